@@ -1,0 +1,27 @@
+using System.Net;
+using Rondo.Protocol;
+
+namespace Rondo.Sidecar.Hosting;
+
+/// <summary>What a node is told on its command line. Everything else comes in the cluster map.</summary>
+internal sealed record NodeOptions
+{
+    public required string Name { get; init; }
+
+    public required Role Role { get; init; }
+
+    public required string DataDirectory { get; init; }
+
+    public required string CredentialsDirectory { get; init; }
+
+    public required IPAddress Bind { get; init; }
+
+    public required int ViewerPort { get; init; }
+
+    public required int AdminPort { get; init; }
+
+    public required int NodePort { get; init; }
+
+    /// <summary>How many storage nodes read from this node's device, and so share its measured capacity.</summary>
+    public int DeviceSharers { get; init; } = 1;
+}

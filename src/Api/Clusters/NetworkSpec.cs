@@ -1,0 +1,30 @@
+using System.ComponentModel;
+using Rondo.Api.Schema;
+using Rondo.Api.Values;
+
+namespace Rondo.Api.Clusters;
+
+public enum NetworkTopology
+{
+    Tree,
+    Mesh,
+}
+
+[Rule("self.topology == 'Mesh' ? has(self.rows) && has(self.columns) : !has(self.rows) && !has(self.columns)", "rows and columns go with topology Mesh, and only with it")]
+public sealed record NetworkSpec
+{
+    [Description("Tree follows the pods' hosts and zones. Mesh is a grid with XY routes.")]
+    public NetworkTopology Topology { get; init; } = NetworkTopology.Tree;
+
+    [Description("Bytes a second that a link carries in each direction.")]
+    [Bounds(1e4, 1e12)]
+    public Quantity LinkBandwidth { get; init; } = Quantity.Parse("1250M");
+
+    [Description("The height of the mesh.")]
+    [Bounds(1, 32)]
+    public int? Rows { get; init; }
+
+    [Description("The width of the mesh.")]
+    [Bounds(1, 32)]
+    public int? Columns { get; init; }
+}

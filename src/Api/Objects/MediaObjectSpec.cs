@@ -1,0 +1,21 @@
+using System.ComponentModel;
+using Rondo.Api.Schema;
+
+namespace Rondo.Api.Objects;
+
+public sealed record MediaObjectSpec
+{
+    [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
+    [Bounds(1, 63)]
+    public required string Cluster { get; init; }
+
+    [Description("Where the media comes from. A change ingests a new version.")]
+    public SourceSpec? Source { get; init; }
+
+    [Description("Overrides the cluster's layout.")]
+    public ObjectLayoutSpec? Layout { get; init; }
+
+    [Description("Subtitle files to add to those in the source.")]
+    [Bounds(0, 32)]
+    public IReadOnlyList<SubtitleSpec>? Subtitles { get; init; }
+}

@@ -1,0 +1,20 @@
+namespace Rondo.Core.Admission;
+
+/// <summary>What a refused stream was short of.</summary>
+internal enum Resource
+{
+    Disk,
+    Buffer,
+    Overhead,
+    Link,
+
+    /// <summary>A node that the stream needs does not answer.</summary>
+    Node,
+
+    /// <summary>The client holds as many streams as one client may.</summary>
+    Client,
+}
+
+/// <param name="Where">The node or link that was short.</param>
+/// <param name="RetryAfter">How much later the same stream would fit, as far as the refusing party can tell.</param>
+internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAfter);

@@ -1,0 +1,72 @@
+using Rondo.Core.Titles;
+
+namespace Rondo.Core.Layout;
+
+/// <summary>Which nodes hold each chunk of an object. Stored data depends on this mapping, so it must never change.</summary>
+/// <param name="Nodes">The stripe's nodes in order, then any that hold only further copies.</param>
+/// <param name="Domains">For each node, a number shared by nodes that fail together; empty when all are apart.</param>
+/// <param name="Rotation">Differs between objects, so that their unstriped strands pick different further copies.</param>
+internal sealed record Placement(
+    IReadOnlyList<string> Nodes, int StripeFactor, int Stagger, int Copies, IReadOnlyList<int> Domains, int Rotation)
+{
+    public StaggeredLayout Layout => new(StripeFactor, Stagger);
+
+    /// <summary>The nodes that hold a chunk, in the order that readers try them.</summary>
+    public string[] NodesOf(StrandKind kind, int chunk)
+    {
+        // All audio shares a node, as renditions do, so that a switch of language moves no load.
+        var (first, turn) = kind switch
+        {
+            StrandKind.Video => (Layout.NodeOf(chunk), chunk / StripeFactor),
+            StrandKind.Audio => (StripeFactor - 1, Rotation),
+            _ => (StripeFactor / 2, Rotation),
+        };
+
+        Span<int> holders = stackalloc int[Copies];
+        holders[0] = first;
+        var names = new string[Copies];
+        for (var copy = 0; copy < Copies; copy++)
+        {
+            holders[copy] = copy == 0 ? first : NextCopy(holders[..copy], turn);
+            names[copy] = Nodes[holders[copy]];
+        }
+
+        return names;
+    }
+
+    public bool Holds(string node, StrandKind kind, int chunk) => NodesOf(kind, chunk).Contains(node);
+
+    /// <summary>Takes the candidates in turn, so that a dead node's load falls evenly on them.</summary>
+    private int NextCopy(ReadOnlySpan<int> holders, int turn)
+    {
+        Span<int> candidates = stackalloc int[Nodes.Count];
+        var count = Collect(holders, candidates, otherDomainsOnly: Domains.Count > 0);
+        if (count == 0)
+        {
+            count = Collect(holders, candidates, otherDomainsOnly: false);
+        }
+
+        return candidates[turn % count];
+    }
+
+    private int Collect(ReadOnlySpan<int> holders, Span<int> candidates, bool otherDomainsOnly)
+    {
+        var count = 0;
+        for (var step = 1; step < Nodes.Count; step++)
+        {
+            var node = (holders[0] + step) % Nodes.Count;
+            var excluded = false;
+            foreach (var holder in holders)
+            {
+                excluded |= holder == node || (otherDomainsOnly && Domains[holder] == Domains[node]);
+            }
+
+            if (!excluded)
+            {
+                candidates[count++] = node;
+            }
+        }
+
+        return count;
+    }
+}

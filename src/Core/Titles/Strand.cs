@@ -1,0 +1,59 @@
+namespace Rondo.Core.Titles;
+
+internal enum StrandKind
+{
+    Video,
+    Audio,
+    Text,
+}
+
+/// <summary>One entry of a playout vector. Times are in the strand's timescale.</summary>
+/// <param name="Checksum">XXH3-64 of the chunk's bytes.</param>
+/// <param name="KeyframeLength">For video, how many leading bytes hold the fragment header and the first frame.</param>
+internal readonly record struct Chunk(long Start, long Duration, int Length, ulong Checksum, int KeyframeLength = 0);
+
+/// <summary>One track, cut into chunks. Chunk n of every video strand of a title covers the same time.</summary>
+internal sealed record Strand
+{
+    public required int Id { get; init; }
+
+    public required StrandKind Kind { get; init; }
+
+    /// <summary>Ticks a second.</summary>
+    public required int Timescale { get; init; }
+
+    public required IReadOnlyList<Chunk> Chunks { get; init; }
+
+    /// <summary>The RFC 6381 codec string.</summary>
+    public string Codec { get; init; } = "";
+
+    /// <summary>The fMP4 init segment; empty for text.</summary>
+    public ReadOnlyMemory<byte> Init { get; init; }
+
+    /// <summary>A BCP 47 tag, or empty when unknown.</summary>
+    public string Language { get; init; } = "";
+
+    public string Name { get; init; } = "";
+
+    public int Width { get; init; }
+
+    public int Height { get; init; }
+
+    public double FrameRate { get; init; }
+
+    public int Channels { get; init; }
+
+    public int SampleRate { get; init; }
+
+    /// <summary>Whether every chunk decodes whole without the one before it.</summary>
+    public bool Independent { get; init; }
+
+    /// <summary>Why the strand was transcoded, or empty when it was copied.</summary>
+    public string TranscodeReason { get; init; } = "";
+
+    public long Bytes => Chunks.Sum(chunk => (long)chunk.Length);
+
+    public TimeSpan End => ToTime(Chunks[^1].Start + Chunks[^1].Duration);
+
+    public TimeSpan ToTime(long ticks) => TimeSpan.FromTicks((long)((Int128)ticks * TimeSpan.TicksPerSecond / Timescale));
+}

@@ -1,0 +1,21 @@
+namespace Rondo.Core.Titles;
+
+/// <summary>One ingest of one object. Its bytes never change, so it is safe to cache for ever.</summary>
+internal readonly record struct ObjectVersion(string Name, string Version)
+{
+    public override string ToString() => $"{Name}@{Version}";
+}
+
+/// <summary>Names one stored chunk.</summary>
+internal readonly record struct ChunkId(ObjectVersion Object, int Strand, int Index);
+
+/// <summary>Everything known about an object version but its chunks' bytes: the strands and their playout vectors.</summary>
+/// <param name="Origin">The media time at which playback starts. All strands share one timeline.</param>
+/// <param name="Strands">Each strand's <see cref="Strand.Id"/> is its position here.</param>
+internal sealed record Title(ObjectVersion Id, TimeSpan Origin, IReadOnlyList<Strand> Strands)
+{
+    /// <summary>Subtitles may outlast the picture, so they do not count.</summary>
+    public TimeSpan Duration => Strands.Where(strand => strand.Kind != StrandKind.Text).Max(strand => strand.End) - Origin;
+
+    public long Bytes => Strands.Sum(strand => strand.Bytes);
+}

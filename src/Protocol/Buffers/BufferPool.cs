@@ -1,0 +1,62 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Rondo.Protocol.Buffers;
+
+/// <summary>Page-aligned chunk buffers, reused so that serving a chunk allocates nothing large.</summary>
+internal sealed class BufferPool(long mostIdleBytes)
+{
+    /// <summary>Reads that bypass the page cache need their memory, offset and length aligned to this.</summary>
+    public const int Alignment = 4096;
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<int, Stack<ArraySegment<byte>>> _idle = [];
+    private long _idleBytes;
+    private long _rentedBytes;
+
+    public static BufferPool Shared { get; } = new(mostIdleBytes: 64 << 20);
+
+    public long RentedBytes => Volatile.Read(ref _rentedBytes);
+
+    /// <summary>Eight sizes to each doubling waste at most an eighth.</summary>
+    public static int CapacityFor(int length)
+    {
+        var step = Math.Max(Alignment, (int)(BitOperations.RoundUpToPowerOf2((uint)length) / 16));
+        return Math.Max(1, (length + step - 1) / step) * step;
+    }
+
+    public ChunkBuffer Rent(int length)
+    {
+        var capacity = CapacityFor(length);
+        lock (_lock)
+        {
+            _rentedBytes += capacity;
+            if (_idle.TryGetValue(capacity, out var stack) && stack.TryPop(out var idle))
+            {
+                _idleBytes -= capacity;
+                return new ChunkBuffer(this, idle, length);
+            }
+        }
+
+        var array = GC.AllocateUninitializedArray<byte>(capacity + Alignment, pinned: true);
+        var skip = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (Alignment - 1));
+        return new ChunkBuffer(this, new ArraySegment<byte>(array, skip, capacity), length);
+    }
+
+    internal void Return(ArraySegment<byte> block)
+    {
+        lock (_lock)
+        {
+            _rentedBytes -= block.Count;
+            if (_idleBytes + block.Count > mostIdleBytes)
+            {
+                // Start again, or sizes that are no longer asked for would fill the pool for good.
+                _idle.Clear();
+                _idleBytes = 0;
+            }
+
+            _idleBytes += block.Count;
+            (CollectionsMarshal.GetValueRefOrAddDefault(_idle, block.Count, out _) ??= new()).Push(block);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using System.Collections.Immutable;
+
+namespace Rondo.Protocol;
+
+/// <summary>What control last told the nodes: members, settings and objects. A value, swapped whole.</summary>
+internal sealed record ClusterMap(long Number, ClusterRecord Cluster, ImmutableDictionary<string, ObjectEntry> Objects)
+{
+    public static ClusterMap None { get; } = new(0, new ClusterRecord { SpecJson = "{}" }, []);
+
+    public IEnumerable<Member> Members(Role role) => Cluster.Members.Where(member => member.Role == role);
+
+    public Member? Member(string name) => Cluster.Members.FirstOrDefault(member => member.Name == name);
+
+    /// <summary>The map after an update, or this one when the update is stale or changes a different map.</summary>
+    public ClusterMap Apply(MapUpdate update)
+    {
+        if (update.Number <= Number || (update.BaseNumber != 0 && update.BaseNumber != Number))
+        {
+            return this;
+        }
+
+        var objects = (update.BaseNumber == 0 ? Objects.Clear() : Objects)
+            .RemoveRange(update.RemovedObjects)
+            .SetItems(update.Objects.Select(entry => KeyValuePair.Create(entry.Name, entry)));
+        return new(update.Number, update.Cluster ?? Cluster, objects);
+    }
+
+    public MapUpdate ToUpdate() => new() { Number = Number, Cluster = Cluster, Objects = { Objects.Values } };
+}

@@ -1,0 +1,79 @@
+using Google.Protobuf;
+using Rondo.Core.Layout;
+using Rondo.Core.Titles;
+
+namespace Rondo.Protocol;
+
+/// <summary>Converts titles and placements to and from the form in which they travel and are stored.</summary>
+internal static class TitleRecords
+{
+    public static VersionRef ToRecord(this ObjectVersion id) => new() { Name = id.Name, Version = id.Version };
+
+    public static ObjectVersion ToVersion(this VersionRef id) => new(id.Name, id.Version);
+
+    public static PlacementRecord ToRecord(this Placement placement) => new()
+    {
+        Nodes = { placement.Nodes },
+        StripeFactor = placement.StripeFactor,
+        Stagger = placement.Stagger,
+        Copies = placement.Copies,
+        Domains = { placement.Domains },
+        Rotation = placement.Rotation,
+    };
+
+    public static Placement ToPlacement(this PlacementRecord record) =>
+        new([.. record.Nodes], record.StripeFactor, record.Stagger, record.Copies, [.. record.Domains], record.Rotation);
+
+    public static TitleRecord ToRecord(this Title title) => new()
+    {
+        Id = title.Id.ToRecord(),
+        OriginMicros = title.Origin.Ticks / TimeSpan.TicksPerMicrosecond,
+        Strands = { title.Strands.Select(ToRecord) },
+    };
+
+    public static Title ToTitle(this TitleRecord record) =>
+        new(record.Id.ToVersion(), TimeSpan.FromMicroseconds(record.OriginMicros), [.. record.Strands.Select(ToStrand)]);
+
+    private static StrandRecord ToRecord(Strand strand) => new()
+    {
+        Kind = (StrandRecord.Types.Kind)strand.Kind,
+        Timescale = strand.Timescale,
+        Starts = { strand.Chunks.Select(chunk => chunk.Start) },
+        Durations = { strand.Chunks.Select(chunk => chunk.Duration) },
+        Lengths = { strand.Chunks.Select(chunk => chunk.Length) },
+        Checksums = { strand.Chunks.Select(chunk => chunk.Checksum) },
+        KeyframeLengths = { strand.Chunks.Select(chunk => chunk.KeyframeLength) },
+        Codec = strand.Codec,
+        Init = ByteString.CopyFrom(strand.Init.Span),
+        Language = strand.Language,
+        Name = strand.Name,
+        Width = strand.Width,
+        Height = strand.Height,
+        FrameRate = strand.FrameRate,
+        Channels = strand.Channels,
+        SampleRate = strand.SampleRate,
+        Independent = strand.Independent,
+        TranscodeReason = strand.TranscodeReason,
+    };
+
+    private static Strand ToStrand(StrandRecord record, int id) => new()
+    {
+        Id = id,
+        Kind = (StrandKind)record.Kind,
+        Timescale = record.Timescale,
+        Chunks = record.Starts
+            .Select((start, i) => new Chunk(start, record.Durations[i], record.Lengths[i], record.Checksums[i], record.KeyframeLengths[i]))
+            .ToArray(),
+        Codec = record.Codec,
+        Init = record.Init.Memory,
+        Language = record.Language,
+        Name = record.Name,
+        Width = record.Width,
+        Height = record.Height,
+        FrameRate = record.FrameRate,
+        Channels = record.Channels,
+        SampleRate = record.SampleRate,
+        Independent = record.Independent,
+        TranscodeReason = record.TranscodeReason,
+    };
+}

@@ -1,0 +1,46 @@
+using System.Buffers;
+using Google.Protobuf;
+using Grpc.Core;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Protocol.Transport;
+
+/// <summary>
+/// The gRPC method that reads a chunk. Its answer is the bare bytes, since a protobuf message would allocate them.
+/// It fails with NOT_FOUND when the node lacks the chunk, DATA_LOSS when the bytes fail their checksum, and
+/// RESOURCE_EXHAUSTED when the node's queue is full.
+/// </summary>
+internal static class ChunkTransfer
+{
+    public const int LargestChunkBytes = 256 << 20;
+
+    /// <summary>Sending does not dispose the buffer; the receiver owns the one it gets.</summary>
+    public static Method<ReadRequest, ChunkBuffer> Read { get; } = new(
+        MethodType.Unary,
+        "rondo.v1.Chunks",
+        "Read",
+        Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom),
+        Marshallers.Create<ChunkBuffer>(Send, Receive));
+
+    public static async Task<ChunkBuffer> ReadChunkAsync(this CallInvoker node, ReadRequest request, CancellationToken cancel)
+    {
+        using var call = node.AsyncUnaryCall(Read, null, new CallOptions(cancellationToken: cancel), request);
+        return await call.ResponseAsync;
+    }
+
+    private static void Send(ChunkBuffer buffer, SerializationContext context)
+    {
+        context.SetPayloadLength(buffer.Memory.Length);
+        var writer = context.GetBufferWriter();
+        buffer.Memory.Span.CopyTo(writer.GetSpan(buffer.Memory.Length));
+        writer.Advance(buffer.Memory.Length);
+        context.Complete();
+    }
+
+    private static ChunkBuffer Receive(DeserializationContext context)
+    {
+        var buffer = BufferPool.Shared.Rent(context.PayloadLength);
+        context.PayloadAsReadOnlySequence().CopyTo(buffer.Memory.Span);
+        return buffer;
+    }
+}
