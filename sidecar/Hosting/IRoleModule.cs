@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -9,4 +10,12 @@ internal interface IRoleModule
     void AddServices(IServiceCollection services, NodeOptions options);
 
     void MapGrpc(IEndpointRouteBuilder endpoints);
+
+    /// <summary>Adds routes to the admin port.</summary>
+    void MapAdmin(IEndpointRouteBuilder endpoints)
+    {
+    }
+
+    /// <summary>What answers every request on the viewer port, which only interface nodes open.</summary>
+    RequestDelegate? Viewer(IServiceProvider services) => null;
 }

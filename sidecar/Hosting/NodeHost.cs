@@ -34,6 +34,11 @@ internal static class NodeHost
         role.AddServices(builder.Services, options);
 
         var app = builder.Build();
+        if (role.Viewer(app.Services) is { } viewer)
+        {
+            app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewer(context) : next(context));
+        }
+
         app.MapWhen(context => context.Connection.LocalPort == options.NodePort, node => node.UseRouting().UseEndpoints(endpoints =>
         {
             endpoints.MapGrpcService<NodeService>();
@@ -43,12 +48,18 @@ internal static class NodeHost
         {
             endpoints.MapMetrics(registry: registry);
             MapProbes(endpoints);
+            role.MapAdmin(endpoints);
         }));
         return app;
     }
 
     private static void Listen(KestrelServerOptions kestrel, NodeOptions options, Func<NodeCredentials> credentials)
     {
+        if (options.Role == Protocol.Role.Interface)
+        {
+            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort));
+        }
+
         kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
         kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen =>
         {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Layout;
@@ -9,6 +10,7 @@ namespace Rondo.Core.Layout;
 internal sealed record Placement(
     IReadOnlyList<string> Nodes, int StripeFactor, int Stagger, int Copies, IReadOnlyList<int> Domains, int Rotation)
 {
+    [JsonIgnore]
     public StaggeredLayout Layout => new(StripeFactor, Stagger);
 
     /// <summary>The nodes that hold a chunk, in the order that readers try them.</summary>

@@ -1,0 +1,4 @@
+namespace Rondo.Cli;
+
+/// <summary>Ends a command with exit code 1 and this message, which says what went wrong and what to do next.</summary>
+internal sealed class CommandException(string message) : Exception(message);

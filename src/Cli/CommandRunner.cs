@@ -1,0 +1,32 @@
+using System.CommandLine;
+
+namespace Rondo.Cli;
+
+/// <summary>Runs a command and turns its failure into one line.</summary>
+internal static class CommandRunner
+{
+    private const int Interrupted = 130;
+
+    public static async Task<int> RunAsync(Command root, string[] args)
+    {
+        var configuration = new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = TimeSpan.FromSeconds(20),
+        };
+        try
+        {
+            return await root.Parse(args, new() { ResponseFileTokenReplacer = null }).InvokeAsync(configuration);
+        }
+        catch (OperationCanceledException)
+        {
+            return Interrupted;
+        }
+        catch (Exception error) when (Environment.GetEnvironmentVariable("RONDO_DEBUG") is null)
+        {
+            var expected = error is CommandException or IOException or UnauthorizedAccessException or HttpRequestException;
+            await Console.Error.WriteLineAsync($"rondo: {error.Message}{(expected ? "" : " (Set RONDO_DEBUG=1 for details.)")}");
+            return 1;
+        }
+    }
+}

@@ -1,0 +1,14 @@
+using System.CommandLine;
+using Rondo.Cli;
+
+Command[] commands =
+[
+];
+
+var root = new RootCommand("Rondo is a video-on-demand origin with one promise: a viewer who is let in never stalls.");
+foreach (var command in commands)
+{
+    root.Add(command);
+}
+
+return await CommandRunner.RunAsync(root, args);

@@ -1,0 +1,13 @@
+using Rondo.Api.Clusters;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Driver;
+
+/// <summary>What the host knows about a cluster.</summary>
+/// <param name="Members">Every node that should run, whether or not it does. Those on their way out are draining.</param>
+internal sealed record ClusterInputs(
+    string Name, MediaClusterSpec Spec, IReadOnlyList<Member> Members, ReadOnlyMemory<byte> StreamKey)
+{
+    /// <summary>The value of the cluster's rebalance annotation. Each new value spreads every object afresh.</summary>
+    public string? Rebalance { get; init; }
+}

@@ -1,0 +1,15 @@
+using Rondo.Api.Objects;
+
+namespace Rondo.Control.Driver;
+
+/// <summary>Something that happened to an object, for a Kubernetes Event or a line on the terminal.</summary>
+/// <param name="Reason">One CamelCase word.</param>
+internal sealed record ObjectEvent(string Reason, string Message, bool Warning = false);
+
+/// <param name="Status">The resource's own instance when nothing changed, so that there is nothing to write.</param>
+/// <param name="RequeueAfter">When to reconcile again even without a signal.</param>
+internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? RequeueAfter, IReadOnlyList<ObjectEvent> Events);
+
+/// <summary>How far the removal of an object has come. The driver signals the object when that changes.</summary>
+/// <param name="Status">While the removal is held, the status to show; its message gives the reason.</param>
+internal sealed record Removal(bool Done, MediaObjectStatus Status, IReadOnlyList<ObjectEvent> Events);

@@ -1,0 +1,24 @@
+using Rondo.Api;
+using Rondo.Api.Objects;
+using Rondo.Core.Layout;
+using Rondo.Core.Titles;
+
+namespace Rondo.Control.Ingest;
+
+/// <summary>Everything that one ingest is told, as one JSON document.</summary>
+/// <param name="Addresses">The gRPC address of each node of the placement, in the same order.</param>
+internal sealed record IngestOrder(
+    ObjectVersion Id,
+    string Fingerprint,
+    MediaObjectSpec Spec,
+    TimeSpan ChunkDuration,
+    Placement Placement,
+    IReadOnlyList<string> Addresses)
+{
+    /// <summary>The environment variable that carries the order, since a source's URL does not belong on a command line.</summary>
+    public const string Variable = "RONDO_INGEST_ORDER";
+
+    public static IngestOrder FromJson(string json) => ApiJson.Read<IngestOrder>(json);
+
+    public string ToJson() => ApiJson.Write(this);
+}
