@@ -1,0 +1,144 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using k8s.Models;
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
+using Rondo.Api.Schema;
+using Rondo.Api.Text;
+using YamlDotNet.Core;
+
+namespace Rondo.Api.Manifests;
+
+/// <summary>Reads what <c>kubectl apply</c> would, and refuses what the API server would.</summary>
+internal sealed class ManifestReader
+{
+    public const int MostBytes = 16 << 20;
+
+    private const string ApiVersion = $"{ApiJson.Group}/{ApiJson.Version}";
+    private static readonly string[] Kinds = [nameof(MediaCluster), nameof(MediaObject)];
+
+    private readonly string file;
+    private readonly List<Located<MediaCluster>> clusters = [];
+    private readonly List<Located<MediaObject>> objects = [];
+    private readonly List<Located<V1Secret>> secrets = [];
+    private readonly List<string> notices = [];
+    private readonly List<(int Line, string Message)> problems = [];
+
+    private ManifestReader(string file) => this.file = file;
+
+    /// <summary>Whether kubectl would take this file from a folder.</summary>
+    public static bool IsManifest(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML" or ".JSON";
+
+    /// <exception cref="ManifestException">The file cannot be read, or something in it is wrong.</exception>
+    public static ManifestSet ReadFile(string path)
+    {
+        try
+        {
+            return new FileInfo(path).Length > MostBytes
+                ? throw new ManifestException([$"{path}: a manifest may be at most {MostBytes >> 20} MiB"])
+                : Read(File.ReadAllBytes(path), path);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new ManifestException([$"{path}: {failure.Message}"]);
+        }
+    }
+
+    /// <exception cref="ManifestException">Something in the manifest is wrong.</exception>
+    public static ManifestSet Read(ReadOnlySpan<byte> bytes, string file)
+    {
+        var reader = new ManifestReader(file);
+        var decoded = TextDecoder.Decode(bytes);
+        if (decoded.Guessed)
+        {
+            reader.notices.Add($"{file}: not UTF-8, so read as {decoded.Encoding}; if names come out wrong, save it as UTF-8");
+        }
+
+        reader.ReadDocuments(decoded.Text);
+        return reader.problems.Count == 0
+            ? new(reader.clusters, reader.objects, reader.secrets, reader.notices)
+            : throw new ManifestException([.. reader.problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
+    }
+
+    private void ReadDocuments(string text)
+    {
+        try
+        {
+            foreach (var document in YamlDocuments.Parse(text).Where(document => document.Root is not null))
+            {
+                Take(document, document.Root, "");
+            }
+        }
+        catch (YamlException failure)
+        {
+            var line = (int)failure.Start.Line;
+            var hint = text.Split('\n').Skip(line - 1).Take(2).Any(near => near.TrimStart(' ').StartsWith('\t'))
+                ? " (indent with spaces, not tabs)"
+                : "";
+            problems.Add((line, $"not valid YAML: {failure.Message}{hint}"));
+        }
+    }
+
+    private void Take(YamlDocument document, JsonNode? node, string at)
+    {
+        var line = document.LineOf(at);
+        if (node is not JsonObject fields)
+        {
+            problems.Add((line, "a document must be a resource, with apiVersion and kind"));
+            return;
+        }
+
+        var (version, kind) = (Text(fields["apiVersion"]), Text(fields["kind"]));
+        var ours = version?.StartsWith(ApiJson.Group, StringComparison.OrdinalIgnoreCase) == true;
+        switch (version, kind)
+        {
+            case (ApiVersion, nameof(MediaCluster)):
+                Add(clusters, ResourceValidator.Admit(typeof(MediaCluster), fields), Convert<MediaCluster>);
+                break;
+            case (ApiVersion, nameof(MediaObject)):
+                Add(objects, ResourceValidator.Admit(typeof(MediaObject), fields), Convert<MediaObject>);
+                break;
+            case ("v1", "Secret"):
+                Add(secrets, SecretDocument.Admit(fields), SecretDocument.Read);
+                break;
+            case (_, [.., 'L', 'i', 's', 't']) when fields["items"] is JsonArray items:
+                for (var index = 0; index < items.Count; index++)
+                {
+                    Take(document, items[index], $"{ShapeCheck.Join(at, "items")}[{index}]");
+                }
+
+                break;
+            case var _ when Kinds.Contains(kind):
+                Refuse(Expect(fields, "apiVersion", ApiVersion));
+                break;
+            case var _ when ours || (kind is null && fields.ContainsKey("metadata")):
+                Refuse(Expect(fields, "kind", Spelling.Nearest(kind ?? "", Kinds) ?? string.Join(" or ", Kinds)));
+                break;
+            default:
+                notices.Add($"{file}:{line}: skipped {kind ?? "a document with no kind"}, which Rondo does not use here");
+                break;
+        }
+
+        void Refuse(FieldProblem problem) =>
+            problems.Add((document.LineOf(ShapeCheck.Join(at, problem.Path).TrimEnd('.')), problem.ToString()));
+
+        void Add<T>(List<Located<T>> list, IReadOnlyList<FieldProblem> found, Func<JsonObject, T> convert)
+        {
+            if (found.Count == 0)
+            {
+                list.Add(new(convert(fields), file, line));
+            }
+
+            found.ToList().ForEach(Refuse);
+        }
+    }
+
+    private static FieldProblem Expect(JsonObject fields, string field, string value) =>
+        !fields.ContainsKey(field) && Spelling.Nearest(field, fields.Select(other => other.Key)) is { } slip
+            ? new(slip, $"unknown field; did you mean {field}?")
+            : new(field, $"must be {value}");
+
+    private static T Convert<T>(JsonObject fields) => fields.Deserialize<T>(ApiJson.Options)!;
+
+    private static string? Text(JsonNode? node) => node?.GetValueKind() == JsonValueKind.String ? (string?)node : null;
+}

@@ -1,0 +1,148 @@
+using System.Text.Json.Nodes;
+using Rondo.Api.Schema;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+
+namespace Rondo.Api.Manifests;
+
+/// <summary>A YAML document as JSON, with the line on which each of its fields starts.</summary>
+internal sealed record YamlDocument(JsonNode? Root, IReadOnlyDictionary<string, int> Lines)
+{
+    /// <summary>The line of a field or, if it was left out, of the nearest field around it.</summary>
+    public int LineOf(string path) =>
+        Lines.TryGetValue(path, out var line) ? line : LineOf(path[..Math.Max(0, path.LastIndexOfAny(['.', '[']))]);
+}
+
+/// <summary>Parses YAML, and so JSON too, with bounds on what nesting and aliases can cost.</summary>
+internal sealed class YamlDocuments
+{
+    private const int MostDepth = 50;
+    private const int MostAliasedValues = 1_000_000;
+
+    private readonly Parser parser;
+    private readonly Dictionary<AnchorName, (JsonNode? Node, int Values, int Height)> anchors = [];
+    private Dictionary<string, int> lines = [];
+    private int values;
+    private int aliased;
+
+    private YamlDocuments(string text) => parser = new(new StringReader(text));
+
+    /// <exception cref="YamlException">The text is not YAML.</exception>
+    public static IReadOnlyList<YamlDocument> Parse(string text)
+    {
+        var reader = new YamlDocuments(text);
+        try
+        {
+            return [.. reader.Documents()];
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or ArgumentException)
+        {
+            // The scanner gives up in these ways on some unclosed brackets and bad escapes.
+            var mark = reader.parser.Current?.End ?? Mark.Empty;
+            throw new YamlException(mark, mark, "a bracket, quote or escape is incomplete", failure);
+        }
+    }
+
+    private IEnumerable<YamlDocument> Documents()
+    {
+        parser.Consume<StreamStart>();
+        while (parser.TryConsume<DocumentStart>(out _))
+        {
+            lines = [];
+            var root = Value("", 0);
+            parser.Consume<DocumentEnd>();
+            yield return new(root, lines);
+        }
+    }
+
+    private JsonNode? Value(string path, int depth)
+    {
+        var start = parser.Consume<ParsingEvent>();
+        lines.TryAdd(path, (int)start.Start.Line);
+        var before = values++;
+        var node = start switch
+        {
+            _ when depth > MostDepth => throw TooDeep(start),
+            Scalar { Style: ScalarStyle.Plain } scalar when scalar.Tag != "tag:yaml.org,2002:str" => YamlScalars.Resolve(scalar.Value),
+            Scalar scalar => scalar.Value,
+            SequenceStart => Sequence(path, depth),
+            MappingStart => Mapping(path, depth),
+            AnchorAlias alias => Copy(alias, depth),
+            _ => throw Fault(start, "a value is missing"),
+        };
+        if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
+        {
+            anchors[anchored.Anchor] = (node, values - before, Height(node));
+        }
+
+        return node;
+    }
+
+    private JsonArray Sequence(string path, int depth)
+    {
+        var items = new JsonArray();
+        while (!parser.TryConsume<SequenceEnd>(out _))
+        {
+            items.Add(Value($"{path}[{items.Count}]", depth + 1));
+        }
+
+        return items;
+    }
+
+    private JsonObject Mapping(string path, int depth)
+    {
+        var fields = new JsonObject();
+        var written = new HashSet<string>();
+        while (!parser.TryConsume<MappingEnd>(out _))
+        {
+            var key = parser.Consume<Scalar>();
+            var inner = ShapeCheck.Join(path, key.Value);
+            if (key is { Value: "<<", Style: ScalarStyle.Plain })
+            {
+                var merged = Value(inner, depth + 1);
+                foreach (var source in merged as JsonArray ?? (IEnumerable<JsonNode?>)[merged])
+                {
+                    foreach (var (name, value) in source as JsonObject ?? throw Fault(key, "<< takes a set of fields"))
+                    {
+                        fields.TryAdd(name, value?.DeepClone());
+                    }
+                }
+
+                continue;
+            }
+
+            if (!written.Add(key.Value))
+            {
+                throw Fault(key, $"{inner} is given twice" + (depth == 0 ? "; is a --- missing between two documents?" : ""));
+            }
+
+            lines[inner] = (int)key.Start.Line;
+            fields[key.Value] = Value(inner, depth + 1);
+        }
+
+        return fields;
+    }
+
+    private JsonNode? Copy(AnchorAlias alias, int depth)
+    {
+        var (node, size, height) = anchors.TryGetValue(alias.Value, out var anchor)
+            ? anchor
+            : throw Fault(alias, $"no anchor is named {alias.Value}");
+        values += size;
+        aliased += size;
+        return aliased > MostAliasedValues ? throw Fault(alias, $"aliases expand to more than {MostAliasedValues} values")
+            : depth + height > MostDepth ? throw TooDeep(alias)
+            : node?.DeepClone();
+    }
+
+    private static int Height(JsonNode? node) => node switch
+    {
+        JsonObject fields => 1 + fields.Select(field => Height(field.Value)).DefaultIfEmpty().Max(),
+        JsonArray items => 1 + items.Select(Height).DefaultIfEmpty().Max(),
+        _ => 0,
+    };
+
+    private static YamlException TooDeep(ParsingEvent at) => Fault(at, $"values are nested more than {MostDepth} deep");
+
+    private static YamlException Fault(ParsingEvent at, string message) => new(at.Start, at.End, message);
+}

@@ -1,0 +1,181 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Rondo.Api.Values;
+
+namespace Rondo.Api.Schema;
+
+/// <summary>What is wrong with the field at a path such as <c>spec.subtitles[0].language</c>.</summary>
+internal sealed record FieldProblem(string Path, string Message)
+{
+    public override string ToString() => Path.Length == 0 ? Message : $"{Path}: {Message}";
+}
+
+/// <summary>Does to a value what the API server does: drops nulls, fills in defaults, then checks the schema and its rules.</summary>
+internal sealed class ShapeCheck
+{
+    private readonly List<FieldProblem> problems = [];
+
+    public static IReadOnlyList<FieldProblem> Apply(Shape shape, JsonNode? value, string path = "")
+    {
+        var check = new ShapeCheck();
+        check.Visit(shape, value, path);
+        return check.problems;
+    }
+
+    public static double Number(JsonNode node) => double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture);
+
+    public static long? Whole(JsonNode node) =>
+        long.TryParse(node.ToJsonString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var whole) ? whole : null;
+
+    public static string Join(string path, string field) => path.Length == 0 ? field : $"{path}.{field}";
+
+    /// <summary>A limit as a user would write it.</summary>
+    public static string Show(Shape shape, double limit) => shape.Kind switch
+    {
+        ShapeKind.Quantity => new Quantity((long)limit).ToString(),
+        ShapeKind.Duration => Duration.FromSeconds(limit).ToString(),
+        _ => limit.ToString(CultureInfo.InvariantCulture),
+    };
+
+    public static string Range(Shape shape) => $"{Show(shape, shape.Bounds!.Least)} to {Show(shape, shape.Bounds.Most)}";
+
+    private void Visit(Shape shape, JsonNode? node, string path)
+    {
+        var before = problems.Count;
+        if (Inspect(shape, node, path) is { } message)
+        {
+            problems.Add(new(path, message));
+        }
+
+        // Rules may assume the types that the schema gives.
+        if (problems.Count == before)
+        {
+            problems.AddRange(shape.Rules
+                .Where(rule => !CelRules.Holds(rule, shape, node!))
+                .Select(rule => new FieldProblem(path, rule.Message)));
+        }
+    }
+
+    private string? Inspect(Shape shape, JsonNode? node, string path) => (shape.Kind, node?.GetValueKind()) switch
+    {
+        (ShapeKind.Record, JsonValueKind.Object) => VisitRecord(shape, node!.AsObject(), path),
+        (ShapeKind.Map, JsonValueKind.Object) => VisitMap(shape, node!.AsObject(), path),
+        (ShapeKind.List, JsonValueKind.Array) => VisitList(shape, node!.AsArray(), path),
+        (ShapeKind.Opaque, JsonValueKind.Object) or (ShapeKind.Time, JsonValueKind.String) => null,
+        (ShapeKind.Boolean, JsonValueKind.True or JsonValueKind.False) => null,
+        (ShapeKind.Text, JsonValueKind.String) => CheckText(shape, (string)node!),
+        (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),
+        (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole =>
+            CheckBounds(shape, whole) ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
+        (ShapeKind.Quantity, JsonValueKind.String) when Matches((string)node!, Quantity.Pattern) =>
+            CheckBounds(shape, Quantity.Parse((string)node!).Value),
+        (ShapeKind.Duration, JsonValueKind.String) when Matches((string)node!, Duration.Pattern) =>
+            CheckBounds(shape, Duration.Parse((string)node!).Value.TotalSeconds),
+        (ShapeKind.Text, JsonValueKind.True or JsonValueKind.False or JsonValueKind.Number) =>
+            $"must be text, but YAML reads this as {node!.ToJsonString()}; put it in quotes",
+        _ => $"must be {Expected(shape.Kind)}, not {Describe(node)}",
+    };
+
+    private string? VisitRecord(Shape shape, JsonObject fields, string path)
+    {
+        var meant = new HashSet<string?>();
+        foreach (var name in fields.Select(field => field.Key).Where(name => !shape.Fields.ContainsKey(name)))
+        {
+            var likely = Spelling.Nearest(name, shape.Fields.Keys) ?? Misplaced(shape, name);
+            meant.Add(likely);
+            problems.Add(new(Join(path, name), likely is null
+                ? $"unknown field; the fields here are {string.Join(", ", shape.Fields.Keys)}"
+                : $"unknown field; did you mean {likely}?"));
+        }
+
+        foreach (var (name, field) in shape.Fields)
+        {
+            if ((fields[name] ??= field.Default?.DeepClone()) is { } value)
+            {
+                Visit(field, value, Join(path, name));
+                continue;
+            }
+
+            fields.Remove(name);
+            if (field.Required && !meant.Contains(name))
+            {
+                problems.Add(new(Join(path, name), "is required"));
+            }
+        }
+
+        return null;
+    }
+
+    // A field that was indented too little.
+    private static string? Misplaced(Shape shape, string name) =>
+        shape.Fields.Where(field => field.Value.Fields.ContainsKey(name)).Select(field => $"{field.Key}.{name}").ToList() is [_, ..] homes
+            ? string.Join(" or ", homes)
+            : null;
+
+    private string? VisitMap(Shape shape, JsonObject entries, string path)
+    {
+        foreach (var (key, value) in entries.ToList())
+        {
+            if (value is null)
+            {
+                entries.Remove(key);
+            }
+            else
+            {
+                Visit(shape.Item!, value, Join(path, key));
+            }
+        }
+
+        return CheckBounds(shape, entries.Count, " entries");
+    }
+
+    private string? VisitList(Shape shape, JsonArray items, string path)
+    {
+        for (var index = 0; index < items.Count; index++)
+        {
+            Visit(shape.Item!, items[index], $"{path}[{index}]");
+        }
+
+        return CheckBounds(shape, items.Count, " items");
+    }
+
+    // The text itself stays out of the message, because a URL can hold credentials.
+    private static string? CheckText(Shape shape, string text) => shape switch
+    {
+        { Choices: { } choices } when !choices.Contains(text) => $"must be one of {string.Join(", ", choices)}, not '{text}'",
+        { Pattern: { } pattern } when !Matches(text, pattern) => $"must match {pattern}",
+        _ => CheckBounds(shape, text.EnumerateRunes().Count(), " characters"),
+    };
+
+    private static string? CheckBounds(Shape shape, double amount, string unit = "") =>
+        shape.Bounds is { } bounds && (amount < bounds.Least || amount > bounds.Most)
+            ? $"must {(unit.Length == 0 ? "be" : "have")} {Range(shape)}{unit}, not {Show(shape, amount)}"
+            : null;
+
+    // In the API server's dialect, $ does not match before a final line break.
+    private static bool Matches(string text, string pattern) =>
+        Regex.IsMatch(text, pattern.EndsWith('$') ? pattern[..^1] + @"\z" : pattern, RegexOptions.None, TimeSpan.FromSeconds(10));
+
+    private static string Expected(ShapeKind kind) => kind switch
+    {
+        ShapeKind.List => "a list",
+        ShapeKind.Text or ShapeKind.Time => "text",
+        ShapeKind.Integer => "a whole number",
+        ShapeKind.Number => "a number",
+        ShapeKind.Boolean => "true or false",
+        ShapeKind.Quantity => "an amount such as 200M or 100Gi",
+        ShapeKind.Duration => "a length of time such as 2s, 500ms or 1m30s",
+        _ => "a set of fields",
+    };
+
+    private static string Describe(JsonNode? node) => node switch
+    {
+        null => "empty",
+        JsonObject => "a set of fields",
+        JsonArray => "a list",
+        _ when node.GetValueKind() != JsonValueKind.String => node.ToJsonString(),
+        _ => (string)node! is { Length: <= 16 } text ? $"the text '{text}'" : "text",
+    };
+}

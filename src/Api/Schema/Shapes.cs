@@ -1,0 +1,106 @@
+using System.Collections.Concurrent;
+using System.ComponentModel;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using k8s.Models;
+using Rondo.Api.Values;
+
+namespace Rondo.Api.Schema;
+
+/// <summary>Derives shapes from the resource types: initialisers are defaults, and attributes give the rest.</summary>
+internal static class Shapes
+{
+    private static readonly ConcurrentDictionary<Type, Shape> Resources = new();
+
+    private static readonly Dictionary<Type, Shape> Leaves = new()
+    {
+        [typeof(string)] = new(ShapeKind.Text),
+        [typeof(bool)] = new(ShapeKind.Boolean),
+        [typeof(int)] = new(ShapeKind.Integer),
+        [typeof(long)] = new(ShapeKind.Integer) { Wide = true },
+        [typeof(double)] = new(ShapeKind.Number),
+        [typeof(Quantity)] = new(ShapeKind.Quantity),
+        [typeof(Duration)] = new(ShapeKind.Duration),
+        [typeof(DateTime)] = new(ShapeKind.Time),
+        [typeof(DateTimeOffset)] = new(ShapeKind.Time),
+        [typeof(JsonElement)] = new(ShapeKind.Opaque),
+        [typeof(JsonObject)] = new(ShapeKind.Opaque),
+        [typeof(V1ObjectMeta)] = new(ShapeKind.Opaque),
+    };
+
+    public static Shape OfResource(Type resource) => Resources.GetOrAdd(resource, type => Of(type, withDefaults: true));
+
+    private static Shape Of(Type type, bool withDefaults)
+    {
+        type = Nullable.GetUnderlyingType(type) ?? type;
+        if (Leaves.TryGetValue(type, out var leaf))
+        {
+            return leaf;
+        }
+
+        if (type.IsEnum)
+        {
+            return new(ShapeKind.Text) { Choices = [.. Enum.GetValues(type).Cast<object>().Select(value => (string)Json(value)!)] };
+        }
+
+        if (Arguments(type, typeof(IReadOnlyDictionary<,>)) is [_, var value])
+        {
+            return new(ShapeKind.Map) { Item = Of(value, withDefaults) };
+        }
+
+        return Arguments(type, typeof(IEnumerable<>)) is [var item]
+            ? new(ShapeKind.List) { Item = Of(item, withDefaults) }
+            : OfRecord(type, withDefaults);
+    }
+
+    private static Shape OfRecord(Type type, bool withDefaults)
+    {
+        if (type.IsPrimitive)
+        {
+            throw new NotSupportedException($"A resource cannot hold a {type.Name}; use int, long or double.");
+        }
+
+        var blank = withDefaults ? Activator.CreateInstance(type) : null;
+        var fields = type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .Where(property => property.CanWrite)
+            .Where(property => property.GetCustomAttribute<JsonIgnoreAttribute>() is not { Condition: JsonIgnoreCondition.Always })
+            .Select(property => KeyValuePair.Create(NameOf(property), OfField(property, blank)));
+        return new(ShapeKind.Record)
+        {
+            Description = type.GetCustomAttribute<DescriptionAttribute>()?.Description,
+            Rules = [.. type.GetCustomAttributes<RuleAttribute>()],
+            Fields = new(fields),
+        };
+    }
+
+    private static Shape OfField(PropertyInfo property, object? blank)
+    {
+        // Only a spec has defaults: a status says what was seen, and the rest of a resource belongs to Kubernetes.
+        var withDefaults = blank is not null
+            && (!property.DeclaringType!.IsDefined(typeof(KubernetesEntityAttribute)) || property.Name == "Spec");
+        var required = withDefaults && property.IsDefined(typeof(RequiredMemberAttribute));
+        var shape = Of(property.PropertyType, withDefaults);
+        var pattern = property.GetCustomAttribute<PatternAttribute>()?.Expression;
+        return shape with
+        {
+            Description = property.GetCustomAttribute<DescriptionAttribute>()?.Description ?? shape.Description,
+            Required = required,
+            Default = withDefaults && !required && property.GetValue(blank) is { } initial ? Json(initial) : null,
+            Bounds = property.GetCustomAttribute<BoundsAttribute>(),
+            Pattern = shape.Item is null ? pattern : null,
+            Item = shape.Item is null ? null : shape.Item with { Pattern = pattern },
+            Rules = [.. shape.Rules, .. property.GetCustomAttributes<RuleAttribute>()],
+        };
+    }
+
+    private static string NameOf(PropertyInfo property) =>
+        property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
+
+    private static JsonNode? Json(object value) => JsonSerializer.SerializeToNode(value, value.GetType(), ApiJson.Options);
+
+    private static Type[]? Arguments(Type type, Type generic) => type.GetInterfaces().Prepend(type)
+        .FirstOrDefault(face => face.IsGenericType && face.GetGenericTypeDefinition() == generic)?.GetGenericArguments();
+}
