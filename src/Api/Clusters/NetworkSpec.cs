@@ -27,4 +27,23 @@ public sealed record NetworkSpec
     [Description("The width of the mesh.")]
     [Bounds(1, 32)]
     public int? Columns { get; init; }
+
+    [Description("Links whose bandwidth differs from linkBandwidth.")]
+    [Bounds(0, 1024)]
+    public IReadOnlyList<LinkSpec>? Links { get; init; }
+}
+
+public sealed record LinkSpec
+{
+    [Description("Where the link starts: a cell such as r0c1 on a mesh; a node, host/NAME, zone/NAME or core on a tree.")]
+    [Bounds(1, 260)]
+    public required string From { get; init; }
+
+    [Description("Where the link ends. The way back is a link of its own.")]
+    [Bounds(1, 260)]
+    public required string To { get; init; }
+
+    [Description("Bytes a second that it carries.")]
+    [Bounds(1e3, 1e12)]
+    public required Quantity Bandwidth { get; init; }
 }

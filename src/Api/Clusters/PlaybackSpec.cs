@@ -1,0 +1,41 @@
+using System.ComponentModel;
+using Rondo.Api.Schema;
+using Rondo.Api.Values;
+
+namespace Rondo.Api.Clusters;
+
+public sealed record PlaybackSpec
+{
+    [Description("The longest that an admitted viewer waits for the first chunk. A stream that would fit only later is refused.")]
+    [Bounds(1, 4.5)]
+    public Duration MaxStartDelay { get; init; } = Duration.FromSeconds(4);
+
+    [Description("How many streams one client address may hold; 0 for no limit. Loopback has none.")]
+    [Bounds(0, 1_000_000)]
+    public int StreamsPerClient { get; init; } = 100;
+
+    [Description("Proxies whose X-Forwarded-For header names the client.")]
+    [Bounds(0, 256)]
+    public IReadOnlyList<TrustedProxy>? TrustedProxies { get; init; }
+
+    [Description("When set, every playback URL needs a signature from rondo sign.")]
+    public SigningSpec? Signing { get; init; }
+
+    [Description("Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.")]
+    public bool Encrypt { get; init; }
+}
+
+public sealed record TrustedProxy
+{
+    [Description("An address or a range, such as 10.0.0.0/8.")]
+    [Pattern(@"^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$")]
+    [Bounds(2, 43)]
+    public required string Cidr { get; init; }
+}
+
+public sealed record SigningSpec
+{
+    [Description("A Secret in the same namespace. Each entry is a key, and a URL signed with any of them plays.")]
+    [Bounds(1, 253)]
+    public required string SecretName { get; init; }
+}

@@ -1,0 +1,15 @@
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Admission.Managing;
+
+/// <summary>One reservation: a schedule of reads that an interface node, its home, runs for one viewer or a gang.</summary>
+/// <param name="Zero">When the schedule began, on the holder's own clock.</param>
+/// <param name="Cached">Whether the home's cache serves it instead of the storage nodes.</param>
+internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan Zero, bool Cached = false);
+
+/// <summary>A viewer's place in a feed.</summary>
+/// <param name="Lag">How far the viewer is behind the feed's schedule.</param>
+internal sealed record Seat(ulong Viewer, string Client, TimeSpan Lag = default);
+
+/// <summary>A feed and its viewers, as its home reports them.</summary>
+internal sealed record SeatedFeed(Feed Feed, IReadOnlyList<Seat> Seats);
