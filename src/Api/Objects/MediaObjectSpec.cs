@@ -15,6 +15,10 @@ public sealed record MediaObjectSpec
     [Description("Overrides the cluster's layout.")]
     public ObjectLayoutSpec? Layout { get; init; }
 
+    [Description("A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.")]
+    [Bounds(0, 8)]
+    public IReadOnlyList<RenditionSpec>? Renditions { get; init; }
+
     [Description("Subtitle files to add to those in the source.")]
     [Bounds(0, 32)]
     public IReadOnlyList<SubtitleSpec>? Subtitles { get; init; }
