@@ -7,6 +7,7 @@ public sealed record MediaObjectSpec
 {
     [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
     [Bounds(1, 63)]
+    [Rule("self == oldSelf", "cannot be changed; create another object instead")]
     public required string Cluster { get; init; }
 
     [Description("Where the media comes from. A change ingests a new version.")]
