@@ -3,8 +3,13 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Clusters;
 
-[Rule("!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas", "layout.stripeFactor must not exceed storage.replicas")]
-[Rule("!has(self.layout.copies) || self.layout.copies <= self.storage.replicas", "layout.copies must not exceed storage.replicas")]
+[Rule("!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas",
+    "layout.stripeFactor must not exceed storage.replicas")]
+[Rule("!has(self.layout.copies) || self.layout.copies <= self.storage.replicas",
+    "layout.copies must not exceed storage.replicas")]
+[Rule("!has(self.network.rows) || !has(self.network.columns)"
+    + " || self.network.rows * self.network.columns >= self.storage.replicas + self.interface.replicas + self.manager.replicas",
+    "the mesh needs a place for every node: rows times columns must be at least the sum of the replicas")]
 public sealed record MediaClusterSpec
 {
     [Description("The nodes that hold the chunks.")]
@@ -27,4 +32,26 @@ public sealed record MediaClusterSpec
 
     [Description("The links between nodes.")]
     public NetworkSpec Network { get; init; } = new();
+
+    [Description("Who may play, and how long they wait.")]
+    public PlaybackSpec Playback { get; init; } = new();
+
+    [Description("Adds nodes when reservations run high. Kubernetes only.")]
+    public AutoscalingSpec? Autoscaling { get; init; }
+
+    [Description("The image of the nodes and of ingest. Left out: the operator's own, so they upgrade with it. Kubernetes only.")]
+    [Bounds(1, 512)]
+    public string? Image { get; init; }
+
+    [Description("The Jobs that ingest objects. Kubernetes only.")]
+    public IngestJobSpec? Ingest { get; init; }
+
+    [Description("The Service that viewers reach, which has the cluster's name. Kubernetes only.")]
+    public ServiceSpec Service { get; init; } = new();
+
+    [Description("An Ingress in front of that Service. Kubernetes only.")]
+    public IngressSpec? Ingress { get; init; }
+
+    [Description("A NetworkPolicy that leaves only the viewer port open to all. Kubernetes only.")]
+    public NetworkPolicySpec? NetworkPolicy { get; init; }
 }

@@ -8,6 +8,45 @@ public sealed record MediaClusterStatus
     [Description("The generation of the spec that this status describes.")]
     public long ObservedGeneration { get; init; }
 
-    [Description("Ready is true when the cluster can admit viewers.")]
+    [Description("The storage nodes.")]
+    public RoleStatus? Storage { get; init; }
+
+    [Description("The interface nodes.")]
+    public RoleStatus? Interface { get; init; }
+
+    [Description("The managers.")]
+    public RoleStatus? Manager { get; init; }
+
+    [Description("How many objects the cluster has.")]
+    public int Objects { get; init; }
+
+    [Description("How many of them lack a copy of some chunk.")]
+    public int DegradedObjects { get; init; }
+
+    [Description("The first 20 names that have stored data but no MediaObject. An object of that name and source adopts the data.")]
+    public IReadOnlyList<string>? Unclaimed { get; init; }
+
+    [Description("Ready, DataWhole, Progressing, Reconciled, DrainHeld, VolumesSized and ScalingLimited.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
+}
+
+public sealed record RoleStatus
+{
+    [Description("How many nodes run, counting those that are draining.")]
+    public int Replicas { get; init; }
+
+    [Description("How many nodes should run.")]
+    public int Desired { get; init; }
+
+    [Description("How many nodes are ready.")]
+    public int Ready { get; init; }
+
+    [Description("How many nodes run the current image and pod template.")]
+    public int Updated { get; init; }
+
+    [Description("The count that autoscaling chose. It is kept here because the operator never writes to a spec.")]
+    public int? Autoscaled { get; init; }
+
+    [Description("The label selector of the nodes' pods.")]
+    public string? Selector { get; init; }
 }

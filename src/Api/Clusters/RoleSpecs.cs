@@ -1,8 +1,15 @@
 using System.ComponentModel;
+using System.Text.Json;
 using Rondo.Api.Schema;
 using Rondo.Api.Values;
 
 namespace Rondo.Api.Clusters;
+
+public enum ClaimRetention
+{
+    Keep,
+    Delete,
+}
 
 public sealed record StorageSpec
 {
@@ -10,12 +17,22 @@ public sealed record StorageSpec
     [Bounds(1, 256)]
     public int Replicas { get; init; } = 4;
 
-    [Description("The space of each node.")]
+    [Description("The space of each node. On Kubernetes, more expands the claims if their class allows.")]
     [Bounds(1 << 20, 1e15)]
     public Quantity Size { get; init; } = Quantity.Parse("100Gi");
 
     [Description("What each node's disk can do.")]
     public DiskSpec Disk { get; init; } = new();
+
+    [Description("The StorageClass of new claims. Left out: the default class. Kubernetes only.")]
+    [Bounds(1, 253)]
+    public string? StorageClassName { get; init; }
+
+    [Description("What becomes of a claim when its node is scaled away or the cluster is deleted. Kubernetes only.")]
+    public ClaimRetention ClaimRetention { get; init; } = ClaimRetention.Keep;
+
+    [Description(PodTemplates.Description)]
+    public JsonElement? PodTemplate { get; init; }
 }
 
 public sealed record InterfaceSpec
@@ -26,6 +43,9 @@ public sealed record InterfaceSpec
 
     [Description("Each node's read-ahead memory, and what it may spend on serving.")]
     public ServingSpec Serving { get; init; } = new();
+
+    [Description(PodTemplates.Description)]
+    public JsonElement? PodTemplate { get; init; }
 }
 
 public sealed record ManagerSpec
@@ -33,4 +53,19 @@ public sealed record ManagerSpec
     [Description("How many managers to run. One is active and the rest stand by.")]
     [Bounds(1, 5)]
     public int Replicas { get; init; } = 1;
+
+    [Description(PodTemplates.Description)]
+    public JsonElement? PodTemplate { get; init; }
+}
+
+public sealed record IngestJobSpec
+{
+    [Description(PodTemplates.Description)]
+    public JsonElement? PodTemplate { get; init; }
+}
+
+file static class PodTemplates
+{
+    public const string Description =
+        "Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.";
 }

@@ -17,14 +17,14 @@ internal sealed class ManifestReader
     private const string ApiVersion = $"{ApiJson.Group}/{ApiJson.Version}";
     private static readonly string[] Kinds = [nameof(MediaCluster), nameof(MediaObject)];
 
-    private readonly string file;
-    private readonly List<Located<MediaCluster>> clusters = [];
-    private readonly List<Located<MediaObject>> objects = [];
-    private readonly List<Located<V1Secret>> secrets = [];
-    private readonly List<string> notices = [];
-    private readonly List<(int Line, string Message)> problems = [];
+    private readonly string _file;
+    private readonly List<Located<MediaCluster>> _clusters = [];
+    private readonly List<Located<MediaObject>> _objects = [];
+    private readonly List<Located<V1Secret>> _secrets = [];
+    private readonly List<string> _notices = [];
+    private readonly List<(int Line, string Message)> _problems = [];
 
-    private ManifestReader(string file) => this.file = file;
+    private ManifestReader(string file) => _file = file;
 
     /// <summary>Whether kubectl would take this file from a folder.</summary>
     public static bool IsManifest(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML" or ".JSON";
@@ -51,13 +51,13 @@ internal sealed class ManifestReader
         var decoded = TextDecoder.Decode(bytes);
         if (decoded.Guessed)
         {
-            reader.notices.Add($"{file}: not UTF-8, so read as {decoded.Encoding}; if names come out wrong, save it as UTF-8");
+            reader._notices.Add($"{file}: not UTF-8, so read as {decoded.Encoding}; if names come out wrong, save it as UTF-8");
         }
 
         reader.ReadDocuments(decoded.Text);
-        return reader.problems.Count == 0
-            ? new(reader.clusters, reader.objects, reader.secrets, reader.notices)
-            : throw new ManifestException([.. reader.problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
+        return reader._problems.Count == 0
+            ? new(reader._clusters, reader._objects, reader._secrets, reader._notices)
+            : throw new ManifestException([.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
     }
 
     private void ReadDocuments(string text)
@@ -75,7 +75,7 @@ internal sealed class ManifestReader
             var hint = text.Split('\n').Skip(line - 1).Take(2).Any(near => near.TrimStart(' ').StartsWith('\t'))
                 ? " (indent with spaces, not tabs)"
                 : "";
-            problems.Add((line, $"not valid YAML: {failure.Message}{hint}"));
+            _problems.Add((line, $"not valid YAML: {failure.Message}{hint}"));
         }
     }
 
@@ -84,7 +84,7 @@ internal sealed class ManifestReader
         var line = document.LineOf(at);
         if (node is not JsonObject fields)
         {
-            problems.Add((line, "a document must be a resource, with apiVersion and kind"));
+            _problems.Add((line, "a document must be a resource, with apiVersion and kind"));
             return;
         }
 
@@ -93,13 +93,13 @@ internal sealed class ManifestReader
         switch (version, kind)
         {
             case (ApiVersion, nameof(MediaCluster)):
-                Add(clusters, ResourceValidator.Admit(typeof(MediaCluster), fields), Convert<MediaCluster>);
+                Add(_clusters, ResourceValidator.Admit(typeof(MediaCluster), fields), Convert<MediaCluster>);
                 break;
             case (ApiVersion, nameof(MediaObject)):
-                Add(objects, ResourceValidator.Admit(typeof(MediaObject), fields), Convert<MediaObject>);
+                Add(_objects, ResourceValidator.Admit(typeof(MediaObject), fields), Convert<MediaObject>);
                 break;
             case ("v1", "Secret"):
-                Add(secrets, SecretDocument.Admit(fields), SecretDocument.Read);
+                Add(_secrets, SecretDocument.Admit(fields), SecretDocument.Read);
                 break;
             case (_, [.., 'L', 'i', 's', 't']) when fields["items"] is JsonArray items:
                 for (var index = 0; index < items.Count; index++)
@@ -115,18 +115,18 @@ internal sealed class ManifestReader
                 Refuse(Expect(fields, "kind", Spelling.Nearest(kind ?? "", Kinds) ?? string.Join(" or ", Kinds)));
                 break;
             default:
-                notices.Add($"{file}:{line}: skipped {kind ?? "a document with no kind"}, which Rondo does not use here");
+                _notices.Add($"{_file}:{line}: skipped {kind ?? "a document with no kind"}, which Rondo does not use here");
                 break;
         }
 
         void Refuse(FieldProblem problem) =>
-            problems.Add((document.LineOf(ShapeCheck.Join(at, problem.Path).TrimEnd('.')), problem.ToString()));
+            _problems.Add((document.LineOf(ShapeCheck.Join(at, problem.Path).TrimEnd('.')), problem.ToString()));
 
         void Add<T>(List<Located<T>> list, IReadOnlyList<FieldProblem> found, Func<JsonObject, T> convert)
         {
             if (found.Count == 0)
             {
-                list.Add(new(convert(fields), file, line));
+                list.Add(new(convert(fields), _file, line));
             }
 
             found.ToList().ForEach(Refuse);

@@ -19,13 +19,13 @@ internal sealed class YamlDocuments
     private const int MostDepth = 50;
     private const int MostAliasedValues = 1_000_000;
 
-    private readonly Parser parser;
-    private readonly Dictionary<AnchorName, (JsonNode? Node, int Values, int Height)> anchors = [];
-    private Dictionary<string, int> lines = [];
-    private int values;
-    private int aliased;
+    private readonly Parser _parser;
+    private readonly Dictionary<AnchorName, (JsonNode? Node, int Values, int Height)> _anchors = [];
+    private Dictionary<string, int> _lines = [];
+    private int _values;
+    private int _aliased;
 
-    private YamlDocuments(string text) => parser = new(new StringReader(text));
+    private YamlDocuments(string text) => _parser = new(new StringReader(text));
 
     /// <exception cref="YamlException">The text is not YAML.</exception>
     public static IReadOnlyList<YamlDocument> Parse(string text)
@@ -38,28 +38,28 @@ internal sealed class YamlDocuments
         catch (Exception failure) when (failure is InvalidOperationException or ArgumentException)
         {
             // The scanner gives up in these ways on some unclosed brackets and bad escapes.
-            var mark = reader.parser.Current?.End ?? Mark.Empty;
+            var mark = reader._parser.Current?.End ?? Mark.Empty;
             throw new YamlException(mark, mark, "a bracket, quote or escape is incomplete", failure);
         }
     }
 
     private IEnumerable<YamlDocument> Documents()
     {
-        parser.Consume<StreamStart>();
-        while (parser.TryConsume<DocumentStart>(out _))
+        _parser.Consume<StreamStart>();
+        while (_parser.TryConsume<DocumentStart>(out _))
         {
-            lines = [];
+            _lines = [];
             var root = Value("", 0);
-            parser.Consume<DocumentEnd>();
-            yield return new(root, lines);
+            _parser.Consume<DocumentEnd>();
+            yield return new(root, _lines);
         }
     }
 
     private JsonNode? Value(string path, int depth)
     {
-        var start = parser.Consume<ParsingEvent>();
-        lines.TryAdd(path, (int)start.Start.Line);
-        var before = values++;
+        var start = _parser.Consume<ParsingEvent>();
+        _lines.TryAdd(path, (int)start.Start.Line);
+        var before = _values++;
         var node = start switch
         {
             _ when depth > MostDepth => throw TooDeep(start),
@@ -72,7 +72,7 @@ internal sealed class YamlDocuments
         };
         if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
         {
-            anchors[anchored.Anchor] = (node, values - before, Height(node));
+            _anchors[anchored.Anchor] = (node, _values - before, Height(node));
         }
 
         return node;
@@ -81,7 +81,7 @@ internal sealed class YamlDocuments
     private JsonArray Sequence(string path, int depth)
     {
         var items = new JsonArray();
-        while (!parser.TryConsume<SequenceEnd>(out _))
+        while (!_parser.TryConsume<SequenceEnd>(out _))
         {
             items.Add(Value($"{path}[{items.Count}]", depth + 1));
         }
@@ -93,9 +93,9 @@ internal sealed class YamlDocuments
     {
         var fields = new JsonObject();
         var written = new HashSet<string>();
-        while (!parser.TryConsume<MappingEnd>(out _))
+        while (!_parser.TryConsume<MappingEnd>(out _))
         {
-            var key = parser.Consume<Scalar>();
+            var key = _parser.Consume<Scalar>();
             var inner = ShapeCheck.Join(path, key.Value);
             if (key is { Value: "<<", Style: ScalarStyle.Plain })
             {
@@ -116,7 +116,7 @@ internal sealed class YamlDocuments
                 throw Fault(key, $"{inner} is given twice" + (depth == 0 ? "; is a --- missing between two documents?" : ""));
             }
 
-            lines[inner] = (int)key.Start.Line;
+            _lines[inner] = (int)key.Start.Line;
             fields[key.Value] = Value(inner, depth + 1);
         }
 
@@ -125,12 +125,12 @@ internal sealed class YamlDocuments
 
     private JsonNode? Copy(AnchorAlias alias, int depth)
     {
-        var (node, size, height) = anchors.TryGetValue(alias.Value, out var anchor)
+        var (node, size, height) = _anchors.TryGetValue(alias.Value, out var anchor)
             ? anchor
             : throw Fault(alias, $"no anchor is named {alias.Value}");
-        values += size;
-        aliased += size;
-        return aliased > MostAliasedValues ? throw Fault(alias, $"aliases expand to more than {MostAliasedValues} values")
+        _values += size;
+        _aliased += size;
+        return _aliased > MostAliasedValues ? throw Fault(alias, $"aliases expand to more than {MostAliasedValues} values")
             : depth + height > MostDepth ? throw TooDeep(alias)
             : node?.DeepClone();
     }

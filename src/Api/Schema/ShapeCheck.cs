@@ -15,13 +15,13 @@ internal sealed record FieldProblem(string Path, string Message)
 /// <summary>Does to a value what the API server does: drops nulls, fills in defaults, then checks the schema and its rules.</summary>
 internal sealed class ShapeCheck
 {
-    private readonly List<FieldProblem> problems = [];
+    private readonly List<FieldProblem> _problems = [];
 
     public static IReadOnlyList<FieldProblem> Apply(Shape shape, JsonNode? value, string path = "")
     {
         var check = new ShapeCheck();
         check.Visit(shape, value, path);
-        return check.problems;
+        return check._problems;
     }
 
     public static double Number(JsonNode node) => double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture);
@@ -43,16 +43,16 @@ internal sealed class ShapeCheck
 
     private void Visit(Shape shape, JsonNode? node, string path)
     {
-        var before = problems.Count;
+        var before = _problems.Count;
         if (Inspect(shape, node, path) is { } message)
         {
-            problems.Add(new(path, message));
+            _problems.Add(new(path, message));
         }
 
         // Rules may assume the types that the schema gives.
-        if (problems.Count == before)
+        if (_problems.Count == before)
         {
-            problems.AddRange(shape.Rules
+            _problems.AddRange(shape.Rules
                 .Where(rule => !CelRules.Holds(rule, shape, node!))
                 .Select(rule => new FieldProblem(path, rule.Message)));
         }
@@ -85,7 +85,7 @@ internal sealed class ShapeCheck
         {
             var likely = Spelling.Nearest(name, shape.Fields.Keys) ?? Misplaced(shape, name);
             meant.Add(likely);
-            problems.Add(new(Join(path, name), likely is null
+            _problems.Add(new(Join(path, name), likely is null
                 ? $"unknown field; the fields here are {string.Join(", ", shape.Fields.Keys)}"
                 : $"unknown field; did you mean {likely}?"));
         }
@@ -101,7 +101,7 @@ internal sealed class ShapeCheck
             fields.Remove(name);
             if (field.Required && !meant.Contains(name))
             {
-                problems.Add(new(Join(path, name), "is required"));
+                _problems.Add(new(Join(path, name), "is required"));
             }
         }
 
