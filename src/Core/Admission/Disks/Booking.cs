@@ -1,0 +1,118 @@
+namespace Rondo.Core.Admission.Disks;
+
+/// <summary>One stream's reservation on one disk.</summary>
+internal sealed class Booking
+{
+    private readonly long _firstSlot;
+
+    public Booking(ulong id, DiskDemand demand, TimeSpan now)
+    {
+        (Id, BookedAt, OnTimeFraction) = (id, now, demand.OnTimeFraction);
+        _firstSlot = Slots.Of(now + (Slots.Length / 2)) + 1;
+        Lease = new(this);
+        Schedules =
+        [
+            new(null, demand.Reads),
+            .. demand.StandIns.Where(pair => pair.Value.Count > 0).Select(pair => new BookedReads(pair.Key, pair.Value)),
+        ];
+    }
+
+    public ulong Id { get; }
+
+    public TimeSpan BookedAt { get; }
+
+    public double OnTimeFraction { get; }
+
+    public bool IsGuaranteed => OnTimeFraction >= 1;
+
+    /// <summary>The node's own reads, then those for which it stands in.</summary>
+    public BookedReads[] Schedules { get; }
+
+    public LinkedListNode<Booking> Lease { get; }
+
+    public TimeSpan Expires { get; set; }
+
+    /// <summary>A later start that is being tried.</summary>
+    public TimeSpan Shift { get; set; }
+
+    public TimeSpan Deadline(in BookedRead read) => BookedAt + Shift + TimeSpan.FromTicks(read.DueMs * TimeSpan.TicksPerMillisecond);
+
+    /// <summary>A read that is due at once gets at least half a slot, or no disk, however idle, could take it.</summary>
+    public long Slot(TimeSpan due) => Math.Max(Slots.Of(BookedAt + Shift + due), _firstSlot);
+
+    public long Slot(in BookedRead read) => Slot(TimeSpan.FromTicks(read.DueMs * TimeSpan.TicksPerMillisecond));
+}
+
+internal enum ReadState : byte
+{
+    Booked,
+
+    /// <summary>Read so early that its time stays booked for now.</summary>
+    Done,
+
+    /// <summary>Read, and out of the ledger.</summary>
+    Credited,
+}
+
+/// <param name="StoodIn">Whether a stand-in read was asked for, which makes it the node's own.</param>
+internal record struct BookedRead(int Step, int DueMs, int Bytes, ReadState State = ReadState.Booked, bool StoodIn = false);
+
+/// <summary>The reads that a stream makes here always, or only when <see cref="Peer"/> fails.</summary>
+internal sealed class BookedReads
+{
+    public BookedReads(string? peer, IReadOnlyList<PlannedRead> planned)
+    {
+        Peer = peer;
+        Reads = new BookedRead[planned.Count];
+        var (inOrder, first, plays) = (true, TimeSpan.MaxValue, TimeSpan.Zero);
+        for (var i = 0; i < Reads.Length; i++)
+        {
+            var read = planned[i];
+            Reads[i] = new(read.Step, (int)(read.Due.Ticks / TimeSpan.TicksPerMillisecond), read.Bytes);
+            inOrder &= i == 0 || Reads[i - 1].Step <= read.Step;
+            (first, LastDue, plays) = (read.Due < first ? read.Due : first, read.Due > LastDue ? read.Due : LastDue, read.Plays);
+        }
+
+        if (!inOrder)
+        {
+            Array.Sort(Reads, (one, other) => one.Step.CompareTo(other.Step));
+        }
+
+        // The last read lasts as long as the others do on average, and at least as long as it plays.
+        var between = Reads.Length > 1 ? (LastDue - first).TotalSeconds : 0;
+        FirstDue = Reads.Length > 0 ? first : TimeSpan.Zero;
+        Seconds = Math.Max(between + Math.Max(between / Math.Max(1, Reads.Length - 1), plays.TotalSeconds), Slots.Length.TotalSeconds);
+    }
+
+    public string? Peer { get; }
+
+    /// <summary>In order of step.</summary>
+    public BookedRead[] Reads { get; }
+
+    public TimeSpan FirstDue { get; }
+
+    public TimeSpan LastDue { get; }
+
+    /// <summary>How long the reads are spread over.</summary>
+    public double Seconds { get; }
+
+    /// <summary>The mean share of the disk that they take, as last priced.</summary>
+    public double Share { get; set; }
+
+    public int IndexOf(int step) => Reads.AsSpan().BinarySearch(new StepKey(step));
+
+    private readonly struct StepKey(int step) : IComparable<BookedRead>
+    {
+        public int CompareTo(BookedRead other) => step.CompareTo(other.Step);
+    }
+}
+
+/// <summary>Points at one read of a booking.</summary>
+internal readonly record struct BookedStep(Booking Booking, BookedReads Schedule, int Index)
+{
+    public ref BookedRead Read => ref Schedule.Reads[Index];
+
+    public TimeSpan Deadline => Booking.Deadline(Read);
+
+    public long Slot => Booking.Slot(Read);
+}

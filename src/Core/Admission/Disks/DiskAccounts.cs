@@ -1,0 +1,115 @@
+using Rondo.Core.Scheduling;
+
+namespace Rondo.Core.Admission.Disks;
+
+/// <summary>Keeps the sums of the bookings, so that no test has to visit the streams one by one.</summary>
+internal sealed class DiskAccounts
+{
+    /// <summary>Longer than any read-ahead, so such a read fails the test as surely as at its true price.</summary>
+    private const double DearestSeconds = 120;
+
+    private readonly Dictionary<string, DiskAccount> _peers = [];
+
+    public DiskAccounts(DiskSettings settings, long slot)
+    {
+        Settings = settings;
+        MoveTo(slot);
+    }
+
+    public DiskSettings Settings { get; }
+
+    /// <summary>The slot that is under way. Only later ones hold demand.</summary>
+    public long Slot { get; private set; }
+
+    public DiskAccount Own { get; } = new();
+
+    public IReadOnlyDictionary<string, DiskAccount> Peers => _peers;
+
+    public void MoveTo(long slot)
+    {
+        Slot = slot;
+        Own.Demand.ForgetBefore(slot);
+        foreach (var (name, peer) in _peers)
+        {
+            peer.Demand.ForgetBefore(slot);
+            if (peer.Schedules == 0)
+            {
+                _peers.Remove(name);
+            }
+        }
+    }
+
+    public DiskAccount Of(string? peer)
+    {
+        if (peer is null)
+        {
+            return Own;
+        }
+
+        if (!_peers.TryGetValue(peer, out var account))
+        {
+            _peers[peer] = account = new();
+            account.Demand.ForgetBefore(Slot);
+        }
+
+        return account;
+    }
+
+    /// <summary>Works out what the booking weighs under these settings.</summary>
+    public void Price(Booking booking)
+    {
+        foreach (var schedule in booking.Schedules)
+        {
+            var seconds = 0.0;
+            foreach (ref readonly var read in schedule.Reads.AsSpan())
+            {
+                seconds += Settings.Disk.Cost(read.Bytes);
+            }
+
+            schedule.Share = seconds / schedule.Seconds;
+        }
+    }
+
+    /// <summary>Adds a booking (sign 1) or takes it out (sign -1).</summary>
+    public void Post(Booking booking, int sign)
+    {
+        PostTotals(booking, sign);
+        PostReads(booking, sign, long.MaxValue);
+    }
+
+    public void PostTotals(Booking booking, int sign)
+    {
+        foreach (var schedule in booking.Schedules)
+        {
+            var account = Of(schedule.Peer);
+            account.Schedules += sign;
+            account.Share = account.Schedules == 0 ? 0 : account.Share + (sign * schedule.Share);
+        }
+    }
+
+    public void PostReads(Booking booking, int sign, long lastSlot)
+    {
+        foreach (var schedule in booking.Schedules)
+        {
+            var demand = Of(schedule.Peer).Demand;
+            foreach (ref readonly var read in schedule.Reads.AsSpan())
+            {
+                var slot = booking.Slot(read);
+                if (slot > Slot && slot <= lastSlot && read.State != ReadState.Credited)
+                {
+                    (read.StoodIn ? Own.Demand : demand).Add(slot, sign * Microseconds(read.Bytes));
+                }
+            }
+        }
+    }
+
+    public void Post(BookedStep step, int sign)
+    {
+        if (step.Slot > Slot)
+        {
+            Of(step.Read.StoodIn ? null : step.Schedule.Peer).Demand.Add(step.Slot, sign * Microseconds(step.Read.Bytes));
+        }
+    }
+
+    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Min(Settings.Disk.Cost(bytes), DearestSeconds) * 1e6);
+}

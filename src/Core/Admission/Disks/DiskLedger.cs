@@ -1,0 +1,244 @@
+using System.Runtime.InteropServices;
+using Rondo.Core.Scheduling;
+
+namespace Rondo.Core.Admission.Disks;
+
+/// <summary>The reservations on one disk: their leases, their reads, and how much time they leave.</summary>
+internal sealed class DiskLedger
+{
+    /// <summary>How far ahead the search for the tightest moment goes, on a disk so full that the slack never recovers.</summary>
+    private const int SlackSlots = 2048;
+
+    private readonly Dictionary<ulong, Booking> _bookings = [];
+    private readonly LinkedList<Booking> _byExpiry = [];
+    private readonly PriorityQueue<BookedStep, long> _doneEarly = new();
+    private readonly List<DemandVector> _real = [];
+    private DiskAccounts _accounts;
+    private DiskAdmission _admission;
+    private TimeSpan _now;
+
+    public DiskLedger(DiskSettings settings)
+    {
+        _accounts = new(settings, 0);
+        _admission = new(_accounts);
+    }
+
+    public DiskSettings Settings => _accounts.Settings;
+
+    public int Count => _bookings.Count;
+
+    public double Reserved => _accounts.Own.Share + _accounts.Peers.Values.Where(IsFailed).Sum(peer => peer.Share);
+
+    /// <summary>
+    /// A player that is far ahead goes on asking at its usual rate, so its time stays booked until the deadline is this near.
+    /// </summary>
+    private long CreditedThrough => Slots.Of(_now + Settings.ReadAhead - TimeSpan.FromSeconds(1));
+
+    public void Configure(DiskSettings settings)
+    {
+        if (settings == Settings)
+        {
+            return;
+        }
+
+        _accounts = new(settings, _accounts.Slot);
+        _admission = new(_accounts);
+        foreach (var booking in _byExpiry)
+        {
+            _accounts.Price(booking);
+            _accounts.Post(booking, 1);
+        }
+    }
+
+    public void Advance(TimeSpan now)
+    {
+        _now = now;
+        if (Slots.Of(now) > _accounts.Slot)
+        {
+            _accounts.MoveTo(Slots.Of(now));
+        }
+
+        while (_byExpiry.First?.Value is { } oldest && oldest.Expires <= now)
+        {
+            Release(oldest.Id);
+        }
+
+        while (_doneEarly.TryPeek(out var step, out var slot) && slot <= CreditedThrough)
+        {
+            _doneEarly.Dequeue();
+            Credit(step);
+        }
+    }
+
+    public TimeSpan? Reserve(DiskRequest request, TimeSpan now, DiskState state)
+    {
+        var booking = new Booking(request.Reservation, request.Demand, now);
+        _accounts.Price(booking);
+        Booking[] replaced = [.. new[] { request.Reservation, request.Replaces }.Distinct().Select(_bookings.GetValueOrDefault).OfType<Booking>()];
+        Array.ForEach(replaced, old => _accounts.Post(old, -1));
+        if (request.Precedence == Precedence.Restored)
+        {
+            _accounts.Post(booking, 1);
+        }
+        else if (_admission.Admit(booking, request, now, state) is { } later)
+        {
+            Array.ForEach(replaced, old => _accounts.Post(old, 1));
+            return later;
+        }
+
+        Array.ForEach(replaced, Forget);
+        _bookings[booking.Id] = booking;
+        booking.Expires = now + Settings.Lease;
+        _byExpiry.AddLast(booking.Lease);
+        foreach (var failed in request.FailedNodes)
+        {
+            _accounts.Of(failed).FailedUntil = now + Settings.ReadAhead;
+        }
+
+        return null;
+    }
+
+    public bool Renew(ulong reservation, TimeSpan now)
+    {
+        if (!_bookings.TryGetValue(reservation, out var booking))
+        {
+            return false;
+        }
+
+        booking.Expires = now + Settings.Lease;
+        _byExpiry.Remove(booking.Lease);
+        _byExpiry.AddLast(booking.Lease);
+        return true;
+    }
+
+    public void Release(ulong reservation)
+    {
+        if (_bookings.TryGetValue(reservation, out var booking))
+        {
+            _accounts.Post(booking, -1);
+            Forget(booking);
+        }
+    }
+
+    /// <summary>Finds a booked read that has not been done. If it is a stand-in, its peer must be failing.</summary>
+    public BookedStep? Claim(ulong reservation, int number, TimeSpan now)
+    {
+        if (!_bookings.TryGetValue(reservation, out var booking))
+        {
+            return null;
+        }
+
+        foreach (var schedule in booking.Schedules)
+        {
+            var step = new BookedStep(booking, schedule, schedule.IndexOf(number));
+            if (step.Index < 0)
+            {
+                continue;
+            }
+
+            if (step.Read.State != ReadState.Booked)
+            {
+                return null;
+            }
+
+            if (schedule.Peer is not null)
+            {
+                _accounts.Of(schedule.Peer).FailedUntil = now + Settings.ReadAhead;
+                _accounts.Post(step, -1);
+                step.Read.StoodIn = true;
+                _accounts.Post(step, 1);
+            }
+
+            return step;
+        }
+
+        return null;
+    }
+
+    public void Done(BookedStep step)
+    {
+        if (step.Read.State != ReadState.Booked)
+        {
+            return;
+        }
+
+        step.Read.State = ReadState.Done;
+        if (step.Slot <= CreditedThrough)
+        {
+            Credit(step);
+        }
+        else
+        {
+            _doneEarly.Enqueue(step, step.Slot);
+        }
+    }
+
+    /// <summary>How many seconds of other work fit before a booked read would be late, up to <paramref name="wanted"/>.</summary>
+    /// <returns>Also the latest deadline at which less than that is left.</returns>
+    public (double Seconds, TimeSpan TightUntil) Slack(TimeSpan now, DiskState state, double wanted)
+    {
+        var vectors = RealDemand();
+        var capacity = Slots.Length.TotalSeconds * (1 - DiskAdmission.Margin) / state.Slowdown;
+        var slack = -state.Backlog - (capacity * ((now - Slots.Start(_accounts.Slot)) / Slots.Length));
+        var (least, tight) = (wanted, _accounts.Slot);
+
+        // Admission lets no later stretch draw more than the buffers can bank.
+        var safe = wanted + (Settings.ReadAhead.TotalSeconds / state.Slowdown);
+        for (var slot = _accounts.Slot + 1; slack < safe && slot <= _accounts.Slot + SlackSlots; slot++)
+        {
+            var demand = VectorTest.DemandAt(vectors, slot);
+            slack += capacity - (demand / 1e6);
+            if (demand > 0 && slack < wanted)
+            {
+                (least, tight) = (Math.Min(least, slack), slot);
+            }
+        }
+
+        return (Math.Max(0, least), Slots.Start(tight + 1));
+    }
+
+    public double[] ReservedAhead(int seconds)
+    {
+        var vectors = RealDemand();
+        var shares = new double[seconds];
+        var slotsPerSecond = Slots.Of(TimeSpan.FromSeconds(1));
+        for (var slot = 0; slot < seconds * slotsPerSecond; slot++)
+        {
+            shares[slot / slotsPerSecond] += VectorTest.DemandAt(vectors, _accounts.Slot + 1 + slot) / 1e6;
+        }
+
+        return shares;
+    }
+
+    private bool IsFailed(DiskAccount peer) => peer.FailedUntil > _now;
+
+    private ReadOnlySpan<DemandVector> RealDemand()
+    {
+        _real.Clear();
+        _real.Add(_accounts.Own.Demand);
+        foreach (var peer in _accounts.Peers.Values)
+        {
+            if (IsFailed(peer))
+            {
+                _real.Add(peer.Demand);
+            }
+        }
+
+        return CollectionsMarshal.AsSpan(_real);
+    }
+
+    private void Credit(BookedStep step)
+    {
+        if (step.Booking.Lease.List is not null)
+        {
+            _accounts.Post(step, -1);
+            step.Read.State = ReadState.Credited;
+        }
+    }
+
+    private void Forget(Booking booking)
+    {
+        _bookings.Remove(booking.Id);
+        _byExpiry.Remove(booking.Lease);
+    }
+}

@@ -1,0 +1,15 @@
+namespace Rondo.Core.Admission.Disks;
+
+/// <summary>A stream's request for disk time. One that repeats a reservation's id takes its place.</summary>
+internal sealed record DiskRequest(ulong Reservation, DiskDemand Demand, Precedence Precedence = Precedence.Newcomer)
+{
+    /// <summary>A reservation that the test ignores and success ends; 0 for none.</summary>
+    public ulong Replaces { get; init; }
+
+    /// <summary>Storage nodes that are down now, whose stand-in reads are therefore real.</summary>
+    public IReadOnlyCollection<string> FailedNodes { get; init; } = [];
+}
+
+/// <summary>How the disk is doing at the moment of a decision.</summary>
+/// <param name="Backlog">Seconds of work that is under way or overdue, and so no longer in any slot.</param>
+internal readonly record struct DiskState(double Slowdown, double Backlog);

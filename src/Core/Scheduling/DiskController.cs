@@ -1,0 +1,200 @@
+using Rondo.Core.Admission.Disks;
+using Rondo.Core.Scheduling.Models;
+
+namespace Rondo.Core.Scheduling;
+
+/// <summary>
+/// Every decision about one disk: whom to admit, and what to read next. A driver calls <see cref="Next"/> whenever the
+/// disk can take a read, and <see cref="Complete"/> when one ends. It is not thread-safe, and <c>now</c> never goes back.
+/// </summary>
+internal sealed class DiskController
+{
+    /// <summary>How much unused rating a paced disk may catch up on, so that a late timer wastes none.</summary>
+    private static readonly TimeSpan PaceBurst = TimeSpan.FromMilliseconds(100);
+
+    private readonly ReadQueue _queue = new();
+    private readonly DiskMonitor _monitor = new();
+    private readonly List<DiskRead> _round = [];
+    private readonly DiskLedger _ledger;
+    private readonly RoundPlanner _planner;
+    private TimeSpan _plannedAt;
+    private TimeSpan _paidUntil;
+    private TimeSpan? _idleSince;
+    private long _head;
+    private int _reading;
+
+    public DiskController(DiskSettings settings)
+    {
+        _ledger = new(settings);
+        _planner = new(_queue, _ledger);
+    }
+
+    /// <summary>Raised with the disk time of each round as it is planned.</summary>
+    public event Action<TimeSpan>? RoundPlanned;
+
+    public DiskSettings Settings => _ledger.Settings;
+
+    public int Streams => _ledger.Count;
+
+    public int Queued => _queue.Count;
+
+    /// <summary>The disk time of the reads that were handed out and are not complete.</summary>
+    public TimeSpan InFlight { get; private set; }
+
+    /// <summary>After <see cref="Next"/> gave nothing though reads wait: when to ask again.</summary>
+    public TimeSpan? WakeAt { get; private set; }
+
+    /// <summary>Reservations are kept, and priced anew.</summary>
+    public void Configure(DiskSettings settings, TimeSpan now)
+    {
+        Advance(now);
+        _ledger.Configure(settings);
+    }
+
+    /// <returns>Null when admitted; otherwise how much later the same stream would fit.</returns>
+    public TimeSpan? Reserve(DiskRequest request, TimeSpan now)
+    {
+        Advance(now);
+        return _ledger.Reserve(request, now, State(now));
+    }
+
+    /// <returns>Whether the reservation is held.</returns>
+    public bool Renew(ulong reservation, TimeSpan now)
+    {
+        Advance(now);
+        return _ledger.Renew(reservation, now);
+    }
+
+    public void Release(ulong reservation) => _ledger.Release(reservation);
+
+    /// <returns>False when the queue is full.</returns>
+    public bool Enqueue(DiskRead read, TimeSpan now)
+    {
+        Advance(now);
+        (read.Arrived, read.Cost) = (now, Settings.Disk.Cost(read.Bytes));
+        if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
+        {
+            // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
+            var soonest = now + (read.DueIn > Slots.Length ? read.DueIn : Slots.Length);
+            (read.Booked, read.Deadline) = (step, step.Deadline > now ? step.Deadline : soonest);
+        }
+
+        if (read.Deadline <= now + RoundPlanner.Imminent)
+        {
+            _round.Clear();
+        }
+
+        return _queue.TryAdd(read);
+    }
+
+    /// <returns>False when the read has already been handed out.</returns>
+    public bool Cancel(DiskRead read)
+    {
+        _round.Remove(read);
+        return _queue.Remove(read);
+    }
+
+    public DiskRead? Next(TimeSpan now)
+    {
+        Advance(now);
+        WakeAt = null;
+        if (_queue.Count == 0)
+        {
+            _idleSince ??= _reading == 0 ? now : null;
+            return null;
+        }
+
+        _head = _idleSince is { } since ? Settings.Disk.Drift(_head, (now - since).TotalSeconds) : _head;
+        _idleSince = null;
+        var held = Settings.Paced && _paidUntil > now;
+        if (_round.Count == 0 || now - _plannedAt > Settings.Round * (held ? 1 : 2))
+        {
+            Plan(now);
+        }
+
+        var place = held ? _round.FindIndex(read => read.Due) : 0;
+        if (place < 0)
+        {
+            WakeAt = _paidUntil < now + PaceBurst ? _paidUntil : now + PaceBurst;
+            return null;
+        }
+
+        return Start(place, now);
+    }
+
+    /// <param name="taken">The disk's time alone: no wait for a processor, and shared out among reads that overlapped.</param>
+    /// <returns>Whether a reserved read missed its deadline.</returns>
+    public bool Complete(DiskRead read, TimeSpan taken, TimeSpan now)
+    {
+        InFlight -= read.Expected;
+        _reading--;
+        _monitor.Record(taken, read.Expected);
+        Advance(now);
+        return now > read.Deadline;
+    }
+
+    public DiskStatus Status(TimeSpan now)
+    {
+        Advance(now);
+        return new(Math.Min(1, _ledger.Reserved * _monitor.Slowdown), _monitor.Used, _monitor.Slowdown);
+    }
+
+    /// <summary>The share of each of the coming seconds that is reserved for reads not yet done.</summary>
+    public double[] ReservedAhead(TimeSpan now, int seconds)
+    {
+        Advance(now);
+        return _ledger.ReservedAhead(seconds);
+    }
+
+    private void Advance(TimeSpan now)
+    {
+        _ledger.Advance(now);
+        _monitor.Advance(now, _reading > 0);
+    }
+
+    private DiskState State(TimeSpan now)
+    {
+        var backlog = InFlight.TotalSeconds;
+        if (_queue.Guaranteed.Min?.Deadline < Slots.Start(Slots.Of(now) + 1))
+        {
+            backlog += _queue.Guaranteed.TakeWhile(read => Slots.Of(read.Deadline!.Value) <= Slots.Of(now)).Sum(read => read.Cost);
+        }
+
+        return new(_monitor.Slowdown, backlog);
+    }
+
+    private void Plan(TimeSpan now)
+    {
+        _round.Clear();
+        _round.AddRange(_planner.Plan(now, _head, State(now)));
+        _plannedAt = now;
+        RoundPlanned?.Invoke(TimeSpan.FromSeconds(Settings.Disk.Tour(_head, _round)));
+    }
+
+    private DiskRead Start(int place, TimeSpan now)
+    {
+        var read = _round[place];
+        _round.RemoveAt(place);
+        _queue.Remove(read);
+        _planner.Started(read);
+        if (read.Booked is { } step)
+        {
+            _ledger.Done(step);
+        }
+
+        read.Expected = TimeSpan.FromSeconds(Settings.Disk.Access(_head, read.Address, read.Bytes));
+        _head = read.End();
+        InFlight += read.Expected;
+        _reading++;
+
+        // Due reads are never held back, but what they run up is forgiven beyond one read-ahead.
+        _paidUntil = TimeSpan.FromTicks(Math.Clamp(_paidUntil.Ticks, (now - PaceBurst).Ticks, (now + Settings.ReadAhead).Ticks));
+        _paidUntil += read.Expected;
+        return read;
+    }
+}
+
+/// <param name="Reserved">The share of the disk's time that streams hold, on average over their length.</param>
+/// <param name="Used">The share of the last second that was spent.</param>
+/// <param name="Slowdown">How many times slower than its rating the disk runs.</param>
+internal readonly record struct DiskStatus(double Reserved, double Used, double Slowdown);

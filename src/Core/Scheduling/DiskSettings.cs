@@ -1,0 +1,26 @@
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Scheduling.Orders;
+
+namespace Rondo.Core.Scheduling;
+
+/// <summary>Everything that decides how one disk is booked and read.</summary>
+internal sealed record DiskSettings(DiskModel Disk)
+{
+    public Scheduler Scheduler { get; init; }
+
+    /// <summary>How long before its deadline a reserved read is asked for.</summary>
+    public TimeSpan ReadAhead { get; init; } = TimeSpan.FromSeconds(6);
+
+    /// <summary>The share of the disk that newcomers must leave free.</summary>
+    public double Headroom { get; init; } = 0.03;
+
+    public int FailuresToTolerate { get; init; }
+
+    public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(6);
+
+    /// <summary>The disk time that one round holds, unless a single read is longer.</summary>
+    public TimeSpan Round { get; init; } = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Whether reads that are not due must keep the node within its rating, because the rating was declared.</summary>
+    public bool Paced { get; init; }
+}

@@ -1,0 +1,57 @@
+namespace Rondo.Core.Scheduling;
+
+/// <summary>The reads that wait for a disk: by purpose in order of arrival, and the reserved ones by deadline as well.</summary>
+internal sealed class ReadQueue
+{
+    public const int MostReserved = 65_536;
+
+    /// <summary>For each purpose.</summary>
+    public const int MostUnreserved = 4096;
+
+    private static readonly Comparer<DiskRead> EarliestFirst =
+        Comparer<DiskRead>.Create((one, other) => (one.Deadline!.Value, one.Sequence).CompareTo((other.Deadline!.Value, other.Sequence)));
+
+    private readonly LinkedList<DiskRead>[] _byArrival = [[], [], []];
+    private long _sequence;
+
+    public SortedSet<DiskRead> Guaranteed { get; } = new(EarliestFirst);
+
+    public SortedSet<DiskRead> Predictive { get; } = new(EarliestFirst);
+
+    public int Count { get; private set; }
+
+    public LinkedList<DiskRead> this[ReadPurpose purpose] => _byArrival[(int)purpose];
+
+    public bool TryAdd(DiskRead read)
+    {
+        var reserved = Guaranteed.Count + Predictive.Count;
+        var unreserved = this[read.Purpose].Count - (read.Purpose == ReadPurpose.Stream ? reserved : 0);
+        if (read.Booked is null ? unreserved >= MostUnreserved : reserved >= MostReserved)
+        {
+            return false;
+        }
+
+        read.Sequence = ++_sequence;
+        read.Place = this[read.Purpose].AddLast(read);
+        ByDeadline(read)?.Add(read);
+        Count++;
+        return true;
+    }
+
+    public bool Remove(DiskRead read)
+    {
+        if (read.Place is null)
+        {
+            return false;
+        }
+
+        this[read.Purpose].Remove(read.Place);
+        read.Place = null;
+        ByDeadline(read)?.Remove(read);
+        Count--;
+        return true;
+    }
+
+    private SortedSet<DiskRead>? ByDeadline(DiskRead read) =>
+        read.Booked is { } step ? (step.Booking.IsGuaranteed ? Guaranteed : Predictive) : null;
+}
