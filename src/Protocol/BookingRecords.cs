@@ -8,6 +8,11 @@ internal static class BookingRecords
     /// <summary>How long a node keeps a reservation that nobody renews.</summary>
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(6);
 
+    private const int MostReads = 4_000_000;
+    private const int MostPeers = 1024;
+
+    private static readonly TimeSpan Furthest = TimeSpan.FromDays(14);
+
     public static DiskBooking ToBooking(this DiskDemand demand) => new()
     {
         OnTimeFraction = demand.OnTimeFraction,
@@ -15,8 +20,27 @@ internal static class BookingRecords
         StandIns = { demand.StandIns.ToDictionary(pair => pair.Key, pair => ToPlan(pair.Value)) },
     };
 
+    /// <summary>What is wrong with a booking that has come off the wire; null when it is sound.</summary>
+    public static string? Problem(this DiskBooking booking)
+    {
+        ReadPlan[] plans = [booking.Reads ?? new(), .. booking.StandIns.Values];
+        return booking switch
+        {
+            { Reservation: 0 } => "A booking needs a reservation other than 0.",
+            { OnTimeFraction: not (>= 0 and <= 1) } => "The on-time fraction must be from 0 to 1.",
+            _ when !Enum.IsDefined(booking.Precedence) => $"Precedence {booking.Precedence} is unknown.",
+            _ when plans.Length > MostPeers || booking.FailedNodes.Count > MostPeers || plans.Sum(plan => plan.Steps.Count) > MostReads =>
+                $"A booking holds at most {MostReads} reads and names at most {MostPeers} nodes.",
+            _ when !plans.All(IsSound) => $"Each read needs a step, a size, a playing time and a deadline within {Furthest.Days} days.",
+            _ => null,
+        };
+    }
+
     public static DiskDemand ToDemand(this DiskBooking booking) =>
-        new(ToReads(booking.Reads), booking.StandIns.ToDictionary(pair => pair.Key, pair => ToReads(pair.Value)), booking.OnTimeFraction);
+        new(
+            ToReads(booking.Reads ?? new()),
+            booking.StandIns.ToDictionary(pair => pair.Key, pair => ToReads(pair.Value)),
+            booking.OnTimeFraction == 0 ? 1 : booking.OnTimeFraction);
 
     public static Verdict ToVerdict(this Refusal? refusal) => new() { Refusal = refusal?.ToRecord() };
 
@@ -29,6 +53,11 @@ internal static class BookingRecords
 
     public static Refusal ToRefusal(this RefusalRecord record) =>
         new((Resource)record.Resource, record.Where, TimeSpan.FromMilliseconds(record.RetryAfterMs));
+
+    private static bool IsSound(ReadPlan plan) =>
+        plan.DueMs.Count == plan.Steps.Count && plan.Bytes.Count == plan.Steps.Count && plan.PlaysMs.Count == plan.Steps.Count
+        && plan.DueMs.All(due => Math.Abs((double)due) <= Furthest.TotalMilliseconds)
+        && plan.Bytes.All(bytes => bytes >= 0) && plan.PlaysMs.All(plays => plays >= 0);
 
     private static ReadPlan ToPlan(IReadOnlyList<PlannedRead> reads) => new()
     {

@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+
+namespace Rondo.Sidecar.Storage.Disks;
+
+/// <summary>The file calls that .NET lacks. Those that only help do nothing where the system or file system has no such thing.</summary>
+internal static class Posix
+{
+    private const int SetStatusFlags = 4;
+    private const int StartWriteback = 2;
+    private const int DontNeed = 4;
+    private const int ExclusiveNoWait = 6;
+    private const int NoSpace = 28;
+    private const int QuotaExceeded = 122;
+    private const uint MapExtents = 0xC020660B;
+
+    private static readonly int Direct = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? 0x10000 : 0x4000;
+
+    /// <summary>Makes reads bypass the page cache. They must then be aligned in memory, offset and length.</summary>
+    public static bool TryBypassCache(SafeFileHandle file) => OperatingSystem.IsLinux() && Fcntl(file, SetStatusFlags, Direct) == 0;
+
+    public static bool TryPreallocate(SafeFileHandle file, long offset, long length) =>
+        OperatingSystem.IsLinux() && Fallocate(file, 0, offset, length) == 0;
+
+    /// <summary>Keeps dirty pages from piling up into one long flush that would hold up reads.</summary>
+    public static void BeginFlush(SafeFileHandle file, long offset, long length) =>
+        _ = OperatingSystem.IsLinux() && SyncFileRange(file, offset, length, StartWriteback) == 0;
+
+    public static void DropCache(SafeFileHandle file) => _ = OperatingSystem.IsLinux() && Fadvise(file, 0, 0, DontNeed) == 0;
+
+    public static bool IsDiskFull(this IOException error) => error.HResult is NoSpace or QuotaExceeded;
+
+    /// <summary>Makes the names in a folder durable.</summary>
+    public static void SyncFolder(string path)
+    {
+        using var folder = OpenFolder(path);
+        RandomAccess.FlushToDisk(folder);
+    }
+
+    /// <summary>Takes the folder's advisory lock, which lasts until the handle is closed or the process ends.</summary>
+    /// <returns>Null when another holds it.</returns>
+    public static SafeFileHandle? TryLockFolder(string path)
+    {
+        var folder = OpenFolder(path);
+        if (Flock(folder, ExclusiveNoWait) == 0)
+        {
+            return folder;
+        }
+
+        folder.Dispose();
+        return null;
+    }
+
+    /// <summary>Where on its device each part of the file lies, in file order; nothing when the file system will not say.</summary>
+    public static List<(long Offset, long Address)> Extents(SafeFileHandle file)
+    {
+        // struct fiemap is four words, and each struct fiemap_extent after it is seven.
+        const int Head = 4, Each = 7, Batch = 128, Most = 1 << 16;
+        var extents = new List<(long, long)>();
+        var words = new long[Head + (Each * Batch)];
+        for (var from = 0L; OperatingSystem.IsLinux() && extents.Count < Most;)
+        {
+            (words[0], words[1], words[2], words[3]) = (from, long.MaxValue - from, 0, Batch);
+            var count = Ioctl(file, MapExtents, words) == 0 ? (int)(words[2] >> 32) : 0;
+            for (var at = Head; at < Head + (count * Each); at += Each)
+            {
+                extents.Add((words[at], words[at + 1]));
+                from = words[at] + words[at + 2];
+            }
+
+            if (count < Batch)
+            {
+                break;
+            }
+        }
+
+        return extents;
+    }
+
+    private static SafeFileHandle OpenFolder(string path)
+    {
+        var closeOnExec = OperatingSystem.IsLinux() ? 0x80000 : 0;
+        var descriptor = Open(Encoding.UTF8.GetBytes(path + '\0'), closeOnExec);
+        return descriptor >= 0
+            ? new(descriptor, ownsHandle: true)
+            : throw new IOException($"Cannot open {path}: {Marshal.GetLastPInvokeErrorMessage()}");
+    }
+
+    [DllImport("libc", EntryPoint = "open", SetLastError = true)]
+    private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Fcntl(SafeFileHandle file, int command, int argument);
+
+    [DllImport("libc", EntryPoint = "flock")]
+    private static extern int Flock(SafeFileHandle file, int operation);
+
+    [DllImport("libc", EntryPoint = "fallocate")]
+    private static extern int Fallocate(SafeFileHandle file, int mode, long offset, long length);
+
+    [DllImport("libc", EntryPoint = "sync_file_range")]
+    private static extern int SyncFileRange(SafeFileHandle file, long offset, long length, uint flags);
+
+    [DllImport("libc", EntryPoint = "posix_fadvise")]
+    private static extern int Fadvise(SafeFileHandle file, long offset, long length, int advice);
+
+    [DllImport("libc", EntryPoint = "ioctl")]
+    private static extern int Ioctl(SafeFileHandle file, nuint request, [In, Out] long[] argument);
+}

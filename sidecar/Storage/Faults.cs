@@ -1,0 +1,20 @@
+using Grpc.Core;
+
+namespace Rondo.Sidecar.Storage;
+
+/// <summary>Storage fails in the same terms whether it is called in the process or over the network.</summary>
+internal static class Faults
+{
+    public static RpcException Invalid(string why) => Of(StatusCode.InvalidArgument, why);
+
+    public static RpcException Missing(string why) => Of(StatusCode.NotFound, why);
+
+    public static RpcException Damaged(string why) => Of(StatusCode.DataLoss, why);
+
+    public static RpcException Full(string why) => Of(StatusCode.ResourceExhausted, why);
+
+    public static RpcException Of(StatusCode code, string why) => new(new Status(code, why));
+
+    /// <summary>The cause alone, without the status that an RPC error wraps round it.</summary>
+    public static string Cause(this Exception error) => error is RpcException rpc ? rpc.Status.Detail : error.Message;
+}

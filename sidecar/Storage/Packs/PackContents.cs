@@ -1,0 +1,68 @@
+using Rondo.Core.Layout;
+using Rondo.Core.Scheduling.Placing;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Sidecar.Storage.Packs;
+
+/// <summary>Checks what a pack is said to hold before anything relies on it.</summary>
+internal static class PackContents
+{
+    public static Title ToCheckedTitle(this TitleRecord record, ObjectVersion expected)
+    {
+        if (record.Id?.ToVersion() != expected)
+        {
+            throw Faults.Invalid($"The title is not that of {expected}.");
+        }
+
+        static bool Sound(StrandRecord strand) => strand.Timescale > 0
+            && new[] { strand.Durations.Count, strand.Lengths.Count, strand.Checksums.Count, strand.KeyframeLengths.Count }
+                .All(count => count == strand.Starts.Count);
+        return record.Strands.All(Sound) ? record.ToTitle() : throw Faults.Invalid($"The title of {expected} has a malformed strand.");
+    }
+
+    public static Placement ToCheckedPlacement(this PlacementRecord? record) =>
+        record is { StripeFactor: > 0, Copies: > 0, Stagger: >= 0, Rotation: >= 0, Nodes.Count: <= 1024 and var nodes }
+        && record.StripeFactor <= nodes && record.Copies <= nodes && (record.Domains.Count == 0 || record.Domains.Count == nodes)
+            ? record.ToPlacement()
+            : throw Faults.Invalid("The placement is missing, or names fewer nodes than its stripe and copies need.");
+
+    public static HeldChunk Held(this Title title, int strand, int index)
+    {
+        var (chunk, scale) = (title.Strands[strand].Chunks[index], (double)title.Strands[strand].Timescale);
+        return new(strand, index, chunk.Start / scale, chunk.Duration / scale, chunk.Length);
+    }
+
+    public static IEnumerable<HeldChunk> Owed(this Title title, Func<StrandKind, int, bool> isOwed) => title.Strands.SelectMany(strand =>
+        Enumerable.Range(0, strand.Chunks.Count).Where(index => isOwed(strand.Kind, index)).Select(index => title.Held(strand.Id, index)));
+
+    /// <summary>Every entry must be one of the title's chunks, once, and none that is owed may be missing.</summary>
+    public static Title Check(PackKey key, TitleRecord record, IReadOnlyList<PackEntry> entries, Func<StrandKind, int, bool>? isOwed)
+    {
+        var title = record.ToCheckedTitle(key.Object);
+        var seen = new HashSet<(int, int)>();
+        foreach (var entry in entries)
+        {
+            var chunks = title.Strands.ElementAtOrDefault(entry.Strand)?.Chunks ?? [];
+            if (entry.Index < 0 || entry.Index >= chunks.Count || (chunks[entry.Index].Length, chunks[entry.Index].Checksum) != (entry.Length, entry.Checksum))
+            {
+                throw Faults.Invalid($"The title of {key.Object} does not describe the {entry} that was sent.");
+            }
+
+            if (!seen.Add((entry.Strand, entry.Index)))
+            {
+                throw Faults.Invalid($"For {key.Object}, {entry} was sent twice.");
+            }
+        }
+
+        foreach (var owed in isOwed is null ? [] : title.Owed(isOwed))
+        {
+            if (!seen.Contains((owed.Strand, owed.Index)))
+            {
+                throw Faults.Invalid($"For {key.Object}, chunk {owed.Index} of strand {owed.Strand} belongs on this node and was not sent.");
+            }
+        }
+
+        return title;
+    }
+}

@@ -1,0 +1,83 @@
+using Google.Protobuf;
+using Microsoft.Win32.SafeHandles;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Protocol;
+using Rondo.Sidecar.Storage.Disks;
+
+namespace Rondo.Sidecar.Storage.Packs;
+
+/// <summary>A pack file that is being written aside. Disposing it removes the file, unless it has been moved into place.</summary>
+internal sealed class PackDraft : IDisposable
+{
+    /// <summary>Room is taken in large steps, so that packs written side by side do not interleave on the disk.</summary>
+    private const long LeastGrowth = 16 << 20;
+
+    private const long FlushEvery = 8 << 20;
+
+    private readonly SafeFileHandle _file;
+    private readonly byte[] _label;
+    private readonly List<PackEntry> _entries = [];
+    private long _allocated;
+    private long _flushed;
+
+    public PackDraft(string path, PackLabel label, long expectedBytes)
+    {
+        (Path, _label) = (path, label.ToByteArray());
+        _file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        Length = DiskModel.Aligned(PackHeader.Size + _label.Length);
+        _allocated = expectedBytes > 0 && Posix.TryPreallocate(_file, 0, Length + expectedBytes) ? Length + expectedBytes : 0;
+    }
+
+    public string Path { get; }
+
+    public long Length { get; private set; }
+
+    /// <summary>In the order written.</summary>
+    public IReadOnlyList<PackEntry> Entries => _entries;
+
+    /// <param name="entry">Its offset is ignored.</param>
+    public void Append(PackEntry entry, ReadOnlySpan<byte> bytes)
+    {
+        var end = Length + DiskModel.Aligned(bytes.Length);
+        if (end > _allocated)
+        {
+            var wanted = end + Math.Clamp(end / 4, LeastGrowth, 16 * LeastGrowth);
+            Posix.TryPreallocate(_file, _allocated, wanted - _allocated);
+            _allocated = wanted;
+        }
+
+        RandomAccess.Write(_file, bytes, Length);
+        _entries.Add(entry with { Offset = Length });
+        Length = end;
+        if (Length - _flushed >= FlushEvery)
+        {
+            Posix.BeginFlush(_file, _flushed, Length - _flushed);
+            _flushed = Length;
+        }
+    }
+
+    /// <summary>Writes the index, the title and the header, and returns once all of the file is on the disk.</summary>
+    public void Seal(TitleRecord title)
+    {
+        var (index, record) = (PackIndex.ToBytes(_entries), title.ToByteArray());
+        var header = new PackHeader(
+            Length + index.Length + record.Length,
+            PackSection.Of(PackHeader.Size, _label),
+            PackSection.Of(Length, index),
+            PackSection.Of(Length + index.Length, record));
+        RandomAccess.Write(_file, [index, record], Length);
+        RandomAccess.Write(_file, [header.ToBytes(), _label], 0);
+        RandomAccess.SetLength(_file, Length = header.FileLength);
+        RandomAccess.FlushToDisk(_file);
+        Posix.DropCache(_file);
+    }
+
+    public void Dispose()
+    {
+        _file.Dispose();
+        if (File.Exists(Path))
+        {
+            File.Delete(Path);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using Rondo.Protocol;
+using static Rondo.Protocol.PackSummary.Types;
+
+namespace Rondo.Sidecar.Storage.Packs;
+
+/// <summary>All that a folder knows under one key: the file, work on it, or the reason why there is neither.</summary>
+internal sealed class PackSlot(PackKey key)
+{
+    public PackKey Key { get; } = key;
+
+    public StoredPack? Stored { get; set; }
+
+    public PackWork? Work { get; set; }
+
+    public PackWork? FailedRebuild { get; set; }
+
+    public bool IsEmpty => Stored is null && Work is null && FailedRebuild is null;
+
+    public bool IsForeign => Stored?.Foreign is not null;
+
+    public PackSummary Summary() => new()
+    {
+        Label = Work?.Label ?? FailedRebuild?.Label ?? Stored!.Label,
+        State = this switch
+        {
+            { Work.Rebuilding: true } => State.Rebuilding,
+            { Work: not null } => State.Writing,
+            { Stored: { Damage: null } } => State.Whole,
+            _ => State.Damaged,
+        },
+        Bytes = Stored?.Bytes ?? Work?.Bytes ?? 0,
+        Progress = Work?.Progress ?? (Stored is null ? 0 : 1),
+        Problem = FailedRebuild?.Failure ?? (Stored?.Damage is { } damage ? $"The pack is damaged: {damage}." : ""),
+    };
+}
