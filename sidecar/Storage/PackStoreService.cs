@@ -11,13 +11,14 @@ namespace Rondo.Sidecar.Storage;
 
 /// <summary>The calls that ingest, control, the manager and interface nodes make on a storage node.</summary>
 internal sealed class PackStoreService(
-    NodeOptions options, StorageNode node, PackFolder folder, PackReader reader, DiskEngine disk, RebuildQueue rebuilds) : PackStore.PackStoreBase
+    NodeOptions options, MapHolder maps, StorageNode node, PackFolder folder, PackReader reader, DiskEngine disk, RebuildQueue rebuilds)
+    : PackStore.PackStoreBase
 {
     private static readonly Empty Done = new();
 
     public override async Task<Empty> Write(IAsyncStreamReader<WriteRequest> requestStream, ServerCallContext context)
     {
-        await new PackUpload(options.Name, folder, disk, requestStream).ReceiveAsync(context.CancellationToken);
+        await new PackUpload(options.Name, maps, folder, disk, requestStream).ReceiveAsync(context.CancellationToken);
         return Done;
     }
 

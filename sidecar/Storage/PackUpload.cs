@@ -2,6 +2,7 @@ using Grpc.Core;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Storage.Disks;
 using Rondo.Sidecar.Storage.Packs;
 using static Rondo.Protocol.WriteRequest;
@@ -9,14 +10,17 @@ using static Rondo.Protocol.WriteRequest;
 namespace Rondo.Sidecar.Storage;
 
 /// <summary>One Write call: a label, then chunks, then the title.</summary>
-internal sealed class PackUpload(string node, PackFolder folder, DiskEngine disk, IAsyncStreamReader<WriteRequest> parts)
+internal sealed class PackUpload(string node, MapHolder maps, PackFolder folder, DiskEngine disk, IAsyncStreamReader<WriteRequest> parts)
 {
     public async Task ReceiveAsync(CancellationToken cancel)
     {
         var begin = (await parts.MoveNext(cancel) ? parts.Current.Begin : null) ?? throw Faults.Invalid("A write must start with its label.");
         var placement = (begin.Label?.Placement).ToCheckedPlacement();
-        using var work = folder.TryBegin(begin.Label!, rebuilding: false)
-            ?? throw Faults.Of(StatusCode.AlreadyExists, $"This node has {PackKey.Of(begin.Label)} already, and packs never change.");
+        var key = PackKey.Of(begin.Label);
+
+        // An ingest that starts over replaces what it wrote before, but nothing replaces what viewers have been given.
+        using var work = folder.TryBegin(begin.Label!, rebuilding: false, replace: !IsPublished(key))
+            ?? throw Faults.Of(StatusCode.AlreadyExists, $"{key.Object} is being served, so its packs never change.");
         using var writer = new PackWriter(folder, disk, work, begin.ExpectedBytes);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel, work.Cancelled);
         try
@@ -35,13 +39,16 @@ internal sealed class PackUpload(string node, PackFolder folder, DiskEngine disk
         }
         catch (Exception) when (work.Cancelled.IsCancellationRequested)
         {
-            throw Faults.Of(StatusCode.Aborted, $"{work.Key.Object} was deleted while it was being written.");
+            throw Faults.Of(StatusCode.Aborted, $"{work.Key.Object} was deleted, or begun again, while it was being written.");
         }
         catch (IOException error)
         {
             throw Faults.Of(StatusCode.Cancelled, $"The write of {work.Key.Object} broke off: {error.Message}");
         }
     }
+
+    private bool IsPublished(PackKey key) => maps.Map.Objects.GetValueOrDefault(key.Name) is { } entry
+        && entry.Retired.Append(entry.Current).Any(label => label?.Id?.Version == key.Version);
 
     private async Task<WriteRequest> NextAsync(PackWork work, CancellationToken cancel)
     {

@@ -25,7 +25,7 @@ internal sealed record Calibration(long Bandwidth, long Iops, bool Direct)
         using var buffer = BufferPool.Shared.Rent(IslandBytes);
         using var file = File.OpenHandle(
             Path.Combine(folder, probeName), FileMode.Create, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
-        var span = Math.Clamp(new DriveInfo(folder).AvailableFreeSpace / 8, Islands * IslandBytes, WidestSpan);
+        var span = Math.Clamp(Posix.FreeBytes(folder) / 8, Islands * IslandBytes, WidestSpan);
         var stride = Posix.TryPreallocate(file, 0, span) ? (span / Islands) & -IslandBytes : IslandBytes;
         for (var island = 0; island < Islands; island++)
         {

@@ -21,7 +21,7 @@ internal sealed class DiskEngine : IDisposable
     private readonly DiskMetrics _metrics;
     private readonly TimeProvider _time;
     private readonly long _started;
-    private readonly ITimer _gauges;
+    private readonly IDisposable _gauges;
     private TimeSpan _lastEnded;
     private TimeSpan _modelFreeAt;
     private bool _stopped;

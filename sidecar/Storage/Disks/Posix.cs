@@ -31,6 +31,19 @@ internal static class Posix
 
     public static bool IsDiskFull(this IOException error) => error.HResult is NoSpace or QuotaExceeded;
 
+    /// <summary>The free space where the folder is, or would be if it were made again.</summary>
+    public static long FreeBytes(string folder)
+    {
+        try
+        {
+            return new DriveInfo(folder).AvailableFreeSpace;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return Path.GetDirectoryName(folder) is { Length: > 0 } parent ? FreeBytes(parent) : 0;
+        }
+    }
+
     /// <summary>Makes the names in a folder durable.</summary>
     public static void SyncFolder(string path)
     {

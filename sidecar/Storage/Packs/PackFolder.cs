@@ -43,7 +43,7 @@ internal sealed class PackFolder
 
     public long StoredBytes { get; private set; }
 
-    public long FreeBytes => Math.Max(0, Size - StoredBytes - _claimedBytes);
+    public long FreeBytes => Math.Clamp(Size - StoredBytes - _claimedBytes, 0, Posix.FreeBytes(_packs));
 
     public ulong Revision => _changes.Revision;
 
@@ -77,13 +77,14 @@ internal sealed class PackFolder
                 Revision = Revision,
                 Partial = changed is not null,
                 ChangedNames = { changed ?? [] },
-                Packs = { names.SelectMany(Slots).Where(slot => !slot.IsForeign).Select(slot => slot.Summary()) },
+                Packs = { names.SelectMany(Slots).Where(slot => slot.IsListed).Select(slot => slot.Summary()) },
             };
         }
     }
 
+    /// <param name="replace">Whether this takes over from work under way, and from a stored pack once it is committed.</param>
     /// <returns>Null when the pack is being made already, or is stored and is not a damaged one to rebuild.</returns>
-    public PackWork? TryBegin(PackLabel label, bool rebuilding)
+    public PackWork? TryBegin(PackLabel label, bool rebuilding, bool replace = false)
     {
         var work = new PackWork(this, label, rebuilding);
         lock (_lock)
@@ -99,11 +100,12 @@ internal sealed class PackFolder
                 throw Faults.Of(StatusCode.FailedPrecondition, $"The pack of {work.Key} is left alone: {slot.Stored!.Foreign}.");
             }
 
-            if (slot.Work is not null || (slot.Stored is not null && !(rebuilding && slot.Stored.Damage is not null)))
+            if (!replace && (slot.Work is not null || (slot.Stored is not null && !(rebuilding && slot.Stored.Damage is not null))))
             {
                 return null;
             }
 
+            slot.Work?.Cancel();
             _writes += rebuilding ? 0 : 1;
             slot.Work = work;
             Changed(slot);

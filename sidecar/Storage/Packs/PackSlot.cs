@@ -18,13 +18,16 @@ internal sealed class PackSlot(PackKey key)
 
     public bool IsForeign => Stored?.Foreign is not null;
 
+    /// <summary>A file without a readable label tells control nothing: it finds the pack lacking, and has it rebuilt.</summary>
+    public bool IsListed => Work is not null || FailedRebuild is not null || Stored?.Label.Placement is not null;
+
     public PackSummary Summary() => new()
     {
         Label = Work?.Label ?? FailedRebuild?.Label ?? Stored!.Label,
         State = this switch
         {
-            { Work.Rebuilding: true } => State.Rebuilding,
-            { Work: not null } => State.Writing,
+            { Work.Rebuilding: false } => State.Writing,
+            { Work: not null, Stored: null or { Damage: null } or { Label.Placement: null } } => State.Rebuilding,
             { Stored: { Damage: null } } => State.Whole,
             _ => State.Damaged,
         },

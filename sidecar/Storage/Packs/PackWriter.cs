@@ -62,7 +62,7 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
 
     public void Dispose() => _draft?.Dispose();
 
-    private PackDraft Draft() => _draft ??= new(folder.NewDraftPath(), work.Label, Math.Min(expectedBytes, folder.FreeBytes));
+    private PackDraft Draft() => _draft ??= new(folder.NewDraftPath(), work.Label, Math.Min(expectedBytes, folder.FreeBytes / 2));
 
     private async Task RewriteAsync(PackEntry[] order, CancellationToken cancel)
     {
