@@ -1,8 +1,10 @@
 using System.CommandLine;
 using Rondo.Cli;
+using Rondo.Cli.Calibrate;
 
 Command[] commands =
 [
+    CalibrateCommand.Create(),
 ];
 
 var root = new RootCommand("Rondo is a video-on-demand origin with one promise: a viewer who is let in never stalls.");
