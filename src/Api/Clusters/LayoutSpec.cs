@@ -4,6 +4,12 @@ using Rondo.Api.Values;
 
 namespace Rondo.Api.Clusters;
 
+public enum RebalancePolicy
+{
+    Manual,
+    Automatic,
+}
+
 public sealed record LayoutSpec
 {
     [Description("How many nodes an object's video is striped over. Left out: every storage node, up to 8.")]
@@ -25,4 +31,7 @@ public sealed record LayoutSpec
     [Description("The shortest chunk that ingest cuts; copied video is cut at the next keyframe.")]
     [Bounds(0.5, 12)]
     public Duration ChunkDuration { get; init; } = Duration.FromSeconds(2);
+
+    [Description("Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.")]
+    public RebalancePolicy Rebalance { get; init; } = RebalancePolicy.Manual;
 }

@@ -7,6 +7,7 @@ public sealed record MediaObjectSpec
 {
     [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
     [Bounds(1, 63)]
+    [Rule("self == oldSelf", "cannot be changed; create another object instead")]
     public required string Cluster { get; init; }
 
     [Description("Where the media comes from. A change ingests a new version.")]
@@ -14,6 +15,10 @@ public sealed record MediaObjectSpec
 
     [Description("Overrides the cluster's layout.")]
     public ObjectLayoutSpec? Layout { get; init; }
+
+    [Description("A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.")]
+    [Bounds(0, 8)]
+    public IReadOnlyList<RenditionSpec>? Renditions { get; init; }
 
     [Description("Subtitle files to add to those in the source.")]
     [Bounds(0, 32)]

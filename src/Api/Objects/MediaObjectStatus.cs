@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using k8s.Models;
+using Rondo.Api.Values;
 
 namespace Rondo.Api.Objects;
 
@@ -14,14 +15,29 @@ public enum ObjectPhase
 
 public sealed record MediaObjectStatus
 {
-    [Description("Where the object stands. Ready and Degraded objects play.")]
+    [Description("Where the object stands. While a new version is ingested, or after it failed, the old one still plays.")]
     public ObjectPhase Phase { get; init; }
 
-    [Description("Why the object is not Ready.")]
+    [Description("Why the object is not Ready, or what is being done to it.")]
     public string? Message { get; init; }
 
     [Description("The generation of the spec that this status describes.")]
     public long ObservedGeneration { get; init; }
+
+    [Description("How many percent of the running ingest, repair or restripe are done.")]
+    public int? Progress { get; init; }
+
+    [Description("The version that new viewers get. Each ingest makes a new one.")]
+    public string? Version { get; init; }
+
+    [Description("Identifies the source and the ingest settings that the version was made from.")]
+    public string? Fingerprint { get; init; }
+
+    [Description("How long the object plays.")]
+    public Duration? Duration { get; init; }
+
+    [Description("The size of one copy.")]
+    public long? Bytes { get; init; }
 
     [Description("Which nodes hold the chunks.")]
     public PlacementStatus? Placement { get; init; }
@@ -29,7 +45,13 @@ public sealed record MediaObjectStatus
     [Description("The speeds, forward or back, that load every node of the stripe evenly.")]
     public IReadOnlyList<int>? SafeSpeeds { get; init; }
 
-    [Description("Ready is true while the object plays.")]
+    [Description("The stored tracks.")]
+    public IReadOnlyList<StrandStatus>? Strands { get; init; }
+
+    [Description("Why the last ingest failed.")]
+    public FailureStatus? Failure { get; init; }
+
+    [Description("Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
 }
 
@@ -46,4 +68,67 @@ public sealed record PlacementStatus
 
     [Description("How many nodes hold each chunk.")]
     public int Copies { get; init; }
+
+    [Description("For each node, a number shared by nodes on one host or in one zone. Absent when that decides nothing.")]
+    public IReadOnlyList<int>? Domains { get; init; }
+
+    [Description("The object's place in the order of placement, which picks its first node and its further copies.")]
+    public int Rotation { get; init; }
+
+    [Description("Rises each time the version is restriped.")]
+    public int Generation { get; init; }
+
+    [Description("The layout and rebalance request that the placement answers. When they change, the object is restriped.")]
+    public string? ChosenFor { get; init; }
+}
+
+public sealed record StrandStatus
+{
+    [Description("Video, Audio or Text.")]
+    public string Kind { get; init; } = "";
+
+    [Description("The RFC 6381 codec string.")]
+    public string? Codec { get; init; }
+
+    [Description("A BCP 47 language tag.")]
+    public string? Language { get; init; }
+
+    [Description("The name that players show.")]
+    public string? Name { get; init; }
+
+    [Description("The picture's width.")]
+    public int? Width { get; init; }
+
+    [Description("The picture's height.")]
+    public int? Height { get; init; }
+
+    [Description("How many channels of sound it has.")]
+    public int? Channels { get; init; }
+
+    [Description("How many chunks it is cut into.")]
+    public int Chunks { get; init; }
+
+    [Description("The size of one copy.")]
+    public long Bytes { get; init; }
+
+    [Description("Why it was transcoded. Absent when it was copied as it was.")]
+    public string? TranscodeReason { get; init; }
+}
+
+public sealed record FailureStatus
+{
+    [Description("The cause in one word.")]
+    public string Reason { get; init; } = "";
+
+    [Description("The cause in full.")]
+    public string Message { get; init; } = "";
+
+    [Description("Identifies the source and the ingest settings that failed.")]
+    public string Fingerprint { get; init; } = "";
+
+    [Description("How many ingests in a row have failed.")]
+    public int Attempts { get; init; }
+
+    [Description("Whether the ingest is tried again by itself. If not, a change to the object tries again.")]
+    public bool Retrying { get; init; }
 }

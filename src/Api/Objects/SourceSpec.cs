@@ -3,13 +3,23 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
 
-[Rule("(has(self.url) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1", "give exactly one of url, claim and path")]
+[Rule(
+    "(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1",
+    "give exactly one of url, s3, claim and path")]
+[Rule("!has(self.headers) || has(self.url)", "headers go with a url")]
+[Rule("!has(self.credentialsSecret) || has(self.url) || has(self.s3)", "credentialsSecret goes with a url or s3")]
 public sealed record SourceSpec
 {
+    /// <summary>Names of Secrets, claims and objects. They become folder names, so they must hold no slash.</summary>
+    internal const string NamePattern = @"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
+
     [Description("An HTTP or HTTPS address.")]
     [Pattern("^https?://.+")]
     [Bounds(1, 4096)]
     public string? Url { get; init; }
+
+    [Description("An object in S3 or compatible storage.")]
+    public S3Source? S3 { get; init; }
 
     [Description("A file on a PersistentVolumeClaim in the same namespace.")]
     public ClaimSource? Claim { get; init; }
@@ -17,11 +27,22 @@ public sealed record SourceSpec
     [Description("A local file, relative to the manifest. Only under rondo up.")]
     [Bounds(1, 4096)]
     public string? Path { get; init; }
+
+    [Description("Request headers for the url. A redirect to another origin does not get them.")]
+    [Bounds(0, 16)]
+    public IReadOnlyList<HeaderSpec>? Headers { get; init; }
+
+    [Description("A Secret in the same namespace. For a url it holds username and password, or token; "
+        + "for s3, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN.")]
+    [Pattern(NamePattern)]
+    [Bounds(1, 253)]
+    public string? CredentialsSecret { get; init; }
 }
 
 public sealed record ClaimSource
 {
     [Description("The claim's name.")]
+    [Pattern(SourceSpec.NamePattern)]
     [Bounds(1, 253)]
     public required string Name { get; init; }
 
@@ -30,13 +51,53 @@ public sealed record ClaimSource
     public required string Path { get; init; }
 }
 
-public sealed record SubtitleSpec
+public sealed record S3Source
 {
-    [Description("Where the SRT or WebVTT file comes from.")]
-    public required SourceSpec Source { get; init; }
+    [Description("The bucket's name.")]
+    [Pattern("^[A-Za-z0-9][-A-Za-z0-9._]*$")]
+    [Bounds(3, 255)]
+    public required string Bucket { get; init; }
 
-    [Description("A BCP 47 language tag, such as en or pt-BR.")]
-    [Pattern("^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$")]
-    [Bounds(2, 35)]
-    public string? Language { get; init; }
+    [Description("The object's key.")]
+    [Bounds(1, 1024)]
+    public required string Key { get; init; }
+
+    [Description("The bucket's region. Left out: us-east-1.")]
+    [Pattern("^[-a-z0-9]+$")]
+    [Bounds(1, 63)]
+    public string? Region { get; init; }
+
+    [Description("The address of compatible storage, such as http://minio:9000. Left out: Amazon S3.")]
+    [Pattern("^https?://[^?#@]+$")]
+    [Bounds(1, 1024)]
+    public string? Endpoint { get; init; }
+}
+
+[Rule("has(self.value) != has(self.secretKeyRef)", "give exactly one of value and secretKeyRef")]
+public sealed record HeaderSpec
+{
+    [Description("The header's name.")]
+    [Pattern("^[-A-Za-z0-9_.]+$")]
+    [Bounds(1, 128)]
+    public required string Name { get; init; }
+
+    [Description("The value, when it is no secret.")]
+    [Bounds(0, 4096)]
+    public string? Value { get; init; }
+
+    [Description("The key of a Secret, in the same namespace, that holds the value.")]
+    public SecretKeyRef? SecretKeyRef { get; init; }
+}
+
+public sealed record SecretKeyRef
+{
+    [Description("The Secret's name.")]
+    [Pattern(SourceSpec.NamePattern)]
+    [Bounds(1, 253)]
+    public required string Name { get; init; }
+
+    [Description("The key within it.")]
+    [Pattern("^[-._A-Za-z0-9]+$")]
+    [Bounds(1, 253)]
+    public required string Key { get; init; }
 }

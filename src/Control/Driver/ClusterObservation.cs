@@ -3,7 +3,7 @@ using Rondo.Protocol;
 namespace Rondo.Control.Driver;
 
 /// <param name="Report">The node's last answer; null while it does not answer.</param>
-/// <param name="Ready">It answers, can do its work, and holds a map from this driver.</param>
+/// <param name="Ready">It answers and can do its work.</param>
 /// <param name="HoldsData">An object needs this node's packs, or that cannot be ruled out yet.</param>
 /// <param name="Slow">Its disk runs well below its calibration.</param>
 internal sealed record NodeObservation(Member Member, NodeReport? Report, bool Ready, bool HoldsData, bool Slow);
@@ -13,7 +13,7 @@ internal sealed record NodeObservation(Member Member, NodeReport? Report, bool R
 /// <param name="Ready">Viewers can be admitted: a node of each role is ready, and at most the tolerated ones are down.</param>
 /// <param name="DataWhole">Every object has all its copies on nodes that answer, and none is being moved.</param>
 /// <param name="DrainHeld">Why data cannot leave a draining node; null when nothing is in the way.</param>
-/// <param name="Unclaimed">Names with stored data but no object. The data is kept, for an object to adopt.</param>
+/// <param name="Unclaimed">Up to 100 names with stored data but no object. The data is kept, for an object to adopt.</param>
 internal sealed record ClusterObservation(
     long MapNumber,
     IReadOnlyList<NodeObservation> Nodes,

@@ -7,6 +7,9 @@ namespace Rondo.Control.Ingest;
 /// <param name="Transient">Whether the same order may work later.</param>
 internal sealed record IngestFailure(string Reason, string Message, bool Transient)
 {
+    public const string Interrupted = "IngestInterrupted";
+    public const string StorageUnavailable = "StorageUnavailable";
+
     // A termination message holds 4096 bytes, and JSON may spend six on a character.
     private const int LongestMessage = 640;
 
@@ -26,7 +29,7 @@ internal sealed record IngestFailure(string Reason, string Message, bool Transie
             // Falls through to what the host knows.
         }
 
-        return new("IngestInterrupted", $"The ingest ended early: {otherwise}", Transient: true);
+        return new(Interrupted, $"The ingest ended early: {otherwise}", Transient: true);
     }
 
     public string ToJson() =>

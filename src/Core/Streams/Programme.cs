@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Rondo.Core.Layout;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
@@ -6,28 +8,87 @@ namespace Rondo.Core.Streams;
 /// <param name="Start">When it plays, counted from the start of the programme.</param>
 internal readonly record struct Segment(Title Title, Strand Strand, int Index, TimeSpan Start)
 {
+    /// <summary>Cutting leaves slivers shorter than this only through rounding, so they are dropped.</summary>
+    public static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(2);
+
+    /// <summary>Time left off the start of the chunk. Time outside the chunk plays as silence or a still picture.</summary>
+    public TimeSpan Skip { get; init; }
+
+    /// <summary>Time left off the end of the chunk; negative to outlast it.</summary>
+    public TimeSpan Cut { get; init; }
+
+    /// <summary>Which run of unchanging strands it belongs to. All tracks change period at the same moment.</summary>
+    public int Period { get; init; }
+
     public Chunk Chunk => Strand.Chunks[Index];
 
     public ChunkId Id => new(Title.Id, Strand.Id, Index);
 
-    public TimeSpan Duration => Strand.ToTime(Chunk.Duration);
+    public TimeSpan Duration => Strand.ToTime(Chunk.Start + Chunk.Duration) - Strand.ToTime(Chunk.Start) - Skip - Cut;
 
     public TimeSpan End => Start + Duration;
+
+    /// <summary>The part that plays between two moments, if any does.</summary>
+    public Segment? Within(TimeSpan from, TimeSpan to)
+    {
+        var (start, end) = (Start > from ? Start : from, End < to ? End : to);
+        return end - start >= Shortest || (start == Start && end == End)
+            ? this with { Start = start, Skip = Skip + (start - Start), Cut = Cut + (End - end) }
+            : null;
+    }
 }
 
 /// <summary>One playlist's worth of segments, in playing order. Tracks of one kind are alternatives.</summary>
 /// <param name="Name">Unique in the programme and safe in a URL.</param>
-internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment> Segments);
+internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment> Segments)
+{
+    /// <summary>A BCP 47 tag, or empty when unknown.</summary>
+    public string Language { get; init; } = "";
+
+    /// <summary>What a player's menu shows. Audio tracks with one label are the same sound in different codecs.</summary>
+    public string Label { get; init; } = "";
+}
 
 /// <summary>What one stream plays. Playlists and reservations are both made from it, so they cannot disagree.</summary>
 internal sealed record Programme(IReadOnlyList<Track> Tracks)
 {
+    private static readonly ConditionalWeakTable<Title, Programme> Wholes = [];
+
+    /// <summary>The media time at which it starts. Segments whose stored times say otherwise are retimed when served.</summary>
+    public TimeSpan Origin { get; init; }
+
+    /// <summary>Where in the whole title or rope it starts.</summary>
+    public TimeSpan From { get; init; }
+
+    /// <summary>How many chunks on each segment is from the one before; negative when rewinding.</summary>
+    public int Speed { get; init; } = 1;
+
     public TimeSpan Duration => Tracks.Where(track => track.Kind != StrandKind.Text).Max(track => track.Segments[^1].End);
 
-    public static Programme Whole(Title title) => new([.. title.Strands.Select(strand => WholeTrack(title, strand))]);
+    /// <summary>All of a title, shared by everyone who plays it.</summary>
+    public static Programme Whole(Title title) => Wholes.GetValue(
+        title, static title => new([.. title.Strands.Select(strand => WholeTrack(title, strand))]) { Origin = title.Origin });
 
-    private static Track WholeTrack(Title title, Strand strand) => new(
-        $"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}",
-        strand.Kind,
-        [.. strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin))]);
+    /// <summary>What a request asks for out of a whole title or rope.</summary>
+    /// <exception cref="PlaybackException">The request cannot be met.</exception>
+    public Programme For(PlaybackRequest request, Func<Title, StaggeredLayout> layoutOf)
+    {
+        var speed = ProgrammeSpeeds.Choose(this, request.Speed, layoutOf);
+        var timed = speed == 1
+            ? ProgrammeClips.Clip(this, request)
+            : ProgrammeSpeeds.Skim(this, request, speed, layoutOf);
+        return request.MaxBitrate is { } most ? ProgrammeRates.Cap(timed, most) : timed;
+    }
+
+    public IEnumerable<Track> TracksOf(StrandKind kind) => Tracks.Where(track => track.Kind == kind);
+
+    private static Track WholeTrack(Title title, Strand strand)
+    {
+        var segments = strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin));
+        return new($"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}", strand.Kind, segments.ToArray())
+        {
+            Language = strand.Language,
+            Label = strand.Name,
+        };
+    }
 }

@@ -7,7 +7,7 @@ internal enum StrandKind
     Text,
 }
 
-/// <summary>One entry of a playout vector. Times are in the strand's timescale.</summary>
+/// <summary>One entry of a playout vector. Times are presentation times in the strand's timescale.</summary>
 /// <param name="Checksum">XXH3-64 of the chunk's bytes.</param>
 /// <param name="KeyframeLength">For video, how many leading bytes hold the fragment header and the first frame.</param>
 internal readonly record struct Chunk(long Start, long Duration, int Length, ulong Checksum, int KeyframeLength = 0);
@@ -33,6 +33,7 @@ internal sealed record Strand
     /// <summary>A BCP 47 tag, or empty when unknown.</summary>
     public string Language { get; init; } = "";
 
+    /// <summary>What a player's menu shows. Audio strands with one name are the same sound in different codecs.</summary>
     public string Name { get; init; } = "";
 
     public int Width { get; init; }
@@ -51,9 +52,14 @@ internal sealed record Strand
     /// <summary>Why the strand was transcoded, or empty when it was copied.</summary>
     public string TranscodeReason { get; init; } = "";
 
+    /// <summary>AAC is the one audio codec that every player takes.</summary>
+    public bool IsAac => Codec.StartsWith("mp4a.40.", StringComparison.Ordinal);
+
     public long Bytes => Chunks.Sum(chunk => (long)chunk.Length);
 
     public TimeSpan End => ToTime(Chunks[^1].Start + Chunks[^1].Duration);
 
     public TimeSpan ToTime(long ticks) => TimeSpan.FromTicks((long)((Int128)ticks * TimeSpan.TicksPerSecond / Timescale));
+
+    public long ToTicks(TimeSpan time) => (long)Math.Round(time.TotalSeconds * Timescale);
 }

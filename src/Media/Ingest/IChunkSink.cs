@@ -8,6 +8,7 @@ internal readonly record struct CutChunk(int Strand, StrandKind Kind, int Index,
 /// <summary>Takes what ingest produces. Calls never overlap, and each strand's chunks come in order.</summary>
 internal interface IChunkSink
 {
+    /// <summary>A later call starts over: everything written before it is dropped.</summary>
     /// <param name="expectedBytes">An estimate of all the chunks together; 0 when there is none.</param>
     ValueTask BeginAsync(long expectedBytes, CancellationToken cancel);
 

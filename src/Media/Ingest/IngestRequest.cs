@@ -23,4 +23,6 @@ internal sealed record IngestRequest
 
     /// <summary>Holds each Secret as a folder of its name, with a file for each key.</summary>
     public string? SecretsRoot { get; init; }
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -1,0 +1,194 @@
+using Google.Protobuf;
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Control.Ingest;
+using Rondo.Control.Maps;
+using Rondo.Control.Nodes;
+using Rondo.Control.Objects;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Driver;
+
+/// <summary>All that the driver knows. It is read and written only inside <see cref="Change{T}"/>.</summary>
+internal sealed class ClusterState
+{
+    private readonly Lock _lock = new();
+    private readonly Action<IReadOnlyList<string>> _afterChange;
+    private readonly HashSet<string> _signalled = [];
+    private Dictionary<string, NodeLink> _nodes = [];
+
+    /// <param name="afterChange">Called outside the lock with the objects that need another reconcile.</param>
+    public ClusterState(TimeProvider time, DriverOptions options, Action<IReadOnlyList<string>> afterChange)
+    {
+        (Time, Options, _afterChange, Maps) = (time, options, afterChange, new(time));
+        (Ingests, Repairs, Moves) = (new(options.MostIngests, Signal), new(options.MostRebuilds, Signal), new(options.MostRebuilds, Signal));
+    }
+
+    public TimeProvider Time { get; }
+
+    public DateTimeOffset Now => Time.GetUtcNow();
+
+    public DriverOptions Options { get; }
+
+    public ClusterInputs? Inputs { get; private set; }
+
+    public MediaClusterSpec Spec => Inputs!.Spec;
+
+    /// <summary>In the order of the members.</summary>
+    public IReadOnlyList<NodeLink> Nodes { get; private set; } = [];
+
+    public IEnumerable<NodeLink> Storage => Nodes.Where(node => node.Role == Role.Storage);
+
+    public Dictionary<string, ObjectState> Objects { get; } = [];
+
+    public PackIndex Packs { get; } = new();
+
+    public Graveyard Graveyard { get; } = new();
+
+    public MapLog Maps { get; }
+
+    public IngestBoard Runs { get; } = new();
+
+    public Slots Ingests { get; }
+
+    public Slots Repairs { get; }
+
+    public Slots Moves { get; }
+
+    public Tally Tally { get; } = new();
+
+    /// <summary>Whether the nodes and the launcher have been asked, so that what is not known of is not there.</summary>
+    public bool Surveyed { get; set; }
+
+    /// <summary>Objects that exist but were not reconciled yet; null until the host has named them.</summary>
+    public HashSet<string>? Expected { get; set; }
+
+    public bool Settled => Surveyed && Expected is { Count: 0 };
+
+    /// <summary>Objects not reconciled since the nodes or the settings changed, whose footprints may be wrong.</summary>
+    public HashSet<string> Unreviewed { get; } = [];
+
+    public SortedSet<string> Unclaimed { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>Objects that wait for nodes to take a map.</summary>
+    public HashSet<string> AwaitingMap { get; } = [];
+
+    /// <summary>Objects whose removal waits for the storage nodes to confirm it.</summary>
+    public HashSet<string> Removing { get; } = [];
+
+    /// <summary>The ordinal of the next new object.</summary>
+    public int NextOrdinal { get; set; }
+
+    public NodeLink? Node(string name) => _nodes.GetValueOrDefault(name);
+
+    public T Change<T>(Func<T> change)
+    {
+        T result;
+        string[] signalled;
+        lock (_lock)
+        {
+            result = change();
+            signalled = [.. _signalled];
+            _signalled.Clear();
+            _signalled.TrimExcess();
+        }
+
+        _afterChange(signalled);
+        return result;
+    }
+
+    public void Change(Action change) => Change(() =>
+    {
+        change();
+        return 0;
+    });
+
+    public T Read<T>(Func<T> read)
+    {
+        lock (_lock)
+        {
+            return read();
+        }
+    }
+
+    public void Signal(string name)
+    {
+        if (Objects.ContainsKey(name))
+        {
+            _signalled.Add(name);
+        }
+    }
+
+    public void ReviewAll()
+    {
+        if (Surveyed)
+        {
+            Unreviewed.UnionWith(Objects.Keys);
+            _signalled.UnionWith(Objects.Keys);
+        }
+    }
+
+    public void Configure(ClusterInputs inputs)
+    {
+        var before = Inputs;
+        Inputs = inputs = inputs with { Members = [.. inputs.Members.Select(member => member.Clone())] };
+        foreach (var gone in Storage.Where(node => inputs.Members.All(member => member.Name != node.Name)))
+        {
+            TakeInventory(gone.Name, new());
+        }
+
+        Nodes = [.. inputs.Members.Select(Link)];
+        _nodes = Nodes.ToDictionary(node => node.Name);
+        Maps.SetCluster(new()
+        {
+            Name = inputs.Name,
+            SpecJson = ApiJson.Write(inputs.Spec),
+            Members = { inputs.Members },
+            StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
+        });
+        if (before is null || before.Spec.Layout != inputs.Spec.Layout || before.Rebalance != inputs.Rebalance
+            || !StorageMembers(before).SequenceEqual(StorageMembers(inputs)))
+        {
+            ReviewAll();
+        }
+    }
+
+    public void TakeInventory(string node, Inventory inventory)
+    {
+        foreach (var name in Packs.Apply(node, inventory))
+        {
+            Signal(name);
+            UpdateClaim(name);
+        }
+
+        foreach (var label in inventory.Packs.Select(pack => pack.Label))
+        {
+            NextOrdinal = Math.Max(NextOrdinal, label.Placement.Rotation + 1);
+            if (Graveyard.Contains(label.Id.ToVersion()))
+            {
+                Node(node)?.Deletes.Add(new() { Name = label.Id.Name, Version = label.Id.Version });
+            }
+        }
+    }
+
+    public void TakeSummary(string name, TitleSummary summary)
+    {
+        if (Objects.TryGetValue(name, out var state) && state.Current?.Id.Version == summary.Version)
+        {
+            state.Summary = summary;
+            Signal(name);
+        }
+    }
+
+    public void UpdateClaim(string name) =>
+        _ = Packs.Of(name).Count > 0 && !Objects.ContainsKey(name) ? Unclaimed.Add(name) : Unclaimed.Remove(name);
+
+    private static IEnumerable<Member> StorageMembers(ClusterInputs inputs) => inputs.Members.Where(member => member.Role == Role.Storage);
+
+    private NodeLink Link(Member member)
+    {
+        var node = Node(member.Name) ?? new(member, Now);
+        node.Member = member;
+        return node;
+    }
+}

@@ -1,0 +1,31 @@
+using Rondo.Core.Titles;
+
+namespace Rondo.Control.Driver;
+
+/// <summary>The versions lately ordered deleted. None is ever adopted, and a pack of one that turns up late is deleted too.</summary>
+internal sealed class Graveyard
+{
+    private const int MostVersions = 20_000;
+
+    private readonly HashSet<ObjectVersion> _versions = [];
+    private readonly Queue<ObjectVersion> _order = [];
+
+    public bool Contains(ObjectVersion id) => _versions.Contains(id);
+
+    /// <summary>False when the version was there already.</summary>
+    public bool Add(ObjectVersion id)
+    {
+        if (!_versions.Add(id))
+        {
+            return false;
+        }
+
+        _order.Enqueue(id);
+        if (_order.Count > MostVersions)
+        {
+            _versions.Remove(_order.Dequeue());
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,56 @@
+using System.Runtime.InteropServices;
+
+namespace Rondo.Control.Driver;
+
+/// <summary>What one object adds to the observation of its cluster.</summary>
+/// <param name="Nodes">The storage nodes that it needs.</param>
+/// <param name="DrainHeld">Why it cannot leave a draining node.</param>
+internal sealed record Footprint(IReadOnlyCollection<string> Nodes, bool Degraded = false, bool Moving = false, string? DrainHeld = null);
+
+/// <summary>Sums the objects' footprints as they change, so that observing costs nothing for each object.</summary>
+internal sealed class Tally
+{
+    private readonly Dictionary<string, Footprint> _footprints = [];
+    private readonly Dictionary<string, int> _objectsByNode = [];
+    private readonly SortedDictionary<string, string> _held = new(StringComparer.Ordinal);
+
+    public int Degraded { get; private set; }
+
+    public int Moving { get; private set; }
+
+    public string? DrainHeld => _held.Count == 0
+        ? null
+        : $"{_held.Keys.First()}: {_held.Values.First()}{(_held.Count > 1 ? $" {_held.Count - 1} more cannot move." : "")}";
+
+    public bool Needs(string node) => _objectsByNode.GetValueOrDefault(node) > 0;
+
+    public void Set(string name, Footprint footprint)
+    {
+        Remove(name);
+        _footprints[name] = footprint;
+        Count(footprint, 1);
+        if (footprint.DrainHeld is { } reason)
+        {
+            _held[name] = reason;
+        }
+    }
+
+    public void Remove(string name)
+    {
+        if (_footprints.Remove(name, out var footprint))
+        {
+            Count(footprint, -1);
+            _held.Remove(name);
+        }
+    }
+
+    private void Count(Footprint footprint, int sign)
+    {
+        Degraded += footprint.Degraded ? sign : 0;
+        Moving += footprint.Moving ? sign : 0;
+        foreach (var node in footprint.Nodes)
+        {
+            CollectionsMarshal.GetValueRefOrAddDefault(_objectsByNode, node, out _) += sign;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using Google.Protobuf;
+using Grpc.Core;
+using Rondo.Core.Planning;
+using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Protocol;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Control.Ingest;
+
+/// <summary>Streams each chunk to the nodes that hold it. It keeps no chunk, and disposing it before the commit leaves no pack.</summary>
+internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChunkSink, IDisposable
+{
+    private const int SliceBytes = 64 << 10;
+
+    /// <summary>A node that takes nothing for this long is taken to hang.</summary>
+    private static readonly TimeSpan WritePatience = TimeSpan.FromMinutes(2);
+
+    /// <summary>A commit waits for all of the pack to reach the disk.</summary>
+    private static readonly TimeSpan CommitPatience = TimeSpan.FromMinutes(30);
+
+    private readonly Dictionary<string, AsyncClientStreamingCall<WriteRequest, Empty>> _calls = [];
+    private double _reportedProgress;
+
+    public async ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
+    {
+        Dispose();
+        _reportedProgress = 0;
+        var label = new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
+        var shares = order.Placement.BytesByNode([(StrandKind.Video, expectedBytes)]);
+        foreach (var (node, address) in order.Placement.Nodes.Zip(order.Addresses))
+        {
+            _calls[node] = new PackStore.PackStoreClient(channels.To(address)).Write(cancellationToken: cancel);
+        }
+
+        await OnEachAsync(_calls.Keys, WritePatience, (node, call) =>
+            call.RequestStream.WriteAsync(new() { Begin = new() { Label = label, ExpectedBytes = shares[node] } }), cancel);
+    }
+
+    public async ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
+    {
+        await OnEachAsync(order.Placement.NodesOf(chunk.Kind, chunk.Index), WritePatience, (_, call) => SendAsync(call.RequestStream, chunk), cancel);
+        if (progress >= _reportedProgress + 0.01)
+        {
+            _reportedProgress = progress;
+            await OnEachAsync(_calls.Keys, WritePatience, (_, call) => call.RequestStream.WriteAsync(new() { Progress = progress }), cancel);
+        }
+    }
+
+    /// <summary>Completes when every node has its pack safely on disk.</summary>
+    public Task CommitAsync(Title title, CancellationToken cancel)
+    {
+        var commit = new WriteRequest { Commit = title.ToRecord() };
+        return OnEachAsync(_calls.Keys, CommitPatience, async (_, call) =>
+        {
+            await call.RequestStream.WriteAsync(commit);
+            await call.RequestStream.CompleteAsync();
+            await call.ResponseAsync;
+        }, cancel);
+    }
+
+    public void Dispose()
+    {
+        foreach (var call in _calls.Values)
+        {
+            call.Dispose();
+        }
+
+        _calls.Clear();
+    }
+
+    private static async Task SendAsync(IClientStreamWriter<WriteRequest> stream, CutChunk chunk)
+    {
+        // Only the last slice is flushed, which saves a system call for each of the others.
+        stream.WriteOptions = new(WriteFlags.BufferHint);
+        await stream.WriteAsync(new()
+        {
+            Chunk = new()
+            {
+                Strand = chunk.Strand,
+                Index = chunk.Index,
+                Length = chunk.Bytes.Length,
+                Checksum = chunk.Checksum,
+                PlaysMs = (long)chunk.Plays.TotalMilliseconds,
+            },
+        });
+        for (var rest = chunk.Bytes; !rest.IsEmpty; rest = rest[Math.Min(SliceBytes, rest.Length)..])
+        {
+            stream.WriteOptions = rest.Length <= SliceBytes ? null : stream.WriteOptions;
+            await stream.WriteAsync(new() { Data = UnsafeByteOperations.UnsafeWrap(rest[..Math.Min(SliceBytes, rest.Length)]) });
+        }
+    }
+
+    private Task OnEachAsync(
+        IEnumerable<string> nodes, TimeSpan patience, Func<string, AsyncClientStreamingCall<WriteRequest, Empty>, Task> send, CancellationToken cancel) =>
+        Task.WhenAll(nodes.Select(async node =>
+        {
+            var call = _calls[node];
+            try
+            {
+                await send(node, call).WaitAsync(patience, cancel);
+            }
+            catch (Exception error) when (error is RpcException or TimeoutException or IOException or InvalidOperationException)
+            {
+                cancel.ThrowIfCancellationRequested();
+                throw await ExplainAsync(node, call, error);
+            }
+        }));
+
+    /// <summary>A write only learns that its call has ended. The node's reason is in the answer.</summary>
+    private static async Task<IngestException> ExplainAsync(string node, AsyncClientStreamingCall<WriteRequest, Empty> call, Exception error)
+    {
+        await Task.WhenAny(call.ResponseAsync, Task.Delay(TimeSpan.FromSeconds(1)));
+        var status = ((call.ResponseAsync.Exception?.InnerException ?? error) as RpcException)?.Status;
+        return status?.StatusCode == StatusCode.ResourceExhausted
+            ? new("NoSpace", $"{node} has no space for the object: {status.Value.Detail}", transient: true)
+            : new(IngestFailure.StorageUnavailable, $"{node} did not take the data: {status?.Detail ?? error.Message}", transient: true);
+    }
+}

@@ -1,0 +1,60 @@
+using Rondo.Protocol;
+
+namespace Rondo.Control.Nodes;
+
+/// <summary>What the driver knows about one node, and what it has yet to tell it.</summary>
+internal sealed class NodeLink(Member member, DateTimeOffset added)
+{
+    public Member Member { get; set; } = member;
+
+    public string Name => Member.Name;
+
+    public Role Role => Member.Role;
+
+    /// <summary>Null while the node does not answer.</summary>
+    public NodeReport? Report { get; set; }
+
+    public bool Answers => Report is not null;
+
+    public bool Ready => Report?.Ready == true;
+
+    public bool EverAnswered { get; set; }
+
+    /// <summary>When the node last answered, or else when it became a member.</summary>
+    public DateTimeOffset LastHeard { get; set; } = added;
+
+    /// <summary>When the poll began that brought the report and the list of packs.</summary>
+    public DateTimeOffset PolledAt { get; set; }
+
+    public DateTimeOffset NextPoll { get; set; }
+
+    /// <summary>Whether a call is under way. A frozen node holds up only its own.</summary>
+    public bool Busy { get; set; }
+
+    /// <summary>The last of this driver's maps that the node took; 0 when it may hold anything.</summary>
+    public long HeldMap { get; set; }
+
+    /// <summary>Which of this driver's maps the node held when it made its report; 0 for none of them.</summary>
+    public long ReportedMap { get; set; }
+
+    /// <summary>The revision of the last list of packs; 0 asks for a full list.</summary>
+    public ulong Revision { get; set; }
+
+    /// <summary>Orders are dropped when the node goes away, and made afresh from what it holds when it is back.</summary>
+    public HashSet<DeleteRequest> Deletes { get; } = [];
+
+    public Dictionary<string, RebuildRequest> Rebuilds { get; } = [];
+
+    public HashSet<VersionRef> TitlesWanted { get; } = [];
+
+    public bool HasOrders => Deletes.Count + Rebuilds.Count + TitlesWanted.Count > 0;
+
+    public bool SilentFor(TimeSpan patience, DateTimeOffset now) => !Answers && now - LastHeard >= patience;
+
+    public void DropOrders()
+    {
+        Deletes.Clear();
+        Rebuilds.Clear();
+        TitlesWanted.Clear();
+    }
+}

@@ -1,0 +1,44 @@
+using k8s.Models;
+using Rondo.Api;
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>The conditions of a MediaObject.</summary>
+internal static class Conditions
+{
+    public const string Ready = "Ready";
+    public const string UpToDate = "UpToDate";
+    public const string Whole = "Whole";
+
+    public static bool IsTrue(MediaObjectStatus? status, string type) => Find(status, type)?.Status == "True";
+
+    public static V1Condition? Find(MediaObjectStatus? status, string type) =>
+        status?.Conditions.FirstOrDefault(condition => condition.Type == type);
+
+    /// <summary>Keeps the time of the last transition while the condition's truth stays.</summary>
+    public static V1Condition Make(ObjectPass pass, string type, bool holds, string reason, string message)
+    {
+        var status = holds ? "True" : "False";
+        var before = Find(pass.State.Status ?? pass.State.Resource.Status, type);
+        return new()
+        {
+            Type = type,
+            Status = status,
+            Reason = reason,
+            Message = message,
+            ObservedGeneration = pass.State.Resource.Metadata.Generation,
+            LastTransitionTime = before?.Status == status
+                ? before.LastTransitionTime
+                : DateTimeOffset.FromUnixTimeSeconds(pass.Now.ToUnixTimeSeconds()).UtcDateTime,
+        };
+    }
+
+    /// <summary>Remembers the status, and answers with the resource's own instance if that says the same.</summary>
+    public static MediaObjectStatus Settle(ObjectState state, MediaObjectStatus status) =>
+        state.Status = state.Resource.Status is { } stored && ApiJson.Write(stored) == ApiJson.Write(status) ? stored : status;
+
+    public static ObjectOutcome Outcome(ObjectPass pass, MediaObjectStatus status) =>
+        new(Settle(pass.State, status), pass.RequeueAfter, pass.Events);
+}

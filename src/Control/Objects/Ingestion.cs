@@ -1,0 +1,204 @@
+using Rondo.Control.Ingest;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>Starts, follows and retries an object's ingest.</summary>
+internal static class Ingestion
+{
+    public const string Running = "Ingesting";
+
+    /// <summary>How long a started run may be absent from the launcher's list, which is a cache.</summary>
+    private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
+
+    /// <summary>How long a node that never answered is waited for, in case it holds the data already.</summary>
+    private static readonly TimeSpan AdoptionPatience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(5);
+
+    /// <summary>Takes over a run that an earlier driver started.</summary>
+    public static void Recover(ObjectPass pass)
+    {
+        var run = pass.Cluster.Runs.Of(pass.Name)
+            .Where(run => run.Fingerprint == pass.Wish.Fingerprint && !pass.IsBuried(run.Id.Version))
+            .MaxBy(run => run.Id.Version, StringComparer.Ordinal);
+        if (run is not null && VersionIds.IsNewer(run.Id.Version, pass.State.Current?.Id.Version))
+        {
+            pass.State.Attempt = new(run.Id, run.Fingerprint, [], pass.Now);
+            pass.Cluster.Ingests.Occupy(pass.Name);
+        }
+    }
+
+    /// <summary>Ends the attempt if it has failed, or if its version is stored.</summary>
+    public static void Follow(ObjectPass pass)
+    {
+        if (pass.State.Attempt is not { } attempt)
+        {
+            return;
+        }
+
+        var run = pass.Cluster.Runs.Of(pass.Name).FirstOrDefault(run => run.Id == attempt.Id);
+        attempt.WasListed |= run is not null;
+        if (attempt.Id.Version == pass.State.Current?.Id.Version)
+        {
+            End(pass);
+        }
+        else if ((attempt.StartFailure ?? run?.Failure) is { } failure)
+        {
+            Fail(pass, failure);
+        }
+        else if (run is { State: not IngestState.Running } || attempt.Ended is not null)
+        {
+            AwaitPacks(pass, attempt);
+        }
+        else if (run is null && (attempt.WasListed || pass.Now - attempt.Started > ListingLag))
+        {
+            Fail(pass, IngestFailure.Parse(null, "it was removed."));
+        }
+        else if (run is null)
+        {
+            pass.Requeue(ListingLag / 4);
+        }
+    }
+
+    /// <summary>Null when nothing is to be ingested, or the last ingest failed and no retry is under way.</summary>
+    public static Activity? Drive(ObjectPass pass, bool needed)
+    {
+        var state = pass.State;
+        if (state.Attempt is { } stale && (!needed || stale.Fingerprint != pass.Wish.Fingerprint))
+        {
+            Abandon(pass);
+        }
+
+        if (!needed || state.Failure?.Fingerprint != pass.Wish.Fingerprint || state.FailedGeneration != Generation(pass))
+        {
+            (state.Failure, state.RetryAt) = (null, default);
+        }
+
+        foreach (var run in pass.Cluster.Runs.Of(pass.Name).Where(run => run.Id != state.Attempt?.Id))
+        {
+            pass.Cluster.Runs.Cancel(run.Id);
+            pass.Requeue(TimeSpan.FromSeconds(5));
+        }
+
+        var activity = state.Attempt is null && needed && IsDue(pass) ? TryStart(pass) : null;
+        if (state.Attempt is { } attempt)
+        {
+            var packs = pass.Packs.Where(pack => pack.Version == attempt.Id.Version).ToList();
+            var progress = packs.Select(pack => pack.State == PackSummary.Types.State.Whole ? 1 : pack.Summary.Progress).DefaultIfEmpty().Max();
+            return new(Running, "Ingesting the source.", progress);
+        }
+
+        if (activity?.Reason != "Queued")
+        {
+            pass.Cluster.Ingests.Release(pass.Name);
+        }
+
+        return activity;
+    }
+
+    /// <summary>Ends the attempt and deletes what it wrote.</summary>
+    public static void Abandon(ObjectPass pass)
+    {
+        if (pass.State.Attempt is { } attempt)
+        {
+            pass.Bury(attempt.Id.Version);
+            End(pass);
+        }
+    }
+
+    private static bool IsDue(ObjectPass pass)
+    {
+        var wait = pass.State.RetryAt - pass.Now;
+        if (pass.State.Failure is { Retrying: true } && wait > TimeSpan.Zero)
+        {
+            pass.Requeue(wait);
+            return false;
+        }
+
+        return pass.State.Failure?.Retrying != false;
+    }
+
+    private static Activity? TryStart(ObjectPass pass)
+    {
+        var (cluster, state) = (pass.Cluster, pass.State);
+        if (Wish.Shortfall(pass.Wish.Layout, pass.Sites.Count) is { } shortfall)
+        {
+            return new("TooFewNodes", shortfall);
+        }
+
+        var placement = pass.Place();
+        var unheard = cluster.Storage.Where(node => !node.EverAnswered && !node.SilentFor(AdoptionPatience, pass.Now));
+        if (pass.WaitFor(placement.Nodes.Union(unheard.Select(node => node.Name))) is { } waiting)
+        {
+            pass.Requeue(AdoptionPatience / 4);
+            return waiting;
+        }
+
+        if (!cluster.Ingests.TryTake(pass.Name))
+        {
+            return new("Queued", "Waiting for other ingests to finish.");
+        }
+
+        var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
+        var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
+        var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
+        cluster.Runs.ToStart.Add(new(id, pass.Wish.Fingerprint, state.Resource.Spec, pass.Wish.ChunkDuration, placement, addresses));
+        state.Attempt = new(id, pass.Wish.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Wish.LayoutKey };
+        state.Ordinal ??= cluster.NextOrdinal++;
+        state.Touched.UnionWith(placement.Nodes);
+        pass.Events.Add(new("IngestStarted", $"Ingesting version {id.Version}."));
+        pass.Requeue(ListingLag / 4);
+        return null;
+    }
+
+    /// <summary>The run has succeeded, but the nodes' lists may be older than its commit.</summary>
+    private static void AwaitPacks(ObjectPass pass, Attempt attempt)
+    {
+        var ended = attempt.Ended ??= pass.Now;
+        var stale = pass.Cluster.Storage.Where(node => node.Answers && node.PolledAt <= ended).ToList();
+        if (stale.Count > 0)
+        {
+            stale.ForEach(node => node.NextPoll = default);
+            pass.Requeue(TimeSpan.FromSeconds(1));
+        }
+        else if (Versions.Stored(pass, label => label.Id.Version == attempt.Id.Version).Any(health => !health.Lost))
+        {
+            // Every node committed and one has gone since. The version is adopted as soon as it can be read.
+            End(pass);
+            Versions.Advance(pass);
+        }
+        else
+        {
+            Fail(pass, IngestFailure.Parse(null, "a storage node lost what it had written."));
+        }
+    }
+
+    private static void Fail(ObjectPass pass, IngestFailure failure)
+    {
+        var state = pass.State;
+        var attempts = (state.Failure?.Attempts ?? 0) + 1;
+        state.Failure = new()
+        {
+            Reason = failure.Reason,
+            Message = failure.Message,
+            Fingerprint = state.Attempt!.Fingerprint,
+            Attempts = attempts,
+            Retrying = failure.Transient,
+        };
+        state.FailedGeneration = Generation(pass);
+        state.RetryAt = pass.Now + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
+        pass.Events.Add(new("IngestFailed", failure.Message, Warning: true));
+        Abandon(pass);
+    }
+
+    private static void End(ObjectPass pass)
+    {
+        pass.Cluster.Runs.Cancel(pass.State.Attempt!.Id);
+        pass.Cluster.Ingests.Release(pass.Name);
+        pass.State.Attempt = null;
+    }
+
+    private static long Generation(ObjectPass pass) => pass.State.Resource.Metadata.Generation ?? 0;
+}

@@ -1,0 +1,93 @@
+using Rondo.Control.Driver;
+using Rondo.Control.Nodes;
+using Rondo.Core.Layout;
+using Rondo.Core.Planning;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>What is being done to an object, or what that waits for.</summary>
+/// <param name="Reason">One CamelCase word for a condition.</param>
+internal sealed record Activity(string Reason, string Message, double? Progress = null);
+
+/// <summary>One reconcile of one object: what its steps share.</summary>
+internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
+{
+    private static readonly TimeSpan RebuildOrderInterval = TimeSpan.FromSeconds(3);
+
+    public ClusterState Cluster { get; } = cluster;
+
+    public ObjectState State { get; } = state;
+
+    public string Name { get; } = state.Resource.Metadata.Name;
+
+    public DateTimeOffset Now { get; } = cluster.Now;
+
+    public Wish Wish => field ??= Wish.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
+
+    public IReadOnlyList<StoredPack> Packs => Cluster.Packs.Of(Name);
+
+    public List<ObjectEvent> Events { get; } = [];
+
+    public TimeSpan? RequeueAfter { get; private set; }
+
+    /// <summary>The storage nodes that take new data.</summary>
+    public IReadOnlyList<StorageSite> Sites => field ??=
+    [
+        .. Cluster.Storage.Select(node => node.Member).Where(member => !member.Draining)
+            .Select(member => new StorageSite(member.Name, member.Host, member.Zone)),
+    ];
+
+    public void Requeue(TimeSpan after) => RequeueAfter = RequeueAfter < after ? RequeueAfter : after;
+
+    public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
+
+    public Placement Place() => Placer.Place(Sites, Wish.Layout, State.Ordinal ?? Cluster.NextOrdinal);
+
+    public bool IsBuried(string version) => Cluster.Graveyard.Contains(new(Name, version));
+
+    /// <summary>Orders every pack of a version deleted, now and whenever one turns up. False when that was ordered before.</summary>
+    public bool Bury(string version)
+    {
+        foreach (var pack in Packs.Where(pack => pack.Version == version))
+        {
+            Delete(pack.Node, new() { Name = Name, Version = version });
+        }
+
+        return Cluster.Graveyard.Add(new ObjectVersion(Name, version));
+    }
+
+    public void Delete(string node, DeleteRequest order)
+    {
+        if (Cluster.Node(node) is { Answers: true } link)
+        {
+            link.Rebuilds.Remove(Name);
+            link.Deletes.Add(order);
+            Requeue(TimeSpan.FromSeconds(2));
+        }
+    }
+
+    /// <summary>Orders are repeated, because a node that restarts or fails forgets them.</summary>
+    public void Rebuild(IEnumerable<string> nodes, PackLabel label, PlacementRecord from)
+    {
+        Requeue(RebuildOrderInterval);
+        if (Now - State.RebuildsOrderedAt < RebuildOrderInterval)
+        {
+            return;
+        }
+
+        State.RebuildsOrderedAt = Now;
+        foreach (var node in nodes.Select(Cluster.Node).OfType<NodeLink>().Where(node => node.Answers))
+        {
+            State.Touched.Add(node.Name);
+            node.Rebuilds[Name] = new() { Label = label, From = from };
+        }
+    }
+
+    /// <summary>Null when all these nodes are ready.</summary>
+    public Activity? WaitFor(IEnumerable<string> nodes) =>
+        nodes.Where(name => Cluster.Node(name)?.Ready != true).ToList() is [_, ..] absent
+            ? new("WaitingForNodes", $"Waiting for {string.Join(", ", absent)}.")
+            : null;
+}

@@ -1,0 +1,124 @@
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+using Rondo.Control.Maps;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>Takes one object a step toward its spec.</summary>
+internal static class ObjectReconciler
+{
+    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource)
+    {
+        var pass = Begin(cluster, resource);
+        var state = pass.State;
+        if (!cluster.Surveyed)
+        {
+            return new(resource.Status ?? new() { Message = "Waiting for the cluster's nodes." }, null, []);
+        }
+
+        if (!state.Reviewed)
+        {
+            Versions.Recover(pass);
+            Ingestion.Recover(pass);
+        }
+
+        var found = Drive(pass);
+        var retired = Cleanup.Sweep(pass, found.Health);
+        var status = StatusWriter.Write(pass, found);
+        ReportHealth(pass, status);
+        cluster.Maps.Set(new()
+        {
+            Name = pass.Name,
+            ResourceJson = PublicResource.ToJson(resource, status),
+            Current = state.Current,
+            Retired = { retired },
+            LackingNodes = { found.Health?.Missing ?? [] },
+            OnTimeFraction = 1,
+        });
+        cluster.Tally.Set(pass.Name, FootprintOf(pass, found));
+        MarkReviewed(pass);
+        return Conditions.Outcome(pass, status);
+    }
+
+    public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool removing = false)
+    {
+        var name = resource.Metadata.Name;
+        if (cluster.Objects.TryGetValue(name, out var state)
+            && (state.Resource.Metadata.Uid != resource.Metadata.Uid || (state.RemovingSince is not null && !removing)))
+        {
+            ObjectRemover.Drop(cluster, name);
+            state = null;
+        }
+
+        state ??= cluster.Objects[name] = new(resource);
+        state.Resource = resource;
+        cluster.UpdateClaim(name);
+        return new(cluster, state);
+    }
+
+    public static void MarkReviewed(ObjectPass pass)
+    {
+        pass.State.Reviewed = true;
+        pass.Cluster.Expected?.Remove(pass.Name);
+        pass.Cluster.Unreviewed.Remove(pass.Name);
+    }
+
+    private static Findings Drive(ObjectPass pass)
+    {
+        var state = pass.State;
+        Versions.Advance(pass);
+        Ingestion.Follow(pass);
+        if (state.Current is not { } current)
+        {
+            return new(null, Lost: false, Outdated: true, Ingestion.Drive(pass, needed: true), null, null);
+        }
+
+        var health = pass.HealthOf(current);
+        Versions.FetchSummary(pass, health);
+        var repair = Repair.Drive(pass, health);
+        var (lost, outdated) = (health.Lost || Repair.IsHopeless(pass), current.Fingerprint != pass.Wish.Fingerprint);
+        var ingest = Ingestion.Drive(pass, needed: lost || outdated);
+        var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
+        if (state.Current != current)
+        {
+            health = pass.HealthOf(state.Current);
+        }
+
+        Publication.Check(pass, prepared: state.Summary is not null && pass.WaitFor(health.Whole) is null);
+        return new(health, lost, outdated, ingest, repair, restripe);
+    }
+
+    private static void ReportHealth(ObjectPass pass, MediaObjectStatus status)
+    {
+        var before = pass.State.Status ?? pass.State.Resource.Status;
+        var (was, now) = (Conditions.Find(before, Conditions.Whole), Conditions.Find(status, Conditions.Whole)!);
+        var sameVersion = before?.Version is not null && before.Version == status.Version;
+        if (sameVersion && was is not null && was.Status != now.Status)
+        {
+            pass.Events.Add(now.Status == "True" ? new("Healed", now.Message) : new("Degraded", now.Message, Warning: true));
+        }
+        else if (now.Reason == "DataLost" && was?.Reason != now.Reason)
+        {
+            pass.Events.Add(new(now.Reason, now.Message, Warning: true));
+        }
+
+        if (Conditions.Find(status, Conditions.UpToDate) is { Reason: Restripe.Held } held
+            && Conditions.Find(before, Conditions.UpToDate)?.Reason != held.Reason)
+        {
+            pass.Events.Add(new(held.Reason, held.Message, Warning: true));
+        }
+    }
+
+    private static Footprint FootprintOf(ObjectPass pass, Findings found)
+    {
+        // Old packs count while their node answers: it is kept until they are deleted, but a dead one is let go.
+        var state = pass.State;
+        var nodes = pass.Packs.Select(pack => pack.Node).Where(node => pass.Cluster.Node(node)?.Answers == true)
+            .Union(NodesOf(state.Current)).Union(NodesOf(state.Move)).Union(state.Attempt?.Nodes ?? []);
+        var stuck = found is { Health: { } health, Restripe.Reason: Restripe.Held } && Restripe.MustLeave(pass, health.Placement);
+        return new([.. nodes], found.Health?.Complete == false, state.Move is not null, stuck ? found.Restripe!.Message : null);
+
+        static IEnumerable<string> NodesOf(PackLabel? label) => label?.Placement.Nodes ?? [];
+    }
+}

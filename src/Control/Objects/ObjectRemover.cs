@@ -1,0 +1,103 @@
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>Takes objects out of the cluster.</summary>
+internal static class ObjectRemover
+{
+    public static Removal Remove(ClusterState cluster, MediaObject resource)
+    {
+        var pass = ObjectReconciler.Begin(cluster, resource, removing: true);
+        var state = pass.State;
+        if (!cluster.Surveyed)
+        {
+            return new(false, resource.Status ?? new() { Message = "Waiting for the cluster's nodes." }, []);
+        }
+
+        if (state.RemovingSince is null)
+        {
+            Withdraw(pass);
+        }
+
+        foreach (var version in pass.Packs.Select(pack => pack.Version).Concat(cluster.Runs.Of(pass.Name).Select(run => run.Id.Version)))
+        {
+            pass.Bury(version);
+        }
+
+        ObjectReconciler.MarkReviewed(pass);
+        cluster.Tally.Set(pass.Name, new([]));
+
+        // A node that is away keeps its packs, and only an object that still exists remembers to delete them.
+        var away = cluster.Storage
+            .Where(node => !node.Answers && (!node.EverAnswered || state.Touched.Contains(node.Name) || Holds(node.Name)))
+            .Select(node => node.Name).ToList();
+        var unconfirmed = cluster.Storage.Where(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node.Name)));
+        if (away.Count == 0 && !unconfirmed.Any() && !cluster.Runs.Of(pass.Name).Any())
+        {
+            Forget(cluster, pass.Name);
+            return new(true, resource.Status ?? new(), [new("Deleted", "The object's data is deleted.")]);
+        }
+
+        cluster.Removing.Add(pass.Name);
+        var message = away.Count > 0 ? $"Deleting: waiting for {string.Join(", ", away)} to answer." : "Deleting.";
+        var status = (resource.Status ?? new()) with
+        {
+            Phase = ObjectPhase.Pending,
+            Message = message,
+            Progress = null,
+            ObservedGeneration = resource.Metadata.Generation ?? 0,
+            Conditions = [Conditions.Make(pass, Conditions.Ready, false, "Deleting", message)],
+        };
+        List<ObjectEvent> events = away.Count > 0 && state.Status?.Message != message ? [new("DeletionHeld", message, Warning: true)] : [];
+        return new(false, Conditions.Settle(state, status), events);
+
+        bool Holds(string node) => pass.Packs.Any(pack => pack.Node == node);
+    }
+
+    public static void Forget(ClusterState cluster, string name)
+    {
+        Drop(cluster, name);
+        cluster.Maps.Remove(name);
+        cluster.Expected?.Remove(name);
+    }
+
+    /// <summary>Lets go of all that the driver holds for an object but its entry in the map.</summary>
+    public static void Drop(ClusterState cluster, string name)
+    {
+        Release(cluster, name);
+        cluster.Objects.Remove(name);
+        cluster.Unreviewed.Remove(name);
+        cluster.Removing.Remove(name);
+        cluster.Tally.Remove(name);
+        cluster.UpdateClaim(name);
+    }
+
+    private static void Withdraw(ObjectPass pass)
+    {
+        var (cluster, state) = (pass.Cluster, pass.State);
+        Ingestion.Abandon(pass);
+        foreach (var label in new[] { state.Current, Versions.LabelIn(pass.Name, state.Resource.Status) }.Where(label => label is not null))
+        {
+            pass.Bury(label!.Id.Version);
+            state.Touched.UnionWith(label.Placement.Nodes);
+        }
+
+        (state.RemovingSince, state.Current, state.Move) = (pass.Now, null, null);
+        Release(cluster, pass.Name);
+        cluster.Maps.Remove(pass.Name);
+    }
+
+    private static void Release(ClusterState cluster, string name)
+    {
+        cluster.Ingests.Release(name);
+        cluster.Repairs.Release(name);
+        cluster.Moves.Release(name);
+        cluster.AwaitingMap.Remove(name);
+        cluster.Runs.ToStart.RemoveAll(order => order.Id.Name == name);
+        foreach (var node in cluster.Storage)
+        {
+            node.Rebuilds.Remove(name);
+        }
+    }
+}

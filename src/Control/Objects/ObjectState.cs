@@ -1,0 +1,81 @@
+using Rondo.Api.Objects;
+using Rondo.Control.Ingest;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>An ingest that the driver started, or found running.</summary>
+/// <param name="Nodes">Its placement's nodes; empty when another driver chose them.</param>
+internal sealed record Attempt(ObjectVersion Id, string Fingerprint, IReadOnlyList<string> Nodes, DateTimeOffset Started)
+{
+    /// <summary>See <see cref="Wish.LayoutKey"/>; null when another driver placed it.</summary>
+    public string? LayoutKey { get; init; }
+
+    public bool WasListed { get; set; }
+
+    /// <summary>When it was first seen to have succeeded.</summary>
+    public DateTimeOffset? Ended { get; set; }
+
+    public IngestFailure? StartFailure { get; set; }
+}
+
+/// <summary>What the driver remembers of an object. All that matters after a restart is also in its status or its packs.</summary>
+internal sealed class ObjectState(MediaObject resource)
+{
+    public MediaObject Resource { get; set; } = resource;
+
+    /// <summary>Whether it has been reconciled since the nodes were surveyed.</summary>
+    public bool Reviewed { get; set; }
+
+    /// <summary>What new viewers get.</summary>
+    public PackLabel? Current { get; set; }
+
+    public TitleSummary? Summary { get; set; }
+
+    /// <summary>The first map that has <see cref="Current"/>.</summary>
+    public long CurrentSinceMap { get; set; }
+
+    public DateTimeOffset CurrentSince { get; set; }
+
+    /// <summary>Whether the nodes that serve viewers have the current version.</summary>
+    public bool Published { get; set; }
+
+    /// <summary>Whether the current version came from an ingest that this driver saw.</summary>
+    public bool Ingested { get; set; }
+
+    /// <summary>Whether some version was published, and so plays while the next is.</summary>
+    public bool EverPublished { get; set; }
+
+    public Attempt? Attempt { get; set; }
+
+    public FailureStatus? Failure { get; set; }
+
+    public long FailedGeneration { get; set; }
+
+    public DateTimeOffset RetryAt { get; set; }
+
+    /// <summary>The next generation of the current version, while it is being built.</summary>
+    public PackLabel? Move { get; set; }
+
+    public int HighestGeneration { get; set; }
+
+    /// <summary>See <see cref="PlacementStatus.ChosenFor"/>; null when nobody knows.</summary>
+    public string? ChosenFor { get; set; }
+
+    /// <summary>Kept by new versions and restripes, so that the object stays where it is if it can.</summary>
+    public int? Ordinal { get; set; }
+
+    public DateTimeOffset RebuildsOrderedAt { get; set; }
+
+    /// <summary>How far a repair that may lack a good copy had come, and since when.</summary>
+    public (double Progress, DateTimeOffset Since)? RepairStalled { get; set; }
+
+    /// <summary>Every node that was ever told to store something for the object.</summary>
+    public HashSet<string> Touched { get; } = [];
+
+    public DateTimeOffset? RemovingSince { get; set; }
+
+    /// <summary>The last status that was given out.</summary>
+    public MediaObjectStatus? Status { get; set; }
+}

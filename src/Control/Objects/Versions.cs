@@ -1,0 +1,109 @@
+using Rondo.Api.Objects;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>Decides which stored version is an object's current one. It only ever moves to newer ones.</summary>
+internal static class Versions
+{
+    /// <summary>Picks up where the last driver left off.</summary>
+    public static void Recover(ObjectPass pass)
+    {
+        var state = pass.State;
+        if (state.Resource.Status is not { } status)
+        {
+            return;
+        }
+
+        (state.Failure, state.FailedGeneration) = (status.Failure, status.ObservedGeneration);
+        if (LabelIn(pass.Name, status) is not { } recorded || pass.IsBuried(recorded.Id.Version))
+        {
+            return;
+        }
+
+        // That driver may have switched once more than it could record.
+        var ahead = Stored(pass).FirstOrDefault(health => health.Complete && IsAfter(health.Label, recorded))?.Label;
+        Switch(pass, ahead ?? recorded);
+        state.ChosenFor = status.Placement!.ChosenFor;
+        state.EverPublished = Conditions.IsTrue(status, Conditions.Ready);
+        if (state.Current!.Id.Equals(recorded.Id))
+        {
+            state.Summary = TitleSummary.From(status);
+            state.Published = state.EverPublished && status.Conditions.All(condition => condition.Reason != Publication.Reason);
+        }
+    }
+
+    /// <summary>Moves to a newer version that was made from the spec: one just ingested, or one found on the nodes.</summary>
+    public static void Advance(ObjectPass pass)
+    {
+        var state = pass.State;
+        var candidates = Stored(pass, label =>
+            label.Fingerprint == pass.Wish.Fingerprint && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
+        var chosen = candidates.Find(health => health.Complete)
+            ?? candidates.Find(health => health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost);
+        if (chosen is null)
+        {
+            return;
+        }
+
+        var version = chosen.Label.Id.Version;
+        Switch(pass, chosen.Label);
+        (state.Published, state.Summary, state.Failure, state.RepairStalled) = (false, null, null, null);
+        state.Ingested = version == state.Attempt?.Id.Version;
+        state.ChosenFor = state.Ingested ? state.Attempt!.LayoutKey : null;
+        pass.Events.Add(state.Ingested
+            ? new("Ingested", $"Version {version} is stored on {string.Join(", ", chosen.Placement.Nodes)}.")
+            : new("Adopted", $"Version {version} was found on the storage nodes, so nothing is ingested."));
+    }
+
+    public static void Switch(ObjectPass pass, PackLabel label)
+    {
+        var state = pass.State;
+        (state.Current, state.Move, state.RebuildsOrderedAt) = (label, null, default);
+        (state.CurrentSinceMap, state.CurrentSince) = (pass.Cluster.Maps.NextNumber, pass.Now);
+        state.Ordinal = label.Placement.Rotation;
+        pass.Cluster.NextOrdinal = Math.Max(pass.Cluster.NextOrdinal, label.Placement.Rotation + 1);
+        state.Touched.UnionWith(label.Placement.Nodes);
+    }
+
+    /// <summary>Asks a node for the title, once for each version.</summary>
+    public static void FetchSummary(ObjectPass pass, PackHealth health)
+    {
+        if (pass.State.Summary is null && health.Whole.Concat(health.Damaged).ToList() is [_, ..] holders)
+        {
+            pass.Cluster.Node(holders[pass.Cluster.Options.Random.Next(holders.Count)])!.TitlesWanted.Add(health.Label.Id);
+            pass.Requeue(TimeSpan.FromSeconds(2));
+        }
+    }
+
+    /// <summary>The labels on the nodes that are not being deleted, newest first.</summary>
+    public static IEnumerable<PackHealth> Stored(ObjectPass pass, Func<PackLabel, bool>? filter = null) => pass.Packs
+        .Select(pack => pack.Label)
+        .Where(label => filter?.Invoke(label) != false && !pass.IsBuried(label.Id.Version))
+        .Distinct()
+        .OrderByDescending(label => label.Id.Version, StringComparer.Ordinal)
+        .ThenByDescending(label => label.Generation)
+        .Select(pass.HealthOf);
+
+    public static PackLabel? LabelIn(string name, MediaObjectStatus? status) =>
+        status is { Version: { } version, Fingerprint: { } fingerprint, Placement: { Nodes.Count: > 0 } placement }
+            ? new()
+            {
+                Id = new() { Name = name, Version = version },
+                Fingerprint = fingerprint,
+                Generation = placement.Generation,
+                Placement = new()
+                {
+                    Nodes = { placement.Nodes },
+                    StripeFactor = placement.StripeFactor,
+                    Stagger = placement.Stagger,
+                    Copies = placement.Copies,
+                    Domains = { placement.Domains ?? [] },
+                    Rotation = placement.Rotation,
+                },
+            }
+            : null;
+
+    private static bool IsAfter(PackLabel label, PackLabel other) =>
+        VersionIds.IsNewer(label.Id.Version, other.Id.Version) || (label.Id.Equals(other.Id) && label.Generation > other.Generation);
+}

@@ -1,0 +1,74 @@
+using Rondo.Core.Layout;
+
+namespace Rondo.Core.Planning;
+
+/// <summary>A storage node that may take new data. Host and zone are empty when unknown.</summary>
+internal sealed record StorageSite(string Name, string Host = "", string Zone = "");
+
+/// <summary>The layout that is asked for. What is left out follows the number of nodes.</summary>
+internal readonly record struct LayoutChoice(int? StripeFactor, int Stagger, int Overlap, int? Copies)
+{
+    /// <summary>A wider stripe evens the load little more, and ties the object to more nodes that can fail.</summary>
+    public const int WidestDefaultStripe = 8;
+
+    /// <summary>How many nodes the layout needs.</summary>
+    public int LeastNodes => Math.Max(StripeFactor ?? 1, Copies ?? 1);
+
+    public int StripeFactorOn(int nodes) => StripeFactor ?? Math.Min(nodes, WidestDefaultStripe);
+
+    public int CopiesOn(int nodes) => Copies ?? Math.Min(nodes, 2);
+
+    /// <summary>Whether a placement has all that was asked for by name.</summary>
+    public bool IsMetBy(Placement placement) =>
+        placement.Stagger == Stagger
+        && placement.StripeFactor == (StripeFactor ?? placement.StripeFactor)
+        && placement.Copies == (Copies ?? placement.Copies);
+}
+
+/// <summary>Chooses the nodes of an object.</summary>
+internal static class Placer
+{
+    /// <param name="ordinal">How many objects were placed before this one.</param>
+    public static Placement Place(IReadOnlyList<StorageSite> sites, LayoutChoice layout, int ordinal)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(sites.Count, layout.LeastNodes);
+        var (stripe, copies) = (layout.StripeFactorOn(sites.Count), layout.CopiesOn(sites.Count));
+        var first = (int)((long)ordinal * layout.Overlap % sites.Count);
+        var ring = sites.Skip(first).Concat(sites.Take(first)).ToList();
+        var domainOf = FailureDomains(sites, copies);
+
+        // Objects that start on the same node take different extra nodes, which spreads a dead node's load.
+        var lap = ordinal / (sites.Count / GreatestCommonDivisor(sites.Count, layout.Overlap));
+        var (chosen, others) = (ring[..stripe], ring[stripe..]);
+        while (chosen.Select(domainOf).Distinct().Count() < copies)
+        {
+            var taken = chosen.Select(domainOf).ToHashSet();
+            var apart = others.FindAll(site => !taken.Contains(domainOf(site)));
+            if (apart.Count == 0 && chosen.Count >= copies)
+            {
+                break;
+            }
+
+            var candidates = apart.Count > 0 ? apart : others;
+            chosen.Add(candidates[lap % candidates.Count]);
+            others.Remove(chosen[^1]);
+        }
+
+        var domains = chosen.Select(domainOf).Distinct().ToList();
+        int[] numbers = domains.Count == 1 || domains.Count == chosen.Count ? [] : [.. chosen.Select(domainOf).Select(domain => domains.IndexOf(domain))];
+        return new([.. chosen.Select(site => site.Name)], stripe, layout.Stagger, copies, numbers, ordinal);
+    }
+
+    /// <summary>Zones if there is one for each copy; else hosts; else, on a single host, the nodes themselves.</summary>
+    private static Func<StorageSite, string> FailureDomains(IReadOnlyList<StorageSite> sites, int copies)
+    {
+        if (sites.All(site => site.Zone != "") && sites.DistinctBy(site => site.Zone).Count() >= Math.Max(copies, 2))
+        {
+            return site => site.Zone;
+        }
+
+        return sites.DistinctBy(site => site.Host).Count() > 1 ? site => site.Host == "" ? site.Name : site.Host : site => site.Name;
+    }
+
+    private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);
+}

@@ -1,0 +1,75 @@
+using Rondo.Core.Titles;
+using static Rondo.Core.Streams.PlaybackRequest;
+
+namespace Rondo.Core.Streams;
+
+/// <summary>Cuts an interval out of a programme.</summary>
+internal static class ProgrammeClips
+{
+    /// <summary>Starts at the keyframe chunk that holds <c>start</c>, and cuts every other track at that same moment.</summary>
+    public static Programme Clip(Programme whole, PlaybackRequest request)
+    {
+        if (request is { Start: null, End: null })
+        {
+            return whole;
+        }
+
+        var (start, end) = Interval(whole, request);
+        var from = start;
+        if (whole.TracksOf(StrandKind.Video).FirstOrDefault()?.Segments is { } video && start < video[^1].End)
+        {
+            var position = PositionAt(video, start);
+            from = position == 0 ? TimeSpan.Zero : video[position].Start;
+        }
+
+        var tracks = whole.Tracks.Select(track => Cut(track, from, end)).Where(track => track.Segments.Count > 0).ToArray();
+        return tracks.Any(track => track.Kind != StrandKind.Text)
+            ? whole with { Tracks = tracks, Origin = whole.Origin + from, From = from }
+            : throw new PlaybackException($"nothing plays between {Show(start)} and {Show(end)}");
+    }
+
+    /// <summary>The interval of a request to play forward.</summary>
+    public static (TimeSpan Start, TimeSpan End) Interval(Programme whole, PlaybackRequest request)
+    {
+        var (start, duration) = (request.Start ?? TimeSpan.Zero, whole.Duration);
+        if (start >= duration)
+        {
+            throw new PlaybackException($"start ({Show(start)}) is not before the end of the object, which lasts {Show(duration)}");
+        }
+
+        var end = request.End < duration ? request.End.Value : duration;
+        return end > start ? (start, end) : throw new PlaybackException($"end ({Show(end)}) must be after start ({Show(start)})");
+    }
+
+    /// <summary>The position of the last segment that starts by a moment, or of the first when none does.</summary>
+    public static int PositionAt(IReadOnlyList<Segment> segments, TimeSpan moment)
+    {
+        var (low, high) = (0, segments.Count - 1);
+        while (low < high)
+        {
+            var middle = (low + high + 1) / 2;
+            (low, high) = segments[middle].Start <= moment ? (middle, high) : (low, middle - 1);
+        }
+
+        return low;
+    }
+
+    private static Track Cut(Track track, TimeSpan from, TimeSpan to)
+    {
+        var kept = new List<Segment>();
+        for (var position = PositionAt(track.Segments, from); position < track.Segments.Count; position++)
+        {
+            if (track.Segments[position].Start >= to)
+            {
+                break;
+            }
+
+            if (track.Segments[position].Within(from, to) is { } part)
+            {
+                kept.Add(part with { Start = part.Start - from });
+            }
+        }
+
+        return track with { Segments = kept };
+    }
+}

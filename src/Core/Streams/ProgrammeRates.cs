@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using Rondo.Core.Titles;
+
+namespace Rondo.Core.Streams;
+
+/// <summary>A track's bits a second, as RFC 8216 defines them, and its longest segment in whole seconds.</summary>
+internal sealed record TrackRates(long Peak, long Average, int TargetDuration);
+
+/// <summary>Measures tracks from their chunks.</summary>
+internal static class ProgrammeRates
+{
+    private static readonly ConditionalWeakTable<Track, TrackRates> Measured = [];
+
+    public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track.Segments, BytesOf));
+
+    /// <summary>Drops the renditions that, with their sound, peak above a bit rate; the lowest always stays.</summary>
+    public static Programme Cap(Programme programme, long most)
+    {
+        var sound = programme.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
+        var dropped = programme.TracksOf(StrandKind.Video)
+            .OrderBy(track => track.Rates().Peak)
+            .Skip(1)
+            .Where(track => track.Rates().Peak + sound > most)
+            .ToArray();
+        return dropped.Length == 0 ? programme : programme with { Tracks = [.. programme.Tracks.Except(dropped)] };
+    }
+
+    /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
+    public static TrackRates Measure(IReadOnlyList<Segment> segments, Func<Segment, double> bytesOf)
+    {
+        var parts = segments.Select(segment => (Seconds: segment.Duration.TotalSeconds, Bits: bytesOf(segment) * 8)).ToArray();
+        var longest = Math.Max(parts.Max(part => part.Seconds), segments[0].End.TotalSeconds);
+        var target = Math.Max(1, (int)Math.Round(longest + 1e-5, MidpointRounding.AwayFromZero));
+        var average = parts.Sum(part => part.Bits) / Math.Max(1e-3, parts.Sum(part => part.Seconds));
+        var peak = average;
+        for (var first = 0; first < parts.Length; first++)
+        {
+            var (seconds, bits) = (0.0, 0.0);
+            for (var last = first; last < parts.Length && seconds + parts[last].Seconds <= 1.5 * target; last++)
+            {
+                (seconds, bits) = (seconds + parts[last].Seconds, bits + parts[last].Bits);
+                peak = seconds >= 0.5 * target ? Math.Max(peak, bits / seconds) : peak;
+            }
+        }
+
+        return new((long)Math.Ceiling(peak), (long)Math.Ceiling(average), target);
+    }
+
+    /// <summary>A cut segment counts at its chunk's rate, as its exact size is known only once the chunk is read.</summary>
+    private static double BytesOf(Segment segment) => segment.Skip + segment.Cut > TimeSpan.Zero
+        ? segment.Chunk.Length * (segment.Duration / (segment.Duration + segment.Skip + segment.Cut))
+        : segment.Chunk.Length;
+}

@@ -1,0 +1,111 @@
+using Rondo.Core.Layout;
+using Rondo.Core.Titles;
+using static Rondo.Core.Streams.PlaybackRequest;
+
+namespace Rondo.Core.Streams;
+
+/// <summary>Trick play: every nth chunk of the picture, chosen so that the storage nodes stay evenly loaded.</summary>
+internal static class ProgrammeSpeeds
+{
+    /// <summary>The safe distance nearest to the speed asked for; of two as near, the slower.</summary>
+    public static int Choose(Programme whole, double asked, Func<Title, StaggeredLayout> layoutOf)
+    {
+        if (asked == 1)
+        {
+            return 1;
+        }
+
+        var video = whole.TracksOf(StrandKind.Video).FirstOrDefault()
+            ?? throw new PlaybackException("speed needs a picture, and this object has only sound");
+        var layouts = video.Segments.DistinctBy(segment => segment.Period).Select(segment => layoutOf(segment.Title)).Distinct().ToArray();
+        return Enumerable.Range(1, StaggeredLayout.FastestSpeed)
+            .Select(distance => asked < 0 ? -distance : distance)
+            .OrderBy(distance => Math.Abs(distance - asked))
+            .First(distance => layouts.All(layout => layout.IsSafe(distance)));
+    }
+
+    public static Programme Skim(Programme whole, PlaybackRequest request, int speed, Func<Title, StaggeredLayout> layoutOf)
+    {
+        var (early, late) = speed > 0 ? ProgrammeClips.Interval(whole, request) : RewindInterval(whole, request);
+        var video = whole.TracksOf(StrandKind.Video).ToArray();
+        var from = TimeSpan.Zero;
+        var tracks = new List<Track>();
+        foreach (var track in video)
+        {
+            var picked = Pick(track.Segments, early, late, speed, layoutOf);
+            from = speed > 0 ? picked[0].Start : picked[0].End;
+            tracks.Add(track with { Segments = Join(picked) });
+        }
+
+        return whole with { Tracks = tracks, From = from, Speed = speed };
+    }
+
+    private static (TimeSpan Early, TimeSpan Late) RewindInterval(Programme whole, PlaybackRequest request)
+    {
+        var (start, end) = (request.Start ?? whole.Duration, request.End ?? TimeSpan.Zero);
+        var (early, late) = start < end ? (start, end) : (end, start);
+        return early < late && early < whole.Duration
+            ? (early, late)
+            : throw new PlaybackException($"there is nothing to rewind between {Show(start)} and {Show(end)}");
+    }
+
+    private static List<Segment> Pick(
+        IReadOnlyList<Segment> segments, TimeSpan early, TimeSpan late, int speed, Func<Title, StaggeredLayout> layoutOf)
+    {
+        var first = ProgrammeClips.PositionAt(segments, early);
+        var last = ProgrammeClips.PositionAt(segments, late - TimeSpan.FromTicks(1));
+        var (position, stop, step) = speed > 0 ? (first, last, 1) : (last, first, -1);
+        position = SafeStart(segments, position, step, layoutOf(segments[position].Title).Nodes);
+
+        var picked = new List<Segment>();
+        for (var (period, anchor) = (-1, 0); picked.Count == 0 || (stop - position) * step >= 0; position += step)
+        {
+            var segment = segments[position];
+            if (segment.Period != period)
+            {
+                // A rope's part may begin inside a cycle; its chunks are then counted from where that cycle begins.
+                var nodes = layoutOf(segment.Title).Nodes;
+                (period, anchor) = (segment.Period, segment.Index - (segment.Index % nodes) + (speed > 0 ? 0 : nodes - 1));
+            }
+
+            var ending = (stop - position) * step <= 0 && picked.Count == 0;
+            if (ending || (segment.Index - anchor) % speed == 0)
+            {
+                picked.Add(segment);
+            }
+        }
+
+        return picked;
+    }
+
+    /// <summary>Play starts on the first chunk of a cycle and rewind on the last: the one just before, or else just after.</summary>
+    private static int SafeStart(IReadOnlyList<Segment> segments, int position, int step, int nodes)
+    {
+        foreach (var direction in (int[])[-step, step])
+        {
+            for (var at = position; at >= 0 && at < segments.Count && segments[at].Period == segments[position].Period; at += direction)
+            {
+                if (segments[at].Index % nodes == (step > 0 ? 0 : nodes - 1))
+                {
+                    return at;
+                }
+            }
+        }
+
+        return position;
+    }
+
+    private static Segment[] Join(List<Segment> picked)
+    {
+        var joined = new Segment[picked.Count];
+        var clock = TimeSpan.Zero;
+        for (var (position, period) = (0, 0); position < joined.Length; position++)
+        {
+            period += position > 0 && picked[position].Period != picked[position - 1].Period ? 1 : 0;
+            joined[position] = picked[position] with { Start = clock, Period = period };
+            clock = joined[position].End;
+        }
+
+        return joined;
+    }
+}

@@ -1,0 +1,17 @@
+using Rondo.Api.Objects;
+
+namespace Rondo.Media.Ingest;
+
+/// <summary>What an ingest needs mounted: each name once, in order.</summary>
+internal static class SpecReferences
+{
+    public static IReadOnlyList<string> Claims(MediaObjectSpec spec) => Names(Sources(spec).Select(source => source.Claim?.Name));
+
+    public static IReadOnlyList<string> Secrets(MediaObjectSpec spec) => Names(Sources(spec).SelectMany(
+        source => (source.Headers ?? []).Select(header => header.SecretKeyRef?.Name).Append(source.CredentialsSecret)));
+
+    public static IEnumerable<SourceSpec> Sources(MediaObjectSpec spec) =>
+        (spec.Subtitles ?? []).Select(subtitle => subtitle.Source).Prepend(spec.Source).OfType<SourceSpec>();
+
+    private static string[] Names(IEnumerable<string?> names) => [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
+}

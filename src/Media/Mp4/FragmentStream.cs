@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+
+namespace Rondo.Media.Mp4;
+
+/// <summary>Splits one track's fragmented MP4 into its init segment and its chunks, through one reused buffer.</summary>
+internal sealed class FragmentStream(Stream stream, int mostBytes)
+{
+    private byte[] _buffer = new byte[64 * 1024];
+
+    /// <summary>The ftyp and moov boxes, or nothing when the stream is empty.</summary>
+    public ValueTask<ReadOnlyMemory<byte>> ReadInitAsync(CancellationToken cancel) => ReadThroughAsync("moov", cancel);
+
+    /// <summary>The next moof and mdat boxes, valid until the next read; nothing at the end.</summary>
+    public ValueTask<ReadOnlyMemory<byte>> ReadChunkAsync(CancellationToken cancel) => ReadThroughAsync("mdat", cancel);
+
+    private async ValueTask<ReadOnlyMemory<byte>> ReadThroughAsync(string lastType, CancellationToken cancel)
+    {
+        const int header = BoxReader.HeaderLength;
+        for (var filled = 0; ;)
+        {
+            var read = await stream.ReadAtLeastAsync(_buffer.AsMemory(filled, header), header, throwOnEndOfStream: false, cancel);
+            if (read == 0 && filled == 0)
+            {
+                return default;
+            }
+
+            var length = read == header ? BinaryPrimitives.ReadUInt32BigEndian(_buffer.AsSpan(filled)) : throw CutShort();
+            if (length < header || filled + length > mostBytes)
+            {
+                throw new InvalidDataException($"an MP4 box of {length} bytes does not fit a chunk, which holds {mostBytes}");
+            }
+
+            var end = filled + (int)length;
+            if (end + header > _buffer.Length)
+            {
+                Array.Resize(ref _buffer, Math.Min(mostBytes, end + (end / 2)) + header);
+            }
+
+            var content = _buffer.AsMemory((filled + header)..end);
+            if (!content.IsEmpty && await stream.ReadAtLeastAsync(content, content.Length, false, cancel) < content.Length)
+            {
+                throw CutShort();
+            }
+
+            if (System.Text.Ascii.Equals(_buffer.AsSpan(filled + 4, 4), lastType))
+            {
+                return _buffer.AsMemory(0, end);
+            }
+
+            filled = end;
+        }
+    }
+
+    private static EndOfStreamException CutShort() => new("the stream ends inside a fragment");
+}

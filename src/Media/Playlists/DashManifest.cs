@@ -1,0 +1,141 @@
+using System.Globalization;
+using System.Xml.Linq;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+
+namespace Rondo.Media.Playlists;
+
+/// <summary>Writes a static DASH manifest over the same segments that HLS serves.</summary>
+internal static class DashManifest
+{
+    private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
+
+    public static string Write(Programme programme, string prefix)
+    {
+        var runs = programme.Tracks
+            .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
+            .ToArray();
+        var periods = runs.GroupBy(run => run.First.Period).OrderBy(period => period.Key).ToArray();
+        TimeSpan[] starts = [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), programme.Duration];
+
+        // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
+        var buffer = 1.5 * programme.Tracks.Where(track => track.Kind != StrandKind.Text).Max(track => track.Rates().TargetDuration);
+        var manifest = Element(
+            "MPD",
+            [
+                ("type", "static"), ("profiles", "urn:mpeg:dash:profile:isoff-live:2011"),
+                ("mediaPresentationDuration", Time(programme.Duration)), ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
+            ],
+            periods.Select((period, index) => Element(
+                "Period",
+                [("id", index), ("start", Time(starts[index])), ("duration", Time(starts[index + 1] - starts[index]))],
+                AdaptationSets(period, starts[index], programme.Origin, prefix))));
+        return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
+    }
+
+    /// <summary>Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.</summary>
+    private static IEnumerable<XElement> AdaptationSets(IEnumerable<Run> period, TimeSpan start, TimeSpan origin, string prefix)
+    {
+        var sets = period
+            .OrderBy(run => run.Track.Kind)
+            .ThenBy(run => !run.First.Strand.IsAac)
+            .GroupBy(run => run.Track.Kind == StrandKind.Video ? "" : run.Track.Name)
+            .ToArray();
+        var mainSound = sets.Select(set => set.First().Track).FirstOrDefault(track => track.Kind == StrandKind.Audio)?.Label;
+        foreach (var (id, set) in sets.Index())
+        {
+            var track = set.First().Track;
+            var role = track.Kind switch
+            {
+                StrandKind.Text => "subtitle",
+                StrandKind.Audio when track.Label != mainSound => "alternate",
+                _ => "main",
+            };
+            yield return Element(
+                "AdaptationSet",
+                [
+                    ("id", id), ("contentType", track.Kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(track.Kind)),
+                    ("lang", track.Language.Length > 0 ? TrackFacts.Printable(track.Language) : null),
+                    ("segmentAlignment", track.Kind == StrandKind.Text ? null : true),
+                    ("startWithSAP", track.Kind == StrandKind.Text ? null : set.All(run => run.First.Strand.Independent) ? 1 : 3),
+                ],
+                track.Kind == StrandKind.Video ? null : Element("Label", [], TrackFacts.LabelOf(track)),
+                Element("Role", [("schemeIdUri", "urn:mpeg:dash:role:2011"), ("value", role)]),
+                set.Select(run => Representation(run, start, origin, $"{prefix}{run.Track.Name}/")));
+        }
+    }
+
+    private static XElement Representation(Run run, TimeSpan start, TimeSpan origin, string folder)
+    {
+        var strand = run.First.Strand;
+        (string, object?)[] common = [("id", run.Track.Name), ("bandwidth", Math.Max(1, run.Track.Rates().Peak))];
+        return strand.Kind switch
+        {
+            StrandKind.Video => Element(
+                "Representation",
+                [.. common, ("codecs", strand.Codec), ("width", strand.Width), ("height", strand.Height), ("frameRate", FrameRate(strand))],
+                Template(run, strand.ToTicks(origin + start), origin, folder)),
+            StrandKind.Audio => Element(
+                "Representation",
+                [.. common, ("codecs", strand.Codec), ("audioSamplingRate", strand.SampleRate)],
+                Element(
+                    "AudioChannelConfiguration",
+                    [("schemeIdUri", "urn:mpeg:dash:23003:3:audio_channel_configuration:2011"), ("value", strand.Channels)]),
+                Template(run, strand.ToTicks(origin + start), origin, folder)),
+
+            // A period's subtitles are one file, whose cues count from the start of the programme.
+            _ => Element(
+                "Representation",
+                common,
+                Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}"),
+                start == TimeSpan.Zero
+                    ? null
+                    : Element("SegmentBase", [("timescale", 1000), ("presentationTimeOffset", (long)start.TotalMilliseconds)])),
+        };
+    }
+
+    private static XElement Template(Run run, long periodStart, TimeSpan origin, string folder) => Element(
+        "SegmentTemplate",
+        [
+            ("timescale", run.First.Strand.Timescale), ("presentationTimeOffset", periodStart), ("startNumber", run.Start),
+            ("initialization", folder + Presenter.InitFile(run.Start)), ("media", $"{folder}$Number${Presenter.SegmentSuffix(run.Track)}"),
+        ],
+        Element("SegmentTimeline", [], Timeline(run, origin)));
+
+    private static IEnumerable<XElement> Timeline(Run run, TimeSpan origin)
+    {
+        var strand = run.First.Strand;
+        long Ticks(int position) =>
+            strand.ToTicks(origin + (position < run.End ? run.Track.Segments[position].Start : run.Track.Segments[position - 1].End));
+
+        for (var position = run.Start; position < run.End;)
+        {
+            var (first, duration) = (position, Ticks(position + 1) - Ticks(position));
+            do
+            {
+                position++;
+            }
+            while (position < run.End && Ticks(position + 1) - Ticks(position) == duration);
+
+            var repeats = position - first - 1;
+            yield return Element("S", [("t", first == run.Start ? Ticks(first) : null), ("d", duration), ("r", repeats > 0 ? repeats : null)]);
+        }
+    }
+
+    private static string FrameRate(Strand strand) => Math.Max(1, (long)Math.Round(strand.FrameRate * 1000)) switch
+    {
+        var thousandths when thousandths % 1000 == 0 => $"{thousandths / 1000}",
+        var thousandths => $"{thousandths}/1000",
+    };
+
+    private static string Time(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"PT{time.TotalSeconds:0.######}S");
+
+    private static XElement Element(string name, (string Name, object? Value)[] attributes, params object?[] content) => new(
+        Mpd + name, attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)), content);
+
+    /// <summary>The segments of one track in one period.</summary>
+    private sealed record Run(Track Track, int Start, int End)
+    {
+        public Segment First => Track.Segments[Start];
+    }
+}

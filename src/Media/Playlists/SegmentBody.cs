@@ -1,0 +1,117 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Media.Mp4;
+using Rondo.Media.Subtitles;
+
+namespace Rondo.Media.Playlists;
+
+/// <summary>The bytes of a segment: a head made for it, then a slice of the stored chunk. Dispose of it once.</summary>
+internal readonly struct SegmentBody : IDisposable
+{
+    private readonly byte[]? _rented;
+
+    private SegmentBody(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, byte[]? rented = null) =>
+        (Head, Tail, _rented) = (head, tail, rented);
+
+    public ReadOnlyMemory<byte> Head { get; }
+
+    public ReadOnlyMemory<byte> Tail { get; }
+
+    public int Length => Head.Length + Tail.Length;
+
+    /// <summary>A chunk that plays whole and clear at its own time is the tail itself, with nothing copied or allocated.</summary>
+    public static SegmentBody Of(ServedSegment served, ReadOnlyMemory<byte> stored, Presentation options)
+    {
+        var segment = served.Track.Segments[served.Position];
+        var untouched = !served.KeyframeOnly && segment.Skip == TimeSpan.Zero && segment.Cut == TimeSpan.Zero
+            && served.Origin + segment.Start == segment.Strand.ToTime(segment.Chunk.Start);
+        var clear = segment.Strand.Kind switch
+        {
+            StrandKind.Text when untouched && segment.Start == TimeSpan.Zero => new(default, stored),
+            StrandKind.Text => Cues(served, segment, stored.Span),
+            _ when untouched => new(default, stored),
+            _ => Frames(served, segment, stored),
+        };
+        return options.Encrypted ? Encrypt(clear, served.Position, options.Key.Span) : clear;
+    }
+
+    public void Dispose()
+    {
+        if (_rented is not null)
+        {
+            ArrayPool<byte>.Shared.Return(_rented);
+        }
+    }
+
+    private static SegmentBody Cues(ServedSegment served, Segment segment, ReadOnlySpan<byte> stored)
+    {
+        var cues = WebVtt.Window(CueReader.Read(Encoding.UTF8.GetString(stored)), segment.Skip, segment.Skip + segment.Duration, segment.Start);
+        return new(WebVtt.Write(cues, served.Origin), default);
+    }
+
+    private static SegmentBody Frames(ServedSegment served, Segment segment, ReadOnlyMemory<byte> stored)
+    {
+        var (strand, chunk) = (segment.Strand, segment.Chunk);
+        var chunkEnd = chunk.Start + chunk.Duration;
+        var window = new Retiming(
+            chunk.Start + strand.ToTicks(segment.Skip), chunkEnd - strand.ToTicks(segment.Cut), strand.ToTicks(served.Origin + segment.Start));
+        var samples = Fragment.Parse(stored.Span);
+        byte[] silence = strand.IsAac && (window.From < chunk.Start || window.To > chunkEnd)
+            ? AacSilence.Frame(InitSegment.Parse(strand.Init.Span).Configuration, strand.Channels)
+            : [];
+        var follows = served.Position > 0 && served.Track.Segments[served.Position - 1].Id == segment.Id with { Index = segment.Index - 1 };
+        var kept = strand.Kind == StrandKind.Audio ? window.Audio(samples, silence.Length)
+            : served.KeyframeOnly || window.From >= chunkEnd || window.To <= chunk.Start ? window.Still(samples)
+            : window.Video(samples, spliced: !follows);
+        return Assemble(served.Position + 1, CollectionsMarshal.AsSpan(kept), stored, silence);
+    }
+
+    /// <summary>The last samples that lie together in the chunk stay there; any before them are copied behind the header.</summary>
+    private static SegmentBody Assemble(int sequence, ReadOnlySpan<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence)
+    {
+        var (copied, tailEnd) = (samples.Length, samples[^1].Offset + samples[^1].Length);
+        var tailStart = tailEnd;
+        while (copied > 0 && samples[copied - 1] is { Offset: not Retiming.Silent } last && last.Offset + last.Length == tailStart)
+        {
+            (copied, tailStart) = (copied - 1, last.Offset);
+        }
+
+        var length = FragmentWriter.HeaderLength(samples.Length);
+        var at = length;
+        foreach (var sample in samples[..copied])
+        {
+            length += sample.Length;
+        }
+
+        var head = ArrayPool<byte>.Shared.Rent(length);
+        FragmentWriter.WriteHeader(head, sequence, samples);
+        foreach (var sample in samples[..copied])
+        {
+            (sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length)).CopyTo(head.AsSpan(at));
+            at += sample.Length;
+        }
+
+        return new(head.AsMemory(0, length), copied < samples.Length ? stored[tailStart..tailEnd] : default, head);
+    }
+
+    /// <summary>AES-128 as HLS defines it: CBC over the whole segment, with its media sequence number as the IV.</summary>
+    private static SegmentBody Encrypt(SegmentBody clear, int position, ReadOnlySpan<byte> key)
+    {
+        using (clear)
+        {
+            using var aes = Aes.Create();
+            aes.SetKey(key);
+            Span<byte> iv = stackalloc byte[16];
+            BinaryPrimitives.WriteInt32BigEndian(iv[12..], position);
+            var buffer = ArrayPool<byte>.Shared.Rent(aes.GetCiphertextLengthCbc(clear.Length));
+            clear.Head.CopyTo(buffer);
+            clear.Tail.CopyTo(buffer.AsMemory(clear.Head.Length));
+            return new(buffer.AsMemory(0, aes.EncryptCbc(buffer.AsSpan(0, clear.Length), iv, buffer)), default, buffer);
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using System.Net;
+using System.Net.Sockets;
+using Rondo.Media.Ingest;
+
+namespace Rondo.Media.Sources;
+
+/// <summary>Fetches a remote source into a file.</summary>
+/// <param name="allows">Asked about the very address of each connection, so neither a redirect nor DNS gets round it.</param>
+internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time)
+{
+    public const int MostRedirects = 10;
+
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+    public async Task FetchAsync(RemoteSource source, string path, long mostBytes, CancellationToken cancel)
+    {
+        // Through a proxy, the guard would see only the proxy's address.
+        using var client = new HttpMessageInvoker(
+            new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, ConnectCallback = ConnectAsync });
+        using var silence = new CancellationTokenSource(Patience, time);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, silence.Token);
+        try
+        {
+            using var response = await FollowAsync(client, source, stop.Token);
+            var expected = response.Content.Headers.ContentLength ?? 0;
+            IngestLimits.CheckSize(source.Shown, expected, mostBytes);
+
+            await using var file = new FileStream(
+                path, new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, BufferSize = 0, PreallocationSize = expected });
+            await using var body = await response.Content.ReadAsStreamAsync(stop.Token);
+            var buffer = new byte[256 * 1024];
+            while (await ReadAsync(body, buffer, source, stop.Token) is > 0 and var read)
+            {
+                IngestLimits.CheckSize(source.Shown, file.Position + read, mostBytes);
+                await file.WriteAsync(buffer.AsMemory(0, read), cancel);
+                silence.CancelAfter(Patience);
+            }
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            throw new IngestException("SourceUnreachable", $"{source.Shown} sent nothing for {Patience.TotalSeconds} s", transient: true);
+        }
+        catch (HttpRequestException error)
+        {
+            throw error.InnerException is IngestException refusal
+                ? new IngestException(refusal.Reason, $"{source.Shown} {refusal.Message}")
+                : new IngestException("SourceUnreachable", $"{source.Shown} cannot be fetched: {Cause(error)}", transient: true);
+        }
+        catch (IOException error)
+        {
+            throw new IngestException("ScratchFull", $"{source.Shown} cannot be saved for ingest: {error.Message}", transient: true);
+        }
+    }
+
+    /// <summary>The message about a malformed answer quotes it, and the server may have echoed a credential there.</summary>
+    private static string Cause(HttpRequestException error) => error.HttpRequestError switch
+    {
+        HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or HttpRequestError.SecureConnectionError =>
+            error.GetBaseException().Message,
+        _ => $"the exchange failed ({error.HttpRequestError})",
+    };
+
+    private static async ValueTask<int> ReadAsync(Stream body, byte[] buffer, RemoteSource source, CancellationToken cancel)
+    {
+        try
+        {
+            return await body.ReadAsync(buffer, cancel);
+        }
+        catch (IOException)
+        {
+            throw new IngestException("SourceCutShort", $"{source.Shown} is cut short: the connection ended early", transient: true);
+        }
+    }
+
+    private static async Task<HttpResponseMessage> FollowAsync(HttpMessageInvoker client, RemoteSource source, CancellationToken cancel)
+    {
+        var (address, trusted) = (source.Address, true);
+        for (var redirects = 0; redirects <= MostRedirects; redirects++)
+        {
+            // Once another origin has had a say in the address, it must not be able to aim the credentials.
+            trusted &= (address.Scheme, address.IdnHost, address.Port) == (source.Address.Scheme, source.Address.IdnHost, source.Address.Port);
+            using var request = Request(address, trusted ? source.Headers : []);
+            var response = await client.SendAsync(request, cancel);
+            if (response.StatusCode == HttpStatusCode.OK)
+            {
+                return response;
+            }
+
+            using (response)
+            {
+                address = (int)response.StatusCode is 301 or 302 or 303 or 307 or 308 && response.Headers.Location is { } location
+                    ? Redirect(source, address, location)
+                    : throw Refusal(source, response.StatusCode);
+            }
+        }
+
+        throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MostRedirects} times");
+    }
+
+    private static HttpRequestMessage Request(Uri address, IEnumerable<(string Name, string Value)> headers)
+    {
+        var request = new HttpRequestMessage(HttpMethod.Get, address);
+        foreach (var (name, value) in headers)
+        {
+            if (value.Any(letter => letter is < ' ' or > '~') || !request.Headers.TryAddWithoutValidation(name, value))
+            {
+                throw new IngestException("SourceNotAllowed", $"the header {name} must be a request header with one line of ASCII");
+            }
+        }
+
+        if (!request.Headers.Contains("User-Agent"))
+        {
+            request.Headers.Add("User-Agent", "rondo");
+        }
+
+        return request;
+    }
+
+    private static Uri Redirect(RemoteSource source, Uri from, Uri location) =>
+        Uri.TryCreate(from, location, out var to) && (to.Scheme == "https" || (to.Scheme, from.Scheme) == ("http", "http"))
+            ? to
+            : throw new IngestException("SourceNotAllowed", $"{source.Shown} redirects away from {from.Scheme.ToUpperInvariant()}");
+
+    private static IngestException Refusal(RemoteSource source, HttpStatusCode status)
+    {
+        var reason = (int)status switch { 404 or 410 => "SourceNotFound", 401 or 403 => "SourceForbidden", _ => "SourceUnreachable" };
+        return new(reason, $"{source.Shown} answered {(int)status} {status}", transient: true);
+    }
+
+    private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
+    {
+        var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
+        if (addresses.Where(allows).ToArray() is not { Length: > 0 } allowed)
+        {
+            throw new IngestException("SourceNotAllowed", $"leads to {addresses.FirstOrDefault()}, a link-local or metadata address");
+        }
+
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            await socket.ConnectAsync(allowed, context.DnsEndPoint.Port, cancel);
+            return new NetworkStream(socket, ownsSocket: true);
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+}

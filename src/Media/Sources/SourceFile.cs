@@ -1,0 +1,78 @@
+using Rondo.Api.Objects;
+using Rondo.Media.Ingest;
+
+namespace Rondo.Media.Sources;
+
+/// <summary>A source as a local file, downloaded if need be: an MP4's index may come last, so ffmpeg must be able to seek.</summary>
+/// <param name="Shown">What messages call it, with no credential.</param>
+internal sealed record SourceFile(string Path, string Shown, long Length)
+{
+    public static async Task<SourceFile> OpenAsync(
+        SourceSpec spec, IngestRequest request, string downloadPath, long mostBytes, CancellationToken cancel)
+    {
+        var secrets = new SecretStore(request.SecretsRoot);
+        var remote = spec switch
+        {
+            { Url: not null } => RemoteSource.ForUrl(spec, secrets),
+            { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, secrets, request.Time.GetUtcNow()),
+            _ => null,
+        };
+        if (remote is not null)
+        {
+            await new Downloader(AddressGuard.Allows, request.Time).FetchAsync(remote, downloadPath, mostBytes, cancel);
+            return Checked(downloadPath, remote.Shown, mostBytes);
+        }
+
+        var shown = spec.Claim is { } named ? $"{named.Path} on claim {named.Name}" : spec.Path ?? "";
+        try
+        {
+            return Checked(LocalPath(spec, request, shown), shown, mostBytes);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new IngestException("SourceNotFound", $"{shown} does not exist", transient: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new IngestException("SourceUnreadable", $"{shown} cannot be read: {error.Message}", transient: true);
+        }
+    }
+
+    private static string LocalPath(SourceSpec spec, IngestRequest request, string shown)
+    {
+        if (spec.Claim is not { } claim)
+        {
+            return spec.Path is not null && request.PathRoot is not null
+                ? Confinement.RealPath(System.IO.Path.Combine(request.PathRoot, spec.Path))
+                : throw new IngestException("SourceNotAllowed", "a path source works only under rondo up; give a url, s3 or claim");
+        }
+
+        if (request.ClaimsRoot is null)
+        {
+            throw new IngestException("SourceNotAllowed", "a claim source works only on Kubernetes; give a url, s3 or path");
+        }
+
+        return Confinement.Within(request.ClaimsRoot, claim.Name) is { } volume && Confinement.Within(volume, claim.Path) is { } path
+            ? path
+            : throw new IngestException("SourceNotAllowed", $"{shown} leads outside the claim");
+    }
+
+    private static SourceFile Checked(string path, string shown, long mostBytes)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new IngestException("NotMedia", $"{shown} is a folder, not a file");
+        }
+
+        // Pipes and devices have no length either, and opening one could block for ever.
+        var length = new FileInfo(path).Length;
+        if (length == 0)
+        {
+            throw new IngestException("NotMedia", $"{shown} is empty");
+        }
+
+        IngestLimits.CheckSize(shown, length, mostBytes);
+        File.OpenHandle(path).Dispose();
+        return new(path, shown, length);
+    }
+}

@@ -1,0 +1,83 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Rondo.Media.Subtitles;
+
+/// <summary>Reads SRT and WebVTT. ffmpeg drops the cues that it cannot read without a word; this names the line.</summary>
+internal static partial class CueReader
+{
+    private const string Time = @"(?:([0-9]{1,3}):)?([0-5]?[0-9]):([0-5]?[0-9])(?:[.,:]([0-9]{1,6}))?";
+
+    /// <summary>The cues in order of their start.</summary>
+    /// <param name="skipFaults">For a track inside a container, which its owner cannot readily mend.</param>
+    /// <exception cref="FormatException">A line of times is malformed.</exception>
+    public static List<Cue> Read(string text, bool skipFaults = false)
+    {
+        var lines = text.Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.TrimEntries);
+        var isWebVtt = lines.FirstOrDefault(line => line.Length > 0)?.StartsWith("WEBVTT", StringComparison.Ordinal) == true;
+        var starts = Enumerable.Range(0, lines.Length).Where(index => LooksLikeTimes().IsMatch(lines[index])).ToArray();
+        var cues = new List<Cue>();
+        foreach (var (start, next) in starts.Zip([.. starts.Skip(1), lines.Length]))
+        {
+            var times = Times().Match(lines[start]);
+            if (!times.Success || TimeOf(times, 5) < TimeOf(times, 1))
+            {
+                if (skipFaults)
+                {
+                    continue;
+                }
+
+                throw new FormatException($"line {start + 1} is not a start and a later end, such as 00:01:02,500 --> 00:01:04,000");
+            }
+
+            var body = lines[(start + 1)..next];
+            var cue = isWebVtt
+                ? new Cue(TimeOf(times, 1), TimeOf(times, 5), times.Groups[9].Value, WebVttText(body))
+                : new Cue(TimeOf(times, 1), TimeOf(times, 5), "", SrtText(body, followed: next < lines.Length));
+            if (cue.Text.Length > 0)
+            {
+                cues.Add(cue);
+            }
+        }
+
+        return [.. cues.OrderBy(cue => cue.Start)];
+    }
+
+    private static string WebVttText(string[] body) =>
+        string.Join('\n', body.TakeWhile(line => line.Length > 0)).Replace("-->", "--&gt;", StringComparison.Ordinal);
+
+    /// <summary>An SRT cue runs up to the next one's number, blank lines or not. Of its markup, WebVTT has b, i and u.</summary>
+    private static string SrtText(string[] body, bool followed)
+    {
+        var lines = body.Where(line => line.Length > 0).ToList();
+        if (followed && lines.Count > 0 && lines[^1].TrimStart('\uFEFF').All(char.IsAsciiDigit) && (body[^1].Length > 0 || lines.Count > 1))
+        {
+            lines.RemoveAt(lines.Count - 1);
+        }
+
+        var marked = lines.Select(line => Markup().Replace(line, found => found.Value switch
+        {
+            "&" => "&amp;",
+            "<" => "&lt;",
+            ">" => "&gt;",
+            _ => found.Groups["kept"].Success ? found.Value.ToLowerInvariant() : "",
+        }).Trim());
+        return string.Join('\n', marked.Where(line => line.Length > 0));
+    }
+
+    private static TimeSpan TimeOf(Match match, int group)
+    {
+        int Part(int offset) => match.Groups[group + offset] is { Success: true } part ? int.Parse(part.ValueSpan, CultureInfo.InvariantCulture) : 0;
+        var milliseconds = int.Parse(match.Groups[group + 3].Value.PadRight(3, '0').AsSpan(0, 3), CultureInfo.InvariantCulture);
+        return new(0, Part(0), Part(1), Part(2), milliseconds);
+    }
+
+    [GeneratedRegex(@"^-?[0-9]+:\S*\s*(?:-+|[–—])\s?>|-->\s*[0-9]+:[0-9]")]
+    private static partial Regex LooksLikeTimes();
+
+    [GeneratedRegex($@"^{Time}\s*(?:-+|[–—])\s?>\s*{Time}(?:\s+([^>]*))?$")]
+    private static partial Regex Times();
+
+    [GeneratedRegex(@"(?<kept></?[biu]>)|</?font\b[^<>]{0,200}>|\{\\[^{}]{0,200}\}|[<>]|&(?!(?:amp|lt|gt|nbsp);)", RegexOptions.IgnoreCase)]
+    private static partial Regex Markup();
+}

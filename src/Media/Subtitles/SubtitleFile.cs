@@ -1,0 +1,58 @@
+using System.Text;
+using Rondo.Api.Objects;
+using Rondo.Api.Text;
+using Rondo.Media.Ingest;
+
+namespace Rondo.Media.Subtitles;
+
+/// <summary>The cues of one subtitle track, counted from the start of the source.</summary>
+/// <param name="Note">What status should say of how it was read, or empty.</param>
+internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, string Name, string Note = "")
+{
+    public static SubtitleFile Read(ReadOnlySpan<byte> bytes, SubtitleSpec spec, string shown)
+    {
+        var decoded = TextDecoder.Decode(bytes, spec.Language);
+        var text = decoded.Guessed && spec.Encoding is { } encoding ? Decode(bytes, encoding, shown) : decoded.Text;
+        List<Cue> cues;
+        try
+        {
+            cues = CueReader.Read(text);
+        }
+        catch (FormatException error)
+        {
+            throw Invalid($"{shown}: {error.Message}");
+        }
+
+        if (cues.Count == 0)
+        {
+            throw Invalid($"{shown} holds no SRT or WebVTT cues");
+        }
+
+        var guessed = decoded.Guessed && spec.Encoding is null;
+        if (guessed && spec.Language is null)
+        {
+            throw Invalid($"{shown} is not Unicode, and may be {decoded.Encoding}; give its encoding or its language, or save it as UTF-8");
+        }
+
+        var note = guessed ? $"{shown} is not Unicode and was read as {decoded.Encoding}; set its encoding if that is wrong" : "";
+        return new(cues, LanguageTags.Normalize(spec.Language), spec.Name ?? "", note);
+    }
+
+    private static string Decode(ReadOnlySpan<byte> bytes, string name, string shown)
+    {
+        try
+        {
+            return Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback).GetString(bytes);
+        }
+        catch (DecoderFallbackException error)
+        {
+            throw Invalid($"{shown} is not {name}: byte {error.Index} has no meaning there");
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw Invalid($"the encoding of {shown}, {name}, is unknown; write it like windows-1252, iso-8859-2 or shift_jis");
+        }
+    }
+
+    private static IngestException Invalid(string message) => new("SubtitlesInvalid", message);
+}
