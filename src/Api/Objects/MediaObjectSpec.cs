@@ -3,6 +3,10 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
 
+[Rule("has(self.source) != has(self.rope)", "give exactly one of source and rope")]
+[Rule(
+    "!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))",
+    "a rope stores nothing, so give layout, renditions and subtitles on its parts' objects")]
 public sealed record MediaObjectSpec
 {
     [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
@@ -12,6 +16,9 @@ public sealed record MediaObjectSpec
 
     [Description("Where the media comes from. A change ingests a new version.")]
     public SourceSpec? Source { get; init; }
+
+    [Description("Composes the object from other objects, with no data copied.")]
+    public RopeSpec? Rope { get; init; }
 
     [Description("Overrides the cluster's layout.")]
     public ObjectLayoutSpec? Layout { get; init; }
