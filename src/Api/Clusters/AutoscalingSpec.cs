@@ -9,7 +9,7 @@ public sealed record AutoscalingSpec
     [Description("Scales interface nodes up and down, never below interface.replicas.")]
     public TierAutoscaling? Interface { get; init; }
 
-    [Description("Scales storage nodes up from storage.replicas, and never down.")]
+    [Description("Scales storage nodes up from storage.replicas, and never down. It implies layout.rebalance Automatic.")]
     public TierAutoscaling? Storage { get; init; }
 
     [Description("How long reservations must stay above the target before nodes are added. Refusals do not wait for it.")]

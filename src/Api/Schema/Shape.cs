@@ -39,6 +39,9 @@ internal sealed record Shape(ShapeKind Kind)
     /// <summary>Whether an integer has 64 bits rather than 32.</summary>
     public bool Wide { get; init; }
 
+    /// <summary>Whether a quantity may not be a bare number.</summary>
+    public bool TextOnly { get; init; }
+
     public OrderedDictionary<string, Shape> Fields { get; init; } = [];
 
     /// <summary>The elements of a list or the values of a map.</summary>

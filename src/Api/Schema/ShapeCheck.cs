@@ -67,6 +67,7 @@ internal sealed class ShapeCheck
         (ShapeKind.Boolean, JsonValueKind.True or JsonValueKind.False) => null,
         (ShapeKind.Text, JsonValueKind.String) => CheckText(shape, (string)node!),
         (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),
+        (ShapeKind.Quantity, JsonValueKind.Number) when shape.TextOnly => "needs a unit or quotes here, such as 200M or \"5000\"",
         (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole =>
             CheckBounds(shape, whole) ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
         (ShapeKind.Quantity, JsonValueKind.String) when Matches((string)node!, Quantity.Pattern) =>

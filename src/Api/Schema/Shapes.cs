@@ -13,6 +13,8 @@ namespace Rondo.Api.Schema;
 /// <summary>Derives shapes from the resource types: initialisers are defaults, and attributes give the rest.</summary>
 internal static class Shapes
 {
+    private const int MostUntypedQuantities = 30;
+
     private static readonly ConcurrentDictionary<Type, Shape> Resources = new();
 
     private static readonly Dictionary<Type, Shape> Leaves = new()
@@ -31,7 +33,15 @@ internal static class Shapes
         [typeof(V1ObjectMeta)] = new(ShapeKind.Opaque),
     };
 
-    public static Shape OfResource(Type resource) => Resources.GetOrAdd(resource, type => Of(type, withDefaults: true));
+    public static Shape OfResource(Type resource) => Resources.GetOrAdd(resource, type => WithinBudget(Of(type, withDefaults: true), 1));
+
+    // The API server prices a rule on an int-or-string as if the value filled a whole request, once for each place in a list.
+    private static Shape WithinBudget(Shape shape, double copies) => shape with
+    {
+        TextOnly = shape.Kind == ShapeKind.Quantity && copies > MostUntypedQuantities,
+        Item = shape.Item is null ? null : WithinBudget(shape.Item, copies * (shape.Bounds?.Most ?? double.PositiveInfinity)),
+        Fields = new(shape.Fields.Select(field => KeyValuePair.Create(field.Key, WithinBudget(field.Value, copies)))),
+    };
 
     private static Shape Of(Type type, bool withDefaults)
     {

@@ -1,0 +1,18 @@
+# One image for the operator, the nodes, ingest and the rondo command: docker build -t rondo:0.1.0 .
+FROM --platform=$BUILDPLATFORM mcr.microsoft.com/dotnet/sdk:10.0 AS build
+ARG TARGETARCH
+WORKDIR /src
+COPY . .
+RUN for project in src/Cli operator; do \
+      dotnet publish "$project" --arch "$TARGETARCH" --no-self-contained --output /app || exit 1; \
+    done
+
+FROM mcr.microsoft.com/dotnet/aspnet:10.0
+RUN apt-get update \
+ && apt-get install --yes --no-install-recommends ffmpeg \
+ && rm -rf /var/lib/apt/lists/*
+COPY --from=build /app /app
+ENV PATH=/app:$PATH
+USER 1654:1654
+EXPOSE 8080 8081 8082
+CMD ["rondo", "--help"]

@@ -1,0 +1,743 @@
+# Generated from src/Api by `make generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: mediaclusters.rondo.media
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: rondo.media
+  scope: Namespaced
+  names:
+    kind: MediaCluster
+    plural: mediaclusters
+    singular: mediacluster
+    shortNames:
+    - mcl
+    categories:
+    - rondo
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources:
+      status: {}
+      scale:
+        specReplicasPath: .spec.interface.replicas
+        statusReplicasPath: .status.interface.replicas
+        labelSelectorPath: .status.interface.selector
+    additionalPrinterColumns:
+    - name: Ready
+      type: string
+      jsonPath: .status.conditions[?(@.type=='Ready')].status
+      priority: 0
+    - name: State
+      type: string
+      jsonPath: .status.conditions[?(@.type=='Progressing')].reason
+      priority: 0
+    - name: Storage
+      type: integer
+      jsonPath: .status.storage.ready
+      priority: 0
+    - name: Interface
+      type: integer
+      jsonPath: .status.interface.ready
+      priority: 0
+    - name: Objects
+      type: integer
+      jsonPath: .status.objects
+      priority: 0
+    - name: Degraded
+      type: integer
+      jsonPath: .status.degradedObjects
+      priority: 0
+    - name: Spec
+      type: string
+      jsonPath: .status.conditions[?(@.type=='Reconciled')].reason
+      priority: 0
+    - name: Message
+      type: string
+      jsonPath: .status.conditions[?(@.type=='Progressing')].message
+      priority: 1
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+      priority: 0
+    schema:
+      openAPIV3Schema:
+        description: 'A video-on-demand origin: storage, interface and manager nodes.'
+        type: object
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+          spec:
+            type: object
+            properties:
+              storage:
+                description: The nodes that hold the chunks.
+                type: object
+                properties:
+                  replicas:
+                    description: How many storage nodes to run.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 256
+                    default: 4
+                  size:
+                    description: The space of each node. On Kubernetes, more expands the claims if their class allows.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 100Gi
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1048576.0 && amount <= 1000000000000000.0)"
+                      message: must be 1Mi to 1P
+                  disk:
+                    description: What each node's disk can do.
+                    type: object
+                    properties:
+                      bandwidth:
+                        description: Bytes a second that one node can read. Measured at first start if left out.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                          message: must be 10k to 1T
+                      iops:
+                        description: Reads a second that one node can do. Measured at first start if left out.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 10000000
+                    default: {}
+                  storageClassName:
+                    description: 'The StorageClass of new claims. Left out: the default class. Kubernetes only.'
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                  claimRetention:
+                    description: What becomes of a claim when its node is scaled away or the cluster is deleted. Kubernetes only.
+                    type: string
+                    enum: [Keep, Delete]
+                    maxLength: 6
+                    default: Keep
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                default: {replicas: 4, size: 100Gi, disk: {}, claimRetention: Keep}
+              interface:
+                description: The nodes that serve viewers.
+                type: object
+                properties:
+                  replicas:
+                    description: How many interface nodes to run. The scale subresource points here.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 256
+                    default: 2
+                  serving:
+                    description: Each node's read-ahead memory, and what it may spend on serving.
+                    type: object
+                    properties:
+                      buffer:
+                        description: Memory for chunks that are read ahead. Each stream reserves its share.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        default: 1Gi
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1048576.0 && amount <= 1000000000000.0)"
+                          message: must be 1Mi to 1T
+                      bandwidth:
+                        description: Bytes a second that the node could send to viewers if requests cost nothing.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        default: 400M
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                          message: must be 10k to 1T
+                      requests:
+                        description: Chunk requests a second that the node could answer if bytes cost nothing.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 10000000
+                        default: 5000
+                    default: {buffer: 1Gi, bandwidth: 400M, requests: 5000}
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                default: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}
+              manager:
+                description: The nodes that admit viewers.
+                type: object
+                properties:
+                  replicas:
+                    description: How many managers to run. One is active and the rest stand by.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 5
+                    default: 1
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                default: {replicas: 1}
+              layout:
+                description: How objects are cut and striped, unless they say otherwise.
+                type: object
+                properties:
+                  stripeFactor:
+                    description: "How many nodes an object's video is striped over. Left out: every storage node, up to 8."
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 256
+                  stagger:
+                    description: How many nodes further on each cycle of chunks starts. It decides the safe speeds.
+                    type: integer
+                    format: int32
+                    minimum: 0
+                    maximum: 255
+                    default: 1
+                  overlap:
+                    description: How many nodes further on each new object starts.
+                    type: integer
+                    format: int32
+                    minimum: 0
+                    maximum: 256
+                    default: 1
+                  copies:
+                    description: 'How many nodes hold each chunk. Left out: 2, or 1 with a single storage node.'
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 4
+                  chunkDuration:
+                    description: The shortest chunk that ingest cuts; copied video is cut at the next keyframe.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 2s
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
+                      message: must be 0.5s to 12s
+                  rebalance:
+                    description: Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.
+                    type: string
+                    enum: [Manual, Automatic]
+                    maxLength: 9
+                    default: Manual
+                default: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}
+              admission:
+                description: How disk time is reserved.
+                type: object
+                properties:
+                  policy:
+                    description: The test that a storage node applies to each new stream.
+                    type: string
+                    enum: [Vector]
+                    maxLength: 6
+                    default: Vector
+                  failuresToTolerate:
+                    description: How many storage nodes may fail without a stall. Disk time is held back for their load.
+                    type: integer
+                    format: int32
+                    minimum: 0
+                    maximum: 2
+                    default: 0
+                  readAhead:
+                    description: How long before its deadline a chunk may be read. More smooths burstier titles and costs more buffer.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 6s
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('60.0s')
+                      message: must be 1s to 1m
+                  headroom:
+                    description: The share of each resource kept from newcomers, for viewers who seek, resume or switch bitrate.
+                    type: number
+                    minimum: 0
+                    maximum: 0.5
+                    default: 0.03
+                default: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}
+              cache:
+                description: How popular titles spare the storage nodes.
+                type: object
+                properties:
+                  policy:
+                    description: 'Where interface nodes keep popular titles: nowhere, on their disk, or on their disk and in memory.'
+                    type: string
+                    enum: [None, Disk, Memory]
+                    maxLength: 6
+                    default: Memory
+                  size:
+                    description: The disk space for popular titles on each interface node.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 10Gi
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 0.0 && amount <= 1000000000000000.0)"
+                      message: must be 0 to 1P
+                  memory:
+                    description: With policy Memory, the memory on each interface node for first chunks and recently read ones.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 256Mi
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 0.0 && amount <= 1000000000000.0)"
+                      message: must be 0 to 1T
+                  disk:
+                    description: What an interface node's disk can do.
+                    type: object
+                    properties:
+                      bandwidth:
+                        description: Bytes a second that one node can read. Measured at first start if left out.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                          message: must be 10k to 1T
+                      iops:
+                        description: Reads a second that one node can do. Measured at first start if left out.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 10000000
+                    default: {}
+                  popularStreams:
+                    description: How many streams must start within the window to make a title popular. It stays so down to half as many.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 100000
+                    default: 10
+                  popularWindow:
+                    description: The window over which streams are counted.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 10m
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('86400.0s')
+                      message: must be 1s to 24h
+                  gangWindow:
+                    description: 'Viewers who start a title within this time share one reservation. Left out: 10s, or 0s with policy None.'
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('300.0s')
+                      message: must be 0s to 5m
+                default: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {}, popularStreams: 10, popularWindow: 10m}
+              network:
+                description: The links between nodes.
+                type: object
+                properties:
+                  topology:
+                    description: Tree follows the pods' hosts and zones. Mesh is a grid with XY routes.
+                    type: string
+                    enum: [Tree, Mesh]
+                    maxLength: 4
+                    default: Tree
+                  linkBandwidth:
+                    description: Bytes a second that a link carries in each direction.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 1250M
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                      message: must be 10k to 1T
+                  rows:
+                    description: The height of the mesh.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 32
+                  columns:
+                    description: The width of the mesh.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 32
+                  links:
+                    description: Links whose bandwidth differs from linkBandwidth.
+                    type: array
+                    minItems: 0
+                    maxItems: 1024
+                    items:
+                      type: object
+                      required: [from, to, bandwidth]
+                      properties:
+                        from:
+                          description: 'Where the link starts: a cell such as r0c1 on a mesh; a node, host/NAME, zone/NAME or core on a tree.'
+                          type: string
+                          minLength: 1
+                          maxLength: 260
+                        to:
+                          description: Where the link ends. The way back is a link of its own.
+                          type: string
+                          minLength: 1
+                          maxLength: 260
+                        bandwidth:
+                          description: Bytes a second that it carries.
+                          type: string
+                          pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                          maxLength: 64
+                          x-kubernetes-validations:
+                          - rule: "[self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1000.0 && amount <= 1000000000000.0)"
+                            message: must be 1k to 1T
+                default: {topology: Tree, linkBandwidth: 1250M}
+                x-kubernetes-validations:
+                - rule: "self.topology == 'Mesh' ? has(self.rows) && has(self.columns) : !has(self.rows) && !has(self.columns)"
+                  message: rows and columns go with topology Mesh, and only with it
+              playback:
+                description: Who may play, and how long they wait.
+                type: object
+                properties:
+                  maxStartDelay:
+                    description: The longest that an admitted viewer waits for the first chunk. A stream that would fit only later is refused.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 4s
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('4.5s')
+                      message: must be 1s to 4.5s
+                  streamsPerClient:
+                    description: How many streams one client address may hold; 0 for no limit. Loopback has none.
+                    type: integer
+                    format: int32
+                    minimum: 0
+                    maximum: 1000000
+                    default: 100
+                  trustedProxies:
+                    description: Proxies whose X-Forwarded-For header names the client.
+                    type: array
+                    minItems: 0
+                    maxItems: 256
+                    items:
+                      type: object
+                      required: [cidr]
+                      properties:
+                        cidr:
+                          description: An address or a range, such as 10.0.0.0/8.
+                          type: string
+                          pattern: ^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$
+                          minLength: 2
+                          maxLength: 43
+                  signing:
+                    description: When set, every playback URL needs a signature from rondo sign.
+                    type: object
+                    required: [secretName]
+                    properties:
+                      secretName:
+                        description: A Secret in the same namespace. Each entry is a key, and a URL signed with any of them plays.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                  encrypt:
+                    description: Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.
+                    type: boolean
+                    default: false
+                default: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}
+              autoscaling:
+                description: Adds nodes when reservations run high. Kubernetes only.
+                type: object
+                properties:
+                  interface:
+                    description: Scales interface nodes up and down, never below interface.replicas.
+                    type: object
+                    required: [maxReplicas]
+                    properties:
+                      maxReplicas:
+                        description: The most nodes to scale to.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 256
+                      targetUtilization:
+                        description: The reserved share of the average node that scaling aims to stay under.
+                        type: number
+                        minimum: 0.1
+                        maximum: 0.95
+                        default: 0.7
+                  storage:
+                    description: Scales storage nodes up from storage.replicas, and never down. It implies layout.rebalance Automatic.
+                    type: object
+                    required: [maxReplicas]
+                    properties:
+                      maxReplicas:
+                        description: The most nodes to scale to.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 256
+                      targetUtilization:
+                        description: The reserved share of the average node that scaling aims to stay under.
+                        type: number
+                        minimum: 0.1
+                        maximum: 0.95
+                        default: 0.7
+                  scaleUpAfter:
+                    description: How long reservations must stay above the target before nodes are added. Refusals do not wait for it.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 15s
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('3600.0s')
+                      message: must be 0s to 1h
+                  scaleDownAfter:
+                    description: How long fewer interface nodes must have been enough before any are removed.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 5m
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('5.0s') && duration(self) <= duration('86400.0s')
+                      message: must be 5s to 24h
+              image:
+                description: "The image of the nodes and of ingest. Left out: the operator's own, so they upgrade with it. Kubernetes only."
+                type: string
+                minLength: 1
+                maxLength: 512
+              ingest:
+                description: The Jobs that ingest objects. Kubernetes only.
+                type: object
+                properties:
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+              service:
+                description: The Service that viewers reach, which has the cluster's name. Kubernetes only.
+                type: object
+                properties:
+                  type:
+                    description: The Service's type.
+                    type: string
+                    enum: [ClusterIP, NodePort, LoadBalancer]
+                    maxLength: 12
+                    default: ClusterIP
+                  port:
+                    description: The port that viewers connect to.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 65535
+                    default: 8080
+                  nodePort:
+                    description: 'The port on every host. Left out: Kubernetes picks one.'
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 65535
+                  externalTrafficPolicy:
+                    description: Local keeps viewers' own addresses, which the per-client limit goes by.
+                    type: string
+                    enum: [Cluster, Local]
+                    maxLength: 7
+                  loadBalancerClass:
+                    description: Which load balancer implementation to use.
+                    type: string
+                    minLength: 1
+                    maxLength: 317
+                  loadBalancerSourceRanges:
+                    description: The address ranges that the load balancer lets in.
+                    type: array
+                    minItems: 0
+                    maxItems: 64
+                    items:
+                      type: string
+                  annotations:
+                    description: Annotations for the Service.
+                    type: object
+                    minProperties: 0
+                    maxProperties: 64
+                    additionalProperties:
+                      type: string
+                default: {type: ClusterIP, port: 8080}
+                x-kubernetes-validations:
+                - rule: self.type != 'ClusterIP' || !has(self.nodePort) && !has(self.externalTrafficPolicy)
+                  message: nodePort and externalTrafficPolicy need type NodePort or LoadBalancer
+                - rule: self.type == 'LoadBalancer' || !has(self.loadBalancerClass) && !has(self.loadBalancerSourceRanges)
+                  message: loadBalancerClass and loadBalancerSourceRanges need type LoadBalancer
+              ingress:
+                description: An Ingress in front of that Service. Kubernetes only.
+                type: object
+                required: [host]
+                properties:
+                  host:
+                    description: The host name that viewers use.
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                  className:
+                    description: 'The IngressClass. Left out: the default class.'
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                  tlsSecretName:
+                    description: "The Secret with the host's certificate. Left out: plain HTTP."
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                  annotations:
+                    description: Annotations for the Ingress.
+                    type: object
+                    minProperties: 0
+                    maxProperties: 64
+                    additionalProperties:
+                      type: string
+              networkPolicy:
+                description: A NetworkPolicy that leaves only the viewer port open to all. Kubernetes only.
+                type: object
+                properties:
+                  adminNamespaces:
+                    description: Namespaces besides the cluster's own that may reach the admin port, such as that of Prometheus.
+                    type: array
+                    minItems: 0
+                    maxItems: 32
+                    items:
+                      type: string
+            default: {storage: {replicas: 4, size: 100Gi, disk: {}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
+            x-kubernetes-validations:
+            - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
+              message: layout.stripeFactor must not exceed storage.replicas
+            - rule: '!has(self.layout.copies) || self.layout.copies <= self.storage.replicas'
+              message: layout.copies must not exceed storage.replicas
+            - rule: '!has(self.network.rows) || !has(self.network.columns) || self.network.rows * self.network.columns >= self.storage.replicas + self.interface.replicas + self.manager.replicas'
+              message: 'the mesh needs a place for every node: rows times columns must be at least the sum of the replicas'
+          status:
+            type: object
+            properties:
+              observedGeneration:
+                description: The generation of the spec that this status describes.
+                type: integer
+                format: int64
+              storage:
+                description: The storage nodes.
+                type: object
+                properties:
+                  replicas:
+                    description: How many nodes run, counting those that are draining.
+                    type: integer
+                    format: int32
+                  desired:
+                    description: How many nodes should run.
+                    type: integer
+                    format: int32
+                  ready:
+                    description: How many nodes are ready.
+                    type: integer
+                    format: int32
+                  updated:
+                    description: How many nodes run the current image and pod template.
+                    type: integer
+                    format: int32
+                  autoscaled:
+                    description: The count that autoscaling chose. It is kept here because the operator never writes to a spec.
+                    type: integer
+                    format: int32
+                  selector:
+                    description: The label selector of the nodes' pods.
+                    type: string
+              interface:
+                description: The interface nodes.
+                type: object
+                properties:
+                  replicas:
+                    description: How many nodes run, counting those that are draining.
+                    type: integer
+                    format: int32
+                  desired:
+                    description: How many nodes should run.
+                    type: integer
+                    format: int32
+                  ready:
+                    description: How many nodes are ready.
+                    type: integer
+                    format: int32
+                  updated:
+                    description: How many nodes run the current image and pod template.
+                    type: integer
+                    format: int32
+                  autoscaled:
+                    description: The count that autoscaling chose. It is kept here because the operator never writes to a spec.
+                    type: integer
+                    format: int32
+                  selector:
+                    description: The label selector of the nodes' pods.
+                    type: string
+              manager:
+                description: The managers.
+                type: object
+                properties:
+                  replicas:
+                    description: How many nodes run, counting those that are draining.
+                    type: integer
+                    format: int32
+                  desired:
+                    description: How many nodes should run.
+                    type: integer
+                    format: int32
+                  ready:
+                    description: How many nodes are ready.
+                    type: integer
+                    format: int32
+                  updated:
+                    description: How many nodes run the current image and pod template.
+                    type: integer
+                    format: int32
+                  autoscaled:
+                    description: The count that autoscaling chose. It is kept here because the operator never writes to a spec.
+                    type: integer
+                    format: int32
+                  selector:
+                    description: The label selector of the nodes' pods.
+                    type: string
+              objects:
+                description: How many objects the cluster has.
+                type: integer
+                format: int32
+              degradedObjects:
+                description: How many of them lack a copy of some chunk.
+                type: integer
+                format: int32
+              unclaimed:
+                description: The first 20 names that have stored data but no MediaObject. An object of that name and source adopts the data.
+                type: array
+                items:
+                  type: string
+              conditions:
+                description: Ready, DataWhole, Progressing, Reconciled, DrainHeld, VolumesSized and ScalingLimited.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                      format: date-time
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                      format: int64
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string
+        x-kubernetes-validations:
+        - rule: size(self.metadata.name) <= 40 && self.metadata.name.matches('^[a-z][^.]*$')
+          message: the name must start with a letter, have no dots and be at most 40 characters, because Services and pods are named after it

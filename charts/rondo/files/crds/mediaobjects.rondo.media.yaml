@@ -1,0 +1,600 @@
+# Generated from src/Api by `make generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: mediaobjects.rondo.media
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: rondo.media
+  scope: Namespaced
+  names:
+    kind: MediaObject
+    plural: mediaobjects
+    singular: mediaobject
+    shortNames:
+    - mob
+    categories:
+    - rondo
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: Cluster
+      type: string
+      jsonPath: .spec.cluster
+      priority: 0
+    - name: Phase
+      type: string
+      jsonPath: .status.phase
+      priority: 0
+    - name: Stripe
+      type: integer
+      jsonPath: .status.placement.stripeFactor
+      priority: 0
+    - name: Copies
+      type: integer
+      jsonPath: .status.placement.copies
+      priority: 0
+    - name: Message
+      type: string
+      jsonPath: .status.message
+      priority: 1
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+      priority: 0
+    schema:
+      openAPIV3Schema:
+        description: A title that a MediaCluster stores and serves.
+        type: object
+        required: [spec]
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+          spec:
+            type: object
+            required: [cluster]
+            properties:
+              cluster:
+                description: The MediaCluster, in the same namespace, that stores and serves the object.
+                type: string
+                minLength: 1
+                maxLength: 63
+                x-kubernetes-validations:
+                - rule: self == oldSelf
+                  message: cannot be changed; create another object instead
+              source:
+                description: Where the media comes from. A change ingests a new version.
+                type: object
+                properties:
+                  url:
+                    description: An HTTP or HTTPS address.
+                    type: string
+                    pattern: ^https?://.+
+                    minLength: 1
+                    maxLength: 4096
+                  s3:
+                    description: An object in S3 or compatible storage.
+                    type: object
+                    required: [bucket, key]
+                    properties:
+                      bucket:
+                        description: The bucket's name.
+                        type: string
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9._]*$
+                        minLength: 3
+                        maxLength: 255
+                      key:
+                        description: The object's key.
+                        type: string
+                        minLength: 1
+                        maxLength: 1024
+                      region:
+                        description: "The bucket's region. Left out: us-east-1."
+                        type: string
+                        pattern: ^[-a-z0-9]+$
+                        minLength: 1
+                        maxLength: 63
+                      endpoint:
+                        description: 'The address of compatible storage, such as http://minio:9000. Left out: Amazon S3.'
+                        type: string
+                        pattern: ^https?://[^?#@]+$
+                        minLength: 1
+                        maxLength: 1024
+                  claim:
+                    description: A file on a PersistentVolumeClaim in the same namespace.
+                    type: object
+                    required: [name, path]
+                    properties:
+                      name:
+                        description: The claim's name.
+                        type: string
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        minLength: 1
+                        maxLength: 253
+                      path:
+                        description: The file's path from the root of the volume.
+                        type: string
+                        minLength: 1
+                        maxLength: 4096
+                  path:
+                    description: A local file, relative to the manifest. Only under rondo up.
+                    type: string
+                    minLength: 1
+                    maxLength: 4096
+                  headers:
+                    description: Request headers for the url. A redirect to another origin does not get them.
+                    type: array
+                    minItems: 0
+                    maxItems: 16
+                    items:
+                      type: object
+                      required: [name]
+                      properties:
+                        name:
+                          description: The header's name.
+                          type: string
+                          pattern: ^[-A-Za-z0-9_.]+$
+                          minLength: 1
+                          maxLength: 128
+                        value:
+                          description: The value, when it is no secret.
+                          type: string
+                          minLength: 0
+                          maxLength: 4096
+                        secretKeyRef:
+                          description: The key of a Secret, in the same namespace, that holds the value.
+                          type: object
+                          required: [name, key]
+                          properties:
+                            name:
+                              description: The Secret's name.
+                              type: string
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              minLength: 1
+                              maxLength: 253
+                            key:
+                              description: The key within it.
+                              type: string
+                              pattern: ^[-._A-Za-z0-9]+$
+                              minLength: 1
+                              maxLength: 253
+                      x-kubernetes-validations:
+                      - rule: has(self.value) != has(self.secretKeyRef)
+                        message: give exactly one of value and secretKeyRef
+                  credentialsSecret:
+                    description: A Secret in the same namespace. For a url it holds username and password, or token; for s3, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN.
+                    type: string
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    minLength: 1
+                    maxLength: 253
+                x-kubernetes-validations:
+                - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
+                  message: give exactly one of url, s3, claim and path
+                - rule: '!has(self.headers) || has(self.url)'
+                  message: headers go with a url
+                - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
+                  message: credentialsSecret goes with a url or s3
+              rope:
+                description: Composes the object from other objects, with no data copied.
+                type: object
+                required: [parts]
+                properties:
+                  parts:
+                    description: What plays, in order. Where pictures overlap the later part shows; sounds that overlap become alternatives.
+                    type: array
+                    minItems: 1
+                    maxItems: 256
+                    items:
+                      type: object
+                      required: [object]
+                      properties:
+                        object:
+                          description: A MediaObject of the same cluster, which may itself be a rope.
+                          type: string
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          minLength: 1
+                          maxLength: 253
+                        strands:
+                          description: 'Which kinds of strand to take. Left out: all.'
+                          type: array
+                          minItems: 1
+                          maxItems: 3
+                          items:
+                            type: string
+                            enum: [Video, Audio, Text]
+                            maxLength: 5
+                        onlyLanguage:
+                          description: Takes only the audio and subtitles that have this BCP 47 tag.
+                          type: string
+                          pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                          minLength: 2
+                          maxLength: 35
+                        start:
+                          description: 'Where in the object the part starts. Left out: at its beginning.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        end:
+                          description: 'Where in the object the part ends. Left out: at its end.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        offset:
+                          description: 'When in the rope the part starts. Left out: when the previous part ends.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        language:
+                          description: The BCP 47 tag that the part's audio and subtitles get in the rope, such as that of a dub.
+                          type: string
+                          pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                          minLength: 2
+                          maxLength: 35
+                        name:
+                          description: What a player's menu calls the part's audio and subtitles.
+                          type: string
+                          minLength: 1
+                          maxLength: 100
+              layout:
+                description: Overrides the cluster's layout.
+                type: object
+                properties:
+                  stripeFactor:
+                    description: How many nodes the video is striped over.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 256
+                  stagger:
+                    description: How many nodes further on each cycle of chunks starts.
+                    type: integer
+                    format: int32
+                    minimum: 0
+                    maximum: 255
+                  copies:
+                    description: How many nodes hold each chunk.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 4
+                  chunkDuration:
+                    description: The shortest chunk that ingest cuts.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
+                      message: must be 0.5s to 12s
+              renditions:
+                description: A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.
+                type: array
+                minItems: 0
+                maxItems: 8
+                items:
+                  type: object
+                  required: [height]
+                  properties:
+                    height:
+                      description: The picture's height in pixels. A smaller source is not enlarged.
+                      type: integer
+                      format: int32
+                      minimum: 64
+                      maximum: 4320
+                    bitrate:
+                      description: "The picture's average bits a second, such as 2500k. Left out: whatever keeps the quality constant."
+                      x-kubernetes-int-or-string: true
+                      pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                      x-kubernetes-validations:
+                      - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 16000.0 && amount <= 80000000.0)"
+                        message: must be 16k to 80M
+              subtitles:
+                description: Subtitle files to add to those in the source.
+                type: array
+                minItems: 0
+                maxItems: 32
+                items:
+                  type: object
+                  required: [source]
+                  properties:
+                    source:
+                      description: Where the SRT or WebVTT file comes from.
+                      type: object
+                      properties:
+                        url:
+                          description: An HTTP or HTTPS address.
+                          type: string
+                          pattern: ^https?://.+
+                          minLength: 1
+                          maxLength: 4096
+                        s3:
+                          description: An object in S3 or compatible storage.
+                          type: object
+                          required: [bucket, key]
+                          properties:
+                            bucket:
+                              description: The bucket's name.
+                              type: string
+                              pattern: ^[A-Za-z0-9][-A-Za-z0-9._]*$
+                              minLength: 3
+                              maxLength: 255
+                            key:
+                              description: The object's key.
+                              type: string
+                              minLength: 1
+                              maxLength: 1024
+                            region:
+                              description: "The bucket's region. Left out: us-east-1."
+                              type: string
+                              pattern: ^[-a-z0-9]+$
+                              minLength: 1
+                              maxLength: 63
+                            endpoint:
+                              description: 'The address of compatible storage, such as http://minio:9000. Left out: Amazon S3.'
+                              type: string
+                              pattern: ^https?://[^?#@]+$
+                              minLength: 1
+                              maxLength: 1024
+                        claim:
+                          description: A file on a PersistentVolumeClaim in the same namespace.
+                          type: object
+                          required: [name, path]
+                          properties:
+                            name:
+                              description: The claim's name.
+                              type: string
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              minLength: 1
+                              maxLength: 253
+                            path:
+                              description: The file's path from the root of the volume.
+                              type: string
+                              minLength: 1
+                              maxLength: 4096
+                        path:
+                          description: A local file, relative to the manifest. Only under rondo up.
+                          type: string
+                          minLength: 1
+                          maxLength: 4096
+                        headers:
+                          description: Request headers for the url. A redirect to another origin does not get them.
+                          type: array
+                          minItems: 0
+                          maxItems: 16
+                          items:
+                            type: object
+                            required: [name]
+                            properties:
+                              name:
+                                description: The header's name.
+                                type: string
+                                pattern: ^[-A-Za-z0-9_.]+$
+                                minLength: 1
+                                maxLength: 128
+                              value:
+                                description: The value, when it is no secret.
+                                type: string
+                                minLength: 0
+                                maxLength: 4096
+                              secretKeyRef:
+                                description: The key of a Secret, in the same namespace, that holds the value.
+                                type: object
+                                required: [name, key]
+                                properties:
+                                  name:
+                                    description: The Secret's name.
+                                    type: string
+                                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                    minLength: 1
+                                    maxLength: 253
+                                  key:
+                                    description: The key within it.
+                                    type: string
+                                    pattern: ^[-._A-Za-z0-9]+$
+                                    minLength: 1
+                                    maxLength: 253
+                            x-kubernetes-validations:
+                            - rule: has(self.value) != has(self.secretKeyRef)
+                              message: give exactly one of value and secretKeyRef
+                        credentialsSecret:
+                          description: A Secret in the same namespace. For a url it holds username and password, or token; for s3, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN.
+                          type: string
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          minLength: 1
+                          maxLength: 253
+                      x-kubernetes-validations:
+                      - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
+                        message: give exactly one of url, s3, claim and path
+                      - rule: '!has(self.headers) || has(self.url)'
+                        message: headers go with a url
+                      - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
+                        message: credentialsSecret goes with a url or s3
+                    language:
+                      description: A BCP 47 language tag, such as en or pt-BR.
+                      type: string
+                      pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                      minLength: 2
+                      maxLength: 35
+                    name:
+                      description: "What a player's menu shows. Left out: the language."
+                      type: string
+                      minLength: 1
+                      maxLength: 100
+                    encoding:
+                      description: 'The code page of a file that is not Unicode, such as windows-1251. Left out: the usual one for the language.'
+                      type: string
+                      pattern: ^[-A-Za-z0-9_]+$
+                      minLength: 1
+                      maxLength: 40
+            x-kubernetes-validations:
+            - rule: has(self.source) != has(self.rope)
+              message: give exactly one of source and rope
+            - rule: '!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))'
+              message: a rope stores nothing, so give layout, renditions and subtitles on its parts' objects
+          status:
+            type: object
+            properties:
+              phase:
+                description: Where the object stands. While a new version is ingested, or after it failed, the old one still plays.
+                type: string
+                enum: [Pending, Ingesting, Ready, Degraded, Failed]
+                maxLength: 9
+              message:
+                description: Why the object is not Ready, or what is being done to it.
+                type: string
+              observedGeneration:
+                description: The generation of the spec that this status describes.
+                type: integer
+                format: int64
+              progress:
+                description: How many percent of the running ingest, repair or restripe are done.
+                type: integer
+                format: int32
+              version:
+                description: The version that new viewers get. Each ingest makes a new one.
+                type: string
+              fingerprint:
+                description: Identifies the source and the ingest settings that the version was made from.
+                type: string
+              duration:
+                description: How long the object plays.
+                type: string
+                pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                maxLength: 64
+              bytes:
+                description: The size of one copy.
+                type: integer
+                format: int64
+              placement:
+                description: Which nodes hold the chunks.
+                type: object
+                properties:
+                  nodes:
+                    description: The stripe's nodes in order, then any that hold only further copies.
+                    type: array
+                    items:
+                      type: string
+                  stripeFactor:
+                    description: How many of the nodes the video is striped over.
+                    type: integer
+                    format: int32
+                  stagger:
+                    description: How many nodes further on each cycle of chunks starts.
+                    type: integer
+                    format: int32
+                  copies:
+                    description: How many nodes hold each chunk.
+                    type: integer
+                    format: int32
+                  domains:
+                    description: For each node, a number shared by nodes on one host or in one zone. Absent when that decides nothing.
+                    type: array
+                    items:
+                      type: integer
+                      format: int32
+                  rotation:
+                    description: The object's place in the order of placement, which picks its first node and its further copies.
+                    type: integer
+                    format: int32
+                  generation:
+                    description: Rises each time the version is restriped.
+                    type: integer
+                    format: int32
+                  chosenFor:
+                    description: The layout and rebalance request that the placement answers. When they change, the object is restriped.
+                    type: string
+              safeSpeeds:
+                description: The speeds, forward or back, that load every node of the stripe evenly.
+                type: array
+                items:
+                  type: integer
+                  format: int32
+              strands:
+                description: The stored tracks.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    kind:
+                      description: Video, Audio or Text.
+                      type: string
+                    codec:
+                      description: The RFC 6381 codec string.
+                      type: string
+                    language:
+                      description: A BCP 47 language tag.
+                      type: string
+                    name:
+                      description: The name that players show.
+                      type: string
+                    width:
+                      description: The picture's width.
+                      type: integer
+                      format: int32
+                    height:
+                      description: The picture's height.
+                      type: integer
+                      format: int32
+                    channels:
+                      description: How many channels of sound it has.
+                      type: integer
+                      format: int32
+                    chunks:
+                      description: How many chunks it is cut into.
+                      type: integer
+                      format: int32
+                    bytes:
+                      description: The size of one copy.
+                      type: integer
+                      format: int64
+                    transcodeReason:
+                      description: Why it was transcoded. Absent when it was copied as it was.
+                      type: string
+              failure:
+                description: Why the last ingest failed.
+                type: object
+                properties:
+                  reason:
+                    description: The cause in one word.
+                    type: string
+                  message:
+                    description: The cause in full.
+                    type: string
+                  fingerprint:
+                    description: Identifies the source and the ingest settings that failed.
+                    type: string
+                  attempts:
+                    description: How many ingests in a row have failed.
+                    type: integer
+                    format: int32
+                  retrying:
+                    description: Whether the ingest is tried again by itself. If not, a change to the object tries again.
+                    type: boolean
+              conditions:
+                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing."
+                type: array
+                items:
+                  type: object
+                  properties:
+                    lastTransitionTime:
+                      type: string
+                      format: date-time
+                    message:
+                      type: string
+                    observedGeneration:
+                      type: integer
+                      format: int64
+                    reason:
+                      type: string
+                    status:
+                      type: string
+                    type:
+                      type: string

@@ -1,0 +1,56 @@
+using Rondo.Api.Clusters;
+using Rondo.Control.Ingest;
+using Rondo.Media.Ingest;
+
+namespace Rondo.Operator.Builders;
+
+internal static class IngestJobs
+{
+    private const string ClaimsPath = "/run/rondo/claims";
+    private const string SecretsPath = "/run/rondo/secrets";
+
+    /// <summary>Runs one order once. Control decides whether and when to try again.</summary>
+    public static V1Job Job(MediaCluster cluster, IngestOrder order, OperatorOptions options)
+    {
+        var container = new V1Container
+        {
+            Command = ["rondo", "ingest"],
+            Args =
+            [
+                "--credentials", Pods.CredentialsPath, "--scratch", "/tmp", "--claims", ClaimsPath, "--secrets", SecretsPath,
+                "--failure-file", "/dev/termination-log",
+            ],
+
+            // The kubelet would expand $(NAME) in a URL.
+            Env = [new() { Name = IngestOrder.Variable, Value = order.ToJson().Replace("$", "$$", StringComparison.Ordinal) }],
+            Resources = Pods.Requests("100m", 256 << 20),
+        };
+        var pod = Pods.Template(cluster, Names.IngestRole, container, options);
+        pod.Metadata.Labels[Names.VersionLabel] = order.Id.Version;
+        pod.Spec.RestartPolicy = "Never";
+        foreach (var (index, claim) in SpecReferences.Claims(order.Spec).Index())
+        {
+            var source = new V1PersistentVolumeClaimVolumeSource { ClaimName = claim, ReadOnlyProperty = true };
+            pod.Mount(new() { Name = $"claim-{index}", PersistentVolumeClaim = source }, $"{ClaimsPath}/{claim}");
+        }
+
+        // Optional, so that ingest runs and names the missing Secret instead of never starting.
+        foreach (var (index, secret) in SpecReferences.Secrets(order.Spec).Index())
+        {
+            pod.Mount(Pods.SecretVolume($"secret-{index}", secret, optional: true), $"{SecretsPath}/{secret}");
+        }
+
+        var metadata = Names.Owned(cluster, Names.IngestJob(cluster, order.Id.Version), Names.IngestRole);
+        metadata.Labels[Names.VersionLabel] = order.Id.Version;
+        metadata.Annotations = new Dictionary<string, string>
+        {
+            [Names.ObjectAnnotation] = order.Id.Name,
+            [Names.FingerprintAnnotation] = order.Fingerprint,
+        };
+        return new()
+        {
+            Metadata = metadata,
+            Spec = new() { BackoffLimit = 0, Template = PodOverlay.Apply(pod, cluster.Spec.Ingest?.PodTemplate, "spec.ingest.podTemplate") },
+        };
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text;
+using System.Text.Json;
+using Rondo.Api.Clusters;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Operator.Builders;
+
+/// <summary>A cluster's keys, split so that no pod can pass for the operator.</summary>
+internal static class Secrets
+{
+    private const string KeysFile = "keys.json";
+
+    public static V1Secret Control(MediaCluster cluster, ClusterSecrets keys) => new()
+    {
+        Metadata = Names.Owned(cluster, Names.ControlSecret(cluster)),
+        Data = new Dictionary<string, byte[]> { [KeysFile] = Encoding.UTF8.GetBytes(keys.ToJson()) },
+    };
+
+    public static V1Secret Node(MediaCluster cluster, ClusterSecrets keys) => new()
+    {
+        Metadata = Names.Owned(cluster, Names.NodeSecret(cluster)),
+        Type = "kubernetes.io/tls",
+        Data = new Dictionary<string, byte[]>
+        {
+            [CredentialFiles.AuthoritiesFile] = Encoding.UTF8.GetBytes(keys.Node.AuthoritiesPem),
+            [CredentialFiles.CertificateFile] = Encoding.UTF8.GetBytes(keys.Node.CertificatePem),
+            [CredentialFiles.KeyFile] = Encoding.UTF8.GetBytes(keys.Node.KeyPem),
+        },
+    };
+
+    /// <returns>Null if the Secret is absent or damaged.</returns>
+    public static ClusterSecrets? Read(V1Secret? control)
+    {
+        try
+        {
+            return control?.Data?.TryGetValue(KeysFile, out var json) == true ? ClusterSecrets.FromJson(Encoding.UTF8.GetString(json)) : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,173 @@
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+using Rondo.Operator.Builders;
+using Rondo.Operator.Runtime;
+using Rondo.Operator.Scaling;
+using Rondo.Protocol;
+
+namespace Rondo.Operator.Clusters;
+
+/// <summary>One reconcile of one cluster.</summary>
+internal sealed class ClusterPass(OperatorContext context, Sessions sessions, ClusterSession session, MediaCluster cluster, CancellationToken cancel)
+{
+    private readonly List<string> _problems = [];
+    private readonly DateTimeOffset _now = context.Time.GetUtcNow();
+    private readonly bool _paused = cluster.GetAnnotation(Names.PausedAnnotation) == "true";
+
+    public async Task<MediaClusterStatus> RunAsync()
+    {
+        var seen = session.Driver.Observe();
+        var roles = RoleStates.Read(context.Caches, cluster, seen);
+        var plans = _paused ? ClusterSizer.Hold(cluster.Status, roles) : session.Sizer.Plan(cluster.Spec, roles, seen, _now);
+
+        // Paused or not, nodes need valid keys and a map.
+        await TryAsync(() => session.Keys.EnsureAsync(cluster, cancel));
+        await ConfigureDriverAsync(plans);
+
+        var rollout = new RolloutStep();
+        if (!_paused)
+        {
+            await ApplyNetworkingAsync();
+            await ApplyWorkloadsAsync(plans, seen);
+            await KeepClaimsAsync(plans.Single(plan => plan.Role == Role.Storage), seen);
+            rollout = await RollAsync(plans, seen);
+        }
+
+        var volumes = session.Claims.Shortfall(cluster, plans.Single(plan => plan.Role == Role.Storage).Size.Running);
+        return await WriteStatusAsync(ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now), plans);
+    }
+
+    private async Task ConfigureDriverAsync(IReadOnlyList<RolePlan> plans)
+    {
+        if (session.Keys.Expires is null)
+        {
+            return;
+        }
+
+        var signingKeys = await session.Keys.SigningKeysAsync(cluster, cancel);
+        if (cluster.Spec.Playback.Signing is { } signing && signingKeys.Count == 0)
+        {
+            _problems.Add($"The signing Secret {signing.SecretName} is missing or empty, so no URL plays");
+        }
+
+        // Nodes get the sizes in force, and no pod templates, which may hold what they should not see.
+        var wanted = plans.ToDictionary(plan => plan.Role, plan => plan.Wanted);
+        var spec = cluster.Spec with
+        {
+            Storage = cluster.Spec.Storage with { Replicas = wanted[Role.Storage], PodTemplate = null },
+            Interface = cluster.Spec.Interface with { Replicas = wanted[Role.Interface], PodTemplate = null },
+            Manager = cluster.Spec.Manager with { PodTemplate = null },
+            Ingest = null,
+
+            // A new storage node relieves the others only once objects are spread over it.
+            Layout = cluster.Spec.Autoscaling?.Storage is null
+                ? cluster.Spec.Layout
+                : cluster.Spec.Layout with { Rebalance = RebalancePolicy.Automatic },
+        };
+        var members = await session.Members.ListAsync(cluster, plans, cancel);
+        session.Driver.Configure(new(cluster.Name(), spec, members, session.Keys.StreamKey)
+        {
+            Rebalance = cluster.GetAnnotation(ObjectAnnotations.Rebalance),
+        });
+        sessions.Start(session);
+    }
+
+    private async Task ApplyNetworkingAsync()
+    {
+        await ApplyAsync(() => Networking.NodesService(cluster));
+        await ApplyAsync(() => Networking.ViewerService(cluster));
+        await ApplyAsync(() => Networking.AdminService(cluster));
+        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, Networking.Ingress(cluster), cancel));
+        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, Networking.Policy(cluster, context.Options), cancel));
+    }
+
+    private async Task ApplyWorkloadsAsync(IReadOnlyList<RolePlan> plans, ClusterObservation seen)
+    {
+        foreach (var plan in plans)
+        {
+            var key = new ResourceKey(cluster.Namespace(), Names.Set(cluster, plan.Role));
+            if (plan.Role == Role.Storage)
+            {
+                await TryAsync(() => session.Claims.CreateMissingAsync(cluster, plan.Size.Running, cancel));
+            }
+
+            var existing = context.Caches.Of<V1StatefulSet>()[key];
+            await ApplyAsync(() => Workloads.StatefulSet(cluster, plan.Role, plan.Size.Running, existing, context.Options));
+            if (seen.Settled || context.Caches.Of<V1PodDisruptionBudget>()[key] is null)
+            {
+                await ApplyAsync(() => Workloads.Budget(cluster, plan.Role, seen.DataWhole));
+            }
+        }
+    }
+
+    private async Task KeepClaimsAsync(RolePlan storage, ClusterObservation seen)
+    {
+        await TryAsync(() => session.Claims.ExpandAsync(cluster, storage.Size.Running, cancel));
+
+        // No claim is deleted before its pod has gone, nor on an incomplete view.
+        var inUse = storage.State.Pods.Select(pod => pod.Ordinal + 1).Append(storage.State.Running).Append(storage.Size.Running).Max();
+        await TryAsync(() => session.Claims.ApplyRetentionAsync(cluster, seen.Settled ? inUse : int.MaxValue, cancel));
+    }
+
+    private async Task<RolloutStep> RollAsync(IReadOnlyList<RolePlan> plans, ClusterObservation seen)
+    {
+        if (!RoleStates.Current(context.Caches, cluster))
+        {
+            return new(WaitingFor: "Kubernetes to take up the change");
+        }
+
+        // Read afresh, since this very pass may have changed the StatefulSets.
+        var roles = RoleStates.Read(context.Caches, cluster, seen);
+        var step = Rollout.Next(roles, seen.Settled, seen.DataWhole, _now);
+        if (step.Replace is not var (role, ordinal) || roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated))
+        {
+            return step;
+        }
+
+        var pods = context.Caches.Of<V1Pod>();
+        if (pods[new(cluster.Namespace(), Names.Pod(cluster, role, ordinal))] is { } pod)
+        {
+            pods.Remember(await context.Client.DeleteAsync(pod, cancel));
+            context.Events.Publish(cluster, "Restarting", $"Replacing pod {pod.Name()} with one from the current template");
+        }
+
+        return step;
+    }
+
+    private async Task<MediaClusterStatus> WriteStatusAsync(MediaClusterStatus status, IReadOnlyList<RolePlan> plans)
+    {
+        foreach (var plan in plans.Where(plan => plan.Scale.Why is not null))
+        {
+            context.Events.Publish(cluster, "Autoscaling", $"Scaling {Names.Of(plan.Role)} {plan.Scale.Why}");
+        }
+
+        if (ApiJson.Write(status) != ApiJson.Write(cluster.Status))
+        {
+            context.Caches.Of<MediaCluster>().Remember(await context.Client.WriteStatusAsync(cluster, status, cancel));
+            foreach (var change in ClusterStatuses.Changes(cluster.Status, status))
+            {
+                context.Events.Publish(cluster, change.Reason, change.Message, change.Warning);
+            }
+        }
+
+        return status;
+    }
+
+    private Task ApplyAsync<T>(Func<T> build) where T : class, IKubernetesObject<V1ObjectMeta> =>
+        TryAsync(() => session.Parts.ApplyAsync(cluster, build(), cancel));
+
+    // What the user must put right goes in the status, and does not stop the other steps.
+    private async Task TryAsync(Func<Task> step)
+    {
+        try
+        {
+            await step();
+        }
+        catch (Exception failure) when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
+        {
+            _problems.Add(failure.Message);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using Rondo.Api.Clusters;
+using Rondo.Control.Driver;
+using Rondo.Operator.Objects;
+using Rondo.Operator.Runtime;
+using Rondo.Operator.Scaling;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Operator.Clusters;
+
+/// <summary>What the operator keeps in memory about one cluster. All of it can be rebuilt after a restart.</summary>
+internal sealed class ClusterSession : IAsyncDisposable
+{
+    // Gathers a burst of changes, as when a library is applied, into one write of the cluster's status.
+    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(500);
+
+    private readonly NodeChannels _channels;
+    private readonly CancellationTokenSource _stop = new();
+    private Task? _driving;
+
+    public ClusterSession(OperatorContext context, MediaCluster cluster)
+    {
+        Key = ResourceKey.Of(cluster);
+        Parts = new(context);
+        Keys = new(context, Parts);
+        Claims = new(context);
+        Members = new(context);
+        Sizer = new(cluster.Status);
+        _channels = new(() => Keys.Credentials);
+        var options = new DriverOptions { MostIngests = context.Options.MostIngests };
+        Driver = new(_channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
+        Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));
+        Driver.ClusterChanged += () => context.ClusterQueue.AddAfter(Key, Gather);
+    }
+
+    public ResourceKey Key { get; }
+
+    public ClusterDriver Driver { get; }
+
+    public PartWriter Parts { get; }
+
+    public KeyKeeper Keys { get; }
+
+    public ClaimKeeper Claims { get; }
+
+    public Membership Members { get; }
+
+    public ClusterSizer Sizer { get; }
+
+    public bool Started => _driving is not null;
+
+    public void Start(Action<Exception> failed, CancellationToken stopping) => _driving = Task.Run(
+        async () =>
+        {
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, stopping);
+            try
+            {
+                await Driver.RunAsync(either.Token);
+            }
+            catch (Exception failure)
+            {
+                if (!either.IsCancellationRequested)
+                {
+                    failed(failure);
+                }
+            }
+        },
+        CancellationToken.None);
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await (_driving ?? Task.CompletedTask);
+        _channels.Dispose();
+        _stop.Dispose();
+    }
+}

@@ -1,0 +1,68 @@
+using Rondo.Api.Clusters;
+using Rondo.Operator.Builders;
+using Rondo.Operator.Runtime;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Operator.Clusters;
+
+/// <summary>Issues and renews one cluster's credentials, and follows the user's signing keys.</summary>
+internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
+{
+    // The user's Secret has no label to watch for.
+    private static readonly TimeSpan RereadSigning = TimeSpan.FromSeconds(10);
+
+    private (string Name, DateTimeOffset Read, IReadOnlyDictionary<string, byte[]> Keys)? _signing;
+    private ClusterSecrets? _keys;
+    private NodeCredentials? _credentials;
+
+    /// <summary>When the certificates in use run out; null until there are keys, and so until the rest may be read.</summary>
+    public DateTimeOffset? Expires => _keys?.Current.Expires;
+
+    public byte[] StreamKey => _keys!.StreamKey;
+
+    /// <summary>What the operator shows to the nodes.</summary>
+    public NodeCredentials Credentials => _credentials!;
+
+    public async Task EnsureAsync(MediaCluster cluster, CancellationToken cancel)
+    {
+        // Keys in memory outrank the Secret, so that deleting or damaging it cuts off no node.
+        var stored = _keys
+            ?? Secrets.Read(await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel));
+        var keys = ClusterSecrets.Advance(stored, context.Time.GetUtcNow());
+        await parts.ApplyAsync(cluster, Secrets.Control(cluster, keys), cancel);
+        if (!ReferenceEquals(keys, _keys))
+        {
+            (_keys, _credentials) = (keys, new(keys.Control));
+        }
+
+        if (stored is not null && !ReferenceEquals(keys, stored))
+        {
+            context.Events.Publish(cluster, "RenewingAuthority", keys switch
+            {
+                { Next: not null } => "Nodes now trust the next certificate authority as well",
+                { RetiredAuthority: not null } => "Nodes now use certificates from the new authority",
+                _ => "Nodes now trust only the new certificate authority",
+            });
+        }
+
+        await parts.ApplyAsync(cluster, Secrets.Node(cluster, keys), cancel);
+    }
+
+    /// <returns>Empty when signing is off, and when its Secret is missing, in which case nodes refuse every URL.</returns>
+    public async Task<IReadOnlyDictionary<string, byte[]>> SigningKeysAsync(MediaCluster cluster, CancellationToken cancel)
+    {
+        var now = context.Time.GetUtcNow();
+        if (cluster.Spec.Playback.Signing?.SecretName is not { } name)
+        {
+            return new Dictionary<string, byte[]>();
+        }
+
+        if (_signing is not { } known || known.Name != name || now - known.Read >= RereadSigning)
+        {
+            var secret = await context.Client.GetAsync<V1Secret>(new ResourceKey(cluster.Namespace(), name), cancel);
+            _signing = (name, now, secret?.Data?.ToDictionary() ?? []);
+        }
+
+        return _signing.Value.Keys;
+    }
+}

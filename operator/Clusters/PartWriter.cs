@@ -1,0 +1,92 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
+using Rondo.Api.Clusters;
+using Rondo.Operator.Builders;
+using Rondo.Operator.Runtime;
+
+namespace Rondo.Operator.Clusters;
+
+/// <summary>Applies a cluster's parts on the server, but only when what is wanted or what exists has changed.</summary>
+internal sealed class PartWriter(OperatorContext context)
+{
+    private static readonly TimeSpan RetryRefused = TimeSpan.FromSeconds(30);
+
+    private readonly Dictionary<string, (string Wanted, string Result)> _applied = [];
+    private readonly Dictionary<string, (string Wanted, string Cause, DateTimeOffset Until)> _refused = [];
+
+    /// <exception cref="SpecException">The server refuses the part, or its name belongs to something else.</exception>
+    public async Task ApplyAsync<T>(MediaCluster cluster, T wanted, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
+    {
+        var (cache, key, name) = (context.Caches.Of<T>(), ResourceKey.Of(wanted), $"{Entity<T>.Kind} {wanted.Name()}");
+        var (digest, existing) = (Digest(wanted), cache[key]);
+        var known = _applied.TryGetValue(name, out var last);
+        if (existing is not null && last == (digest, Digest(existing)))
+        {
+            return;
+        }
+
+        if (_refused.Remove(name, out var refusal) && refusal.Wanted == digest && context.Time.GetUtcNow() < refusal.Until)
+        {
+            _refused[name] = refusal;
+            throw new SpecException(refusal.Cause);
+        }
+
+        existing ??= await context.Client.GetAsync<T>(key, cancel);
+        if (existing is not null && existing.GetLabel(Names.ClusterLabel) != cluster.Name() && !existing.IsOwnedBy(cluster))
+        {
+            throw Refuse($"{name} exists and is not this cluster's; remove it, or give the cluster another name");
+        }
+
+        try
+        {
+            var result = await context.Client.ApplyAsync(wanted, cancel);
+            cache.Remember(result);
+            _applied[name] = (digest, Digest(result));
+            if (existing is null || Digest(existing) != Digest(result))
+            {
+                var reason = known && last.Wanted == digest ? "Repaired" : existing is null ? "Created" : "Updated";
+                context.Events.Publish(cluster, reason, $"{reason} {name}");
+            }
+        }
+        catch (KubeApiException failure) when (IsRefusal(failure))
+        {
+            throw Refuse($"{name} was refused: {failure.Message}");
+        }
+
+        SpecException Refuse(string cause)
+        {
+            _refused[name] = (digest, cause, context.Time.GetUtcNow() + RetryRefused);
+            return new(cause);
+        }
+    }
+
+    /// <summary>Applies a part that has the cluster's own name, or removes it when the spec no longer asks for it.</summary>
+    public async Task ApplyOrRemoveAsync<T>(MediaCluster cluster, T? wanted, CancellationToken cancel)
+        where T : class, IKubernetesObject<V1ObjectMeta>
+    {
+        if (wanted is not null)
+        {
+            await ApplyAsync(cluster, wanted, cancel);
+        }
+        else if (context.Caches.Of<T>()[ResourceKey.Of(cluster)] is { Metadata.DeletionTimestamp: null } unwanted && unwanted.IsOwnedBy(cluster))
+        {
+            await context.Client.DeleteAsync(unwanted, cancel);
+            _applied.Remove($"{Entity<T>.Kind} {unwanted.Name()}");
+            context.Events.Publish(cluster, "Deleted", $"Deleted {Entity<T>.Kind} {unwanted.Name()}");
+        }
+    }
+
+    /// <summary>Whether the request itself is at fault, so that an early retry is useless.</summary>
+    public static bool IsRefusal(KubeApiException failure) =>
+        failure.Code is HttpStatusCode.UnprocessableEntity or HttpStatusCode.BadRequest or HttpStatusCode.Forbidden;
+
+    private static string Digest<T>(T part) where T : class, IKubernetesObject<V1ObjectMeta>
+    {
+        var json = JsonNode.Parse(Entity<T>.Write(part))!.AsObject();
+        json.Remove("status");
+        json["metadata"]!.AsObject().Remove("resourceVersion");
+        return Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(json.ToJsonString())));
+    }
+}

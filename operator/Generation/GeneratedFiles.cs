@@ -1,0 +1,32 @@
+using Rondo.Api;
+
+namespace Rondo.Operator.Generation;
+
+/// <summary>The files in the repository that come from the resource types.</summary>
+internal static class GeneratedFiles
+{
+    public const string Notice = "Generated from src/Api by `make generate`. Do not edit.";
+
+    /// <summary>Each file's text, by its path from the root of the repository.</summary>
+    public static IReadOnlyDictionary<string, string> All()
+    {
+        var files = new Dictionary<string, string> { ["docs/crd-reference.md"] = ReferencePage.Write(Definitions.All) };
+        foreach (var definition in Definitions.All)
+        {
+            var name = $"{definition.Names.PluralName}.{ApiJson.Group}.yaml";
+            files[$"crds/{name}"] = files[$"charts/rondo/files/crds/{name}"] = $"# {Notice}\n{YamlWriter.Write(definition.ToJson())}";
+        }
+
+        return files;
+    }
+
+    public static void WriteTo(string root)
+    {
+        foreach (var (path, text) in All())
+        {
+            var file = new FileInfo(Path.Combine(root, path));
+            file.Directory!.Create();
+            File.WriteAllText(file.FullName, text);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+using Rondo.Api.Clusters;
+using Rondo.Control.Ingest;
+using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Operator.Builders;
+using Rondo.Operator.Clusters;
+using Rondo.Operator.Runtime;
+
+namespace Rondo.Operator.Objects;
+
+/// <summary>Runs one cluster's ingests as Jobs.</summary>
+internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKey) : IIngestLauncher
+{
+    // Orders that failed before they had a Job, until the driver removes them.
+    private readonly ConcurrentDictionary<ObjectVersion, IngestRun> _refused = new();
+
+    private MediaCluster? Cluster => context.Caches.Of<MediaCluster>()[clusterKey];
+
+    public Task<IReadOnlyList<IngestRun>> ListAsync(CancellationToken cancel)
+    {
+        if (Cluster is not { } cluster)
+        {
+            return Task.FromResult<IReadOnlyList<IngestRun>>([]);
+        }
+
+        var pods = context.Caches.PartsOf<V1Pod>(cluster, Names.IngestRole).ToLookup(pod => pod.GetLabel(Names.VersionLabel));
+        var runs = context.Caches.PartsOf<V1Job>(cluster, Names.IngestRole)
+            .Where(job => job.DeletionTimestamp() is null && job.GetAnnotation(Names.ObjectAnnotation) is not null)
+            .Select(job => JobOutcomes.Read(job, pods[job.GetLabel(Names.VersionLabel)].FirstOrDefault(), context.Time.GetUtcNow()));
+        return Task.FromResult<IReadOnlyList<IngestRun>>([.. runs, .. _refused.Values]);
+    }
+
+    public async Task StartAsync(IngestOrder order, CancellationToken cancel)
+    {
+        if (Cluster is { } cluster && await LaunchAsync(cluster, order, cancel) is { } failure)
+        {
+            _refused[order.Id] = new(order.Id, order.Fingerprint, IngestState.Failed, failure);
+        }
+    }
+
+    public async Task RemoveAsync(ObjectVersion id, CancellationToken cancel)
+    {
+        if (!_refused.TryRemove(id, out _) && Cluster is { } cluster
+            && context.Caches.Of<V1Job>()[new(clusterKey.Namespace, Names.IngestJob(cluster, id.Version))] is { } job)
+        {
+            await context.Client.DeleteAsync(job, cancel);
+        }
+    }
+
+    private async Task<IngestFailure?> LaunchAsync(MediaCluster cluster, IngestOrder order, CancellationToken cancel)
+    {
+        if (SpecReferences.Sources(order.Spec).Any(source => source.Path is not null))
+        {
+            return new("PathSource", "A path source is a file on the machine of rondo up. On Kubernetes, use url, s3 or claim.", Transient: false);
+        }
+
+        if (SpecReferences.Secrets(order.Spec).FirstOrDefault(IsClusterKeys) is { } keys)
+        {
+            return new("SecretForbidden", $"The Secret {keys} holds a cluster's own keys, so no source may use it.", Transient: false);
+        }
+
+        // A pod with a missing claim would wait for ever, and hold one of the few places for ingest.
+        foreach (var claim in SpecReferences.Claims(order.Spec))
+        {
+            if (await context.Client.GetAsync<V1PersistentVolumeClaim>(new(clusterKey.Namespace, claim), cancel) is null)
+            {
+                return new("ClaimNotFound", $"There is no PersistentVolumeClaim named {claim} in this namespace.", Transient: true);
+            }
+        }
+
+        try
+        {
+            context.Caches.Of<V1Job>().Remember(await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel));
+            return null;
+        }
+        catch (Exception failure) when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
+        {
+            return new("JobRefused", $"The ingest Job could not be created: {failure.Message}", Transient: true);
+        }
+    }
+
+    private bool IsClusterKeys(string secret) =>
+        context.Caches.Of<MediaCluster>().In(clusterKey.Namespace).Any(cluster =>
+            secret == Names.ControlSecret(cluster) || secret == Names.NodeSecret(cluster) || secret == cluster.Spec.Playback.Signing?.SecretName);
+}

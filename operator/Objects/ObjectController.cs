@@ -1,0 +1,104 @@
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+using Rondo.Operator.Builders;
+using Rondo.Operator.Clusters;
+using Rondo.Operator.Runtime;
+
+namespace Rondo.Operator.Objects;
+
+/// <summary>Hands each object to its cluster's driver, and writes down what the driver says.</summary>
+internal sealed class ObjectController(OperatorContext context, Sessions sessions) : IEntityController<MediaObject>, IEntityFinalizer<MediaObject>
+{
+    // The driver and the start of a session both signal the object, so this is only a safety net.
+    private static readonly ReconciliationResult Later = ReconciliationResult.Success(TimeSpan.FromMinutes(1));
+    private static readonly ReconciliationResult Soon = ReconciliationResult.Success(TimeSpan.FromSeconds(1));
+
+    public string Identifier => Names.DataFinalizer;
+
+    public async Task<ReconciliationResult> ReconcileAsync(MediaObject entity, CancellationToken cancel)
+    {
+        if (!context.Caches.Of<MediaCluster>().Synced(entity.Namespace()))
+        {
+            return Soon;
+        }
+
+        if (ClusterIsGone(entity))
+        {
+            await WriteAsync(entity, WithoutCluster(entity), [], cancel);
+            return ReconciliationResult.Success();
+        }
+
+        if (DriverOf(entity) is not { } driver)
+        {
+            return Later;
+        }
+
+        var outcome = driver.Reconcile(entity);
+        await WriteAsync(entity, outcome.Status, outcome.Events, cancel);
+        return ReconciliationResult.Success(outcome.RequeueAfter);
+    }
+
+    public async Task<ReconciliationResult> FinalizeAsync(MediaObject entity, CancellationToken cancel)
+    {
+        if (!context.Caches.Of<MediaCluster>().Synced(entity.Namespace()))
+        {
+            return Soon;
+        }
+
+        // No node is left to take the order. The data stays on the claims, or goes with them.
+        if (ClusterIsGone(entity))
+        {
+            return ReconciliationResult.Success();
+        }
+
+        if (DriverOf(entity)?.Remove(entity) is not { } removal)
+        {
+            return Later;
+        }
+
+        await WriteAsync(entity, removal.Done ? entity.Status : removal.Status, removal.Events, cancel);
+        return removal.Done ? ReconciliationResult.Success() : Later;
+    }
+
+    public Task<ReconciliationResult> DeletedAsync(MediaObject entity, CancellationToken cancel)
+    {
+        DriverOf(entity)?.Forget(entity.Name());
+        return Task.FromResult(ReconciliationResult.Success());
+    }
+
+    private static ResourceKey ClusterOf(MediaObject entity) => new(entity.Namespace(), entity.Spec.Cluster);
+
+    private ClusterDriver? DriverOf(MediaObject entity) => sessions.Find(ClusterOf(entity))?.Driver;
+
+    private bool ClusterIsGone(MediaObject entity) =>
+        context.Caches.Of<MediaCluster>()[ClusterOf(entity)] is not { Metadata.DeletionTimestamp: null };
+
+    // The placement stays, for a cluster of the same name to find the data by.
+    private MediaObjectStatus WithoutCluster(MediaObject entity)
+    {
+        var message = $"There is no MediaCluster named {entity.Spec.Cluster} in this namespace.";
+        var ready = ClusterStatuses.Verdict(ClusterStatuses.Ready, false, "ClusterNotFound", message);
+        return (entity.Status ?? new()) with
+        {
+            Phase = ObjectPhase.Pending,
+            Message = message,
+            ObservedGeneration = entity.Generation() ?? 0,
+            Conditions = [ClusterStatuses.Stamp(ready, entity.Status?.Conditions, entity.Generation(), context.Time.GetUtcNow())],
+        };
+    }
+
+    private async Task WriteAsync(MediaObject entity, MediaObjectStatus? status, IReadOnlyList<ObjectEvent> events, CancellationToken cancel)
+    {
+        foreach (var happened in events)
+        {
+            context.Events.Publish(entity, happened.Reason, happened.Message, happened.Warning);
+        }
+
+        if (!ReferenceEquals(status, entity.Status) && ApiJson.Write(status) != ApiJson.Write(entity.Status))
+        {
+            context.Caches.Of<MediaObject>().Remember(await context.Client.WriteStatusAsync(entity, status!, cancel));
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace Rondo.Operator;
+
+/// <summary>What the operator is told on its command line.</summary>
+internal sealed record OperatorOptions
+{
+    /// <summary>The image of clusters that name none.</summary>
+    public required string Image { get; init; }
+
+    public string ImagePullPolicy { get; init; } = "IfNotPresent";
+
+    public IReadOnlyList<string> ImagePullSecrets { get; init; } = [];
+
+    /// <summary>Where the operator runs and keeps its lease.</summary>
+    public required string OwnNamespace { get; init; }
+
+    public string Lease { get; init; } = "rondo-operator";
+
+    /// <summary>The namespaces to serve; empty for all.</summary>
+    public IReadOnlyList<string> Namespaces { get; init; } = [];
+
+    public string ClusterDomain { get; init; } = "cluster.local";
+
+    /// <summary>How many ingest Jobs each cluster runs at once.</summary>
+    public int MostIngests { get; init; } = 4;
+
+    public int AdminPort { get; init; } = 8081;
+
+    public bool JsonLogs { get; init; }
+}

@@ -1,0 +1,55 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+
+namespace Rondo.Operator.Runtime;
+
+/// <summary>Logs each action and records it as an Event, without holding up the reconcile that took it.</summary>
+internal sealed class EventPublisher(KubeClient client, TimeProvider time, ILogger log)
+{
+    private const int MostWaiting = 4096;
+
+    private readonly Channel<Corev1Event> _waiting =
+        Channel.CreateBounded<Corev1Event>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+
+    public void Publish(IKubernetesObject<V1ObjectMeta> entity, string reason, string message, bool warning = false)
+    {
+        var key = ResourceKey.Of(entity);
+        log.Acted(warning ? LogLevel.Warning : LogLevel.Information, entity.Kind, key, reason, message);
+        var now = time.GetUtcNow().UtcDateTime;
+        _waiting.Writer.TryWrite(new()
+        {
+            Metadata = new() { NamespaceProperty = key.Namespace, Name = $"{key.Name[..Math.Min(key.Name.Length, 200)]}{Guid.NewGuid():N}" },
+            InvolvedObject = new()
+            {
+                ApiVersion = entity.ApiVersion,
+                Kind = entity.Kind,
+                NamespaceProperty = key.Namespace,
+                Name = key.Name,
+                Uid = entity.Uid(),
+            },
+            Type = warning ? "Warning" : "Normal",
+            Reason = reason,
+            Message = message,
+            Source = new() { Component = KubeClient.FieldManager },
+            FirstTimestamp = now,
+            LastTimestamp = now,
+            Count = 1,
+        });
+    }
+
+    public async Task RunAsync(CancellationToken cancel)
+    {
+        await foreach (var next in _waiting.Reader.ReadAllAsync(cancel))
+        {
+            try
+            {
+                await client.CreateAsync(next, cancel);
+            }
+            catch (Exception failure) when (!cancel.IsCancellationRequested)
+            {
+                // A namespace that is being deleted takes no more Events, and the log has this one already.
+                log.EventLost(next.Reason, failure.Message);
+            }
+        }
+    }
+}
