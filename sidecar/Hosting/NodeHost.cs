@@ -1,14 +1,10 @@
-using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Routing;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.Hosting;
 
@@ -17,23 +13,41 @@ internal static class NodeHost
 {
     public static WebApplication Build(NodeOptions options, IRoleModule role)
     {
-        var credentials = new NodeCredentials(CredentialFiles.Read(options.CredentialsDirectory));
+        var credentials = new CredentialFolder(options.CredentialsDirectory, TimeProvider.System);
+        var maps = new MapHolder();
+        Directory.CreateDirectory(options.DataDirectory);
+        MapStore.Load(options.DataDirectory, maps);
+
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, options, () => credentials));
-        builder.Logging.AddSimpleConsole(console => console.SingleLine = true).AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
+        builder.WebHost.UseKestrelCore()
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = endpoint => Listeners.Bind(endpoint, options))
+            .ConfigureKestrel(kestrel => Listeners.Open(kestrel, options, credentials));
+        AddLogs(builder.Logging, options.LogFormat);
 
         var registry = Metrics.NewCustomRegistry();
+        DotNetStats.Register(registry);
         builder.Services
             .AddSingleton(options)
             .AddSingleton(TimeProvider.System)
+            .AddSingleton(registry)
             .AddSingleton<IMetricFactory>(Metrics.WithCustomRegistry(registry))
-            .AddSingleton<INodeChannels>(_ => new NodeChannels(() => credentials))
-            .AddSingleton<MapHolder>()
+            .AddSingleton<INodeChannels>(_ => new NodeChannels(credentials.Current))
+            .AddSingleton(maps)
+            .AddSingleton(services => new MapStore(options.DataDirectory, maps, services.GetRequiredService<ILogger<MapStore>>()))
             .AddSingleton<NodeService>()
+            .AddSingleton<IAdminSource, NodeAdminSource>()
             .AddGrpc(grpc => grpc.MaxReceiveMessageSize = ChunkTransfer.LargestChunkBytes);
         role.AddServices(builder.Services, options);
 
         var app = builder.Build();
+        Route(app, options, role);
+        app.Lifetime.ApplicationStarted.Register(() => app.Logger.NodeStarted(options.Name, options.Role, maps.Map.Number));
+        return app;
+    }
+
+    /// <summary>By port and nothing else, so that no request can reach another port's routes.</summary>
+    private static void Route(WebApplication app, NodeOptions options, IRoleModule role)
+    {
         if (role.Viewer(app.Services) is { } viewer)
         {
             app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewer(context) : next(context));
@@ -44,38 +58,15 @@ internal static class NodeHost
             endpoints.MapGrpcService<NodeService>();
             role.MapGrpc(endpoints);
         }));
-        app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseRouting().UseEndpoints(endpoints =>
-        {
-            endpoints.MapMetrics(registry: registry);
-            MapProbes(endpoints);
-            role.MapAdmin(endpoints);
-        }));
-        return app;
+        app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite(role.MapAdmin));
     }
 
-    private static void Listen(KestrelServerOptions kestrel, NodeOptions options, Func<NodeCredentials> credentials)
+    private static void AddLogs(ILoggingBuilder logging, LogFormat format)
     {
-        if (options.Role == Protocol.Role.Interface)
-        {
-            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort));
-        }
-
-        kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
-        kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen =>
-        {
-            listen.Protocols = HttpProtocols.Http2;
-            listen.UseHttps(new HttpsConnectionAdapterOptions
-            {
-                ServerCertificateSelector = (_, _) => credentials().Certificate,
-                ClientCertificateMode = ClientCertificateMode.RequireCertificate,
-                ClientCertificateValidation = (certificate, _, _) => credentials().Trusts(certificate),
-            });
-        });
-    }
-
-    private static void MapProbes(IEndpointRouteBuilder endpoints)
-    {
-        endpoints.MapGet("/healthz", () => "ok");
-        endpoints.MapGet("/readyz", (NodeService node) => node.Ready ? Results.Text("ok") : Results.StatusCode(503));
+        const string timestamp = "yyyy-MM-ddTHH:mm:ss.fffZ";
+        logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
+        _ = format == LogFormat.Json
+            ? logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (timestamp, true))
+            : logging.AddSimpleConsole(text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (timestamp + " ", true, true));
     }
 }

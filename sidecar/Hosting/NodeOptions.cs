@@ -3,6 +3,12 @@ using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Hosting;
 
+internal enum LogFormat
+{
+    Json,
+    Text,
+}
+
 /// <summary>What a node is told on its command line. Everything else comes in the cluster map.</summary>
 internal sealed record NodeOptions
 {
@@ -22,6 +28,11 @@ internal sealed record NodeOptions
 
     public required int NodePort { get; init; }
 
-    /// <summary>How many storage nodes read from this node's device, and so share its measured capacity.</summary>
+    /// <summary>Whether other processes listen on the viewer port too, and the kernel spreads connections over them.</summary>
+    public bool SharesViewerPort { get; init; }
+
+    public LogFormat LogFormat { get; init; }
+
+    /// <summary>How many nodes read from this node's device, and so share its measured capacity.</summary>
     public int DeviceSharers { get; init; } = 1;
 }

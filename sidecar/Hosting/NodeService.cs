@@ -4,14 +4,14 @@ using Rondo.Protocol;
 namespace Rondo.Sidecar.Hosting;
 
 /// <summary>The calls that control makes on every node.</summary>
-internal sealed class NodeService(NodeOptions options, MapHolder maps, INodeRole role) : Node.NodeBase
+internal sealed class NodeService(NodeOptions options, MapHolder maps, MapStore store, INodeRole role) : Node.NodeBase
 {
     public bool Ready => maps.Map.Number > 0 && role.Ready;
 
     public override Task<MapReceipt> PushMap(MapUpdate request, ServerCallContext context)
     {
         context.RequireControl();
-        maps.Apply(request);
+        store.Apply(request);
         return Task.FromResult(new MapReceipt { Number = maps.Map.Number });
     }
 

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using Rondo.Api.Manifests;
+using Rondo.Cli.Help;
 
 namespace Rondo.Cli;
 
@@ -9,6 +11,7 @@ internal static class CommandRunner
 
     public static async Task<int> RunAsync(Command root, string[] args)
     {
+        Examples.ShowInHelp(root);
         var configuration = new InvocationConfiguration
         {
             EnableDefaultExceptionHandler = false,
@@ -24,7 +27,7 @@ internal static class CommandRunner
         }
         catch (Exception error) when (Environment.GetEnvironmentVariable("RONDO_DEBUG") is null)
         {
-            var expected = error is CommandException or IOException or UnauthorizedAccessException or HttpRequestException;
+            var expected = error is CommandException or ManifestException or IOException or UnauthorizedAccessException or HttpRequestException;
             await Console.Error.WriteLineAsync($"rondo: {error.Message}{(expected ? "" : " (Set RONDO_DEBUG=1 for details.)")}");
             return 1;
         }

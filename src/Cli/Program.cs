@@ -1,9 +1,13 @@
 using System.CommandLine;
 using Rondo.Cli;
+using Rondo.Cli.Ingest;
+using Rondo.Cli.Up;
 using Rondo.Cli.Calibrate;
 
 Command[] commands =
 [
+    UpCommand.Create(),
+    IngestCommand.Create(),
     CalibrateCommand.Create(),
 ];
 

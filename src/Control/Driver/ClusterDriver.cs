@@ -57,6 +57,9 @@ internal sealed class ClusterDriver
 
     public ClusterObservation Observe() => _cluster.Read(() => Observer.Observe(_cluster));
 
+    /// <summary>Whether nodes hold data of this name that no object claims.</summary>
+    public bool IsUnclaimed(string name) => _cluster.Read(() => _cluster.Unclaimed.Contains(name));
+
     /// <summary>
     /// Visits the launcher and each node that is due, and completes when those visits have. Steps may overlap: a later one
     /// passes over what is still busy.

@@ -10,4 +10,7 @@ internal sealed record ClusterInputs(
 {
     /// <summary>The value of the cluster's rebalance annotation. Each new value spreads every object afresh.</summary>
     public string? Rebalance { get; init; }
+
+    /// <summary>The entries of the Secret that <c>playback.signing</c> names.</summary>
+    public IDictionary<string, byte[]>? SigningKeys { get; init; }
 }

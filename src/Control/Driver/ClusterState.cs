@@ -15,6 +15,7 @@ internal sealed class ClusterState
     private readonly Lock _lock = new();
     private readonly Action<IReadOnlyList<string>> _afterChange;
     private readonly HashSet<string> _signalled = [];
+    private readonly MeshSeating _seating = new();
     private Dictionary<string, NodeLink> _nodes = [];
 
     /// <param name="afterChange">Called outside the lock with the objects that need another reconcile.</param>
@@ -131,7 +132,7 @@ internal sealed class ClusterState
     public void Configure(ClusterInputs inputs)
     {
         var before = Inputs;
-        Inputs = inputs = inputs with { Members = [.. inputs.Members.Select(member => member.Clone())] };
+        Inputs = inputs = inputs with { Members = _seating.Seat(inputs.Members, inputs.Spec.Network) };
         foreach (var gone in Storage.Where(node => inputs.Members.All(member => member.Name != node.Name)))
         {
             TakeInventory(gone.Name, new());
@@ -145,6 +146,7 @@ internal sealed class ClusterState
             SpecJson = ApiJson.Write(inputs.Spec),
             Members = { inputs.Members },
             StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
+            SigningKeys = { inputs.SigningKeys?.ToDictionary(key => key.Key, key => ByteString.CopyFrom(key.Value)) ?? [] },
         });
         if (before is null || before.Spec.Layout != inputs.Spec.Layout || before.Rebalance != inputs.Rebalance
             || !StorageMembers(before).SequenceEqual(StorageMembers(inputs)))
@@ -183,7 +185,8 @@ internal sealed class ClusterState
     public void UpdateClaim(string name) =>
         _ = Packs.Of(name).Count > 0 && !Objects.ContainsKey(name) ? Unclaimed.Add(name) : Unclaimed.Remove(name);
 
-    private static IEnumerable<Member> StorageMembers(ClusterInputs inputs) => inputs.Members.Where(member => member.Role == Role.Storage);
+    private static IEnumerable<(string, string, string, bool)> StorageMembers(ClusterInputs inputs) => inputs.Members
+        .Where(member => member.Role == Role.Storage).Select(member => (member.Name, member.Host, member.Zone, member.Draining));
 
     private NodeLink Link(Member member)
     {

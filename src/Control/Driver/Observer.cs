@@ -6,8 +6,6 @@ namespace Rondo.Control.Driver;
 /// <summary>Sums up a cluster's state.</summary>
 internal static class Observer
 {
-    /// <summary>From this many times its calibrated time, a disk counts as slow.</summary>
-    private const double SlowDisk = 1.5;
     private const int MostUnclaimed = 100;
 
     public static ClusterObservation Observe(ClusterState cluster)
@@ -19,9 +17,9 @@ internal static class Observer
             cluster.Maps.Number,
             [.. cluster.Nodes.Select(Describe)],
             cluster.Settled,
-            Ready: everyRole && storageDown <= cluster.Spec.Admission.FailuresToTolerate,
+            Ready: everyRole && storageDown <= cluster.Inputs?.Spec.Admission.FailuresToTolerate,
             DataWhole: reviewed && cluster.Tally is { Degraded: 0, Moving: 0 },
-            cluster.Tally.DrainHeld,
+            cluster.Tally.DrainHeld ?? (reviewed ? cluster.Storage.Select(HeldByUnclaimed).FirstOrDefault(held => held is not null) : null),
             cluster.Objects.Count,
             cluster.Tally.Degraded,
             cluster.Settled ? [.. cluster.Unclaimed.Take(MostUnclaimed)] : []);
@@ -30,8 +28,15 @@ internal static class Observer
             node.Member,
             node.Report,
             node.Ready,
-            HoldsData: node.Role == Role.Storage && (!reviewed || cluster.Tally.Needs(node.Name)),
-            Slow: node.Report?.Storage?.Slowdown >= SlowDisk);
+            HoldsData: node.Role == Role.Storage && (!reviewed || cluster.Tally.Needs(node.Name) || UnclaimedOn(node).Any()),
+            Slow: node.Report.HasSlowDisk());
+
+        IEnumerable<string> UnclaimedOn(NodeLink node) =>
+            cluster.Unclaimed.Where(name => cluster.Packs.Of(name).Any(pack => pack.Node == node.Name));
+
+        string? HeldByUnclaimed(NodeLink node) => node.Member.Draining && UnclaimedOn(node).Take(5).ToList() is [_, ..] names
+            ? $"{node.Name} holds data of {string.Join(", ", names)}, which no object claims. Create those objects to move or delete it."
+            : null;
     }
 
     /// <summary>Whether two observations differ in more than figures of load.</summary>

@@ -13,6 +13,9 @@ internal sealed record CredentialFiles(string AuthoritiesPem, string Certificate
         File.ReadAllText(Path.Combine(directory, AuthoritiesFile)),
         File.ReadAllText(Path.Combine(directory, CertificateFile)),
         File.ReadAllText(Path.Combine(directory, KeyFile)));
+
+    public IEnumerable<(string Name, string Text)> Files() =>
+        [(AuthoritiesFile, AuthoritiesPem), (CertificateFile, CertificatePem), (KeyFile, KeyPem)];
 }
 
 /// <summary>Who a process is to the other nodes, and whom it believes.</summary>

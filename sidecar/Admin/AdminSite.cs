@@ -1,0 +1,71 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Rondo.Api;
+
+namespace Rondo.Sidecar.Admin;
+
+/// <summary>The routes of the admin port, on every node and in <c>rondo up</c>. It needs an <see cref="IAdminSource"/>.</summary>
+internal static class AdminSite
+{
+    private const string Json = "application/json; charset=utf-8";
+
+    /// <param name="more">Adds the host's own routes.</param>
+    public static void UseAdminSite(this IApplicationBuilder app, Action<IEndpointRouteBuilder> more) =>
+        app.Use(OriginGuard.Check).UseRouting().UseEndpoints(endpoints =>
+        {
+            // Plain request delegates: binding parameters by reflection would slow every node's start.
+            endpoints.MapGet("/healthz", context => context.Response.WriteAsync("ok\n"));
+            endpoints.MapGet("/readyz", context => Source(context).Ready
+                ? context.Response.WriteAsync("ok\n")
+                : context.FailAsync(StatusCodes.Status503ServiceUnavailable, "Not ready."));
+            endpoints.MapGet("/metrics", MetricsAsync);
+            endpoints.MapGet("/api/objects", ListAsync);
+            endpoints.MapGet("/api/objects/{name}", ObjectAsync);
+            endpoints.MapGet("/api/cluster", ClusterAsync);
+            more(endpoints);
+        });
+
+    /// <summary>Answers <c>{"error": message}</c>.</summary>
+    public static Task FailAsync(this HttpContext context, int status, string message) =>
+        context.AnswerAsync(ApiJson.Write(new { Error = message }), status);
+
+    public static Task AnswerAsync(this HttpContext context, string json, int status = StatusCodes.Status200OK)
+    {
+        (context.Response.StatusCode, context.Response.ContentType) = (status, Json);
+        context.Response.Headers.CacheControl = "no-store";
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        return context.Response.WriteAsync(json, context.RequestAborted);
+    }
+
+    private static IAdminSource Source(HttpContext context) => context.RequestServices.GetRequiredService<IAdminSource>();
+
+    private static Task MetricsAsync(HttpContext context)
+    {
+        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
+        return Source(context).WriteMetricsAsync(context.Response.Body, context.RequestAborted);
+    }
+
+    private static async Task ListAsync(HttpContext context)
+    {
+        await context.AnswerAsync("{\"items\":[");
+        foreach (var (index, json) in Source(context).Objects().Index())
+        {
+            await context.Response.WriteAsync(index == 0 ? json : "," + json, context.RequestAborted);
+        }
+
+        await context.Response.WriteAsync("]}", context.RequestAborted);
+    }
+
+    private static Task ObjectAsync(HttpContext context)
+    {
+        var name = (string)context.GetRouteValue("name")!;
+        return Source(context).Object(name) is { } json
+            ? context.AnswerAsync(json)
+            : context.FailAsync(StatusCodes.Status404NotFound, $"There is no object named {name}.");
+    }
+
+    private static async Task ClusterAsync(HttpContext context) =>
+        await context.AnswerAsync(ApiJson.Write(await Source(context).ClusterAsync(context.RequestAborted)));
+}

@@ -1,0 +1,17 @@
+namespace Rondo.Sidecar.Admin;
+
+/// <summary>What the admin site shows. A node answers from its map, and <c>rondo up</c> from its driver.</summary>
+internal interface IAdminSource
+{
+    bool Ready { get; }
+
+    /// <summary>Each MediaObject as JSON, in order of name.</summary>
+    IEnumerable<string> Objects();
+
+    string? Object(string name);
+
+    Task<ClusterView> ClusterAsync(CancellationToken cancel);
+
+    /// <summary>Writes Prometheus's text format.</summary>
+    Task WriteMetricsAsync(Stream output, CancellationToken cancel);
+}

@@ -1,0 +1,62 @@
+using Grpc.Core;
+using Prometheus;
+using Rondo.Protocol;
+using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Hosting;
+
+namespace Rondo.Sidecar.Admin;
+
+/// <summary>The cluster as one node sees it: objects from its map, and reports that it asks the other nodes for.</summary>
+internal sealed class NodeAdminSource(
+    MapHolder maps, NodeService node, INodeChannels channels, CollectorRegistry metrics, TimeProvider time) : IAdminSource
+{
+    private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    private readonly Lock _lock = new();
+    private Task<ClusterView>? _survey;
+    private long _surveyedAt;
+
+    public bool Ready => node.Ready;
+
+    public IEnumerable<string> Objects() =>
+        maps.Map.Objects.Values.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => entry.ResourceJson);
+
+    public string? Object(string name) => maps.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
+
+    /// <summary>Callers share a survey, so any number of them costs the other nodes the same.</summary>
+    public Task<ClusterView> ClusterAsync(CancellationToken cancel)
+    {
+        lock (_lock)
+        {
+            if (_survey is null || (_survey.IsCompleted && time.GetElapsedTime(_surveyedAt) >= Freshness))
+            {
+                (_survey, _surveyedAt) = (SurveyAsync(), time.GetTimestamp());
+            }
+
+            return _survey.WaitAsync(cancel);
+        }
+    }
+
+    public Task WriteMetricsAsync(Stream output, CancellationToken cancel) => metrics.CollectAndExportAsTextAsync(output, cancel);
+
+    private async Task<ClusterView> SurveyAsync()
+    {
+        var (map, spec) = (maps.Map, maps.Spec);
+        var nodes = await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
+        return new(map.Cluster.Name, map.Number, nodes, spec);
+    }
+
+    private async Task<NodeReport?> AskAsync(Member member)
+    {
+        try
+        {
+            using var patience = new CancellationTokenSource(Patience, time);
+            return await new Node.NodeClient(channels.To(member.Address)).DescribeAsync(new(), cancellationToken: patience.Token);
+        }
+        catch (RpcException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Rondo.Protocol;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Sidecar.Hosting;
+
+/// <summary>A node's three ports.</summary>
+internal static class Listeners
+{
+    public static void Open(KestrelServerOptions kestrel, NodeOptions options, CredentialFolder credentials)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxRequestBodySize = 1 << 20;
+
+        // An ingest streams through one window, and the default would make it wait for each few slices.
+        kestrel.Limits.Http2.InitialStreamWindowSize = 2 << 20;
+        kestrel.Limits.Http2.InitialConnectionWindowSize = 4 << 20;
+        kestrel.Limits.Http2.MaxFrameSize = 128 << 10;
+
+        // A peer that vanishes in mid-call would otherwise hold a half-written pack for ever.
+        kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
+        kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(30);
+
+        if (options.Role == Role.Interface)
+        {
+            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort));
+        }
+
+        kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
+        kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen =>
+        {
+            listen.Protocols = HttpProtocols.Http2;
+            listen.UseHttps(new HttpsConnectionAdapterOptions
+            {
+                ServerCertificateSelector = (_, _) => credentials.Current().Certificate,
+                ClientCertificateMode = ClientCertificateMode.RequireCertificate,
+                ClientCertificateValidation = (certificate, _, _) => credentials.Current().Trusts(certificate),
+            });
+        });
+    }
+
+    public static Socket Bind(EndPoint endpoint, NodeOptions options)
+    {
+        if (!options.SharesViewerPort || endpoint is not IPEndPoint { Port: var port } || port != options.ViewerPort)
+        {
+            return SocketTransportOptions.CreateDefaultBoundListenSocket(endpoint);
+        }
+
+        // On Unix this option sets SO_REUSEPORT as well.
+        var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+        socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
+        socket.Bind(endpoint);
+        return socket;
+    }
+}

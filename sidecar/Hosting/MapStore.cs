@@ -1,0 +1,103 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+using Google.Protobuf;
+using Microsoft.Extensions.Logging;
+using Rondo.Protocol;
+
+namespace Rondo.Sidecar.Hosting;
+
+/// <summary>
+/// Keeps the map on disk, so that a node that restarts serves without control. The file is a whole map and then the
+/// changes since, each behind its length and checksum; it is rewritten when the changes outgrow the map.
+/// </summary>
+internal sealed class MapStore(string directory, MapHolder maps, ILogger<MapStore> log)
+{
+    private const string FileName = "cluster.map";
+    private const int HeaderBytes = sizeof(int) + sizeof(ulong);
+    private const int LeastRoomForChanges = 64 << 10;
+
+    private readonly Lock _lock = new();
+    private readonly string _path = Path.Combine(directory, FileName);
+
+    /// <summary>How many bytes of changes may still be appended; 0 while the file may lack some.</summary>
+    private long _room;
+
+    /// <summary>Gives the holder the stored map. A damaged tail leaves an older map, which control then replaces.</summary>
+    public static void Load(string directory, MapHolder maps)
+    {
+        var path = Path.Combine(directory, FileName);
+        var map = ClusterMap.None;
+        for (var rest = (File.Exists(path) ? File.ReadAllBytes(path) : []).AsSpan(); rest.Length >= HeaderBytes;)
+        {
+            var length = BinaryPrimitives.ReadInt32LittleEndian(rest);
+            if (length < 0 || length > rest.Length - HeaderBytes
+                || XxHash3.HashToUInt64(rest.Slice(HeaderBytes, length)) != BinaryPrimitives.ReadUInt64LittleEndian(rest[sizeof(int)..]))
+            {
+                break;
+            }
+
+            map = map.Apply(MapUpdate.Parser.ParseFrom(rest.Slice(HeaderBytes, length)));
+            rest = rest[(HeaderBytes + length)..];
+        }
+
+        maps.Apply(map.ToUpdate());
+    }
+
+    public void Apply(MapUpdate update)
+    {
+        lock (_lock)
+        {
+            var before = maps.Map.Number;
+            maps.Apply(update);
+            if (maps.Map.Number == before)
+            {
+                return;
+            }
+
+            try
+            {
+                Save(update);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                _room = 0;
+                log.MapNotSaved(error.Message);
+            }
+        }
+    }
+
+    private void Save(MapUpdate update)
+    {
+        _room -= HeaderBytes + update.CalculateSize();
+        if (update.BaseNumber != 0 && _room > 0 && File.Exists(_path))
+        {
+            Write(_path, FileMode.Append, update);
+            return;
+        }
+
+        var aside = _path + ".new";
+        var written = Write(aside, FileMode.Create, maps.Map.ToUpdate());
+        File.Move(aside, _path, overwrite: true);
+        _room = Math.Max(LeastRoomForChanges, written);
+    }
+
+    private static int Write(string path, FileMode mode, MapUpdate update)
+    {
+        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+        {
+            // The map holds the cluster's keys.
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        var body = update.ToByteArray();
+        Span<byte> header = stackalloc byte[HeaderBytes];
+        BinaryPrimitives.WriteInt32LittleEndian(header, body.Length);
+        BinaryPrimitives.WriteUInt64LittleEndian(header[sizeof(int)..], XxHash3.HashToUInt64(body));
+        using var file = new FileStream(path, options);
+        file.Write(header);
+        file.Write(body);
+        file.Flush(flushToDisk: mode == FileMode.Create);
+        return body.Length;
+    }
+}

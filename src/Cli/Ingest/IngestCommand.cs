@@ -1,0 +1,92 @@
+using System.CommandLine;
+using Rondo.Control.Ingest;
+using Rondo.Media.Ingest;
+using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Hosting;
+
+namespace Rondo.Cli.Ingest;
+
+/// <summary>What an ingest Job, or a child of <c>rondo up</c>, runs.</summary>
+internal static class IngestCommand
+{
+    public static Command Create()
+    {
+        var credentials = new Option<string>("--credentials") { Required = true, Description = "The folder with ca.crt, tls.crt and tls.key." };
+        var scratch = new Option<string>("--scratch") { Required = true, Description = "A folder for downloads." };
+        var failureFile = new Option<string>("--failure-file") { Required = true, Description = "Where the cause of a failure is written." };
+        var paths = new Option<string>("--paths") { Description = "What path sources are relative to." };
+        var claims = new Option<string>("--claims") { Description = "Holds each claim as a folder." };
+        var secrets = new Option<string>("--secrets") { Description = "Holds each Secret as a folder." };
+        var lifeline = new Option<bool>(Lifeline.Flag) { Description = "End when standard input closes." };
+        var command = new Command("ingest", $"Carries out the order in {IngestOrder.Variable}.")
+        {
+            credentials, scratch, failureFile, paths, claims, secrets, lifeline,
+        };
+        command.Hidden = true;
+        command.SetAction(async (parsed, cancel) =>
+        {
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+            if (parsed.GetValue(lifeline))
+            {
+                Lifeline.Watch(() => Orphaned(stop));
+            }
+
+            var order = IngestOrder.FromJson(Environment.GetEnvironmentVariable(IngestOrder.Variable)
+                ?? throw new CommandException($"{IngestOrder.Variable} is not set. To add a title, use `rondo add`."));
+            var request = new IngestRequest
+            {
+                Id = order.Id,
+                Spec = order.Spec,
+                ChunkDuration = order.ChunkDuration,
+                ScratchDirectory = parsed.GetRequiredValue(scratch),
+                PathRoot = parsed.GetValue(paths),
+                ClaimsRoot = parsed.GetValue(claims),
+                SecretsRoot = parsed.GetValue(secrets),
+            };
+            if (await RunAsync(order, request, parsed.GetRequiredValue(credentials), stop.Token) is { } failure)
+            {
+                await File.WriteAllTextAsync(parsed.GetRequiredValue(failureFile), failure.ToJson(), CancellationToken.None);
+                throw new CommandException(failure.Message);
+            }
+        });
+        return command;
+    }
+
+    private static async Task<IngestFailure?> RunAsync(IngestOrder order, IngestRequest request, string credentials, CancellationToken cancel)
+    {
+        try
+        {
+            using var channels = new NodeChannels(new CredentialFolder(credentials, TimeProvider.System).Current);
+            using var sink = new PackSink(order, channels);
+            var title = await Ingester.RunAsync(request, sink, cancel);
+            await sink.CommitAsync(title, cancel);
+            Console.WriteLine($"Stored {order.Id}: {title.Bytes} bytes in {title.Strands.Count} strands.");
+            return null;
+        }
+        catch (IngestException error)
+        {
+            return new(error.Reason, error.Message, error.Transient);
+        }
+        catch (Exception error) when (!cancel.IsCancellationRequested)
+        {
+            await Console.Error.WriteLineAsync(error.ToString());
+            return new("IngestError", $"The ingest failed: {error.Message}", Transient: true);
+        }
+    }
+
+    /// <summary>Cancelling ends ffmpeg too; the exit is in case that hangs.</summary>
+    private static void Orphaned(CancellationTokenSource stop)
+    {
+        try
+        {
+            stop.Cancel();
+        }
+        catch (ObjectDisposedException)
+        {
+            // The ingest has ended by itself.
+        }
+
+        Thread.Sleep(TimeSpan.FromSeconds(2));
+        Environment.Exit(1);
+    }
+}

@@ -1,0 +1,63 @@
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+
+namespace Rondo.Cli.Up;
+
+/// <summary>Chooses what the user of <c>rondo up</c> is told as the cluster changes.</summary>
+internal sealed class Announcer(Terminal terminal, UpSettings settings)
+{
+    private readonly HashSet<string> _slow = [];
+    private bool _announcedReady;
+    private bool _announcedUnclaimed;
+    private string? _drainHeld;
+
+    public void ClusterSeen(ClusterObservation seen)
+    {
+        if (!_announcedReady && seen is { Ready: true, Settled: true })
+        {
+            _announcedReady = true;
+            var hint = seen.Objects == 0 ? $" It has no titles yet: add one with `rondo add FILE --port {settings.Port}`." : "";
+            terminal.Say($"The cluster is ready, with {seen.Nodes.Count} nodes.{hint}");
+        }
+
+        if (!_announcedUnclaimed && seen.Unclaimed.Count > 0)
+        {
+            _announcedUnclaimed = true;
+            terminal.Say($"Stored, but not among the paths given: {string.Join(", ", seen.Unclaimed)}. `rondo remove NAME` frees the space.");
+        }
+
+        if (seen.DrainHeld != _drainHeld && (_drainHeld = seen.DrainHeld) is not null)
+        {
+            terminal.Warn($"The drain is held. {_drainHeld}");
+        }
+
+        foreach (var node in seen.Nodes.Where(node => node.Slow && _slow.Add(node.Member.Name)))
+        {
+            terminal.Warn($"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
+        }
+    }
+
+    /// <param name="after">Null once the object is deleted.</param>
+    public void ObjectSeen(string name, MediaObjectStatus? before, MediaObjectStatus? after, IReadOnlyList<ObjectEvent> events)
+    {
+        foreach (var happened in events.Where(happened => happened.Reason is not ("Ingested" or "VersionDeleted")))
+        {
+            (happened.Warning ? (Action<string>)terminal.Warn : terminal.Say)($"{name}: {happened.Message}");
+        }
+
+        terminal.ShowProgress(name, after?.Progress);
+        if (after?.Phase == ObjectPhase.Ready && before?.Phase is not (ObjectPhase.Ready or ObjectPhase.Degraded))
+        {
+            foreach (var strand in after.Strands?.Where(strand => strand.TranscodeReason is not null) ?? [])
+            {
+                terminal.Say($"{name}: {strand.Kind} was transcoded: {strand.TranscodeReason}");
+            }
+
+            terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
+        }
+        else if (after is { Phase: ObjectPhase.Pending, Conditions: [{ Reason: "TooFewNodes" }, ..] } && before?.Message != after.Message)
+        {
+            terminal.Warn($"{name}: {after.Message}");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+using System.Text.Json;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Cli.Up;
+
+/// <summary>The folder of one <c>rondo up</c>: a subfolder for each node, their logs, and what control keeps.</summary>
+internal sealed class DataFolder : IDisposable
+{
+    private readonly FileStream _lock;
+    private ClusterSecrets? _secrets;
+
+    public DataFolder(string path)
+    {
+        Root = Path.GetFullPath(path);
+        try
+        {
+            Directory.CreateDirectory(Logs);
+
+            // It holds keys, and URLs that may hold passwords.
+            _ = OperatingSystem.IsWindows()
+                ? Directory.CreateDirectory(Control)
+                : Directory.CreateDirectory(Control, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new CommandException($"The data folder {Root} cannot be made: {error.Message} Choose another with --data.");
+        }
+
+        try
+        {
+            _lock = new(Path.Combine(Control, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException)
+        {
+            throw new CommandException($"The data folder {Root} is in use by another rondo up. Stop that, or choose another with --data.");
+        }
+
+        DeleteIfThere(Scratch);
+    }
+
+    public string Root { get; }
+
+    public string Logs => Path.Combine(Root, "logs");
+
+    public string Objects => Path.Combine(Control, "objects");
+
+    public string Scratch => Path.Combine(Control, "scratch");
+
+    public string NodeCredentials => Path.Combine(Control, "node-credentials");
+
+    public string ControlCredentials => Path.Combine(Control, "control-credentials");
+
+    /// <summary>The manifests' Secrets, each as a folder, as a pod would have them mounted.</summary>
+    public string Secrets => Path.Combine(Control, "secrets");
+
+    private string Control => Path.Combine(Root, "control");
+
+    public static void Replace(string path, string text)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        File.WriteAllText(path + ".new", text);
+        File.Move(path + ".new", path, overwrite: true);
+    }
+
+    public static void DeleteIfThere(string directory)
+    {
+        if (Directory.Exists(directory))
+        {
+            Directory.Delete(directory, recursive: true);
+        }
+    }
+
+    public string Node(string name) => Path.Combine(Root, name);
+
+    /// <summary>Makes the cluster's keys or takes the next step of their renewal, and answers with the stream key.</summary>
+    public byte[] RenewKeys(DateTimeOffset now)
+    {
+        var path = Path.Combine(Control, "keys.json");
+        var secrets = ClusterSecrets.Advance(_secrets ?? ReadKeys(path), now);
+        if (!ReferenceEquals(secrets, _secrets))
+        {
+            Replace(path, secrets.ToJson());
+            foreach (var (folder, files) in new[] { (NodeCredentials, secrets.Node), (ControlCredentials, secrets.Control) })
+            {
+                files.Files().ToList().ForEach(file => Replace(Path.Combine(folder, file.Name), file.Text));
+            }
+        }
+
+        _secrets = secrets;
+        return secrets.StreamKey;
+    }
+
+    public void WriteSecrets(IReadOnlyDictionary<string, IDictionary<string, byte[]>> secrets)
+    {
+        DeleteIfThere(Secrets);
+        foreach (var (name, entries) in secrets)
+        {
+            var folder = Directory.CreateDirectory(Path.Combine(Secrets, Path.GetFileName(name)));
+            entries.ToList().ForEach(entry => File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(entry.Key)), entry.Value));
+        }
+    }
+
+    public void Dispose() => _lock.Dispose();
+
+    /// <summary>Keys that cannot be read are made afresh: no node is running that would miss them.</summary>
+    private static ClusterSecrets? ReadKeys(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? ClusterSecrets.FromJson(File.ReadAllText(path)) : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using k8s.Models;
+using Rondo.Api;
+using Rondo.Api.Objects;
+using Rondo.Cli.Workspaces;
+
+namespace Rondo.Cli.Up;
+
+/// <summary>
+/// Decides which objects exist under <c>rondo up</c>. Two things order a deletion: taking an object out of the manifests
+/// while they are watched, and <c>rondo remove</c>. A start without an object, or a source that goes, deletes nothing.
+/// </summary>
+/// <param name="changed">Told of each object that needs a reconcile.</param>
+internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Action<string> changed)
+{
+    private readonly HashSet<string> _paths = [.. paths.Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))];
+
+    /// <summary>Whether a media file's object can play without the file.</summary>
+    public bool IsStored(string file) =>
+        store.Find(MediaFiles.NameOf(file)) is { Declared.Origin: ObjectOrigin.MediaFile } stored && stored.Declared.File == file;
+
+    public void Apply(Workspace workspace)
+    {
+        var names = workspace.Objects.Select(declared => declared.Name()).ToHashSet();
+        var undeclared = store.Live.Values.Where(stored => !stored.Deleting && !names.Contains(stored.Declared.Name())).ToList();
+        foreach (var stored in undeclared)
+        {
+            if (stored.Declared.Origin == ObjectOrigin.Manifest
+                || (stored.Declared.Origin == ObjectOrigin.MediaFile && stored.Status()?.Version is null))
+            {
+                Put(stored with { Deleting = true });
+            }
+            else
+            {
+                Declare(stored.Declared);
+            }
+        }
+
+        foreach (var declared in workspace.Objects)
+        {
+            Declare(declared);
+        }
+
+        foreach (var stored in store.Dormant.Values.Where(OutlivesRestart).ToList())
+        {
+            Put(stored);
+        }
+    }
+
+    /// <summary>Creates or updates an object.</summary>
+    public void Declare(DeclaredObject declared)
+    {
+        var name = declared.Name();
+        var before = store.Find(name) is { Deleting: false } found ? found.Declared : null;
+        var annotations = new SortedDictionary<string, string>(declared.Resource.Metadata.Annotations ?? new Dictionary<string, string>());
+        if (SourceRevision(declared, before) is { } revision)
+        {
+            annotations[ObjectAnnotations.SourceRevision] = revision;
+        }
+
+        var sameSpec = before is not null && ApiJson.Write(before.Resource.Spec) == ApiJson.Write(declared.Resource.Spec);
+        var metadata = new V1ObjectMeta
+        {
+            Name = name,
+            Labels = declared.Resource.Metadata.Labels,
+            Annotations = annotations.Count > 0 ? annotations : null,
+            Generation = (before?.Resource.Metadata.Generation ?? 0) + (sameSpec ? 0 : 1),
+        };
+        var after = declared with { Resource = declared.Resource with { Metadata = metadata, Status = before?.Resource.Status } };
+        if (!store.Live.ContainsKey(name) || ApiJson.Write(after) != ApiJson.Write(before))
+        {
+            Put(new(after));
+        }
+    }
+
+    /// <summary>Why an object is not for <c>rondo add</c> or <c>rondo remove</c> to change; null when it is.</summary>
+    public string? Owner(string name) => store.Live.GetValueOrDefault(name) switch
+    {
+        { Deleting: false, Declared: { Origin: ObjectOrigin.Manifest } declared } => $"{name} is declared in {declared.File}. Change it there.",
+        { Deleting: false, Declared: { Origin: ObjectOrigin.MediaFile } declared } when File.Exists(declared.File) =>
+            $"{name} is made from {declared.File}, which rondo up was given. Move that file away first.",
+        _ => null,
+    };
+
+    /// <summary>Orders the deletion of an object, or of data that has none.</summary>
+    public void Remove(string name, string cluster)
+    {
+        var placeholder = new MediaObject { Metadata = new() { Name = name }, Spec = new() { Cluster = cluster } };
+        Put((store.Find(name) ?? new(new(placeholder, ObjectOrigin.Added, ""))) with { Deleting = true });
+    }
+
+    /// <summary>Lets a failed ingest try again, as a change of spec would.</summary>
+    public void RetryFailed(string name)
+    {
+        if (store.Live.TryGetValue(name, out var stored) && stored.Status()?.Failure is not null)
+        {
+            stored.Declared.Resource.Metadata.Generation++;
+            Put(stored);
+        }
+    }
+
+    private void Put(StoredObject stored)
+    {
+        store.Put(stored);
+        changed(stored.Declared.Name());
+    }
+
+    private bool OutlivesRestart(StoredObject stored) => stored switch
+    {
+        { Deleting: true } or { Declared.Origin: ObjectOrigin.Added } => true,
+        { Declared: { Origin: ObjectOrigin.MediaFile, File: var file } } =>
+            !File.Exists(file) && (_paths.Contains(file) || _paths.Contains(Path.GetDirectoryName(file)!)),
+        _ => false,
+    };
+
+    /// <summary>The user's own revision, then a stamp for each local file. One that has gone keeps its last stamp.</summary>
+    private static string? SourceRevision(DeclaredObject declared, DeclaredObject? before)
+    {
+        const char separator = '|';
+        var files = declared.SourceFiles();
+        var own = declared.Resource.Annotation(ObjectAnnotations.SourceRevision);
+        if (files.Count == 0)
+        {
+            return own;
+        }
+
+        var lastStamps = before?.Resource.Annotation(ObjectAnnotations.SourceRevision)?.Split(separator).Skip(1) ?? [];
+        var last = (before?.SourceFiles() ?? []).Zip(lastStamps).DistinctBy(pair => pair.First).ToDictionary();
+        return string.Join(separator, [own?.Split(separator)[0], .. files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file))]);
+    }
+}

@@ -1,0 +1,81 @@
+using System.Net;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Rondo.Api.Manifests;
+using Rondo.Sidecar.Admin;
+
+namespace Rondo.Cli.Up;
+
+/// <summary>The admin port of <c>rondo up</c>: the site that every node has, and the routes that add and remove objects.</summary>
+internal static class LocalAdminSite
+{
+    public static WebApplication Build(LocalControl control, UpSettings settings)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = 1 << 20;
+            kestrel.Listen(IPAddress.Loopback, settings.Port + 1);
+        });
+        builder.Services
+            .AddRoutingCore()
+            .AddSingleton<IHostLifetime, CommandLifetime>()
+            .AddSingleton(TimeProvider.System)
+            .AddSingleton<IAdminSource>(_ => new LocalAdminSource(control, settings));
+
+        var app = builder.Build();
+        app.UseAdminSite(endpoints =>
+        {
+            endpoints.MapPost("/api/objects", context => AddAsync(context, control));
+            endpoints.MapDelete("/api/objects/{name}", context => RemoveAsync(context, control));
+        });
+        return app;
+    }
+
+    private static async Task AddAsync(HttpContext context, LocalControl control)
+    {
+        using var body = new MemoryStream();
+        await context.Request.Body.CopyToAsync(body, context.RequestAborted);
+        try
+        {
+            var resource = ManifestReader.Read(body.ToArray(), "request") is { Objects: [var only], Clusters: [], Secrets: [] }
+                ? only.Resource
+                : throw new ManifestException(["Send exactly one MediaObject."]);
+            await (control.Add(resource) is { } refusal
+                ? context.FailAsync(StatusCodes.Status409Conflict, refusal)
+                : context.AnswerAsync(Source(context).Object(resource.Metadata.Name) ?? "{}", StatusCodes.Status202Accepted));
+        }
+        catch (ManifestException error)
+        {
+            await context.FailAsync(StatusCodes.Status400BadRequest, error.Message);
+        }
+    }
+
+    private static Task RemoveAsync(HttpContext context, LocalControl control)
+    {
+        var name = (string)context.GetRouteValue("name")!;
+        if (!control.Store.Live.ContainsKey(name) && !control.Driver.IsUnclaimed(name))
+        {
+            return context.FailAsync(StatusCodes.Status404NotFound, $"There is no object named {name}.");
+        }
+
+        return control.Remove(name) is { } refusal
+            ? context.FailAsync(StatusCodes.Status409Conflict, refusal)
+            : context.AnswerAsync("{}", StatusCodes.Status202Accepted);
+    }
+
+    private static IAdminSource Source(HttpContext context) => context.RequestServices.GetRequiredService<IAdminSource>();
+
+    /// <summary>Leaves signals to the command, which has nodes to stop first.</summary>
+    private sealed class CommandLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,76 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Rondo.Api;
+using Rondo.Api.Objects;
+using Rondo.Cli.Workspaces;
+
+namespace Rondo.Cli.Up;
+
+/// <param name="Deleting">Whether its deletion was ordered and is not finished.</param>
+internal sealed record StoredObject(DeclaredObject Declared, bool Deleting = false)
+{
+    public MediaObjectStatus? Status() => Declared.Resource.Status;
+
+    public StoredObject With(MediaObjectStatus? status) =>
+        this with { Declared = Declared with { Resource = Declared.Resource with { Status = status } } };
+}
+
+/// <summary>The objects with their statuses, a file each: what the API server keeps on Kubernetes.</summary>
+internal sealed class ObjectStore
+{
+    private readonly string _directory;
+
+    public ObjectStore(string directory)
+    {
+        _directory = Directory.CreateDirectory(directory).FullName;
+        foreach (var stored in Directory.EnumerateFiles(_directory, "*.json").Select(Read).OfType<StoredObject>())
+        {
+            // Nothing plays until the nodes are back, and a start tries failed ingests again.
+            var status = stored.Status() is { } last
+                ? last with { Phase = ObjectPhase.Pending, Message = "Starting.", Progress = null, Failure = null, Conditions = [] }
+                : null;
+            Dormant[stored.Declared.Name()] = stored.With(status);
+        }
+    }
+
+    /// <summary>The objects of this run. Any thread may read them.</summary>
+    public ConcurrentDictionary<string, StoredObject> Live { get; } = [];
+
+    /// <summary>Objects of earlier runs that nothing declares now. Their data is kept.</summary>
+    public Dictionary<string, StoredObject> Dormant { get; } = [];
+
+    public StoredObject? Find(string name) => Live.GetValueOrDefault(name) ?? Dormant.GetValueOrDefault(name);
+
+    public void Put(StoredObject stored)
+    {
+        var name = stored.Declared.Name();
+        DataFolder.Replace(PathOf(name), ApiJson.Write(stored));
+        Live[name] = stored;
+        Dormant.Remove(name);
+    }
+
+    public void Delete(string name)
+    {
+        File.Delete(PathOf(name));
+        Live.TryRemove(name, out _);
+    }
+
+    /// <summary>A record that a crash tore is skipped: its data is then adopted by fingerprint.</summary>
+    private static StoredObject? Read(string path)
+    {
+        try
+        {
+            return ApiJson.Read<StoredObject>(File.ReadAllText(path)) is { Declared.Resource.Metadata.Name: not null } stored ? stored : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The longest names would not fit in a file's.</summary>
+    private string PathOf(string name) =>
+        Path.Combine(_directory, $"{(name.Length <= 200 ? name : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name))))}.json");
+}

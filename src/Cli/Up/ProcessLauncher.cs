@@ -1,0 +1,69 @@
+using System.Collections.Concurrent;
+using Rondo.Cli.Processes;
+using Rondo.Control.Ingest;
+using Rondo.Core.Titles;
+
+namespace Rondo.Cli.Up;
+
+/// <summary>Runs each ingest as a child process.</summary>
+/// <param name="pathRootOf">What an object's <c>path</c> sources are relative to.</param>
+internal sealed class ProcessLauncher(DataFolder data, Func<string, string?> pathRootOf) : IIngestLauncher, IAsyncDisposable
+{
+    private readonly ConcurrentDictionary<ObjectVersion, Run> _runs = [];
+    private readonly LogFile _log = new(Path.Combine(data.Logs, "ingest.log"));
+
+    public Task<IReadOnlyList<IngestRun>> ListAsync(CancellationToken cancel) => Task.FromResult<IReadOnlyList<IngestRun>>(
+        [.. _runs.Select(pair => Describe(pair.Key, pair.Value))]);
+
+    public Task StartAsync(IngestOrder order, CancellationToken cancel)
+    {
+        if (_runs.ContainsKey(order.Id))
+        {
+            return Task.CompletedTask;
+        }
+
+        if (Tools.MissingFfmpeg() is { } missing)
+        {
+            throw new CommandException(missing);
+        }
+
+        var folder = Directory.CreateDirectory(FolderOf(order.Id));
+        var failureFile = Path.Combine(folder.FullName, "failure");
+        string[] paths = pathRootOf(order.Id.Name) is { } root ? ["--paths", root] : [];
+        string[] arguments =
+        [
+            "ingest", "--credentials", data.NodeCredentials, "--scratch", folder.CreateSubdirectory("work").FullName,
+            "--secrets", data.Secrets, "--failure-file", failureFile, .. paths,
+        ];
+        var process = ChildProcess.Start("rondo", arguments, line => _log.Append($"{order.Id}: {line}"), (IngestOrder.Variable, order.ToJson()));
+        _runs[order.Id] = new(order.Fingerprint, process, OutcomeAsync(process, failureFile));
+        return Task.CompletedTask;
+    }
+
+    public async Task RemoveAsync(ObjectVersion id, CancellationToken cancel)
+    {
+        if (_runs.TryRemove(id, out var run))
+        {
+            await run.Process.KillAsync();
+            await run.Outcome;
+            DataFolder.DeleteIfThere(FolderOf(id));
+        }
+    }
+
+    public async ValueTask DisposeAsync() => await Task.WhenAll(_runs.Keys.Select(id => RemoveAsync(id, CancellationToken.None)));
+
+    private static IngestRun Describe(ObjectVersion id, Run run) => run.Outcome switch
+    {
+        { IsCompleted: false } => new(id, run.Fingerprint, IngestState.Running),
+        { Result: null } => new(id, run.Fingerprint, IngestState.Succeeded),
+        { Result: var failure } => new(id, run.Fingerprint, IngestState.Failed, failure),
+    };
+
+    private static async Task<IngestFailure?> OutcomeAsync(ChildProcess process, string failureFile) => await process.Exited is not 0 and var code
+        ? IngestFailure.Parse(File.Exists(failureFile) ? await File.ReadAllTextAsync(failureFile) : null, $"exit code {code}.")
+        : null;
+
+    private string FolderOf(ObjectVersion id) => Path.Combine(data.Scratch, id.Version);
+
+    private sealed record Run(string Fingerprint, ChildProcess Process, Task<IngestFailure?> Outcome);
+}

@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Rondo.Cli.Help;
+
+namespace Rondo.Cli.Up;
+
+internal static class UpCommand
+{
+    public const int DefaultPort = 8080;
+
+    public static Command Create()
+    {
+        var paths = new Argument<string[]>("path") { Description = "A manifest, a media file, or a folder of them. Edits are applied live." };
+        var data = new Option<string>("--data")
+        {
+            HelpName = "dir",
+            DefaultValueFactory = _ => ".rondo",
+            Description = "Where the nodes keep their data, each in a folder of its name.",
+        };
+        var port = new Option<int>("--port")
+        {
+            HelpName = "n",
+            DefaultValueFactory = _ => DefaultPort,
+            Description = "The viewer port. The console and the admin API are on the next one.",
+        }.Between(1, 65534);
+        var noRestart = new Option<bool>("--no-restart") { Description = "Leave a node that dies down." };
+        var command = new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart };
+        command.SetAction((parsed, cancel) => RunAsync(
+            new(parsed.GetPaths(paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)), parsed.GetRequiredValue(data), cancel));
+        return command.WithExamples(
+            ("rondo up movie.mp4", "Play one file, as the object movie."),
+            ("rondo up cluster.yaml lectures/ --data /srv/rondo", "A cluster of your own, with every title in a folder."));
+    }
+
+    private static async Task RunAsync(UpSettings settings, string dataPath, CancellationToken cancel)
+    {
+        var terminal = new Terminal();
+        using var data = new DataFolder(dataPath);
+        using var viewerPort = new PortClaim(settings.Port);
+        using var adminPort = new PortClaim(settings.Port + 1);
+        await using var control = new LocalControl(settings, data, terminal);
+        await using var site = LocalAdminSite.Build(control, settings);
+        try
+        {
+            await control.TendAsync();
+            await site.StartAsync(cancel);
+            terminal.Say($"Console: {settings.AdminUrl}/\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
+            await terminal.WithProgressAsync(() => control.RunAsync(cancel));
+        }
+        catch (OperationCanceledException) when (cancel.IsCancellationRequested)
+        {
+            terminal.Say("Stopping.");
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace Rondo.Cli.Workspaces;
+
+internal static class FileStamp
+{
+    /// <summary>Changes when the file does; null when there is none. A link stands for its target.</summary>
+    public static string? Of(string path)
+    {
+        try
+        {
+            var file = new FileInfo(path);
+            return (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)) is FileInfo { Exists: true } found
+                ? $"{found.Length}-{found.LastWriteTimeUtc.Ticks}"
+                : null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
+}

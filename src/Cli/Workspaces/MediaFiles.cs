@@ -1,0 +1,35 @@
+using System.Collections.Frozen;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Rondo.Cli.Workspaces;
+
+/// <summary>Which files of a folder are media, and what their objects are called.</summary>
+internal static partial class MediaFiles
+{
+    private const int LongestName = 200;
+
+    private static readonly FrozenSet<string> Extensions =
+        "3gp aac ac3 aif aiff asf avi eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 mpeg mpg mts mxf oga ogg ogv opus ts vob wav webm wma wmv"
+            .Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+
+    public static bool IsMedia(string path) => Extensions.Contains(Path.GetExtension(path).TrimStart('.'));
+
+    /// <summary>The file's name in lower case, without its extension, and with a dash for what a name may not hold.</summary>
+    public static string NameOf(string path)
+    {
+        var stem = Path.GetFileNameWithoutExtension(path).ToLowerInvariant();
+        var name = Separators().Replace(stem, run => run.Value == "." || !run.Value.AsSpan().ContainsAnyExcept('-') ? run.Value : "-");
+        name = name[..Math.Min(name.Length, LongestName)].Trim('-', '.');
+
+        // Names that lose letters would otherwise collide.
+        var lostLetters = name == "" || stem.Length > LongestName || stem.Any(letter => !char.IsAscii(letter) && char.IsLetterOrDigit(letter));
+        return lostLetters
+            ? $"{(name == "" ? "title" : name)}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(stem)), 0, 3)}"
+            : name;
+    }
+
+    [GeneratedRegex("[^a-z0-9]+")]
+    private static partial Regex Separators();
+}

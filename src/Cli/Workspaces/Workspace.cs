@@ -1,0 +1,43 @@
+using System.Text.Json;
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
+using Rondo.Control.Maps;
+
+namespace Rondo.Cli.Workspaces;
+
+internal enum ObjectOrigin
+{
+    Manifest,
+    MediaFile,
+
+    /// <summary>From <c>rondo add</c>.</summary>
+    Added,
+}
+
+/// <param name="File">The full path of its manifest or media file; empty when it was added.</param>
+internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin, string File)
+{
+    public string Name() => Resource.Metadata.Name;
+
+    /// <summary>What its <c>path</c> sources are relative to.</summary>
+    public string PathRoot() => Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
+
+    /// <summary>The full paths of the local files that it is made from.</summary>
+    public List<string> SourceFiles() =>
+    [
+        .. SpecSources.In(JsonSerializer.SerializeToNode(Resource.Spec, ApiJson.Options))
+            .Select(source => (string?)source["path"]).OfType<string>()
+            .Where(path => !path.Contains('\0', StringComparison.Ordinal)).Select(path => Path.GetFullPath(path, PathRoot())),
+    ];
+}
+
+/// <summary>What a list of manifests, media files and folders declares.</summary>
+/// <param name="Cluster">With every default when no manifest has one.</param>
+/// <param name="Secrets">The entries of each Secret, by its name.</param>
+internal sealed record Workspace(
+    MediaCluster Cluster,
+    bool DeclaresCluster,
+    IReadOnlyList<DeclaredObject> Objects,
+    IReadOnlyDictionary<string, IDictionary<string, byte[]>> Secrets,
+    IReadOnlyList<string> Notices);

@@ -1,0 +1,85 @@
+using Rondo.Api.Clusters;
+using Rondo.Api.Manifests;
+using Rondo.Api.Objects;
+
+namespace Rondo.Cli.Workspaces;
+
+/// <summary>Reads the paths that <c>rondo up</c> and <c>rondo plan</c> are given.</summary>
+internal static class WorkspaceReader
+{
+    private const string DefaultCluster = "local";
+
+    /// <summary>The files that the paths name: each path itself, or a folder's manifests and media, without subfolders.</summary>
+    public static List<string> Files(IEnumerable<string> paths) =>
+    [
+        .. paths.Select(Path.GetFullPath).SelectMany(path => Directory.Exists(path)
+            ? Directory.EnumerateFiles(path)
+                .Where(file => !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
+                .Order(StringComparer.Ordinal)
+            : (IEnumerable<string>)[path]).Distinct(),
+    ];
+
+    /// <param name="mayBeGone">Whether a media file may be absent, because its object is stored.</param>
+    /// <exception cref="ManifestException">Something is wrong; it lists all that is.</exception>
+    public static Workspace Read(IReadOnlyList<string> paths, Func<string, bool> mayBeGone)
+    {
+        List<string> problems = [];
+        var files = Files(paths);
+        problems.AddRange(files.Where(file => !File.Exists(file) && !mayBeGone(file)).Select(file => $"{file}: no such file or folder"));
+        files.RemoveAll(file => !File.Exists(file));
+
+        var manifests = files.Where(ManifestReader.IsManifest).Select(file => ReadManifest(file, problems)).OfType<ManifestSet>().ToList();
+        var located = manifests.SelectMany(manifest => manifest.Objects).ToList();
+        var clusters = manifests.SelectMany(manifest => manifest.Clusters).ToList();
+        var cluster = clusters.FirstOrDefault()?.Resource
+            ?? new MediaCluster { Metadata = new() { Name = located.FirstOrDefault()?.Resource.Spec.Cluster ?? DefaultCluster } };
+        var name = cluster.Metadata.Name;
+        problems.AddRange(clusters.Skip(1).Select(at => $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
+        problems.AddRange(located.Where(at => at.Resource.Spec.Cluster != name)
+            .Select(at => $"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}"));
+
+        List<DeclaredObject> objects = [.. located.Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
+        objects.AddRange(MediaObjects(files, paths, objects, name).ToList());
+        problems.AddRange(objects.GroupBy(declared => declared.Name()).Where(same => same.Count() > 1)
+            .Select(same => $"{string.Join(" and ", same.Select(declared => declared.File).Distinct())}: two objects are named {same.Key}; rename one"));
+
+        var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
+            .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
+        return problems.Count > 0
+            ? throw new ManifestException(problems)
+            : new(cluster, clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)]);
+    }
+
+    /// <summary>A file in a folder that a manifest already uses, or names an object after, is left to the manifest.</summary>
+    private static IEnumerable<DeclaredObject> MediaObjects(
+        List<string> files, IReadOnlyList<string> paths, List<DeclaredObject> declared, string cluster)
+    {
+        var named = paths.Select(Path.GetFullPath).ToHashSet();
+        var used = declared.SelectMany(other => other.SourceFiles()).ToHashSet();
+        var names = declared.Select(other => other.Name()).ToHashSet();
+        return files
+            .Where(file => !ManifestReader.IsManifest(file))
+            .Where(file => named.Contains(file) || (!used.Contains(file) && !names.Contains(MediaFiles.NameOf(file))))
+            .Select(file => new DeclaredObject(
+                new MediaObject
+                {
+                    Metadata = new() { Name = MediaFiles.NameOf(file) },
+                    Spec = new() { Cluster = cluster, Source = new() { Path = Path.GetFileName(file) } },
+                },
+                ObjectOrigin.MediaFile,
+                file));
+    }
+
+    private static ManifestSet? ReadManifest(string file, List<string> problems)
+    {
+        try
+        {
+            return ManifestReader.ReadFile(file);
+        }
+        catch (ManifestException error)
+        {
+            problems.AddRange(error.Problems);
+            return null;
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using Rondo.Api.Clusters;
+using Rondo.Core.Network;
+using Rondo.Core.Planning;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Maps;
+
+/// <summary>Gives members their cells on a mesh. The search is slow, so it runs only when the members or the grid change.</summary>
+internal sealed class MeshSeating
+{
+    private (int Rows, int Columns, string Names) _searched;
+    private Dictionary<string, Cell> _cells = [];
+
+    /// <summary>Answers with copies of the members.</summary>
+    public List<Member> Seat(IReadOnlyList<Member> members, NetworkSpec network)
+    {
+        var seated = members.Select(member => member.Clone()).ToList();
+        if (network is not { Topology: NetworkTopology.Mesh, Rows: { } rows, Columns: { } columns })
+        {
+            return seated;
+        }
+
+        var question = (rows, columns, string.Join(' ', members.Select(member => member.Name)));
+        if (question != _searched)
+        {
+            _cells = new RolePlan(Names(Role.Storage), Names(Role.Interface), Names(Role.Manager)).OnMesh(rows, columns);
+            _searched = question;
+        }
+
+        seated.ForEach(member => (member.Row, member.Column) = _cells[member.Name]);
+        return seated;
+
+        List<string> Names(Role role) => [.. members.Where(member => member.Role == role).Select(member => member.Name)];
+    }
+}
