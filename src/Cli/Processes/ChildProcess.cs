@@ -17,7 +17,7 @@ internal sealed class ChildProcess
     public Task<int> Exited { get; }
 
     /// <summary>The runtime's own launcher works wherever this process does, in an installed tool too.</summary>
-    private static string Dotnet => Path.GetFullPath(
+    public static string Dotnet => Path.GetFullPath(
         Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
 
     /// <param name="program">The name of an assembly beside this one.</param>

@@ -140,6 +140,7 @@ internal sealed class LocalControl : IAsyncDisposable
         Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
+            SigningKeys = Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null,
         });
         _announcer.ClusterSeen(seen);
     }

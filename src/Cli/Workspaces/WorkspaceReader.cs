@@ -45,6 +45,11 @@ internal static class WorkspaceReader
 
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
+        if (cluster.Spec.Playback.Signing?.SecretName is { } signing && secrets.GetValueOrDefault(signing) is not { Count: > 0 })
+        {
+            problems.Add($"{clusters[0].File}:{clusters[0].Line}: spec.playback.signing: no manifest has a Secret {signing} with a key in it");
+        }
+
         return problems.Count > 0
             ? throw new ManifestException(problems)
             : new(cluster, clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)]);

@@ -22,7 +22,7 @@ internal sealed class PackHealth
                 (null, _) => Missing,
                 ({ Answers: false }, _) => Away,
                 (_, State.Whole) => Whole,
-                (_, State.Damaged) => Damaged,
+                (_, State.Damaged) when pack!.Bytes > 0 => Damaged,
                 _ => Missing,
             };
             list.Add(name);

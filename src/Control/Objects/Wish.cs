@@ -3,6 +3,7 @@ using System.Text;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Core.Planning;
+using Rondo.Media.Ingest;
 
 namespace Rondo.Control.Objects;
 
@@ -13,7 +14,7 @@ internal sealed record Wish(string Fingerprint, TimeSpan ChunkDuration, LayoutCh
     public static Wish Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;
-        var fingerprint = Digest(Api.ApiJson.Write(resource.Spec.Source) + chunkDuration);
+        var fingerprint = IngestFingerprint.Of(resource.Spec, chunkDuration);
         if (resource.Annotation(ObjectAnnotations.SourceRevision) is { } revision)
         {
             fingerprint += $"-{Digest(revision)}";

@@ -1,0 +1,185 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Globalization;
+using System.Net;
+using System.Text.Json.Nodes;
+using Rondo.Api;
+using Rondo.Api.Objects;
+
+namespace Rondo.Testing;
+
+/// <summary>The built <c>rondo up</c> on free ports, watching a folder of its own.</summary>
+internal sealed class LocalCluster : IAsyncDisposable
+{
+    private readonly DirectoryInfo _root = Directory.CreateTempSubdirectory("rondo-test-");
+    private readonly ConcurrentQueue<string> _output = [];
+    private Process? _up;
+
+    public LocalCluster() => Folder = _root.CreateSubdirectory("work").FullName;
+
+    /// <summary>The folder that <c>rondo up</c> is given. Media files put here become objects.</summary>
+    public string Folder { get; }
+
+    /// <summary>A folder for files that <c>rondo up</c> should not see.</summary>
+    public string Aside => _root.CreateSubdirectory("aside").FullName;
+
+    public string Data => Path.Combine(_root.FullName, "data");
+
+    public int Port { get; private set; }
+
+    public Uri Viewer => new($"http://127.0.0.1:{Port}");
+
+    public Uri Admin => new($"http://127.0.0.1:{Port + 1}");
+
+    public HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false });
+
+    /// <summary>All that <c>rondo up</c> has printed since it was last started.</summary>
+    public string Output => string.Join('\n', _output);
+
+    /// <summary>Returns once every node is ready. Objects may still be ingesting.</summary>
+    public static async Task<LocalCluster> StartAsync(string manifest, params string[] flags)
+    {
+        var cluster = new LocalCluster();
+        try
+        {
+            cluster.Apply(manifest);
+            await cluster.UpAsync(flags);
+            return cluster;
+        }
+        catch
+        {
+            await cluster.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Replaces the manifest, which a running cluster notices by itself.</summary>
+    public void Apply(string manifest)
+    {
+        File.WriteAllText(Path.Combine(Aside, "manifest.yaml"), manifest);
+        File.Move(Path.Combine(Aside, "manifest.yaml"), Path.Combine(Folder, "manifest.yaml"), overwrite: true);
+    }
+
+    /// <summary>Starts <c>rondo up</c>, again after a stop, and waits until every node is ready.</summary>
+    public async Task UpAsync(params string[] flags)
+    {
+        do
+        {
+            // Below the range that the kernel hands out, so only another test can have taken it.
+            Launch(Random.Shared.Next(10_000, 16_000) * 2, flags);
+            await Wait.ForAsync(IsUpAsync, up => up || _up!.HasExited, _ => Diagnosis());
+            await (_up!.HasExited ? _up.WaitForExitAsync() : Task.CompletedTask);
+        }
+        while (_up.HasExited && Output.Contains("Choose another with --port", StringComparison.Ordinal));
+
+        if (_up.HasExited)
+        {
+            throw new InvalidOperationException($"rondo up ended. {Diagnosis()}");
+        }
+    }
+
+    /// <summary>Signals <c>rondo up</c> alone, and answers with its exit code.</summary>
+    public async Task<int> StopAsync(string signal = "TERM")
+    {
+        await SignalAsync(_up!.Id, signal);
+        await _up.WaitForExitAsync().WaitAsync(Wait.Limit);
+        return _up.ExitCode;
+    }
+
+    public string PlayUrl(string name, string query = "") => $"{Viewer}play/{name}/master.m3u8{(query == "" ? "" : "?")}{query}";
+
+    public string VodUrl(string name) => $"{Viewer}vod/{name}/master.m3u8";
+
+    /// <summary>Null when there is no such object.</summary>
+    public async Task<MediaObjectStatus?> StatusAsync(string name)
+    {
+        using var response = await Http.GetAsync(new Uri(Admin, $"/api/objects/{name}"));
+        return response.StatusCode == HttpStatusCode.NotFound ? null : ApiJson.Read<MediaObject>(await response.Content.ReadAsStringAsync()).Status;
+    }
+
+    public Task<MediaObjectStatus> WaitForAsync(string name, ObjectPhase phase = ObjectPhase.Ready) =>
+        WaitForAsync(name, status => status.Phase == phase);
+
+    public async Task<MediaObjectStatus> WaitForAsync(string name, Func<MediaObjectStatus, bool> good) =>
+        (await Wait.ForAsync(() => StatusAsync(name), status => status is not null && good(status), status => $"{ApiJson.Write(status)}\n{Diagnosis()}", name))!;
+
+    /// <summary>The answer to <c>/api/cluster</c>.</summary>
+    public async Task<JsonNode> DescribeAsync() => JsonNode.Parse(await Http.GetStringAsync(new Uri(Admin, "/api/cluster")))!;
+
+    public async Task<List<JsonNode>> NodesAsync() => [.. (await DescribeAsync())["nodes"]!.AsArray().OfType<JsonNode>()];
+
+    public async Task<JsonNode> NodeAsync(string name) => (await NodesAsync()).Single(node => (string?)node["name"] == name);
+
+    public Task WaitForNodeAsync(string name, bool ready = true) =>
+        Wait.ForAsync(() => NodeAsync(name), node => (bool)node["ready"]! == ready, _ => Diagnosis());
+
+    /// <summary>Of all nodes, each sample with a <c>node</c> label.</summary>
+    public async Task<MetricsPage> MetricsAsync() => new(await Http.GetStringAsync(new Uri(Admin, "/metrics")));
+
+    /// <summary>Returns once the process is gone. It is started again unless the cluster has <c>--no-restart</c>.</summary>
+    public async Task KillAsync(string node)
+    {
+        var pid = await SignalAsync(node, "KILL");
+        await Wait.ForAsync(() => NodeAsync(node), seen => (int?)seen["pid"] != pid);
+    }
+
+    public Task FreezeAsync(string node) => SignalAsync(node, "STOP");
+
+    public Task ThawAsync(string node) => SignalAsync(node, "CONT");
+
+    /// <summary>The pack files on a node's disk, of one object or of all.</summary>
+    public List<FileInfo> Packs(string node, string name = "")
+    {
+        try
+        {
+            return [.. new DirectoryInfo(Path.Combine(Data, node, "storage", "packs", name)).EnumerateFiles("*", SearchOption.AllDirectories)];
+        }
+        catch (DirectoryNotFoundException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>What <c>rondo up</c> printed and the end of each log, for a failure's message.</summary>
+    public string Diagnosis()
+    {
+        var logs = Directory.Exists(Path.Combine(Data, "logs")) ? Directory.GetFiles(Path.Combine(Data, "logs")) : [];
+        return string.Join('\n', logs.Order().SelectMany(log => File.ReadLines(log).TakeLast(8).Prepend($"--- {Path.GetFileName(log)}")).Prepend(Output));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_up is { HasExited: false })
+        {
+            await StopAsync();
+        }
+
+        _up?.Dispose();
+        Http.Dispose();
+        _root.Delete(recursive: true);
+    }
+
+    private static async Task SignalAsync(int pid, string signal) => (await Programs.RunAsync("sh", "-c", $"kill -s {signal} {pid}")).Checked();
+
+    private async Task<int> SignalAsync(string node, string signal)
+    {
+        var pid = (int)(await NodeAsync(node))["pid"]!;
+        await SignalAsync(pid, signal);
+        return pid;
+    }
+
+    private void Launch(int port, string[] flags)
+    {
+        Port = port;
+        _output.Clear();
+        _up?.Dispose();
+        _up = Process.Start(Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]))!;
+        _up.OutputDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
+        _up.ErrorDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
+        _up.BeginOutputReadLine();
+        _up.BeginErrorReadLine();
+    }
+
+    private async Task<bool> IsUpAsync() =>
+        Output.Contains("The cluster is ready", StringComparison.Ordinal) && (await NodesAsync()).TrueForAll(node => (bool)node["ready"]!);
+}

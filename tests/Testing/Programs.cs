@@ -1,0 +1,39 @@
+using System.Diagnostics;
+
+namespace Rondo.Testing;
+
+internal sealed record ProgramResult(int ExitCode, string Output, string Error)
+{
+    /// <summary>The output, of a program that must have succeeded.</summary>
+    public string Checked() => ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}: {Error}");
+}
+
+/// <summary>Runs other programs to their end.</summary>
+internal static class Programs
+{
+    /// <summary>How to start the <c>rondo</c> that was built with the tests.</summary>
+    public static ProcessStartInfo Rondo(params IEnumerable<string> arguments) =>
+        Describe(Cli.Processes.ChildProcess.Dotnet, [Path.Combine(AppContext.BaseDirectory, "rondo.dll"), .. arguments]);
+
+    public static Task<ProgramResult> RondoAsync(params IEnumerable<string> arguments) => RunAsync(Rondo(arguments));
+
+    public static Task<ProgramResult> RunAsync(string program, params IEnumerable<string> arguments) => RunAsync(Describe(program, arguments));
+
+    public static async Task<ProgramResult> RunAsync(ProcessStartInfo start)
+    {
+        using var process = Process.Start(start)!;
+        try
+        {
+            var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            await process.WaitForExitAsync().WaitAsync(2 * Wait.Limit);
+            return new(process.ExitCode, await output, await error);
+        }
+        finally
+        {
+            process.Kill(entireProcessTree: true);
+        }
+    }
+
+    private static ProcessStartInfo Describe(string program, IEnumerable<string> arguments) =>
+        new(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+}
