@@ -48,10 +48,8 @@ internal sealed class InterfaceLedger(string node)
 
     public InterfaceLoad Reserved { get; private set; }
 
-    public double Share(InterfaceLimits limits) => Math.Max(Reserved.BufferShare(limits), Reserved.OverheadShare(limits));
-
     /// <param name="load">What to add; negative parts stand for what the change gives back.</param>
-    public Refusal? TryReserve(InterfaceLoad load, InterfaceLimits limits, Precedence precedence)
+    public Refusal? Test(InterfaceLoad load, InterfaceLimits limits, Precedence precedence)
     {
         var after = Reserved + load;
         var limit = precedence.UsableShare(limits.Headroom);
@@ -60,14 +58,10 @@ internal sealed class InterfaceLedger(string node)
             return new(Resource.Buffer, node, RetryAfter);
         }
 
-        if (load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit)
-        {
-            return new(Resource.Overhead, node, RetryAfter);
-        }
-
-        Reserved = after;
-        return null;
+        return load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit ? new(Resource.Overhead, node, RetryAfter) : null;
     }
+
+    public void Add(InterfaceLoad load) => Reserved += load;
 
     public void Release(InterfaceLoad load) => Reserved -= load;
 }

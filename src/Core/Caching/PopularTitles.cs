@@ -17,21 +17,21 @@ internal sealed class PopularTitles
     private readonly Dictionary<ObjectVersion, (int Streams, long Bytes)> _demand = [];
     private Dictionary<ObjectVersion, List<string>> _homes = [];
 
-    public void Record(ObjectVersion title, long bytes, TimeSpan now)
+    public void Record(Title title, TimeSpan now)
     {
-        _starts.Enqueue((now, title));
-        _demand[title] = (_demand.GetValueOrDefault(title).Streams + 1, bytes);
+        _starts.Enqueue((now, title.Id));
+        _demand[title.Id] = _demand.TryGetValue(title.Id, out var known) ? (known.Streams + 1, known.Bytes) : (1, title.Bytes);
     }
 
     /// <summary>For a new manager: treats what a home has cached as popular for one window, so that a restart empties no cache.</summary>
-    public void Inherit(ObjectVersion title, long bytes, string home, PopularityRules rules, TimeSpan now)
+    public void Inherit(Title title, string home, PopularityRules rules, TimeSpan now)
     {
-        while (_demand.GetValueOrDefault(title).Streams < rules.Threshold)
+        while (_demand.GetValueOrDefault(title.Id).Streams < rules.Threshold)
         {
-            Record(title, bytes, now);
+            Record(title, now);
         }
 
-        _homes[title] = [.. _homes.GetValueOrDefault(title, []).Union([home])];
+        _homes[title.Id] = [.. _homes.GetValueOrDefault(title.Id, []).Union([home])];
     }
 
     /// <summary>Which titles each home should keep, most wanted first.</summary>

@@ -5,6 +5,7 @@ namespace Rondo.Core.Streams;
 /// <summary>Tracks of which a viewer reads one at a time. The lane is reserved for the largest of them at each position.</summary>
 internal sealed class Lane
 {
+    private readonly IReadOnlyList<Segment> _segments;
     private readonly TimeSpan[] _starts;
     private readonly TimeSpan[] _plays;
     private readonly int[] _bytes;
@@ -13,7 +14,7 @@ internal sealed class Lane
     public Lane(IReadOnlyList<Track> tracks, Func<Segment, string[]> holdersOf)
     {
         Tracks = tracks;
-        var segments = tracks.MaxBy(track => track.Segments.Sum(segment => (long)segment.Chunk.Length))!.Segments;
+        var segments = _segments = tracks.MaxBy(track => track.Segments.Sum(segment => (long)segment.Chunk.Length))!.Segments;
         _starts = [.. segments.Select(segment => segment.Start)];
         _plays = [.. segments.Select(segment => segment.Duration)];
         _holders = [.. segments.Select(holdersOf)];
@@ -38,6 +39,9 @@ internal sealed class Lane
     public StrandKind Kind => Tracks[0].Kind;
 
     public int Count => _starts.Length;
+
+    /// <summary>The segment of the largest track.</summary>
+    public Segment Segment(int position) => _segments[position];
 
     public TimeSpan Start(int position) => _starts[position];
 

@@ -17,15 +17,17 @@ internal sealed class Showing
         HoldersOf = holdersOf;
         OnTimeFraction = onTimeFraction;
         Duration = programme.Duration;
-        Titles = [.. programme.Tracks.SelectMany(TitlesOf).Distinct(ReferenceEqualityComparer.Instance).Cast<Title>()];
-        LongestSegment = programme.Tracks.Where(track => track.Kind != StrandKind.Text)
-            .SelectMany(track => track.Segments).Max(segment => segment.Duration);
+        Titles = [.. TitlesOf(programme)];
+
+        // Subtitles are one small read at a time of the player's choosing, so they are not scheduled.
+        var timed = programme.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
+        LongestSegment = timed.SelectMany(track => track.Segments).Max(segment => segment.Duration);
 
         // Only alternatives from the same objects lie on the same nodes.
-        var groups = programme.Tracks.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id)))).ToArray();
+        var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id)))).ToArray();
         _narrow = new(() => [.. groups.Select(group => new Lane([.. group], holdersOf))]);
-        HasAlternatives = groups.Length < programme.Tracks.Count;
-        _wide = HasAlternatives ? new(() => [.. programme.Tracks.Select(track => new Lane([track], holdersOf))]) : _narrow;
+        HasAlternatives = groups.Length < timed.Length;
+        _wide = HasAlternatives ? new(() => [.. timed.Select(track => new Lane([track], holdersOf))]) : _narrow;
     }
 
     public object Key { get; }
@@ -43,6 +45,16 @@ internal sealed class Showing
     public IReadOnlyList<Title> Titles { get; }
 
     public bool HasAlternatives { get; }
+
+    /// <summary>Every node that holds a chunk of it.</summary>
+    public IReadOnlyList<string> Nodes => field ??=
+        [.. _narrow.Value.SelectMany(lane => Enumerable.Range(0, lane.Count).SelectMany(lane.Holders)).Distinct()];
+
+    /// <summary>What a player needs to hold one chunk while it fetches the next, at the worst place.</summary>
+    public long PlayerBufferBytes => _narrow.Value.Sum(lane =>
+        Enumerable.Range(0, lane.Count).Max(position => (long)lane.Bytes(position) + (position > 0 ? lane.Bytes(position - 1) : 0)));
+
+    public static IEnumerable<Title> TitlesOf(Programme programme) => programme.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
 
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
     public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow.Value;

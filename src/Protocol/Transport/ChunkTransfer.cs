@@ -14,17 +14,27 @@ internal static class ChunkTransfer
 {
     public const int LargestChunkBytes = 256 << 20;
 
+    private const string Service = "rondo.v1.Chunks";
+
     /// <summary>Sending does not dispose the buffer; the receiver owns the one it gets.</summary>
-    public static Method<ReadRequest, ChunkBuffer> Read { get; } = new(
-        MethodType.Unary,
-        "rondo.v1.Chunks",
-        "Read",
-        Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom),
-        Marshallers.Create<ChunkBuffer>(Send, Receive));
+    private static readonly Marshaller<ChunkBuffer> Bytes = Marshallers.Create<ChunkBuffer>(Send, Receive);
+
+    public static Method<ReadRequest, ChunkBuffer> Read { get; } =
+        new(MethodType.Unary, Service, "Read", Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom), Bytes);
+
+    /// <summary>Asks a viewer's home for a segment's chunk. NOT_FOUND means that no seat there covers it.</summary>
+    public static Method<FetchRequest, ChunkBuffer> Fetch { get; } =
+        new(MethodType.Unary, Service, "Fetch", Marshallers.Create(request => request.ToByteArray(), FetchRequest.Parser.ParseFrom), Bytes);
 
     public static async Task<ChunkBuffer> ReadChunkAsync(this CallInvoker node, ReadRequest request, CancellationToken cancel)
     {
         using var call = node.AsyncUnaryCall(Read, null, new CallOptions(cancellationToken: cancel), request);
+        return await call.ResponseAsync;
+    }
+
+    public static async Task<ChunkBuffer> FetchChunkAsync(this CallInvoker home, FetchRequest request, CancellationToken cancel)
+    {
+        using var call = home.AsyncUnaryCall(Fetch, null, new CallOptions(cancellationToken: cancel), request);
         return await call.ResponseAsync;
     }
 

@@ -5,7 +5,11 @@ namespace Rondo.Core.Admission.Managing;
 /// <summary>One reservation: a schedule of reads that an interface node, its home, runs for one viewer or a gang.</summary>
 /// <param name="Zero">When the schedule began, on the holder's own clock.</param>
 /// <param name="Cached">Whether the home's cache serves it instead of the storage nodes.</param>
-internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan Zero, bool Cached = false);
+internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan Zero, bool Cached = false)
+{
+    /// <summary>Where in the programme a viewer who keeps time is.</summary>
+    public TimeSpan PositionAt(TimeSpan now) => Schedule.From + now - Zero - Schedule.Delay;
+}
 
 /// <summary>A viewer's place in a feed.</summary>
 /// <param name="Lag">How far the viewer is behind the feed's schedule.</param>

@@ -1,0 +1,75 @@
+using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Protocol;
+using Rondo.Sidecar.Interface.Caching;
+using Rondo.Sidecar.Interface.Routing;
+using Rondo.Sidecar.Playback;
+
+namespace Rondo.Sidecar.Interface.Feeds;
+
+/// <summary>The manager's orders to this node.</summary>
+internal sealed class HomeService(
+    FeedTable feeds, TitleCache cache, ShowingCatalog catalog, ManagerLink manager, InterfaceRole role, NodeClock clock) : StreamHome.StreamHomeBase
+{
+    private readonly ulong _incarnation = RandomIds.Next();
+
+    public override async Task<Verdict> Seat(SeatRequest request, ServerCallContext context)
+    {
+        Obey(request.Term);
+        var (seat, precedence) = (request.Feed.Seats[0].ToSeat(), (Precedence)request.Precedence);
+        if (!request.Opens)
+        {
+            return feeds.Join(request.Feed.Reservation, seat, precedence).ToVerdict();
+        }
+
+        try
+        {
+            return feeds.Open((await request.Feed.ToFeedAsync(catalog, clock.Now)).Feed, seat, precedence).ToVerdict();
+        }
+        catch (ViewerException error)
+        {
+            throw new RpcException(new Status(StatusCode.Unavailable, error.Message));
+        }
+    }
+
+    public override Task<Empty> Unseat(UnseatRequest request, ServerCallContext context)
+    {
+        if (request.Term is not null)
+        {
+            Obey(request.Term);
+        }
+
+        feeds.Unseat(request.Viewer);
+        return Task.FromResult(new Empty());
+    }
+
+    public override Task<SyncReply> Sync(SyncRequest request, ServerCallContext context)
+    {
+        var inCharge = request.Term is not null && manager.Follow(request.Term);
+        var reply = new SyncReply { Term = manager.Term, SilentMs = (long)manager.Silence.TotalMilliseconds };
+        if (inCharge)
+        {
+            if (request.Cache is not null)
+            {
+                cache.Want([.. request.Cache.Titles.Select(title => title.ToVersion())]);
+            }
+
+            (reply.Incarnation, reply.Open, reply.Share) = (_incarnation, role.TakesFeeds, role.Share);
+            reply.Cached.AddRange(cache.Offered.Select(title => title.ToRecord()));
+            var seated = feeds.Inspect(running => running.Values.Select(feed => (feed.Feed, feed.Viewers.Values.Select(viewer => viewer.Seat).ToArray())).ToArray());
+            reply.Feeds.AddRange(seated.Select(item => item.Feed.ToRecord(item.Item2, clock.Now)));
+        }
+
+        return Task.FromResult(reply);
+    }
+
+    public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
+
+    private void Obey(Term term)
+    {
+        if (!manager.Follow(term))
+        {
+            throw new RpcException(new Status(StatusCode.FailedPrecondition, $"{manager.Term.Manager} has a later term."));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Sidecar.Interface.Reading;
+using static Rondo.Sidecar.Interface.Reading.ChunkTable;
+using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
+
+namespace Rondo.Sidecar.Interface.Feeds;
+
+/// <summary>A feed on its home: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.</summary>
+internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : IDisposable
+{
+    private readonly Dictionary<int, TrackBuffer> _tracks = [];
+
+    public Feed Feed { get; set; } = feed;
+
+    public Dictionary<ulong, Viewer> Viewers { get; } = [];
+
+    /// <summary>Until this time, on the node's clock, every chunk is kept so that a follower can start at once.</summary>
+    public TimeSpan JoinableUntil { get; set; }
+
+    /// <summary>The lag that <see cref="Buffers"/> is sized for.</summary>
+    public TimeSpan BufferedLag { get; set; }
+
+    public InterfaceLoad Buffers { get; set; }
+
+    /// <summary>The storage nodes whose leases it renews. Those marked true must be sent the schedule again.</summary>
+    public Dictionary<string, bool> Leases { get; } = [];
+
+    public Showing Showing => Feed.Schedule.Showing;
+
+    public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Seat.Lag);
+
+    public void Advance(TimeSpan now, TimeSpan readAhead)
+    {
+        var tracks = Showing.Programme.Tracks;
+        for (var index = 0; index < tracks.Count; index++)
+        {
+            if (WantedOf(index, now, readAhead) is { } wanted)
+            {
+                if (!_tracks.TryGetValue(index, out var buffer))
+                {
+                    var track = index;
+                    _tracks[index] = buffer = new(tracks[index], position => ReadOf(track, position), chunks, spare);
+                }
+
+                buffer.Advance(wanted);
+            }
+            else if (_tracks.Remove(index, out var unused))
+            {
+                unused.Dispose();
+            }
+        }
+    }
+
+    public Delivery Take(Viewer viewer, int track, int position, TimeSpan now, TimeSpan readAhead)
+    {
+        var read = ReadOf(track, position);
+        var held = chunks.Hold(read, early: read.Due > now + readAhead);
+        var startsAt = Feed.Zero + Feed.Schedule.Delay;
+
+        viewer.Ask(track, read.Segment, now);
+        Advance(now, readAhead);
+        var buffer = _tracks[track];
+        if (Viewers.Count > 1 || now < JoinableUntil)
+        {
+            buffer.Share(position, held, read.Due);
+        }
+
+        // A player starts with its first chunk, so those due together with it must be here by then.
+        var openingEnds = startsAt + StreamSchedule.Opening;
+        Task[] opening = now < openingEnds ? [.. buffer.Pending(other => ReadOf(track, other).Due <= openingEnds)] : [];
+        var playsAt = openingEnds + viewer.Seat.Lag + read.Segment.Start - Feed.Schedule.From;
+        return new(viewer, held, startsAt, opening, playsAt);
+    }
+
+    public void Dispose()
+    {
+        foreach (var buffer in _tracks.Values)
+        {
+            buffer.Dispose();
+        }
+    }
+
+    /// <summary>Null when nobody reads the track. Where a player has a choice, nothing is read before it has chosen.</summary>
+    private Wanted? WantedOf(int index, TimeSpan now, TimeSpan readAhead)
+    {
+        var tracks = Showing.Programme.Tracks;
+        var kind = tracks[index].Kind;
+        if (kind == StrandKind.Text)
+        {
+            return null;
+        }
+
+        var all = Feed.Schedule.Wide || tracks.Count(track => track.Kind == kind) == 1;
+        var (slowest, fastest) = (TimeSpan.MaxValue, TimeSpan.MinValue);
+        var position = Feed.PositionAt(now);
+        foreach (var viewer in Viewers.Values)
+        {
+            var cursor = viewer[kind];
+            if (all || cursor.Track == index)
+            {
+                var lapsed = position - viewer.Seat.Lag - StreamSchedule.Grace;
+                slowest = Min(slowest, Max(cursor.Taken, lapsed));
+                fastest = Max(fastest, cursor.Taken);
+            }
+        }
+
+        return slowest == TimeSpan.MaxValue ? null : new(now < JoinableUntil ? Feed.Schedule.From : slowest, fastest, now + readAhead);
+    }
+
+    private ChunkRead ReadOf(int track, int position)
+    {
+        var (schedule, chosen) = (Feed.Schedule, Showing.Programme.Tracks[track]);
+        var segment = chosen.Segments[position];
+        return new(Showing, segment, Purpose.Stream, Feed.Zero + schedule.Due(segment.Start))
+        {
+            Reservation = Feed.Reservation,
+            Step = schedule.StepOf(chosen, segment),
+            ReservedOnStorage = !Feed.Cached,
+        };
+    }
+
+    private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
+
+    private static TimeSpan Max(TimeSpan a, TimeSpan b) => a > b ? a : b;
+}
+
+/// <summary>A chunk on its way to a seated viewer. Times are on the node's clock.</summary>
+/// <param name="Opening">Other reads that must be answered first.</param>
+/// <param name="PlaysAt">When a viewer who started as late as was promised needs the chunk.</param>
+internal sealed record Delivery(Viewer Viewer, HeldChunk Chunk, TimeSpan NotBefore, Task[] Opening, TimeSpan PlaysAt);

@@ -1,0 +1,69 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+
+namespace Rondo.Sidecar.Interface.Feeds;
+
+/// <summary>What a home knows of one player, which is only what it has asked for and when.</summary>
+internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeSpan now)
+{
+    /// <summary>A player with a full buffer asks once a chunk; one that is silent this much longer has gone.</summary>
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
+
+    /// <summary>How far ahead players fetch, as a rule.</summary>
+    private static readonly TimeSpan LongestLead = TimeSpan.FromSeconds(60);
+
+    private readonly Cursor _video = new() { Taken = from };
+    private readonly Cursor _audio = new() { Taken = from };
+
+    public Seat Seat => seat;
+
+    public InterfaceLoad Load => load;
+
+    /// <summary>Null once the first chunk has been served.</summary>
+    public TimeSpan? WaitingSince { get; set; } = now;
+
+    public TimeSpan LastSeen { get; set; } = now;
+
+    /// <summary>Whether it came from another home and has not yet shown how far ahead of the schedule it is.</summary>
+    public bool Adopted { get; set; }
+
+    public int Requests { get; set; }
+
+    /// <summary>The furthest time of the programme that it has asked for.</summary>
+    public TimeSpan Reach { get; private set; } = from;
+
+    public Cursor this[StrandKind kind] => kind == StrandKind.Video ? _video : _audio;
+
+    /// <summary>Whether a request is ordinary play rather than a seek.</summary>
+    /// <param name="position">Where the feed's schedule is now.</param>
+    public bool Expects(Segment segment, TimeSpan position) =>
+        segment.End >= position - seat.Lag - StreamSchedule.Grace
+        && segment.Start <= Reach + (Adopted ? LongestLead : segment.Duration + StreamSchedule.Opening);
+
+    public void Ask(int track, Segment segment, TimeSpan now)
+    {
+        var cursor = this[segment.Strand.Kind];
+        (cursor.Track, cursor.Taken) = (track, segment.End);
+        Reach = segment.End > Reach ? segment.End : Reach;
+        (LastSeen, Adopted) = (now, false);
+        Requests++;
+    }
+
+    /// <summary>A viewer who plays on must have asked for each chunk by its time, so one who has not has paused.</summary>
+    public bool HasLeft(Showing showing, TimeSpan position, TimeSpan now) =>
+        Requests == 0 && (position - seat.Lag > Reach + StreamSchedule.Grace || now - LastSeen > LongestSilence + seat.Lag + showing.LongestSegment);
+
+    public bool HasFinished(Showing showing) =>
+        Requests == 0 && showing.Lanes(wide: false).All(lane =>
+            this[lane.Kind] is { Track: { } track } cursor && cursor.Taken >= showing.Programme.Tracks[track].Segments[^1].End);
+
+    /// <summary>The track of one kind that the player last read, and how far.</summary>
+    internal sealed class Cursor
+    {
+        public int? Track { get; set; }
+
+        public TimeSpan Taken { get; set; }
+    }
+}

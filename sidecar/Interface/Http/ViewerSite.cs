@@ -1,0 +1,67 @@
+using Microsoft.AspNetCore.Http;
+using Rondo.Core.Streams;
+using Rondo.Media.Playlists;
+using Rondo.Sidecar.Playback;
+
+namespace Rondo.Sidecar.Interface.Http;
+
+/// <summary>Everything on the viewer port: picks the route, and turns failures into answers that a browser may read.</summary>
+internal sealed class ViewerSite(PlayRoutes play, StreamRoutes streams, VodRoutes vod)
+{
+    public async Task HandleAsync(HttpContext context)
+    {
+        var headers = context.Response.Headers;
+        headers.AccessControlAllowOrigin = "*";
+        headers.AccessControlExposeHeaders = "Retry-After, Rondo-Short-Of, Rondo-Speed, Content-Length, Content-Range, Date, ETag";
+        headers.XContentTypeOptions = "nosniff";
+        try
+        {
+            await RouteAsync(context);
+        }
+        catch (Exception error) when (error is ViewerException or PlaybackException && !context.Response.HasStarted)
+        {
+            await Answers.ErrorAsync(context, (error as ViewerException)?.Status ?? StatusCodes.Status400BadRequest, error.Message);
+        }
+        catch (OperationCanceledException) when (context.RequestAborted.IsCancellationRequested)
+        {
+            // The player has hung up, as they do at every seek.
+        }
+    }
+
+    private Task RouteAsync(HttpContext context)
+    {
+        if (HttpMethods.IsOptions(context.Request.Method))
+        {
+            return Answers.PreflightAsync(context);
+        }
+
+        var path = (context.Request.Path.Value ?? "").Split('/', 6);
+        RequireMethod(context, post: path is ["", "play", _, "open" or "prepare"] or ["", "play", _, "s", _, "close"]);
+        return path switch
+        {
+            ["", "play", var name, "s", var token, "close"] => streams.CloseAsync(context, name, token),
+            ["", "play", var name, "s", var token, var rest] => streams.ServeAsync(context, name, token, rest),
+            ["", "play", var name, "open"] => play.OpenAsync(context, name),
+            ["", "play", var name, "prepare"] => play.PrepareAsync(context, name),
+            ["", "play", var name, var file] when IsEntry(file) => play.StartAsync(context, name, file),
+            ["", "vod", var name, var file] when IsEntry(file) => vod.EntryAsync(context, name, file),
+            ["", "vod", var name, "v", var edition, var rest] => vod.ServeAsync(context, name, null, edition, rest),
+            ["", "vod", var name, "k", var signature, var rest] when rest.Split('/', 2) is [var edition, var below] =>
+                vod.ServeAsync(context, name, signature, edition, below),
+            _ => throw ViewerException.NotFound("Ask for /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod."),
+        };
+    }
+
+    public static bool IsEntry(string file) => file is Presenter.HlsEntry or Presenter.DashEntry;
+
+    private static void RequireMethod(HttpContext context, bool post)
+    {
+        var method = context.Request.Method;
+        if (post ? !HttpMethods.IsPost(method) : !HttpMethods.IsGet(method) && !HttpMethods.IsHead(method))
+        {
+            var allowed = post ? "POST" : "GET, HEAD";
+            context.Response.Headers.Allow = allowed;
+            throw new ViewerException(StatusCodes.Status405MethodNotAllowed, $"This URL takes {allowed}.");
+        }
+    }
+}

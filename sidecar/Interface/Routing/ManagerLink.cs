@@ -1,0 +1,70 @@
+using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Protocol;
+using Rondo.Sidecar.Playback;
+
+namespace Rondo.Sidecar.Interface.Routing;
+
+/// <summary>The manager that this node obeys, which is the one with the latest term that it has seen.</summary>
+internal sealed class ManagerLink(Peers peers, NodeClock clock)
+{
+    /// <summary>A manager calls twice a second, so one this silent is not worth a viewer's wait.</summary>
+    private static readonly TimeSpan GivenUpAfter = TimeSpan.FromSeconds(3.5);
+
+    private static readonly TimeSpan NewcomerPatience = TimeSpan.FromSeconds(8);
+
+    /// <summary>A viewer who is playing is better served from spare time than kept waiting.</summary>
+    private static readonly TimeSpan ReturningPatience = TimeSpan.FromSeconds(1.5);
+
+    private readonly Lock _lock = new();
+    private TimeSpan _heardAt;
+
+    public Term Term { get; private set; } = new();
+
+    public TimeSpan Silence => clock.Now - _heardAt;
+
+    /// <summary>False when the term has been superseded.</summary>
+    public bool Follow(Term term)
+    {
+        lock (_lock)
+        {
+            if (Term.Outranks(term))
+            {
+                return false;
+            }
+
+            (Term, _heardAt) = (term, clock.Now);
+            return true;
+        }
+    }
+
+    public async Task<AdmissionResult> AdmitAsync(AdmissionRequest request, CancellationToken cancel)
+    {
+        var manager = Term.Manager;
+        var absent = new AdmissionResult(new(Resource.Node, manager.Length > 0 ? manager : "manager", TimeSpan.FromSeconds(2)));
+        if (manager.Length == 0 || Silence > GivenUpAfter)
+        {
+            return absent;
+        }
+
+        var record = new AdmitRequest
+        {
+            Seat = request.Seat.ToRecord(),
+            Schedule = request.Schedule.ToRecord(),
+            Entry = request.Entry,
+            Arrival = (AdmitRequest.Types.Arrival)request.Arrival,
+            Tried = request.Tried,
+        };
+        try
+        {
+            var deadline = clock.After(request.Arrival == Arrival.New ? NewcomerPatience : ReturningPatience);
+            var reply = await new Admissions.AdmissionsClient(peers.To(manager)).AdmitAsync(record, null, deadline, cancel);
+            return new(reply.Refusal?.ToRefusal(), reply.Home, TimeSpan.FromTicks(reply.DelayTicks));
+        }
+        catch (RpcException)
+        {
+            return absent;
+        }
+    }
+}

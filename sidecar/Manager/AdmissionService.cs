@@ -1,0 +1,86 @@
+using System.Threading.RateLimiting;
+using Grpc.Core;
+using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
+using Rondo.Protocol;
+using Rondo.Sidecar.Hosting;
+using Rondo.Sidecar.Playback;
+
+namespace Rondo.Sidecar.Manager;
+
+/// <summary>Takes the interface nodes' requests for admission, one at a time for each object.</summary>
+internal sealed class AdmissionService(
+    NodeOptions options,
+    MapHolder maps,
+    Leadership leadership,
+    ShowingCatalog catalog,
+    Peers peers,
+    PeerHealth health,
+    NodeClock clock,
+    ManagerMetrics metrics) : Admissions.AdmissionsBase, IDisposable
+{
+    private const int MostWaitingForOneObject = 1000;
+
+    // Viewers who were let in queue apart from newcomers, and so ahead of them.
+    private readonly PartitionedRateLimiter<(string, bool)> _turns = PartitionedRateLimiter.Create<(string, bool), (string, bool)>(key =>
+        RateLimitPartition.GetConcurrencyLimiter(key, _ => new() { PermitLimit = 1, QueueLimit = MostWaitingForOneObject }));
+
+    public override async Task<AdmitReply> Admit(AdmitRequest request, ServerCallContext context)
+    {
+        var (began, name, arrival) = (clock.Now, request.Schedule.Showing.Name, (Arrival)request.Arrival);
+        using var turn = await _turns.AcquireAsync((name, arrival == Arrival.New), 1, context.CancellationToken);
+        var result = turn.IsAcquired
+            ? await DecideAsync(new(request.Seat.ToSeat(), await ScheduleAsync(request), request.Entry, arrival, request.Tried))
+            : new(new(Resource.Overhead, options.Name, TimeSpan.FromSeconds(1)));
+        metrics.Count(name, result, clock.Now - began);
+        return new() { Refusal = result.Refusal?.ToRecord(), Home = result.Home, DelayTicks = result.Delay.Ticks };
+    }
+
+    public void Dispose() => _turns.Dispose();
+
+    private static AdmissionRules Rules(MediaClusterSpec spec) => new(
+        spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening,
+        spec.Cache.EffectiveGangWindow,
+        spec.Admission.Headroom,
+        spec.Admission.FailuresToTolerate,
+        spec.Playback.StreamsPerClient);
+
+    private async Task<StreamSchedule> ScheduleAsync(AdmitRequest request)
+    {
+        try
+        {
+            return await request.Schedule.ToScheduleAsync(catalog);
+        }
+        catch (ViewerException error)
+        {
+            throw new RpcException(new Status(StatusCode.Unavailable, error.Message));
+        }
+    }
+
+    private async Task<AdmissionResult> DecideAsync(AdmissionRequest request)
+    {
+        if (leadership.Office is not { Informed: true } office)
+        {
+            throw new RpcException(new Status(StatusCode.Unavailable, "This manager is not in charge."));
+        }
+
+        var coordinator = new AdmissionCoordinator(new RemoteParties(office, leadership, peers, health, clock), office.Directory);
+        var result = await coordinator.AdmitAsync(request, Rules(maps.Spec));
+
+        // Refusals are not counted, or one client that retries would make any title popular.
+        if (result.Refusal is null && request.Arrival == Arrival.New)
+        {
+            lock (office.Directory.Gate)
+            {
+                foreach (var title in request.Schedule.Showing.Titles)
+                {
+                    office.Popular.Record(title, clock.Now);
+                }
+            }
+        }
+
+        return result;
+    }
+}
