@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Rondo.Cli;
 using Rondo.Cli.Ingest;
+using Rondo.Cli.Load;
+using Rondo.Cli.Sign;
 using Rondo.Cli.Up;
 using Rondo.Cli.Calibrate;
 
@@ -9,6 +11,8 @@ Command[] commands =
     UpCommand.Create(),
     IngestCommand.Create(),
     CalibrateCommand.Create(),
+    LoadCommand.Create(),
+    SignCommand.Create(),
 ];
 
 var root = new RootCommand("Rondo is a video-on-demand origin with one promise: a viewer who is let in never stalls.");

@@ -1,0 +1,97 @@
+using System.Diagnostics;
+
+namespace Rondo.Cli.Load;
+
+/// <summary>Many viewers with playout buffers.</summary>
+/// <param name="tally">May have seen the same URLs before, so that their bytes are compared with those.</param>
+internal sealed class Crowd(CrowdOptions options, Tally tally)
+{
+    private readonly Player[] _players =
+        [.. Enumerable.Range(0, options.Viewers).Select(i => new Player(options.Urls[i % options.Urls.Count], options.Buffer, options.Retry, tally))];
+
+    private readonly Tally _downloads = new();
+    private readonly Stopwatch _clock = new();
+    private int _mostPlaying;
+
+    public Crowd(CrowdOptions options)
+        : this(options, new())
+    {
+    }
+
+    /// <summary>Cancelling ends the run early, with a report of what has happened.</summary>
+    public async Task<CrowdReport> RunAsync(CancellationToken cancel)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        stop.CancelAfter(options.Duration ?? Timeout.InfiniteTimeSpan);
+        _clock.Start();
+        Task[] others = [CountAsync(stop.Token), .. Enumerable.Range(0, options.Downloaders).Select(i => DownloadAsync(i, stop.Token))];
+        await Task.WhenAll(_players.Select((player, i) => ArriveAsync(player, options.Ramp * i / options.Viewers, stop.Token)));
+        await stop.CancelAsync();
+        await Task.WhenAll(others);
+        return Report();
+    }
+
+    public CrowdReport Report()
+    {
+        var admitted = _players.Where(player => player.Admitted).ToArray();
+        var refused = _players.Where(player => player is { Admitted: false, Failure: null }).Select(player => player.RefusedFor).OfType<string>().ToArray();
+        var starts = admitted.Select(player => Math.Round(player.StartDelay.TotalSeconds, 3)).Order().DefaultIfEmpty().ToArray();
+        return new()
+        {
+            Viewers = options.Viewers,
+            Admitted = admitted.Length,
+            Refused = refused.Length,
+            RefusedBy = refused.CountBy(resource => resource).ToDictionary(),
+            Played = admitted.Count(player => player.Failure is null && player.Stalled == TimeSpan.Zero),
+            Stalled = admitted.Count(player => player.Stalled > TimeSpan.Zero),
+            StallSeconds = Math.Round(admitted.Sum(player => player.Stalled.TotalSeconds), 3),
+            Failed = _players.Count(player => player.Failure is not null),
+            FirstFailure = _players.Select(player => player.Failure).FirstOrDefault(failure => failure is not null),
+            MostPlayingAtOnce = _mostPlaying,
+            StartSecondsMedian = starts[starts.Length / 2],
+            StartSeconds95 = starts[(int)Math.Ceiling(starts.Length * 0.95) - 1],
+            StartSecondsLongest = starts[^1],
+            LongestWaitSeconds = Math.Round(tally.LongestWait.TotalSeconds, 3),
+            Retries = tally.Retries,
+            Timeouts = tally.Timeouts,
+            Mismatches = tally.Mismatches,
+            Bytes = tally.Bytes,
+            DownloaderBytes = _downloads.Bytes,
+            Seconds = Math.Round(_clock.Elapsed.TotalSeconds, 1),
+        };
+    }
+
+    private static async Task<bool> WaitAsync(TimeSpan time, CancellationToken stop)
+    {
+        await Task.Delay(time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return !stop.IsCancellationRequested;
+    }
+
+    private static async Task ArriveAsync(Player player, TimeSpan after, CancellationToken stop)
+    {
+        using (player)
+        {
+            if (await WaitAsync(after, stop))
+            {
+                await player.PlayAsync(stop);
+            }
+        }
+    }
+
+    private async Task DownloadAsync(int number, CancellationToken stop)
+    {
+        for (var turn = number; await WaitAsync(TimeSpan.FromMilliseconds(10), stop); turn += options.Downloaders)
+        {
+            using var downloader = new Player(options.Urls[^(1 + (turn % options.Urls.Count))], TimeSpan.MaxValue, Retry.AtOnce, _downloads);
+            await downloader.PlayAsync(stop);
+        }
+    }
+
+    private async Task CountAsync(CancellationToken stop)
+    {
+        while (await WaitAsync(TimeSpan.FromMilliseconds(250), stop))
+        {
+            _mostPlaying = Math.Max(_mostPlaying, _players.Count(player => player.Playing));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+namespace Rondo.Cli.Load;
+
+/// <summary>How a crowd fared. This is what <c>rondo load --json</c> prints.</summary>
+internal sealed record CrowdReport
+{
+    public required int Viewers { get; init; }
+
+    public required int Admitted { get; init; }
+
+    public required int Refused { get; init; }
+
+    public required IReadOnlyDictionary<string, int> RefusedBy { get; init; }
+
+    /// <summary>Admitted, and neither stalled nor failed.</summary>
+    public required int Played { get; init; }
+
+    public required int Stalled { get; init; }
+
+    public required double StallSeconds { get; init; }
+
+    public required int Failed { get; init; }
+
+    public required string? FirstFailure { get; init; }
+
+    public required int MostPlayingAtOnce { get; init; }
+
+    public required double StartSecondsMedian { get; init; }
+
+    public required double StartSeconds95 { get; init; }
+
+    public required double StartSecondsLongest { get; init; }
+
+    /// <summary>The longest time to the first byte of an answer.</summary>
+    public required double LongestWaitSeconds { get; init; }
+
+    public required int Retries { get; init; }
+
+    public required int Timeouts { get; init; }
+
+    public required int Mismatches { get; init; }
+
+    public required long Bytes { get; init; }
+
+    public required long DownloaderBytes { get; init; }
+
+    public required double Seconds { get; init; }
+
+    public bool KeptPromise => Stalled == 0 && Failed == 0 && Mismatches == 0;
+}

@@ -1,0 +1,152 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.IO.Hashing;
+using System.Net;
+
+namespace Rondo.Cli.Load;
+
+/// <summary>One viewer, on connections of its own, with the habits and the time limits of hls.js.</summary>
+internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally) : IDisposable
+{
+    private const int MostTries = 7;
+
+    private static readonly TimeSpan FirstByteLimit = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(500);
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+    private readonly Stopwatch _clock = new();
+    private Playout? _playout;
+    private TimeSpan _askedAt;
+    private TimeSpan? _endedAt;
+
+    public bool Admitted { get; private set; }
+
+    /// <summary>The resource that the last refusal named.</summary>
+    public string? RefusedFor { get; private set; }
+
+    public string? Failure { get; private set; }
+
+    public bool Playing => Admitted && _endedAt is null;
+
+    /// <summary>From the request that was admitted to the first picture, or to the end if none came.</summary>
+    public TimeSpan StartDelay => (_playout?.StartedAt ?? _endedAt ?? _clock.Elapsed) - _askedAt;
+
+    /// <summary>A viewer who has waited past the first-byte limit for the first picture has stalled too.</summary>
+    public TimeSpan Stalled => _playout?.StartedAt is not null ? _playout.Stalled : Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
+
+    public async Task PlayAsync(CancellationToken stop)
+    {
+        _clock.Start();
+        using var together = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        try
+        {
+            if (await AskAsync(stop) is var (master, address))
+            {
+                Admitted = true;
+                Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
+                _playout = new(tracks.Length);
+                await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
+            }
+        }
+        catch (Exception error) when (error is HttpRequestException or FormatException or IOException or OperationCanceledException)
+        {
+            Failure ??= stop.IsCancellationRequested ? null : error.Message;
+        }
+
+        _endedAt = _clock.Elapsed;
+        _playout?.Ahead(0, _endedAt.Value);
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task<(string Text, Uri Address)?> AskAsync(CancellationToken stop)
+    {
+        while (true)
+        {
+            _askedAt = _clock.Elapsed;
+            using var response = await _http.GetAsync(url, stop);
+            var text = await response.Content.ReadAsStringAsync(stop);
+            if (response.StatusCode != HttpStatusCode.ServiceUnavailable)
+            {
+                return response.IsSuccessStatusCode
+                    ? (text, response.RequestMessage!.RequestUri!)
+                    : throw new HttpRequestException($"{(int)response.StatusCode} from {url.AbsolutePath}: {text[..Math.Min(text.Length, 200)].Trim()}");
+            }
+
+            RefusedFor = response.Headers.TryGetValues("Rondo-Short-Of", out var named) ? named.First() : "Unstated";
+            if (retry == Retry.Never)
+            {
+                return null;
+            }
+
+            await Task.Delay(retry == Retry.AtOnce ? TimeSpan.Zero : response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(5), stop);
+        }
+    }
+
+    private async Task PlayTrackAsync(Uri playlist, int track, CancellationTokenSource together)
+    {
+        var (stop, playout) = (together.Token, _playout!);
+        try
+        {
+            var pieces = Playlists.Pieces(await GetAsync(playlist, content => content.ReadAsStringAsync(stop), stop));
+            foreach (var (index, piece) in pieces.Index())
+            {
+                while (playout.Ahead(track, _clock.Elapsed) is var ahead && ahead > buffer)
+                {
+                    await Task.Delay(ahead - buffer + TimeSpan.FromMilliseconds(5), stop);
+                }
+
+                tally.Compare((url, track, index), await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop));
+                playout.Add(track, piece.Duration, last: index == pieces.Count - 1, _clock.Elapsed);
+            }
+
+            // A viewer goes on watching what is buffered; a downloader is done.
+            var left = playout.Ahead(track, _clock.Elapsed);
+            await Task.Delay(buffer == TimeSpan.MaxValue || left < TimeSpan.Zero ? TimeSpan.Zero : left, stop);
+        }
+        catch (Exception error) when (error is HttpRequestException or FormatException or IOException && !stop.IsCancellationRequested)
+        {
+            Failure ??= error.Message;
+            await together.CancelAsync();
+        }
+    }
+
+    private async Task<T> GetAsync<T>(Uri address, Func<HttpContent, Task<T>> read, CancellationToken stop)
+    {
+        for (var tries = 1; ; tries++)
+        {
+            using var firstByte = CancellationTokenSource.CreateLinkedTokenSource(stop);
+            firstByte.CancelAfter(FirstByteLimit);
+            var began = _clock.Elapsed;
+            try
+            {
+                using var response = await _http.GetAsync(address, HttpCompletionOption.ResponseHeadersRead, firstByte.Token);
+                tally.Waited(_clock.Elapsed - began);
+                return await read(response.EnsureSuccessStatusCode().Content);
+            }
+            catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException && !stop.IsCancellationRequested)
+            {
+                tally.Retried(timedOut: error is OperationCanceledException);
+                if (tries == MostTries)
+                {
+                    throw new HttpRequestException($"Gave up on {address.Segments[^1]}: {error.Message}");
+                }
+
+                await Task.Delay(RetryPause, stop);
+            }
+        }
+    }
+
+    private async Task<ulong> DigestAsync(HttpContent content, CancellationToken stop)
+    {
+        using var block = MemoryPool<byte>.Shared.Rent(32 << 10);
+        var (hash, body) = (new XxHash3(), await content.ReadAsStreamAsync(stop));
+        while (await body.ReadAsync(block.Memory, stop) is > 0 and var read)
+        {
+            hash.Append(block.Memory.Span[..read]);
+            tally.Received(read);
+        }
+
+        return hash.GetCurrentHashAsUInt64();
+    }
+}

@@ -1,0 +1,44 @@
+using System.Collections.Concurrent;
+
+namespace Rondo.Cli.Load;
+
+/// <summary>What a group of players has seen between them.</summary>
+internal sealed class Tally
+{
+    private readonly ConcurrentDictionary<(Uri Url, int Track, int Piece), ulong> _digests = new();
+    private long _bytes;
+    private long _longestWaitTicks;
+    private int _retries;
+    private int _timeouts;
+    private int _mismatches;
+
+    public long Bytes => Volatile.Read(ref _bytes);
+
+    public TimeSpan LongestWait => TimeSpan.FromTicks(_longestWaitTicks);
+
+    public int Retries => _retries;
+
+    public int Timeouts => _timeouts;
+
+    /// <summary>Segments whose bytes differed from what an earlier player got for the same one.</summary>
+    public int Mismatches => _mismatches;
+
+    public void Received(int bytes) => Interlocked.Add(ref _bytes, bytes);
+
+    public void Waited(TimeSpan wait)
+    {
+        for (var longest = _longestWaitTicks; wait.Ticks > longest; longest = _longestWaitTicks)
+        {
+            Interlocked.CompareExchange(ref _longestWaitTicks, wait.Ticks, longest);
+        }
+    }
+
+    public void Retried(bool timedOut)
+    {
+        Interlocked.Increment(ref _retries);
+        Interlocked.Add(ref _timeouts, timedOut ? 1 : 0);
+    }
+
+    public void Compare((Uri Url, int Track, int Piece) segment, ulong digest) =>
+        Interlocked.Add(ref _mismatches, _digests.GetOrAdd(segment, digest) == digest ? 0 : 1);
+}
