@@ -55,7 +55,7 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
 
             terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
         }
-        else if (after is { Phase: ObjectPhase.Pending, Conditions: [{ Reason: "TooFewNodes" }, ..] } && before?.Message != after.Message)
+        else if (after is { Conditions: [{ Reason: "TooFewNodes" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] } && before?.Message != after.Message)
         {
             terminal.Warn($"{name}: {after.Message}");
         }

@@ -50,7 +50,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     public void Declare(DeclaredObject declared)
     {
         var name = declared.Name();
-        var before = store.Find(name) is { Deleting: false } found ? found.Declared : null;
+        var before = store.Find(name)?.Declared;
         var annotations = new SortedDictionary<string, string>(declared.Resource.Metadata.Annotations ?? new Dictionary<string, string>());
         if (SourceRevision(declared, before) is { } revision)
         {
@@ -66,7 +66,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
             Generation = (before?.Resource.Metadata.Generation ?? 0) + (sameSpec ? 0 : 1),
         };
         var after = declared with { Resource = declared.Resource with { Metadata = metadata, Status = before?.Resource.Status } };
-        if (!store.Live.ContainsKey(name) || ApiJson.Write(after) != ApiJson.Write(before))
+        if (store.Live.GetValueOrDefault(name)?.Deleting != false || ApiJson.Write(after) != ApiJson.Write(before))
         {
             Put(new(after));
         }

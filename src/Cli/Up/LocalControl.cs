@@ -196,13 +196,25 @@ internal sealed class LocalControl : IAsyncDisposable
 
             try
             {
-                var (status, events) = stored.Deleting ? Delete(stored) : Advance(stored);
-                if (status is not null && !ReferenceEquals(status, stored.Status()))
+                var removal = stored.Deleting ? Driver.Remove(stored.Declared.Resource) : null;
+                var (status, requeueAfter, events) = removal is null
+                    ? Driver.Reconcile(stored.Declared.Resource)
+                    : new(removal.Status, removal.RequeueAfter, removal.Events);
+                if (removal?.Done == true)
+                {
+                    Store.Delete(name);
+                }
+                else if (!ReferenceEquals(status, stored.Status()))
                 {
                     Store.Put(stored.With(status));
                 }
 
-                _announcer.ObjectSeen(name, stored.Status(), status, events);
+                if (requeueAfter is { } delay)
+                {
+                    _queue.AddAt(name, DateTimeOffset.UtcNow + delay);
+                }
+
+                _announcer.ObjectSeen(name, stored.Status(), removal?.Done == true ? null : status, events);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -210,27 +222,5 @@ internal sealed class LocalControl : IAsyncDisposable
                 _queue.AddAt(name, DateTimeOffset.UtcNow + TimeSpan.FromSeconds(5));
             }
         }
-    }
-
-    private (MediaObjectStatus?, IReadOnlyList<ObjectEvent>) Advance(StoredObject stored)
-    {
-        var outcome = Driver.Reconcile(stored.Declared.Resource);
-        if (outcome.RequeueAfter is { } delay)
-        {
-            _queue.AddAt(stored.Declared.Name(), DateTimeOffset.UtcNow + delay);
-        }
-
-        return (outcome.Status, outcome.Events);
-    }
-
-    private (MediaObjectStatus?, IReadOnlyList<ObjectEvent>) Delete(StoredObject stored)
-    {
-        var removal = Driver.Remove(stored.Declared.Resource);
-        if (removal.Done)
-        {
-            Store.Delete(stored.Declared.Name());
-        }
-
-        return (removal.Done ? null : removal.Status, removal.Events);
     }
 }

@@ -74,7 +74,7 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
 
     private void TakeLine(string line)
     {
-        _lastLine = line.StartsWith(' ') ? _lastLine : line;
+        _lastLine = line is [] or [' ' or '-', ..] ? _lastLine : line;
         _log.Append(line);
     }
 

@@ -96,7 +96,7 @@ internal sealed class ClusterDriver
             return ([], false);
         }
 
-        if (!_cluster.Surveyed && _cluster.Runs.Listed
+        if (!_cluster.Surveyed && _cluster.Runs.Listed && _cluster.Expected?.All(_cluster.Objects.ContainsKey) == true
             && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartPatience, _cluster.Now)))
         {
             _cluster.Surveyed = true;

@@ -56,9 +56,11 @@ internal sealed class ClusterState
 
     public Slots Moves { get; }
 
+    public RopeIndex Ropes { get; } = new();
+
     public Tally Tally { get; } = new();
 
-    /// <summary>Whether the nodes and the launcher have been asked, so that what is not known of is not there.</summary>
+    /// <summary>Whether nodes, launcher and host have all told what they have, so that what is not known of is not there.</summary>
     public bool Surveyed { get; set; }
 
     /// <summary>Objects that exist but were not reconciled yet; null until the host has named them.</summary>

@@ -32,13 +32,8 @@ internal static class Cleanup
             }
             else if (current is not null)
             {
-                var label = Versions.Stored(pass, label => label.Id.Version == version).FirstOrDefault(health => !health.Lost)?.Label;
-                if (MayDelete(pass, current) && !IsInUse(pass, version))
-                {
-                    pass.Bury(version);
-                    pass.Events.Add(new("VersionDeleted", $"Version {version} is no longer played, and is deleted."));
-                }
-                else if (label is not null && !VersionIds.IsNewer(version, current.Label.Id.Version))
+                var label = Retire(pass, version, MayDelete(pass, current));
+                if (label is not null && !VersionIds.IsNewer(version, current.Label.Id.Version))
                 {
                     retired.Add(label);
                 }
@@ -46,6 +41,29 @@ internal static class Cleanup
         }
 
         return retired;
+    }
+
+    /// <summary>The same for an object that has become a rope. What it stored goes once the rope plays.</summary>
+    public static List<PackLabel> SweepRope(ObjectPass pass, bool plays) =>
+    [
+        .. pass.Packs.Select(pack => pack.Version).Distinct()
+            .Select(version => Retire(pass, version, plays && ViewersHaveMap(pass))).OfType<PackLabel>(),
+    ];
+
+    /// <summary>Deletes a version if it may go and nobody plays it; else answers with its label, if it can be played.</summary>
+    private static PackLabel? Retire(ObjectPass pass, string version, bool mayGo)
+    {
+        if (!mayGo || IsInUse(pass, version))
+        {
+            return Versions.Stored(pass, label => label.Id.Version == version).FirstOrDefault(health => !health.Lost)?.Label;
+        }
+
+        if (pass.Bury(version))
+        {
+            pass.Events.Add(new("VersionDeleted", $"Version {version} is no longer played, and is deleted."));
+        }
+
+        return null;
     }
 
     private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<StoredPack> packs)
@@ -65,13 +83,15 @@ internal static class Cleanup
     }
 
     /// <summary>Whether the current label can be read, is on record for the next driver, and is all that nodes hand out.</summary>
-    private static bool MayDelete(ObjectPass pass, PackHealth current)
+    private static bool MayDelete(ObjectPass pass, PackHealth current) =>
+        current.Readable && !current.Lost && ViewersHaveMap(pass) && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
+
+    private static bool ViewersHaveMap(ObjectPass pass)
     {
+        // Reports of maps and viewers signal no object, so this looks again.
         pass.Requeue(TimeSpan.FromSeconds(1));
-        return current.Readable && !current.Lost
-            && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status))
-            && pass.Cluster.Nodes.Where(node => node.Role != Role.Storage)
-                .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerPatience, pass.Now));
+        return pass.Cluster.Nodes.Where(node => node.Role != Role.Storage)
+            .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerPatience, pass.Now));
     }
 
     private static bool IsInUse(ObjectPass pass, string version) => pass.Cluster.Nodes.Any(node =>

@@ -17,6 +17,20 @@ internal static class Conditions
     public static V1Condition? Find(MediaObjectStatus? status, string type) =>
         status?.Conditions.FirstOrDefault(condition => condition.Type == type);
 
+    /// <summary>All three. Each is true unless something is given that speaks against it.</summary>
+    public static V1Condition[] Make(ObjectPass pass, Activity? notReady, Activity? outdated, Activity? notWhole)
+    {
+        return
+        [
+            One(Ready, notReady, "Playing", "The object plays."),
+            One(UpToDate, outdated, "MatchesSpec", "What plays has the spec's source and layout."),
+            One(Whole, notWhole, "AllCopies", "Every copy is in place."),
+        ];
+
+        V1Condition One(string type, Activity? against, string reason, string message) =>
+            Make(pass, type, against is null, against?.Reason ?? reason, against?.Message ?? message);
+    }
+
     /// <summary>Keeps the time of the last transition while the condition's truth stays.</summary>
     public static V1Condition Make(ObjectPass pass, string type, bool holds, string reason, string message)
     {

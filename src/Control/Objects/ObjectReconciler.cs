@@ -8,60 +8,79 @@ namespace Rondo.Control.Objects;
 /// <summary>Takes one object a step toward its spec.</summary>
 internal static class ObjectReconciler
 {
-    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource)
-    {
-        var pass = Begin(cluster, resource);
-        var state = pass.State;
-        if (!cluster.Surveyed)
-        {
-            return new(resource.Status ?? new() { Message = "Waiting for the cluster's nodes." }, null, []);
-        }
+    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource) => Run(Begin(cluster, resource, deleting: false));
 
-        if (!state.Reviewed)
-        {
-            Versions.Recover(pass);
-            Ingestion.Recover(pass);
-        }
-
-        var found = Drive(pass);
-        var retired = Cleanup.Sweep(pass, found.Health);
-        var status = StatusWriter.Write(pass, found);
-        ReportHealth(pass, status);
-        cluster.Maps.Set(new()
-        {
-            Name = pass.Name,
-            ResourceJson = PublicResource.ToJson(resource, status),
-            Current = state.Current,
-            Retired = { retired },
-            LackingNodes = { found.Health?.Missing ?? [] },
-            OnTimeFraction = 1,
-        });
-        cluster.Tally.Set(pass.Name, FootprintOf(pass, found));
-        MarkReviewed(pass);
-        return Conditions.Outcome(pass, status);
-    }
-
-    public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool removing = false)
+    public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool deleting)
     {
         var name = resource.Metadata.Name;
         if (cluster.Objects.TryGetValue(name, out var state)
-            && (state.Resource.Metadata.Uid != resource.Metadata.Uid || (state.RemovingSince is not null && !removing)))
+            && (state.Resource.Metadata.Uid != resource.Metadata.Uid || (state.RemovingSince is not null && !deleting)))
         {
             ObjectRemover.Drop(cluster, name);
             state = null;
         }
 
         state ??= cluster.Objects[name] = new(resource);
-        state.Resource = resource;
+        cluster.Ropes.Set(name, resource.Spec.Rope, state.Deleting != deleting).ForEach(cluster.Signal);
+        (state.Resource, state.Deleting) = (resource, deleting);
         cluster.UpdateClaim(name);
         return new(cluster, state);
     }
 
-    public static void MarkReviewed(ObjectPass pass)
+    /// <param name="note">Replaces the status's message.</param>
+    public static ObjectOutcome Run(ObjectPass pass, string? note = null)
     {
-        pass.State.Reviewed = true;
-        pass.Cluster.Expected?.Remove(pass.Name);
-        pass.Cluster.Unreviewed.Remove(pass.Name);
+        var (cluster, state) = (pass.Cluster, pass.State);
+        if (!cluster.Surveyed || !RopeCheck.CanRun(pass))
+        {
+            return new(StatusWriter.Unknown(state.Resource), null, []);
+        }
+
+        var entry = new ObjectEntry { Name = pass.Name, OnTimeFraction = 1 };
+        var status = state.Resource.Spec.Rope is null ? ReconcileStored(pass, entry) : RopeCheck.Reconcile(pass, entry);
+        status = status with { Message = note ?? status.Message };
+        entry.ResourceJson = PublicResource.ToJson(state.Resource, status);
+        cluster.Maps.Set(entry);
+        MarkReviewed(pass, status);
+        return Conditions.Outcome(pass, status);
+    }
+
+    public static void MarkReviewed(ObjectPass pass, MediaObjectStatus? status)
+    {
+        var (cluster, state) = (pass.Cluster, pass.State);
+        state.Reviewed = true;
+        cluster.Expected?.Remove(pass.Name);
+        cluster.Unreviewed.Remove(pass.Name);
+        var asPart = (state.Summary?.Version, Conditions.IsTrue(status, Conditions.Ready), Conditions.IsTrue(status, Conditions.Whole));
+        if (state.AsPart != asPart)
+        {
+            state.AsPart = asPart;
+            cluster.Ropes.UsersOf(pass.Name).ForEach(cluster.Signal);
+        }
+    }
+
+    private static MediaObjectStatus ReconcileStored(ObjectPass pass, ObjectEntry entry)
+    {
+        if (!pass.State.Reviewed)
+        {
+            Versions.Recover(pass);
+            Ingestion.Recover(pass);
+        }
+
+        if (pass.State.RopeGeneration is not null)
+        {
+            (pass.State.RopeGeneration, pass.State.Published, pass.State.EverPublished) = (null, false, false);
+        }
+
+        var found = Drive(pass);
+        entry.Current = pass.State.Current;
+        entry.Retired.Add(Cleanup.Sweep(pass, found.Health));
+        entry.LackingNodes.Add(found.Health?.Missing ?? []);
+        pass.Cluster.Tally.Set(pass.Name, FootprintOf(pass, found));
+
+        var status = StatusWriter.Write(pass, found);
+        ReportHealth(pass, status);
+        return status;
     }
 
     private static Findings Drive(ObjectPass pass)
@@ -85,7 +104,7 @@ internal static class ObjectReconciler
             health = pass.HealthOf(state.Current);
         }
 
-        Publication.Check(pass, prepared: state.Summary is not null && pass.WaitFor(health.Whole) is null);
+        Publication.Check(pass, prepared: state.IsSummarised && pass.WaitFor(health.Whole) is null);
         return new(health, lost, outdated, ingest, repair, restripe);
     }
 

@@ -8,15 +8,20 @@ internal static class ObjectRemover
 {
     public static Removal Remove(ClusterState cluster, MediaObject resource)
     {
-        var pass = ObjectReconciler.Begin(cluster, resource, removing: true);
+        var pass = ObjectReconciler.Begin(cluster, resource, deleting: true);
         var state = pass.State;
         if (!cluster.Surveyed)
         {
-            return new(false, resource.Status ?? new() { Message = "Waiting for the cluster's nodes." }, []);
+            return new(false, StatusWriter.Unknown(resource), []);
         }
 
         if (state.RemovingSince is null)
         {
+            if (cluster.Ropes.UsersOf(pass.Name).FindAll(rope => !cluster.Objects[rope].Deleting) is [_, ..] ropes)
+            {
+                return HoldForRopes(pass, ropes);
+            }
+
             Withdraw(pass);
         }
 
@@ -25,7 +30,7 @@ internal static class ObjectRemover
             pass.Bury(version);
         }
 
-        ObjectReconciler.MarkReviewed(pass);
+        ObjectReconciler.MarkReviewed(pass, null);
         cluster.Tally.Set(pass.Name, new([]));
 
         // A node that is away keeps its packs, and only an object that still exists remembers to delete them.
@@ -67,10 +72,22 @@ internal static class ObjectRemover
     {
         Release(cluster, name);
         cluster.Objects.Remove(name);
+        cluster.Ropes.Set(name, null, changed: true).ForEach(cluster.Signal);
         cluster.Unreviewed.Remove(name);
         cluster.Removing.Remove(name);
         cluster.Tally.Remove(name);
         cluster.UpdateClaim(name);
+    }
+
+    /// <summary>The object plays on, and is looked after as before.</summary>
+    private static Removal HoldForRopes(ObjectPass pass, List<string> ropes)
+    {
+        var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(5)) + (ropes.Count > 5 ? $" and {ropes.Count - 5} more" : "");
+        var message = $"Deletion is held: it is a part of {named}. Delete or change {(ropes.Count == 1 ? "that rope" : "those ropes")} first.";
+        var known = (pass.State.Status ?? pass.State.Resource.Status)?.Message == message;
+        var outcome = ObjectReconciler.Run(pass, message);
+        List<ObjectEvent> held = known || outcome.Status.Message != message ? [] : [new("DeletionHeld", message, Warning: true)];
+        return new(false, outcome.Status, [.. outcome.Events, .. held], outcome.RequeueAfter);
     }
 
     private static void Withdraw(ObjectPass pass)
@@ -88,7 +105,8 @@ internal static class ObjectRemover
         cluster.Maps.Remove(pass.Name);
     }
 
-    private static void Release(ClusterState cluster, string name)
+    /// <summary>Gives up the object's slots and drops its orders to build anything.</summary>
+    public static void Release(ClusterState cluster, string name)
     {
         cluster.Ingests.Release(name);
         cluster.Repairs.Release(name);

@@ -31,7 +31,10 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>What new viewers get.</summary>
     public PackLabel? Current { get; set; }
 
+    /// <summary>That of the last version stays until the new one's has come, so that ropes do not blink.</summary>
     public TitleSummary? Summary { get; set; }
+
+    public bool IsSummarised => Summary is not null && Summary.Version == Current?.Id.Version;
 
     /// <summary>The first map that has <see cref="Current"/>.</summary>
     public long CurrentSinceMap { get; set; }
@@ -73,6 +76,15 @@ internal sealed class ObjectState(MediaObject resource)
 
     /// <summary>Every node that was ever told to store something for the object.</summary>
     public HashSet<string> Touched { get; } = [];
+
+    /// <summary>Whether the host has asked for its removal, which a rope may still hold up.</summary>
+    public bool Deleting { get; set; }
+
+    /// <summary>What the ropes that use it were last told of.</summary>
+    public (string? Version, bool Plays, bool Whole)? AsPart { get; set; }
+
+    /// <summary>For a rope, the generation of the spec that <see cref="CurrentSinceMap"/> is about.</summary>
+    public long? RopeGeneration { get; set; }
 
     public DateTimeOffset? RemovingSince { get; set; }
 

@@ -8,6 +8,8 @@ internal static class Publication
 {
     public const string Reason = "Publishing";
 
+    public static readonly Activity Waiting = new(Reason, "Waiting for the nodes to learn of the object.");
+
     /// <summary>How long a node that stopped answering is waited for. It may still be taking viewers.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 

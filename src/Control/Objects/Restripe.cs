@@ -99,12 +99,12 @@ internal static class Restripe
     private static Activity? Begin(ObjectPass pass, PackHealth health, PlacementRecord target)
     {
         var (cluster, state) = (pass.Cluster, pass.State);
-        if (state.Summary is null || !health.Readable)
+        if (!state.IsSummarised || !health.Readable)
         {
             return new("RestripeWaiting", "Restriping waits for the object to be whole.");
         }
 
-        var needs = target.ToPlacement().BytesByNode(state.Summary.Sizes);
+        var needs = target.ToPlacement().BytesByNode(state.Summary!.Sizes);
         if (needs.Keys.FirstOrDefault(node => needs[node] > Free(node)) is { } full)
         {
             pass.Requeue(SpaceRecheck);

@@ -15,6 +15,9 @@ internal static class StatusWriter
     /// <summary>An ingest that the cluster itself broke off is retried this often before the object shows Failed.</summary>
     private const int QuietRetries = 3;
 
+    /// <summary>Until the driver knows better, the stored status stands.</summary>
+    public static MediaObjectStatus Unknown(MediaObject resource) => resource.Status ?? new() { Message = "Waiting for the cluster's nodes." };
+
     public static MediaObjectStatus Write(ObjectPass pass, Findings found)
     {
         var state = pass.State;
@@ -22,6 +25,7 @@ internal static class StatusWriter
         var source = SourceActivity(pass, found)?.Activity ?? (state.Published ? found.Restripe : activity);
         var plays = state.EverPublished && found.Health is { Readable: true };
         var whole = found.Health is { Complete: true } ? null : found.Health is null ? activity : Degradation(found);
+        var summary = state.IsSummarised ? state.Summary : null;
         var placement = found.Health?.Placement;
         return new()
         {
@@ -31,9 +35,9 @@ internal static class StatusWriter
             Progress = activity?.Progress is { } progress ? (int)Math.Clamp(progress * 100, 0, 100) : null,
             Version = state.Current?.Id.Version,
             Fingerprint = state.Current?.Fingerprint,
-            Duration = state.Summary?.Duration,
-            Bytes = state.Summary?.Bytes,
-            Strands = state.Summary?.Strands,
+            Duration = summary?.Duration,
+            Bytes = summary?.Bytes,
+            Strands = summary?.Strands,
             Failure = state.Failure,
             SafeSpeeds = placement?.Layout.SafeSpeeds(),
             Placement = placement is null ? null : new()
@@ -47,16 +51,8 @@ internal static class StatusWriter
                 Generation = state.Current!.Generation,
                 ChosenFor = state.ChosenFor,
             },
-            Conditions =
-            [
-                Make(Conditions.Ready, plays ? null : activity, "Playing", "The object plays."),
-                Make(Conditions.UpToDate, source, "MatchesSpec", "What plays has the spec's source and layout."),
-                Make(Conditions.Whole, whole, "AllCopies", "Every copy is in place."),
-            ],
+            Conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: source, notWhole: whole),
         };
-
-        k8s.Models.V1Condition Make(string type, Activity? against, string reason, string message) =>
-            Conditions.Make(pass, type, against is null, against?.Reason ?? reason, against?.Message ?? message);
     }
 
     private static (ObjectPhase Phase, Activity? Activity) Headline(ObjectPass pass, Findings found)
@@ -78,8 +74,7 @@ internal static class StatusWriter
 
         if (!state.Published && found.Health!.Readable)
         {
-            var publishing = new Activity(Publication.Reason, "Waiting for the nodes to learn of the object.", state.Ingested ? 1 : null);
-            return (state.Ingested ? ObjectPhase.Ingesting : ObjectPhase.Pending, publishing);
+            return state.Ingested ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 }) : (ObjectPhase.Pending, Publication.Waiting);
         }
 
         return found.Health!.Complete ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));

@@ -12,6 +12,21 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
     public IEnumerable<(StrandKind Kind, long Bytes)> Sizes =>
         Strands.Select(strand => (Enum.TryParse<StrandKind>(strand.Kind, out var kind) ? kind : StrandKind.Video, strand.Bytes));
 
+    /// <summary>The title with each strand as one chunk, which is all that checking a rope needs.</summary>
+    public Title Outline(string name) => new(new(name, Version), TimeSpan.Zero,
+    [
+        .. Strands.Zip(Sizes).Select((strand, id) => new Strand
+        {
+            Id = id,
+            Kind = strand.Second.Kind,
+            Timescale = (int)TimeSpan.TicksPerSecond,
+            Chunks = [new(0, Duration.Value.Ticks, 0, 0)],
+            Codec = strand.First.Codec ?? "",
+            Language = strand.First.Language ?? "",
+            Name = strand.First.Name ?? "",
+        }),
+    ]);
+
     public static TitleSummary Of(Title title) =>
         new(title.Id.Version, Duration.FromSeconds(Math.Round(title.Duration.TotalSeconds, 3)), [.. title.Strands.Select(Describe)]);
 

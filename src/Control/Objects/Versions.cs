@@ -48,7 +48,7 @@ internal static class Versions
 
         var version = chosen.Label.Id.Version;
         Switch(pass, chosen.Label);
-        (state.Published, state.Summary, state.Failure, state.RepairStalled) = (false, null, null, null);
+        (state.Published, state.Failure, state.RepairStalled) = (false, null, null);
         state.Ingested = version == state.Attempt?.Id.Version;
         state.ChosenFor = state.Ingested ? state.Attempt!.LayoutKey : null;
         pass.Events.Add(state.Ingested
@@ -69,7 +69,7 @@ internal static class Versions
     /// <summary>Asks a node for the title, once for each version.</summary>
     public static void FetchSummary(ObjectPass pass, PackHealth health)
     {
-        if (pass.State.Summary is null && health.Whole.Concat(health.Damaged).ToList() is [_, ..] holders)
+        if (!pass.State.IsSummarised && health.Whole.Concat(health.Damaged).ToList() is [_, ..] holders)
         {
             pass.Cluster.Node(holders[pass.Cluster.Options.Random.Next(holders.Count)])!.TitlesWanted.Add(health.Label.Id);
             pass.Requeue(TimeSpan.FromSeconds(2));

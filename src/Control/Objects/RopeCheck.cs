@@ -1,0 +1,82 @@
+using Rondo.Api.Objects;
+using Rondo.Api.Values;
+using Rondo.Core.Ropes;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Objects;
+
+/// <summary>Reconciles a rope. It stores nothing, so it plays as soon as its parts do and the nodes know of it.</summary>
+internal static class RopeCheck
+{
+    /// <summary>After a restart a rope waits for its stored parts, or it would find them missing.</summary>
+    public static bool CanRun(ObjectPass pass) => Rope.Uses(pass.Name, pass.Cluster.Ropes.PartsOf)
+        .All(part => pass.Cluster.Objects.GetValueOrDefault(part) is not { Reviewed: false, Resource.Spec.Rope: null });
+
+    public static MediaObjectStatus Reconcile(ObjectPass pass, ObjectEntry entry)
+    {
+        var state = pass.State;
+        if (state.RopeGeneration != (state.Resource.Metadata.Generation ?? 0))
+        {
+            Begin(pass);
+        }
+
+        var (rope, phase, activity) = Check(pass);
+        Publication.Check(pass, prepared: rope is not null);
+        if (rope is not null && !state.Published)
+        {
+            (phase, activity) = (ObjectPhase.Pending, Publication.Waiting);
+        }
+
+        var plays = rope is not null && state.Published;
+        entry.Retired.Add(Cleanup.SweepRope(pass, plays));
+        pass.Cluster.Tally.Set(pass.Name, new([.. pass.Packs.Select(pack => pack.Node).Distinct()]));
+        return new()
+        {
+            Phase = phase,
+            Message = activity?.Message,
+            ObservedGeneration = state.RopeGeneration!.Value,
+            Duration = rope is null ? null : Duration.FromSeconds(Math.Round(rope.Duration.TotalSeconds, 3)),
+            Conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity),
+        };
+    }
+
+    /// <summary>Starts afresh on a new spec, which may replace a source.</summary>
+    private static void Begin(ObjectPass pass)
+    {
+        var (state, generation) = (pass.State, pass.State.Resource.Metadata.Generation ?? 0);
+        Ingestion.Abandon(pass);
+        Ingestion.Drive(pass, needed: false);
+        ObjectRemover.Release(pass.Cluster, pass.Name);
+        (state.Current, state.Move, state.Summary) = (null, null, null);
+        (state.RopeGeneration, state.CurrentSinceMap) = (generation, pass.Cluster.Maps.NextNumber);
+        state.Published = !state.Reviewed && state.Resource.Status?.ObservedGeneration == generation
+            && Conditions.IsTrue(state.Resource.Status, Conditions.Ready);
+    }
+
+    private static (Rope? Rope, ObjectPhase Phase, Activity? Activity) Check(ObjectPass pass)
+    {
+        var objects = pass.Cluster.Objects;
+        try
+        {
+            var rope = Rope.Flatten(pass.Name, part => IsThere(part) ? pass.Cluster.Ropes.PartsOf(part) : null, TitleOf);
+            return rope.Titles.Select(title => title.Id.Name).FirstOrDefault(part => objects[part].AsPart?.Whole != true) is { } degraded
+                ? (rope, ObjectPhase.Degraded, new("PartDegraded", $"Its part {degraded} is Degraded."))
+                : (rope, ObjectPhase.Ready, null);
+        }
+        catch (RopeException error) when (error.Part is { } part)
+        {
+            return (null, ObjectPhase.Pending, IsThere(part)
+                ? new("PartNotReady", $"Waiting for its part {part} to play.")
+                : new(error.Reason, $"Its part {part} does not exist."));
+        }
+        catch (RopeException error)
+        {
+            return (null, ObjectPhase.Failed, new(error.Reason, $"The rope cannot play: {error.Message}."));
+        }
+
+        bool IsThere(string part) => objects.GetValueOrDefault(part) is { RemovingSince: null };
+
+        Title? TitleOf(string part) => objects.GetValueOrDefault(part) is { AsPart.Plays: true, Summary: { } summary } ? summary.Outline(part) : null;
+    }
+}
