@@ -14,6 +14,7 @@ internal sealed class DiskController
 
     private readonly ReadQueue _queue = new();
     private readonly DiskMonitor _monitor = new();
+    private readonly AccessHistory _history = new();
     private readonly List<DiskRead> _round = [];
     private readonly DiskLedger _ledger;
     private readonly RoundPlanner _planner;
@@ -48,6 +49,11 @@ internal sealed class DiskController
     public void Configure(DiskSettings settings, TimeSpan now)
     {
         Advance(now);
+        if (settings.Disk != Settings.Disk)
+        {
+            _history.Clear();
+        }
+
         _ledger.Configure(settings);
     }
 
@@ -55,7 +61,7 @@ internal sealed class DiskController
     public TimeSpan? Reserve(DiskRequest request, TimeSpan now)
     {
         Advance(now);
-        return _ledger.Reserve(request, now, State(now));
+        return _ledger.Reserve(request, now, State(now) with { Observed = _history.Estimate });
     }
 
     /// <returns>Whether the reservation is held.</returns>
@@ -76,10 +82,11 @@ internal sealed class DiskController
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
             var soonest = now + (read.DueIn > Slots.Length ? read.DueIn : Slots.Length);
-            (read.Booked, read.Deadline) = (step, step.Deadline > now ? step.Deadline : soonest);
+            var booked = step.Deadline + step.Booking.Stalled;
+            (read.Booked, read.Deadline) = (step, booked > now ? booked : soonest);
         }
 
-        if (read.Deadline <= now + RoundPlanner.Imminent)
+        if (read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent)
         {
             _round.Clear();
         }
@@ -129,8 +136,20 @@ internal sealed class DiskController
         InFlight -= read.Expected;
         _reading--;
         _monitor.Record(taken, read.Expected);
+        if (read.Purpose != ReadPurpose.Background)
+        {
+            // A declared rating is a limit, however fast the device under it.
+            _history.Record((Settings.Paced && read.Expected > taken ? read.Expected : taken).TotalSeconds, read.Cost, Settings.Round);
+        }
+
+        var late = now - read.Needed;
+        if (late > TimeSpan.Zero && read.Booked is { Booking: { IsGuaranteed: false } booking })
+        {
+            booking.Stalled += late.Value;
+        }
+
         Advance(now);
-        return now > read.Deadline;
+        return late > TimeSpan.Zero;
     }
 
     public DiskStatus Status(TimeSpan now)

@@ -1,5 +1,7 @@
+using Rondo.Core.Admission.Disks.Policies;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Orders;
+using Rondo.Core.Scheduling.Placing;
 
 namespace Rondo.Core.Scheduling;
 
@@ -7,6 +9,14 @@ namespace Rondo.Core.Scheduling;
 internal sealed record DiskSettings(DiskModel Disk)
 {
     public Scheduler Scheduler { get; init; }
+
+    public DiskPolicyKind Policy { get; init; }
+
+    /// <summary>For round robin and QPMS, the probability with which a round must fit; null for the deterministic test.</summary>
+    public double? Confidence { get; init; }
+
+    /// <summary>For round robin and QPMS, how far apart a strand's blocks are known to lie; null when they may lie anywhere.</summary>
+    public Scattering? Scattering { get; init; }
 
     /// <summary>How long before its deadline a reserved read is asked for.</summary>
     public TimeSpan ReadAhead { get; init; } = TimeSpan.FromSeconds(6);

@@ -13,9 +13,16 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
     private const double BackgroundFloor = 0.03;
 
+    /// <summary>How many Predictive reads one round weighs against each other.</summary>
+    private const int MostWeighed = 256;
+
+    private const int MostReadAhead = 32;
+
     private readonly List<DiskRead> _chosen = [];
+    private readonly QuantumRota _rota = new(queue, ledger);
     private double _room;
     private double _spareRoom;
+    private bool _mayOverrun;
     private double _backgroundCredit;
     private TimeSpan _creditedAt;
 
@@ -29,12 +36,19 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         // A read cannot be interrupted, so the slack must also cover the longest that might start next.
         var longest = Math.Max(FirstCost(ReadPurpose.Stream), Math.Max(FirstCost(ReadPurpose.Spare), FirstCost(ReadPurpose.Background)));
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
-        TakeDue(Max(now + Imminent, Min(tightUntil, now + Settings.ReadAhead)));
+        var dueUntil = Max(now + Imminent, Min(tightUntil, now + Settings.ReadAhead));
+
+        // Taking reads one by one by deadline would break up the turns on which a quantum policy counts.
+        TakeDue(ledger.HasQuanta ? now + Imminent : dueUntil);
 
         // With nothing due in the queue, waiting would not help the reads that have yet to be asked for.
-        _spareRoom = _chosen.Count == 0 ? Math.Max(slack, _room / 4) : slack;
+        var nothingDue = !(queue.Guaranteed.Min?.Deadline <= dueUntil);
+        _spareRoom = nothingDue ? Math.Max(slack, _room / 4) : slack;
+        _mayOverrun = nothingDue;
         TakeBackgroundFloor(now);
-        _ = TakeSpare(ReadPurpose.Stream) && TakeSpare(ReadPurpose.Spare) && TakeSpare(ReadPurpose.Background);
+        TakePredictiveDue(now, head);
+        _ = (ledger.HasQuanta ? TakeTurns(now) : TakePredictiveAhead(now, head) && TakeSpare(ReadPurpose.Stream))
+            && TakeSpare(ReadPurpose.Spare) && TakeSpare(ReadPurpose.Background);
         return Order(now, head);
     }
 
@@ -62,7 +76,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
                 return;
             }
 
-            if (!Fits(read, _room))
+            if (_chosen.Count > 0 && read.Cost > _room)
             {
                 _room = 0;
                 return;
@@ -83,6 +97,67 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         }
     }
 
+    /// <summary>Predictive reads have what the Guaranteed ones leave. When that is too little, the round overflows.</summary>
+    private void TakePredictiveDue(TimeSpan now, long head)
+    {
+        var room = Math.Min(_room, _spareRoom);
+        if (!(queue.Predictive.Min?.Deadline <= now + Imminent) || (room <= 0 && !_mayOverrun))
+        {
+            return;
+        }
+
+        var soon = now + Imminent;
+        var due = queue.Predictive.TakeWhile(read => read.Deadline <= soon).Where(read => read.Needed <= soon).Take(MostWeighed);
+        List<DiskRead> tour = [.. Settings.Scheduler.Order(Settings.Disk, head, [.. _chosen, .. due])];
+        PredictiveRounds.Delay(tour, _chosen.Sum(read => read.Cost) + room, Settings, head, now);
+        foreach (var read in tour.Where(read => !read.Planned))
+        {
+            _spareRoom -= read.Cost;
+            Take(read, due: !Settings.Paced);
+        }
+    }
+
+    /// <summary>An underflow round reads ahead where that is cheapest, unless someone has waited long for a turn.</summary>
+    /// <returns>Whether room is left.</returns>
+    private bool TakePredictiveAhead(TimeSpan now, long head)
+    {
+        if (queue.Predictive.Count == 0 || queue[ReadPurpose.Stream].FirstOrDefault(read => !read.Planned)?.Arrived < now - Imminent)
+        {
+            return true;
+        }
+
+        List<DiskRead> tour = [.. Settings.Scheduler.Order(Settings.Disk, head, _chosen)];
+        List<DiskRead> candidates = [.. queue.Predictive.Where(read => !read.Planned).Take(MostReadAhead)];
+        while (candidates.Count > 0)
+        {
+            if (!TryTakeSpare(PredictiveRounds.ReadAhead(tour, candidates, Settings.Disk, head)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <returns>Whether every stream's read is now in the round.</returns>
+    private bool TakeTurns(TimeSpan now)
+    {
+        foreach (var read in _rota.Remaining().Where(read => !read.Planned))
+        {
+            var reserved = read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + Settings.ReadAhead;
+            if (_chosen.Count > 0 && read.Cost > _room)
+            {
+                return false;
+            }
+
+            // A turn that the rota has given is taken even without slack, or the service round could never end.
+            _spareRoom -= reserved ? 0 : read.Cost;
+            Take(read, due: reserved);
+        }
+
+        return queue[ReadPurpose.Stream].All(read => read.Planned);
+    }
+
     /// <returns>Whether every read of this purpose is now in the round.</returns>
     private bool TakeSpare(ReadPurpose purpose)
     {
@@ -99,7 +174,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
     private bool TryTakeSpare(DiskRead read)
     {
-        if (!Fits(read, Math.Min(_room, _spareRoom)))
+        if (read.Cost > Math.Min(_room, _spareRoom) && !(_mayOverrun && _chosen.Count == 0))
         {
             return false;
         }
@@ -108,8 +183,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         Take(read, due: false);
         return true;
     }
-
-    private bool Fits(DiskRead read, double room) => _chosen.Count == 0 || read.Cost <= room;
 
     private void Take(DiskRead read, bool due)
     {
@@ -127,7 +200,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         }
 
         var end = now + Settings.Round;
-        bool Pressing(DiskRead read) => read.Due && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
+        bool Pressing(DiskRead read) => read is { Due: true, Booked.Booking.IsGuaranteed: true } && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
         var first = Settings.Scheduler.Order(Settings.Disk, head, _chosen.FindAll(Pressing));
         var rest = _chosen.FindAll(read => !Pressing(read));
         return [.. first, .. Settings.Scheduler.Order(Settings.Disk, first.Length > 0 ? first[^1].End() : head, rest)];

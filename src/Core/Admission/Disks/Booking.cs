@@ -1,3 +1,5 @@
+using Rondo.Core.Admission.Disks.Policies;
+
 namespace Rondo.Core.Admission.Disks;
 
 /// <summary>One stream's reservation on one disk.</summary>
@@ -31,6 +33,12 @@ internal sealed class Booking
     public LinkedListNode<Booking> Lease { get; }
 
     public TimeSpan Expires { get; set; }
+
+    /// <summary>For a Predictive stream, how long late reads have held its viewer up so far.</summary>
+    public TimeSpan Stalled { get; set; }
+
+    /// <summary>Under QPMS, how many reads its turns have fallen short of its quantum by.</summary>
+    public double Owed { get; set; }
 
     /// <summary>A later start that is being tried.</summary>
     public TimeSpan Shift { get; set; }
@@ -75,7 +83,7 @@ internal sealed class BookedReads
 
         if (!inOrder)
         {
-            Array.Sort(Reads, (one, other) => one.Step.CompareTo(other.Step));
+            Array.Sort(Array.ConvertAll(Reads, read => read.Step), Reads);
         }
 
         // The last read lasts as long as the others do on average, and at least as long as it plays.
@@ -98,6 +106,17 @@ internal sealed class BookedReads
 
     /// <summary>The mean share of the disk that they take, as last priced.</summary>
     public double Share { get; set; }
+
+    /// <summary>What the predictive test counts for them.</summary>
+    public double Predicted { get; set; }
+
+    /// <summary>What the policy counts for them.</summary>
+    public StreamLoad Load { get; set; }
+
+    /// <summary>Seconds between blocks, if the policy thinks in blocks.</summary>
+    public double Period { get; set; } = double.PositiveInfinity;
+
+    public BookedRead[] InTime() => [.. Reads.OrderBy(read => read.DueMs)];
 
     public int IndexOf(int step) => Reads.AsSpan().BinarySearch(new StepKey(step));
 

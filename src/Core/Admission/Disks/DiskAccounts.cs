@@ -1,3 +1,4 @@
+using Rondo.Core.Admission.Disks.Policies;
 using Rondo.Core.Scheduling;
 
 namespace Rondo.Core.Admission.Disks;
@@ -12,11 +13,13 @@ internal sealed class DiskAccounts
 
     public DiskAccounts(DiskSettings settings, long slot)
     {
-        Settings = settings;
+        (Settings, Policy) = (settings, DiskPolicy.For(settings));
         MoveTo(slot);
     }
 
     public DiskSettings Settings { get; }
+
+    public DiskPolicy Policy { get; }
 
     /// <summary>The slot that is under way. Only later ones hold demand.</summary>
     public long Slot { get; private set; }
@@ -67,6 +70,9 @@ internal sealed class DiskAccounts
             }
 
             schedule.Share = seconds / schedule.Seconds;
+            schedule.Predicted = PredictedLoad.Of(schedule, booking.OnTimeFraction, Settings);
+            (schedule.Load, schedule.Period) =
+                booking.IsGuaranteed && schedule.Reads.Length > 0 ? Policy.Weigh(schedule) : (default, double.PositiveInfinity);
         }
     }
 
@@ -81,15 +87,13 @@ internal sealed class DiskAccounts
     {
         foreach (var schedule in booking.Schedules)
         {
-            var account = Of(schedule.Peer);
-            account.Schedules += sign;
-            account.Share = account.Schedules == 0 ? 0 : account.Share + (sign * schedule.Share);
+            Of(schedule.Peer).Post(schedule, booking.IsGuaranteed, sign);
         }
     }
 
     public void PostReads(Booking booking, int sign, long lastSlot)
     {
-        foreach (var schedule in booking.Schedules)
+        foreach (var schedule in booking.IsGuaranteed ? booking.Schedules : [])
         {
             var demand = Of(schedule.Peer).Demand;
             foreach (ref readonly var read in schedule.Reads.AsSpan())
@@ -105,11 +109,11 @@ internal sealed class DiskAccounts
 
     public void Post(BookedStep step, int sign)
     {
-        if (step.Slot > Slot)
+        if (step.Slot > Slot && step.Booking.IsGuaranteed)
         {
             Of(step.Read.StoodIn ? null : step.Schedule.Peer).Demand.Add(step.Slot, sign * Microseconds(step.Read.Bytes));
         }
     }
 
-    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Min(Settings.Disk.Cost(bytes), DearestSeconds) * 1e6);
+    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Min(Policy.Price(bytes), DearestSeconds) * 1e6);
 }

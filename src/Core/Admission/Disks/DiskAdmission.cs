@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Rondo.Core.Admission.Disks.Policies;
 
 namespace Rondo.Core.Admission.Disks;
 
@@ -11,13 +12,10 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// <summary>The later starts that a refusal tries, in seconds. The last is answered when none fits.</summary>
     private static readonly double[] Shifts = [0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 8, 12, 16, 24, 32, 48, 60];
 
-    private readonly List<DiskAccount> _scenario = [];
-    private readonly List<DiskAccount> _healthy = [];
+    private readonly FailureScenarios _scenarios = new();
     private readonly List<DemandVector> _vectors = [];
-    private int _furtherFailures;
     private VectorTest _test;
     private long _bank;
-    private long _firstSlot;
 
     /// <summary>How far ahead the last miss lay. The next is likely to lie as near, so that stretch is tried first.</summary>
     private long _missedWithin;
@@ -26,57 +24,71 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// <returns>Null, or how much later it would fit.</returns>
     public TimeSpan? Admit(Booking booking, DiskRequest request, TimeSpan now, DiskState state)
     {
+        var settings = accounts.Settings;
+        var share = 1 - Margin - (request.Precedence == Precedence.Newcomer ? settings.Headroom : 0);
+        var capacity = (int)(Slots.Microseconds * share / state.Slowdown);
+
+        // A read is booked up to a slot before its deadline, and the slot in which it is done is not banked.
+        _test = new(capacity, capacity * (int)Math.Clamp(Slots.Of(settings.ReadAhead) - 2, 0, 118));
+        _bank = -(long)(((now - Slots.Start(accounts.Slot)) / Slots.Length * capacity) + (state.Backlog * 1e6));
+
         accounts.PostTotals(booking, 1);
-        Prepare(request, now, state);
-        if (TryPost(booking))
+        _scenarios.Prepare(accounts, request.FailedNodes);
+        if (!_scenarios.All(scenario => SumsFit(scenario, booking, share, state)))
+        {
+            // A sum over streams shrinks only when one of them ends.
+            booking.Shift = TimeSpan.FromSeconds(Shifts[^1]);
+        }
+        else if (!booking.IsGuaranteed || TryPost(booking))
         {
             return null;
         }
-
-        foreach (var shift in Shifts)
+        else
         {
-            booking.Shift = TimeSpan.FromSeconds(shift);
-            if (TryPost(booking))
-            {
-                accounts.PostReads(booking, -1, long.MaxValue);
-                break;
-            }
+            FindShift(booking);
         }
 
         accounts.PostTotals(booking, -1);
         return booking.Shift;
     }
 
-    private void Prepare(DiskRequest request, TimeSpan now, DiskState state)
+    /// <summary>A Predictive stream cannot harm a Guaranteed one, which is never delayed for it; the reverse must be tested.</summary>
+    private bool SumsFit(List<DiskAccount> scenario, Booking booking, double share, DiskState state)
     {
-        var settings = accounts.Settings;
-        var share = (1 - Margin - (request.Precedence == Precedence.Newcomer ? settings.Headroom : 0)) / state.Slowdown;
-        var capacity = (int)(Slots.Microseconds * share);
-
-        // A read is booked up to a slot before its deadline, and the slot in which it is done is not banked.
-        _test = new(capacity, capacity * (int)Math.Clamp(Slots.Of(settings.ReadAhead) - 2, 0, 118));
-        _bank = -(long)(((now - Slots.Start(accounts.Slot)).TotalSeconds * share * 1e6) + (state.Backlog * 1e6));
-
-        _scenario.Clear();
-        _healthy.Clear();
-        _scenario.Add(accounts.Own);
-        foreach (var (name, peer) in accounts.Peers)
+        var (load, period, predicted, predictive) = (default(StreamLoad), double.PositiveInfinity, 0.0, 0);
+        foreach (var account in scenario)
         {
-            (request.FailedNodes.Contains(name) ? _scenario : _healthy).Add(peer);
+            (load, period) = (load.Plus(account.Load), Math.Min(period, account.ShortestPeriod));
+            (predicted, predictive) = (predicted + account.Predicted, predictive + account.PredictiveSchedules);
         }
 
-        _furtherFailures = Math.Clamp(settings.FailuresToTolerate - request.FailedNodes.Count, 0, _healthy.Count);
+        return (predictive == 0 || predicted * state.Observed <= share)
+            && (!booking.IsGuaranteed || accounts.Policy.Admits(load, period, share / state.Slowdown));
+    }
+
+    private void FindShift(Booking booking)
+    {
+        foreach (var shift in Shifts)
+        {
+            booking.Shift = TimeSpan.FromSeconds(shift);
+            if (shift < Shifts[^1] && TryPost(booking))
+            {
+                accounts.PostReads(booking, -1, long.MaxValue);
+                return;
+            }
+        }
     }
 
     private bool TryPost(Booking booking)
     {
-        var last = Slots.Of(booking.BookedAt + booking.Shift + booking.Schedules.Max(schedule => schedule.LastDue)) + 2;
-        var near = accounts.Slot + _missedWithin;
-        _firstSlot = booking.Schedules.Min(schedule => schedule.Reads.Length > 0 ? booking.Slot(schedule.FirstDue) : last);
-        if (_missedWithin > 0 && near < last)
+        var last = booking.Slot(booking.Schedules.Max(schedule => schedule.LastDue));
+        var first = booking.Schedules.Min(schedule => schedule.Reads.Length > 0 ? booking.Slot(schedule.FirstDue) : last);
+        var everySlot = accounts.Policy.TestsEverySlot;
+        var near = everySlot ? accounts.Slot + _missedWithin : Math.Min(last, first + (2 * Slots.Of(accounts.Settings.ReadAhead)));
+        if (!everySlot || (near >= first && near < last))
         {
             accounts.PostReads(booking, 1, near);
-            var fits = EveryScenario(_furtherFailures, 0, near, settle: false);
+            var fits = SlotsFit(first, near, settle: false);
             accounts.PostReads(booking, -1, near);
             if (!fits)
             {
@@ -85,7 +97,7 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         }
 
         accounts.PostReads(booking, 1, long.MaxValue);
-        if (EveryScenario(_furtherFailures, 0, last, settle: true))
+        if (!everySlot || SlotsFit(first, last, settle: true))
         {
             return true;
         }
@@ -94,50 +106,24 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         return false;
     }
 
-    /// <summary>A failure only adds demand, so the scenarios with the most failures cover the rest.</summary>
-    private bool EveryScenario(int failures, int firstPeer, long last, bool settle)
-    {
-        if (failures == 0)
-        {
-            return Passes(last, settle);
-        }
-
-        for (var peer = firstPeer; peer < _healthy.Count; peer++)
-        {
-            _scenario.Add(_healthy[peer]);
-            var fits = EveryScenario(failures - 1, peer + 1, last, settle);
-            _scenario.RemoveAt(_scenario.Count - 1);
-            if (!fits)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    private bool Passes(long last, bool settle)
+    private bool SlotsFit(long first, long last, bool settle) => _scenarios.All(scenario =>
     {
         _vectors.Clear();
-        foreach (var account in _scenario)
+        foreach (var account in scenario)
         {
             _vectors.Add(account.Demand);
         }
 
         var vectors = CollectionsMarshal.AsSpan(_vectors);
-        var (first, bank) = (accounts.Slot + 1, _bank);
-        while (first < Math.Min(_firstSlot, accounts.Slot + 3))
+        var (slot, bank) = (accounts.Slot + 1, _bank);
+        while (slot < Math.Min(first, accounts.Slot + 3))
         {
             // The newcomer has no read in these slots, which are about to start, so a shortfall there is only carried forward.
-            bank += _test.Capacity - VectorTest.DemandAt(vectors, first++);
+            bank = Math.Min(bank, _test.MostBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot++);
         }
 
-        var miss = _test.FirstMiss(vectors, first, last, bank, settle);
-        if (miss != VectorTest.Passed)
-        {
-            _missedWithin = 2 * (miss - accounts.Slot);
-        }
-
+        var miss = _test.FirstMiss(vectors, slot, last, bank, settle);
+        _missedWithin = miss == VectorTest.Passed ? _missedWithin : 2 * (miss - accounts.Slot);
         return miss == VectorTest.Passed;
-    }
+    });
 }

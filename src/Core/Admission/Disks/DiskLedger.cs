@@ -29,6 +29,8 @@ internal sealed class DiskLedger
 
     public double Reserved => _accounts.Own.Share + _accounts.Peers.Values.Where(IsFailed).Sum(peer => peer.Share);
 
+    public bool HasQuanta => _accounts.Policy.HasQuanta;
+
     /// <summary>
     /// A player that is far ahead goes on asking at its usual rate, so its time stays booked until the deadline is this near.
     /// </summary>
@@ -196,6 +198,9 @@ internal sealed class DiskLedger
 
         return (Math.Max(0, least), Slots.Start(tight + 1));
     }
+
+    public double Quantum(Booking booking) =>
+        _accounts.Policy.Quantum(booking.Schedules[0], _accounts.Own.ShortestPeriod);
 
     public double[] ReservedAhead(int seconds)
     {

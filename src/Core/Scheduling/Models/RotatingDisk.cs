@@ -30,8 +30,20 @@ internal sealed record RotatingDisk(int Tracks, long TrackBytes, double Rotation
     /// <summary>The paper's blocks are so small that one turn covers wait and transfer; a chunk may span tracks.</summary>
     public override double WorstCost(int bytes) => SeekStart + Rotation + Transfer(bytes);
 
-    public override double Access(long head, long address, int bytes) =>
-        Positioning(After(head), At(address)) + Transfer(bytes);
+    public override double Access(long head, long address, int bytes) => Positioning(head, address) + Transfer(bytes);
+
+    /// <summary>Tracks are skewed, so reading straight on into the next one costs nothing.</summary>
+    public override double Positioning(long head, long address) => head == address ? 0 : Positioning(After(head), At(address));
+
+    /// <summary>The first page of a track that comes under the head after seeking there.</summary>
+    public long Landing(long head, long track)
+    {
+        var from = After(head);
+        var turned = Aligned((long)Math.Ceiling((from.Angle + (Seek(from.Track, (int)track) / Rotation)) * TrackBytes));
+        return (track * TrackBytes) + (turned % TrackBytes);
+    }
+
+    public double Seek(int from, int to) => from == to ? 0 : SeekStart + (SeekPerTrack * Math.Abs(from - to));
 
     public override long Drift(long head, double seconds)
     {
@@ -51,10 +63,8 @@ internal sealed record RotatingDisk(int Tracks, long TrackBytes, double Rotation
     public double Positioning(Spot from, Spot to)
     {
         const double Rounding = 1e-9;
-        var distance = Math.Abs(from.Track - to.Track);
-        var seek = distance == 0 ? 0 : SeekStart + (SeekPerTrack * distance);
         var turns = to.Angle - from.Angle;
-        return (turns + Math.Ceiling((seek / Rotation) - turns - Rounding)) * Rotation;
+        return (turns + Math.Ceiling((Seek(from.Track, to.Track) / Rotation) - turns - Rounding)) * Rotation;
     }
 
     /// <param name="Angle">In turns, from 0 to 1.</param>

@@ -81,8 +81,7 @@ internal sealed class GreedyTour
             for (var place = direction < 0 ? middle - 1 : middle; place >= 0 && place < _unentered.Count; place += direction)
             {
                 var to = _unentered[place];
-                var distance = Math.Abs(_starts[to].Track - end.Track);
-                if (distance > 0 && _disk.SeekStart + (_disk.SeekPerTrack * distance) >= least)
+                if (_disk.Seek(end.Track, _starts[to].Track) >= least)
                 {
                     break;
                 }

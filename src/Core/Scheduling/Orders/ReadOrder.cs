@@ -23,8 +23,7 @@ internal static class ReadOrder
         {
             _ when reads.Count <= 1 => [.. reads],
             (Scheduler.Sstf, _) => Nearest(head, reads, (from, to) => Math.Abs(Under(disk, from) - disk.Cylinder(to))),
-            (Scheduler.Satf, RotatingDisk spinning) =>
-                Nearest(head, reads, (from, to) => spinning.Positioning(spinning.After(from), spinning.At(to))),
+            (Scheduler.Satf, RotatingDisk) => Nearest(head, reads, disk.Positioning),
             (Scheduler.Greedy, RotatingDisk spinning) => GreedyTour.Order(spinning, head, reads),
             _ => Scan(disk, head, reads),
         };

@@ -1,0 +1,33 @@
+using Rondo.Core.Scheduling;
+
+namespace Rondo.Core.Admission.Disks.Policies;
+
+/// <summary>Vin, Goyal and Goyal's deterministic test: every stream's heaviest round at once, at the worst access times.</summary>
+internal sealed class WorstCasePolicy(DiskSettings settings) : DiskPolicy(settings)
+{
+    public override bool TestsEverySlot => false;
+
+    public override (StreamLoad Load, double Period) Weigh(BookedReads schedule)
+    {
+        var reads = schedule.InTime();
+        var roundMs = Round * 1000;
+
+        // The opening crowds its reads together once, and is tested slot by slot; counting it would charge it for ever.
+        var from = schedule.Seconds > 4 * Round ? Array.FindIndex(reads, read => read.DueMs >= reads[0].DueMs + (roundMs / 2)) : 0;
+        var (sum, peak) = (0.0, 0.0);
+        for (int first = Math.Max(0, from), last = first; last < reads.Length; last++)
+        {
+            sum += Disk.WorstCost(reads[last].Bytes);
+            while (reads[last].DueMs - reads[first].DueMs >= roundMs)
+            {
+                sum -= Disk.WorstCost(reads[first++].Bytes);
+            }
+
+            peak = Math.Max(peak, sum);
+        }
+
+        return (new(1, peak), double.PositiveInfinity);
+    }
+
+    public override bool Admits(StreamLoad total, double shortestPeriod, double share) => Disk.Sweep + total.Work <= Round * share;
+}
