@@ -1,0 +1,71 @@
+using Rondo.Api.Objects;
+
+namespace Rondo.EndToEnd.Tests.Up;
+
+public sealed class HealingTests
+{
+    [Fact]
+    public async Task A_wiped_volume_is_rebuilt_or_ingested_again_and_a_deletion_waits_for_its_node()
+    {
+        var clip = await Clips.VideoAsync(seconds: 8);
+        var kept = Manifests.Cluster("cache: {policy: None}", storage: 2)
+            + Manifests.Object("mirrored", clip) + Manifests.Object("single", clip, "layout: {copies: 1}");
+        await using var cluster = await LocalCluster.StartAsync(kept + Manifests.Object("doomed", clip));
+        var (mirrored, single) = (await cluster.WaitForAsync("mirrored"), await cluster.WaitForAsync("single"));
+        await cluster.WaitForAsync("doomed");
+
+        // The node comes back with one pack of its three, and that of an object that was deleted meanwhile.
+        await cluster.FreezeAsync("storage-1");
+        cluster.Packs("storage-1", "mirrored").Concat(cluster.Packs("storage-1", "single")).ToList().ForEach(pack => pack.Delete());
+        cluster.Apply(kept);
+        await Wait.UntilAsync(() => cluster.Packs("storage-0", "doomed").Count == 0);
+        Assert.NotNull(await cluster.StatusAsync("doomed"));
+        await cluster.KillAsync("storage-1");
+
+        await cluster.WaitForAsync("single", status => status.Phase == ObjectPhase.Ready && status.Version != single.Version);
+        await Wait.UntilAsync(() => cluster.Output.Contains("mirrored: Every copy is in place", StringComparison.Ordinal));
+        await Wait.ForAsync(() => cluster.StatusAsync("doomed"), status => status is null);
+        await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 2 && cluster.Packs("storage-1").Count == 2);
+        Assert.Contains("single: Data is lost", cluster.Output, StringComparison.Ordinal);
+        Assert.Equal(mirrored.Version, (await cluster.WaitForAsync("mirrored")).Version);
+
+        // Bad bytes are found by a read, which the rebuilt copy then answers.
+        var pack = cluster.Packs("storage-0", "mirrored").Single().FullName;
+        var sound = await File.ReadAllBytesAsync(pack);
+        using (var file = File.OpenHandle(pack, FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
+        {
+            RandomAccess.Write(file, new byte[sound.Length / 2], sound.Length / 4);
+            RandomAccess.FlushToDisk(file);
+        }
+
+        var damaged = await File.ReadAllBytesAsync(pack);
+        Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("mirrored")));
+        await Wait.UntilAsync(() => !File.ReadAllBytes(pack).SequenceEqual(damaged));
+        Assert.Equal(mirrored.Version, (await cluster.WaitForAsync("mirrored")).Version);
+    }
+
+    [Fact]
+    public async Task Data_spreads_onto_a_new_node_and_leaves_it_before_it_stops()
+    {
+        var clip = await Clips.VideoAsync(seconds: 16);
+        const string layout = "layout: {rebalance: Automatic}";
+        await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));
+        var version = (await cluster.WaitForAsync("title")).Version;
+
+        cluster.Apply(Manifests.Cluster(layout, storage: 3) + Manifests.Object("title", clip));
+        await cluster.WaitForAsync("title", status => status.Placement?.StripeFactor == 3);
+        Assert.Single(cluster.Packs("storage-2"));
+
+        cluster.Apply(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip, "layout: {stripeFactor: 3}"));
+        await Wait.ForAsync(cluster.DescribeAsync, view => ((string?)view["drainHeld"])?.Contains("needs 3 storage nodes", StringComparison.Ordinal) == true);
+        Assert.Single(cluster.Packs("storage-2"));
+
+        cluster.Apply(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));
+        await Wait.ForAsync(cluster.NodesAsync, nodes => nodes.Count == 4, _ => cluster.Diagnosis());
+        await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 1 && cluster.Packs("storage-1").Count == 1);
+
+        Assert.Equal(version, (await cluster.WaitForAsync("title")).Version);
+        Assert.False(Directory.Exists(Path.Combine(cluster.Data, "storage-2")));
+        Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("title")));
+    }
+}

@@ -1,0 +1,135 @@
+using System.Globalization;
+using System.Net;
+using System.Text.Json.Nodes;
+using Rondo.Api.Objects;
+
+namespace Rondo.EndToEnd.Tests.Up;
+
+public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<SharedCluster>
+{
+    private readonly LocalCluster _cluster = shared.Cluster;
+
+    [Theory]
+    [InlineData("h264-aac-bframes")]
+    [InlineData("h264-aac-camera-30s")]
+    [InlineData("h264-aac-fragmented")]
+    public async Task Plays_exactly_the_frames_of_a_real_file(string name)
+    {
+        var file = Clips.FromCorpus($"{name}.mp4");
+        Assert.SkipWhen(file is null, "RONDO_CORPUS does not name a folder with this file.");
+        File.CreateSymbolicLink(Path.Combine(_cluster.Folder, $"{name}.mp4"), file);
+        await _cluster.WaitForAsync(name);
+
+        Assert.Equal(await Frames.VideoAsync(file), await Frames.VideoAsync(_cluster.PlayUrl(name)));
+        Assert.Equal(4, shared.PackCount(name));
+    }
+
+    [Fact]
+    public async Task A_file_put_in_the_folder_plays_and_each_node_holds_its_share()
+    {
+        var clip = await Clips.VideoAsync(seconds: 48, kilobits: 1000, audio: false);
+        File.Copy(clip, Path.Combine(_cluster.Folder, "My Talk.MP4"));
+        var status = await _cluster.WaitForAsync("my-talk");
+
+        Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(_cluster.PlayUrl("my-talk")));
+        Assert.Contains(_cluster.PlayUrl("my-talk"), _cluster.Output, StringComparison.Ordinal);
+        Assert.Equal([1, 2, 4], status.SafeSpeeds!.Take(3));
+        Assert.Equal(48, status.Duration!.Value.Value.TotalSeconds, tolerance: 0.1);
+        Assert.Equal(4, status.Placement!.Nodes.Count);
+        Assert.All(status.Placement.Nodes, node => Assert.InRange(_cluster.Packs(node, "my-talk").Single().Length / (double)status.Bytes!, 0.45, 0.55));
+    }
+
+    [Fact]
+    public async Task Edits_are_followed_from_a_bad_source_through_new_versions_to_deletion()
+    {
+        var (first, second) = (await Clips.VideoAsync(seconds: 4), await Clips.VideoAsync(seconds: 4, variant: 1));
+        var junk = Path.Combine(_cluster.Aside, "junk.mp4");
+        await File.WriteAllTextAsync(junk, "This is not a video.");
+
+        shared.Write("edited", Manifests.Object("edited", junk));
+        Assert.NotEmpty((await _cluster.WaitForAsync("edited", ObjectPhase.Failed)).Message!);
+        Assert.Equal(0, shared.PackCount("edited"));
+
+        shared.Write("edited", Manifests.Object("edited", first));
+        var version = (await _cluster.WaitForAsync("edited")).Version;
+
+        shared.Write("edited", Manifests.Object("edited", second, "layout: {stripes: 2}"));
+        await Wait.UntilAsync(() => _cluster.Output.Contains("edited.yaml:5: spec.layout.stripes", StringComparison.Ordinal));
+        shared.Write("edited", Manifests.Object("edited", junk));
+        Assert.Equal(version, (await _cluster.WaitForAsync("edited", ObjectPhase.Failed)).Version);
+        Assert.Equal(await Frames.VideoAsync(first), await Frames.VideoAsync(_cluster.PlayUrl("edited")));
+
+        var manifest = shared.Write("edited", Manifests.Object("edited", second));
+        Assert.NotEqual(version, (await _cluster.WaitForAsync("edited")).Version);
+        Assert.Equal(await Frames.VideoAsync(second), await Frames.VideoAsync(_cluster.PlayUrl("edited")));
+
+        File.Delete(manifest);
+        await Wait.ForAsync(() => _cluster.StatusAsync("edited"), status => status is null);
+        Assert.Equal(0, shared.PackCount("edited"));
+    }
+
+    [Fact]
+    public async Task A_rope_plays_without_data_and_holds_its_part()
+    {
+        shared.Write("rope", Manifests.Object("twice", null, "rope: {parts: [{object: part}, {object: part}]}"));
+        await _cluster.WaitForAsync("twice", status => status.Message == "Its part part does not exist.");
+
+        var clip = await Clips.VideoAsync(seconds: 4, audio: false);
+        var part = shared.Write("part", Manifests.Object("part", clip));
+        await _cluster.WaitForAsync("twice");
+        File.Delete(part);
+        await _cluster.WaitForAsync("part", status => status.Message?.Contains("a part of twice", StringComparison.Ordinal) == true);
+
+        var frames = await Frames.VideoAsync(clip);
+        Assert.Equal([.. frames, .. frames], await Frames.VideoAsync(_cluster.PlayUrl("twice")));
+        Assert.Equal(0, shared.PackCount("twice"));
+
+        shared.Write("rope", "# Nothing is left.");
+        await Wait.ForAsync(() => _cluster.StatusAsync("part"), status => status is null);
+        Assert.Equal(0, shared.PackCount("part"));
+    }
+
+    [Fact]
+    public async Task Every_node_serves_the_admin_site_and_the_viewer_port_does_not()
+    {
+        var nodes = await _cluster.NodesAsync();
+        var metrics = await _cluster.MetricsAsync();
+        Assert.Equal(["Storage", "Interface", "Manager"], nodes.Select(node => (string?)node["role"]).Distinct());
+        foreach (var node in nodes)
+        {
+            var seen = JsonNode.Parse(await _cluster.Http.GetStringAsync(new Uri($"http://{node["adminAddress"]}/api/cluster")))!;
+            Assert.Equal(nodes.Select(other => (string?)other["name"]), seen["nodes"]!.AsArray().Select(other => (string?)other!["name"]));
+            Assert.True(metrics.Sum("process_working_set_bytes", ("node", (string)node["name"]!)) > 0);
+        }
+
+        foreach (var path in new[] { "/api/objects", "/api/cluster", "/metrics" })
+        {
+            Assert.Equal(HttpStatusCode.NotFound, (await _cluster.Http.GetAsync(new Uri(_cluster.Viewer, path))).StatusCode);
+        }
+    }
+
+    [Theory]
+    [InlineData("http://other.example", null, HttpStatusCode.Forbidden)]
+    [InlineData("null", null, HttpStatusCode.Forbidden)]
+    [InlineData("http://rebound.example:{0}", "rebound.example:{0}", HttpStatusCode.Forbidden)]
+    [InlineData("http://127.0.0.1:{0}", null, HttpStatusCode.NotFound)]
+    public async Task Only_the_sites_own_pages_may_change_anything(string origin, string? host, HttpStatusCode answer)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Delete, new Uri(_cluster.Admin, "/api/objects/absent"));
+        request.Headers.Add("Origin", string.Format(CultureInfo.InvariantCulture, origin, _cluster.Admin.Port));
+        request.Headers.Host = host is null ? null : string.Format(CultureInfo.InvariantCulture, host, _cluster.Admin.Port);
+
+        Assert.Equal(answer, (await _cluster.Http.SendAsync(request)).StatusCode);
+    }
+
+    [Fact]
+    public async Task A_second_cluster_is_told_that_the_port_or_the_folder_is_taken()
+    {
+        var samePort = await Programs.RondoAsync("up", "--data", _cluster.Aside, "--port", $"{_cluster.Port}");
+        var sameFolder = await Programs.RondoAsync("up", "--data", _cluster.Data, "--port", $"{_cluster.Port}");
+
+        Assert.Equal((1, 1), (samePort.ExitCode, sameFolder.ExitCode));
+        Assert.StartsWith($"rondo: Port {_cluster.Port} is in use.", samePort.Error, StringComparison.Ordinal);
+        Assert.Contains("is in use by another rondo up", sameFolder.Error, StringComparison.Ordinal);
+    }
+}
