@@ -1,0 +1,34 @@
+using System.Globalization;
+
+namespace Rondo.Comparisons;
+
+/// <summary>Results are printed as the rows of Markdown tables, as the manual shows them.</summary>
+internal static class Figures
+{
+    public static void Header(params string[] columns)
+    {
+        Row(columns);
+        Row([.. columns.Select(_ => "---")]);
+    }
+
+    public static void Row(params object[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    /// <summary>Runs the two in turn, so that a busy moment of the machine falls on both, and gives their medians.</summary>
+    public static async Task<(double Ours, double Theirs)> AlternateAsync(int runs, Func<Task<double>> ours, Func<Task<double>> theirs)
+    {
+        var results = new List<(double Ours, double Theirs)>();
+        for (var run = 0; run < runs; run++)
+        {
+            results.Add((await ours(), await theirs()));
+        }
+
+        return (Median(results.Select(pair => pair.Ours)), Median(results.Select(pair => pair.Theirs)));
+    }
+
+    public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
+
+    /// <param name="field">VmRSS for now, VmHWM for the peak.</param>
+    public static double Megabytes(int pid, string field) =>
+        File.ReadLines($"/proc/{pid}/status").Where(line => line.StartsWith(field, StringComparison.Ordinal))
+            .Sum(line => double.Parse(line[(field.Length + 1)..^2], CultureInfo.InvariantCulture)) * 1024 / 1e6;
+}

@@ -1,0 +1,53 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+using Rondo.Cli.Load;
+
+namespace Rondo.Comparisons.Peers;
+
+/// <summary>Rondo's own playlists and chunks as plain files, so that nginx serves the same bytes.</summary>
+internal static class StaticCopy
+{
+    private const int DontNeed = 4;
+
+    /// <summary>Answers with the address of each media segment.</summary>
+    public static async Task<List<Uri>> SaveAsync(LocalCluster cluster, string name, string root)
+    {
+        var master = new Uri(cluster.VodUrl(name));
+        var segments = new List<Uri>();
+        foreach (var playlist in Playlists.Choose(await File.ReadAllTextAsync(await SaveAsync(master))).Select(uri => new Uri(master, uri)))
+        {
+            foreach (var piece in Playlists.Pieces(await File.ReadAllTextAsync(await SaveAsync(playlist))))
+            {
+                await SaveAsync(new(playlist, piece.Uri));
+                segments.AddRange(piece.Duration > TimeSpan.Zero ? [new(playlist, piece.Uri)] : []);
+            }
+        }
+
+        return segments;
+
+        async Task<string> SaveAsync(Uri address)
+        {
+            var path = root + address.AbsolutePath;
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            await File.WriteAllBytesAsync(path, await cluster.Http.GetByteArrayAsync(address));
+            return path;
+        }
+    }
+
+    /// <summary>Takes the files out of the page cache, and leaves the rest of the machine's alone.</summary>
+    public static async Task ChillAsync(string root)
+    {
+        (await Programs.RunAsync("sync", "-f", root)).Checked();
+        foreach (var path in Directory.EnumerateFiles(root, "*", SearchOption.AllDirectories))
+        {
+            using var file = File.OpenHandle(path);
+            if (posix_fadvise(file, 0, 0, DontNeed) != 0)
+            {
+                throw new IOException($"{path} could not be dropped from the page cache.");
+            }
+        }
+    }
+
+    [DllImport("libc")]
+    private static extern int posix_fadvise(SafeFileHandle file, long offset, long length, int advice);
+}

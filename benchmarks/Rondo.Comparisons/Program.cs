@@ -1,0 +1,26 @@
+using Rondo.Comparisons.Scenarios;
+
+Dictionary<string, Func<Task>> scenarios = new()
+{
+    ["overload-constant"] = () => Overload.RunAsync(bursty: false),
+    ["overload-bursty"] = () => Overload.RunAsync(bursty: true),
+    ["popular"] = Popular.RunAsync,
+    ["chunks"] = ChunkSpeed.RunAsync,
+    ["ingest"] = IngestSpeed.RunAsync,
+    ["crowd"] = Scale.CrowdAsync,
+    ["long-title"] = Scale.LongTitleAsync,
+};
+
+if (args.Length == 0 || !args.All(scenarios.ContainsKey))
+{
+    Console.Error.WriteLine($"Name one or more of: {string.Join(", ", scenarios.Keys)}");
+    return 2;
+}
+
+foreach (var name in args)
+{
+    Console.WriteLine($"\n## {name}\n");
+    await scenarios[name]();
+}
+
+return 0;

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+
+namespace Rondo.Comparisons.Scenarios;
+
+/// <summary>A 2 GB file into one storage node, from the edit of the manifest to Ready, beside <c>ffmpeg -c copy</c> to a synced file.</summary>
+internal static class IngestSpeed
+{
+    private const int Runs = 5;
+
+    public static async Task RunAsync()
+    {
+        var minute = await Clips.VideoAsync(seconds: 60, kilobits: 8000);
+        var manifest = Manifests.Cluster("layout: {copies: 1}", storage: 1, disk: "bandwidth: 10G, iops: 100000");
+        await using var cluster = await LocalCluster.StartAsync(manifest);
+        var (source, copy) = (Path.Combine(cluster.Aside, "large.mp4"), Path.Combine(cluster.Aside, "copy.mp4"));
+        (await Programs.RunAsync("ffmpeg", "-v", "error", "-stream_loop", "33", "-i", minute, "-c", "copy", source)).Checked();
+        (await Programs.RunAsync("sync", source)).Checked();
+
+        var peaks = new Dictionary<int, double>();
+        var up = ParentOf((int)(await cluster.NodeAsync("storage-0"))["pid"]!);
+        var (ours, theirs) = await Figures.AlternateAsync(Runs, IngestAsync, CopyAsync);
+        Figures.Header("Size", "Rondo", "ffmpeg", "Ratio", "Largest process");
+        Figures.Row($"{new FileInfo(source).Length / 1e9:0.00} GB", $"{ours:0.0} s", $"{theirs:0.0} s", $"{ours / theirs:0.00}", $"{peaks.Values.Max():0} MB");
+
+        async Task<double> IngestAsync()
+        {
+            var (clock, before) = (Stopwatch.StartNew(), cluster.Output.Split(" is ready: ").Length);
+            cluster.Apply(manifest + Manifests.Object("large", source));
+            await Wait.UntilAsync(() => NotePeaks(up, peaks) && cluster.Output.Split(" is ready: ").Length > before);
+            var seconds = clock.Elapsed.TotalSeconds;
+            cluster.Apply(manifest);
+            await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 0);
+            (await Programs.RunAsync("sync", "-f", source)).Checked();
+            return seconds;
+        }
+
+        async Task<double> CopyAsync()
+        {
+            var clock = Stopwatch.StartNew();
+            (await Programs.RunAsync("ffmpeg", "-v", "error", "-i", source, "-c", "copy", copy)).Checked();
+            (await Programs.RunAsync("sync", copy)).Checked();
+            var seconds = clock.Elapsed.TotalSeconds;
+            File.Delete(copy);
+            (await Programs.RunAsync("sync", "-f", source)).Checked();
+            return seconds;
+        }
+    }
+
+    private static int ParentOf(int pid) => int.Parse(File.ReadAllText($"/proc/{pid}/stat").Split(") ")[^1].Split(' ')[1]);
+
+    /// <summary>Notes the peak memory of a process and of all below it. False if one of them has just ended.</summary>
+    private static bool NotePeaks(int pid, Dictionary<int, double> peaks)
+    {
+        try
+        {
+            peaks[pid] = Math.Max(peaks.GetValueOrDefault(pid), Figures.Megabytes(pid, "VmHWM"));
+            return Directory.GetDirectories($"/proc/{pid}/task")
+                .SelectMany(thread => File.ReadAllText($"{thread}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .All(child => NotePeaks(int.Parse(child), peaks));
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+}
