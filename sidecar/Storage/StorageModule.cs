@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Rondo.Api.Clusters;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Storage.Disks;
@@ -31,6 +32,7 @@ internal sealed class StorageModule : IRoleModule
             .AddSingleton<INodeRole>(provider => provider.GetRequiredService<StorageNode>())
             .AddHostedService(provider => provider.GetRequiredService<StorageNode>())
             .AddHostedService(provider => provider.GetRequiredService<RebuildQueue>())
+            .AddHostedService(provider => ActivatorUtilities.CreateInstance<PackUpkeep>(provider, Spec(provider.GetRequiredService<MapHolder>())))
             .AddSingleton<PackStoreService>()
             .AddSingleton<ChunkService>()
             .AddSingleton<IServiceMethodProvider<ChunkService>, ChunkService.Methods>();
@@ -41,6 +43,8 @@ internal sealed class StorageModule : IRoleModule
         endpoints.MapGrpcService<PackStoreService>();
         endpoints.MapGrpcService<ChunkService>();
     }
+
+    private static Func<DiskSpec> Spec(MapHolder maps) => () => maps.Spec.Storage.Disk;
 
     private static Func<string, CallInvoker?> Peers(IServiceProvider services, NodeOptions options)
     {

@@ -1,6 +1,8 @@
 using Grpc.Core;
 using Prometheus;
+using Rondo.Core.Admission.Disks.Policies;
 using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Placing;
 
 namespace Rondo.Sidecar.Storage.Disks;
 
@@ -24,6 +26,7 @@ internal sealed class DiskEngine : IDisposable
     private readonly IDisposable _gauges;
     private TimeSpan _lastEnded;
     private TimeSpan _modelFreeAt;
+    private Scattering? _scattering;
     private bool _stopped;
 
     public DiskEngine(DiskSettings settings, TimeProvider time, IMetricFactory metrics)
@@ -58,8 +61,21 @@ internal sealed class DiskEngine : IDisposable
     {
         lock (_gate)
         {
-            _controller.Configure(settings, Now);
+            // A change prices every booking again, so policies that have no use for the scattering are spared it.
+            _scattering = settings.Disk == Settings.Disk ? _scattering : null;
+            var wanted = settings.Policy is DiskPolicyKind.RoundRobin or DiskPolicyKind.Qpms;
+            _controller.Configure(settings with { Scattering = wanted ? _scattering : null }, Now);
             Monitor.Pulse(_gate);
+        }
+    }
+
+    /// <summary>Says how far apart the chunks of a strand lie on this disk; null when that is not known.</summary>
+    public void Scatter(Scattering? scattering)
+    {
+        lock (_gate)
+        {
+            _scattering = scattering;
+            Configure(Settings);
         }
     }
 

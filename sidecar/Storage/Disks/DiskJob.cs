@@ -5,8 +5,8 @@ namespace Rondo.Sidecar.Storage.Disks;
 /// <summary>Blocking work that takes its turn on a disk.</summary>
 internal sealed class DiskJob(ReadPurpose purpose, long address, int bytes, Action work) : DiskRead(purpose, address, bytes)
 {
-    /// <summary>Writes take disk time too, but are not counted as reads.</summary>
-    public bool IsWrite { get; init; }
+    /// <summary>Writing a pack or reading its index takes disk time too, but is not counted as a read.</summary>
+    public bool IsChunkRead { get; init; }
 
     public Action Work { get; } = work;
 

@@ -18,7 +18,7 @@ internal sealed class DiskMetrics(IMetricFactory metrics)
 
     public void Completed(DiskJob job, TimeSpan taken, bool late)
     {
-        if (!job.IsWrite)
+        if (job.IsChunkRead)
         {
             _reads[(int)job.Purpose].Inc();
             _bytes[(int)job.Purpose].Inc(job.Bytes);

@@ -23,23 +23,15 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
 
     public async Task<DiskSettings> SettingsAsync(DiskSpec disk, AdmissionSpec admission, CancellationToken cancel)
     {
-        if (disk.Bandwidth is null || disk.Iops is null)
+        if (disk.ToModel() is not { } model)
         {
             _calibration ??= Stored() ?? await MeasureAsync(cancel);
+            model = disk.ToModel(new RatedDisk((double)_calibration.Bandwidth / sharers, (double)_calibration.Iops / sharers))!;
         }
 
-        var model = new RatedDisk(
-            disk.Bandwidth?.Value ?? ((double)_calibration!.Bandwidth / sharers), disk.Iops ?? ((double)_calibration!.Iops / sharers));
-        return new(model)
-        {
-            ReadAhead = admission.ReadAhead.Value,
-            Headroom = admission.Headroom,
-            FailuresToTolerate = admission.FailuresToTolerate,
-            Lease = BookingRecords.Lease,
-
-            // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
-            Paced = disk.Bandwidth is not null || sharers > 1,
-        };
+        // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
+        var settings = disk.ToSettings(admission, model);
+        return settings with { Lease = BookingRecords.Lease, Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
     }
 
     private Calibration? Stored()

@@ -66,10 +66,21 @@ internal sealed class PackFile : IDisposable
 
     public PackIndex ReadIndex() => PackIndex.Parse(Read(Header.Index, "index"), Header.Index.Offset);
 
-    public List<(long Offset, long Address)> Extents() => Posix.Extents(_file);
+    /// <summary>Where the file system will not say, the file is taken to be in one piece, at a place of its own.</summary>
+    public FileExtents Extents() => new(Posix.Extents(_file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))]);
 
-    /// <summary>Makes the next reads of the label, index and title come from the disk.</summary>
-    public void DropCache() => Posix.DropCache(_file);
+    /// <summary>Checks all but the chunks, from the disk rather than the page cache.</summary>
+    public PackIndex Verify(PackLabel expected)
+    {
+        Posix.DropCache(_file);
+        if (RandomAccess.GetLength(_file) is var length && length != Header.FileLength)
+        {
+            throw new InvalidDataException($"it is {length} bytes long instead of {Header.FileLength}");
+        }
+
+        Read(Header.Title, "title");
+        return ReadLabel().Equals(expected) ? ReadIndex() : throw new InvalidDataException("it has been replaced by another pack");
+    }
 
     public void Dispose() => _file.Dispose();
 

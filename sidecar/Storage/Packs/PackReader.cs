@@ -52,8 +52,11 @@ internal sealed class PackReader(PackFolder folder, DiskEngine disk, IMetricFact
     {
         var entry = map.Index.Entries[place];
         ChunkBuffer buffer = null!;
-        var job = new DiskJob(Purpose(request), map.Addresses[place], entry.Length, () => buffer = Guard(pack, () => PackFile.ReadChunk(pack.Path, entry)))
+        void Read() => buffer = Guard(pack, () => PackFile.ReadChunk(pack.Path, entry));
+        var address = pack.Layout?.Places is { } places && place < places.Length ? places[place].Address : map.Addresses[place];
+        var job = new DiskJob(Purpose(request), address, entry.Length, Read)
         {
+            IsChunkRead = true,
             Reservation = request.Reservation,
             Step = request.Step,
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
@@ -89,11 +92,14 @@ internal sealed class PackReader(PackFolder folder, DiskEngine disk, IMetricFact
 
     public PackMap Map(StoredPack pack) => Guard(pack, () => _maps.Of(pack));
 
-    public T Inspect<T>(StoredPack pack, Func<PackFile, T> read) => Guard(pack, () =>
+    /// <summary>Reads parts of a pack other than its chunks, in spare time.</summary>
+    public async Task<T> InspectAsync<T>(StoredPack pack, Func<PackFile, T> read, CancellationToken cancel)
     {
-        using var file = PackFile.Open(pack.Path);
-        return read(file);
-    });
+        const int TypicalBytes = 16 << 10;
+        T result = default!;
+        await disk.RunAsync(new(ReadPurpose.Background, 0, TypicalBytes, () => result = Inspect(pack, read)), cancel);
+        return result;
+    }
 
     private static ReadPurpose Purpose(ReadRequest request) => request.Purpose switch
     {
@@ -101,6 +107,12 @@ internal sealed class PackReader(PackFolder folder, DiskEngine disk, IMetricFact
         ReadRequest.Types.Purpose.Background => ReadPurpose.Background,
         _ => ReadPurpose.Spare,
     };
+
+    private T Inspect<T>(StoredPack pack, Func<PackFile, T> read) => Guard(pack, () =>
+    {
+        using var file = PackFile.Open(pack.Path);
+        return read(file);
+    });
 
     private T Guard<T>(StoredPack pack, Func<T> read)
     {

@@ -92,7 +92,7 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
 
         if (disk.HasStreams)
         {
-            await disk.RunAsync(new(ReadPurpose.Background, 0, bytes, Guarded) { IsWrite = true }, cancel);
+            await disk.RunAsync(new(ReadPurpose.Background, 0, bytes, Guarded), cancel);
         }
         else
         {

@@ -7,12 +7,21 @@ namespace Rondo.Api.Clusters;
 public enum AdmissionPolicy
 {
     Vector,
+    WorstCase,
+    Periodic,
+    RoundRobin,
+    Qpms,
 }
 
+[Rule("!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'", "confidence goes with policy RoundRobin or Qpms")]
 public sealed record AdmissionSpec
 {
     [Description("The test that a storage node applies to each new stream.")]
     public AdmissionPolicy Policy { get; init; } = AdmissionPolicy.Vector;
+
+    [Description("Makes RoundRobin and Qpms statistical: the probability with which a round must fit. Left out: always.")]
+    [Bounds(0.5, 0.999999)]
+    public double? Confidence { get; init; }
 
     [Description("How many storage nodes may fail without a stall. Disk time is held back for their load.")]
     [Bounds(0, 2)]
