@@ -40,13 +40,6 @@ internal sealed class AdmissionService(
 
     public void Dispose() => _turns.Dispose();
 
-    private static AdmissionRules Rules(MediaClusterSpec spec) => new(
-        spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening,
-        spec.Cache.EffectiveGangWindow,
-        spec.Admission.Headroom,
-        spec.Admission.FailuresToTolerate,
-        spec.Playback.StreamsPerClient);
-
     private async Task<StreamSchedule> ScheduleAsync(AdmitRequest request)
     {
         try
@@ -67,7 +60,7 @@ internal sealed class AdmissionService(
         }
 
         var coordinator = new AdmissionCoordinator(new RemoteParties(office, leadership, peers, health, clock), office.Directory);
-        var result = await coordinator.AdmitAsync(request, Rules(maps.Spec));
+        var result = await coordinator.AdmitAsync(request, maps.Spec.ToAdmissionRules());
 
         // Refusals are not counted, or one client that retries would make any title popular.
         if (result.Refusal is null && request.Arrival == Arrival.New)

@@ -24,9 +24,6 @@ internal sealed class ManagerLoop(
 {
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>Longer than a round of reports with one silent node in it.</summary>
-    private static readonly TimeSpan TakeOverAfter = TimeSpan.FromSeconds(4);
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(Period, clock.Provider);
@@ -51,15 +48,10 @@ internal sealed class ManagerLoop(
     {
         var map = maps.Map;
         var replies = (await Task.WhenAll(map.Members(Role.Interface).Select(home => AskAsync(home.Name, new())))).OfType<SyncReply>().ToArray();
-
-        // Standbys wait in the order of the map, so that they seldom try at once.
-        var rank = map.Members(Role.Manager).Select(member => member.Name).ToList().IndexOf(options.Name);
-        var patience = TakeOverAfter + TimeSpan.FromSeconds(rank);
-        var vacant = replies.All(reply =>
-            reply.SilentMs > patience.TotalMilliseconds || reply.Term.Manager == options.Name || (reply.Term.Number == 0 && rank == 0));
-        if (rank >= 0 && replies.Length > 0 && vacant)
+        Allegiance[] homes = [.. replies.Select(reply => new Allegiance(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)))];
+        if (Succession.NextTerm(options.Name, map.Members(Role.Manager).Select(member => member.Name), homes) is { } number)
         {
-            leadership.TakeCharge(new() { Number = replies.Max(reply => reply.Term.Number) + 1, Manager = options.Name }, Network());
+            leadership.TakeCharge(new() { Number = number, Manager = options.Name }, Network());
         }
     }
 
@@ -156,9 +148,5 @@ internal sealed class ManagerLoop(
 
     private NetworkSettings Network() => new(maps.Spec.Network, maps.Map.Cluster);
 
-    private PopularityRules Popularity()
-    {
-        var cache = maps.Spec.Cache;
-        return new(cache.PopularWindow.Value, cache.PopularStreams, cache.Policy == CachePolicy.None ? 0 : cache.Size.Value);
-    }
+    private PopularityRules Popularity() => maps.Spec.Cache.ToPopularityRules();
 }

@@ -39,7 +39,4 @@ internal static class FeedRecords
     public static async ValueTask<SeatedFeed> ToFeedAsync(this FeedRecord record, ShowingCatalog catalog, TimeSpan now) => new(
         new(record.Reservation, await record.Schedule.ToScheduleAsync(catalog), now - TimeSpan.FromTicks(record.AgeTicks), record.Cached),
         [.. record.Seats.Select(ToSeat)]);
-
-    public static bool Outranks(this Term term, Term other) =>
-        term.Number != other.Number ? term.Number > other.Number : string.CompareOrdinal(term.Manager, other.Manager) > 0;
 }

@@ -5,7 +5,6 @@ using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
-using Rondo.Sidecar.Playback;
 using Rondo.Sidecar.Storage.Disks;
 using Rondo.Sidecar.Storage.Packs;
 using Rondo.Sidecar.Storage.Repair;

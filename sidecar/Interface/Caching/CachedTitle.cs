@@ -1,5 +1,5 @@
+using Rondo.Core.Caching;
 using Rondo.Core.Streams;
-using Rondo.Core.Titles;
 using Rondo.Protocol.Buffers;
 using Rondo.Sidecar.Interface.Reading;
 using static Rondo.Sidecar.Interface.Reading.ChunkTable;
@@ -12,32 +12,24 @@ internal sealed class CachedTitle : IDisposable
 {
     private readonly List<HeldChunk> _pinned = [];
 
-    /// <summary>Every chunk that starts before this media time is in memory.</summary>
-    private TimeSpan _pinnedBefore = TimeSpan.MaxValue;
-
     /// <summary>The memory setting under which its chunks were pinned.</summary>
     public required long Budget { get; init; }
 
-    public long PinnedBytes { get; private set; }
+    /// <summary>Null until they are pinned.</summary>
+    public FirstChunks? First { get; private set; }
+
+    public long PinnedBytes => First?.Bytes ?? 0;
 
     /// <summary>The reservations that count on it.</summary>
     public HashSet<ulong> Users { get; } = [];
 
-    public bool InMemory(Segment segment) => segment.Strand.ToTime(segment.Chunk.Start + segment.Chunk.Duration) <= _pinnedBefore;
-
-    public async Task PinAsync(Showing whole, long mostBytes, ChunkTable chunks, TimeSpan now, CancellationToken cancel)
+    /// <param name="taken">The memory that other titles' first chunks take.</param>
+    public async Task PinAsync(Showing whole, long taken, ChunkTable chunks, TimeSpan now, CancellationToken cancel)
     {
-        var segments = whole.Programme.Tracks.Where(track => track.Kind != StrandKind.Text).SelectMany(track => track.Segments);
-        foreach (var segment in segments.OrderBy(segment => segment.Strand.ToTime(segment.Chunk.Start)))
+        First = new(whole, Budget, taken, BufferPool.CapacityFor);
+        foreach (var segment in First.Segments)
         {
-            if (PinnedBytes + BufferPool.CapacityFor(segment.Chunk.Length) > mostBytes)
-            {
-                _pinnedBefore = segment.Strand.ToTime(segment.Chunk.Start);
-                return;
-            }
-
             _pinned.Add(chunks.Hold(new(whole, segment, Purpose.Background, now)));
-            PinnedBytes += _pinned[^1].Capacity;
             await _pinned[^1].Loaded.WaitAsync(cancel);
         }
     }

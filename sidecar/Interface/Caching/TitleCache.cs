@@ -4,8 +4,10 @@ using Microsoft.Extensions.Logging;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Caching;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Interface.Reading;
 using Rondo.Sidecar.Playback;
@@ -25,9 +27,6 @@ internal sealed class TitleCache(
     NodeClock clock,
     ILogger<TitleCache> log) : BackgroundService
 {
-    /// <summary>First chunks take up to half the memory, shared by the four titles that came first.</summary>
-    private const int PinnedTitles = 4;
-
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(30);
 
@@ -57,15 +56,13 @@ internal sealed class TitleCache(
     {
         lock (_lock)
         {
-            var (schedule, lanes) = (feed.Schedule, feed.Schedule.Lanes);
+            var schedule = feed.Schedule;
             if (!schedule.Showing.Titles.All(title => _titles.ContainsKey(title.Id) && IsOffered(title.Id)))
             {
                 return new(Resource.Disk, options.Name, RetryAfter);
             }
 
-            var reads = schedule.Reads(clock.Now - feed.Zero).Select(scheduled => scheduled.Read).Where(read =>
-                lanes[read.Step % lanes.Count].Segment(read.Step / lanes.Count) is var segment && !_titles[segment.Title.Id].InMemory(segment));
-            var demand = new DiskDemand([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), schedule.Showing.OnTimeFraction);
+            var demand = FirstChunks.DemandBeyond(feed, clock.Now, title => _titles[title.Id].First!);
             var request = new DiskRequest(feed.Reservation, demand, precedence) { Replaces = replaces };
             if (disk.Engine.Decide((controller, now) => controller.Reserve(request, now)) is { } later)
             {
@@ -167,8 +164,7 @@ internal sealed class TitleCache(
             {
                 await disk.FillAsync(missing, cancel);
                 var whole = await catalog.GetAsync(new(id.Name, id.Version, PlaybackRequest.Whole));
-                var share = Math.Min(title.Budget / 2 / PinnedTitles, (title.Budget / 2) - recent.PinnedBytes);
-                await title.PinAsync(whole, share, chunks, clock.Now, cancel);
+                await title.PinAsync(whole, recent.PinnedBytes, chunks, clock.Now, cancel);
                 lock (_lock)
                 {
                     _titles[whole.Titles[0].Id] = title;

@@ -1,5 +1,6 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Seating;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Sidecar.Interface.Reading;
@@ -9,28 +10,9 @@ using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>A feed on its home: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.</summary>
-internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : IDisposable
+internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : HomedFeed(feed), IDisposable
 {
     private readonly Dictionary<int, TrackBuffer> _tracks = [];
-
-    public Feed Feed { get; set; } = feed;
-
-    public Dictionary<ulong, Viewer> Viewers { get; } = [];
-
-    /// <summary>Until this time, on the node's clock, every chunk is kept so that a follower can start at once.</summary>
-    public TimeSpan JoinableUntil { get; set; }
-
-    /// <summary>The lag that <see cref="Buffers"/> is sized for.</summary>
-    public TimeSpan BufferedLag { get; set; }
-
-    public InterfaceLoad Buffers { get; set; }
-
-    /// <summary>The storage nodes whose leases it renews. Those marked true must be sent the schedule again.</summary>
-    public Dictionary<string, bool> Leases { get; } = [];
-
-    public Showing Showing => Feed.Schedule.Showing;
-
-    public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Seat.Lag);
 
     public void Advance(TimeSpan now, TimeSpan readAhead)
     {

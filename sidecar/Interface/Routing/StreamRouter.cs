@@ -41,7 +41,8 @@ internal sealed class StreamRouter(NodeOptions options, MapHolder maps, FeedTabl
                 return buffer;
             }
 
-            var result = await manager.AdmitAsync(new(new(request.Viewer, client()), ScheduleFrom(request), options.Name, arrival, home), cancel);
+            var schedule = StreamSchedule.Resuming(request.Showing, request.Segment, request.Position);
+            var result = await manager.AdmitAsync(new(new(request.Viewer, client()), schedule, options.Name, arrival, home), cancel);
             if (result.Refusal is not null)
             {
                 return null;
@@ -58,11 +59,6 @@ internal sealed class StreamRouter(NodeOptions options, MapHolder maps, FeedTabl
     /// <summary>The viewer may have moved to any home, so all are told.</summary>
     public Task CloseAsync(ulong viewer) => Task.WhenAll(maps.Map.Members(Role.Interface).Select(home =>
         Peers.TryAsync(() => peers.Home(home.Name).UnseatAsync(new() { Viewer = viewer }, deadline: clock.After(TimeSpan.FromSeconds(2))))));
-
-    /// <summary>The player may be aiming at any moment of the segment, so the schedule assumes one near its end.</summary>
-    private static StreamSchedule ScheduleFrom(SegmentRequest request) => request.Position == 0
-        ? new(request.Showing)
-        : new(request.Showing, From: request.Segment.Start, Skip: TimeSpan.FromTicks(Math.Max(0, (request.Segment.Duration - StreamSchedule.Opening).Ticks)));
 
     private string? LastKnownHome(ulong viewer)
     {

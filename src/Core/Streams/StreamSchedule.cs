@@ -28,6 +28,11 @@ internal sealed record StreamSchedule(Showing Showing, bool Wide = false, TimeSp
 
     public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Showing.HasAlternatives);
 
+    /// <summary>For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.</summary>
+    public static StreamSchedule Resuming(Showing showing, Segment segment, int position) => position == 0
+        ? new(showing)
+        : new(showing, From: segment.Start, Skip: TimeSpan.FromTicks(Math.Max(0, (segment.Duration - Opening).Ticks)));
+
     /// <summary>The deadline of the chunk that starts at this time of the programme.</summary>
     public TimeSpan Due(TimeSpan start)
     {

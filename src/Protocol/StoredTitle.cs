@@ -1,9 +1,8 @@
 using Rondo.Core.Layout;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Protocol;
 
-namespace Rondo.Sidecar.Playback;
+namespace Rondo.Protocol;
 
 /// <summary>Where the map says that one version lies.</summary>
 /// <param name="lacking">Nodes of the placement that have lost their pack.</param>

@@ -1,9 +1,8 @@
-using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
-namespace Rondo.Sidecar.Interface.Feeds;
+namespace Rondo.Core.Admission.Seating;
 
 /// <summary>What a home knows of one player, which is only what it has asked for and when.</summary>
 internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeSpan now)

@@ -1,0 +1,38 @@
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Seating;
+using Rondo.Core.Caching;
+using Rondo.Core.Network;
+using Rondo.Core.Streams;
+
+namespace Rondo.Api.Clusters;
+
+/// <summary>What a cluster's spec means to the manager and the homes. The sidecar and the simulator both read it here.</summary>
+internal static class ClusterRules
+{
+    public static AdmissionRules ToAdmissionRules(this MediaClusterSpec spec) => new(
+        spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening,
+        spec.Cache.EffectiveGangWindow,
+        spec.Admission.Headroom,
+        spec.Admission.FailuresToTolerate,
+        spec.Playback.StreamsPerClient);
+
+    public static HomeRules ToHomeRules(this MediaClusterSpec spec)
+    {
+        var serving = spec.Interface.Serving;
+        return new(
+            new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, spec.Admission.Headroom),
+            spec.Admission.ReadAhead.Value,
+            spec.Cache.EffectiveGangWindow);
+    }
+
+    public static PopularityRules ToPopularityRules(this CacheSpec cache) =>
+        new(cache.PopularWindow.Value, cache.PopularStreams, cache.Policy == CachePolicy.None ? 0 : cache.Size.Value);
+
+    public static NetworkPlan ToPlan(this NetworkSpec network, IEnumerable<(string Name, Site Site, Cell Cell)> nodes) => new(
+        network.Topology == NetworkTopology.Mesh
+            ? new MeshTopology(nodes.ToDictionary(node => node.Name, node => node.Cell))
+            : new TreeTopology(nodes.ToDictionary(node => node.Name, node => node.Site)),
+        network.LinkBandwidth.Value,
+        (network.Links ?? []).GroupBy(link => new Link(link.From, link.To))
+            .ToDictionary(same => same.Key, same => same.Min(link => link.Bandwidth.Value)));
+}

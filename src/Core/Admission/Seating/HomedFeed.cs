@@ -1,0 +1,36 @@
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Admission.Seating;
+
+/// <summary>What a home has promised one feed. A driver derives from it to carry the reads.</summary>
+internal class HomedFeed(Feed feed)
+{
+    public Feed Feed { get; set; } = feed;
+
+    public Dictionary<ulong, Viewer> Viewers { get; } = [];
+
+    /// <summary>Until this time, on the node's clock, every chunk is kept so that a follower can start at once.</summary>
+    public TimeSpan JoinableUntil { get; set; }
+
+    /// <summary>The lag that <see cref="Buffers"/> is sized for.</summary>
+    public TimeSpan BufferedLag { get; set; }
+
+    public InterfaceLoad Buffers { get; set; }
+
+    /// <summary>The storage nodes whose leases it renews. Those marked true must be sent the schedule again.</summary>
+    public Dictionary<string, bool> Leases { get; } = [];
+
+    public Showing Showing => Feed.Schedule.Showing;
+
+    public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Seat.Lag);
+
+    public void Lease(bool resend)
+    {
+        Leases.Clear();
+        foreach (var node in Feed.Cached ? [] : Showing.Nodes)
+        {
+            Leases[node] = resend;
+        }
+    }
+}
