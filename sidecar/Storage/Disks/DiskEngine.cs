@@ -14,6 +14,9 @@ internal sealed class DiskEngine : IDisposable
     /// <summary>Short reads overlap, to hide a fast device's latency; long ones go one by one, to keep the round's order.</summary>
     private static readonly TimeSpan MostOverlap = TimeSpan.FromMilliseconds(5);
 
+    /// <summary>Behind a read up to this long a second may wait in the device, so that a busy processor leaves no gap.</summary>
+    private static readonly TimeSpan MostPaired = TimeSpan.FromMilliseconds(50);
+
     /// <summary>How much oversleeping a modelled disk makes up for.</summary>
     private static readonly TimeSpan MostCatchUp = TimeSpan.FromMilliseconds(100);
 
@@ -171,7 +174,7 @@ internal sealed class DiskEngine : IDisposable
             {
                 var modelled = Settings.Disk.IsModelled;
                 var now = Now;
-                if (_controller.InFlight > (modelled ? TimeSpan.Zero : MostOverlap))
+                if (_controller.Reading > 0 && (modelled || _controller.InFlight > (_controller.Reading == 1 ? MostPaired : MostOverlap)))
                 {
                     Monitor.Wait(_gate);
                 }

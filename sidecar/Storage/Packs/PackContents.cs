@@ -33,6 +33,10 @@ internal static class PackContents
         return new(strand, index, chunk.Start / scale, chunk.Duration / scale, chunk.Length);
     }
 
+    /// <summary>The chunk's index entry, but for its offset.</summary>
+    public static PackEntry Entry(this Title title, HeldChunk held) =>
+        new(held.Strand, held.Index, 0, held.Bytes, (int)(held.Plays * 1000), title.Strands[held.Strand].Chunks[held.Index].Checksum);
+
     public static IEnumerable<HeldChunk> Owed(this Title title, Func<StrandKind, int, bool> isOwed) => title.Strands.SelectMany(strand =>
         Enumerable.Range(0, strand.Chunks.Count).Where(index => isOwed(strand.Kind, index)).Select(index => title.Held(strand.Id, index)));
 

@@ -13,8 +13,7 @@ internal sealed class PackFolder
     private const int MostWrites = 256;
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, List<PackSlot>> _objects = [];
-    private readonly ChangeLog _changes = new();
+    private readonly PackCatalog _catalog = new();
     private readonly string _packs;
     private readonly string _drafts;
     private readonly ILogger _log;
@@ -45,14 +44,14 @@ internal sealed class PackFolder
 
     public long FreeBytes => Math.Clamp(Size - StoredBytes - _claimedBytes, 0, Posix.FreeBytes(_packs));
 
-    public ulong Revision => _changes.Revision;
+    public ulong Revision => _catalog.Revision;
 
     /// <summary>The packs of a version: whole ones first, then by latest generation.</summary>
     public StoredPack[] Find(ObjectVersion version)
     {
         lock (_lock)
         {
-            StoredPack[] packs = [.. Slots(version.Name).Where(slot => slot.Key.Version == version.Version).Select(slot => slot.Stored).OfType<StoredPack>()];
+            StoredPack[] packs = [.. _catalog.Of(version.Name).Where(slot => slot.Key.Version == version.Version).Select(slot => slot.Stored).OfType<StoredPack>()];
             Array.Sort(packs, (one, other) => (one.Damage is not null, other.Key.Generation).CompareTo((other.Damage is not null, one.Key.Generation)));
             return packs;
         }
@@ -62,7 +61,7 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            return [.. _objects.Values.SelectMany(slots => slots).Where(slot => !slot.IsForeign).Select(slot => slot.Stored).OfType<StoredPack>()];
+            return [.. _catalog.All.Where(slot => !slot.IsForeign).Select(slot => slot.Stored).OfType<StoredPack>()];
         }
     }
 
@@ -70,15 +69,7 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            var changed = request.Name.Length == 0 ? _changes.NamesSince(request.SinceRevision) : null;
-            IEnumerable<string> names = request.Name.Length > 0 ? [request.Name] : changed ?? (IEnumerable<string>)_objects.Keys;
-            return new()
-            {
-                Revision = Revision,
-                Partial = changed is not null,
-                ChangedNames = { changed ?? [] },
-                Packs = { names.SelectMany(Slots).Where(slot => slot.IsListed).Select(slot => slot.Summary()) },
-            };
+            return _catalog.List(request);
         }
     }
 
@@ -94,7 +85,7 @@ internal sealed class PackFolder
                 throw Faults.Full($"The node is writing {MostWrites} packs already.");
             }
 
-            var slot = Slot(work.Key);
+            var slot = _catalog.FindOrAdd(work.Key);
             if (slot.IsForeign)
             {
                 throw Faults.Of(StatusCode.FailedPrecondition, $"The pack of {work.Key} is left alone: {slot.Stored!.Foreign}.");
@@ -107,8 +98,8 @@ internal sealed class PackFolder
 
             slot.Work?.Cancel();
             _writes += rebuilding ? 0 : 1;
-            slot.Work = work;
-            Changed(slot);
+            (slot.Work, work.StuckAt) = (work, slot.FailedRebuild?.StuckAt);
+            _catalog.Changed(slot);
             return work;
         }
     }
@@ -121,7 +112,7 @@ internal sealed class PackFolder
         var doomed = new List<string>();
         lock (_lock)
         {
-            foreach (var slot in Slots(name).Where(slot => (version.Length == 0 || slot.Key.Version == version)
+            foreach (var slot in _catalog.Of(name).Where(slot => (version.Length == 0 || slot.Key.Version == version)
                 && (generation ?? slot.Key.Generation) == slot.Key.Generation && !slot.IsForeign).ToList())
             {
                 if (File.Exists(slot.Stored?.Path))
@@ -135,7 +126,7 @@ internal sealed class PackFolder
                 Replace(slot, null);
             }
 
-            var folder = doomed.Count > 0 && !_objects.ContainsKey(name) ? new DirectoryInfo(Path.Combine(_packs, name)) : null;
+            var folder = doomed.Count > 0 && _catalog.Of(name).Count == 0 ? new DirectoryInfo(Path.Combine(_packs, name)) : null;
             if (folder is { Exists: true } && !folder.EnumerateFileSystemInfos().Any())
             {
                 folder.Delete();
@@ -149,11 +140,11 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            if (pack.Damage is null && Holding(pack) is { } slot)
+            if (pack.Damage is null && _catalog.Holding(pack) is { } slot)
             {
                 pack.Damage = damage;
                 _log.PackDamaged(pack.Key, damage);
-                Changed(slot);
+                _catalog.Changed(slot);
             }
         }
     }
@@ -163,7 +154,7 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            if (Holding(pack) is { } slot && !File.Exists(pack.Path))
+            if (_catalog.Holding(pack) is { } slot && !File.Exists(pack.Path))
             {
                 _log.PackVanished(pack.Key);
                 Replace(slot, null);
@@ -175,23 +166,30 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            return Holding(pack) is not null;
+            return _catalog.Holding(pack) is not null;
         }
     }
 
     internal string NewDraftPath() => Path.Combine(Directory.CreateDirectory(_drafts).FullName, $"{Guid.NewGuid():N}.draft");
 
     /// <summary>A pack that replaces a damaged one may count on that one's space.</summary>
-    internal void Claim(PackWork work, long bytes)
+    internal void CheckRoom(PackWork work, long bytes)
     {
         lock (_lock)
         {
-            var replaced = Slots(work.Key.Name).Find(slot => slot.Key == work.Key)?.Stored?.Bytes ?? 0;
+            var replaced = _catalog.Find(work.Key)?.Stored?.Bytes ?? 0;
             if (StoredBytes + _claimedBytes + bytes - replaced > Size)
             {
                 throw Faults.Full($"The node is full: {work.Key.Object} does not fit its size of {Size} bytes, of which {StoredBytes} are taken.");
             }
+        }
+    }
 
+    internal void Claim(PackWork work, long bytes)
+    {
+        lock (_lock)
+        {
+            CheckRoom(work, bytes);
             work.Bytes += bytes;
             _claimedBytes += bytes;
         }
@@ -208,7 +206,7 @@ internal sealed class PackFolder
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             File.Move(draft, path, overwrite: true);
             (_claimedBytes, work.Bytes) = (_claimedBytes - work.Bytes, 0);
-            var slot = Slot(work.Key);
+            var slot = _catalog.FindOrAdd(work.Key);
             slot.FailedRebuild = null;
             Replace(slot, pack);
         }
@@ -224,10 +222,10 @@ internal sealed class PackFolder
         {
             (_claimedBytes, work.Bytes) = (_claimedBytes - work.Bytes, 0);
             _writes -= work.Rebuilding ? 0 : 1;
-            if (Slots(work.Key.Name).Find(slot => slot.Work == work) is { } slot)
+            if (_catalog.Find(work.Key) is { } slot && slot.Work == work)
             {
                 (slot.Work, slot.FailedRebuild) = (null, work.Failure is null ? null : work);
-                Changed(slot);
+                _catalog.Changed(slot);
             }
         }
     }
@@ -236,7 +234,7 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            _changes.Add(name);
+            _catalog.Changed(name);
         }
     }
 
@@ -249,7 +247,7 @@ internal sealed class PackFolder
         }
 
         var pack = StoredPack.Read(key, path);
-        Replace(Slot(key), pack);
+        Replace(_catalog.FindOrAdd(key), pack);
         if (pack.Foreign is not null)
         {
             _log.PackIgnored(path, pack.Foreign);
@@ -258,21 +256,6 @@ internal sealed class PackFolder
         {
             _log.PackDamaged(key, pack.Damage);
         }
-    }
-
-    private List<PackSlot> Slots(string name) => _objects.GetValueOrDefault(name) ?? [];
-
-    private PackSlot? Holding(StoredPack pack) => Slots(pack.Key.Name).Find(slot => slot.Stored == pack);
-
-    private PackSlot Slot(PackKey key)
-    {
-        var slots = _objects[key.Name] = Slots(key.Name);
-        if (slots.Find(slot => slot.Key == key) is not { } found)
-        {
-            slots.Add(found = new(key));
-        }
-
-        return found;
     }
 
     private void Replace(PackSlot slot, StoredPack? pack)
@@ -284,16 +267,6 @@ internal sealed class PackFolder
 
         StoredBytes += (pack?.Bytes ?? 0) - (slot.Stored?.Bytes ?? 0);
         slot.Stored = pack;
-        Changed(slot);
-    }
-
-    private void Changed(PackSlot slot)
-    {
-        if (slot.IsEmpty && _objects[slot.Key.Name].Remove(slot) && _objects[slot.Key.Name].Count == 0)
-        {
-            _objects.Remove(slot.Key.Name);
-        }
-
-        _changes.Add(slot.Key.Name);
+        _catalog.Changed(slot);
     }
 }

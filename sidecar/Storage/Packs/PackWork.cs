@@ -24,6 +24,9 @@ internal sealed class PackWork(PackFolder folder, PackLabel label, bool rebuildi
     /// <summary>Why a rebuild gave up. The folder goes on reporting it.</summary>
     public string? Failure { get; set; }
 
+    /// <summary>The chunk at which this rebuild, or else the one before it, gave up.</summary>
+    public (int Strand, int Index)? StuckAt { get; set; }
+
     public void Report(double progress)
     {
         var percent = double.IsFinite(progress) ? Math.Floor(Math.Clamp(progress, 0, 1) * 100) / 100 : Progress;

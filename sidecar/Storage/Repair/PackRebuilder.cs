@@ -41,19 +41,33 @@ internal sealed class PackRebuilder(PackFolder folder, PackReader reader, DiskEn
             cancel);
         var title = record.ToCheckedTitle(work.Key.Object);
         var owed = StrandMerge.Order([.. title.Owed(isOwed)]);
+        folder.CheckRoom(work, owed.Sum(held => DiskModel.Aligned(held.Bytes)));
+        async Task<ChunkBuffer> ChunkAsync(HeldChunk held)
+        {
+            var request = new ReadRequest { Id = id, Strand = held.Strand, Index = held.Index, Purpose = ReadRequest.Types.Purpose.Background };
+            work.StuckAt = (held.Strand, held.Index);
+            var chunk = await sources.FirstAsync(
+                title.Entry(held).ToString(),
+                from.NodesOf(title.Strands[held.Strand].Kind, held.Index),
+                () => reader.ReadAsync(request, cancel),
+                (node, token) => FetchAsync(node, request, title.Entry(held), token),
+                cancel);
+            work.StuckAt = null;
+            return chunk;
+        }
+
+        // Control asks again every few seconds, and there is no use in copying everything before a chunk that is still lost.
+        var stuckAt = work.StuckAt;
+        foreach (var held in owed.Where(held => (held.Strand, held.Index) == stuckAt))
+        {
+            (await ChunkAsync(held)).Dispose();
+        }
+
         using var writer = new PackWriter(folder, disk, work, owed.Sum(held => DiskModel.Aligned(held.Bytes)));
         for (var done = 0; done < owed.Length; done++)
         {
-            var (held, strand) = (owed[done], title.Strands[owed[done].Strand]);
-            var entry = new PackEntry(held.Strand, held.Index, 0, held.Bytes, (int)(held.Plays * 1000), strand.Chunks[held.Index].Checksum);
-            var request = new ReadRequest { Id = id, Strand = held.Strand, Index = held.Index, Purpose = ReadRequest.Types.Purpose.Background };
-            using var chunk = await sources.FirstAsync(
-                entry.ToString(),
-                from.NodesOf(strand.Kind, held.Index),
-                () => reader.ReadAsync(request, cancel),
-                (node, token) => FetchAsync(node, request, entry, token),
-                cancel);
-            await writer.AppendAsync(entry, chunk.Memory, cancel);
+            using var chunk = await ChunkAsync(owed[done]);
+            await writer.AppendAsync(title.Entry(owed[done]), chunk.Memory, cancel);
             work.Report((double)done / owed.Length);
         }
 

@@ -22,7 +22,6 @@ internal sealed class DiskController
     private TimeSpan _paidUntil;
     private TimeSpan? _idleSince;
     private long _head;
-    private int _reading;
 
     public DiskController(DiskSettings settings)
     {
@@ -39,7 +38,10 @@ internal sealed class DiskController
 
     public int Queued => _queue.Count;
 
-    /// <summary>The disk time of the reads that were handed out and are not complete.</summary>
+    /// <summary>How many reads were handed out and are not complete.</summary>
+    public int Reading { get; private set; }
+
+    /// <summary>The disk time of those reads.</summary>
     public TimeSpan InFlight { get; private set; }
 
     /// <summary>After <see cref="Next"/> gave nothing though reads wait: when to ask again.</summary>
@@ -107,7 +109,7 @@ internal sealed class DiskController
         WakeAt = null;
         if (_queue.Count == 0)
         {
-            _idleSince ??= _reading == 0 ? now : null;
+            _idleSince ??= Reading == 0 ? now : null;
             return null;
         }
 
@@ -134,7 +136,7 @@ internal sealed class DiskController
     public bool Complete(DiskRead read, TimeSpan taken, TimeSpan now)
     {
         InFlight -= read.Expected;
-        _reading--;
+        Reading--;
         _monitor.Record(taken, read.Expected);
         if (read.Purpose != ReadPurpose.Background)
         {
@@ -168,7 +170,7 @@ internal sealed class DiskController
     private void Advance(TimeSpan now)
     {
         _ledger.Advance(now);
-        _monitor.Advance(now, _reading > 0);
+        _monitor.Advance(now, Reading > 0);
     }
 
     private DiskState State(TimeSpan now)
@@ -204,7 +206,7 @@ internal sealed class DiskController
         read.Expected = TimeSpan.FromSeconds(Settings.Disk.Access(_head, read.Address, read.Bytes));
         _head = read.End();
         InFlight += read.Expected;
-        _reading++;
+        Reading++;
 
         // Due reads are never held back, but what they run up is forgiven beyond one read-ahead.
         _paidUntil = TimeSpan.FromTicks(Math.Clamp(_paidUntil.Ticks, (now - PaceBurst).Ticks, (now + Settings.ReadAhead).Ticks));

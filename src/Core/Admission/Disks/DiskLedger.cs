@@ -9,10 +9,13 @@ internal sealed class DiskLedger
     /// <summary>How far ahead the search for the tightest moment goes, on a disk so full that the slack never recovers.</summary>
     private const int SlackSlots = 2048;
 
+    private const int SmallestPurge = 1024;
+
     private readonly Dictionary<ulong, Booking> _bookings = [];
     private readonly LinkedList<Booking> _byExpiry = [];
-    private readonly PriorityQueue<BookedStep, long> _doneEarly = new();
     private readonly List<DemandVector> _real = [];
+    private PriorityQueue<BookedStep, long> _doneEarly = new();
+    private int _purgeAt = SmallestPurge;
     private DiskAccounts _accounts;
     private DiskAdmission _admission;
     private TimeSpan _now;
@@ -172,6 +175,13 @@ internal sealed class DiskLedger
         else
         {
             _doneEarly.Enqueue(step, step.Slot);
+        }
+
+        // A downloader reads hours ahead and leaves, and its steps would keep its booking in memory for all those hours.
+        if (_doneEarly.Count > _purgeAt)
+        {
+            _doneEarly = new(_doneEarly.UnorderedItems.Where(item => item.Element.Booking.Lease.List is not null));
+            _purgeAt = (2 * _doneEarly.Count) + SmallestPurge;
         }
     }
 
