@@ -55,7 +55,8 @@ public class AdmissionBenchmark
             .Select(step => new PlannedRead(step, TimeSpan.FromSeconds(delay + 1 + (2 * step)), ChunkBytes, TimeSpan.FromSeconds(2)))
             .ToArray();
         var standIns = Enumerable.Range(1, 3).ToDictionary(
-            peer => $"storage-{peer}", IReadOnlyList<PlannedRead> (peer) => [.. reads.Where(read => read.Step % 12 == (peer * 5) - 4)]);
+            peer => $"storage-{peer}", IReadOnlyList<PlannedRead> (peer) =>
+                [.. reads.Where(read => read.Step % 12 == (peer * 5) - 4)]);
         return new([.. reads.Where(read => read.Step % 4 == 0)], standIns, 1);
     }
 

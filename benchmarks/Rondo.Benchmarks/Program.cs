@@ -14,5 +14,6 @@ var config = DefaultConfig.Instance
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddColumn(BenchmarkDotNet.Columns.StatisticColumn.Median, new DiskTimeColumn())
     .WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results"));
-var summaries = BenchmarkSwitcher.FromAssembly(typeof(DiskTimeColumn).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config);
+var summaries = BenchmarkSwitcher.FromAssembly(typeof(DiskTimeColumn).Assembly)
+    .Run(args.Length > 0 ? args : ["--filter", "*"], config);
 return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;

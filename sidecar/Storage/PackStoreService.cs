@@ -11,8 +11,13 @@ namespace Rondo.Sidecar.Storage;
 
 /// <summary>The calls that ingest, control, the manager and interface nodes make on a storage node.</summary>
 internal sealed class PackStoreService(
-    NodeOptions options, MapHolder maps, StorageNode node, PackFolder folder, PackReader reader, DiskEngine disk, RebuildQueue rebuilds)
-    : PackStore.PackStoreBase
+    NodeOptions options,
+    MapHolder maps,
+    StorageNode node,
+    PackFolder folder,
+    PackReader reader,
+    DiskEngine disk,
+    RebuildQueue rebuilds) : PackStore.PackStoreBase
 {
     private static readonly Empty Done = new();
 
@@ -66,13 +71,13 @@ internal sealed class PackStoreService(
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) => Task.FromResult(
         disk.Decide((controller, now) => new Reservations { Ids = { request.Ids.Where(id => !controller.Renew(id, now)) } }));
 
-    public override Task<Empty> Release(Reservations request, ServerCallContext context) => Task.FromResult(disk.Decide((controller, _) =>
+    public override Task<Empty> Release(Reservations request, ServerCallContext context)
     {
         foreach (var id in request.Ids)
         {
-            controller.Release(id);
+            disk.Decide((controller, _) => controller.Release(id));
         }
 
-        return Done;
-    }));
+        return Task.FromResult(Done);
+    }
 }

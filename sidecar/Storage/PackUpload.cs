@@ -10,11 +10,13 @@ using static Rondo.Protocol.WriteRequest;
 namespace Rondo.Sidecar.Storage;
 
 /// <summary>One Write call: a label, then chunks, then the title.</summary>
-internal sealed class PackUpload(string node, MapHolder maps, PackFolder folder, DiskEngine disk, IAsyncStreamReader<WriteRequest> parts)
+internal sealed class PackUpload(
+    string node, MapHolder maps, PackFolder folder, DiskEngine disk, IAsyncStreamReader<WriteRequest> parts)
 {
     public async Task ReceiveAsync(CancellationToken cancel)
     {
-        var begin = (await parts.MoveNext(cancel) ? parts.Current.Begin : null) ?? throw Faults.Invalid("A write must start with its label.");
+        var begin = (await parts.MoveNext(cancel) ? parts.Current.Begin : null)
+            ?? throw Faults.Invalid("A write must start with its label.");
         var placement = (begin.Label?.Placement).ToCheckedPlacement();
         var key = PackKey.Of(begin.Label);
 
@@ -31,7 +33,8 @@ internal sealed class PackUpload(string node, MapHolder maps, PackFolder folder,
                 var header = part.Chunk;
                 using var bytes = await ReceiveChunkAsync(header, work, ended.Token);
                 var plays = (int)Math.Clamp(header.PlaysMs, 0, int.MaxValue);
-                await writer.AppendAsync(new(header.Strand, header.Index, 0, header.Length, plays, header.Checksum), bytes.Memory, ended.Token);
+                await writer.AppendAsync(
+                    new(header.Strand, header.Index, 0, header.Length, plays, header.Checksum), bytes.Memory, ended.Token);
             }
 
             var title = part.Commit ?? throw Faults.Invalid($"Expected a chunk or the title, not {part.PartCase}.");
@@ -80,7 +83,8 @@ internal sealed class PackUpload(string node, MapHolder maps, PackFolder folder,
                 var part = await NextAsync(work, cancel);
                 rest = part.PartCase == PartOneofCase.Data && part.Data.Memory.TryCopyTo(rest)
                     ? rest[part.Data.Length..]
-                    : throw Faults.Invalid($"Chunk {header.Index} of strand {header.Strand} is not the {header.Length} bytes announced.");
+                    : throw Faults.Invalid(
+                        $"Chunk {header.Index} of strand {header.Strand} is not the {header.Length} bytes announced.");
             }
 
             return buffer;

@@ -22,7 +22,9 @@ internal sealed class StorageModule : IRoleModule
         var folder = Path.Combine(data, "storage");
         services
             .AddSingleton(provider => new PackFolder(
-                folder, provider.GetRequiredService<MapHolder>().Spec.Storage.Size.Value, provider.GetRequiredService<ILogger<PackFolder>>()))
+                folder,
+                provider.GetRequiredService<MapHolder>().Spec.Storage.Size.Value,
+                provider.GetRequiredService<ILogger<PackFolder>>()))
             .AddSingleton(new DiskRating(folder, options.DeviceSharers, Path.GetDirectoryName(data)))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<DiskEngine>(provider, DiskRating.Unrated))
             .AddSingleton<PackReader>()
@@ -32,7 +34,8 @@ internal sealed class StorageModule : IRoleModule
             .AddSingleton<INodeRole>(provider => provider.GetRequiredService<StorageNode>())
             .AddHostedService(provider => provider.GetRequiredService<StorageNode>())
             .AddHostedService(provider => provider.GetRequiredService<RebuildQueue>())
-            .AddHostedService(provider => ActivatorUtilities.CreateInstance<PackUpkeep>(provider, Spec(provider.GetRequiredService<MapHolder>())))
+            .AddHostedService(provider =>
+                ActivatorUtilities.CreateInstance<PackUpkeep>(provider, Spec(provider.GetRequiredService<MapHolder>())))
             .AddSingleton<PackStoreService>()
             .AddSingleton<ChunkService>()
             .AddSingleton<IServiceMethodProvider<ChunkService>, ChunkService.Methods>();

@@ -11,8 +11,13 @@ namespace Rondo.Sidecar.Storage;
 
 /// <summary>Keeps the disk and the folder set as the cluster map says, and reports on them.</summary>
 internal sealed class StorageNode(
-    MapHolder maps, PackFolder folder, DiskEngine disk, DiskRating rating, TimeProvider time, IMetricFactory metrics, ILogger<StorageNode> log)
-    : BackgroundService, INodeRole
+    MapHolder maps,
+    PackFolder folder,
+    DiskEngine disk,
+    DiskRating rating,
+    TimeProvider time,
+    IMetricFactory metrics,
+    ILogger<StorageNode> log) : BackgroundService, INodeRole
 {
     private const int SecondsAhead = 60;
 
@@ -20,7 +25,8 @@ internal sealed class StorageNode(
 
     private readonly Gauge _stored = metrics.CreateGauge("rondo_stored_bytes", "Bytes in this node's packs.");
     private readonly Gauge _size = metrics.CreateGauge("rondo_storage_size_bytes", "The most that this node's packs may take.");
-    private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _wakes =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private volatile bool _rated;
     private string? _lastFailure;
 
@@ -28,7 +34,8 @@ internal sealed class StorageNode(
 
     public void Describe(NodeReport report)
     {
-        var (status, ahead) = disk.Decide((controller, now) => (controller.Status(now), controller.ReservedAhead(now, SecondsAhead)));
+        var (status, ahead) =
+            disk.Decide((controller, now) => (controller.Status(now), controller.ReservedAhead(now, SecondsAhead)));
         report.Storage = new()
         {
             Bandwidth = Ready ? (long)disk.Settings.Disk.Bandwidth : 0,

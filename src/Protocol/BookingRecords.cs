@@ -29,9 +29,11 @@ internal static class BookingRecords
             { Reservation: 0 } => "A booking needs a reservation other than 0.",
             { OnTimeFraction: not (>= 0 and <= 1) } => "The on-time fraction must be from 0 to 1.",
             _ when !Enum.IsDefined(booking.Precedence) => $"Precedence {booking.Precedence} is unknown.",
-            _ when plans.Length > MostPeers || booking.FailedNodes.Count > MostPeers || plans.Sum(plan => plan.Steps.Count) > MostReads =>
+            _ when plans.Length > MostPeers || booking.FailedNodes.Count > MostPeers
+                || plans.Sum(plan => plan.Steps.Count) > MostReads =>
                 $"A booking holds at most {MostReads} reads and names at most {MostPeers} nodes.",
-            _ when !plans.All(IsSound) => $"Each read needs a step, a size, a playing time and a deadline within {Furthest.Days} days.",
+            _ when !plans.All(IsSound) =>
+                $"Each read needs a step, a size, a playing time and a deadline within {Furthest.Days} days.",
             _ => null,
         };
     }
@@ -70,6 +72,7 @@ internal static class BookingRecords
     private static IReadOnlyList<PlannedRead> ToReads(ReadPlan plan) =>
     [
         .. plan.Steps.Select((step, i) =>
-            new PlannedRead(step, TimeSpan.FromMilliseconds(plan.DueMs[i]), plan.Bytes[i], TimeSpan.FromMilliseconds(plan.PlaysMs[i]))),
+            new PlannedRead(
+                step, TimeSpan.FromMilliseconds(plan.DueMs[i]), plan.Bytes[i], TimeSpan.FromMilliseconds(plan.PlaysMs[i]))),
     ];
 }

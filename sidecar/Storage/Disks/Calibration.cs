@@ -18,7 +18,9 @@ internal sealed record Calibration(long Bandwidth, long Iops, bool Direct)
     private const int Islands = 16;
     private const long WidestSpan = 16L << 30;
 
-    /// <summary>Writes islands of data across a wide, otherwise unwritten file, so that reading them makes a real disk seek.</summary>
+    /// <summary>
+    /// Writes islands of data across a wide, otherwise unwritten file, so that reading them makes a real disk seek.
+    /// </summary>
     /// <param name="length">How long each of the two measurements reads for.</param>
     public static Calibration Measure(string folder, TimeSpan length, string probeName = ProbeFile)
     {

@@ -60,6 +60,14 @@ internal sealed class DiskEngine : IDisposable
         }
     }
 
+    public void Decide(Action<DiskController, TimeSpan> decision)
+    {
+        lock (_gate)
+        {
+            decision(_controller, Now);
+        }
+    }
+
     public void Configure(DiskSettings settings)
     {
         lock (_gate)
@@ -174,7 +182,8 @@ internal sealed class DiskEngine : IDisposable
             {
                 var modelled = Settings.Disk.IsModelled;
                 var now = Now;
-                if (_controller.Reading > 0 && (modelled || _controller.InFlight > (_controller.Reading == 1 ? MostPaired : MostOverlap)))
+                if (_controller.Reading > 0
+                    && (modelled || _controller.InFlight > (_controller.Reading == 1 ? MostPaired : MostOverlap)))
                 {
                     Monitor.Wait(_gate);
                 }

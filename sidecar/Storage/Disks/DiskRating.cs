@@ -6,7 +6,9 @@ using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Storage.Disks;
 
-/// <summary>Turns the spec of a disk into settings, measuring what the spec leaves out once and keeping that in the folder.</summary>
+/// <summary>
+/// Turns the spec of a disk into settings, measuring what the spec leaves out once and keeping that in the folder.
+/// </summary>
 /// <param name="sharers">How many nodes read from the same device.</param>
 /// <param name="sharedFolder">A folder that all of those can see; they lock it to measure one at a time.</param>
 internal sealed class DiskRating(string folder, int sharers = 1, string? sharedFolder = null)
@@ -38,7 +40,8 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
     {
         try
         {
-            var stored = JsonSerializer.Deserialize<Calibration>(File.ReadAllBytes(Path.Combine(folder, FileName)), JsonSerializerOptions.Web);
+            var stored = JsonSerializer.Deserialize<Calibration>(
+                File.ReadAllBytes(Path.Combine(folder, FileName)), JsonSerializerOptions.Web);
             return stored is { Bandwidth: > 0, Iops: > 0 } ? stored : null;
         }
         catch (Exception error) when (error is IOException or JsonException)
@@ -55,7 +58,8 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
             () => Calibration.Measure(folder, Length), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         // A torn file does not parse, and the disk is then measured again.
-        await File.WriteAllTextAsync(Path.Combine(folder, FileName), JsonSerializer.Serialize(measured, JsonSerializerOptions.Web), cancel);
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, FileName), JsonSerializer.Serialize(measured, JsonSerializerOptions.Web), cancel);
         return measured;
     }
 

@@ -4,7 +4,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Rondo.Sidecar.Storage.Disks;
 
-/// <summary>The file calls that .NET lacks. Those that only help do nothing where the system or file system has no such thing.</summary>
+/// <summary>
+/// The file calls that .NET lacks. Those that only help do nothing where the system or file system has no such thing.
+/// </summary>
 internal static class Posix
 {
     private const int SetStatusFlags = 4;

@@ -66,7 +66,8 @@ internal sealed class PackCatalog
     }
 
     /// <returns>Null when the revision is unknown or too old.</returns>
-    private string[]? NamesSince(ulong revision) => revision != 0 && revision <= Revision && Revision - revision <= (ulong)_changes.Count
-        ? [.. _changes.TakeLast((int)(Revision - revision)).Distinct()]
-        : null;
+    private string[]? NamesSince(ulong revision) =>
+        revision != 0 && revision <= Revision && Revision - revision <= (ulong)_changes.Count
+            ? [.. _changes.TakeLast((int)(Revision - revision)).Distinct()]
+            : null;
 }

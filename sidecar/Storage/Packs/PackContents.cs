@@ -18,7 +18,9 @@ internal static class PackContents
         static bool Sound(StrandRecord strand) => strand.Timescale > 0
             && new[] { strand.Durations.Count, strand.Lengths.Count, strand.Checksums.Count, strand.KeyframeLengths.Count }
                 .All(count => count == strand.Starts.Count);
-        return record.Strands.All(Sound) ? record.ToTitle() : throw Faults.Invalid($"The title of {expected} has a malformed strand.");
+        return record.Strands.All(Sound)
+            ? record.ToTitle()
+            : throw Faults.Invalid($"The title of {expected} has a malformed strand.");
     }
 
     public static Placement ToCheckedPlacement(this PlacementRecord? record) =>
@@ -34,11 +36,14 @@ internal static class PackContents
     }
 
     /// <summary>The chunk's index entry, but for its offset.</summary>
-    public static PackEntry Entry(this Title title, HeldChunk held) =>
-        new(held.Strand, held.Index, 0, held.Bytes, (int)(held.Plays * 1000), title.Strands[held.Strand].Chunks[held.Index].Checksum);
+    public static PackEntry Entry(this Title title, HeldChunk held) => new(
+        held.Strand, held.Index, 0, held.Bytes, (int)(held.Plays * 1000), title.Strands[held.Strand].Chunks[held.Index].Checksum);
 
-    public static IEnumerable<HeldChunk> Owed(this Title title, Func<StrandKind, int, bool> isOwed) => title.Strands.SelectMany(strand =>
-        Enumerable.Range(0, strand.Chunks.Count).Where(index => isOwed(strand.Kind, index)).Select(index => title.Held(strand.Id, index)));
+    public static IEnumerable<HeldChunk> Owed(this Title title, Func<StrandKind, int, bool> isOwed) =>
+        from strand in title.Strands
+        from index in Enumerable.Range(0, strand.Chunks.Count)
+        where isOwed(strand.Kind, index)
+        select title.Held(strand.Id, index);
 
     /// <summary>Every entry must be one of the title's chunks, once, and none that is owed may be missing.</summary>
     public static Title Check(PackKey key, TitleRecord record, IReadOnlyList<PackEntry> entries, Func<StrandKind, int, bool>? isOwed)
@@ -48,7 +53,8 @@ internal static class PackContents
         foreach (var entry in entries)
         {
             var chunks = title.Strands.ElementAtOrDefault(entry.Strand)?.Chunks ?? [];
-            if (entry.Index < 0 || entry.Index >= chunks.Count || (chunks[entry.Index].Length, chunks[entry.Index].Checksum) != (entry.Length, entry.Checksum))
+            if (entry.Index < 0 || entry.Index >= chunks.Count
+                || (chunks[entry.Index].Length, chunks[entry.Index].Checksum) != (entry.Length, entry.Checksum))
             {
                 throw Faults.Invalid($"The title of {key.Object} does not describe the {entry} that was sent.");
             }
@@ -63,7 +69,8 @@ internal static class PackContents
         {
             if (!seen.Contains((owed.Strand, owed.Index)))
             {
-                throw Faults.Invalid($"For {key.Object}, chunk {owed.Index} of strand {owed.Strand} belongs on this node and was not sent.");
+                throw Faults.Invalid(
+                    $"For {key.Object}, chunk {owed.Index} of strand {owed.Strand} belongs on this node and was not sent.");
             }
         }
 

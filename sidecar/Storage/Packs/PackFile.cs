@@ -67,7 +67,8 @@ internal sealed class PackFile : IDisposable
     public PackIndex ReadIndex() => PackIndex.Parse(Read(Header.Index, "index"), Header.Index.Offset);
 
     /// <summary>Where the file system will not say, the file is taken to be in one piece, at a place of its own.</summary>
-    public FileExtents Extents() => new(Posix.Extents(_file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))]);
+    public FileExtents Extents() =>
+        new(Posix.Extents(_file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))]);
 
     /// <summary>Checks all but the chunks, from the disk rather than the page cache.</summary>
     public PackIndex Verify(PackLabel expected)
@@ -112,7 +113,8 @@ internal sealed class PackFile : IDisposable
 
     private byte[] Read(PackSection section, string what)
     {
-        if (section.Length is < 0 or > PackSection.Largest || section.Offset < 0 || section.Offset > RandomAccess.GetLength(_file) - section.Length)
+        if (section.Length is < 0 or > PackSection.Largest || section.Offset < 0
+            || section.Offset > RandomAccess.GetLength(_file) - section.Length)
         {
             throw new InvalidDataException($"it ends before its {what}");
         }

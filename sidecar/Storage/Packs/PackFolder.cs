@@ -51,9 +51,9 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            StoredPack[] packs = [.. _catalog.Of(version.Name).Where(slot => slot.Key.Version == version.Version).Select(slot => slot.Stored).OfType<StoredPack>()];
-            Array.Sort(packs, (one, other) => (one.Damage is not null, other.Key.Generation).CompareTo((other.Damage is not null, one.Key.Generation)));
-            return packs;
+            var packs = _catalog.Of(version.Name).Select(slot => slot.Stored).OfType<StoredPack>();
+            packs = packs.Where(pack => pack.Key.Object == version);
+            return [.. packs.OrderBy(pack => (pack.Damage is not null, -pack.Key.Generation))];
         }
     }
 
@@ -180,7 +180,8 @@ internal sealed class PackFolder
             var replaced = _catalog.Find(work.Key)?.Stored?.Bytes ?? 0;
             if (StoredBytes + _claimedBytes + bytes - replaced > Size)
             {
-                throw Faults.Full($"The node is full: {work.Key.Object} does not fit its size of {Size} bytes, of which {StoredBytes} are taken.");
+                throw Faults.Full(
+                    $"The node is full: {work.Key.Object} does not fit its size of {Size} bytes, of which {StoredBytes} are taken.");
             }
         }
     }

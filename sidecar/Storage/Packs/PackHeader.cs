@@ -50,10 +50,12 @@ internal readonly record struct PackHeader(long FileLength, PackSection Label, P
         var format = BinaryPrimitives.ReadUInt32LittleEndian(bytes[8..]);
         if (format > Format && format == ~BinaryPrimitives.ReadUInt32LittleEndian(bytes[12..]))
         {
-            throw new NotSupportedException($"it is in pack format {format}, and this release of Rondo reads formats up to {Format}");
+            throw new NotSupportedException(
+                $"it is in pack format {format}, and this release of Rondo reads formats up to {Format}");
         }
 
-        if (bytes.Length < Size || XxHash3.HashToUInt64(bytes[..ChecksumAt]) != BinaryPrimitives.ReadUInt64LittleEndian(bytes[ChecksumAt..]))
+        if (bytes.Length < Size
+            || XxHash3.HashToUInt64(bytes[..ChecksumAt]) != BinaryPrimitives.ReadUInt64LittleEndian(bytes[ChecksumAt..]))
         {
             throw new InvalidDataException("its header fails its checksum");
         }

@@ -15,9 +15,11 @@ internal readonly partial record struct PackKey(string Name, string Version, int
     /// <summary>Refuses a label that could not be a file's name, or that names no nodes to hold the chunks.</summary>
     public static PackKey Of(PackLabel? label)
     {
-        if (label?.Id is not { } id || !NameSyntax().IsMatch(id.Name) || !VersionSyntax().IsMatch(id.Version) || label.Generation < 0)
+        if (label?.Id is not { } id || !NameSyntax().IsMatch(id.Name) || !VersionSyntax().IsMatch(id.Version)
+            || label.Generation < 0)
         {
-            throw Faults.Invalid("A pack's label needs a name and a version of letters, digits, '.', '_' and '-', and a generation from 0.");
+            throw Faults.Invalid(
+                "A pack's label needs a name and a version of letters, digits, '.', '_' and '-', and a generation from 0.");
         }
 
         return new(id.Name, id.Version, label.Generation);

@@ -15,7 +15,8 @@ internal sealed class PackReader(PackFolder folder, DiskEngine disk, IMetricFact
     private const int TooManyOpenFiles = 24;
 
     private readonly PackMaps _maps = new(folder);
-    private readonly Counter _corrupt = metrics.CreateCounter("rondo_corrupt_chunks_total", "Reads of a chunk that failed its checksum.");
+    private readonly Counter _corrupt =
+        metrics.CreateCounter("rondo_corrupt_chunks_total", "Reads of a chunk that failed its checksum.");
 
     /// <summary>Finds the chunk in any generation of its version. The caller owns the buffer.</summary>
     /// <exception cref="RpcException">NOT_FOUND, DATA_LOSS or RESOURCE_EXHAUSTED.</exception>

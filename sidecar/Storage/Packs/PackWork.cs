@@ -40,6 +40,8 @@ internal sealed class PackWork(PackFolder folder, PackLabel label, bool rebuildi
     /// <summary>Returns at once; whatever waits on the token goes on elsewhere, so that the caller may hold a lock.</summary>
     public void Cancel() => _ = _deleted.CancelAsync();
 
-    /// <summary>The source has no timer to free, and a cancellation may still be running on it, so it is left to the collector.</summary>
+    /// <summary>
+    /// The source has no timer to free, and a cancellation may still be running on it, so it is left to the collector.
+    /// </summary>
     public void Dispose() => folder.End(this);
 }

@@ -42,7 +42,8 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
 
         // Subtitles are sent last, and are too small and sparse to be worth a second write.
         var laid = draft.Entries.Select(entry => (Entry: entry, Held: title.Held(entry.Strand, entry.Index))).ToList();
-        if (!StrandMerge.IsMerged([.. laid.Select(chunk => chunk.Held).Where(held => title.Strands[held.Strand].Kind != StrandKind.Text)]))
+        if (!StrandMerge.IsMerged(
+            [.. laid.Select(chunk => chunk.Held).Where(held => title.Strands[held.Strand].Kind != StrandKind.Text)]))
         {
             var entries = laid.ToDictionary(chunk => chunk.Held, chunk => chunk.Entry);
             await RewriteAsync([.. StrandMerge.Order(entries.Keys).Select(held => entries[held])], cancel);

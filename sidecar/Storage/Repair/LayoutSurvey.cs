@@ -12,7 +12,8 @@ namespace Rondo.Sidecar.Storage.Repair;
 /// Checks each pack's real extents against the continuity equation. On a modelled disk it first gives the chunks their places,
 /// which are worked out again at each start and stored nowhere.
 /// </summary>
-internal sealed class LayoutSurvey(PackFolder folder, PackReader reader, DiskEngine disk, Func<DiskSpec> spec, TimeProvider time, IMetricFactory metrics)
+internal sealed class LayoutSurvey(
+    PackFolder folder, PackReader reader, DiskEngine disk, Func<DiskSpec> spec, TimeProvider time, IMetricFactory metrics)
 {
     /// <summary>Each costs a read of an index, so a node with many packs takes a while after it starts.</summary>
     private const int EachTick = 32;
@@ -35,7 +36,8 @@ internal sealed class LayoutSurvey(PackFolder folder, PackReader reader, DiskEng
             var (wanted, model) = (spec(), disk.Settings.Disk);
             if (_basis != (model, wanted.Allocation, wanted.MaxScattering?.Value))
             {
-                (_basis, _allocator, _finishedAt) = ((model, wanted.Allocation, wanted.MaxScattering?.Value), wanted.ToAllocator(), 0);
+                (_basis, _allocator, _finishedAt) =
+                    ((model, wanted.Allocation, wanted.MaxScattering?.Value), wanted.ToAllocator(), 0);
                 _surveyed.Clear();
             }
 
@@ -75,8 +77,8 @@ internal sealed class LayoutSurvey(PackFolder folder, PackReader reader, DiskEng
         {
             var (entries, extents) = await reader.InspectAsync(pack, file => (file.ReadIndex().Entries, file.Extents()), cancel);
             var (places, constrained) = Allocate(entries);
-            var laid = entries.Select((entry, i) =>
-                new LaidChunk(entry.Strand, entry.PlaysMs / 1000.0, places is null ? extents.Pieces(entry.Offset, entry.Length) : [places[i]]));
+            var laid = entries.Select((entry, i) => new LaidChunk(
+                entry.Strand, entry.PlaysMs / 1000.0, places is null ? extents.Pieces(entry.Offset, entry.Length) : [places[i]]));
             return new(Continuity.Of(model, laid), places, constrained);
         }
         catch (RpcException)
@@ -95,7 +97,8 @@ internal sealed class LayoutSurvey(PackFolder folder, PackReader reader, DiskEng
 
         // The file has the strands merged already.
         int[] order = [.. Enumerable.Range(0, entries.Length).OrderBy(i => entries[i].Offset)];
-        HeldChunk[] chunks = [.. order.Select(i => new HeldChunk(entries[i].Strand, entries[i].Index, 0, entries[i].PlaysMs / 1000.0, entries[i].Length))];
+        HeldChunk[] chunks = [.. order.Select(i =>
+            new HeldChunk(entries[i].Strand, entries[i].Index, 0, entries[i].PlaysMs / 1000.0, entries[i].Length))];
         var within = _allocator.Place(chunks);
         var addresses = within ?? new BlockAllocator(model, Allocation.Random, seed: _surveyed.Count).Place(chunks)!;
         Array.Sort(order, addresses);

@@ -10,12 +10,16 @@ using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Storage.Disks;
 using Rondo.Sidecar.Storage.Packs;
+using static Rondo.Protocol.ReadRequest.Types;
 
 namespace Rondo.Sidecar.Storage.Repair;
 
-/// <summary>Builds a pack from the good chunks that are here already and from other nodes' copies, in everyone's spare time.</summary>
+/// <summary>
+/// Builds a pack from the good chunks that are here already and from other nodes' copies, in everyone's spare time.
+/// </summary>
 /// <param name="reach">The way to a storage node by name; null for this node and for one that is not in the cluster.</param>
-internal sealed class PackRebuilder(PackFolder folder, PackReader reader, DiskEngine disk, Func<string, CallInvoker?> reach, IMetricFactory metrics)
+internal sealed class PackRebuilder(
+    PackFolder folder, PackReader reader, DiskEngine disk, Func<string, CallInvoker?> reach, IMetricFactory metrics)
 {
     private const int Attempts = 3;
 
@@ -24,7 +28,8 @@ internal sealed class PackRebuilder(PackFolder folder, PackReader reader, DiskEn
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
-    private readonly Counter _repaired = metrics.CreateCounter("rondo_repair_bytes_total", "Bytes copied from other nodes to rebuild packs.");
+    private readonly Counter _repaired =
+        metrics.CreateCounter("rondo_repair_bytes_total", "Bytes copied from other nodes to rebuild packs.");
 
     /// <param name="from">Where the chunks are now.</param>
     /// <param name="isOwed">Which chunks the pack is to hold.</param>
@@ -44,7 +49,7 @@ internal sealed class PackRebuilder(PackFolder folder, PackReader reader, DiskEn
         folder.CheckRoom(work, owed.Sum(held => DiskModel.Aligned(held.Bytes)));
         async Task<ChunkBuffer> ChunkAsync(HeldChunk held)
         {
-            var request = new ReadRequest { Id = id, Strand = held.Strand, Index = held.Index, Purpose = ReadRequest.Types.Purpose.Background };
+            var request = new ReadRequest { Id = id, Strand = held.Strand, Index = held.Index, Purpose = Purpose.Background };
             work.StuckAt = (held.Strand, held.Index);
             var chunk = await sources.FirstAsync(
                 title.Entry(held).ToString(),
@@ -87,13 +92,19 @@ internal sealed class PackRebuilder(PackFolder folder, PackReader reader, DiskEn
         return chunk;
     }
 
-    /// <summary>Tries the places that may hold something, leaving until last the nodes that have not answered during this rebuild.</summary>
+    /// <summary>
+    /// Tries the places that may hold something, leaving until last the nodes that have not answered during this rebuild.
+    /// </summary>
     private sealed class Sources(Func<string, CallInvoker?> reach)
     {
         private readonly HashSet<string> _silent = [];
 
         public async Task<T> FirstAsync<T>(
-            string what, IEnumerable<string> nodes, Func<Task<T>> local, Func<CallInvoker, CancellationToken, Task<T>> remote, CancellationToken cancel)
+            string what,
+            IEnumerable<string> nodes,
+            Func<Task<T>> local,
+            Func<CallInvoker, CancellationToken, Task<T>> remote,
+            CancellationToken cancel)
         {
             var causes = new SortedDictionary<string, string>(StringComparer.Ordinal);
             try

@@ -9,7 +9,8 @@ using Rondo.Sidecar.Storage.Packs;
 namespace Rondo.Sidecar.Storage.Repair;
 
 /// <summary>The rebuilds that control has ordered, done a few at a time.</summary>
-internal sealed class RebuildQueue(NodeOptions options, PackFolder folder, PackRebuilder rebuilder, ILogger<RebuildQueue> log) : BackgroundService
+internal sealed class RebuildQueue(NodeOptions options, PackFolder folder, PackRebuilder rebuilder, ILogger<RebuildQueue> log)
+    : BackgroundService
 {
     private const int AtOnce = 3;
     private const int MostWaiting = 65_536;
@@ -38,7 +39,8 @@ internal sealed class RebuildQueue(NodeOptions options, PackFolder folder, PackR
             try
             {
                 ended.Token.ThrowIfCancellationRequested();
-                await rebuilder.BuildAsync(work, order.From, (kind, chunk) => order.To.Holds(options.Name, kind, chunk), ended.Token);
+                await rebuilder.BuildAsync(
+                    work, order.From, (kind, chunk) => order.To.Holds(options.Name, kind, chunk), ended.Token);
                 log.PackRebuilt(work.Key);
             }
             catch (Exception error)

@@ -13,7 +13,9 @@ public enum AdmissionPolicy
     Qpms,
 }
 
-[Rule("!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'", "confidence goes with policy RoundRobin or Qpms")]
+[Rule(
+    "!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'",
+    "confidence goes with policy RoundRobin or Qpms")]
 public sealed record AdmissionSpec
 {
     [Description("The test that a storage node applies to each new stream.")]

@@ -51,7 +51,8 @@ public sealed record DiskSpec
     [Bounds(1, 1e7)]
     public int? Iops { get; init; }
 
-    [Description("Makes the disk behave as this one, by holding each read. CloudVolume is capped at bandwidth (125M) and iops (3000).")]
+    [Description(
+        "Makes the disk behave as this one, by holding each read. CloudVolume is capped at bandwidth (125M) and iops (3000).")]
     public DiskModelName? Model { get; init; }
 
     [Description("The order of the reads in a round.")]

@@ -36,8 +36,11 @@ internal static class DiskSpecs
     };
 
     /// <returns>Null when chunks lie where the file system put them.</returns>
-    public static BlockAllocator? ToAllocator(this DiskSpec disk, int seed = 0) =>
-        disk.Allocation != DiskAllocation.FileSystem && disk.ToModel() is RotatingDisk model
-            ? new(model, Enum.Parse<Allocation>(disk.Allocation.ToString()), disk.MaxScattering?.Value.TotalSeconds ?? double.PositiveInfinity, seed)
+    public static BlockAllocator? ToAllocator(this DiskSpec disk, int seed = 0)
+    {
+        var bound = disk.MaxScattering?.Value.TotalSeconds ?? double.PositiveInfinity;
+        return disk.Allocation != DiskAllocation.FileSystem && disk.ToModel() is RotatingDisk model
+            ? new(model, Enum.Parse<Allocation>(disk.Allocation.ToString()), bound, seed)
             : null;
+    }
 }

@@ -12,7 +12,10 @@ internal static class CalibrateCommand
         var folder = new Argument<string>("DIR") { Description = "A folder on the disk to measure. Nothing is left in it." };
         var seconds = new Option<double>("--seconds") { DefaultValueFactory = _ => 4, Description = "How long to read for." };
         var json = new Option<bool>("--json") { Description = "Print the figures as JSON." };
-        var command = new Command("calibrate", "Measure a disk, and print the figures for a MediaCluster's storage.disk.") { folder, seconds, json };
+        var command = new Command("calibrate", "Measure a disk, and print the figures for a MediaCluster's storage.disk.")
+        {
+            folder, seconds, json,
+        };
         command.SetAction(parsed =>
         {
             var measured = Measure(parsed.GetRequiredValue(folder), parsed.GetValue(seconds));
@@ -37,9 +40,11 @@ internal static class CalibrateCommand
     private static string Describe(Calibration measured)
     {
         var unit = measured.Bandwidth >= 10_000_000 ? 1_000_000 : 1000;
-        var cached = measured.Direct ? "" : "\n# This file system cannot bypass the page cache, so these may be the cache's figures.";
+        var cached = measured.Direct
+            ? ""
+            : "\n# This file system cannot bypass the page cache, so these may be the cache's figures.";
         return $$"""
-            # {{Calibration.Trusted * 100:0}}% of what the disk did, one read at a time. Divide among storage nodes that share it.{{cached}}
+            # {{Calibration.Trusted * 100:0}}% of what the disk did, one read at a time. Divide it among nodes that share it.{{cached}}
             storage:
               disk: {bandwidth: {{new Quantity(measured.Bandwidth / unit * unit)}}, iops: {{measured.Iops}}}
             """;

@@ -18,7 +18,7 @@ internal sealed class AccessHistory
     /// <summary>Seconds that a rated second of reads is expected to take, erring on the slow side.</summary>
     public double Estimate => _estimate ??= _ratios.Count < Fewest ? 1 : Cautious();
 
-    /// <param name="round">The short rounds of an idle disk are pooled to this length, or single reads would set the deviation.</param>
+    /// <param name="round">Shorter rounds are pooled to this length, or single reads would set the deviation.</param>
     public void Record(double taken, double rated, TimeSpan round)
     {
         (_taken, _rated) = (_taken + taken, _rated + rated);

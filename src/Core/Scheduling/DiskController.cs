@@ -141,7 +141,8 @@ internal sealed class DiskController
         if (read.Purpose != ReadPurpose.Background)
         {
             // A declared rating is a limit, however fast the device under it.
-            _history.Record((Settings.Paced && read.Expected > taken ? read.Expected : taken).TotalSeconds, read.Cost, Settings.Round);
+            _history.Record(
+                (Settings.Paced && read.Expected > taken ? read.Expected : taken).TotalSeconds, read.Cost, Settings.Round);
         }
 
         var late = now - read.Needed;

@@ -48,7 +48,8 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     internal BookedStep? Booked { get; set; }
 
     /// <summary>The deadline, put off by any stall that a Predictive viewer has had since.</summary>
-    internal TimeSpan? Needed => Booked is { } step && step.Deadline + step.Booking.Stalled is var moved && moved > Deadline ? moved : Deadline;
+    internal TimeSpan? Needed =>
+        Booked is { } step && step.Deadline + step.Booking.Stalled is var moved && moved > Deadline ? moved : Deadline;
 
     internal LinkedListNode<DiskRead>? Place { get; set; }
 }

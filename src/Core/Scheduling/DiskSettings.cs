@@ -15,7 +15,9 @@ internal sealed record DiskSettings(DiskModel Disk)
     /// <summary>For round robin and QPMS, the probability with which a round must fit; null for the deterministic test.</summary>
     public double? Confidence { get; init; }
 
-    /// <summary>For round robin and QPMS, how far apart a strand's blocks are known to lie; null when they may lie anywhere.</summary>
+    /// <summary>
+    /// For round robin and QPMS, how far apart a strand's blocks are known to lie; null when they may lie anywhere.
+    /// </summary>
     public Scattering? Scattering { get; init; }
 
     /// <summary>How long before its deadline a reserved read is asked for.</summary>

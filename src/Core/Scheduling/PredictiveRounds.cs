@@ -2,7 +2,9 @@ using Rondo.Core.Scheduling.Models;
 
 namespace Rondo.Core.Scheduling;
 
-/// <summary>Vin, Goyal and Goyal's rules for Predictive streams: whom to delay in an overflow round, and whom to read ahead for.</summary>
+/// <summary>
+/// Vin, Goyal and Goyal's rules for Predictive streams: whom to delay in an overflow round, and whom to read ahead for.
+/// </summary>
 internal static class PredictiveRounds
 {
     /// <summary>However much delay a stream has saved up, a player gives up on a request that takes too long.</summary>
@@ -25,14 +27,17 @@ internal static class PredictiveRounds
                 {
                     // The run shrinks from whichever end can afford it better, so what goes is still a run.
                     var last = first + count - 1;
-                    var place = Affordability(tour[first], now, wholeLength) >= Affordability(tour[last], now, wholeLength) ? first : last;
+                    var place = Affordability(tour[first], now, wholeLength) >= Affordability(tour[last], now, wholeLength)
+                        ? first
+                        : last;
                     excess -= Saving(tour, disk, head, place, 1);
                     tour.RemoveAt(place);
                 }
             }
         }
 
-        foreach (var read in tour.Where(IsPredictive).OrderByDescending(read => (now - read.Needed < LongestDelay, Earned(read, now))).ToList())
+        foreach (var read in tour.Where(IsPredictive)
+            .OrderByDescending(read => (now - read.Needed < LongestDelay, Earned(read, now))).ToList())
         {
             if (excess > 0 && tour.Count > 1)
             {
@@ -75,7 +80,8 @@ internal static class PredictiveRounds
 
     private static bool IsPredictive(DiskRead read) => read.Booked is { Booking.IsGuaranteed: false };
 
-    private static double Earned(DiskRead read, TimeSpan now) => Allowance(read, now, (now - read.Booked!.Value.Booking.BookedAt).TotalSeconds);
+    private static double Earned(DiskRead read, TimeSpan now) =>
+        Allowance(read, now, (now - read.Booked!.Value.Booking.BookedAt).TotalSeconds);
 
     /// <summary>How many seconds the read can wait before its stream is late for more than its share of the time.</summary>
     private static double Affordability(DiskRead read, TimeSpan now, bool wholeLength) =>

@@ -2,7 +2,9 @@ using Rondo.Core.Admission.Disks;
 
 namespace Rondo.Core.Scheduling;
 
-/// <summary>The service rounds of round robin and QPMS: one turn for each waiting stream. A service round may span several disk rounds.</summary>
+/// <summary>
+/// The service rounds of round robin and QPMS: one turn for each waiting stream. A service round may span several disk rounds.
+/// </summary>
 internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
 {
     private readonly List<DiskRead> _turns = [];

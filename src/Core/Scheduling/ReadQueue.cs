@@ -9,7 +9,8 @@ internal sealed class ReadQueue
     public const int MostUnreserved = 4096;
 
     private static readonly Comparer<DiskRead> EarliestFirst =
-        Comparer<DiskRead>.Create((one, other) => (one.Deadline!.Value, one.Sequence).CompareTo((other.Deadline!.Value, other.Sequence)));
+        Comparer<DiskRead>.Create(
+            (one, other) => (one.Deadline!.Value, one.Sequence).CompareTo((other.Deadline!.Value, other.Sequence)));
 
     private readonly LinkedList<DiskRead>[] _byArrival = [[], [], []];
     private long _sequence;

@@ -34,7 +34,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         _room = Settings.Round.TotalSeconds / state.Slowdown;
 
         // A read cannot be interrupted, so the slack must also cover the longest that might start next.
-        var longest = Math.Max(FirstCost(ReadPurpose.Stream), Math.Max(FirstCost(ReadPurpose.Spare), FirstCost(ReadPurpose.Background)));
+        var longest =
+            Math.Max(FirstCost(ReadPurpose.Stream), Math.Max(FirstCost(ReadPurpose.Spare), FirstCost(ReadPurpose.Background)));
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
         var dueUntil = Max(now + Imminent, Min(tightUntil, now + Settings.ReadAhead));
 
@@ -200,7 +201,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         }
 
         var end = now + Settings.Round;
-        bool Pressing(DiskRead read) => read is { Due: true, Booked.Booking.IsGuaranteed: true } && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
+        bool Pressing(DiskRead read) => read is { Due: true, Booked.Booking.IsGuaranteed: true }
+            && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
         var first = Settings.Scheduler.Order(Settings.Disk, head, _chosen.FindAll(Pressing));
         var rest = _chosen.FindAll(read => !Pressing(read));
         return [.. first, .. Settings.Scheduler.Order(Settings.Disk, first.Length > 0 ? first[^1].End() : head, rest)];

@@ -28,7 +28,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
 
     public static PlannedRead[] Reads(int count, double every, Func<int, int> bytes, double first = 1) =>
     [
-        .. Enumerable.Range(0, count).Select(step => new PlannedRead(step, Seconds(first + (step * every)), bytes(step), Seconds(every))),
+        .. Enumerable.Range(0, count)
+            .Select(step => new PlannedRead(step, Seconds(first + (step * every)), bytes(step), Seconds(every))),
     ];
 
     public static DiskDemand Demand(IReadOnlyList<PlannedRead> reads, double onTime = 1) =>
@@ -38,7 +39,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
 
     /// <param name="ahead">For a greedy player, how far ahead it fetches, one read at a time.</param>
     /// <returns>The reservation, or null when refused.</returns>
-    public ulong? Play(PlannedRead[] reads, double onTime = 1, double ahead = 0, long[]? addresses = null, Precedence precedence = default)
+    public ulong? Play(
+        PlannedRead[] reads, double onTime = 1, double ahead = 0, long[]? addresses = null, Precedence precedence = default)
     {
         var (id, start) = (++_lastId, Now);
         if (Controller.Reserve(new DiskRequest(id, Demand(reads, onTime), precedence), Now) is not null)
@@ -52,8 +54,10 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
             if (i < reads.Length && !asked[i])
             {
                 asked[i] = true;
-                var read = new DiskRead(ReadPurpose.Stream, addresses?[i] ?? Anywhere(), reads[i].Bytes) { Reservation = id, Step = reads[i].Step };
-                Enqueue(read, ahead > 0 && i + 1 < reads.Length ? () => At(start + reads[i + 1].Due - Seconds(ahead), () => Ask(i + 1)) : null);
+                var read = new DiskRead(ReadPurpose.Stream, addresses?[i]
+                    ?? Anywhere(), reads[i].Bytes) { Reservation = id, Step = reads[i].Step };
+                Enqueue(read, ahead > 0
+                    && i + 1 < reads.Length ? () => At(start + reads[i + 1].Due - Seconds(ahead), () => Ask(i + 1)) : null);
             }
         }
 

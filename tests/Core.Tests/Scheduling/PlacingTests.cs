@@ -24,7 +24,8 @@ public sealed class PlacingTests
     public void Continuity_weighs_the_gap_and_the_transfer_against_the_playing_time()
     {
         var disk = new RatedDisk(Bandwidth: 10 * Block, Iops: 5);
-        Continuity Of(params Extent[] second) => Continuity.Of(disk, [new(0, 0.5, [new(0, Block)]), new(0, 0.5, second), new(1, 0.001, [new(0, Block)])]);
+        Continuity Of(params Extent[] second) =>
+            Continuity.Of(disk, [new(0, 0.5, [new(0, Block)]), new(0, 0.5, second), new(1, 0.001, [new(0, Block)])]);
 
         Assert.Equal(0.2, Of(new Extent(Block, Block)).Worst, 1e-9);
         Assert.Equal(0.4, Of(new Extent(2 * Block, Block)).Worst, 1e-9);
@@ -41,7 +42,8 @@ public sealed class PlacingTests
         var refused = 0;
         for (var pack = 0; pack < 150; pack++)
         {
-            var chunks = StrandMerge.Order([.. Enumerable.Range(0, random.Next(1, 4)).SelectMany(id => Strand(id, 40, 1, random.Next(1, 300_000)))]);
+            var chunks = StrandMerge.Order(
+                [.. Enumerable.Range(0, random.Next(1, 4)).SelectMany(id => Strand(id, 40, 1, random.Next(1, 300_000)))]);
             if (allocator.Place(chunks) is { } addresses)
             {
                 held.Add([.. addresses.Zip(chunks, (address, chunk) => new Extent(address, chunk.Bytes))]);
@@ -85,5 +87,6 @@ public sealed class PlacingTests
         [.. Enumerable.Range(0, count).Select(index => new HeldChunk(id, index, index * plays, plays, bytes))];
 
     private static Scattering Measure(HeldChunk[] chunks, long[] addresses) => Continuity.Of(
-        Disk, chunks.Zip(addresses, (chunk, address) => new LaidChunk(chunk.Strand, chunk.Plays, [new(address, chunk.Bytes)])).OrderBy(laid => laid.Strand)).Scattering;
+        Disk, chunks.Zip(addresses, (chunk, address) => new LaidChunk(chunk.Strand, chunk.Plays, [new(address, chunk.Bytes)]))
+            .OrderBy(laid => laid.Strand)).Scattering;
 }

@@ -32,11 +32,13 @@ public sealed class ReadOrderTests
             for (var count = 0; count < 40; count++)
             {
                 // Few distinct places, so that reads coincide and overlap.
-                Extent[] reads = [.. Enumerable.Range(0, count).Select(_ => new Extent(random.Next(30) * 409_600L, random.Next(2_000_000)))];
+                Extent[] reads =
+                    [.. Enumerable.Range(0, count).Select(_ => new Extent(random.Next(30) * 409_600L, random.Next(2_000_000)))];
                 foreach (var scheduler in Enum.GetValues<Scheduler>())
                 {
                     var order = scheduler.Order(disk, random.Next(1 << 24), reads);
-                    Assert.Equal(reads.Select(read => (read.Address, read.Bytes)).Order(), order.Select(read => (read.Address, read.Bytes)).Order());
+                    Assert.Equal(reads.Select(read => (read.Address, read.Bytes))
+                        .Order(), order.Select(read => (read.Address, read.Bytes)).Order());
                 }
             }
         }
@@ -61,7 +63,8 @@ public sealed class ReadOrderTests
     {
         var disk = new RatedDisk(1e8, 100);
         Extent[] reads = [.. new long[] { 10, 11, 50, 62, 90 }.Select(page => new Extent(page * 4096, 4096))];
-        long[] Pages(Scheduler scheduler, long head) => [.. scheduler.Order(disk, head * 4096, reads).Select(read => read.Address / 4096)];
+        long[] Pages(Scheduler scheduler, long head) =>
+            [.. scheduler.Order(disk, head * 4096, reads).Select(read => read.Address / 4096)];
 
         Assert.Equal([10, 11, 50, 62, 90], Pages(Scheduler.Scan, 45));
         Assert.Equal([90, 62, 50, 10, 11], Pages(Scheduler.Scan, 55));
@@ -88,7 +91,8 @@ public sealed class ReadOrderTests
                     select (tail, to);
         var next = new Dictionary<int, int>();
         int Last(int node) => next.TryGetValue(node, out var after) ? Last(after) : node;
-        foreach (var (tail, to) in edges.Where(edge => !next.ContainsKey(edge.tail) && !next.ContainsValue(edge.to) && Last(edge.to) != edge.tail))
+        foreach (var (tail, to) in edges.Where(edge => !next.ContainsKey(edge.tail)
+            && !next.ContainsValue(edge.to) && Last(edge.to) != edge.tail))
         {
             next[tail] = to;
         }

@@ -26,7 +26,8 @@ public sealed class RoundTests
 
         Assert.InRange(admitted, 73, 80);
         Assert.Empty(disk.Late);
-        Assert.InRange(disk.Done.Where(done => done.Read.Purpose == ReadPurpose.Stream).Max(done => (done.At - done.Read.Arrived).TotalSeconds), 0, 5);
+        Assert.InRange(disk.Done.Where(done => done.Read.Purpose == ReadPurpose.Stream)
+            .Max(done => (done.At - done.Read.Arrived).TotalSeconds), 0, 5);
         Assert.InRange(Share(disk, ReadPurpose.Background), 0.015, 0.04);
     }
 
@@ -37,14 +38,16 @@ public sealed class RoundTests
         {
             var random = new Random(seed);
             var model = new DiskModel[] { Declared.Disk, new CappedVolume(20e6, 300), RotatingDisk.Of1994 }[seed % 3];
-            var settings = new DiskSettings(model) { ReadAhead = Seconds(random.Next(2, 12)), Scheduler = (Scheduler)random.Next(4), Headroom = 0 };
+            var settings = new DiskSettings(
+                model) { ReadAhead = Seconds(random.Next(2, 12)), Scheduler = (Scheduler)random.Next(4), Headroom = 0 };
             var disk = new DrivenDisk(settings, seed);
             disk.Flood((ReadPurpose)random.Next(3), random.Next(4000, 1_500_000), depth: 30);
             var refused = 0;
             for (var tries = 0; tries < 300; tries++)
             {
                 var (size, burst) = (random.Next(50_000, 700_000), random.Next(1, 6));
-                var reads = Reads(random.Next(5, 60), 0.5 + (3 * random.NextDouble()), step => size * (step / 4 % 5 == size % 5 ? burst : 1));
+                var reads = Reads(
+                    random.Next(5, 60), 0.5 + (3 * random.NextDouble()), step => size * (step / 4 % 5 == size % 5 ? burst : 1));
                 refused += disk.Play(reads, ahead: random.Next(2) * 30) is null ? 1 : 0;
                 disk.Run(random.NextDouble() * 0.4);
             }

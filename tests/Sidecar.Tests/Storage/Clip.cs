@@ -15,7 +15,8 @@ internal sealed class Clip
 
     public Clip(string name = "clip", int chunks = 8, int videoBytes = 70_000, int nodes = 1, int copies = 1, string version = "v1")
     {
-        _bytes = [.. new[] { videoBytes, 900 }.Select((size, strand) => Enumerable.Range(0, chunks).Select(index => Fill(strand, index, size)).ToArray())];
+        _bytes = [.. new[] { videoBytes, 900 }.Select(
+            (size, strand) => Enumerable.Range(0, chunks).Select(index => Fill(strand, index, size)).ToArray())];
         Title = new(new(name, version), TimeSpan.Zero, [.. _bytes.Select((strand, id) => new Strand
         {
             Id = id,
@@ -58,8 +59,12 @@ internal sealed class Clip
         foreach (var (strand, index) in chunks ?? HeldBy(node))
         {
             var chunk = Title.Strands[strand].Chunks[index];
-            parts.Add(new() { Chunk = new() { Strand = strand, Index = index, Length = chunk.Length, Checksum = chunk.Checksum, PlaysMs = 2000 } });
-            parts.AddRange(this[strand, index].Chunk(64 << 10).Select(slice => new WriteRequest { Data = ByteString.CopyFrom(slice) }));
+            parts.Add(new()
+            {
+                Chunk = new() { Strand = strand, Index = index, Length = chunk.Length, Checksum = chunk.Checksum, PlaysMs = 2000 },
+            });
+            parts.AddRange(
+                this[strand, index].Chunk(64 << 10).Select(slice => new WriteRequest { Data = ByteString.CopyFrom(slice) }));
         }
 
         parts.Add(new() { Commit = Title.ToRecord() });
@@ -107,9 +112,12 @@ internal sealed class Clip
         RandomAccess.Write(file, [(byte)(bytes[at] ^ 1)], at);
     }
 
-    /// <summary>Made with a hash rather than Random, whose sequence may change, because a stored fixture holds these bytes.</summary>
+    /// <summary>
+    /// Made with a hash rather than Random, whose sequence may change, because a stored fixture holds these bytes.
+    /// </summary>
     private static byte[] Fill(int strand, int index, int size) =>
     [
-        .. Enumerable.Range(0, size + (index * 131)).Select(at => (byte)XxHash3.HashToUInt64([], ((long)strand << 56) + ((long)index << 32) + at)),
+        .. Enumerable.Range(0, size + (index * 131))
+            .Select(at => (byte)XxHash3.HashToUInt64([], ((long)strand << 56) + ((long)index << 32) + at)),
     ];
 }

@@ -18,7 +18,8 @@ public sealed class ModelledDiskTests
         await clip.WriteAsync(rig);
         foreach (var scheduler in Enum.GetNames<DiskScheduler>())
         {
-            await rig.PushAsync($$"""{"storage": {"disk": {"model": "Disk1994", "allocation": "Random", "scheduler": "{{scheduler}}"} } }""");
+            await rig.PushAsync(
+                $$"""{"storage": {"disk": {"model": "Disk1994", "allocation": "Random", "scheduler": "{{scheduler}}"} } }""");
             await UntilAsync(async () => (await rig.DescribeAsync()).Storage.Iops == 53);
             await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => clip.AssertServedAsync(rig)));
         }
@@ -38,7 +39,8 @@ public sealed class ModelledDiskTests
         await using var rig = await StartAsync();
         await new Clip(chunks: 30, videoBytes: 4000).WriteAsync(rig);
         await UntilAsync(async () => await rig.ListAsync() is [{ Continuity: > 0 and < 0.001 }]);
-        var reads = Enumerable.Range(0, 900).Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (step / 50.0)), 4000, TimeSpan.FromSeconds(0.02)));
+        var reads = Enumerable.Range(0, 900)
+            .Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (step / 50.0)), 4000, TimeSpan.FromSeconds(0.02)));
         var booking = new DiskDemand([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
         booking.Reservation = 1;
         Task AllocateAsync(string allocation) => rig.PushAsync(
@@ -50,7 +52,8 @@ public sealed class ModelledDiskTests
         Assert.NotNull((await rig.Peer().ReserveAsync(booking)).Refusal);
 
         await AllocateAsync("Strict");
-        await UntilAsync(async () => await rig.ListAsync() is [{ Continuity: < 0.01 }] && (await rig.Peer().ReserveAsync(booking)).Refusal is null);
+        await UntilAsync(async () => await rig.ListAsync() is [{ Continuity: < 0.01 }]
+            && (await rig.Peer().ReserveAsync(booking)).Refusal is null);
     }
 
     [Theory]
@@ -73,8 +76,11 @@ public sealed class ModelledDiskTests
         var disk = new DiskSpec { Model = DiskModelName.Disk7200 };
         var model = disk.ToModel()!;
 
-        Assert.Distinct(Enum.GetValues<AdmissionPolicy>().Select(policy => disk.ToSettings(new() { Policy = policy }, model).Policy));
-        Assert.Distinct(Enum.GetValues<DiskScheduler>().Select(scheduler => (disk with { Scheduler = scheduler }).ToSettings(new(), model).Scheduler));
-        Assert.Equal(3, Enum.GetValues<DiskAllocation>().Count(allocation => (disk with { Allocation = allocation }).ToAllocator() is not null));
+        Assert.Distinct(
+            Enum.GetValues<AdmissionPolicy>().Select(policy => disk.ToSettings(new() { Policy = policy }, model).Policy));
+        Assert.Distinct(Enum.GetValues<DiskScheduler>()
+            .Select(scheduler => (disk with { Scheduler = scheduler }).ToSettings(new(), model).Scheduler));
+        Assert.Equal(3, Enum.GetValues<DiskAllocation>()
+            .Count(allocation => (disk with { Allocation = allocation }).ToAllocator() is not null));
     }
 }

@@ -31,7 +31,8 @@ public sealed class PackFormatTests : IDisposable
 
         var pack = Assert.Single(folder.List(new()).Packs);
         Assert.Equal((Stored.Label, PackSummary.Types.State.Whole), (pack.Label, pack.State));
-        Assert.Equal(Stored.Title.ToRecord().Strands.Select(strand => strand.Checksums), reader.ReadTitle(Stored.Title.Id).Strands.Select(strand => strand.Checksums));
+        Assert.Equal(Stored.Title.ToRecord().Strands.Select(strand => strand.Checksums), reader.ReadTitle(Stored.Title.Id)
+            .Strands.Select(strand => strand.Checksums));
         foreach (var (strand, index) in Stored.HeldBy(0))
         {
             using var chunk = await reader.ReadAsync(Stored.Read(strand, index), default);
@@ -124,7 +125,8 @@ public sealed class PackFormatTests : IDisposable
         byte[] bytes = [.. Fixture];
 
         // Most of the file is chunks and padding, so aim at the two ends as often as anywhere else.
-        int Place() => random.Next(3) switch { 0 => random.Next(180), 1 => bytes.Length - 1 - random.Next(300), _ => random.Next(bytes.Length) };
+        int Place() => random.Next(
+            3) switch { 0 => random.Next(180), 1 => bytes.Length - 1 - random.Next(300), _ => random.Next(bytes.Length) };
         var at = Place();
         switch (random.Next(5))
         {

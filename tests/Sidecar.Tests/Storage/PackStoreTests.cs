@@ -77,12 +77,14 @@ public sealed class PackStoreTests
     [Fact]
     public async Task The_size_is_enforced_and_deleting_frees_it()
     {
-        await using var rig = await StartAsync(spec: """{"storage": {"size": "1Mi", "disk": {"bandwidth": "500M", "iops": 10000}}}""");
+        await using var rig =
+            await StartAsync(spec: """{"storage": {"size": "1Mi", "disk": {"bandwidth": "500M", "iops": 10000}}}""");
         var (first, second) = (new Clip("first"), new Clip("second"));
         await first.WriteAsync(rig);
 
         await AssertFailsAsync(StatusCode.ResourceExhausted, "is full", second.WriteAsync(rig));
-        await AssertFailsAsync(StatusCode.PermissionDenied, "control", rig.Peer().DeleteAsync(new() { Name = "first" }).ResponseAsync);
+        await AssertFailsAsync(
+            StatusCode.PermissionDenied, "control", rig.Peer().DeleteAsync(new() { Name = "first" }).ResponseAsync);
         await rig.Control().DeleteAsync(new() { Name = "first", Version = "other" });
         await first.AssertServedAsync(rig);
         await rig.Control().DeleteAsync(new() { Name = "first" });

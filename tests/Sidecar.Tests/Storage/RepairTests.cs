@@ -119,9 +119,11 @@ public sealed class RepairTests
         await rig.RestartAsync();
 
         Assert.Empty(await rig.ListAsync());
-        await AssertFailsAsync(StatusCode.DataLoss, "does not start like a pack", rig.Invoker().ReadChunkAsync(broken.Read(0, 0), default));
+        await AssertFailsAsync(
+            StatusCode.DataLoss, "does not start like a pack", rig.Invoker().ReadChunkAsync(broken.Read(0, 0), default));
         await AssertFailsAsync(StatusCode.NotFound, "pack format 2", rig.Invoker().ReadChunkAsync(later.Read(0, 0), default));
-        await AssertFailsAsync(StatusCode.FailedPrecondition, "pack format 2", rig.Control().RebuildAsync(new() { Label = later.Label }).ResponseAsync);
+        await AssertFailsAsync(StatusCode.FailedPrecondition, "pack format 2", rig.Control()
+            .RebuildAsync(new() { Label = later.Label }).ResponseAsync);
         await rig.Control().DeleteAsync(new() { Name = "later" });
         await RebuildAsync(rig, 0, broken.Label);
 

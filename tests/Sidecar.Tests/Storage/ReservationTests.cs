@@ -31,7 +31,8 @@ public sealed class ReservationTests
 
         var malformed = Booking(6);
         malformed.Reads.Bytes.RemoveAt(0);
-        await PackStoreTests.AssertFailsAsync(StatusCode.InvalidArgument, "Each read needs", rig.Peer().ReserveAsync(malformed).ResponseAsync);
+        await PackStoreTests.AssertFailsAsync(
+            StatusCode.InvalidArgument, "Each read needs", rig.Peer().ReserveAsync(malformed).ResponseAsync);
     }
 
     [Fact]
@@ -45,7 +46,8 @@ public sealed class ReservationTests
         var spare = Enumerable.Range(0, 100).Select(_ => rig.Invoker().ReadChunkAsync(clip.Read(0, 0), giveUp.Token)).ToArray();
         await Task.WhenAny(spare);
 
-        var booking = new DiskDemand([new(0, TimeSpan.FromSeconds(4), 900, TimeSpan.FromSeconds(2))], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
+        var booking = new DiskDemand([new(0, TimeSpan.FromSeconds(
+            4), 900, TimeSpan.FromSeconds(2))], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
         booking.Reservation = 7;
         Assert.Null((await rig.Peer().ReserveAsync(booking)).Refusal);
         var read = clip.Read(1, 0, ReadRequest.Types.Purpose.Stream);
@@ -75,7 +77,8 @@ public sealed class ReservationTests
     /// <summary>Ten minutes at 250 kB/s, starting late enough that the test's own pace does not matter.</summary>
     private static DiskBooking Booking(ulong id)
     {
-        var reads = Enumerable.Range(0, 300).Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (2 * step)), 500_000, TimeSpan.FromSeconds(2)));
+        var reads = Enumerable.Range(0, 300)
+            .Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (2 * step)), 500_000, TimeSpan.FromSeconds(2)));
         var booking = new DiskDemand([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
         booking.Reservation = id;
         return booking;

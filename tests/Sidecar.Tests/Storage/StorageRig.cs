@@ -69,14 +69,16 @@ internal sealed class StorageRig : IAsyncDisposable
 
     public CallInvoker Invoker(int node = 0) => _node.To(Address(node));
 
-    public async Task<NodeReport> DescribeAsync(int node = 0) => await new Node.NodeClient(_control.To(Address(node))).DescribeAsync(new());
+    public async Task<NodeReport> DescribeAsync(int node = 0) =>
+        await new Node.NodeClient(_control.To(Address(node))).DescribeAsync(new());
 
     public async Task<PackSummary[]> ListAsync(int node = 0) => [.. (await Control(node).ListAsync(new())).Packs];
 
     public async Task<double> MetricAsync(string name, int node = 0)
     {
         var lines = (await Http.GetStringAsync($"http://127.0.0.1:{_nodes[node].Options.AdminPort}/metrics")).Split('\n');
-        return double.Parse(lines.Single(line => line.StartsWith(name + " ", StringComparison.Ordinal))[name.Length..], CultureInfo.InvariantCulture);
+        return double.Parse(lines.Single(line =>
+            line.StartsWith(name + " ", StringComparison.Ordinal))[name.Length..], CultureInfo.InvariantCulture);
     }
 
     public async Task PushAsync(string? spec = null)

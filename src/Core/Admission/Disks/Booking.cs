@@ -89,7 +89,8 @@ internal sealed class BookedReads
         // The last read lasts as long as the others do on average, and at least as long as it plays.
         var between = Reads.Length > 1 ? (LastDue - first).TotalSeconds : 0;
         FirstDue = Reads.Length > 0 ? first : TimeSpan.Zero;
-        Seconds = Math.Max(between + Math.Max(between / Math.Max(1, Reads.Length - 1), plays.TotalSeconds), Slots.Length.TotalSeconds);
+        Seconds =
+            Math.Max(between + Math.Max(between / Math.Max(1, Reads.Length - 1), plays.TotalSeconds), Slots.Length.TotalSeconds);
     }
 
     public string? Peer { get; }

@@ -21,7 +21,8 @@ internal sealed class DemandVector
 
     public int this[long slot] => Tile(slot / TileSlots)?[Cell(slot)] ?? 0;
 
-    public int[]? Tile(long tile) => tile >= _firstTile && tile - _firstTile < _tiles.Count ? _tiles[(int)(tile - _firstTile)] : null;
+    public int[]? Tile(long tile) =>
+        tile >= _firstTile && tile - _firstTile < _tiles.Count ? _tiles[(int)(tile - _firstTile)] : null;
 
     /// <summary>The slot must not have been forgotten.</summary>
     public void Add(long slot, int microseconds)

@@ -52,7 +52,9 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         return booking.Shift;
     }
 
-    /// <summary>A Predictive stream cannot harm a Guaranteed one, which is never delayed for it; the reverse must be tested.</summary>
+    /// <summary>
+    /// A Predictive stream cannot harm a Guaranteed one, which is never delayed for it; the reverse must be tested.
+    /// </summary>
     private bool SumsFit(List<DiskAccount> scenario, Booking booking, double share, DiskState state)
     {
         var (load, period, predicted, predictive) = (default(StreamLoad), double.PositiveInfinity, 0.0, 0);

@@ -79,7 +79,8 @@ internal sealed class DiskLedger
     {
         var booking = new Booking(request.Reservation, request.Demand, now);
         _accounts.Price(booking);
-        Booking[] replaced = [.. new[] { request.Reservation, request.Replaces }.Distinct().Select(_bookings.GetValueOrDefault).OfType<Booking>()];
+        Booking[] replaced =
+            [.. new[] { request.Reservation, request.Replaces }.Distinct().Select(_bookings.GetValueOrDefault).OfType<Booking>()];
         Array.ForEach(replaced, old => _accounts.Post(old, -1));
         if (request.Precedence == Precedence.Restored)
         {

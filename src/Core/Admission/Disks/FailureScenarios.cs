@@ -1,6 +1,8 @@
 namespace Rondo.Core.Admission.Disks;
 
-/// <summary>The sets of accounts that a disk may have to serve at once: its own, those of failed peers, and any that may yet fail.</summary>
+/// <summary>
+/// The sets of accounts that a disk may have to serve at once: its own, those of failed peers, and any that may yet fail.
+/// </summary>
 internal sealed class FailureScenarios
 {
     private readonly List<DiskAccount> _scenario = [];

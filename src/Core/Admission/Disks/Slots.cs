@@ -1,6 +1,8 @@
 namespace Rondo.Core.Admission.Disks;
 
-/// <summary>The ledger's grid. A read is booked in the slot that holds its deadline, and must be done when that slot starts.</summary>
+/// <summary>
+/// The ledger's grid. A read is booked in the slot that holds its deadline, and must be done when that slot starts.
+/// </summary>
 internal static class Slots
 {
     public const int Microseconds = 500_000;

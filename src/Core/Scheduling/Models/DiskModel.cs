@@ -35,7 +35,8 @@ internal abstract record DiskModel
     public virtual double Access(long head, long address, int bytes) => Cost(bytes);
 
     /// <summary>The time to get from one place to another. A short way forward is quicker to read through than to seek.</summary>
-    public virtual double Positioning(long head, long address) => address >= head ? Math.Min((address - head) / Bandwidth, 1 / Iops) : 1 / Iops;
+    public virtual double Positioning(long head, long address) =>
+        address >= head ? Math.Min((address - head) / Bandwidth, 1 / Iops) : 1 / Iops;
 
     /// <summary>Where the head is after the disk has stood idle.</summary>
     public virtual long Drift(long head, double seconds) => head;

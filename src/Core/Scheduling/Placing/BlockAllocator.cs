@@ -16,7 +16,8 @@ internal enum Allocation
 
 /// <summary>Gives chunks their places on a modelled disk, by Rangan's constrained allocation.</summary>
 /// <param name="mostScattering">A bound in seconds, used where it is tighter than the continuity equation's.</param>
-internal sealed class BlockAllocator(RotatingDisk disk, Allocation allocation, double mostScattering = double.PositiveInfinity, int seed = 0)
+internal sealed class BlockAllocator(
+    RotatingDisk disk, Allocation allocation, double mostScattering = double.PositiveInfinity, int seed = 0)
 {
     /// <summary>How many gaps adaptive allocation averages.</summary>
     public const int Window = 8;
@@ -43,9 +44,12 @@ internal sealed class BlockAllocator(RotatingDisk disk, Allocation allocation, d
         {
             var chunk = chunks[i];
             var follows = strands.TryGetValue(chunk.Strand, out var strand);
-            var bound = follows ? Math.Min(mostScattering, Continuity.Bound(disk, strand.Plays, chunk.Bytes)) : double.PositiveInfinity;
+            var bound = follows
+                ? Math.Min(mostScattering, Continuity.Bound(disk, strand.Plays, chunk.Bytes))
+                : double.PositiveInfinity;
             var slack = strand.Slack ?? new();
-            if (Nearest(follows ? strand.Head : cursor, Size(chunk.Bytes), bound) is not var (address, gap) || (follows && !Keeps(slack, bound - gap)))
+            if (Nearest(follows ? strand.Head : cursor, Size(chunk.Bytes), bound) is not var (address, gap)
+                || (follows && !Keeps(slack, bound - gap)))
             {
                 Free(addresses.Take(i).Select((taken, place) => new Extent(taken, chunks[place].Bytes)));
                 return null;
@@ -106,7 +110,8 @@ internal sealed class BlockAllocator(RotatingDisk disk, Allocation allocation, d
         for (var direction = -1; direction <= 1; direction += 2)
         {
             // Runs that are too short do not count against the reach until a place has been found.
-            for (int place = direction < 0 ? middle - 1 : middle, seen = 0; place >= 0 && place < _free.Count && seen < Reach; place += direction)
+            var place = direction < 0 ? middle - 1 : middle;
+            for (var seen = 0; place >= 0 && place < _free.Count && seen < Reach; place += direction)
             {
                 var (start, end) = _free[place];
                 seen += atStart is null ? 0 : 1;
@@ -136,7 +141,8 @@ internal sealed class BlockAllocator(RotatingDisk disk, Allocation allocation, d
         var place = After(start) - 1;
         var run = _free[place];
         _free.RemoveAt(place);
-        _free.InsertRange(place, new (long Start, long End)[] { (run.Start, start), (end, run.End) }.Where(rest => rest.End > rest.Start));
+        _free.InsertRange(
+            place, new (long Start, long End)[] { (run.Start, start), (end, run.End) }.Where(rest => rest.End > rest.Start));
     }
 
     /// <summary>The place of the first free run that starts past an address.</summary>

@@ -24,7 +24,8 @@ internal readonly record struct Continuity(double Worst, Scattering Scattering)
                 var (head, gap, transfer) = (playing.Pieces[^1].End(), 0.0, 0.0);
                 foreach (var piece in chunk.Pieces)
                 {
-                    (gap, transfer, head) = (gap + disk.Positioning(head, piece.Address), transfer + disk.Transfer(piece.Bytes), piece.End());
+                    (gap, transfer, head) =
+                        (gap + disk.Positioning(head, piece.Address), transfer + disk.Transfer(piece.Bytes), piece.End());
                 }
 
                 scattering = scattering.Plus(gap);

@@ -6,7 +6,9 @@ namespace Rondo.Core.Scheduling.Placing;
 /// <param name="Gaps">How many gaps were measured.</param>
 internal readonly record struct Scattering(long Gaps, double Mean, double Variance, double Most)
 {
-    /// <summary>What must be assumed of blocks that may lie anywhere. The variance is that of an even spread up to the worst.</summary>
+    /// <summary>
+    /// What must be assumed of blocks that may lie anywhere. The variance is that of an even spread up to the worst.
+    /// </summary>
     public static Scattering Unconstrained(DiskModel disk) =>
         new(1, 1 / disk.Iops, Math.Pow(disk.WorstPositioning - (1 / disk.Iops), 2) / 3, disk.WorstPositioning);
 

@@ -80,10 +80,12 @@ public sealed class DiskLedgerTests
     public void Time_is_kept_for_the_failed_peers_and_the_worst_that_may_yet_fail(int tolerated, string[] failed, int streams)
     {
         var disk = new DiskController(Settings with { FailuresToTolerate = tolerated });
-        var standIns = new Dictionary<string, IReadOnlyList<PlannedRead>> { ["light"] = Steady(10).Reads, ["heavy"] = Steady(30).Reads };
+        var standIns =
+            new Dictionary<string, IReadOnlyList<PlannedRead>> { ["light"] = Steady(10).Reads, ["heavy"] = Steady(30).Reads };
         var demand = Steady(10) with { StandIns = standIns };
 
-        Assert.Equal(streams, Enumerable.Range(1, 20).Count(id => disk.Reserve(new((ulong)id, demand) { FailedNodes = failed }, default) is null));
+        Assert.Equal(streams, Enumerable.Range(1, 20)
+            .Count(id => disk.Reserve(new((ulong)id, demand) { FailedNodes = failed }, default) is null));
     }
 
     [Fact]
@@ -91,7 +93,8 @@ public sealed class DiskLedgerTests
     {
         var disk = new DiskController(Settings);
         PlannedRead[] reads = [.. Steady(40).Reads];
-        var standIns = new Dictionary<string, IReadOnlyList<PlannedRead>> { ["peer"] = [.. reads.Where(read => read.Step % 2 == 1)] };
+        var standIns =
+            new Dictionary<string, IReadOnlyList<PlannedRead>> { ["peer"] = [.. reads.Where(read => read.Step % 2 == 1)] };
         disk.Reserve(new(1, new([.. reads.Where(read => read.Step % 2 == 0)], standIns, 1)), default);
         Assert.Equal(0.2, disk.Status(default).Reserved, 0.001);
 

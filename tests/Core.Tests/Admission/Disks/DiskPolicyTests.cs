@@ -85,10 +85,12 @@ public sealed class DiskPolicyTests
         {
             var model = RotatingDisk.Of1994;
             var allocator = new BlockAllocator(model, allocation);
-            HeldChunk[] chunks = [.. Enumerable.Range(0, 900).Select(index => new HeldChunk(0, index, index / 30.0, 1 / 30.0, 8192))];
+            HeldChunk[] chunks =
+                [.. Enumerable.Range(0, 900).Select(index => new HeldChunk(0, index, index / 30.0, 1 / 30.0, 8192))];
             var titles = Enumerable.Range(0, 60).Select(_ => allocator.Place(chunks)!).ToArray();
             var laid = titles.SelectMany((title, id) => title.Select(address => new LaidChunk(id, 1 / 30.0, [new(address, 8192)])));
-            var disk = new DrivenDisk(new(model) { Policy = DiskPolicyKind.Qpms, Scattering = Continuity.Of(model, laid).Scattering });
+            var disk =
+                new DrivenDisk(new(model) { Policy = DiskPolicyKind.Qpms, Scattering = Continuity.Of(model, laid).Scattering });
             var admitted = titles.Count(title =>
             {
                 disk.Run(0.2);
@@ -115,7 +117,8 @@ public sealed class DiskPolicyTests
             disk.Reserve(new(id, Demand(Reads(24, every, _ => 4096, first: 30))), default);
             for (var step = 0; step < 24; step++)
             {
-                disk.Enqueue(new(ReadPurpose.Stream, ((long)id << 30) + (step * 4096), 4096) { Reservation = id, Step = step }, default);
+                disk.Enqueue(
+                    new(ReadPurpose.Stream, ((long)id << 30) + (step * 4096), 4096) { Reservation = id, Step = step }, default);
             }
         }
 
@@ -143,7 +146,8 @@ public sealed class DiskPolicyTests
         disk.Run(200);
 
         Assert.InRange(predictive, 1.3 * guaranteed, 4 * guaranteed);
-        Assert.All(disk.Done.GroupBy(done => done.Read.Booked?.Booking), stream => Assert.InRange(stream.Key!.Stalled / (disk.Now - stream.Key.BookedAt), 0, 0.04));
+        Assert.All(disk.Done.GroupBy(done => done.Read.Booked?.Booking), stream =>
+            Assert.InRange(stream.Key!.Stalled / (disk.Now - stream.Key.BookedAt), 0, 0.04));
         Assert.InRange(disk.Done.Where(done => done.At > start).Sum(done => done.Read.Expected.TotalSeconds) / 200, 0.93, 1.001);
     }
 

@@ -26,12 +26,14 @@ public sealed class VectorTestTests
             for (var part = 0; part < parts.Length; part++)
             {
                 var mean = capacity * load / parts.Length;
-                parts[part] = [.. Enumerable.Range(0, length).Select(slot => slot < ahead ? 0 : (int)Math.Round(mean * -Math.Log(1 - random.NextDouble())))];
+                parts[part] = [.. Enumerable.Range(0, length)
+                    .Select(slot => slot < ahead ? 0 : (int)Math.Round(mean * -Math.Log(1 - random.NextDouble())))];
             }
 
             int[] demand = [.. Enumerable.Range(0, length).Select(slot => parts.Sum(part => part[slot]))];
             DemandVector[] vectors = [.. parts.Select(part => Vector(first, part))];
-            var fits = new VectorTest(capacity, capacity * ahead).FirstMiss(vectors, first, first + length - 1, 0) == VectorTest.Passed;
+            var fits = new VectorTest(capacity, capacity * ahead)
+                .FirstMiss(vectors, first, first + length - 1, 0) == VectorTest.Passed;
 
             Assert.Equal((seed, EarliestDeadlineMeetsAll(demand, capacity, ahead)), (seed, fits));
             Assert.Equal(ScalarVectorTest.Fits(demand, capacity, capacity * ahead, 0), fits);

@@ -26,7 +26,8 @@ internal static class PredictedLoad
         var origin = schedule.FirstDue.TotalSeconds - (spacing / 2);
         foreach (ref readonly var read in schedule.Reads.AsSpan())
         {
-            rounds[Math.Clamp((int)(((read.DueMs / 1000.0) - origin) / round), 0, rounds.Length - 1)] += settings.Disk.Cost(read.Bytes);
+            var place = (int)(((read.DueMs / 1000.0) - origin) / round);
+            rounds[Math.Clamp(place, 0, rounds.Length - 1)] += settings.Disk.Cost(read.Bytes);
         }
 
         var (whole, squares) = (rounds.Length - 2, 0.0);
