@@ -162,6 +162,15 @@ internal sealed class PackFolder
         }
     }
 
+    public void SetLayout(StoredPack pack, PackLayout? layout)
+    {
+        lock (_lock)
+        {
+            pack.Layout = layout;
+            _catalog.Changed(pack.Key.Name);
+        }
+    }
+
     public bool Holds(StoredPack pack)
     {
         lock (_lock)

@@ -59,8 +59,7 @@ internal sealed class LayoutSurvey(
 
         foreach (var pack in packs.Where(pack => !_surveyed.ContainsKey(pack)).Take(EachTick))
         {
-            _surveyed[pack] = pack.Layout = await SurveyAsync(pack, model, cancel);
-            folder.Touch(pack.Key.Name);
+            folder.SetLayout(pack, _surveyed[pack] = await SurveyAsync(pack, model, cancel));
         }
 
         var found = _surveyed.Values.OfType<PackLayout>().Select(layout => layout.Continuity).ToList();

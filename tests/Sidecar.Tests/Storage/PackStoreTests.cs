@@ -130,8 +130,9 @@ public sealed class PackStoreTests
     public async Task A_listing_since_a_revision_covers_only_what_changed()
     {
         await using var rig = await StartAsync();
-        await new Clip("kept", chunks: 1).WriteAsync(rig);
-        await new Clip("gone", chunks: 1).WriteAsync(rig);
+        await new Clip("kept", chunks: 2).WriteAsync(rig);
+        await new Clip("gone", chunks: 2).WriteAsync(rig);
+        await UntilAsync(async () => await rig.ListAsync() is [{ Continuity: > 0 }, { Continuity: > 0 }]);
         var before = (await rig.DescribeAsync()).Storage.Revision;
         await rig.Control().DeleteAsync(new() { Name = "gone" });
         await new Clip("added", chunks: 1).WriteAsync(rig);
