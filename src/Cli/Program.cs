@@ -1,14 +1,21 @@
 using System.CommandLine;
 using Rondo.Cli;
+using Rondo.Cli.Calibrate;
 using Rondo.Cli.Ingest;
 using Rondo.Cli.Load;
+using Rondo.Cli.Plan;
+using Rondo.Cli.Remote;
 using Rondo.Cli.Sign;
 using Rondo.Cli.Up;
-using Rondo.Cli.Calibrate;
 
 Command[] commands =
 [
     UpCommand.Create(),
+    StatusCommand.Create(),
+    AddCommand.Create(),
+    RemoveCommand.Create(),
+    ConsoleCommand.Create(),
+    PlanCommand.Create(),
     IngestCommand.Create(),
     CalibrateCommand.Create(),
     LoadCommand.Create(),

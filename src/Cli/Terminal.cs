@@ -11,8 +11,11 @@ internal sealed class Terminal : ILogger
     private readonly Dictionary<string, ProgressTask> _bars = [];
     private ProgressContext? _progress;
 
+    /// <summary>Whether to print nothing but warnings, because the output is for a script.</summary>
+    public bool Quiet { get; init; }
+
     /// <summary>Bars are drawn only while this runs.</summary>
-    public Task WithProgressAsync(Func<Task> work) => Console.IsOutputRedirected
+    public Task WithProgressAsync(Func<Task> work) => Console.IsOutputRedirected || Quiet
         ? work()
         : AnsiConsole.Progress().AutoRefresh(false).AutoClear(true).HideCompleted(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn())
@@ -29,9 +32,9 @@ internal sealed class Terminal : ILogger
                 }
             });
 
-    public void Say(string text) => Write(text, Style.Plain, Console.Out);
+    public void Say(string text) => Write(text, Style.Plain, Quiet ? TextWriter.Null : Console.Out);
 
-    public void Succeed(string text) => Write(text, new(Color.Green), Console.Out);
+    public void Succeed(string text) => Write(text, new(Color.Green), Quiet ? TextWriter.Null : Console.Out);
 
     public void Warn(string text) => Write(text, new(Color.Yellow), Console.Error);
 
@@ -71,7 +74,7 @@ internal sealed class Terminal : ILogger
     {
         lock (_lock)
         {
-            if (Console.IsOutputRedirected)
+            if (Console.IsOutputRedirected || Quiet)
             {
                 plain.WriteLine(Printable(text));
             }

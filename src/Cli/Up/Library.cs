@@ -57,7 +57,9 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
             annotations[ObjectAnnotations.SourceRevision] = revision;
         }
 
-        var sameSpec = before is not null && ApiJson.Write(before.Resource.Spec) == ApiJson.Write(declared.Resource.Spec);
+        // A changed file counts as a changed spec, so that observedGeneration tells the new status from the old.
+        var sameSpec = before is not null && ApiJson.Write(before.Resource.Spec) == ApiJson.Write(declared.Resource.Spec)
+            && before.Resource.Annotation(ObjectAnnotations.SourceRevision) == annotations.GetValueOrDefault(ObjectAnnotations.SourceRevision);
         var metadata = new V1ObjectMeta
         {
             Name = name,

@@ -1,0 +1,112 @@
+using System.Diagnostics;
+using System.Globalization;
+using Rondo.Api.Clusters;
+using Rondo.Cli.Processes;
+using Rondo.Cli.Workspaces;
+using Rondo.Control.Objects;
+using Rondo.Core.Planning;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Streams;
+using Rondo.Protocol;
+using Rondo.Sidecar.Manager;
+
+namespace Rondo.Cli.Plan;
+
+/// <summary>Works out what a new cluster would do with a workspace.</summary>
+/// <param name="bitrate">Of every title; null to look at local files.</param>
+internal sealed class Planner(Workspace workspace, long? bitrate)
+{
+    private const long DefaultBitrate = 4_000_000;
+    private const int MostProbes = 64;
+    private static readonly RatedDisk DefaultDisk = new(200e6, 3000);
+
+    private readonly MediaClusterSpec _spec = workspace.Cluster.Spec;
+    private readonly List<string> _assumptions = [];
+    private readonly List<PlannedTitle> _titles = [];
+
+    public async Task<PlanReport> PlanAsync(IReadOnlyList<int> speeds, CancellationToken cancel)
+    {
+        var roles = RolePlan.For(_spec.Storage.Replicas, _spec.Interface.Replicas, _spec.Manager.Replicas);
+        var sites = roles.Storage.Select(name => new StorageSite(name)).ToList();
+        var cells = _spec.Network is { Topology: NetworkTopology.Mesh, Rows: { } rows, Columns: { } columns } ? roles.OnMesh(rows, columns) : null;
+        List<PlannedNode> nodes = [.. Nodes(roles.Storage, Role.Storage), .. Nodes(roles.Interfaces, Role.Interface), .. Nodes(roles.Managers, Role.Manager)];
+
+        var objects = new List<PlannedObject>();
+        foreach (var declared in workspace.Objects)
+        {
+            objects.Add(await PlanAsync(declared, sites, cancel));
+        }
+
+        var layout = Wish.LayoutOf(null, _spec.Layout);
+        if (_titles.Count == 0)
+        {
+            var rate = bitrate ?? Assume(DefaultBitrate, $"Titles have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+            _titles.AddRange(sites.Select((_, ordinal) => new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
+        }
+
+        var capacity = await CapacityPlanner.FindAsync(Sizes(roles, nodes), _titles, cancel);
+        _assumptions.Add("Viewers spread evenly over titles of constant bitrate, and none shares reads. Gangs and caches add to this.");
+        return new(
+            workspace.Cluster.Metadata.Name,
+            nodes,
+            Placer.Place(sites, layout, 0).Layout.SafeSpeeds(),
+            objects,
+            capacity,
+            [.. _assumptions.Distinct()],
+            speeds.Count > 0 ? LayoutSearch.ForSpeeds(speeds, sites.Count) : null);
+
+        IEnumerable<PlannedNode> Nodes(IEnumerable<string> names, Role role) => names.Select(name => new PlannedNode(name, role.ToString(), cells?[name]));
+    }
+
+    private async Task<PlannedObject> PlanAsync(DeclaredObject declared, List<StorageSite> sites, CancellationToken cancel)
+    {
+        var spec = declared.Resource.Spec;
+        var wish = Wish.Of(declared.Resource, _spec.Layout, null);
+        if ((spec.Rope is null ? Wish.Shortfall(wish.Layout, sites.Count) : "A rope, which stores nothing.") is { } message)
+        {
+            return new(declared.Name(), null, null, null, message);
+        }
+
+        var placement = Placer.Place(sites, wish.Layout, _titles.Count);
+        var rate = bitrate
+            ?? spec.Renditions?.Max(rendition => rendition.Bitrate?.Value)
+            ?? (spec.Source?.Path is { } path && spec.Renditions is null && _titles.Count < MostProbes ? await ProbeAsync(Path.GetFullPath(path, declared.PathRoot()), cancel) : null)
+            ?? Assume(DefaultBitrate, $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+        _titles.Add(new(placement, rate, wish.ChunkDuration));
+        return new(declared.Name(), new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies), placement.Layout.SafeSpeeds(), rate, null);
+    }
+
+    private ClusterSizes Sizes(RolePlan roles, List<PlannedNode> nodes)
+    {
+        var disk = _spec.Storage.Disk.ToModel() ?? Assume(
+            _spec.Storage.Disk.ToModel(DefaultDisk)!,
+            "What storage.disk leaves out is taken as bandwidth 200M and iops 3000. Measure yours with `rondo calibrate DIR`.");
+        var (serving, admission) = (_spec.Interface.Serving, _spec.Admission);
+        var members = nodes.Select(node => new Member { Name = node.Name, Row = node.Cell?.Row ?? 0, Column = node.Cell?.Column ?? 0 });
+        return new(
+            roles,
+            _spec.Storage.Disk.ToSettings(admission, disk),
+            new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, admission.Headroom),
+            new NetworkSettings(_spec.Network, new() { Members = { members } }).Plan(),
+            new(_spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening, GangWindow: TimeSpan.Zero, admission.Headroom, admission.FailuresToTolerate, 0));
+    }
+
+    private T Assume<T>(T value, string assumption)
+    {
+        _assumptions.Add(assumption);
+        return value;
+    }
+
+    /// <summary>A file's average bitrate; null when it cannot be had.</summary>
+    private static async Task<long?> ProbeAsync(string file, CancellationToken cancel)
+    {
+        if (!File.Exists(file) || !Tools.Has("ffprobe"))
+        {
+            return null;
+        }
+
+        string[] arguments = ["-v", "error", "-protocol_whitelist", "file", "-show_entries", "format=bit_rate", "-of", "csv=p=0", $"file:{file}"];
+        var probed = await Tools.RunAsync(new ProcessStartInfo("ffprobe", arguments), null, cancel);
+        return long.TryParse(probed.Output, NumberStyles.Integer, CultureInfo.InvariantCulture, out var rate) && rate > 0 ? rate : null;
+    }
+}

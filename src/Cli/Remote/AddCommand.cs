@@ -1,0 +1,89 @@
+using System.CommandLine;
+using Rondo.Api.Objects;
+using Rondo.Api.Schema;
+using Rondo.Cli.Help;
+using Rondo.Cli.Workspaces;
+
+namespace Rondo.Cli.Remote;
+
+internal static class AddCommand
+{
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
+
+    public static Command Create()
+    {
+        var source = new Argument<string>("source") { Description = "A local file, or an HTTP or HTTPS address." };
+        var name = new Option<string>("--name") { HelpName = "name", Description = "The object's name. Left out: the file's, in lower case." };
+        var replace = new Option<bool>("--replace") { Description = "Replace an object of that name. Its viewers finish the old version." };
+        var noWait = new Option<bool>("--no-wait") { Description = "Return without waiting for the ingest." };
+        var json = new Option<bool>("--json") { Description = "Print the object as JSON." };
+        var command = new Command("add", "Add a title to a running cluster.") { source, name, replace, noWait, json };
+        var where = new TargetOptions(command);
+        command.SetAction(async (parsed, cancel) =>
+        {
+            var resource = Describe(parsed.GetRequiredValue(source), parsed.GetValue(name));
+            var called = resource.Metadata.Name;
+            using var target = await where.ConnectAsync(parsed, cancel);
+            if (!parsed.GetValue(replace) && await target.FindAsync(called, cancel) is { } existing && existing.Status is not { Phase: ObjectPhase.Failed, Version: null })
+            {
+                throw new CommandException($"There is already an object named {called}. Give --replace, or another --name.");
+            }
+
+            var terminal = new Terminal { Quiet = parsed.GetValue(json) };
+            await terminal.WithProgressAsync(async () =>
+            {
+                resource = await target.PutAsync(resource, terminal, cancel);
+                resource = parsed.GetValue(noWait) ? resource : await AwaitIngestAsync(target, resource, terminal, cancel);
+            });
+            if (parsed.GetValue(json))
+            {
+                Output.Json(resource);
+            }
+
+            terminal.Succeed(parsed.GetValue(noWait)
+                ? $"{called} is added. `rondo status {called}` shows its ingest."
+                : $"{called} is ready: {await target.ViewerUrlAsync(cancel)}/play/{called}/master.m3u8");
+        });
+        return command.WithExamples(
+            ("rondo add talk.mp4", "To the rondo up on port 8080."),
+            ("kubectl rondo add https://example.org/v/1.mp4 --name lecture-1", "To the MediaCluster in the current namespace."));
+    }
+
+    private static MediaObject Describe(string source, string? name)
+    {
+        var url = source.Contains("://", StringComparison.Ordinal) && Uri.TryCreate(source, UriKind.Absolute, out var parsed) ? parsed : null;
+        if (url is null && !File.Exists(source))
+        {
+            throw new CommandException($"{source} is {(Directory.Exists(source) ? "a folder; add its files one by one" : "neither a file nor an address")}.");
+        }
+
+        // The target fills in its own cluster's name.
+        var resource = new MediaObject
+        {
+            Metadata = new() { Name = name ?? MediaFiles.NameOf(url is null ? source : Uri.UnescapeDataString(url.AbsolutePath)) },
+            Spec = new() { Cluster = "local", Source = url is null ? new() { Path = Path.GetFullPath(source) } : new() { Url = source } },
+        };
+        return ResourceValidator.Check(resource) is [var problem, ..] ? throw new CommandException($"{problem}") : resource;
+    }
+
+    private static async Task<MediaObject> AwaitIngestAsync(IClusterTarget target, MediaObject added, Terminal terminal, CancellationToken cancel)
+    {
+        var name = added.Metadata.Name;
+        for (string? told = null; ; await Task.Delay(PollInterval, cancel))
+        {
+            var resource = await target.FindAsync(name, cancel) ?? throw new CommandException($"{name} was deleted meanwhile.");
+            var status = resource.Status?.ObservedGeneration >= added.Metadata.Generation ? resource.Status : null;
+            terminal.ShowProgress(name, status?.Phase == ObjectPhase.Ingesting ? status.Progress : null);
+            switch (status?.Phase)
+            {
+                case ObjectPhase.Ready or ObjectPhase.Degraded:
+                    return resource;
+                case ObjectPhase.Failed:
+                    throw new CommandException($"{name} failed: {status.Message} `rondo remove {name}` deletes the object.");
+                case ObjectPhase.Pending when status.Message != told:
+                    terminal.Say($"{name}: {told = status.Message}");
+                    break;
+            }
+        }
+    }
+}

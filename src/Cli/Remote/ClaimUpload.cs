@@ -1,0 +1,116 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using k8s.Models;
+using Rondo.Api;
+using Rondo.Api.Objects;
+
+namespace Rondo.Cli.Remote;
+
+/// <summary>
+/// Copies a local file onto a claim of its own, through a short-lived pod. The claim stays with the object, so that the
+/// source can be ingested again; disposing an upload that no object took deletes it.
+/// </summary>
+internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDisposable
+{
+    private const string Mount = "/upload";
+    private const int LongestSeconds = 24 * 3600;
+
+    private readonly string _name = $"{cluster}-upload-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
+    private bool _handedOver;
+
+    public async Task<ClaimSource> SendAsync(string path, Terminal terminal, CancellationToken cancel)
+    {
+        await using var file = File.OpenRead(path);
+        var model = (await kubectl.GetAsync("pod", $"{cluster}-storage-0", cancel)).Deserialize<V1Pod>(ApiJson.Options)?.Spec
+            ?? throw new CommandException($"{cluster} has no pods yet. Wait until it is Ready.");
+        await kubectl.SendAsync("create", ApiJson.Write(Claim(file.Length)), cancel);
+        await kubectl.SendAsync("create", ApiJson.Write(Pod(model)), cancel);
+        terminal.Say($"Copying {Figures.Bytes(file.Length)} to the claim {_name}.");
+        await kubectl.RunAsync(["wait", "--for=condition=Ready", "--timeout=5m", $"pod/{_name}"], cancel);
+
+        // A connection that breaks looks like the end of the file, so the length is checked.
+        var script = $"cat > {Mount}/source && sync {Mount}/source && wc -c < {Mount}/source";
+        var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
+        {
+            var buffer = new byte[1 << 20];
+            for (int read; (read = await file.ReadAsync(buffer, cancel)) > 0; terminal.ShowProgress(_name, 100.0 * file.Position / file.Length))
+            {
+                await input.WriteAsync(buffer.AsMemory(0, read), cancel);
+            }
+        });
+        terminal.ShowProgress(_name, null);
+        if (stored.Trim() != $"{file.Length}")
+        {
+            throw new CommandException($"Only {stored.Trim()} of {file.Length} bytes arrived. Try again.");
+        }
+
+        await kubectl.RunAsync(["delete", "pod", _name], cancel);
+        return new() { Name = _name, Path = "source" };
+    }
+
+    /// <summary>Has Kubernetes delete the claim with the object.</summary>
+    /// <param name="replacedClaim">The object's last source, which is deleted if it was an upload too.</param>
+    public async Task HandOverAsync(MediaObject owner, string? replacedClaim, CancellationToken cancel)
+    {
+        _handedOver = true;
+        var patch = new { Metadata = new { OwnerReferences = new[] { new { owner.ApiVersion, owner.Kind, owner.Metadata.Name, owner.Metadata.Uid } } } };
+        await kubectl.RunAsync(["patch", "pvc", _name, "--type=merge", $"--patch={ApiJson.Write(patch)}"], cancel);
+        if (replacedClaim is not null
+            && (await kubectl.GetAsync("pvc", replacedClaim, cancel))?["metadata"]?["ownerReferences"]?[0]?["uid"]?.ToString() == owner.Metadata.Uid)
+        {
+            await kubectl.RunAsync(["delete", "pvc", replacedClaim, "--wait=false"], cancel);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (!_handedOver)
+        {
+            // The failure that led here is the one to report.
+            await ((Task)kubectl.RunAsync(["delete", "pod,pvc", _name, "--ignore-not-found", "--wait=false"], CancellationToken.None))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>In whole gibibytes, as most providers want, and with room for the file system's own needs.</summary>
+    private object Claim(long bytes) => new
+    {
+        ApiVersion = "v1",
+        Kind = "PersistentVolumeClaim",
+        Metadata = new { Name = _name },
+        Spec = new
+        {
+            AccessModes = (string[])["ReadWriteOnce"],
+            Resources = new { Requests = new { Storage = $"{Math.Ceiling(((bytes * 1.1) + (100 << 20)) / (1 << 30))}Gi" } },
+        },
+    };
+
+    /// <summary>Runs the cluster's own image as its own user, which the namespace is known to allow.</summary>
+    private V1Pod Pod(V1PodSpec model) => new()
+    {
+        ApiVersion = "v1",
+        Kind = "Pod",
+        Metadata = new() { Name = _name },
+        Spec = new()
+        {
+            RestartPolicy = "Never",
+            TerminationGracePeriodSeconds = 1,
+            AutomountServiceAccountToken = false,
+            SecurityContext = model.SecurityContext,
+            ImagePullSecrets = model.ImagePullSecrets,
+            Volumes = [new() { Name = "upload", PersistentVolumeClaim = new() { ClaimName = _name } }],
+            Containers =
+            [
+                new()
+                {
+                    Name = "upload",
+                    Image = model.Containers[0].Image,
+                    ImagePullPolicy = model.Containers[0].ImagePullPolicy,
+                    SecurityContext = model.Containers[0].SecurityContext,
+                    Command = ["sleep", $"{LongestSeconds}"],
+                    VolumeMounts = [new() { Name = "upload", MountPath = Mount }],
+                },
+            ],
+        },
+    };
+}

@@ -1,0 +1,98 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Rondo.Api;
+using Rondo.Api.Objects;
+
+namespace Rondo.Cli.Remote;
+
+/// <summary>A MediaCluster on Kubernetes.</summary>
+internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, string ns) : IClusterTarget
+{
+    private const string Objects = $"mediaobjects.{ApiJson.Group}";
+
+    private Process? _forward;
+    private AdminClient? _admin;
+
+    /// <param name="name">Null when the namespace has only one cluster.</param>
+    public static async Task<IClusterTarget> ConnectAsync(Kubectl kubectl, string? name, CancellationToken cancel)
+    {
+        var all = (await kubectl.ListAsync($"mediaclusters.{ApiJson.Group}", cancel))
+            .Select(item => (Name: (string)item!["metadata"]!["name"]!, Namespace: (string)item["metadata"]!["namespace"]!)).ToList();
+        return all.FindAll(found => name is null || found.Name == name) is [var only]
+            ? new KubernetesTarget(kubectl, only.Name, only.Namespace)
+            : throw new CommandException(all.Count == 0
+                ? "There is no MediaCluster in the namespace. Choose another with -n."
+                : $"Choose a MediaCluster with --cluster: {string.Join(", ", all.Select(found => found.Name))}.");
+    }
+
+    public async Task<AdminClient> OpenAdminAsync(int localPort, CancellationToken cancel)
+    {
+        var start = kubectl.Describe("port-forward", "--address=127.0.0.1", $"pod/{await RunningPodAsync(cancel)}", $"{(localPort == 0 ? "" : localPort)}:8081");
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        _forward = Process.Start(start)!;
+        if (Forwarding().Match(await _forward.StandardOutput.ReadLineAsync(cancel) ?? "") is not { Success: true } forwarding)
+        {
+            throw Kubectl.Failure("port-forward", await _forward.StandardError.ReadToEndAsync(cancel));
+        }
+
+        // kubectl prints a line for each connection, and would stop once the pipe is full.
+        var closed = Task.WhenAll(
+            _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel), _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
+        var port = int.Parse(forwarding.Groups[1].Value, CultureInfo.InvariantCulture);
+        return _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.") { Closed = closed };
+    }
+
+    public async Task<IReadOnlyList<MediaObject>> ListAsync(CancellationToken cancel) =>
+        [.. (await kubectl.ListAsync(Objects, cancel)).Select(Read).OfType<MediaObject>().Where(resource => resource.Spec.Cluster == cluster)];
+
+    public async Task<MediaObject?> FindAsync(string name, CancellationToken cancel) => Read(await kubectl.GetAsync(Objects, name, cancel)) switch
+    {
+        { Spec.Cluster: var other } when other != cluster => throw new CommandException($"{name} belongs to the cluster {other}."),
+        var found => found,
+    };
+
+    public async Task<MediaObject> PutAsync(MediaObject resource, Terminal terminal, CancellationToken cancel)
+    {
+        var name = resource.Metadata.Name;
+        await using var upload = resource.Spec.Source?.Path is null ? null : new ClaimUpload(kubectl, cluster);
+        var source = upload is null ? resource.Spec.Source : new() { Claim = await upload.SendAsync(resource.Spec.Source!.Path!, terminal, cancel) };
+        var existing = await FindAsync(name, cancel);
+        var document = resource with { Metadata = existing?.Metadata ?? resource.Metadata, Spec = resource.Spec with { Cluster = cluster, Source = source } };
+        var stored = Read(await kubectl.SendAsync(existing is null ? "create" : "replace", ApiJson.Write(document), cancel))!;
+        await (upload?.HandOverAsync(stored, existing?.Spec.Source?.Claim?.Name, cancel) ?? Task.CompletedTask);
+        return stored;
+    }
+
+    public async Task RemoveAsync(string name, CancellationToken cancel)
+    {
+        _ = await FindAsync(name, cancel) ?? throw CommandException.NoSuchObject(name);
+        await kubectl.RunAsync(["delete", Objects, "--wait=false", "--", name], cancel);
+    }
+
+    public async Task<string> ViewerUrlAsync(CancellationToken cancel) =>
+        $"http://{cluster}.{ns}.svc:{(await kubectl.GetAsync("service", cluster, cancel))?["spec"]?["ports"]?[0]?["port"] ?? 8080}";
+
+    public void Dispose()
+    {
+        _admin?.Dispose();
+        _forward?.Kill(entireProcessTree: true);
+        _forward?.Dispose();
+    }
+
+    private static MediaObject? Read(JsonNode? json) => json.Deserialize<MediaObject>(ApiJson.Options);
+
+    /// <summary>Every node serves the site, but only an interface node can play.</summary>
+    private async Task<string> RunningPodAsync(CancellationToken cancel)
+    {
+        var running = (await kubectl.RunAsync(["get", "pods", "--field-selector=status.phase=Running", "--output=name"], cancel))
+            .Split('\n').Select(line => line.Replace("pod/", "", StringComparison.Ordinal));
+        return running.Where(pod => Regex.IsMatch(pod, $"^{Regex.Escape(cluster)}-(interface|manager|storage)-[0-9]+$")).Order(StringComparer.Ordinal).FirstOrDefault()
+            ?? throw new CommandException($"No pod of {cluster} is running. See `kubectl describe mediacluster {cluster}`.");
+    }
+
+    [GeneratedRegex(@"^Forwarding from 127\.0\.0\.1:([0-9]+)")]
+    private static partial Regex Forwarding();
+}

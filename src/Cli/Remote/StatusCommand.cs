@@ -1,0 +1,116 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Rondo.Api.Objects;
+using Rondo.Cli.Help;
+
+namespace Rondo.Cli.Remote;
+
+internal static class StatusCommand
+{
+    public static Command Create()
+    {
+        var name = new Argument<string?>("object") { Arity = ArgumentArity.ZeroOrOne, Description = "Show this object in full." };
+        var json = new Option<bool>("--json") { Description = "Print JSON." };
+        var command = new Command("status", "Show a running cluster's nodes and objects.") { name, json };
+        var where = new TargetOptions(command);
+        command.SetAction(async (parsed, cancel) =>
+        {
+            using var target = await where.ConnectAsync(parsed, cancel);
+            await (parsed.GetValue(name) is { } one
+                ? ShowObjectAsync(target, one, parsed.GetValue(json), cancel)
+                : ShowClusterAsync(target, parsed.GetValue(json), cancel));
+        });
+        return command.WithExamples(
+            ("rondo status", "The rondo up on port 8080."),
+            ("rondo status lecture-1 -n media", "One object of the MediaCluster in the namespace media."));
+    }
+
+    private static async Task ShowClusterAsync(IClusterTarget target, bool json, CancellationToken cancel)
+    {
+        var objects = await target.ListAsync(cancel);
+        var cluster = await (await target.OpenAdminAsync(0, cancel)).GetAsync("api/cluster", cancel);
+        if (json)
+        {
+            Output.Json(new { Cluster = cluster, Objects = objects });
+            return;
+        }
+
+        Console.WriteLine($"Cluster {cluster["name"]}, for viewers at {await target.ViewerUrlAsync(cancel)}\n");
+        Output.Table(["Node", "State", "Reserved", "Streams", "Stored", "Free", "Note"], cluster["nodes"]!.AsArray().Select(node => NodeRow(node!)));
+        Console.WriteLine(objects.Count == 0 ? "\nThere are no objects. Add one with `rondo add FILE`." : "");
+        if (objects.Count > 0)
+        {
+            Output.Table(["Object", "Phase", "Length", "Size", "Stripe", "Copies", "Message"], objects.Select(ObjectRow));
+        }
+
+        if (cluster["drainHeld"] is { } held)
+        {
+            Console.WriteLine($"\nThe drain is held. {held}");
+        }
+
+        if (cluster["unclaimed"] is JsonArray { Count: > 0 } unclaimed)
+        {
+            Console.WriteLine($"\nStored without an object: {string.Join(", ", unclaimed)}. `rondo remove NAME` frees the space.");
+        }
+    }
+
+    private static async Task ShowObjectAsync(IClusterTarget target, string name, bool json, CancellationToken cancel)
+    {
+        var resource = await target.FindAsync(name, cancel) ?? throw CommandException.NoSuchObject(name);
+        if (json)
+        {
+            Output.Json(resource);
+            return;
+        }
+
+        var status = resource.Status ?? new();
+        Output.Table(["Object", "Phase", "Length", "Size", "Stripe", "Copies", "Message"], [ObjectRow(resource)]);
+        Console.WriteLine($"\nURL:          {await target.ViewerUrlAsync(cancel)}/play/{name}/master.m3u8");
+        if (status.Placement is { } placement)
+        {
+            Console.WriteLine($"Version:      {status.Version}\nNodes:        {Figures.List(placement.Nodes)}\nSafe speeds:  {Figures.List(status.SafeSpeeds)}\n");
+            Output.Table(["Strand", "Codec", "Format", "Language", "Chunks", "Size", "Transcoded because"], (status.Strands ?? []).Select(StrandRow));
+        }
+    }
+
+    private static string?[] NodeRow(JsonNode node)
+    {
+        var report = node["report"];
+        var (storage, front, manager) = (report?["storage"], report?["interface"], report?["manager"]);
+        var refused = manager?["refusedByResource"]?.AsObject().Select(cause => $", {cause.Value} refused for {cause.Key}");
+        return
+        [
+            (string?)node["name"],
+            report is null ? "Down" : (bool)node["draining"]! ? "Draining" : (bool)node["ready"]! ? "Ready" : "Starting",
+            Show((storage ?? front)?["reserved"], Figures.Percent),
+            front?["streams"]?.ToString(),
+            Show(storage?["storedBytes"], Figures.Bytes),
+            Show(storage?["freeBytes"], Figures.Bytes),
+            (bool)node["slow"]! ? $"its disk is {(double)storage!["slowdown"]!:0.0} times slower than rated"
+                : manager is null ? null
+                : (bool)manager["active"]! ? $"{manager["admitted"]} admitted{string.Concat(refused ?? [])}" : "standing by",
+        ];
+
+        static string? Show(JsonNode? number, Func<double, string> format) => number is null ? null : format((double)number);
+    }
+
+    private static string?[] ObjectRow(MediaObject resource)
+    {
+        var status = resource.Status ?? new();
+        return
+        [
+            resource.Metadata.Name,
+            $"{status.Phase}{(status.Progress is { } percent ? $" {percent}%" : "")}",
+            status.Duration is { } duration ? Figures.Length(duration.Value) : null,
+            status.Bytes is { } bytes ? Figures.Bytes(bytes) : null,
+            $"{status.Placement?.StripeFactor}", $"{status.Placement?.Copies}", status.Message,
+        ];
+    }
+
+    private static string?[] StrandRow(StrandStatus strand) =>
+    [
+        strand.Kind, strand.Codec,
+        strand.Width is null ? strand.Channels is null ? null : $"{strand.Channels} ch" : $"{strand.Width}x{strand.Height}",
+        strand.Language, $"{strand.Chunks}", Figures.Bytes(strand.Bytes), strand.TranscodeReason,
+    ];
+}

@@ -1,0 +1,70 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Layout;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+
+namespace Rondo.Core.Planning;
+
+/// <summary>A title of constant bitrate, picture and sound together.</summary>
+internal sealed record PlannedTitle(Placement Placement, long BitsPerSecond, TimeSpan ChunkDuration, double OnTimeFraction = 1);
+
+/// <param name="Binds">What most refusals named; null when even the largest crowd that is tried fits.</param>
+/// <param name="Shares">How much of each resource is reserved by then, where that is highest.</param>
+internal sealed record Capacity(int Viewers, Resource? Binds, string? Where, IReadOnlyDictionary<Resource, double> Shares);
+
+/// <summary>Finds how many viewers a cluster holds by offering ever larger crowds to its admission.</summary>
+internal static class CapacityPlanner
+{
+    public const int LargestCrowd = 1 << 17;
+
+    private const long AudioBitsPerSecond = 128_000;
+    private const int RefusalsInARow = 100;
+    private static readonly TimeSpan ShortestRamp = TimeSpan.FromSeconds(60);
+
+    /// <summary>Viewers choose among the titles in turn. The rules must allow no gangs.</summary>
+    public static async Task<Capacity> FindAsync(ClusterSizes sizes, IReadOnlyList<PlannedTitle> titles, CancellationToken cancel)
+    {
+        // Viewers who came within less than a cycle of the stripe would all want the same nodes.
+        var cycle = titles.Max(title => title.ChunkDuration * title.Placement.StripeFactor);
+        var ramp = cycle > ShortestRamp ? cycle : ShortestRamp;
+        var showings = titles.Select((title, index) => Show(title, index, (1.5 * ramp) + cycle)).ToList();
+        for (var crowd = 16; ; crowd *= 2)
+        {
+            var cluster = new PaperCluster(sizes);
+            var (admitted, refusals) = (0, new List<Refusal>());
+            for (var (viewer, inARow) = (0, 0); viewer < crowd && inARow < RefusalsInARow; viewer++)
+            {
+                cancel.ThrowIfCancellationRequested();
+                cluster.Now = ramp * viewer / crowd;
+                var refusal = await cluster.AdmitAsync(showings[viewer % showings.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
+                (admitted, inARow) = refusal is null ? (admitted + 1, 0) : (admitted, inARow + 1);
+                refusals.AddRange(refusal is null ? [] : [refusal]);
+            }
+
+            if (admitted < 0.85 * crowd || crowd >= LargestCrowd)
+            {
+                var commonest = refusals.GroupBy(refusal => refusal.Resource).MaxBy(same => same.Count())?.First();
+                return new(admitted, commonest?.Resource, commonest?.Where, cluster.Shares());
+            }
+        }
+    }
+
+    private static Showing Show(PlannedTitle planned, int index, TimeSpan length)
+    {
+        var audio = Math.Min(AudioBitsPerSecond, planned.BitsPerSecond / 8);
+        var title = new Title(new($"title-{index}", ""), TimeSpan.Zero, [Steady(StrandKind.Video, planned.BitsPerSecond - audio), Steady(StrandKind.Audio, audio)]);
+        return new(title.Id, Programme.Whole(title), segment => planned.Placement.NodesOf(segment.Strand.Kind, segment.Index), planned.OnTimeFraction);
+
+        Strand Steady(StrandKind kind, long bitsPerSecond)
+        {
+            var (ticks, bytes) = (planned.ChunkDuration.Ticks, int.CreateSaturating(bitsPerSecond / 8.0 * planned.ChunkDuration.TotalSeconds));
+            return new()
+            {
+                Id = (int)kind,
+                Kind = kind,
+                Timescale = (int)TimeSpan.TicksPerSecond,
+                Chunks = [.. Enumerable.Range(0, (int)(length / planned.ChunkDuration) + 1).Select(chunk => new Chunk(chunk * ticks, ticks, bytes, 0))],
+            };
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Network;
+using Rondo.Core.Scheduling;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+
+namespace Rondo.Core.Planning;
+
+/// <summary>A cluster's sizes and settings.</summary>
+internal sealed record ClusterSizes(RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules);
+
+/// <summary>The nodes' own ledgers with nothing behind them. Viewers are admitted as by a manager, and never leave.</summary>
+internal sealed class PaperCluster : IAdmissionParties
+{
+    private readonly ClusterSizes _sizes;
+    private readonly Dictionary<string, DiskController> _disks;
+    private readonly Dictionary<string, InterfaceLedger> _homes;
+    private readonly FeedDirectory _directory;
+    private readonly AdmissionCoordinator _coordinator;
+    private ulong _lastId;
+
+    public PaperCluster(ClusterSizes sizes)
+    {
+        _sizes = sizes;
+        _disks = sizes.Roles.Storage.ToDictionary(name => name, _ => new DiskController(sizes.Disk with { Lease = TimeSpan.FromDays(1) }));
+        _homes = sizes.Roles.Interfaces.ToDictionary(name => name, name => new InterfaceLedger(name));
+        _directory = new(sizes.Network);
+        _coordinator = new(this, _directory);
+        foreach (var home in _homes.Keys)
+        {
+            _directory.Sync(new(home, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
+        }
+    }
+
+    public TimeSpan Now { get; set; }
+
+    public IReadOnlySet<string> FailedStorage { get; } = new HashSet<string>();
+
+    /// <summary>The reserved share of each resource, where that is highest.</summary>
+    public Dictionary<Resource, double> Shares() => new()
+    {
+        [Resource.Disk] = _disks.Values.Max(disk => disk.Status(Now).Reserved),
+        [Resource.Buffer] = _homes.Values.Max(home => home.Reserved.BufferShare(_sizes.Interface)),
+        [Resource.Overhead] = _homes.Values.Max(home => home.Reserved.OverheadShare(_sizes.Interface)),
+        [Resource.Link] = _directory.Links.Loads(Now).Select(load => load.Share).DefaultIfEmpty().Max(),
+    };
+
+    public async Task<Refusal?> AdmitAsync(Showing showing, string entry) =>
+        (await _coordinator.AdmitAsync(new(new(NewReservation(), Client: ""), new(showing), entry), _sizes.Rules)).Refusal;
+
+    public ulong NewReservation() => ++_lastId;
+
+    public Task<Refusal?> ReserveAsync(string storage, DiskRequest request) => Task.FromResult(
+        _disks[storage].Reserve(new(request.Reservation, request.Demand, request.Precedence), Now) is { } later
+            ? new Refusal(Resource.Disk, storage, later)
+            : null);
+
+    public void Release(string storage, ulong reservation) => _disks[storage].Release(reservation);
+
+    public Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    {
+        var load = InterfaceLoad.OfViewer(feed.Schedule.Showing) + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, seat.Lag);
+        var refusal = _homes[home].Test(load, _sizes.Interface, precedence);
+        _homes[home].Add(refusal is null ? load : default);
+        return Task.FromResult(refusal);
+    }
+
+    public void Unseat(string home, ulong viewer) => throw new InvalidOperationException("A viewer on paper never moves.");
+}

@@ -1,0 +1,155 @@
+using Grpc.Core;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
+using Rondo.Control.Driver;
+using Rondo.Control.Ingest;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Control.Tests.Driver;
+
+/// <summary>Hosts a driver as the operator does: it reconciles an object only when that is changed, signalled or due.</summary>
+internal sealed class FakeHost : INodeChannels, IIngestLauncher
+{
+    private readonly FakeTimeProvider _time = new();
+    private readonly Dictionary<string, DateTimeOffset> _due = [];
+    private readonly HashSet<string> _deleting = [];
+
+    public FakeHost(int storage = 4)
+    {
+        Nodes = [.. Enumerable.Range(0, storage).Select(n => new FakeNode($"storage-{n}", Role.Storage)), Front, new("manager-0", Role.Manager)];
+        Restart();
+    }
+
+    public List<FakeNode> Nodes { get; }
+
+    public FakeNode Front { get; } = new("interface-0", Role.Interface);
+
+    public MediaClusterSpec Spec { get; set; } = new();
+
+    public string? Rebalance { get; set; }
+
+    public DriverOptions Options { get; set; } = new() { MostIngests = 2, MostRebuilds = 2, Random = new(1) };
+
+    public ClusterDriver Driver { get; private set; } = null!;
+
+    public Dictionary<string, MediaObject> Objects { get; } = [];
+
+    public List<IngestOrder> Orders { get; } = [];
+
+    public Dictionary<ObjectVersion, IngestRun> Runs { get; } = [];
+
+    /// <summary>What becomes of an ingest as it starts. It commits everywhere unless this is changed.</summary>
+    public Action<IngestOrder>? OnStart { get; set; }
+
+    /// <summary>Objects that the host has not come to yet.</summary>
+    public HashSet<string> Neglected { get; } = [];
+
+    public bool StoresStatus { get; set; } = true;
+
+    public int Reconciles { get; private set; }
+
+    public int StatusWrites { get; private set; }
+
+    public IEnumerable<PackSummary> Packs => Nodes.SelectMany(node => node.Packs);
+
+    public MediaObjectStatus this[string name] => Objects[name].Status!;
+
+    public void Restart()
+    {
+        Driver = new(this, this, _time, NullLogger.Instance, Options);
+        Driver.ObjectChanged += Enqueue;
+        Driver.Expect(Objects.Keys);
+        Objects.Keys.ToList().ForEach(Enqueue);
+    }
+
+    public void Put(string name, string source = "a", ObjectLayoutSpec? layout = null) =>
+        Put(name, new MediaObjectSpec { Cluster = "test", Source = new() { Url = $"https://user:secret@example.org/{source}?sig=secret" }, Layout = layout });
+
+    public void PutRope(string name, params string[] parts) =>
+        Put(name, new MediaObjectSpec { Cluster = "test", Rope = new() { Parts = [.. parts.Select(part => new RopePartSpec { Object = part })] } });
+
+    public void Delete(string name)
+    {
+        _deleting.Add(name);
+        Enqueue(name);
+    }
+
+    public void Commit(IngestOrder order, int nodes = int.MaxValue, IngestFailure? failure = null)
+    {
+        foreach (var node in order.Addresses.Take(nodes))
+        {
+            ((FakeNode)To(node)).Store(new() { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() });
+        }
+
+        var state = failure is not null ? IngestState.Failed : nodes >= order.Addresses.Count ? IngestState.Succeeded : IngestState.Running;
+        Runs[order.Id] = new(order.Id, order.Fingerprint, state, failure);
+    }
+
+    public void Run(double seconds = 10)
+    {
+        for (var end = _time.GetUtcNow().AddSeconds(seconds); _time.GetUtcNow() < end; _time.Advance(TimeSpan.FromMilliseconds(250)))
+        {
+            Driver.Configure(new("test", Spec, [.. Nodes.Select(node => node.Member)], new byte[32]) { Rebalance = Rebalance });
+            Assert.True(Driver.StepAsync(CancellationToken.None).IsCompletedSuccessfully);
+            foreach (var name in _due.Where(due => due.Value <= _time.GetUtcNow() && !Neglected.Contains(due.Key)).Select(due => due.Key).ToList())
+            {
+                _due.Remove(name);
+                Reconcile(name);
+            }
+        }
+    }
+
+    public CallInvoker To(string address) => Nodes.Single(node => node.Member.Address == address);
+
+    public Task<IReadOnlyList<IngestRun>> ListAsync(CancellationToken cancel) => Task.FromResult<IReadOnlyList<IngestRun>>([.. Runs.Values]);
+
+    public Task StartAsync(IngestOrder order, CancellationToken cancel)
+    {
+        Orders.Add(IngestOrder.FromJson(order.ToJson()));
+        (OnStart ?? (started => Commit(started)))(Orders[^1]);
+        return Task.CompletedTask;
+    }
+
+    public Task RemoveAsync(ObjectVersion id, CancellationToken cancel) => Task.FromResult(Runs.Remove(id));
+
+    private void Enqueue(string name) => _due[name] = DateTimeOffset.MinValue;
+
+    private void Put(string name, MediaObjectSpec spec)
+    {
+        var before = Objects.GetValueOrDefault(name);
+        Objects[name] = new() { Metadata = new() { Name = name, Generation = 1 + (before?.Metadata.Generation ?? 0) }, Spec = spec, Status = before?.Status };
+        Enqueue(name);
+    }
+
+    private void Reconcile(string name)
+    {
+        if (!Objects.TryGetValue(name, out var resource))
+        {
+            return;
+        }
+
+        Reconciles++;
+        var removal = _deleting.Contains(name) ? Driver.Remove(resource) : null;
+        var (status, requeueAfter, _) = removal is null ? Driver.Reconcile(resource) : new(removal.Status, removal.RequeueAfter, []);
+        if (removal?.Done == true)
+        {
+            Objects.Remove(name);
+            _deleting.Remove(name);
+        }
+        else if (!ReferenceEquals(status, resource.Status) && StoresStatus)
+        {
+            StatusWrites++;
+            Objects[name] = resource with { Status = ApiJson.Read<MediaObjectStatus>(ApiJson.Write(status)) };
+        }
+
+        if (requeueAfter is { } delay)
+        {
+            _due.TryAdd(name, _time.GetUtcNow() + delay);
+        }
+    }
+}

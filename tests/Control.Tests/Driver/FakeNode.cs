@@ -1,0 +1,88 @@
+using Grpc.Core;
+using Rondo.Core.Titles;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Tests.Driver;
+
+/// <summary>A node that answers at once from memory.</summary>
+internal sealed class FakeNode(string name, Role role) : CallInvoker
+{
+    public const int TitleBytes = 1_000_000;
+
+    public Member Member { get; } = new() { Name = name, Role = role, Address = name };
+
+    public bool Up { get; set; } = true;
+
+    public bool TakesMaps { get; set; } = true;
+
+    public ClusterMap Map { get; set; } = ClusterMap.None;
+
+    public List<MapUpdate> Pushes { get; } = [];
+
+    public List<PackSummary> Packs { get; } = [];
+
+    public List<VersionRef> InUse { get; } = [];
+
+    public long FreeBytes { get; set; } = long.MaxValue / 2;
+
+    public double Slowdown { get; set; } = 1;
+
+    /// <summary>Whether a rebuild is whole at once, or stays under way.</summary>
+    public bool FinishesRebuilds { get; set; } = true;
+
+    public void Store(PackLabel label, PackSummary.Types.State state = PackSummary.Types.State.Whole)
+    {
+        Packs.RemoveAll(pack => pack.Label.Equals(label));
+        Packs.Add(new() { Label = label, State = state, Bytes = TitleBytes });
+    }
+
+    public override AsyncUnaryCall<TResponse> AsyncUnaryCall<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request)
+    {
+        var answer = Up
+            ? Task.FromResult((TResponse)Answer(request))
+            : Task.FromException<TResponse>(new RpcException(new(StatusCode.Unavailable, "down")));
+        return new(answer, Task.FromResult(Metadata.Empty), () => Status.DefaultSuccess, () => Metadata.Empty, () => { });
+    }
+
+    public override TResponse BlockingUnaryCall<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) => throw new NotSupportedException();
+
+    public override AsyncServerStreamingCall<TResponse> AsyncServerStreamingCall<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) => throw new NotSupportedException();
+
+    public override AsyncClientStreamingCall<TRequest, TResponse> AsyncClientStreamingCall<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, string? host, CallOptions options) => throw new NotSupportedException();
+
+    public override AsyncDuplexStreamingCall<TRequest, TResponse> AsyncDuplexStreamingCall<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, string? host, CallOptions options) => throw new NotSupportedException();
+
+    private object Answer(object request)
+    {
+        switch (request)
+        {
+            case MapUpdate update:
+                Pushes.Add(update);
+                Map = TakesMaps ? Map.Apply(update) : Map;
+                return new MapReceipt { Number = Map.Number };
+            case ListRequest:
+                return new Inventory { Packs = { Packs.Select(pack => pack.Clone()) } };
+            case VersionRef id:
+                var video = new Strand { Id = 0, Kind = StrandKind.Video, Timescale = 1, Chunks = [new(0, 10, TitleBytes, 0)] };
+                return new Title(id.ToVersion(), TimeSpan.Zero, [video]).ToRecord();
+            case DeleteRequest delete:
+                Packs.RemoveAll(pack => pack.Label.Id.Name == delete.Name && pack.Label.Id.Version == delete.Version
+                    && (!delete.HasGeneration || pack.Label.Generation == delete.Generation));
+                return new Empty();
+            case RebuildRequest rebuild:
+                Store(rebuild.Label, FinishesRebuilds ? PackSummary.Types.State.Whole : PackSummary.Types.State.Rebuilding);
+                return new Empty();
+            default:
+                var report = role == Role.Storage
+                    ? new NodeReport { Storage = new() { FreeBytes = FreeBytes, Slowdown = Slowdown } }
+                    : new NodeReport { Interface = new() { VersionsInUse = { InUse } } };
+                (report.Name, report.Ready, report.MapNumber) = (name, Map.Number > 0, Map.Number);
+                return report;
+        }
+    }
+}
