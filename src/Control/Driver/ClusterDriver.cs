@@ -100,6 +100,7 @@ internal sealed class ClusterDriver
             && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartPatience, _cluster.Now)))
         {
             _cluster.Surveyed = true;
+            _cluster.Runs.All.Select(run => run.Id.Name).Where(_cluster.Objects.ContainsKey).ToList().ForEach(_cluster.Ingests.Occupy);
             _cluster.ReviewAll();
         }
 

@@ -5,7 +5,7 @@ namespace Rondo.Protocol.Transport;
 /// <summary>The credentials in a folder, as they are now. Each new connection takes them; open ones are left alone.</summary>
 internal sealed class CredentialFolder
 {
-    private static readonly TimeSpan RereadInterval = TimeSpan.FromSeconds(1);
+    public static readonly TimeSpan RereadInterval = TimeSpan.FromSeconds(1);
 
     private readonly Lock _lock = new();
     private readonly string _directory;

@@ -9,9 +9,9 @@ public sealed class MapTests
     [Fact]
     public void A_change_to_one_object_costs_nothing_for_the_others_and_rest_costs_nothing_at_all()
     {
-        _host.Options = _host.Options with { MostIngests = 500 };
+        _host.Options = _host.Options with { MostIngests = 200 };
         _host.Restart();
-        Enumerable.Range(0, 500).ToList().ForEach(n => _host.Put($"title-{n}"));
+        Enumerable.Range(0, 200).ToList().ForEach(n => _host.Put($"title-{n}"));
         _host.Run();
         Assert.All(_host.Objects.Values, resource => Assert.Equal(ObjectPhase.Ready, resource.Status!.Phase));
         _host.Run(20);

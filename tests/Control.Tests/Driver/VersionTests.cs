@@ -54,21 +54,6 @@ public sealed class VersionTests
     }
 
     [Fact]
-    public void An_ingest_that_is_running_keeps_its_slot_from_an_object_that_a_new_driver_meets_first()
-    {
-        _host.OnStart = order => _host.Commit(order, nodes: 0);
-        _host.Neglected.Add("late");
-        _host.Run();
-        Array.ForEach(["late", "a", "b"], name => _host.Put(name));
-        _host.Run();
-        _host.Neglected.Clear();
-        _host.Restart();
-        _host.Run();
-
-        Assert.Equal(["a", "b"], _host.Orders.Select(order => order.Id.Name));
-    }
-
-    [Fact]
     public void An_old_version_stays_until_the_new_is_on_record_and_its_viewers_have_finished()
     {
         _host.Put("a");

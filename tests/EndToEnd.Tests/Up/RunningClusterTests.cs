@@ -90,6 +90,18 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
     }
 
     [Fact]
+    public async Task Commands_add_show_and_remove_a_title()
+    {
+        var (clip, port) = (await Clips.VideoAsync(seconds: 4), $"--port={_cluster.Port}");
+
+        Assert.Contains(_cluster.PlayUrl("added"), (await Programs.RondoAsync("add", clip, "--name", "added", port)).Checked(), StringComparison.Ordinal);
+        Assert.Contains("--replace", (await Programs.RondoAsync("add", clip, "--name", "added", port)).Error, StringComparison.Ordinal);
+        Assert.Matches(@"(?s)storage-3 +Ready.*\nadded +Ready +0:00:04", (await Programs.RondoAsync("status", port)).Checked());
+        (await Programs.RondoAsync("remove", "added", port)).Checked();
+        Assert.Equal(0, shared.PackCount("added"));
+    }
+
+    [Fact]
     public async Task Every_node_serves_the_admin_site_and_the_viewer_port_does_not()
     {
         var nodes = await _cluster.NodesAsync();
