@@ -16,9 +16,12 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
     public bool HasSettledOnChange()
     {
         var seen = Look();
-        var steady = Same(seen, _lastSeen);
+        var (moving, changed) = (Differences(seen, _lastSeen), Differences(seen, _read));
         _lastSeen = seen;
-        return steady && !Same(seen, _read);
+
+        // A recording that grows all day must not hold up edits to the manifests.
+        return (moving.Count == 0 && changed.Count > 0)
+            || (!moving.Exists(ManifestReader.IsManifest) && changed.Exists(ManifestReader.IsManifest));
     }
 
     /// <exception cref="ManifestException">The edit is broken.</exception>
@@ -35,7 +38,8 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
             : workspace;
     }
 
-    private static bool Same(Dictionary<string, string?> a, Dictionary<string, string?> b) => a.Count == b.Count && !a.Except(b).Any();
+    private static List<string> Differences(Dictionary<string, string?> a, Dictionary<string, string?> b) =>
+        [.. a.Except(b).Concat(b.Except(a)).Select(file => file.Key)];
 
     private Dictionary<string, string?> Look() => WorkspaceReader.Files(paths).Union(Sources).ToDictionary(file => file, FileStamp.Of);
 }
