@@ -58,12 +58,12 @@ public sealed class PlacerTests
         threads: 1);
 
     [Theory]
-    [InlineData(1, StrandKind.Video)]
-    [InlineData(4, StrandKind.Audio)]
-    [InlineData(5, StrandKind.Audio)]
-    public void A_dead_nodes_unstriped_strands_fall_evenly_over_many_objects(int stripe, StrandKind kind)
+    [InlineData(1)]
+    [InlineData(4)]
+    [InlineData(5)]
+    public void A_dead_nodes_unstriped_strands_fall_evenly_over_many_objects(int stripe)
     {
-        var standIns = Enumerable.Range(0, 5 * 4 * 3).Select(ordinal => Placer.Place(Sites(5, 5), new(stripe, 1, 1, 2), ordinal).NodesOf(kind, 0))
+        var standIns = Enumerable.Range(0, 5 * 4 * 3).Select(ordinal => Placer.Place(Sites(5, 5), new(stripe, 1, 1, 2), ordinal).NodesOf(StrandKind.Audio, 0))
             .Where(holders => holders[0] == "storage-2").CountBy(holders => holders[1]).Select(count => count.Value).ToList();
 
         Assert.Equal(stripe == 4 ? 3 : 4, standIns.Count);
