@@ -71,7 +71,7 @@ internal sealed class ShapeCheck
         (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole =>
             CheckBounds(shape, whole) ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
         (ShapeKind.Quantity, JsonValueKind.String) when Matches((string)node!, Quantity.Pattern) =>
-            CheckBounds(shape, Quantity.Parse((string)node!).Value),
+            CheckBounds(shape, Quantity.Unrounded((string)node!)),
         (ShapeKind.Duration, JsonValueKind.String) when Matches((string)node!, Duration.Pattern) =>
             CheckBounds(shape, Duration.Parse((string)node!).Value.TotalSeconds),
         (ShapeKind.Text, JsonValueKind.True or JsonValueKind.False or JsonValueKind.Number) =>

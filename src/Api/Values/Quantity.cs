@@ -17,9 +17,12 @@ public readonly partial record struct Quantity(long Value)
         ("G", 1_000_000_000), ("Mi", 1L << 20), ("M", 1_000_000), ("Ki", 1L << 10), ("k", 1000), ("", 1),
     ];
 
-    public static Quantity Parse(string text) => Syntax().Match(text) is { Success: true } match
-        ? new(long.CreateSaturating(double.Round(double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
-            * Units.First(unit => unit.Suffix == match.Groups[3].Value).Factor)))
+    public static Quantity Parse(string text) => new(long.CreateSaturating(double.Round(Unrounded(text))));
+
+    /// <summary>The amount as the API server compares it with its bounds.</summary>
+    internal static double Unrounded(string text) => Syntax().Match(text) is { Success: true } match
+        ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
+            * Units.First(unit => unit.Suffix == match.Groups[3].Value).Factor
         : throw new FormatException($"'{text}' is not an amount; write it like 200M or 100Gi");
 
     public override string ToString()
