@@ -1,0 +1,44 @@
+using Rondo.Operator.Scaling;
+using Rondo.Protocol;
+using static Rondo.Operator.Tests.Samples;
+
+namespace Rondo.Operator.Tests.Scaling;
+
+public sealed class RolloutTests
+{
+    private static readonly RoleState Storage = Healthy(Role.Storage, 0, 0).AllOutdated();
+    private static readonly RoleState Interface = Healthy(Role.Interface, 0, 0).AllOutdated();
+
+    [Fact]
+    public void Pods_are_replaced_one_at_a_time_with_a_rest_between()
+    {
+        var (roles, now, order) = (new[] { Storage, Interface }, Start, new List<(Role, int)>());
+        while (Next(roles, now).Replace is var (role, ordinal))
+        {
+            order.Add((role, ordinal));
+            var index = role == Role.Storage ? 0 : 1;
+            roles[index] = roles[index].WithPod(ordinal, pod => pod with { Terminating = true });
+            Assert.Null(Next(roles, now).Replace);
+            roles[index] = roles[index].WithPod(ordinal, pod => new(ordinal, Ready: true, now, Outdated: false, Terminating: false));
+            Assert.Null(Next(roles, now).Replace);
+            now += Rollout.Steady;
+        }
+
+        Assert.Equal([(Role.Storage, 1), (Role.Storage, 0), (Role.Interface, 1), (Role.Interface, 0)], order);
+        Assert.Equal(new(), Next(roles, now));
+    }
+
+    [Fact]
+    public void Storage_waits_for_whole_data() =>
+        Assert.Equal(new(WaitingFor: "every object to have all its copies"), Rollout.Next([Storage, Interface], settled: true, dataWhole: false, Start));
+
+    [Fact]
+    public void A_bad_template_stops_at_its_first_pod_and_a_corrected_one_replaces_that_pod()
+    {
+        var stuck = Storage.WithPod(1, pod => pod with { Ready = false, Outdated = false });
+        Assert.Equal(new(WaitingFor: "storage-1 to be ready"), Next([stuck, Interface], Start));
+        Assert.Equal((Role.Storage, 1), Next([stuck.AllOutdated(), Interface], Start).Replace);
+    }
+
+    private static RolloutStep Next(RoleState[] roles, DateTimeOffset now) => Rollout.Next(roles, settled: true, dataWhole: true, now);
+}
