@@ -47,7 +47,7 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         }
 
         var signingKeys = await session.Keys.SigningKeysAsync(cluster, cancel);
-        if (cluster.Spec.Playback.Signing is { } signing && signingKeys.Count == 0)
+        if (cluster.Spec.Playback.Signing is { } signing && signingKeys is not { Count: > 0 })
         {
             _problems.Add($"The signing Secret {signing.SecretName} is missing or empty, so no URL plays");
         }
@@ -70,6 +70,7 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         session.Driver.Configure(new(cluster.Name(), spec, members, session.Keys.StreamKey)
         {
             Rebalance = cluster.GetAnnotation(ObjectAnnotations.Rebalance),
+            SigningKeys = signingKeys,
         });
         sessions.Start(session);
     }

@@ -11,7 +11,7 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
     // The user's Secret has no label to watch for.
     private static readonly TimeSpan RereadSigning = TimeSpan.FromSeconds(10);
 
-    private (string Name, DateTimeOffset Read, IReadOnlyDictionary<string, byte[]> Keys)? _signing;
+    private (string Name, DateTimeOffset Read, IDictionary<string, byte[]>? Keys)? _signing;
     private ClusterSecrets? _keys;
     private NodeCredentials? _credentials;
 
@@ -48,19 +48,19 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
         await parts.ApplyAsync(cluster, Secrets.Node(cluster, keys), cancel);
     }
 
-    /// <returns>Empty when signing is off, and when its Secret is missing, in which case nodes refuse every URL.</returns>
-    public async Task<IReadOnlyDictionary<string, byte[]>> SigningKeysAsync(MediaCluster cluster, CancellationToken cancel)
+    /// <returns>Null when signing is off, and when its Secret is missing, in which case nodes refuse every URL.</returns>
+    public async Task<IDictionary<string, byte[]>?> SigningKeysAsync(MediaCluster cluster, CancellationToken cancel)
     {
         var now = context.Time.GetUtcNow();
         if (cluster.Spec.Playback.Signing?.SecretName is not { } name)
         {
-            return new Dictionary<string, byte[]>();
+            return null;
         }
 
         if (_signing is not { } known || known.Name != name || now - known.Read >= RereadSigning)
         {
             var secret = await context.Client.GetAsync<V1Secret>(new ResourceKey(cluster.Namespace(), name), cancel);
-            _signing = (name, now, secret?.Data?.ToDictionary() ?? []);
+            _signing = (name, now, secret?.Data);
         }
 
         return _signing.Value.Keys;

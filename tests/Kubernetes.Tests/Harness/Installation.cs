@@ -67,6 +67,9 @@ public sealed class Installation : IAsyncDisposable
         return leader.Name();
     }
 
+    /// <summary>Gives the operator no time to finish: its pod is gone at once, and the kubelet ends the process.</summary>
+    internal Task KillOperatorAsync(string pod) => Operator.KubectlAsync($"delete pod {pod} --force --grace-period=0");
+
     public async ValueTask DisposeAsync()
     {
         if (_kubernetes is null)

@@ -95,6 +95,9 @@ internal sealed class Origin(Space space)
     public Task<IReadOnlyList<V1Pod>> PodsAsync(string roles = "storage,interface,manager") =>
         Space.ListAsync<V1Pod>($"rondo.media/cluster=main,rondo.media/role in ({roles})");
 
+    public async Task<double> MetricAsync(string role, string prefix) =>
+        (await Task.WhenAll((await PodsAsync(role)).Where(pod => pod.IsReady()).Select(pod => Space.MetricAsync(pod.Name(), prefix)))).Sum();
+
     /// <summary>The bytes in the files on a storage node's volume.</summary>
     public async Task<long> StoredAsync(int node) =>
         (await Space.KubectlAsync($"exec main-storage-{node} -- find /data -type f -exec stat -c %s {{}} +"))

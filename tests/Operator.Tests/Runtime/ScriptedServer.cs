@@ -2,7 +2,6 @@ using System.IO.Pipelines;
 using System.Net;
 using System.Text;
 using System.Threading.Channels;
-using Prometheus;
 using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Tests.Runtime;

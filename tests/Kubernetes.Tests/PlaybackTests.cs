@@ -1,0 +1,64 @@
+using Rondo.Api.Objects;
+
+namespace Rondo.Kubernetes.Tests;
+
+public sealed class PlaybackTests(Installation installation)
+{
+    private static readonly string[] Titles = ["h264-aac-bframes", "h264-aac-camera-30s", "h264-aac-fragmented"];
+
+    [Fact]
+    public async Task Titles_play_frame_for_frame_through_the_service_and_deleting_them_frees_their_space()
+    {
+        var origin = await installation.OriginAsync();
+        var empty = await StoredAsync(origin);
+        var corpus = Environment.GetEnvironmentVariable("RONDO_CORPUS");
+        await Task.WhenAll(Titles.Select(async title =>
+        {
+            await (corpus is null or ""
+                ? origin.DrawAsync($"{title}.mp4", "-f lavfi -i testsrc=size=320x180 -f lavfi -i sine -t 12 -g 50 -bf 2"
+                    + (title.EndsWith("fragmented", StringComparison.Ordinal) ? " -movflags frag_keyframe+empty_moov" : ""))
+                : origin.ShellAsync($"cat > /sources/{title}.mp4", await File.ReadAllBytesAsync(Path.Combine(corpus, $"{title}.mp4"))));
+            await origin.AddAsync(title);
+        }));
+
+        var (frames, bytes) = (0, 0L);
+        foreach (var title in Titles)
+        {
+            bytes += (await origin.ReadyAsync(title)).Status!.Bytes!.Value;
+            var source = await origin.FramesAsync($"/sources/{title}.mp4");
+            Assert.NotEmpty(source);
+            Assert.Equal(source, await origin.FramesAsync(Origin.Url(title)));
+            frames += source.Length;
+        }
+
+        var shares = (await StoredAsync(origin)).Zip(empty, (now, before) => now - before).ToList();
+        Assert.True(shares.Sum() >= 2 * bytes && shares.Min() > shares.Sum() / 6, $"{bytes} bytes were stored as {string.Join(", ", shares)}.");
+
+        await origin.Space.KubectlAsync($"delete mediaobject {string.Join(' ', Titles)} --timeout=2m");
+        Assert.InRange((await StoredAsync(origin)).Sum() - empty.Sum(), long.MinValue, 16 << 10);
+        installation.Report($"Playback: all {frames} frames of three {(corpus is null or "" ? "generated" : "corpus")} files matched; "
+            + $"deleting them freed {shares.Sum() / 1e6:0.0} MB.");
+    }
+
+    [Fact]
+    public async Task A_source_that_cannot_be_read_fails_with_its_cause()
+    {
+        var origin = await installation.OriginAsync();
+        await origin.ShellAsync("echo words > /sources/words.mp4");
+        (string Name, string? Source, string Cause)[] cases =
+        [
+            ("local", "{path: /a.mp4}", "rondo up"),
+            ("unclaimed", "{claim: {name: absent, path: a.mp4}}", "no PersistentVolumeClaim named absent"),
+            ("words", null, "media"),
+        ];
+        foreach (var (name, source, cause) in cases)
+        {
+            await origin.AddAsync(name, source);
+            var failed = await origin.Space.UntilAsync<MediaObject>(name, item => item.Status?.Phase == ObjectPhase.Failed, $"{name} to fail");
+            Assert.Contains(cause, failed.Status!.Message);
+            await origin.Space.KubectlAsync($"delete mediaobject {name} --timeout=2m");
+        }
+    }
+
+    private static Task<long[]> StoredAsync(Origin origin) => Task.WhenAll(Enumerable.Range(0, 3).Select(origin.StoredAsync));
+}

@@ -1,0 +1,79 @@
+using Rondo.Api.Objects;
+
+namespace Rondo.Kubernetes.Tests;
+
+public sealed class ScalingTests(Installation installation)
+{
+    [Fact]
+    public async Task Storage_goes_from_three_nodes_to_five_and_back_though_the_operator_is_killed_midway()
+    {
+        var origin = await installation.OriginAsync();
+        await using var audience = await Audience.StartAsync(origin);
+
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {replicas: 5}}}");
+        await SpreadAsync(origin, 5);
+        await origin.SteadyAsync();
+
+        var leader = await installation.OperatorPodAsync();
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {replicas: 3}}}");
+        await origin.UntilAsync(status => status.Storage!.Desired == 3, "the drain to begin");
+        await installation.KillOperatorAsync(leader);
+        Assert.Equal(5, (await origin.Space.GetAsync<V1StatefulSet>("main-storage"))!.Spec.Replicas);
+
+        await SpreadAsync(origin, 3);
+        await origin.SteadyAsync();
+        Assert.Equal(3, (await origin.PodsAsync("storage")).Count);
+        installation.Report($"Storage 3 to 5 to 3, operator killed during the drain: {await audience.FinishAsync()}.");
+    }
+
+    [Fact]
+    public async Task Rising_load_adds_interface_nodes_before_anyone_is_refused_and_they_go_when_it_falls()
+    {
+        var origin = await installation.OriginAsync();
+        await using var regulars = await Audience.StartAsync(origin, viewers: 2);
+
+        // A viewer asks for a chunk every two seconds, so a node has room for about a dozen.
+        await origin.Space.PatchAsync(Origin.Resource, """
+            {spec: {interface: {serving: {requests: 8}},
+              autoscaling: {interface: {maxReplicas: 3, targetUtilization: 0.3}, scaleUpAfter: 4s, scaleDownAfter: 8s}}}
+            """);
+        await origin.SteadyAsync();
+        Assert.Empty(await origin.EventsAsync("Autoscaling"));
+
+        await using var rush = await Audience.StartAsync(origin, viewers: 10);
+        var grown = await origin.UntilAsync(status => status.Interface!.Ready == 3, "a third interface node");
+        Assert.Equal((2, 3), (grown.Spec.Interface.Replicas, grown.Status!.Storage!.Replicas));
+        await using var late = await Audience.StartAsync(origin, viewers: 2);
+        await Wait.UntilAsync(async () => await origin.Space.MetricAsync("main-interface-2", "rondo_streams ") > 0, "the new node to have a viewer");
+
+        var rushed = await rush.FinishAsync();
+        await origin.UntilAsync(status => status.Interface!.Replicas == 2, "the third node to go");
+        await origin.SteadyAsync();
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {interface: {serving: {requests: null}}, autoscaling: null}}");
+        installation.Report($"Autoscaling 2 to 3 to 2 interface nodes, none refused: {await regulars.FinishAsync()}; "
+            + $"the rush, {rushed}; on the node that went, {await late.FinishAsync()}.");
+    }
+
+    [Fact]
+    public async Task Kubectl_scale_moves_viewers_to_the_nodes_that_stay()
+    {
+        var origin = await installation.OriginAsync();
+        await using var audience = await Audience.StartAsync(origin);
+        Assert.True(await origin.Space.MetricAsync("main-interface-1", "rondo_streams ") > 0);
+
+        foreach (var replicas in new[] { 1, 2 })
+        {
+            await origin.Space.KubectlAsync($"scale {Origin.Resource} --replicas={replicas}");
+            await origin.SteadyAsync();
+            var scale = await origin.Space.Client.ReadAsync($"apis/rondo.media/v1alpha1/namespaces/{origin.Space.Name}/mediaclusters/main/scale", default);
+            var status = scale.GetProperty("status");
+            Assert.Equal(replicas, status.GetProperty("replicas").GetInt32());
+            Assert.Equal(replicas, (await origin.Space.ListAsync<V1Pod>(status.GetProperty("selector").GetString()!)).Count);
+        }
+
+        installation.Report($"kubectl scale 2 to 1 to 2: {await audience.FinishAsync()}.");
+    }
+
+    private static Task<MediaObject> SpreadAsync(Origin origin, int nodes) => origin.Space.UntilAsync<MediaObject>(
+        Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes, $"the title to be on {nodes} nodes");
+}
