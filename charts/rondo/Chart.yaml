@@ -4,5 +4,4 @@ description: The operator of Rondo, a video-on-demand origin where a viewer who 
 type: application
 version: 0.1.0
 appVersion: 0.1.0
-kubeVersion: ">=1.26.0-0"
 keywords: [video, hls, dash, origin, operator]

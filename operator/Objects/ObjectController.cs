@@ -59,7 +59,9 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
         }
 
         await WriteAsync(entity, removal.Done ? entity.Status : removal.Status, removal.Events, cancel);
-        return removal.Done ? ReconciliationResult.Success() : Later;
+        return removal.Done
+            ? ReconciliationResult.Success()
+            : Later with { RequeueAfter = removal.RequeueAfter ?? Later.RequeueAfter };
     }
 
     public Task<ReconciliationResult> DeletedAsync(MediaObject entity, CancellationToken cancel)

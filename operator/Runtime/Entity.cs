@@ -9,7 +9,7 @@ namespace Rondo.Operator.Runtime;
 internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
 {
     private static readonly KubernetesEntityAttribute Names = typeof(T).GetCustomAttribute<KubernetesEntityAttribute>()!;
-    private static readonly JsonSerializerOptions? Json = Names.Group == ApiJson.Group ? ApiJson.Options : null;
+    private static readonly bool Ours = Names.Group == ApiJson.Group;
 
     public static string Kind => Names.Kind;
 
@@ -23,7 +23,7 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
 
     public static T Read(JsonElement json)
     {
-        var entity = KubernetesJson.Deserialize<T>(json, Json);
+        var entity = Ours ? json.Deserialize<T>(ApiJson.Options)! : KubernetesJson.Deserialize<T>(json);
 
         // Often half of an object's size, and of no use here.
         entity.Metadata.ManagedFields = null;
@@ -35,7 +35,7 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
     public static string Write(T entity)
     {
         (entity.ApiVersion, entity.Kind) = (ApiVersion, Kind);
-        return KubernetesJson.Serialize(entity, Json);
+        return Ours ? ApiJson.Write(entity) : KubernetesJson.Serialize(entity);
     }
 
     /// <summary>Resource versions of one kind are ordered as numbers.</summary>

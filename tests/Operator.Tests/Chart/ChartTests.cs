@@ -9,7 +9,7 @@ public sealed class ChartTests
 
     [Fact]
     public async Task The_chart_passes_lint() =>
-        Assert.Contains("0 chart(s) failed", (await Tool.RunAsync("helm", ["lint", "--strict", "--kube-version=1.26.0", "charts/rondo"])).Checked);
+        Assert.Contains("0 chart(s) failed", (await Tool.RunAsync("helm", ["lint", "--strict", "charts/rondo"])).Checked);
 
     [Fact]
     public async Task The_crds_upgrade_with_the_chart_and_outlive_it()
@@ -51,7 +51,7 @@ public sealed class ChartTests
     private static async Task<List<JsonNode>> RenderAsync(params string[] settings)
     {
         var yaml = await Tool.RunAsync(
-            "helm", ["template", "rondo", "charts/rondo", "--namespace=system", "--kube-version=1.26.0", .. settings.Select(setting => $"--set={setting}")]);
+            "helm", ["template", "rondo", "charts/rondo", "--namespace=system", .. settings.Select(setting => $"--set={setting}")]);
         return [.. YamlDocuments.Parse(yaml.Checked).Select(document => document.Root).OfType<JsonNode>()];
     }
 
