@@ -20,12 +20,7 @@ internal static class Secrets
     {
         Metadata = Names.Owned(cluster, Names.NodeSecret(cluster)),
         Type = "kubernetes.io/tls",
-        Data = new Dictionary<string, byte[]>
-        {
-            [CredentialFiles.AuthoritiesFile] = Encoding.UTF8.GetBytes(keys.Node.AuthoritiesPem),
-            [CredentialFiles.CertificateFile] = Encoding.UTF8.GetBytes(keys.Node.CertificatePem),
-            [CredentialFiles.KeyFile] = Encoding.UTF8.GetBytes(keys.Node.KeyPem),
-        },
+        Data = keys.Node.Files().ToDictionary(file => file.Name, file => Encoding.UTF8.GetBytes(file.Text)),
     };
 
     /// <returns>Null if the Secret is absent or damaged.</returns>

@@ -22,6 +22,7 @@ internal static class ClusterStatuses
     public const string Reconciled = nameof(Reconciled), DrainHeld = nameof(DrainHeld);
     public const string VolumesSized = nameof(VolumesSized), ScalingLimited = nameof(ScalingLimited);
 
+    private const string Settling = nameof(Settling);
     private const int MostUnclaimed = 20;
 
     public static MediaClusterStatus Describe(MediaCluster cluster, Findings found, DateTimeOffset now)
@@ -62,7 +63,8 @@ internal static class ClusterStatuses
 
         foreach (var now in after.Conditions)
         {
-            var bad = now.Type != Progressing && now.Status == (now.Type is DrainHeld or ScalingLimited ? "True" : "False");
+            var bad = now.Type != Progressing && now.Reason != Settling
+                && now.Status == (now.Type is DrainHeld or ScalingLimited ? "True" : "False");
             if (Find(before?.Conditions, now.Type) is { } was ? was.Reason != now.Reason : now.Type == Reconciled && bad)
             {
                 yield return new(now.Reason, now.Message, bad);
@@ -106,9 +108,9 @@ internal static class ClusterStatuses
             ? Verdict(Ready, true, "Admitting", "The cluster admits viewers.")
             : Verdict(Ready, false, "NodesNotReady", $"Not ready: {down}.");
 
-        yield return seen.DataWhole
-            ? Verdict(DataWhole, true, "AllCopies", "Every object has all its copies.")
-            : Verdict(DataWhole, false, "CopiesMissingOrMoving", "Some object lacks a copy or is being moved, so no storage pod may be evicted.");
+        yield return seen.DataWhole ? Verdict(DataWhole, true, "AllCopies", "Every object has all its copies.")
+            : seen.DegradedObjects > 0 ? Verdict(DataWhole, false, "CopiesMissing", "Objects lack copies, so no storage pod may be evicted.")
+            : Verdict(DataWhole, false, Settling, "Objects are being checked or moved, so no storage pod may be evicted.");
 
         yield return Progress(found, down);
 

@@ -67,7 +67,7 @@ public sealed class Installation : IAsyncDisposable
         return leader.Name();
     }
 
-    /// <summary>Gives the operator no time to finish: its pod is gone at once, and the kubelet ends the process.</summary>
+    /// <summary>Deletes the operator's pod with no grace period, which also ends its access to the API server.</summary>
     internal Task KillOperatorAsync(string pod) => Operator.KubectlAsync($"delete pod {pod} --force --grace-period=0");
 
     public async ValueTask DisposeAsync()
@@ -77,7 +77,7 @@ public sealed class Installation : IAsyncDisposable
             return;
         }
 
-        Console.WriteLine($"\nSummary of the run on Kubernetes {(await Main.Client.ReadAsync("version", default)).GetProperty("gitVersion")}:");
+        Console.WriteLine("\nSummary of the run:");
         _summary.ForEach(line => Console.WriteLine($"- {line}"));
         if (Environment.GetEnvironmentVariable("RONDO_KEEP") is null or "")
         {
