@@ -15,6 +15,8 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
     private static readonly ReconciliationResult Later = ReconciliationResult.Success(TimeSpan.FromMinutes(1));
     private static readonly ReconciliationResult Soon = ReconciliationResult.Success(TimeSpan.FromSeconds(1));
 
+    private static readonly TimeSpan QuietRemoval = TimeSpan.FromSeconds(5);
+
     public string Identifier => Names.DataFinalizer;
 
     public async Task<ReconciliationResult> ReconcileAsync(MediaObject entity, CancellationToken cancel)
@@ -58,9 +60,12 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
             return Later;
         }
 
-        await WriteAsync(entity, removal.Done ? entity.Status : removal.Status, removal.Events, cancel);
-        return removal.Done
-            ? ReconciliationResult.Success()
+        // Most removals finish at once, and a status for each would double the writes of deleting a library.
+        var young = context.Time.GetUtcNow() - entity.DeletionTimestamp()!.Value.ToUniversalTime() < QuietRemoval;
+        var quiet = removal.Done || (young && removal.Events.Count == 0);
+        await WriteAsync(entity, quiet ? entity.Status : removal.Status, removal.Events, cancel);
+        return removal.Done ? ReconciliationResult.Success()
+            : quiet ? ReconciliationResult.Success(QuietRemoval)
             : Later with { RequeueAfter = removal.RequeueAfter ?? Later.RequeueAfter };
     }
 

@@ -49,7 +49,7 @@ public sealed class PlaybackTests(Installation installation)
         [
             ("local", "{path: /a.mp4}", "rondo up"),
             ("unclaimed", "{claim: {name: absent, path: a.mp4}}", "no PersistentVolumeClaim named absent"),
-            ("words", null, "media"),
+            ("words", null, "not video or audio"),
         ];
         foreach (var (name, source, cause) in cases)
         {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using k8s;
+using Rondo.Api.Manifests;
 using Rondo.Operator.Runtime;
 
 namespace Rondo.Kubernetes.Tests.Harness;
@@ -28,7 +29,8 @@ internal sealed class Space(KubeClient client, string name)
 
     public async Task<string> ApplyAsync(string manifest) => (await TryAsync(["apply", "-f", "-"], Encoding.UTF8.GetBytes(manifest))).Checked;
 
-    public async Task<string> PatchAsync(string resource, string yaml) => (await TryAsync(["patch", resource, "--type=merge", "-p", yaml])).Checked;
+    public async Task<string> PatchAsync(string resource, string yaml) =>
+        (await TryAsync(["patch", resource, "--type=merge", "-p", YamlDocuments.Parse(yaml).Single().Root!.ToJsonString()])).Checked;
 
     public Task<T?> GetAsync<T>(string resource) where T : class, IKubernetesObject<V1ObjectMeta> =>
         Client.GetAsync<T>(new(Name, resource), default);

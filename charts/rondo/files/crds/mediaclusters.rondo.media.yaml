@@ -113,7 +113,50 @@ spec:
                         format: int32
                         minimum: 1
                         maximum: 10000000
-                    default: {}
+                      model:
+                        description: Makes the disk behave as this one, by holding each read. CloudVolume is capped at bandwidth (125M) and iops (3000).
+                        type: string
+                        enum: [Disk1994, Disk7200, CloudVolume]
+                        maxLength: 11
+                      scheduler:
+                        description: The order of the reads in a round.
+                        type: string
+                        enum: [Scan, Sstf, Satf, Greedy]
+                        maxLength: 6
+                        default: Scan
+                      allocation:
+                        description: "Where chunks lie on a modelled disk: as on the real one, anywhere, or within a bound of each strand's last."
+                        type: string
+                        enum: [FileSystem, Random, Strict, Adaptive]
+                        maxLength: 10
+                        default: FileSystem
+                      maxScattering:
+                        description: 'The most time from one chunk of a strand to its next. Left out: what continuous play allows.'
+                        type: string
+                        pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                        maxLength: 64
+                        x-kubernetes-validations:
+                        - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('60.0s')
+                          message: must be 0s to 1m
+                      scrubInterval:
+                        description: How often every chunk is read, in spare time, to find rot.
+                        type: string
+                        pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                        maxLength: 64
+                        default: 168h
+                        x-kubernetes-validations:
+                        - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('31622400.0s')
+                          message: must be 1s to 8784h
+                    default: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}
+                    x-kubernetes-validations:
+                    - rule: self.scheduler == 'Scan' || self.scheduler == 'Sstf' || (has(self.model) && self.model != 'CloudVolume')
+                      message: schedulers Satf and Greedy need to know the rotation, which a real disk hides; set model to Disk1994 or Disk7200
+                    - rule: self.allocation == 'FileSystem' || (has(self.model) && self.model != 'CloudVolume')
+                      message: on a real disk the file system allocates; set model to Disk1994 or Disk7200 for any other allocation
+                    - rule: "!(has(self.model) && self.model != 'CloudVolume') || !(has(self.bandwidth) || has(self.iops))"
+                      message: the geometry of Disk1994 and Disk7200 decides their bandwidth and iops, so leave those out
+                    - rule: "!has(self.maxScattering) || self.allocation == 'Strict' || self.allocation == 'Adaptive'"
+                      message: maxScattering goes with allocation Strict or Adaptive
                   storageClassName:
                     description: 'The StorageClass of new claims. Left out: the default class. Kubernetes only.'
                     type: string
@@ -129,7 +172,7 @@ spec:
                     description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
                     type: object
                     x-kubernetes-preserve-unknown-fields: true
-                default: {replicas: 4, size: 100Gi, disk: {}, claimRetention: Keep}
+                default: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}
               interface:
                 description: The nodes that serve viewers.
                 type: object
@@ -243,9 +286,14 @@ spec:
                   policy:
                     description: The test that a storage node applies to each new stream.
                     type: string
-                    enum: [Vector]
-                    maxLength: 6
+                    enum: [Vector, WorstCase, Periodic, RoundRobin, Qpms]
+                    maxLength: 10
                     default: Vector
+                  confidence:
+                    description: 'Makes RoundRobin and Qpms statistical: the probability with which a round must fit. Left out: always.'
+                    type: number
+                    minimum: 0.5
+                    maximum: 0.999999
                   failuresToTolerate:
                     description: How many storage nodes may fail without a stall. Disk time is held back for their load.
                     type: integer
@@ -269,6 +317,9 @@ spec:
                     maximum: 0.5
                     default: 0.03
                 default: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}
+                x-kubernetes-validations:
+                - rule: "!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'"
+                  message: confidence goes with policy RoundRobin or Qpms
               cache:
                 description: How popular titles spare the storage nodes.
                 type: object
@@ -312,7 +363,50 @@ spec:
                         format: int32
                         minimum: 1
                         maximum: 10000000
-                    default: {}
+                      model:
+                        description: Makes the disk behave as this one, by holding each read. CloudVolume is capped at bandwidth (125M) and iops (3000).
+                        type: string
+                        enum: [Disk1994, Disk7200, CloudVolume]
+                        maxLength: 11
+                      scheduler:
+                        description: The order of the reads in a round.
+                        type: string
+                        enum: [Scan, Sstf, Satf, Greedy]
+                        maxLength: 6
+                        default: Scan
+                      allocation:
+                        description: "Where chunks lie on a modelled disk: as on the real one, anywhere, or within a bound of each strand's last."
+                        type: string
+                        enum: [FileSystem, Random, Strict, Adaptive]
+                        maxLength: 10
+                        default: FileSystem
+                      maxScattering:
+                        description: 'The most time from one chunk of a strand to its next. Left out: what continuous play allows.'
+                        type: string
+                        pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                        maxLength: 64
+                        x-kubernetes-validations:
+                        - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('60.0s')
+                          message: must be 0s to 1m
+                      scrubInterval:
+                        description: How often every chunk is read, in spare time, to find rot.
+                        type: string
+                        pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                        maxLength: 64
+                        default: 168h
+                        x-kubernetes-validations:
+                        - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('31622400.0s')
+                          message: must be 1s to 8784h
+                    default: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}
+                    x-kubernetes-validations:
+                    - rule: self.scheduler == 'Scan' || self.scheduler == 'Sstf' || (has(self.model) && self.model != 'CloudVolume')
+                      message: schedulers Satf and Greedy need to know the rotation, which a real disk hides; set model to Disk1994 or Disk7200
+                    - rule: self.allocation == 'FileSystem' || (has(self.model) && self.model != 'CloudVolume')
+                      message: on a real disk the file system allocates; set model to Disk1994 or Disk7200 for any other allocation
+                    - rule: "!(has(self.model) && self.model != 'CloudVolume') || !(has(self.bandwidth) || has(self.iops))"
+                      message: the geometry of Disk1994 and Disk7200 decides their bandwidth and iops, so leave those out
+                    - rule: "!has(self.maxScattering) || self.allocation == 'Strict' || self.allocation == 'Adaptive'"
+                      message: maxScattering goes with allocation Strict or Adaptive
                   popularStreams:
                     description: How many streams must start within the window to make a title popular. It stays so down to half as many.
                     type: integer
@@ -337,7 +431,7 @@ spec:
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('300.0s')
                       message: must be 0s to 5m
-                default: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {}, popularStreams: 10, popularWindow: 10m}
+                default: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}
               network:
                 description: The links between nodes.
                 type: object
@@ -609,7 +703,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas
