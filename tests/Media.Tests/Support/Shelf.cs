@@ -1,0 +1,76 @@
+using System.Collections.Concurrent;
+using Rondo.Api.Objects;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Media.Playlists;
+using Rondo.Testing.Media;
+
+namespace Rondo.Media.Tests.Support;
+
+/// <summary>Ingests into memory, and serves programmes of what it holds.</summary>
+internal static class Shelf
+{
+    private static readonly ConcurrentDictionary<ObjectVersion, MemorySink> Sinks = new();
+    private static readonly ConcurrentDictionary<string, Lazy<Task<Title>>> Shared = new();
+
+    public static IngestRequest Request(SourceSpec source) => new()
+    {
+        Id = new("test", Guid.NewGuid().ToString("N")),
+        Spec = new() { Cluster = "test", Source = source },
+        ChunkDuration = TimeSpan.FromSeconds(2),
+        ScratchDirectory = Samples.PathOf(Path.GetRandomFileName()),
+        PathRoot = Samples.PathOf(""),
+        ClaimsRoot = Samples.PathOf("claims"),
+        SecretsRoot = Samples.PathOf("secrets"),
+    };
+
+    public static Task<Title> IngestAsync(string path) => Shared.GetOrAdd(path, _ => new(() => IngestAsync(path, spec => spec))).Value;
+
+    public static Task<Title> IngestAsync(string path, Func<MediaObjectSpec, MediaObjectSpec> change)
+    {
+        var request = Request(new() { Path = path });
+        return IngestAsync(request with { Spec = change(request.Spec) });
+    }
+
+    public static Task<Title> IngestAsync(IngestRequest request) =>
+        Ingester.RunAsync(request, Sinks[request.Id] = new(), CancellationToken.None);
+
+    public static MemorySink SinkOf(Title title) => Sinks[title.Id];
+
+    public static byte[] Stored(Segment segment) => SinkOf(segment.Title).Chunks[(segment.Strand.Id, segment.Index)];
+
+    /// <summary>What a path serves, with the entry documents at the top and everything else below s/.</summary>
+    public static byte[]? Get(Programme programme, string path, Presentation? options = null)
+    {
+        options ??= Presentation.Clear;
+        var served = path.StartsWith("s/", StringComparison.Ordinal)
+            ? Presenter.Resolve(programme, path[2..], options)
+            : Presenter.Entry(programme, path, "s/", options);
+        if (served is not ServedSegment segment)
+        {
+            return (served as ServedDocument)?.Body.ToArray();
+        }
+
+        var wanted = segment.Track.Segments[segment.Position];
+        using var body = SegmentBody.Of(segment, Stored(wanted).AsMemory(0, segment.KeyframeOnly ? wanted.Chunk.KeyframeLength : wanted.Chunk.Length), options);
+        return [.. body.Head.Span, .. body.Tail.Span];
+    }
+
+    public static string Text(Programme programme, string path, Presentation? options = null) =>
+        System.Text.Encoding.UTF8.GetString(Get(programme, path, options)!);
+
+    public static Task<LoopbackServer> ServeAsync(Programme programme, Presentation? options = null) => LoopbackServer.StartAsync(async http =>
+    {
+        var body = Get(programme, http.Request.Path.Value![1..], options);
+        http.Response.Headers.AccessControlAllowOrigin = "*";
+        (http.Response.StatusCode, http.Response.ContentLength) = (body is null ? 404 : 200, body?.Length ?? 0);
+        await http.Response.Body.WriteAsync(body);
+    });
+
+    public static async Task<Decoded> PlayAsync(Programme programme, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)
+    {
+        await using var server = await ServeAsync(programme, options);
+        return await Decoded.OfAsync($"{server.Url}/{entry}", programme.TracksOf(StrandKind.Audio).Any(), soundTrack);
+    }
+}

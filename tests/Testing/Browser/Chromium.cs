@@ -1,0 +1,61 @@
+using Microsoft.Playwright;
+
+namespace Rondo.Testing.Browser;
+
+/// <summary>The Chromium on the PATH, headless. Starting one takes seconds, so share it and give each test a page.</summary>
+internal sealed class Chromium(IPlaywright playwright, IBrowser browser) : IAsyncDisposable
+{
+    private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome"];
+
+    /// <summary>Why browser tests cannot run here, for the message of a skip; null when they can.</summary>
+    public static string? Missing => Executable is null ? "chromium is not on the PATH"
+        : !Directory.Exists(Path.Combine(Checkout, "node_modules", "shaka-player")) ? "the players are not installed; run npm ci"
+        : null;
+
+    internal static string Checkout
+    {
+        get
+        {
+            var folder = new DirectoryInfo(AppContext.BaseDirectory);
+            while (!File.Exists(Path.Combine(folder.FullName, "Operator.sln")))
+            {
+                folder = folder.Parent ?? throw new InvalidOperationException("The tests are not running inside a checkout.");
+            }
+
+            return folder.FullName;
+        }
+    }
+
+    private static string? Executable => Names
+        .SelectMany(name => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)))
+        .FirstOrDefault(File.Exists);
+
+    public static async Task<Chromium> StartAsync()
+    {
+        var playwright = await Playwright.CreateAsync();
+        return new(playwright, await playwright.Chromium.LaunchAsync(new()
+        {
+            ExecutablePath = Executable,
+            Args =
+            [
+                "--autoplay-policy=no-user-gesture-required", "--disable-gpu", "--disable-quic", "--no-proxy-server",
+
+                // Chromium looks up its maker's hosts at every start; tests reach only loopback.
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+            ],
+        }));
+    }
+
+    public async Task<IPage> NewPageAsync()
+    {
+        var page = await browser.NewPageAsync();
+        page.SetDefaultTimeout(90_000);
+        return page;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await browser.DisposeAsync();
+        playwright.Dispose();
+    }
+}

@@ -1,0 +1,35 @@
+using Microsoft.Playwright;
+
+namespace Rondo.Testing.Browser;
+
+public enum PlayerKind
+{
+    HlsJs,
+    ShakaHls,
+    ShakaDash,
+}
+
+/// <summary>A stream playing in a real player. Scripts see the names that player.html declares.</summary>
+internal sealed class Player(IPage page) : IAsyncDisposable
+{
+    public IPage Page { get; } = page;
+
+    /// <param name="folder">The URL below which master.m3u8 and manifest.mpd lie, such as http://127.0.0.1:8080/play/film/.</param>
+    public static async Task<Player> OpenAsync(Chromium chromium, PlayerKind kind, string folder, string query = "")
+    {
+        var page = await chromium.NewPageAsync();
+        await page.GotoAsync(new Uri(Path.Combine(Chromium.Checkout, "tests", "Testing", "Browser", "player.html")).AbsoluteUri);
+        var url = folder + (kind == PlayerKind.ShakaDash ? "manifest.mpd" : "master.m3u8") + query;
+        await page.EvaluateAsync("([library, url]) => start(library, url)", new[] { kind == PlayerKind.HlsJs ? "hls" : "shaka", url });
+        return new(page);
+    }
+
+    public Task RunAsync(string script) => Page.EvaluateAsync($"async () => {{ {script}; }}");
+
+    public Task<T> ReadAsync<T>(string expression) => Page.EvaluateAsync<T>($"() => {expression}");
+
+    /// <summary>Waits for an expression to hold. An error in the player, or a long wait, fails with the player's state.</summary>
+    public Task UntilAsync(string condition) => Page.EvaluateAsync($"() => until(() => {condition})");
+
+    public async ValueTask DisposeAsync() => await Page.Context.CloseAsync();
+}
