@@ -43,6 +43,7 @@ internal static class TitleRecords
         Lengths = { strand.Chunks.Select(chunk => chunk.Length) },
         Checksums = { strand.Chunks.Select(chunk => chunk.Checksum) },
         KeyframeLengths = { strand.Chunks.Select(chunk => chunk.KeyframeLength) },
+        Leads = { strand.Chunks.Any(chunk => chunk.Lead != 0) ? strand.Chunks.Select(chunk => chunk.Lead) : [] },
         Codec = strand.Codec,
         Init = ByteString.CopyFrom(strand.Init.Span),
         Language = strand.Language,
@@ -62,7 +63,9 @@ internal static class TitleRecords
         Kind = (StrandKind)record.Kind,
         Timescale = record.Timescale,
         Chunks = record.Starts
-            .Select((start, i) => new Chunk(start, record.Durations[i], record.Lengths[i], record.Checksums[i], record.KeyframeLengths[i]))
+            .Select((start, i) => new Chunk(
+                start, record.Durations[i], record.Lengths[i], record.Checksums[i], record.KeyframeLengths[i],
+                i < record.Leads.Count ? record.Leads[i] : 0))
             .ToArray(),
         Codec = record.Codec,
         Init = record.Init.Memory,

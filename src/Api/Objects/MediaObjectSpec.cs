@@ -3,6 +3,15 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
 
+public enum ServiceClass
+{
+    Guaranteed,
+    Predictive,
+}
+
+[Rule(
+    "!has(self.onTimeFraction) || (has(self.serviceClass) && self.serviceClass == 'Predictive')",
+    "onTimeFraction goes with serviceClass: Predictive")]
 [Rule("has(self.source) != has(self.rope)", "give exactly one of source and rope")]
 [Rule(
     "!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))",
@@ -30,4 +39,15 @@ public sealed record MediaObjectSpec
     [Description("Subtitle files to add to those in the source.")]
     [Bounds(0, 32)]
     public IReadOnlyList<SubtitleSpec>? Subtitles { get; init; }
+
+    [Description("Guaranteed viewers are admitted for the disks' worst case, and never stall. Predictive ones are admitted from "
+        + "observed access times, so more fit, and are delayed first when a disk overflows.")]
+    public ServiceClass ServiceClass { get; init; }
+
+    [Description("For Predictive, the share of playing time that must be on time. Left out: 0.95.")]
+    [Bounds(0.5, 0.999)]
+    public double? OnTimeFraction { get; init; }
+
+    /// <summary>The share of playing time that its viewers are promised on time; 1 for Guaranteed.</summary>
+    internal double PromisedOnTime => ServiceClass == ServiceClass.Predictive ? OnTimeFraction ?? 0.95 : 1;
 }

@@ -36,7 +36,7 @@ internal static class ObjectReconciler
             return new(StatusWriter.Unknown(state.Resource), null, []);
         }
 
-        var entry = new ObjectEntry { Name = pass.Name, OnTimeFraction = 1 };
+        var entry = new ObjectEntry { Name = pass.Name, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
         var status = state.Resource.Spec.Rope is null ? ReconcileStored(pass, entry) : RopeCheck.Reconcile(pass, entry);
         status = status with { Message = note ?? status.Message };
         entry.ResourceJson = PublicResource.ToJson(state.Resource, status);

@@ -20,6 +20,9 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     /// <summary>Which run of unchanging strands it belongs to. All tracks change period at the same moment.</summary>
     public int Period { get; init; }
 
+    /// <summary>How long before its start it begins to be decoded.</summary>
+    public TimeSpan Lead { get; init; } = Strand.ToTime(Strand.Chunks[Index].Lead);
+
     public Chunk Chunk => Strand.Chunks[Index];
 
     public ChunkId Id => new(Title.Id, Strand.Id, Index);
@@ -27,6 +30,13 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     public TimeSpan Duration => Strand.ToTime(Chunk.Start + Chunk.Duration) - Strand.ToTime(Chunk.Start) - Skip - Cut;
 
     public TimeSpan End => Start + Duration;
+
+    /// <summary>Every chunk of a strand at its own time.</summary>
+    public static Segment[] AllOf(Title title, Strand strand) =>
+        [.. strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin))];
+
+    /// <summary>It loses its lead: hls.js starts decoding a period where the last stopped showing, so a lead would open a gap.</summary>
+    public Segment MovedTo(TimeSpan start, int period) => this with { Start = start, Period = period, Lead = TimeSpan.Zero };
 
     /// <summary>The part that plays between two moments, if any does.</summary>
     public Segment? Within(TimeSpan from, TimeSpan to)
@@ -47,6 +57,11 @@ internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment
 
     /// <summary>What a player's menu shows. Audio tracks with one label are the same sound in different codecs.</summary>
     public string Label { get; init; } = "";
+
+    /// <summary>From a segment's first decode time to the next one's. HLS players place segments by these.</summary>
+    public TimeSpan DecodeDuration(int position) => position + 1 < Segments.Count
+        ? Segments[position + 1].Start - Segments[position + 1].Lead - (Segments[position].Start - Segments[position].Lead)
+        : Segments[position].Duration;
 }
 
 /// <summary>What one stream plays. Playlists and reservations are both made from it, so they cannot disagree.</summary>
@@ -84,8 +99,8 @@ internal sealed record Programme(IReadOnlyList<Track> Tracks)
 
     private static Track WholeTrack(Title title, Strand strand)
     {
-        var segments = strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin));
-        return new($"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}", strand.Kind, segments.ToArray())
+        var segments = ProgrammeGaps.Fill(Segment.AllOf(title, strand), title.Duration);
+        return new($"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}", strand.Kind, segments)
         {
             Language = strand.Language,
             Label = strand.Name,

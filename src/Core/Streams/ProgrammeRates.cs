@@ -11,7 +11,7 @@ internal static class ProgrammeRates
 {
     private static readonly ConditionalWeakTable<Track, TrackRates> Measured = [];
 
-    public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track.Segments, BytesOf));
+    public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track, BytesOf));
 
     /// <summary>Drops the renditions that, with their sound, peak above a bit rate; the lowest always stays.</summary>
     public static Programme Cap(Programme programme, long most)
@@ -26,10 +26,10 @@ internal static class ProgrammeRates
     }
 
     /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
-    public static TrackRates Measure(IReadOnlyList<Segment> segments, Func<Segment, double> bytesOf)
+    public static TrackRates Measure(Track track, Func<Segment, double> bytesOf)
     {
-        var parts = segments.Select(segment => (Seconds: segment.Duration.TotalSeconds, Bits: bytesOf(segment) * 8)).ToArray();
-        var longest = Math.Max(parts.Max(part => part.Seconds), segments[0].End.TotalSeconds);
+        var parts = track.Segments.Select((segment, at) => (Seconds: track.DecodeDuration(at).TotalSeconds, Bits: bytesOf(segment) * 8)).ToArray();
+        var longest = parts.Max(part => part.Seconds);
         var target = Math.Max(1, (int)Math.Round(longest + 1e-5, MidpointRounding.AwayFromZero));
         var average = parts.Sum(part => part.Bits) / Math.Max(1e-3, parts.Sum(part => part.Seconds));
         var peak = average;

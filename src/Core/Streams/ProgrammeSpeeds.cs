@@ -102,7 +102,7 @@ internal static class ProgrammeSpeeds
         for (var (position, period) = (0, 0); position < joined.Length; position++)
         {
             period += position > 0 && picked[position].Period != picked[position - 1].Period ? 1 : 0;
-            joined[position] = picked[position] with { Start = clock, Period = period };
+            joined[position] = picked[position].MovedTo(clock, period);
             clock = joined[position].End;
         }
 

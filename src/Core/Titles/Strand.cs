@@ -10,7 +10,8 @@ internal enum StrandKind
 /// <summary>One entry of a playout vector. Times are presentation times in the strand's timescale.</summary>
 /// <param name="Checksum">XXH3-64 of the chunk's bytes.</param>
 /// <param name="KeyframeLength">For video, how many leading bytes hold the fragment header and the first frame.</param>
-internal readonly record struct Chunk(long Start, long Duration, int Length, ulong Checksum, int KeyframeLength = 0);
+/// <param name="Lead">For video with reordered frames, how long before its start it begins to be decoded.</param>
+internal readonly record struct Chunk(long Start, long Duration, int Length, ulong Checksum, int KeyframeLength = 0, int Lead = 0);
 
 /// <summary>One track, cut into chunks. Chunk n of every video strand of a title covers the same time.</summary>
 internal sealed record Strand

@@ -44,7 +44,8 @@ internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes
         _independent &= start == samples[0].Present;
         _samples += samples.Count;
         var keyframeLength = plan.Kind == StrandKind.Video ? samples[0].Offset + samples[0].Length : 0;
-        _chunks.Add(new(start, duration, bytes.Length, XxHash3.HashToUInt64(bytes.Span), keyframeLength));
+        var lead = (int)(start - samples[0].Decode);
+        _chunks.Add(new(start, duration, bytes.Length, XxHash3.HashToUInt64(bytes.Span), keyframeLength, lead));
         return new(id, plan.Kind, _chunks.Count - 1, TimeSpan.FromSeconds((double)duration / _init.Timescale), _chunks[^1].Checksum, bytes);
     }
 

@@ -12,10 +12,11 @@ internal static class FragmentWriter
 
     public static int HeaderLength(int samples) => BeforeSamples + (samples * PerSample) + BoxReader.HeaderLength;
 
-    public static void WriteHeader(Span<byte> header, int sequence, ReadOnlySpan<Sample> samples)
+    /// <param name="added">How many bytes the first sample gains.</param>
+    public static void WriteHeader(Span<byte> header, int sequence, ReadOnlySpan<Sample> samples, int added)
     {
         var moofLength = BeforeSamples + (samples.Length * PerSample);
-        var (dataLength, signedOffsets) = (0, false);
+        var (dataLength, signedOffsets) = (added, false);
         foreach (var sample in samples)
         {
             (dataLength, signedOffsets) = (dataLength + sample.Length, signedOffsets || sample.Present < sample.Decode);
@@ -29,7 +30,9 @@ internal static class FragmentWriter
         Box(ref header, "trun"u8, moofLength - 68, signedOffsets ? 0x100_0f01 : 0xf01, samples.Length, HeaderLength(samples.Length));
         foreach (var sample in samples)
         {
-            Words(ref header, sample.Duration, sample.Length, sample.IsKeyframe ? Keyframe : DependentFrame, sample.Present - sample.Decode);
+            var flags = sample.IsKeyframe ? Keyframe : DependentFrame;
+            Words(ref header, sample.Duration, sample.Length + added, flags, sample.Present - sample.Decode);
+            added = 0;
         }
 
         Box(ref header, "mdat"u8, BoxReader.HeaderLength + dataLength);

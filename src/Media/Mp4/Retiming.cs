@@ -3,7 +3,8 @@ namespace Rondo.Media.Mp4;
 /// <summary>Picks the samples of a chunk that play in a window of its time, and moves them to another moment.</summary>
 /// <param name="From">Where the window starts, in the chunk's time. It may lie outside the chunk, as may its end.</param>
 /// <param name="At">Where <paramref name="From"/> goes.</param>
-internal readonly record struct Retiming(long From, long To, long At)
+/// <param name="Lead">How long before that decoding begins.</param>
+internal readonly record struct Retiming(long From, long To, long At, long Lead)
 {
     /// <summary>The offset of a sample of silence, which no chunk holds.</summary>
     public const int Silent = -1;
@@ -11,17 +12,16 @@ internal readonly record struct Retiming(long From, long To, long At)
     private long Shift => At - From;
 
     /// <summary>The first frame, held for the whole window.</summary>
-    public List<Sample> Still(List<Sample> samples) => [samples[0] with { Decode = At, Present = At, Duration = To - From }];
+    public List<Sample> Still(List<Sample> samples) => [samples[0] with { Decode = At - Lead, Present = At, Duration = To - From }];
 
     /// <summary>
-    /// Frames before the window that later ones depend on stay, a tick apart, so a cut is exact with no transcoding.
+    /// Frames outside the window that those in it depend on stay, a tick apart, so a cut is exact with no transcoding.
     /// The first and last frames are held where the window outlasts the chunk.
     /// </summary>
     /// <param name="spliced">Whether what played before is not the previous chunk, which leading frames refer to.</param>
     public List<Sample> Video(List<Sample> samples, bool spliced)
     {
         var (from, to) = (From, To);
-        var chunkEnd = samples.Max(sample => sample.Present + sample.Duration);
         var first = Math.Max(0, samples.FindLastIndex(sample => sample.IsKeyframe && sample.Present <= from));
         var last = Math.Max(first, samples.FindLastIndex(sample => sample.Present < to));
         var kept = samples[first..(last + 1)];
@@ -32,23 +32,23 @@ internal readonly record struct Retiming(long From, long To, long At)
         }
 
         var order = kept.Select(sample => sample.Present).Order().ToList();
-        var earliestDecode = At - Math.Max(0, order[0] - keyframe.Decode);
-        for (var index = 0; index < kept.Count; index++)
+        var shows = new long[kept.Count];
+        for (var rank = 0; rank < shows.Length; rank++)
         {
-            var rank = order.BinarySearch(kept[index].Present);
-            kept[index] = kept[index] with
-            {
-                Decode = index == 0 ? earliestDecode : Math.Max(kept[index].Decode + Shift, kept[index - 1].Decode + 1),
-                Present = rank == 0 ? At : Math.Max(kept[index].Present + Shift, At + rank),
-            };
+            shows[rank] = rank == 0 ? At : Math.Max(Math.Min(order[rank], To - kept.Count) + Shift, shows[rank - 1] + 1);
         }
 
-        for (var index = 0; index < kept.Count - 1; index++)
+        // Each frame is decoded as late as it can be, so reordered frames need neither a lead nor negative offsets,
+        // which ffmpeg misreads.
+        var next = To + Shift;
+        for (var index = kept.Count - 1; index >= 0; index--)
         {
-            kept[index] = kept[index] with { Duration = kept[index + 1].Decode - kept[index].Decode };
+            var present = shows[order.BinarySearch(kept[index].Present)];
+            var decode = Math.Min(index == 0 ? At - Lead : present, next - 1);
+            kept[index] = kept[index] with { Decode = decode, Present = present, Duration = next - decode };
+            next = decode;
         }
 
-        kept[^1] = kept[^1] with { Duration = kept[^1].Duration + Math.Max(0, To - chunkEnd) };
         return kept;
     }
 

@@ -74,31 +74,28 @@ internal static class DashManifest
             StrandKind.Video => Element(
                 "Representation",
                 [.. common, ("codecs", strand.Codec), ("width", strand.Width), ("height", strand.Height), ("frameRate", FrameRate(strand))],
-                Template(run, strand.ToTicks(origin + start), origin, folder)),
+                Template(run, start, origin, folder)),
             StrandKind.Audio => Element(
                 "Representation",
                 [.. common, ("codecs", strand.Codec), ("audioSamplingRate", strand.SampleRate)],
                 Element(
                     "AudioChannelConfiguration",
                     [("schemeIdUri", "urn:mpeg:dash:23003:3:audio_channel_configuration:2011"), ("value", strand.Channels)]),
-                Template(run, strand.ToTicks(origin + start), origin, folder)),
+                Template(run, start, origin, folder)),
 
-            // A period's subtitles are one file, whose cues count from the start of the programme.
-            _ => Element(
-                "Representation",
-                common,
-                Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}"),
-                start == TimeSpan.Zero
-                    ? null
-                    : Element("SegmentBase", [("timescale", 1000), ("presentationTimeOffset", (long)start.TotalMilliseconds)])),
+            // Every player takes subtitles as one file. Cues count from the programme's start, so later periods need an offset.
+            _ when start == TimeSpan.Zero =>
+                Element("Representation", common, Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}")),
+            _ => Element("Representation", common, Template(run, start, TimeSpan.Zero, folder)),
         };
     }
 
-    private static XElement Template(Run run, long periodStart, TimeSpan origin, string folder) => Element(
+    private static XElement Template(Run run, TimeSpan start, TimeSpan origin, string folder) => Element(
         "SegmentTemplate",
         [
-            ("timescale", run.First.Strand.Timescale), ("presentationTimeOffset", periodStart), ("startNumber", run.Start),
-            ("initialization", folder + Presenter.InitFile(run.Start)), ("media", $"{folder}$Number${Presenter.SegmentSuffix(run.Track)}"),
+            ("timescale", run.First.Strand.Timescale), ("presentationTimeOffset", run.First.Strand.ToTicks(origin + start)),
+            ("startNumber", run.Start), ("media", $"{folder}$Number${Presenter.SegmentSuffix(run.Track)}"),
+            ("initialization", run.Track.Kind == StrandKind.Text ? null : folder + Presenter.InitFile(run.Start)),
         ],
         Element("SegmentTimeline", [], Timeline(run, origin)));
 

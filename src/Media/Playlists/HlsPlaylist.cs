@@ -11,32 +11,49 @@ internal static class HlsPlaylist
     /// <summary>The lowest version that allows EXT-X-MAP in an ordinary playlist.</summary>
     public const string Header = "#EXTM3U\n#EXT-X-VERSION:6\n";
 
-    public static string Write(Track track, Presentation options, bool keyframesOnly)
-    {
-        var text = new StringBuilder(Header, 256 + (track.Segments.Count * 32));
-        text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{track.Rates().TargetDuration}\n");
-        text.Append("#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n").Append(keyframesOnly ? "#EXT-X-I-FRAMES-ONLY\n" : "");
-        var (clock, suffix) = (TimeSpan.Zero, Presenter.SegmentSuffix(track));
-        for (var position = 0; position < track.Segments.Count; position++)
-        {
-            var segment = track.Segments[position];
-            if (position == 0 || segment.Period != track.Segments[position - 1].Period)
-            {
-                BeginPeriod(text, track, position, options);
-            }
+    /// <summary>Any date would do. The half millisecond makes a date round to the nearest when it is written.</summary>
+    private static readonly DateTime Epoch = new DateTime(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc).AddMilliseconds(0.5);
 
-            // Players add these up, so the first also covers the wait of a track that starts late.
-            text.Append(InvariantCulture, $"#EXTINF:{(segment.End - clock).TotalSeconds:0.000000},\n");
-            text.Append(keyframesOnly ? Presenter.KeyframeFile(position) : position + suffix).Append('\n');
-            clock = segment.End;
+    public static string Write(Programme programme, Track track, Presentation options, bool keyframesOnly)
+    {
+        var last = track.Segments[^1].Duration + Overhang(programme, track);
+        var target = Math.Max(track.Rates().TargetDuration, (int)Math.Round(last.TotalSeconds + 1e-5));
+        var text = new StringBuilder(Header, 256 + (track.Segments.Count * 32));
+        text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n");
+        text.Append(keyframesOnly ? "#EXT-X-I-FRAMES-ONLY\n" : "");
+        var suffix = Presenter.SegmentSuffix(track);
+        foreach (var period in TrackFacts.Of(track).Periods)
+        {
+            BeginPeriod(text, programme, track, period.Start.Value, options);
+            for (var position = period.Start.Value; position < period.End.Value; position++)
+            {
+                var duration = position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last;
+                text.Append(InvariantCulture, $"#EXTINF:{duration.TotalSeconds:0.000000},\n");
+                text.Append(keyframesOnly ? Presenter.KeyframeFile(position) : position + suffix).Append('\n');
+            }
         }
 
         return text.Append("#EXT-X-ENDLIST\n").ToString();
     }
 
-    /// <summary>A key covers every map after it, and init segments are served clear, so the key follows the map.</summary>
-    private static void BeginPeriod(StringBuilder text, Track track, int position, Presentation options)
+    private static TimeSpan Decodes(Segment segment) => segment.Start - segment.Lead;
+
+    /// <summary>
+    /// What to add to the last duration. Shaka Player trims all playlists to the shortest before it lines them up by
+    /// date, and never reaches the end unless the shortest is also the one that starts first.
+    /// </summary>
+    private static TimeSpan Overhang(Programme programme, Track track)
     {
+        static TimeSpan Length(Track track) => Decodes(track.Segments[^1]) + track.Segments[^1].Duration - Decodes(track.Segments[0]);
+
+        var earlier = programme.Tracks.Where(other =>
+            other.Kind != track.Kind && other.Kind != StrandKind.Text && Decodes(other.Segments[0]) < Decodes(track.Segments[0]));
+        return earlier.Append(track).Max(Length) - Length(track);
+    }
+
+    private static void BeginPeriod(StringBuilder text, Programme programme, Track track, int position, Presentation options)
+    {
+        // A key covers every map after it, and init segments are served clear, so the key follows the map.
         if (position > 0)
         {
             text.Append("#EXT-X-DISCONTINUITY\n").Append(options.Encrypted ? "#EXT-X-KEY:METHOD=NONE\n" : "");
@@ -51,5 +68,10 @@ internal static class HlsPlaylist
         {
             text.Append($"#EXT-X-KEY:METHOD=AES-128,URI=\"../{Presenter.KeyFile}\"\n");
         }
+
+        // A date is the only way to say that tracks start apart. Without it Shaka Player lines up their first decode times,
+        // which puts a picture with B-frames behind its sound. Cues carry their own times, so text goes with the first track.
+        var dated = track.Kind == StrandKind.Text && position == 0 ? programme.Tracks[0].Segments[0] : track.Segments[position];
+        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + Decodes(dated):yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
     }
 }

@@ -29,7 +29,8 @@ internal readonly struct SegmentBody : IDisposable
     {
         var segment = served.Track.Segments[served.Position];
         var untouched = !served.KeyframeOnly && segment.Skip == TimeSpan.Zero && segment.Cut == TimeSpan.Zero
-            && served.Origin + segment.Start == segment.Strand.ToTime(segment.Chunk.Start);
+            && served.Origin + segment.Start == segment.Strand.ToTime(segment.Chunk.Start)
+            && segment.Lead == segment.Strand.ToTime(segment.Chunk.Lead);
         var clear = segment.Strand.Kind switch
         {
             StrandKind.Text when untouched && segment.Start == TimeSpan.Zero => new(default, stored),
@@ -59,7 +60,10 @@ internal readonly struct SegmentBody : IDisposable
         var (strand, chunk) = (segment.Strand, segment.Chunk);
         var chunkEnd = chunk.Start + chunk.Duration;
         var window = new Retiming(
-            chunk.Start + strand.ToTicks(segment.Skip), chunkEnd - strand.ToTicks(segment.Cut), strand.ToTicks(served.Origin + segment.Start));
+            chunk.Start + strand.ToTicks(segment.Skip),
+            chunkEnd - strand.ToTicks(segment.Cut),
+            strand.ToTicks(served.Origin + segment.Start),
+            strand.ToTicks(segment.Lead));
         var samples = Fragment.Parse(stored.Span);
         byte[] silence = strand.IsAac && (window.From < chunk.Start || window.To > chunkEnd)
             ? AacSilence.Frame(InitSegment.Parse(strand.Init.Span).Configuration, strand.Channels)
@@ -68,11 +72,17 @@ internal readonly struct SegmentBody : IDisposable
         var kept = strand.Kind == StrandKind.Audio ? window.Audio(samples, silence.Length)
             : served.KeyframeOnly || window.From >= chunkEnd || window.To <= chunk.Start ? window.Still(samples)
             : window.Video(samples, spliced: !follows);
-        return Assemble(served.Position + 1, CollectionsMarshal.AsSpan(kept), stored, silence);
+
+        // ffmpeg reads only a stream's first init segment, so where the strand changes each chunk carries its own parameters.
+        byte[] parameters = strand.Kind == StrandKind.Video && TrackFacts.Of(served.Track).Strands.Count > 1
+            ? ParameterSets.InBand(InitSegment.Parse(strand.Init.Span))
+            : [];
+        return Assemble(served.Position + 1, CollectionsMarshal.AsSpan(kept), stored, silence, parameters);
     }
 
     /// <summary>The last samples that lie together in the chunk stay there; any before them are copied behind the header.</summary>
-    private static SegmentBody Assemble(int sequence, ReadOnlySpan<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence)
+    /// <param name="opening">Bytes to put at the start of the first sample.</param>
+    private static SegmentBody Assemble(int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] opening)
     {
         var (copied, tailEnd) = (samples.Length, samples[^1].Offset + samples[^1].Length);
         var tailStart = tailEnd;
@@ -81,7 +91,7 @@ internal readonly struct SegmentBody : IDisposable
             (copied, tailStart) = (copied - 1, last.Offset);
         }
 
-        var length = FragmentWriter.HeaderLength(samples.Length);
+        var length = FragmentWriter.HeaderLength(samples.Length) + opening.Length;
         var at = length;
         foreach (var sample in samples[..copied])
         {
@@ -89,7 +99,8 @@ internal readonly struct SegmentBody : IDisposable
         }
 
         var head = ArrayPool<byte>.Shared.Rent(length);
-        FragmentWriter.WriteHeader(head, sequence, samples);
+        FragmentWriter.WriteHeader(head, sequence, samples, opening.Length);
+        opening.CopyTo(head, at - opening.Length);
         foreach (var sample in samples[..copied])
         {
             (sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length)).CopyTo(head.AsSpan(at));

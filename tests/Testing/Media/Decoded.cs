@@ -17,12 +17,16 @@ internal sealed record Decoded(IReadOnlyList<(double Time, string Hash)> Frames,
     public static async Task<Decoded> OfAsync(string input, bool sound = true, int soundTrack = 0)
     {
         var samples = Samples.PathOf(Path.GetRandomFileName());
-        var keys = input.Contains(".m3u8", StringComparison.Ordinal) ? "-allowed_extensions ALL" : "";
+        string[] open = [input.Contains(".m3u8", StringComparison.Ordinal) ? "-allowed_extensions ALL -i" : "-i", input];
+
+        // ffmpeg's DASH reader stops when its first track ends, so there the sound is read as an input of its own.
+        var apart = sound && input.Contains(".mpd", StringComparison.Ordinal);
+        var soundMap = sound ? $"-map {(apart ? 1 : 0)}:a:{soundTrack}" : "";
         var (output, errors) = await FfmpegTool.RunAsync(
         [
-            $"-copyts {keys} -i", input,
-            $"-map 0:V:0? {(sound ? $"-map 0:a:{soundTrack}" : "")} -fps_mode passthrough -enc_time_base 1/90000 -f framehash -hash murmur3 -",
-            .. sound ? [$"-map 0:a:{soundTrack} -ac 1 -ar {SoundRate} -f f32le", samples] : Array.Empty<string>(),
+            "-copyts", .. open, .. apart ? open : [],
+            $"-map 0:V:0? {soundMap} -fps_mode passthrough -enc_time_base 1/90000 -f framehash -hash murmur3 -",
+            .. sound ? [$"{soundMap} -ac 1 -ar {SoundRate} -f f32le", samples] : Array.Empty<string>(),
         ]);
 
         var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
