@@ -13,12 +13,20 @@ var role = new Option<Role>("--role") { Required = true, Description = "Storage,
 var name = new Option<string>("--name") { Required = true, Description = "The node's name in the cluster map." };
 var prefix = new Option<string>("--name-prefix") { Description = "Cut from the start of the name, which is then a pod's." };
 var data = new Option<string>("--data") { Required = true, Description = "The folder for packs, the cache and the last map." };
-var credentials = new Option<string>("--credentials") { Required = true, Description = "The folder with ca.crt, tls.crt and tls.key." };
+var credentials = new Option<string>("--credentials")
+{
+    Required = true,
+    Description = "The folder with ca.crt, tls.crt and tls.key.",
+};
 var bind = new Option<string?>("--bind") { Description = "The address to listen on; all when left out." };
 var viewerPort = new Option<int>("--viewer-port") { DefaultValueFactory = _ => 8080 };
 var adminPort = new Option<int>("--admin-port") { DefaultValueFactory = _ => 8081 };
 var nodePort = new Option<int>("--node-port") { DefaultValueFactory = _ => 8082 };
-var sharers = new Option<int>("--device-sharers") { DefaultValueFactory = _ => 1, Description = "Nodes that read from this device." };
+var sharers = new Option<int>("--device-sharers")
+{
+    DefaultValueFactory = _ => 1,
+    Description = "Nodes that read from this device.",
+};
 var sharePort = new Option<bool>("--share-viewer-port") { Description = "Listen on the viewer port beside other nodes." };
 var logFormat = new Option<LogFormat>("--log-format") { Description = "Json unless given." };
 var lifeline = new Option<bool>(Lifeline.Flag) { Description = "End when standard input closes." };

@@ -40,7 +40,9 @@ internal sealed record NodeView(string Name, Role Role, bool Ready, string Addre
     public static NodeView Of(Member member, NodeReport? report, MediaClusterSpec spec)
     {
         var mesh = spec.Network.Topology == NetworkTopology.Mesh;
-        var admin = member.AdminAddress != "" ? member.AdminAddress : $"{member.Address[..(member.Address.LastIndexOf(':') + 1)]}{DefaultAdminPort}";
+        var admin = member.AdminAddress != ""
+            ? member.AdminAddress
+            : $"{member.Address[..(member.Address.LastIndexOf(':') + 1)]}{DefaultAdminPort}";
         return new(member.Name, member.Role, report?.Ready == true, member.Address, admin, report)
         {
             Draining = member.Draining,

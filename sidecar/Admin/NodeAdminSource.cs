@@ -43,7 +43,8 @@ internal sealed class NodeAdminSource(
     private async Task<ClusterView> SurveyAsync()
     {
         var (map, spec) = (maps.Map, maps.Spec);
-        var nodes = await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
+        var nodes =
+            await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
         return new(map.Cluster.Name, map.Number, nodes, spec);
     }
 

@@ -8,7 +8,8 @@ internal static class OriginGuard
 {
     public static Task Check(HttpContext context, RequestDelegate next) => IsAllowed(context.Request)
         ? next(context)
-        : context.FailAsync(StatusCodes.Status403Forbidden, "Only this site's own pages, opened by IP address or as localhost, may do that.");
+        : context.FailAsync(
+            StatusCodes.Status403Forbidden, "Only this site's own pages, opened by IP address or as localhost, may do that.");
 
     private static bool IsAllowed(HttpRequest request)
     {
@@ -20,6 +21,7 @@ internal static class OriginGuard
 
         // Whoever owns a DNS name can point it here, and would then be of the same origin.
         var host = request.Host;
-        return request.Headers.Origin == $"{request.Scheme}://{host}" && (host.Host == "localhost" || IPAddress.TryParse(host.Host, out _));
+        return request.Headers.Origin == $"{request.Scheme}://{host}"
+            && (host.Host == "localhost" || IPAddress.TryParse(host.Host, out _));
     }
 }

@@ -30,8 +30,9 @@ internal sealed class MapStore(string directory, MapHolder maps, ILogger<MapStor
         for (var rest = (File.Exists(path) ? File.ReadAllBytes(path) : []).AsSpan(); rest.Length >= HeaderBytes;)
         {
             var length = BinaryPrimitives.ReadInt32LittleEndian(rest);
+            var checksum = BinaryPrimitives.ReadUInt64LittleEndian(rest[sizeof(int)..]);
             if (length < 0 || length > rest.Length - HeaderBytes
-                || XxHash3.HashToUInt64(rest.Slice(HeaderBytes, length)) != BinaryPrimitives.ReadUInt64LittleEndian(rest[sizeof(int)..]))
+                || XxHash3.HashToUInt64(rest.Slice(HeaderBytes, length)) != checksum)
             {
                 break;
             }

@@ -67,6 +67,7 @@ internal static class NodeHost
         logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
         _ = format == LogFormat.Json
             ? logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (timestamp, true))
-            : logging.AddSimpleConsole(text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (timestamp + " ", true, true));
+            : logging.AddSimpleConsole(text =>
+                (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (timestamp + " ", true, true));
     }
 }

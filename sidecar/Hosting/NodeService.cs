@@ -17,7 +17,8 @@ internal sealed class NodeService(NodeOptions options, MapHolder maps, MapStore 
 
     public override Task<NodeReport> Describe(Empty request, ServerCallContext context)
     {
-        var report = new NodeReport { Name = options.Name, Pid = Environment.ProcessId, Ready = Ready, MapNumber = maps.Map.Number };
+        var report =
+            new NodeReport { Name = options.Name, Pid = Environment.ProcessId, Ready = Ready, MapNumber = maps.Map.Number };
         role.Describe(report);
         return Task.FromResult(report);
     }

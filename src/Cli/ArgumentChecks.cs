@@ -21,7 +21,8 @@ internal static class ArgumentChecks
     {
         var paths = parsed.GetValue(argument) ?? [];
         return Array.Find(paths, path => path == "" || (path.StartsWith('-') && !Path.Exists(path))) is { } stray
-            ? throw new CommandException($"'{stray}' is neither a path nor an option. See `rondo {parsed.CommandResult.Command.Name} --help`.")
+            ? throw new CommandException(
+                $"'{stray}' is neither a path nor an option. See `rondo {parsed.CommandResult.Command.Name} --help`.")
             : paths;
     }
 }

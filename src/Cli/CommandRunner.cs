@@ -27,7 +27,8 @@ internal static class CommandRunner
         }
         catch (Exception error) when (Environment.GetEnvironmentVariable("RONDO_DEBUG") is null)
         {
-            var expected = error is CommandException or ManifestException or IOException or UnauthorizedAccessException or HttpRequestException;
+            var expected = error is CommandException or ManifestException or IOException or UnauthorizedAccessException
+                or HttpRequestException;
             await Console.Error.WriteLineAsync($"rondo: {error.Message}{(expected ? "" : " (Set RONDO_DEBUG=1 for details.)")}");
             return 1;
         }

@@ -64,11 +64,13 @@ internal sealed class Terminal : ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
         (logLevel >= LogLevel.Warning ? (Action<string>)Warn : Say)(formatter(state, exception));
 
     /// <summary>Messages quote files and servers, which must not get to steer the terminal.</summary>
-    public static string Printable(string text) => new([.. text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)]);
+    public static string Printable(string text) =>
+        new([.. text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)]);
 
     private void Write(string text, Style style, TextWriter plain)
     {

@@ -94,14 +94,20 @@ internal sealed class LocalCluster : IAsyncDisposable
     public async Task<MediaObjectStatus?> StatusAsync(string name)
     {
         using var response = await Http.GetAsync(new Uri(Admin, $"/api/objects/{name}"));
-        return response.StatusCode == HttpStatusCode.NotFound ? null : ApiJson.Read<MediaObject>(await response.Content.ReadAsStringAsync()).Status;
+        return response.StatusCode == HttpStatusCode.NotFound
+            ? null
+            : ApiJson.Read<MediaObject>(await response.Content.ReadAsStringAsync()).Status;
     }
 
     public Task<MediaObjectStatus> WaitForAsync(string name, ObjectPhase phase = ObjectPhase.Ready) =>
         WaitForAsync(name, status => status.Phase == phase);
 
     public async Task<MediaObjectStatus> WaitForAsync(string name, Func<MediaObjectStatus, bool> good) =>
-        (await Wait.ForAsync(() => StatusAsync(name), status => status is not null && good(status), status => $"{ApiJson.Write(status)}\n{Diagnosis()}", name))!;
+        (await Wait.ForAsync(
+            () => StatusAsync(name),
+            status => status is not null && good(status),
+            status => $"{ApiJson.Write(status)}\n{Diagnosis()}",
+            name))!;
 
     /// <summary>The answer to <c>/api/cluster</c>.</summary>
     public async Task<JsonNode> DescribeAsync() => JsonNode.Parse(await Http.GetStringAsync(new Uri(Admin, "/api/cluster")))!;
@@ -132,7 +138,8 @@ internal sealed class LocalCluster : IAsyncDisposable
     {
         try
         {
-            return [.. new DirectoryInfo(Path.Combine(Data, node, "storage", "packs", name)).EnumerateFiles("*", SearchOption.AllDirectories)];
+            return [.. new DirectoryInfo(
+                Path.Combine(Data, node, "storage", "packs", name)).EnumerateFiles("*", SearchOption.AllDirectories)];
         }
         catch (DirectoryNotFoundException)
         {
@@ -144,7 +151,8 @@ internal sealed class LocalCluster : IAsyncDisposable
     public string Diagnosis()
     {
         var logs = Directory.Exists(Path.Combine(Data, "logs")) ? Directory.GetFiles(Path.Combine(Data, "logs")) : [];
-        return string.Join('\n', logs.Order().SelectMany(log => File.ReadLines(log).TakeLast(8).Prepend($"--- {Path.GetFileName(log)}")).Prepend(Output));
+        return string.Join('\n', logs.Order().SelectMany(log =>
+            File.ReadLines(log).TakeLast(8).Prepend($"--- {Path.GetFileName(log)}")).Prepend(Output));
     }
 
     public async ValueTask DisposeAsync()
@@ -159,7 +167,8 @@ internal sealed class LocalCluster : IAsyncDisposable
         _root.Delete(recursive: true);
     }
 
-    private static async Task SignalAsync(int pid, string signal) => (await Programs.RunAsync("sh", "-c", $"kill -s {signal} {pid}")).Checked();
+    private static async Task SignalAsync(int pid, string signal) =>
+        (await Programs.RunAsync("sh", "-c", $"kill -s {signal} {pid}")).Checked();
 
     private async Task<int> SignalAsync(string node, string signal)
     {
@@ -173,7 +182,8 @@ internal sealed class LocalCluster : IAsyncDisposable
         Port = port;
         _output.Clear();
         _up?.Dispose();
-        _up = Process.Start(Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]))!;
+        _up = Process.Start(
+            Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]))!;
         _up.OutputDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _up.ErrorDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _up.BeginOutputReadLine();
@@ -181,5 +191,6 @@ internal sealed class LocalCluster : IAsyncDisposable
     }
 
     private async Task<bool> IsUpAsync() =>
-        Output.Contains("The cluster is ready", StringComparison.Ordinal) && (await NodesAsync()).TrueForAll(node => (bool)node["ready"]!);
+        Output.Contains("The cluster is ready", StringComparison.Ordinal)
+            && (await NodesAsync()).TrueForAll(node => (bool)node["ready"]!);
 }

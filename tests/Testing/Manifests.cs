@@ -24,7 +24,10 @@ internal static class Manifests
     public static string Object(string name, string? source, string spec = "")
     {
         var kind = source?.Contains("://", StringComparison.Ordinal) == true ? "url" : "path";
-        return Document("MediaObject", name, $"{{cluster: test, {(source is null ? "" : $"source: {{{kind}: {ApiJson.Write(source)}}}, ")}{spec}}}");
+        return Document(
+            "MediaObject",
+            name,
+            $"{{cluster: test, {(source is null ? "" : $"source: {{{kind}: {ApiJson.Write(source)}}}, ")}{spec}}}");
     }
 
     private static string Document(string kind, string name, string spec) =>

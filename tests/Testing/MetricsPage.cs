@@ -7,7 +7,9 @@ internal sealed record MetricsPage(string Text)
 {
     /// <summary>The sum of a metric's samples that have all these labels; 0 when there is none.</summary>
     public double Sum(string name, params (string Label, string Value)[] labels) => Text.Split('\n')
-        .Where(line => line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal))
-        .Where(line => labels.All(label => line.Replace('{', ',').Contains($",{label.Label}=\"{label.Value}\"", StringComparison.Ordinal)))
+        .Where(line =>
+            line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal))
+        .Where(line =>
+            labels.All(label => line.Replace('{', ',').Contains($",{label.Label}=\"{label.Value}\"", StringComparison.Ordinal)))
         .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], CultureInfo.InvariantCulture));
 }

@@ -17,7 +17,8 @@ internal static class Programs
 
     public static Task<ProgramResult> RondoAsync(params IEnumerable<string> arguments) => RunAsync(Rondo(arguments));
 
-    public static Task<ProgramResult> RunAsync(string program, params IEnumerable<string> arguments) => RunAsync(Describe(program, arguments));
+    public static Task<ProgramResult> RunAsync(string program, params IEnumerable<string> arguments) =>
+        RunAsync(Describe(program, arguments));
 
     public static async Task<ProgramResult> RunAsync(ProcessStartInfo start)
     {

@@ -11,7 +11,10 @@ internal static class Wait
     /// <summary>Answers with the first reading that is good.</summary>
     /// <param name="explain">Adds to the failure's message.</param>
     public static async Task<T> ForAsync<T>(
-        Func<Task<T>> read, Func<T, bool> good, Func<T, string>? explain = null, [CallerArgumentExpression(nameof(good))] string what = "")
+        Func<Task<T>> read,
+        Func<T, bool> good,
+        Func<T, string>? explain = null,
+        [CallerArgumentExpression(nameof(good))] string what = "")
     {
         for (var clock = Stopwatch.StartNew(); ; await Task.Delay(100))
         {

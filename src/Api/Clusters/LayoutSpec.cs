@@ -32,6 +32,7 @@ public sealed record LayoutSpec
     [Bounds(0.5, 12)]
     public Duration ChunkDuration { get; init; } = Duration.FromSeconds(2);
 
-    [Description("Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.")]
+    [Description(
+        "Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.")]
     public RebalancePolicy Rebalance { get; init; } = RebalancePolicy.Manual;
 }

@@ -11,9 +11,17 @@ internal static class IngestCommand
 {
     public static Command Create()
     {
-        var credentials = new Option<string>("--credentials") { Required = true, Description = "The folder with ca.crt, tls.crt and tls.key." };
+        var credentials = new Option<string>("--credentials")
+        {
+            Required = true,
+            Description = "The folder with ca.crt, tls.crt and tls.key.",
+        };
         var scratch = new Option<string>("--scratch") { Required = true, Description = "A folder for downloads." };
-        var failureFile = new Option<string>("--failure-file") { Required = true, Description = "Where the cause of a failure is written." };
+        var failureFile = new Option<string>("--failure-file")
+        {
+            Required = true,
+            Description = "Where the cause of a failure is written.",
+        };
         var paths = new Option<string>("--paths") { Description = "What path sources are relative to." };
         var claims = new Option<string>("--claims") { Description = "Holds each claim as a folder." };
         var secrets = new Option<string>("--secrets") { Description = "Holds each Secret as a folder." };
@@ -52,7 +60,8 @@ internal static class IngestCommand
         return command;
     }
 
-    private static async Task<IngestFailure?> RunAsync(IngestOrder order, IngestRequest request, string credentials, CancellationToken cancel)
+    private static async Task<IngestFailure?> RunAsync(
+        IngestOrder order, IngestRequest request, string credentials, CancellationToken cancel)
     {
         try
         {

@@ -14,10 +14,26 @@ internal static class PlanCommand
     public static Command Create()
     {
         var paths = new Argument<string[]>("path") { Description = "A manifest, a media file, or a folder of them." };
-        var bitrate = new Option<string>("--bitrate") { HelpName = "rate", Description = "Bits a second of every title, such as 2M. Left out: each local file's own." };
-        var speeds = new Option<string>("--speeds") { HelpName = "list", Description = "Find the layouts on which these speeds are safe, such as 2,4,8." };
-        var nodes = new Option<int?>("--nodes") { HelpName = "d", Description = "Ask about a bare stripe of this many nodes." }.Between(1, MostNodes);
-        var stagger = new Option<int?>("--stagger") { HelpName = "k", Description = "That stripe's stagger; 1 if left out." }.Between(0, int.MaxValue);
+        var bitrate = new Option<string>("--bitrate")
+        {
+            HelpName = "rate",
+            Description = "Bits a second of every title, such as 2M. Left out: each local file's own.",
+        };
+        var speeds = new Option<string>("--speeds")
+        {
+            HelpName = "list",
+            Description = "Find the layouts on which these speeds are safe, such as 2,4,8.",
+        };
+        var nodes = new Option<int?>("--nodes")
+        {
+            HelpName = "d",
+            Description = "Ask about a bare stripe of this many nodes.",
+        }.Between(1, MostNodes);
+        var stagger = new Option<int?>("--stagger")
+        {
+            HelpName = "k",
+            Description = "That stripe's stagger; 1 if left out.",
+        }.Between(0, int.MaxValue);
         var json = new Option<bool>("--json") { Description = "Print JSON." };
         var command = new Command("plan", "Show placement, safe speeds and how many viewers fit, with nothing running.")
         {
@@ -25,7 +41,7 @@ internal static class PlanCommand
         };
         command.SetAction(async (parsed, cancel) =>
         {
-            var (files, wanted) = (parsed.GetPaths(paths), Speeds(parsed.GetValue(speeds)));
+            var (files, wanted) = (parsed.GetPaths(paths), parsed.GetValue(speeds)?.Split(',').Select(Speed).ToList() ?? []);
             if (parsed.GetValue(nodes) is not { } stripe)
             {
                 Require(parsed.GetValue(stagger) is null, "--stagger goes with --nodes. A manifest gives it as layout.stagger.");
@@ -33,8 +49,12 @@ internal static class PlanCommand
                 return;
             }
 
-            Require(files.Length == 0 && parsed.GetValue(bitrate) is null, "--nodes asks about a bare layout, so it takes no path or --bitrate.");
-            Require(wanted.Count == 0 || parsed.GetValue(stagger) is null, "Give --stagger to learn the speeds, or --speeds to learn the stagger.");
+            Require(
+                files.Length == 0 && parsed.GetValue(bitrate) is null,
+                "--nodes asks about a bare layout, so it takes no path or --bitrate.");
+            Require(
+                wanted.Count == 0 || parsed.GetValue(stagger) is null,
+                "Give --stagger to learn the speeds, or --speeds to learn the stagger.");
             AnswerBare(stripe, parsed.GetValue(stagger) ?? 1, wanted, parsed.GetValue(json));
         });
         return command.WithExamples(
@@ -74,12 +94,10 @@ internal static class PlanCommand
         }
     }
 
-    private static List<int> Speeds(string? list) =>
-    [
-        .. (list?.Split(',') ?? []).Select(text => int.TryParse(text.Trim().TrimStart('-').TrimEnd('x'), out var speed) && speed is >= 1 and <= StaggeredLayout.FastestSpeed
+    private static int Speed(string text) =>
+        int.TryParse(text.Trim(' ', '-', 'x'), out var speed) && speed is >= 1 and <= StaggeredLayout.FastestSpeed
             ? speed
-            : throw new CommandException($"--speeds takes whole numbers from 1 to {StaggeredLayout.FastestSpeed}, such as 2,4,8; '{text}' is not one.")),
-    ];
+            : throw new CommandException($"--speeds takes numbers from 1 to {StaggeredLayout.FastestSpeed}, not '{text}'.");
 
     private static long? Bitrate(string? text)
     {

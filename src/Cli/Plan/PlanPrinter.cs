@@ -19,16 +19,20 @@ internal static class PlanPrinter
     public static void Print(PlanReport plan, IReadOnlyList<int> speeds)
     {
         var roles = plan.Nodes.CountBy(node => node.Role).Select(role => $"{role.Value} {role.Key.ToLowerInvariant()}");
-        Console.WriteLine($"Cluster {plan.Cluster} has {string.Join(", ", roles)} nodes.\nIts layout's safe speeds: {Figures.List(plan.SafeSpeeds)}\n");
+        Console.WriteLine($"Cluster {plan.Cluster} has {string.Join(", ", roles)} nodes.");
+        Console.WriteLine($"Its layout's safe speeds: {Figures.List(plan.SafeSpeeds)}\n");
         if (plan.Nodes[0].Cell is not null)
         {
-            Output.Table(["Node", "Row", "Column"], plan.Nodes.Select(node => new[] { node.Name, $"{node.Cell?.Row}", $"{node.Cell?.Column}" }));
+            Output.Table(
+                ["Node", "Row", "Column"],
+                plan.Nodes.Select(node => new[] { node.Name, $"{node.Cell?.Row}", $"{node.Cell?.Column}" }));
             Console.WriteLine();
         }
 
         if (plan.Objects.Count > 0)
         {
-            Output.Table(["Object", "Bitrate", "Stripe", "Stagger", "Copies", "Safe speeds", "Nodes", "Note"], plan.Objects.Select(Row));
+            Output.Table(
+                ["Object", "Bitrate", "Stripe", "Stagger", "Copies", "Safe speeds", "Nodes", "Note"], plan.Objects.Select(Row));
             Console.WriteLine();
         }
 
@@ -47,13 +51,18 @@ internal static class PlanPrinter
         if (layouts.Count > 0)
         {
             Console.WriteLine($"Layouts on which {asked} load every node evenly:");
-            Output.Table(["Stripe factor", "Staggers"], layouts.Select(layout => new[] { $"{layout.StripeFactor}", Figures.List(layout.Staggers) }));
+            Output.Table(
+                ["Stripe factor", "Staggers"],
+                layouts.Select(layout => new[] { $"{layout.StripeFactor}", Figures.List(layout.Staggers) }));
             return;
         }
 
         var wider = LayoutSearch.ForSpeeds(speeds, WidestSuggestion).LastOrDefault();
-        Console.WriteLine($"No stripe on these nodes makes {asked} safe."
-            + (wider is null ? "" : $" The narrowest that does is stripeFactor {wider.StripeFactor} with stagger {wider.Staggers[0]}."));
+        Console.WriteLine($"No stripe on these nodes makes {asked} safe.");
+        if (wider is not null)
+        {
+            Console.WriteLine($"The narrowest that does is stripeFactor {wider.StripeFactor} with stagger {wider.Staggers[0]}.");
+        }
     }
 
     private static void PrintCapacity(Capacity capacity)
@@ -63,7 +72,8 @@ internal static class PlanPrinter
             : $"It holds more than {capacity.Viewers} viewers, the largest crowd that is tried.");
         Output.Table(
             ["Resource", "Reserved", "Raised by"],
-            capacity.Shares.Select(share => new[] { Resources[share.Key].Name, Figures.Percent(share.Value), Resources[share.Key].Remedy }));
+            capacity.Shares.Select(share =>
+                new[] { Resources[share.Key].Name, Figures.Percent(share.Value), Resources[share.Key].Remedy }));
     }
 
     private static string?[] Row(PlannedObject planned) =>

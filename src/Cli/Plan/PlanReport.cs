@@ -21,6 +21,7 @@ internal sealed record PlannedNode(string Name, string Role, Cell? Cell);
 
 /// <param name="Placement">Absent for a rope, and when the layout does not fit.</param>
 /// <param name="Bitrate">In bits a second, as the capacity counts it.</param>
-internal sealed record PlannedObject(string Name, PlannedPlacement? Placement, IReadOnlyList<int>? SafeSpeeds, long? Bitrate, string? Message);
+internal sealed record PlannedObject(
+    string Name, PlannedPlacement? Placement, IReadOnlyList<int>? SafeSpeeds, long? Bitrate, string? Message);
 
 internal sealed record PlannedPlacement(IReadOnlyList<string> Nodes, int StripeFactor, int Stagger, int Copies);

@@ -28,8 +28,15 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     {
         var roles = RolePlan.For(_spec.Storage.Replicas, _spec.Interface.Replicas, _spec.Manager.Replicas);
         var sites = roles.Storage.Select(name => new StorageSite(name)).ToList();
-        var cells = _spec.Network is { Topology: NetworkTopology.Mesh, Rows: { } rows, Columns: { } columns } ? roles.OnMesh(rows, columns) : null;
-        List<PlannedNode> nodes = [.. Nodes(roles.Storage, Role.Storage), .. Nodes(roles.Interfaces, Role.Interface), .. Nodes(roles.Managers, Role.Manager)];
+        var cells = _spec.Network is { Topology: NetworkTopology.Mesh, Rows: { } rows, Columns: { } columns }
+            ? roles.OnMesh(rows, columns)
+            : null;
+        List<PlannedNode> nodes =
+        [
+            .. Nodes(roles.Storage, Role.Storage),
+            .. Nodes(roles.Interfaces, Role.Interface),
+            .. Nodes(roles.Managers, Role.Manager),
+        ];
 
         var objects = new List<PlannedObject>();
         foreach (var declared in workspace.Objects)
@@ -40,12 +47,15 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         var layout = Wish.LayoutOf(null, _spec.Layout);
         if (_titles.Count == 0)
         {
-            var rate = bitrate ?? Assume(DefaultBitrate, $"Titles have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
-            _titles.AddRange(sites.Select((_, ordinal) => new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
+            var rate = bitrate
+                ?? Assume(DefaultBitrate, $"Titles have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+            _titles.AddRange(sites.Select((_, ordinal) =>
+                new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
         }
 
         var capacity = await CapacityPlanner.FindAsync(Sizes(roles, nodes), _titles, cancel);
-        _assumptions.Add("Viewers spread evenly over titles of constant bitrate, and none shares reads. Gangs and caches add to this.");
+        _assumptions.Add(
+            "Viewers spread evenly over titles of constant bitrate, and none shares reads. Gangs and caches add to this.");
         return new(
             workspace.Cluster.Metadata.Name,
             nodes,
@@ -55,7 +65,8 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             [.. _assumptions.Distinct()],
             speeds.Count > 0 ? LayoutSearch.ForSpeeds(speeds, sites.Count) : null);
 
-        IEnumerable<PlannedNode> Nodes(IEnumerable<string> names, Role role) => names.Select(name => new PlannedNode(name, role.ToString(), cells?[name]));
+        IEnumerable<PlannedNode> Nodes(IEnumerable<string> names, Role role) =>
+            names.Select(name => new PlannedNode(name, role.ToString(), cells?[name]));
     }
 
     private async Task<PlannedObject> PlanAsync(DeclaredObject declared, List<StorageSite> sites, CancellationToken cancel)
@@ -69,11 +80,17 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
 
         var placement = Placer.Place(sites, wish.Layout, _titles.Count);
         var rate = bitrate
-            ?? spec.Renditions?.Max(rendition => rendition.Bitrate?.Value)
-            ?? (spec.Source?.Path is { } path && spec.Renditions is null && _titles.Count < MostProbes ? await ProbeAsync(Path.GetFullPath(path, declared.PathRoot()), cancel) : null)
-            ?? Assume(DefaultBitrate, $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+            ?? (spec.Renditions is [_, ..] ladder ? ladder.Max(step => step.Bitrate?.Value) : await ProbeAsync(declared, cancel))
+            ?? Assume(
+                DefaultBitrate,
+                $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
         _titles.Add(new(placement, rate, wish.ChunkDuration));
-        return new(declared.Name(), new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies), placement.Layout.SafeSpeeds(), rate, null);
+        return new(
+            declared.Name(),
+            new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies),
+            placement.Layout.SafeSpeeds(),
+            rate,
+            null);
     }
 
     private ClusterSizes Sizes(RolePlan roles, List<PlannedNode> nodes)
@@ -82,13 +99,19 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             _spec.Storage.Disk.ToModel(DefaultDisk)!,
             "What storage.disk leaves out is taken as bandwidth 200M and iops 3000. Measure yours with `rondo calibrate DIR`.");
         var (serving, admission) = (_spec.Interface.Serving, _spec.Admission);
-        var members = nodes.Select(node => new Member { Name = node.Name, Row = node.Cell?.Row ?? 0, Column = node.Cell?.Column ?? 0 });
+        var members =
+            nodes.Select(node => new Member { Name = node.Name, Row = node.Cell?.Row ?? 0, Column = node.Cell?.Column ?? 0 });
         return new(
             roles,
             _spec.Storage.Disk.ToSettings(admission, disk),
             new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, admission.Headroom),
             new NetworkSettings(_spec.Network, new() { Members = { members } }).Plan(),
-            new(_spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening, GangWindow: TimeSpan.Zero, admission.Headroom, admission.FailuresToTolerate, 0));
+            new(
+                _spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening,
+                GangWindow: TimeSpan.Zero,
+                admission.Headroom,
+                admission.FailuresToTolerate,
+                StreamsPerClient: 0));
     }
 
     private T Assume<T>(T value, string assumption)
@@ -97,16 +120,20 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         return value;
     }
 
-    /// <summary>A file's average bitrate; null when it cannot be had.</summary>
-    private static async Task<long?> ProbeAsync(string file, CancellationToken cancel)
+    /// <summary>A local source's average bitrate; null when it cannot be had.</summary>
+    private async Task<long?> ProbeAsync(DeclaredObject declared, CancellationToken cancel)
     {
-        if (!File.Exists(file) || !Tools.Has("ffprobe"))
+        var file = declared.Resource.Spec.Source?.Path is { } path ? Path.GetFullPath(path, declared.PathRoot()) : null;
+        if (!File.Exists(file) || _titles.Count >= MostProbes || !Tools.Has("ffprobe"))
         {
             return null;
         }
 
-        string[] arguments = ["-v", "error", "-protocol_whitelist", "file", "-show_entries", "format=bit_rate", "-of", "csv=p=0", $"file:{file}"];
+        string[] arguments =
+            ["-v", "error", "-protocol_whitelist", "file", "-show_entries", "format=bit_rate", "-of", "csv=p=0", $"file:{file}"];
         var probed = await Tools.RunAsync(new ProcessStartInfo("ffprobe", arguments), null, cancel);
-        return long.TryParse(probed.Output, NumberStyles.Integer, CultureInfo.InvariantCulture, out var rate) && rate > 0 ? rate : null;
+        return long.TryParse(probed.Output, NumberStyles.Integer, CultureInfo.InvariantCulture, out var rate) && rate > 0
+            ? rate
+            : null;
     }
 }

@@ -8,10 +8,13 @@ internal static class Browser
     /// <summary>Does nothing in a script, or where there is no screen.</summary>
     public static void TryOpen(Uri url)
     {
-        var hasScreen = !OperatingSystem.IsLinux() || (Environment.GetEnvironmentVariable("DISPLAY") ?? Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")) is not null;
+        var hasScreen = !OperatingSystem.IsLinux()
+            || (Environment.GetEnvironmentVariable("DISPLAY") ?? Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")) is not null;
         try
         {
-            using var browser = hasScreen && !Console.IsOutputRedirected ? Process.Start(new ProcessStartInfo(url.AbsoluteUri) { UseShellExecute = true }) : null;
+            using var browser = hasScreen && !Console.IsOutputRedirected
+                ? Process.Start(new ProcessStartInfo(url.AbsoluteUri) { UseShellExecute = true })
+                : null;
         }
         catch (Win32Exception)
         {

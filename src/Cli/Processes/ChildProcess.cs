@@ -18,14 +18,16 @@ internal sealed class ChildProcess
 
     /// <summary>The runtime's own launcher works wherever this process does, in an installed tool too.</summary>
     public static string Dotnet => Path.GetFullPath(
-        Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
+        Path.Combine(
+            RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
 
     /// <param name="program">The name of an assembly beside this one.</param>
     /// <param name="output">Takes each line of standard output and error.</param>
     public static ChildProcess Start(
         string program, IEnumerable<string> arguments, Action<string> output, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, Lifeline.Flag])
+        var start = new ProcessStartInfo(
+            Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, Lifeline.Flag])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

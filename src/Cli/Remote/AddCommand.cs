@@ -13,8 +13,15 @@ internal static class AddCommand
     public static Command Create()
     {
         var source = new Argument<string>("source") { Description = "A local file, or an HTTP or HTTPS address." };
-        var name = new Option<string>("--name") { HelpName = "name", Description = "The object's name. Left out: the file's, in lower case." };
-        var replace = new Option<bool>("--replace") { Description = "Replace an object of that name. Its viewers finish the old version." };
+        var name = new Option<string>("--name")
+        {
+            HelpName = "name",
+            Description = "The object's name. Left out: the file's, in lower case.",
+        };
+        var replace = new Option<bool>("--replace")
+        {
+            Description = "Replace an object of that name. Its viewers finish the old version.",
+        };
         var noWait = new Option<bool>("--no-wait") { Description = "Return without waiting for the ingest." };
         var json = new Option<bool>("--json") { Description = "Print the object as JSON." };
         var command = new Command("add", "Add a title to a running cluster.") { source, name, replace, noWait, json };
@@ -24,7 +31,8 @@ internal static class AddCommand
             var resource = Describe(parsed.GetRequiredValue(source), parsed.GetValue(name));
             var called = resource.Metadata.Name;
             using var target = await where.ConnectAsync(parsed, cancel);
-            if (!parsed.GetValue(replace) && await target.FindAsync(called, cancel) is { } existing && existing.Status is not { Phase: ObjectPhase.Failed, Version: null })
+            if (!parsed.GetValue(replace) && await target.FindAsync(called, cancel) is { } existing
+                && existing.Status is not { Phase: ObjectPhase.Failed, Version: null })
             {
                 throw new CommandException($"There is already an object named {called}. Give --replace, or another --name.");
             }
@@ -51,22 +59,31 @@ internal static class AddCommand
 
     private static MediaObject Describe(string source, string? name)
     {
-        var url = source.Contains("://", StringComparison.Ordinal) && Uri.TryCreate(source, UriKind.Absolute, out var parsed) ? parsed : null;
+        var url = source.Contains("://", StringComparison.Ordinal) && Uri.TryCreate(source, UriKind.Absolute, out var parsed)
+            ? parsed
+            : null;
         if (url is null && !File.Exists(source))
         {
-            throw new CommandException($"{source} is {(Directory.Exists(source) ? "a folder; add its files one by one" : "neither a file nor an address")}.");
+            throw new CommandException(Directory.Exists(source)
+                ? $"{source} is a folder. Add its files one by one."
+                : $"{source} is neither a file nor an address.");
         }
 
         // The target fills in its own cluster's name.
         var resource = new MediaObject
         {
             Metadata = new() { Name = name ?? MediaFiles.NameOf(url is null ? source : Uri.UnescapeDataString(url.AbsolutePath)) },
-            Spec = new() { Cluster = "local", Source = url is null ? new() { Path = Path.GetFullPath(source) } : new() { Url = source } },
+            Spec = new()
+            {
+                Cluster = "local",
+                Source = url is null ? new() { Path = Path.GetFullPath(source) } : new() { Url = source },
+            },
         };
         return ResourceValidator.Check(resource) is [var problem, ..] ? throw new CommandException($"{problem}") : resource;
     }
 
-    private static async Task<MediaObject> AwaitIngestAsync(IClusterTarget target, MediaObject added, Terminal terminal, CancellationToken cancel)
+    private static async Task<MediaObject> AwaitIngestAsync(
+        IClusterTarget target, MediaObject added, Terminal terminal, CancellationToken cancel)
     {
         var name = added.Metadata.Name;
         for (string? told = null; ; await Task.Delay(PollInterval, cancel))

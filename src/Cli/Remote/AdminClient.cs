@@ -32,7 +32,8 @@ internal sealed class AdminClient(int port, string unreachable) : IDisposable
                 : response.StatusCode == HttpStatusCode.NotFound ? null
                 : throw new CommandException(answer?["error"]?.ToString() ?? unreachable);
         }
-        catch (Exception error) when (error is HttpRequestException or JsonException or OperationCanceledException && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (!cancel.IsCancellationRequested && error is HttpRequestException or JsonException or OperationCanceledException)
         {
             throw new CommandException(unreachable);
         }

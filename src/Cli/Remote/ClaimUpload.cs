@@ -33,9 +33,10 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
         {
             var buffer = new byte[1 << 20];
-            for (int read; (read = await file.ReadAsync(buffer, cancel)) > 0; terminal.ShowProgress(_name, 100.0 * file.Position / file.Length))
+            while (await file.ReadAsync(buffer, cancel) is > 0 and var read)
             {
                 await input.WriteAsync(buffer.AsMemory(0, read), cancel);
+                terminal.ShowProgress(_name, 100.0 * file.Position / file.Length);
             }
         });
         terminal.ShowProgress(_name, null);
@@ -53,12 +54,18 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     public async Task HandOverAsync(MediaObject owner, string? replacedClaim, CancellationToken cancel)
     {
         _handedOver = true;
-        var patch = new { Metadata = new { OwnerReferences = new[] { new { owner.ApiVersion, owner.Kind, owner.Metadata.Name, owner.Metadata.Uid } } } };
-        await kubectl.RunAsync(["patch", "pvc", _name, "--type=merge", $"--patch={ApiJson.Write(patch)}"], cancel);
-        if (replacedClaim is not null
-            && (await kubectl.GetAsync("pvc", replacedClaim, cancel))?["metadata"]?["ownerReferences"]?[0]?["uid"]?.ToString() == owner.Metadata.Uid)
+        var patch = new
         {
-            await kubectl.RunAsync(["delete", "pvc", replacedClaim, "--wait=false"], cancel);
+            Metadata = new
+            {
+                OwnerReferences = new[] { new { owner.ApiVersion, owner.Kind, owner.Metadata.Name, owner.Metadata.Uid } },
+            },
+        };
+        await kubectl.RunAsync(["patch", "pvc", _name, "--type=merge", $"--patch={ApiJson.Write(patch)}"], cancel);
+        var replaced = replacedClaim is null ? null : await kubectl.GetAsync("pvc", replacedClaim, cancel);
+        if ((string?)replaced?["metadata"]?["ownerReferences"]?[0]?["uid"] == owner.Metadata.Uid)
+        {
+            await kubectl.RunAsync(["delete", "pvc", replacedClaim!, "--wait=false"], cancel);
         }
     }
 
@@ -67,8 +74,8 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         if (!_handedOver)
         {
             // The failure that led here is the one to report.
-            await ((Task)kubectl.RunAsync(["delete", "pod,pvc", _name, "--ignore-not-found", "--wait=false"], CancellationToken.None))
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Task deleting = kubectl.RunAsync(["delete", "pod,pvc", _name, "--ignore-not-found", "--wait=false"], default);
+            await deleting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

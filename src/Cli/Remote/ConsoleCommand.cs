@@ -8,9 +8,14 @@ internal static class ConsoleCommand
 {
     public static Command Create()
     {
-        var localPort = new Option<int>("--local-port") { HelpName = "n", Description = "The port to forward from Kubernetes to. Left out: any free one." }.Between(1, 65535);
+        var localPort = new Option<int>("--local-port")
+        {
+            HelpName = "n",
+            Description = "The port to forward from Kubernetes to. Left out: any free one.",
+        }.Between(1, 65535);
         var noOpen = new Option<bool>("--no-open") { Description = "Print the address and start no browser." };
-        var command = new Command("console", "Open a running cluster's web console, forwarding its admin port from Kubernetes.") { localPort, noOpen };
+        var command =
+            new Command("console", "Open a running cluster's web console, by port-forward if need be.") { localPort, noOpen };
         var where = new TargetOptions(command);
         command.SetAction(async (parsed, cancel) =>
         {

@@ -24,14 +24,20 @@ internal sealed class Kubectl(string? context, string? ns)
 
     /// <summary>Null when there is no such object.</summary>
     public async Task<JsonNode?> GetAsync(string kind, string name, CancellationToken cancel) =>
-        await RunAsync(["get", kind, "--ignore-not-found", "--output=json", "--", name], cancel) is { Length: > 0 } json ? JsonNode.Parse(json) : null;
+        await RunAsync(["get", kind, "--ignore-not-found", "--output=json", "--", name], cancel) is { Length: > 0 } json
+            ? JsonNode.Parse(json)
+            : null;
 
     public async Task<JsonArray> ListAsync(string kind, CancellationToken cancel) =>
         JsonNode.Parse(await RunAsync(["get", kind, "--output=json"], cancel))!["items"]!.AsArray();
 
     /// <param name="verb">create or replace.</param>
-    public async Task<JsonNode> SendAsync(string verb, string json, CancellationToken cancel) => JsonNode.Parse(await RunAsync(
-        [verb, "--filename=-", "--output=json"], cancel, input => input.WriteAsync(Encoding.UTF8.GetBytes(json), cancel).AsTask()))!;
+    public async Task<JsonNode> SendAsync(string verb, string json, CancellationToken cancel)
+    {
+        return JsonNode.Parse(await RunAsync([verb, "--filename=-", "--output=json"], cancel, Feed))!;
+
+        Task Feed(Stream input) => input.WriteAsync(Encoding.UTF8.GetBytes(json), cancel).AsTask();
+    }
 
     /// <summary>Its last line is the one meant for people.</summary>
     public static CommandException Failure(string verb, string error) => new($"kubectl {verb}: {error.Trim().Split('\n')[^1]}");

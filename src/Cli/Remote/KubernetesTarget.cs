@@ -20,7 +20,8 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
     public static async Task<IClusterTarget> ConnectAsync(Kubectl kubectl, string? name, CancellationToken cancel)
     {
         var all = (await kubectl.ListAsync($"mediaclusters.{ApiJson.Group}", cancel))
-            .Select(item => (Name: (string)item!["metadata"]!["name"]!, Namespace: (string)item["metadata"]!["namespace"]!)).ToList();
+            .Select(item => (Name: (string)item!["metadata"]!["name"]!, Namespace: (string)item["metadata"]!["namespace"]!))
+            .ToList();
         return all.FindAll(found => name is null || found.Name == name) is [var only]
             ? new KubernetesTarget(kubectl, only.Name, only.Namespace)
             : throw new CommandException(all.Count == 0
@@ -30,7 +31,11 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
     public async Task<AdminClient> OpenAdminAsync(int localPort, CancellationToken cancel)
     {
-        var start = kubectl.Describe("port-forward", "--address=127.0.0.1", $"pod/{await RunningPodAsync(cancel)}", $"{(localPort == 0 ? "" : localPort)}:8081");
+        var start = kubectl.Describe(
+            "port-forward",
+            "--address=127.0.0.1",
+            $"pod/{await RunningPodAsync(cancel)}",
+            $"{(localPort == 0 ? "" : localPort)}:8081");
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         _forward = Process.Start(start)!;
         if (Forwarding().Match(await _forward.StandardOutput.ReadLineAsync(cancel) ?? "") is not { Success: true } forwarding)
@@ -40,27 +45,39 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
         // kubectl prints a line for each connection, and would stop once the pipe is full.
         var closed = Task.WhenAll(
-            _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel), _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
+            _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel),
+            _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
         var port = int.Parse(forwarding.Groups[1].Value, CultureInfo.InvariantCulture);
-        return _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.") { Closed = closed };
+        return _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.")
+        {
+            Closed = closed,
+        };
     }
 
     public async Task<IReadOnlyList<MediaObject>> ListAsync(CancellationToken cancel) =>
-        [.. (await kubectl.ListAsync(Objects, cancel)).Select(Read).OfType<MediaObject>().Where(resource => resource.Spec.Cluster == cluster)];
+        [.. (await kubectl.ListAsync(Objects, cancel)).Select(item => Read(item)!).Where(one => one.Spec.Cluster == cluster)];
 
-    public async Task<MediaObject?> FindAsync(string name, CancellationToken cancel) => Read(await kubectl.GetAsync(Objects, name, cancel)) switch
+    public async Task<MediaObject?> FindAsync(string name, CancellationToken cancel)
     {
-        { Spec.Cluster: var other } when other != cluster => throw new CommandException($"{name} belongs to the cluster {other}."),
-        var found => found,
-    };
+        var found = Read(await kubectl.GetAsync(Objects, name, cancel));
+        return found is null || found.Spec.Cluster == cluster
+            ? found
+            : throw new CommandException($"{name} belongs to the cluster {found.Spec.Cluster}.");
+    }
 
     public async Task<MediaObject> PutAsync(MediaObject resource, Terminal terminal, CancellationToken cancel)
     {
         var name = resource.Metadata.Name;
         await using var upload = resource.Spec.Source?.Path is null ? null : new ClaimUpload(kubectl, cluster);
-        var source = upload is null ? resource.Spec.Source : new() { Claim = await upload.SendAsync(resource.Spec.Source!.Path!, terminal, cancel) };
+        var source = upload is null
+            ? resource.Spec.Source
+            : new() { Claim = await upload.SendAsync(resource.Spec.Source!.Path!, terminal, cancel) };
         var existing = await FindAsync(name, cancel);
-        var document = resource with { Metadata = existing?.Metadata ?? resource.Metadata, Spec = resource.Spec with { Cluster = cluster, Source = source } };
+        var document = resource with
+        {
+            Metadata = existing?.Metadata ?? resource.Metadata,
+            Spec = resource.Spec with { Cluster = cluster, Source = source },
+        };
         var stored = Read(await kubectl.SendAsync(existing is null ? "create" : "replace", ApiJson.Write(document), cancel))!;
         await (upload?.HandOverAsync(stored, existing?.Spec.Source?.Claim?.Name, cancel) ?? Task.CompletedTask);
         return stored;
@@ -89,7 +106,8 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
     {
         var running = (await kubectl.RunAsync(["get", "pods", "--field-selector=status.phase=Running", "--output=name"], cancel))
             .Split('\n').Select(line => line.Replace("pod/", "", StringComparison.Ordinal));
-        return running.Where(pod => Regex.IsMatch(pod, $"^{Regex.Escape(cluster)}-(interface|manager|storage)-[0-9]+$")).Order(StringComparer.Ordinal).FirstOrDefault()
+        return running.Where(pod => Regex.IsMatch(pod, $"^{Regex.Escape(cluster)}-(interface|manager|storage)-[0-9]+$"))
+            .Order(StringComparer.Ordinal).FirstOrDefault()
             ?? throw new CommandException($"No pod of {cluster} is running. See `kubectl describe mediacluster {cluster}`.");
     }
 

@@ -26,12 +26,14 @@ internal sealed class LocalTarget(int port) : IClusterTarget
         (await _admin.SendAsync(HttpMethod.Get, PathOf(name), null, cancel)).Deserialize<MediaObject>(ApiJson.Options);
 
     public async Task<MediaObject> PutAsync(MediaObject resource, Terminal terminal, CancellationToken cancel) =>
-        (await _admin.SendAsync(HttpMethod.Post, "api/objects", ApiJson.Write(resource), cancel)).Deserialize<MediaObject>(ApiJson.Options)!;
+        (await _admin.SendAsync(HttpMethod.Post, "api/objects", ApiJson.Write(resource), cancel))
+            .Deserialize<MediaObject>(ApiJson.Options)!;
 
     public async Task RemoveAsync(string name, CancellationToken cancel) =>
         _ = await _admin.SendAsync(HttpMethod.Delete, PathOf(name), null, cancel) ?? throw CommandException.NoSuchObject(name);
 
-    public Task<string> ViewerUrlAsync(CancellationToken cancel) => Task.FromResult(new UpSettings([], port, Restart: true).ViewerUrl);
+    public Task<string> ViewerUrlAsync(CancellationToken cancel) =>
+        Task.FromResult(new UpSettings([], port, Restart: true).ViewerUrl);
 
     public void Dispose() => _admin.Dispose();
 

@@ -36,7 +36,9 @@ internal static class StatusCommand
         }
 
         Console.WriteLine($"Cluster {cluster["name"]}, for viewers at {await target.ViewerUrlAsync(cancel)}\n");
-        Output.Table(["Node", "State", "Reserved", "Streams", "Stored", "Free", "Note"], cluster["nodes"]!.AsArray().Select(node => NodeRow(node!)));
+        Output.Table(
+            ["Node", "State", "Reserved", "Streams", "Stored", "Free", "Note"],
+            cluster["nodes"]!.AsArray().Select(node => NodeRow(node!)));
         Console.WriteLine(objects.Count == 0 ? "\nThere are no objects. Add one with `rondo add FILE`." : "");
         if (objects.Count > 0)
         {
@@ -68,8 +70,11 @@ internal static class StatusCommand
         Console.WriteLine($"\nURL:          {await target.ViewerUrlAsync(cancel)}/play/{name}/master.m3u8");
         if (status.Placement is { } placement)
         {
-            Console.WriteLine($"Version:      {status.Version}\nNodes:        {Figures.List(placement.Nodes)}\nSafe speeds:  {Figures.List(status.SafeSpeeds)}\n");
-            Output.Table(["Strand", "Codec", "Format", "Language", "Chunks", "Size", "Transcoded because"], (status.Strands ?? []).Select(StrandRow));
+            Console.WriteLine($"Version:      {status.Version}\nNodes:        {Figures.List(placement.Nodes)}");
+            Console.WriteLine($"Safe speeds:  {Figures.List(status.SafeSpeeds)}\n");
+            Output.Table(
+                ["Strand", "Codec", "Format", "Language", "Chunks", "Size", "Transcoded because"],
+                (status.Strands ?? []).Select(StrandRow));
         }
     }
 

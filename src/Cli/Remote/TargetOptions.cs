@@ -17,7 +17,11 @@ internal sealed class TargetOptions
         Description = "Use kubectl's current context. Implied by the next three options, and by running as kubectl rondo.",
     };
 
-    private readonly Option<string> _cluster = new("--cluster") { HelpName = "name", Description = "The MediaCluster, if the namespace has several." };
+    private readonly Option<string> _cluster = new("--cluster")
+    {
+        HelpName = "name",
+        Description = "The MediaCluster, if the namespace has several.",
+    };
     private readonly Option<string> _namespace = new("--namespace", "-n") { HelpName = "name", Description = "Its namespace." };
     private readonly Option<string> _context = new("--context") { HelpName = "name", Description = "The kubeconfig context." };
 
@@ -31,7 +35,8 @@ internal sealed class TargetOptions
 
     public async Task<IClusterTarget> ConnectAsync(ParseResult parsed, CancellationToken cancel)
     {
-        var (port, cluster, ns, context) = (parsed.GetValue(_port), parsed.GetValue(_cluster), parsed.GetValue(_namespace), parsed.GetValue(_context));
+        var (port, cluster, ns, context) =
+            (parsed.GetValue(_port), parsed.GetValue(_cluster), parsed.GetValue(_namespace), parsed.GetValue(_context));
         var asked = parsed.GetValue(_kubernetes) || (cluster ?? ns ?? context) is not null;
         if (asked && port is not null)
         {
@@ -43,10 +48,14 @@ internal sealed class TargetOptions
             : new LocalTarget(port ?? UpCommand.DefaultPort);
     }
 
-    /// <summary>kubectl runs a link named kubectl-rondo. The runtime resolves links, but Linux keeps the name that was used.</summary>
+    /// <summary>
+    /// kubectl runs a link named kubectl-rondo. The runtime resolves links, but Linux keeps the name that was used.
+    /// </summary>
     private static bool IsKubectlPlugin()
     {
-        var called = File.Exists("/proc/self/cmdline") ? File.ReadAllText("/proc/self/cmdline").Split('\0')[0] : Environment.ProcessPath;
+        var called = File.Exists("/proc/self/cmdline")
+            ? File.ReadAllText("/proc/self/cmdline").Split('\0')[0]
+            : Environment.ProcessPath;
         return Path.GetFileNameWithoutExtension(called) == "kubectl-rondo"
             || Path.GetFileNameWithoutExtension(Environment.GetEnvironmentVariable("_")) is "kubectl" or "kubectl-rondo";
     }

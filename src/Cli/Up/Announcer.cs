@@ -23,7 +23,7 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
         if (!_announcedUnclaimed && seen.Unclaimed.Count > 0)
         {
             _announcedUnclaimed = true;
-            terminal.Say($"Stored, but not among the paths given: {string.Join(", ", seen.Unclaimed)}. `rondo remove NAME` frees the space.");
+            terminal.Say($"Stored without an object: {string.Join(", ", seen.Unclaimed)}. `rondo remove NAME` frees it.");
         }
 
         if (seen.DrainHeld != _drainHeld && (_drainHeld = seen.DrainHeld) is not null)
@@ -33,7 +33,8 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
 
         foreach (var node in seen.Nodes.Where(node => node.Slow && _slow.Add(node.Member.Name)))
         {
-            terminal.Warn($"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
+            terminal.Warn(
+                $"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
         }
     }
 
@@ -55,7 +56,8 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
 
             terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
         }
-        else if (after is { Conditions: [{ Reason: "TooFewNodes" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] } && before?.Message != after.Message)
+        else if (after is { Conditions: [{ Reason: "TooFewNodes" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }
+            && before?.Message != after.Message)
         {
             terminal.Warn($"{name}: {after.Message}");
         }

@@ -32,7 +32,8 @@ internal sealed class DataFolder : IDisposable
         }
         catch (IOException)
         {
-            throw new CommandException($"The data folder {Root} is in use by another rondo up. Stop that, or choose another with --data.");
+            throw new CommandException(
+                $"The data folder {Root} is in use by another rondo up. Stop that, or choose another with --data.");
         }
 
         DeleteIfThere(Scratch);
@@ -96,7 +97,8 @@ internal sealed class DataFolder : IDisposable
         foreach (var (name, entries) in secrets)
         {
             var folder = Directory.CreateDirectory(Path.Combine(Secrets, Path.GetFileName(name)));
-            entries.ToList().ForEach(entry => File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(entry.Key)), entry.Value));
+            entries.ToList().ForEach(entry =>
+                File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(entry.Key)), entry.Value));
         }
     }
 

@@ -51,15 +51,17 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     {
         var name = declared.Name();
         var before = store.Find(name)?.Declared;
-        var annotations = new SortedDictionary<string, string>(declared.Resource.Metadata.Annotations ?? new Dictionary<string, string>());
-        if (SourceRevision(declared, before) is { } revision)
+        var annotations =
+            new SortedDictionary<string, string>(declared.Resource.Metadata.Annotations ?? new Dictionary<string, string>());
+        var revision = SourceRevision(declared, before);
+        if (revision is not null)
         {
             annotations[ObjectAnnotations.SourceRevision] = revision;
         }
 
         // A changed file counts as a changed spec, so that observedGeneration tells the new status from the old.
         var sameSpec = before is not null && ApiJson.Write(before.Resource.Spec) == ApiJson.Write(declared.Resource.Spec)
-            && before.Resource.Annotation(ObjectAnnotations.SourceRevision) == annotations.GetValueOrDefault(ObjectAnnotations.SourceRevision);
+            && before.Resource.Annotation(ObjectAnnotations.SourceRevision) == revision;
         var metadata = new V1ObjectMeta
         {
             Name = name,
@@ -77,7 +79,8 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     /// <summary>Why an object is not for <c>rondo add</c> or <c>rondo remove</c> to change; null when it is.</summary>
     public string? Owner(string name) => store.Live.GetValueOrDefault(name) switch
     {
-        { Deleting: false, Declared: { Origin: ObjectOrigin.Manifest } declared } => $"{name} is declared in {declared.File}. Change it there.",
+        { Deleting: false, Declared: { Origin: ObjectOrigin.Manifest } declared } =>
+            $"{name} is declared in {declared.File}. Change it there.",
         { Deleting: false, Declared: { Origin: ObjectOrigin.MediaFile } declared } when File.Exists(declared.File) =>
             $"{name} is made from {declared.File}, which rondo up was given. Move that file away first.",
         _ => null,
@@ -127,6 +130,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
 
         var lastStamps = before?.Resource.Annotation(ObjectAnnotations.SourceRevision)?.Split(separator).Skip(1) ?? [];
         var last = (before?.SourceFiles() ?? []).Zip(lastStamps).DistinctBy(pair => pair.First).ToDictionary();
-        return string.Join(separator, [own?.Split(separator)[0], .. files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file))]);
+        return string.Join(
+            separator, [own?.Split(separator)[0], .. files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file))]);
     }
 }

@@ -14,7 +14,8 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public bool Ready => control.Driver.Observe().Ready;
 
-    public IEnumerable<string> Objects() => control.Store.Live.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => Json(pair.Value));
+    public IEnumerable<string> Objects() =>
+        control.Store.Live.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => Json(pair.Value));
 
     public string? Object(string name) => control.Store.Live.TryGetValue(name, out var stored) ? Json(stored) : null;
 
@@ -45,7 +46,8 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public void Dispose() => _http.Dispose();
 
-    private static string Json(StoredObject stored) => PublicResource.ToJson(stored.Declared.Resource, stored.Status() ?? new MediaObjectStatus());
+    private static string Json(StoredObject stored) =>
+        PublicResource.ToJson(stored.Declared.Resource, stored.Status() ?? new MediaObjectStatus());
 
     private async Task<string> ScrapeAsync(Member member, CancellationToken cancel)
     {

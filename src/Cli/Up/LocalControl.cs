@@ -41,7 +41,8 @@ internal sealed class LocalControl : IAsyncDisposable
         Nodes = new(settings, data, terminal);
         (_library, _watcher) = (new(Store, settings.Paths, _queue.Add), new(settings.Paths));
         _workspace = _watcher.Read(_library.IsStored);
-        if (_workspace.Objects.Any(declared => Store.Find(declared.Name())?.Status()?.Version is null) && Tools.MissingFfmpeg() is { } missing)
+        if (_workspace.Objects.Any(declared => Store.Find(declared.Name())?.Status()?.Version is null)
+            && Tools.MissingFfmpeg() is { } missing)
         {
             throw new CommandException(missing);
         }
@@ -52,7 +53,11 @@ internal sealed class LocalControl : IAsyncDisposable
         _launcher = new(data, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
 
         // All nodes start at once on one machine, which may be a busy one.
-        var options = new DriverOptions { MostIngests = Math.Clamp(Environment.ProcessorCount, 2, 4), StartPatience = TimeSpan.FromSeconds(45) };
+        var options = new DriverOptions
+        {
+            MostIngests = Math.Clamp(Environment.ProcessorCount, 2, 4),
+            StartPatience = TimeSpan.FromSeconds(45),
+        };
         Driver = new(_channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
         Driver.Expect(Store.Live.Keys);
@@ -98,7 +103,8 @@ internal sealed class LocalControl : IAsyncDisposable
     /// <summary>Creates or replaces an object that no file declares. Answers with why not, or null.</summary>
     public string? Add(MediaObject resource) => Edit(resource.Metadata.Name, () =>
     {
-        _library.Declare(new(resource with { Spec = resource.Spec with { Cluster = Cluster.Metadata.Name } }, ObjectOrigin.Added, ""));
+        _library.Declare(
+            new(resource with { Spec = resource.Spec with { Cluster = Cluster.Metadata.Name } }, ObjectOrigin.Added, ""));
         _library.RetryFailed(resource.Metadata.Name);
         WatchSources();
     });
@@ -140,7 +146,9 @@ internal sealed class LocalControl : IAsyncDisposable
         Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
-            SigningKeys = Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null,
+            SigningKeys = Cluster.Spec.Playback.Signing is { } signing
+                ? _workspace.Secrets.GetValueOrDefault(signing.SecretName)
+                : null,
         });
         _announcer.ClusterSeen(seen);
     }
@@ -183,7 +191,8 @@ internal sealed class LocalControl : IAsyncDisposable
         WatchSources();
     }
 
-    private void WatchSources() => _watcher.Sources = [.. Store.Live.Values.SelectMany(stored => stored.Declared.SourceFiles()).Distinct()];
+    private void WatchSources() =>
+        _watcher.Sources = [.. Store.Live.Values.SelectMany(stored => stored.Declared.SourceFiles()).Distinct()];
 
     private void Reconcile(string name)
     {

@@ -45,7 +45,9 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
         {
             // Death by a signal is not the node's own failing, so it earns no longer wait.
             var (code, signalled) = (dead.Exited.Result, dead.Exited.Result is 128 + 9 or 128 + 15);
-            _backOff = signalled || now - _started >= SoundRun ? FirstRestart : TimeSpan.FromTicks(Math.Min(LongestRestart.Ticks, _backOff.Ticks * 2));
+            _backOff = signalled || now - _started >= SoundRun
+                ? FirstRestart
+                : TimeSpan.FromTicks(Math.Min(LongestRestart.Ticks, _backOff.Ticks * 2));
             (_process, _startAt) = (null, settings.Restart ? now + _backOff : null);
             var cause = signalled ? "was killed" : $"ended with code {code} ({_lastLine.Trim()}; see {_log.Path})";
             terminal.Warn($"{name} {cause}, and {(settings.Restart ? "is started again" : "stays down")}.");

@@ -33,11 +33,13 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
         ];
 
         // An earlier run may have had more storage nodes, and their data must move before they go.
-        var leftOver = _nodes.Length > 0 ? [] : RolePlan.For(MostStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
+        var leftOver = _nodes.Length > 0
+            ? []
+            : RolePlan.For(MostStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
         var added = wanted.Union(leftOver.Select(name => (Name: name, Role: Role.Storage)))
             .Where(role => !Array.Exists(_nodes, node => node.Name == role.Name))
             .Select(role => new LocalNode(role.Name, role.Role, settings, data, terminal));
-        _nodes = [.. _nodes.Concat(added).OrderBy(node => node.Role).ThenBy(node => node.Name.Length).ThenBy(node => node.Name, StringComparer.Ordinal)];
+        _nodes = [.. _nodes.Concat(added).OrderBy(node => (node.Role, node.Name.Length, node.Name))];
 
         foreach (var node in _nodes)
         {

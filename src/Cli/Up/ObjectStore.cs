@@ -62,7 +62,9 @@ internal sealed class ObjectStore
     {
         try
         {
-            return ApiJson.Read<StoredObject>(File.ReadAllText(path)) is { Declared.Resource.Metadata.Name: not null } stored ? stored : null;
+            return ApiJson.Read<StoredObject>(File.ReadAllText(path)) is { Declared.Resource.Metadata.Name: not null } stored
+                ? stored
+                : null;
         }
         catch (JsonException)
         {
@@ -72,5 +74,7 @@ internal sealed class ObjectStore
 
     /// <summary>The longest names would not fit in a file's.</summary>
     private string PathOf(string name) =>
-        Path.Combine(_directory, $"{(name.Length <= 200 ? name : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name))))}.json");
+        Path.Combine(
+            _directory,
+            $"{(name.Length <= 200 ? name : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name))))}.json");
 }

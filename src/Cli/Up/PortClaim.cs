@@ -18,7 +18,9 @@ internal sealed class PortClaim : IDisposable
         catch (SocketException error)
         {
             _socket.Dispose();
-            var cause = error.SocketErrorCode == SocketError.AddressAlreadyInUse ? "is in use" : $"cannot be opened ({error.Message})";
+            var cause = error.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? "is in use"
+                : $"cannot be opened ({error.Message})";
             throw new CommandException($"Port {port} {cause}. Choose another with --port; the next one up is needed too.");
         }
 

@@ -35,7 +35,8 @@ internal sealed class ProcessLauncher(DataFolder data, Func<string, string?> pat
             "ingest", "--credentials", data.NodeCredentials, "--scratch", folder.CreateSubdirectory("work").FullName,
             "--secrets", data.Secrets, "--failure-file", failureFile, .. paths,
         ];
-        var process = ChildProcess.Start("rondo", arguments, line => _log.Append($"{order.Id}: {line}"), (IngestOrder.Variable, order.ToJson()));
+        var process = ChildProcess.Start(
+            "rondo", arguments, line => _log.Append($"{order.Id}: {line}"), (IngestOrder.Variable, order.ToJson()));
         _runs[order.Id] = new(order.Fingerprint, process, OutcomeAsync(process, failureFile));
         return Task.CompletedTask;
     }
@@ -59,9 +60,12 @@ internal sealed class ProcessLauncher(DataFolder data, Func<string, string?> pat
         { Result: var failure } => new(id, run.Fingerprint, IngestState.Failed, failure),
     };
 
-    private static async Task<IngestFailure?> OutcomeAsync(ChildProcess process, string failureFile) => await process.Exited is not 0 and var code
-        ? IngestFailure.Parse(File.Exists(failureFile) ? await File.ReadAllTextAsync(failureFile) : null, $"exit code {code}.")
-        : null;
+    private static async Task<IngestFailure?> OutcomeAsync(ChildProcess process, string failureFile)
+    {
+        var code = await process.Exited;
+        var written = File.Exists(failureFile) ? await File.ReadAllTextAsync(failureFile) : null;
+        return code == 0 ? null : IngestFailure.Parse(written, $"exit code {code}.");
+    }
 
     private string FolderOf(ObjectVersion id) => Path.Combine(data.Scratch, id.Version);
 

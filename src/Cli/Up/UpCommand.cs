@@ -9,7 +9,10 @@ internal static class UpCommand
 
     public static Command Create()
     {
-        var paths = new Argument<string[]>("path") { Description = "A manifest, a media file, or a folder of them. Edits are applied live." };
+        var paths = new Argument<string[]>("path")
+        {
+            Description = "A manifest, a media file, or a folder of them. Edits are applied live.",
+        };
         var data = new Option<string>("--data")
         {
             HelpName = "dir",
@@ -23,9 +26,12 @@ internal static class UpCommand
             Description = "The viewer port. The console and the admin API are on the next one.",
         }.Between(1, 65534);
         var noRestart = new Option<bool>("--no-restart") { Description = "Leave a node that dies down." };
-        var command = new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart };
+        var command =
+            new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart };
         command.SetAction((parsed, cancel) => RunAsync(
-            new(parsed.GetPaths(paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)), parsed.GetRequiredValue(data), cancel));
+            new(parsed.GetPaths(paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)),
+            parsed.GetRequiredValue(data),
+            cancel));
         return command.WithExamples(
             ("rondo up movie.mp4", "Play one file, as the object movie."),
             ("rondo up cluster.yaml lectures/ --data /srv/rondo", "A cluster of your own, with every title in a folder."));

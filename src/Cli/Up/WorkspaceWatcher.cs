@@ -12,7 +12,9 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
     /// <summary>The local sources of the objects, which count as part of the workspace.</summary>
     public IReadOnlyCollection<string> Sources { get; set; } = [];
 
-    /// <summary>True once the files have changed and then stayed as they are for one look, so that none is read half written.</summary>
+    /// <summary>
+    /// True once the files have changed and then stayed as they are for one look, so that none is read half written.
+    /// </summary>
     public bool HasSettledOnChange()
     {
         var seen = Look();
@@ -32,14 +34,15 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
         var workspace = WorkspaceReader.Read(paths, mayBeGone);
 
         // A failed save leaves an empty file, which must not pass for an order to delete all that it held.
-        var emptied = _read.Keys.Where(file => ManifestReader.IsManifest(file) && before.ContainsKey(file) && new FileInfo(file) is { Exists: true, Length: 0 });
-        return emptied.Select(file => $"{file}: the file is empty; to delete its objects, leave a comment in it").ToList() is [_, ..] problems
-            ? throw new ManifestException(problems)
-            : workspace;
+        var emptied = _read.Keys.Where(file =>
+            ManifestReader.IsManifest(file) && before.ContainsKey(file) && new FileInfo(file) is { Exists: true, Length: 0 });
+        List<string> problems = [.. emptied.Select(file => $"{file}: it is empty; to delete its objects, leave a comment in it")];
+        return problems.Count > 0 ? throw new ManifestException(problems) : workspace;
     }
 
     private static List<string> Differences(Dictionary<string, string?> a, Dictionary<string, string?> b) =>
         [.. a.Except(b).Concat(b.Except(a)).Select(file => file.Key)];
 
-    private Dictionary<string, string?> Look() => WorkspaceReader.Files(paths).Union(Sources).ToDictionary(file => file, FileStamp.Of);
+    private Dictionary<string, string?> Look() =>
+        WorkspaceReader.Files(paths).Union(Sources).ToDictionary(file => file, FileStamp.Of);
 }

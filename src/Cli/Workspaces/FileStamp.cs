@@ -8,9 +8,8 @@ internal static class FileStamp
         try
         {
             var file = new FileInfo(path);
-            return (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)) is FileInfo { Exists: true } found
-                ? $"{found.Length}-{found.LastWriteTimeUtc.Ticks}"
-                : null;
+            var target = file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true);
+            return target is FileInfo { Exists: true } found ? $"{found.Length}-{found.LastWriteTimeUtc.Ticks}" : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

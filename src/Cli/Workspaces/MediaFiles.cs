@@ -11,7 +11,8 @@ internal static partial class MediaFiles
     private const int LongestName = 200;
 
     private static readonly FrozenSet<string> Extensions =
-        "3gp aac ac3 aif aiff asf avi eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 mpeg mpg mts mxf oga ogg ogv opus ts vob wav webm wma wmv"
+        ("3gp aac ac3 aif aiff asf avi eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 "
+            + "mpeg mpg mts mxf oga ogg ogv opus ts vob wav webm wma wmv")
             .Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 
     public static bool IsMedia(string path) => Extensions.Contains(Path.GetExtension(path).TrimStart('.'));
@@ -20,11 +21,13 @@ internal static partial class MediaFiles
     public static string NameOf(string path)
     {
         var stem = Path.GetFileNameWithoutExtension(path).ToLowerInvariant();
-        var name = Separators().Replace(stem, run => run.Value == "." || !run.Value.AsSpan().ContainsAnyExcept('-') ? run.Value : "-");
+        var name =
+            Separators().Replace(stem, run => run.Value == "." || !run.Value.AsSpan().ContainsAnyExcept('-') ? run.Value : "-");
         name = name[..Math.Min(name.Length, LongestName)].Trim('-', '.');
 
         // Names that lose letters would otherwise collide.
-        var lostLetters = name == "" || stem.Length > LongestName || stem.Any(letter => !char.IsAscii(letter) && char.IsLetterOrDigit(letter));
+        var lostLetters = name == "" || stem.Length > LongestName
+            || stem.Any(letter => !char.IsAscii(letter) && char.IsLetterOrDigit(letter));
         return lostLetters
             ? $"{(name == "" ? "title" : name)}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(stem)), 0, 3)}"
             : name;

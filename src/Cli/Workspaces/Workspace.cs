@@ -21,7 +21,8 @@ internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin,
     public string Name() => Resource.Metadata.Name;
 
     /// <summary>What its <c>path</c> sources are relative to.</summary>
-    public string PathRoot() => Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
+    public string PathRoot() =>
+        Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
 
     /// <summary>The full paths of the local files that it is made from.</summary>
     public List<string> SourceFiles() =>

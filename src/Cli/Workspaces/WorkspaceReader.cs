@@ -14,7 +14,8 @@ internal static class WorkspaceReader
     [
         .. paths.Select(Path.GetFullPath).SelectMany(path => Directory.Exists(path)
             ? Directory.EnumerateFiles(path)
-                .Where(file => !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
+                .Where(file =>
+                    !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
                 .Order(StringComparer.Ordinal)
             : (IEnumerable<string>)[path]).Distinct(),
     ];
@@ -25,29 +26,32 @@ internal static class WorkspaceReader
     {
         List<string> problems = [];
         var files = Files(paths);
-        problems.AddRange(files.Where(file => !File.Exists(file) && !mayBeGone(file)).Select(file => $"{file}: no such file or folder"));
+        problems.AddRange(
+            files.Where(file => !File.Exists(file) && !mayBeGone(file)).Select(file => $"{file}: no such file or folder"));
         files.RemoveAll(file => !File.Exists(file));
 
-        var manifests = files.Where(ManifestReader.IsManifest).Select(file => ReadManifest(file, problems)).OfType<ManifestSet>().ToList();
+        var manifests = files.Where(ManifestReader.IsManifest).Select(file => ReadManifest(file, problems)).OfType<ManifestSet>()
+            .ToList();
         var located = manifests.SelectMany(manifest => manifest.Objects).ToList();
         var clusters = manifests.SelectMany(manifest => manifest.Clusters).ToList();
         var cluster = clusters.FirstOrDefault()?.Resource
             ?? new MediaCluster { Metadata = new() { Name = located.FirstOrDefault()?.Resource.Spec.Cluster ?? DefaultCluster } };
         var name = cluster.Metadata.Name;
-        problems.AddRange(clusters.Skip(1).Select(at => $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
+        problems.AddRange(clusters.Skip(1).Select(at =>
+            $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
         problems.AddRange(located.Where(at => at.Resource.Spec.Cluster != name)
             .Select(at => $"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}"));
 
         List<DeclaredObject> objects = [.. located.Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
         objects.AddRange(MediaObjects(files, paths, objects, name).ToList());
         problems.AddRange(objects.GroupBy(declared => declared.Name()).Where(same => same.Count() > 1)
-            .Select(same => $"{string.Join(" and ", same.Select(declared => declared.File).Distinct())}: two objects are named {same.Key}; rename one"));
+            .Select(same => $"{same.Last().File}: two objects are named {same.Key}; the other is from {same.First().File}"));
 
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
         if (cluster.Spec.Playback.Signing?.SecretName is { } signing && secrets.GetValueOrDefault(signing) is not { Count: > 0 })
         {
-            problems.Add($"{clusters[0].File}:{clusters[0].Line}: spec.playback.signing: no manifest has a Secret {signing} with a key in it");
+            problems.Add($"{clusters[0].File}: spec.playback.signing: no manifest has a Secret {signing} with a key in it");
         }
 
         return problems.Count > 0

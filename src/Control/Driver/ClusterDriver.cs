@@ -44,7 +44,8 @@ internal sealed class ClusterDriver
 
     /// <summary>Names all objects that exist at the start. No map is pushed until each has been dealt with.</summary>
     public void Expect(IEnumerable<string> names) =>
-        _cluster.Change(() => _cluster.Expected = [.. names.Where(name => _cluster.Objects.GetValueOrDefault(name)?.Reviewed != true)]);
+        _cluster.Change(() =>
+            _cluster.Expected = [.. names.Where(name => _cluster.Objects.GetValueOrDefault(name)?.Reviewed != true)]);
 
     /// <summary>The status must be stored and come back with the resource: old data goes only once the new is on record.</summary>
     public ObjectOutcome Reconcile(MediaObject resource) => _cluster.Change(() => ObjectReconciler.Reconcile(_cluster, resource));
@@ -100,7 +101,8 @@ internal sealed class ClusterDriver
             && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartPatience, _cluster.Now)))
         {
             _cluster.Surveyed = true;
-            _cluster.Runs.All.Select(run => run.Id.Name).Where(_cluster.Objects.ContainsKey).ToList().ForEach(_cluster.Ingests.Occupy);
+            _cluster.Runs.All.Select(run => run.Id.Name).Where(_cluster.Objects.ContainsKey).ToList()
+                .ForEach(_cluster.Ingests.Occupy);
             _cluster.ReviewAll();
         }
 
@@ -137,5 +139,6 @@ internal sealed class ClusterDriver
         }
     }
 
-    private bool HasWork() => (_cluster.Settled && _cluster.Maps.HasChanges) || _cluster.Runs.HasOrders || _cluster.Nodes.Any(_nodes.IsDue);
+    private bool HasWork() =>
+        (_cluster.Settled && _cluster.Maps.HasChanges) || _cluster.Runs.HasOrders || _cluster.Nodes.Any(_nodes.IsDue);
 }

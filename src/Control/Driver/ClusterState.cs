@@ -22,7 +22,8 @@ internal sealed class ClusterState
     public ClusterState(TimeProvider time, DriverOptions options, Action<IReadOnlyList<string>> afterChange)
     {
         (Time, Options, _afterChange, Maps) = (time, options, afterChange, new(time));
-        (Ingests, Repairs, Moves) = (new(options.MostIngests, Signal), new(options.MostRebuilds, Signal), new(options.MostRebuilds, Signal));
+        (Ingests, Repairs, Moves) =
+            (new(options.MostIngests, Signal), new(options.MostRebuilds, Signal), new(options.MostRebuilds, Signal));
     }
 
     public TimeProvider Time { get; }

@@ -2,7 +2,9 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Control.Driver;
 
-/// <summary>The versions lately ordered deleted. None is ever adopted, and a pack of one that turns up late is deleted too.</summary>
+/// <summary>
+/// The versions lately ordered deleted. None is ever adopted, and a pack of one that turns up late is deleted too.
+/// </summary>
 internal sealed class Graveyard
 {
     private const int MostVersions = 20_000;

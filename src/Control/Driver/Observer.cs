@@ -19,7 +19,8 @@ internal static class Observer
             cluster.Settled,
             Ready: everyRole && storageDown <= cluster.Inputs?.Spec.Admission.FailuresToTolerate,
             DataWhole: reviewed && cluster.Tally is { Degraded: 0, Moving: 0 },
-            cluster.Tally.DrainHeld ?? (reviewed ? cluster.Storage.Select(HeldByUnclaimed).FirstOrDefault(held => held is not null) : null),
+            cluster.Tally.DrainHeld
+                ?? (reviewed ? cluster.Storage.Select(HeldByUnclaimed).FirstOrDefault(held => held is not null) : null),
             cluster.Objects.Count,
             cluster.Tally.Degraded,
             cluster.Settled ? [.. cluster.Unclaimed.Take(MostUnclaimed)] : []);
@@ -35,7 +36,7 @@ internal static class Observer
             cluster.Unclaimed.Where(name => cluster.Packs.Of(name).Any(pack => pack.Node == node.Name));
 
         string? HeldByUnclaimed(NodeLink node) => node.Member.Draining && UnclaimedOn(node).Take(5).ToList() is [_, ..] names
-            ? $"{node.Name} holds data of {string.Join(", ", names)}, which no object claims. Create those objects to move or delete it."
+            ? $"{node.Name} holds data of {string.Join(", ", names)}. Create those objects, to move or delete it."
             : null;
     }
 

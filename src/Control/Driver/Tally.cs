@@ -5,7 +5,8 @@ namespace Rondo.Control.Driver;
 /// <summary>What one object adds to the observation of its cluster.</summary>
 /// <param name="Nodes">The storage nodes that it needs.</param>
 /// <param name="DrainHeld">Why it cannot leave a draining node.</param>
-internal sealed record Footprint(IReadOnlyCollection<string> Nodes, bool Degraded = false, bool Moving = false, string? DrainHeld = null);
+internal sealed record Footprint(
+    IReadOnlyCollection<string> Nodes, bool Degraded = false, bool Moving = false, string? DrainHeld = null);
 
 /// <summary>Sums the objects' footprints as they change, so that observing costs nothing for each object.</summary>
 internal sealed class Tally

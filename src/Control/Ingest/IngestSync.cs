@@ -64,7 +64,8 @@ internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher,
             {
                 if (cluster.Objects.GetValueOrDefault(order.Id.Name)?.Attempt is { } attempt && attempt.Id == order.Id)
                 {
-                    attempt.StartFailure = new("IngestNotStarted", $"The ingest could not be started: {error.Message}", Transient: true);
+                    attempt.StartFailure =
+                        new("IngestNotStarted", $"The ingest could not be started: {error.Message}", Transient: true);
                     cluster.Signal(order.Id.Name);
                 }
             });
@@ -81,7 +82,8 @@ internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher,
         if (cluster.Settled)
         {
             // Objects remove their own runs. These belong to none, or an earlier removal did not take.
-            var ownerless = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Graveyard.Contains(run.Id)).ToList();
+            var ownerless = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Graveyard.Contains(run.Id))
+                .ToList();
             cluster.Runs.ToRemove.UnionWith(ownerless.Select(run => run.Id));
             _notBefore = ownerless.Count > 0 ? cluster.Now + (PauseAfterFailure / 4) : default;
         }

@@ -8,7 +8,9 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Ingest;
 
-/// <summary>Streams each chunk to the nodes that hold it. It keeps no chunk, and disposing it before the commit leaves no pack.</summary>
+/// <summary>
+/// Streams each chunk to the nodes that hold it. It keeps no chunk, and disposing it before the commit leaves no pack.
+/// </summary>
 internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChunkSink, IDisposable
 {
     private const int SliceBytes = 64 << 10;
@@ -26,7 +28,8 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     {
         Dispose();
         _reportedProgress = 0;
-        var label = new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
+        var label =
+            new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
         var shares = order.Placement.BytesByNode([(StrandKind.Video, expectedBytes)]);
         foreach (var (node, address) in order.Placement.Nodes.Zip(order.Addresses))
         {
@@ -39,11 +42,16 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
 
     public async ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
     {
-        await OnEachAsync(order.Placement.NodesOf(chunk.Kind, chunk.Index), WritePatience, (_, call) => SendAsync(call.RequestStream, chunk), cancel);
+        await OnEachAsync(
+            order.Placement.NodesOf(chunk.Kind, chunk.Index),
+            WritePatience,
+            (_, call) => SendAsync(call.RequestStream, chunk),
+            cancel);
         if (progress >= _reportedProgress + 0.01)
         {
             _reportedProgress = progress;
-            await OnEachAsync(_calls.Keys, WritePatience, (_, call) => call.RequestStream.WriteAsync(new() { Progress = progress }), cancel);
+            await OnEachAsync(
+                _calls.Keys, WritePatience, (_, call) => call.RequestStream.WriteAsync(new() { Progress = progress }), cancel);
         }
     }
 
@@ -92,7 +100,10 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     }
 
     private Task OnEachAsync(
-        IEnumerable<string> nodes, TimeSpan patience, Func<string, AsyncClientStreamingCall<WriteRequest, Empty>, Task> send, CancellationToken cancel) =>
+        IEnumerable<string> nodes,
+        TimeSpan patience,
+        Func<string, AsyncClientStreamingCall<WriteRequest, Empty>, Task> send,
+        CancellationToken cancel) =>
         Task.WhenAll(nodes.Select(async node =>
         {
             var call = _calls[node];
@@ -108,12 +119,16 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         }));
 
     /// <summary>A write only learns that its call has ended. The node's reason is in the answer.</summary>
-    private static async Task<IngestException> ExplainAsync(string node, AsyncClientStreamingCall<WriteRequest, Empty> call, Exception error)
+    private static async Task<IngestException> ExplainAsync(
+        string node, AsyncClientStreamingCall<WriteRequest, Empty> call, Exception error)
     {
         await Task.WhenAny(call.ResponseAsync, Task.Delay(TimeSpan.FromSeconds(1)));
         var status = ((call.ResponseAsync.Exception?.InnerException ?? error) as RpcException)?.Status;
         return status?.StatusCode == StatusCode.ResourceExhausted
             ? new("NoSpace", $"{node} has no space for the object: {status.Value.Detail}", transient: true)
-            : new(IngestFailure.StorageUnavailable, $"{node} did not take the data: {status?.Detail ?? error.Message}", transient: true);
+            : new(
+                IngestFailure.StorageUnavailable,
+                $"{node} did not take the data: {status?.Detail ?? error.Message}",
+                transient: true);
     }
 }

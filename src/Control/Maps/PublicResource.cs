@@ -42,7 +42,8 @@ internal static class SpecSources
 {
     public static IEnumerable<JsonObject> In(JsonNode? node) => node switch
     {
-        JsonObject fields => fields.SelectMany(field => field is { Key: "source", Value: JsonObject source } ? [source] : In(field.Value)),
+        JsonObject fields =>
+            fields.SelectMany(field => field is { Key: "source", Value: JsonObject source } ? [source] : In(field.Value)),
         JsonArray items => items.SelectMany(In),
         _ => [],
     };

@@ -87,7 +87,8 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         if (node.Role == Role.Storage && (node.Revision == 0 || report.Storage?.Revision != node.Revision))
         {
             var request = new ListRequest { SinceRevision = node.Revision };
-            inventory = await CallAsync(options => new PackStore.PackStoreClient(invoker).ListAsync(request, options), OrderTimeout, cancel);
+            inventory = await CallAsync(
+                options => new PackStore.PackStoreClient(invoker).ListAsync(request, options), OrderTimeout, cancel);
         }
 
         cluster.Change(() => TakeReport(node, report, inventory, began));
@@ -148,7 +149,8 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
     }
 
     /// <summary>A refused order says nothing against the node, and its object orders it again.</summary>
-    private async Task<T?> OrderAsync<T>(NodeLink node, string name, Func<CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancel)
+    private async Task<T?> OrderAsync<T>(
+        NodeLink node, string name, Func<CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancel)
         where T : class
     {
         try

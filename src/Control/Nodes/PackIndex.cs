@@ -29,10 +29,12 @@ internal sealed class PackIndex
 
         var listed = inventory.Packs.ToLookup(pack => pack.Label.Id.Name);
         var covered = (inventory.Partial ? inventory.ChangedNames.AsEnumerable() : held).Union(listed.Select(group => group.Key));
-        var changed = covered.Where(name => !Of(name).Where(pack => pack.Node == node).Select(pack => pack.Summary).SequenceEqual(listed[name])).ToList();
+        var changed = covered.Where(name =>
+            !Of(name).Where(pack => pack.Node == node).Select(pack => pack.Summary).SequenceEqual(listed[name])).ToList();
         foreach (var name in changed)
         {
-            List<StoredPack> packs = [.. Of(name).Where(pack => pack.Node != node), .. listed[name].Select(pack => new StoredPack(node, pack))];
+            List<StoredPack> packs =
+                [.. Of(name).Where(pack => pack.Node != node), .. listed[name].Select(pack => new StoredPack(node, pack))];
             _byObject[name] = packs;
             if (packs.Count == 0)
             {

@@ -84,7 +84,8 @@ internal static class Cleanup
 
     /// <summary>Whether the current label can be read, is on record for the next driver, and is all that nodes hand out.</summary>
     private static bool MayDelete(ObjectPass pass, PackHealth current) =>
-        current.Readable && !current.Lost && ViewersHaveMap(pass) && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
+        current.Readable && !current.Lost && ViewersHaveMap(pass)
+            && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
 
     private static bool ViewersHaveMap(ObjectPass pass)
     {

@@ -86,7 +86,8 @@ internal static class Ingestion
         if (state.Attempt is { } attempt)
         {
             var packs = pass.Packs.Where(pack => pack.Version == attempt.Id.Version).ToList();
-            var progress = packs.Select(pack => pack.State == PackSummary.Types.State.Whole ? 1 : pack.Summary.Progress).DefaultIfEmpty().Max();
+            var progress = packs.Select(pack => pack.State == PackSummary.Types.State.Whole ? 1 : pack.Summary.Progress)
+                .DefaultIfEmpty().Max();
             return new(Running, "Ingesting the source.", progress);
         }
 
@@ -144,7 +145,8 @@ internal static class Ingestion
         var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
         var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
         var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
-        cluster.Runs.ToStart.Add(new(id, pass.Wish.Fingerprint, state.Resource.Spec, pass.Wish.ChunkDuration, placement, addresses));
+        cluster.Runs.ToStart.Add(
+            new(id, pass.Wish.Fingerprint, state.Resource.Spec, pass.Wish.ChunkDuration, placement, addresses));
         state.Attempt = new(id, pass.Wish.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Wish.LayoutKey };
         state.Ordinal ??= cluster.NextOrdinal++;
         state.Touched.UnionWith(placement.Nodes);
@@ -188,7 +190,8 @@ internal static class Ingestion
             Retrying = failure.Transient,
         };
         state.FailedGeneration = Generation(pass);
-        state.RetryAt = pass.Now + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
+        state.RetryAt = pass.Now
+            + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
         pass.Events.Add(new("IngestFailed", failure.Message, Warning: true));
         Abandon(pass);
     }

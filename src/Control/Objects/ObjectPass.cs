@@ -47,7 +47,9 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public bool IsBuried(string version) => Cluster.Graveyard.Contains(new(Name, version));
 
-    /// <summary>Orders every pack of a version deleted, now and whenever one turns up. False when that was ordered before.</summary>
+    /// <summary>
+    /// Orders every pack of a version deleted, now and whenever one turns up. False when that was ordered before.
+    /// </summary>
     public bool Bury(string version)
     {
         foreach (var pack in Packs.Where(pack => pack.Version == version))

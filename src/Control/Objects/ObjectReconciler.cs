@@ -8,7 +8,8 @@ namespace Rondo.Control.Objects;
 /// <summary>Takes one object a step toward its spec.</summary>
 internal static class ObjectReconciler
 {
-    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource) => Run(Begin(cluster, resource, deleting: false));
+    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource) =>
+        Run(Begin(cluster, resource, deleting: false));
 
     public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool deleting)
     {
@@ -51,7 +52,8 @@ internal static class ObjectReconciler
         state.Reviewed = true;
         cluster.Expected?.Remove(pass.Name);
         cluster.Unreviewed.Remove(pass.Name);
-        var asPart = (state.Summary?.Version, Conditions.IsTrue(status, Conditions.Ready), Conditions.IsTrue(status, Conditions.Whole));
+        var asPart =
+            (state.Summary?.Version, Conditions.IsTrue(status, Conditions.Ready), Conditions.IsTrue(status, Conditions.Whole));
         if (state.AsPart != asPart)
         {
             state.AsPart = asPart;

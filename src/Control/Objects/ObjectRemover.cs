@@ -1,5 +1,6 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
+using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
 
@@ -25,7 +26,8 @@ internal static class ObjectRemover
             Withdraw(pass);
         }
 
-        foreach (var version in pass.Packs.Select(pack => pack.Version).Concat(cluster.Runs.Of(pass.Name).Select(run => run.Id.Version)))
+        foreach (var version in pass.Packs.Select(pack => pack.Version)
+            .Concat(cluster.Runs.Of(pass.Name).Select(run => run.Id.Version)))
         {
             pass.Bury(version);
         }
@@ -54,7 +56,9 @@ internal static class ObjectRemover
             ObservedGeneration = resource.Metadata.Generation ?? 0,
             Conditions = [Conditions.Make(pass, Conditions.Ready, false, "Deleting", message)],
         };
-        List<ObjectEvent> events = away.Count > 0 && state.Status?.Message != message ? [new("DeletionHeld", message, Warning: true)] : [];
+        List<ObjectEvent> events = away.Count > 0 && state.Status?.Message != message
+            ? [new("DeletionHeld", message, Warning: true)]
+            : [];
         return new(false, Conditions.Settle(state, status), events);
 
         bool Holds(string node) => pass.Packs.Any(pack => pack.Node == node);
@@ -82,8 +86,10 @@ internal static class ObjectRemover
     /// <summary>The object plays on, and is looked after as before.</summary>
     private static Removal HoldForRopes(ObjectPass pass, List<string> ropes)
     {
-        var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(5)) + (ropes.Count > 5 ? $" and {ropes.Count - 5} more" : "");
-        var message = $"Deletion is held: it is a part of {named}. Delete or change {(ropes.Count == 1 ? "that rope" : "those ropes")} first.";
+        var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(5))
+            + (ropes.Count > 5 ? $" and {ropes.Count - 5} more" : "");
+        var them = ropes.Count == 1 ? "that rope" : "those ropes";
+        var message = $"Deletion is held: it is a part of {named}. Delete or change {them} first.";
         var known = (pass.State.Status ?? pass.State.Resource.Status)?.Message == message;
         var outcome = ObjectReconciler.Run(pass, message);
         List<ObjectEvent> held = known || outcome.Status.Message != message ? [] : [new("DeletionHeld", message, Warning: true)];
@@ -94,9 +100,10 @@ internal static class ObjectRemover
     {
         var (cluster, state) = (pass.Cluster, pass.State);
         Ingestion.Abandon(pass);
-        foreach (var label in new[] { state.Current, Versions.LabelIn(pass.Name, state.Resource.Status) }.Where(label => label is not null))
+        PackLabel?[] labels = [state.Current, Versions.LabelIn(pass.Name, state.Resource.Status)];
+        foreach (var label in labels.OfType<PackLabel>())
         {
-            pass.Bury(label!.Id.Version);
+            pass.Bury(label.Id.Version);
             state.Touched.UnionWith(label.Placement.Nodes);
         }
 

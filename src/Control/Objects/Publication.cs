@@ -44,7 +44,8 @@ internal static class Publication
             .Where(node => node.Role != Role.Storage && !node.Member.Draining)
             .Where(node => !node.SilentFor(node.EverAnswered ? Patience : cluster.Options.StartPatience, cluster.Now))
             .ToList();
-        var serving = front.Exists(node => node is { Role: Role.Interface, Ready: true }) && front.Exists(node => node is { Role: Role.Manager, Ready: true });
+        var serving = front.Exists(node => node is { Role: Role.Interface, Ready: true })
+            && front.Exists(node => node is { Role: Role.Manager, Ready: true });
         return serving ? front.Min(node => node.HeldMap) : 0;
     }
 }

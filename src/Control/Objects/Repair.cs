@@ -38,7 +38,10 @@ internal static class Repair
         }
 
         pass.Rebuild(nodes, health.Label, health.Label.Placement);
-        return new("Repairing", $"Rebuilding from the other copies.{(health.Problem is { } problem ? $" ({problem})" : "")}", health.Progress);
+        return new(
+            "Repairing",
+            $"Rebuilding from the other copies.{(health.Problem is { } problem ? $" ({problem})" : "")}",
+            health.Progress);
     }
 
     /// <summary>Whether the same chunk seems to be bad in every copy.</summary>

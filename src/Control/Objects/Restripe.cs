@@ -56,8 +56,10 @@ internal static class Restripe
 
         if (state.Move is null || !HaveSameNodes(state.Move.Placement, target))
         {
-            state.Move = Versions.Stored(pass, label => label.Id.Equals(health.Label.Id) && label.Generation > state.HighestGeneration
-                && label.Generation > health.Label.Generation && HaveSameNodes(label.Placement, target)).FirstOrDefault()?.Label;
+            // An earlier driver may have begun this move. What this one has used or deleted is never taken up again.
+            var used = Math.Max(state.HighestGeneration, health.Label.Generation);
+            state.Move = Versions.Stored(pass, label => label.Id.Equals(health.Label.Id) && label.Generation > used)
+                .Select(begun => begun.Label).FirstOrDefault(label => HaveSameNodes(label.Placement, target));
         }
 
         return paused ? new("RestripeWaiting", "Restriping waits for the object to be whole.") : Move(pass, health, target);
@@ -108,7 +110,8 @@ internal static class Restripe
         if (needs.Keys.FirstOrDefault(node => needs[node] > Free(node)) is { } full)
         {
             pass.Requeue(SpaceRecheck);
-            return new(Held, $"Restriping needs {Math.Ceiling(needs[full] / 1e6)} MB on {full}, which has less free. Raise storage.size or delete objects.");
+            var megabytes = Math.Ceiling(needs[full] / 1e6);
+            return new(Held, $"Restriping needs {megabytes} MB on {full}, which has less. Raise storage.size or delete objects.");
         }
 
         if (!cluster.Moves.TryTake(pass.Name))
@@ -117,7 +120,8 @@ internal static class Restripe
         }
 
         // Moves that fit one by one could fill a disk together, and then none would finish.
-        var others = cluster.Moves.Holders.Select(name => cluster.Objects[name]).Where(other => other is { Move: not null, Summary: not null });
+        var others = cluster.Moves.Holders.Select(name => cluster.Objects[name])
+            .Where(other => other is { Move: not null, Summary: not null });
         var promised = others.Select(other => other.Move!.Placement.ToPlacement().BytesByNode(other.Summary!.Sizes)).ToList();
         if (needs.Any(need => need.Value + promised.Sum(bytes => bytes.GetValueOrDefault(need.Key)) > Free(need.Key)))
         {

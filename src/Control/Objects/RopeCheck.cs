@@ -37,7 +37,8 @@ internal static class RopeCheck
             Message = activity?.Message,
             ObservedGeneration = state.RopeGeneration!.Value,
             Duration = rope is null ? null : Duration.FromSeconds(Math.Round(rope.Duration.TotalSeconds, 3)),
-            Conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity),
+            Conditions = Conditions.Make(
+                pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity),
         };
     }
 
@@ -60,7 +61,8 @@ internal static class RopeCheck
         try
         {
             var rope = Rope.Flatten(pass.Name, part => IsThere(part) ? pass.Cluster.Ropes.PartsOf(part) : null, TitleOf);
-            return rope.Titles.Select(title => title.Id.Name).FirstOrDefault(part => objects[part].AsPart?.Whole != true) is { } degraded
+            return rope.Titles.Select(title => title.Id.Name)
+                .FirstOrDefault(part => objects[part].AsPart?.Whole != true) is { } degraded
                 ? (rope, ObjectPhase.Degraded, new("PartDegraded", $"Its part {degraded} is Degraded."))
                 : (rope, ObjectPhase.Ready, null);
         }
@@ -77,6 +79,7 @@ internal static class RopeCheck
 
         bool IsThere(string part) => objects.GetValueOrDefault(part) is { RemovingSince: null };
 
-        Title? TitleOf(string part) => objects.GetValueOrDefault(part) is { AsPart.Plays: true, Summary: { } summary } ? summary.Outline(part) : null;
+        Title? TitleOf(string part) =>
+            objects.GetValueOrDefault(part) is { AsPart.Plays: true, Summary: { } summary } ? summary.Outline(part) : null;
     }
 }

@@ -7,7 +7,8 @@ namespace Rondo.Control.Objects;
 /// <param name="Health">Of the current version; null when there is none.</param>
 /// <param name="Lost">Some chunk has no good copy left.</param>
 /// <param name="Outdated">The current version was not made from the spec, or there is none.</param>
-internal sealed record Findings(PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe);
+internal sealed record Findings(
+    PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe);
 
 /// <summary>Puts an object's state into words.</summary>
 internal static class StatusWriter
@@ -16,7 +17,10 @@ internal static class StatusWriter
     private const int QuietRetries = 3;
 
     /// <summary>Until the driver knows better, the stored status stands.</summary>
-    public static MediaObjectStatus Unknown(MediaObject resource) => resource.Status ?? new() { Message = "Waiting for the cluster's nodes." };
+    public static MediaObjectStatus Unknown(MediaObject resource) => resource.Status ?? new()
+    {
+        Message = "Waiting for the cluster's nodes.",
+    };
 
     public static MediaObjectStatus Write(ObjectPass pass, Findings found)
     {
@@ -69,12 +73,15 @@ internal static class StatusWriter
         if (source is var (sourcePhase, activity))
         {
             var plays = state.EverPublished && found.Health is { Readable: true };
-            return (sourcePhase, plays ? activity with { Message = $"{activity.Message} The previous version still plays." } : activity);
+            var note = plays ? " The previous version still plays." : "";
+            return (sourcePhase, activity with { Message = activity.Message + note });
         }
 
         if (!state.Published && found.Health!.Readable)
         {
-            return state.Ingested ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 }) : (ObjectPhase.Pending, Publication.Waiting);
+            return state.Ingested
+                ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 })
+                : (ObjectPhase.Pending, Publication.Waiting);
         }
 
         return found.Health!.Complete ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));
@@ -95,7 +102,8 @@ internal static class StatusWriter
         }
 
         // A retry shows as Failed until it gets somewhere, or the phase would flicker.
-        var quiet = failure.Reason is IngestFailure.Interrupted or IngestFailure.StorageUnavailable && failure.Attempts <= QuietRetries;
+        var quiet = failure.Reason is IngestFailure.Interrupted or IngestFailure.StorageUnavailable
+            && failure.Attempts <= QuietRetries;
         var message = $"{failure.Message.TrimEnd().TrimEnd('.')}.{(failure.Retrying ? " It is tried again by itself." : "")}";
         return quiet
             ? (running ? ObjectPhase.Ingesting : ObjectPhase.Pending, found.Ingest ?? new(failure.Reason, message))
@@ -110,7 +118,10 @@ internal static class StatusWriter
             { Lost: true } => new("DataLost", $"Data is lost, and no other copy has it: {health.Describe()}."),
             _ when !health.Readable => new("Unavailable", $"Some chunks cannot be read: {health.Describe()}."),
             { Repair: { } repair } => repair with { Message = $"Copies are short: {health.Describe()}. {repair.Message}" },
-            _ => new("CopiesShort", $"Copies are short: {health.Describe()}. {found.Restripe?.Message}".TrimEnd(), found.Restripe?.Progress),
+            _ => new(
+                "CopiesShort",
+                $"Copies are short: {health.Describe()}. {found.Restripe?.Message}".TrimEnd(),
+                found.Restripe?.Progress),
         };
     }
 }

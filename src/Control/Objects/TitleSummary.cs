@@ -28,7 +28,10 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
     ]);
 
     public static TitleSummary Of(Title title) =>
-        new(title.Id.Version, Duration.FromSeconds(Math.Round(title.Duration.TotalSeconds, 3)), [.. title.Strands.Select(Describe)]);
+        new(
+            title.Id.Version,
+            Duration.FromSeconds(Math.Round(title.Duration.TotalSeconds, 3)),
+            [.. title.Strands.Select(Describe)]);
 
     public static TitleSummary? From(MediaObjectStatus status) =>
         status is { Version: { } version, Duration: { } duration, Strands: { } strands } ? new(version, duration, strands) : null;

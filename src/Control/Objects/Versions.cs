@@ -105,5 +105,6 @@ internal static class Versions
             : null;
 
     private static bool IsAfter(PackLabel label, PackLabel other) =>
-        VersionIds.IsNewer(label.Id.Version, other.Id.Version) || (label.Id.Equals(other.Id) && label.Generation > other.Generation);
+        VersionIds.IsNewer(label.Id.Version, other.Id.Version)
+            || (label.Id.Equals(other.Id) && label.Generation > other.Generation);
 }

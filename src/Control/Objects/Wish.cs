@@ -27,7 +27,11 @@ internal sealed record Wish(string Fingerprint, TimeSpan ChunkDuration, LayoutCh
     }
 
     public static LayoutChoice LayoutOf(ObjectLayoutSpec? own, LayoutSpec defaults) =>
-        new(own?.StripeFactor ?? defaults.StripeFactor, own?.Stagger ?? defaults.Stagger, defaults.Overlap, own?.Copies ?? defaults.Copies);
+        new(
+            own?.StripeFactor ?? defaults.StripeFactor,
+            own?.Stagger ?? defaults.Stagger,
+            defaults.Overlap,
+            own?.Copies ?? defaults.Copies);
 
     /// <summary>Why the layout cannot be had on this many nodes, or null.</summary>
     public static string? Shortfall(LayoutChoice layout, int nodes) => layout.LeastNodes <= nodes

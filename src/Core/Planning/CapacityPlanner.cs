@@ -36,7 +36,8 @@ internal static class CapacityPlanner
             {
                 cancel.ThrowIfCancellationRequested();
                 cluster.Now = ramp * viewer / crowd;
-                var refusal = await cluster.AdmitAsync(showings[viewer % showings.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
+                var refusal = await cluster.AdmitAsync(
+                    showings[viewer % showings.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
                 (admitted, inARow) = refusal is null ? (admitted + 1, 0) : (admitted, inARow + 1);
                 refusals.AddRange(refusal is null ? [] : [refusal]);
             }
@@ -52,18 +53,27 @@ internal static class CapacityPlanner
     private static Showing Show(PlannedTitle planned, int index, TimeSpan length)
     {
         var audio = Math.Min(AudioBitsPerSecond, planned.BitsPerSecond / 8);
-        var title = new Title(new($"title-{index}", ""), TimeSpan.Zero, [Steady(StrandKind.Video, planned.BitsPerSecond - audio), Steady(StrandKind.Audio, audio)]);
-        return new(title.Id, Programme.Whole(title), segment => planned.Placement.NodesOf(segment.Strand.Kind, segment.Index), planned.OnTimeFraction);
+        var title = new Title(
+            new($"title-{index}", ""),
+            TimeSpan.Zero,
+            [Steady(StrandKind.Video, planned.BitsPerSecond - audio), Steady(StrandKind.Audio, audio)]);
+        return new(
+            title.Id,
+            Programme.Whole(title),
+            segment => planned.Placement.NodesOf(segment.Strand.Kind, segment.Index),
+            planned.OnTimeFraction);
 
         Strand Steady(StrandKind kind, long bitsPerSecond)
         {
-            var (ticks, bytes) = (planned.ChunkDuration.Ticks, int.CreateSaturating(bitsPerSecond / 8.0 * planned.ChunkDuration.TotalSeconds));
+            var (ticks, bytes) =
+                (planned.ChunkDuration.Ticks, int.CreateSaturating(bitsPerSecond / 8.0 * planned.ChunkDuration.TotalSeconds));
             return new()
             {
                 Id = (int)kind,
                 Kind = kind,
                 Timescale = (int)TimeSpan.TicksPerSecond,
-                Chunks = [.. Enumerable.Range(0, (int)(length / planned.ChunkDuration) + 1).Select(chunk => new Chunk(chunk * ticks, ticks, bytes, 0))],
+                Chunks = [.. Enumerable.Range(0, (int)(length / planned.ChunkDuration) + 1).Select(chunk =>
+                    new Chunk(chunk * ticks, ticks, bytes, 0))],
             };
         }
     }

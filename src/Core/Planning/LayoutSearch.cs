@@ -11,7 +11,8 @@ internal static class LayoutSearch
     public static List<StripeOption> ForSpeeds(IReadOnlyCollection<int> speeds, int widest) =>
     [
         .. Enumerable.Range(2, Math.Max(0, widest - 1)).Reverse()
-            .Select(nodes => new StripeOption(nodes, [.. Enumerable.Range(0, nodes).Where(stagger => speeds.All(new StaggeredLayout(nodes, stagger).IsSafe))]))
+            .Select(nodes => new StripeOption(
+                nodes, [.. Enumerable.Range(0, nodes).Where(stagger => speeds.All(new StaggeredLayout(nodes, stagger).IsSafe))]))
             .Where(option => option.Staggers.Count > 0),
     ];
 }

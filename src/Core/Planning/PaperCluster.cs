@@ -8,7 +8,8 @@ using Rondo.Core.Titles;
 namespace Rondo.Core.Planning;
 
 /// <summary>A cluster's sizes and settings.</summary>
-internal sealed record ClusterSizes(RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules);
+internal sealed record ClusterSizes(
+    RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules);
 
 /// <summary>The nodes' own ledgers with nothing behind them. Viewers are admitted as by a manager, and never leave.</summary>
 internal sealed class PaperCluster : IAdmissionParties
@@ -23,13 +24,15 @@ internal sealed class PaperCluster : IAdmissionParties
     public PaperCluster(ClusterSizes sizes)
     {
         _sizes = sizes;
-        _disks = sizes.Roles.Storage.ToDictionary(name => name, _ => new DiskController(sizes.Disk with { Lease = TimeSpan.FromDays(1) }));
+        _disks = sizes.Roles.Storage.ToDictionary(
+            name => name, _ => new DiskController(sizes.Disk with { Lease = TimeSpan.FromDays(1) }));
         _homes = sizes.Roles.Interfaces.ToDictionary(name => name, name => new InterfaceLedger(name));
         _directory = new(sizes.Network);
         _coordinator = new(this, _directory);
         foreach (var home in _homes.Keys)
         {
-            _directory.Sync(new(home, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
+            _directory.Sync(
+                new(home, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
         }
     }
 
@@ -60,7 +63,8 @@ internal sealed class PaperCluster : IAdmissionParties
 
     public Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
     {
-        var load = InterfaceLoad.OfViewer(feed.Schedule.Showing) + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, seat.Lag);
+        var load = InterfaceLoad.OfViewer(feed.Schedule.Showing)
+            + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, seat.Lag);
         var refusal = _homes[home].Test(load, _sizes.Interface, precedence);
         _homes[home].Add(refusal is null ? load : default);
         return Task.FromResult(refusal);

@@ -57,7 +57,8 @@ internal static class PlacementFacts
         var others = placement.Nodes.Count - 1;
         if (placement.Copies == 1 || placement.Domains.Count == 0)
         {
-            return Math.Min(MostTurns, Enumerable.Range(0, placement.Copies - 1).Aggregate(1, (turns, copy) => turns * (others - copy)));
+            return Math.Min(
+                MostTurns, Enumerable.Range(0, placement.Copies - 1).Aggregate(1, (turns, copy) => turns * (others - copy)));
         }
 
         return placement.Copies == 2 ? Math.Min(MostTurns, 12 * others) : MostTurns;

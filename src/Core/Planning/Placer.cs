@@ -55,7 +55,9 @@ internal static class Placer
         }
 
         var domains = chosen.Select(domainOf).Distinct().ToList();
-        int[] numbers = domains.Count == 1 || domains.Count == chosen.Count ? [] : [.. chosen.Select(domainOf).Select(domain => domains.IndexOf(domain))];
+        int[] numbers = domains.Count == 1 || domains.Count == chosen.Count
+            ? []
+            : [.. chosen.Select(domainOf).Select(domain => domains.IndexOf(domain))];
         return new([.. chosen.Select(site => site.Name)], stripe, layout.Stagger, copies, numbers, ordinal);
     }
 
@@ -67,7 +69,8 @@ internal static class Placer
             return site => site.Zone;
         }
 
-        return sites.DistinctBy(site => site.Host).Count() > 1 ? site => site.Host == "" ? site.Name : site.Host : site => site.Name;
+        return sites.DistinctBy(site => site.Host).Count() > 1 ? site =>
+            site.Host == "" ? site.Name : site.Host : site => site.Name;
     }
 
     private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);

@@ -11,7 +11,8 @@ internal sealed record ClusterAuthority(string CertificatePem, string KeyPem)
     public static ClusterAuthority Create(DateTimeOffset now, TimeSpan lifetime)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN=rondo-authority-{RandomNumberGenerator.GetHexString(8)}", key, HashAlgorithmName.SHA256);
+        var request =
+            new CertificateRequest($"CN=rondo-authority-{RandomNumberGenerator.GetHexString(8)}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(0));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         using var certificate = request.CreateSelfSigned(now - ClockSkew, now + lifetime);
@@ -25,7 +26,8 @@ internal sealed record ClusterAuthority(string CertificatePem, string KeyPem)
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest(subject, key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
-        using var certificate = request.Create(authority, authority.NotBefore, authority.NotAfter, RandomNumberGenerator.GetBytes(16));
+        using var certificate =
+            request.Create(authority, authority.NotBefore, authority.NotAfter, RandomNumberGenerator.GetBytes(16));
         return new(CertificatePem, certificate.ExportCertificatePem() + "\n", key.ExportPkcs8PrivateKeyPem());
     }
 }

@@ -28,7 +28,8 @@ internal sealed record ClusterSecrets(
 
     /// <summary>When <see cref="Advance"/> next has something to do.</summary>
     [JsonIgnore]
-    public DateTimeOffset NextStep => Next is null && RetiredAuthority is null ? Current.Expires - (Lifetime / 3) : Changed + Overlap;
+    public DateTimeOffset NextStep =>
+        Next is null && RetiredAuthority is null ? Current.Expires - (Lifetime / 3) : Changed + Overlap;
 
     private string Trusted => Current.Node.AuthoritiesPem + Next?.Node.AuthoritiesPem + RetiredAuthority;
 
@@ -44,7 +45,7 @@ internal sealed record ClusterSecrets(
     };
 
     public static ClusterSecrets FromJson(string json) =>
-        JsonSerializer.Deserialize<ClusterSecrets>(json, JsonSerializerOptions.Web) is { StreamKey: not null, Current: not null } read
+        JsonSerializer.Deserialize<ClusterSecrets>(json, JsonSerializerOptions.Web) is { StreamKey: { }, Current: { } } read
             ? read
             : throw new JsonException("The cluster's secrets are incomplete.");
 

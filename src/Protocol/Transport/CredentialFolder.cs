@@ -44,7 +44,8 @@ internal sealed class CredentialFolder
                 (_credentials, _files) = (new(files), files);
             }
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             // Caught between two files of a renewal. The old credentials stay valid until the next look.
         }

@@ -15,13 +15,16 @@ namespace Rondo.Control.Tests.Driver;
 /// <summary>Hosts a driver as the operator does: it reconciles an object only when that is changed, signalled or due.</summary>
 internal sealed class FakeHost : INodeChannels, IIngestLauncher
 {
+    private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(250);
+
     private readonly FakeTimeProvider _time = new();
     private readonly Dictionary<string, DateTimeOffset> _due = [];
     private readonly HashSet<string> _deleting = [];
 
     public FakeHost(int storage = 4)
     {
-        Nodes = [.. Enumerable.Range(0, storage).Select(n => new FakeNode($"storage-{n}", Role.Storage)), Front, new("manager-0", Role.Manager)];
+        Nodes = [.. Enumerable.Range(0, storage).Select(n =>
+            new FakeNode($"storage-{n}", Role.Storage)), Front, new("manager-0", Role.Manager)];
         Restart();
     }
 
@@ -67,11 +70,18 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         Objects.Keys.ToList().ForEach(Enqueue);
     }
 
-    public void Put(string name, string source = "a", ObjectLayoutSpec? layout = null) =>
-        Put(name, new MediaObjectSpec { Cluster = "test", Source = new() { Url = $"https://user:secret@example.org/{source}?sig=secret" }, Layout = layout });
+    public void Put(string name, string source = "a", ObjectLayoutSpec? layout = null) => Put(name, new MediaObjectSpec
+    {
+        Cluster = "test",
+        Source = new() { Url = $"https://user:secret@example.org/{source}?sig=secret" },
+        Layout = layout,
+    });
 
-    public void PutRope(string name, params string[] parts) =>
-        Put(name, new MediaObjectSpec { Cluster = "test", Rope = new() { Parts = [.. parts.Select(part => new RopePartSpec { Object = part })] } });
+    public void PutRope(string name, params string[] parts) => Put(name, new MediaObjectSpec
+    {
+        Cluster = "test",
+        Rope = new() { Parts = [.. parts.Select(part => new RopePartSpec { Object = part })] },
+    });
 
     public void Delete(string name)
     {
@@ -83,20 +93,23 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     {
         foreach (var node in order.Addresses.Take(nodes))
         {
-            ((FakeNode)To(node)).Store(new() { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() });
+            ((FakeNode)To(node)).Store(
+                new() { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() });
         }
 
-        var state = failure is not null ? IngestState.Failed : nodes >= order.Addresses.Count ? IngestState.Succeeded : IngestState.Running;
+        var state = failure is not null ? IngestState.Failed
+            : nodes >= order.Addresses.Count ? IngestState.Succeeded : IngestState.Running;
         Runs[order.Id] = new(order.Id, order.Fingerprint, state, failure);
     }
 
     public void Run(double seconds = 10)
     {
-        for (var end = _time.GetUtcNow().AddSeconds(seconds); _time.GetUtcNow() < end; _time.Advance(TimeSpan.FromMilliseconds(250)))
+        for (var end = _time.GetUtcNow().AddSeconds(seconds); _time.GetUtcNow() < end; _time.Advance(Step))
         {
             Driver.Configure(new("test", Spec, [.. Nodes.Select(node => node.Member)], new byte[32]) { Rebalance = Rebalance });
             Assert.True(Driver.StepAsync(CancellationToken.None).IsCompletedSuccessfully);
-            foreach (var name in _due.Where(due => due.Value <= _time.GetUtcNow() && !Neglected.Contains(due.Key)).Select(due => due.Key).ToList())
+            foreach (var name in _due.Where(due => due.Value <= _time.GetUtcNow() && !Neglected.Contains(due.Key))
+                .Select(due => due.Key).ToList())
             {
                 _due.Remove(name);
                 Reconcile(name);
@@ -106,7 +119,8 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public CallInvoker To(string address) => Nodes.Single(node => node.Member.Address == address);
 
-    public Task<IReadOnlyList<IngestRun>> ListAsync(CancellationToken cancel) => Task.FromResult<IReadOnlyList<IngestRun>>([.. Runs.Values]);
+    public Task<IReadOnlyList<IngestRun>> ListAsync(CancellationToken cancel) =>
+        Task.FromResult<IReadOnlyList<IngestRun>>([.. Runs.Values]);
 
     public Task StartAsync(IngestOrder order, CancellationToken cancel)
     {
@@ -122,7 +136,12 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     private void Put(string name, MediaObjectSpec spec)
     {
         var before = Objects.GetValueOrDefault(name);
-        Objects[name] = new() { Metadata = new() { Name = name, Generation = 1 + (before?.Metadata.Generation ?? 0) }, Spec = spec, Status = before?.Status };
+        Objects[name] = new()
+        {
+            Metadata = new() { Name = name, Generation = 1 + (before?.Metadata.Generation ?? 0) },
+            Spec = spec,
+            Status = before?.Status,
+        };
         Enqueue(name);
     }
 
@@ -135,7 +154,9 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
         Reconciles++;
         var removal = _deleting.Contains(name) ? Driver.Remove(resource) : null;
-        var (status, requeueAfter, _) = removal is null ? Driver.Reconcile(resource) : new(removal.Status, removal.RequeueAfter, []);
+        var (status, requeueAfter, _) = removal is null
+            ? Driver.Reconcile(resource)
+            : new(removal.Status, removal.RequeueAfter, []);
         if (removal?.Done == true)
         {
             Objects.Remove(name);

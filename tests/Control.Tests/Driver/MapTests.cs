@@ -45,7 +45,9 @@ public sealed class MapTests
         _host.Neglected.Clear();
         _host.Run();
         Assert.True(_host.Front.Map.Number > number);
-        Assert.Equal(["a", "b"], _host.Front.Pushes[0].Objects.Where(entry => entry.Current is not null).Select(entry => entry.Name).Order());
+        Assert.Equal(
+            ["a", "b"],
+            _host.Front.Pushes[0].Objects.Where(entry => entry.Current is not null).Select(entry => entry.Name).Order());
         Assert.Equal(writes, _host.StatusWrites);
     }
 
@@ -59,7 +61,8 @@ public sealed class MapTests
         _host.Nodes[^1].Up = true;
         _host.Run();
 
-        Assert.All(_host.Nodes, node => Assert.Equal((_host.Driver.Map.Number, "a"), (node.Map.Number, node.Map.Objects.Keys.Single())));
+        Assert.All(
+            _host.Nodes, node => Assert.Equal((_host.Driver.Map.Number, "a"), (node.Map.Number, node.Map.Objects.Keys.Single())));
     }
 
     [Fact]

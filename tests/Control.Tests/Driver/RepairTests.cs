@@ -15,7 +15,9 @@ public sealed class RepairTests
         _host.Nodes[1].Packs.Clear();
         _host.Nodes[1].FinishesRebuilds = false;
         _host.Run();
-        Assert.Equal((2, 5, false), (_host.Nodes[1].Packs.Count, _host.Driver.Observe().DegradedObjects, _host.Driver.Observe().DataWhole));
+        Assert.Equal(
+            (2, 5, false),
+            (_host.Nodes[1].Packs.Count, _host.Driver.Observe().DegradedObjects, _host.Driver.Observe().DataWhole));
         Assert.Equal(["storage-1"], _host.Front.Map.Objects["title-4"].LackingNodes);
 
         _host.Nodes[1].FinishesRebuilds = true;

@@ -72,7 +72,9 @@ public sealed class RestripeTests
 
         _host.Nodes[0].FreeBytes = FakeNode.TitleBytes;
         _host.Run(20);
-        Assert.Equal((null, false, 0), (_host.Driver.Observe().DrainHeld, _host.Driver.Observe().Nodes[2].HoldsData, _host.Nodes[2].Packs.Count));
+        Assert.Equal(
+            (null, false, 0),
+            (_host.Driver.Observe().DrainHeld, _host.Driver.Observe().Nodes[2].HoldsData, _host.Nodes[2].Packs.Count));
     }
 
     [Fact]

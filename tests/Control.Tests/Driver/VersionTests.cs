@@ -111,7 +111,9 @@ public sealed class VersionTests
         _host.Front.Pushes.Clear();
         _host.Run();
 
-        Assert.All(_host.Front.Pushes.SelectMany(push => push.Objects), entry => Assert.DoesNotContain(old, entry.Retired.Append(entry.Current)));
+        Assert.All(
+            _host.Front.Pushes.SelectMany(push => push.Objects),
+            entry => Assert.DoesNotContain(old, entry.Retired.Append(entry.Current)));
         Assert.Equal(Enumerable.Repeat(_host["a"].Version, 4), _host.Packs.Select(pack => pack.Label.Id.Version));
     }
 

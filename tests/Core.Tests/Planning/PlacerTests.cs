@@ -28,7 +28,8 @@ public sealed class PlacerTests
             foreach (var holders in AllHolders(placement))
             {
                 Assert.Equal(layout.Copies, holders.Distinct().Count());
-                Assert.True(zones.Values.Distinct().Count() < layout.Copies || holders.DistinctBy(node => zones[node]).Count() == layout.Copies);
+                var tooFewZones = zones.Values.Distinct().Count() < layout.Copies;
+                Assert.True(tooFewZones || holders.DistinctBy(node => zones[node]).Count() == layout.Copies);
             }
         },
         seed: Seed,
@@ -46,7 +47,8 @@ public sealed class PlacerTests
         threads: 1);
 
     [Fact]
-    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Gen.Select(Gen.Int[2, 12], Gen.Int[0, 12], Gen.Int[0, 11]).Sample(
+    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Gen.Select(
+        Gen.Int[2, 12], Gen.Int[0, 12], Gen.Int[0, 11]).Sample(
         (nodes, stagger, dead) =>
         {
             var placement = Placer.Place(Sites(nodes, nodes), new(nodes, stagger, 1, 2), 0);
@@ -63,7 +65,8 @@ public sealed class PlacerTests
     [InlineData(5)]
     public void A_dead_nodes_unstriped_strands_fall_evenly_over_many_objects(int stripe)
     {
-        var standIns = Enumerable.Range(0, 5 * 4 * 3).Select(ordinal => Placer.Place(Sites(5, 5), new(stripe, 1, 1, 2), ordinal).NodesOf(StrandKind.Audio, 0))
+        var standIns = Enumerable.Range(0, 5 * 4 * 3)
+            .Select(ordinal => Placer.Place(Sites(5, 5), new(stripe, 1, 1, 2), ordinal).NodesOf(StrandKind.Audio, 0))
             .Where(holders => holders[0] == "storage-2").CountBy(holders => holders[1]).Select(count => count.Value).ToList();
 
         Assert.Equal(stripe == 4 ? 3 : 4, standIns.Count);
@@ -73,7 +76,8 @@ public sealed class PlacerTests
     [Fact]
     public void Each_new_object_starts_the_overlap_further_on()
     {
-        var firsts = Enumerable.Range(0, 4).Select(ordinal => Placer.Place(Sites(5, 1), new(2, 1, Overlap: 3, 1), ordinal).Nodes[0]);
+        var firsts =
+            Enumerable.Range(0, 4).Select(ordinal => Placer.Place(Sites(5, 1), new(2, 1, Overlap: 3, 1), ordinal).Nodes[0]);
         Assert.Equal(["storage-0", "storage-3", "storage-1", "storage-4"], firsts);
     }
 

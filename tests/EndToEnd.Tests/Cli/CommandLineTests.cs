@@ -32,7 +32,13 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public async Task Up_says_that_ffmpeg_is_missing_and_starts_nothing()
     {
-        var start = Programs.Rondo("up", Write("a.mp4", "x"), "--data", Path.Combine(_folder, "data"), "--port", $"{Random.Shared.Next(19_000, 19_900)}");
+        var start = Programs.Rondo(
+            "up",
+            Write("a.mp4", "x"),
+            "--data",
+            Path.Combine(_folder, "data"),
+            "--port",
+            $"{Random.Shared.Next(19_000, 19_900)}");
         start.Environment["PATH"] = _folder;
         var result = await Programs.RunAsync(start);
 
@@ -49,7 +55,8 @@ public sealed class CommandLineTests : IDisposable
     public void A_file_gives_its_name_to_its_object(string file, string name) => Assert.Equal(name, MediaFiles.NameOf(file));
 
     [Fact]
-    public void Names_in_other_scripts_stay_apart() => Assert.NotEqual(MediaFiles.NameOf("Лекция 1.mp4"), MediaFiles.NameOf("Семинар 1.mp4"));
+    public void Names_in_other_scripts_stay_apart() =>
+        Assert.NotEqual(MediaFiles.NameOf("Лекция 1.mp4"), MediaFiles.NameOf("Семинар 1.mp4"));
 
     [Fact]
     public void A_folder_gives_its_media_but_leaves_to_a_manifest_what_that_uses()
@@ -67,7 +74,8 @@ public sealed class CommandLineTests : IDisposable
     {
         Array.ForEach(["a.mp4", "A.mkv"], file => Write(file, "x"));
         Write("two.yaml", Manifests.Cluster() + Manifests.Cluster());
-        var problems = Assert.Throws<ManifestException>(() => WorkspaceReader.Read([_folder, Path.Combine(_folder, "absent")], _ => false)).Problems;
+        var problems = Assert.Throws<ManifestException>(() =>
+            WorkspaceReader.Read([_folder, Path.Combine(_folder, "absent")], _ => false)).Problems;
 
         Assert.Collection(
             problems,

@@ -27,7 +27,9 @@ public sealed class NodeHostTests : IDisposable
             await PushAsync(_secrets.Control, 1, "first");
             await PushAsync(_secrets.Control, 2, "second");
             await PushAsync(_secrets.Control, 3, "torn");
-            Assert.Equal(StatusCode.PermissionDenied, (await Assert.ThrowsAsync<RpcException>(() => PushAsync(_secrets.Node, 4, "forged"))).StatusCode);
+            Assert.Equal(
+                StatusCode.PermissionDenied,
+                (await Assert.ThrowsAsync<RpcException>(() => PushAsync(_secrets.Node, 4, "forged"))).StatusCode);
             await node.StopAsync();
         }
 
@@ -36,7 +38,8 @@ public sealed class NodeHostTests : IDisposable
         await using var again = await StartAsync();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
 
-        Assert.Equal("""{"items":["first","second"]}""", await http.GetStringAsync(new Uri($"http://{_adminPort.Address}/api/objects")));
+        Assert.Equal(
+            """{"items":["first","second"]}""", await http.GetStringAsync(new Uri($"http://{_adminPort.Address}/api/objects")));
         await again.StopAsync();
     }
 
@@ -50,7 +53,8 @@ public sealed class NodeHostTests : IDisposable
         await PushAsync(original.Control, 1, "a");
         using var write = store.Write();
         var placement = new PlacementRecord { Nodes = { "storage-0" }, StripeFactor = 1, Copies = 1 };
-        await write.RequestStream.WriteAsync(new() { Begin = new() { Label = new() { Id = new() { Name = "a", Version = "v" }, Placement = placement } } });
+        await write.RequestStream.WriteAsync(
+            new() { Begin = new() { Label = new() { Id = new() { Name = "a", Version = "v" }, Placement = placement } } });
 
         for (var step = 0; step < 3; step++)
         {
@@ -84,7 +88,8 @@ public sealed class NodeHostTests : IDisposable
         return new(() => credentials);
     }
 
-    private void WriteCredentials() => _secrets.Node.Files().ToList().ForEach(file => DataFolder.Replace(Path.Combine(_root, file.Name), file.Text));
+    private void WriteCredentials() =>
+        _secrets.Node.Files().ToList().ForEach(file => DataFolder.Replace(Path.Combine(_root, file.Name), file.Text));
 
     private async Task<WebApplication> StartAsync()
     {

@@ -49,7 +49,8 @@ public sealed class HealingTests
     {
         var clip = await Clips.VideoAsync(seconds: 16);
         const string layout = "layout: {rebalance: Automatic}";
-        await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));
+        await using var cluster =
+            await LocalCluster.StartAsync(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));
         var version = (await cluster.WaitForAsync("title")).Version;
 
         cluster.Apply(Manifests.Cluster(layout, storage: 3) + Manifests.Object("title", clip));
@@ -57,7 +58,9 @@ public sealed class HealingTests
         Assert.Single(cluster.Packs("storage-2"));
 
         cluster.Apply(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip, "layout: {stripeFactor: 3}"));
-        await Wait.ForAsync(cluster.DescribeAsync, view => ((string?)view["drainHeld"])?.Contains("needs 3 storage nodes", StringComparison.Ordinal) == true);
+        await Wait.ForAsync(
+            cluster.DescribeAsync,
+            view => ((string?)view["drainHeld"])?.Contains("needs 3 storage nodes", StringComparison.Ordinal) == true);
         Assert.Single(cluster.Packs("storage-2"));
 
         cluster.Apply(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));

@@ -13,7 +13,8 @@ public sealed class RestartTests
         var (gone, changed) = (Path.Combine(cluster.Folder, "gone.mp4"), Path.Combine(cluster.Folder, "changed.mp4"));
         File.Copy(clip, gone);
         File.Copy(clip, changed);
-        var before = await Task.WhenAll(cluster.WaitForAsync("gone"), cluster.WaitForAsync("changed"), cluster.WaitForAsync("left-out"));
+        var before =
+            await Task.WhenAll(cluster.WaitForAsync("gone"), cluster.WaitForAsync("changed"), cluster.WaitForAsync("left-out"));
         var pids = (await cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
 
         await cluster.StopAsync("KILL");

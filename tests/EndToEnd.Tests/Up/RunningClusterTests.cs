@@ -36,7 +36,9 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
         Assert.Equal([1, 2, 4], status.SafeSpeeds!.Take(3));
         Assert.Equal(48, status.Duration!.Value.Value.TotalSeconds, tolerance: 0.1);
         Assert.Equal(4, status.Placement!.Nodes.Count);
-        Assert.All(status.Placement.Nodes, node => Assert.InRange(_cluster.Packs(node, "my-talk").Single().Length / (double)status.Bytes!, 0.45, 0.55));
+        Assert.All(
+            status.Placement.Nodes,
+            node => Assert.InRange(_cluster.Packs(node, "my-talk").Single().Length / (double)status.Bytes!, 0.45, 0.55));
     }
 
     [Fact]
@@ -78,7 +80,8 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
         var part = shared.Write("part", Manifests.Object("part", clip));
         await _cluster.WaitForAsync("twice");
         File.Delete(part);
-        await _cluster.WaitForAsync("part", status => status.Message?.Contains("a part of twice", StringComparison.Ordinal) == true);
+        await _cluster.WaitForAsync(
+            "part", status => status.Message?.Contains("a part of twice", StringComparison.Ordinal) == true);
 
         var frames = await Frames.VideoAsync(clip);
         Assert.Equal([.. frames, .. frames], await Frames.VideoAsync(_cluster.PlayUrl("twice")));
@@ -94,8 +97,12 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
     {
         var (clip, port) = (await Clips.VideoAsync(seconds: 4), $"--port={_cluster.Port}");
 
-        Assert.Contains(_cluster.PlayUrl("added"), (await Programs.RondoAsync("add", clip, "--name", "added", port)).Checked(), StringComparison.Ordinal);
-        Assert.Contains("--replace", (await Programs.RondoAsync("add", clip, "--name", "added", port)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            _cluster.PlayUrl("added"),
+            (await Programs.RondoAsync("add", clip, "--name", "added", port)).Checked(),
+            StringComparison.Ordinal);
+        Assert.Contains(
+            "--replace", (await Programs.RondoAsync("add", clip, "--name", "added", port)).Error, StringComparison.Ordinal);
         Assert.Matches(@"(?s)storage-3 +Ready.*\nadded +Ready +0:00:04", (await Programs.RondoAsync("status", port)).Checked());
         (await Programs.RondoAsync("remove", "added", port)).Checked();
         Assert.Equal(0, shared.PackCount("added"));
@@ -110,7 +117,8 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
         foreach (var node in nodes)
         {
             var seen = JsonNode.Parse(await _cluster.Http.GetStringAsync(new Uri($"http://{node["adminAddress"]}/api/cluster")))!;
-            Assert.Equal(nodes.Select(other => (string?)other["name"]), seen["nodes"]!.AsArray().Select(other => (string?)other!["name"]));
+            Assert.Equal(
+                nodes.Select(other => (string?)other["name"]), seen["nodes"]!.AsArray().Select(other => (string?)other!["name"]));
             Assert.True(metrics.Sum("process_working_set_bytes", ("node", (string)node["name"]!)) > 0);
         }
 
