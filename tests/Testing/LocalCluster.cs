@@ -138,8 +138,8 @@ internal sealed class LocalCluster : IAsyncDisposable
     {
         try
         {
-            return [.. new DirectoryInfo(
-                Path.Combine(Data, node, "storage", "packs", name)).EnumerateFiles("*", SearchOption.AllDirectories)];
+            var folder = new DirectoryInfo(Path.Combine(Data, node, "storage", "packs", name));
+            return [.. folder.EnumerateFiles("*", SearchOption.AllDirectories)];
         }
         catch (DirectoryNotFoundException)
         {

@@ -17,10 +17,8 @@ internal static class StatusWriter
     private const int QuietRetries = 3;
 
     /// <summary>Until the driver knows better, the stored status stands.</summary>
-    public static MediaObjectStatus Unknown(MediaObject resource) => resource.Status ?? new()
-    {
-        Message = "Waiting for the cluster's nodes.",
-    };
+    public static MediaObjectStatus Unknown(MediaObject resource) =>
+        resource.Status ?? new() { Message = "Waiting for the cluster's nodes." };
 
     public static MediaObjectStatus Write(ObjectPass pass, Findings found)
     {

@@ -18,6 +18,5 @@ internal static class VersionIds
     public static bool IsNewer(string id, string? than) => string.CompareOrdinal(id, than) > 0;
 
     private static long Seconds(string id) =>
-        id.Take(TimeLength).Aggregate(
-            0L, (sum, digit) => (sum << 5) + Math.Max(0, Alphabet.IndexOf(digit, StringComparison.Ordinal)));
+        id.Take(TimeLength).Aggregate(0L, (sum, digit) => (sum << 5) + Math.Max(0, Alphabet.AsSpan().IndexOf(digit)));
 }

@@ -69,8 +69,8 @@ internal static class Placer
             return site => site.Zone;
         }
 
-        return sites.DistinctBy(site => site.Host).Count() > 1 ? site =>
-            site.Host == "" ? site.Name : site.Host : site => site.Name;
+        var severalHosts = sites.DistinctBy(site => site.Host).Count() > 1;
+        return site => severalHosts && site.Host != "" ? site.Host : site.Name;
     }
 
     private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);

@@ -23,8 +23,8 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public FakeHost(int storage = 4)
     {
-        Nodes = [.. Enumerable.Range(0, storage).Select(n =>
-            new FakeNode($"storage-{n}", Role.Storage)), Front, new("manager-0", Role.Manager)];
+        var disks = Enumerable.Range(0, storage).Select(n => new FakeNode($"storage-{n}", Role.Storage));
+        Nodes = [.. disks, Front, new("manager-0", Role.Manager)];
         Restart();
     }
 

@@ -9,6 +9,9 @@ public sealed class PlacerTests
 {
     private const string Seed = "0000000000001";
 
+    private static readonly Gen<(int Nodes, int Stagger, int Dead)> Failures =
+        Gen.Select(Gen.Int[2, 12], Gen.Int[0, 12], Gen.Int[0, 11]);
+
     private static readonly Gen<(StorageSite[] Sites, LayoutChoice Layout, int Ordinal)> Cases =
         from nodes in Gen.Int[1, 9]
         from zones in Gen.Int[1, nodes]
@@ -47,8 +50,7 @@ public sealed class PlacerTests
         threads: 1);
 
     [Fact]
-    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Gen.Select(
-        Gen.Int[2, 12], Gen.Int[0, 12], Gen.Int[0, 11]).Sample(
+    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Failures.Sample(
         (nodes, stagger, dead) =>
         {
             var placement = Placer.Place(Sites(nodes, nodes), new(nodes, stagger, 1, 2), 0);

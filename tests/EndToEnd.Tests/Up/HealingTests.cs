@@ -5,7 +5,7 @@ namespace Rondo.EndToEnd.Tests.Up;
 public sealed class HealingTests
 {
     [Fact]
-    public async Task A_wiped_volume_is_rebuilt_or_ingested_again_and_a_deletion_waits_for_its_node()
+    public async Task A_node_that_dies_in_mid_ingest_and_returns_without_its_packs_leaves_every_object_whole_or_absent()
     {
         var clip = await Clips.VideoAsync(seconds: 8);
         var kept = Manifests.Cluster("cache: {policy: None}", storage: 2)
@@ -14,7 +14,11 @@ public sealed class HealingTests
         var (mirrored, single) = (await cluster.WaitForAsync("mirrored"), await cluster.WaitForAsync("single"));
         await cluster.WaitForAsync("doomed");
 
-        // The node comes back with one pack of its three, and that of an object that was deleted meanwhile.
+        kept += Manifests.Object("late", clip);
+        cluster.Apply(kept + Manifests.Object("doomed", clip));
+        await Wait.UntilAsync(() => cluster.Output.Contains("late: Ingesting", StringComparison.Ordinal));
+
+        // The node comes back with nothing but the pack of an object that was deleted meanwhile.
         await cluster.FreezeAsync("storage-1");
         cluster.Packs("storage-1", "mirrored").Concat(cluster.Packs("storage-1", "single")).ToList().ForEach(pack => pack.Delete());
         cluster.Apply(kept);
@@ -25,7 +29,8 @@ public sealed class HealingTests
         await cluster.WaitForAsync("single", status => status.Phase == ObjectPhase.Ready && status.Version != single.Version);
         await Wait.UntilAsync(() => cluster.Output.Contains("mirrored: Every copy is in place", StringComparison.Ordinal));
         await Wait.ForAsync(() => cluster.StatusAsync("doomed"), status => status is null);
-        await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 2 && cluster.Packs("storage-1").Count == 2);
+        await cluster.WaitForAsync("late");
+        await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 3 && cluster.Packs("storage-1").Count == 3);
         Assert.Contains("single: Data is lost", cluster.Output, StringComparison.Ordinal);
         Assert.Equal(mirrored.Version, (await cluster.WaitForAsync("mirrored")).Version);
 
