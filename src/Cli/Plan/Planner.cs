@@ -84,7 +84,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             ?? Assume(
                 DefaultBitrate,
                 $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
-        _titles.Add(new(placement, rate, wish.ChunkDuration));
+        _titles.Add(new(placement, rate, wish.ChunkDuration, spec.PromisedOnTime));
         return new(
             declared.Name(),
             new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies),

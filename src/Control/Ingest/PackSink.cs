@@ -1,5 +1,6 @@
 using Google.Protobuf;
 using Grpc.Core;
+using Rondo.Control.Nodes;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
@@ -14,6 +15,9 @@ namespace Rondo.Control.Ingest;
 internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChunkSink, IDisposable
 {
     private const int SliceBytes = 64 << 10;
+    private const int ConnectAttempts = 3;
+
+    private static readonly TimeSpan ConnectPatience = TimeSpan.FromSeconds(10);
 
     /// <summary>A node that takes nothing for this long is taken to hang.</summary>
     private static readonly TimeSpan WritePatience = TimeSpan.FromMinutes(2);
@@ -28,6 +32,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     {
         Dispose();
         _reportedProgress = 0;
+        await Task.WhenAll(order.Addresses.Select(address => ConnectAsync(address, cancel)));
         var label =
             new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
         var shares = order.Placement.BytesByNode([(StrandKind.Video, expectedBytes)]);
@@ -123,12 +128,25 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         string node, AsyncClientStreamingCall<WriteRequest, Empty> call, Exception error)
     {
         await Task.WhenAny(call.ResponseAsync, Task.Delay(TimeSpan.FromSeconds(1)));
-        var status = ((call.ResponseAsync.Exception?.InnerException ?? error) as RpcException)?.Status;
-        return status?.StatusCode == StatusCode.ResourceExhausted
-            ? new("NoSpace", $"{node} has no space for the object: {status.Value.Detail}", transient: true)
-            : new(
-                IngestFailure.StorageUnavailable,
-                $"{node} did not take the data: {status?.Detail ?? error.Message}",
-                transient: true);
+        var cause = call.ResponseAsync.Exception?.InnerException ?? error;
+        return cause is RpcException { StatusCode: StatusCode.ResourceExhausted }
+            ? new("NoSpace", $"{node} has no space for the object: {cause.Cause()}", transient: true)
+            : new(IngestFailure.StorageUnavailable, $"{node} did not take the data: {cause.Cause()}", transient: true);
+    }
+
+    /// <summary>A first connection can time out on a busy machine, which is no reason to throw a download away.</summary>
+    private async Task ConnectAsync(string address, CancellationToken cancel)
+    {
+        for (var attempt = 0; attempt < ConnectAttempts; attempt++)
+        {
+            using var call = new Node.NodeClient(channels.To(address)).DescribeAsync(new(), cancellationToken: cancel);
+            await Task.WhenAny(call.ResponseAsync, Task.Delay(ConnectPatience, cancel));
+            if (call.ResponseAsync.IsCompletedSuccessfully)
+            {
+                return;
+            }
+
+            await Task.Delay(TimeSpan.FromSeconds(1), cancel);
+        }
     }
 }

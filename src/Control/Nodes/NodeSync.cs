@@ -136,7 +136,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
     {
         if (node.Answers)
         {
-            log.NodeAway(node.Name, Describe(error));
+            log.NodeAway(node.Name, error.Cause());
             if (node.Role == Role.Storage)
             {
                 cluster.ReviewAll();
@@ -159,7 +159,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         }
         catch (RpcException error) when (error.StatusCode is not (StatusCode.Unavailable or StatusCode.Cancelled))
         {
-            log.OrderRefused(node.Name, name, Describe(error));
+            log.OrderRefused(node.Name, name, error.Cause());
             return null;
         }
     }
@@ -177,6 +177,4 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         taken.ForEach(order => orders.Remove(order));
         return taken;
     }
-
-    private static string Describe(Exception error) => error is RpcException rpc ? rpc.Status.Detail : error.Message;
 }
