@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Rondo.Api;
+using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -24,6 +25,7 @@ internal static class AdminSite
             endpoints.MapGet("/api/objects", ListAsync);
             endpoints.MapGet("/api/objects/{name}", ObjectAsync);
             endpoints.MapGet("/api/cluster", ClusterAsync);
+            endpoints.MapWebConsole();
             more(endpoints);
         });
 

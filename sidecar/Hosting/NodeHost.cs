@@ -5,6 +5,7 @@ using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Admin;
+using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Hosting;
 
@@ -36,6 +37,7 @@ internal static class NodeHost
             .AddSingleton(services => new MapStore(options.DataDirectory, maps, services.GetRequiredService<ILogger<MapStore>>()))
             .AddSingleton<NodeService>()
             .AddSingleton<IAdminSource, NodeAdminSource>()
+            .AddWebConsole(_ => new NodeConsoleHost(options, maps))
             .AddGrpc(grpc => grpc.MaxReceiveMessageSize = ChunkTransfer.LargestChunkBytes);
         role.AddServices(builder.Services, options);
 

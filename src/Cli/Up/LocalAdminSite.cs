@@ -6,7 +6,9 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Rondo.Api.Manifests;
+using Rondo.Cli.Up.WebConsole;
 using Rondo.Sidecar.Admin;
+using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Cli.Up;
 
@@ -26,6 +28,8 @@ internal static class LocalAdminSite
             .AddRoutingCore()
             .AddSingleton<IHostLifetime, CommandLifetime>()
             .AddSingleton(TimeProvider.System)
+            .AddWebConsole(_ => new LocalConsoleHost(control, settings))
+            .AddSingleton<ConsoleCrowds>()
             .AddSingleton<IAdminSource>(_ => new LocalAdminSource(control, settings));
 
         var app = builder.Build();
@@ -33,6 +37,7 @@ internal static class LocalAdminSite
         {
             endpoints.MapPost("/api/objects", context => AddAsync(context, control));
             endpoints.MapDelete("/api/objects/{name}", context => RemoveAsync(context, control));
+            endpoints.MapCrowd();
         });
         return app;
     }

@@ -71,6 +71,9 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public MediaCluster Cluster => _workspace.Cluster;
 
+    public IDictionary<string, byte[]>? SigningKeys =>
+        Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null;
+
     public async Task RunAsync(CancellationToken cancel)
     {
         var tendAt = DateTimeOffset.MinValue;
@@ -146,9 +149,7 @@ internal sealed class LocalControl : IAsyncDisposable
         Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
-            SigningKeys = Cluster.Spec.Playback.Signing is { } signing
-                ? _workspace.Secrets.GetValueOrDefault(signing.SecretName)
-                : null,
+            SigningKeys = SigningKeys,
         });
         _announcer.ClusterSeen(seen);
     }

@@ -1,0 +1,17 @@
+using Rondo.Api.Objects;
+
+// Not Console, which would hide System.Console from the rest of the sidecar.
+namespace Rondo.Sidecar.WebConsole;
+
+/// <summary>What the console needs beyond the admin API, from a node or from <c>rondo up</c>.</summary>
+internal interface IConsoleHost
+{
+    /// <summary>The viewer port; null on a node that has none.</summary>
+    Uri? Viewer { get; }
+
+    /// <summary>Null when the cluster asks for no signature.</summary>
+    IEnumerable<(string Name, ReadOnlyMemory<byte> Key)>? SigningKeys { get; }
+
+    /// <summary>Every object, in any order. Each open console asks once a second, so this must cost little.</summary>
+    IEnumerable<(string Name, ObjectPhase Phase)> Phases();
+}

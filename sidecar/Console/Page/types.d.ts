@@ -1,0 +1,147 @@
+// What the admin port answers, as far as the console reads it.
+
+type Phase = 'Pending' | 'Ingesting' | 'Ready' | 'Degraded' | 'Failed';
+type StrandKind = 'Video' | 'Audio' | 'Text';
+
+interface Cluster {
+  name: string;
+  nodes: ClusterNode[];
+  spec: { network: { topology: 'Tree' | 'Mesh'; rows?: number; columns?: number } };
+  /** Only rondo up knows it. */
+  viewerUrl?: string;
+  drainHeld?: string;
+}
+
+interface ClusterNode {
+  name: string;
+  role: 'Storage' | 'Interface' | 'Manager';
+  ready: boolean;
+  draining: boolean;
+  slow: boolean;
+  host?: string;
+  row?: number;
+  column?: number;
+  report?: { storage?: StorageReport; interface?: InterfaceReport; manager?: ManagerReport };
+}
+
+interface StorageReport {
+  bandwidth: number;
+  reserved: number;
+  used: number;
+  slowdown: number;
+  storedBytes: number;
+  reservedAhead: number[];
+}
+
+interface InterfaceReport {
+  streams: number;
+  reserved: number;
+  recentReads: ChunkRead[];
+}
+
+interface ChunkRead {
+  object: string;
+  strand: number;
+  index: number;
+  node: string;
+  ageMs: number;
+}
+
+interface ManagerReport {
+  active: boolean;
+  admitted: number;
+  refusedByResource: Record<string, number>;
+  links: LinkLoad[];
+  feeds: { object: string; home: string; viewers: number; positionSeconds: number; speed: number; cached: boolean }[];
+  recentRefusals: { object: string; resource: string; where: string; ageMs: number }[];
+}
+
+interface LinkLoad {
+  from: string;
+  to: string;
+  reserved: number;
+}
+
+interface MediaObject {
+  metadata: { name: string };
+  status: {
+    phase: Phase;
+    message?: string;
+    progress?: number;
+    duration?: string;
+    bytes?: number;
+    placement?: { nodes: string[]; stripeFactor: number; stagger: number; copies: number };
+    safeSpeeds?: number[];
+    strands?: Strand[];
+    failure?: { reason: string; message: string; attempts: number; retrying: boolean };
+    conditions: { type: string; status: string }[];
+  };
+}
+
+interface Strand {
+  kind: StrandKind;
+  codec?: string;
+  language?: string;
+  width?: number;
+  height?: number;
+  channels?: number;
+  chunks: number;
+  bytes: number;
+  transcodeReason?: string;
+}
+
+interface LibraryPage {
+  phases: Partial<Record<Phase, number>>;
+  matches: number;
+  items: MediaObject[];
+}
+
+interface ChunkWindow {
+  kind: StrandKind;
+  chunks: number;
+  from: number;
+  holders: string[][];
+}
+
+interface CrowdSummary {
+  running: boolean;
+  viewers: number;
+  admitted: number;
+  refused: number;
+  stalled: number;
+  failed: number;
+  firstFailure?: string;
+}
+
+interface PreparedStream {
+  hls: string;
+  close: string;
+  startSeconds: number;
+  speed: number;
+}
+
+// What views are made of.
+
+interface Markup {
+  tag: string;
+  props: Props;
+  children: Child[];
+}
+
+type Props = Record<string, string | number | boolean | undefined | ((event: Event) => unknown)>;
+type Child = Markup | HTMLElement | string | number | false | undefined;
+
+interface View {
+  title: string;
+  /** Fetches what the view shows besides the cluster. Called once a second. */
+  refresh?(cluster: Cluster): Promise<unknown>;
+  draw(cluster: Cluster): Child[];
+  close?(): void;
+}
+
+/** How a view asks for the page to change between two refreshes. */
+interface Page {
+  redraw(): void;
+  /** Refreshes now, then redraws. */
+  reload(): void;
+}

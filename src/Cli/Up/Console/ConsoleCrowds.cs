@@ -1,0 +1,74 @@
+using Rondo.Cli.Load;
+
+namespace Rondo.Cli.Up.WebConsole;
+
+/// <summary>How the viewers that were added from the console fare, all together.</summary>
+internal sealed record CrowdSummary(bool Running, int Viewers, int Admitted, int Refused, int Stalled, int Failed, string? FirstFailure);
+
+/// <summary>The crowds that were started from the console, bounded in size and in time.</summary>
+internal sealed class ConsoleCrowds : IDisposable
+{
+    public const int MostViewers = 500;
+
+    private const double ArrivalsPerSecond = 10;
+
+    private static readonly TimeSpan LongestRun = TimeSpan.FromMinutes(10);
+
+    private readonly List<Run> _runs = [];
+
+    public CrowdSummary Summary()
+    {
+        lock (_runs)
+        {
+            var reports = _runs.ConvertAll(run => run.Crowd.Report());
+            return new(
+                _runs.Exists(run => !run.Ended.IsCompleted),
+                reports.Sum(report => report.Viewers),
+                reports.Sum(report => report.Admitted),
+                reports.Sum(report => report.Refused),
+                reports.Sum(report => report.Stalled),
+                reports.Sum(report => report.Failed),
+                reports.Select(report => report.FirstFailure).FirstOrDefault(failure => failure is not null));
+        }
+    }
+
+    /// <summary>False when that would make more than <see cref="MostViewers"/>. Crowds that have ended are forgotten.</summary>
+    public bool TryAdd(IReadOnlyList<Uri> urls, int viewers)
+    {
+        lock (_runs)
+        {
+            if (_runs.Where(run => !run.Ended.IsCompleted).Sum(run => run.Viewers) + viewers > MostViewers)
+            {
+                return false;
+            }
+
+            foreach (var ended in _runs.FindAll(run => run.Ended.IsCompleted))
+            {
+                ended.Stop.Dispose();
+                _runs.Remove(ended);
+            }
+
+            var stop = new CancellationTokenSource();
+            var crowd = new Crowd(new(urls, viewers)
+            {
+                Ramp = TimeSpan.FromSeconds(viewers / ArrivalsPerSecond),
+                Duration = LongestRun,
+                Retry = Retry.Politely,
+            });
+            _runs.Add(new(crowd, viewers, stop, Task.Run(() => crowd.RunAsync(stop.Token))));
+            return true;
+        }
+    }
+
+    public Task StopAsync()
+    {
+        lock (_runs)
+        {
+            return Task.WhenAll(_runs.SelectMany(run => new[] { run.Stop.CancelAsync(), run.Ended }).ToArray());
+        }
+    }
+
+    public void Dispose() => _ = StopAsync();
+
+    private sealed record Run(Crowd Crowd, int Viewers, CancellationTokenSource Stop, Task Ended);
+}

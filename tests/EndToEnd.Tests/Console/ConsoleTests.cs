@@ -1,0 +1,147 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Microsoft.Playwright;
+using Rondo.Core.Layout;
+using Rondo.Core.Titles;
+using Rondo.Sidecar.WebConsole;
+
+namespace Rondo.EndToEnd.Tests.WebConsole;
+
+public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleCluster>, IAsyncDisposable
+{
+    private IPage _page = null!;
+
+    private LocalCluster Cluster => shared.Cluster;
+
+    [Fact]
+    public async Task The_library_is_searched_by_keyboard_and_shows_a_failure_as_text()
+    {
+        _page = await shared.OpenAsync("library");
+        await _page.SetViewportSizeAsync(360, 700);
+        await Role(AriaRole.Link, "film").WaitForAsync();
+        await Role(AriaRole.Searchbox, "Search by name").PressSequentiallyAsync("lo");
+        await Role(AriaRole.Link, "film").WaitForAsync(new() { State = WaitForSelectorState.Detached });
+        await _page.Keyboard.TypeAsync("st");
+
+        Assert.Equal("lost", await Role(AriaRole.Searchbox, "Search by name").InputValueAsync());
+        Assert.Contains(ConsoleCluster.Markup, await _page.Locator("tbody").InnerTextAsync(), StringComparison.Ordinal);
+        Assert.Equal(0, await _page.Locator("#injected").CountAsync());
+        Assert.InRange(await _page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, 360);
+
+        await Role(AriaRole.Link, "lost").PressAsync("Enter");
+        await _page.GetByText("Not ready to play").WaitForAsync();
+    }
+
+    [Fact]
+    public async Task An_interface_node_plays_signed_streams_both_ways_and_lights_the_chunks()
+    {
+        _page = await shared.OpenAsync("library/film", await shared.SiteOfAsync("interface-0"));
+        await Role(AriaRole.Button, "Play").ClickAsync();
+        await Task.WhenAll(_page.Locator(".chunks .lit").First.WaitForAsync(), PlaysAsync(position => position >= 1));
+
+        // The place in the object runs ahead of the time that the stream has played.
+        var fast = (await Cluster.StatusAsync("film"))!.SafeSpeeds!.First(speed => speed >= 8);
+        await Role(AriaRole.Button, $"{fast}×").ClickAsync();
+        var reached = await PlaysAsync(position => position >= 20);
+        Assert.InRange(await _page.EvaluateAsync<double>("document.querySelector('video').currentTime"), 0, 15);
+
+        await Role(AriaRole.Button, $"−{fast}×").ClickAsync();
+        await PlaysAsync(position => position > 0 && position < reached - 4);
+    }
+
+    [Fact]
+    public async Task A_crowd_fills_the_disks_and_the_player_waits_until_it_has_gone()
+    {
+        _page = await shared.OpenAsync("");
+        await Role(AriaRole.Button, "Add 50 viewers").ClickAsync();
+        await Role(AriaRole.Region, "Refusals by cause").GetByText("Disk time").WaitForAsync();
+        await Role(AriaRole.Group, "storage-0").GetByText(new Regex(@"[1-9]\d+% reserved")).WaitForAsync();
+
+        await Role(AriaRole.Link, "Links").ClickAsync();
+        await _page.GetByLabel(new Regex(@"interface-0 receives: [1-9]\d%")).WaitForAsync();
+        await Role(AriaRole.Link, "Streams").ClickAsync();
+        await Role(AriaRole.Region, "Reservations").GetByText("film").First.ClickAsync();
+        await Role(AriaRole.Button, "Play").ClickAsync();
+        await _page.GetByText(new Regex("The disk of storage-. is fully reserved")).WaitForAsync();
+
+        var other = await shared.OpenAsync("");
+        await other.GetByRole(AriaRole.Button, new() { Name = "Stop" }).ClickAsync();
+        await other.GetByText("50 viewers, gone").WaitForAsync();
+        await other.CloseAsync();
+        await PlaysAsync(position => position >= 1);
+    }
+
+    [Fact]
+    public async Task A_storage_node_says_why_it_has_no_player_and_no_crowd()
+    {
+        _page = await shared.OpenAsync("", await shared.SiteOfAsync("storage-0"));
+        await Role(AriaRole.Region, "Crowd").GetByText("Only the console of").WaitForAsync();
+        await Role(AriaRole.Link, "film").ClickAsync();
+        await Role(AriaRole.Button, "Play").ClickAsync();
+        await _page.GetByText("Only an interface node can play").WaitForAsync();
+
+        await _page.Context.SetOfflineAsync(true);
+        await _page.GetByRole(AriaRole.Alert).GetByText("does not answer").WaitForAsync();
+        await _page.Context.SetOfflineAsync(false);
+        await _page.GetByText("4 nodes ready").WaitForAsync();
+    }
+
+    [Fact]
+    public async Task Pages_of_the_library_and_windows_of_chunks_hold_what_was_asked_for()
+    {
+        var page = await GetAsync("api/console/library?offset=1&limit=1");
+        Assert.Equal((2, "lost"), ((int)page["matches"]!, (string?)Assert.Single(page["items"]!.AsArray())!["metadata"]!["name"]));
+        Assert.Equal(1, (int)(await GetAsync("api/console/library?phase=Failed"))["matches"]!);
+
+        var stored = (await Cluster.StatusAsync("film"))!.Placement!;
+        var placement = new Placement(stored.Nodes, 2, 1, 1, [], stored.Rotation);
+        var window = await GetAsync("api/console/objects/film/chunks?kind=Video&from=85&count=32");
+        Assert.Equal(
+            Enumerable.Range(85, 5).Select(chunk => placement.NodesOf(StrandKind.Video, chunk)[0]),
+            window["holders"]!.AsArray().Select(holders => (string)holders![0]!));
+    }
+
+    [Theory]
+    [InlineData("GET", "api/console/library?limit=101", null, HttpStatusCode.BadRequest)]
+    [InlineData("GET", "api/console/objects/film/chunks?kind=Video&from=-1", null, HttpStatusCode.BadRequest)]
+    [InlineData("GET", "api/console/objects/lost/chunks?kind=Video", null, HttpStatusCode.NotFound)]
+    [InlineData("GET", "play/film/master.m3u8", null, HttpStatusCode.Forbidden)]
+    [InlineData("POST", "api/console/crowd?viewers=501", null, HttpStatusCode.BadRequest)]
+    [InlineData("POST", "api/console/crowd?viewers=1", "http://example.org", HttpStatusCode.Forbidden)]
+    [InlineData("POST", "api/console/objects/film/pass", "http://example.org", HttpStatusCode.Forbidden)]
+    public async Task Requests_out_of_bounds_or_from_other_sites_are_refused(string method, string path, string? origin, HttpStatusCode status)
+    {
+        using var request = new HttpRequestMessage(new(method), new Uri(Cluster.Admin, path));
+        request.Headers.Add("Origin", origin ?? Cluster.Admin.GetLeftPart(UriPartial.Authority));
+        using var response = await Cluster.Http.SendAsync(request);
+        Assert.Equal(status, response.StatusCode);
+    }
+
+    [Theory]
+    [InlineData("127.0.0.1", true)]
+    [InlineData("::1", true)]
+    [InlineData("::ffff:127.0.0.1", true)]
+    [InlineData("127.0.0.6", false)]
+    [InlineData("::ffff:10.0.0.1", false)]
+    public void Only_the_own_machine_gets_signatures(string peer, bool signs) => Assert.Equal(signs, PlaybackPasses.IsLocal(IPAddress.Parse(peer)));
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_page?.CloseAsync() ?? Task.CompletedTask);
+        (await Cluster.Http.DeleteAsync(new Uri(Cluster.Admin, "api/console/crowd"))).Dispose();
+        var faults = shared.Faults.ToArray();
+        shared.Faults.Clear();
+        Assert.Empty(faults);
+    }
+
+    private ILocator Role(AriaRole role, string name) => _page.GetByRole(role, new() { Name = name, Exact = true });
+
+    private async Task<JsonNode> GetAsync(string path) => JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, path)))!;
+
+    /// <summary>Waits until pictures are being decoded at a good place in the object, and answers with that place.</summary>
+    private Task<int> PlaysAsync(Func<int, bool> good) => Wait.ForAsync(
+        () => _page.EvaluateAsync<int>(
+            "document.querySelector('video').getVideoPlaybackQuality().totalVideoFrames > 0 ? +document.querySelector('[aria-label=Position]').value : -1"),
+        good);
+}
