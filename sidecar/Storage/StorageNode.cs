@@ -15,6 +15,7 @@ internal sealed class StorageNode(
     PackFolder folder,
     DiskEngine disk,
     DiskRating rating,
+    IHostApplicationLifetime lifetime,
     TimeProvider time,
     IMetricFactory metrics,
     ILogger<StorageNode> log) : BackgroundService, INodeRole
@@ -28,9 +29,10 @@ internal sealed class StorageNode(
     private readonly Channel<bool> _wakes =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private volatile bool _rated;
+    private volatile bool _listening;
     private string? _lastFailure;
 
-    public bool Ready => _rated;
+    public bool Ready => _rated && _listening && disk.Decide((controller, now) => now >= controller.RecoveredAt);
 
     public void Describe(NodeReport report)
     {
@@ -38,8 +40,8 @@ internal sealed class StorageNode(
             disk.Decide((controller, now) => (controller.Status(now), controller.ReservedAhead(now, SecondsAhead)));
         report.Storage = new()
         {
-            Bandwidth = Ready ? (long)disk.Settings.Disk.Bandwidth : 0,
-            Iops = Ready ? (long)Math.Ceiling(disk.Settings.Disk.Iops) : 0,
+            Bandwidth = _rated ? (long)disk.Settings.Disk.Bandwidth : 0,
+            Iops = _rated ? (long)Math.Ceiling(disk.Settings.Disk.Iops) : 0,
             Reserved = status.Reserved,
             Used = status.Used,
             Slowdown = status.Slowdown,
@@ -53,6 +55,16 @@ internal sealed class StorageNode(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         maps.Changed += Wake;
+        lifetime.ApplicationStarted.Register(() =>
+        {
+            // A node without packs cannot have had streams.
+            if (folder.StoredBytes > 0)
+            {
+                disk.Decide((controller, now) => controller.Recover(now));
+            }
+
+            _listening = true;
+        });
         Wake();
         return base.StartAsync(cancellationToken);
     }

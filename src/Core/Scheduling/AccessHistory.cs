@@ -1,47 +1,65 @@
 using Rondo.Core.Admission.Disks.Policies;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Scheduling.Orders;
 
 namespace Rondo.Core.Scheduling;
 
-/// <summary>How the time that recent rounds took compares with their rated cost. Predictive streams are admitted on it.</summary>
+/// <summary>
+/// How the time that recent reads took compares with their rated cost. Predictive streams are admitted on it.
+/// A disk with time to spare reads each chunk as it comes, which says nothing of what it could do when full. So reads are
+/// pooled into full rounds, and a rotating disk is credited with what its scheduler would have saved on those.
+/// </summary>
 internal sealed class AccessHistory
 {
+    /// <summary>Bounds the reads in a round when they are neighbours, and cost next to nothing.</summary>
+    public const double LeastRatio = 0.2;
+
     private const int Window = 100;
 
     /// <summary>With fewer rounds than this, the rating is the better guess.</summary>
     private const int Fewest = 10;
 
     private readonly Queue<double> _ratios = new();
+    private readonly List<Extent> _pool = [];
+    private long _head;
     private double _taken;
+    private double _expected;
     private double _rated;
-    private double? _estimate;
 
     /// <summary>Seconds that a rated second of reads is expected to take, erring on the slow side.</summary>
-    public double Estimate => _estimate ??= _ratios.Count < Fewest ? 1 : Cautious();
+    public double Estimate { get; private set; } = 1;
 
-    /// <param name="round">Shorter rounds are pooled to this length, or single reads would set the deviation.</param>
-    public void Record(double taken, double rated, TimeSpan round)
+    public void Record(DiskRead read, TimeSpan taken, DiskSettings settings)
     {
-        (_taken, _rated) = (_taken + taken, _rated + rated);
-        if (_rated >= round.TotalSeconds)
+        (_taken, _expected, _rated) = (_taken + taken.TotalSeconds, _expected + read.Expected.TotalSeconds, _rated + read.Cost);
+        var rotating = settings.Disk is RotatingDisk;
+        if (rotating)
         {
-            _ratios.Enqueue(_taken / _rated);
-            (_taken, _rated, _estimate) = (0, 0, null);
-            if (_ratios.Count > Window)
-            {
-                _ratios.Dequeue();
-            }
+            _pool.Add(new(read.Address, read.Bytes));
         }
+
+        if (_rated * Math.Clamp(Estimate, LeastRatio, 1) < settings.Round.TotalSeconds)
+        {
+            return;
+        }
+
+        var disk = settings.Disk;
+        var saving = rotating && _expected > 0 ? disk.Tour(_head, settings.Scheduler.Order(disk, _head, _pool)) / _expected : 1;
+        Add(_taken * saving / _rated);
+        (_taken, _expected, _rated, _head) = (0, 0, 0, read.End());
+        _pool.Clear();
     }
 
-    public void Clear()
+    private void Add(double latest)
     {
-        _ratios.Clear();
-        (_taken, _rated, _estimate) = (0, 0, null);
-    }
+        _ratios.Enqueue(latest);
+        if (_ratios.Count > Window)
+        {
+            _ratios.Dequeue();
+        }
 
-    private double Cautious()
-    {
         var mean = _ratios.Average();
-        return mean + (PredictedLoad.Caution * Math.Sqrt(_ratios.Average(ratio => (ratio - mean) * (ratio - mean))));
+        var deviation = Math.Sqrt(_ratios.Average(ratio => (ratio - mean) * (ratio - mean)));
+        Estimate = _ratios.Count < Fewest ? 1 : mean + (PredictedLoad.Caution * deviation);
     }
 }

@@ -1,3 +1,4 @@
+using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling.Models;
 
@@ -12,12 +13,15 @@ internal sealed class DiskController
     /// <summary>How much unused rating a paced disk may catch up on, so that a late timer wastes none.</summary>
     private static readonly TimeSpan PaceBurst = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>Long enough for every home to have renewed its leases, and to have answered what it was told.</summary>
+    private static readonly TimeSpan Recovery = TimeSpan.FromSeconds(2);
+
     private readonly ReadQueue _queue = new();
     private readonly DiskMonitor _monitor = new();
-    private readonly AccessHistory _history = new();
     private readonly List<DiskRead> _round = [];
     private readonly DiskLedger _ledger;
     private readonly RoundPlanner _planner;
+    private AccessHistory _history = new();
     private TimeSpan _plannedAt;
     private TimeSpan _paidUntil;
     private TimeSpan? _idleSince;
@@ -47,15 +51,20 @@ internal sealed class DiskController
     /// <summary>After <see cref="Next"/> gave nothing though reads wait: when to ask again.</summary>
     public TimeSpan? WakeAt { get; private set; }
 
+    /// <summary>Until then only restored reservations are taken.</summary>
+    public TimeSpan RecoveredAt { get; private set; }
+
+    /// <summary>
+    /// To be called when a node that may have had streams starts to answer again. Its ledger is empty until their homes have
+    /// restored them, and a newcomer admitted before that would overbook the disk.
+    /// </summary>
+    public void Recover(TimeSpan now) => RecoveredAt = now + Recovery;
+
     /// <summary>Reservations are kept, and priced anew.</summary>
     public void Configure(DiskSettings settings, TimeSpan now)
     {
         Advance(now);
-        if (settings.Disk != Settings.Disk)
-        {
-            _history.Clear();
-        }
-
+        _history = (settings.Disk, settings.Scheduler) == (Settings.Disk, Settings.Scheduler) ? _history : new();
         _ledger.Configure(settings);
     }
 
@@ -63,7 +72,9 @@ internal sealed class DiskController
     public TimeSpan? Reserve(DiskRequest request, TimeSpan now)
     {
         Advance(now);
-        return _ledger.Reserve(request, now, State(now) with { Observed = _history.Estimate });
+        return now < RecoveredAt && request.Precedence != Precedence.Restored
+            ? RecoveredAt - now
+            : _ledger.Reserve(request, now, State(now));
     }
 
     /// <returns>Whether the reservation is held.</returns>
@@ -141,8 +152,7 @@ internal sealed class DiskController
         if (read.Purpose != ReadPurpose.Background)
         {
             // A declared rating is a limit, however fast the device under it.
-            _history.Record(
-                (Settings.Paced && read.Expected > taken ? read.Expected : taken).TotalSeconds, read.Cost, Settings.Round);
+            _history.Record(read, Settings.Paced && read.Expected > taken ? read.Expected : taken, Settings);
         }
 
         var late = now - read.Needed;
@@ -182,7 +192,7 @@ internal sealed class DiskController
             backlog += _queue.Guaranteed.TakeWhile(read => Slots.Of(read.Deadline!.Value) <= Slots.Of(now)).Sum(read => read.Cost);
         }
 
-        return new(_monitor.Slowdown, backlog);
+        return new(_monitor.Slowdown, backlog, _history.Estimate);
     }
 
     private void Plan(TimeSpan now)

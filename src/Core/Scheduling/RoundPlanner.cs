@@ -22,6 +22,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private readonly QuantumRota _rota = new(queue, ledger);
     private double _room;
     private double _spareRoom;
+    private double _pace;
     private bool _mayOverrun;
     private double _backgroundCredit;
     private TimeSpan _creditedAt;
@@ -32,6 +33,12 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     {
         _chosen.Clear();
         _room = Settings.Round.TotalSeconds / state.Slowdown;
+
+        // Predictive streams were admitted on what full rounds take, so a round holds as many reads as really fit in it.
+        _pace = queue.Predictive.Count > 0 && Settings.Disk is RotatingDisk
+            ? Math.Clamp(state.Observed, AccessHistory.LeastRatio, 1)
+            : 1;
+        _room /= _pace;
 
         // A read cannot be interrupted, so the slack must also cover the longest that might start next.
         var longest =
@@ -102,15 +109,15 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakePredictiveDue(TimeSpan now, long head)
     {
         var room = Math.Min(_room, _spareRoom);
-        if (!(queue.Predictive.Min?.Deadline <= now + Imminent) || (room <= 0 && !_mayOverrun))
+        var soon = now + Max(Imminent, 2 * Settings.Round);
+        if (!(queue.Predictive.Min?.Deadline <= soon) || (room <= 0 && !_mayOverrun))
         {
             return;
         }
 
-        var soon = now + Imminent;
         var due = queue.Predictive.TakeWhile(read => read.Deadline <= soon).Where(read => read.Needed <= soon).Take(MostWeighed);
         List<DiskRead> tour = [.. Settings.Scheduler.Order(Settings.Disk, head, [.. _chosen, .. due])];
-        PredictiveRounds.Delay(tour, _chosen.Sum(read => read.Cost) + room, Settings, head, now);
+        PredictiveRounds.Delay(tour, (_chosen.Sum(read => read.Cost) + room) * _pace, Settings, head, now);
         foreach (var read in tour.Where(read => !read.Planned))
         {
             _spareRoom -= read.Cost;
@@ -200,7 +207,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
             read.Planned = false;
         }
 
-        var end = now + Settings.Round;
+        var end = now + Max(Settings.Round, TimeSpan.FromSeconds(_chosen.Sum(read => read.Cost)));
         bool Pressing(DiskRead read) => read is { Due: true, Booked.Booking.IsGuaranteed: true }
             && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
         var first = Settings.Scheduler.Order(Settings.Disk, head, _chosen.FindAll(Pressing));

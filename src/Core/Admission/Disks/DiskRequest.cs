@@ -13,4 +13,4 @@ internal sealed record DiskRequest(ulong Reservation, DiskDemand Demand, Precede
 /// <summary>How the disk is doing at the moment of a decision.</summary>
 /// <param name="Backlog">Seconds of work that is under way or overdue, and so no longer in any slot.</param>
 /// <param name="Observed">How long a rated second of reads has lately taken, erring on the slow side.</param>
-internal readonly record struct DiskState(double Slowdown, double Backlog, double Observed = 1);
+internal readonly record struct DiskState(double Slowdown, double Backlog, double Observed);

@@ -27,6 +27,17 @@ public sealed class DiskLedgerTests
     }
 
     [Fact]
+    public void A_node_that_is_back_takes_only_restored_streams_at_first()
+    {
+        var disk = new DiskController(Settings);
+        disk.Recover(Seconds(10));
+
+        Assert.Equal(Seconds(1.5), disk.Reserve(new(1, Steady(1)), Seconds(10.5)));
+        Assert.Null(disk.Reserve(new(2, Steady(1), Precedence.Restored), Seconds(10.5)));
+        Assert.Null(disk.Reserve(new(1, Steady(1)), Seconds(12)));
+    }
+
+    [Fact]
     public void A_booking_may_take_the_place_of_another_which_stays_if_it_is_refused()
     {
         var disk = new DiskController(Settings);
