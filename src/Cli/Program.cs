@@ -6,6 +6,7 @@ using Rondo.Cli.Load;
 using Rondo.Cli.Plan;
 using Rondo.Cli.Remote;
 using Rondo.Cli.Sign;
+using Rondo.Cli.Simulate;
 using Rondo.Cli.Up;
 
 Command[] commands =
@@ -19,6 +20,7 @@ Command[] commands =
     IngestCommand.Create(),
     CalibrateCommand.Create(),
     LoadCommand.Create(),
+    SimulateCommand.Create(),
     SignCommand.Create(),
 ];
 

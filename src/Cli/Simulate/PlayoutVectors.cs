@@ -1,0 +1,95 @@
+using Rondo.Cli.Processes;
+using Rondo.Cli.Workspaces;
+using Rondo.Core.Ropes;
+using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Media.Ropes;
+using Rondo.Simulation;
+
+namespace Rondo.Cli.Simulate;
+
+/// <summary>Runs each object's source through ingest, and keeps the chunks' times and sizes but none of their bytes.</summary>
+internal static class PlayoutVectors
+{
+    public static async Task<Scenario> ReadAsync(Workspace workspace, CancellationToken cancel)
+    {
+        if (Tools.MissingFfmpeg() is { } missing)
+        {
+            throw new CommandException(missing);
+        }
+
+        var stored = new Dictionary<string, StoredObject>();
+        var scratch = Directory.CreateTempSubdirectory("rondo-simulate-");
+        try
+        {
+            WriteSecrets(workspace, scratch.CreateSubdirectory("secrets"));
+            foreach (var declared in workspace.Objects.Where(declared => declared.Resource.Spec.Rope is null))
+            {
+                var spec = declared.Resource.Spec;
+                stored[declared.Name()] = new(await IngestAsync(declared, workspace, scratch.FullName, cancel), spec.Layout);
+            }
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
+        }
+
+        var ropes = workspace.Objects.Where(declared => declared.Resource.Spec.Rope is not null).ToDictionary(rope => rope.Name(), rope => rope.Resource.Spec);
+        return new(workspace.Cluster.Spec, [.. stored.Values]) { Ropes = [.. ropes.Keys.Select(Compose)] };
+
+        ComposedObject Compose(string name)
+        {
+            try
+            {
+                var rope = Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part => stored.GetValueOrDefault(part)?.Title);
+                return new(name, rope.ToProgramme());
+            }
+            catch (RopeException error)
+            {
+                throw new CommandException($"{name} cannot play: {error.Message}");
+            }
+        }
+    }
+
+    private static async Task<Title> IngestAsync(DeclaredObject declared, Workspace workspace, string scratch, CancellationToken cancel)
+    {
+        var spec = declared.Resource.Spec;
+        var request = new IngestRequest
+        {
+            Id = new(declared.Name(), "1"),
+            Spec = spec,
+            ChunkDuration = (spec.Layout?.ChunkDuration ?? workspace.Cluster.Spec.Layout.ChunkDuration).Value,
+            ScratchDirectory = scratch,
+            PathRoot = declared.PathRoot(),
+            SecretsRoot = Path.Combine(scratch, "secrets"),
+        };
+        try
+        {
+            return await Ingester.RunAsync(request, new Discard(), cancel);
+        }
+        catch (IngestException error)
+        {
+            throw new CommandException($"{declared.Name()}: {Terminal.Printable(error.Message)}");
+        }
+    }
+
+    /// <summary>Only the user can enter a temporary folder.</summary>
+    private static void WriteSecrets(Workspace workspace, DirectoryInfo root)
+    {
+        foreach (var (name, entries) in workspace.Secrets)
+        {
+            var folder = root.CreateSubdirectory(Path.GetFileName(name));
+            foreach (var (key, value) in entries)
+            {
+                File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(key)), value);
+            }
+        }
+    }
+
+    private sealed class Discard : IChunkSink
+    {
+        public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel) => default;
+
+        public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel) => default;
+    }
+}

@@ -1,0 +1,71 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Caching;
+using Rondo.Protocol;
+
+namespace Rondo.Simulation.Nodes;
+
+/// <summary>All that a manager knows during one term, and its ways to the other parties.</summary>
+internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan NodeRetry = TimeSpan.FromSeconds(5);
+
+    public Term Term => term;
+
+    public FeedDirectory Directory { get; } = new(manager.Cluster.PlanOf(manager.Map.Cluster.Members));
+
+    /// <summary>The members that the directory's routes follow from.</summary>
+    public ClusterRecord RoutedFor { get; set; } = manager.Map.Cluster;
+
+    public PopularTitles Popular { get; } = new();
+
+    /// <summary>Whether every interface node has reported or been found silent.</summary>
+    public bool Informed { get; set; }
+
+    public TimeSpan Now => manager.Time.Now;
+
+    public IReadOnlySet<string> FailedStorage => manager.Failed;
+
+    public ulong NewReservation() => manager.Cluster.NewId();
+
+    public async Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
+    {
+        var answer = await manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
+            node.Reserve(new(request.Reservation, request.Demand, request.Precedence) { Replaces = request.Replaces, FailedNodes = request.Failed }));
+        if (!answer.Came)
+        {
+            manager.NoteHealth(storage, answers: false);
+        }
+
+        return answer.Came ? answer.Value : new(Resource.Node, storage, NodeRetry);
+    }
+
+    /// <summary>The next attempt follows at once, and must find the time free, as it would on one connection.</summary>
+    public void Release(string storage, ulong reservation) => _ = manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
+    {
+        node.Disk.Controller.Release(reservation);
+        return true;
+    });
+
+    public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    {
+        var answer = await manager.Wire.AskAsync(manager, home, Patience, (HomeNode node) =>
+            node.Obeys(term) ? (Obeyed: true, Refusal: node.Seat(feed, opens, seat, precedence)) : default);
+        if (answer is { Came: true, Value.Obeyed: false })
+        {
+            manager.StepDown(this);
+        }
+
+        return answer.Value.Obeyed ? answer.Value.Refusal : new(Resource.Node, home, NodeRetry);
+    }
+
+    public void Unseat(string home, ulong viewer) => manager.Wire.Tell(manager, home, (HomeNode node) =>
+    {
+        if (node.Obeys(term))
+        {
+            node.Seats.Unseat(viewer);
+        }
+    });
+}

@@ -1,0 +1,65 @@
+using Rondo.Core.Titles;
+
+namespace Rondo.Simulation;
+
+/// <summary>Generates playout vectors: scenes of a few chunks each, mostly quiet and now and then near the peak.</summary>
+/// <param name="Bitrate">The picture's mean, in bits a second.</param>
+internal sealed record TitleShape(double Bitrate, TimeSpan Length)
+{
+    private const int Timescale = 90_000;
+    private const double QuietestScene = 0.4;
+    private const int LongestScene = 8;
+
+    /// <summary>How many times the mean the busiest scenes take; 1 for a constant rate.</summary>
+    public double Burst { get; init; } = 1;
+
+    public TimeSpan ChunkDuration { get; init; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>In bits a second, at a constant rate; 0 for a silent title.</summary>
+    public double Sound { get; init; }
+
+    /// <summary>A silent title of blocks as the papers have them, each with its own playing time in seconds.</summary>
+    public static Title OfBlocks(string name, int bytes, IEnumerable<double> plays) =>
+        new(new(name, "1"), TimeSpan.Zero, [StrandOf(0, StrandKind.Video, plays.Select(seconds => (seconds, (double)bytes)))]);
+
+    /// <summary>Multiples of the mean, one a chunk.</summary>
+    public static double[] Levels(int count, double burst, Random random)
+    {
+        // This power of a uniform draw has the mean that brings the levels to 1.
+        var power = ((burst - QuietestScene) / (1 - QuietestScene)) - 1;
+        var levels = new double[count];
+        for (var first = 0; first < count;)
+        {
+            var length = Math.Min(count - first, random.Next(1, LongestScene + 1));
+            Array.Fill(levels, QuietestScene + ((burst - QuietestScene) * Math.Pow(random.NextDouble(), power)), first, length);
+            first += length;
+        }
+
+        var mean = levels.Average();
+        return Array.ConvertAll(levels, level => level / mean);
+    }
+
+    public StoredObject[] Catalogue(int count, int seed)
+    {
+        var random = new Random(seed);
+        return [.. Enumerable.Range(0, count).Select(number => new StoredObject(Generate(new($"title-{number}", "1"), random)))];
+    }
+
+    public Title Generate(ObjectVersion id, Random random)
+    {
+        var (seconds, count) = (ChunkDuration.TotalSeconds, (int)Math.Ceiling(Length / ChunkDuration));
+        var picture = StrandOf(0, StrandKind.Video, Levels(count, Burst, random).Select(level => (seconds, level * Bitrate / 8 * seconds)));
+        return new(id, TimeSpan.Zero, Sound > 0 ? [picture, StrandOf(1, StrandKind.Audio, Enumerable.Repeat((seconds, Sound / 8 * seconds), count))] : [picture]);
+    }
+
+    private static Strand StrandOf(int id, StrandKind kind, IEnumerable<(double Seconds, double Bytes)> parts)
+    {
+        var chunks = new List<Chunk>();
+        foreach (var (seconds, bytes) in parts)
+        {
+            chunks.Add(new(chunks is [.., var last] ? last.Start + last.Duration : 0, (long)(seconds * Timescale), (int)Math.Max(1, bytes), 0));
+        }
+
+        return new() { Id = id, Kind = kind, Timescale = Timescale, Chunks = chunks };
+    }
+}
