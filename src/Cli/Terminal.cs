@@ -43,13 +43,15 @@ internal sealed class Terminal : ILogger
     {
         lock (_lock)
         {
-            if (_progress is null || (percent is null && !_bars.ContainsKey(name)))
+            // A bar at 100 would count as finished, and vanish.
+            var shown = percent is { } done ? Math.Min(Math.Floor(done), 99) : (double?)null;
+            if (_progress is null || shown == _bars.GetValueOrDefault(name)?.Value)
             {
                 return;
             }
 
             var bar = _bars[name] = _bars.GetValueOrDefault(name) ?? _progress.AddTask(Markup.Escape(name));
-            bar.Value = Math.Min(percent ?? 100, 99);
+            bar.Value = shown ?? 100;
             if (percent is null)
             {
                 bar.StopTask();

@@ -11,8 +11,13 @@ internal sealed class Kubectl(string? context, string? ns)
     public ProcessStartInfo Describe(params IEnumerable<string> arguments)
     {
         string?[] scope = [context is null ? null : $"--context={context}", ns is null ? null : $"--namespace={ns}"];
+
+        // Over WebSockets, kubectl exec may drop the end of its input and still succeed.
         return Tools.Has("kubectl")
             ? new("kubectl", scope.OfType<string>().Concat(arguments))
+            {
+                Environment = { ["KUBECTL_REMOTE_COMMAND_WEBSOCKETS"] = "false" },
+            }
             : throw new CommandException("kubectl is not on the PATH. Install it to reach a cluster on Kubernetes.");
     }
 

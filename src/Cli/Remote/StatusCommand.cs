@@ -82,7 +82,8 @@ internal static class StatusCommand
     {
         var report = node["report"];
         var (storage, front, manager) = (report?["storage"], report?["interface"], report?["manager"]);
-        var refused = manager?["refusedByResource"]?.AsObject().Select(cause => $", {cause.Value} refused for {cause.Key}");
+        var refused = manager?["refusedByResource"]?.AsObject().Where(cause => (long?)cause.Value > 0)
+            .Select(cause => $", {cause.Value} refused for {cause.Key}");
         return
         [
             (string?)node["name"],
