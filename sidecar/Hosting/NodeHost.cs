@@ -1,5 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Prometheus;
@@ -55,12 +57,20 @@ internal static class NodeHost
             app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewer(context) : next(context));
         }
 
-        app.MapWhen(context => context.Connection.LocalPort == options.NodePort, node => node.UseRouting().UseEndpoints(endpoints =>
-        {
-            endpoints.MapGrpcService<NodeService>();
-            role.MapGrpc(endpoints);
-        }));
+        app.MapWhen(context => context.Connection.LocalPort == options.NodePort, node =>
+            node.Use(LiftBodyLimit).UseRouting().UseEndpoints(endpoints =>
+            {
+                endpoints.MapGrpcService<NodeService>();
+                role.MapGrpc(endpoints);
+            }));
         app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite(role.MapAdmin));
+    }
+
+    /// <summary>Maps and long bookings outgrow the other ports' limit. gRPC's limit on a message bounds them instead.</summary>
+    private static Task LiftBodyLimit(HttpContext context, RequestDelegate next)
+    {
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
+        return next(context);
     }
 
     private static void AddLogs(ILoggingBuilder logging, LogFormat format)

@@ -2,9 +2,12 @@ using System.Threading.Channels;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>The objects that need a reconcile, each at most once, in the order asked.</summary>
+/// <summary>The objects that need a reconcile, each at most once.</summary>
 internal sealed class ReconcileQueue
 {
+    /// <summary>Between batches the nodes are tended, which must not wait for a whole library.</summary>
+    private const int MostAtOnce = 200;
+
     private readonly Lock _lock = new();
     private readonly Dictionary<string, DateTimeOffset> _due = [];
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(1);
@@ -27,8 +30,13 @@ internal sealed class ReconcileQueue
     {
         lock (_lock)
         {
-            var names = _due.Where(pair => pair.Value <= now).Select(pair => pair.Key).ToList();
+            var names = _due.Where(pair => pair.Value <= now).Select(pair => pair.Key).Take(MostAtOnce).ToList();
             names.ForEach(name => _due.Remove(name));
+            if (names.Count == MostAtOnce)
+            {
+                _wake.Writer.TryWrite(true);
+            }
+
             return names;
         }
     }

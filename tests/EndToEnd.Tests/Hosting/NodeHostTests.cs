@@ -20,11 +20,11 @@ public sealed class NodeHostTests : IDisposable
     private ClusterSecrets _secrets = ClusterSecrets.Advance(null, DateTimeOffset.UtcNow - (ClusterSecrets.Lifetime * 0.8));
 
     [Fact]
-    public async Task A_node_restarts_from_its_last_map_and_drops_a_torn_change()
+    public async Task A_node_restarts_from_its_last_map_however_large_and_drops_a_torn_change()
     {
         await using (var node = await StartAsync())
         {
-            await PushAsync(_secrets.Control, 1, "first");
+            await PushAsync(_secrets.Control, 1, "first", padding: 4 << 20);
             await PushAsync(_secrets.Control, 2, "second");
             await PushAsync(_secrets.Control, 3, "torn");
             Assert.Equal(
@@ -110,13 +110,14 @@ public sealed class NodeHostTests : IDisposable
         return node;
     }
 
-    private async Task PushAsync(CredentialFiles from, long number, string name)
+    private async Task PushAsync(CredentialFiles from, long number, string name, int padding = 0)
     {
         using var channels = Channels(from);
         await new Node.NodeClient(channels.To(_nodePort.Address)).PushMapAsync(new()
         {
             Number = number,
             BaseNumber = number - 1,
+            RemovedObjects = { new string('x', padding) },
             Cluster = new() { SpecJson = """{"storage": {"disk": {"bandwidth": "100M", "iops": 1000}}}""" },
             Objects = { new ObjectEntry { Name = name, ResourceJson = $"\"{name}\"" } },
         });
