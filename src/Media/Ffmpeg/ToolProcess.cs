@@ -60,12 +60,13 @@ internal sealed partial class ToolProcess : IDisposable
     public void Dispose()
     {
         _process.Kill();
+        _process.StandardOutput.Dispose();
         _process.Dispose();
     }
 
     private async Task ReadLogAsync(SourceFile source, Action<string>? onLog)
     {
-        var log = _process.StandardError;
+        using var log = _process.StandardError;
         while (await log.ReadLineAsync() is { } raw)
         {
             var line = Context().Replace(raw.Replace($"file:{source.Path}: ", "", StringComparison.Ordinal), "").Trim();

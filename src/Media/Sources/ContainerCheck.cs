@@ -16,7 +16,7 @@ internal static class ContainerCheck
         Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
         RandomAccess.Read(file, head, 0);
         var needed = Encoding.ASCII.GetString(head[4..8]) is "ftyp" or "moov" or "mdat" or "wide" ? BoxesEnd(file, source.Length)
-            : head.StartsWith("RIFF"u8) ? RiffEnd(head)
+            : head.StartsWith("RIFF"u8) ? RiffEnd(file)
             : head[0] == 0x47 && head[TransportPacket] == 0x47 && head[2 * TransportPacket] == 0x47
                 ? (source.Length + TransportPacket - 1) / TransportPacket * TransportPacket
             : 0;
@@ -27,9 +27,20 @@ internal static class ContainerCheck
         }
     }
 
-    /// <summary>A file written to a pipe has a huge placeholder for its length, and some writers count the header twice.</summary>
-    private static long RiffEnd(ReadOnlySpan<byte> head) =>
-        BinaryPrimitives.ReadUInt32LittleEndian(head[4..]) is < 0x7fff_0000 and var length ? length : 0;
+    /// <summary>A long AVI file is several RIFF chunks. A file written to a pipe has a huge placeholder for its length.</summary>
+    private static long RiffEnd(SafeFileHandle file)
+    {
+        Span<byte> header = stackalloc byte[8];
+        var end = 0L;
+        while (RandomAccess.Read(file, header, end) == header.Length && header.StartsWith("RIFF"u8)
+            && BinaryPrimitives.ReadUInt32LittleEndian(header[4..]) is < 0x7fff_0000 and var length)
+        {
+            end += header.Length + length;
+        }
+
+        // Some writers count the header in the length.
+        return end - header.Length;
+    }
 
     /// <summary>Some cameras append data that is no box, so only the boxes that hold media count.</summary>
     private static long BoxesEnd(SafeFileHandle file, long fileLength)

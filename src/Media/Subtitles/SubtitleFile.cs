@@ -34,8 +34,23 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
             throw Invalid($"{shown} is not Unicode, and may be {decoded.Encoding}; give its encoding or its language, or save it as UTF-8");
         }
 
+        if (guessed && LineOfStrayByte(bytes) is { } line)
+        {
+            throw Invalid($"{shown} is UTF-8 except for a byte on line {line}; mend that line, or give the file's encoding");
+        }
+
         var note = guessed ? $"{shown} is not Unicode and was read as {decoded.Encoding}; set its encoding if that is wrong" : "";
         return new(cues, LanguageTags.Normalize(spec.Language), spec.Name ?? "", note);
+    }
+
+    /// <summary>Text in a code page seldom passes for UTF-8, so a file that mostly does is UTF-8 that was damaged.</summary>
+    private static int? LineOfStrayByte(ReadOnlySpan<byte> bytes)
+    {
+        var text = Encoding.UTF8.GetString(bytes);
+        var stray = text.AsSpan().Count('\uFFFD');
+        return stray > 0 && text.Count(letter => !char.IsAscii(letter)) >= 3 * stray
+            ? text.AsSpan(0, text.IndexOf('\uFFFD', StringComparison.Ordinal)).Count('\n') + 1
+            : null;
     }
 
     private static string Decode(ReadOnlySpan<byte> bytes, string name, string shown)

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Rondo.Testing.Media;
 
 namespace Rondo.EndToEnd.Tests.Players;
@@ -47,8 +48,17 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
         {
             var objects = await Task.WhenAll(Samples.LibraryNames.Select(async file => Manifests.Object(NameOf(file), await Samples.LibraryFileAsync(file))));
             Cluster = await LocalCluster.StartAsync(Manifests.Cluster(storage: 2) + string.Concat(objects));
+
+            // Ingests queue, so the time limit applies to each in turn rather than to all together.
+            for (var done = 1; done <= objects.Length; done++)
+            {
+                await Wait.ForAsync(CountDoneAsync, count => count >= done, _ => Cluster.Diagnosis());
+            }
         }
 
         public ValueTask DisposeAsync() => Cluster.DisposeAsync();
+
+        private async Task<int> CountDoneAsync() => JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, "/api/objects")))!["items"]!
+            .AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
     }
 }

@@ -53,6 +53,14 @@ public sealed class SubtitleFileTests
         Assert.Contains("is not utf-8", Assert.Throws<IngestException>(() => Read(bytes, encoding: "utf-8")).Message);
     }
 
+    [Fact]
+    public void A_stray_byte_in_UTF8_is_named_rather_than_taken_for_a_code_page()
+    {
+        byte[] bytes = [.. Encoding.UTF8.GetBytes(Srt), 0xe9];
+
+        Assert.Contains("except for a byte on line 8", Assert.Throws<IngestException>(() => Read(bytes, language: "fr")).Message);
+    }
+
     [Theory]
     [InlineData("1\n00:00:01,000 --> 00:00:02,000\na\n\n2\n00:00:03,000 --> soon\nb\n", "a.srt: line 6 is not a start and a later end")]
     [InlineData("1\n00:00:05,000 --> 00:00:02,000\na\n", "a.srt: line 2")]

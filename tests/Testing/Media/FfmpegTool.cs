@@ -9,8 +9,12 @@ internal static class FfmpegTool
     public static async Task<(string Output, string Errors)> RunAsync(params string[] arguments)
     {
         var split = arguments.SelectMany(text => Path.IsPathRooted(text) ? [text] : text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        using var process = Process.Start(
-            new ProcessStartInfo("ffmpeg", ["-nostdin", "-y", "-v", "error", .. split]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(new ProcessStartInfo("ffmpeg", ["-nostdin", "-y", "-v", "error", .. split])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["no_proxy"] = "*" },
+        })!;
         using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(5));
         using var ending = limit.Token.Register(process.Kill);
         var texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
