@@ -23,7 +23,7 @@ internal static partial class ChunkSpeed
             var chunks = (await StaticCopy.SaveAsync(cluster, name, root)).Select(uri => uri.AbsolutePath).Where(path => path.Contains("/video", StringComparison.Ordinal)).ToArray();
             if (policy == "Memory")
             {
-                await using var nginx = await Nginx.StartAsync(port => $"server {{ listen 127.0.0.1:{port}; root {root}; }}");
+                await using var nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {root}; }}");
                 await CompareAsync("From memory", cluster, nginx, [chunks[1]]);
             }
             else
@@ -32,9 +32,9 @@ internal static partial class ChunkSpeed
                 var identity = ClusterAuthority.Create(DateTimeOffset.UtcNow, TimeSpan.FromDays(1)).Issue(NodeCredentials.NodeSubject);
                 var pem = Path.Combine(cluster.Aside, "identity.pem");
                 await File.WriteAllTextAsync(pem, identity.CertificatePem + identity.KeyPem);
-                await using var behind = await Nginx.StartAsync(port =>
+                await using var behind = await Nginx.StartAsync((port, _) =>
                     $"server {{ listen 127.0.0.1:{port} ssl; ssl_certificate {pem}; ssl_certificate_key {pem}; root {root}; directio 4k; directio_alignment 4k; output_buffers 1 1m; }}");
-                await using var proxy = await Nginx.StartAsync(port => $$"""
+                await using var proxy = await Nginx.StartAsync((port, _) => $$"""
                     upstream behind { server 127.0.0.1:{{behind.Port}}; keepalive 64; keepalive_requests 1000000; }
                     server {
                       listen 127.0.0.1:{{port}};

@@ -45,7 +45,7 @@ internal static class Overload
             Path.Combine(cluster.Folder, "manifest.yaml"),
             (await File.ReadAllTextAsync(Path.Combine(cluster.Folder, "manifest.yaml"))).Replace(Cluster("bandwidth: 10G, iops: 100000"), Cluster(Disk)));
         await Wait.ForAsync(() => cluster.NodeAsync("storage-0"), node => node.ToJsonString().Contains($"{DiskBytesPerSecond}", StringComparison.Ordinal));
-        await using var nginx = await Nginx.StartAsync(port => $"server {{ listen 127.0.0.1:{port}; root {root}; }}");
+        await using var nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {root}; }}");
         using var limit = await ReadLimit.CreateAsync(root, DiskBytesPerSecond);
         await limit.AddAsync(cluster);
         nginx.Workers.ToList().ForEach(limit.Add);

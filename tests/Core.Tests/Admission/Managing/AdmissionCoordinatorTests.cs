@@ -1,0 +1,186 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Network;
+using Rondo.Core.Streams;
+using Rondo.Core.Tests.Streams;
+using Rondo.Core.Tests.Titles;
+using Rondo.Core.Titles;
+
+namespace Rondo.Core.Tests.Admission.Managing;
+
+public sealed class AdmissionCoordinatorTests
+{
+    private static readonly Showing Film = SampleShowings.Silent(copies: 2);
+    private static readonly AdmissionRules Rules = new(TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(10), 0.03, 0, StreamsPerClient: 2);
+
+    private readonly ScriptedParties _parties = new();
+    private FeedDirectory _directory = Directory();
+
+    public AdmissionCoordinatorTests()
+    {
+        Report("i0");
+        Report("i1");
+    }
+
+    [Theory]
+    [InlineData("s1", "Disk")]
+    [InlineData("i", "Buffer")]
+    public async Task When_one_party_refuses_no_other_keeps_anything(string refuser, string resource)
+    {
+        var refusal = new Refusal(Enum.Parse<Resource>(resource), refuser, TimeSpan.FromSeconds(12));
+        _parties.Disks = (node, _) => node == refuser ? refusal : null;
+        _parties.Homes = home => home.StartsWith(refuser, StringComparison.Ordinal) ? refusal : null;
+
+        Assert.Equal(refusal, (await AdmitAsync(1)).Refusal);
+
+        Assert.Empty(_parties.Booked);
+        Assert.Empty(_parties.Seated);
+        Assert.All(_directory.Links.Loads(_parties.Now), load => Assert.Equal(0, load.Share));
+    }
+
+    [Fact]
+    public async Task A_full_home_passes_the_viewer_to_the_next()
+    {
+        _parties.Homes = home => home == "i0" ? new(Resource.Buffer, home, TimeSpan.FromSeconds(10)) : null;
+
+        Assert.Equal("i1", (await AdmitAsync(1)).Home);
+        Assert.Equal(0, _directory.Links.Loads(_parties.Now).Single(load => load.Link.To == "i0").Share);
+    }
+
+    [Fact]
+    public async Task A_viewer_who_fits_a_later_window_is_held_until_then()
+    {
+        _parties.Disks = (node, request) => request.Demand.Reads[0].Due < TimeSpan.FromSeconds(3) ? new(Resource.Disk, node, TimeSpan.FromSeconds(1)) : null;
+
+        var result = await AdmitAsync(1);
+
+        Assert.Equal((null, TimeSpan.FromSeconds(2)), (result.Refusal, result.Delay));
+        Assert.Equal(2, _parties.Booked.Count);
+    }
+
+    [Fact]
+    public async Task A_storage_node_found_dead_is_left_out_and_its_peer_is_told()
+    {
+        _parties.Disks = (node, _) =>
+        {
+            _parties.Failed = ["s0"];
+            return node == "s0" ? new(Resource.Node, node, TimeSpan.FromSeconds(5)) : null;
+        };
+
+        Assert.Null((await AdmitAsync(1)).Refusal);
+        Assert.Equal(["s0"], Assert.Single(_parties.Booked).Value.Failed);
+    }
+
+    [Fact]
+    public async Task Viewers_within_the_gang_window_share_one_reservation()
+    {
+        await AdmitAsync(1);
+        _parties.Now += TimeSpan.FromSeconds(7);
+        var follower = await AdmitAsync(2, entry: "i1");
+        _parties.Now += TimeSpan.FromSeconds(7);
+
+        Assert.Equal(("i0", Admitted.Ganged, TimeSpan.Zero), (follower.Home, follower.How, follower.Delay));
+        Assert.Equal(TimeSpan.FromSeconds(7), _parties.Seated[("i0", 2)].Seat.Lag);
+        Assert.Equal(Admitted.Reserved, (await AdmitAsync(3)).How);
+    }
+
+    [Fact]
+    public async Task A_ladder_is_reserved_whole_for_a_gang_only_once_a_second_viewer_comes()
+    {
+        var ladder = new StreamSchedule(SampleShowings.Of(SampleTitles.Make("ladder", 60, [400_000, 2_000_000])));
+
+        Admitted[] hows = [(await AdmitAsync(1, ladder)).How, (await AdmitAsync(2, ladder)).How, (await AdmitAsync(3, ladder)).How];
+
+        Assert.Equal([Admitted.Reserved, Admitted.Reserved, Admitted.Ganged], hows);
+        Assert.Equal([false, true, true], _parties.Seated.Values.Select(seated => seated.Feed.Schedule.Wide));
+    }
+
+    [Fact]
+    public async Task A_cached_title_asks_no_storage_node_and_crosses_no_link()
+    {
+        Report("i1", cached: Film.Titles[0].Id);
+
+        var result = await AdmitAsync(1);
+
+        Assert.Equal(("i1", Admitted.Cached), (result.Home, result.How));
+        Assert.Empty(_parties.Booked);
+        Assert.Empty(_directory.Links.Loads(_parties.Now));
+    }
+
+    [Fact]
+    public async Task A_seek_replaces_a_lone_viewers_reservation_but_not_a_gangs()
+    {
+        await AdmitAsync(1);
+        await AdmitAsync(2);
+        _parties.Now += TimeSpan.FromSeconds(5);
+
+        await AdmitAsync(1, new(Film, From: TimeSpan.FromSeconds(40)), Arrival.Moved);
+        Assert.Equal(4, _parties.Booked.Count);
+        await AdmitAsync(2, new(Film, From: TimeSpan.FromSeconds(20)), Arrival.Moved);
+
+        Assert.Equal(4, _parties.Booked.Count);
+        Assert.All(_parties.Booked.Values, request => Assert.Equal(Precedence.Returning, request.Precedence));
+    }
+
+    [Fact]
+    public async Task A_dead_homes_gang_moves_to_another_with_its_schedule_and_no_new_load()
+    {
+        await AdmitAsync(1);
+        _parties.Now += TimeSpan.FromSeconds(4);
+        await AdmitAsync(2);
+        _directory.Lose("i0", _parties.Now += TimeSpan.FromSeconds(20));
+        Assert.Single(_directory.TendOrphans(_parties.Now));
+
+        await AdmitAsync(1, arrival: Arrival.Stranded, entry: "i1");
+        await AdmitAsync(2, arrival: Arrival.Stranded, entry: "i1");
+
+        var (first, second) = (_parties.Seated[("i1", 1)], _parties.Seated[("i1", 2)]);
+        Assert.Equal((first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Seat.Lag));
+        Assert.Equal([first.Feed.Reservation, first.Feed.Reservation], _parties.Booked.Keys.Select(key => key.Reservation));
+        Assert.Empty(_directory.TendOrphans(_parties.Now));
+    }
+
+    [Fact]
+    public async Task A_client_is_held_to_its_limit_until_a_stream_ends_and_loopback_to_none()
+    {
+        await AdmitAsync(1, client: "10.0.0.1");
+        await AdmitAsync(2, client: "10.0.0.1");
+        await AdmitAsync(3);
+        await AdmitAsync(4);
+
+        Assert.Equal(Resource.Client, (await AdmitAsync(5, client: "10.0.0.1")).Refusal?.Resource);
+        Assert.Null((await AdmitAsync(6)).Refusal);
+        _parties.Unseat("i0", 1);
+        Report("i0");
+        Assert.Null((await AdmitAsync(7, client: "10.0.0.1")).Refusal);
+    }
+
+    [Fact]
+    public async Task A_new_manager_gets_the_same_ledger_from_the_homes_reports()
+    {
+        await AdmitAsync(1, client: "10.0.0.1");
+        _parties.Now += TimeSpan.FromSeconds(15);
+        await AdmitAsync(2, entry: "i1");
+        var before = _directory.Links.Loads(_parties.Now + TimeSpan.FromSeconds(2)).ToHashSet();
+
+        _directory = Directory();
+        Report("i0");
+        Report("i1");
+
+        Assert.Equal(before, _directory.Links.Loads(_parties.Now + TimeSpan.FromSeconds(2)).ToHashSet());
+        Assert.Equal((1, "i1"), (_directory.StreamsOf("10.0.0.1"), _directory.FeedOf(2)?.Home));
+    }
+
+    private static FeedDirectory Directory() =>
+        new(new(new TreeTopology(new[] { "s0", "s1", "i0", "i1" }.ToDictionary(name => name, _ => new Site("", ""))), 100_000_000, new Dictionary<Link, long>()));
+
+    private void Report(string home, params ObjectVersion[] cached)
+    {
+        _parties.Now += TimeSpan.FromTicks(_parties.Seated.Count);
+        var feeds = _parties.Seated.Where(pair => pair.Key.Home == home).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Seat);
+        _directory.Sync(new(home, 1, true, 0, cached.ToHashSet()), [.. feeds.Select(seats => new SeatedFeed(seats.Key, [.. seats]))], _parties.Failed, _parties.Now, _parties.Now);
+    }
+
+    private Task<AdmissionResult> AdmitAsync(ulong viewer, StreamSchedule? schedule = null, Arrival arrival = Arrival.New, string entry = "i0", string client = "") =>
+        new AdmissionCoordinator(_parties, _directory).AdmitAsync(new(new(viewer, client), schedule ?? new(Film), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
+}

@@ -1,0 +1,108 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Network;
+using Rondo.Core.Streams;
+using Rondo.Core.Tests.Streams;
+
+namespace Rondo.Core.Tests.Network;
+
+public sealed class LinkLedgerTests
+{
+    private static readonly MeshTopology Mesh = new(new Dictionary<string, Cell>
+    {
+        ["s0"] = new(0, 0),
+        ["s1"] = new(1, 0),
+        ["near"] = new(0, 1),
+        ["far"] = new(1, 2),
+    });
+
+    [Fact]
+    public void A_mesh_routes_along_the_row_and_then_the_column() =>
+        Assert.Equal(["r0c0->r0c1", "r0c1->r0c2", "r0c2->r1c2"], Mesh.Route("s0", "far").Select(link => link.ToString()));
+
+    [Theory]
+    [InlineData("same-host", "s->host/a host/a->same-host")]
+    [InlineData("same-zone", "s->host/a host/a->zone/x zone/x->host/b host/b->same-zone")]
+    [InlineData("far", "s->host/a host/a->zone/x zone/x->core core->zone/y zone/y->host/c host/c->far")]
+    [InlineData("unknown", "")]
+    public void A_tree_climbs_only_as_far_as_it_must(string to, string links)
+    {
+        var tree = new TreeTopology(new Dictionary<string, Site>
+        {
+            ["s"] = new("a", "x"),
+            ["same-host"] = new("a", "x"),
+            ["same-zone"] = new("b", "x"),
+            ["far"] = new("c", "y"),
+        });
+
+        Assert.Equal(links, string.Join(' ', tree.Route("s", to)));
+    }
+
+    [Fact]
+    public void A_full_link_is_named_while_another_route_stays_open()
+    {
+        var ledger = Ledger(narrow: new("r0c1", "r0c2"), bandwidth: 10_000);
+
+        var refusal = ledger.TryBook(To("far", TimeSpan.Zero), TimeSpan.Zero, 1);
+
+        Assert.Equal((Resource.Link, "r0c1->r0c2"), (refusal?.Resource, refusal?.Where));
+        Assert.Null(ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+    }
+
+    [Fact]
+    public void A_stream_that_does_not_fit_this_window_is_told_the_first_that_it_fits()
+    {
+        // One stream's opening fills the link, and its steady rate a third of it.
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 300_000);
+        Assert.Null(ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+
+        var later = ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1)!.RetryAfter;
+
+        Assert.Equal(LinkLedger.Window, later);
+        Assert.Null(ledger.TryBook(To("near", later), later, 1));
+    }
+
+    [Fact]
+    public void A_link_never_carries_more_than_it_can_and_is_empty_once_all_are_released()
+    {
+        var (random, now, refused) = (new Random(7), TimeSpan.Zero, 0);
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 900_000);
+        var booked = new List<Traffic>();
+        while (now < TimeSpan.FromMinutes(25))
+        {
+            now += TimeSpan.FromSeconds(random.NextDouble() * 4);
+            var traffic = To(random.Next(2) == 0 ? "near" : "far", now);
+            if (ledger.TryBook(traffic, now, 1) is null)
+            {
+                booked.Add(traffic);
+            }
+            else
+            {
+                refused++;
+                ledger.Release(booked[^1], now);
+                booked.RemoveAt(booked.Count - 1);
+            }
+
+            Assert.All(ledger.Loads(now, windows: 1), load => Assert.InRange(load.Share, 0, 1));
+        }
+
+        booked.ForEach(traffic => ledger.Release(traffic, now));
+
+        Assert.True(refused > 10);
+        Assert.All(ledger.Loads(now, windows: 100), load => Assert.Equal(0, load.Share));
+    }
+
+    [Fact]
+    public void A_link_is_booked_for_all_the_bytes_that_cross_it()
+    {
+        var (ledger, traffic) = (Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000), To("near", TimeSpan.Zero));
+        ledger.TryBook(traffic, TimeSpan.Zero, 1);
+
+        var share = ledger.Loads(TimeSpan.Zero, windows: 100).Single(load => load.Link == new Link("r0c0", "r0c1")).Share;
+
+        Assert.Equal(traffic.Schedule.Reads().Where(read => read.Holders[0] == "s0").Sum(read => read.Read.Bytes), share * 100 * 1_000_000, tolerance: 100);
+    }
+
+    private static LinkLedger Ledger(Link narrow, long bandwidth) => new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
+
+    private static Traffic To(string home, TimeSpan zero) => new(new StreamSchedule(SampleShowings.Silent()), zero, home, new HashSet<string>());
+}

@@ -1,0 +1,145 @@
+using System.Text.Json.Nodes;
+using Rondo.Api;
+using Rondo.Cli.Load;
+
+namespace Rondo.EndToEnd.Tests.Viewers;
+
+[Collection<SharesViewerCluster>]
+public sealed class AdmissionTests(ViewerCluster shared)
+{
+    private const string SlowDisk = "bandwidth: 500k, iops: 2000";
+
+    private double Bound => 4 * 500_000 / shared.Rate;
+
+    [Fact]
+    public async Task Of_twice_the_viewers_that_the_disks_can_feed_the_excess_are_refused_and_none_stalls()
+    {
+        await shared.ConfigureAsync("cache: {policy: None}", SlowDisk);
+        var late = await shared.MetricAsync("rondo_late_chunks_total");
+
+        string[] crowd = ["--viewers", $"{(int)(2 * Bound)}", "--ramp", "10s", "--duration", "24s", "--buffer", "6s", "--json"];
+        var result = await Programs.RondoAsync(["load", .. shared.PlayUrls.Select(url => url.ToString()), .. crowd]);
+
+        var report = ApiJson.Read<CrowdReport>(result.Output);
+        Assert.True(result.ExitCode == 0 && report.KeptPromise, result.Output);
+        Assert.InRange(report.Played, 0.8 * Bound, 1.05 * Bound);
+        Assert.Equal(report.Viewers - report.Played, report.RefusedBy["Disk"]);
+        Assert.Equal(late, await shared.MetricAsync("rondo_late_chunks_total"));
+    }
+
+    [Fact]
+    public async Task A_gang_shares_one_reservation_and_one_read_of_each_chunk_and_a_member_who_seeks_splits_off()
+    {
+        await shared.ConfigureAsync("cache: {policy: None, gangWindow: 60s}");
+        var fetches = await shared.MetricAsync("rondo_storage_fetches_total");
+        using var vod = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("a"));
+        var gang = new List<HandPlayer>();
+        while (gang.Count < 6)
+        {
+            gang.Add(await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a", "end=100")));
+            for (var chunk = 0; chunk < 10; chunk++)
+            {
+                await gang[^1].GetAsync(chunk);
+            }
+        }
+
+        await shared.WaitForAsync("rondo_streams", 6);
+        Assert.Equal(1, await shared.MetricAsync("rondo_reservations"));
+
+        // Apart, they would read 60 chunks of video alone. Together: 10, what is read ahead of them, and the sound.
+        Assert.InRange(await shared.MetricAsync("rondo_storage_fetches_total") - fetches, 10, 35);
+
+        Assert.Equal(await vod.GetAsync(40), await gang[0].GetAsync(40));
+        await shared.WaitForAsync("rondo_reservations", 2);
+        foreach (var member in gang)
+        {
+            await member.CloseAsync();
+            member.Dispose();
+        }
+    }
+
+    [Fact]
+    public async Task A_seek_moves_the_reservation_a_pause_ends_it_and_playing_on_gets_a_new_one()
+    {
+        await shared.ConfigureAsync("cache: {policy: None}");
+        var unreserved = await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Unreserved"));
+        using var vod = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("c"));
+        using var player = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("c"));
+        using var neverRead = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("d"));
+        await player.GetAsync(0);
+        var admitted = await shared.MetricAsync("rondo_admissions_total");
+
+        Assert.Equal(await vod.GetAsync(50), await player.GetAsync(50));
+        Assert.Equal(await vod.GetAsync(20), await player.GetAsync(20));
+        Assert.Equal(admitted + 2, await shared.MetricAsync("rondo_admissions_total"));
+
+        await Wait.ForAsync(shared.Cluster.NodesAsync, nodes => nodes.TrueForAll(node => (double?)node["report"]?["storage"]?["reserved"] is null or 0));
+        await shared.WaitForAsync("rondo_streams", 0);
+        Assert.Equal(await vod.GetAsync(21), await player.GetAsync(21));
+
+        Assert.Equal(admitted + 3, await shared.MetricAsync("rondo_admissions_total"));
+        Assert.Equal(unreserved, await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Unreserved")));
+        await player.CloseAsync();
+    }
+
+    [Theory]
+    [InlineData("interface: {serving: {buffer: 2Mi}}", "Buffer")]
+    [InlineData("interface: {serving: {bandwidth: 100k}}", "Overhead")]
+    public async Task Each_interface_node_takes_what_it_can_serve_and_no_more(string spec, string resource)
+    {
+        await shared.ConfigureAsync($"cache: {{policy: None}}, {spec}");
+        using var first = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a"));
+        using var second = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("b"));
+
+        using var third = await shared.Cluster.Http.GetAsync(shared.PlayUrls[2]);
+
+        Assert.Equal(resource, (string?)(await ViewerCluster.RefusalAsync(third))["resource"]);
+        await Task.WhenAll(first.CloseAsync(), second.CloseAsync());
+    }
+
+    [Fact]
+    public async Task A_client_behind_a_trusted_proxy_cannot_hoard_reservations()
+    {
+        await shared.ConfigureAsync("playback: {streamsPerClient: 1, trustedProxies: [{cidr: 127.0.0.0/8}]}");
+        using var first = await AskAsync("198.51.100.1");
+        using var second = await AskAsync("198.51.100.1");
+        using var neighbour = await AskAsync("198.51.100.2");
+
+        Assert.True(first.IsSuccessStatusCode && neighbour.IsSuccessStatusCode);
+        Assert.Equal(("Client", "198.51.100.1"), Cause(await ViewerCluster.RefusalAsync(second)));
+
+        async Task<HttpResponseMessage> AskAsync(string client)
+        {
+            using var request = new HttpRequestMessage(HttpMethod.Get, shared.PlayUrls[0]) { Headers = { { "X-Forwarded-For", client } } };
+            return await shared.Cluster.Http.SendAsync(request);
+        }
+    }
+
+    [Fact]
+    public async Task On_a_mesh_a_narrow_link_refuses_a_stream_while_the_disks_idle_and_another_route_admits_it()
+    {
+        const string Mesh = "cache: {policy: None}, network: {topology: Mesh, rows: 1, columns: 7";
+        await shared.ConfigureAsync(Mesh + "}");
+        var columns = (await shared.Cluster.NodesAsync()).ToDictionary(node => (string)node["name"]!, node => int.Parse(((string)node["cell"]!)[3..]));
+        var (blocked, open) = columns["interface-0"] < columns["interface-1"] ? ("interface-0", "interface-1") : ("interface-1", "interface-0");
+
+        // In one row, the link from the right into a home carries all that it gets from that side.
+        string Into(string home, int from) => $"{{from: r0c{columns[home] + from}, to: r0c{columns[home]}, bandwidth: 2k}}";
+        await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}, {Into(open, -1)}]}}");
+        using var refused = await Wait.ForAsync(() => shared.Cluster.Http.GetAsync(shared.PlayUrls[0]), response => !response.IsSuccessStatusCode);
+
+        var (resource, link) = Cause(await ViewerCluster.RefusalAsync(refused));
+        Assert.Equal("Link", resource);
+        Assert.Contains(link, new[] { $"r0c{columns[blocked] + 1}->r0c{columns[blocked]}", $"r0c{columns[open] - 1}->r0c{columns[open]}" });
+        Assert.All(await shared.Cluster.NodesAsync(), node => Assert.InRange((double?)node["report"]?["storage"]?["reserved"] ?? 0, 0, 0.05));
+
+        await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}]}}");
+        var crowd = new Crowd(new(shared.PlayUrls, 6) { Duration = TimeSpan.FromSeconds(4), Buffer = TimeSpan.FromSeconds(2), Retry = Retry.Politely });
+        var run = crowd.RunAsync(CancellationToken.None);
+        await shared.WaitForAsync("rondo_streams", 6, ("node", open));
+        await Wait.ForAsync(() => shared.MetricAsync("rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
+        Assert.Equal(6, (await run).Played);
+    }
+
+    private static (string?, string?) Cause(JsonNode refusal) => ((string?)refusal["resource"], (string?)refusal["where"]);
+}
