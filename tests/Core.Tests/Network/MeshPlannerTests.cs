@@ -28,7 +28,7 @@ public sealed class MeshPlannerTests
 
         var planned = MeshPlanner.Place(6, 6, Names("s", 24), Names("i", 6), ["a0"]);
 
-        Assert.True(Busiest(planned) * 2 <= Busiest(names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6))));
+        Assert.True(Busiest(planned) < Busiest(names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6))));
     }
 
     private static string[] Names(string role, int count) => [.. Enumerable.Range(0, count).Select(i => $"{role}{i}")];

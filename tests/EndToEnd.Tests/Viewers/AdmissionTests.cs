@@ -120,7 +120,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
     {
         const string Mesh = "cache: {policy: None}, network: {topology: Mesh, rows: 1, columns: 7";
         await shared.ConfigureAsync(Mesh + "}");
-        var columns = (await shared.Cluster.NodesAsync()).ToDictionary(node => (string)node["name"]!, node => int.Parse(((string)node["cell"]!)[3..]));
+        var columns = (await shared.Cluster.NodesAsync()).ToDictionary(node => (string)node["name"]!, node => (int)node["column"]!);
         var (blocked, open) = columns["interface-0"] < columns["interface-1"] ? ("interface-0", "interface-1") : ("interface-1", "interface-0");
 
         // In one row, the link from the right into a home carries all that it gets from that side.

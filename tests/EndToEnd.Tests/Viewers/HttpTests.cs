@@ -23,7 +23,7 @@ public sealed class HttpTests(ViewerCluster shared)
 
         Assert.Equal(HttpStatusCode.PartialContent, response.StatusCode);
         Assert.Equal(new ContentRangeHeaderValue(start, start + length - 1, whole.Length), response.Content.Headers.ContentRange);
-        Assert.Equal(whole.AsSpan(start, length), await response.Content.ReadAsByteArrayAsync());
+        Assert.Equal(whole[start..(start + length)], await response.Content.ReadAsByteArrayAsync());
     }
 
     [Fact]
