@@ -1,0 +1,64 @@
+# Each target installs or builds what it lacks, given the .NET SDK.
+
+export PATH := $(CURDIR)/artifacts/tools:$(PATH)
+export DOTNET_NOLOGO := 1
+
+PORT ?= 8080
+DATA ?= .rondo
+OUT ?= artifacts/packages
+SOURCES := $(shell find src sidecar -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
+COMPARE := dotnet run -c Release --project benchmarks/Rondo.Comparisons --
+
+.PHONY: build demo test lint e2e generate pack bench bench-overload clean
+
+build: bin/rondo
+
+bin/rondo: $(SOURCES) node_modules
+	dotnet publish src/Cli -c Release -o artifacts/app -v quiet
+	mkdir -p bin
+	ln -sf ../artifacts/app/rondo $@
+	touch $@
+
+node_modules: package-lock.json
+	scripts/need npm
+	npm ci --no-audit --no-fund --silent
+	touch $@
+
+demo: bin/rondo
+	scripts/need ffmpeg
+	PORT="$(PORT)" DATA="$(DATA)" scripts/demo $(if $(FILE),"$(FILE)")
+
+# One test project at a time, since several start clusters whose viewers must not starve.
+test: node_modules
+	scripts/need ffmpeg chromium nginx promtool
+	scripts/need-helm
+	dotnet build Operator.sln -c Release -v quiet
+	dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
+
+lint: node_modules
+	dotnet format Operator.sln --verify-no-changes
+	npm run --silent check
+
+e2e:
+	dotnet run -c Release --project tests/Kubernetes.Tests $(E2E_FLAGS)
+
+generate:
+	dotnet run --project operator -- generate .
+
+pack: node_modules
+	scripts/need-helm
+	dotnet pack src/Cli -c Release -o "$(OUT)" -v quiet
+	helm package charts/rondo -d "$(OUT)"
+
+bench: node_modules
+	scripts/need ffmpeg nginx wrk
+	$(COMPARE) chunks ingest crowd long-title
+	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
+
+# Needs root, for the kernel's read limit.
+bench-overload: node_modules
+	scripts/need ffmpeg nginx
+	$(COMPARE) overload-constant overload-bursty popular
+
+clean:
+	rm -rf artifacts bin node_modules
