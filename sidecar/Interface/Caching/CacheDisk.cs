@@ -17,6 +17,7 @@ internal sealed class CacheDisk : IDisposable
     private readonly MapHolder _maps;
     private readonly DiskRating _rating;
     private readonly Lazy<(DiskEngine Engine, PackReader Reader, PackRebuilder Copier)> _parts;
+    private PackUpkeep? _upkeep;
 
     public CacheDisk(NodeOptions options, MapHolder maps, INodeChannels channels, TimeProvider time, IMetricFactory metrics, ILogger<CacheDisk> log)
     {
@@ -31,6 +32,8 @@ internal sealed class CacheDisk : IDisposable
         {
             var engine = new DiskEngine(DiskRating.Unrated, time, metrics);
             var reader = new PackReader(Folder, engine, metrics);
+            _upkeep = new(Folder, reader, engine, () => maps.Spec.Cache.Disk, time, metrics);
+            _ = _upkeep.StartAsync(CancellationToken.None);
             return (engine, reader, new(Folder, reader, engine, name => maps.Map.Member(name) is { } peer ? channels.To(peer.Address) : null, metrics));
         });
     }
@@ -67,6 +70,7 @@ internal sealed class CacheDisk : IDisposable
     {
         if (_parts.IsValueCreated)
         {
+            _upkeep?.Dispose();
             Engine.Dispose();
         }
     }
