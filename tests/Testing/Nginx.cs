@@ -37,7 +37,7 @@ internal sealed class Nginx : IAsyncDisposable
             }
             """);
         nginx._master = Process.Start(Program ?? "nginx", ["-c", Path.Combine(folder, "nginx.conf"), "-e", "stderr"]);
-        await Wait.UntilAsync(() => nginx.Workers.Count() == Environment.ProcessorCount);
+        await Wait.UntilAsync(() => nginx.Workers.Count() >= Environment.ProcessorCount);
         return nginx;
     }
 

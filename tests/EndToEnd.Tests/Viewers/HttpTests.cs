@@ -77,7 +77,7 @@ public sealed class HttpTests(ViewerCluster shared)
         await shared.WaitForAsync("rondo_streams", 1);
 
         using var player = await HandPlayer.OpenAsync(new Uri(prepare, (string)prepared["hls"]!).ToString());
-        Assert.Equal(20, (double)prepared["durationSeconds"]!, tolerance: 0.1);
+        Assert.Equal(40, (double)prepared["startSeconds"]! + (double)prepared["durationSeconds"]!, tolerance: 0.1);
         Assert.InRange((double)prepared["startDelaySeconds"]!, 1, (double)opened["startDelaySeconds"]!);
         Assert.InRange((long)prepared["bufferBytes"]!, (await player.GetAsync(0)).Length + (await player.GetAsync(1)).Length, 6 * shared.Rate);
 
