@@ -13,6 +13,7 @@ internal sealed class InterfaceRole(
     MapHolder maps,
     FeedTable feeds,
     TitleCache cache,
+    CacheDisk cacheDisk,
     ManagerLink manager,
     TitlesInUse usage,
     InterfaceMetrics metrics,
@@ -26,7 +27,8 @@ internal sealed class InterfaceRole(
 
     public bool TakesFeeds => !Stopping && maps.Map.Member(options.Name) is { Draining: false };
 
-    public double Share => Math.Max(feeds.Reserved.BufferShare(feeds.Limits), feeds.Reserved.OverheadShare(feeds.Limits));
+    public double Share =>
+        Math.Max(cacheDisk.ReservedShare, Math.Max(feeds.Reserved.BufferShare(feeds.Limits), feeds.Reserved.OverheadShare(feeds.Limits)));
 
     private bool Stopping => lifetime.ApplicationStopping.IsCancellationRequested;
 

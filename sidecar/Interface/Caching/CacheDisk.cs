@@ -42,6 +42,8 @@ internal sealed class CacheDisk : IDisposable
 
     public DiskEngine Engine => _parts.Value.Engine;
 
+    public double ReservedShare => _parts.IsValueCreated ? Engine.Status.Reserved : 0;
+
     public bool Has(ObjectVersion title) => _parts.IsValueCreated && Folder.Find(title).Any(pack => pack.Damage is null);
 
     public Task<ChunkBuffer> ReadAsync(ReadRequest request, CancellationToken cancel) => _parts.Value.Reader.ReadAsync(request, cancel);

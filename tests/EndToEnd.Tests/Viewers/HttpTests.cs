@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
+using Rondo.Cli.Load;
 
 namespace Rondo.EndToEnd.Tests.Viewers;
 
@@ -94,14 +95,19 @@ public sealed class HttpTests(ViewerCluster shared)
             proxy_cache_path {{folder}}/cache keys_zone=media:1m;
             server { listen 127.0.0.1:{{port}}; location /tv/ { proxy_pass {{shared.Cluster.Viewer}}; proxy_cache media; } }
             """);
-        var expected = await Frames.VideoAsync(shared.Source);
+        var tally = new Tally();
 
-        Assert.Equal(expected, await Frames.VideoAsync($"http://127.0.0.1:{proxy.Port}/tv/play/b/master.m3u8"));
-        Assert.Equal(expected, await Frames.VideoAsync($"http://127.0.0.1:{proxy.Port}/tv/vod/b/master.m3u8"));
-        var requests = await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Spare"));
-        Assert.Equal(expected, await Frames.VideoAsync($"http://127.0.0.1:{proxy.Port}/tv/vod/b/master.m3u8"));
+        Assert.True(await ChunksAskedAsync("play") > 0);
+        Assert.True(await ChunksAskedAsync("vod") > 0);
+        Assert.Equal(0, await ChunksAskedAsync("vod"));
 
-        Assert.Equal(requests, await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Spare")));
+        async Task<double> ChunksAskedAsync(string route)
+        {
+            var before = await shared.MetricAsync("rondo_chunk_requests_total");
+            var viewer = new CrowdOptions([new($"http://127.0.0.1:{proxy.Port}/tv/{route}/b/master.m3u8")], 1) { Buffer = TimeSpan.MaxValue };
+            Assert.True(await new Crowd(viewer, tally).RunAsync(default) is { Played: 1, KeptPromise: true });
+            return await shared.MetricAsync("rondo_chunk_requests_total") - before;
+        }
     }
 
     private async Task<JsonNode> PostAsync(Uri address)

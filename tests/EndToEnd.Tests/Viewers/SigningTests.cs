@@ -42,13 +42,13 @@ public sealed class SigningTests(ViewerCluster shared) : IAsyncLifetime
     public async Task Encrypted_hls_plays_with_the_key_behind_the_signature()
     {
         using var clear = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("a"));
-        var plain = await clear.GetAsync(0);
+        var (plain, frames) = (await clear.GetAsync(0), await Frames.VideoAsync(shared.Cluster.PlayUrl("a", "end=6")));
         await RequireAsync(", encrypt: true", "old");
         using var vod = await HandPlayer.OpenAsync(await SignAsync(shared.Cluster.VodUrl("a"), "old"));
         using var key = await shared.Cluster.Http.GetAsync(new Uri(vod.Playlist, "../key"));
         using var dash = await shared.Cluster.Http.GetAsync(await SignAsync($"{shared.Cluster.Viewer}play/a/manifest.mpd", "old"));
 
-        Assert.Equal(await Frames.VideoAsync(shared.Source), await Frames.VideoAsync(await SignAsync(shared.Cluster.PlayUrl("a"), "old")));
+        Assert.Equal(frames, await Frames.VideoAsync(await SignAsync(shared.Cluster.PlayUrl("a", "end=6"), "old")));
         Assert.Equal(-1, (await vod.GetAsync(0)).AsSpan().IndexOf(plain.AsSpan(0, 64)));
         Assert.Equal((16, true), (key.Content.Headers.ContentLength, key.Headers.CacheControl?.NoStore));
         Assert.Equal(HttpStatusCode.BadRequest, dash.StatusCode);

@@ -16,8 +16,6 @@ public sealed class ViewerCluster : IAsyncLifetime
 
     internal LocalCluster Cluster { get; private set; } = null!;
 
-    internal string Source { get; private set; } = "";
-
     /// <summary>What one viewer reads in a second.</summary>
     internal double Rate { get; private set; }
 
@@ -25,8 +23,8 @@ public sealed class ViewerCluster : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        Source = await Clips.VideoAsync(Seconds, kilobits: 500);
-        _objects = string.Concat(Titles.Select(title => Manifests.Object(title, Source)));
+        var clip = await Clips.VideoAsync(Seconds, kilobits: 500);
+        _objects = string.Concat(Titles.Select(title => Manifests.Object(title, clip)));
         Cluster = await LocalCluster.StartAsync(Manifests.Cluster(interfaces: 2) + _objects);
         foreach (var title in Titles)
         {
