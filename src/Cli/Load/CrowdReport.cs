@@ -20,7 +20,7 @@ internal sealed record CrowdReport
 
     public required int Failed { get; init; }
 
-    public required string? FirstFailure { get; init; }
+    public string? FirstFailure { get; init; }
 
     public required int MostPlayingAtOnce { get; init; }
 
