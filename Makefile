@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/artifacts/tools:$(PATH)
 export DOTNET_NOLOGO := 1
 
 PORT ?= 8080
-DATA ?= .rondo
+DATA ?= .rondo/demo
 OUT ?= artifacts/packages
 SOURCES := $(shell find src sidecar -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
 COMPARE := dotnet run -c Release --project benchmarks/Rondo.Comparisons --
@@ -14,7 +14,7 @@ COMPARE := dotnet run -c Release --project benchmarks/Rondo.Comparisons --
 build: bin/rondo
 
 bin/rondo: $(SOURCES) node_modules
-	dotnet publish src/Cli -c Release -o artifacts/app -v quiet
+	dotnet publish src/Cli -c Release -o artifacts/app --use-current-runtime -p:PublishReadyToRun=true -v quiet
 	mkdir -p bin
 	ln -sf ../artifacts/app/rondo $@
 	touch $@
