@@ -7,9 +7,9 @@ spec:
   storage:
     replicas: 4
     # Each read is held until a volume with these caps would have finished it.
-    disk: {model: CloudVolume, bandwidth: 5M, iops: 300}
+    disk: {model: CloudVolume, bandwidth: 10M, iops: 300}
   interface:
     replicas: 2
   # With a cache, a crowd on three titles would hardly touch the disks.
   cache: {policy: None}
-  network: {linkBandwidth: 25M}
+  network: {linkBandwidth: 40M}

@@ -30,8 +30,10 @@ internal sealed record ChunkWindow(StrandKind Kind, int Chunks, int From, IReadO
             return context.FailAsync(StatusCodes.Status404NotFound, $"No chunks of {context.ObjectName()} are stored.");
         }
 
-        var placement = new Placement(stored.Nodes, stored.StripeFactor, stored.Stagger, stored.Copies, stored.Domains ?? [], stored.Rotation);
-        var chunks = strands.Where(strand => strand.Kind == kind.ToString()).Select(strand => strand.Chunks).DefaultIfEmpty().Max();
+        var placement = new Placement(
+            stored.Nodes, stored.StripeFactor, stored.Stagger, stored.Copies, stored.Domains ?? [], stored.Rotation);
+        var chunks = strands.Where(strand => strand.Kind == kind.ToString())
+            .Select(strand => strand.Chunks).DefaultIfEmpty().Max();
         var holders = Enumerable.Range(from, Math.Clamp(chunks - from, 0, count)).Select(chunk => placement.NodesOf(kind, chunk));
         return context.AnswerAsync(ApiJson.Write(new ChunkWindow(kind, chunks, from, [.. holders])));
     }

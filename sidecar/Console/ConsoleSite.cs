@@ -15,7 +15,8 @@ internal static class ConsoleSite
     public static void MapWebConsole(this IEndpointRouteBuilder endpoints)
     {
         endpoints.MapGet("/", context => PageFiles.ServeAsync(context, "index.html"));
-        endpoints.MapGet("/console/{**path}", context => PageFiles.ServeAsync(context, (string?)context.GetRouteValue("path") ?? ""));
+        endpoints.MapGet("/console/{**path}", context =>
+            PageFiles.ServeAsync(context, (string?)context.GetRouteValue("path") ?? ""));
         endpoints.MapGet("/api/console/library", LibraryPage.ServeAsync);
         endpoints.MapGet("/api/console/objects/{name}/chunks", ChunkWindow.ServeAsync);
         endpoints.MapPost("/api/console/objects/{name}/pass", context => context.Service<PlaybackPasses>().ServeAsync(context));

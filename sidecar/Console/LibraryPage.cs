@@ -16,7 +16,8 @@ internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases,
     {
         if ((context.Number("offset", 0), context.Number("limit", MostItems, MostItems)) is not ({ } offset, { } limit))
         {
-            return context.FailAsync(StatusCodes.Status400BadRequest, $"offset and limit must be whole numbers, and limit at most {MostItems}.");
+            return context.FailAsync(
+                StatusCodes.Status400BadRequest, $"offset and limit must be whole numbers, and limit at most {MostItems}.");
         }
 
         var (search, phase) = (context.Request.Query["search"].ToString(), context.Request.Query["phase"].ToString());
@@ -25,6 +26,7 @@ internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases,
             item.Name.Contains(search, StringComparison.OrdinalIgnoreCase) && (phase == "" || item.Phase.ToString() == phase));
         var items = matches.Select(item => item.Name).Order(StringComparer.Ordinal).Skip(offset).Take(limit)
             .Select(context.Service<IAdminSource>().Object).OfType<string>().Select(json => JsonNode.Parse(json));
-        return context.AnswerAsync(ApiJson.Write(new LibraryPage(all.CountBy(item => item.Phase).ToDictionary(), matches.Count, [.. items])));
+        var page = new LibraryPage(all.CountBy(item => item.Phase).ToDictionary(), matches.Count, [.. items]);
+        return context.AnswerAsync(ApiJson.Write(page));
     }
 }

@@ -9,25 +9,29 @@ internal sealed class ViewerRelay(IConsoleHost host) : IDisposable
 {
     private static readonly string[] Passed = ["Content-Type", "Content-Length", "Content-Range", "Cache-Control", "Retry-After"];
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, MaxConnectionsPerServer = 32 });
+    private readonly HttpClient _http =
+        new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, MaxConnectionsPerServer = 32 });
 
     public async Task ServeAsync(HttpContext context)
     {
         if (host.Viewer is not { } viewer)
         {
             await context.FailAsync(
-                StatusCodes.Status409Conflict, "Only an interface node can play. Open the console of one; rondo console picks one that runs.");
+                StatusCodes.Status409Conflict,
+                "Only an interface node can play. Open the console of one; rondo console picks one that runs.");
             return;
         }
 
-        using var request = new HttpRequestMessage(new(context.Request.Method), new Uri(viewer, context.Request.GetEncodedPathAndQuery()));
+        using var request = new HttpRequestMessage(
+            new(context.Request.Method), new Uri(viewer, context.Request.GetEncodedPathAndQuery()));
         request.Headers.TryAddWithoutValidation("Range", (IEnumerable<string?>)context.Request.Headers.Range);
         try
         {
             using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, context.RequestAborted);
             context.Response.StatusCode = (int)response.StatusCode;
             context.Response.Headers.XContentTypeOptions = "nosniff";
-            foreach (var (name, values) in response.Headers.Concat(response.Content.Headers).Where(header => Passed.Contains(header.Key)))
+            var headers = response.Headers.Concat(response.Content.Headers);
+            foreach (var (name, values) in headers.Where(header => Passed.Contains(header.Key)))
             {
                 context.Response.Headers[name] = values.ToArray();
             }

@@ -60,7 +60,8 @@ function update(old, child) {
 }
 
 /** @param {string} tag */
-const create = tag => (svgTags.has(tag) ? document.createElementNS('http://www.w3.org/2000/svg', tag) : document.createElement(tag));
+const create = tag =>
+  svgTags.has(tag) ? document.createElementNS('http://www.w3.org/2000/svg', tag) : document.createElement(tag);
 
 /**
  * @param {HTMLElement | SVGElement} element

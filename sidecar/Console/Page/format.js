@@ -28,7 +28,8 @@ export const ago = ms => (ms < 60_000 ? `${Math.round(ms / 1000)} s ago` : `${Ma
 export const times = speed => `${speed < 0 ? '−' : ''}${Math.abs(speed)}×`;
 
 /** @param {string | undefined} duration As a status writes it: one number, then h, m or s. */
-export const secondsIn = (duration = '0s') => parseFloat(duration) * (duration.endsWith('h') ? 3600 : duration.endsWith('m') ? 60 : 1);
+export const secondsIn = (duration = '0s') =>
+  parseFloat(duration) * (duration.endsWith('h') ? 3600 : duration.endsWith('m') ? 60 : 1);
 
 /** @param {number[]} values */
 export const sum = values => values.reduce((total, value) => total + value, 0);

@@ -56,11 +56,19 @@ async function reload() {
 function redraw() {
   document.title = [view.title, cluster?.name, 'Rondo'].filter(Boolean).join(' · ');
   render(document.body, [
-    h('header.top', {},
+    h(
+      'header.top',
+      {},
       h('div.brand', {}, h('img', { src: 'console/icon.svg', alt: '' }), 'Rondo', h('span.name', {}, cluster?.name)),
-      h('nav', { 'aria-label': 'Views' }, sections.map(each =>
-        h('a', { href: `#/${each.path}`, 'aria-current': each === section ? 'page' : undefined }, each.label))),
-      h('div.health', { role: 'status' }, health())),
+      h(
+        'nav',
+        { 'aria-label': 'Views' },
+        sections.map(each =>
+          h('a', { href: `#/${each.path}`, 'aria-current': each === section ? 'page' : undefined }, each.label),
+        ),
+      ),
+      h('div.health', { role: 'status' }, health()),
+    ),
     problem && h('p.banner', { role: 'alert' }, problem, cluster && ' This is the last that it showed.', ' Trying again.'),
     h('main', { tabindex: -1, class: problem && 'stale' }, cluster ? view.draw(cluster) : [!problem && empty('Loading…')]),
   ]);

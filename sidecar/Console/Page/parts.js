@@ -13,14 +13,23 @@ export const badge = (text, tone) => h(`span.badge.${tone}`, {}, text);
 
 /** @type {(share: number, label: string, tone?: string) => Markup} */
 export const meter = (share, label, tone = 'good') =>
-  h(`div.meter.${tone}`, { role: 'meter', 'aria-label': label, 'aria-valuenow': Math.min(100, Math.round(share * 100)), '--share': Math.min(1, share) });
+  h(`div.meter.${tone}`, {
+    role: 'meter',
+    'aria-label': label,
+    'aria-valuenow': Math.min(100, Math.round(share * 100)),
+    '--share': Math.min(1, share),
+  });
 
 /** @type {(label: string, value: string, tone?: string) => Markup} */
 export const figure = (label, value, tone = 'plain') => h(`div.figure.${tone}`, {}, h('dt', {}, label), h('dd', {}, value));
 
 /** @type {(entries: Record<string, string>) => Markup} Labels by the class of their swatch. */
 export const legend = entries =>
-  h('div.legend', {}, Object.entries(entries).map(([kind, label]) => h('span', {}, h(`i.${kind}`), label)));
+  h(
+    'div.legend',
+    {},
+    Object.entries(entries).map(([kind, label]) => h('span', {}, h(`i.${kind}`), label)),
+  );
 
 /** @param {string} name */
 export const objectLink = name => h('a.name', { href: `#/library/${encodeURIComponent(name)}` }, name);
@@ -30,6 +39,27 @@ export const objectLink = name => h('a.name', { href: `#/library/${encodeURIComp
  * @param {(Child | Child[])[][]} rows
  */
 export const table = (columns, rows) =>
-  h('table', {},
-    h('thead', {}, h('tr', {}, columns.map(([heading, classes]) => h('th', { scope: 'col', class: classes }, heading)))),
-    h('tbody', {}, rows.map(cells => h('tr', {}, cells.map((cell, index) => h('td', { class: columns[index][1] }, cell))))));
+  h(
+    'table',
+    {},
+    h(
+      'thead',
+      {},
+      h(
+        'tr',
+        {},
+        columns.map(([heading, classes]) => h('th', { scope: 'col', class: classes }, heading)),
+      ),
+    ),
+    h(
+      'tbody',
+      {},
+      rows.map(cells =>
+        h(
+          'tr',
+          {},
+          cells.map((cell, index) => h('td', { class: columns[index][1] }, cell)),
+        ),
+      ),
+    ),
+  );

@@ -10,27 +10,27 @@ public sealed class ConsoleCluster : IAsyncLifetime
 {
     internal const string Markup = "<b id=injected>";
 
-    private const string Secret = "---\napiVersion: v1\nkind: Secret\nmetadata: {name: keys}\nstringData: {a: 0123456789abcdef0123}\n";
+    private const string Secret =
+        "---\napiVersion: v1\nkind: Secret\nmetadata: {name: keys}\nstringData: {a: 0123456789abcdef0123}\n";
 
     private Chromium? _browser;
+    private string _film = "";
 
     internal LocalCluster Cluster { get; private set; } = null!;
 
-    /// <summary>Script errors, breaches of the content security policy, and requests to other sites, from every page.</summary>
+    /// <summary>From every page: script errors, and breaches of the policy that keeps it to its own site.</summary>
     internal ConcurrentQueue<string> Faults { get; } = [];
 
     public async ValueTask InitializeAsync()
     {
-        const string spec = "layout: {stripeFactor: 2, stagger: 1, copies: 1, chunkDuration: 1s}, cache: {policy: None}, "
-            + "playback: {signing: {secretName: keys}}, network: {linkBandwidth: 1M}";
-        Cluster = await LocalCluster.StartAsync(
-            Manifests.Cluster(spec, storage: 2, disk: "bandwidth: 200k, iops: 5000") + Secret
-            + Manifests.Object("film", await Clips.VideoAsync(seconds: 90, kilobits: 400))
-            + Manifests.Object("lost", $"/nowhere/{Markup}.mp4"));
+        _film = await Clips.VideoAsync(seconds: 90, kilobits: 400);
+        Cluster = await LocalCluster.StartAsync(Manifest("topology: Tree"));
         _browser = Chromium.Missing is null ? await Chromium.StartAsync() : null;
         await Cluster.WaitForAsync("film");
         await Cluster.WaitForAsync("lost", ObjectPhase.Failed);
     }
+
+    internal void Apply(string network) => Cluster.Apply(Manifest(network));
 
     /// <param name="site">Left out: that of <c>rondo up</c>.</param>
     internal async Task<IPage> OpenAsync(string view, Uri? site = null)
@@ -39,9 +39,10 @@ public sealed class ConsoleCluster : IAsyncLifetime
         site ??= Cluster.Admin;
         var page = await _browser!.NewPageAsync();
         page.PageError += (_, error) => Faults.Enqueue(error);
-        page.Console += (_, message) => Note(message.Text, message.Text.Contains("Content Security Policy", StringComparison.Ordinal));
-        page.Request += (_, request) => Note(request.Url, !request.Url.Contains(site.Authority, StringComparison.Ordinal) && !request.Url.StartsWith("data:", StringComparison.Ordinal));
-        await page.GotoAsync($"{site}#/{view}");
+        page.Console += (_, message) =>
+            Note(message.Text, message.Text.Contains("Content Security Policy", StringComparison.Ordinal));
+        var answer = await page.GotoAsync($"{site}#/{view}");
+        Assert.StartsWith("default-src 'none'", answer!.Headers["content-security-policy"], StringComparison.Ordinal);
         return page;
     }
 
@@ -53,6 +54,14 @@ public sealed class ConsoleCluster : IAsyncLifetime
         await (_browser?.DisposeAsync() ?? ValueTask.CompletedTask);
         await Cluster.DisposeAsync();
     }
+
+    private string Manifest(string network) =>
+        Manifests.Cluster(
+            "layout: {stripeFactor: 2, stagger: 1, copies: 1, chunkDuration: 1s}, cache: {policy: None}, "
+            + $"playback: {{signing: {{secretName: keys}}}}, network: {{linkBandwidth: 1M, {network}}}",
+            storage: 2,
+            disk: "bandwidth: 200k, iops: 5000")
+        + Secret + Manifests.Object("film", _film) + Manifests.Object("lost", $"/nowhere/{Markup}.mp4");
 
     private void Note(string text, bool fault)
     {

@@ -54,7 +54,7 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     public async Task A_crowd_fills_the_disks_and_the_player_waits_until_it_has_gone()
     {
         _page = await shared.OpenAsync("");
-        await Role(AriaRole.Button, "Add 50 viewers").ClickAsync();
+        await Role(AriaRole.Button, "Add 100 viewers").ClickAsync();
         await Role(AriaRole.Region, "Refusals by cause").GetByText("Disk time").WaitForAsync();
         await Role(AriaRole.Group, "storage-0").GetByText(new Regex(@"[1-9]\d+% reserved")).WaitForAsync();
 
@@ -67,9 +67,29 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
 
         var other = await shared.OpenAsync("");
         await other.GetByRole(AriaRole.Button, new() { Name = "Stop" }).ClickAsync();
-        await other.GetByText("50 viewers, gone").WaitForAsync();
+        await other.GetByText("100 viewers, gone").WaitForAsync();
         await other.CloseAsync();
         await PlaysAsync(position => position >= 1);
+    }
+
+    [Fact]
+    public async Task A_mesh_is_drawn_with_both_directions_of_every_link()
+    {
+        _page = await shared.OpenAsync("links");
+        shared.Apply("topology: Mesh, rows: 2, columns: 2");
+        try
+        {
+            await Role(AriaRole.Group, "The mesh").GetByText("interface-0").WaitForAsync();
+            Assert.Equal(8, await _page.GetByLabel(new Regex(@"^r.c. to r.c.: ")).CountAsync());
+            (await Cluster.Http.PostAsync(new Uri(Cluster.Admin, "api/console/crowd?viewers=5"), null))
+                .EnsureSuccessStatusCode().Dispose();
+            await _page.GetByLabel(new Regex(@"^r.c. to r.c.: [1-9]")).First.WaitForAsync();
+        }
+        finally
+        {
+            shared.Apply("topology: Tree");
+            await Role(AriaRole.Region, "Tree").WaitForAsync();
+        }
     }
 
     [Fact]
@@ -91,7 +111,8 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     public async Task Pages_of_the_library_and_windows_of_chunks_hold_what_was_asked_for()
     {
         var page = await GetAsync("api/console/library?offset=1&limit=1");
-        Assert.Equal((2, "lost"), ((int)page["matches"]!, (string?)Assert.Single(page["items"]!.AsArray())!["metadata"]!["name"]));
+        Assert.Equal(2, (int)page["matches"]!);
+        Assert.Equal("lost", (string?)Assert.Single(page["items"]!.AsArray())!["metadata"]!["name"]);
         Assert.Equal(1, (int)(await GetAsync("api/console/library?phase=Failed"))["matches"]!);
 
         var stored = (await Cluster.StatusAsync("film"))!.Placement!;
@@ -110,7 +131,8 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [InlineData("POST", "api/console/crowd?viewers=501", null, HttpStatusCode.BadRequest)]
     [InlineData("POST", "api/console/crowd?viewers=1", "http://example.org", HttpStatusCode.Forbidden)]
     [InlineData("POST", "api/console/objects/film/pass", "http://example.org", HttpStatusCode.Forbidden)]
-    public async Task Requests_out_of_bounds_or_from_other_sites_are_refused(string method, string path, string? origin, HttpStatusCode status)
+    public async Task Requests_out_of_bounds_or_from_other_sites_are_refused(
+        string method, string path, string? origin, HttpStatusCode status)
     {
         using var request = new HttpRequestMessage(new(method), new Uri(Cluster.Admin, path));
         request.Headers.Add("Origin", origin ?? Cluster.Admin.GetLeftPart(UriPartial.Authority));
@@ -124,7 +146,8 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [InlineData("::ffff:127.0.0.1", true)]
     [InlineData("127.0.0.6", false)]
     [InlineData("::ffff:10.0.0.1", false)]
-    public void Only_the_own_machine_gets_signatures(string peer, bool signs) => Assert.Equal(signs, PlaybackPasses.IsLocal(IPAddress.Parse(peer)));
+    public void Only_the_own_machine_gets_signatures(string peer, bool signs) =>
+        Assert.Equal(signs, PlaybackPasses.IsLocal(IPAddress.Parse(peer)));
 
     public async ValueTask DisposeAsync()
     {
@@ -137,11 +160,13 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
 
     private ILocator Role(AriaRole role, string name) => _page.GetByRole(role, new() { Name = name, Exact = true });
 
-    private async Task<JsonNode> GetAsync(string path) => JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, path)))!;
+    private async Task<JsonNode> GetAsync(string path) =>
+        JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, path)))!;
 
     /// <summary>Waits until pictures are being decoded at a good place in the object, and answers with that place.</summary>
     private Task<int> PlaysAsync(Func<int, bool> good) => Wait.ForAsync(
         () => _page.EvaluateAsync<int>(
-            "document.querySelector('video').getVideoPlaybackQuality().totalVideoFrames > 0 ? +document.querySelector('[aria-label=Position]').value : -1"),
+            "document.querySelector('video').getVideoPlaybackQuality().totalVideoFrames > 0"
+            + " ? +document.querySelector('[aria-label=Position]').value : -1"),
         good);
 }

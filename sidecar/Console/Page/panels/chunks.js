@@ -27,10 +27,11 @@ export const chunksPanel = (name, page) => {
   }
 
   /** @type {(object: MediaObject, cluster: Cluster) => ChunkRead[]} */
-  const readsOf = (object, cluster) => nodesOf(cluster, 'Interface')
-    .flatMap(node => node.report?.interface?.recentReads ?? [])
-    .filter(read => read.object === name && object.status.strands?.[read.strand]?.kind === kind)
-    .sort((a, b) => b.ageMs - a.ageMs);
+  const readsOf = (object, cluster) =>
+    nodesOf(cluster, 'Interface')
+      .flatMap(node => node.report?.interface?.recentReads ?? [])
+      .filter(read => read.object === name && object.status.strands?.[read.strand]?.kind === kind)
+      .sort((a, b) => b.ageMs - a.ageMs);
 
   return {
     async refresh(object, cluster, position) {
@@ -42,10 +43,14 @@ export const chunksPanel = (name, page) => {
         const inView = reads.find(index => index >= from && index < from + width());
         // A player reads ahead, so its own place says only which of many viewers' reads are its own.
         const near = position === undefined ? undefined : (position / secondsIn(duration)) * shown.chunks;
-        const chunk = near === undefined ? inView ?? reads.at(-1) : reads.sort((a, b) => Math.abs(a - near) - Math.abs(b - near))[0];
+        const chunk =
+          near === undefined ? (inView ?? reads.at(-1)) : reads.sort((a, b) => Math.abs(a - near) - Math.abs(b - near))[0];
         if (chunk !== undefined) from = chunk - (chunk % width());
       }
-      from = Math.max(0, Math.min(from, Math.max(...strands.map(strand => (strand.kind === kind ? strand.chunks : 0))) - width()));
+      from = Math.max(
+        0,
+        Math.min(from, Math.max(...strands.map(strand => (strand.kind === kind ? strand.chunks : 0))) - width()),
+      );
       shown = await getChunks(name, { kind, from, count: width() });
     },
 
@@ -53,24 +58,52 @@ export const chunksPanel = (name, page) => {
       const { strands, placement, phase } = object.status;
       if (!shown || !strands || !placement) {
         const rope = !placement && (phase === 'Ready' || phase === 'Degraded');
-        return card('Chunks', undefined, empty(rope ? 'A rope stores nothing: it plays the chunks of its parts.' : 'Nothing is stored yet.'));
+        return card(
+          'Chunks',
+          undefined,
+          empty(rope ? 'A rope stores nothing: it plays the chunks of its parts.' : 'Nothing is stored yet.'),
+        );
       }
 
       const [{ chunks, holders }, reads] = [shown, readsOf(object, cluster)];
       const range = `${count(shown.from + 1)} to ${count(shown.from + holders.length)} of ${count(chunks)}`;
-      return card('Chunks', legend({ first: 'First copy', further: 'Further copy', lit: 'Being read' }),
+      return card(
+        'Chunks',
+        legend({ first: 'First copy', further: 'Further copy', lit: 'Being read' }),
         grid(shown, placement.nodes, reads, cluster),
-        chunks > holders.length && h('div.whole', {},
-          h('div.marks', { 'aria-hidden': true }, reads.map(read => h('i', { '--at': read.index / chunks }))),
-          h('input', {
-            type: 'range', 'aria-label': 'First chunk shown', 'aria-valuetext': range, max: chunks - holders.length, value: from,
-            oninput: event => ask(() => ([from, following] = [Number(valueOf(event)), false])),
-          })),
-        h('div.toolbar', {},
-          h('div.choices', { role: 'group', 'aria-label': 'Strand' }, [...new Set(strands.map(strand => strand.kind))].map(each =>
-            h('button', { 'aria-pressed': each === kind, onclick: () => ask(() => (kind = each)) }, kindNames[each]))),
-          chunks > holders.length && h('button', { 'aria-pressed': following, onclick: () => ask(() => (following = !following)) }, 'Follow reads'),
-          h('span.note.last', {}, range)));
+        chunks > holders.length &&
+          h(
+            'div.whole',
+            {},
+            h(
+              'div.marks',
+              { 'aria-hidden': true },
+              reads.map(read => h('i', { '--at': read.index / chunks })),
+            ),
+            h('input', {
+              type: 'range',
+              'aria-label': 'First chunk shown',
+              'aria-valuetext': range,
+              max: chunks - holders.length,
+              value: from,
+              oninput: event => ask(() => ([from, following] = [Number(valueOf(event)), false])),
+            }),
+          ),
+        h(
+          'div.toolbar',
+          {},
+          h(
+            'div.choices',
+            { role: 'group', 'aria-label': 'Strand' },
+            [...new Set(strands.map(strand => strand.kind))].map(each =>
+              h('button', { 'aria-pressed': each === kind, onclick: () => ask(() => (kind = each)) }, kindNames[each]),
+            ),
+          ),
+          chunks > holders.length &&
+            h('button', { 'aria-pressed': following, onclick: () => ask(() => (following = !following)) }, 'Follow reads'),
+          h('span.note.last', {}, range),
+        ),
+      );
     },
   };
 };
@@ -95,12 +128,19 @@ function grid({ from, holders }, nodes, reads, cluster) {
     });
   }
 
-  return h('div.chunks', { '--columns': holders.length }, nodes.flatMap(node => {
-    const held = holders.flatMap((each, index) => (each.includes(node) ? [from + index + 1] : []));
-    return [
-      h(answering.has(node) ? 'span' : 'span.down', {}, node),
-      h('div', { role: 'img', 'aria-label': `${node} holds ${held.join(', ') || 'none'}` },
-        holders.map((each, index) => cell(node, each.indexOf(node), from + index))),
-    ];
-  }));
+  return h(
+    'div.chunks',
+    { '--columns': holders.length },
+    nodes.flatMap(node => {
+      const held = holders.flatMap((each, index) => (each.includes(node) ? [from + index + 1] : []));
+      return [
+        h(answering.has(node) ? 'span' : 'span.down', {}, node),
+        h(
+          'div',
+          { role: 'img', 'aria-label': `${node} holds ${held.join(', ') || 'none'}` },
+          holders.map((each, index) => cell(node, each.indexOf(node), from + index)),
+        ),
+      ];
+    }),
+  );
 }

@@ -15,31 +15,56 @@ export function recordDisks(cluster) {
   // After a break, as in a hidden tab, old readings would be drawn as recent ones.
   if (performance.now() - recordedAt > 5000) past.clear();
   recordedAt = performance.now();
-  past = new Map(nodesOf(cluster, 'Storage').map(node => {
-    const { reserved = 0, used = 0 } = node.report?.storage ?? {};
-    return [node.name, [...(past.get(node.name) ?? []), { reserved, used }].slice(-span)];
-  }));
+  past = new Map(
+    nodesOf(cluster, 'Storage').map(node => {
+      const { reserved = 0, used = 0 } = node.report?.storage ?? {};
+      return [node.name, [...(past.get(node.name) ?? []), { reserved, used }].slice(-span)];
+    }),
+  );
 }
 
 /** @param {Cluster} cluster */
 export function disksCard(cluster) {
   const nodes = nodesOf(cluster, 'Storage');
   if (nodes.length === 0) return card('Disk time', undefined, empty('No storage node has joined yet.'));
-  return card('Disk time', legend({ reserved: 'Reserved', used: 'Used' }),
+  return card(
+    'Disk time',
+    legend({ reserved: 'Reserved', used: 'Used' }),
     cluster.drainHeld && h('p.activity.warn', {}, `The drain is held. ${cluster.drainHeld}`),
     nodes.map(disk),
-    h('div.disk', { 'aria-hidden': true }, h('div'), h('div.axis', {}, [`${span} s ago`, 'now', `in ${span} s`].map(text => h('span', {}, text)))));
+    h(
+      'div.disk',
+      { 'aria-hidden': true },
+      h('div'),
+      h(
+        'div.axis',
+        {},
+        [`${span} s ago`, 'now', `in ${span} s`].map(text => h('span', {}, text)),
+      ),
+    ),
+  );
 }
 
 /** @param {ClusterNode} node */
 function disk(node) {
   const [report, trouble] = [node.report?.storage, troubleOf(node)];
-  return h('div.disk', { role: 'group', 'aria-label': node.name },
-    h('div', {},
+  return h(
+    'div.disk',
+    { role: 'group', 'aria-label': node.name },
+    h(
+      'div',
+      {},
       h('h3.name', {}, node.name, ' ', trouble && badge(trouble, report ? 'warn' : 'bad')),
       report && h('div', {}, h('b', {}, percent(report.reserved)), ' reserved, ', h('b', {}, percent(report.used)), ' used'),
-      report && h('div.note', {}, `${report.bandwidth > 0 ? `${bytes(report.bandwidth)}/s` : 'Measuring'}, ${bytes(report.storedBytes)} stored`)),
-    chart(past.get(node.name) ?? [], report?.reservedAhead.slice(0, span) ?? []));
+      report &&
+        h(
+          'div.note',
+          {},
+          `${report.bandwidth > 0 ? `${bytes(report.bandwidth)}/s` : 'Measuring'}, ${bytes(report.storedBytes)} stored`,
+        ),
+    ),
+    chart(past.get(node.name) ?? [], report?.reservedAhead.slice(0, span) ?? []),
+  );
 }
 
 /**
@@ -52,9 +77,17 @@ function chart(seen, ahead) {
   const start = span - seen.length;
   const used = seen.map((second, index) => `${start + index + 1} ${100 - Math.min(1, second.used) * 100}`);
   const label = `Up to ${percent(Math.max(0, ...ahead))} reserved in the next ${span} seconds`;
-  return h('svg.chart', { viewBox: `0 0 ${2 * span} 100`, preserveAspectRatio: 'none', role: 'img', 'aria-label': label },
-    h('path.reserved', { d: `M${start} 100${steps(seen.map(second => second.reserved), start)}V100Z` }),
+  return h(
+    'svg.chart',
+    { viewBox: `0 0 ${2 * span} 100`, preserveAspectRatio: 'none', role: 'img', 'aria-label': label },
+    h('path.reserved', {
+      d: `M${start} 100${steps(
+        seen.map(second => second.reserved),
+        start,
+      )}V100Z`,
+    }),
     h('path.reserved.ahead', { d: `M${span} 100${steps(ahead, span)}V100Z` }),
     h('path.used', { d: used.length > 0 ? `M${used.join('L')}` : undefined }),
-    h('path.now', { d: `M${span} 0V100` }));
+    h('path.now', { d: `M${span} 0V100` }),
+  );
 }

@@ -8,14 +8,21 @@ import { badge, card, meter } from '../parts.js';
  * @param {Cluster} cluster
  */
 export const nodesCard = cluster =>
-  card('Interface nodes and managers', undefined, h('ul.rows', {}, cluster.nodes.filter(node => node.role !== 'Storage').map(row)));
+  card(
+    'Interface nodes and managers',
+    undefined,
+    h('ul.rows', {}, cluster.nodes.filter(node => node.role !== 'Storage').map(row)),
+  );
 
 /** @param {ClusterNode} node */
 function row(node) {
   const [trouble, serving] = [troubleOf(node), node.report?.interface];
-  return h('li', {},
+  return h(
+    'li',
+    {},
     h('span.name', {}, node.name, ' ', trouble && badge(trouble, node.report ? 'warn' : 'bad')),
     serving && h('span.note', {}, `${counted(serving.streams, 'stream')}, ${percent(serving.reserved)} reserved`),
     serving && meter(serving.reserved, `${node.name}, reserved`, 'good.extra'),
-    node.report?.manager && h('span.note', {}, node.report.manager.active ? 'In charge' : 'Standing by'));
+    node.report?.manager && h('span.note', {}, node.report.manager.active ? 'In charge' : 'Standing by'),
+  );
 }

@@ -18,14 +18,27 @@ export const phaseBadge = ({ status: { phase, progress } }) =>
 export function activity({ status: { phase, message, progress, failure } }) {
   const failed = phase === 'Failed' && failure;
   const text = failed ? `${failed.reason}: ${failed.message}` : message;
-  return (text !== undefined || progress !== undefined) && h(phase === 'Failed' ? 'div.activity.bad' : 'div.activity', {},
-    text,
-    failed && h('div.note', {}, `${counted(failed.attempts, 'attempt')}. `, failed.retrying ? 'It will be tried again.' : 'A change to the object tries again.'),
-    progress !== undefined && meter(progress / 100, 'Progress'));
+  return (
+    (text !== undefined || progress !== undefined) &&
+    h(
+      phase === 'Failed' ? 'div.activity.bad' : 'div.activity',
+      {},
+      text,
+      failed &&
+        h(
+          'div.note',
+          {},
+          `${counted(failed.attempts, 'attempt')}. `,
+          failed.retrying ? 'It will be tried again.' : 'A change to the object tries again.',
+        ),
+      progress !== undefined && meter(progress / 100, 'Progress'),
+    )
+  );
 }
 
 /** @param {MediaObject} object */
 export const layoutOf = ({ status: { placement } }) =>
-  placement && `Stripe ${placement.stripeFactor}, stagger ${placement.stagger}, ${placement.copies} ${placement.copies === 1 ? 'copy' : 'copies'}`;
+  placement &&
+  `Stripe ${placement.stripeFactor}, stagger ${placement.stagger}, ${placement.copies} ${placement.copies === 1 ? 'copy' : 'copies'}`;
 
 export const noObjects = () => empty('No objects yet. Add one with ', h('code', {}, 'rondo add FILE'), '.');

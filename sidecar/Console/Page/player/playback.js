@@ -1,6 +1,9 @@
 import { ApiError, closeStream, explain, prepareStream } from '../api.js';
 import { findSource } from './source.js';
 
+/** Retry-After assumes that every viewer stays to the end, and some leave sooner. */
+const longestWaitSeconds = 5;
+
 /**
  * @typedef {{is: 'idle'} | {is: 'asking'} | {is: 'open', stream: PreparedStream, detach: () => void}
  *   | {is: 'refused', why: string, retryAt: number, tries: number} | {is: 'failed', why: string}} State
@@ -27,7 +30,8 @@ export class Playback {
   constructor(name, changed) {
     this.#name = name;
     this.#changed = changed;
-    for (const event of ['timeupdate', 'play', 'pause', 'playing', 'waiting', 'volumechange']) this.video.addEventListener(event, changed);
+    for (const event of ['timeupdate', 'play', 'pause', 'playing', 'waiting', 'volumechange'])
+      this.video.addEventListener(event, changed);
     this.video.addEventListener('ended', () => {
       this.stop();
       this.#resumeAt = 0;
@@ -39,7 +43,9 @@ export class Playback {
   /** In seconds of the object. A fast stream shows every nth chunk, so there it is right to within a jump. */
   get position() {
     const { state } = this;
-    return state.is === 'open' ? Math.max(0, state.stream.startSeconds + this.video.currentTime * state.stream.speed) : this.#resumeAt;
+    return state.is === 'open'
+      ? Math.max(0, state.stream.startSeconds + this.video.currentTime * state.stream.speed)
+      : this.#resumeAt;
   }
 
   /**
@@ -105,8 +111,7 @@ export class Playback {
         if (turn !== this.#turn) break;
         if (!(error instanceof ApiError && error.status === 503)) return this.#fail(explain(error));
 
-        // Retry-After assumes that every viewer stays to the end, and some leave sooner.
-        const waitMs = 1000 * Math.min(error.retryAfterSeconds ?? 2, 10);
+        const waitMs = 1000 * Math.min(error.retryAfterSeconds ?? 2, longestWaitSeconds);
         this.#enter({ is: 'refused', why: error.message, retryAt: performance.now() + waitMs, tries });
         await new Promise(resolve => setTimeout(resolve, waitMs));
       }

@@ -7,11 +7,15 @@ const library = '../vendor/hls.js';
 /** @returns {Promise<Attach | string>} A string says why nothing can play here. */
 export async function findSource() {
   /** @type {typeof import('hls.js').default | undefined} */
-  const Hls = await import(library).then(module => module.default, () => undefined);
+  const Hls = await import(library).then(
+    module => module.default,
+    () => undefined,
+  );
   if (Hls?.isSupported()) {
     return (video, url, fail) => {
       // Fragmented MP4 needs no remuxing, so a worker would only cost a hole in the content security policy.
-      const hls = new Hls({ enableWorker: false, backBufferLength: 60 });
+      // The short buffer keeps the chunks that light up near those on the screen.
+      const hls = new Hls({ enableWorker: false, maxBufferLength: 20, maxMaxBufferLength: 20, backBufferLength: 60 });
       hls.on(Hls.Events.ERROR, (_, error) => {
         if (!error.fatal) return;
         fail(/codec/i.test(error.details) ? 'This browser cannot decode this title.' : `Playback failed: ${error.error.message}`);

@@ -25,7 +25,13 @@ export function libraryView(page) {
 
   /** @type {(label: string, phase: string, objects?: number) => Markup} */
   const filter = (label, phase, objects = 0) =>
-    h('button', { 'aria-pressed': wanted.phase === phase, onclick: () => ask({ phase }) }, label, ' ', h('small', {}, count(objects)));
+    h(
+      'button',
+      { 'aria-pressed': wanted.phase === phase, onclick: () => ask({ phase }) },
+      label,
+      ' ',
+      h('small', {}, count(objects)),
+    );
 
   /** @type {(label: string, offset: number, matches: number) => Markup} */
   function turn(label, offset, matches) {
@@ -38,10 +44,14 @@ export function libraryView(page) {
     if (matches === 0) return [wanted.search || wanted.phase ? empty('No object matches.') : noObjects()];
     return [
       table([['Object'], ['Phase'], ['Length', 'number extra'], ['Size', 'number extra'], ['Layout', 'extra']], items.map(row)),
-      matches > limit && h('div.toolbar.pages', {},
-        h('span.note', {}, `${count(wanted.offset + 1)} to ${count(wanted.offset + items.length)} of ${count(matches)}`),
-        turn('Previous', wanted.offset - limit, matches),
-        turn('Next', wanted.offset + limit, matches)),
+      matches > limit &&
+        h(
+          'div.toolbar.pages',
+          {},
+          h('span.note', {}, `${count(wanted.offset + 1)} to ${count(wanted.offset + items.length)} of ${count(matches)}`),
+          turn('Previous', wanted.offset - limit, matches),
+          turn('Next', wanted.offset + limit, matches),
+        ),
     ];
   }
 
@@ -53,14 +63,24 @@ export function libraryView(page) {
     },
     draw: () => [
       h('h1', {}, 'Library'),
-      h('div.toolbar', {},
+      h(
+        'div.toolbar',
+        {},
         h('input', {
-          type: 'search', placeholder: 'Search by name', 'aria-label': 'Search by name', maxlength: 253, value: wanted.search,
+          type: 'search',
+          placeholder: 'Search by name',
+          'aria-label': 'Search by name',
+          maxlength: 253,
+          value: wanted.search,
           oninput: event => ask({ search: valueOf(event) }),
         }),
-        h('div.choices', { role: 'group', 'aria-label': 'Phase' },
+        h(
+          'div.choices',
+          { role: 'group', 'aria-label': 'Phase' },
           filter('All', '', sum(Object.values(library?.phases ?? {}))),
-          phases.map(phase => filter(phase, phase, library?.phases[phase])))),
+          phases.map(phase => filter(phase, phase, library?.phases[phase])),
+        ),
+      ),
       h('div.card', {}, library ? results(library) : empty('Loading…')),
     ],
   };

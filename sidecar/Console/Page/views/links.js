@@ -20,8 +20,11 @@ export const linksView = () => ({
 
 /** @type {(arrow: string, label: string, share?: number) => Markup} */
 const heat = (arrow, label, share = 0) =>
-  h(share > 0.6 ? 'span.heat.hot' : 'span.heat', { role: 'img', title: label, 'aria-label': `${label}: ${percent(share)}`, '--share': Math.min(1, share) },
-    `${arrow} ${percent(share)}`);
+  h(
+    share > 0.6 ? 'span.heat.hot' : 'span.heat',
+    { role: 'img', title: label, 'aria-label': `${label}: ${percent(share)}`, '--share': Math.min(1, share) },
+    `${arrow} ${percent(share)}`,
+  );
 
 /**
  * Every vertex has one link up and one down, so a tile for each vertex shows them all.
@@ -35,14 +38,46 @@ function tree(cluster, links) {
   const loaded = [...new Set([...up.keys(), ...down.keys()])].sort();
 
   /** @type {(title: string, vertices: string[]) => Child} */
-  const tier = (title, vertices) => vertices.length > 0 && h('div.tier', {}, h('h3.name', {}, title), h('div.tiles', {}, vertices.map(vertex =>
-    h('div.tile', {}, h('span.name', {}, vertex), heat('↑', `${vertex} sends`, up.get(vertex)), heat('↓', `${vertex} receives`, down.get(vertex))))));
+  const tier = (title, vertices) =>
+    vertices.length > 0 &&
+    h(
+      'div.tier',
+      {},
+      h('h3.name', {}, title),
+      h(
+        'div.tiles',
+        {},
+        vertices.map(vertex =>
+          h(
+            'div.tile',
+            {},
+            h('span.name', {}, vertex),
+            heat('↑', `${vertex} sends`, up.get(vertex)),
+            heat('↓', `${vertex} receives`, down.get(vertex)),
+          ),
+        ),
+      ),
+    );
 
-  const hosts = Map.groupBy(cluster.nodes.filter(node => node.role !== 'Manager'), node => node.host);
+  const hosts = Map.groupBy(
+    cluster.nodes.filter(node => node.role !== 'Manager'),
+    node => node.host,
+  );
   return [
-    tier('Zones, to and from the core', loaded.filter(vertex => levelOf(vertex) === 1)),
-    tier('Hosts, to and from their zone', loaded.filter(vertex => levelOf(vertex) === 0)),
-    ...[...hosts].map(([host, nodes]) => tier(`Nodes, to and from ${host ?? 'their host'}`, nodes.map(node => node.name))),
+    tier(
+      'Zones, to and from the core',
+      loaded.filter(vertex => levelOf(vertex) === 1),
+    ),
+    tier(
+      'Hosts, to and from their zone',
+      loaded.filter(vertex => levelOf(vertex) === 0),
+    ),
+    ...[...hosts].map(([host, nodes]) =>
+      tier(
+        `Nodes, to and from ${host ?? 'their host'}`,
+        nodes.map(node => node.name),
+      ),
+    ),
     h('p.note', {}, '↑ sends, ↓ receives.'),
   ];
 }
@@ -69,6 +104,13 @@ function mesh(cluster, links) {
   }
 
   const width = 2 * columns - 1;
-  return h('div.scroll', { tabindex: 0, role: 'group', 'aria-label': 'The mesh' }, h('div.mesh', { '--columns': width },
-    Array.from({ length: (2 * rows - 1) * width }, (_, index) => square(Math.floor(index / width), index % width))));
+  return h(
+    'div.scroll',
+    { tabindex: 0, role: 'group', 'aria-label': 'The mesh' },
+    h(
+      'div.mesh',
+      { '--columns': width },
+      Array.from({ length: (2 * rows - 1) * width }, (_, index) => square(Math.floor(index / width), index % width)),
+    ),
+  );
 }

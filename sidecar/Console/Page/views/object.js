@@ -29,7 +29,13 @@ export function objectView(name, page) {
     draw: cluster => [
       h('div.heading', {}, h('h1.name', {}, name), object && phaseBadge(object), h('span.note', {}, object && layoutOf(object))),
       object ? activity(object) : h('div.card', {}, empty(absence)),
-      object && h('div.columns.even', {}, h('div', {}, player.draw(object)), h('div', {}, chunks.draw(object, cluster), strandsCard(object))),
+      object &&
+        h(
+          'div.columns.even',
+          {},
+          h('div', {}, player.draw(object)),
+          h('div', {}, chunks.draw(object, cluster), strandsCard(object)),
+        ),
     ],
     close: player.stop,
   };
@@ -37,14 +43,21 @@ export function objectView(name, page) {
 
 /** @param {MediaObject} object */
 const strandsCard = ({ status: { strands } }) =>
-  strands && card('Strands', undefined, table(
-    [['Strand'], ['Codec', 'extra'], ['Chunks', 'number'], ['Size', 'number']],
-    strands.map(strand => [
-      [describe(strand), strand.transcodeReason && h('div.note', {}, `Transcoded: ${strand.transcodeReason}`)],
-      strand.codec,
-      count(strand.chunks),
-      bytes(strand.bytes),
-    ])));
+  strands &&
+  card(
+    'Strands',
+    undefined,
+    table(
+      [['Strand'], ['Codec', 'extra'], ['Chunks', 'number'], ['Size', 'number']],
+      strands.map(strand => [
+        [describe(strand), strand.transcodeReason && h('div.note', {}, `Transcoded: ${strand.transcodeReason}`)],
+        strand.codec,
+        count(strand.chunks),
+        bytes(strand.bytes),
+      ]),
+    ),
+  );
 
 /** @param {Strand} strand */
-const describe = ({ kind, width, height, language }) => [kindNames[kind], width && `${width}×${height}`, language].filter(Boolean).join(', ');
+const describe = ({ kind, width, height, language }) =>
+  [kindNames[kind], width && `${width}×${height}`, language].filter(Boolean).join(', ');

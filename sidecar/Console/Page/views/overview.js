@@ -23,9 +23,12 @@ export function overviewView(page) {
     draw: cluster => [
       h('h1.unseen', {}, 'Overview'),
       figures(cluster),
-      h('div.columns', {},
+      h(
+        'div.columns',
+        {},
         h('div', {}, disksCard(cluster), nodesCard(cluster)),
-        h('div', {}, library && libraryCard(library), crowd.draw(cluster), causesCard(cluster))),
+        h('div', {}, library && libraryCard(library), crowd.draw(cluster), causesCard(cluster)),
+      ),
     ],
   };
 }
@@ -35,17 +38,28 @@ function figures(cluster) {
   const manager = managerOf(cluster);
   const streams = sum(nodesOf(cluster, 'Interface').map(node => node.report?.interface?.streams ?? 0));
   const busiest = Math.max(0, ...nodesOf(cluster, 'Storage').map(node => node.report?.storage?.reserved ?? 0));
-  return h('dl.figures', {},
+  return h(
+    'dl.figures',
+    {},
     figure('Streams now', count(streams)),
     figure('Busiest disk', percent(busiest)),
     figure('Admissions', manager ? count(manager.admitted) : '–'),
-    figure('Refusals', manager ? count(sum(Object.values(manager.refusedByResource))) : '–'));
+    figure('Refusals', manager ? count(sum(Object.values(manager.refusedByResource))) : '–'),
+  );
 }
 
 /** @param {LibraryPage} library */
 function libraryCard({ items, matches, phases }) {
   const all = `${counted(matches, 'object')}${phases.Failed ? `, ${count(phases.Failed)} failed` : ''}`;
-  return card('Library', matches > 0 && h('a', { href: '#/library' }, all), matches === 0
-    ? noObjects()
-    : h('ul.rows', {}, items.map(item => h('li', {}, objectLink(item.metadata.name), phaseBadge(item)))));
+  return card(
+    'Library',
+    matches > 0 && h('a', { href: '#/library' }, all),
+    matches === 0
+      ? noObjects()
+      : h(
+          'ul.rows',
+          {},
+          items.map(item => h('li', {}, objectLink(item.metadata.name), phaseBadge(item))),
+        ),
+  );
 }

@@ -3,7 +3,8 @@ using Rondo.Cli.Load;
 namespace Rondo.Cli.Up.WebConsole;
 
 /// <summary>How the viewers that were added from the console fare, all together.</summary>
-internal sealed record CrowdSummary(bool Running, int Viewers, int Admitted, int Refused, int Stalled, int Failed, string? FirstFailure);
+internal sealed record CrowdSummary(
+    bool Running, int Viewers, int Admitted, int Refused, int Stalled, int Failed, string? FirstFailure);
 
 /// <summary>The crowds that were started from the console, bounded in size and in time.</summary>
 internal sealed class ConsoleCrowds : IDisposable

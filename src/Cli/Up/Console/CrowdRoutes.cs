@@ -25,13 +25,15 @@ internal static class CrowdRoutes
         });
     }
 
-    private static Task SummariseAsync(HttpContext context) => context.AnswerAsync(ApiJson.Write(context.Service<ConsoleCrowds>().Summary()));
+    private static Task SummariseAsync(HttpContext context) =>
+        context.AnswerAsync(ApiJson.Write(context.Service<ConsoleCrowds>().Summary()));
 
     private static Task AddAsync(HttpContext context)
     {
         if (context.Number("viewers", 0, ConsoleCrowds.MostViewers) is not (> 0 and var viewers))
         {
-            return context.FailAsync(StatusCodes.Status400BadRequest, $"viewers must be a number from 1 to {ConsoleCrowds.MostViewers}.");
+            return context.FailAsync(
+                StatusCodes.Status400BadRequest, $"viewers must be a number from 1 to {ConsoleCrowds.MostViewers}.");
         }
 
         var (host, passes) = (context.Service<IConsoleHost>(), context.Service<PlaybackPasses>());
@@ -40,6 +42,7 @@ internal static class CrowdRoutes
             .Select(name => new Uri(host.Viewer!, $"/play/{name}/master.m3u8?{passes.QueryFor(name)}")).ToArray();
         return urls.Length == 0 ? context.FailAsync(StatusCodes.Status409Conflict, "No title is ready to be watched yet.")
             : context.Service<ConsoleCrowds>().TryAdd(urls, viewers) ? SummariseAsync(context)
-            : context.FailAsync(StatusCodes.Status409Conflict, $"The console runs at most {ConsoleCrowds.MostViewers} viewers. For more, use rondo load.");
+            : context.FailAsync(
+                StatusCodes.Status409Conflict, $"The console runs at most {ConsoleCrowds.MostViewers} viewers. For more, use rondo load.");
     }
 }
