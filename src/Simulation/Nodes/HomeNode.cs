@@ -144,7 +144,7 @@ internal sealed class HomeNode : SimulatedNode
         {
             var left = order.Reservation == 0 || order.Due > Time.Now + Rules.ReadAhead ? EarlyPatience : order.Due - Time.Now;
             var patience = holder == holders[^1] ? LastPatience : left > LatePatience ? left : LatePatience;
-            if ((await Wire.CallAsync<StorageNode, bool>(this, holder, patience, node => node.SendAsync(order, Name))).Value)
+            if (await StorageNode.FetchAsync(this, holder, order, patience))
             {
                 return true;
             }

@@ -27,6 +27,17 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
 
     public SimulatedDisk Disk { get; } = new(cluster.Time, cluster.Disk);
 
+    private bool Ready => Map.Number > 0 && Time.Now >= Disk.Controller.RecoveredAt;
+
+    public override void Begin()
+    {
+        Scatter();
+        if (volume.Packs.Any())
+        {
+            Disk.Controller.Recover(Time.Now);
+        }
+    }
+
     public override void Crash()
     {
         base.Crash();
@@ -44,6 +55,7 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     public override NodeReport Describe()
     {
         var report = base.Describe();
+        report.Ready = Ready;
         report.Storage = new()
         {
             Slowdown = Disk.Controller.Status(Time.Now).Slowdown,
@@ -61,7 +73,7 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
 
     public Refusal? Reserve(DiskRequest request)
     {
-        if (Map.Number == 0 && request.Precedence != Precedence.Restored)
+        if (!Ready && request.Precedence != Precedence.Restored)
         {
             return new(Resource.Node, Name, TimeSpan.FromSeconds(5));
         }
@@ -78,16 +90,11 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     /// <returns>Those that the disk does not hold.</returns>
     public List<ulong> Renew(IEnumerable<ulong> reservations) => [.. reservations.Where(id => !Disk.Controller.Renew(id, Time.Now))];
 
-    /// <summary>Reads a chunk and sends it to a node.</summary>
-    public async Task<bool> SendAsync(ChunkOrder order, string to)
+    /// <summary>Asks a storage node for a chunk. Giving up cancels the read and the transfer, as ending a call does.</summary>
+    public static async Task<bool> FetchAsync(SimulatedNode asker, string holder, ChunkOrder order, TimeSpan patience)
     {
-        if (volume.AddressOf(order.Chunk) is not { } address || !await Disk.ReadAsync(order.At(address, Time.Now)))
-        {
-            return false;
-        }
-
-        await Time.UntilAsync(Cluster.Links.Carry(Name, to, order.Bytes, Time.Now));
-        return true;
+        var giveUpAt = asker.Wire.IsFallible ? asker.Time.Now + patience : (TimeSpan?)null;
+        return (await asker.Wire.CallAsync(asker, holder, patience, (StorageNode node) => node.SendAsync(order, asker.Name, giveUpAt))).Value;
     }
 
     /// <summary>Makes a pack whole, with the chunks that its placement gives this node.</summary>
@@ -95,11 +102,8 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     {
         var (title, placement) = (Cluster.Library.Titles[pack.Label.Id.ToVersion()], pack.Label.Placement.ToPlacement());
         volume.Commit(pack, title, Volume.Owed(title, (kind, index) => placement.Holds(Name, kind, index)), Cluster.Disk.Disk);
-        Begin();
+        Scatter();
     }
-
-    public override void Begin() => Disk.Controller.Configure(
-        Disk.Controller.Settings with { Scattering = volume.Scattering.Gaps > 0 ? volume.Scattering : null }, Time.Now);
 
     public void Delete(DeleteRequest order) => volume.Delete(pack =>
         pack.Label.Id.Name == order.Name && (order.Version == "" || order.Version == pack.Label.Id.Version)
@@ -127,11 +131,19 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
         Commit(pack);
     }
 
+    private void Scatter() => Disk.Controller.Configure(
+        Disk.Controller.Settings with { Scattering = volume.Scattering.Gaps > 0 ? volume.Scattering : null }, Time.Now);
+
+    private async Task<bool> SendAsync(ChunkOrder order, string to, TimeSpan? giveUpAt) =>
+        volume.AddressOf(order.Chunk) is { } address
+        && await Disk.ReadAsync(order.At(address, Time.Now), giveUpAt)
+        && await Cluster.Links.CarryAsync(Name, to, order.Bytes, giveUpAt ?? TimeSpan.MaxValue);
+
     private async Task<bool> CopyAsync(ChunkOrder read, string[] holders)
     {
         foreach (var holder in holders.Prepend(Name).Distinct())
         {
-            if ((await Wire.CallAsync<StorageNode, bool>(this, holder, CopyPatience, node => node.SendAsync(read, Name))).Value)
+            if (await FetchAsync(this, holder, read, CopyPatience))
             {
                 return true;
             }

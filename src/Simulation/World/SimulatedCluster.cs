@@ -20,7 +20,7 @@ internal sealed class SimulatedCluster
     {
         (Spec, Random, Time) = (spec, new(seed), new(cancel));
         Wire = new(Time, name => _nodes.GetValueOrDefault(name), fallible ? new(Random.Next()) : null);
-        Links = new(PlanOf(members));
+        Links = new(Time, PlanOf(members));
         Disk = SettingsOf(spec.Storage.Disk, spec.Admission);
         Outside = new("viewers", this, ClusterMap.None);
     }

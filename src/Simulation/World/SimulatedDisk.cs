@@ -24,12 +24,17 @@ internal sealed class SimulatedDisk(VirtualTime time, DiskSettings settings)
     /// <summary>The time spent reading so far.</summary>
     public TimeSpan Busy => _busy - (_busyUntil > time.Now ? _busyUntil - time.Now : TimeSpan.Zero);
 
-    /// <returns>False when the queue is full.</returns>
-    public Task<bool> ReadAsync(AwaitedRead read)
+    /// <returns>False when the queue is full, or the read was still waiting when its asker gave up.</returns>
+    public Task<bool> ReadAsync(AwaitedRead read, TimeSpan? giveUpAt = null)
     {
         if (!Controller.Enqueue(read, time.Now))
         {
             return Task.FromResult(false);
+        }
+
+        if (giveUpAt is { } limit)
+        {
+            time.At(limit, () => _ = Controller.Cancel(read) && read.Done.TrySetResult(false));
         }
 
         AskAt(time.Now);
