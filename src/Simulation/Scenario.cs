@@ -42,10 +42,12 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
         var disk = TuneDisk(SimulatedCluster.SettingsOf(Spec.Storage.Disk, Spec.Admission)).Disk;
         return Spec.Storage.Replicas / Objects.Average(stored => stored.Title.Strands.Where(strand => strand.Kind != StrandKind.Text)
             .GroupBy(strand => strand.Kind)
-            .Sum(kind => kind.Max(strand => strand.Chunks.Sum(chunk => disk.Cost(chunk.Length)))) / stored.Title.Duration.TotalSeconds);
+            .Sum(kind =>
+                kind.Max(strand => strand.Chunks.Sum(chunk => disk.Cost(chunk.Length)))) / stored.Title.Duration.TotalSeconds);
     }
 
-    public Crowd Play(Audience audience, int seed, CancellationToken cancel = default) => new Crowd(Start(seed, cancel), audience).Run();
+    public Crowd Play(Audience audience, int seed, CancellationToken cancel = default) =>
+        new Crowd(Start(seed, cancel), audience).Run();
 
     /// <summary>Places the objects, and runs until a manager is in charge.</summary>
     /// <exception cref="SimulationException">An object does not fit the cluster.</exception>
@@ -58,7 +60,8 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
 
         var entries = Entries([.. plan.Storage.Select(name => new StorageSite(name, name))]).ToList();
         var ropes = Ropes.Select(rope => new ObjectEntry { Name = rope.Name, OnTimeFraction = rope.OnTimeFraction });
-        var map = ClusterMap.None.Apply(new() { Number = 1, Cluster = new() { Members = { members } }, Objects = { entries, ropes } });
+        var map =
+            ClusterMap.None.Apply(new() { Number = 1, Cluster = new() { Members = { members } }, Objects = { entries, ropes } });
         members.ForEach(member => cluster.Boot(member, map));
         foreach (var (stored, label) in Objects.Zip(entries.Select(entry => entry.Current)))
         {

@@ -48,8 +48,11 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
     public Title Generate(ObjectVersion id, Random random)
     {
         var (seconds, count) = (ChunkDuration.TotalSeconds, (int)Math.Ceiling(Length / ChunkDuration));
-        var picture = StrandOf(0, StrandKind.Video, Levels(count, Burst, random).Select(level => (seconds, level * Bitrate / 8 * seconds)));
-        return new(id, TimeSpan.Zero, Sound > 0 ? [picture, StrandOf(1, StrandKind.Audio, Enumerable.Repeat((seconds, Sound / 8 * seconds), count))] : [picture]);
+        var picture =
+            StrandOf(0, StrandKind.Video, Levels(count, Burst, random).Select(level => (seconds, level * Bitrate / 8 * seconds)));
+        return new(id, TimeSpan.Zero, Sound > 0
+            ? [picture, StrandOf(1, StrandKind.Audio, Enumerable.Repeat((seconds, Sound / 8 * seconds), count))]
+            : [picture]);
     }
 
     private static Strand StrandOf(int id, StrandKind kind, IEnumerable<(double Seconds, double Bytes)> parts)
@@ -57,7 +60,9 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
         var chunks = new List<Chunk>();
         foreach (var (seconds, bytes) in parts)
         {
-            chunks.Add(new(chunks is [.., var last] ? last.Start + last.Duration : 0, (long)(seconds * Timescale), (int)Math.Max(1, bytes), 0));
+            chunks.Add(new(chunks is [.., var last]
+                ? last.Start + last.Duration
+                : 0, (long)(seconds * Timescale), (int)Math.Max(1, bytes), 0));
         }
 
         return new() { Id = id, Kind = kind, Timescale = Timescale, Chunks = chunks };

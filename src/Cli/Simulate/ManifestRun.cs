@@ -24,9 +24,12 @@ internal sealed class ManifestRun
         Description = $"How many come, each for any title. Left out: twice what the disks can feed, up to {MostViewersUnasked}.",
     }.Between(1, MostViewers);
 
-    private readonly Option<TimeSpan?> _ramp = DurationOption.Create("--ramp", "The time over which they arrive. Left out: half the shortest title, up to 2m.");
-    private readonly Option<TimeSpan?> _watch = DurationOption.Create("--watch", "How long the run goes on after that, unless all finish sooner. Left out: 2m.");
-    private readonly Option<TimeSpan?> _buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
+    private readonly Option<TimeSpan?> _ramp =
+        DurationOption.Create("--ramp", "The time over which they arrive. Left out: half the shortest title, up to 2m.");
+    private readonly Option<TimeSpan?> _watch =
+        DurationOption.Create("--watch", "How long the run goes on after that, unless all finish sooner. Left out: 2m.");
+    private readonly Option<TimeSpan?> _buffer =
+        DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
 
     private readonly Option<int?> _titles = new Option<int?>("--titles")
     {
@@ -49,14 +52,19 @@ internal sealed class ManifestRun
 
     private readonly Option<TimeSpan?> _length = DurationOption.Create("--length", "How long they play. Left out: 10m.");
 
-    public Argument<string[]> Paths { get; } = new("path") { Description = "Manifests, media files or folders of them, as for `rondo up`." };
+    public Argument<string[]> Paths { get; } = new("path")
+    {
+        Description = "Manifests, media files or folders of them, as for `rondo up`.",
+    };
 
     public Option[] Options => [_viewers, _ramp, _watch, _buffer, .. Generator];
 
     private Option[] Generator => [_titles, _bitrate, _burst, _length];
 
     /// <summary>Names a path or one of these options on the command line, if there is one.</summary>
-    public string? FirstGiven(ParseResult parsed) => parsed.GetPaths(Paths) is [var path, ..] ? $"'{path}'" : FirstGiven(parsed, Options);
+    public string? FirstGiven(ParseResult parsed) => parsed.GetPaths(Paths) is [var path, ..]
+        ? $"'{path}'"
+        : FirstGiven(parsed, Options);
 
     public async Task<Report> RunAsync(ParseResult parsed, Trial trial)
     {
@@ -67,7 +75,9 @@ internal sealed class ManifestRun
         }
 
         var spec = workspace.Cluster.Spec;
-        var scenario = workspace.Objects.Count > 0 ? await PlayoutVectors.ReadAsync(workspace, trial.Cancel) : new(spec, Generate(parsed, spec, trial.Seed));
+        var scenario = workspace.Objects.Count > 0
+            ? await PlayoutVectors.ReadAsync(workspace, trial.Cancel)
+            : new(spec, Generate(parsed, spec, trial.Seed));
         var (bound, shortest) = (scenario.DiskBound(), scenario.Objects.Min(stored => stored.Title.Duration));
         var audience = new Audience(
             parsed.GetValue(_viewers) ?? (int)Math.Clamp(2 * bound, 1, MostViewersUnasked),
@@ -76,14 +86,18 @@ internal sealed class ManifestRun
         {
             Watch = Within(parsed, _watch, 0, 86_400) ?? TimeSpan.FromMinutes(2),
         };
-        var crowd = scenario.Play(audience with { Buffer = Within(parsed, _buffer, 1, 3600) ?? audience.Buffer }, trial.Seed, trial.Cancel);
+        var crowd =
+            scenario.Play(audience with { Buffer = Within(parsed, _buffer, 1, 3600) ?? audience.Buffer }, trial.Seed, trial.Cancel);
         return new(workspace.Cluster.Metadata.Name, trial.Seed, CrowdTables.Summary(crowd, bound), CrowdTables.Timeline(crowd))
         {
-            Notes = spec.Storage.Disk.ToModel() is null ? ["What storage.disk leaves to be measured is taken from a 7200 rpm disk."] : [],
+            Notes = spec.Storage.Disk.ToModel() is null
+                ? ["What storage.disk leaves to be measured is taken from a 7200 rpm disk."]
+                : [],
         };
     }
 
-    private static string? FirstGiven(ParseResult parsed, Option[] options) => Array.Find(options, option => parsed.GetResult(option) is not null)?.Name;
+    private static string? FirstGiven(ParseResult parsed, Option[] options) =>
+        Array.Find(options, option => parsed.GetResult(option) is not null)?.Name;
 
     private static TimeSpan? Within(ParseResult parsed, Option<TimeSpan?> option, int least, int most) =>
         parsed.GetValue(option) is { } time && (time.TotalSeconds < least || time.TotalSeconds > most)

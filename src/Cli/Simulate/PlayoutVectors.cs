@@ -26,7 +26,8 @@ internal static class PlayoutVectors
             foreach (var declared in workspace.Objects.Where(declared => declared.Resource.Spec.Rope is null))
             {
                 var spec = declared.Resource.Spec;
-                stored[declared.Name()] = new(await IngestAsync(declared, workspace, scratch.FullName, cancel), spec.Layout);
+                var title = await IngestAsync(declared, workspace, scratch.FullName, cancel);
+                stored[declared.Name()] = new(title, spec.Layout, spec.PromisedOnTime);
             }
         }
         finally
@@ -34,15 +35,17 @@ internal static class PlayoutVectors
             scratch.Delete(recursive: true);
         }
 
-        var ropes = workspace.Objects.Where(declared => declared.Resource.Spec.Rope is not null).ToDictionary(rope => rope.Name(), rope => rope.Resource.Spec);
+        var ropes = workspace.Objects.Where(declared => declared.Resource.Spec.Rope is not null)
+            .ToDictionary(rope => rope.Name(), rope => rope.Resource.Spec);
         return new(workspace.Cluster.Spec, [.. stored.Values]) { Ropes = [.. ropes.Keys.Select(Compose)] };
 
         ComposedObject Compose(string name)
         {
             try
             {
-                var rope = Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part => stored.GetValueOrDefault(part)?.Title);
-                return new(name, rope.ToProgramme());
+                var rope = Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part =>
+                    stored.GetValueOrDefault(part)?.Title);
+                return new(name, rope.ToProgramme(), ropes[name].PromisedOnTime);
             }
             catch (RopeException error)
             {
@@ -51,7 +54,8 @@ internal static class PlayoutVectors
         }
     }
 
-    private static async Task<Title> IngestAsync(DeclaredObject declared, Workspace workspace, string scratch, CancellationToken cancel)
+    private static async Task<Title> IngestAsync(
+        DeclaredObject declared, Workspace workspace, string scratch, CancellationToken cancel)
     {
         var spec = declared.Resource.Spec;
         var request = new IngestRequest

@@ -15,18 +15,27 @@ internal static class SimulateCommand
         var setup = new Option<string>("--setup")
         {
             HelpName = "name",
-            Description = "Run a named experiment instead:" + string.Concat(Setup.All.Select(known => $"\n{known.Name}: {known.Shows}")),
+            Description =
+                "Run a named experiment instead:" + string.Concat(Setup.All.Select(known => $"\n{known.Name}: {known.Shows}")),
         }.AcceptOnlyFromAmong([.. Setup.All.Select(known => known.Name)]);
         var chaos = new Option<int?>("--chaos")
         {
             HelpName = "seeds",
-            Description = "Instead, run this many seeds of crashes, partitions, wiped volumes and slow disks. Exits 1 if a check fails.",
+            Description =
+                "Instead, run this many seeds of crashes, partitions, wiped volumes and slow disks. Exits 1 if a check fails.",
         }.Between(1, 1_000_000);
-        var seed = new Option<int>("--seed") { HelpName = "n", DefaultValueFactory = _ => 1, Description = "The same seed gives the same run." }
-            .Between(0, 100_000_000);
+        var seed = new Option<int>("--seed")
+        {
+            HelpName = "n",
+            DefaultValueFactory = _ => 1,
+            Description = "The same seed gives the same run.",
+        }.Between(0, 100_000_000);
         var json = new Option<bool>("--json") { Description = "Print the tables as JSON." };
         var plot = new Option<string>("--plot") { HelpName = "file.svg", Description = "Draw them too." };
-        var command = new Command("simulate", "Run Rondo's own admission and scheduling on simulated disks, links and viewers.") { manifests.Paths };
+        var command = new Command("simulate", "Run Rondo's own admission and scheduling on simulated disks, links and viewers.")
+        {
+            manifests.Paths,
+        };
         foreach (var option in (Option[])[.. manifests.Options, setup, chaos, seed, json, plot])
         {
             command.Add(option);
@@ -37,7 +46,8 @@ internal static class SimulateCommand
             var (trial, file) = (new Trial(parsed.GetValue(seed), cancel), CheckedPlot(parsed.GetValue(plot)));
             if (parsed.GetValue(chaos) is { } seeds)
             {
-                RequireAlone(chaos, manifests.FirstGiven(parsed) ?? (file is null ? null : plot.Name) ?? (parsed.GetValue(setup) is null ? null : setup.Name));
+                RequireAlone(chaos, manifests.FirstGiven(parsed) ?? (file is null ? null : plot.Name)
+                    ?? (parsed.GetValue(setup) is null ? null : setup.Name));
                 var (outcome, held) = ChaosReport.Run(trial, seeds);
                 ReportView.Show(outcome, parsed.GetValue(json));
                 return held ? 0 : 1;
@@ -47,7 +57,9 @@ internal static class SimulateCommand
             Report report;
             try
             {
-                report = parsed.GetValue(setup) is { } name ? Setup.All.Single(known => known.Name == name).Run(trial) : await manifests.RunAsync(parsed, trial);
+                report = parsed.GetValue(setup) is { } name
+                    ? Setup.All.Single(known => known.Name == name).Run(trial)
+                    : await manifests.RunAsync(parsed, trial);
             }
             catch (SimulationException error)
             {
@@ -78,9 +90,15 @@ internal static class SimulateCommand
     }
 
     /// <summary>A run may take minutes, so a bad name is caught before it.</summary>
-    private static string? CheckedPlot(string? file) =>
-        file is null ? null
-        : !file.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? throw new CommandException($"--plot writes SVG, so '{file}' must end in .svg.")
-        : Path.GetDirectoryName(Path.GetFullPath(file)) is var folder && !Directory.Exists(folder) ? throw new CommandException($"--plot: there is no folder {folder}.")
-        : file;
+    private static string? CheckedPlot(string? file)
+    {
+        if (file?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false)
+        {
+            throw new CommandException($"--plot writes SVG, so '{file}' must end in .svg.");
+        }
+
+        return file is not null && Path.GetDirectoryName(Path.GetFullPath(file)) is var folder && !Directory.Exists(folder)
+            ? throw new CommandException($"--plot: there is no folder {folder}.")
+            : file;
+    }
 }

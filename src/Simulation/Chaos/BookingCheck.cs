@@ -41,11 +41,13 @@ internal sealed class BookingCheck(ChaosRun run)
             return;
         }
 
-        var feeds = run.Cluster.Running<HomeNode>().Where(home => !run.Faults.WereApart(home.Name, node, Now - News)).SelectMany(Known);
+        var feeds = run.Cluster.Running<HomeNode>()
+            .Where(home => !run.Faults.WereApart(home.Name, node, Now - News)).SelectMany(Known);
         var reads = feeds.SelectMany(feed => Unasked(feed, last.Due))
             .Where(read => read.Holders.FirstOrDefault(holder => !request.FailedNodes.Contains(holder)) == node)
             .Select(read => read.Read);
-        Judge([.. reads.Concat(request.Demand.Reads).Select(read => DiskJob.Of(read, TimeSpan.Zero, run.Cluster.Disk))], $"the disk of {node}");
+        Judge([.. reads.Concat(request.Demand.Reads).Select(read => DiskJob.Of(read, TimeSpan.Zero, run.Cluster.Disk))],
+            $"the disk of {node}");
     }
 
     private void CheckHome(HomeNode home, SimulatedFeed opened, Precedence precedence)
@@ -56,10 +58,12 @@ internal sealed class BookingCheck(ChaosRun run)
         }
 
         var (spec, disk) = (run.Cluster.Spec, run.Cluster.Disk);
-        var buffers = home.Seats.Feeds.Values.Sum(feed => InterfaceLoad.OfBuffers(feed.Feed.Schedule, disk.ReadAhead, feed.GreatestLag).BufferBytes);
+        var buffers = home.Seats.Feeds.Values.Sum(feed =>
+            InterfaceLoad.OfBuffers(feed.Feed.Schedule, disk.ReadAhead, feed.GreatestLag).BufferBytes);
         if (buffers > spec.Interface.Serving.Buffer.Value)
         {
-            throw new ViolationException(Violation.Overbooked, $"{home.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");
+            throw new ViolationException(Violation.Overbooked,
+                $"{home.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");
         }
 
         // Every chunk from storage comes in by this link.
@@ -67,22 +71,26 @@ internal sealed class BookingCheck(ChaosRun run)
         var bandwidth = (double)run.Cluster.Links.Plan.BandwidthOf(link);
         var until = opened.Feed.Cached ? TimeSpan.Zero : Unasked(opened.Feed, TimeSpan.MaxValue).LastOrDefault().Read.Due;
         var reads = Known(home).Append(opened.Feed).SelectMany(feed => Unasked(feed, until));
-        Judge([.. reads.Select(read => DiskJob.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })], $"the link {link}");
+        Judge([.. reads.Select(read => DiskJob.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })],
+            $"the link {link}");
     }
 
     private IEnumerable<Feed> Known(HomeNode home) => home.Seats.Feeds.Values
-        .Where(feed => !feed.Feed.Cached && feed.PlacedAt < Now - News && !_replaced.Contains(feed.Feed.Reservation)).Select(feed => feed.Feed);
+        .Where(feed => !feed.Feed.Cached && feed.PlacedAt < Now - News && !_replaced.Contains(feed.Feed.Reservation))
+        .Select(feed => feed.Feed);
 
     /// <summary>Reads that are due sooner may have been done, and their time given back.</summary>
     private IEnumerable<ScheduledRead> Unasked(Feed feed, TimeSpan until) =>
-        feed.Schedule.Reads(Now - feed.Zero).TakeWhile(read => read.Read.Due <= until).Where(read => read.Read.Due > run.Cluster.Disk.ReadAhead);
+        feed.Schedule.Reads(Now - feed.Zero).TakeWhile(read => read.Read.Due <= until)
+            .Where(read => read.Read.Due > run.Cluster.Disk.ReadAhead);
 
     private void Judge(List<DiskJob> jobs, string what)
     {
         Made++;
         if (DiskJob.LongestOverrun(jobs) is > 0 and var overrun)
         {
-            throw new ViolationException(Violation.Overbooked, $"A stream was admitted, though {what} would then be {overrun:0.00} s late at best.");
+            throw new ViolationException(
+                Violation.Overbooked, $"A stream was admitted, though {what} would then be {overrun:0.00} s late at best.");
         }
     }
 }

@@ -12,25 +12,34 @@ internal static class ChaosReport
     public static (Report Report, bool Held) Run(Trial trial, int seeds)
     {
         var alone = seeds == 1 ? new ChaosRun(trial.Seed, trial.Cancel) : null;
-        var outcomes = alone is null ? trial.Each(Enumerable.Range(trial.Seed, seeds), seed => new ChaosRun(seed, trial.Cancel).Run()) : [alone.Run()];
+        var outcomes = alone is null
+            ? trial.Each(Enumerable.Range(trial.Seed, seeds), seed => new ChaosRun(seed, trial.Cancel).Run())
+            : [alone.Run()];
         var failed = Array.FindAll(outcomes, outcome => outcome.Violation is not null);
-        var counts = outcomes.SelectMany(outcome => outcome.Counts).AggregateBy(count => count.Key, 0L, (sum, count) => sum + count.Value);
+        var counts = outcomes.SelectMany(outcome => outcome.Counts)
+            .AggregateBy(count => count.Key, 0L, (sum, count) => sum + count.Value);
         Table[] tables =
         [
-            new("Story", ["Seconds", "Event"], [.. (alone?.Story ?? []).Select(line => new object[] { Math.Round(line.At.TotalSeconds, 2), line.What })]),
+            new("Story", ["Seconds", "Event"],
+                [.. (alone?.Story ?? []).Select(line => new object[] { Math.Round(line.At.TotalSeconds, 2), line.What })]),
             new("Chaos", ["Measure", "Value"],
             [
                 ["Seeds", seeds],
                 ["Seeds that failed", failed.Length],
-                .. failed.CountBy(outcome => outcome.Violation!.Value).Select(kind => new object[] { $"Failed as {kind.Key}", kind.Value }),
-                .. counts.OrderBy(count => count.Key, StringComparer.Ordinal).Select(count => new object[] { count.Key, count.Value }),
+                .. failed.CountBy(outcome => outcome.Violation!.Value)
+                .Select(kind => new object[] { $"Failed as {kind.Key}", kind.Value }),
+                .. counts.OrderBy(count => count.Key, StringComparer.Ordinal)
+                .Select(count => new object[] { count.Key, count.Value }),
                 ["Longest time to settle, s", outcomes.Max(outcome => outcome.Settling.TotalSeconds)],
                 ["Simulated events", outcomes.Sum(outcome => outcome.Events)],
             ]),
             new("Failures", ["Seed", "Check", "Detail"],
-                [.. failed.Take(MostFailuresShown).Select(outcome => new object[] { outcome.Seed, $"{outcome.Violation}", outcome.Detail.Split('\n')[0] })]),
+                [.. failed.Take(MostFailuresShown)
+                    .Select(outcome => new object[] { outcome.Seed, $"{outcome.Violation}", outcome.Detail.Split('\n')[0] })]),
         ];
-        string[] notes = alone is null && failed is [var first, ..] ? [$"To replay the first: rondo simulate --chaos 1 --seed {first.Seed}"] : [];
+        string[] notes = alone is null && failed is [var first, ..]
+            ? [$"To replay the first: rondo simulate --chaos 1 --seed {first.Seed}"]
+            : [];
         return (new("chaos", trial.Seed, tables) { Notes = notes }, failed.Length == 0);
     }
 }

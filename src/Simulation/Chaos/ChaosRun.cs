@@ -24,7 +24,11 @@ internal sealed class ChaosRun
     private static readonly TimeSpan SettlingPatience = TimeSpan.FromMinutes(6);
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
-    private static readonly TitleShape Shape = new(1e6, TimeSpan.FromSeconds(40)) { Burst = 2, ChunkDuration = TimeSpan.FromSeconds(4) };
+    private static readonly TitleShape Shape = new(1e6, TimeSpan.FromSeconds(40))
+    {
+        Burst = 2,
+        ChunkDuration = TimeSpan.FromSeconds(4),
+    };
 
     private readonly int _seed;
     private readonly BookingCheck _bookings;
@@ -35,10 +39,13 @@ internal sealed class ChaosRun
     {
         var random = new Random(seed);
         var spec = SpecOf(random);
-        var everyMember = SimulatedCluster.MembersOf(RolePlan.For(Faults.MostStorage, spec.Interface.Replicas, spec.Manager.Replicas));
+        var everyMember =
+            SimulatedCluster.MembersOf(RolePlan.For(Faults.MostStorage, spec.Interface.Replicas, spec.Manager.Replicas));
         (_seed, Cluster) = (seed, new(spec, everyMember, random.Next(), fallible: true, cancel));
-        Declared = new(SimulatedCluster.MembersOf(RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas)));
-        (Ingests, Faults, Data, _bookings) = (new(Cluster, Shape with { Sound = random.Next(4) == 0 ? 128e3 : 0 }), new(this), new(this), new(this));
+        Declared =
+            new(SimulatedCluster.MembersOf(RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas)));
+        (Ingests, Faults, Data, _bookings) =
+            (new(Cluster, Shape with { Sound = random.Next(4) == 0 ? 128e3 : 0 }), new(this), new(this), new(this));
     }
 
     public SimulatedCluster Cluster { get; }
@@ -86,7 +93,12 @@ internal sealed class ChaosRun
         }
 
         Note(found.Kind is null ? "Every check held" : $"{found.Kind}: {found.Detail}");
-        var counts = new Dictionary<string, int>(Faults.Counts) { ["Viewers admitted"] = _admitted, ["Viewers refused"] = _refused, ["Bookings checked"] = _bookings.Made };
+        var counts = new Dictionary<string, int>(Faults.Counts)
+        {
+            ["Viewers admitted"] = _admitted,
+            ["Viewers refused"] = _refused,
+            ["Bookings checked"] = _bookings.Made,
+        };
         return new(_seed, found.Kind, found.Detail, counts, settling, Time.Events);
     }
 
@@ -96,15 +108,24 @@ internal sealed class ChaosRun
         var (homes, scarce) = (random.Next(2, 4), random.Next(4));
         return new()
         {
-            Storage = new() { Replicas = random.Next(Faults.FewestStorage, 6), Disk = new() { Bandwidth = new(scarce < 2 ? 1_000_000 : 4_000_000), Iops = 1000 } },
+            Storage = new()
+            {
+                Replicas = random.Next(Faults.FewestStorage, 6),
+                Disk = new() { Bandwidth = new(scarce < 2 ? 1_000_000 : 4_000_000), Iops = 1000 },
+            },
             Interface = new() { Replicas = homes, Serving = new() { Buffer = new(scarce == 2 ? 40 << 20 : 1 << 30) } },
             Manager = new() { Replicas = random.Next(1, 3) },
             Layout = new() { StripeFactor = random.Next(2, Faults.FewestStorage + 1), Copies = Copies },
             Admission = new() { FailuresToTolerate = random.Next(2) },
-            Cache = new() { Policy = Enum.GetValues<CachePolicy>()[Math.Max(0, random.Next(-2, 3))], GangWindow = Duration.FromSeconds(random.Next(2) * 2) },
+            Cache = new()
+            {
+                Policy = Enum.GetValues<CachePolicy>()[Math.Max(0, random.Next(-2, 3))],
+                GangWindow = Duration.FromSeconds(random.Next(2) * 2),
+            },
             Network = new()
             {
-                Links = [.. RolePlan.For(0, scarce == 3 ? homes : 0, 0).Interfaces.Select(home => new LinkSpec { From = $"host/{home}", To = home, Bandwidth = new(1_600_000) })],
+                Links = [.. RolePlan.For(0, scarce == 3 ? homes : 0, 0).Interfaces.Select(home =>
+                    new LinkSpec { From = $"host/{home}", To = home, Bandwidth = new(1_600_000) })],
             },
         };
     }
@@ -112,8 +133,10 @@ internal sealed class ChaosRun
     private void Begin()
     {
         var spec = Cluster.Spec;
-        Note($"{spec.Storage.Replicas} disks of {spec.Storage.Disk.Bandwidth}, {spec.Interface.Replicas} homes with {spec.Interface.Serving.Buffer} of buffers"
-            + $"{(spec.Network.Links is [_, ..] ? " and narrow links" : "")}, {spec.Manager.Replicas} managers, cache {spec.Cache.Policy}");
+        Note($"{spec.Storage.Replicas} disks of {spec.Storage.Disk.Bandwidth}, "
+            + $"{spec.Interface.Replicas} homes with {spec.Interface.Serving.Buffer} of buffers"
+            + (spec.Network.Links is [_, ..] ? " and narrow links" : "")
+            + $", {spec.Manager.Replicas} in the manager role, cache {spec.Cache.Policy}");
         Declared.Members.ForEach(Boot);
         for (var objects = Random.Next(2, 5); objects > 0; objects--)
         {
@@ -180,7 +203,8 @@ internal sealed class ChaosRun
             .. offices.Count == 1 ? Array.Empty<string>() : [$"{offices.Count} managers are in charge"],
         ];
 
-        bool IsBooked(SimulatedDisk disk) => disk.Controller.ReservedAhead(Time.Now, 60).Any(share => share != 0) || disk.Controller.Streams > 0;
+        bool IsBooked(SimulatedDisk disk) =>
+            disk.Controller.ReservedAhead(Time.Now, 60).Any(share => share != 0) || disk.Controller.Streams > 0;
     }
 
     /// <summary>A cluster that settles by refusing everyone must not pass.</summary>
@@ -200,7 +224,8 @@ internal sealed class ChaosRun
         Time.Run(Time.Now + Second);
         if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.HasEverything) is { } unlucky)
         {
-            throw new ViolationException(Violation.Unplayable, $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
+            throw new ViolationException(
+                Violation.Unplayable, $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
                 + $"and stalled for {unlucky.Stalled.TotalSeconds:0.00} s{(unlucky.HasEverything ? "" : ", and lacks chunks")}.");
         }
     }

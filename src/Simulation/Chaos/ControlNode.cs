@@ -46,7 +46,8 @@ internal sealed class ControlNode(ChaosRun run) : SimulatedNode(NodeName, run.Cl
     private void TendMembers()
     {
         var draining = Declared.Members.Exists(member => member.Draining) ? _driver.Observe().Nodes : [];
-        foreach (var drained in draining.Where(node => node is { Member.Draining: true, HoldsData: false }).Select(node => node.Member.Name))
+        foreach (var drained in draining.Where(node => node is { Member.Draining: true, HoldsData: false })
+            .Select(node => node.Member.Name))
         {
             run.Note($"{drained} is drained and removed");
             Declared.Members.RemoveAll(member => member.Name == drained);
@@ -86,7 +87,9 @@ internal sealed class ControlNode(ChaosRun run) : SimulatedNode(NodeName, run.Cl
         }
 
         var removal = Declared.Deleting.Contains(name) ? _driver.Remove(resource) : null;
-        var (status, requeueAfter, events) = removal is null ? _driver.Reconcile(resource) : new(removal.Status, removal.RequeueAfter, removal.Events);
+        var (status, requeueAfter, events) = removal is null
+            ? _driver.Reconcile(resource)
+            : new(removal.Status, removal.RequeueAfter, removal.Events);
         foreach (var happened in events)
         {
             run.Note($"{name}: {happened.Reason}: {happened.Message}");

@@ -27,7 +27,8 @@ internal sealed class DataCheck(ChaosRun run)
             var (title, placement) = (run.Cluster.Library.Titles[label.Id.ToVersion()], label.Placement.ToPlacement());
             foreach (var (strand, index) in title.Strands.SelectMany(strand => strand.Chunks.Select((_, index) => (strand, index))))
             {
-                if (placement.NodesOf(strand.Kind, index).All(node => VolumeOf(node)?.AddressOf(new(title.Id, strand.Id, index)) is null))
+                if (placement.NodesOf(strand.Kind, index)
+                    .All(node => VolumeOf(node)?.AddressOf(new(title.Id, strand.Id, index)) is null))
                 {
                     throw new ViolationException(Violation.Lost, $"No node has chunk {index} of strand {strand.Id} of {title.Id}.");
                 }
@@ -50,7 +51,8 @@ internal sealed class DataCheck(ChaosRun run)
                where run.Declared.Deleting.Contains(resource.Metadata.Name) || !IsDone(resource)
                select $"{resource.Metadata.Name} is {resource.Status?.Phase}: {resource.Status?.Message}",
             .. from node in run.Cluster.Nodes.Values
-               where node.Map.Objects.Count != labels.Count || !labels.All(label => label.Equals(node.Map.Objects.GetValueOrDefault(label.Id.Name)?.Current))
+               where node.Map.Objects.Count != labels.Count
+                   || !labels.All(label => label.Equals(node.Map.Objects.GetValueOrDefault(label.Id.Name)?.Current))
                select $"{node.Name} has an old map",
             .. from member in run.Declared.Members where member.Draining select $"{member.Name} is still draining",
             .. run.Ingests.Count > 0 ? ["an ingest is left"] : Array.Empty<string>(),
@@ -66,5 +68,6 @@ internal sealed class DataCheck(ChaosRun run)
     private Volume? VolumeOf(string node) => (run.Cluster.Nodes.GetValueOrDefault(node) as StorageNode)?.Volume;
 
     private IEnumerable<string> Lacking(PackLabel label) =>
-        label.Placement.Nodes.Where(node => VolumeOf(node)?.Of(label.Id.ToVersion()).Any(pack => pack.IsWhole && pack.Label.Equals(label)) != true);
+        label.Placement.Nodes.Where(node =>
+            VolumeOf(node)?.Of(label.Id.ToVersion()).Any(pack => pack.IsWhole && pack.Label.Equals(label)) != true);
 }

@@ -20,7 +20,8 @@ internal sealed class Declarations(List<Member> members)
 
     /// <summary>What each object that is to stay plays, by its status.</summary>
     public IEnumerable<PackLabel> Labels => Objects
-        .Where(pair => !Deleting.Contains(pair.Key)).Select(pair => Versions.LabelIn(pair.Key, pair.Value.Status)).OfType<PackLabel>();
+        .Where(pair => !Deleting.Contains(pair.Key))
+        .Select(pair => Versions.LabelIn(pair.Key, pair.Value.Status)).OfType<PackLabel>();
 
     public void Create(string name) => Put(new()
     {
@@ -31,7 +32,11 @@ internal sealed class Declarations(List<Member> members)
     public void Edit(string name, Func<MediaObjectSpec, MediaObjectSpec> edit)
     {
         var old = Objects[name];
-        Put(old with { Metadata = new() { Name = name, Uid = name, Generation = old.Metadata.Generation + 1 }, Spec = edit(old.Spec) });
+        Put(old with
+        {
+            Metadata = new() { Name = name, Uid = name, Generation = old.Metadata.Generation + 1 },
+            Spec = edit(old.Spec),
+        });
     }
 
     public void Delete(string name)

@@ -36,7 +36,8 @@ internal sealed class Faults(ChaosRun run)
         var lasts = Longest * Math.Pow(Random.NextDouble(), 3);
         Action[] strikes =
         [
-            () => Crash(Role.Storage, lasts), () => Crash(Role.Storage, lasts), () => Crash(Role.Interface, lasts), () => Crash(Role.Manager, lasts),
+            () => Crash(Role.Storage, lasts), () => Crash(Role.Storage, lasts),
+            () => Crash(Role.Interface, lasts), () => Crash(Role.Manager, lasts),
             () => CrashControl(lasts), () => Partition(lasts), () => Partition(lasts), () => Wipe(lasts), () => SlowDown(lasts),
             EditObject, EditObject, Resize,
         ];
@@ -80,14 +81,17 @@ internal sealed class Faults(ChaosRun run)
         }
     }
 
-    /// <summary>Either splits the cluster in two, or parts only two nodes, which then disagree with the rest about who is up.</summary>
+    /// <summary>
+    /// Either splits the cluster in two, or parts only two nodes, which then disagree with the rest about who is up.
+    /// </summary>
     private void Partition(TimeSpan lasts)
     {
         List<string> names = [.. Members.Select(member => member.Name), ControlNode.NodeName];
         var side = Enumerable.Range(0, Random.Next(1, 4)).Select(_ => Any(names)).ToHashSet();
         var others = Random.Next(2) == 0 ? names.Except(side).ToHashSet() : [Any(names.Except(side))];
         Func<string, string, bool> apart = (one, other) => side.Contains(one) && others.Contains(other);
-        Note("Partitions", $"{string.Join(", ", side)} from {(others.Count == 1 ? others.Single() : "the rest")}, for {lasts.TotalSeconds:0.0} s");
+        Note("Partitions",
+            $"{string.Join(", ", side)} from {(others.Count == 1 ? others.Single() : "the rest")}, for {lasts.TotalSeconds:0.0} s");
         _partitions.Add((apart, Cluster.Time.Now + lasts));
         Cluster.Wire.Partitions.Add(apart);
         Cluster.Time.After(lasts, () => Cluster.Wire.Partitions.Remove(apart));

@@ -6,7 +6,9 @@ using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
-/// <summary>Ingest Jobs, which outlive control. Each opens a pack on every node, takes a few seconds, and commits them one by one.</summary>
+/// <summary>
+/// Ingest Jobs, which outlive control. Each opens a pack on every node, takes a few seconds, and commits them one by one.
+/// </summary>
 internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shape) : IIngestLauncher
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
@@ -26,8 +28,12 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
             cluster.Library.Titles[order.Id] = shape.Generate(order.Id, cluster.Random);
             cluster.Time.Start(async () =>
             {
-                var failure = await WriteAsync(process, order) ? null : new IngestFailure(IngestFailure.StorageUnavailable, "A node did not take the data.", true);
-                _runs[order.Id] = (new(order.Id, order.Fingerprint, failure is null ? IngestState.Succeeded : IngestState.Failed, failure), process);
+                var failure = await WriteAsync(process, order)
+                    ? null
+                    : new IngestFailure(IngestFailure.StorageUnavailable, "A node did not take the data.", true);
+                _runs[order.Id] = (new(order.Id, order.Fingerprint, failure is null
+                    ? IngestState.Succeeded
+                    : IngestState.Failed, failure), process);
                 DropDrafts(order.Id);
             });
         }
@@ -48,8 +54,14 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
 
     private async Task<bool> WriteAsync(SimulatedNode process, IngestOrder order)
     {
-        var label = new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
-        var drafts = await Task.WhenAll(order.Addresses.Select(address => cluster.Wire.AskAsync(process, address, Patience, (StorageNode node) =>
+        var label = new PackLabel
+        {
+            Id = order.Id.ToRecord(),
+            Fingerprint = order.Fingerprint,
+            Placement = order.Placement.ToRecord(),
+        };
+        var drafts = await Task.WhenAll(
+            order.Addresses.Select(address => cluster.Wire.AskAsync(process, address, Patience, (StorageNode node) =>
             process.Alive ? node.Volume.Begin(label, PackSummary.Types.State.Writing) : null)));
         if (drafts.Any(draft => draft.Value is null))
         {

@@ -19,7 +19,8 @@ internal sealed class HomeCache(HomeNode home)
     private bool _filling;
 
     public SimulatedDisk Disk { get; } = new(
-        home.Time, SimulatedCluster.SettingsOf(home.Cluster.Spec.Cache.Disk, home.Cluster.Spec.Admission with { FailuresToTolerate = 0 }));
+        home.Time,
+        SimulatedCluster.SettingsOf(home.Cluster.Spec.Cache.Disk, home.Cluster.Spec.Admission with { FailuresToTolerate = 0 }));
 
     public IReadOnlyList<ObjectVersion> Wanted { get; set; } = [];
 
@@ -42,7 +43,9 @@ internal sealed class HomeCache(HomeNode home)
         ? Task.FromResult(true)
         : Disk.ReadAsync(order.At(_volume.AddressOf(order.Chunk)!.Value, home.Time.Now));
 
-    /// <summary>Renews the feeds' leases, drops what nobody wants or uses, and copies in the most wanted title that is missing.</summary>
+    /// <summary>
+    /// Renews the feeds' leases, drops what nobody wants or uses, and copies in the most wanted title that is missing.
+    /// </summary>
     public void Tend(IEnumerable<Feed> cached)
     {
         var used = new HashSet<ObjectVersion>();

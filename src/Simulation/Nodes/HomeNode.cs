@@ -109,7 +109,8 @@ internal sealed class HomeNode : SimulatedNode
         share = Math.Max(share, Cache.Disk.Controller.Status(Time.Now).Reserved);
         return new(
             new(Name, _incarnation, Map.Member(Name) is { Draining: false }, share, Cache.Offered.ToHashSet()),
-            [.. Seats.Feeds.Values.Select(feed => new SeatedFeed(feed.Feed, [.. feed.Viewers.Values.Select(viewer => viewer.Seat)]))]);
+            [.. Seats.Feeds.Values.Select(feed =>
+                new SeatedFeed(feed.Feed, [.. feed.Viewers.Values.Select(viewer => viewer.Seat)]))]);
     }
 
     public async Task<Fetched> ServeAsync(ulong id, int track, int position)
@@ -176,8 +177,10 @@ internal sealed class HomeNode : SimulatedNode
         ProbeStorage(async storage =>
         {
             var held = leases[storage];
-            var unknown = await Wire.AskAsync(this, storage, LeasePatience, (StorageNode node) => node.Renew(held.Select(lease => lease.Reservation)));
-            foreach (var id in unknown.Value?.Concat(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)).Distinct() ?? [])
+            var unknown = await Wire.AskAsync(this, storage, LeasePatience, (StorageNode node) =>
+                node.Renew(held.Select(lease => lease.Reservation)));
+            foreach (var id in unknown.Value?.Concat(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)).Distinct()
+                ?? [])
             {
                 Restore(storage, id);
             }

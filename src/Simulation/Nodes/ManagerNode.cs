@@ -60,7 +60,8 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
     private async Task<Office?> TryTakeChargeAsync()
     {
         var homes = await Task.WhenAll(
-            Map.Members(Role.Interface).Select(home => Wire.AskAsync(this, home.Name, Office.Patience, (HomeNode node) => node.Allegiance)));
+            Map.Members(Role.Interface)
+                .Select(home => Wire.AskAsync(this, home.Name, Office.Patience, (HomeNode node) => node.Allegiance)));
         var managers = Map.Members(Role.Manager).Select(member => member.Name);
         return Succession.NextTerm(Name, managers, [.. homes.Where(home => home.Came).Select(home => home.Value)]) is { } number
             ? new(this, new() { Number = number, Manager = Name })
@@ -77,7 +78,8 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
 
         var orphans = directory.TendOrphans(Time.Now);
         var wanted = office.Popular.Assign(directory.Homes, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
-        ProbeStorage(async storage => (await Wire.AskAsync(this, storage, Office.Patience, (StorageNode node) => node.Renew(orphans))).Came);
+        ProbeStorage(async storage =>
+            (await Wire.AskAsync(this, storage, Office.Patience, (StorageNode node) => node.Renew(orphans))).Came);
         await Task.WhenAll(Map.Members(Role.Interface).Select(home => SyncAsync(office, home.Name, [.. wanted[home.Name]])));
         office.Informed = true;
     }
@@ -93,7 +95,9 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
         }
         else if (answer.Value is ({ } report, var map))
         {
-            office.Directory.Sync(report.State, map.Number == Map.Number ? report.Feeds : Resolve(report.Feeds), Failed, askedAt, Time.Now);
+            office.Directory.Sync(report.State, map.Number == Map.Number
+                ? report.Feeds
+                : Resolve(report.Feeds), Failed, askedAt, Time.Now);
             foreach (var title in report.State.Cached.Where(_ => !known))
             {
                 office.Popular.Inherit(Cluster.Library.Titles[title], home, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);

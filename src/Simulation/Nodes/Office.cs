@@ -33,7 +33,11 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
     public async Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
     {
         var answer = await manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
-            node.Reserve(new(request.Reservation, request.Demand, request.Precedence) { Replaces = request.Replaces, FailedNodes = request.Failed }));
+            node.Reserve(new(request.Reservation, request.Demand, request.Precedence)
+            {
+                Replaces = request.Replaces,
+                FailedNodes = request.Failed,
+            }));
         if (!answer.Came)
         {
             manager.NoteHealth(storage, answers: false);
@@ -43,7 +47,8 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
     }
 
     /// <summary>The next attempt follows at once, and must find the time free, as it would on one connection.</summary>
-    public void Release(string storage, ulong reservation) => _ = manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
+    public void Release(string storage, ulong reservation) =>
+        _ = manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
     {
         node.Disk.Controller.Release(reservation);
         return true;

@@ -24,7 +24,8 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
         var (lanes, now) = (Feed.Schedule.Lanes, home.Time.Now);
         for (var index = 0; index < _next.Length; index++)
         {
-            for (var lane = lanes[index]; _next[index] < lane.Count && DueOf(lane.Start(_next[index])) <= now + readAhead; _next[index]++)
+            for (var lane = lanes[index]; _next[index] < lane.Count
+                && DueOf(lane.Start(_next[index])) <= now + readAhead; _next[index]++)
             {
                 var step = (_next[index] * _next.Length) + index;
                 if (_chunks[step] is null && IsWanted(lane.Segment(_next[index]), now))
@@ -57,14 +58,16 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
     private Segment SegmentOf(int step) => Feed.Schedule.Lanes[step % _next.Length].Segment(step / _next.Length);
 
     private bool IsWanted(Segment segment, TimeSpan now) => Viewers.Values.Any(viewer =>
-        segment.End > viewer[segment.Strand.Kind].Taken && segment.End > Feed.PositionAt(now) - viewer.Seat.Lag - StreamSchedule.Grace);
+        segment.End > viewer[segment.Strand.Kind].Taken
+            && segment.End > Feed.PositionAt(now) - viewer.Seat.Lag - StreamSchedule.Grace);
 
     private Task<bool> LoadAsync(int step)
     {
         if (_chunks[step] is null or { IsCompletedSuccessfully: true, Result: false })
         {
             var segment = SegmentOf(step);
-            _chunks[step] = ReadAsync(segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Stream, DueOf(segment.Start), Feed.Reservation, step));
+            _chunks[step] = ReadAsync(
+                segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Stream, DueOf(segment.Start), Feed.Reservation, step));
         }
 
         return _chunks[step]!;

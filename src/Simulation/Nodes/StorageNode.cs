@@ -8,13 +8,16 @@ using Rondo.Simulation.World;
 namespace Rondo.Simulation.Nodes;
 
 /// <summary>A chunk that is wanted, and what entitles it to disk time.</summary>
-internal readonly record struct ChunkOrder(ChunkId Chunk, int Bytes, ReadPurpose Purpose, TimeSpan Due = default, ulong Reservation = 0, int Step = 0)
+internal readonly record struct ChunkOrder(
+    ChunkId Chunk, int Bytes, ReadPurpose Purpose, TimeSpan Due = default, ulong Reservation = 0, int Step = 0)
 {
-    public AwaitedRead At(long address, TimeSpan now) => new(Purpose, address, Bytes) { Reservation = Reservation, Step = Step, DueIn = Due - now };
+    public AwaitedRead At(long address, TimeSpan now) =>
+        new(Purpose, address, Bytes) { Reservation = Reservation, Step = Step, DueIn = Due - now };
 }
 
 /// <summary>A volume behind a disk controller.</summary>
-internal sealed class StorageNode(string name, SimulatedCluster cluster, ClusterMap map, Volume volume) : SimulatedNode(name, cluster, map)
+internal sealed class StorageNode(string name, SimulatedCluster cluster, ClusterMap map, Volume volume)
+    : SimulatedNode(name, cluster, map)
 {
     private static readonly TimeSpan CopyPatience = TimeSpan.FromSeconds(20);
 
@@ -94,7 +97,8 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     public static async Task<bool> FetchAsync(SimulatedNode asker, string holder, ChunkOrder order, TimeSpan patience)
     {
         var giveUpAt = asker.Wire.IsFallible ? asker.Time.Now + patience : (TimeSpan?)null;
-        return (await asker.Wire.CallAsync(asker, holder, patience, (StorageNode node) => node.SendAsync(order, asker.Name, giveUpAt))).Value;
+        return (await asker.Wire.CallAsync(asker, holder, patience, (StorageNode node) =>
+            node.SendAsync(order, asker.Name, giveUpAt))).Value;
     }
 
     /// <summary>Makes a pack whole, with the chunks that its placement gives this node.</summary>
@@ -117,7 +121,8 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
             return;
         }
 
-        var (title, from, to) = (Cluster.Library.Titles[order.Label.Id.ToVersion()], order.From.ToPlacement(), order.Label.Placement.ToPlacement());
+        var (title, from, to) =
+            (Cluster.Library.Titles[order.Label.Id.ToVersion()], order.From.ToPlacement(), order.Label.Placement.ToPlacement());
         foreach (var held in Volume.Owed(title, (kind, index) => to.Holds(Name, kind, index)))
         {
             var read = new ChunkOrder(new(title.Id, held.Strand, held.Index), held.Bytes, ReadPurpose.Background);

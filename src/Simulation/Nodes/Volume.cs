@@ -38,7 +38,8 @@ internal sealed class Volume(BlockAllocator? allocator)
     public static HeldChunk[] Owed(Title title, Func<StrandKind, int, bool> isOwed) => StrandMerge.Order(
     [
         .. title.Strands.SelectMany(strand => strand.Chunks.Index().Where(chunk => isOwed(strand.Kind, chunk.Index)).Select(chunk =>
-            new HeldChunk(strand.Id, chunk.Index, (double)chunk.Item.Start / strand.Timescale, (double)chunk.Item.Duration / strand.Timescale, chunk.Item.Length))),
+            new HeldChunk(strand.Id, chunk.Index, (double)chunk.Item.Start / strand.Timescale,
+                (double)chunk.Item.Duration / strand.Timescale, chunk.Item.Length))),
     ]);
 
     public IReadOnlyList<Pack> Of(ObjectVersion version) => _packs.GetValueOrDefault(version) ?? (IReadOnlyList<Pack>)[];
@@ -77,7 +78,8 @@ internal sealed class Volume(BlockAllocator? allocator)
     {
         var addresses = allocator is null
             ? Array.ConvertAll(chunks, chunk => (_end += DiskModel.Aligned(chunk.Bytes)) - DiskModel.Aligned(chunk.Bytes))
-            : allocator.Place(chunks) ?? throw new SimulationException($"{title.Id.Name} does not fit the modelled disk within its scattering bound.");
+            : allocator.Place(chunks)
+                ?? throw new SimulationException($"{title.Id.Name} does not fit the modelled disk within its scattering bound.");
         pack.Addresses = [.. title.Strands.Select(strand => Enumerable.Repeat(-1L, strand.Chunks.Count).ToArray())];
         foreach (var (chunk, address) in chunks.Zip(addresses))
         {

@@ -32,7 +32,14 @@ internal static class CrowdTables
         ["Seconds", "Playing", "Refused so far", "Stalled so far", "Disks busy %"],
         [
             .. crowd.Samples.Chunk(1 + (crowd.Samples.Count / MostPoints)).Select(run =>
-                new object[] { run[^1].Seconds, run[^1].Playing, run[^1].Refused, run[^1].Stalled, Math.Round(100 * run.Average(sample => sample.DiskBusy)) }),
+                new object[]
+                {
+                    run[^1].Seconds,
+                    run[^1].Playing,
+                    run[^1].Refused,
+                    run[^1].Stalled,
+                    Math.Round(100 * run.Average(sample => sample.DiskBusy)),
+                }),
         ],
         new("Viewers", 1, 2, 3))
     { IsSeries = true };

@@ -15,7 +15,8 @@ internal static class Plot
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
     /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
-    private static readonly OxyColor[] Colours = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9".Split(' ').Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Colours =
+        [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9".Split(' ').Select(OxyColor.Parse)];
 
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
 
@@ -35,34 +36,47 @@ internal static class Plot
             new XAttribute("width", Width),
             new XAttribute("height", height),
             new XAttribute("viewBox", $"0 0 {Width} {height}"),
-            new XElement(Svg + "rect", new XAttribute("width", Width), new XAttribute("height", height), new XAttribute("fill", "white")),
+            new XElement(
+                Svg + "rect", new XAttribute("width", Width), new XAttribute("height", height), new XAttribute("fill", "white")),
             panels).ToString() + "\n";
     }
 
     private static PlotModel ModelOf(Table table, Chart chart)
     {
+        var bars = table.Rows[0][0] is string;
         var model = new PlotModel
         {
             Title = table.Title,
             TitleFontSize = 15,
             DefaultFont = "Arial",
             DefaultColors = Colours,
-            Padding = new(16),
             PlotAreaBorderColor = OxyColors.Gray,
-            Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop } },
+            IsLegendVisible = chart.Columns.Length > 1,
+            Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendLineSpacing = 8 } },
+
+            // Without fonts the exporter takes text for smaller than it is, so room is left for it.
+            Padding = new(16, 16, 64, 16),
+            PlotMargins = new(bars ? 110 : 64, double.NaN, double.NaN, 44),
         };
-        var bars = table.Rows[0][0] is string;
-        Axis along = bars ? new CategoryAxis { ItemsSource = table.Rows.Select(row => row[0]).ToList(), StartPosition = 1, EndPosition = 0 }
+        Axis along = bars ? new CategoryAxis
+        {
+            ItemsSource = table.Rows.Select(row => row[0]).ToList(),
+            StartPosition = 1,
+            EndPosition = 0,
+        }
             : chart.Logarithmic ? new LogarithmicAxis { Base = 2, MinimumPadding = 0.03, MaximumPadding = 0.03 }
             : new LinearAxis { MinimumPadding = 0.02, MaximumPadding = 0.02 };
         (along.Position, along.Title) = (bars ? AxisPosition.Left : AxisPosition.Bottom, bars ? null : table.Columns[0]);
+        along.AxisTitleDistance = 12;
         model.Axes.Add(along);
         model.Axes.Add(new LinearAxis
         {
             Position = bars ? AxisPosition.Bottom : AxisPosition.Left,
             Title = chart.Measure,
-            AxisTitleDistance = 12,
-            Minimum = 0,
+            AxisTitleDistance = bars ? 12 : 24,
+
+            // A line at zero would hide under the axis.
+            Minimum = bars ? 0 : -0.02 * chart.Columns.Max(column => table.Column(table.Columns[column]).Max()),
             MaximumPadding = 0.06,
             MajorGridlineStyle = LineStyle.Solid,
         });

@@ -21,7 +21,8 @@ internal static class Buddhikot
         return new(
             "Most fetches from one of 8 nodes in a cycle of 8; 1 is even",
             ["Speed", "Stagger 0", "Stagger 1"],
-            [.. Enumerable.Range(1, Nodes).Select(speed => new object[] { speed, Busiest(new(Nodes, 0), speed), Busiest(new(Nodes, 1), speed) })],
+            [.. Enumerable.Range(1, Nodes)
+                .Select(speed => new object[] { speed, Busiest(new(Nodes, 0), speed), Busiest(new(Nodes, 1), speed) })],
             new("Fetches from the busiest node", 1, 2));
 
         static int Busiest(StaggeredLayout layout, int speed) => Enumerable.Range(0, Nodes * Nodes).Chunk(Nodes)

@@ -21,8 +21,15 @@ internal static class Jadav
     public static Table Popularity(Trial trial, int[] percents)
     {
         var titles = Shape.Catalogue(500, trial.Seed);
-        var none = new CacheSpec { Policy = CachePolicy.None, Disk = Disk, Memory = new(512 << 20), GangWindow = Duration.FromSeconds(0) };
-        CacheSpec[] ways = [none, none with { Policy = CachePolicy.Disk }, none with { Policy = CachePolicy.Memory }, none with { GangWindow = Duration.FromSeconds(1.5) }];
+        var none = new CacheSpec
+        {
+            Policy = CachePolicy.None,
+            Disk = Disk,
+            Memory = new(512 << 20),
+            GangWindow = Duration.FromSeconds(0),
+        };
+        CacheSpec[] ways = [none, none with { Policy = CachePolicy.Disk },
+            none with { Policy = CachePolicy.Memory }, none with { GangWindow = Duration.FromSeconds(1.5) }];
         return new(
             "Streams on 6 interface and 24 storage nodes, stripe factor 4",
             ["Requests for one title %", "RDSS", "LDSS", "LMSS", "RDSS with gangs", "Stalled"],
@@ -49,7 +56,8 @@ internal static class Jadav
             {
                 var crowds = Array.ConvertAll([2, 4, 6], homes =>
                     Fill(new(SpecOf(homes, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), 100, trial));
-                return (object[])[stripe, .. crowds.Select(crowd => crowd.Players.Count), string.Join(", ", crowds[^1].Refusals.Keys), crowds.Sum(crowd => crowd.Stalled)];
+                return (object[])[stripe, .. crowds.Select(crowd => crowd.Players.Count),
+                    string.Join(", ", crowds[^1].Refusals.Keys), crowds.Sum(crowd => crowd.Stalled)];
             }),
             new("Streams", 1, 2, 3));
     }

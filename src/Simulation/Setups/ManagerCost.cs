@@ -60,21 +60,25 @@ internal static class ManagerCost
         var ending = directory.Feeds.Where(entry => films.Contains(entry.Feed.Schedule.Showing)).ToArray();
         var release = Median(ending.Length, feed => directory.Links.Release(ending[feed].Traffic!, parties.Now));
         var load = (SyncsASecond * sync) + ((admission + release) * viewers / Film.Length.TotalSeconds);
-        return [viewers, plan.Storage.Count, plan.Interfaces.Count, Math.Round(admission, 2), Math.Round(sync, 2), Math.Round(load / 10, 1)];
+        return [viewers, plan.Storage.Count, plan.Interfaces.Count,
+            Math.Round(admission, 2), Math.Round(sync, 2), Math.Round(load / 10, 1)];
 
         Showing[] Showings(TitleShape shape, int count) =>
         [
             .. shape.Catalogue(count, trial.Seed).Select((stored, ordinal) =>
             {
-                var placement = Placer.Place([.. plan.Storage.Select(name => new StorageSite(name, name))], new(null, 1, 1, null), ordinal);
-                return new Showing(stored, Programme.Whole(stored.Title), segment => placement.NodesOf(segment.Strand.Kind, segment.Index));
+                var placement =
+                    Placer.Place([.. plan.Storage.Select(name => new StorageSite(name, name))], new(null, 1, 1, null), ordinal);
+                return new Showing(stored, Programme.Whole(stored.Title), segment =>
+                    placement.NodesOf(segment.Strand.Kind, segment.Index));
             }),
         ];
 
         void Admit(Showing[] showings, int viewer)
         {
             trial.Cancel.ThrowIfCancellationRequested();
-            var request = new AdmissionRequest(new((ulong)viewer + 1, ""), new(showings[viewer % showings.Length]), plan.Interfaces[viewer % plan.Interfaces.Count]);
+            var request = new AdmissionRequest(new((ulong)viewer + 1, ""),
+                new(showings[viewer % showings.Length]), plan.Interfaces[viewer % plan.Interfaces.Count]);
             if (coordinator.AdmitAsync(request, rules).GetAwaiter().GetResult().Refusal is { } refusal)
             {
                 throw new InvalidOperationException($"Every party agrees, yet a viewer was refused: {refusal}");
@@ -87,7 +91,8 @@ internal static class ManagerCost
             directory.TendOrphans(parties.Now);
             foreach (var (home, feeds) in parties.Feeds)
             {
-                directory.Sync(new(home, 1, true, 0, new HashSet<ObjectVersion>()), feeds, parties.FailedStorage, parties.Now, parties.Now);
+                directory.Sync(
+                    new(home, 1, true, 0, new HashSet<ObjectVersion>()), feeds, parties.FailedStorage, parties.Now, parties.Now);
             }
         }
     }

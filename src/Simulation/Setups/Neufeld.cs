@@ -20,14 +20,16 @@ internal static class Neufeld
         DemandVector[] streams = [VectorOf([3, 5, 9, 2, 7, 9, 3, 6]), VectorOf([1, 1, 3, 3, 2])];
         return new("3 5 9 2 7 9 3 6 and 1 1 3 3 2, at 10 blocks a slot", ["Blocks read ahead", "Verdict"], [Row(0), Row(10)]);
 
-        object[] Row(int ahead) => [ahead, new VectorTest(10, ahead).FirstMiss(streams, 0, 7, bank: 0) == VectorTest.Passed ? "accepted" : "refused"];
+        object[] Row(int ahead) =>
+            [ahead, new VectorTest(10, ahead).FirstMiss(streams, 0, 7, bank: 0) == VectorTest.Passed ? "accepted" : "refused"];
     }
 
     /// <summary>On the real clock: the quickest of many batches, which leaves out compiling and other processes.</summary>
     public static Table TestTime()
     {
         const int Batch = 20;
-        DemandVector[] streams = [VectorOf(Enumerable.Range(0, TwoHours).Select(slot => slot % 7)), VectorOf(Enumerable.Repeat(5, TwoHours))];
+        DemandVector[] streams =
+            [VectorOf(Enumerable.Range(0, TwoHours).Select(slot => slot % 7)), VectorOf(Enumerable.Repeat(5, TwoHours))];
         var (test, quickest, began, passed) = (new VectorTest(10, 100), TimeSpan.MaxValue, Stopwatch.GetTimestamp(), true);
         while (Stopwatch.GetElapsedTime(began) < TimeSpan.FromSeconds(1))
         {
@@ -46,7 +48,9 @@ internal static class Neufeld
             [[TwoHours, passed ? "accepted" : "refused", Math.Round(quickest.TotalMicroseconds / Batch, 1)]]);
     }
 
-    /// <summary>The same offers go to the disk's controller and to an oracle that admits whatever any order of reads could serve.</summary>
+    /// <summary>
+    /// The same offers go to the disk's controller and to an oracle that admits whatever any order of reads could serve.
+    /// </summary>
     public static Table Tightness(Trial trial, int orders = Orders) => new(
         "Viewers that Vector admits, against a brute-force schedule",
         ["Peak over mean", "Would fit", "Vector, no headroom", "Vector", "Refused, no headroom %", "Refused %"],
@@ -58,7 +62,15 @@ internal static class Neufeld
                 runs.Average(offers => BruteForce(offers, settings)),
                 runs.Average(offers => Admitted(offers, settings with { Headroom = 0 })),
                 runs.Average(offers => Admitted(offers, settings)));
-            return new object[] { burst, fit, bare, usual, Math.Round(100 * (1 - (bare / fit)), 1), Math.Round(100 * (1 - (usual / fit)), 1) };
+            return new object[]
+            {
+                burst,
+                fit,
+                bare,
+                usual,
+                Math.Round(100 * (1 - (bare / fit)), 1),
+                Math.Round(100 * (1 - (usual / fit)), 1),
+            };
         }),
         new("Viewers", 1, 2, 3));
 
@@ -67,7 +79,8 @@ internal static class Neufeld
         .. (Policies.Shape with { Burst = burst }).Catalogue(Offers, seed).Select((stored, number) =>
         {
             var schedule = new StreamSchedule(new(number, Programme.Whole(stored.Title), _ => ["disk"]));
-            return (TimeSpan.FromSeconds(0.31 * number), StorageDemands.Of(schedule, TimeSpan.Zero, new HashSet<string>(), 0)["disk"]);
+            return (TimeSpan.FromSeconds(0.31 * number),
+                StorageDemands.Of(schedule, TimeSpan.Zero, new HashSet<string>(), 0)["disk"]);
         }),
     ];
 
@@ -81,7 +94,8 @@ internal static class Neufeld
             var id = (ulong)number + 1;
             foreach (var read in disk.Controller.Reserve(new(id, demand), at) is null ? demand.Reads : [])
             {
-                time.At(at + read.Due - settings.ReadAhead, () => disk.ReadAsync(new(ReadPurpose.Stream, 0, read.Bytes) { Reservation = id, Step = read.Step }));
+                time.At(at + read.Due - settings.ReadAhead, () =>
+                    disk.ReadAsync(new(ReadPurpose.Stream, 0, read.Bytes) { Reservation = id, Step = read.Step }));
             }
         }
 

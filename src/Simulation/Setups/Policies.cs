@@ -17,13 +17,15 @@ internal static class Policies
         trial.Each(bursts, burst =>
         {
             var titles = (Shape with { Burst = burst }).Catalogue(200, trial.Seed);
-            var crowds = Enum.GetValues<AdmissionPolicy>().Select(policy => Overload(new() { Policy = policy }, titles, trial)).ToArray();
+            var crowds = Enum.GetValues<AdmissionPolicy>()
+                .Select(policy => Overload(new() { Policy = policy }, titles, trial)).ToArray();
             var bound = new Scenario(Setup.OneDisk(Disk, new()), titles).DiskBound();
             return (object[])[burst, .. crowds.Select(crowd => crowd.Players.Count), (int)bound, crowds.Sum(crowd => crowd.Stalled)];
         }),
         new("Viewers", 1, 2, 3, 4, 5, 6));
 
     /// <summary>Each title is asked for once within a minute, and all who are admitted play to the end.</summary>
-    public static Crowd Overload(AdmissionSpec admission, StoredObject[] titles, Trial trial) => new Scenario(Setup.OneDisk(Disk, admission), titles)
+    public static Crowd Overload(AdmissionSpec admission, StoredObject[] titles, Trial trial) =>
+        new Scenario(Setup.OneDisk(Disk, admission), titles)
         .Play(new(titles.Length, TimeSpan.FromMinutes(1), (viewer, _) => titles[viewer].Title.Id.Name), trial.Seed, trial.Cancel);
 }

@@ -20,7 +20,8 @@ internal static class Rangan
             var chunks = Volume.Owed(TitleShape.OfBlocks("strand", bytes, Enumerable.Repeat(1 / 30.0, 1000)), (_, _) => true);
             return new object[]
             {
-                kibibytes, Rate(Allocation.Random, false), Rate(Allocation.Strict, false), Rate(Allocation.Strict, true), Rate(Allocation.Adaptive, true),
+                kibibytes, Rate(Allocation.Random, false), Rate(Allocation.Strict, false),
+                Rate(Allocation.Strict, true), Rate(Allocation.Adaptive, true),
             };
 
             double Rate(Allocation allocation, bool used)
@@ -29,7 +30,8 @@ internal static class Rangan
                 if (used)
                 {
                     allocator.Place([new(0, 0, 0, 1, (int)disk.Capacity)]);
-                    allocator.Free(Enumerable.Range(0, (int)(disk.Capacity / bytes)).Where(_ => random.Next(2) == 0).Select(block => new Extent(block * bytes, bytes)));
+                    allocator.Free(Enumerable.Range(0, (int)(disk.Capacity / bytes))
+                        .Where(_ => random.Next(2) == 0).Select(block => new Extent(block * bytes, bytes)));
                 }
 
                 var laid = allocator.Place(chunks)?.Select(address => new Extent(address, bytes));
@@ -45,12 +47,17 @@ internal static class Rangan
         trial.Each([1, 2, 4, 8], ratio =>
         {
             StoredObject[] titles = [Title("fast", 0.5), Title("slow", 0.5 * ratio)];
-            var audience = new Audience(200, TimeSpan.FromSeconds(100), (viewer, _) => titles[viewer % 2].Title.Id.Name) { InTurn = true };
+            var audience = new Audience(200, TimeSpan.FromSeconds(100), (viewer, _) => titles[viewer % 2].Title.Id.Name)
+            {
+                InTurn = true,
+            };
             var crowds = Array.ConvertAll([AdmissionPolicy.Qpms, AdmissionPolicy.RoundRobin], policy =>
-                new Scenario(Setup.OneDisk(Policies.Disk, new() { Policy = policy }), titles).Play(audience, trial.Seed, trial.Cancel));
+                new Scenario(Setup.OneDisk(Policies.Disk, new() { Policy = policy }), titles)
+                    .Play(audience, trial.Seed, trial.Cancel));
             return new object[] { ratio, crowds[0].Players.Count, crowds[1].Players.Count, crowds.Sum(crowd => crowd.Stalled) };
 
-            static StoredObject Title(string name, double plays) => new(TitleShape.OfBlocks(name, 250_000, Enumerable.Repeat(plays, (int)(200 / plays))));
+            static StoredObject Title(string name, double plays) =>
+                new(TitleShape.OfBlocks(name, 250_000, Enumerable.Repeat(plays, (int)(200 / plays))));
         }),
         new("Viewers", 1, 2) { Logarithmic = true });
 
@@ -63,7 +70,12 @@ internal static class Rangan
             trial.Each([null, 0.9999, 0.99, 0.9], (double? confidence) =>
             {
                 var crowd = Policies.Overload(new() { Policy = AdmissionPolicy.Qpms, Confidence = confidence }, titles, trial);
-                return new object[] { confidence is null ? "always" : $"{confidence * 100:0.##}%", crowd.Players.Count, crowd.Stalled };
+                return new object[]
+                {
+                    confidence is null ? "always" : $"{confidence * 100:0.##}%",
+                    crowd.Players.Count,
+                    crowd.Stalled,
+                };
             }),
             new("Viewers", 1));
     }

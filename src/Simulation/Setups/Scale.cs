@@ -33,7 +33,15 @@ internal static class Scale
                 Buffer = TimeSpan.FromSeconds(10),
             };
             var crowd = scenario.Play(audience, trial.Seed, trial.Cancel);
-            return new object[] { nodes, (int)bound, audience.Viewers, crowd.Players.Count, Math.Round(crowd.Players.Count / bound, 3), crowd.Stalled };
+            return new object[]
+            {
+                nodes,
+                (int)bound,
+                audience.Viewers,
+                crowd.Players.Count,
+                Math.Round(crowd.Players.Count / bound, 3),
+                crowd.Stalled,
+            };
         }),
         new("Share of the bound", 4) { Logarithmic = true });
 }

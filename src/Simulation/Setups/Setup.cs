@@ -17,21 +17,31 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
     public static IReadOnlyList<Setup> All { get; } =
     [
         new("buddhikot", "safe speeds of staggered layouts", _ => [Buddhikot.SafeSpeeds(), Buddhikot.Imbalance()]),
-        new("vin", "disk schedulers; worst-case against predictive admission", trial => [Vin.Schedulers(trial), Vin.Admission(trial)]),
-        new("neufeld", "the Vector test: example, time, and what it refuses", trial => [Neufeld.Example(), Neufeld.TestTime(), Neufeld.Tightness(trial)]),
+        new("vin", "disk schedulers; worst-case against predictive admission", trial =>
+            [Vin.Schedulers(trial), Vin.Admission(trial)]),
+        new("neufeld", "the Vector test: example, time, and what it refuses", trial =>
+            [Neufeld.Example(), Neufeld.TestTime(), Neufeld.Tightness(trial)]),
         new("policies", "every admission policy as titles get burstier", trial => [Policies.Compare(trial, [1, 2, 3, 4, 6])]),
-        new("rangan", "constrained placement, QPMS and statistical admission", trial => [Rangan.Placement(trial), Rangan.Quanta(trial), Rangan.Statistics(trial)]),
-        new("jadav", "RDSS, LDSS, LMSS and gangs as one title gets popular", trial => [Jadav.Popularity(trial, [0, 20, 40, 60, 80, 100])]),
-        new("stripes", "streams against stripe factor, until the network binds", trial => [Jadav.Stripes(trial, [1, 2, 4, 6, 8, 12, 16, 24])]),
+        new("rangan", "constrained placement, QPMS and statistical admission", trial =>
+            [Rangan.Placement(trial), Rangan.Quanta(trial), Rangan.Statistics(trial)]),
+        new("jadav", "RDSS, LDSS, LMSS and gangs as one title gets popular", trial =>
+            [Jadav.Popularity(trial, [0, 20, 40, 60, 80, 100])]),
+        new("stripes", "streams against stripe factor, until the network binds", trial =>
+            [Jadav.Stripes(trial, [1, 2, 4, 6, 8, 12, 16, 24])]),
         new("scale", "viewers admitted on 4 to 256 storage nodes", trial => [Scale.Storage(trial, [4, 16, 64, 256])]),
-        new("manager", "the manager's processor time, measured on this machine", trial => [ManagerCost.Measure(trial, [500, 5000, 20_000, 50_000])]),
+        new("manager", "the manager's processor time, measured on this machine", trial =>
+            [ManagerCost.Measure(trial, [500, 5000, 20_000, 50_000])]),
     ];
 
     /// <summary>One disk, behind an interface node and links that are never short.</summary>
     public static MediaClusterSpec OneDisk(DiskSpec disk, AdmissionSpec admission) => new()
     {
         Storage = new() { Replicas = 1, Disk = disk },
-        Interface = new() { Replicas = 1, Serving = new() { Buffer = new(64L << 30), Bandwidth = new(10_000_000_000), Requests = 1_000_000 } },
+        Interface = new()
+        {
+            Replicas = 1,
+            Serving = new() { Buffer = new(64L << 30), Bandwidth = new(10_000_000_000), Requests = 1_000_000 },
+        },
         Admission = admission,
         Cache = new() { Policy = CachePolicy.None },
     };

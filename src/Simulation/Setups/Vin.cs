@@ -30,12 +30,14 @@ internal static class Vin
                 var random = new Random(trial.Seed + blocks);
                 long Anywhere() => random.NextInt64(disk.Capacity / DiskModel.PageBytes) * DiskModel.PageBytes;
                 var rounds = Enumerable.Range(0, Tours).Select(_ =>
-                    (Head: Anywhere(), Reads: Enumerable.Range(0, blocks).Select(_ => new Extent(Anywhere(), DiskModel.PageBytes)).ToArray())).ToArray();
+                    (Head: Anywhere(), Reads: Enumerable.Range(0, blocks)
+                        .Select(_ => new Extent(Anywhere(), DiskModel.PageBytes)).ToArray())).ToArray();
                 return (object[])
                 [
                     blocks,
                     .. Enum.GetValues<Scheduler>().Select(order =>
-                        Math.Round(rounds.Average(round => 1000 * disk.Tour(round.Head, order.Order(disk, round.Head, round.Reads))))),
+                        Math.Round(
+                            rounds.Average(round => 1000 * disk.Tour(round.Head, order.Order(disk, round.Head, round.Reads))))),
                 ];
             }),
             new("Milliseconds", 1, 2, 3, 4));
@@ -56,13 +58,25 @@ internal static class Vin
                 };
                 var crowd = scenario.Play(audience, trial.Seed, trial.Cancel);
                 var worst = crowd.Players.Select(player => player.StalledShare).DefaultIfEmpty().Max();
-                return new object[] { way.Name, crowd.Players.Count, Math.Round(100 * crowd.DiskBusy), crowd.Stalled, Math.Round(100 * worst, 2) };
+                return new object[]
+                {
+                    way.Name,
+                    crowd.Players.Count,
+                    Math.Round(100 * crowd.DiskBusy),
+                    crowd.Stalled,
+                    Math.Round(100 * worst, 2),
+                };
             }),
         new("Viewers", 1));
 
     private static Scenario ArrayOf(AdmissionPolicy policy, double onTime, Random random)
     {
-        var disk = new DiskSpec { Model = DiskModelName.Disk1994, Scheduler = DiskScheduler.Greedy, Allocation = DiskAllocation.Random };
+        var disk = new DiskSpec
+        {
+            Model = DiskModelName.Disk1994,
+            Scheduler = DiskScheduler.Greedy,
+            Allocation = DiskAllocation.Random,
+        };
         var titles = Enumerable.Range(0, 100).Select(number => TitleShape.OfBlocks(
             $"title-{number}",
             BlockBytes,

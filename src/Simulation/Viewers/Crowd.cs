@@ -53,7 +53,8 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 
     /// <summary>The mean from the last arrival on.</summary>
     public double DiskBusy =>
-        Samples.Where(sample => sample.Seconds >= (_lastArrival - _began)?.TotalSeconds).Select(sample => sample.DiskBusy).DefaultIfEmpty().Average();
+        Samples.Where(sample => sample.Seconds >= (_lastArrival - _began)?.TotalSeconds)
+            .Select(sample => sample.DiskBusy).DefaultIfEmpty().Average();
 
     /// <summary>The start delay that this share of the players keep to.</summary>
     public TimeSpan StartDelay(double share) =>
@@ -78,7 +79,8 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         for (var viewer = 0; viewer < audience.Viewers; viewer++)
         {
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
-            var (player, name, entry) = (new Player(cluster, audience.Buffer), audience.Choose(viewer, _random), entries[viewer % entries.Length]);
+            var (player, name, entry) =
+                (new Player(cluster, audience.Buffer), audience.Choose(viewer, _random), entries[viewer % entries.Length]);
             var result = await player.OpenAsync(name, entry);
             for (var tries = 1; audience.InTurn && result.Refusal is not null && tries < MostTries; tries++)
             {

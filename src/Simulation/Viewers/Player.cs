@@ -71,7 +71,8 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         if (result.Refusal is null)
         {
             (_home, _admittedAt) = (result.Home, Now);
-            var tracks = _showing.Programme.Tracks.Index().Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind)
+            var tracks = _showing.Programme.Tracks.Index()
+                .Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind)
                 .Select(kind => kind.MaxBy(track => track.Item.Segments.Sum(segment => (long)segment.Chunk.Length)).Index).ToArray();
             _buffered = new TimeSpan?[tracks.Length];
             foreach (var (slot, track) in tracks.Index())
@@ -136,13 +137,16 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         {
             var home = _home;
             var patience = cluster.Wire.Connects(entry.Name, home) ? RequestPatience : ReturningPatience;
-            var answer = await cluster.Wire.CallAsync(entry, home, patience, (HomeNode node) => node.ServeAsync(_id, track, position));
+            var answer =
+                await cluster.Wire.CallAsync(entry, home, patience, (HomeNode node) => node.ServeAsync(_id, track, position));
             if (answer.Value != Fetched.NoSeat)
             {
                 return answer.Value == Fetched.Served;
             }
 
-            var result = await AdmitAsync(entry, StreamSchedule.Resuming(_showing, segment, position), answer.Came ? Arrival.Moved : Arrival.Stranded, home);
+            var result = await AdmitAsync(entry, StreamSchedule.Resuming(_showing, segment, position), answer.Came
+                ? Arrival.Moved
+                : Arrival.Stranded, home);
             if (result.Refusal is not null)
             {
                 break;
@@ -165,6 +169,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
         var request = new AdmissionRequest(new(_id, ""), schedule, entry.Name, arrival, tried);
         var patience = arrival == Arrival.New ? NewcomerPatience : ReturningPatience;
-        return (await cluster.Wire.CallAsync(entry, allegiance.Manager, patience, (ManagerNode node) => node.AdmitAsync(request))).Value ?? NoManager;
+        return (await cluster.Wire.CallAsync(entry, allegiance.Manager, patience, (ManagerNode node) =>
+            node.AdmitAsync(request))).Value ?? NoManager;
     }
 }

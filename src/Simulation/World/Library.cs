@@ -19,7 +19,8 @@ internal sealed class Library
     /// <summary>What a new viewer gets; null when the map has no such object that plays.</summary>
     public Showing? Current(ClusterMap map, string name) =>
         Ropes.TryGetValue(name, out var rope) ? Place(map, new(name, ""), rope)
-        : map.Objects.GetValueOrDefault(name)?.Current?.Id is { } id ? Place(map, new(name, id.Version), Programme.Whole(Titles[id.ToVersion()]))
+        : map.Objects.GetValueOrDefault(name)?.Current?.Id is { } id ? Place(
+            map, new(name, id.Version), Programme.Whole(Titles[id.ToVersion()]))
         : null;
 
     /// <summary>The showing as this map has it; null when one of its titles is gone.</summary>

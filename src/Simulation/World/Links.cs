@@ -29,7 +29,8 @@ internal sealed class Links(VirtualTime time, NetworkPlan plan)
     {
         if (!_routes.TryGetValue((from, to), out var route))
         {
-            _routes[(from, to)] = route = [.. plan.Topology.Route(from, to).Select(link => (PipeOf(link), (double)plan.BandwidthOf(link)))];
+            _routes[(from, to)] = route =
+                [.. plan.Topology.Route(from, to).Select(link => (PipeOf(link), (double)plan.BandwidthOf(link)))];
         }
 
         var slice = route.Length == 0 ? bytes : Math.Max(SliceBytes, route.Min(link => link.Bandwidth) * SliceSeconds);

@@ -49,7 +49,12 @@ internal sealed class SimulatedCluster
     /// <summary>Each node on a host of its own, in one zone.</summary>
     public static List<Member> MembersOf(RolePlan plan) =>
     [
-        .. new (IReadOnlyList<string> Names, Role Role)[] { (plan.Storage, Role.Storage), (plan.Interfaces, Role.Interface), (plan.Managers, Role.Manager) }
+        .. new (IReadOnlyList<string> Names, Role Role)[]
+        {
+            (plan.Storage, Role.Storage),
+            (plan.Interfaces, Role.Interface),
+            (plan.Managers, Role.Manager),
+        }
             .SelectMany(role => role.Names.Select(name => new Member { Name = name, Role = role.Role, Address = name, Host = name })),
     ];
 
@@ -60,7 +65,8 @@ internal sealed class SimulatedCluster
         { Lease = BookingRecords.Lease };
 
     public NetworkPlan PlanOf(IEnumerable<Member> members) =>
-        Spec.Network.ToPlan(members.Select(member => (member.Name, new Site(member.Host, member.Zone), new Cell(member.Row, member.Column))));
+        Spec.Network.ToPlan(
+            members.Select(member => (member.Name, new Site(member.Host, member.Zone), new Cell(member.Row, member.Column))));
 
     public IEnumerable<T> Running<T>()
         where T : SimulatedNode => _nodes.Values.OfType<T>().Where(node => node.Alive);
