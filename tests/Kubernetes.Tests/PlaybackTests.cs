@@ -4,20 +4,19 @@ namespace Rondo.Kubernetes.Tests;
 
 public sealed class PlaybackTests(Installation installation)
 {
-    private static readonly string[] Titles = ["h264-aac-bframes", "h264-aac-camera-30s", "h264-aac-fragmented"];
+    private static readonly IReadOnlyList<string> Titles = Origin.CorpusTitles;
 
     [Fact]
     public async Task Titles_play_frame_for_frame_through_the_service_and_deleting_them_frees_their_space()
     {
         var origin = await installation.OriginAsync();
         var empty = await StoredAsync(origin);
-        var corpus = Environment.GetEnvironmentVariable("RONDO_CORPUS");
         await Task.WhenAll(Titles.Select(async title =>
         {
-            await (corpus is null or ""
+            await (Origin.Corpus is null
                 ? origin.DrawAsync($"{title}.mp4", "-f lavfi -i testsrc=size=320x180 -f lavfi -i sine -t 12 -g 50 -bf 2"
                     + (title.EndsWith("fragmented", StringComparison.Ordinal) ? " -movflags frag_keyframe+empty_moov" : ""))
-                : origin.ShellAsync($"cat > /sources/{title}.mp4", await File.ReadAllBytesAsync(Path.Combine(corpus, $"{title}.mp4"))));
+                : origin.ShellAsync($"cat /corpus/{title}.* > /sources/{title}.mp4"));
             await origin.AddAsync(title);
         }));
 
@@ -36,7 +35,7 @@ public sealed class PlaybackTests(Installation installation)
 
         await origin.Space.KubectlAsync($"delete mediaobject {string.Join(' ', Titles)} --timeout=2m");
         Assert.InRange((await StoredAsync(origin)).Sum() - empty.Sum(), long.MinValue, 16 << 10);
-        installation.Report($"Playback: all {frames} frames of three {(corpus is null or "" ? "generated" : "corpus")} files matched; "
+        installation.Report($"Playback: all {frames} frames of three {(Origin.Corpus is null ? "generated" : "corpus")} files matched; "
             + $"deleting them freed {shares.Sum() / 1e6:0.0} MB.");
     }
 

@@ -89,8 +89,6 @@ public sealed class Installation : IAsyncDisposable
 
     private async Task InstallAsync()
     {
-        // Over WebSockets, a new kubectl's input to an old runtime can be cut short.
-        Environment.SetEnvironmentVariable("KUBECTL_REMOTE_COMMAND_WEBSOCKETS", "false");
         _kubernetes = new(k8s.KubernetesClientConfiguration.BuildDefaultConfig());
         var metrics = new RuntimeMetrics(Metrics.WithCustomRegistry(Metrics.NewCustomRegistry()));
         var client = new KubeClient(_kubernetes.HttpClient, _kubernetes.BaseUri, _kubernetes.Credentials, metrics);

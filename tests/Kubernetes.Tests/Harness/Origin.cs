@@ -25,11 +25,17 @@ internal sealed class Origin(Space space)
           networkPolicy: {}
         """;
 
+    public static string? Corpus { get; } = Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder ? folder : null;
+
+    /// <summary>With a corpus, the tools pod has each of these in pieces: <c>/corpus/TITLE.0</c> and so on.</summary>
+    public static IReadOnlyList<string> CorpusTitles { get; } = ["h264-aac-bframes", "h264-aac-camera-30s", "h264-aac-fragmented"];
+
     public Space Space { get; } = space;
 
     public static async Task<Origin> StartAsync(Space space)
     {
         var origin = new Origin(space);
+        var parts = string.Join(", ", (await UploadCorpusAsync(space)).Select(name => $"{{configMap: {{name: {name}}} }}"));
         await space.ApplyAsync($$"""
             {{Manifest}}
             ---
@@ -50,8 +56,10 @@ internal sealed class Origin(Space space)
                   imagePullPolicy: IfNotPresent
                   command: [sleep, "86400"]
                   securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]} }
-                  volumeMounts: [{name: sources, mountPath: /sources}]
-              volumes: [{name: sources, persistentVolumeClaim: {claimName: sources} }]
+                  volumeMounts: [{name: sources, mountPath: /sources}, {name: corpus, mountPath: /corpus}]
+              volumes:
+                - {name: sources, persistentVolumeClaim: {claimName: sources} }
+                - {name: corpus, projected: {sources: [{{parts}}]} }
             """);
         await space.UntilAsync<V1Pod>("tools", pod => pod.IsReady(), "the tools pod");
         await origin.DrawAsync($"{Title}.mp4", "-f lavfi -i testsrc=size=160x90:rate=5 -t 600 -preset ultrafast -g 10");
@@ -62,8 +70,7 @@ internal sealed class Origin(Space space)
 
     public static string Url(string title, string host = "main") => $"http://{host}:8080/play/{title}/master.m3u8";
 
-    public Task<ToolResult> ShellAsync(string script, byte[]? input = null) =>
-        Space.TryAsync(["exec", input is null ? "--stdin=false" : "--stdin", "tools", "--", "sh", "-c", script], input);
+    public Task<ToolResult> ShellAsync(string script) => Space.TryAsync(["exec", "tools", "--", "sh", "-c", script]);
 
     public async Task DrawAsync(string file, string options) =>
         _ = (await ShellAsync($"ffmpeg -y -v error {options} -c:v libx264 -pix_fmt yuv420p /sources/{file}")).Checked;
@@ -105,4 +112,22 @@ internal sealed class Origin(Space space)
 
     public async Task<IReadOnlyList<Corev1Event>> EventsAsync(string reason) =>
         [.. (await Space.ListAsync<Corev1Event>()).Where(happened => happened.Reason == reason && happened.Source?.Component == "rondo-operator")];
+
+    // As ConfigMaps, because some runtimes cut the input of kubectl exec short under load.
+    private static async Task<List<string>> UploadCorpusAsync(Space space)
+    {
+        List<string> names = [];
+        foreach (var title in Corpus is null ? [] : CorpusTitles)
+        {
+            foreach (var (index, piece) in (await File.ReadAllBytesAsync(Path.Combine(Corpus!, $"{title}.mp4"))).Chunk(900_000).Index())
+            {
+                names.Add($"{title}.{index}");
+                var data = new Dictionary<string, byte[]> { [names[^1]] = piece };
+                await space.Client.CreateAsync<V1ConfigMap>(
+                    new() { Metadata = new() { Name = names[^1], NamespaceProperty = space.Name }, BinaryData = data }, default);
+            }
+        }
+
+        return names;
+    }
 }
