@@ -1,8 +1,14 @@
 # One image for the operator, the nodes, ingest and the rondo command: docker build -t rondo:0.1.0 .
+FROM --platform=$BUILDPLATFORM node:24-slim AS players
+WORKDIR /src
+COPY package.json package-lock.json ./
+RUN npm ci --omit=dev --ignore-scripts
+
 FROM --platform=$BUILDPLATFORM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 ARG TARGETARCH
 WORKDIR /src
 COPY . .
+COPY --from=players /src/node_modules node_modules
 RUN for project in src/Cli operator; do \
       dotnet publish "$project" --arch "$TARGETARCH" --no-self-contained --output /app || exit 1; \
     done

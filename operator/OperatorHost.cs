@@ -29,7 +29,8 @@ internal static class OperatorHost
         var client = new KubeClient(kubernetes.HttpClient, kubernetes.BaseUri, kubernetes.Credentials, metrics);
         var context = new OperatorContext(options, client, new(client, time, metrics, log), new(client, time, log), time, logs);
 
-        var leadership = new Leadership(kubernetes, new(options.OwnNamespace, options.Lease), Environment.MachineName, metrics, log);
+        var leadership = new Leadership(
+            kubernetes, new(options.OwnNamespace, options.Lease), Environment.MachineName, metrics, log);
         var stopped = await leadership.LeadAsync(ControlAsync, app.Lifetime.ApplicationStopping);
         await app.StopAsync();
         return stopped ? 0 : 1;
@@ -44,9 +45,11 @@ internal static class OperatorHost
             // None of these ends by itself, so the first to end takes the process with it.
             await await Task.WhenAny(
             [
-                new ControllerLoop<MediaCluster>(client, context.Caches.Of<MediaCluster>(), context.ClusterQueue, clusters, time, metrics, log)
+                new ControllerLoop<MediaCluster>(
+                    client, context.Caches.Of<MediaCluster>(), context.ClusterQueue, clusters, time, metrics, log)
                     .RunAsync(workers: 4, cancel),
-                new ControllerLoop<MediaObject>(client, context.Caches.Of<MediaObject>(), context.ObjectQueue, objects, time, metrics, log)
+                new ControllerLoop<MediaObject>(
+                    client, context.Caches.Of<MediaObject>(), context.ObjectQueue, objects, time, metrics, log)
                     .RunAsync(workers: 8, cancel),
                 context.Events.RunAsync(cancel),
                 sessions.Broken,

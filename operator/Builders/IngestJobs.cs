@@ -50,7 +50,11 @@ internal static class IngestJobs
         return new()
         {
             Metadata = metadata,
-            Spec = new() { BackoffLimit = 0, Template = PodOverlay.Apply(pod, cluster.Spec.Ingest?.PodTemplate, "spec.ingest.podTemplate") },
+            Spec = new()
+            {
+                BackoffLimit = 0,
+                Template = PodOverlay.Apply(pod, cluster.Spec.Ingest?.PodTemplate, "spec.ingest.podTemplate"),
+            },
         };
     }
 }

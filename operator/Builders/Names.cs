@@ -50,7 +50,9 @@ internal static class Names
 
     /// <summary>The number that ends the name of a StatefulSet's pod or claim; -1 if there is none.</summary>
     public static int Ordinal(string name) =>
-        int.TryParse(name.AsSpan(name.LastIndexOf('-') + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var ordinal) ? ordinal : -1;
+        int.TryParse(name.AsSpan(name.LastIndexOf('-') + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var ordinal)
+            ? ordinal
+            : -1;
 
     public static Dictionary<string, string> Selector(MediaCluster cluster, string? role = null) => role is null
         ? new() { [ClusterLabel] = cluster.Name() }
@@ -73,5 +75,12 @@ internal static class Names
     };
 
     public static V1OwnerReference Owner(MediaCluster cluster) =>
-        new() { ApiVersion = cluster.ApiVersion, Kind = cluster.Kind, Name = cluster.Name(), Uid = cluster.Uid(), Controller = true };
+        new()
+        {
+            ApiVersion = cluster.ApiVersion,
+            Kind = cluster.Kind,
+            Name = cluster.Name(),
+            Uid = cluster.Uid(),
+            Controller = true,
+        };
 }

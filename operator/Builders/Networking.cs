@@ -16,7 +16,17 @@ internal static class Networking
             {
                 Type = wanted.Type.ToString(),
                 Selector = Names.Selector(cluster, Names.Of(Role.Interface)),
-                Ports = [new() { Name = "viewer", Port = wanted.Port, TargetPort = "viewer", NodePort = wanted.NodePort, AppProtocol = "http" }],
+                Ports =
+                [
+                    new()
+                    {
+                        Name = "viewer",
+                        Port = wanted.Port,
+                        TargetPort = "viewer",
+                        NodePort = wanted.NodePort,
+                        AppProtocol = "http",
+                    },
+                ],
                 ExternalTrafficPolicy = wanted.ExternalTrafficPolicy?.ToString(),
                 LoadBalancerClass = wanted.LoadBalancerClass,
                 LoadBalancerSourceRanges = wanted.LoadBalancerSourceRanges?.ToList(),
@@ -67,7 +77,14 @@ internal static class Networking
             {
                 IngressClassName = wanted.ClassName,
                 Tls = wanted.TlsSecretName is null ? null : [new() { Hosts = [wanted.Host], SecretName = wanted.TlsSecretName }],
-                Rules = [new() { Host = wanted.Host, Http = new() { Paths = [new() { Path = "/", PathType = "Prefix", Backend = backend }] } }],
+                Rules =
+                [
+                    new()
+                    {
+                        Host = wanted.Host,
+                        Http = new() { Paths = [new() { Path = "/", PathType = "Prefix", Backend = backend }] },
+                    },
+                ],
             },
         };
         ingress.Metadata.Annotations = wanted.Annotations?.ToDictionary();
@@ -103,5 +120,8 @@ internal static class Networking
     }
 
     private static V1NetworkPolicyPeer InNamespace(string name) =>
-        new() { NamespaceSelector = new() { MatchLabels = new Dictionary<string, string> { ["kubernetes.io/metadata.name"] = name } } };
+        new()
+        {
+            NamespaceSelector = new() { MatchLabels = new Dictionary<string, string> { ["kubernetes.io/metadata.name"] = name } },
+        };
 }

@@ -35,7 +35,8 @@ internal static class PodOverlay
             merged.Metadata.Labels = pod.Metadata.Labels.UnionBy(merged.Metadata.EnsureLabels(), label => label.Key).ToDictionary();
             return merged;
         }
-        catch (Exception failure) when (failure is JsonException or FormatException or ArgumentException or InvalidOperationException)
+        catch (Exception failure)
+            when (failure is JsonException or FormatException or ArgumentException or InvalidOperationException)
         {
             throw new SpecException($"{field} is not a valid pod template: {failure.Message}");
         }
@@ -54,7 +55,8 @@ internal static class PodOverlay
 
                 return fields;
 
-            case (JsonArray items, JsonArray changes) when items.Concat(changes).All(item => (item as JsonObject)?[key] is not null):
+            case (JsonArray items, JsonArray changes) when items.Concat(changes)
+                .All(item => (item as JsonObject)?[key] is not null):
                 foreach (var change in changes)
                 {
                     var same = items.FirstOrDefault(item => JsonNode.DeepEquals(item![key], change![key]));

@@ -28,7 +28,9 @@ internal static class Secrets
     {
         try
         {
-            return control?.Data?.TryGetValue(KeysFile, out var json) == true ? ClusterSecrets.FromJson(Encoding.UTF8.GetString(json)) : null;
+            return control?.Data?.TryGetValue(KeysFile, out var json) == true
+                ? ClusterSecrets.FromJson(Encoding.UTF8.GetString(json))
+                : null;
         }
         catch (JsonException)
         {

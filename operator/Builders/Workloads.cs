@@ -13,7 +13,8 @@ internal static class Workloads
     private const long SlackBytes = 2L << 30;
 
     /// <param name="existing">Its claim template is kept, because Kubernetes does not let that change.</param>
-    public static V1StatefulSet StatefulSet(MediaCluster cluster, Role role, int replicas, V1StatefulSet? existing, OperatorOptions options) => new()
+    public static V1StatefulSet StatefulSet(
+        MediaCluster cluster, Role role, int replicas, V1StatefulSet? existing, OperatorOptions options) => new()
     {
         Metadata = Names.Owned(cluster, Names.Set(cluster, role), Names.Of(role)),
         Spec = new()
@@ -44,7 +45,10 @@ internal static class Workloads
         {
             AccessModes = ["ReadWriteOnce"],
             StorageClassName = cluster.Spec.Storage.StorageClassName,
-            Resources = new() { Requests = new Dictionary<string, ResourceQuantity> { ["storage"] = new(cluster.Spec.Storage.Size.ToString()) } },
+            Resources = new()
+            {
+                Requests = new Dictionary<string, ResourceQuantity> { ["storage"] = new(cluster.Spec.Storage.Size.ToString()) },
+            },
         },
     };
 
@@ -70,8 +74,11 @@ internal static class Workloads
         }
         else
         {
-            var cached = role == Role.Interface && cluster.Spec.Cache.Policy != CachePolicy.None ? cluster.Spec.Cache.Size.Value : 0;
-            pod.Mount(new() { Name = Names.DataVolume, EmptyDir = new() { SizeLimit = new($"{(cached + SlackBytes) >> 20}Mi") } }, DataPath);
+            var cached = role == Role.Interface && cluster.Spec.Cache.Policy != CachePolicy.None
+                ? cluster.Spec.Cache.Size.Value
+                : 0;
+            pod.Mount(new() { Name = Names.DataVolume, EmptyDir = new() { SizeLimit = new($"{(cached + SlackBytes) >> 20}Mi") } },
+                DataPath);
         }
 
         var overlay = role switch
@@ -102,7 +109,11 @@ internal static class Workloads
                 "--data", DataPath, "--credentials", Pods.CredentialsPath, "--log-format", "json",
             ],
             Env = [new() { Name = "POD_NAME", ValueFrom = new() { FieldRef = new() { FieldPath = "metadata.name" } } }],
-            Ports = [new() { Name = "admin", ContainerPort = Names.AdminPort }, new() { Name = "node", ContainerPort = Names.NodePort }],
+            Ports =
+            [
+                new() { Name = "admin", ContainerPort = Names.AdminPort },
+                new() { Name = "node", ContainerPort = Names.NodePort },
+            ],
             ReadinessProbe = Probe("/readyz", everySeconds: 2, failures: 5),
             LivenessProbe = Probe("/healthz", everySeconds: 10, failures: 12),
             Resources = Pods.Requests("50m", ProcessBytes + (role == Role.Interface ? ChunkMemory(cluster.Spec) : 0)),

@@ -28,7 +28,8 @@ internal sealed class ClaimKeeper(OperatorContext context)
             var labels = new { metadata = new { labels = claim.Metadata.Labels } };
             var created = await context.Client.CreateAsync(claim, cancel);
             Cache.Remember(created ?? await context.Client.MergeAsync(claim, labels, cancel));
-            context.Events.Publish(cluster, created is null ? "Adopted" : "Created", $"{(created is null ? "Adopted" : "Created")} claim {claim.Name()}");
+            context.Events.Publish(cluster, created is null ? "Adopted" : "Created",
+                $"{(created is null ? "Adopted" : "Created")} claim {claim.Name()}");
         }
     }
 
@@ -49,7 +50,8 @@ internal sealed class ClaimKeeper(OperatorContext context)
                 var ownerReferences = delete ? others.Append(Names.Owner(cluster)) : others;
                 var patch = new { metadata = new { resourceVersion = claim.ResourceVersion(), ownerReferences } };
                 Cache.Remember(await context.Client.MergeAsync(claim, patch, cancel));
-                context.Events.Publish(cluster, "Updated", $"Claim {claim.Name()} now {(delete ? "goes with" : "outlives")} the cluster");
+                context.Events.Publish(
+                    cluster, "Updated", $"Claim {claim.Name()} now {(delete ? "goes with" : "outlives")} the cluster");
             }
         }
     }
@@ -57,7 +59,8 @@ internal sealed class ClaimKeeper(OperatorContext context)
     public async Task ExpandAsync(MediaCluster cluster, int running, CancellationToken cancel)
     {
         var size = cluster.Spec.Storage.Size;
-        foreach (var claim in Claims(cluster).Where(claim => Names.Ordinal(claim.Name()) < running && claim.Status?.Phase == "Bound"))
+        foreach (var claim in Claims(cluster)
+            .Where(claim => Names.Ordinal(claim.Name()) < running && claim.Status?.Phase == "Bound"))
         {
             var now = context.Time.GetUtcNow();
             var waiting = _refused.TryGetValue(claim.Name(), out var refusal) && refusal.Size == size.Value && now < refusal.Until;
@@ -68,7 +71,8 @@ internal sealed class ClaimKeeper(OperatorContext context)
 
             try
             {
-                Cache.Remember(await context.Client.MergeAsync(claim, new { spec = new { resources = new { requests = new { storage = size } } } }, cancel));
+                Cache.Remember(await context.Client.MergeAsync(
+                    claim, new { spec = new { resources = new { requests = new { storage = size } } } }, cancel));
                 _refused.Remove(claim.Name());
                 context.Events.Publish(cluster, "Expanding", $"Expanding claim {claim.Name()} to {size}");
             }

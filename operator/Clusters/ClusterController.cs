@@ -4,7 +4,8 @@ using Rondo.Operator.Runtime;
 namespace Rondo.Operator.Clusters;
 
 /// <summary>A cluster needs no finalizer: its parts go with it by ownership, and its claims stay.</summary>
-internal sealed class ClusterController(OperatorContext context, Sessions sessions, ClusterMetrics metrics) : IEntityController<MediaCluster>
+internal sealed class ClusterController(OperatorContext context, Sessions sessions, ClusterMetrics metrics)
+    : IEntityController<MediaCluster>
 {
     // Load, and the passing of time, send no signal. A pass that finds nothing to do writes nothing.
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);

@@ -13,7 +13,8 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
         "rondo_cluster_condition", "1 while a condition of the MediaCluster is true.", ["namespace", "media_cluster", "condition"]);
 
     private readonly Gauge _nodes = factory.CreateGauge(
-        "rondo_cluster_nodes", "Nodes that are desired, running, ready and updated.", ["namespace", "media_cluster", "role", "state"]);
+        "rondo_cluster_nodes", "Nodes that are desired, running, ready and updated.",
+        ["namespace", "media_cluster", "role", "state"]);
 
     private readonly Gauge _objects = factory.CreateGauge(
         "rondo_cluster_objects", "The cluster's objects.", ["namespace", "media_cluster"]);
@@ -22,7 +23,8 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
         "rondo_cluster_degraded_objects", "Objects that lack a copy of some chunk.", ["namespace", "media_cluster"]);
 
     private readonly Gauge _expiry = factory.CreateGauge(
-        "rondo_cluster_certificate_expiry_timestamp_seconds", "When the nodes' certificates run out.", ["namespace", "media_cluster"]);
+        "rondo_cluster_certificate_expiry_timestamp_seconds", "When the nodes' certificates run out.",
+        ["namespace", "media_cluster"]);
 
     public void Show(ResourceKey cluster, MediaClusterStatus status, DateTimeOffset? certificatesExpire)
     {
@@ -53,7 +55,8 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
     {
         foreach (var gauge in new[] { _conditions, _nodes, _objects, _degraded, _expiry })
         {
-            foreach (var labels in gauge.GetAllLabelValues().Where(labels => labels[0] == cluster.Namespace && labels[1] == cluster.Name))
+            foreach (var labels in gauge.GetAllLabelValues()
+                .Where(labels => labels[0] == cluster.Namespace && labels[1] == cluster.Name))
             {
                 gauge.RemoveLabelled(labels);
             }

@@ -10,7 +10,8 @@ using Rondo.Protocol;
 namespace Rondo.Operator.Clusters;
 
 /// <summary>One reconcile of one cluster.</summary>
-internal sealed class ClusterPass(OperatorContext context, Sessions sessions, ClusterSession session, MediaCluster cluster, CancellationToken cancel)
+internal sealed class ClusterPass(
+    OperatorContext context, Sessions sessions, ClusterSession session, MediaCluster cluster, CancellationToken cancel)
 {
     private readonly List<string> _problems = [];
     private readonly DateTimeOffset _now = context.Time.GetUtcNow();
@@ -36,7 +37,8 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         }
 
         var volumes = session.Claims.Shortfall(cluster, plans.Single(plan => plan.Role == Role.Storage).Size.Running);
-        return await WriteStatusAsync(ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now), plans);
+        return await WriteStatusAsync(
+            ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now), plans);
     }
 
     private async Task ConfigureDriverAsync(IReadOnlyList<RolePlan> plans)
@@ -108,7 +110,8 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         await TryAsync(() => session.Claims.ExpandAsync(cluster, storage.Size.Running, cancel));
 
         // No claim is deleted before its pod has gone, nor on an incomplete view.
-        var inUse = storage.State.Pods.Select(pod => pod.Ordinal + 1).Append(storage.State.Running).Append(storage.Size.Running).Max();
+        var inUse = storage.State.Pods.Select(pod => pod.Ordinal + 1)
+            .Append(storage.State.Running).Append(storage.Size.Running).Max();
         await TryAsync(() => session.Claims.ApplyRetentionAsync(cluster, seen.Settled ? inUse : int.MaxValue, cancel));
     }
 
@@ -122,7 +125,8 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         // Read afresh, since this very pass may have changed the StatefulSets.
         var roles = RoleStates.Read(context.Caches, cluster, seen);
         var step = Rollout.Next(roles, seen.Settled, seen.DataWhole, _now);
-        if (step.Replace is not var (role, ordinal) || roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated))
+        if (step.Replace is not var (role, ordinal)
+            || roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated))
         {
             return step;
         }
@@ -166,7 +170,8 @@ internal sealed class ClusterPass(OperatorContext context, Sessions sessions, Cl
         {
             await step();
         }
-        catch (Exception failure) when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
+        catch (Exception failure)
+            when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
         {
             _problems.Add(failure.Message);
         }

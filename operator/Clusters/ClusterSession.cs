@@ -27,7 +27,8 @@ internal sealed class ClusterSession : IAsyncDisposable
         Sizer = new(cluster.Status);
         _channels = new(() => Keys.Credentials);
         var options = new DriverOptions { MostIngests = context.Options.MostIngests };
-        Driver = new(_channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
+        Driver = new(
+            _channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
         Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));
         Driver.ClusterChanged += () => context.ClusterQueue.AddAfter(Key, Gather);
     }

@@ -15,7 +15,9 @@ internal sealed record Findings(
     IReadOnlyList<string> Problems,
     bool Paused);
 
-/// <summary>Turns findings into a status. It holds no load figures, so that it does not change while the cluster is at rest.</summary>
+/// <summary>
+/// Turns findings into a status. It holds no load figures, so that it does not change while the cluster is at rest.
+/// </summary>
 internal static class ClusterStatuses
 {
     public const string Ready = nameof(Ready), DataWhole = nameof(DataWhole), Progressing = nameof(Progressing);
@@ -72,7 +74,8 @@ internal static class ClusterStatuses
         }
     }
 
-    public static V1Condition Stamp(V1Condition verdict, IEnumerable<V1Condition>? before, long? generation, DateTimeOffset now) => verdict with
+    public static V1Condition Stamp(V1Condition verdict, IEnumerable<V1Condition>? before, long? generation, DateTimeOffset now) =>
+        verdict with
     {
         ObservedGeneration = generation,
         LastTransitionTime = Find(before, verdict.Type) is { } was && was.Status == verdict.Status
@@ -100,7 +103,8 @@ internal static class ClusterStatuses
     {
         var seen = found.Seen;
         var down = List(found.Plans.SelectMany(plan =>
-            Enumerable.Range(0, plan.Size.Running).Where(ordinal => !plan.State.Serves(ordinal)).Select(ordinal => Names.Node(plan.Role, ordinal))));
+            Enumerable.Range(0, plan.Size.Running)
+                .Where(ordinal => !plan.State.Serves(ordinal)).Select(ordinal => Names.Node(plan.Role, ordinal))));
 
         // The Service sends viewers only to pods that Kubernetes too has found ready.
         var reachable = found.Plans.Any(plan => plan.Role == Role.Interface && plan.State.Pods.Any(pod => pod.Ready));
@@ -108,20 +112,25 @@ internal static class ClusterStatuses
             ? Verdict(Ready, true, "Admitting", "The cluster admits viewers.")
             : Verdict(Ready, false, "NodesNotReady", $"Not ready: {down}.");
 
-        yield return seen.DataWhole ? Verdict(DataWhole, true, "AllCopies", "Every object has all its copies.")
-            : seen.DegradedObjects > 0 ? Verdict(DataWhole, false, "CopiesMissing", "Objects lack copies, so no storage pod may be evicted.")
-            : Verdict(DataWhole, false, Settling, "Objects are being checked or moved, so no storage pod may be evicted.");
+        yield return seen switch
+        {
+            { DataWhole: true } => Verdict(DataWhole, true, "AllCopies", "Every object has all its copies."),
+            { DegradedObjects: > 0 } => Verdict(DataWhole, false, "CopiesMissing", "Some objects lack a copy."),
+            _ => Verdict(DataWhole, false, Settling, "Objects are being checked or moved."),
+        };
 
         yield return Progress(found, down);
 
-        yield return found.Paused ? Verdict(Reconciled, false, "Paused", $"The annotation {Names.PausedAnnotation} holds back changes.")
+        yield return found.Paused ? Verdict(Reconciled, false, "Paused", $"{Names.PausedAnnotation} holds back changes.")
             : found.Problems.Count > 0 ? Verdict(Reconciled, false, "SpecNotApplied", string.Join("; ", found.Problems))
             : Verdict(Reconciled, true, "Applied", "The spec is applied.");
 
         var held = seen.DrainHeld ?? found.Plans.Select(plan => plan.Size.Held).FirstOrDefault(cause => cause is not null);
-        yield return Verdict(DrainHeld, held is not null, held is null ? "NotHeld" : "DoesNotFit", held ?? "Nothing holds up a drain.");
+        yield return Verdict(
+            DrainHeld, held is not null, held is null ? "NotHeld" : "DoesNotFit", held ?? "Nothing holds up a drain.");
 
-        yield return Verdict(VolumesSized, found.Volumes is null, found.Volumes?.Reason ?? "Sized", found.Volumes?.Message ?? "Every volume has its size.");
+        yield return Verdict(VolumesSized, found.Volumes is null, found.Volumes?.Reason ?? "Sized",
+            found.Volumes?.Message ?? "Every volume has its size.");
 
         var limited = List(found.Plans.Where(plan => plan.Scale.Limited).Select(plan => Names.Of(plan.Role)));
         yield return limited.Length > 0
@@ -131,8 +140,11 @@ internal static class ClusterStatuses
 
     private static V1Condition Progress(Findings found, string down)
     {
-        var draining = List(found.Plans.SelectMany(plan => Enumerable.Range(0, plan.Size.Running).Union(plan.State.Pods.Select(pod => pod.Ordinal))
-            .Where(ordinal => ordinal >= plan.Size.Staying).Order().Select(ordinal => Names.Node(plan.Role, ordinal))));
+        var draining = List(
+            from plan in found.Plans
+            from ordinal in Enumerable.Range(0, plan.Size.Running).Union(plan.State.Pods.Select(pod => pod.Ordinal)).Order()
+            where ordinal >= plan.Size.Staying
+            select Names.Node(plan.Role, ordinal));
         var upgrading = found.Plans.Any(plan => plan.State.Outdated);
         return found.Rollout switch
         {

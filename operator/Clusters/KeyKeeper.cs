@@ -27,7 +27,8 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
     {
         // Keys in memory outrank the Secret, so that deleting or damaging it cuts off no node.
         var stored = _keys
-            ?? Secrets.Read(await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel));
+            ?? Secrets.Read(
+                await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel));
         var keys = ClusterSecrets.Advance(stored, context.Time.GetUtcNow());
         await parts.ApplyAsync(cluster, Secrets.Control(cluster, keys), cancel);
         if (!ReferenceEquals(keys, _keys))

@@ -12,13 +12,15 @@ internal sealed class Membership(OperatorContext context)
 {
     private readonly Dictionary<string, (string Host, string Zone)> _places = [];
 
-    public async Task<IReadOnlyList<Member>> ListAsync(MediaCluster cluster, IReadOnlyList<RolePlan> plans, CancellationToken cancel)
+    public async Task<IReadOnlyList<Member>> ListAsync(
+        MediaCluster cluster, IReadOnlyList<RolePlan> plans, CancellationToken cancel)
     {
         List<Member> members = [];
         foreach (var (state, _, _, size) in plans)
         {
             // An interface pod stays in the map to its end, since it hands its viewers over as it goes.
-            var leaving = state.Pods.Where(pod => state.Role == Role.Interface && pod.Terminating).Select(pod => pod.Ordinal).ToList();
+            var leaving = state.Pods.Where(pod => state.Role == Role.Interface && pod.Terminating)
+                .Select(pod => pod.Ordinal).ToList();
             var lingering = state.Pods.Where(_ => state.Role == Role.Interface).Select(pod => pod.Ordinal);
             foreach (var ordinal in Enumerable.Range(0, size.Running).Union(lingering).Order())
             {

@@ -17,7 +17,8 @@ internal sealed class PartWriter(OperatorContext context)
     private readonly Dictionary<string, (string Wanted, string Cause, DateTimeOffset Until)> _refused = [];
 
     /// <exception cref="SpecException">The server refuses the part, or its name belongs to something else.</exception>
-    public async Task ApplyAsync<T>(MediaCluster cluster, T wanted, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
+    public async Task ApplyAsync<T>(MediaCluster cluster, T wanted, CancellationToken cancel)
+        where T : class, IKubernetesObject<V1ObjectMeta>
     {
         var (cache, key, name) = (context.Caches.Of<T>(), ResourceKey.Of(wanted), $"{Entity<T>.Kind} {wanted.Name()}");
         var (digest, existing) = (Digest(wanted), cache[key]);
@@ -70,7 +71,8 @@ internal sealed class PartWriter(OperatorContext context)
         {
             await ApplyAsync(cluster, wanted, cancel);
         }
-        else if (context.Caches.Of<T>()[ResourceKey.Of(cluster)] is { Metadata.DeletionTimestamp: null } unwanted && unwanted.IsOwnedBy(cluster))
+        else if (context.Caches.Of<T>()[ResourceKey.Of(cluster)] is { Metadata.DeletionTimestamp: null } unwanted
+            && unwanted.IsOwnedBy(cluster))
         {
             await context.Client.DeleteAsync(unwanted, cancel);
             _applied.Remove($"{Entity<T>.Kind} {unwanted.Name()}");

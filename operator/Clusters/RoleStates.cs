@@ -19,7 +19,8 @@ internal static class RoleStates
         // The status remembers nodes that someone scaled away behind the operator's back. Without a StatefulSet, any
         // kept claim may hold data, so its node runs until it is known to be empty.
         var recorded = ClusterSizer.StatusOf(cluster.Status, role)?.Replicas ?? 0;
-        var claims = caches.PartsOf<V1PersistentVolumeClaim>(cluster, Names.Of(role)).Where(claim => claim.DeletionTimestamp() is null);
+        var claims = caches.PartsOf<V1PersistentVolumeClaim>(cluster, Names.Of(role))
+            .Where(claim => claim.DeletionTimestamp() is null);
         var actual = set?.Spec.Replicas ?? claims.Select(claim => Names.Ordinal(claim.Name()) + 1).DefaultIfEmpty().Max();
         var pods = caches.PartsOf<V1Pod>(cluster, Names.Of(role))
             .Where(pod => pod.Name() == Names.Pod(cluster, role, Names.Ordinal(pod.Name())))
@@ -30,7 +31,8 @@ internal static class RoleStates
 
     /// <summary>Whether Kubernetes has caught up with the StatefulSets, so that it is known which pods are outdated.</summary>
     public static bool Current(Caches caches, MediaCluster cluster) => Names.Roles.All(role =>
-        caches.Of<V1StatefulSet>()[new(cluster.Namespace(), Names.Set(cluster, role))] is { } set && set.Status?.ObservedGeneration == set.Generation());
+        caches.Of<V1StatefulSet>()[new(cluster.Namespace(), Names.Set(cluster, role))] is { } set
+            && set.Status?.ObservedGeneration == set.Generation());
 
     private static PodState Describe(V1Pod pod, V1StatefulSet? set)
     {

@@ -14,7 +14,8 @@ internal static class GeneratedFiles
         foreach (var definition in Definitions.All)
         {
             var name = $"{definition.Names.PluralName}.{ApiJson.Group}.yaml";
-            files[$"crds/{name}"] = files[$"charts/rondo/files/crds/{name}"] = $"# {Notice}\n{YamlWriter.Write(definition.ToJson())}";
+            files[$"crds/{name}"] =
+                files[$"charts/rondo/files/crds/{name}"] = $"# {Notice}\n{YamlWriter.Write(definition.ToJson())}";
         }
 
         return files;

@@ -28,7 +28,8 @@ internal static class OpenApi
 
     private static JsonObject Of(Shape shape)
     {
-        var rules = shape.Rules.Concat(RangeRule(shape)).Select(rule => new JsonObject { ["rule"] = rule.Expression, ["message"] = rule.Message });
+        var rules = shape.Rules.Concat(RangeRule(shape))
+            .Select(rule => new JsonObject { ["rule"] = rule.Expression, ["message"] = rule.Message });
         (string Key, JsonNode? Value)[] entries =
         [
             ("description", shape.Description),
@@ -48,14 +49,17 @@ internal static class OpenApi
             [
                 ("type", "object"),
                 ("required", List(shape.Fields.Where(field => field.Value.Required).Select(field => (JsonNode)field.Key))),
-                ("properties", new JsonObject(shape.Fields.Select(field => KeyValuePair.Create(field.Key, (JsonNode?)Of(field.Value))))),
+                ("properties",
+                    new JsonObject(shape.Fields.Select(field => KeyValuePair.Create(field.Key, (JsonNode?)Of(field.Value))))),
             ],
-            ShapeKind.Map => [("type", "object"), ("minProperties", least), ("maxProperties", most), ("additionalProperties", Of(shape.Item!))],
+            ShapeKind.Map =>
+                [("type", "object"), ("minProperties", least), ("maxProperties", most), ("additionalProperties", Of(shape.Item!))],
             ShapeKind.List => [("type", "array"), ("minItems", least), ("maxItems", most), ("items", Of(shape.Item!))],
             ShapeKind.Opaque => [("type", "object"), ("x-kubernetes-preserve-unknown-fields", true)],
             ShapeKind.Text =>
             [
-                ("type", "string"), ("enum", List(shape.Choices?.Select(choice => (JsonNode)choice) ?? [])), ("pattern", shape.Pattern),
+                ("type", "string"), ("enum", List(shape.Choices?.Select(choice => (JsonNode)choice) ?? [])),
+                ("pattern", shape.Pattern),
                 ("minLength", least), ("maxLength", most ?? shape.Choices?.Max(choice => choice.Length)),
             ],
             ShapeKind.Integer =>

@@ -20,13 +20,15 @@ internal static class ReferencePage
     private static IEnumerable<string> Section(Definition definition)
     {
         var spec = Walk(definition.Shape.Fields["spec"], "").ToList();
-        var rules = spec.Prepend((Path: "spec", Shape: definition.Shape.Fields["spec"])).Prepend((Path: "metadata", definition.Shape))
+        var rules = spec.Prepend((Path: "spec", Shape: definition.Shape.Fields["spec"]))
+            .Prepend((Path: "metadata", definition.Shape))
             .SelectMany(field => field.Shape.Rules.Select(rule => $"- `{field.Path}`: {rule.Message}."));
         return
         [
             "", $"## {definition.Names.Kind}", "", $"{definition.Shape.Description} Its short name is `{definition.ShortName}`.",
             "", "### spec", "", "| Field | Type | Default | Meaning |", "| --- | --- | --- | --- |",
-            .. spec.Select(field => $"| `{field.Path}` | {Type(field.Shape)} | {Default(field.Shape)} | {Cell(field.Shape.Description)} |"),
+            .. spec.Select(
+                field => $"| `{field.Path}` | {Type(field.Shape)} | {Default(field.Shape)} | {Cell(field.Shape.Description)} |"),
             "", "Rules:", "", .. rules,
             "", "### status", "", "| Field | Type | Meaning |", "| --- | --- | --- |",
             .. Walk(definition.Shape.Fields["status"], "").Where(field => field.Shape.Description is not null)
@@ -49,7 +51,8 @@ internal static class ReferencePage
         _ => Name(shape),
     };
 
-    private static string Name(Shape shape) => shape.Kind == ShapeKind.Quantity ? "amount" : shape.Kind.ToString().ToLowerInvariant();
+    private static string Name(Shape shape) =>
+        shape.Kind == ShapeKind.Quantity ? "amount" : shape.Kind.ToString().ToLowerInvariant();
 
     private static string Default(Shape shape) =>
         shape.Required ? "required" : shape is { Kind: not ShapeKind.Record, Default: { } value } ? $"`{value.ToJsonString().Trim('"')}`" : "";

@@ -9,12 +9,14 @@ namespace Rondo.Operator.Generation;
 
 internal static class YamlWriter
 {
-    public static string Write(JsonNode json) => new SerializerBuilder().WithNewLine("\n").Build().Serialize(Convert(json, compact: false));
+    public static string Write(JsonNode json) =>
+        new SerializerBuilder().WithNewLine("\n").Build().Serialize(Convert(json, compact: false));
 
     private static YamlNode Convert(JsonNode json, bool compact) => json switch
     {
         JsonObject fields => new YamlMappingNode(fields.Select(field =>
-            KeyValuePair.Create<YamlNode, YamlNode>(field.Key, Convert(field.Value!, compact || field.Key is "default" or "enum" or "required"))))
+            KeyValuePair.Create<YamlNode, YamlNode>(
+                field.Key, Convert(field.Value!, compact || field.Key is "default" or "enum" or "required"))))
         {
             Style = compact ? YamlDotNet.Core.Events.MappingStyle.Flow : default,
         },
@@ -27,7 +29,9 @@ internal static class YamlWriter
         // Text that kubectl would read as something else needs quotes.
         _ => new YamlScalarNode((string)json!)
         {
-            Style = YamlScalars.Resolve((string)json!)?.GetValueKind() == JsonValueKind.String ? ScalarStyle.Any : ScalarStyle.DoubleQuoted,
+            Style = YamlScalars.Resolve((string)json!)?.GetValueKind() == JsonValueKind.String
+                ? ScalarStyle.Any
+                : ScalarStyle.DoubleQuoted,
         },
     };
 }

@@ -27,7 +27,8 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
         var pods = context.Caches.PartsOf<V1Pod>(cluster, Names.IngestRole).ToLookup(pod => pod.GetLabel(Names.VersionLabel));
         var runs = context.Caches.PartsOf<V1Job>(cluster, Names.IngestRole)
             .Where(job => job.DeletionTimestamp() is null && job.GetAnnotation(Names.ObjectAnnotation) is not null)
-            .Select(job => JobOutcomes.Read(job, pods[job.GetLabel(Names.VersionLabel)].FirstOrDefault(), context.Time.GetUtcNow()));
+            .Select(job =>
+                JobOutcomes.Read(job, pods[job.GetLabel(Names.VersionLabel)].FirstOrDefault(), context.Time.GetUtcNow()));
         return Task.FromResult<IReadOnlyList<IngestRun>>([.. runs, .. _refused.Values]);
     }
 
@@ -52,12 +53,14 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
     {
         if (SpecReferences.Sources(order.Spec).Any(source => source.Path is not null))
         {
-            return new("PathSource", "A path source is a file on the machine of rondo up. On Kubernetes, use url, s3 or claim.", Transient: false);
+            return new("PathSource", "A path source is a file on the machine of rondo up. On Kubernetes, use url, s3 or claim.",
+                Transient: false);
         }
 
         if (SpecReferences.Secrets(order.Spec).FirstOrDefault(IsClusterKeys) is { } keys)
         {
-            return new("SecretForbidden", $"The Secret {keys} holds a cluster's own keys, so no source may use it.", Transient: false);
+            return new(
+                "SecretForbidden", $"The Secret {keys} holds a cluster's own keys, so no source may use it.", Transient: false);
         }
 
         // A pod with a missing claim would wait for ever, and hold one of the few places for ingest.
@@ -71,10 +74,12 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
         try
         {
-            context.Caches.Of<V1Job>().Remember(await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel));
+            context.Caches.Of<V1Job>()
+                .Remember(await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel));
             return null;
         }
-        catch (Exception failure) when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
+        catch (Exception failure)
+            when (failure is SpecException || (failure is KubeApiException refusal && PartWriter.IsRefusal(refusal)))
         {
             return new("JobRefused", $"The ingest Job could not be created: {failure.Message}", Transient: true);
         }
@@ -82,5 +87,6 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
     private bool IsClusterKeys(string secret) =>
         context.Caches.Of<MediaCluster>().In(clusterKey.Namespace).Any(cluster =>
-            secret == Names.ControlSecret(cluster) || secret == Names.NodeSecret(cluster) || secret == cluster.Spec.Playback.Signing?.SecretName);
+            secret == Names.ControlSecret(cluster)
+                || secret == Names.NodeSecret(cluster) || secret == cluster.Spec.Playback.Signing?.SecretName);
 }

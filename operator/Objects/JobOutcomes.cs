@@ -22,13 +22,17 @@ internal static class JobOutcomes
         return state switch
         {
             { Terminated.ExitCode: 0 } => run with { State = IngestState.Succeeded },
-            { Terminated: { } end } => Fail(IngestFailure.Parse(end.Message, pod!.Status.Message ?? $"{end.Reason}, exit code {end.ExitCode}")),
+            { Terminated: { } end } =>
+                Fail(IngestFailure.Parse(end.Message, pod!.Status.Message ?? $"{end.Reason}, exit code {end.ExitCode}")),
             _ when job.Status?.Succeeded > 0 => run with { State = IngestState.Succeeded },
-            _ when pod?.Status?.Phase == "Failed" => Fail(IngestFailure.Parse(null, pod.Status.Message ?? "its pod failed before ingest began")),
+            _ when pod?.Status?.Phase == "Failed" =>
+                Fail(IngestFailure.Parse(null, pod.Status.Message ?? "its pod failed before ingest began")),
             _ when failed is not null && pod is null => Fail(IngestFailure.Parse(null, "its pod was deleted")),
             { Running: not null } => run,
             _ when now - job.CreationTimestamp()?.ToUniversalTime() > LongestWait =>
-                Fail(new("IngestNotStarted", $"The ingest pod did not start in {LongestWait.TotalMinutes} minutes: {Obstacle(pod, state)}", Transient: true)),
+                Fail(new("IngestNotStarted",
+                    $"The ingest pod did not start in {LongestWait.TotalMinutes} minutes: {Obstacle(pod, state)}",
+                    Transient: true)),
             _ => run,
         };
 

@@ -9,7 +9,8 @@ using Rondo.Operator.Runtime;
 namespace Rondo.Operator.Objects;
 
 /// <summary>Hands each object to its cluster's driver, and writes down what the driver says.</summary>
-internal sealed class ObjectController(OperatorContext context, Sessions sessions) : IEntityController<MediaObject>, IEntityFinalizer<MediaObject>
+internal sealed class ObjectController(OperatorContext context, Sessions sessions)
+    : IEntityController<MediaObject>, IEntityFinalizer<MediaObject>
 {
     // The driver and the start of a session both signal the object, so this is only a safety net.
     private static readonly ReconciliationResult Later = ReconciliationResult.Success(TimeSpan.FromMinutes(1));
@@ -96,7 +97,8 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
         };
     }
 
-    private async Task WriteAsync(MediaObject entity, MediaObjectStatus? status, IReadOnlyList<ObjectEvent> events, CancellationToken cancel)
+    private async Task WriteAsync(
+        MediaObject entity, MediaObjectStatus? status, IReadOnlyList<ObjectEvent> events, CancellationToken cancel)
     {
         foreach (var happened in events)
         {

@@ -46,7 +46,8 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
         lock (_gate)
         {
             if (written is not null
-                && Entity<T>.Revision(written) > Math.Max(_seen.GetValueOrDefault(""), _seen.GetValueOrDefault(written.Namespace())))
+                && Entity<T>.Revision(
+                    written) > Math.Max(_seen.GetValueOrDefault(""), _seen.GetValueOrDefault(written.Namespace())))
             {
                 Store(ResourceKey.Of(written), written, Entity<T>.Revision(written));
             }

@@ -4,9 +4,12 @@ using Microsoft.Extensions.Logging;
 
 namespace Rondo.Operator.Runtime;
 
-/// <summary>Feeds one kind's changes to its controller, keeps its finalizer, and retries failures for as long as it takes.</summary>
+/// <summary>
+/// Feeds one kind's changes to its controller, keeps its finalizer, and retries failures for as long as it takes.
+/// </summary>
 internal sealed class ControllerLoop<T>(
-    KubeClient client, Cache<T> cache, WorkQueue queue, IEntityController<T> controller, TimeProvider time, RuntimeMetrics metrics, ILogger log)
+    KubeClient client, Cache<T> cache, WorkQueue queue, IEntityController<T> controller, TimeProvider time, RuntimeMetrics metrics,
+    ILogger log)
     where T : class, IKubernetesObject<V1ObjectMeta>
 {
     private readonly ConcurrentDictionary<ResourceKey, T> _deleted = new();
@@ -74,7 +77,8 @@ internal sealed class ControllerLoop<T>(
         }
         catch (Exception failure) when (!cancel.IsCancellationRequested)
         {
-            return ReconciliationResult.Failure(failure is KubeApiException or HttpRequestException ? failure.Message : failure.ToString());
+            return ReconciliationResult.Failure(
+                failure is KubeApiException or HttpRequestException ? failure.Message : failure.ToString());
         }
     }
 
@@ -117,7 +121,8 @@ internal sealed class ControllerLoop<T>(
 
     private async Task<T> SetFinalizersAsync(T entity, string[] finalizers, CancellationToken cancel)
     {
-        var written = await client.MergeAsync(entity, new { metadata = new { resourceVersion = entity.ResourceVersion(), finalizers } }, cancel);
+        var written = await client.MergeAsync(
+            entity, new { metadata = new { resourceVersion = entity.ResourceVersion(), finalizers } }, cancel);
         cache.Remember(written);
         return written;
     }

@@ -18,7 +18,11 @@ internal sealed class EventPublisher(KubeClient client, TimeProvider time, ILogg
         var now = time.GetUtcNow().UtcDateTime;
         _waiting.Writer.TryWrite(new()
         {
-            Metadata = new() { NamespaceProperty = key.Namespace, Name = $"{key.Name[..Math.Min(key.Name.Length, 200)]}{Guid.NewGuid():N}" },
+            Metadata = new()
+            {
+                NamespaceProperty = key.Namespace,
+                Name = $"{key.Name[..Math.Min(key.Name.Length, 200)]}{Guid.NewGuid():N}",
+            },
             InvolvedObject = new()
             {
                 ApiVersion = entity.ApiVersion,

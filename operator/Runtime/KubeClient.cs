@@ -56,15 +56,18 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     public async Task<T> WriteStatusAsync<T>(T entity, object status, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
-        object[] steps = [new { op = "test", path = "/metadata/uid", value = entity.Uid() }, new { op = "add", path = "/status", value = status }];
+        object[] steps = [new { op = "test", path = "/metadata/uid", value = entity.Uid() },
+            new { op = "add", path = "/status", value = status }];
         var path = $"{Entity<T>.Path(ResourceKey.Of(entity))}/status?fieldManager={FieldManager}";
         return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
     }
 
-    public async Task<T> MergeAsync<T>(T entity, object patch, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
+    public async Task<T> MergeAsync<T>(T entity, object patch, CancellationToken cancel)
+        where T : class, IKubernetesObject<V1ObjectMeta>
     {
         var path = $"{Entity<T>.Path(ResourceKey.Of(entity))}?fieldManager={FieldManager}";
-        return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(patch), "application/merge-patch+json", cancel));
+        return Entity<T>.Read(
+            await SendAsync(HttpMethod.Patch, path, ApiJson.Write(patch), "application/merge-patch+json", cancel));
     }
 
     /// <summary>Deletes this very entity, and never a newer one of its name.</summary>
@@ -83,7 +86,8 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         }
     }
 
-    public Task<JsonElement> ReadAsync(string path, CancellationToken cancel) => SendAsync(HttpMethod.Get, path, null, Json, cancel);
+    public Task<JsonElement> ReadAsync(string path, CancellationToken cancel) =>
+        SendAsync(HttpMethod.Get, path, null, Json, cancel);
 
     /// <summary>Opens a response without reading it, for a watch.</summary>
     public async Task<HttpResponseMessage> OpenAsync(HttpMethod method, string path, HttpContent? body, CancellationToken cancel)
@@ -101,7 +105,8 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         {
             var text = await response.Content.ReadAsStringAsync(cancel);
             var isStatus = response.Content.Headers.ContentType?.MediaType == Json;
-            throw new KubeApiException(response.StatusCode, (isStatus ? KubernetesJson.Deserialize<V1Status>(text).Message : null) ?? text);
+            throw new KubeApiException(
+                response.StatusCode, (isStatus ? KubernetesJson.Deserialize<V1Status>(text).Message : null) ?? text);
         }
     }
 
@@ -111,6 +116,7 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         limit.CancelAfter(Patience);
         using var content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(type));
         using var response = await OpenAsync(method, path, content, limit.Token);
-        return await JsonSerializer.DeserializeAsync<JsonElement>(await response.Content.ReadAsStreamAsync(limit.Token), cancellationToken: limit.Token);
+        return await JsonSerializer.DeserializeAsync<JsonElement>(
+            await response.Content.ReadAsStreamAsync(limit.Token), cancellationToken: limit.Token);
     }
 }

@@ -68,7 +68,8 @@ internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, stri
                 await held.UpdateAsync(record, limit.Token);
             }
         }
-        catch (Exception failure) when (failure is k8s.Autorest.HttpOperationException or HttpRequestException or OperationCanceledException)
+        catch (Exception failure)
+            when (failure is k8s.Autorest.HttpOperationException or HttpRequestException or OperationCanceledException)
         {
             log.ElectionFailed(failure.Message);
         }

@@ -23,7 +23,8 @@ internal static partial class RuntimeLog
     public static partial void ReconcileFailed(this ILogger log, string kind, ResourceKey resource, string cause);
 
     [LoggerMessage("{Kind} {Resource} {Reason}: {Detail}")]
-    public static partial void Acted(this ILogger log, LogLevel level, string kind, ResourceKey resource, string reason, string detail);
+    public static partial void Acted(
+        this ILogger log, LogLevel level, string kind, ResourceKey resource, string reason, string detail);
 
     [LoggerMessage(LogLevel.Debug, "The Event {Reason} was not recorded: {Cause}")]
     public static partial void EventLost(this ILogger log, string reason, string cause);

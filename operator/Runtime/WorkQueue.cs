@@ -14,7 +14,8 @@ internal sealed class WorkQueue(TimeProvider time)
     private readonly Channel<(bool Routine, long Turn, ResourceKey Key)> _line = Channel.CreateUnboundedPrioritized(
         new UnboundedPrioritizedChannelOptions<(bool Routine, long Turn, ResourceKey Key)>
         {
-            Comparer = Comparer<(bool Routine, long Turn, ResourceKey Key)>.Create((a, b) => (a.Routine, a.Turn).CompareTo((b.Routine, b.Turn))),
+            Comparer = Comparer<(bool Routine, long Turn, ResourceKey Key)>.Create(
+                (a, b) => (a.Routine, a.Turn).CompareTo((b.Routine, b.Turn))),
         });
 
     private long _turns;

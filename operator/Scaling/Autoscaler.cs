@@ -20,7 +20,8 @@ internal sealed class Autoscaler(int? chosen)
 
     /// <param name="floor">The count in the spec.</param>
     /// <param name="room">The most nodes that the network has a place for.</param>
-    public ScaleDecision Decide(AutoscalingSpec? spec, RoleState role, ClusterObservation seen, int floor, int room, DateTimeOffset now)
+    public ScaleDecision Decide(
+        AutoscalingSpec? spec, RoleState role, ClusterObservation seen, int floor, int room, DateTimeOffset now)
     {
         var refused = NewRefusals(role.Role, seen);
         if ((role.Role == Role.Storage ? spec?.Storage : spec?.Interface) is not { } tier)
@@ -75,14 +76,17 @@ internal sealed class Autoscaler(int? chosen)
 
     /// <summary>What was needed throughout a span; nothing until the samples cover it.</summary>
     private IEnumerable<int> Window(DateTimeOffset now, TimeSpan span) =>
-        _samples.FindLastIndex(sample => sample.At <= now - span) is >= 0 and var first ? _samples.Skip(first).Select(sample => sample.Needed) : [];
+        _samples.FindLastIndex(sample => sample.At <= now - span) is >= 0 and var first
+            ? _samples.Skip(first).Select(sample => sample.Needed)
+            : [];
 
     private long NewRefusals(Role role, ClusterObservation seen)
     {
         long fresh = 0;
         foreach (var manager in seen.Nodes.Where(node => node.Report?.Manager is not null))
         {
-            var total = manager.Report!.Manager.RefusedByResource.Where(count => TierOf(count.Key) == role).Sum(count => count.Value);
+            var total = manager.Report!.Manager.RefusedByResource.Where(count => TierOf(count.Key) == role)
+                .Sum(count => count.Value);
 
             // A total that fell belongs to a restarted manager.
             var before = _refusals.GetValueOrDefault(manager.Member.Name, total);
@@ -93,7 +97,8 @@ internal sealed class Autoscaler(int? chosen)
         return fresh;
     }
 
-    private static Role? TierOf(string resource) => !Enum.TryParse<Resource>(resource, ignoreCase: true, out var known) ? null : known switch
+    private static Role? TierOf(string resource) =>
+        !Enum.TryParse<Resource>(resource, ignoreCase: true, out var known) ? null : known switch
     {
         Resource.Disk => Role.Storage,
         Resource.Buffer or Resource.Overhead => Role.Interface,

@@ -31,7 +31,8 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
            select new RolePlan(role, new(last?.Autoscaled), wanted, new(Math.Min(wanted, role.Running), role.Running)),
     ];
 
-    public IReadOnlyList<RolePlan> Plan(MediaClusterSpec spec, IReadOnlyList<RoleState> roles, ClusterObservation seen, DateTimeOffset now)
+    public IReadOnlyList<RolePlan> Plan(
+        MediaClusterSpec spec, IReadOnlyList<RoleState> roles, ClusterObservation seen, DateTimeOffset now)
     {
         var counts = roles.ToDictionary(role => role.Role, role => Math.Max(role.Running, Floor(spec, role.Role)));
         var places = spec.Network.Rows * spec.Network.Columns ?? int.MaxValue;
@@ -39,7 +40,8 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
         {
             var floor = Floor(spec, role.Role);
             var room = places - counts.Where(other => other.Key != role.Role).Sum(other => other.Value);
-            var scale = _autoscalers.GetValueOrDefault(role.Role)?.Decide(spec.Autoscaling, role, seen, floor, room, now) ?? new(null);
+            var scale = _autoscalers.GetValueOrDefault(role.Role)?.Decide(spec.Autoscaling, role, seen, floor, room, now)
+                ?? new(null);
             var wanted = scale.Replicas ?? floor;
             var size = Sizing.Plan(role, wanted, seen.Settled, maySurge: wanted < room);
             counts[role.Role] = size.Running;
@@ -48,5 +50,6 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
     }
 
     private static int Floor(MediaClusterSpec spec, Role role) =>
-        role switch { Role.Storage => spec.Storage.Replicas, Role.Interface => spec.Interface.Replicas, _ => spec.Manager.Replicas };
+        role switch { Role.Storage => spec.Storage.Replicas, Role.Interface => spec.Interface.Replicas,
+            _ => spec.Manager.Replicas };
 }

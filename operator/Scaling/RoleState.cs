@@ -11,7 +11,8 @@ internal sealed record PodState(int Ordinal, bool Ready, DateTimeOffset Since, b
 /// <summary>One role as Kubernetes and the driver last saw it.</summary>
 /// <param name="Running">How many pods should exist now, counting those that drain.</param>
 /// <param name="Nodes">By ordinal.</param>
-internal sealed record RoleState(Role Role, int Running, IReadOnlyList<PodState> Pods, IReadOnlyDictionary<int, NodeObservation> Nodes)
+internal sealed record RoleState(
+    Role Role, int Running, IReadOnlyList<PodState> Pods, IReadOnlyDictionary<int, NodeObservation> Nodes)
 {
     /// <summary>The reserved shares of all the nodes, added up: the load in whole nodes.</summary>
     public double Load => Nodes.Values.Sum(Reserved);
@@ -22,7 +23,8 @@ internal sealed record RoleState(Role Role, int Running, IReadOnlyList<PodState>
 
     public PodState? Pod(int ordinal) => Pods.FirstOrDefault(pod => pod.Ordinal == ordinal);
 
-    public bool Serves(int ordinal) => Pod(ordinal) is { Ready: true, Terminating: false } && Nodes.GetValueOrDefault(ordinal)?.Ready == true;
+    public bool Serves(int ordinal) =>
+        Pod(ordinal) is { Ready: true, Terminating: false } && Nodes.GetValueOrDefault(ordinal)?.Ready == true;
 
     public bool AllServe(int count) => Enumerable.Range(0, count).All(Serves);
 }

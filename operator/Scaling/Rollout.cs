@@ -18,7 +18,8 @@ internal static class Rollout
     public static RolloutStep Next(IReadOnlyList<RoleState> roles, bool settled, bool dataWhole, DateTimeOffset now)
     {
         var nodes = roles
-            .SelectMany(role => Enumerable.Range(0, role.Running).Reverse().Select(ordinal => (Of: role, Ordinal: ordinal, Pod: role.Pod(ordinal))))
+            .SelectMany(role =>
+                Enumerable.Range(0, role.Running).Reverse().Select(ordinal => (Of: role, Ordinal: ordinal, Pod: role.Pod(ordinal))))
             .ToList();
         if (!roles.Any(role => role.Outdated))
         {

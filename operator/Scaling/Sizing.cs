@@ -28,7 +28,8 @@ internal static class Sizing
         }
 
         var crowded = role.Role == Role.Interface && running > wanted && !Fits(role, wanted);
-        return new(wanted, running, crowded ? $"The viewers do not fit on {wanted} interface nodes, so the others go as theirs finish." : null);
+        return new(wanted, running,
+            crowded ? $"The viewers do not fit on {wanted} interface nodes, so the others go as theirs finish." : null);
     }
 
     // An upgrade borrows a node when the others could not take over from the one that restarts.

@@ -20,7 +20,8 @@ public sealed class ControllerTests(Installation installation)
         installation.Report("At rest: no write to the API server in five reconciles.");
 
         async Task<double> WritesAsync() =>
-            await MetricAsync("rondo_operator_api_requests_total") - await MetricAsync("rondo_operator_api_requests_total{method=\"GET\"");
+            await MetricAsync(
+                "rondo_operator_api_requests_total") - await MetricAsync("rondo_operator_api_requests_total{method=\"GET\"");
 
         async Task PassesAsync(int count)
         {
@@ -49,20 +50,24 @@ public sealed class ControllerTests(Installation installation)
         await space.KubectlAsync($"annotate {Origin.Resource} rondo.media/paused-");
         await space.UntilAsync<V1Service>("main-admin", _ => true, "the Service");
         await space.UntilAsync<V1Ingress>("main", ingress => ingress.Spec.IngressClassName == "absent", "the Ingress");
-        await Wait.UntilAsync(async () => (await origin.EventsAsync("Repaired")).Any(found => found.Message.Contains("Ingress main", StringComparison.Ordinal)), "an Event");
+        await Wait.UntilAsync(async () => (await origin.EventsAsync("Repaired"))
+            .Any(found => found.Message.Contains("Ingress main", StringComparison.Ordinal)), "an Event");
     }
 
     [Fact]
     public async Task What_cannot_be_applied_is_a_condition_and_disturbs_nothing()
     {
         var origin = await installation.OriginAsync();
-        await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {size: 2Gi}, manager: {podTemplate: {spec: {nodeSelecter: {a: b}}}}}}");
-        var conditions = (await origin.UntilAsync(status => !status.Conditions.Holds("Reconciled"), "the refusal")).Status!.Conditions;
+        await origin.Space.PatchAsync(
+            Origin.Resource, "{spec: {storage: {size: 2Gi}, manager: {podTemplate: {spec: {nodeSelecter: {a: b}}}}}}");
+        var conditions =
+            (await origin.UntilAsync(status => !status.Conditions.Holds("Reconciled"), "the refusal")).Status!.Conditions;
         Assert.Contains("nodeSelecter", conditions.Condition("Reconciled")!.Message);
         Assert.True(conditions.Holds("Ready"));
 
         var claim = await origin.Space.GetAsync<V1PersistentVolumeClaim>("data-main-storage-0");
-        var expandable = await origin.Space.KubectlAsync($"get storageclass {claim!.Spec.StorageClassName} -o jsonpath={{.allowVolumeExpansion}}") == "true";
+        var expandable = await origin.Space.KubectlAsync(
+            $"get storageclass {claim!.Spec.StorageClassName} -o jsonpath={{.allowVolumeExpansion}}") == "true";
         Assert.Equal(expandable ? "2Gi" : "1Gi", $"{claim.Spec.Resources.Requests["storage"]}");
         Assert.Equal(!expandable, conditions.Condition("VolumesSized")!.Reason == "CannotExpand");
         await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {size: 1Gi}, manager: {podTemplate: null}}}");
@@ -75,22 +80,35 @@ public sealed class ControllerTests(Installation installation)
         var (space, leader) = (origin.Space, await installation.OperatorPodAsync());
 
         // Ropes are whole objects, in the map and playable, that need no Job each.
-        await Parallel.ForAsync(0, Library, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, cancel) => await space.Client.CreateAsync(
+        await Parallel.ForAsync(
+            0, Library, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, cancel) => await space.Client.CreateAsync(
             new MediaObject
             {
-                Metadata = new() { Name = $"excerpt-{index}", NamespaceProperty = space.Name, Labels = new Dictionary<string, string> { ["library"] = "" } },
-                Spec = new() { Cluster = "main", Rope = new() { Parts = [new() { Object = Origin.Title, End = Api.Values.Duration.FromSeconds(10) }] } },
+                Metadata = new()
+                {
+                    Name = $"excerpt-{index}",
+                    NamespaceProperty = space.Name,
+                    Labels = new Dictionary<string, string> { ["library"] = "" },
+                },
+                Spec = new()
+                {
+                    Cluster = "main",
+                    Rope = new() { Parts = [new() { Object = Origin.Title, End = Api.Values.Duration.FromSeconds(10) }] },
+                },
             },
             cancel));
         await origin.ReadyAsync($"excerpt-{Library - 1}");
-        await Wait.UntilAsync(async () => (await space.ListAsync<MediaObject>("library")).All(item => item.Status?.Phase == ObjectPhase.Ready), "the library");
+        await Wait.UntilAsync(async () =>
+            (await space.ListAsync<MediaObject>("library")).All(item => item.Status?.Phase == ObjectPhase.Ready), "the library");
 
         var slowest = TimeSpan.Zero;
         foreach (var name in new[] { "excerpt-7", "excerpt-1000", "excerpt-1999" })
         {
             var (item, clock) = (await space.GetAsync<MediaObject>(name), Stopwatch.StartNew());
-            item = await space.Client.MergeAsync(item!, new { spec = new { rope = new { parts = new[] { new { @object = Origin.Title, end = "20s" } } } } }, default);
-            while ((await space.GetAsync<MediaObject>(name))!.Status!.ObservedGeneration != item.Generation() && clock.Elapsed.TotalMinutes < 1)
+            item = await space.Client.MergeAsync(item!,
+                new { spec = new { rope = new { parts = new[] { new { @object = Origin.Title, end = "20s" } } } } }, default);
+            while ((await space.GetAsync<MediaObject>(name))!.Status!.ObservedGeneration != item.Generation()
+                && clock.Elapsed.TotalMinutes < 1)
             {
                 await Task.Delay(20);
             }
@@ -98,12 +116,15 @@ public sealed class ControllerTests(Installation installation)
             slowest = clock.Elapsed > slowest ? clock.Elapsed : slowest;
         }
 
-        var peak = (await installation.Operator.KubectlAsync($"exec {leader} -- grep VmHWM /proc/1/status")).Split((char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries)[1];
+        var peak = (await installation.Operator.KubectlAsync($"exec {leader} -- grep VmHWM /proc/1/status"))
+            .Split((char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries)[1];
         var megabytes = long.Parse(peak, CultureInfo.InvariantCulture) * 1024 / 1e6;
-        installation.Report($"{Library} Ready ropes: the slowest of three edits was acted on in {slowest.TotalSeconds:0.00} s; the operator's peak was {megabytes:0} MB.");
+        installation.Report(
+            $"{Library} Ready ropes: the slowest of three edits was acted on in {slowest.TotalSeconds:0.00} s; the operator's peak was {megabytes:0} MB.");
 
         using var _ = await space.Client.OpenAsync(
-            HttpMethod.Delete, $"apis/rondo.media/v1alpha1/namespaces/{space.Name}/mediaobjects?labelSelector=library", null, default);
+            HttpMethod.Delete, $"apis/rondo.media/v1alpha1/namespaces/{space.Name}/mediaobjects?labelSelector=library", null,
+            default);
         await origin.UntilAsync(status => status.Objects == 1, "the library to go");
         Assert.InRange(slowest.TotalSeconds, 0, 2);
         Assert.InRange(megabytes, 0, 300);

@@ -27,7 +27,8 @@ public sealed class DisruptionTests(Installation installation)
         await origin.SteadyAsync();
 
         Assert.All(await origin.PodsAsync(), pod => Assert.Equal(image, pod.Spec.Containers[0].Image));
-        installation.Report($"Rolling upgrade of the operator and {old.Count} pods to {(image == Installation.Image ? "a new template" : "a new image")}: "
+        installation.Report(
+            $"Rolling upgrade of the operator and {old.Count} pods to {(image == Installation.Image ? "a new template" : "a new image")}: "
             + $"{await audience.FinishAsync()}.");
     }
 
@@ -35,7 +36,8 @@ public sealed class DisruptionTests(Installation installation)
     public async Task A_storage_node_that_loses_its_volume_is_rebuilt_while_the_budget_forbids_evictions()
     {
         var origin = await installation.OriginAsync();
-        var (claim, stored) = (await origin.Space.GetAsync<V1PersistentVolumeClaim>("data-main-storage-1"), await origin.StoredAsync(1));
+        var (claim, stored) =
+            (await origin.Space.GetAsync<V1PersistentVolumeClaim>("data-main-storage-1"), await origin.StoredAsync(1));
         var version = (await origin.ReadyAsync(Origin.Title)).Status!.Version;
         await using var audience = await Audience.StartAsync(origin);
 
@@ -59,7 +61,8 @@ public sealed class DisruptionTests(Installation installation)
         await using var audience = await Audience.StartAsync(origin);
 
         await origin.Space.KubectlAsync($"delete {Origin.Resource} --cascade=orphan");
-        await origin.Space.UntilAsync<MediaObject>(Origin.Title, item => item.Status!.Phase == ObjectPhase.Pending, "the title to miss its cluster");
+        await origin.Space.UntilAsync<MediaObject>(
+            Origin.Title, item => item.Status!.Phase == ObjectPhase.Pending, "the title to miss its cluster");
         await origin.Space.ApplyAsync(Origin.Manifest);
         await origin.SteadyAsync();
         Assert.Equal(pods, (await origin.PodsAsync()).Select(pod => pod.Uid()));
@@ -75,8 +78,10 @@ public sealed class DisruptionTests(Installation installation)
         Assert.Equal(version, (await origin.ReadyAsync(Origin.Title)).Status!.Version);
 
         await origin.SteadyAsync();
-        Assert.Equal(await origin.FramesAsync($"/sources/{Origin.Title}.mp4 -t 20"), await origin.FramesAsync($"{Origin.Url(Origin.Title)} -t 20"));
-        installation.Report("MediaCluster and MediaObject deleted with their pods, and recreated: the same version played, with no new ingest.");
+        Assert.Equal(await origin.FramesAsync($"/sources/{Origin.Title}.mp4 -t 20"),
+            await origin.FramesAsync($"{Origin.Url(Origin.Title)} -t 20"));
+        installation.Report(
+            "MediaCluster and MediaObject deleted with their pods, and recreated: the same version played, with no new ingest.");
     }
 
     [Fact]
@@ -90,9 +95,11 @@ public sealed class DisruptionTests(Installation installation)
 
         await using var audience = await Audience.StartAsync(origin);
         await space.KubectlAsync($"delete namespace {space.Name} --timeout=4m");
-        installation.Report($"examples/ became Ready and played, and its namespace was deleted. On the other cluster: {await audience.FinishAsync()}.");
+        installation.Report(
+            $"examples/ became Ready and played, and its namespace was deleted. On the other cluster: {await audience.FinishAsync()}.");
     }
 
-    private static Task<V1PodDisruptionBudget> BudgetAsync(Origin origin, string evictions) => origin.Space.UntilAsync<V1PodDisruptionBudget>(
+    private static Task<V1PodDisruptionBudget> BudgetAsync(Origin origin, string evictions) =>
+        origin.Space.UntilAsync<V1PodDisruptionBudget>(
         "main-storage", budget => budget.Spec.MaxUnavailable.Value == evictions, $"a budget of {evictions}");
 }

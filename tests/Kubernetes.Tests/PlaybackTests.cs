@@ -31,11 +31,13 @@ public sealed class PlaybackTests(Installation installation)
         }
 
         var shares = (await StoredAsync(origin)).Zip(empty, (now, before) => now - before).ToList();
-        Assert.True(shares.Sum() >= 2 * bytes && shares.Min() > shares.Sum() / 6, $"{bytes} bytes were stored as {string.Join(", ", shares)}.");
+        Assert.True(shares.Sum() >= 2 * bytes && shares.Min() > shares.Sum() / 6,
+            $"{bytes} bytes were stored as {string.Join(", ", shares)}.");
 
         await origin.Space.KubectlAsync($"delete mediaobject {string.Join(' ', Titles)} --timeout=2m");
         Assert.InRange((await StoredAsync(origin)).Sum() - empty.Sum(), long.MinValue, 16 << 10);
-        installation.Report($"Playback: all {frames} frames of three {(Origin.Corpus is null ? "generated" : "corpus")} files matched; "
+        installation.Report(
+            $"Playback: all {frames} frames of three {(Origin.Corpus is null ? "generated" : "corpus")} files matched; "
             + $"deleting them freed {shares.Sum() / 1e6:0.0} MB.");
     }
 
@@ -53,7 +55,8 @@ public sealed class PlaybackTests(Installation installation)
         foreach (var (name, source, cause) in cases)
         {
             await origin.AddAsync(name, source);
-            var failed = await origin.Space.UntilAsync<MediaObject>(name, item => item.Status?.Phase == ObjectPhase.Failed, $"{name} to fail");
+            var failed = await origin.Space.UntilAsync<MediaObject>(
+                name, item => item.Status?.Phase == ObjectPhase.Failed, $"{name} to fail");
             Assert.Contains(cause, failed.Status!.Message);
             await origin.Space.KubectlAsync($"delete mediaobject {name} --timeout=2m");
         }

@@ -44,7 +44,8 @@ public sealed class ScalingTests(Installation installation)
         var grown = await origin.UntilAsync(status => status.Interface!.Ready == 3, "a third interface node");
         Assert.Equal((2, 3), (grown.Spec.Interface.Replicas, grown.Status!.Storage!.Replicas));
         await using var late = await Audience.StartAsync(origin, viewers: 2);
-        await Wait.UntilAsync(async () => await origin.Space.MetricAsync("main-interface-2", "rondo_streams ") > 0, "the new node to have a viewer");
+        await Wait.UntilAsync(
+            async () => await origin.Space.MetricAsync("main-interface-2", "rondo_streams ") > 0, "the new node to have a viewer");
 
         var rushed = await rush.FinishAsync();
         await origin.UntilAsync(status => status.Interface!.Replicas == 2, "the third node to go");
@@ -65,7 +66,8 @@ public sealed class ScalingTests(Installation installation)
         {
             await origin.Space.KubectlAsync($"scale {Origin.Resource} --replicas={replicas}");
             await origin.SteadyAsync();
-            var scale = await origin.Space.Client.ReadAsync($"apis/rondo.media/v1alpha1/namespaces/{origin.Space.Name}/mediaclusters/main/scale", default);
+            var scale = await origin.Space.Client.ReadAsync(
+                $"apis/rondo.media/v1alpha1/namespaces/{origin.Space.Name}/mediaclusters/main/scale", default);
             var status = scale.GetProperty("status");
             Assert.Equal(replicas, status.GetProperty("replicas").GetInt32());
             Assert.Equal(replicas, (await origin.Space.ListAsync<V1Pod>(status.GetProperty("selector").GetString()!)).Count);
@@ -75,5 +77,6 @@ public sealed class ScalingTests(Installation installation)
     }
 
     private static Task<MediaObject> SpreadAsync(Origin origin, int nodes) => origin.Space.UntilAsync<MediaObject>(
-        Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes, $"the title to be on {nodes} nodes");
+        Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,
+        $"the title to be on {nodes} nodes");
 }

@@ -12,8 +12,11 @@ public sealed class SpecCaseTests(Installation installation)
         List<string> wrong = [];
         foreach (var (verdict, manifest) in SpecCases.All())
         {
-            var answer = await installation.Main.TryAsync(["create", "--dry-run=server", "-f", "-"], Encoding.UTF8.GetBytes(manifest));
-            if (verdict == SpecCases.Accepted ? answer.ExitCode != 0 : answer.ExitCode == 0 || !answer.Errors.Contains(verdict, StringComparison.Ordinal))
+            var answer = await installation.Main.TryAsync(
+                ["create", "--dry-run=server", "-f", "-"], Encoding.UTF8.GetBytes(manifest));
+            if (verdict == SpecCases.Accepted
+                ? answer.ExitCode != 0
+                : answer.ExitCode == 0 || !answer.Errors.Contains(verdict, StringComparison.Ordinal))
             {
                 wrong.Add($"Expected '{verdict}' for\n{manifest}but got: {answer.Errors}{answer.Output}");
             }

@@ -26,7 +26,8 @@ internal static class Samples
     public static RoleState Healthy(Role role, params double[] reserved) => new(
         role,
         reserved.Length,
-        [.. reserved.Select((_, ordinal) => new PodState(ordinal, Ready: true, Start.AddHours(-1), Outdated: false, Terminating: false))],
+        [.. reserved.Select(
+            (_, ordinal) => new PodState(ordinal, Ready: true, Start.AddHours(-1), Outdated: false, Terminating: false))],
         reserved.Index().ToDictionary(node => node.Index, node => new NodeObservation(
             new() { Name = Names.Node(role, node.Index), Role = role },
             role == Role.Storage
@@ -39,13 +40,15 @@ internal static class Samples
     public static RoleState WithPod(this RoleState role, int ordinal, Func<PodState, PodState> change) =>
         role with { Pods = [.. role.Pods.Select(pod => pod.Ordinal == ordinal ? change(pod) : pod)] };
 
-    public static RoleState AllOutdated(this RoleState role) => role with { Pods = [.. role.Pods.Select(pod => pod with { Outdated = true })] };
+    public static RoleState AllOutdated(this RoleState role) =>
+        role with { Pods = [.. role.Pods.Select(pod => pod with { Outdated = true })] };
 
     public static RoleState Draining(this RoleState role, int ordinal, bool holdsData = false) => role with
     {
         Nodes = new Dictionary<int, NodeObservation>(role.Nodes)
         {
-            [ordinal] = role.Nodes[ordinal] with { Member = new(role.Nodes[ordinal].Member) { Draining = true }, HoldsData = holdsData },
+            [ordinal] =
+                role.Nodes[ordinal] with { Member = new(role.Nodes[ordinal].Member) { Draining = true }, HoldsData = holdsData },
         },
     };
 

@@ -5,7 +5,8 @@ namespace Rondo.Operator.Tests;
 internal sealed record ToolResult(int ExitCode, string Output, string Errors)
 {
     /// <summary>The output of a run that had to succeed.</summary>
-    public string Checked => ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}: {Errors}{Output}");
+    public string Checked =>
+        ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}: {Errors}{Output}");
 }
 
 /// <summary>Runs helm, kubectl or promtool from the root of the repository.</summary>
@@ -14,7 +15,8 @@ internal static class Tool
     public static string Root { get; } = FindRoot(new(AppContext.BaseDirectory));
 
     public static void SkipWithout(string tool) => Assert.SkipUnless(
-        Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, tool))),
+        Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, tool))),
         $"{tool} is not on PATH.");
 
     public static async Task<ToolResult> RunAsync(string tool, IEnumerable<string> arguments, byte[]? input = null)

@@ -57,7 +57,8 @@ internal sealed class ManifestReader
         reader.ReadDocuments(decoded.Text);
         return reader._problems.Count == 0
             ? new(reader._clusters, reader._objects, reader._secrets, reader._notices)
-            : throw new ManifestException([.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
+            : throw new ManifestException(
+                [.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
     }
 
     private void ReadDocuments(string text)
@@ -71,13 +72,22 @@ internal sealed class ManifestReader
         }
         catch (YamlException failure)
         {
-            var line = (int)failure.Start.Line;
-            var hint = text.Split('\n').Skip(line - 1).Take(2).Any(near => near.TrimStart(' ').StartsWith('\t'))
-                ? " (indent with spaces, not tabs)"
-                : "";
-            _problems.Add((line, $"not valid YAML: {failure.Message}{hint}"));
+            // The parser often stops a line or two away from the cause, and does not name what cannot be seen.
+            var (first, last) = ((int)failure.Start.Line, (int)failure.End.Line);
+            var (line, cause) = text.Split('\n').Select((near, index) => (Line: index + 1, Cause: Slip(near)))
+                .FirstOrDefault(near => near.Cause is not null && near.Line >= first - 2 && near.Line <= last + 1);
+            _problems.Add((cause is null ? first : line, $"not valid YAML: {cause ?? failure.Message}"));
         }
     }
+
+    private static string? Slip(string line) => line.TrimStart(' ') switch
+    {
+        ['\t', ..] => "indent with spaces, not tabs",
+        ['`', '`', '`', ..] => "remove the Markdown fence",
+        var rest when rest.StartsWith('\u00A0') || rest.Contains(":\u00A0", StringComparison.Ordinal) =>
+            "replace the non-breaking space with a plain one",
+        _ => null,
+    };
 
     private void Take(YamlDocument document, JsonNode? node, string at)
     {

@@ -26,7 +26,8 @@ internal static class SecretDocument
     public static IReadOnlyList<FieldProblem> Admit(JsonObject document) =>
     [
         .. ResourceValidator.Admit(Shape, document)
-            .Select(problem => problem.Path is "data" or "stringData" ? problem with { Message = "must be a set of keys" } : problem),
+            .Select(problem =>
+                problem.Path is "data" or "stringData" ? problem with { Message = "must be a set of keys" } : problem),
         .. Entries(document, "stringData").Where(entry => entry.Text is null)
             .Select(entry => new FieldProblem($"stringData.{entry.Key}", "must be text; put it in quotes")),
         .. Entries(document, "data").Where(entry => entry.Text is null || !Base64.IsValid(entry.Text))
@@ -46,5 +47,6 @@ internal static class SecretDocument
 
     private static IEnumerable<(string Key, string? Text)> Entries(JsonObject document, string field) =>
         (document[field] as JsonObject ?? []).Select(entry =>
-            (entry.Key, entry.Value is null ? "" : entry.Value.GetValueKind() == JsonValueKind.String ? (string?)entry.Value : null));
+            (entry.Key,
+                entry.Value is null ? "" : entry.Value.GetValueKind() == JsonValueKind.String ? (string?)entry.Value : null));
 }

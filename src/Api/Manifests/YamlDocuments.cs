@@ -63,7 +63,8 @@ internal sealed class YamlDocuments
         var node = start switch
         {
             _ when depth > MostDepth => throw TooDeep(start),
-            Scalar { Style: ScalarStyle.Plain } scalar when scalar.Tag != "tag:yaml.org,2002:str" => YamlScalars.Resolve(scalar.Value),
+            Scalar { Style: ScalarStyle.Plain } scalar when scalar.Tag != "tag:yaml.org,2002:str" =>
+                YamlScalars.Resolve(scalar.Value),
             Scalar scalar => scalar.Value,
             SequenceStart => Sequence(path, depth),
             MappingStart => Mapping(path, depth),

@@ -13,7 +13,8 @@ internal static partial class YamlScalars
         "" or "~" or "null" or "Null" or "NULL" => null,
         "y" or "Y" or "yes" or "Yes" or "YES" or "on" or "On" or "ON" or "true" or "True" or "TRUE" => true,
         "n" or "N" or "no" or "No" or "NO" or "off" or "Off" or "OFF" or "false" or "False" or "FALSE" => false,
-        [(>= '0' and <= '9') or '+' or '-' or '.', ..] when Number(text.Replace("_", "", StringComparison.Ordinal)) is { } number => number,
+        [(>= '0' and <= '9') or '+' or '-' or '.', ..] when Number(text.Replace("_", "", StringComparison.Ordinal)) is { } number =>
+            number,
         _ => text,
     };
 
@@ -21,8 +22,10 @@ internal static partial class YamlScalars
     {
         if (Integer().Match(text) is { Success: true } match)
         {
-            var radix = match.Groups["hex"].Success ? 16 : match.Groups["octal"].Success ? 8 : match.Groups["binary"].Success ? 2 : 10;
-            var size = match.Groups["digits"].Value.Aggregate(BigInteger.Zero, (sum, digit) => (sum * radix) + Convert.ToInt32($"{digit}", 16));
+            var radix = match.Groups["hex"].Success
+                ? 16 : match.Groups["octal"].Success ? 8 : match.Groups["binary"].Success ? 2 : 10;
+            var size = match.Groups["digits"].Value.Aggregate(
+                BigInteger.Zero, (sum, digit) => (sum * radix) + Convert.ToInt32($"{digit}", 16));
             if (size <= long.MaxValue)
             {
                 return (long)(text[0] == '-' ? -size : size);

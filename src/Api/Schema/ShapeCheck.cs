@@ -12,7 +12,9 @@ internal sealed record FieldProblem(string Path, string Message)
     public override string ToString() => Path.Length == 0 ? Message : $"{Path}: {Message}";
 }
 
-/// <summary>Does to a value what the API server does: drops nulls, fills in defaults, then checks the schema and its rules.</summary>
+/// <summary>
+/// Does to a value what the API server does: drops nulls, fills in defaults, then checks the schema and its rules.
+/// </summary>
 internal sealed class ShapeCheck
 {
     private readonly List<FieldProblem> _problems = [];
@@ -69,7 +71,8 @@ internal sealed class ShapeCheck
         (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),
         (ShapeKind.Quantity, JsonValueKind.Number) when shape.TextOnly => "needs a unit or quotes here, such as 200M or \"5000\"",
         (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole =>
-            CheckBounds(shape, whole) ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
+            CheckBounds(shape, whole)
+                ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
         (ShapeKind.Quantity, JsonValueKind.String) when Matches((string)node!, Quantity.Pattern) =>
             CheckBounds(shape, Quantity.Unrounded((string)node!)),
         (ShapeKind.Duration, JsonValueKind.String) when Matches((string)node!, Duration.Pattern) =>
@@ -111,7 +114,8 @@ internal sealed class ShapeCheck
 
     // A field that was indented too little.
     private static string? Misplaced(Shape shape, string name) =>
-        shape.Fields.Where(field => field.Value.Fields.ContainsKey(name)).Select(field => $"{field.Key}.{name}").ToList() is [_, ..] homes
+        shape.Fields.Where(field => field.Value.Fields.ContainsKey(name))
+            .Select(field => $"{field.Key}.{name}").ToList() is [_, ..] homes
             ? string.Join(" or ", homes)
             : null;
 

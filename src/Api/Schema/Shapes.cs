@@ -33,7 +33,8 @@ internal static class Shapes
         [typeof(V1ObjectMeta)] = new(ShapeKind.Opaque),
     };
 
-    public static Shape OfResource(Type resource) => Resources.GetOrAdd(resource, type => WithinBudget(Of(type, withDefaults: true), 1));
+    public static Shape OfResource(Type resource) =>
+        Resources.GetOrAdd(resource, type => WithinBudget(Of(type, withDefaults: true), 1));
 
     // The API server prices a rule on an int-or-string as if the value filled a whole request, once for each place in a list.
     private static Shape WithinBudget(Shape shape, double copies) => shape with

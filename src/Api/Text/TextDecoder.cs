@@ -16,7 +16,8 @@ internal static class TextDecoder
 
     // UTF-32 comes first because its little-endian mark starts with UTF-16's.
     private static readonly Encoding[] Marked =
-        [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+        [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode,
+            Encoding.BigEndianUnicode];
 
     private static readonly (int CodePage, string Languages)[] WindowsCodePages =
     [

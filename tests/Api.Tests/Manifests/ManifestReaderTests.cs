@@ -8,7 +8,8 @@ namespace Rondo.Api.Tests.Manifests;
 public sealed class ManifestReaderTests
 {
     private const string Cluster = "apiVersion: rondo.media/v1alpha1\nkind: MediaCluster\nmetadata: {name: demo}\n";
-    private const string Film = "apiVersion: rondo.media/v1alpha1\nkind: MediaObject\nmetadata: {name: film}\nspec:\n  cluster: demo\n";
+    private const string Film =
+        "apiVersion: rondo.media/v1alpha1\nkind: MediaObject\nmetadata: {name: film}\nspec:\n  cluster: demo\n";
     private const string Secret = "apiVersion: v1\nkind: Secret\nmetadata: {name: login}\n";
 
     [Fact]
@@ -52,16 +53,24 @@ public sealed class ManifestReaderTests
     }
 
     [Theory]
-    [InlineData(Cluster + "spec:\n  storage:\n    replcias: 3", "a.yaml:6: spec.storage.replcias: unknown field; did you mean replicas?")]
+    [InlineData(
+        Cluster + "spec:\n  storage:\n    replcias: 3", "a.yaml:6: spec.storage.replcias: unknown field; did you mean replicas?")]
     [InlineData(Cluster + "spec:\n  stagger: 3", "a.yaml:5: spec.stagger: unknown field; did you mean layout.stagger?")]
-    [InlineData(Cluster + "spec:\n  layout: {stripeFactor: 5}", "a.yaml:4: spec: layout.stripeFactor must not exceed storage.replicas")]
-    [InlineData(Cluster + "spec: {storage: {size: 10GB}}", "a.yaml:4: spec.storage.size: must be an amount such as 200M or 100Gi, not the text '10GB'")]
-    [InlineData(Cluster + "spec: {}\nspec: {}", "a.yaml:5: not valid YAML: spec is given twice; is a --- missing between two documents?")]
+    [InlineData(
+        Cluster + "spec:\n  layout: {stripeFactor: 5}", "a.yaml:4: spec: layout.stripeFactor must not exceed storage.replicas")]
+    [InlineData(Cluster + "spec: {storage: {size: 10GB}}",
+        "a.yaml:4: spec.storage.size: must be an amount such as 200M or 100Gi, not the text '10GB'")]
+    [InlineData(
+        Cluster + "spec: {}\nspec: {}", "a.yaml:5: not valid YAML: spec is given twice; is a --- missing between two documents?")]
     [InlineData(Film + "  source: {path: a}\n  subtitles:\n  - source: {path: b}\n    language: no",
         "a.yaml:9: spec.subtitles[0].language: must be text, but YAML reads this as false; put it in quotes")]
     [InlineData(Film + "  source:\n    claim: {name: a}", "a.yaml:7: spec.source.claim.path: is required")]
     [InlineData("apiVersion: rondo.media/v1alpha1\nkind: MediaObjetc", "a.yaml:2: kind: must be MediaObject")]
-    [InlineData("kind: MediaObject\napiversion: rondo.media/v1alpha1", "a.yaml:2: apiversion: unknown field; did you mean apiVersion?")]
+    [InlineData(
+        "kind: MediaObject\napiversion: rondo.media/v1alpha1", "a.yaml:2: apiversion: unknown field; did you mean apiVersion?")]
+    [InlineData(Cluster + "spec:\n\tstorage: {}", "a.yaml:5: not valid YAML: indent with spaces, not tabs")]
+    [InlineData("apiVersion:\u00A0v1\nkind: List", "a.yaml:1: not valid YAML: replace the non-breaking space with a plain one")]
+    [InlineData("```yaml\n" + Cluster, "a.yaml:1: not valid YAML: remove the Markdown fence")]
     [InlineData(Secret + "stringData: {pin: 1234}", "a.yaml:4: stringData.pin: must be text; put it in quotes")]
     public void A_mistake_is_named_with_its_line(string manifest, string expected) =>
         Assert.Equal(expected, Assert.Throws<ManifestException>(() => Read(manifest)).Message);
@@ -82,9 +91,11 @@ public sealed class ManifestReaderTests
     [Fact]
     public void Aliases_and_nesting_are_bounded()
     {
-        var doubling = "a0: &a0 [x]\n" + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
+        var doubling = "a0: &a0 [x]\n" + string.Concat(
+            Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
         Assert.Contains("aliases expand", Assert.Throws<ManifestException>(() => Read(doubling)).Message);
-        Assert.Contains("nested", Assert.Throws<ManifestException>(() => Read(new string('[', 500) + new string(']', 500))).Message);
+        Assert.Contains(
+            "nested", Assert.Throws<ManifestException>(() => Read(new string('[', 500) + new string(']', 500))).Message);
     }
 
     [Fact]
@@ -92,7 +103,8 @@ public sealed class ManifestReaderTests
     {
         var whole = Encoding.UTF8.GetBytes(
             $"{Cluster}spec: {{storage: {{size: 1Gi}}, layout: {{chunkDuration: 2s}}}}\n---\n{Film}  source: {{path: \"a\"}}\n---\n{Secret}data: {{a: b25l}}");
-        var edit = Gen.Select(Gen.Int[0, whole.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["{}[]:,-&*!|>'\"\\\n\t 0"].Select(c => (byte)c)));
+        var edit = Gen.Select(
+            Gen.Int[0, whole.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["{}[]:,-&*!|>'\"\\\n\t 0"].Select(c => (byte)c)));
         var refused = 0;
         edit.Array[1, 4].Sample(
             edits =>

@@ -19,7 +19,8 @@ internal sealed class Audience : IAsyncDisposable
         var before = await origin.MetricAsync("interface", "rondo_start_delay_seconds_count");
         var audience = new Audience(origin, viewers);
         await Wait.UntilAsync(
-            async () => audience._run.IsCompleted || await origin.MetricAsync("interface", "rondo_start_delay_seconds_count") >= before + viewers,
+            async () => audience._run.IsCompleted
+                || await origin.MetricAsync("interface", "rondo_start_delay_seconds_count") >= before + viewers,
             "the viewers to start");
         Assert.False(audience._run.IsCompleted, audience._run.IsCompleted ? $"{await audience._run}" : null);
         return audience;

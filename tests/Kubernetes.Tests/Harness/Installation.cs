@@ -48,11 +48,13 @@ public sealed class Installation : IAsyncDisposable
         var split = image.LastIndexOf(':');
         string[] all =
         [
-            $"image.repository={image[..split]}", $"crds.install={_ownsCrds}", $"watchNamespaces={{{Main.Name},{Doomed.Name}}}", .. settings,
+            $"image.repository={image[..split]}", $"crds.install={_ownsCrds}", $"watchNamespaces={{{Main.Name},{Doomed.Name}}}",
+            .. settings,
         ];
         return (await Tool.RunAsync("helm",
         [
-            verb, "rondo", "charts/rondo", "--namespace", Operator.Name, "--wait", "--set-string", $"image.tag={image[(split + 1)..]}",
+            verb, "rondo", "charts/rondo", "--namespace", Operator.Name, "--wait", "--set-string",
+            $"image.tag={image[(split + 1)..]}",
             .. all.Select(setting => $"--set={setting}"),
         ])).Checked;
     }

@@ -25,7 +25,9 @@ internal sealed class Origin(Space space)
           networkPolicy: {}
         """;
 
-    public static string? Corpus { get; } = Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder ? folder : null;
+    public static string? Corpus { get; } = Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder
+        ? folder
+        : null;
 
     /// <summary>With a corpus, the tools pod has each of these in pieces: <c>/corpus/TITLE.0</c> and so on.</summary>
     public static IReadOnlyList<string> CorpusTitles { get; } = ["h264-aac-bframes", "h264-aac-camera-30s", "h264-aac-fragmented"];
@@ -79,7 +81,8 @@ internal sealed class Origin(Space space)
     public async Task<string[]> FramesAsync(string input) =>
     [
         .. (await ShellAsync($"ffmpeg -v error -i {input} -map 0:v:0 -fps_mode passthrough -f framemd5 -")).Checked
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '#').Select(line => line.Split(',')[^1].Trim()),
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Where(line => line[0] != '#').Select(line => line.Split(',')[^1].Trim()),
     ];
 
     public Task AddAsync(string name, string? source = null) => Space.ApplyAsync($$"""
@@ -96,14 +99,16 @@ internal sealed class Origin(Space space)
         "main", cluster => cluster.Status is { } status && status.ObservedGeneration == cluster.Generation() && test(status), what);
 
     public Task<MediaCluster> SteadyAsync() => UntilAsync(
-        status => status.Conditions.Holds("Ready") && status.Conditions.Holds("DataWhole") && !status.Conditions.Holds("Progressing"),
+        status => status.Conditions.Holds("Ready") && status.Conditions.Holds("DataWhole")
+            && !status.Conditions.Holds("Progressing"),
         "the cluster to be steady");
 
     public Task<IReadOnlyList<V1Pod>> PodsAsync(string roles = "storage,interface,manager") =>
         Space.ListAsync<V1Pod>($"rondo.media/cluster=main,rondo.media/role in ({roles})");
 
     public async Task<double> MetricAsync(string role, string prefix) =>
-        (await Task.WhenAll((await PodsAsync(role)).Where(pod => pod.IsReady()).Select(pod => Space.MetricAsync(pod.Name(), prefix)))).Sum();
+        (await Task.WhenAll(
+            (await PodsAsync(role)).Where(pod => pod.IsReady()).Select(pod => Space.MetricAsync(pod.Name(), prefix)))).Sum();
 
     /// <summary>The bytes in the files on a storage node's volume.</summary>
     public async Task<long> StoredAsync(int node) =>
@@ -111,7 +116,8 @@ internal sealed class Origin(Space space)
             .Split('\n', StringSplitOptions.RemoveEmptyEntries).Sum(size => long.Parse(size, CultureInfo.InvariantCulture));
 
     public async Task<IReadOnlyList<Corev1Event>> EventsAsync(string reason) =>
-        [.. (await Space.ListAsync<Corev1Event>()).Where(happened => happened.Reason == reason && happened.Source?.Component == "rondo-operator")];
+        [.. (await Space.ListAsync<Corev1Event>())
+            .Where(happened => happened.Reason == reason && happened.Source?.Component == "rondo-operator")];
 
     // As ConfigMaps, because some runtimes cut the input of kubectl exec short under load.
     private static async Task<List<string>> UploadCorpusAsync(Space space)
@@ -119,7 +125,8 @@ internal sealed class Origin(Space space)
         List<string> names = [];
         foreach (var title in Corpus is null ? [] : CorpusTitles)
         {
-            foreach (var (index, piece) in (await File.ReadAllBytesAsync(Path.Combine(Corpus!, $"{title}.mp4"))).Chunk(900_000).Index())
+            foreach (var (index, piece) in (await File.ReadAllBytesAsync(Path.Combine(Corpus!, $"{title}.mp4")))
+                .Chunk(900_000).Index())
             {
                 names.Add($"{title}.{index}");
                 var data = new Dictionary<string, byte[]> { [names[^1]] = piece };

@@ -27,10 +27,12 @@ internal sealed class Space(KubeClient client, string name)
 
     public async Task<string> KubectlAsync(string arguments) => (await TryAsync(arguments.Split(' '))).Checked;
 
-    public async Task<string> ApplyAsync(string manifest) => (await TryAsync(["apply", "-f", "-"], Encoding.UTF8.GetBytes(manifest))).Checked;
+    public async Task<string> ApplyAsync(string manifest) =>
+        (await TryAsync(["apply", "-f", "-"], Encoding.UTF8.GetBytes(manifest))).Checked;
 
     public async Task<string> PatchAsync(string resource, string yaml) =>
-        (await TryAsync(["patch", resource, "--type=merge", "-p", YamlDocuments.Parse(yaml).Single().Root!.ToJsonString()])).Checked;
+        (await TryAsync(
+            ["patch", resource, "--type=merge", "-p", YamlDocuments.Parse(yaml).Single().Root!.ToJsonString()])).Checked;
 
     public Task<T?> GetAsync<T>(string resource) where T : class, IKubernetesObject<V1ObjectMeta> =>
         Client.GetAsync<T>(new(Name, resource), default);
@@ -42,17 +44,20 @@ internal sealed class Space(KubeClient client, string name)
     }
 
     /// <summary>Waits for a resource to pass a test, and shows it if it never does.</summary>
-    public async Task<T> UntilAsync<T>(string resource, Func<T, bool> test, string what) where T : class, IKubernetesObject<V1ObjectMeta>
+    public async Task<T> UntilAsync<T>(string resource, Func<T, bool> test, string what)
+        where T : class, IKubernetesObject<V1ObjectMeta>
     {
         T? last = null;
-        await Wait.UntilAsync(async () => (last = await GetAsync<T>(resource)) is not null && test(last), what, () => last is null ? "absent" : Entity<T>.Write(last));
+        await Wait.UntilAsync(async () => (last = await GetAsync<T>(resource)) is not null && test(last), what,
+            () => last is null ? "absent" : Entity<T>.Write(last));
         return last!;
     }
 
     /// <summary>The sum of a pod's samples whose name and labels start with <paramref name="prefix"/>.</summary>
     public async Task<double> MetricAsync(string pod, string prefix)
     {
-        using var answer = await Client.OpenAsync(HttpMethod.Get, $"api/v1/namespaces/{Name}/pods/{pod}:8081/proxy/metrics", null, default);
+        using var answer = await Client.OpenAsync(
+            HttpMethod.Get, $"api/v1/namespaces/{Name}/pods/{pod}:8081/proxy/metrics", null, default);
         return (await answer.Content.ReadAsStringAsync()).Split('\n')
             .Where(line => line.StartsWith(prefix, StringComparison.Ordinal))
             .Sum(line => double.Parse(line[(line.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture));
@@ -74,8 +79,10 @@ internal static class Wait
     public static V1Condition? Condition(this IEnumerable<V1Condition>? conditions, string type) =>
         conditions?.FirstOrDefault(condition => condition.Type == type);
 
-    public static bool Holds(this IEnumerable<V1Condition>? conditions, string type) => conditions.Condition(type)?.Status == "True";
+    public static bool Holds(this IEnumerable<V1Condition>? conditions, string type) =>
+        conditions.Condition(type)?.Status == "True";
 
     public static bool IsReady(this V1Pod pod) =>
-        pod.DeletionTimestamp() is null && pod.Status?.Conditions?.Any(condition => condition is { Type: "Ready", Status: "True" }) == true;
+        pod.DeletionTimestamp() is null
+            && pod.Status?.Conditions?.Any(condition => condition is { Type: "Ready", Status: "True" }) == true;
 }

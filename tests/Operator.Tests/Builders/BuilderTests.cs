@@ -26,7 +26,8 @@ public sealed class BuilderTests
         Assert.Equal(("tv", "interface"), (labels["team"], labels[Names.RoleLabel]));
         Assert.Equal(["rondo:1", "shipper"], pod.Containers.Select(container => container.Image));
         Assert.Equal(["POD_NAME", "A"], pod.Containers[0].Env.Select(variable => variable.Name));
-        Assert.Equal(("2", "1472Mi"), ($"{pod.Containers[0].Resources.Limits["cpu"]}", $"{pod.Containers[0].Resources.Requests["memory"]}"));
+        Assert.Equal(
+            ("2", "1472Mi"), ($"{pod.Containers[0].Resources.Limits["cpu"]}", $"{pod.Containers[0].Resources.Requests["memory"]}"));
         Assert.Equal("edge", pod.Tolerations.Single().Key);
         Assert.Null(pod.Volumes.Single(volume => volume.Name == "data").EmptyDir);
     }
@@ -37,12 +38,14 @@ public sealed class BuilderTests
     [InlineData("{spec: 3}", "spec.storage.podTemplate")]
     public void A_wrong_pod_template_is_refused_with_the_cause(string template, string cause) => Assert.Contains(
         cause,
-        Assert.Throws<SpecException>(() => Workloads.StatefulSet(Cluster($"{{storage: {{podTemplate: {template}}}}}"), Role.Storage, 4, null, Options)).Message);
+        Assert.Throws<SpecException>(() =>
+            Workloads.StatefulSet(Cluster($"{{storage: {{podTemplate: {template}}}}}"), Role.Storage, 4, null, Options)).Message);
 
     [Fact]
     public void Settings_that_travel_in_the_map_restart_no_pod()
     {
-        var changed = Cluster("{storage: {replicas: 9, size: 5Ti}, layout: {stagger: 3}, admission: {failuresToTolerate: 1}, service: {port: 80}}");
+        var changed = Cluster(
+            "{storage: {replicas: 9, size: 5Ti}, layout: {stagger: 3}, admission: {failuresToTolerate: 1}, service: {port: 80}}");
         Assert.All(Names.Roles, role => Assert.Equal(
             KubernetesJson.Serialize(Workloads.StatefulSet(Cluster(), role, 4, null, Options).Spec.Template),
             KubernetesJson.Serialize(Workloads.StatefulSet(changed, role, 9, null, Options).Spec.Template)));
@@ -64,16 +67,19 @@ public sealed class BuilderTests
         var pods = Names.Roles.Select(role => Workloads.StatefulSet(cluster, role, 1, null, Options).Spec.Template.Spec)
             .Append(IngestJobs.Job(cluster, Order("""{"path": "a"}"""), Options).Spec.Template.Spec);
 
-        Assert.All(pods, pod => Assert.Equal(["demo-node-tls"], pod.Volumes.Select(volume => volume.Secret?.SecretName).OfType<string>()));
+        Assert.All(
+            pods, pod => Assert.Equal(["demo-node-tls"], pod.Volumes.Select(volume => volume.Secret?.SecretName).OfType<string>()));
         Assert.All(pods, pod => Assert.False(pod.AutomountServiceAccountToken));
-        Assert.DoesNotContain(keys.Control.KeyPem, Secrets.Node(cluster, keys).Data.Values.Select(System.Text.Encoding.UTF8.GetString));
+        Assert.DoesNotContain(
+            keys.Control.KeyPem, Secrets.Node(cluster, keys).Data.Values.Select(System.Text.Encoding.UTF8.GetString));
         Assert.Equal(keys.Control, Secrets.Read(Secrets.Control(cluster, keys))!.Control);
     }
 
     [Fact]
     public void An_ingest_mounts_what_its_sources_name_read_only()
     {
-        var pod = IngestJobs.Job(Cluster(), Order("""{"url": "http://a/$(HOME)", "credentialsSecret": "login"}"""), Options).Spec.Template.Spec;
+        var pod = IngestJobs.Job(
+            Cluster(), Order("""{"url": "http://a/$(HOME)", "credentialsSecret": "login"}"""), Options).Spec.Template.Spec;
 
         Assert.Equal(
             [Pods.CredentialsPath, "/run/rondo/claims/texts", "/run/rondo/secrets/login"],
@@ -85,7 +91,8 @@ public sealed class BuilderTests
     public void The_network_policy_opens_only_the_viewer_port_to_all()
     {
         var rules = Networking.Policy(Cluster("{networkPolicy: {adminNamespaces: [monitoring]}}"), Options)!.Spec.Ingress
-            .ToDictionary(rule => rule.Ports.Single().Port.Value, rule => rule.FromProperty?.Select(peer => peer.NamespaceSelector?.MatchLabels.Single().Value));
+            .ToDictionary(rule => rule.Ports.Single().Port.Value,
+                rule => rule.FromProperty?.Select(peer => peer.NamespaceSelector?.MatchLabels.Single().Value));
 
         Assert.Null(rules["8080"]);
         Assert.Equal(["tv", "monitoring"], rules["8081"]);
@@ -96,7 +103,8 @@ public sealed class BuilderTests
     internal static IngestOrder Order(string source) => new(
         new("film", "abcdefghijkl"),
         "print",
-        ApiJson.Read<MediaObjectSpec>($$"""{"cluster": "demo", "source": {{source}}, "subtitles": [{"source": {"claim": {"name": "texts", "path": "a"} } }]}"""),
+        ApiJson.Read<MediaObjectSpec>(
+            $$"""{"cluster": "demo", "source": {{source}}, "subtitles": [{"source": {"claim": {"name": "texts", "path": "a"} } }]}"""),
         TimeSpan.FromSeconds(2),
         Core.Planning.Placer.Place([new("storage-0", "", "")], new(1, 1, 1, 1), 0),
         ["storage-0:8082"]);

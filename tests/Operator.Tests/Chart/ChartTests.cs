@@ -24,7 +24,8 @@ public sealed class ChartTests
         var all = await RenderAsync("watchNamespaces={a,b}", "rbac.readNodes=false", "rbac.finishFinalizers=false");
 
         Assert.Empty(Kind(all, "ClusterRole"));
-        Assert.Equal(["a", "b", "system"], Kind(all, "RoleBinding").Select(role => (string?)role["metadata"]!["namespace"]).Order());
+        Assert.Equal(
+            ["a", "b", "system"], Kind(all, "RoleBinding").Select(role => (string?)role["metadata"]!["namespace"]).Order());
         Assert.Contains("--watch-namespace=b", Kind(all, "Deployment").Single().ToJsonString());
     }
 
@@ -38,7 +39,8 @@ public sealed class ChartTests
         var pod = Kind(all, "Deployment").Single()["spec"]!["template"]!;
         Assert.Equal(
             ["high", "system", "tv"],
-            new[] { pod["spec"]!["priorityClassName"], pod["spec"]!["nodeSelector"]!["pool"], pod["metadata"]!["labels"]!["team"] }.Select(value => (string?)value));
+            new[] { pod["spec"]!["priorityClassName"], pod["spec"]!["nodeSelector"]!["pool"],
+                pod["metadata"]!["labels"]!["team"] }.Select(value => (string?)value));
         Assert.Equal((2, 1), (Kind(all, "PodMonitor").Count, Kind(all, "PodDisruptionBudget").Count));
         Assert.NotEmpty(Kind(all, "PrometheusRule").Single()["spec"]!["groups"]!.AsArray());
         Assert.NotEmpty(JsonNode.Parse((string)Kind(all, "ConfigMap").Single()["data"]!["rondo.json"]!)!["panels"]!.AsArray());
@@ -46,7 +48,8 @@ public sealed class ChartTests
 
     [Fact]
     public async Task A_misspelt_value_is_refused() =>
-        Assert.Contains("watchNamespace", (await Assert.ThrowsAsync<InvalidOperationException>(() => RenderAsync("watchNamespace=a"))).Message);
+        Assert.Contains(
+            "watchNamespace", (await Assert.ThrowsAsync<InvalidOperationException>(() => RenderAsync("watchNamespace=a"))).Message);
 
     private static async Task<List<JsonNode>> RenderAsync(params string[] settings)
     {
@@ -55,5 +58,6 @@ public sealed class ChartTests
         return [.. YamlDocuments.Parse(yaml.Checked).Select(document => document.Root).OfType<JsonNode>()];
     }
 
-    private static List<JsonNode> Kind(List<JsonNode> all, string kind) => all.FindAll(document => (string?)document["kind"] == kind);
+    private static List<JsonNode> Kind(List<JsonNode> all, string kind) =>
+        all.FindAll(document => (string?)document["kind"] == kind);
 }

@@ -61,9 +61,11 @@ public sealed partial class MonitoringTests
         Tool.SkipWithout("promtool");
         var rules = JsonNode.Parse(Read("charts/rondo/files/dashboard.json"))!["panels"]!.AsArray()
             .SelectMany(panel => panel!["targets"]?.AsArray() ?? [])
-            .Select((target, index) => new { record = $"query{index}", expr = GrafanaInterval().Replace((string)target!["expr"]!, "5m") }).ToList();
+            .Select((target, index) =>
+                new { record = $"query{index}", expr = GrafanaInterval().Replace((string)target!["expr"]!, "5m") }).ToList();
         var file = Encoding.UTF8.GetBytes(Api.ApiJson.Write(new { groups = new[] { new { name = "dashboard", rules } } }));
-        Assert.Contains($"{rules.Count} rules found", (await Tool.RunAsync("promtool", ["check", "rules", "/dev/stdin"], file)).Checked);
+        Assert.Contains(
+            $"{rules.Count} rules found", (await Tool.RunAsync("promtool", ["check", "rules", "/dev/stdin"], file)).Checked);
     }
 
     private static string Read(string file) => File.ReadAllText(Path.Combine(Tool.Root, file));

@@ -28,13 +28,16 @@ public sealed class ClusterStatusTests
         var held = Describe(AtRest, Seen() with { DrainHeld = "No room." }, load: 0, Start.AddDays(1));
 
         var condition = held.Conditions.Single(found => found.Type == "DrainHeld");
-        Assert.Equal(("True", 1, Start.AddDays(1).UtcDateTime), (condition.Status, condition.ObservedGeneration, condition.LastTransitionTime));
+        Assert.Equal(("True", 1, Start.AddDays(1).UtcDateTime),
+            (condition.Status, condition.ObservedGeneration, condition.LastTransitionTime));
         Assert.Equal([new("DoesNotFit", "No room.", Warning: true)], ClusterStatuses.Changes(AtRest, held));
     }
 
-    private static MediaClusterStatus Describe(MediaClusterStatus? before, ClusterObservation seen, double load, DateTimeOffset now) =>
+    private static MediaClusterStatus Describe(
+        MediaClusterStatus? before, ClusterObservation seen, double load, DateTimeOffset now) =>
         ClusterStatuses.Describe(
             Cluster() with { Status = before },
-            new([.. Enum.GetValues<Role>().Select(role => new Operator.Scaling.RolePlan(Healthy(role, load), new(null), 1, new(1, 1)))], seen, new(), null, [], false),
+            new([.. Enum.GetValues<Role>().Select(role =>
+                new Operator.Scaling.RolePlan(Healthy(role, load), new(null), 1, new(1, 1)))], seen, new(), null, [], false),
             now);
 }

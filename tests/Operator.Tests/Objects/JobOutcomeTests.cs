@@ -13,7 +13,8 @@ public sealed class JobOutcomeTests
     {
         var written = new IngestFailure("NotMedia", "Not a video.", Transient: false);
         Assert.Equal(written, Read(new() { Terminated = new() { ExitCode = 1, Message = written.ToJson() } }).Failure);
-        Assert.Contains("OOMKilled, exit code 137", Read(new() { Terminated = new() { ExitCode = 137, Reason = "OOMKilled" } }).Failure!.Message);
+        Assert.Contains("OOMKilled, exit code 137",
+            Read(new() { Terminated = new() { ExitCode = 137, Reason = "OOMKilled" } }).Failure!.Message);
     }
 
     [Fact]
@@ -33,7 +34,8 @@ public sealed class JobOutcomeTests
     {
         var job = IngestJobs.Job(Cluster(), BuilderTests.Order("""{"url": "http://a/b"}"""), Options);
         job.Metadata.CreationTimestamp = Start.UtcDateTime;
-        var pod = new V1Pod { Status = new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] } };
+        var pod = new V1Pod { Status =
+            new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] } };
         return JobOutcomes.Read(job, pod, Start.AddMinutes(minutes));
     }
 }

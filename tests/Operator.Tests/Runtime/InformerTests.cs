@@ -18,7 +18,8 @@ public sealed class InformerTests : IDisposable
     public InformerTests()
     {
         _cache.Changed += (before, after) => _changes.Writer.TryWrite(after is null ? $"-{before.Name()}" : $"+{after.Name()}");
-        _ = new Informer<V1Pod>(_server.Client, _cache, "tv", "", _time, _server.Metrics, NullLogger.Instance).RunAsync(_stop.Token);
+        _ = new Informer<V1Pod>(_server.Client, _cache, "tv", "", _time, _server.Metrics, NullLogger.Instance)
+            .RunAsync(_stop.Token);
     }
 
     public void Dispose()
@@ -77,5 +78,6 @@ public sealed class InformerTests : IDisposable
         static V1Pod Read(string json) => Entity<V1Pod>.Read(JsonElement.Parse(json));
     }
 
-    private async Task<string[]> ChangesAsync(int count) => await _changes.Reader.ReadAllAsync(_stop.Token).Take(count).ToArrayAsync();
+    private async Task<string[]> ChangesAsync(int count) =>
+        await _changes.Reader.ReadAllAsync(_stop.Token).Take(count).ToArrayAsync();
 }

@@ -24,7 +24,8 @@ internal sealed class ScriptedServer : HttpMessageHandler
 
     protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
     {
-        var call = new Call(request.RequestUri!.PathAndQuery, request.Content is null ? "" : await request.Content.ReadAsStringAsync(cancellationToken));
+        var call = new Call(request.RequestUri!.PathAndQuery,
+            request.Content is null ? "" : await request.Content.ReadAsStringAsync(cancellationToken));
         _calls.Writer.TryWrite(call);
         return await call.Answer.Task.WaitAsync(cancellationToken);
     }
@@ -33,7 +34,8 @@ internal sealed class ScriptedServer : HttpMessageHandler
     {
         public TaskCompletionSource<HttpResponseMessage> Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        public void Reply(string body, HttpStatusCode code = HttpStatusCode.OK) => Answer.SetResult(new(code) { Content = new StringContent(body) });
+        public void Reply(string body, HttpStatusCode code = HttpStatusCode.OK) =>
+            Answer.SetResult(new(code) { Content = new StringContent(body) });
 
         public void List(int version, string next, params string[] items) =>
             Reply($$"""{"metadata": {"resourceVersion": "{{version}}", "continue": "{{next}}"}, "items": [{{string.Join(',', items)}}]}""");

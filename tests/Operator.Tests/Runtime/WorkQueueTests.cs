@@ -54,8 +54,10 @@ public sealed class WorkQueueTests
         using var server = new ScriptedServer();
         using var stop = new CancellationTokenSource(TimeSpan.FromMinutes(1));
         var (cache, controller) = (new Cache<V1Pod>(), new Failing());
-        _ = new ControllerLoop<V1Pod>(server.Client, cache, new(_time), controller, _time, server.Metrics, NullLogger.Instance).RunAsync(2, stop.Token);
-        cache.Observe("", new() { Metadata = new() { Name = "a", NamespaceProperty = "tv", ResourceVersion = "1" } }, deleted: false);
+        _ = new ControllerLoop<V1Pod>(server.Client, cache, new(_time), controller, _time, server.Metrics, NullLogger.Instance)
+            .RunAsync(2, stop.Token);
+        cache.Observe(
+            "", new() { Metadata = new() { Name = "a", NamespaceProperty = "tv", ResourceVersion = "1" } }, deleted: false);
 
         while (Volatile.Read(ref controller.Calls) < 50)
         {
@@ -75,6 +77,7 @@ public sealed class WorkQueueTests
         public Task<ReconciliationResult> ReconcileAsync(V1Pod entity, CancellationToken cancel) =>
             throw new IOException($"Failure {Interlocked.Increment(ref Calls)}");
 
-        public Task<ReconciliationResult> DeletedAsync(V1Pod entity, CancellationToken cancel) => throw new InvalidOperationException();
+        public Task<ReconciliationResult> DeletedAsync(V1Pod entity, CancellationToken cancel) =>
+            throw new InvalidOperationException();
     }
 }

@@ -9,7 +9,8 @@ namespace Rondo.Operator.Tests.Scaling;
 
 public sealed class AutoscalerTests
 {
-    private static readonly AutoscalingSpec Spec = new() { Interface = new() { MaxReplicas = 6 }, Storage = new() { MaxReplicas = 6 } };
+    private static readonly AutoscalingSpec Spec =
+        new() { Interface = new() { MaxReplicas = 6 }, Storage = new() { MaxReplicas = 6 } };
 
     [Fact]
     public void It_grows_before_anyone_is_refused_but_not_for_a_spike()
@@ -34,7 +35,8 @@ public sealed class AutoscalerTests
     [InlineData("Client", 2, 2)]
     public void Refusals_grow_the_tier_that_was_short_at_once(string resource, int storage, int front) => Assert.Equal(
         [storage, front],
-        new[] { Role.Storage, Role.Interface }.Select(role => new Tier(role).Run(1, seconds: 2).Refuse(resource).Run(1, seconds: 2).Nodes));
+        new[] { Role.Storage, Role.Interface }.Select(
+            role => new Tier(role).Run(1, seconds: 2).Refuse(resource).Run(1, seconds: 2).Nodes));
 
     [Fact]
     public void Refusals_beside_idle_nodes_or_from_before_the_operator_started_add_nothing()
@@ -51,7 +53,8 @@ public sealed class AutoscalerTests
     }
 
     [Fact]
-    public void Under_any_history_a_steady_load_ends_at_the_least_size_that_meets_the_target() => Gen.Double[0, 8].Array[1, 6].Sample(
+    public void Under_any_history_a_steady_load_ends_at_the_least_size_that_meets_the_target() =>
+        Gen.Double[0, 8].Array[1, 6].Sample(
         loads =>
         {
             var tier = new Tier(Role.Interface);

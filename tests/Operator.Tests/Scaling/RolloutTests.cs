@@ -19,7 +19,8 @@ public sealed class RolloutTests
             var index = role == Role.Storage ? 0 : 1;
             roles[index] = roles[index].WithPod(ordinal, pod => pod with { Terminating = true });
             Assert.Null(Next(roles, now).Replace);
-            roles[index] = roles[index].WithPod(ordinal, pod => new(ordinal, Ready: true, now, Outdated: false, Terminating: false));
+            roles[index] = roles[index].WithPod(
+                ordinal, pod => new(ordinal, Ready: true, now, Outdated: false, Terminating: false));
             Assert.Null(Next(roles, now).Replace);
             now += Rollout.Steady;
         }
@@ -30,7 +31,8 @@ public sealed class RolloutTests
 
     [Fact]
     public void Storage_waits_for_whole_data() =>
-        Assert.Equal(new(WaitingFor: "every object to have all its copies"), Rollout.Next([Storage, Interface], settled: true, dataWhole: false, Start));
+        Assert.Equal(new(WaitingFor: "every object to have all its copies"),
+            Rollout.Next([Storage, Interface], settled: true, dataWhole: false, Start));
 
     [Fact]
     public void A_bad_template_stops_at_its_first_pod_and_a_corrected_one_replaces_that_pod()
@@ -40,5 +42,6 @@ public sealed class RolloutTests
         Assert.Equal((Role.Storage, 1), Next([stuck.AllOutdated(), Interface], Start).Replace);
     }
 
-    private static RolloutStep Next(RoleState[] roles, DateTimeOffset now) => Rollout.Next(roles, settled: true, dataWhole: true, now);
+    private static RolloutStep Next(RoleState[] roles, DateTimeOffset now) =>
+        Rollout.Next(roles, settled: true, dataWhole: true, now);
 }

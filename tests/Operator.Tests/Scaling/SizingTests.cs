@@ -40,9 +40,11 @@ public sealed class SizingTests
     [Fact]
     public void Autoscaling_stays_within_a_mesh()
     {
-        var spec = Cluster("{network: {topology: Mesh, rows: 2, columns: 4}, autoscaling: {scaleUpAfter: 0s, interface: {maxReplicas: 9}}}").Spec;
+        var spec = Cluster(
+            "{network: {topology: Mesh, rows: 2, columns: 4}, autoscaling: {scaleUpAfter: 0s, interface: {maxReplicas: 9}}}").Spec;
         RoleState[] roles = [Healthy(Role.Storage, 0, 0, 0, 0), Healthy(Role.Manager, 0), Healthy(Role.Interface, 1, 1)];
-        Assert.Equal([4, 1, 3], new ClusterSizer(new() { Interface = new() { Autoscaled = 6 } }).Plan(spec, roles, Seen(), Start).Select(plan => plan.Wanted));
+        Assert.Equal([4, 1, 3], new ClusterSizer(new() { Interface = new() { Autoscaled = 6 } })
+            .Plan(spec, roles, Seen(), Start).Select(plan => plan.Wanted));
     }
 
     private static RoleSize Plan(RoleState role, int wanted) => Sizing.Plan(role, wanted, settled: true, maySurge: true);
