@@ -434,7 +434,20 @@ spec:
                       pattern: ^[-A-Za-z0-9_]+$
                       minLength: 1
                       maxLength: 40
+              serviceClass:
+                description: Guaranteed viewers are admitted for the disks' worst case, and never stall. Predictive ones are admitted from observed access times, so more fit, and are delayed first when a disk overflows.
+                type: string
+                enum: [Guaranteed, Predictive]
+                maxLength: 10
+                default: Guaranteed
+              onTimeFraction:
+                description: 'For Predictive, the share of playing time that must be on time. Left out: 0.95.'
+                type: number
+                minimum: 0.5
+                maximum: 0.999
             x-kubernetes-validations:
+            - rule: "!has(self.onTimeFraction) || (has(self.serviceClass) && self.serviceClass == 'Predictive')"
+              message: 'onTimeFraction goes with serviceClass: Predictive'
             - rule: has(self.source) != has(self.rope)
               message: give exactly one of source and rope
             - rule: '!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))'

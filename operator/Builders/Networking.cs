@@ -60,7 +60,8 @@ internal static class Networking
     };
 
     public static string Address(MediaCluster cluster, Role role, int ordinal, OperatorOptions options) =>
-        $"{Names.Pod(cluster, role, ordinal)}.{Names.NodesService(cluster)}.{cluster.Namespace()}.svc.{options.ClusterDomain}:{Names.NodePort}";
+        $"{Names.Pod(cluster, role, ordinal)}.{Names.NodesService(cluster)}.{cluster.Namespace()}"
+        + $".svc.{options.ClusterDomain}:{Names.NodePort}";
 
     public static V1Ingress? Ingress(MediaCluster cluster)
     {

@@ -15,22 +15,22 @@ internal static class Workloads
     /// <param name="existing">Its claim template is kept, because Kubernetes does not let that change.</param>
     public static V1StatefulSet StatefulSet(
         MediaCluster cluster, Role role, int replicas, V1StatefulSet? existing, OperatorOptions options) => new()
-    {
-        Metadata = Names.Owned(cluster, Names.Set(cluster, role), Names.Of(role)),
-        Spec = new()
         {
-            Replicas = replicas,
-            ServiceName = Names.NodesService(cluster),
-            Selector = new() { MatchLabels = Names.Selector(cluster, Names.Of(role)) },
-            PodManagementPolicy = "Parallel",
+            Metadata = Names.Owned(cluster, Names.Set(cluster, role), Names.Of(role)),
+            Spec = new()
+            {
+                Replicas = replicas,
+                ServiceName = Names.NodesService(cluster),
+                Selector = new() { MatchLabels = Names.Selector(cluster, Names.Of(role)) },
+                PodManagementPolicy = "Parallel",
 
-            // The operator replaces pods itself: a ready pod does not mean that the data is whole.
-            UpdateStrategy = new() { Type = "OnDelete" },
-            Template = NodePod(cluster, role, options),
-            VolumeClaimTemplates = role != Role.Storage ? null : existing?.Spec.VolumeClaimTemplates
+                // The operator replaces pods itself: a ready pod does not mean that the data is whole.
+                UpdateStrategy = new() { Type = "OnDelete" },
+                Template = NodePod(cluster, role, options),
+                VolumeClaimTemplates = role != Role.Storage ? null : existing?.Spec.VolumeClaimTemplates
                 ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = Claim(cluster, 0).Spec }],
-        },
-    };
+            },
+        };
 
     /// <summary>Made ahead of the StatefulSet, so that a new node has today's size and class.</summary>
     public static V1PersistentVolumeClaim Claim(MediaCluster cluster, int ordinal) => new()

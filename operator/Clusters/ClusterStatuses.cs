@@ -76,12 +76,12 @@ internal static class ClusterStatuses
 
     public static V1Condition Stamp(V1Condition verdict, IEnumerable<V1Condition>? before, long? generation, DateTimeOffset now) =>
         verdict with
-    {
-        ObservedGeneration = generation,
-        LastTransitionTime = Find(before, verdict.Type) is { } was && was.Status == verdict.Status
+        {
+            ObservedGeneration = generation,
+            LastTransitionTime = Find(before, verdict.Type) is { } was && was.Status == verdict.Status
             ? was.LastTransitionTime
             : DateTimeOffset.FromUnixTimeSeconds(now.ToUnixTimeSeconds()).UtcDateTime,
-    };
+        };
 
     public static V1Condition Verdict(string type, bool holds, string reason, string message) =>
         new() { Type = type, Status = holds ? "True" : "False", Reason = reason, Message = message };

@@ -55,7 +55,9 @@ internal static class ReferencePage
         shape.Kind == ShapeKind.Quantity ? "amount" : shape.Kind.ToString().ToLowerInvariant();
 
     private static string Default(Shape shape) =>
-        shape.Required ? "required" : shape is { Kind: not ShapeKind.Record, Default: { } value } ? $"`{value.ToJsonString().Trim('"')}`" : "";
+        shape.Required ? "required"
+        : shape is { Kind: not ShapeKind.Record, Default: { } value } ? $"`{value.ToJsonString().Trim('"')}`"
+        : "";
 
     private static string? Cell(string? text) => text?.Replace("|", "\\|", StringComparison.Ordinal);
 }

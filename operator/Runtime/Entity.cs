@@ -17,7 +17,8 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
 
     /// <param name="space">Empty for every namespace, and for kinds that have none.</param>
     public static string Path(string space) =>
-        $"{(Names.Group.Length == 0 ? "api" : "apis")}/{ApiVersion}/{(space.Length == 0 ? "" : $"namespaces/{space}/")}{Names.PluralName}";
+        $"{(Names.Group.Length == 0 ? "api" : "apis")}/{ApiVersion}/"
+        + $"{(space.Length == 0 ? "" : $"namespaces/{space}/")}{Names.PluralName}";
 
     public static string Path(ResourceKey key) => $"{Path(key.Namespace)}/{Uri.EscapeDataString(key.Name)}";
 

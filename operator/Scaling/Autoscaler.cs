@@ -99,9 +99,9 @@ internal sealed class Autoscaler(int? chosen)
 
     private static Role? TierOf(string resource) =>
         !Enum.TryParse<Resource>(resource, ignoreCase: true, out var known) ? null : known switch
-    {
-        Resource.Disk => Role.Storage,
-        Resource.Buffer or Resource.Overhead => Role.Interface,
-        _ => null,
-    };
+        {
+            Resource.Disk => Role.Storage,
+            Resource.Buffer or Resource.Overhead => Role.Interface,
+            _ => null,
+        };
 }

@@ -49,7 +49,10 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
         })];
     }
 
-    private static int Floor(MediaClusterSpec spec, Role role) =>
-        role switch { Role.Storage => spec.Storage.Replicas, Role.Interface => spec.Interface.Replicas,
-            _ => spec.Manager.Replicas };
+    private static int Floor(MediaClusterSpec spec, Role role) => role switch
+    {
+        Role.Storage => spec.Storage.Replicas,
+        Role.Interface => spec.Interface.Replicas,
+        _ => spec.Manager.Replicas,
+    };
 }

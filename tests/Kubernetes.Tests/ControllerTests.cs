@@ -13,21 +13,20 @@ public sealed class ControllerTests(Installation installation)
     {
         await installation.OriginAsync();
         var leader = await installation.OperatorPodAsync();
-        await PassesAsync(2);
-        var before = await WritesAsync();
-        await PassesAsync(5);
-        Assert.Equal(before, await WritesAsync());
+        await Wait.UntilAsync(async () => await WritesDuringAsync(passes: 1) == 0, "earlier Events to be written");
+        Assert.Equal(0, await WritesDuringAsync(passes: 5));
         installation.Report("At rest: no write to the API server in five reconciles.");
 
         async Task<double> WritesAsync() =>
             await MetricAsync(
                 "rondo_operator_api_requests_total") - await MetricAsync("rondo_operator_api_requests_total{method=\"GET\"");
 
-        async Task PassesAsync(int count)
+        async Task<double> WritesDuringAsync(int passes)
         {
             const string Passes = "rondo_operator_reconciles_total{kind=\"MediaCluster\"";
-            var target = await MetricAsync(Passes) + count;
+            var (before, target) = (await WritesAsync(), await MetricAsync(Passes) + passes);
             await Wait.UntilAsync(async () => await MetricAsync(Passes) >= target, "reconciles");
+            return await WritesAsync() - before;
         }
 
         Task<double> MetricAsync(string prefix) => installation.Operator.MetricAsync(leader, prefix);
@@ -120,7 +119,8 @@ public sealed class ControllerTests(Installation installation)
             .Split((char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries)[1];
         var megabytes = long.Parse(peak, CultureInfo.InvariantCulture) * 1024 / 1e6;
         installation.Report(
-            $"{Library} Ready ropes: the slowest of three edits was acted on in {slowest.TotalSeconds:0.00} s; the operator's peak was {megabytes:0} MB.");
+            $"{Library} Ready ropes: the slowest of three edits was acted on in {slowest.TotalSeconds:0.00} s; "
+            + $"the operator's peak was {megabytes:0} MB.");
 
         using var _ = await space.Client.OpenAsync(
             HttpMethod.Delete, $"apis/rondo.media/v1alpha1/namespaces/{space.Name}/mediaobjects?labelSelector=library", null,

@@ -28,7 +28,8 @@ public sealed class DisruptionTests(Installation installation)
 
         Assert.All(await origin.PodsAsync(), pod => Assert.Equal(image, pod.Spec.Containers[0].Image));
         installation.Report(
-            $"Rolling upgrade of the operator and {old.Count} pods to {(image == Installation.Image ? "a new template" : "a new image")}: "
+            $"Rolling upgrade of the operator and {old.Count} pods to "
+            + $"{(image == Installation.Image ? "a new template" : "a new image")}: "
             + $"{await audience.FinishAsync()}.");
     }
 
@@ -96,7 +97,8 @@ public sealed class DisruptionTests(Installation installation)
         await using var audience = await Audience.StartAsync(origin);
         await space.KubectlAsync($"delete namespace {space.Name} --timeout=4m");
         installation.Report(
-            $"examples/ became Ready and played, and its namespace was deleted. On the other cluster: {await audience.FinishAsync()}.");
+            $"examples/ became Ready and played, and its namespace was deleted. "
+            + $"On the other cluster: {await audience.FinishAsync()}.");
     }
 
     private static Task<V1PodDisruptionBudget> BudgetAsync(Origin origin, string evictions) =>

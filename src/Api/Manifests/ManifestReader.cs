@@ -72,8 +72,9 @@ internal sealed class ManifestReader
         }
         catch (YamlException failure)
         {
-            // The parser often stops a line or two away from the cause, and does not name what cannot be seen.
-            var (first, last) = ((int)failure.Start.Line, (int)failure.End.Line);
+            // The parser often stops some way from the cause, and does not name what cannot be seen.
+            var first = (int)failure.Start.Line;
+            var last = failure.Message.Contains("invalid tab", StringComparison.Ordinal) ? int.MaxValue : failure.End.Line;
             var (line, cause) = text.Split('\n').Select((near, index) => (Line: index + 1, Cause: Slip(near)))
                 .FirstOrDefault(near => near.Cause is not null && near.Line >= first - 2 && near.Line <= last + 1);
             _problems.Add((cause is null ? first : line, $"not valid YAML: {cause ?? failure.Message}"));

@@ -102,7 +102,8 @@ public sealed class ManifestReaderTests
     public void A_damaged_manifest_is_read_or_refused_and_never_crashes_the_reader()
     {
         var whole = Encoding.UTF8.GetBytes(
-            $"{Cluster}spec: {{storage: {{size: 1Gi}}, layout: {{chunkDuration: 2s}}}}\n---\n{Film}  source: {{path: \"a\"}}\n---\n{Secret}data: {{a: b25l}}");
+            $"{Cluster}spec: {{storage: {{size: 1Gi}}, layout: {{chunkDuration: 2s}}}}\n---\n"
+            + $"{Film}  source: {{path: \"a\"}}\n---\n{Secret}data: {{a: b25l}}");
         var edit = Gen.Select(
             Gen.Int[0, whole.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["{}[]:,-&*!|>'\"\\\n\t 0"].Select(c => (byte)c)));
         var refused = 0;

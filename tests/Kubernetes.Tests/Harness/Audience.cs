@@ -36,8 +36,8 @@ internal sealed class Audience : IAsyncDisposable
 
         var report = JsonElement.Parse(result.Output);
         Assert.Equal(report.GetProperty("viewers").GetInt32(), report.GetProperty("played").GetInt32());
-        return $"{report.GetProperty("played")} viewers for {report.GetProperty("seconds").GetDouble():0} s, {report.GetProperty("stalled")} stalled, "
-            + $"longest wait {report.GetProperty("longestWaitSeconds").GetDouble():0.0} s";
+        return $"{report.GetProperty("played")} viewers for {report.GetProperty("seconds").GetDouble():0} s, "
+            + $"{report.GetProperty("stalled")} stalled, longest wait {report.GetProperty("longestWaitSeconds").GetDouble():0.0} s";
     }
 
     public async ValueTask DisposeAsync()

@@ -19,7 +19,9 @@ public sealed class BuilderTests
               spec: {
                 tolerations: [{key: edge, operator: Exists}],
                 volumes: [{name: data, hostPath: {path: /cache}}],
-                containers: [{name: rondo, resources: {limits: {cpu: 2}}, env: [{name: A, value: b}]}, {name: logs, image: shipper}]}}}}
+                containers: [
+                  {name: rondo, resources: {limits: {cpu: 2}}, env: [{name: A, value: b}]},
+                  {name: logs, image: shipper}]}}}}
             """), Role.Interface, 2, null, Options);
 
         var (labels, pod) = (set.Spec.Template.Metadata.Labels, set.Spec.Template.Spec);

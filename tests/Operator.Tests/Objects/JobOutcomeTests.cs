@@ -34,8 +34,11 @@ public sealed class JobOutcomeTests
     {
         var job = IngestJobs.Job(Cluster(), BuilderTests.Order("""{"url": "http://a/b"}"""), Options);
         job.Metadata.CreationTimestamp = Start.UtcDateTime;
-        var pod = new V1Pod { Status =
-            new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] } };
+        var pod = new V1Pod
+        {
+            Status =
+            new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] }
+        };
         return JobOutcomes.Read(job, pod, Start.AddMinutes(minutes));
     }
 }

@@ -38,7 +38,8 @@ internal sealed class ScriptedServer : HttpMessageHandler
             Answer.SetResult(new(code) { Content = new StringContent(body) });
 
         public void List(int version, string next, params string[] items) =>
-            Reply($$"""{"metadata": {"resourceVersion": "{{version}}", "continue": "{{next}}"}, "items": [{{string.Join(',', items)}}]}""");
+            Reply($$"""{"metadata": {"resourceVersion": "{{version}}", "continue": "{{next}}"},"""
+                + $$""" "items": [{{string.Join(',', items)}}]}""");
 
         /// <summary>Sends one line of a watch and leaves the connection open.</summary>
         public async Task StreamAsync(string type, string subject)
