@@ -13,6 +13,7 @@ namespace Rondo.Cli.Remote;
 internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDisposable
 {
     private const string Mount = "/upload";
+    private const int Attempts = 3;
     private const int LongestSeconds = 24 * 3600;
 
     private readonly string _name = $"{cluster}-upload-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
@@ -28,21 +29,12 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         terminal.Say($"Copying {Figures.Bytes(file.Length)} to the claim {_name}.");
         await kubectl.RunAsync(["wait", "--for=condition=Ready", "--timeout=5m", $"pod/{_name}"], cancel);
 
-        // A connection that breaks looks like the end of the file, so the length is checked.
-        var script = $"cat > {Mount}/source && sync {Mount}/source && wc -c < {Mount}/source";
-        var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
+        for (var attempt = 1; !await CopyAsync(file, terminal, cancel); attempt++)
         {
-            var buffer = new byte[1 << 20];
-            while (await file.ReadAsync(buffer, cancel) is > 0 and var read)
+            if (attempt == Attempts)
             {
-                await input.WriteAsync(buffer.AsMemory(0, read), cancel);
-                terminal.ShowProgress(_name, 100.0 * file.Position / file.Length);
+                throw new CommandException($"The copy was cut short {Attempts} times. Try again, or add the title by URL.");
             }
-        });
-        terminal.ShowProgress(_name, null);
-        if (stored.Trim() != $"{file.Length}")
-        {
-            throw new CommandException($"Only {stored.Trim()} of {file.Length} bytes arrived. Try again.");
         }
 
         await kubectl.RunAsync(["delete", "pod", _name], cancel);
@@ -77,6 +69,24 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
             Task deleting = kubectl.RunAsync(["delete", "pod,pvc", _name, "--ignore-not-found", "--wait=false"], default);
             await deleting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+    }
+
+    /// <summary>A connection that breaks looks like the end of the file, so this answers whether all of it arrived.</summary>
+    private async Task<bool> CopyAsync(FileStream file, Terminal terminal, CancellationToken cancel)
+    {
+        const string script = $"cat > {Mount}/source && sync {Mount}/source && wc -c < {Mount}/source";
+        file.Position = 0;
+        var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
+        {
+            var buffer = new byte[1 << 20];
+            while (await file.ReadAsync(buffer, cancel) is > 0 and var read)
+            {
+                await input.WriteAsync(buffer.AsMemory(0, read), cancel);
+                terminal.ShowProgress(_name, 100.0 * file.Position / file.Length);
+            }
+        });
+        terminal.ShowProgress(_name, null);
+        return stored.Trim() == $"{file.Length}";
     }
 
     /// <summary>In whole gibibytes, as most providers want, and with room for the file system's own needs.</summary>
