@@ -67,7 +67,10 @@ internal static class PlanCommand
     {
         var workspace = WorkspaceReader.Read(paths, mayBeGone: _ => false);
         workspace.Notices.ToList().ForEach(Console.Error.WriteLine);
-        var plan = await new Planner(workspace, bitrate).PlanAsync(speeds, cancel);
+        var terminal = new Terminal { Quiet = json };
+        PlanReport plan = null!;
+        await terminal.WithProgressAsync(async () => plan = await new Planner(workspace, bitrate)
+            .PlanAsync(speeds, share => terminal.ShowProgress("Admitting viewers", 100 * share), cancel));
         if (json)
         {
             Output.Json(plan);

@@ -24,7 +24,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     private readonly List<string> _assumptions = [];
     private readonly List<PlannedTitle> _titles = [];
 
-    public async Task<PlanReport> PlanAsync(IReadOnlyList<int> speeds, CancellationToken cancel)
+    public async Task<PlanReport> PlanAsync(IReadOnlyList<int> speeds, Action<double> progress, CancellationToken cancel)
     {
         var roles = RolePlan.For(_spec.Storage.Replicas, _spec.Interface.Replicas, _spec.Manager.Replicas);
         var sites = roles.Storage.Select(name => new StorageSite(name)).ToList();
@@ -53,7 +53,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
                 new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
         }
 
-        var capacity = await CapacityPlanner.FindAsync(Sizes(roles, nodes), _titles, cancel);
+        var capacity = await CapacityPlanner.FindAsync(Sizes(roles, nodes), _titles, progress, cancel);
         _assumptions.Add(
             "Viewers spread evenly over titles of constant bitrate, and none shares reads. Gangs and caches add to this.");
         return new(

@@ -22,13 +22,15 @@ internal static class CapacityPlanner
     private static readonly TimeSpan ShortestRamp = TimeSpan.FromSeconds(60);
 
     /// <summary>Viewers choose among the titles in turn. The rules must allow no gangs.</summary>
-    public static async Task<Capacity> FindAsync(ClusterSizes sizes, IReadOnlyList<PlannedTitle> titles, CancellationToken cancel)
+    /// <param name="progress">Told how much of the present crowd has come.</param>
+    public static async Task<Capacity> FindAsync(
+        ClusterSizes sizes, IReadOnlyList<PlannedTitle> titles, Action<double> progress, CancellationToken cancel)
     {
         // Viewers who came within less than a cycle of the stripe would all want the same nodes.
         var cycle = titles.Max(title => title.ChunkDuration * title.Placement.StripeFactor);
         var ramp = cycle > ShortestRamp ? cycle : ShortestRamp;
         var showings = titles.Select((title, index) => Show(title, index, (1.5 * ramp) + cycle)).ToList();
-        for (var crowd = 16; ; crowd *= 2)
+        for (var crowd = 16; ;)
         {
             var cluster = new PaperCluster(sizes);
             var (admitted, refusals) = (0, new List<Refusal>());
@@ -36,6 +38,7 @@ internal static class CapacityPlanner
             {
                 cancel.ThrowIfCancellationRequested();
                 cluster.Now = ramp * viewer / crowd;
+                progress((double)viewer / crowd);
                 var refusal = await cluster.AdmitAsync(
                     showings[viewer % showings.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
                 (admitted, inARow) = refusal is null ? (admitted + 1, 0) : (admitted, inARow + 1);
@@ -47,6 +50,9 @@ internal static class CapacityPlanner
                 var commonest = refusals.GroupBy(refusal => refusal.Resource).MaxBy(same => same.Count())?.First();
                 return new(admitted, commonest?.Resource, commonest?.Where, cluster.Shares());
             }
+
+            // Aims a little past where the fullest resource would run out. Small crowds load nodes unevenly, so err low.
+            crowd = (int)Math.Min(LargestCrowd, crowd * Math.Clamp(1.25 / cluster.Shares().Values.Max(), 1.25, 16));
         }
     }
 

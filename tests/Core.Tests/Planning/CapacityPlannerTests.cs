@@ -28,7 +28,7 @@ public sealed class CapacityPlannerTests
         var titles = Enumerable.Range(0, 4).Select(n =>
             new PlannedTitle(Placer.Place(sites, new(4, 1, 1, 2), n), 8 * BytesPerViewer, TimeSpan.FromSeconds(2)));
 
-        var capacity = await CapacityPlanner.FindAsync(sizes, [.. titles], CancellationToken.None);
+        var capacity = await CapacityPlanner.FindAsync(sizes, [.. titles], _ => { }, CancellationToken.None);
 
         Assert.Equal(binds, capacity.Binds.ToString());
         Assert.InRange(capacity.Viewers * BytesPerViewer / (double)bound, 0.7, 1);
