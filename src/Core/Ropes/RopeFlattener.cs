@@ -23,11 +23,16 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
 
     private static RopeException Invalid(string message) => new(RopeException.Invalid, message);
 
+    private static RopeException Missing(string name) =>
+        new(RopeException.PartMissing, $"its part {name} does not exist or is not Ready") { Part = name };
+
     /// <summary>Only AAC is taken: every sound has an AAC strand, and players do not change audio codec in mid-stream.</summary>
     private static Rope Whole(Title title)
     {
         Strand[] video = [.. title.Strands.Where(strand => strand.Kind == StrandKind.Video).OrderBy(strand => strand.Bytes)];
-        var others = title.Strands.Where(strand => strand.IsAac || strand.Kind == StrandKind.Text).Select(strand => new[] { strand });
+        var others = title.Strands
+            .Where(strand => strand.IsAac || strand.Kind == StrandKind.Text)
+            .Select(strand => new[] { strand });
         return new([.. others.Prepend(video).Where(strands => strands.Length > 0)
             .Select(strands => new RopePiece(title, strands, TimeSpan.Zero, TimeSpan.Zero, title.Duration))]);
     }
@@ -39,7 +44,8 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
     private static List<RopePiece> Take(RopePart part, Rope whole, TimeSpan end, TimeSpan offset, string shown)
     {
         var shift = offset - part.Start;
-        var pieces = whole.Pieces.Where(piece => Takes(part, piece) && piece.Start < end && piece.End > part.Start).Select(piece => piece with
+        var taken = whole.Pieces.Where(piece => Takes(part, piece) && piece.Start < end && piece.End > part.Start);
+        var pieces = taken.Select(piece => piece with
         {
             Zero = piece.Zero + shift,
             Start = (piece.Start > part.Start ? piece.Start : part.Start) + shift,
@@ -49,7 +55,7 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
         }).ToList();
 
         var wanted = part.OnlyLanguage is null ? "" : $" in {part.OnlyLanguage}";
-        foreach (var kind in (part.Kinds ?? []).Where(kind => !pieces.Exists(piece => piece.Kind == kind)))
+        if (part.Kinds?.Except(pieces.Select(piece => piece.Kind)).ToArray() is [var kind, ..])
         {
             throw Invalid($"{shown} has no {kind} strand{(kind == StrandKind.Video ? "" : wanted)}");
         }
@@ -93,7 +99,7 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
         {
             _done[name] = rope = partsOf(name) is { } parts ? Compose(name, parts)
                 : titleOf(name) is { } title ? Whole(title)
-                : throw new RopeException(RopeException.PartMissing, $"its part {name} does not exist or is not Ready") { Part = name };
+                : throw Missing(name);
         }
 
         return rope;

@@ -19,12 +19,11 @@ internal static class RopeLanes
     public static (RopeLane[] Lanes, TimeSpan[] Edges) Arrange(Rope rope)
     {
         RopePiece[] Of(StrandKind kind) => [.. rope.Pieces.Where(piece => piece.Kind == kind && piece.Start < rope.Duration)];
+        RopeLane[] picture = Of(StrandKind.Video) is { Length: > 0 } video
+            ? [new(StrandKind.Video, "", "", Cover(video, rope.Duration))]
+            : [];
         RopeLane[] lanes =
-        [
-            .. Of(StrandKind.Video) is { Length: > 0 } video ? [new RopeLane(StrandKind.Video, "", "", Cover(video, rope.Duration))] : Array.Empty<RopeLane>(),
-            .. Choices(Of(StrandKind.Audio), rope.Duration),
-            .. Choices(Of(StrandKind.Text), rope.Duration),
-        ];
+            [.. picture, .. Choices(Of(StrandKind.Audio), rope.Duration), .. Choices(Of(StrandKind.Text), rope.Duration)];
 
         // The picture comes first, so its cuts stay exactly where they were asked for.
         var edges = new List<TimeSpan> { TimeSpan.Zero, rope.Duration };
@@ -34,10 +33,10 @@ internal static class RopeLanes
         }
 
         TimeSpan Snap(TimeSpan moment) => Nearest(edges, moment) ?? moment;
-        return ([.. lanes.Select(lane => lane with
-        {
-            Stretches = [.. lane.Stretches.Select(s => s with { Start = Snap(s.Start), End = Snap(s.End) }).Where(s => s.End > s.Start)],
-        })], [.. edges]);
+        RopeStretch[] Snapped(RopeLane lane) => [.. lane.Stretches
+            .Select(stretch => stretch with { Start = Snap(stretch.Start), End = Snap(stretch.End) })
+            .Where(stretch => stretch.End > stretch.Start)];
+        return ([.. lanes.Select(lane => lane with { Stretches = Snapped(lane) })], [.. edges]);
     }
 
     private static TimeSpan? Nearest(List<TimeSpan> edges, TimeSpan moment)
@@ -85,7 +84,8 @@ internal static class RopeLanes
         var seen = new HashSet<string>();
         foreach (var lane in lanes.OrderBy(lane => order[lane.MaxBy(piece => piece.End - piece.Start)!]))
         {
-            foreach (var piece in pieces.Where(piece => piece.Kind == StrandKind.Audio && !lane.Contains(piece) && Fits(lane, piece)))
+            var others = pieces.Where(piece => piece.Kind == StrandKind.Audio && !lane.Contains(piece));
+            foreach (var piece in others.Where(piece => Fits(lane, piece)))
             {
                 lane.Add(piece);
             }
@@ -105,9 +105,11 @@ internal static class RopeLanes
         {
             laid =
             [
-                .. laid.Where(under => under.Start < piece.Start).Select(under => under.End > piece.Start ? under with { End = piece.Start } : under),
+                .. laid.Where(under => under.Start < piece.Start)
+                    .Select(under => under.End > piece.Start ? under with { End = piece.Start } : under),
                 new(piece, piece.Start, piece.End < duration ? piece.End : duration),
-                .. laid.Where(under => under.End > piece.End).Select(under => under.Start < piece.End ? under with { Start = piece.End } : under),
+                .. laid.Where(under => under.End > piece.End)
+                    .Select(under => under.Start < piece.End ? under with { Start = piece.End } : under),
             ];
         }
 

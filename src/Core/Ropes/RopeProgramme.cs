@@ -41,7 +41,9 @@ internal static class RopeProgramme
         {
             var strand = stretch.Piece.Strands[Math.Min(rendition, stretch.Piece.Strands.Count - 1)];
             var whole = chunksOf.GetValueOrDefault(strand) ?? (chunksOf[strand] = Segment.AllOf(stretch.Piece.Title, strand));
-            var beside = stretch.Start < stretch.Piece.Start ? stretch.Piece.Start : stretch.Piece.End - ProgrammeGaps.ShortestRemnant;
+            var beside = stretch.Start < stretch.Piece.Start
+                ? stretch.Piece.Start
+                : stretch.Piece.End - ProgrammeGaps.ShortestRemnant;
             var nearest = whole[ProgrammeClips.PositionAt(whole, beside - stretch.Piece.Zero)];
             for (var start = stretch.Start; start < stretch.End;)
             {

@@ -35,7 +35,9 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     public static Segment[] AllOf(Title title, Strand strand) =>
         [.. strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin))];
 
-    /// <summary>It loses its lead: hls.js starts decoding a period where the last stopped showing, so a lead would open a gap.</summary>
+    /// <summary>
+    /// It loses its lead: hls.js starts decoding a period where the last stopped showing, so a lead would open a gap.
+    /// </summary>
     public Segment MovedTo(TimeSpan start, int period) => this with { Start = start, Period = period, Lead = TimeSpan.Zero };
 
     /// <summary>The part that plays between two moments, if any does.</summary>

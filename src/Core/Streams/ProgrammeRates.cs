@@ -28,7 +28,9 @@ internal static class ProgrammeRates
     /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
     public static TrackRates Measure(Track track, Func<Segment, double> bytesOf)
     {
-        var parts = track.Segments.Select((segment, at) => (Seconds: track.DecodeDuration(at).TotalSeconds, Bits: bytesOf(segment) * 8)).ToArray();
+        var parts = track.Segments
+            .Select((segment, at) => (Seconds: track.DecodeDuration(at).TotalSeconds, Bits: bytesOf(segment) * 8))
+            .ToArray();
         var longest = parts.Max(part => part.Seconds);
         var target = Math.Max(1, (int)Math.Round(longest + 1e-5, MidpointRounding.AwayFromZero));
         var average = parts.Sum(part => part.Bits) / Math.Max(1e-3, parts.Sum(part => part.Seconds));

@@ -17,7 +17,11 @@ internal static class ProgrammeSpeeds
 
         var video = whole.TracksOf(StrandKind.Video).FirstOrDefault()
             ?? throw new PlaybackException("speed needs a picture, and this object has only sound");
-        var layouts = video.Segments.DistinctBy(segment => segment.Period).Select(segment => layoutOf(segment.Title)).Distinct().ToArray();
+        var layouts = video.Segments
+            .DistinctBy(segment => segment.Period)
+            .Select(segment => layoutOf(segment.Title))
+            .Distinct()
+            .ToArray();
         return Enumerable.Range(1, StaggeredLayout.FastestSpeed)
             .Select(distance => asked < 0 ? -distance : distance)
             .OrderBy(distance => Math.Abs(distance - asked))
@@ -78,12 +82,15 @@ internal static class ProgrammeSpeeds
         return picked;
     }
 
-    /// <summary>Play starts on the first chunk of a cycle and rewind on the last: the one just before, or else just after.</summary>
+    /// <summary>
+    /// Play starts on the first chunk of a cycle and rewind on the last: the one just before, or else just after.
+    /// </summary>
     private static int SafeStart(IReadOnlyList<Segment> segments, int position, int step, int nodes)
     {
+        bool InPeriod(int at) => at >= 0 && at < segments.Count && segments[at].Period == segments[position].Period;
         foreach (var direction in (int[])[-step, step])
         {
-            for (var at = position; at >= 0 && at < segments.Count && segments[at].Period == segments[position].Period; at += direction)
+            for (var at = position; InPeriod(at); at += direction)
             {
                 if (segments[at].Index % nodes == (step > 0 ? 0 : nodes - 1))
                 {

@@ -35,19 +35,24 @@ internal static class OutputArguments
         // ffmpeg holds a whole fragment in memory. Past these it cuts between keyframes, which ends the attempt to copy.
         var longest = (long)(chunkDuration + IngestLimits.KeyframeGap).TotalMicroseconds + 500_000;
         var tag = strand.Stream.CodecName switch { "hevc" => "-tag:v hvc1", "h264" => "-tag:v avc1", _ => "" };
-        return Invariant($"-c copy {tag} -min_frag_duration {shortest} -frag_duration {longest} -frag_size {IngestLimits.ChunkBytes}");
+        return Invariant(
+            $"-c copy {tag} -min_frag_duration {shortest} -frag_duration {longest} -frag_size {IngestLimits.ChunkBytes}");
     }
 
     /// <summary>Keyframes come only where forced, and by time alone, so every rendition is cut at the same frames.</summary>
     private static string EncodeVideo(PlannedStrand strand, TimeSpan chunkDuration)
     {
         var deinterlace = strand.Stream.FieldOrder is "tt" or "bb" or "tb" or "bt" ? "yadif=deint=interlaced," : "";
-        var scale = strand.Rendition is { } rendition ? $"scale=-2:trunc(min(ih\\,{rendition.Height})/2)*2" : "scale=trunc(iw/2)*2:trunc(ih/2)*2";
+        var scale = strand.Rendition is { } rendition
+            ? $"scale=-2:trunc(min(ih\\,{rendition.Height})/2)*2"
+            : "scale=trunc(iw/2)*2:trunc(ih/2)*2";
         var rate = strand.Rendition?.Bitrate?.Value is { } bits
             ? $"-b:v {bits} -maxrate {bits * 5 / 4} -bufsize {bits}"
             : "-crf 21 -maxrate 50M -bufsize 50M";
-        var keyframes = Invariant($"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{chunkDuration.TotalSeconds - 0.002:0.000}))");
-        return $"-vf {deinterlace}{scale} -c:v libx264 -preset veryfast -pix_fmt yuv420p {rate} -fps_mode passthrough -enc_time_base 1/90000"
+        var keyframes = Invariant(
+            $"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{chunkDuration.TotalSeconds - 0.002:0.000}))");
+        return $"-vf {deinterlace}{scale} -c:v libx264 -preset veryfast -pix_fmt yuv420p {rate}"
+            + " -fps_mode passthrough -enc_time_base 1/90000"
             + $" -x264-params keyint=infinite:scenecut=0 -forced-idr 1 -force_key_frames {keyframes}";
     }
 

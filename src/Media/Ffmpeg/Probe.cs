@@ -27,9 +27,11 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 
     /// <summary>A stream's packets from its last keyframe on, for a container with an index to seek by.</summary>
     public static Task<Probe> EndOfAsync(SourceFile source, int stream, CancellationToken cancel) =>
-        RunAsync(source, ["-show_entries", PacketFields, "-select_streams", $"{stream}", "-read_intervals", "999999%+#3000"], cancel);
+        RunAsync(
+            source, ["-show_entries", PacketFields, "-select_streams", $"{stream}", "-read_intervals", "999999%+#3000"], cancel);
 
-    public ProbedPacket[] PacketsOf(ProbedStream stream) => [.. (Packets ?? []).Where(packet => packet.StreamIndex == stream.Index)];
+    public ProbedPacket[] PacketsOf(ProbedStream stream) =>
+        [.. (Packets ?? []).Where(packet => packet.StreamIndex == stream.Index)];
 
     private static async Task<Probe> RunAsync(SourceFile source, string[] arguments, CancellationToken cancel)
     {
@@ -44,7 +46,8 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
         var cause = tool.LastWords.Contains("not on whitelist", StringComparison.Ordinal)
             ? "it is a playlist, an image, text or another format that is not accepted"
             : tool.LastWords;
-        throw new IngestException("NotMedia", $"{source.Shown} is not video or audio that Rondo can read: {cause}", tool.Interrupted);
+        throw new IngestException(
+            "NotMedia", $"{source.Shown} is not video or audio that Rondo can read: {cause}", tool.Interrupted);
     }
 }
 

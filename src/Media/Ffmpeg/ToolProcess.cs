@@ -21,7 +21,8 @@ internal sealed partial class ToolProcess : IDisposable
     /// <param name="onLog">Sees each warning and error.</param>
     public ToolProcess(string tool, SourceFile source, IEnumerable<string> arguments, Action<string>? onLog = null)
     {
-        string[] input = ["-v", "warning", "-protocol_whitelist", "file", "-format_whitelist", Formats, "-i", $"file:{source.Path}"];
+        string[] input =
+            ["-v", "warning", "-protocol_whitelist", "file", "-format_whitelist", Formats, "-i", $"file:{source.Path}"];
         var start = new ProcessStartInfo(tool, [.. input, .. arguments])
         {
             RedirectStandardInput = true,

@@ -26,10 +26,12 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
     public async Task RunAsync(string scratch, CancellationToken cancel)
     {
         using var sockets = new OutputSockets(scratch);
-        string[] outputs = [.. plan.Strands.SelectMany(strand => OutputArguments.For(strand, chunkDuration).Append(sockets.Listen()))];
+        string[] outputs =
+            [.. plan.Strands.SelectMany(strand => OutputArguments.For(strand, chunkDuration).Append(sockets.Listen()))];
         using var ffmpeg = new ToolProcess("ffmpeg", plan.Source, ["-nostdin", .. outputs], Notice);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        Task[] tasks = [WatchAsync(ffmpeg, stop.Token), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop.Token))];
+        Task[] tasks =
+            [WatchAsync(ffmpeg, stop.Token), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop.Token))];
         try
         {
             await foreach (var task in Task.WhenEach(tasks))
@@ -52,7 +54,8 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         bool Says(string words) => line.Contains(words, StringComparison.Ordinal);
 
         // Broadcast streams and raw audio often have a bad packet or two, and play well enough.
-        _cutShort |= Says("partial file") || Says("File ended prematurely") || (Says("Packet corrupt") && plan.Probe.Container is "flv");
+        _cutShort |= Says("partial file") || Says("File ended prematurely")
+            || (Says("Packet corrupt") && plan.Probe.Container is "flv");
         _edited |= plan.Probe.Container == "mov" && Says("Non-monoton") && Says("stream 0:0");
     }
 
@@ -61,12 +64,14 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         var succeeded = await ffmpeg.WaitAsync(cancel);
         if (_cutShort)
         {
-            throw new IngestException("SourceCutShort", $"{plan.Source.Shown} is cut short: it ends before its last frame", transient: true);
+            throw new IngestException(
+                "SourceCutShort", $"{plan.Source.Shown} is cut short: it ends before its last frame", transient: true);
         }
 
         if (!succeeded)
         {
-            throw new IngestException("ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LastWords}", ffmpeg.Interrupted);
+            throw new IngestException(
+                "ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LastWords}", ffmpeg.Interrupted);
         }
 
         // Frames that an edit in the middle hides overlap the ones before them.

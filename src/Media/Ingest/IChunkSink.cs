@@ -3,7 +3,8 @@ using Rondo.Core.Titles;
 namespace Rondo.Media.Ingest;
 
 /// <summary>A chunk that ingest has just cut. Its bytes are valid until the sink's call completes.</summary>
-internal readonly record struct CutChunk(int Strand, StrandKind Kind, int Index, TimeSpan Plays, ulong Checksum, ReadOnlyMemory<byte> Bytes);
+internal readonly record struct CutChunk(
+    int Strand, StrandKind Kind, int Index, TimeSpan Plays, ulong Checksum, ReadOnlyMemory<byte> Bytes);
 
 /// <summary>Takes what ingest produces. Calls never overlap, and each strand's chunks come in order.</summary>
 internal interface IChunkSink

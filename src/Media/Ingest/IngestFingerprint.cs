@@ -13,7 +13,10 @@ internal static class IngestFingerprint
 {
     /// <summary>What signed URLs of S3, CloudFront, Google Cloud Storage and Azure carry; renewing one changes no bytes.</summary>
     private static readonly string[] SigningParameters =
-        ["awsaccesskeyid", "googleaccessid", "signature", "expires", "policy", "key-pair-id", "token", "access_token", "sig", "se", "st"];
+    [
+        "awsaccesskeyid", "googleaccessid", "signature", "expires", "policy", "key-pair-id",
+        "token", "access_token", "sig", "se", "st",
+    ];
 
     public static string Of(MediaObjectSpec spec, TimeSpan chunkDuration)
     {
@@ -63,7 +66,9 @@ internal static class IngestFingerprint
             steps[2] = steps[2][(steps[2].LastIndexOf('@') + 1)..];
         }
 
-        var query = parts.Skip(1).SelectMany(text => text.Split('&')).Where(pair => !IsSigning(pair.Split('=')[0].ToLowerInvariant()));
+        var query = parts.Skip(1)
+            .SelectMany(text => text.Split('&'))
+            .Where(pair => !IsSigning(pair.Split('=')[0].ToLowerInvariant()));
         return $"{string.Join('/', steps)}?{string.Join('&', query)}";
     }
 

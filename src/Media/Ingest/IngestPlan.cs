@@ -40,7 +40,8 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
         ? (long)Strands.Sum(strand => strand switch
         {
             { Rendition.Bitrate: { } bitrate } => bitrate.Value * Seconds / 8,
-            { Rendition: { } rendition } => Source.Length * Math.Pow(Math.Min(1, (double)rendition.Height / strand.Stream.Height), 2),
+            { Rendition: { } rendition } =>
+                Source.Length * Math.Pow(Math.Min(1, (double)rendition.Height / strand.Stream.Height), 2),
             { Kind: StrandKind.Audio } => strand.AudioBitrate * Seconds / 8,
             _ => 0,
         })
@@ -49,7 +50,10 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
     public static async Task<IngestPlan> MakeAsync(SourceFile source, MediaObjectSpec spec, CancellationToken cancel)
     {
         var probe = await Probe.StartOfAsync(source, cancel);
-        var streams = (probe.Streams ?? []).Where(stream => stream.CodecName is not null).OrderBy(stream => -stream.Disposition.Default).ToList();
+        var streams = (probe.Streams ?? [])
+            .Where(stream => stream.CodecName is not null)
+            .OrderBy(stream => -stream.Disposition.Default)
+            .ToList();
         var video = streams.Find(stream => stream is { CodecType: "video", Disposition.AttachedPic: 0, Width: > 0 });
         var audio = streams.FindAll(stream => stream is { CodecType: "audio", Channels: > 0, SampleRate: > 0 });
         var text = streams.FindAll(stream => stream.CodecType == "subtitle" && TextCodecs.Contains(stream.CodecName));
@@ -58,16 +62,19 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
         IngestLimits.CheckTracks(source.Shown, "subtitle", text.Count + (spec.Subtitles?.Count ?? 0), IngestLimits.SubtitleTracks);
 
         var names = new StrandNames("Audio");
+        string NameOf(ProbedStream stream) => names.Next(stream.Tags?.Title, LanguageTags.Normalize(stream.Tags?.Language));
         return new(source, probe,
         [
             .. await PlanVideoAsync(source, probe, video, spec.Renditions ?? [], cancel),
-            .. audio.SelectMany(stream => PlanAudio(probe, stream, names.Next(stream.Tags?.Title, LanguageTags.Normalize(stream.Tags?.Language)))),
+            .. audio.SelectMany(stream => PlanAudio(probe, stream, NameOf(stream))),
             .. text.Select(stream => new PlannedStrand(StrandKind.Text, stream) { Name = stream.Tags?.Title ?? "" }),
         ]);
     }
 
-    public IngestPlan TranscodingVideo(string reason) =>
-        this with { Strands = [.. Strands.Select(strand => strand.Kind == StrandKind.Video ? strand with { Reason = reason } : strand)] };
+    public IngestPlan TranscodingVideo(string reason) => this with
+    {
+        Strands = [.. Strands.Select(strand => strand.Kind == StrandKind.Video ? strand with { Reason = reason } : strand)],
+    };
 
     public IngestPlan Without(IEnumerable<ProbedStream> streams) =>
         this with { Strands = [.. Strands.Where(strand => !streams.Contains(strand.Stream))] };
@@ -77,18 +84,22 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
     {
         if (video is null)
         {
-            return renditions.Count == 0 ? [] : throw new IngestException("NoPicture", $"{source.Shown} has no picture to make renditions of");
+            return renditions.Count == 0
+                ? []
+                : throw new IngestException("NoPicture", $"{source.Shown} has no picture to make renditions of");
         }
 
         if (Math.Max(video.Width, video.Height) > IngestLimits.PictureSide)
         {
             throw new IngestException(
-                "SourceTooLarge", $"{source.Shown} is {video.Width}x{video.Height}, and the limit is {IngestLimits.PictureSide} pixels a side");
+                "SourceTooLarge",
+                $"{source.Shown} is {video.Width}x{video.Height}, and the limit is {IngestLimits.PictureSide} pixels a side");
         }
 
         if (renditions.Count > 0)
         {
-            return renditions.Select(rendition => new PlannedStrand(StrandKind.Video, video, "the spec asks for renditions") { Rendition = rendition });
+            var encoded = new PlannedStrand(StrandKind.Video, video, "the spec asks for renditions");
+            return renditions.Select(rendition => encoded with { Rendition = rendition });
         }
 
         var reason = VideoReason(video, probe.PacketsOf(video));
@@ -103,7 +114,8 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
 
     private static string VideoReason(ProbedStream video, ProbedPacket[] packets)
     {
-        var playable = video.PixFmt is "yuv420p" or "yuvj420p" or null || (video.PixFmt == "yuv420p10le" && video.CodecName != "h264");
+        var playable = video.PixFmt is "yuv420p" or "yuvj420p" or null
+            || (video.PixFmt == "yuv420p10le" && video.CodecName != "h264");
         var sinceKeyframe = packets.SkipWhile(packet => !packet.IsKeyframe).ToArray();
         return video.CodecName is not ("h264" or "hevc" or "av1" or "vp9") ? $"players cannot play {video.CodecName}"
             : !playable ? $"players cannot play {video.CodecName} in {video.PixFmt}"
@@ -114,7 +126,12 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
 
     private static PlannedStrand[] PlanAudio(Probe probe, ProbedStream stream, string name)
     {
-        var copy = new PlannedStrand(StrandKind.Audio, stream) { Name = name, Channels = stream.Channels, SampleRate = stream.SampleRate };
+        var copy = new PlannedStrand(StrandKind.Audio, stream)
+        {
+            Name = name,
+            Channels = stream.Channels,
+            SampleRate = stream.SampleRate,
+        };
         PlannedStrand Aac(string reason, int mostChannels) => copy with
         {
             Reason = reason,

@@ -20,13 +20,15 @@ internal static class Ingester
         {
             // Subtitles first: a fault in one should not wait for a long download.
             var sidecars = await ReadSubtitlesAsync(request, scratch, cancel);
-            var source = await SourceFile.OpenAsync(spec, request, Path.Combine(scratch, "source"), IngestLimits.SourceBytes, cancel);
+            var source = await SourceFile.OpenAsync(
+                spec, request, Path.Combine(scratch, "source"), IngestLimits.SourceBytes, cancel);
             ContainerCheck.RequireWhole(source);
             var plan = await IngestPlan.MakeAsync(source, request.Spec, cancel);
             var (strands, embedded) = await CutAsync(plan, request.ChunkDuration, scratch, sink, cancel);
 
             // Titles are stored with their origin in whole microseconds.
-            var origin = TimeSpan.FromMicroseconds(strands.Min(strand => strand.ToTime(strand.Chunks[0].Start)).Ticks / TimeSpan.TicksPerMicrosecond);
+            var origin = TimeSpan.FromMicroseconds(
+                strands.Min(strand => strand.ToTime(strand.Chunks[0].Start)).Ticks / TimeSpan.TicksPerMicrosecond);
             return await AddSubtitlesAsync(new(request.Id, origin, strands), [.. sidecars, .. embedded], sink, cancel);
         }
         finally
@@ -35,12 +37,14 @@ internal static class Ingester
         }
     }
 
-    private static async Task<List<SubtitleFile>> ReadSubtitlesAsync(IngestRequest request, string scratch, CancellationToken cancel)
+    private static async Task<List<SubtitleFile>> ReadSubtitlesAsync(
+        IngestRequest request, string scratch, CancellationToken cancel)
     {
         var files = new List<SubtitleFile>();
         foreach (var subtitle in request.Spec.Subtitles ?? [])
         {
-            var file = await SourceFile.OpenAsync(subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, cancel);
+            var file = await SourceFile.OpenAsync(
+                subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, cancel);
             files.Add(SubtitleFile.Read(await File.ReadAllBytesAsync(file.Path, cancel), subtitle, file.Shown));
         }
 
@@ -77,7 +81,8 @@ internal static class Ingester
             plan = empty[0] switch
             {
                 { Kind: StrandKind.Video, IsCopy: true } => plan.TranscodingVideo("it marks no keyframes"),
-                { Kind: StrandKind.Video } => throw new IngestException("NotMedia", $"no frame of the picture in {plan.Source.Shown} decodes"),
+                { Kind: StrandKind.Video } =>
+                    throw new IngestException("NotMedia", $"no frame of the picture in {plan.Source.Shown} decodes"),
                 _ => plan.Without(empty.Select(strand => strand.Stream)),
             };
         }
@@ -94,7 +99,11 @@ internal static class Ingester
         foreach (var file in files.Where(file => file.Cues.Count > 0))
         {
             var bytes = WebVtt.Write(WebVtt.Window(file.Cues, zero, zero + title.Duration, TimeSpan.Zero), title.Origin);
-            var chunk = new Chunk((long)title.Origin.TotalMicroseconds, (long)title.Duration.TotalMicroseconds, bytes.Length, XxHash3.HashToUInt64(bytes));
+            var chunk = new Chunk(
+                (long)title.Origin.TotalMicroseconds,
+                (long)title.Duration.TotalMicroseconds,
+                bytes.Length,
+                XxHash3.HashToUInt64(bytes));
             await sink.WriteAsync(new(strands.Count, StrandKind.Text, 0, title.Duration, chunk.Checksum, bytes), 1, cancel);
             strands.Add(new()
             {

@@ -3,7 +3,9 @@ using Rondo.Api.Objects;
 
 namespace Rondo.Media.Ingest;
 
-/// <summary>Containers name languages by ISO 639-2; players want BCP 47, which takes the two-letter code where there is one.</summary>
+/// <summary>
+/// Containers name languages by ISO 639-2; players want BCP 47, which takes the two-letter code where there is one.
+/// </summary>
 internal static partial class LanguageTags
 {
     private static readonly Dictionary<string, string> TwoLetterCodes = """

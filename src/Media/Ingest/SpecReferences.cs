@@ -13,5 +13,6 @@ internal static class SpecReferences
     public static IEnumerable<SourceSpec> Sources(MediaObjectSpec spec) =>
         (spec.Subtitles ?? []).Select(subtitle => subtitle.Source).Prepend(spec.Source).OfType<SourceSpec>();
 
-    private static string[] Names(IEnumerable<string?> names) => [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
+    private static string[] Names(IEnumerable<string?> names) =>
+        [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
 }

@@ -7,7 +7,9 @@ namespace Rondo.Media.Ingest;
 /// <summary>The picture turned out not to be fit to copy. The message says why.</summary>
 internal sealed class CannotCopyException(string reason) : Exception(reason);
 
-/// <summary>Measures one track's chunks as they are cut. Headers give nonsense for frame rates and lengths, so none is used.</summary>
+/// <summary>
+/// Measures one track's chunks as they are cut. Headers give nonsense for frame rates and lengths, so none is used.
+/// </summary>
 internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes)
 {
     private readonly InitSegment _init = InitSegment.Parse(initBytes);
@@ -36,7 +38,9 @@ internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes
             if (_chunks[^1].Duration <= 0)
             {
                 const string fault = "its timestamps run backward";
-                throw plan is { Kind: StrandKind.Video, IsCopy: true } ? new CannotCopyException(fault) : new InvalidDataException(fault);
+                throw plan is { Kind: StrandKind.Video, IsCopy: true }
+                    ? new CannotCopyException(fault)
+                    : new InvalidDataException(fault);
             }
         }
 
@@ -46,7 +50,8 @@ internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes
         var keyframeLength = plan.Kind == StrandKind.Video ? samples[0].Offset + samples[0].Length : 0;
         var lead = (int)(start - samples[0].Decode);
         _chunks.Add(new(start, duration, bytes.Length, XxHash3.HashToUInt64(bytes.Span), keyframeLength, lead));
-        return new(id, plan.Kind, _chunks.Count - 1, TimeSpan.FromSeconds((double)duration / _init.Timescale), _chunks[^1].Checksum, bytes);
+        var plays = TimeSpan.FromSeconds((double)duration / _init.Timescale);
+        return new(id, plan.Kind, _chunks.Count - 1, plays, _chunks[^1].Checksum, bytes);
     }
 
     public Strand Build() => new()

@@ -27,7 +27,8 @@ internal static class FragmentWriter
         Box(ref header, "traf"u8, moofLength - 24);
         Box(ref header, "tfhd"u8, 16, 0x2_0000, 1);
         Box(ref header, "tfdt"u8, 20, 0x100_0000, samples[0].Decode >> 32, samples[0].Decode);
-        Box(ref header, "trun"u8, moofLength - 68, signedOffsets ? 0x100_0f01 : 0xf01, samples.Length, HeaderLength(samples.Length));
+        var versionAndFields = signedOffsets ? 0x100_0f01 : 0xf01;
+        Box(ref header, "trun"u8, moofLength - 68, versionAndFields, samples.Length, HeaderLength(samples.Length));
         foreach (var sample in samples)
         {
             var flags = sample.IsKeyframe ? Keyframe : DependentFrame;

@@ -64,7 +64,8 @@ internal readonly record struct Retiming(long From, long To, long At, long Lead)
             var (start, end) = kept.Count > 0 ? (kept[0].Decode, kept[^1].Decode + kept[^1].Duration) : (from, from);
             var before = (start - from + (frame / 2)) / frame;
             var after = Math.Max(kept.Count > 0 ? 0 : 1, (to - end + (frame / 2)) / frame);
-            kept = [.. Silence(start - (before * frame), before, frame, silenceLength), .. kept, .. Silence(end, after, frame, silenceLength)];
+            kept.InsertRange(0, Silence(start - (before * frame), before, frame, silenceLength));
+            kept.AddRange(Silence(end, after, frame, silenceLength));
         }
         else if (kept.Count == 0)
         {

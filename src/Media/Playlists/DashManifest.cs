@@ -16,10 +16,11 @@ internal static class DashManifest
             .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
             .ToArray();
         var periods = runs.GroupBy(run => run.First.Period).OrderBy(period => period.Key).ToArray();
-        TimeSpan[] starts = [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), programme.Duration];
+        TimeSpan[] starts =
+            [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), programme.Duration];
 
         // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
-        var buffer = 1.5 * programme.Tracks.Where(track => track.Kind != StrandKind.Text).Max(track => track.Rates().TargetDuration);
+        var buffer = 1.5 * runs.Where(run => run.Track.Kind != StrandKind.Text).Max(run => run.Track.Rates().TargetDuration);
         var manifest = Element(
             "MPD",
             [
@@ -33,7 +34,9 @@ internal static class DashManifest
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
     }
 
-    /// <summary>Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.</summary>
+    /// <summary>
+    /// Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.
+    /// </summary>
     private static IEnumerable<XElement> AdaptationSets(IEnumerable<Run> period, TimeSpan start, TimeSpan origin, string prefix)
     {
         var sets = period
@@ -54,7 +57,8 @@ internal static class DashManifest
             yield return Element(
                 "AdaptationSet",
                 [
-                    ("id", id), ("contentType", track.Kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(track.Kind)),
+                    ("id", id),
+                    ("contentType", track.Kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(track.Kind)),
                     ("lang", track.Language.Length > 0 ? TrackFacts.Printable(track.Language) : null),
                     ("segmentAlignment", track.Kind == StrandKind.Text ? null : true),
                     ("startWithSAP", track.Kind == StrandKind.Text ? null : set.All(run => run.First.Strand.Independent) ? 1 : 3),
@@ -73,7 +77,10 @@ internal static class DashManifest
         {
             StrandKind.Video => Element(
                 "Representation",
-                [.. common, ("codecs", strand.Codec), ("width", strand.Width), ("height", strand.Height), ("frameRate", FrameRate(strand))],
+                [
+                    .. common, ("codecs", strand.Codec),
+                    ("width", strand.Width), ("height", strand.Height), ("frameRate", FrameRate(strand)),
+                ],
                 Template(run, start, origin, folder)),
             StrandKind.Audio => Element(
                 "Representation",
@@ -85,7 +92,8 @@ internal static class DashManifest
 
             // Every player takes subtitles as one file. Cues count from the programme's start, so later periods need an offset.
             _ when start == TimeSpan.Zero =>
-                Element("Representation", common, Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}")),
+                Element(
+                    "Representation", common, Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}")),
             _ => Element("Representation", common, Template(run, start, TimeSpan.Zero, folder)),
         };
     }
@@ -102,8 +110,9 @@ internal static class DashManifest
     private static IEnumerable<XElement> Timeline(Run run, TimeSpan origin)
     {
         var strand = run.First.Strand;
+        var segments = run.Track.Segments;
         long Ticks(int position) =>
-            strand.ToTicks(origin + (position < run.End ? run.Track.Segments[position].Start : run.Track.Segments[position - 1].End));
+            strand.ToTicks(origin + (position < run.End ? segments[position].Start : segments[position - 1].End));
 
         for (var position = run.Start; position < run.End;)
         {
@@ -115,7 +124,8 @@ internal static class DashManifest
             while (position < run.End && Ticks(position + 1) - Ticks(position) == duration);
 
             var repeats = position - first - 1;
-            yield return Element("S", [("t", first == run.Start ? Ticks(first) : null), ("d", duration), ("r", repeats > 0 ? repeats : null)]);
+            yield return Element(
+                "S", [("t", first == run.Start ? Ticks(first) : null), ("d", duration), ("r", repeats > 0 ? repeats : null)]);
         }
     }
 
@@ -128,7 +138,9 @@ internal static class DashManifest
     private static string Time(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"PT{time.TotalSeconds:0.######}S");
 
     private static XElement Element(string name, (string Name, object? Value)[] attributes, params object?[] content) => new(
-        Mpd + name, attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)), content);
+        Mpd + name,
+        attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)),
+        content);
 
     /// <summary>The segments of one track in one period.</summary>
     private sealed record Run(Track Track, int Start, int End)

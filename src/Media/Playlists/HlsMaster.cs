@@ -37,20 +37,26 @@ internal static class HlsMaster
         foreach (var track in video)
         {
             var facts = TrackFacts.Of(track);
-            text.Append(InvariantCulture, $"#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH={facts.KeyframePeak},CODECS=\"{string.Join(',', facts.Codecs)}\"");
-            text.Append(InvariantCulture, $",RESOLUTION={Resolution(facts)},URI=\"{prefix}{track.Name}/{Presenter.KeyframePlaylistFile}\"\n");
+            text.Append(InvariantCulture, $"#EXT-X-I-FRAME-STREAM-INF:BANDWIDTH={facts.KeyframePeak}");
+            text.Append(InvariantCulture, $",CODECS=\"{string.Join(',', facts.Codecs)}\",RESOLUTION={Resolution(facts)}");
+            text.Append(InvariantCulture, $",URI=\"{prefix}{track.Name}/{Presenter.KeyframePlaylistFile}\"\n");
         }
 
         return text.ToString();
     }
 
-    /// <summary>A group for each codec, AAC first. All groups must offer the same sounds, so AAC stands in for missing ones.</summary>
+    /// <summary>
+    /// A group for each codec, AAC first. All groups must offer the same sounds, so AAC stands in for missing ones.
+    /// </summary>
     private static Group[] AudioGroups(Programme programme)
     {
         var audio = programme.TracksOf(StrandKind.Audio).ToArray();
         var sounds = audio.GroupBy(TrackFacts.LabelOf).ToArray();
-        return [.. audio.Select(FamilyOf).Distinct().OrderBy(family => family != "aac").Select(family => new Group(
-            family, [.. sounds.Select(sound => sound.OrderBy(track => FamilyOf(track) != family).ThenBy(track => FamilyOf(track) != "aac").First())]))];
+        static Track Best(IEnumerable<Track> sound, string family) =>
+            sound.MinBy(track => FamilyOf(track) == family ? 0 : FamilyOf(track) == "aac" ? 1 : 2)!;
+
+        var families = audio.Select(FamilyOf).Distinct().OrderBy(family => family != "aac");
+        return [.. families.Select(family => new Group(family, [.. sounds.Select(sound => Best(sound, family))]))];
     }
 
     private static string FamilyOf(Track track) => track.Segments[0].Strand.IsAac ? "aac" : track.Segments[0].Strand.Codec;
@@ -63,7 +69,9 @@ internal static class HlsMaster
             var isAudio = track.Kind == StrandKind.Audio;
             var name = Quotable(TrackFacts.LabelOf(track));
             name = names.Add(name) ? name : $"{name} ({track.Name})";
-            text.Append(InvariantCulture, $"#EXT-X-MEDIA:TYPE={(isAudio ? "AUDIO" : "SUBTITLES")},GROUP-ID=\"{group.Id}\",NAME=\"{name}\"");
+            text.Append(
+                InvariantCulture,
+                $"#EXT-X-MEDIA:TYPE={(isAudio ? "AUDIO" : "SUBTITLES")},GROUP-ID=\"{group.Id}\",NAME=\"{name}\"");
             text.Append(track.Language.Length > 0 ? $",LANGUAGE=\"{Quotable(track.Language)}\"" : "");
             text.Append(isAudio && languages.Count == 0 ? ",DEFAULT=YES" : ",DEFAULT=NO");
 
@@ -84,7 +92,9 @@ internal static class HlsMaster
         if (picture is not null)
         {
             var facts = TrackFacts.Of(picture);
-            text.Append(InvariantCulture, $",RESOLUTION={Resolution(facts)},FRAME-RATE={facts.Strands.Max(strand => strand.FrameRate):0.000}");
+            text.Append(
+                InvariantCulture,
+                $",RESOLUTION={Resolution(facts)},FRAME-RATE={facts.Strands.Max(strand => strand.FrameRate):0.000}");
         }
 
         text.Append(sound.Tracks.Length > 0 ? $",AUDIO=\"{sound.Id}\"" : "");
@@ -93,7 +103,10 @@ internal static class HlsMaster
     }
 
     private static string Resolution(TrackFacts facts) =>
-        facts.Strands.OrderByDescending(strand => strand.Width * strand.Height).Select(strand => $"{strand.Width}x{strand.Height}").First();
+        facts.Strands
+            .OrderByDescending(strand => strand.Width * strand.Height)
+            .Select(strand => $"{strand.Width}x{strand.Height}")
+            .First();
 
     /// <summary>A quoted string has no escapes, and later versions of HLS read <c>{$name}</c> in one as a variable.</summary>
     private static string Quotable(string text) =>

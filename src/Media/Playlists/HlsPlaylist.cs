@@ -44,7 +44,8 @@ internal static class HlsPlaylist
     /// </summary>
     private static TimeSpan Overhang(Programme programme, Track track)
     {
-        static TimeSpan Length(Track track) => Decodes(track.Segments[^1]) + track.Segments[^1].Duration - Decodes(track.Segments[0]);
+        static TimeSpan Length(Track track) =>
+            Decodes(track.Segments[^1]) + track.Segments[^1].Duration - Decodes(track.Segments[0]);
 
         var earlier = programme.Tracks.Where(other =>
             other.Kind != track.Kind && other.Kind != StrandKind.Text && Decodes(other.Segments[0]) < Decodes(track.Segments[0]));

@@ -79,7 +79,8 @@ internal static class Presenter
         return file switch
         {
             PlaylistFile => Text(HlsType, HlsPlaylist.Write(programme, track, options, keyframesOnly: false)),
-            KeyframePlaylistFile when track.Kind == StrandKind.Video => Text(HlsType, HlsPlaylist.Write(programme, track, options, keyframesOnly: true)),
+            KeyframePlaylistFile when track.Kind == StrandKind.Video =>
+                Text(HlsType, HlsPlaylist.Write(programme, track, options, keyframesOnly: true)),
             _ => null,
         };
     }

@@ -51,7 +51,8 @@ internal readonly struct SegmentBody : IDisposable
 
     private static SegmentBody Cues(ServedSegment served, Segment segment, ReadOnlySpan<byte> stored)
     {
-        var cues = WebVtt.Window(CueReader.Read(Encoding.UTF8.GetString(stored)), segment.Skip, segment.Skip + segment.Duration, segment.Start);
+        var cues = WebVtt.Window(
+            CueReader.Read(Encoding.UTF8.GetString(stored)), segment.Skip, segment.Skip + segment.Duration, segment.Start);
         return new(WebVtt.Write(cues, served.Origin), default);
     }
 
@@ -68,7 +69,8 @@ internal readonly struct SegmentBody : IDisposable
         byte[] silence = strand.IsAac && (window.From < chunk.Start || window.To > chunkEnd)
             ? AacSilence.Frame(InitSegment.Parse(strand.Init.Span).Configuration, strand.Channels)
             : [];
-        var follows = served.Position > 0 && served.Track.Segments[served.Position - 1].Id == segment.Id with { Index = segment.Index - 1 };
+        var follows = served.Position > 0
+            && served.Track.Segments[served.Position - 1].Id == segment.Id with { Index = segment.Index - 1 };
         var kept = strand.Kind == StrandKind.Audio ? window.Audio(samples, silence.Length)
             : served.KeyframeOnly || window.From >= chunkEnd || window.To <= chunk.Start ? window.Still(samples)
             : window.Video(samples, spliced: !follows);
@@ -82,7 +84,8 @@ internal readonly struct SegmentBody : IDisposable
 
     /// <summary>The last samples that lie together in the chunk stay there; any before them are copied behind the header.</summary>
     /// <param name="opening">Bytes to put at the start of the first sample.</param>
-    private static SegmentBody Assemble(int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] opening)
+    private static SegmentBody Assemble(
+        int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] opening)
     {
         var (copied, tailEnd) = (samples.Length, samples[^1].Offset + samples[^1].Length);
         var tailStart = tailEnd;

@@ -5,7 +5,9 @@ using Rondo.Media.Mp4;
 
 namespace Rondo.Media.Playlists;
 
-/// <summary>What entry documents say of a track, worked out once, so that opening a long title costs no more than a short one.</summary>
+/// <summary>
+/// What entry documents say of a track, worked out once, so that opening a long title costs no more than a short one.
+/// </summary>
 /// <param name="Periods">The positions of the segments of each period.</param>
 /// <param name="Strands">Each strand that the track plays.</param>
 /// <param name="KeyframePeak">The peak bit rate of its I-frame playlist.</param>
@@ -18,7 +20,9 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
     public static TrackFacts Of(Track track) => Known.GetValue(track, static track =>
     {
         var segments = track.Segments;
-        var firsts = Enumerable.Range(0, segments.Count).Where(at => at == 0 || segments[at].Period != segments[at - 1].Period).ToArray();
+        var firsts = Enumerable.Range(0, segments.Count)
+            .Where(at => at == 0 || segments[at].Period != segments[at - 1].Period)
+            .ToArray();
         return new(
             [.. firsts.Zip([.. firsts.Skip(1), segments.Count], (first, next) => first..next)],
             [.. firsts.Select(first => segments[first].Strand).Distinct()],
@@ -28,8 +32,8 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
     });
 
     /// <summary>A name from a user or a file, without what would end a line or is not allowed in XML.</summary>
-    public static string Printable(string name) => string.Concat(name.EnumerateRunes()
-        .Select(rune => System.Text.Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or 0xfffe or 0xffff ? " " : rune.ToString()));
+    public static string Printable(string name) => string.Concat(name.EnumerateRunes().Select(rune =>
+        System.Text.Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or 0xfffe or 0xffff ? " " : rune.ToString()));
 
     public static string LabelOf(Track track) => track.Label.Length > 0 ? Printable(track.Label) : track.Name;
 }

@@ -23,7 +23,8 @@ internal static class ContainerCheck
         if (needed > source.Length)
         {
             throw new IngestException(
-                "SourceCutShort", $"{source.Shown} is cut short: it has {source.Length} bytes and needs at least {needed}", transient: true);
+                "SourceCutShort",
+                $"{source.Shown} is cut short: it has {source.Length} bytes and needs at least {needed}", transient: true);
         }
     }
 

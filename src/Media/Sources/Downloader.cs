@@ -25,8 +25,13 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
             var expected = response.Content.Headers.ContentLength ?? 0;
             IngestLimits.CheckSize(source.Shown, expected, mostBytes);
 
-            await using var file = new FileStream(
-                path, new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, BufferSize = 0, PreallocationSize = expected });
+            await using var file = new FileStream(path, new FileStreamOptions
+            {
+                Mode = FileMode.Create,
+                Access = FileAccess.Write,
+                BufferSize = 0,
+                PreallocationSize = expected,
+            });
             await using var body = await response.Content.ReadAsStreamAsync(stop.Token);
             var buffer = new byte[256 * 1024];
             while (await ReadAsync(body, buffer, source, stop.Token) is > 0 and var read)
@@ -38,7 +43,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
-            throw new IngestException("SourceUnreachable", $"{source.Shown} sent nothing for {Patience.TotalSeconds} s", transient: true);
+            throw new IngestException(
+                "SourceUnreachable", $"{source.Shown} sent nothing for {Patience.TotalSeconds} s", transient: true);
         }
         catch (HttpRequestException error)
         {
@@ -48,7 +54,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         }
         catch (IOException error)
         {
-            throw new IngestException("ScratchFull", $"{source.Shown} cannot be saved for ingest: {error.Message}", transient: true);
+            throw new IngestException(
+                "ScratchFull", $"{source.Shown} cannot be saved for ingest: {error.Message}", transient: true);
         }
     }
 
@@ -68,17 +75,19 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         }
         catch (IOException)
         {
-            throw new IngestException("SourceCutShort", $"{source.Shown} is cut short: the connection ended early", transient: true);
+            throw new IngestException(
+                "SourceCutShort", $"{source.Shown} is cut short: the connection ended early", transient: true);
         }
     }
 
-    private static async Task<HttpResponseMessage> FollowAsync(HttpMessageInvoker client, RemoteSource source, CancellationToken cancel)
+    private static async Task<HttpResponseMessage> FollowAsync(
+        HttpMessageInvoker client, RemoteSource source, CancellationToken cancel)
     {
         var (address, trusted) = (source.Address, true);
         for (var redirects = 0; redirects <= MostRedirects; redirects++)
         {
             // Once another origin has had a say in the address, it must not be able to aim the credentials.
-            trusted &= (address.Scheme, address.IdnHost, address.Port) == (source.Address.Scheme, source.Address.IdnHost, source.Address.Port);
+            trusted &= OriginOf(address) == OriginOf(source.Address);
             using var request = Request(address, trusted ? source.Headers : []);
             var response = await client.SendAsync(request, cancel);
             if (response.StatusCode == HttpStatusCode.OK)
@@ -96,6 +105,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 
         throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MostRedirects} times");
     }
+
+    private static (string, string, int) OriginOf(Uri address) => (address.Scheme, address.IdnHost, address.Port);
 
     private static HttpRequestMessage Request(Uri address, IEnumerable<(string Name, string Value)> headers)
     {
@@ -123,7 +134,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 
     private static IngestException Refusal(RemoteSource source, HttpStatusCode status)
     {
-        var reason = (int)status switch { 404 or 410 => "SourceNotFound", 401 or 403 => "SourceForbidden", _ => "SourceUnreachable" };
+        var reason =
+            (int)status switch { 404 or 410 => "SourceNotFound", 401 or 403 => "SourceForbidden", _ => "SourceUnreachable" };
         return new(reason, $"{source.Shown} answered {(int)status} {status}", transient: true);
     }
 
@@ -132,7 +144,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
         if (addresses.Where(allows).ToArray() is not { Length: > 0 } allowed)
         {
-            throw new IngestException("SourceNotAllowed", $"leads to {addresses.FirstOrDefault()}, a link-local or metadata address");
+            throw new IngestException(
+                "SourceNotAllowed", $"leads to {addresses.FirstOrDefault()}, a link-local or metadata address");
         }
 
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);

@@ -34,7 +34,8 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
         }
 
         // The user information and the query may each hold a credential.
-        return new(address, address.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.SafeUnescaped), headers);
+        return new(
+            address, address.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.SafeUnescaped), headers);
     }
 
     public static Uri ParseAddress(string? text, string field) =>

@@ -23,30 +23,30 @@ internal static class S3Requests
             : source.Bucket.Contains('.', StringComparison.Ordinal) ? $"https://s3.{region}.amazonaws.com/{source.Bucket}"
             : $"https://{source.Bucket}.s3.{region}.amazonaws.com";
         var address = RemoteSource.ParseAddress($"{bucket}/{key}", "endpoint");
-        return new(address, $"s3://{source.Bucket}/{source.Key}", secret is null ? [] : Sign(address, region, secret, secrets, now));
+        return new(
+            address, $"s3://{source.Bucket}/{source.Key}", secret is null ? [] : Sign(address, region, secret, secrets, now));
     }
 
     private static List<(string, string)> Sign(Uri address, string region, string secret, SecretStore secrets, DateTimeOffset now)
     {
         var moment = now.UtcDateTime.ToString("yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture);
-        List<(string Name, string Value)> headers = [("host", address.Authority), ("x-amz-content-sha256", Hash("")), ("x-amz-date", moment)];
+        List<(string Name, string Value)> headers =
+            [("host", address.Authority), ("x-amz-content-sha256", Hash("")), ("x-amz-date", moment)];
         if (secrets.Find(secret, "AWS_SESSION_TOKEN") is { Length: > 0 } token)
         {
             headers.Add(("x-amz-security-token", token));
         }
 
         var names = string.Join(';', headers.Select(header => header.Name));
-        var canonical = $"GET\n{address.AbsolutePath}\n\n{string.Concat(headers.Select(h => $"{h.Name}:{h.Value}\n"))}\n{names}\n{Hash("")}";
+        var canonical =
+            $"GET\n{address.AbsolutePath}\n\n{string.Concat(headers.Select(h => $"{h.Name}:{h.Value}\n"))}\n{names}\n{Hash("")}";
         string[] scope = [moment[..8], region, "s3", "aws4_request"];
         var signature = scope.Append($"{Algorithm}\n{moment}\n{string.Join('/', scope)}\n{Hash(canonical)}").Aggregate(
             Encoding.UTF8.GetBytes("AWS4" + secrets.Read(secret, "AWS_SECRET_ACCESS_KEY")),
             (key, text) => HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(text)));
         var credential = $"{secrets.Read(secret, "AWS_ACCESS_KEY_ID")}/{string.Join('/', scope)}";
-        return
-        [
-            .. headers.Skip(1),
-            ("Authorization", $"{Algorithm} Credential={credential}, SignedHeaders={names}, Signature={Convert.ToHexStringLower(signature)}"),
-        ];
+        var proof = $"Credential={credential}, SignedHeaders={names}, Signature={Convert.ToHexStringLower(signature)}";
+        return [.. headers.Skip(1), ("Authorization", $"{Algorithm} {proof}")];
     }
 
     private static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));

@@ -22,9 +22,11 @@ internal sealed class SecretStore(string? root)
             return null;
         }
 
-        return new FileInfo(path).Length <= MostBytes && File.ReadAllText(path).TrimEnd('\r', '\n') is var value && !value.Any(char.IsControl)
+        var value = new FileInfo(path).Length <= MostBytes ? File.ReadAllText(path).TrimEnd('\r', '\n') : null;
+        return value is not null && !value.Any(char.IsControl)
             ? value
-            : throw new IngestException("SecretInvalid", $"{key} in the Secret {secret} must be one line of at most 16 KiB", transient: true);
+            : throw new IngestException(
+                "SecretInvalid", $"{key} in the Secret {secret} must be one line of at most 16 KiB", transient: true);
     }
 
     public static IngestException Missing(string secret, string what) =>

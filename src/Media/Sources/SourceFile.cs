@@ -3,7 +3,9 @@ using Rondo.Media.Ingest;
 
 namespace Rondo.Media.Sources;
 
-/// <summary>A source as a local file, downloaded if need be: an MP4's index may come last, so ffmpeg must be able to seek.</summary>
+/// <summary>
+/// A source as a local file, downloaded if need be: an MP4's index may come last, so ffmpeg must be able to seek.
+/// </summary>
 /// <param name="Shown">What messages call it, with no credential.</param>
 internal sealed record SourceFile(string Path, string Shown, long Length)
 {

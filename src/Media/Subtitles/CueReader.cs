@@ -27,7 +27,8 @@ internal static partial class CueReader
                     continue;
                 }
 
-                throw new FormatException($"line {start + 1} is not a start and a later end, such as 00:01:02,500 --> 00:01:04,000");
+                throw new FormatException(
+                    $"line {start + 1} is not a start and a later end, such as 00:01:02,500 --> 00:01:04,000");
             }
 
             var body = lines[(start + 1)..next];
@@ -50,7 +51,8 @@ internal static partial class CueReader
     private static string SrtText(string[] body, bool followed)
     {
         var lines = body.Where(line => line.Length > 0).ToList();
-        if (followed && lines.Count > 0 && lines[^1].TrimStart('\uFEFF').All(char.IsAsciiDigit) && (body[^1].Length > 0 || lines.Count > 1))
+        if (followed && lines.Count > 0 && lines[^1].TrimStart('\uFEFF').All(char.IsAsciiDigit)
+            && (body[^1].Length > 0 || lines.Count > 1))
         {
             lines.RemoveAt(lines.Count - 1);
         }
@@ -67,7 +69,8 @@ internal static partial class CueReader
 
     private static TimeSpan TimeOf(Match match, int group)
     {
-        int Part(int offset) => match.Groups[group + offset] is { Success: true } part ? int.Parse(part.ValueSpan, CultureInfo.InvariantCulture) : 0;
+        int Part(int offset) =>
+            match.Groups[group + offset] is { Success: true } part ? int.Parse(part.ValueSpan, CultureInfo.InvariantCulture) : 0;
         var milliseconds = int.Parse(match.Groups[group + 3].Value.PadRight(3, '0').AsSpan(0, 3), CultureInfo.InvariantCulture);
         return new(0, Part(0), Part(1), Part(2), milliseconds);
     }
@@ -78,6 +81,7 @@ internal static partial class CueReader
     [GeneratedRegex($@"^{Time}\s*(?:-+|[–—])\s?>\s*{Time}(?:\s+([^>]*))?$")]
     private static partial Regex Times();
 
-    [GeneratedRegex(@"(?<kept></?[biu]>)|</?font\b[^<>]{0,200}>|\{\\[^{}]{0,200}\}|[<>]|&(?!(?:amp|lt|gt|nbsp);)", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<kept></?[biu]>)|</?font\b[^<>]{0,200}>|\{\\[^{}]{0,200}\}|[<>]|&(?!(?:amp|lt|gt|nbsp);)", RegexOptions.IgnoreCase)]
     private static partial Regex Markup();
 }

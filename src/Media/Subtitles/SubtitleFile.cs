@@ -31,7 +31,8 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
         var guessed = decoded.Guessed && spec.Encoding is null;
         if (guessed && spec.Language is null)
         {
-            throw Invalid($"{shown} is not Unicode, and may be {decoded.Encoding}; give its encoding or its language, or save it as UTF-8");
+            throw Invalid(
+                $"{shown} is not Unicode, and may be {decoded.Encoding}; give its encoding or its language, or save it as UTF-8");
         }
 
         if (guessed && LineOfStrayByte(bytes) is { } line)
@@ -57,7 +58,8 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
     {
         try
         {
-            return Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback).GetString(bytes);
+            var strict = Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return strict.GetString(bytes);
         }
         catch (DecoderFallbackException error)
         {

@@ -18,7 +18,8 @@ internal static class WebVtt
         text.Append(CultureInfo.InvariantCulture, $"WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:{clock},LOCAL:00:00:00.000\n\n");
         foreach (var cue in cues)
         {
-            text.Append($"{Time(cue.Start)} --> {Time(cue.End)} {cue.Settings}".TrimEnd()).Append('\n').Append(cue.Text).Append("\n\n");
+            var times = $"{Time(cue.Start)} --> {Time(cue.End)} {cue.Settings}".TrimEnd();
+            text.Append(CultureInfo.InvariantCulture, $"{times}\n{cue.Text}\n\n");
         }
 
         return Encoding.UTF8.GetBytes(text.ToString());
@@ -26,9 +27,15 @@ internal static class WebVtt
 
     /// <summary>What shows between two moments, moved so that <paramref name="from"/> falls on <paramref name="at"/>.</summary>
     public static IEnumerable<Cue> Window(IEnumerable<Cue> cues, TimeSpan from, TimeSpan to, TimeSpan at) => cues
-        .Select(cue => cue with { Start = (cue.Start > from ? cue.Start : from) - from + at, End = (cue.End < to ? cue.End : to) - from + at })
+        .Select(cue => cue with
+        {
+            Start = (cue.Start > from ? cue.Start : from) - from + at,
+            End = (cue.End < to ? cue.End : to) - from + at,
+        })
         .Where(cue => cue.End > cue.Start);
 
     private static string Time(TimeSpan time) =>
-        string.Create(CultureInfo.InvariantCulture, $"{(int)time.TotalHours:00}:{time.Minutes:00}:{time.Seconds:00}.{time.Milliseconds:000}");
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{(int)time.TotalHours:00}:{time.Minutes:00}:{time.Seconds:00}.{time.Milliseconds:000}");
 }

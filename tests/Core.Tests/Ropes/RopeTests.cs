@@ -26,18 +26,23 @@ public sealed class RopeTests
 
         Assert.Equal(65.04, programme.Duration.TotalSeconds, tolerance: 0.01);
         Assert.Equal(["", "", "en", "de", "en"], programme.Tracks.Select(track => track.Language));
-        Assert.Equal(["intro/0", "intro/0", "intro/1", "intro/1", null], programme.Tracks.Select(track => Playing(track, FromSeconds(2))));
-        Assert.Equal(Enumerable.Range(0, 5).Select(id => $"lecture/{id}"), programme.Tracks.Select(track => Playing(track, FromSeconds(6))));
+        Assert.Equal(
+            ["intro/0", "intro/0", "intro/1", "intro/1", null], programme.Tracks.Select(track => Playing(track, FromSeconds(2))));
+        Assert.Equal(
+            Enumerable.Range(0, 5).Select(id => $"lecture/{id}"),
+            programme.Tracks.Select(track => Playing(track, FromSeconds(6))));
     }
 
     [Fact]
     public void A_dub_is_a_further_language_that_is_silent_outside_its_interval()
     {
-        var programme = Flatten(new("lecture") { OnlyLanguage = "en" }, new("dub") { Offset = FromSeconds(3.5), Language = "fr" }).ToProgramme();
+        var programme = Flatten(
+            new("lecture") { OnlyLanguage = "en" }, new("dub") { Offset = FromSeconds(3.5), Language = "fr" }).ToProgramme();
         var sounds = programme.TracksOf(StrandKind.Audio).ToArray();
 
         Assert.Equal(["en", "fr"], sounds.Select(track => track.Language));
-        Assert.Equal([null, "dub/0", "dub/0", null], new[] { 3.4, 3.6, 53.4, 53.7 }.Select(at => Playing(sounds[1], FromSeconds(at))));
+        Assert.Equal(
+            [null, "dub/0", "dub/0", null], new[] { 3.4, 3.6, 53.4, 53.7 }.Select(at => Playing(sounds[1], FromSeconds(at))));
         Assert.All(programme.Tracks.SelectMany(track => track.Segments), segment => Assert.Equal(0, segment.Period));
     }
 
@@ -68,10 +73,15 @@ public sealed class RopeTests
             {
                 var rope = Flatten(parts);
                 var programme = rope.ToProgramme();
-                var edges = programme.Tracks[0].Segments.DistinctBy(segment => segment.Period).Select(segment => segment.Start).ToArray();
+                var edges = programme.Tracks[0].Segments
+                    .DistinctBy(segment => segment.Period)
+                    .Select(segment => segment.Start)
+                    .ToArray();
                 foreach (var track in programme.Tracks)
                 {
-                    Assert.Equal(track.Segments.Select(s => s.Start).Append(rope.Duration), track.Segments.Select(s => s.End).Prepend(Zero));
+                    Assert.Equal(
+                        track.Segments.Select(s => s.Start).Append(rope.Duration),
+                        track.Segments.Select(s => s.End).Prepend(Zero));
                     Assert.All(track.Segments, segment => Assert.True(segment.Duration > Zero));
                     var periods = track.Segments.GroupBy(segment => segment.Period).ToArray();
                     Assert.Equal(edges, periods.Select(period => period.First().Start));
@@ -118,7 +128,8 @@ public sealed class RopeTests
         Assert.Equal("part 2 of rope (dub) has no Video strand", Fault(new("dub") { Kinds = [StrandKind.Video] }));
         Assert.Equal("part 2 of rope (lecture) has nothing to play in ja", Fault(new("lecture") { OnlyLanguage = "ja" }));
         Assert.Contains("starts at 9 s, but the object lasts 5.021 s", Fault(new("intro") { Start = FromSeconds(9) }));
-        Assert.Contains("must end at least 0.1 s after its start", Fault(new("intro") { Start = FromSeconds(3), End = FromSeconds(2) }));
+        Assert.Contains(
+            "must end at least 0.1 s after its start", Fault(new("intro") { Start = FromSeconds(3), End = FromSeconds(2) }));
         Assert.Contains("48 hours", Fault(new("intro") { Offset = FromHours(48) }));
     }
 
@@ -129,7 +140,8 @@ public sealed class RopeTests
     {
         for (var level = 0; level < levels; level++)
         {
-            _ropes[$"level{level}"] = [.. Enumerable.Repeat(new RopePart(level == levels - 1 ? "intro" : $"level{level + 1}"), parts)];
+            _ropes[$"level{level}"] =
+                [.. Enumerable.Repeat(new RopePart(level == levels - 1 ? "intro" : $"level{level + 1}"), parts)];
         }
 
         Assert.Contains(fault, Assert.Throws<RopeException>(() => Flatten(new RopePart("level0"))).Message);
@@ -140,7 +152,8 @@ public sealed class RopeTests
         var pictures = rope.Pieces.Where(piece => piece.Kind == StrandKind.Video).ToArray();
         for (var at = Zero; at < rope.Duration && pictures.Length > 0; at += FromMilliseconds(331))
         {
-            if (!pictures.Any(piece => (piece.Start - at).Duration() < FromSeconds(0.2) || (piece.End - at).Duration() < FromSeconds(0.2)))
+            if (!pictures.Any(
+                piece => (piece.Start - at).Duration() < FromSeconds(0.2) || (piece.End - at).Duration() < FromSeconds(0.2)))
             {
                 var expected = pictures.LastOrDefault(piece => piece.Start <= at && at < piece.End);
                 var segment = programme.Tracks[0].Segments.First(segment => segment.End > at);
@@ -150,15 +163,19 @@ public sealed class RopeTests
         }
     }
 
-    private static TimeSpan MediaTime(Segment segment, TimeSpan at) => segment.Strand.ToTime(segment.Chunk.Start) + segment.Skip + at - segment.Start;
+    private static TimeSpan MediaTime(Segment segment, TimeSpan at) =>
+        segment.Strand.ToTime(segment.Chunk.Start) + segment.Skip + at - segment.Start;
 
     private static string? Playing(Track track, TimeSpan at)
     {
         var segment = track.Segments.First(segment => segment.End > at);
 
         // A chunk's first or last frame may stand in for a remnant of its neighbour.
-        var (into, length) = ((segment.Skip + at - segment.Start).TotalSeconds, (segment.Skip + segment.Duration + segment.Cut).TotalSeconds);
-        return segment.Skip.TotalSeconds < length && into > -0.05 && into < length + 0.05 ? $"{segment.Title.Id.Name}/{segment.Strand.Id}" : null;
+        var (into, length) =
+            ((segment.Skip + at - segment.Start).TotalSeconds, (segment.Skip + segment.Duration + segment.Cut).TotalSeconds);
+        return segment.Skip.TotalSeconds < length && into > -0.05 && into < length + 0.05
+            ? $"{segment.Title.Id.Name}/{segment.Strand.Id}"
+            : null;
     }
 
     private Rope Flatten(params RopePart[] parts)

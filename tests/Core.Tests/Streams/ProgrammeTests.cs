@@ -83,7 +83,8 @@ public sealed class ProgrammeTests
     [InlineData("0", null, "-2", null, "nothing to rewind")]
     [InlineData(null, null, null, "0", "maxBitrate must be")]
     public void A_bad_request_names_its_fault(string? start, string? end, string? speed, string? maxBitrate, string fault) =>
-        Assert.Contains(fault, Assert.Throws<PlaybackException>(() => Play(PlaybackRequest.Parse(start, end, speed, maxBitrate))).Message);
+        Assert.Contains(
+            fault, Assert.Throws<PlaybackException>(() => Play(PlaybackRequest.Parse(start, end, speed, maxBitrate))).Message);
 
     [Fact]
     public void Sound_alone_has_no_trick_play()

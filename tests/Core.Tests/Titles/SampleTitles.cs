@@ -7,16 +7,17 @@ internal static class SampleTitles
 {
     /// <param name="videoRates">Bits a second of each rendition; none for a title of sound alone.</param>
     /// <param name="sounds">The language of each audio strand.</param>
-    public static Title Make(string name, int seconds, int[]? videoRates = null, string[]? sounds = null, string[]? subtitles = null)
+    public static Title Make(
+        string name, int seconds, int[]? videoRates = null, string[]? sounds = null, string[]? subtitles = null)
     {
         var origin = TimeSpan.FromMicroseconds(9_978_666);
+        var sound = Cut(StrandKind.Audio, 48_000, 478_976, 96_256, seconds, 32_000) with { Codec = "mp4a.40.2" };
+        var text = Cut(StrandKind.Text, 1_000_000, 9_978_666, long.MaxValue / 2, seconds, 100);
         Strand[] strands =
         [
             .. (videoRates ?? [1_000_000]).Select(rate => Cut(StrandKind.Video, 90_000, 900_000, 180_000, seconds, rate / 4)),
-            .. (sounds ?? [""]).Select(language =>
-                Cut(StrandKind.Audio, 48_000, 478_976, 96_256, seconds, 32_000) with { Codec = "mp4a.40.2", Language = language, Name = language }),
-            .. (subtitles ?? []).Select(language =>
-                Cut(StrandKind.Text, 1_000_000, 9_978_666, long.MaxValue / 2, seconds, 100) with { Language = language, Name = language }),
+            .. (sounds ?? [""]).Select(language => sound with { Language = language, Name = language }),
+            .. (subtitles ?? []).Select(language => text with { Language = language, Name = language }),
         ];
         return new(new(name, "v1"), origin, [.. strands.Select((strand, id) => strand with { Id = id })]);
     }

@@ -5,7 +5,7 @@ namespace Rondo.EndToEnd.Tests.Players;
 public sealed class BrowserTests(Cinema cinema) : IClassFixture<Cinema>
 {
     [Fact]
-    public Task A_viewer_switches_rendition_and_language_seeks_and_sees_a_subtitle_on_time() => cinema.InEachPlayerAsync("film", "", async player =>
+    public Task A_viewer_switches_tracks_seeks_and_sees_a_subtitle_on_time() => cinema.InEachPlayerAsync("film", "", async player =>
     {
         await player.UntilAsync("video.currentTime > 0.3 && shown.at(-1)?.colour === 'blue' && pitch() === 400");
         await player.RunAsync("player.chooseSubtitles('en'); player.chooseAudio('fr')");
@@ -33,7 +33,8 @@ public sealed class BrowserTests(Cinema cinema) : IClassFixture<Cinema>
 
         // On a busy machine a frame's colour is read a little after its time, so only lateness is a fault.
         Assert.Equal("red", await player.ReadAsync<string>("shown[0].colour"));
-        Assert.Empty(await player.ReadAsync<double[]>("shown.filter(at => at.time > { red: 2.1, blue: 3.4 }[at.colour]).map(at => at.time)"));
+        Assert.Empty(await player.ReadAsync<double[]>(
+            "shown.filter(at => at.time > { red: 2.1, blue: 3.4 }[at.colour]).map(at => at.time)"));
         await AssertPlayedWholeAsync(player, seconds: 6.62);
 
         await player.RunAsync("player.chooseAudio('de'); video.currentTime = 2.6; video.loop = true; video.play()");

@@ -24,16 +24,24 @@ public sealed class Cinema : IAsyncLifetime
             "-f lavfi -i sine=400:r=48000:d=31.9 -f lavfi -i sine=800:r=48000:d=31.9 -map 0 -map 1 -map 2",
             $"{Samples.H264} -c:a aac -ac 2 -metadata:s:a:0 language=eng -metadata:s:a:1 language=fre");
         var intro = await Samples.MakeAsync(
-            "intro.mp4", "-f lavfi -i color=red:s=256x144:r=30:d=2 -f lavfi -i sine=1200:r=44100:d=2 -c:v libx264 -profile:v baseline -c:a aac");
+            "intro.mp4",
+            "-f lavfi -i color=red:s=256x144:r=30:d=2 -f lavfi -i sine=1200:r=44100:d=2",
+            "-c:v libx264 -profile:v baseline -c:a aac");
         var dub = await Samples.MakeAsync("dub.flac", "-f lavfi -i sine=1600:r=32000:d=5");
         var cues = Samples.Write("film.srt", "1\n00:00:21,000 --> 00:00:25,000\nHello\n"u8);
         _cluster = await LocalCluster.StartAsync(
             Manifests.Cluster()
-            + Manifests.Object("film", film, $"renditions: [{{height: 180}}, {{height: 90}}], subtitles: [{{source: {{path: {ApiJson.Write(cues)}}}, language: en}}]")
+            + Manifests.Object("film", film, $$"""
+                renditions: [{height: 180}, {height: 90}],
+                  subtitles: [{source: {path: {{ApiJson.Write(cues)}} }, language: en}]
+                """)
             + Manifests.Object("intro", intro)
             + Manifests.Object("dub", dub)
             + Manifests.Object("rope", null, """
-                rope: {parts: [{object: intro}, {object: film, start: 18.7s, end: 23.3s}, {object: dub, start: 1s, offset: 2.5s, language: de}]}
+                rope: {parts: [
+                  {object: intro},
+                  {object: film, start: 18.7s, end: 23.3s},
+                  {object: dub, start: 1s, offset: 2.5s, language: de}]}
                 """));
         _chromium = await Chromium.StartAsync();
         await _cluster.WaitForAsync("rope");

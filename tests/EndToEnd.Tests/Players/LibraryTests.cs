@@ -14,11 +14,12 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
     {
         var name = NameOf(file);
         var status = await library.Cluster.WaitForAsync(name);
-        var hasSound = (await library.Cluster.Http.GetStringAsync(library.Cluster.VodUrl(name))).Contains("TYPE=AUDIO", StringComparison.Ordinal);
+        var master = await library.Cluster.Http.GetStringAsync(library.Cluster.VodUrl(name));
+        var hasSound = master.Contains("TYPE=AUDIO", StringComparison.Ordinal);
         var path = await Samples.LibraryFileAsync(file);
 
-        var decoded = await Task.WhenAll(
-            new[] { path, library.Cluster.PlayUrl(name), $"{library.Cluster.Viewer}play/{name}/manifest.mpd" }.Select(input => Decoded.OfAsync(input, hasSound)));
+        string[] inputs = [path, library.Cluster.PlayUrl(name), $"{library.Cluster.Viewer}play/{name}/manifest.mpd"];
+        var decoded = await Task.WhenAll(inputs.Select(input => Decoded.OfAsync(input, hasSound)));
 
         var source = decoded[0];
         Assert.Equal(NeedsTranscoding(file), source.Frames.Count > 0 && status.Strands![0].TranscodeReason is not null);
@@ -46,7 +47,8 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
 
         public async ValueTask InitializeAsync()
         {
-            var objects = await Task.WhenAll(Samples.LibraryNames.Select(async file => Manifests.Object(NameOf(file), await Samples.LibraryFileAsync(file))));
+            var objects = await Task.WhenAll(
+                Samples.LibraryNames.Select(async file => Manifests.Object(NameOf(file), await Samples.LibraryFileAsync(file))));
             Cluster = await LocalCluster.StartAsync(Manifests.Cluster(storage: 2) + string.Concat(objects));
 
             // Ingests queue, so the time limit applies to each in turn rather than to all together.
@@ -58,7 +60,10 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
 
         public ValueTask DisposeAsync() => Cluster.DisposeAsync();
 
-        private async Task<int> CountDoneAsync() => JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, "/api/objects")))!["items"]!
-            .AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
+        private async Task<int> CountDoneAsync()
+        {
+            var list = JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, "/api/objects")))!;
+            return list["items"]!.AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
+        }
     }
 }

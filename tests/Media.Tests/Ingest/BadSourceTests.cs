@@ -17,7 +17,8 @@ public sealed class BadSourceTests
     {
         var bytes = await File.ReadAllBytesAsync(await OfKindAsync(kind));
 
-        await RefusedAsync(new() { Path = Write($"half-{kind}", bytes.AsSpan(0, (bytes.Length / 2) | 1)) }, "SourceCutShort", "is cut short");
+        await RefusedAsync(
+            new() { Path = Write($"half-{kind}", bytes.AsSpan(0, (bytes.Length / 2) | 1)) }, "SourceCutShort", "is cut short");
     }
 
     [Fact]
@@ -67,7 +68,8 @@ public sealed class BadSourceTests
     {
         var request = Shelf.Request(new() { Path = await OfKindAsync("av1-aac.mp4") }) with { PathRoot = null };
 
-        Assert.Contains("only under rondo up", (await Assert.ThrowsAsync<IngestException>(() => Shelf.IngestAsync(request))).Message);
+        Assert.Contains(
+            "only under rondo up", (await Assert.ThrowsAsync<IngestException>(() => Shelf.IngestAsync(request))).Message);
     }
 
     [Fact]
@@ -80,12 +82,14 @@ public sealed class BadSourceTests
         }
 
         var sounds = string.Concat(Enumerable.Repeat("-map 0 ", IngestLimits.AudioTracks + 1));
+        var days = await MakeAsync("long.mkv", "-f lavfi -i color=s=16x16:r=1/1000:d=180000", H264);
+        var many = await MakeAsync("many.mkv", Sound(0.05), sounds, "-c:a pcm_s16le");
         (string Path, string Reason, string Fault)[] cases =
         [
             (huge, "SourceTooLarge", "limit of 1TiB"),
-            (await MakeAsync("long.mkv", "-f lavfi -i color=s=16x16:r=1/1000:d=180000", H264), "SourceTooLong", "limit of 48 hours"),
+            (days, "SourceTooLong", "limit of 48 hours"),
             (await MakeAsync("wide.mkv", Picture(0.04, "8200x16"), H264), "SourceTooLarge", "limit is 8192 pixels"),
-            (await MakeAsync("many.mkv", Sound(0.05), sounds, "-c:a pcm_s16le"), "TooManyTracks", "33 audio tracks, and the limit is 32"),
+            (many, "TooManyTracks", "33 audio tracks, and the limit is 32"),
         ];
         foreach (var (path, reason, fault) in cases)
         {

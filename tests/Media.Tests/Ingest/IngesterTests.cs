@@ -24,8 +24,10 @@ public sealed class IngesterTests
             var chunk = title.Strands[stored.Key.Strand].Chunks[stored.Key.Index];
             Assert.Equal((chunk.Length, chunk.Checksum), (stored.Value.Length, XxHash3.HashToUInt64(stored.Value)));
         });
-        Assert.Equal([2, 2, 2, 2, 1], title.Strands[0].Chunks.Select(chunk => title.Strands[0].ToTime(chunk.Duration).TotalSeconds));
-        Assert.Equal((160, 90, 25, 1), (title.Strands[0].Width, title.Strands[0].Height, title.Strands[0].FrameRate, sink.Beginnings));
+        Assert.Equal(
+            [2, 2, 2, 2, 1], title.Strands[0].Chunks.Select(chunk => title.Strands[0].ToTime(chunk.Duration).TotalSeconds));
+        Assert.Equal(
+            (160, 90, 25, 1), (title.Strands[0].Width, title.Strands[0].Height, title.Strands[0].FrameRate, sink.Beginnings));
         Assert.Equal(sink.Progress.Order(), sink.Progress);
         Assert.InRange(sink.Progress[^1], 0.99, 1);
         Assert.Empty(Directory.GetFileSystemEntries(request.ScratchDirectory));
@@ -44,14 +46,17 @@ public sealed class IngesterTests
     {
         var title = await Shelf.IngestAsync(await OfKindAsync(kind));
 
-        Assert.Equal(codecs, string.Join(' ', title.Strands.Select(strand => strand.Codec + (strand.TranscodeReason.Length > 0 ? "*" : ""))));
+        Assert.Equal(
+            codecs,
+            string.Join(' ', title.Strands.Select(strand => strand.Codec + (strand.TranscodeReason.Length > 0 ? "*" : ""))));
         Assert.Equal(!kind.Contains("open-gop", StringComparison.Ordinal), title.Strands[0].Independent);
     }
 
     [Fact]
     public async Task A_long_gap_between_keyframes_late_in_the_file_starts_the_ingest_over_as_a_transcode()
     {
-        var source = await MakeAsync("late-gap.mkv", Picture(20, "64x36"), H264, "-g 1000 -sc_threshold 0 -force_key_frames 0,2,4,6,19");
+        var source = await MakeAsync(
+            "late-gap.mkv", Picture(20, "64x36"), H264, "-g 1000 -sc_threshold 0 -force_key_frames 0,2,4,6,19");
 
         var title = await Shelf.IngestAsync(source);
 
@@ -104,11 +109,15 @@ public sealed class IngesterTests
 
         var title = await Shelf.IngestAsync(source, spec => spec with
         {
-            Renditions = [new() { Height = 720, Bitrate = new(300_000) }, new() { Height = 90, Bitrate = new(80_000) }, new() { Height = 64 }],
+            Renditions =
+            [
+                new() { Height = 720, Bitrate = new(300_000) }, new() { Height = 90, Bitrate = new(80_000) }, new() { Height = 64 },
+            ],
         });
 
         Assert.Equal([(320, 180), (160, 90), (114, 64)], title.Strands.Select(strand => (strand.Width, strand.Height)));
-        Assert.All(title.Strands, strand => Assert.Equal([900_000, 1_080_180, 1_260_360, 1_440_540, 1_620_720], strand.Chunks.Select(chunk => chunk.Start)));
+        Assert.All(title.Strands, strand => Assert.Equal(
+            [900_000, 1_080_180, 1_260_360, 1_440_540, 1_620_720], strand.Chunks.Select(chunk => chunk.Start)));
         var rates = Programme.Whole(title).Tracks.Select(track => track.Rates().Average).ToArray();
         Assert.InRange(rates[0], 240_000, 375_000);
         Assert.InRange(rates[1], 64_000, 100_000);
@@ -146,6 +155,7 @@ public sealed class IngesterTests
     {
         public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel) => ValueTask.CompletedTask;
 
-        public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel) => throw new IOException("disk full");
+        public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel) =>
+            throw new IOException("disk full");
     }
 }

@@ -29,7 +29,8 @@ public sealed class MutationTests
             {
                 ParameterSets.InBand(InitSegment.Parse((await stream.ReadInitAsync(CancellationToken.None)).Span));
                 var bytes = await stream.ReadChunkAsync(CancellationToken.None);
-                Assert.All(Fragment.Parse(bytes.Span), sample => Assert.InRange((long)sample.Offset + sample.Length, 0, bytes.Length));
+                Assert.All(
+                    Fragment.Parse(bytes.Span), sample => Assert.InRange((long)sample.Offset + sample.Length, 0, bytes.Length));
                 read++;
             }
             catch (Exception error)

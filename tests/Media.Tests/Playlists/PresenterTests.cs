@@ -13,12 +13,14 @@ public sealed partial class PresenterTests
 {
     private const string AwkwardName = "Dir\"s <cut> & \n#EXT-X-ENDLIST";
 
-    private static readonly Lazy<Task<Programme>> Film = new(async () => Programme.Whole(await Shelf.IngestAsync(
-        await OfKindAsync("h264-ac3-two-sounds.mkv"),
-        spec => spec with
-        {
-            Subtitles = [new() { Source = new() { Path = Write("a.srt", "00:00:01,000 --> 00:00:04,500\nHi"u8) }, Language = "pt-BR", Name = AwkwardName }],
-        })));
+    private static readonly Lazy<Task<Programme>> Film = new(async () =>
+    {
+        var cues = Write("a.srt", "00:00:01,000 --> 00:00:04,500\nHi"u8);
+        var title = await Shelf.IngestAsync(
+            await OfKindAsync("h264-ac3-two-sounds.mkv"),
+            spec => spec with { Subtitles = [new() { Source = new() { Path = cues }, Language = "pt-BR", Name = AwkwardName }] });
+        return Programme.Whole(title);
+    });
 
     [Fact]
     public async Task Every_audio_group_offers_every_sound_and_names_are_escaped()
@@ -31,10 +33,13 @@ public sealed partial class PresenterTests
                 "AUDIO ac-3 Audio  s/audio2/index.m3u8", "AUDIO ac-3 de de s/audio3/index.m3u8",
                 "SUBTITLES subtitles Dir's <cut> &  #EXT-X-ENDLIST pt-BR s/text4/index.m3u8",
             ],
-            Tags(lines, "MEDIA").Select(tag => $"{tag["TYPE"]} {tag["GROUP-ID"]} {tag["NAME"]} {tag.GetValueOrDefault("LANGUAGE")} {tag["URI"]}"));
-        Assert.Equal(["avc1.4d400b,mp4a.40.2", "avc1.4d400b,ac-3,mp4a.40.2"], Tags(lines, "STREAM-INF").Select(tag => tag["CODECS"]));
+            Tags(lines, "MEDIA").Select(
+                tag => $"{tag["TYPE"]} {tag["GROUP-ID"]} {tag["NAME"]} {tag.GetValueOrDefault("LANGUAGE")} {tag["URI"]}"));
+        Assert.Equal(
+            ["avc1.4d400b,mp4a.40.2", "avc1.4d400b,ac-3,mp4a.40.2"], Tags(lines, "STREAM-INF").Select(tag => tag["CODECS"]));
         var manifest = XDocument.Parse(Shelf.Text(await Film.Value, "manifest.mpd"));
-        Assert.Equal(AwkwardName.Replace('\n', ' '), manifest.Descendants().Last(element => element.Name.LocalName == "Label").Value);
+        Assert.Equal(
+            AwkwardName.Replace('\n', ' '), manifest.Descendants().Last(element => element.Name.LocalName == "Label").Value);
     }
 
     [Fact]
@@ -45,13 +50,20 @@ public sealed partial class PresenterTests
 
         var lines = Shelf.Text(programme, "s/video0/index.m3u8").Split('\n');
 
-        var seconds = lines.Where(line => line.StartsWith("#EXTINF:", StringComparison.Ordinal)).Select(line => Number(line[8..^1])).ToArray();
-        var bits = lines.Where(line => line is [not '#', ..]).Select(file => 8.0 * Shelf.Get(programme, $"s/video0/{file}")!.Length).ToArray();
+        var seconds = lines
+            .Where(line => line.StartsWith("#EXTINF:", StringComparison.Ordinal))
+            .Select(line => Number(line[8..^1]))
+            .ToArray();
+        var bits = lines
+            .Where(line => line is [not '#', ..])
+            .Select(file => 8.0 * Shelf.Get(programme, $"s/video0/{file}")!.Length)
+            .ToArray();
         Assert.Equal([2, 3.6, 2, 1.4], seconds);
         Assert.Contains("#EXT-X-TARGETDURATION:4", lines);
         var variant = Tags(Shelf.Text(programme, "master.m3u8").Split('\n'), "STREAM-INF").Single();
         Range[] runsOfTwoToSixSeconds = [0..1, 0..2, 1..2, 1..3, 2..3, 2..4];
-        Assert.Equal(runsOfTwoToSixSeconds.Max(run => bits[run].Sum() / seconds[run].Sum()), Number(variant["BANDWIDTH"]), tolerance: 1);
+        Assert.Equal(
+            runsOfTwoToSixSeconds.Max(run => bits[run].Sum() / seconds[run].Sum()), Number(variant["BANDWIDTH"]), tolerance: 1);
         Assert.Equal(bits.Sum() / 9, Number(variant["AVERAGE-BANDWIDTH"]), tolerance: 1);
     }
 
@@ -76,8 +88,9 @@ public sealed partial class PresenterTests
         var programme = await Film.Value;
         string[] paths =
         [
-            "", "key", "video0", "video0/", "video0/3.m4s", "video0/-1.m4s", "video0/01.m4s", "video0/.m4s", "video0/0.vtt", "video9/0.m4s",
-            "video0/99999999999.m4s", "video0/../video0/0.m4s", "audio1/iframes.m3u8", "audio1/iframe-0.m4s", "text4/init-0.mp4", "video0/init-.mp4",
+            "", "key", "video0", "video0/", "video0/3.m4s", "video0/-1.m4s", "video0/01.m4s", "video0/.m4s", "video0/0.vtt",
+            "video9/0.m4s", "video0/99999999999.m4s", "video0/../video0/0.m4s", "audio1/iframes.m3u8", "audio1/iframe-0.m4s",
+            "text4/init-0.mp4", "video0/init-.mp4",
         ];
 
         Assert.All(paths, path => Assert.Null(Presenter.Resolve(programme, path, Presentation.Clear)));
@@ -126,7 +139,8 @@ public sealed partial class PresenterTests
 
     private static IEnumerable<Dictionary<string, string>> Tags(string[] lines, string name) => lines
         .Where(line => line.StartsWith($"#EXT-X-{name}:", StringComparison.Ordinal))
-        .Select(line => Attributes().Matches(line).ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value.Trim('"')));
+        .Select(line => Attributes().Matches(line).ToDictionary(
+            match => match.Groups[1].Value, match => match.Groups[2].Value.Trim('"')));
 
     [GeneratedRegex("[:,]([A-Z-]+)=(\"[^\"]*\"|[^,]*)")]
     private static partial Regex Attributes();

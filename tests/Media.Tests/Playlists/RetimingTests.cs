@@ -24,7 +24,8 @@ public sealed class RetimingTests
     {
         var (title, source) = await Film.Value;
 
-        var clip = await Shelf.PlayAsync(Programme.Whole(title).For(new(FromSeconds(4.5), FromSeconds(7.3)), _ => new(4, 1)), entry);
+        var clip = await Shelf.PlayAsync(
+            Programme.Whole(title).For(new(FromSeconds(4.5), FromSeconds(7.3)), _ => new(4, 1)), entry);
 
         Assert.Equal(source.Hashes.Take(100..182), clip.Hashes.Take(82));
         Assert.InRange(clip.Frames.Count, 82, 85);
@@ -43,7 +44,9 @@ public sealed class RetimingTests
         var skim = await Shelf.PlayAsync(Programme.Whole(title).For(new(Speed: speed), _ => new(4, 1)), entry);
 
         Assert.Equal(chunks.SelectMany(chunk => source.Hashes.Skip(chunk * 50).Take(50)), skim.Hashes);
-        Assert.All(skim.Frames.Zip(skim.Frames.Skip(1)), pair => Assert.Equal(0.04, pair.Second.Time - pair.First.Time, tolerance: 1e-4));
+        Assert.All(
+            skim.Frames.Zip(skim.Frames.Skip(1)),
+            pair => Assert.Equal(0.04, pair.Second.Time - pair.First.Time, tolerance: 1e-4));
     }
 
     [Fact]
@@ -67,7 +70,8 @@ public sealed class RetimingTests
         var introPath = await MakeAsync("intro.mp4", Picture(2), Sound(2), "-vf negate -c:v libx264 -profile:v baseline -c:a aac");
         var intro = await Shelf.IngestAsync(introPath);
 
-        var rope = await Shelf.PlayAsync(Compose([intro, film], new("0"), new("1") { Start = FromSeconds(4.7), End = FromSeconds(8) }));
+        var rope = await Shelf.PlayAsync(
+            Compose([intro, film], new("0"), new("1") { Start = FromSeconds(4.7), End = FromSeconds(8) }));
 
         // The frames from the keyframe up to the cut are decoded too, within the first millisecond.
         var join = rope.Frames[0].Time + intro.Duration.TotalSeconds;
@@ -87,7 +91,8 @@ public sealed class RetimingTests
         var (film, _) = await Film.Value;
         var dub = await Shelf.IngestAsync(await MakeAsync($"dub{channels}.m4a", Sound(2, 44_100), $"-c:a aac -ac {channels}"));
 
-        var heard = await Shelf.PlayAsync(Compose([film, dub], new("0"), new("1") { Offset = FromSeconds(3.3), Language = "fr" }), soundTrack: 1);
+        var heard = await Shelf.PlayAsync(
+            Compose([film, dub], new("0"), new("1") { Offset = FromSeconds(3.3), Language = "fr" }), soundTrack: 1);
 
         Assert.Equal("", heard.Errors);
         Assert.Equal(film.Duration.TotalSeconds, heard.SoundSeconds, tolerance: 0.05);

@@ -73,7 +73,8 @@ public sealed class RemoteSourceTests
             return Task.Delay(Timeout.Infinite, http.RequestAborted);
         });
 
-        var error = await Assert.ThrowsAsync<IngestException>(() => Shelf.IngestAsync(Shelf.Request(new() { Url = server.Url }) with { Time = time }));
+        var error = await Assert.ThrowsAsync<IngestException>(
+            () => Shelf.IngestAsync(Shelf.Request(new() { Url = server.Url }) with { Time = time }));
 
         Assert.Contains("sent nothing for 60 s", error.Message);
         Assert.True(error.Transient);
@@ -86,7 +87,8 @@ public sealed class RemoteSourceTests
     {
         await using var server = await StartAsync();
 
-        var error = await Assert.ThrowsAsync<IngestException>(() => Shelf.IngestAsync(Shelf.Request(new() { Url = server.Url, CredentialsSecret = secret })));
+        var error = await Assert.ThrowsAsync<IngestException>(
+            () => Shelf.IngestAsync(Shelf.Request(new() { Url = server.Url, CredentialsSecret = secret })));
 
         Assert.Equal((message, true), (error.Message, error.Transient));
     }
@@ -94,12 +96,15 @@ public sealed class RemoteSourceTests
     [Fact]
     public void An_S3_request_is_signed_as_botocore_signs_it()
     {
-        var source = new S3Source { Bucket = "films", Key = "été 1/a+b.mp4", Region = "eu-west-1", Endpoint = "http://127.0.0.1:9000/" };
+        var source =
+            new S3Source { Bucket = "films", Key = "été 1/a+b.mp4", Region = "eu-west-1", Endpoint = "http://127.0.0.1:9000/" };
 
         var request = S3Requests.For(source, "s3", new(PathOf("secrets")), new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero));
 
         Assert.Equal("http://127.0.0.1:9000/films/%C3%A9t%C3%A9%201/a%2Bb.mp4", request.Address.AbsoluteUri);
-        Assert.EndsWith("Signature=b1563b44486ae35e4e154488387eb1db13237d6a293ca7a604d0081d3424287e", request.Headers.Single(header => header.Name == "Authorization").Value);
+        Assert.EndsWith(
+            "Signature=b1563b44486ae35e4e154488387eb1db13237d6a293ca7a604d0081d3424287e",
+            request.Headers.Single(header => header.Name == "Authorization").Value);
     }
 
     [Fact]
@@ -107,7 +112,8 @@ public sealed class RemoteSourceTests
     {
         await using var server = await StartAsync();
 
-        var title = await Shelf.IngestAsync(Shelf.Request(new() { S3 = new() { Bucket = "films", Key = "film", Endpoint = server.Url }, CredentialsSecret = "s3" }));
+        var title = await Shelf.IngestAsync(Shelf.Request(
+            new() { S3 = new() { Bucket = "films", Key = "film", Endpoint = server.Url }, CredentialsSecret = "s3" }));
 
         Assert.Equal(("/films/film", 2), (_seen.Single().Path, title.Strands.Count));
         Assert.StartsWith("AWS4-HMAC-SHA256 Credential=key-id/", _seen.Single().Authorization);
@@ -138,9 +144,12 @@ public sealed class RemoteSourceTests
         var downloader = new Downloader(_ => ++connections == 1, TimeProvider.System);
         var source = new RemoteSource(new($"{server.Url}/go?to={standIn.Url}/film"), "the source", []);
 
-        var error = await Assert.ThrowsAsync<IngestException>(() => downloader.FetchAsync(source, PathOf("never"), 1 << 20, CancellationToken.None));
+        var error = await Assert.ThrowsAsync<IngestException>(
+            () => downloader.FetchAsync(source, PathOf("never"), 1 << 20, CancellationToken.None));
 
-        Assert.Equal(("SourceNotAllowed", "the source leads to 127.0.0.1, a link-local or metadata address"), (error.Reason, error.Message));
+        Assert.Equal(
+            ("SourceNotAllowed", "the source leads to 127.0.0.1, a link-local or metadata address"),
+            (error.Reason, error.Message));
         Assert.Equal("/go", _seen.Single().Path);
     }
 

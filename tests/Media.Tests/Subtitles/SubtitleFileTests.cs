@@ -31,8 +31,10 @@ public sealed class SubtitleFileTests
     [Theory]
     [InlineData("0\n0:00:1,000 --> 00:00:2,5  X1:40 X2:600\nÇa va, déjà ?\n1\n00:01:03.000-->00:01:04.000\n1984")]
     [InlineData("\n\n2\n00:01:03,000 --> 00:01:04,000\n1984\n\n\n1\n00:00:01,000 --> 00:00:02,500\n\nÇa va, déjà ?  \n\n")]
-    [InlineData("WEBVTT film\n\nNOTE by Ada\n\nfirst\n00:01.000 --> 00:02.500 line:0\nÇa va, déjà ?\n\nNOTE x\n\n01:03.000 --> 01:04.000\n1984\n")]
-    public void Loosely_written_files_give_the_same_cues(string text) => Assert.Equal(Expected, Cues(Read(Encoding.UTF8.GetBytes(text))));
+    [InlineData("WEBVTT film\n\nNOTE by Ada\n\nfirst\n00:01.000 --> 00:02.500 line:0\nÇa va, déjà ?\n\n"
+        + "NOTE x\n\n01:03.000 --> 01:04.000\n1984\n")]
+    public void Loosely_written_files_give_the_same_cues(string text) =>
+        Assert.Equal(Expected, Cues(Read(Encoding.UTF8.GetBytes(text))));
 
     [Fact]
     public void Markup_that_WebVTT_lacks_is_dropped_and_plain_text_is_escaped()

@@ -25,7 +25,8 @@ internal static class Shelf
         SecretsRoot = Samples.PathOf("secrets"),
     };
 
-    public static Task<Title> IngestAsync(string path) => Shared.GetOrAdd(path, _ => new(() => IngestAsync(path, spec => spec))).Value;
+    public static Task<Title> IngestAsync(string path) =>
+        Shared.GetOrAdd(path, _ => new(() => IngestAsync(path, spec => spec))).Value;
 
     public static Task<Title> IngestAsync(string path, Func<MediaObjectSpec, MediaObjectSpec> change)
     {
@@ -53,22 +54,24 @@ internal static class Shelf
         }
 
         var wanted = segment.Track.Segments[segment.Position];
-        using var body = SegmentBody.Of(segment, Stored(wanted).AsMemory(0, segment.KeyframeOnly ? wanted.Chunk.KeyframeLength : wanted.Chunk.Length), options);
+        var length = segment.KeyframeOnly ? wanted.Chunk.KeyframeLength : wanted.Chunk.Length;
+        using var body = SegmentBody.Of(segment, Stored(wanted).AsMemory(0, length), options);
         return [.. body.Head.Span, .. body.Tail.Span];
     }
 
     public static string Text(Programme programme, string path, Presentation? options = null) =>
         System.Text.Encoding.UTF8.GetString(Get(programme, path, options)!);
 
-    public static Task<LoopbackServer> ServeAsync(Programme programme, Presentation? options = null) => LoopbackServer.StartAsync(async http =>
-    {
-        var body = Get(programme, http.Request.Path.Value![1..], options);
-        http.Response.Headers.AccessControlAllowOrigin = "*";
-        (http.Response.StatusCode, http.Response.ContentLength) = (body is null ? 404 : 200, body?.Length ?? 0);
-        await http.Response.Body.WriteAsync(body);
-    });
+    public static Task<LoopbackServer> ServeAsync(Programme programme, Presentation? options = null) =>
+        LoopbackServer.StartAsync(async http =>
+        {
+            var body = Get(programme, http.Request.Path.Value![1..], options);
+            (http.Response.StatusCode, http.Response.ContentLength) = (body is null ? 404 : 200, body?.Length ?? 0);
+            await http.Response.Body.WriteAsync(body);
+        });
 
-    public static async Task<Decoded> PlayAsync(Programme programme, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)
+    public static async Task<Decoded> PlayAsync(
+        Programme programme, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)
     {
         await using var server = await ServeAsync(programme, options);
         return await Decoded.OfAsync($"{server.Url}/{entry}", programme.TracksOf(StrandKind.Audio).Any(), soundTrack);

@@ -27,7 +27,8 @@ internal sealed class Chromium(IPlaywright playwright, IBrowser browser) : IAsyn
     }
 
     private static string? Executable => Names
-        .SelectMany(name => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)))
+        .SelectMany(name => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(
+            folder => Path.Combine(folder, name)))
         .FirstOrDefault(File.Exists);
 
     public static async Task<Chromium> StartAsync()

@@ -20,7 +20,8 @@ internal sealed class Player(IPage page) : IAsyncDisposable
         var page = await chromium.NewPageAsync();
         await page.GotoAsync(new Uri(Path.Combine(Chromium.Checkout, "tests", "Testing", "Browser", "player.html")).AbsoluteUri);
         var url = folder + (kind == PlayerKind.ShakaDash ? "manifest.mpd" : "master.m3u8") + query;
-        await page.EvaluateAsync("([library, url]) => start(library, url)", new[] { kind == PlayerKind.HlsJs ? "hls" : "shaka", url });
+        await page.EvaluateAsync(
+            "([library, url]) => start(library, url)", new[] { kind == PlayerKind.HlsJs ? "hls" : "shaka", url });
         return new(page);
     }
 

@@ -46,7 +46,8 @@ internal sealed record Decoded(IReadOnlyList<(double Time, string Hash)> Frames,
     public double SoundLag(Decoded source, int frame = 0, int sourceFrame = 0)
     {
         const int reach = SoundRate / 4;
-        var expected = (int)Math.Round((source.Frames[sourceFrame].Time - source.SoundStart - (Frames[frame].Time - SoundStart)) * SoundRate);
+        var expected = (int)Math.Round(
+            (source.Frames[sourceFrame].Time - source.SoundStart - (Frames[frame].Time - SoundStart)) * SoundRate);
         var start = Math.Max(reach - expected, (int)((Frames[frame].Time - SoundStart) * SoundRate) + reach);
         start = Math.Max(start, 0);
         var length = Math.Min(SoundRate, Math.Min(Sound.Length - start, source.Sound.Length - (start + expected + reach)));

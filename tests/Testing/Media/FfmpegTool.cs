@@ -8,7 +8,8 @@ internal static class FfmpegTool
     /// <param name="arguments">Each is split at spaces, unless it is a path from the root.</param>
     public static async Task<(string Output, string Errors)> RunAsync(params string[] arguments)
     {
-        var split = arguments.SelectMany(text => Path.IsPathRooted(text) ? [text] : text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        var split = arguments.SelectMany(
+            text => Path.IsPathRooted(text) ? [text] : text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
         using var process = Process.Start(new ProcessStartInfo("ffmpeg", ["-nostdin", "-y", "-v", "error", .. split])
         {
             RedirectStandardOutput = true,
@@ -21,6 +22,7 @@ internal static class FfmpegTool
         await process.WaitForExitAsync();
         return process.ExitCode == 0
             ? (texts[0], texts[1])
-            : throw new InvalidOperationException($"ffmpeg {string.Join(' ', arguments)} exited with {process.ExitCode}: {texts[1]}");
+            : throw new InvalidOperationException(
+                $"ffmpeg {string.Join(' ', arguments)} exited with {process.ExitCode}: {texts[1]}");
     }
 }

@@ -25,7 +25,8 @@ internal static class Samples
         ["h264-aac51-fragmented.mp4"] = $"{Picture(5)} {Sound(5)} {H264} -c:a aac -ac 6 -movflags frag_keyframe+empty_moov",
         ["h264-variable-rate.mp4"] = $"{Picture(5)} -vf select=lt(mod(n\\,11)\\,3) -fps_mode vfr {H264}",
         ["h264-adts-late-start.ts"] = $"{Picture(5)} -itsoffset 0.3 {Sound(4)} {H264} -c:a aac -output_ts_offset 5000",
-        ["h264-ac3-two-sounds.mkv"] = $"{Picture(5)} {Sound(5)} -map 0 -map 1 -map 1 {H264} -c:a:0 ac3 -c:a:1 aac -metadata:s:a:1 language=ger",
+        ["h264-ac3-two-sounds.mkv"] =
+            $"{Picture(5)} {Sound(5)} -map 0 -map 1 -map 1 {H264} -c:a:0 ac3 -c:a:1 aac -metadata:s:a:1 language=ger",
         ["hevc-open-gop.mov"] = $"{Picture(5)} {Sound(5)} {Hevc} -c:a aac",
         ["av1-aac.mp4"] = $"{Picture(1)} {Sound(1)} -c:v libaom-av1 -cpu-used 8 -usage realtime -c:a aac",
         ["vp9-opus.webm"] = $"{Picture(3)} {Sound(3)} -c:v libvpx-vp9 -deadline realtime -cpu-used 8 -c:a libopus -live 1",
@@ -41,9 +42,11 @@ internal static class Samples
         : Directory.GetFiles(Corpus).Select(path => Path.GetFileName(path))
             .Where(name => Path.GetExtension(name) is not (".md" or ".txt" or ".srt" or ".vtt")).Order();
 
-    private static string? Corpus => Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder ? Path.GetFullPath(folder) : null;
+    private static string? Corpus =>
+        Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder ? Path.GetFullPath(folder) : null;
 
-    public static Task<string> LibraryFileAsync(string name) => Corpus is null ? OfKindAsync(name) : Task.FromResult(Path.Combine(Corpus, name));
+    public static Task<string> LibraryFileAsync(string name) =>
+        Corpus is null ? OfKindAsync(name) : Task.FromResult(Path.Combine(Corpus, name));
 
     public static Task<string> OfKindAsync(string name) => MakeAsync(name, Kinds[name]);
 
