@@ -7,14 +7,15 @@ PORT ?= 8080
 DATA ?= .rondo/demo
 OUT ?= artifacts/packages
 SOURCES := $(shell find src sidecar -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
-COMPARE := dotnet run -c Release --project benchmarks/Rondo.Comparisons --
+PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
+COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build demo test lint e2e generate pack bench bench-overload clean
 
 build: bin/rondo
 
 bin/rondo: $(SOURCES) node_modules
-	dotnet publish src/Cli -c Release -o artifacts/app --use-current-runtime -p:PublishReadyToRun=true -v quiet
+	$(PUBLISH) src/Cli -o artifacts/app
 	mkdir -p bin
 	ln -sf ../artifacts/app/rondo $@
 	touch $@

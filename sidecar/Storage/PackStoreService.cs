@@ -65,7 +65,8 @@ internal sealed class PackStoreService(
             FailedNodes = request.FailedNodes.ToHashSet(),
         };
         var later = disk.Decide((controller, now) => controller.Reserve(wanted, now));
-        return Task.FromResult((later is null ? null : new Refusal(Resource.Disk, options.Name, later.Value)).ToVerdict());
+        var firstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(wanted.Demand.Reads.Take(2).Max(read => (int?)read.Bytes) ?? 0));
+        return Task.FromResult((later is null ? null : new Refusal(Resource.Disk, options.Name, later.Value) { FirstRead = firstRead }).ToVerdict());
     }
 
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) => Task.FromResult(

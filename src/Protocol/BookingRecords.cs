@@ -51,10 +51,14 @@ internal static class BookingRecords
         Resource = (RefusalRecord.Types.Resource)refusal.Resource,
         Where = refusal.Where,
         RetryAfterMs = (long)refusal.RetryAfter.TotalMilliseconds,
+        FirstReadMs = (long)refusal.FirstRead.TotalMilliseconds,
     };
 
     public static Refusal ToRefusal(this RefusalRecord record) =>
-        new((Resource)record.Resource, record.Where, TimeSpan.FromMilliseconds(record.RetryAfterMs));
+        new((Resource)record.Resource, record.Where, TimeSpan.FromMilliseconds(record.RetryAfterMs))
+        {
+            FirstRead = TimeSpan.FromMilliseconds(record.FirstReadMs),
+        };
 
     private static bool IsSound(ReadPlan plan) =>
         plan.DueMs.Count == plan.Steps.Count && plan.Bytes.Count == plan.Steps.Count && plan.PlaysMs.Count == plan.Steps.Count

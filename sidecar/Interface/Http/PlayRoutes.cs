@@ -40,7 +40,7 @@ internal sealed class PlayRoutes(
         {
             DurationSeconds = showing.Duration.TotalSeconds,
             showing.Programme.Speed,
-            StartDelaySeconds = maps.Spec.Playback.MaxStartDelay.Value.TotalSeconds,
+            StartDelaySeconds = (AdmissionRules.LongestDelayOfAll + StreamSchedule.Opening).TotalSeconds,
             BufferBytes = showing.PlayerBufferBytes,
             Tracks = showing.Programme.Tracks.Select(track => new { track.Name, track.Kind, track.Segments[0].Strand.Codec, track.Segments[0].Strand.Language }),
         });

@@ -31,7 +31,7 @@ public sealed record AdmissionSpec
 
     [Description("How long before its deadline a chunk may be read. More smooths burstier titles and costs more buffer.")]
     [Bounds(1, 60)]
-    public Duration ReadAhead { get; init; } = Duration.FromSeconds(6);
+    public Duration ReadAhead { get; init; } = Duration.FromSeconds(5);
 
     [Description("The share of each resource kept from newcomers, for viewers who seek, resume or switch bitrate.")]
     [Bounds(0, 0.5)]

@@ -6,9 +6,9 @@ namespace Rondo.Api.Clusters;
 
 public sealed record PlaybackSpec
 {
-    [Description("The longest that an admitted viewer waits for the first chunk. A stream that would fit only later is refused.")]
+    [Description("The longest that a viewer waits for the first chunk; one who would wait longer is refused. A chunk that alone keeps a disk busy for long may take up to 4.5s.")]
     [Bounds(1, 4.5)]
-    public Duration MaxStartDelay { get; init; } = Duration.FromSeconds(4);
+    public Duration MaxStartDelay { get; init; } = Duration.FromSeconds(2);
 
     [Description("How many streams one client address may hold; 0 for no limit. Loopback has none.")]
     [Bounds(0, 1_000_000)]

@@ -17,4 +17,8 @@ internal enum Resource
 
 /// <param name="Where">The node or link that was short.</param>
 /// <param name="RetryAfter">How much later the same stream would fit, as far as the refusing party can tell.</param>
-internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAfter);
+internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAfter)
+{
+    /// <summary>For a disk, how long the stream's own first read keeps it busy.</summary>
+    public TimeSpan FirstRead { get; init; }
+}

@@ -10,6 +10,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>A reserved read this near its deadline is due, whatever the ledger says.</summary>
     public static readonly TimeSpan Imminent = TimeSpan.FromSeconds(1);
 
+    private static readonly TimeSpan EarlyPatience = TimeSpan.FromSeconds(3);
+
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
     private const double BackgroundFloor = 0.03;
 
@@ -46,6 +48,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
         var dueUntil = Max(now + Imminent, Min(tightUntil, now + Settings.ReadAhead));
 
+        TakeOverdueEarly(now);
+
         // Taking reads one by one by deadline would break up the turns on which a quantum policy counts.
         TakeDue(ledger.HasQuanta ? now + Imminent : dueUntil);
 
@@ -75,9 +79,38 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
     private double FirstCost(ReadPurpose purpose) => queue[purpose].First?.Value.Cost ?? 0;
 
+    /// <summary>
+    /// A player that is far ahead gives up after 10 s, so its read goes first once it has waited long, for as much
+    /// time as the reads in the queue can spare. That is still well below the rate that the player has booked.
+    /// </summary>
+    private void TakeOverdueEarly(TimeSpan now)
+    {
+        var overdue = queue[ReadPurpose.Stream]
+            .TakeWhile(read => read.Arrived <= now - EarlyPatience)
+            .Where(read => read.Booked is { Booking.IsGuaranteed: true } && read.Deadline > read.Arrived + Settings.ReadAhead);
+        var spare = overdue.Any() ? Math.Min(Math.Max(_room / 2, overdue.First().Cost), QueueSlack(now)) : 0;
+        foreach (var read in overdue.TakeWhile(read => (spare -= read.Cost) >= 0))
+        {
+            Take(read, due: true);
+        }
+    }
+
+    /// <summary>How long all the reserved reads in the queue could wait and still be done a slot before their deadlines.</summary>
+    private double QueueSlack(TimeSpan now)
+    {
+        var (work, slack) = (0.0, double.PositiveInfinity);
+        foreach (var read in queue.Guaranteed)
+        {
+            work += read.Cost;
+            slack = Math.Min(slack, (read.Deadline!.Value - now - Slots.Length).TotalSeconds - work);
+        }
+
+        return slack;
+    }
+
     private void TakeDue(TimeSpan until)
     {
-        foreach (var read in queue.Guaranteed)
+        foreach (var read in queue.Guaranteed.Where(read => !read.Planned))
         {
             if (read.Deadline > until)
             {

@@ -138,7 +138,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
             // A node found dead just now is no reason to refuse while other copies live.
             var freshFailure = refusal.Resource == Resource.Node && parties.FailedStorage.Count > failedBefore;
             delay += freshFailure ? TimeSpan.Zero : refusal.RetryAfter;
-            if (delay > rules.LongestDelay || attempt == MostAttempts)
+            if (delay > rules.LongestDelayAfter(refusal, request.Arrival) || attempt == MostAttempts)
             {
                 return new(refusal with { RetryAfter = delay });
             }

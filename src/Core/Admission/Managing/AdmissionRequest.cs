@@ -42,4 +42,15 @@ internal enum Admitted
 
 /// <param name="LongestDelay">How long a viewer may be held so that the stream fits a later window.</param>
 /// <param name="StreamsPerClient">0 for no limit. Clients without a name have none.</param>
-internal sealed record AdmissionRules(TimeSpan LongestDelay, TimeSpan GangWindow, double Headroom, int FailuresToTolerate, int StreamsPerClient);
+internal sealed record AdmissionRules(TimeSpan LongestDelay, TimeSpan GangWindow, double Headroom, int FailuresToTolerate, int StreamsPerClient)
+{
+    /// <summary>With the opening, this stays within the 5 s in which a request must be answered.</summary>
+    public static readonly TimeSpan LongestDelayOfAll = TimeSpan.FromSeconds(3.5);
+
+    /// <summary>
+    /// A chunk that is large for its disk would otherwise be refused even when the disk is idle, and a viewer who was
+    /// let in is better off late with a reservation than early without one.
+    /// </summary>
+    public TimeSpan LongestDelayAfter(Refusal refusal, Arrival arrival) => TimeSpan.FromTicks(
+        Math.Max(LongestDelay.Ticks, Math.Min(LongestDelayOfAll.Ticks, arrival == Arrival.New ? 8 * refusal.FirstRead.Ticks : long.MaxValue)));
+}

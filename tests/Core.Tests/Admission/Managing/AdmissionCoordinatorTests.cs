@@ -58,6 +58,17 @@ public sealed class AdmissionCoordinatorTests
         Assert.Equal(2, _parties.Booked.Count);
     }
 
+    [Theory]
+    [InlineData(0.025, false)]
+    [InlineData(0.5, true)]
+    public async Task Only_a_chunk_that_is_large_for_its_disk_is_held_beyond_the_usual_delay(double firstRead, bool admitted)
+    {
+        var refusal = new Refusal(Resource.Disk, "s0", TimeSpan.FromSeconds(3.5)) { FirstRead = TimeSpan.FromSeconds(firstRead) };
+        _parties.Disks = (_, request) => request.Demand.Reads[0].Due < TimeSpan.FromSeconds(4) ? refusal : null;
+
+        Assert.Equal(admitted, (await AdmitAsync(1)).Refusal is null);
+    }
+
     [Fact]
     public async Task A_storage_node_found_dead_is_left_out_and_its_peer_is_told()
     {
