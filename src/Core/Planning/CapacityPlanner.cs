@@ -34,7 +34,10 @@ internal static class CapacityPlanner
         {
             var cluster = new PaperCluster(sizes);
             var (admitted, refusals) = (0, new List<Refusal>());
-            for (var (viewer, inARow) = (0, 0); viewer < crowd && inARow < RefusalsInARow; viewer++)
+
+            // One full slot can refuse all who come during it, so only seconds of refusals show that the cluster is full.
+            var patience = Math.Max(RefusalsInARow, crowd / 20);
+            for (var (viewer, inARow) = (0, 0); viewer < crowd && inARow < patience; viewer++)
             {
                 cancel.ThrowIfCancellationRequested();
                 cluster.Now = ramp * viewer / crowd;
