@@ -10,7 +10,7 @@ SOURCES := $(shell find src sidecar -type f | sed 's/ /\\ /g') $(wildcard Direct
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build demo test lint e2e generate pack bench bench-overload clean
+.PHONY: build build-tests demo test lint e2e generate pack bench bench-overload clean
 
 build: bin/rondo
 
@@ -29,11 +29,13 @@ demo: bin/rondo
 	scripts/need ffmpeg
 	PORT="$(PORT)" DATA="$(DATA)" scripts/demo $(if $(FILE),"$(FILE)")
 
-# One test project at a time, since several start clusters whose viewers must not starve.
-test: node_modules
+build-tests: node_modules
 	scripts/need ffmpeg chromium nginx promtool
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
+
+# One test project at a time, since several start clusters whose viewers must not starve.
+test: build-tests
 	dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
 
 lint: node_modules

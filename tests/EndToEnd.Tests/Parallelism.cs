@@ -1,2 +1,2 @@
-// Each test runs a cluster of processes, and two at once would starve each other's viewers on a small machine.
-[assembly: CollectionBehavior(CollectionBehavior.CollectionPerAssembly)]
+// Each test runs a cluster of processes. Many only wait on real time, so two may run at once; more would starve their viewers.
+[assembly: CollectionBehavior(MaxParallelThreads = 2)]

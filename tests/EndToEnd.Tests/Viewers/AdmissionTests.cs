@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using Rondo.Api;
 using Rondo.Cli.Load;
+using Rondo.Testing.Browser;
+using Player = Rondo.Testing.Browser.Player;
 
 namespace Rondo.EndToEnd.Tests.Viewers;
 
@@ -25,6 +27,34 @@ public sealed class AdmissionTests(ViewerCluster shared)
         Assert.InRange(report.Played, 0.8 * Bound, 1.05 * Bound);
         Assert.Equal(report.Viewers - report.Played, report.RefusedBy["Disk"]);
         Assert.Equal(late, await shared.MetricAsync("rondo_late_chunks_total"));
+    }
+
+    [Fact]
+    public async Task Hls_js_plays_on_among_greedy_viewers_downloaders_and_clients_that_retry_at_once()
+    {
+        Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
+        await shared.ConfigureAsync("cache: {policy: None}", SlowDisk);
+        await using var chromium = await Chromium.StartAsync();
+        await using var browser = await Player.OpenAsync(chromium, PlayerKind.HlsJs, $"{shared.Cluster.Viewer}play/a/");
+        await browser.UntilAsync("video.currentTime > 0.5");
+        await browser.RunAsync("player.native.on(Hls.Events.ERROR, (_, error) => errors.push(error.details))");
+
+        using var stop = new CancellationTokenSource();
+        var options = new CrowdOptions(shared.PlayUrls, (int)(2 * Bound)) { Ramp = TimeSpan.FromSeconds(8), Retry = Retry.AtOnce, Downloaders = 3 };
+        var run = new Crowd(options with { Closes = true }).RunAsync(stop.Token);
+
+        // Past anything that it can have fetched before the crowd came. Any error, a timeout included, fails the wait.
+        var buffered = await browser.ReadAsync<double>("video.buffered.end(0)");
+        for (var second = 5; second < Math.Max(30, buffered + 10); second += 5)
+        {
+            await browser.UntilAsync($"video.currentTime > {second}");
+        }
+
+        await stop.CancelAsync();
+        var report = await run;
+        Assert.True(report is { KeptPromise: true, Timeouts: 0, Refused: > 0, DownloaderBytes: > 0 }, ApiJson.Write(report));
+        Assert.InRange(report.Played + options.Downloaders + 1, 0.8 * Bound, 2 * Bound);
+        await browser.RunAsync("await fetch(player.native.levels[0].uri.replace(/[^/]+\\/[^/]+$/, 'close'), { method: 'POST' })");
     }
 
     [Fact]
@@ -134,7 +164,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
         Assert.All(await shared.Cluster.NodesAsync(), node => Assert.InRange((double?)node["report"]?["storage"]?["reserved"] ?? 0, 0, 0.05));
 
         await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}]}}");
-        var crowd = new Crowd(new(shared.PlayUrls, 6) { Duration = TimeSpan.FromSeconds(4), Buffer = TimeSpan.FromSeconds(2), Retry = Retry.Politely });
+        var crowd = new Crowd(new(shared.PlayUrls, 6) { Duration = TimeSpan.FromSeconds(4), Buffer = TimeSpan.FromSeconds(2), Retry = Retry.Politely, Closes = true });
         var run = crowd.RunAsync(CancellationToken.None);
         await shared.WaitForAsync("rondo_streams", 6, ("node", open));
         await Wait.ForAsync(() => shared.MetricAsync("rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
