@@ -67,13 +67,14 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         return !stop.IsCancellationRequested;
     }
 
-    private static async Task ArriveAsync(Player player, TimeSpan after, CancellationToken stop)
+    private async Task ArriveAsync(Player player, TimeSpan after, CancellationToken stop)
     {
         using (player)
         {
             if (await WaitAsync(after, stop))
             {
                 await player.PlayAsync(stop);
+                await (options.Closes ? player.CloseAsync() : Task.CompletedTask);
             }
         }
     }

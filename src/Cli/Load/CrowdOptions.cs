@@ -24,6 +24,9 @@ internal sealed record CrowdOptions(IReadOnlyList<Uri> Urls, int Viewers)
 
     public Retry Retry { get; init; }
 
+    /// <summary>Whether viewers close their streams as they leave, which ordinary players do not.</summary>
+    public bool Closes { get; init; }
+
     /// <summary>Further clients that come first and fetch as fast as they can, title after title.</summary>
     public int Downloaders { get; init; }
 }

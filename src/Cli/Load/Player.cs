@@ -16,6 +16,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     private readonly HttpClient _http = new(new SocketsHttpHandler()) { Timeout = Timeout.InfiniteTimeSpan };
     private readonly Stopwatch _clock = new();
     private Playout? _playout;
+    private Uri? _track;
     private TimeSpan _askedAt;
     private TimeSpan? _endedAt;
 
@@ -44,7 +45,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             {
                 Admitted = true;
                 Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
-                _playout = new(tracks.Length);
+                (_playout, _track) = (new(tracks.Length), tracks[0]);
                 await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
             }
         }
@@ -55,6 +56,17 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
 
         _endedAt = _clock.Elapsed;
         _playout?.Ahead(0, _endedAt.Value);
+    }
+
+    /// <summary>Gives the reservation back, if there is one. Should that fail, its lease runs out.</summary>
+    public async Task CloseAsync()
+    {
+        if (_track?.Segments is ["/", "play/", var name, "s/", var token, ..])
+        {
+            using var patience = new CancellationTokenSource(FirstByteLimit);
+            Task closing = _http.PostAsync(new Uri(_track, $"/play/{name}s/{token}close"), null, patience.Token);
+            await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
     public void Dispose() => _http.Dispose();

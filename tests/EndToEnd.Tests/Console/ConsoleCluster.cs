@@ -52,7 +52,7 @@ public sealed class ConsoleCluster : IAsyncLifetime
     public async ValueTask DisposeAsync()
     {
         await (_browser?.DisposeAsync() ?? ValueTask.CompletedTask);
-        await Cluster.DisposeAsync();
+        await (Cluster?.DisposeAsync() ?? ValueTask.CompletedTask);
     }
 
     private string Manifest(string network) =>

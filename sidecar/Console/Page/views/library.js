@@ -43,7 +43,6 @@ export function libraryView(page) {
   function results({ items, matches }) {
     if (matches === 0) return [wanted.search || wanted.phase ? empty('No object matches.') : noObjects()];
     return [
-      table([['Object'], ['Phase'], ['Length', 'number extra'], ['Size', 'number extra'], ['Layout', 'extra']], items.map(row)),
       matches > limit &&
         h(
           'div.toolbar.pages',
@@ -52,6 +51,7 @@ export function libraryView(page) {
           turn('Previous', wanted.offset - limit, matches),
           turn('Next', wanted.offset + limit, matches),
         ),
+      table([['Object'], ['Phase'], ['Length', 'number extra'], ['Size', 'number extra'], ['Layout', 'extra']], items.map(row)),
     ];
   }
 

@@ -55,6 +55,7 @@ internal sealed class ConsoleCrowds : IDisposable
                 Ramp = TimeSpan.FromSeconds(viewers / ArrivalsPerSecond),
                 Duration = LongestRun,
                 Retry = Retry.Politely,
+                Closes = true,
             });
             _runs.Add(new(crowd, viewers, stop, Task.Run(() => crowd.RunAsync(stop.Token))));
             return true;
