@@ -35,7 +35,7 @@ public sealed class PlaybackTests(Installation installation)
             $"{bytes} bytes were stored as {string.Join(", ", shares)}.");
 
         await origin.Space.KubectlAsync($"delete mediaobject {string.Join(' ', Titles)} --timeout=2m");
-        Assert.InRange((await StoredAsync(origin)).Sum() - empty.Sum(), long.MinValue, 16 << 10);
+        Assert.Equal(empty, await StoredAsync(origin));
         installation.Report(
             $"Playback: all {frames} frames of three {(Origin.Corpus is null ? "generated" : "corpus")} files matched; "
             + $"deleting them freed {shares.Sum() / 1e6:0.0} MB.");

@@ -110,9 +110,9 @@ internal sealed class Origin(Space space)
         (await Task.WhenAll(
             (await PodsAsync(role)).Where(pod => pod.IsReady()).Select(pod => Space.MetricAsync(pod.Name(), prefix)))).Sum();
 
-    /// <summary>The bytes in the files on a storage node's volume.</summary>
+    /// <summary>The bytes in the files on a storage node's volume, apart from its copy of the map.</summary>
     public async Task<long> StoredAsync(int node) =>
-        (await Space.KubectlAsync($"exec main-storage-{node} -- find /data -type f -exec stat -c %s {{}} +"))
+        (await Space.KubectlAsync($"exec main-storage-{node} -- find /data -type f ! -name cluster.map* -exec stat -c %s {{}} +"))
             .Split('\n', StringSplitOptions.RemoveEmptyEntries).Sum(size => long.Parse(size, CultureInfo.InvariantCulture));
 
     public async Task<IReadOnlyList<Corev1Event>> EventsAsync(string reason) =>
