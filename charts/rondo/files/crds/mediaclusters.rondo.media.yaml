@@ -306,7 +306,7 @@ spec:
                     type: string
                     pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
                     maxLength: 64
-                    default: 6s
+                    default: 5s
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('60.0s')
                       message: must be 1s to 1m
@@ -316,7 +316,7 @@ spec:
                     minimum: 0
                     maximum: 0.5
                     default: 0.03
-                default: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}
+                default: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}
                 x-kubernetes-validations:
                 - rule: "!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'"
                   message: confidence goes with policy RoundRobin or Qpms
@@ -498,11 +498,11 @@ spec:
                 type: object
                 properties:
                   maxStartDelay:
-                    description: The longest that an admitted viewer waits for the first chunk. A stream that would fit only later is refused.
+                    description: The longest that a viewer waits for the first chunk; one who would wait longer is refused. A chunk that alone keeps a disk busy for long may take up to 4.5s.
                     type: string
                     pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
                     maxLength: 64
-                    default: 4s
+                    default: 2s
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('4.5s')
                       message: must be 1s to 4.5s
@@ -542,7 +542,7 @@ spec:
                     description: Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.
                     type: boolean
                     default: false
-                default: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}
+                default: {maxStartDelay: 2s, streamsPerClient: 100, encrypt: false}
               autoscaling:
                 description: Adds nodes when reservations run high. Kubernetes only.
                 type: object
@@ -703,7 +703,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 6s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 4s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas
