@@ -7,10 +7,10 @@ namespace Rondo.Simulation.Setups;
 /// <summary>Whether a large cluster fills its disks as well as a small one.</summary>
 internal static class Scale
 {
-    private const double Overload = 1.15;
+    private const double Overload = 1.25;
     private const int TitlesForEachNode = 4;
 
-    private static readonly TitleShape Shape = Policies.Shape with { Burst = 2, Length = TimeSpan.FromMinutes(4) };
+    private static readonly TitleShape Shape = new(8e6, TimeSpan.FromMinutes(4)) { Burst = 2 };
 
     /// <summary>The layout is the default one. No cache or gang spares the disks, and interface nodes are never short.</summary>
     public static MediaClusterSpec SpecOf(int nodes) => new()

@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Protocol;
@@ -37,43 +38,43 @@ public sealed class ChaosTests
     [Fact]
     public void A_disk_that_claims_thrice_its_speed_is_found_overbooked() =>
         AssertFound(Violation.Overbooked, "the disk of", TimeSpan.Zero, run =>
-    {
-        foreach (var disk in run.Cluster.Running<StorageNode>().Select(node => node.Disk.Controller))
         {
-            disk.Configure(
-                disk.Settings with { Disk = new RatedDisk(3 * run.Cluster.Disk.Disk.Bandwidth, 1000) }, run.Cluster.Time.Now);
-        }
-    });
+            foreach (var disk in run.Cluster.Running<StorageNode>().Select(node => node.Disk.Controller))
+            {
+                disk.Configure(
+                    disk.Settings with { Disk = new RatedDisk(3 * run.Cluster.Disk.Disk.Bandwidth, 1000) }, run.Cluster.Time.Now);
+            }
+        });
 
     [Fact]
     public void A_home_that_claims_more_memory_is_found_overbooked() =>
         AssertFound(Violation.Overbooked, "of buffers", TimeSpan.Zero, run =>
-    {
-        foreach (var home in run.Cluster.Running<HomeNode>())
         {
-            home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1L << 40 } };
-        }
-    });
+            foreach (var home in run.Cluster.Running<HomeNode>())
+            {
+                home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1L << 40 } };
+            }
+        }, only: spec => spec.Interface.Serving.Buffer.Value < 100 << 20);
 
     [Fact]
     public void A_manager_that_forgets_its_links_is_found_to_overbook_them() =>
         AssertFound(Violation.Overbooked, "the link", TimeSpan.Zero, run =>
-    {
-        foreach (var office in run.Cluster.Running<ManagerNode>().Select(manager => manager.Office).OfType<Office>())
         {
-            office.Directory.Reroute(run.Cluster.PlanOf([]), run.Cluster.Time.Now);
-        }
-    });
+            foreach (var office in run.Cluster.Running<ManagerNode>().Select(manager => manager.Office).OfType<Office>())
+            {
+                office.Directory.Reroute(run.Cluster.PlanOf([]), run.Cluster.Time.Now);
+            }
+        }, only: spec => spec.Network.Links is [_, ..] && spec.Cache.Policy == CachePolicy.None);
 
     [Fact]
     public void Losing_more_volumes_than_there_are_copies_is_found() =>
         AssertFound(Violation.Lost, "No node has", ChaosRun.Storm, run =>
-    {
-        foreach (var node in run.Cluster.Running<StorageNode>().Take(ChaosRun.Copies))
         {
-            node.Volume.Delete(_ => true);
-        }
-    });
+            foreach (var node in run.Cluster.Running<StorageNode>().Take(ChaosRun.Copies))
+            {
+                node.Volume.Delete(_ => true);
+            }
+        });
 
     [Fact]
     public void A_node_that_keeps_no_pack_is_found_short_of_copies() =>
@@ -96,23 +97,30 @@ public sealed class ChaosTests
     [Fact]
     public void A_cluster_that_settles_by_refusing_everyone_is_found_unplayable() =>
         AssertFound(Violation.Unplayable, "refused", Calm, run =>
-    {
-        foreach (var home in run.Cluster.Running<HomeNode>())
         {
-            home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1 } };
-        }
-    });
+            foreach (var home in run.Cluster.Running<HomeNode>())
+            {
+                home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1 } };
+            }
+        });
 
     [Fact]
     public void An_exception_in_work_that_nobody_awaits_fails_the_seed() => AssertFound(Violation.Crashed, "planted", Calm, run =>
         run.Cluster.Time.Start(() => Task.FromException(new InvalidOperationException("planted"))));
 
-    /// <summary>Injects a fault again and again from some moment on. Seeds differ in what is scarce, so a few are tried.</summary>
-    private static void AssertFound(Violation kind, string detail, TimeSpan from, Action<ChaosRun> inject, TimeSpan? period = null)
+    /// <summary>Injects a fault again and again from some moment on, in one seed after another until it is found.</summary>
+    /// <param name="only">The clusters that the fault can harm.</param>
+    private static void AssertFound(
+        Violation kind,
+        string detail,
+        TimeSpan from,
+        Action<ChaosRun> inject,
+        TimeSpan? period = null,
+        Predicate<MediaClusterSpec>? only = null)
     {
-        var outcomes = Enumerable.Range(1, 20).Select(seed =>
+        var runs = Enumerable.Range(1, 100).Select(seed => new ChaosRun(seed));
+        var outcomes = runs.Where(run => only?.Invoke(run.Cluster.Spec) != false).Take(10).Select(run =>
         {
-            var run = new ChaosRun(seed);
             void Repeat()
             {
                 inject(run);
