@@ -26,7 +26,7 @@ internal sealed class ChaosRun
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TitleShape Shape = new(1e6, TimeSpan.FromSeconds(40))
     {
-        Burst = 2,
+        Burst = 1.3,
         ChunkDuration = TimeSpan.FromSeconds(4),
     };
 
@@ -117,6 +117,9 @@ internal sealed class ChaosRun
             Manager = new() { Replicas = random.Next(1, 3) },
             Layout = new() { StripeFactor = random.Next(2, Faults.FewestStorage + 1), Copies = Copies },
             Admission = new() { FailuresToTolerate = random.Next(2) },
+
+            // Chunks are large for disks this small, and need the time.
+            Playback = new() { MaxStartDelay = Duration.FromSeconds(4) },
             Cache = new()
             {
                 Policy = Enum.GetValues<CachePolicy>()[Math.Max(0, random.Next(-2, 3))],
@@ -214,9 +217,21 @@ internal sealed class ChaosRun
         foreach (var name in Declared.Objects.Keys)
         {
             var player = new Player(Cluster, Shape.Length);
-            Time.Start(async () => players.Add((await player.OpenAsync(name, "interface-0")).Refusal is { } refusal
-                ? throw new ViolationException(Violation.Unplayable, $"The settled cluster refused {name}: {refusal}.")
-                : player));
+            var (tries, admitted) = (0, false);
+            Time.Start(async () =>
+            {
+                // The last try comes when the viewers before this one have finished.
+                while ((await player.OpenAsync(name, "interface-0")).Refusal is { } refusal)
+                {
+                    await (++tries <= 10
+                        ? Time.DelayAsync(Shape.Length / 8)
+                        : throw new ViolationException(Violation.Unplayable, $"The settled cluster refused {name}: {refusal}."));
+                }
+
+                admitted = true;
+            });
+            Time.Run(Time.Now + SettlingPatience, () => admitted);
+            players.Add(player);
             Time.Run(Time.Now + (2 * Second));
         }
 

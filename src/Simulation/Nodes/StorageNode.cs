@@ -83,7 +83,8 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
 
         if (Disk.Controller.Reserve(request, Time.Now) is { } later)
         {
-            return new(Resource.Disk, Name, later);
+            var firstRead = Cluster.Disk.Disk.Cost(request.Demand.Reads.Take(2).Max(read => (int?)read.Bytes) ?? 0);
+            return new(Resource.Disk, Name, later) { FirstRead = TimeSpan.FromSeconds(firstRead) };
         }
 
         Booked?.Invoke(request);

@@ -67,6 +67,8 @@ internal static class Jadav
         Storage = new() { Replicas = 24, Disk = Disk },
         Interface = new() { Replicas = homes, Serving = new() { Buffer = new(4L << 30), Bandwidth = new(60_000_000) } },
         Layout = new() { StripeFactor = stripe, Overlap = 2, Copies = 1 },
+        Admission = Setup.Admission,
+        Playback = Setup.Playback,
         Cache = cache,
         Network = new() { Topology = NetworkTopology.Mesh, Rows = 6, Columns = 6, LinkBandwidth = new(link) },
     };

@@ -57,7 +57,7 @@ internal static class Neufeld
         trial.Each([1, 2, 4, 6], burst =>
         {
             var runs = Enumerable.Range(0, orders).Select(order => OffersOf(burst, (trial.Seed * Orders) + order)).ToArray();
-            var settings = SimulatedCluster.SettingsOf(Policies.Disk, new());
+            var settings = SimulatedCluster.SettingsOf(Policies.Disk, Setup.Admission);
             var (fit, bare, usual) = (
                 runs.Average(offers => BruteForce(offers, settings)),
                 runs.Average(offers => Admitted(offers, settings with { Headroom = 0 })),

@@ -18,7 +18,7 @@ internal static class Policies
         {
             var titles = (Shape with { Burst = burst }).Catalogue(200, trial.Seed);
             var crowds = Enum.GetValues<AdmissionPolicy>()
-                .Select(policy => Overload(new() { Policy = policy }, titles, trial)).ToArray();
+                .Select(policy => Overload(Setup.Admission with { Policy = policy }, titles, trial)).ToArray();
             var bound = new Scenario(Setup.OneDisk(Disk, new()), titles).DiskBound();
             return (object[])[burst, .. crowds.Select(crowd => crowd.Players.Count), (int)bound, crowds.Sum(crowd => crowd.Stalled)];
         }),

@@ -52,7 +52,7 @@ internal static class Rangan
                 InTurn = true,
             };
             var crowds = Array.ConvertAll([AdmissionPolicy.Qpms, AdmissionPolicy.RoundRobin], policy =>
-                new Scenario(Setup.OneDisk(Policies.Disk, new() { Policy = policy }), titles)
+                new Scenario(Setup.OneDisk(Policies.Disk, Setup.Admission with { Policy = policy }), titles)
                     .Play(audience, trial.Seed, trial.Cancel));
             return new object[] { ratio, crowds[0].Players.Count, crowds[1].Players.Count, crowds.Sum(crowd => crowd.Stalled) };
 
@@ -69,7 +69,8 @@ internal static class Rangan
             ["A round must fit", "Admitted", "Stalled"],
             trial.Each([null, 0.9999, 0.99, 0.9], (double? confidence) =>
             {
-                var crowd = Policies.Overload(new() { Policy = AdmissionPolicy.Qpms, Confidence = confidence }, titles, trial);
+                var crowd = Policies.Overload(
+                    Setup.Admission with { Policy = AdmissionPolicy.Qpms, Confidence = confidence }, titles, trial);
                 return new object[]
                 {
                     confidence is null ? "always" : $"{confidence * 100:0.##}%",

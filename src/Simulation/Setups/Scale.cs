@@ -17,6 +17,8 @@ internal static class Scale
     {
         Storage = new() { Replicas = nodes, Disk = Policies.Disk },
         Interface = new() { Replicas = Math.Max(2, nodes / 8), Serving = new() { Buffer = new(16L << 30) } },
+        Admission = Setup.Admission,
+        Playback = Setup.Playback,
         Cache = new() { Policy = CachePolicy.None },
     };
 

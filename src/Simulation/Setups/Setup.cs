@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Api.Values;
 using Rondo.Simulation.Reports;
 
 namespace Rondo.Simulation.Setups;
@@ -33,6 +34,11 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
             [ManagerCost.Measure(trial, [500, 5000, 20_000, 50_000])]),
     ];
 
+    /// <summary>Stated here, so that the published figures do not move with the defaults.</summary>
+    public static AdmissionSpec Admission { get; } = new() { ReadAhead = Duration.FromSeconds(6) };
+
+    public static PlaybackSpec Playback { get; } = new() { MaxStartDelay = Duration.FromSeconds(4) };
+
     /// <summary>One disk, behind an interface node and links that are never short.</summary>
     public static MediaClusterSpec OneDisk(DiskSpec disk, AdmissionSpec admission) => new()
     {
@@ -43,6 +49,7 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
             Serving = new() { Buffer = new(64L << 30), Bandwidth = new(10_000_000_000), Requests = 1_000_000 },
         },
         Admission = admission,
+        Playback = Playback,
         Cache = new() { Policy = CachePolicy.None },
     };
 

@@ -10,7 +10,7 @@ namespace Rondo.Simulation.Tests.Viewers;
 public sealed class CrowdTests
 {
     private static readonly Scenario Small = new(
-        Setup.OneDisk(new() { Bandwidth = new(5_000_000), Iops = 3000 }, new()),
+        Setup.OneDisk(new() { Bandwidth = new(5_000_000), Iops = 3000 }, Setup.Admission),
         new TitleShape(2e6, TimeSpan.FromSeconds(120)) { Burst = 3, Sound = 128e3 }.Catalogue(40, seed: 1));
 
     private static readonly Audience Twice = new(40, TimeSpan.FromSeconds(20), Small.AnyObject());
