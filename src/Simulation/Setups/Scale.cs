@@ -10,8 +10,6 @@ internal static class Scale
     private const double Overload = 1.25;
     private const int TitlesForEachNode = 4;
 
-    private static readonly TitleShape Shape = new(8e6, TimeSpan.FromMinutes(4)) { Burst = 2 };
-
     /// <summary>The layout is the default one. No cache or gang spares the disks, and interface nodes are never short.</summary>
     public static MediaClusterSpec SpecOf(int nodes) => new()
     {
@@ -22,12 +20,13 @@ internal static class Scale
         Cache = new() { Policy = CachePolicy.None },
     };
 
-    public static Table Storage(Trial trial, int[] sizes) => new(
-        "Viewers admitted as a share of the summed disk bound",
+    public static Table Storage(Trial trial, int megabits, int[] sizes) => new(
+        $"Viewers of {megabits} Mb/s admitted, as a share of the summed disk bound",
         ["Storage nodes", "Disk bound", "Came", "Admitted", "Share", "Stalled"],
         trial.Each(sizes, nodes =>
         {
-            var scenario = new Scenario(SpecOf(nodes), Shape.Catalogue(TitlesForEachNode * nodes, trial.Seed));
+            var shape = new TitleShape(megabits * 1e6, TimeSpan.FromMinutes(4)) { Burst = 2 };
+            var scenario = new Scenario(SpecOf(nodes), shape.Catalogue(TitlesForEachNode * nodes, trial.Seed));
             var bound = scenario.DiskBound();
             var audience = new Audience((int)(Overload * bound), TimeSpan.FromSeconds(30), scenario.AnyObject())
             {

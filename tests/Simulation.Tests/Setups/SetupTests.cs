@@ -66,7 +66,7 @@ public sealed class SetupTests
     [Fact]
     public void A_larger_cluster_fills_its_disks_as_well_as_a_small_one()
     {
-        var table = Scale.Storage(First, [4, 12]);
+        var table = Scale.Storage(First, megabits: 2, [4, 16]);
 
         Assert.All(table.Column("Share"), share => Assert.InRange(share, 0.9, 1.02));
         Assert.Equal([0, 0], table.Column("Stalled"));
