@@ -14,7 +14,8 @@ internal static class Figures
     public static void Row(params object[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 
     /// <summary>Runs the two in turn, so that a busy moment of the machine falls on both, and gives their medians.</summary>
-    public static async Task<(double Ours, double Theirs)> AlternateAsync(int runs, Func<Task<double>> ours, Func<Task<double>> theirs)
+    public static async Task<(double Ours, double Theirs)> AlternateAsync(
+        int runs, Func<Task<double>> ours, Func<Task<double>> theirs)
     {
         var results = new List<(double Ours, double Theirs)>();
         for (var run = 0; run < runs; run++)

@@ -14,16 +14,20 @@ internal sealed class InterfaceMetrics
     {
         Streams = factory.CreateGauge("rondo_streams", "Viewers whose home this node is.");
         Reservations = factory.CreateGauge("rondo_reservations", "Reservations that this node runs; a gang shares one.");
-        var reserved = factory.CreateGauge("rondo_interface_reserved_ratio", "The reserved share of the node's buffers and serving time.", ["resource"]);
+        var reserved = factory.CreateGauge(
+            "rondo_interface_reserved_ratio", "The reserved share of the node's buffers and serving time.", ["resource"]);
         (BufferShare, OverheadShare) = (reserved.WithLabels("Buffer"), reserved.WithLabels("Overhead"));
         BufferBytes = factory.CreateGauge("rondo_buffer_bytes", "Memory that holds chunks now.");
 
         var chunks = factory.CreateCounter("rondo_chunk_requests_total", "Requests for chunks, by what serves them.", ["service"]);
-        (ReservedChunks, UnreservedChunks, SpareChunks) = (chunks.WithLabels("Reserved"), chunks.WithLabels("Unreserved"), chunks.WithLabels("Spare"));
+        (ReservedChunks, UnreservedChunks, SpareChunks) = (chunks.WithLabels("Reserved"),
+            chunks.WithLabels("Unreserved"), chunks.WithLabels("Spare"));
         SentBytes = factory.CreateCounter("rondo_sent_bytes_total", "Bytes of chunks and playlists sent to viewers.");
-        LateChunks = factory.CreateCounter("rondo_late_chunks_total", "Chunks that a seated viewer asked for in time and got after their play time.");
+        LateChunks = factory.CreateCounter(
+            "rondo_late_chunks_total", "Chunks that a seated viewer asked for in time and got after their play time.");
         StartDelay = factory.CreateHistogram(
-            "rondo_start_delay_seconds", "From admission to the first chunk.", new() { Buckets = [0.05, 0.1, 0.25, 0.5, 1, 2, 3, 4, 5, 10] });
+            "rondo_start_delay_seconds", "From admission to the first chunk.",
+                new() { Buckets = [0.05, 0.1, 0.25, 0.5, 1, 2, 3, 4, 5, 10] });
 
         _storageReads = factory.CreateCounter("rondo_storage_fetches_total", "Chunks fetched from storage nodes.");
         Failovers = factory.CreateCounter("rondo_failovers_total", "Reads sent to a further copy.");

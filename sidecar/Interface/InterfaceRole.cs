@@ -28,7 +28,8 @@ internal sealed class InterfaceRole(
     public bool TakesFeeds => !Stopping && maps.Map.Member(options.Name) is { Draining: false };
 
     public double Share =>
-        Math.Max(cacheDisk.ReservedShare, Math.Max(feeds.Reserved.BufferShare(feeds.Limits), feeds.Reserved.OverheadShare(feeds.Limits)));
+        Math.Max(cacheDisk.ReservedShare,
+            Math.Max(feeds.Reserved.BufferShare(feeds.Limits), feeds.Reserved.OverheadShare(feeds.Limits)));
 
     private bool Stopping => lifetime.ApplicationStopping.IsCancellationRequested;
 
@@ -48,7 +49,8 @@ internal sealed class InterfaceRole(
         {
             Streams = streams,
             Reserved = Share,
-            VersionsInUse = { showings.SelectMany(showing => showing.Titles).Select(title => title.Id).Union(usage.Recent()).Select(id => id.ToRecord()) },
+            VersionsInUse =
+                { showings.SelectMany(showing => showing.Titles).Select(title => title.Id).Union(usage.Recent()).Select(id => id.ToRecord()) },
             Cached = { cache.Offered.Select(id => id.ToRecord()) },
             RecentReads = { reads },
         };

@@ -24,8 +24,8 @@ internal sealed class AdmissionService(
     private const int MostWaitingForOneObject = 1000;
 
     // Viewers who were let in queue apart from newcomers, and so ahead of them.
-    private readonly PartitionedRateLimiter<(string, bool)> _turns = PartitionedRateLimiter.Create<(string, bool), (string, bool)>(key =>
-        RateLimitPartition.GetConcurrencyLimiter(key, _ => new() { PermitLimit = 1, QueueLimit = MostWaitingForOneObject }));
+    private readonly PartitionedRateLimiter<(string, bool)> _turns = PartitionedRateLimiter.Create(((string, bool) queue) =>
+        RateLimitPartition.GetConcurrencyLimiter(queue, _ => new() { PermitLimit = 1, QueueLimit = MostWaitingForOneObject }));
 
     public override async Task<AdmitReply> Admit(AdmitRequest request, ServerCallContext context)
     {

@@ -47,8 +47,10 @@ internal sealed class ManagerLoop(
     private async Task ConsiderTakingChargeAsync()
     {
         var map = maps.Map;
-        var replies = (await Task.WhenAll(map.Members(Role.Interface).Select(home => AskAsync(home.Name, new())))).OfType<SyncReply>().ToArray();
-        Allegiance[] homes = [.. replies.Select(reply => new Allegiance(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)))];
+        var replies = (await Task.WhenAll(map.Members(Role.Interface).Select(home => AskAsync(home.Name, new()))))
+            .OfType<SyncReply>().ToArray();
+        Allegiance[] homes = [.. replies.Select(
+            reply => new Allegiance(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)))];
         if (Succession.NextTerm(options.Name, map.Members(Role.Manager).Select(member => member.Name), homes) is { } number)
         {
             leadership.TakeCharge(new() { Number = number, Manager = options.Name }, Network());
@@ -102,7 +104,8 @@ internal sealed class ManagerLoop(
 
         var feeds = await ResolveAsync(reply?.Feeds ?? [], record => record.ToFeedAsync(catalog, askedAt));
         var cached = reply?.Cached.Select(title => title.ToVersion()).ToHashSet() ?? [];
-        var inherited = known ? [] : await ResolveAsync(cached.Select(id => StoredTitle.Find(maps.Map, id)).OfType<StoredTitle>(), stored => titles.GetAsync(stored.Label));
+        var inherited = known ? [] : await ResolveAsync(
+            cached.Select(id => StoredTitle.Find(maps.Map, id)).OfType<StoredTitle>(), stored => titles.GetAsync(stored.Label));
         lock (directory.Gate)
         {
             if (reply is null)
@@ -111,7 +114,8 @@ internal sealed class ManagerLoop(
                 return;
             }
 
-            directory.Sync(new HomeState(home, reply.Incarnation, reply.Open, reply.Share, cached), feeds, health.Failed, askedAt, clock.Now);
+            directory.Sync(new HomeState(home, reply.Incarnation, reply.Open, reply.Share, cached),
+                feeds, health.Failed, askedAt, clock.Now);
             inherited.ForEach(title => office.Popular.Inherit(title, home, Popularity(), clock.Now));
         }
     }

@@ -22,9 +22,11 @@ internal sealed class ManagerMetrics
         _admissions = factory.CreateCounter("rondo_admissions_total", "Viewers given a seat, by how it is served.", ["how"]);
         _refusals = factory.CreateCounter("rondo_refusals_total", "Viewers refused, by the resource that was short.", ["resource"]);
         _seconds = factory.CreateHistogram(
-            "rondo_admission_seconds", "Time to admit or refuse one viewer.", new() { Buckets = Histogram.ExponentialBuckets(0.0005, 2, 14) });
+            "rondo_admission_seconds", "Time to admit or refuse one viewer.",
+                new() { Buckets = Histogram.ExponentialBuckets(0.0005, 2, 14) });
         _active = factory.CreateGauge("rondo_manager_active", "1 on the manager that is in charge.");
-        _links = factory.CreateGauge("rondo_link_reserved_ratio", "The reserved share of each link over the next ten seconds.", ["link"]);
+        _links = factory.CreateGauge(
+            "rondo_link_reserved_ratio", "The reserved share of each link over the next ten seconds.", ["link"]);
         _recent = new(clock, most: 20);
 
         // A series that starts at its first event hides that event from rate().
@@ -66,7 +68,8 @@ internal sealed class ManagerMetrics
     public void Describe(ManagerReport report)
     {
         report.Admitted = (long)_admissions.GetAllLabelValues().Sum(labels => _admissions.WithLabels(labels).Value);
-        report.RefusedByResource.Add(Enum.GetNames<Resource>().ToDictionary(name => name, name => (long)_refusals.WithLabels(name).Value));
+        report.RefusedByResource.Add(
+            Enum.GetNames<Resource>().ToDictionary(name => name, name => (long)_refusals.WithLabels(name).Value));
         report.RecentRefusals.AddRange(_recent.Within(TimeSpan.FromMinutes(10)).Select(item => new ManagerReport.Types.RecentRefusal
         {
             Object = item.Event.Name,

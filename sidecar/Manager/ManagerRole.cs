@@ -31,7 +31,8 @@ internal sealed class ManagerRole(Leadership leadership, ManagerMetrics metrics,
             var now = clock.Now;
             var links = directory.Links.Loads(now)
                 .Select(load => new ManagerReport.Types.LinkLoad { From = load.Link.From, To = load.Link.To, Reserved = load.Share });
-            var feeds = directory.Feeds.OrderByDescending(entry => entry.Feed.Zero).Take(MostFeedsListed).Select(entry => new ManagerReport.Types.FeedSummary
+            var feeds = directory.Feeds.OrderByDescending(entry => entry.Feed.Zero)
+                .Take(MostFeedsListed).Select(entry => new ManagerReport.Types.FeedSummary
             {
                 Object = ShowingKey.Of(entry.Feed.Schedule.Showing).Name,
                 Home = entry.Home,

@@ -8,5 +8,6 @@ namespace Rondo.Sidecar.Manager;
 internal sealed record NetworkSettings(NetworkSpec Spec, ClusterRecord Cluster)
 {
     public NetworkPlan Plan() =>
-        Spec.ToPlan(Cluster.Members.Select(member => (member.Name, new Site(member.Host, member.Zone), new Cell(member.Row, member.Column))));
+        Spec.ToPlan(Cluster.Members.Select(
+            member => (member.Name, new Site(member.Host, member.Zone), new Cell(member.Row, member.Column))));
 }

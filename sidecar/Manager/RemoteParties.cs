@@ -7,7 +7,8 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Manager;
 
 /// <summary>The parties to an admission, over gRPC, for one term.</summary>
-internal sealed class RemoteParties(Office office, Leadership leadership, Peers peers, PeerHealth health, NodeClock clock) : IAdmissionParties
+internal sealed class RemoteParties(Office office, Leadership leadership, Peers peers, PeerHealth health, NodeClock clock)
+    : IAdmissionParties
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
@@ -39,7 +40,8 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
     }
 
     public void Release(string storage, ulong reservation) =>
-        _ = Peers.TryAsync(() => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Patience)));
+        _ = Peers.TryAsync(
+            () => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Patience)));
 
     public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
     {
@@ -66,5 +68,6 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
     }
 
     public void Unseat(string home, ulong viewer) =>
-        _ = Peers.TryAsync(() => peers.Home(home).UnseatAsync(new() { Term = office.Term, Viewer = viewer }, deadline: clock.After(Patience)));
+        _ = Peers.TryAsync(
+            () => peers.Home(home).UnseatAsync(new() { Term = office.Term, Viewer = viewer }, deadline: clock.After(Patience)));
 }

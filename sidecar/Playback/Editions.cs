@@ -21,14 +21,16 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
 {
     private static readonly ConditionalWeakTable<ObjectEntry, Tie> Ties = [];
 
-    public static ViewerException Gone(string name) => ViewerException.NotFound($"This edition of {name} has been replaced or deleted.");
+    public static ViewerException Gone(string name) =>
+        ViewerException.NotFound($"This edition of {name} has been replaced or deleted.");
 
     public string Current(string name)
     {
         var map = maps.Map;
         if (!map.Objects.TryGetValue(name, out var entry))
         {
-            throw map.Number == 0 ? ViewerException.Unavailable("The cluster is starting.") : ViewerException.NotFound($"There is no object named {name}.");
+            throw map.Number == 0 ? ViewerException.Unavailable("The cluster is starting.")
+                : ViewerException.NotFound($"There is no object named {name}.");
         }
 
         return PartsOf(map, name) is not null ? RopeEdition(map, name, CurrentLabels(map, name))
@@ -43,7 +45,8 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
             return Programme.Whole(await titles.GetAsync(stored.Label));
         }
 
-        var labels = (PartsOf(map, name) is null ? null : LabelChoices(map, name).FirstOrDefault(choice => RopeEdition(map, name, choice) == edition))
+        var labels = (PartsOf(map, name) is null ? null
+            : LabelChoices(map, name).FirstOrDefault(choice => RopeEdition(map, name, choice) == edition))
             ?? throw Gone(name);
         var parts = new Dictionary<string, Title>();
         foreach (var label in labels)
@@ -67,7 +70,9 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
     private static PackLabel[] CurrentLabels(ClusterMap map, string rope) =>
         [.. Names(map, rope).Select(part => map.Objects.GetValueOrDefault(part)?.Current).OfType<PackLabel>()];
 
-    /// <summary>The current parts, then the same with one of them as it was, so that a rope's viewers can finish a replaced part.</summary>
+    /// <summary>
+    /// The current parts, then the same with one of them as it was, so that a rope's viewers can finish a replaced part.
+    /// </summary>
     private static IEnumerable<PackLabel[]> LabelChoices(ClusterMap map, string rope)
     {
         var current = CurrentLabels(map, rope);
@@ -77,13 +82,15 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
 
     private static string RopeEdition(ClusterMap map, string rope, PackLabel[] labels)
     {
-        var facts = Names(map, rope).Select(part => TieOf(map, part)?.Json).Concat(labels.Select(label => label.Id.ToVersion().ToString()));
+        var facts = Names(map, rope).Select(part => TieOf(map, part)?.Json)
+            .Concat(labels.Select(label => label.Id.ToVersion().ToString()));
         return "rope-" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', facts))), 0, 8);
     }
 
     private static IReadOnlyList<RopePart>? PartsOf(ClusterMap map, string name) => TieOf(map, name)?.Parts;
 
-    private static Tie? TieOf(ClusterMap map, string name) => map.Objects.TryGetValue(name, out var entry) ? Ties.GetValue(entry, ReadTie) : null;
+    private static Tie? TieOf(ClusterMap map, string name) =>
+        map.Objects.TryGetValue(name, out var entry) ? Ties.GetValue(entry, ReadTie) : null;
 
     private static Tie ReadTie(ObjectEntry entry)
     {

@@ -7,7 +7,8 @@ namespace Rondo.Sidecar.Playback;
 /// <summary>Converts feeds to and from their wire form, in which a time is an age so that clocks need not agree.</summary>
 internal static class FeedRecords
 {
-    public static SeatRecord ToRecord(this Seat seat) => new() { Viewer = seat.Viewer, Client = seat.Client, LagTicks = seat.Lag.Ticks };
+    public static SeatRecord ToRecord(this Seat seat) =>
+        new() { Viewer = seat.Viewer, Client = seat.Client, LagTicks = seat.Lag.Ticks };
 
     public static Seat ToSeat(this SeatRecord record) => new(record.Viewer, record.Client, TimeSpan.FromTicks(record.LagTicks));
 
@@ -37,6 +38,7 @@ internal static class FeedRecords
     };
 
     public static async ValueTask<SeatedFeed> ToFeedAsync(this FeedRecord record, ShowingCatalog catalog, TimeSpan now) => new(
-        new(record.Reservation, await record.Schedule.ToScheduleAsync(catalog), now - TimeSpan.FromTicks(record.AgeTicks), record.Cached),
+        new(record.Reservation, await record.Schedule.ToScheduleAsync(catalog),
+            now - TimeSpan.FromTicks(record.AgeTicks), record.Cached),
         [.. record.Seats.Select(ToSeat)]);
 }

@@ -23,7 +23,8 @@ internal sealed class RecentEvents<T>(NodeClock clock, int most)
         lock (_events)
         {
             var now = clock.Now;
-            return [.. _events.Where(item => now - item.At < age).Select(item => ((long)(now - item.At).TotalMilliseconds, item.Event))];
+            return [.. _events.Where(item => now - item.At < age)
+                .Select(item => ((long)(now - item.At).TotalMilliseconds, item.Event))];
         }
     }
 }

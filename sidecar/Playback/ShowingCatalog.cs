@@ -14,7 +14,8 @@ internal sealed class ShowingCatalog(MapHolder maps, Editions editions)
     private readonly BudgetCache<ShowingKey, Entry> _entries = new();
 
     /// <summary>What a new viewer of the object gets.</summary>
-    public ValueTask<Showing> CurrentAsync(string name, PlaybackRequest request) => GetAsync(new(name, editions.Current(name), request));
+    public ValueTask<Showing> CurrentAsync(string name, PlaybackRequest request) =>
+        GetAsync(new(name, editions.Current(name), request));
 
     public async ValueTask<Showing> GetAsync(ShowingKey key)
     {
@@ -25,7 +26,8 @@ internal sealed class ShowingCatalog(MapHolder maps, Editions editions)
 
         var whole = await editions.WholeAsync(key.Name, key.Edition);
         var map = maps.Map;
-        var programme = whole.For(key.Request, title => (StoredTitle.Find(map, title.Id) ?? throw Editions.Gone(key.Name)).Placement.Layout);
+        var programme = whole.For(
+            key.Request, title => (StoredTitle.Find(map, title.Id) ?? throw Editions.Gone(key.Name)).Placement.Layout);
         return Place(key, programme, map) ?? throw Editions.Gone(key.Name);
     }
 

@@ -66,7 +66,8 @@ internal sealed class PackStoreService(
         };
         var later = disk.Decide((controller, now) => controller.Reserve(wanted, now));
         var firstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(wanted.Demand.Reads.Take(2).Max(read => (int?)read.Bytes) ?? 0));
-        return Task.FromResult((later is null ? null : new Refusal(Resource.Disk, options.Name, later.Value) { FirstRead = firstRead }).ToVerdict());
+        return Task.FromResult(
+            (later is null ? null : new Refusal(Resource.Disk, options.Name, later.Value) { FirstRead = firstRead }).ToVerdict());
     }
 
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) => Task.FromResult(

@@ -13,23 +13,28 @@ public sealed class DependencyTests
     [Fact]
     public void Dependencies_point_inward()
     {
-        string[] projects = [.. Layers.Select(layer => Directory.GetFiles(Path.Combine(Chromium.Checkout, layer), "*.csproj").Single())];
+        string[] projects =
+            [.. Layers.Select(layer => Directory.GetFiles(Path.Combine(Chromium.Checkout, layer), "*.csproj").Single())];
 
-        Assert.Equal(Layers.Count(layer => layer.StartsWith("src/", StringComparison.Ordinal)), Directory.GetDirectories(Path.Combine(Chromium.Checkout, "src")).Length);
+        Assert.Equal(Layers.Count(layer => layer.StartsWith("src/", StringComparison.Ordinal)),
+            Directory.GetDirectories(Path.Combine(Chromium.Checkout, "src")).Length);
         Assert.All(projects.Index(), project => Assert.Subset(
             projects[..project.Index].ToHashSet(),
             XDocument.Load(project.Item).Descendants("ProjectReference")
-                .Select(reference => Path.GetFullPath((string)reference.Attribute("Include")!, Path.GetDirectoryName(project.Item)!)).ToHashSet()));
+                .Select(reference => Path.GetFullPath(
+                    (string)reference.Attribute("Include")!, Path.GetDirectoryName(project.Item)!)).ToHashSet()));
     }
 
     [Fact]
     public void Core_has_no_files_sockets_threads_or_clock()
     {
-        string[] forbidden = ["File.", "Directory.Create", "Socket", "HttpClient", "Task.Run", "Task.Delay", "new Thread", "Stopwatch", "DateTime", "TimeProvider"];
+        string[] forbidden = ["File.", "Directory.Create", "Socket", "HttpClient",
+            "Task.Run", "Task.Delay", "new Thread", "Stopwatch", "DateTime", "TimeProvider"];
         var sources = Directory.GetFiles(Path.Combine(Chromium.Checkout, "src", "Core"), "*.cs", SearchOption.AllDirectories);
 
         Assert.NotEmpty(sources);
         Assert.DoesNotContain(sources.SelectMany(File.ReadLines), line => forbidden.Any(line.Contains));
-        Assert.All(typeof(Placement).Assembly.GetReferencedAssemblies(), assembly => Assert.StartsWith("System.", assembly.Name, StringComparison.Ordinal));
+        Assert.All(typeof(Placement).Assembly.GetReferencedAssemblies(),
+            assembly => Assert.StartsWith("System.", assembly.Name, StringComparison.Ordinal));
     }
 }

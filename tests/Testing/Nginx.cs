@@ -19,7 +19,8 @@ internal sealed class Nginx : IAsyncDisposable
     public int Port { get; } = FreePort();
 
     public IEnumerable<int> Workers =>
-        File.ReadAllText($"/proc/{_master.Id}/task/{_master.Id}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(int.Parse);
+        File.ReadAllText($"/proc/{_master.Id}/task/{_master.Id}/children")
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(int.Parse);
 
     /// <param name="http">The inside of the http block, given the port to listen on and a folder of its own.</param>
     public static async Task<Nginx> StartAsync(Func<int, string, string> http)

@@ -21,7 +21,8 @@ internal sealed class ReadLimit : IDisposable
         }
 
         var limit = new ReadLimit();
-        var (file, rule) = limit._root == Version1 ? ("blkio.throttle.read_bps_device", $"{bytesPerSecond}") : ("io.max", $"rbps={bytesPerSecond}");
+        var (file, rule) = limit._root == Version1 ? ("blkio.throttle.read_bps_device", $"{bytesPerSecond}")
+            : ("io.max", $"rbps={bytesPerSecond}");
         await File.WriteAllTextAsync(Path.Combine(limit._group, file), $"{device} {rule}");
         return limit;
     }

@@ -14,7 +14,8 @@ internal static class StaticCopy
     {
         var master = new Uri(cluster.VodUrl(name));
         var segments = new List<Uri>();
-        foreach (var playlist in Playlists.Choose(await File.ReadAllTextAsync(await SaveAsync(master))).Select(uri => new Uri(master, uri)))
+        foreach (var playlist in Playlists.Choose(await File.ReadAllTextAsync(await SaveAsync(master)))
+            .Select(uri => new Uri(master, uri)))
         {
             foreach (var piece in Playlists.Pieces(await File.ReadAllTextAsync(await SaveAsync(playlist))))
             {

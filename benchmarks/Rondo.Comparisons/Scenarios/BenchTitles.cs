@@ -5,7 +5,8 @@ internal static class BenchTitles
 {
     public const int Seconds = 120;
 
-    private const string Common = "-f lavfi -i sine=sample_rate=48000 -c:a aac -b:a 64k -c:v libx264 -preset ultrafast -g 50 -pix_fmt yuv420p";
+    private const string Common =
+        "-f lavfi -i sine=sample_rate=48000 -c:a aac -b:a 64k -c:v libx264 -preset ultrafast -g 50 -pix_fmt yuv420p";
 
     public static Task<string> ConstantAsync(int seconds = Seconds) => Clips.GenerateAsync(
         "mp4", $"-f lavfi -i testsrc2=size=320x180:rate=25 {Common} -t {seconds} -b:v 2M -minrate 2M -maxrate 2M -bufsize 2M -x264-params nal-hrd=cbr");
@@ -16,7 +17,8 @@ internal static class BenchTitles
         var scenes = Enumerable.Range(0, Seconds / 4).ToArray();
         new Random(seed).Shuffle(scenes);
         var noisy = string.Join('+', scenes.Take(scenes.Length / 4).Select(scene => $"eq(floor(t/4),{scene})"));
-        return Clips.GenerateAsync("mp4", $"-f lavfi -i testsrc2=size=320x180:rate=25,noise=alls=19:allf=t:enable='{noisy}' {Common} -t {Seconds} -qp 22");
+        return Clips.GenerateAsync("mp4",
+            $"-f lavfi -i testsrc2=size=320x180:rate=25,noise=alls=19:allf=t:enable='{noisy}' {Common} -t {Seconds} -qp 22");
     }
 
     /// <summary>Adds one object for each source and waits for all. Each has its own packs, even where sources repeat.</summary>

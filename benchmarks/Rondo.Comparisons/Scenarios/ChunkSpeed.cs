@@ -5,7 +5,9 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;
 
-/// <summary>500 kB chunks under wrk: from memory beside nginx with sendfile, and from a storage node beside nginx proxying to nginx.</summary>
+/// <summary>
+/// 500 kB chunks under wrk: from memory beside nginx with sendfile, and from a storage node beside nginx proxying to nginx.
+/// </summary>
 internal static partial class ChunkSpeed
 {
     private const int Runs = 5;
@@ -16,11 +18,13 @@ internal static partial class ChunkSpeed
         Figures.Header("Work", "Rondo", "nginx", "Ratio");
         foreach (var policy in new[] { "Memory", "None" })
         {
-            var manifest = Manifests.Cluster($"layout: {{copies: 1}}, cache: {{policy: {policy}}}", storage: 1, disk: "bandwidth: 100G, iops: 1000000");
+            var manifest = Manifests.Cluster(
+                $"layout: {{copies: 1}}, cache: {{policy: {policy}}}", storage: 1, disk: "bandwidth: 100G, iops: 1000000");
             await using var cluster = await LocalCluster.StartAsync(manifest);
             var name = (await BenchTitles.IngestAsync(cluster, manifest, [source]))[0];
             var root = Path.Combine(cluster.Aside, "static");
-            var chunks = (await StaticCopy.SaveAsync(cluster, name, root)).Select(uri => uri.AbsolutePath).Where(path => path.Contains("/video", StringComparison.Ordinal)).ToArray();
+            var chunks = (await StaticCopy.SaveAsync(cluster, name, root)).Select(uri => uri.AbsolutePath)
+                .Where(path => path.Contains("/video", StringComparison.Ordinal)).ToArray();
             if (policy == "Memory")
             {
                 await using var nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {root}; }}");
@@ -29,7 +33,8 @@ internal static partial class ChunkSpeed
             else
             {
                 // Rondo's storage node reads past the page cache and speaks TLS, so the nginx behind the proxy does too.
-                var identity = ClusterAuthority.Create(DateTimeOffset.UtcNow, TimeSpan.FromDays(1)).Issue(NodeCredentials.NodeSubject);
+                var identity = ClusterAuthority.Create(DateTimeOffset.UtcNow, TimeSpan.FromDays(1))
+                    .Issue(NodeCredentials.NodeSubject);
                 var pem = Path.Combine(cluster.Aside, "identity.pem");
                 await File.WriteAllTextAsync(pem, identity.CertificatePem + identity.KeyPem);
                 await using var behind = await Nginx.StartAsync((port, _) =>
@@ -55,7 +60,8 @@ internal static partial class ChunkSpeed
             request = function() turn = turn % #paths + 1; return wrk.format(nil, paths[turn]) end
             """);
         await WrkAsync(cluster.Port, script);
-        var (ours, theirs) = await Figures.AlternateAsync(Runs, () => WrkAsync(cluster.Port, script), () => WrkAsync(nginx.Port, script));
+        var (ours, theirs) = await Figures.AlternateAsync(
+            Runs, () => WrkAsync(cluster.Port, script), () => WrkAsync(nginx.Port, script));
         Figures.Row(work, $"{ours:0} a second", $"{theirs:0} a second", $"{ours / theirs:0.00}");
     }
 

@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace Rondo.Comparisons.Scenarios;
 
-/// <summary>A 2 GB file into one storage node, from the edit of the manifest to Ready, beside <c>ffmpeg -c copy</c> to a synced file.</summary>
+/// <summary>
+/// A 2 GB file into one storage node, from the edit of the manifest to Ready, beside <c>ffmpeg -c copy</c> to a synced
+/// file.
+/// </summary>
 internal static class IngestSpeed
 {
     private const int Runs = 5;
@@ -20,7 +23,8 @@ internal static class IngestSpeed
         var up = ParentOf((int)(await cluster.NodeAsync("storage-0"))["pid"]!);
         var (ours, theirs) = await Figures.AlternateAsync(Runs, IngestAsync, CopyAsync);
         Figures.Header("Size", "Rondo", "ffmpeg", "Ratio", "Largest process");
-        Figures.Row($"{new FileInfo(source).Length / 1e9:0.00} GB", $"{ours:0.0} s", $"{theirs:0.0} s", $"{ours / theirs:0.00}", $"{peaks.Values.Max():0} MB");
+        Figures.Row($"{new FileInfo(source).Length / 1e9:0.00} GB", $"{ours:0.0} s",
+            $"{theirs:0.0} s", $"{ours / theirs:0.00}", $"{peaks.Values.Max():0} MB");
 
         async Task<double> IngestAsync()
         {

@@ -32,7 +32,9 @@ internal static class Scale
         Figures.Header("Measure", "Result");
         Figures.Row("Start to ready, seven nodes", $"{ready.TotalSeconds:0.0} s");
         Figures.Row("Largest idle sidecar", $"{idle.Max():0} MB");
-        Figures.Row("Viewers at once", $"{report.MostPlayingAtOnce} of {Viewers}, {report.Admitted - report.Played} stalled, 95% start in {report.StartSeconds95:0.00} s");
+        Figures.Row(
+            "Viewers at once",
+                $"{report.MostPlayingAtOnce} of {Viewers}, {report.Admitted - report.Played} stalled, 95% start in {report.StartSeconds95:0.00} s");
         Figures.Row("Memory a viewer, all nodes", $"{(busy.Sum() - idle.Sum()) * 1000 / report.MostPlayingAtOnce:0} kB");
     }
 
@@ -46,7 +48,8 @@ internal static class Scale
         foreach (var hours in new[] { 2, 20 })
         {
             var (name, source) = ($"hours-{hours}", Path.Combine(cluster.Aside, $"{hours}.mp4"));
-            (await Programs.RunAsync("ffmpeg", "-v", "error", "-stream_loop", $"{(hours * 60) - 1}", "-i", minute, "-c", "copy", source)).Checked();
+            (await Programs.RunAsync(
+                "ffmpeg", "-v", "error", "-stream_loop", $"{(hours * 60) - 1}", "-i", minute, "-c", "copy", source)).Checked();
             var clock = Stopwatch.StartNew();
             cluster.Apply(manifest += Manifests.Object(name, source));
             await cluster.WaitForAsync(name);
@@ -54,7 +57,8 @@ internal static class Scale
 
             var master = new Uri(cluster.PlayUrl(name));
             var playlist = new Uri(master, Playlists.Choose(await cluster.Http.GetStringAsync(master))[0]);
-            Figures.Row($"{hours} hours", $"{ingest:0.0} s", $"{await MillisecondsAsync(cluster, master):0} ms", $"{await MillisecondsAsync(cluster, playlist):0} ms");
+            Figures.Row($"{hours} hours", $"{ingest:0.0} s", $"{await MillisecondsAsync(cluster, master):0} ms",
+                $"{await MillisecondsAsync(cluster, playlist):0} ms");
         }
     }
 

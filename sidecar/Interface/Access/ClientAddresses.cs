@@ -17,19 +17,22 @@ internal static class ClientAddresses
     {
         var client = Plain(peer ?? IPAddress.Loopback);
         var hops = new Stack<string>(forwardedFor.Split(',', StringSplitOptions.TrimEntries));
-        while (trusted?.Any(proxy => Covers(proxy.Cidr, client)) == true && hops.TryPop(out var hop) && IPEndPoint.TryParse(hop, out var sender))
+        while (trusted?.Any(proxy => Covers(proxy.Cidr, client)) == true
+            && hops.TryPop(out var hop) && IPEndPoint.TryParse(hop, out var sender))
         {
             client = Plain(sender.Address);
         }
 
         // One household or phone has a whole /64.
         return IPAddress.IsLoopback(client) ? ""
-            : client.AddressFamily == AddressFamily.InterNetworkV6 ? $"{new IPAddress([.. client.GetAddressBytes()[..8], .. new byte[8]])}/64"
+            : client.AddressFamily == AddressFamily.InterNetworkV6
+                ? $"{new IPAddress([.. client.GetAddressBytes()[..8], .. new byte[8]])}/64"
             : client.ToString();
     }
 
     private static IPAddress Plain(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
 
     private static bool Covers(string range, IPAddress address) =>
-        IPNetwork.TryParse(range, out var network) ? network.Contains(address) : IPAddress.TryParse(range, out var single) && single.Equals(address);
+        IPNetwork.TryParse(range, out var network) ? network.Contains(address)
+            : IPAddress.TryParse(range, out var single) && single.Equals(address);
 }

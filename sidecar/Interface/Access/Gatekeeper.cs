@@ -19,7 +19,9 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
     private ReadOnlySpan<byte> StreamKey => maps.Map.Cluster.StreamKey.Span;
 
     /// <summary>Null when the cluster asks for no signature.</summary>
-    /// <param name="grace">How long after its expiry the signature still serves, so that a viewer who began in time can finish.</param>
+    /// <param name="grace">
+    /// How long after its expiry the signature still serves, so that a viewer who began in time can finish.
+    /// </param>
     public UrlSignature? Check(string? text, string name, TimeSpan grace = default)
     {
         if (!Signing)
@@ -29,10 +31,12 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
 
         var signature = UrlSignature.Read(text ?? throw ViewerException.Forbidden("This URL needs a signature."), name, KeyNamed)
             ?? throw ViewerException.Forbidden("The signature is not valid for this object.");
-        return time.GetUtcNow() - grace < signature.Expires ? signature : throw ViewerException.Forbidden("The signature has expired.");
+        return time.GetUtcNow() - grace < signature.Expires ? signature
+            : throw ViewerException.Forbidden("The signature has expired.");
     }
 
-    public string Issue(ulong viewer, string home, ShowingKey showing, TimeSpan duration, UrlSignature? signature) => StreamTokens.Write(
+    public string Issue(ulong viewer, string home, ShowingKey showing, TimeSpan duration, UrlSignature? signature) =>
+        StreamTokens.Write(
         new StreamTicket
         {
             Viewer = viewer,
@@ -46,9 +50,12 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
 
     public StreamTicket Open(ReadOnlySpan<char> token, string name)
     {
-        var ticket = StreamTokens.Read(token, name, StreamKey) ?? throw ViewerException.Forbidden("The token is not valid for this object.");
-        return time.GetUtcNow().ToUnixTimeSeconds() >= ticket.ExpiresUnixSeconds ? throw ViewerException.Forbidden("The stream has expired.")
-            : Signing && KeyNamed(ticket.SigningKey).IsEmpty ? throw ViewerException.Forbidden("The key that signed this stream is not in use.")
+        var ticket = StreamTokens.Read(token, name, StreamKey)
+            ?? throw ViewerException.Forbidden("The token is not valid for this object.");
+        return time.GetUtcNow().ToUnixTimeSeconds() >= ticket.ExpiresUnixSeconds
+            ? throw ViewerException.Forbidden("The stream has expired.")
+            : Signing && KeyNamed(ticket.SigningKey).IsEmpty
+                ? throw ViewerException.Forbidden("The key that signed this stream is not in use.")
             : ticket;
     }
 
@@ -58,5 +65,6 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
     /// <summary>Goes in /vod paths, so that a CDN never mixes chunks of different keys, or encrypted ones with clear.</summary>
     public string EncryptionMark() => Encrypting ? "~" + Convert.ToHexStringLower(Seal.Of(StreamKey, "mark", "", []), 0, 4) : "";
 
-    private ReadOnlyMemory<byte> KeyNamed(string name) => maps.Map.Cluster.SigningKeys.TryGetValue(name, out var key) ? key.Memory : default;
+    private ReadOnlyMemory<byte> KeyNamed(string name) =>
+        maps.Map.Cluster.SigningKeys.TryGetValue(name, out var key) ? key.Memory : default;
 }

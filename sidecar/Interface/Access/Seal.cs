@@ -12,5 +12,6 @@ internal static class Seal
     public static byte[] Of(ReadOnlySpan<byte> key, string purpose, string name, ReadOnlySpan<byte> content) =>
         HMACSHA256.HashData(key, [.. Encoding.UTF8.GetBytes($"{purpose}\n{name}\n"), .. content])[..Length];
 
-    public static bool Matches(ReadOnlySpan<byte> seal, ReadOnlySpan<byte> expected) => CryptographicOperations.FixedTimeEquals(seal, expected);
+    public static bool Matches(ReadOnlySpan<byte> seal, ReadOnlySpan<byte> expected) =>
+        CryptographicOperations.FixedTimeEquals(seal, expected);
 }

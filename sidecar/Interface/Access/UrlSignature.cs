@@ -32,6 +32,7 @@ internal readonly record struct UrlSignature(string KeyName, DateTimeOffset Expi
         }
 
         var signature = new UrlSignature(keyName, DateTimeOffset.FromUnixTimeSeconds(seconds));
-        return Seal.Matches(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(signature.Write(name, keyNamed(keyName).Span))) ? signature : null;
+        return Seal.Matches(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(signature.Write(name, keyNamed(keyName).Span)))
+            ? signature : null;
     }
 }

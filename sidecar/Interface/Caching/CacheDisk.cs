@@ -19,7 +19,8 @@ internal sealed class CacheDisk : IDisposable
     private readonly Lazy<(DiskEngine Engine, PackReader Reader, PackRebuilder Copier)> _parts;
     private PackUpkeep? _upkeep;
 
-    public CacheDisk(NodeOptions options, MapHolder maps, INodeChannels channels, TimeProvider time, IMetricFactory metrics, ILogger<CacheDisk> log)
+    public CacheDisk(NodeOptions options, MapHolder maps, INodeChannels channels,
+        TimeProvider time, IMetricFactory metrics, ILogger<CacheDisk> log)
     {
         var data = Path.TrimEndingDirectorySeparator(Path.GetFullPath(options.DataDirectory));
         var directory = Path.Combine(data, "cache");
@@ -34,7 +35,8 @@ internal sealed class CacheDisk : IDisposable
             var reader = new PackReader(Folder, engine, metrics);
             _upkeep = new(Folder, reader, engine, () => maps.Spec.Cache.Disk, time, metrics);
             _ = _upkeep.StartAsync(CancellationToken.None);
-            return (engine, reader, new(Folder, reader, engine, name => maps.Map.Member(name) is { } peer ? channels.To(peer.Address) : null, metrics));
+            return (engine, reader, new(
+                Folder, reader, engine, name => maps.Map.Member(name) is { } peer ? channels.To(peer.Address) : null, metrics));
         });
     }
 
@@ -46,7 +48,8 @@ internal sealed class CacheDisk : IDisposable
 
     public bool Has(ObjectVersion title) => _parts.IsValueCreated && Folder.Find(title).Any(pack => pack.Damage is null);
 
-    public Task<ChunkBuffer> ReadAsync(ReadRequest request, CancellationToken cancel) => _parts.Value.Reader.ReadAsync(request, cancel);
+    public Task<ChunkBuffer> ReadAsync(ReadRequest request, CancellationToken cancel) =>
+        _parts.Value.Reader.ReadAsync(request, cancel);
 
     /// <summary>Stand-ins are the storage nodes' business, so none is provided for here.</summary>
     public async Task ConfigureAsync(CancellationToken cancel)

@@ -15,7 +15,9 @@ using DiskRequest = Rondo.Core.Admission.Disks.DiskRequest;
 
 namespace Rondo.Sidecar.Interface.Caching;
 
-/// <summary>Keeps the popular titles that the manager has given a home here. One stays for as long as a reservation needs it.</summary>
+/// <summary>
+/// Keeps the popular titles that the manager has given a home here. One stays for as long as a reservation needs it.
+/// </summary>
 internal sealed class TitleCache(
     NodeOptions options,
     MapHolder maps,
@@ -175,7 +177,8 @@ internal sealed class TitleCache(
         {
             title.Dispose();
             _nextFillAt = clock.Now + RetryAfter;
-            PlaybackLog.CachingFailed(log, missing?.Label.Id.Name ?? "any title", (error as RpcException)?.Status.Detail ?? error.Message);
+            PlaybackLog.CachingFailed(
+                log, missing?.Label.Id.Name ?? "any title", (error as RpcException)?.Status.Detail ?? error.Message);
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class FeedTable
     private readonly NodeClock _clock;
     private long _placedByMap;
 
-    public FeedTable(NodeOptions options, MapHolder maps, ChunkTable chunks, TitleCache cache, ShowingCatalog catalog, NodeClock clock)
+    public FeedTable(
+        NodeOptions options, MapHolder maps, ChunkTable chunks, TitleCache cache, ShowingCatalog catalog, NodeClock clock)
     {
         (_maps, _catalog, _clock) = (maps, catalog, clock);
         _seats = new(options.Name, feed => new(feed, chunks, _spare), cache.Reserve);
@@ -101,7 +102,8 @@ internal sealed class FeedTable
             var now = _clock.Now;
             return _seats.FeedOf(id) is { } running
                 && running.Viewers[id] is var viewer
-                && running.Showing.Programme.Tracks.ElementAtOrDefault(track)?.Segments is { } segments && (uint)position < segments.Count
+                && running.Showing.Programme.Tracks.ElementAtOrDefault(track)?.Segments is { } segments
+                && (uint)position < segments.Count
                 && viewer.Expects(segments[position], running.Feed.PositionAt(now))
                     ? running.Take(viewer, track, position, now, Rules.ReadAhead)
                     : null;

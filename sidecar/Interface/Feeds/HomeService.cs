@@ -9,7 +9,8 @@ namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>The manager's orders to this node.</summary>
 internal sealed class HomeService(
-    FeedTable feeds, TitleCache cache, ShowingCatalog catalog, ManagerLink manager, InterfaceRole role, NodeClock clock) : StreamHome.StreamHomeBase
+    FeedTable feeds, TitleCache cache, ShowingCatalog catalog, ManagerLink manager, InterfaceRole role, NodeClock clock)
+        : StreamHome.StreamHomeBase
 {
     private readonly ulong _incarnation = RandomIds.Next();
 
@@ -56,7 +57,8 @@ internal sealed class HomeService(
 
             (reply.Incarnation, reply.Open, reply.Share) = (_incarnation, role.TakesFeeds, role.Share);
             reply.Cached.AddRange(cache.Offered.Select(title => title.ToRecord()));
-            var seated = feeds.Inspect(running => running.Values.Select(feed => (feed.Feed, feed.Viewers.Values.Select(viewer => viewer.Seat).ToArray())).ToArray());
+            var seated = feeds.Inspect(running => running.Values.Select(
+                feed => (feed.Feed, feed.Viewers.Values.Select(viewer => viewer.Seat).ToArray())).ToArray());
             reply.Feeds.AddRange(seated.Select(item => item.Feed.ToRecord(item.Item2, clock.Now)));
         }
 

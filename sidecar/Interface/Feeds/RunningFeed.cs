@@ -9,7 +9,9 @@ using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 
 namespace Rondo.Sidecar.Interface.Feeds;
 
-/// <summary>A feed on its home: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.</summary>
+/// <summary>
+/// A feed on its home: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.
+/// </summary>
 internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : HomedFeed(feed), IDisposable
 {
     private readonly Dictionary<int, TrackBuffer> _tracks = [];
@@ -89,7 +91,8 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
             }
         }
 
-        return slowest == TimeSpan.MaxValue ? null : new(now < JoinableUntil ? Feed.Schedule.From : slowest, fastest, now + readAhead);
+        return slowest == TimeSpan.MaxValue ? null
+            : new(now < JoinableUntil ? Feed.Schedule.From : slowest, fastest, now + readAhead);
     }
 
     private ChunkRead ReadOf(int track, int position)

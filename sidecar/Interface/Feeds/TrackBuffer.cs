@@ -12,7 +12,8 @@ namespace Rondo.Sidecar.Interface.Feeds;
 internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan Fastest, TimeSpan Released);
 
 /// <summary>One track's read-ahead in one feed: reserved buffers for the coming seconds, and spare ones beyond.</summary>
-internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : IDisposable
+internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, ChunkTable chunks, SpareBuffers<HeldChunk> spare)
+    : IDisposable
 {
     /// <summary>Reading further would waste the disk on viewers who are about to leave.</summary>
     private const int SpareSegments = 2;

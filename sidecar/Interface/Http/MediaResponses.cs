@@ -54,7 +54,8 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
     {
         var headers = context.Request.Headers;
         if (headers.Range.Count == 0 || (headers.IfRange.Count > 0 && headers.IfRange != context.Response.Headers.ETag)
-            || !RangeHeaderValue.TryParse(headers.Range.ToString(), out var parsed) || parsed.Unit != "bytes" || parsed.Ranges.Count != 1)
+            || !RangeHeaderValue.TryParse(headers.Range.ToString(), out var parsed)
+            || parsed.Unit != "bytes" || parsed.Ranges.Count != 1)
         {
             return (0, length);
         }

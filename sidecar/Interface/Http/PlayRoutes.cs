@@ -12,7 +12,13 @@ namespace Rondo.Sidecar.Interface.Http;
 
 /// <summary>The ways to start a stream: a player's request for the top playlist, and open and prepare.</summary>
 internal sealed class PlayRoutes(
-    NodeOptions options, MapHolder maps, ShowingCatalog catalog, Gatekeeper gate, ManagerLink manager, RefusalPacer pacer, MediaResponses responses)
+    NodeOptions options,
+    MapHolder maps,
+    ShowingCatalog catalog,
+    Gatekeeper gate,
+    ManagerLink manager,
+    RefusalPacer pacer,
+    MediaResponses responses)
 {
     private const int LongestLagSeconds = 60;
 
@@ -42,7 +48,8 @@ internal sealed class PlayRoutes(
             showing.Programme.Speed,
             StartDelaySeconds = (AdmissionRules.LongestDelayOfAll + StreamSchedule.Opening).TotalSeconds,
             BufferBytes = showing.PlayerBufferBytes,
-            Tracks = showing.Programme.Tracks.Select(track => new { track.Name, track.Kind, track.Segments[0].Strand.Codec, track.Segments[0].Strand.Language }),
+            Tracks = showing.Programme.Tracks.Select(
+                track => new { track.Name, track.Kind, track.Segments[0].Strand.Codec, track.Segments[0].Strand.Language }),
         });
     }
 
@@ -67,20 +74,23 @@ internal sealed class PlayRoutes(
 
     private static TimeSpan LagIn(HttpRequest request) =>
         (string?)request.Query["lag"] is not { } text ? TimeSpan.Zero
-        : double.TryParse(text, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and <= LongestLagSeconds ? TimeSpan.FromSeconds(seconds)
+        : double.TryParse(text, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and <= LongestLagSeconds
+            ? TimeSpan.FromSeconds(seconds)
         : throw ViewerException.BadRequest($"lag must be a number of seconds from 0 to {LongestLagSeconds}.");
 
     private async Task<(Showing, UrlSignature?)> ResolveAsync(HttpContext context, string name)
     {
         var query = context.Request.Query;
         var signature = gate.Check(query[UrlSignature.Parameter], name);
-        var showing = await catalog.CurrentAsync(name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"]));
+        var showing = await catalog.CurrentAsync(
+            name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"]));
         context.Response.Headers["Rondo-Speed"] = showing.Programme.Speed.ToString(CultureInfo.InvariantCulture);
         return (showing, signature);
     }
 
     /// <summary>Null when the viewer has been sent a refusal.</summary>
-    private async Task<(string Token, TimeSpan Delay)?> AdmitAsync(HttpContext context, Showing showing, UrlSignature? signature, TimeSpan lag)
+    private async Task<(string Token, TimeSpan Delay)?> AdmitAsync(
+        HttpContext context, Showing showing, UrlSignature? signature, TimeSpan lag)
     {
         var (seat, key) = (new Seat(RandomIds.Next(), context.Client(maps.Spec.Playback), lag), ShowingKey.Of(showing));
         var result = await manager.AdmitAsync(new(seat, new(showing), options.Name), context.RequestAborted);

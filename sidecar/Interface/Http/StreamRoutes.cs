@@ -10,7 +10,9 @@ using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 
 namespace Rondo.Sidecar.Interface.Http;
 
-/// <summary>Everything below a stream's token. Nothing here is refused for want of capacity: that happens only at the start.</summary>
+/// <summary>
+/// Everything below a stream's token. Nothing here is refused for want of capacity: that happens only at the start.
+/// </summary>
 internal sealed class StreamRoutes(
     MapHolder maps,
     ShowingCatalog catalog,
@@ -33,7 +35,10 @@ internal sealed class StreamRoutes(
         var showing = await catalog.GetAsync(ShowingKey.From(ticket.Showing));
         var presentation = gate.PresentationOf(name, ticket.Showing.Edition, ticket.Encrypted);
         var programme = showing.Programme;
-        switch (ViewerSite.IsEntry(path) ? Presenter.Entry(programme, path, "", presentation) : Presenter.Resolve(programme, path, presentation))
+        var found = ViewerSite.IsEntry(path)
+            ? Presenter.Entry(programme, path, "", presentation)
+            : Presenter.Resolve(programme, path, presentation);
+        switch (found)
         {
             case ServedDocument document:
                 await responses.DocumentAsync(context, document, CacheControl);
@@ -67,7 +72,9 @@ internal sealed class StreamRoutes(
 
         // Subtitles, scrubbing and HEAD say nothing of where the viewer is playing.
         var plays = served.Track.Kind != StrandKind.Text && !served.KeyframeOnly && HttpMethods.IsGet(context.Request.Method);
-        var buffer = plays ? await router.TryFetchAsync(request, () => context.Client(maps.Spec.Playback), context.RequestAborted) : null;
+        var buffer = plays
+            ? await router.TryFetchAsync(request, () => context.Client(maps.Spec.Playback), context.RequestAborted)
+            : null;
         (buffer is not null ? metrics.ReservedChunks : plays ? metrics.UnreservedChunks : metrics.SpareChunks).Inc();
         buffer ??= await spare.ReadAsync(context, request.Showing, request.Segment, Purpose.Stream);
         await responses.SegmentAsync(context, served, buffer, presentation);

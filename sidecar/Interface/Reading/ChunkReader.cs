@@ -60,7 +60,8 @@ internal sealed class ChunkReader(
     }
 
     /// <summary>A slow read is not given up when the next copy is asked: whichever answers first wins.</summary>
-    private async Task<(ChunkBuffer?, string Cause)> TryCopiesAsync(ChunkRead read, string[] sources, TimeSpan hedgeAt, CancellationToken cancel)
+    private async Task<(ChunkBuffer?, string Cause)> TryCopiesAsync(
+        ChunkRead read, string[] sources, TimeSpan hedgeAt, CancellationToken cancel)
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var running = new List<Task<(ChunkBuffer? Buffer, string Cause)>>(2);
@@ -72,12 +73,14 @@ internal sealed class ChunkReader(
                 if (next < sources.Length)
                 {
                     metrics.Failovers.Inc(next > 0 ? 1 : 0);
-                    running.Add(TryCopyAsync(read, sources[next++], onlyHope: next == sources.Length && running.Count == 0, done.Token));
+                    running.Add(
+                        TryCopyAsync(read, sources[next++], onlyHope: next == sources.Length && running.Count == 0, done.Token));
                 }
 
                 var first = Task.WhenAny(running);
                 var patience = next < sources.Length ? Later(hedgeAt - clock.Now, LatePatience) : Timeout.InfiniteTimeSpan;
-                await ((Task)first.WaitAsync(patience, clock.Provider, cancel)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await ((Task)first.WaitAsync(patience, clock.Provider, cancel))
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancel.ThrowIfCancellationRequested();
                 if (first.IsCompleted && running.Remove(first.Result))
                 {
@@ -99,14 +102,16 @@ internal sealed class ChunkReader(
     }
 
     /// <param name="onlyHope">With no copy left to try, a node that seems dead is still worth waiting for.</param>
-    private async Task<(ChunkBuffer? Buffer, string Cause)> TryCopyAsync(ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
+    private async Task<(ChunkBuffer? Buffer, string Cause)> TryCopyAsync(
+        ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, onlyHope ? default : health.FailureOf(source));
         either.CancelAfter(Later(read.Due - clock.Now, TimeSpan.Zero) + GiveUpAfter);
         try
         {
             var request = read.ToRequest(clock.Now);
-            var buffer = await (source == OwnCache ? cache.ReadAsync(request, either.Token) : peers.To(source).ReadChunkAsync(request, either.Token));
+            var buffer = await (source == OwnCache ? cache.ReadAsync(request, either.Token)
+                : peers.To(source).ReadChunkAsync(request, either.Token));
             if (XxHash3.HashToUInt64(buffer.Memory.Span) != read.Segment.Chunk.Checksum)
             {
                 buffer.Dispose();

@@ -18,7 +18,8 @@ internal readonly record struct SegmentRequest(ulong Viewer, string FirstHome, S
 }
 
 /// <summary>Finds a viewer's home wherever the request arrives, and gets a new seat when the old one no longer serves.</summary>
-internal sealed class StreamRouter(NodeOptions options, MapHolder maps, FeedTable feeds, SeatedReads seated, ManagerLink manager, Peers peers, PeerHealth health, NodeClock clock)
+internal sealed class StreamRouter(NodeOptions options, MapHolder maps, FeedTable feeds,
+    SeatedReads seated, ManagerLink manager, Peers peers, PeerHealth health, NodeClock clock)
 {
     /// <summary>Enough for a viewer whose home died, who has sought since, and whom another node has moved meanwhile.</summary>
     private const int MostMoves = 3;
@@ -58,7 +59,8 @@ internal sealed class StreamRouter(NodeOptions options, MapHolder maps, FeedTabl
 
     /// <summary>The viewer may have moved to any home, so all are told.</summary>
     public Task CloseAsync(ulong viewer) => Task.WhenAll(maps.Map.Members(Role.Interface).Select(home =>
-        Peers.TryAsync(() => peers.Home(home.Name).UnseatAsync(new() { Viewer = viewer }, deadline: clock.After(TimeSpan.FromSeconds(2))))));
+        Peers.TryAsync(
+            () => peers.Home(home.Name).UnseatAsync(new() { Viewer = viewer }, deadline: clock.After(TimeSpan.FromSeconds(2))))));
 
     private string? LastKnownHome(ulong viewer)
     {

@@ -4,7 +4,9 @@ using Rondo.Sidecar.Playback;
 
 namespace Rondo.Sidecar.Interface.Routing;
 
-/// <summary>The versions read lately. Viewers of /vod and paused ones hold no seat, yet must be able to finish a replaced version.</summary>
+/// <summary>
+/// The versions read lately. Viewers of /vod and paused ones hold no seat, yet must be able to finish a replaced version.
+/// </summary>
 internal sealed class TitlesInUse(NodeClock clock)
 {
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(60);

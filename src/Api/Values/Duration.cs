@@ -14,7 +14,8 @@ public readonly partial record struct Duration(TimeSpan Value)
     public static Duration FromSeconds(double seconds) => new(TimeSpan.FromSeconds(seconds));
 
     public static Duration Parse(string text) => Syntax().Match(text) is { Success: true } match
-        ? FromSeconds(match.Groups[2].Captures.Zip(match.Groups[4].Captures, (amount, unit) => Seconds(amount.Value, unit.Value)).Sum())
+        ? FromSeconds(
+            match.Groups[2].Captures.Zip(match.Groups[4].Captures, (amount, unit) => Seconds(amount.Value, unit.Value)).Sum())
         : throw new FormatException($"'{text}' is not a length of time; write it like 2s, 500ms or 1m30s");
 
     public override string ToString() => Value.Ticks switch

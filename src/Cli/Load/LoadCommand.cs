@@ -9,15 +9,29 @@ internal static class LoadCommand
 {
     public static Command Create()
     {
-        var urls = new Argument<string[]>("url") { Arity = ArgumentArity.OneOrMore, Description = "HLS playlists, which the viewers take in turn." };
-        var viewers = new Option<int>("--viewers") { HelpName = "n", DefaultValueFactory = _ => 10, Description = "How many viewers come." }.Between(1, 100_000);
+        var urls = new Argument<string[]>("url")
+        {
+            Arity = ArgumentArity.OneOrMore,
+            Description = "HLS playlists, which the viewers take in turn.",
+        };
+        var viewers = new Option<int>("--viewers")
+        {
+            HelpName = "n",
+            DefaultValueFactory = _ => 10,
+            Description = "How many viewers come.",
+        }.Between(1, 100_000);
         var ramp = DurationOption.Create("--ramp", "The time over which they arrive. Left out: 20 viewers a second.");
         var duration = DurationOption.Create("--duration", "When the run ends. Left out: when the last viewer has finished.");
         var buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
         var retry = new Option<Retry>("--retry") { Description = "What a refused viewer does. Politely waits for Retry-After." };
-        var downloaders = new Option<int>("--downloaders") { HelpName = "n", Description = "Further clients that fetch as fast as they can." }.Between(0, 10_000);
+        var downloaders = new Option<int>("--downloaders")
+        {
+            HelpName = "n",
+            Description = "Further clients that fetch as fast as they can.",
+        }.Between(0, 10_000);
         var json = new Option<bool>("--json") { Description = "Print the report as JSON." };
-        var command = new Command("load", "Play with a crowd of viewers, and report who was refused and who stalled. Exits 1 if any stalled.")
+        var command = new Command(
+            "load", "Play with a crowd of viewers, and report who was refused and who stalled. Exits 1 if any stalled.")
         {
             urls, viewers, ramp, duration, buffer, retry, downloaders, json,
         };
@@ -31,10 +45,12 @@ internal static class LoadCommand
                 Downloaders = parsed.GetValue(downloaders),
             };
             var crowd = new Crowd(options with { Buffer = parsed.GetValue(buffer) ?? options.Buffer });
-            return Show(await (parsed.GetValue(json) ? crowd.RunAsync(cancel) : RunVisiblyAsync(crowd, cancel)), parsed.GetValue(json));
+            return Show(
+                await (parsed.GetValue(json) ? crowd.RunAsync(cancel) : RunVisiblyAsync(crowd, cancel)), parsed.GetValue(json));
         });
         return command.WithExamples(
-            ("rondo load http://127.0.0.1:8080/play/movie/master.m3u8 --viewers 200 --duration 60s", "Two hundred viewers for a minute."));
+            ("rondo load http://127.0.0.1:8080/play/movie/master.m3u8 --viewers 200 --duration 60s",
+                "Two hundred viewers for a minute."));
     }
 
     private static Uri ToUrl(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
@@ -49,7 +65,8 @@ internal static class LoadCommand
             while (await Task.WhenAny(run, Task.Delay(500, CancellationToken.None)) != run)
             {
                 var now = crowd.Report();
-                status.Status($"{now.Seconds:0} s: {now.Admitted} admitted, {now.Refused} refused, {now.Stalled} stalled. Ctrl+C ends the run.");
+                status.Status(
+                    $"{now.Seconds:0} s: {now.Admitted} admitted, {now.Refused} refused, {now.Stalled} stalled. Ctrl+C ends the run.");
             }
 
             return await run;
@@ -76,8 +93,10 @@ internal static class LoadCommand
                 ("Played without a stall", $"{report.Played}"),
                 ("Stalled", report.Stalled > 0 ? $"{report.Stalled}, for {report.StallSeconds:0.0} s in all" : "0"),
                 ("Failed", report.Failed > 0 ? $"{report.Failed} ({report.FirstFailure})" : "0"),
-                ("Start delay", $"median {report.StartSecondsMedian:0.00} s, 95% {report.StartSeconds95:0.00} s, longest {report.StartSecondsLongest:0.00} s"),
-                ("Requests", $"longest wait {report.LongestWaitSeconds:0.00} s, {report.Retries} retried, {report.Mismatches} with differing bytes"),
+                ("Start delay",
+                    $"median {report.StartSecondsMedian:0.00} s, 95% {report.StartSeconds95:0.00} s, longest {report.StartSecondsLongest:0.00} s"),
+                ("Requests",
+                    $"longest wait {report.LongestWaitSeconds:0.00} s, {report.Retries} retried, {report.Mismatches} with differing bytes"),
                 ("Received", $"{(report.Bytes + report.DownloaderBytes) / 1e6:0.0} MB"),
             ];
             var table = new Table().HideHeaders().AddColumns("", "");

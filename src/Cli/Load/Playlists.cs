@@ -17,7 +17,8 @@ internal static partial class Playlists
             .Where(pair => pair.First.StartsWith("#EXT-X-STREAM-INF:", StringComparison.Ordinal))
             .OrderByDescending(pair => long.Parse("0" + Bandwidth().Match(pair.First).Groups[1].Value, CultureInfo.InvariantCulture))
             .Select(pair => pair.Second);
-        var audio = lines.Where(line => line.StartsWith("#EXT-X-MEDIA:", StringComparison.Ordinal) && line.Contains("TYPE=AUDIO", StringComparison.Ordinal))
+        var audio = lines.Where(line => line.StartsWith("#EXT-X-MEDIA:", StringComparison.Ordinal)
+            && line.Contains("TYPE=AUDIO", StringComparison.Ordinal))
             .Select(UriIn).Where(uri => uri.Length > 0);
         return [.. variant.Take(1).Union(audio.Take(1))];
     }

@@ -12,27 +12,41 @@ internal static partial class SignCommand
     public static Command Create()
     {
         var url = new Argument<string>("url") { Description = "A playback URL under /play or /vod." };
-        var keyFile = new Option<FileInfo>("--key-file") { Required = true, HelpName = "file", Description = "Holds the value of one entry of the signing Secret." };
-        var keyName = new Option<string>("--key-name") { HelpName = "name", Description = "That entry's name. Left out: the file's name." };
+        var keyFile = new Option<FileInfo>("--key-file")
+        {
+            Required = true,
+            HelpName = "file",
+            Description = "Holds the value of one entry of the signing Secret.",
+        };
+        var keyName = new Option<string>("--key-name")
+        {
+            HelpName = "name",
+            Description = "That entry's name. Left out: the file's name.",
+        };
         var expires = DurationOption.Create("--expires", "For how long the URL can start a stream. Left out: 1h.");
-        var command = new Command("sign", "Print a playback URL with an expiring signature.") { url, keyFile.AcceptExistingOnly(), keyName, expires };
+        var command = new Command(
+            "sign", "Print a playback URL with an expiring signature.") { url, keyFile.AcceptExistingOnly(), keyName, expires };
         command.SetAction(parsed =>
         {
             var file = parsed.GetRequiredValue(keyFile);
-            var signature = new UrlSignature(parsed.GetValue(keyName) ?? file.Name, DateTimeOffset.UtcNow + (parsed.GetValue(expires) ?? TimeSpan.FromHours(1)));
+            var signature = new UrlSignature(parsed.GetValue(keyName) ?? file.Name,
+                DateTimeOffset.UtcNow + (parsed.GetValue(expires) ?? TimeSpan.FromHours(1)));
             Console.WriteLine(Sign(parsed.GetRequiredValue(url), signature, File.ReadAllBytes(file.FullName)));
         });
         return command.WithExamples(
-            ("rondo sign https://tv.example.org/play/movie/master.m3u8 --key-file 2026-a --expires 10m", "Uses the Secret's entry 2026-a."));
+            ("rondo sign https://tv.example.org/play/movie/master.m3u8 --key-file 2026-a --expires 10m",
+                "Uses the Secret's entry 2026-a."));
     }
 
     private static string Sign(string url, UrlSignature signature, byte[] key) =>
         key.AsSpan().TrimEnd("\r\n"u8).Length < ShortestKey
             ? throw new CommandException($"The key is shorter than {ShortestKey} bytes. Make one with `openssl rand -hex 32`.")
         : !KeyName().IsMatch(signature.KeyName)
-            ? throw new CommandException($"'{signature.KeyName}' cannot be the name of a Secret's entry. Give that name with --key-name.")
+            ? throw new CommandException(
+                $"'{signature.KeyName}' cannot be the name of a Secret's entry. Give that name with --key-name.")
         : PlaybackUrl().Match(url) is not { Success: true } match
-            ? throw new CommandException("Give an unsigned URL that ends in /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod.")
+            ? throw new CommandException(
+                "Give an unsigned URL that ends in /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod.")
         : $"{url}{(url.Contains('?') ? '&' : '?')}{UrlSignature.Parameter}={signature.Write(match.Groups["name"].Value, key)}";
 
     [GeneratedRegex("^[-._A-Za-z0-9]+$")]

@@ -17,7 +17,8 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
         var held = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + schedule.Skip + lag + schedule.Showing.LongestSegment;
 
         // Pooled buffers are up to an eighth, or a page, larger than their chunks.
-        return new(schedule.Lanes.Select(lane => lane.Peak(held)).Sum(peak => peak.Bytes + (peak.Bytes / 8) + (4096L * peak.Segments)), 0, 0);
+        return new(schedule.Lanes.Select(lane => lane.Peak(held))
+            .Sum(peak => peak.Bytes + (peak.Bytes / 8) + (4096L * peak.Segments)), 0, 0);
     }
 
     /// <summary>The work of serving one viewer through the busiest part of a showing.</summary>
@@ -58,7 +59,8 @@ internal sealed class InterfaceLedger(string node)
             return new(Resource.Buffer, node, RetryAfter);
         }
 
-        return load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit ? new(Resource.Overhead, node, RetryAfter) : null;
+        return load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit
+            ? new(Resource.Overhead, node, RetryAfter) : null;
     }
 
     public void Add(InterfaceLoad load) => Reserved += load;

@@ -7,7 +7,8 @@ namespace Rondo.Core.Admission;
 internal sealed class SpareBuffers<T>
     where T : IDisposable
 {
-    private readonly SortedSet<Entry> _entries = new(Comparer<Entry>.Create((a, b) => (a.Due, a.Number).CompareTo((b.Due, b.Number))));
+    private readonly SortedSet<Entry> _entries = new(
+        Comparer<Entry>.Create((a, b) => (a.Due, a.Number).CompareTo((b.Due, b.Number))));
     private long _added;
 
     public long Bytes { get; private set; }

@@ -23,7 +23,9 @@ internal sealed class PopularTitles
         _demand[title.Id] = _demand.TryGetValue(title.Id, out var known) ? (known.Streams + 1, known.Bytes) : (1, title.Bytes);
     }
 
-    /// <summary>For a new manager: treats what a home has cached as popular for one window, so that a restart empties no cache.</summary>
+    /// <summary>
+    /// For a new manager: treats what a home has cached as popular for one window, so that a restart empties no cache.
+    /// </summary>
     public void Inherit(Title title, string home, PopularityRules rules, TimeSpan now)
     {
         while (_demand.GetValueOrDefault(title.Id).Streams < rules.Threshold)
@@ -63,7 +65,8 @@ internal sealed class PopularTitles
         }
 
         _homes = assigned;
-        return assigned.SelectMany(pair => pair.Value, (pair, home) => (home, pair.Key)).ToLookup(item => item.home, item => item.Key);
+        return assigned.SelectMany(pair => pair.Value, (pair, home) => (home, pair.Key))
+            .ToLookup(item => item.home, item => item.Key);
     }
 
     private void Forget(TimeSpan before)

@@ -59,7 +59,8 @@ internal sealed class LinkLedger(NetworkPlan network)
         var senders = new Dictionary<string, long[]>();
         foreach (var (read, _, holders) in traffic.Schedule.Reads(now - traffic.Zero - Window))
         {
-            var sender = traffic.Failed.Count == 0 ? holders.FirstOrDefault() : holders.FirstOrDefault(node => !traffic.Failed.Contains(node));
+            var sender = traffic.Failed.Count == 0 ? holders.FirstOrDefault()
+                : holders.FirstOrDefault(node => !traffic.Failed.Contains(node));
             if (sender is null)
             {
                 continue;
@@ -73,7 +74,8 @@ internal sealed class LinkLedger(NetworkPlan network)
             // A chunk flows for as long as it plays, up to its deadline.
             var end = (now - Window + read.Due).Ticks;
             var start = Math.Min(end - 1, Math.Max(traffic.Zero.Ticks, end - read.Plays.Ticks));
-            for (var window = Math.Max(current, start / Window.Ticks); window * Window.Ticks < end && window - current < windows; window++)
+            for (var window = Math.Max(current, start / Window.Ticks); window * Window.Ticks < end
+                && window - current < windows; window++)
             {
                 var overlap = Math.Min(end, (window + 1) * Window.Ticks) - Math.Max(start, window * Window.Ticks);
                 bytes[window - current] += read.Bytes * overlap / (end - start);

@@ -54,10 +54,12 @@ internal sealed class Showing
     public long PlayerBufferBytes => _narrow.Value.Sum(lane =>
         Enumerable.Range(0, lane.Count).Max(position => (long)lane.Bytes(position) + (position > 0 ? lane.Bytes(position - 1) : 0)));
 
-    public static IEnumerable<Title> TitlesOf(Programme programme) => programme.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
+    public static IEnumerable<Title> TitlesOf(Programme programme) =>
+        programme.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
 
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
     public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow.Value;
 
-    private static IEnumerable<Title> TitlesOf(Track track) => track.Segments.Select(segment => segment.Title).DistinctBy(title => title.Id);
+    private static IEnumerable<Title> TitlesOf(Track track) =>
+        track.Segments.Select(segment => segment.Title).DistinctBy(title => title.Id);
 }

@@ -9,7 +9,8 @@ internal static class StorageDemands
     /// A chunk is booked on its first holder, and on the next as a stand-in for it. A node that is down gets its
     /// share too, to be booked when it returns.
     /// </summary>
-    public static Dictionary<string, DiskDemand> Of(StreamSchedule schedule, TimeSpan age, IReadOnlySet<string> failed, int failuresToTolerate)
+    public static Dictionary<string, DiskDemand> Of(
+        StreamSchedule schedule, TimeSpan age, IReadOnlySet<string> failed, int failuresToTolerate)
     {
         var own = new Dictionary<string, List<PlannedRead>>();
         var standIns = new Dictionary<(string Node, string For), List<PlannedRead>>();

@@ -10,12 +10,15 @@ internal readonly record struct ScheduledRead(PlannedRead Read, TimeSpan Start, 
 /// <param name="From">Where in the programme the viewer starts.</param>
 /// <param name="Skip">How far past <paramref name="From"/> play may really start: a player that seeks names only a chunk.</param>
 /// <param name="Delay">How long the viewer is held before the first chunk.</param>
-internal sealed record StreamSchedule(Showing Showing, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
+internal sealed record StreamSchedule(
+    Showing Showing, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
 {
     /// <summary>How long the opening chunks may take, after the delay.</summary>
     public static readonly TimeSpan Opening = TimeSpan.FromSeconds(1);
 
-    /// <summary>How long before its play time a chunk is due: room for one late round, a second copy and the way to the player.</summary>
+    /// <summary>
+    /// How long before its play time a chunk is due: room for one late round, a second copy and the way to the player.
+    /// </summary>
     public static readonly TimeSpan Lead = TimeSpan.FromSeconds(2);
 
     /// <summary>How far a viewer may fall behind the schedule before that counts as a pause.</summary>
@@ -28,7 +31,9 @@ internal sealed record StreamSchedule(Showing Showing, bool Wide = false, TimeSp
 
     public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Showing.HasAlternatives);
 
-    /// <summary>For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.</summary>
+    /// <summary>
+    /// For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.
+    /// </summary>
     public static StreamSchedule Resuming(Showing showing, Segment segment, int position) => position == 0
         ? new(showing)
         : new(showing, From: segment.Start, Skip: TimeSpan.FromTicks(Math.Max(0, (segment.Duration - Opening).Ticks)));

@@ -20,11 +20,13 @@ internal static class ChunkTransfer
     private static readonly Marshaller<ChunkBuffer> Bytes = Marshallers.Create<ChunkBuffer>(Send, Receive);
 
     public static Method<ReadRequest, ChunkBuffer> Read { get; } =
-        new(MethodType.Unary, Service, "Read", Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom), Bytes);
+        new(MethodType.Unary, Service, "Read",
+            Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom), Bytes);
 
     /// <summary>Asks a viewer's home for a segment's chunk. NOT_FOUND means that no seat there covers it.</summary>
     public static Method<FetchRequest, ChunkBuffer> Fetch { get; } =
-        new(MethodType.Unary, Service, "Fetch", Marshallers.Create(request => request.ToByteArray(), FetchRequest.Parser.ParseFrom), Bytes);
+        new(MethodType.Unary, Service, "Fetch",
+            Marshallers.Create(request => request.ToByteArray(), FetchRequest.Parser.ParseFrom), Bytes);
 
     public static async Task<ChunkBuffer> ReadChunkAsync(this CallInvoker node, ReadRequest request, CancellationToken cancel)
     {

@@ -6,7 +6,8 @@ namespace Rondo.Core.Tests.Admission;
 
 public sealed class InterfaceLedgerTests
 {
-    private static readonly InterfaceLimits Limits = new(BufferBytes: 1000, BytesPerSecond: 1000, RequestsPerSecond: 10, Headroom: 0.1);
+    private static readonly InterfaceLimits Limits = new(
+        BufferBytes: 1000, BytesPerSecond: 1000, RequestsPerSecond: 10, Headroom: 0.1);
 
     [Theory]
     [InlineData(900, 0, 0, null, null)]
@@ -15,7 +16,8 @@ public sealed class InterfaceLedgerTests
     [InlineData(0, 500, 3, null, null)]
     [InlineData(0, 550, 4, "Overhead", null)]
     [InlineData(0, 500, 6, "Overhead", "Overhead")]
-    public void Newcomers_leave_the_headroom_that_returning_viewers_may_use(int buffer, int bytes, int requests, string? newcomer, string? returning)
+    public void Newcomers_leave_the_headroom_that_returning_viewers_may_use(
+        int buffer, int bytes, int requests, string? newcomer, string? returning)
     {
         var (ledger, load) = (new InterfaceLedger("i0"), new InterfaceLoad(buffer, bytes, requests * 3600));
 
@@ -27,7 +29,8 @@ public sealed class InterfaceLedgerTests
     [Fact]
     public void The_buffers_reserved_hold_every_chunk_from_its_read_until_its_viewer_must_have_taken_it()
     {
-        var (schedule, readAhead, lag) = (new StreamSchedule(SampleShowings.Silent()), TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(10));
+        var (schedule, readAhead, lag) = (new StreamSchedule(SampleShowings.Silent()),
+            TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(10));
         var reads = schedule.Reads().ToArray();
 
         var most = Enumerable.Range(0, 800).Select(tenth => TimeSpan.FromSeconds(tenth / 10.0)).Max(now => reads

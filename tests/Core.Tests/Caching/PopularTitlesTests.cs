@@ -53,9 +53,12 @@ public sealed class PopularTitlesTests
         Assert.Empty(Assign(101, Home("a"), Home("b")));
     }
 
-    private static HomeState Home(string name, double share = 0, params ObjectVersion[] cached) => new(name, 1, true, share, cached.ToHashSet());
+    private static HomeState Home(string name, double share = 0, params ObjectVersion[] cached) =>
+        new(name, 1, true, share, cached.ToHashSet());
 
-    private void Start(Title title, params int[] seconds) => Array.ForEach(seconds, at => _popular.Record(title, TimeSpan.FromSeconds(at)));
+    private void Start(Title title, params int[] seconds) =>
+        Array.ForEach(seconds, at => _popular.Record(title, TimeSpan.FromSeconds(at)));
 
-    private ILookup<string, ObjectVersion> Assign(int second, params HomeState[] homes) => _popular.Assign(homes, Rules, TimeSpan.FromSeconds(second));
+    private ILookup<string, ObjectVersion> Assign(int second, params HomeState[] homes) =>
+        _popular.Assign(homes, Rules, TimeSpan.FromSeconds(second));
 }

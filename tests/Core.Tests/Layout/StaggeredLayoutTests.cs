@@ -25,7 +25,8 @@ public sealed class StaggeredLayoutTests
     [Fact]
     public void A_speed_is_safe_exactly_when_long_runs_from_any_cycle_are_even_in_both_directions()
     {
-        var layouts = Enumerable.Range(1, 12).SelectMany(nodes => Enumerable.Range(0, nodes + 1).Select(k => new StaggeredLayout(nodes, k)));
+        var layouts = Enumerable.Range(1, 12)
+            .SelectMany(nodes => Enumerable.Range(0, nodes + 1).Select(k => new StaggeredLayout(nodes, k)));
         foreach (var layout in layouts)
         {
             for (var speed = 1; speed <= StaggeredLayout.FastestSpeed; speed++)

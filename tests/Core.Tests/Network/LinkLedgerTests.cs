@@ -99,10 +99,13 @@ public sealed class LinkLedgerTests
 
         var share = ledger.Loads(TimeSpan.Zero, windows: 100).Single(load => load.Link == new Link("r0c0", "r0c1")).Share;
 
-        Assert.Equal(traffic.Schedule.Reads().Where(read => read.Holders[0] == "s0").Sum(read => read.Read.Bytes), share * 100 * 1_000_000, tolerance: 100);
+        Assert.Equal(traffic.Schedule.Reads().Where(read => read.Holders[0] == "s0").Sum(read => read.Read.Bytes),
+            share * 100 * 1_000_000, tolerance: 100);
     }
 
-    private static LinkLedger Ledger(Link narrow, long bandwidth) => new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
+    private static LinkLedger Ledger(Link narrow, long bandwidth) =>
+        new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
 
-    private static Traffic To(string home, TimeSpan zero) => new(new StreamSchedule(SampleShowings.Silent()), zero, home, new HashSet<string>());
+    private static Traffic To(string home, TimeSpan zero) =>
+        new(new StreamSchedule(SampleShowings.Silent()), zero, home, new HashSet<string>());
 }

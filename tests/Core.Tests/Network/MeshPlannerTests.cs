@@ -14,7 +14,8 @@ public sealed class MeshPlannerTests
         var planned = MeshPlanner.Place(rows, columns, Names("s", storage), Names("i", interfaces), ["a0"]);
 
         var best = Enumerable.Range(0, (int)Math.Pow(3, rows * columns))
-            .Select(code => Enumerable.Range(0, rows * columns).ToLookup(cell => code / (int)Math.Pow(3, cell) % 3, cell => new Cell(cell / columns, cell % columns)))
+            .Select(code => Enumerable.Range(0, rows * columns)
+                .ToLookup(cell => code / (int)Math.Pow(3, cell) % 3, cell => new Cell(cell / columns, cell % columns)))
             .Where(cells => cells[0].Count() == storage && cells[1].Count() == interfaces)
             .Min(cells => Busiest(Names("s", storage).Zip(cells[0]).Concat(Names("i", interfaces).Zip(cells[1])).ToDictionary()));
         Assert.Equal(best, Busiest(planned));
@@ -28,7 +29,8 @@ public sealed class MeshPlannerTests
 
         var planned = MeshPlanner.Place(6, 6, Names("s", 24), Names("i", 6), ["a0"]);
 
-        Assert.True(Busiest(planned) < Busiest(names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6))));
+        Assert.True(Busiest(
+            planned) < Busiest(names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6))));
     }
 
     private static string[] Names(string role, int count) => [.. Enumerable.Range(0, count).Select(i => $"{role}{i}")];

@@ -6,7 +6,8 @@ namespace Rondo.Core.Tests.Streams;
 
 public sealed class StreamScheduleTests
 {
-    private static readonly Showing Ladder = SampleShowings.Of(SampleTitles.Make("ladder", 60, [400_000, 2_000_000], ["en", "de"], ["en"]), nodes: 4, copies: 2);
+    private static readonly Showing Ladder = SampleShowings.Of(
+        SampleTitles.Make("ladder", 60, [400_000, 2_000_000], ["en", "de"], ["en"]), nodes: 4, copies: 2);
 
     [Fact]
     public void Every_chunk_is_due_in_order_and_before_a_player_can_need_it()
@@ -19,11 +20,13 @@ public sealed class StreamScheduleTests
 
             Assert.Equal(reads.Select(read => read.Read.Due).Order(), reads.Select(read => read.Read.Due));
             Assert.Distinct(reads.Select(read => read.Read.Step));
-            Assert.Equal(schedule.Lanes.Sum(lane => lane.Tracks[0].Segments.Count(segment => segment.End > schedule.From)), reads.Length);
+            Assert.Equal(
+                schedule.Lanes.Sum(lane => lane.Tracks[0].Segments.Count(segment => segment.End > schedule.From)), reads.Length);
 
             // The first chunk is handed over only with the whole opening, so play cannot start before that is in.
             var later = reads.Where(read => read.Read.Due > schedule.Delay + StreamSchedule.Opening);
-            Assert.All(later, read => Assert.True(read.Read.Due + TimeSpan.FromSeconds(0.5) <= schedule.Delay + read.Start - schedule.From - schedule.Skip));
+            Assert.All(later, read => Assert.True(
+                read.Read.Due + TimeSpan.FromSeconds(0.5) <= schedule.Delay + read.Start - schedule.From - schedule.Skip));
         }
     }
 
@@ -44,7 +47,8 @@ public sealed class StreamScheduleTests
 
         foreach (var track in Ladder.Programme.Tracks.Where(track => track.Kind != StrandKind.Text))
         {
-            Assert.All(track.Segments, segment => Assert.Equal(Ladder.HoldersOf(segment), booked[schedule.StepOf(track, segment)].Holders));
+            Assert.All(track.Segments,
+                segment => Assert.Equal(Ladder.HoldersOf(segment), booked[schedule.StepOf(track, segment)].Holders));
         }
     }
 
@@ -59,7 +63,8 @@ public sealed class StreamScheduleTests
             Assert.Contains(read.Read, demands[read.Holders[0]].Reads);
             Assert.Contains(read.Read, demands[read.Holders[1]].StandIns[read.Holders[0]]);
         });
-        Assert.Equal(2 * schedule.Reads().Count(), demands.Values.Sum(demand => demand.Reads.Count + demand.StandIns.Values.Sum(reads => reads.Count)));
+        Assert.Equal(2 * schedule.Reads().Count(),
+            demands.Values.Sum(demand => demand.Reads.Count + demand.StandIns.Values.Sum(reads => reads.Count)));
     }
 
     [Fact]

@@ -40,7 +40,12 @@ public sealed class AdmissionTests(ViewerCluster shared)
         await browser.RunAsync("player.native.on(Hls.Events.ERROR, (_, error) => errors.push(error.details))");
 
         using var stop = new CancellationTokenSource();
-        var options = new CrowdOptions(shared.PlayUrls, (int)(2 * Bound)) { Ramp = TimeSpan.FromSeconds(8), Retry = Retry.AtOnce, Downloaders = 3 };
+        var options = new CrowdOptions(shared.PlayUrls, (int)(2 * Bound))
+        {
+            Ramp = TimeSpan.FromSeconds(8),
+            Retry = Retry.AtOnce,
+            Downloaders = 3,
+        };
         var run = new Crowd(options with { Closes = true }).RunAsync(stop.Token);
 
         // Past anything that it can have fetched before the crowd came. Any error, a timeout included, fails the wait.
@@ -103,7 +108,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
         Assert.Equal(await vod.GetAsync(20), await player.GetAsync(20));
         Assert.Equal(admitted + 2, await shared.MetricAsync("rondo_admissions_total"));
 
-        await Wait.ForAsync(shared.Cluster.NodesAsync, nodes => nodes.TrueForAll(node => (double?)node["report"]?["storage"]?["reserved"] is null or 0));
+        await Wait.ForAsync(shared.Cluster.NodesAsync,
+            nodes => nodes.TrueForAll(node => (double?)node["report"]?["storage"]?["reserved"] is null or 0));
         await shared.WaitForAsync("rondo_streams", 0);
         Assert.Equal(await vod.GetAsync(21), await player.GetAsync(21));
 
@@ -140,7 +146,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
 
         async Task<HttpResponseMessage> AskAsync(string client)
         {
-            using var request = new HttpRequestMessage(HttpMethod.Get, shared.PlayUrls[0]) { Headers = { { "X-Forwarded-For", client } } };
+            using var request = new HttpRequestMessage(
+                HttpMethod.Get, shared.PlayUrls[0]) { Headers = { { "X-Forwarded-For", client } } };
             return await shared.Cluster.Http.SendAsync(request);
         }
     }
@@ -151,23 +158,34 @@ public sealed class AdmissionTests(ViewerCluster shared)
         const string Mesh = "cache: {policy: None}, network: {topology: Mesh, rows: 1, columns: 7";
         await shared.ConfigureAsync(Mesh + "}");
         var columns = (await shared.Cluster.NodesAsync()).ToDictionary(node => (string)node["name"]!, node => (int)node["column"]!);
-        var (blocked, open) = columns["interface-0"] < columns["interface-1"] ? ("interface-0", "interface-1") : ("interface-1", "interface-0");
+        var (blocked, open) = columns["interface-0"] < columns["interface-1"]
+            ? ("interface-0", "interface-1") : ("interface-1", "interface-0");
 
         // In one row, the link from the right into a home carries all that it gets from that side.
         string Into(string home, int from) => $"{{from: r0c{columns[home] + from}, to: r0c{columns[home]}, bandwidth: 2k}}";
         await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}, {Into(open, -1)}]}}");
-        using var refused = await Wait.ForAsync(() => shared.Cluster.Http.GetAsync(shared.PlayUrls[0]), response => !response.IsSuccessStatusCode);
+        using var refused = await Wait.ForAsync(
+            () => shared.Cluster.Http.GetAsync(shared.PlayUrls[0]), response => !response.IsSuccessStatusCode);
 
         var (resource, link) = Cause(await ViewerCluster.RefusalAsync(refused));
         Assert.Equal("Link", resource);
-        Assert.Contains(link, new[] { $"r0c{columns[blocked] + 1}->r0c{columns[blocked]}", $"r0c{columns[open] - 1}->r0c{columns[open]}" });
-        Assert.All(await shared.Cluster.NodesAsync(), node => Assert.InRange((double?)node["report"]?["storage"]?["reserved"] ?? 0, 0, 0.05));
+        Assert.Contains(
+            link, new[] { $"r0c{columns[blocked] + 1}->r0c{columns[blocked]}", $"r0c{columns[open] - 1}->r0c{columns[open]}" });
+        Assert.All(await shared.Cluster.NodesAsync(),
+            node => Assert.InRange((double?)node["report"]?["storage"]?["reserved"] ?? 0, 0, 0.05));
 
         await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}]}}");
-        var crowd = new Crowd(new(shared.PlayUrls, 6) { Duration = TimeSpan.FromSeconds(4), Buffer = TimeSpan.FromSeconds(2), Retry = Retry.Politely, Closes = true });
+        var crowd = new Crowd(new(shared.PlayUrls, 6)
+        {
+            Duration = TimeSpan.FromSeconds(4),
+            Buffer = TimeSpan.FromSeconds(2),
+            Retry = Retry.Politely,
+            Closes = true,
+        });
         var run = crowd.RunAsync(CancellationToken.None);
         await shared.WaitForAsync("rondo_streams", 6, ("node", open));
-        await Wait.ForAsync(() => shared.MetricAsync("rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
+        await Wait.ForAsync(() => shared.MetricAsync(
+            "rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
         Assert.Equal(6, (await run).Played);
     }
 

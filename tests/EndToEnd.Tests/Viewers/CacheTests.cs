@@ -6,7 +6,8 @@ public sealed class CacheTests(ViewerCluster shared)
     [Theory]
     [InlineData("Disk")]
     [InlineData("Memory")]
-    public async Task A_popular_title_plays_from_its_home_at_no_cost_to_storage_and_outlasts_its_popularity_while_reserved(string tier)
+    public async Task A_popular_title_plays_from_its_home_at_no_cost_to_storage_and_outlasts_its_popularity_while_reserved(
+        string tier)
     {
         await shared.ConfigureAsync("cache: {policy: None}");
         await shared.WaitForAsync("rondo_cache_bytes", 0);
@@ -21,7 +22,8 @@ public sealed class CacheTests(ViewerCluster shared)
 
         // The home is withdrawn under the viewer, who must not notice.
         await shared.ConfigureAsync(Cache(tier, popularStreams: 100_000), awaitIdle: false);
-        await Wait.ForAsync(shared.Cluster.NodesAsync, nodes => nodes.TrueForAll(node => node["report"]?["interface"]?["cached"]?.AsArray().Count is null or 0));
+        await Wait.ForAsync(shared.Cluster.NodesAsync,
+            nodes => nodes.TrueForAll(node => node["report"]?["interface"]?["cached"]?.AsArray().Count is null or 0));
         var hits = await shared.MetricAsync("rondo_cache_hits_total", ("tier", "Disk"));
         var fetches = await shared.MetricAsync("rondo_storage_fetches_total");
         var chunks = new List<byte[]>();
@@ -86,7 +88,8 @@ public sealed class CacheTests(ViewerCluster shared)
     private async Task<double[]> ReadsAsync()
     {
         var page = await shared.Cluster.MetricsAsync();
-        return [.. Enumerable.Range(0, 4).Select(node => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", "stream")))];
+        return [.. Enumerable.Range(0, 4)
+            .Select(node => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", "stream")))];
     }
 
     /// <summary>Null while the title has no home yet. The lag keeps the seat while the test looks on.</summary>

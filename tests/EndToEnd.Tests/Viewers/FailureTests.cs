@@ -18,18 +18,25 @@ public sealed class FailureTests
         var clip = await Clips.VideoAsync(Seconds, kilobits: 300, audio: false);
         var objects = string.Concat(Titles.Select(title => Manifests.Object(title, clip)));
         await using var cluster = await LocalCluster.StartAsync(Cluster("bandwidth: 200M, iops: 5000") + objects);
-        var rate = (await Task.WhenAll(Titles.Select(title => cluster.WaitForAsync(title)))).Average(status => (double)status.Bytes!) / Seconds;
+        var rate = (await Task.WhenAll(Titles.Select(title => cluster.WaitForAsync(title))))
+            .Average(status => (double)status.Bytes!) / Seconds;
         Uri[] urls = [.. Titles.Select(title => new Uri(cluster.PlayUrl(title)))];
 
         // The first to see each chunk sets what everyone after must get.
         var tally = new Tally();
-        Assert.Equal(urls.Length, (await new Crowd(new(urls, urls.Length) { Buffer = TimeSpan.MaxValue }, tally).RunAsync(default)).Played);
+        Assert.Equal(urls.Length,
+            (await new Crowd(new(urls, urls.Length) { Buffer = TimeSpan.MaxValue }, tally).RunAsync(default)).Played);
         cluster.Apply(Cluster($"bandwidth: {NodeBandwidth}, iops: 5000") + objects);
-        await Wait.ForAsync(cluster.NodesAsync, nodes => nodes.Count(node => (long?)node["report"]?["storage"]?["bandwidth"] == NodeBandwidth) == 4);
+        await Wait.ForAsync(cluster.NodesAsync,
+            nodes => nodes.Count(node => (long?)node["report"]?["storage"]?["bandwidth"] == NodeBandwidth) == 4);
 
         var bound = 3 * NodeBandwidth / rate;
         using var stop = new CancellationTokenSource();
-        var crowd = new Crowd(new(urls, (int)(1.2 * bound)) { Ramp = TimeSpan.FromSeconds(12), Buffer = TimeSpan.FromSeconds(6) }, tally);
+        var crowd = new Crowd(new(urls, (int)(1.2 * bound))
+        {
+            Ramp = TimeSpan.FromSeconds(12),
+            Buffer = TimeSpan.FromSeconds(6),
+        }, tally);
         var run = crowd.RunAsync(stop.Token);
         await Wait.UntilAsync(() => crowd.Report() is var now && now.Admitted + now.Refused == now.Viewers);
         var admitted = crowd.Report().Admitted;
@@ -49,7 +56,8 @@ public sealed class FailureTests
     }
 
     private static string Cluster(string disk) => Manifests.Cluster(
-        "manager: {replicas: 2}, layout: {copies: 2}, admission: {failuresToTolerate: 1}, cache: {policy: None}", interfaces: 2, disk: disk);
+        "manager: {replicas: 2}, layout: {copies: 2}, admission: {failuresToTolerate: 1}, cache: {policy: None}",
+            interfaces: 2, disk: disk);
 
     /// <summary>Waits for as many further chunks to be served as the crowd plays in this time.</summary>
     private static async Task PlayOnAsync(LocalCluster cluster, int seconds)
@@ -82,25 +90,29 @@ public sealed class FailureTests
         var stranded = (await cluster.MetricsAsync()).Sum("rondo_streams", ("node", "interface-0"));
         Assert.InRange(stranded, 1, admitted - 1);
         await cluster.KillAsync("interface-0");
-        await Wait.ForAsync(cluster.MetricsAsync, page => page.Sum("rondo_admissions_total") >= admitted + Titles.Length + stranded && page.Sum("rondo_streams") == admitted);
+        await Wait.ForAsync(cluster.MetricsAsync, page =>
+            page.Sum("rondo_admissions_total") >= admitted + Titles.Length + stranded && page.Sum("rondo_streams") == admitted);
         await cluster.WaitForNodeAsync("interface-0");
     }
 
     /// <summary>The first is frozen, so that the standby takes over; thawed, it must yield. Then the second is killed.</summary>
     private static async Task KillManagersAsync(LocalCluster cluster, int admitted)
     {
-        var first = (await cluster.MetricsAsync()).Sum("rondo_manager_active", ("node", "manager-0")) == 1 ? "manager-0" : "manager-1";
+        var first = (await cluster.MetricsAsync()).Sum("rondo_manager_active", ("node", "manager-0")) == 1
+            ? "manager-0" : "manager-1";
         var second = first == "manager-0" ? "manager-1" : "manager-0";
         await cluster.FreezeAsync(first);
         await Wait.ForAsync(cluster.MetricsAsync, page => page.Sum("rondo_manager_active", ("node", second)) == 1);
         await cluster.ThawAsync(first);
-        await Wait.ForAsync(cluster.MetricsAsync, page => page.Text.Contains($"rondo_manager_active{{node=\"{first}\"}} 0", StringComparison.Ordinal));
+        await Wait.ForAsync(cluster.MetricsAsync,
+            page => page.Text.Contains($"rondo_manager_active{{node=\"{first}\"}} 0", StringComparison.Ordinal));
 
         await cluster.KillAsync(second);
         await cluster.WaitForNodeAsync(second);
         await Wait.ForAsync(cluster.MetricsAsync, page => page.Sum("rondo_manager_active") == 1);
         var feeds = await Wait.ForAsync(
-            async () => (await cluster.NodesAsync()).Sum(node => node["report"]?["manager"]?["feeds"]?.AsArray().Count ?? 0), count => count > 0);
+            async () => (await cluster.NodesAsync()).Sum(node => node["report"]?["manager"]?["feeds"]?.AsArray().Count ?? 0),
+                count => count > 0);
         Assert.Equal(Math.Min(100, admitted), feeds);
     }
 

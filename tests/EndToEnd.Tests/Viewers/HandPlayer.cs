@@ -18,7 +18,8 @@ internal sealed class HandPlayer : IDisposable
         var player = new HandPlayer();
         player.Playlist = new(new(url), Playlists.Choose(await player._http.GetStringAsync(url))[0]);
         var pieces = Playlists.Pieces(await player._http.GetStringAsync(player.Playlist));
-        player.Chunks = [.. pieces.Where(piece => piece.Duration > TimeSpan.Zero).Select(piece => new Uri(player.Playlist, piece.Uri))];
+        player.Chunks = [.. pieces.Where(piece => piece.Duration > TimeSpan.Zero)
+            .Select(piece => new Uri(player.Playlist, piece.Uri))];
         return player;
     }
 
@@ -27,12 +28,14 @@ internal sealed class HandPlayer : IDisposable
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         var prepare = new Uri(origin, $"/play/{name}/prepare?{query}");
         using var response = (await http.PostAsync(prepare, null)).EnsureSuccessStatusCode();
-        return await OpenAsync(new Uri(prepare, (string)JsonNode.Parse(await response.Content.ReadAsStringAsync())!["hls"]!).ToString());
+        return await OpenAsync(
+            new Uri(prepare, (string)JsonNode.Parse(await response.Content.ReadAsStringAsync())!["hls"]!).ToString());
     }
 
     public Task<byte[]> GetAsync(int chunk) => _http.GetByteArrayAsync(Chunks[chunk]);
 
-    public async Task CloseAsync() => (await _http.PostAsync(new Uri(Playlist, "../close"), null)).EnsureSuccessStatusCode().Dispose();
+    public async Task CloseAsync() =>
+        (await _http.PostAsync(new Uri(Playlist, "../close"), null)).EnsureSuccessStatusCode().Dispose();
 
     public void Dispose() => _http.Dispose();
 }

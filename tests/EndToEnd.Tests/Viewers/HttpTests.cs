@@ -37,7 +37,8 @@ public sealed class HttpTests(ViewerCluster shared)
         using var unchanged = await SendAsync(HttpMethod.Get, chunk, headers => headers.IfNoneMatch.Add(head.Headers.ETag!));
         using var other = await SendAsync(HttpMethod.Get, player.Chunks[2], headers => headers.IfNoneMatch.Add(head.Headers.ETag!));
         using var beyond = await SendAsync(HttpMethod.Get, chunk, headers => headers.Range = new(length, null));
-        using var stale = await SendAsync(HttpMethod.Get, chunk, headers => (headers.Range, headers.IfRange) = (new(0, 9), new("\"old\"")));
+        using var stale = await SendAsync(
+            HttpMethod.Get, chunk, headers => (headers.Range, headers.IfRange) = (new(0, 9), new("\"old\"")));
 
         Assert.Equal(length, head.Content.Headers.ContentLength);
         Assert.Equal("public, max-age=31536000, immutable", head.Headers.CacheControl?.ToString());
@@ -54,12 +55,14 @@ public sealed class HttpTests(ViewerCluster shared)
     [InlineData("GET", "/play/a/prepare", 405, "POST")]
     [InlineData("POST", "/play/a/prepare?lag=-1", 400, "lag")]
     [InlineData("GET", "/metrics", 404, "/play/NAME")]
-    public async Task A_bad_request_is_told_why_in_an_answer_that_any_page_may_read(string method, string path, int status, string words)
+    public async Task A_bad_request_is_told_why_in_an_answer_that_any_page_may_read(
+        string method, string path, int status, string words)
     {
         using var response = await SendAsync(new(method), new(shared.Cluster.Viewer, path));
 
         Assert.Equal(status, (int)response.StatusCode);
-        Assert.Contains(words, (string?)JsonNode.Parse(await response.Content.ReadAsStringAsync())!["error"], StringComparison.Ordinal);
+        Assert.Contains(
+            words, (string?)JsonNode.Parse(await response.Content.ReadAsStringAsync())!["error"], StringComparison.Ordinal);
         Assert.Equal(["*"], response.Headers.GetValues("Access-Control-Allow-Origin"));
         Assert.True(response.Headers.CacheControl?.NoStore);
     }
@@ -80,7 +83,8 @@ public sealed class HttpTests(ViewerCluster shared)
         using var player = await HandPlayer.OpenAsync(new Uri(prepare, (string)prepared["hls"]!).ToString());
         Assert.Equal(40, (double)prepared["startSeconds"]! + (double)prepared["durationSeconds"]!, tolerance: 0.1);
         Assert.InRange((double)prepared["startDelaySeconds"]!, 1, (double)opened["startDelaySeconds"]!);
-        Assert.InRange((long)prepared["bufferBytes"]!, (await player.GetAsync(0)).Length + (await player.GetAsync(1)).Length, 6 * shared.Rate);
+        Assert.InRange((long)prepared["bufferBytes"]!,
+            (await player.GetAsync(0)).Length + (await player.GetAsync(1)).Length, 6 * shared.Rate);
 
         // With a minute of lag allowed, only the close can end it within the wait below.
         (await SendAsync(HttpMethod.Post, new(prepare, (string)prepared["close"]!))).EnsureSuccessStatusCode().Dispose();
@@ -104,7 +108,10 @@ public sealed class HttpTests(ViewerCluster shared)
         async Task<double> ChunksAskedAsync(string route)
         {
             var before = await shared.MetricAsync("rondo_chunk_requests_total");
-            var viewer = new CrowdOptions([new($"http://127.0.0.1:{proxy.Port}/tv/{route}/b/master.m3u8")], 1) { Buffer = TimeSpan.MaxValue };
+            var viewer = new CrowdOptions([new($"http://127.0.0.1:{proxy.Port}/tv/{route}/b/master.m3u8")], 1)
+            {
+                Buffer = TimeSpan.MaxValue,
+            };
             Assert.True(await new Crowd(viewer, tally).RunAsync(default) is { Played: 1, KeptPromise: true });
             return await shared.MetricAsync("rondo_chunk_requests_total") - before;
         }

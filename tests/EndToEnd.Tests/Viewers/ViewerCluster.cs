@@ -36,17 +36,21 @@ public sealed class ViewerCluster : IAsyncLifetime
 
     /// <summary>Returns once every node has the settings and no stream of an earlier test is left.</summary>
     /// <param name="more">Further documents for the manifest.</param>
-    internal async Task ConfigureAsync(string spec, string disk = "bandwidth: 200M, iops: 5000", string more = "", bool awaitIdle = true)
+    internal async Task ConfigureAsync(
+        string spec, string disk = "bandwidth: 200M, iops: 5000", string more = "", bool awaitIdle = true)
     {
         // The size only marks this spec apart from the last.
         var size = $"{(2 * ++_specs) + 100_001}Mi";
         Cluster.Apply(Manifests.Cluster($"storage: {{size: {size}}}, {spec}", interfaces: 2, disk: disk) + _objects + more);
-        var map = (long)(await Wait.ForAsync(Cluster.DescribeAsync, view => (string?)view["spec"]!["storage"]!["size"] == size, _ => Cluster.Output))["mapNumber"]!;
-        await Wait.ForAsync(Cluster.NodesAsync, nodes => nodes.TrueForAll(node => (bool)node["ready"]! && (long?)node["report"]?["mapNumber"] >= map));
+        var map = (long)(await Wait.ForAsync(Cluster.DescribeAsync,
+            view => (string?)view["spec"]!["storage"]!["size"] == size, _ => Cluster.Output))["mapNumber"]!;
+        await Wait.ForAsync(Cluster.NodesAsync,
+            nodes => nodes.TrueForAll(node => (bool)node["ready"]! && (long?)node["report"]?["mapNumber"] >= map));
         await (awaitIdle ? WaitForAsync("rondo_streams", 0) : Task.CompletedTask);
     }
 
-    internal async Task<double> MetricAsync(string name, params (string, string)[] labels) => (await Cluster.MetricsAsync()).Sum(name, labels);
+    internal async Task<double> MetricAsync(string name, params (string, string)[] labels) =>
+        (await Cluster.MetricsAsync()).Sum(name, labels);
 
     internal Task WaitForAsync(string metric, double value, params (string, string)[] labels) =>
         Wait.ForAsync(() => MetricAsync(metric, labels), now => now == value, now => $"{metric} is {now}, not {value}");
@@ -59,7 +63,8 @@ public sealed class ViewerCluster : IAsyncLifetime
         Assert.Equal((int)body["retryAfterSeconds"]!, response.Headers.RetryAfter?.Delta?.TotalSeconds);
         Assert.Equal([(string)body["resource"]!], response.Headers.GetValues("Rondo-Short-Of"));
         Assert.Equal(["*"], response.Headers.GetValues("Access-Control-Allow-Origin"));
-        Assert.Contains("Retry-After", response.Headers.GetValues("Access-Control-Expose-Headers").Single(), StringComparison.Ordinal);
+        Assert.Contains(
+            "Retry-After", response.Headers.GetValues("Access-Control-Expose-Headers").Single(), StringComparison.Ordinal);
         return body;
     }
 }

@@ -64,7 +64,8 @@ public sealed class SubtitleFileTests
     }
 
     [Theory]
-    [InlineData("1\n00:00:01,000 --> 00:00:02,000\na\n\n2\n00:00:03,000 --> soon\nb\n", "a.srt: line 6 is not a start and a later end")]
+    [InlineData(
+        "1\n00:00:01,000 --> 00:00:02,000\na\n\n2\n00:00:03,000 --> soon\nb\n", "a.srt: line 6 is not a start and a later end")]
     [InlineData("1\n00:00:05,000 --> 00:00:02,000\na\n", "a.srt: line 2")]
     [InlineData("<html>Not found</html>", "a.srt holds no SRT or WebVTT cues")]
     public void A_fault_is_named_with_its_line(string text, string fault) =>

@@ -46,7 +46,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
     /// <summary>After a seek the player asks for picture and sound at once, and one new feed serves both.</summary>
     private bool JustOpenedFor(Feed feed, StreamSchedule asked) =>
-        parties.Now - feed.Zero < StreamSchedule.Opening && (feed.Schedule.From - asked.From).Duration() < asked.Showing.LongestSegment;
+        parties.Now - feed.Zero < StreamSchedule.Opening
+            && (feed.Schedule.From - asked.From).Duration() < asked.Showing.LongestSegment;
 
     private View Look(AdmissionRequest request)
     {
@@ -55,7 +56,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
             var current = directory.FeedOf(request.Seat.Viewer);
             var homes = directory.Homes
                 .Where(home => home.Open && !(request.Arrival == Arrival.Stranded && home.Name == request.Tried))
-                .OrderBy(home => home.Name != request.Entry).ThenBy(home => home.Share).ThenBy(home => home.Name, StringComparer.Ordinal);
+                .OrderBy(home => home.Name != request.Entry).ThenBy(home => home.Share)
+                .ThenBy(home => home.Name, StringComparer.Ordinal);
             return new(
                 current,
                 current?.Seats[request.Seat.Viewer],
@@ -106,11 +108,13 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         // Reserving every track costs more than one viewer needs, so it waits for a second viewer to show the demand.
         bool[] widths = popular && showing.HasAlternatives ? [true, false] : [false];
         AdmissionResult? result = null;
-        foreach (var (cached, homes) in new[] { (true, caches), (false, view.Homes) }.Where(way => !way.Item1 || way.Item2.Length > 0))
+        (bool Cached, HomeState[] Homes)[] ways = caches.Length > 0 ? [(true, caches), (false, view.Homes)] : [(false, view.Homes)];
+        foreach (var (cached, homes) in ways)
         {
             foreach (var wide in widths)
             {
-                result = await OpenInFirstWindowAsync(request with { Schedule = request.Schedule with { Wide = wide } }, cached, homes, view, rules);
+                result = await OpenInFirstWindowAsync(
+                    request with { Schedule = request.Schedule with { Wide = wide } }, cached, homes, view, rules);
                 if (result.Refusal is null)
                 {
                     return result;
@@ -121,7 +125,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         return result!;
     }
 
-    private async Task<AdmissionResult> OpenInFirstWindowAsync(AdmissionRequest request, bool cached, HomeState[] homes, View view, AdmissionRules rules)
+    private async Task<AdmissionResult> OpenInFirstWindowAsync(
+        AdmissionRequest request, bool cached, HomeState[] homes, View view, AdmissionRules rules)
     {
         var precedence = request.Arrival == Arrival.New ? Precedence.Newcomer : Precedence.Returning;
         var delay = TimeSpan.Zero;
@@ -129,7 +134,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         {
             var failedBefore = parties.FailedStorage.Count;
             var feed = new Feed(parties.NewReservation(), request.Schedule with { Delay = delay }, parties.Now, cached);
-            var opening = new Opening(feed, request.Seat, precedence, [.. homes.Select(home => home.Name)], view.Alone ? view.Current : null);
+            var opening = new Opening(
+                feed, request.Seat, precedence, [.. homes.Select(home => home.Name)], view.Alone ? view.Current : null);
             if (await _opener.OpenAsync(opening, rules) is not { } refusal)
             {
                 return new(null, HomeOf(request.Seat.Viewer, request.Entry), delay, cached ? Admitted.Cached : Admitted.Reserved);

@@ -17,10 +17,12 @@ internal enum Arrival
 /// <param name="Schedule">The viewer's schedule without any delay.</param>
 /// <param name="Entry">The interface node that the viewer is connected to, and so the best home.</param>
 /// <param name="Tried">The home that failed a viewer who is not new.</param>
-internal sealed record AdmissionRequest(Seat Seat, StreamSchedule Schedule, string Entry, Arrival Arrival = Arrival.New, string Tried = "");
+internal sealed record AdmissionRequest(
+    Seat Seat, StreamSchedule Schedule, string Entry, Arrival Arrival = Arrival.New, string Tried = "");
 
 /// <summary>Either a refusal, or the viewer's home and how long the first chunk is held back.</summary>
-internal sealed record AdmissionResult(Refusal? Refusal, string Home = "", TimeSpan Delay = default, Admitted How = Admitted.Reserved);
+internal sealed record AdmissionResult(
+    Refusal? Refusal, string Home = "", TimeSpan Delay = default, Admitted How = Admitted.Reserved);
 
 internal enum Admitted
 {
@@ -42,7 +44,8 @@ internal enum Admitted
 
 /// <param name="LongestDelay">How long a viewer may be held so that the stream fits a later window.</param>
 /// <param name="StreamsPerClient">0 for no limit. Clients without a name have none.</param>
-internal sealed record AdmissionRules(TimeSpan LongestDelay, TimeSpan GangWindow, double Headroom, int FailuresToTolerate, int StreamsPerClient)
+internal sealed record AdmissionRules(
+    TimeSpan LongestDelay, TimeSpan GangWindow, double Headroom, int FailuresToTolerate, int StreamsPerClient)
 {
     /// <summary>With the opening, this stays within the 5 s in which a request must be answered.</summary>
     public static readonly TimeSpan LongestDelayOfAll = TimeSpan.FromSeconds(3.5);
@@ -52,5 +55,6 @@ internal sealed record AdmissionRules(TimeSpan LongestDelay, TimeSpan GangWindow
     /// let in is better off late with a reservation than early without one.
     /// </summary>
     public TimeSpan LongestDelayAfter(Refusal refusal, Arrival arrival) => TimeSpan.FromTicks(
-        Math.Max(LongestDelay.Ticks, Math.Min(LongestDelayOfAll.Ticks, arrival == Arrival.New ? 8 * refusal.FirstRead.Ticks : long.MaxValue)));
+        Math.Max(LongestDelay.Ticks,
+            Math.Min(LongestDelayOfAll.Ticks, arrival == Arrival.New ? 8 * refusal.FirstRead.Ticks : long.MaxValue)));
 }

@@ -145,7 +145,8 @@ internal sealed class FeedDirectory(NetworkPlan network)
             Remove(entry, now);
         }
 
-        return [.. _feeds.Values.Where(entry => entry is { OrphanedAt: not null, Successor: null }).Select(entry => entry.Feed.Reservation)];
+        return [.. _feeds.Values.Where(entry => entry is { OrphanedAt: not null, Successor: null })
+            .Select(entry => entry.Feed.Reservation)];
     }
 
     public void Reroute(NetworkPlan changed, TimeSpan now)
@@ -159,7 +160,10 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     private FeedEntry Restore(Feed feed, string home, IReadOnlySet<string> failed, TimeSpan now)
     {
-        var entry = new FeedEntry(feed, home, feed.Cached ? null : new(feed.Schedule, feed.Zero, home, failed)) { ChangedAt = TimeSpan.MinValue };
+        var entry = new FeedEntry(feed, home, feed.Cached ? null : new(feed.Schedule, feed.Zero, home, failed))
+        {
+            ChangedAt = TimeSpan.MinValue,
+        };
         if (entry.Traffic is { } traffic)
         {
             Links.TryBook(traffic, now, double.PositiveInfinity);

@@ -28,7 +28,8 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return refusal;
     }
 
-    private async Task<Refusal?> BookDisksAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed, List<string> booked)
+    private async Task<Refusal?> BookDisksAsync(
+        Opening opening, AdmissionRules rules, IReadOnlySet<string> failed, List<string> booked)
     {
         var (feed, _, precedence, _, replaces) = opening;
         if (precedence != Precedence.Restored && StorageDemands.Unreachable(feed.Schedule, failed) is { } holders)

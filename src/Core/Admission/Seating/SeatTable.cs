@@ -101,7 +101,9 @@ internal sealed class SeatTable<T>(string node, Func<Feed, T> start, Func<Feed, 
         }
     }
 
-    /// <summary>Frees the seats of viewers who are done or gone, follows a restripe, and gives back buffers kept for followers.</summary>
+    /// <summary>
+    /// Frees the seats of viewers who are done or gone, follows a restripe, and gives back buffers kept for followers.
+    /// </summary>
     /// <param name="showing">The feed's showing as the map has it now; null when its title is gone.</param>
     /// <returns>Whether the feed goes on.</returns>
     public bool Tend(T homed, Showing? showing, HomeRules rules, TimeSpan now)

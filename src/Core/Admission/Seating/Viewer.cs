@@ -52,7 +52,8 @@ internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeS
 
     /// <summary>A viewer who plays on must have asked for each chunk by its time, so one who has not has paused.</summary>
     public bool HasLeft(Showing showing, TimeSpan position, TimeSpan now) =>
-        Requests == 0 && (position - seat.Lag > Reach + StreamSchedule.Grace || now - LastSeen > LongestSilence + seat.Lag + showing.LongestSegment);
+        Requests == 0 && (position - seat.Lag > Reach + StreamSchedule.Grace
+            || now - LastSeen > LongestSilence + seat.Lag + showing.LongestSegment);
 
     public bool HasFinished(Showing showing) =>
         Requests == 0 && showing.Lanes(wide: false).All(lane =>

@@ -11,7 +11,8 @@ namespace Rondo.Core.Tests.Admission.Managing;
 public sealed class AdmissionCoordinatorTests
 {
     private static readonly Showing Film = SampleShowings.Silent(copies: 2);
-    private static readonly AdmissionRules Rules = new(TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(10), 0.03, 0, StreamsPerClient: 2);
+    private static readonly AdmissionRules Rules = new(
+        TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(10), 0.03, 0, StreamsPerClient: 2);
 
     private readonly ScriptedParties _parties = new();
     private FeedDirectory _directory = Directory();
@@ -50,7 +51,8 @@ public sealed class AdmissionCoordinatorTests
     [Fact]
     public async Task A_viewer_who_fits_a_later_window_is_held_until_then()
     {
-        _parties.Disks = (node, request) => request.Demand.Reads[0].Due < TimeSpan.FromSeconds(3) ? new(Resource.Disk, node, TimeSpan.FromSeconds(1)) : null;
+        _parties.Disks = (node, request) =>
+            request.Demand.Reads[0].Due < TimeSpan.FromSeconds(3) ? new(Resource.Disk, node, TimeSpan.FromSeconds(1)) : null;
 
         var result = await AdmitAsync(1);
 
@@ -146,7 +148,8 @@ public sealed class AdmissionCoordinatorTests
         await AdmitAsync(2, arrival: Arrival.Stranded, entry: "i1");
 
         var (first, second) = (_parties.Seated[("i1", 1)], _parties.Seated[("i1", 2)]);
-        Assert.Equal((first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Seat.Lag));
+        Assert.Equal(
+            (first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Seat.Lag));
         Assert.Equal([first.Feed.Reservation, first.Feed.Reservation], _parties.Booked.Keys.Select(key => key.Reservation));
         Assert.Empty(_directory.TendOrphans(_parties.Now));
     }
@@ -183,15 +186,19 @@ public sealed class AdmissionCoordinatorTests
     }
 
     private static FeedDirectory Directory() =>
-        new(new(new TreeTopology(new[] { "s0", "s1", "i0", "i1" }.ToDictionary(name => name, _ => new Site("", ""))), 100_000_000, new Dictionary<Link, long>()));
+        new(new(new TreeTopology(new[] { "s0", "s1", "i0", "i1" }.ToDictionary(name => name, _ => new Site("", ""))),
+            100_000_000, new Dictionary<Link, long>()));
 
     private void Report(string home, params ObjectVersion[] cached)
     {
         _parties.Now += TimeSpan.FromTicks(_parties.Seated.Count);
         var feeds = _parties.Seated.Where(pair => pair.Key.Home == home).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Seat);
-        _directory.Sync(new(home, 1, true, 0, cached.ToHashSet()), [.. feeds.Select(seats => new SeatedFeed(seats.Key, [.. seats]))], _parties.Failed, _parties.Now, _parties.Now);
+        _directory.Sync(new(home, 1, true, 0, cached.ToHashSet()),
+            [.. feeds.Select(seats => new SeatedFeed(seats.Key, [.. seats]))], _parties.Failed, _parties.Now, _parties.Now);
     }
 
-    private Task<AdmissionResult> AdmitAsync(ulong viewer, StreamSchedule? schedule = null, Arrival arrival = Arrival.New, string entry = "i0", string client = "") =>
-        new AdmissionCoordinator(_parties, _directory).AdmitAsync(new(new(viewer, client), schedule ?? new(Film), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
+    private Task<AdmissionResult> AdmitAsync(
+        ulong viewer, StreamSchedule? schedule = null, Arrival arrival = Arrival.New, string entry = "i0", string client = "") =>
+        new AdmissionCoordinator(_parties, _directory).AdmitAsync(
+            new(new(viewer, client), schedule ?? new(Film), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
 }
