@@ -7,7 +7,8 @@ namespace Rondo.Cli.Load;
 internal sealed class Crowd(CrowdOptions options, Tally tally)
 {
     private readonly Player[] _players =
-        [.. Enumerable.Range(0, options.Viewers).Select(i => new Player(options.Urls[i % options.Urls.Count], options.Buffer, options.Retry, tally))];
+        [.. Enumerable.Range(0, options.Viewers)
+            .Select(i => new Player(options.Urls[i % options.Urls.Count], options.Buffer, options.Retry, tally))];
 
     private readonly Tally _downloads = new();
     private readonly Stopwatch _clock = new();
@@ -24,7 +25,8 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         stop.CancelAfter(options.Duration ?? Timeout.InfiniteTimeSpan);
         _clock.Start();
-        Task[] others = [CountAsync(stop.Token), .. Enumerable.Range(0, options.Downloaders).Select(i => DownloadAsync(i, stop.Token))];
+        Task[] others = [CountAsync(stop.Token),
+            .. Enumerable.Range(0, options.Downloaders).Select(i => DownloadAsync(i, stop.Token))];
         await Task.WhenAll(_players.Select((player, i) => ArriveAsync(player, options.Ramp * i / options.Viewers, stop.Token)));
         await stop.CancelAsync();
         await Task.WhenAll(others);
@@ -34,7 +36,8 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
     public CrowdReport Report()
     {
         var admitted = _players.Where(player => player.Admitted).ToArray();
-        var refused = _players.Where(player => player is { Admitted: false, Failure: null }).Select(player => player.RefusedFor).OfType<string>().ToArray();
+        var refused = _players.Where(player => player is { Admitted: false, Failure: null })
+            .Select(player => player.RefusedFor).OfType<string>().ToArray();
         var starts = admitted.Select(player => Math.Round(player.StartDelay.TotalSeconds, 3)).Order().DefaultIfEmpty().ToArray();
         return new()
         {
@@ -83,7 +86,8 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
     {
         for (var turn = number; await WaitAsync(TimeSpan.FromMilliseconds(10), stop); turn += options.Downloaders)
         {
-            using var downloader = new Player(options.Urls[^(1 + (turn % options.Urls.Count))], TimeSpan.MaxValue, Retry.AtOnce, _downloads);
+            using var downloader = new Player(
+                options.Urls[^(1 + (turn % options.Urls.Count))], TimeSpan.MaxValue, Retry.AtOnce, _downloads);
             await downloader.PlayAsync(stop);
         }
     }

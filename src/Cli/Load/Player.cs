@@ -33,7 +33,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     public TimeSpan StartDelay => (_playout?.StartedAt ?? _endedAt ?? _clock.Elapsed) - _askedAt;
 
     /// <summary>A viewer who has waited past the first-byte limit for the first picture has stalled too.</summary>
-    public TimeSpan Stalled => _playout?.StartedAt is not null ? _playout.Stalled : Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
+    public TimeSpan Stalled =>
+        _playout?.StartedAt is not null ? _playout.Stalled : Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
 
     public async Task PlayAsync(CancellationToken stop)
     {
@@ -44,7 +45,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             if (await AskAsync(stop) is var (master, address))
             {
                 Admitted = true;
-                Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
+                Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen
+                    ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
                 (_playout, _track) = (new(tracks.Length), tracks[0]);
                 await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
             }
@@ -82,7 +84,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             {
                 return response.IsSuccessStatusCode
                     ? (text, response.RequestMessage!.RequestUri!)
-                    : throw new HttpRequestException($"{(int)response.StatusCode} from {url.AbsolutePath}: {text[..Math.Min(text.Length, 200)].Trim()}");
+                    : throw new HttpRequestException(
+                        $"{(int)response.StatusCode} from {url.AbsolutePath}: {text[..Math.Min(text.Length, 200)].Trim()}");
             }
 
             RefusedFor = response.Headers.TryGetValues("Rondo-Short-Of", out var named) ? named.First() : "Unstated";
@@ -91,7 +94,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 return null;
             }
 
-            await Task.Delay(retry == Retry.AtOnce ? TimeSpan.Zero : response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(5), stop);
+            await Task.Delay(
+                retry == Retry.AtOnce ? TimeSpan.Zero : response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(5), stop);
         }
     }
 
@@ -108,7 +112,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                     await Task.Delay(ahead - buffer + TimeSpan.FromMilliseconds(5), stop);
                 }
 
-                tally.Compare((url, track, index), await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop));
+                tally.Compare(
+                    (url, track, index), await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop));
                 playout.Add(track, piece.Duration, last: index == pieces.Count - 1, _clock.Elapsed);
             }
 
@@ -116,7 +121,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             var left = playout.Ahead(track, _clock.Elapsed);
             await Task.Delay(buffer == TimeSpan.MaxValue || left < TimeSpan.Zero ? TimeSpan.Zero : left, stop);
         }
-        catch (Exception error) when (error is HttpRequestException or FormatException or IOException && !stop.IsCancellationRequested)
+        catch (Exception error) when (error is HttpRequestException or FormatException or IOException
+            && !stop.IsCancellationRequested)
         {
             Failure ??= error.Message;
             await together.CancelAsync();
@@ -136,7 +142,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 tally.Waited(_clock.Elapsed - began);
                 return await read(response.EnsureSuccessStatusCode().Content);
             }
-            catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException && !stop.IsCancellationRequested)
+            catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException
+                && !stop.IsCancellationRequested)
             {
                 tally.Retried(timedOut: error is OperationCanceledException);
                 if (tries == MostTries)
