@@ -45,6 +45,8 @@ public sealed class Installation : IAsyncDisposable
 
     internal async Task<string> HelmAsync(string verb, string image, params string[] settings)
     {
+        // The chart puts a Role in it, and an earlier test may have deleted it.
+        await Doomed.CreateAsync();
         var split = image.LastIndexOf(':');
         string[] all =
         [
@@ -95,7 +97,7 @@ public sealed class Installation : IAsyncDisposable
         var metrics = new RuntimeMetrics(Metrics.WithCustomRegistry(Metrics.NewCustomRegistry()));
         var client = new KubeClient(_kubernetes.HttpClient, _kubernetes.BaseUri, _kubernetes.Credentials, metrics);
         (Operator, Main, Doomed) = (new(client, _prefix), new(client, $"{_prefix}-main"), new(client, $"{_prefix}-doomed"));
-        await Task.WhenAll(Operator.CreateAsync(), Main.CreateAsync(), Doomed.CreateAsync());
+        await Task.WhenAll(Operator.CreateAsync(), Main.CreateAsync());
         _ownsCrds = await Operator.KubectlAsync("get crd mediaclusters.rondo.media --ignore-not-found") == "";
         await HelmAsync("install", Image);
         await Operator.KubectlAsync("wait --for=condition=Established -f crds");
