@@ -29,7 +29,7 @@ internal sealed class BookingCheck(ChaosRun run)
         }
         else if (node is HomeNode home)
         {
-            home.Promised += (feed, precedence) => CheckHome(home, feed, precedence);
+            home.Promised += (feed, precedence, grew) => CheckHome(home, feed, precedence, grew);
         }
     }
 
@@ -50,7 +50,8 @@ internal sealed class BookingCheck(ChaosRun run)
             $"the disk of {node}");
     }
 
-    private void CheckHome(HomeNode home, SimulatedFeed opened, Precedence precedence)
+    /// <param name="grew">A viewer who gives back as much memory as the new seat takes cannot overbook it.</param>
+    private void CheckHome(HomeNode home, SimulatedFeed opened, Precedence precedence, bool grew)
     {
         if (precedence == Precedence.Restored || opened.Viewers.Count > 1)
         {
@@ -60,7 +61,7 @@ internal sealed class BookingCheck(ChaosRun run)
         var (spec, disk) = (run.Cluster.Spec, run.Cluster.Disk);
         var buffers = home.Seats.Feeds.Values.Sum(feed =>
             InterfaceLoad.OfBuffers(feed.Feed.Schedule, disk.ReadAhead, feed.GreatestLag).BufferBytes);
-        if (buffers > spec.Interface.Serving.Buffer.Value)
+        if (grew && buffers > spec.Interface.Serving.Buffer.Value)
         {
             throw new ViolationException(Violation.Overbooked,
                 $"{home.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");

@@ -42,8 +42,8 @@ internal sealed class HomeNode : SimulatedNode
         Seats.Closed += Release;
     }
 
-    /// <summary>Raised when a viewer has been given a seat.</summary>
-    public event Action<SimulatedFeed, Precedence>? Promised;
+    /// <summary>Raised when a viewer has been given a seat, with whether the home reserves more memory for it.</summary>
+    public event Action<SimulatedFeed, Precedence, bool>? Promised;
 
     public HomeRules Rules { get; set; }
 
@@ -91,12 +91,13 @@ internal sealed class HomeNode : SimulatedNode
             return new(Resource.Node, Name, TimeSpan.FromSeconds(5));
         }
 
+        var before = Seats.Reserved.BufferBytes;
         var refusal = opens
             ? Seats.Open(new(feed with { Schedule = feed.Schedule with { Showing = showing } }, seat, precedence, Rules), Time.Now)
             : Seats.Join(feed.Reservation, seat, precedence, Rules, Time.Now);
         if (refusal is null)
         {
-            Promised?.Invoke(Seats.Feeds[feed.Reservation], precedence);
+            Promised?.Invoke(Seats.Feeds[feed.Reservation], precedence, Seats.Reserved.BufferBytes > before);
         }
 
         return refusal;
