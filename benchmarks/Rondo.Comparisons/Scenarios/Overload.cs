@@ -85,11 +85,11 @@ internal static class Overload
             await ours.PlayAsync(crowd, options => options with { Downloaders = 8, Retry = Retry.AtOnce }));
 
         // The first viewers of the double load are let in and the rest are turned away, at the largest number that holds.
-        for (var share = 1.1; share > 0.5; share -= 0.05)
+        for (var share = 0.95; share > 0.5; share -= 0.05)
         {
             var cap = (int)Math.Round(share * bound);
-            if (await theirs.PlayAsync(
-                cap, options => options with { Ramp = Ramp * cap / crowd }, untilStall: true) is { KeptPromise: true } capped)
+            var capped = await theirs.PlayAsync(cap, options => options with { Ramp = Ramp * cap / crowd });
+            if (capped.Played == cap)
             {
                 theirs.Print($"2x, capped at {cap}", capped with { Viewers = crowd, Refused = crowd - cap });
                 return;
@@ -99,19 +99,11 @@ internal static class Overload
 
     private sealed record Contender(string Name, Uri[] Urls, Func<Task> Reset, double Bound)
     {
-        public async Task<CrowdReport> PlayAsync(int viewers, Func<CrowdOptions, CrowdOptions>? vary = null, bool untilStall = false)
+        public async Task<CrowdReport> PlayAsync(int viewers, Func<CrowdOptions, CrowdOptions>? vary = null)
         {
             await Reset();
             var options = new CrowdOptions(Urls, viewers) { Ramp = Ramp, Duration = Length };
-            var crowd = new Crowd(vary?.Invoke(options) ?? options);
-            using var stop = new CancellationTokenSource();
-            var run = crowd.RunAsync(stop.Token);
-            while (untilStall && await Task.WhenAny(run, Task.Delay(1000)) != run && crowd.Report().KeptPromise)
-            {
-            }
-
-            stop.CancelAfter(untilStall ? 0 : Timeout.Infinite);
-            return await run;
+            return await new Crowd(vary?.Invoke(options) ?? options).RunAsync(CancellationToken.None);
         }
 
         public void Print(string load, CrowdReport report) => Figures.Row(

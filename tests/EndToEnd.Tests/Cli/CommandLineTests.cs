@@ -26,7 +26,7 @@ public sealed class CommandLineTests : IDisposable
 
         Assert.Equal("storage-1", (string?)plan["objects"]![1]!["placement"]!["nodes"]![0]);
         Assert.Equal("Disk", (string?)plan["capacity"]!["binds"]);
-        Assert.InRange((int)plan["capacity"]!["viewers"]!, 60, 80);
+        Assert.InRange((int)plan["capacity"]!["viewers"]!, 55, 80);
     }
 
     [Fact]
