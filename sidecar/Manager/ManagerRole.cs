@@ -33,14 +33,14 @@ internal sealed class ManagerRole(Leadership leadership, ManagerMetrics metrics,
                 .Select(load => new ManagerReport.Types.LinkLoad { From = load.Link.From, To = load.Link.To, Reserved = load.Share });
             var feeds = directory.Feeds.OrderByDescending(entry => entry.Feed.Zero)
                 .Take(MostFeedsListed).Select(entry => new ManagerReport.Types.FeedSummary
-            {
-                Object = ShowingKey.Of(entry.Feed.Schedule.Showing).Name,
-                Home = entry.Home,
-                Viewers = entry.Seats.Count,
-                PositionSeconds = Math.Max(0, entry.Feed.PositionAt(now).TotalSeconds),
-                Speed = entry.Feed.Schedule.Showing.Programme.Speed,
-                Cached = entry.Feed.Cached,
-            });
+                {
+                    Object = ShowingKey.Of(entry.Feed.Schedule.Showing).Name,
+                    Home = entry.Home,
+                    Viewers = entry.Seats.Count,
+                    PositionSeconds = Math.Max(0, entry.Feed.PositionAt(now).TotalSeconds),
+                    Speed = entry.Feed.Schedule.Showing.Programme.Speed,
+                    Cached = entry.Feed.Cached,
+                });
             return new() { Active = true, Links = { links }, Feeds = { feeds } };
         }
     }

@@ -55,7 +55,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
             {
                 asked[i] = true;
                 var read = new DiskRead(ReadPurpose.Stream, addresses?[i]
-                    ?? Anywhere(), reads[i].Bytes) { Reservation = id, Step = reads[i].Step };
+                    ?? Anywhere(), reads[i].Bytes)
+                { Reservation = id, Step = reads[i].Step };
                 Enqueue(read, ahead > 0
                     && i + 1 < reads.Length ? () => At(start + reads[i + 1].Due - Seconds(ahead), () => Ask(i + 1)) : null);
             }

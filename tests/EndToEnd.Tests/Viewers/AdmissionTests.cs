@@ -147,7 +147,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
         async Task<HttpResponseMessage> AskAsync(string client)
         {
             using var request = new HttpRequestMessage(
-                HttpMethod.Get, shared.PlayUrls[0]) { Headers = { { "X-Forwarded-For", client } } };
+                HttpMethod.Get, shared.PlayUrls[0])
+            { Headers = { { "X-Forwarded-For", client } } };
             return await shared.Cluster.Http.SendAsync(request);
         }
     }
