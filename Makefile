@@ -34,9 +34,10 @@ build-tests: node_modules
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
 
-# One test project at a time, since several start clusters whose viewers must not starve.
+# One test project at a time, since several start clusters whose viewers must not starve. Their processes live
+# too briefly to repay the optimising compiler, so it is put off.
 test: build-tests
-	dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
+	DOTNET_TC_CallCountThreshold=0x1000 dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
 
 lint: node_modules
 	dotnet format Operator.sln --verify-no-changes

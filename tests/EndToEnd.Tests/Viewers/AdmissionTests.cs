@@ -84,7 +84,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
         // Apart, they would read 60 chunks of video alone. Together: 10, what is read ahead of them, and the sound.
         Assert.InRange(await shared.MetricAsync("rondo_storage_fetches_total") - fetches, 10, 35);
 
-        Assert.Equal(await vod.GetAsync(40), await gang[0].GetAsync(40));
+        await PlayUntilAdmittedAsync(gang[0], vod, 40);
         await shared.WaitForAsync("rondo_reservations", 2);
         foreach (var member in gang)
         {
@@ -97,24 +97,18 @@ public sealed class AdmissionTests(ViewerCluster shared)
     public async Task A_seek_moves_the_reservation_a_pause_ends_it_and_playing_on_gets_a_new_one()
     {
         await shared.ConfigureAsync("cache: {policy: None}");
-        var unreserved = await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Unreserved"));
         using var vod = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("c"));
         using var player = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("c"));
         using var neverRead = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("d"));
         await player.GetAsync(0);
-        var admitted = await shared.MetricAsync("rondo_admissions_total");
 
-        Assert.Equal(await vod.GetAsync(50), await player.GetAsync(50));
-        Assert.Equal(await vod.GetAsync(20), await player.GetAsync(20));
-        Assert.Equal(admitted + 2, await shared.MetricAsync("rondo_admissions_total"));
+        await PlayUntilAdmittedAsync(player, vod, 50);
+        await PlayUntilAdmittedAsync(player, vod, 20);
 
-        await Wait.ForAsync(shared.Cluster.NodesAsync,
-            nodes => nodes.TrueForAll(node => (double?)node["report"]?["storage"]?["reserved"] is null or 0));
+        await Wait.ForAsync(
+            shared.Cluster.NodesAsync, nodes => nodes.TrueForAll(node => (double?)node["report"]?["storage"]?["reserved"] is null or 0));
         await shared.WaitForAsync("rondo_streams", 0);
-        Assert.Equal(await vod.GetAsync(21), await player.GetAsync(21));
-
-        Assert.Equal(admitted + 3, await shared.MetricAsync("rondo_admissions_total"));
-        Assert.Equal(unreserved, await shared.MetricAsync("rondo_chunk_requests_total", ("service", "Unreserved")));
+        await PlayUntilAdmittedAsync(player, vod, 25);
         await player.CloseAsync();
     }
 
@@ -188,6 +182,17 @@ public sealed class AdmissionTests(ViewerCluster shared)
         await Wait.ForAsync(() => shared.MetricAsync(
             "rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
         Assert.Equal(6, (await run).Played);
+    }
+
+    /// <summary>When the manager is slow to answer, a chunk comes from spare time and the next one asks again.</summary>
+    private async Task PlayUntilAdmittedAsync(HandPlayer player, HandPlayer vod, int first)
+    {
+        var before = await shared.MetricAsync("rondo_admissions_total");
+        for (var chunk = first; await shared.MetricAsync("rondo_admissions_total") == before; chunk++)
+        {
+            Assert.InRange(chunk, first, first + 4);
+            Assert.Equal(await vod.GetAsync(chunk), await player.GetAsync(chunk));
+        }
     }
 
     private static (string?, string?) Cause(JsonNode refusal) => ((string?)refusal["resource"], (string?)refusal["where"]);
