@@ -44,7 +44,7 @@ lint: node_modules
 	npm run --silent check
 
 e2e:
-	dotnet run -c Release --project tests/Kubernetes.Tests $(E2E_FLAGS)
+	dotnet run --project tests/Kubernetes.Tests $(E2E_FLAGS)
 
 generate:
 	dotnet run --project operator -- generate .
