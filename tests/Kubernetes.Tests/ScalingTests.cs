@@ -43,9 +43,7 @@ public sealed class ScalingTests(Installation installation)
         await using var rush = await Audience.StartAsync(origin, viewers: 10);
         var grown = await origin.UntilAsync(status => status.Interface!.Ready == 3, "a third interface node");
         Assert.Equal((2, 3), (grown.Spec.Interface.Replicas, grown.Status!.Storage!.Replicas));
-        await using var late = await Audience.StartAsync(origin, viewers: 2);
-        await Wait.UntilAsync(
-            async () => await origin.Space.MetricAsync("main-interface-2", "rondo_streams ") > 0, "the new node to have a viewer");
+        await using var late = await AudienceOnAsync(origin, "main-interface-2");
 
         var rushed = await rush.FinishAsync();
         await origin.UntilAsync(status => status.Interface!.Replicas == 2, "the third node to go");
@@ -79,4 +77,21 @@ public sealed class ScalingTests(Installation installation)
     private static Task<MediaObject> SpreadAsync(Origin origin, int nodes) => origin.Space.UntilAsync<MediaObject>(
         Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,
         $"the title to be on {nodes} nodes");
+
+    /// <summary>A viewer's home is the node that the Service happens to pick, so it may take several tries.</summary>
+    private static async Task<Audience> AudienceOnAsync(Origin origin, string pod)
+    {
+        for (var tries = 1; ; tries++)
+        {
+            var audience = await Audience.StartAsync(origin, viewers: 2);
+            if (await origin.Space.MetricAsync(pod, "rondo_start_delay_seconds_count") > 0)
+            {
+                return audience;
+            }
+
+            await audience.FinishAsync();
+            await audience.DisposeAsync();
+            Assert.True(tries < 15, $"No viewer came to {pod}.");
+        }
+    }
 }
