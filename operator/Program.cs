@@ -5,20 +5,26 @@ using Rondo.Operator.Generation;
 var image = new Option<string>("--image") { Required = true, Description = "The image of clusters that name none." };
 var pullPolicy = new Option<string>("--image-pull-policy") { DefaultValueFactory = _ => "IfNotPresent" }
     .AcceptOnlyFromAmong("Always", "IfNotPresent", "Never");
-var pullSecrets = new Option<string[]>(
-    "--image-pull-secret")
-{ Description = "A Secret in each cluster's namespace. May be repeated." };
-var ownNamespace = new Option<string>(
-    "--namespace")
-{ Required = true, Description = "Where the operator runs and keeps its lease." };
+var pullSecrets = new Option<string[]>("--image-pull-secret")
+{
+    Description = "A Secret in each cluster's namespace. May be repeated.",
+};
+var ownNamespace = new Option<string>("--namespace")
+{
+    Required = true,
+    Description = "Where the operator runs and keeps its lease.",
+};
 var lease = new Option<string>("--lease") { DefaultValueFactory = _ => "rondo-operator", Description = "The name of that lease." };
-var watched = new Option<string[]>(
-    "--watch-namespace")
-{ Description = "A namespace to serve. May be repeated; all when left out." };
+var watched = new Option<string[]>("--watch-namespace")
+{
+    Description = "A namespace to serve. May be repeated; all when left out.",
+};
 var domain = new Option<string>("--cluster-domain") { DefaultValueFactory = _ => "cluster.local" };
-var ingests = new Option<int>(
-    "--ingest-concurrency")
-{ DefaultValueFactory = _ => 4, Description = "Ingest Jobs at once, per cluster." };
+var ingests = new Option<int>("--ingest-concurrency")
+{
+    DefaultValueFactory = _ => 4,
+    Description = "Ingest Jobs at once, per cluster.",
+};
 var port = new Option<int>("--admin-port") { DefaultValueFactory = _ => 8081, Description = "Serves /metrics and /healthz." };
 var logFormat = new Option<string>("--log-format") { DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json");
 ingests.Validators.Add(given =>

@@ -41,7 +41,7 @@ internal sealed class ClusterPass(
             ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now), plans);
     }
 
-    private async Task ConfigureDriverAsync(IReadOnlyList<RolePlan> plans)
+    private async Task ConfigureDriverAsync(IReadOnlyList<RoleSizing> plans)
     {
         if (session.Keys.Expires is null)
         {
@@ -86,7 +86,7 @@ internal sealed class ClusterPass(
         await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, Networking.Policy(cluster, context.Options), cancel));
     }
 
-    private async Task ApplyWorkloadsAsync(IReadOnlyList<RolePlan> plans, ClusterObservation seen)
+    private async Task ApplyWorkloadsAsync(IReadOnlyList<RoleSizing> plans, ClusterObservation seen)
     {
         foreach (var plan in plans)
         {
@@ -105,7 +105,7 @@ internal sealed class ClusterPass(
         }
     }
 
-    private async Task KeepClaimsAsync(RolePlan storage, ClusterObservation seen)
+    private async Task KeepClaimsAsync(RoleSizing storage, ClusterObservation seen)
     {
         await TryAsync(() => session.Claims.ExpandAsync(cluster, storage.Size.Running, cancel));
 
@@ -115,7 +115,7 @@ internal sealed class ClusterPass(
         await TryAsync(() => session.Claims.ApplyRetentionAsync(cluster, seen.Settled ? inUse : int.MaxValue, cancel));
     }
 
-    private async Task<RolloutStep> RollAsync(IReadOnlyList<RolePlan> plans, ClusterObservation seen)
+    private async Task<RolloutStep> RollAsync(IReadOnlyList<RoleSizing> plans, ClusterObservation seen)
     {
         if (!RoleStates.Current(context.Caches, cluster))
         {
@@ -141,7 +141,7 @@ internal sealed class ClusterPass(
         return step;
     }
 
-    private async Task<MediaClusterStatus> WriteStatusAsync(MediaClusterStatus status, IReadOnlyList<RolePlan> plans)
+    private async Task<MediaClusterStatus> WriteStatusAsync(MediaClusterStatus status, IReadOnlyList<RoleSizing> plans)
     {
         foreach (var plan in plans.Where(plan => plan.Scale.Why is not null))
         {

@@ -3,12 +3,13 @@ using Rondo.Control.Driver;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Scaling;
 using Rondo.Protocol;
+using static Rondo.Api.StatusConditions;
 
 namespace Rondo.Operator.Clusters;
 
 /// <summary>What one reconcile found.</summary>
 internal sealed record Findings(
-    IReadOnlyList<RolePlan> Plans,
+    IReadOnlyList<RoleSizing> Plans,
     ClusterObservation Seen,
     RolloutStep Rollout,
     (string Reason, string Message)? Volumes,
@@ -74,22 +75,7 @@ internal static class ClusterStatuses
         }
     }
 
-    public static V1Condition Stamp(V1Condition verdict, IEnumerable<V1Condition>? before, long? generation, DateTimeOffset now) =>
-        verdict with
-        {
-            ObservedGeneration = generation,
-            LastTransitionTime = Find(before, verdict.Type) is { } was && was.Status == verdict.Status
-            ? was.LastTransitionTime
-            : DateTimeOffset.FromUnixTimeSeconds(now.ToUnixTimeSeconds()).UtcDateTime,
-        };
-
-    public static V1Condition Verdict(string type, bool holds, string reason, string message) =>
-        new() { Type = type, Status = holds ? "True" : "False", Reason = reason, Message = message };
-
-    private static V1Condition? Find(IEnumerable<V1Condition>? conditions, string type) =>
-        conditions?.FirstOrDefault(condition => condition.Type == type);
-
-    private static RoleStatus Describe(MediaCluster cluster, RolePlan plan) => new()
+    private static RoleStatus Describe(MediaCluster cluster, RoleSizing plan) => new()
     {
         Replicas = plan.Size.Running,
         Desired = plan.Wanted,

@@ -13,7 +13,7 @@ internal sealed class Membership(OperatorContext context)
     private readonly Dictionary<string, (string Host, string Zone)> _places = [];
 
     public async Task<IReadOnlyList<Member>> ListAsync(
-        MediaCluster cluster, IReadOnlyList<RolePlan> plans, CancellationToken cancel)
+        MediaCluster cluster, IReadOnlyList<RoleSizing> plans, CancellationToken cancel)
     {
         List<Member> members = [];
         foreach (var (state, _, _, size) in plans)

@@ -87,13 +87,13 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
     private MediaObjectStatus WithoutCluster(MediaObject entity)
     {
         var message = $"There is no MediaCluster named {entity.Spec.Cluster} in this namespace.";
-        var ready = ClusterStatuses.Verdict(ClusterStatuses.Ready, false, "ClusterNotFound", message);
+        var ready = StatusConditions.Verdict(ClusterStatuses.Ready, false, "ClusterNotFound", message);
         return (entity.Status ?? new()) with
         {
             Phase = ObjectPhase.Pending,
             Message = message,
             ObservedGeneration = entity.Generation() ?? 0,
-            Conditions = [ClusterStatuses.Stamp(ready, entity.Status?.Conditions, entity.Generation(), context.Time.GetUtcNow())],
+            Conditions = [StatusConditions.Stamp(ready, entity.Status?.Conditions, entity.Generation(), context.Time.GetUtcNow())],
         };
     }
 

@@ -1,5 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
+using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Protocol;
 
@@ -70,7 +71,7 @@ internal sealed class Autoscaler(int? chosen)
         }
 
         _samples.Add((now, needed));
-        var longest = spec.ScaleUpAfter.Value > spec.ScaleDownAfter.Value ? spec.ScaleUpAfter.Value : spec.ScaleDownAfter.Value;
+        var longest = TimeSpan.Max(spec.ScaleUpAfter.Value, spec.ScaleDownAfter.Value);
         _samples.RemoveRange(0, Math.Max(0, _samples.FindLastIndex(sample => sample.At <= now - longest)));
     }
 

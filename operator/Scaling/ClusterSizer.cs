@@ -5,7 +5,7 @@ using Rondo.Protocol;
 namespace Rondo.Operator.Scaling;
 
 /// <summary>One role: how it stands, and the size that it gets.</summary>
-internal sealed record RolePlan(RoleState State, ScaleDecision Scale, int Wanted, RoleSize Size)
+internal sealed record RoleSizing(RoleState State, ScaleDecision Scale, int Wanted, RoleSize Size)
 {
     public Role Role => State.Role;
 }
@@ -23,15 +23,15 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
         role switch { Role.Storage => status?.Storage, Role.Interface => status?.Interface, _ => status?.Manager };
 
     /// <summary>Leaves every role as it is, for a paused cluster.</summary>
-    public static IReadOnlyList<RolePlan> Hold(MediaClusterStatus? status, IReadOnlyList<RoleState> roles) =>
+    public static IReadOnlyList<RoleSizing> Hold(MediaClusterStatus? status, IReadOnlyList<RoleState> roles) =>
     [
         .. from role in roles
            let last = StatusOf(status, role.Role)
            let wanted = last?.Desired ?? role.Running
-           select new RolePlan(role, new(last?.Autoscaled), wanted, new(Math.Min(wanted, role.Running), role.Running)),
+           select new RoleSizing(role, new(last?.Autoscaled), wanted, new(Math.Min(wanted, role.Running), role.Running)),
     ];
 
-    public IReadOnlyList<RolePlan> Plan(
+    public IReadOnlyList<RoleSizing> Plan(
         MediaClusterSpec spec, IReadOnlyList<RoleState> roles, ClusterObservation seen, DateTimeOffset now)
     {
         var counts = roles.ToDictionary(role => role.Role, role => Math.Max(role.Running, Floor(spec, role.Role)));
@@ -45,7 +45,7 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
             var wanted = scale.Replicas ?? floor;
             var size = Sizing.Plan(role, wanted, seen.Settled, maySurge: wanted < room);
             counts[role.Role] = size.Running;
-            return new RolePlan(role, scale, wanted, size);
+            return new RoleSizing(role, scale, wanted, size);
         })];
     }
 

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.Extensions.DependencyInjection;
 using Rondo.Api;
 using Rondo.Sidecar.WebConsole;
 
@@ -10,10 +9,8 @@ namespace Rondo.Sidecar.Admin;
 /// <summary>The routes of the admin port, on every node and in <c>rondo up</c>. It needs an <see cref="IAdminSource"/>.</summary>
 internal static class AdminSite
 {
-    private const string Json = "application/json; charset=utf-8";
-
     /// <param name="more">Adds the host's own routes.</param>
-    public static void UseAdminSite(this IApplicationBuilder app, Action<IEndpointRouteBuilder> more) =>
+    public static void UseAdminSite(this IApplicationBuilder app, Action<IEndpointRouteBuilder>? more = null) =>
         app.Use(OriginGuard.Check).UseRouting().UseEndpoints(endpoints =>
         {
             // Plain request delegates: binding parameters by reflection would slow every node's start.
@@ -26,22 +23,10 @@ internal static class AdminSite
             endpoints.MapGet("/api/objects/{name}", ObjectAsync);
             endpoints.MapGet("/api/cluster", ClusterAsync);
             endpoints.MapWebConsole();
-            more(endpoints);
+            more?.Invoke(endpoints);
         });
 
-    /// <summary>Answers <c>{"error": message}</c>.</summary>
-    public static Task FailAsync(this HttpContext context, int status, string message) =>
-        context.AnswerAsync(ApiJson.Write(new { Error = message }), status);
-
-    public static Task AnswerAsync(this HttpContext context, string json, int status = StatusCodes.Status200OK)
-    {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, Json);
-        context.Response.Headers.CacheControl = "no-store";
-        context.Response.Headers.XContentTypeOptions = "nosniff";
-        return context.Response.WriteAsync(json, context.RequestAborted);
-    }
-
-    private static IAdminSource Source(HttpContext context) => context.RequestServices.GetRequiredService<IAdminSource>();
+    private static IAdminSource Source(HttpContext context) => context.Service<IAdminSource>();
 
     private static Task MetricsAsync(HttpContext context)
     {
@@ -62,7 +47,7 @@ internal static class AdminSite
 
     private static Task ObjectAsync(HttpContext context)
     {
-        var name = (string)context.GetRouteValue("name")!;
+        var name = context.ObjectName();
         return Source(context).Object(name) is { } json
             ? context.AnswerAsync(json)
             : context.FailAsync(StatusCodes.Status404NotFound, $"There is no object named {name}.");

@@ -1,8 +1,7 @@
-using System.Globalization;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.WebConsole;
 
@@ -22,15 +21,4 @@ internal static class ConsoleSite
         endpoints.MapPost("/api/console/objects/{name}/pass", context => context.Service<PlaybackPasses>().ServeAsync(context));
         endpoints.MapMethods("/play/{**path}", ["GET", "POST"], context => context.Service<ViewerRelay>().ServeAsync(context));
     }
-
-    public static T Service<T>(this HttpContext context)
-        where T : notnull => context.RequestServices.GetRequiredService<T>();
-
-    public static string ObjectName(this HttpContext context) => (string)context.GetRouteValue("name")!;
-
-    /// <summary>A whole number from the query; null when it is malformed or above the bound.</summary>
-    public static int? Number(this HttpContext context, string name, int fallback, int most = int.MaxValue) =>
-        (string?)context.Request.Query[name] is not { } text ? fallback
-        : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) && value <= most ? value
-        : null;
 }

@@ -11,11 +11,6 @@ internal interface IRoleModule
 
     void MapGrpc(IEndpointRouteBuilder endpoints);
 
-    /// <summary>Adds routes to the admin port.</summary>
-    void MapAdmin(IEndpointRouteBuilder endpoints)
-    {
-    }
-
     /// <summary>What answers every request on the viewer port, which only interface nodes open.</summary>
     RequestDelegate? Viewer(IServiceProvider services) => null;
 }

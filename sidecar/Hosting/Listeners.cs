@@ -17,9 +17,9 @@ internal static class Listeners
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxRequestBodySize = 1 << 20;
 
-        // An ingest streams through one window, and the default would make it wait for each few slices.
-        kestrel.Limits.Http2.InitialStreamWindowSize = 2 << 20;
-        kestrel.Limits.Http2.InitialConnectionWindowSize = 4 << 20;
+        // An ingest streams through one window, and the default would make it wait for each write to the disk.
+        kestrel.Limits.Http2.InitialStreamWindowSize = 4 << 20;
+        kestrel.Limits.Http2.InitialConnectionWindowSize = 8 << 20;
         kestrel.Limits.Http2.MaxFrameSize = 128 << 10;
 
         // A peer that vanishes in mid-call would otherwise hold a half-written pack for ever.

@@ -63,7 +63,7 @@ internal static class NodeHost
                 endpoints.MapGrpcService<NodeService>();
                 role.MapGrpc(endpoints);
             }));
-        app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite(role.MapAdmin));
+        app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite());
     }
 
     /// <summary>Maps and long bookings outgrow the other ports' limit. gRPC's limit on a message bounds them instead.</summary>

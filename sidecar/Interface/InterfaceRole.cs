@@ -28,8 +28,7 @@ internal sealed class InterfaceRole(
     public bool TakesFeeds => !Stopping && maps.Map.Member(options.Name) is { Draining: false };
 
     public double Share =>
-        Math.Max(cacheDisk.ReservedShare,
-            Math.Max(feeds.Reserved.BufferShare(feeds.Limits), feeds.Reserved.OverheadShare(feeds.Limits)));
+        Math.Max(cacheDisk.ReservedShare, feeds.Reserved.TightestShare(feeds.Limits));
 
     private bool Stopping => lifetime.ApplicationStopping.IsCancellationRequested;
 
@@ -45,12 +44,12 @@ internal sealed class InterfaceRole(
             Node = item.Event.Node,
             AgeMs = item.AgeMs,
         });
+        var inUse = showings.SelectMany(showing => showing.Titles).Select(title => title.Id).Union(usage.Recent());
         report.Interface = new()
         {
             Streams = streams,
             Reserved = Share,
-            VersionsInUse =
-                { showings.SelectMany(showing => showing.Titles).Select(title => title.Id).Union(usage.Recent()).Select(id => id.ToRecord()) },
+            VersionsInUse = { inUse.Select(id => id.ToRecord()) },
             Cached = { cache.Offered.Select(id => id.ToRecord()) },
             RecentReads = { reads },
         };

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
 using Rondo.Core.Titles;
@@ -80,7 +81,7 @@ internal sealed class ManagerLoop(
 
         health.ForgetAllBut(map);
         health.Probe(map.Members(Role.Storage), async storage =>
-            await peers.Storage(storage.Name).RenewAsync(orphans, deadline: clock.After(RemoteParties.Patience)));
+            await peers.Storage(storage.Name).RenewAsync(orphans, deadline: clock.After(Patience.Party)));
         await Task.WhenAll(map.Members(Role.Interface).Select(home => SyncAsync(office, home.Name, wanted[home.Name])));
         office.Informed = true;
     }
@@ -142,7 +143,7 @@ internal sealed class ManagerLoop(
     {
         try
         {
-            return await peers.Home(home).SyncAsync(request, deadline: clock.After(RemoteParties.Patience));
+            return await peers.Home(home).SyncAsync(request, deadline: clock.After(Patience.Party));
         }
         catch (RpcException)
         {

@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Protocol;
 using Rondo.Sidecar.Playback;
@@ -10,10 +11,6 @@ namespace Rondo.Sidecar.Manager;
 internal sealed class RemoteParties(Office office, Leadership leadership, Peers peers, PeerHealth health, NodeClock clock)
     : IAdmissionParties
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-
-    private static readonly TimeSpan NodeRetry = TimeSpan.FromSeconds(5);
-
     public TimeSpan Now => clock.Now;
 
     public IReadOnlySet<string> FailedStorage => health.Failed;
@@ -22,26 +19,22 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
 
     public async Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
     {
-        var booking = request.Demand.ToBooking();
-        booking.Reservation = request.Reservation;
-        booking.Replaces = request.Replaces;
-        booking.Precedence = (PrecedenceCode)request.Precedence;
-        booking.FailedNodes.AddRange(request.Failed);
+        var booking = request.ToRecord();
         try
         {
             var failure = health.FailureOf(storage);
-            return (await peers.Storage(storage).ReserveAsync(booking, null, clock.After(Patience), failure)).Refusal?.ToRefusal();
+            return (await peers.Storage(storage).ReserveAsync(booking, null, clock.After(Patience.Party), failure)).Refusal?.ToRefusal();
         }
         catch (RpcException)
         {
             health.Report(storage, answers: false);
-            return new(Resource.Node, storage, NodeRetry);
+            return Refusal.NoAnswer(storage);
         }
     }
 
     public void Release(string storage, ulong reservation) =>
         _ = Peers.TryAsync(
-            () => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Patience)));
+            () => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Patience.Party)));
 
     public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
     {
@@ -50,11 +43,12 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
             Term = office.Term,
             Feed = feed.ToRecord([seat], clock.Now),
             Opens = opens,
+            BookedOn = feed.Schedule.Showing.PlacementDigest,
             Precedence = (PrecedenceCode)precedence,
         };
         try
         {
-            return (await peers.Home(home).SeatAsync(request, deadline: clock.After(Patience))).Refusal?.ToRefusal();
+            return (await peers.Home(home).SeatAsync(request, deadline: clock.After(Patience.Party))).Refusal?.ToRefusal();
         }
         catch (RpcException error)
         {
@@ -63,11 +57,11 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
                 leadership.StepDown(office);
             }
 
-            return new(Resource.Node, home, NodeRetry);
+            return Refusal.NoAnswer(home);
         }
     }
 
     public void Unseat(string home, ulong viewer) =>
         _ = Peers.TryAsync(
-            () => peers.Home(home).UnseatAsync(new() { Term = office.Term, Viewer = viewer }, deadline: clock.After(Patience)));
+            () => peers.Home(home).UnseatAsync(new() { Term = office.Term, Viewer = viewer }, deadline: clock.After(Patience.Party)));
 }

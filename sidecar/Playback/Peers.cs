@@ -17,15 +17,18 @@ internal sealed class Peers(MapHolder maps, INodeChannels channels)
     public StreamHome.StreamHomeClient Home(string node) => new(To(node));
 
     /// <summary>For a call whose loss a lease makes good.</summary>
-    public static async Task TryAsync<T>(Func<AsyncUnaryCall<T>> start)
+    /// <returns>Whether it was answered.</returns>
+    public static async Task<bool> TryAsync<T>(Func<AsyncUnaryCall<T>> start)
     {
         try
         {
             using var call = start();
             await call;
+            return true;
         }
         catch (RpcException)
         {
+            return false;
         }
     }
 }

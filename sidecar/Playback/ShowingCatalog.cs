@@ -1,5 +1,4 @@
 using Rondo.Core.Streams;
-using Rondo.Core.Titles;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
 
@@ -57,23 +56,12 @@ internal sealed class ShowingCatalog(MapHolder maps, Editions editions)
 
     private Showing? Place(ShowingKey key, Programme programme, ClusterMap map)
     {
-        var stored = new Dictionary<ObjectVersion, StoredTitle>();
-        foreach (var title in Showing.TitlesOf(programme))
-        {
-            if (StoredTitle.Find(map, title.Id) is not { } found)
-            {
-                return null;
-            }
-
-            stored[title.Id] = found;
-        }
-
-        if (!map.Objects.TryGetValue(key.Name, out var entry))
+        if (!map.Objects.TryGetValue(key.Name, out var entry) || StoredTitles.Find(map, Showing.TitlesOf(programme)) is not { } stored)
         {
             return null;
         }
 
-        var showing = new Showing(key, programme, segment => stored[segment.Title.Id].Holders(segment), OnTimeFraction(entry));
+        var showing = stored.Show(key, programme, OnTimeFraction(entry));
         lock (_entries)
         {
             // Feeds are told apart from their successors by instance, so a race must leave one winner.
@@ -83,20 +71,20 @@ internal sealed class ShowingCatalog(MapHolder maps, Editions editions)
             }
 
             var segments = programme.Tracks.Sum(track => track.Segments.Count + 50);
-            _entries.Set(key, new(showing, stored) { MapNumber = map.Number }, Math.Min(segments, MostSegments), MostSegments);
+            _entries.Set(key, new(showing) { MapNumber = map.Number }, Math.Min(segments, MostSegments), MostSegments);
             return showing;
         }
     }
 
     private static double OnTimeFraction(ObjectEntry entry) => entry.OnTimeFraction > 0 ? entry.OnTimeFraction : 1;
 
-    private sealed record Entry(Showing Showing, Dictionary<ObjectVersion, StoredTitle> Stored)
+    private sealed record Entry(Showing Showing)
     {
         public long MapNumber { get; set; }
 
         public bool IsCurrent(ClusterMap map) =>
             map.Objects.TryGetValue(ShowingKey.Of(Showing).Name, out var entry)
             && OnTimeFraction(entry) == Showing.OnTimeFraction
-            && Stored.All(pair => StoredTitle.Find(map, pair.Key) is { } now && now.SameAs(pair.Value));
+            && StoredTitles.Find(map, Showing.Titles)?.Digest == Showing.PlacementDigest;
     }
 }

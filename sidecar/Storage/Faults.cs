@@ -14,7 +14,4 @@ internal static class Faults
     public static RpcException Full(string why) => Of(StatusCode.ResourceExhausted, why);
 
     public static RpcException Of(StatusCode code, string why) => new(new Status(code, why));
-
-    /// <summary>The cause alone, without the status that an RPC error wraps round it.</summary>
-    public static string Cause(this Exception error) => error is RpcException rpc ? rpc.Status.Detail : error.Message;
 }

@@ -1,6 +1,6 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Disks;
+using Rondo.Core.Scheduling;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Storage.Disks;
@@ -9,10 +9,9 @@ using Rondo.Sidecar.Storage.Repair;
 
 namespace Rondo.Sidecar.Storage;
 
-/// <summary>The calls that ingest, control, the manager and interface nodes make on a storage node.</summary>
+/// <summary>The calls that control, the manager and interface nodes make on a storage node.</summary>
 internal sealed class PackStoreService(
     NodeOptions options,
-    MapHolder maps,
     StorageNode node,
     PackFolder folder,
     PackReader reader,
@@ -20,12 +19,6 @@ internal sealed class PackStoreService(
     RebuildQueue rebuilds) : PackStore.PackStoreBase
 {
     private static readonly Empty Done = new();
-
-    public override async Task<Empty> Write(IAsyncStreamReader<WriteRequest> requestStream, ServerCallContext context)
-    {
-        await new PackUpload(options.Name, maps, folder, disk, requestStream).ReceiveAsync(context.CancellationToken);
-        return Done;
-    }
 
     public override Task<Inventory> List(ListRequest request, ServerCallContext context) => Task.FromResult(folder.List(request));
 
@@ -53,21 +46,11 @@ internal sealed class PackStoreService(
             throw Faults.Invalid(problem);
         }
 
-        var precedence = (Precedence)request.Precedence;
-        if (!node.Ready && precedence != Precedence.Restored)
-        {
-            return Task.FromResult(new Refusal(Resource.Node, options.Name, TimeSpan.FromSeconds(5)).ToVerdict());
-        }
-
-        var wanted = new DiskRequest(request.Reservation, request.ToDemand(), precedence)
-        {
-            Replaces = request.Replaces,
-            FailedNodes = request.FailedNodes.ToHashSet(),
-        };
-        var later = disk.Decide((controller, now) => controller.Reserve(wanted, now));
-        var firstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(wanted.Demand.Reads.Take(2).Max(read => (int?)read.Bytes) ?? 0));
-        return Task.FromResult(
-            (later is null ? null : new Refusal(Resource.Disk, options.Name, later.Value) { FirstRead = firstRead }).ToVerdict());
+        var wanted = request.ToRequest();
+        var refusal = node.Ready || wanted.Precedence == Precedence.Restored
+            ? disk.Decide((controller, now) => controller.ReserveOn(options.Name, wanted, now))
+            : Refusal.NoAnswer(options.Name);
+        return Task.FromResult(refusal.ToVerdict());
     }
 
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) => Task.FromResult(

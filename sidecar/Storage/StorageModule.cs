@@ -1,7 +1,9 @@
 using Grpc.AspNetCore.Server.Model;
 using Grpc.Core;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Rondo.Api.Clusters;
@@ -27,6 +29,8 @@ internal sealed class StorageModule : IRoleModule
                 provider.GetRequiredService<ILogger<PackFolder>>()))
             .AddSingleton(new DiskRating(folder, options.DeviceSharers, Path.GetDirectoryName(data)))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<DiskEngine>(provider, DiskRating.Unrated))
+            .AddSingleton<IMemoryPoolFactory<byte>, LargeBlocks>()
+            .Configure<SocketTransportOptions>(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false)
             .AddSingleton<PackReader>()
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<PackRebuilder>(provider, Peers(provider, options)))
             .AddSingleton<RebuildQueue>()

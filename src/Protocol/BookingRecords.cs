@@ -1,23 +1,25 @@
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 
 namespace Rondo.Protocol;
 
-/// <summary>Converts demands and refusals to and from their wire form.</summary>
+/// <summary>Converts requests for disk time and refusals to and from their wire form.</summary>
 internal static class BookingRecords
 {
-    /// <summary>How long a node keeps a reservation that nobody renews.</summary>
-    public static readonly TimeSpan Lease = TimeSpan.FromSeconds(6);
-
     private const int MostReads = 4_000_000;
     private const int MostPeers = 1024;
 
     private static readonly TimeSpan Furthest = TimeSpan.FromDays(14);
 
-    public static DiskBooking ToBooking(this DiskDemand demand) => new()
+    public static DiskBooking ToRecord(this DiskRequest request) => new()
     {
-        OnTimeFraction = demand.OnTimeFraction,
-        Reads = ToPlan(demand.Reads),
-        StandIns = { demand.StandIns.ToDictionary(pair => pair.Key, pair => ToPlan(pair.Value)) },
+        Reservation = request.Reservation,
+        Replaces = request.Replaces,
+        Precedence = (PrecedenceCode)request.Precedence,
+        OnTimeFraction = request.Demand.OnTimeFraction,
+        Reads = ToPlan(request.Demand.Reads),
+        StandIns = { request.Demand.StandIns.ToDictionary(pair => pair.Key, pair => ToPlan(pair.Value)) },
+        FailedNodes = { request.FailedNodes },
     };
 
     /// <summary>What is wrong with a booking that has come off the wire; null when it is sound.</summary>
@@ -38,11 +40,12 @@ internal static class BookingRecords
         };
     }
 
-    public static DiskDemand ToDemand(this DiskBooking booking) =>
-        new(
-            ToReads(booking.Reads ?? new()),
-            booking.StandIns.ToDictionary(pair => pair.Key, pair => ToReads(pair.Value)),
-            booking.OnTimeFraction == 0 ? 1 : booking.OnTimeFraction);
+    public static DiskRequest ToRequest(this DiskBooking booking) =>
+        new(booking.Reservation, ToDemand(booking), (Precedence)booking.Precedence)
+        {
+            Replaces = booking.Replaces,
+            FailedNodes = booking.FailedNodes.ToHashSet(),
+        };
 
     public static Verdict ToVerdict(this Refusal? refusal) => new() { Refusal = refusal?.ToRecord() };
 
@@ -59,6 +62,11 @@ internal static class BookingRecords
         {
             FirstRead = TimeSpan.FromMilliseconds(record.FirstReadMs),
         };
+
+    private static DiskDemand ToDemand(DiskBooking booking) => new(
+        ToReads(booking.Reads ?? new()),
+        booking.StandIns.ToDictionary(pair => pair.Key, pair => ToReads(pair.Value)),
+        booking.OnTimeFraction == 0 ? 1 : booking.OnTimeFraction);
 
     private static bool IsSound(ReadPlan plan) =>
         plan.DueMs.Count == plan.Steps.Count && plan.Bytes.Count == plan.Steps.Count && plan.PlaysMs.Count == plan.Steps.Count

@@ -12,7 +12,7 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
 
     public Placement Placement { get; } = label.Placement.ToPlacement();
 
-    private IReadOnlyList<string> Lacking => lacking;
+    public IReadOnlyList<string> Lacking => lacking;
 
     public static StoredTitle? Find(ClusterMap map, ObjectVersion id) =>
         !map.Objects.TryGetValue(id.Name, out var entry) ? null
@@ -25,6 +25,4 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
         var nodes = Placement.NodesOf(segment.Strand.Kind, segment.Index);
         return lacking.Count == 0 ? nodes : [.. nodes.Except(lacking)];
     }
-
-    public bool SameAs(StoredTitle other) => label.Equals(other.Label) && lacking.SequenceEqual(other.Lacking);
 }

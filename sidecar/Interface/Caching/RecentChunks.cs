@@ -2,7 +2,6 @@ using Rondo.Api.Clusters;
 using Rondo.Core.Titles;
 using Rondo.Protocol.Buffers;
 using Rondo.Sidecar.Hosting;
-using Rondo.Sidecar.Playback;
 using static Rondo.Sidecar.Interface.Reading.ChunkTable;
 
 namespace Rondo.Sidecar.Interface.Caching;

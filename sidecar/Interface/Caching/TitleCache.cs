@@ -3,15 +3,17 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
+using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
+using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Interface.Reading;
 using Rondo.Sidecar.Playback;
-using DiskRequest = Rondo.Core.Admission.Disks.DiskRequest;
 
 namespace Rondo.Sidecar.Interface.Caching;
 
@@ -66,9 +68,9 @@ internal sealed class TitleCache(
 
             var demand = FirstChunks.DemandBeyond(feed, clock.Now, title => _titles[title.Id].First!);
             var request = new DiskRequest(feed.Reservation, demand, precedence) { Replaces = replaces };
-            if (disk.Engine.Decide((controller, now) => controller.Reserve(request, now)) is { } later)
+            if (disk.Engine.Decide((controller, now) => controller.ReserveOn(options.Name, request, now)) is { } refusal)
             {
-                return new(Resource.Disk, options.Name, later);
+                return refusal;
             }
 
             foreach (var title in schedule.Showing.Titles)
@@ -90,11 +92,7 @@ internal sealed class TitleCache(
             }
         }
 
-        disk.Engine.Decide((controller, _) =>
-        {
-            controller.Release(feed.Reservation);
-            return true;
-        });
+        disk.Engine.Decide((controller, _) => controller.Release(feed.Reservation));
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -177,8 +175,7 @@ internal sealed class TitleCache(
         {
             title.Dispose();
             _nextFillAt = clock.Now + RetryAfter;
-            PlaybackLog.CachingFailed(
-                log, missing?.Label.Id.Name ?? "any title", (error as RpcException)?.Status.Detail ?? error.Message);
+            PlaybackLog.CachingFailed(log, missing?.Label.Id.Name ?? "any title", error.Cause());
         }
     }
 }

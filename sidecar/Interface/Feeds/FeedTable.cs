@@ -19,7 +19,6 @@ internal sealed class FeedTable
     private readonly MapHolder _maps;
     private readonly ShowingCatalog _catalog;
     private readonly NodeClock _clock;
-    private long _placedByMap;
 
     public FeedTable(
         NodeOptions options, MapHolder maps, ChunkTable chunks, TitleCache cache, ShowingCatalog catalog, NodeClock clock)
@@ -69,9 +68,9 @@ internal sealed class FeedTable
         }
     }
 
-    public Refusal? Open(Feed feed, Seat seat, Precedence precedence)
+    public Refusal? Open(Feed feed, Seat seat, Precedence precedence, ulong bookedOn)
     {
-        var first = new FirstSeat(feed, seat, precedence, Rules);
+        var first = new FirstSeat(feed, seat, precedence, Rules) { BookedOn = bookedOn };
         lock (_lock)
         {
             return _seats.Open(first, _clock.Now);
@@ -124,12 +123,12 @@ internal sealed class FeedTable
     public void Tick()
     {
         var (map, rules) = (_maps.Map.Number, Rules);
-        var moved = Interlocked.Exchange(ref _placedByMap, map) != map;
 
         // The lock is taken for each feed, so that thousands of them hold up no request.
         foreach (var running in Inspect(feeds => feeds.Values.ToArray()))
         {
-            var showing = moved ? _catalog.Refresh(running.Showing) : running.Showing;
+            var showing = running.PlacedByMap == map ? running.Showing : _catalog.Refresh(running.Showing);
+            running.PlacedByMap = map;
             lock (_lock)
             {
                 if (_seats.Tend(running, showing, rules, _clock.Now))

@@ -25,7 +25,8 @@ internal sealed class HomeService(
 
         try
         {
-            return feeds.Open((await request.Feed.ToFeedAsync(catalog, clock.Now)).Feed, seat, precedence).ToVerdict();
+            var feed = (await request.Feed.ToFeedAsync(catalog, clock.Now)).Feed;
+            return feeds.Open(feed, seat, precedence, request.BookedOn).ToVerdict();
         }
         catch (ViewerException error)
         {

@@ -1,4 +1,5 @@
-using Rondo.Core.Streams;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Playback;
@@ -11,8 +12,8 @@ namespace Rondo.Sidecar.Interface.Feeds;
 /// </summary>
 internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, PeerHealth health, NodeClock clock)
 {
-    /// <summary>With the period of the calls, this finds a hung node within a chunk's lead.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+    /// <summary>After a restart a node is sent all its schedules at once.</summary>
+    private static readonly TimeSpan RestorePatience = TimeSpan.FromSeconds(6);
 
     public void RenewAll()
     {
@@ -23,7 +24,7 @@ internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, 
         {
             var held = leases[storage.Name];
             var ids = new Reservations { Ids = { held.Select(lease => lease.Reservation) } };
-            var unknown = await peers.Storage(storage.Name).RenewAsync(ids, deadline: clock.After(Patience));
+            var unknown = await peers.Storage(storage.Name).RenewAsync(ids, deadline: clock.After(Patience.Renewal));
             foreach (var reservation in unknown.Ids.Union(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)))
             {
                 _ = RestoreAsync(storage.Name, reservation);
@@ -36,31 +37,26 @@ internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, 
         var ids = new Reservations { Ids = { feed.Feed.Reservation } };
         foreach (var node in feed.Leases.Keys)
         {
-            _ = Task.Run(() => Peers.TryAsync(() => peers.Storage(node).ReleaseAsync(ids, deadline: clock.After(Patience))));
+            _ = Task.Run(
+                () => Peers.TryAsync(() => peers.Storage(node).ReleaseAsync(ids, deadline: clock.After(Patience.Renewal))));
         }
     }
 
     private async Task RestoreAsync(string node, ulong reservation)
     {
-        var feed = feeds.Inspect(running =>
-        {
-            if (running.GetValueOrDefault(reservation) is not { } found || !found.Leases.ContainsKey(node))
-            {
-                return null;
-            }
-
-            found.Leases[node] = false;
-            return found.Feed;
-        });
-        if (feed is null)
+        if (Mark(resend: false) is not { } feed)
         {
             return;
         }
 
-        // A node with nothing left to read still gets a booking, or it would be reported as forgetful for ever.
-        var demands = StorageDemands.Of(feed.Schedule, clock.Now - feed.Zero, health.Failed, maps.Spec.Admission.FailuresToTolerate);
-        var booking = demands.GetValueOrDefault(node)?.ToBooking() ?? new() { Reads = new(), OnTimeFraction = 1 };
-        (booking.Reservation, booking.Precedence) = (reservation, PrecedenceCode.Restored);
-        await Peers.TryAsync(() => peers.Storage(node).ReserveAsync(booking, deadline: clock.After(BookingRecords.Lease)));
+        var booking = feed.RestoreOn(node, clock.Now, health.Failed, maps.Spec.Admission.FailuresToTolerate).ToRecord();
+        if (!await Peers.TryAsync(() => peers.Storage(node).ReserveAsync(booking, deadline: clock.After(RestorePatience))))
+        {
+            // The node may still hold an older schedule, and would go on renewing that.
+            Mark(resend: true);
+        }
+
+        Feed? Mark(bool resend) => feeds.Inspect(running =>
+            running.GetValueOrDefault(reservation) is { } found && found.MarkLease(node, resend) ? found.Feed : null);
     }
 }

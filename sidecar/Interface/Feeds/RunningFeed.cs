@@ -1,3 +1,4 @@
+using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Admission.Seating;
@@ -15,6 +16,9 @@ namespace Rondo.Sidecar.Interface.Feeds;
 internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : HomedFeed(feed), IDisposable
 {
     private readonly Dictionary<int, TrackBuffer> _tracks = [];
+
+    /// <summary>The number of the last map that its showing was checked against.</summary>
+    public long PlacedByMap { get; set; }
 
     public void Advance(TimeSpan now, TimeSpan readAhead)
     {
@@ -86,8 +90,8 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
             if (all || cursor.Track == index)
             {
                 var lapsed = position - viewer.Seat.Lag - StreamSchedule.Grace;
-                slowest = Min(slowest, Max(cursor.Taken, lapsed));
-                fastest = Max(fastest, cursor.Taken);
+                slowest = TimeSpan.Min(slowest, TimeSpan.Max(cursor.Taken, lapsed));
+                fastest = TimeSpan.Max(fastest, cursor.Taken);
             }
         }
 
@@ -106,10 +110,6 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
             ReservedOnStorage = !Feed.Cached,
         };
     }
-
-    private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
-
-    private static TimeSpan Max(TimeSpan a, TimeSpan b) => a > b ? a : b;
 }
 
 /// <summary>A chunk on its way to a seated viewer. Times are on the node's clock.</summary>

@@ -1,6 +1,8 @@
 using System.IO.Hashing;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
+using Rondo.Core;
+using Rondo.Core.Admission;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Interface.Caching;
@@ -21,19 +23,13 @@ internal sealed class ChunkReader(
     /// <summary>Stands in a list of holders for this node's own cache.</summary>
     public const string OwnCache = "cache";
 
-    /// <summary>A player that is far ahead must still be answered within 5 s.</summary>
-    private static readonly TimeSpan EarlyPatience = TimeSpan.FromSeconds(3.5);
-    private static readonly TimeSpan LatePatience = TimeSpan.FromMilliseconds(300);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
-
-    /// <summary>Long enough for a storage node to restart, and shorter than the 10 s after which hls.js gives up.</summary>
-    private static readonly TimeSpan GiveUpAfter = TimeSpan.FromSeconds(8);
 
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
     public async Task<ChunkBuffer> ReadAsync(ChunkRead read, bool early, CancellationToken cancel)
     {
-        var giveUpAt = (early || read.Due < clock.Now ? clock.Now : read.Due) + GiveUpAfter;
-        var hedgeAt = early || read.Reservation == 0 ? clock.Now + EarlyPatience : read.Due;
+        var giveUpAt = (early || read.Due < clock.Now ? clock.Now : read.Due) + Patience.LastRead;
+        var hedgeAt = early || read.Reservation == 0 ? clock.Now + Patience.EarlyRead : read.Due;
         for (var showing = read.Showing; ; showing = catalog.Refresh(showing) ?? throw Editions.Gone(read.Segment.Title.Id.Name))
         {
             var (buffer, cause) = await TryCopiesAsync(read, Sources(read with { Showing = showing }), hedgeAt, cancel);
@@ -78,7 +74,7 @@ internal sealed class ChunkReader(
                 }
 
                 var first = Task.WhenAny(running);
-                var patience = next < sources.Length ? Later(hedgeAt - clock.Now, LatePatience) : Timeout.InfiniteTimeSpan;
+                var patience = next < sources.Length ? TimeSpan.Max(hedgeAt - clock.Now, Patience.LateRead) : Timeout.InfiniteTimeSpan;
                 await ((Task)first.WaitAsync(patience, clock.Provider, cancel))
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancel.ThrowIfCancellationRequested();
@@ -106,7 +102,7 @@ internal sealed class ChunkReader(
         ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, onlyHope ? default : health.FailureOf(source));
-        either.CancelAfter(Later(read.Due - clock.Now, TimeSpan.Zero) + GiveUpAfter);
+        either.CancelAfter(TimeSpan.Max(read.Due - clock.Now, TimeSpan.Zero) + Patience.LastRead);
         try
         {
             var request = read.ToRequest(clock.Now);
@@ -128,6 +124,4 @@ internal sealed class ChunkReader(
     }
 
     private static async Task DiscardAsync(Task<(ChunkBuffer? Buffer, string Cause)> attempt) => (await attempt).Buffer?.Dispose();
-
-    private static TimeSpan Later(TimeSpan a, TimeSpan b) => a > b ? a : b;
 }

@@ -9,14 +9,6 @@ namespace Rondo.Sidecar.Interface.Routing;
 /// <summary>The manager that this node obeys, which is the one with the latest term that it has seen.</summary>
 internal sealed class ManagerLink(Peers peers, NodeClock clock)
 {
-    /// <summary>A manager calls twice a second, so one this silent is not worth a viewer's wait.</summary>
-    private static readonly TimeSpan GivenUpAfter = TimeSpan.FromSeconds(3.5);
-
-    private static readonly TimeSpan NewcomerPatience = TimeSpan.FromSeconds(8);
-
-    /// <summary>A viewer who is playing is better served from spare time than kept waiting.</summary>
-    private static readonly TimeSpan ReturningPatience = TimeSpan.FromSeconds(1.5);
-
     private readonly Lock _lock = new();
     private TimeSpan _heardAt;
 
@@ -43,7 +35,7 @@ internal sealed class ManagerLink(Peers peers, NodeClock clock)
     {
         var manager = Term.Manager;
         var absent = new AdmissionResult(new(Resource.Node, manager.Length > 0 ? manager : "manager", TimeSpan.FromSeconds(2)));
-        if (manager.Length == 0 || Silence > GivenUpAfter)
+        if (manager.Length == 0 || Silence > Patience.SilentManager)
         {
             return absent;
         }
@@ -58,7 +50,7 @@ internal sealed class ManagerLink(Peers peers, NodeClock clock)
         };
         try
         {
-            var deadline = clock.After(request.Arrival == Arrival.New ? NewcomerPatience : ReturningPatience);
+            var deadline = clock.After(request.Arrival == Arrival.New ? Patience.Newcomer : Patience.Returning);
             var reply = await new Admissions.AdmissionsClient(peers.To(manager)).AdmitAsync(record, null, deadline, cancel);
             return new(reply.Refusal?.ToRefusal(), reply.Home, TimeSpan.FromTicks(reply.DelayTicks));
         }

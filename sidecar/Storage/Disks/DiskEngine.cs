@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Prometheus;
+using Rondo.Core;
 using Rondo.Core.Admission.Disks.Policies;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Placing;
@@ -125,8 +126,6 @@ internal sealed class DiskEngine : IDisposable
         }
     }
 
-    private static TimeSpan Later(TimeSpan one, TimeSpan other) => one > other ? one : other;
-
     private void Withdraw(DiskJob job, CancellationToken token)
     {
         if (Decide((controller, _) => controller.Cancel(job)))
@@ -151,8 +150,9 @@ internal sealed class DiskEngine : IDisposable
 
             lock (_gate)
             {
-                var taken = Later(ended - Later(began, _lastEnded) - waited, holdUntil is null ? TimeSpan.Zero : job.Expected);
-                _lastEnded = Later(_lastEnded, ended);
+                var alone = ended - TimeSpan.Max(began, _lastEnded) - waited;
+                var taken = TimeSpan.Max(alone, holdUntil is null ? TimeSpan.Zero : job.Expected);
+                _lastEnded = TimeSpan.Max(_lastEnded, ended);
                 _metrics.Completed(job, taken, late: _controller.Complete(job, taken, Now));
             }
 
@@ -191,7 +191,7 @@ internal sealed class DiskEngine : IDisposable
                 {
                     if (modelled)
                     {
-                        _modelFreeAt = Later(Later(_modelFreeAt, job.Arrived), now - MostCatchUp) + job.Expected;
+                        _modelFreeAt = TimeSpan.Max(TimeSpan.Max(_modelFreeAt, job.Arrived), now - MostCatchUp) + job.Expected;
                         return (job, _modelFreeAt);
                     }
 

@@ -2,7 +2,6 @@ using System.Text.Json;
 using Rondo.Api.Clusters;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Models;
-using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Storage.Disks;
 
@@ -33,7 +32,7 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
 
         // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
         var settings = disk.ToSettings(admission, model);
-        return settings with { Lease = BookingRecords.Lease, Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
+        return settings with {  Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
     }
 
     private Calibration? Stored()

@@ -29,17 +29,17 @@ internal static class PackContents
             ? record.ToPlacement()
             : throw Faults.Invalid("The placement is missing, or names fewer nodes than its stripe and copies need.");
 
-    public static HeldChunk Held(this Title title, int strand, int index)
+    public static ChunkToLay Held(this Title title, int strand, int index)
     {
         var (chunk, scale) = (title.Strands[strand].Chunks[index], (double)title.Strands[strand].Timescale);
         return new(strand, index, chunk.Start / scale, chunk.Duration / scale, chunk.Length);
     }
 
     /// <summary>The chunk's index entry, but for its offset.</summary>
-    public static PackEntry Entry(this Title title, HeldChunk held) => new(
+    public static PackEntry Entry(this Title title, ChunkToLay held) => new(
         held.Strand, held.Index, 0, held.Bytes, (int)(held.Plays * 1000), title.Strands[held.Strand].Chunks[held.Index].Checksum);
 
-    public static IEnumerable<HeldChunk> Owed(this Title title, Func<StrandKind, int, bool> isOwed) =>
+    public static IEnumerable<ChunkToLay> Owed(this Title title, Func<StrandKind, int, bool> isOwed) =>
         from strand in title.Strands
         from index in Enumerable.Range(0, strand.Chunks.Count)
         where isOwed(strand.Kind, index)

@@ -2,6 +2,7 @@ using Google.Protobuf;
 using Microsoft.Win32.SafeHandles;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
 using Rondo.Sidecar.Storage.Disks;
 
 namespace Rondo.Sidecar.Storage.Packs;
@@ -14,7 +15,11 @@ internal sealed class PackDraft : IDisposable
 
     private const long FlushEvery = 8 << 20;
 
+    /// <summary>From this size a chunk is written past the page cache. Smaller ones would each wait for the device.</summary>
+    private const int LeastDirectBytes = 512 << 10;
+
     private readonly SafeFileHandle _file;
+    private readonly SafeFileHandle _direct;
     private readonly byte[] _label;
     private readonly List<PackEntry> _entries = [];
     private long _allocated;
@@ -24,6 +29,8 @@ internal sealed class PackDraft : IDisposable
     {
         (Path, _label) = (path, label.ToByteArray());
         _file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        _direct = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+        Posix.TryBypassCache(_direct);
         Length = DiskModel.Aligned(PackHeader.Size + _label.Length);
         _allocated = expectedBytes > 0 && Posix.TryPreallocate(_file, 0, Length + expectedBytes) ? Length + expectedBytes : 0;
     }
@@ -36,9 +43,11 @@ internal sealed class PackDraft : IDisposable
     public IReadOnlyList<PackEntry> Entries => _entries;
 
     /// <param name="entry">Its offset is ignored.</param>
-    public void Append(PackEntry entry, ReadOnlySpan<byte> bytes)
+    public void Append(PackEntry entry, ChunkBuffer chunk)
     {
-        var end = Length + DiskModel.Aligned(bytes.Length);
+        var pages = chunk.Block.Span[..(int)DiskModel.Aligned(chunk.Memory.Length)];
+        pages[chunk.Memory.Length..].Clear();
+        var end = Length + pages.Length;
         if (end > _allocated)
         {
             var wanted = end + Math.Clamp(end / 4, LeastGrowth, 16 * LeastGrowth);
@@ -46,7 +55,7 @@ internal sealed class PackDraft : IDisposable
             _allocated = wanted;
         }
 
-        RandomAccess.Write(_file, bytes, Length);
+        RandomAccess.Write(pages.Length >= LeastDirectBytes ? _direct : _file, pages, Length);
         _entries.Add(entry with { Offset = Length });
         Length = end;
         if (Length - _flushed >= FlushEvery)
@@ -75,6 +84,7 @@ internal sealed class PackDraft : IDisposable
     public void Dispose()
     {
         _file.Dispose();
+        _direct.Dispose();
         if (File.Exists(Path))
         {
             File.Delete(Path);

@@ -9,49 +9,33 @@ internal sealed class PackMaps
     /// <summary>What a map costs beside its entries, counted in entries.</summary>
     private const int Overhead = 8;
 
-    private readonly Lock _lock = new();
-    private readonly Dictionary<StoredPack, LinkedListNode<(StoredPack Pack, PackMap Map)>> _places = [];
-    private readonly LinkedList<(StoredPack Pack, PackMap Map)> _byUse = [];
-    private long _entries;
+    private readonly BudgetCache<StoredPack, PackMap> _maps = new();
 
     public PackMaps(PackFolder folder) => folder.Removed += Forget;
 
     public PackMap Of(StoredPack pack)
     {
-        lock (_lock)
+        lock (_maps)
         {
-            if (_places.TryGetValue(pack, out var place))
+            if (_maps.TryUse(pack, out var known))
             {
-                _byUse.Remove(place);
-                _byUse.AddLast(place);
-                return place.Value.Map;
+                return known;
             }
         }
 
         var map = PackMap.Read(pack);
-        lock (_lock)
+        lock (_maps)
         {
-            Forget(pack);
-            _places[pack] = _byUse.AddLast((pack, map));
-            _entries += map.Addresses.Length + Overhead;
-            while (_entries > MostEntries && _byUse.Count > 1)
-            {
-                Forget(_byUse.First!.Value.Pack);
-            }
+            _maps.Set(pack, map, Math.Min(map.Addresses.Length + Overhead, MostEntries), MostEntries);
+            return map;
         }
-
-        return map;
     }
 
     private void Forget(StoredPack pack)
     {
-        lock (_lock)
+        lock (_maps)
         {
-            if (_places.Remove(pack, out var place))
-            {
-                _byUse.Remove(place);
-                _entries -= place.Value.Map.Addresses.Length + Overhead;
-            }
+            _maps.Remove(pack);
         }
     }
 }

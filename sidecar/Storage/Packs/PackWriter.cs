@@ -5,6 +5,7 @@ using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Placing;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
 using Rondo.Sidecar.Storage.Disks;
 
 namespace Rondo.Sidecar.Storage.Packs;
@@ -18,8 +19,9 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
     private PackDraft? _draft;
 
     /// <param name="entry">Its offset is ignored.</param>
-    public async Task AppendAsync(PackEntry entry, ReadOnlyMemory<byte> bytes, CancellationToken cancel)
+    public async Task AppendAsync(PackEntry entry, ChunkBuffer chunk, CancellationToken cancel)
     {
+        var bytes = chunk.Memory;
         if (bytes.Length != entry.Length || XxHash3.HashToUInt64(bytes.Span) != entry.Checksum)
         {
             throw Faults.Damaged($"The bytes sent for {entry} of {work.Key} fail their checksum.");
@@ -31,7 +33,7 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
         }
 
         folder.Claim(work, DiskModel.Aligned(bytes.Length));
-        await InTurnAsync(bytes.Length, () => Draft().Append(entry, bytes.Span), cancel);
+        await InTurnAsync(bytes.Length, () => Draft().Append(entry, chunk), cancel);
     }
 
     /// <param name="isOwed">Says which chunks the pack must hold; left out, it may hold any.</param>
@@ -76,7 +78,7 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
             void Copy()
             {
                 using var chunk = PackFile.ReadChunk(unmerged.Path, entry);
-                Draft().Append(entry, chunk.Memory.Span);
+                Draft().Append(entry, chunk);
             }
         }
     }

@@ -15,8 +15,8 @@ namespace Rondo.Sidecar.Storage.Repair;
 internal sealed class LayoutSurvey(
     PackFolder folder, PackReader reader, DiskEngine disk, Func<DiskSpec> spec, TimeProvider time, IMetricFactory metrics)
 {
-    /// <summary>Each costs a read of an index, so a node with many packs takes a while after it starts.</summary>
-    private const int EachTick = 32;
+    /// <summary>Each costs a read of an index, from spare time. Between batches a changed spec is noticed.</summary>
+    private const int EachTick = 512;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(500);
 
@@ -96,8 +96,8 @@ internal sealed class LayoutSurvey(
 
         // The file has the strands merged already.
         int[] order = [.. Enumerable.Range(0, entries.Length).OrderBy(i => entries[i].Offset)];
-        HeldChunk[] chunks = [.. order.Select(i =>
-            new HeldChunk(entries[i].Strand, entries[i].Index, 0, entries[i].PlaysMs / 1000.0, entries[i].Length))];
+        ChunkToLay[] chunks = [.. order.Select(i =>
+            new ChunkToLay(entries[i].Strand, entries[i].Index, 0, entries[i].PlaysMs / 1000.0, entries[i].Length))];
         var within = _allocator.Place(chunks);
         var addresses = within ?? new BlockAllocator(model, Allocation.Random, seed: _surveyed.Count).Place(chunks)!;
         Array.Sort(order, addresses);

@@ -47,7 +47,7 @@ internal sealed class PackRebuilder(
         var title = record.ToCheckedTitle(work.Key.Object);
         var owed = StrandMerge.Order([.. title.Owed(isOwed)]);
         folder.CheckRoom(work, owed.Sum(held => DiskModel.Aligned(held.Bytes)));
-        async Task<ChunkBuffer> ChunkAsync(HeldChunk held)
+        async Task<ChunkBuffer> ChunkAsync(ChunkToLay held)
         {
             var request = new ReadRequest { Id = id, Strand = held.Strand, Index = held.Index, Purpose = Purpose.Background };
             work.StuckAt = (held.Strand, held.Index);
@@ -72,7 +72,7 @@ internal sealed class PackRebuilder(
         for (var done = 0; done < owed.Length; done++)
         {
             using var chunk = await ChunkAsync(owed[done]);
-            await writer.AppendAsync(title.Entry(owed[done]), chunk.Memory, cancel);
+            await writer.AppendAsync(title.Entry(owed[done]), chunk, cancel);
             work.Report((double)done / owed.Length);
         }
 

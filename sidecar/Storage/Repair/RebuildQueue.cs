@@ -3,6 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rondo.Core.Layout;
 using Rondo.Protocol;
+using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Storage.Packs;
 

@@ -10,7 +10,9 @@ public enum NetworkTopology
     Mesh,
 }
 
-[Rule("self.topology == 'Mesh' ? has(self.rows) && has(self.columns) : !has(self.rows) && !has(self.columns)", "rows and columns go with topology Mesh, and only with it")]
+[Rule(
+    "self.topology == 'Mesh' ? has(self.rows) && has(self.columns) : !has(self.rows) && !has(self.columns)",
+    "rows and columns go with topology Mesh, and only with it")]
 public sealed record NetworkSpec
 {
     [Description("Tree follows the pods' hosts and zones. Mesh is a grid with XY routes.")]

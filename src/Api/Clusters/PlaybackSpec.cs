@@ -6,7 +6,8 @@ namespace Rondo.Api.Clusters;
 
 public sealed record PlaybackSpec
 {
-    [Description("The longest that a viewer waits for the first chunk; one who would wait longer is refused. A chunk that alone keeps a disk busy for long may take up to 4.5s.")]
+    [Description("The longest that a viewer waits for the first chunk; one who would wait longer is refused. "
+        + "A chunk that alone keeps a disk busy for long may take up to 4.5s.")]
     [Bounds(1, 4.5)]
     public Duration MaxStartDelay { get; init; } = Duration.FromSeconds(2);
 
@@ -28,7 +29,8 @@ public sealed record PlaybackSpec
 public sealed record TrustedProxy
 {
     [Description("An address or a range, such as 10.0.0.0/8.")]
-    [Pattern(@"^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$")]
+    [Pattern(@"^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?"
+        + "|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$")]
     [Bounds(2, 43)]
     public required string Cidr { get; init; }
 }

@@ -67,5 +67,6 @@ public sealed record IngestJobSpec
 file static class PodTemplates
 {
     public const string Description =
-        "Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.";
+        "Merged over the pod that the operator builds, whose container is named rondo. "
+        + "Lists of named items merge by name. Kubernetes only.";
 }

@@ -94,7 +94,8 @@ internal static class LoadCommand
                 ("Stalled", report.Stalled > 0 ? $"{report.Stalled}, for {report.StallSeconds:0.0} s in all" : "0"),
                 ("Failed", report.Failed > 0 ? $"{report.Failed} ({report.FirstFailure})" : "0"),
                 ("Start delay",
-                    $"median {report.StartSecondsMedian:0.00} s, 95% {report.StartSeconds95:0.00} s, longest {report.StartSecondsLongest:0.00} s"),
+                    $"median {report.StartSecondsMedian:0.00} s, 95% {report.StartSeconds95:0.00} s, "
+                        + $"longest {report.StartSecondsLongest:0.00} s"),
                 ("Requests",
                     $"longest wait {report.LongestWaitSeconds:0.00} s, {report.Retries} retried, {report.Mismatches} with differing bytes"),
                 ("Received", $"{(report.Bytes + report.DownloaderBytes) / 1e6:0.0} MB"),

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Rondo.Api.Values;
 using Rondo.Cli.Help;
 using Rondo.Cli.Workspaces;
 using Rondo.Core.Layout;
@@ -14,11 +13,7 @@ internal static class PlanCommand
     public static Command Create()
     {
         var paths = new Argument<string[]>("path") { Description = "A manifest, a media file, or a folder of them." };
-        var bitrate = new Option<string>("--bitrate")
-        {
-            HelpName = "rate",
-            Description = "Bits a second of every title, such as 2M. Left out: each local file's own.",
-        };
+        var bitrate = BitrateOption.Create("Of every title, such as 2M. Left out: each local file's own.", 8_000, 1_000_000_000);
         var speeds = new Option<string>("--speeds")
         {
             HelpName = "list",
@@ -45,7 +40,7 @@ internal static class PlanCommand
             if (parsed.GetValue(nodes) is not { } stripe)
             {
                 Require(parsed.GetValue(stagger) is null, "--stagger goes with --nodes. A manifest gives it as layout.stagger.");
-                await PlanAsync(files, Bitrate(parsed.GetValue(bitrate)), wanted, parsed.GetValue(json), cancel);
+                await PlanAsync(files, parsed.GetValue(bitrate), wanted, parsed.GetValue(json), cancel);
                 return;
             }
 
@@ -101,20 +96,6 @@ internal static class PlanCommand
         int.TryParse(text.Trim(' ', '-', 'x'), out var speed) && speed is >= 1 and <= StaggeredLayout.FastestSpeed
             ? speed
             : throw new CommandException($"--speeds takes numbers from 1 to {StaggeredLayout.FastestSpeed}, not '{text}'.");
-
-    private static long? Bitrate(string? text)
-    {
-        try
-        {
-            var rate = text is null ? null : (long?)Quantity.Parse(text).Value;
-            Require(rate is null or (>= 8_000 and <= 1_000_000_000), "--bitrate is in bits a second, from 8k to 1G.");
-            return rate;
-        }
-        catch (FormatException)
-        {
-            throw new CommandException($"--bitrate: '{text}' is not a rate; write it like 2M or 800k.");
-        }
-    }
 
     private static void Require(bool condition, string otherwise)
     {

@@ -4,11 +4,10 @@ using Rondo.Api.Clusters;
 using Rondo.Cli.Processes;
 using Rondo.Cli.Workspaces;
 using Rondo.Control.Objects;
+using Rondo.Core.Network;
 using Rondo.Core.Planning;
 using Rondo.Core.Scheduling.Models;
-using Rondo.Core.Streams;
 using Rondo.Protocol;
-using Rondo.Sidecar.Manager;
 
 namespace Rondo.Cli.Plan;
 
@@ -98,20 +97,12 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         var disk = _spec.Storage.Disk.ToModel() ?? Assume(
             _spec.Storage.Disk.ToModel(DefaultDisk)!,
             "What storage.disk leaves out is taken as bandwidth 200M and iops 3000. Measure yours with `rondo calibrate DIR`.");
-        var (serving, admission) = (_spec.Interface.Serving, _spec.Admission);
-        var members =
-            nodes.Select(node => new Member { Name = node.Name, Row = node.Cell?.Row ?? 0, Column = node.Cell?.Column ?? 0 });
         return new(
             roles,
-            _spec.Storage.Disk.ToSettings(admission, disk),
-            new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, admission.Headroom),
-            new NetworkSettings(_spec.Network, new() { Members = { members } }).Plan(),
-            new(
-                _spec.Playback.MaxStartDelay.Value - StreamSchedule.Opening,
-                GangWindow: TimeSpan.Zero,
-                admission.Headroom,
-                admission.FailuresToTolerate,
-                StreamsPerClient: 0));
+            _spec.Storage.Disk.ToSettings(_spec.Admission, disk),
+            _spec.ToHomeRules().Limits,
+            _spec.Network.ToPlan(nodes.Select(node => (node.Name, new Site("", ""), node.Cell ?? default))),
+            _spec.ToAdmissionRules() with { GangWindow = TimeSpan.Zero });
     }
 
     private T Assume<T>(T value, string assumption)

@@ -24,8 +24,10 @@ internal static partial class SignCommand
             Description = "That entry's name. Left out: the file's name.",
         };
         var expires = DurationOption.Create("--expires", "For how long the URL can start a stream. Left out: 1h.");
-        var command = new Command(
-            "sign", "Print a playback URL with an expiring signature.") { url, keyFile.AcceptExistingOnly(), keyName, expires };
+        var command = new Command("sign", "Print a playback URL with an expiring signature.")
+        {
+            url, keyFile.AcceptExistingOnly(), keyName, expires,
+        };
         command.SetAction(parsed =>
         {
             var file = parsed.GetRequiredValue(keyFile);

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using Rondo.Api.Clusters;
 using Rondo.Api.Values;
 using Rondo.Cli.Workspaces;
@@ -37,12 +36,8 @@ internal sealed class ManifestRun
         Description = "How many titles to generate, when the paths give no object. Left out: 200.",
     }.Between(1, 10_000);
 
-    private readonly Option<long?> _bitrate = new("--bitrate")
-    {
-        HelpName = "bits/s",
-        Description = "Their picture's mean rate, beside 128k of sound. Left out: 4M.",
-        CustomParser = ParseBitrate,
-    };
+    private readonly Option<long?> _bitrate =
+        BitrateOption.Create("Their picture's mean rate, beside 128k of sound. Left out: 4M.", 10_000, 100_000_000);
 
     private readonly Option<int?> _burst = new Option<int?>("--burst")
     {
@@ -103,24 +98,6 @@ internal sealed class ManifestRun
         parsed.GetValue(option) is { } time && (time.TotalSeconds < least || time.TotalSeconds > most)
             ? throw new CommandException($"{option.Name} must be from {Duration.FromSeconds(least)} to {Duration.FromSeconds(most)}.")
             : parsed.GetValue(option);
-
-    private static long? ParseBitrate(ArgumentResult result)
-    {
-        try
-        {
-            if (Quantity.Parse(result.Tokens[0].Value).Value is >= 10_000 and <= 100_000_000 and var bits)
-            {
-                return bits;
-            }
-        }
-        catch (FormatException)
-        {
-            // The error below says what is wanted.
-        }
-
-        result.AddError("--bitrate must be an amount from 10k to 100M.");
-        return null;
-    }
 
     private StoredObject[] Generate(ParseResult parsed, MediaClusterSpec spec, int seed)
     {

@@ -43,7 +43,7 @@ internal sealed class ClusterState
 
     public Dictionary<string, ObjectState> Objects { get; } = [];
 
-    public PackIndex Packs { get; } = new();
+    public PackRegister Packs { get; } = new();
 
     public Graveyard Graveyard { get; } = new();
 
@@ -51,15 +51,15 @@ internal sealed class ClusterState
 
     public IngestBoard Runs { get; } = new();
 
-    public Slots Ingests { get; }
+    public Permits Ingests { get; }
 
-    public Slots Repairs { get; }
+    public Permits Repairs { get; }
 
-    public Slots Moves { get; }
+    public Permits Moves { get; }
 
     public RopeIndex Ropes { get; } = new();
 
-    public Tally Tally { get; } = new();
+    public Footprints Footprints { get; } = new();
 
     /// <summary>Whether nodes, launcher and host have all told what they have, so that what is not known of is not there.</summary>
     public bool Surveyed { get; set; }

@@ -18,18 +18,18 @@ internal static class Observer
             [.. cluster.Nodes.Select(Describe)],
             cluster.Settled,
             Ready: everyRole && storageDown <= cluster.Inputs?.Spec.Admission.FailuresToTolerate,
-            DataWhole: reviewed && cluster.Tally is { Degraded: 0, Moving: 0 },
-            cluster.Tally.DrainHeld
+            DataWhole: reviewed && cluster.Footprints is { Degraded: 0, Moving: 0 },
+            cluster.Footprints.DrainHeld
                 ?? (reviewed ? cluster.Storage.Select(HeldByUnclaimed).FirstOrDefault(held => held is not null) : null),
             cluster.Objects.Count,
-            cluster.Tally.Degraded,
+            cluster.Footprints.Degraded,
             cluster.Settled ? [.. cluster.Unclaimed.Take(MostUnclaimed)] : []);
 
         NodeObservation Describe(NodeLink node) => new(
             node.Member,
             node.Report,
             node.Ready,
-            HoldsData: node.Role == Role.Storage && (!reviewed || cluster.Tally.Needs(node.Name) || UnclaimedOn(node).Any()),
+            HoldsData: node.Role == Role.Storage && (!reviewed || cluster.Footprints.Needs(node.Name) || UnclaimedOn(node).Any()),
             Slow: node.Report.HasSlowDisk());
 
         IEnumerable<string> UnclaimedOn(NodeLink node) =>

@@ -14,4 +14,7 @@ internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? Requeue
 /// <param name="Status">While the removal is held, the status to show; its message gives the reason.</param>
 /// <param name="RequeueAfter">When to ask again even without a signal. An object that a rope holds is still looked after.</param>
 internal sealed record Removal(
-    bool Done, MediaObjectStatus Status, IReadOnlyList<ObjectEvent> Events, TimeSpan? RequeueAfter = null);
+    bool Done, MediaObjectStatus Status, IReadOnlyList<ObjectEvent> Events, TimeSpan? RequeueAfter = null)
+{
+    public ObjectOutcome Outcome => new(Status, RequeueAfter, Events);
+}

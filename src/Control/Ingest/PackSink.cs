@@ -1,6 +1,4 @@
-using Google.Protobuf;
 using Grpc.Core;
-using Rondo.Control.Nodes;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
@@ -14,7 +12,6 @@ namespace Rondo.Control.Ingest;
 /// </summary>
 internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChunkSink, IDisposable
 {
-    private const int SliceBytes = 64 << 10;
     private const int ConnectAttempts = 3;
 
     private static readonly TimeSpan ConnectPatience = TimeSpan.FromSeconds(10);
@@ -25,7 +22,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     /// <summary>A commit waits for all of the pack to reach the disk.</summary>
     private static readonly TimeSpan CommitPatience = TimeSpan.FromMinutes(30);
 
-    private readonly Dictionary<string, AsyncClientStreamingCall<WriteRequest, Empty>> _calls = [];
+    private readonly Dictionary<string, AsyncClientStreamingCall<WritePart, Empty>> _calls = [];
     private double _reportedProgress;
 
     public async ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
@@ -38,32 +35,33 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         var shares = order.Placement.BytesByNode([(StrandKind.Video, expectedBytes)]);
         foreach (var (node, address) in order.Placement.Nodes.Zip(order.Addresses))
         {
-            _calls[node] = new PackStore.PackStoreClient(channels.To(address)).Write(cancellationToken: cancel);
+            _calls[node] = channels.To(address).WritePack(cancel);
         }
 
-        await OnEachAsync(_calls.Keys, WritePatience, (node, call) =>
-            call.RequestStream.WriteAsync(new() { Begin = new() { Label = label, ExpectedBytes = shares[node] } }), cancel);
+        await SendAsync(_calls.Keys, node => new(new() { Begin = new() { Label = label, ExpectedBytes = shares[node] } }), cancel);
     }
 
     public async ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
     {
-        await OnEachAsync(
-            order.Placement.NodesOf(chunk.Kind, chunk.Index),
-            WritePatience,
-            (_, call) => SendAsync(call.RequestStream, chunk),
-            cancel);
+        var header = new WriteRequest.Types.ChunkHeader
+        {
+            Strand = chunk.Strand,
+            Index = chunk.Index,
+            Checksum = chunk.Checksum,
+            PlaysMs = (long)chunk.Plays.TotalMilliseconds,
+        };
+        await SendAsync(order.Placement.NodesOf(chunk.Kind, chunk.Index), _ => new(new() { Chunk = header }, chunk.Bytes), cancel);
         if (progress >= _reportedProgress + 0.01)
         {
             _reportedProgress = progress;
-            await OnEachAsync(
-                _calls.Keys, WritePatience, (_, call) => call.RequestStream.WriteAsync(new() { Progress = progress }), cancel);
+            await SendAsync(_calls.Keys, _ => new(new() { Progress = progress }), cancel);
         }
     }
 
     /// <summary>Completes when every node has its pack safely on disk.</summary>
     public Task CommitAsync(Title title, CancellationToken cancel)
     {
-        var commit = new WriteRequest { Commit = title.ToRecord() };
+        var commit = new WritePart(new() { Commit = title.ToRecord() });
         return OnEachAsync(_calls.Keys, CommitPatience, async (_, call) =>
         {
             await call.RequestStream.WriteAsync(commit);
@@ -82,32 +80,13 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         _calls.Clear();
     }
 
-    private static async Task SendAsync(IClientStreamWriter<WriteRequest> stream, CutChunk chunk)
-    {
-        // Only the last slice is flushed, which saves a system call for each of the others.
-        stream.WriteOptions = new(WriteFlags.BufferHint);
-        await stream.WriteAsync(new()
-        {
-            Chunk = new()
-            {
-                Strand = chunk.Strand,
-                Index = chunk.Index,
-                Length = chunk.Bytes.Length,
-                Checksum = chunk.Checksum,
-                PlaysMs = (long)chunk.Plays.TotalMilliseconds,
-            },
-        });
-        for (var rest = chunk.Bytes; !rest.IsEmpty; rest = rest[Math.Min(SliceBytes, rest.Length)..])
-        {
-            stream.WriteOptions = rest.Length <= SliceBytes ? null : stream.WriteOptions;
-            await stream.WriteAsync(new() { Data = UnsafeByteOperations.UnsafeWrap(rest[..Math.Min(SliceBytes, rest.Length)]) });
-        }
-    }
+    private Task SendAsync(IEnumerable<string> nodes, Func<string, WritePart> partFor, CancellationToken cancel) =>
+        OnEachAsync(nodes, WritePatience, (node, call) => call.RequestStream.WriteAsync(partFor(node)), cancel);
 
     private Task OnEachAsync(
         IEnumerable<string> nodes,
         TimeSpan patience,
-        Func<string, AsyncClientStreamingCall<WriteRequest, Empty>, Task> send,
+        Func<string, AsyncClientStreamingCall<WritePart, Empty>, Task> send,
         CancellationToken cancel) =>
         Task.WhenAll(nodes.Select(async node =>
         {
@@ -125,7 +104,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
 
     /// <summary>A write only learns that its call has ended. The node's reason is in the answer.</summary>
     private static async Task<IngestException> ExplainAsync(
-        string node, AsyncClientStreamingCall<WriteRequest, Empty> call, Exception error)
+        string node, AsyncClientStreamingCall<WritePart, Empty> call, Exception error)
     {
         await Task.WhenAny(call.ResponseAsync, Task.Delay(TimeSpan.FromSeconds(1)));
         var cause = call.ResponseAsync.Exception?.InnerException ?? error;

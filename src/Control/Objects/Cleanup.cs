@@ -66,7 +66,7 @@ internal static class Cleanup
         return null;
     }
 
-    private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<StoredPack> packs)
+    private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<ListedPack> packs)
     {
         var moved = pass.Now - pass.State.CurrentSince >= GenerationLinger || !IsInUse(pass, current.Label.Id.Version);
         foreach (var pack in packs)

@@ -15,7 +15,7 @@ internal static class Conditions
     public static bool IsTrue(MediaObjectStatus? status, string type) => Find(status, type)?.Status == "True";
 
     public static V1Condition? Find(MediaObjectStatus? status, string type) =>
-        status?.Conditions.FirstOrDefault(condition => condition.Type == type);
+        StatusConditions.Find(status?.Conditions, type);
 
     /// <summary>All three. Each is true unless something is given that speaks against it.</summary>
     public static V1Condition[] Make(ObjectPass pass, Activity? notReady, Activity? outdated, Activity? notWhole)
@@ -31,23 +31,11 @@ internal static class Conditions
             Make(pass, type, against is null, against?.Reason ?? reason, against?.Message ?? message);
     }
 
-    /// <summary>Keeps the time of the last transition while the condition's truth stays.</summary>
-    public static V1Condition Make(ObjectPass pass, string type, bool holds, string reason, string message)
-    {
-        var status = holds ? "True" : "False";
-        var before = Find(pass.State.Status ?? pass.State.Resource.Status, type);
-        return new()
-        {
-            Type = type,
-            Status = status,
-            Reason = reason,
-            Message = message,
-            ObservedGeneration = pass.State.Resource.Metadata.Generation,
-            LastTransitionTime = before?.Status == status
-                ? before.LastTransitionTime
-                : DateTimeOffset.FromUnixTimeSeconds(pass.Now.ToUnixTimeSeconds()).UtcDateTime,
-        };
-    }
+    public static V1Condition Make(ObjectPass pass, string type, bool holds, string reason, string message) => StatusConditions.Stamp(
+        StatusConditions.Verdict(type, holds, reason, message),
+        (pass.State.Status ?? pass.State.Resource.Status)?.Conditions,
+        pass.State.Resource.Metadata.Generation,
+        pass.Now);
 
     /// <summary>Remembers the status, and answers with the resource's own instance if that says the same.</summary>
     public static MediaObjectStatus Settle(ObjectState state, MediaObjectStatus status) =>

@@ -26,7 +26,7 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public Wish Wish => field ??= Wish.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
 
-    public IReadOnlyList<StoredPack> Packs => Cluster.Packs.Of(Name);
+    public IReadOnlyList<ListedPack> Packs => Cluster.Packs.Of(Name);
 
     public List<ObjectEvent> Events { get; } = [];
 

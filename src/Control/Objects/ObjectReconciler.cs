@@ -78,7 +78,7 @@ internal static class ObjectReconciler
         entry.Current = pass.State.Current;
         entry.Retired.Add(Cleanup.Sweep(pass, found.Health));
         entry.LackingNodes.Add(found.Health?.Missing ?? []);
-        pass.Cluster.Tally.Set(pass.Name, FootprintOf(pass, found));
+        pass.Cluster.Footprints.Set(pass.Name, FootprintOf(pass, found));
 
         var status = StatusWriter.Write(pass, found);
         ReportHealth(pass, status);

@@ -33,7 +33,7 @@ internal static class ObjectRemover
         }
 
         ObjectReconciler.MarkReviewed(pass, null);
-        cluster.Tally.Set(pass.Name, new([]));
+        cluster.Footprints.Set(pass.Name, new([]));
 
         // A node that is away keeps its packs, and only an object that still exists remembers to delete them.
         var away = cluster.Storage
@@ -79,7 +79,7 @@ internal static class ObjectRemover
         cluster.Ropes.Set(name, null, changed: true).ForEach(cluster.Signal);
         cluster.Unreviewed.Remove(name);
         cluster.Removing.Remove(name);
-        cluster.Tally.Remove(name);
+        cluster.Footprints.Remove(name);
         cluster.UpdateClaim(name);
     }
 
@@ -112,7 +112,7 @@ internal static class ObjectRemover
         cluster.Maps.Remove(pass.Name);
     }
 
-    /// <summary>Gives up the object's slots and drops its orders to build anything.</summary>
+    /// <summary>Gives up the object's permits and drops its orders to build anything.</summary>
     public static void Release(ClusterState cluster, string name)
     {
         cluster.Ingests.Release(name);

@@ -30,7 +30,7 @@ internal static class RopeCheck
 
         var plays = rope is not null && state.Published;
         entry.Retired.Add(Cleanup.SweepRope(pass, plays));
-        pass.Cluster.Tally.Set(pass.Name, new([.. pass.Packs.Select(pack => pack.Node).Distinct()]));
+        pass.Cluster.Footprints.Set(pass.Name, new([.. pass.Packs.Select(pack => pack.Node).Distinct()]));
         return new()
         {
             Phase = phase,

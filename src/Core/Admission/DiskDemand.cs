@@ -1,18 +1,5 @@
 namespace Rondo.Core.Admission;
 
-/// <summary>How much of a resource a request may take.</summary>
-internal enum Precedence
-{
-    /// <summary>Must leave the headroom free.</summary>
-    Newcomer,
-
-    /// <summary>An admitted viewer who seeks or resumes; may use the headroom.</summary>
-    Returning,
-
-    /// <summary>Already playing, but forgotten by a node that restarted; booked without a test.</summary>
-    Restored,
-}
-
 /// <summary>One read that a stream will ask for.</summary>
 /// <param name="Step">Its number in the stream's schedule, which the read quotes when it comes.</param>
 /// <param name="Due">Counted from the moment of booking.</param>
@@ -25,4 +12,9 @@ internal readonly record struct PlannedRead(int Step, TimeSpan Due, int Bytes, T
 internal sealed record DiskDemand(
     IReadOnlyList<PlannedRead> Reads,
     IReadOnlyDictionary<string, IReadOnlyList<PlannedRead>> StandIns,
-    double OnTimeFraction);
+    double OnTimeFraction)
+{
+    /// <summary>For a disk that stands in for no other.</summary>
+    public static DiskDemand Of(IReadOnlyList<PlannedRead> reads, double onTimeFraction = 1) =>
+        new(reads, new Dictionary<string, IReadOnlyList<PlannedRead>>(), onTimeFraction);
+}

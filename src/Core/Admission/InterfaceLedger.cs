@@ -35,6 +35,8 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     public static InterfaceLoad operator -(InterfaceLoad a, InterfaceLoad b) =>
         new(a.BufferBytes - b.BufferBytes, a.BytesPerSecond - b.BytesPerSecond, a.RequestsPerHour - b.RequestsPerHour);
 
+    public double TightestShare(InterfaceLimits limits) => Math.Max(BufferShare(limits), OverheadShare(limits));
+
     public double BufferShare(InterfaceLimits limits) => (double)BufferBytes / limits.BufferBytes;
 
     /// <summary>The share of each second that goes on answering requests and sending bytes.</summary>
@@ -42,7 +44,7 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
         ((double)BytesPerSecond / limits.BytesPerSecond) + (RequestsPerHour / 3600.0 / limits.RequestsPerSecond);
 }
 
-/// <summary>Jadav's two tests of an interface node: the streams' buffers must fit, and so must the time spent serving them.</summary>
+/// <summary>The two tests of an interface node: the streams' buffers must fit, and so must the time spent serving them.</summary>
 internal sealed class InterfaceLedger(string node)
 {
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);

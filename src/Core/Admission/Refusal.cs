@@ -21,4 +21,6 @@ internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAf
 {
     /// <summary>For a disk, how long the stream's own first read keeps it busy.</summary>
     public TimeSpan FirstRead { get; init; }
+
+    public static Refusal NoAnswer(string node) => new(Resource.Node, node, TimeSpan.FromSeconds(5));
 }

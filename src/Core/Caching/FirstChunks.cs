@@ -46,7 +46,7 @@ internal sealed class FirstChunks
         var lanes = feed.Schedule.Lanes;
         var reads = feed.Schedule.Reads(now - feed.Zero).Select(scheduled => scheduled.Read).Where(read =>
             lanes[read.Step % lanes.Count].Segment(read.Step / lanes.Count) is var segment && !firstOf(segment.Title).Holds(segment));
-        return new([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), feed.Schedule.Showing.OnTimeFraction);
+        return DiskDemand.Of([.. reads], feed.Schedule.Showing.OnTimeFraction);
     }
 
     public bool Holds(Segment segment) => segment.Strand.ToTime(segment.Chunk.Start + segment.Chunk.Duration) <= _before;

@@ -14,7 +14,7 @@ internal sealed record NetworkPlan(Topology Topology, long Bandwidth, IReadOnlyD
 /// <param name="Failed">The storage nodes that were down then, whose chunks come from other copies.</param>
 internal sealed record Traffic(StreamSchedule Schedule, TimeSpan Zero, string Home, IReadOnlySet<string> Failed);
 
-/// <summary>Jadav's link admission: the bytes that each link carries in each scheduling window (the LUM).</summary>
+/// <summary>Link admission, from the bytes that each link carries in each scheduling window.</summary>
 internal sealed class LinkLedger(NetworkPlan network)
 {
     public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
@@ -51,7 +51,7 @@ internal sealed class LinkLedger(NetworkPlan network)
 
     private static long WindowOf(TimeSpan time) => time.Ticks / Window.Ticks;
 
-    /// <summary>The stream's part of the SCM: what each storage node sends in each window from now on.</summary>
+    /// <summary>What each storage node sends for the stream in each window from now on.</summary>
     private static Dictionary<string, long[]> BytesBySender(Traffic traffic, TimeSpan now)
     {
         var current = WindowOf(now);

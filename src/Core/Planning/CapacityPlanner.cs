@@ -32,7 +32,7 @@ internal static class CapacityPlanner
         var showings = titles.Select((title, index) => Show(title, index, (1.5 * ramp) + cycle)).ToList();
         for (var crowd = 16; ;)
         {
-            var cluster = new PaperCluster(sizes);
+            var cluster = new LedgerCluster(sizes);
             var (admitted, refusals) = (0, new List<Refusal>());
 
             // One full slot can refuse all who come during it, so only seconds of refusals show that the cluster is full.

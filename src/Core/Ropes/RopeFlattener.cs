@@ -48,8 +48,8 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
         var pieces = taken.Select(piece => piece with
         {
             Zero = piece.Zero + shift,
-            Start = (piece.Start > part.Start ? piece.Start : part.Start) + shift,
-            End = (piece.End < end ? piece.End : end) + shift,
+            Start = TimeSpan.Max(piece.Start, part.Start) + shift,
+            End = TimeSpan.Min(piece.End, end) + shift,
             Language = part.Language ?? piece.Language,
             Name = part.Name ?? part.Language ?? piece.Name,
         }).ToList();

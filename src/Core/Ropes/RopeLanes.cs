@@ -107,7 +107,7 @@ internal static class RopeLanes
             [
                 .. laid.Where(under => under.Start < piece.Start)
                     .Select(under => under.End > piece.Start ? under with { End = piece.Start } : under),
-                new(piece, piece.Start, piece.End < duration ? piece.End : duration),
+                new(piece, piece.Start, TimeSpan.Min(piece.End, duration)),
                 .. laid.Where(under => under.End > piece.End)
                     .Select(under => under.Start < piece.End ? under with { Start = piece.End } : under),
             ];

@@ -48,7 +48,7 @@ internal static class RopeProgramme
             for (var start = stretch.Start; start < stretch.End;)
             {
                 period += start == edges[period + 1] ? 1 : 0;
-                var end = stretch.End < edges[period + 1] ? stretch.End : edges[period + 1];
+                var end = TimeSpan.Min(stretch.End, edges[period + 1]);
                 var (from, to) = (start - stretch.Piece.Zero, end - stretch.Piece.Zero);
                 var played = stretch.Blank ? ProgrammeGaps.Blanks(nearest, from, to) : ProgrammeGaps.Cover(whole, from, to);
                 segments.AddRange(played.Select(segment => segment.MovedTo(segment.Start + stretch.Piece.Zero, period)));

@@ -94,7 +94,7 @@ internal sealed class DiskController
         if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
-            var soonest = now + (read.DueIn > Slots.Length ? read.DueIn : Slots.Length);
+            var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
             var booked = step.Deadline + step.Booking.Stalled;
             (read.Booked, read.Deadline) = (step, booked > now ? booked : soonest);
         }
@@ -135,7 +135,7 @@ internal sealed class DiskController
         var place = held ? _round.FindIndex(read => read.Due) : 0;
         if (place < 0)
         {
-            WakeAt = _paidUntil < now + PaceBurst ? _paidUntil : now + PaceBurst;
+            WakeAt = TimeSpan.Min(_paidUntil, now + PaceBurst);
             return null;
         }
 

@@ -21,13 +21,14 @@ internal sealed record DiskSettings(DiskModel Disk)
     public Scattering? Scattering { get; init; }
 
     /// <summary>How long before its deadline a reserved read is asked for.</summary>
-    public TimeSpan ReadAhead { get; init; } = TimeSpan.FromSeconds(6);
+    public TimeSpan ReadAhead { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>The share of the disk that newcomers must leave free.</summary>
     public double Headroom { get; init; } = 0.03;
 
     public int FailuresToTolerate { get; init; }
 
+    /// <summary>How long a reservation that nobody renews is kept.</summary>
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(6);
 
     /// <summary>The disk time that one round holds, unless a single read is longer.</summary>

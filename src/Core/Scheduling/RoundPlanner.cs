@@ -46,7 +46,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         var longest =
             Math.Max(FirstCost(ReadPurpose.Stream), Math.Max(FirstCost(ReadPurpose.Spare), FirstCost(ReadPurpose.Background)));
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
-        var dueUntil = Max(now + Imminent, Min(tightUntil, now + Settings.ReadAhead));
+        var dueUntil = TimeSpan.Max(now + Imminent, TimeSpan.Min(tightUntil, now + Settings.ReadAhead));
 
         TakeOverdueEarly(now);
 
@@ -72,10 +72,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
             _backgroundCredit = Math.Max(0, _backgroundCredit - read.Cost);
         }
     }
-
-    private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;
-
-    private static TimeSpan Max(TimeSpan one, TimeSpan other) => one > other ? one : other;
 
     private double FirstCost(ReadPurpose purpose) => queue[purpose].First?.Value.Cost ?? 0;
 
@@ -142,7 +138,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakePredictiveDue(TimeSpan now, long head)
     {
         var room = Math.Min(_room, _spareRoom);
-        var soon = now + Max(Imminent, 2 * Settings.Round);
+        var soon = now + TimeSpan.Max(Imminent, 2 * Settings.Round);
         if (!(queue.Predictive.Min?.Deadline <= soon) || (room <= 0 && !_mayOverrun))
         {
             return;
@@ -240,7 +236,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
             read.Planned = false;
         }
 
-        var end = now + Max(Settings.Round, TimeSpan.FromSeconds(_chosen.Sum(read => read.Cost)));
+        var end = now + TimeSpan.Max(Settings.Round, TimeSpan.FromSeconds(_chosen.Sum(read => read.Cost)));
         bool Pressing(DiskRead read) => read is { Due: true, Booked.Booking.IsGuaranteed: true }
             && Slots.Start(Slots.Of(read.Deadline!.Value)) < end;
         var first = Settings.Scheduler.Order(Settings.Disk, head, _chosen.FindAll(Pressing));

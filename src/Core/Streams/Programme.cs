@@ -43,7 +43,7 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     /// <summary>The part that plays between two moments, if any does.</summary>
     public Segment? Within(TimeSpan from, TimeSpan to)
     {
-        var (start, end) = (Start > from ? Start : from, End < to ? End : to);
+        var (start, end) = (TimeSpan.Max(Start, from), TimeSpan.Min(End, to));
         return end - start >= Shortest || (start == Start && end == End)
             ? this with { Start = start, Skip = Skip + (start - Start), Cut = Cut + (End - end) }
             : null;

@@ -36,6 +36,9 @@ internal sealed class Showing
 
     public Func<Segment, string[]> HoldersOf { get; }
 
+    /// <summary>Differs between two nodes whose maps disagree on where its chunks lie.</summary>
+    public ulong PlacementDigest { get; init; }
+
     public double OnTimeFraction { get; }
 
     public TimeSpan Duration { get; }

@@ -36,15 +36,15 @@ internal sealed record StreamSchedule(
     /// </summary>
     public static StreamSchedule Resuming(Showing showing, Segment segment, int position) => position == 0
         ? new(showing)
-        : new(showing, From: segment.Start, Skip: TimeSpan.FromTicks(Math.Max(0, (segment.Duration - Opening).Ticks)));
+        : new(showing, From: segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
 
     /// <summary>The deadline of the chunk that starts at this time of the programme.</summary>
     public TimeSpan Due(TimeSpan start)
     {
         // The lead grows slowly, so that building it up is no burst of its own.
         var plays = start - From - Skip;
-        var due = plays - Earlier(Lead, TimeSpan.FromSeconds(0.5) + (plays / 10));
-        return Delay + (due > Opening ? due : Opening);
+        var due = plays - TimeSpan.Min(Lead, TimeSpan.FromSeconds(0.5) + (plays / 10));
+        return Delay + TimeSpan.Max(due, Opening);
     }
 
     public int StepOf(Track track, Segment segment)
@@ -89,8 +89,6 @@ internal sealed record StreamSchedule(
             }
         }
     }
-
-    private static TimeSpan Earlier(TimeSpan a, TimeSpan b) => a < b ? a : b;
 
     private int FirstPosition(Lane lane)
     {

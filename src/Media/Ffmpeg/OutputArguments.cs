@@ -14,9 +14,12 @@ internal static class OutputArguments
     private const string Mp4 = "-map_metadata -1 -map_chapters -1 -avoid_negative_ts disabled -use_editlist 0 -f mp4"
         + " -movflags +empty_moov+delay_moov+default_base_moof+skip_trailer+frag_discont";
 
+    /// <summary>Sends a whole fragment with one call, and not 32 KiB at a time.</summary>
+    private const string Unbuffered = "-avioflags direct";
+
     public static string[] For(PlannedStrand strand, TimeSpan chunkDuration)
     {
-        var mp4 = Invariant($"-output_ts_offset {Offset.TotalSeconds} {Mp4}");
+        var mp4 = Invariant($"-output_ts_offset {Offset.TotalSeconds} {Unbuffered} {Mp4}");
         var options = strand.Kind switch
         {
             StrandKind.Video => $"{mp4}+frag_keyframe -video_track_timescale 90000 "

@@ -115,8 +115,11 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
     {
         var init = (await fragments.ReadInitAsync(cancel)).ToArray();
         StrandBuilder? builder = null;
-        while (await fragments.ReadChunkAsync(cancel) is { IsEmpty: false } bytes)
+        var next = fragments.ReadChunkAsync(cancel).AsTask();
+        while (await next is { IsEmpty: false } bytes)
         {
+            // ffmpeg cuts the next chunk while this one is sent.
+            next = fragments.ReadChunkAsync(cancel).AsTask();
             builder ??= new(id, plan.Strands[id], init);
             var chunk = builder.Add(bytes);
             IngestLimits.CheckLength(plan.Source.Shown, builder.Seconds);

@@ -2,20 +2,22 @@ using System.Buffers.Binary;
 
 namespace Rondo.Media.Mp4;
 
-/// <summary>Splits one track's fragmented MP4 into its init segment and its chunks, through one reused buffer.</summary>
+/// <summary>Splits one track's fragmented MP4 into its init segment and its chunks, through two buffers used in turn.</summary>
 internal sealed class FragmentStream(Stream stream, int mostBytes)
 {
     private byte[] _buffer = new byte[64 * 1024];
+    private byte[] _previous = new byte[64 * 1024];
 
     /// <summary>The ftyp and moov boxes, or nothing when the stream is empty.</summary>
     public ValueTask<ReadOnlyMemory<byte>> ReadInitAsync(CancellationToken cancel) => ReadThroughAsync("moov", cancel);
 
-    /// <summary>The next moof and mdat boxes, valid until the next read; nothing at the end.</summary>
+    /// <summary>The next moof and mdat boxes, valid until the read after the next; nothing at the end.</summary>
     public ValueTask<ReadOnlyMemory<byte>> ReadChunkAsync(CancellationToken cancel) => ReadThroughAsync("mdat", cancel);
 
     private async ValueTask<ReadOnlyMemory<byte>> ReadThroughAsync(string lastType, CancellationToken cancel)
     {
         const int header = BoxReader.HeaderLength;
+        (_buffer, _previous) = (_previous, _buffer);
         for (var filled = 0; ;)
         {
             var read = await stream.ReadAtLeastAsync(_buffer.AsMemory(filled, header), header, throwOnEndOfStream: false, cancel);

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Rondo.Core;
 
 namespace Rondo.Media.Subtitles;
 
@@ -29,8 +30,8 @@ internal static class WebVtt
     public static IEnumerable<Cue> Window(IEnumerable<Cue> cues, TimeSpan from, TimeSpan to, TimeSpan at) => cues
         .Select(cue => cue with
         {
-            Start = (cue.Start > from ? cue.Start : from) - from + at,
-            End = (cue.End < to ? cue.End : to) - from + at,
+            Start = TimeSpan.Max(cue.Start, from) - from + at,
+            End = TimeSpan.Min(cue.End, to) - from + at,
         })
         .Where(cue => cue.End > cue.Start);
 

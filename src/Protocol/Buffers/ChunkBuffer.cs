@@ -1,7 +1,9 @@
+using System.Buffers;
+
 namespace Rondo.Protocol.Buffers;
 
 /// <summary>A chunk's bytes in pooled memory, which goes back when the last holder disposes it.</summary>
-internal sealed class ChunkBuffer(BufferPool pool, ArraySegment<byte> block, int length) : IDisposable
+internal sealed class ChunkBuffer(BufferPool pool, ArraySegment<byte> block, int length) : IMemoryOwner<byte>
 {
     private int _holders = 1;
 

@@ -14,7 +14,7 @@ internal static class ChunkTransfer
 {
     public const int LargestChunkBytes = 256 << 20;
 
-    private const string Service = "rondo.v1.Chunks";
+    public const string Service = "rondo.v1.Chunks";
 
     /// <summary>Sending does not dispose the buffer; the receiver owns the one it gets.</summary>
     private static readonly Marshaller<ChunkBuffer> Bytes = Marshallers.Create<ChunkBuffer>(Send, Receive);

@@ -1,4 +1,6 @@
+using Rondo.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Simulation.Nodes;
@@ -13,6 +15,12 @@ internal sealed class BookingCheck(ChaosRun run)
 {
     /// <summary>How long the news of a feed that has moved, or of a partition's end, may take to get round.</summary>
     private static readonly TimeSpan News = TimeSpan.FromSeconds(3);
+
+    /// <summary>
+    /// A stream that comes from a dead home may have a read due this instant, which no disk could meet. It has the chunk's
+    /// lead to draw on, and the ledger gives it until this long at most.
+    /// </summary>
+    private static readonly TimeSpan SoonestDeadline = 1.5 * Slots.Length;
 
     /// <summary>Reservations that a later one has taken the place of, though their homes may not know it yet.</summary>
     private readonly HashSet<ulong> _replaced = [];
@@ -33,7 +41,7 @@ internal sealed class BookingCheck(ChaosRun run)
         }
     }
 
-    private void CheckDisk(string node, Core.Admission.Disks.DiskRequest request)
+    private void CheckDisk(string node, DiskRequest request)
     {
         _replaced.Add(request.Replaces);
         if (request.Precedence == Precedence.Restored || request.Demand.Reads is not [.., var last])
@@ -46,7 +54,8 @@ internal sealed class BookingCheck(ChaosRun run)
         var reads = feeds.SelectMany(feed => Unasked(feed, last.Due))
             .Where(read => read.Holders.FirstOrDefault(holder => !request.FailedNodes.Contains(holder)) == node)
             .Select(read => read.Read);
-        Judge([.. reads.Concat(request.Demand.Reads).Select(read => DiskJob.Of(read, TimeSpan.Zero, run.Cluster.Disk))],
+        var own = request.Demand.Reads.Select(read => read with { Due = TimeSpan.Max(read.Due, SoonestDeadline) });
+        Judge([.. reads.Concat(own).Select(read => OracleRead.Of(read, TimeSpan.Zero, run.Cluster.Disk))],
             $"the disk of {node}");
     }
 
@@ -72,7 +81,7 @@ internal sealed class BookingCheck(ChaosRun run)
         var bandwidth = (double)run.Cluster.Links.Plan.BandwidthOf(link);
         var until = opened.Feed.Cached ? TimeSpan.Zero : Unasked(opened.Feed, TimeSpan.MaxValue).LastOrDefault().Read.Due;
         var reads = Known(home).Append(opened.Feed).SelectMany(feed => Unasked(feed, until));
-        Judge([.. reads.Select(read => DiskJob.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })],
+        Judge([.. reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })],
             $"the link {link}");
     }
 
@@ -85,10 +94,10 @@ internal sealed class BookingCheck(ChaosRun run)
         feed.Schedule.Reads(Now - feed.Zero).TakeWhile(read => read.Read.Due <= until)
             .Where(read => read.Read.Due > run.Cluster.Disk.ReadAhead);
 
-    private void Judge(List<DiskJob> jobs, string what)
+    private void Judge(List<OracleRead> jobs, string what)
     {
         Made++;
-        if (DiskJob.LongestOverrun(jobs) is > 0 and var overrun)
+        if (OracleRead.LongestOverrun(jobs) is > 0 and var overrun)
         {
             throw new ViolationException(
                 Violation.Overbooked, $"A stream was admitted, though {what} would then be {overrun:0.00} s late at best.");

@@ -2,7 +2,6 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Values;
 using Rondo.Core.Planning;
 using Rondo.Protocol;
-using Rondo.Simulation.Nodes;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 
@@ -19,9 +18,6 @@ internal sealed class ChaosRun
     public const int Copies = 2;
 
     public static readonly TimeSpan Storm = TimeSpan.FromSeconds(70);
-
-    /// <summary>Longer than the driver's longest pause between two tries of an ingest.</summary>
-    private static readonly TimeSpan SettlingPatience = TimeSpan.FromMinutes(6);
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TitleShape Shape = new(1e6, TimeSpan.FromSeconds(40))
@@ -83,9 +79,10 @@ internal sealed class ChaosRun
             Time.Run(Storm);
             Note("No more faults or viewers come");
             Time.Run(Storm + Faults.Longest);
-            Settle();
+            var calm = new SettlingCheck(this, Shape.Length);
+            calm.Settle();
             settling = Time.Now - Storm;
-            PlayEverything();
+            calm.PlayEverything();
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
@@ -173,75 +170,6 @@ internal sealed class ChaosRun
         else if (++_admitted % 8 == 0)
         {
             Time.After(Shape.Length * Random.NextDouble(), player.Leave);
-        }
-    }
-
-    private void Settle()
-    {
-        var limit = Time.Now + SettlingPatience;
-        while (Data.Unsettled().Concat(Leaks()).ToList() is [_, ..] wrong)
-        {
-            if (Time.Now >= limit)
-            {
-                throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.");
-            }
-
-            Time.Run(Time.Now + (2 * Second));
-        }
-    }
-
-    private IEnumerable<string> Leaks()
-    {
-        var offices = Cluster.Running<ManagerNode>().Where(manager => manager.Office is not null).ToList();
-        return
-        [
-            .. from node in Cluster.Running<StorageNode>() where IsBooked(node.Disk) select $"{node.Name} holds a reservation",
-            .. from home in Cluster.Running<HomeNode>()
-               where home.Seats.Reserved != default || home.Seats.Feeds.Count > 0 || IsBooked(home.Cache.Disk)
-               select $"{home.Name} holds a reservation",
-            .. from manager in offices
-               let directory = manager.Office!.Directory
-               where directory.Feeds.Count > 0 || directory.Links.Loads(Time.Now, windows: 60).Any(link => link.Share != 0)
-               select $"{manager.Name} holds a reservation",
-            .. offices.Count == 1 ? Array.Empty<string>() : [$"{offices.Count} managers are in charge"],
-        ];
-
-        bool IsBooked(SimulatedDisk disk) =>
-            disk.Controller.ReservedAhead(Time.Now, 60).Any(share => share != 0) || disk.Controller.Streams > 0;
-    }
-
-    /// <summary>A cluster that settles by refusing everyone must not pass.</summary>
-    private void PlayEverything()
-    {
-        var players = new List<Player>();
-        foreach (var name in Declared.Objects.Keys)
-        {
-            var player = new Player(Cluster, Shape.Length);
-            var (tries, admitted) = (0, false);
-            Time.Start(async () =>
-            {
-                // The last try comes when the viewers before this one have finished.
-                while ((await player.OpenAsync(name, "interface-0")).Refusal is { } refusal)
-                {
-                    await (++tries <= 10
-                        ? Time.DelayAsync(Shape.Length / 8)
-                        : throw new ViolationException(Violation.Unplayable, $"The settled cluster refused {name}: {refusal}."));
-                }
-
-                admitted = true;
-            });
-            Time.Run(Time.Now + SettlingPatience, () => admitted);
-            players.Add(player);
-            Time.Run(Time.Now + (2 * Second));
-        }
-
-        Settle();
-        Time.Run(Time.Now + Second);
-        if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.HasEverything) is { } unlucky)
-        {
-            throw new ViolationException(
-                Violation.Unplayable, $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
-                + $"and stalled for {unlucky.Stalled.TotalSeconds:0.00} s{(unlucky.HasEverything ? "" : ", and lacks chunks")}.");
         }
     }
 }

@@ -87,9 +87,7 @@ internal sealed class ControlNode(ChaosRun run) : SimulatedNode(NodeName, run.Cl
         }
 
         var removal = Declared.Deleting.Contains(name) ? _driver.Remove(resource) : null;
-        var (status, requeueAfter, events) = removal is null
-            ? _driver.Reconcile(resource)
-            : new(removal.Status, removal.RequeueAfter, removal.Events);
+        var (status, requeueAfter, events) = removal?.Outcome ?? _driver.Reconcile(resource);
         foreach (var happened in events)
         {
             run.Note($"{name}: {happened.Reason}: {happened.Message}");

@@ -34,9 +34,7 @@ internal sealed class HomeCache(HomeNode home)
         }
 
         var demand = FirstChunks.DemandBeyond(feed, home.Time.Now, title => _titles[title.Id]);
-        return Disk.Controller.Reserve(new(feed.Reservation, demand, precedence) { Replaces = replaces }, home.Time.Now) is { } later
-            ? new(Resource.Disk, home.Name, later)
-            : null;
+        return Disk.Controller.ReserveOn(home.Name, new(feed.Reservation, demand, precedence) { Replaces = replaces }, home.Time.Now);
     }
 
     public Task<bool> ReadAsync(Segment segment, ChunkOrder order) => _titles[segment.Title.Id].Holds(segment)

@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Admission.Seating;
@@ -23,10 +24,6 @@ internal sealed record HomeReport(HomeState State, List<SeatedFeed> Feeds);
 internal sealed class HomeNode : SimulatedNode
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan LeasePatience = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan EarlyPatience = TimeSpan.FromSeconds(3.5);
-    private static readonly TimeSpan LatePatience = TimeSpan.FromMilliseconds(300);
-    private static readonly TimeSpan LastPatience = TimeSpan.FromSeconds(8);
 
     private readonly ulong _incarnation;
     private readonly Pipe _port = new();
@@ -61,7 +58,7 @@ internal sealed class HomeNode : SimulatedNode
         Every(2 * Tick, () => Cache.Tend(Seats.Feeds.Values.Select(feed => feed.Feed).Where(feed => feed.Cached)));
 
         // Where nothing can fail, renewing more often than a lease needs would only cost time.
-        Every(Wire.IsFallible ? 2 * Tick : BookingRecords.Lease / 2, RenewLeases);
+        Every(Wire.IsFallible ? 2 * Tick : Cluster.Disk.Lease / 2, RenewLeases);
     }
 
     public override NodeReport Describe()
@@ -88,12 +85,13 @@ internal sealed class HomeNode : SimulatedNode
     {
         if (Cluster.Library.Refresh(Map, feed.Schedule.Showing) is not { } showing)
         {
-            return new(Resource.Node, Name, TimeSpan.FromSeconds(5));
+            return Refusal.NoAnswer(Name);
         }
 
         var before = Seats.Reserved.BufferBytes;
+        var bookedOn = feed.Schedule.Showing.PlacementDigest;
         var refusal = opens
-            ? Seats.Open(new(feed with { Schedule = feed.Schedule with { Showing = showing } }, seat, precedence, Rules), Time.Now)
+            ? Seats.Open(new(feed.Of(showing), seat, precedence, Rules) { BookedOn = bookedOn }, Time.Now)
             : Seats.Join(feed.Reservation, seat, precedence, Rules, Time.Now);
         if (refusal is null)
         {
@@ -106,8 +104,7 @@ internal sealed class HomeNode : SimulatedNode
     public HomeReport Report(IReadOnlyList<ObjectVersion>? wanted)
     {
         Cache.Wanted = wanted ?? Cache.Wanted;
-        var share = Math.Max(Seats.Reserved.BufferShare(Rules.Limits), Seats.Reserved.OverheadShare(Rules.Limits));
-        share = Math.Max(share, Cache.Disk.Controller.Status(Time.Now).Reserved);
+        var share = Math.Max(Seats.Reserved.TightestShare(Rules.Limits), Cache.Disk.Controller.Status(Time.Now).Reserved);
         return new(
             new(Name, _incarnation, Map.Member(Name) is { Draining: false }, share, Cache.Offered.ToHashSet()),
             [.. Seats.Feeds.Values.Select(feed =>
@@ -144,8 +141,8 @@ internal sealed class HomeNode : SimulatedNode
         holders = Failed.Count == 0 ? holders : [.. holders.OrderBy(Failed.Contains)];
         foreach (var holder in holders)
         {
-            var left = order.Reservation == 0 || order.Due > Time.Now + Rules.ReadAhead ? EarlyPatience : order.Due - Time.Now;
-            var patience = holder == holders[^1] ? LastPatience : left > LatePatience ? left : LatePatience;
+            var left = order.Reservation == 0 || order.Due > Time.Now + Rules.ReadAhead ? Patience.EarlyRead : order.Due - Time.Now;
+            var patience = holder == holders[^1] ? Patience.LastRead : TimeSpan.Max(left, Patience.LateRead);
             if (await StorageNode.FetchAsync(this, holder, order, patience))
             {
                 return true;
@@ -178,26 +175,27 @@ internal sealed class HomeNode : SimulatedNode
         ProbeStorage(async storage =>
         {
             var held = leases[storage];
-            var unknown = await Wire.AskAsync(this, storage, LeasePatience, (StorageNode node) =>
+            var unknown = await Wire.AskAsync(this, storage, Patience.Renewal, (StorageNode node) =>
                 node.Renew(held.Select(lease => lease.Reservation)));
             foreach (var id in unknown.Value?.Concat(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)).Distinct()
                 ?? [])
             {
-                Restore(storage, id);
+                Time.Start(() => RestoreAsync(storage, id));
             }
 
             return unknown.Came;
         });
     }
 
-    private void Restore(string storage, ulong reservation)
+    private async Task RestoreAsync(string storage, ulong reservation)
     {
-        if (Seats.Feeds.GetValueOrDefault(reservation) is { Feed: var feed } homed && homed.Leases.ContainsKey(storage))
+        if (Seats.Feeds.GetValueOrDefault(reservation) is { } homed && homed.MarkLease(storage, resend: false))
         {
-            homed.Leases[storage] = false;
-            var demand = StorageDemands.Of(feed.Schedule, Time.Now - feed.Zero, Failed, Cluster.Spec.Admission.FailuresToTolerate)
-                .GetValueOrDefault(storage) ?? new([], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1);
-            Wire.Tell(this, storage, (StorageNode node) => node.Reserve(new(reservation, demand, Precedence.Restored)));
+            var request = homed.Feed.RestoreOn(storage, Time.Now, Failed, Cluster.Spec.Admission.FailuresToTolerate);
+            if (!(await Wire.AskAsync(this, storage, Patience.Renewal, (StorageNode node) => node.Reserve(request))).Came)
+            {
+                homed.MarkLease(storage, resend: true);
+            }
         }
     }
 

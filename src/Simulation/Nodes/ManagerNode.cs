@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
@@ -61,7 +62,7 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
     {
         var homes = await Task.WhenAll(
             Map.Members(Role.Interface)
-                .Select(home => Wire.AskAsync(this, home.Name, Office.Patience, (HomeNode node) => node.Allegiance)));
+                .Select(home => Wire.AskAsync(this, home.Name, Patience.Party, (HomeNode node) => node.Allegiance)));
         var managers = Map.Members(Role.Manager).Select(member => member.Name);
         return Succession.NextTerm(Name, managers, [.. homes.Where(home => home.Came).Select(home => home.Value)]) is { } number
             ? new(this, new() { Number = number, Manager = Name })
@@ -79,7 +80,7 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
         var orphans = directory.TendOrphans(Time.Now);
         var wanted = office.Popular.Assign(directory.Homes, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
         ProbeStorage(async storage =>
-            (await Wire.AskAsync(this, storage, Office.Patience, (StorageNode node) => node.Renew(orphans))).Came);
+            (await Wire.AskAsync(this, storage, Patience.Party, (StorageNode node) => node.Renew(orphans))).Came);
         await Task.WhenAll(Map.Members(Role.Interface).Select(home => SyncAsync(office, home.Name, [.. wanted[home.Name]])));
         office.Informed = true;
     }
@@ -87,7 +88,7 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
     private async Task SyncAsync(Office office, string home, ObjectVersion[] wanted)
     {
         var (askedAt, known) = (Time.Now, office.Directory.Homes.Any(state => state.Name == home));
-        var answer = await Wire.AskAsync(this, home, Office.Patience, (HomeNode node) =>
+        var answer = await Wire.AskAsync(this, home, Patience.Party, (HomeNode node) =>
             node.Obeys(office.Term) ? (node.Report(known ? wanted : null), node.Map) : default);
         if (!answer.Came)
         {
@@ -115,6 +116,6 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
         .. from seated in feeds
            let showing = Cluster.Library.Refresh(Map, seated.Feed.Schedule.Showing)
            where showing is not null
-           select seated with { Feed = seated.Feed with { Schedule = seated.Feed.Schedule with { Showing = showing } } },
+           select seated with { Feed = seated.Feed.Of(showing) },
     ];
 }

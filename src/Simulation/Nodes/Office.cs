@@ -1,4 +1,5 @@
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
 using Rondo.Protocol;
@@ -8,10 +9,6 @@ namespace Rondo.Simulation.Nodes;
 /// <summary>All that a manager knows during one term, and its ways to the other parties.</summary>
 internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-
-    private static readonly TimeSpan NodeRetry = TimeSpan.FromSeconds(5);
-
     public Term Term => term;
 
     public FeedDirectory Directory { get; } = new(manager.Cluster.PlanOf(manager.Map.Cluster.Members));
@@ -32,23 +29,18 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
 
     public async Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
     {
-        var answer = await manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
-            node.Reserve(new(request.Reservation, request.Demand, request.Precedence)
-            {
-                Replaces = request.Replaces,
-                FailedNodes = request.Failed,
-            }));
+        var answer = await manager.Wire.AskAsync(manager, storage, Patience.Party, (StorageNode node) => node.Reserve(request));
         if (!answer.Came)
         {
             manager.NoteHealth(storage, answers: false);
         }
 
-        return answer.Came ? answer.Value : new(Resource.Node, storage, NodeRetry);
+        return answer.Came ? answer.Value : Refusal.NoAnswer(storage);
     }
 
     /// <summary>The next attempt follows at once, and must find the time free, as it would on one connection.</summary>
     public void Release(string storage, ulong reservation) =>
-        _ = manager.Wire.AskAsync(manager, storage, Patience, (StorageNode node) =>
+        _ = manager.Wire.AskAsync(manager, storage, Patience.Party, (StorageNode node) =>
     {
         node.Disk.Controller.Release(reservation);
         return true;
@@ -56,14 +48,14 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
 
     public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
     {
-        var answer = await manager.Wire.AskAsync(manager, home, Patience, (HomeNode node) =>
+        var answer = await manager.Wire.AskAsync(manager, home, Patience.Party, (HomeNode node) =>
             node.Obeys(term) ? (Obeyed: true, Refusal: node.Seat(feed, opens, seat, precedence)) : default);
         if (answer is { Came: true, Value.Obeyed: false })
         {
             manager.StepDown(this);
         }
 
-        return answer.Value.Obeyed ? answer.Value.Refusal : new(Resource.Node, home, NodeRetry);
+        return answer.Value.Obeyed ? answer.Value.Refusal : Refusal.NoAnswer(home);
     }
 
     public void Unseat(string home, ulong viewer) => manager.Wire.Tell(manager, home, (HomeNode node) =>

@@ -76,19 +76,15 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
 
     public Refusal? Reserve(DiskRequest request)
     {
-        if (!Ready && request.Precedence != Precedence.Restored)
+        var refusal = Ready || request.Precedence == Precedence.Restored
+            ? Disk.Controller.ReserveOn(Name, request, Time.Now)
+            : Refusal.NoAnswer(Name);
+        if (refusal is null)
         {
-            return new(Resource.Node, Name, TimeSpan.FromSeconds(5));
+            Booked?.Invoke(request);
         }
 
-        if (Disk.Controller.Reserve(request, Time.Now) is { } later)
-        {
-            var firstRead = Cluster.Disk.Disk.Cost(request.Demand.Reads.Take(2).Max(read => (int?)read.Bytes) ?? 0);
-            return new(Resource.Disk, Name, later) { FirstRead = TimeSpan.FromSeconds(firstRead) };
-        }
-
-        Booked?.Invoke(request);
-        return null;
+        return refusal;
     }
 
     /// <returns>Those that the disk does not hold.</returns>

@@ -35,10 +35,10 @@ internal sealed class Volume(BlockAllocator? allocator)
     public Scattering Scattering { get; private set; }
 
     /// <summary>In the order in which a pack is laid.</summary>
-    public static HeldChunk[] Owed(Title title, Func<StrandKind, int, bool> isOwed) => StrandMerge.Order(
+    public static ChunkToLay[] Owed(Title title, Func<StrandKind, int, bool> isOwed) => StrandMerge.Order(
     [
         .. title.Strands.SelectMany(strand => strand.Chunks.Index().Where(chunk => isOwed(strand.Kind, chunk.Index)).Select(chunk =>
-            new HeldChunk(strand.Id, chunk.Index, (double)chunk.Item.Start / strand.Timescale,
+            new ChunkToLay(strand.Id, chunk.Index, (double)chunk.Item.Start / strand.Timescale,
                 (double)chunk.Item.Duration / strand.Timescale, chunk.Item.Length))),
     ]);
 
@@ -74,7 +74,7 @@ internal sealed class Volume(BlockAllocator? allocator)
     public bool Holds(Pack pack) => Of(pack.Label.Id.ToVersion()).Contains(pack);
 
     /// <exception cref="SimulationException">The allocator cannot keep its bound.</exception>
-    public void Commit(Pack pack, Title title, HeldChunk[] chunks, DiskModel disk)
+    public void Commit(Pack pack, Title title, ChunkToLay[] chunks, DiskModel disk)
     {
         var addresses = allocator is null
             ? Array.ConvertAll(chunks, chunk => (_end += DiskModel.Aligned(chunk.Bytes)) - DiskModel.Aligned(chunk.Bytes))

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Google.Protobuf;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Network;
 using Rondo.Core.Planning;
@@ -120,7 +121,7 @@ internal static class ManagerCost
         /// <summary>Encoding a booking is the manager's work too.</summary>
         public Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
         {
-            request.Demand.ToBooking().WriteTo(Stream.Null);
+            request.ToRecord().WriteTo(Stream.Null);
             return Task.FromResult<Refusal?>(null);
         }
 

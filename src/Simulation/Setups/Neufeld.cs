@@ -104,11 +104,11 @@ internal static class Neufeld
 
     private static int BruteForce((TimeSpan At, DiskDemand Demand)[] offers, DiskSettings settings)
     {
-        var (admitted, jobs) = (0, new List<DiskJob>());
+        var (admitted, jobs) = (0, new List<OracleRead>());
         foreach (var (at, demand) in offers)
         {
-            List<DiskJob> tried = [.. jobs, .. demand.Reads.Select(read => DiskJob.Of(read, at, settings))];
-            if (DiskJob.LongestOverrun(tried) <= 0)
+            List<OracleRead> tried = [.. jobs, .. demand.Reads.Select(read => OracleRead.Of(read, at, settings))];
+            if (OracleRead.LongestOverrun(tried) <= 0)
             {
                 (admitted, jobs) = (admitted + 1, tried);
             }

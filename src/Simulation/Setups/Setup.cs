@@ -30,7 +30,7 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
         new("stripes", "streams against stripe factor, until the network binds", trial =>
             [Jadav.Stripes(trial, [1, 2, 4, 6, 8, 12, 16, 24])]),
         new("scale", "viewers admitted on 4 to 256 storage nodes", trial =>
-            [Scale.Storage(trial, 8, [4, 16, 64, 256]), Scale.Storage(trial, 2, [4, 16])]),
+            [Scale.Storage(trial, 2, [4, 16, 64, 256]), Scale.Storage(trial, 8, [4, 16, 64, 256])]),
         new("manager", "the manager's processor time, measured on this machine", trial =>
             [ManagerCost.Measure(trial, [500, 5000, 20_000, 50_000])]),
     ];

@@ -20,9 +20,6 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     private static readonly TimeSpan Never = TimeSpan.FromDays(365);
     private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan NewcomerPatience = TimeSpan.FromSeconds(8);
-    private static readonly TimeSpan ReturningPatience = TimeSpan.FromSeconds(1.5);
-    private static readonly TimeSpan ManagerGivenUpAfter = TimeSpan.FromSeconds(3.5);
     private static readonly AdmissionResult NoManager = new(new(Resource.Node, "manager", TimeSpan.FromSeconds(2)));
 
     private readonly ulong _id = cluster.NewId();
@@ -136,7 +133,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         for (var moves = 0; moves <= MostMoves; moves++)
         {
             var home = _home;
-            var patience = cluster.Wire.Connects(entry.Name, home) ? RequestPatience : ReturningPatience;
+            var patience = cluster.Wire.Connects(entry.Name, home) ? RequestPatience : Patience.Returning;
             var answer =
                 await cluster.Wire.CallAsync(entry, home, patience, (HomeNode node) => node.ServeAsync(_id, track, position));
             if (answer.Value != Fetched.NoSeat)
@@ -162,13 +159,13 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     private async Task<AdmissionResult> AdmitAsync(HomeNode entry, StreamSchedule schedule, Arrival arrival, string tried = "")
     {
-        if (entry.Allegiance is not { Term: > 0 } allegiance || allegiance.Silence > ManagerGivenUpAfter)
+        if (entry.Allegiance is not { Term: > 0 } allegiance || allegiance.Silence > Patience.SilentManager)
         {
             return NoManager;
         }
 
         var request = new AdmissionRequest(new(_id, ""), schedule, entry.Name, arrival, tried);
-        var patience = arrival == Arrival.New ? NewcomerPatience : ReturningPatience;
+        var patience = arrival == Arrival.New ? Patience.Newcomer : Patience.Returning;
         return (await cluster.Wire.CallAsync(entry, allegiance.Manager, patience, (ManagerNode node) =>
             node.AdmitAsync(request))).Value ?? NoManager;
     }

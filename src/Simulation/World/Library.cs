@@ -19,8 +19,8 @@ internal sealed class Library
     /// <summary>What a new viewer gets; null when the map has no such object that plays.</summary>
     public Showing? Current(ClusterMap map, string name) =>
         Ropes.TryGetValue(name, out var rope) ? Place(map, new(name, ""), rope)
-        : map.Objects.GetValueOrDefault(name)?.Current?.Id is { } id ? Place(
-            map, new(name, id.Version), Programme.Whole(Titles[id.ToVersion()]))
+        : map.Objects.GetValueOrDefault(name)?.Current?.Id is { } id
+            ? Place(map, new(name, id.Version), Programme.Whole(Titles[id.ToVersion()]))
         : null;
 
     /// <summary>The showing as this map has it; null when one of its titles is gone.</summary>
@@ -37,22 +37,14 @@ internal sealed class Library
             }
         }
 
-        var stored = new Dictionary<ObjectVersion, StoredTitle>();
-        foreach (var title in known.Count > 0 ? known[0].Showing.Titles : Showing.TitlesOf(programme))
+        if (StoredTitles.Find(map, known.Count > 0 ? known[0].Showing.Titles : Showing.TitlesOf(programme)) is not { } stored)
         {
-            if (StoredTitle.Find(map, title.Id) is not { } found)
-            {
-                return null;
-            }
-
-            stored[title.Id] = found;
+            return null;
         }
 
-        var placed = known.Find(other => other.Stored.All(pair => pair.Value.SameAs(stored[pair.Key])));
-        if (placed is null)
+        if (known.Find(other => other.Showing.PlacementDigest == stored.Digest) is not { } placed)
         {
-            var onTime = map.Objects[edition.Name].OnTimeFraction;
-            known.Add(placed = new(new(edition, programme, segment => stored[segment.Title.Id].Holders(segment), onTime), stored));
+            known.Add(placed = new(stored.Show(edition, programme, map.Objects[edition.Name].OnTimeFraction)));
         }
 
         placed.Map = map;
@@ -61,7 +53,7 @@ internal sealed class Library
 
     private sealed record Edition(string Name, string Version);
 
-    private sealed record Placed(Showing Showing, Dictionary<ObjectVersion, StoredTitle> Stored)
+    private sealed record Placed(Showing Showing)
     {
         /// <summary>The last map under which it was found.</summary>
         public ClusterMap? Map { get; set; }

@@ -60,9 +60,7 @@ internal sealed class SimulatedCluster
 
     /// <summary>There is no device to measure, so what a spec leaves out is taken from the 7200 rpm disk.</summary>
     public static DiskSettings SettingsOf(DiskSpec disk, AdmissionSpec admission) =>
-        disk.ToSettings(admission, disk.ToModel(new(RotatingDisk.Of7200Rpm.Bandwidth, RotatingDisk.Of7200Rpm.Iops))!)
-            with
-        { Lease = BookingRecords.Lease };
+        disk.ToSettings(admission, disk.ToModel(new(RotatingDisk.Of7200Rpm.Bandwidth, RotatingDisk.Of7200Rpm.Iops))!);
 
     public NetworkPlan PlanOf(IEnumerable<Member> members) =>
         Spec.Network.ToPlan(

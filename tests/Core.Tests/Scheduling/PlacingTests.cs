@@ -12,7 +12,7 @@ public sealed class PlacingTests
     [Fact]
     public void Merged_strands_lay_blocks_in_proportion_to_their_rates_toggling_where_that_is_not_whole()
     {
-        HeldChunk[] apart = [.. Strand(0, 40, plays: 5), .. Strand(1, 100, plays: 2)];
+        ChunkToLay[] apart = [.. Strand(0, 40, plays: 5), .. Strand(1, 100, plays: 2)];
 
         var merged = StrandMerge.Order(apart);
 
@@ -83,10 +83,10 @@ public sealed class PlacingTests
         Assert.True(scattering is { Most: > 0.02, Mean: < 0.008 });
     }
 
-    private static HeldChunk[] Strand(int id, int count, double plays, int bytes = Block) =>
-        [.. Enumerable.Range(0, count).Select(index => new HeldChunk(id, index, index * plays, plays, bytes))];
+    private static ChunkToLay[] Strand(int id, int count, double plays, int bytes = Block) =>
+        [.. Enumerable.Range(0, count).Select(index => new ChunkToLay(id, index, index * plays, plays, bytes))];
 
-    private static Scattering Measure(HeldChunk[] chunks, long[] addresses) => Continuity.Of(
+    private static Scattering Measure(ChunkToLay[] chunks, long[] addresses) => Continuity.Of(
         Disk, chunks.Zip(addresses, (chunk, address) => new LaidChunk(chunk.Strand, chunk.Plays, [new(address, chunk.Bytes)]))
             .OrderBy(laid => laid.Strand)).Scattering;
 }

@@ -38,9 +38,12 @@ public sealed class RoundTests
         {
             var random = new Random(seed);
             var model = new DiskModel[] { Declared.Disk, new CappedVolume(20e6, 300), RotatingDisk.Of1994 }[seed % 3];
-            var settings = new DiskSettings(
-                model)
-            { ReadAhead = Seconds(random.Next(2, 12)), Scheduler = (Scheduler)random.Next(4), Headroom = 0 };
+            var settings = new DiskSettings(model)
+            {
+                ReadAhead = Seconds(random.Next(2, 12)),
+                Scheduler = (Scheduler)random.Next(4),
+                Headroom = 0,
+            };
             var disk = new DrivenDisk(settings, seed);
             disk.Flood((ReadPurpose)random.Next(3), random.Next(4000, 1_500_000), depth: 30);
             var refused = 0;

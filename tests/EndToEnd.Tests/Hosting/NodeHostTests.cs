@@ -51,10 +51,10 @@ public sealed class NodeHostTests : IDisposable
         using var channels = Channels(original.Node);
         var store = new PackStore.PackStoreClient(channels.To(_nodePort.Address));
         await PushAsync(original.Control, 1, "a");
-        using var write = store.Write();
+        using var write = channels.To(_nodePort.Address).WritePack();
         var placement = new PlacementRecord { Nodes = { "storage-0" }, StripeFactor = 1, Copies = 1 };
         await write.RequestStream.WriteAsync(
-            new() { Begin = new() { Label = new() { Id = new() { Name = "a", Version = "v" }, Placement = placement } } });
+            new(new() { Begin = new() { Label = new() { Id = new() { Name = "a", Version = "v" }, Placement = placement } } }));
 
         for (var step = 0; step < 3; step++)
         {
@@ -69,7 +69,7 @@ public sealed class NodeHostTests : IDisposable
 
         Assert.False(await ConnectsAsync(original.Control with { AuthoritiesPem = _secrets.Control.AuthoritiesPem }));
         Assert.Equal(original.StreamKey, ClusterSecrets.FromJson(_secrets.ToJson()).StreamKey);
-        await write.RequestStream.WriteAsync(new() { Progress = 0.5 });
+        await write.RequestStream.WriteAsync(new(new() { Progress = 0.5 }));
         await Wait.ForAsync(() => store.ListAsync(new()).ResponseAsync, listed => listed.Packs is [{ Progress: 0.5 }]);
         write.Dispose();
         await node.StopAsync();

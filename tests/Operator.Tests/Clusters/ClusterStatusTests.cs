@@ -38,6 +38,6 @@ public sealed class ClusterStatusTests
         ClusterStatuses.Describe(
             Cluster() with { Status = before },
             new([.. Enum.GetValues<Role>().Select(role =>
-                new Operator.Scaling.RolePlan(Healthy(role, load), new(null), 1, new(1, 1)))], seen, new(), null, [], false),
+                new Operator.Scaling.RoleSizing(Healthy(role, load), new(null), 1, new(1, 1)))], seen, new(), null, [], false),
             now);
 }

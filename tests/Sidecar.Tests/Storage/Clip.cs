@@ -1,5 +1,4 @@
 using System.IO.Hashing;
-using Google.Protobuf;
 using Grpc.Core;
 using Rondo.Core.Layout;
 using Rondo.Core.Titles;
@@ -53,27 +52,24 @@ internal sealed class Clip
     public ReadRequest Read(int strand, int index, ReadRequest.Types.Purpose purpose = default) =>
         new() { Id = Label.Id, Strand = strand, Index = index, Purpose = purpose };
 
-    public List<WriteRequest> Parts(int node = 0, IEnumerable<(int Strand, int Index)>? chunks = null)
+    public List<WritePart> Parts(int node = 0, IEnumerable<(int Strand, int Index)>? chunks = null)
     {
-        List<WriteRequest> parts = [new() { Begin = new() { Label = Label.Clone(), ExpectedBytes = Title.Bytes } }];
+        List<WritePart> parts = [new(new() { Begin = new() { Label = Label.Clone(), ExpectedBytes = Title.Bytes } })];
         foreach (var (strand, index) in chunks ?? HeldBy(node))
         {
             var chunk = Title.Strands[strand].Chunks[index];
-            parts.Add(new()
-            {
-                Chunk = new() { Strand = strand, Index = index, Length = chunk.Length, Checksum = chunk.Checksum, PlaysMs = 2000 },
-            });
-            parts.AddRange(
-                this[strand, index].Chunk(64 << 10).Select(slice => new WriteRequest { Data = ByteString.CopyFrom(slice) }));
+            parts.Add(new(
+                new() { Chunk = new() { Strand = strand, Index = index, Checksum = chunk.Checksum, PlaysMs = 2000 } },
+                this[strand, index]));
         }
 
-        parts.Add(new() { Commit = Title.ToRecord() });
+        parts.Add(new(new() { Commit = Title.ToRecord() }));
         return parts;
     }
 
-    public static async Task SendAsync(PackStore.PackStoreClient store, IEnumerable<WriteRequest> parts)
+    public static async Task SendAsync(CallInvoker node, IEnumerable<WritePart> parts)
     {
-        using var call = store.Write();
+        using var call = node.WritePack();
         try
         {
             foreach (var part in parts)
@@ -92,7 +88,7 @@ internal sealed class Clip
     }
 
     public Task WriteAsync(StorageRig rig) =>
-        Task.WhenAll(Enumerable.Range(0, Label.Placement.Nodes.Count).Select(node => SendAsync(rig.Peer(node), Parts(node))));
+        Task.WhenAll(Enumerable.Range(0, Label.Placement.Nodes.Count).Select(node => SendAsync(rig.Invoker(node), Parts(node))));
 
     public async Task AssertServedAsync(StorageRig rig, int node = 0, PackLabel? label = null)
     {

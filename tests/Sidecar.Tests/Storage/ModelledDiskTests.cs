@@ -3,6 +3,7 @@ using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Schema;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Protocol;
 using static Rondo.Sidecar.Tests.Storage.StorageRig;
 
@@ -41,8 +42,7 @@ public sealed class ModelledDiskTests
         await UntilAsync(async () => await rig.ListAsync() is [{ Continuity: > 0 and < 0.001 }]);
         var reads = Enumerable.Range(0, 900)
             .Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (step / 50.0)), 4000, TimeSpan.FromSeconds(0.02)));
-        var booking = new DiskDemand([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
-        booking.Reservation = 1;
+        var booking = new DiskRequest(1, DiskDemand.Of([.. reads])).ToRecord();
         Task AllocateAsync(string allocation) => rig.PushAsync(
             $$"""{"storage": {"disk": {"model": "Disk1994", "allocation": "{{allocation}}"} }, "admission": {"policy": "Qpms"} }""");
 

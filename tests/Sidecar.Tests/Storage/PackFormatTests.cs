@@ -125,9 +125,12 @@ public sealed class PackFormatTests : IDisposable
         byte[] bytes = [.. Fixture];
 
         // Most of the file is chunks and padding, so aim at the two ends as often as anywhere else.
-        int Place() => random.Next(
-            3) switch
-        { 0 => random.Next(180), 1 => bytes.Length - 1 - random.Next(300), _ => random.Next(bytes.Length) };
+        int Place() => random.Next(3) switch
+        {
+            0 => random.Next(180),
+            1 => bytes.Length - 1 - random.Next(300),
+            _ => random.Next(bytes.Length),
+        };
         var at = Place();
         switch (random.Next(5))
         {

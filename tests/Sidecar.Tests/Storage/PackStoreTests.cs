@@ -1,4 +1,3 @@
-using Google.Protobuf;
 using Grpc.Core;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
@@ -38,7 +37,7 @@ public sealed class PackStoreTests
         var clip = new Clip(chunks: 1);
         clip.Label.Placement.Nodes.Insert(0, "another");
 
-        await Clip.SendAsync(rig.Peer(), clip.Parts());
+        await Clip.SendAsync(rig.Invoker(), clip.Parts());
 
         Assert.Empty(clip.HeldBy(0));
         Assert.Equal(State.Whole, Assert.Single(await rig.ListAsync()).State);
@@ -50,26 +49,25 @@ public sealed class PackStoreTests
     {
         await using var rig = await StartAsync();
         var clip = new Clip(chunks: 2, videoBytes: 5000);
-        (StatusCode Code, string Cause, Action<List<WriteRequest>> Spoil)[] faults =
+        (StatusCode Code, string Cause, Action<List<WritePart>> Spoil)[] faults =
         [
             (StatusCode.InvalidArgument, "start with its label", parts => parts.RemoveAt(0)),
-            (StatusCode.InvalidArgument, "needs a name", parts => parts[0].Begin.Label.Id.Name = "../up"),
-            (StatusCode.InvalidArgument, "placement", parts => parts[0].Begin.Label.Placement.Copies = 2),
+            (StatusCode.InvalidArgument, "needs a name", parts => parts[0].Request.Begin.Label.Id.Name = "../up"),
+            (StatusCode.InvalidArgument, "placement", parts => parts[0].Request.Begin.Label.Placement.Copies = 2),
             (StatusCode.InvalidArgument, "ended before its title", parts => parts.RemoveAt(parts.Count - 1)),
-            (StatusCode.InvalidArgument, "bytes announced", parts => parts[1].Chunk.Length++),
-            (StatusCode.InvalidArgument, "over the limit", parts => parts[1].Chunk.Length = int.MaxValue),
-            (StatusCode.DataLoss, "checksum", parts => parts[2].Data = ByteString.CopyFrom(new byte[5000])),
-            (StatusCode.InvalidArgument, "was not sent", parts => parts.RemoveRange(1, 2)),
-            (StatusCode.InvalidArgument, "sent twice", parts => parts.InsertRange(1, parts.GetRange(1, 2))),
-            (StatusCode.InvalidArgument, "does not describe", parts => parts[^1].Commit.Strands[0].Checksums[0]++),
-            (StatusCode.InvalidArgument, "malformed", parts => parts[^1].Commit.Strands[0].Lengths.Clear()),
-            (StatusCode.InvalidArgument, "not that of", parts => parts[^1].Commit.Id.Version = "other"),
+            (StatusCode.InvalidArgument, "only one label", parts => parts.Insert(2, parts[0])),
+            (StatusCode.DataLoss, "checksum", parts => parts[1] = parts[1] with { Bytes = new byte[5000] }),
+            (StatusCode.InvalidArgument, "was not sent", parts => parts.RemoveAt(1)),
+            (StatusCode.InvalidArgument, "sent twice", parts => parts.Insert(1, parts[1])),
+            (StatusCode.InvalidArgument, "does not describe", parts => parts[^1].Request.Commit.Strands[0].Checksums[0]++),
+            (StatusCode.InvalidArgument, "malformed", parts => parts[^1].Request.Commit.Strands[0].Lengths.Clear()),
+            (StatusCode.InvalidArgument, "not that of", parts => parts[^1].Request.Commit.Id.Version = "other"),
         ];
         foreach (var (code, cause, spoil) in faults)
         {
             var parts = clip.Parts();
             spoil(parts);
-            await AssertFailsAsync(code, cause, Clip.SendAsync(rig.Peer(), parts));
+            await AssertFailsAsync(code, cause, Clip.SendAsync(rig.Invoker(), parts));
             await AssertEmptyAsync(rig);
         }
     }
@@ -99,10 +97,10 @@ public sealed class PackStoreTests
     {
         await using var rig = await StartAsync();
         var clip = new Clip();
-        async Task<AsyncClientStreamingCall<WriteRequest, Empty>> BeginAsync()
+        async Task<AsyncClientStreamingCall<WritePart, Empty>> BeginAsync()
         {
-            var call = rig.Peer().Write();
-            foreach (var part in clip.Parts().Take(4).Append(new() { Progress = 0.25 }))
+            var call = rig.Invoker().WritePack();
+            foreach (var part in clip.Parts().Take(3).Append(new(new() { Progress = 0.25 })))
             {
                 await call.RequestStream.WriteAsync(part);
             }
@@ -153,7 +151,7 @@ public sealed class PackStoreTests
         await using var rig = await StartAsync();
         var clip = new Clip(chunks: 40, videoBytes: 3000);
 
-        await Clip.SendAsync(rig.Peer(), clip.Parts(chunks: clip.HeldBy(0).Order()));
+        await Clip.SendAsync(rig.Invoker(), clip.Parts(chunks: clip.HeldBy(0).Order()));
 
         var pack = await File.ReadAllBytesAsync(rig.PackPath(clip.Label));
         Assert.Equal(clip.HeldBy(0), clip.HeldBy(0).OrderBy(chunk => pack.AsSpan().IndexOf(clip[chunk.Strand, chunk.Index])));

@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using static Rondo.Sidecar.Tests.Storage.StorageRig;
@@ -46,9 +47,7 @@ public sealed class ReservationTests
         var spare = Enumerable.Range(0, 100).Select(_ => rig.Invoker().ReadChunkAsync(clip.Read(0, 0), giveUp.Token)).ToArray();
         await Task.WhenAny(spare);
 
-        var booking = new DiskDemand([new(0, TimeSpan.FromSeconds(
-            4), 900, TimeSpan.FromSeconds(2))], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
-        booking.Reservation = 7;
+        var booking = new DiskRequest(7, DiskDemand.Of([new(0, TimeSpan.FromSeconds(4), 900, TimeSpan.FromSeconds(2))])).ToRecord();
         Assert.Null((await rig.Peer().ReserveAsync(booking)).Refusal);
         var read = clip.Read(1, 0, ReadRequest.Types.Purpose.Stream);
         read.Reservation = 7;
@@ -79,8 +78,6 @@ public sealed class ReservationTests
     {
         var reads = Enumerable.Range(0, 300)
             .Select(step => new PlannedRead(step, TimeSpan.FromSeconds(30 + (2 * step)), 500_000, TimeSpan.FromSeconds(2)));
-        var booking = new DiskDemand([.. reads], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1).ToBooking();
-        booking.Reservation = id;
-        return booking;
+        return new DiskRequest(id, DiskDemand.Of([.. reads])).ToRecord();
     }
 }

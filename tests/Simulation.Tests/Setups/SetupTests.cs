@@ -23,8 +23,8 @@ public sealed class SetupTests
     [Fact]
     public void The_oracle_breaks_off_a_read_for_a_more_urgent_one_and_sees_what_is_late()
     {
-        Assert.Equal(0, DiskJob.LongestOverrun([new(1, 2, 1), new(0, 4, 3)]));
-        Assert.Equal(0.5, DiskJob.LongestOverrun([new(1, 2, 1), new(0, 4, 3.5)]));
+        Assert.Equal(0, OracleRead.LongestOverrun([new(1, 2, 1), new(0, 4, 3)]));
+        Assert.Equal(0.5, OracleRead.LongestOverrun([new(1, 2, 1), new(0, 4, 3.5)]));
     }
 
     [Fact]

@@ -78,7 +78,7 @@ internal sealed class BookedReads
             var read = planned[i];
             Reads[i] = new(read.Step, (int)(read.Due.Ticks / TimeSpan.TicksPerMillisecond), read.Bytes);
             inOrder &= i == 0 || Reads[i - 1].Step <= read.Step;
-            (first, LastDue, plays) = (read.Due < first ? read.Due : first, read.Due > LastDue ? read.Due : LastDue, read.Plays);
+            (first, LastDue, plays) = (TimeSpan.Min(first, read.Due), TimeSpan.Max(LastDue, read.Due), read.Plays);
         }
 
         if (!inOrder)

@@ -76,9 +76,9 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         }
 
         var behind = parties.Now - leader.Feed.Zero - leader.Feed.Schedule.Delay;
-        var seat = request.Seat with { Lag = request.Seat.Lag + (behind > TimeSpan.Zero ? behind : TimeSpan.Zero) };
+        var seat = request.Seat with { Lag = request.Seat.Lag + TimeSpan.Max(behind, TimeSpan.Zero) };
         return await SeatAsync(leader, seat, Precedence.Newcomer)
-            ? new(null, leader.Home, behind < TimeSpan.Zero ? -behind : TimeSpan.Zero, Admitted.Ganged)
+            ? new(null, leader.Home, TimeSpan.Max(-behind, TimeSpan.Zero), Admitted.Ganged)
             : null;
     }
 

@@ -54,7 +54,6 @@ internal sealed record AdmissionRules(
     /// A chunk that is large for its disk would otherwise be refused even when the disk is idle, and a viewer who was
     /// let in is better off late with a reservation than early without one.
     /// </summary>
-    public TimeSpan LongestDelayAfter(Refusal refusal, Arrival arrival) => TimeSpan.FromTicks(
-        Math.Max(LongestDelay.Ticks,
-            Math.Min(LongestDelayOfAll.Ticks, arrival == Arrival.New ? 8 * refusal.FirstRead.Ticks : long.MaxValue)));
+    public TimeSpan LongestDelayAfter(Refusal refusal, Arrival arrival) => TimeSpan.Max(
+        LongestDelay, arrival == Arrival.New ? TimeSpan.Min(LongestDelayOfAll, 8 * refusal.FirstRead) : LongestDelayOfAll);
 }

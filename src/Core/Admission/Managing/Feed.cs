@@ -1,3 +1,4 @@
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Managing;
@@ -9,6 +10,18 @@ internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan
 {
     /// <summary>Where in the programme a viewer who keeps time is.</summary>
     public TimeSpan PositionAt(TimeSpan now) => Schedule.From + now - Zero - Schedule.Delay;
+
+    /// <summary>The same feed, with its chunks where another map has them.</summary>
+    public Feed Of(Showing showing) => this with { Schedule = Schedule with { Showing = showing } };
+
+    /// <summary>
+    /// What to tell a storage node that has forgotten the feed. One with nothing left to read still gets a booking, or it
+    /// would report the feed as unknown for ever.
+    /// </summary>
+    public DiskRequest RestoreOn(string node, TimeSpan now, IReadOnlySet<string> failed, int failuresToTolerate) => new(
+        Reservation,
+        StorageDemands.Of(Schedule, now - Zero, failed, failuresToTolerate).GetValueOrDefault(node) ?? DiskDemand.Of([]),
+        Precedence.Restored);
 }
 
 /// <summary>A viewer's place in a feed.</summary>

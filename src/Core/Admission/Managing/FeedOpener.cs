@@ -11,8 +11,6 @@ internal sealed record Opening(Feed Feed, Seat Seat, Precedence Precedence, IRea
 /// <summary>Asks every party to one feed: the disks, the links and a home. If any refuses, none keeps anything.</summary>
 internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory directory)
 {
-    private static readonly TimeSpan NodeRetry = TimeSpan.FromSeconds(5);
-
     /// <summary>On success the viewer's feed is in the directory.</summary>
     public async Task<Refusal?> OpenAsync(Opening opening, AdmissionRules rules)
     {
@@ -34,13 +32,17 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         var (feed, _, precedence, _, replaces) = opening;
         if (precedence != Precedence.Restored && StorageDemands.Unreachable(feed.Schedule, failed) is { } holders)
         {
-            return new(Resource.Node, holders, NodeRetry);
+            return Refusal.NoAnswer(holders);
         }
 
         var demands = StorageDemands.Of(feed.Schedule, parties.Now - feed.Zero, failed, rules.FailuresToTolerate)
             .Where(pair => !failed.Contains(pair.Key)).ToArray();
         var refusals = await Task.WhenAll(demands.Select(pair =>
-            parties.ReserveAsync(pair.Key, new(feed.Reservation, replaces?.Feed.Reservation ?? 0, precedence, pair.Value, failed))));
+            parties.ReserveAsync(pair.Key, new(feed.Reservation, pair.Value, precedence)
+            {
+                Replaces = replaces?.Feed.Reservation ?? 0,
+                FailedNodes = failed,
+            })));
 
         // A node that did not answer may have booked all the same.
         booked.AddRange(demands.Where((_, i) => refusals[i]?.Resource != Resource.Disk).Select(pair => pair.Key));
@@ -69,7 +71,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
             soonest = soonest is null || refusal.RetryAfter < soonest.RetryAfter ? refusal : soonest;
         }
 
-        return soonest ?? new(Resource.Node, "every interface node", NodeRetry);
+        return soonest ?? Refusal.NoAnswer("every interface node");
     }
 
     private (Refusal?, LinkLedger) BookLinks(Traffic? traffic, Opening opening, AdmissionRules rules)

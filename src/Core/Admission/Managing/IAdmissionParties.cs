@@ -1,13 +1,8 @@
+using Rondo.Core.Admission.Disks;
+
 namespace Rondo.Core.Admission.Managing;
 
-/// <param name="Replaces">A reservation that the test ignores and success ends; 0 for none.</param>
-internal sealed record DiskRequest(
-    ulong Reservation, ulong Replaces, Precedence Precedence, DiskDemand Demand, IReadOnlySet<string> Failed);
-
-/// <summary>
-/// The manager's clock and its ways to the other nodes. A node that does not answer refuses with <see
-/// cref="Resource.Node"/>.
-/// </summary>
+/// <summary>The manager's clock and its ways to the other nodes. A node that does not answer counts as refusing.</summary>
 internal interface IAdmissionParties
 {
     TimeSpan Now { get; }

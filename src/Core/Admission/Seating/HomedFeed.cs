@@ -25,6 +25,18 @@ internal class HomedFeed(Feed feed)
 
     public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Seat.Lag);
 
+    /// <returns>False when the feed has no lease on the node.</returns>
+    public bool MarkLease(string node, bool resend)
+    {
+        if (!Leases.ContainsKey(node))
+        {
+            return false;
+        }
+
+        Leases[node] = resend;
+        return true;
+    }
+
     public void Lease(bool resend)
     {
         Leases.Clear();

@@ -3,24 +3,6 @@ using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Seating;
 
-internal readonly record struct HomeRules(InterfaceLimits Limits, TimeSpan ReadAhead, TimeSpan GangWindow);
-
-/// <summary>A new feed and its first viewer. Sizing them walks the whole title, so it is done before any lock is taken.</summary>
-internal sealed class FirstSeat(Feed feed, Seat seat, Precedence precedence, HomeRules rules)
-{
-    public Feed Feed => feed;
-
-    public Seat Seat => seat;
-
-    public Precedence Precedence => precedence;
-
-    public HomeRules Rules => rules;
-
-    public InterfaceLoad Work { get; } = InterfaceLoad.OfViewer(feed.Schedule.Showing);
-
-    public InterfaceLoad Buffers { get; } = InterfaceLoad.OfBuffers(feed.Schedule, rules.ReadAhead, seat.Lag);
-}
-
 /// <summary>Who sits in which feed on one home, and the buffers and serving time that they hold. It is not thread-safe.</summary>
 /// <param name="reserveCache">Books a cached feed on the home's own disk, in place of another reservation or of 0.</param>
 internal sealed class SeatTable<T>(string node, Func<Feed, T> start, Func<Feed, ulong, Precedence, Refusal?> reserveCache)
@@ -60,7 +42,9 @@ internal sealed class SeatTable<T>(string node, Func<Feed, T> start, Func<Feed, 
         var homed = _feeds[feed.Reservation] = start(feed);
         (homed.Buffers, homed.BufferedLag) = (first.Buffers, seat.Lag);
         _ledger.Add(first.Buffers);
-        homed.Lease(resend: false);
+
+        // A manager with another map has booked other reads than this home will make.
+        homed.Lease(resend: first.BookedOn != homed.Showing.PlacementDigest);
         OfferToGang(homed, precedence, first.Rules);
         Add(homed, seat, first.Work, now);
         return null;
@@ -124,7 +108,7 @@ internal sealed class SeatTable<T>(string node, Func<Feed, T> start, Func<Feed, 
 
         if (showing != homed.Showing)
         {
-            homed.Feed = homed.Feed with { Schedule = homed.Feed.Schedule with { Showing = showing } };
+            homed.Feed = homed.Feed.Of(showing);
             homed.Lease(resend: true);
         }
 

@@ -45,7 +45,7 @@ internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeS
     {
         var cursor = this[segment.Strand.Kind];
         (cursor.Track, cursor.Taken) = (track, segment.End);
-        Reach = segment.End > Reach ? segment.End : Reach;
+        Reach = TimeSpan.Max(Reach, segment.End);
         (LastSeen, Adopted) = (now, false);
         Requests++;
     }

@@ -30,7 +30,7 @@ internal sealed class BlockAllocator(
 
     /// <summary>Places chunks in the order given, so that merged strands fill each other's gaps.</summary>
     /// <returns>Each chunk's address; null, with nothing taken, when the bound cannot be kept or the disk is full.</returns>
-    public long[]? Place(IReadOnlyList<HeldChunk> chunks)
+    public long[]? Place(IReadOnlyList<ChunkToLay> chunks)
     {
         if (allocation == Allocation.Random)
         {

@@ -1,7 +1,7 @@
 namespace Rondo.Core.Scheduling.Placing;
 
 /// <summary>A chunk that one disk holds. Times are in seconds.</summary>
-internal readonly record struct HeldChunk(int Strand, int Index, double Start, double Plays, int Bytes);
+internal readonly record struct ChunkToLay(int Strand, int Index, double Start, double Plays, int Bytes);
 
 /// <summary>
 /// Scaled placement: strands take turns in cycles, each laying a number of blocks inversely proportional to the length of its
@@ -13,14 +13,14 @@ internal static class StrandMerge
     /// <summary>Strands that drift this little apart are within a few tracks of each other, and not worth a second write.</summary>
     private const double ToleratedSeconds = 30;
 
-    public static HeldChunk[] Order(IReadOnlyCollection<HeldChunk> chunks)
+    public static ChunkToLay[] Order(IReadOnlyCollection<ChunkToLay> chunks)
     {
         var cycle = Cycle(chunks);
         return [.. chunks.OrderBy(chunk => (Math.Floor(chunk.Start / cycle), chunk.Strand, chunk.Index))];
     }
 
     /// <summary>Whether chunks laid in this order stay near their merged places.</summary>
-    public static bool IsMerged(IReadOnlyCollection<HeldChunk> laid)
+    public static bool IsMerged(IReadOnlyCollection<ChunkToLay> laid)
     {
         var tolerated = Math.Max(ToleratedSeconds, 2 * Cycle(laid));
         var furthest = double.MinValue;
@@ -28,7 +28,7 @@ internal static class StrandMerge
     }
 
     /// <summary>The shortest cycle in which every strand has a block on average; a longer one would only need more buffer.</summary>
-    private static double Cycle(IReadOnlyCollection<HeldChunk> chunks) => chunks
+    private static double Cycle(IReadOnlyCollection<ChunkToLay> chunks) => chunks
         .GroupBy(chunk => chunk.Strand)
         .Where(strand => strand.Count() > 1)
         .Select(strand => (strand.Max(chunk => chunk.Start) - strand.Min(chunk => chunk.Start)) / (strand.Count() - 1))

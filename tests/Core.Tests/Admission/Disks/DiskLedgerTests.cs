@@ -11,7 +11,8 @@ public sealed class DiskLedgerTests
     private const int Page = 4096;
 
     /// <summary>A page takes a millisecond, and getting to it next to nothing.</summary>
-    private static readonly DiskSettings Settings = new(new RatedDisk(1000 * Page, 1e7)) { Headroom = 0.1 };
+    private static readonly DiskSettings Settings =
+        new(new RatedDisk(1000 * Page, 1e7)) { Headroom = 0.1, ReadAhead = Seconds(6) };
 
     [Fact]
     public void Newcomers_leave_the_headroom_to_returning_viewers_and_restored_ones_are_not_tested()

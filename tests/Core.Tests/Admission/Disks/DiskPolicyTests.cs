@@ -11,7 +11,7 @@ namespace Rondo.Core.Tests.Admission.Disks;
 
 public sealed class DiskPolicyTests
 {
-    private static readonly DiskSettings Plain = new(new RatedDisk(20e6, 3000)) { Headroom = 0 };
+    private static readonly DiskSettings Plain = new(new RatedDisk(20e6, 3000)) { Headroom = 0, ReadAhead = Seconds(6) };
 
     [Fact]
     public void The_worst_case_test_allows_47_blocks_in_a_round_of_one_second()
@@ -85,12 +85,12 @@ public sealed class DiskPolicyTests
         {
             var model = RotatingDisk.Of1994;
             var allocator = new BlockAllocator(model, allocation);
-            HeldChunk[] chunks =
-                [.. Enumerable.Range(0, 900).Select(index => new HeldChunk(0, index, index / 30.0, 1 / 30.0, 8192))];
+            ChunkToLay[] chunks =
+                [.. Enumerable.Range(0, 900).Select(index => new ChunkToLay(0, index, index / 30.0, 1 / 30.0, 8192))];
             var titles = Enumerable.Range(0, 60).Select(_ => allocator.Place(chunks)!).ToArray();
             var laid = titles.SelectMany((title, id) => title.Select(address => new LaidChunk(id, 1 / 30.0, [new(address, 8192)])));
-            var disk =
-                new DrivenDisk(new(model) { Policy = DiskPolicyKind.Qpms, Scattering = Continuity.Of(model, laid).Scattering });
+            var scattering = Continuity.Of(model, laid).Scattering;
+            var disk = new DrivenDisk(new(model) { Policy = DiskPolicyKind.Qpms, Scattering = scattering, ReadAhead = Seconds(6) });
             var admitted = titles.Count(title =>
             {
                 disk.Run(0.2);

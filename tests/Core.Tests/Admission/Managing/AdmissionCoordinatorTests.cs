@@ -81,7 +81,7 @@ public sealed class AdmissionCoordinatorTests
         };
 
         Assert.Null((await AdmitAsync(1)).Refusal);
-        Assert.Equal(["s0"], Assert.Single(_parties.Booked).Value.Failed);
+        Assert.Equal(["s0"], Assert.Single(_parties.Booked).Value.FailedNodes);
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 
 namespace Rondo.Core.Tests.Admission.Managing;

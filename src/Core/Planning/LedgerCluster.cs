@@ -1,4 +1,5 @@
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling;
@@ -12,7 +13,7 @@ internal sealed record ClusterSizes(
     RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules);
 
 /// <summary>The nodes' own ledgers with nothing behind them. Viewers are admitted as by a manager, and never leave.</summary>
-internal sealed class PaperCluster : IAdmissionParties
+internal sealed class LedgerCluster : IAdmissionParties
 {
     private readonly ClusterSizes _sizes;
     private readonly Dictionary<string, DiskController> _disks;
@@ -21,7 +22,7 @@ internal sealed class PaperCluster : IAdmissionParties
     private readonly AdmissionCoordinator _coordinator;
     private ulong _lastId;
 
-    public PaperCluster(ClusterSizes sizes)
+    public LedgerCluster(ClusterSizes sizes)
     {
         _sizes = sizes;
         _disks = sizes.Roles.Storage.ToDictionary(
@@ -54,10 +55,8 @@ internal sealed class PaperCluster : IAdmissionParties
 
     public ulong NewReservation() => ++_lastId;
 
-    public Task<Refusal?> ReserveAsync(string storage, DiskRequest request) => Task.FromResult(
-        _disks[storage].Reserve(new(request.Reservation, request.Demand, request.Precedence), Now) is { } later
-            ? new Refusal(Resource.Disk, storage, later)
-            : null);
+    public Task<Refusal?> ReserveAsync(string storage, DiskRequest request) =>
+        Task.FromResult(_disks[storage].ReserveOn(storage, request, Now));
 
     public void Release(string storage, ulong reservation) => _disks[storage].Release(reservation);
 
@@ -70,5 +69,5 @@ internal sealed class PaperCluster : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
-    public void Unseat(string home, ulong viewer) => throw new InvalidOperationException("A viewer on paper never moves.");
+    public void Unseat(string home, ulong viewer) => throw new InvalidOperationException("A planned viewer never moves.");
 }

@@ -1,8 +1,8 @@
 namespace Rondo.Control.Driver;
 
 /// <summary>Limits how many objects do one kind of work at once, first come first served.</summary>
-/// <param name="signal">Called with an object that was waiting and now holds a slot.</param>
-internal sealed class Slots(int count, Action<string> signal)
+/// <param name="signal">Called with an object that was waiting and now holds a permit.</param>
+internal sealed class Permits(int count, Action<string> signal)
 {
     private readonly HashSet<string> _holders = [];
     private readonly LinkedList<string> _queue = [];
@@ -10,7 +10,7 @@ internal sealed class Slots(int count, Action<string> signal)
 
     public IReadOnlyCollection<string> Holders => _holders;
 
-    /// <summary>Takes or keeps a slot, or else joins the queue.</summary>
+    /// <summary>Takes or keeps a permit, or else joins the queue.</summary>
     public bool TryTake(string name)
     {
         if (_holders.Count < count || _holders.Contains(name))
@@ -34,7 +34,7 @@ internal sealed class Slots(int count, Action<string> signal)
         _holders.Add(name);
     }
 
-    /// <summary>Gives up the slot, or the place in the queue.</summary>
+    /// <summary>Gives up the permit, or the place in the queue.</summary>
     public void Release(string name)
     {
         LeaveQueue(name);

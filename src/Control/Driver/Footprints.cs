@@ -9,7 +9,7 @@ internal sealed record Footprint(
     IReadOnlyCollection<string> Nodes, bool Degraded = false, bool Moving = false, string? DrainHeld = null);
 
 /// <summary>Sums the objects' footprints as they change, so that observing costs nothing for each object.</summary>
-internal sealed class Tally
+internal sealed class Footprints
 {
     private readonly Dictionary<string, Footprint> _footprints = [];
     private readonly Dictionary<string, int> _objectsByNode = [];

@@ -4,16 +4,16 @@ using Rondo.Core.Scheduling;
 namespace Rondo.Simulation;
 
 /// <summary>A read as an oracle sees it, which shares no arithmetic with the ledger that it checks. Times are in seconds.</summary>
-internal readonly record struct DiskJob(double Release, double Due, double Cost)
+internal readonly record struct OracleRead(double Release, double Due, double Cost)
 {
     /// <param name="zero">What the read's deadline counts from; it is not asked for before then.</param>
-    public static DiskJob Of(PlannedRead read, TimeSpan zero, DiskSettings disk) => new(
+    public static OracleRead Of(PlannedRead read, TimeSpan zero, DiskSettings disk) => new(
         zero.TotalSeconds + Math.Max(0, (read.Due - disk.ReadAhead).TotalSeconds),
         (zero + read.Due).TotalSeconds, disk.Disk.Cost(read.Bytes));
 
     /// <summary>Serves the earliest deadline first, breaking off reads at will, which no other order beats. Sorts the list.</summary>
     /// <returns>How late the latest read ends; not above 0 when all are on time.</returns>
-    public static double LongestOverrun(List<DiskJob> jobs)
+    public static double LongestOverrun(List<OracleRead> jobs)
     {
         jobs.Sort((one, other) => one.Release.CompareTo(other.Release));
         var waiting = new PriorityQueue<double, double>();

@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 
-namespace Rondo.Sidecar.Playback;
+namespace Rondo.Sidecar;
 
 /// <summary>Keeps the most lately used values whose weights fit a budget. Callers lock it.</summary>
 internal sealed class BudgetCache<TKey, TValue>(Action<TValue>? evicted = null)

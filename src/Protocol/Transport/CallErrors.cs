@@ -1,6 +1,6 @@
 using Grpc.Core;
 
-namespace Rondo.Control.Nodes;
+namespace Rondo.Protocol.Transport;
 
 internal static class CallErrors
 {

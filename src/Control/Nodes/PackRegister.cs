@@ -2,7 +2,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Nodes;
 
-internal readonly record struct StoredPack(string Node, PackSummary Summary)
+internal readonly record struct ListedPack(string Node, PackSummary Summary)
 {
     public PackLabel Label => Summary.Label;
 
@@ -12,12 +12,12 @@ internal readonly record struct StoredPack(string Node, PackSummary Summary)
 }
 
 /// <summary>The packs that each storage node last listed, by object.</summary>
-internal sealed class PackIndex
+internal sealed class PackRegister
 {
-    private readonly Dictionary<string, List<StoredPack>> _byObject = [];
+    private readonly Dictionary<string, List<ListedPack>> _byObject = [];
     private readonly Dictionary<string, HashSet<string>> _objectsByNode = [];
 
-    public IReadOnlyList<StoredPack> Of(string name) => _byObject.GetValueOrDefault(name) ?? (IReadOnlyList<StoredPack>)[];
+    public IReadOnlyList<ListedPack> Of(string name) => _byObject.GetValueOrDefault(name) ?? (IReadOnlyList<ListedPack>)[];
 
     /// <summary>Takes a node's list, and answers with the objects whose packs differ from before.</summary>
     public List<string> Apply(string node, Inventory inventory)
@@ -33,8 +33,8 @@ internal sealed class PackIndex
             !Of(name).Where(pack => pack.Node == node).Select(pack => pack.Summary).SequenceEqual(listed[name])).ToList();
         foreach (var name in changed)
         {
-            List<StoredPack> packs =
-                [.. Of(name).Where(pack => pack.Node != node), .. listed[name].Select(pack => new StoredPack(node, pack))];
+            List<ListedPack> packs =
+                [.. Of(name).Where(pack => pack.Node != node), .. listed[name].Select(pack => new ListedPack(node, pack))];
             _byObject[name] = packs;
             if (packs.Count == 0)
             {

@@ -1,0 +1,31 @@
+using System.CommandLine;
+using Rondo.Api.Values;
+
+namespace Rondo.Cli;
+
+internal static class BitrateOption
+{
+    /// <summary>Takes an amount as manifests write it, such as <c>2M</c>.</summary>
+    public static Option<long?> Create(string description, long least, long most) => new("--bitrate")
+    {
+        HelpName = "bits/s",
+        Description = description,
+        CustomParser = result =>
+        {
+            try
+            {
+                if (Quantity.Parse(result.Tokens[0].Value).Value is var bits && bits >= least && bits <= most)
+                {
+                    return bits;
+                }
+            }
+            catch (FormatException)
+            {
+                // The error below says what is wanted.
+            }
+
+            result.AddError($"--bitrate must be an amount from {new Quantity(least)} to {new Quantity(most)}, such as 2M or 800k.");
+            return null;
+        },
+    };
+}

@@ -1,0 +1,20 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
+
+namespace Rondo.Core.Scheduling;
+
+internal static class DiskRefusals
+{
+    /// <summary>Books a stream on a node's disk, or says why not in the form that the manager needs.</summary>
+    public static Refusal? ReserveOn(this DiskController disk, string node, DiskRequest request, TimeSpan now)
+    {
+        if (disk.Reserve(request, now) is not { } later)
+        {
+            return null;
+        }
+
+        // Picture and sound fall due together, in either order.
+        var firstBytes = request.Demand.Reads.Take(2).Select(read => read.Bytes).DefaultIfEmpty().Max();
+        return new(Resource.Disk, node, later) { FirstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(firstBytes)) };
+    }
+}

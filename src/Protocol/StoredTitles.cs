@@ -1,0 +1,40 @@
+using System.IO.Hashing;
+using System.Text;
+using Google.Protobuf;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+
+namespace Rondo.Protocol;
+
+/// <summary>Where one map says that all the titles of a programme lie.</summary>
+internal sealed class StoredTitles
+{
+    private readonly Dictionary<ObjectVersion, StoredTitle> _titles;
+
+    private StoredTitles(Dictionary<ObjectVersion, StoredTitle> titles, ulong digest) => (_titles, Digest) = (titles, digest);
+
+    /// <summary>Equal under any two maps that send every read to the same nodes.</summary>
+    public ulong Digest { get; }
+
+    /// <summary>Null when the map lacks one of the titles.</summary>
+    public static StoredTitles? Find(ClusterMap map, IEnumerable<Title> titles)
+    {
+        var (found, hash) = (new Dictionary<ObjectVersion, StoredTitle>(), new XxHash3());
+        foreach (var title in titles)
+        {
+            if (StoredTitle.Find(map, title.Id) is not { } stored)
+            {
+                return null;
+            }
+
+            found[title.Id] = stored;
+            hash.Append(stored.Label.ToByteArray());
+            hash.Append(Encoding.UTF8.GetBytes($"{string.Join(',', stored.Lacking)}\n"));
+        }
+
+        return new(found, hash.GetCurrentHashAsUInt64());
+    }
+
+    public Showing Show(object key, Programme programme, double onTimeFraction) =>
+        new(key, programme, segment => _titles[segment.Title.Id].Holders(segment), onTimeFraction) { PlacementDigest = Digest };
+}
