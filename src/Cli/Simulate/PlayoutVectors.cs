@@ -22,7 +22,7 @@ internal static class PlayoutVectors
         var scratch = Directory.CreateTempSubdirectory("rondo-simulate-");
         try
         {
-            WriteSecrets(workspace, scratch.CreateSubdirectory("secrets"));
+            SecretFolders.Write(Path.Combine(scratch.FullName, "secrets"), workspace.Secrets);
             foreach (var declared in workspace.Objects.Where(declared => declared.Resource.Spec.Rope is null))
             {
                 var spec = declared.Resource.Spec;
@@ -74,19 +74,6 @@ internal static class PlayoutVectors
         catch (IngestException error)
         {
             throw new CommandException($"{declared.Name()}: {Terminal.Printable(error.Message)}");
-        }
-    }
-
-    /// <summary>Only the user can enter a temporary folder.</summary>
-    private static void WriteSecrets(Workspace workspace, DirectoryInfo root)
-    {
-        foreach (var (name, entries) in workspace.Secrets)
-        {
-            var folder = root.CreateSubdirectory(Path.GetFileName(name));
-            foreach (var (key, value) in entries)
-            {
-                File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(key)), value);
-            }
         }
     }
 

@@ -51,7 +51,6 @@ internal sealed class DataFolder : IDisposable
 
     public string ControlCredentials => Path.Combine(Control, "control-credentials");
 
-    /// <summary>The manifests' Secrets, each as a folder, as a pod would have them mounted.</summary>
     public string Secrets => Path.Combine(Control, "secrets");
 
     private string Control => Path.Combine(Root, "control");
@@ -89,17 +88,6 @@ internal sealed class DataFolder : IDisposable
 
         _secrets = secrets;
         return secrets.StreamKey;
-    }
-
-    public void WriteSecrets(IReadOnlyDictionary<string, IDictionary<string, byte[]>> secrets)
-    {
-        DeleteIfThere(Secrets);
-        foreach (var (name, entries) in secrets)
-        {
-            var folder = Directory.CreateDirectory(Path.Combine(Secrets, Path.GetFileName(name)));
-            entries.ToList().ForEach(entry =>
-                File.WriteAllBytes(Path.Combine(folder.FullName, Path.GetFileName(entry.Key)), entry.Value));
-        }
     }
 
     public void Dispose() => _lock.Dispose();

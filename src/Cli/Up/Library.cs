@@ -13,15 +13,19 @@ namespace Rondo.Cli.Up;
 internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Action<string> changed)
 {
     private readonly HashSet<string> _paths = [.. paths.Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))];
+    private Dictionary<string, DeclaredObject> _applied = [];
 
     /// <summary>Whether a media file's object can play without the file.</summary>
     public bool IsStored(string file) =>
         store.Find(MediaFiles.NameOf(file)) is { Declared.Origin: ObjectOrigin.MediaFile } stored && stored.Declared.File == file;
 
-    public void Apply(Workspace workspace)
+    /// <param name="changedFiles">Since the last workspace. Objects that neither they nor the edit bear on are left alone.</param>
+    public void Apply(Workspace workspace, IReadOnlySet<string> changedFiles)
     {
-        var names = workspace.Objects.Select(declared => declared.Name()).ToHashSet();
-        var undeclared = store.Live.Values.Where(stored => !stored.Deleting && !names.Contains(stored.Declared.Name())).ToList();
+        bool HasNewSource(DeclaredObject declared) => declared.SourceFiles().Exists(changedFiles.Contains);
+
+        var wanted = workspace.Objects.ToDictionary(declared => declared.Name());
+        var undeclared = store.Live.Values.Where(stored => !stored.Deleting && !wanted.ContainsKey(stored.Declared.Name())).ToList();
         foreach (var stored in undeclared)
         {
             if (stored.Declared.Origin == ObjectOrigin.Manifest
@@ -29,16 +33,18 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
             {
                 Put(stored with { Deleting = true });
             }
-            else
+            else if (HasNewSource(stored.Declared))
             {
                 Declare(stored.Declared);
             }
         }
 
-        foreach (var declared in workspace.Objects)
+        foreach (var declared in workspace.Objects.Where(one => one != _applied.GetValueOrDefault(one.Name()) || HasNewSource(one)))
         {
             Declare(declared);
         }
+
+        _applied = wanted;
 
         foreach (var stored in store.Dormant.Values.Where(OutlivesRestart).ToList())
         {

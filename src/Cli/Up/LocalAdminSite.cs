@@ -63,7 +63,7 @@ internal static class LocalAdminSite
 
     private static Task RemoveAsync(HttpContext context, LocalControl control)
     {
-        var name = (string)context.GetRouteValue("name")!;
+        var name = context.ObjectName();
         if (!control.Store.Live.ContainsKey(name) && !control.Driver.IsUnclaimed(name))
         {
             return context.FailAsync(StatusCodes.Status404NotFound, $"There is no object named {name}.");
@@ -74,7 +74,7 @@ internal static class LocalAdminSite
             : context.AnswerAsync("{}", StatusCodes.Status202Accepted);
     }
 
-    private static IAdminSource Source(HttpContext context) => context.RequestServices.GetRequiredService<IAdminSource>();
+    private static IAdminSource Source(HttpContext context) => context.Service<IAdminSource>();
 
     /// <summary>Leaves signals to the command, which has nodes to stop first.</summary>
     private sealed class CommandLifetime : IHostLifetime

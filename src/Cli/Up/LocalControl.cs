@@ -1,22 +1,9 @@
-using System.Net;
-using Rondo.Api;
 using Rondo.Api.Clusters;
-using Rondo.Api.Manifests;
 using Rondo.Api.Objects;
-using Rondo.Cli.Processes;
-using Rondo.Cli.Workspaces;
 using Rondo.Control.Driver;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
-
-/// <param name="Port">The viewer port. The admin port is the next.</param>
-internal sealed record UpSettings(IReadOnlyList<string> Paths, int Port, bool Restart)
-{
-    public string ViewerUrl => $"http://{IPAddress.Loopback}:{Port}";
-
-    public string AdminUrl => $"http://{IPAddress.Loopback}:{Port + 1}";
-}
 
 /// <summary>Is to <c>rondo up</c> what the operator is to Kubernetes: it hosts the driver, on files and processes.</summary>
 internal sealed class LocalControl : IAsyncDisposable
@@ -28,26 +15,16 @@ internal sealed class LocalControl : IAsyncDisposable
     private readonly Terminal _terminal;
     private readonly Announcer _announcer;
     private readonly ReconcileQueue _queue = new();
-    private readonly Library _library;
-    private readonly WorkspaceWatcher _watcher;
+    private readonly LiveWorkspace _workspace;
     private readonly ProcessLauncher _launcher;
     private readonly NodeChannels _channels;
-    private volatile Workspace _workspace;
 
     public LocalControl(UpSettings settings, DataFolder data, Terminal terminal)
     {
         (_data, _terminal, _announcer) = (data, terminal, new(terminal, settings));
         Store = new(data.Objects);
         Nodes = new(settings, data, terminal);
-        (_library, _watcher) = (new(Store, settings.Paths, _queue.Add), new(settings.Paths));
-        _workspace = _watcher.Read(_library.IsStored);
-        if (_workspace.Objects.Any(declared => Store.Find(declared.Name())?.Status()?.Version is null)
-            && Tools.MissingFfmpeg() is { } missing)
-        {
-            throw new CommandException(missing);
-        }
-
-        Apply(_workspace, null);
+        _workspace = new(settings.Paths, data, Store, terminal, _queue.Add);
         data.RenewKeys(DateTimeOffset.UtcNow);
         _channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
         _launcher = new(data, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
@@ -71,8 +48,7 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public MediaCluster Cluster => _workspace.Cluster;
 
-    public IDictionary<string, byte[]>? SigningKeys =>
-        Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null;
+    public IDictionary<string, byte[]>? SigningKeys => _workspace.SigningKeys;
 
     public async Task RunAsync(CancellationToken cancel)
     {
@@ -103,17 +79,23 @@ internal sealed class LocalControl : IAsyncDisposable
         await driving;
     }
 
-    /// <summary>Creates or replaces an object that no file declares. Answers with why not, or null.</summary>
-    public string? Add(MediaObject resource) => Edit(resource.Metadata.Name, () =>
+    /// <inheritdoc cref="LiveWorkspace.Add"/>
+    public string? Add(MediaObject resource)
     {
-        _library.Declare(
-            new(resource with { Spec = resource.Spec with { Cluster = Cluster.Metadata.Name } }, ObjectOrigin.Added, ""));
-        _library.RetryFailed(resource.Metadata.Name);
-        WatchSources();
-    });
+        lock (_lock)
+        {
+            return _workspace.Add(resource);
+        }
+    }
 
-    /// <summary>Orders a deletion. Answers with why not, or null.</summary>
-    public string? Remove(string name) => Edit(name, () => _library.Remove(name, Cluster.Metadata.Name));
+    /// <inheritdoc cref="LiveWorkspace.Remove"/>
+    public string? Remove(string name)
+    {
+        lock (_lock)
+        {
+            return _workspace.Remove(name);
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -122,26 +104,12 @@ internal sealed class LocalControl : IAsyncDisposable
         _channels.Dispose();
     }
 
-    private string? Edit(string name, Action edit)
-    {
-        lock (_lock)
-        {
-            var owner = _library.Owner(name);
-            if (owner is null)
-            {
-                edit();
-            }
-
-            return owner;
-        }
-    }
-
     /// <summary>Follows edits, and starts and stops nodes.</summary>
     public async Task TendAsync()
     {
         lock (_lock)
         {
-            FollowEdits();
+            _workspace.FollowEdits();
         }
 
         var (now, seen) = (DateTimeOffset.UtcNow, Driver.Observe());
@@ -153,47 +121,6 @@ internal sealed class LocalControl : IAsyncDisposable
         });
         _announcer.ClusterSeen(seen);
     }
-
-    private void FollowEdits()
-    {
-        try
-        {
-            if (_watcher.HasSettledOnChange())
-            {
-                // Falling back to the defaults would restripe everything.
-                var edited = _watcher.Read(_library.IsStored);
-                Apply(_workspace.DeclaresCluster && !edited.DeclaresCluster
-                    ? throw new ManifestException([$"The MediaCluster {Cluster.Metadata.Name} is gone from the manifests."])
-                    : edited, _workspace);
-            }
-        }
-        catch (ManifestException error)
-        {
-            _terminal.Warn($"The edit is not applied, and nothing has changed:\n{error.Message}");
-        }
-    }
-
-    private void Apply(Workspace workspace, Workspace? before)
-    {
-        workspace.Notices.Except(before?.Notices ?? []).ToList().ForEach(_terminal.Say);
-        if (ApiJson.Write(workspace.Secrets) != ApiJson.Write(before?.Secrets))
-        {
-            _data.WriteSecrets(workspace.Secrets);
-            Store.Live.Keys.ToList().ForEach(_library.RetryFailed);
-        }
-
-        if (before is not null && ApiJson.Write(workspace.Cluster.Spec) != ApiJson.Write(before.Cluster.Spec))
-        {
-            _terminal.Say("The cluster's new spec is applied.");
-        }
-
-        _library.Apply(workspace);
-        _workspace = workspace;
-        WatchSources();
-    }
-
-    private void WatchSources() =>
-        _watcher.Sources = [.. Store.Live.Values.SelectMany(stored => stored.Declared.SourceFiles()).Distinct()];
 
     private void Reconcile(string name)
     {
@@ -207,9 +134,7 @@ internal sealed class LocalControl : IAsyncDisposable
             try
             {
                 var removal = stored.Deleting ? Driver.Remove(stored.Declared.Resource) : null;
-                var (status, requeueAfter, events) = removal is null
-                    ? Driver.Reconcile(stored.Declared.Resource)
-                    : new(removal.Status, removal.RequeueAfter, removal.Events);
+                var (status, requeueAfter, events) = removal?.Outcome ?? Driver.Reconcile(stored.Declared.Resource);
                 if (removal?.Done == true)
                 {
                     Store.Delete(name);

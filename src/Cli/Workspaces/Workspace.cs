@@ -1,8 +1,6 @@
-using System.Text.Json;
-using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
-using Rondo.Control.Maps;
+using Rondo.Media.Ingest;
 
 namespace Rondo.Cli.Workspaces;
 
@@ -27,8 +25,7 @@ internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin,
     /// <summary>The full paths of the local files that it is made from.</summary>
     public List<string> SourceFiles() =>
     [
-        .. SpecSources.In(JsonSerializer.SerializeToNode(Resource.Spec, ApiJson.Options))
-            .Select(source => (string?)source["path"]).OfType<string>()
+        .. SpecReferences.Sources(Resource.Spec).Select(source => source.Path).OfType<string>()
             .Where(path => !path.Contains('\0', StringComparison.Ordinal)).Select(path => Path.GetFullPath(path, PathRoot())),
     ];
 }

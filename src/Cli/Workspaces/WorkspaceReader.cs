@@ -21,8 +21,9 @@ internal static class WorkspaceReader
     ];
 
     /// <param name="mayBeGone">Whether a media file may be absent, because its object is stored.</param>
+    /// <param name="parse">Reads one manifest, for a caller that remembers them.</param>
     /// <exception cref="ManifestException">Something is wrong; it lists all that is.</exception>
-    public static Workspace Read(IReadOnlyList<string> paths, Func<string, bool> mayBeGone)
+    public static Workspace Read(IReadOnlyList<string> paths, Func<string, bool> mayBeGone, Func<string, ManifestSet>? parse = null)
     {
         List<string> problems = [];
         var files = Files(paths);
@@ -30,8 +31,8 @@ internal static class WorkspaceReader
             files.Where(file => !File.Exists(file) && !mayBeGone(file)).Select(file => $"{file}: no such file or folder"));
         files.RemoveAll(file => !File.Exists(file));
 
-        var manifests = files.Where(ManifestReader.IsManifest).Select(file => ReadManifest(file, problems)).OfType<ManifestSet>()
-            .ToList();
+        var manifests = files.Where(ManifestReader.IsManifest)
+            .Select(file => ReadManifest(file, parse ?? ManifestReader.ReadFile, problems)).OfType<ManifestSet>().ToList();
         var located = manifests.SelectMany(manifest => manifest.Objects).ToList();
         var clusters = manifests.SelectMany(manifest => manifest.Clusters).ToList();
         var cluster = clusters.FirstOrDefault()?.Resource
@@ -79,11 +80,11 @@ internal static class WorkspaceReader
                 file));
     }
 
-    private static ManifestSet? ReadManifest(string file, List<string> problems)
+    private static ManifestSet? ReadManifest(string file, Func<string, ManifestSet> parse, List<string> problems)
     {
         try
         {
-            return ManifestReader.ReadFile(file);
+            return parse(file);
         }
         catch (ManifestException error)
         {

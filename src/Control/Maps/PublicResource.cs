@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using k8s.Models;
 using Rondo.Api;
 using Rondo.Api.Objects;
@@ -19,32 +17,19 @@ internal static class PublicResource
             Generation = resource.Metadata.Generation,
             Labels = resource.Metadata.Labels,
         };
-        var document = JsonSerializer.SerializeToNode(resource with { Metadata = metadata, Status = status }, ApiJson.Options)!;
-        foreach (var source in SpecSources.In(document["spec"]))
+        var spec = resource.Spec with
         {
-            if ((string?)source["url"] is { } url)
-            {
-                source["url"] = WithoutCredentials(url);
-            }
-        }
-
-        return document.ToJsonString();
+            Source = resource.Spec.Source is { } source ? WithoutCredentials(source) : null,
+            Subtitles = resource.Spec.Subtitles?.Select(file => file with { Source = WithoutCredentials(file.Source) }).ToList(),
+        };
+        return ApiJson.Write(resource with { Metadata = metadata, Spec = spec, Status = status });
     }
+
+    private static SourceSpec WithoutCredentials(SourceSpec source) =>
+        source.Url is { } url ? source with { Url = WithoutCredentials(url) } : source;
 
     /// <summary>A password may stand before the host, and a signature in the query.</summary>
     private static string WithoutCredentials(string url) => Uri.TryCreate(url, UriKind.Absolute, out var uri)
         ? uri.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
         : "";
-}
-
-/// <summary>Finds the sources in a spec's JSON, wherever they stand.</summary>
-internal static class SpecSources
-{
-    public static IEnumerable<JsonObject> In(JsonNode? node) => node switch
-    {
-        JsonObject fields =>
-            fields.SelectMany(field => field is { Key: "source", Value: JsonObject source } ? [source] : In(field.Value)),
-        JsonArray items => items.SelectMany(In),
-        _ => [],
-    };
 }
