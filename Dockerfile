@@ -10,7 +10,7 @@ WORKDIR /src
 COPY . .
 COPY --from=players /src/node_modules node_modules
 RUN for project in src/Cli operator; do \
-      dotnet publish "$project" --arch "$TARGETARCH" --no-self-contained --output /app || exit 1; \
+      dotnet publish "$project" --arch "$TARGETARCH" --no-self-contained -p:PublishReadyToRun=true --output /app || exit 1; \
     done
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0

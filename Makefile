@@ -34,13 +34,15 @@ build-tests: node_modules
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
 
-# One test project at a time, since several start clusters whose viewers must not starve. Their processes live
-# too briefly to repay the optimising compiler, so it is put off.
-test: build-tests
-	DOTNET_TC_CallCountThreshold=0x1000 dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
+# One test project at a time, since several start clusters whose viewers must not starve. Those run the build that users get.
+# Their processes live too briefly to repay the optimising compiler, so it is put off.
+test: build-tests bin/rondo
+	RONDO_APP="$(CURDIR)/artifacts/app" DOTNET_TC_CallCountThreshold=0x1000 \
+	  dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
 
 lint: node_modules
 	dotnet format Operator.sln --verify-no-changes
+	! git grep -nE '^.{141}' -- '*.cs'
 	npm run --silent check
 
 e2e:
@@ -56,7 +58,7 @@ pack: node_modules
 
 bench: node_modules
 	scripts/need ffmpeg nginx wrk
-	$(COMPARE) chunks ingest crowd long-title
+	$(COMPARE) chunks ingest crowd long-title library
 	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
 
 # Needs root, for the kernel's read limit.

@@ -11,9 +11,11 @@ internal sealed record ProgramResult(int ExitCode, string Output, string Error)
 /// <summary>Runs other programs to their end.</summary>
 internal static class Programs
 {
-    /// <summary>How to start the <c>rondo</c> that was built with the tests.</summary>
+    /// <summary>The folder of a precompiled <c>rondo</c>, which starts sooner; else that of the one built with the tests.</summary>
+    private static string App => Environment.GetEnvironmentVariable("RONDO_APP") ?? AppContext.BaseDirectory;
+
     public static ProcessStartInfo Rondo(params IEnumerable<string> arguments) =>
-        Describe(Cli.Processes.ChildProcess.Dotnet, [Path.Combine(AppContext.BaseDirectory, "rondo.dll"), .. arguments]);
+        Describe(Cli.Processes.ChildProcess.Dotnet, [Path.Combine(App, "rondo.dll"), .. arguments]);
 
     public static Task<ProgramResult> RondoAsync(params IEnumerable<string> arguments) => RunAsync(Rondo(arguments));
 

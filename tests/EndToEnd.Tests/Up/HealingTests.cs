@@ -1,3 +1,4 @@
+using Rondo.Api;
 using Rondo.Api.Objects;
 
 namespace Rondo.EndToEnd.Tests.Up;
@@ -50,13 +51,15 @@ public sealed class HealingTests
     }
 
     [Fact]
-    public async Task Data_spreads_onto_a_new_node_and_leaves_it_before_it_stops()
+    public async Task Data_spreads_onto_a_new_node_and_leaves_it_before_it_stops_and_no_viewer_notices()
     {
-        var clip = await Clips.VideoAsync(seconds: 16);
-        const string layout = "layout: {rebalance: Automatic}";
+        var clip = await Clips.VideoAsync(seconds: 128, kilobits: 500);
+        const string layout = "layout: {rebalance: Automatic}, cache: {policy: None}";
         await using var cluster =
             await LocalCluster.StartAsync(Manifests.Cluster(layout, storage: 2) + Manifests.Object("title", clip));
         var version = (await cluster.WaitForAsync("title")).Version;
+        await using var crowd = new RunningCrowd(new([new(cluster.PlayUrl("title"))], 4) { Buffer = TimeSpan.FromSeconds(6) });
+        await Wait.UntilAsync(() => crowd.Report().Admitted == 4);
 
         cluster.Apply(Manifests.Cluster(layout, storage: 3) + Manifests.Object("title", clip));
         await cluster.WaitForAsync("title", status => status.Placement?.StripeFactor == 3);
@@ -74,6 +77,24 @@ public sealed class HealingTests
 
         Assert.Equal(version, (await cluster.WaitForAsync("title")).Version);
         Assert.False(Directory.Exists(Path.Combine(cluster.Data, "storage-2")));
+        Assert.True(await crowd.StopAsync() is { Played: 4, KeptPromise: true }, ApiJson.Write(crowd.Report()));
         Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("title")));
+    }
+
+    [Fact]
+    public async Task A_title_that_fills_a_node_leaves_nothing_behind_and_is_stored_once_there_is_room()
+    {
+        var (small, large) = (await Clips.VideoAsync(seconds: 4), await Clips.VideoAsync(seconds: 128, kilobits: 500));
+        var objects = Manifests.Object("small", small) + Manifests.Object("large", large);
+        await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster("storage: {size: 4Mi}", storage: 2) + objects);
+
+        await cluster.WaitForAsync("large", status => status.Failure?.Reason == "NoSpace");
+        await cluster.WaitForAsync("small");
+        await Wait.UntilAsync(() => cluster.Packs("storage-0").Count + cluster.Packs("storage-1").Count == 2
+            && Directory.GetFiles(Path.Combine(cluster.Data, "storage-0", "storage", "drafts")).Length == 0);
+        Assert.Equal(await Frames.VideoAsync(small), await Frames.VideoAsync(cluster.PlayUrl("small")));
+
+        cluster.Apply(Manifests.Cluster("storage: {size: 40Mi}", storage: 2) + objects);
+        await cluster.WaitForAsync("large");
     }
 }

@@ -37,16 +37,18 @@ public sealed class AdmissionTests(ViewerCluster shared)
         await using var chromium = await Chromium.StartAsync();
         await using var browser = await Player.OpenAsync(chromium, PlayerKind.HlsJs, $"{shared.Cluster.Viewer}play/a/");
         await browser.UntilAsync("video.currentTime > 0.5");
-        await browser.RunAsync("player.native.on(Hls.Events.ERROR, (_, error) => errors.push(error.details))");
 
-        using var stop = new CancellationTokenSource();
+        // A picture that stands still with a full buffer is short of a processor, which is not the origin's doing.
+        await browser.RunAsync(
+            "player.native.on(Hls.Events.ERROR, (_, error) => ahead() > 1 && held(error) || errors.push(error.details))");
+
         var options = new CrowdOptions(shared.PlayUrls, (int)(2 * Bound))
         {
             Ramp = TimeSpan.FromSeconds(8),
             Retry = Retry.AtOnce,
             Downloaders = 3,
         };
-        var run = new Crowd(options with { Closes = true }).RunAsync(stop.Token);
+        await using var crowd = new RunningCrowd(options with { Closes = true });
 
         // Past anything that it can have fetched before the crowd came. Any error, a timeout included, fails the wait.
         var buffered = await browser.ReadAsync<double>("video.buffered.end(0)");
@@ -55,8 +57,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
             await browser.UntilAsync($"video.currentTime > {second}");
         }
 
-        await stop.CancelAsync();
-        var report = await run;
+        var report = await crowd.StopAsync();
         Assert.True(report is { KeptPromise: true, Timeouts: 0, Refused: > 0, DownloaderBytes: > 0 }, ApiJson.Write(report));
         Assert.InRange(report.Played + options.Downloaders + 1, 0.8 * Bound, 2 * Bound);
         await browser.RunAsync("await fetch(player.native.levels[0].uri.replace(/[^/]+\\/[^/]+$/, 'close'), { method: 'POST' })");
@@ -140,9 +141,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
 
         async Task<HttpResponseMessage> AskAsync(string client)
         {
-            using var request = new HttpRequestMessage(
-                HttpMethod.Get, shared.PlayUrls[0])
-            { Headers = { { "X-Forwarded-For", client } } };
+            using var request = new HttpRequestMessage(HttpMethod.Get, shared.PlayUrls[0]);
+            request.Headers.Add("X-Forwarded-For", client);
             return await shared.Cluster.Http.SendAsync(request);
         }
     }

@@ -83,7 +83,8 @@ public sealed class CacheTests(ViewerCluster shared)
     }
 
     private static string Cache(string tier, int popularStreams) =>
-        $"cache: {{policy: {tier}, popularStreams: {popularStreams}, gangWindow: 0s, memory: 128Mi, disk: {{bandwidth: 100M, iops: 5000}}}}";
+        $"cache: {{policy: {tier}, popularStreams: {popularStreams}, gangWindow: 0s, memory: 128Mi, "
+        + "disk: {bandwidth: 100M, iops: 5000}}";
 
     private async Task<double[]> ReadsAsync()
     {

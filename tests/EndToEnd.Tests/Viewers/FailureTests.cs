@@ -31,13 +31,11 @@ public sealed class FailureTests
             nodes => nodes.Count(node => (long?)node["report"]?["storage"]?["bandwidth"] == NodeBandwidth) == 4);
 
         var bound = 3 * NodeBandwidth / rate;
-        using var stop = new CancellationTokenSource();
-        var crowd = new Crowd(new(urls, (int)(1.2 * bound))
+        await using var crowd = new RunningCrowd(new(urls, (int)(1.2 * bound))
         {
             Ramp = TimeSpan.FromSeconds(12),
             Buffer = TimeSpan.FromSeconds(6),
         }, tally);
-        var run = crowd.RunAsync(stop.Token);
         await Wait.UntilAsync(() => crowd.Report() is var now && now.Admitted + now.Refused == now.Viewers);
         var admitted = crowd.Report().Admitted;
         Assert.InRange(admitted, 0.8 * bound, 1.05 * bound);
@@ -50,8 +48,7 @@ public sealed class FailureTests
         await WipeVolumeAsync(cluster);
 
         Assert.Equal(admitted, (await cluster.MetricsAsync()).Sum("rondo_streams"));
-        await stop.CancelAsync();
-        var report = await run;
+        var report = await crowd.StopAsync();
         Assert.True(report.KeptPromise && report.Played == admitted, $"{ApiJson.Write(report)}\n{cluster.Diagnosis()}");
     }
 

@@ -59,7 +59,8 @@ public sealed class SigningTests(ViewerCluster shared) : IAsyncLifetime
 
     private Task RequireAsync(string more, params string[] keys) => shared.ConfigureAsync(
         $"playback: {{signing: {{secretName: keys}}{more}}}",
-        more: $"---\napiVersion: v1\nkind: Secret\nmetadata: {{name: keys}}\nstringData: {{{string.Join(", ", keys.Select(key => $"{key}: {KeyOf(key)}"))}}}\n");
+        more: $"---\napiVersion: v1\nkind: Secret\nmetadata: {{name: keys}}\n"
+            + $"stringData: {{{string.Join(", ", keys.Select(key => $"{key}: {KeyOf(key)}"))}}}\n");
 
     private async Task<string> SignAsync(string url, string key, string expires = "1h")
     {
