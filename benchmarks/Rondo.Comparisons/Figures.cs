@@ -28,8 +28,17 @@ internal static class Figures
 
     public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
 
+    /// <summary>The processor time of these processes so far, with that of the children that they have waited for.</summary>
+    public static double ProcessorSeconds(IEnumerable<int> pids) =>
+        pids.Sum(pid => Stat(pid)[11..15].Sum(long.Parse)) / 100.0;
+
+    public static int ParentOf(int pid) => int.Parse(Stat(pid)[1]);
+
     /// <param name="field">VmRSS for now, VmHWM for the peak.</param>
     public static double Megabytes(int pid, string field) =>
         File.ReadLines($"/proc/{pid}/status").Where(line => line.StartsWith(field, StringComparison.Ordinal))
             .Sum(line => double.Parse(line[(field.Length + 1)..^2], CultureInfo.InvariantCulture)) * 1024 / 1e6;
+
+    /// <summary>The fields of /proc/PID/stat that follow the name. Times are in hundredths of a second.</summary>
+    private static string[] Stat(int pid) => File.ReadAllText($"/proc/{pid}/stat").Split(") ")[^1].Split(' ');
 }

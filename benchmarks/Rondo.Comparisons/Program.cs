@@ -7,8 +7,9 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["popular"] = Popular.RunAsync,
     ["chunks"] = ChunkSpeed.RunAsync,
     ["ingest"] = IngestSpeed.RunAsync,
-    ["crowd"] = Scale.CrowdAsync,
-    ["long-title"] = Scale.LongTitleAsync,
+    ["crowd"] = LargeCrowd.RunAsync,
+    ["long-title"] = LongTitle.RunAsync,
+    ["library"] = LargeLibrary.RunAsync,
 };
 
 if (args.Length == 0 || !args.All(scenarios.ContainsKey))

@@ -9,7 +9,9 @@ internal static class BenchTitles
         "-f lavfi -i sine=sample_rate=48000 -c:a aac -b:a 64k -c:v libx264 -preset ultrafast -g 50 -pix_fmt yuv420p";
 
     public static Task<string> ConstantAsync(int seconds = Seconds) => Clips.GenerateAsync(
-        "mp4", $"-f lavfi -i testsrc2=size=320x180:rate=25 {Common} -t {seconds} -b:v 2M -minrate 2M -maxrate 2M -bufsize 2M -x264-params nal-hrd=cbr");
+        "mp4",
+        $"-f lavfi -i testsrc2=size=320x180:rate=25 {Common} -t {seconds} "
+            + "-b:v 2M -minrate 2M -maxrate 2M -bufsize 2M -x264-params nal-hrd=cbr");
 
     /// <summary>A quarter of its four-second scenes, chosen by the seed, are noise at several times the rate of the rest.</summary>
     public static Task<string> BurstyAsync(int seed)

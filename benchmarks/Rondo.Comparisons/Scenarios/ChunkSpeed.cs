@@ -38,12 +38,14 @@ internal static partial class ChunkSpeed
                 var pem = Path.Combine(cluster.Aside, "identity.pem");
                 await File.WriteAllTextAsync(pem, identity.CertificatePem + identity.KeyPem);
                 await using var behind = await Nginx.StartAsync((port, _) =>
-                    $"server {{ listen 127.0.0.1:{port} ssl; ssl_certificate {pem}; ssl_certificate_key {pem}; root {root}; directio 4k; directio_alignment 4k; output_buffers 1 1m; }}");
+                    $"server {{ listen 127.0.0.1:{port} ssl; ssl_certificate {pem}; ssl_certificate_key {pem}; root {root}; "
+                        + "directio 4k; directio_alignment 4k; output_buffers 1 1m; }");
                 await using var proxy = await Nginx.StartAsync((port, _) => $$"""
                     upstream behind { server 127.0.0.1:{{behind.Port}}; keepalive 64; keepalive_requests 1000000; }
                     server {
                       listen 127.0.0.1:{{port}};
-                      location / { proxy_pass https://behind; proxy_http_version 1.1; proxy_set_header Connection ""; proxy_buffers 16 64k; }
+                      location / { proxy_pass https://behind; proxy_http_version 1.1;
+                                   proxy_set_header Connection ""; proxy_buffers 16 64k; }
                     }
                     """);
                 await CompareAsync("From a storage node", cluster, proxy, chunks);

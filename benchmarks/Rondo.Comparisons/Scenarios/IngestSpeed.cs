@@ -20,7 +20,7 @@ internal static class IngestSpeed
         (await Programs.RunAsync("sync", source)).Checked();
 
         var peaks = new Dictionary<int, double>();
-        var up = ParentOf((int)(await cluster.NodeAsync("storage-0"))["pid"]!);
+        var up = Figures.ParentOf((int)(await cluster.NodeAsync("storage-0"))["pid"]!);
         var (ours, theirs) = await Figures.AlternateAsync(Runs, IngestAsync, CopyAsync);
         Figures.Header("Size", "Rondo", "ffmpeg", "Ratio", "Largest process");
         Figures.Row($"{new FileInfo(source).Length / 1e9:0.00} GB", $"{ours:0.0} s",
@@ -49,8 +49,6 @@ internal static class IngestSpeed
             return seconds;
         }
     }
-
-    private static int ParentOf(int pid) => int.Parse(File.ReadAllText($"/proc/{pid}/stat").Split(") ")[^1].Split(' ')[1]);
 
     /// <summary>Notes the peak memory of a process and of all below it. False if one of them has just ended.</summary>
     private static bool NotePeaks(int pid, Dictionary<int, double> peaks)

@@ -44,7 +44,8 @@ internal static class Overload
         var rate = (double)chunks.Sum() / names.Length / BenchTitles.Seconds;
         var bound = DiskBytesPerSecond / rate;
         Console.WriteLine(
-            $"Titles average {rate * 8 / 1e6:0.00} Mb/s and peak at {chunks.Max() * 4 / 1e6:0.0}, so the disk can feed {bound:0.0} viewers.\n");
+            $"Titles average {rate * 8 / 1e6:0.00} Mb/s and peak at {chunks.Max() * 4 / 1e6:0.0}, "
+                + $"so the disk can feed {bound:0.0} viewers.\n");
 
         await File.WriteAllTextAsync(
             Path.Combine(cluster.Folder, "manifest.yaml"),
