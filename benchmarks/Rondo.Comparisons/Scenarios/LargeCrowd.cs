@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Rondo.Cli.Load;
 
 namespace Rondo.Comparisons.Scenarios;
 
@@ -8,37 +7,49 @@ internal static class LargeCrowd
 {
     private const int Viewers = 2000;
 
-    /// <summary>With no cache and no gangs, each viewer has a reservation and buffers of its own.</summary>
+    private static readonly TimeSpan Ramp = TimeSpan.FromSeconds(80);
+    private static readonly TimeSpan Steady = TimeSpan.FromSeconds(50);
+
     public static async Task RunAsync()
     {
-        var manifest = Manifests.Cluster("cache: {policy: None}, interface: {serving: {buffer: 2Gi}}", interfaces: 2);
+        Figures.Header(
+            "Cache", "Start to ready", "Largest idle sidecar", "At once", "Refused", "Stalled", "95% start", "Memory a viewer",
+            "Processor");
+        await PlayAsync("The default", "");
+
+        // Each viewer then has reads of its own, and two cores carry fewer, so the node is told what it can answer.
+        await PlayAsync("None", "cache: {policy: None}, interface: {serving: {requests: 700}}");
+    }
+
+    private static async Task PlayAsync(string cache, string spec)
+    {
+        var manifest = Manifests.Cluster(spec);
         var clock = Stopwatch.StartNew();
         await using var cluster = await LocalCluster.StartAsync(manifest);
         var ready = clock.Elapsed;
         var source = await Clips.VideoAsync(seconds: 240, kilobits: 100);
         var names = await BenchTitles.IngestAsync(cluster, manifest, [.. Enumerable.Repeat(source, 20)]);
-        var idle = await MemoryAsync(cluster);
+        int[] nodes = [.. (await cluster.NodesAsync()).Select(node => (int)node["pid"]!)];
+        var idle = Memory(nodes);
 
-        var options = new CrowdOptions([.. names.Select(name => new Uri(cluster.PlayUrl(name)))], Viewers)
-        {
-            Ramp = TimeSpan.FromSeconds(60),
-            Duration = TimeSpan.FromSeconds(150),
-        };
-        var run = new Crowd(options).RunAsync(CancellationToken.None);
-        await Task.Delay(options.Duration.Value - TimeSpan.FromSeconds(5));
-        var busy = await MemoryAsync(cluster);
-        var report = await run;
+        await using var crowd = new RunningCrowd(new([.. names.Select(name => new Uri(cluster.PlayUrl(name)))], Viewers) { Ramp = Ramp });
+        await Task.Delay(Ramp + TimeSpan.FromSeconds(10));
+        var before = Figures.ProcessorSeconds(nodes);
+        await Task.Delay(Steady);
+        var (cores, busy) = ((Figures.ProcessorSeconds(nodes) - before) / Steady.TotalSeconds, Memory(nodes));
+        var report = await crowd.StopAsync();
 
-        Figures.Header("Measure", "Result");
-        Figures.Row("Start to ready, seven nodes", $"{ready.TotalSeconds:0.0} s");
-        Figures.Row("Largest idle sidecar", $"{idle.Max():0} MB");
         Figures.Row(
-            "Viewers at once",
-                $"{report.MostPlayingAtOnce} of {Viewers}, {report.Admitted - report.Played} stalled, "
-                    + $"95% start in {report.StartSeconds95:0.00} s");
-        Figures.Row("Memory a viewer, all nodes", $"{(busy.Sum() - idle.Sum()) * 1000 / report.MostPlayingAtOnce:0} kB");
+            cache,
+            $"{ready.TotalSeconds:0.0} s",
+            $"{idle.Max():0} MB",
+            report.MostPlayingAtOnce,
+            report.Refused,
+            report.Admitted - report.Played,
+            $"{report.StartSeconds95:0.00} s",
+            $"{(busy.Sum() - idle.Sum()) * 1000 / report.MostPlayingAtOnce:0} kB",
+            $"{cores:0.00} cores");
     }
 
-    private static async Task<double[]> MemoryAsync(LocalCluster cluster) =>
-        [.. (await cluster.NodesAsync()).Select(node => Figures.Megabytes((int)node["pid"]!, "VmRSS"))];
+    private static double[] Memory(int[] nodes) => Array.ConvertAll(nodes, pid => Figures.Megabytes(pid, "VmRSS"));
 }

@@ -170,18 +170,13 @@ public sealed class AdmissionTests(ViewerCluster shared)
             node => Assert.InRange((double?)node["report"]?["storage"]?["reserved"] ?? 0, 0, 0.05));
 
         await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}]}}");
-        var crowd = new Crowd(new(shared.PlayUrls, 6)
-        {
-            Duration = TimeSpan.FromSeconds(4),
-            Buffer = TimeSpan.FromSeconds(2),
-            Retry = Retry.Politely,
-            Closes = true,
-        });
-        var run = crowd.RunAsync(CancellationToken.None);
+
+        // The manager takes up new links a moment after it has the map, and refuses until then.
+        await using var crowd = new RunningCrowd(new(shared.PlayUrls, 6) { Retry = Retry.AtOnce, Closes = true });
         await shared.WaitForAsync("rondo_streams", 6, ("node", open));
         await Wait.ForAsync(() => shared.MetricAsync(
             "rondo_link_reserved_ratio", ("link", $"r0c{columns[open] - 1}->r0c{columns[open]}")), share => share > 0);
-        Assert.Equal(6, (await run).Played);
+        Assert.Equal(6, (await crowd.StopAsync()).Played);
     }
 
     /// <summary>When the manager is slow to answer, a chunk comes from spare time and the next one asks again.</summary>
