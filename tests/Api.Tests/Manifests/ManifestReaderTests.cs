@@ -107,7 +107,7 @@ public sealed class ManifestReaderTests
         var edit = Gen.Select(
             Gen.Int[0, whole.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["{}[]:,-&*!|>'\"\\\n\t 0"].Select(c => (byte)c)));
         var refused = 0;
-        edit.Array[1, 4].Sample(
+        edit.Array[1, 4].ForAll(
             edits =>
             {
                 var bytes = whole.ToArray();
@@ -116,8 +116,7 @@ public sealed class ManifestReaderTests
                 refused += failure is null ? 0 : 1;
                 Assert.True(failure is null or ManifestException, failure?.ToString());
             },
-            iter: 1000,
-            threads: 1);
+            count: 1000);
         Assert.True(refused > 0);
     }
 

@@ -7,8 +7,6 @@ namespace Rondo.Core.Tests.Planning;
 
 public sealed class PlacerTests
 {
-    private const string Seed = "0000000000001";
-
     private static readonly Gen<(int Nodes, int Stagger, int Dead)> Failures =
         Gen.Select(Gen.Int[2, 12], Gen.Int[0, 12], Gen.Int[0, 11]);
 
@@ -23,9 +21,10 @@ public sealed class PlacerTests
         select (Sites(nodes, zones), new LayoutChoice(stripe, stagger, overlap, copies), ordinal);
 
     [Fact]
-    public void Copies_lie_on_different_nodes_and_in_different_zones_where_there_are_enough() => Cases.Sample(
-        (sites, layout, ordinal) =>
+    public void Copies_lie_on_different_nodes_and_in_different_zones_where_there_are_enough() => Cases.ForAll(
+        sample =>
         {
+            var (sites, layout, ordinal) = sample;
             var placement = Placer.Place(sites, layout, ordinal);
             var zones = sites.ToDictionary(site => site.Name, site => site.Zone);
             foreach (var holders in AllHolders(placement))
@@ -34,32 +33,28 @@ public sealed class PlacerTests
                 var tooFewZones = zones.Values.Distinct().Count() < layout.Copies;
                 Assert.True(tooFewZones || holders.DistinctBy(node => zones[node]).Count() == layout.Copies);
             }
-        },
-        seed: Seed,
-        threads: 1);
+        });
 
     [Fact]
-    public void Survival_is_what_a_look_at_every_chunk_says() => Gen.Select(Cases, Gen.Int[0, 511]).Sample(
-        (one, mask) =>
+    public void Survival_is_what_a_look_at_every_chunk_says() => Gen.Select(Cases, Gen.Int[0, 511]).ForAll(
+        sample =>
         {
+            var (one, mask) = sample;
             var placement = Placer.Place(one.Sites, one.Layout, one.Ordinal);
             var lost = placement.Nodes.Where((_, index) => ((mask >> index) & 1) == 1).ToList();
             Assert.Equal(AllHolders(placement).All(holders => holders.Except(lost).Any()), placement.Survives(lost));
-        },
-        seed: Seed,
-        threads: 1);
+        });
 
     [Fact]
-    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Failures.Sample(
-        (nodes, stagger, dead) =>
+    public void A_dead_nodes_chunks_fall_evenly_on_the_rest_of_the_stripe() => Failures.ForAll(
+        sample =>
         {
+            var (nodes, stagger, dead) = sample;
             var placement = Placer.Place(Sites(nodes, nodes), new(nodes, stagger, 1, 2), 0);
             var standIns = Enumerable.Range(0, nodes * (nodes - 1) * 3).Select(chunk => placement.NodesOf(StrandKind.Video, chunk))
                 .Where(holders => holders[0] == $"storage-{dead % nodes}").CountBy(holders => holders[1]);
             Assert.Equal(Enumerable.Repeat(3, nodes - 1), standIns.Select(count => count.Value));
-        },
-        seed: Seed,
-        threads: 1);
+        });
 
     [Theory]
     [InlineData(1)]

@@ -68,7 +68,7 @@ public sealed class RopeTests
                 End = FromMilliseconds((start * 97) + 100 + (length * 71)),
                 Offset = offset < 0 ? null : FromMilliseconds(offset * 53),
             });
-        part.Array[1, 7].Sample(
+        part.Array[1, 7].ForAll(
             parts =>
             {
                 var rope = Flatten(parts);
@@ -91,9 +91,7 @@ public sealed class RopeTests
 
                 ShowsTheLatestPart(rope, programme);
             },
-            seed: "0000000000003",
-            iter: 1500,
-            threads: 1);
+            count: 1500);
     }
 
     [Fact]

@@ -12,9 +12,10 @@ public sealed class ProgrammeTests
 
     [Fact]
     public void A_clip_cuts_every_track_at_the_same_moments_and_retimes_nothing() =>
-        Gen.Select(Gen.Double[0, 590], Gen.Double[0.1, 9]).Sample(
-            (start, length) =>
+        Gen.Select(Gen.Double[0, 590], Gen.Double[0.1, 9]).ForAll(
+            sample =>
             {
+                var (start, length) = sample;
                 var clip = Play(new(TimeSpan.FromSeconds(start), TimeSpan.FromSeconds(start + length)));
 
                 Assert.InRange(start - clip.From.TotalSeconds, -1e-6, 2.03);
@@ -26,15 +27,14 @@ public sealed class ProgrammeTests
                     Assert.All(track.Segments, s => Assert.Equal(clip.Origin + s.Start, s.Strand.ToTime(s.Chunk.Start) + s.Skip));
                 });
                 Assert.Equal(TimeSpan.Zero, clip.Tracks[0].Segments[0].Skip);
-            },
-            seed: "0000000000001",
-            threads: 1);
+            });
 
     [Fact]
     public void Every_speed_visits_each_node_once_in_each_group_of_reads() =>
-        Gen.Select(Gen.Int[1, 9], Gen.Int[0, 8], Gen.Int[2, 32], Gen.Bool, Gen.Int[30, 570]).Sample(
-            (nodes, stagger, asked, rewind, start) =>
+        Gen.Select(Gen.Int[1, 9], Gen.Int[0, 8], Gen.Int[2, 32], Gen.Bool, Gen.Int[30, 570]).ForAll(
+            sample =>
             {
+                var (nodes, stagger, asked, rewind, start) = sample;
                 var layout = new StaggeredLayout(nodes, stagger);
                 var speed = rewind ? -asked : asked;
                 var skim = Play(new(TimeSpan.FromSeconds(start), Speed: speed), layout);
@@ -51,9 +51,7 @@ public sealed class ProgrammeTests
                     Assert.Equal(TimeSpan.FromSeconds(2 * chunks.Length), skim.Duration);
                 }
             },
-            seed: "0000000000002",
-            iter: 300,
-            threads: 1);
+            count: 300);
 
     [Fact]
     public void A_title_shorter_than_a_cycle_still_rewinds()

@@ -54,14 +54,14 @@ public sealed class AutoscalerTests
 
     [Fact]
     public void Under_any_history_a_steady_load_ends_at_the_least_size_that_meets_the_target() =>
-        Gen.Double[0, 8].Array[1, 6].Sample(
+        Gen.Double[0, 8].Array[1, 6].ForAll(
         loads =>
         {
             var tier = new Tier(Role.Interface);
             Assert.All(loads, load => Assert.InRange(tier.Run(load, seconds: 100).Nodes, 2, 6));
             Assert.Equal(Math.Clamp((int)Math.Ceiling((loads[^1] / 0.7) - 1e-9), 2, 6), tier.Run(loads[^1], seconds: 700).Nodes);
         },
-        iter: 30);
+        count: 30);
 
     /// <summary>Nodes that appear at once and share an offered load evenly.</summary>
     private sealed class Tier(Role role, int? chosen = null, int floor = 2)
