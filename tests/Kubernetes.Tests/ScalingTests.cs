@@ -53,6 +53,29 @@ public sealed class ScalingTests(Installation installation)
             + $"the rush, {rushed}; on the node that went, {await late.FinishAsync()}.");
     }
 
+        [Fact]
+    public async Task Busy_disks_add_a_storage_node_that_takes_its_share_and_no_interface_node()
+    {
+        var origin = await installation.OriginAsync();
+
+        // Twenty viewers make ten reads a second, an eighth of what three such disks can do.
+        await origin.Space.PatchAsync(Origin.Resource, """
+            {spec: {storage: {disk: {iops: 27}},
+              autoscaling: {storage: {maxReplicas: 4, targetUtilization: 0.1}, interface: {maxReplicas: 3}, scaleUpAfter: 4s}}}
+            """);
+        await origin.SteadyAsync();
+        await using var audience = await Audience.StartAsync(origin, viewers: 20);
+
+        await SpreadAsync(origin, 4);
+        var grown = (await origin.SteadyAsync()).Status!;
+        Assert.Equal((4, 2), (grown.Storage!.Ready, grown.Interface!.Replicas));
+
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {disk: {iops: 1000}}, autoscaling: null}}");
+        await SpreadAsync(origin, 3);
+        await origin.SteadyAsync();
+        installation.Report($"Autoscaling 3 to 4 storage nodes, none refused: {await audience.FinishAsync()}.");
+    }
+
     [Fact]
     public async Task Kubectl_scale_moves_viewers_to_the_nodes_that_stay()
     {
