@@ -53,7 +53,7 @@ public sealed class ScalingTests(Installation installation)
             + $"the rush, {rushed}; on the node that went, {await late.FinishAsync()}.");
     }
 
-        [Fact]
+    [Fact]
     public async Task Busy_disks_add_a_storage_node_that_takes_its_share_and_no_interface_node()
     {
         var origin = await installation.OriginAsync();

@@ -49,6 +49,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         var startsAt = Feed.Zero + Feed.Schedule.Delay;
 
         viewer.Ask(track, read.Segment, now);
+        _tracks.GetValueOrDefault(track)?.Asked = held.Loaded;
         Advance(now, readAhead);
         var buffer = _tracks[track];
         if (Viewers.Count > 1 || now < JoinableUntil)

@@ -24,6 +24,9 @@ internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, Chun
     /// <summary>The first position that the schedule has not reached.</summary>
     private int _next;
 
+    /// <summary>The read that a player asked for last. A second one beside it would double every wait on a full disk.</summary>
+    public Task Asked { get; set; } = Task.CompletedTask;
+
     /// <summary>The reserved reads of these positions that have not yet been answered.</summary>
     public IEnumerable<Task> Pending(Func<int, bool> positions) =>
         _reserved.Where(held => !held.Chunk.Loaded.IsCompleted && positions(held.Position)).Select(held => held.Chunk.Loaded);
@@ -101,7 +104,7 @@ internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, Chun
             }
             else
             {
-                if (spare.Room - spare.Bytes > 2L * segments[position].Chunk.Length && !Pending(_ => true).Any())
+                if (spare.Room - spare.Bytes > 2L * segments[position].Chunk.Length && Asked.IsCompleted && !Pending(_ => true).Any())
                 {
                     var read = readOf(position);
                     using var held = chunks.Hold(read, early: position == first && first > _next);

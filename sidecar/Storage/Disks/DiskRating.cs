@@ -32,7 +32,7 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
 
         // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
         var settings = disk.ToSettings(admission, model);
-        return settings with {  Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
+        return settings with { Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
     }
 
     private Calibration? Stored()
