@@ -54,6 +54,11 @@ internal sealed class ManifestReader
             reader._notices.Add($"{file}: not UTF-8, so read as {decoded.Encoding}; if names come out wrong, save it as UTF-8");
         }
 
+        if (string.IsNullOrWhiteSpace(decoded.Text))
+        {
+            reader._notices.Add($"{file}: it is empty, so it declares nothing");
+        }
+
         reader.ReadDocuments(decoded.Text);
         return reader._problems.Count == 0
             ? new(reader._clusters, reader._objects, reader._secrets, reader._notices)

@@ -46,6 +46,9 @@ public sealed class ManifestReaderTests
     }
 
     [Fact]
+    public void An_empty_file_is_said_to_be() => Assert.StartsWith("a.yaml: it is empty", Assert.Single(Read("\n").Notices));
+
+    [Fact]
     public void A_secret_has_both_kinds_of_data()
     {
         var data = Read(Secret + "data: {a: b25l}\nstringData: {b: two}").Secrets.Single().Resource.Data;
