@@ -21,7 +21,8 @@ internal static class OperatorHost
         await using var app = AdminServer(options, registry);
         await app.StartAsync();
 
-        var (time, logs) = (TimeProvider.System, app.Services.GetRequiredService<ILoggerFactory>());
+        var time = TimeProvider.System;
+        var logs = app.Services.GetRequiredService<ILoggerFactory>();
         var log = logs.CreateLogger("Rondo.Operator");
         var factory = Metrics.WithCustomRegistry(registry);
         var metrics = new RuntimeMetrics(factory);

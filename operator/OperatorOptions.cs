@@ -21,7 +21,7 @@ internal sealed record OperatorOptions
     public string ClusterDomain { get; init; } = "cluster.local";
 
     /// <summary>How many ingest Jobs each cluster runs at once.</summary>
-    public int MostIngests { get; init; } = 4;
+    public int MaxIngests { get; init; } = 4;
 
     public int AdminPort { get; init; } = 8081;
 

@@ -48,7 +48,7 @@ run.SetAction(parsed => OperatorHost.RunAsync(new()
     Lease = parsed.GetRequiredValue(lease),
     Namespaces = [.. (parsed.GetValue(watched) ?? []).Distinct()],
     ClusterDomain = parsed.GetRequiredValue(domain),
-    MostIngests = parsed.GetValue(ingests),
+    MaxIngests = parsed.GetValue(ingests),
     AdminPort = parsed.GetValue(port),
     JsonLogs = parsed.GetValue(logFormat) == "json",
 }));

@@ -29,21 +29,22 @@ var sharers = new Option<int>("--device-sharers")
 };
 var sharePort = new Option<bool>("--share-viewer-port") { Description = "Listen on the viewer port beside other nodes." };
 var logFormat = new Option<LogFormat>("--log-format") { Description = "Json unless given." };
-var lifeline = new Option<bool>(Lifeline.Flag) { Description = "End when standard input closes." };
+var exitWithParent = new Option<bool>(ParentWatcher.Flag) { Description = "End when standard input closes." };
 
 var command = new RootCommand("One node of a Rondo cluster. The operator and `rondo up` start it.")
 {
-    role, name, prefix, data, credentials, bind, viewerPort, adminPort, nodePort, sharers, sharePort, logFormat, lifeline,
+    role, name, prefix, data, credentials, bind, viewerPort, adminPort, nodePort, sharers, sharePort, logFormat, exitWithParent,
 };
 command.SetAction(async parsed =>
 {
-    if (parsed.GetValue(lifeline))
+    if (parsed.GetValue(exitWithParent))
     {
         // A node is safe to kill at any point, and a drain would keep the ports and the data folder from a new cluster.
-        Lifeline.Watch(Process.GetCurrentProcess().Kill);
+        ParentWatcher.Watch(Process.GetCurrentProcess().Kill);
     }
 
-    var (given, cut) = (parsed.GetRequiredValue(name), parsed.GetValue(prefix) ?? "");
+    var given = parsed.GetRequiredValue(name);
+    var cut = parsed.GetValue(prefix) ?? "";
     var anyAddress = Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any;
     var options = new NodeOptions
     {

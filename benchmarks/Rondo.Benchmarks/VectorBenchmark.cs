@@ -33,7 +33,7 @@ public class VectorBenchmark
     }
 
     [Benchmark(Baseline = true)]
-    public bool Scalar() => ScalarVectorTest.Fits(_demand, _test.Capacity, _test.MostBanked, 0);
+    public bool Scalar() => ScalarVectorTest.Fits(_demand, _test.Capacity, _test.MaxBanked, 0);
 
     [Benchmark]
     public bool Vectorised() => _test.FirstMiss(_vectors, First, First + SlotCount - 1, 0) == VectorTest.Passed;

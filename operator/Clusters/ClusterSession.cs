@@ -26,7 +26,7 @@ internal sealed class ClusterSession : IAsyncDisposable
         Members = new(context);
         Sizer = new(cluster.Status);
         _channels = new(() => Keys.Credentials);
-        var options = new DriverOptions { MostIngests = context.Options.MostIngests };
+        var options = new DriverOptions { MaxIngests = context.Options.MaxIngests };
         Driver = new(
             _channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
         Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));

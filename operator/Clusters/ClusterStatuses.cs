@@ -26,11 +26,12 @@ internal static class ClusterStatuses
     public const string VolumesSized = nameof(VolumesSized), ScalingLimited = nameof(ScalingLimited);
 
     private const string Settling = nameof(Settling);
-    private const int MostUnclaimed = 20;
+    private const int MaxUnclaimed = 20;
 
     public static MediaClusterStatus Describe(MediaCluster cluster, Findings found, DateTimeOffset now)
     {
-        var (seen, before) = (found.Seen, cluster.Status);
+        var seen = found.Seen;
+        var before = cluster.Status;
         var roles = found.Plans.ToDictionary(plan => plan.Role, plan => Describe(cluster, plan));
 
         // A new operator stands by its predecessor's word until it has heard from every node.
@@ -44,7 +45,7 @@ internal static class ClusterStatuses
             Objects = inherited?.Objects ?? seen.Objects,
             DegradedObjects = inherited?.DegradedObjects ?? seen.DegradedObjects,
             Unclaimed = inherited is not null ? inherited.Unclaimed
-                : seen.Unclaimed.Count == 0 ? null : [.. seen.Unclaimed.Order(StringComparer.Ordinal).Take(MostUnclaimed)],
+                : seen.Unclaimed.Count == 0 ? null : [.. seen.Unclaimed.Order(StringComparer.Ordinal).Take(MaxUnclaimed)],
             Conditions = [.. Conditions(found).Select(verdict =>
                 verdict.Type is Ready or DataWhole or DrainHeld && Find(inherited?.Conditions, verdict.Type) is { } kept
                     ? kept
@@ -57,7 +58,8 @@ internal static class ClusterStatuses
     {
         foreach (var role in Names.Roles)
         {
-            var (was, now) = (ClusterSizer.StatusOf(before, role), ClusterSizer.StatusOf(after, role)!);
+            var was = ClusterSizer.StatusOf(before, role);
+            var now = ClusterSizer.StatusOf(after, role)!;
             if (was is not null && was.Replicas != now.Replicas)
             {
                 yield return new("Scaled", $"Scaled {Names.Of(role)} from {was.Replicas} to {now.Replicas} nodes");

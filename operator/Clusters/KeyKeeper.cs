@@ -33,7 +33,8 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
         await parts.ApplyAsync(cluster, Secrets.Control(cluster, keys), cancel);
         if (!ReferenceEquals(keys, _keys))
         {
-            (_keys, _credentials) = (keys, new(keys.Control));
+            _keys = keys;
+            _credentials = new(keys.Control);
         }
 
         if (stored is not null && !ReferenceEquals(keys, stored))

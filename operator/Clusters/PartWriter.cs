@@ -20,8 +20,11 @@ internal sealed class PartWriter(OperatorContext context)
     public async Task ApplyAsync<T>(MediaCluster cluster, T wanted, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
-        var (cache, key, name) = (context.Caches.Of<T>(), ResourceKey.Of(wanted), $"{Entity<T>.Kind} {wanted.Name()}");
-        var (digest, existing) = (Digest(wanted), cache[key]);
+        var cache = context.Caches.Of<T>();
+        var key = ResourceKey.Of(wanted);
+        var name = $"{Entity<T>.Kind} {wanted.Name()}";
+        var digest = Digest(wanted);
+        var existing = cache[key];
         var known = _applied.TryGetValue(name, out var last);
         if (existing is not null && last == (digest, Digest(existing)))
         {

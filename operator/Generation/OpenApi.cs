@@ -8,7 +8,7 @@ namespace Rondo.Operator.Generation;
 /// <summary>Writes a shape as a CRD's schema, using nothing newer than Kubernetes 1.26.</summary>
 internal static class OpenApi
 {
-    private const int LongestAmount = 64;
+    private const int MaxAmount = 64;
 
     // 1.26 has no quantity functions, and prices a regular expression too highly.
     private const string Amount =
@@ -42,7 +42,8 @@ internal static class OpenApi
 
     private static (string, JsonNode?)[] Typing(Shape shape)
     {
-        var (least, most) = (shape.Bounds?.Least, shape.Bounds?.Most);
+        var least = shape.Bounds?.Least;
+        var most = shape.Bounds?.Most;
         return shape.Kind switch
         {
             ShapeKind.Record =>
@@ -70,8 +71,8 @@ internal static class OpenApi
             ShapeKind.Number => [("type", "number"), ("minimum", least), ("maximum", most)],
             ShapeKind.Boolean => [("type", "boolean")],
             ShapeKind.Time => [("type", "string"), ("format", "date-time")],
-            ShapeKind.Duration => [("type", "string"), ("pattern", Duration.Pattern), ("maxLength", LongestAmount)],
-            _ when shape.TextOnly => [("type", "string"), ("pattern", Quantity.Pattern), ("maxLength", LongestAmount)],
+            ShapeKind.Duration => [("type", "string"), ("pattern", Duration.Pattern), ("maxLength", MaxAmount)],
+            _ when shape.TextOnly => [("type", "string"), ("pattern", Quantity.Pattern), ("maxLength", MaxAmount)],
             _ => [("x-kubernetes-int-or-string", true), ("pattern", Quantity.Pattern)],
         };
     }

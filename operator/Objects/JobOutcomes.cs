@@ -7,7 +7,7 @@ namespace Rondo.Operator.Objects;
 internal static class JobOutcomes
 {
     /// <summary>How long a pod may wait for a host, a volume or an image before its place goes to another object.</summary>
-    public static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(10);
+    public static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(10);
 
     public static IngestRun Read(V1Job job, V1Pod? pod, DateTimeOffset now)
     {
@@ -29,9 +29,9 @@ internal static class JobOutcomes
                 Fail(IngestFailure.Parse(null, pod.Status.Message ?? "its pod failed before ingest began")),
             _ when failed is not null && pod is null => Fail(IngestFailure.Parse(null, "its pod was deleted")),
             { Running: not null } => run,
-            _ when now - job.CreationTimestamp()?.ToUniversalTime() > LongestWait =>
+            _ when now - job.CreationTimestamp()?.ToUniversalTime() > MaxWait =>
                 Fail(new("IngestNotStarted",
-                    $"The ingest pod did not start in {LongestWait.TotalMinutes} minutes: {Obstacle(pod, state)}",
+                    $"The ingest pod did not start in {MaxWait.TotalMinutes} minutes: {Obstacle(pod, state)}",
                     Transient: true)),
             _ => run,
         };

@@ -80,7 +80,8 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
             var known = _spaces.Where(space => scope.Length == 0 || space.Key == scope).SelectMany(space => space.Value.Values);
             foreach (var key in known.Select(ResourceKey.Of).Union(now.Keys).ToList())
             {
-                var (before, after) = (this[key], now.GetValueOrDefault(key));
+                var before = this[key];
+                var after = now.GetValueOrDefault(key);
                 if (before?.ResourceVersion() != after?.ResourceVersion() && Store(key, after, revision))
                 {
                     changes.Add((before, after));

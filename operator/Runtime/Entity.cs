@@ -29,13 +29,15 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
         // Often half of an object's size, and of no use here.
         entity.Metadata.ManagedFields = null;
         entity.Metadata.Annotations?.Remove("kubectl.kubernetes.io/last-applied-configuration");
-        (entity.ApiVersion, entity.Kind) = (ApiVersion, Kind);
+        entity.ApiVersion = ApiVersion;
+        entity.Kind = Kind;
         return entity;
     }
 
     public static string Write(T entity)
     {
-        (entity.ApiVersion, entity.Kind) = (ApiVersion, Kind);
+        entity.ApiVersion = ApiVersion;
+        entity.Kind = Kind;
         return Ours ? ApiJson.Write(entity) : KubernetesJson.Serialize(entity);
     }
 

@@ -6,10 +6,10 @@ namespace Rondo.Operator.Runtime;
 /// <summary>Logs each action and records it as an Event, without holding up the reconcile that took it.</summary>
 internal sealed class EventPublisher(KubeClient client, TimeProvider time, ILogger log)
 {
-    private const int MostWaiting = 4096;
+    private const int MaxWaiting = 4096;
 
     private readonly Channel<Corev1Event> _waiting =
-        Channel.CreateBounded<Corev1Event>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+        Channel.CreateBounded<Corev1Event>(new BoundedChannelOptions(MaxWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
 
     public void Publish(IKubernetesObject<V1ObjectMeta> entity, string reason, string message, bool warning = false)
     {

@@ -78,7 +78,8 @@ internal sealed class Informer<T>(
         while (await lines.ReadLineAsync(stop.Token) is { } line)
         {
             var change = JsonSerializer.Deserialize<JsonElement>(line);
-            var (type, subject) = (change.GetProperty("type").GetString(), change.GetProperty("object"));
+            var type = change.GetProperty("type").GetString();
+            var subject = change.GetProperty("object");
             if (type == "ERROR")
             {
                 var status = KubernetesJson.Deserialize<V1Status>(subject);

@@ -20,7 +20,7 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     private const string Json = "application/json";
     private const string ApplyPatch = "application/apply-patch+yaml";
     private const string ApplyQuery = $"?fieldManager={FieldManager}&force=true";
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(30);
 
     public async Task<T?> GetAsync<T>(ResourceKey key, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
     {
@@ -113,7 +113,7 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     private async Task<JsonElement> SendAsync(HttpMethod method, string path, string? body, string type, CancellationToken cancel)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        limit.CancelAfter(Patience);
+        limit.CancelAfter(CallTimeout);
         using var content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(type));
         using var response = await OpenAsync(method, path, content, limit.Token);
         return await JsonSerializer.DeserializeAsync<JsonElement>(

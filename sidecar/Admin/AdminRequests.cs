@@ -28,7 +28,8 @@ internal static class AdminRequests
 
     public static Task AnswerAsync(this HttpContext context, string json, int status = StatusCodes.Status200OK)
     {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, Json);
+        context.Response.StatusCode = status;
+        context.Response.ContentType = Json;
         context.Response.Headers.CacheControl = "no-store";
         context.Response.Headers.XContentTypeOptions = "nosniff";
         return context.Response.WriteAsync(json, context.RequestAborted);

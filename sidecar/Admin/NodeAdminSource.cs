@@ -11,7 +11,7 @@ internal sealed class NodeAdminSource(
     MapHolder maps, NodeService node, INodeChannels channels, CollectorRegistry metrics, TimeProvider time) : IAdminSource
 {
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
 
     private readonly Lock _lock = new();
     private Task<ClusterView>? _survey;
@@ -31,7 +31,8 @@ internal sealed class NodeAdminSource(
         {
             if (_survey is null || (_survey.IsCompleted && time.GetElapsedTime(_surveyedAt) >= Freshness))
             {
-                (_survey, _surveyedAt) = (SurveyAsync(), time.GetTimestamp());
+                _survey = SurveyAsync();
+                _surveyedAt = time.GetTimestamp();
             }
 
             return _survey.WaitAsync(cancel);
@@ -42,7 +43,8 @@ internal sealed class NodeAdminSource(
 
     private async Task<ClusterView> SurveyAsync()
     {
-        var (map, spec) = (maps.Map, maps.Spec);
+        var map = maps.Map;
+        var spec = maps.Spec;
         var nodes =
             await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
         return new(map.Cluster.Name, map.Number, nodes, spec);
@@ -52,8 +54,8 @@ internal sealed class NodeAdminSource(
     {
         try
         {
-            using var patience = new CancellationTokenSource(Patience, time);
-            return await new Node.NodeClient(channels.To(member.Address)).DescribeAsync(new(), cancellationToken: patience.Token);
+            using var timeout = new CancellationTokenSource(CallTimeout, time);
+            return await new Node.NodeClient(channels.To(member.Address)).DescribeAsync(new(), cancellationToken: timeout.Token);
         }
         catch (RpcException)
         {

@@ -12,16 +12,16 @@ namespace Rondo.Sidecar.WebConsole;
 /// <param name="Holders">For each chunk of the run, its nodes in the order that readers try them.</param>
 internal sealed record ChunkWindow(StrandKind Kind, int Chunks, int From, IReadOnlyList<string[]> Holders)
 {
-    private const int MostChunks = 256;
+    private const int MaxChunks = 256;
 
     public static Task ServeAsync(HttpContext context)
     {
-        if ((context.Number("from", 0), context.Number("count", MostChunks, MostChunks)) is not ({ } from, { } count)
+        if ((context.Number("from", 0), context.Number("count", MaxChunks, MaxChunks)) is not ({ } from, { } count)
             || !Enum.TryParse<StrandKind>(context.Request.Query["kind"], out var kind) || !Enum.IsDefined(kind))
         {
             return context.FailAsync(
                 StatusCodes.Status400BadRequest,
-                $"kind must be Video, Audio or Text, from and count whole numbers, and count at most {MostChunks}.");
+                $"kind must be Video, Audio or Text, from and count whole numbers, and count at most {MaxChunks}.");
         }
 
         var json = context.Service<IAdminSource>().Object(context.ObjectName());

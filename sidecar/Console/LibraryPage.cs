@@ -10,17 +10,18 @@ namespace Rondo.Sidecar.WebConsole;
 /// <param name="Phases">How many of all objects are in each phase.</param>
 internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases, int Matches, IReadOnlyList<JsonNode?> Items)
 {
-    private const int MostItems = 100;
+    private const int MaxItems = 100;
 
     public static Task ServeAsync(HttpContext context)
     {
-        if ((context.Number("offset", 0), context.Number("limit", MostItems, MostItems)) is not ({ } offset, { } limit))
+        if ((context.Number("offset", 0), context.Number("limit", MaxItems, MaxItems)) is not ({ } offset, { } limit))
         {
             return context.FailAsync(
-                StatusCodes.Status400BadRequest, $"offset and limit must be whole numbers, and limit at most {MostItems}.");
+                StatusCodes.Status400BadRequest, $"offset and limit must be whole numbers, and limit at most {MaxItems}.");
         }
 
-        var (search, phase) = (context.Request.Query["search"].ToString(), context.Request.Query["phase"].ToString());
+        var search = context.Request.Query["search"].ToString();
+        var phase = context.Request.Query["phase"].ToString();
         var all = context.Service<IConsoleHost>().Phases().ToList();
         var matches = all.FindAll(item =>
             item.Name.Contains(search, StringComparison.OrdinalIgnoreCase) && (phase == "" || item.Phase.ToString() == phase));

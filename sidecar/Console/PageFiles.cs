@@ -30,9 +30,12 @@ internal static class PageFiles
             return;
         }
 
-        var (response, headers) = (context.Response, context.Response.Headers);
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions) = (Policy, "nosniff");
-        (headers.ETag, headers.CacheControl) = (Tag, "no-cache");
+        var response = context.Response;
+        var headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.ETag = Tag;
+        headers.CacheControl = "no-cache";
         if (context.Request.Headers.IfNoneMatch == Tag)
         {
             response.StatusCode = StatusCodes.Status304NotModified;
@@ -40,7 +43,8 @@ internal static class PageFiles
         }
 
         await using var content = Assembly.GetManifestResourceStream(resource)!;
-        (response.ContentType, response.ContentLength) = ($"{TypeOf(path)}; charset=utf-8", content.Length);
+        response.ContentType = $"{TypeOf(path)}; charset=utf-8";
+        response.ContentLength = content.Length;
         await content.CopyToAsync(response.Body, context.RequestAborted);
     }
 

@@ -10,7 +10,7 @@ namespace Rondo.Sidecar.Hosting;
 /// </summary>
 internal sealed class LargeBlocks : MemoryPool<byte>, IMemoryPoolFactory<byte>
 {
-    private readonly BufferPool _blocks = new(mostIdleBytes: 32 << 20);
+    private readonly BufferPool _blocks = new(maxIdleBytes: 32 << 20);
 
     public override int MaxBufferSize => 128 << 10;
 

@@ -14,7 +14,7 @@ internal sealed class MapStore(string directory, MapHolder maps, ILogger<MapStor
 {
     private const string FileName = "cluster.map";
     private const int HeaderBytes = sizeof(int) + sizeof(ulong);
-    private const int LeastRoomForChanges = 64 << 10;
+    private const int MinRoomForChanges = 64 << 10;
 
     private readonly Lock _lock = new();
     private readonly string _path = Path.Combine(directory, FileName);
@@ -79,7 +79,7 @@ internal sealed class MapStore(string directory, MapHolder maps, ILogger<MapStor
         var aside = _path + ".new";
         var written = Write(aside, FileMode.Create, maps.Map.ToUpdate());
         File.Move(aside, _path, overwrite: true);
-        _room = Math.Max(LeastRoomForChanges, written);
+        _room = Math.Max(MinRoomForChanges, written);
     }
 
     private static int Write(string path, FileMode mode, MapUpdate update)

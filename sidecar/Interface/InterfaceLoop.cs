@@ -21,7 +21,7 @@ internal sealed class InterfaceLoop(
     NodeClock clock) : BackgroundService, IHostedLifecycleService
 {
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan PeerPatience = TimeSpan.FromSeconds(1.5);
+    private static readonly TimeSpan PeerTimeout = TimeSpan.FromSeconds(1.5);
 
     /// <summary>A Service goes on sending connections here for a moment after the pod is told to stop.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(3);
@@ -59,7 +59,7 @@ internal sealed class InterfaceLoop(
         health.ForgetAllBut(maps.Map);
         leases.RenewAll();
         health.Probe(maps.Map.Members(Role.Interface).Where(member => member.Name != options.Name), async peer =>
-            await peers.Home(peer.Name).PingAsync(new(), deadline: clock.After(PeerPatience)));
+            await peers.Owner(peer.Name).PingAsync(new(), deadline: clock.After(PeerTimeout)));
     }
 
     private void Publish()

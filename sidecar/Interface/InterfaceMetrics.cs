@@ -12,19 +12,21 @@ internal sealed class InterfaceMetrics
 
     public InterfaceMetrics(IMetricFactory factory, NodeClock clock)
     {
-        Streams = factory.CreateGauge("rondo_streams", "Viewers whose home this node is.");
+        Streams = factory.CreateGauge("rondo_streams", "Viewers whose owner this node is.");
         Reservations = factory.CreateGauge("rondo_reservations", "Reservations that this node runs; a gang shares one.");
         var reserved = factory.CreateGauge(
             "rondo_interface_reserved_ratio", "The reserved share of the node's buffers and serving time.", ["resource"]);
-        (BufferShare, OverheadShare) = (reserved.WithLabels("Buffer"), reserved.WithLabels("Overhead"));
+        BufferShare = reserved.WithLabels("Buffer");
+        OverheadShare = reserved.WithLabels("Overhead");
         BufferBytes = factory.CreateGauge("rondo_buffer_bytes", "Memory that holds chunks now.");
 
         var chunks = factory.CreateCounter("rondo_chunk_requests_total", "Requests for chunks, by what serves them.", ["service"]);
-        (ReservedChunks, UnreservedChunks, SpareChunks) = (chunks.WithLabels("Reserved"),
-            chunks.WithLabels("Unreserved"), chunks.WithLabels("Spare"));
+        ReservedChunks = chunks.WithLabels("Reserved");
+        UnreservedChunks = chunks.WithLabels("Unreserved");
+        SpareChunks = chunks.WithLabels("Spare");
         SentBytes = factory.CreateCounter("rondo_sent_bytes_total", "Bytes of chunks and playlists sent to viewers.");
         LateChunks = factory.CreateCounter(
-            "rondo_late_chunks_total", "Chunks that a seated viewer asked for in time and got after their play time.");
+            "rondo_late_chunks_total", "Chunks that an admitted viewer asked for in time and got after their play time.");
         StartDelay = factory.CreateHistogram(
             "rondo_start_delay_seconds", "From admission to the first chunk.",
                 new() { Buckets = [0.05, 0.1, 0.25, 0.5, 1, 2, 3, 4, 5, 10] });
@@ -32,9 +34,11 @@ internal sealed class InterfaceMetrics
         _storageReads = factory.CreateCounter("rondo_storage_fetches_total", "Chunks fetched from storage nodes.");
         Failovers = factory.CreateCounter("rondo_failovers_total", "Reads sent to a further copy.");
         var hits = factory.CreateCounter("rondo_cache_hits_total", "Chunks that the cache served.", ["tier"]);
-        (MemoryHits, _diskHits) = (hits.WithLabels("Memory"), hits.WithLabels("Disk"));
+        MemoryHits = hits.WithLabels("Memory");
+        _diskHits = hits.WithLabels("Disk");
         var cached = factory.CreateGauge("rondo_cache_bytes", "What the cache holds.", ["tier"]);
-        (CacheMemoryBytes, CacheDiskBytes) = (cached.WithLabels("Memory"), cached.WithLabels("Disk"));
+        CacheMemoryBytes = cached.WithLabels("Memory");
+        CacheDiskBytes = cached.WithLabels("Disk");
         RecentReads = new(clock, most: 64);
     }
 

@@ -23,7 +23,7 @@ internal sealed class InterfaceModule : IRoleModule
         services.AddSingleton<INodeRole>(provider => provider.GetRequiredService<InterfaceRole>());
         services.AddSingleton<ChunkReader>().AddSingleton<ChunkTable>();
         services.AddSingleton<CacheDisk>().AddSingleton<RecentChunks>().AddSingleton<TitleCache>();
-        services.AddSingleton<FeedTable>().AddSingleton<SeatedReads>().AddSingleton<LeaseKeeper>().AddSingleton<HomeService>();
+        services.AddSingleton<FeedTable>().AddSingleton<SessionReads>().AddSingleton<LeaseKeeper>().AddSingleton<OwnerService>();
         services.AddSingleton<FetchService>().AddSingleton<IServiceMethodProvider<FetchService>, FetchService.Methods>();
         services.AddSingleton<ManagerLink>().AddSingleton<StreamRouter>().AddSingleton<SpareReads>();
         services.AddSingleton<RefusalPacer>().AddSingleton<TitlesInUse>().AddSingleton<Gatekeeper>().AddSingleton<MediaResponses>();
@@ -34,7 +34,7 @@ internal sealed class InterfaceModule : IRoleModule
 
     public void MapGrpc(IEndpointRouteBuilder endpoints)
     {
-        endpoints.MapGrpcService<HomeService>();
+        endpoints.MapGrpcService<OwnerService>();
         endpoints.MapGrpcService<FetchService>();
     }
 

@@ -34,8 +34,8 @@ internal sealed class InterfaceRole(
 
     public void Describe(NodeReport report)
     {
-        var (streams, showings) = feeds.Inspect(running =>
-            (running.Values.Sum(feed => feed.Viewers.Count), running.Values.Select(feed => feed.Showing).ToHashSet()));
+        var (streams, timelines) = feeds.Inspect(running =>
+            (running.Values.Sum(feed => feed.Viewers.Count), running.Values.Select(feed => feed.Placed).ToHashSet()));
         var reads = metrics.RecentReads.Within(TimeSpan.FromSeconds(3)).Select(item => new InterfaceReport.Types.ChunkRead
         {
             Object = item.Event.Chunk.Object.Name,
@@ -44,7 +44,7 @@ internal sealed class InterfaceRole(
             Node = item.Event.Node,
             AgeMs = item.AgeMs,
         });
-        var inUse = showings.SelectMany(showing => showing.Titles).Select(title => title.Id).Union(usage.Recent());
+        var inUse = timelines.SelectMany(placed => placed.Titles).Select(title => title.Id).Union(usage.Recent());
         report.Interface = new()
         {
             Streams = streams,

@@ -15,27 +15,29 @@ internal sealed class AdmissionService(
     NodeOptions options,
     MapHolder maps,
     Leadership leadership,
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     Peers peers,
     PeerHealth health,
     NodeClock clock,
     ManagerMetrics metrics) : Admissions.AdmissionsBase, IDisposable
 {
-    private const int MostWaitingForOneObject = 1000;
+    private const int MaxWaitingForOneObject = 1000;
 
     // Viewers who were let in queue apart from newcomers, and so ahead of them.
     private readonly PartitionedRateLimiter<(string, bool)> _turns = PartitionedRateLimiter.Create(((string, bool) queue) =>
-        RateLimitPartition.GetConcurrencyLimiter(queue, _ => new() { PermitLimit = 1, QueueLimit = MostWaitingForOneObject }));
+        RateLimitPartition.GetConcurrencyLimiter(queue, _ => new() { PermitLimit = 1, QueueLimit = MaxWaitingForOneObject }));
 
     public override async Task<AdmitReply> Admit(AdmitRequest request, ServerCallContext context)
     {
-        var (began, name, arrival) = (clock.Now, request.Schedule.Showing.Name, (Arrival)request.Arrival);
+        var began = clock.Now;
+        var name = request.Schedule.Timeline.Name;
+        var arrival = (Arrival)request.Arrival;
         using var turn = await _turns.AcquireAsync((name, arrival == Arrival.New), 1, context.CancellationToken);
         var result = turn.IsAcquired
-            ? await DecideAsync(new(request.Seat.ToSeat(), await ScheduleAsync(request), request.Entry, arrival, request.Tried))
+            ? await DecideAsync(new(request.Session.ToSession(), await ScheduleAsync(request), request.Entry, arrival, request.Tried))
             : new(new(Resource.Overhead, options.Name, TimeSpan.FromSeconds(1)));
         metrics.Count(name, result, clock.Now - began);
-        return new() { Refusal = result.Refusal?.ToRecord(), Home = result.Home, DelayTicks = result.Delay.Ticks };
+        return new() { Refusal = result.Refusal?.ToRecord(), Owner = result.Owner, DelayTicks = result.Delay.Ticks };
     }
 
     public void Dispose() => _turns.Dispose();
@@ -54,22 +56,22 @@ internal sealed class AdmissionService(
 
     private async Task<AdmissionResult> DecideAsync(AdmissionRequest request)
     {
-        if (leadership.Office is not { Informed: true } office)
+        if (leadership.LeaderState is not { Informed: true } leader)
         {
             throw new RpcException(new Status(StatusCode.Unavailable, "This manager is not in charge."));
         }
 
-        var coordinator = new AdmissionCoordinator(new RemoteParties(office, leadership, peers, health, clock), office.Directory);
+        var coordinator = new AdmissionCoordinator(new RemoteParties(leader, leadership, peers, health, clock), leader.Directory);
         var result = await coordinator.AdmitAsync(request, maps.Spec.ToAdmissionRules());
 
         // Refusals are not counted, or one client that retries would make any title popular.
         if (result.Refusal is null && request.Arrival == Arrival.New)
         {
-            lock (office.Directory.Gate)
+            lock (leader.Directory.Gate)
             {
-                foreach (var title in request.Schedule.Showing.Titles)
+                foreach (var title in request.Schedule.Placed.Titles)
                 {
-                    office.Popular.Record(title, clock.Now);
+                    leader.Popular.Record(title, clock.Now);
                 }
             }
         }

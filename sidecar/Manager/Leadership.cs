@@ -7,20 +7,20 @@ namespace Rondo.Sidecar.Manager;
 /// <summary>Whether this manager is in charge. The interface nodes decide that, by obeying only the latest term.</summary>
 internal sealed class Leadership(ILogger<Leadership> log)
 {
-    private Office? _office;
+    private LeaderState? _leader;
 
     /// <summary>Null while standing by.</summary>
-    public Office? Office => Volatile.Read(ref _office);
+    public LeaderState? LeaderState => Volatile.Read(ref _leader);
 
     public void TakeCharge(Term term, NetworkSettings network)
     {
-        Volatile.Write(ref _office, new Office(term, network));
+        Volatile.Write(ref _leader, new LeaderState(term, network));
         PlaybackLog.TookCharge(log, term.Number);
     }
 
-    public void StepDown(Office office)
+    public void StepDown(LeaderState leader)
     {
-        if (Interlocked.CompareExchange(ref _office, null, office) == office)
+        if (Interlocked.CompareExchange(ref _leader, null, leader) == leader)
         {
             PlaybackLog.SteppedDown(log);
         }

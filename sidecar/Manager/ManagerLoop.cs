@@ -16,7 +16,7 @@ internal sealed class ManagerLoop(
     NodeOptions options,
     MapHolder maps,
     Leadership leadership,
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     TitleStore titles,
     Peers peers,
     PeerHealth health,
@@ -30,14 +30,14 @@ internal sealed class ManagerLoop(
         using var timer = new PeriodicTimer(Period, clock.Provider);
         do
         {
-            if (leadership.Office is null)
+            if (leadership.LeaderState is null)
             {
                 await ConsiderTakingChargeAsync();
             }
 
-            if (leadership.Office is { } office)
+            if (leadership.LeaderState is { } leader)
             {
-                await KeepOfficeAsync(office);
+                await LeadAsync(leader);
             }
 
             role.PublishMetrics();
@@ -48,58 +48,60 @@ internal sealed class ManagerLoop(
     private async Task ConsiderTakingChargeAsync()
     {
         var map = maps.Map;
-        var replies = (await Task.WhenAll(map.Members(Role.Interface).Select(home => AskAsync(home.Name, new()))))
+        var replies = (await Task.WhenAll(map.Members(Role.Interface).Select(owner => AskAsync(owner.Name, new()))))
             .OfType<SyncReply>().ToArray();
-        Allegiance[] homes = [.. replies.Select(
-            reply => new Allegiance(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)))];
-        if (Succession.NextTerm(options.Name, map.Members(Role.Manager).Select(member => member.Name), homes) is { } number)
+        KnownLeader[] owners = [.. replies.Select(
+            reply => new KnownLeader(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)))];
+        if (Election.NextTerm(options.Name, map.Members(Role.Manager).Select(member => member.Name), owners) is { } number)
         {
             leadership.TakeCharge(new() { Number = number, Manager = options.Name }, Network());
         }
     }
 
-    private async Task KeepOfficeAsync(Office office)
+    private async Task LeadAsync(LeaderState leader)
     {
-        var (map, directory) = (maps.Map, office.Directory);
+        var map = maps.Map;
+        var directory = leader.Directory;
         Reservations orphans;
         ILookup<string, ObjectVersion> wanted;
         lock (directory.Gate)
         {
-            if (!ReferenceEquals(office.Network.Cluster, map.Cluster))
+            if (!ReferenceEquals(leader.Network.Cluster, map.Cluster))
             {
-                directory.Reroute((office.Network = Network()).Plan(), clock.Now);
+                directory.Reroute((leader.Network = Network()).Plan(), clock.Now);
             }
 
-            foreach (var gone in directory.Homes.Where(home => map.Member(home.Name) is null).ToArray())
+            foreach (var gone in directory.Owners.Where(owner => map.Member(owner.Name) is null).ToArray())
             {
                 directory.Lose(gone.Name, clock.Now);
             }
 
             orphans = new() { Ids = { directory.TendOrphans(clock.Now) } };
-            wanted = office.Popular.Assign(directory.Homes, Popularity(), clock.Now);
+            wanted = leader.Popular.Assign(directory.Owners, Popularity(), clock.Now);
         }
 
         health.ForgetAllBut(map);
         health.Probe(map.Members(Role.Storage), async storage =>
-            await peers.Storage(storage.Name).RenewAsync(orphans, deadline: clock.After(Patience.Party)));
-        await Task.WhenAll(map.Members(Role.Interface).Select(home => SyncAsync(office, home.Name, wanted[home.Name])));
-        office.Informed = true;
+            await peers.Storage(storage.Name).RenewAsync(orphans, deadline: clock.After(Timeouts.Party)));
+        await Task.WhenAll(map.Members(Role.Interface).Select(owner => SyncAsync(leader, owner.Name, wanted[owner.Name])));
+        leader.Informed = true;
     }
 
-    private async Task SyncAsync(Office office, string home, IEnumerable<ObjectVersion> wanted)
+    private async Task SyncAsync(LeaderState leader, string owner, IEnumerable<ObjectVersion> wanted)
     {
-        var (directory, askedAt) = (office.Directory, clock.Now);
+        var directory = leader.Directory;
+        var askedAt = clock.Now;
         bool known;
         lock (directory.Gate)
         {
-            known = directory.Homes.Any(state => state.Name == home);
+            known = directory.Owners.Any(state => state.Name == owner);
         }
 
         var cache = known ? new SyncRequest.Types.CacheOrder { Titles = { wanted.Select(title => title.ToRecord()) } } : null;
-        var reply = await AskAsync(home, new() { Term = office.Term, Cache = cache });
-        if (reply is not null && reply.Term.Outranks(office.Term))
+        var reply = await AskAsync(owner, new() { Term = leader.Term, Cache = cache });
+        if (reply is not null && reply.Term.Outranks(leader.Term))
         {
-            leadership.StepDown(office);
+            leadership.StepDown(leader);
             return;
         }
 
@@ -111,13 +113,13 @@ internal sealed class ManagerLoop(
         {
             if (reply is null)
             {
-                directory.Lose(home, clock.Now);
+                directory.Lose(owner, clock.Now);
                 return;
             }
 
-            directory.Sync(new HomeState(home, reply.Incarnation, reply.Open, reply.Share, cached),
+            directory.Sync(new OwnerState(owner, reply.Incarnation, reply.Open, reply.Share, cached),
                 feeds, health.Failed, askedAt, clock.Now);
-            inherited.ForEach(title => office.Popular.Inherit(title, home, Popularity(), clock.Now));
+            inherited.ForEach(title => leader.Popular.Inherit(title, owner, Popularity(), clock.Now));
         }
     }
 
@@ -139,11 +141,11 @@ internal sealed class ManagerLoop(
         return results;
     }
 
-    private async Task<SyncReply?> AskAsync(string home, SyncRequest request)
+    private async Task<SyncReply?> AskAsync(string owner, SyncRequest request)
     {
         try
         {
-            return await peers.Home(home).SyncAsync(request, deadline: clock.After(Patience.Party));
+            return await peers.Owner(owner).SyncAsync(request, deadline: clock.After(Timeouts.Party));
         }
         catch (RpcException)
         {

@@ -19,7 +19,7 @@ internal sealed class ManagerMetrics
 
     public ManagerMetrics(IMetricFactory factory, NodeClock clock)
     {
-        _admissions = factory.CreateCounter("rondo_admissions_total", "Viewers given a seat, by how it is served.", ["how"]);
+        _admissions = factory.CreateCounter("rondo_admissions_total", "Viewers given a session, by how it is served.", ["how"]);
         _refusals = factory.CreateCounter("rondo_refusals_total", "Viewers refused, by the resource that was short.", ["resource"]);
         _seconds = factory.CreateHistogram(
             "rondo_admission_seconds", "Time to admit or refuse one viewer.",

@@ -6,10 +6,10 @@ namespace Rondo.Sidecar.Manager;
 
 internal sealed class ManagerRole(Leadership leadership, ManagerMetrics metrics, NodeClock clock) : INodeRole
 {
-    private const int MostFeedsListed = 100;
+    private const int MaxFeedsListed = 100;
 
     /// <summary>A standby is ready too; the interface nodes are not until some manager is in charge.</summary>
-    public bool Ready => leadership.Office is not { Informed: false };
+    public bool Ready => leadership.LeaderState is not { Informed: false };
 
     public void Describe(NodeReport report)
     {
@@ -21,7 +21,7 @@ internal sealed class ManagerRole(Leadership leadership, ManagerMetrics metrics,
 
     private ManagerReport Report()
     {
-        if (leadership.Office is not { Informed: true, Directory: var directory })
+        if (leadership.LeaderState is not { Informed: true, Directory: var directory })
         {
             return new();
         }
@@ -32,13 +32,13 @@ internal sealed class ManagerRole(Leadership leadership, ManagerMetrics metrics,
             var links = directory.Links.Loads(now)
                 .Select(load => new ManagerReport.Types.LinkLoad { From = load.Link.From, To = load.Link.To, Reserved = load.Share });
             var feeds = directory.Feeds.OrderByDescending(entry => entry.Feed.Zero)
-                .Take(MostFeedsListed).Select(entry => new ManagerReport.Types.FeedSummary
+                .Take(MaxFeedsListed).Select(entry => new ManagerReport.Types.FeedSummary
                 {
-                    Object = ShowingKey.Of(entry.Feed.Schedule.Showing).Name,
-                    Home = entry.Home,
-                    Viewers = entry.Seats.Count,
+                    Object = TimelineKey.Of(entry.Feed.Schedule.Placed).Name,
+                    Home = entry.Owner,
+                    Viewers = entry.Sessions.Count,
                     PositionSeconds = Math.Max(0, entry.Feed.PositionAt(now).TotalSeconds),
-                    Speed = entry.Feed.Schedule.Showing.Programme.Speed,
+                    Speed = entry.Feed.Schedule.Placed.Timeline.Speed,
                     Cached = entry.Feed.Cached,
                 });
             return new() { Active = true, Links = { links }, Feeds = { feeds } };

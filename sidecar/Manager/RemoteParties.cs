@@ -8,7 +8,7 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Manager;
 
 /// <summary>The parties to an admission, over gRPC, for one term.</summary>
-internal sealed class RemoteParties(Office office, Leadership leadership, Peers peers, PeerHealth health, NodeClock clock)
+internal sealed class RemoteParties(LeaderState leader, Leadership leadership, Peers peers, PeerHealth health, NodeClock clock)
     : IAdmissionParties
 {
     public TimeSpan Now => clock.Now;
@@ -23,7 +23,7 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
         try
         {
             var failure = health.FailureOf(storage);
-            return (await peers.Storage(storage).ReserveAsync(booking, null, clock.After(Patience.Party), failure)).Refusal?.ToRefusal();
+            return (await peers.Storage(storage).ReserveAsync(booking, null, clock.After(Timeouts.Party), failure)).Refusal?.ToRefusal();
         }
         catch (RpcException)
         {
@@ -34,34 +34,34 @@ internal sealed class RemoteParties(Office office, Leadership leadership, Peers 
 
     public void Release(string storage, ulong reservation) =>
         _ = Peers.TryAsync(
-            () => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Patience.Party)));
+            () => peers.Storage(storage).ReleaseAsync(new() { Ids = { reservation } }, deadline: clock.After(Timeouts.Party)));
 
-    public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    public async Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        var request = new SeatRequest
+        var request = new AddSessionRequest
         {
-            Term = office.Term,
-            Feed = feed.ToRecord([seat], clock.Now),
+            Term = leader.Term,
+            Feed = feed.ToRecord([session], clock.Now),
             Opens = opens,
-            BookedOn = feed.Schedule.Showing.PlacementDigest,
+            BookedOn = feed.Schedule.Placed.PlacementDigest,
             Precedence = (PrecedenceCode)precedence,
         };
         try
         {
-            return (await peers.Home(home).SeatAsync(request, deadline: clock.After(Patience.Party))).Refusal?.ToRefusal();
+            return (await peers.Owner(owner).SeatAsync(request, deadline: clock.After(Timeouts.Party))).Refusal?.ToRefusal();
         }
         catch (RpcException error)
         {
             if (error.StatusCode == StatusCode.FailedPrecondition)
             {
-                leadership.StepDown(office);
+                leadership.StepDown(leader);
             }
 
-            return Refusal.NoAnswer(home);
+            return Refusal.NoAnswer(owner);
         }
     }
 
-    public void Unseat(string home, ulong viewer) =>
+    public void EndSession(string owner, ulong viewer) =>
         _ = Peers.TryAsync(
-            () => peers.Home(home).UnseatAsync(new() { Term = office.Term, Viewer = viewer }, deadline: clock.After(Patience.Party)));
+            () => peers.Owner(owner).UnseatAsync(new() { Term = leader.Term, Viewer = viewer }, deadline: clock.After(Timeouts.Party)));
 }

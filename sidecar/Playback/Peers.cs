@@ -14,7 +14,7 @@ internal sealed class Peers(MapHolder maps, INodeChannels channels)
 
     public PackStore.PackStoreClient Storage(string node) => new(To(node));
 
-    public StreamHome.StreamHomeClient Home(string node) => new(To(node));
+    public StreamHome.StreamHomeClient Owner(string node) => new(To(node));
 
     /// <summary>For a call whose loss a lease makes good.</summary>
     /// <returns>Whether it was answered.</returns>

@@ -10,6 +10,6 @@ internal static class PlaybackServices
         .AddSingleton<Peers>()
         .AddSingleton<PeerHealth>()
         .AddSingleton<TitleStore>()
-        .AddSingleton<Editions>()
-        .AddSingleton<ShowingCatalog>();
+        .AddSingleton<ContentVersions>()
+        .AddSingleton<TimelineCatalog>();
 }

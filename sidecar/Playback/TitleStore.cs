@@ -9,9 +9,9 @@ namespace Rondo.Sidecar.Playback;
 internal sealed class TitleStore(Peers peers, PeerHealth health, NodeClock clock)
 {
     /// <summary>About 100 MB, or 400 two-hour films.</summary>
-    private const long MostChunks = 3_000_000;
+    private const long MaxChunks = 3_000_000;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(3);
 
     private readonly BudgetCache<ObjectVersion, Title> _titles = new();
     private readonly ConcurrentDictionary<ObjectVersion, Lazy<Task<Title>>> _loading = new();
@@ -44,10 +44,10 @@ internal sealed class TitleStore(Peers peers, PeerHealth health, NodeClock clock
         {
             try
             {
-                var title = (await peers.Storage(node).GetTitleAsync(label.Id, deadline: clock.After(Patience))).ToTitle();
+                var title = (await peers.Storage(node).GetTitleAsync(label.Id, deadline: clock.After(CallTimeout))).ToTitle();
                 lock (_titles)
                 {
-                    _titles.Set(title.Id, title, title.Strands.Sum(strand => strand.Chunks.Count + 100), MostChunks);
+                    _titles.Set(title.Id, title, title.Strands.Sum(strand => strand.Chunks.Count + 100), MaxChunks);
                 }
 
                 return title;

@@ -55,7 +55,8 @@ internal sealed class StorageModule : IRoleModule
 
     private static Func<string, CallInvoker?> Peers(IServiceProvider services, NodeOptions options)
     {
-        var (maps, channels) = (services.GetRequiredService<MapHolder>(), services.GetRequiredService<INodeChannels>());
+        var maps = services.GetRequiredService<MapHolder>();
+        var channels = services.GetRequiredService<INodeChannels>();
         return name => name != options.Name && maps.Map.Member(name) is { } member ? channels.To(member.Address) : null;
     }
 }

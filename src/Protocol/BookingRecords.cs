@@ -6,8 +6,8 @@ namespace Rondo.Protocol;
 /// <summary>Converts requests for disk time and refusals to and from their wire form.</summary>
 internal static class BookingRecords
 {
-    private const int MostReads = 4_000_000;
-    private const int MostPeers = 1024;
+    private const int MaxReads = 4_000_000;
+    private const int MaxPeers = 1024;
 
     private static readonly TimeSpan Furthest = TimeSpan.FromDays(14);
 
@@ -31,9 +31,9 @@ internal static class BookingRecords
             { Reservation: 0 } => "A booking needs a reservation other than 0.",
             { OnTimeFraction: not (>= 0 and <= 1) } => "The on-time fraction must be from 0 to 1.",
             _ when !Enum.IsDefined(booking.Precedence) => $"Precedence {booking.Precedence} is unknown.",
-            _ when plans.Length > MostPeers || booking.FailedNodes.Count > MostPeers
-                || plans.Sum(plan => plan.Steps.Count) > MostReads =>
-                $"A booking holds at most {MostReads} reads and names at most {MostPeers} nodes.",
+            _ when plans.Length > MaxPeers || booking.FailedNodes.Count > MaxPeers
+                || plans.Sum(plan => plan.Steps.Count) > MaxReads =>
+                $"A booking holds at most {MaxReads} reads and names at most {MaxPeers} nodes.",
             _ when !plans.All(IsSound) =>
                 $"Each read needs a step, a size, a playing time and a deadline within {Furthest.Days} days.",
             _ => null,

@@ -6,7 +6,7 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Protocol;
 
-/// <summary>Where one map says that all the titles of a programme lie.</summary>
+/// <summary>Where one map says that all the titles of a timeline lie.</summary>
 internal sealed class StoredTitles
 {
     private readonly Dictionary<ObjectVersion, StoredTitle> _titles;
@@ -35,6 +35,6 @@ internal sealed class StoredTitles
         return new(found, hash.GetCurrentHashAsUInt64());
     }
 
-    public Showing Show(object key, Programme programme, double onTimeFraction) =>
-        new(key, programme, segment => _titles[segment.Title.Id].Holders(segment), onTimeFraction) { PlacementDigest = Digest };
+    public PlacedTimeline Show(object key, Timeline timeline, double onTimeFraction) =>
+        new(key, timeline, segment => _titles[segment.Title.Id].Holders(segment), onTimeFraction) { PlacementDigest = Digest };
 }

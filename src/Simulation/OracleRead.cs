@@ -17,7 +17,8 @@ internal readonly record struct OracleRead(double Release, double Due, double Co
     {
         jobs.Sort((one, other) => one.Release.CompareTo(other.Release));
         var waiting = new PriorityQueue<double, double>();
-        var (now, overrun) = (double.MinValue, double.MinValue);
+        var now = double.MinValue;
+        var overrun = double.MinValue;
         for (var next = 0; next < jobs.Count; next++)
         {
             now = Math.Max(now, jobs[next].Release);

@@ -17,7 +17,7 @@ namespace Rondo.Simulation;
 internal sealed record StoredObject(Title Title, ObjectLayoutSpec? Layout = null, double OnTimeFraction = 1);
 
 /// <summary>An object that plays parts of others.</summary>
-internal sealed record ComposedObject(string Name, Programme Programme, double OnTimeFraction = 1);
+internal sealed record ComposedObject(string Name, Timeline Timeline, double OnTimeFraction = 1);
 
 /// <summary>A cluster in good health with its objects in place.</summary>
 internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObject> Objects)
@@ -54,7 +54,7 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
     public SimulatedCluster Start(int seed, CancellationToken cancel = default)
     {
         var plan = RolePlan.For(Spec.Storage.Replicas, Spec.Interface.Replicas, Spec.Manager.Replicas);
-        var members = new MeshSeating().Seat(SimulatedCluster.MembersOf(plan), Spec.Network);
+        var members = new MeshCells().Assign(SimulatedCluster.MembersOf(plan), Spec.Network);
         var cluster = new SimulatedCluster(Spec, members, seed, fallible: false, cancel);
         cluster.Disk = TuneDisk(cluster.Disk);
 
@@ -74,7 +74,7 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
 
         foreach (var rope in Ropes)
         {
-            cluster.Library.Ropes[rope.Name] = rope.Programme;
+            cluster.Library.Ropes[rope.Name] = rope.Timeline;
         }
 
         cluster.Time.Run(TimeSpan.FromSeconds(5));
@@ -83,8 +83,9 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
 
     private IEnumerable<ObjectEntry> Entries(StorageSite[] sites) => Objects.Select((stored, ordinal) =>
     {
-        var (id, layout) = (stored.Title.Id, Wish.LayoutOf(stored.Layout, Spec.Layout));
-        return Wish.Shortfall(layout, sites.Length) is { } shortfall
+        var id = stored.Title.Id;
+        var layout = DesiredState.LayoutOf(stored.Layout, Spec.Layout);
+        return DesiredState.Shortfall(layout, sites.Length) is { } shortfall
             ? throw new SimulationException($"{id.Name}: {shortfall}")
             : new ObjectEntry
             {

@@ -8,7 +8,7 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
 {
     private const int Timescale = 90_000;
     private const double QuietestScene = 0.4;
-    private const int LongestScene = 8;
+    private const int MaxScene = 8;
 
     /// <summary>How many times the mean the busiest scenes take; 1 for a constant rate.</summary>
     public double Burst { get; init; } = 1;
@@ -30,7 +30,7 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
         var levels = new double[count];
         for (var first = 0; first < count;)
         {
-            var length = Math.Min(count - first, random.Next(1, LongestScene + 1));
+            var length = Math.Min(count - first, random.Next(1, MaxScene + 1));
             Array.Fill(levels, QuietestScene + ((burst - QuietestScene) * Math.Pow(random.NextDouble(), power)), first, length);
             first += length;
         }
@@ -47,7 +47,8 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
 
     public Title Generate(ObjectVersion id, Random random)
     {
-        var (seconds, count) = (ChunkDuration.TotalSeconds, (int)Math.Ceiling(Length / ChunkDuration));
+        var seconds = ChunkDuration.TotalSeconds;
+        var count = (int)Math.Ceiling(Length / ChunkDuration);
         var picture =
             StrandOf(0, StrandKind.Video, Levels(count, Burst, random).Select(level => (seconds, level * Bitrate / 8 * seconds)));
         return new(id, TimeSpan.Zero, Sound > 0

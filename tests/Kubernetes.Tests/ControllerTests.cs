@@ -24,7 +24,8 @@ public sealed class ControllerTests(Installation installation)
         async Task<double> WritesDuringAsync(int passes)
         {
             const string Passes = "rondo_operator_reconciles_total{kind=\"MediaCluster\"";
-            var (before, target) = (await WritesAsync(), await MetricAsync(Passes) + passes);
+            var before = await WritesAsync();
+            var target = await MetricAsync(Passes) + passes;
             await Wait.UntilAsync(async () => await MetricAsync(Passes) >= target, "reconciles");
             return await WritesAsync() - before;
         }
@@ -36,7 +37,8 @@ public sealed class ControllerTests(Installation installation)
     public async Task Drift_is_repaired_unless_the_cluster_is_paused()
     {
         var origin = await installation.OriginAsync();
-        var (space, keys) = (origin.Space, await origin.Space.GetAsync<V1Secret>("main-control"));
+        var space = origin.Space;
+        var keys = await origin.Space.GetAsync<V1Secret>("main-control");
         await space.KubectlAsync($"annotate {Origin.Resource} rondo.media/paused=true");
         await origin.UntilAsync(status => status.Conditions.Condition("Reconciled")!.Reason == "Paused", "the pause");
         await space.KubectlAsync("delete service/main-admin secret/main-control");
@@ -76,7 +78,8 @@ public sealed class ControllerTests(Installation installation)
     public async Task Among_two_thousand_objects_a_change_to_one_is_prompt_and_the_operator_stays_small()
     {
         var origin = await installation.OriginAsync();
-        var (space, leader) = (origin.Space, await installation.OperatorPodAsync());
+        var space = origin.Space;
+        var leader = await installation.OperatorPodAsync();
 
         // Ropes are whole objects, in the map and playable, that need no Job each.
         await Parallel.ForAsync(
@@ -103,7 +106,8 @@ public sealed class ControllerTests(Installation installation)
         var slowest = TimeSpan.Zero;
         foreach (var name in new[] { "excerpt-7", "excerpt-1000", "excerpt-1999" })
         {
-            var (item, clock) = (await space.GetAsync<MediaObject>(name), Stopwatch.StartNew());
+            var item = await space.GetAsync<MediaObject>(name);
+            var clock = Stopwatch.StartNew();
             item = await space.Client.MergeAsync(item!,
                 new { spec = new { rope = new { parts = new[] { new { @object = Origin.Title, end = "20s" } } } } }, default);
             while ((await space.GetAsync<MediaObject>(name))!.Status!.ObservedGeneration != item.Generation()

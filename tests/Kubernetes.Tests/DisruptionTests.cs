@@ -37,8 +37,8 @@ public sealed class DisruptionTests(Installation installation)
     public async Task A_storage_node_that_loses_its_volume_is_rebuilt_while_the_budget_forbids_evictions()
     {
         var origin = await installation.OriginAsync();
-        var (claim, stored) =
-            (await origin.Space.GetAsync<V1PersistentVolumeClaim>("data-main-storage-1"), await origin.StoredAsync(1));
+        var claim = await origin.Space.GetAsync<V1PersistentVolumeClaim>("data-main-storage-1");
+        var stored = await origin.StoredAsync(1);
         var version = (await origin.ReadyAsync(Origin.Title)).Status!.Version;
         await using var audience = await Audience.StartAsync(origin);
 
@@ -88,7 +88,8 @@ public sealed class DisruptionTests(Installation installation)
     [Fact]
     public async Task The_examples_play_and_their_namespace_can_be_deleted_whole()
     {
-        var (origin, space) = (await installation.OriginAsync(), installation.Doomed);
+        var origin = await installation.OriginAsync();
+        var space = installation.Doomed;
         var examples = await space.KubectlAsync("create -f examples --dry-run=client -o yaml");
         await space.ApplyAsync(examples.Replace("image: rondo:0.1.0", $"image: {Installation.Image}", StringComparison.Ordinal));
         await space.KubectlAsync("wait --for=condition=Ready mediacluster/demo mediaobject/clip --timeout=4m");

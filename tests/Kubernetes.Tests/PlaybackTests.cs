@@ -20,7 +20,8 @@ public sealed class PlaybackTests(Installation installation)
             await origin.AddAsync(title);
         }));
 
-        var (frames, bytes) = (0, 0L);
+        var frames = 0;
+        var bytes = 0L;
         foreach (var title in Titles)
         {
             bytes += (await origin.ReadyAsync(title)).Status!.Bytes!.Value;

@@ -101,7 +101,7 @@ public sealed class ScalingTests(Installation installation)
         Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,
         $"the title to be on {nodes} nodes");
 
-    /// <summary>A viewer's home is the node that the Service happens to pick, so it may take several tries.</summary>
+    /// <summary>A viewer's owner is the node that the Service happens to pick, so it may take several tries.</summary>
     private static async Task<Audience> AudienceOnAsync(Origin origin, string pod)
     {
         for (var tries = 1; ; tries++)

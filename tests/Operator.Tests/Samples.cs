@@ -18,7 +18,8 @@ internal static class Samples
     {
         var yaml = $"apiVersion: rondo.media/v1alpha1\nkind: MediaCluster\nmetadata: {{name: demo, namespace: tv}}\nspec: {spec}";
         var cluster = ManifestReader.Read(Encoding.UTF8.GetBytes(yaml), "demo.yaml").Clusters.Single().Resource;
-        (cluster.Metadata.Uid, cluster.Metadata.Generation) = ("uid-1", 1);
+        cluster.Metadata.Uid = "uid-1";
+        cluster.Metadata.Generation = 1;
         return cluster;
     }
 

@@ -10,7 +10,8 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public async Task A_manifest_and_a_real_clip_give_a_report_and_a_plot()
     {
-        var (manifest, plot) = (Path.Combine(_folder.FullName, "cluster.yaml"), Path.Combine(_folder.FullName, "run.svg"));
+        var manifest = Path.Combine(_folder.FullName, "cluster.yaml");
+        var plot = Path.Combine(_folder.FullName, "run.svg");
         await File.WriteAllTextAsync(manifest, """
             apiVersion: rondo.media/v1alpha1
             kind: MediaCluster

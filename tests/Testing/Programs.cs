@@ -27,7 +27,8 @@ internal static class Programs
         using var process = Process.Start(start)!;
         try
         {
-            var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            var output = process.StandardOutput.ReadToEndAsync();
+            var error = process.StandardError.ReadToEndAsync();
             await process.WaitForExitAsync().WaitAsync(2 * Wait.Limit);
             return new(process.ExitCode, await output, await error);
         }

@@ -15,7 +15,8 @@ internal static class IngestSpeed
         var minute = await Clips.VideoAsync(seconds: 60, kilobits: 8000);
         var manifest = Manifests.Cluster("layout: {copies: 1}", storage: 1, disk: "bandwidth: 10G, iops: 100000");
         await using var cluster = await LocalCluster.StartAsync(manifest);
-        var (source, copy) = (Path.Combine(cluster.Aside, "large.mp4"), Path.Combine(cluster.Aside, "copy.mp4"));
+        var source = Path.Combine(cluster.Aside, "large.mp4");
+        var copy = Path.Combine(cluster.Aside, "copy.mp4");
         (await Programs.RunAsync("ffmpeg", "-v", "error", "-stream_loop", "33", "-i", minute, "-c", "copy", source)).Checked();
         (await Programs.RunAsync("sync", source)).Checked();
 
@@ -28,7 +29,8 @@ internal static class IngestSpeed
 
         async Task<double> IngestAsync()
         {
-            var (clock, before) = (Stopwatch.StartNew(), cluster.Output.Split(" is ready: ").Length);
+            var clock = Stopwatch.StartNew();
+            var before = cluster.Output.Split(" is ready: ").Length;
             cluster.Apply(manifest + Manifests.Object("large", source));
             await Wait.UntilAsync(() => NotePeaks(up, peaks) && cluster.Output.Split(" is ready: ").Length > before);
             var seconds = clock.Elapsed.TotalSeconds;

@@ -36,7 +36,8 @@ internal static class LargeCrowd
         await Task.Delay(Ramp + TimeSpan.FromSeconds(10));
         var before = Figures.ProcessorSeconds(nodes);
         await Task.Delay(Steady);
-        var (cores, busy) = ((Figures.ProcessorSeconds(nodes) - before) / Steady.TotalSeconds, Memory(nodes));
+        var cores = (Figures.ProcessorSeconds(nodes) - before) / Steady.TotalSeconds;
+        var busy = Memory(nodes);
         var report = await crowd.StopAsync();
 
         Figures.Row(

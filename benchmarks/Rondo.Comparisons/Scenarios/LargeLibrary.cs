@@ -70,7 +70,8 @@ internal static class LargeLibrary
         var seenAt = new Uri($"http://{(await cluster.NodeAsync("interface-0"))["adminAddress"]}/api/objects/title-0");
         for (var mark = count + 1; edits.Count < Edits; mark++)
         {
-            (before, clock) = (Figures.ProcessorSeconds(pids), Stopwatch.StartNew());
+            before = Figures.ProcessorSeconds(pids);
+            clock = Stopwatch.StartNew();
             WriteManifest(cluster, 0, mark);
             await Wait.ForAsync(() => cluster.Http.GetStringAsync(seenAt), json => json.Contains($"mark-{mark}", StringComparison.Ordinal));
             edits.Add((clock.Elapsed.TotalSeconds, Figures.ProcessorSeconds(pids) - before - (atRest * clock.Elapsed.TotalSeconds)));

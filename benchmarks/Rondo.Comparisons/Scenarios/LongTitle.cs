@@ -17,7 +17,8 @@ internal static class LongTitle
         Figures.Header("Title", "Ingest", "Admission", "Media playlist");
         foreach (var hours in new[] { 2, 20 })
         {
-            var (name, source) = ($"hours-{hours}", Path.Combine(cluster.Aside, $"{hours}.mp4"));
+            var name = $"hours-{hours}";
+            var source = Path.Combine(cluster.Aside, $"{hours}.mp4");
             (await Programs.RunAsync(
                 "ffmpeg", "-v", "error", "-stream_loop", $"{(hours * 60) - 1}", "-i", minute, "-c", "copy", source)).Checked();
             var clock = Stopwatch.StartNew();

@@ -10,7 +10,7 @@ namespace Rondo.Sidecar.Interface.Access;
 internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
 {
     /// <summary>How long past its playing time an unsigned stream may be paused and still resume.</summary>
-    private static readonly TimeSpan LongestPause = TimeSpan.FromHours(24);
+    private static readonly TimeSpan MaxPause = TimeSpan.FromHours(24);
 
     public bool Signing => maps.Spec.Playback.Signing is not null;
 
@@ -35,14 +35,14 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
             : throw ViewerException.Forbidden("The signature has expired.");
     }
 
-    public string Issue(ulong viewer, string home, ShowingKey showing, TimeSpan duration, UrlSignature? signature) =>
+    public string Issue(ulong viewer, string owner, TimelineKey placed, TimeSpan duration, UrlSignature? signature) =>
         StreamTokens.Write(
         new StreamTicket
         {
             Viewer = viewer,
-            Home = home,
-            Showing = showing.ToRecord(),
-            ExpiresUnixSeconds = ((signature?.Expires ?? time.GetUtcNow() + LongestPause) + duration).ToUnixTimeSeconds() + 1,
+            Owner = owner,
+            Timeline = placed.ToRecord(),
+            ExpiresUnixSeconds = ((signature?.Expires ?? time.GetUtcNow() + MaxPause) + duration).ToUnixTimeSeconds() + 1,
             SigningKey = signature?.KeyName ?? "",
             Encrypted = Encrypting,
         },
@@ -59,8 +59,8 @@ internal sealed class Gatekeeper(MapHolder maps, TimeProvider time)
             : ticket;
     }
 
-    public Presentation PresentationOf(string name, string edition, bool encrypted) =>
-        encrypted ? new(Seal.Of(StreamKey, "encrypt", name, Encoding.UTF8.GetBytes(edition))) : Presentation.Clear;
+    public Presentation PresentationOf(string name, string version, bool encrypted) =>
+        encrypted ? new(Seal.Of(StreamKey, "encrypt", name, Encoding.UTF8.GetBytes(version))) : Presentation.Clear;
 
     /// <summary>Goes in /vod paths, so that a CDN never mixes chunks of different keys, or encrypted ones with clear.</summary>
     public string EncryptionMark() => Encrypting ? "~" + Convert.ToHexStringLower(Seal.Of(StreamKey, "mark", "", []), 0, 4) : "";

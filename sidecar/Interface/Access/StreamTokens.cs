@@ -8,20 +8,20 @@ namespace Rondo.Sidecar.Interface.Access;
 internal static class StreamTokens
 {
     private const string Purpose = "stream";
-    private const int LongestToken = 1024;
+    private const int MaxToken = 1024;
 
     public static string Write(StreamTicket ticket, ReadOnlySpan<byte> key)
     {
         var nameless = ticket.Clone();
-        nameless.Showing.Name = "";
+        nameless.Timeline.Name = "";
         var content = nameless.ToByteArray();
-        return Base64Url.EncodeToString([.. content, .. Seal.Of(key, Purpose, ticket.Showing.Name, content)]);
+        return Base64Url.EncodeToString([.. content, .. Seal.Of(key, Purpose, ticket.Timeline.Name, content)]);
     }
 
     /// <summary>Null unless this cluster made the token for this object.</summary>
     public static StreamTicket? Read(ReadOnlySpan<char> token, string name, ReadOnlySpan<byte> key)
     {
-        if (key.IsEmpty || token.Length > LongestToken || !Base64Url.IsValid(token, out var length) || length <= Seal.Length)
+        if (key.IsEmpty || token.Length > MaxToken || !Base64Url.IsValid(token, out var length) || length <= Seal.Length)
         {
             return null;
         }
@@ -33,7 +33,7 @@ internal static class StreamTokens
         }
 
         var ticket = StreamTicket.Parser.ParseFrom(bytes[..^Seal.Length]);
-        ticket.Showing.Name = name;
+        ticket.Timeline.Name = name;
         return ticket;
     }
 }

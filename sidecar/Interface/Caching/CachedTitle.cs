@@ -24,7 +24,7 @@ internal sealed class CachedTitle : IDisposable
     public HashSet<ulong> Users { get; } = [];
 
     /// <param name="taken">The memory that other titles' first chunks take.</param>
-    public async Task PinAsync(Showing whole, long taken, ChunkTable chunks, TimeSpan now, CancellationToken cancel)
+    public async Task PinAsync(PlacedTimeline whole, long taken, ChunkTable chunks, TimeSpan now, CancellationToken cancel)
     {
         First = new(whole, Budget, taken, BufferPool.CapacityFor);
         foreach (var segment in First.Segments)

@@ -18,7 +18,7 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Interface.Caching;
 
 /// <summary>
-/// Keeps the popular titles that the manager has given a home here. One stays for as long as a reservation needs it.
+/// Keeps the popular titles that the manager has given an owner here. One stays for as long as a reservation needs it.
 /// </summary>
 internal sealed class TitleCache(
     NodeOptions options,
@@ -26,7 +26,7 @@ internal sealed class TitleCache(
     CacheDisk disk,
     RecentChunks recent,
     ChunkTable chunks,
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     InterfaceMetrics metrics,
     NodeClock clock,
     ILogger<TitleCache> log) : BackgroundService
@@ -61,7 +61,7 @@ internal sealed class TitleCache(
         lock (_lock)
         {
             var schedule = feed.Schedule;
-            if (!schedule.Showing.Titles.All(title => _titles.ContainsKey(title.Id) && IsOffered(title.Id)))
+            if (!schedule.Placed.Titles.All(title => _titles.ContainsKey(title.Id) && IsOffered(title.Id)))
             {
                 return new(Resource.Disk, options.Name, RetryAfter);
             }
@@ -73,7 +73,7 @@ internal sealed class TitleCache(
                 return refusal;
             }
 
-            foreach (var title in schedule.Showing.Titles)
+            foreach (var title in schedule.Placed.Titles)
             {
                 _titles[title.Id].Users.Add(feed.Reservation);
             }
@@ -86,7 +86,7 @@ internal sealed class TitleCache(
     {
         lock (_lock)
         {
-            foreach (var title in feed.Schedule.Showing.Titles)
+            foreach (var title in feed.Schedule.Placed.Titles)
             {
                 _titles[title.Id].Users.Remove(feed.Reservation);
             }

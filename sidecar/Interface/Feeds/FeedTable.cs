@@ -1,7 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Seating;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.Interface.Caching;
 using Rondo.Sidecar.Interface.Reading;
@@ -10,27 +10,29 @@ using static Rondo.Sidecar.Interface.Reading.ChunkTable;
 
 namespace Rondo.Sidecar.Interface.Feeds;
 
-/// <summary>The feeds and viewers whose home this node is, and the buffers and serving time that they have reserved.</summary>
+/// <summary>The feeds and viewers whose owner this node is, and the buffers and serving time that they have reserved.</summary>
 internal sealed class FeedTable
 {
     private readonly Lock _lock = new();
     private readonly SpareBuffers<HeldChunk> _spare = new();
-    private readonly SeatTable<RunningFeed> _seats;
+    private readonly SessionTable<RunningFeed> _sessions;
     private readonly MapHolder _maps;
-    private readonly ShowingCatalog _catalog;
+    private readonly TimelineCatalog _catalog;
     private readonly NodeClock _clock;
 
     public FeedTable(
-        NodeOptions options, MapHolder maps, ChunkTable chunks, TitleCache cache, ShowingCatalog catalog, NodeClock clock)
+        NodeOptions options, MapHolder maps, ChunkTable chunks, TitleCache cache, TimelineCatalog catalog, NodeClock clock)
     {
-        (_maps, _catalog, _clock) = (maps, catalog, clock);
-        _seats = new(options.Name, feed => new(feed, chunks, _spare), cache.Reserve);
-        _seats.Seated += running =>
+        _maps = maps;
+        _catalog = catalog;
+        _clock = clock;
+        _sessions = new(options.Name, feed => new(feed, chunks, _spare), cache.Reserve);
+        _sessions.SessionAdded += running =>
         {
             _spare.Room = Limits.BufferBytes - Reserved.BufferBytes;
             running.Advance(clock.Now, Rules.ReadAhead);
         };
-        _seats.Closed += running =>
+        _sessions.Closed += running =>
         {
             running.Dispose();
             if (running.Feed.Cached)
@@ -45,63 +47,63 @@ internal sealed class FeedTable
     /// <summary>Raised, under the table's lock, when a feed ends.</summary>
     public event Action<RunningFeed>? Closed;
 
-    public InterfaceLoad Reserved => _seats.Reserved;
+    public InterfaceLoad Reserved => _sessions.Reserved;
 
     public InterfaceLimits Limits => Rules.Limits;
 
-    private HomeRules Rules => _maps.Spec.ToHomeRules();
+    private OwnerRules Rules => _maps.Spec.ToOwnerRules();
 
     /// <summary>Runs a query while no feed changes.</summary>
     public T Inspect<T>(Func<IReadOnlyDictionary<ulong, RunningFeed>, T> query)
     {
         lock (_lock)
         {
-            return query(_seats.Feeds);
+            return query(_sessions.Feeds);
         }
     }
 
-    public bool Seats(ulong viewer)
+    public bool Sessions(ulong viewer)
     {
         lock (_lock)
         {
-            return _seats.FeedOf(viewer) is not null;
+            return _sessions.FeedOf(viewer) is not null;
         }
     }
 
-    public Refusal? Open(Feed feed, Seat seat, Precedence precedence, ulong bookedOn)
+    public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn)
     {
-        var first = new FirstSeat(feed, seat, precedence, Rules) { BookedOn = bookedOn };
+        var first = new NewFeed(feed, session, precedence, Rules) { BookedOn = bookedOn };
         lock (_lock)
         {
-            return _seats.Open(first, _clock.Now);
+            return _sessions.Open(first, _clock.Now);
         }
     }
 
-    public Refusal? Join(ulong reservation, Seat seat, Precedence precedence)
-    {
-        lock (_lock)
-        {
-            return _seats.Join(reservation, seat, precedence, Rules, _clock.Now);
-        }
-    }
-
-    public void Unseat(ulong id)
+    public Refusal? Join(ulong reservation, ViewerSession session, Precedence precedence)
     {
         lock (_lock)
         {
-            _seats.Unseat(id);
+            return _sessions.Join(reservation, session, precedence, Rules, _clock.Now);
         }
     }
 
-    /// <summary>Null when the viewer has no seat here or has jumped. Pass any other result to <see cref="Finish"/>.</summary>
+    public void EndSession(ulong id)
+    {
+        lock (_lock)
+        {
+            _sessions.EndSession(id);
+        }
+    }
+
+    /// <summary>Null when the viewer has no session here or has jumped. Pass any other result to <see cref="Finish"/>.</summary>
     public Delivery? Take(ulong id, int track, int position)
     {
         lock (_lock)
         {
             var now = _clock.Now;
-            return _seats.FeedOf(id) is { } running
+            return _sessions.FeedOf(id) is { } running
                 && running.Viewers[id] is var viewer
-                && running.Showing.Programme.Tracks.ElementAtOrDefault(track)?.Segments is { } segments
+                && running.Placed.Timeline.Tracks.ElementAtOrDefault(track)?.Segments is { } segments
                 && (uint)position < segments.Count
                 && viewer.Expects(segments[position], running.Feed.PositionAt(now))
                     ? running.Take(viewer, track, position, now, Rules.ReadAhead)
@@ -119,19 +121,20 @@ internal sealed class FeedTable
         }
     }
 
-    /// <summary>Issues the reads whose time has come, and frees the seats of viewers who are done or gone.</summary>
+    /// <summary>Issues the reads whose time has come, and frees the sessions of viewers who are done or gone.</summary>
     public void Tick()
     {
-        var (map, rules) = (_maps.Map.Number, Rules);
+        var map = _maps.Map.Number;
+        var rules = Rules;
 
         // The lock is taken for each feed, so that thousands of them hold up no request.
         foreach (var running in Inspect(feeds => feeds.Values.ToArray()))
         {
-            var showing = running.PlacedByMap == map ? running.Showing : _catalog.Refresh(running.Showing);
+            var placed = running.PlacedByMap == map ? running.Placed : _catalog.Refresh(running.Placed);
             running.PlacedByMap = map;
             lock (_lock)
             {
-                if (_seats.Tend(running, showing, rules, _clock.Now))
+                if (_sessions.Tend(running, placed, rules, _clock.Now))
                 {
                     running.Advance(_clock.Now, rules.ReadAhead);
                 }

@@ -7,15 +7,15 @@ using Rondo.Sidecar.Playback;
 
 namespace Rondo.Sidecar.Interface.Feeds;
 
-/// <summary>Serves this home's viewers when their requests arrive at another interface node.</summary>
-internal sealed class FetchService(SeatedReads seated)
+/// <summary>Serves this owner's viewers when their requests arrive at another interface node.</summary>
+internal sealed class FetchService(SessionReads reported)
 {
     private async Task<ChunkBuffer> FetchAsync(FetchRequest request, ServerCallContext context)
     {
         try
         {
-            var buffer = await seated.TryAsync(request.Viewer, request.Track, request.Position, context.CancellationToken)
-                ?? throw new RpcException(new Status(StatusCode.NotFound, "No seat here covers that segment."));
+            var buffer = await reported.TryAsync(request.Viewer, request.Track, request.Position, context.CancellationToken)
+                ?? throw new RpcException(new Status(StatusCode.NotFound, "No session here covers that segment."));
             context.GetHttpContext().Response.RegisterForDispose(buffer);
             return buffer;
         }

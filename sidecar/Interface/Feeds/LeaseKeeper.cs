@@ -7,13 +7,13 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>
-/// Keeps this home's reservations alive on the storage nodes, with no manager in between. The same calls show which
+/// Keeps this owner's reservations alive on the storage nodes, with no manager in between. The same calls show which
 /// nodes answer, and a node that has forgotten a reservation is told it again.
 /// </summary>
 internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, PeerHealth health, NodeClock clock)
 {
     /// <summary>After a restart a node is sent all its schedules at once.</summary>
-    private static readonly TimeSpan RestorePatience = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan RestoreTimeout = TimeSpan.FromSeconds(6);
 
     public void RenewAll()
     {
@@ -24,7 +24,7 @@ internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, 
         {
             var held = leases[storage.Name];
             var ids = new Reservations { Ids = { held.Select(lease => lease.Reservation) } };
-            var unknown = await peers.Storage(storage.Name).RenewAsync(ids, deadline: clock.After(Patience.Renewal));
+            var unknown = await peers.Storage(storage.Name).RenewAsync(ids, deadline: clock.After(Timeouts.Renewal));
             foreach (var reservation in unknown.Ids.Union(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)))
             {
                 _ = RestoreAsync(storage.Name, reservation);
@@ -38,7 +38,7 @@ internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, 
         foreach (var node in feed.Leases.Keys)
         {
             _ = Task.Run(
-                () => Peers.TryAsync(() => peers.Storage(node).ReleaseAsync(ids, deadline: clock.After(Patience.Renewal))));
+                () => Peers.TryAsync(() => peers.Storage(node).ReleaseAsync(ids, deadline: clock.After(Timeouts.Renewal))));
         }
     }
 
@@ -50,7 +50,7 @@ internal sealed class LeaseKeeper(MapHolder maps, FeedTable feeds, Peers peers, 
         }
 
         var booking = feed.RestoreOn(node, clock.Now, health.Failed, maps.Spec.Admission.FailuresToTolerate).ToRecord();
-        if (!await Peers.TryAsync(() => peers.Storage(node).ReserveAsync(booking, deadline: clock.After(RestorePatience))))
+        if (!await Peers.TryAsync(() => peers.Storage(node).ReserveAsync(booking, deadline: clock.After(RestoreTimeout))))
         {
             // The node may still hold an older schedule, and would go on renewing that.
             Mark(resend: true);

@@ -1,7 +1,7 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Seating;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Sidecar.Interface.Reading;
@@ -11,18 +11,18 @@ using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>
-/// A feed on its home: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.
+/// A feed on its owner: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.
 /// </summary>
-internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : HomedFeed(feed), IDisposable
+internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : OwnedFeed(feed), IDisposable
 {
     private readonly Dictionary<int, TrackBuffer> _tracks = [];
 
-    /// <summary>The number of the last map that its showing was checked against.</summary>
+    /// <summary>The number of the last map that its timeline was checked against.</summary>
     public long PlacedByMap { get; set; }
 
     public void Advance(TimeSpan now, TimeSpan readAhead)
     {
-        var tracks = Showing.Programme.Tracks;
+        var tracks = Placed.Timeline.Tracks;
         for (var index = 0; index < tracks.Count; index++)
         {
             if (WantedOf(index, now, readAhead) is { } wanted)
@@ -60,7 +60,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         // A player starts with its first chunk, so those due together with it must be here by then.
         var openingEnds = startsAt + StreamSchedule.Opening;
         Task[] opening = now < openingEnds ? [.. buffer.Pending(other => ReadOf(track, other).Due <= openingEnds)] : [];
-        var playsAt = openingEnds + viewer.Seat.Lag + read.Segment.Start - Feed.Schedule.From;
+        var playsAt = openingEnds + viewer.Session.Lag + read.Segment.Start - Feed.Schedule.From;
         return new(viewer, held, startsAt, opening, playsAt);
     }
 
@@ -75,7 +75,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     /// <summary>Null when nobody reads the track. Where a player has a choice, nothing is read before it has chosen.</summary>
     private Wanted? WantedOf(int index, TimeSpan now, TimeSpan readAhead)
     {
-        var tracks = Showing.Programme.Tracks;
+        var tracks = Placed.Timeline.Tracks;
         var kind = tracks[index].Kind;
         if (kind == StrandKind.Text)
         {
@@ -83,14 +83,15 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         }
 
         var all = Feed.Schedule.Wide || tracks.Count(track => track.Kind == kind) == 1;
-        var (slowest, fastest) = (TimeSpan.MaxValue, TimeSpan.MinValue);
+        var slowest = TimeSpan.MaxValue;
+        var fastest = TimeSpan.MinValue;
         var position = Feed.PositionAt(now);
         foreach (var viewer in Viewers.Values)
         {
             var cursor = viewer[kind];
             if (all || cursor.Track == index)
             {
-                var lapsed = position - viewer.Seat.Lag - StreamSchedule.Grace;
+                var lapsed = position - viewer.Session.Lag - StreamSchedule.Grace;
                 slowest = TimeSpan.Min(slowest, TimeSpan.Max(cursor.Taken, lapsed));
                 fastest = TimeSpan.Max(fastest, cursor.Taken);
             }
@@ -102,9 +103,10 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
 
     private ChunkRead ReadOf(int track, int position)
     {
-        var (schedule, chosen) = (Feed.Schedule, Showing.Programme.Tracks[track]);
+        var schedule = Feed.Schedule;
+        var chosen = Placed.Timeline.Tracks[track];
         var segment = chosen.Segments[position];
-        return new(Showing, segment, Purpose.Stream, Feed.Zero + schedule.Due(segment.Start))
+        return new(Placed, segment, Purpose.Stream, Feed.Zero + schedule.Due(segment.Start))
         {
             Reservation = Feed.Reservation,
             Step = schedule.StepOf(chosen, segment),
@@ -113,7 +115,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     }
 }
 
-/// <summary>A chunk on its way to a seated viewer. Times are on the node's clock.</summary>
+/// <summary>A chunk on its way to a admitted viewer. Times are on the node's clock.</summary>
 /// <param name="Opening">Other reads that must be answered first.</param>
 /// <param name="PlaysAt">When a viewer who started as late as was promised needs the chunk.</param>
 internal sealed record Delivery(Viewer Viewer, HeldChunk Chunk, TimeSpan NotBefore, Task[] Opening, TimeSpan PlaysAt);

@@ -6,7 +6,7 @@ using static Rondo.Sidecar.Interface.Reading.ChunkTable;
 namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>The stretch of a track that a feed's viewers may still ask for.</summary>
-/// <param name="Slowest">Nobody will ask for a segment that ends by this time of the programme.</param>
+/// <param name="Slowest">Nobody will ask for a segment that ends by this time of the timeline.</param>
 /// <param name="Fastest">How far the foremost viewer has asked.</param>
 /// <param name="Released">Reads that are due by this time, on the node's clock, are issued now.</param>
 internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan Fastest, TimeSpan Released);

@@ -15,7 +15,7 @@ namespace Rondo.Sidecar.Interface.Http;
 /// </summary>
 internal sealed class StreamRoutes(
     MapHolder maps,
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     Gatekeeper gate,
     StreamRouter router,
     SpareReads spare,
@@ -32,20 +32,20 @@ internal sealed class StreamRoutes(
     public async Task ServeAsync(HttpContext context, string name, string token, string path)
     {
         var ticket = gate.Open(token, name);
-        var showing = await catalog.GetAsync(ShowingKey.From(ticket.Showing));
-        var presentation = gate.PresentationOf(name, ticket.Showing.Edition, ticket.Encrypted);
-        var programme = showing.Programme;
+        var placed = await catalog.GetAsync(TimelineKey.From(ticket.Timeline));
+        var presentation = gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
+        var timeline = placed.Timeline;
         var found = ViewerSite.IsEntry(path)
-            ? Presenter.Entry(programme, path, "", presentation)
-            : Presenter.Resolve(programme, path, presentation);
+            ? Presenter.Entry(timeline, path, "", presentation)
+            : Presenter.Resolve(timeline, path, presentation);
         switch (found)
         {
             case ServedDocument document:
                 await responses.DocumentAsync(context, document, CacheControl);
                 break;
             case ServedSegment served when !MediaResponses.Unchanged(context, served, CacheControl):
-                var track = programme.Tracks.Index().First(item => ReferenceEquals(item.Item, served.Track)).Index;
-                await SegmentAsync(context, new(ticket.Viewer, ticket.Home, showing, track, served.Position), served, presentation);
+                var track = timeline.Tracks.Index().First(item => ReferenceEquals(item.Item, served.Track)).Index;
+                await SegmentAsync(context, new(ticket.Viewer, ticket.Owner, placed, track, served.Position), served, presentation);
                 break;
             case null:
                 throw ViewerException.NotFound($"The stream has no {path}.");
@@ -76,7 +76,7 @@ internal sealed class StreamRoutes(
             ? await router.TryFetchAsync(request, () => context.Client(maps.Spec.Playback), context.RequestAborted)
             : null;
         (buffer is not null ? metrics.ReservedChunks : plays ? metrics.UnreservedChunks : metrics.SpareChunks).Inc();
-        buffer ??= await spare.ReadAsync(context, request.Showing, request.Segment, Purpose.Stream);
+        buffer ??= await spare.ReadAsync(context, request.Placed, request.Segment, Purpose.Stream);
         await responses.SegmentAsync(context, served, buffer, presentation);
     }
 }

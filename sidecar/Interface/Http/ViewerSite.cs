@@ -45,9 +45,9 @@ internal sealed class ViewerSite(PlayRoutes play, StreamRoutes streams, VodRoute
             ["", "play", var name, "prepare"] => play.PrepareAsync(context, name),
             ["", "play", var name, var file] when IsEntry(file) => play.StartAsync(context, name, file),
             ["", "vod", var name, var file] when IsEntry(file) => vod.EntryAsync(context, name, file),
-            ["", "vod", var name, "v", var edition, var rest] => vod.ServeAsync(context, name, null, edition, rest),
-            ["", "vod", var name, "k", var signature, var rest] when rest.Split('/', 2) is [var edition, var below] =>
-                vod.ServeAsync(context, name, signature, edition, below),
+            ["", "vod", var name, "v", var version, var rest] => vod.ServeAsync(context, name, null, version, rest),
+            ["", "vod", var name, "k", var signature, var rest] when rest.Split('/', 2) is [var version, var below] =>
+                vod.ServeAsync(context, name, signature, version, below),
             _ => throw ViewerException.NotFound("Ask for /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod."),
         };
     }

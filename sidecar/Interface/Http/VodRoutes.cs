@@ -10,7 +10,7 @@ namespace Rondo.Sidecar.Interface.Http;
 
 /// <summary>Whole objects from spare time, at URLs that are the same for every viewer.</summary>
 internal sealed class VodRoutes(
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     Gatekeeper gate,
     SpareReads spare,
     TitlesInUse usage,
@@ -18,7 +18,7 @@ internal sealed class VodRoutes(
     InterfaceMetrics metrics,
     TimeProvider time)
 {
-    /// <summary>The top playlist names the current edition, so a cache must ask again soon.</summary>
+    /// <summary>The top playlist names the current content version, so a cache must ask again soon.</summary>
     private const int EntrySeconds = 10;
 
     private static readonly string[] PlayOnly = ["start", "end", "speed", "maxBitrate"];
@@ -32,10 +32,10 @@ internal sealed class VodRoutes(
             throw ViewerException.BadRequest($"{option} works under /play only; /vod serves the whole object.");
         }
 
-        var showing = await catalog.CurrentAsync(name, PlaybackRequest.Whole);
-        var edition = ShowingKey.Of(showing).Edition;
-        var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{edition}{gate.EncryptionMark()}/";
-        var document = Presenter.Entry(showing.Programme, file, prefix, gate.PresentationOf(name, edition, gate.Encrypting));
+        var placed = await catalog.CurrentAsync(name, PlaybackRequest.Whole);
+        var version = TimelineKey.Of(placed).ContentVersion;
+        var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{gate.EncryptionMark()}/";
+        var document = Presenter.Entry(placed.Timeline, file, prefix, gate.PresentationOf(name, version, gate.Encrypting));
         await responses.DocumentAsync(context, document, $"public, max-age={SecondsLeft(signature?.Expires, EntrySeconds)}");
     }
 
@@ -44,14 +44,14 @@ internal sealed class VodRoutes(
         // The time limit depends on the title's length, so it is checked once the signature has earned a look at that.
         gate.Check(signed, name, grace: TimeSpan.FromDays(7));
         var mark = gate.EncryptionMark();
-        var edition = marked.EndsWith(mark, StringComparison.Ordinal) ? marked[..^mark.Length] : throw Editions.Gone(name);
-        var showing = await catalog.GetAsync(new(name, edition, PlaybackRequest.Whole));
-        var cacheControl = gate.Check(signed, name, showing.Duration) is { } signature
-            ? $"public, max-age={SecondsLeft(signature.Expires + showing.Duration, int.MaxValue)}"
+        var version = marked.EndsWith(mark, StringComparison.Ordinal) ? marked[..^mark.Length] : throw ContentVersions.Gone(name);
+        var placed = await catalog.GetAsync(new(name, version, PlaybackRequest.Whole));
+        var cacheControl = gate.Check(signed, name, placed.Duration) is { } signature
+            ? $"public, max-age={SecondsLeft(signature.Expires + placed.Duration, int.MaxValue)}"
             : "public, max-age=31536000, immutable";
 
-        var presentation = gate.PresentationOf(name, edition, encrypted: mark.Length > 0);
-        switch (Presenter.Resolve(showing.Programme, path, presentation))
+        var presentation = gate.PresentationOf(name, version, encrypted: mark.Length > 0);
+        switch (Presenter.Resolve(placed.Timeline, path, presentation))
         {
             case ServedDocument document:
                 await responses.DocumentAsync(context, document, cacheControl);
@@ -60,7 +60,7 @@ internal sealed class VodRoutes(
                 var segment = served.Track.Segments[served.Position];
                 usage.Note(segment.Title.Id);
                 metrics.SpareChunks.Inc();
-                var buffer = await spare.ReadAsync(context, showing, segment, Purpose.Spare);
+                var buffer = await spare.ReadAsync(context, placed, segment, Purpose.Spare);
                 await responses.SegmentAsync(context, served, buffer, presentation);
                 break;
             case null:

@@ -6,7 +6,7 @@ namespace Rondo.Sidecar.Interface.Reading;
 
 /// <summary>A chunk that is wanted, and what entitles it to disk time.</summary>
 /// <param name="Due">On this node's clock.</param>
-internal readonly record struct ChunkRead(Showing Showing, Segment Segment, Purpose Purpose, TimeSpan Due)
+internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment, Purpose Purpose, TimeSpan Due)
 {
     /// <summary>0 for a read from spare time.</summary>
     public ulong Reservation { get; init; }

@@ -15,7 +15,7 @@ internal sealed class ChunkReader(
     Peers peers,
     PeerHealth health,
     CacheDisk cache,
-    ShowingCatalog catalog,
+    TimelineCatalog catalog,
     NodeClock clock,
     InterfaceMetrics metrics,
     ILogger<ChunkReader> log)
@@ -28,11 +28,11 @@ internal sealed class ChunkReader(
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
     public async Task<ChunkBuffer> ReadAsync(ChunkRead read, bool early, CancellationToken cancel)
     {
-        var giveUpAt = (early || read.Due < clock.Now ? clock.Now : read.Due) + Patience.LastRead;
-        var hedgeAt = early || read.Reservation == 0 ? clock.Now + Patience.EarlyRead : read.Due;
-        for (var showing = read.Showing; ; showing = catalog.Refresh(showing) ?? throw Editions.Gone(read.Segment.Title.Id.Name))
+        var giveUpAt = (early || read.Due < clock.Now ? clock.Now : read.Due) + Timeouts.LastRead;
+        var hedgeAt = early || read.Reservation == 0 ? clock.Now + Timeouts.EarlyRead : read.Due;
+        for (var placed = read.Placed; ; placed = catalog.Refresh(placed) ?? throw ContentVersions.Gone(read.Segment.Title.Id.Name))
         {
-            var (buffer, cause) = await TryCopiesAsync(read, Sources(read with { Showing = showing }), hedgeAt, cancel);
+            var (buffer, cause) = await TryCopiesAsync(read, Sources(read with { Placed = placed }), hedgeAt, cancel);
             if (buffer is not null)
             {
                 return buffer;
@@ -50,7 +50,7 @@ internal sealed class ChunkReader(
 
     private string[] Sources(ChunkRead read)
     {
-        var holders = read.Showing.HoldersOf(read.Segment);
+        var holders = read.Placed.HoldersOf(read.Segment);
         holders = health.Failed.Count == 0 ? holders : [.. holders.OrderBy(health.Failed.Contains)];
         return !read.ReservedOnStorage && cache.Has(read.Segment.Title.Id) ? [OwnCache, .. holders] : holders;
     }
@@ -74,8 +74,8 @@ internal sealed class ChunkReader(
                 }
 
                 var first = Task.WhenAny(running);
-                var patience = next < sources.Length ? TimeSpan.Max(hedgeAt - clock.Now, Patience.LateRead) : Timeout.InfiniteTimeSpan;
-                await ((Task)first.WaitAsync(patience, clock.Provider, cancel))
+                var timeout = next < sources.Length ? TimeSpan.Max(hedgeAt - clock.Now, Timeouts.LateRead) : Timeout.InfiniteTimeSpan;
+                await ((Task)first.WaitAsync(timeout, clock.Provider, cancel))
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancel.ThrowIfCancellationRequested();
                 if (first.IsCompleted && running.Remove(first.Result))
@@ -102,7 +102,7 @@ internal sealed class ChunkReader(
         ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, onlyHope ? default : health.FailureOf(source));
-        either.CancelAfter(TimeSpan.Max(read.Due - clock.Now, TimeSpan.Zero) + Patience.LastRead);
+        either.CancelAfter(TimeSpan.Max(read.Due - clock.Now, TimeSpan.Zero) + Timeouts.LastRead);
         try
         {
             var request = read.ToRequest(clock.Now);

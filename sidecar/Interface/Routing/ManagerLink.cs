@@ -26,7 +26,8 @@ internal sealed class ManagerLink(Peers peers, NodeClock clock)
                 return false;
             }
 
-            (Term, _heardAt) = (term, clock.Now);
+            Term = term;
+            _heardAt = clock.Now;
             return true;
         }
     }
@@ -35,14 +36,14 @@ internal sealed class ManagerLink(Peers peers, NodeClock clock)
     {
         var manager = Term.Manager;
         var absent = new AdmissionResult(new(Resource.Node, manager.Length > 0 ? manager : "manager", TimeSpan.FromSeconds(2)));
-        if (manager.Length == 0 || Silence > Patience.SilentManager)
+        if (manager.Length == 0 || Silence > Timeouts.SilentManager)
         {
             return absent;
         }
 
         var record = new AdmitRequest
         {
-            Seat = request.Seat.ToRecord(),
+            Session = request.Session.ToRecord(),
             Schedule = request.Schedule.ToRecord(),
             Entry = request.Entry,
             Arrival = (AdmitRequest.Types.Arrival)request.Arrival,
@@ -50,9 +51,9 @@ internal sealed class ManagerLink(Peers peers, NodeClock clock)
         };
         try
         {
-            var deadline = clock.After(request.Arrival == Arrival.New ? Patience.Newcomer : Patience.Returning);
+            var deadline = clock.After(request.Arrival == Arrival.New ? Timeouts.Newcomer : Timeouts.Returning);
             var reply = await new Admissions.AdmissionsClient(peers.To(manager)).AdmitAsync(record, null, deadline, cancel);
-            return new(reply.Refusal?.ToRefusal(), reply.Home, TimeSpan.FromTicks(reply.DelayTicks));
+            return new(reply.Refusal?.ToRefusal(), reply.Owner, TimeSpan.FromTicks(reply.DelayTicks));
         }
         catch (RpcException)
         {

@@ -5,7 +5,7 @@ namespace Rondo.Sidecar.Interface.Routing;
 /// <summary>Slows a client that ignores Retry-After, by holding back each refusal that closely follows another.</summary>
 internal sealed class RefusalPacer(NodeClock clock)
 {
-    private const int MostRemembered = 50_000;
+    private const int MaxRemembered = 50_000;
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
@@ -18,7 +18,7 @@ internal sealed class RefusalPacer(NodeClock clock)
         lock (_refusedAt)
         {
             var again = _refusedAt.TryUse((client, name), out var last) && now - last < 2 * Pause;
-            _refusedAt.Set((client, name), now, 1, MostRemembered);
+            _refusedAt.Set((client, name), now, 1, MaxRemembered);
             return again ? clock.UntilAsync(now + Pause, cancel) : Task.CompletedTask;
         }
     }

@@ -5,7 +5,7 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Interface.Routing;
 
 /// <summary>
-/// The versions read lately. Viewers of /vod and paused ones hold no seat, yet must be able to finish a replaced version.
+/// The versions read lately. Viewers of /vod and paused ones hold no session, yet must be able to finish a replaced version.
 /// </summary>
 internal sealed class TitlesInUse(NodeClock clock)
 {

@@ -48,11 +48,12 @@ internal sealed record Calibration(long Bandwidth, long Iops, bool Direct)
 
     private static double SecondsPerRead(SafeFileHandle file, Span<byte> buffer, long stride, TimeSpan length)
     {
-        const int FewestReads = 8;
+        const int MinReads = 8;
         using var processor = new ProcessorWait();
-        var (waited, began) = (processor.Total, Stopwatch.GetTimestamp());
+        var waited = processor.Total;
+        var began = Stopwatch.GetTimestamp();
         var reads = 0;
-        for (; reads < FewestReads || Stopwatch.GetElapsedTime(began) < length; reads++)
+        for (; reads < MinReads || Stopwatch.GetElapsedTime(began) < length; reads++)
         {
             // Seven islands on is never a neighbour, and comes back only after all the others.
             var within = Random.Shared.Next(IslandBytes / buffer.Length) * buffer.Length;

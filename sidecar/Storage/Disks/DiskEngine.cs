@@ -13,13 +13,13 @@ internal sealed class DiskEngine : IDisposable
     private const int Readers = 4;
 
     /// <summary>Short reads overlap, to hide a fast device's latency; long ones go one by one, to keep the round's order.</summary>
-    private static readonly TimeSpan MostOverlap = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan MaxOverlap = TimeSpan.FromMilliseconds(5);
 
     /// <summary>Behind a read up to this long a second may wait in the device, so that a busy processor leaves no gap.</summary>
-    private static readonly TimeSpan MostPaired = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan MaxPaired = TimeSpan.FromMilliseconds(50);
 
     /// <summary>How much oversleeping a modelled disk makes up for.</summary>
-    private static readonly TimeSpan MostCatchUp = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan MaxCatchUp = TimeSpan.FromMilliseconds(100);
 
     // Not a Lock, because the readers wait on it.
     private readonly object _gate = new();
@@ -35,7 +35,10 @@ internal sealed class DiskEngine : IDisposable
 
     public DiskEngine(DiskSettings settings, TimeProvider time, IMetricFactory metrics)
     {
-        (_controller, _metrics, _time, _started) = (new(settings), new(metrics), time, time.GetTimestamp());
+        _controller = new(settings);
+        _metrics = new(metrics);
+        _time = time;
+        _started = time.GetTimestamp();
         _controller.RoundPlanned += _metrics.Planned;
         _gauges = time.CreateTimer(_ => _metrics.Show(Status), null, TimeSpan.Zero, TimeSpan.FromMilliseconds(500));
         for (var reader = 0; reader < Readers; reader++)
@@ -139,7 +142,8 @@ internal sealed class DiskEngine : IDisposable
         using var processor = new ProcessorWait();
         while (Take() is var (job, holdUntil))
         {
-            var (waited, began) = (processor.Total, Now);
+            var waited = processor.Total;
+            var began = Now;
             var failure = Try(job.Work);
             var ended = Now;
             waited = ended - began > job.Expected ? processor.Total - waited : TimeSpan.Zero;
@@ -183,7 +187,7 @@ internal sealed class DiskEngine : IDisposable
                 var modelled = Settings.Disk.IsModelled;
                 var now = Now;
                 if (_controller.Reading > 0
-                    && (modelled || _controller.InFlight > (_controller.Reading == 1 ? MostPaired : MostOverlap)))
+                    && (modelled || _controller.InFlight > (_controller.Reading == 1 ? MaxPaired : MaxOverlap)))
                 {
                     Monitor.Wait(_gate);
                 }
@@ -191,7 +195,7 @@ internal sealed class DiskEngine : IDisposable
                 {
                     if (modelled)
                     {
-                        _modelFreeAt = TimeSpan.Max(TimeSpan.Max(_modelFreeAt, job.Arrived), now - MostCatchUp) + job.Expected;
+                        _modelFreeAt = TimeSpan.Max(TimeSpan.Max(_modelFreeAt, job.Arrived), now - MaxCatchUp) + job.Expected;
                         return (job, _modelFreeAt);
                     }
 

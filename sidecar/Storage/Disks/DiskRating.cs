@@ -15,7 +15,7 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
     public const string FileName = "calibration.json";
 
     private static readonly TimeSpan Length = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxTurn = TimeSpan.FromSeconds(5);
 
     private Calibration? _calibration;
 
@@ -66,7 +66,7 @@ internal sealed class DiskRating(string folder, int sharers = 1, string? sharedF
     private async Task<IDisposable?> WaitForTurnAsync(CancellationToken cancel)
     {
         var pause = TimeSpan.FromMilliseconds(25);
-        for (var waited = TimeSpan.Zero; sharers > 1 && sharedFolder is not null && waited < LongestTurn * sharers; waited += pause)
+        for (var waited = TimeSpan.Zero; sharers > 1 && sharedFolder is not null && waited < MaxTurn * sharers; waited += pause)
         {
             if (Posix.TryLockFolder(sharedFolder) is { } held)
             {

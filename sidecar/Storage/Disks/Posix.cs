@@ -76,7 +76,10 @@ internal static class Posix
         var words = new long[Head + (Each * Batch)];
         for (var from = 0L; OperatingSystem.IsLinux() && extents.Count < Most;)
         {
-            (words[0], words[1], words[2], words[3]) = (from, long.MaxValue - from, 0, Batch);
+            words[0] = from;
+            words[1] = long.MaxValue - from;
+            words[2] = 0;
+            words[3] = Batch;
             var count = Ioctl(file, MapExtents, words) == 0 ? (int)(words[2] >> 32) : 0;
             for (var at = Head; at < Head + (count * Each); at += Each)
             {

@@ -31,7 +31,8 @@ internal static class PackContents
 
     public static ChunkToLay Held(this Title title, int strand, int index)
     {
-        var (chunk, scale) = (title.Strands[strand].Chunks[index], (double)title.Strands[strand].Timescale);
+        var chunk = title.Strands[strand].Chunks[index];
+        var scale = (double)title.Strands[strand].Timescale;
         return new(strand, index, chunk.Start / scale, chunk.Duration / scale, chunk.Length);
     }
 

@@ -11,12 +11,12 @@ namespace Rondo.Sidecar.Storage.Packs;
 internal sealed class PackDraft : IDisposable
 {
     /// <summary>Room is taken in large steps, so that packs written side by side do not interleave on the disk.</summary>
-    private const long LeastGrowth = 16 << 20;
+    private const long MinGrowth = 16 << 20;
 
     private const long FlushEvery = 8 << 20;
 
     /// <summary>From this size a chunk is written past the page cache. Smaller ones would each wait for the device.</summary>
-    private const int LeastDirectBytes = 512 << 10;
+    private const int MinDirectBytes = 512 << 10;
 
     private readonly SafeFileHandle _file;
     private readonly SafeFileHandle _direct;
@@ -27,7 +27,8 @@ internal sealed class PackDraft : IDisposable
 
     public PackDraft(string path, PackLabel label, long expectedBytes)
     {
-        (Path, _label) = (path, label.ToByteArray());
+        Path = path;
+        _label = label.ToByteArray();
         _file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
         _direct = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
         Posix.TryBypassCache(_direct);
@@ -50,12 +51,12 @@ internal sealed class PackDraft : IDisposable
         var end = Length + pages.Length;
         if (end > _allocated)
         {
-            var wanted = end + Math.Clamp(end / 4, LeastGrowth, 16 * LeastGrowth);
+            var wanted = end + Math.Clamp(end / 4, MinGrowth, 16 * MinGrowth);
             Posix.TryPreallocate(_file, _allocated, wanted - _allocated);
             _allocated = wanted;
         }
 
-        RandomAccess.Write(pages.Length >= LeastDirectBytes ? _direct : _file, pages, Length);
+        RandomAccess.Write(pages.Length >= MinDirectBytes ? _direct : _file, pages, Length);
         _entries.Add(entry with { Offset = Length });
         Length = end;
         if (Length - _flushed >= FlushEvery)
@@ -68,7 +69,8 @@ internal sealed class PackDraft : IDisposable
     /// <summary>Writes the index, the title and the header, and returns once all of the file is on the disk.</summary>
     public void Seal(TitleRecord title)
     {
-        var (index, record) = (PackIndex.ToBytes(_entries), title.ToByteArray());
+        var index = PackIndex.ToBytes(_entries);
+        var record = title.ToByteArray();
         var header = new PackHeader(
             Length + index.Length + record.Length,
             PackSection.Of(PackHeader.Size, _label),

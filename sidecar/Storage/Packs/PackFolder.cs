@@ -10,7 +10,7 @@ namespace Rondo.Sidecar.Storage.Packs;
 internal sealed class PackFolder
 {
     /// <summary>Each holds a file open and up to one chunk in memory.</summary>
-    private const int MostWrites = 256;
+    private const int MaxWrites = 256;
 
     private readonly Lock _lock = new();
     private readonly PackCatalog _catalog = new();
@@ -23,7 +23,10 @@ internal sealed class PackFolder
     /// <summary>Reads the label of every pack, and removes what interrupted writes left.</summary>
     public PackFolder(string directory, long size, ILogger log)
     {
-        (_packs, _drafts, Size, _log) = (Path.Combine(directory, "packs"), Path.Combine(directory, "drafts"), size, log);
+        _packs = Path.Combine(directory, "packs");
+        _drafts = Path.Combine(directory, "drafts");
+        Size = size;
+        _log = log;
         Array.ForEach(Directory.CreateDirectory(_drafts).GetFiles(), draft => draft.Delete());
         foreach (var file in Directory.CreateDirectory(_packs).GetDirectories().SelectMany(folder => folder.GetFiles("*.pack")))
         {
@@ -80,9 +83,9 @@ internal sealed class PackFolder
         var work = new PackWork(this, label, rebuilding);
         lock (_lock)
         {
-            if (!rebuilding && _writes >= MostWrites)
+            if (!rebuilding && _writes >= MaxWrites)
             {
-                throw Faults.Full($"The node is writing {MostWrites} packs already.");
+                throw Faults.Full($"The node is writing {MaxWrites} packs already.");
             }
 
             var slot = _catalog.FindOrAdd(work.Key);
@@ -98,7 +101,8 @@ internal sealed class PackFolder
 
             slot.Work?.Cancel();
             _writes += rebuilding ? 0 : 1;
-            (slot.Work, work.StuckAt) = (work, slot.FailedRebuild?.StuckAt);
+            slot.Work = work;
+            work.StuckAt = slot.FailedRebuild?.StuckAt;
             _catalog.Changed(slot);
             return work;
         }
@@ -122,7 +126,8 @@ internal sealed class PackFolder
                 }
 
                 slot.Work?.Cancel();
-                (slot.Work, slot.FailedRebuild) = (null, null);
+                slot.Work = null;
+                slot.FailedRebuild = null;
                 Replace(slot, null);
             }
 
@@ -208,14 +213,16 @@ internal sealed class PackFolder
     /// <summary>Moves a sealed draft into place. It is listed as whole only when its work ends, after the move is durable.</summary>
     internal StoredPack Publish(PackWork work, string draft)
     {
-        var (path, file) = (Path.Combine(_packs, work.Key.RelativePath), new FileInfo(draft));
+        var path = Path.Combine(_packs, work.Key.RelativePath);
+        var file = new FileInfo(draft);
         var pack = new StoredPack(work.Key, path, work.Label, file.Length) { Written = file.LastWriteTimeUtc };
         lock (_lock)
         {
             work.Cancelled.ThrowIfCancellationRequested();
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             File.Move(draft, path, overwrite: true);
-            (_claimedBytes, work.Bytes) = (_claimedBytes - work.Bytes, 0);
+            _claimedBytes = _claimedBytes - work.Bytes;
+            work.Bytes = 0;
             var slot = _catalog.FindOrAdd(work.Key);
             slot.FailedRebuild = null;
             Replace(slot, pack);
@@ -230,11 +237,13 @@ internal sealed class PackFolder
     {
         lock (_lock)
         {
-            (_claimedBytes, work.Bytes) = (_claimedBytes - work.Bytes, 0);
+            _claimedBytes = _claimedBytes - work.Bytes;
+            work.Bytes = 0;
             _writes -= work.Rebuilding ? 0 : 1;
             if (_catalog.Find(work.Key) is { } slot && slot.Work == work)
             {
-                (slot.Work, slot.FailedRebuild) = (null, work.Failure is null ? null : work);
+                slot.Work = null;
+                slot.FailedRebuild = work.Failure is null ? null : work;
                 _catalog.Changed(slot);
             }
         }

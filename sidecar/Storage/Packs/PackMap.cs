@@ -11,7 +11,8 @@ internal sealed record PackMap(PackIndex Index, long[] Addresses)
             throw new InvalidDataException("it has been replaced by another pack");
         }
 
-        var (index, extents) = (file.ReadIndex(), file.Extents());
+        var index = file.ReadIndex();
+        var extents = file.Extents();
         return new(index, [.. index.Entries.Select(entry => extents.Address(entry.Offset))]);
     }
 }

@@ -4,7 +4,7 @@ namespace Rondo.Sidecar.Storage.Packs;
 internal sealed class PackMaps
 {
     /// <summary>About 80 MB when full.</summary>
-    private const int MostEntries = 2_000_000;
+    private const int MaxEntries = 2_000_000;
 
     /// <summary>What a map costs beside its entries, counted in entries.</summary>
     private const int Overhead = 8;
@@ -26,7 +26,7 @@ internal sealed class PackMaps
         var map = PackMap.Read(pack);
         lock (_maps)
         {
-            _maps.Set(pack, map, Math.Min(map.Addresses.Length + Overhead, MostEntries), MostEntries);
+            _maps.Set(pack, map, Math.Min(map.Addresses.Length + Overhead, MaxEntries), MaxEntries);
             return map;
         }
     }

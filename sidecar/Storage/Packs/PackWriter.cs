@@ -14,7 +14,7 @@ namespace Rondo.Sidecar.Storage.Packs;
 internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork work, long expectedBytes) : IDisposable
 {
     /// <summary>The index must fit its section.</summary>
-    private const int MostChunks = PackSection.Largest / PackEntry.Size;
+    private const int MaxChunks = PackSection.Largest / PackEntry.Size;
 
     private PackDraft? _draft;
 
@@ -27,9 +27,9 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
             throw Faults.Damaged($"The bytes sent for {entry} of {work.Key} fail their checksum.");
         }
 
-        if (_draft?.Entries.Count >= MostChunks)
+        if (_draft?.Entries.Count >= MaxChunks)
         {
-            throw Faults.Invalid($"A pack holds at most {MostChunks} chunks.");
+            throw Faults.Invalid($"A pack holds at most {MaxChunks} chunks.");
         }
 
         folder.Claim(work, DiskModel.Aligned(bytes.Length));
@@ -70,7 +70,8 @@ internal sealed class PackWriter(PackFolder folder, DiskEngine disk, PackWork wo
     private async Task RewriteAsync(PackEntry[] order, CancellationToken cancel)
     {
         using var unmerged = Draft();
-        (_draft, expectedBytes) = (null, unmerged.Length);
+        _draft = null;
+        expectedBytes = unmerged.Length;
         foreach (var entry in order)
         {
             await InTurnAsync(2 * entry.Length, Copy, cancel);

@@ -36,7 +36,8 @@ internal sealed class StoredPack(PackKey key, string path, PackLabel label, long
     public static StoredPack Read(PackKey key, string path)
     {
         var file = new FileInfo(path);
-        var (bytes, written) = (file.Length, file.LastWriteTimeUtc);
+        var bytes = file.Length;
+        var written = file.LastWriteTimeUtc;
         var label = new PackLabel { Id = key.Object.ToRecord(), Generation = key.Generation };
         string? damage = null, foreign = null;
         try

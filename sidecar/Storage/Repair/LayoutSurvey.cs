@@ -33,11 +33,13 @@ internal sealed class LayoutSurvey(
         while (true)
         {
             await Task.Delay(Tick, time, cancel);
-            var (wanted, model) = (spec(), disk.Settings.Disk);
+            var wanted = spec();
+            var model = disk.Settings.Disk;
             if (_basis != (model, wanted.Allocation, wanted.MaxScattering?.Value))
             {
-                (_basis, _allocator, _finishedAt) =
-                    ((model, wanted.Allocation, wanted.MaxScattering?.Value), wanted.ToAllocator(), 0);
+                _basis = (model, wanted.Allocation, wanted.MaxScattering?.Value);
+                _allocator = wanted.ToAllocator();
+                _finishedAt = 0;
                 _surveyed.Clear();
             }
 
@@ -50,7 +52,8 @@ internal sealed class LayoutSurvey(
 
     private async Task SurveySomeAsync(DiskModel model, CancellationToken cancel)
     {
-        var (revision, packs) = (folder.Revision, folder.All());
+        var revision = folder.Revision;
+        var packs = folder.All();
         foreach (var gone in _surveyed.Keys.Except(packs).ToList())
         {
             _surveyed.Remove(gone, out var layout);

@@ -24,7 +24,7 @@ internal sealed class PackRebuilder(
     private const int Attempts = 3;
 
     /// <summary>Long enough for a turn at the background floor of a busy peer.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(60);
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
@@ -129,11 +129,11 @@ internal sealed class PackRebuilder(
                     }
 
                     // A node that hangs gets little time at first, so that it does not keep the other copies waiting.
-                    using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-                    patience.CancelAfter(attempt == 0 && name != left[^1] ? Patience / 12 : Patience);
+                    using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+                    timeout.CancelAfter(attempt == 0 && name != left[^1] ? CallTimeout / 12 : CallTimeout);
                     try
                     {
-                        return await remote(node, patience.Token);
+                        return await remote(node, timeout.Token);
                     }
                     catch (RpcException error)
                     {

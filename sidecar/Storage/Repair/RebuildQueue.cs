@@ -14,10 +14,10 @@ internal sealed class RebuildQueue(NodeOptions options, PackFolder folder, PackR
     : BackgroundService
 {
     private const int AtOnce = 3;
-    private const int MostWaiting = 65_536;
+    private const int MaxWaiting = 65_536;
 
     private readonly Channel<(PackWork Work, Placement From, Placement To)> _orders =
-        Channel.CreateBounded<(PackWork, Placement, Placement)>(MostWaiting);
+        Channel.CreateBounded<(PackWork, Placement, Placement)>(MaxWaiting);
 
     public void Order(RebuildRequest request)
     {
@@ -26,7 +26,7 @@ internal sealed class RebuildQueue(NodeOptions options, PackFolder folder, PackR
         if (folder.TryBegin(request.Label!, rebuilding: true) is { } work && !_orders.Writer.TryWrite((work, from, to)))
         {
             work.Dispose();
-            throw Faults.Full($"{MostWaiting} rebuilds are waiting already.");
+            throw Faults.Full($"{MaxWaiting} rebuilds are waiting already.");
         }
     }
 

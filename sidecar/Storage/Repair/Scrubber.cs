@@ -13,7 +13,7 @@ internal sealed class Scrubber(PackFolder folder, PackReader reader, DiskEngine 
     private const int WatchedEachTick = 256;
 
     /// <summary>A pass takes this share of the disk, or as much more as it needs to end within half its interval.</summary>
-    private const double LeastShare = 0.02;
+    private const double MinShare = 0.02;
 
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
 
@@ -58,11 +58,12 @@ internal sealed class Scrubber(PackFolder folder, PackReader reader, DiskEngine 
 
     private async Task ScrubAllAsync(CancellationToken cancel)
     {
-        var (began, rest) = (time.GetTimestamp(), TimeSpan.Zero);
+        var began = time.GetTimestamp();
+        var rest = TimeSpan.Zero;
         async Task RestAsync(int bytes)
         {
             var allowed = spec().ScrubInterval.Value.TotalSeconds / 2 * bytes / Math.Max(1, folder.StoredBytes);
-            rest += TimeSpan.FromSeconds(Math.Min(allowed, disk.Settings.Disk.Cost(bytes) / LeastShare));
+            rest += TimeSpan.FromSeconds(Math.Min(allowed, disk.Settings.Disk.Cost(bytes) / MinShare));
             if (rest >= Tick / 10)
             {
                 await Task.Delay(rest < FirstPassAfter ? rest : FirstPassAfter, time, cancel);

@@ -1,12 +1,12 @@
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Seating;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
 using Rondo.Core.Streams;
 
 namespace Rondo.Api.Clusters;
 
-/// <summary>What a cluster's spec means to the manager and the homes. The sidecar and the simulator both read it here.</summary>
+/// <summary>What a cluster's spec means to the manager and the owners. The sidecar and the simulator both read it here.</summary>
 internal static class ClusterRules
 {
     public static AdmissionRules ToAdmissionRules(this MediaClusterSpec spec) => new(
@@ -16,7 +16,7 @@ internal static class ClusterRules
         spec.Admission.FailuresToTolerate,
         spec.Playback.StreamsPerClient);
 
-    public static HomeRules ToHomeRules(this MediaClusterSpec spec)
+    public static OwnerRules ToOwnerRules(this MediaClusterSpec spec)
     {
         var serving = spec.Interface.Serving;
         return new(

@@ -12,7 +12,8 @@ internal static class DiskSpecs
     /// <returns>Null when the spec leaves a figure to be measured and no measurement is given.</returns>
     public static DiskModel? ToModel(this DiskSpec disk, RatedDisk? measured = null)
     {
-        var (bandwidth, iops) = ((double?)disk.Bandwidth?.Value, (double?)disk.Iops);
+        var bandwidth = (double?)disk.Bandwidth?.Value;
+        var iops = (double?)disk.Iops;
         var cloud = new CappedVolume();
         return (disk.Model, bandwidth ?? measured?.Bandwidth, iops ?? measured?.Iops) switch
         {

@@ -12,7 +12,7 @@ namespace Rondo.Api.Manifests;
 /// <summary>Reads what <c>kubectl apply</c> would, and refuses what the API server would.</summary>
 internal sealed class ManifestReader
 {
-    public const int MostBytes = 16 << 20;
+    public const int MaxBytes = 16 << 20;
 
     private const string ApiVersion = $"{ApiJson.Group}/{ApiJson.Version}";
     private static readonly string[] Kinds = [nameof(MediaCluster), nameof(MediaObject)];
@@ -34,8 +34,8 @@ internal sealed class ManifestReader
     {
         try
         {
-            return new FileInfo(path).Length > MostBytes
-                ? throw new ManifestException([$"{path}: a manifest may be at most {MostBytes >> 20} MiB"])
+            return new FileInfo(path).Length > MaxBytes
+                ? throw new ManifestException([$"{path}: a manifest may be at most {MaxBytes >> 20} MiB"])
                 : Read(File.ReadAllBytes(path), path);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
@@ -104,7 +104,8 @@ internal sealed class ManifestReader
             return;
         }
 
-        var (version, kind) = (Text(fields["apiVersion"]), Text(fields["kind"]));
+        var version = Text(fields["apiVersion"]);
+        var kind = Text(fields["kind"]);
         var ours = version?.StartsWith(ApiJson.Group, StringComparison.OrdinalIgnoreCase) == true;
         switch (version, kind)
         {

@@ -16,8 +16,8 @@ internal sealed record YamlDocument(JsonNode? Root, IReadOnlyDictionary<string, 
 /// <summary>Parses YAML, and so JSON too, with bounds on what nesting and aliases can cost.</summary>
 internal sealed class YamlDocuments
 {
-    private const int MostDepth = 50;
-    private const int MostAliasedValues = 1_000_000;
+    private const int MaxDepth = 50;
+    private const int MaxAliasedValues = 1_000_000;
 
     private readonly Parser _parser;
     private readonly Dictionary<AnchorName, (JsonNode? Node, int Values, int Height)> _anchors = [];
@@ -62,7 +62,7 @@ internal sealed class YamlDocuments
         var before = _values++;
         var node = start switch
         {
-            _ when depth > MostDepth => throw TooDeep(start),
+            _ when depth > MaxDepth => throw TooDeep(start),
             Scalar { Style: ScalarStyle.Plain } scalar when scalar.Tag != "tag:yaml.org,2002:str" =>
                 YamlScalars.Resolve(scalar.Value),
             Scalar scalar => scalar.Value,
@@ -131,8 +131,8 @@ internal sealed class YamlDocuments
             : throw Fault(alias, $"no anchor is named {alias.Value}");
         _values += size;
         _aliased += size;
-        return _aliased > MostAliasedValues ? throw Fault(alias, $"aliases expand to more than {MostAliasedValues} values")
-            : depth + height > MostDepth ? throw TooDeep(alias)
+        return _aliased > MaxAliasedValues ? throw Fault(alias, $"aliases expand to more than {MaxAliasedValues} values")
+            : depth + height > MaxDepth ? throw TooDeep(alias)
             : node?.DeepClone();
     }
 
@@ -143,7 +143,7 @@ internal sealed class YamlDocuments
         _ => 0,
     };
 
-    private static YamlException TooDeep(ParsingEvent at) => Fault(at, $"values are nested more than {MostDepth} deep");
+    private static YamlException TooDeep(ParsingEvent at) => Fault(at, $"values are nested more than {MaxDepth} deep");
 
     private static YamlException Fault(ParsingEvent at, string message) => new(at.Start, at.End, message);
 }

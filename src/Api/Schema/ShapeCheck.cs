@@ -115,8 +115,8 @@ internal sealed class ShapeCheck
     // A field that was indented too little.
     private static string? Misplaced(Shape shape, string name) =>
         shape.Fields.Where(field => field.Value.Fields.ContainsKey(name))
-            .Select(field => $"{field.Key}.{name}").ToList() is [_, ..] homes
-            ? string.Join(" or ", homes)
+            .Select(field => $"{field.Key}.{name}").ToList() is [_, ..] places
+            ? string.Join(" or ", places)
             : null;
 
     private string? VisitMap(Shape shape, JsonObject entries, string path)

@@ -13,7 +13,7 @@ namespace Rondo.Api.Schema;
 /// <summary>Derives shapes from the resource types: initialisers are defaults, and attributes give the rest.</summary>
 internal static class Shapes
 {
-    private const int MostUntypedQuantities = 30;
+    private const int MaxUntypedQuantities = 30;
 
     private static readonly ConcurrentDictionary<Type, Shape> Resources = new();
 
@@ -39,7 +39,7 @@ internal static class Shapes
     // The API server prices a rule on an int-or-string as if the value filled a whole request, once for each place in a list.
     private static Shape WithinBudget(Shape shape, double copies) => shape with
     {
-        TextOnly = shape.Kind == ShapeKind.Quantity && copies > MostUntypedQuantities,
+        TextOnly = shape.Kind == ShapeKind.Quantity && copies > MaxUntypedQuantities,
         Item = shape.Item is null ? null : WithinBudget(shape.Item, copies * (shape.Bounds?.Most ?? double.PositiveInfinity)),
         Fields = new(shape.Fields.Select(field => KeyValuePair.Create(field.Key, WithinBudget(field.Value, copies)))),
     };

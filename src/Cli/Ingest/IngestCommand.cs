@@ -25,18 +25,18 @@ internal static class IngestCommand
         var paths = new Option<string>("--paths") { Description = "What path sources are relative to." };
         var claims = new Option<string>("--claims") { Description = "Holds each claim as a folder." };
         var secrets = new Option<string>("--secrets") { Description = "Holds each Secret as a folder." };
-        var lifeline = new Option<bool>(Lifeline.Flag) { Description = "End when standard input closes." };
+        var exitWithParent = new Option<bool>(ParentWatcher.Flag) { Description = "End when standard input closes." };
         var command = new Command("ingest", $"Carries out the order in {IngestOrder.Variable}.")
         {
-            credentials, scratch, failureFile, paths, claims, secrets, lifeline,
+            credentials, scratch, failureFile, paths, claims, secrets, exitWithParent,
         };
         command.Hidden = true;
         command.SetAction(async (parsed, cancel) =>
         {
             using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-            if (parsed.GetValue(lifeline))
+            if (parsed.GetValue(exitWithParent))
             {
-                Lifeline.Watch(() => Orphaned(stop));
+                ParentWatcher.Watch(() => Orphaned(stop));
             }
 
             var order = IngestOrder.FromJson(Environment.GetEnvironmentVariable(IngestOrder.Variable)

@@ -12,7 +12,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
 
     private readonly Tally _downloads = new();
     private readonly Stopwatch _clock = new();
-    private int _mostPlaying;
+    private int _maxPlaying;
 
     public Crowd(CrowdOptions options)
         : this(options, new())
@@ -50,11 +50,11 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             StallSeconds = Math.Round(admitted.Sum(player => player.Stalled.TotalSeconds), 3),
             Failed = _players.Count(player => player.Failure is not null),
             FirstFailure = _players.Select(player => player.Failure).FirstOrDefault(failure => failure is not null),
-            MostPlayingAtOnce = _mostPlaying,
+            MostPlayingAtOnce = _maxPlaying,
             StartSecondsMedian = starts[starts.Length / 2],
             StartSeconds95 = starts[(int)Math.Ceiling(starts.Length * 0.95) - 1],
             StartSecondsLongest = starts[^1],
-            LongestWaitSeconds = Math.Round(tally.LongestWait.TotalSeconds, 3),
+            LongestWaitSeconds = Math.Round(tally.MaxWait.TotalSeconds, 3),
             Retries = tally.Retries,
             Timeouts = tally.Timeouts,
             Mismatches = tally.Mismatches,
@@ -96,7 +96,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
     {
         while (await WaitAsync(TimeSpan.FromMilliseconds(250), stop))
         {
-            _mostPlaying = Math.Max(_mostPlaying, _players.Count(player => player.Playing));
+            _maxPlaying = Math.Max(_maxPlaying, _players.Count(player => player.Playing));
         }
     }
 }

@@ -8,7 +8,7 @@ namespace Rondo.Cli.Load;
 /// <summary>One viewer, on connections of its own, with the habits and the time limits of hls.js.</summary>
 internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally) : IDisposable
 {
-    private const int MostTries = 7;
+    private const int MaxTries = 7;
 
     private static readonly TimeSpan FirstByteLimit = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(500);
@@ -47,7 +47,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 Admitted = true;
                 Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen
                     ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
-                (_playout, _track) = (new(tracks.Length), tracks[0]);
+                _playout = new(tracks.Length);
+                _track = tracks[0];
                 await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
             }
         }
@@ -65,8 +66,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     {
         if (_track?.Segments is ["/", "play/", var name, "s/", var token, ..])
         {
-            using var patience = new CancellationTokenSource(FirstByteLimit);
-            Task closing = _http.PostAsync(new Uri(_track, $"/play/{name}s/{token}close"), null, patience.Token);
+            using var timeout = new CancellationTokenSource(FirstByteLimit);
+            Task closing = _http.PostAsync(new Uri(_track, $"/play/{name}s/{token}close"), null, timeout.Token);
             await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
@@ -101,7 +102,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
 
     private async Task PlayTrackAsync(Uri playlist, int track, CancellationTokenSource together)
     {
-        var (stop, playout) = (together.Token, _playout!);
+        var stop = together.Token;
+        var playout = _playout!;
         try
         {
             var pieces = Playlists.Pieces(await GetAsync(playlist, content => content.ReadAsStringAsync(stop), stop));
@@ -146,7 +148,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 && !stop.IsCancellationRequested)
             {
                 tally.Retried(timedOut: error is OperationCanceledException);
-                if (tries == MostTries)
+                if (tries == MaxTries)
                 {
                     throw new HttpRequestException($"Gave up on {address.Segments[^1]}: {error.Message}");
                 }
@@ -159,7 +161,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     private async Task<ulong> DigestAsync(HttpContent content, CancellationToken stop)
     {
         using var block = MemoryPool<byte>.Shared.Rent(32 << 10);
-        var (hash, body) = (new XxHash3(), await content.ReadAsStreamAsync(stop));
+        var hash = new XxHash3();
+        var body = await content.ReadAsStreamAsync(stop);
         while (await body.ReadAsync(block.Memory, stop) is > 0 and var read)
         {
             hash.Append(block.Memory.Span[..read]);

@@ -28,7 +28,8 @@ internal sealed class Playout(int tracks)
         lock (_lock)
         {
             Advance(now);
-            (_buffered[track], _complete[track]) = (_buffered[track] + duration, last);
+            _buffered[track] = _buffered[track] + duration;
+            _complete[track] = last;
             StartedAt ??= _buffered.All(length => length > TimeSpan.Zero) ? now : null;
         }
     }

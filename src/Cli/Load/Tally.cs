@@ -14,7 +14,7 @@ internal sealed class Tally
 
     public long Bytes => Volatile.Read(ref _bytes);
 
-    public TimeSpan LongestWait => TimeSpan.FromTicks(_longestWaitTicks);
+    public TimeSpan MaxWait => TimeSpan.FromTicks(_longestWaitTicks);
 
     public int Retries => _retries;
 

@@ -8,7 +8,7 @@ namespace Rondo.Cli.Plan;
 
 internal static class PlanCommand
 {
-    private const int MostNodes = 256;
+    private const int MaxNodes = 256;
 
     public static Command Create()
     {
@@ -23,7 +23,7 @@ internal static class PlanCommand
         {
             HelpName = "d",
             Description = "Ask about a bare stripe of this many nodes.",
-        }.Between(1, MostNodes);
+        }.Between(1, MaxNodes);
         var stagger = new Option<int?>("--stagger")
         {
             HelpName = "k",
@@ -36,7 +36,8 @@ internal static class PlanCommand
         };
         command.SetAction(async (parsed, cancel) =>
         {
-            var (files, wanted) = (parsed.GetPaths(paths), parsed.GetValue(speeds)?.Split(',').Select(Speed).ToList() ?? []);
+            var files = parsed.GetPaths(paths);
+            var wanted = parsed.GetValue(speeds)?.Split(',').Select(Speed).ToList() ?? [];
             if (parsed.GetValue(nodes) is not { } stripe)
             {
                 Require(parsed.GetValue(stagger) is null, "--stagger goes with --nodes. A manifest gives it as layout.stagger.");

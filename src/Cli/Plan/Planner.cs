@@ -16,7 +16,7 @@ namespace Rondo.Cli.Plan;
 internal sealed class Planner(Workspace workspace, long? bitrate)
 {
     private const long DefaultBitrate = 4_000_000;
-    private const int MostProbes = 64;
+    private const int MaxProbes = 64;
     private static readonly RatedDisk DefaultDisk = new(200e6, 3000);
 
     private readonly MediaClusterSpec _spec = workspace.Cluster.Spec;
@@ -43,7 +43,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             objects.Add(await PlanAsync(declared, sites, cancel));
         }
 
-        var layout = Wish.LayoutOf(null, _spec.Layout);
+        var layout = DesiredState.LayoutOf(null, _spec.Layout);
         if (_titles.Count == 0)
         {
             var rate = bitrate
@@ -71,19 +71,19 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     private async Task<PlannedObject> PlanAsync(DeclaredObject declared, List<StorageSite> sites, CancellationToken cancel)
     {
         var spec = declared.Resource.Spec;
-        var wish = Wish.Of(declared.Resource, _spec.Layout, null);
-        if ((spec.Rope is null ? Wish.Shortfall(wish.Layout, sites.Count) : "A rope, which stores nothing.") is { } message)
+        var desired = DesiredState.Of(declared.Resource, _spec.Layout, null);
+        if ((spec.Rope is null ? DesiredState.Shortfall(desired.Layout, sites.Count) : "A rope, which stores nothing.") is { } message)
         {
             return new(declared.Name(), null, null, null, message);
         }
 
-        var placement = Placer.Place(sites, wish.Layout, _titles.Count);
+        var placement = Placer.Place(sites, desired.Layout, _titles.Count);
         var rate = bitrate
             ?? (spec.Renditions is [_, ..] ladder ? ladder.Max(step => step.Bitrate?.Value) : await ProbeAsync(declared, cancel))
             ?? Assume(
                 DefaultBitrate,
                 $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
-        _titles.Add(new(placement, rate, wish.ChunkDuration, spec.PromisedOnTime));
+        _titles.Add(new(placement, rate, desired.ChunkDuration, spec.PromisedOnTime));
         return new(
             declared.Name(),
             new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies),
@@ -100,7 +100,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         return new(
             roles,
             _spec.Storage.Disk.ToSettings(_spec.Admission, disk),
-            _spec.ToHomeRules().Limits,
+            _spec.ToOwnerRules().Limits,
             _spec.Network.ToPlan(nodes.Select(node => (node.Name, new Site("", ""), node.Cell ?? default))),
             _spec.ToAdmissionRules() with { GangWindow = TimeSpan.Zero });
     }
@@ -115,7 +115,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     private async Task<long?> ProbeAsync(DeclaredObject declared, CancellationToken cancel)
     {
         var file = declared.Resource.Spec.Source?.Path is { } path ? Path.GetFullPath(path, declared.PathRoot()) : null;
-        if (!File.Exists(file) || _titles.Count >= MostProbes || !Tools.Has("ffprobe"))
+        if (!File.Exists(file) || _titles.Count >= MaxProbes || !Tools.Has("ffprobe"))
         {
             return null;
         }

@@ -27,7 +27,7 @@ internal sealed class ChildProcess
         string program, IEnumerable<string> arguments, Action<string> output, params (string Name, string Value)[] environment)
     {
         var start = new ProcessStartInfo(
-            Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, Lifeline.Flag])
+            Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, ParentWatcher.Flag])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

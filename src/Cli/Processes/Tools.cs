@@ -23,7 +23,8 @@ internal static class Tools
         using var process = Process.Start(start)!;
         try
         {
-            var (output, error) = (process.StandardOutput.ReadToEndAsync(cancel), process.StandardError.ReadToEndAsync(cancel));
+            var output = process.StandardOutput.ReadToEndAsync(cancel);
+            var error = process.StandardError.ReadToEndAsync(cancel);
             try
             {
                 await (feed?.Invoke(process.StandardInput.BaseStream) ?? Task.CompletedTask);

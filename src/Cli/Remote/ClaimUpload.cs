@@ -14,7 +14,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
 {
     private const string Mount = "/upload";
     private const int Attempts = 3;
-    private const int LongestSeconds = 24 * 3600;
+    private const int MaxSeconds = 24 * 3600;
 
     private readonly string _name = $"{cluster}-upload-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
     private bool _handedOver;
@@ -124,7 +124,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
                     Image = model.Containers[0].Image,
                     ImagePullPolicy = model.Containers[0].ImagePullPolicy,
                     SecurityContext = model.Containers[0].SecurityContext,
-                    Command = ["sleep", $"{LongestSeconds}"],
+                    Command = ["sleep", $"{MaxSeconds}"],
                     VolumeMounts = [new() { Name = "upload", MountPath = Mount }],
                 },
             ],

@@ -81,7 +81,9 @@ internal static class StatusCommand
     private static string?[] NodeRow(JsonNode node)
     {
         var report = node["report"];
-        var (storage, front, manager) = (report?["storage"], report?["interface"], report?["manager"]);
+        var storage = report?["storage"];
+        var front = report?["interface"];
+        var manager = report?["manager"];
         var refused = manager?["refusedByResource"]?.AsObject().Where(cause => (long?)cause.Value > 0)
             .Select(cause => $", {cause.Value} refused for {cause.Key}");
         return

@@ -35,8 +35,10 @@ internal sealed class TargetOptions
 
     public async Task<IClusterTarget> ConnectAsync(ParseResult parsed, CancellationToken cancel)
     {
-        var (port, cluster, ns, context) =
-            (parsed.GetValue(_port), parsed.GetValue(_cluster), parsed.GetValue(_namespace), parsed.GetValue(_context));
+        var port = parsed.GetValue(_port);
+        var cluster = parsed.GetValue(_cluster);
+        var ns = parsed.GetValue(_namespace);
+        var context = parsed.GetValue(_context);
         var asked = parsed.GetValue(_kubernetes) || (cluster ?? ns ?? context) is not null;
         if (asked && port is not null)
         {

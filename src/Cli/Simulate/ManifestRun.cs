@@ -12,16 +12,16 @@ namespace Rondo.Cli.Simulate;
 /// <summary>A crowd on the cluster that manifests describe, playing their objects or generated titles.</summary>
 internal sealed class ManifestRun
 {
-    private const int MostViewers = 100_000;
-    private const int MostViewersUnasked = 10_000;
-    private const int MostChunks = 5_000_000;
+    private const int MaxViewers = 100_000;
+    private const int MaxViewersUnasked = 10_000;
+    private const int MaxChunks = 5_000_000;
     private const double Sound = 128e3;
 
     private readonly Option<int?> _viewers = new Option<int?>("--viewers")
     {
         HelpName = "n",
-        Description = $"How many come, each for any title. Left out: twice what the disks can feed, up to {MostViewersUnasked}.",
-    }.Between(1, MostViewers);
+        Description = $"How many come, each for any title. Left out: twice what the disks can feed, up to {MaxViewersUnasked}.",
+    }.Between(1, MaxViewers);
 
     private readonly Option<TimeSpan?> _ramp =
         DurationOption.Create("--ramp", "The time over which they arrive. Left out: half the shortest title, up to 2m.");
@@ -73,9 +73,10 @@ internal sealed class ManifestRun
         var scenario = workspace.Objects.Count > 0
             ? await PlayoutVectors.ReadAsync(workspace, trial.Cancel)
             : new(spec, Generate(parsed, spec, trial.Seed));
-        var (bound, shortest) = (scenario.DiskBound(), scenario.Objects.Min(stored => stored.Title.Duration));
+        var bound = scenario.DiskBound();
+        var shortest = scenario.Objects.Min(stored => stored.Title.Duration);
         var audience = new Audience(
-            parsed.GetValue(_viewers) ?? (int)Math.Clamp(2 * bound, 1, MostViewersUnasked),
+            parsed.GetValue(_viewers) ?? (int)Math.Clamp(2 * bound, 1, MaxViewersUnasked),
             Within(parsed, _ramp, 0, 86_400) ?? TimeSpan.FromSeconds(Math.Min(120, shortest.TotalSeconds / 2)),
             scenario.AnyObject())
         {
@@ -108,8 +109,8 @@ internal sealed class ManifestRun
             ChunkDuration = spec.Layout.ChunkDuration.Value,
             Sound = Sound,
         };
-        return count * (shape.Length / shape.ChunkDuration) > MostChunks
-            ? throw new CommandException($"Those titles would have more than {MostChunks} chunks. Lower --titles or --length.")
+        return count * (shape.Length / shape.ChunkDuration) > MaxChunks
+            ? throw new CommandException($"Those titles would have more than {MaxChunks} chunks. Lower --titles or --length.")
             : shape.Catalogue(count, seed);
     }
 }

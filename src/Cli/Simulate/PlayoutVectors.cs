@@ -45,7 +45,7 @@ internal static class PlayoutVectors
             {
                 var rope = Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part =>
                     stored.GetValueOrDefault(part)?.Title);
-                return new(name, rope.ToProgramme(), ropes[name].PromisedOnTime);
+                return new(name, rope.ToTimeline(), ropes[name].PromisedOnTime);
             }
             catch (RopeException error)
             {

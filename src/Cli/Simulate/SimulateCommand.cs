@@ -43,7 +43,8 @@ internal static class SimulateCommand
 
         command.SetAction(async (parsed, cancel) =>
         {
-            var (trial, file) = (new Trial(parsed.GetValue(seed), cancel), CheckedPlot(parsed.GetValue(plot)));
+            var trial = new Trial(parsed.GetValue(seed), cancel);
+            var file = CheckedPlot(parsed.GetValue(plot));
             if (parsed.GetValue(chaos) is { } seeds)
             {
                 RequireAlone(chaos, manifests.FirstGiven(parsed) ?? (file is null ? null : plot.Name)

@@ -20,7 +20,11 @@ internal sealed class LiveWorkspace
     /// <param name="changed">Told of each object that needs a reconcile.</param>
     public LiveWorkspace(IReadOnlyList<string> paths, DataFolder data, ObjectStore store, Terminal terminal, Action<string> changed)
     {
-        (_data, _store, _terminal, _library, _watcher) = (data, store, terminal, new(store, paths, changed), new(paths));
+        _data = data;
+        _store = store;
+        _terminal = terminal;
+        _library = new(store, paths, changed);
+        _watcher = new(paths);
         _workspace = _watcher.Read(_library.IsStored);
         if (_workspace.Objects.Any(declared => store.Find(declared.Name())?.Status()?.Version is null)
             && Tools.MissingFfmpeg() is { } missing)

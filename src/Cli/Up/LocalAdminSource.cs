@@ -21,7 +21,8 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public Task<ClusterView> ClusterAsync(CancellationToken cancel)
     {
-        var (cluster, seen) = (control.Cluster, control.Driver.Observe());
+        var cluster = control.Cluster;
+        var seen = control.Driver.Observe();
         return Task.FromResult(new ClusterView(cluster.Metadata.Name, seen.MapNumber, [.. seen.Nodes.Select(View)], cluster.Spec)
         {
             ViewerUrl = settings.ViewerUrl,

@@ -21,7 +21,9 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public LocalControl(UpSettings settings, DataFolder data, Terminal terminal)
     {
-        (_data, _terminal, _announcer) = (data, terminal, new(terminal, settings));
+        _data = data;
+        _terminal = terminal;
+        _announcer = new(terminal, settings);
         Store = new(data.Objects);
         Nodes = new(settings, data, terminal);
         _workspace = new(settings.Paths, data, Store, terminal, _queue.Add);
@@ -32,8 +34,8 @@ internal sealed class LocalControl : IAsyncDisposable
         // All nodes start at once on one machine, which may be a busy one.
         var options = new DriverOptions
         {
-            MostIngests = Math.Clamp(Environment.ProcessorCount, 2, 4),
-            StartPatience = TimeSpan.FromSeconds(45),
+            MaxIngests = Math.Clamp(Environment.ProcessorCount, 2, 4),
+            StartTimeout = TimeSpan.FromSeconds(45),
         };
         Driver = new(_channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
@@ -112,7 +114,8 @@ internal sealed class LocalControl : IAsyncDisposable
             _workspace.FollowEdits();
         }
 
-        var (now, seen) = (DateTimeOffset.UtcNow, Driver.Observe());
+        var now = DateTimeOffset.UtcNow;
+        var seen = Driver.Observe();
         await Nodes.TendAsync(Cluster.Spec, seen, now);
         Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
         {

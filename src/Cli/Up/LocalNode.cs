@@ -9,7 +9,7 @@ namespace Rondo.Cli.Up;
 internal sealed class LocalNode(string name, Role role, UpSettings settings, DataFolder data, Terminal terminal) : IAsyncDisposable
 {
     private static readonly TimeSpan FirstRestart = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan LongestRestart = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MaxRestart = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan SoundRun = TimeSpan.FromSeconds(10);
 
     private readonly PortClaim _nodePort = new();
@@ -44,18 +44,22 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
         if (_process is { Exited.IsCompletedSuccessfully: true } dead)
         {
             // Death by a signal is not the node's own failing, so it earns no longer wait.
-            var (code, signalled) = (dead.Exited.Result, dead.Exited.Result is 128 + 9 or 128 + 15);
+            var code = dead.Exited.Result;
+            var signalled = dead.Exited.Result is 128 + 9 or 128 + 15;
             _backOff = signalled || now - _started >= SoundRun
                 ? FirstRestart
-                : TimeSpan.FromTicks(Math.Min(LongestRestart.Ticks, _backOff.Ticks * 2));
-            (_process, _startAt) = (null, settings.Restart ? now + _backOff : null);
+                : TimeSpan.FromTicks(Math.Min(MaxRestart.Ticks, _backOff.Ticks * 2));
+            _process = null;
+            _startAt = settings.Restart ? now + _backOff : null;
             var cause = signalled ? "was killed" : $"ended with code {code} ({_lastLine.Trim()}; see {_log.Path})";
             terminal.Warn($"{name} {cause}, and {(settings.Restart ? "is started again" : "stays down")}.");
         }
 
         if (now >= _startAt)
         {
-            (_process, _started, _startAt) = (ChildProcess.Start("rondo-sidecar", Arguments(deviceSharers), TakeLine), now, null);
+            _process = ChildProcess.Start("rondo-sidecar", Arguments(deviceSharers), TakeLine);
+            _started = now;
+            _startAt = null;
         }
     }
 

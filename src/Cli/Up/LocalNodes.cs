@@ -9,8 +9,8 @@ namespace Rondo.Cli.Up;
 internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal terminal) : IAsyncDisposable
 {
     /// <summary>After this, an interface node's viewers are left for the others to adopt.</summary>
-    private static readonly TimeSpan LongestViewerDrain = TimeSpan.FromMinutes(1);
-    private const int MostStorageNodes = 256;
+    private static readonly TimeSpan MaxViewerDrain = TimeSpan.FromMinutes(1);
+    private const int MaxStorageNodes = 256;
 
     private volatile LocalNode[] _nodes = [];
 
@@ -35,7 +35,7 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
         // An earlier run may have had more storage nodes, and their data must move before they go.
         var leftOver = _nodes.Length > 0
             ? []
-            : RolePlan.For(MostStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
+            : RolePlan.For(MaxStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
         var added = wanted.Union(leftOver.Select(name => (Name: name, Role: Role.Storage)))
             .Where(role => !Array.Exists(_nodes, node => node.Name == role.Name))
             .Select(role => new LocalNode(role.Name, role.Role, settings, data, terminal));
@@ -65,7 +65,7 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
     public async ValueTask DisposeAsync() => await Task.WhenAll(_nodes.Select(node => node.DisposeAsync().AsTask()));
 
     private static bool IsDrained(NodeObservation node, TimeSpan? draining) =>
-        !node.HoldsData && (node.Report?.Interface is not { Streams: > 0 } || draining >= LongestViewerDrain);
+        !node.HoldsData && (node.Report?.Interface is not { Streams: > 0 } || draining >= MaxViewerDrain);
 
     /// <param name="emptied">Whether the node itself said that it holds nothing.</param>
     private async Task RetireAsync(LocalNode node, bool emptied)

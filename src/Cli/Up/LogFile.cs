@@ -3,7 +3,7 @@ namespace Rondo.Cli.Up;
 /// <summary>A child's output. When the file is full it becomes NAME.1, and the one before that is dropped.</summary>
 internal sealed class LogFile(string path)
 {
-    private const long MostBytes = 8 << 20;
+    private const long MaxBytes = 8 << 20;
 
     private readonly Lock _lock = new();
 
@@ -15,7 +15,7 @@ internal sealed class LogFile(string path)
         {
             try
             {
-                if (new FileInfo(path) is { Exists: true, Length: > MostBytes })
+                if (new FileInfo(path) is { Exists: true, Length: > MaxBytes })
                 {
                     File.Move(path, path + ".1", overwrite: true);
                 }

@@ -6,7 +6,7 @@ namespace Rondo.Cli.Up;
 internal sealed class ReconcileQueue
 {
     /// <summary>Between batches the nodes are tended, which must not wait for a whole library.</summary>
-    private const int MostAtOnce = 200;
+    private const int MaxAtOnce = 200;
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, DateTimeOffset> _due = [];
@@ -30,9 +30,9 @@ internal sealed class ReconcileQueue
     {
         lock (_lock)
         {
-            var names = _due.Where(pair => pair.Value <= now).Select(pair => pair.Key).Take(MostAtOnce).ToList();
+            var names = _due.Where(pair => pair.Value <= now).Select(pair => pair.Key).Take(MaxAtOnce).ToList();
             names.ForEach(name => _due.Remove(name));
-            if (names.Count == MostAtOnce)
+            if (names.Count == MaxAtOnce)
             {
                 _wake.Writer.TryWrite(true);
             }

@@ -45,7 +45,8 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
         }
 
         var seen = Look();
-        var (moving, changed) = (Differences(seen, _lastSeen), Differences(seen, _read));
+        var moving = Differences(seen, _lastSeen);
+        var changed = Differences(seen, _read);
         _lastSeen = seen;
         _callsToSkip = moving.Exists(ManifestReader.IsManifest) ? 0 : seen.Count / FilesEachCall;
 

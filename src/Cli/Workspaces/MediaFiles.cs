@@ -8,7 +8,7 @@ namespace Rondo.Cli.Workspaces;
 /// <summary>Which files of a folder are media, and what their objects are called.</summary>
 internal static partial class MediaFiles
 {
-    private const int LongestName = 200;
+    private const int MaxName = 200;
 
     private static readonly FrozenSet<string> Extensions =
         ("3gp aac ac3 aif aiff asf avi eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 "
@@ -23,10 +23,10 @@ internal static partial class MediaFiles
         var stem = Path.GetFileNameWithoutExtension(path).ToLowerInvariant();
         var name =
             Separators().Replace(stem, run => run.Value == "." || !run.Value.AsSpan().ContainsAnyExcept('-') ? run.Value : "-");
-        name = name[..Math.Min(name.Length, LongestName)].Trim('-', '.');
+        name = name[..Math.Min(name.Length, MaxName)].Trim('-', '.');
 
         // Names that lose letters would otherwise collide.
-        var lostLetters = name == "" || stem.Length > LongestName
+        var lostLetters = name == "" || stem.Length > MaxName
             || stem.Any(letter => !char.IsAscii(letter) && char.IsLetterOrDigit(letter));
         return lostLetters
             ? $"{(name == "" ? "title" : name)}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(stem)), 0, 3)}"

@@ -98,7 +98,7 @@ internal sealed class ClusterDriver
         }
 
         if (!_cluster.Surveyed && _cluster.Runs.Listed && _cluster.Expected?.All(_cluster.Objects.ContainsKey) == true
-            && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartPatience, _cluster.Now)))
+            && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartTimeout, _cluster.Now)))
         {
             _cluster.Surveyed = true;
             _cluster.Runs.All.Select(run => run.Id.Name).Where(_cluster.Objects.ContainsKey).ToList()

@@ -15,15 +15,19 @@ internal sealed class ClusterState
     private readonly Lock _lock = new();
     private readonly Action<IReadOnlyList<string>> _afterChange;
     private readonly HashSet<string> _signalled = [];
-    private readonly MeshSeating _seating = new();
+    private readonly MeshCells _meshCells = new();
     private Dictionary<string, NodeLink> _nodes = [];
 
     /// <param name="afterChange">Called outside the lock with the objects that need another reconcile.</param>
     public ClusterState(TimeProvider time, DriverOptions options, Action<IReadOnlyList<string>> afterChange)
     {
-        (Time, Options, _afterChange, Maps) = (time, options, afterChange, new(time));
-        (Ingests, Repairs, Moves) =
-            (new(options.MostIngests, Signal), new(options.MostRebuilds, Signal), new(options.MostRebuilds, Signal));
+        Time = time;
+        Options = options;
+        _afterChange = afterChange;
+        Maps = new(time);
+        Ingests = new(options.MaxIngests, Signal);
+        Repairs = new(options.MaxRebuilds, Signal);
+        Moves = new(options.MaxRebuilds, Signal);
     }
 
     public TimeProvider Time { get; }
@@ -45,7 +49,7 @@ internal sealed class ClusterState
 
     public PackRegister Packs { get; } = new();
 
-    public Graveyard Graveyard { get; } = new();
+    public Tombstones Tombstones { get; } = new();
 
     public MapLog Maps { get; }
 
@@ -135,7 +139,7 @@ internal sealed class ClusterState
     public void Configure(ClusterInputs inputs)
     {
         var before = Inputs;
-        Inputs = inputs = inputs with { Members = _seating.Seat(inputs.Members, inputs.Spec.Network) };
+        Inputs = inputs = inputs with { Members = _meshCells.Assign(inputs.Members, inputs.Spec.Network) };
         foreach (var gone in Storage.Where(node => inputs.Members.All(member => member.Name != node.Name)))
         {
             TakeInventory(gone.Name, new());
@@ -169,7 +173,7 @@ internal sealed class ClusterState
         foreach (var label in inventory.Packs.Select(pack => pack.Label))
         {
             NextOrdinal = Math.Max(NextOrdinal, label.Placement.Rotation + 1);
-            if (Graveyard.Contains(label.Id.ToVersion()))
+            if (Tombstones.Contains(label.Id.ToVersion()))
             {
                 Node(node)?.Deletes.Add(new() { Name = label.Id.Name, Version = label.Id.Version });
             }

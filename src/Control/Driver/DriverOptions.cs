@@ -3,16 +3,16 @@ namespace Rondo.Control.Driver;
 internal sealed record DriverOptions
 {
     /// <summary>How many ingests run at once.</summary>
-    public int MostIngests { get; init; } = 4;
+    public int MaxIngests { get; init; } = 4;
 
     /// <summary>How many objects are repaired at once, and how many are restriped.</summary>
-    public int MostRebuilds { get; init; } = 4;
+    public int MaxRebuilds { get; init; } = 4;
 
     /// <summary>How often each node is asked for its report.</summary>
     public TimeSpan PollInterval { get; init; } = TimeSpan.FromSeconds(1);
 
     /// <summary>How long the driver waits for a node's first answer before it goes on without it.</summary>
-    public TimeSpan StartPatience { get; init; } = TimeSpan.FromSeconds(10);
+    public TimeSpan StartTimeout { get; init; } = TimeSpan.FromSeconds(10);
 
     /// <summary>Draws version ids. The simulator seeds it.</summary>
     public Random Random { get; init; } = Random.Shared;

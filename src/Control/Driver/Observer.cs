@@ -6,7 +6,7 @@ namespace Rondo.Control.Driver;
 /// <summary>Sums up a cluster's state.</summary>
 internal static class Observer
 {
-    private const int MostUnclaimed = 100;
+    private const int MaxUnclaimed = 100;
 
     public static ClusterObservation Observe(ClusterState cluster)
     {
@@ -23,7 +23,7 @@ internal static class Observer
                 ?? (reviewed ? cluster.Storage.Select(HeldByUnclaimed).FirstOrDefault(held => held is not null) : null),
             cluster.Objects.Count,
             cluster.Footprints.Degraded,
-            cluster.Settled ? [.. cluster.Unclaimed.Take(MostUnclaimed)] : []);
+            cluster.Settled ? [.. cluster.Unclaimed.Take(MaxUnclaimed)] : []);
 
         NodeObservation Describe(NodeLink node) => new(
             node.Member,

@@ -24,7 +24,8 @@ internal sealed class IngestBoard
     {
         var changed = All.ToHashSet();
         changed.SymmetricExceptWith(runs);
-        (_runs, Listed) = (runs.ToLookup(run => run.Id.Name), true);
+        _runs = runs.ToLookup(run => run.Id.Name);
+        Listed = true;
         return changed;
     }
 

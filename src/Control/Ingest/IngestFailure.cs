@@ -11,7 +11,7 @@ internal sealed record IngestFailure(string Reason, string Message, bool Transie
     public const string StorageUnavailable = "StorageUnavailable";
 
     // A termination message holds 4096 bytes, and JSON may spend six on a character.
-    private const int LongestMessage = 640;
+    private const int MaxMessage = 640;
 
     /// <summary>Reads what <c>rondo ingest</c> wrote. Anything else means that it was killed or never ran.</summary>
     /// <param name="otherwise">What the host knows instead, such as the exit code.</param>
@@ -33,5 +33,5 @@ internal sealed record IngestFailure(string Reason, string Message, bool Transie
     }
 
     public string ToJson() =>
-        ApiJson.Write(Message.Length > LongestMessage ? this with { Message = Message[..LongestMessage] + "..." } : this);
+        ApiJson.Write(Message.Length > MaxMessage ? this with { Message = Message[..MaxMessage] + "..." } : this);
 }

@@ -82,7 +82,7 @@ internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher,
         if (cluster.Settled)
         {
             // Objects remove their own runs. These belong to none, or an earlier removal did not take.
-            var ownerless = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Graveyard.Contains(run.Id))
+            var ownerless = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Tombstones.Contains(run.Id))
                 .ToList();
             cluster.Runs.ToRemove.UnionWith(ownerless.Select(run => run.Id));
             _notBefore = ownerless.Count > 0 ? cluster.Now + (PauseAfterFailure / 4) : default;

@@ -14,13 +14,13 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
 {
     private const int ConnectAttempts = 3;
 
-    private static readonly TimeSpan ConnectPatience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
 
     /// <summary>A node that takes nothing for this long is taken to hang.</summary>
-    private static readonly TimeSpan WritePatience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan WriteTimeout = TimeSpan.FromMinutes(2);
 
     /// <summary>A commit waits for all of the pack to reach the disk.</summary>
-    private static readonly TimeSpan CommitPatience = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan CommitTimeout = TimeSpan.FromMinutes(30);
 
     private readonly Dictionary<string, AsyncClientStreamingCall<WritePart, Empty>> _calls = [];
     private double _reportedProgress;
@@ -62,7 +62,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     public Task CommitAsync(Title title, CancellationToken cancel)
     {
         var commit = new WritePart(new() { Commit = title.ToRecord() });
-        return OnEachAsync(_calls.Keys, CommitPatience, async (_, call) =>
+        return OnEachAsync(_calls.Keys, CommitTimeout, async (_, call) =>
         {
             await call.RequestStream.WriteAsync(commit);
             await call.RequestStream.CompleteAsync();
@@ -81,11 +81,11 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     }
 
     private Task SendAsync(IEnumerable<string> nodes, Func<string, WritePart> partFor, CancellationToken cancel) =>
-        OnEachAsync(nodes, WritePatience, (node, call) => call.RequestStream.WriteAsync(partFor(node)), cancel);
+        OnEachAsync(nodes, WriteTimeout, (node, call) => call.RequestStream.WriteAsync(partFor(node)), cancel);
 
     private Task OnEachAsync(
         IEnumerable<string> nodes,
-        TimeSpan patience,
+        TimeSpan timeout,
         Func<string, AsyncClientStreamingCall<WritePart, Empty>, Task> send,
         CancellationToken cancel) =>
         Task.WhenAll(nodes.Select(async node =>
@@ -93,7 +93,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
             var call = _calls[node];
             try
             {
-                await send(node, call).WaitAsync(patience, cancel);
+                await send(node, call).WaitAsync(timeout, cancel);
             }
             catch (Exception error) when (error is RpcException or TimeoutException or IOException or InvalidOperationException)
             {
@@ -119,7 +119,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         for (var attempt = 0; attempt < ConnectAttempts; attempt++)
         {
             using var call = new Node.NodeClient(channels.To(address)).DescribeAsync(new(), cancellationToken: cancel);
-            await Task.WhenAny(call.ResponseAsync, Task.Delay(ConnectPatience, cancel));
+            await Task.WhenAny(call.ResponseAsync, Task.Delay(ConnectTimeout, cancel));
             if (call.ResponseAsync.IsCompletedSuccessfully)
             {
                 return;

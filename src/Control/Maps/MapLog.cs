@@ -5,7 +5,7 @@ namespace Rondo.Control.Maps;
 /// <summary>The cluster map and its recent changes, so that a node is sent only what it lacks.</summary>
 internal sealed class MapLog(TimeProvider time)
 {
-    private const int MostChangesKept = 64;
+    private const int MaxChangesKept = 64;
 
     private readonly Dictionary<string, ObjectEntry> _entries = [];
     private readonly HashSet<string> _changed = [];
@@ -64,7 +64,7 @@ internal sealed class MapLog(TimeProvider time)
         var change = new Change(Number, _clusterChanged, [.. _changed]);
         _map = _map.Apply(Describe(number, [change], _cluster, name => _entries.GetValueOrDefault(name)));
         _history.Enqueue(change);
-        if (_history.Count > MostChangesKept)
+        if (_history.Count > MaxChangesKept)
         {
             _history.Dequeue();
         }

@@ -49,7 +49,7 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
 
     public bool HasOrders => Deletes.Count + Rebuilds.Count + TitlesWanted.Count > 0;
 
-    public bool SilentFor(TimeSpan patience, DateTimeOffset now) => !Answers && now - LastHeard >= patience;
+    public bool SilentFor(TimeSpan timeout, DateTimeOffset now) => !Answers && now - LastHeard >= timeout;
 
     public void DropOrders()
     {

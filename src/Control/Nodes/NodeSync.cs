@@ -10,7 +10,7 @@ namespace Rondo.Control.Nodes;
 /// <summary>One visit to one node: gives it its orders and the map, then asks how it stands.</summary>
 internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILogger log)
 {
-    private const int MostOrdersAVisit = 64;
+    private const int MaxOrdersAVisit = 64;
     private static readonly TimeSpan ReportTimeout = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan OrderTimeout = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(250);
@@ -117,8 +117,11 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
             cluster.Maps.NoteForeign(report.MapNumber);
         }
 
-        (node.Report, node.ReportedMap, node.EverAnswered) = (report, node.HeldMap, true);
-        (node.PolledAt, node.LastHeard) = (began, cluster.Now);
+        node.Report = report;
+        node.ReportedMap = node.HeldMap;
+        node.EverAnswered = true;
+        node.PolledAt = began;
+        node.LastHeard = cluster.Now;
         node.NextPoll = cluster.Now + (report.Ready ? cluster.Options.PollInterval : RetryInterval);
         if (inventory is not null)
         {
@@ -143,7 +146,10 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
             }
         }
 
-        (node.Report, node.Revision, node.ReportedMap, node.HeldMap) = (null, 0, 0, 0);
+        node.Report = null;
+        node.Revision = 0;
+        node.ReportedMap = 0;
+        node.HeldMap = 0;
         node.NextPoll = cluster.Now + RetryInterval;
         node.DropOrders();
     }
@@ -173,7 +179,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
     private static List<T> Take<T>(ICollection<T> orders)
     {
-        var taken = orders.Take(MostOrdersAVisit).ToList();
+        var taken = orders.Take(MaxOrdersAVisit).ToList();
         taken.ForEach(order => orders.Remove(order));
         return taken;
     }

@@ -10,7 +10,7 @@ internal static class Cleanup
     private static readonly TimeSpan GenerationLinger = TimeSpan.FromSeconds(20);
 
     /// <summary>How long an interface node that does not answer is taken to be playing all that it might.</summary>
-    private static readonly TimeSpan ViewerPatience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan ViewerTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>Answers with the replaced versions that viewers may still be playing.</summary>
     public static List<PackLabel> Sweep(ObjectPass pass, PackHealth? current)
@@ -26,9 +26,9 @@ internal static class Cleanup
             {
                 SweepGenerations(pass, current!, packs);
             }
-            else if (pass.IsBuried(version) || packs.All(pack => pack.State == PackSummary.Types.State.Writing))
+            else if (pass.IsDeleted(version) || packs.All(pack => pack.State == PackSummary.Types.State.Writing))
             {
-                pass.Bury(version);
+                pass.MarkDeleted(version);
             }
             else if (current is not null)
             {
@@ -58,7 +58,7 @@ internal static class Cleanup
             return Versions.Stored(pass, label => label.Id.Version == version).FirstOrDefault(health => !health.Lost)?.Label;
         }
 
-        if (pass.Bury(version))
+        if (pass.MarkDeleted(version))
         {
             pass.Events.Add(new("VersionDeleted", $"Version {version} is no longer played, and is deleted."));
         }
@@ -92,7 +92,7 @@ internal static class Cleanup
         // Reports of maps and viewers signal no object, so this looks again.
         pass.Requeue(TimeSpan.FromSeconds(1));
         return pass.Cluster.Nodes.Where(node => node.Role != Role.Storage)
-            .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerPatience, pass.Now));
+            .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerTimeout, pass.Now));
     }
 
     private static bool IsInUse(ObjectPass pass, string version) => pass.Cluster.Nodes.Any(node =>

@@ -13,15 +13,15 @@ internal static class Ingestion
     private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
 
     /// <summary>How long a node that never answered is waited for, in case it holds the data already.</summary>
-    private static readonly TimeSpan AdoptionPatience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan AdoptionTimeout = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan MaxRetry = TimeSpan.FromMinutes(5);
 
     /// <summary>Takes over a run that an earlier driver started.</summary>
     public static void Recover(ObjectPass pass)
     {
         var run = pass.Cluster.Runs.Of(pass.Name)
-            .Where(run => run.Fingerprint == pass.Wish.Fingerprint && !pass.IsBuried(run.Id.Version))
+            .Where(run => run.Fingerprint == pass.Desired.Fingerprint && !pass.IsDeleted(run.Id.Version))
             .MaxBy(run => run.Id.Version, StringComparer.Ordinal);
         if (run is not null && VersionIds.IsNewer(run.Id.Version, pass.State.Current?.Id.Version))
         {
@@ -66,14 +66,15 @@ internal static class Ingestion
     public static Activity? Drive(ObjectPass pass, bool needed)
     {
         var state = pass.State;
-        if (state.Attempt is { } stale && (!needed || stale.Fingerprint != pass.Wish.Fingerprint))
+        if (state.Attempt is { } stale && (!needed || stale.Fingerprint != pass.Desired.Fingerprint))
         {
             Abandon(pass);
         }
 
-        if (!needed || state.Failure?.Fingerprint != pass.Wish.Fingerprint || state.FailedGeneration != Generation(pass))
+        if (!needed || state.Failure?.Fingerprint != pass.Desired.Fingerprint || state.FailedGeneration != Generation(pass))
         {
-            (state.Failure, state.RetryAt) = (null, default);
+            state.Failure = null;
+            state.RetryAt = default;
         }
 
         foreach (var run in pass.Cluster.Runs.Of(pass.Name).Where(run => run.Id != state.Attempt?.Id))
@@ -104,7 +105,7 @@ internal static class Ingestion
     {
         if (pass.State.Attempt is { } attempt)
         {
-            pass.Bury(attempt.Id.Version);
+            pass.MarkDeleted(attempt.Id.Version);
             End(pass);
         }
     }
@@ -123,17 +124,18 @@ internal static class Ingestion
 
     private static Activity? TryStart(ObjectPass pass)
     {
-        var (cluster, state) = (pass.Cluster, pass.State);
-        if (Wish.Shortfall(pass.Wish.Layout, pass.Sites.Count) is { } shortfall)
+        var cluster = pass.Cluster;
+        var state = pass.State;
+        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Count) is { } shortfall)
         {
             return new("TooFewNodes", shortfall);
         }
 
         var placement = pass.Place();
-        var unheard = cluster.Storage.Where(node => !node.EverAnswered && !node.SilentFor(AdoptionPatience, pass.Now));
+        var unheard = cluster.Storage.Where(node => !node.EverAnswered && !node.SilentFor(AdoptionTimeout, pass.Now));
         if (pass.WaitFor(placement.Nodes.Union(unheard.Select(node => node.Name))) is { } waiting)
         {
-            pass.Requeue(AdoptionPatience / 4);
+            pass.Requeue(AdoptionTimeout / 4);
             return waiting;
         }
 
@@ -146,8 +148,8 @@ internal static class Ingestion
         var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
         var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
         cluster.Runs.ToStart.Add(
-            new(id, pass.Wish.Fingerprint, state.Resource.Spec, pass.Wish.ChunkDuration, placement, addresses));
-        state.Attempt = new(id, pass.Wish.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Wish.LayoutKey };
+            new(id, pass.Desired.Fingerprint, state.Resource.Spec, pass.Desired.ChunkDuration, placement, addresses));
+        state.Attempt = new(id, pass.Desired.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Desired.LayoutKey };
         state.Ordinal ??= cluster.NextOrdinal++;
         state.Touched.UnionWith(placement.Nodes);
         pass.Events.Add(new("IngestStarted", $"Ingesting version {id.Version}."));
@@ -191,7 +193,7 @@ internal static class Ingestion
         };
         state.FailedGeneration = Generation(pass);
         state.RetryAt = pass.Now
-            + TimeSpan.FromSeconds(Math.Min(LongestRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
+            + TimeSpan.FromSeconds(Math.Min(MaxRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
         pass.Events.Add(new("IngestFailed", failure.Message, Warning: true));
         Abandon(pass);
     }

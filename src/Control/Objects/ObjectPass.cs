@@ -24,7 +24,7 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public DateTimeOffset Now { get; } = cluster.Now;
 
-    public Wish Wish => field ??= Wish.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
+    public DesiredState Desired => field ??= DesiredState.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
 
     public IReadOnlyList<ListedPack> Packs => Cluster.Packs.Of(Name);
 
@@ -43,21 +43,21 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
 
-    public Placement Place() => Placer.Place(Sites, Wish.Layout, State.Ordinal ?? Cluster.NextOrdinal);
+    public Placement Place() => Placer.Place(Sites, Desired.Layout, State.Ordinal ?? Cluster.NextOrdinal);
 
-    public bool IsBuried(string version) => Cluster.Graveyard.Contains(new(Name, version));
+    public bool IsDeleted(string version) => Cluster.Tombstones.Contains(new(Name, version));
 
     /// <summary>
     /// Orders every pack of a version deleted, now and whenever one turns up. False when that was ordered before.
     /// </summary>
-    public bool Bury(string version)
+    public bool MarkDeleted(string version)
     {
         foreach (var pack in Packs.Where(pack => pack.Version == version))
         {
             Delete(pack.Node, new() { Name = Name, Version = version });
         }
 
-        return Cluster.Graveyard.Add(new ObjectVersion(Name, version));
+        return Cluster.Tombstones.Add(new ObjectVersion(Name, version));
     }
 
     public void Delete(string node, DeleteRequest order)

@@ -23,7 +23,8 @@ internal static class ObjectReconciler
 
         state ??= cluster.Objects[name] = new(resource);
         cluster.Ropes.Set(name, resource.Spec.Rope, state.Deleting != deleting).ForEach(cluster.Signal);
-        (state.Resource, state.Deleting) = (resource, deleting);
+        state.Resource = resource;
+        state.Deleting = deleting;
         cluster.UpdateClaim(name);
         return new(cluster, state);
     }
@@ -31,7 +32,8 @@ internal static class ObjectReconciler
     /// <param name="note">Replaces the status's message.</param>
     public static ObjectOutcome Run(ObjectPass pass, string? note = null)
     {
-        var (cluster, state) = (pass.Cluster, pass.State);
+        var cluster = pass.Cluster;
+        var state = pass.State;
         if (!cluster.Surveyed || !RopeCheck.CanRun(pass))
         {
             return new(StatusWriter.Unknown(state.Resource), null, []);
@@ -48,7 +50,8 @@ internal static class ObjectReconciler
 
     public static void MarkReviewed(ObjectPass pass, MediaObjectStatus? status)
     {
-        var (cluster, state) = (pass.Cluster, pass.State);
+        var cluster = pass.Cluster;
+        var state = pass.State;
         state.Reviewed = true;
         cluster.Expected?.Remove(pass.Name);
         cluster.Unreviewed.Remove(pass.Name);
@@ -71,7 +74,9 @@ internal static class ObjectReconciler
 
         if (pass.State.RopeGeneration is not null)
         {
-            (pass.State.RopeGeneration, pass.State.Published, pass.State.EverPublished) = (null, false, false);
+            pass.State.RopeGeneration = null;
+            pass.State.Published = false;
+            pass.State.EverPublished = false;
         }
 
         var found = Drive(pass);
@@ -98,7 +103,8 @@ internal static class ObjectReconciler
         var health = pass.HealthOf(current);
         Versions.FetchSummary(pass, health);
         var repair = Repair.Drive(pass, health);
-        var (lost, outdated) = (health.Lost || Repair.IsHopeless(pass), current.Fingerprint != pass.Wish.Fingerprint);
+        var lost = health.Lost || Repair.IsHopeless(pass);
+        var outdated = current.Fingerprint != pass.Desired.Fingerprint;
         var ingest = Ingestion.Drive(pass, needed: lost || outdated);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
         if (state.Current != current)
@@ -113,7 +119,8 @@ internal static class ObjectReconciler
     private static void ReportHealth(ObjectPass pass, MediaObjectStatus status)
     {
         var before = pass.State.Status ?? pass.State.Resource.Status;
-        var (was, now) = (Conditions.Find(before, Conditions.Whole), Conditions.Find(status, Conditions.Whole)!);
+        var was = Conditions.Find(before, Conditions.Whole);
+        var now = Conditions.Find(status, Conditions.Whole)!;
         var sameVersion = before?.Version is not null && before.Version == status.Version;
         if (sameVersion && was is not null && was.Status != now.Status)
         {

@@ -29,7 +29,7 @@ internal static class ObjectRemover
         foreach (var version in pass.Packs.Select(pack => pack.Version)
             .Concat(cluster.Runs.Of(pass.Name).Select(run => run.Id.Version)))
         {
-            pass.Bury(version);
+            pass.MarkDeleted(version);
         }
 
         ObjectReconciler.MarkReviewed(pass, null);
@@ -98,16 +98,19 @@ internal static class ObjectRemover
 
     private static void Withdraw(ObjectPass pass)
     {
-        var (cluster, state) = (pass.Cluster, pass.State);
+        var cluster = pass.Cluster;
+        var state = pass.State;
         Ingestion.Abandon(pass);
         PackLabel?[] labels = [state.Current, Versions.LabelIn(pass.Name, state.Resource.Status)];
         foreach (var label in labels.OfType<PackLabel>())
         {
-            pass.Bury(label.Id.Version);
+            pass.MarkDeleted(label.Id.Version);
             state.Touched.UnionWith(label.Placement.Nodes);
         }
 
-        (state.RemovingSince, state.Current, state.Move) = (pass.Now, null, null);
+        state.RemovingSince = pass.Now;
+        state.Current = null;
+        state.Move = null;
         Release(cluster, pass.Name);
         cluster.Maps.Remove(pass.Name);
     }

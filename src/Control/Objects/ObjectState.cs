@@ -9,7 +9,7 @@ namespace Rondo.Control.Objects;
 /// <param name="Nodes">Its placement's nodes; empty when another driver chose them.</param>
 internal sealed record Attempt(ObjectVersion Id, string Fingerprint, IReadOnlyList<string> Nodes, DateTimeOffset Started)
 {
-    /// <summary>See <see cref="Wish.LayoutKey"/>; null when another driver placed it.</summary>
+    /// <summary>See <see cref="DesiredState.LayoutKey"/>; null when another driver placed it.</summary>
     public string? LayoutKey { get; init; }
 
     public bool WasListed { get; set; }

@@ -11,7 +11,8 @@ internal sealed class PackHealth
 {
     public PackHealth(ClusterState cluster, PackLabel label)
     {
-        (Label, Placement) = (label, label.Placement.ToPlacement());
+        Label = label;
+        Placement = label.Placement.ToPlacement();
         var packs = cluster.Packs.Of(label.Id.Name);
         foreach (var name in Placement.Nodes)
         {

@@ -11,7 +11,7 @@ internal static class Publication
     public static readonly Activity Waiting = new(Reason, "Waiting for the nodes to learn of the object.");
 
     /// <summary>How long a node that stopped answering is waited for. It may still be taking viewers.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(5);
 
     /// <summary>Marks the object published if it is; else has it signalled once the map is everywhere.</summary>
     public static void Check(ObjectPass pass, bool prepared)
@@ -42,7 +42,7 @@ internal static class Publication
     {
         var front = cluster.Nodes
             .Where(node => node.Role != Role.Storage && !node.Member.Draining)
-            .Where(node => !node.SilentFor(node.EverAnswered ? Patience : cluster.Options.StartPatience, cluster.Now))
+            .Where(node => !node.SilentFor(node.EverAnswered ? CallTimeout : cluster.Options.StartTimeout, cluster.Now))
             .ToList();
         var serving = front.Exists(node => node is { Role: Role.Interface, Ready: true })
             && front.Exists(node => node is { Role: Role.Manager, Ready: true });

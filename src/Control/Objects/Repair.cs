@@ -4,7 +4,7 @@ namespace Rondo.Control.Objects;
 internal static class Repair
 {
     /// <summary>How long a repair may stand still, with no sure copy to read, before the source is turned to.</summary>
-    private static readonly TimeSpan StallPatience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>Null when nothing can or need be repaired.</summary>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
@@ -45,5 +45,5 @@ internal static class Repair
     }
 
     /// <summary>Whether the same chunk seems to be bad in every copy.</summary>
-    public static bool IsHopeless(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallPatience;
+    public static bool IsHopeless(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallTimeout;
 }

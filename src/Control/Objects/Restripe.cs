@@ -32,15 +32,15 @@ internal static class Restripe
     private static Activity? Advance(ObjectPass pass, PackHealth health, bool paused)
     {
         var state = pass.State;
-        var asked = (state.ChosenFor ??= pass.Wish.LayoutKey) != pass.Wish.LayoutKey;
-        var forced = MustLeave(pass, health.Placement) || !pass.Wish.Layout.IsMetBy(health.Placement);
+        var asked = (state.ChosenFor ??= pass.Desired.LayoutKey) != pass.Desired.LayoutKey;
+        var forced = MustLeave(pass, health.Placement) || !pass.Desired.Layout.IsMetBy(health.Placement);
         if (!asked && !forced && pass.Cluster.Spec.Layout.Rebalance != RebalancePolicy.Automatic)
         {
             state.Move = null;
             return null;
         }
 
-        if (Wish.Shortfall(pass.Wish.Layout, pass.Sites.Count) is { } shortfall)
+        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Count) is { } shortfall)
         {
             state.Move = null;
             return new(Held, shortfall);
@@ -50,7 +50,8 @@ internal static class Restripe
         var target = pass.Place().ToRecord();
         if (asked ? target.Equals(health.Label.Placement) : HaveSameNodes(target, health.Label.Placement))
         {
-            (state.Move, state.ChosenFor) = (null, pass.Wish.LayoutKey);
+            state.Move = null;
+            state.ChosenFor = pass.Desired.LayoutKey;
             return null;
         }
 
@@ -83,7 +84,7 @@ internal static class Restripe
         if (moved.Complete)
         {
             Versions.Switch(pass, moved.Label);
-            state.ChosenFor = pass.Wish.LayoutKey;
+            state.ChosenFor = pass.Desired.LayoutKey;
             pass.Events.Add(new("Restriped", $"Now on {string.Join(", ", target.Nodes)}."));
             return null;
         }
@@ -100,7 +101,8 @@ internal static class Restripe
 
     private static Activity? Begin(ObjectPass pass, PackHealth health, PlacementRecord target)
     {
-        var (cluster, state) = (pass.Cluster, pass.State);
+        var cluster = pass.Cluster;
+        var state = pass.State;
         if (!state.IsSummarised || !health.Readable)
         {
             return new("RestripeWaiting", "Restriping waits for the object to be whole.");

@@ -25,7 +25,8 @@ internal static class RopeCheck
         Publication.Check(pass, prepared: rope is not null);
         if (rope is not null && !state.Published)
         {
-            (phase, activity) = (ObjectPhase.Pending, Publication.Waiting);
+            phase = ObjectPhase.Pending;
+            activity = Publication.Waiting;
         }
 
         var plays = rope is not null && state.Published;
@@ -45,12 +46,16 @@ internal static class RopeCheck
     /// <summary>Starts afresh on a new spec, which may replace a source.</summary>
     private static void Begin(ObjectPass pass)
     {
-        var (state, generation) = (pass.State, pass.State.Resource.Metadata.Generation ?? 0);
+        var state = pass.State;
+        var generation = pass.State.Resource.Metadata.Generation ?? 0;
         Ingestion.Abandon(pass);
         Ingestion.Drive(pass, needed: false);
         ObjectRemover.Release(pass.Cluster, pass.Name);
-        (state.Current, state.Move, state.Summary) = (null, null, null);
-        (state.RopeGeneration, state.CurrentSinceMap) = (generation, pass.Cluster.Maps.NextNumber);
+        state.Current = null;
+        state.Move = null;
+        state.Summary = null;
+        state.RopeGeneration = generation;
+        state.CurrentSinceMap = pass.Cluster.Maps.NextNumber;
         state.Published = !state.Reviewed && state.Resource.Status?.ObservedGeneration == generation
             && Conditions.IsTrue(state.Resource.Status, Conditions.Ready);
     }

@@ -15,8 +15,9 @@ internal static class Versions
             return;
         }
 
-        (state.Failure, state.FailedGeneration) = (status.Failure, status.ObservedGeneration);
-        if (LabelIn(pass.Name, status) is not { } recorded || pass.IsBuried(recorded.Id.Version))
+        state.Failure = status.Failure;
+        state.FailedGeneration = status.ObservedGeneration;
+        if (LabelIn(pass.Name, status) is not { } recorded || pass.IsDeleted(recorded.Id.Version))
         {
             return;
         }
@@ -38,7 +39,7 @@ internal static class Versions
     {
         var state = pass.State;
         var candidates = Stored(pass, label =>
-            label.Fingerprint == pass.Wish.Fingerprint && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
+            label.Fingerprint == pass.Desired.Fingerprint && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
         var chosen = candidates.Find(health => health.Complete)
             ?? candidates.Find(health => health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost);
         if (chosen is null)
@@ -48,7 +49,9 @@ internal static class Versions
 
         var version = chosen.Label.Id.Version;
         Switch(pass, chosen.Label);
-        (state.Published, state.Failure, state.RepairStalled) = (false, null, null);
+        state.Published = false;
+        state.Failure = null;
+        state.RepairStalled = null;
         state.Ingested = version == state.Attempt?.Id.Version;
         state.ChosenFor = state.Ingested ? state.Attempt!.LayoutKey : null;
         pass.Events.Add(state.Ingested
@@ -59,8 +62,11 @@ internal static class Versions
     public static void Switch(ObjectPass pass, PackLabel label)
     {
         var state = pass.State;
-        (state.Current, state.Move, state.RebuildsOrderedAt) = (label, null, default);
-        (state.CurrentSinceMap, state.CurrentSince) = (pass.Cluster.Maps.NextNumber, pass.Now);
+        state.Current = label;
+        state.Move = null;
+        state.RebuildsOrderedAt = default;
+        state.CurrentSinceMap = pass.Cluster.Maps.NextNumber;
+        state.CurrentSince = pass.Now;
         state.Ordinal = label.Placement.Rotation;
         pass.Cluster.NextOrdinal = Math.Max(pass.Cluster.NextOrdinal, label.Placement.Rotation + 1);
         state.Touched.UnionWith(label.Placement.Nodes);
@@ -79,7 +85,7 @@ internal static class Versions
     /// <summary>The labels on the nodes that are not being deleted, newest first.</summary>
     public static IEnumerable<PackHealth> Stored(ObjectPass pass, Func<PackLabel, bool>? filter = null) => pass.Packs
         .Select(pack => pack.Label)
-        .Where(label => filter?.Invoke(label) != false && !pass.IsBuried(label.Id.Version))
+        .Where(label => filter?.Invoke(label) != false && !pass.IsDeleted(label.Id.Version))
         .Distinct()
         .OrderByDescending(label => label.Id.Version, StringComparer.Ordinal)
         .ThenByDescending(label => label.Generation)

@@ -14,18 +14,18 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     /// <param name="lag">How far the last viewer is behind the schedule.</param>
     public static InterfaceLoad OfBuffers(StreamSchedule schedule, TimeSpan readAhead, TimeSpan lag)
     {
-        var held = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + schedule.Skip + lag + schedule.Showing.LongestSegment;
+        var held = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + schedule.Skip + lag + schedule.Placed.LongestSegment;
 
         // Pooled buffers are up to an eighth, or a page, larger than their chunks.
         return new(schedule.Lanes.Select(lane => lane.Peak(held))
             .Sum(peak => peak.Bytes + (peak.Bytes / 8) + (4096L * peak.Segments)), 0, 0);
     }
 
-    /// <summary>The work of serving one viewer through the busiest part of a showing.</summary>
-    public static InterfaceLoad OfViewer(Showing showing)
+    /// <summary>The work of serving one viewer through the busiest part of a timeline.</summary>
+    public static InterfaceLoad OfViewer(PlacedTimeline placed)
     {
-        var peaks = showing.Lanes(wide: false).Select(lane => lane.Peak(BusiestStretch - TimeSpan.FromTicks(1))).ToArray();
-        var seconds = Math.Clamp(showing.Duration.TotalSeconds, 1, BusiestStretch.TotalSeconds);
+        var peaks = placed.Lanes(wide: false).Select(lane => lane.Peak(BusiestStretch - TimeSpan.FromTicks(1))).ToArray();
+        var seconds = Math.Clamp(placed.Duration.TotalSeconds, 1, BusiestStretch.TotalSeconds);
         return new(0, (long)(peaks.Sum(peak => peak.Bytes) / seconds), (long)(peaks.Sum(peak => peak.Segments) * 3600 / seconds));
     }
 

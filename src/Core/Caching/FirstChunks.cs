@@ -5,7 +5,7 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Caching;
 
-/// <summary>The opening of a cached title that its home keeps in memory, so that no viewer reads it from the disk.</summary>
+/// <summary>The opening of a cached title that its owner keeps in memory, so that no viewer reads it from the disk.</summary>
 internal sealed class FirstChunks
 {
     /// <summary>First chunks take up to half the memory, shared by the four titles that came first.</summary>
@@ -19,10 +19,10 @@ internal sealed class FirstChunks
     /// <param name="memory">All of the cache's memory.</param>
     /// <param name="taken">How much of it other titles' first chunks take.</param>
     /// <param name="capacityFor">The memory that a chunk of some length takes.</param>
-    public FirstChunks(Showing whole, long memory, long taken, Func<int, int> capacityFor)
+    public FirstChunks(PlacedTimeline whole, long memory, long taken, Func<int, int> capacityFor)
     {
         var most = Math.Min(memory / 2 / Titles, (memory / 2) - taken);
-        var segments = whole.Programme.Tracks.Where(track => track.Kind != StrandKind.Text).SelectMany(track => track.Segments);
+        var segments = whole.Timeline.Tracks.Where(track => track.Kind != StrandKind.Text).SelectMany(track => track.Segments);
         foreach (var segment in segments.OrderBy(segment => segment.Strand.ToTime(segment.Chunk.Start)))
         {
             if (Bytes + capacityFor(segment.Chunk.Length) > most)
@@ -40,13 +40,13 @@ internal sealed class FirstChunks
 
     public long Bytes { get; }
 
-    /// <summary>What a cached feed asks of its home's disk: the reads that memory will not serve.</summary>
+    /// <summary>What a cached feed asks of its owner's disk: the reads that memory will not serve.</summary>
     public static DiskDemand DemandBeyond(Feed feed, TimeSpan now, Func<Title, FirstChunks> firstOf)
     {
         var lanes = feed.Schedule.Lanes;
         var reads = feed.Schedule.Reads(now - feed.Zero).Select(scheduled => scheduled.Read).Where(read =>
             lanes[read.Step % lanes.Count].Segment(read.Step / lanes.Count) is var segment && !firstOf(segment.Title).Holds(segment));
-        return DiskDemand.Of([.. reads], feed.Schedule.Showing.OnTimeFraction);
+        return DiskDemand.Of([.. reads], feed.Schedule.Placed.OnTimeFraction);
     }
 
     public bool Holds(Segment segment) => segment.Strand.ToTime(segment.Chunk.Start + segment.Chunk.Duration) <= _before;

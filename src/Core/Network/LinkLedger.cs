@@ -12,7 +12,7 @@ internal sealed record NetworkPlan(Topology Topology, long Bandwidth, IReadOnlyD
 /// <summary>A schedule's chunks on their way to one interface node.</summary>
 /// <param name="Zero">When the schedule began, on the ledger's clock.</param>
 /// <param name="Failed">The storage nodes that were down then, whose chunks come from other copies.</param>
-internal sealed record Traffic(StreamSchedule Schedule, TimeSpan Zero, string Home, IReadOnlySet<string> Failed);
+internal sealed record Traffic(StreamSchedule Schedule, TimeSpan Zero, string Owner, IReadOnlySet<string> Failed);
 
 /// <summary>Link admission, from the bytes that each link carries in each scheduling window.</summary>
 internal sealed class LinkLedger(NetworkPlan network)
@@ -92,7 +92,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         var links = new Dictionary<Link, long[]>();
         foreach (var (sender, bytes) in BytesBySender(traffic, now))
         {
-            foreach (var link in network.Topology.Route(sender, traffic.Home))
+            foreach (var link in network.Topology.Route(sender, traffic.Owner))
             {
                 if (!links.TryGetValue(link, out var sum))
                 {

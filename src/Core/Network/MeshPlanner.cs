@@ -5,7 +5,7 @@ internal static class MeshPlanner
 {
     private const int Trials = 20_000;
 
-    private enum Seat : byte
+    private enum Occupant : byte
     {
         Free,
         Storage,
@@ -16,16 +16,16 @@ internal static class MeshPlanner
     public static Dictionary<string, Cell> Place(
         int rows, int columns, IReadOnlyList<string> storage, IReadOnlyList<string> interfaces, IReadOnlyList<string> managers)
     {
-        var seats = new Seat[rows * columns];
-        var interfaceSeats = Math.Min(interfaces.Count, seats.Length);
-        Array.Fill(seats, Seat.Interface, 0, interfaceSeats);
-        Array.Fill(seats, Seat.Storage, interfaceSeats, Math.Min(storage.Count, seats.Length - interfaceSeats));
-        Improve(seats, rows, columns);
+        var grid = new Occupant[rows * columns];
+        var interfaceCells = Math.Min(interfaces.Count, grid.Length);
+        Array.Fill(grid, Occupant.Interface, 0, interfaceCells);
+        Array.Fill(grid, Occupant.Storage, interfaceCells, Math.Min(storage.Count, grid.Length - interfaceCells));
+        Improve(grid, rows, columns);
 
         var cells = new Dictionary<string, Cell>();
-        foreach (var (names, seat) in new[] { (storage, Seat.Storage), (interfaces, Seat.Interface), (managers, Seat.Free) })
+        foreach (var (names, occupant) in new[] { (storage, Occupant.Storage), (interfaces, Occupant.Interface), (managers, Occupant.Free) })
         {
-            var places = Enumerable.Range(0, seats.Length).Where(place => seats[place] == seat).DefaultIfEmpty().ToArray();
+            var places = Enumerable.Range(0, grid.Length).Where(place => grid[place] == occupant).DefaultIfEmpty().ToArray();
             foreach (var (index, name) in names.Index())
             {
                 var place = places[index % places.Length];
@@ -37,43 +37,46 @@ internal static class MeshPlanner
     }
 
     /// <summary>Swaps cells while that does no harm; equal swaps carry the search across plateaus.</summary>
-    private static void Improve(Seat[] seats, int rows, int columns)
+    private static void Improve(Occupant[] grid, int rows, int columns)
     {
         var random = new Random(Seed: 1);
-        var best = Cost(seats, rows, columns);
+        var best = Cost(grid, rows, columns);
         for (var trial = 0; trial < Trials; trial++)
         {
-            var (a, b) = (random.Next(seats.Length), random.Next(seats.Length));
-            if (seats[a] == seats[b])
+            var a = random.Next(grid.Length);
+            var b = random.Next(grid.Length);
+            if (grid[a] == grid[b])
             {
                 continue;
             }
 
-            (seats[a], seats[b]) = (seats[b], seats[a]);
-            var cost = Cost(seats, rows, columns);
+            (grid[a], grid[b]) = (grid[b], grid[a]);
+            var cost = Cost(grid, rows, columns);
             if (cost.CompareTo(best) <= 0)
             {
                 best = cost;
             }
             else
             {
-                (seats[a], seats[b]) = (seats[b], seats[a]);
+                (grid[a], grid[b]) = (grid[b], grid[a]);
             }
         }
     }
 
     /// <summary>With XY routes a link's load is the senders behind it times the receivers before it, so no route is walked.</summary>
-    private static (long Busiest, long Squares) Cost(Seat[] seats, int rows, int columns)
+    private static (long Busiest, long Squares) Cost(Occupant[] grid, int rows, int columns)
     {
         Span<int> sendersInRow = stackalloc int[rows];
         Span<int> receiversInColumn = stackalloc int[columns];
         int senders = 0, receivers = 0;
-        for (var place = 0; place < seats.Length; place++)
+        for (var place = 0; place < grid.Length; place++)
         {
-            var (sends, receives) = (seats[place] == Seat.Storage ? 1 : 0, seats[place] == Seat.Interface ? 1 : 0);
+            var sends = grid[place] == Occupant.Storage ? 1 : 0;
+            var receives = grid[place] == Occupant.Interface ? 1 : 0;
             sendersInRow[place / columns] += sends;
             receiversInColumn[place % columns] += receives;
-            (senders, receivers) = (senders + sends, receivers + receives);
+            senders = senders + sends;
+            receivers = receivers + receives;
         }
 
         long busiest = 0, squares = 0;
@@ -81,7 +84,7 @@ internal static class MeshPlanner
         {
             for (int column = 0, sendersBefore = 0, receiversBefore = 0; column < columns - 1; column++)
             {
-                sendersBefore += seats[(row * columns) + column] == Seat.Storage ? 1 : 0;
+                sendersBefore += grid[(row * columns) + column] == Occupant.Storage ? 1 : 0;
                 receiversBefore += receiversInColumn[column];
                 Count(sendersBefore * (receivers - receiversBefore), (sendersInRow[row] - sendersBefore) * receiversBefore);
             }
@@ -92,7 +95,7 @@ internal static class MeshPlanner
             for (int row = 0, sendersBefore = 0, receiversBefore = 0; row < rows - 1; row++)
             {
                 sendersBefore += sendersInRow[row];
-                receiversBefore += seats[(row * columns) + column] == Seat.Interface ? 1 : 0;
+                receiversBefore += grid[(row * columns) + column] == Occupant.Interface ? 1 : 0;
                 Count(sendersBefore * (receiversInColumn[column] - receiversBefore), (senders - sendersBefore) * receiversBefore);
             }
         }

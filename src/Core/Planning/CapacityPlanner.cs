@@ -29,21 +29,22 @@ internal static class CapacityPlanner
         // Viewers who came within less than a cycle of the stripe would all want the same nodes.
         var cycle = titles.Max(title => title.ChunkDuration * title.Placement.StripeFactor);
         var ramp = cycle > ShortestRamp ? cycle : ShortestRamp;
-        var showings = titles.Select((title, index) => Show(title, index, (1.5 * ramp) + cycle)).ToList();
+        var timelines = titles.Select((title, index) => Show(title, index, (1.5 * ramp) + cycle)).ToList();
         for (var crowd = 16; ;)
         {
             var cluster = new LedgerCluster(sizes);
-            var (admitted, refusals) = (0, new List<Refusal>());
+            var admitted = 0;
+            var refusals = new List<Refusal>();
 
             // One full slot can refuse all who come during it, so only seconds of refusals show that the cluster is full.
-            var patience = Math.Max(RefusalsInARow, crowd / 20);
-            for (var (viewer, inARow) = (0, 0); viewer < crowd && inARow < patience; viewer++)
+            var timeout = Math.Max(RefusalsInARow, crowd / 20);
+            for (var (viewer, inARow) = (0, 0); viewer < crowd && inARow < timeout; viewer++)
             {
                 cancel.ThrowIfCancellationRequested();
                 cluster.Now = ramp * viewer / crowd;
                 progress((double)viewer / crowd);
                 var refusal = await cluster.AdmitAsync(
-                    showings[viewer % showings.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
+                    timelines[viewer % timelines.Count], sizes.Roles.Interfaces[viewer % sizes.Roles.Interfaces.Count]);
                 (admitted, inARow) = refusal is null ? (admitted + 1, 0) : (admitted, inARow + 1);
                 refusals.AddRange(refusal is null ? [] : [refusal]);
             }
@@ -59,7 +60,7 @@ internal static class CapacityPlanner
         }
     }
 
-    private static Showing Show(PlannedTitle planned, int index, TimeSpan length)
+    private static PlacedTimeline Show(PlannedTitle planned, int index, TimeSpan length)
     {
         var audio = Math.Min(AudioBitsPerSecond, planned.BitsPerSecond / 8);
         var title = new Title(
@@ -68,14 +69,14 @@ internal static class CapacityPlanner
             [Steady(StrandKind.Video, planned.BitsPerSecond - audio), Steady(StrandKind.Audio, audio)]);
         return new(
             title.Id,
-            Programme.Whole(title),
+            Timeline.Whole(title),
             segment => planned.Placement.NodesOf(segment.Strand.Kind, segment.Index),
             planned.OnTimeFraction);
 
         Strand Steady(StrandKind kind, long bitsPerSecond)
         {
-            var (ticks, bytes) =
-                (planned.ChunkDuration.Ticks, int.CreateSaturating(bitsPerSecond / 8.0 * planned.ChunkDuration.TotalSeconds));
+            var ticks = planned.ChunkDuration.Ticks;
+            var bytes = int.CreateSaturating(bitsPerSecond / 8.0 * planned.ChunkDuration.TotalSeconds);
             return new()
             {
                 Id = (int)kind,

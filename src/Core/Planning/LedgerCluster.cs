@@ -17,7 +17,7 @@ internal sealed class LedgerCluster : IAdmissionParties
 {
     private readonly ClusterSizes _sizes;
     private readonly Dictionary<string, DiskController> _disks;
-    private readonly Dictionary<string, InterfaceLedger> _homes;
+    private readonly Dictionary<string, InterfaceLedger> _owners;
     private readonly FeedDirectory _directory;
     private readonly AdmissionCoordinator _coordinator;
     private ulong _lastId;
@@ -27,13 +27,13 @@ internal sealed class LedgerCluster : IAdmissionParties
         _sizes = sizes;
         _disks = sizes.Roles.Storage.ToDictionary(
             name => name, _ => new DiskController(sizes.Disk with { Lease = TimeSpan.FromDays(1) }));
-        _homes = sizes.Roles.Interfaces.ToDictionary(name => name, name => new InterfaceLedger(name));
+        _owners = sizes.Roles.Interfaces.ToDictionary(name => name, name => new InterfaceLedger(name));
         _directory = new(sizes.Network);
         _coordinator = new(this, _directory);
-        foreach (var home in _homes.Keys)
+        foreach (var owner in _owners.Keys)
         {
             _directory.Sync(
-                new(home, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
+                new(owner, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
         }
     }
 
@@ -45,13 +45,13 @@ internal sealed class LedgerCluster : IAdmissionParties
     public Dictionary<Resource, double> Shares() => new()
     {
         [Resource.Disk] = _disks.Values.Max(disk => disk.Status(Now).Reserved),
-        [Resource.Buffer] = _homes.Values.Max(home => home.Reserved.BufferShare(_sizes.Interface)),
-        [Resource.Overhead] = _homes.Values.Max(home => home.Reserved.OverheadShare(_sizes.Interface)),
+        [Resource.Buffer] = _owners.Values.Max(owner => owner.Reserved.BufferShare(_sizes.Interface)),
+        [Resource.Overhead] = _owners.Values.Max(owner => owner.Reserved.OverheadShare(_sizes.Interface)),
         [Resource.Link] = _directory.Links.Loads(Now).Select(load => load.Share).DefaultIfEmpty().Max(),
     };
 
-    public async Task<Refusal?> AdmitAsync(Showing showing, string entry) =>
-        (await _coordinator.AdmitAsync(new(new(NewReservation(), Client: ""), new(showing), entry), _sizes.Rules)).Refusal;
+    public async Task<Refusal?> AdmitAsync(PlacedTimeline placed, string entry) =>
+        (await _coordinator.AdmitAsync(new(new(NewReservation(), Client: ""), new(placed), entry), _sizes.Rules)).Refusal;
 
     public ulong NewReservation() => ++_lastId;
 
@@ -60,14 +60,14 @@ internal sealed class LedgerCluster : IAdmissionParties
 
     public void Release(string storage, ulong reservation) => _disks[storage].Release(reservation);
 
-    public Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    public Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        var load = InterfaceLoad.OfViewer(feed.Schedule.Showing)
-            + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, seat.Lag);
-        var refusal = _homes[home].Test(load, _sizes.Interface, precedence);
-        _homes[home].Add(refusal is null ? load : default);
+        var load = InterfaceLoad.OfViewer(feed.Schedule.Placed)
+            + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, session.Lag);
+        var refusal = _owners[owner].Test(load, _sizes.Interface, precedence);
+        _owners[owner].Add(refusal is null ? load : default);
         return Task.FromResult(refusal);
     }
 
-    public void Unseat(string home, ulong viewer) => throw new InvalidOperationException("A planned viewer never moves.");
+    public void EndSession(string owner, ulong viewer) => throw new InvalidOperationException("A planned viewer never moves.");
 }

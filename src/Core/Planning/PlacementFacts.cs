@@ -6,7 +6,7 @@ namespace Rondo.Core.Planning;
 /// <summary>What follows from a placement for a title of any length.</summary>
 internal static class PlacementFacts
 {
-    private const int MostTurns = 720;
+    private const int MaxTurns = 720;
 
     /// <summary>Whether every chunk keeps a copy without these nodes.</summary>
     public static bool Survives(this Placement placement, IReadOnlyCollection<string> lost)
@@ -58,9 +58,9 @@ internal static class PlacementFacts
         if (placement.Copies == 1 || placement.Domains.Count == 0)
         {
             return Math.Min(
-                MostTurns, Enumerable.Range(0, placement.Copies - 1).Aggregate(1, (turns, copy) => turns * (others - copy)));
+                MaxTurns, Enumerable.Range(0, placement.Copies - 1).Aggregate(1, (turns, copy) => turns * (others - copy)));
         }
 
-        return placement.Copies == 2 ? Math.Min(MostTurns, 12 * others) : MostTurns;
+        return placement.Copies == 2 ? Math.Min(MaxTurns, 12 * others) : MaxTurns;
     }
 }

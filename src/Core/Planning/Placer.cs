@@ -12,7 +12,7 @@ internal readonly record struct LayoutChoice(int? StripeFactor, int Stagger, int
     public const int WidestDefaultStripe = 8;
 
     /// <summary>How many nodes the layout needs.</summary>
-    public int LeastNodes => Math.Max(StripeFactor ?? 1, Copies ?? 1);
+    public int MinNodes => Math.Max(StripeFactor ?? 1, Copies ?? 1);
 
     public int StripeFactorOn(int nodes) => StripeFactor ?? Math.Min(nodes, WidestDefaultStripe);
 
@@ -31,15 +31,17 @@ internal static class Placer
     /// <param name="ordinal">How many objects were placed before this one.</param>
     public static Placement Place(IReadOnlyList<StorageSite> sites, LayoutChoice layout, int ordinal)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(sites.Count, layout.LeastNodes);
-        var (stripe, copies) = (layout.StripeFactorOn(sites.Count), layout.CopiesOn(sites.Count));
+        ArgumentOutOfRangeException.ThrowIfLessThan(sites.Count, layout.MinNodes);
+        var stripe = layout.StripeFactorOn(sites.Count);
+        var copies = layout.CopiesOn(sites.Count);
         var first = (int)((long)ordinal * layout.Overlap % sites.Count);
         var ring = sites.Skip(first).Concat(sites.Take(first)).ToList();
         var domainOf = FailureDomains(sites, copies);
 
         // Objects that start on the same node take different extra nodes, which spreads a dead node's load.
         var lap = ordinal / (sites.Count / GreatestCommonDivisor(sites.Count, layout.Overlap));
-        var (chosen, others) = (ring[..stripe], ring[stripe..]);
+        var chosen = ring[..stripe];
+        var others = ring[stripe..];
         while (chosen.Select(domainOf).Distinct().Count() < copies)
         {
             var taken = chosen.Select(domainOf).ToHashSet();

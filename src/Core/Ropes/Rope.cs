@@ -46,6 +46,6 @@ internal sealed record Rope(IReadOnlyList<RopePiece> Pieces)
     public static Rope Flatten(string name, Func<string, IReadOnlyList<RopePart>?> partsOf, Func<string, Title?> titleOf) =>
         new RopeFlattener(partsOf, titleOf).Flatten(name);
 
-    /// <summary>The whole rope as a programme. It takes time in proportion to its chunks, so keep it.</summary>
-    public Programme ToProgramme() => RopeProgramme.Build(this);
+    /// <summary>The whole rope as a timeline. It takes time in proportion to its chunks, so keep it.</summary>
+    public Timeline ToTimeline() => RopeTimeline.Build(this);
 }

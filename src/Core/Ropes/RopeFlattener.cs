@@ -7,7 +7,7 @@ namespace Rondo.Core.Ropes;
 internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> partsOf, Func<string, Title?> titleOf)
 {
     public const int DeepestNesting = 8;
-    public const int MostPieces = 2048;
+    public const int MaxPieces = 2048;
 
     public static readonly TimeSpan Longest = TimeSpan.FromHours(48);
 
@@ -111,7 +111,8 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
         var previousEnd = TimeSpan.Zero;
         foreach (var (index, part) in parts.Index())
         {
-            var (whole, shown) = (Resolve(part.Object), $"part {index + 1} of {name} ({part.Object})");
+            var whole = Resolve(part.Object);
+            var shown = $"part {index + 1} of {name} ({part.Object})";
             var end = part.End < whole.Duration ? part.End.Value : whole.Duration;
             if (end - part.Start < RopeLanes.Tolerance)
             {
@@ -123,9 +124,9 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
             var offset = part.Offset ?? previousEnd;
             previousEnd = offset + end - part.Start;
             pieces.AddRange(Take(part, whole, end, offset, shown));
-            if (pieces.Count > MostPieces || previousEnd > Longest)
+            if (pieces.Count > MaxPieces || previousEnd > Longest)
             {
-                throw Invalid($"{name} passes the limit of {MostPieces} strand intervals or of {Longest.TotalHours} hours");
+                throw Invalid($"{name} passes the limit of {MaxPieces} strand intervals or of {Longest.TotalHours} hours");
             }
         }
 

@@ -12,12 +12,12 @@ namespace Rondo.Core.Scheduling;
 internal sealed class AccessHistory
 {
     /// <summary>Bounds the reads in a round when they are neighbours, and cost next to nothing.</summary>
-    public const double LeastRatio = 0.2;
+    public const double MinRatio = 0.2;
 
     private const int Window = 100;
 
     /// <summary>With fewer rounds than this, the rating is the better guess.</summary>
-    private const int Fewest = 10;
+    private const int Min = 10;
 
     private readonly Queue<double> _ratios = new();
     private readonly List<Extent> _pool = [];
@@ -31,14 +31,16 @@ internal sealed class AccessHistory
 
     public void Record(DiskRead read, TimeSpan taken, DiskSettings settings)
     {
-        (_taken, _expected, _rated) = (_taken + taken.TotalSeconds, _expected + read.Expected.TotalSeconds, _rated + read.Cost);
+        _taken = _taken + taken.TotalSeconds;
+        _expected = _expected + read.Expected.TotalSeconds;
+        _rated = _rated + read.Cost;
         var rotating = settings.Disk is RotatingDisk;
         if (rotating)
         {
             _pool.Add(new(read.Address, read.Bytes));
         }
 
-        if (_rated * Math.Clamp(Estimate, LeastRatio, 1) < settings.Round.TotalSeconds)
+        if (_rated * Math.Clamp(Estimate, MinRatio, 1) < settings.Round.TotalSeconds)
         {
             return;
         }
@@ -46,7 +48,10 @@ internal sealed class AccessHistory
         var disk = settings.Disk;
         var saving = rotating && _expected > 0 ? disk.Tour(_head, settings.Scheduler.Order(disk, _head, _pool)) / _expected : 1;
         Add(_taken * saving / _rated);
-        (_taken, _expected, _rated, _head) = (0, 0, 0, read.End());
+        _taken = 0;
+        _expected = 0;
+        _rated = 0;
+        _head = read.End();
         _pool.Clear();
     }
 
@@ -60,6 +65,6 @@ internal sealed class AccessHistory
 
         var mean = _ratios.Average();
         var deviation = Math.Sqrt(_ratios.Average(ratio => (ratio - mean) * (ratio - mean)));
-        Estimate = _ratios.Count < Fewest ? 1 : mean + (PredictedLoad.Caution * deviation);
+        Estimate = _ratios.Count < Min ? 1 : mean + (PredictedLoad.Caution * deviation);
     }
 }

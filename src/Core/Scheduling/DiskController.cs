@@ -13,7 +13,7 @@ internal sealed class DiskController
     /// <summary>How much unused rating a paced disk may catch up on, so that a late timer wastes none.</summary>
     private static readonly TimeSpan PaceBurst = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>Long enough for every home to have renewed its leases, and to have answered what it was told.</summary>
+    /// <summary>Long enough for every owner to have renewed its leases, and to have answered what it was told.</summary>
     private static readonly TimeSpan Recovery = TimeSpan.FromSeconds(2);
 
     private readonly ReadQueue _queue = new();
@@ -55,7 +55,7 @@ internal sealed class DiskController
     public TimeSpan RecoveredAt { get; private set; }
 
     /// <summary>
-    /// To be called when a node that may have had streams starts to answer again. Its ledger is empty until their homes have
+    /// To be called when a node that may have had streams starts to answer again. Its ledger is empty until their owners have
     /// restored them, and a newcomer admitted before that would overbook the disk.
     /// </summary>
     public void Recover(TimeSpan now) => RecoveredAt = now + Recovery;
@@ -90,13 +90,15 @@ internal sealed class DiskController
     public bool Enqueue(DiskRead read, TimeSpan now)
     {
         Advance(now);
-        (read.Arrived, read.Cost) = (now, Settings.Disk.Cost(read.Bytes));
+        read.Arrived = now;
+        read.Cost = Settings.Disk.Cost(read.Bytes);
         if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
             var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
             var booked = step.Deadline + step.Booking.Stalled;
-            (read.Booked, read.Deadline) = (step, booked > now ? booked : soonest);
+            read.Booked = step;
+            read.Deadline = booked > now ? booked : soonest;
         }
 
         if (read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent)

@@ -52,7 +52,9 @@ internal sealed class DiskMonitor
         sorted.Sort();
         Slowdown = sorted[Windows / 2] > Tolerance ? sorted[Windows / 2] : 1;
         Used = Math.Min(1, Math.Max(_taken / span, _expected / span));
-        (_opened, _taken, _expected) = (now, TimeSpan.Zero, TimeSpan.Zero);
+        _opened = now;
+        _taken = TimeSpan.Zero;
+        _expected = TimeSpan.Zero;
     }
 
     private void Push(double ratio)

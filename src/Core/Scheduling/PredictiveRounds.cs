@@ -8,7 +8,7 @@ namespace Rondo.Core.Scheduling;
 internal static class PredictiveRounds
 {
     /// <summary>However much delay a stream has saved up, a player gives up on a request that takes too long.</summary>
-    private static readonly TimeSpan LongestDelay = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan MaxDelay = TimeSpan.FromSeconds(3);
 
     /// <summary>Takes Predictive reads out of a tour until it fits. Guaranteed reads stay, and so does one read at least.</summary>
     public static void Delay(List<DiskRead> tour, double seconds, DiskSettings settings, long head, TimeSpan now)
@@ -37,7 +37,7 @@ internal static class PredictiveRounds
         }
 
         foreach (var read in tour.Where(IsPredictive)
-            .OrderByDescending(read => (now - read.Needed < LongestDelay, Earned(read, now))).ToList())
+            .OrderByDescending(read => (now - read.Needed < MaxDelay, Earned(read, now))).ToList())
         {
             if (excess > 0 && tour.Count > 1)
             {
@@ -50,7 +50,9 @@ internal static class PredictiveRounds
     /// <summary>Moves into the tour the candidate with the highest on-time fraction for the time that it adds.</summary>
     public static DiskRead ReadAhead(List<DiskRead> tour, List<DiskRead> candidates, DiskModel disk, long head)
     {
-        var (best, bestPlace, bestWorth) = (0, 0, double.MinValue);
+        var best = 0;
+        var bestPlace = 0;
+        var bestWorth = double.MinValue;
         for (var candidate = 0; candidate < candidates.Count; candidate++)
         {
             var read = candidates[candidate];
@@ -68,7 +70,9 @@ internal static class PredictiveRounds
                 var worth = read.Booked!.Value.Booking.OnTimeFraction / Math.Max(added, 1e-6);
                 if (worth > bestWorth)
                 {
-                    (best, bestPlace, bestWorth) = (candidate, place, worth);
+                    best = candidate;
+                    bestPlace = place;
+                    bestWorth = worth;
                 }
             }
         }
@@ -85,7 +89,7 @@ internal static class PredictiveRounds
 
     /// <summary>How many seconds the read can wait before its stream is late for more than its share of the time.</summary>
     private static double Affordability(DiskRead read, TimeSpan now, bool wholeLength) =>
-        !IsPredictive(read) || now - read.Needed >= LongestDelay ? double.MinValue
+        !IsPredictive(read) || now - read.Needed >= MaxDelay ? double.MinValue
         : wholeLength ? Allowance(read, now, read.Booked!.Value.Schedule.Seconds)
         : Earned(read, now);
 
@@ -109,7 +113,8 @@ internal static class PredictiveRounds
 
             if (next > first && Saving(tour, disk, head, first, next - first) / (next - first) is var gain && gain > bestGain)
             {
-                (best, bestGain) = ((first, next - first), gain);
+                best = (first, next - first);
+                bestGain = gain;
             }
 
             first = next + 1;

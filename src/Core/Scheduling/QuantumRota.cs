@@ -62,9 +62,11 @@ internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
     {
         public Turn(DiskRead[] reads, DiskLedger ledger)
         {
-            (Reads, Booking) = (reads, reads[0].Booked?.Booking);
+            Reads = reads;
+            Booking = reads[0].Booked?.Booking;
             var quantum = Booking is null ? 1 : Math.Max(0.01, Math.Round(ledger.Quantum(Booking), 2));
-            (Count, Fraction) = ((int)quantum, quantum % 1);
+            Count = (int)quantum;
+            Fraction = quantum % 1;
         }
 
         public DiskRead[] Reads { get; }

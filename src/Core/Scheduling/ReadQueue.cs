@@ -3,10 +3,10 @@ namespace Rondo.Core.Scheduling;
 /// <summary>The reads that wait for a disk: by purpose in order of arrival, and the reserved ones by deadline as well.</summary>
 internal sealed class ReadQueue
 {
-    public const int MostReserved = 65_536;
+    public const int MaxReserved = 65_536;
 
     /// <summary>For each purpose.</summary>
-    public const int MostUnreserved = 4096;
+    public const int MaxUnreserved = 4096;
 
     private static readonly Comparer<DiskRead> EarliestFirst =
         Comparer<DiskRead>.Create(
@@ -27,7 +27,7 @@ internal sealed class ReadQueue
     {
         var reserved = Guaranteed.Count + Predictive.Count;
         var unreserved = this[read.Purpose].Count - (read.Purpose == ReadPurpose.Stream ? reserved : 0);
-        if (read.Booked is null ? unreserved >= MostUnreserved : reserved >= MostReserved)
+        if (read.Booked is null ? unreserved >= MaxUnreserved : reserved >= MaxReserved)
         {
             return false;
         }

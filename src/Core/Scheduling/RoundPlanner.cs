@@ -10,15 +10,15 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>A reserved read this near its deadline is due, whatever the ledger says.</summary>
     public static readonly TimeSpan Imminent = TimeSpan.FromSeconds(1);
 
-    private static readonly TimeSpan EarlyPatience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan EarlyTimeout = TimeSpan.FromSeconds(3);
 
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
     private const double BackgroundFloor = 0.03;
 
     /// <summary>How many Predictive reads one round weighs against each other.</summary>
-    private const int MostWeighed = 256;
+    private const int MaxWeighed = 256;
 
-    private const int MostReadAhead = 32;
+    private const int MaxReadAhead = 32;
 
     private readonly List<DiskRead> _chosen = [];
     private readonly QuantumRota _rota = new(queue, ledger);
@@ -38,7 +38,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
         // Predictive streams were admitted on what full rounds take, so a round holds as many reads as really fit in it.
         _pace = queue.Predictive.Count > 0 && Settings.Disk is RotatingDisk
-            ? Math.Clamp(state.Observed, AccessHistory.LeastRatio, 1)
+            ? Math.Clamp(state.Observed, AccessHistory.MinRatio, 1)
             : 1;
         _room /= _pace;
 
@@ -82,7 +82,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakeOverdueEarly(TimeSpan now)
     {
         var overdue = queue[ReadPurpose.Stream]
-            .TakeWhile(read => read.Arrived <= now - EarlyPatience)
+            .TakeWhile(read => read.Arrived <= now - EarlyTimeout)
             .Where(read => read.Booked is { Booking.IsGuaranteed: true } && read.Deadline > read.Arrived + Settings.ReadAhead);
         var spare = overdue.Any() ? Math.Min(Math.Max(_room / 2, overdue.First().Cost), QueueSlack(now)) : 0;
         foreach (var read in overdue.TakeWhile(read => (spare -= read.Cost) >= 0))
@@ -94,7 +94,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>How long all the reserved reads in the queue could wait and still be done a slot before their deadlines.</summary>
     private double QueueSlack(TimeSpan now)
     {
-        var (work, slack) = (0.0, double.PositiveInfinity);
+        var work = 0.0;
+        var slack = double.PositiveInfinity;
         foreach (var read in queue.Guaranteed)
         {
             work += read.Cost;
@@ -127,7 +128,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     {
         var first = queue[ReadPurpose.Background].First?.Value;
         var earned = _backgroundCredit + ((now - _creditedAt).TotalSeconds * BackgroundFloor);
-        (_backgroundCredit, _creditedAt) = (Math.Min(earned, Math.Max(first?.Cost ?? 0, Settings.Round.TotalSeconds)), now);
+        _backgroundCredit = Math.Min(earned, Math.Max(first?.Cost ?? 0, Settings.Round.TotalSeconds));
+        _creditedAt = now;
         if (first is not null && first.Cost <= _backgroundCredit)
         {
             TryTakeSpare(first);
@@ -144,7 +146,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
             return;
         }
 
-        var due = queue.Predictive.TakeWhile(read => read.Deadline <= soon).Where(read => read.Needed <= soon).Take(MostWeighed);
+        var due = queue.Predictive.TakeWhile(read => read.Deadline <= soon).Where(read => read.Needed <= soon).Take(MaxWeighed);
         List<DiskRead> tour = [.. Settings.Scheduler.Order(Settings.Disk, head, [.. _chosen, .. due])];
         PredictiveRounds.Delay(tour, (_chosen.Sum(read => read.Cost) + room) * _pace, Settings, head, now);
         foreach (var read in tour.Where(read => !read.Planned))
@@ -164,7 +166,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         }
 
         List<DiskRead> tour = [.. Settings.Scheduler.Order(Settings.Disk, head, _chosen)];
-        List<DiskRead> candidates = [.. queue.Predictive.Where(read => !read.Planned).Take(MostReadAhead)];
+        List<DiskRead> candidates = [.. queue.Predictive.Where(read => !read.Planned).Take(MaxReadAhead)];
         while (candidates.Count > 0)
         {
             if (!TryTakeSpare(PredictiveRounds.ReadAhead(tour, candidates, Settings.Disk, head)))
@@ -223,7 +225,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
     private void Take(DiskRead read, bool due)
     {
-        (read.Planned, read.Due) = (true, due);
+        read.Planned = true;
+        read.Due = due;
         _room -= read.Cost;
         _chosen.Add(read);
     }

@@ -33,7 +33,7 @@ internal static class StorageDemands
         return own.Keys.Union(byNode.Select(group => group.Key)).ToDictionary(node => node, node => new DiskDemand(
             own.GetValueOrDefault(node) ?? [],
             byNode[node].ToDictionary(pair => pair.Key.For, IReadOnlyList<PlannedRead> (pair) => pair.Value),
-            schedule.Showing.OnTimeFraction));
+            schedule.Placed.OnTimeFraction));
     }
 
     /// <summary>Names the holders of a chunk that no live node can serve, if there is one.</summary>

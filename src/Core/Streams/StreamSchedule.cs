@@ -7,11 +7,11 @@ internal readonly record struct ScheduledRead(PlannedRead Read, TimeSpan Start, 
 
 /// <summary>When each chunk of a stream must have been read. Times count from the moment of admission.</summary>
 /// <param name="Wide">Whether every track is reserved, rather than the largest of each kind.</param>
-/// <param name="From">Where in the programme the viewer starts.</param>
+/// <param name="From">Where in the timeline the viewer starts.</param>
 /// <param name="Skip">How far past <paramref name="From"/> play may really start: a player that seeks names only a chunk.</param>
 /// <param name="Delay">How long the viewer is held before the first chunk.</param>
 internal sealed record StreamSchedule(
-    Showing Showing, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
+    PlacedTimeline Placed, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
 {
     /// <summary>How long the opening chunks may take, after the delay.</summary>
     public static readonly TimeSpan Opening = TimeSpan.FromSeconds(1);
@@ -24,21 +24,21 @@ internal sealed record StreamSchedule(
     /// <summary>How far a viewer may fall behind the schedule before that counts as a pause.</summary>
     public static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
 
-    public IReadOnlyList<Lane> Lanes => Showing.Lanes(Wide);
+    public IReadOnlyList<Lane> Lanes => Placed.Lanes(Wide);
 
     /// <summary>When the last chunk has played, for a viewer who keeps time.</summary>
-    public TimeSpan End => Delay + Showing.Duration - From;
+    public TimeSpan End => Delay + Placed.Duration - From;
 
-    public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Showing.HasAlternatives);
+    public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Placed.HasAlternatives);
 
     /// <summary>
     /// For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.
     /// </summary>
-    public static StreamSchedule Resuming(Showing showing, Segment segment, int position) => position == 0
-        ? new(showing)
-        : new(showing, From: segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
+    public static StreamSchedule Resuming(PlacedTimeline placed, Segment segment, int position) => position == 0
+        ? new(placed)
+        : new(placed, From: segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
 
-    /// <summary>The deadline of the chunk that starts at this time of the programme.</summary>
+    /// <summary>The deadline of the chunk that starts at this time of the timeline.</summary>
     public TimeSpan Due(TimeSpan start)
     {
         // The lead grows slowly, so that building it up is no burst of its own.
@@ -80,7 +80,8 @@ internal sealed record StreamSchedule(
                 yield break;
             }
 
-            var (lane, position) = (lanes[earliest], next[earliest]++);
+            var lane = lanes[earliest];
+            var position = next[earliest]++;
             var due = Due(lane.Start(position)) - age;
             if (due >= TimeSpan.Zero)
             {

@@ -10,12 +10,12 @@ namespace Rondo.Media.Ffmpeg;
 internal sealed class OutputSockets : IDisposable
 {
     /// <summary>A socket's whole path has about 100 bytes.</summary>
-    private const int LongestFolder = 80;
+    private const int MaxFolder = 80;
 
     private readonly string _folder;
     private readonly List<Socket> _listeners = [];
 
-    public OutputSockets(string scratch) => _folder = Encoding.UTF8.GetByteCount(scratch) <= LongestFolder
+    public OutputSockets(string scratch) => _folder = Encoding.UTF8.GetByteCount(scratch) <= MaxFolder
         ? Directory.CreateDirectory(Path.Combine(scratch, "out")).FullName
         : Directory.CreateTempSubdirectory("rondo-").FullName;
 

@@ -12,7 +12,7 @@ internal sealed partial class ToolProcess : IDisposable
     /// <summary>No playlist, script or image sequence: those name other files.</summary>
     private const string Formats = "mov,matroska,mpegts,mpeg,avi,flv,mp3,aac,ac3,eac3,ogg,wav,flac,asf";
     private const int KeptLines = 3;
-    private const int LongestLine = 300;
+    private const int MaxLine = 300;
 
     private readonly Process _process;
     private readonly Task _logRead;
@@ -72,7 +72,7 @@ internal sealed partial class ToolProcess : IDisposable
         {
             var line = Context().Replace(raw.Replace($"file:{source.Path}: ", "", StringComparison.Ordinal), "").Trim();
             onLog?.Invoke(line);
-            _lastLines.Enqueue(line[..Math.Min(line.Length, LongestLine)]);
+            _lastLines.Enqueue(line[..Math.Min(line.Length, MaxLine)]);
             if (_lastLines.Count > KeptLines)
             {
                 _lastLines.Dequeue();

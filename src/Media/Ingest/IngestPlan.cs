@@ -132,10 +132,10 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
             Channels = stream.Channels,
             SampleRate = stream.SampleRate,
         };
-        PlannedStrand Aac(string reason, int mostChannels) => copy with
+        PlannedStrand Aac(string reason, int maxChannels) => copy with
         {
             Reason = reason,
-            Channels = Math.Min(stream.Channels, mostChannels) switch { 1 => 1, < 6 => 2, _ => 6 },
+            Channels = Math.Min(stream.Channels, maxChannels) switch { 1 => 1, < 6 => 2, _ => 6 },
             SampleRate = stream.SampleRate is 44_100 ? 44_100 : 48_000,
         };
 

@@ -25,7 +25,8 @@ internal static class AacSilence
         };
 
         var frame = new byte[32];
-        var (written, instances) = (0, new int[4]);
+        var written = 0;
+        var instances = new int[4];
         foreach (var element in elements)
         {
             Put(element, 3);

@@ -7,7 +7,7 @@ internal readonly record struct Sample(long Decode, long Present, long Duration,
 /// <summary>Reads the sample table of one chunk: a moof box for one track, then its mdat box.</summary>
 internal static class Fragment
 {
-    public const int MostSamples = 65_536;
+    public const int MaxSamples = 65_536;
 
     private const uint NotSync = 0x1_0000;
 
@@ -58,8 +58,9 @@ internal static class Fragment
         ref (long Decode, long Offset) next,
         List<Sample> samples)
     {
-        var (present, count) = (run.U32(), run.U32());
-        Require(count <= MostSamples - samples.Count, $"a fragment has more than {MostSamples} samples");
+        var present = run.U32();
+        var count = run.U32();
+        Require(count <= MaxSamples - samples.Count, $"a fragment has more than {MaxSamples} samples");
         next.Offset = (present & 1) == 0 ? next.Offset : (int)run.U32();
         var firstFlags = Field(ref run, present & 4, defaults.Flags);
         samples.EnsureCapacity(samples.Count + (int)count);

@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace Rondo.Media.Mp4;
 
 /// <summary>Splits one track's fragmented MP4 into its init segment and its chunks, through two buffers used in turn.</summary>
-internal sealed class FragmentStream(Stream stream, int mostBytes)
+internal sealed class FragmentStream(Stream stream, int maxBytes)
 {
     private byte[] _buffer = new byte[64 * 1024];
     private byte[] _previous = new byte[64 * 1024];
@@ -27,15 +27,15 @@ internal sealed class FragmentStream(Stream stream, int mostBytes)
             }
 
             var length = read == header ? BinaryPrimitives.ReadUInt32BigEndian(_buffer.AsSpan(filled)) : throw CutShort();
-            if (length < header || filled + length > mostBytes)
+            if (length < header || filled + length > maxBytes)
             {
-                throw new InvalidDataException($"an MP4 box of {length} bytes does not fit a chunk, which holds {mostBytes}");
+                throw new InvalidDataException($"an MP4 box of {length} bytes does not fit a chunk, which holds {maxBytes}");
             }
 
             var end = filled + (int)length;
             if (end + header > _buffer.Length)
             {
-                Array.Resize(ref _buffer, Math.Min(mostBytes, end + (end / 2)) + header);
+                Array.Resize(ref _buffer, Math.Min(maxBytes, end + (end / 2)) + header);
             }
 
             var content = _buffer.AsMemory((filled + header)..end);

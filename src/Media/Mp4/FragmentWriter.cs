@@ -16,10 +16,12 @@ internal static class FragmentWriter
     public static void WriteHeader(Span<byte> header, int sequence, ReadOnlySpan<Sample> samples, int added)
     {
         var moofLength = BeforeSamples + (samples.Length * PerSample);
-        var (dataLength, signedOffsets) = (added, false);
+        var dataLength = added;
+        var signedOffsets = false;
         foreach (var sample in samples)
         {
-            (dataLength, signedOffsets) = (dataLength + sample.Length, signedOffsets || sample.Present < sample.Decode);
+            dataLength = dataLength + sample.Length;
+            signedOffsets = signedOffsets || sample.Present < sample.Decode;
         }
 
         Box(ref header, "moof"u8, moofLength);

@@ -70,7 +70,8 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
         for (var (read, more) = (0, true); more && read < 4; read++)
         {
             var part = reader.U8();
-            (length, more) = ((length << 7) | (part & 0x7f), part >= 0x80);
+            length = (length << 7) | (part & 0x7f);
+            more = part >= 0x80;
         }
 
         return new(reader.Take(length));

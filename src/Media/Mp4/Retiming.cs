@@ -21,7 +21,8 @@ internal readonly record struct Retiming(long From, long To, long At, long Lead)
     /// <param name="spliced">Whether what played before is not the previous chunk, which leading frames refer to.</param>
     public List<Sample> Video(List<Sample> samples, bool spliced)
     {
-        var (from, to) = (From, To);
+        var from = From;
+        var to = To;
         var first = Math.Max(0, samples.FindLastIndex(sample => sample.IsKeyframe && sample.Present <= from));
         var last = Math.Max(first, samples.FindLastIndex(sample => sample.Present < to));
         var kept = samples[first..(last + 1)];
@@ -56,7 +57,9 @@ internal readonly record struct Retiming(long From, long To, long At, long Lead)
     /// <param name="silenceLength">The size of a frame of silence; 0 when the window lies inside the chunk.</param>
     public List<Sample> Audio(List<Sample> samples, int silenceLength)
     {
-        var (from, to, shift) = (From, To, Shift);
+        var from = From;
+        var to = To;
+        var shift = Shift;
         var kept = samples.FindAll(sample => sample.Decode + (sample.Duration / 2) is var middle && middle >= from && middle < to);
         if (silenceLength > 0)
         {

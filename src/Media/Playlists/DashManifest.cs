@@ -10,14 +10,14 @@ internal static class DashManifest
 {
     private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
 
-    public static string Write(Programme programme, string prefix)
+    public static string Write(Timeline timeline, string prefix)
     {
-        var runs = programme.Tracks
+        var runs = timeline.Tracks
             .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
             .ToArray();
         var periods = runs.GroupBy(run => run.First.Period).OrderBy(period => period.Key).ToArray();
         TimeSpan[] starts =
-            [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), programme.Duration];
+            [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), timeline.Duration];
 
         // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
         var buffer = 1.5 * runs.Where(run => run.Track.Kind != StrandKind.Text).Max(run => run.Track.Rates().TargetDuration);
@@ -25,12 +25,12 @@ internal static class DashManifest
             "MPD",
             [
                 ("type", "static"), ("profiles", "urn:mpeg:dash:profile:isoff-live:2011"),
-                ("mediaPresentationDuration", Time(programme.Duration)), ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
+                ("mediaPresentationDuration", Time(timeline.Duration)), ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
             ],
             periods.Select((period, index) => Element(
                 "Period",
                 [("id", index), ("start", Time(starts[index])), ("duration", Time(starts[index + 1] - starts[index]))],
-                AdaptationSets(period, starts[index], programme.Origin, prefix))));
+                AdaptationSets(period, starts[index], timeline.Origin, prefix))));
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
     }
 
@@ -90,7 +90,7 @@ internal static class DashManifest
                     [("schemeIdUri", "urn:mpeg:dash:23003:3:audio_channel_configuration:2011"), ("value", strand.Channels)]),
                 Template(run, start, origin, folder)),
 
-            // Every player takes subtitles as one file. Cues count from the programme's start, so later periods need an offset.
+            // Every player takes subtitles as one file. Cues count from the timeline's start, so later periods need an offset.
             _ when start == TimeSpan.Zero =>
                 Element(
                     "Representation", common, Element("BaseURL", [], $"{folder}{run.Start}{Presenter.SegmentSuffix(run.Track)}")),
@@ -116,7 +116,8 @@ internal static class DashManifest
 
         for (var position = run.Start; position < run.End;)
         {
-            var (first, duration) = (position, Ticks(position + 1) - Ticks(position));
+            var first = position;
+            var duration = Ticks(position + 1) - Ticks(position);
             do
             {
                 position++;

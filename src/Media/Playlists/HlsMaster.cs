@@ -10,17 +10,17 @@ internal static class HlsMaster
 {
     private const string SubtitleGroup = "subtitles";
 
-    public static string Write(Programme programme, string prefix)
+    public static string Write(Timeline timeline, string prefix)
     {
         var text = new StringBuilder(HlsPlaylist.Header);
-        var video = programme.TracksOf(StrandKind.Video).ToArray();
+        var video = timeline.TracksOf(StrandKind.Video).ToArray();
         if (video.All(track => TrackFacts.Of(track).Strands.All(strand => strand.Independent)))
         {
             text.Append("#EXT-X-INDEPENDENT-SEGMENTS\n");
         }
 
-        var groups = AudioGroups(programme);
-        var subtitles = new Group(SubtitleGroup, [.. programme.TracksOf(StrandKind.Text)]);
+        var groups = AudioGroups(timeline);
+        var subtitles = new Group(SubtitleGroup, [.. timeline.TracksOf(StrandKind.Text)]);
         foreach (var group in groups.Append(subtitles))
         {
             WriteGroup(text, group, prefix);
@@ -48,9 +48,9 @@ internal static class HlsMaster
     /// <summary>
     /// A group for each codec, AAC first. All groups must offer the same sounds, so AAC stands in for missing ones.
     /// </summary>
-    private static Group[] AudioGroups(Programme programme)
+    private static Group[] AudioGroups(Timeline timeline)
     {
-        var audio = programme.TracksOf(StrandKind.Audio).ToArray();
+        var audio = timeline.TracksOf(StrandKind.Audio).ToArray();
         var sounds = audio.GroupBy(TrackFacts.LabelOf).ToArray();
         static Track Best(IEnumerable<Track> sound, string family) =>
             sound.MinBy(track => FamilyOf(track) == family ? 0 : FamilyOf(track) == "aac" ? 1 : 2)!;
@@ -63,7 +63,8 @@ internal static class HlsMaster
 
     private static void WriteGroup(StringBuilder text, Group group, string prefix)
     {
-        var (names, languages) = (new HashSet<string>(), new HashSet<string>());
+        var names = new HashSet<string>();
+        var languages = new HashSet<string>();
         foreach (var track in group.Tracks)
         {
             var isAudio = track.Kind == StrandKind.Audio;

@@ -14,9 +14,9 @@ internal static class HlsPlaylist
     /// <summary>Any date would do. The half millisecond makes a date round to the nearest when it is written.</summary>
     private static readonly DateTime Epoch = new DateTime(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc).AddMilliseconds(0.5);
 
-    public static string Write(Programme programme, Track track, Presentation options, bool keyframesOnly)
+    public static string Write(Timeline timeline, Track track, Presentation options, bool keyframesOnly)
     {
-        var last = track.Segments[^1].Duration + Overhang(programme, track);
+        var last = track.Segments[^1].Duration + Overhang(timeline, track);
         var target = Math.Max(track.Rates().TargetDuration, (int)Math.Round(last.TotalSeconds + 1e-5));
         var text = new StringBuilder(Header, 256 + (track.Segments.Count * 32));
         text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n");
@@ -24,7 +24,7 @@ internal static class HlsPlaylist
         var suffix = Presenter.SegmentSuffix(track);
         foreach (var period in TrackFacts.Of(track).Periods)
         {
-            BeginPeriod(text, programme, track, period.Start.Value, options);
+            BeginPeriod(text, timeline, track, period.Start.Value, options);
             for (var position = period.Start.Value; position < period.End.Value; position++)
             {
                 var duration = position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last;
@@ -42,17 +42,17 @@ internal static class HlsPlaylist
     /// What to add to the last duration. Shaka Player trims all playlists to the shortest before it lines them up by
     /// date, and never reaches the end unless the shortest is also the one that starts first.
     /// </summary>
-    private static TimeSpan Overhang(Programme programme, Track track)
+    private static TimeSpan Overhang(Timeline timeline, Track track)
     {
         static TimeSpan Length(Track track) =>
             Decodes(track.Segments[^1]) + track.Segments[^1].Duration - Decodes(track.Segments[0]);
 
-        var earlier = programme.Tracks.Where(other =>
+        var earlier = timeline.Tracks.Where(other =>
             other.Kind != track.Kind && other.Kind != StrandKind.Text && Decodes(other.Segments[0]) < Decodes(track.Segments[0]));
         return earlier.Append(track).Max(Length) - Length(track);
     }
 
-    private static void BeginPeriod(StringBuilder text, Programme programme, Track track, int position, Presentation options)
+    private static void BeginPeriod(StringBuilder text, Timeline timeline, Track track, int position, Presentation options)
     {
         // A key covers every map after it, and init segments are served clear, so the key follows the map.
         if (position > 0)
@@ -72,7 +72,7 @@ internal static class HlsPlaylist
 
         // A date is the only way to say that tracks start apart. Without it Shaka Player lines up their first decode times,
         // which puts a picture with B-frames behind its sound. Cues carry their own times, so text goes with the first track.
-        var dated = track.Kind == StrandKind.Text && position == 0 ? programme.Tracks[0].Segments[0] : track.Segments[position];
+        var dated = track.Kind == StrandKind.Text && position == 0 ? timeline.Tracks[0].Segments[0] : track.Segments[position];
         text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + Decodes(dated):yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
     }
 }

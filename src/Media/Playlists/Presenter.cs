@@ -18,18 +18,18 @@ internal static class Presenter
     private const string HlsType = "application/vnd.apple.mpegurl";
 
     /// <summary>The document that a player opens first. Its URIs are relative, and start with the prefix.</summary>
-    /// <exception cref="PlaybackException">The file is not one that this programme can be presented as.</exception>
-    public static ServedDocument Entry(Programme programme, string file, string prefix, Presentation options) => file switch
+    /// <exception cref="PlaybackException">The file is not one that this timeline can be presented as.</exception>
+    public static ServedDocument Entry(Timeline timeline, string file, string prefix, Presentation options) => file switch
     {
-        HlsEntry => Text(HlsType, HlsMaster.Write(programme, prefix)),
+        HlsEntry => Text(HlsType, HlsMaster.Write(timeline, prefix)),
         DashEntry when options.Encrypted =>
             throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
-        DashEntry => Text("application/dash+xml", DashManifest.Write(programme, prefix)),
+        DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, prefix)),
         _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
     };
 
     /// <summary>What a path below the prefix stands for, or null when it is nothing.</summary>
-    public static Served? Resolve(Programme programme, string path, Presentation options)
+    public static Served? Resolve(Timeline timeline, string path, Presentation options)
     {
         var slash = path.IndexOf('/', StringComparison.Ordinal);
         if (slash < 0)
@@ -37,11 +37,11 @@ internal static class Presenter
             return path == KeyFile && options.Encrypted ? new ServedDocument("application/octet-stream", options.Key) : null;
         }
 
-        for (var index = 0; index < programme.Tracks.Count; index++)
+        for (var index = 0; index < timeline.Tracks.Count; index++)
         {
-            if (path.AsSpan(0, slash).SequenceEqual(programme.Tracks[index].Name))
+            if (path.AsSpan(0, slash).SequenceEqual(timeline.Tracks[index].Name))
             {
-                return Resolve(programme, programme.Tracks[index], path.AsSpan(slash + 1), options);
+                return Resolve(timeline, timeline.Tracks[index], path.AsSpan(slash + 1), options);
             }
         }
 
@@ -58,17 +58,17 @@ internal static class Presenter
     internal static string ContentTypeOf(StrandKind kind) =>
         kind switch { StrandKind.Video => "video/mp4", StrandKind.Audio => "audio/mp4", _ => "text/vtt" };
 
-    private static Served? Resolve(Programme programme, Track track, ReadOnlySpan<char> file, Presentation options)
+    private static Served? Resolve(Timeline timeline, Track track, ReadOnlySpan<char> file, Presentation options)
     {
         var type = ContentTypeOf(track.Kind);
         if (Position(track, file, "", SegmentSuffix(track)) is { } position)
         {
-            return new ServedSegment(type, track, position) { Origin = programme.Origin };
+            return new ServedSegment(type, track, position) { Origin = timeline.Origin };
         }
 
         if (track.Kind == StrandKind.Video && Position(track, file, "iframe-", ".m4s") is { } keyframe)
         {
-            return new ServedSegment(type, track, keyframe) { Origin = programme.Origin, KeyframeOnly = true };
+            return new ServedSegment(type, track, keyframe) { Origin = timeline.Origin, KeyframeOnly = true };
         }
 
         if (track.Kind != StrandKind.Text && Position(track, file, "init-", ".mp4") is { } first)
@@ -78,9 +78,9 @@ internal static class Presenter
 
         return file switch
         {
-            PlaylistFile => Text(HlsType, HlsPlaylist.Write(programme, track, options, keyframesOnly: false)),
+            PlaylistFile => Text(HlsType, HlsPlaylist.Write(timeline, track, options, keyframesOnly: false)),
             KeyframePlaylistFile when track.Kind == StrandKind.Video =>
-                Text(HlsType, HlsPlaylist.Write(programme, track, options, keyframesOnly: true)),
+                Text(HlsType, HlsPlaylist.Write(timeline, track, options, keyframesOnly: true)),
             _ => null,
         };
     }

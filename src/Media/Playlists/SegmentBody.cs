@@ -58,7 +58,8 @@ internal readonly struct SegmentBody : IDisposable
 
     private static SegmentBody Frames(ServedSegment served, Segment segment, ReadOnlyMemory<byte> stored)
     {
-        var (strand, chunk) = (segment.Strand, segment.Chunk);
+        var strand = segment.Strand;
+        var chunk = segment.Chunk;
         var chunkEnd = chunk.Start + chunk.Duration;
         var window = new Retiming(
             chunk.Start + strand.ToTicks(segment.Skip),
@@ -87,11 +88,13 @@ internal readonly struct SegmentBody : IDisposable
     private static SegmentBody Assemble(
         int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] opening)
     {
-        var (copied, tailEnd) = (samples.Length, samples[^1].Offset + samples[^1].Length);
+        var copied = samples.Length;
+        var tailEnd = samples[^1].Offset + samples[^1].Length;
         var tailStart = tailEnd;
         while (copied > 0 && samples[copied - 1] is { Offset: not Retiming.Silent } last && last.Offset + last.Length == tailStart)
         {
-            (copied, tailStart) = (copied - 1, last.Offset);
+            copied = copied - 1;
+            tailStart = last.Offset;
         }
 
         var length = FragmentWriter.HeaderLength(samples.Length) + opening.Length;

@@ -2,23 +2,23 @@ using Rondo.Core.Streams;
 
 namespace Rondo.Media.Playlists;
 
-/// <summary>What a URL below a programme stands for.</summary>
+/// <summary>What a URL below a timeline stands for.</summary>
 internal abstract record Served(string ContentType);
 
-/// <summary>A playlist, manifest, init segment or key: made from the programme, with no read from a disk.</summary>
+/// <summary>A playlist, manifest, init segment or key: made from the timeline, with no read from a disk.</summary>
 internal sealed record ServedDocument(string ContentType, ReadOnlyMemory<byte> Body) : Served(ContentType);
 
 /// <summary>A segment, by its position in its track.</summary>
 internal sealed record ServedSegment(string ContentType, Track Track, int Position) : Served(ContentType)
 {
-    /// <summary>The programme's <see cref="Programme.Origin"/>.</summary>
+    /// <summary>The timeline's <see cref="Timeline.Origin"/>.</summary>
     public TimeSpan Origin { get; init; }
 
     /// <summary>Only the first frame is wanted, for scrubbing, so the chunk's first <c>KeyframeLength</c> bytes suffice.</summary>
     public bool KeyframeOnly { get; init; }
 }
 
-/// <summary>How a programme is presented.</summary>
+/// <summary>How a timeline is presented.</summary>
 /// <param name="Key">The 16 bytes with which HLS segments are encrypted; empty to leave them clear.</param>
 internal sealed record Presentation(ReadOnlyMemory<byte> Key = default)
 {

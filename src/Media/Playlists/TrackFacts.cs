@@ -27,7 +27,7 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
             [.. firsts.Zip([.. firsts.Skip(1), segments.Count], (first, next) => first..next)],
             [.. firsts.Select(first => segments[first].Strand).Distinct()],
             track.Kind == StrandKind.Video
-                ? ProgrammeRates.Measure(track, segment => segment.Chunk.KeyframeLength + FragmentWriter.HeaderLength(1)).Peak
+                ? TimelineRates.Measure(track, segment => segment.Chunk.KeyframeLength + FragmentWriter.HeaderLength(1)).Peak
                 : 0);
     });
 

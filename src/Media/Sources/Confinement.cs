@@ -3,7 +3,7 @@ namespace Rondo.Media.Sources;
 /// <summary>Keeps a path inside a folder, whatever dots and symbolic links it holds.</summary>
 internal static class Confinement
 {
-    private const int MostLinks = 40;
+    private const int MaxLinks = 40;
 
     /// <summary>The real path of something below a root, or null when it leads outside.</summary>
     public static string? Within(string root, string relative)
@@ -17,7 +17,8 @@ internal static class Confinement
     public static string RealPath(string path)
     {
         var pending = new Stack<string>(Enumerable.Reverse(Path.Combine(Environment.CurrentDirectory, path).Split('/')));
-        var (real, links) = ("/", 0);
+        var real = "/";
+        var links = 0;
         while (pending.TryPop(out var part))
         {
             var next = Path.GetFullPath(Path.Join(real, part));
@@ -27,7 +28,7 @@ internal static class Confinement
                 continue;
             }
 
-            if (++links > MostLinks)
+            if (++links > MaxLinks)
             {
                 throw new IOException("its symbolic links form a loop");
             }

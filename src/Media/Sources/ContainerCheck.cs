@@ -47,7 +47,8 @@ internal static class ContainerCheck
     private static long BoxesEnd(SafeFileHandle file, long fileLength)
     {
         Span<byte> header = stackalloc byte[16];
-        var (offset, type) = (0L, "");
+        var offset = 0L;
+        var type = "";
         while (offset + 8 <= fileLength)
         {
             RandomAccess.Read(file, header, offset);

@@ -8,22 +8,22 @@ namespace Rondo.Media.Sources;
 /// <param name="allows">Asked about the very address of each connection, so neither a redirect nor DNS gets round it.</param>
 internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time)
 {
-    public const int MostRedirects = 10;
+    public const int MaxRedirects = 10;
 
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan SilenceTimeout = TimeSpan.FromSeconds(60);
 
-    public async Task FetchAsync(RemoteSource source, string path, long mostBytes, CancellationToken cancel)
+    public async Task FetchAsync(RemoteSource source, string path, long maxBytes, CancellationToken cancel)
     {
         // Through a proxy, the guard would see only the proxy's address.
         using var client = new HttpMessageInvoker(
             new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, ConnectCallback = ConnectAsync });
-        using var silence = new CancellationTokenSource(Patience, time);
+        using var silence = new CancellationTokenSource(SilenceTimeout, time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, silence.Token);
         try
         {
             using var response = await FollowAsync(client, source, stop.Token);
             var expected = response.Content.Headers.ContentLength ?? 0;
-            IngestLimits.CheckSize(source.Shown, expected, mostBytes);
+            IngestLimits.CheckSize(source.Shown, expected, maxBytes);
 
             await using var file = new FileStream(path, new FileStreamOptions
             {
@@ -36,15 +36,15 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
             var buffer = new byte[256 * 1024];
             while (await ReadAsync(body, buffer, source, stop.Token) is > 0 and var read)
             {
-                IngestLimits.CheckSize(source.Shown, file.Position + read, mostBytes);
+                IngestLimits.CheckSize(source.Shown, file.Position + read, maxBytes);
                 await file.WriteAsync(buffer.AsMemory(0, read), cancel);
-                silence.CancelAfter(Patience);
+                silence.CancelAfter(SilenceTimeout);
             }
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
             throw new IngestException(
-                "SourceUnreachable", $"{source.Shown} sent nothing for {Patience.TotalSeconds} s", transient: true);
+                "SourceUnreachable", $"{source.Shown} sent nothing for {SilenceTimeout.TotalSeconds} s", transient: true);
         }
         catch (HttpRequestException error)
         {
@@ -83,8 +83,9 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
     private static async Task<HttpResponseMessage> FollowAsync(
         HttpMessageInvoker client, RemoteSource source, CancellationToken cancel)
     {
-        var (address, trusted) = (source.Address, true);
-        for (var redirects = 0; redirects <= MostRedirects; redirects++)
+        var address = source.Address;
+        var trusted = true;
+        for (var redirects = 0; redirects <= MaxRedirects; redirects++)
         {
             // Once another origin has had a say in the address, it must not be able to aim the credentials.
             trusted &= OriginOf(address) == OriginOf(source.Address);
@@ -103,7 +104,7 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
             }
         }
 
-        throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MostRedirects} times");
+        throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MaxRedirects} times");
     }
 
     private static (string, string, int) OriginOf(Uri address) => (address.Scheme, address.IdnHost, address.Port);

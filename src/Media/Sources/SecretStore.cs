@@ -5,7 +5,7 @@ namespace Rondo.Media.Sources;
 /// <summary>Reads Secrets that are mounted as folders. Messages name a Secret and its key, never a value.</summary>
 internal sealed class SecretStore(string? root)
 {
-    private const int MostBytes = 16 * 1024;
+    private const int MaxBytes = 16 * 1024;
 
     public string Read(string secret, string key) => Find(secret, key) ?? throw Missing(secret, $"the key {key}");
 
@@ -22,7 +22,7 @@ internal sealed class SecretStore(string? root)
             return null;
         }
 
-        var value = new FileInfo(path).Length <= MostBytes ? File.ReadAllText(path).TrimEnd('\r', '\n') : null;
+        var value = new FileInfo(path).Length <= MaxBytes ? File.ReadAllText(path).TrimEnd('\r', '\n') : null;
         return value is not null && !value.Any(char.IsControl)
             ? value
             : throw new IngestException(

@@ -10,7 +10,7 @@ namespace Rondo.Media.Sources;
 internal sealed record SourceFile(string Path, string Shown, long Length)
 {
     public static async Task<SourceFile> OpenAsync(
-        SourceSpec spec, IngestRequest request, string downloadPath, long mostBytes, CancellationToken cancel)
+        SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, CancellationToken cancel)
     {
         var secrets = new SecretStore(request.SecretsRoot);
         var remote = spec switch
@@ -21,14 +21,14 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
         };
         if (remote is not null)
         {
-            await new Downloader(AddressGuard.Allows, request.Time).FetchAsync(remote, downloadPath, mostBytes, cancel);
-            return Checked(downloadPath, remote.Shown, mostBytes);
+            await new Downloader(AddressGuard.Allows, request.Time).FetchAsync(remote, downloadPath, maxBytes, cancel);
+            return Checked(downloadPath, remote.Shown, maxBytes);
         }
 
         var shown = spec.Claim is { } named ? $"{named.Path} on claim {named.Name}" : spec.Path ?? "";
         try
         {
-            return Checked(LocalPath(spec, request, shown), shown, mostBytes);
+            return Checked(LocalPath(spec, request, shown), shown, maxBytes);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -59,7 +59,7 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
             : throw new IngestException("SourceNotAllowed", $"{shown} leads outside the claim");
     }
 
-    private static SourceFile Checked(string path, string shown, long mostBytes)
+    private static SourceFile Checked(string path, string shown, long maxBytes)
     {
         if (Directory.Exists(path))
         {
@@ -73,7 +73,7 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
             throw new IngestException("NotMedia", $"{shown} is empty");
         }
 
-        IngestLimits.CheckSize(shown, length, mostBytes);
+        IngestLimits.CheckSize(shown, length, maxBytes);
         File.OpenHandle(path).Dispose();
         return new(path, shown, length);
     }

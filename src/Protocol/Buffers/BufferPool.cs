@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace Rondo.Protocol.Buffers;
 
 /// <summary>Page-aligned chunk buffers, reused so that serving a chunk allocates nothing large.</summary>
-internal sealed class BufferPool(long mostIdleBytes)
+internal sealed class BufferPool(long maxIdleBytes)
 {
     /// <summary>Reads that bypass the page cache need their memory, offset and length aligned to this.</summary>
     public const int Alignment = 4096;
@@ -14,7 +14,7 @@ internal sealed class BufferPool(long mostIdleBytes)
     private long _idleBytes;
     private long _rentedBytes;
 
-    public static BufferPool Shared { get; } = new(mostIdleBytes: 64 << 20);
+    public static BufferPool Shared { get; } = new(maxIdleBytes: 64 << 20);
 
     public long RentedBytes => Volatile.Read(ref _rentedBytes);
 
@@ -48,7 +48,7 @@ internal sealed class BufferPool(long mostIdleBytes)
         lock (_lock)
         {
             _rentedBytes -= block.Count;
-            if (_idleBytes + block.Count > mostIdleBytes)
+            if (_idleBytes + block.Count > maxIdleBytes)
             {
                 // Start again, or sizes that are no longer asked for would fill the pool for good.
                 _idle.Clear();

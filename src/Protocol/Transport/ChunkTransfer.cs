@@ -23,7 +23,7 @@ internal static class ChunkTransfer
         new(MethodType.Unary, Service, "Read",
             Marshallers.Create(request => request.ToByteArray(), ReadRequest.Parser.ParseFrom), Bytes);
 
-    /// <summary>Asks a viewer's home for a segment's chunk. NOT_FOUND means that no seat there covers it.</summary>
+    /// <summary>Asks a viewer's owner for a segment's chunk. NOT_FOUND means that no session there covers it.</summary>
     public static Method<FetchRequest, ChunkBuffer> Fetch { get; } =
         new(MethodType.Unary, Service, "Fetch",
             Marshallers.Create(request => request.ToByteArray(), FetchRequest.Parser.ParseFrom), Bytes);
@@ -34,9 +34,9 @@ internal static class ChunkTransfer
         return await call.ResponseAsync;
     }
 
-    public static async Task<ChunkBuffer> FetchChunkAsync(this CallInvoker home, FetchRequest request, CancellationToken cancel)
+    public static async Task<ChunkBuffer> FetchChunkAsync(this CallInvoker owner, FetchRequest request, CancellationToken cancel)
     {
-        using var call = home.AsyncUnaryCall(Fetch, null, new CallOptions(cancellationToken: cancel), request);
+        using var call = owner.AsyncUnaryCall(Fetch, null, new CallOptions(cancellationToken: cancel), request);
         return await call.ResponseAsync;
     }
 

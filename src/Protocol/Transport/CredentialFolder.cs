@@ -16,7 +16,9 @@ internal sealed class CredentialFolder
 
     public CredentialFolder(string directory, TimeProvider time)
     {
-        (_directory, _time, _readAt) = (directory, time, time.GetTimestamp());
+        _directory = directory;
+        _time = time;
+        _readAt = time.GetTimestamp();
         _files = CredentialFiles.Read(directory);
         _credentials = new(_files);
     }
@@ -41,7 +43,8 @@ internal sealed class CredentialFolder
         {
             if (CredentialFiles.Read(_directory) is var files && files != _files)
             {
-                (_credentials, _files) = (new(files), files);
+                _credentials = new(files);
+                _files = files;
             }
         }
         catch (Exception error)

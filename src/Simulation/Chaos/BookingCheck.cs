@@ -8,7 +8,7 @@ using Rondo.Simulation.Nodes;
 namespace Rondo.Simulation.Chaos;
 
 /// <summary>
-/// No overbooking: whenever a disk or a home says yes to a tested request, all that the homes are really playing must still
+/// No overbooking: whenever a disk or an owner says yes to a tested request, all that the owners are really playing must still
 /// fit it. The truth is taken from the feeds, not from any ledger, and is judged by a brute-force schedule.
 /// </summary>
 internal sealed class BookingCheck(ChaosRun run)
@@ -17,12 +17,12 @@ internal sealed class BookingCheck(ChaosRun run)
     private static readonly TimeSpan News = TimeSpan.FromSeconds(3);
 
     /// <summary>
-    /// A stream that comes from a dead home may have a read due this instant, which no disk could meet. It has the chunk's
+    /// A stream that comes from a dead owner may have a read due this instant, which no disk could meet. It has the chunk's
     /// lead to draw on, and the ledger gives it until this long at most.
     /// </summary>
     private static readonly TimeSpan SoonestDeadline = 1.5 * Slots.Length;
 
-    /// <summary>Reservations that a later one has taken the place of, though their homes may not know it yet.</summary>
+    /// <summary>Reservations that a later one has taken the place of, though their owners may not know it yet.</summary>
     private readonly HashSet<ulong> _replaced = [];
 
     public int Made { get; private set; }
@@ -35,9 +35,9 @@ internal sealed class BookingCheck(ChaosRun run)
         {
             storage.Booked += request => CheckDisk(storage.Name, request);
         }
-        else if (node is HomeNode home)
+        else if (node is OwnerNode owner)
         {
-            home.Promised += (feed, precedence, grew) => CheckHome(home, feed, precedence, grew);
+            owner.Promised += (feed, precedence, grew) => CheckOwner(owner, feed, precedence, grew);
         }
     }
 
@@ -49,8 +49,8 @@ internal sealed class BookingCheck(ChaosRun run)
             return;
         }
 
-        var feeds = run.Cluster.Running<HomeNode>()
-            .Where(home => !run.Faults.WereApart(home.Name, node, Now - News)).SelectMany(Known);
+        var feeds = run.Cluster.Running<OwnerNode>()
+            .Where(owner => !run.Faults.WereApart(owner.Name, node, Now - News)).SelectMany(Known);
         var reads = feeds.SelectMany(feed => Unasked(feed, last.Due))
             .Where(read => read.Holders.FirstOrDefault(holder => !request.FailedNodes.Contains(holder)) == node)
             .Select(read => read.Read);
@@ -59,33 +59,34 @@ internal sealed class BookingCheck(ChaosRun run)
             $"the disk of {node}");
     }
 
-    /// <param name="grew">A viewer who gives back as much memory as the new seat takes cannot overbook it.</param>
-    private void CheckHome(HomeNode home, SimulatedFeed opened, Precedence precedence, bool grew)
+    /// <param name="grew">A viewer who gives back as much memory as the new session takes cannot overbook it.</param>
+    private void CheckOwner(OwnerNode owner, SimulatedFeed opened, Precedence precedence, bool grew)
     {
         if (precedence == Precedence.Restored || opened.Viewers.Count > 1)
         {
             return;
         }
 
-        var (spec, disk) = (run.Cluster.Spec, run.Cluster.Disk);
-        var buffers = home.Seats.Feeds.Values.Sum(feed =>
+        var spec = run.Cluster.Spec;
+        var disk = run.Cluster.Disk;
+        var buffers = owner.Sessions.Feeds.Values.Sum(feed =>
             InterfaceLoad.OfBuffers(feed.Feed.Schedule, disk.ReadAhead, feed.GreatestLag).BufferBytes);
         if (grew && buffers > spec.Interface.Serving.Buffer.Value)
         {
             throw new ViolationException(Violation.Overbooked,
-                $"{home.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");
+                $"{owner.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");
         }
 
         // Every chunk from storage comes in by this link.
-        var link = run.Cluster.Links.Plan.Topology.Route("storage-0", home.Name)[^1];
+        var link = run.Cluster.Links.Plan.Topology.Route("storage-0", owner.Name)[^1];
         var bandwidth = (double)run.Cluster.Links.Plan.BandwidthOf(link);
         var until = opened.Feed.Cached ? TimeSpan.Zero : Unasked(opened.Feed, TimeSpan.MaxValue).LastOrDefault().Read.Due;
-        var reads = Known(home).Append(opened.Feed).SelectMany(feed => Unasked(feed, until));
+        var reads = Known(owner).Append(opened.Feed).SelectMany(feed => Unasked(feed, until));
         Judge([.. reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })],
             $"the link {link}");
     }
 
-    private IEnumerable<Feed> Known(HomeNode home) => home.Seats.Feeds.Values
+    private IEnumerable<Feed> Known(OwnerNode owner) => owner.Sessions.Feeds.Values
         .Where(feed => !feed.Feed.Cached && feed.PlacedAt < Now - News && !_replaced.Contains(feed.Feed.Reservation))
         .Select(feed => feed.Feed);
 

@@ -6,7 +6,7 @@ namespace Rondo.Simulation.Chaos;
 /// <summary>Runs seeds, and sums up what they met.</summary>
 internal static class ChaosReport
 {
-    private const int MostFailuresShown = 20;
+    private const int MaxFailuresShown = 20;
 
     /// <summary>A single seed also tells its story.</summary>
     public static (Report Report, bool Held) Run(Trial trial, int seeds)
@@ -34,7 +34,7 @@ internal static class ChaosReport
                 ["Simulated events", outcomes.Sum(outcome => outcome.Events)],
             ]),
             new("Failures", ["Seed", "Check", "Detail"],
-                [.. failed.Take(MostFailuresShown)
+                [.. failed.Take(MaxFailuresShown)
                     .Select(outcome => new object[] { outcome.Seed, $"{outcome.Violation}", outcome.Detail.Split('\n')[0] })]),
         ];
         string[] notes = alone is null && failed is [var first, ..]

@@ -36,12 +36,15 @@ internal sealed class ChaosRun
         var random = new Random(seed);
         var spec = SpecOf(random);
         var everyMember =
-            SimulatedCluster.MembersOf(RolePlan.For(Faults.MostStorage, spec.Interface.Replicas, spec.Manager.Replicas));
-        (_seed, Cluster) = (seed, new(spec, everyMember, random.Next(), fallible: true, cancel));
+            SimulatedCluster.MembersOf(RolePlan.For(Faults.MaxStorage, spec.Interface.Replicas, spec.Manager.Replicas));
+        _seed = seed;
+        Cluster = new(spec, everyMember, random.Next(), fallible: true, cancel);
         Declared =
             new(SimulatedCluster.MembersOf(RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas)));
-        (Ingests, Faults, Data, _bookings) =
-            (new(Cluster, Shape with { Sound = random.Next(4) == 0 ? 128e3 : 0 }), new(this), new(this), new(this));
+        Ingests = new(Cluster, Shape with { Sound = random.Next(4) == 0 ? 128e3 : 0 });
+        Faults = new(this);
+        Data = new(this);
+        _bookings = new(this);
     }
 
     public SimulatedCluster Cluster { get; }
@@ -99,20 +102,21 @@ internal sealed class ChaosRun
         return new(_seed, found.Kind, found.Detail, counts, settling, Time.Events);
     }
 
-    /// <summary>The disks, the buffers or the homes' links run short, each in some of the seeds.</summary>
+    /// <summary>The disks, the buffers or the owners' links run short, each in some of the seeds.</summary>
     private static MediaClusterSpec SpecOf(Random random)
     {
-        var (homes, scarce) = (random.Next(2, 4), random.Next(4));
+        var owners = random.Next(2, 4);
+        var scarce = random.Next(4);
         return new()
         {
             Storage = new()
             {
-                Replicas = random.Next(Faults.FewestStorage, 6),
+                Replicas = random.Next(Faults.MinStorage, 6),
                 Disk = new() { Bandwidth = new(scarce < 2 ? 1_000_000 : 4_000_000), Iops = 1000 },
             },
-            Interface = new() { Replicas = homes, Serving = new() { Buffer = new(scarce == 2 ? 40 << 20 : 1 << 30) } },
+            Interface = new() { Replicas = owners, Serving = new() { Buffer = new(scarce == 2 ? 40 << 20 : 1 << 30) } },
             Manager = new() { Replicas = random.Next(1, 3) },
-            Layout = new() { StripeFactor = random.Next(2, Faults.FewestStorage + 1), Copies = Copies },
+            Layout = new() { StripeFactor = random.Next(2, Faults.MinStorage + 1), Copies = Copies },
             Admission = new() { FailuresToTolerate = random.Next(2) },
 
             // Chunks are large for disks this small, and need the time.
@@ -124,8 +128,8 @@ internal sealed class ChaosRun
             },
             Network = new()
             {
-                Links = [.. RolePlan.For(0, scarce == 3 ? homes : 0, 0).Interfaces.Select(home =>
-                    new LinkSpec { From = $"host/{home}", To = home, Bandwidth = new(1_600_000) })],
+                Links = [.. RolePlan.For(0, scarce == 3 ? owners : 0, 0).Interfaces.Select(owner =>
+                    new LinkSpec { From = $"host/{owner}", To = owner, Bandwidth = new(1_600_000) })],
             },
         };
     }
@@ -134,7 +138,7 @@ internal sealed class ChaosRun
     {
         var spec = Cluster.Spec;
         Note($"{spec.Storage.Replicas} disks of {spec.Storage.Disk.Bandwidth}, "
-            + $"{spec.Interface.Replicas} homes with {spec.Interface.Serving.Buffer} of buffers"
+            + $"{spec.Interface.Replicas} owners with {spec.Interface.Serving.Buffer} of buffers"
             + (spec.Network.Links is [_, ..] ? " and narrow links" : "")
             + $", {spec.Manager.Replicas} in the manager role, cache {spec.Cache.Policy}");
         Declared.Members.ForEach(Boot);

@@ -24,7 +24,8 @@ internal sealed class DataCheck(ChaosRun run)
     {
         foreach (var label in run.Declared.Labels.Where(label => Lacking(label).Count() >= label.Placement.Copies))
         {
-            var (title, placement) = (run.Cluster.Library.Titles[label.Id.ToVersion()], label.Placement.ToPlacement());
+            var title = run.Cluster.Library.Titles[label.Id.ToVersion()];
+            var placement = label.Placement.ToPlacement();
             foreach (var (strand, index) in title.Strands.SelectMany(strand => strand.Chunks.Select((_, index) => (strand, index))))
             {
                 if (placement.NodesOf(strand.Kind, index)

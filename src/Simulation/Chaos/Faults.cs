@@ -8,8 +8,8 @@ namespace Rondo.Simulation.Chaos;
 /// <summary>What goes wrong, and what users change meanwhile. Every fault ends by itself within <see cref="Longest"/>.</summary>
 internal sealed class Faults(ChaosRun run)
 {
-    public const int MostStorage = 8;
-    public const int FewestStorage = 3;
+    public const int MaxStorage = 8;
+    public const int MinStorage = 3;
 
     public static readonly TimeSpan Longest = TimeSpan.FromSeconds(25);
 
@@ -128,7 +128,7 @@ internal sealed class Faults(ChaosRun run)
                 run.Declared.Edit(name, spec => spec with { Source = new() { Path = $"{Cluster.NewId()}.mp4" } });
                 break;
             case 1:
-                var (stripe, stagger) = (Random.Next(1, FewestStorage + 1), Random.Next(3));
+                var (stripe, stagger) = (Random.Next(1, MinStorage + 1), Random.Next(3));
                 Note("New layouts", $"{name}, stripe factor {stripe}, stagger {stagger}");
                 run.Declared.Edit(name, spec => spec with { Layout = new() { StripeFactor = stripe, Stagger = stagger } });
                 break;
@@ -143,12 +143,12 @@ internal sealed class Faults(ChaosRun run)
     private void Resize()
     {
         var staying = Members.FindAll(member => member is { Role: Role.Storage, Draining: false });
-        if (staying.Count > FewestStorage && Random.Next(2) == 0)
+        if (staying.Count > MinStorage && Random.Next(2) == 0)
         {
             Note("Nodes drained", staying[^1].Name);
             staying[^1].Draining = true;
         }
-        else if (_storage < MostStorage)
+        else if (_storage < MaxStorage)
         {
             Members.Add(SimulatedCluster.MembersOf(RolePlan.For(++_storage, 0, 0))[^1]);
             Note("Nodes added", Members[^1].Name);

@@ -8,7 +8,7 @@ namespace Rondo.Simulation.Chaos;
 internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
 {
     /// <summary>Longer than the driver's longest pause between two tries of an ingest.</summary>
-    private static readonly TimeSpan SettlingPatience = TimeSpan.FromMinutes(6);
+    private static readonly TimeSpan SettlingTimeout = TimeSpan.FromMinutes(6);
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
@@ -18,7 +18,7 @@ internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
 
     public void Settle()
     {
-        var limit = Time.Now + SettlingPatience;
+        var limit = Time.Now + SettlingTimeout;
         while (run.Data.Unsettled().Concat(Leaks()).ToList() is [_, ..] wrong)
         {
             if (Time.Now >= limit)
@@ -32,18 +32,18 @@ internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
 
     private IEnumerable<string> Leaks()
     {
-        var offices = Cluster.Running<ManagerNode>().Where(manager => manager.Office is not null).ToList();
+        var leaders = Cluster.Running<ManagerNode>().Where(manager => manager.LeaderState is not null).ToList();
         return
         [
             .. from node in Cluster.Running<StorageNode>() where IsBooked(node.Disk) select $"{node.Name} holds a reservation",
-            .. from home in Cluster.Running<HomeNode>()
-               where home.Seats.Reserved != default || home.Seats.Feeds.Count > 0 || IsBooked(home.Cache.Disk)
-               select $"{home.Name} holds a reservation",
-            .. from manager in offices
-               let directory = manager.Office!.Directory
+            .. from owner in Cluster.Running<OwnerNode>()
+               where owner.Sessions.Reserved != default || owner.Sessions.Feeds.Count > 0 || IsBooked(owner.Cache.Disk)
+               select $"{owner.Name} holds a reservation",
+            .. from manager in leaders
+               let directory = manager.LeaderState!.Directory
                where directory.Feeds.Count > 0 || directory.Links.Loads(Time.Now, windows: 60).Any(link => link.Share != 0)
                select $"{manager.Name} holds a reservation",
-            .. offices.Count == 1 ? Array.Empty<string>() : [$"{offices.Count} managers are in charge"],
+            .. leaders.Count == 1 ? Array.Empty<string>() : [$"{leaders.Count} managers are in charge"],
         ];
 
         bool IsBooked(SimulatedDisk disk) =>
@@ -57,7 +57,8 @@ internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
         foreach (var name in run.Declared.Objects.Keys)
         {
             var player = new Player(Cluster, titleLength);
-            var (tries, admitted) = (0, false);
+            var tries = 0;
+            var admitted = false;
             Time.Start(async () =>
             {
                 // The last try comes when the viewers before this one have finished.
@@ -70,7 +71,7 @@ internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
 
                 admitted = true;
             });
-            Time.Run(Time.Now + SettlingPatience, () => admitted);
+            Time.Run(Time.Now + SettlingTimeout, () => admitted);
             players.Add(player);
             Time.Run(Time.Now + (2 * Second));
         }

@@ -11,7 +11,7 @@ namespace Rondo.Simulation.Chaos;
 /// </summary>
 internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shape) : IIngestLauncher
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<ObjectVersion, (IngestRun Run, SimulatedNode Process)> _runs = [];
 
@@ -61,7 +61,7 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
             Placement = order.Placement.ToRecord(),
         };
         var drafts = await Task.WhenAll(
-            order.Addresses.Select(address => cluster.Wire.AskAsync(process, address, Patience, (StorageNode node) =>
+            order.Addresses.Select(address => cluster.Wire.AskAsync(process, address, CallTimeout, (StorageNode node) =>
             process.Alive ? node.Volume.Begin(label, PackSummary.Types.State.Writing) : null)));
         if (drafts.Any(draft => draft.Value is null))
         {
@@ -72,7 +72,7 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
         var commits = await Task.WhenAll(order.Addresses.Zip(drafts, async (address, draft) =>
         {
             await cluster.Time.UntilAsync(cutAt + TimeSpan.FromSeconds(cluster.Random.NextDouble()));
-            return await cluster.Wire.AskAsync(process, address, Patience, (StorageNode node) =>
+            return await cluster.Wire.AskAsync(process, address, CallTimeout, (StorageNode node) =>
             {
                 if (node.Volume.Holds(draft.Value!))
                 {

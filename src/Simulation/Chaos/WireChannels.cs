@@ -9,7 +9,7 @@ namespace Rondo.Simulation.Chaos;
 internal sealed class WireChannels(SimulatedNode from) : INodeChannels
 {
     /// <summary>Longer than the driver's own time limits, so that those are what ends a lost call.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(20);
 
     public CallInvoker To(string address) => new Invoker(from, address);
 
@@ -61,7 +61,7 @@ internal sealed class WireChannels(SimulatedNode from) : INodeChannels
 
         private async Task<TResponse> CallAsync<TResponse>(object request)
         {
-            var answer = await from.Wire.AskAsync(from, to, Patience, (SimulatedNode node) => Answer(node, request));
+            var answer = await from.Wire.AskAsync(from, to, CallTimeout, (SimulatedNode node) => Answer(node, request));
             return answer.Value is TResponse response
                 ? response
                 : throw new RpcException(answer.Value as Status? ?? new(StatusCode.Unavailable, "No answer."));

@@ -7,7 +7,7 @@ using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Nodes;
 
-/// <summary>A manager: it takes charge when the office is vacant, keeps the directory true to the homes, and admits.</summary>
+/// <summary>A manager: it takes charge when the office is vacant, keeps the directory true to the owners, and admits.</summary>
 internal sealed class ManagerNode(string name, SimulatedCluster cluster, ClusterMap map) : SimulatedNode(name, cluster, map)
 {
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
@@ -16,25 +16,25 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
     private bool _busy;
 
     /// <summary>Null while standing by.</summary>
-    public Office? Office { get; private set; }
+    public LeaderState? LeaderState { get; private set; }
 
     public override void Begin() => Every(Period, async () =>
     {
         if (!_busy)
         {
             _busy = true;
-            Office ??= await TryTakeChargeAsync();
-            await (Office is { } office ? KeepAsync(office) : Task.CompletedTask);
+            LeaderState ??= await TryTakeChargeAsync();
+            await (LeaderState is { } leader ? KeepAsync(leader) : Task.CompletedTask);
             _busy = false;
         }
     });
 
-    public void StepDown(Office office) => Office = Office == office ? null : Office;
+    public void StepDown(LeaderState leader) => LeaderState = LeaderState == leader ? null : LeaderState;
 
     /// <summary>One at a time for each object. Null when this manager cannot decide.</summary>
     public Task<AdmissionResult?> AdmitAsync(AdmissionRequest request)
     {
-        var line = (Library.NameOf(request.Schedule.Showing), request.Arrival == Arrival.New);
+        var line = (Library.NameOf(request.Schedule.Placed), request.Arrival == Arrival.New);
         var decision = DecideAsync(_lastInLine.GetValueOrDefault(line, Task.CompletedTask), request);
         _lastInLine[line] = decision;
         return decision;
@@ -43,79 +43,80 @@ internal sealed class ManagerNode(string name, SimulatedCluster cluster, Cluster
     private async Task<AdmissionResult?> DecideAsync(Task turn, AdmissionRequest request)
     {
         await turn;
-        if (Office is not { Informed: true } office || Cluster.Library.Refresh(Map, request.Schedule.Showing) is not { } showing)
+        if (LeaderState is not { Informed: true } leader || Cluster.Library.Refresh(Map, request.Schedule.Placed) is not { } placed)
         {
             return null;
         }
 
-        var result = await new AdmissionCoordinator(office, office.Directory)
-            .AdmitAsync(request with { Schedule = request.Schedule with { Showing = showing } }, Cluster.Spec.ToAdmissionRules());
-        foreach (var title in result.Refusal is null && request.Arrival == Arrival.New ? showing.Titles : [])
+        var result = await new AdmissionCoordinator(leader, leader.Directory)
+            .AdmitAsync(request with { Schedule = request.Schedule with { Placed = placed } }, Cluster.Spec.ToAdmissionRules());
+        foreach (var title in result.Refusal is null && request.Arrival == Arrival.New ? placed.Titles : [])
         {
-            office.Popular.Record(title, Time.Now);
+            leader.Popular.Record(title, Time.Now);
         }
 
         return result;
     }
 
-    private async Task<Office?> TryTakeChargeAsync()
+    private async Task<LeaderState?> TryTakeChargeAsync()
     {
-        var homes = await Task.WhenAll(
+        var owners = await Task.WhenAll(
             Map.Members(Role.Interface)
-                .Select(home => Wire.AskAsync(this, home.Name, Patience.Party, (HomeNode node) => node.Allegiance)));
+                .Select(owner => Wire.AskAsync(this, owner.Name, Timeouts.Party, (OwnerNode node) => node.KnownLeader)));
         var managers = Map.Members(Role.Manager).Select(member => member.Name);
-        return Succession.NextTerm(Name, managers, [.. homes.Where(home => home.Came).Select(home => home.Value)]) is { } number
+        return Election.NextTerm(Name, managers, [.. owners.Where(owner => owner.Came).Select(owner => owner.Value)]) is { } number
             ? new(this, new() { Number = number, Manager = Name })
             : null;
     }
 
-    private async Task KeepAsync(Office office)
+    private async Task KeepAsync(LeaderState leader)
     {
-        var directory = office.Directory;
-        if (!ReferenceEquals(office.RoutedFor, Map.Cluster))
+        var directory = leader.Directory;
+        if (!ReferenceEquals(leader.RoutedFor, Map.Cluster))
         {
-            directory.Reroute(Cluster.PlanOf((office.RoutedFor = Map.Cluster).Members), Time.Now);
+            directory.Reroute(Cluster.PlanOf((leader.RoutedFor = Map.Cluster).Members), Time.Now);
         }
 
         var orphans = directory.TendOrphans(Time.Now);
-        var wanted = office.Popular.Assign(directory.Homes, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
+        var wanted = leader.Popular.Assign(directory.Owners, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
         ProbeStorage(async storage =>
-            (await Wire.AskAsync(this, storage, Patience.Party, (StorageNode node) => node.Renew(orphans))).Came);
-        await Task.WhenAll(Map.Members(Role.Interface).Select(home => SyncAsync(office, home.Name, [.. wanted[home.Name]])));
-        office.Informed = true;
+            (await Wire.AskAsync(this, storage, Timeouts.Party, (StorageNode node) => node.Renew(orphans))).Came);
+        await Task.WhenAll(Map.Members(Role.Interface).Select(owner => SyncAsync(leader, owner.Name, [.. wanted[owner.Name]])));
+        leader.Informed = true;
     }
 
-    private async Task SyncAsync(Office office, string home, ObjectVersion[] wanted)
+    private async Task SyncAsync(LeaderState leader, string owner, ObjectVersion[] wanted)
     {
-        var (askedAt, known) = (Time.Now, office.Directory.Homes.Any(state => state.Name == home));
-        var answer = await Wire.AskAsync(this, home, Patience.Party, (HomeNode node) =>
-            node.Obeys(office.Term) ? (node.Report(known ? wanted : null), node.Map) : default);
+        var askedAt = Time.Now;
+        var known = leader.Directory.Owners.Any(state => state.Name == owner);
+        var answer = await Wire.AskAsync(this, owner, Timeouts.Party, (OwnerNode node) =>
+            node.Obeys(leader.Term) ? (node.Report(known ? wanted : null), node.Map) : default);
         if (!answer.Came)
         {
-            office.Directory.Lose(home, Time.Now);
+            leader.Directory.Lose(owner, Time.Now);
         }
         else if (answer.Value is ({ } report, var map))
         {
-            office.Directory.Sync(report.State, map.Number == Map.Number
+            leader.Directory.Sync(report.State, map.Number == Map.Number
                 ? report.Feeds
                 : Resolve(report.Feeds), Failed, askedAt, Time.Now);
             foreach (var title in report.State.Cached.Where(_ => !known))
             {
-                office.Popular.Inherit(Cluster.Library.Titles[title], home, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
+                leader.Popular.Inherit(Cluster.Library.Titles[title], owner, Cluster.Spec.Cache.ToPopularityRules(), Time.Now);
             }
         }
         else
         {
-            StepDown(office);
+            StepDown(leader);
         }
     }
 
     /// <summary>The feeds as this node's map has them, without those whose titles it lacks.</summary>
-    private List<SeatedFeed> Resolve(List<SeatedFeed> feeds) =>
+    private List<FeedReport> Resolve(List<FeedReport> feeds) =>
     [
-        .. from seated in feeds
-           let showing = Cluster.Library.Refresh(Map, seated.Feed.Schedule.Showing)
-           where showing is not null
-           select seated with { Feed = seated.Feed.Of(showing) },
+        .. from reported in feeds
+           let placed = Cluster.Library.Refresh(Map, reported.Feed.Schedule.Placed)
+           where placed is not null
+           select reported with { Feed = reported.Feed.Of(placed) },
     ];
 }

@@ -1,12 +1,12 @@
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Seating;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 
 namespace Rondo.Simulation.Nodes;
 
-/// <summary>A feed on its home. It asks for each chunk one read-ahead before its deadline, or when a player does.</summary>
-internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
+/// <summary>A feed on its owner. It asks for each chunk one read-ahead before its deadline, or when a player does.</summary>
+internal sealed class SimulatedFeed(Feed feed, OwnerNode owner) : OwnedFeed(feed)
 {
     private static readonly Task<bool> Here = Task.FromResult(true);
 
@@ -16,12 +16,13 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
     /// <summary>For each lane, the first position that the schedule has not reached.</summary>
     private readonly int[] _next = new int[feed.Schedule.Lanes.Count];
 
-    /// <summary>When it came to this home, or last moved to other storage nodes.</summary>
-    public TimeSpan PlacedAt { get; set; } = home.Time.Now;
+    /// <summary>When it came to this owner, or last moved to other storage nodes.</summary>
+    public TimeSpan PlacedAt { get; set; } = owner.Time.Now;
 
     public void Advance(TimeSpan readAhead)
     {
-        var (lanes, now) = (Feed.Schedule.Lanes, home.Time.Now);
+        var lanes = Feed.Schedule.Lanes;
+        var now = owner.Time.Now;
         for (var index = 0; index < _next.Length; index++)
         {
             for (var lane = lanes[index]; _next[index] < lane.Count
@@ -40,9 +41,10 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
     public async Task<bool> TakeAsync(Track track, int position)
     {
         var step = Feed.Schedule.StepOf(track, track.Segments[position]);
-        var (loading, startsAt) = (LoadAsync(step), Feed.Zero + Feed.Schedule.Delay);
-        var opening = home.Time.Now < startsAt + StreamSchedule.Opening;
-        await home.Time.UntilAsync(startsAt);
+        var loading = LoadAsync(step);
+        var startsAt = Feed.Zero + Feed.Schedule.Delay;
+        var opening = owner.Time.Now < startsAt + StreamSchedule.Opening;
+        await owner.Time.UntilAsync(startsAt);
 
         // A player starts with its first chunk, so those due together with it must be here by then.
         for (var other = step; opening && other < _chunks.Length && _chunks[other] is { } pending; other += _next.Length)
@@ -59,7 +61,7 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
 
     private bool IsWanted(Segment segment, TimeSpan now) => Viewers.Values.Any(viewer =>
         segment.End > viewer[segment.Strand.Kind].Taken
-            && segment.End > Feed.PositionAt(now) - viewer.Seat.Lag - StreamSchedule.Grace);
+            && segment.End > Feed.PositionAt(now) - viewer.Session.Lag - StreamSchedule.Grace);
 
     private Task<bool> LoadAsync(int step)
     {
@@ -75,7 +77,7 @@ internal sealed class SimulatedFeed(Feed feed, HomeNode home) : HomedFeed(feed)
 
     private async Task<bool> ReadAsync(Segment segment, ChunkOrder order)
     {
-        var read = await (Feed.Cached ? home.Cache.ReadAsync(segment, order) : home.ReadAsync(Showing, segment, order));
+        var read = await (Feed.Cached ? owner.Cache.ReadAsync(segment, order) : owner.ReadAsync(Placed, segment, order));
 
         // A finished read is let go, or a large crowd would keep millions of them.
         _chunks[order.Step] = read ? Here : null;

@@ -19,7 +19,7 @@ internal readonly record struct ChunkOrder(
 internal sealed class StorageNode(string name, SimulatedCluster cluster, ClusterMap map, Volume volume)
     : SimulatedNode(name, cluster, map)
 {
-    private static readonly TimeSpan CopyPatience = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan CopyTimeout = TimeSpan.FromSeconds(20);
 
     private readonly ulong _firstRevision = cluster.NewId() << 32;
 
@@ -91,17 +91,18 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     public List<ulong> Renew(IEnumerable<ulong> reservations) => [.. reservations.Where(id => !Disk.Controller.Renew(id, Time.Now))];
 
     /// <summary>Asks a storage node for a chunk. Giving up cancels the read and the transfer, as ending a call does.</summary>
-    public static async Task<bool> FetchAsync(SimulatedNode asker, string holder, ChunkOrder order, TimeSpan patience)
+    public static async Task<bool> FetchAsync(SimulatedNode asker, string holder, ChunkOrder order, TimeSpan timeout)
     {
-        var giveUpAt = asker.Wire.IsFallible ? asker.Time.Now + patience : (TimeSpan?)null;
-        return (await asker.Wire.CallAsync(asker, holder, patience, (StorageNode node) =>
+        var giveUpAt = asker.Wire.IsFallible ? asker.Time.Now + timeout : (TimeSpan?)null;
+        return (await asker.Wire.CallAsync(asker, holder, timeout, (StorageNode node) =>
             node.SendAsync(order, asker.Name, giveUpAt))).Value;
     }
 
     /// <summary>Makes a pack whole, with the chunks that its placement gives this node.</summary>
     public void Commit(Pack pack)
     {
-        var (title, placement) = (Cluster.Library.Titles[pack.Label.Id.ToVersion()], pack.Label.Placement.ToPlacement());
+        var title = Cluster.Library.Titles[pack.Label.Id.ToVersion()];
+        var placement = pack.Label.Placement.ToPlacement();
         volume.Commit(pack, title, Volume.Owed(title, (kind, index) => placement.Holds(Name, kind, index)), Cluster.Disk.Disk);
         Scatter();
     }
@@ -118,8 +119,9 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
             return;
         }
 
-        var (title, from, to) =
-            (Cluster.Library.Titles[order.Label.Id.ToVersion()], order.From.ToPlacement(), order.Label.Placement.ToPlacement());
+        var title = Cluster.Library.Titles[order.Label.Id.ToVersion()];
+        var from = order.From.ToPlacement();
+        var to = order.Label.Placement.ToPlacement();
         foreach (var held in Volume.Owed(title, (kind, index) => to.Holds(Name, kind, index)))
         {
             var read = new ChunkOrder(new(title.Id, held.Strand, held.Index), held.Bytes, ReadPurpose.Background);
@@ -145,7 +147,7 @@ internal sealed class StorageNode(string name, SimulatedCluster cluster, Cluster
     {
         foreach (var holder in holders.Prepend(Name).Distinct())
         {
-            if (await FetchAsync(this, holder, read, CopyPatience))
+            if (await FetchAsync(this, holder, read, CopyTimeout))
             {
                 return true;
             }

@@ -6,7 +6,7 @@ namespace Rondo.Simulation.Reports;
 /// <summary>How one crowd fared.</summary>
 internal static class CrowdTables
 {
-    private const int MostPoints = 500;
+    private const int MaxPoints = 500;
 
     public static Table Summary(Crowd crowd, double diskBound) => new(
         "Viewers",
@@ -31,7 +31,7 @@ internal static class CrowdTables
         "Viewers over time",
         ["Seconds", "Playing", "Refused so far", "Stalled so far", "Disks busy %"],
         [
-            .. crowd.Samples.Chunk(1 + (crowd.Samples.Count / MostPoints)).Select(run =>
+            .. crowd.Samples.Chunk(1 + (crowd.Samples.Count / MaxPoints)).Select(run =>
                 new object[]
                 {
                     run[^1].Seconds,

@@ -66,7 +66,8 @@ internal static class Plot
         }
             : chart.Logarithmic ? new LogarithmicAxis { Base = 2, MinimumPadding = 0.03, MaximumPadding = 0.03 }
             : new LinearAxis { MinimumPadding = 0.02, MaximumPadding = 0.02 };
-        (along.Position, along.Title) = (bars ? AxisPosition.Left : AxisPosition.Bottom, bars ? null : table.Columns[0]);
+        along.Position = bars ? AxisPosition.Left : AxisPosition.Bottom;
+        along.Title = bars ? null : table.Columns[0];
         along.AxisTitleDistance = 12;
         model.Axes.Add(along);
         model.Axes.Add(new LinearAxis

@@ -54,18 +54,18 @@ internal static class Jadav
             ["Stripe factor", "2 I nodes", "4 I nodes", "6 I nodes", "6 are short of", "Stalled"],
             trial.Each(stripes, stripe =>
             {
-                var crowds = Array.ConvertAll([2, 4, 6], homes =>
-                    Fill(new(SpecOf(homes, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), 100, trial));
+                var crowds = Array.ConvertAll([2, 4, 6], owners =>
+                    Fill(new(SpecOf(owners, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), 100, trial));
                 return (object[])[stripe, .. crowds.Select(crowd => crowd.Players.Count),
                     string.Join(", ", crowds[^1].Refusals.Keys), crowds.Sum(crowd => crowd.Stalled)];
             }),
             new("Streams", 1, 2, 3));
     }
 
-    private static MediaClusterSpec SpecOf(int homes, int stripe, long link, CacheSpec cache) => new()
+    private static MediaClusterSpec SpecOf(int owners, int stripe, long link, CacheSpec cache) => new()
     {
         Storage = new() { Replicas = 24, Disk = Disk },
-        Interface = new() { Replicas = homes, Serving = new() { Buffer = new(4L << 30), Bandwidth = new(60_000_000) } },
+        Interface = new() { Replicas = owners, Serving = new() { Buffer = new(4L << 30), Bandwidth = new(60_000_000) } },
         Layout = new() { StripeFactor = stripe, Overlap = 2, Copies = 1 },
         Admission = Setup.Admission,
         Playback = Setup.Playback,
@@ -79,7 +79,7 @@ internal static class Jadav
         var cluster = scenario.Start(trial.Seed, trial.Cancel);
         for (var start = 0; percent > 0 && start < scenario.Spec.Cache.PopularStreams; start++)
         {
-            cluster.Running<ManagerNode>().Single().Office!.Popular.Record(scenario.Objects[0].Title, cluster.Time.Now);
+            cluster.Running<ManagerNode>().Single().LeaderState!.Popular.Record(scenario.Objects[0].Title, cluster.Time.Now);
         }
 
         cluster.Time.Run(cluster.Time.Now + TimeSpan.FromSeconds(10));

@@ -23,7 +23,7 @@ internal static class ManagerCost
 
     private static readonly TitleShape Film = new(2e6, TimeSpan.FromHours(2)) { Sound = 128e3 };
 
-    /// <summary>Those already playing cost a sync the same whatever they play, and short titles seat them sooner.</summary>
+    /// <summary>Those already playing cost a sync the same whatever they play, and short titles session them sooner.</summary>
     private static readonly TitleShape Clip = Film with { Length = TimeSpan.FromSeconds(20) };
 
     /// <summary>The last column is for a steady crowd, in which each viewer is replaced after one film.</summary>
@@ -45,8 +45,10 @@ internal static class ManagerCost
         var directory = new FeedDirectory((spec.Network with { LinkBandwidth = new(1_000_000_000_000) })
             .ToPlan(plan.Storage.Concat(plan.Interfaces).Select(name => (name, new Site(name, ""), default(Cell)))));
         var parties = new Agreeable(plan.Interfaces);
-        var (coordinator, rules) = (new AdmissionCoordinator(parties, directory), spec.ToAdmissionRules());
-        var (clips, films) = (Showings(Clip, plan.Storage.Count), Showings(Film, 8));
+        var coordinator = new AdmissionCoordinator(parties, directory);
+        var rules = spec.ToAdmissionRules();
+        var clips = Timelines(Clip, plan.Storage.Count);
+        var films = Timelines(Film, 8);
 
         Sync(0);
         for (var viewer = 0; viewer < viewers; viewer++)
@@ -58,28 +60,28 @@ internal static class ManagerCost
         var admission = Median(Admissions, viewer => Admit(films, viewers + viewer));
 
         // Freeing a feed's links when it ends is part of each viewer's cost.
-        var ending = directory.Feeds.Where(entry => films.Contains(entry.Feed.Schedule.Showing)).ToArray();
+        var ending = directory.Feeds.Where(entry => films.Contains(entry.Feed.Schedule.Placed)).ToArray();
         var release = Median(ending.Length, feed => directory.Links.Release(ending[feed].Traffic!, parties.Now));
         var load = (SyncsASecond * sync) + ((admission + release) * viewers / Film.Length.TotalSeconds);
         return [viewers, plan.Storage.Count, plan.Interfaces.Count,
             Math.Round(admission, 2), Math.Round(sync, 2), Math.Round(load / 10, 1)];
 
-        Showing[] Showings(TitleShape shape, int count) =>
+        PlacedTimeline[] Timelines(TitleShape shape, int count) =>
         [
             .. shape.Catalogue(count, trial.Seed).Select((stored, ordinal) =>
             {
                 var placement =
                     Placer.Place([.. plan.Storage.Select(name => new StorageSite(name, name))], new(null, 1, 1, null), ordinal);
-                return new Showing(stored, Programme.Whole(stored.Title), segment =>
+                return new PlacedTimeline(stored, Timeline.Whole(stored.Title), segment =>
                     placement.NodesOf(segment.Strand.Kind, segment.Index));
             }),
         ];
 
-        void Admit(Showing[] showings, int viewer)
+        void Admit(PlacedTimeline[] timelines, int viewer)
         {
             trial.Cancel.ThrowIfCancellationRequested();
             var request = new AdmissionRequest(new((ulong)viewer + 1, ""),
-                new(showings[viewer % showings.Length]), plan.Interfaces[viewer % plan.Interfaces.Count]);
+                new(timelines[viewer % timelines.Length]), plan.Interfaces[viewer % plan.Interfaces.Count]);
             if (coordinator.AdmitAsync(request, rules).GetAwaiter().GetResult().Refusal is { } refusal)
             {
                 throw new InvalidOperationException($"Every party agrees, yet a viewer was refused: {refusal}");
@@ -90,10 +92,10 @@ internal static class ManagerCost
         {
             parties.Now += TimeSpan.FromMilliseconds(1);
             directory.TendOrphans(parties.Now);
-            foreach (var (home, feeds) in parties.Feeds)
+            foreach (var (owner, feeds) in parties.Feeds)
             {
                 directory.Sync(
-                    new(home, 1, true, 0, new HashSet<ObjectVersion>()), feeds, parties.FailedStorage, parties.Now, parties.Now);
+                    new(owner, 1, true, 0, new HashSet<ObjectVersion>()), feeds, parties.FailedStorage, parties.Now, parties.Now);
             }
         }
     }
@@ -106,11 +108,11 @@ internal static class ManagerCost
         return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
     }).ToList().Order().ElementAt(count / 2);
 
-    private sealed class Agreeable(IEnumerable<string> homes) : IAdmissionParties
+    private sealed class Agreeable(IEnumerable<string> owners) : IAdmissionParties
     {
         private ulong _last;
 
-        public Dictionary<string, List<SeatedFeed>> Feeds { get; } = homes.ToDictionary(home => home, _ => new List<SeatedFeed>());
+        public Dictionary<string, List<FeedReport>> Feeds { get; } = owners.ToDictionary(owner => owner, _ => new List<FeedReport>());
 
         public TimeSpan Now { get; set; }
 
@@ -125,9 +127,9 @@ internal static class ManagerCost
             return Task.FromResult<Refusal?>(null);
         }
 
-        public Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+        public Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
         {
-            Feeds[home].Add(new(feed, [seat]));
+            Feeds[owner].Add(new(feed, [session]));
             return Task.FromResult<Refusal?>(null);
         }
 
@@ -135,7 +137,7 @@ internal static class ManagerCost
         {
         }
 
-        public void Unseat(string home, ulong viewer)
+        public void EndSession(string owner, ulong viewer)
         {
         }
     }

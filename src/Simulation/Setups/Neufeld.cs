@@ -30,7 +30,10 @@ internal static class Neufeld
         const int Batch = 20;
         DemandVector[] streams =
             [VectorOf(Enumerable.Range(0, TwoHours).Select(slot => slot % 7)), VectorOf(Enumerable.Repeat(5, TwoHours))];
-        var (test, quickest, began, passed) = (new VectorTest(10, 100), TimeSpan.MaxValue, Stopwatch.GetTimestamp(), true);
+        var test = new VectorTest(10, 100);
+        var quickest = TimeSpan.MaxValue;
+        var began = Stopwatch.GetTimestamp();
+        var passed = true;
         while (Stopwatch.GetElapsedTime(began) < TimeSpan.FromSeconds(1))
         {
             var start = Stopwatch.GetTimestamp();
@@ -58,10 +61,9 @@ internal static class Neufeld
         {
             var runs = Enumerable.Range(0, orders).Select(order => OffersOf(burst, (trial.Seed * Orders) + order)).ToArray();
             var settings = SimulatedCluster.SettingsOf(Policies.Disk, Setup.Admission);
-            var (fit, bare, usual) = (
-                runs.Average(offers => BruteForce(offers, settings)),
-                runs.Average(offers => Admitted(offers, settings with { Headroom = 0 })),
-                runs.Average(offers => Admitted(offers, settings)));
+            var fit = runs.Average(offers => BruteForce(offers, settings));
+            var bare = runs.Average(offers => Admitted(offers, settings with { Headroom = 0 }));
+            var usual = runs.Average(offers => Admitted(offers, settings));
             return new object[]
             {
                 burst,
@@ -78,7 +80,7 @@ internal static class Neufeld
     [
         .. (Policies.Shape with { Burst = burst }).Catalogue(Offers, seed).Select((stored, number) =>
         {
-            var schedule = new StreamSchedule(new(number, Programme.Whole(stored.Title), _ => ["disk"]));
+            var schedule = new StreamSchedule(new(number, Timeline.Whole(stored.Title), _ => ["disk"]));
             return (TimeSpan.FromSeconds(0.31 * number),
                 StorageDemands.Of(schedule, TimeSpan.Zero, new HashSet<string>(), 0)["disk"]);
         }),
@@ -104,13 +106,15 @@ internal static class Neufeld
 
     private static int BruteForce((TimeSpan At, DiskDemand Demand)[] offers, DiskSettings settings)
     {
-        var (admitted, jobs) = (0, new List<OracleRead>());
+        var admitted = 0;
+        var jobs = new List<OracleRead>();
         foreach (var (at, demand) in offers)
         {
             List<OracleRead> tried = [.. jobs, .. demand.Reads.Select(read => OracleRead.Of(read, at, settings))];
             if (OracleRead.LongestOverrun(tried) <= 0)
             {
-                (admitted, jobs) = (admitted + 1, tried);
+                admitted = admitted + 1;
+                jobs = tried;
             }
         }
 

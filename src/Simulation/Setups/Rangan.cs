@@ -16,7 +16,8 @@ internal static class Rangan
         ["Block KiB", "Random", "Strict, empty disk", "Strict, used disk", "Adaptive, used disk"],
         trial.Each([4, 8, 16, 32, 64, 128], kibibytes =>
         {
-            var (disk, bytes) = (RotatingDisk.Of1994, kibibytes << 10);
+            var disk = RotatingDisk.Of1994;
+            var bytes = kibibytes << 10;
             var chunks = Volume.Owed(TitleShape.OfBlocks("strand", bytes, Enumerable.Repeat(1 / 30.0, 1000)), (_, _) => true);
             return new object[]
             {
@@ -26,7 +27,8 @@ internal static class Rangan
 
             double Rate(Allocation allocation, bool used)
             {
-                var (allocator, random) = (new BlockAllocator(disk, allocation, seed: trial.Seed), new Random(trial.Seed));
+                var allocator = new BlockAllocator(disk, allocation, seed: trial.Seed);
+                var random = new Random(trial.Seed);
                 if (used)
                 {
                     allocator.Place([new(0, 0, 0, 1, (int)disk.Capacity)]);

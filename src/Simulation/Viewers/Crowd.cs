@@ -30,7 +30,7 @@ internal readonly record struct Sample(double Seconds, int Playing, int Refused,
 /// <summary>Sends an audience to a cluster, and sees how it fares.</summary>
 internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 {
-    private const int MostTries = 10;
+    private const int MaxTries = 10;
 
     private static readonly TimeSpan SamplePeriod = TimeSpan.FromSeconds(2);
 
@@ -75,14 +75,15 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 
     private async Task ArriveAsync()
     {
-        var entries = cluster.Running<HomeNode>().Select(home => home.Name).ToArray();
+        var entries = cluster.Running<OwnerNode>().Select(owner => owner.Name).ToArray();
         for (var viewer = 0; viewer < audience.Viewers; viewer++)
         {
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
-            var (player, name, entry) =
-                (new Player(cluster, audience.Buffer), audience.Choose(viewer, _random), entries[viewer % entries.Length]);
+            var player = new Player(cluster, audience.Buffer);
+            var name = audience.Choose(viewer, _random);
+            var entry = entries[viewer % entries.Length];
             var result = await player.OpenAsync(name, entry);
-            for (var tries = 1; audience.InTurn && result.Refusal is not null && tries < MostTries; tries++)
+            for (var tries = 1; audience.InTurn && result.Refusal is not null && tries < MaxTries; tries++)
             {
                 await cluster.Time.DelayAsync(TimeSpan.FromSeconds(0.5 + _random.NextDouble()));
                 result = await player.OpenAsync(name, entry);
@@ -109,9 +110,12 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 
     private void TakeSample()
     {
-        var (now, busy, playing) = (cluster.Time.Now, TotalBusy(), Players.Count(player => !player.IsOver));
+        var now = cluster.Time.Now;
+        var busy = TotalBusy();
+        var playing = Players.Count(player => !player.IsOver);
         var share = (busy - _busy) / SamplePeriod / cluster.Running<StorageNode>().Count();
         Samples.Add(new((now - _began).TotalSeconds, playing, Refusals.Values.Sum(), Stalled, share));
-        (_busy, _over) = (busy, _lastArrival is { } last && (playing == 0 || now - last >= audience.Watch));
+        _busy = busy;
+        _over = _lastArrival is { } last && (playing == 0 || now - last >= audience.Watch);
     }
 }

@@ -15,22 +15,22 @@ namespace Rondo.Simulation.Viewers;
 /// <param name="buffer">How far ahead it fetches.</param>
 internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 {
-    private const int MostMoves = 3;
-    private const int MostFailuresInARow = 6;
+    private const int MaxMoves = 3;
+    private const int MaxFailuresInARow = 6;
 
     private static readonly TimeSpan Never = TimeSpan.FromDays(365);
-    private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(10);
     private static readonly AdmissionResult NoManager = new(new(Resource.Node, "manager", TimeSpan.FromSeconds(2)));
 
     private readonly ulong _id = cluster.NewId();
-    private Showing _showing = null!;
+    private PlacedTimeline _placed = null!;
     private string _entry = "";
-    private string _home = "";
+    private string _owner = "";
     private TimeSpan _admittedAt;
     private TimeSpan? _startedAt;
     private TimeSpan _stalled;
 
-    /// <summary>For each track, the time of the programme at which it runs dry; null before its first chunk.</summary>
+    /// <summary>For each track, the time of the timeline at which it runs dry; null before its first chunk.</summary>
     private TimeSpan?[] _buffered = [];
 
     /// <summary>The time from admission to the first picture, or to now while that has not come.</summary>
@@ -53,7 +53,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     public bool HasEverything => Array.TrueForAll(_buffered, until => until == Never);
 
-    public bool IsOver => Abandoned || Now - _startedAt - Stalled >= _showing.Duration;
+    public bool IsOver => Abandoned || Now - _startedAt - Stalled >= _placed.Duration;
 
     private TimeSpan Now => cluster.Time.Now;
 
@@ -61,14 +61,15 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     public async Task<AdmissionResult> OpenAsync(string name, string entry)
     {
         _entry = entry;
-        var result = (await cluster.Wire.CallAsync(cluster.Outside, entry, RequestPatience, (HomeNode node) =>
-            (_showing = cluster.Library.Current(node.Map, name)!) is null
+        var result = (await cluster.Wire.CallAsync(cluster.Outside, entry, RequestTimeout, (OwnerNode node) =>
+            (_placed = cluster.Library.Current(node.Map, name)!) is null
                 ? Task.FromResult(NoManager)
-                : AdmitAsync(node, new(_showing), Arrival.New))).Value ?? NoManager;
+                : AdmitAsync(node, new(_placed), Arrival.New))).Value ?? NoManager;
         if (result.Refusal is null)
         {
-            (_home, _admittedAt) = (result.Home, Now);
-            var tracks = _showing.Programme.Tracks.Index()
+            _owner = result.Owner;
+            _admittedAt = Now;
+            var tracks = _placed.Timeline.Tracks.Index()
                 .Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind)
                 .Select(kind => kind.MaxBy(track => track.Item.Segments.Sum(segment => (long)segment.Chunk.Length)).Index).ToArray();
             _buffered = new TimeSpan?[tracks.Length];
@@ -98,7 +99,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     private async Task FillAsync(int slot, int track)
     {
-        var segments = _showing.Programme.Tracks[track].Segments;
+        var segments = _placed.Timeline.Tracks[track].Segments;
         for (int position = 0, failures = 0; position < segments.Count && !Abandoned;)
         {
             var full = (_startedAt ?? Now) + Stalled + _buffered[slot] - buffer;
@@ -106,67 +107,68 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             {
                 await cluster.Time.UntilAsync(_startedAt is null ? Now + TimeSpan.FromMilliseconds(100) : full.Value);
             }
-            else if ((await cluster.Wire.CallAsync(cluster.Outside, _entry, RequestPatience, RouteOf(track, position))).Value)
+            else if ((await cluster.Wire.CallAsync(cluster.Outside, _entry, RequestTimeout, RouteOf(track, position))).Value)
             {
                 CatchUp();
-                (_buffered[slot], failures) = (++position < segments.Count ? segments[position].Start : Never, 0);
+                _buffered[slot] = ++position < segments.Count ? segments[position].Start : Never;
+                failures = 0;
                 _startedAt ??= Array.TrueForAll(_buffered, until => until is not null) ? Now : null;
             }
-            else if (++failures == MostFailuresInARow)
+            else if (++failures == MaxFailuresInARow)
             {
                 Leave();
             }
             else
             {
                 await cluster.Time.DelayAsync(TimeSpan.FromSeconds(0.5));
-                _entry = cluster.Running<HomeNode>().ToList() is [_, ..] live ? live[cluster.Random.Next(live.Count)].Name : _entry;
+                _entry = cluster.Running<OwnerNode>().ToList() is [_, ..] live ? live[cluster.Random.Next(live.Count)].Name : _entry;
             }
         }
     }
 
-    private Func<HomeNode, Task<bool>> RouteOf(int track, int position) => entry => RouteAsync(entry, track, position);
+    private Func<OwnerNode, Task<bool>> RouteOf(int track, int position) => entry => RouteAsync(entry, track, position);
 
-    /// <summary>The entry node's part: the home serves, or else the viewer is seated anew, or else spare time must do.</summary>
-    private async Task<bool> RouteAsync(HomeNode entry, int track, int position)
+    /// <summary>The entry node's part: the owner serves, or else the viewer is admitted anew, or else spare time must do.</summary>
+    private async Task<bool> RouteAsync(OwnerNode entry, int track, int position)
     {
-        var segment = _showing.Programme.Tracks[track].Segments[position];
-        for (var moves = 0; moves <= MostMoves; moves++)
+        var segment = _placed.Timeline.Tracks[track].Segments[position];
+        for (var moves = 0; moves <= MaxMoves; moves++)
         {
-            var home = _home;
-            var patience = cluster.Wire.Connects(entry.Name, home) ? RequestPatience : Patience.Returning;
+            var owner = _owner;
+            var timeout = cluster.Wire.Connects(entry.Name, owner) ? RequestTimeout : Timeouts.Returning;
             var answer =
-                await cluster.Wire.CallAsync(entry, home, patience, (HomeNode node) => node.ServeAsync(_id, track, position));
-            if (answer.Value != Fetched.NoSeat)
+                await cluster.Wire.CallAsync(entry, owner, timeout, (OwnerNode node) => node.ServeAsync(_id, track, position));
+            if (answer.Value != Fetched.NoSession)
             {
                 return answer.Value == Fetched.Served;
             }
 
-            var result = await AdmitAsync(entry, StreamSchedule.Resuming(_showing, segment, position), answer.Came
+            var result = await AdmitAsync(entry, StreamSchedule.Resuming(_placed, segment, position), answer.Came
                 ? Arrival.Moved
-                : Arrival.Stranded, home);
+                : Arrival.Stranded, owner);
             if (result.Refusal is not null)
             {
                 break;
             }
 
-            _home = result.Home;
+            _owner = result.Owner;
         }
 
-        return cluster.Library.Refresh(entry.Map, _showing) is { } showing
-            && await entry.ReadAsync(showing, segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Spare))
+        return cluster.Library.Refresh(entry.Map, _placed) is { } placed
+            && await entry.ReadAsync(placed, segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Spare))
             && await entry.SendAsync(segment) == Fetched.Served;
     }
 
-    private async Task<AdmissionResult> AdmitAsync(HomeNode entry, StreamSchedule schedule, Arrival arrival, string tried = "")
+    private async Task<AdmissionResult> AdmitAsync(OwnerNode entry, StreamSchedule schedule, Arrival arrival, string tried = "")
     {
-        if (entry.Allegiance is not { Term: > 0 } allegiance || allegiance.Silence > Patience.SilentManager)
+        if (entry.KnownLeader is not { Term: > 0 } known || known.Silence > Timeouts.SilentManager)
         {
             return NoManager;
         }
 
         var request = new AdmissionRequest(new(_id, ""), schedule, entry.Name, arrival, tried);
-        var patience = arrival == Arrival.New ? Patience.Newcomer : Patience.Returning;
-        return (await cluster.Wire.CallAsync(entry, allegiance.Manager, patience, (ManagerNode node) =>
+        var timeout = arrival == Arrival.New ? Timeouts.Newcomer : Timeouts.Returning;
+        return (await cluster.Wire.CallAsync(entry, known.Manager, timeout, (ManagerNode node) =>
             node.AdmitAsync(request))).Value ?? NoManager;
     }
 }

@@ -18,7 +18,9 @@ internal sealed class SimulatedCluster
     /// <param name="fallible">Whether messages take time and may be lost.</param>
     public SimulatedCluster(MediaClusterSpec spec, IReadOnlyList<Member> members, int seed, bool fallible, CancellationToken cancel)
     {
-        (Spec, Random, Time) = (spec, new(seed), new(cancel));
+        Spec = spec;
+        Random = new(seed);
+        Time = new(cancel);
         Wire = new(Time, name => _nodes.GetValueOrDefault(name), fallible ? new(Random.Next()) : null);
         Links = new(Time, PlanOf(members));
         Disk = SettingsOf(spec.Storage.Disk, spec.Admission);
@@ -80,7 +82,7 @@ internal sealed class SimulatedCluster
         var node = _nodes[member.Name] = member.Role switch
         {
             Role.Storage => new StorageNode(member.Name, this, map, (before as StorageNode)?.Volume ?? NewVolume()),
-            Role.Interface => new HomeNode(member.Name, this, map),
+            Role.Interface => new OwnerNode(member.Name, this, map),
             _ => new ManagerNode(member.Name, this, map),
         };
         node.Begin();

@@ -65,7 +65,9 @@ internal sealed class SimulatedDisk(VirtualTime time, DiskSettings settings)
         }
 
         var taken = read.Expected * Slowness;
-        (_reading, _busy, _busyUntil) = (true, _busy + taken, time.Now + taken);
+        _reading = true;
+        _busy = _busy + taken;
+        _busyUntil = time.Now + taken;
         time.After(taken, () =>
         {
             _reading = false;

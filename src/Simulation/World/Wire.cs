@@ -17,8 +17,8 @@ internal sealed class Wire(VirtualTime time, Func<string, SimulatedNode?> find, 
     public bool Connects(string one, string other) =>
         Partitions.Count == 0 || !Partitions.Exists(apart => apart(one, other) || apart(other, one));
 
-    public Task<Answer<T>> AskAsync<TNode, T>(SimulatedNode from, string to, TimeSpan patience, Func<TNode, T> answer)
-        where TNode : SimulatedNode => CallAsync<TNode, T>(from, to, patience, node => Task.FromResult(answer(node)));
+    public Task<Answer<T>> AskAsync<TNode, T>(SimulatedNode from, string to, TimeSpan timeout, Func<TNode, T> answer)
+        where TNode : SimulatedNode => CallAsync<TNode, T>(from, to, timeout, node => Task.FromResult(answer(node)));
 
     /// <summary>A message that needs no answer.</summary>
     public void Tell<TNode>(SimulatedNode from, string to, Action<TNode> act)
@@ -31,7 +31,7 @@ internal sealed class Wire(VirtualTime time, Func<string, SimulatedNode?> find, 
         });
 
     /// <summary>The answer never comes to a caller that has crashed, which is what ends a dead process's work.</summary>
-    public Task<Answer<T>> CallAsync<TNode, T>(SimulatedNode from, string to, TimeSpan patience, Func<TNode, Task<T>> answer)
+    public Task<Answer<T>> CallAsync<TNode, T>(SimulatedNode from, string to, TimeSpan timeout, Func<TNode, Task<T>> answer)
         where TNode : SimulatedNode
     {
         if (jitter is null)
@@ -42,7 +42,7 @@ internal sealed class Wire(VirtualTime time, Func<string, SimulatedNode?> find, 
         var done = new TaskCompletionSource<Answer<T>>();
         if (from.Alive)
         {
-            time.After(patience, () => Finish(default));
+            time.After(timeout, () => Finish(default));
             time.After(Delay(), async () =>
             {
                 if (Connects(from.Name, to))

@@ -36,7 +36,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public string? Rebalance { get; set; }
 
-    public DriverOptions Options { get; set; } = new() { MostIngests = 2, MostRebuilds = 2, Random = new(1) };
+    public DriverOptions Options { get; set; } = new() { MaxIngests = 2, MaxRebuilds = 2, Random = new(1) };
 
     public ClusterDriver Driver { get; private set; } = null!;
 

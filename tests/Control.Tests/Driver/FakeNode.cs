@@ -85,7 +85,9 @@ internal sealed class FakeNode(string name, Role role) : CallInvoker
                 var report = role == Role.Storage
                     ? new NodeReport { Storage = new() { FreeBytes = FreeBytes, Slowdown = Slowdown } }
                     : new NodeReport { Interface = new() { VersionsInUse = { InUse } } };
-                (report.Name, report.Ready, report.MapNumber) = (name, Map.Number > 0, Map.Number);
+                report.Name = name;
+                report.Ready = Map.Number > 0;
+                report.MapNumber = Map.Number;
                 return report;
         }
     }

@@ -9,7 +9,7 @@ public sealed class MapTests
     [Fact]
     public void A_change_to_one_object_costs_nothing_for_the_others_and_rest_costs_nothing_at_all()
     {
-        _host.Options = _host.Options with { MostIngests = 200 };
+        _host.Options = _host.Options with { MaxIngests = 200 };
         _host.Restart();
         Enumerable.Range(0, 200).ToList().ForEach(n => _host.Put($"title-{n}"));
         _host.Run();
@@ -34,7 +34,8 @@ public sealed class MapTests
         _host.Put("b");
         _host.PutRope("rope", "a", "b");
         _host.Run();
-        var (number, writes) = (_host.Front.Map.Number, _host.StatusWrites);
+        var number = _host.Front.Map.Number;
+        var writes = _host.StatusWrites;
         _host.Front.Pushes.Clear();
 
         _host.Neglected.Add("b");

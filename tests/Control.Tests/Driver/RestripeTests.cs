@@ -80,7 +80,8 @@ public sealed class RestripeTests
     [Fact]
     public void A_dead_node_is_drained_from_the_other_copies()
     {
-        (_host.Nodes[2].Up, _host.Nodes[2].Member.Draining) = (false, true);
+        _host.Nodes[2].Up = false;
+        _host.Nodes[2].Member.Draining = true;
         _host.Run();
 
         Assert.Equal((ObjectPhase.Ready, false), (_host["a"].Phase, _host.Driver.Observe().Nodes[2].HoldsData));

@@ -19,7 +19,8 @@ public sealed class InterfaceLedgerTests
     public void Newcomers_leave_the_headroom_that_returning_viewers_may_use(
         int buffer, int bytes, int requests, string? newcomer, string? returning)
     {
-        var (ledger, load) = (new InterfaceLedger("i0"), new InterfaceLoad(buffer, bytes, requests * 3600));
+        var ledger = new InterfaceLedger("i0");
+        var load = new InterfaceLoad(buffer, bytes, requests * 3600);
 
         Assert.Equal(newcomer, ledger.Test(load, Limits, Precedence.Newcomer)?.Resource.ToString());
         Assert.Equal(returning, ledger.Test(load, Limits, Precedence.Returning)?.Resource.ToString());
@@ -29,8 +30,9 @@ public sealed class InterfaceLedgerTests
     [Fact]
     public void The_buffers_reserved_hold_every_chunk_from_its_read_until_its_viewer_must_have_taken_it()
     {
-        var (schedule, readAhead, lag) = (new StreamSchedule(SampleShowings.Silent()),
-            TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(10));
+        var schedule = new StreamSchedule(SampleTimelines.Silent());
+        var readAhead = TimeSpan.FromSeconds(6);
+        var lag = TimeSpan.FromSeconds(10);
         var reads = schedule.Reads().ToArray();
 
         var most = Enumerable.Range(0, 800).Select(tenth => TimeSpan.FromSeconds(tenth / 10.0)).Max(now => reads

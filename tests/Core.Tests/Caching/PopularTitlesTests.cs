@@ -9,20 +9,20 @@ public sealed class PopularTitlesTests
 {
     private static readonly Title News = SampleTitles.Make("news", 60);
     private static readonly Title Film = SampleTitles.Make("film", 60);
-    private static readonly PopularityRules Rules = new(TimeSpan.FromSeconds(100), Threshold: 4, HomeBytes: News.Bytes);
+    private static readonly PopularityRules Rules = new(TimeSpan.FromSeconds(100), Threshold: 4, OwnerBytes: News.Bytes);
 
     private readonly PopularTitles _popular = new();
 
     [Fact]
-    public void A_title_gets_a_home_at_the_threshold_and_keeps_it_down_to_half()
+    public void A_title_gets_an_owner_at_the_threshold_and_keeps_it_down_to_half()
     {
         Start(News, 0, 10, 20);
-        Assert.Empty(Assign(25, Home("a")));
+        Assert.Empty(Assign(25, Owner("a")));
 
         Start(News, 30);
-        Assert.Equal([News.Id], Assign(35, Home("a"))["a"]);
-        Assert.Equal([News.Id], Assign(115, Home("a"))["a"]);
-        Assert.Empty(Assign(125, Home("a")));
+        Assert.Equal([News.Id], Assign(35, Owner("a"))["a"]);
+        Assert.Equal([News.Id], Assign(115, Owner("a"))["a"]);
+        Assert.Empty(Assign(125, Owner("a")));
     }
 
     [Fact]
@@ -31,17 +31,17 @@ public sealed class PopularTitlesTests
         Start(News, 1, 2, 3, 4);
         Start(Film, 5, 6, 7, 8, 9);
 
-        Assert.Equal([Film.Id], Assign(10, Home("a"))["a"]);
-        Assert.Equal([News.Id], Assign(11, Home("a"), Home("b"))["b"]);
+        Assert.Equal([Film.Id], Assign(10, Owner("a"))["a"]);
+        Assert.Equal([News.Id], Assign(11, Owner("a"), Owner("b"))["b"]);
     }
 
     [Fact]
-    public void A_title_whose_home_is_busy_gets_another()
+    public void A_title_whose_owner_is_busy_gets_another()
     {
         Start(News, 1, 2, 3, 4);
-        Assert.Single(Assign(5, Home("a"), Home("b")));
+        Assert.Single(Assign(5, Owner("a"), Owner("b")));
 
-        Assert.Equal(2, Assign(6, Home("a", share: 0.9, News.Id), Home("b")).Count);
+        Assert.Equal(2, Assign(6, Owner("a", share: 0.9, News.Id), Owner("b")).Count);
     }
 
     [Fact]
@@ -49,16 +49,16 @@ public sealed class PopularTitlesTests
     {
         _popular.Inherit(News, "b", Rules, TimeSpan.Zero);
 
-        Assert.Equal("b", Assert.Single(Assign(99, Home("a"), Home("b"))).Key);
-        Assert.Empty(Assign(101, Home("a"), Home("b")));
+        Assert.Equal("b", Assert.Single(Assign(99, Owner("a"), Owner("b"))).Key);
+        Assert.Empty(Assign(101, Owner("a"), Owner("b")));
     }
 
-    private static HomeState Home(string name, double share = 0, params ObjectVersion[] cached) =>
+    private static OwnerState Owner(string name, double share = 0, params ObjectVersion[] cached) =>
         new(name, 1, true, share, cached.ToHashSet());
 
     private void Start(Title title, params int[] seconds) =>
         Array.ForEach(seconds, at => _popular.Record(title, TimeSpan.FromSeconds(at)));
 
-    private ILookup<string, ObjectVersion> Assign(int second, params HomeState[] homes) =>
-        _popular.Assign(homes, Rules, TimeSpan.FromSeconds(second));
+    private ILookup<string, ObjectVersion> Assign(int second, params OwnerState[] owners) =>
+        _popular.Assign(owners, Rules, TimeSpan.FromSeconds(second));
 }

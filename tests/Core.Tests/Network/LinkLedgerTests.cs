@@ -64,7 +64,9 @@ public sealed class LinkLedgerTests
     [Fact]
     public void A_link_never_carries_more_than_it_can_and_is_empty_once_all_are_released()
     {
-        var (random, now, refused) = (new Random(7), TimeSpan.Zero, 0);
+        var random = new Random(7);
+        var now = TimeSpan.Zero;
+        var refused = 0;
         var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 900_000);
         var booked = new List<Traffic>();
         while (now < TimeSpan.FromMinutes(25))
@@ -94,7 +96,8 @@ public sealed class LinkLedgerTests
     [Fact]
     public void A_link_is_booked_for_all_the_bytes_that_cross_it()
     {
-        var (ledger, traffic) = (Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000), To("near", TimeSpan.Zero));
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000);
+        var traffic = To("near", TimeSpan.Zero);
         ledger.TryBook(traffic, TimeSpan.Zero, 1);
 
         var share = ledger.Loads(TimeSpan.Zero, windows: 100).Single(load => load.Link == new Link("r0c0", "r0c1")).Share;
@@ -106,6 +109,6 @@ public sealed class LinkLedgerTests
     private static LinkLedger Ledger(Link narrow, long bandwidth) =>
         new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
 
-    private static Traffic To(string home, TimeSpan zero) =>
-        new(new StreamSchedule(SampleShowings.Silent()), zero, home, new HashSet<string>());
+    private static Traffic To(string owner, TimeSpan zero) =>
+        new(new StreamSchedule(SampleTimelines.Silent()), zero, owner, new HashSet<string>());
 }

@@ -22,28 +22,28 @@ public sealed class RopeTests
     [Fact]
     public void An_intro_plays_before_every_rendition_and_language_of_a_lecture()
     {
-        var programme = Flatten(new("intro"), new("lecture")).ToProgramme();
+        var timeline = Flatten(new("intro"), new("lecture")).ToTimeline();
 
-        Assert.Equal(65.04, programme.Duration.TotalSeconds, tolerance: 0.01);
-        Assert.Equal(["", "", "en", "de", "en"], programme.Tracks.Select(track => track.Language));
+        Assert.Equal(65.04, timeline.Duration.TotalSeconds, tolerance: 0.01);
+        Assert.Equal(["", "", "en", "de", "en"], timeline.Tracks.Select(track => track.Language));
         Assert.Equal(
-            ["intro/0", "intro/0", "intro/1", "intro/1", null], programme.Tracks.Select(track => Playing(track, FromSeconds(2))));
+            ["intro/0", "intro/0", "intro/1", "intro/1", null], timeline.Tracks.Select(track => Playing(track, FromSeconds(2))));
         Assert.Equal(
             Enumerable.Range(0, 5).Select(id => $"lecture/{id}"),
-            programme.Tracks.Select(track => Playing(track, FromSeconds(6))));
+            timeline.Tracks.Select(track => Playing(track, FromSeconds(6))));
     }
 
     [Fact]
     public void A_dub_is_a_further_language_that_is_silent_outside_its_interval()
     {
-        var programme = Flatten(
-            new("lecture") { OnlyLanguage = "en" }, new("dub") { Offset = FromSeconds(3.5), Language = "fr" }).ToProgramme();
-        var sounds = programme.TracksOf(StrandKind.Audio).ToArray();
+        var timeline = Flatten(
+            new("lecture") { OnlyLanguage = "en" }, new("dub") { Offset = FromSeconds(3.5), Language = "fr" }).ToTimeline();
+        var sounds = timeline.TracksOf(StrandKind.Audio).ToArray();
 
         Assert.Equal(["en", "fr"], sounds.Select(track => track.Language));
         Assert.Equal(
             [null, "dub/0", "dub/0", null], new[] { 3.4, 3.6, 53.4, 53.7 }.Select(at => Playing(sounds[1], FromSeconds(at))));
-        Assert.All(programme.Tracks.SelectMany(track => track.Segments), segment => Assert.Equal(0, segment.Period));
+        Assert.All(timeline.Tracks.SelectMany(track => track.Segments), segment => Assert.Equal(0, segment.Period));
     }
 
     [Fact]
@@ -72,12 +72,12 @@ public sealed class RopeTests
             parts =>
             {
                 var rope = Flatten(parts);
-                var programme = rope.ToProgramme();
-                var edges = programme.Tracks[0].Segments
+                var timeline = rope.ToTimeline();
+                var edges = timeline.Tracks[0].Segments
                     .DistinctBy(segment => segment.Period)
                     .Select(segment => segment.Start)
                     .ToArray();
-                foreach (var track in programme.Tracks)
+                foreach (var track in timeline.Tracks)
                 {
                     Assert.Equal(
                         track.Segments.Select(s => s.Start).Append(rope.Duration),
@@ -89,7 +89,7 @@ public sealed class RopeTests
                     Assert.All(periods, period => Assert.True(track.Kind != StrandKind.Text || period.Count() == 1));
                 }
 
-                ShowsTheLatestPart(rope, programme);
+                ShowsTheLatestPart(rope, timeline);
             },
             count: 1500);
     }
@@ -97,7 +97,7 @@ public sealed class RopeTests
     [Fact]
     public void A_rope_is_skimmed_part_by_part_at_a_speed_safe_for_all()
     {
-        var whole = Flatten(new("silent"), new("lecture") { Start = FromSeconds(11) }).ToProgramme();
+        var whole = Flatten(new("silent"), new("lecture") { Start = FromSeconds(11) }).ToTimeline();
 
         var skim = whole.For(new(Speed: 3), title => title.Id.Name == "silent" ? new(3, 0) : new(6, 1));
 
@@ -145,7 +145,7 @@ public sealed class RopeTests
         Assert.Contains(fault, Assert.Throws<RopeException>(() => Flatten(new RopePart("level0"))).Message);
     }
 
-    private static void ShowsTheLatestPart(Rope rope, Programme programme)
+    private static void ShowsTheLatestPart(Rope rope, Timeline timeline)
     {
         var pictures = rope.Pieces.Where(piece => piece.Kind == StrandKind.Video).ToArray();
         for (var at = Zero; at < rope.Duration && pictures.Length > 0; at += FromMilliseconds(331))
@@ -154,8 +154,8 @@ public sealed class RopeTests
                 piece => (piece.Start - at).Duration() < FromSeconds(0.2) || (piece.End - at).Duration() < FromSeconds(0.2)))
             {
                 var expected = pictures.LastOrDefault(piece => piece.Start <= at && at < piece.End);
-                var segment = programme.Tracks[0].Segments.First(segment => segment.End > at);
-                Assert.Equal(expected is null ? null : $"{expected.Title.Id.Name}/0", Playing(programme.Tracks[0], at));
+                var segment = timeline.Tracks[0].Segments.First(segment => segment.End > at);
+                Assert.Equal(expected is null ? null : $"{expected.Title.Id.Name}/0", Playing(timeline.Tracks[0], at));
                 Assert.True(expected is null || at - expected.Zero == MediaTime(segment, at) - segment.Title.Origin);
             }
         }
@@ -169,8 +169,8 @@ public sealed class RopeTests
         var segment = track.Segments.First(segment => segment.End > at);
 
         // A chunk's first or last frame may stand in for a remnant of its neighbour.
-        var (into, length) =
-            ((segment.Skip + at - segment.Start).TotalSeconds, (segment.Skip + segment.Duration + segment.Cut).TotalSeconds);
+        var into = (segment.Skip + at - segment.Start).TotalSeconds;
+        var length = (segment.Skip + segment.Duration + segment.Cut).TotalSeconds;
         return segment.Skip.TotalSeconds < length && into > -0.05 && into < length + 0.05
             ? $"{segment.Title.Id.Name}/{segment.Strand.Id}"
             : null;

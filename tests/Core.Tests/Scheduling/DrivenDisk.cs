@@ -42,7 +42,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
     public ulong? Play(
         PlannedRead[] reads, double onTime = 1, double ahead = 0, long[]? addresses = null, Precedence precedence = default)
     {
-        var (id, start) = (++_lastId, Now);
+        var id = ++_lastId;
+        var start = Now;
         if (Controller.Reserve(new DiskRequest(id, Demand(reads, onTime), precedence), Now) is not null)
         {
             return null;

@@ -71,7 +71,7 @@ public sealed class PlacingTests
         // Two free runs of 16 blocks, with most of the disk between them.
         long[]? Place(Allocation allocation)
         {
-            var allocator = new BlockAllocator(Disk, allocation, mostScattering: 0.008);
+            var allocator = new BlockAllocator(Disk, allocation, maxScattering: 0.008);
             allocator.Place(Strand(0, 1, 1, (int)Disk.Capacity));
             allocator.Free([new(0, 16 * Block), new(Disk.Capacity - (16 * Block), 16 * Block)]);
             return allocator.Place(Strand(0, 24, 1));

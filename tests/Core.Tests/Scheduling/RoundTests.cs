@@ -49,7 +49,8 @@ public sealed class RoundTests
             var refused = 0;
             for (var tries = 0; tries < 300; tries++)
             {
-                var (size, burst) = (random.Next(50_000, 700_000), random.Next(1, 6));
+                var size = random.Next(50_000, 700_000);
+                var burst = random.Next(1, 6);
                 var reads = Reads(
                     random.Next(5, 60), 0.5 + (3 * random.NextDouble()), step => size * (step / 4 % 5 == size % 5 ? burst : 1));
                 refused += disk.Play(reads, ahead: random.Next(2) * 30) is null ? 1 : 0;
@@ -119,7 +120,7 @@ public sealed class RoundTests
 
         var taken = Enumerable.Range(0, 5000).Count(_ => controller.Enqueue(new(ReadPurpose.Stream, 0, 1), default));
 
-        Assert.Equal(ReadQueue.MostUnreserved, taken);
+        Assert.Equal(ReadQueue.MaxUnreserved, taken);
         Assert.True(controller.Enqueue(new(ReadPurpose.Stream, 0, 1) { Reservation = 1 }, default));
     }
 

@@ -6,7 +6,7 @@ namespace Rondo.Core.Tests.Streams;
 
 public sealed class StreamScheduleTests
 {
-    private static readonly Showing Ladder = SampleShowings.Of(
+    private static readonly PlacedTimeline Ladder = SampleTimelines.Of(
         SampleTitles.Make("ladder", 60, [400_000, 2_000_000], ["en", "de"], ["en"]), nodes: 4, copies: 2);
 
     [Fact]
@@ -33,7 +33,7 @@ public sealed class StreamScheduleTests
     [Fact]
     public void One_viewer_reserves_the_largest_track_of_each_kind_and_a_gang_reserves_all()
     {
-        var tracks = Ladder.Programme.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
+        var tracks = Ladder.Timeline.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
 
         Assert.Equal(Bytes(tracks[1]) + Bytes(tracks[2]), new StreamSchedule(Ladder).Reads().Sum(read => read.Read.Bytes));
         Assert.Equal(tracks.Sum(Bytes), new StreamSchedule(Ladder, Wide: true).Reads().Sum(read => read.Read.Bytes));
@@ -45,7 +45,7 @@ public sealed class StreamScheduleTests
         var schedule = new StreamSchedule(Ladder);
         var booked = schedule.Reads().ToDictionary(read => read.Read.Step);
 
-        foreach (var track in Ladder.Programme.Tracks.Where(track => track.Kind != StrandKind.Text))
+        foreach (var track in Ladder.Timeline.Tracks.Where(track => track.Kind != StrandKind.Text))
         {
             Assert.All(track.Segments,
                 segment => Assert.Equal(Ladder.HoldersOf(segment), booked[schedule.StepOf(track, segment)].Holders));

@@ -12,7 +12,8 @@ public sealed class HealingTests
         var kept = Manifests.Cluster("cache: {policy: None}", storage: 2)
             + Manifests.Object("mirrored", clip) + Manifests.Object("single", clip, "layout: {copies: 1}");
         await using var cluster = await LocalCluster.StartAsync(kept + Manifests.Object("doomed", clip));
-        var (mirrored, single) = (await cluster.WaitForAsync("mirrored"), await cluster.WaitForAsync("single"));
+        var mirrored = await cluster.WaitForAsync("mirrored");
+        var single = await cluster.WaitForAsync("single");
         await cluster.WaitForAsync("doomed");
 
         kept += Manifests.Object("late", clip);
@@ -84,7 +85,8 @@ public sealed class HealingTests
     [Fact]
     public async Task A_title_that_fills_a_node_leaves_nothing_behind_and_is_stored_once_there_is_room()
     {
-        var (small, large) = (await Clips.VideoAsync(seconds: 4), await Clips.VideoAsync(seconds: 128, kilobits: 500));
+        var small = await Clips.VideoAsync(seconds: 4);
+        var large = await Clips.VideoAsync(seconds: 128, kilobits: 500);
         var objects = Manifests.Object("small", small) + Manifests.Object("large", large);
         await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster("storage: {size: 4Mi}", storage: 2) + objects);
 

@@ -7,10 +7,12 @@ public sealed class RestartTests
     [Fact]
     public async Task After_a_kill_nothing_lingers_and_a_new_start_ingests_only_what_changed()
     {
-        var (clip, other) = (await Clips.VideoAsync(seconds: 4), await Clips.VideoAsync(seconds: 4, variant: 1));
+        var clip = await Clips.VideoAsync(seconds: 4);
+        var other = await Clips.VideoAsync(seconds: 4, variant: 1);
         var spec = Manifests.Cluster(storage: 1);
         await using var cluster = await LocalCluster.StartAsync(spec + Manifests.Object("left-out", clip));
-        var (gone, changed) = (Path.Combine(cluster.Folder, "gone.mp4"), Path.Combine(cluster.Folder, "changed.mp4"));
+        var gone = Path.Combine(cluster.Folder, "gone.mp4");
+        var changed = Path.Combine(cluster.Folder, "changed.mp4");
         File.Copy(clip, gone);
         File.Copy(clip, changed);
         var before =

@@ -44,7 +44,8 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
     [Fact]
     public async Task Edits_are_followed_from_a_bad_source_through_new_versions_to_deletion()
     {
-        var (first, second) = (await Clips.VideoAsync(seconds: 4), await Clips.VideoAsync(seconds: 4, variant: 1));
+        var first = await Clips.VideoAsync(seconds: 4);
+        var second = await Clips.VideoAsync(seconds: 4, variant: 1);
         var junk = Path.Combine(_cluster.Aside, "junk.mp4");
         await File.WriteAllTextAsync(junk, "This is not a video.");
 
@@ -95,7 +96,8 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
     [Fact]
     public async Task Commands_add_show_and_remove_a_title()
     {
-        var (clip, port) = (await Clips.VideoAsync(seconds: 4), $"--port={_cluster.Port}");
+        var clip = await Clips.VideoAsync(seconds: 4);
+        var port = $"--port={_cluster.Port}";
 
         Assert.Contains(
             _cluster.PlayUrl("added"),

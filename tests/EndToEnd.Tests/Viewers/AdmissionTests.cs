@@ -156,8 +156,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
         var (blocked, open) = columns["interface-0"] < columns["interface-1"]
             ? ("interface-0", "interface-1") : ("interface-1", "interface-0");
 
-        // In one row, the link from the right into a home carries all that it gets from that side.
-        string Into(string home, int from) => $"{{from: r0c{columns[home] + from}, to: r0c{columns[home]}, bandwidth: 2k}}";
+        // In one row, the link from the right into an owner carries all that it gets from that side.
+        string Into(string owner, int from) => $"{{from: r0c{columns[owner] + from}, to: r0c{columns[owner]}, bandwidth: 2k}}";
         await shared.ConfigureAsync($"{Mesh}, links: [{Into(blocked, +1)}, {Into(open, -1)}]}}");
         using var refused = await Wait.ForAsync(
             () => shared.Cluster.Http.GetAsync(shared.PlayUrls[0]), response => !response.IsSuccessStatusCode);

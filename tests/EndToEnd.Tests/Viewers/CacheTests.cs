@@ -6,7 +6,7 @@ public sealed class CacheTests(ViewerCluster shared)
     [Theory]
     [InlineData("Disk")]
     [InlineData("Memory")]
-    public async Task A_popular_title_plays_from_its_home_at_no_cost_to_storage_and_outlasts_its_popularity_while_reserved(
+    public async Task A_popular_title_plays_from_its_owner_at_no_cost_to_storage_and_outlasts_its_popularity_while_reserved(
         string tier)
     {
         await shared.ConfigureAsync("cache: {policy: None}");
@@ -20,7 +20,7 @@ public sealed class CacheTests(ViewerCluster shared)
 
         using var player = await Wait.ForAsync(OpenFromCacheAsync, opened => opened is not null);
 
-        // The home is withdrawn under the viewer, who must not notice.
+        // The owner is withdrawn under the viewer, who must not notice.
         await shared.ConfigureAsync(Cache(tier, popularStreams: 100_000), awaitIdle: false);
         await Wait.ForAsync(shared.Cluster.NodesAsync,
             nodes => nodes.TrueForAll(node => node["report"]?["interface"]?["cached"]?.AsArray().Count is null or 0));
@@ -93,7 +93,7 @@ public sealed class CacheTests(ViewerCluster shared)
             .Select(node => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", "stream")))];
     }
 
-    /// <summary>Null while the title has no home yet. The lag keeps the seat while the test looks on.</summary>
+    /// <summary>Null while the title has no owner yet. The lag keeps the session while the test looks on.</summary>
     private async Task<HandPlayer?> OpenFromCacheAsync()
     {
         var before = await shared.MetricAsync("rondo_admissions_total", ("how", "Cached"));

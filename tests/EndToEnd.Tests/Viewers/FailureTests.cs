@@ -69,7 +69,7 @@ public sealed class FailureTests
         await cluster.KillAsync("storage-1");
         await cluster.WaitForNodeAsync("storage-1");
 
-        // The node has forgotten every reservation, and the homes must tell it again.
+        // The node has forgotten every reservation, and the owners must tell it again.
         await Wait.ForAsync(() => cluster.NodeAsync("storage-1"), node => (double?)node["report"]?["storage"]?["reserved"] > 0.4);
     }
 

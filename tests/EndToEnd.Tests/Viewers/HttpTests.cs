@@ -18,7 +18,8 @@ public sealed class HttpTests(ViewerCluster shared)
     {
         using var player = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("a"));
         var whole = await player.GetAsync(3);
-        (start, length) = (start < 0 ? whole.Length + start : start, length < 0 ? whole.Length + length : length);
+        start = start < 0 ? whole.Length + start : start;
+        length = length < 0 ? whole.Length + length : length;
 
         using var response = await SendAsync(HttpMethod.Get, player.Chunks[3], headers => headers.Add("Range", range));
 
@@ -31,7 +32,8 @@ public sealed class HttpTests(ViewerCluster shared)
     public async Task A_chunk_answers_head_and_validators_and_may_be_cached_for_ever()
     {
         using var player = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("a"));
-        var (chunk, length) = (player.Chunks[1], (await player.GetAsync(1)).Length);
+        var chunk = player.Chunks[1];
+        var length = (await player.GetAsync(1)).Length;
 
         using var head = await SendAsync(HttpMethod.Head, chunk);
         using var unchanged = await SendAsync(HttpMethod.Get, chunk, headers => headers.IfNoneMatch.Add(head.Headers.ETag!));

@@ -42,7 +42,8 @@ public sealed class SigningTests(ViewerCluster shared) : IAsyncLifetime
     public async Task Encrypted_hls_plays_with_the_key_behind_the_signature()
     {
         using var clear = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("a"));
-        var (plain, frames) = (await clear.GetAsync(0), await Frames.VideoAsync(shared.Cluster.PlayUrl("a", "end=6")));
+        var plain = await clear.GetAsync(0);
+        var frames = await Frames.VideoAsync(shared.Cluster.PlayUrl("a", "end=6"));
         await RequireAsync(", encrypt: true", "old");
         using var vod = await HandPlayer.OpenAsync(await SignAsync(shared.Cluster.VodUrl("a"), "old"));
         using var key = await shared.Cluster.Http.GetAsync(new Uri(vod.Playlist, "../key"));

@@ -96,7 +96,9 @@ public sealed class Installation : IAsyncDisposable
         _kubernetes = new(k8s.KubernetesClientConfiguration.BuildDefaultConfig());
         var metrics = new RuntimeMetrics(Metrics.WithCustomRegistry(Metrics.NewCustomRegistry()));
         var client = new KubeClient(_kubernetes.HttpClient, _kubernetes.BaseUri, _kubernetes.Credentials, metrics);
-        (Operator, Main, Doomed) = (new(client, _prefix), new(client, $"{_prefix}-main"), new(client, $"{_prefix}-doomed"));
+        Operator = new(client, _prefix);
+        Main = new(client, $"{_prefix}-main");
+        Doomed = new(client, $"{_prefix}-doomed");
         await Task.WhenAll(Operator.CreateAsync(), Main.CreateAsync());
         _ownsCrds = await Operator.KubectlAsync("get crd mediaclusters.rondo.media --ignore-not-found") == "";
         await HelmAsync("install", Image);

@@ -66,11 +66,11 @@ internal sealed class Space(KubeClient client, string name)
 
 internal static class Wait
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromMinutes(4);
 
     public static async Task UntilAsync(Func<Task<bool>> test, string what, Func<string>? state = null)
     {
-        for (var deadline = DateTime.UtcNow + Patience; !await test(); await Task.Delay(500))
+        for (var deadline = DateTime.UtcNow + CallTimeout; !await test(); await Task.Delay(500))
         {
             Assert.True(DateTime.UtcNow < deadline, $"Gave up waiting for {what}. {state?.Invoke()}");
         }

@@ -99,7 +99,8 @@ public sealed class BadSourceTests
 
     private static async Task<MemorySink> RefusedAsync(SourceSpec source, string reason, string fault)
     {
-        var (request, sink) = (Shelf.Request(source), new MemorySink());
+        var request = Shelf.Request(source);
+        var sink = new MemorySink();
 
         var error = await Assert.ThrowsAsync<IngestException>(() => Ingester.RunAsync(request, sink, CancellationToken.None));
 

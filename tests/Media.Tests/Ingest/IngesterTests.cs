@@ -62,7 +62,7 @@ public sealed class IngesterTests
 
         Assert.Equal((IngestPlan.KeyframesApart, 10), (title.Strands[0].TranscodeReason, title.Strands[0].Chunks.Count));
         Assert.Equal(2, Shelf.SinkOf(title).Beginnings);
-        Assert.Equal(500, (await Shelf.PlayAsync(Programme.Whole(title))).Frames.Count);
+        Assert.Equal(500, (await Shelf.PlayAsync(Timeline.Whole(title))).Frames.Count);
     }
 
     [Fact]
@@ -72,7 +72,8 @@ public sealed class IngesterTests
 
         var title = await Shelf.IngestAsync(source);
 
-        var (original, served) = (await Decoded.OfAsync(source), await Shelf.PlayAsync(Programme.Whole(title)));
+        var original = await Decoded.OfAsync(source);
+        var served = await Shelf.PlayAsync(Timeline.Whole(title));
         Assert.All(title.Strands, strand => Assert.Contains("edit list hides", strand.TranscodeReason));
         Assert.Equal(original.Frames.Count, served.Frames.Count);
         Assert.InRange(served.SoundLag(original), -0.005, 0.005);
@@ -99,7 +100,7 @@ public sealed class IngesterTests
         var title = await Shelf.IngestAsync(await MakeAsync(name, Picture(1), H264, options));
 
         Assert.Equal(reason, title.Strands[0].TranscodeReason);
-        Assert.Equal(25, (await Shelf.PlayAsync(Programme.Whole(title))).Frames.Count);
+        Assert.Equal(25, (await Shelf.PlayAsync(Timeline.Whole(title))).Frames.Count);
     }
 
     [Fact]
@@ -118,7 +119,7 @@ public sealed class IngesterTests
         Assert.Equal([(320, 180), (160, 90), (114, 64)], title.Strands.Select(strand => (strand.Width, strand.Height)));
         Assert.All(title.Strands, strand => Assert.Equal(
             [900_000, 1_080_180, 1_260_360, 1_440_540, 1_620_720], strand.Chunks.Select(chunk => chunk.Start)));
-        var rates = Programme.Whole(title).Tracks.Select(track => track.Rates().Average).ToArray();
+        var rates = Timeline.Whole(title).Tracks.Select(track => track.Rates().Average).ToArray();
         Assert.InRange(rates[0], 240_000, 375_000);
         Assert.InRange(rates[1], 64_000, 100_000);
     }
@@ -137,7 +138,7 @@ public sealed class IngesterTests
         Assert.Equal(
             [(StrandKind.Audio, "ja", "Original"), (StrandKind.Audio, "fr", "fr"), (StrandKind.Text, "de", "de")],
             title.Strands.Skip(1).Select(strand => (strand.Kind, strand.Language, strand.Name)));
-        Assert.Contains("Grüße", Shelf.Text(Programme.Whole(title), "s/text3/0.vtt"));
+        Assert.Contains("Grüße", Shelf.Text(Timeline.Whole(title), "s/text3/0.vtt"));
     }
 
     [Fact]

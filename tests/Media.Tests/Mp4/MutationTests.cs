@@ -17,7 +17,8 @@ public sealed class MutationTests
     public async Task Damaged_boxes_give_a_clean_error_or_samples_inside_the_chunk(string kind)
     {
         var title = await Shelf.IngestAsync(await Samples.OfKindAsync(kind));
-        var (read, refused) = (0, 0);
+        var read = 0;
+        var refused = 0;
         for (var seed = 0; seed < Rounds; seed++)
         {
             var random = new Random(seed);

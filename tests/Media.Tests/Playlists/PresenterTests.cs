@@ -13,13 +13,13 @@ public sealed partial class PresenterTests
 {
     private const string AwkwardName = "Dir\"s <cut> & \n#EXT-X-ENDLIST";
 
-    private static readonly Lazy<Task<Programme>> Film = new(async () =>
+    private static readonly Lazy<Task<Timeline>> Film = new(async () =>
     {
         var cues = Write("a.srt", "00:00:01,000 --> 00:00:04,500\nHi"u8);
         var title = await Shelf.IngestAsync(
             await OfKindAsync("h264-ac3-two-sounds.mkv"),
             spec => spec with { Subtitles = [new() { Source = new() { Path = cues }, Language = "pt-BR", Name = AwkwardName }] });
-        return Programme.Whole(title);
+        return Timeline.Whole(title);
     });
 
     [Fact]
@@ -46,9 +46,9 @@ public sealed partial class PresenterTests
     public async Task Bandwidth_and_target_duration_are_measured_from_the_segments_served()
     {
         var source = await MakeAsync("uneven.mp4", Picture(9), H264, "-g 1000 -sc_threshold 0 -force_key_frames 0,2,5.6,7.6");
-        var programme = Programme.Whole(await Shelf.IngestAsync(source));
+        var timeline = Timeline.Whole(await Shelf.IngestAsync(source));
 
-        var lines = Shelf.Text(programme, "s/video0/index.m3u8").Split('\n');
+        var lines = Shelf.Text(timeline, "s/video0/index.m3u8").Split('\n');
 
         var seconds = lines
             .Where(line => line.StartsWith("#EXTINF:", StringComparison.Ordinal))
@@ -56,11 +56,11 @@ public sealed partial class PresenterTests
             .ToArray();
         var bits = lines
             .Where(line => line is [not '#', ..])
-            .Select(file => 8.0 * Shelf.Get(programme, $"s/video0/{file}")!.Length)
+            .Select(file => 8.0 * Shelf.Get(timeline, $"s/video0/{file}")!.Length)
             .ToArray();
         Assert.Equal([2, 3.6, 2, 1.4], seconds);
         Assert.Contains("#EXT-X-TARGETDURATION:4", lines);
-        var variant = Tags(Shelf.Text(programme, "master.m3u8").Split('\n'), "STREAM-INF").Single();
+        var variant = Tags(Shelf.Text(timeline, "master.m3u8").Split('\n'), "STREAM-INF").Single();
         Range[] runsOfTwoToSixSeconds = [0..1, 0..2, 1..2, 1..3, 2..3, 2..4];
         Assert.Equal(
             runsOfTwoToSixSeconds.Max(run => bits[run].Sum() / seconds[run].Sum()), Number(variant["BANDWIDTH"]), tolerance: 1);
@@ -70,8 +70,8 @@ public sealed partial class PresenterTests
     [Fact]
     public async Task A_plain_segment_is_the_stored_chunk_itself()
     {
-        var programme = await Film.Value;
-        var served = Assert.IsType<ServedSegment>(Presenter.Resolve(programme, "video0/1.m4s", Presentation.Clear));
+        var timeline = await Film.Value;
+        var served = Assert.IsType<ServedSegment>(Presenter.Resolve(timeline, "video0/1.m4s", Presentation.Clear));
         ReadOnlyMemory<byte> stored = Shelf.Stored(served.Track.Segments[1]);
         SegmentBody.Of(served, stored, Presentation.Clear).Dispose();
 
@@ -85,7 +85,7 @@ public sealed partial class PresenterTests
     [Fact]
     public async Task Paths_that_no_playlist_lists_are_nothing()
     {
-        var programme = await Film.Value;
+        var timeline = await Film.Value;
         string[] paths =
         [
             "", "key", "video0", "video0/", "video0/3.m4s", "video0/-1.m4s", "video0/01.m4s", "video0/.m4s", "video0/0.vtt",
@@ -93,34 +93,36 @@ public sealed partial class PresenterTests
             "text4/init-0.mp4", "video0/init-.mp4",
         ];
 
-        Assert.All(paths, path => Assert.Null(Presenter.Resolve(programme, path, Presentation.Clear)));
+        Assert.All(paths, path => Assert.Null(Presenter.Resolve(timeline, path, Presentation.Clear)));
     }
 
     [Fact]
     public async Task An_encrypted_stream_plays_as_HLS_and_refuses_DASH()
     {
-        var (programme, options) = (await Film.Value, new Presentation("0123456789abcdef"u8.ToArray()));
+        var timeline = await Film.Value;
+        var options = new Presentation("0123456789abcdef"u8.ToArray());
 
-        var (clear, decrypted) = (await Shelf.PlayAsync(programme), await Shelf.PlayAsync(programme, options: options));
+        var clear = await Shelf.PlayAsync(timeline);
+        var decrypted = await Shelf.PlayAsync(timeline, options: options);
 
         Assert.Equal(125, decrypted.Frames.Count);
         Assert.Equal(clear.Frames, decrypted.Frames);
         Assert.Equal(clear.Sound, decrypted.Sound);
-        Assert.Equal(-1, Shelf.Get(programme, "s/video0/0.m4s", options).AsSpan().IndexOf("moof"u8));
-        Assert.Contains("only HLS", Assert.Throws<PlaybackException>(() => Shelf.Get(programme, "manifest.mpd", options)).Message);
+        Assert.Equal(-1, Shelf.Get(timeline, "s/video0/0.m4s", options).AsSpan().IndexOf("moof"u8));
+        Assert.Contains("only HLS", Assert.Throws<PlaybackException>(() => Shelf.Get(timeline, "manifest.mpd", options)).Message);
     }
 
     [Fact]
     public async Task The_I_frame_playlist_gives_the_first_picture_of_each_chunk()
     {
-        var programme = await Film.Value;
-        await using var server = await Shelf.ServeAsync(programme);
-        var playlist = Tags(Shelf.Text(programme, "master.m3u8").Split('\n'), "I-FRAME-STREAM-INF").Single()["URI"];
+        var timeline = await Film.Value;
+        await using var server = await Shelf.ServeAsync(timeline);
+        var playlist = Tags(Shelf.Text(timeline, "master.m3u8").Split('\n'), "I-FRAME-STREAM-INF").Single()["URI"];
 
         var keyframes = await Decoded.OfAsync($"{server.Url}/{playlist}", sound: false);
 
-        Assert.Contains("#EXT-X-I-FRAMES-ONLY", Shelf.Text(programme, playlist));
-        Assert.Equal((await Shelf.PlayAsync(programme)).Frames.Where((_, index) => index % 50 == 0), keyframes.Frames);
+        Assert.Contains("#EXT-X-I-FRAMES-ONLY", Shelf.Text(timeline, playlist));
+        Assert.Equal((await Shelf.PlayAsync(timeline)).Frames.Where((_, index) => index % 50 == 0), keyframes.Frames);
     }
 
     [Fact]

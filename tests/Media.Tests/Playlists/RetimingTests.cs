@@ -25,7 +25,7 @@ public sealed class RetimingTests
         var (title, source) = await Film.Value;
 
         var clip = await Shelf.PlayAsync(
-            Programme.Whole(title).For(new(FromSeconds(4.5), FromSeconds(7.3)), _ => new(4, 1)), entry);
+            Timeline.Whole(title).For(new(FromSeconds(4.5), FromSeconds(7.3)), _ => new(4, 1)), entry);
 
         Assert.Equal(source.Hashes.Take(100..182), clip.Hashes.Take(82));
         Assert.InRange(clip.Frames.Count, 82, 85);
@@ -41,7 +41,7 @@ public sealed class RetimingTests
     {
         var (title, source) = await Film.Value;
 
-        var skim = await Shelf.PlayAsync(Programme.Whole(title).For(new(Speed: speed), _ => new(4, 1)), entry);
+        var skim = await Shelf.PlayAsync(Timeline.Whole(title).For(new(Speed: speed), _ => new(4, 1)), entry);
 
         Assert.Equal(chunks.SelectMany(chunk => source.Hashes.Skip(chunk * 50).Take(50)), skim.Hashes);
         Assert.All(
@@ -55,7 +55,7 @@ public sealed class RetimingTests
         var path = await OfKindAsync("hevc-open-gop.mov");
         var source = (await Decoded.OfAsync(path)).Hashes.ToList();
 
-        var rewind = await Shelf.PlayAsync(Programme.Whole(await Shelf.IngestAsync(path)).For(new(Speed: -1), _ => new(3, 1)));
+        var rewind = await Shelf.PlayAsync(Timeline.Whole(await Shelf.IngestAsync(path)).For(new(Speed: -1), _ => new(3, 1)));
 
         Assert.Equal("", rewind.Errors);
         Assert.InRange(rewind.Frames.Count, 115, 125);
@@ -105,12 +105,13 @@ public sealed class RetimingTests
     {
         var path = await MakeAsync("short-sound.mkv", Picture(6), "-itsoffset 1.5", Sound(3), H264, "-c:a aac");
 
-        var (source, served) = (await Decoded.OfAsync(path), await Shelf.PlayAsync(Programme.Whole(await Shelf.IngestAsync(path))));
+        var source = await Decoded.OfAsync(path);
+        var served = await Shelf.PlayAsync(Timeline.Whole(await Shelf.IngestAsync(path)));
 
         Assert.Equal(6, served.SoundSeconds, tolerance: 0.05);
         Assert.Equal(0, served.SoundLag(source), tolerance: 0.022);
     }
 
-    private static Programme Compose(Title[] titles, params RopePart[] parts) =>
-        Rope.Flatten("rope", name => name == "rope" ? parts : null, name => titles[name[0] - '0']).ToProgramme();
+    private static Timeline Compose(Title[] titles, params RopePart[] parts) =>
+        Rope.Flatten("rope", name => name == "rope" ? parts : null, name => titles[name[0] - '0']).ToTimeline();
 }

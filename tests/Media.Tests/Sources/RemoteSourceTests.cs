@@ -69,7 +69,7 @@ public sealed class RemoteSourceTests
         var time = new FakeTimeProvider();
         await using var server = await LoopbackServer.StartAsync(http =>
         {
-            time.Advance(Downloader.Patience);
+            time.Advance(Downloader.SilenceTimeout);
             return Task.Delay(Timeout.Infinite, http.RequestAborted);
         });
 
@@ -155,7 +155,8 @@ public sealed class RemoteSourceTests
 
     private Task<LoopbackServer> StartAsync() => LoopbackServer.StartAsync(async http =>
     {
-        var (request, response) = (http.Request, http.Response);
+        var request = http.Request;
+        var response = http.Response;
         _seen.Enqueue((request.Path.Value!, request.Headers.Authorization.ToString(), request.Headers["X-Key"].ToString()));
         var film = await File.ReadAllBytesAsync(await OfKindAsync("av1-aac.mp4"));
         switch (Path.GetFileName(request.Path.Value))

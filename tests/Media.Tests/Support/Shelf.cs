@@ -8,7 +8,7 @@ using Rondo.Testing.Media;
 
 namespace Rondo.Media.Tests.Support;
 
-/// <summary>Ingests into memory, and serves programmes of what it holds.</summary>
+/// <summary>Ingests into memory, and serves timelines of what it holds.</summary>
 internal static class Shelf
 {
     private static readonly ConcurrentDictionary<ObjectVersion, MemorySink> Sinks = new();
@@ -42,12 +42,12 @@ internal static class Shelf
     public static byte[] Stored(Segment segment) => SinkOf(segment.Title).Chunks[(segment.Strand.Id, segment.Index)];
 
     /// <summary>What a path serves, with the entry documents at the top and everything else below s/.</summary>
-    public static byte[]? Get(Programme programme, string path, Presentation? options = null)
+    public static byte[]? Get(Timeline timeline, string path, Presentation? options = null)
     {
         options ??= Presentation.Clear;
         var served = path.StartsWith("s/", StringComparison.Ordinal)
-            ? Presenter.Resolve(programme, path[2..], options)
-            : Presenter.Entry(programme, path, "s/", options);
+            ? Presenter.Resolve(timeline, path[2..], options)
+            : Presenter.Entry(timeline, path, "s/", options);
         if (served is not ServedSegment segment)
         {
             return (served as ServedDocument)?.Body.ToArray();
@@ -59,21 +59,22 @@ internal static class Shelf
         return [.. body.Head.Span, .. body.Tail.Span];
     }
 
-    public static string Text(Programme programme, string path, Presentation? options = null) =>
-        System.Text.Encoding.UTF8.GetString(Get(programme, path, options)!);
+    public static string Text(Timeline timeline, string path, Presentation? options = null) =>
+        System.Text.Encoding.UTF8.GetString(Get(timeline, path, options)!);
 
-    public static Task<LoopbackServer> ServeAsync(Programme programme, Presentation? options = null) =>
+    public static Task<LoopbackServer> ServeAsync(Timeline timeline, Presentation? options = null) =>
         LoopbackServer.StartAsync(async http =>
         {
-            var body = Get(programme, http.Request.Path.Value![1..], options);
-            (http.Response.StatusCode, http.Response.ContentLength) = (body is null ? 404 : 200, body?.Length ?? 0);
+            var body = Get(timeline, http.Request.Path.Value![1..], options);
+            http.Response.StatusCode = body is null ? 404 : 200;
+            http.Response.ContentLength = body?.Length ?? 0;
             await http.Response.Body.WriteAsync(body);
         });
 
     public static async Task<Decoded> PlayAsync(
-        Programme programme, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)
+        Timeline timeline, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)
     {
-        await using var server = await ServeAsync(programme, options);
-        return await Decoded.OfAsync($"{server.Url}/{entry}", programme.TracksOf(StrandKind.Audio).Any(), soundTrack);
+        await using var server = await ServeAsync(timeline, options);
+        return await Decoded.OfAsync($"{server.Url}/{entry}", timeline.TracksOf(StrandKind.Audio).Any(), soundTrack);
     }
 }

@@ -24,7 +24,8 @@ public sealed class BuilderTests
                   {name: logs, image: shipper}]}}}}
             """), Role.Interface, 2, null, Options);
 
-        var (labels, pod) = (set.Spec.Template.Metadata.Labels, set.Spec.Template.Spec);
+        var labels = set.Spec.Template.Metadata.Labels;
+        var pod = set.Spec.Template.Spec;
         Assert.Equal(("tv", "interface"), (labels["team"], labels[Names.RoleLabel]));
         Assert.Equal(["rondo:1", "shipper"], pod.Containers.Select(container => container.Image));
         Assert.Equal(["POD_NAME", "A"], pod.Containers[0].Env.Select(variable => variable.Name));
@@ -56,7 +57,8 @@ public sealed class BuilderTests
     [Fact]
     public void A_new_size_reaches_new_claims_and_leaves_the_immutable_template_alone()
     {
-        var (before, grown) = (Workloads.StatefulSet(Cluster(), Role.Storage, 4, null, Options), Cluster("{storage: {size: 1Ti}}"));
+        var before = Workloads.StatefulSet(Cluster(), Role.Storage, 4, null, Options);
+        var grown = Cluster("{storage: {size: 1Ti}}");
         var template = Workloads.StatefulSet(grown, Role.Storage, 5, before, Options).Spec.VolumeClaimTemplates.Single();
         Assert.Equal("100Gi", $"{template.Spec.Resources.Requests["storage"]}");
         Assert.Equal("1Ti", $"{Workloads.Claim(grown, 4).Spec.Resources.Requests["storage"]}");
@@ -65,7 +67,8 @@ public sealed class BuilderTests
     [Fact]
     public void No_pod_can_reach_the_control_key_or_the_api_server()
     {
-        var (cluster, keys) = (Cluster(), ClusterSecrets.Advance(null, Start));
+        var cluster = Cluster();
+        var keys = ClusterSecrets.Advance(null, Start);
         var pods = Names.Roles.Select(role => Workloads.StatefulSet(cluster, role, 1, null, Options).Spec.Template.Spec)
             .Append(IngestJobs.Job(cluster, Order("""{"path": "a"}"""), Options).Spec.Template.Spec);
 

@@ -53,7 +53,8 @@ public sealed class WorkQueueTests
     {
         using var server = new ScriptedServer();
         using var stop = new CancellationTokenSource(TimeSpan.FromMinutes(1));
-        var (cache, controller) = (new Cache<V1Pod>(), new Failing());
+        var cache = new Cache<V1Pod>();
+        var controller = new Failing();
         _ = new ControllerLoop<V1Pod>(server.Client, cache, new(_time), controller, _time, server.Metrics, NullLogger.Instance)
             .RunAsync(2, stop.Token);
         cache.Observe(

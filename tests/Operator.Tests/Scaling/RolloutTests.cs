@@ -12,7 +12,9 @@ public sealed class RolloutTests
     [Fact]
     public void Pods_are_replaced_one_at_a_time_with_a_rest_between()
     {
-        var (roles, now, order) = (new[] { Storage, Interface }, Start, new List<(Role, int)>());
+        var roles = new[] { Storage, Interface };
+        var now = Start;
+        var order = new List<(Role, int)>();
         while (Next(roles, now).Replace is var (role, ordinal))
         {
             order.Add((role, ordinal));

@@ -13,8 +13,8 @@ public sealed class AccessTests
     private static readonly StreamTicket Ticket = new()
     {
         Viewer = 7,
-        Home = "interface-0",
-        Showing = new() { Name = "film", Edition = "v1", Speed = 4 },
+        Owner = "interface-0",
+        Timeline = new() { Name = "film", ContentVersion = "v1", Speed = 4 },
         ExpiresUnixSeconds = 2_000_000_000,
     };
 
@@ -32,7 +32,9 @@ public sealed class AccessTests
     [Fact]
     public void No_mutation_of_a_token_or_signature_is_accepted_or_throws()
     {
-        var (random, token, signed) = (new Random(3), StreamTokens.Write(Ticket, Key), Signature.Write("film", Key));
+        var random = new Random(3);
+        var token = StreamTokens.Write(Ticket, Key);
+        var signed = Signature.Write("film", Key);
         for (var trial = 0; trial < 20_000; trial++)
         {
             var mutated = Mutate(token, random);
@@ -77,7 +79,8 @@ public sealed class AccessTests
     private static string Mutate(string text, Random random)
     {
         const string Letters = "AQgw059-_.=% é\0";
-        var (at, letter) = (random.Next(text.Length), Letters[random.Next(Letters.Length)].ToString());
+        var at = random.Next(text.Length);
+        var letter = Letters[random.Next(Letters.Length)].ToString();
         return random.Next(4) switch
         {
             0 => text.Remove(at, 1).Insert(at, letter),

@@ -43,7 +43,8 @@ public sealed class PackFormatTests : IDisposable
     [Fact]
     public async Task A_mutated_pack_gives_the_right_bytes_or_a_clean_error()
     {
-        var (served, refused) = (0, 0);
+        var served = 0;
+        var refused = 0;
         for (var seed = 0; seed < 300; seed++)
         {
             await File.WriteAllBytesAsync(PackPath, Mutate(new Random(seed)));

@@ -77,7 +77,8 @@ public sealed class PackStoreTests
     {
         await using var rig =
             await StartAsync(spec: """{"storage": {"size": "1Mi", "disk": {"bandwidth": "500M", "iops": 10000}}}""");
-        var (first, second) = (new Clip("first"), new Clip("second"));
+        var first = new Clip("first");
+        var second = new Clip("second");
         await first.WriteAsync(rig);
 
         await AssertFailsAsync(StatusCode.ResourceExhausted, "is full", second.WriteAsync(rig));

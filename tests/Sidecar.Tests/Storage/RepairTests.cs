@@ -94,7 +94,8 @@ public sealed class RepairTests
     public async Task A_pack_changed_under_a_running_node_is_scrubbed_at_once()
     {
         await using var rig = await StartAsync();
-        var (flipped, swapped) = (new Clip("flipped"), new Clip("swapped", videoBytes: 500));
+        var flipped = new Clip("flipped");
+        var swapped = new Clip("swapped", videoBytes: 500);
         await flipped.WriteAsync(rig);
         await swapped.WriteAsync(rig);
 
@@ -109,7 +110,8 @@ public sealed class RepairTests
     public async Task An_unreadable_pack_is_replaced_and_one_of_a_later_format_is_left_alone()
     {
         await using var rig = await StartAsync(2);
-        var (broken, later) = (new Clip("broken", nodes: 2, copies: 2), new Clip("later"));
+        var broken = new Clip("broken", nodes: 2, copies: 2);
+        var later = new Clip("later");
         await broken.WriteAsync(rig);
         await later.WriteAsync(rig);
         await rig.StopAsync();

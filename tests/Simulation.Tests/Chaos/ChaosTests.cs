@@ -29,7 +29,8 @@ public sealed class ChaosTests
     [Fact]
     public void A_seed_replays_event_for_event()
     {
-        var (one, other) = (new ChaosRun(5), new ChaosRun(5));
+        var one = new ChaosRun(5);
+        var other = new ChaosRun(5);
 
         Assert.Equal(one.Run().Events, other.Run().Events);
         Assert.Equal(one.Story, other.Story);
@@ -47,12 +48,12 @@ public sealed class ChaosTests
         });
 
     [Fact]
-    public void A_home_that_claims_more_memory_is_found_overbooked() =>
+    public void An_owner_that_claims_more_memory_is_found_overbooked() =>
         AssertFound(Violation.Overbooked, "of buffers", TimeSpan.Zero, run =>
         {
-            foreach (var home in run.Cluster.Running<HomeNode>())
+            foreach (var owner in run.Cluster.Running<OwnerNode>())
             {
-                home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1L << 40 } };
+                owner.Rules = owner.Rules with { Limits = owner.Rules.Limits with { BufferBytes = 1L << 40 } };
             }
         }, only: spec => spec.Interface.Serving.Buffer.Value < 100 << 20);
 
@@ -60,9 +61,9 @@ public sealed class ChaosTests
     public void A_manager_that_forgets_its_links_is_found_to_overbook_them() =>
         AssertFound(Violation.Overbooked, "the link", TimeSpan.Zero, run =>
         {
-            foreach (var office in run.Cluster.Running<ManagerNode>().Select(manager => manager.Office).OfType<Office>())
+            foreach (var leader in run.Cluster.Running<ManagerNode>().Select(manager => manager.LeaderState).OfType<LeaderState>())
             {
-                office.Directory.Reroute(run.Cluster.PlanOf([]), run.Cluster.Time.Now);
+                leader.Directory.Reroute(run.Cluster.PlanOf([]), run.Cluster.Time.Now);
             }
         }, only: spec => spec.Network.Links is [_, ..] && spec.Cache.Policy == CachePolicy.None);
 
@@ -98,9 +99,9 @@ public sealed class ChaosTests
     public void A_cluster_that_settles_by_refusing_everyone_is_found_unplayable() =>
         AssertFound(Violation.Unplayable, "refused", Calm, run =>
         {
-            foreach (var home in run.Cluster.Running<HomeNode>())
+            foreach (var owner in run.Cluster.Running<OwnerNode>())
             {
-                home.Rules = home.Rules with { Limits = home.Rules.Limits with { BufferBytes = 1 } };
+                owner.Rules = owner.Rules with { Limits = owner.Rules.Limits with { BufferBytes = 1 } };
             }
         });
 

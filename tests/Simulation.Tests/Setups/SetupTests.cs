@@ -45,7 +45,8 @@ public sealed class SetupTests
     public void Qpms_plays_as_many_as_round_robin_at_equal_rates_and_more_as_they_diverge()
     {
         var table = Rangan.Quanta(First);
-        var (qpms, roundRobin) = (table.Column("QPMS"), table.Column("Round robin"));
+        var qpms = table.Column("QPMS");
+        var roundRobin = table.Column("Round robin");
 
         Assert.Equal(roundRobin[0], qpms[0]);
         Assert.InRange(qpms[^1] / roundRobin[^1], 1.5, 2);

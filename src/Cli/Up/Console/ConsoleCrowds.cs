@@ -9,11 +9,11 @@ internal sealed record CrowdSummary(
 /// <summary>The crowds that were started from the console, bounded in size and in time.</summary>
 internal sealed class ConsoleCrowds : IDisposable
 {
-    public const int MostViewers = 500;
+    public const int MaxViewers = 500;
 
     private const double ArrivalsPerSecond = 10;
 
-    private static readonly TimeSpan LongestRun = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan MaxRun = TimeSpan.FromMinutes(10);
 
     private readonly List<Run> _runs = [];
 
@@ -33,12 +33,12 @@ internal sealed class ConsoleCrowds : IDisposable
         }
     }
 
-    /// <summary>False when that would make more than <see cref="MostViewers"/>. Crowds that have ended are forgotten.</summary>
+    /// <summary>False when that would make more than <see cref="MaxViewers"/>. Crowds that have ended are forgotten.</summary>
     public bool TryAdd(IReadOnlyList<Uri> urls, int viewers)
     {
         lock (_runs)
         {
-            if (_runs.Where(run => !run.Ended.IsCompleted).Sum(run => run.Viewers) + viewers > MostViewers)
+            if (_runs.Where(run => !run.Ended.IsCompleted).Sum(run => run.Viewers) + viewers > MaxViewers)
             {
                 return false;
             }
@@ -53,7 +53,7 @@ internal sealed class ConsoleCrowds : IDisposable
             var crowd = new Crowd(new(urls, viewers)
             {
                 Ramp = TimeSpan.FromSeconds(viewers / ArrivalsPerSecond),
-                Duration = LongestRun,
+                Duration = MaxRun,
                 Retry = Retry.Politely,
                 Closes = true,
             });

@@ -12,7 +12,7 @@ namespace Rondo.Cli.Up.WebConsole;
 internal static class CrowdRoutes
 {
     private const string Route = "/api/console/crowd";
-    private const int MostTitles = 20;
+    private const int MaxTitles = 20;
 
     public static void MapCrowd(this IEndpointRouteBuilder endpoints)
     {
@@ -30,19 +30,20 @@ internal static class CrowdRoutes
 
     private static Task AddAsync(HttpContext context)
     {
-        if (context.Number("viewers", 0, ConsoleCrowds.MostViewers) is not (> 0 and var viewers))
+        if (context.Number("viewers", 0, ConsoleCrowds.MaxViewers) is not (> 0 and var viewers))
         {
             return context.FailAsync(
-                StatusCodes.Status400BadRequest, $"viewers must be a number from 1 to {ConsoleCrowds.MostViewers}.");
+                StatusCodes.Status400BadRequest, $"viewers must be a number from 1 to {ConsoleCrowds.MaxViewers}.");
         }
 
-        var (host, passes) = (context.Service<IConsoleHost>(), context.Service<PlaybackPasses>());
+        var host = context.Service<IConsoleHost>();
+        var passes = context.Service<PlaybackPasses>();
         var urls = host.Phases().Where(item => item.Phase is ObjectPhase.Ready or ObjectPhase.Degraded)
-            .Select(item => item.Name).Order(StringComparer.Ordinal).Take(MostTitles)
+            .Select(item => item.Name).Order(StringComparer.Ordinal).Take(MaxTitles)
             .Select(name => new Uri(host.Viewer!, $"/play/{name}/master.m3u8?{passes.QueryFor(name)}")).ToArray();
         return urls.Length == 0 ? context.FailAsync(StatusCodes.Status409Conflict, "No title is ready to be watched yet.")
             : context.Service<ConsoleCrowds>().TryAdd(urls, viewers) ? SummariseAsync(context)
             : context.FailAsync(
-                StatusCodes.Status409Conflict, $"The console runs at most {ConsoleCrowds.MostViewers} viewers. For more, use rondo load.");
+                StatusCodes.Status409Conflict, $"The console runs at most {ConsoleCrowds.MaxViewers} viewers. For more, use rondo load.");
     }
 }

@@ -9,7 +9,9 @@ internal sealed class Booking
 
     public Booking(ulong id, DiskDemand demand, TimeSpan now)
     {
-        (Id, BookedAt, OnTimeFraction) = (id, now, demand.OnTimeFraction);
+        Id = id;
+        BookedAt = now;
+        OnTimeFraction = demand.OnTimeFraction;
         _firstSlot = Slots.Of(now + (Slots.Length / 2)) + 1;
         Lease = new(this);
         Schedules =
@@ -72,13 +74,17 @@ internal sealed class BookedReads
     {
         Peer = peer;
         Reads = new BookedRead[planned.Count];
-        var (inOrder, first, plays) = (true, TimeSpan.MaxValue, TimeSpan.Zero);
+        var inOrder = true;
+        var first = TimeSpan.MaxValue;
+        var plays = TimeSpan.Zero;
         for (var i = 0; i < Reads.Length; i++)
         {
             var read = planned[i];
             Reads[i] = new(read.Step, (int)(read.Due.Ticks / TimeSpan.TicksPerMillisecond), read.Bytes);
             inOrder &= i == 0 || Reads[i - 1].Step <= read.Step;
-            (first, LastDue, plays) = (TimeSpan.Min(first, read.Due), TimeSpan.Max(LastDue, read.Due), read.Plays);
+            first = TimeSpan.Min(first, read.Due);
+            LastDue = TimeSpan.Max(LastDue, read.Due);
+            plays = read.Plays;
         }
 
         if (!inOrder)

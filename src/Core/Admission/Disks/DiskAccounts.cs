@@ -13,7 +13,8 @@ internal sealed class DiskAccounts
 
     public DiskAccounts(DiskSettings settings, long slot)
     {
-        (Settings, Policy) = (settings, DiskPolicy.For(settings));
+        Settings = settings;
+        Policy = DiskPolicy.For(settings);
         MoveTo(slot);
     }
 

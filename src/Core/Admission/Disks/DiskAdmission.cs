@@ -57,11 +57,16 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// </summary>
     private bool SumsFit(List<DiskAccount> scenario, Booking booking, double share, DiskState state)
     {
-        var (load, period, predicted, predictive) = (default(StreamLoad), double.PositiveInfinity, 0.0, 0);
+        var load = default(StreamLoad);
+        var period = double.PositiveInfinity;
+        var predicted = 0.0;
+        var predictive = 0;
         foreach (var account in scenario)
         {
-            (load, period) = (load.Plus(account.Load), Math.Min(period, account.ShortestPeriod));
-            (predicted, predictive) = (predicted + account.Predicted, predictive + account.PredictiveSchedules);
+            load = load.Plus(account.Load);
+            period = Math.Min(period, account.ShortestPeriod);
+            predicted = predicted + account.Predicted;
+            predictive = predictive + account.PredictiveSchedules;
         }
 
         return (predictive == 0 || predicted * state.Observed <= share)
@@ -117,11 +122,12 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         }
 
         var vectors = CollectionsMarshal.AsSpan(_vectors);
-        var (slot, bank) = (accounts.Slot + 1, _bank);
+        var slot = accounts.Slot + 1;
+        var bank = _bank;
         while (slot < Math.Min(first, accounts.Slot + 3))
         {
             // The newcomer has no read in these slots, which are about to start, so a shortfall there is only carried forward.
-            bank = Math.Min(bank, _test.MostBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot++);
+            bank = Math.Min(bank, _test.MaxBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot++);
         }
 
         var miss = _test.FirstMiss(vectors, slot, last, bank, settle);

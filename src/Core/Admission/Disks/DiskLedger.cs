@@ -193,7 +193,8 @@ internal sealed class DiskLedger
         var vectors = RealDemand();
         var capacity = Slots.Length.TotalSeconds * (1 - DiskAdmission.Margin) / state.Slowdown;
         var slack = -state.Backlog - (capacity * ((now - Slots.Start(_accounts.Slot)) / Slots.Length));
-        var (least, tight) = (wanted, _accounts.Slot);
+        var least = wanted;
+        var tight = _accounts.Slot;
 
         // Admission lets no later stretch draw more than the buffers can bank.
         var safe = wanted + (Settings.ReadAhead.TotalSeconds / state.Slowdown);
@@ -203,7 +204,8 @@ internal sealed class DiskLedger
             slack += capacity - (demand / 1e6);
             if (demand > 0 && slack < wanted)
             {
-                (least, tight) = (Math.Min(least, slack), slot);
+                least = Math.Min(least, slack);
+                tight = slot;
             }
         }
 

@@ -5,11 +5,11 @@ namespace Rondo.Core.Admission.Disks;
 
 /// <summary>
 /// The exact test for variable bit rates. Time that a slot leaves unused is banked by reading ahead, up to what the buffers
-/// hold: <c>bank = min(bank, MostBanked) + Capacity - demand</c> must never fall below zero.
+/// hold: <c>bank = min(bank, MaxBanked) + Capacity - demand</c> must never fall below zero.
 /// </summary>
 /// <param name="Capacity">Disk time in a slot, in the units of the demand.</param>
-/// <param name="MostBanked">At most 60 s in microseconds, so that a lane's sums fit an int.</param>
-internal readonly record struct VectorTest(int Capacity, int MostBanked)
+/// <param name="MaxBanked">At most 60 s in microseconds, so that a lane's sums fit an int.</param>
+internal readonly record struct VectorTest(int Capacity, int MaxBanked)
 {
     public const long Passed = -1;
 
@@ -26,7 +26,7 @@ internal readonly record struct VectorTest(int Capacity, int MostBanked)
         }
 
         // Counting what the bank lacks turns the rule into a running sum that stops at zero, which splits into lanes.
-        var lack = Math.Max(0, MostBanked - bank);
+        var lack = Math.Max(0, MaxBanked - bank);
         var slot = first;
         for (; slot < end && (slot % DemandVector.TileSlots != 0 || (!settle && last - slot < DemandVector.TileSlots)); slot++)
         {
@@ -36,7 +36,7 @@ internal readonly record struct VectorTest(int Capacity, int MostBanked)
             }
 
             lack = Math.Max(0, lack + DemandAt(vectors, slot) - Capacity);
-            if (lack > MostBanked)
+            if (lack > MaxBanked)
             {
                 return slot;
             }
@@ -89,7 +89,7 @@ internal readonly record struct VectorTest(int Capacity, int MostBanked)
     private bool Cross(ReadOnlySpan<Vector<int>> rows, ref long lack)
     {
         var capacity = new Vector<int>(Capacity);
-        var fatal = new Vector<uint>((uint)(MostBanked + Capacity + 1));
+        var fatal = new Vector<uint>((uint)(MaxBanked + Capacity + 1));
         Vector<int> total = default, highestTotal = default, own = default, highestOwn = default;
         foreach (var row in rows)
         {
@@ -100,12 +100,13 @@ internal readonly record struct VectorTest(int Capacity, int MostBanked)
             highestOwn = Vector.Max(highestOwn, own);
         }
 
-        if (Vector.GreaterThanAny(highestOwn, new Vector<int>(MostBanked)))
+        if (Vector.GreaterThanAny(highestOwn, new Vector<int>(MaxBanked)))
         {
             return false;
         }
 
-        var (carried, highest) = (lack, 0L);
+        var carried = lack;
+        var highest = 0L;
         for (var lane = 0; lane < Vector<int>.Count; lane++)
         {
             highest = Math.Max(highest, carried + highestTotal[lane]);
@@ -113,6 +114,6 @@ internal readonly record struct VectorTest(int Capacity, int MostBanked)
         }
 
         lack = carried;
-        return highest <= MostBanked;
+        return highest <= MaxBanked;
     }
 }

@@ -3,16 +3,16 @@ using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Managing;
 
-/// <summary>One reservation: a schedule of reads that an interface node, its home, runs for one viewer or a gang.</summary>
+/// <summary>One reservation: a schedule of reads that an interface node, its owner, runs for one viewer or a gang.</summary>
 /// <param name="Zero">When the schedule began, on the holder's own clock.</param>
-/// <param name="Cached">Whether the home's cache serves it instead of the storage nodes.</param>
+/// <param name="Cached">Whether the owner's cache serves it instead of the storage nodes.</param>
 internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan Zero, bool Cached = false)
 {
-    /// <summary>Where in the programme a viewer who keeps time is.</summary>
+    /// <summary>Where in the timeline a viewer who keeps time is.</summary>
     public TimeSpan PositionAt(TimeSpan now) => Schedule.From + now - Zero - Schedule.Delay;
 
     /// <summary>The same feed, with its chunks where another map has them.</summary>
-    public Feed Of(Showing showing) => this with { Schedule = Schedule with { Showing = showing } };
+    public Feed Of(PlacedTimeline placed) => this with { Schedule = Schedule with { Placed = placed } };
 
     /// <summary>
     /// What to tell a storage node that has forgotten the feed. One with nothing left to read still gets a booking, or it
@@ -26,7 +26,7 @@ internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan
 
 /// <summary>A viewer's place in a feed.</summary>
 /// <param name="Lag">How far the viewer is behind the feed's schedule.</param>
-internal sealed record Seat(ulong Viewer, string Client, TimeSpan Lag = default);
+internal sealed record ViewerSession(ulong Viewer, string Client, TimeSpan Lag = default);
 
-/// <summary>A feed and its viewers, as its home reports them.</summary>
-internal sealed record SeatedFeed(Feed Feed, IReadOnlyList<Seat> Seats);
+/// <summary>A feed and its viewers, as its owner reports them.</summary>
+internal sealed record FeedReport(Feed Feed, IReadOnlyList<ViewerSession> Sessions);

@@ -8,32 +8,32 @@ namespace Rondo.Core.Admission.Managing;
 /// <param name="Incarnation">Changes when the process restarts.</param>
 /// <param name="Open">Whether it takes new feeds.</param>
 /// <param name="Share">How much of its tightest resource is reserved.</param>
-internal sealed record HomeState(string Name, ulong Incarnation, bool Open, double Share, IReadOnlySet<ObjectVersion> Cached);
+internal sealed record OwnerState(string Name, ulong Incarnation, bool Open, double Share, IReadOnlySet<ObjectVersion> Cached);
 
 /// <summary>The manager's record of a feed.</summary>
-internal sealed class FeedEntry(Feed feed, string home, Traffic? traffic)
+internal sealed class FeedEntry(Feed feed, string owner, Traffic? traffic)
 {
     public Feed Feed => feed;
 
-    public string Home => home;
+    public string Owner => owner;
 
     /// <summary>Null when the feed crosses no link.</summary>
     public Traffic? Traffic => traffic;
 
-    public Dictionary<ulong, Seat> Seats { get; } = [];
+    public Dictionary<ulong, ViewerSession> Sessions { get; } = [];
 
     /// <summary>A report asked for before this time knows nothing of the last change.</summary>
     public TimeSpan ChangedAt { get; set; }
 
-    /// <summary>When its home was found dead. The reservation is then kept for its viewers to claim.</summary>
+    /// <summary>When its owner was found dead. The reservation is then kept for its viewers to claim.</summary>
     public TimeSpan? OrphanedAt { get; set; }
 
-    /// <summary>The feed that took its place on another home.</summary>
+    /// <summary>The feed that took its place on another owner.</summary>
     public FeedEntry? Successor { get; set; }
 }
 
 /// <summary>
-/// Which viewer sits in which feed on which home, and the links that those feeds use. The homes are the authority,
+/// Which viewer sits in which feed on which owner, and the links that those feeds use. The owners are the authority,
 /// so a new manager builds this from their reports. Callers hold <see cref="Gate"/>.
 /// </summary>
 internal sealed class FeedDirectory(NetworkPlan network)
@@ -41,7 +41,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     /// <summary>A player with a full buffer asks again within one chunk, and chunks last up to 12 s.</summary>
     public static readonly TimeSpan OrphanHold = TimeSpan.FromSeconds(20);
 
-    private readonly Dictionary<string, HomeState> _homes = [];
+    private readonly Dictionary<string, OwnerState> _owners = [];
     private readonly Dictionary<ulong, FeedEntry> _feeds = [];
     private readonly Dictionary<ulong, FeedEntry> _viewers = [];
     private readonly Dictionary<string, int> _clients = [];
@@ -51,7 +51,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public LinkLedger Links { get; private set; } = new(network);
 
-    public IReadOnlyCollection<HomeState> Homes => _homes.Values;
+    public IReadOnlyCollection<OwnerState> Owners => _owners.Values;
 
     public IReadOnlyCollection<FeedEntry> Feeds => _feeds.Values;
 
@@ -61,52 +61,52 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public int StreamsOf(string client) => _clients.GetValueOrDefault(client);
 
-    /// <summary>The feed that most lately started this showing from its beginning.</summary>
-    public FeedEntry? Newest(Showing showing) => _newest.GetValueOrDefault(showing.Key);
+    /// <summary>The feed that most lately started this timeline from its beginning.</summary>
+    public FeedEntry? Newest(PlacedTimeline placed) => _newest.GetValueOrDefault(placed.Key);
 
     /// <summary>Its traffic is booked already.</summary>
     public void Add(FeedEntry entry)
     {
         _feeds[entry.Feed.Reservation] = entry;
         var schedule = entry.Feed.Schedule;
-        if (schedule.From == TimeSpan.Zero && !(Newest(schedule.Showing)?.Feed.Zero > entry.Feed.Zero))
+        if (schedule.From == TimeSpan.Zero && !(Newest(schedule.Placed)?.Feed.Zero > entry.Feed.Zero))
         {
-            _newest[schedule.Showing.Key] = entry;
+            _newest[schedule.Placed.Key] = entry;
         }
     }
 
-    public void Seat(FeedEntry entry, Seat seat, TimeSpan now)
+    public void AddSession(FeedEntry entry, ViewerSession session, TimeSpan now)
     {
-        var before = FeedOf(seat.Viewer);
-        Unseat(seat.Viewer);
+        var before = FeedOf(session.Viewer);
+        EndSession(session.Viewer);
         if (before is not null && before != entry)
         {
             before.ChangedAt = now;
-            if (before.Seats.Count == 0)
+            if (before.Sessions.Count == 0)
             {
                 Remove(before, now);
             }
         }
 
-        entry.Seats[seat.Viewer] = seat;
+        entry.Sessions[session.Viewer] = session;
         entry.ChangedAt = now;
-        _viewers[seat.Viewer] = entry;
-        _clients[seat.Client] = StreamsOf(seat.Client) + 1;
+        _viewers[session.Viewer] = entry;
+        _clients[session.Client] = StreamsOf(session.Client) + 1;
     }
 
-    /// <summary>Takes a home's word for its feeds.</summary>
+    /// <summary>Takes an owner's word for its feeds.</summary>
     /// <param name="askedAt">When the report was asked for.</param>
-    public void Sync(HomeState home, IReadOnlyList<SeatedFeed> report, IReadOnlySet<string> failed, TimeSpan askedAt, TimeSpan now)
+    public void Sync(OwnerState owner, IReadOnlyList<FeedReport> report, IReadOnlySet<string> failed, TimeSpan askedAt, TimeSpan now)
     {
-        var restarted = _homes.TryGetValue(home.Name, out var before) && before.Incarnation != home.Incarnation;
-        _homes[home.Name] = home;
-        var reported = report.ToDictionary(seated => seated.Feed.Reservation);
-        foreach (var entry in _feeds.Values.Where(entry => entry.Home == home.Name && entry.ChangedAt < askedAt).ToArray())
+        var restarted = _owners.TryGetValue(owner.Name, out var before) && before.Incarnation != owner.Incarnation;
+        _owners[owner.Name] = owner;
+        var byReservation = report.ToDictionary(reported => reported.Feed.Reservation);
+        foreach (var entry in _feeds.Values.Where(entry => entry.Owner == owner.Name && entry.ChangedAt < askedAt).ToArray())
         {
-            if (reported.TryGetValue(entry.Feed.Reservation, out var seated))
+            if (byReservation.TryGetValue(entry.Feed.Reservation, out var reported))
             {
-                // A restripe gives the same feed a new showing, and with it new routes.
-                if (seated.Feed.Schedule.Showing != entry.Feed.Schedule.Showing || seated.Feed.Cached != entry.Feed.Cached)
+                // A restripe gives the same feed a new timeline, and with it new routes.
+                if (reported.Feed.Schedule.Placed != entry.Feed.Schedule.Placed || reported.Feed.Cached != entry.Feed.Cached)
                 {
                     Remove(entry, now);
                 }
@@ -121,17 +121,17 @@ internal sealed class FeedDirectory(NetworkPlan network)
             }
         }
 
-        foreach (var seated in report)
+        foreach (var reported in report)
         {
-            Reseat(Find(seated.Feed.Reservation) ?? Restore(seated.Feed, home.Name, failed, now), seated.Seats, askedAt);
+            ReplaceSessions(Find(reported.Feed.Reservation) ?? Restore(reported.Feed, owner.Name, failed, now), reported.Sessions, askedAt);
         }
     }
 
-    /// <summary>The home does not answer, or has left the cluster.</summary>
-    public void Lose(string home, TimeSpan now)
+    /// <summary>The owner does not answer, or has left the cluster.</summary>
+    public void Lose(string owner, TimeSpan now)
     {
-        _homes.Remove(home);
-        foreach (var entry in _feeds.Values.Where(entry => entry.Home == home))
+        _owners.Remove(owner);
+        foreach (var entry in _feeds.Values.Where(entry => entry.Owner == owner))
         {
             entry.OrphanedAt ??= now;
         }
@@ -158,9 +158,9 @@ internal sealed class FeedDirectory(NetworkPlan network)
         }
     }
 
-    private FeedEntry Restore(Feed feed, string home, IReadOnlySet<string> failed, TimeSpan now)
+    private FeedEntry Restore(Feed feed, string owner, IReadOnlySet<string> failed, TimeSpan now)
     {
-        var entry = new FeedEntry(feed, home, feed.Cached ? null : new(feed.Schedule, feed.Zero, home, failed))
+        var entry = new FeedEntry(feed, owner, feed.Cached ? null : new(feed.Schedule, feed.Zero, owner, failed))
         {
             ChangedAt = TimeSpan.MinValue,
         };
@@ -173,7 +173,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
         return entry;
     }
 
-    private void Reseat(FeedEntry entry, IReadOnlyList<Seat> seats, TimeSpan askedAt)
+    private void ReplaceSessions(FeedEntry entry, IReadOnlyList<ViewerSession> sessions, TimeSpan askedAt)
     {
         if (entry.ChangedAt >= askedAt)
         {
@@ -181,23 +181,23 @@ internal sealed class FeedDirectory(NetworkPlan network)
         }
 
         entry.OrphanedAt = null;
-        foreach (var viewer in entry.Seats.Keys.Except(seats.Select(seat => seat.Viewer)).ToArray())
+        foreach (var viewer in entry.Sessions.Keys.Except(sessions.Select(session => session.Viewer)).ToArray())
         {
-            Unseat(viewer);
+            EndSession(viewer);
         }
 
-        // A viewer whom two homes report stays with the one that the manager chose.
-        foreach (var seat in seats.Where(seat => !_viewers.ContainsKey(seat.Viewer)))
+        // A viewer whom two owners report stays with the one that the manager chose.
+        foreach (var session in sessions.Where(session => !_viewers.ContainsKey(session.Viewer)))
         {
-            Seat(entry, seat, entry.ChangedAt);
+            AddSession(entry, session, entry.ChangedAt);
         }
     }
 
-    private void Unseat(ulong viewer)
+    private void EndSession(ulong viewer)
     {
-        if (_viewers.Remove(viewer, out var entry) && entry.Seats.Remove(viewer, out var seat) && --_clients[seat.Client] == 0)
+        if (_viewers.Remove(viewer, out var entry) && entry.Sessions.Remove(viewer, out var session) && --_clients[session.Client] == 0)
         {
-            _clients.Remove(seat.Client);
+            _clients.Remove(session.Client);
         }
     }
 
@@ -208,9 +208,9 @@ internal sealed class FeedDirectory(NetworkPlan network)
             return;
         }
 
-        foreach (var viewer in entry.Seats.Keys.ToArray())
+        foreach (var viewer in entry.Sessions.Keys.ToArray())
         {
-            Unseat(viewer);
+            EndSession(viewer);
         }
 
         if (entry.Traffic is { } traffic)
@@ -218,9 +218,9 @@ internal sealed class FeedDirectory(NetworkPlan network)
             Links.Release(traffic, now);
         }
 
-        if (Newest(entry.Feed.Schedule.Showing) == entry)
+        if (Newest(entry.Feed.Schedule.Placed) == entry)
         {
-            _newest.Remove(entry.Feed.Schedule.Showing.Key);
+            _newest.Remove(entry.Feed.Schedule.Placed.Key);
         }
     }
 }

@@ -4,11 +4,11 @@ using Rondo.Core.Streams;
 namespace Rondo.Core.Admission.Managing;
 
 /// <summary>A feed to open for its first viewer.</summary>
-/// <param name="Homes">The interface nodes to try, best first.</param>
+/// <param name="Owners">The interface nodes to try, best first.</param>
 /// <param name="Replaces">A feed that this one makes needless, so that its resources count as free.</param>
-internal sealed record Opening(Feed Feed, Seat Seat, Precedence Precedence, IReadOnlyList<string> Homes, FeedEntry? Replaces);
+internal sealed record Opening(Feed Feed, ViewerSession Session, Precedence Precedence, IReadOnlyList<string> Owners, FeedEntry? Replaces);
 
-/// <summary>Asks every party to one feed: the disks, the links and a home. If any refuses, none keeps anything.</summary>
+/// <summary>Asks every party to one feed: the disks, the links and an owner. If any refuses, none keeps anything.</summary>
 internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory directory)
 {
     /// <summary>On success the viewer's feed is in the directory.</summary>
@@ -17,7 +17,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         var failed = parties.FailedStorage;
         var booked = new List<string>();
         var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, rules, failed, booked);
-        refusal ??= await FindHomeAsync(opening, rules, failed);
+        refusal ??= await FindOwnerAsync(opening, rules, failed);
         if (refusal is not null)
         {
             booked.ForEach(node => parties.Release(node, opening.Feed.Reservation));
@@ -49,18 +49,18 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return precedence == Precedence.Restored ? null : refusals.OfType<Refusal>().MaxBy(refusal => refusal.RetryAfter);
     }
 
-    private async Task<Refusal?> FindHomeAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed)
+    private async Task<Refusal?> FindOwnerAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed)
     {
         var feed = opening.Feed;
         Refusal? soonest = null;
-        foreach (var home in opening.Homes)
+        foreach (var owner in opening.Owners)
         {
-            var traffic = feed.Cached ? null : new Traffic(feed.Schedule, feed.Zero, home, failed);
+            var traffic = feed.Cached ? null : new Traffic(feed.Schedule, feed.Zero, owner, failed);
             var (refusal, links) = BookLinks(traffic, opening, rules);
             if (refusal is null)
             {
-                refusal = await parties.SeatAsync(home, feed, opens: true, opening.Seat, opening.Precedence);
-                Settle(refusal is null ? new FeedEntry(feed, home, traffic) : null, opening.Seat, traffic, links);
+                refusal = await parties.AddSessionAsync(owner, feed, opens: true, opening.Session, opening.Precedence);
+                Settle(refusal is null ? new FeedEntry(feed, owner, traffic) : null, opening.Session, traffic, links);
             }
 
             if (refusal is null)
@@ -78,13 +78,14 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     {
         lock (directory.Gate)
         {
-            var (links, now) = (directory.Links, parties.Now);
+            var links = directory.Links;
+            var now = parties.Now;
             if (traffic is null)
             {
                 return (null, links);
             }
 
-            var replaced = opening.Replaces is { } old && directory.FeedOf(opening.Seat.Viewer) == old ? old.Traffic : null;
+            var replaced = opening.Replaces is { } old && directory.FeedOf(opening.Session.Viewer) == old ? old.Traffic : null;
             if (replaced is not null)
             {
                 links.Release(replaced, now);
@@ -100,11 +101,11 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         }
     }
 
-    private void Settle(FeedEntry? opened, Seat seat, Traffic? traffic, LinkLedger bookedIn)
+    private void Settle(FeedEntry? opened, ViewerSession session, Traffic? traffic, LinkLedger bookedIn)
     {
         lock (directory.Gate)
         {
-            // While the home was asked, the ledger may have been rebuilt, or a report may have brought the feed in.
+            // While the owner was asked, the ledger may have been rebuilt, or a report may have brought the feed in.
             var now = parties.Now;
             var stillBooked = bookedIn == directory.Links;
             var reported = opened is null ? null : directory.Find(opened.Feed.Reservation);
@@ -121,7 +122,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
             if ((reported ?? opened) is { } entry)
             {
                 directory.Add(entry);
-                directory.Seat(entry, seat, now);
+                directory.AddSession(entry, session, now);
             }
         }
     }

@@ -17,10 +17,10 @@ internal interface IAdmissionParties
     /// <summary>May be lost, since the lease ends anyway.</summary>
     void Release(string storage, ulong reservation);
 
-    /// <summary>Seats a viewer in a feed, which frees any other seat that the viewer has on that home.</summary>
-    /// <param name="opens">Whether the feed is new to the home.</param>
-    Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence);
+    /// <summary>Sessions a viewer in a feed, which frees any other session that the viewer has on that owner.</summary>
+    /// <param name="opens">Whether the feed is new to the owner.</param>
+    Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence);
 
-    /// <summary>May be lost, since the seat expires anyway.</summary>
-    void Unseat(string home, ulong viewer);
+    /// <summary>May be lost, since the session expires anyway.</summary>
+    void EndSession(string owner, ulong viewer);
 }

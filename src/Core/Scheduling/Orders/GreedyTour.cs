@@ -21,7 +21,9 @@ internal sealed class GreedyTour
 
     private GreedyTour(RotatingDisk disk, RotatingDisk.Spot[] starts, RotatingDisk.Spot[] ends)
     {
-        (_disk, _starts, _ends) = (disk, starts, ends);
+        _disk = disk;
+        _starts = starts;
+        _ends = ends;
         _otherExtreme = [.. Enumerable.Range(0, ends.Length)];
         _unentered = [.. Enumerable.Range(0, starts.Length)];
     }
@@ -63,8 +65,10 @@ internal sealed class GreedyTour
 
             next[from] = to;
             _unentered.RemoveAt(place);
-            var (first, last) = (_otherExtreme[from], _otherExtreme[to]);
-            (_otherExtreme[first], _otherExtreme[last]) = (last, first);
+            var first = _otherExtreme[from];
+            var last = _otherExtreme[to];
+            _otherExtreme[first] = last;
+            _otherExtreme[last] = first;
         }
 
         return next;
@@ -74,7 +78,8 @@ internal sealed class GreedyTour
     private void Offer(int from)
     {
         var end = _ends[from];
-        var (best, least) = (-1, double.MaxValue);
+        var best = -1;
+        var least = double.MaxValue;
         var middle = FirstAtOrPast(end.Track);
         for (var direction = -1; direction <= 1; direction += 2)
         {
@@ -89,7 +94,8 @@ internal sealed class GreedyTour
                 var cost = _disk.Positioning(end, _starts[to]);
                 if (cost < least && to != _otherExtreme[from])
                 {
-                    (best, least) = (to, cost);
+                    best = to;
+                    least = cost;
                 }
             }
         }
@@ -102,7 +108,8 @@ internal sealed class GreedyTour
 
     private int FirstAtOrPast(int track)
     {
-        var (low, high) = (0, _unentered.Count);
+        var low = 0;
+        var high = _unentered.Count;
         while (low < high)
         {
             var middle = (low + high) / 2;

@@ -60,13 +60,15 @@ internal static class ReadOrder
         T[] order = [.. reads];
         for (var done = 0; done < order.Length; done++)
         {
-            var (best, least) = (done, double.MaxValue);
+            var best = done;
+            var least = double.MaxValue;
             for (var other = done; other < order.Length; other++)
             {
                 var away = distance(head, order[other].Address);
                 if (away < least || (away == least && order[other].Address < order[best].Address))
                 {
-                    (best, least) = (other, away);
+                    best = other;
+                    least = away;
                 }
             }
 

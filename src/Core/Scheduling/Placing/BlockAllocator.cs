@@ -15,9 +15,9 @@ internal enum Allocation
 }
 
 /// <summary>Gives chunks their places on a modelled disk, by Rangan's constrained allocation.</summary>
-/// <param name="mostScattering">A bound in seconds, used where it is tighter than the continuity equation's.</param>
+/// <param name="maxScattering">A bound in seconds, used where it is tighter than the continuity equation's.</param>
 internal sealed class BlockAllocator(
-    RotatingDisk disk, Allocation allocation, double mostScattering = double.PositiveInfinity, int seed = 0)
+    RotatingDisk disk, Allocation allocation, double maxScattering = double.PositiveInfinity, int seed = 0)
 {
     /// <summary>How many gaps adaptive allocation averages.</summary>
     public const int Window = 8;
@@ -45,7 +45,7 @@ internal sealed class BlockAllocator(
             var chunk = chunks[i];
             var follows = strands.TryGetValue(chunk.Strand, out var strand);
             var bound = follows
-                ? Math.Min(mostScattering, Continuity.Bound(disk, strand.Plays, chunk.Bytes))
+                ? Math.Min(maxScattering, Continuity.Bound(disk, strand.Plays, chunk.Bytes))
                 : double.PositiveInfinity;
             var slack = strand.Slack ?? new();
             if (Nearest(follows ? strand.Head : cursor, Size(chunk.Bytes), bound) is not var (address, gap)
@@ -68,7 +68,8 @@ internal sealed class BlockAllocator(
     {
         foreach (var extent in allocation == Allocation.Random ? [] : extents)
         {
-            var (start, end) = (extent.Address, extent.Address + Size(extent.Bytes));
+            var start = extent.Address;
+            var end = extent.Address + Size(extent.Bytes);
             var place = After(start);
             if (place < _free.Count && _free[place].Start == end)
             {

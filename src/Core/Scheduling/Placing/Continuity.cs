@@ -15,17 +15,21 @@ internal readonly record struct Continuity(double Worst, Scattering Scattering)
     /// <param name="chunks">Strand by strand, each in playing order.</param>
     public static Continuity Of(DiskModel disk, IEnumerable<LaidChunk> chunks)
     {
-        var (worst, scattering) = (0.0, default(Scattering));
+        var worst = 0.0;
+        var scattering = default(Scattering);
         LaidChunk? before = null;
         foreach (var chunk in chunks.Where(chunk => chunk.Pieces.Count > 0))
         {
             if (before is { } playing && playing.Strand == chunk.Strand)
             {
-                var (head, gap, transfer) = (playing.Pieces[^1].End(), 0.0, 0.0);
+                var head = playing.Pieces[^1].End();
+                var gap = 0.0;
+                var transfer = 0.0;
                 foreach (var piece in chunk.Pieces)
                 {
-                    (gap, transfer, head) =
-                        (gap + disk.Positioning(head, piece.Address), transfer + disk.Transfer(piece.Bytes), piece.End());
+                    gap = gap + disk.Positioning(head, piece.Address);
+                    transfer = transfer + disk.Transfer(piece.Bytes);
+                    head = piece.End();
                 }
 
                 scattering = scattering.Plus(gap);

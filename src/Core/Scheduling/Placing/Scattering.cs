@@ -17,7 +17,8 @@ internal readonly record struct Scattering(long Gaps, double Mean, double Varian
     public Scattering Plus(Scattering other)
     {
         var gaps = Gaps + other.Gaps;
-        var (weight, apart) = ((double)other.Gaps / Math.Max(1, gaps), other.Mean - Mean);
+        var weight = (double)other.Gaps / Math.Max(1, gaps);
+        var apart = other.Mean - Mean;
         var variance = ((1 - weight) * Variance) + (weight * other.Variance) + (weight * (1 - weight) * apart * apart);
         return new(gaps, Mean + (weight * apart), variance, Math.Max(Most, other.Most));
     }

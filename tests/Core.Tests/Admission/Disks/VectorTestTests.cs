@@ -9,8 +9,8 @@ public sealed class VectorTestTests
     {
         DemandVector[] streams = [Vector(0, [3, 5, 9, 2, 7, 9, 3, 6]), Vector(0, [1, 1, 3, 3, 2])];
 
-        Assert.NotEqual(VectorTest.Passed, new VectorTest(10, MostBanked: 0).FirstMiss(streams, 0, 7, bank: 0));
-        Assert.Equal(VectorTest.Passed, new VectorTest(10, MostBanked: 10).FirstMiss(streams, 0, 7, bank: 0));
+        Assert.NotEqual(VectorTest.Passed, new VectorTest(10, MaxBanked: 0).FirstMiss(streams, 0, 7, bank: 0));
+        Assert.Equal(VectorTest.Passed, new VectorTest(10, MaxBanked: 10).FirstMiss(streams, 0, 7, bank: 0));
     }
 
     [Fact]
@@ -20,8 +20,11 @@ public sealed class VectorTestTests
         for (var seed = 0; seed < 1500; seed++)
         {
             var random = new Random(seed);
-            var (capacity, ahead, first) = (random.Next(1, 30), random.Next(0, 40), random.Next(3) == 0 ? 0 : random.Next(2000));
-            var (length, load) = (random.Next(1, 1200), 0.5 + (random.NextDouble() * 0.6));
+            var capacity = random.Next(1, 30);
+            var ahead = random.Next(0, 40);
+            var first = random.Next(3) == 0 ? 0 : random.Next(2000);
+            var length = random.Next(1, 1200);
+            var load = 0.5 + (random.NextDouble() * 0.6);
             var parts = new int[random.Next(1, 4)][];
             for (var part = 0; part < parts.Length; part++)
             {

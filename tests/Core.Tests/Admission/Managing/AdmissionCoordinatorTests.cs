@@ -10,7 +10,7 @@ namespace Rondo.Core.Tests.Admission.Managing;
 
 public sealed class AdmissionCoordinatorTests
 {
-    private static readonly Showing Film = SampleShowings.Silent(copies: 2);
+    private static readonly PlacedTimeline Film = SampleTimelines.Silent(copies: 2);
     private static readonly AdmissionRules Rules = new(
         TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(10), 0.03, 0, StreamsPerClient: 2);
 
@@ -30,21 +30,21 @@ public sealed class AdmissionCoordinatorTests
     {
         var refusal = new Refusal(Enum.Parse<Resource>(resource), refuser, TimeSpan.FromSeconds(12));
         _parties.Disks = (node, _) => node == refuser ? refusal : null;
-        _parties.Homes = home => home.StartsWith(refuser, StringComparison.Ordinal) ? refusal : null;
+        _parties.Owners = owner => owner.StartsWith(refuser, StringComparison.Ordinal) ? refusal : null;
 
         Assert.Equal(refusal, (await AdmitAsync(1)).Refusal);
 
         Assert.Empty(_parties.Booked);
-        Assert.Empty(_parties.Seated);
+        Assert.Empty(_parties.SessionAdded);
         Assert.All(_directory.Links.Loads(_parties.Now), load => Assert.Equal(0, load.Share));
     }
 
     [Fact]
-    public async Task A_full_home_passes_the_viewer_to_the_next()
+    public async Task A_full_owner_passes_the_viewer_to_the_next()
     {
-        _parties.Homes = home => home == "i0" ? new(Resource.Buffer, home, TimeSpan.FromSeconds(10)) : null;
+        _parties.Owners = owner => owner == "i0" ? new(Resource.Buffer, owner, TimeSpan.FromSeconds(10)) : null;
 
-        Assert.Equal("i1", (await AdmitAsync(1)).Home);
+        Assert.Equal("i1", (await AdmitAsync(1)).Owner);
         Assert.Equal(0, _directory.Links.Loads(_parties.Now).Single(load => load.Link.To == "i0").Share);
     }
 
@@ -92,20 +92,20 @@ public sealed class AdmissionCoordinatorTests
         var follower = await AdmitAsync(2, entry: "i1");
         _parties.Now += TimeSpan.FromSeconds(7);
 
-        Assert.Equal(("i0", Admitted.Ganged, TimeSpan.Zero), (follower.Home, follower.How, follower.Delay));
-        Assert.Equal(TimeSpan.FromSeconds(7), _parties.Seated[("i0", 2)].Seat.Lag);
+        Assert.Equal(("i0", Admitted.Ganged, TimeSpan.Zero), (follower.Owner, follower.How, follower.Delay));
+        Assert.Equal(TimeSpan.FromSeconds(7), _parties.SessionAdded[("i0", 2)].Session.Lag);
         Assert.Equal(Admitted.Reserved, (await AdmitAsync(3)).How);
     }
 
     [Fact]
     public async Task A_ladder_is_reserved_whole_for_a_gang_only_once_a_second_viewer_comes()
     {
-        var ladder = new StreamSchedule(SampleShowings.Of(SampleTitles.Make("ladder", 60, [400_000, 2_000_000])));
+        var ladder = new StreamSchedule(SampleTimelines.Of(SampleTitles.Make("ladder", 60, [400_000, 2_000_000])));
 
         Admitted[] hows = [(await AdmitAsync(1, ladder)).How, (await AdmitAsync(2, ladder)).How, (await AdmitAsync(3, ladder)).How];
 
         Assert.Equal([Admitted.Reserved, Admitted.Reserved, Admitted.Ganged], hows);
-        Assert.Equal([false, true, true], _parties.Seated.Values.Select(seated => seated.Feed.Schedule.Wide));
+        Assert.Equal([false, true, true], _parties.SessionAdded.Values.Select(reported => reported.Feed.Schedule.Wide));
     }
 
     [Fact]
@@ -115,7 +115,7 @@ public sealed class AdmissionCoordinatorTests
 
         var result = await AdmitAsync(1);
 
-        Assert.Equal(("i1", Admitted.Cached), (result.Home, result.How));
+        Assert.Equal(("i1", Admitted.Cached), (result.Owner, result.How));
         Assert.Empty(_parties.Booked);
         Assert.Empty(_directory.Links.Loads(_parties.Now));
     }
@@ -136,7 +136,7 @@ public sealed class AdmissionCoordinatorTests
     }
 
     [Fact]
-    public async Task A_dead_homes_gang_moves_to_another_with_its_schedule_and_no_new_load()
+    public async Task A_dead_owners_gang_moves_to_another_with_its_schedule_and_no_new_load()
     {
         await AdmitAsync(1);
         _parties.Now += TimeSpan.FromSeconds(4);
@@ -147,9 +147,10 @@ public sealed class AdmissionCoordinatorTests
         await AdmitAsync(1, arrival: Arrival.Stranded, entry: "i1");
         await AdmitAsync(2, arrival: Arrival.Stranded, entry: "i1");
 
-        var (first, second) = (_parties.Seated[("i1", 1)], _parties.Seated[("i1", 2)]);
+        var first = _parties.SessionAdded[("i1", 1)];
+        var second = _parties.SessionAdded[("i1", 2)];
         Assert.Equal(
-            (first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Seat.Lag));
+            (first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Session.Lag));
         Assert.Equal([first.Feed.Reservation, first.Feed.Reservation], _parties.Booked.Keys.Select(key => key.Reservation));
         Assert.Empty(_directory.TendOrphans(_parties.Now));
     }
@@ -164,13 +165,13 @@ public sealed class AdmissionCoordinatorTests
 
         Assert.Equal(Resource.Client, (await AdmitAsync(5, client: "10.0.0.1")).Refusal?.Resource);
         Assert.Null((await AdmitAsync(6)).Refusal);
-        _parties.Unseat("i0", 1);
+        _parties.EndSession("i0", 1);
         Report("i0");
         Assert.Null((await AdmitAsync(7, client: "10.0.0.1")).Refusal);
     }
 
     [Fact]
-    public async Task A_new_manager_gets_the_same_ledger_from_the_homes_reports()
+    public async Task A_new_manager_gets_the_same_ledger_from_the_owners_reports()
     {
         await AdmitAsync(1, client: "10.0.0.1");
         _parties.Now += TimeSpan.FromSeconds(15);
@@ -182,19 +183,19 @@ public sealed class AdmissionCoordinatorTests
         Report("i1");
 
         Assert.Equal(before, _directory.Links.Loads(_parties.Now + TimeSpan.FromSeconds(2)).ToHashSet());
-        Assert.Equal((1, "i1"), (_directory.StreamsOf("10.0.0.1"), _directory.FeedOf(2)?.Home));
+        Assert.Equal((1, "i1"), (_directory.StreamsOf("10.0.0.1"), _directory.FeedOf(2)?.Owner));
     }
 
     private static FeedDirectory Directory() =>
         new(new(new TreeTopology(new[] { "s0", "s1", "i0", "i1" }.ToDictionary(name => name, _ => new Site("", ""))),
             100_000_000, new Dictionary<Link, long>()));
 
-    private void Report(string home, params ObjectVersion[] cached)
+    private void Report(string owner, params ObjectVersion[] cached)
     {
-        _parties.Now += TimeSpan.FromTicks(_parties.Seated.Count);
-        var feeds = _parties.Seated.Where(pair => pair.Key.Home == home).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Seat);
-        _directory.Sync(new(home, 1, true, 0, cached.ToHashSet()),
-            [.. feeds.Select(seats => new SeatedFeed(seats.Key, [.. seats]))], _parties.Failed, _parties.Now, _parties.Now);
+        _parties.Now += TimeSpan.FromTicks(_parties.SessionAdded.Count);
+        var feeds = _parties.SessionAdded.Where(pair => pair.Key.Owner == owner).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Session);
+        _directory.Sync(new(owner, 1, true, 0, cached.ToHashSet()),
+            [.. feeds.Select(sessions => new FeedReport(sessions.Key, [.. sessions]))], _parties.Failed, _parties.Now, _parties.Now);
     }
 
     private Task<AdmissionResult> AdmitAsync(

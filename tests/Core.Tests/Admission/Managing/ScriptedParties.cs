@@ -4,7 +4,7 @@ using Rondo.Core.Admission.Managing;
 
 namespace Rondo.Core.Tests.Admission.Managing;
 
-/// <summary>Disks and homes that keep what they accept, and refuse what a test tells them to.</summary>
+/// <summary>Disks and owners that keep what they accept, and refuse what a test tells them to.</summary>
 internal sealed class ScriptedParties : IAdmissionParties
 {
     private ulong _reservations;
@@ -17,11 +17,11 @@ internal sealed class ScriptedParties : IAdmissionParties
 
     public Func<string, DiskRequest, Refusal?> Disks { get; set; } = (_, _) => null;
 
-    public Func<string, Refusal?> Homes { get; set; } = _ => null;
+    public Func<string, Refusal?> Owners { get; set; } = _ => null;
 
     public Dictionary<(string Node, ulong Reservation), DiskRequest> Booked { get; } = [];
 
-    public Dictionary<(string Home, ulong Viewer), (Feed Feed, Seat Seat)> Seated { get; } = [];
+    public Dictionary<(string Owner, ulong Viewer), (Feed Feed, ViewerSession Session)> SessionAdded { get; } = [];
 
     public ulong NewReservation() => ++_reservations;
 
@@ -39,16 +39,16 @@ internal sealed class ScriptedParties : IAdmissionParties
 
     public void Release(string storage, ulong reservation) => Booked.Remove((storage, reservation));
 
-    public Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    public Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        var refusal = Homes(home);
+        var refusal = Owners(owner);
         if (refusal is null)
         {
-            Seated[(home, seat.Viewer)] = (feed, seat);
+            SessionAdded[(owner, session.Viewer)] = (feed, session);
         }
 
         return Task.FromResult(refusal);
     }
 
-    public void Unseat(string home, ulong viewer) => Seated.Remove((home, viewer));
+    public void EndSession(string owner, ulong viewer) => SessionAdded.Remove((owner, viewer));
 }

@@ -30,7 +30,8 @@ internal static class PredictedLoad
             rounds[Math.Clamp(place, 0, rounds.Length - 1)] += settings.Disk.Cost(read.Bytes);
         }
 
-        var (whole, squares) = (rounds.Length - 2, 0.0);
+        var whole = rounds.Length - 2;
+        var squares = 0.0;
         foreach (var demand in rounds.AsSpan(0, whole))
         {
             squares += ((demand / round) - schedule.Share) * ((demand / round) - schedule.Share);

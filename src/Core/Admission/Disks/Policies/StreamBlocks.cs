@@ -15,7 +15,8 @@ internal readonly record struct StreamBlocks(double Period, double ReadsEach, do
     {
         var reads = schedule.InTime();
         var spacing = MedianSpacingOfLargeReads(reads);
-        var (costs, starts) = (new List<double>(), new List<int>());
+        var costs = new List<double>();
+        var starts = new List<int>();
         foreach (var read in reads)
         {
             if (starts.Count == 0 || read.DueMs - starts[^1] >= Closest * spacing)

@@ -14,7 +14,8 @@ internal sealed class WorstCasePolicy(DiskSettings settings) : DiskPolicy(settin
 
         // The opening crowds its reads together once, and is tested slot by slot; counting it would charge it for ever.
         var from = schedule.Seconds > 4 * Round ? Array.FindIndex(reads, read => read.DueMs >= reads[0].DueMs + (roundMs / 2)) : 0;
-        var (sum, peak) = (0.0, 0.0);
+        var sum = 0.0;
+        var peak = 0.0;
         for (int first = Math.Max(0, from), last = first; last < reads.Length; last++)
         {
             sum += Disk.WorstCost(reads[last].Bytes);

@@ -4,8 +4,8 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
 
-/// <summary>A stored chunk at its place in a programme.</summary>
-/// <param name="Start">When it plays, counted from the start of the programme.</param>
+/// <summary>A stored chunk at its place in a timeline.</summary>
+/// <param name="Start">When it plays, counted from the start of the timeline.</param>
 internal readonly record struct Segment(Title Title, Strand Strand, int Index, TimeSpan Start)
 {
     /// <summary>Cutting leaves slivers shorter than this only through rounding, so they are dropped.</summary>
@@ -43,7 +43,8 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     /// <summary>The part that plays between two moments, if any does.</summary>
     public Segment? Within(TimeSpan from, TimeSpan to)
     {
-        var (start, end) = (TimeSpan.Max(Start, from), TimeSpan.Min(End, to));
+        var start = TimeSpan.Max(Start, from);
+        var end = TimeSpan.Min(End, to);
         return end - start >= Shortest || (start == Start && end == End)
             ? this with { Start = start, Skip = Skip + (start - Start), Cut = Cut + (End - end) }
             : null;
@@ -51,7 +52,7 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
 }
 
 /// <summary>One playlist's worth of segments, in playing order. Tracks of one kind are alternatives.</summary>
-/// <param name="Name">Unique in the programme and safe in a URL.</param>
+/// <param name="Name">Unique in the timeline and safe in a URL.</param>
 internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment> Segments)
 {
     /// <summary>A BCP 47 tag, or empty when unknown.</summary>
@@ -67,9 +68,9 @@ internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment
 }
 
 /// <summary>What one stream plays. Playlists and reservations are both made from it, so they cannot disagree.</summary>
-internal sealed record Programme(IReadOnlyList<Track> Tracks)
+internal sealed record Timeline(IReadOnlyList<Track> Tracks)
 {
-    private static readonly ConditionalWeakTable<Title, Programme> Wholes = [];
+    private static readonly ConditionalWeakTable<Title, Timeline> Wholes = [];
 
     /// <summary>The media time at which it starts. Segments whose stored times say otherwise are retimed when served.</summary>
     public TimeSpan Origin { get; init; }
@@ -83,25 +84,25 @@ internal sealed record Programme(IReadOnlyList<Track> Tracks)
     public TimeSpan Duration => Tracks.Where(track => track.Kind != StrandKind.Text).Max(track => track.Segments[^1].End);
 
     /// <summary>All of a title, shared by everyone who plays it.</summary>
-    public static Programme Whole(Title title) => Wholes.GetValue(
+    public static Timeline Whole(Title title) => Wholes.GetValue(
         title, static title => new([.. title.Strands.Select(strand => WholeTrack(title, strand))]) { Origin = title.Origin });
 
     /// <summary>What a request asks for out of a whole title or rope.</summary>
     /// <exception cref="PlaybackException">The request cannot be met.</exception>
-    public Programme For(PlaybackRequest request, Func<Title, StaggeredLayout> layoutOf)
+    public Timeline For(PlaybackRequest request, Func<Title, StaggeredLayout> layoutOf)
     {
-        var speed = ProgrammeSpeeds.Choose(this, request.Speed, layoutOf);
+        var speed = TimelineSpeeds.Choose(this, request.Speed, layoutOf);
         var timed = speed == 1
-            ? ProgrammeClips.Clip(this, request)
-            : ProgrammeSpeeds.Skim(this, request, speed, layoutOf);
-        return request.MaxBitrate is { } most ? ProgrammeRates.Cap(timed, most) : timed;
+            ? TimelineClips.Clip(this, request)
+            : TimelineSpeeds.Skim(this, request, speed, layoutOf);
+        return request.MaxBitrate is { } most ? TimelineRates.Cap(timed, most) : timed;
     }
 
     public IEnumerable<Track> TracksOf(StrandKind kind) => Tracks.Where(track => track.Kind == kind);
 
     private static Track WholeTrack(Title title, Strand strand)
     {
-        var segments = ProgrammeGaps.Fill(Segment.AllOf(title, strand), title.Duration);
+        var segments = TimelineGaps.Fill(Segment.AllOf(title, strand), title.Duration);
         return new($"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}", strand.Kind, segments)
         {
             Language = strand.Language,

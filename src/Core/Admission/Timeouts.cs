@@ -1,9 +1,9 @@
 namespace Rondo.Core.Admission;
 
 /// <summary>How long one node waits for another. The sidecar and the simulator keep to the same limits.</summary>
-internal static class Patience
+internal static class Timeouts
 {
-    /// <summary>For a disk or a home to answer the manager.</summary>
+    /// <summary>For a disk or an owner to answer the manager.</summary>
     public static readonly TimeSpan Party = TimeSpan.FromSeconds(2);
 
     /// <summary>For a renewal of leases. With the period of those calls, this finds a hung node within a chunk's lead.</summary>

@@ -6,18 +6,18 @@ using Rondo.Protocol;
 namespace Rondo.Control.Maps;
 
 /// <summary>Gives members their cells on a mesh. The search is slow, so it runs only when the members or the grid change.</summary>
-internal sealed class MeshSeating
+internal sealed class MeshCells
 {
     private (int Rows, int Columns, string Names) _searched;
     private Dictionary<string, Cell> _cells = [];
 
     /// <summary>Answers with copies of the members.</summary>
-    public List<Member> Seat(IReadOnlyList<Member> members, NetworkSpec network)
+    public List<Member> Assign(IReadOnlyList<Member> members, NetworkSpec network)
     {
-        var seated = members.Select(member => member.Clone()).ToList();
+        var placed = members.Select(member => member.Clone()).ToList();
         if (network is not { Topology: NetworkTopology.Mesh, Rows: { } rows, Columns: { } columns })
         {
-            return seated;
+            return placed;
         }
 
         var question = (rows, columns, string.Join(' ', members.Select(member => member.Name)));
@@ -27,8 +27,8 @@ internal sealed class MeshSeating
             _searched = question;
         }
 
-        seated.ForEach(member => (member.Row, member.Column) = _cells[member.Name]);
-        return seated;
+        placed.ForEach(member => (member.Row, member.Column) = _cells[member.Name]);
+        return placed;
 
         List<string> Names(Role role) => [.. members.Where(member => member.Role == role).Select(member => member.Name)];
     }

@@ -3,11 +3,11 @@ using static Rondo.Core.Streams.PlaybackRequest;
 
 namespace Rondo.Core.Streams;
 
-/// <summary>Cuts an interval out of a programme.</summary>
-internal static class ProgrammeClips
+/// <summary>Cuts an interval out of a timeline.</summary>
+internal static class TimelineClips
 {
     /// <summary>Starts at the keyframe chunk that holds <c>start</c>, and cuts every other track at that same moment.</summary>
-    public static Programme Clip(Programme whole, PlaybackRequest request)
+    public static Timeline Clip(Timeline whole, PlaybackRequest request)
     {
         if (request is { Start: null, End: null })
         {
@@ -29,9 +29,10 @@ internal static class ProgrammeClips
     }
 
     /// <summary>The interval of a request to play forward.</summary>
-    public static (TimeSpan Start, TimeSpan End) Interval(Programme whole, PlaybackRequest request)
+    public static (TimeSpan Start, TimeSpan End) Interval(Timeline whole, PlaybackRequest request)
     {
-        var (start, duration) = (request.Start ?? TimeSpan.Zero, whole.Duration);
+        var start = request.Start ?? TimeSpan.Zero;
+        var duration = whole.Duration;
         if (start >= duration)
         {
             throw new PlaybackException($"start ({Show(start)}) is not before the end of the object, which lasts {Show(duration)}");
@@ -44,7 +45,8 @@ internal static class ProgrammeClips
     /// <summary>The position of the last segment that starts by a moment, or of the first when none does.</summary>
     public static int PositionAt(IReadOnlyList<Segment> segments, TimeSpan moment)
     {
-        var (low, high) = (0, segments.Count - 1);
+        var low = 0;
+        var high = segments.Count - 1;
         while (low < high)
         {
             var middle = (low + high + 1) / 2;

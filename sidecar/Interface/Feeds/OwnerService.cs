@@ -8,25 +8,26 @@ using Rondo.Sidecar.Playback;
 namespace Rondo.Sidecar.Interface.Feeds;
 
 /// <summary>The manager's orders to this node.</summary>
-internal sealed class HomeService(
-    FeedTable feeds, TitleCache cache, ShowingCatalog catalog, ManagerLink manager, InterfaceRole role, NodeClock clock)
+internal sealed class OwnerService(
+    FeedTable feeds, TitleCache cache, TimelineCatalog catalog, ManagerLink manager, InterfaceRole role, NodeClock clock)
         : StreamHome.StreamHomeBase
 {
     private readonly ulong _incarnation = RandomIds.Next();
 
-    public override async Task<Verdict> Seat(SeatRequest request, ServerCallContext context)
+    public override async Task<Verdict> Seat(AddSessionRequest request, ServerCallContext context)
     {
         Obey(request.Term);
-        var (seat, precedence) = (request.Feed.Seats[0].ToSeat(), (Precedence)request.Precedence);
+        var session = request.Feed.Sessions[0].ToSession();
+        var precedence = (Precedence)request.Precedence;
         if (!request.Opens)
         {
-            return feeds.Join(request.Feed.Reservation, seat, precedence).ToVerdict();
+            return feeds.Join(request.Feed.Reservation, session, precedence).ToVerdict();
         }
 
         try
         {
             var feed = (await request.Feed.ToFeedAsync(catalog, clock.Now)).Feed;
-            return feeds.Open(feed, seat, precedence, request.BookedOn).ToVerdict();
+            return feeds.Open(feed, session, precedence, request.BookedOn).ToVerdict();
         }
         catch (ViewerException error)
         {
@@ -34,14 +35,14 @@ internal sealed class HomeService(
         }
     }
 
-    public override Task<Empty> Unseat(UnseatRequest request, ServerCallContext context)
+    public override Task<Empty> Unseat(EndSessionRequest request, ServerCallContext context)
     {
         if (request.Term is not null)
         {
             Obey(request.Term);
         }
 
-        feeds.Unseat(request.Viewer);
+        feeds.EndSession(request.Viewer);
         return Task.FromResult(new Empty());
     }
 
@@ -56,11 +57,13 @@ internal sealed class HomeService(
                 cache.Want([.. request.Cache.Titles.Select(title => title.ToVersion())]);
             }
 
-            (reply.Incarnation, reply.Open, reply.Share) = (_incarnation, role.TakesFeeds, role.Share);
+            reply.Incarnation = _incarnation;
+            reply.Open = role.TakesFeeds;
+            reply.Share = role.Share;
             reply.Cached.AddRange(cache.Offered.Select(title => title.ToRecord()));
-            var seated = feeds.Inspect(running => running.Values.Select(
-                feed => (feed.Feed, feed.Viewers.Values.Select(viewer => viewer.Seat).ToArray())).ToArray());
-            reply.Feeds.AddRange(seated.Select(item => item.Feed.ToRecord(item.Item2, clock.Now)));
+            var reported = feeds.Inspect(running => running.Values.Select(
+                feed => (feed.Feed, feed.Viewers.Values.Select(viewer => viewer.Session).ToArray())).ToArray());
+            reply.Feeds.AddRange(reported.Select(item => item.Feed.ToRecord(item.Item2, clock.Now)));
         }
 
         return Task.FromResult(reply);

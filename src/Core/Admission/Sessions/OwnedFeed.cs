@@ -1,10 +1,10 @@
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 
-namespace Rondo.Core.Admission.Seating;
+namespace Rondo.Core.Admission.Sessions;
 
-/// <summary>What a home has promised one feed. A driver derives from it to carry the reads.</summary>
-internal class HomedFeed(Feed feed)
+/// <summary>What an owner has promised one feed. A driver derives from it to carry the reads.</summary>
+internal class OwnedFeed(Feed feed)
 {
     public Feed Feed { get; set; } = feed;
 
@@ -21,9 +21,9 @@ internal class HomedFeed(Feed feed)
     /// <summary>The storage nodes whose leases it renews. Those marked true must be sent the schedule again.</summary>
     public Dictionary<string, bool> Leases { get; } = [];
 
-    public Showing Showing => Feed.Schedule.Showing;
+    public PlacedTimeline Placed => Feed.Schedule.Placed;
 
-    public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Seat.Lag);
+    public TimeSpan GreatestLag => Viewers.Count == 0 ? TimeSpan.Zero : Viewers.Values.Max(viewer => viewer.Session.Lag);
 
     /// <returns>False when the feed has no lease on the node.</returns>
     public bool MarkLease(string node, bool resend)
@@ -40,7 +40,7 @@ internal class HomedFeed(Feed feed)
     public void Lease(bool resend)
     {
         Leases.Clear();
-        foreach (var node in Feed.Cached ? [] : Showing.Nodes)
+        foreach (var node in Feed.Cached ? [] : Placed.Nodes)
         {
             Leases[node] = resend;
         }

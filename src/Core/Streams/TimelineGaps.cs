@@ -3,31 +3,32 @@ using Rondo.Core.Titles;
 namespace Rondo.Core.Streams;
 
 /// <summary>Fills time that a strand does not cover. A player waits until every track has something to play.</summary>
-internal static class ProgrammeGaps
+internal static class TimelineGaps
 {
     /// <summary>A remnant of a chunk shorter than this is not worth a read, and padding takes its place.</summary>
     public static readonly TimeSpan ShortestRemnant = TimeSpan.FromMilliseconds(25);
 
     /// <summary>A gap up to this long is padded within the segment beside it; a longer one gets segments of its own.</summary>
-    private static readonly TimeSpan LongestPadding = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxPadding = TimeSpan.FromSeconds(1);
 
-    private static readonly TimeSpan LongestBlank = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MaxBlank = TimeSpan.FromSeconds(2);
 
     /// <summary>Players step over a gap this short at either end of a title.</summary>
     private static readonly TimeSpan Unnoticed = TimeSpan.FromMilliseconds(250);
 
     /// <summary>A picture that ends no more than this before its sound holds its last frame, which adds no frames.</summary>
-    private static readonly TimeSpan LongestHold = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MaxHold = TimeSpan.FromSeconds(10);
 
     /// <summary>Makes a strand last as long as its title, where it falls noticeably short.</summary>
     /// <param name="chunks">A strand's chunks at their own times.</param>
     public static Segment[] Fill(Segment[] chunks, TimeSpan duration)
     {
-        var (last, missing) = (chunks[^1], duration - chunks[^1].End);
+        var last = chunks[^1];
+        var missing = duration - chunks[^1].End;
         return last.Strand switch
         {
             { IsAac: true } when chunks[0].Start > Unnoticed || missing > Unnoticed => Cover(chunks, TimeSpan.Zero, duration),
-            { Kind: StrandKind.Video } when missing > LongestHold => [.. chunks, .. Blanks(last, last.End, duration)],
+            { Kind: StrandKind.Video } when missing > MaxHold => [.. chunks, .. Blanks(last, last.End, duration)],
             { Kind: StrandKind.Video } when missing > Unnoticed => [.. chunks[..^1], last with { Cut = -missing }],
             _ => chunks,
         };
@@ -37,7 +38,8 @@ internal static class ProgrammeGaps
     /// <param name="chunks">A strand's chunks at their own times.</param>
     public static Segment[] Cover(IReadOnlyList<Segment> chunks, TimeSpan from, TimeSpan to)
     {
-        var (first, last) = (ProgrammeClips.PositionAt(chunks, from), ProgrammeClips.PositionAt(chunks, to));
+        var first = TimelineClips.PositionAt(chunks, from);
+        var last = TimelineClips.PositionAt(chunks, to);
         var kept = Enumerable.Range(first, last - first + 1)
             .Select(position => chunks[position].Within(from, to))
             .OfType<Segment>()
@@ -49,12 +51,12 @@ internal static class ProgrammeGaps
         }
 
         var isText = kept[0].Strand.Kind == StrandKind.Text;
-        if (kept[0].Start - from is var early && (early <= LongestPadding || isText))
+        if (kept[0].Start - from is var early && (early <= MaxPadding || isText))
         {
             kept[0] = kept[0] with { Start = from, Skip = kept[0].Skip - early };
         }
 
-        if (to - kept[^1].End is var late && (late <= LongestPadding || isText))
+        if (to - kept[^1].End is var late && (late <= MaxPadding || isText))
         {
             kept[^1] = kept[^1] with { Cut = kept[^1].Cut - late };
         }
@@ -65,7 +67,7 @@ internal static class ProgrammeGaps
     /// <summary>Segments that skip all of a chunk, and so play its first frame, silence or no subtitles.</summary>
     public static IEnumerable<Segment> Blanks(Segment chunk, TimeSpan from, TimeSpan to)
     {
-        var count = to <= from ? 0 : chunk.Strand.Kind == StrandKind.Text ? 1 : (int)Math.Ceiling((to - from) / LongestBlank);
+        var count = to <= from ? 0 : chunk.Strand.Kind == StrandKind.Text ? 1 : (int)Math.Ceiling((to - from) / MaxBlank);
         TimeSpan Edge(int index) => from + TimeSpan.FromTicks((long)((Int128)(to - from).Ticks * index / count));
         return Enumerable.Range(0, count)
             .Select(index => chunk with { Start = Edge(index), Skip = chunk.Duration, Cut = Edge(index) - Edge(index + 1) });

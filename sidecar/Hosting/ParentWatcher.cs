@@ -1,7 +1,7 @@
 namespace Rondo.Sidecar.Hosting;
 
 /// <summary>Tells a child that its parent has died, however it died: the kernel closes the pipe to its standard input.</summary>
-internal static class Lifeline
+internal static class ParentWatcher
 {
     public const string Flag = "--exit-with-parent";
 
@@ -11,5 +11,5 @@ internal static class Lifeline
         input.CopyTo(Stream.Null, bufferSize: 16);
         parentGone();
     })
-    { IsBackground = true, Name = nameof(Lifeline) }.Start();
+    { IsBackground = true, Name = nameof(ParentWatcher) }.Start();
 }

@@ -5,9 +5,9 @@ namespace Rondo.Control.Driver;
 /// <summary>
 /// The versions lately ordered deleted. None is ever adopted, and a pack of one that turns up late is deleted too.
 /// </summary>
-internal sealed class Graveyard
+internal sealed class Tombstones
 {
-    private const int MostVersions = 20_000;
+    private const int MaxVersions = 20_000;
 
     private readonly HashSet<ObjectVersion> _versions = [];
     private readonly Queue<ObjectVersion> _order = [];
@@ -23,7 +23,7 @@ internal sealed class Graveyard
         }
 
         _order.Enqueue(id);
-        if (_order.Count > MostVersions)
+        if (_order.Count > MaxVersions)
         {
             _versions.Remove(_order.Dequeue());
         }

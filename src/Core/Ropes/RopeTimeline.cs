@@ -4,12 +4,12 @@ using Rondo.Core.Titles;
 namespace Rondo.Core.Ropes;
 
 /// <summary>Turns a rope's lanes into tracks on one continuous timeline.</summary>
-internal static class RopeProgramme
+internal static class RopeTimeline
 {
     /// <summary>Frames are decoded before they show, and media time cannot be negative.</summary>
     private static readonly TimeSpan Origin = TimeSpan.FromSeconds(10);
 
-    public static Programme Build(Rope rope)
+    public static Timeline Build(Rope rope)
     {
         var (lanes, edges) = RopeLanes.Arrange(rope);
         var tracks = new List<Track>();
@@ -43,14 +43,15 @@ internal static class RopeProgramme
             var whole = chunksOf.GetValueOrDefault(strand) ?? (chunksOf[strand] = Segment.AllOf(stretch.Piece.Title, strand));
             var beside = stretch.Start < stretch.Piece.Start
                 ? stretch.Piece.Start
-                : stretch.Piece.End - ProgrammeGaps.ShortestRemnant;
-            var nearest = whole[ProgrammeClips.PositionAt(whole, beside - stretch.Piece.Zero)];
+                : stretch.Piece.End - TimelineGaps.ShortestRemnant;
+            var nearest = whole[TimelineClips.PositionAt(whole, beside - stretch.Piece.Zero)];
             for (var start = stretch.Start; start < stretch.End;)
             {
                 period += start == edges[period + 1] ? 1 : 0;
                 var end = TimeSpan.Min(stretch.End, edges[period + 1]);
-                var (from, to) = (start - stretch.Piece.Zero, end - stretch.Piece.Zero);
-                var played = stretch.Blank ? ProgrammeGaps.Blanks(nearest, from, to) : ProgrammeGaps.Cover(whole, from, to);
+                var from = start - stretch.Piece.Zero;
+                var to = end - stretch.Piece.Zero;
+                var played = stretch.Blank ? TimelineGaps.Blanks(nearest, from, to) : TimelineGaps.Cover(whole, from, to);
                 segments.AddRange(played.Select(segment => segment.MovedTo(segment.Start + stretch.Piece.Zero, period)));
                 start = end;
             }

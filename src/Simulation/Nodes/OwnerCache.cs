@@ -11,16 +11,16 @@ using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Nodes;
 
-/// <summary>An interface node's own disk, with the popular titles that the manager has given a home there.</summary>
-internal sealed class HomeCache(HomeNode home)
+/// <summary>An interface node's own disk, with the popular titles that the manager has given an owner there.</summary>
+internal sealed class OwnerCache(OwnerNode owner)
 {
     private readonly Volume _volume = new(null);
     private readonly Dictionary<ObjectVersion, FirstChunks> _titles = [];
     private bool _filling;
 
     public SimulatedDisk Disk { get; } = new(
-        home.Time,
-        SimulatedCluster.SettingsOf(home.Cluster.Spec.Cache.Disk, home.Cluster.Spec.Admission with { FailuresToTolerate = 0 }));
+        owner.Time,
+        SimulatedCluster.SettingsOf(owner.Cluster.Spec.Cache.Disk, owner.Cluster.Spec.Admission with { FailuresToTolerate = 0 }));
 
     public IReadOnlyList<ObjectVersion> Wanted { get; set; } = [];
 
@@ -28,18 +28,18 @@ internal sealed class HomeCache(HomeNode home)
 
     public Refusal? Reserve(Feed feed, ulong replaces, Precedence precedence)
     {
-        if (!feed.Schedule.Showing.Titles.All(title => _titles.ContainsKey(title.Id) && IsWanted(title.Id)))
+        if (!feed.Schedule.Placed.Titles.All(title => _titles.ContainsKey(title.Id) && IsWanted(title.Id)))
         {
-            return new(Resource.Disk, home.Name, TimeSpan.FromSeconds(30));
+            return new(Resource.Disk, owner.Name, TimeSpan.FromSeconds(30));
         }
 
-        var demand = FirstChunks.DemandBeyond(feed, home.Time.Now, title => _titles[title.Id]);
-        return Disk.Controller.ReserveOn(home.Name, new(feed.Reservation, demand, precedence) { Replaces = replaces }, home.Time.Now);
+        var demand = FirstChunks.DemandBeyond(feed, owner.Time.Now, title => _titles[title.Id]);
+        return Disk.Controller.ReserveOn(owner.Name, new(feed.Reservation, demand, precedence) { Replaces = replaces }, owner.Time.Now);
     }
 
     public Task<bool> ReadAsync(Segment segment, ChunkOrder order) => _titles[segment.Title.Id].Holds(segment)
         ? Task.FromResult(true)
-        : Disk.ReadAsync(order.At(_volume.AddressOf(order.Chunk)!.Value, home.Time.Now));
+        : Disk.ReadAsync(order.At(_volume.AddressOf(order.Chunk)!.Value, owner.Time.Now));
 
     /// <summary>
     /// Renews the feeds' leases, drops what nobody wants or uses, and copies in the most wanted title that is missing.
@@ -49,8 +49,8 @@ internal sealed class HomeCache(HomeNode home)
         var used = new HashSet<ObjectVersion>();
         foreach (var feed in cached)
         {
-            Disk.Controller.Renew(feed.Reservation, home.Time.Now);
-            used.UnionWith(feed.Schedule.Showing.Titles.Select(title => title.Id));
+            Disk.Controller.Renew(feed.Reservation, owner.Time.Now);
+            used.UnionWith(feed.Schedule.Placed.Titles.Select(title => title.Id));
         }
 
         foreach (var unwanted in _titles.Keys.Where(id => !IsWanted(id) && !used.Contains(id)))
@@ -62,8 +62,8 @@ internal sealed class HomeCache(HomeNode home)
         if (!_filling && Wanted.Where(id => IsWanted(id) && !_titles.ContainsKey(id)).ToList() is [var missing, ..])
         {
             _filling = true;
-            var whole = home.Cluster.Library.Current(home.Map, missing.Name)!;
-            home.Time.Start(async () =>
+            var whole = owner.Cluster.Library.Current(owner.Map, missing.Name)!;
+            owner.Time.Start(async () =>
             {
                 await FillAsync(whole);
                 _filling = false;
@@ -72,19 +72,20 @@ internal sealed class HomeCache(HomeNode home)
     }
 
     private bool IsWanted(ObjectVersion id) =>
-        Wanted.Contains(id) && home.Map.Objects.GetValueOrDefault(id.Name)?.Current?.Id.Version == id.Version;
+        Wanted.Contains(id) && owner.Map.Objects.GetValueOrDefault(id.Name)?.Current?.Id.Version == id.Version;
 
-    private async Task FillAsync(Showing whole)
+    private async Task FillAsync(PlacedTimeline whole)
     {
-        foreach (var segment in whole.Programme.Tracks.SelectMany(track => track.Segments))
+        foreach (var segment in whole.Timeline.Tracks.SelectMany(track => track.Segments))
         {
-            if (!await home.ReadAsync(whole, segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Background, home.Time.Now)))
+            if (!await owner.ReadAsync(whole, segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Background, owner.Time.Now)))
             {
                 return;
             }
         }
 
-        var (title, cache) = (whole.Titles[0], home.Cluster.Spec.Cache);
+        var title = whole.Titles[0];
+        var cache = owner.Cluster.Spec.Cache;
         var pack = _volume.Begin(new() { Id = title.Id.ToRecord() }, PackSummary.Types.State.Rebuilding)!;
         _volume.Commit(pack, title, Volume.Owed(title, (_, _) => true), Disk.Controller.Settings.Disk);
         var memory = cache.Policy == CachePolicy.Memory ? cache.Memory.Value : 0;

@@ -2,25 +2,25 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
 
-/// <summary>A programme together with where its chunks lie. All streams of it share one instance.</summary>
-internal sealed class Showing
+/// <summary>A timeline together with where its chunks lie. All streams of it share one instance.</summary>
+internal sealed class PlacedTimeline
 {
     private readonly Lazy<Lane[]> _narrow;
     private readonly Lazy<Lane[]> _wide;
 
-    /// <param name="key">Equal for showings whose viewers may form a gang.</param>
+    /// <param name="key">Equal for timelines whose viewers may form a gang.</param>
     /// <param name="holdersOf">The nodes that can serve a segment, in the order to try them.</param>
-    public Showing(object key, Programme programme, Func<Segment, string[]> holdersOf, double onTimeFraction = 1)
+    public PlacedTimeline(object key, Timeline timeline, Func<Segment, string[]> holdersOf, double onTimeFraction = 1)
     {
         Key = key;
-        Programme = programme;
+        Timeline = timeline;
         HoldersOf = holdersOf;
         OnTimeFraction = onTimeFraction;
-        Duration = programme.Duration;
-        Titles = [.. TitlesOf(programme)];
+        Duration = timeline.Duration;
+        Titles = [.. TitlesOf(timeline)];
 
         // Subtitles are one small read at a time of the player's choosing, so they are not scheduled.
-        var timed = programme.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
+        var timed = timeline.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
         LongestSegment = timed.SelectMany(track => track.Segments).Max(segment => segment.Duration);
 
         // Only alternatives from the same objects lie on the same nodes.
@@ -32,7 +32,7 @@ internal sealed class Showing
 
     public object Key { get; }
 
-    public Programme Programme { get; }
+    public Timeline Timeline { get; }
 
     public Func<Segment, string[]> HoldersOf { get; }
 
@@ -57,8 +57,8 @@ internal sealed class Showing
     public long PlayerBufferBytes => _narrow.Value.Sum(lane =>
         Enumerable.Range(0, lane.Count).Max(position => (long)lane.Bytes(position) + (position > 0 ? lane.Bytes(position - 1) : 0)));
 
-    public static IEnumerable<Title> TitlesOf(Programme programme) =>
-        programme.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
+    public static IEnumerable<Title> TitlesOf(Timeline timeline) =>
+        timeline.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
 
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
     public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow.Value;

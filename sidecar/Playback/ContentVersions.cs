@@ -14,15 +14,15 @@ using Rondo.Sidecar.Hosting;
 namespace Rondo.Sidecar.Playback;
 
 /// <summary>
-/// An edition names an object's bytes for good, so it can stand in a URL. It is the stored version, or for a rope a
+/// A content version names an object's bytes for good, so it can stand in a URL. It is the stored version, or for a rope a
 /// digest of how it is tied and of its parts' versions.
 /// </summary>
-internal sealed class Editions(MapHolder maps, TitleStore titles)
+internal sealed class ContentVersions(MapHolder maps, TitleStore titles)
 {
     private static readonly ConditionalWeakTable<ObjectEntry, Tie> Ties = [];
 
     public static ViewerException Gone(string name) =>
-        ViewerException.NotFound($"This edition of {name} has been replaced or deleted.");
+        ViewerException.NotFound($"This version of {name} has been replaced or deleted.");
 
     public string Current(string name)
     {
@@ -33,20 +33,20 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
                 : ViewerException.NotFound($"There is no object named {name}.");
         }
 
-        return PartsOf(map, name) is not null ? RopeEdition(map, name, CurrentLabels(map, name))
+        return PartsOf(map, name) is not null ? RopeVersion(map, name, CurrentLabels(map, name))
             : entry.Current?.Id.Version ?? throw ViewerException.NotFound($"{name} is not ready; its status says why.");
     }
 
-    public async ValueTask<Programme> WholeAsync(string name, string edition)
+    public async ValueTask<Timeline> WholeAsync(string name, string version)
     {
         var map = maps.Map;
-        if (StoredTitle.Find(map, new(name, edition)) is { } stored)
+        if (StoredTitle.Find(map, new(name, version)) is { } stored)
         {
-            return Programme.Whole(await titles.GetAsync(stored.Label));
+            return Timeline.Whole(await titles.GetAsync(stored.Label));
         }
 
         var labels = (PartsOf(map, name) is null ? null
-            : LabelChoices(map, name).FirstOrDefault(choice => RopeEdition(map, name, choice) == edition))
+            : LabelChoices(map, name).FirstOrDefault(choice => RopeVersion(map, name, choice) == version))
             ?? throw Gone(name);
         var parts = new Dictionary<string, Title>();
         foreach (var label in labels)
@@ -56,7 +56,7 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
 
         try
         {
-            return Rope.Flatten(name, part => PartsOf(map, part), parts.GetValueOrDefault).ToProgramme();
+            return Rope.Flatten(name, part => PartsOf(map, part), parts.GetValueOrDefault).ToTimeline();
         }
         catch (RopeException error)
         {
@@ -80,7 +80,7 @@ internal sealed class Editions(MapHolder maps, TitleStore titles)
         return [current, .. retired.Select(old => current.Select(label => label.Id.Name == old.Id.Name ? old : label).ToArray())];
     }
 
-    private static string RopeEdition(ClusterMap map, string rope, PackLabel[] labels)
+    private static string RopeVersion(ClusterMap map, string rope, PackLabel[] labels)
     {
         var facts = Names(map, rope).Select(part => TieOf(map, part)?.Json)
             .Concat(labels.Select(label => label.Id.ToVersion().ToString()));

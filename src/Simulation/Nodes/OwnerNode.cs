@@ -2,7 +2,7 @@ using Rondo.Api.Clusters;
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Seating;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
@@ -12,16 +12,16 @@ namespace Rondo.Simulation.Nodes;
 
 internal enum Fetched
 {
-    NoSeat,
+    NoSession,
     Unreadable,
     Served,
 }
 
-/// <summary>What a home tells the manager in charge.</summary>
-internal sealed record HomeReport(HomeState State, List<SeatedFeed> Feeds);
+/// <summary>What an owner tells the manager in charge.</summary>
+internal sealed record OwnerReport(OwnerState State, List<FeedReport> Feeds);
 
-/// <summary>An interface node: it seats viewers, reads for their feeds and keeps their leases alive.</summary>
-internal sealed class HomeNode : SimulatedNode
+/// <summary>An interface node: it sessions viewers, reads for their feeds and keeps their leases alive.</summary>
+internal sealed class OwnerNode : SimulatedNode
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
@@ -30,32 +30,36 @@ internal sealed class HomeNode : SimulatedNode
     private TimeSpan _heardAt;
     private ClusterMap _placedBy;
 
-    public HomeNode(string name, SimulatedCluster cluster, ClusterMap map)
+    public OwnerNode(string name, SimulatedCluster cluster, ClusterMap map)
         : base(name, cluster, map)
     {
-        (_incarnation, _heardAt, _placedBy, Rules, Cache) = (cluster.NewId(), Time.Now, map, cluster.Spec.ToHomeRules(), new(this));
-        Seats = new(name, feed => new(feed, this), Cache.Reserve);
-        Seats.Seated += feed => feed.Advance(Rules.ReadAhead);
-        Seats.Closed += Release;
+        _incarnation = cluster.NewId();
+        _heardAt = Time.Now;
+        _placedBy = map;
+        Rules = cluster.Spec.ToOwnerRules();
+        Cache = new(this);
+        Sessions = new(name, feed => new(feed, this), Cache.Reserve);
+        Sessions.SessionAdded += feed => feed.Advance(Rules.ReadAhead);
+        Sessions.Closed += Release;
     }
 
-    /// <summary>Raised when a viewer has been given a seat, with whether the home reserves more memory for it.</summary>
+    /// <summary>Raised when a viewer has been given a session, with whether the owner reserves more memory for it.</summary>
     public event Action<SimulatedFeed, Precedence, bool>? Promised;
 
-    public HomeRules Rules { get; set; }
+    public OwnerRules Rules { get; set; }
 
-    public SeatTable<SimulatedFeed> Seats { get; }
+    public SessionTable<SimulatedFeed> Sessions { get; }
 
-    public HomeCache Cache { get; }
+    public OwnerCache Cache { get; }
 
     public Term Term { get; private set; } = new();
 
-    public Allegiance Allegiance => new(Term.Number, Term.Manager, Time.Now - _heardAt);
+    public KnownLeader KnownLeader => new(Term.Number, Term.Manager, Time.Now - _heardAt);
 
     public override void Begin()
     {
         Every(Tick, TendFeeds);
-        Every(2 * Tick, () => Cache.Tend(Seats.Feeds.Values.Select(feed => feed.Feed).Where(feed => feed.Cached)));
+        Every(2 * Tick, () => Cache.Tend(Sessions.Feeds.Values.Select(feed => feed.Feed).Where(feed => feed.Cached)));
 
         // Where nothing can fail, renewing more often than a lease needs would only cost time.
         Every(Wire.IsFallible ? 2 * Tick : Cluster.Disk.Lease / 2, RenewLeases);
@@ -64,7 +68,7 @@ internal sealed class HomeNode : SimulatedNode
     public override NodeReport Describe()
     {
         var report = base.Describe();
-        var versions = Seats.Feeds.Values.SelectMany(feed => feed.Showing.Titles).Select(title => title.Id).Distinct();
+        var versions = Sessions.Feeds.Values.SelectMany(feed => feed.Placed.Titles).Select(title => title.Id).Distinct();
         report.Interface = new() { VersionsInUse = { versions.Select(id => id.ToRecord()) } };
         return report;
     }
@@ -77,52 +81,55 @@ internal sealed class HomeNode : SimulatedNode
             return false;
         }
 
-        (Term, _heardAt) = (term, Time.Now);
+        Term = term;
+        _heardAt = Time.Now;
         return true;
     }
 
-    public Refusal? Seat(Feed feed, bool opens, Seat seat, Precedence precedence)
+    public Refusal? AddSession(Feed feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        if (Cluster.Library.Refresh(Map, feed.Schedule.Showing) is not { } showing)
+        if (Cluster.Library.Refresh(Map, feed.Schedule.Placed) is not { } placed)
         {
             return Refusal.NoAnswer(Name);
         }
 
-        var before = Seats.Reserved.BufferBytes;
-        var bookedOn = feed.Schedule.Showing.PlacementDigest;
+        var before = Sessions.Reserved.BufferBytes;
+        var bookedOn = feed.Schedule.Placed.PlacementDigest;
         var refusal = opens
-            ? Seats.Open(new(feed.Of(showing), seat, precedence, Rules) { BookedOn = bookedOn }, Time.Now)
-            : Seats.Join(feed.Reservation, seat, precedence, Rules, Time.Now);
+            ? Sessions.Open(new(feed.Of(placed), session, precedence, Rules) { BookedOn = bookedOn }, Time.Now)
+            : Sessions.Join(feed.Reservation, session, precedence, Rules, Time.Now);
         if (refusal is null)
         {
-            Promised?.Invoke(Seats.Feeds[feed.Reservation], precedence, Seats.Reserved.BufferBytes > before);
+            Promised?.Invoke(Sessions.Feeds[feed.Reservation], precedence, Sessions.Reserved.BufferBytes > before);
         }
 
         return refusal;
     }
 
-    public HomeReport Report(IReadOnlyList<ObjectVersion>? wanted)
+    public OwnerReport Report(IReadOnlyList<ObjectVersion>? wanted)
     {
         Cache.Wanted = wanted ?? Cache.Wanted;
-        var share = Math.Max(Seats.Reserved.TightestShare(Rules.Limits), Cache.Disk.Controller.Status(Time.Now).Reserved);
+        var share = Math.Max(Sessions.Reserved.TightestShare(Rules.Limits), Cache.Disk.Controller.Status(Time.Now).Reserved);
         return new(
             new(Name, _incarnation, Map.Member(Name) is { Draining: false }, share, Cache.Offered.ToHashSet()),
-            [.. Seats.Feeds.Values.Select(feed =>
-                new SeatedFeed(feed.Feed, [.. feed.Viewers.Values.Select(viewer => viewer.Seat)]))]);
+            [.. Sessions.Feeds.Values.Select(feed =>
+                new FeedReport(feed.Feed, [.. feed.Viewers.Values.Select(viewer => viewer.Session)]))]);
     }
 
     public async Task<Fetched> ServeAsync(ulong id, int track, int position)
     {
-        var feed = Seats.FeedOf(id);
-        var (viewer, chosen) = (feed?.Viewers[id], feed?.Showing.Programme.Tracks[track]);
+        var feed = Sessions.FeedOf(id);
+        var viewer = feed?.Viewers[id];
+        var chosen = feed?.Placed.Timeline.Tracks[track];
         if (viewer?.Expects(chosen!.Segments[position], feed!.Feed.PositionAt(Time.Now)) != true)
         {
-            return Fetched.NoSeat;
+            return Fetched.NoSession;
         }
 
         viewer.Ask(track, chosen!.Segments[position], Time.Now);
         var read = await feed!.TakeAsync(chosen, position);
-        (viewer.Requests, viewer.LastSeen) = (viewer.Requests - 1, Time.Now);
+        viewer.Requests = viewer.Requests - 1;
+        viewer.LastSeen = Time.Now;
         return read ? await SendAsync(chosen.Segments[position]) : Fetched.Unreadable;
     }
 
@@ -135,15 +142,15 @@ internal sealed class HomeNode : SimulatedNode
     }
 
     /// <summary>Gets a chunk from its first copy, and from the next when that one fails or is late.</summary>
-    public async Task<bool> ReadAsync(Showing showing, Segment segment, ChunkOrder order)
+    public async Task<bool> ReadAsync(PlacedTimeline placed, Segment segment, ChunkOrder order)
     {
-        var holders = showing.HoldersOf(segment);
+        var holders = placed.HoldersOf(segment);
         holders = Failed.Count == 0 ? holders : [.. holders.OrderBy(Failed.Contains)];
         foreach (var holder in holders)
         {
-            var left = order.Reservation == 0 || order.Due > Time.Now + Rules.ReadAhead ? Patience.EarlyRead : order.Due - Time.Now;
-            var patience = holder == holders[^1] ? Patience.LastRead : TimeSpan.Max(left, Patience.LateRead);
-            if (await StorageNode.FetchAsync(this, holder, order, patience))
+            var left = order.Reservation == 0 || order.Due > Time.Now + Rules.ReadAhead ? Timeouts.EarlyRead : order.Due - Time.Now;
+            var timeout = holder == holders[^1] ? Timeouts.LastRead : TimeSpan.Max(left, Timeouts.LateRead);
+            if (await StorageNode.FetchAsync(this, holder, order, timeout))
             {
                 return true;
             }
@@ -156,11 +163,11 @@ internal sealed class HomeNode : SimulatedNode
     {
         var moved = !ReferenceEquals(_placedBy, Map);
         _placedBy = Map;
-        foreach (var feed in Seats.Feeds.Values)
+        foreach (var feed in Sessions.Feeds.Values)
         {
-            var showing = moved ? Cluster.Library.Refresh(Map, feed.Showing) : feed.Showing;
-            feed.PlacedAt = showing == feed.Showing ? feed.PlacedAt : Time.Now;
-            if (Seats.Tend(feed, showing, Rules, Time.Now))
+            var placed = moved ? Cluster.Library.Refresh(Map, feed.Placed) : feed.Placed;
+            feed.PlacedAt = placed == feed.Placed ? feed.PlacedAt : Time.Now;
+            if (Sessions.Tend(feed, placed, Rules, Time.Now))
             {
                 feed.Advance(Rules.ReadAhead);
             }
@@ -169,13 +176,13 @@ internal sealed class HomeNode : SimulatedNode
 
     private void RenewLeases()
     {
-        var leases = Seats.Feeds.Values
+        var leases = Sessions.Feeds.Values
             .SelectMany(feed => feed.Leases, (feed, lease) => (Node: lease.Key, feed.Feed.Reservation, Stale: lease.Value))
             .ToLookup(lease => lease.Node);
         ProbeStorage(async storage =>
         {
             var held = leases[storage];
-            var unknown = await Wire.AskAsync(this, storage, Patience.Renewal, (StorageNode node) =>
+            var unknown = await Wire.AskAsync(this, storage, Timeouts.Renewal, (StorageNode node) =>
                 node.Renew(held.Select(lease => lease.Reservation)));
             foreach (var id in unknown.Value?.Concat(held.Where(lease => lease.Stale).Select(lease => lease.Reservation)).Distinct()
                 ?? [])
@@ -189,12 +196,12 @@ internal sealed class HomeNode : SimulatedNode
 
     private async Task RestoreAsync(string storage, ulong reservation)
     {
-        if (Seats.Feeds.GetValueOrDefault(reservation) is { } homed && homed.MarkLease(storage, resend: false))
+        if (Sessions.Feeds.GetValueOrDefault(reservation) is { } owned && owned.MarkLease(storage, resend: false))
         {
-            var request = homed.Feed.RestoreOn(storage, Time.Now, Failed, Cluster.Spec.Admission.FailuresToTolerate);
-            if (!(await Wire.AskAsync(this, storage, Patience.Renewal, (StorageNode node) => node.Reserve(request))).Came)
+            var request = owned.Feed.RestoreOn(storage, Time.Now, Failed, Cluster.Spec.Admission.FailuresToTolerate);
+            if (!(await Wire.AskAsync(this, storage, Timeouts.Renewal, (StorageNode node) => node.Reserve(request))).Came)
             {
-                homed.MarkLease(storage, resend: true);
+                owned.MarkLease(storage, resend: true);
             }
         }
     }

@@ -4,10 +4,10 @@ using Rondo.Sidecar.Playback;
 
 namespace Rondo.Sidecar.Interface.Feeds;
 
-/// <summary>Serves a chunk to a viewer whose home this node is.</summary>
-internal sealed class SeatedReads(FeedTable feeds, RecentChunks recent, NodeClock clock, InterfaceMetrics metrics)
+/// <summary>Serves a chunk to a viewer whose owner this node is.</summary>
+internal sealed class SessionReads(FeedTable feeds, RecentChunks recent, NodeClock clock, InterfaceMetrics metrics)
 {
-    /// <summary>Null when no seat here covers the request. The caller owns the buffer.</summary>
+    /// <summary>Null when no session here covers the request. The caller owns the buffer.</summary>
     public async ValueTask<ChunkBuffer?> TryAsync(ulong viewer, int track, int position, CancellationToken cancel)
     {
         var asked = clock.Now;

@@ -7,7 +7,7 @@ using Rondo.Protocol;
 namespace Rondo.Simulation.Nodes;
 
 /// <summary>All that a manager knows during one term, and its ways to the other parties.</summary>
-internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
+internal sealed class LeaderState(ManagerNode manager, Term term) : IAdmissionParties
 {
     public Term Term => term;
 
@@ -29,7 +29,7 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
 
     public async Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
     {
-        var answer = await manager.Wire.AskAsync(manager, storage, Patience.Party, (StorageNode node) => node.Reserve(request));
+        var answer = await manager.Wire.AskAsync(manager, storage, Timeouts.Party, (StorageNode node) => node.Reserve(request));
         if (!answer.Came)
         {
             manager.NoteHealth(storage, answers: false);
@@ -40,29 +40,29 @@ internal sealed class Office(ManagerNode manager, Term term) : IAdmissionParties
 
     /// <summary>The next attempt follows at once, and must find the time free, as it would on one connection.</summary>
     public void Release(string storage, ulong reservation) =>
-        _ = manager.Wire.AskAsync(manager, storage, Patience.Party, (StorageNode node) =>
+        _ = manager.Wire.AskAsync(manager, storage, Timeouts.Party, (StorageNode node) =>
     {
         node.Disk.Controller.Release(reservation);
         return true;
     });
 
-    public async Task<Refusal?> SeatAsync(string home, Feed feed, bool opens, Seat seat, Precedence precedence)
+    public async Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        var answer = await manager.Wire.AskAsync(manager, home, Patience.Party, (HomeNode node) =>
-            node.Obeys(term) ? (Obeyed: true, Refusal: node.Seat(feed, opens, seat, precedence)) : default);
+        var answer = await manager.Wire.AskAsync(manager, owner, Timeouts.Party, (OwnerNode node) =>
+            node.Obeys(term) ? (Obeyed: true, Refusal: node.AddSession(feed, opens, session, precedence)) : default);
         if (answer is { Came: true, Value.Obeyed: false })
         {
             manager.StepDown(this);
         }
 
-        return answer.Value.Obeyed ? answer.Value.Refusal : Refusal.NoAnswer(home);
+        return answer.Value.Obeyed ? answer.Value.Refusal : Refusal.NoAnswer(owner);
     }
 
-    public void Unseat(string home, ulong viewer) => manager.Wire.Tell(manager, home, (HomeNode node) =>
+    public void EndSession(string owner, ulong viewer) => manager.Wire.Tell(manager, owner, (OwnerNode node) =>
     {
         if (node.Obeys(term))
         {
-            node.Seats.Unseat(viewer);
+            node.Sessions.EndSession(viewer);
         }
     });
 }

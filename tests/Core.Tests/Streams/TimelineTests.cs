@@ -6,7 +6,7 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Tests.Streams;
 
-public sealed class ProgrammeTests
+public sealed class TimelineTests
 {
     private static readonly Title Film = SampleTitles.Make("film", 600, [4_000_000, 500_000, 2_000_000], ["en", "fr"], ["en"]);
 
@@ -56,7 +56,7 @@ public sealed class ProgrammeTests
     [Fact]
     public void A_title_shorter_than_a_cycle_still_rewinds()
     {
-        var rewind = Programme.Whole(SampleTitles.Make("short", 6)).For(new(Speed: -1), _ => new(8, 1));
+        var rewind = Timeline.Whole(SampleTitles.Make("short", 6)).For(new(Speed: -1), _ => new(8, 1));
 
         Assert.Equal([2, 1, 0], rewind.Tracks[0].Segments.Select(segment => segment.Index));
     }
@@ -87,11 +87,11 @@ public sealed class ProgrammeTests
     [Fact]
     public void Sound_alone_has_no_trick_play()
     {
-        var radio = Programme.Whole(SampleTitles.Make("radio", 60, videoRates: []));
+        var radio = Timeline.Whole(SampleTitles.Make("radio", 60, videoRates: []));
 
         Assert.Contains("only sound", Assert.Throws<PlaybackException>(() => radio.For(new(Speed: 2), _ => new(4, 1))).Message);
     }
 
-    private static Programme Play(PlaybackRequest request, StaggeredLayout? layout = null) =>
-        Programme.Whole(Film).For(request, _ => layout ?? new(4, 1));
+    private static Timeline Play(PlaybackRequest request, StaggeredLayout? layout = null) =>
+        Timeline.Whole(Film).For(request, _ => layout ?? new(4, 1));
 }

@@ -2,21 +2,21 @@ using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
-namespace Rondo.Core.Admission.Seating;
+namespace Rondo.Core.Admission.Sessions;
 
-/// <summary>What a home knows of one player, which is only what it has asked for and when.</summary>
-internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeSpan now)
+/// <summary>What an owner knows of one player, which is only what it has asked for and when.</summary>
+internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan from, TimeSpan now)
 {
     /// <summary>A player with a full buffer asks once a chunk; one that is silent this much longer has gone.</summary>
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MaxSilence = TimeSpan.FromSeconds(15);
 
     /// <summary>How far ahead players fetch, as a rule.</summary>
-    private static readonly TimeSpan LongestLead = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan MaxLead = TimeSpan.FromSeconds(60);
 
     private readonly Cursor _video = new() { Taken = from };
     private readonly Cursor _audio = new() { Taken = from };
 
-    public Seat Seat => seat;
+    public ViewerSession Session => session;
 
     public InterfaceLoad Load => load;
 
@@ -25,12 +25,12 @@ internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeS
 
     public TimeSpan LastSeen { get; set; } = now;
 
-    /// <summary>Whether it came from another home and has not yet shown how far ahead of the schedule it is.</summary>
+    /// <summary>Whether it came from another owner and has not yet shown how far ahead of the schedule it is.</summary>
     public bool Adopted { get; set; }
 
     public int Requests { get; set; }
 
-    /// <summary>The furthest time of the programme that it has asked for.</summary>
+    /// <summary>The furthest time of the timeline that it has asked for.</summary>
     public TimeSpan Reach { get; private set; } = from;
 
     public Cursor this[StrandKind kind] => kind == StrandKind.Video ? _video : _audio;
@@ -38,26 +38,28 @@ internal sealed class Viewer(Seat seat, InterfaceLoad load, TimeSpan from, TimeS
     /// <summary>Whether a request is ordinary play rather than a seek.</summary>
     /// <param name="position">Where the feed's schedule is now.</param>
     public bool Expects(Segment segment, TimeSpan position) =>
-        segment.End >= position - seat.Lag - StreamSchedule.Grace
-        && segment.Start <= Reach + (Adopted ? LongestLead : segment.Duration + StreamSchedule.Opening);
+        segment.End >= position - session.Lag - StreamSchedule.Grace
+        && segment.Start <= Reach + (Adopted ? MaxLead : segment.Duration + StreamSchedule.Opening);
 
     public void Ask(int track, Segment segment, TimeSpan now)
     {
         var cursor = this[segment.Strand.Kind];
-        (cursor.Track, cursor.Taken) = (track, segment.End);
+        cursor.Track = track;
+        cursor.Taken = segment.End;
         Reach = TimeSpan.Max(Reach, segment.End);
-        (LastSeen, Adopted) = (now, false);
+        LastSeen = now;
+        Adopted = false;
         Requests++;
     }
 
     /// <summary>A viewer who plays on must have asked for each chunk by its time, so one who has not has paused.</summary>
-    public bool HasLeft(Showing showing, TimeSpan position, TimeSpan now) =>
-        Requests == 0 && (position - seat.Lag > Reach + StreamSchedule.Grace
-            || now - LastSeen > LongestSilence + seat.Lag + showing.LongestSegment);
+    public bool HasLeft(PlacedTimeline placed, TimeSpan position, TimeSpan now) =>
+        Requests == 0 && (position - session.Lag > Reach + StreamSchedule.Grace
+            || now - LastSeen > MaxSilence + session.Lag + placed.LongestSegment);
 
-    public bool HasFinished(Showing showing) =>
-        Requests == 0 && showing.Lanes(wide: false).All(lane =>
-            this[lane.Kind] is { Track: { } track } cursor && cursor.Taken >= showing.Programme.Tracks[track].Segments[^1].End);
+    public bool HasFinished(PlacedTimeline placed) =>
+        Requests == 0 && placed.Lanes(wide: false).All(lane =>
+            this[lane.Kind] is { Track: { } track } cursor && cursor.Taken >= placed.Timeline.Tracks[track].Segments[^1].End);
 
     /// <summary>The track of one kind that the player last read, and how far.</summary>
     internal sealed class Cursor

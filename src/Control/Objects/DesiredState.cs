@@ -9,9 +9,9 @@ namespace Rondo.Control.Objects;
 
 /// <summary>What an object's spec asks for, with the cluster's defaults filled in.</summary>
 /// <param name="LayoutKey">Changes when the object is to be placed afresh.</param>
-internal sealed record Wish(string Fingerprint, TimeSpan ChunkDuration, LayoutChoice Layout, string LayoutKey)
+internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, LayoutChoice Layout, string LayoutKey)
 {
-    public static Wish Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
+    public static DesiredState Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;
         var fingerprint = IngestFingerprint.Of(resource.Spec, chunkDuration);
@@ -34,9 +34,9 @@ internal sealed record Wish(string Fingerprint, TimeSpan ChunkDuration, LayoutCh
             own?.Copies ?? defaults.Copies);
 
     /// <summary>Why the layout cannot be had on this many nodes, or null.</summary>
-    public static string? Shortfall(LayoutChoice layout, int nodes) => layout.LeastNodes <= nodes
+    public static string? Shortfall(LayoutChoice layout, int nodes) => layout.MinNodes <= nodes
         ? null
-        : $"The layout needs {layout.LeastNodes} storage nodes and the cluster has {nodes}. "
+        : $"The layout needs {layout.MinNodes} storage nodes and the cluster has {nodes}. "
             + $"Lower layout.{(layout.StripeFactor > nodes ? "stripeFactor" : "copies")} or raise storage.replicas.";
 
     private static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6);

@@ -5,10 +5,10 @@ using static Rondo.Core.Streams.PlaybackRequest;
 namespace Rondo.Core.Streams;
 
 /// <summary>Trick play: every nth chunk of the picture, chosen so that the storage nodes stay evenly loaded.</summary>
-internal static class ProgrammeSpeeds
+internal static class TimelineSpeeds
 {
     /// <summary>The safe distance nearest to the speed asked for; of two as near, the slower.</summary>
-    public static int Choose(Programme whole, double asked, Func<Title, StaggeredLayout> layoutOf)
+    public static int Choose(Timeline whole, double asked, Func<Title, StaggeredLayout> layoutOf)
     {
         if (asked == 1)
         {
@@ -28,9 +28,9 @@ internal static class ProgrammeSpeeds
             .First(distance => layouts.All(layout => layout.IsSafe(distance)));
     }
 
-    public static Programme Skim(Programme whole, PlaybackRequest request, int speed, Func<Title, StaggeredLayout> layoutOf)
+    public static Timeline Skim(Timeline whole, PlaybackRequest request, int speed, Func<Title, StaggeredLayout> layoutOf)
     {
-        var (early, late) = speed > 0 ? ProgrammeClips.Interval(whole, request) : RewindInterval(whole, request);
+        var (early, late) = speed > 0 ? TimelineClips.Interval(whole, request) : RewindInterval(whole, request);
         var video = whole.TracksOf(StrandKind.Video).ToArray();
         var from = TimeSpan.Zero;
         var tracks = new List<Track>();
@@ -44,9 +44,10 @@ internal static class ProgrammeSpeeds
         return whole with { Tracks = tracks, From = from, Speed = speed };
     }
 
-    private static (TimeSpan Early, TimeSpan Late) RewindInterval(Programme whole, PlaybackRequest request)
+    private static (TimeSpan Early, TimeSpan Late) RewindInterval(Timeline whole, PlaybackRequest request)
     {
-        var (start, end) = (request.Start ?? whole.Duration, request.End ?? TimeSpan.Zero);
+        var start = request.Start ?? whole.Duration;
+        var end = request.End ?? TimeSpan.Zero;
         var (early, late) = start < end ? (start, end) : (end, start);
         return early < late && early < whole.Duration
             ? (early, late)
@@ -56,8 +57,8 @@ internal static class ProgrammeSpeeds
     private static List<Segment> Pick(
         IReadOnlyList<Segment> segments, TimeSpan early, TimeSpan late, int speed, Func<Title, StaggeredLayout> layoutOf)
     {
-        var first = ProgrammeClips.PositionAt(segments, early);
-        var last = ProgrammeClips.PositionAt(segments, late - TimeSpan.FromTicks(1));
+        var first = TimelineClips.PositionAt(segments, early);
+        var last = TimelineClips.PositionAt(segments, late - TimeSpan.FromTicks(1));
         var (position, stop, step) = speed > 0 ? (first, last, 1) : (last, first, -1);
         position = SafeStart(segments, position, step, layoutOf(segments[position].Title).Nodes);
 
@@ -69,7 +70,8 @@ internal static class ProgrammeSpeeds
             {
                 // A rope's part may begin inside a cycle; its chunks are then counted from where that cycle begins.
                 var nodes = layoutOf(segment.Title).Nodes;
-                (period, anchor) = (segment.Period, segment.Index - (segment.Index % nodes) + (speed > 0 ? 0 : nodes - 1));
+                period = segment.Period;
+                anchor = segment.Index - (segment.Index % nodes) + (speed > 0 ? 0 : nodes - 1);
             }
 
             var ending = (stop - position) * step <= 0 && picked.Count == 0;

@@ -5,7 +5,7 @@ using Rondo.Protocol;
 namespace Rondo.Sidecar.Manager;
 
 /// <summary>All that a manager knows during one term. It starts empty and is filled from the interface nodes' reports.</summary>
-internal sealed class Office(Term term, NetworkSettings network)
+internal sealed class LeaderState(Term term, NetworkSettings network)
 {
     public Term Term => term;
 

@@ -7,22 +7,22 @@ namespace Rondo.Core.Streams;
 internal sealed record TrackRates(long Peak, long Average, int TargetDuration);
 
 /// <summary>Measures tracks from their chunks.</summary>
-internal static class ProgrammeRates
+internal static class TimelineRates
 {
     private static readonly ConditionalWeakTable<Track, TrackRates> Measured = [];
 
     public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track, BytesOf));
 
     /// <summary>Drops the renditions that, with their sound, peak above a bit rate; the lowest always stays.</summary>
-    public static Programme Cap(Programme programme, long most)
+    public static Timeline Cap(Timeline timeline, long most)
     {
-        var sound = programme.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
-        var dropped = programme.TracksOf(StrandKind.Video)
+        var sound = timeline.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
+        var dropped = timeline.TracksOf(StrandKind.Video)
             .OrderBy(track => track.Rates().Peak)
             .Skip(1)
             .Where(track => track.Rates().Peak + sound > most)
             .ToArray();
-        return dropped.Length == 0 ? programme : programme with { Tracks = [.. programme.Tracks.Except(dropped)] };
+        return dropped.Length == 0 ? timeline : timeline with { Tracks = [.. timeline.Tracks.Except(dropped)] };
     }
 
     /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
@@ -37,10 +37,12 @@ internal static class ProgrammeRates
         var peak = average;
         for (var first = 0; first < parts.Length; first++)
         {
-            var (seconds, bits) = (0.0, 0.0);
+            var seconds = 0.0;
+            var bits = 0.0;
             for (var last = first; last < parts.Length && seconds + parts[last].Seconds <= 1.5 * target; last++)
             {
-                (seconds, bits) = (seconds + parts[last].Seconds, bits + parts[last].Bits);
+                seconds = seconds + parts[last].Seconds;
+                bits = bits + parts[last].Bits;
                 peak = seconds >= 0.5 * target ? Math.Max(peak, bits / seconds) : peak;
             }
         }

@@ -3,20 +3,20 @@ using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Playback;
 
-/// <summary>Names a programme in a way that every node builds alike.</summary>
-internal sealed record ShowingKey(string Name, string Edition, PlaybackRequest Request)
+/// <summary>Names a timeline in a way that every node builds alike.</summary>
+internal sealed record TimelineKey(string Name, string ContentVersion, PlaybackRequest Request)
 {
-    public static ShowingKey Of(Showing showing) => (ShowingKey)showing.Key;
+    public static TimelineKey Of(PlacedTimeline placed) => (TimelineKey)placed.Key;
 
-    public static ShowingKey From(ShowingRef record) => new(record.Name, record.Edition, new PlaybackRequest(
+    public static TimelineKey From(TimelineRef record) => new(record.Name, record.ContentVersion, new PlaybackRequest(
         record.HasStartTicks ? TimeSpan.FromTicks(record.StartTicks) : null,
         record.HasEndTicks ? TimeSpan.FromTicks(record.EndTicks) : null,
         record.HasSpeed ? record.Speed : 1,
         record.HasMaxBitrate ? record.MaxBitrate : null));
 
-    public ShowingRef ToRecord()
+    public TimelineRef ToRecord()
     {
-        var record = new ShowingRef { Name = Name, Edition = Edition };
+        var record = new TimelineRef { Name = Name, ContentVersion = ContentVersion };
         if (Request.Start is { } start)
         {
             record.StartTicks = start.Ticks;
