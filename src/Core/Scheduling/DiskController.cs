@@ -148,6 +148,8 @@ internal sealed class DiskController
     /// <returns>Whether a reserved read missed its deadline.</returns>
     public bool Complete(DiskRead read, TimeSpan taken, TimeSpan now)
     {
+        Invariant.Check(Reading > 0, "the count of reads under way is never negative");
+        Invariant.Check(InFlight >= read.Expected, "the disk time under way is never negative");
         InFlight -= read.Expected;
         Reading--;
         _monitor.Record(taken, read.Expected);
@@ -180,6 +182,12 @@ internal sealed class DiskController
         return _ledger.ReservedAhead(seconds);
     }
 
+    /// <summary>
+    /// Recomputes the ledger's demand and counts from its bookings, and throws if the kept sums differ. It visits every booked
+    /// read, so it is for tests and simulations.
+    /// </summary>
+    public void Audit() => _ledger.Audit();
+
     private void Advance(TimeSpan now)
     {
         _ledger.Advance(now);
@@ -209,7 +217,8 @@ internal sealed class DiskController
     {
         var read = _round[place];
         _round.RemoveAt(place);
-        _queue.Remove(read);
+        var wasQueued = _queue.Remove(read);
+        Invariant.Check(wasQueued, "a round holds only queued reads");
         _planner.Started(read);
         if (read.Booked is { } step)
         {

@@ -25,6 +25,7 @@ internal sealed class ReadQueue
 
     public bool TryAdd(DiskRead read)
     {
+        Invariant.Check(read.Place is null, "a read is queued only once");
         var reserved = Guaranteed.Count + Predictive.Count;
         var unreserved = this[read.Purpose].Count - (read.Purpose == ReadPurpose.Stream ? reserved : 0);
         if (read.Booked is null ? unreserved >= MaxUnreserved : reserved >= MaxReserved)
@@ -36,6 +37,7 @@ internal sealed class ReadQueue
         read.Place = this[read.Purpose].AddLast(read);
         ByDeadline(read)?.Add(read);
         Count++;
+        CheckCounts();
         return true;
     }
 
@@ -50,7 +52,16 @@ internal sealed class ReadQueue
         read.Place = null;
         ByDeadline(read)?.Remove(read);
         Count--;
+        CheckCounts();
         return true;
+    }
+
+    private void CheckCounts()
+    {
+        var streams = this[ReadPurpose.Stream].Count;
+        var others = this[ReadPurpose.Spare].Count + this[ReadPurpose.Background].Count;
+        Invariant.Check(Count == streams + others, "the count of queued reads matches the lists");
+        Invariant.Check(Guaranteed.Count + Predictive.Count <= streams, "every read with a deadline is a queued stream read");
     }
 
     private SortedSet<DiskRead>? ByDeadline(DiskRead read) =>

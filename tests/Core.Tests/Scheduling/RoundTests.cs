@@ -23,6 +23,7 @@ public sealed class RoundTests
         }
 
         disk.Run(200);
+        disk.Controller.Audit();
 
         Assert.InRange(admitted, 73, 80);
         Assert.Empty(disk.Late);
@@ -55,9 +56,11 @@ public sealed class RoundTests
                     random.Next(5, 60), 0.5 + (3 * random.NextDouble()), step => size * (step / 4 % 5 == size % 5 ? burst : 1));
                 refused += disk.Play(reads, ahead: random.Next(2) * 30) is null ? 1 : 0;
                 disk.Run(random.NextDouble() * 0.4);
+                disk.Controller.Audit();
             }
 
             disk.Run(60);
+            disk.Controller.Audit();
 
             Assert.InRange(refused, 30, 290);
             Assert.Equal((seed, 0), (seed, disk.Late.Count()));

@@ -12,6 +12,12 @@ internal sealed class DemandVector
     public const int Rows = 32;
 
     private readonly List<int[]?> _tiles = [];
+
+    /// <summary>
+    /// For each slot whose cell has stopped at <see cref="int.MaxValue"/>, the demand beyond that. Restored bookings are not
+    /// tested and a newcomer is posted before its test, so nothing bounds a slot, and it must still empty exactly.
+    /// </summary>
+    private readonly Dictionary<long, long> _overflow = [];
     private long _firstTile;
 
     public static int TileSlots => Rows * Vector<int>.Count;
@@ -27,13 +33,38 @@ internal sealed class DemandVector
     /// <summary>The slot must not have been forgotten.</summary>
     public void Add(long slot, int microseconds)
     {
+        Invariant.Check(slot >= _firstTile * TileSlots, "demand is never posted to a forgotten slot");
         var place = (int)((slot / TileSlots) - _firstTile);
         while (_tiles.Count <= place)
         {
             _tiles.Add(null);
         }
 
-        (_tiles[place] ??= new int[TileSlots])[Cell(slot)] += microseconds;
+        var tile = _tiles[place] ??= new int[TileSlots];
+        ref var cell = ref tile[Cell(slot)];
+        var demand = (long)cell + microseconds;
+        if (cell == int.MaxValue || demand > int.MaxValue)
+        {
+            demand = SetOverflowAside(slot, demand);
+        }
+
+        Invariant.Check(demand >= 0, "a slot's demand is never negative");
+        cell = (int)demand;
+    }
+
+    /// <summary>Whether both vectors hold the same demand in every slot from <paramref name="first"/> on.</summary>
+    public bool Matches(DemandVector other, long first)
+    {
+        var end = Math.Max(End, other.End);
+        for (var slot = first; slot < end; slot++)
+        {
+            if (this[slot] != other[slot] || _overflow.GetValueOrDefault(slot) != other._overflow.GetValueOrDefault(slot))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     public void ForgetBefore(long slot)
@@ -43,7 +74,28 @@ internal sealed class DemandVector
         {
             _tiles.RemoveRange(0, (int)Math.Min(_tiles.Count, tile - _firstTile));
             _firstTile = tile;
+            foreach (var overflowed in _overflow.Keys)
+            {
+                if (overflowed < tile * TileSlots)
+                {
+                    _overflow.Remove(overflowed);
+                }
+            }
         }
+    }
+
+    /// <returns>The part of the slot's demand that its cell can hold.</returns>
+    private long SetOverflowAside(long slot, long demand)
+    {
+        _overflow.Remove(slot, out var earlier);
+        var total = demand + earlier;
+        if (total <= int.MaxValue)
+        {
+            return total;
+        }
+
+        _overflow[slot] = total - int.MaxValue;
+        return int.MaxValue;
     }
 
     private static int Cell(long slot)

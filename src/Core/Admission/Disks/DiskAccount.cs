@@ -33,15 +33,42 @@ internal sealed class DiskAccount
     {
         Schedules += sign;
         PredictiveSchedules += guaranteed ? 0 : sign;
-        (Share, Predicted) = Schedules == 0 ? (0, 0) : (Share + (sign * schedule.Share), Predicted + (sign * schedule.Predicted));
+        Invariant.Check(PredictiveSchedules >= 0 && PredictiveSchedules <= Schedules, "counts of schedules are never negative");
+
+        // An empty account starts again from zero, so that rounding errors do not build up.
+        Share = Schedules == 0 ? 0 : Share + (sign * schedule.Share);
+        Predicted = Schedules == 0 ? 0 : Predicted + (sign * schedule.Predicted);
         Load = Load.Plus(schedule.Load, sign);
+        Invariant.Check(Load.Streams >= 0, "the count of weighed streams is never negative");
         if (double.IsFinite(schedule.Period))
         {
-            var period = (int)Math.Max(1, Math.Round(schedule.Period * 100));
-            if ((_periods[period] = _periods.GetValueOrDefault(period) + sign) == 0)
-            {
-                _periods.Remove(period);
-            }
+            CountPeriod(schedule.Period, sign);
+        }
+    }
+
+    /// <summary>Checks this account against one that was summed afresh from the bookings.</summary>
+    public void Audit(DiskAccount expected, long firstSlot)
+    {
+        Invariant.Check(
+            Schedules == expected.Schedules && PredictiveSchedules == expected.PredictiveSchedules,
+            "the counts of schedules match the bookings");
+        Invariant.Check(Load.Streams == expected.Load.Streams, "the count of weighed streams matches the bookings");
+        Invariant.Check(_periods.SequenceEqual(expected._periods), "the counts of periods match the bookings");
+        Invariant.Check(Demand.Matches(expected.Demand, firstSlot), "each slot's demand matches the bookings");
+    }
+
+    private void CountPeriod(double seconds, int sign)
+    {
+        var period = (int)Math.Max(1, Math.Round(seconds * 100));
+        var streams = _periods.GetValueOrDefault(period) + sign;
+        Invariant.Check(streams >= 0, "the count of streams with a period is never negative");
+        if (streams == 0)
+        {
+            _periods.Remove(period);
+        }
+        else
+        {
+            _periods[period] = streams;
         }
     }
 }

@@ -31,6 +31,7 @@ internal sealed class DiskAccounts
 
     public void MoveTo(long slot)
     {
+        Invariant.Check(slot >= Slot, "the current slot never goes back");
         Slot = slot;
         Own.Demand.ForgetBefore(slot);
         foreach (var (name, peer) in _peers)
@@ -110,11 +111,30 @@ internal sealed class DiskAccounts
 
     public void Post(BookedStep step, int sign)
     {
+        Invariant.Check(step.Read.State != ReadState.Credited, "a credited read is never posted again");
         if (step.Slot > Slot && step.Booking.IsGuaranteed)
         {
             Of(step.Read.StoodIn ? null : step.Schedule.Peer).Demand.Add(step.Slot, sign * Microseconds(step.Read.Bytes));
         }
     }
 
-    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Min(Policy.Price(bytes), DearestSeconds) * 1e6);
+    /// <summary>Sums the bookings afresh, and checks that the sums kept here are the same.</summary>
+    public void Audit(IEnumerable<Booking> bookings)
+    {
+        var expected = new DiskAccounts(Settings, Slot);
+        foreach (var booking in bookings)
+        {
+            expected.Post(booking, 1);
+        }
+
+        Own.Audit(expected.Own, Slot + 1);
+        Invariant.Check(expected._peers.Keys.All(_peers.ContainsKey), "every peer that a booking stands in for has an account");
+        foreach (var (name, peer) in _peers)
+        {
+            peer.Audit(expected.Of(name), Slot + 1);
+        }
+    }
+
+    /// <summary>Sizes come from other nodes, so a negative one is possible. It costs nothing rather than freeing time.</summary>
+    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Clamp(Policy.Price(bytes), 0, DearestSeconds) * 1e6);
 }

@@ -57,6 +57,7 @@ internal sealed class DiskLedger
 
     public void Advance(TimeSpan now)
     {
+        Invariant.Check(now >= _now, "time never goes back");
         _now = now;
         if (Slots.Of(now) > _accounts.Slot)
         {
@@ -96,6 +97,7 @@ internal sealed class DiskLedger
         _bookings[booking.Id] = booking;
         booking.Expires = now + Settings.Lease;
         _byExpiry.AddLast(booking.Lease);
+        CheckLeaseCount();
         foreach (var failed in request.FailedNodes)
         {
             _accounts.Of(failed).FailedUntil = now + Settings.ReadAhead;
@@ -228,6 +230,18 @@ internal sealed class DiskLedger
         return shares;
     }
 
+    /// <summary>Checks the leases and all the kept sums against the bookings. It visits every booked read.</summary>
+    public void Audit()
+    {
+        CheckLeaseCount();
+        foreach (var booking in _byExpiry)
+        {
+            Invariant.Check(_bookings.GetValueOrDefault(booking.Id) == booking, "every lease belongs to a booking that is held");
+        }
+
+        _accounts.Audit(_byExpiry);
+    }
+
     private bool IsFailed(DiskAccount peer) => peer.FailedUntil > _now;
 
     private ReadOnlySpan<DemandVector> RealDemand()
@@ -258,5 +272,8 @@ internal sealed class DiskLedger
     {
         _bookings.Remove(booking.Id);
         _byExpiry.Remove(booking.Lease);
+        CheckLeaseCount();
     }
+
+    private void CheckLeaseCount() => Invariant.Check(_bookings.Count == _byExpiry.Count, "every booking has exactly one lease");
 }

@@ -72,13 +72,15 @@ internal readonly record struct VectorTest(int Capacity, int MaxBanked)
             return MemoryMarshal.Cast<int, Vector<int>>(cells);
         }
 
+        // No cell is negative, so two of them always fit a uint. Capping each partial sum keeps it from wrapping round.
+        var cap = new Vector<uint>(int.MaxValue);
         sum.Clear();
         foreach (var vector in vectors)
         {
             var rows = MemoryMarshal.Cast<int, Vector<int>>(vector.Tile(tile).AsSpan());
             for (var row = 0; row < rows.Length; row++)
             {
-                sum[row] += rows[row];
+                sum[row] = Vector.AsVectorInt32(Vector.Min(Vector.AsVectorUInt32(sum[row] + rows[row]), cap));
             }
         }
 

@@ -32,6 +32,7 @@ public sealed class DiskPolicyTests
         {
             var (count, disk) = Fill(Plain with { Policy = policy }, Bursty);
             disk.Run(300);
+            disk.Controller.Audit();
             Assert.Empty(disk.Late);
             return count;
         });
@@ -193,6 +194,7 @@ public sealed class DiskPolicyTests
             disk.Run(pause);
         }
 
+        disk.Controller.Audit();
         return (admitted, disk);
     }
 }
