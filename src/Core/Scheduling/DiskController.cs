@@ -60,7 +60,7 @@ internal sealed class DiskController
     /// </summary>
     public void Recover(TimeSpan now) => RecoveredAt = now + Recovery;
 
-    /// <summary>Reservations are kept, and priced anew.</summary>
+    /// <summary>Reservations are kept, and priced anew if the settings affect prices.</summary>
     public void Configure(DiskSettings settings, TimeSpan now)
     {
         Advance(now);

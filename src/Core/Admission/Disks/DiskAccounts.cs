@@ -18,7 +18,7 @@ internal sealed class DiskAccounts
         MoveTo(slot);
     }
 
-    public DiskSettings Settings { get; }
+    public DiskSettings Settings { get; private set; }
 
     public DiskPolicy Policy { get; }
 
@@ -28,6 +28,33 @@ internal sealed class DiskAccounts
     public DiskAccount Own { get; } = new();
 
     public IReadOnlyDictionary<string, DiskAccount> Peers => _peers;
+
+    /// <summary>Takes new settings, unless they would change the price of some booking.</summary>
+    public bool TryConfigure(DiskSettings settings)
+    {
+        // What cannot affect a price is listed, rather than what can, so that a setting added later is repriced by default.
+        var comparable = settings with
+        {
+            Headroom = Settings.Headroom,
+            FailuresToTolerate = Settings.FailuresToTolerate,
+            Lease = Settings.Lease,
+            Paced = Settings.Paced,
+            Round = Settings.Round,
+            Scheduler = Settings.Scheduler,
+        };
+        if (!Policy.HasQuanta)
+        {
+            comparable = comparable with { Confidence = Settings.Confidence, Scattering = Settings.Scattering };
+        }
+
+        if (comparable != Settings)
+        {
+            return false;
+        }
+
+        Settings = settings;
+        return true;
+    }
 
     public void MoveTo(long slot)
     {

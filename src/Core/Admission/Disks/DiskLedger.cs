@@ -39,9 +39,10 @@ internal sealed class DiskLedger
     /// </summary>
     private long CreditedThrough => Slots.Of(_now + Settings.ReadAhead - TimeSpan.FromSeconds(1));
 
+    /// <summary>Pricing visits every booked read, so it is done again only when the new settings change prices.</summary>
     public void Configure(DiskSettings settings)
     {
-        if (settings == Settings)
+        if (_accounts.TryConfigure(settings))
         {
             return;
         }
