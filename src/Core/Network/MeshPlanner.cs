@@ -16,11 +16,19 @@ internal static class MeshPlanner
     public static Dictionary<string, Cell> Place(
         int rows, int columns, IReadOnlyList<string> storage, IReadOnlyList<string> interfaces, IReadOnlyList<string> managers)
     {
-        var grid = new Occupant[rows * columns];
-        var interfaceCells = Math.Min(interfaces.Count, grid.Length);
-        Array.Fill(grid, Occupant.Interface, 0, interfaceCells);
-        Array.Fill(grid, Occupant.Storage, interfaceCells, Math.Min(storage.Count, grid.Length - interfaceCells));
+        var inOrder = Enumerable.Range(0, rows * columns).ToArray();
+        var grid = Fill(inOrder, storage.Count, interfaces.Count);
         Improve(grid, rows, columns);
+
+        // The search can stick where no single swap helps, so it also starts with the interface nodes along the middle row.
+        // There each of them receives half of its traffic from above and half from below.
+        var middleRow = (rows - 1) / 2;
+        var centred = Fill([.. inOrder.OrderBy(place => Math.Abs((place / columns) - middleRow))], storage.Count, interfaces.Count);
+        Improve(centred, rows, columns);
+        if (Cost(centred, rows, columns).Busiest < Cost(grid, rows, columns).Busiest)
+        {
+            grid = centred;
+        }
 
         var cells = new Dictionary<string, Cell>();
         foreach (var (names, occupant) in new[] { (storage, Occupant.Storage), (interfaces, Occupant.Interface), (managers, Occupant.Free) })
@@ -34,6 +42,18 @@ internal static class MeshPlanner
         }
 
         return cells;
+    }
+
+    /// <summary>Gives the first of the places to interface nodes and the next to storage nodes, as far as they go.</summary>
+    private static Occupant[] Fill(int[] places, int storage, int interfaces)
+    {
+        var grid = new Occupant[places.Length];
+        for (var i = 0; i < Math.Min(places.Length, interfaces + storage); i++)
+        {
+            grid[places[i]] = i < interfaces ? Occupant.Interface : Occupant.Storage;
+        }
+
+        return grid;
     }
 
     /// <summary>Swaps cells while that does no harm; equal swaps carry the search across plateaus.</summary>

@@ -23,14 +23,14 @@ public sealed class MeshPlannerTests
     }
 
     [Fact]
-    public void A_large_mesh_beats_filling_it_row_by_row()
+    public void A_large_mesh_has_at_most_half_the_busiest_load_of_filling_it_row_by_row()
     {
         string[] names = [.. Names("s", 24), .. Names("i", 6)];
 
         var planned = MeshPlanner.Place(6, 6, Names("s", 24), Names("i", 6), ["a0"]);
 
-        Assert.True(Busiest(
-            planned) < Busiest(names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6))));
+        var rowByRow = names.Index().ToDictionary(item => item.Item, item => new Cell(item.Index / 6, item.Index % 6));
+        Assert.InRange(Busiest(planned) * 2, 0, Busiest(rowByRow));
     }
 
     private static string[] Names(string role, int count) => [.. Enumerable.Range(0, count).Select(i => $"{role}{i}")];
