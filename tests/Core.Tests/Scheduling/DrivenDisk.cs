@@ -32,9 +32,6 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
             .Select(step => new PlannedRead(step, Seconds(first + (step * every)), bytes(step), Seconds(every))),
     ];
 
-    public static DiskDemand Demand(IReadOnlyList<PlannedRead> reads, double onTime = 1) =>
-        new(reads, new Dictionary<string, IReadOnlyList<PlannedRead>>(), onTime);
-
     public static TimeSpan Seconds(double seconds) => TimeSpan.FromMilliseconds(Math.Round(seconds * 1000));
 
     /// <param name="ahead">For a greedy player, how far ahead it fetches, one read at a time.</param>
@@ -44,7 +41,7 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
     {
         var id = ++_lastId;
         var start = Now;
-        if (Controller.Reserve(new DiskRequest(id, Demand(reads, onTime), precedence), Now) is not null)
+        if (Controller.Reserve(new DiskRequest(id, DiskDemand.Of(reads, onTime), precedence), Now) is not null)
         {
             return null;
         }

@@ -1,3 +1,4 @@
+using Rondo.Core.Admission;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Orders;
@@ -119,7 +120,7 @@ public sealed class RoundTests
     public void A_full_queue_refuses_more_of_its_kind_but_not_reserved_reads()
     {
         var controller = new DiskController(Declared);
-        controller.Reserve(new(1, Demand(Reads(1, 2, _ => 1))), default);
+        controller.Reserve(new(1, DiskDemand.Of(Reads(1, 2, _ => 1))), default);
 
         var taken = Enumerable.Range(0, 5000).Count(_ => controller.Enqueue(new(ReadPurpose.Stream, 0, 1), default));
 
@@ -133,7 +134,7 @@ public sealed class RoundTests
         var disk = new DrivenDisk(Declared with { Paced = false });
         bool TakesHalf()
         {
-            var refusal = disk.Controller.Reserve(new(99, Demand(Reads(300, 1, _ => 10_000_000, first: 3))), disk.Now);
+            var refusal = disk.Controller.Reserve(new(99, DiskDemand.Of(Reads(300, 1, _ => 10_000_000, first: 3))), disk.Now);
             disk.Controller.Release(99);
             return refusal is null;
         }

@@ -71,8 +71,8 @@ public sealed class DiskLedgerTests
         for (var busy = 1; busy <= 8; busy++)
         {
             var disk = new DiskController(Settings);
-            Assert.Null(disk.Reserve(new(1, Demand(Reads(busy, 0.5, _ => 440 * Page, first: 0.5))), default));
-            DiskRequest Wanted(double delay) => new(2, Demand(Reads(100, 2, _ => 800 * Page, first: 1 + delay)));
+            Assert.Null(disk.Reserve(new(1, DiskDemand.Of(Reads(busy, 0.5, _ => 440 * Page, first: 0.5))), default));
+            DiskRequest Wanted(double delay) => new(2, DiskDemand.Of(Reads(100, 2, _ => 800 * Page, first: 1 + delay)));
 
             var later = disk.Reserve(Wanted(0), default)!.Value.TotalSeconds;
 
@@ -148,7 +148,7 @@ public sealed class DiskLedgerTests
     public void A_peak_in_the_twentieth_hour_counts()
     {
         var disk = new DiskController(Settings);
-        DiskDemand Long(int peakAt) => Demand(Reads(36_000, 2, step => Page * (step == peakAt ? 3000 : 100)));
+        DiskDemand Long(int peakAt) => DiskDemand.Of(Reads(36_000, 2, step => Page * (step == peakAt ? 3000 : 100)));
 
         Assert.Null(disk.Reserve(new(1, Long(35_990)), default));
         Assert.Equal(Seconds(1.5), disk.Reserve(new(2, Long(35_990)), default));
@@ -159,11 +159,11 @@ public sealed class DiskLedgerTests
     public void Small_reads_run_out_of_operations_long_before_bytes()
     {
         var disk = new DiskController(new(new RatedDisk(1e9, 100)) { Headroom = 0 });
-        var demand = Demand(Reads(3000, 0.1, _ => 100));
+        var demand = DiskDemand.Of(Reads(3000, 0.1, _ => 100));
 
         Assert.Equal(9, Enumerable.Range(1, 20).Count(id => disk.Reserve(new((ulong)id, demand), default) is null));
     }
 
     /// <summary>Ten minutes of a given percentage of the disk.</summary>
-    private static DiskDemand Steady(int percent) => Demand(Reads(600, 1, _ => percent * 10 * Page));
+    private static DiskDemand Steady(int percent) => DiskDemand.Of(Reads(600, 1, _ => percent * 10 * Page));
 }

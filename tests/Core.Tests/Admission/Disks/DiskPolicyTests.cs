@@ -115,7 +115,7 @@ public sealed class DiskPolicyTests
         var order = new List<ulong>();
         foreach (var (id, every) in new[] { (1ul, 0.5), (2ul, 2), (3ul, 2) })
         {
-            disk.Reserve(new(id, Demand(Reads(24, every, _ => 4096, first: 30))), default);
+            disk.Reserve(new(id, DiskDemand.Of(Reads(24, every, _ => 4096, first: 30))), default);
             for (var step = 0; step < 24; step++)
             {
                 disk.Enqueue(
@@ -176,7 +176,7 @@ public sealed class DiskPolicyTests
     public void A_guaranteed_newcomer_must_leave_predictive_streams_their_share()
     {
         var disk = new DiskController(Plain);
-        DiskDemand Share(double share, double onTime) => Demand(Reads(1000, 1, _ => (int)(share * 20e6)), onTime);
+        DiskDemand Share(double share, double onTime) => DiskDemand.Of(Reads(1000, 1, _ => (int)(share * 20e6)), onTime);
         Assert.Null(disk.Reserve(new(1, Share(0.8, onTime: 0.5)), default));
 
         Assert.NotNull(disk.Reserve(new(2, Share(0.62, onTime: 1)), default));
