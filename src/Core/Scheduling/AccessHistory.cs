@@ -11,13 +11,14 @@ namespace Rondo.Core.Scheduling;
 /// </summary>
 internal sealed class AccessHistory
 {
-    /// <summary>Bounds the reads in a round when they are neighbours, and cost next to nothing.</summary>
+    /// <summary>The lowest ratio that sizes a round. Neighbouring reads cost next to nothing, and would make it endless.</summary>
     public const double MinRatio = 0.2;
 
+    /// <summary>How many of the latest rounds the estimate is made from.</summary>
     private const int Window = 100;
 
     /// <summary>With fewer rounds than this, the rating is the better guess.</summary>
-    private const int Min = 10;
+    private const int MinRounds = 10;
 
     private readonly Queue<double> _ratios = new();
     private readonly List<Extent> _pool = [];
@@ -26,14 +27,14 @@ internal sealed class AccessHistory
     private double _expected;
     private double _rated;
 
-    /// <summary>Seconds that a rated second of reads is expected to take, erring on the slow side.</summary>
+    /// <summary>Seconds that reads rated at one second are expected to take, erring on the slow side.</summary>
     public double Estimate { get; private set; } = 1;
 
     public void Record(DiskRead read, TimeSpan taken, DiskSettings settings)
     {
-        _taken = _taken + taken.TotalSeconds;
-        _expected = _expected + read.Expected.TotalSeconds;
-        _rated = _rated + read.Cost;
+        _taken += taken.TotalSeconds;
+        _expected += read.Expected.TotalSeconds;
+        _rated += read.Cost;
         var rotating = settings.Disk is RotatingDisk;
         if (rotating)
         {
@@ -46,7 +47,12 @@ internal sealed class AccessHistory
         }
 
         var disk = settings.Disk;
-        var saving = rotating && _expected > 0 ? disk.Tour(_head, settings.Scheduler.Order(disk, _head, _pool)) / _expected : 1;
+        var saving = 1.0;
+        if (rotating && _expected > 0)
+        {
+            saving = disk.Tour(_head, settings.Scheduler.Order(disk, _head, _pool)) / _expected;
+        }
+
         Add(_taken * saving / _rated);
         _taken = 0;
         _expected = 0;
@@ -65,6 +71,6 @@ internal sealed class AccessHistory
 
         var mean = _ratios.Average();
         var deviation = Math.Sqrt(_ratios.Average(ratio => (ratio - mean) * (ratio - mean)));
-        Estimate = _ratios.Count < Min ? 1 : mean + (PredictedLoad.Caution * deviation);
+        Estimate = _ratios.Count < MinRounds ? 1 : mean + (PredictedLoad.Caution * deviation);
     }
 }

@@ -13,7 +13,7 @@ internal sealed class DiskController
     /// <summary>How much unused rating a paced disk may catch up on, so that a late timer wastes none.</summary>
     private static readonly TimeSpan PaceBurst = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>Long enough for every owner to have renewed its leases, and to have answered what it was told.</summary>
+    /// <summary>Long enough for every stream's owner to try to renew its lease, learn that it is gone, and restore it.</summary>
     private static readonly TimeSpan Recovery = TimeSpan.FromSeconds(2);
 
     private readonly ReadQueue _queue = new();
@@ -23,6 +23,8 @@ internal sealed class DiskController
     private readonly RoundPlanner _planner;
     private AccessHistory _history = new();
     private TimeSpan _plannedAt;
+
+    /// <summary>When the reads started so far would end if the disk ran at exactly its rating.</summary>
     private TimeSpan _paidUntil;
     private TimeSpan? _idleSince;
     private long _head;
@@ -64,7 +66,11 @@ internal sealed class DiskController
     public void Configure(DiskSettings settings, TimeSpan now)
     {
         Advance(now);
-        _history = (settings.Disk, settings.Scheduler) == (Settings.Disk, Settings.Scheduler) ? _history : new();
+        if (settings.Disk != Settings.Disk || settings.Scheduler != Settings.Scheduler)
+        {
+            _history = new();
+        }
+
         _ledger.Configure(settings);
     }
 
@@ -72,9 +78,12 @@ internal sealed class DiskController
     public TimeSpan? Reserve(DiskRequest request, TimeSpan now)
     {
         Advance(now);
-        return now < RecoveredAt && request.Precedence != Precedence.Restored
-            ? RecoveredAt - now
-            : _ledger.Reserve(request, now, State(now));
+        if (now < RecoveredAt && request.Precedence != Precedence.Restored)
+        {
+            return RecoveredAt - now;
+        }
+
+        return _ledger.Reserve(request, now, State(now));
     }
 
     /// <returns>Whether the reservation is held.</returns>
@@ -92,7 +101,8 @@ internal sealed class DiskController
         Advance(now);
         read.Arrived = now;
         read.Cost = Settings.Disk.Cost(read.Bytes);
-        if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
+        var claimed = read.Purpose == ReadPurpose.Stream ? _ledger.Claim(read.Reservation, read.Step, now) : null;
+        if (claimed is { } step)
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
             var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
@@ -103,6 +113,7 @@ internal sealed class DiskController
 
         if (read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent)
         {
+            // The read cannot wait for the round to end, so the next call to Next plans a new one.
             _round.Clear();
         }
 
@@ -122,14 +133,24 @@ internal sealed class DiskController
         WakeAt = null;
         if (_queue.Count == 0)
         {
-            _idleSince ??= Reading == 0 ? now : null;
+            if (Reading == 0)
+            {
+                _idleSince ??= now;
+            }
+
             return null;
         }
 
-        _head = _idleSince is { } since ? Settings.Disk.Drift(_head, (now - since).TotalSeconds) : _head;
-        _idleSince = null;
+        if (_idleSince is { } since)
+        {
+            _head = Settings.Disk.Drift(_head, (now - since).TotalSeconds);
+            _idleSince = null;
+        }
+
+        // A paced disk that is ahead of its rating starts only due reads, and plans more often to find them.
         var held = Settings.Paced && _paidUntil > now;
-        if (_round.Count == 0 || now - _plannedAt > Settings.Round * (held ? 1 : 2))
+        var planLifetime = held ? Settings.Round : Settings.Round * 2;
+        if (_round.Count == 0 || now - _plannedAt > planLifetime)
         {
             Plan(now);
         }
@@ -156,7 +177,8 @@ internal sealed class DiskController
         if (read.Purpose != ReadPurpose.Background)
         {
             // A declared rating is a limit, however fast the device under it.
-            _history.Record(read, Settings.Paced && read.Expected > taken ? read.Expected : taken, Settings);
+            var counted = Settings.Paced ? TimeSpan.Max(read.Expected, taken) : taken;
+            _history.Record(read, counted, Settings);
         }
 
         var late = now - read.Needed;
@@ -230,7 +252,7 @@ internal sealed class DiskController
         InFlight += read.Expected;
         Reading++;
 
-        // Due reads are never held back, but what they run up is forgiven beyond one read-ahead.
+        // Due reads are never held back, so they can run ahead of the rating. Other reads wait at most one read-ahead for that.
         _paidUntil = TimeSpan.FromTicks(Math.Clamp(_paidUntil.Ticks, (now - PaceBurst).Ticks, (now + Settings.ReadAhead).Ticks));
         _paidUntil += read.Expected;
         return read;

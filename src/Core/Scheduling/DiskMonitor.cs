@@ -6,9 +6,10 @@ internal sealed class DiskMonitor
     /// <summary>The median of this many windows decides, so that a hiccup of up to three changes nothing.</summary>
     private const int Windows = 7;
 
+    /// <summary>A disk up to this many times slower than its rating still counts as healthy.</summary>
     private const double Tolerance = 1.15;
 
-    /// <summary>A disk that is mostly idle shows its latency, which says little about its throughput.</summary>
+    /// <summary>A window less busy than this cannot raise the slowdown: it measures latency, and not throughput.</summary>
     private const double BusyEnough = 0.5;
 
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
@@ -22,7 +23,7 @@ internal sealed class DiskMonitor
     /// <summary>How many times slower than its rating the disk runs; 1 when healthy.</summary>
     public double Slowdown { get; private set; } = 1;
 
-    /// <summary>The share of the last window that the disk, or its rating, was spent.</summary>
+    /// <summary>The share of the last window spent reading, by the time taken or the time expected, whichever is more.</summary>
     public double Used { get; private set; }
 
     public void Record(TimeSpan taken, TimeSpan expected)
@@ -31,7 +32,7 @@ internal sealed class DiskMonitor
         _expected += expected;
     }
 
-    /// <param name="reading">Whether a read is under way, in which case silence is no sign of health.</param>
+    /// <param name="reading">Whether a read is under way, in which case a window with no completed read is kept open.</param>
     public void Advance(TimeSpan now, bool reading)
     {
         var span = now - _opened;
@@ -42,7 +43,10 @@ internal sealed class DiskMonitor
 
         var ratio = _expected > TimeSpan.Zero ? _taken / _expected : 1;
         Push(_taken / span >= BusyEnough ? ratio : Math.Min(ratio, Slowdown));
-        for (var idle = Math.Min(Windows, (int)((span - _taken) / Window) - 1); idle > 0; idle--)
+
+        // Whole windows in which the disk stood idle count as healthy.
+        var idleWindows = Math.Min(Windows, (int)((span - _taken) / Window) - 1);
+        for (var i = 0; i < idleWindows; i++)
         {
             Push(1);
         }
@@ -50,7 +54,8 @@ internal sealed class DiskMonitor
         Span<double> sorted = stackalloc double[Windows];
         _ratios.CopyTo(sorted);
         sorted.Sort();
-        Slowdown = sorted[Windows / 2] > Tolerance ? sorted[Windows / 2] : 1;
+        var median = sorted[Windows / 2];
+        Slowdown = median > Tolerance ? median : 1;
         Used = Math.Min(1, Math.Max(_taken / span, _expected / span));
         _opened = now;
         _taken = TimeSpan.Zero;

@@ -37,19 +37,35 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     // The rest is the controller's own.
     internal TimeSpan Arrived { get; set; }
 
+    /// <summary>Its number in order of arrival, which breaks ties between equal deadlines.</summary>
     internal long Sequence { get; set; }
 
+    /// <summary>Its rated cost in seconds.</summary>
     internal double Cost { get; set; }
 
+    /// <summary>Whether it must start even when a paced disk is ahead of its rating.</summary>
     internal bool Due { get; set; }
 
+    /// <summary>Whether it is in the round that is being planned. It is false between plans.</summary>
     internal bool Planned { get; set; }
 
     internal BookedStep? Booked { get; set; }
 
     /// <summary>The deadline, put off by any stall that a Predictive viewer has had since.</summary>
-    internal TimeSpan? Needed =>
-        Booked is { } step && step.Deadline + step.Booking.Stalled is var moved && moved > Deadline ? moved : Deadline;
+    internal TimeSpan? Needed
+    {
+        get
+        {
+            if (Booked is not { } step)
+            {
+                return Deadline;
+            }
 
+            var moved = step.Deadline + step.Booking.Stalled;
+            return moved > Deadline ? moved : Deadline;
+        }
+    }
+
+    /// <summary>Its entry in the queue; null when it is not queued.</summary>
     internal LinkedListNode<DiskRead>? Place { get; set; }
 }

@@ -7,6 +7,12 @@ namespace Rondo.Core.Scheduling;
 /// </summary>
 internal static class PredictiveRounds
 {
+    /// <summary>A read may be delayed only if its stream can afford to wait this many rounds.</summary>
+    private const int RoundsOfDelay = 2;
+
+    /// <summary>The least time that a read is taken to add to a tour. One that lies on the way really adds none.</summary>
+    private const double MinAddedSeconds = 1e-6;
+
     /// <summary>However much delay a stream has saved up, a player gives up on a request that takes too long.</summary>
     private static readonly TimeSpan MaxDelay = TimeSpan.FromSeconds(3);
 
@@ -15,14 +21,20 @@ internal static class PredictiveRounds
     {
         var disk = settings.Disk;
         var excess = disk.Tour(head, tour) - seconds;
-        var needed = 2 * settings.Round.TotalSeconds;
+        var needed = RoundsOfDelay * settings.Round.TotalSeconds;
 
-        // First what streams can afford from the allowance earned so far, then from that of their whole length.
+        // Reads are delayed first within the allowance that their streams have earned so far, then within that of their whole length.
         foreach (var wholeLength in (ReadOnlySpan<bool>)[false, true])
         {
-            while (excess > 0 && tour.Count > 1
-                && BestRun(tour, disk, head, read => Affordability(read, now, wholeLength) >= needed) is var (first, count))
+            while (excess > 0 && tour.Count > 1)
             {
+                var run = BestRun(tour, disk, head, read => Affordability(read, now, wholeLength) >= needed);
+                if (run is null)
+                {
+                    break;
+                }
+
+                var (first, count) = run.Value;
                 for (; count > 0 && excess > 0 && tour.Count > 1; count--)
                 {
                     // The run shrinks from whichever end can afford it better, so what goes is still a run.
@@ -36,8 +48,9 @@ internal static class PredictiveRounds
             }
         }
 
-        foreach (var read in tour.Where(IsPredictive)
-            .OrderByDescending(read => (now - read.Needed < MaxDelay, Earned(read, now))).ToList())
+        // If that was not enough, reads are delayed beyond their allowance, and those that have waited too long go last.
+        var remaining = tour.Where(IsPredictive).OrderByDescending(read => (now - read.Needed < MaxDelay, Earned(read, now))).ToList();
+        foreach (var read in remaining)
         {
             if (excess > 0 && tour.Count > 1)
             {
@@ -66,8 +79,7 @@ internal static class PredictiveRounds
                     added += disk.Access(read.End(), next.Address, next.Bytes) - disk.Access(from, next.Address, next.Bytes);
                 }
 
-                // A read that lies on the way costs nothing.
-                var worth = read.Booked!.Value.Booking.OnTimeFraction / Math.Max(added, 1e-6);
+                var worth = read.Booked!.Value.Booking.OnTimeFraction / Math.Max(added, MinAddedSeconds);
                 if (worth > bestWorth)
                 {
                     best = candidate;
@@ -88,10 +100,15 @@ internal static class PredictiveRounds
         Allowance(read, now, (now - read.Booked!.Value.Booking.BookedAt).TotalSeconds);
 
     /// <summary>How many seconds the read can wait before its stream is late for more than its share of the time.</summary>
-    private static double Affordability(DiskRead read, TimeSpan now, bool wholeLength) =>
-        !IsPredictive(read) || now - read.Needed >= MaxDelay ? double.MinValue
-        : wholeLength ? Allowance(read, now, read.Booked!.Value.Schedule.Seconds)
-        : Earned(read, now);
+    private static double Affordability(DiskRead read, TimeSpan now, bool wholeLength)
+    {
+        if (!IsPredictive(read) || now - read.Needed >= MaxDelay)
+        {
+            return double.MinValue;
+        }
+
+        return wholeLength ? Allowance(read, now, read.Booked!.Value.Schedule.Seconds) : Earned(read, now);
+    }
 
     private static double Allowance(DiskRead read, TimeSpan now, double played)
     {
@@ -111,10 +128,15 @@ internal static class PredictiveRounds
                 continue;
             }
 
-            if (next > first && Saving(tour, disk, head, first, next - first) / (next - first) is var gain && gain > bestGain)
+            var count = next - first;
+            if (count > 0)
             {
-                best = (first, next - first);
-                bestGain = gain;
+                var gain = Saving(tour, disk, head, first, count) / count;
+                if (gain > bestGain)
+                {
+                    best = (first, count);
+                    bestGain = gain;
+                }
             }
 
             first = next + 1;
@@ -123,6 +145,7 @@ internal static class PredictiveRounds
         return best;
     }
 
+    /// <summary>The seconds by which a tour gets shorter without a run of its reads.</summary>
     private static double Saving(List<DiskRead> tour, DiskModel disk, long head, int first, int count)
     {
         var from = first > 0 ? tour[first - 1].End() : head;

@@ -7,6 +7,12 @@ namespace Rondo.Core.Scheduling;
 /// </summary>
 internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
 {
+    private const double RoundingError = 1e-9;
+
+    /// <summary>Quanta are rounded to hundredths of a read, and are never zero.</summary>
+    private const int QuantumDigits = 2;
+    private const double MinQuantum = 0.01;
+
     private readonly List<DiskRead> _turns = [];
 
     /// <summary>Fractions of quanta that add up to less than one more read so far.</summary>
@@ -34,7 +40,8 @@ internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
                 .OrderBy(turn => turn.Reads[0].Deadline ?? TimeSpan.MaxValue),
         ];
 
-        // Staggered toggling: the fractions together pay for a few ceilings, which go to the streams that would run short first.
+        // Staggered toggling: every quantum is rounded down, and the fractions together pay for rounding a few up. Those go to
+        // the streams that would run short first.
         var toggling = turns.Where(turn => turn.Fraction > 0 && turn.Reads.Length > turn.Count).ToList();
         foreach (var turn in toggling)
         {
@@ -44,8 +51,8 @@ internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
 
         foreach (var turn in toggling.OrderBy(turn => (1 - turn.Booking!.Owed) / turn.Fraction))
         {
-            // A round in which every floor is zero must still read something.
-            if (_slack < 1 - 1e-9 && turns.Any(other => other.Count > 0))
+            // A round in which every quantum was rounded down to zero must still read something.
+            if (_slack < 1 - RoundingError && turns.Any(other => other.Count > 0))
             {
                 break;
             }
@@ -64,7 +71,7 @@ internal sealed class QuantumRota(ReadQueue queue, DiskLedger ledger)
         {
             Reads = reads;
             Booking = reads[0].Booked?.Booking;
-            var quantum = Booking is null ? 1 : Math.Max(0.01, Math.Round(ledger.Quantum(Booking), 2));
+            var quantum = Booking is null ? 1 : Math.Max(MinQuantum, Math.Round(ledger.Quantum(Booking), QuantumDigits));
             Count = (int)quantum;
             Fraction = quantum % 1;
         }

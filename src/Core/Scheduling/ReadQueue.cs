@@ -5,7 +5,7 @@ internal sealed class ReadQueue
 {
     public const int MaxReserved = 65_536;
 
-    /// <summary>For each purpose.</summary>
+    /// <summary>The limit on reads without a reservation, for each purpose.</summary>
     public const int MaxUnreserved = 4096;
 
     private static readonly Comparer<DiskRead> EarliestFirst =
@@ -28,12 +28,14 @@ internal sealed class ReadQueue
         Invariant.Check(read.Place is null, "a read is queued only once");
         var reserved = Guaranteed.Count + Predictive.Count;
         var unreserved = this[read.Purpose].Count - (read.Purpose == ReadPurpose.Stream ? reserved : 0);
-        if (read.Booked is null ? unreserved >= MaxUnreserved : reserved >= MaxReserved)
+        var isFull = read.Booked is null ? unreserved >= MaxUnreserved : reserved >= MaxReserved;
+        if (isFull)
         {
             return false;
         }
 
-        read.Sequence = ++_sequence;
+        _sequence++;
+        read.Sequence = _sequence;
         read.Place = this[read.Purpose].AddLast(read);
         ByDeadline(read)?.Add(read);
         Count++;
@@ -64,6 +66,13 @@ internal sealed class ReadQueue
         Invariant.Check(Guaranteed.Count + Predictive.Count <= streams, "every read with a deadline is a queued stream read");
     }
 
-    private SortedSet<DiskRead>? ByDeadline(DiskRead read) =>
-        read.Booked is { } step ? (step.Booking.IsGuaranteed ? Guaranteed : Predictive) : null;
+    private SortedSet<DiskRead>? ByDeadline(DiskRead read)
+    {
+        if (read.Booked is not { } step)
+        {
+            return null;
+        }
+
+        return step.Booking.IsGuaranteed ? Guaranteed : Predictive;
+    }
 }

@@ -10,6 +10,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>A reserved read this near its deadline is due, whatever the ledger says.</summary>
     public static readonly TimeSpan Imminent = TimeSpan.FromSeconds(1);
 
+    /// <summary>How long a read that was asked for early may wait before it goes first.</summary>
     private static readonly TimeSpan EarlyTimeout = TimeSpan.FromSeconds(3);
 
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
@@ -18,14 +19,34 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>How many Predictive reads one round weighs against each other.</summary>
     private const int MaxWeighed = 256;
 
+    /// <summary>How many Predictive reads one round considers reading ahead.</summary>
     private const int MaxReadAhead = 32;
+
+    /// <summary>The share of a round that spare work gets, whatever the slack, when no queued read is due.</summary>
+    private const double MinSpareShare = 0.25;
+
+    /// <summary>The share of a round that may go to early reads that have waited too long.</summary>
+    private const double OverdueEarlyShare = 0.5;
+
+    /// <summary>A Predictive read is due when its deadline is within this many rounds.</summary>
+    private const int PredictiveDueRounds = 2;
 
     private readonly List<DiskRead> _chosen = [];
     private readonly QuantumRota _rota = new(queue, ledger);
+
+    /// <summary>The rated seconds that are left in the round.</summary>
     private double _room;
+
+    /// <summary>The rated seconds that reads which are not due may still take without making a booked read late.</summary>
     private double _spareRoom;
+
+    /// <summary>How long reads rated at one second are expected to take in this round.</summary>
     private double _pace;
+
+    /// <summary>Whether the round's first read may be longer than the room that there is for it.</summary>
     private bool _mayOverrun;
+
+    /// <summary>The seconds that background work has earned under its floor and not yet used.</summary>
     private double _backgroundCredit;
     private TimeSpan _creditedAt;
 
@@ -55,22 +76,49 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
         // With nothing due in the queue, waiting would not help the reads that have yet to be asked for.
         var nothingDue = !(queue.Guaranteed.Min?.Deadline <= dueUntil);
-        _spareRoom = nothingDue ? Math.Max(slack, _room / 4) : slack;
+        _spareRoom = nothingDue ? Math.Max(slack, _room * MinSpareShare) : slack;
         _mayOverrun = nothingDue;
         TakeBackgroundFloor(now);
         TakePredictiveDue(now, head);
-        _ = (ledger.HasQuanta ? TakeTurns(now) : TakePredictiveAhead(now, head) && TakeSpare(ReadPurpose.Stream))
-            && TakeSpare(ReadPurpose.Spare) && TakeSpare(ReadPurpose.Background);
+        FillRoomLeft(now, head);
         return Order(now, head);
     }
 
-    /// <summary>Background work uses up its floor however it came by its turn.</summary>
+    /// <summary>Every background read counts against the floor, even one that was chosen as ordinary spare work.</summary>
     public void Started(DiskRead read)
     {
         if (read.Purpose == ReadPurpose.Background)
         {
             _backgroundCredit = Math.Max(0, _backgroundCredit - read.Cost);
         }
+    }
+
+    /// <summary>Gives out the rest of the round in order of priority, and stops at the first class that does not fit whole.</summary>
+    private void FillRoomLeft(TimeSpan now, long head)
+    {
+        var tookAllStreams = ledger.HasQuanta ? TakeTurns(now) : TakeStreamsAhead(now, head);
+        if (!tookAllStreams)
+        {
+            return;
+        }
+
+        var tookAllSpare = TakeSpare(ReadPurpose.Spare);
+        if (tookAllSpare)
+        {
+            TakeSpare(ReadPurpose.Background);
+        }
+    }
+
+    /// <returns>Whether every stream's read is now in the round.</returns>
+    private bool TakeStreamsAhead(TimeSpan now, long head)
+    {
+        var roomIsLeft = TakePredictiveAhead(now, head);
+        if (!roomIsLeft)
+        {
+            return false;
+        }
+
+        return TakeSpare(ReadPurpose.Stream);
     }
 
     private double FirstCost(ReadPurpose purpose) => queue[purpose].First?.Value.Cost ?? 0;
@@ -84,9 +132,20 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         var overdue = queue[ReadPurpose.Stream]
             .TakeWhile(read => read.Arrived <= now - EarlyTimeout)
             .Where(read => read.Booked is { Booking.IsGuaranteed: true } && read.Deadline > read.Arrived + Settings.ReadAhead);
-        var spare = overdue.Any() ? Math.Min(Math.Max(_room / 2, overdue.First().Cost), QueueSlack(now)) : 0;
-        foreach (var read in overdue.TakeWhile(read => (spare -= read.Cost) >= 0))
+        if (overdue.FirstOrDefault() is not { } oldest)
         {
+            return;
+        }
+
+        var spare = Math.Min(Math.Max(_room * OverdueEarlyShare, oldest.Cost), QueueSlack(now));
+        foreach (var read in overdue)
+        {
+            spare -= read.Cost;
+            if (spare < 0)
+            {
+                return;
+            }
+
             Take(read, due: true);
         }
     }
@@ -140,8 +199,9 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakePredictiveDue(TimeSpan now, long head)
     {
         var room = Math.Min(_room, _spareRoom);
-        var soon = now + TimeSpan.Max(Imminent, 2 * Settings.Round);
-        if (!(queue.Predictive.Min?.Deadline <= soon) || (room <= 0 && !_mayOverrun))
+        var soon = now + TimeSpan.Max(Imminent, PredictiveDueRounds * Settings.Round);
+        var anyDue = queue.Predictive.Min?.Deadline <= soon;
+        if (!anyDue || (room <= 0 && !_mayOverrun))
         {
             return;
         }
@@ -156,11 +216,17 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         }
     }
 
-    /// <summary>An underflow round reads ahead where that is cheapest, unless someone has waited long for a turn.</summary>
+    /// <summary>Uses spare room to read ahead where that is cheapest, unless some stream's read has waited long.</summary>
     /// <returns>Whether room is left.</returns>
     private bool TakePredictiveAhead(TimeSpan now, long head)
     {
-        if (queue.Predictive.Count == 0 || queue[ReadPurpose.Stream].FirstOrDefault(read => !read.Planned)?.Arrived < now - Imminent)
+        if (queue.Predictive.Count == 0)
+        {
+            return true;
+        }
+
+        var longestWaiting = queue[ReadPurpose.Stream].FirstOrDefault(read => !read.Planned);
+        if (longestWaiting?.Arrived < now - Imminent)
         {
             return true;
         }
@@ -169,7 +235,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         List<DiskRead> candidates = [.. queue.Predictive.Where(read => !read.Planned).Take(MaxReadAhead)];
         while (candidates.Count > 0)
         {
-            if (!TryTakeSpare(PredictiveRounds.ReadAhead(tour, candidates, Settings.Disk, head)))
+            var best = PredictiveRounds.ReadAhead(tour, candidates, Settings.Disk, head);
+            if (!TryTakeSpare(best))
             {
                 return false;
             }
@@ -202,7 +269,12 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     {
         foreach (var read in queue[purpose])
         {
-            if (!read.Planned && !TryTakeSpare(read))
+            if (read.Planned)
+            {
+                continue;
+            }
+
+            if (!TryTakeSpare(read))
             {
                 return false;
             }

@@ -39,7 +39,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
     public ulong? Play(
         PlannedRead[] reads, double onTime = 1, double ahead = 0, long[]? addresses = null, Precedence precedence = default)
     {
-        var id = ++_lastId;
+        _lastId++;
+        var id = _lastId;
         var start = Now;
         if (Controller.Reserve(new DiskRequest(id, DiskDemand.Of(reads, onTime), precedence), Now) is not null)
         {
@@ -52,11 +53,10 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
             if (i < reads.Length && !asked[i])
             {
                 asked[i] = true;
-                var read = new DiskRead(ReadPurpose.Stream, addresses?[i]
-                    ?? Anywhere(), reads[i].Bytes)
-                { Reservation = id, Step = reads[i].Step };
-                Enqueue(read, ahead > 0
-                    && i + 1 < reads.Length ? () => At(start + reads[i + 1].Due - Seconds(ahead), () => Ask(i + 1)) : null);
+                var address = addresses?[i] ?? Anywhere();
+                var read = new DiskRead(ReadPurpose.Stream, address, reads[i].Bytes) { Reservation = id, Step = reads[i].Step };
+                void AskNext() => At(start + reads[i + 1].Due - Seconds(ahead), () => Ask(i + 1));
+                Enqueue(read, ahead > 0 && i + 1 < reads.Length ? AskNext : null);
             }
         }
 
@@ -118,7 +118,11 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
 
     private long Anywhere() => _random.NextInt64(1L << 30) * 4096;
 
-    private void At(TimeSpan time, Action action) => _events.Enqueue(action, (time > Now ? time : Now, ++_sequence));
+    private void At(TimeSpan time, Action action)
+    {
+        _sequence++;
+        _events.Enqueue(action, (time > Now ? time : Now, _sequence));
+    }
 
     private void Serve()
     {
@@ -136,7 +140,8 @@ internal sealed class DrivenDisk(DiskSettings settings, int seed = 1)
         }
         else if (!_reading && Controller.WakeAt is { } wake && !(_wake > Now))
         {
-            At((_wake = wake).Value, () => { });
+            _wake = wake;
+            At(wake, () => { });
         }
     }
 }

@@ -47,7 +47,7 @@ public sealed class PlacingTests
             if (allocator.Place(chunks) is { } addresses)
             {
                 held.Add([.. addresses.Zip(chunks, (address, chunk) => new Extent(address, chunk.Bytes))]);
-                Assert.InRange(Measure(chunks, addresses).Most, 0, Bound + 1e-9);
+                Assert.InRange(Measure(chunks, addresses).Max, 0, Bound + 1e-9);
                 continue;
             }
 
@@ -80,7 +80,7 @@ public sealed class PlacingTests
         var scattering = Measure(Strand(0, 24, 1), Place(Allocation.Adaptive)!);
 
         Assert.Null(Place(Allocation.Strict));
-        Assert.True(scattering is { Most: > 0.02, Mean: < 0.008 });
+        Assert.True(scattering is { Max: > 0.02, Mean: < 0.008 });
     }
 
     private static ChunkToLay[] Strand(int id, int count, double plays, int bytes = Block) =>

@@ -107,7 +107,11 @@ public sealed class RoundTests
         long? Next()
         {
             var read = controller.Next(default);
-            _ = read is not null && controller.Complete(read, default, default);
+            if (read is not null)
+            {
+                controller.Complete(read, default, default);
+            }
+
             return read?.Address >> 20;
         }
 

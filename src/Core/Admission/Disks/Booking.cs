@@ -32,17 +32,21 @@ internal sealed class Booking
     /// <summary>The node's own reads, then those for which it stands in.</summary>
     public BookedReads[] Schedules { get; }
 
+    /// <summary>Its entry in the ledger's list of leases.</summary>
     public LinkedListNode<Booking> Lease { get; }
+
+    /// <summary>False once it has been released, replaced or has expired. Its reads may still be under way.</summary>
+    public bool IsHeld => Lease.List is not null;
 
     public TimeSpan Expires { get; set; }
 
     /// <summary>For a Predictive stream, how long late reads have held its viewer up so far.</summary>
     public TimeSpan Stalled { get; set; }
 
-    /// <summary>Under QPMS, how many reads its turns have fallen short of its quantum by.</summary>
+    /// <summary>Under QPMS, how many reads it is owed because its quantum was rounded down in earlier turns.</summary>
     public double Owed { get; set; }
 
-    /// <summary>A later start that is being tried.</summary>
+    /// <summary>A delay to its start, which admission tries after a refusal. It is zero for a booking that is held.</summary>
     public TimeSpan Shift { get; set; }
 
     public TimeSpan Deadline(in BookedRead read) => BookedAt + Shift + TimeSpan.FromTicks(read.DueMs * TimeSpan.TicksPerMillisecond);
@@ -55,6 +59,7 @@ internal sealed class Booking
 
 internal enum ReadState : byte
 {
+    /// <summary>Not read yet.</summary>
     Booked,
 
     /// <summary>Read so early that its time stays booked for now.</summary>
@@ -64,7 +69,7 @@ internal enum ReadState : byte
     Credited,
 }
 
-/// <param name="StoodIn">Whether a stand-in read was asked for, which makes it the node's own.</param>
+/// <param name="StoodIn">Whether a read booked for a peer's failure was really asked for. It then counts as the node's own.</param>
 internal record struct BookedRead(int Step, int DueMs, int Bytes, ReadState State = ReadState.Booked, bool StoodIn = false);
 
 /// <summary>The reads that a stream makes here always, or only when <see cref="Peer"/> fails.</summary>
@@ -95,8 +100,9 @@ internal sealed class BookedReads
         // The last read lasts as long as the others do on average, and at least as long as it plays.
         var between = Reads.Length > 1 ? (LastDue - first).TotalSeconds : 0;
         FirstDue = Reads.Length > 0 ? first : TimeSpan.Zero;
-        Seconds =
-            Math.Max(between + Math.Max(between / Math.Max(1, Reads.Length - 1), plays.TotalSeconds), Slots.Length.TotalSeconds);
+        var meanSpacing = between / Math.Max(1, Reads.Length - 1);
+        var lastReadSeconds = Math.Max(meanSpacing, plays.TotalSeconds);
+        Seconds = Math.Max(between + lastReadSeconds, Slots.Length.TotalSeconds);
     }
 
     public string? Peer { get; }
@@ -120,9 +126,10 @@ internal sealed class BookedReads
     /// <summary>What the policy counts for them.</summary>
     public StreamLoad Load { get; set; }
 
-    /// <summary>Seconds between blocks, if the policy thinks in blocks.</summary>
+    /// <summary>Seconds between blocks; infinite under a policy that does not group reads into blocks.</summary>
     public double Period { get; set; } = double.PositiveInfinity;
 
+    /// <summary>A copy of the reads in order of deadline.</summary>
     public BookedRead[] InTime() => [.. Reads.OrderBy(read => read.DueMs)];
 
     public int IndexOf(int step) => Reads.AsSpan().BinarySearch(new StepKey(step));

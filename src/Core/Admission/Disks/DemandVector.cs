@@ -8,7 +8,7 @@ namespace Rondo.Core.Admission.Disks;
 /// </summary>
 internal sealed class DemandVector
 {
-    /// <summary>Slots in a lane. This many of the largest demand that the test considers still fit an int.</summary>
+    /// <summary>Slots in a lane. <see cref="VectorTest"/> caps each slot's demand so that the sum of this many fits an int.</summary>
     public const int Rows = 32;
 
     private readonly List<int[]?> _tiles = [];
@@ -40,7 +40,13 @@ internal sealed class DemandVector
             _tiles.Add(null);
         }
 
-        var tile = _tiles[place] ??= new int[TileSlots];
+        var tile = _tiles[place];
+        if (tile is null)
+        {
+            tile = new int[TileSlots];
+            _tiles[place] = tile;
+        }
+
         ref var cell = ref tile[Cell(slot)];
         var demand = (long)cell + microseconds;
         if (cell == int.MaxValue || demand > int.MaxValue)
@@ -98,6 +104,7 @@ internal sealed class DemandVector
         return int.MaxValue;
     }
 
+    /// <summary>The index of a slot within its tile, which is stored row by row with one column for each lane.</summary>
     private static int Cell(long slot)
     {
         var within = (uint)((ulong)slot % (uint)TileSlots);

@@ -5,6 +5,8 @@ namespace Rondo.Core.Admission.Disks;
 /// <summary>The sum of all streams' reads that are the node's own, or that fall to it when one peer fails.</summary>
 internal sealed class DiskAccount
 {
+    private const double PeriodUnitsPerSecond = 100;
+
     /// <summary>How many streams have each period, in hundredths of a second, so that there are few distinct ones.</summary>
     private readonly SortedList<int, int> _periods = [];
 
@@ -18,17 +20,18 @@ internal sealed class DiskAccount
     /// <summary>The sum of the schedules' mean shares of the disk.</summary>
     public double Share { get; private set; }
 
-    /// <summary>Of streams of both classes.</summary>
+    /// <summary>What the predictive test counts for Guaranteed and Predictive streams together.</summary>
     public double Predicted { get; private set; }
 
-    /// <summary>Of Guaranteed streams.</summary>
+    /// <summary>What the policy counts for the Guaranteed streams.</summary>
     public StreamLoad Load { get; private set; }
 
-    public double ShortestPeriod => _periods.Count > 0 ? _periods.Keys[0] / 100.0 : double.PositiveInfinity;
+    public double ShortestPeriod => _periods.Count > 0 ? _periods.Keys[0] / PeriodUnitsPerSecond : double.PositiveInfinity;
 
-    /// <summary>Until when the peer is taken to be down, because it was said to be or its reads came here.</summary>
+    /// <summary>Until when the peer is taken to be down, because a request said so or its reads came here.</summary>
     public TimeSpan FailedUntil { get; set; } = TimeSpan.MinValue;
 
+    /// <summary>Adds a schedule to the totals (sign 1) or takes it out (sign -1). It leaves <see cref="Demand"/> alone.</summary>
     public void Post(BookedReads schedule, bool guaranteed, int sign)
     {
         Schedules += sign;
@@ -59,7 +62,7 @@ internal sealed class DiskAccount
 
     private void CountPeriod(double seconds, int sign)
     {
-        var period = (int)Math.Max(1, Math.Round(seconds * 100));
+        var period = (int)Math.Max(1, Math.Round(seconds * PeriodUnitsPerSecond));
         var streams = _periods.GetValueOrDefault(period) + sign;
         Invariant.Check(streams >= 0, "the count of streams with a period is never negative");
         if (streams == 0)

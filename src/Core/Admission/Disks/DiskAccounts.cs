@@ -6,8 +6,8 @@ namespace Rondo.Core.Admission.Disks;
 /// <summary>Keeps the sums of the bookings, so that no test has to visit the streams one by one.</summary>
 internal sealed class DiskAccounts
 {
-    /// <summary>Longer than any read-ahead, so such a read fails the test as surely as at its true price.</summary>
-    private const double DearestSeconds = 120;
+    /// <summary>The cap on one read's price. It exceeds any read-ahead, so a capped read still fails the test.</summary>
+    private const double MaxPriceSeconds = 120;
 
     private readonly Dictionary<string, DiskAccount> _peers = [];
 
@@ -71,6 +71,7 @@ internal sealed class DiskAccounts
         }
     }
 
+    /// <summary>A peer's account, which is opened if need be, or the node's own for null.</summary>
     public DiskAccount Of(string? peer)
     {
         if (peer is null)
@@ -80,7 +81,8 @@ internal sealed class DiskAccounts
 
         if (!_peers.TryGetValue(peer, out var account))
         {
-            _peers[peer] = account = new();
+            account = new();
+            _peers[peer] = account;
             account.Demand.ForgetBefore(Slot);
         }
 
@@ -100,8 +102,15 @@ internal sealed class DiskAccounts
 
             schedule.Share = seconds / schedule.Seconds;
             schedule.Predicted = PredictedLoad.Of(schedule, booking.OnTimeFraction, Settings);
-            (schedule.Load, schedule.Period) =
-                booking.IsGuaranteed && schedule.Reads.Length > 0 ? Policy.Weigh(schedule) : (default, double.PositiveInfinity);
+            if (booking.IsGuaranteed && schedule.Reads.Length > 0)
+            {
+                (schedule.Load, schedule.Period) = Policy.Weigh(schedule);
+            }
+            else
+            {
+                schedule.Load = default;
+                schedule.Period = double.PositiveInfinity;
+            }
         }
     }
 
@@ -120,9 +129,15 @@ internal sealed class DiskAccounts
         }
     }
 
+    /// <summary>Posts a Guaranteed booking's coming reads to the demand vectors, up to a last slot.</summary>
     public void PostReads(Booking booking, int sign, long lastSlot)
     {
-        foreach (var schedule in booking.IsGuaranteed ? booking.Schedules : [])
+        if (!booking.IsGuaranteed)
+        {
+            return;
+        }
+
+        foreach (var schedule in booking.Schedules)
         {
             var demand = Of(schedule.Peer).Demand;
             foreach (ref readonly var read in schedule.Reads.AsSpan())
@@ -130,7 +145,8 @@ internal sealed class DiskAccounts
                 var slot = booking.Slot(read);
                 if (slot > Slot && slot <= lastSlot && read.State != ReadState.Credited)
                 {
-                    (read.StoodIn ? Own.Demand : demand).Add(slot, sign * Microseconds(read.Bytes));
+                    var target = read.StoodIn ? Own.Demand : demand;
+                    target.Add(slot, sign * Microseconds(read.Bytes));
                 }
             }
         }
@@ -141,7 +157,8 @@ internal sealed class DiskAccounts
         Invariant.Check(step.Read.State != ReadState.Credited, "a credited read is never posted again");
         if (step.Slot > Slot && step.Booking.IsGuaranteed)
         {
-            Of(step.Read.StoodIn ? null : step.Schedule.Peer).Demand.Add(step.Slot, sign * Microseconds(step.Read.Bytes));
+            var account = step.Read.StoodIn ? Own : Of(step.Schedule.Peer);
+            account.Demand.Add(step.Slot, sign * Microseconds(step.Read.Bytes));
         }
     }
 
@@ -163,5 +180,6 @@ internal sealed class DiskAccounts
     }
 
     /// <summary>Sizes come from other nodes, so a negative one is possible. It costs nothing rather than freeing time.</summary>
-    private int Microseconds(int bytes) => (int)Math.Ceiling(Math.Clamp(Policy.Price(bytes), 0, DearestSeconds) * 1e6);
+    private int Microseconds(int bytes) =>
+        (int)Math.Ceiling(Math.Clamp(Policy.Price(bytes), 0, MaxPriceSeconds) * TimeSpan.MicrosecondsPerSecond);
 }

@@ -6,10 +6,22 @@ namespace Rondo.Core.Admission.Disks;
 /// <summary>Decides whether one more booking fits, now and after any failures that must be tolerated.</summary>
 internal sealed class DiskAdmission(DiskAccounts accounts)
 {
-    /// <summary>Kept from everyone, for what the cost of a read leaves out.</summary>
+    /// <summary>The share of the disk that is never given out, to cover what the cost of a read leaves out.</summary>
     public const double Margin = 0.01;
 
-    /// <summary>The later starts that a refusal tries, in seconds. The last is answered when none fits.</summary>
+    /// <summary>A read is booked up to a slot before its deadline, and the slot in which it is done is not banked.</summary>
+    private const int UnbankedSlots = 2;
+
+    /// <summary>Keeps the bank under the 60 s that <see cref="VectorTest"/> can sum.</summary>
+    private const int MaxBankedSlots = 118;
+
+    /// <summary>A shortfall in this many coming slots refuses only a newcomer that has a read in them.</summary>
+    private const int StartingSlots = 2;
+
+    /// <summary>The length of a stream's opening, in read-aheads. Policies that test sums still test it slot by slot.</summary>
+    private const int OpeningReadAheads = 2;
+
+    /// <summary>The delays, in seconds, that are tried for a refused booking. The last is the answer when none fits.</summary>
     private static readonly double[] Shifts = [0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 8, 12, 16, 24, 32, 48, 60];
 
     private readonly FailureScenarios _scenarios = new();
@@ -28,18 +40,26 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         var share = 1 - Margin - (request.Precedence == Precedence.Newcomer ? settings.Headroom : 0);
         var capacity = (int)(Slots.Microseconds * share / state.Slowdown);
 
-        // A read is booked up to a slot before its deadline, and the slot in which it is done is not banked.
-        _test = new(capacity, capacity * (int)Math.Clamp(Slots.Of(settings.ReadAhead) - 2, 0, 118));
-        _bank = -(long)(((now - Slots.Start(accounts.Slot)) / Slots.Length * capacity) + (state.Backlog * 1e6));
+        var bankedSlots = (int)Math.Clamp(Slots.Of(settings.ReadAhead) - UnbankedSlots, 0, MaxBankedSlots);
+        _test = new(capacity, capacity * bankedSlots);
+
+        // The bank starts in debt by the part of this slot that has passed, and by the work that is already waiting.
+        var elapsed = (now - Slots.Start(accounts.Slot)) / Slots.Length * capacity;
+        _bank = -(long)(elapsed + (state.Backlog * TimeSpan.MicrosecondsPerSecond));
 
         accounts.PostTotals(booking, 1);
         _scenarios.Prepare(accounts, request.FailedNodes);
         if (!_scenarios.All(scenario => SumsFit(scenario, booking, share, state)))
         {
-            // A sum over streams shrinks only when one of them ends.
+            // A sum over streams shrinks only when one of them ends, so a short delay would not help.
             booking.Shift = TimeSpan.FromSeconds(Shifts[^1]);
         }
-        else if (!booking.IsGuaranteed || TryPost(booking))
+        else if (!booking.IsGuaranteed)
+        {
+            // Predictive reads hold no slots, so the sums are their whole test.
+            return null;
+        }
+        else if (TryPost(booking))
         {
             return null;
         }
@@ -65,20 +85,26 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         {
             load = load.Plus(account.Load);
             period = Math.Min(period, account.ShortestPeriod);
-            predicted = predicted + account.Predicted;
-            predictive = predictive + account.PredictiveSchedules;
+            predicted += account.Predicted;
+            predictive += account.PredictiveSchedules;
         }
 
         return (predictive == 0 || predicted * state.Observed <= share)
             && (!booking.IsGuaranteed || accounts.Policy.Admits(load, period, share / state.Slowdown));
     }
 
+    /// <summary>Sets the booking's shift to the shortest delay at which it fits, and leaves its reads unposted.</summary>
     private void FindShift(Booking booking)
     {
         foreach (var shift in Shifts)
         {
             booking.Shift = TimeSpan.FromSeconds(shift);
-            if (shift < Shifts[^1] && TryPost(booking))
+            if (shift == Shifts[^1])
+            {
+                return;
+            }
+
+            if (TryPost(booking))
             {
                 accounts.PostReads(booking, -1, long.MaxValue);
                 return;
@@ -86,12 +112,14 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         }
     }
 
+    /// <summary>Posts the booking's reads if they fit their slots. The near slots go first, since a refusal there is cheap.</summary>
     private bool TryPost(Booking booking)
     {
         var last = booking.Slot(booking.Schedules.Max(schedule => schedule.LastDue));
         var first = booking.Schedules.Min(schedule => schedule.Reads.Length > 0 ? booking.Slot(schedule.FirstDue) : last);
         var everySlot = accounts.Policy.TestsEverySlot;
-        var near = everySlot ? accounts.Slot + _missedWithin : Math.Min(last, first + (2 * Slots.Of(accounts.Settings.ReadAhead)));
+        var openingEnd = Math.Min(last, first + (OpeningReadAheads * Slots.Of(accounts.Settings.ReadAhead)));
+        var near = everySlot ? accounts.Slot + _missedWithin : openingEnd;
         if (!everySlot || (near >= first && near < last))
         {
             accounts.PostReads(booking, 1, near);
@@ -124,14 +152,20 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         var vectors = CollectionsMarshal.AsSpan(_vectors);
         var slot = accounts.Slot + 1;
         var bank = _bank;
-        while (slot < Math.Min(first, accounts.Slot + 3))
+        while (slot < Math.Min(first, accounts.Slot + 1 + StartingSlots))
         {
             // The newcomer has no read in these slots, which are about to start, so a shortfall there is only carried forward.
-            bank = Math.Min(bank, _test.MaxBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot++);
+            bank = Math.Min(bank, _test.MaxBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot);
+            slot++;
         }
 
         var miss = _test.FirstMiss(vectors, slot, last, bank, settle);
-        _missedWithin = miss == VectorTest.Passed ? _missedWithin : 2 * (miss - accounts.Slot);
-        return miss == VectorTest.Passed;
+        if (miss == VectorTest.Passed)
+        {
+            return true;
+        }
+
+        _missedWithin = 2 * (miss - accounts.Slot);
+        return false;
     });
 }

@@ -9,7 +9,11 @@ internal sealed class DiskLedger
     /// <summary>How far ahead the search for the tightest moment goes, on a disk so full that the slack never recovers.</summary>
     private const int SlackSlots = 2048;
 
+    /// <summary>The queue of reads done early is not searched for released bookings until it is this long.</summary>
     private const int SmallestPurge = 1024;
+
+    /// <summary>How far inside the read-ahead a deadline must be before a read that is done gives its time back.</summary>
+    private static readonly TimeSpan CreditDelay = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<ulong, Booking> _bookings = [];
     private readonly LinkedList<Booking> _byExpiry = [];
@@ -35,9 +39,10 @@ internal sealed class DiskLedger
     public bool HasQuanta => _accounts.Policy.HasQuanta;
 
     /// <summary>
-    /// A player that is far ahead goes on asking at its usual rate, so its time stays booked until the deadline is this near.
+    /// The last slot in which a read that is done gives its time back. A player that is far ahead goes on asking at its usual
+    /// rate, so the time of later reads stays booked.
     /// </summary>
-    private long CreditedThrough => Slots.Of(_now + Settings.ReadAhead - TimeSpan.FromSeconds(1));
+    private long CreditedThrough => Slots.Of(_now + Settings.ReadAhead - CreditDelay);
 
     /// <summary>Pricing visits every booked read, so it is done again only when the new settings change prices.</summary>
     public void Configure(DiskSettings settings)
@@ -77,24 +82,42 @@ internal sealed class DiskLedger
         }
     }
 
+    /// <returns>Null when admitted; otherwise how much later the same stream would fit.</returns>
     public TimeSpan? Reserve(DiskRequest request, TimeSpan now, DiskState state)
     {
         var booking = new Booking(request.Reservation, request.Demand, now);
         _accounts.Price(booking);
-        Booking[] replaced =
-            [.. new[] { request.Reservation, request.Replaces }.Distinct().Select(_bookings.GetValueOrDefault).OfType<Booking>()];
-        Array.ForEach(replaced, old => _accounts.Post(old, -1));
+
+        // The bookings that this one replaces are taken out for the test, and put back if it fails.
+        var replaced = ReplacedBy(request);
+        foreach (var old in replaced)
+        {
+            _accounts.Post(old, -1);
+        }
+
         if (request.Precedence == Precedence.Restored)
         {
             _accounts.Post(booking, 1);
         }
-        else if (_admission.Admit(booking, request, now, state) is { } later)
+        else
         {
-            Array.ForEach(replaced, old => _accounts.Post(old, 1));
-            return later;
+            var later = _admission.Admit(booking, request, now, state);
+            if (later is not null)
+            {
+                foreach (var old in replaced)
+                {
+                    _accounts.Post(old, 1);
+                }
+
+                return later;
+            }
         }
 
-        Array.ForEach(replaced, Forget);
+        foreach (var old in replaced)
+        {
+            Forget(old);
+        }
+
         _bookings[booking.Id] = booking;
         booking.Expires = now + Settings.Lease;
         _byExpiry.AddLast(booking.Lease);
@@ -129,7 +152,7 @@ internal sealed class DiskLedger
         }
     }
 
-    /// <summary>Finds a booked read that has not been done. If it is a stand-in, its peer must be failing.</summary>
+    /// <summary>Finds a booked read that has not been done. A request for a stand-in read marks its peer as failed.</summary>
     public BookedStep? Claim(ulong reservation, int number, TimeSpan now)
     {
         if (!_bookings.TryGetValue(reservation, out var booking))
@@ -184,7 +207,7 @@ internal sealed class DiskLedger
         // A downloader reads hours ahead and leaves, and its steps would keep its booking in memory for all those hours.
         if (_doneEarly.Count > _purgeAt)
         {
-            _doneEarly = new(_doneEarly.UnorderedItems.Where(item => item.Element.Booking.Lease.List is not null));
+            _doneEarly = new(_doneEarly.UnorderedItems.Where(item => item.Element.Booking.IsHeld));
             _purgeAt = (2 * _doneEarly.Count) + SmallestPurge;
         }
     }
@@ -199,12 +222,12 @@ internal sealed class DiskLedger
         var least = wanted;
         var tight = _accounts.Slot;
 
-        // Admission lets no later stretch draw more than the buffers can bank.
+        // Admission ensures that no later run of slots needs more than one read-ahead, so the search can stop at this slack.
         var safe = wanted + (Settings.ReadAhead.TotalSeconds / state.Slowdown);
         for (var slot = _accounts.Slot + 1; slack < safe && slot <= _accounts.Slot + SlackSlots; slot++)
         {
             var demand = VectorTest.DemandAt(vectors, slot);
-            slack += capacity - (demand / 1e6);
+            slack += capacity - ((double)demand / TimeSpan.MicrosecondsPerSecond);
             if (demand > 0 && slack < wanted)
             {
                 least = Math.Min(least, slack);
@@ -225,7 +248,8 @@ internal sealed class DiskLedger
         var slotsPerSecond = Slots.Of(TimeSpan.FromSeconds(1));
         for (var slot = 0; slot < seconds * slotsPerSecond; slot++)
         {
-            shares[slot / slotsPerSecond] += VectorTest.DemandAt(vectors, _accounts.Slot + 1 + slot) / 1e6;
+            var demand = VectorTest.DemandAt(vectors, _accounts.Slot + 1 + slot);
+            shares[slot / slotsPerSecond] += (double)demand / TimeSpan.MicrosecondsPerSecond;
         }
 
         return shares;
@@ -245,6 +269,23 @@ internal sealed class DiskLedger
 
     private bool IsFailed(DiskAccount peer) => peer.FailedUntil > _now;
 
+    private List<Booking> ReplacedBy(DiskRequest request)
+    {
+        var replaced = new List<Booking>();
+        if (_bookings.TryGetValue(request.Reservation, out var repeated))
+        {
+            replaced.Add(repeated);
+        }
+
+        if (request.Replaces != request.Reservation && _bookings.TryGetValue(request.Replaces, out var named))
+        {
+            replaced.Add(named);
+        }
+
+        return replaced;
+    }
+
+    /// <summary>The demand that will really come: the node's own, and that of the peers that are down now.</summary>
     private ReadOnlySpan<DemandVector> RealDemand()
     {
         _real.Clear();
@@ -260,9 +301,10 @@ internal sealed class DiskLedger
         return CollectionsMarshal.AsSpan(_real);
     }
 
+    /// <summary>Gives back the time of a read that is done. A released booking has already given back all of its time.</summary>
     private void Credit(BookedStep step)
     {
-        if (step.Booking.Lease.List is not null)
+        if (step.Booking.IsHeld)
         {
             _accounts.Post(step, -1);
             step.Read.State = ReadState.Credited;

@@ -7,7 +7,7 @@ internal sealed class FailureScenarios
 {
     private readonly List<DiskAccount> _scenario = [];
     private readonly List<DiskAccount> _healthy = [];
-    private int _further;
+    private int _furtherFailures;
 
     public void Prepare(DiskAccounts accounts, IReadOnlyCollection<string> failed)
     {
@@ -16,14 +16,21 @@ internal sealed class FailureScenarios
         _scenario.Add(accounts.Own);
         foreach (var (name, peer) in accounts.Peers)
         {
-            (failed.Contains(name) ? _scenario : _healthy).Add(peer);
+            if (failed.Contains(name))
+            {
+                _scenario.Add(peer);
+            }
+            else
+            {
+                _healthy.Add(peer);
+            }
         }
 
-        _further = Math.Clamp(accounts.Settings.FailuresToTolerate - failed.Count, 0, _healthy.Count);
+        _furtherFailures = Math.Clamp(accounts.Settings.FailuresToTolerate - failed.Count, 0, _healthy.Count);
     }
 
     /// <summary>A failure only adds demand, so the scenarios with the most failures cover the rest.</summary>
-    public bool All(Func<List<DiskAccount>, bool> fits) => All(fits, _further, 0);
+    public bool All(Func<List<DiskAccount>, bool> fits) => All(fits, _furtherFailures, 0);
 
     private bool All(Func<List<DiskAccount>, bool> fits, int failures, int firstPeer)
     {

@@ -28,6 +28,8 @@ internal readonly record struct VectorTest(int Capacity, int MaxBanked)
         // Counting what the bank lacks turns the rule into a running sum that stops at zero, which splits into lanes.
         var lack = Math.Max(0, MaxBanked - bank);
         var slot = first;
+
+        // Slots are tested one by one up to the start of a tile, and also where less than a whole tile is left to test.
         for (; slot < end && (slot % DemandVector.TileSlots != 0 || (!settle && last - slot < DemandVector.TileSlots)); slot++)
         {
             if (slot > last && (lack == 0 || !settle))
@@ -45,7 +47,9 @@ internal readonly record struct VectorTest(int Capacity, int MaxBanked)
         Span<Vector<int>> sum = stackalloc Vector<int>[DemandVector.Rows];
         for (; slot < end && (slot <= last || (settle && lack > 0)); slot += DemandVector.TileSlots)
         {
-            if (!Cross(Rows(vectors, slot / DemandVector.TileSlots, sum), ref lack))
+            var rows = Rows(vectors, slot / DemandVector.TileSlots, sum);
+            var fits = TileFits(rows, ref lack);
+            if (!fits)
             {
                 return slot + DemandVector.TileSlots - 1;
             }
@@ -87,10 +91,15 @@ internal readonly record struct VectorTest(int Capacity, int MaxBanked)
         return sum;
     }
 
-    /// <summary>Runs every lane from a full bank, then chains the lanes by what each does to a bank that is not.</summary>
-    private bool Cross(ReadOnlySpan<Vector<int>> rows, ref long lack)
+    /// <summary>
+    /// Tests one tile. Each lane is first run as if it began with a full bank. The lanes are then chained in order, each
+    /// starting with what the bank lacked at the end of the one before.
+    /// </summary>
+    private bool TileFits(ReadOnlySpan<Vector<int>> rows, ref long lack)
     {
         var capacity = new Vector<int>(Capacity);
+
+        // This much demand misses even with a full bank, so capping a slot at it changes no verdict.
         var fatal = new Vector<uint>((uint)(MaxBanked + Capacity + 1));
         Vector<int> total = default, highestTotal = default, own = default, highestOwn = default;
         foreach (var row in rows)

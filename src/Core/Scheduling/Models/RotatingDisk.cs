@@ -27,7 +27,7 @@ internal sealed record RotatingDisk(int Tracks, long TrackBytes, double Rotation
 
     public override double Sweep => SeekPerTrack * Tracks;
 
-    /// <summary>The paper's blocks are so small that one turn covers wait and transfer; a chunk may span tracks.</summary>
+    /// <summary>Vin, Goyal and Goyal charge one turn for wait and transfer. A chunk may span tracks, so its transfer is added.</summary>
     public override double WorstCost(int bytes) => SeekStart + Rotation + Transfer(bytes);
 
     public override double Access(long head, long address, int bytes) => Positioning(head, address) + Transfer(bytes);
@@ -39,7 +39,8 @@ internal sealed record RotatingDisk(int Tracks, long TrackBytes, double Rotation
     public long Landing(long head, long track)
     {
         var from = After(head);
-        var turned = Aligned((long)Math.Ceiling((from.Angle + (Seek(from.Track, (int)track) / Rotation)) * TrackBytes));
+        var angle = from.Angle + (Seek(from.Track, (int)track) / Rotation);
+        var turned = Aligned((long)Math.Ceiling(angle * TrackBytes));
         return (track * TrackBytes) + (turned % TrackBytes);
     }
 

@@ -16,6 +16,8 @@ internal sealed class GreedyTour
 
     // For the first and last node of each fragment, the node at its other extreme.
     private readonly int[] _otherExtreme;
+
+    // The nodes that no edge leads to yet, in order of track.
     private readonly List<int> _unentered;
     private readonly PriorityQueue<(int From, int To), double> _offers = new();
 
@@ -37,14 +39,17 @@ internal sealed class GreedyTour
             [.. byTrack.Select(read => disk.At(read.Address))],
             [.. byTrack.Select(read => disk.After(read.End())), disk.After(head)]).Join();
         var order = new T[byTrack.Length];
-        for (int place = 0, node = next[^1]; place < order.Length; place++, node = next[node])
+        var node = next[^1];
+        for (var place = 0; place < order.Length; place++)
         {
             order[place] = byTrack[node];
+            node = next[node];
         }
 
         return order;
     }
 
+    /// <returns>For each node, the node that follows it.</returns>
     private int[] Join()
     {
         var next = new int[_ends.Length];
@@ -113,7 +118,14 @@ internal sealed class GreedyTour
         while (low < high)
         {
             var middle = (low + high) / 2;
-            (low, high) = _starts[_unentered[middle]].Track < track ? (middle + 1, high) : (low, middle);
+            if (_starts[_unentered[middle]].Track < track)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

@@ -22,25 +22,26 @@ internal static class ReadOrder
         where T : IExtent => (scheduler, disk) switch
         {
             _ when reads.Count <= 1 => [.. reads],
-            (Scheduler.Sstf, _) => Nearest(head, reads, (from, to) => Math.Abs(Under(disk, from) - disk.Cylinder(to))),
+            (Scheduler.Sstf, _) => Nearest(head, reads, (from, to) => Math.Abs(CylinderUnderHead(disk, from) - disk.Cylinder(to))),
             (Scheduler.Satf, RotatingDisk) => Nearest(head, reads, disk.Positioning),
             (Scheduler.Greedy, RotatingDisk spinning) => GreedyTour.Order(spinning, head, reads),
             _ => Scan(disk, head, reads),
         };
 
-    private static long Under(DiskModel disk, long head) => disk.Cylinder(Math.Max(0, head - 1));
+    private static long CylinderUnderHead(DiskModel disk, long head) => disk.Cylinder(Math.Max(0, head - 1));
 
     /// <summary>One sweep, from the end nearer the head. Neighbours are read forwards in either direction.</summary>
     private static T[] Scan<T>(DiskModel disk, long head, IReadOnlyList<T> reads)
         where T : IExtent
     {
         T[] sweep = [.. reads.OrderBy(read => (disk.Cylinder(read.Address), read.Address))];
-        var here = Under(disk, head);
+        var here = CylinderUnderHead(disk, head);
         if (Math.Abs(here - disk.Cylinder(sweep[0].Address)) <= Math.Abs(here - disk.Cylinder(sweep[^1].Address)))
         {
             return sweep;
         }
 
+        // The sweep runs backwards. Each run of neighbours is reversed first, so that reversing the whole leaves it forwards.
         for (int first = 0, next = 1; next <= sweep.Length; next++)
         {
             if (next == sweep.Length || disk.Cylinder(sweep[next].Address) > disk.Cylinder(sweep[next - 1].End()))

@@ -25,6 +25,9 @@ internal sealed class BlockAllocator(
     /// <summary>How many free runs on either side are looked at for each block.</summary>
     private const int Reach = 64;
 
+    private const double RoundingError = 1e-9;
+
+    /// <summary>The free runs, in order of address.</summary>
     private readonly List<(long Start, long End)> _free = [(0, disk.Capacity)];
     private readonly Random _random = new(seed);
 
@@ -48,13 +51,21 @@ internal sealed class BlockAllocator(
                 ? Math.Min(maxScattering, Continuity.Bound(disk, strand.Plays, chunk.Bytes))
                 : double.PositiveInfinity;
             var slack = strand.Slack ?? new();
-            if (Nearest(follows ? strand.Head : cursor, Size(chunk.Bytes), bound) is not var (address, gap)
-                || (follows && !Keeps(slack, bound - gap)))
+            var nearest = Nearest(follows ? strand.Head : cursor, Size(chunk.Bytes), bound);
+            var fits = nearest is not null;
+            if (fits && follows)
+            {
+                RecordSlack(slack, bound - nearest!.Value.Gap);
+                fits = slack.Sum() >= -RoundingError;
+            }
+
+            if (!fits)
             {
                 Free(addresses.Take(i).Select((taken, place) => new Extent(taken, chunks[place].Bytes)));
                 return null;
             }
 
+            var address = nearest!.Value.Address;
             addresses[i] = address;
             cursor = address + Size(chunk.Bytes);
             Take(address, cursor);
@@ -66,7 +77,13 @@ internal sealed class BlockAllocator(
 
     public void Free(IEnumerable<Extent> extents)
     {
-        foreach (var extent in allocation == Allocation.Random ? [] : extents)
+        // Random allocation takes nothing from the free runs.
+        if (allocation == Allocation.Random)
+        {
+            return;
+        }
+
+        foreach (var extent in extents)
         {
             var start = extent.Address;
             var end = extent.Address + Size(extent.Bytes);
@@ -79,7 +96,8 @@ internal sealed class BlockAllocator(
 
             if (place > 0 && _free[place - 1].End == start)
             {
-                start = _free[--place].Start;
+                place--;
+                start = _free[place].Start;
                 _free.RemoveAt(place);
             }
 
@@ -89,21 +107,20 @@ internal sealed class BlockAllocator(
 
     private static long Size(int bytes) => DiskModel.Aligned(Math.Max(1, bytes));
 
-    private bool Keeps(Queue<double> slack, double latest)
+    /// <summary>Notes by how much a gap beat its bound, and keeps only the gaps that the allocation averages.</summary>
+    private void RecordSlack(Queue<double> slack, double latest)
     {
         slack.Enqueue(latest);
         if (slack.Count > (allocation == Allocation.Strict ? 1 : Window))
         {
             slack.Dequeue();
         }
-
-        return slack.Sum() >= -1e-9;
     }
 
     /// <summary>The first free run that could hold everything, or else the longest.</summary>
     private long Roomiest(long bytes) => _free.Count == 0 ? 0 : _free.MaxBy(run => Math.Min(run.End - run.Start, bytes)).Start;
 
-    /// <summary>Prefers the start of a free run, which wastes nothing. Failing the bound, it goes to where the seek lands.</summary>
+    /// <summary>Prefers the start of a free run, which wastes nothing. If that breaks the bound, it tries where a seek lands.</summary>
     private (long Address, double Gap)? Nearest(long head, long size, double bound)
     {
         (long Address, double Gap)? atStart = null, onLanding = null;
@@ -128,13 +145,21 @@ internal sealed class BlockAllocator(
             }
         }
 
-        return atStart?.Gap <= bound || !(onLanding?.Gap < atStart?.Gap) ? atStart : onLanding;
+        if (atStart?.Gap <= bound)
+        {
+            return atStart;
+        }
+
+        return onLanding?.Gap < atStart?.Gap ? onLanding : atStart;
     }
 
     private void Consider(ref (long Address, double Gap)? best, long head, long address)
     {
         var gap = disk.Positioning(head, address);
-        best = gap >= best?.Gap ? best : (address, gap);
+        if (best is null || gap < best.Value.Gap)
+        {
+            best = (address, gap);
+        }
     }
 
     private void Take(long start, long end)
@@ -142,8 +167,15 @@ internal sealed class BlockAllocator(
         var place = After(start) - 1;
         var run = _free[place];
         _free.RemoveAt(place);
-        _free.InsertRange(
-            place, new (long Start, long End)[] { (run.Start, start), (end, run.End) }.Where(rest => rest.End > rest.Start));
+        if (run.End > end)
+        {
+            _free.Insert(place, (end, run.End));
+        }
+
+        if (start > run.Start)
+        {
+            _free.Insert(place, (run.Start, start));
+        }
     }
 
     /// <summary>The place of the first free run that starts past an address.</summary>

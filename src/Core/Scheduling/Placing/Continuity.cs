@@ -27,13 +27,16 @@ internal readonly record struct Continuity(double Worst, Scattering Scattering)
                 var transfer = 0.0;
                 foreach (var piece in chunk.Pieces)
                 {
-                    gap = gap + disk.Positioning(head, piece.Address);
-                    transfer = transfer + disk.Transfer(piece.Bytes);
+                    gap += disk.Positioning(head, piece.Address);
+                    transfer += disk.Transfer(piece.Bytes);
                     head = piece.End();
                 }
 
                 scattering = scattering.Plus(gap);
-                worst = playing.Plays > 0 ? Math.Max(worst, (gap + transfer) / playing.Plays) : worst;
+                if (playing.Plays > 0)
+                {
+                    worst = Math.Max(worst, (gap + transfer) / playing.Plays);
+                }
             }
 
             before = chunk;

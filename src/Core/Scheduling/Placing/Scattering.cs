@@ -4,7 +4,7 @@ namespace Rondo.Core.Scheduling.Placing;
 
 /// <summary>The time, in seconds, to get from one block of a strand to its next.</summary>
 /// <param name="Gaps">How many gaps were measured.</param>
-internal readonly record struct Scattering(long Gaps, double Mean, double Variance, double Most)
+internal readonly record struct Scattering(long Gaps, double Mean, double Variance, double Max)
 {
     /// <summary>
     /// What must be assumed of blocks that may lie anywhere. The variance is that of an even spread up to the worst.
@@ -20,6 +20,6 @@ internal readonly record struct Scattering(long Gaps, double Mean, double Varian
         var weight = (double)other.Gaps / Math.Max(1, gaps);
         var apart = other.Mean - Mean;
         var variance = ((1 - weight) * Variance) + (weight * other.Variance) + (weight * (1 - weight) * apart * apart);
-        return new(gaps, Mean + (weight * apart), variance, Math.Max(Most, other.Most));
+        return new(gaps, Mean + (weight * apart), variance, Math.Max(Max, other.Max));
     }
 }

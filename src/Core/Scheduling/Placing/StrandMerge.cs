@@ -13,6 +13,9 @@ internal static class StrandMerge
     /// <summary>Strands that drift this little apart are within a few tracks of each other, and not worth a second write.</summary>
     private const double ToleratedSeconds = 30;
 
+    /// <summary>Keeps the cycle above zero when no strand has two chunks.</summary>
+    private const double MinCycleSeconds = 1e-3;
+
     public static ChunkToLay[] Order(IReadOnlyCollection<ChunkToLay> chunks)
     {
         var cycle = Cycle(chunks);
@@ -24,7 +27,16 @@ internal static class StrandMerge
     {
         var tolerated = Math.Max(ToleratedSeconds, 2 * Cycle(laid));
         var furthest = double.MinValue;
-        return laid.All(chunk => (furthest = Math.Max(furthest, chunk.Start)) - chunk.Start <= tolerated);
+        foreach (var chunk in laid)
+        {
+            furthest = Math.Max(furthest, chunk.Start);
+            if (furthest - chunk.Start > tolerated)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>The shortest cycle in which every strand has a block on average; a longer one would only need more buffer.</summary>
@@ -32,6 +44,6 @@ internal static class StrandMerge
         .GroupBy(chunk => chunk.Strand)
         .Where(strand => strand.Count() > 1)
         .Select(strand => (strand.Max(chunk => chunk.Start) - strand.Min(chunk => chunk.Start)) / (strand.Count() - 1))
-        .Append(1e-3)
+        .Append(MinCycleSeconds)
         .Max();
 }

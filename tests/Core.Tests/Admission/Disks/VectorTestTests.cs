@@ -88,7 +88,15 @@ public sealed class VectorTestTests
         {
             for (int block = 0, due = slot; block < capacity && due <= Math.Min(slot + ahead, left.Length - 1);)
             {
-                (block, left[due], due) = left[due] > 0 ? (block + 1, left[due] - 1, due) : (block, 0, due + 1);
+                if (left[due] > 0)
+                {
+                    block++;
+                    left[due]--;
+                }
+                else
+                {
+                    due++;
+                }
             }
 
             if (left[slot] > 0)

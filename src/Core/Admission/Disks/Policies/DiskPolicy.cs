@@ -12,12 +12,20 @@ internal enum DiskPolicyKind
     Qpms,
 }
 
-/// <summary>What streams weigh under a policy, in a form that adds up. Each policy says what its work is.</summary>
+/// <summary>What streams weigh under a policy, in a form that adds up. Each policy defines the unit of its work.</summary>
 internal readonly record struct StreamLoad(int Streams, double Work, double Variance = 0)
 {
-    public StreamLoad Plus(StreamLoad other, int sign = 1) => Streams + (sign * other.Streams) == 0
-        ? default
-        : new(Streams + (sign * other.Streams), Work + (sign * other.Work), Math.Max(0, Variance + (sign * other.Variance)));
+    public StreamLoad Plus(StreamLoad other, int sign = 1)
+    {
+        var streams = Streams + (sign * other.Streams);
+        if (streams == 0)
+        {
+            // Starting again from zero keeps rounding errors from building up.
+            return default;
+        }
+
+        return new(streams, Work + (sign * other.Work), Math.Max(0, Variance + (sign * other.Variance)));
+    }
 }
 
 /// <summary>
@@ -33,7 +41,7 @@ internal class DiskPolicy(DiskSettings settings)
 
     protected DiskModel Disk => settings.Disk;
 
-    /// <summary>The papers' round, in seconds. One round is read while the last is played, and both must fit the buffers.</summary>
+    /// <summary>The service round, in seconds. One round is read while the last is played, and both must fit the buffers.</summary>
     protected double Round => settings.ReadAhead.TotalSeconds / 2;
 
     public static DiskPolicy For(DiskSettings settings) => settings.Policy switch

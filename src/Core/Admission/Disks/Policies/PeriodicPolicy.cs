@@ -10,7 +10,7 @@ internal sealed class PeriodicPolicy(DiskSettings settings) : DiskPolicy(setting
     public override (StreamLoad Load, double Period) Weigh(BookedReads schedule)
     {
         var blocks = StreamBlocks.Of(schedule, Disk.Cost, 2 * Round);
-        return (new(1, blocks.Most), blocks.Period);
+        return (new(1, blocks.Max), blocks.Period);
     }
 
     /// <summary>The share stands for the paper's safety factor.</summary>

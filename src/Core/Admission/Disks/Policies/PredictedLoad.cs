@@ -8,8 +8,14 @@ namespace Rondo.Core.Admission.Disks.Policies;
 /// </summary>
 internal static class PredictedLoad
 {
-    /// <summary>Both of the paper's epsilons.</summary>
+    /// <summary>The standard deviations added to a mean, of demand and of access time. The paper calls both epsilon.</summary>
     public const double Caution = 0.5;
+
+    /// <summary>A stream whose reads here are further apart than this is taken to be striped.</summary>
+    private const double StripedSpacingSeconds = 1;
+
+    private const double ReadAheadsPerRound = 0.5;
+    private const double ReadAheadsPerStripedRound = 4;
 
     /// <returns>A share of the disk at rated access times.</returns>
     public static double Of(BookedReads schedule, double onTimeFraction, DiskSettings settings)
@@ -19,14 +25,16 @@ internal static class PredictedLoad
             return 0;
         }
 
-        // A striped stream comes here once in several rounds. Whole read-aheads keep that regular beat from looking like variance.
+        // A striped stream reads here only now and then. A round that is long, and a whole number of its spacings, keeps that
+        // regular pattern from being measured as variance.
         var spacing = schedule.Seconds / schedule.Reads.Length;
-        var round = spacing * Math.Max(1, Math.Round(settings.ReadAhead.TotalSeconds * (spacing > 1 ? 4 : 0.5) / spacing));
+        var readAheads = spacing > StripedSpacingSeconds ? ReadAheadsPerStripedRound : ReadAheadsPerRound;
+        var round = spacing * Math.Max(1, Math.Round(settings.ReadAhead.TotalSeconds * readAheads / spacing));
         var rounds = new double[(int)(schedule.Seconds / round) + 2];
         var origin = schedule.FirstDue.TotalSeconds - (spacing / 2);
         foreach (ref readonly var read in schedule.Reads.AsSpan())
         {
-            var place = (int)(((read.DueMs / 1000.0) - origin) / round);
+            var place = (int)((((double)read.DueMs / TimeSpan.MillisecondsPerSecond) - origin) / round);
             rounds[Math.Clamp(place, 0, rounds.Length - 1)] += settings.Disk.Cost(read.Bytes);
         }
 
@@ -34,11 +42,13 @@ internal static class PredictedLoad
         var squares = 0.0;
         foreach (var demand in rounds.AsSpan(0, whole))
         {
-            squares += ((demand / round) - schedule.Share) * ((demand / round) - schedule.Share);
+            var deviation = (demand / round) - schedule.Share;
+            squares += deviation * deviation;
         }
 
-        // The first chunk is read before play starts, so it is on time for nothing.
+        // The first chunk is read before play starts, so it counts as on time without needing any share of a round.
         var needed = onTimeFraction >= 1 ? 1 : Math.Max(onTimeFraction / 2, onTimeFraction - (1.0 / schedule.Reads.Length));
-        return (schedule.Share + (whole > 1 ? Caution * Math.Sqrt(squares / whole) : 0)) * needed;
+        var allowance = whole > 1 ? Caution * Math.Sqrt(squares / whole) : 0;
+        return (schedule.Share + allowance) * needed;
     }
 }

@@ -10,6 +10,9 @@ namespace Rondo.Core.Admission.Disks.Policies;
 /// </summary>
 internal sealed class QuantumPolicy : DiskPolicy
 {
+    /// <summary>A round that is this fraction of a block short of holding one more block still counts as holding it.</summary>
+    private const double BlockTolerance = 0.01;
+
     private readonly bool _proportional;
     private readonly Scattering _scattering;
 
@@ -28,7 +31,7 @@ internal sealed class QuantumPolicy : DiskPolicy
 
     public override bool HasQuanta => true;
 
-    private double Gap => _deviations is null ? _scattering.Most : _scattering.Mean;
+    private double Gap => _deviations is null ? _scattering.Max : _scattering.Mean;
 
     public override double Price(int bytes) => Disk.Cost(bytes) - (1 / Disk.Iops) + _scattering.Mean;
 
@@ -38,7 +41,7 @@ internal sealed class QuantumPolicy : DiskPolicy
         var blocks = StreamBlocks.Of(schedule, bytes => Disk.Cost(bytes) - (1 / Disk.Iops) + Gap, 2 * Round);
         var weight = _proportional ? 1 / blocks.Period : 1;
         var variance = blocks.Variance + (_scattering.Variance * blocks.ReadsEach);
-        return (new(1, weight * (_deviations is null ? blocks.Most : blocks.Mean), weight * variance), blocks.Period);
+        return (new(1, weight * (_deviations is null ? blocks.Max : blocks.Mean), weight * variance), blocks.Period);
     }
 
     public override bool Admits(StreamLoad total, double shortestPeriod, double share)
@@ -54,9 +57,16 @@ internal sealed class QuantumPolicy : DiskPolicy
         return switching + (scale * total.Work) + ((_deviations ?? 0) * Math.Sqrt(scale * total.Variance)) <= round * share;
     }
 
-    public override double Quantum(BookedReads schedule, double shortestPeriod) => double.IsFinite(shortestPeriod + schedule.Period)
-        ? Blocks(shortestPeriod) * (_proportional ? shortestPeriod : schedule.Period) * schedule.Reads.Length / schedule.Seconds
-        : 1;
+    public override double Quantum(BookedReads schedule, double shortestPeriod)
+    {
+        if (!double.IsFinite(shortestPeriod + schedule.Period))
+        {
+            return 1;
+        }
+
+        var secondsPerTurn = Blocks(shortestPeriod) * (_proportional ? shortestPeriod : schedule.Period);
+        return secondsPerTurn * schedule.Reads.Length / schedule.Seconds;
+    }
 
     /// <summary>Abramowitz and Stegun 26.2.23, which is within 0.0005 for probabilities from one half up.</summary>
     internal static double NormalQuantile(double probability)
@@ -66,5 +76,5 @@ internal sealed class QuantumPolicy : DiskPolicy
     }
 
     /// <summary>The fastest stream's quantum: as many whole blocks as a round may play for.</summary>
-    private double Blocks(double shortestPeriod) => Math.Max(1, Math.Floor((Round / shortestPeriod) + 0.01));
+    private double Blocks(double shortestPeriod) => Math.Max(1, Math.Floor((Round / shortestPeriod) + BlockTolerance));
 }
