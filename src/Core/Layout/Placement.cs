@@ -51,6 +51,7 @@ internal sealed record Placement(
         return candidates[turn % count];
     }
 
+    /// <summary>Lists the nodes that may take another copy, in ring order after the first holder, and returns how many.</summary>
     private int Collect(ReadOnlySpan<int> holders, Span<int> candidates, bool otherDomainsOnly)
     {
         var count = 0;
@@ -65,7 +66,8 @@ internal sealed record Placement(
 
             if (!excluded)
             {
-                candidates[count++] = node;
+                candidates[count] = node;
+                count++;
             }
         }
 

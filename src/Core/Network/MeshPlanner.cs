@@ -3,6 +3,7 @@ namespace Rondo.Core.Network;
 /// <summary>Puts the roles on a mesh so that the busiest link is quiet when every storage node feeds every interface node.</summary>
 internal static class MeshPlanner
 {
+    /// <summary>How many random swaps one search tries.</summary>
     private const int Trials = 20_000;
 
     private enum Occupant : byte
@@ -31,7 +32,12 @@ internal static class MeshPlanner
         }
 
         var cells = new Dictionary<string, Cell>();
-        foreach (var (names, occupant) in new[] { (storage, Occupant.Storage), (interfaces, Occupant.Interface), (managers, Occupant.Free) })
+        Assign(storage, Occupant.Storage);
+        Assign(interfaces, Occupant.Interface);
+        Assign(managers, Occupant.Free);
+        return cells;
+
+        void Assign(IReadOnlyList<string> names, Occupant occupant)
         {
             var places = Enumerable.Range(0, grid.Length).Where(place => grid[place] == occupant).DefaultIfEmpty().ToArray();
             foreach (var (index, name) in names.Index())
@@ -40,8 +46,6 @@ internal static class MeshPlanner
                 cells[name] = new(place / columns, place % columns);
             }
         }
-
-        return cells;
     }
 
     /// <summary>Gives the first of the places to interface nodes and the next to storage nodes, as far as they go.</summary>
@@ -56,7 +60,7 @@ internal static class MeshPlanner
         return grid;
     }
 
-    /// <summary>Swaps cells while that does no harm; equal swaps carry the search across plateaus.</summary>
+    /// <summary>Keeps each random swap that does not raise the cost. One that leaves it equal may open the way to a better one.</summary>
     private static void Improve(Occupant[] grid, int rows, int columns)
     {
         var random = new Random(Seed: 1);
@@ -83,7 +87,10 @@ internal static class MeshPlanner
         }
     }
 
-    /// <summary>With XY routes a link's load is the senders behind it times the receivers before it, so no route is walked.</summary>
+    /// <summary>
+    /// The load of the busiest link, and the sum of the squares of all loads to break ties. With XY routes a link's load is the
+    /// senders on one side of it times the receivers on the other, so no route is walked.
+    /// </summary>
     private static (long Busiest, long Squares) Cost(Occupant[] grid, int rows, int columns)
     {
         Span<int> sendersInRow = stackalloc int[rows];
@@ -95,8 +102,8 @@ internal static class MeshPlanner
             var receives = grid[place] == Occupant.Interface ? 1 : 0;
             sendersInRow[place / columns] += sends;
             receiversInColumn[place % columns] += receives;
-            senders = senders + sends;
-            receivers = receivers + receives;
+            senders += sends;
+            receivers += receives;
         }
 
         long busiest = 0, squares = 0;

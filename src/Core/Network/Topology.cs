@@ -21,7 +21,7 @@ internal abstract class Topology
 
 internal readonly record struct Site(string Host, string Zone);
 
-/// <summary>Pods hang from their hosts, hosts from their zones, and zones from one core.</summary>
+/// <summary>A tree in which each pod links to its host, each host to its zone, and each zone to one core.</summary>
 internal sealed class TreeTopology(IReadOnlyDictionary<string, Site> sites) : Topology
 {
     protected override IReadOnlyList<string> Path(string from, string to)
@@ -31,9 +31,17 @@ internal sealed class TreeTopology(IReadOnlyDictionary<string, Site> sites) : To
             return [];
         }
 
-        return a == b ? [from, Host(a), to]
-            : a.Zone == b.Zone ? [from, Host(a), Zone(a), Host(b), to]
-            : [from, Host(a), Zone(a), "core", Zone(b), Host(b), to];
+        if (a == b)
+        {
+            return [from, Host(a), to];
+        }
+
+        if (a.Zone == b.Zone)
+        {
+            return [from, Host(a), Zone(a), Host(b), to];
+        }
+
+        return [from, Host(a), Zone(a), "core", Zone(b), Host(b), to];
     }
 
     private static string Host(Site site) => site.Host.Length > 0 ? $"host/{site.Host}" : "host";

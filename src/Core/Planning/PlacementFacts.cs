@@ -6,7 +6,11 @@ namespace Rondo.Core.Planning;
 /// <summary>What follows from a placement for a title of any length.</summary>
 internal static class PlacementFacts
 {
+    /// <summary>The most cycles that are followed. It is 6!, which most small counts of candidate nodes divide.</summary>
     private const int MaxTurns = 720;
+
+    /// <summary>With failure domains the number of candidates varies by node, and the counts 1 to 4 all divide this.</summary>
+    private const int TurnsPerNode = 12;
 
     /// <summary>Whether every chunk keeps a copy without these nodes.</summary>
     public static bool Survives(this Placement placement, IReadOnlyCollection<string> lost)
@@ -57,10 +61,15 @@ internal static class PlacementFacts
         var others = placement.Nodes.Count - 1;
         if (placement.Copies == 1 || placement.Domains.Count == 0)
         {
-            return Math.Min(
-                MaxTurns, Enumerable.Range(0, placement.Copies - 1).Aggregate(1, (turns, copy) => turns * (others - copy)));
+            var turns = 1;
+            for (var copy = 0; copy < placement.Copies - 1; copy++)
+            {
+                turns *= others - copy;
+            }
+
+            return Math.Min(MaxTurns, turns);
         }
 
-        return placement.Copies == 2 ? Math.Min(MaxTurns, 12 * others) : MaxTurns;
+        return placement.Copies == 2 ? Math.Min(MaxTurns, TurnsPerNode * others) : MaxTurns;
     }
 }

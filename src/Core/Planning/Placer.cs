@@ -11,14 +11,16 @@ internal readonly record struct LayoutChoice(int? StripeFactor, int Stagger, int
     /// <summary>A wider stripe evens the load little more, and ties the object to more nodes that can fail.</summary>
     public const int WidestDefaultStripe = 8;
 
+    private const int DefaultCopies = 2;
+
     /// <summary>How many nodes the layout needs.</summary>
     public int MinNodes => Math.Max(StripeFactor ?? 1, Copies ?? 1);
 
     public int StripeFactorOn(int nodes) => StripeFactor ?? Math.Min(nodes, WidestDefaultStripe);
 
-    public int CopiesOn(int nodes) => Copies ?? Math.Min(nodes, 2);
+    public int CopiesOn(int nodes) => Copies ?? Math.Min(nodes, DefaultCopies);
 
-    /// <summary>Whether a placement has all that was asked for by name.</summary>
+    /// <summary>Whether a placement matches every setting that was given explicitly.</summary>
     public bool IsMetBy(Placement placement) =>
         placement.Stagger == Stagger
         && placement.StripeFactor == (StripeFactor ?? placement.StripeFactor)

@@ -29,11 +29,15 @@ internal sealed record Rope(IReadOnlyList<RopePiece> Pieces)
     public static IReadOnlySet<string> Uses(string name, Func<string, IReadOnlyList<RopePart>?> partsOf)
     {
         var used = new HashSet<string>();
-        for (var pending = new Stack<string>([name]); pending.TryPop(out var next);)
+        var pending = new Stack<string>([name]);
+        while (pending.TryPop(out var next))
         {
-            foreach (var part in (partsOf(next) ?? []).Where(part => used.Add(part.Object)))
+            foreach (var part in partsOf(next) ?? [])
             {
-                pending.Push(part.Object);
+                if (used.Add(part.Object))
+                {
+                    pending.Push(part.Object);
+                }
             }
         }
 

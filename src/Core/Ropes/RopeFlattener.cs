@@ -37,9 +37,21 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
             .Select(strands => new RopePiece(title, strands, TimeSpan.Zero, TimeSpan.Zero, title.Duration))]);
     }
 
-    private static bool Takes(RopePart part, RopePiece piece) => part.Kinds?.Contains(piece.Kind) != false
-        && (piece.Kind == StrandKind.Video || part.OnlyLanguage is null
-            || $"{piece.Language}-".StartsWith($"{part.OnlyLanguage}-", StringComparison.OrdinalIgnoreCase));
+    private static bool Takes(RopePart part, RopePiece piece)
+    {
+        if (part.Kinds is not null && !part.Kinds.Contains(piece.Kind))
+        {
+            return false;
+        }
+
+        if (piece.Kind == StrandKind.Video || part.OnlyLanguage is null)
+        {
+            return true;
+        }
+
+        // The hyphens make "en" match "en" and "en-GB", but not "enm".
+        return $"{piece.Language}-".StartsWith($"{part.OnlyLanguage}-", StringComparison.OrdinalIgnoreCase);
+    }
 
     private static List<RopePiece> Take(RopePart part, Rope whole, TimeSpan end, TimeSpan offset, string shown)
     {
@@ -65,7 +77,8 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
             : throw Invalid($"{shown} has nothing to play{wanted}");
     }
 
-    /// <summary>Looked for first, so that a cycle is reported even while a part is missing.</summary>
+    /// <summary>Runs before any part is resolved, so that a cycle is reported even while a part is missing.</summary>
+    /// <param name="depths">The greatest depth at which each rope has passed, so that it is checked again only when deeper.</param>
     private void RequireNoCycle(string name, Dictionary<string, int> depths)
     {
         if (_path.Contains(name))
@@ -95,13 +108,22 @@ internal sealed class RopeFlattener(Func<string, IReadOnlyList<RopePart>?> parts
 
     private Rope Resolve(string name)
     {
-        if (!_done.TryGetValue(name, out var rope))
+        if (_done.TryGetValue(name, out var rope))
         {
-            _done[name] = rope = partsOf(name) is { } parts ? Compose(name, parts)
-                : titleOf(name) is { } title ? Whole(title)
-                : throw Missing(name);
+            return rope;
         }
 
+        if (partsOf(name) is { } parts)
+        {
+            rope = Compose(name, parts);
+        }
+        else
+        {
+            var title = titleOf(name) ?? throw Missing(name);
+            rope = Whole(title);
+        }
+
+        _done[name] = rope;
         return rope;
     }
 

@@ -27,9 +27,12 @@ internal static class RopeLanes
 
         // The picture comes first, so its cuts stay exactly where they were asked for.
         var edges = new List<TimeSpan> { TimeSpan.Zero, rope.Duration };
-        foreach (var change in lanes.SelectMany(Changes).Where(change => Nearest(edges, change) is null))
+        foreach (var change in lanes.SelectMany(Changes))
         {
-            edges.Insert(~edges.BinarySearch(change), change);
+            if (Nearest(edges, change) is null)
+            {
+                edges.Insert(~edges.BinarySearch(change), change);
+            }
         }
 
         TimeSpan Snap(TimeSpan moment) => Nearest(edges, moment) ?? moment;
@@ -39,10 +42,18 @@ internal static class RopeLanes
         return ([.. lanes.Select(lane => lane with { Stretches = Snapped(lane) })], [.. edges]);
     }
 
+    /// <summary>The edge nearest to a moment, or null when none is within the tolerance.</summary>
     private static TimeSpan? Nearest(List<TimeSpan> edges, TimeSpan moment)
     {
         var found = edges.BinarySearch(moment);
-        var nearest = found >= 0 ? moment : edges[~found] - moment < moment - edges[~found - 1] ? edges[~found] : edges[~found - 1];
+        if (found >= 0)
+        {
+            return moment;
+        }
+
+        var after = edges[~found];
+        var before = edges[~found - 1];
+        var nearest = after - moment < moment - before ? after : before;
         return (nearest - moment).Duration() < Tolerance ? nearest : null;
     }
 
@@ -73,7 +84,8 @@ internal static class RopeLanes
                 .FirstOrDefault();
             if (lane is null)
             {
-                lanes.Add(lane = []);
+                lane = [];
+                lanes.Add(lane);
             }
 
             lane.Add(piece);
@@ -84,13 +96,17 @@ internal static class RopeLanes
         var seen = new HashSet<string>();
         foreach (var lane in lanes.OrderBy(lane => order[lane.MaxBy(piece => piece.End - piece.Start)!]))
         {
-            var others = pieces.Where(piece => piece.Kind == StrandKind.Audio && !lane.Contains(piece));
-            foreach (var piece in others.Where(piece => Fits(lane, piece)))
+            foreach (var piece in pieces)
             {
-                lane.Add(piece);
+                if (piece.Kind == StrandKind.Audio && !lane.Contains(piece) && Fits(lane, piece))
+                {
+                    lane.Add(piece);
+                }
             }
 
-            if (seen.Add(string.Join(',', lane.Select(piece => order[piece]).Order())))
+            // Borrowing can leave two lanes with the same pieces, and only the first of those is kept.
+            var contents = string.Join(',', lane.Select(piece => order[piece]).Order());
+            if (seen.Add(contents))
             {
                 yield return new(lane[0].Kind, lane[0].Language, lane[0].Name, Cover(lane, duration));
             }
@@ -117,7 +133,8 @@ internal static class RopeLanes
         foreach (var (index, stretch) in laid.Index())
         {
             stretches.Add(stretch);
-            stretches.Add(new(stretch.Piece, stretch.End, index + 1 < laid.Count ? laid[index + 1].Start : duration, Blank: true));
+            var nextStart = index + 1 < laid.Count ? laid[index + 1].Start : duration;
+            stretches.Add(new(stretch.Piece, stretch.End, nextStart, Blank: true));
         }
 
         stretches.RemoveAll(stretch => stretch.End <= stretch.Start);

@@ -6,7 +6,7 @@ namespace Rondo.Core.Ropes;
 /// <summary>Turns a rope's lanes into tracks on one continuous timeline.</summary>
 internal static class RopeTimeline
 {
-    /// <summary>Frames are decoded before they show, and media time cannot be negative.</summary>
+    /// <summary>The media time of a rope's start. Frames are decoded before they show, and media time cannot be negative.</summary>
     private static readonly TimeSpan Origin = TimeSpan.FromSeconds(10);
 
     public static Timeline Build(Rope rope)
@@ -17,12 +17,14 @@ internal static class RopeTimeline
         foreach (var lane in lanes)
         {
             var label = lane.Name;
-            for (var number = 2; !labels.Add((lane.Kind, label)); number++)
+            for (var number = 2; labels.Contains((lane.Kind, label)); number++)
             {
                 label = $"{lane.Name} {number}";
             }
 
-            for (var rendition = 0; rendition < lane.Stretches.Max(stretch => stretch.Piece.Strands.Count); rendition++)
+            labels.Add((lane.Kind, label));
+            var renditions = lane.Stretches.Max(stretch => stretch.Piece.Strands.Count);
+            for (var rendition = 0; rendition < renditions; rendition++)
             {
                 var name = $"{lane.Kind.ToString().ToLowerInvariant()}{tracks.Count}";
                 tracks.Add(new(name, lane.Kind, Segments(lane, rendition, edges)) { Language = lane.Language, Label = label });
@@ -40,14 +42,24 @@ internal static class RopeTimeline
         foreach (var stretch in lane.Stretches)
         {
             var strand = stretch.Piece.Strands[Math.Min(rendition, stretch.Piece.Strands.Count - 1)];
-            var whole = chunksOf.GetValueOrDefault(strand) ?? (chunksOf[strand] = Segment.AllOf(stretch.Piece.Title, strand));
+            if (!chunksOf.TryGetValue(strand, out var whole))
+            {
+                whole = Segment.AllOf(stretch.Piece.Title, strand);
+                chunksOf[strand] = whole;
+            }
+
+            // A blank stretch is made from the chunk at the nearer end of its piece.
             var beside = stretch.Start < stretch.Piece.Start
                 ? stretch.Piece.Start
                 : stretch.Piece.End - TimelineGaps.ShortestRemnant;
             var nearest = whole[TimelineClips.PositionAt(whole, beside - stretch.Piece.Zero)];
             for (var start = stretch.Start; start < stretch.End;)
             {
-                period += start == edges[period + 1] ? 1 : 0;
+                if (start == edges[period + 1])
+                {
+                    period++;
+                }
+
                 var end = TimeSpan.Min(stretch.End, edges[period + 1]);
                 var from = start - stretch.Piece.Zero;
                 var to = end - stretch.Piece.Zero;

@@ -12,7 +12,9 @@ internal sealed class PlaybackException(string message) : Exception(message);
 /// <param name="MaxBitrate">Bits a second, picture and sound together.</param>
 internal sealed record PlaybackRequest(TimeSpan? Start = null, TimeSpan? End = null, double Speed = 1, long? MaxBitrate = null)
 {
+    // Both limits are far beyond any real value. They only keep a number within a TimeSpan or a long.
     private const double LatestSeconds = 1e8;
+    private const double HighestBitrate = 1e15;
 
     public static PlaybackRequest Whole { get; } = new();
 
@@ -25,7 +27,7 @@ internal sealed record PlaybackRequest(TimeSpan? Start = null, TimeSpan? End = n
             Seconds("start", start),
             Seconds("end", end),
             Number("speed", speed, value => Math.Abs(value) is >= 1 and <= StaggeredLayout.FastestSpeed, speeds) ?? 1,
-            (long?)Number("maxBitrate", maxBitrate, value => value is >= 1 and <= 1e15, "a number of bits a second, above 0"));
+            (long?)Number("maxBitrate", maxBitrate, value => value is >= 1 and <= HighestBitrate, "a number of bits a second, above 0"));
     }
 
     internal static string Show(TimeSpan time) => time.TotalSeconds.ToString("0.### s", CultureInfo.InvariantCulture);

@@ -50,7 +50,14 @@ internal static class TimelineClips
         while (low < high)
         {
             var middle = (low + high + 1) / 2;
-            (low, high) = segments[middle].Start <= moment ? (middle, high) : (low, middle - 1);
+            if (segments[middle].Start <= moment)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle - 1;
+            }
         }
 
         return low;

@@ -11,6 +11,7 @@ internal static class TimelineGaps
     /// <summary>A gap up to this long is padded within the segment beside it; a longer one gets segments of its own.</summary>
     private static readonly TimeSpan MaxPadding = TimeSpan.FromSeconds(1);
 
+    /// <summary>The longest segment of silence or still picture.</summary>
     private static readonly TimeSpan MaxBlank = TimeSpan.FromSeconds(2);
 
     /// <summary>Players step over a gap this short at either end of a title.</summary>
@@ -24,7 +25,7 @@ internal static class TimelineGaps
     public static Segment[] Fill(Segment[] chunks, TimeSpan duration)
     {
         var last = chunks[^1];
-        var missing = duration - chunks[^1].End;
+        var missing = duration - last.End;
         return last.Strand switch
         {
             { IsAac: true } when chunks[0].Start > Unnoticed || missing > Unnoticed => Cover(chunks, TimeSpan.Zero, duration),
@@ -51,12 +52,14 @@ internal static class TimelineGaps
         }
 
         var isText = kept[0].Strand.Kind == StrandKind.Text;
-        if (kept[0].Start - from is var early && (early <= MaxPadding || isText))
+        var early = kept[0].Start - from;
+        if (early <= MaxPadding || isText)
         {
             kept[0] = kept[0] with { Start = from, Skip = kept[0].Skip - early };
         }
 
-        if (to - kept[^1].End is var late && (late <= MaxPadding || isText))
+        var late = to - kept[^1].End;
+        if (late <= MaxPadding || isText)
         {
             kept[^1] = kept[^1] with { Cut = kept[^1].Cut - late };
         }
@@ -67,7 +70,12 @@ internal static class TimelineGaps
     /// <summary>Segments that skip all of a chunk, and so play its first frame, silence or no subtitles.</summary>
     public static IEnumerable<Segment> Blanks(Segment chunk, TimeSpan from, TimeSpan to)
     {
-        var count = to <= from ? 0 : chunk.Strand.Kind == StrandKind.Text ? 1 : (int)Math.Ceiling((to - from) / MaxBlank);
+        if (to <= from)
+        {
+            return [];
+        }
+
+        var count = chunk.Strand.Kind == StrandKind.Text ? 1 : (int)Math.Ceiling((to - from) / MaxBlank);
         TimeSpan Edge(int index) => from + TimeSpan.FromTicks((long)((Int128)(to - from).Ticks * index / count));
         return Enumerable.Range(0, count)
             .Select(index => chunk with { Start = Edge(index), Skip = chunk.Duration, Cut = Edge(index) - Edge(index + 1) });

@@ -9,18 +9,28 @@ internal sealed record TrackRates(long Peak, long Average, int TargetDuration);
 /// <summary>Measures tracks from their chunks.</summary>
 internal static class TimelineRates
 {
+    /// <summary>RFC 8216 takes the peak over runs of segments that last between these multiples of the target duration.</summary>
+    public const double LongestRun = 1.5;
+    private const double ShortestRun = 0.5;
+
+    /// <summary>Added before a duration is rounded, so that one which a playlist prints as a half rounds up.</summary>
+    public const double RoundingSeconds = 1e-5;
+
+    /// <summary>Keeps an average finite for a track of no length.</summary>
+    private const double MinSeconds = 1e-3;
+
     private static readonly ConditionalWeakTable<Track, TrackRates> Measured = [];
 
     public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track, BytesOf));
 
     /// <summary>Drops the renditions that, with their sound, peak above a bit rate; the lowest always stays.</summary>
-    public static Timeline Cap(Timeline timeline, long most)
+    public static Timeline Cap(Timeline timeline, long maxBitrate)
     {
         var sound = timeline.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
         var dropped = timeline.TracksOf(StrandKind.Video)
             .OrderBy(track => track.Rates().Peak)
             .Skip(1)
-            .Where(track => track.Rates().Peak + sound > most)
+            .Where(track => track.Rates().Peak + sound > maxBitrate)
             .ToArray();
         return dropped.Length == 0 ? timeline : timeline with { Tracks = [.. timeline.Tracks.Except(dropped)] };
     }
@@ -32,18 +42,21 @@ internal static class TimelineRates
             .Select((segment, at) => (Seconds: track.DecodeDuration(at).TotalSeconds, Bits: bytesOf(segment) * 8))
             .ToArray();
         var longest = parts.Max(part => part.Seconds);
-        var target = Math.Max(1, (int)Math.Round(longest + 1e-5, MidpointRounding.AwayFromZero));
-        var average = parts.Sum(part => part.Bits) / Math.Max(1e-3, parts.Sum(part => part.Seconds));
+        var target = Math.Max(1, (int)Math.Round(longest + RoundingSeconds, MidpointRounding.AwayFromZero));
+        var average = parts.Sum(part => part.Bits) / Math.Max(MinSeconds, parts.Sum(part => part.Seconds));
         var peak = average;
         for (var first = 0; first < parts.Length; first++)
         {
             var seconds = 0.0;
             var bits = 0.0;
-            for (var last = first; last < parts.Length && seconds + parts[last].Seconds <= 1.5 * target; last++)
+            for (var last = first; last < parts.Length && seconds + parts[last].Seconds <= LongestRun * target; last++)
             {
-                seconds = seconds + parts[last].Seconds;
-                bits = bits + parts[last].Bits;
-                peak = seconds >= 0.5 * target ? Math.Max(peak, bits / seconds) : peak;
+                seconds += parts[last].Seconds;
+                bits += parts[last].Bits;
+                if (seconds >= ShortestRun * target)
+                {
+                    peak = Math.Max(peak, bits / seconds);
+                }
             }
         }
 

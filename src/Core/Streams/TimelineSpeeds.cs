@@ -7,7 +7,7 @@ namespace Rondo.Core.Streams;
 /// <summary>Trick play: every nth chunk of the picture, chosen so that the storage nodes stay evenly loaded.</summary>
 internal static class TimelineSpeeds
 {
-    /// <summary>The safe distance nearest to the speed asked for; of two as near, the slower.</summary>
+    /// <summary>The speed nearest to the one asked for that loads the nodes evenly; of two as near, the slower.</summary>
     public static int Choose(Timeline whole, double asked, Func<Title, StaggeredLayout> layoutOf)
     {
         if (asked == 1)
@@ -48,7 +48,8 @@ internal static class TimelineSpeeds
     {
         var start = request.Start ?? whole.Duration;
         var end = request.End ?? TimeSpan.Zero;
-        var (early, late) = start < end ? (start, end) : (end, start);
+        var early = TimeSpan.Min(start, end);
+        var late = TimeSpan.Max(start, end);
         return early < late && early < whole.Duration
             ? (early, late)
             : throw new PlaybackException($"there is nothing to rewind between {Show(start)} and {Show(end)}");
@@ -59,11 +60,15 @@ internal static class TimelineSpeeds
     {
         var first = TimelineClips.PositionAt(segments, early);
         var last = TimelineClips.PositionAt(segments, late - TimeSpan.FromTicks(1));
-        var (position, stop, step) = speed > 0 ? (first, last, 1) : (last, first, -1);
-        position = SafeStart(segments, position, step, layoutOf(segments[position].Title).Nodes);
+        var step = speed > 0 ? 1 : -1;
+        var start = speed > 0 ? first : last;
+        var stop = speed > 0 ? last : first;
+        var safeStart = SafeStart(segments, start, step, layoutOf(segments[start].Title).Nodes);
 
         var picked = new List<Segment>();
-        for (var (period, anchor) = (-1, 0); picked.Count == 0 || (stop - position) * step >= 0; position += step)
+        var period = -1;
+        var anchor = 0;
+        for (var position = safeStart; picked.Count == 0 || (stop - position) * step >= 0; position += step)
         {
             var segment = segments[position];
             if (segment.Period != period)
@@ -74,6 +79,7 @@ internal static class TimelineSpeeds
                 anchor = segment.Index - (segment.Index % nodes) + (speed > 0 ? 0 : nodes - 1);
             }
 
+            // An interval too short to hold a chunk at this speed still plays one.
             var ending = (stop - position) * step <= 0 && picked.Count == 0;
             if (ending || (segment.Index - anchor) % speed == 0)
             {
@@ -104,13 +110,19 @@ internal static class TimelineSpeeds
         return position;
     }
 
+    /// <summary>Lays the picked segments end to end, and numbers their periods from zero.</summary>
     private static Segment[] Join(List<Segment> picked)
     {
         var joined = new Segment[picked.Count];
         var clock = TimeSpan.Zero;
-        for (var (position, period) = (0, 0); position < joined.Length; position++)
+        var period = 0;
+        for (var position = 0; position < joined.Length; position++)
         {
-            period += position > 0 && picked[position].Period != picked[position - 1].Period ? 1 : 0;
+            if (position > 0 && picked[position].Period != picked[position - 1].Period)
+            {
+                period++;
+            }
+
             joined[position] = picked[position].MovedTo(clock, period);
             clock = joined[position].End;
         }
