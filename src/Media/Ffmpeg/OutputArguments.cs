@@ -17,6 +17,12 @@ internal static class OutputArguments
     /// <summary>Sends a whole fragment with one call, and not 32 KiB at a time.</summary>
     private const string Unbuffered = "-avioflags direct";
 
+    /// <summary>Matroska rounds to milliseconds, so a two-second group of pictures can measure just under two seconds.</summary>
+    private static readonly TimeSpan RoundingAllowance = TimeSpan.FromMilliseconds(2);
+
+    /// <summary>Keeps ffmpeg from cutting between keyframes that are only just within the limit.</summary>
+    private static readonly TimeSpan KeyframeGapAllowance = TimeSpan.FromMilliseconds(500);
+
     public static string[] For(PlannedStrand strand, TimeSpan chunkDuration)
     {
         var mp4 = Invariant($"-output_ts_offset {Offset.TotalSeconds} {Unbuffered} {Mp4}");
@@ -32,11 +38,10 @@ internal static class OutputArguments
 
     private static string CopyVideo(PlannedStrand strand, TimeSpan chunkDuration)
     {
-        // Matroska rounds to milliseconds, so a two-second group of pictures can measure just under two seconds.
-        var shortest = (long)chunkDuration.TotalMicroseconds - 2000;
+        var shortest = (long)chunkDuration.TotalMicroseconds - (long)RoundingAllowance.TotalMicroseconds;
 
         // ffmpeg holds a whole fragment in memory. Past these it cuts between keyframes, which ends the attempt to copy.
-        var longest = (long)(chunkDuration + IngestLimits.KeyframeGap).TotalMicroseconds + 500_000;
+        var longest = (long)(chunkDuration + IngestLimits.KeyframeGap).TotalMicroseconds + (long)KeyframeGapAllowance.TotalMicroseconds;
         var tag = strand.Stream.CodecName switch { "hevc" => "-tag:v hvc1", "h264" => "-tag:v avc1", _ => "" };
         return Invariant(
             $"-c copy {tag} -min_frag_duration {shortest} -frag_duration {longest} -frag_size {IngestLimits.ChunkBytes}");
@@ -52,19 +57,21 @@ internal static class OutputArguments
         var rate = strand.Rendition?.Bitrate?.Value is { } bits
             ? $"-b:v {bits} -maxrate {bits * 5 / 4} -bufsize {bits}"
             : "-crf 21 -maxrate 50M -bufsize 50M";
-        var keyframes = Invariant(
-            $"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{chunkDuration.TotalSeconds - 0.002:0.000}))");
+        var spacing = chunkDuration.TotalSeconds - RoundingAllowance.TotalSeconds;
+        var keyframes = Invariant($"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{spacing:0.000}))");
         return $"-vf {deinterlace}{scale} -c:v libx264 -preset veryfast -pix_fmt yuv420p {rate}"
             + " -fps_mode passthrough -enc_time_base 1/90000"
             + $" -x264-params keyint=infinite:scenecut=0 -forced-idr 1 -force_key_frames {keyframes}";
     }
 
-    // Browsers play only the standard channel layouts.
     private static string Audio(PlannedStrand strand) => strand switch
     {
         { IsCopy: true, Stream.CodecName: "aac" } => "-c copy -bsf:a aac_adtstoasc",
         { IsCopy: true } => "-c copy",
-        _ => $"-af aresample=async=1,aformat=channel_layouts={strand.Channels switch { 1 => "mono", 2 => "stereo", _ => "5.1" }}"
+        _ => $"-af aresample=async=1,aformat=channel_layouts={ChannelLayout(strand.Channels)}"
             + $" -c:a aac -ar {strand.SampleRate} -b:a {strand.AudioBitrate}",
     };
+
+    /// <summary>Browsers play only the standard channel layouts.</summary>
+    private static string ChannelLayout(int channels) => channels switch { 1 => "mono", 2 => "stereo", _ => "5.1" };
 }

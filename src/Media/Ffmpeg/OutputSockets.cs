@@ -9,7 +9,7 @@ namespace Rondo.Media.Ffmpeg;
 /// </summary>
 internal sealed class OutputSockets : IDisposable
 {
-    /// <summary>A socket's whole path has about 100 bytes.</summary>
+    /// <summary>The longest scratch path that is used, in bytes. A socket's whole path may have only about 100.</summary>
     private const int MaxFolder = 80;
 
     private readonly string _folder;

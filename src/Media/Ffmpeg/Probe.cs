@@ -12,6 +12,14 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
     private const string Fields = "format=format_name,duration:stream=index,codec_type,codec_name,profile,width,height,pix_fmt,"
         + "field_order,channels,sample_rate:stream_disposition=default,attached_pic:stream_tags=language,title:" + PacketFields;
 
+    /// <summary>The first 1000 packets, in the syntax of ffprobe's read_intervals.</summary>
+    private const string FirstPackets = "%+#1000";
+
+    /// <summary>Seeks past any end, which lands on the last keyframe, and reads up to 3000 packets from there.</summary>
+    private const string LastPackets = "999999%+#3000";
+
+    private const int MaxOutputBytes = 16 << 20;
+
     private static readonly JsonSerializerOptions Json = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
@@ -23,12 +31,11 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
     public string Container => Format?.FormatName.Split(',')[0] ?? "";
 
     public static Task<Probe> StartOfAsync(SourceFile source, CancellationToken cancel) =>
-        RunAsync(source, ["-show_entries", Fields, "-read_intervals", "%+#1000"], cancel);
+        RunAsync(source, ["-show_entries", Fields, "-read_intervals", FirstPackets], cancel);
 
     /// <summary>A stream's packets from its last keyframe on, for a container with an index to seek by.</summary>
     public static Task<Probe> EndOfAsync(SourceFile source, int stream, CancellationToken cancel) =>
-        RunAsync(
-            source, ["-show_entries", PacketFields, "-select_streams", $"{stream}", "-read_intervals", "999999%+#3000"], cancel);
+        RunAsync(source, ["-show_entries", PacketFields, "-select_streams", $"{stream}", "-read_intervals", LastPackets], cancel);
 
     public ProbedPacket[] PacketsOf(ProbedStream stream) =>
         [.. (Packets ?? []).Where(packet => packet.StreamIndex == stream.Index)];
@@ -36,16 +43,17 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
     private static async Task<Probe> RunAsync(SourceFile source, string[] arguments, CancellationToken cancel)
     {
         using var tool = new ToolProcess("ffprobe", source, [.. arguments, "-of", "json=compact=1"]);
-        var output = await BoundedRead.AllAsync(tool.Output, 16 << 20, $"the track list of {source.Shown}", cancel);
-        if (await tool.WaitAsync(cancel))
+        var output = await BoundedRead.AllAsync(tool.Output, MaxOutputBytes, $"the track list of {source.Shown}", cancel);
+        var succeeded = await tool.WaitAsync(cancel);
+        if (succeeded)
         {
             return JsonSerializer.Deserialize<Probe>(output, Json)!;
         }
 
-        // What ffprobe says of a format that is not allowed is the whole list of those that are.
-        var cause = tool.LastWords.Contains("not on whitelist", StringComparison.Ordinal)
+        // For a format that is not allowed, ffprobe prints the whole list of allowed ones, which would not help the user.
+        var cause = tool.LogTail.Contains("not on whitelist", StringComparison.Ordinal)
             ? "it is a playlist, an image, text or another format that is not accepted"
-            : tool.LastWords;
+            : tool.LogTail;
         throw new IngestException(
             "NotMedia", $"{source.Shown} is not video or audio that Rondo can read: {cause}", tool.Interrupted);
     }

@@ -9,10 +9,15 @@ namespace Rondo.Media.Ffmpeg;
 /// <summary>One run of ffmpeg or ffprobe on a source, which is the only thing that it may open. Disposing of it ends it.</summary>
 internal sealed partial class ToolProcess : IDisposable
 {
-    /// <summary>No playlist, script or image sequence: those name other files.</summary>
+    /// <summary>The formats that may be opened. Playlists, scripts and image sequences are left out, as they name other files.</summary>
     private const string Formats = "mov,matroska,mpegts,mpeg,avi,flv,mp3,aac,ac3,eac3,ogg,wav,flac,asf";
     private const int KeptLines = 3;
     private const int MaxLine = 300;
+
+    // A process that a signal kills exits with 128 plus the signal's number. ffmpeg has its own code for one that it catches.
+    private const int ExitOnSigkill = 137;
+    private const int ExitOnSigterm = 143;
+    private const int ExitOnCaughtSignal = 255;
 
     private readonly Process _process;
     private readonly Task _logRead;
@@ -44,11 +49,11 @@ internal sealed partial class ToolProcess : IDisposable
 
     public Stream Output => _process.StandardOutput.BaseStream;
 
-    /// <summary>The last things that it said, once it has ended.</summary>
-    public string LastWords => _lastLines.Count > 0 ? string.Join("; ", _lastLines) : $"exit code {_process.ExitCode}";
+    /// <summary>The last lines of its log, or else its exit code. Valid once it has ended.</summary>
+    public string LogTail => _lastLines.Count > 0 ? string.Join("; ", _lastLines) : $"exit code {_process.ExitCode}";
 
     /// <summary>Whether a signal ended it, as when memory runs out, which is no fault of the source.</summary>
-    public bool Interrupted => _process.ExitCode is 137 or 143 or 255;
+    public bool Interrupted => _process.ExitCode is ExitOnSigkill or ExitOnSigterm or ExitOnCaughtSignal;
 
     /// <summary>Waits for the end, and says whether it succeeded.</summary>
     public async Task<bool> WaitAsync(CancellationToken cancel)

@@ -28,7 +28,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         using var sockets = new OutputSockets(scratch);
         string[] outputs =
             [.. plan.Strands.SelectMany(strand => OutputArguments.For(strand, chunkDuration).Append(sockets.Listen()))];
-        using var ffmpeg = new ToolProcess("ffmpeg", plan.Source, ["-nostdin", .. outputs], Notice);
+        using var ffmpeg = new ToolProcess("ffmpeg", plan.Source, ["-nostdin", .. outputs], ReadLogLine);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         Task[] tasks =
             [WatchAsync(ffmpeg, stop.Token), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop.Token))];
@@ -49,7 +49,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
 
     public void Dispose() => _sinkTurn.Dispose();
 
-    private void Notice(string line)
+    private void ReadLogLine(string line)
     {
         bool Says(string words) => line.Contains(words, StringComparison.Ordinal);
 
@@ -71,10 +71,10 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         if (!succeeded)
         {
             throw new IngestException(
-                "ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LastWords}", ffmpeg.Interrupted);
+                "ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LogTail}", ffmpeg.Interrupted);
         }
 
-        // Frames that an edit in the middle hides overlap the ones before them.
+        // When an edit list hides frames in the middle of a file, their copied timestamps overlap those of earlier frames.
         if (_edited && CopiesVideo)
         {
             throw new CannotCopyException(IngestPlan.Trimmed);
@@ -116,8 +116,14 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         var init = (await fragments.ReadInitAsync(cancel)).ToArray();
         StrandBuilder? builder = null;
         var next = fragments.ReadChunkAsync(cancel).AsTask();
-        while (await next is { IsEmpty: false } bytes)
+        while (true)
         {
+            var bytes = await next;
+            if (bytes.IsEmpty)
+            {
+                return builder?.Build();
+            }
+
             // ffmpeg cuts the next chunk while this one is sent.
             next = fragments.ReadChunkAsync(cancel).AsTask();
             builder ??= new(id, plan.Strands[id], init);
@@ -126,10 +132,8 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
             await _sinkTurn.WaitAsync(cancel);
             try
             {
-                // Sound runs ahead of a picture that is being encoded, so the first strand sets the pace.
                 _bytes += bytes.Length;
-                var done = plan.Seconds <= 0 ? (double)_bytes / plan.Source.Length : id == 0 ? builder.Seconds / plan.Seconds : 0;
-                _progress = Math.Clamp(done, _progress, 1);
+                _progress = Math.Clamp(ShareDone(id, builder), _progress, 1);
                 await sink.WriteAsync(chunk, _progress, cancel);
             }
             finally
@@ -137,7 +141,17 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
                 _sinkTurn.Release();
             }
         }
+    }
 
-        return builder?.Build();
+    /// <summary>How much of the source is cut, by time, or by bytes when its header gives no duration.</summary>
+    private double ShareDone(int id, StrandBuilder builder)
+    {
+        if (plan.Seconds <= 0)
+        {
+            return (double)_bytes / plan.Source.Length;
+        }
+
+        // Sound runs ahead of a picture that is being encoded, so only the first strand counts.
+        return id == 0 ? builder.Seconds / plan.Seconds : 0;
     }
 }

@@ -11,6 +11,8 @@ namespace Rondo.Media.Ingest;
 /// </summary>
 internal static class IngestFingerprint
 {
+    private const int HashBytes = 16;
+
     /// <summary>What signed URLs of S3, CloudFront, Google Cloud Storage and Azure carry; renewing one changes no bytes.</summary>
     private static readonly string[] SigningParameters =
     [
@@ -53,7 +55,7 @@ internal static class IngestFingerprint
             Add("encoding", subtitle.Encoding);
         }
 
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.ToString())).AsSpan(0, 16));
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.ToString())).AsSpan(0, HashBytes));
     }
 
     /// <summary>Works on the text, because what <see cref="Uri"/> makes of it may change with the runtime.</summary>
@@ -63,6 +65,7 @@ internal static class IngestFingerprint
         var steps = parts[0].Split('/');
         if (steps.Length > 2)
         {
+            // In scheme://user:password@host/path, the third step holds the user information.
             steps[2] = steps[2][(steps[2].LastIndexOf('@') + 1)..];
         }
 

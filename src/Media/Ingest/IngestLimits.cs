@@ -15,11 +15,11 @@ internal static class IngestLimits
     /// <summary>Video with keyframes further apart is transcoded, since a viewer waits for a whole chunk at every seek.</summary>
     public static readonly TimeSpan KeyframeGap = TimeSpan.FromSeconds(12);
 
-    public static void CheckSize(string shown, long bytes, long most)
+    public static void CheckSize(string shown, long bytes, long max)
     {
-        if (bytes > most)
+        if (bytes > max)
         {
-            throw new IngestException("SourceTooLarge", $"{shown} is larger than the limit of {new Api.Values.Quantity(most)}B");
+            throw new IngestException("SourceTooLarge", $"{shown} is larger than the limit of {new Api.Values.Quantity(max)}B");
         }
     }
 
@@ -31,11 +31,11 @@ internal static class IngestLimits
         }
     }
 
-    public static void CheckTracks(string shown, string kind, int count, int most)
+    public static void CheckTracks(string shown, string kind, int count, int max)
     {
-        if (count > most)
+        if (count > max)
         {
-            throw new IngestException("TooManyTracks", $"{shown} has {count} {kind} tracks, and the limit is {most}");
+            throw new IngestException("TooManyTracks", $"{shown} has {count} {kind} tracks, and the limit is {max}");
         }
     }
 }

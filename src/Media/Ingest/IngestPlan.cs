@@ -31,21 +31,25 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
     public const string KeyframesApart = "its keyframes are more than 12 s apart";
     public const string Trimmed = "a copy would show frames that its edit list hides";
 
+    /// <summary>An encoder's priming is hidden by an edit list too, but it is silent, and shorter than this.</summary>
+    private const double MaxPrimingSeconds = 0.15;
+
+    /// <summary>An MP3 track with a lower sample rate is transcoded, and no copy is kept.</summary>
+    private const int MinMp3SampleRate = 16_000;
+
+    private const int CdSampleRate = 44_100;
+    private const int DefaultSampleRate = 48_000;
+    private const int Stereo = 2;
+    private const int Surround = 6;
+
     private static readonly string[] TextCodecs = ["subrip", "srt", "ass", "ssa", "webvtt", "mov_text", "text"];
 
     /// <summary>The header's figure, which may be wrong, or 0.</summary>
     public double Seconds => Probe.Format?.Duration ?? 0;
 
-    public long ExpectedBytes => Strands.Any(strand => strand.Rendition is not null)
-        ? (long)Strands.Sum(strand => strand switch
-        {
-            { Rendition.Bitrate: { } bitrate } => bitrate.Value * Seconds / 8,
-            { Rendition: { } rendition } =>
-                Source.Length * Math.Pow(Math.Min(1, (double)rendition.Height / strand.Stream.Height), 2),
-            { Kind: StrandKind.Audio } => strand.AudioBitrate * Seconds / 8,
-            _ => 0,
-        })
-        : Source.Length;
+    /// <summary>An estimate of the size of all the strands together.</summary>
+    public long ExpectedBytes =>
+        Strands.Any(strand => strand.Rendition is not null) ? (long)Strands.Sum(ExpectedBytesOf) : Source.Length;
 
     public static async Task<IngestPlan> MakeAsync(SourceFile source, MediaObjectSpec spec, CancellationToken cancel)
     {
@@ -79,6 +83,14 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
     public IngestPlan Without(IEnumerable<ProbedStream> streams) =>
         this with { Strands = [.. Strands.Where(strand => !streams.Contains(strand.Stream))] };
 
+    private double ExpectedBytesOf(PlannedStrand strand) => strand switch
+    {
+        { Rendition.Bitrate: { } bitrate } => bitrate.Value * Seconds / 8,
+        { Rendition: { } rendition } => Source.Length * Math.Pow(Math.Min(1, (double)rendition.Height / strand.Stream.Height), 2),
+        { Kind: StrandKind.Audio } => strand.AudioBitrate * Seconds / 8,
+        _ => 0,
+    };
+
     private static async Task<IEnumerable<PlannedStrand>> PlanVideoAsync(
         SourceFile source, Probe probe, ProbedStream? video, IReadOnlyList<RenditionSpec> renditions, CancellationToken cancel)
     {
@@ -103,25 +115,41 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
         }
 
         var reason = VideoReason(video, probe.PacketsOf(video));
-        if (reason.Length == 0 && probe.Container == "mov"
-            && (await Probe.EndOfAsync(source, video.Index, cancel)).PacketsOf(video).Any(packet => packet.IsHidden))
+        if (reason.Length == 0 && probe.Container == "mov")
         {
-            reason = Trimmed;
+            // An edit list may also hide frames at the end, which the first packets do not show.
+            var end = await Probe.EndOfAsync(source, video.Index, cancel);
+            if (end.PacketsOf(video).Any(packet => packet.IsHidden))
+            {
+                reason = Trimmed;
+            }
         }
 
         return [new(StrandKind.Video, video, reason)];
     }
 
+    /// <returns>Why the picture must be transcoded, or empty when it can be copied.</returns>
     private static string VideoReason(ProbedStream video, ProbedPacket[] packets)
     {
+        if (video.CodecName is not ("h264" or "hevc" or "av1" or "vp9"))
+        {
+            return $"players cannot play {video.CodecName}";
+        }
+
         var playable = video.PixFmt is "yuv420p" or "yuvj420p" or null
             || (video.PixFmt == "yuv420p10le" && video.CodecName != "h264");
+        if (!playable)
+        {
+            return $"players cannot play {video.CodecName} in {video.PixFmt}";
+        }
+
         var sinceKeyframe = packets.SkipWhile(packet => !packet.IsKeyframe).ToArray();
-        return video.CodecName is not ("h264" or "hevc" or "av1" or "vp9") ? $"players cannot play {video.CodecName}"
-            : !playable ? $"players cannot play {video.CodecName} in {video.PixFmt}"
-            : sinceKeyframe.Any(packet => packet.IsHidden) ? Trimmed
-            : sinceKeyframe.Any(packet => packet.PtsTime is null) ? "its container does not say when each frame shows"
-            : "";
+        if (sinceKeyframe.Any(packet => packet.IsHidden))
+        {
+            return Trimmed;
+        }
+
+        return sinceKeyframe.Any(packet => packet.PtsTime is null) ? "its container does not say when each frame shows" : "";
     }
 
     private static PlannedStrand[] PlanAudio(Probe probe, ProbedStream stream, string name)
@@ -135,22 +163,22 @@ internal sealed record IngestPlan(SourceFile Source, Probe Probe, IReadOnlyList<
         PlannedStrand Aac(string reason, int maxChannels) => copy with
         {
             Reason = reason,
-            Channels = Math.Min(stream.Channels, maxChannels) switch { 1 => 1, < 6 => 2, _ => 6 },
-            SampleRate = stream.SampleRate is 44_100 ? 44_100 : 48_000,
+            Channels = Math.Min(stream.Channels, maxChannels) switch { 1 => 1, < Surround => Stereo, _ => Surround },
+            SampleRate = stream.SampleRate is CdSampleRate ? CdSampleRate : DefaultSampleRate,
         };
 
-        // An encoder's priming is hidden too, but is shorter, and silent.
-        if (probe.PacketsOf(stream).Where(packet => packet.IsHidden).Sum(packet => packet.DurationTime) > 0.15)
+        var hiddenSeconds = probe.PacketsOf(stream).Where(packet => packet.IsHidden).Sum(packet => packet.DurationTime);
+        if (hiddenSeconds > MaxPrimingSeconds)
         {
-            return [Aac("a copy would play sound that its edit list hides", 6)];
+            return [Aac("a copy would play sound that its edit list hides", Surround)];
         }
 
         return stream switch
         {
             { CodecName: "aac", Profile: "LC" or "HE-AAC" or "HE-AACv2" or "xHE-AAC" or null } => [copy],
-            { CodecName: "ac3" or "eac3" or "opus" } or { CodecName: "mp3", SampleRate: >= 16_000 } =>
-                [Aac($"added beside the {stream.CodecName} track, which some browsers cannot play", 2), copy],
-            _ => [Aac($"players cannot play {$"{stream.CodecName} {stream.Profile}".TrimEnd()}", 6)],
+            { CodecName: "ac3" or "eac3" or "opus" } or { CodecName: "mp3", SampleRate: >= MinMp3SampleRate } =>
+                [Aac($"added beside the {stream.CodecName} track, which some browsers cannot play", Stereo), copy],
+            _ => [Aac($"players cannot play {$"{stream.CodecName} {stream.Profile}".TrimEnd()}", Surround)],
         };
     }
 }

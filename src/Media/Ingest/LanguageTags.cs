@@ -8,6 +8,9 @@ namespace Rondo.Media.Ingest;
 /// </summary>
 internal static partial class LanguageTags
 {
+    /// <summary>The length of tag that RFC 5646 asks every implementation to hold.</summary>
+    private const int MaxLength = 35;
+
     private static readonly Dictionary<string, string> TwoLetterCodes = """
         aar:aa abk:ab afr:af aka:ak alb:sq amh:am ara:ar arg:an arm:hy asm:as ava:av ave:ae aym:ay aze:az bak:ba bam:bm baq:eu
         bel:be ben:bn bih:bh bis:bi bod:bo bos:bs bre:br bul:bg bur:my cat:ca ces:cs cha:ch che:ce chi:zh chu:cu chv:cv cor:kw
@@ -28,7 +31,7 @@ internal static partial class LanguageTags
     {
         // A transport stream lists one language for each channel of dual mono.
         var first = (tag ?? "").Split(',')[0].Trim().Replace('_', '-');
-        if (first.Length > 35 || !Syntax().IsMatch(first))
+        if (first.Length > MaxLength || !Syntax().IsMatch(first))
         {
             return "";
         }

@@ -12,6 +12,9 @@ internal sealed class CannotCopyException(string reason) : Exception(reason);
 /// </summary>
 internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes)
 {
+    /// <summary>Keyframes meant to be exactly at the limit may measure a little further apart.</summary>
+    private const double KeyframeGapAllowanceSeconds = 0.05;
+
     private readonly InitSegment _init = InitSegment.Parse(initBytes);
     private readonly List<Chunk> _chunks = [];
     private long _samples;
@@ -75,12 +78,15 @@ internal sealed class StrandBuilder(int id, PlannedStrand plan, byte[] initBytes
 
     private void RequireKeyframes(List<Sample> samples)
     {
-        var longest = (IngestLimits.KeyframeGap.TotalSeconds + 0.05) * _init.Timescale;
+        var longest = (IngestLimits.KeyframeGap.TotalSeconds + KeyframeGapAllowanceSeconds) * _init.Timescale;
         foreach (var sample in samples)
         {
-            _lastKeyframe = sample.IsKeyframe ? sample.Decode : _lastKeyframe;
+            if (sample.IsKeyframe)
+            {
+                _lastKeyframe = sample.Decode;
+            }
 
-            // One frame that is simply held for long, as in a screen recording, would gain nothing from a transcode.
+            // A frame's own duration does not count: one held for long, as in a screen recording, gains nothing from a transcode.
             if (sample.Decode - _lastKeyframe >= longest)
             {
                 throw new CannotCopyException(IngestPlan.KeyframesApart);

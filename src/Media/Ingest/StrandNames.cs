@@ -12,11 +12,12 @@ internal sealed class StrandNames(string fallback)
         var wanted = string.IsNullOrWhiteSpace(title) ? language : string.Concat(title.Trim().EnumerateRunes().Take(MaxName));
         wanted = wanted.Length > 0 ? wanted : fallback;
         var name = wanted;
-        for (var number = 2; !_taken.Add(name); number++)
+        for (var number = 2; _taken.Contains(name); number++)
         {
             name = $"{wanted} {number}";
         }
 
+        _taken.Add(name);
         return name;
     }
 }

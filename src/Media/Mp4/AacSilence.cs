@@ -3,10 +3,22 @@ namespace Rondo.Media.Mp4;
 /// <summary>Builds an AAC frame with no spectral data (ISO/IEC 14496-3, raw_data_block), to fill gaps in a rope's sound.</summary>
 internal static class AacSilence
 {
+    // The ids of the syntax elements.
     private const int Single = 0;
     private const int Pair = 1;
     private const int LowFrequency = 3;
     private const int End = 7;
+
+    private const int ElementIdBits = 3;
+    private const int InstanceTagBits = 4;
+    private const int GainBits = 8;
+    private const int EmptyChannelBits = 14;
+
+    /// <summary>With no spectral data to scale, any gain is silent.</summary>
+    private const int Gain = 100;
+
+    /// <summary>Enough for the largest layout, which has eight channels.</summary>
+    private const int MaxFrameBytes = 32;
 
     /// <param name="configuration">The AudioSpecificConfig.</param>
     /// <param name="channels">Decides when the configuration names no standard layout.</param>
@@ -24,24 +36,25 @@ internal static class AacSilence
             _ => [Single, Pair, Pair, Pair, LowFrequency],
         };
 
-        var frame = new byte[32];
+        var frame = new byte[MaxFrameBytes];
         var written = 0;
-        var instances = new int[4];
+        var instances = new int[LowFrequency + 1];
         foreach (var element in elements)
         {
-            Put(element, 3);
-            Put(instances[element]++, 4);
+            Put(element, ElementIdBits);
+            Put(instances[element], InstanceTagBits);
+            instances[element]++;
 
             // A pair has a flag for a shared window. Then each channel has a gain, and zeros: no bands and no tools.
             Put(0, element == Pair ? 1 : 0);
             for (var channel = 0; channel < (element == Pair ? 2 : 1); channel++)
             {
-                Put(100, 8);
-                Put(0, 14);
+                Put(Gain, GainBits);
+                Put(0, EmptyChannelBits);
             }
         }
 
-        Put(End, 3);
+        Put(End, ElementIdBits);
         return frame[..((written + 7) / 8)];
 
         void Put(int value, int bits)

@@ -38,10 +38,11 @@ internal ref struct BoxReader(ReadOnlySpan<byte> bytes)
         return new(Take(length - (long)HeaderLength));
     }
 
-    /// <summary>The content of the first of the remaining boxes that has a type.</summary>
+    /// <summary>The content of the first of the remaining boxes that has the wanted type.</summary>
     public readonly BoxReader Find(ReadOnlySpan<byte> wanted)
     {
-        for (var boxes = this; !boxes.Rest.IsEmpty;)
+        var boxes = this;
+        while (!boxes.Rest.IsEmpty)
         {
             var content = boxes.Next(out var type);
             if (type.SequenceEqual(wanted))
@@ -53,6 +54,7 @@ internal ref struct BoxReader(ReadOnlySpan<byte> bytes)
         throw new InvalidDataException($"the MP4 box {Encoding.ASCII.GetString(wanted)} is missing");
     }
 
+    /// <summary>A reader that starts some bytes further on. This one does not move.</summary>
     public readonly BoxReader After(int count)
     {
         var later = this;

@@ -5,8 +5,10 @@ namespace Rondo.Media.Mp4;
 /// <summary>Splits one track's fragmented MP4 into its init segment and its chunks, through two buffers used in turn.</summary>
 internal sealed class FragmentStream(Stream stream, int maxBytes)
 {
-    private byte[] _buffer = new byte[64 * 1024];
-    private byte[] _previous = new byte[64 * 1024];
+    private const int InitialBufferBytes = 64 * 1024;
+
+    private byte[] _buffer = new byte[InitialBufferBytes];
+    private byte[] _previous = new byte[InitialBufferBytes];
 
     /// <summary>The ftyp and moov boxes, or nothing when the stream is empty.</summary>
     public ValueTask<ReadOnlyMemory<byte>> ReadInitAsync(CancellationToken cancel) => ReadThroughAsync("moov", cancel);
@@ -18,7 +20,8 @@ internal sealed class FragmentStream(Stream stream, int maxBytes)
     {
         const int header = BoxReader.HeaderLength;
         (_buffer, _previous) = (_previous, _buffer);
-        for (var filled = 0; ;)
+        var filled = 0;
+        while (true)
         {
             var read = await stream.ReadAtLeastAsync(_buffer.AsMemory(filled, header), header, throwOnEndOfStream: false, cancel);
             if (read == 0 && filled == 0)
@@ -26,7 +29,12 @@ internal sealed class FragmentStream(Stream stream, int maxBytes)
                 return default;
             }
 
-            var length = read == header ? BinaryPrimitives.ReadUInt32BigEndian(_buffer.AsSpan(filled)) : throw CutShort();
+            if (read != header)
+            {
+                throw CutShort();
+            }
+
+            var length = BinaryPrimitives.ReadUInt32BigEndian(_buffer.AsSpan(filled));
             if (length < header || filled + length > maxBytes)
             {
                 throw new InvalidDataException($"an MP4 box of {length} bytes does not fit a chunk, which holds {maxBytes}");
@@ -39,9 +47,13 @@ internal sealed class FragmentStream(Stream stream, int maxBytes)
             }
 
             var content = _buffer.AsMemory((filled + header)..end);
-            if (!content.IsEmpty && await stream.ReadAtLeastAsync(content, content.Length, false, cancel) < content.Length)
+            if (!content.IsEmpty)
             {
-                throw CutShort();
+                read = await stream.ReadAtLeastAsync(content, content.Length, throwOnEndOfStream: false, cancel);
+                if (read < content.Length)
+                {
+                    throw CutShort();
+                }
             }
 
             if (System.Text.Ascii.Equals(_buffer.AsSpan(filled + 4, 4), lastType))

@@ -5,8 +5,26 @@ namespace Rondo.Media.Mp4;
 /// <summary>Writes the moof box and mdat header for samples whose bytes will follow in order.</summary>
 internal static class FragmentWriter
 {
-    private const int BeforeSamples = 88;
+    // Lengths in bytes. The trun box is last in the traf box, which is last in the moof box, so all three end together.
+    private const int MfhdLength = 16;
+    private const int TfhdLength = 16;
+    private const int TfdtLength = 20;
+    private const int EmptyTrunLength = 20;
+    private const int BeforeTraf = BoxReader.HeaderLength + MfhdLength;
+    private const int BeforeTrun = BeforeTraf + BoxReader.HeaderLength + TfhdLength + TfdtLength;
+    private const int BeforeSamples = BeforeTrun + EmptyTrunLength;
     private const int PerSample = 16;
+
+    private const int TrackId = 1;
+    private const int DefaultBaseIsMoof = 0x2_0000;
+
+    /// <summary>Gives a tfdt box a 64-bit time, and a trun box signed offsets.</summary>
+    private const int Version1 = 0x100_0000;
+
+    /// <summary>The trun box has a data offset, and each sample has a duration, a size, flags and a composition offset.</summary>
+    private const int TrunFields = 0xf01;
+
+    // Sample flags.
     private const uint Keyframe = 0x0200_0000;
     private const uint DependentFrame = 0x0101_0000;
 
@@ -20,17 +38,17 @@ internal static class FragmentWriter
         var signedOffsets = false;
         foreach (var sample in samples)
         {
-            dataLength = dataLength + sample.Length;
-            signedOffsets = signedOffsets || sample.Present < sample.Decode;
+            dataLength += sample.Length;
+            signedOffsets |= sample.Present < sample.Decode;
         }
 
         Box(ref header, "moof"u8, moofLength);
-        Box(ref header, "mfhd"u8, 16, 0, sequence);
-        Box(ref header, "traf"u8, moofLength - 24);
-        Box(ref header, "tfhd"u8, 16, 0x2_0000, 1);
-        Box(ref header, "tfdt"u8, 20, 0x100_0000, samples[0].Decode >> 32, samples[0].Decode);
-        var versionAndFields = signedOffsets ? 0x100_0f01 : 0xf01;
-        Box(ref header, "trun"u8, moofLength - 68, versionAndFields, samples.Length, HeaderLength(samples.Length));
+        Box(ref header, "mfhd"u8, MfhdLength, 0, sequence);
+        Box(ref header, "traf"u8, moofLength - BeforeTraf);
+        Box(ref header, "tfhd"u8, TfhdLength, DefaultBaseIsMoof, TrackId);
+        Box(ref header, "tfdt"u8, TfdtLength, Version1, samples[0].Decode >> 32, samples[0].Decode);
+        var versionAndFields = signedOffsets ? Version1 | TrunFields : TrunFields;
+        Box(ref header, "trun"u8, moofLength - BeforeTrun, versionAndFields, samples.Length, HeaderLength(samples.Length));
         foreach (var sample in samples)
         {
             var flags = sample.IsKeyframe ? Keyframe : DependentFrame;

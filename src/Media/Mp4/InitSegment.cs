@@ -7,20 +7,41 @@ namespace Rondo.Media.Mp4;
 /// <param name="Configuration">The codec's own configuration record.</param>
 internal sealed record InitSegment(int Timescale, string Codec, int Width, int Height, byte[] Configuration)
 {
+    // The bytes of fixed fields that are skipped in each box or descriptor (ISO/IEC 14496-12 and 14496-1).
+    private const int VersionAndFlags = 4;
+    private const int BeforeTimescaleVersion0 = 11;
+    private const int BeforeTimescaleVersion1 = 19;
+    private const int BeforeSampleEntries = 8;
+    private const int BeforeWidth = 24;
     private const int VisualFields = 78;
     private const int AudioFields = 28;
+    private const int StreamFields = 3;
+    private const int DecoderFields = 12;
+
+    private const byte StreamTag = 3;
+    private const byte DecoderTag = 4;
+    private const byte DecoderSpecificTag = 5;
+    private const int MaxLengthBytes = 4;
+    private const int Mpeg4AudioObjectType = 0x40;
+
+    /// <summary>The five-bit audio type that says that the real one, less 32, is in the next six bits.</summary>
+    private const int EscapeAudioType = 31;
 
     /// <exception cref="InvalidDataException">It is malformed, or of a codec that Rondo does not store.</exception>
     public static InitSegment Parse(ReadOnlySpan<byte> bytes)
     {
         var media = new BoxReader(bytes).Find("moov"u8).Find("trak"u8).Find("mdia"u8);
         var header = media.Find("mdhd"u8);
-        header.Take(header.U8() == 1 ? 19 : 11);
-        var timescale = header.U32() is > 0 and <= int.MaxValue and var ticks
-            ? (int)ticks
-            : throw new InvalidDataException("the track's timescale is out of range");
+        var version = header.U8();
+        header.Take(version == 1 ? BeforeTimescaleVersion1 : BeforeTimescaleVersion0);
+        var ticks = header.U32();
+        if (ticks is 0 or > int.MaxValue)
+        {
+            throw new InvalidDataException("the track's timescale is out of range");
+        }
 
-        var entries = media.Find("minf"u8).Find("stbl"u8).Find("stsd"u8).After(8);
+        var timescale = (int)ticks;
+        var entries = media.Find("minf"u8).Find("stbl"u8).Find("stsd"u8).After(BeforeSampleEntries);
         var entry = entries.Next(out var type);
         return Encoding.ASCII.GetString(type) switch
         {
@@ -28,7 +49,7 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
             "hvc1" => Visual(timescale, entry, "hvcC"u8, CodecStrings.Hevc),
             "av01" => Visual(timescale, entry, "av1C"u8, CodecStrings.Av1),
             "vp09" => Visual(timescale, entry, "vpcC"u8, CodecStrings.Vp9),
-            "mp4a" => Mpeg4Audio(timescale, entry.After(AudioFields).Find("esds"u8).After(4)),
+            "mp4a" => Mpeg4Audio(timescale, entry.After(AudioFields).Find("esds"u8).After(VersionAndFlags)),
             "ac-3" => new(timescale, "ac-3", 0, 0, []),
             "ec-3" => new(timescale, "ec-3", 0, 0, []),
             "Opus" => new(timescale, "opus", 0, 0, []),
@@ -38,36 +59,47 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
 
     private static InitSegment Visual(int timescale, BoxReader entry, ReadOnlySpan<byte> box, Func<BoxReader, string> codecOf)
     {
-        var size = entry.After(24);
+        var size = entry.After(BeforeWidth);
         var configuration = entry.After(VisualFields).Find(box);
-        return new(timescale, codecOf(configuration), size.U16(), size.U16(), configuration.Rest.ToArray());
+        var width = size.U16();
+        var height = size.U16();
+        return new(timescale, codecOf(configuration), width, height, configuration.Rest.ToArray());
     }
 
     private static InitSegment Mpeg4Audio(int timescale, BoxReader descriptors)
     {
-        var decoder = Descriptor(Descriptor(descriptors, 3).After(3), 4);
+        var stream = Descriptor(descriptors, StreamTag);
+        var decoder = Descriptor(stream.After(StreamFields), DecoderTag);
         var objectType = decoder.U8();
-        if (objectType != 0x40)
+        if (objectType != Mpeg4AudioObjectType)
         {
             return new(timescale, $"mp4a.{objectType:X2}", 0, 0, []);
         }
 
-        var specific = Descriptor(decoder.After(12), 5);
+        var specific = Descriptor(decoder.After(DecoderFields), DecoderSpecificTag);
         var configuration = specific.Rest.ToArray();
         var bits = specific.U16();
-        var audioType = bits >> 11 == 31 ? 32 + ((bits >> 5) & 63) : bits >> 11;
+        var audioType = bits >> 11;
+        if (audioType == EscapeAudioType)
+        {
+            audioType = 32 + ((bits >> 5) & 63);
+        }
+
         return new(timescale, $"mp4a.40.{audioType}", 0, 0, configuration);
     }
 
     private static BoxReader Descriptor(BoxReader reader, byte tag)
     {
-        if (reader.U8() != tag)
+        var found = reader.U8();
+        if (found != tag)
         {
             throw new InvalidDataException($"the esds box lacks descriptor {tag}");
         }
 
+        // Each byte gives seven bits of the length, and its top bit says whether another follows.
         var length = 0;
-        for (var (read, more) = (0, true); more && read < 4; read++)
+        var more = true;
+        for (var read = 0; more && read < MaxLengthBytes; read++)
         {
             var part = reader.U8();
             length = (length << 7) | (part & 0x7f);

@@ -34,9 +34,12 @@ internal readonly record struct Retiming(long From, long To, long At, long Lead)
 
         var order = kept.Select(sample => sample.Present).Order().ToList();
         var shows = new long[kept.Count];
-        for (var rank = 0; rank < shows.Length; rank++)
+        shows[0] = At;
+        for (var rank = 1; rank < shows.Length; rank++)
         {
-            shows[rank] = rank == 0 ? At : Math.Max(Math.Min(order[rank], To - kept.Count) + Shift, shows[rank - 1] + 1);
+            // A frame keeps its own time, except that it must show after the one before it and before the window ends.
+            var wanted = Math.Min(order[rank], To - kept.Count) + Shift;
+            shows[rank] = Math.Max(wanted, shows[rank - 1] + 1);
         }
 
         // Each frame is decoded as late as it can be, so reordered frames need neither a lead nor negative offsets,
@@ -60,11 +63,16 @@ internal readonly record struct Retiming(long From, long To, long At, long Lead)
         var from = From;
         var to = To;
         var shift = Shift;
-        var kept = samples.FindAll(sample => sample.Decode + (sample.Duration / 2) is var middle && middle >= from && middle < to);
+        var kept = samples.FindAll(sample =>
+        {
+            var middle = sample.Decode + (sample.Duration / 2);
+            return middle >= from && middle < to;
+        });
         if (silenceLength > 0)
         {
             var frame = Math.Max(1, samples.Select(sample => sample.Duration).Order().ElementAt(samples.Count / 2));
-            var (start, end) = kept.Count > 0 ? (kept[0].Decode, kept[^1].Decode + kept[^1].Duration) : (from, from);
+            var start = kept.Count > 0 ? kept[0].Decode : from;
+            var end = kept.Count > 0 ? kept[^1].Decode + kept[^1].Duration : from;
             var before = (start - from + (frame / 2)) / frame;
             var after = Math.Max(kept.Count > 0 ? 0 : 1, (to - end + (frame / 2)) / frame);
             kept.InsertRange(0, Silence(start - (before * frame), before, frame, silenceLength));

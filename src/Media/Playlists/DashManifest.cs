@@ -8,6 +8,10 @@ namespace Rondo.Media.Playlists;
 /// <summary>Writes a static DASH manifest over the same segments that HLS serves.</summary>
 internal static class DashManifest
 {
+    // Stream access point types: a closed group of pictures, and an open one whose leading frames need the segment before.
+    private const int ClosedGop = 1;
+    private const int OpenGop = 3;
+
     private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
 
     public static string Write(Timeline timeline, string prefix)
@@ -20,7 +24,8 @@ internal static class DashManifest
             [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), timeline.Duration];
 
         // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
-        var buffer = 1.5 * runs.Where(run => run.Track.Kind != StrandKind.Text).Max(run => run.Track.Rates().TargetDuration);
+        var target = runs.Where(run => run.Track.Kind != StrandKind.Text).Max(run => run.Track.Rates().TargetDuration);
+        var buffer = TimelineRates.LongestRun * target;
         var manifest = Element(
             "MPD",
             [
@@ -54,6 +59,7 @@ internal static class DashManifest
                 StrandKind.Audio when track.Label != mainSound => "alternate",
                 _ => "main",
             };
+            var accessPoint = set.All(run => run.First.Strand.Independent) ? ClosedGop : OpenGop;
             yield return Element(
                 "AdaptationSet",
                 [
@@ -61,7 +67,7 @@ internal static class DashManifest
                     ("contentType", track.Kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(track.Kind)),
                     ("lang", track.Language.Length > 0 ? TrackFacts.Printable(track.Language) : null),
                     ("segmentAlignment", track.Kind == StrandKind.Text ? null : true),
-                    ("startWithSAP", track.Kind == StrandKind.Text ? null : set.All(run => run.First.Strand.Independent) ? 1 : 3),
+                    ("startWithSAP", track.Kind == StrandKind.Text ? null : accessPoint),
                 ],
                 track.Kind == StrandKind.Video ? null : Element("Label", [], TrackFacts.LabelOf(track)),
                 Element("Role", [("schemeIdUri", "urn:mpeg:dash:role:2011"), ("value", role)]),
@@ -105,16 +111,18 @@ internal static class DashManifest
             ("startNumber", run.Start), ("media", $"{folder}$Number${Presenter.SegmentSuffix(run.Track)}"),
             ("initialization", run.Track.Kind == StrandKind.Text ? null : folder + Presenter.InitFile(run.Start)),
         ],
-        Element("SegmentTimeline", [], Timeline(run, origin)));
+        Element("SegmentTimeline", [], TimelineEntries(run, origin)));
 
-    private static IEnumerable<XElement> Timeline(Run run, TimeSpan origin)
+    /// <summary>One S element for each series of segments of equal duration.</summary>
+    private static IEnumerable<XElement> TimelineEntries(Run run, TimeSpan origin)
     {
         var strand = run.First.Strand;
         var segments = run.Track.Segments;
         long Ticks(int position) =>
             strand.ToTicks(origin + (position < run.End ? segments[position].Start : segments[position - 1].End));
 
-        for (var position = run.Start; position < run.End;)
+        var position = run.Start;
+        while (position < run.End)
         {
             var first = position;
             var duration = Ticks(position + 1) - Ticks(position);
@@ -130,11 +138,11 @@ internal static class DashManifest
         }
     }
 
-    private static string FrameRate(Strand strand) => Math.Max(1, (long)Math.Round(strand.FrameRate * 1000)) switch
+    private static string FrameRate(Strand strand)
     {
-        var thousandths when thousandths % 1000 == 0 => $"{thousandths / 1000}",
-        var thousandths => $"{thousandths}/1000",
-    };
+        var thousandths = Math.Max(1, (long)Math.Round(strand.FrameRate * 1000));
+        return thousandths % 1000 == 0 ? $"{thousandths / 1000}" : $"{thousandths}/1000";
+    }
 
     private static string Time(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"PT{time.TotalSeconds:0.######}S");
 

@@ -53,7 +53,9 @@ internal static class HlsMaster
         var audio = timeline.TracksOf(StrandKind.Audio).ToArray();
         var sounds = audio.GroupBy(TrackFacts.LabelOf).ToArray();
         static Track Best(IEnumerable<Track> sound, string family) =>
-            sound.MinBy(track => FamilyOf(track) == family ? 0 : FamilyOf(track) == "aac" ? 1 : 2)!;
+            sound.FirstOrDefault(track => FamilyOf(track) == family)
+            ?? sound.FirstOrDefault(track => FamilyOf(track) == "aac")
+            ?? sound.First();
 
         var families = audio.Select(FamilyOf).Distinct().OrderBy(family => family != "aac");
         return [.. families.Select(family => new Group(family, [.. sounds.Select(sound => Best(sound, family))]))];
@@ -69,7 +71,12 @@ internal static class HlsMaster
         {
             var isAudio = track.Kind == StrandKind.Audio;
             var name = Quotable(TrackFacts.LabelOf(track));
-            name = names.Add(name) ? name : $"{name} ({track.Name})";
+            var isNewName = names.Add(name);
+            if (!isNewName)
+            {
+                name = $"{name} ({track.Name})";
+            }
+
             text.Append(
                 InvariantCulture,
                 $"#EXT-X-MEDIA:TYPE={(isAudio ? "AUDIO" : "SUBTITLES")},GROUP-ID=\"{group.Id}\",NAME=\"{name}\"");
@@ -77,7 +84,8 @@ internal static class HlsMaster
             text.Append(isAudio && languages.Count == 0 ? ",DEFAULT=YES" : ",DEFAULT=NO");
 
             // Those that a player may choose by itself must differ in language.
-            text.Append(languages.Add(track.Language) ? ",AUTOSELECT=YES" : ",AUTOSELECT=NO");
+            var isNewLanguage = languages.Add(track.Language);
+            text.Append(isNewLanguage ? ",AUTOSELECT=YES" : ",AUTOSELECT=NO");
             text.Append(isAudio ? $",CHANNELS=\"{TrackFacts.Of(track).Strands.Max(strand => strand.Channels)}\"" : "");
             text.Append(InvariantCulture, $",URI=\"{prefix}{track.Name}/{Presenter.PlaylistFile}\"\n");
         }

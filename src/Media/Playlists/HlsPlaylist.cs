@@ -11,14 +11,18 @@ internal static class HlsPlaylist
     /// <summary>The lowest version that allows EXT-X-MAP in an ordinary playlist.</summary>
     public const string Header = "#EXTM3U\n#EXT-X-VERSION:6\n";
 
+    // About how long a playlist is, so that its buffer seldom grows.
+    private const int HeaderCharacters = 256;
+    private const int CharactersPerSegment = 32;
+
     /// <summary>Any date would do. The half millisecond makes a date round to the nearest when it is written.</summary>
     private static readonly DateTime Epoch = new DateTime(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc).AddMilliseconds(0.5);
 
     public static string Write(Timeline timeline, Track track, Presentation options, bool keyframesOnly)
     {
         var last = track.Segments[^1].Duration + Overhang(timeline, track);
-        var target = Math.Max(track.Rates().TargetDuration, (int)Math.Round(last.TotalSeconds + 1e-5));
-        var text = new StringBuilder(Header, 256 + (track.Segments.Count * 32));
+        var target = Math.Max(track.Rates().TargetDuration, (int)Math.Round(last.TotalSeconds + TimelineRates.RoundingSeconds));
+        var text = new StringBuilder(Header, HeaderCharacters + (track.Segments.Count * CharactersPerSegment));
         text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n");
         text.Append(keyframesOnly ? "#EXT-X-I-FRAMES-ONLY\n" : "");
         var suffix = Presenter.SegmentSuffix(track);
@@ -36,7 +40,7 @@ internal static class HlsPlaylist
         return text.Append("#EXT-X-ENDLIST\n").ToString();
     }
 
-    private static TimeSpan Decodes(Segment segment) => segment.Start - segment.Lead;
+    private static TimeSpan DecodeStart(Segment segment) => segment.Start - segment.Lead;
 
     /// <summary>
     /// What to add to the last duration. Shaka Player trims all playlists to the shortest before it lines them up by
@@ -45,10 +49,11 @@ internal static class HlsPlaylist
     private static TimeSpan Overhang(Timeline timeline, Track track)
     {
         static TimeSpan Length(Track track) =>
-            Decodes(track.Segments[^1]) + track.Segments[^1].Duration - Decodes(track.Segments[0]);
+            DecodeStart(track.Segments[^1]) + track.Segments[^1].Duration - DecodeStart(track.Segments[0]);
 
         var earlier = timeline.Tracks.Where(other =>
-            other.Kind != track.Kind && other.Kind != StrandKind.Text && Decodes(other.Segments[0]) < Decodes(track.Segments[0]));
+            other.Kind != track.Kind && other.Kind != StrandKind.Text
+            && DecodeStart(other.Segments[0]) < DecodeStart(track.Segments[0]));
         return earlier.Append(track).Max(Length) - Length(track);
     }
 
@@ -73,6 +78,6 @@ internal static class HlsPlaylist
         // A date is the only way to say that tracks start apart. Without it Shaka Player lines up their first decode times,
         // which puts a picture with B-frames behind its sound. Cues carry their own times, so text goes with the first track.
         var dated = track.Kind == StrandKind.Text && position == 0 ? timeline.Tracks[0].Segments[0] : track.Segments[position];
-        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + Decodes(dated):yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
+        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + DecodeStart(dated):yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
     }
 }

@@ -85,13 +85,23 @@ internal static class Presenter
         };
     }
 
-    /// <summary>Takes no leading zeros, so that a cache holds each segment under one URL.</summary>
-    private static int? Position(Track track, ReadOnlySpan<char> file, string before, string after) =>
-        file.StartsWith(before) && file[before.Length..].EndsWith(after)
-        && file[before.Length..^after.Length] is var digits and not ['0', _, ..]
-        && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var position) && position < track.Segments.Count
-            ? position
-            : null;
+    /// <summary>The segment number in a file name. Leading zeros are refused, so that a cache holds each segment under one URL.</summary>
+    private static int? Position(Track track, ReadOnlySpan<char> file, string before, string after)
+    {
+        if (!file.StartsWith(before) || !file[before.Length..].EndsWith(after))
+        {
+            return null;
+        }
+
+        var digits = file[before.Length..^after.Length];
+        var hasLeadingZero = digits.Length > 1 && digits[0] == '0';
+        if (hasLeadingZero || !int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var position))
+        {
+            return null;
+        }
+
+        return position < track.Segments.Count ? position : null;
+    }
 
     private static ServedDocument Text(string contentType, string text) => new(contentType, Encoding.UTF8.GetBytes(text));
 }

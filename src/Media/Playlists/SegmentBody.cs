@@ -13,10 +13,16 @@ namespace Rondo.Media.Playlists;
 /// <summary>The bytes of a segment: a head made for it, then a slice of the stored chunk. Dispose of it once.</summary>
 internal readonly struct SegmentBody : IDisposable
 {
+    private const int AesBlockBytes = 16;
+
     private readonly byte[]? _rented;
 
-    private SegmentBody(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, byte[]? rented = null) =>
-        (Head, Tail, _rented) = (head, tail, rented);
+    private SegmentBody(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, byte[]? rented = null)
+    {
+        Head = head;
+        Tail = tail;
+        _rented = rented;
+    }
 
     public ReadOnlyMemory<byte> Head { get; }
 
@@ -24,7 +30,7 @@ internal readonly struct SegmentBody : IDisposable
 
     public int Length => Head.Length + Tail.Length;
 
-    /// <summary>A chunk that plays whole and clear at its own time is the tail itself, with nothing copied or allocated.</summary>
+    /// <summary>A chunk that plays whole, unencrypted and at its own time is served as stored, with nothing copied or allocated.</summary>
     public static SegmentBody Of(ServedSegment served, ReadOnlyMemory<byte> stored, Presentation options)
     {
         var segment = served.Track.Segments[served.Position];
@@ -72,9 +78,19 @@ internal readonly struct SegmentBody : IDisposable
             : [];
         var follows = served.Position > 0
             && served.Track.Segments[served.Position - 1].Id == segment.Id with { Index = segment.Index - 1 };
-        var kept = strand.Kind == StrandKind.Audio ? window.Audio(samples, silence.Length)
-            : served.KeyframeOnly || window.From >= chunkEnd || window.To <= chunk.Start ? window.Still(samples)
-            : window.Video(samples, spliced: !follows);
+        List<Sample> kept;
+        if (strand.Kind == StrandKind.Audio)
+        {
+            kept = window.Audio(samples, silence.Length);
+        }
+        else if (served.KeyframeOnly || window.From >= chunkEnd || window.To <= chunk.Start)
+        {
+            kept = window.Still(samples);
+        }
+        else
+        {
+            kept = window.Video(samples, spliced: !follows);
+        }
 
         // ffmpeg reads only a stream's first init segment, so where the strand changes each chunk carries its own parameters.
         byte[] parameters = strand.Kind == StrandKind.Video && TrackFacts.Of(served.Track).Strands.Count > 1
@@ -91,9 +107,15 @@ internal readonly struct SegmentBody : IDisposable
         var copied = samples.Length;
         var tailEnd = samples[^1].Offset + samples[^1].Length;
         var tailStart = tailEnd;
-        while (copied > 0 && samples[copied - 1] is { Offset: not Retiming.Silent } last && last.Offset + last.Length == tailStart)
+        while (copied > 0)
         {
-            copied = copied - 1;
+            var last = samples[copied - 1];
+            if (last.Offset == Retiming.Silent || last.Offset + last.Length != tailStart)
+            {
+                break;
+            }
+
+            copied--;
             tailStart = last.Offset;
         }
 
@@ -109,7 +131,8 @@ internal readonly struct SegmentBody : IDisposable
         opening.CopyTo(head, at - opening.Length);
         foreach (var sample in samples[..copied])
         {
-            (sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length)).CopyTo(head.AsSpan(at));
+            var bytes = sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length);
+            bytes.CopyTo(head.AsSpan(at));
             at += sample.Length;
         }
 
@@ -123,12 +146,13 @@ internal readonly struct SegmentBody : IDisposable
         {
             using var aes = Aes.Create();
             aes.SetKey(key);
-            Span<byte> iv = stackalloc byte[16];
-            BinaryPrimitives.WriteInt32BigEndian(iv[12..], position);
+            Span<byte> iv = stackalloc byte[AesBlockBytes];
+            BinaryPrimitives.WriteInt32BigEndian(iv[^sizeof(int)..], position);
             var buffer = ArrayPool<byte>.Shared.Rent(aes.GetCiphertextLengthCbc(clear.Length));
             clear.Head.CopyTo(buffer);
             clear.Tail.CopyTo(buffer.AsMemory(clear.Head.Length));
-            return new(buffer.AsMemory(0, aes.EncryptCbc(buffer.AsSpan(0, clear.Length), iv, buffer)), default, buffer);
+            var length = aes.EncryptCbc(buffer.AsSpan(0, clear.Length), iv, buffer);
+            return new(buffer.AsMemory(0, length), default, buffer);
         }
     }
 }

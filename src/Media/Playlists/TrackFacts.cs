@@ -6,7 +6,7 @@ using Rondo.Media.Mp4;
 namespace Rondo.Media.Playlists;
 
 /// <summary>
-/// What entry documents say of a track, worked out once, so that opening a long title costs no more than a short one.
+/// What manifests say of a track, worked out once, so that opening a long title costs no more than a short one.
 /// </summary>
 /// <param name="Periods">The positions of the segments of each period.</param>
 /// <param name="Strands">Each strand that the track plays.</param>

@@ -1,10 +1,13 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace Rondo.Media.Sources;
 
 /// <summary>Decides where ingest may connect. A cloud's metadata service would hand out the node's credentials.</summary>
 internal static class AddressGuard
 {
+    private const int IPv4Bytes = 4;
+
     private static readonly IPNetwork[] Refused =
     [
         .. new[]
@@ -23,9 +26,10 @@ internal static class AddressGuard
     {
         var bytes = address.GetAddressBytes();
         var plain = new IPAddress(bytes);
-        if (bytes.Length == 16 && (plain.IsIPv4MappedToIPv6 || Embedding.Any(network => network.Contains(plain))))
+        if (plain.AddressFamily == AddressFamily.InterNetworkV6
+            && (plain.IsIPv4MappedToIPv6 || Embedding.Any(network => network.Contains(plain))))
         {
-            plain = new(bytes.AsSpan(12));
+            plain = new(bytes.AsSpan()[^IPv4Bytes..]);
         }
 
         return !Refused.Any(network => network.Contains(plain));

@@ -3,6 +3,7 @@ namespace Rondo.Media.Sources;
 /// <summary>Keeps a path inside a folder, whatever dots and symbolic links it holds.</summary>
 internal static class Confinement
 {
+    /// <summary>As many links as Linux follows in one path.</summary>
     private const int MaxLinks = 40;
 
     /// <summary>The real path of something below a root, or null when it leads outside.</summary>
@@ -28,12 +29,17 @@ internal static class Confinement
                 continue;
             }
 
-            if (++links > MaxLinks)
+            links++;
+            if (links > MaxLinks)
             {
                 throw new IOException("its symbolic links form a loop");
             }
 
-            real = Path.IsPathRooted(target) ? "/" : real;
+            if (Path.IsPathRooted(target))
+            {
+                real = "/";
+            }
+
             foreach (var step in Enumerable.Reverse(target.Split('/')))
             {
                 pending.Push(step);

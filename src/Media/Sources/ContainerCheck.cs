@@ -5,21 +5,25 @@ using Rondo.Media.Ingest;
 
 namespace Rondo.Media.Sources;
 
-/// <summary>Finds a file that was cut short from its framing alone. ffmpeg takes most such files without a word.</summary>
+/// <summary>Finds a file that was cut short from its framing alone. ffmpeg takes most such files without a warning.</summary>
 internal static class ContainerCheck
 {
     private const int TransportPacket = 188;
+    private const byte TransportSync = 0x47;
+    private const int RiffHeader = 8;
+
+    /// <summary>A RIFF file written to a pipe has a length of at least this, as a placeholder.</summary>
+    private const uint RiffPlaceholder = 0x7fff_0000;
+
+    private const int BoxHeader = 8;
+
+    /// <summary>A box whose length is given as 1 has its real length in the 64 bits after its type.</summary>
+    private const int LargeBoxHeader = 16;
 
     public static void RequireWhole(SourceFile source)
     {
         using var file = File.OpenHandle(source.Path);
-        Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
-        RandomAccess.Read(file, head, 0);
-        var needed = Encoding.ASCII.GetString(head[4..8]) is "ftyp" or "moov" or "mdat" or "wide" ? BoxesEnd(file, source.Length)
-            : head.StartsWith("RIFF"u8) ? RiffEnd(file)
-            : head[0] == 0x47 && head[TransportPacket] == 0x47 && head[2 * TransportPacket] == 0x47
-                ? (source.Length + TransportPacket - 1) / TransportPacket * TransportPacket
-            : 0;
+        var needed = NeededLength(file, source.Length);
         if (needed > source.Length)
         {
             throw new IngestException(
@@ -28,14 +32,44 @@ internal static class ContainerCheck
         }
     }
 
-    /// <summary>A long AVI file is several RIFF chunks. A file written to a pipe has a huge placeholder for its length.</summary>
+    /// <returns>The least length that the file's framing calls for, or 0 when it does not say.</returns>
+    private static long NeededLength(SafeFileHandle file, long fileLength)
+    {
+        Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
+        RandomAccess.Read(file, head, 0);
+        if (Encoding.ASCII.GetString(head[4..8]) is "ftyp" or "moov" or "mdat" or "wide")
+        {
+            return BoxesEnd(file, fileLength);
+        }
+
+        if (head.StartsWith("RIFF"u8))
+        {
+            return RiffEnd(file);
+        }
+
+        if (head[0] == TransportSync && head[TransportPacket] == TransportSync && head[2 * TransportPacket] == TransportSync)
+        {
+            var packets = (fileLength + TransportPacket - 1) / TransportPacket;
+            return packets * TransportPacket;
+        }
+
+        return 0;
+    }
+
+    /// <summary>A long AVI file is several RIFF chunks.</summary>
     private static long RiffEnd(SafeFileHandle file)
     {
-        Span<byte> header = stackalloc byte[8];
+        Span<byte> header = stackalloc byte[RiffHeader];
         var end = 0L;
-        while (RandomAccess.Read(file, header, end) == header.Length && header.StartsWith("RIFF"u8)
-            && BinaryPrimitives.ReadUInt32LittleEndian(header[4..]) is < 0x7fff_0000 and var length)
+        while (true)
         {
+            var read = RandomAccess.Read(file, header, end);
+            var length = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
+            if (read != header.Length || !header.StartsWith("RIFF"u8) || length >= RiffPlaceholder)
+            {
+                break;
+            }
+
             end += header.Length + length;
         }
 
@@ -46,23 +80,29 @@ internal static class ContainerCheck
     /// <summary>Some cameras append data that is no box, so only the boxes that hold media count.</summary>
     private static long BoxesEnd(SafeFileHandle file, long fileLength)
     {
-        Span<byte> header = stackalloc byte[16];
+        Span<byte> header = stackalloc byte[LargeBoxHeader];
         var offset = 0L;
         var type = "";
-        while (offset + 8 <= fileLength)
+        while (offset + BoxHeader <= fileLength)
         {
             RandomAccess.Read(file, header, offset);
             long length = BinaryPrimitives.ReadUInt32BigEndian(header);
-            length = length == 1 ? BinaryPrimitives.ReadInt64BigEndian(header[8..]) : length;
-            type = Encoding.ASCII.GetString(header[4..8]);
-            if (length < 8 || length > fileLength - offset)
+            if (length == 1)
             {
-                return length >= 8 && type is "moov" or "moof" or "mdat" ? offset + Math.Min(length, long.MaxValue - offset) : 0;
+                length = BinaryPrimitives.ReadInt64BigEndian(header[BoxHeader..]);
+            }
+
+            type = Encoding.ASCII.GetString(header[4..8]);
+            if (length < BoxHeader || length > fileLength - offset)
+            {
+                var holdsMedia = length >= BoxHeader && type is "moov" or "moof" or "mdat";
+                return holdsMedia ? offset + Math.Min(length, long.MaxValue - offset) : 0;
             }
 
             offset += length;
         }
 
-        return type == "moof" ? offset + 8 : 0;
+        // A moof box must be followed by its mdat box.
+        return type == "moof" ? offset + BoxHeader : 0;
     }
 }

@@ -10,6 +10,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 {
     public const int MaxRedirects = 10;
 
+    private const int BufferBytes = 256 * 1024;
+
     public static readonly TimeSpan SilenceTimeout = TimeSpan.FromSeconds(60);
 
     public async Task FetchAsync(RemoteSource source, string path, long maxBytes, CancellationToken cancel)
@@ -33,9 +35,15 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
                 PreallocationSize = expected,
             });
             await using var body = await response.Content.ReadAsStreamAsync(stop.Token);
-            var buffer = new byte[256 * 1024];
-            while (await ReadAsync(body, buffer, source, stop.Token) is > 0 and var read)
+            var buffer = new byte[BufferBytes];
+            while (true)
             {
+                var read = await ReadAsync(body, buffer, source, stop.Token);
+                if (read == 0)
+                {
+                    break;
+                }
+
                 IngestLimits.CheckSize(source.Shown, file.Position + read, maxBytes);
                 await file.WriteAsync(buffer.AsMemory(0, read), cancel);
                 silence.CancelAfter(SilenceTimeout);
@@ -87,7 +95,7 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         var trusted = true;
         for (var redirects = 0; redirects <= MaxRedirects; redirects++)
         {
-            // Once another origin has had a say in the address, it must not be able to aim the credentials.
+            // After a redirect to another origin no credentials are sent, even back to the first: the other chose that address.
             trusted &= OriginOf(address) == OriginOf(source.Address);
             using var request = Request(address, trusted ? source.Headers : []);
             var response = await client.SendAsync(request, cancel);
@@ -98,14 +106,21 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 
             using (response)
             {
-                address = (int)response.StatusCode is 301 or 302 or 303 or 307 or 308 && response.Headers.Location is { } location
-                    ? Redirect(source, address, location)
-                    : throw Refusal(source, response.StatusCode);
+                if (!IsRedirect(response.StatusCode) || response.Headers.Location is not { } location)
+                {
+                    throw Refusal(source, response.StatusCode);
+                }
+
+                address = Redirect(source, address, location);
             }
         }
 
         throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MaxRedirects} times");
     }
+
+    private static bool IsRedirect(HttpStatusCode status) =>
+        status is HttpStatusCode.MovedPermanently or HttpStatusCode.Found or HttpStatusCode.SeeOther
+            or HttpStatusCode.TemporaryRedirect or HttpStatusCode.PermanentRedirect;
 
     private static (string, string, int) OriginOf(Uri address) => (address.Scheme, address.IdnHost, address.Port);
 
@@ -114,7 +129,8 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         var request = new HttpRequestMessage(HttpMethod.Get, address);
         foreach (var (name, value) in headers)
         {
-            if (value.Any(letter => letter is < ' ' or > '~') || !request.Headers.TryAddWithoutValidation(name, value))
+            var isPrintable = value.All(letter => letter is >= ' ' and <= '~');
+            if (!isPrintable || !request.Headers.TryAddWithoutValidation(name, value))
             {
                 throw new IngestException("SourceNotAllowed", $"the header {name} must be a request header with one line of ASCII");
             }
@@ -135,15 +151,20 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 
     private static IngestException Refusal(RemoteSource source, HttpStatusCode status)
     {
-        var reason =
-            (int)status switch { 404 or 410 => "SourceNotFound", 401 or 403 => "SourceForbidden", _ => "SourceUnreachable" };
+        var reason = status switch
+        {
+            HttpStatusCode.NotFound or HttpStatusCode.Gone => "SourceNotFound",
+            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => "SourceForbidden",
+            _ => "SourceUnreachable",
+        };
         return new(reason, $"{source.Shown} answered {(int)status} {status}", transient: true);
     }
 
     private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
     {
         var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
-        if (addresses.Where(allows).ToArray() is not { Length: > 0 } allowed)
+        var allowed = addresses.Where(allows).ToArray();
+        if (allowed.Length == 0)
         {
             throw new IngestException(
                 "SourceNotAllowed", $"leads to {addresses.FirstOrDefault()}, a link-local or metadata address");

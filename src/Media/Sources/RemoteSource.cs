@@ -43,10 +43,20 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
             ? address
             : throw new IngestException("SourceNotAllowed", $"the source's {field} is not an HTTP or HTTPS address");
 
-    private static string Authorization(string secret, SecretStore secrets) =>
-        secrets.Find(secret, "token") is { } token ? $"Bearer {token}"
-        : secrets.Find(secret, "username") is { } user ? Basic($"{user}:{secrets.Read(secret, "password")}")
-        : throw SecretStore.Missing(secret, "the keys username and password, or the key token");
+    private static string Authorization(string secret, SecretStore secrets)
+    {
+        if (secrets.Find(secret, "token") is { } token)
+        {
+            return $"Bearer {token}";
+        }
+
+        if (secrets.Find(secret, "username") is { } user)
+        {
+            return Basic($"{user}:{secrets.Read(secret, "password")}");
+        }
+
+        throw SecretStore.Missing(secret, "the keys username and password, or the key token");
+    }
 
     private static string Basic(string pair) => $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(pair))}";
 }

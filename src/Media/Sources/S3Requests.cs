@@ -17,14 +17,22 @@ internal static class S3Requests
     {
         var region = source.Region ?? "us-east-1";
         var key = string.Join('/', source.Key.Split('/').Select(Uri.EscapeDataString));
-
-        // Amazon's certificate does not cover a host name made from a bucket with dots.
-        var bucket = source.Endpoint is { } endpoint ? $"{endpoint.TrimEnd('/')}/{source.Bucket}"
-            : source.Bucket.Contains('.', StringComparison.Ordinal) ? $"https://s3.{region}.amazonaws.com/{source.Bucket}"
-            : $"https://{source.Bucket}.s3.{region}.amazonaws.com";
-        var address = RemoteSource.ParseAddress($"{bucket}/{key}", "endpoint");
+        var address = RemoteSource.ParseAddress($"{BucketUrl(source, region)}/{key}", "endpoint");
         return new(
             address, $"s3://{source.Bucket}/{source.Key}", secret is null ? [] : Sign(address, region, secret, secrets, now));
+    }
+
+    private static string BucketUrl(S3Source source, string region)
+    {
+        if (source.Endpoint is { } endpoint)
+        {
+            return $"{endpoint.TrimEnd('/')}/{source.Bucket}";
+        }
+
+        // Amazon's certificate does not cover a host name made from a bucket with dots.
+        return source.Bucket.Contains('.', StringComparison.Ordinal)
+            ? $"https://s3.{region}.amazonaws.com/{source.Bucket}"
+            : $"https://{source.Bucket}.s3.{region}.amazonaws.com";
     }
 
     private static List<(string, string)> Sign(Uri address, string region, string secret, SecretStore secrets, DateTimeOffset now)
@@ -38,14 +46,24 @@ internal static class S3Requests
         }
 
         var names = string.Join(';', headers.Select(header => header.Name));
-        var canonical =
-            $"GET\n{address.AbsolutePath}\n\n{string.Concat(headers.Select(h => $"{h.Name}:{h.Value}\n"))}\n{names}\n{Hash("")}";
-        string[] scope = [moment[..8], region, "s3", "aws4_request"];
-        var signature = scope.Append($"{Algorithm}\n{moment}\n{string.Join('/', scope)}\n{Hash(canonical)}").Aggregate(
-            Encoding.UTF8.GetBytes("AWS4" + secrets.Read(secret, "AWS_SECRET_ACCESS_KEY")),
-            (key, text) => HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(text)));
+        var headerLines = string.Concat(headers.Select(header => $"{header.Name}:{header.Value}\n"));
+        var canonical = $"GET\n{address.AbsolutePath}\n\n{headerLines}\n{names}\n{Hash("")}";
+        var date = moment[.."yyyyMMdd".Length];
+        string[] scope = [date, region, "s3", "aws4_request"];
+        var toSign = $"{Algorithm}\n{moment}\n{string.Join('/', scope)}\n{Hash(canonical)}";
+
+        // The signing key is derived from the secret through each part of the scope in turn.
+        var key = Encoding.UTF8.GetBytes("AWS4" + secrets.Read(secret, "AWS_SECRET_ACCESS_KEY"));
+        foreach (var part in scope)
+        {
+            key = HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(part));
+        }
+
+        var signature = HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(toSign));
         var credential = $"{secrets.Read(secret, "AWS_ACCESS_KEY_ID")}/{string.Join('/', scope)}";
         var proof = $"Credential={credential}, SignedHeaders={names}, Signature={Convert.ToHexStringLower(signature)}";
+
+        // The host header is signed, but the HTTP client adds it.
         return [.. headers.Skip(1), ("Authorization", $"{Algorithm} {proof}")];
     }
 

@@ -3,10 +3,15 @@ using System.Text.RegularExpressions;
 
 namespace Rondo.Media.Subtitles;
 
-/// <summary>Reads SRT and WebVTT. ffmpeg drops the cues that it cannot read without a word; this names the line.</summary>
+/// <summary>Reads SRT and WebVTT. ffmpeg silently drops the cues that it cannot read, whereas this reports the line.</summary>
 internal static partial class CueReader
 {
     private const string Time = @"(?:([0-9]{1,3}):)?([0-5]?[0-9]):([0-5]?[0-9])(?:[.,:]([0-9]{1,6}))?";
+
+    // The groups of Times(). Each time has four: hours, minutes, seconds and the fraction.
+    private const int StartGroup = 1;
+    private const int EndGroup = 5;
+    private const int SettingsGroup = 9;
 
     /// <summary>The cues in order of their start.</summary>
     /// <param name="skipFaults">For a track inside a container, which its owner cannot readily mend.</param>
@@ -20,7 +25,7 @@ internal static partial class CueReader
         foreach (var (start, next) in starts.Zip([.. starts.Skip(1), lines.Length]))
         {
             var times = Times().Match(lines[start]);
-            if (!times.Success || TimeOf(times, 5) < TimeOf(times, 1))
+            if (!times.Success || TimeOf(times, EndGroup) < TimeOf(times, StartGroup))
             {
                 if (skipFaults)
                 {
@@ -32,9 +37,9 @@ internal static partial class CueReader
             }
 
             var body = lines[(start + 1)..next];
-            var cue = isWebVtt
-                ? new Cue(TimeOf(times, 1), TimeOf(times, 5), times.Groups[9].Value, WebVttText(body))
-                : new Cue(TimeOf(times, 1), TimeOf(times, 5), "", SrtText(body, followed: next < lines.Length));
+            var settings = isWebVtt ? times.Groups[SettingsGroup].Value : "";
+            var cueText = isWebVtt ? WebVttText(body) : SrtText(body, followed: next < lines.Length);
+            var cue = new Cue(TimeOf(times, StartGroup), TimeOf(times, EndGroup), settings, cueText);
             if (cue.Text.Length > 0)
             {
                 cues.Add(cue);
@@ -51,8 +56,10 @@ internal static partial class CueReader
     private static string SrtText(string[] body, bool followed)
     {
         var lines = body.Where(line => line.Length > 0).ToList();
-        if (followed && lines.Count > 0 && lines[^1].TrimStart('\uFEFF').All(char.IsAsciiDigit)
-            && (body[^1].Length > 0 || lines.Count > 1))
+        var endsWithNumber = lines.Count > 0 && lines[^1].TrimStart('\uFEFF').All(char.IsAsciiDigit);
+
+        // The number is the next cue's, unless it is this cue's only line and a blank line follows it.
+        if (followed && endsWithNumber && (body[^1].Length > 0 || lines.Count > 1))
         {
             lines.RemoveAt(lines.Count - 1);
         }

@@ -9,6 +9,9 @@ namespace Rondo.Media.Subtitles;
 /// <param name="Note">What status should say of how it was read, or empty.</param>
 internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, string Name, string Note = "")
 {
+    /// <summary>A file is taken for damaged UTF-8 when at most one in this many of its non-ASCII characters fails to decode.</summary>
+    private const int CharactersPerStrayByte = 3;
+
     public static SubtitleFile Read(ReadOnlySpan<byte> bytes, SubtitleSpec spec, string shown)
     {
         var decoded = TextDecoder.Decode(bytes, spec.Language);
@@ -49,7 +52,7 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
     {
         var text = Encoding.UTF8.GetString(bytes);
         var stray = text.AsSpan().Count('\uFFFD');
-        return stray > 0 && text.Count(letter => !char.IsAscii(letter)) >= 3 * stray
+        return stray > 0 && text.Count(letter => !char.IsAscii(letter)) >= CharactersPerStrayByte * stray
             ? text.AsSpan(0, text.IndexOf('\uFFFD', StringComparison.Ordinal)).Count('\n') + 1
             : null;
     }

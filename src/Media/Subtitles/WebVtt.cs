@@ -11,11 +11,13 @@ internal sealed record Cue(TimeSpan Start, TimeSpan End, string Settings, string
 /// <summary>Writes WebVTT that HLS and DASH players both take.</summary>
 internal static class WebVtt
 {
+    private const int MpegTsTicksPerSecond = 90_000;
+
     /// <param name="origin">The media time of cue time zero, which HLS needs to tie cues to the picture.</param>
     public static byte[] Write(IEnumerable<Cue> cues, TimeSpan origin)
     {
         var text = new StringBuilder();
-        var clock = (long)Math.Round(origin.TotalSeconds * 90_000);
+        var clock = (long)Math.Round(origin.TotalSeconds * MpegTsTicksPerSecond);
         text.Append(CultureInfo.InvariantCulture, $"WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:{clock},LOCAL:00:00:00.000\n\n");
         foreach (var cue in cues)
         {
