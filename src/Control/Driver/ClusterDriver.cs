@@ -16,7 +16,8 @@ namespace Rondo.Control.Driver;
 internal sealed class ClusterDriver
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan ShortestStep = TimeSpan.FromMilliseconds(25);
+    /// <summary>The pause after each step, so that a burst of changes goes out in one map.</summary>
+    private static readonly TimeSpan MinStepInterval = TimeSpan.FromMilliseconds(25);
 
     private readonly ClusterState _cluster;
     private readonly NodeSync _nodes;
@@ -34,7 +35,7 @@ internal sealed class ClusterDriver
     /// <summary>Raised with the name of an object that needs another <see cref="Reconcile"/> or <see cref="Remove"/>.</summary>
     public event Action<string>? ObjectChanged;
 
-    /// <summary>Raised when <see cref="Observe"/> has something new other than figures of load.</summary>
+    /// <summary>Raised when the result of <see cref="Observe"/> changes in anything but its load figures.</summary>
     public event Action? ClusterChanged;
 
     /// <summary>The last map made for the nodes.</summary>
@@ -42,12 +43,13 @@ internal sealed class ClusterDriver
 
     public void Configure(ClusterInputs inputs) => _cluster.Change(() => _cluster.Configure(inputs));
 
-    /// <summary>Names all objects that exist at the start. No map is pushed until each has been dealt with.</summary>
-    public void Expect(IEnumerable<string> names) =>
-        _cluster.Change(() =>
-            _cluster.Expected = [.. names.Where(name => _cluster.Objects.GetValueOrDefault(name)?.Reviewed != true)]);
+    /// <summary>Names all objects that exist at startup. No map is pushed until each has been reconciled, removed or forgotten.</summary>
+    public void Expect(IEnumerable<string> names) => _cluster.Change(() => _cluster.Expect(names));
 
-    /// <summary>The status must be stored and come back with the resource: old data goes only once the new is on record.</summary>
+    /// <summary>
+    /// The caller must store the returned status and pass it back with the resource next time. Old data is deleted only after
+    /// the stored status names the data that replaces it.
+    /// </summary>
     public ObjectOutcome Reconcile(MediaObject resource) => _cluster.Change(() => ObjectReconciler.Reconcile(_cluster, resource));
 
     /// <summary>Takes an object out of the map and deletes all its data.</summary>
@@ -62,8 +64,8 @@ internal sealed class ClusterDriver
     public bool IsUnclaimed(string name) => _cluster.Read(() => _cluster.Unclaimed.Contains(name));
 
     /// <summary>
-    /// Visits the launcher and each node that is due, and completes when those visits have. Steps may overlap: a later one
-    /// passes over what is still busy.
+    /// Calls the ingest launcher and each node that is due, and completes when those calls have. Steps may overlap: a later step
+    /// skips whatever an earlier one is still calling.
     /// </summary>
     public Task StepAsync(CancellationToken cancel)
     {
@@ -86,7 +88,7 @@ internal sealed class ClusterDriver
         {
             await _wake.Reader.ReadAsync(cancel);
             _ = StepAsync(cancel);
-            await Task.Delay(ShortestStep, _cluster.Time, cancel);
+            await Task.Delay(MinStepInterval, _cluster.Time, cancel);
         }
     }
 
@@ -97,13 +99,11 @@ internal sealed class ClusterDriver
             return ([], false);
         }
 
-        if (!_cluster.Surveyed && _cluster.Runs.Listed && _cluster.Expected?.All(_cluster.Objects.ContainsKey) == true
-            && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartTimeout, _cluster.Now)))
+        if (!_cluster.InitialStateKnown && HasHeardFromEveryone())
         {
-            _cluster.Surveyed = true;
-            _cluster.Runs.All.Select(run => run.Id.Name).Where(_cluster.Objects.ContainsKey).ToList()
-                .ForEach(_cluster.Ingests.Occupy);
-            _cluster.ReviewAll();
+            _cluster.InitialStateKnown = true;
+            CountRunningIngests();
+            _cluster.ReconcileAll();
         }
 
         if (_cluster.Settled)
@@ -113,14 +113,39 @@ internal sealed class ClusterDriver
         }
 
         var due = _cluster.Nodes.Where(_nodes.IsDue).ToList();
-        due.ForEach(node => node.Busy = true);
-        return (due, _ingests.TryBegin());
+        foreach (var node in due)
+        {
+            node.Busy = true;
+        }
+
+        var launcherDue = _ingests.TryBegin();
+        return (due, launcherDue);
+    }
+
+    /// <summary>Whether the runs are listed, the host has passed in every object, and every node has answered or timed out.</summary>
+    private bool HasHeardFromEveryone() =>
+        _cluster.Runs.Listed
+        && _cluster.Expected is { } expected
+        && expected.All(_cluster.Objects.ContainsKey)
+        && _cluster.Nodes.All(node => node.EverAnswered || node.SilentFor(_cluster.Options.StartTimeout, _cluster.Now));
+
+    /// <summary>Ingests that an earlier driver started count toward the limit on concurrent ingests.</summary>
+    private void CountRunningIngests()
+    {
+        foreach (var run in _cluster.Runs.All)
+        {
+            if (_cluster.Objects.ContainsKey(run.Id.Name))
+            {
+                _cluster.Ingests.Occupy(run.Id.Name);
+            }
+        }
     }
 
     private void AnnounceChange()
     {
-        var seen = Observe();
-        if (Interlocked.Exchange(ref _announced, seen) is not { } before || Observer.Differ(before, seen))
+        var current = Observe();
+        var previous = Interlocked.Exchange(ref _announced, current);
+        if (previous is null || Observer.Differ(previous, current))
         {
             ClusterChanged?.Invoke();
         }

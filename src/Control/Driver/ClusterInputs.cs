@@ -3,12 +3,12 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Driver;
 
-/// <summary>What the host knows about a cluster.</summary>
-/// <param name="Members">Every node that should run, whether or not it does. Those on their way out are draining.</param>
+/// <summary>What the driver's host (the operator, or <c>rondo up</c>) knows about a cluster.</summary>
+/// <param name="Members">Every node that should run, whether or not it does. Nodes that are being removed are marked draining.</param>
 internal sealed record ClusterInputs(
     string Name, MediaClusterSpec Spec, IReadOnlyList<Member> Members, ReadOnlyMemory<byte> StreamKey)
 {
-    /// <summary>The value of the cluster's rebalance annotation. Each new value spreads every object afresh.</summary>
+    /// <summary>The value of the cluster's rebalance annotation. Each new value has every object placed again.</summary>
     public string? Rebalance { get; init; }
 
     /// <summary>The entries of the Secret that <c>playback.signing</c> names.</summary>

@@ -12,7 +12,7 @@ internal sealed record NodeObservation(Member Member, NodeReport? Report, bool R
 /// <param name="Settled">Every node has been asked and every object reconciled. Until then, scale and roll nothing.</param>
 /// <param name="Ready">Viewers can be admitted: a node of each role is ready, and at most the tolerated ones are down.</param>
 /// <param name="DataWhole">Every object has all its copies on nodes that answer, and none is being moved.</param>
-/// <param name="DrainHeld">Why data cannot leave a draining node; null when nothing is in the way.</param>
+/// <param name="DrainHeld">Why data cannot leave a draining node; null when nothing blocks the drain.</param>
 /// <param name="Unclaimed">Up to 100 names with stored data but no object. The data is kept, for an object to adopt.</param>
 internal sealed record ClusterObservation(
     long MapNumber,

@@ -9,7 +9,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Driver;
 
-/// <summary>All that the driver knows. It is read and written only inside <see cref="Change{T}"/>.</summary>
+/// <summary>All of the driver's state. It is guarded by the lock that <see cref="Change{T}"/> and <see cref="Read{T}"/> take.</summary>
 internal sealed class ClusterState
 {
     private readonly Lock _lock = new();
@@ -53,7 +53,7 @@ internal sealed class ClusterState
 
     public MapLog Maps { get; }
 
-    public IngestBoard Runs { get; } = new();
+    public IngestRuns Runs { get; } = new();
 
     public Permits Ingests { get; }
 
@@ -65,17 +65,22 @@ internal sealed class ClusterState
 
     public Footprints Footprints { get; } = new();
 
-    /// <summary>Whether nodes, launcher and host have all told what they have, so that what is not known of is not there.</summary>
-    public bool Surveyed { get; set; }
+    /// <summary>
+    /// Whether the nodes, the launcher and the host have all reported since the driver started. From then on, a pack or a run
+    /// that the driver does not know of can be taken not to exist.
+    /// </summary>
+    public bool InitialStateKnown { get; set; }
 
     /// <summary>Objects that exist but were not reconciled yet; null until the host has named them.</summary>
     public HashSet<string>? Expected { get; set; }
 
-    public bool Settled => Surveyed && Expected is { Count: 0 };
+    /// <summary>Whether startup is over: everything has reported and every object has been reconciled. Maps are pushed only then.</summary>
+    public bool Settled => InitialStateKnown && Expected is { Count: 0 };
 
     /// <summary>Objects not reconciled since the nodes or the settings changed, whose footprints may be wrong.</summary>
-    public HashSet<string> Unreviewed { get; } = [];
+    public HashSet<string> Unreconciled { get; } = [];
 
+    /// <summary>Names that have packs on the nodes but no object.</summary>
     public SortedSet<string> Unclaimed { get; } = new(StringComparer.Ordinal);
 
     /// <summary>Objects that wait for nodes to take a map.</summary>
@@ -84,11 +89,12 @@ internal sealed class ClusterState
     /// <summary>Objects whose removal waits for the storage nodes to confirm it.</summary>
     public HashSet<string> Removing { get; } = [];
 
-    /// <summary>The ordinal of the next new object.</summary>
+    /// <summary>The ordinal of the next new object. Ordinals rotate placements, so that objects start on different nodes.</summary>
     public int NextOrdinal { get; set; }
 
     public NodeLink? Node(string name) => _nodes.GetValueOrDefault(name);
 
+    /// <summary>Runs a change under the lock, then reports the objects that it signalled.</summary>
     public T Change<T>(Func<T> change)
     {
         T result;
@@ -119,6 +125,10 @@ internal sealed class ClusterState
         }
     }
 
+    public void Expect(IEnumerable<string> names) =>
+        Expected = [.. names.Where(name => Objects.GetValueOrDefault(name)?.Reconciled != true)];
+
+    /// <summary>Asks the host to reconcile an object again, once the current change is over.</summary>
     public void Signal(string name)
     {
         if (Objects.ContainsKey(name))
@@ -127,11 +137,20 @@ internal sealed class ClusterState
         }
     }
 
-    public void ReviewAll()
+    public void Signal(IEnumerable<string> names)
     {
-        if (Surveyed)
+        foreach (var name in names)
         {
-            Unreviewed.UnionWith(Objects.Keys);
+            Signal(name);
+        }
+    }
+
+    /// <summary>Asks the host to reconcile every object again.</summary>
+    public void ReconcileAll()
+    {
+        if (InitialStateKnown)
+        {
+            Unreconciled.UnionWith(Objects.Keys);
             _signalled.UnionWith(Objects.Keys);
         }
     }
@@ -139,7 +158,8 @@ internal sealed class ClusterState
     public void Configure(ClusterInputs inputs)
     {
         var before = Inputs;
-        Inputs = inputs = inputs with { Members = _meshCells.Assign(inputs.Members, inputs.Spec.Network) };
+        inputs = inputs with { Members = _meshCells.Assign(inputs.Members, inputs.Spec.Network) };
+        Inputs = inputs;
         foreach (var gone in Storage.Where(node => inputs.Members.All(member => member.Name != node.Name)))
         {
             TakeInventory(gone.Name, new());
@@ -155,10 +175,9 @@ internal sealed class ClusterState
             StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
             SigningKeys = { inputs.SigningKeys?.ToDictionary(key => key.Key, key => ByteString.CopyFrom(key.Value)) ?? [] },
         });
-        if (before is null || before.Spec.Layout != inputs.Spec.Layout || before.Rebalance != inputs.Rebalance
-            || !StorageMembers(before).SequenceEqual(StorageMembers(inputs)))
+        if (before is null || AffectsPlacement(before, inputs))
         {
-            ReviewAll();
+            ReconcileAll();
         }
     }
 
@@ -189,11 +208,27 @@ internal sealed class ClusterState
         }
     }
 
-    public void UpdateClaim(string name) =>
-        _ = Packs.Of(name).Count > 0 && !Objects.ContainsKey(name) ? Unclaimed.Add(name) : Unclaimed.Remove(name);
+    /// <summary>Brings <see cref="Unclaimed"/> up to date for one name.</summary>
+    public void UpdateClaim(string name)
+    {
+        if (Packs.Of(name).Count > 0 && !Objects.ContainsKey(name))
+        {
+            Unclaimed.Add(name);
+        }
+        else
+        {
+            Unclaimed.Remove(name);
+        }
+    }
 
-    private static IEnumerable<(string, string, string, bool)> StorageMembers(ClusterInputs inputs) => inputs.Members
-        .Where(member => member.Role == Role.Storage).Select(member => (member.Name, member.Host, member.Zone, member.Draining));
+    private static bool AffectsPlacement(ClusterInputs before, ClusterInputs after) =>
+        before.Spec.Layout != after.Spec.Layout
+        || before.Rebalance != after.Rebalance
+        || !StorageMembers(before).SequenceEqual(StorageMembers(after));
+
+    private static IEnumerable<StorageMember> StorageMembers(ClusterInputs inputs) => inputs.Members
+        .Where(member => member.Role == Role.Storage)
+        .Select(member => new StorageMember(member.Name, member.Host, member.Zone, member.Draining));
 
     private NodeLink Link(Member member)
     {
@@ -201,4 +236,7 @@ internal sealed class ClusterState
         node.Member = member;
         return node;
     }
+
+    /// <summary>The fields of a storage node that placement depends on.</summary>
+    private readonly record struct StorageMember(string Name, string Host, string Zone, bool Draining);
 }

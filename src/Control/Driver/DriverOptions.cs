@@ -14,6 +14,6 @@ internal sealed record DriverOptions
     /// <summary>How long the driver waits for a node's first answer before it goes on without it.</summary>
     public TimeSpan StartTimeout { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>Draws version ids. The simulator seeds it.</summary>
+    /// <summary>The source of version ids and other random choices. The simulator seeds it.</summary>
     public Random Random { get; init; } = Random.Shared;
 }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Rondo.Control.Driver;
 
 /// <summary>What one object adds to the observation of its cluster.</summary>
@@ -8,7 +6,7 @@ namespace Rondo.Control.Driver;
 internal sealed record Footprint(
     IReadOnlyCollection<string> Nodes, bool Degraded = false, bool Moving = false, string? DrainHeld = null);
 
-/// <summary>Sums the objects' footprints as they change, so that observing costs nothing for each object.</summary>
+/// <summary>Keeps running totals of the objects' footprints, so that observing the cluster does not loop over its objects.</summary>
 internal sealed class Footprints
 {
     private readonly Dictionary<string, Footprint> _footprints = [];
@@ -19,9 +17,21 @@ internal sealed class Footprints
 
     public int Moving { get; private set; }
 
-    public string? DrainHeld => _held.Count == 0
-        ? null
-        : $"{_held.Keys.First()}: {_held.Values.First()}{(_held.Count > 1 ? $" {_held.Count - 1} more cannot move." : "")}";
+    /// <summary>Why the first blocked object cannot leave a draining node, and how many more are blocked; null when none is.</summary>
+    public string? DrainHeld
+    {
+        get
+        {
+            if (_held.Count == 0)
+            {
+                return null;
+            }
+
+            var (name, reason) = _held.First();
+            var others = _held.Count > 1 ? $" {_held.Count - 1} more cannot move." : "";
+            return $"{name}: {reason}{others}";
+        }
+    }
 
     public bool Needs(string node) => _objectsByNode.GetValueOrDefault(node) > 0;
 
@@ -51,7 +61,7 @@ internal sealed class Footprints
         Moving += footprint.Moving ? sign : 0;
         foreach (var node in footprint.Nodes)
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(_objectsByNode, node, out _) += sign;
+            _objectsByNode[node] = _objectsByNode.GetValueOrDefault(node) + sign;
         }
     }
 }

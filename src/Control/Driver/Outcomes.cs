@@ -12,7 +12,9 @@ internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? Requeue
 
 /// <summary>How far the removal of an object has come. The driver signals the object when that changes.</summary>
 /// <param name="Status">While the removal is held, the status to show; its message gives the reason.</param>
-/// <param name="RequeueAfter">When to ask again even without a signal. An object that a rope holds is still looked after.</param>
+/// <param name="RequeueAfter">
+/// When to call again even without a signal. An object whose removal a rope blocks is still repaired and restriped.
+/// </param>
 internal sealed record Removal(
     bool Done, MediaObjectStatus Status, IReadOnlyList<ObjectEvent> Events, TimeSpan? RequeueAfter = null)
 {

@@ -3,7 +3,7 @@ using Rondo.Core.Titles;
 namespace Rondo.Control.Driver;
 
 /// <summary>
-/// The versions lately ordered deleted. None is ever adopted, and a pack of one that turns up late is deleted too.
+/// The versions whose deletion was ordered recently. None of them is adopted, and a pack of one that is listed later is deleted too.
 /// </summary>
 internal sealed class Tombstones
 {

@@ -10,7 +10,7 @@ internal sealed record IngestFailure(string Reason, string Message, bool Transie
     public const string Interrupted = "IngestInterrupted";
     public const string StorageUnavailable = "StorageUnavailable";
 
-    // A termination message holds 4096 bytes, and JSON may spend six on a character.
+    // A termination message holds 4096 bytes, and JSON escaping can take six bytes for one character.
     private const int MaxMessage = 640;
 
     /// <summary>Reads what <c>rondo ingest</c> wrote. Anything else means that it was killed or never ran.</summary>

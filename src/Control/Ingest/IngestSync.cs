@@ -4,16 +4,29 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Control.Ingest;
 
-/// <summary>One visit to the launcher: removes and starts what was ordered, then lists what runs.</summary>
+/// <summary>Synchronises with the ingest launcher: starts and removes the runs that were ordered, then lists the runs.</summary>
 internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher, ILogger log)
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(2);
 
+    /// <summary>The pause after orphaned runs are found, so that runs that are slow to disappear do not cause a busy loop.</summary>
+    private static readonly TimeSpan PauseAfterOrphans = TimeSpan.FromMilliseconds(500);
+
     private bool _busy;
     private DateTimeOffset _notBefore;
 
-    public bool TryBegin() => !_busy && cluster.Now >= _notBefore && (_busy = true);
+    /// <summary>If a visit is due and none is under way, marks one as begun. The caller must then call <see cref="VisitAsync"/>.</summary>
+    public bool TryBegin()
+    {
+        if (_busy || cluster.Now < _notBefore)
+        {
+            return false;
+        }
+
+        _busy = true;
+        return true;
+    }
 
     public async Task VisitAsync(CancellationToken cancel)
     {
@@ -44,7 +57,7 @@ internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher,
         }
     }
 
-    private (List<ObjectVersion>, List<IngestOrder>) TakeOrders()
+    private (List<ObjectVersion> ToRemove, List<IngestOrder> ToStart) TakeOrders()
     {
         var orders = (cluster.Runs.ToRemove.ToList(), cluster.Runs.ToStart.ToList());
         cluster.Runs.ToRemove.Clear();
@@ -81,11 +94,10 @@ internal sealed class IngestSync(ClusterState cluster, IIngestLauncher launcher,
 
         if (cluster.Settled)
         {
-            // Objects remove their own runs. These belong to none, or an earlier removal did not take.
-            var ownerless = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Tombstones.Contains(run.Id))
-                .ToList();
-            cluster.Runs.ToRemove.UnionWith(ownerless.Select(run => run.Id));
-            _notBefore = ownerless.Count > 0 ? cluster.Now + (PauseAfterFailure / 4) : default;
+            // Objects remove their own runs. These runs have no object, or an earlier attempt to remove them failed.
+            var orphans = runs.Where(run => !cluster.Objects.ContainsKey(run.Id.Name) || cluster.Tombstones.Contains(run.Id)).ToList();
+            cluster.Runs.ToRemove.UnionWith(orphans.Select(run => run.Id));
+            _notBefore = orphans.Count > 0 ? cluster.Now + PauseAfterOrphans : default;
         }
     }
 }

@@ -14,9 +14,16 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
 {
     private const int ConnectAttempts = 3;
 
-    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
+    /// <summary>The nodes are told the ingest's progress each time it has grown by this fraction.</summary>
+    private const double ProgressStep = 0.01;
 
-    /// <summary>A node that takes nothing for this long is taken to hang.</summary>
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ConnectRetryDelay = TimeSpan.FromSeconds(1);
+
+    /// <summary>How long to wait, after a write fails, for the response that says why.</summary>
+    private static readonly TimeSpan ErrorResponseTimeout = TimeSpan.FromSeconds(1);
+
+    /// <summary>A node that accepts no data for this long is treated as hung.</summary>
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromMinutes(2);
 
     /// <summary>A commit waits for all of the pack to reach the disk.</summary>
@@ -51,7 +58,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
             PlaysMs = (long)chunk.Plays.TotalMilliseconds,
         };
         await SendAsync(order.Placement.NodesOf(chunk.Kind, chunk.Index), _ => new(new() { Chunk = header }, chunk.Bytes), cancel);
-        if (progress >= _reportedProgress + 0.01)
+        if (progress >= _reportedProgress + ProgressStep)
         {
             _reportedProgress = progress;
             await SendAsync(_calls.Keys, _ => new(new() { Progress = progress }), cancel);
@@ -102,18 +109,21 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
             }
         }));
 
-    /// <summary>A write only learns that its call has ended. The node's reason is in the answer.</summary>
+    /// <summary>A failed write says only that the call has ended. The node's reason is in the call's response.</summary>
     private static async Task<IngestException> ExplainAsync(
         string node, AsyncClientStreamingCall<WritePart, Empty> call, Exception error)
     {
-        await Task.WhenAny(call.ResponseAsync, Task.Delay(TimeSpan.FromSeconds(1)));
+        await Task.WhenAny(call.ResponseAsync, Task.Delay(ErrorResponseTimeout));
         var cause = call.ResponseAsync.Exception?.InnerException ?? error;
         return cause is RpcException { StatusCode: StatusCode.ResourceExhausted }
             ? new("NoSpace", $"{node} has no space for the object: {cause.Cause()}", transient: true)
             : new(IngestFailure.StorageUnavailable, $"{node} did not take the data: {cause.Cause()}", transient: true);
     }
 
-    /// <summary>A first connection can time out on a busy machine, which is no reason to throw a download away.</summary>
+    /// <summary>
+    /// Opens the connection before the first write, with retries. A first connection can time out on a busy machine, and that
+    /// should not waste a download. If every attempt fails, the first write reports the error.
+    /// </summary>
     private async Task ConnectAsync(string address, CancellationToken cancel)
     {
         for (var attempt = 0; attempt < ConnectAttempts; attempt++)
@@ -125,7 +135,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
                 return;
             }
 
-            await Task.Delay(TimeSpan.FromSeconds(1), cancel);
+            await Task.Delay(ConnectRetryDelay, cancel);
         }
     }
 }

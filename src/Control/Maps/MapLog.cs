@@ -20,10 +20,12 @@ internal sealed class MapLog(TimeProvider time)
 
     public long Number => _map.Number;
 
-    /// <summary>A map with this number or a higher one has all that is set now.</summary>
+    /// <summary>A map with this number or a higher one includes every change made so far.</summary>
     public long NextNumber => Number + 1;
 
-    public bool HasChanges => _clusterChanged || _changed.Count > 0 || (_highestForeign > 0 && _highestForeign >= Number);
+    public bool HasChanges => _clusterChanged || _changed.Count > 0 || IsBehindForeignMap;
+
+    private bool IsBehindForeignMap => _highestForeign > 0 && _highestForeign >= Number;
 
     public void SetCluster(ClusterRecord cluster)
     {
@@ -48,7 +50,10 @@ internal sealed class MapLog(TimeProvider time)
         }
     }
 
-    /// <summary>A node holds a map of this number that may be another driver's, and takes only higher ones.</summary>
+    /// <summary>
+    /// Records that a node holds a map of this number, possibly from another driver. Nodes accept only higher numbers, so the
+    /// next map must exceed it.
+    /// </summary>
     public void NoteForeign(long number) => _highestForeign = Math.Max(_highestForeign, number);
 
     public void Commit()
@@ -58,9 +63,13 @@ internal sealed class MapLog(TimeProvider time)
             return;
         }
 
-        // The clock jumps clear of numbers that an earlier driver's last pushes may still be bringing.
-        var overtaken = _highestForeign > 0 && _highestForeign >= Number;
-        var number = overtaken ? Math.Max(_highestForeign + 1, time.GetUtcNow().ToUnixTimeMilliseconds()) : NextNumber;
+        var number = NextNumber;
+        if (IsBehindForeignMap)
+        {
+            // An earlier driver's last pushes may still be in flight. The time in milliseconds is well above their numbers.
+            number = Math.Max(_highestForeign + 1, time.GetUtcNow().ToUnixTimeMilliseconds());
+        }
+
         var change = new Change(Number, _clusterChanged, [.. _changed]);
         _map = _map.Apply(Describe(number, [change], _cluster, name => _entries.GetValueOrDefault(name)));
         _history.Enqueue(change);
@@ -74,7 +83,7 @@ internal sealed class MapLog(TimeProvider time)
         _clusterChanged = false;
     }
 
-    /// <summary>What takes a node from the map that it holds to the last one; null when it holds that.</summary>
+    /// <summary>The update that brings a node from the map it holds to the latest; null when it has the latest.</summary>
     public MapUpdate? UpdateFrom(long held)
     {
         if (held >= Number)

@@ -11,7 +11,7 @@ internal sealed class MeshCells
     private (int Rows, int Columns, string Names) _searched;
     private Dictionary<string, Cell> _cells = [];
 
-    /// <summary>Answers with copies of the members.</summary>
+    /// <summary>Returns copies of the members, with their rows and columns set if the network is a mesh.</summary>
     public List<Member> Assign(IReadOnlyList<Member> members, NetworkSpec network)
     {
         var placed = members.Select(member => member.Clone()).ToList();
@@ -20,14 +20,20 @@ internal sealed class MeshCells
             return placed;
         }
 
-        var question = (rows, columns, string.Join(' ', members.Select(member => member.Name)));
-        if (question != _searched)
+        var key = (rows, columns, string.Join(' ', members.Select(member => member.Name)));
+        if (key != _searched)
         {
             _cells = new RolePlan(Names(Role.Storage), Names(Role.Interface), Names(Role.Manager)).OnMesh(rows, columns);
-            _searched = question;
+            _searched = key;
         }
 
-        placed.ForEach(member => (member.Row, member.Column) = _cells[member.Name]);
+        foreach (var member in placed)
+        {
+            var cell = _cells[member.Name];
+            member.Row = cell.Row;
+            member.Column = cell.Column;
+        }
+
         return placed;
 
         List<string> Names(Role role) => [.. members.Where(member => member.Role == role).Select(member => member.Name)];

@@ -4,7 +4,7 @@ using Rondo.Api.Objects;
 
 namespace Rondo.Control.Maps;
 
-/// <summary>A MediaObject as nodes may hold and show it.</summary>
+/// <summary>Writes a MediaObject without anything secret, so that nodes may hold it and show it in the admin API.</summary>
 internal static class PublicResource
 {
     public static string ToJson(MediaObject resource, MediaObjectStatus status)
@@ -28,7 +28,7 @@ internal static class PublicResource
     private static SourceSpec WithoutCredentials(SourceSpec source) =>
         source.Url is { } url ? source with { Url = WithoutCredentials(url) } : source;
 
-    /// <summary>A password may stand before the host, and a signature in the query.</summary>
+    /// <summary>Drops the user info, which may hold a password, and the query, which may hold a signature.</summary>
     private static string WithoutCredentials(string url) => Uri.TryCreate(url, UriKind.Absolute, out var uri)
         ? uri.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
         : "";

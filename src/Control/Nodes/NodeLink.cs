@@ -28,7 +28,7 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
 
     public DateTimeOffset NextPoll { get; set; }
 
-    /// <summary>Whether a call is under way. A frozen node holds up only its own.</summary>
+    /// <summary>Whether a visit is under way. Each node has its own, so a frozen node delays no other.</summary>
     public bool Busy { get; set; }
 
     /// <summary>The last of this driver's maps that the node took; 0 when it may hold anything.</summary>
@@ -40,7 +40,7 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
     /// <summary>The revision of the last list of packs; 0 asks for a full list.</summary>
     public ulong Revision { get; set; }
 
-    /// <summary>Orders are dropped when the node goes away, and made afresh from what it holds when it is back.</summary>
+    /// <summary>Orders are dropped when the node stops answering. When it is back, they are worked out again from its packs.</summary>
     public HashSet<DeleteRequest> Deletes { get; } = [];
 
     public Dictionary<string, RebuildRequest> Rebuilds { get; } = [];

@@ -7,16 +7,25 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Nodes;
 
-/// <summary>One visit to one node: gives it its orders and the map, then asks how it stands.</summary>
+/// <summary>Synchronises with one node in a visit: pushes the map, sends the pending orders, then fetches its report and packs.</summary>
 internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILogger log)
 {
-    private const int MaxOrdersAVisit = 64;
+    private const int MaxOrdersPerVisit = 64;
+
     private static readonly TimeSpan ReportTimeout = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan OrderTimeout = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(250);
 
-    public bool IsDue(NodeLink node) =>
-        !node.Busy && (cluster.Now >= node.NextPoll || (node.Answers && (node.HasOrders || node.HeldMap < cluster.Maps.Number)));
+    public bool IsDue(NodeLink node)
+    {
+        if (node.Busy)
+        {
+            return false;
+        }
+
+        var hasSomethingToSend = node.HasOrders || node.HeldMap < cluster.Maps.Number;
+        return cluster.Now >= node.NextPoll || (node.Answers && hasSomethingToSend);
+    }
 
     public async Task VisitAsync(NodeLink node, CancellationToken cancel)
     {
@@ -33,7 +42,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {
-            cluster.Change(() => MarkAway(node, error));
+            cluster.Change(() => MarkUnreachable(node, error));
         }
         finally
         {
@@ -43,13 +52,15 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
     private async Task PushMapAsync(NodeLink node, Node.NodeClient client, CancellationToken cancel)
     {
-        if (cluster.Change(() => cluster.Maps.UpdateFrom(node.HeldMap)) is not { } update)
+        var update = cluster.Change(() => cluster.Maps.UpdateFrom(node.HeldMap));
+        if (update is null)
         {
             return;
         }
 
         var receipt = await CallAsync(options => client.PushMapAsync(update, options), OrderTimeout, cancel);
-        cluster.Change(() => node.HeldMap = receipt.Number == update.Number ? update.Number : 0);
+        var heldMap = receipt.Number == update.Number ? update.Number : 0;
+        cluster.Change(() => node.HeldMap = heldMap);
     }
 
     private async Task GiveOrdersAsync(NodeLink node, PackStore.PackStoreClient store, CancellationToken cancel)
@@ -66,7 +77,8 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
         foreach (var id in cluster.Change(() => Take(node.TitlesWanted)))
         {
-            if (await OrderAsync(node, id.Name, options => store.GetTitleAsync(id, options), cancel) is { } title)
+            var title = await OrderAsync(node, id.Name, options => store.GetTitleAsync(id, options), cancel);
+            if (title is not null)
             {
                 var summary = TitleSummary.Of(title.ToTitle());
                 cluster.Change(() => cluster.TakeSummary(id.Name, summary));
@@ -98,6 +110,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
     {
         if (cluster.Node(node.Name) != node)
         {
+            // The node left the cluster during the visit.
             return;
         }
 
@@ -108,7 +121,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
         if (node.Role == Role.Storage && (!node.Answers || node.Ready != report.Ready))
         {
-            cluster.ReviewAll();
+            cluster.ReconcileAll();
         }
 
         if (report.MapNumber != node.HeldMap)
@@ -131,18 +144,18 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
         if (node.Role == Role.Storage)
         {
-            cluster.Removing.ToList().ForEach(cluster.Signal);
+            cluster.Signal(cluster.Removing);
         }
     }
 
-    private void MarkAway(NodeLink node, Exception error)
+    private void MarkUnreachable(NodeLink node, Exception error)
     {
         if (node.Answers)
         {
             log.NodeAway(node.Name, error.Cause());
             if (node.Role == Role.Storage)
             {
-                cluster.ReviewAll();
+                cluster.ReconcileAll();
             }
         }
 
@@ -154,7 +167,10 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         node.DropOrders();
     }
 
-    /// <summary>A refused order says nothing against the node, and its object orders it again.</summary>
+    /// <summary>
+    /// Returns null when the node refuses the order. That does not mark the node as down, and the object's next reconcile
+    /// repeats the order.
+    /// </summary>
     private async Task<T?> OrderAsync<T>(
         NodeLink node, string name, Func<CallOptions, AsyncUnaryCall<T>> call, CancellationToken cancel)
         where T : class
@@ -172,15 +188,19 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
 
     private async Task<T> CallAsync<T>(Func<CallOptions, AsyncUnaryCall<T>> start, TimeSpan timeout, CancellationToken cancel)
     {
-        // Disposing the call cancels it. A gRPC deadline would run on the real clock.
+        // A gRPC deadline would use the real clock, not the injected one. Disposing the call after a timeout cancels it.
         using var call = start(new CallOptions(cancellationToken: cancel));
         return await call.ResponseAsync.WaitAsync(timeout, cluster.Time, cancel);
     }
 
     private static List<T> Take<T>(ICollection<T> orders)
     {
-        var taken = orders.Take(MaxOrdersAVisit).ToList();
-        taken.ForEach(order => orders.Remove(order));
+        var taken = orders.Take(MaxOrdersPerVisit).ToList();
+        foreach (var order in taken)
+        {
+            orders.Remove(order);
+        }
+
         return taken;
     }
 }

@@ -19,31 +19,50 @@ internal sealed class PackRegister
 
     public IReadOnlyList<ListedPack> Of(string name) => _byObject.GetValueOrDefault(name) ?? (IReadOnlyList<ListedPack>)[];
 
-    /// <summary>Takes a node's list, and answers with the objects whose packs differ from before.</summary>
+    /// <summary>Records a node's list of packs, and returns the names of the objects whose packs changed.</summary>
     public List<string> Apply(string node, Inventory inventory)
     {
         if (!_objectsByNode.TryGetValue(node, out var held))
         {
-            _objectsByNode[node] = held = [];
+            held = [];
+            _objectsByNode[node] = held;
         }
 
+        // A partial list covers only the names that it mentions. A full list also covers every name that the node held before.
         var listed = inventory.Packs.ToLookup(pack => pack.Label.Id.Name);
-        var covered = (inventory.Partial ? inventory.ChangedNames.AsEnumerable() : held).Union(listed.Select(group => group.Key));
-        var changed = covered.Where(name =>
-            !Of(name).Where(pack => pack.Node == node).Select(pack => pack.Summary).SequenceEqual(listed[name])).ToList();
+        IEnumerable<string> mayBeGone = inventory.Partial ? inventory.ChangedNames : held;
+        var covered = mayBeGone.Union(listed.Select(group => group.Key));
+        var changed = covered.Where(name => !PacksOn(node, name).SequenceEqual(listed[name])).ToList();
         foreach (var name in changed)
         {
-            List<ListedPack> packs =
-                [.. Of(name).Where(pack => pack.Node != node), .. listed[name].Select(pack => new ListedPack(node, pack))];
-            _byObject[name] = packs;
-            if (packs.Count == 0)
+            Replace(node, name, listed[name]);
+            if (listed.Contains(name))
             {
-                _byObject.Remove(name);
+                held.Add(name);
             }
-
-            _ = listed.Contains(name) ? held.Add(name) : held.Remove(name);
+            else
+            {
+                held.Remove(name);
+            }
         }
 
         return changed;
+    }
+
+    private IEnumerable<PackSummary> PacksOn(string node, string name) =>
+        Of(name).Where(pack => pack.Node == node).Select(pack => pack.Summary);
+
+    private void Replace(string node, string name, IEnumerable<PackSummary> summaries)
+    {
+        var packs = Of(name).Where(pack => pack.Node != node).ToList();
+        packs.AddRange(summaries.Select(summary => new ListedPack(node, summary)));
+        if (packs.Count > 0)
+        {
+            _byObject[name] = packs;
+        }
+        else
+        {
+            _byObject.Remove(name);
+        }
     }
 }

@@ -9,10 +9,12 @@ internal static class Cleanup
     /// <summary>How long streams get to move to a new placement.</summary>
     private static readonly TimeSpan GenerationLinger = TimeSpan.FromSeconds(20);
 
-    /// <summary>How long an interface node that does not answer is taken to be playing all that it might.</summary>
+    /// <summary>How long a silent interface node or manager is assumed to be still serving old versions.</summary>
     private static readonly TimeSpan ViewerTimeout = TimeSpan.FromSeconds(30);
 
-    /// <summary>Answers with the replaced versions that viewers may still be playing.</summary>
+    private static readonly TimeSpan ViewerRecheck = TimeSpan.FromSeconds(1);
+
+    /// <summary>Deletes what can be deleted, and returns the replaced versions that viewers may still be playing.</summary>
     public static List<PackLabel> Sweep(ObjectPass pass, PackHealth? current)
     {
         var state = pass.State;
@@ -32,7 +34,8 @@ internal static class Cleanup
             }
             else if (current is not null)
             {
-                var label = Retire(pass, version, MayDelete(pass, current));
+                var mayDelete = MayDelete(pass, current);
+                var label = Retire(pass, version, mayDelete);
                 if (label is not null && !VersionIds.IsNewer(version, current.Label.Id.Version))
                 {
                     retired.Add(label);
@@ -43,22 +46,33 @@ internal static class Cleanup
         return retired;
     }
 
-    /// <summary>The same for an object that has become a rope. What it stored goes once the rope plays.</summary>
-    public static List<PackLabel> SweepRope(ObjectPass pass, bool plays) =>
-    [
-        .. pass.Packs.Select(pack => pack.Version).Distinct()
-            .Select(version => Retire(pass, version, plays && ViewersHaveMap(pass))).OfType<PackLabel>(),
-    ];
-
-    /// <summary>Deletes a version if it may go and nobody plays it; else answers with its label, if it can be played.</summary>
-    private static PackLabel? Retire(ObjectPass pass, string version, bool mayGo)
+    /// <summary>Like <see cref="Sweep"/>, for an object that has become a rope. Its packs are deleted once the rope plays.</summary>
+    public static List<PackLabel> SweepRope(ObjectPass pass, bool plays)
     {
-        if (!mayGo || IsInUse(pass, version))
+        List<PackLabel> retired = [];
+        foreach (var version in pass.Packs.Select(pack => pack.Version).Distinct())
+        {
+            var mayDelete = plays && ViewersHaveMap(pass);
+            var label = Retire(pass, version, mayDelete);
+            if (label is not null)
+            {
+                retired.Add(label);
+            }
+        }
+
+        return retired;
+    }
+
+    /// <summary>Deletes a version if that is allowed and nobody plays it. Otherwise returns its label, if it can be played.</summary>
+    private static PackLabel? Retire(ObjectPass pass, string version, bool mayDelete)
+    {
+        if (!mayDelete || IsInUse(pass, version))
         {
             return Versions.Stored(pass, label => label.Id.Version == version).FirstOrDefault(health => !health.Lost)?.Label;
         }
 
-        if (pass.MarkDeleted(version))
+        var newlyDeleted = pass.MarkDeleted(version);
+        if (newlyDeleted)
         {
             pass.Events.Add(new("VersionDeleted", $"Version {version} is no longer played, and is deleted."));
         }
@@ -66,15 +80,17 @@ internal static class Cleanup
         return null;
     }
 
+    /// <summary>Deletes the current version's packs that belong to other placements: earlier ones, and abandoned restripes.</summary>
     private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<ListedPack> packs)
     {
-        var moved = pass.Now - pass.State.CurrentSince >= GenerationLinger || !IsInUse(pass, current.Label.Id.Version);
+        var streamsMoved = pass.Now - pass.State.CurrentSince >= GenerationLinger || !IsInUse(pass, current.Label.Id.Version);
         foreach (var pack in packs)
         {
-            // A pack that shares its generation with a needed one stands in that one's way.
+            // A pack with the generation number of a needed pack, but another label, keeps that pack from being built.
             var generation = pack.Label.Generation;
-            var inTheWay = generation == current.Label.Generation || generation == pass.State.Move?.Generation;
-            if (inTheWay || (MayDelete(pass, current) && (generation > current.Label.Generation || (moved && current.Complete))))
+            var conflicts = generation == current.Label.Generation || generation == pass.State.Move?.Generation;
+            var unused = generation > current.Label.Generation || (streamsMoved && current.Complete);
+            if (conflicts || (MayDelete(pass, current) && unused))
             {
                 pass.State.HighestGeneration = Math.Max(pass.State.HighestGeneration, generation);
                 pass.Delete(pack.Node, new() { Name = pass.Name, Version = pack.Version, Generation = generation });
@@ -82,15 +98,21 @@ internal static class Cleanup
         }
     }
 
-    /// <summary>Whether the current label can be read, is on record for the next driver, and is all that nodes hand out.</summary>
+    /// <summary>
+    /// Whether older data may be deleted. The current label must be readable, be the one that all nodes give to new viewers,
+    /// and be in the stored status, where a restarted driver will find it.
+    /// </summary>
     private static bool MayDelete(ObjectPass pass, PackHealth current) =>
-        current.Readable && !current.Lost && ViewersHaveMap(pass)
-            && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
+        current.Readable
+        && !current.Lost
+        && ViewersHaveMap(pass)
+        && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
 
+    /// <summary>Whether every node that serves viewers has a map with the current label. Also schedules another reconcile.</summary>
     private static bool ViewersHaveMap(ObjectPass pass)
     {
-        // Reports of maps and viewers signal no object, so this looks again.
-        pass.Requeue(TimeSpan.FromSeconds(1));
+        // No object is signalled when a node reports a new map or its viewers leave, so the object has to poll.
+        pass.Requeue(ViewerRecheck);
         return pass.Cluster.Nodes.Where(node => node.Role != Role.Storage)
             .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerTimeout, pass.Now));
     }

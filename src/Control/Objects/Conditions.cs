@@ -17,7 +17,7 @@ internal static class Conditions
     public static V1Condition? Find(MediaObjectStatus? status, string type) =>
         StatusConditions.Find(status?.Conditions, type);
 
-    /// <summary>All three. Each is true unless something is given that speaks against it.</summary>
+    /// <summary>Makes all three conditions. Each is true unless its argument gives a reason for it to be false.</summary>
     public static V1Condition[] Make(ObjectPass pass, Activity? notReady, Activity? outdated, Activity? notWhole)
     {
         return
@@ -37,10 +37,21 @@ internal static class Conditions
         pass.State.Resource.Metadata.Generation,
         pass.Now);
 
-    /// <summary>Remembers the status, and answers with the resource's own instance if that says the same.</summary>
-    public static MediaObjectStatus Settle(ObjectState state, MediaObjectStatus status) =>
-        state.Status = state.Resource.Status is { } stored && ApiJson.Write(stored) == ApiJson.Write(status) ? stored : status;
+    /// <summary>Remembers the status. Returns the resource's own instance if that is equal, so that the host writes nothing.</summary>
+    public static MediaObjectStatus Remember(ObjectState state, MediaObjectStatus status)
+    {
+        if (state.Resource.Status is { } stored && ApiJson.Write(stored) == ApiJson.Write(status))
+        {
+            status = stored;
+        }
 
-    public static ObjectOutcome Outcome(ObjectPass pass, MediaObjectStatus status) =>
-        new(Settle(pass.State, status), pass.RequeueAfter, pass.Events);
+        state.Status = status;
+        return status;
+    }
+
+    public static ObjectOutcome Outcome(ObjectPass pass, MediaObjectStatus status)
+    {
+        var remembered = Remember(pass.State, status);
+        return new(remembered, pass.RequeueAfter, pass.Events);
+    }
 }

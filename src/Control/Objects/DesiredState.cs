@@ -8,9 +8,11 @@ using Rondo.Media.Ingest;
 namespace Rondo.Control.Objects;
 
 /// <summary>What an object's spec asks for, with the cluster's defaults filled in.</summary>
-/// <param name="LayoutKey">Changes when the object is to be placed afresh.</param>
+/// <param name="LayoutKey">A digest of the layout and the rebalance annotations. When it changes, the object is placed again.</param>
 internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, LayoutChoice Layout, string LayoutKey)
 {
+    private const int DigestBytes = 6;
+
     public static DesiredState Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;
@@ -21,8 +23,8 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
         }
 
         var layout = LayoutOf(resource.Spec.Layout, defaults);
-        var rebalance = (Object: resource.Annotation(ObjectAnnotations.Rebalance), Cluster: clusterRebalance);
-        var key = $"{layout.StripeFactor}/{layout.Stagger}/{layout.Copies}/{rebalance.Object}/{rebalance.Cluster}";
+        var objectRebalance = resource.Annotation(ObjectAnnotations.Rebalance);
+        var key = $"{layout.StripeFactor}/{layout.Stagger}/{layout.Copies}/{objectRebalance}/{clusterRebalance}";
         return new(fingerprint, chunkDuration, layout, Digest(key));
     }
 
@@ -33,11 +35,18 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
             defaults.Overlap,
             own?.Copies ?? defaults.Copies);
 
-    /// <summary>Why the layout cannot be had on this many nodes, or null.</summary>
-    public static string? Shortfall(LayoutChoice layout, int nodes) => layout.MinNodes <= nodes
-        ? null
-        : $"The layout needs {layout.MinNodes} storage nodes and the cluster has {nodes}. "
-            + $"Lower layout.{(layout.StripeFactor > nodes ? "stripeFactor" : "copies")} or raise storage.replicas.";
+    /// <summary>Why the layout does not fit on this many storage nodes; null when it fits.</summary>
+    public static string? Shortfall(LayoutChoice layout, int nodes)
+    {
+        if (layout.MinNodes <= nodes)
+        {
+            return null;
+        }
 
-    private static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6);
+        var setting = layout.StripeFactor > nodes ? "stripeFactor" : "copies";
+        return $"The layout needs {layout.MinNodes} storage nodes and the cluster has {nodes}. "
+            + $"Lower layout.{setting} or raise storage.replicas.";
+    }
+
+    private static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, DigestBytes);
 }

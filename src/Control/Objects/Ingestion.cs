@@ -9,11 +9,20 @@ internal static class Ingestion
 {
     public const string Running = "Ingesting";
 
+    private const string Queued = "Queued";
+
     /// <summary>How long a started run may be absent from the launcher's list, which is a cache.</summary>
     private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan ListingRecheck = ListingLag / 4;
 
     /// <summary>How long a node that never answered is waited for, in case it holds the data already.</summary>
     private static readonly TimeSpan AdoptionTimeout = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan AdoptionRecheck = AdoptionTimeout / 4;
+
+    private static readonly TimeSpan CancelledRunRecheck = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PackListRecheck = TimeSpan.FromSeconds(1);
+
+    /// <summary>The delay before the first retry. It doubles with each further failure, up to <see cref="MaxRetry"/>.</summary>
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan MaxRetry = TimeSpan.FromMinutes(5);
 
@@ -40,11 +49,12 @@ internal static class Ingestion
 
         var run = pass.Cluster.Runs.Of(pass.Name).FirstOrDefault(run => run.Id == attempt.Id);
         attempt.WasListed |= run is not null;
+        var failure = attempt.StartFailure ?? run?.Failure;
         if (attempt.Id.Version == pass.State.Current?.Id.Version)
         {
             End(pass);
         }
-        else if ((attempt.StartFailure ?? run?.Failure) is { } failure)
+        else if (failure is not null)
         {
             Fail(pass, failure);
         }
@@ -58,11 +68,14 @@ internal static class Ingestion
         }
         else if (run is null)
         {
-            pass.Requeue(ListingLag / 4);
+            pass.Requeue(ListingRecheck);
         }
     }
 
-    /// <summary>Null when nothing is to be ingested, or the last ingest failed and no retry is under way.</summary>
+    /// <summary>
+    /// Starts or abandons the ingest as needed, and returns what it is doing. Returns null when nothing is to be ingested, or
+    /// when the last ingest failed and no retry is under way.
+    /// </summary>
     public static Activity? Drive(ObjectPass pass, bool needed)
     {
         var state = pass.State;
@@ -80,19 +93,21 @@ internal static class Ingestion
         foreach (var run in pass.Cluster.Runs.Of(pass.Name).Where(run => run.Id != state.Attempt?.Id))
         {
             pass.Cluster.Runs.Cancel(run.Id);
-            pass.Requeue(TimeSpan.FromSeconds(5));
+            pass.Requeue(CancelledRunRecheck);
         }
 
-        var activity = state.Attempt is null && needed && IsDue(pass) ? TryStart(pass) : null;
+        Activity? activity = null;
+        if (state.Attempt is null && needed && IsDue(pass))
+        {
+            activity = TryStart(pass);
+        }
+
         if (state.Attempt is { } attempt)
         {
-            var packs = pass.Packs.Where(pack => pack.Version == attempt.Id.Version).ToList();
-            var progress = packs.Select(pack => pack.State == PackSummary.Types.State.Whole ? 1 : pack.Summary.Progress)
-                .DefaultIfEmpty().Max();
-            return new(Running, "Ingesting the source.", progress);
+            return new(Running, "Ingesting the source.", ProgressOf(pass, attempt));
         }
 
-        if (activity?.Reason != "Queued")
+        if (activity?.Reason != Queued)
         {
             pass.Cluster.Ingests.Release(pass.Name);
         }
@@ -110,6 +125,14 @@ internal static class Ingestion
         }
     }
 
+    /// <summary>The progress of the node that is furthest along, from 0 to 1.</summary>
+    private static double ProgressOf(ObjectPass pass, Attempt attempt) => pass.Packs
+        .Where(pack => pack.Version == attempt.Id.Version)
+        .Select(pack => pack.State == PackSummary.Types.State.Whole ? 1 : pack.Summary.Progress)
+        .DefaultIfEmpty()
+        .Max();
+
+    /// <summary>Whether an ingest may start now. If a retry is due later, schedules a reconcile for then.</summary>
     private static bool IsDue(ObjectPass pass)
     {
         var wait = pass.State.RetryAt - pass.Now;
@@ -119,9 +142,10 @@ internal static class Ingestion
             return false;
         }
 
-        return pass.State.Failure?.Retrying != false;
+        return pass.State.Failure is null or { Retrying: true };
     }
 
+    /// <summary>Orders an ingest and returns null, or returns what the ingest has to wait for.</summary>
     private static Activity? TryStart(ObjectPass pass)
     {
         var cluster = pass.Cluster;
@@ -135,13 +159,13 @@ internal static class Ingestion
         var unheard = cluster.Storage.Where(node => !node.EverAnswered && !node.SilentFor(AdoptionTimeout, pass.Now));
         if (pass.WaitFor(placement.Nodes.Union(unheard.Select(node => node.Name))) is { } waiting)
         {
-            pass.Requeue(AdoptionTimeout / 4);
+            pass.Requeue(AdoptionRecheck);
             return waiting;
         }
 
         if (!cluster.Ingests.TryTake(pass.Name))
         {
-            return new("Queued", "Waiting for other ingests to finish.");
+            return new(Queued, "Waiting for other ingests to finish.");
         }
 
         var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
@@ -150,26 +174,35 @@ internal static class Ingestion
         cluster.Runs.ToStart.Add(
             new(id, pass.Desired.Fingerprint, state.Resource.Spec, pass.Desired.ChunkDuration, placement, addresses));
         state.Attempt = new(id, pass.Desired.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Desired.LayoutKey };
-        state.Ordinal ??= cluster.NextOrdinal++;
-        state.Touched.UnionWith(placement.Nodes);
+        if (state.Ordinal is null)
+        {
+            state.Ordinal = cluster.NextOrdinal;
+            cluster.NextOrdinal++;
+        }
+
+        state.NodesUsed.UnionWith(placement.Nodes);
         pass.Events.Add(new("IngestStarted", $"Ingesting version {id.Version}."));
-        pass.Requeue(ListingLag / 4);
+        pass.Requeue(ListingRecheck);
         return null;
     }
 
-    /// <summary>The run has succeeded, but the nodes' lists may be older than its commit.</summary>
+    /// <summary>The run has succeeded, but the nodes' lists of packs may be older than its commit. Waits for newer lists.</summary>
     private static void AwaitPacks(ObjectPass pass, Attempt attempt)
     {
-        var ended = attempt.Ended ??= pass.Now;
-        var stale = pass.Cluster.Storage.Where(node => node.Answers && node.PolledAt <= ended).ToList();
+        attempt.Ended ??= pass.Now;
+        var stale = pass.Cluster.Storage.Where(node => node.Answers && node.PolledAt <= attempt.Ended).ToList();
         if (stale.Count > 0)
         {
-            stale.ForEach(node => node.NextPoll = default);
-            pass.Requeue(TimeSpan.FromSeconds(1));
+            foreach (var node in stale)
+            {
+                node.NextPoll = default;
+            }
+
+            pass.Requeue(PackListRecheck);
         }
         else if (Versions.Stored(pass, label => label.Id.Version == attempt.Id.Version).Any(health => !health.Lost))
         {
-            // Every node committed and one has gone since. The version is adopted as soon as it can be read.
+            // Every node committed, but one has gone down since. The version is adopted as soon as it can be read.
             End(pass);
             Versions.Advance(pass);
         }
@@ -192,8 +225,8 @@ internal static class Ingestion
             Retrying = failure.Transient,
         };
         state.FailedGeneration = Generation(pass);
-        state.RetryAt = pass.Now
-            + TimeSpan.FromSeconds(Math.Min(MaxRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1)));
+        var delaySeconds = Math.Min(MaxRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1));
+        state.RetryAt = pass.Now + TimeSpan.FromSeconds(delaySeconds);
         pass.Events.Add(new("IngestFailed", failure.Message, Warning: true));
         Abandon(pass);
     }

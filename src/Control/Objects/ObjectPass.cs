@@ -11,10 +11,11 @@ namespace Rondo.Control.Objects;
 /// <param name="Reason">One CamelCase word for a condition.</param>
 internal sealed record Activity(string Reason, string Message, double? Progress = null);
 
-/// <summary>One reconcile of one object: what its steps share.</summary>
+/// <summary>The context that the steps of one reconcile of one object share.</summary>
 internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 {
     private static readonly TimeSpan RebuildOrderInterval = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan DeleteRecheck = TimeSpan.FromSeconds(2);
 
     public ClusterState Cluster { get; } = cluster;
 
@@ -39,7 +40,14 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
             .Select(member => new StorageSite(member.Name, member.Host, member.Zone)),
     ];
 
-    public void Requeue(TimeSpan after) => RequeueAfter = RequeueAfter < after ? RequeueAfter : after;
+    /// <summary>Asks for another reconcile after this delay, unless an earlier one was asked for.</summary>
+    public void Requeue(TimeSpan after)
+    {
+        if (RequeueAfter is null || after < RequeueAfter)
+        {
+            RequeueAfter = after;
+        }
+    }
 
     public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
 
@@ -48,7 +56,7 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
     public bool IsDeleted(string version) => Cluster.Tombstones.Contains(new(Name, version));
 
     /// <summary>
-    /// Orders every pack of a version deleted, now and whenever one turns up. False when that was ordered before.
+    /// Orders every pack of a version deleted, including any that a node lists later. Returns false if that was ordered before.
     /// </summary>
     public bool MarkDeleted(string version)
     {
@@ -66,11 +74,11 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
         {
             link.Rebuilds.Remove(Name);
             link.Deletes.Add(order);
-            Requeue(TimeSpan.FromSeconds(2));
+            Requeue(DeleteRecheck);
         }
     }
 
-    /// <summary>Orders are repeated, because a node that restarts or fails forgets them.</summary>
+    /// <summary>Orders nodes to build their packs of a label. Orders are repeated, because a node that restarts forgets them.</summary>
     public void Rebuild(IEnumerable<string> nodes, PackLabel label, PlacementRecord from)
     {
         Requeue(RebuildOrderInterval);
@@ -82,14 +90,15 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
         State.RebuildsOrderedAt = Now;
         foreach (var node in nodes.Select(Cluster.Node).OfType<NodeLink>().Where(node => node.Answers))
         {
-            State.Touched.Add(node.Name);
+            State.NodesUsed.Add(node.Name);
             node.Rebuilds[Name] = new() { Label = label, From = from };
         }
     }
 
-    /// <summary>Null when all these nodes are ready.</summary>
-    public Activity? WaitFor(IEnumerable<string> nodes) =>
-        nodes.Where(name => Cluster.Node(name)?.Ready != true).ToList() is [_, ..] absent
-            ? new("WaitingForNodes", $"Waiting for {string.Join(", ", absent)}.")
-            : null;
+    /// <summary>Says which of these nodes are not ready; null when all are.</summary>
+    public Activity? WaitFor(IEnumerable<string> nodes)
+    {
+        var notReady = nodes.Where(name => Cluster.Node(name)?.Ready != true).ToList();
+        return notReady.Count > 0 ? new("WaitingForNodes", $"Waiting for {string.Join(", ", notReady)}.") : null;
+    }
 }

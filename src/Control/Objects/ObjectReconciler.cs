@@ -11,18 +11,25 @@ internal static class ObjectReconciler
     public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource) =>
         Run(Begin(cluster, resource, deleting: false));
 
+    /// <summary>Records the resource in the driver's state, and starts a pass over it.</summary>
     public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool deleting)
     {
         var name = resource.Metadata.Name;
-        if (cluster.Objects.TryGetValue(name, out var state)
-            && (state.Resource.Metadata.Uid != resource.Metadata.Uid || (state.RemovingSince is not null && !deleting)))
+        var state = cluster.Objects.GetValueOrDefault(name);
+        if (state is not null && WasRecreated(state, resource, deleting))
         {
             ObjectRemover.Drop(cluster, name);
             state = null;
         }
 
-        state ??= cluster.Objects[name] = new(resource);
-        cluster.Ropes.Set(name, resource.Spec.Rope, state.Deleting != deleting).ForEach(cluster.Signal);
+        if (state is null)
+        {
+            state = new(resource);
+            cluster.Objects[name] = state;
+        }
+
+        var affected = cluster.Ropes.Set(name, resource.Spec.Rope, changed: state.Deleting != deleting);
+        cluster.Signal(affected);
         state.Resource = resource;
         state.Deleting = deleting;
         cluster.UpdateClaim(name);
@@ -34,7 +41,7 @@ internal static class ObjectReconciler
     {
         var cluster = pass.Cluster;
         var state = pass.State;
-        if (!cluster.Surveyed || !RopeCheck.CanRun(pass))
+        if (!cluster.InitialStateKnown || !RopeCheck.CanRun(pass))
         {
             return new(StatusWriter.Unknown(state.Resource), null, []);
         }
@@ -44,29 +51,36 @@ internal static class ObjectReconciler
         status = status with { Message = note ?? status.Message };
         entry.ResourceJson = PublicResource.ToJson(state.Resource, status);
         cluster.Maps.Set(entry);
-        MarkReviewed(pass, status);
+        MarkReconciled(pass, status);
         return Conditions.Outcome(pass, status);
     }
 
-    public static void MarkReviewed(ObjectPass pass, MediaObjectStatus? status)
+    /// <summary>Records that the object has been reconciled, and signals the ropes that use it if it changed for them.</summary>
+    public static void MarkReconciled(ObjectPass pass, MediaObjectStatus? status)
     {
         var cluster = pass.Cluster;
         var state = pass.State;
-        state.Reviewed = true;
+        state.Reconciled = true;
         cluster.Expected?.Remove(pass.Name);
-        cluster.Unreviewed.Remove(pass.Name);
-        var asPart =
-            (state.Summary?.Version, Conditions.IsTrue(status, Conditions.Ready), Conditions.IsTrue(status, Conditions.Whole));
+        cluster.Unreconciled.Remove(pass.Name);
+        var asPart = new PartState(
+            state.Summary?.Version,
+            Plays: Conditions.IsTrue(status, Conditions.Ready),
+            Whole: Conditions.IsTrue(status, Conditions.Whole));
         if (state.AsPart != asPart)
         {
             state.AsPart = asPart;
-            cluster.Ropes.UsersOf(pass.Name).ForEach(cluster.Signal);
+            cluster.Signal(cluster.Ropes.UsersOf(pass.Name));
         }
     }
 
+    /// <summary>Whether the resource is a new object with the name of one that was deleted.</summary>
+    private static bool WasRecreated(ObjectState state, MediaObject resource, bool deleting) =>
+        state.Resource.Metadata.Uid != resource.Metadata.Uid || (state.RemovingSince is not null && !deleting);
+
     private static MediaObjectStatus ReconcileStored(ObjectPass pass, ObjectEntry entry)
     {
-        if (!pass.State.Reviewed)
+        if (!pass.State.Reconciled)
         {
             Versions.Recover(pass);
             Ingestion.Recover(pass);
@@ -74,6 +88,7 @@ internal static class ObjectReconciler
 
         if (pass.State.RopeGeneration is not null)
         {
+            // The object was a rope until now.
             pass.State.RopeGeneration = null;
             pass.State.Published = false;
             pass.State.EverPublished = false;
@@ -81,7 +96,8 @@ internal static class ObjectReconciler
 
         var found = Drive(pass);
         entry.Current = pass.State.Current;
-        entry.Retired.Add(Cleanup.Sweep(pass, found.Health));
+        var retired = Cleanup.Sweep(pass, found.Health);
+        entry.Retired.Add(retired);
         entry.LackingNodes.Add(found.Health?.Missing ?? []);
         pass.Cluster.Footprints.Set(pass.Name, FootprintOf(pass, found));
 
@@ -97,13 +113,14 @@ internal static class ObjectReconciler
         Ingestion.Follow(pass);
         if (state.Current is not { } current)
         {
-            return new(null, Lost: false, Outdated: true, Ingestion.Drive(pass, needed: true), null, null);
+            var firstIngest = Ingestion.Drive(pass, needed: true);
+            return new(Health: null, Lost: false, Outdated: true, firstIngest, Repair: null, Restripe: null);
         }
 
         var health = pass.HealthOf(current);
         Versions.FetchSummary(pass, health);
         var repair = Repair.Drive(pass, health);
-        var lost = health.Lost || Repair.IsHopeless(pass);
+        var lost = health.Lost || Repair.HasStalled(pass);
         var outdated = current.Fingerprint != pass.Desired.Fingerprint;
         var ingest = Ingestion.Drive(pass, needed: lost || outdated);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
@@ -140,12 +157,19 @@ internal static class ObjectReconciler
 
     private static Footprint FootprintOf(ObjectPass pass, Findings found)
     {
-        // Old packs count while their node answers: it is kept until they are deleted, but a dead one is let go.
+        // A node with obsolete packs is needed until they are deleted, but only while it answers, so that a dead node can be removed.
         var state = pass.State;
-        var nodes = pass.Packs.Select(pack => pack.Node).Where(node => pass.Cluster.Node(node)?.Answers == true)
-            .Union(NodesOf(state.Current)).Union(NodesOf(state.Move)).Union(state.Attempt?.Nodes ?? []);
-        var stuck = found is { Health: { } health, Restripe.Reason: Restripe.Held } && Restripe.MustLeave(pass, health.Placement);
-        return new([.. nodes], found.Health?.Complete == false, state.Move is not null, stuck ? found.Restripe!.Message : null);
+        var nodes = pass.Packs.Select(pack => pack.Node).Where(node => pass.Cluster.Node(node)?.Answers == true).ToHashSet();
+        nodes.UnionWith(NodesOf(state.Current));
+        nodes.UnionWith(NodesOf(state.Move));
+        nodes.UnionWith(state.Attempt?.Nodes ?? []);
+
+        var blocksDrain = found is { Health: { } health, Restripe.Reason: Restripe.Held } && Restripe.MustLeave(pass, health.Placement);
+        return new(
+            [.. nodes],
+            Degraded: found.Health?.Complete == false,
+            Moving: state.Move is not null,
+            DrainHeld: blocksDrain ? found.Restripe!.Message : null);
 
         static IEnumerable<string> NodesOf(PackLabel? label) => label?.Placement.Nodes ?? [];
     }

@@ -7,18 +7,21 @@ namespace Rondo.Control.Objects;
 /// <summary>Takes objects out of the cluster.</summary>
 internal static class ObjectRemover
 {
+    private const int MaxRopesInMessage = 5;
+
     public static Removal Remove(ClusterState cluster, MediaObject resource)
     {
         var pass = ObjectReconciler.Begin(cluster, resource, deleting: true);
         var state = pass.State;
-        if (!cluster.Surveyed)
+        if (!cluster.InitialStateKnown)
         {
-            return new(false, StatusWriter.Unknown(resource), []);
+            return new(Done: false, StatusWriter.Unknown(resource), []);
         }
 
         if (state.RemovingSince is null)
         {
-            if (cluster.Ropes.UsersOf(pass.Name).FindAll(rope => !cluster.Objects[rope].Deleting) is [_, ..] ropes)
+            var ropes = cluster.Ropes.UsersOf(pass.Name).FindAll(rope => !cluster.Objects[rope].Deleting);
+            if (ropes.Count > 0)
             {
                 return HoldForRopes(pass, ropes);
             }
@@ -26,40 +29,29 @@ internal static class ObjectRemover
             Withdraw(pass);
         }
 
-        foreach (var version in pass.Packs.Select(pack => pack.Version)
-            .Concat(cluster.Runs.Of(pass.Name).Select(run => run.Id.Version)))
+        var storedVersions = pass.Packs.Select(pack => pack.Version);
+        var ingestingVersions = cluster.Runs.Of(pass.Name).Select(run => run.Id.Version);
+        foreach (var version in storedVersions.Concat(ingestingVersions))
         {
             pass.MarkDeleted(version);
         }
 
-        ObjectReconciler.MarkReviewed(pass, null);
+        ObjectReconciler.MarkReconciled(pass, null);
         cluster.Footprints.Set(pass.Name, new([]));
 
-        // A node that is away keeps its packs, and only an object that still exists remembers to delete them.
-        var away = cluster.Storage
-            .Where(node => !node.Answers && (!node.EverAnswered || state.Touched.Contains(node.Name) || Holds(node.Name)))
+        // A node that does not answer keeps its packs. The object must exist until that node is back, or nothing would delete them.
+        var unreachable = cluster.Storage
+            .Where(node => !node.Answers && (!node.EverAnswered || state.NodesUsed.Contains(node.Name) || Holds(node.Name)))
             .Select(node => node.Name).ToList();
         var unconfirmed = cluster.Storage.Where(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node.Name)));
-        if (away.Count == 0 && !unconfirmed.Any() && !cluster.Runs.Of(pass.Name).Any())
+        if (unreachable.Count == 0 && !unconfirmed.Any() && !cluster.Runs.Of(pass.Name).Any())
         {
             Forget(cluster, pass.Name);
-            return new(true, resource.Status ?? new(), [new("Deleted", "The object's data is deleted.")]);
+            return new(Done: true, resource.Status ?? new(), [new("Deleted", "The object's data is deleted.")]);
         }
 
         cluster.Removing.Add(pass.Name);
-        var message = away.Count > 0 ? $"Deleting: waiting for {string.Join(", ", away)} to answer." : "Deleting.";
-        var status = (resource.Status ?? new()) with
-        {
-            Phase = ObjectPhase.Pending,
-            Message = message,
-            Progress = null,
-            ObservedGeneration = resource.Metadata.Generation ?? 0,
-            Conditions = [Conditions.Make(pass, Conditions.Ready, false, "Deleting", message)],
-        };
-        List<ObjectEvent> events = away.Count > 0 && state.Status?.Message != message
-            ? [new("DeletionHeld", message, Warning: true)]
-            : [];
-        return new(false, Conditions.Settle(state, status), events);
+        return StillDeleting(pass, unreachable);
 
         bool Holds(string node) => pass.Packs.Any(pack => pack.Node == node);
     }
@@ -71,31 +63,64 @@ internal static class ObjectRemover
         cluster.Expected?.Remove(name);
     }
 
-    /// <summary>Lets go of all that the driver holds for an object but its entry in the map.</summary>
+    /// <summary>Discards all of the driver's state for an object, except its entry in the map.</summary>
     public static void Drop(ClusterState cluster, string name)
     {
         Release(cluster, name);
         cluster.Objects.Remove(name);
-        cluster.Ropes.Set(name, null, changed: true).ForEach(cluster.Signal);
-        cluster.Unreviewed.Remove(name);
+        var affected = cluster.Ropes.Set(name, null, changed: true);
+        cluster.Signal(affected);
+        cluster.Unreconciled.Remove(name);
         cluster.Removing.Remove(name);
         cluster.Footprints.Remove(name);
         cluster.UpdateClaim(name);
     }
 
-    /// <summary>The object plays on, and is looked after as before.</summary>
-    private static Removal HoldForRopes(ObjectPass pass, List<string> ropes)
+    private static Removal StillDeleting(ObjectPass pass, List<string> silentNodes)
     {
-        var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(5))
-            + (ropes.Count > 5 ? $" and {ropes.Count - 5} more" : "");
-        var them = ropes.Count == 1 ? "that rope" : "those ropes";
-        var message = $"Deletion is held: it is a part of {named}. Delete or change {them} first.";
-        var known = (pass.State.Status ?? pass.State.Resource.Status)?.Message == message;
-        var outcome = ObjectReconciler.Run(pass, message);
-        List<ObjectEvent> held = known || outcome.Status.Message != message ? [] : [new("DeletionHeld", message, Warning: true)];
-        return new(false, outcome.Status, [.. outcome.Events, .. held], outcome.RequeueAfter);
+        var resource = pass.State.Resource;
+        var message = silentNodes.Count > 0 ? $"Deleting: waiting for {string.Join(", ", silentNodes)} to answer." : "Deleting.";
+        var status = (resource.Status ?? new()) with
+        {
+            Phase = ObjectPhase.Pending,
+            Message = message,
+            Progress = null,
+            ObservedGeneration = resource.Metadata.Generation ?? 0,
+            Conditions = [Conditions.Make(pass, Conditions.Ready, holds: false, "Deleting", message)],
+        };
+        List<ObjectEvent> events = [];
+        if (silentNodes.Count > 0 && pass.State.Status?.Message != message)
+        {
+            events.Add(new("DeletionHeld", message, Warning: true));
+        }
+
+        status = Conditions.Remember(pass.State, status);
+        return new(Done: false, status, events);
     }
 
+    /// <summary>While ropes use the object it keeps playing, and is reconciled as usual.</summary>
+    private static Removal HoldForRopes(ObjectPass pass, List<string> ropes)
+    {
+        var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(MaxRopesInMessage));
+        if (ropes.Count > MaxRopesInMessage)
+        {
+            named += $" and {ropes.Count - MaxRopesInMessage} more";
+        }
+
+        var them = ropes.Count == 1 ? "that rope" : "those ropes";
+        var message = $"Deletion is held: it is a part of {named}. Delete or change {them} first.";
+        var alreadyReported = (pass.State.Status ?? pass.State.Resource.Status)?.Message == message;
+        var outcome = ObjectReconciler.Run(pass, message);
+        List<ObjectEvent> events = [.. outcome.Events];
+        if (!alreadyReported && outcome.Status.Message == message)
+        {
+            events.Add(new("DeletionHeld", message, Warning: true));
+        }
+
+        return new(Done: false, outcome.Status, events, outcome.RequeueAfter);
+    }
+
+    /// <summary>Begins the removal: stops all work on the object, takes it out of the map and orders its packs deleted.</summary>
     private static void Withdraw(ObjectPass pass)
     {
         var cluster = pass.Cluster;
@@ -105,7 +130,7 @@ internal static class ObjectRemover
         foreach (var label in labels.OfType<PackLabel>())
         {
             pass.MarkDeleted(label.Id.Version);
-            state.Touched.UnionWith(label.Placement.Nodes);
+            state.NodesUsed.UnionWith(label.Placement.Nodes);
         }
 
         state.RemovingSince = pass.Now;

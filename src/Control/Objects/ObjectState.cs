@@ -20,18 +20,21 @@ internal sealed record Attempt(ObjectVersion Id, string Fingerprint, IReadOnlyLi
     public IngestFailure? StartFailure { get; set; }
 }
 
+/// <summary>The facts about an object that the ropes using it depend on.</summary>
+internal readonly record struct PartState(string? Version, bool Plays, bool Whole);
+
 /// <summary>What the driver remembers of an object. All that matters after a restart is also in its status or its packs.</summary>
 internal sealed class ObjectState(MediaObject resource)
 {
     public MediaObject Resource { get; set; } = resource;
 
-    /// <summary>Whether it has been reconciled since the nodes were surveyed.</summary>
-    public bool Reviewed { get; set; }
+    /// <summary>Whether the object has been reconciled since the driver learned the cluster's initial state.</summary>
+    public bool Reconciled { get; set; }
 
-    /// <summary>What new viewers get.</summary>
+    /// <summary>The version and placement that new viewers get.</summary>
     public PackLabel? Current { get; set; }
 
-    /// <summary>That of the last version stays until the new one's has come, so that ropes do not blink.</summary>
+    /// <summary>The previous version's summary is kept until the new one arrives, so that ropes that use it keep playing.</summary>
     public TitleSummary? Summary { get; set; }
 
     public bool IsSummarised => Summary is not null && Summary.Version == Current?.Id.Version;
@@ -47,13 +50,14 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>Whether the current version came from an ingest that this driver saw.</summary>
     public bool Ingested { get; set; }
 
-    /// <summary>Whether some version was published, and so plays while the next is.</summary>
+    /// <summary>Whether any version was published. If so, the object keeps playing while the next version is published.</summary>
     public bool EverPublished { get; set; }
 
     public Attempt? Attempt { get; set; }
 
     public FailureStatus? Failure { get; set; }
 
+    /// <summary>The generation of the spec when <see cref="Failure"/> happened. A new spec clears the failure.</summary>
     public long FailedGeneration { get; set; }
 
     public DateTimeOffset RetryAt { get; set; }
@@ -61,9 +65,10 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>The next generation of the current version, while it is being built.</summary>
     public PackLabel? Move { get; set; }
 
+    /// <summary>The highest placement generation that was built or deleted. A restripe never reuses a number.</summary>
     public int HighestGeneration { get; set; }
 
-    /// <summary>See <see cref="PlacementStatus.ChosenFor"/>; null when nobody knows.</summary>
+    /// <summary>See <see cref="PlacementStatus.ChosenFor"/>; null when unknown, as for an adopted version.</summary>
     public string? ChosenFor { get; set; }
 
     /// <summary>Kept by new versions and restripes, so that the object stays where it is if it can.</summary>
@@ -71,17 +76,17 @@ internal sealed class ObjectState(MediaObject resource)
 
     public DateTimeOffset RebuildsOrderedAt { get; set; }
 
-    /// <summary>How far a repair that may lack a good copy had come, and since when.</summary>
+    /// <summary>For a repair that may have no good copy to read: its progress, and when that last grew.</summary>
     public (double Progress, DateTimeOffset Since)? RepairStalled { get; set; }
 
     /// <summary>Every node that was ever told to store something for the object.</summary>
-    public HashSet<string> Touched { get; } = [];
+    public HashSet<string> NodesUsed { get; } = [];
 
     /// <summary>Whether the host has asked for its removal, which a rope may still hold up.</summary>
     public bool Deleting { get; set; }
 
-    /// <summary>What the ropes that use it were last told of.</summary>
-    public (string? Version, bool Plays, bool Whole)? AsPart { get; set; }
+    /// <summary>The object's state when the ropes that use it were last signalled.</summary>
+    public PartState? AsPart { get; set; }
 
     /// <summary>For a rope, the generation of the spec that <see cref="CurrentSinceMap"/> is about.</summary>
     public long? RopeGeneration { get; set; }

@@ -1,4 +1,5 @@
 using Rondo.Control.Driver;
+using Rondo.Control.Nodes;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;
 using Rondo.Protocol;
@@ -6,7 +7,7 @@ using static Rondo.Protocol.PackSummary.Types;
 
 namespace Rondo.Control.Objects;
 
-/// <summary>How the packs of one label stand, node by node.</summary>
+/// <summary>The state of one label's packs on each node of its placement.</summary>
 internal sealed class PackHealth
 {
     public PackHealth(ClusterState cluster, PackLabel label)
@@ -16,19 +17,20 @@ internal sealed class PackHealth
         var packs = cluster.Packs.Of(label.Id.Name);
         foreach (var name in Placement.Nodes)
         {
-            var pack = packs.Where(pack => pack.Node == name && pack.Label.Equals(label))
-                .Select(pack => pack.Summary).MinBy(pack => pack.State is State.Whole or State.Damaged ? 0 : 1);
-            var list = (cluster.Node(name), pack?.State) switch
-            {
-                (null, _) => Missing,
-                ({ Answers: false }, _) => Away,
-                (_, State.Whole) => Whole,
-                (_, State.Damaged) when pack!.Bytes > 0 => Damaged,
-                _ => Missing,
-            };
+            // If the node lists the label twice, a finished pack counts before one that is still being written.
+            var pack = packs
+                .Where(pack => pack.Node == name && pack.Label.Equals(label))
+                .Select(pack => pack.Summary)
+                .MinBy(pack => pack.State is State.Whole or State.Damaged ? 0 : 1);
+            var list = ListFor(cluster.Node(name), pack);
             list.Add(name);
-            Progress += (list == Whole ? 1 : pack?.Progress ?? 0) / Placement.Nodes.Count;
-            Problem ??= list != Away && pack is { Problem.Length: > 0 } ? $"{name}: {pack.Problem}" : null;
+
+            var packProgress = list == Whole ? 1 : pack?.Progress ?? 0;
+            Progress += packProgress / Placement.Nodes.Count;
+            if (Problem is null && list != Unreachable && pack is { Problem.Length: > 0 })
+            {
+                Problem = $"{name}: {pack.Problem}";
+            }
         }
     }
 
@@ -44,7 +46,7 @@ internal sealed class PackHealth
     public List<string> Missing { get; } = [];
 
     /// <summary>Nodes that do not answer. Their packs may be fine.</summary>
-    public List<string> Away { get; } = [];
+    public List<string> Unreachable { get; } = [];
 
     /// <summary>How much of all the packs is there, from 0 to 1.</summary>
     public double Progress { get; }
@@ -54,17 +56,48 @@ internal sealed class PackHealth
     public bool Complete => Whole.Count == Placement.Nodes.Count;
 
     /// <summary>Whether every chunk is on a node that answers.</summary>
-    public bool Readable => Placement.Survives([.. Missing, .. Away]);
+    public bool Readable => Placement.Survives([.. Missing, .. Unreachable]);
 
-    /// <summary>Whether some chunk is gone, whatever the nodes that are away still hold.</summary>
+    /// <summary>Whether some chunk is gone, whatever the unreachable nodes still hold.</summary>
     public bool Lost => !Placement.Survives(Missing) || (Placement.Copies == 1 && Damaged.Count > 0);
 
     /// <summary>Whether every copy of some chunk is missing or in a damaged pack.</summary>
     public bool AtRisk => !Placement.Survives([.. Missing, .. Damaged]);
 
-    public string Describe() => string.Join(
-        "; ",
-        new (List<string> Nodes, string What)[] { (Missing, "missing on"), (Damaged, "damaged on"), (Away, "no answer from") }
-            .Where(part => part.Nodes.Count > 0)
-            .Select(part => $"{part.What} {string.Join(", ", part.Nodes)}"));
+    public string Describe()
+    {
+        List<string> parts = [];
+        Add("missing on", Missing);
+        Add("damaged on", Damaged);
+        Add("no answer from", Unreachable);
+        return string.Join("; ", parts);
+
+        void Add(string what, List<string> nodes)
+        {
+            if (nodes.Count > 0)
+            {
+                parts.Add($"{what} {string.Join(", ", nodes)}");
+            }
+        }
+    }
+
+    private List<string> ListFor(NodeLink? node, PackSummary? pack)
+    {
+        if (node is null)
+        {
+            return Missing;
+        }
+
+        if (!node.Answers)
+        {
+            return Unreachable;
+        }
+
+        return pack switch
+        {
+            { State: State.Whole } => Whole,
+            { State: State.Damaged, Bytes: > 0 } => Damaged,
+            _ => Missing,
+        };
+    }
 }

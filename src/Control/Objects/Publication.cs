@@ -3,7 +3,10 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
 
-/// <summary>Tells when the nodes that a viewer meets hold a map, so that Ready means that a request will work.</summary>
+/// <summary>
+/// Tracks when the interface nodes and managers have a map with an object's current version. The object is Ready only then,
+/// so that Ready means that a viewer's request will work.
+/// </summary>
 internal static class Publication
 {
     public const string Reason = "Publishing";
@@ -13,7 +16,8 @@ internal static class Publication
     /// <summary>How long a node that stopped answering is waited for. It may still be taking viewers.</summary>
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(5);
 
-    /// <summary>Marks the object published if it is; else has it signalled once the map is everywhere.</summary>
+    /// <summary>Marks the object published if the nodes have its map. Otherwise has it signalled when they do.</summary>
+    /// <param name="prepared">Whether the object could play if the nodes had the map.</param>
     public static void Check(ObjectPass pass, bool prepared)
     {
         var state = pass.State;
@@ -23,17 +27,28 @@ internal static class Publication
             state.EverPublished |= state.Published;
         }
 
-        _ = state.Published || !prepared ? pass.Cluster.AwaitingMap.Remove(pass.Name) : pass.Cluster.AwaitingMap.Add(pass.Name);
+        if (prepared && !state.Published)
+        {
+            pass.Cluster.AwaitingMap.Add(pass.Name);
+        }
+        else
+        {
+            pass.Cluster.AwaitingMap.Remove(pass.Name);
+        }
     }
 
+    /// <summary>Signals the waiting objects whose map has now reached the nodes.</summary>
     public static void SignalPublished(ClusterState cluster)
     {
-        if (cluster.AwaitingMap.Count > 0 && MapEverywhere(cluster) is > 0 and var number)
+        if (cluster.AwaitingMap.Count == 0)
         {
-            foreach (var name in cluster.AwaitingMap.Where(name => cluster.Objects[name].CurrentSinceMap <= number))
-            {
-                cluster.Signal(name);
-            }
+            return;
+        }
+
+        var number = MapEverywhere(cluster);
+        if (number > 0)
+        {
+            cluster.Signal(cluster.AwaitingMap.Where(name => cluster.Objects[name].CurrentSinceMap <= number));
         }
     }
 

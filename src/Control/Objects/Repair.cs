@@ -3,10 +3,10 @@ namespace Rondo.Control.Objects;
 /// <summary>Has missing and damaged packs rebuilt from the other copies.</summary>
 internal static class Repair
 {
-    /// <summary>How long a repair may stand still, with no sure copy to read, before the source is turned to.</summary>
+    /// <summary>How long a repair that may have no good copy can go without progress before the source is ingested again.</summary>
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(30);
 
-    /// <summary>Null when nothing can or need be repaired.</summary>
+    /// <summary>Orders the repair, and returns what it is doing. Returns null when no repair is needed or possible.</summary>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
     {
         var state = pass.State;
@@ -18,8 +18,8 @@ internal static class Repair
             return null;
         }
 
-        // A repair that is given up on goes on trying, but keeps no other object waiting.
-        if (IsHopeless(pass))
+        // A stalled repair keeps trying, but gives up its permit so that it blocks no other object.
+        if (HasStalled(pass))
         {
             pass.Cluster.Repairs.Release(pass.Name);
         }
@@ -38,12 +38,10 @@ internal static class Repair
         }
 
         pass.Rebuild(nodes, health.Label, health.Label.Placement);
-        return new(
-            "Repairing",
-            $"Rebuilding from the other copies.{(health.Problem is { } problem ? $" ({problem})" : "")}",
-            health.Progress);
+        var problem = health.Problem is null ? "" : $" ({health.Problem})";
+        return new("Repairing", $"Rebuilding from the other copies.{problem}", health.Progress);
     }
 
-    /// <summary>Whether the same chunk seems to be bad in every copy.</summary>
-    public static bool IsHopeless(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallTimeout;
+    /// <summary>Whether the repair has stopped making progress, which suggests that the same chunk is bad in every copy.</summary>
+    public static bool HasStalled(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallTimeout;
 }

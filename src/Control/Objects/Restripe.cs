@@ -10,14 +10,24 @@ internal static class Restripe
 {
     public const string Held = "RestripeHeld";
 
+    private const string Running = "Restriping";
+    private const double BytesPerMegabyte = 1e6;
+
     private static readonly TimeSpan SpaceRecheck = TimeSpan.FromSeconds(10);
 
-    /// <summary>Null when the object is where it should be.</summary>
+    /// <summary>Space that other restripes have reserved comes free sooner than space on a full disk.</summary>
+    private static readonly TimeSpan ReservedSpaceRecheck = SpaceRecheck / 4;
+
+    private static readonly Activity Queued = new("RestripeQueued", "Waiting for other objects to be restriped.");
+    private static readonly Activity WaitingForWhole = new("RestripeWaiting", "Restriping waits for the object to be whole.");
+
+    /// <summary>Takes the restripe a step further, and returns what it is doing; null when the object is where it should be.</summary>
     /// <param name="paused">Whether a repair or an ingest comes first.</param>
     public static Activity? Drive(ObjectPass pass, PackHealth health, bool paused)
     {
         var activity = Advance(pass, health, paused);
-        if (activity?.Reason is not ("Restriping" or "RestripeQueued"))
+        var needsPermit = activity?.Reason == Running || activity?.Reason == Queued.Reason;
+        if (!needsPermit)
         {
             pass.Cluster.Moves.Release(pass.Name);
         }
@@ -32,7 +42,8 @@ internal static class Restripe
     private static Activity? Advance(ObjectPass pass, PackHealth health, bool paused)
     {
         var state = pass.State;
-        var asked = (state.ChosenFor ??= pass.Desired.LayoutKey) != pass.Desired.LayoutKey;
+        state.ChosenFor ??= pass.Desired.LayoutKey;
+        var asked = state.ChosenFor != pass.Desired.LayoutKey;
         var forced = MustLeave(pass, health.Placement) || !pass.Desired.Layout.IsMetBy(health.Placement);
         if (!asked && !forced && pass.Cluster.Spec.Layout.Rebalance != RebalancePolicy.Automatic)
         {
@@ -48,7 +59,8 @@ internal static class Restripe
 
         // Pods change hosts in every upgrade, so new failure domains alone move data only on request.
         var target = pass.Place().ToRecord();
-        if (asked ? target.Equals(health.Label.Placement) : HaveSameNodes(target, health.Label.Placement))
+        var inPlace = asked ? target.Equals(health.Label.Placement) : HaveSameNodes(target, health.Label.Placement);
+        if (inPlace)
         {
             state.Move = null;
             state.ChosenFor = pass.Desired.LayoutKey;
@@ -57,26 +69,32 @@ internal static class Restripe
 
         if (state.Move is null || !HaveSameNodes(state.Move.Placement, target))
         {
-            // An earlier driver may have begun this move. What this one has used or deleted is never taken up again.
+            // Resume the move if an earlier driver began it. A generation that this driver has used or deleted is never resumed.
             var used = Math.Max(state.HighestGeneration, health.Label.Generation);
             state.Move = Versions.Stored(pass, label => label.Id.Equals(health.Label.Id) && label.Generation > used)
                 .Select(begun => begun.Label).FirstOrDefault(label => HaveSameNodes(label.Placement, target));
         }
 
-        return paused ? new("RestripeWaiting", "Restriping waits for the object to be whole.") : Move(pass, health, target);
+        return paused ? WaitingForWhole : Move(pass, health, target);
     }
 
     private static Activity? Move(ObjectPass pass, PackHealth health, PlacementRecord target)
     {
         var state = pass.State;
-        if ((pass.WaitFor(target.Nodes) ?? (health.Readable ? null : pass.WaitFor(health.Away))) is { } waiting)
+        var waiting = pass.WaitFor(target.Nodes);
+        if (waiting is null && !health.Readable)
         {
-            return waiting;
+            waiting = pass.WaitFor(health.Unreachable);
         }
 
-        if (state.Move is null && Begin(pass, health, target) is { } notYet)
+        if (waiting is null && state.Move is null)
         {
-            return notYet;
+            waiting = TryBegin(pass, health, target);
+        }
+
+        if (waiting is not null)
+        {
+            return waiting;
         }
 
         var moved = pass.HealthOf(state.Move!);
@@ -91,44 +109,51 @@ internal static class Restripe
 
         if (!pass.Cluster.Moves.TryTake(pass.Name))
         {
-            return new("RestripeQueued", "Waiting for other objects to be restriped.");
+            return Queued;
         }
 
         pass.Rebuild(moved.Missing.Concat(moved.Damaged), moved.Label, health.Label.Placement);
         var problem = moved.Problem is null ? "" : $" ({moved.Problem})";
-        return new("Restriping", $"Restriping onto {string.Join(", ", target.Nodes)}.{problem}", moved.Progress);
+        return new(Running, $"Restriping onto {string.Join(", ", target.Nodes)}.{problem}", moved.Progress);
     }
 
-    private static Activity? Begin(ObjectPass pass, PackHealth health, PlacementRecord target)
+    /// <summary>Sets <see cref="ObjectState.Move"/> and returns null, or returns what the move has to wait for.</summary>
+    private static Activity? TryBegin(ObjectPass pass, PackHealth health, PlacementRecord target)
     {
         var cluster = pass.Cluster;
         var state = pass.State;
         if (!state.IsSummarised || !health.Readable)
         {
-            return new("RestripeWaiting", "Restriping waits for the object to be whole.");
+            return WaitingForWhole;
         }
 
         var needs = target.ToPlacement().BytesByNode(state.Summary!.Sizes);
         if (needs.Keys.FirstOrDefault(node => needs[node] > Free(node)) is { } full)
         {
             pass.Requeue(SpaceRecheck);
-            var megabytes = Math.Ceiling(needs[full] / 1e6);
+            var megabytes = Math.Ceiling(needs[full] / BytesPerMegabyte);
             return new(Held, $"Restriping needs {megabytes} MB on {full}, which has less. Raise storage.size or delete objects.");
         }
 
         if (!cluster.Moves.TryTake(pass.Name))
         {
-            return new("RestripeQueued", "Waiting for other objects to be restriped.");
+            return Queued;
         }
 
         // Moves that fit one by one could fill a disk together, and then none would finish.
-        var others = cluster.Moves.Holders.Select(name => cluster.Objects[name])
-            .Where(other => other is { Move: not null, Summary: not null });
-        var promised = others.Select(other => other.Move!.Placement.ToPlacement().BytesByNode(other.Summary!.Sizes)).ToList();
-        if (needs.Any(need => need.Value + promised.Sum(bytes => bytes.GetValueOrDefault(need.Key)) > Free(need.Key)))
+        var reserved = cluster.Moves.Holders
+            .Select(name => cluster.Objects[name])
+            .Where(other => other is { Move: not null, Summary: not null })
+            .Select(other => other.Move!.Placement.ToPlacement().BytesByNode(other.Summary!.Sizes))
+            .ToList();
+        foreach (var (node, bytes) in needs)
         {
-            pass.Requeue(SpaceRecheck / 4);
-            return new("RestripeQueued", "Waiting for other objects to be restriped.");
+            var reservedBytes = reserved.Sum(move => move.GetValueOrDefault(node));
+            if (bytes + reservedBytes > Free(node))
+            {
+                pass.Requeue(ReservedSpaceRecheck);
+                return Queued;
+            }
         }
 
         state.Move = health.Label.Clone();
@@ -142,5 +167,5 @@ internal static class Restripe
     }
 
     private static bool HaveSameNodes(PlacementRecord a, PlacementRecord b) =>
-        a.Nodes.Equals(b.Nodes) && (a.StripeFactor, a.Stagger, a.Copies) == (b.StripeFactor, b.Stagger, b.Copies);
+        a.Nodes.Equals(b.Nodes) && a.StripeFactor == b.StripeFactor && a.Stagger == b.Stagger && a.Copies == b.Copies;
 }

@@ -1,5 +1,4 @@
 using Rondo.Api.Objects;
-using Rondo.Api.Values;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
@@ -11,7 +10,7 @@ internal static class RopeCheck
 {
     /// <summary>After a restart a rope waits for its stored parts, or it would find them missing.</summary>
     public static bool CanRun(ObjectPass pass) => Rope.Uses(pass.Name, pass.Cluster.Ropes.PartsOf)
-        .All(part => pass.Cluster.Objects.GetValueOrDefault(part) is not { Reviewed: false, Resource.Spec.Rope: null });
+        .All(part => pass.Cluster.Objects.GetValueOrDefault(part) is not { Reconciled: false, Resource.Spec.Rope: null });
 
     public static MediaObjectStatus Reconcile(ObjectPass pass, ObjectEntry entry)
     {
@@ -30,20 +29,21 @@ internal static class RopeCheck
         }
 
         var plays = rope is not null && state.Published;
-        entry.Retired.Add(Cleanup.SweepRope(pass, plays));
+        var retired = Cleanup.SweepRope(pass, plays);
+        entry.Retired.Add(retired);
         pass.Cluster.Footprints.Set(pass.Name, new([.. pass.Packs.Select(pack => pack.Node).Distinct()]));
         return new()
         {
             Phase = phase,
             Message = activity?.Message,
             ObservedGeneration = state.RopeGeneration!.Value,
-            Duration = rope is null ? null : Duration.FromSeconds(Math.Round(rope.Duration.TotalSeconds, 3)),
+            Duration = rope is null ? null : TitleSummary.RoundToMilliseconds(rope.Duration),
             Conditions = Conditions.Make(
                 pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity),
         };
     }
 
-    /// <summary>Starts afresh on a new spec, which may replace a source.</summary>
+    /// <summary>Resets the object's state for a new spec. The previous spec may have had a source, whose ingest must stop.</summary>
     private static void Begin(ObjectPass pass)
     {
         var state = pass.State;
@@ -56,7 +56,7 @@ internal static class RopeCheck
         state.Summary = null;
         state.RopeGeneration = generation;
         state.CurrentSinceMap = pass.Cluster.Maps.NextNumber;
-        state.Published = !state.Reviewed && state.Resource.Status?.ObservedGeneration == generation
+        state.Published = !state.Reconciled && state.Resource.Status?.ObservedGeneration == generation
             && Conditions.IsTrue(state.Resource.Status, Conditions.Ready);
     }
 
@@ -66,16 +66,20 @@ internal static class RopeCheck
         try
         {
             var rope = Rope.Flatten(pass.Name, part => IsThere(part) ? pass.Cluster.Ropes.PartsOf(part) : null, TitleOf);
-            return rope.Titles.Select(title => title.Id.Name)
-                .FirstOrDefault(part => objects[part].AsPart?.Whole != true) is { } degraded
-                ? (rope, ObjectPhase.Degraded, new("PartDegraded", $"Its part {degraded} is Degraded."))
-                : (rope, ObjectPhase.Ready, null);
+            var degraded = rope.Titles.Select(title => title.Id.Name).FirstOrDefault(part => objects[part].AsPart?.Whole != true);
+            if (degraded is not null)
+            {
+                return (rope, ObjectPhase.Degraded, new("PartDegraded", $"Its part {degraded} is Degraded."));
+            }
+
+            return (rope, ObjectPhase.Ready, null);
         }
         catch (RopeException error) when (error.Part is { } part)
         {
-            return (null, ObjectPhase.Pending, IsThere(part)
+            Activity waiting = IsThere(part)
                 ? new("PartNotReady", $"Waiting for its part {part} to play.")
-                : new(error.Reason, $"Its part {part} does not exist."));
+                : new(error.Reason, $"Its part {part} does not exist.");
+            return (null, ObjectPhase.Pending, waiting);
         }
         catch (RopeException error)
         {

@@ -14,7 +14,7 @@ internal sealed class RopeIndex
     /// <summary>Null when the object is not a rope.</summary>
     public IReadOnlyList<RopePart>? PartsOf(string name) => _ropes.GetValueOrDefault(name).Parts;
 
-    /// <summary>Records an object's rope, or that it has none, and answers with the objects that this bears on.</summary>
+    /// <summary>Records an object's rope, or that it has none. Returns the objects that the change affects.</summary>
     /// <param name="changed">Whether something else about it has changed that its parts and users should see.</param>
     public List<string> Set(string name, RopeSpec? rope, bool changed)
     {
@@ -27,7 +27,13 @@ internal sealed class RopeIndex
         List<string> affected = [.. Rope.Uses(name, PartsOf), .. UsersOf(name)];
         foreach (var part in PartsOf(name) ?? [])
         {
-            if (_namedBy.TryGetValue(part.Object, out var users) && users.Remove(name) && users.Count == 0)
+            if (!_namedBy.TryGetValue(part.Object, out var users))
+            {
+                continue;
+            }
+
+            users.Remove(name);
+            if (users.Count == 0)
             {
                 _namedBy.Remove(part.Object);
             }
@@ -51,11 +57,15 @@ internal sealed class RopeIndex
     public List<string> UsersOf(string name)
     {
         HashSet<string> seen = [name];
-        for (var pending = new Stack<string>([name]); pending.TryPop(out var next);)
+        var pending = new Stack<string>([name]);
+        while (pending.TryPop(out var next))
         {
-            foreach (var user in (_namedBy.GetValueOrDefault(next) ?? []).Where(seen.Add))
+            foreach (var user in _namedBy.GetValueOrDefault(next) ?? [])
             {
-                pending.Push(user);
+                if (seen.Add(user))
+                {
+                    pending.Push(user);
+                }
             }
         }
 

@@ -10,13 +10,13 @@ namespace Rondo.Control.Objects;
 internal sealed record Findings(
     PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe);
 
-/// <summary>Puts an object's state into words.</summary>
+/// <summary>Builds an object's status from what a reconcile found.</summary>
 internal static class StatusWriter
 {
-    /// <summary>An ingest that the cluster itself broke off is retried this often before the object shows Failed.</summary>
+    /// <summary>An ingest that failed through the cluster's own fault is retried this many times before the object shows Failed.</summary>
     private const int QuietRetries = 3;
 
-    /// <summary>Until the driver knows better, the stored status stands.</summary>
+    /// <summary>The status to show before the driver knows the object's state: the stored one, if there is one.</summary>
     public static MediaObjectStatus Unknown(MediaObject resource) =>
         resource.Status ?? new() { Message = "Waiting for the cluster's nodes." };
 
@@ -24,9 +24,13 @@ internal static class StatusWriter
     {
         var state = pass.State;
         var (phase, activity) = Headline(pass, found);
-        var source = SourceActivity(pass, found)?.Activity ?? (state.Published ? found.Restripe : activity);
-        var plays = state.EverPublished && found.Health is { Readable: true };
-        var whole = found.Health is { Complete: true } ? null : found.Health is null ? activity : Degradation(found);
+        var outdated = SourceActivity(pass, found)?.Activity ?? (state.Published ? found.Restripe : activity);
+        var notWhole = found.Health switch
+        {
+            null => activity,
+            { Complete: true } => null,
+            _ => Degradation(found),
+        };
         var summary = state.IsSummarised ? state.Summary : null;
         var placement = found.Health?.Placement;
         return new()
@@ -53,10 +57,13 @@ internal static class StatusWriter
                 Generation = state.Current!.Generation,
                 ChosenFor = state.ChosenFor,
             },
-            Conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: source, notWhole: whole),
+            Conditions = Conditions.Make(pass, notReady: Plays(state, found) ? null : activity, outdated, notWhole),
         };
     }
 
+    private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.Health is { Readable: true };
+
+    /// <summary>The phase, and the most important thing to say about the object.</summary>
     private static (ObjectPhase Phase, Activity? Activity) Headline(ObjectPass pass, Findings found)
     {
         var state = pass.State;
@@ -68,10 +75,10 @@ internal static class StatusWriter
             return (phase, new(loss.Reason, $"{loss.Message} {source?.Activity.Message}".TrimEnd(), source?.Activity.Progress));
         }
 
-        if (source is var (sourcePhase, activity))
+        if (source is not null)
         {
-            var plays = state.EverPublished && found.Health is { Readable: true };
-            var note = plays ? " The previous version still plays." : "";
+            var (sourcePhase, activity) = source.Value;
+            var note = Plays(state, found) ? " The previous version still plays." : "";
             return (sourcePhase, activity with { Message = activity.Message + note });
         }
 
@@ -85,7 +92,7 @@ internal static class StatusWriter
         return found.Health!.Complete ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));
     }
 
-    /// <summary>How the ingest stands; null when none is needed.</summary>
+    /// <summary>The phase and activity of the ingest; null when none is needed.</summary>
     private static (ObjectPhase Phase, Activity Activity)? SourceActivity(ObjectPass pass, Findings found)
     {
         if (!found.Outdated && !found.Lost)
@@ -93,33 +100,43 @@ internal static class StatusWriter
             return null;
         }
 
-        var running = found.Ingest?.Reason == Ingestion.Running;
+        var phase = found.Ingest?.Reason == Ingestion.Running ? ObjectPhase.Ingesting : ObjectPhase.Pending;
         if (pass.State.Failure is not { } failure || found.Ingest?.Progress > 0)
         {
-            return (running ? ObjectPhase.Ingesting : ObjectPhase.Pending, found.Ingest!);
+            return (phase, found.Ingest!);
         }
 
-        // A retry shows as Failed until it gets somewhere, or the phase would flicker.
-        var quiet = failure.Reason is IngestFailure.Interrupted or IngestFailure.StorageUnavailable
-            && failure.Attempts <= QuietRetries;
-        var message = $"{failure.Message.TrimEnd().TrimEnd('.')}.{(failure.Retrying ? " It is tried again by itself." : "")}";
-        return quiet
-            ? (running ? ObjectPhase.Ingesting : ObjectPhase.Pending, found.Ingest ?? new(failure.Reason, message))
-            : (ObjectPhase.Failed, new(failure.Reason, message));
+        var retryNote = failure.Retrying ? " It is tried again by itself." : "";
+        var failed = new Activity(failure.Reason, $"{failure.Message.TrimEnd().TrimEnd('.')}.{retryNote}");
+        var clusterAtFault = failure.Reason is IngestFailure.Interrupted or IngestFailure.StorageUnavailable;
+        if (clusterAtFault && failure.Attempts <= QuietRetries)
+        {
+            return (phase, found.Ingest ?? failed);
+        }
+
+        // A retry shows as Failed until it makes progress, or the phase would flicker with each attempt.
+        return (ObjectPhase.Failed, failed);
     }
 
     private static Activity Degradation(Findings found)
     {
         var health = found.Health!;
-        return found switch
+        if (found.Lost)
         {
-            { Lost: true } => new("DataLost", $"Data is lost, and no other copy has it: {health.Describe()}."),
-            _ when !health.Readable => new("Unavailable", $"Some chunks cannot be read: {health.Describe()}."),
-            { Repair: { } repair } => repair with { Message = $"Copies are short: {health.Describe()}. {repair.Message}" },
-            _ => new(
-                "CopiesShort",
-                $"Copies are short: {health.Describe()}. {found.Restripe?.Message}".TrimEnd(),
-                found.Restripe?.Progress),
-        };
+            return new("DataLost", $"Data is lost, and no other copy has it: {health.Describe()}.");
+        }
+
+        if (!health.Readable)
+        {
+            return new("Unavailable", $"Some chunks cannot be read: {health.Describe()}.");
+        }
+
+        var shortage = $"Copies are short: {health.Describe()}.";
+        if (found.Repair is { } repair)
+        {
+            return repair with { Message = $"{shortage} {repair.Message}" };
+        }
+
+        return new("CopiesShort", $"{shortage} {found.Restripe?.Message}".TrimEnd(), found.Restripe?.Progress);
     }
 }

@@ -4,37 +4,38 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Control.Objects;
 
-/// <summary>What status shows of a title. The playout vectors stay with the data.</summary>
+/// <summary>The part of a title that an object's status shows. It leaves out the playout vectors, which only nodes need.</summary>
 internal sealed record TitleSummary(string Version, Duration Duration, IReadOnlyList<StrandStatus> Strands)
 {
     public long Bytes => Strands.Sum(strand => strand.Bytes);
 
     public IEnumerable<(StrandKind Kind, long Bytes)> Sizes =>
-        Strands.Select(strand => (Enum.TryParse<StrandKind>(strand.Kind, out var kind) ? kind : StrandKind.Video, strand.Bytes));
+        Strands.Select(strand => (KindOf(strand), strand.Bytes));
 
     /// <summary>The title with each strand as one chunk, which is all that checking a rope needs.</summary>
     public Title Outline(string name) => new(new(name, Version), TimeSpan.Zero,
     [
-        .. Strands.Zip(Sizes).Select((strand, id) => new Strand
+        .. Strands.Select((strand, id) => new Strand
         {
             Id = id,
-            Kind = strand.Second.Kind,
+            Kind = KindOf(strand),
             Timescale = (int)TimeSpan.TicksPerSecond,
             Chunks = [new(0, Duration.Value.Ticks, 0, 0)],
-            Codec = strand.First.Codec ?? "",
-            Language = strand.First.Language ?? "",
-            Name = strand.First.Name ?? "",
+            Codec = strand.Codec ?? "",
+            Language = strand.Language ?? "",
+            Name = strand.Name ?? "",
         }),
     ]);
 
     public static TitleSummary Of(Title title) =>
-        new(
-            title.Id.Version,
-            Duration.FromSeconds(Math.Round(title.Duration.TotalSeconds, 3)),
-            [.. title.Strands.Select(Describe)]);
+        new(title.Id.Version, RoundToMilliseconds(title.Duration), [.. title.Strands.Select(Describe)]);
+
+    public static Duration RoundToMilliseconds(TimeSpan time) => Duration.FromSeconds(Math.Round(time.TotalSeconds, digits: 3));
 
     public static TitleSummary? From(MediaObjectStatus status) =>
         status is { Version: { } version, Duration: { } duration, Strands: { } strands } ? new(version, duration, strands) : null;
+
+    private static StrandKind KindOf(StrandStatus strand) => Enum.TryParse<StrandKind>(strand.Kind, out var kind) ? kind : StrandKind.Video;
 
     private static StrandStatus Describe(Strand strand) => new()
     {

@@ -6,7 +6,9 @@ namespace Rondo.Control.Objects;
 /// <summary>Decides which stored version is an object's current one. It only ever moves to newer ones.</summary>
 internal static class Versions
 {
-    /// <summary>Picks up where the last driver left off.</summary>
+    private static readonly TimeSpan SummaryRecheck = TimeSpan.FromSeconds(2);
+
+    /// <summary>Restores the object's state from its stored status, after the driver has restarted.</summary>
     public static void Recover(ObjectPass pass)
     {
         var state = pass.State;
@@ -22,7 +24,7 @@ internal static class Versions
             return;
         }
 
-        // That driver may have switched once more than it could record.
+        // The previous driver may have switched to a newer label and stopped before the status was stored.
         var ahead = Stored(pass).FirstOrDefault(health => health.Complete && IsAfter(health.Label, recorded))?.Label;
         Switch(pass, ahead ?? recorded);
         state.ChosenFor = status.Placement!.ChosenFor;
@@ -69,16 +71,23 @@ internal static class Versions
         state.CurrentSince = pass.Now;
         state.Ordinal = label.Placement.Rotation;
         pass.Cluster.NextOrdinal = Math.Max(pass.Cluster.NextOrdinal, label.Placement.Rotation + 1);
-        state.Touched.UnionWith(label.Placement.Nodes);
+        state.NodesUsed.UnionWith(label.Placement.Nodes);
     }
 
     /// <summary>Asks a node for the title, once for each version.</summary>
     public static void FetchSummary(ObjectPass pass, PackHealth health)
     {
-        if (!pass.State.IsSummarised && health.Whole.Concat(health.Damaged).ToList() is [_, ..] holders)
+        if (pass.State.IsSummarised)
         {
-            pass.Cluster.Node(holders[pass.Cluster.Options.Random.Next(holders.Count)])!.TitlesWanted.Add(health.Label.Id);
-            pass.Requeue(TimeSpan.FromSeconds(2));
+            return;
+        }
+
+        List<string> holders = [.. health.Whole, .. health.Damaged];
+        if (holders.Count > 0)
+        {
+            var holder = holders[pass.Cluster.Options.Random.Next(holders.Count)];
+            pass.Cluster.Node(holder)!.TitlesWanted.Add(health.Label.Id);
+            pass.Requeue(SummaryRecheck);
         }
     }
 
@@ -91,6 +100,7 @@ internal static class Versions
         .ThenByDescending(label => label.Generation)
         .Select(pass.HealthOf);
 
+    /// <summary>The label that a status records; null when it records none.</summary>
     public static PackLabel? LabelIn(string name, MediaObjectStatus? status) =>
         status is { Version: { } version, Fingerprint: { } fingerprint, Placement: { Nodes.Count: > 0 } placement }
             ? new()

@@ -49,8 +49,8 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     /// <summary>What becomes of an ingest as it starts. It commits everywhere unless this is changed.</summary>
     public Action<IngestOrder>? OnStart { get; set; }
 
-    /// <summary>Objects that the host has not come to yet.</summary>
-    public HashSet<string> Neglected { get; } = [];
+    /// <summary>Objects that the host does not reconcile yet, as if they were still in its queue.</summary>
+    public HashSet<string> Postponed { get; } = [];
 
     public bool StoresStatus { get; set; } = true;
 
@@ -67,7 +67,10 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         Driver = new(this, this, _time, NullLogger.Instance, Options);
         Driver.ObjectChanged += Enqueue;
         Driver.Expect(Objects.Keys);
-        Objects.Keys.ToList().ForEach(Enqueue);
+        foreach (var name in Objects.Keys)
+        {
+            Enqueue(name);
+        }
     }
 
     public void Put(string name, string source = "a", ObjectLayoutSpec? layout = null) => Put(name, new MediaObjectSpec
@@ -76,6 +79,15 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         Source = new() { Url = $"https://user:secret@example.org/{source}?sig=secret" },
         Layout = layout,
     });
+
+    /// <summary>Puts objects named title-0, title-1 and so on.</summary>
+    public void PutTitles(int count)
+    {
+        for (var n = 0; n < count; n++)
+        {
+            Put($"title-{n}");
+        }
+    }
 
     public void PutRope(string name, params string[] parts) => Put(name, new MediaObjectSpec
     {
@@ -97,23 +109,30 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
                 new() { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() });
         }
 
-        var state = failure is not null ? IngestState.Failed
-            : nodes >= order.Addresses.Count ? IngestState.Succeeded : IngestState.Running;
+        var state = nodes >= order.Addresses.Count ? IngestState.Succeeded : IngestState.Running;
+        if (failure is not null)
+        {
+            state = IngestState.Failed;
+        }
+
         Runs[order.Id] = new(order.Id, order.Fingerprint, state, failure);
     }
 
     public void Run(double seconds = 10)
     {
-        for (var end = _time.GetUtcNow().AddSeconds(seconds); _time.GetUtcNow() < end; _time.Advance(Step))
+        var end = _time.GetUtcNow().AddSeconds(seconds);
+        while (_time.GetUtcNow() < end)
         {
             Driver.Configure(new("test", Spec, [.. Nodes.Select(node => node.Member)], new byte[32]) { Rebalance = Rebalance });
             Assert.True(Driver.StepAsync(CancellationToken.None).IsCompletedSuccessfully);
-            foreach (var name in _due.Where(due => due.Value <= _time.GetUtcNow() && !Neglected.Contains(due.Key))
-                .Select(due => due.Key).ToList())
+            var dueNow = _due.Keys.Where(name => _due[name] <= _time.GetUtcNow() && !Postponed.Contains(name)).ToList();
+            foreach (var name in dueNow)
             {
                 _due.Remove(name);
                 Reconcile(name);
             }
+
+            _time.Advance(Step);
         }
     }
 
@@ -124,8 +143,17 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public Task StartAsync(IngestOrder order, CancellationToken cancel)
     {
-        Orders.Add(IngestOrder.FromJson(order.ToJson()));
-        (OnStart ?? (started => Commit(started)))(Orders[^1]);
+        var received = IngestOrder.FromJson(order.ToJson());
+        Orders.Add(received);
+        if (OnStart is null)
+        {
+            Commit(received);
+        }
+        else
+        {
+            OnStart(received);
+        }
+
         return Task.CompletedTask;
     }
 
@@ -154,9 +182,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
         Reconciles++;
         var removal = _deleting.Contains(name) ? Driver.Remove(resource) : null;
-        var (status, requeueAfter, _) = removal is null
-            ? Driver.Reconcile(resource)
-            : new(removal.Status, removal.RequeueAfter, []);
+        var (status, requeueAfter, _) = removal?.Outcome ?? Driver.Reconcile(resource);
         if (removal?.Done == true)
         {
             Objects.Remove(name);

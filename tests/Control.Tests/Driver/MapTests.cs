@@ -11,7 +11,7 @@ public sealed class MapTests
     {
         _host.Options = _host.Options with { MaxIngests = 200 };
         _host.Restart();
-        Enumerable.Range(0, 200).ToList().ForEach(n => _host.Put($"title-{n}"));
+        _host.PutTitles(200);
         _host.Run();
         Assert.All(_host.Objects.Values, resource => Assert.Equal(ObjectPhase.Ready, resource.Status!.Phase));
         _host.Run(20);
@@ -38,12 +38,12 @@ public sealed class MapTests
         var writes = _host.StatusWrites;
         _host.Front.Pushes.Clear();
 
-        _host.Neglected.Add("b");
+        _host.Postponed.Add("b");
         _host.Restart();
         _host.Run(30);
         Assert.Empty(_host.Front.Pushes);
 
-        _host.Neglected.Clear();
+        _host.Postponed.Clear();
         _host.Run();
         Assert.True(_host.Front.Map.Number > number);
         Assert.Equal(

@@ -10,7 +10,7 @@ public sealed class RepairTests
     [Fact]
     public void A_wiped_node_degrades_its_objects_and_is_rebuilt_a_few_at_a_time()
     {
-        Enumerable.Range(0, 5).ToList().ForEach(n => _host.Put($"title-{n}"));
+        _host.PutTitles(5);
         _host.Run();
         _host.Nodes[1].Packs.Clear();
         _host.Nodes[1].FinishesRebuilds = false;
@@ -33,7 +33,12 @@ public sealed class RepairTests
         _host.Put("a", layout: new() { Copies = copies });
         _host.Run();
         _host.OnStart = order => _host.Commit(order, nodes: 0);
-        _host.Nodes[..damaged].ForEach(node => (node.Packs[0].State, node.FinishesRebuilds) = (State.Damaged, false));
+        foreach (var node in _host.Nodes[..damaged])
+        {
+            node.Packs[0].State = State.Damaged;
+            node.FinishesRebuilds = false;
+        }
+
         _host.Run(60);
         Assert.Equal((ObjectPhase.Degraded, "DataLost"), (_host["a"].Phase, _host["a"].Conditions[2].Reason));
 

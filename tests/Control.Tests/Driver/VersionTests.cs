@@ -24,7 +24,7 @@ public sealed class VersionTests
     }
 
     [Fact]
-    public void A_passing_cause_is_retried_ever_more_slowly_until_it_passes()
+    public void A_transient_failure_is_retried_with_growing_delays_until_it_succeeds()
     {
         _host.OnStart = order => _host.Commit(order, nodes: 0, new("SourceUnreachable", "No answer.", Transient: true));
         _host.Put("a");
@@ -40,7 +40,7 @@ public sealed class VersionTests
     public void Ingests_are_limited_in_number_and_outlive_their_driver()
     {
         _host.OnStart = order => _host.Commit(order, nodes: 0);
-        Enumerable.Range(0, 5).ToList().ForEach(n => _host.Put($"title-{n}"));
+        _host.PutTitles(5);
         _host.Run();
         _host.Restart();
         _host.Run();

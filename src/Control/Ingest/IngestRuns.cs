@@ -3,7 +3,7 @@ using Rondo.Core.Titles;
 namespace Rondo.Control.Ingest;
 
 /// <summary>The ingests that the launcher last listed, and those that it has yet to start or remove.</summary>
-internal sealed class IngestBoard
+internal sealed class IngestRuns
 {
     private ILookup<string, IngestRun> _runs = Array.Empty<IngestRun>().ToLookup(run => "");
 
@@ -19,7 +19,7 @@ internal sealed class IngestBoard
 
     public IEnumerable<IngestRun> Of(string name) => _runs[name];
 
-    /// <summary>Takes a new list, and answers with the runs that came, went or changed.</summary>
+    /// <summary>Replaces the list, and returns the runs that were added, removed or changed.</summary>
     public HashSet<IngestRun> Apply(IReadOnlyList<IngestRun> runs)
     {
         var changed = All.ToHashSet();
@@ -31,7 +31,8 @@ internal sealed class IngestBoard
 
     public void Cancel(ObjectVersion id)
     {
-        if (ToStart.RemoveAll(order => order.Id == id) == 0)
+        var wasNotStarted = ToStart.RemoveAll(order => order.Id == id) > 0;
+        if (!wasNotStarted)
         {
             ToRemove.Add(id);
         }
