@@ -39,11 +39,14 @@ internal sealed class Caches
         {
             Watch<T>(Names.ClusterLabel);
             Of<T>().Changed += (before, after) =>
-                PartChanged?.Invoke(new((after ?? before)!.Namespace(), (after ?? before)!.GetLabel(Names.ClusterLabel) ?? ""));
+            {
+                var part = (after ?? before)!;
+                PartChanged?.Invoke(new(part.Namespace(), part.GetLabel(Names.ClusterLabel) ?? ""));
+            };
         }
     }
 
-    /// <summary>Names the cluster one of whose parts changed.</summary>
+    /// <summary>Raised with the key of a cluster when one of its parts (its pods, Services and so on) changes.</summary>
     public event Action<ResourceKey>? PartChanged;
 
     public Cache<T> Of<T>() where T : class, IKubernetesObject<V1ObjectMeta> => (Cache<T>)_caches[typeof(T)];
@@ -57,6 +60,18 @@ internal sealed class Caches
 
     public bool Synced(string space) => _synced.All(synced => synced(space));
 
-    public IEnumerable<Task> Run(IReadOnlyList<string> namespaces, CancellationToken cancel) =>
-        namespaces.DefaultIfEmpty("").SelectMany(scope => _informers.Select(informer => informer(scope, cancel)));
+    /// <summary>Starts an informer for each kind in each namespace, or in all namespaces if none is given.</summary>
+    public List<Task> Run(IReadOnlyList<string> namespaces, CancellationToken cancel)
+    {
+        List<Task> running = [];
+        foreach (var scope in namespaces.DefaultIfEmpty(""))
+        {
+            foreach (var startInformer in _informers)
+            {
+                running.Add(startInformer(scope, cancel));
+            }
+        }
+
+        return running;
+    }
 }

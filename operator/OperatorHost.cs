@@ -14,6 +14,9 @@ namespace Rondo.Operator;
 /// <summary>Puts the operator together: its admin port, and the controllers, which run only on the leader.</summary>
 internal static class OperatorHost
 {
+    private const int ClusterWorkers = 4;
+    private const int ObjectWorkers = 8;
+
     public static async Task<int> RunAsync(OperatorOptions options)
     {
         var registry = Metrics.NewCustomRegistry();
@@ -43,19 +46,21 @@ internal static class OperatorHost
             var objects = new ObjectController(context, sessions);
             context.Caches.PartChanged += cluster => context.ClusterQueue.Add(cluster);
 
-            // None of these ends by itself, so the first to end takes the process with it.
-            await await Task.WhenAny(
+            var clusterLoop = new ControllerLoop<MediaCluster>(
+                client, context.Caches.Of<MediaCluster>(), context.ClusterQueue, clusters, time, metrics, log);
+            var objectLoop = new ControllerLoop<MediaObject>(
+                client, context.Caches.Of<MediaObject>(), context.ObjectQueue, objects, time, metrics, log);
+
+            // None of these tasks ends by itself, so the first that does ends the process. The loops start before the informers.
+            var ended = await Task.WhenAny(
             [
-                new ControllerLoop<MediaCluster>(
-                    client, context.Caches.Of<MediaCluster>(), context.ClusterQueue, clusters, time, metrics, log)
-                    .RunAsync(workers: 4, cancel),
-                new ControllerLoop<MediaObject>(
-                    client, context.Caches.Of<MediaObject>(), context.ObjectQueue, objects, time, metrics, log)
-                    .RunAsync(workers: 8, cancel),
+                clusterLoop.RunAsync(ClusterWorkers, cancel),
+                objectLoop.RunAsync(ObjectWorkers, cancel),
                 context.Events.RunAsync(cancel),
                 sessions.Broken,
                 .. context.Caches.Run(options.Namespaces, cancel),
             ]);
+            await ended;
         }
     }
 
@@ -65,9 +70,18 @@ internal static class OperatorHost
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.ListenAnyIP(options.AdminPort));
         builder.Services.AddRoutingCore();
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning);
-        _ = options.JsonLogs
-            ? builder.Logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"))
-            : builder.Logging.AddSimpleConsole(console => console.SingleLine = true);
+        if (options.JsonLogs)
+        {
+            builder.Logging.AddJsonConsole(json =>
+            {
+                json.UseUtcTimestamp = true;
+                json.TimestampFormat = "O";
+            });
+        }
+        else
+        {
+            builder.Logging.AddSimpleConsole(console => console.SingleLine = true);
+        }
 
         var app = builder.Build();
         app.MapMetrics(registry: registry);

@@ -3,6 +3,9 @@ namespace Rondo.Operator;
 /// <summary>What the operator is told on its command line.</summary>
 internal sealed record OperatorOptions
 {
+    public const int DefaultMaxIngests = 4;
+    public const int DefaultAdminPort = 8081;
+
     /// <summary>The image of clusters that name none.</summary>
     public required string Image { get; init; }
 
@@ -21,9 +24,9 @@ internal sealed record OperatorOptions
     public string ClusterDomain { get; init; } = "cluster.local";
 
     /// <summary>How many ingest Jobs each cluster runs at once.</summary>
-    public int MaxIngests { get; init; } = 4;
+    public int MaxIngests { get; init; } = DefaultMaxIngests;
 
-    public int AdminPort { get; init; } = 8081;
+    public int AdminPort { get; init; } = DefaultAdminPort;
 
     public bool JsonLogs { get; init; }
 }

@@ -22,10 +22,14 @@ var watched = new Option<string[]>("--watch-namespace")
 var domain = new Option<string>("--cluster-domain") { DefaultValueFactory = _ => "cluster.local" };
 var ingests = new Option<int>("--ingest-concurrency")
 {
-    DefaultValueFactory = _ => 4,
+    DefaultValueFactory = _ => OperatorOptions.DefaultMaxIngests,
     Description = "Ingest Jobs at once, per cluster.",
 };
-var port = new Option<int>("--admin-port") { DefaultValueFactory = _ => 8081, Description = "Serves /metrics and /healthz." };
+var port = new Option<int>("--admin-port")
+{
+    DefaultValueFactory = _ => OperatorOptions.DefaultAdminPort,
+    Description = "Serves /metrics and /healthz.",
+};
 var logFormat = new Option<string>("--log-format") { DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json");
 ingests.Validators.Add(given =>
 {

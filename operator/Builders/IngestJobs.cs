@@ -8,8 +8,10 @@ internal static class IngestJobs
 {
     private const string ClaimsPath = "/run/rondo/claims";
     private const string SecretsPath = "/run/rondo/secrets";
+    private const string CpuRequest = "100m";
+    private const long MemoryRequestBytes = 256 * Pods.Mebibyte;
 
-    /// <summary>Runs one order once. Control decides whether and when to try again.</summary>
+    /// <summary>A Job that runs one order once. The driver, not Kubernetes, decides whether and when to try again.</summary>
     public static V1Job Job(MediaCluster cluster, IngestOrder order, OperatorOptions options)
     {
         var container = new V1Container
@@ -21,9 +23,9 @@ internal static class IngestJobs
                 "--failure-file", "/dev/termination-log",
             ],
 
-            // The kubelet would expand $(NAME) in a URL.
+            // Dollar signs are doubled, or the kubelet would expand $(NAME) in a URL.
             Env = [new() { Name = IngestOrder.Variable, Value = order.ToJson().Replace("$", "$$", StringComparison.Ordinal) }],
-            Resources = Pods.Requests("100m", 256 << 20),
+            Resources = Pods.Requests(CpuRequest, MemoryRequestBytes),
         };
         var pod = Pods.Template(cluster, Names.IngestRole, container, options);
         pod.Metadata.Labels[Names.VersionLabel] = order.Id.Version;
@@ -34,7 +36,7 @@ internal static class IngestJobs
             pod.Mount(new() { Name = $"claim-{index}", PersistentVolumeClaim = source }, $"{ClaimsPath}/{claim}");
         }
 
-        // Optional, so that ingest runs and names the missing Secret instead of never starting.
+        // The volumes are optional, so that with a Secret missing the ingest starts and reports it, instead of staying Pending.
         foreach (var (index, secret) in SpecReferences.Secrets(order.Spec).Index())
         {
             pod.Mount(Pods.SecretVolume($"secret-{index}", secret, optional: true), $"{SecretsPath}/{secret}");

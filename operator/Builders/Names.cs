@@ -17,13 +17,16 @@ internal static class Names
     public const string DataFinalizer = $"{ApiJson.Group}/data";
 
     /// <summary>The values of <see cref="RoleLabel"/> on pods that are not nodes.</summary>
-    public const string IngestRole = "ingest", OperatorRole = "operator";
+    public const string IngestRole = "ingest";
+    public const string OperatorRole = "operator";
 
     public const string Container = "rondo";
     public const string DataVolume = "data";
-    public const int ViewerPort = 8080, AdminPort = 8081, NodePort = 8082;
+    public const int ViewerPort = 8080;
+    public const int AdminPort = 8081;
+    public const int NodePort = 8082;
 
-    /// <summary>In the order in which they are upgraded.</summary>
+    /// <summary>The roles, in the order in which they are upgraded.</summary>
     public static IReadOnlyList<Role> Roles { get; } = [Role.Storage, Role.Manager, Role.Interface];
 
     public static string Of(Role role) => role.ToString().ToLowerInvariant();
@@ -65,7 +68,7 @@ internal static class Names
         ["app.kubernetes.io/managed-by"] = "rondo-operator",
     };
 
-    /// <summary>The metadata of something that goes when the cluster does.</summary>
+    /// <summary>The metadata of a resource that the cluster owns, and that Kubernetes deletes with it.</summary>
     public static V1ObjectMeta Owned(MediaCluster cluster, string name, string? role = null) => new()
     {
         Name = name,

@@ -46,7 +46,7 @@ internal static class Networking
         },
     };
 
-    /// <summary>Gives each node its name in DNS, ready or not: it cannot become ready before the map reaches it.</summary>
+    /// <summary>Gives each node a DNS name even while it is not ready, because it becomes ready only after it is sent the map.</summary>
     public static V1Service NodesService(MediaCluster cluster) => new()
     {
         Metadata = Names.Owned(cluster, Names.NodesService(cluster)),

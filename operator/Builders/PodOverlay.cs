@@ -23,14 +23,14 @@ internal static class PodOverlay
 
         try
         {
-            var json = Merge(JsonNode.Parse(KubernetesJson.Serialize(pod)), JsonSerializer.SerializeToNode(overlay), "");
+            var json = Merge(JsonNode.Parse(KubernetesJson.Serialize(pod)), JsonSerializer.SerializeToNode(overlay), field: "");
             var merged = json.Deserialize<V1PodTemplateSpec>(Strict)!;
             if (merged.Spec?.Containers is null)
             {
                 throw new JsonException("The pod needs its containers.");
             }
 
-            // Selectors depend on the operator's labels.
+            // The operator's labels win over the user's, because selectors depend on them.
             merged.Metadata ??= new();
             merged.Metadata.Labels = pod.Metadata.Labels.UnionBy(merged.Metadata.EnsureLabels(), label => label.Key).ToDictionary();
             return merged;
@@ -42,43 +42,51 @@ internal static class PodOverlay
         }
     }
 
+    /// <summary>Merges <paramref name="over"/> into <paramref name="under"/>, which it may change, and returns the result.</summary>
+    /// <param name="field">The name of the field that holds both values.</param>
     private static JsonNode? Merge(JsonNode? under, JsonNode? over, string field)
     {
-        var key = field == "volumeMounts" ? "mountPath" : "name";
-        switch (under, over)
+        if (under is JsonObject fields && over is JsonObject changedFields)
         {
-            case (JsonObject fields, JsonObject changes):
-                foreach (var (name, value) in changes)
-                {
-                    fields[name] = Merge(fields[name]?.DeepClone(), value, name);
-                }
+            foreach (var (name, value) in changedFields)
+            {
+                fields[name] = Merge(fields[name]?.DeepClone(), value, name);
+            }
 
-                return fields;
+            return fields;
+        }
 
-            case (JsonArray items, JsonArray changes) when items.Concat(changes)
-                .All(item => (item as JsonObject)?[key] is not null):
-                foreach (var change in changes)
-                {
-                    var same = items.FirstOrDefault(item => JsonNode.DeepEquals(item![key], change![key]));
-                    if (same is null)
-                    {
-                        items.Add(change!.DeepClone());
-                    }
-                    else if (field == "containers")
-                    {
-                        Merge(same, change, "");
-                    }
-                    else
-                    {
-                        // A volume or a variable has one source, so it is replaced whole.
-                        items[same.GetElementIndex()] = change!.DeepClone();
-                    }
-                }
+        // Lists are merged item by item if every item has a key. Any other list is replaced.
+        var key = field == "volumeMounts" ? "mountPath" : "name";
+        if (under is JsonArray items && over is JsonArray changedItems && AllHave(items, key) && AllHave(changedItems, key))
+        {
+            MergeByKey(items, changedItems, key, field);
+            return items;
+        }
 
-                return items;
+        return over?.DeepClone();
+    }
 
-            default:
-                return over?.DeepClone();
+    private static bool AllHave(JsonArray items, string key) => items.All(item => (item as JsonObject)?[key] is not null);
+
+    private static void MergeByKey(JsonArray items, JsonArray changes, string key, string field)
+    {
+        foreach (var change in changes)
+        {
+            var same = items.FirstOrDefault(item => JsonNode.DeepEquals(item![key], change![key]));
+            if (same is null)
+            {
+                items.Add(change!.DeepClone());
+            }
+            else if (field == "containers")
+            {
+                Merge(same, change, field: "");
+            }
+            else
+            {
+                // A volume or a variable has one source, so it is replaced whole.
+                items[same.GetElementIndex()] = change!.DeepClone();
+            }
         }
     }
 }

@@ -6,8 +6,12 @@ namespace Rondo.Operator.Builders;
 internal static class Pods
 {
     public const string CredentialsPath = "/run/rondo/credentials";
+    public const long Mebibyte = 1 << 20;
 
+    /// <summary>The id of the unprivileged user in the .NET base images.</summary>
     private const long AppUser = 1654;
+
+    /// <summary>The file mode r--r-----.</summary>
     private const int ReadableByGroup = 0b100_100_000;
 
     public static V1PodTemplateSpec Template(MediaCluster cluster, string role, V1Container container, OperatorOptions options)
@@ -62,6 +66,8 @@ internal static class Pods
 
     public static V1ResourceRequirements Requests(string cpu, long memoryBytes) => new()
     {
-        Requests = new Dictionary<string, ResourceQuantity> { ["cpu"] = new(cpu), ["memory"] = new($"{memoryBytes >> 20}Mi") },
+        Requests = new Dictionary<string, ResourceQuantity> { ["cpu"] = new(cpu), ["memory"] = InMebibytes(memoryBytes) },
     };
+
+    public static ResourceQuantity InMebibytes(long bytes) => new($"{bytes / Mebibyte}Mi");
 }

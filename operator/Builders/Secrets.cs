@@ -5,7 +5,7 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Builders;
 
-/// <summary>A cluster's keys, split so that no pod can pass for the operator.</summary>
+/// <summary>A cluster's keys, split over two Secrets so that no pod can authenticate as the operator.</summary>
 internal static class Secrets
 {
     private const string KeysFile = "keys.json";

@@ -7,10 +7,18 @@ namespace Rondo.Operator.Builders;
 internal static class Workloads
 {
     private const string DataPath = "/data";
-    private const long ProcessBytes = 192 << 20;
+    private const string CpuRequest = "50m";
+    private const int TerminationGraceSeconds = 60;
+    private const int ProbeTimeoutSeconds = 5;
+
+    /// <summary>The memory that a node needs apart from its stream buffer and cache.</summary>
+    private const long ProcessBytes = 192 * Pods.Mebibyte;
 
     // Room beside the cache for the map and for files being written; the kubelet evicts a pod that passes the limit.
-    private const long SlackBytes = 2L << 30;
+    private const long SlackBytes = 2048 * Pods.Mebibyte;
+
+    // Services go on sending viewers to a pod for a moment after it is deleted, so an interface pod waits before it stops.
+    private const string PreStopSleepSeconds = "5";
 
     /// <param name="existing">Its claim template is kept, because Kubernetes does not let that change.</param>
     public static V1StatefulSet StatefulSet(
@@ -27,12 +35,14 @@ internal static class Workloads
                 // The operator replaces pods itself: a ready pod does not mean that the data is whole.
                 UpdateStrategy = new() { Type = "OnDelete" },
                 Template = NodePod(cluster, role, options),
-                VolumeClaimTemplates = role != Role.Storage ? null : existing?.Spec.VolumeClaimTemplates
-                ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = Claim(cluster, 0).Spec }],
+                VolumeClaimTemplates = role == Role.Storage ? ClaimTemplates(cluster, existing) : null,
             },
         };
 
-    /// <summary>Made ahead of the StatefulSet, so that a new node has today's size and class.</summary>
+    /// <summary>
+    /// The operator creates each claim before the StatefulSet can, so that a new node gets the size and class in the current spec
+    /// and not those in the immutable claim template.
+    /// </summary>
     public static V1PersistentVolumeClaim Claim(MediaCluster cluster, int ordinal) => new()
     {
         Metadata = new()
@@ -63,10 +73,13 @@ internal static class Workloads
         },
     };
 
+    private static IList<V1PersistentVolumeClaim> ClaimTemplates(MediaCluster cluster, V1StatefulSet? existing) =>
+        existing?.Spec.VolumeClaimTemplates ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = Claim(cluster, 0).Spec }];
+
     private static V1PodTemplateSpec NodePod(MediaCluster cluster, Role role, OperatorOptions options)
     {
         var pod = Pods.Template(cluster, Names.Of(role), NodeContainer(cluster, role), options);
-        pod.Spec.TerminationGracePeriodSeconds = 60;
+        pod.Spec.TerminationGracePeriodSeconds = TerminationGraceSeconds;
         pod.Spec.TopologySpreadConstraints = [Spread("topology.kubernetes.io/zone"), Spread("kubernetes.io/hostname")];
         if (role == Role.Storage)
         {
@@ -74,11 +87,10 @@ internal static class Workloads
         }
         else
         {
-            var cached = role == Role.Interface && cluster.Spec.Cache.Policy != CachePolicy.None
-                ? cluster.Spec.Cache.Size.Value
-                : 0;
-            pod.Mount(new() { Name = Names.DataVolume, EmptyDir = new() { SizeLimit = new($"{(cached + SlackBytes) >> 20}Mi") } },
-                DataPath);
+            var hasCache = role == Role.Interface && cluster.Spec.Cache.Policy != CachePolicy.None;
+            var cacheBytes = hasCache ? cluster.Spec.Cache.Size.Value : 0;
+            var sizeLimit = Pods.InMebibytes(cacheBytes + SlackBytes);
+            pod.Mount(new() { Name = Names.DataVolume, EmptyDir = new() { SizeLimit = sizeLimit } }, DataPath);
         }
 
         var overlay = role switch
@@ -116,15 +128,13 @@ internal static class Workloads
             ],
             ReadinessProbe = Probe("/readyz", everySeconds: 2, failures: 5),
             LivenessProbe = Probe("/healthz", everySeconds: 10, failures: 12),
-            Resources = Pods.Requests("50m", ProcessBytes + (role == Role.Interface ? ChunkMemory(cluster.Spec) : 0)),
+            Resources = Pods.Requests(CpuRequest, ProcessBytes + (role == Role.Interface ? ChunkMemory(cluster.Spec) : 0)),
             TerminationMessagePolicy = "FallbackToLogsOnError",
         };
         if (role == Role.Interface)
         {
             container.Ports.Add(new() { Name = "viewer", ContainerPort = Names.ViewerPort });
-
-            // Services go on sending viewers to a pod for a moment after it is deleted.
-            container.Lifecycle = new() { PreStop = new() { Exec = new() { Command = ["sleep", "5"] } } };
+            container.Lifecycle = new() { PreStop = new() { Exec = new() { Command = ["sleep", PreStopSleepSeconds] } } };
         }
 
         return container;
@@ -137,7 +147,7 @@ internal static class Workloads
     {
         HttpGet = new() { Path = path, Port = "admin" },
         PeriodSeconds = everySeconds,
-        TimeoutSeconds = 5,
+        TimeoutSeconds = ProbeTimeoutSeconds,
         FailureThreshold = failures,
     };
 }

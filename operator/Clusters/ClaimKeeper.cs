@@ -24,12 +24,19 @@ internal sealed class ClaimKeeper(OperatorContext context)
                 continue;
             }
 
-            // A claim that the user made, say from a snapshot, is taken in.
-            var labels = new { metadata = new { labels = claim.Metadata.Labels } };
             var created = await context.Client.CreateAsync(claim, cancel);
-            Cache.Remember(created ?? await context.Client.MergeAsync(claim, labels, cancel));
-            context.Events.Publish(cluster, created is null ? "Adopted" : "Created",
-                $"{(created is null ? "Adopted" : "Created")} claim {claim.Name()}");
+            if (created is not null)
+            {
+                Cache.Remember(created);
+                context.Events.Publish(cluster, "Created", $"Created claim {claim.Name()}");
+            }
+            else
+            {
+                // The user made this claim, perhaps from a snapshot. It is adopted by giving it the cluster's labels.
+                var patch = new { metadata = new { labels = claim.Metadata.Labels } };
+                Cache.Remember(await context.Client.MergeAsync(claim, patch, cancel));
+                context.Events.Publish(cluster, "Adopted", $"Adopted claim {claim.Name()}");
+            }
         }
     }
 
@@ -63,16 +70,16 @@ internal sealed class ClaimKeeper(OperatorContext context)
             .Where(claim => Names.Ordinal(claim.Name()) < running && claim.Status?.Phase == "Bound"))
         {
             var now = context.Time.GetUtcNow();
-            var waiting = _refused.TryGetValue(claim.Name(), out var refusal) && refusal.Size == size.Value && now < refusal.Until;
-            if (waiting || Bytes(claim.Spec.Resources.Requests) >= size.Value)
+            var recentlyRefused = _refused.TryGetValue(claim.Name(), out var refusal) && refusal.Size == size.Value && now < refusal.Until;
+            if (recentlyRefused || Bytes(claim.Spec.Resources.Requests) >= size.Value)
             {
                 continue;
             }
 
             try
             {
-                Cache.Remember(await context.Client.MergeAsync(
-                    claim, new { spec = new { resources = new { requests = new { storage = size } } } }, cancel));
+                var patch = new { spec = new { resources = new { requests = new { storage = size } } } };
+                Cache.Remember(await context.Client.MergeAsync(claim, patch, cancel));
                 _refused.Remove(claim.Name());
                 context.Events.Publish(cluster, "Expanding", $"Expanding claim {claim.Name()} to {size}");
             }
@@ -84,12 +91,27 @@ internal sealed class ClaimKeeper(OperatorContext context)
     }
 
     /// <summary>Why some volume is smaller than the spec says, as a condition's reason and message.</summary>
-    public (string Reason, string Message)? Shortfall(MediaCluster cluster, int running) => Claims(cluster)
-        .Where(claim => Names.Ordinal(claim.Name()) < running && Bytes(claim.Status?.Capacity) < cluster.Spec.Storage.Size.Value)
-        .Select(claim => claim.Status?.Phase != "Bound" ? ("Provisioning", $"Claim {claim.Name()} has no volume yet.")
-            : _refused.TryGetValue(claim.Name(), out var refusal) ? ("CannotExpand", refusal.Cause)
-            : ((string, string)?)("Expanding", $"Claim {claim.Name()} is being expanded."))
-        .FirstOrDefault();
+    public (string Reason, string Message)? Shortfall(MediaCluster cluster, int running)
+    {
+        var claim = Claims(cluster).FirstOrDefault(claim =>
+            Names.Ordinal(claim.Name()) < running && Bytes(claim.Status?.Capacity) < cluster.Spec.Storage.Size.Value);
+        if (claim is null)
+        {
+            return null;
+        }
+
+        if (claim.Status?.Phase != "Bound")
+        {
+            return ("Provisioning", $"Claim {claim.Name()} has no volume yet.");
+        }
+
+        if (_refused.TryGetValue(claim.Name(), out var refusal))
+        {
+            return ("CannotExpand", refusal.Cause);
+        }
+
+        return ("Expanding", $"Claim {claim.Name()} is being expanded.");
+    }
 
     private IEnumerable<V1PersistentVolumeClaim> Claims(MediaCluster cluster) => context.Caches
         .PartsOf<V1PersistentVolumeClaim>(cluster, Names.Of(Role.Storage))

@@ -3,18 +3,19 @@ using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Clusters;
 
-/// <summary>A cluster needs no finalizer: its parts go with it by ownership, and its claims stay.</summary>
+/// <summary>Reconciles MediaClusters. They need no finalizer, because Kubernetes deletes the resources that a cluster owns.</summary>
 internal sealed class ClusterController(OperatorContext context, Sessions sessions, ClusterMetrics metrics)
     : IEntityController<MediaCluster>
 {
-    // Load, and the passing of time, send no signal. A pass that finds nothing to do writes nothing.
+    // Nothing signals a change of load or the passing of time, so each cluster is polled. A pass with nothing to do writes nothing.
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan CacheSyncRecheck = TimeSpan.FromMilliseconds(250);
 
     public async Task<ReconciliationResult> ReconcileAsync(MediaCluster entity, CancellationToken cancel)
     {
         if (!context.Caches.Synced(entity.Namespace()))
         {
-            return ReconciliationResult.Success(TimeSpan.FromMilliseconds(250));
+            return ReconciliationResult.Success(CacheSyncRecheck);
         }
 
         var session = sessions.Open(entity);

@@ -23,7 +23,7 @@ internal sealed class ClusterPass(
         var roles = RoleStates.Read(context.Caches, cluster, seen);
         var plans = _paused ? ClusterSizer.Hold(cluster.Status, roles) : session.Sizer.Plan(cluster.Spec, roles, seen, _now);
 
-        // Paused or not, nodes need valid keys and a map.
+        // Even in a paused cluster, nodes need valid keys and a map.
         await TryAsync(() => session.Keys.EnsureAsync(cluster, cancel));
         await ConfigureDriverAsync(plans);
 
@@ -37,14 +37,15 @@ internal sealed class ClusterPass(
         }
 
         var volumes = session.Claims.Shortfall(cluster, plans.Single(plan => plan.Role == Role.Storage).Size.Running);
-        return await WriteStatusAsync(
-            ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now), plans);
+        var status = ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now);
+        return await WriteStatusAsync(status, plans);
     }
 
     private async Task ConfigureDriverAsync(IReadOnlyList<RoleSizing> plans)
     {
         if (session.Keys.Expires is null)
         {
+            // There are no keys yet, so no node could be reached.
             return;
         }
 
@@ -54,7 +55,7 @@ internal sealed class ClusterPass(
             _problems.Add($"The signing Secret {signing.SecretName} is missing or empty, so no URL plays");
         }
 
-        // Nodes get the sizes in force, and no pod templates, which may hold what they should not see.
+        // Nodes get the replica counts after autoscaling. They get no pod templates, which may hold secrets.
         var wanted = plans.ToDictionary(plan => plan.Role, plan => plan.Wanted);
         var spec = cluster.Spec with
         {
@@ -109,9 +110,9 @@ internal sealed class ClusterPass(
     {
         await TryAsync(() => session.Claims.ExpandAsync(cluster, storage.Size.Running, cancel));
 
-        // No claim is deleted before its pod has gone, nor on an incomplete view.
-        var inUse = storage.State.Pods.Select(pod => pod.Ordinal + 1)
-            .Append(storage.State.Running).Append(storage.Size.Running).Max();
+        // A claim is deleted only after its pod has gone, and only when the driver has heard from every node.
+        var podsEnd = storage.State.Pods.Select(pod => pod.Ordinal + 1).DefaultIfEmpty().Max();
+        var inUse = Math.Max(podsEnd, Math.Max(storage.State.Running, storage.Size.Running));
         await TryAsync(() => session.Claims.ApplyRetentionAsync(cluster, seen.Settled ? inUse : int.MaxValue, cancel));
     }
 
@@ -122,15 +123,18 @@ internal sealed class ClusterPass(
             return new(WaitingFor: "Kubernetes to take up the change");
         }
 
-        // Read afresh, since this very pass may have changed the StatefulSets.
+        // The roles are read again, because this pass may have changed the StatefulSets.
         var roles = RoleStates.Read(context.Caches, cluster, seen);
         var step = Rollout.Next(roles, seen.Settled, seen.DataWhole, _now);
-        if (step.Replace is not var (role, ordinal)
-            || roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated))
+
+        // If a role became outdated after it was sized, its plan may lack a spare node. The next pass sizes it again.
+        var plansAreStale = roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated);
+        if (step.Replace is null || plansAreStale)
         {
             return step;
         }
 
+        var (role, ordinal) = step.Replace.Value;
         var pods = context.Caches.Of<V1Pod>();
         if (pods[new(cluster.Namespace(), Names.Pod(cluster, role, ordinal))] is { } pod)
         {
@@ -163,7 +167,7 @@ internal sealed class ClusterPass(
     private Task ApplyAsync<T>(Func<T> build) where T : class, IKubernetesObject<V1ObjectMeta> =>
         TryAsync(() => session.Parts.ApplyAsync(cluster, build(), cancel));
 
-    // What the user must put right goes in the status, and does not stop the other steps.
+    // A failure that only the user can correct is reported in the status, and does not stop the other steps.
     private async Task TryAsync(Func<Task> step)
     {
         try

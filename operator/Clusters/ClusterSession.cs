@@ -10,8 +10,8 @@ namespace Rondo.Operator.Clusters;
 /// <summary>What the operator keeps in memory about one cluster. All of it can be rebuilt after a restart.</summary>
 internal sealed class ClusterSession : IAsyncDisposable
 {
-    // Gathers a burst of changes, as when a library is applied, into one write of the cluster's status.
-    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(500);
+    // The delay turns a burst of changes, as when a whole library is applied, into one write of the cluster's status.
+    private static readonly TimeSpan StatusDebounce = TimeSpan.FromMilliseconds(500);
 
     private readonly NodeChannels _channels;
     private readonly CancellationTokenSource _stop = new();
@@ -30,7 +30,7 @@ internal sealed class ClusterSession : IAsyncDisposable
         Driver = new(
             _channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
         Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));
-        Driver.ClusterChanged += () => context.ClusterQueue.AddAfter(Key, Gather);
+        Driver.ClusterChanged += () => context.ClusterQueue.AddAfter(Key, StatusDebounce);
     }
 
     public ResourceKey Key { get; }
@@ -49,29 +49,34 @@ internal sealed class ClusterSession : IAsyncDisposable
 
     public bool Started => _driving is not null;
 
-    public void Start(Action<Exception> failed, CancellationToken stopping) => _driving = Task.Run(
-        async () =>
-        {
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, stopping);
-            try
-            {
-                await Driver.RunAsync(either.Token);
-            }
-            catch (Exception failure)
-            {
-                if (!either.IsCancellationRequested)
-                {
-                    failed(failure);
-                }
-            }
-        },
-        CancellationToken.None);
+    public void Start(Action<Exception> failed, CancellationToken stopping) =>
+        _driving = Task.Run(() => DriveAsync(failed, stopping), CancellationToken.None);
 
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
-        await (_driving ?? Task.CompletedTask);
+        if (_driving is not null)
+        {
+            await _driving;
+        }
+
         _channels.Dispose();
         _stop.Dispose();
+    }
+
+    private async Task DriveAsync(Action<Exception> failed, CancellationToken stopping)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, stopping);
+        try
+        {
+            await Driver.RunAsync(either.Token);
+        }
+        catch (Exception failure)
+        {
+            if (!either.IsCancellationRequested)
+            {
+                failed(failure);
+            }
+        }
     }
 }

@@ -21,12 +21,17 @@ internal sealed record Findings(
 /// </summary>
 internal static class ClusterStatuses
 {
-    public const string Ready = nameof(Ready), DataWhole = nameof(DataWhole), Progressing = nameof(Progressing);
-    public const string Reconciled = nameof(Reconciled), DrainHeld = nameof(DrainHeld);
-    public const string VolumesSized = nameof(VolumesSized), ScalingLimited = nameof(ScalingLimited);
+    public const string Ready = nameof(Ready);
+    public const string DataWhole = nameof(DataWhole);
+    public const string Progressing = nameof(Progressing);
+    public const string Reconciled = nameof(Reconciled);
+    public const string DrainHeld = nameof(DrainHeld);
+    public const string VolumesSized = nameof(VolumesSized);
+    public const string ScalingLimited = nameof(ScalingLimited);
 
     private const string Settling = nameof(Settling);
     private const int MaxUnclaimed = 20;
+    private const int MaxNamesInMessage = 8;
 
     public static MediaClusterStatus Describe(MediaCluster cluster, Findings found, DateTimeOffset now)
     {
@@ -34,7 +39,7 @@ internal static class ClusterStatuses
         var before = cluster.Status;
         var roles = found.Plans.ToDictionary(plan => plan.Role, plan => Describe(cluster, plan));
 
-        // A new operator stands by its predecessor's word until it has heard from every node.
+        // A restarted operator keeps the stored counts and health conditions until it has heard from every node.
         var inherited = seen.Settled ? null : before;
         return new()
         {
@@ -44,13 +49,16 @@ internal static class ClusterStatuses
             Manager = roles[Role.Manager],
             Objects = inherited?.Objects ?? seen.Objects,
             DegradedObjects = inherited?.DegradedObjects ?? seen.DegradedObjects,
-            Unclaimed = inherited is not null ? inherited.Unclaimed
-                : seen.Unclaimed.Count == 0 ? null : [.. seen.Unclaimed.Order(StringComparer.Ordinal).Take(MaxUnclaimed)],
-            Conditions = [.. Conditions(found).Select(verdict =>
-                verdict.Type is Ready or DataWhole or DrainHeld && Find(inherited?.Conditions, verdict.Type) is { } kept
-                    ? kept
-                    : Stamp(verdict, before?.Conditions, cluster.Generation(), now))],
+            Unclaimed = inherited is null ? Unclaimed(seen) : inherited.Unclaimed,
+            Conditions = [.. Conditions(found).Select(InheritOrStamp)],
         };
+
+        V1Condition InheritOrStamp(V1Condition verdict)
+        {
+            var dependsOnNodes = verdict.Type is Ready or DataWhole or DrainHeld;
+            var kept = dependsOnNodes ? Find(inherited?.Conditions, verdict.Type) : null;
+            return kept ?? Stamp(verdict, before?.Conditions, cluster.Generation(), now);
+        }
     }
 
     /// <summary>The changes of status that deserve an Event.</summary>
@@ -68,14 +76,30 @@ internal static class ClusterStatuses
 
         foreach (var now in after.Conditions)
         {
-            var bad = now.Type != Progressing && now.Reason != Settling
-                && now.Status == (now.Type is DrainHeld or ScalingLimited ? "True" : "False");
-            if (Find(before?.Conditions, now.Type) is { } was ? was.Reason != now.Reason : now.Type == Reconciled && bad)
+            // Of the conditions that appear for the first time, only a spec that is not applied is worth an Event.
+            var warning = IsWarning(now);
+            var was = Find(before?.Conditions, now.Type);
+            var worthAnEvent = was is null ? now.Type == Reconciled && warning : was.Reason != now.Reason;
+            if (worthAnEvent)
             {
-                yield return new(now.Reason, now.Message, bad);
+                yield return new(now.Reason, now.Message, warning);
             }
         }
     }
+
+    private static bool IsWarning(V1Condition condition)
+    {
+        if (condition.Type == Progressing || condition.Reason == Settling)
+        {
+            return false;
+        }
+
+        var badStatus = condition.Type is DrainHeld or ScalingLimited ? "True" : "False";
+        return condition.Status == badStatus;
+    }
+
+    private static List<string>? Unclaimed(ClusterObservation seen) =>
+        seen.Unclaimed.Count == 0 ? null : [.. seen.Unclaimed.Order(StringComparer.Ordinal).Take(MaxUnclaimed)];
 
     private static RoleStatus Describe(MediaCluster cluster, RoleSizing plan) => new()
     {
@@ -90,11 +114,9 @@ internal static class ClusterStatuses
     private static IEnumerable<V1Condition> Conditions(Findings found)
     {
         var seen = found.Seen;
-        var down = List(found.Plans.SelectMany(plan =>
-            Enumerable.Range(0, plan.Size.Running)
-                .Where(ordinal => !plan.State.Serves(ordinal)).Select(ordinal => Names.Node(plan.Role, ordinal))));
+        var down = List(found.Plans.SelectMany(NodesDown));
 
-        // The Service sends viewers only to pods that Kubernetes too has found ready.
+        // The Service sends viewers only to pods that Kubernetes also considers ready.
         var reachable = found.Plans.Any(plan => plan.Role == Role.Interface && plan.State.Pods.Any(pod => pod.Ready));
         yield return seen.Ready && reachable
             ? Verdict(Ready, true, "Admitting", "The cluster admits viewers.")
@@ -109,16 +131,21 @@ internal static class ClusterStatuses
 
         yield return Progress(found, down);
 
-        yield return found.Paused ? Verdict(Reconciled, false, "Paused", $"{Names.PausedAnnotation} holds back changes.")
-            : found.Problems.Count > 0 ? Verdict(Reconciled, false, "SpecNotApplied", string.Join("; ", found.Problems))
-            : Verdict(Reconciled, true, "Applied", "The spec is applied.");
+        yield return found switch
+        {
+            { Paused: true } => Verdict(Reconciled, false, "Paused", $"{Names.PausedAnnotation} holds back changes."),
+            { Problems.Count: > 0 } => Verdict(Reconciled, false, "SpecNotApplied", string.Join("; ", found.Problems)),
+            _ => Verdict(Reconciled, true, "Applied", "The spec is applied."),
+        };
 
         var held = seen.DrainHeld ?? found.Plans.Select(plan => plan.Size.Held).FirstOrDefault(cause => cause is not null);
-        yield return Verdict(
-            DrainHeld, held is not null, held is null ? "NotHeld" : "DoesNotFit", held ?? "Nothing holds up a drain.");
+        yield return held is not null
+            ? Verdict(DrainHeld, true, "DoesNotFit", held)
+            : Verdict(DrainHeld, false, "NotHeld", "Nothing holds up a drain.");
 
-        yield return Verdict(VolumesSized, found.Volumes is null, found.Volumes?.Reason ?? "Sized",
-            found.Volumes?.Message ?? "Every volume has its size.");
+        yield return found.Volumes is { } shortfall
+            ? Verdict(VolumesSized, false, shortfall.Reason, shortfall.Message)
+            : Verdict(VolumesSized, true, "Sized", "Every volume has its size.");
 
         var limited = List(found.Plans.Where(plan => plan.Scale.Limited).Select(plan => Names.Of(plan.Role)));
         yield return limited.Length > 0
@@ -128,11 +155,7 @@ internal static class ClusterStatuses
 
     private static V1Condition Progress(Findings found, string down)
     {
-        var draining = List(
-            from plan in found.Plans
-            from ordinal in Enumerable.Range(0, plan.Size.Running).Union(plan.State.Pods.Select(pod => pod.Ordinal)).Order()
-            where ordinal >= plan.Size.Staying
-            select Names.Node(plan.Role, ordinal));
+        var draining = List(found.Plans.SelectMany(NodesDraining));
         var upgrading = found.Plans.Any(plan => plan.State.Outdated);
         return found.Rollout switch
         {
@@ -145,7 +168,21 @@ internal static class ClusterStatuses
         };
     }
 
-    private static string List(IEnumerable<string> names) => names.ToList() is var all && all.Count > 8
-        ? $"{string.Join(", ", all.Take(8))} and {all.Count - 8} more"
-        : string.Join(", ", all);
+    private static IEnumerable<string> NodesDown(RoleSizing plan) => Enumerable.Range(0, plan.Size.Running)
+        .Where(ordinal => !plan.State.Serves(ordinal))
+        .Select(ordinal => Names.Node(plan.Role, ordinal));
+
+    private static IEnumerable<string> NodesDraining(RoleSizing plan)
+    {
+        var ordinals = new SortedSet<int>(Enumerable.Range(0, plan.Size.Running));
+        ordinals.UnionWith(plan.State.Pods.Select(pod => pod.Ordinal));
+        return ordinals.Where(ordinal => ordinal >= plan.Size.Staying).Select(ordinal => Names.Node(plan.Role, ordinal));
+    }
+
+    private static string List(IEnumerable<string> names)
+    {
+        var all = names.ToList();
+        var shown = string.Join(", ", all.Take(MaxNamesInMessage));
+        return all.Count > MaxNamesInMessage ? $"{shown} and {all.Count - MaxNamesInMessage} more" : shown;
+    }
 }

@@ -8,27 +8,31 @@ namespace Rondo.Operator.Clusters;
 /// <summary>Issues and renews one cluster's credentials, and follows the user's signing keys.</summary>
 internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
 {
-    // The user's Secret has no label to watch for.
+    // The user's Secret lacks the cluster label that the operator's watches select by, so it is polled.
     private static readonly TimeSpan RereadSigning = TimeSpan.FromSeconds(10);
 
     private (string Name, DateTimeOffset Read, IDictionary<string, byte[]>? Keys)? _signing;
     private ClusterSecrets? _keys;
     private NodeCredentials? _credentials;
 
-    /// <summary>When the certificates in use run out; null until there are keys, and so until the rest may be read.</summary>
+    /// <summary>When the certificates in use expire. Null until there are keys; do not read the other properties before then.</summary>
     public DateTimeOffset? Expires => _keys?.Current.Expires;
 
     public byte[] StreamKey => _keys!.StreamKey;
 
-    /// <summary>What the operator shows to the nodes.</summary>
+    /// <summary>The client certificate that the operator presents to the nodes.</summary>
     public NodeCredentials Credentials => _credentials!;
 
     public async Task EnsureAsync(MediaCluster cluster, CancellationToken cancel)
     {
-        // Keys in memory outrank the Secret, so that deleting or damaging it cuts off no node.
-        var stored = _keys
-            ?? Secrets.Read(
-                await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel));
+        // Keys in memory take precedence over the Secret, so that deleting or damaging the Secret cuts off no node.
+        var stored = _keys;
+        if (stored is null)
+        {
+            var secret = await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel);
+            stored = Secrets.Read(secret);
+        }
+
         var keys = ClusterSecrets.Advance(stored, context.Time.GetUtcNow());
         await parts.ApplyAsync(cluster, Secrets.Control(cluster, keys), cancel);
         if (!ReferenceEquals(keys, _keys))

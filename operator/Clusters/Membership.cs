@@ -18,11 +18,12 @@ internal sealed class Membership(OperatorContext context)
         List<Member> members = [];
         foreach (var (state, _, _, size) in plans)
         {
-            // An interface pod stays in the map to its end, since it hands its viewers over as it goes.
-            var leaving = state.Pods.Where(pod => state.Role == Role.Interface && pod.Terminating)
-                .Select(pod => pod.Ordinal).ToList();
-            var lingering = state.Pods.Where(_ => state.Role == Role.Interface).Select(pod => pod.Ordinal);
-            foreach (var ordinal in Enumerable.Range(0, size.Running).Union(lingering).Order())
+            // An interface pod stays in the map for as long as it exists, because it hands its viewers over while it terminates.
+            var interfacePods = state.Role == Role.Interface ? state.Pods : [];
+            var terminating = interfacePods.Where(pod => pod.Terminating).Select(pod => pod.Ordinal).ToList();
+            var ordinals = new SortedSet<int>(Enumerable.Range(0, size.Running));
+            ordinals.UnionWith(interfacePods.Select(pod => pod.Ordinal));
+            foreach (var ordinal in ordinals)
             {
                 var (host, zone) = await PlaceAsync(new(cluster.Namespace(), Names.Pod(cluster, state.Role, ordinal)), cancel);
                 members.Add(new()
@@ -32,7 +33,7 @@ internal sealed class Membership(OperatorContext context)
                     Address = Networking.Address(cluster, state.Role, ordinal, context.Options),
                     Host = host,
                     Zone = zone,
-                    Draining = ordinal >= size.Staying || leaving.Contains(ordinal),
+                    Draining = ordinal >= size.Staying || terminating.Contains(ordinal),
                 });
             }
         }
@@ -45,7 +46,9 @@ internal sealed class Membership(OperatorContext context)
         var place = _places.GetValueOrDefault(pod.Name, (Host: "", Zone: ""));
         if (context.Caches.Of<V1Pod>()[pod]?.Spec.NodeName is { } host && host != place.Host)
         {
-            place = _places[pod.Name] = (host, await ZoneAsync(host, cancel));
+            var zone = await ZoneAsync(host, cancel);
+            place = (host, zone);
+            _places[pod.Name] = place;
         }
 
         return place;
@@ -55,7 +58,8 @@ internal sealed class Membership(OperatorContext context)
     {
         try
         {
-            return (await context.Client.GetAsync<V1Node>(new("", host), cancel))?.GetLabel("topology.kubernetes.io/zone") ?? "";
+            var node = await context.Client.GetAsync<V1Node>(new("", host), cancel);
+            return node?.GetLabel("topology.kubernetes.io/zone") ?? "";
         }
         catch (KubeApiException failure) when (failure.Code == HttpStatusCode.Forbidden)
         {

@@ -8,11 +8,15 @@ using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Clusters;
 
-/// <summary>Applies a cluster's parts on the server, but only when what is wanted or what exists has changed.</summary>
+/// <summary>
+/// Writes a cluster's parts (its Services, StatefulSets, Secrets and so on) with server-side apply. It skips a part when neither
+/// the wanted resource nor the existing one has changed since the last write.
+/// </summary>
 internal sealed class PartWriter(OperatorContext context)
 {
     private static readonly TimeSpan RetryRefused = TimeSpan.FromSeconds(30);
 
+    // Both are keyed by kind and name. Wanted and Result are digests of what was sent and of what the server stored.
     private readonly Dictionary<string, (string Wanted, string Result)> _applied = [];
     private readonly Dictionary<string, (string Wanted, string Cause, DateTimeOffset Until)> _refused = [];
 
@@ -25,18 +29,18 @@ internal sealed class PartWriter(OperatorContext context)
         var name = $"{Entity<T>.Kind} {wanted.Name()}";
         var digest = Digest(wanted);
         var existing = cache[key];
-        var known = _applied.TryGetValue(name, out var last);
-        if (existing is not null && last == (digest, Digest(existing)))
+        var sentBefore = _applied.TryGetValue(name, out var last) && last.Wanted == digest;
+        if (sentBefore && existing is not null && last.Result == Digest(existing))
         {
             return;
         }
 
-        if (_refused.Remove(name, out var refusal) && refusal.Wanted == digest && context.Time.GetUtcNow() < refusal.Until)
+        if (_refused.TryGetValue(name, out var refusal) && refusal.Wanted == digest && context.Time.GetUtcNow() < refusal.Until)
         {
-            _refused[name] = refusal;
             throw new SpecException(refusal.Cause);
         }
 
+        _refused.Remove(name);
         existing ??= await context.Client.GetAsync<T>(key, cancel);
         if (existing is not null && existing.GetLabel(Names.ClusterLabel) != cluster.Name() && !existing.IsOwnedBy(cluster))
         {
@@ -50,7 +54,8 @@ internal sealed class PartWriter(OperatorContext context)
             _applied[name] = (digest, Digest(result));
             if (existing is null || Digest(existing) != Digest(result))
             {
-                var reason = known && last.Wanted == digest ? "Repaired" : existing is null ? "Created" : "Updated";
+                var change = existing is null ? "Created" : "Updated";
+                var reason = sentBefore ? "Repaired" : change;
                 context.Events.Publish(cluster, reason, $"{reason} {name}");
             }
         }

@@ -6,7 +6,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Operator.Clusters;
 
-/// <summary>Reads how each role stands from the caches.</summary>
+/// <summary>Reads the state of each role from the caches.</summary>
 internal static class RoleStates
 {
     public static IReadOnlyList<RoleState> Read(Caches caches, MediaCluster cluster, ClusterObservation seen) =>
@@ -16,8 +16,8 @@ internal static class RoleStates
     {
         var set = caches.Of<V1StatefulSet>()[new(cluster.Namespace(), Names.Set(cluster, role))];
 
-        // The status remembers nodes that someone scaled away behind the operator's back. Without a StatefulSet, any
-        // kept claim may hold data, so its node runs until it is known to be empty.
+        // The status still counts nodes that someone removed by scaling the StatefulSet directly. If there is no StatefulSet,
+        // any retained claim may hold data, so its node runs until it is known to be empty.
         var recorded = ClusterSizer.StatusOf(cluster.Status, role)?.Replicas ?? 0;
         var claims = caches.PartsOf<V1PersistentVolumeClaim>(cluster, Names.Of(role))
             .Where(claim => claim.DeletionTimestamp() is null);

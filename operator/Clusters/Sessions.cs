@@ -10,7 +10,7 @@ internal sealed class Sessions(OperatorContext context, CancellationToken stoppi
     private readonly Dictionary<ResourceKey, ClusterSession> _sessions = [];
     private readonly TaskCompletionSource _broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Fails when a driver does. The operator then restarts rather than leave a cluster unattended.</summary>
+    /// <summary>Fails when a driver fails. The operator then restarts, so that no cluster is left without a driver.</summary>
     public Task Broken => _broken.Task;
 
     public ClusterSession Open(MediaCluster cluster)
@@ -18,14 +18,21 @@ internal sealed class Sessions(OperatorContext context, CancellationToken stoppi
         lock (_gate)
         {
             var key = ResourceKey.Of(cluster);
-            return _sessions.GetValueOrDefault(key) ?? (_sessions[key] = new(context, cluster));
+            if (!_sessions.TryGetValue(key, out var session))
+            {
+                session = new(context, cluster);
+                _sessions[key] = session;
+            }
+
+            return session;
         }
     }
 
     /// <summary>Starts a configured session's driver, once, and sends it the cluster's objects.</summary>
     public void Start(ClusterSession session)
     {
-        // Under the lock, an object that vanishes is either missing from the list or finds the session to leave it.
+        // The lock ensures that an object deleted meanwhile is either left out of the list, or finds the session started and
+        // tells the driver to forget it. Otherwise the driver would wait for that object for ever.
         lock (_gate)
         {
             if (!session.Started)
@@ -54,7 +61,11 @@ internal sealed class Sessions(OperatorContext context, CancellationToken stoppi
             _sessions.Remove(cluster, out session);
         }
 
-        await (session?.DisposeAsync() ?? ValueTask.CompletedTask);
+        if (session is not null)
+        {
+            await session.DisposeAsync();
+        }
+
         WakeObjects(cluster);
     }
 

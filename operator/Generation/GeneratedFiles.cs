@@ -14,8 +14,9 @@ internal static class GeneratedFiles
         foreach (var definition in Definitions.All)
         {
             var name = $"{definition.Names.PluralName}.{ApiJson.Group}.yaml";
-            files[$"crds/{name}"] =
-                files[$"charts/rondo/files/crds/{name}"] = $"# {Notice}\n{YamlWriter.Write(definition.ToJson())}";
+            var text = $"# {Notice}\n{YamlWriter.Write(definition.ToJson())}";
+            files[$"charts/rondo/files/crds/{name}"] = text;
+            files[$"crds/{name}"] = text;
         }
 
         return files;

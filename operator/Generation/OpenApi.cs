@@ -8,9 +8,10 @@ namespace Rondo.Operator.Generation;
 /// <summary>Writes a shape as a CRD's schema, using nothing newer than Kubernetes 1.26.</summary>
 internal static class OpenApi
 {
-    private const int MaxAmount = 64;
+    private const int MaxAmountLength = 64;
 
-    // 1.26 has no quantity functions, and prices a regular expression too highly.
+    // A CEL expression that turns a quantity such as 100Gi into a number. Kubernetes 1.26 has no quantity functions, and its cost
+    // estimate for a regular expression exceeds the budget of a rule.
     private const string Amount =
         "self.endsWith('i')"
         + " ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0"
@@ -42,8 +43,8 @@ internal static class OpenApi
 
     private static (string, JsonNode?)[] Typing(Shape shape)
     {
-        var least = shape.Bounds?.Least;
-        var most = shape.Bounds?.Most;
+        var min = shape.Bounds?.Min;
+        var max = shape.Bounds?.Max;
         return shape.Kind switch
         {
             ShapeKind.Record =>
@@ -54,41 +55,39 @@ internal static class OpenApi
                     new JsonObject(shape.Fields.Select(field => KeyValuePair.Create(field.Key, (JsonNode?)Of(field.Value))))),
             ],
             ShapeKind.Map =>
-                [("type", "object"), ("minProperties", least), ("maxProperties", most), ("additionalProperties", Of(shape.Item!))],
-            ShapeKind.List => [("type", "array"), ("minItems", least), ("maxItems", most), ("items", Of(shape.Item!))],
+                [("type", "object"), ("minProperties", min), ("maxProperties", max), ("additionalProperties", Of(shape.Item!))],
+            ShapeKind.List => [("type", "array"), ("minItems", min), ("maxItems", max), ("items", Of(shape.Item!))],
             ShapeKind.Opaque => [("type", "object"), ("x-kubernetes-preserve-unknown-fields", true)],
             ShapeKind.Text =>
             [
-                ("type", "string"), ("enum", List(shape.Choices?.Select(choice => (JsonNode)choice) ?? [])),
+                ("type", "string"),
+                ("enum", List(shape.Choices?.Select(choice => (JsonNode)choice) ?? [])),
                 ("pattern", shape.Pattern),
-                ("minLength", least), ("maxLength", most ?? shape.Choices?.Max(choice => choice.Length)),
+                ("minLength", min),
+                ("maxLength", max ?? shape.Choices?.Max(choice => choice.Length)),
             ],
-            ShapeKind.Integer =>
-            [
-                ("type", "integer"), ("format", shape.Wide ? "int64" : "int32"),
-                ("minimum", least), ("maximum", most),
-            ],
-            ShapeKind.Number => [("type", "number"), ("minimum", least), ("maximum", most)],
+            ShapeKind.Integer => [("type", "integer"), ("format", shape.Wide ? "int64" : "int32"), ("minimum", min), ("maximum", max)],
+            ShapeKind.Number => [("type", "number"), ("minimum", min), ("maximum", max)],
             ShapeKind.Boolean => [("type", "boolean")],
             ShapeKind.Time => [("type", "string"), ("format", "date-time")],
-            ShapeKind.Duration => [("type", "string"), ("pattern", Duration.Pattern), ("maxLength", MaxAmount)],
-            _ when shape.TextOnly => [("type", "string"), ("pattern", Quantity.Pattern), ("maxLength", MaxAmount)],
+            ShapeKind.Duration => [("type", "string"), ("pattern", Duration.Pattern), ("maxLength", MaxAmountLength)],
+            _ when shape.TextOnly => [("type", "string"), ("pattern", Quantity.Pattern), ("maxLength", MaxAmountLength)],
             _ => [("x-kubernetes-int-or-string", true), ("pattern", Quantity.Pattern)],
         };
     }
 
-    // Quantities and durations are strings, which a schema's minimum and maximum do not reach.
+    // Quantities and durations are strings, to which a schema's minimum and maximum do not apply, so a rule checks their range.
     private static IEnumerable<RuleAttribute> RangeRule(Shape shape) => shape switch
     {
         { Kind: ShapeKind.Quantity, Bounds: { } bounds } =>
         [
             new($"[{(shape.TextOnly ? "" : "type(self) == int ? double(self) : ")}{Amount}]"
-                + $".all(amount, amount >= {Real(bounds.Least)} && amount <= {Real(bounds.Most)})",
+                + $".all(amount, amount >= {Real(bounds.Min)} && amount <= {Real(bounds.Max)})",
                 $"must be {ShapeCheck.Range(shape)}"),
         ],
         { Kind: ShapeKind.Duration, Bounds: { } bounds } =>
         [
-            new($"duration(self) >= duration('{Real(bounds.Least)}s') && duration(self) <= duration('{Real(bounds.Most)}s')",
+            new($"duration(self) >= duration('{Real(bounds.Min)}s') && duration(self) <= duration('{Real(bounds.Max)}s')",
                 $"must be {ShapeCheck.Range(shape)}"),
         ],
         _ => [],
@@ -96,5 +95,9 @@ internal static class OpenApi
 
     private static string Real(double value) => value.ToString("0.0#####", CultureInfo.InvariantCulture);
 
-    private static JsonArray? List(IEnumerable<JsonNode> items) => new JsonArray([.. items]) is { Count: > 0 } list ? list : null;
+    private static JsonArray? List(IEnumerable<JsonNode> items)
+    {
+        var list = new JsonArray([.. items]);
+        return list.Count > 0 ? list : null;
+    }
 }

@@ -17,36 +17,71 @@ internal static class ReferencePage
         "",
     ]);
 
-    private static IEnumerable<string> Section(Definition definition)
+    private static List<string> Section(Definition definition)
     {
-        var spec = Walk(definition.Shape.Fields["spec"], "").ToList();
-        var rules = spec.Prepend((Path: "spec", Shape: definition.Shape.Fields["spec"]))
-            .Prepend((Path: "metadata", definition.Shape))
-            .SelectMany(field => field.Shape.Rules.Select(rule => $"- `{field.Path}`: {rule.Message}."));
-        return
+        var spec = definition.Shape.Fields["spec"];
+        var specFields = Walk(spec, "").ToList();
+        List<string> lines =
         [
             "", $"## {definition.Names.Kind}", "", $"{definition.Shape.Description} Its short name is `{definition.ShortName}`.",
             "", "### spec", "", "| Field | Type | Default | Meaning |", "| --- | --- | --- | --- |",
-            .. spec.Select(
-                field => $"| `{field.Path}` | {Type(field.Shape)} | {Default(field.Shape)} | {Cell(field.Shape.Description)} |"),
-            "", "Rules:", "", .. rules,
-            "", "### status", "", "| Field | Type | Meaning |", "| --- | --- | --- |",
-            .. Walk(definition.Shape.Fields["status"], "").Where(field => field.Shape.Description is not null)
-                .Select(field => $"| `{field.Path}` | {Type(field.Shape)} | {Cell(field.Shape.Description)} |"),
         ];
+        foreach (var (path, shape) in specFields)
+        {
+            lines.Add($"| `{path}` | {Type(shape)} | {Default(shape)} | {Cell(shape.Description)} |");
+        }
+
+        lines.AddRange(["", "Rules:", ""]);
+        List<(string Path, Shape Shape)> withRoots = [("metadata", definition.Shape), ("spec", spec), .. specFields];
+        foreach (var (path, shape) in withRoots)
+        {
+            lines.AddRange(shape.Rules.Select(rule => $"- `{path}`: {rule.Message}."));
+        }
+
+        lines.AddRange(["", "### status", "", "| Field | Type | Meaning |", "| --- | --- | --- |"]);
+        foreach (var (path, shape) in Walk(definition.Shape.Fields["status"], ""))
+        {
+            if (shape.Description is not null)
+            {
+                lines.Add($"| `{path}` | {Type(shape)} | {Cell(shape.Description)} |");
+            }
+        }
+
+        return lines;
     }
 
-    private static IEnumerable<(string Path, Shape Shape)> Walk(Shape shape, string path) => shape.Item is { } item
-        ? item.Rules.Count > 0 ? Walk(item, $"{path}[]").Prepend(($"{path}[]", item)) : Walk(item, $"{path}[]")
-        : shape.Fields.SelectMany(field =>
-            Walk(field.Value, ShapeCheck.Join(path, field.Key)).Prepend((ShapeCheck.Join(path, field.Key), field.Value)));
+    /// <summary>Every field below a shape, depth first. The item of a list or map is listed itself only if it has rules.</summary>
+    private static List<(string Path, Shape Shape)> Walk(Shape shape, string path)
+    {
+        List<(string Path, Shape Shape)> found = [];
+        if (shape.Item is { } item)
+        {
+            var itemPath = $"{path}[]";
+            if (item.Rules.Count > 0)
+            {
+                found.Add((itemPath, item));
+            }
+
+            found.AddRange(Walk(item, itemPath));
+            return found;
+        }
+
+        foreach (var (name, field) in shape.Fields)
+        {
+            var fieldPath = ShapeCheck.Join(path, name);
+            found.Add((fieldPath, field));
+            found.AddRange(Walk(field, fieldPath));
+        }
+
+        return found;
+    }
 
     private static string Type(Shape shape) => shape switch
     {
         { Choices: { } choices } => string.Join(", ", choices.Select(choice => $"`{choice}`")),
         { Kind: ShapeKind.Record or ShapeKind.Opaque } => "object",
         { Kind: ShapeKind.Text } => "text",
-        { Kind: ShapeKind.List or ShapeKind.Map, Bounds: { } bounds } => $"{Name(shape)} of up to {bounds.Most}",
+        { Kind: ShapeKind.List or ShapeKind.Map, Bounds: { } bounds } => $"{Name(shape)} of up to {bounds.Max}",
         { Bounds: not null } => $"{Name(shape)}, {ShapeCheck.Range(shape)}",
         _ => Name(shape),
     };
@@ -54,10 +89,12 @@ internal static class ReferencePage
     private static string Name(Shape shape) =>
         shape.Kind == ShapeKind.Quantity ? "amount" : shape.Kind.ToString().ToLowerInvariant();
 
-    private static string Default(Shape shape) =>
-        shape.Required ? "required"
-        : shape is { Kind: not ShapeKind.Record, Default: { } value } ? $"`{value.ToJsonString().Trim('"')}`"
-        : "";
+    private static string Default(Shape shape) => shape switch
+    {
+        { Required: true } => "required",
+        { Kind: not ShapeKind.Record, Default: { } value } => $"`{value.ToJsonString().Trim('"')}`",
+        _ => "",
+    };
 
     private static string? Cell(string? text) => text?.Replace("|", "\\|", StringComparison.Ordinal);
 }

@@ -34,7 +34,13 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
     public async Task StartAsync(IngestOrder order, CancellationToken cancel)
     {
-        if (Cluster is { } cluster && await LaunchAsync(cluster, order, cancel) is { } failure)
+        if (Cluster is not { } cluster)
+        {
+            return;
+        }
+
+        var failure = await LaunchAsync(cluster, order, cancel);
+        if (failure is not null)
         {
             _refused[order.Id] = new(order.Id, order.Fingerprint, IngestState.Failed, failure);
         }
@@ -42,13 +48,20 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
     public async Task RemoveAsync(ObjectVersion id, CancellationToken cancel)
     {
-        if (!_refused.TryRemove(id, out _) && Cluster is { } cluster
-            && context.Caches.Of<V1Job>()[new(clusterKey.Namespace, Names.IngestJob(cluster, id.Version))] is { } job)
+        var hadNoJob = _refused.TryRemove(id, out _);
+        if (hadNoJob || Cluster is not { } cluster)
+        {
+            return;
+        }
+
+        var job = context.Caches.Of<V1Job>()[new(clusterKey.Namespace, Names.IngestJob(cluster, id.Version))];
+        if (job is not null)
         {
             await context.Client.DeleteAsync(job, cancel);
         }
     }
 
+    /// <summary>Creates the Job and returns null, or returns why it cannot be created.</summary>
     private async Task<IngestFailure?> LaunchAsync(MediaCluster cluster, IngestOrder order, CancellationToken cancel)
     {
         if (SpecReferences.Sources(order.Spec).Any(source => source.Path is not null))
@@ -63,7 +76,7 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
                 "SecretForbidden", $"The Secret {keys} holds a cluster's own keys, so no source may use it.", Transient: false);
         }
 
-        // A pod with a missing claim would wait for ever, and hold one of the few places for ingest.
+        // A pod with a missing claim would stay Pending for ever, and count toward the limit on concurrent ingests.
         foreach (var claim in SpecReferences.Claims(order.Spec))
         {
             if (await context.Client.GetAsync<V1PersistentVolumeClaim>(new(clusterKey.Namespace, claim), cancel) is null)
@@ -74,8 +87,8 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
         try
         {
-            context.Caches.Of<V1Job>()
-                .Remember(await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel));
+            var job = await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel);
+            context.Caches.Of<V1Job>().Remember(job);
             return null;
         }
         catch (Exception failure)

@@ -3,10 +3,10 @@ using Rondo.Operator.Builders;
 
 namespace Rondo.Operator.Objects;
 
-/// <summary>Reads how an ingest stands from its Job and pod.</summary>
+/// <summary>Reads the state of an ingest from its Job and pod.</summary>
 internal static class JobOutcomes
 {
-    /// <summary>How long a pod may wait for a host, a volume or an image before its place goes to another object.</summary>
+    /// <summary>How long a pod may wait for a host, a volume or an image before its ingest fails and lets another start.</summary>
     public static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(10);
 
     public static IngestRun Read(V1Job job, V1Pod? pod, DateTimeOffset now)
@@ -16,7 +16,7 @@ internal static class JobOutcomes
             job.GetAnnotation(Names.FingerprintAnnotation),
             IngestState.Running);
 
-        // The container is asked first, because a user's sidecar can keep the pod running after ingest has ended.
+        // The container's state is checked first, because a user's sidecar can keep the pod running after ingest has ended.
         var state = pod?.Status?.ContainerStatuses?.FirstOrDefault(container => container.Name == Names.Container)?.State;
         var failed = job.Status?.Conditions?.FirstOrDefault(condition => condition is { Type: "Failed", Status: "True" });
         return state switch

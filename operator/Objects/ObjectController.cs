@@ -8,14 +8,17 @@ using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Objects;
 
-/// <summary>Hands each object to its cluster's driver, and writes down what the driver says.</summary>
+/// <summary>Passes each MediaObject to its cluster's driver, and stores the status and events that the driver returns.</summary>
 internal sealed class ObjectController(OperatorContext context, Sessions sessions)
     : IEntityController<MediaObject>, IEntityFinalizer<MediaObject>
 {
-    // The driver and the start of a session both signal the object, so this is only a safety net.
+    // The driver and the start of a session both signal the object, so this interval is only a fallback.
     private static readonly ReconciliationResult Later = ReconciliationResult.Success(TimeSpan.FromMinutes(1));
+
+    // For waiting until the cache of clusters is filled.
     private static readonly ReconciliationResult Soon = ReconciliationResult.Success(TimeSpan.FromSeconds(1));
 
+    // Most removals finish within this time. Writing a status for each would double the writes of deleting a library.
     private static readonly TimeSpan QuietRemoval = TimeSpan.FromSeconds(5);
 
     public string Identifier => Names.DataFinalizer;
@@ -50,24 +53,27 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
             return Soon;
         }
 
-        // No node is left to take the order. The data stays on the claims, or goes with them.
+        // No node is left to delete the data. It stays on the claims, or is deleted with them.
         if (ClusterIsGone(entity))
         {
             return ReconciliationResult.Success();
         }
 
-        if (DriverOf(entity)?.Remove(entity) is not { } removal)
+        if (DriverOf(entity) is not { } driver)
         {
             return Later;
         }
 
-        // Most removals finish at once, and a status for each would double the writes of deleting a library.
-        var young = context.Time.GetUtcNow() - entity.DeletionTimestamp()!.Value.ToUniversalTime() < QuietRemoval;
-        var quiet = removal.Done || (young && removal.Events.Count == 0);
+        var removal = driver.Remove(entity);
+        var justBegun = context.Time.GetUtcNow() - entity.DeletionTimestamp()!.Value.ToUniversalTime() < QuietRemoval;
+        var quiet = removal.Done || (justBegun && removal.Events.Count == 0);
         await WriteAsync(entity, quiet ? entity.Status : removal.Status, removal.Events, cancel);
-        return removal.Done ? ReconciliationResult.Success()
-            : quiet ? ReconciliationResult.Success(QuietRemoval)
-            : Later with { RequeueAfter = removal.RequeueAfter ?? Later.RequeueAfter };
+        if (removal.Done)
+        {
+            return ReconciliationResult.Success();
+        }
+
+        return ReconciliationResult.Success(quiet ? QuietRemoval : removal.RequeueAfter ?? Later.RequeueAfter);
     }
 
     public Task<ReconciliationResult> DeletedAsync(MediaObject entity, CancellationToken cancel)
@@ -83,7 +89,7 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
     private bool ClusterIsGone(MediaObject entity) =>
         context.Caches.Of<MediaCluster>()[ClusterOf(entity)] is not { Metadata.DeletionTimestamp: null };
 
-    // The placement stays, for a cluster of the same name to find the data by.
+    // The status keeps its placement, so that a new cluster of the same name can find the data.
     private MediaObjectStatus WithoutCluster(MediaObject entity)
     {
         var message = $"There is no MediaCluster named {entity.Spec.Cluster} in this namespace.";

@@ -1,12 +1,15 @@
 namespace Rondo.Operator.Runtime;
 
-/// <summary>The operator's copy of one kind. It never goes back in time, so a reconcile sees the writes of the last.</summary>
+/// <summary>
+/// The operator's copy of all resources of one kind. An older revision never replaces a newer one, so each reconcile sees what
+/// the previous one wrote.
+/// </summary>
 internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
 {
     private readonly Lock _gate = new();
     private readonly Dictionary<string, Dictionary<string, T>> _spaces = [];
 
-    // How far the watch of each scope has come. A scope is a namespace, or empty for all of them.
+    // The last revision that the watch of each scope delivered. A scope is a namespace, or empty for all of them.
     private readonly Dictionary<string, ulong> _seen = [];
 
     /// <summary>Gives the entity before and after; null means that it did not exist.</summary>
@@ -31,7 +34,7 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
         }
     }
 
-    /// <summary>Until this is true, an entity's absence means nothing.</summary>
+    /// <summary>Whether the namespace has been listed. Until then, an entity that is not in the cache may still exist.</summary>
     public bool Synced(string space)
     {
         lock (_gate)
@@ -40,37 +43,55 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
         }
     }
 
-    /// <summary>Keeps the answer to a write, unless the watch is already past it.</summary>
+    /// <summary>Stores the server's response to a write, unless the watch is already past that revision.</summary>
     public void Remember(T? written)
     {
+        if (written is null)
+        {
+            return;
+        }
+
         lock (_gate)
         {
-            if (written is not null
-                && Entity<T>.Revision(
-                    written) > Math.Max(_seen.GetValueOrDefault(""), _seen.GetValueOrDefault(written.Namespace())))
+            var revision = Entity<T>.Revision(written);
+            var watched = Math.Max(_seen.GetValueOrDefault(""), _seen.GetValueOrDefault(written.Namespace()));
+            if (revision > watched)
             {
-                Store(ResourceKey.Of(written), written, Entity<T>.Revision(written));
+                Store(ResourceKey.Of(written), written, revision);
             }
         }
     }
 
+    /// <summary>Applies one event from the watch of a scope.</summary>
     public void Observe(string scope, T entity, bool deleted)
     {
+        var key = ResourceKey.Of(entity);
+        var revision = Entity<T>.Revision(entity);
         T? before;
         bool stored;
         lock (_gate)
         {
-            before = this[ResourceKey.Of(entity)];
-            stored = Store(ResourceKey.Of(entity), deleted ? null : entity, _seen[scope] = Entity<T>.Revision(entity));
+            before = this[key];
+            _seen[scope] = revision;
+            stored = Store(key, deleted ? null : entity, revision);
         }
 
-        if (stored)
+        if (!stored)
         {
-            Announce(before ?? (deleted ? entity : null), deleted ? null : entity);
+            return;
+        }
+
+        if (deleted)
+        {
+            Announce(before ?? entity, null);
+        }
+        else
+        {
+            Announce(before, entity);
         }
     }
 
-    /// <summary>Takes a complete list of a scope. What it lacks was deleted while no watch was open.</summary>
+    /// <summary>Applies a complete list of a scope. An entity that is not in it was deleted while no watch was open.</summary>
     public void Replace(string scope, IReadOnlyList<T> listed, ulong revision)
     {
         List<(T? Before, T? After)> changes = [];
@@ -82,7 +103,13 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
             {
                 var before = this[key];
                 var after = now.GetValueOrDefault(key);
-                if (before?.ResourceVersion() != after?.ResourceVersion() && Store(key, after, revision))
+                if (before?.ResourceVersion() == after?.ResourceVersion())
+                {
+                    continue;
+                }
+
+                var stored = Store(key, after, revision);
+                if (stored)
                 {
                     changes.Add((before, after));
                 }
@@ -91,13 +118,17 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
             _seen[scope] = revision;
         }
 
-        changes.ForEach(change => Announce(change.Before, change.After));
+        foreach (var (before, after) in changes)
+        {
+            Announce(before, after);
+        }
     }
 
     private void Announce(T? before, T? after)
     {
         if (before is not null && after is not null && before.Uid() != after.Uid())
         {
+            // The entity was deleted and recreated, which is announced as two changes.
             Changed?.Invoke(before, null);
             before = null;
         }
@@ -105,6 +136,7 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
         Changed?.Invoke(before, after);
     }
 
+    /// <summary>Stores an entity, or removes it if null. Returns false, and does neither, if the cache has a newer revision.</summary>
     private bool Store(ResourceKey key, T? entity, ulong asOf)
     {
         if (this[key] is { } held && Entity<T>.Revision(held) > asOf)
@@ -112,12 +144,22 @@ internal sealed class Cache<T> where T : class, IKubernetesObject<V1ObjectMeta>
             return false;
         }
 
-        var space = _spaces.GetValueOrDefault(key.Namespace) ?? (_spaces[key.Namespace] = []);
+        if (!_spaces.TryGetValue(key.Namespace, out var space))
+        {
+            space = [];
+            _spaces[key.Namespace] = space;
+        }
+
         if (entity is not null)
         {
             space[key.Name] = entity;
         }
-        else if (space.Remove(key.Name) && space.Count == 0)
+        else
+        {
+            space.Remove(key.Name);
+        }
+
+        if (space.Count == 0)
         {
             _spaces.Remove(key.Namespace);
         }

@@ -1,6 +1,6 @@
 namespace Rondo.Operator.Runtime;
 
-// This folder stands in for KubeOps and keeps its shape, so that adopting KubeOps deletes the folder.
+// This folder is a small substitute for the KubeOps library. Its interfaces mirror those of KubeOps, so that it can be replaced.
 
 /// <summary>A failure is retried with back-off, unless it names its own delay.</summary>
 internal readonly record struct ReconciliationResult(string? Error, TimeSpan? RequeueAfter)
@@ -22,7 +22,7 @@ internal interface IEntityFinalizer<in T>
 {
     string Identifier { get; }
 
-    /// <summary>A success that asks for no requeue lets the entity go.</summary>
+    /// <summary>The finalizer is removed when this returns a success that asks for no requeue.</summary>
     Task<ReconciliationResult> FinalizeAsync(T entity, CancellationToken cancel);
 }
 
@@ -31,13 +31,4 @@ internal readonly record struct ResourceKey(string Namespace, string Name)
     public static ResourceKey Of(IKubernetesObject<V1ObjectMeta> entity) => new(entity.Namespace(), entity.Name());
 
     public override string ToString() => $"{Namespace}/{Name}";
-}
-
-internal static class Backoff
-{
-    private static readonly TimeSpan Longest = TimeSpan.FromMinutes(1);
-
-    /// <summary>Doubles from a quarter of a second, with jitter so that what failed together does not retry together.</summary>
-    public static TimeSpan After(int failures) =>
-        TimeSpan.FromSeconds(Math.Min(Longest.TotalSeconds, Math.Pow(2, failures - 3)) * (1 - (Random.Shared.NextDouble() / 4)));
 }

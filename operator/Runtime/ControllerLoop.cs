@@ -12,6 +12,8 @@ internal sealed class ControllerLoop<T>(
     ILogger log)
     where T : class, IKubernetesObject<V1ObjectMeta>
 {
+    private static readonly TimeSpan StaleCacheRetry = TimeSpan.FromSeconds(1);
+
     private readonly ConcurrentDictionary<ResourceKey, T> _deleted = new();
     private readonly ConcurrentDictionary<ResourceKey, int> _failures = new();
     private readonly IEntityFinalizer<T>? _finalizer = controller as IEntityFinalizer<T>;
@@ -31,7 +33,8 @@ internal sealed class ControllerLoop<T>(
             _deleted[key] = before!;
         }
 
-        queue.Add(key, urgent: before is not null && after is not null && before.Generation() != after.Generation());
+        var specChanged = before is not null && after is not null && before.Generation() != after.Generation();
+        queue.Add(key, urgent: specChanged);
     }
 
     private async Task WorkAsync(CancellationToken cancel)
@@ -73,7 +76,7 @@ internal sealed class ControllerLoop<T>(
         catch (KubeApiException stale) when (stale.Code is HttpStatusCode.Conflict or HttpStatusCode.NotFound)
         {
             // The cache was behind, which is routine.
-            return ReconciliationResult.Success(TimeSpan.FromSeconds(1));
+            return ReconciliationResult.Success(StaleCacheRetry);
         }
         catch (Exception failure) when (!cancel.IsCancellationRequested)
         {
@@ -86,9 +89,10 @@ internal sealed class ControllerLoop<T>(
     {
         if (_deleted.TryGetValue(key, out var gone))
         {
-            if (await controller.DeletedAsync(gone, cancel) is { Error: not null } failure)
+            var deletion = await controller.DeletedAsync(gone, cancel);
+            if (deletion.Error is not null)
             {
-                return failure;
+                return deletion;
             }
 
             _deleted.TryRemove(KeyValuePair.Create(key, gone));
@@ -99,10 +103,10 @@ internal sealed class ControllerLoop<T>(
             return ReconciliationResult.Success();
         }
 
-        var guarded = _finalizer is not null && entity.HasFinalizer(_finalizer.Identifier);
+        var hasFinalizer = _finalizer is not null && entity.HasFinalizer(_finalizer.Identifier);
         if (entity.DeletionTimestamp() is null)
         {
-            if (_finalizer is not null && !guarded)
+            if (_finalizer is not null && !hasFinalizer)
             {
                 entity = await SetFinalizersAsync(entity, [.. entity.Finalizers() ?? [], _finalizer.Identifier], cancel);
             }
@@ -110,10 +114,15 @@ internal sealed class ControllerLoop<T>(
             return await controller.ReconcileAsync(entity, cancel);
         }
 
-        var result = await (guarded ? _finalizer!.FinalizeAsync(entity, cancel) : controller.DeletedAsync(entity, cancel));
-        if (guarded && result == ReconciliationResult.Success())
+        if (!hasFinalizer)
         {
-            await SetFinalizersAsync(entity, [.. entity.Finalizers().Where(name => name != _finalizer!.Identifier)], cancel);
+            return await controller.DeletedAsync(entity, cancel);
+        }
+
+        var result = await _finalizer!.FinalizeAsync(entity, cancel);
+        if (result == ReconciliationResult.Success())
+        {
+            await SetFinalizersAsync(entity, [.. entity.Finalizers().Where(name => name != _finalizer.Identifier)], cancel);
         }
 
         return result;

@@ -5,7 +5,7 @@ using Rondo.Api;
 
 namespace Rondo.Operator.Runtime;
 
-/// <summary>Where the API server keeps a kind, and how it is written.</summary>
+/// <summary>The API paths of one kind of resource, and its conversion to and from JSON.</summary>
 internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
 {
     private static readonly KubernetesEntityAttribute Names = typeof(T).GetCustomAttribute<KubernetesEntityAttribute>()!;
@@ -16,9 +16,12 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
     public static string ApiVersion => Names.Group.Length == 0 ? Names.ApiVersion : $"{Names.Group}/{Names.ApiVersion}";
 
     /// <param name="space">Empty for every namespace, and for kinds that have none.</param>
-    public static string Path(string space) =>
-        $"{(Names.Group.Length == 0 ? "api" : "apis")}/{ApiVersion}/"
-        + $"{(space.Length == 0 ? "" : $"namespaces/{space}/")}{Names.PluralName}";
+    public static string Path(string space)
+    {
+        var root = Names.Group.Length == 0 ? "api" : "apis";
+        var scope = space.Length == 0 ? "" : $"namespaces/{space}/";
+        return $"{root}/{ApiVersion}/{scope}{Names.PluralName}";
+    }
 
     public static string Path(ResourceKey key) => $"{Path(key.Namespace)}/{Uri.EscapeDataString(key.Name)}";
 
@@ -26,7 +29,7 @@ internal static class Entity<T> where T : class, IKubernetesObject<V1ObjectMeta>
     {
         var entity = Ours ? json.Deserialize<T>(ApiJson.Options)! : KubernetesJson.Deserialize<T>(json);
 
-        // Often half of an object's size, and of no use here.
+        // These two are often half of an object's size, and the operator reads neither.
         entity.Metadata.ManagedFields = null;
         entity.Metadata.Annotations?.Remove("kubectl.kubernetes.io/last-applied-configuration");
         entity.ApiVersion = ApiVersion;

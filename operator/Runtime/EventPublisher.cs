@@ -8,6 +8,9 @@ internal sealed class EventPublisher(KubeClient client, TimeProvider time, ILogg
 {
     private const int MaxWaiting = 4096;
 
+    /// <summary>An Event's name is the entity's name and a 32-character id, and may have 253 characters in all.</summary>
+    private const int MaxNamePrefix = 200;
+
     private readonly Channel<Corev1Event> _waiting =
         Channel.CreateBounded<Corev1Event>(new BoundedChannelOptions(MaxWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
 
@@ -21,7 +24,7 @@ internal sealed class EventPublisher(KubeClient client, TimeProvider time, ILogg
             Metadata = new()
             {
                 NamespaceProperty = key.Namespace,
-                Name = $"{key.Name[..Math.Min(key.Name.Length, 200)]}{Guid.NewGuid():N}",
+                Name = $"{key.Name[..Math.Min(key.Name.Length, MaxNamePrefix)]}{Guid.NewGuid():N}",
             },
             InvolvedObject = new()
             {

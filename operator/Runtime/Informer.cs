@@ -13,16 +13,24 @@ internal sealed class Informer<T>(
 {
     private const int PageSize = 250;
     private const int WatchSeconds = 60;
+    private const int GraceSeconds = 15;
 
-    /// <summary>The server ends each watch after a minute, so a longer silence is a dead connection.</summary>
-    public static readonly TimeSpan Silence = TimeSpan.FromSeconds(WatchSeconds + 15);
+    /// <summary>Caps the back-off at 16 seconds, so that the cache catches up soon after an outage.</summary>
+    private const int MaxBackoffSteps = 7;
+
+    /// <summary>The server ends each watch after a minute, so a watch that stays open for longer has a dead connection.</summary>
+    public static readonly TimeSpan WatchTimeout = TimeSpan.FromSeconds(WatchSeconds + GraceSeconds);
+
+    /// <summary>A watch that ends sooner than this counts as a failure, even if it ends without an error.</summary>
+    private static readonly TimeSpan MinHealthyWatch = TimeSpan.FromSeconds(WatchSeconds / 2);
 
     private readonly string _path = $"{Entity<T>.Path(scope)}?labelSelector={Uri.EscapeDataString(selector)}";
     private string? _version;
 
     public async Task RunAsync(CancellationToken cancel)
     {
-        for (var failures = 0; ;)
+        var failures = 0;
+        while (true)
         {
             var started = time.GetTimestamp();
             try
@@ -32,8 +40,12 @@ internal sealed class Informer<T>(
             }
             catch (Exception failure) when (!cancel.IsCancellationRequested)
             {
-                // After a refusal the version may be too old, or from before the server was restored.
-                _version = failure is KubeApiException ? null : _version;
+                if (failure is KubeApiException)
+                {
+                    // The version may be too old, or from before the server was restored, so the next round lists again.
+                    _version = null;
+                }
+
                 var cause = failure switch
                 {
                     KubeApiException { Code: HttpStatusCode.Gone } => "expired",
@@ -44,10 +56,10 @@ internal sealed class Informer<T>(
                 log.WatchBroke(Entity<T>.Kind, cause, failure.Message);
             }
 
-            failures = time.GetElapsedTime(started) > TimeSpan.FromSeconds(WatchSeconds / 2) ? 0 : failures + 1;
+            failures = time.GetElapsedTime(started) > MinHealthyWatch ? 0 : failures + 1;
             if (failures > 1)
             {
-                await Task.Delay(Backoff.After(Math.Min(failures, 7)), time, cancel);
+                await Task.Delay(Backoff.After(Math.Min(failures, MaxBackoffSteps)), time, cancel);
             }
         }
     }
@@ -55,7 +67,8 @@ internal sealed class Informer<T>(
     private async Task<string> ListAsync(CancellationToken cancel)
     {
         List<T> listed = [];
-        for (var next = ""; ;)
+        var next = "";
+        while (true)
         {
             var page = await client.ReadAsync($"{_path}&limit={PageSize}&continue={Uri.EscapeDataString(next)}", cancel);
             listed.AddRange(page.GetProperty("items").EnumerateArray().Select(Read).OfType<T>());
@@ -70,8 +83,8 @@ internal sealed class Informer<T>(
 
     private async Task WatchAsync(CancellationToken cancel)
     {
-        using var silence = new CancellationTokenSource(Silence, time);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, silence.Token);
+        using var timeout = new CancellationTokenSource(WatchTimeout, time);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
         var path = $"{_path}&watch=true&allowWatchBookmarks=true&timeoutSeconds={WatchSeconds}&resourceVersion={_version}";
         using var response = await client.OpenAsync(HttpMethod.Get, path, null, stop.Token);
         using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(stop.Token));
@@ -83,7 +96,7 @@ internal sealed class Informer<T>(
             if (type == "ERROR")
             {
                 var status = KubernetesJson.Deserialize<V1Status>(subject);
-                throw new KubeApiException((HttpStatusCode)(status.Code ?? 500), status.Message);
+                throw new KubeApiException((HttpStatusCode?)status.Code ?? HttpStatusCode.InternalServerError, status.Message);
             }
 
             if (type != "BOOKMARK" && Read(subject) is { } entity)

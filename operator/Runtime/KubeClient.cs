@@ -56,8 +56,11 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     public async Task<T> WriteStatusAsync<T>(T entity, object status, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
-        object[] steps = [new { op = "test", path = "/metadata/uid", value = entity.Uid() },
-            new { op = "add", path = "/status", value = status }];
+        object[] steps =
+        [
+            new { op = "test", path = "/metadata/uid", value = entity.Uid() },
+            new { op = "add", path = "/status", value = status },
+        ];
         var path = $"{Entity<T>.Path(ResourceKey.Of(entity))}/status?fieldManager={FieldManager}";
         return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
     }
@@ -70,8 +73,8 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
             await SendAsync(HttpMethod.Patch, path, ApiJson.Write(patch), "application/merge-patch+json", cancel));
     }
 
-    /// <summary>Deletes this very entity, and never a newer one of its name.</summary>
-    /// <returns>The entity if it lingers while it terminates.</returns>
+    /// <summary>Deletes the entity with this uid, and never a newer one of the same name.</summary>
+    /// <returns>The entity if it still exists while it terminates; otherwise null.</returns>
     public async Task<T?> DeleteAsync<T>(T entity, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
     {
         try
@@ -93,7 +96,11 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     public async Task<HttpResponseMessage> OpenAsync(HttpMethod method, string path, HttpContent? body, CancellationToken cancel)
     {
         using var request = new HttpRequestMessage(method, $"{server.AbsoluteUri.TrimEnd('/')}/{path}") { Content = body };
-        await (credentials?.ProcessHttpRequestAsync(request, cancel) ?? Task.CompletedTask);
+        if (credentials is not null)
+        {
+            await credentials.ProcessHttpRequestAsync(request, cancel);
+        }
+
         metrics.Requests.WithLabels(method.Method).Inc();
         var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
         if (response.IsSuccessStatusCode)
@@ -105,8 +112,8 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         {
             var text = await response.Content.ReadAsStringAsync(cancel);
             var isStatus = response.Content.Headers.ContentType?.MediaType == Json;
-            throw new KubeApiException(
-                response.StatusCode, (isStatus ? KubernetesJson.Deserialize<V1Status>(text).Message : null) ?? text);
+            var message = isStatus ? KubernetesJson.Deserialize<V1Status>(text).Message : null;
+            throw new KubeApiException(response.StatusCode, message ?? text);
         }
     }
 

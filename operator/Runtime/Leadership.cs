@@ -7,6 +7,13 @@ namespace Rondo.Operator.Runtime;
 /// <summary>Lets one replica of the operator work at a time, by holding a Lease.</summary>
 internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, string identity, RuntimeMetrics metrics, ILogger log)
 {
+    // These three are the defaults of Kubernetes' own controllers.
+    private static readonly TimeSpan LeaseDuration = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan RenewDeadline = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan RetryPeriod = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan ReleaseTimeout = TimeSpan.FromSeconds(3);
+
     /// <summary>Waits for the lease, then runs <paramref name="work"/> until cancelled.</summary>
     /// <returns>False if the lease was lost. The process must then end, since its state may be stale.</returns>
     public async Task<bool> LeadAsync(Func<CancellationToken, Task> work, CancellationToken cancel)
@@ -14,9 +21,9 @@ internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, stri
         var held = new LeaseLock(kubernetes, lease.Namespace, lease.Name, identity);
         using var elector = new LeaderElector(new(held)
         {
-            LeaseDuration = TimeSpan.FromSeconds(15),
-            RenewDeadline = TimeSpan.FromSeconds(10),
-            RetryPeriod = TimeSpan.FromSeconds(2),
+            LeaseDuration = LeaseDuration,
+            RenewDeadline = RenewDeadline,
+            RetryPeriod = RetryPeriod,
         });
         var elected = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         elector.OnStartedLeading += () => elected.TrySetResult();
@@ -33,7 +40,7 @@ internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, stri
         }
         catch (OperationCanceledException)
         {
-            // Both end this way.
+            // Cancellation is the normal end of both tasks.
         }
 
         if (!cancel.IsCancellationRequested)
@@ -56,13 +63,14 @@ internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, stri
         }
     }
 
-    // Spares the next leader the wait for the lease to run out.
+    // Releasing the lease lets the next leader start without waiting for it to expire.
     private async Task ReleaseAsync(LeaseLock held)
     {
         try
         {
-            using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(3));
-            if (await held.GetAsync(limit.Token) is { } record && record.HolderIdentity == identity)
+            using var limit = new CancellationTokenSource(ReleaseTimeout);
+            var record = await held.GetAsync(limit.Token);
+            if (record is not null && record.HolderIdentity == identity)
             {
                 record.HolderIdentity = "";
                 await held.UpdateAsync(record, limit.Token);

@@ -5,22 +5,23 @@ namespace Rondo.Operator.Runtime;
 /// <summary>Keys that need a reconcile. A key waits at most once, and only one worker has it at a time.</summary>
 internal sealed class WorkQueue(TimeProvider time)
 {
+    private static readonly TimeSpan MinDelay = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan MaxDelay = TimeSpan.FromDays(1);
+
     private readonly Lock _gate = new();
+
+    // The value says whether the key is urgent.
     private readonly Dictionary<ResourceKey, bool> _waiting = [];
     private readonly HashSet<ResourceKey> _active = [];
     private readonly Dictionary<ResourceKey, (DateTimeOffset Due, ITimer Timer)> _later = [];
 
     // Bounded by the number of entities, since a key is written only when it starts to wait or becomes urgent.
-    private readonly Channel<(bool Routine, long Turn, ResourceKey Key)> _line = Channel.CreateUnboundedPrioritized(
-        new UnboundedPrioritizedChannelOptions<(bool Routine, long Turn, ResourceKey Key)>
-        {
-            Comparer = Comparer<(bool Routine, long Turn, ResourceKey Key)>.Create(
-                (a, b) => (a.Routine, a.Turn).CompareTo((b.Routine, b.Turn))),
-        });
+    private readonly Channel<Entry> _ready = Channel.CreateUnboundedPrioritized(
+        new UnboundedPrioritizedChannelOptions<Entry> { Comparer = Comparer<Entry>.Create(UrgentThenOldest) });
 
-    private long _turns;
+    private long _nextSequence;
 
-    public int Depth => _line.Reader.Count;
+    public int Depth => _ready.Reader.Count;
 
     /// <param name="urgent">Goes ahead of routine work, so that a user's edit does not wait behind a whole library.</param>
     public void Add(ResourceKey key, bool urgent = false)
@@ -42,7 +43,7 @@ internal sealed class WorkQueue(TimeProvider time)
     {
         lock (_gate)
         {
-            delay = TimeSpan.FromTicks(Math.Clamp(delay.Ticks, TimeSpan.TicksPerMillisecond, TimeSpan.TicksPerDay));
+            delay = TimeSpan.FromTicks(Math.Clamp(delay.Ticks, MinDelay.Ticks, MaxDelay.Ticks));
             var due = time.GetUtcNow() + delay;
             if (!_later.TryGetValue(key, out var pending) || due < pending.Due)
             {
@@ -57,11 +58,13 @@ internal sealed class WorkQueue(TimeProvider time)
     {
         while (true)
         {
-            var (_, _, key) = await _line.Reader.ReadAsync(cancel);
+            var key = (await _ready.Reader.ReadAsync(cancel)).Key;
             lock (_gate)
             {
-                if (!_active.Contains(key) && _waiting.Remove(key))
+                // A key that became urgent has two entries, and the one that comes second is skipped.
+                if (!_active.Contains(key) && _waiting.ContainsKey(key))
                 {
+                    _waiting.Remove(key);
                     _active.Add(key);
                     return key;
                 }
@@ -92,7 +95,20 @@ internal sealed class WorkQueue(TimeProvider time)
     {
         if (!_active.Contains(key) && _waiting.TryGetValue(key, out var urgent))
         {
-            _line.Writer.TryWrite((!urgent, _turns++, key));
+            _ready.Writer.TryWrite(new(key, urgent, _nextSequence));
+            _nextSequence++;
         }
     }
+
+    private static int UrgentThenOldest(Entry a, Entry b)
+    {
+        if (a.Urgent != b.Urgent)
+        {
+            return a.Urgent ? -1 : 1;
+        }
+
+        return a.Sequence.CompareTo(b.Sequence);
+    }
+
+    private readonly record struct Entry(ResourceKey Key, bool Urgent, long Sequence);
 }

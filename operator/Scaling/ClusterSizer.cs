@@ -4,7 +4,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Operator.Scaling;
 
-/// <summary>One role: how it stands, and the size that it gets.</summary>
+/// <summary>One role's current state, and the size that was planned for it.</summary>
 internal sealed record RoleSizing(RoleState State, ScaleDecision Scale, int Wanted, RoleSize Size)
 {
     public Role Role => State.Role;
@@ -23,30 +23,45 @@ internal sealed class ClusterSizer(MediaClusterStatus? stored)
         role switch { Role.Storage => status?.Storage, Role.Interface => status?.Interface, _ => status?.Manager };
 
     /// <summary>Leaves every role as it is, for a paused cluster.</summary>
-    public static IReadOnlyList<RoleSizing> Hold(MediaClusterStatus? status, IReadOnlyList<RoleState> roles) =>
-    [
-        .. from role in roles
-           let last = StatusOf(status, role.Role)
-           let wanted = last?.Desired ?? role.Running
-           select new RoleSizing(role, new(last?.Autoscaled), wanted, new(Math.Min(wanted, role.Running), role.Running)),
-    ];
+    public static IReadOnlyList<RoleSizing> Hold(MediaClusterStatus? status, IReadOnlyList<RoleState> roles)
+    {
+        List<RoleSizing> plans = [];
+        foreach (var role in roles)
+        {
+            var last = StatusOf(status, role.Role);
+            var wanted = last?.Desired ?? role.Running;
+            var size = new RoleSize(Staying: Math.Min(wanted, role.Running), role.Running);
+            plans.Add(new(role, new(last?.Autoscaled), wanted, size));
+        }
+
+        return plans;
+    }
 
     public IReadOnlyList<RoleSizing> Plan(
         MediaClusterSpec spec, IReadOnlyList<RoleState> roles, ClusterObservation seen, DateTimeOffset now)
     {
         var counts = roles.ToDictionary(role => role.Role, role => Math.Max(role.Running, Floor(spec, role.Role)));
-        var places = spec.Network.Rows * spec.Network.Columns ?? int.MaxValue;
-        return [.. roles.Select(role =>
+
+        // A mesh has one cell for each node, and the roles share the cells. Other networks set no limit.
+        var cells = (spec.Network.Rows * spec.Network.Columns) ?? int.MaxValue;
+        List<RoleSizing> plans = [];
+        foreach (var role in roles)
         {
             var floor = Floor(spec, role.Role);
-            var room = places - counts.Where(other => other.Key != role.Role).Sum(other => other.Value);
-            var scale = _autoscalers.GetValueOrDefault(role.Role)?.Decide(spec.Autoscaling, role, seen, floor, room, now)
-                ?? new(null);
+            var room = cells - counts.Where(other => other.Key != role.Role).Sum(other => other.Value);
+            var scale = new ScaleDecision(Replicas: null);
+            if (_autoscalers.TryGetValue(role.Role, out var autoscaler))
+            {
+                scale = autoscaler.Decide(spec.Autoscaling, role, seen, floor, room, now);
+            }
+
             var wanted = scale.Replicas ?? floor;
             var size = Sizing.Plan(role, wanted, seen.Settled, maySurge: wanted < room);
             counts[role.Role] = size.Running;
-            return new RoleSizing(role, scale, wanted, size);
-        })];
+            plans.Add(new(role, scale, wanted, size));
+        }
+
+        return plans;
     }
 
     private static int Floor(MediaClusterSpec spec, Role role) => role switch

@@ -9,37 +9,66 @@ internal sealed record RolloutStep((Role Role, int Ordinal)? Replace = null, str
 /// <summary>Replaces outdated pods one at a time, and only when the cluster can spare one.</summary>
 internal static class Rollout
 {
-    /// <summary>Time for leases and connections to return to a restarted node before the next one goes.</summary>
-    public static readonly TimeSpan Steady = TimeSpan.FromSeconds(5);
+    /// <summary>How long every pod must have been ready before the next is replaced, so that leases and connections can return.</summary>
+    public static readonly TimeSpan MinReadyTime = TimeSpan.FromSeconds(5);
 
-    /// <summary>A pod that has been unready for this long serves nobody, and the new template may be its cure.</summary>
-    public static readonly TimeSpan Broken = TimeSpan.FromSeconds(30);
+    /// <summary>An outdated pod that is unready for this long is replaced at once: it serves nobody, and may need the change.</summary>
+    public static readonly TimeSpan MaxUnreadyTime = TimeSpan.FromSeconds(30);
 
     public static RolloutStep Next(IReadOnlyList<RoleState> roles, bool settled, bool dataWhole, DateTimeOffset now)
     {
-        var nodes = roles
-            .SelectMany(role =>
-                Enumerable.Range(0, role.Running).Reverse().Select(ordinal => (Of: role, Ordinal: ordinal, Pod: role.Pod(ordinal))))
-            .ToList();
         if (!roles.Any(role => role.Outdated))
         {
             return new();
         }
 
-        var outdated = nodes.Where(node => node.Pod is { Outdated: true, Terminating: false }).ToList();
-        if (outdated.Find(node => !node.Pod!.Ready && now - node.Pod.Since >= Broken) is { Of: not null } broken)
+        var nodes = InUpgradeOrder(roles);
+        var outdated = nodes.FindAll(node => node.Pod is { Outdated: true, Terminating: false });
+        var broken = outdated.Find(node => !node.Pod!.Ready && now - node.Pod.Since >= MaxUnreadyTime);
+        if (broken is not null)
         {
-            return new((broken.Of.Role, broken.Ordinal));
+            return new(Replace: (broken.Role, broken.Ordinal));
         }
 
-        if (nodes.Find(node => !node.Of.Serves(node.Ordinal) || now - node.Pod!.Since < Steady) is { Of: not null } unready)
+        var unready = nodes.Find(node => !node.Serves || now - node.Pod!.Since < MinReadyTime);
+        if (unready is not null)
         {
-            return new(WaitingFor: $"{Names.Node(unready.Of.Role, unready.Ordinal)} to be ready");
+            return new(WaitingFor: $"{Names.Node(unready.Role, unready.Ordinal)} to be ready");
         }
 
-        return roles.Any(role => role.Pods.Any(pod => pod.Terminating)) ? new(WaitingFor: "a pod to end")
-            : !settled ? new(WaitingFor: "every node to report")
-            : !dataWhole && outdated[0].Of.Role == Role.Storage ? new(WaitingFor: "every object to have all its copies")
-            : new((outdated[0].Of.Role, outdated[0].Ordinal));
+        if (roles.Any(role => role.Pods.Any(pod => pod.Terminating)))
+        {
+            return new(WaitingFor: "a pod to end");
+        }
+
+        if (!settled)
+        {
+            return new(WaitingFor: "every node to report");
+        }
+
+        var next = outdated[0];
+        if (next.Role == Role.Storage && !dataWhole)
+        {
+            return new(WaitingFor: "every object to have all its copies");
+        }
+
+        return new(Replace: (next.Role, next.Ordinal));
     }
+
+    /// <summary>Role by role, and within a role from the highest ordinal down, as a StatefulSet would.</summary>
+    private static List<RolloutNode> InUpgradeOrder(IReadOnlyList<RoleState> roles)
+    {
+        List<RolloutNode> nodes = [];
+        foreach (var role in roles)
+        {
+            for (var ordinal = role.Running - 1; ordinal >= 0; ordinal--)
+            {
+                nodes.Add(new(role.Role, ordinal, role.Pod(ordinal), role.Serves(ordinal)));
+            }
+        }
+
+        return nodes;
+    }
+
+    private sealed record RolloutNode(Role Role, int Ordinal, PodState? Pod, bool Serves);
 }

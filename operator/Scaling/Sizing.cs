@@ -2,18 +2,18 @@ using Rondo.Protocol;
 
 namespace Rondo.Operator.Scaling;
 
-/// <summary>Nodes from <paramref name="Staying"/> up to <paramref name="Running"/> drain.</summary>
-/// <param name="Held">Why they cannot go yet, if only the user can change that.</param>
+/// <summary>The nodes with ordinals from <paramref name="Staying"/> up to <paramref name="Running"/> are draining.</summary>
+/// <param name="Held">Why they cannot be removed yet, if only the user can change that.</param>
 internal sealed record RoleSize(int Staying, int Running, string? Held = null);
 
 /// <summary>Decides how many nodes of a role run. Growing is immediate; a node goes only once nothing depends on it.</summary>
 internal static class Sizing
 {
     /// <summary>How full the remaining interface nodes may be after they take over the viewers of others.</summary>
-    private const double Fullest = 0.95;
+    private const double MaxLoadAfterTakeover = 0.95;
 
     /// <param name="settled">Whether the driver's observations are complete.</param>
-    /// <param name="maySurge">Whether there is a place for a node beyond those that are wanted.</param>
+    /// <param name="maySurge">Whether the network has room for one node more than is wanted.</param>
     public static RoleSize Plan(RoleState role, int wanted, bool settled, bool maySurge)
     {
         if (role.Role == Role.Interface)
@@ -32,7 +32,7 @@ internal static class Sizing
             crowded ? $"The viewers do not fit on {wanted} interface nodes, so the others go as theirs finish." : null);
     }
 
-    // An upgrade borrows a node when the others could not take over from the one that restarts.
+    // An upgrade adds a temporary node when the others could not take over the viewers of the one that restarts.
     private static int WithSpare(RoleState role, int wanted, bool maySurge)
     {
         if (maySurge && role.Outdated && (wanted == 1 || role.Running > wanted || !Fits(role, wanted - 1)))
@@ -40,17 +40,25 @@ internal static class Sizing
             return wanted + 1;
         }
 
-        var nobodyStays = !role.Pods.Any(pod => pod is { Ready: true, Terminating: false } && pod.Ordinal < wanted);
-        return nobodyStays && role.Pods.Any(pod => pod.Ready) ? Math.Max(wanted, role.Running) : wanted;
+        // While only the extra nodes are ready, they are not drained.
+        var noWantedNodeIsReady = !role.Pods.Any(pod => pod is { Ready: true, Terminating: false } && pod.Ordinal < wanted);
+        return noWantedNodeIsReady && role.Pods.Any(pod => pod.Ready) ? Math.Max(wanted, role.Running) : wanted;
     }
 
-    private static bool MayLeave(RoleState role, int ordinal, int staying) =>
-        role.Nodes.GetValueOrDefault(ordinal) is { Member.Draining: true } node && role.Role switch
+    private static bool MayLeave(RoleState role, int ordinal, int staying)
+    {
+        if (role.Nodes.GetValueOrDefault(ordinal) is not { Member.Draining: true } node)
+        {
+            return false;
+        }
+
+        return role.Role switch
         {
             Role.Storage => !node.HoldsData,
             Role.Interface => node.Report?.Interface?.Streams is null or 0 || (role.AllServe(staying) && Fits(role, staying)),
             _ => true,
         };
+    }
 
-    private static bool Fits(RoleState role, int nodes) => role.Load <= nodes * Fullest;
+    private static bool Fits(RoleState role, int nodes) => role.Load <= nodes * MaxLoadAfterTakeover;
 }

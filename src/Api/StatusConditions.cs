@@ -11,7 +11,7 @@ internal static class StatusConditions
     public static V1Condition? Find(IEnumerable<V1Condition>? conditions, string type) =>
         conditions?.FirstOrDefault(condition => condition.Type == type);
 
-    /// <summary>Keeps the time of the last transition while the condition's truth stays.</summary>
+    /// <summary>Sets a condition's generation and transition time. The time changes only when the condition's status does.</summary>
     public static V1Condition Stamp(V1Condition verdict, IEnumerable<V1Condition>? before, long? generation, DateTimeOffset now) =>
         verdict with
         {

@@ -13,6 +13,8 @@ public enum CachePolicy
 
 public sealed record CacheSpec
 {
+    private static readonly TimeSpan DefaultGangWindow = TimeSpan.FromSeconds(10);
+
     [Description("Where interface nodes keep popular titles: nowhere, on their disk, or on their disk and in memory.")]
     public CachePolicy Policy { get; init; } = CachePolicy.Memory;
 
@@ -39,5 +41,5 @@ public sealed record CacheSpec
     [Bounds(0, 300)]
     public Duration? GangWindow { get; init; }
 
-    internal TimeSpan EffectiveGangWindow => GangWindow?.Value ?? TimeSpan.FromSeconds(Policy == CachePolicy.None ? 0 : 10);
+    internal TimeSpan EffectiveGangWindow => GangWindow?.Value ?? (Policy == CachePolicy.None ? TimeSpan.Zero : DefaultGangWindow);
 }

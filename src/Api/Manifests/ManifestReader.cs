@@ -9,10 +9,16 @@ using YamlDotNet.Core;
 
 namespace Rondo.Api.Manifests;
 
-/// <summary>Reads what <c>kubectl apply</c> would, and refuses what the API server would.</summary>
+/// <summary>Reads the manifests that <c>kubectl apply</c> reads, and refuses those that the API server would refuse.</summary>
 internal sealed class ManifestReader
 {
-    public const int MaxBytes = 16 << 20;
+    public const int MaxBytes = MaxMebibytes << 20;
+
+    private const int MaxMebibytes = 16;
+
+    // The parser often stops a little way from a typo, so the lines around its error are searched too.
+    private const int LinesBeforeError = 2;
+    private const int LinesAfterError = 1;
 
     private const string ApiVersion = $"{ApiJson.Group}/{ApiJson.Version}";
     private static readonly string[] Kinds = [nameof(MediaCluster), nameof(MediaObject)];
@@ -34,9 +40,12 @@ internal sealed class ManifestReader
     {
         try
         {
-            return new FileInfo(path).Length > MaxBytes
-                ? throw new ManifestException([$"{path}: a manifest may be at most {MaxBytes >> 20} MiB"])
-                : Read(File.ReadAllBytes(path), path);
+            if (new FileInfo(path).Length > MaxBytes)
+            {
+                throw new ManifestException([$"{path}: a manifest may be at most {MaxMebibytes} MiB"]);
+            }
+
+            return Read(File.ReadAllBytes(path), path);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -60,10 +69,12 @@ internal sealed class ManifestReader
         }
 
         reader.ReadDocuments(decoded.Text);
-        return reader._problems.Count == 0
-            ? new(reader._clusters, reader._objects, reader._secrets, reader._notices)
-            : throw new ManifestException(
-                [.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
+        if (reader._problems.Count > 0)
+        {
+            throw new ManifestException([.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
+        }
+
+        return new(reader._clusters, reader._objects, reader._secrets, reader._notices);
     }
 
     private void ReadDocuments(string text)
@@ -77,16 +88,36 @@ internal sealed class ManifestReader
         }
         catch (YamlException failure)
         {
-            // The parser often stops some way from the cause, and does not name what cannot be seen.
-            var first = (int)failure.Start.Line;
-            var last = failure.Message.Contains("invalid tab", StringComparison.Ordinal) ? int.MaxValue : failure.End.Line;
-            var (line, cause) = text.Split('\n').Select((near, index) => (Line: index + 1, Cause: Slip(near)))
-                .FirstOrDefault(near => near.Cause is not null && near.Line >= first - 2 && near.Line <= last + 1);
-            _problems.Add((cause is null ? first : line, $"not valid YAML: {cause ?? failure.Message}"));
+            var (line, cause) = Explain(failure, text);
+            _problems.Add((line, $"not valid YAML: {cause}"));
         }
     }
 
-    private static string? Slip(string line) => line.TrimStart(' ') switch
+    /// <summary>Names a common typo near a parser's error, because the parser's own message does not mention invisible ones.</summary>
+    private static (int Line, string Cause) Explain(YamlException failure, string text)
+    {
+        var lines = text.Split('\n');
+        var errorLine = (int)failure.Start.Line;
+        var first = Math.Max(1, errorLine - LinesBeforeError);
+        var last = Math.Min(lines.Length, failure.End.Line + LinesAfterError);
+        if (failure.Message.Contains("invalid tab", StringComparison.Ordinal))
+        {
+            // The tab may be any distance below the reported position.
+            last = lines.Length;
+        }
+
+        for (var line = first; line <= last; line++)
+        {
+            if (TypoIn(lines[line - 1]) is { } typo)
+            {
+                return (line, typo);
+            }
+        }
+
+        return (errorLine, failure.Message);
+    }
+
+    private static string? TypoIn(string line) => line.TrimStart(' ') switch
     {
         ['\t', ..] => "indent with spaces, not tabs",
         ['`', '`', '`', ..] => "remove the Markdown fence",
@@ -146,13 +177,16 @@ internal sealed class ManifestReader
                 list.Add(new(convert(fields), _file, line));
             }
 
-            found.ToList().ForEach(Refuse);
+            foreach (var problem in found)
+            {
+                Refuse(problem);
+            }
         }
     }
 
     private static FieldProblem Expect(JsonObject fields, string field, string value) =>
-        !fields.ContainsKey(field) && Spelling.Nearest(field, fields.Select(other => other.Key)) is { } slip
-            ? new(slip, $"unknown field; did you mean {field}?")
+        !fields.ContainsKey(field) && Spelling.Nearest(field, fields.Select(other => other.Key)) is { } misspelt
+            ? new(misspelt, $"unknown field; did you mean {field}?")
             : new(field, $"must be {value}");
 
     private static T Convert<T>(JsonObject fields) => fields.Deserialize<T>(ApiJson.Options)!;

@@ -7,7 +7,7 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Manifests;
 
-/// <summary>A Secret in a manifest. No problem quotes a value.</summary>
+/// <summary>Checks and reads a Secret in a manifest. Its error messages never quote a value, since values are secret.</summary>
 internal static class SecretDocument
 {
     private static readonly Shape Shape = new(ShapeKind.Record)
@@ -23,16 +23,34 @@ internal static class SecretDocument
         },
     };
 
-    public static IReadOnlyList<FieldProblem> Admit(JsonObject document) =>
-    [
-        .. ResourceValidator.Admit(Shape, document)
-            .Select(problem =>
-                problem.Path is "data" or "stringData" ? problem with { Message = "must be a set of keys" } : problem),
-        .. Entries(document, "stringData").Where(entry => entry.Text is null)
-            .Select(entry => new FieldProblem($"stringData.{entry.Key}", "must be text; put it in quotes")),
-        .. Entries(document, "data").Where(entry => entry.Text is null || !Base64.IsValid(entry.Text))
-            .Select(entry => new FieldProblem($"data.{entry.Key}", "must be base64; plain text goes under stringData")),
-    ];
+    public static IReadOnlyList<FieldProblem> Admit(JsonObject document)
+    {
+        List<FieldProblem> problems = [];
+        foreach (var problem in ResourceValidator.Admit(Shape, document))
+        {
+            // The usual message would quote the value.
+            var isAboutValues = problem.Path is "data" or "stringData";
+            problems.Add(isAboutValues ? problem with { Message = "must be a set of keys" } : problem);
+        }
+
+        foreach (var (key, text) in Entries(document, "stringData"))
+        {
+            if (text is null)
+            {
+                problems.Add(new($"stringData.{key}", "must be text; put it in quotes"));
+            }
+        }
+
+        foreach (var (key, text) in Entries(document, "data"))
+        {
+            if (text is null || !Base64.IsValid(text))
+            {
+                problems.Add(new($"data.{key}", "must be base64; plain text goes under stringData"));
+            }
+        }
+
+        return problems;
+    }
 
     public static V1Secret Read(JsonObject document)
     {
@@ -46,7 +64,16 @@ internal static class SecretDocument
     }
 
     private static IEnumerable<(string Key, string? Text)> Entries(JsonObject document, string field) =>
-        (document[field] as JsonObject ?? []).Select(entry =>
-            (entry.Key,
-                entry.Value is null ? "" : entry.Value.GetValueKind() == JsonValueKind.String ? (string?)entry.Value : null));
+        (document[field] as JsonObject ?? []).Select(entry => (entry.Key, TextOf(entry.Value)));
+
+    /// <summary>Empty for a missing value, and null for a value that is not text.</summary>
+    private static string? TextOf(JsonNode? value)
+    {
+        if (value is null)
+        {
+            return "";
+        }
+
+        return value.GetValueKind() == JsonValueKind.String ? (string?)value : null;
+    }
 }

@@ -37,7 +37,7 @@ internal sealed class YamlDocuments
         }
         catch (Exception failure) when (failure is InvalidOperationException or ArgumentException)
         {
-            // The scanner gives up in these ways on some unclosed brackets and bad escapes.
+            // YamlDotNet's scanner throws these, and not YamlException, for some unclosed brackets and bad escapes.
             var mark = reader._parser.Current?.End ?? Mark.Empty;
             throw new YamlException(mark, mark, "a bracket, quote or escape is incomplete", failure);
         }
@@ -59,10 +59,15 @@ internal sealed class YamlDocuments
     {
         var start = _parser.Consume<ParsingEvent>();
         _lines.TryAdd(path, (int)start.Start.Line);
-        var before = _values++;
+        if (depth > MaxDepth)
+        {
+            throw TooDeep(start);
+        }
+
+        var before = _values;
+        _values++;
         var node = start switch
         {
-            _ when depth > MaxDepth => throw TooDeep(start),
             Scalar { Style: ScalarStyle.Plain } scalar when scalar.Tag != "tag:yaml.org,2002:str" =>
                 YamlScalars.Resolve(scalar.Value),
             Scalar scalar => scalar.Value,
@@ -100,15 +105,7 @@ internal sealed class YamlDocuments
             var inner = ShapeCheck.Join(path, key.Value);
             if (key is { Value: "<<", Style: ScalarStyle.Plain })
             {
-                var merged = Value(inner, depth + 1);
-                foreach (var source in merged as JsonArray ?? (IEnumerable<JsonNode?>)[merged])
-                {
-                    foreach (var (name, value) in source as JsonObject ?? throw Fault(key, "<< takes a set of fields"))
-                    {
-                        fields.TryAdd(name, value?.DeepClone());
-                    }
-                }
-
+                Merge(fields, Value(inner, depth + 1), key);
                 continue;
             }
 
@@ -124,16 +121,44 @@ internal sealed class YamlDocuments
         return fields;
     }
 
+    /// <summary>Applies YAML's merge key, which takes a mapping or a list of them. Fields that are set already win.</summary>
+    private static void Merge(JsonObject fields, JsonNode? merged, Scalar key)
+    {
+        IEnumerable<JsonNode?> sources = merged as JsonArray ?? (IEnumerable<JsonNode?>)[merged];
+        foreach (var source in sources)
+        {
+            if (source is not JsonObject sourceFields)
+            {
+                throw Fault(key, "<< takes a set of fields");
+            }
+
+            foreach (var (name, value) in sourceFields)
+            {
+                fields.TryAdd(name, value?.DeepClone());
+            }
+        }
+    }
+
     private JsonNode? Copy(AnchorAlias alias, int depth)
     {
-        var (node, size, height) = _anchors.TryGetValue(alias.Value, out var anchor)
-            ? anchor
-            : throw Fault(alias, $"no anchor is named {alias.Value}");
-        _values += size;
-        _aliased += size;
-        return _aliased > MaxAliasedValues ? throw Fault(alias, $"aliases expand to more than {MaxAliasedValues} values")
-            : depth + height > MaxDepth ? throw TooDeep(alias)
-            : node?.DeepClone();
+        if (!_anchors.TryGetValue(alias.Value, out var anchor))
+        {
+            throw Fault(alias, $"no anchor is named {alias.Value}");
+        }
+
+        _values += anchor.Values;
+        _aliased += anchor.Values;
+        if (_aliased > MaxAliasedValues)
+        {
+            throw Fault(alias, $"aliases expand to more than {MaxAliasedValues} values");
+        }
+
+        if (depth + anchor.Height > MaxDepth)
+        {
+            throw TooDeep(alias);
+        }
+
+        return anchor.Node?.DeepClone();
     }
 
     private static int Height(JsonNode? node) => node switch

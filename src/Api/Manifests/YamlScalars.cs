@@ -8,6 +8,9 @@ namespace Rondo.Api.Manifests;
 /// <summary>Types unquoted scalars as kubectl does, which is by YAML 1.1: <c>no</c> is false and <c>010</c> is eight.</summary>
 internal static partial class YamlScalars
 {
+    /// <summary>A round number just below <see cref="long.MaxValue"/>, so that a smaller double converts without overflow.</summary>
+    private const double MaxWholeReal = 9e18;
+
     public static JsonNode? Resolve(string text) => text switch
     {
         "" or "~" or "null" or "Null" or "NULL" => null,
@@ -22,23 +25,47 @@ internal static partial class YamlScalars
     {
         if (Integer().Match(text) is { Success: true } match)
         {
-            var radix = match.Groups["hex"].Success
-                ? 16 : match.Groups["octal"].Success ? 8 : match.Groups["binary"].Success ? 2 : 10;
-            var size = match.Groups["digits"].Value.Aggregate(
-                BigInteger.Zero, (sum, digit) => (sum * radix) + Convert.ToInt32($"{digit}", 16));
+            var radix = RadixOf(match);
+            var size = BigInteger.Zero;
+            foreach (var digit in match.Groups["digits"].Value)
+            {
+                size = (size * radix) + Convert.ToInt32($"{digit}", fromBase: 16);
+            }
+
             if (size <= long.MaxValue)
             {
                 return (long)(text[0] == '-' ? -size : size);
             }
         }
 
-        if (!Real().IsMatch(text) || double.Parse(text, CultureInfo.InvariantCulture) is var real && !double.IsFinite(real))
+        if (!Real().IsMatch(text))
         {
             return null;
         }
 
-        // On its way to JSON, 1e3 becomes the integer 1000.
-        return double.IsInteger(real) && Math.Abs(real) < 9e18 ? JsonValue.Create((long)real) : JsonValue.Create(real);
+        var real = double.Parse(text, CultureInfo.InvariantCulture);
+        if (!double.IsFinite(real))
+        {
+            return null;
+        }
+
+        // When kubectl converts YAML to JSON, 1e3 becomes the integer 1000.
+        return double.IsInteger(real) && Math.Abs(real) < MaxWholeReal ? JsonValue.Create((long)real) : JsonValue.Create(real);
+    }
+
+    private static int RadixOf(Match integer)
+    {
+        if (integer.Groups["hex"].Success)
+        {
+            return 16;
+        }
+
+        if (integer.Groups["octal"].Success)
+        {
+            return 8;
+        }
+
+        return integer.Groups["binary"].Success ? 2 : 10;
     }
 
     [GeneratedRegex("^[-+]?((?<hex>0[xX])(?<digits>[0-9a-fA-F]{1,64})|(?<binary>0[bB])(?<digits>[01]{1,64})"

@@ -18,6 +18,8 @@ public enum ServiceClass
     "a rope stores nothing, so give layout, renditions and subtitles on its parts' objects")]
 public sealed record MediaObjectSpec
 {
+    private const double DefaultOnTimeFraction = 0.95;
+
     [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
     [Bounds(1, 63)]
     [Rule("self == oldSelf", "cannot be changed; create another object instead")]
@@ -49,5 +51,5 @@ public sealed record MediaObjectSpec
     public double? OnTimeFraction { get; init; }
 
     /// <summary>The share of playing time that its viewers are promised on time; 1 for Guaranteed.</summary>
-    internal double PromisedOnTime => ServiceClass == ServiceClass.Predictive ? OnTimeFraction ?? 0.95 : 1;
+    internal double PromisedOnTime => ServiceClass == ServiceClass.Predictive ? OnTimeFraction ?? DefaultOnTimeFraction : 1;
 }

@@ -1,6 +1,6 @@
 namespace Rondo.Api.Objects;
 
-/// <summary>Annotations that order something. Each new value is a new order.</summary>
+/// <summary>Annotations that trigger an action. Each new value triggers it again.</summary>
 internal static class ObjectAnnotations
 {
     /// <summary>Spreads an object, or on a MediaCluster every object, over the storage nodes that there are now.</summary>

@@ -5,7 +5,7 @@ using Cel;
 
 namespace Rondo.Api.Schema;
 
-/// <summary>Evaluates the rules of the CRDs away from an API server. Rules keep to standard CEL, with no extensions.</summary>
+/// <summary>Evaluates the CRDs' validation rules without an API server. The rules use only standard CEL, with no extensions.</summary>
 internal static class CelRules
 {
     private static readonly CelEnvironment Environment = new(null, null);

@@ -7,6 +7,8 @@ namespace Rondo.Api.Schema;
 /// <summary>Accepts and refuses resources as the API server does.</summary>
 internal static class ResourceValidator
 {
+    private const int MaxNameLength = 253;
+
     private static readonly Shape Labels = new(ShapeKind.Map) { Item = new(ShapeKind.Text) };
 
     private static readonly Shape Metadata = new(ShapeKind.Record)
@@ -17,7 +19,7 @@ internal static class ResourceValidator
             ["name"] = new(ShapeKind.Text)
             {
                 Required = true,
-                Bounds = new(1, 253),
+                Bounds = new(1, MaxNameLength),
                 Rules =
                 [
                     new("self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')",

@@ -2,11 +2,11 @@ namespace Rondo.Api.Schema;
 
 /// <summary>Inclusive limits of a number, a quantity or a duration (in seconds), or of a list's or string's length.</summary>
 [AttributeUsage(AttributeTargets.Property)]
-internal sealed class BoundsAttribute(double least, double most) : Attribute
+internal sealed class BoundsAttribute(double min, double max) : Attribute
 {
-    public double Least { get; } = least;
+    public double Min { get; } = min;
 
-    public double Most { get; } = most;
+    public double Max { get; } = max;
 }
 
 /// <summary>A regular expression that a string must match.</summary>

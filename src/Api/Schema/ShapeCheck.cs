@@ -17,6 +17,11 @@ internal sealed record FieldProblem(string Path, string Message)
 /// </summary>
 internal sealed class ShapeCheck
 {
+    /// <summary>Longer text is not quoted in a message.</summary>
+    private const int MaxQuotedLength = 16;
+
+    private static readonly TimeSpan RegexTimeout = TimeSpan.FromSeconds(10);
+
     private readonly List<FieldProblem> _problems = [];
 
     public static IReadOnlyList<FieldProblem> Apply(Shape shape, JsonNode? value, string path = "")
@@ -41,12 +46,13 @@ internal sealed class ShapeCheck
         _ => limit.ToString(CultureInfo.InvariantCulture),
     };
 
-    public static string Range(Shape shape) => $"{Show(shape, shape.Bounds!.Least)} to {Show(shape, shape.Bounds.Most)}";
+    public static string Range(Shape shape) => $"{Show(shape, shape.Bounds!.Min)} to {Show(shape, shape.Bounds.Max)}";
 
     private void Visit(Shape shape, JsonNode? node, string path)
     {
         var before = _problems.Count;
-        if (Inspect(shape, node, path) is { } message)
+        var message = Inspect(shape, node, path);
+        if (message is not null)
         {
             _problems.Add(new(path, message));
         }
@@ -60,6 +66,7 @@ internal sealed class ShapeCheck
         }
     }
 
+    /// <summary>Returns the problem with this value itself, or null. Problems of the values inside it are recorded directly.</summary>
     private string? Inspect(Shape shape, JsonNode? node, string path) => (shape.Kind, node?.GetValueKind()) switch
     {
         (ShapeKind.Record, JsonValueKind.Object) => VisitRecord(shape, node!.AsObject(), path),
@@ -70,9 +77,7 @@ internal sealed class ShapeCheck
         (ShapeKind.Text, JsonValueKind.String) => CheckText(shape, (string)node!),
         (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),
         (ShapeKind.Quantity, JsonValueKind.Number) when shape.TextOnly => "needs a unit or quotes here, such as 200M or \"5000\"",
-        (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole =>
-            CheckBounds(shape, whole)
-                ?? (shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole ? "is too large" : null),
+        (ShapeKind.Integer or ShapeKind.Quantity, JsonValueKind.Number) when Whole(node!) is { } whole => CheckWhole(shape, whole),
         (ShapeKind.Quantity, JsonValueKind.String) when Matches((string)node!, Quantity.Pattern) =>
             CheckBounds(shape, Quantity.Unrounded((string)node!)),
         (ShapeKind.Duration, JsonValueKind.String) when Matches((string)node!, Duration.Pattern) =>
@@ -84,6 +89,7 @@ internal sealed class ShapeCheck
 
     private string? VisitRecord(Shape shape, JsonObject fields, string path)
     {
+        // A required field that was only misspelt is not also reported as missing.
         var meant = new HashSet<string?>();
         foreach (var name in fields.Select(field => field.Key).Where(name => !shape.Fields.ContainsKey(name)))
         {
@@ -96,7 +102,8 @@ internal sealed class ShapeCheck
 
         foreach (var (name, field) in shape.Fields)
         {
-            if ((fields[name] ??= field.Default?.DeepClone()) is { } value)
+            fields[name] ??= field.Default?.DeepClone();
+            if (fields[name] is { } value)
             {
                 Visit(field, value, Join(path, name));
                 continue;
@@ -112,12 +119,12 @@ internal sealed class ShapeCheck
         return null;
     }
 
-    // A field that was indented too little.
-    private static string? Misplaced(Shape shape, string name) =>
-        shape.Fields.Where(field => field.Value.Fields.ContainsKey(name))
-            .Select(field => $"{field.Key}.{name}").ToList() is [_, ..] places
-            ? string.Join(" or ", places)
-            : null;
+    // Where an unknown field belongs if it was only indented too little; null if it belongs nowhere.
+    private static string? Misplaced(Shape shape, string name)
+    {
+        var places = shape.Fields.Where(field => field.Value.Fields.ContainsKey(name)).Select(field => $"{field.Key}.{name}").ToList();
+        return places.Count > 0 ? string.Join(" or ", places) : null;
+    }
 
     private string? VisitMap(Shape shape, JsonObject entries, string path)
     {
@@ -154,14 +161,26 @@ internal sealed class ShapeCheck
         _ => CheckBounds(shape, text.EnumerateRunes().Count(), " characters"),
     };
 
-    private static string? CheckBounds(Shape shape, double amount, string unit = "") =>
-        shape.Bounds is { } bounds && (amount < bounds.Least || amount > bounds.Most)
-            ? $"must {(unit.Length == 0 ? "be" : "have")} {Range(shape)}{unit}, not {Show(shape, amount)}"
-            : null;
+    private static string? CheckWhole(Shape shape, long whole)
+    {
+        var overflows = shape is { Kind: ShapeKind.Integer, Wide: false } && whole != (int)whole;
+        return CheckBounds(shape, whole) ?? (overflows ? "is too large" : null);
+    }
 
-    // In the API server's dialect, $ does not match before a final line break.
+    private static string? CheckBounds(Shape shape, double amount, string unit = "")
+    {
+        if (shape.Bounds is { } bounds && (amount < bounds.Min || amount > bounds.Max))
+        {
+            var verb = unit.Length == 0 ? "be" : "have";
+            return $"must {verb} {Range(shape)}{unit}, not {Show(shape, amount)}";
+        }
+
+        return null;
+    }
+
+    // In the API server's regular expressions, unlike .NET's, $ does not match before a final line break.
     private static bool Matches(string text, string pattern) =>
-        Regex.IsMatch(text, pattern.EndsWith('$') ? pattern[..^1] + @"\z" : pattern, RegexOptions.None, TimeSpan.FromSeconds(10));
+        Regex.IsMatch(text, pattern.EndsWith('$') ? pattern[..^1] + @"\z" : pattern, RegexOptions.None, RegexTimeout);
 
     private static string Expected(ShapeKind kind) => kind switch
     {
@@ -181,6 +200,6 @@ internal sealed class ShapeCheck
         JsonObject => "a set of fields",
         JsonArray => "a list",
         _ when node.GetValueKind() != JsonValueKind.String => node.ToJsonString(),
-        _ => (string)node! is { Length: <= 16 } text ? $"the text '{text}'" : "text",
+        _ => (string)node! is { Length: <= MaxQuotedLength } text ? $"the text '{text}'" : "text",
     };
 }

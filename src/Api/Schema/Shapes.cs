@@ -34,13 +34,15 @@ internal static class Shapes
     };
 
     public static Shape OfResource(Type resource) =>
-        Resources.GetOrAdd(resource, type => WithinBudget(Of(type, withDefaults: true), 1));
+        Resources.GetOrAdd(resource, type => WithinBudget(Of(type, withDefaults: true), copies: 1));
 
-    // The API server prices a rule on an int-or-string as if the value filled a whole request, once for each place in a list.
+    // The API server limits the estimated cost of validation rules. It assumes that an int-or-string may be as long as a whole
+    // request, and multiplies that by the number of times the field can occur in lists. A quantity that can occur many times
+    // must therefore be a string, whose length can be bounded.
     private static Shape WithinBudget(Shape shape, double copies) => shape with
     {
         TextOnly = shape.Kind == ShapeKind.Quantity && copies > MaxUntypedQuantities,
-        Item = shape.Item is null ? null : WithinBudget(shape.Item, copies * (shape.Bounds?.Most ?? double.PositiveInfinity)),
+        Item = shape.Item is null ? null : WithinBudget(shape.Item, copies * (shape.Bounds?.Max ?? double.PositiveInfinity)),
         Fields = new(shape.Fields.Select(field => KeyValuePair.Create(field.Key, WithinBudget(field.Value, copies)))),
     };
 

@@ -9,10 +9,21 @@ namespace Rondo.Api.Text;
 /// <param name="Guessed">Whether the bytes could be read another way, which the user should be told.</param>
 internal sealed record DecodedText(string Text, string Encoding, bool Guessed);
 
-/// <summary>Reads text files as people save them.</summary>
+/// <summary>Decodes a text file whose encoding is not known: any form of Unicode, or a legacy code page.</summary>
 internal static class TextDecoder
 {
     private const int Western = 1252;
+    private const int Utf16SampleBytes = 4096;
+
+    /// <summary>Text is UTF-16 if its even and odd bytes differ in their counts of zeros by more than one in this many bytes.</summary>
+    private const int BytesPerExtraZero = 10;
+
+    /// <summary>Text is in a Latin script if fewer than one in this many of its non-ASCII bytes follows another.</summary>
+    private const int HighBytesPerRun = 3;
+
+    // How sure the detector must be. It needs more to overrule the code page that is usual for a known language.
+    private const double MinConfidence = 0.3;
+    private const double MinConfidenceAgainstLanguage = 0.9;
 
     // UTF-32 comes first because its little-endian mark starts with UTF-16's.
     private static readonly Encoding[] Marked =
@@ -50,15 +61,15 @@ internal static class TextDecoder
             }
         }
 
-        // Unmarked UTF-16 shows in the zero half of every ASCII character.
+        // UTF-16 without a byte-order mark is recognised by the zero byte in every ASCII character.
         Span<int> zeros = [0, 0];
-        var sample = bytes[..Math.Min(bytes.Length, 4096)].TrimEnd((byte)0);
+        var sample = bytes[..Math.Min(bytes.Length, Utf16SampleBytes)].TrimEnd((byte)0);
         for (var index = 0; index < sample.Length; index++)
         {
             zeros[index % 2] += sample[index] == 0 ? 1 : 0;
         }
 
-        if (Math.Abs(zeros[0] - zeros[1]) > sample.Length / 10)
+        if (Math.Abs(zeros[0] - zeros[1]) > sample.Length / BytesPerExtraZero)
         {
             return zeros[0] > zeros[1] ? Encoding.BigEndianUnicode : Encoding.Unicode;
         }
@@ -70,24 +81,38 @@ internal static class TextDecoder
     {
         var primary = language?.Split('-')[0].ToLowerInvariant();
         var usual = WindowsCodePages.FirstOrDefault(entry => entry.Languages.Split(' ').Contains(primary)).CodePage;
+        var languageIsKnown = usual != 0;
 
         // Detection tells scripts apart well, and Latin code pages badly.
         var detected = MostlyAccents(bytes) ? null : CharsetDetector.DetectFromBytes(bytes.ToArray()).Detected;
-        return detected is { Encoding: { } encoding } && detected.Confidence >= (usual == 0 ? 0.3 : 0.9)
-            ? encoding
-            : Encoding.GetEncoding(usual == 0 ? Western : usual);
-    }
-
-    // Accented letters stand among ASCII ones, while other scripts make whole words of high bytes.
-    private static bool MostlyAccents(ReadOnlySpan<byte> bytes)
-    {
-        int high = 0, inRuns = 0;
-        for (var index = 0; index < bytes.Length; index++)
+        var minConfidence = languageIsKnown ? MinConfidenceAgainstLanguage : MinConfidence;
+        if (detected is { Encoding: { } encoding } && detected.Confidence >= minConfidence)
         {
-            high += bytes[index] >= 0x80 ? 1 : 0;
-            inRuns += bytes[index] >= 0x80 && index > 0 && bytes[index - 1] >= 0x80 ? 1 : 0;
+            return encoding;
         }
 
-        return inRuns * 3 < high;
+        return Encoding.GetEncoding(languageIsKnown ? usual : Western);
+    }
+
+    // Accented letters occur singly among ASCII ones, while other scripts make whole words of non-ASCII bytes.
+    private static bool MostlyAccents(ReadOnlySpan<byte> bytes)
+    {
+        var high = 0;
+        var inRuns = 0;
+        for (var index = 0; index < bytes.Length; index++)
+        {
+            if (Ascii.IsValid(bytes[index]))
+            {
+                continue;
+            }
+
+            high++;
+            if (index > 0 && !Ascii.IsValid(bytes[index - 1]))
+            {
+                inRuns++;
+            }
+        }
+
+        return inRuns * HighBytesPerRun < high;
     }
 }

@@ -13,10 +13,18 @@ public readonly partial record struct Duration(TimeSpan Value)
 
     public static Duration FromSeconds(double seconds) => new(TimeSpan.FromSeconds(seconds));
 
-    public static Duration Parse(string text) => Syntax().Match(text) is { Success: true } match
-        ? FromSeconds(
-            match.Groups[2].Captures.Zip(match.Groups[4].Captures, (amount, unit) => Seconds(amount.Value, unit.Value)).Sum())
-        : throw new FormatException($"'{text}' is not a length of time; write it like 2s, 500ms or 1m30s");
+    public static Duration Parse(string text)
+    {
+        var match = Syntax().Match(text);
+        if (!match.Success)
+        {
+            throw new FormatException($"'{text}' is not a length of time; write it like 2s, 500ms or 1m30s");
+        }
+
+        var amounts = match.Groups[2].Captures;
+        var units = match.Groups[4].Captures;
+        return FromSeconds(amounts.Zip(units, (amount, unit) => Seconds(amount.Value, unit.Value)).Sum());
+    }
 
     public override string ToString() => Value.Ticks switch
     {

@@ -20,10 +20,18 @@ public readonly partial record struct Quantity(long Value)
     public static Quantity Parse(string text) => new(long.CreateSaturating(double.Round(Unrounded(text))));
 
     /// <summary>The amount as the API server compares it with its bounds.</summary>
-    internal static double Unrounded(string text) => Syntax().Match(text) is { Success: true } match
-        ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
-            * Units.First(unit => unit.Suffix == match.Groups[3].Value).Factor
-        : throw new FormatException($"'{text}' is not an amount; write it like 200M or 100Gi");
+    internal static double Unrounded(string text)
+    {
+        var match = Syntax().Match(text);
+        if (!match.Success)
+        {
+            throw new FormatException($"'{text}' is not an amount; write it like 200M or 100Gi");
+        }
+
+        var number = double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture);
+        var suffix = match.Groups[3].Value;
+        return number * Units.First(unit => unit.Suffix == suffix).Factor;
+    }
 
     public override string ToString()
     {

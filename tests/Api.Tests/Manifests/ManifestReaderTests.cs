@@ -114,7 +114,11 @@ public sealed class ManifestReaderTests
             edits =>
             {
                 var bytes = whole.ToArray();
-                Array.ForEach(edits, one => bytes[one.Item1] = one.Item2);
+                foreach (var (position, value) in edits)
+                {
+                    bytes[position] = value;
+                }
+
                 var failure = Record.Exception(() => ManifestReader.Read(bytes, "a.yaml"));
                 refused += failure is null ? 0 : 1;
                 Assert.True(failure is null or ManifestException, failure?.ToString());

@@ -32,8 +32,21 @@ public sealed class SpecCaseTests
     {
         Assert.Empty(Faults(Shapes.OfResource(resource).Fields["spec"], "spec"));
 
-        static IEnumerable<string> Faults(Shape shape, string path) => (shape.Item ?? shape).Fields.SelectMany(field =>
-            Faults(field.Value, $"{path}.{field.Key}").Concat(
-                field.Value is { Description: null } or { Item: not null, Bounds: null } ? [$"{path}.{field.Key}"] : []));
+        static IEnumerable<string> Faults(Shape shape, string path)
+        {
+            foreach (var (name, field) in (shape.Item ?? shape).Fields)
+            {
+                var fieldPath = $"{path}.{name}";
+                foreach (var fault in Faults(field, fieldPath))
+                {
+                    yield return fault;
+                }
+
+                if (field is { Description: null } or { Item: not null, Bounds: null })
+                {
+                    yield return fieldPath;
+                }
+            }
+        }
     }
 }

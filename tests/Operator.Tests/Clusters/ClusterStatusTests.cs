@@ -34,10 +34,11 @@ public sealed class ClusterStatusTests
     }
 
     private static MediaClusterStatus Describe(
-        MediaClusterStatus? before, ClusterObservation seen, double load, DateTimeOffset now) =>
-        ClusterStatuses.Describe(
-            Cluster() with { Status = before },
-            new([.. Enum.GetValues<Role>().Select(role =>
-                new Operator.Scaling.RoleSizing(Healthy(role, load), new(null), 1, new(1, 1)))], seen, new(), null, [], false),
-            now);
+        MediaClusterStatus? before, ClusterObservation seen, double load, DateTimeOffset now)
+    {
+        var plans = Enum.GetValues<Role>()
+            .Select(role => new Operator.Scaling.RoleSizing(Healthy(role, load), new(null), Wanted: 1, new(Staying: 1, Running: 1)));
+        var found = new Findings([.. plans], seen, Rollout: new(), Volumes: null, Problems: [], Paused: false);
+        return ClusterStatuses.Describe(Cluster() with { Status = before }, found, now);
+    }
 }

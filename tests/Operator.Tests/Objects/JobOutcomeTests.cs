@@ -36,8 +36,7 @@ public sealed class JobOutcomeTests
         job.Metadata.CreationTimestamp = Start.UtcDateTime;
         var pod = new V1Pod
         {
-            Status =
-            new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] }
+            Status = new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] },
         };
         return JobOutcomes.Read(job, pod, Start.AddMinutes(minutes));
     }

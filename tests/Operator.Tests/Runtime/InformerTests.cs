@@ -50,7 +50,7 @@ public sealed class InformerTests : IDisposable
         await (await _server.NextAsync()).StreamAsync("ADDED", Pod("a", 7));
         await ChangesAsync(1);
 
-        _time.Advance(Informer<V1Pod>.Silence);
+        _time.Advance(Informer<V1Pod>.WatchTimeout);
 
         Assert.EndsWith("resourceVersion=7", (await _server.NextAsync()).Path);
         Assert.Equal(1, _server.Metrics.WatchRestarts.WithLabels("Pod", "silent").Value);

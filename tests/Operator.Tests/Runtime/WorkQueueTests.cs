@@ -6,7 +6,8 @@ namespace Rondo.Operator.Tests.Runtime;
 
 public sealed class WorkQueueTests
 {
-    private static readonly ResourceKey A = new("tv", "a"), B = new("tv", "b");
+    private static readonly ResourceKey A = new("tv", "a");
+    private static readonly ResourceKey B = new("tv", "b");
 
     private readonly FakeTimeProvider _time = new();
 
@@ -41,7 +42,9 @@ public sealed class WorkQueueTests
     public void The_soonest_delay_counts()
     {
         var queue = new WorkQueue(_time);
-        Array.ForEach([60, 2, 30], seconds => queue.AddAfter(A, TimeSpan.FromSeconds(seconds)));
+        queue.AddAfter(A, TimeSpan.FromSeconds(60));
+        queue.AddAfter(A, TimeSpan.FromSeconds(2));
+        queue.AddAfter(A, TimeSpan.FromSeconds(30));
         _time.Advance(TimeSpan.FromSeconds(1));
         Assert.Equal(0, queue.Depth);
         _time.Advance(TimeSpan.FromSeconds(1));
@@ -75,8 +78,11 @@ public sealed class WorkQueueTests
     {
         public int Calls;
 
-        public Task<ReconciliationResult> ReconcileAsync(V1Pod entity, CancellationToken cancel) =>
-            throw new IOException($"Failure {Interlocked.Increment(ref Calls)}");
+        public Task<ReconciliationResult> ReconcileAsync(V1Pod entity, CancellationToken cancel)
+        {
+            var call = Interlocked.Increment(ref Calls);
+            throw new IOException($"Failure {call}");
+        }
 
         public Task<ReconciliationResult> DeletedAsync(V1Pod entity, CancellationToken cancel) =>
             throw new InvalidOperationException();

@@ -80,7 +80,8 @@ public sealed class AutoscalerTests
 
         public Tier Run(double load, int seconds)
         {
-            var manager = new NodeObservation(new() { Name = "manager-0" }, new() { Manager = _manager }, true, false, false);
+            var manager = new NodeObservation(
+                new() { Name = "manager-0" }, new() { Manager = _manager }, Ready: true, HoldsData: false, Slow: false);
             for (var end = _now.AddSeconds(seconds); _now < end; _now = _now.AddSeconds(2))
             {
                 var state = Healthy(role, [.. Enumerable.Repeat(Math.Min(1, load / Nodes), Nodes)]);

@@ -24,7 +24,7 @@ public sealed class RolloutTests
             roles[index] = roles[index].WithPod(
                 ordinal, pod => new(ordinal, Ready: true, now, Outdated: false, Terminating: false));
             Assert.Null(Next(roles, now).Replace);
-            now += Rollout.Steady;
+            now += Rollout.MinReadyTime;
         }
 
         Assert.Equal([(Role.Storage, 1), (Role.Storage, 0), (Role.Interface, 1), (Role.Interface, 0)], order);

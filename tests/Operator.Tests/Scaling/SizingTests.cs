@@ -26,13 +26,13 @@ public sealed class SizingTests
     }
 
     [Fact]
-    public void An_upgrade_borrows_an_interface_node_when_none_can_be_spared()
+    public void An_upgrade_adds_an_interface_node_when_none_can_be_spared()
     {
         Assert.Equal(new(2, 2), Plan(Healthy(Role.Interface, 0.3, 0.3).AllOutdated(), 2));
         Assert.Equal(new(3, 3), Plan(Healthy(Role.Interface, 0.6, 0.6).AllOutdated(), 2));
         Assert.Equal(new(2, 2), Plan(Healthy(Role.Interface, 0).AllOutdated(), 1));
 
-        // It stays in service until the node that it stood in for is back.
+        // The added node stays in service until the node that restarted is ready again.
         Assert.Equal(new(2, 2), Plan(Healthy(Role.Interface, 0, 0.5).WithPod(0, pod => pod with { Ready = false }), 1));
         Assert.Equal(new(1, 2), Plan(Healthy(Role.Interface, 0, 0.5), 1));
     }
