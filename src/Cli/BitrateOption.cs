@@ -6,7 +6,7 @@ namespace Rondo.Cli;
 internal static class BitrateOption
 {
     /// <summary>Takes an amount as manifests write it, such as <c>2M</c>.</summary>
-    public static Option<long?> Create(string description, long least, long most) => new("--bitrate")
+    public static Option<long?> Create(string description, long min, long max) => new("--bitrate")
     {
         HelpName = "bits/s",
         Description = description,
@@ -14,7 +14,8 @@ internal static class BitrateOption
         {
             try
             {
-                if (Quantity.Parse(result.Tokens[0].Value).Value is var bits && bits >= least && bits <= most)
+                var bits = Quantity.Parse(result.Tokens[0].Value).Value;
+                if (bits >= min && bits <= max)
                 {
                     return bits;
                 }
@@ -24,7 +25,7 @@ internal static class BitrateOption
                 // The error below says what is wanted.
             }
 
-            result.AddError($"--bitrate must be an amount from {new Quantity(least)} to {new Quantity(most)}, such as 2M or 800k.");
+            result.AddError($"--bitrate must be an amount from {new Quantity(min)} to {new Quantity(max)}, such as 2M or 800k.");
             return null;
         },
     };

@@ -7,7 +7,11 @@ namespace Rondo.Cli;
 /// <summary>Runs a command and turns its failure into one line.</summary>
 internal static class CommandRunner
 {
+    /// <summary>The exit code that shells use for a process ended by Ctrl-C.</summary>
     private const int Interrupted = 130;
+
+    /// <summary>How long a command has to stop its child processes after Ctrl-C.</summary>
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(20);
 
     public static async Task<int> RunAsync(Command root, string[] args)
     {
@@ -15,7 +19,7 @@ internal static class CommandRunner
         var configuration = new InvocationConfiguration
         {
             EnableDefaultExceptionHandler = false,
-            ProcessTerminationTimeout = TimeSpan.FromSeconds(20),
+            ProcessTerminationTimeout = ShutdownTimeout,
         };
         try
         {

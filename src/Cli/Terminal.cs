@@ -7,6 +7,9 @@ namespace Rondo.Cli;
 /// <summary>Lines for the user, with progress bars below them when the output is a terminal.</summary>
 internal sealed class Terminal : ILogger
 {
+    /// <summary>A bar at 100 would count as finished, and vanish.</summary>
+    private const double MaxUnfinishedPercent = 99;
+
     private readonly Lock _lock = new();
     private readonly Dictionary<string, ProgressTask> _bars = [];
     private ProgressContext? _progress;
@@ -43,14 +46,18 @@ internal sealed class Terminal : ILogger
     {
         lock (_lock)
         {
-            // A bar at 100 would count as finished, and vanish.
-            var shown = percent is { } done ? Math.Min(Math.Floor(done), 99) : (double?)null;
+            var shown = percent is { } done ? Math.Min(Math.Floor(done), MaxUnfinishedPercent) : (double?)null;
             if (_progress is null || shown == _bars.GetValueOrDefault(name)?.Value)
             {
                 return;
             }
 
-            var bar = _bars[name] = _bars.GetValueOrDefault(name) ?? _progress.AddTask(Markup.Escape(name));
+            if (!_bars.TryGetValue(name, out var bar))
+            {
+                bar = _progress.AddTask(Markup.Escape(name));
+                _bars[name] = bar;
+            }
+
             bar.Value = shown ?? 100;
             if (percent is null)
             {
@@ -67,10 +74,20 @@ internal sealed class Terminal : ILogger
     bool ILogger.IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
     void ILogger.Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-        (logLevel >= LogLevel.Warning ? (Action<string>)Warn : Say)(formatter(state, exception));
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    {
+        var text = formatter(state, exception);
+        if (logLevel >= LogLevel.Warning)
+        {
+            Warn(text);
+        }
+        else
+        {
+            Say(text);
+        }
+    }
 
-    /// <summary>Messages quote files and servers, which must not get to steer the terminal.</summary>
+    /// <summary>Replaces control characters, so that text quoted from a file or a server cannot send escape sequences.</summary>
     public static string Printable(string text) =>
         new([.. text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)]);
 

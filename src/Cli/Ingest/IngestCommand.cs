@@ -9,6 +9,8 @@ namespace Rondo.Cli.Ingest;
 /// <summary>What an ingest Job, or a child of <c>rondo up</c>, runs.</summary>
 internal static class IngestCommand
 {
+    private static readonly TimeSpan OrphanExitDelay = TimeSpan.FromSeconds(2);
+
     public static Command Create()
     {
         var credentials = new Option<string>("--credentials")
@@ -51,7 +53,8 @@ internal static class IngestCommand
                 ClaimsRoot = parsed.GetValue(claims),
                 SecretsRoot = parsed.GetValue(secrets),
             };
-            if (await RunAsync(order, request, parsed.GetRequiredValue(credentials), stop.Token) is { } failure)
+            var failure = await RunAsync(order, request, parsed.GetRequiredValue(credentials), stop.Token);
+            if (failure is not null)
             {
                 await File.WriteAllTextAsync(parsed.GetRequiredValue(failureFile), failure.ToJson(), CancellationToken.None);
                 throw new CommandException(failure.Message);
@@ -83,7 +86,7 @@ internal static class IngestCommand
         }
     }
 
-    /// <summary>Cancelling ends ffmpeg too; the exit is in case that hangs.</summary>
+    /// <summary>Called when the parent process dies. Cancels the ingest, which stops ffmpeg, and exits soon in case that hangs.</summary>
     private static void Orphaned(CancellationTokenSource stop)
     {
         try
@@ -95,7 +98,7 @@ internal static class IngestCommand
             // The ingest has ended by itself.
         }
 
-        Thread.Sleep(TimeSpan.FromSeconds(2));
+        Thread.Sleep(OrphanExitDelay);
         Environment.Exit(1);
     }
 }

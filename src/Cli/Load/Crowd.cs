@@ -3,9 +3,12 @@ using System.Diagnostics;
 namespace Rondo.Cli.Load;
 
 /// <summary>Many viewers with playout buffers.</summary>
-/// <param name="tally">May have seen the same URLs before, so that their bytes are compared with those.</param>
+/// <param name="tally">It may come from an earlier crowd on the same URLs, so that this crowd's bytes are compared with those.</param>
 internal sealed class Crowd(CrowdOptions options, Tally tally)
 {
+    private static readonly TimeSpan PauseBetweenDownloads = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan CountInterval = TimeSpan.FromMilliseconds(250);
+
     private readonly Player[] _players =
         [.. Enumerable.Range(0, options.Viewers)
             .Select(i => new Player(options.Urls[i % options.Urls.Count], options.Buffer, options.Retry, tally))];
@@ -25,8 +28,12 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         stop.CancelAfter(options.Duration ?? Timeout.InfiniteTimeSpan);
         _clock.Start();
-        Task[] others = [CountAsync(stop.Token),
-            .. Enumerable.Range(0, options.Downloaders).Select(i => DownloadAsync(i, stop.Token))];
+        List<Task> others = [CountAsync(stop.Token)];
+        for (var number = 0; number < options.Downloaders; number++)
+        {
+            others.Add(DownloadAsync(number, stop.Token));
+        }
+
         await Task.WhenAll(_players.Select((player, i) => ArriveAsync(player, options.Ramp * i / options.Viewers, stop.Token)));
         await stop.CancelAsync();
         await Task.WhenAll(others);
@@ -64,6 +71,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         };
     }
 
+    /// <summary>Returns false if the run was stopped during the wait.</summary>
     private static async Task<bool> WaitAsync(TimeSpan time, CancellationToken stop)
     {
         await Task.Delay(time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -77,24 +85,30 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             if (await WaitAsync(after, stop))
             {
                 await player.PlayAsync(stop);
-                await (options.Closes ? player.CloseAsync() : Task.CompletedTask);
+                if (options.Closes)
+                {
+                    await player.CloseAsync();
+                }
             }
         }
     }
 
     private async Task DownloadAsync(int number, CancellationToken stop)
     {
-        for (var turn = number; await WaitAsync(TimeSpan.FromMilliseconds(10), stop); turn += options.Downloaders)
+        var turn = number;
+        while (await WaitAsync(PauseBetweenDownloads, stop))
         {
-            using var downloader = new Player(
-                options.Urls[^(1 + (turn % options.Urls.Count))], TimeSpan.MaxValue, Retry.AtOnce, _downloads);
+            // Downloaders take the URLs from the end of the list, and viewers from its start.
+            var url = options.Urls[^(1 + (turn % options.Urls.Count))];
+            using var downloader = new Player(url, buffer: TimeSpan.MaxValue, Retry.AtOnce, _downloads);
             await downloader.PlayAsync(stop);
+            turn += options.Downloaders;
         }
     }
 
     private async Task CountAsync(CancellationToken stop)
     {
-        while (await WaitAsync(TimeSpan.FromMilliseconds(250), stop))
+        while (await WaitAsync(CountInterval, stop))
         {
             _maxPlaying = Math.Max(_maxPlaying, _players.Count(player => player.Playing));
         }

@@ -10,7 +10,7 @@ internal enum Retry
     AtOnce,
 }
 
-/// <param name="Urls">Top playlists, which the viewers take in turn.</param>
+/// <param name="Urls">Master playlists, which the viewers take in turn.</param>
 internal sealed record CrowdOptions(IReadOnlyList<Uri> Urls, int Viewers)
 {
     /// <summary>Viewers arrive evenly over this time.</summary>

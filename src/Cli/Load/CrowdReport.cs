@@ -1,6 +1,6 @@
 namespace Rondo.Cli.Load;
 
-/// <summary>How a crowd fared. This is what <c>rondo load --json</c> prints.</summary>
+/// <summary>The results of a crowd's run. This is what <c>rondo load --json</c> prints.</summary>
 internal sealed record CrowdReport
 {
     public required int Viewers { get; init; }

@@ -7,6 +7,13 @@ namespace Rondo.Cli.Load;
 
 internal static class LoadCommand
 {
+    private const int DefaultViewers = 10;
+    private const int MaxViewers = 100_000;
+    private const int MaxDownloaders = 10_000;
+    private const double DefaultArrivalsPerSecond = 20;
+
+    private static readonly TimeSpan StatusInterval = TimeSpan.FromMilliseconds(500);
+
     public static Command Create()
     {
         var urls = new Argument<string[]>("url")
@@ -17,9 +24,9 @@ internal static class LoadCommand
         var viewers = new Option<int>("--viewers")
         {
             HelpName = "n",
-            DefaultValueFactory = _ => 10,
+            DefaultValueFactory = _ => DefaultViewers,
             Description = "How many viewers come.",
-        }.Between(1, 100_000);
+        }.Between(1, MaxViewers);
         var ramp = DurationOption.Create("--ramp", "The time over which they arrive. Left out: 20 viewers a second.");
         var duration = DurationOption.Create("--duration", "When the run ends. Left out: when the last viewer has finished.");
         var buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
@@ -28,7 +35,7 @@ internal static class LoadCommand
         {
             HelpName = "n",
             Description = "Further clients that fetch as fast as they can.",
-        }.Between(0, 10_000);
+        }.Between(0, MaxDownloaders);
         var json = new Option<bool>("--json") { Description = "Print the report as JSON." };
         var command = new Command(
             "load", "Play with a crowd of viewers, and report who was refused and who stalled. Exits 1 if any stalled.")
@@ -39,14 +46,15 @@ internal static class LoadCommand
         {
             var options = new CrowdOptions([.. parsed.GetRequiredValue(urls).Select(ToUrl)], parsed.GetValue(viewers))
             {
-                Ramp = parsed.GetValue(ramp) ?? TimeSpan.FromSeconds(parsed.GetValue(viewers) / 20.0),
+                Ramp = parsed.GetValue(ramp) ?? TimeSpan.FromSeconds(parsed.GetValue(viewers) / DefaultArrivalsPerSecond),
                 Duration = parsed.GetValue(duration),
                 Retry = parsed.GetValue(retry),
                 Downloaders = parsed.GetValue(downloaders),
             };
             var crowd = new Crowd(options with { Buffer = parsed.GetValue(buffer) ?? options.Buffer });
-            return Show(
-                await (parsed.GetValue(json) ? crowd.RunAsync(cancel) : RunVisiblyAsync(crowd, cancel)), parsed.GetValue(json));
+            var asJson = parsed.GetValue(json);
+            var report = asJson ? await crowd.RunAsync(cancel) : await RunVisiblyAsync(crowd, cancel);
+            return Show(report, asJson);
         });
         return command.WithExamples(
             ("rondo load http://127.0.0.1:8080/play/movie/master.m3u8 --viewers 200 --duration 60s",
@@ -62,7 +70,7 @@ internal static class LoadCommand
         : AnsiConsole.Status().StartAsync("Viewers are arriving", async status =>
         {
             var run = crowd.RunAsync(cancel);
-            while (await Task.WhenAny(run, Task.Delay(500, CancellationToken.None)) != run)
+            while (await Task.WhenAny(run, Task.Delay(StatusInterval, CancellationToken.None)) != run)
             {
                 var now = crowd.Report();
                 status.Status(
@@ -101,7 +109,11 @@ internal static class LoadCommand
                 ("Received", $"{(report.Bytes + report.DownloaderBytes) / 1e6:0.0} MB"),
             ];
             var table = new Table().HideHeaders().AddColumns("", "");
-            Array.ForEach(rows, row => table.AddRow(new Text(row.Name), new Text(Terminal.Printable(row.Value))));
+            foreach (var (name, value) in rows)
+            {
+                table.AddRow(new Text(name), new Text(Terminal.Printable(value)));
+            }
+
             AnsiConsole.Write(table);
         }
 

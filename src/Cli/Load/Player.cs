@@ -5,13 +5,19 @@ using System.Net;
 
 namespace Rondo.Cli.Load;
 
-/// <summary>One viewer, on connections of its own, with the habits and the time limits of hls.js.</summary>
+/// <summary>One viewer, on connections of its own. It fetches, retries and times out as hls.js does.</summary>
 internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally) : IDisposable
 {
     private const int MaxTries = 7;
+    private const int MaxQuotedLength = 200;
+    private const int ReadBufferBytes = 32 << 10;
 
     private static readonly TimeSpan FirstByteLimit = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan DefaultRetryAfter = TimeSpan.FromSeconds(5);
+
+    /// <summary>Added to each wait for room in the buffer, so that a timer that fires early does not cause a second wait.</summary>
+    private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(5);
 
     private readonly HttpClient _http = new(new SocketsHttpHandler()) { Timeout = Timeout.InfiniteTimeSpan };
     private readonly Stopwatch _clock = new();
@@ -33,8 +39,18 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     public TimeSpan StartDelay => (_playout?.StartedAt ?? _endedAt ?? _clock.Elapsed) - _askedAt;
 
     /// <summary>A viewer who has waited past the first-byte limit for the first picture has stalled too.</summary>
-    public TimeSpan Stalled =>
-        _playout?.StartedAt is not null ? _playout.Stalled : Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
+    public TimeSpan Stalled
+    {
+        get
+        {
+            if (_playout?.StartedAt is not null)
+            {
+                return _playout.Stalled;
+            }
+
+            return Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
+        }
+    }
 
     public async Task PlayAsync(CancellationToken stop)
     {
@@ -42,11 +58,13 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
         using var together = CancellationTokenSource.CreateLinkedTokenSource(stop);
         try
         {
-            if (await AskAsync(stop) is var (master, address))
+            var admission = await AskAsync(stop);
+            if (admission is not null)
             {
+                var (master, address) = admission.Value;
                 Admitted = true;
-                Uri[] tracks = Playlists.Choose(master) is { Count: > 0 } chosen
-                    ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
+                var chosen = Playlists.Choose(master);
+                Uri[] tracks = chosen.Count > 0 ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
                 _playout = new(tracks.Length);
                 _track = tracks[0];
                 await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
@@ -54,14 +72,19 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
         }
         catch (Exception error) when (error is HttpRequestException or FormatException or IOException or OperationCanceledException)
         {
-            Failure ??= stop.IsCancellationRequested ? null : error.Message;
+            if (!stop.IsCancellationRequested)
+            {
+                Failure ??= error.Message;
+            }
         }
 
         _endedAt = _clock.Elapsed;
+
+        // This advances the playout clock, so that a stall that lasts until the end is counted.
         _playout?.Ahead(0, _endedAt.Value);
     }
 
-    /// <summary>Gives the reservation back, if there is one. Should that fail, its lease runs out.</summary>
+    /// <summary>Releases the stream's reservation, if there is one. If that fails, the reservation expires with its lease.</summary>
     public async Task CloseAsync()
     {
         if (_track?.Segments is ["/", "play/", var name, "s/", var token, ..])
@@ -74,6 +97,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
 
     public void Dispose() => _http.Dispose();
 
+    /// <summary>Requests the master playlist, and returns it with its final address. Returns null if the viewer is refused.</summary>
     private async Task<(string Text, Uri Address)?> AskAsync(CancellationToken stop)
     {
         while (true)
@@ -81,12 +105,15 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             _askedAt = _clock.Elapsed;
             using var response = await _http.GetAsync(url, stop);
             var text = await response.Content.ReadAsStringAsync(stop);
+            if (response.IsSuccessStatusCode)
+            {
+                return (text, response.RequestMessage!.RequestUri!);
+            }
+
             if (response.StatusCode != HttpStatusCode.ServiceUnavailable)
             {
-                return response.IsSuccessStatusCode
-                    ? (text, response.RequestMessage!.RequestUri!)
-                    : throw new HttpRequestException(
-                        $"{(int)response.StatusCode} from {url.AbsolutePath}: {text[..Math.Min(text.Length, 200)].Trim()}");
+                var excerpt = text[..Math.Min(text.Length, MaxQuotedLength)].Trim();
+                throw new HttpRequestException($"{(int)response.StatusCode} from {url.AbsolutePath}: {excerpt}");
             }
 
             RefusedFor = response.Headers.TryGetValues("Rondo-Short-Of", out var named) ? named.First() : "Unstated";
@@ -95,8 +122,8 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 return null;
             }
 
-            await Task.Delay(
-                retry == Retry.AtOnce ? TimeSpan.Zero : response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(5), stop);
+            var retryAfter = response.Headers.RetryAfter?.Delta ?? DefaultRetryAfter;
+            await Task.Delay(retry == Retry.AtOnce ? TimeSpan.Zero : retryAfter, stop);
         }
     }
 
@@ -109,13 +136,15 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             var pieces = Playlists.Pieces(await GetAsync(playlist, content => content.ReadAsStringAsync(stop), stop));
             foreach (var (index, piece) in pieces.Index())
             {
-                while (playout.Ahead(track, _clock.Elapsed) is var ahead && ahead > buffer)
+                var ahead = playout.Ahead(track, _clock.Elapsed);
+                while (ahead > buffer)
                 {
-                    await Task.Delay(ahead - buffer + TimeSpan.FromMilliseconds(5), stop);
+                    await Task.Delay(ahead - buffer + TimerSlack, stop);
+                    ahead = playout.Ahead(track, _clock.Elapsed);
                 }
 
-                tally.Compare(
-                    (url, track, index), await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop));
+                var digest = await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop);
+                tally.Compare((url, track, index), digest);
                 playout.Add(track, piece.Duration, last: index == pieces.Count - 1, _clock.Elapsed);
             }
 
@@ -160,7 +189,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
 
     private async Task<ulong> DigestAsync(HttpContent content, CancellationToken stop)
     {
-        using var block = MemoryPool<byte>.Shared.Rent(32 << 10);
+        using var block = MemoryPool<byte>.Shared.Rent(ReadBufferBytes);
         var hash = new XxHash3();
         var body = await content.ReadAsStreamAsync(stop);
         while (await body.ReadAsync(block.Memory, stop) is > 0 and var read)

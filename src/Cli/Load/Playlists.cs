@@ -3,10 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace Rondo.Cli.Load;
 
-/// <summary>An init segment has no duration.</summary>
+/// <summary>One segment of a media playlist. An init segment has a duration of zero.</summary>
 internal readonly record struct Piece(string Uri, TimeSpan Duration);
 
-/// <summary>As much of HLS as a crowd needs, from any origin.</summary>
+/// <summary>Parses as much of HLS as a simulated viewer needs, from Rondo or any other origin.</summary>
 internal static partial class Playlists
 {
     /// <summary>The highest variant and the first audio rendition; empty when the text is itself a media playlist.</summary>
@@ -15,7 +15,7 @@ internal static partial class Playlists
         var lines = Lines(master);
         var variant = lines.Zip(lines.Skip(1))
             .Where(pair => pair.First.StartsWith("#EXT-X-STREAM-INF:", StringComparison.Ordinal))
-            .OrderByDescending(pair => long.Parse("0" + Bandwidth().Match(pair.First).Groups[1].Value, CultureInfo.InvariantCulture))
+            .OrderByDescending(pair => BandwidthIn(pair.First))
             .Select(pair => pair.Second);
         var audio = lines.Where(line => line.StartsWith("#EXT-X-MEDIA:", StringComparison.Ordinal)
             && line.Contains("TYPE=AUDIO", StringComparison.Ordinal))
@@ -49,6 +49,12 @@ internal static partial class Playlists
     private static string[] Lines(string text) => text.StartsWith("#EXTM3U", StringComparison.Ordinal)
         ? text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
         : throw new FormatException("The answer is not an HLS playlist.");
+
+    private static long BandwidthIn(string tag)
+    {
+        var match = Bandwidth().Match(tag);
+        return match.Success ? long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
+    }
 
     private static string UriIn(string tag) => UriAttribute().Match(tag).Groups[1].Value;
 

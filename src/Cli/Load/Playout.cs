@@ -1,6 +1,6 @@
 namespace Rondo.Cli.Load;
 
-/// <summary>A player's clock. It starts when every track has something, and stands still whenever one runs dry.</summary>
+/// <summary>A player's playback position. It starts when every track has data, and stalls while any track's buffer is empty.</summary>
 internal sealed class Playout(int tracks)
 {
     private readonly Lock _lock = new();
@@ -28,21 +28,30 @@ internal sealed class Playout(int tracks)
         lock (_lock)
         {
             Advance(now);
-            _buffered[track] = _buffered[track] + duration;
+            _buffered[track] += duration;
             _complete[track] = last;
-            StartedAt ??= _buffered.All(length => length > TimeSpan.Zero) ? now : null;
+            if (StartedAt is null && _buffered.All(length => length > TimeSpan.Zero))
+            {
+                StartedAt = now;
+            }
         }
     }
 
     private void Advance(TimeSpan now)
     {
-        if (StartedAt is not null && now > _advancedAt)
+        if (now <= _advancedAt)
         {
+            return;
+        }
+
+        if (StartedAt is not null)
+        {
+            // Playback cannot pass the end of what is buffered of any track that has more to come.
             var wanted = _position + (now - _advancedAt);
             _position = _buffered.Where((_, track) => !_complete[track]).Append(wanted).Min();
             Stalled += wanted - _position;
         }
 
-        _advancedAt = now > _advancedAt ? now : _advancedAt;
+        _advancedAt = now;
     }
 }

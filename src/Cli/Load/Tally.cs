@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Rondo.Cli.Load;
 
-/// <summary>What a group of players has seen between them.</summary>
+/// <summary>Counters that a group of players share.</summary>
 internal sealed class Tally
 {
     private readonly ConcurrentDictionary<(Uri Url, int Track, int Piece), ulong> _digests = new();
@@ -27,18 +27,29 @@ internal sealed class Tally
 
     public void Waited(TimeSpan wait)
     {
-        for (var longest = _longestWaitTicks; wait.Ticks > longest; longest = _longestWaitTicks)
+        var longest = _longestWaitTicks;
+        while (wait.Ticks > longest)
         {
             Interlocked.CompareExchange(ref _longestWaitTicks, wait.Ticks, longest);
+            longest = _longestWaitTicks;
         }
     }
 
     public void Retried(bool timedOut)
     {
         Interlocked.Increment(ref _retries);
-        Interlocked.Add(ref _timeouts, timedOut ? 1 : 0);
+        if (timedOut)
+        {
+            Interlocked.Increment(ref _timeouts);
+        }
     }
 
-    public void Compare((Uri Url, int Track, int Piece) segment, ulong digest) =>
-        Interlocked.Add(ref _mismatches, _digests.GetOrAdd(segment, digest) == digest ? 0 : 1);
+    public void Compare((Uri Url, int Track, int Piece) segment, ulong digest)
+    {
+        var first = _digests.GetOrAdd(segment, digest);
+        if (first != digest)
+        {
+            Interlocked.Increment(ref _mismatches);
+        }
+    }
 }

@@ -9,11 +9,13 @@ namespace Rondo.Cli.Plan;
 internal static class PlanCommand
 {
     private const int MaxNodes = 256;
+    private const long MinBitrate = 8_000;
+    private const long MaxBitrate = 1_000_000_000;
 
     public static Command Create()
     {
         var paths = new Argument<string[]>("path") { Description = "A manifest, a media file, or a folder of them." };
-        var bitrate = BitrateOption.Create("Of every title, such as 2M. Left out: each local file's own.", 8_000, 1_000_000_000);
+        var bitrate = BitrateOption.Create("Of every title, such as 2M. Left out: each local file's own.", MinBitrate, MaxBitrate);
         var speeds = new Option<string>("--speeds")
         {
             HelpName = "list",
@@ -62,11 +64,18 @@ internal static class PlanCommand
     private static async Task PlanAsync(string[] paths, long? bitrate, List<int> speeds, bool json, CancellationToken cancel)
     {
         var workspace = WorkspaceReader.Read(paths, mayBeGone: _ => false);
-        workspace.Notices.ToList().ForEach(Console.Error.WriteLine);
+        foreach (var notice in workspace.Notices)
+        {
+            Console.Error.WriteLine(notice);
+        }
+
         var terminal = new Terminal { Quiet = json };
         PlanReport plan = null!;
-        await terminal.WithProgressAsync(async () => plan = await new Planner(workspace, bitrate)
-            .PlanAsync(speeds, share => terminal.ShowProgress("Admitting viewers", 100 * share), cancel));
+        await terminal.WithProgressAsync(async () =>
+        {
+            var planner = new Planner(workspace, bitrate);
+            plan = await planner.PlanAsync(speeds, share => terminal.ShowProgress("Admitting viewers", 100 * share), cancel);
+        });
         if (json)
         {
             Output.Json(plan);

@@ -3,10 +3,10 @@ using Rondo.Core.Planning;
 
 namespace Rondo.Cli.Plan;
 
-/// <summary>A plan for people.</summary>
+/// <summary>Prints a plan as text and tables.</summary>
 internal static class PlanPrinter
 {
-    private const int WidestSuggestion = 64;
+    private const int MaxSuggestedStripe = 64;
 
     private static readonly Dictionary<Resource, (string Name, string Remedy)> Resources = new()
     {
@@ -57,7 +57,7 @@ internal static class PlanPrinter
             return;
         }
 
-        var wider = LayoutSearch.ForSpeeds(speeds, WidestSuggestion).LastOrDefault();
+        var wider = LayoutSearch.ForSpeeds(speeds, MaxSuggestedStripe).LastOrDefault();
         Console.WriteLine($"No stripe on these nodes makes {asked} safe.");
         if (wider is not null)
         {

@@ -17,7 +17,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
 {
     private const long DefaultBitrate = 4_000_000;
     private const int MaxProbes = 64;
-    private static readonly RatedDisk DefaultDisk = new(200e6, 3000);
+    private static readonly RatedDisk DefaultDisk = new(Bandwidth: 200e6, Iops: 3000);
 
     private readonly MediaClusterSpec _spec = workspace.Cluster.Spec;
     private readonly List<string> _assumptions = [];
@@ -46,8 +46,12 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         var layout = DesiredState.LayoutOf(null, _spec.Layout);
         if (_titles.Count == 0)
         {
-            var rate = bitrate
-                ?? Assume(DefaultBitrate, $"Titles have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+            if (bitrate is null)
+            {
+                _assumptions.Add($"Titles have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+            }
+
+            var rate = bitrate ?? DefaultBitrate;
             _titles.AddRange(sites.Select((_, ordinal) =>
                 new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
         }
@@ -72,31 +76,47 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     {
         var spec = declared.Resource.Spec;
         var desired = DesiredState.Of(declared.Resource, _spec.Layout, null);
-        if ((spec.Rope is null ? DesiredState.Shortfall(desired.Layout, sites.Count) : "A rope, which stores nothing.") is { } message)
+        var message = spec.Rope is null ? DesiredState.Shortfall(desired.Layout, sites.Count) : "A rope, which stores nothing.";
+        if (message is not null)
         {
-            return new(declared.Name(), null, null, null, message);
+            return new(declared.Name(), Placement: null, SafeSpeeds: null, Bitrate: null, message);
         }
 
         var placement = Placer.Place(sites, desired.Layout, _titles.Count);
-        var rate = bitrate
-            ?? (spec.Renditions is [_, ..] ladder ? ladder.Max(step => step.Bitrate?.Value) : await ProbeAsync(declared, cancel))
-            ?? Assume(
-                DefaultBitrate,
-                $"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+        var rate = bitrate ?? await BitrateOfAsync(declared, cancel);
         _titles.Add(new(placement, rate, desired.ChunkDuration, spec.PromisedOnTime));
         return new(
             declared.Name(),
             new(placement.Nodes, placement.StripeFactor, placement.Stagger, placement.Copies),
             placement.Layout.SafeSpeeds(),
             rate,
-            null);
+            Message: null);
+    }
+
+    /// <summary>The bitrate of the highest rendition, or of the source if there are no renditions, or else the default.</summary>
+    private async Task<long> BitrateOfAsync(DeclaredObject declared, CancellationToken cancel)
+    {
+        var known = declared.Resource.Spec.Renditions is [_, ..] renditions
+            ? renditions.Max(rendition => rendition.Bitrate?.Value)
+            : await ProbeAsync(declared, cancel);
+        if (known is null)
+        {
+            _assumptions.Add($"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
+        }
+
+        return known ?? DefaultBitrate;
     }
 
     private ClusterSizes Sizes(RolePlan roles, List<PlannedNode> nodes)
     {
-        var disk = _spec.Storage.Disk.ToModel() ?? Assume(
-            _spec.Storage.Disk.ToModel(DefaultDisk)!,
-            "What storage.disk leaves out is taken as bandwidth 200M and iops 3000. Measure yours with `rondo calibrate DIR`.");
+        var disk = _spec.Storage.Disk.ToModel();
+        if (disk is null)
+        {
+            disk = _spec.Storage.Disk.ToModel(DefaultDisk)!;
+            _assumptions.Add(
+                "What storage.disk leaves out is taken as bandwidth 200M and iops 3000. Measure yours with `rondo calibrate DIR`.");
+        }
+
         return new(
             roles,
             _spec.Storage.Disk.ToSettings(_spec.Admission, disk),
@@ -105,13 +125,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             _spec.ToAdmissionRules() with { GangWindow = TimeSpan.Zero });
     }
 
-    private T Assume<T>(T value, string assumption)
-    {
-        _assumptions.Add(assumption);
-        return value;
-    }
-
-    /// <summary>A local source's average bitrate; null when it cannot be had.</summary>
+    /// <summary>A local source's average bitrate; null when it cannot be measured.</summary>
     private async Task<long?> ProbeAsync(DeclaredObject declared, CancellationToken cancel)
     {
         var file = declared.Resource.Spec.Source?.Path is { } path ? Path.GetFullPath(path, declared.PathRoot()) : null;

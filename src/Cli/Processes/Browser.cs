@@ -10,11 +10,14 @@ internal static class Browser
     {
         var hasScreen = !OperatingSystem.IsLinux()
             || (Environment.GetEnvironmentVariable("DISPLAY") ?? Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")) is not null;
+        if (!hasScreen || Console.IsOutputRedirected)
+        {
+            return;
+        }
+
         try
         {
-            using var browser = hasScreen && !Console.IsOutputRedirected
-                ? Process.Start(new ProcessStartInfo(url.AbsoluteUri) { UseShellExecute = true })
-                : null;
+            using var browser = Process.Start(new ProcessStartInfo(url.AbsoluteUri) { UseShellExecute = true });
         }
         catch (Win32Exception)
         {

@@ -9,14 +9,19 @@ internal sealed class ChildProcess
 {
     private readonly Process _process;
 
-    private ChildProcess(Process process) => (_process, Id, Exited) = (process, process.Id, WaitAsync(process));
+    private ChildProcess(Process process)
+    {
+        _process = process;
+        Id = process.Id;
+        Exited = WaitAsync(process);
+    }
 
     public int Id { get; }
 
     /// <summary>Completes with the exit code.</summary>
     public Task<int> Exited { get; }
 
-    /// <summary>The runtime's own launcher works wherever this process does, in an installed tool too.</summary>
+    /// <summary>The path of the dotnet launcher that runs this process. It also works when Rondo is installed as a tool.</summary>
     public static string Dotnet => Path.GetFullPath(
         Path.Combine(
             RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));

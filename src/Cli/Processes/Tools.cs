@@ -7,6 +7,9 @@ internal sealed record ToolResult(int ExitCode, string Output, string Error);
 /// <summary>Programs that Rondo expects on the PATH.</summary>
 internal static class Tools
 {
+    /// <summary>How long a program that has closed its input gets to exit, before the failed write counts as the error.</summary>
+    private static readonly TimeSpan ExitTimeout = TimeSpan.FromSeconds(5);
+
     public static bool Has(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
         .Any(folder => File.Exists(Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name)));
@@ -19,7 +22,9 @@ internal static class Tools
     /// <param name="feed">Writes the program's standard input.</param>
     public static async Task<ToolResult> RunAsync(ProcessStartInfo start, Func<Stream, Task>? feed, CancellationToken cancel)
     {
-        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         using var process = Process.Start(start)!;
         try
         {
@@ -27,10 +32,14 @@ internal static class Tools
             var error = process.StandardError.ReadToEndAsync(cancel);
             try
             {
-                await (feed?.Invoke(process.StandardInput.BaseStream) ?? Task.CompletedTask);
+                if (feed is not null)
+                {
+                    await feed(process.StandardInput.BaseStream);
+                }
+
                 process.StandardInput.Close();
             }
-            catch (IOException) when (process.WaitForExit(TimeSpan.FromSeconds(5)))
+            catch (IOException) when (process.WaitForExit(ExitTimeout))
             {
                 // It stopped reading, and its own message says why.
             }

@@ -41,7 +41,10 @@ internal static class AddCommand
             await terminal.WithProgressAsync(async () =>
             {
                 resource = await target.PutAsync(resource, terminal, cancel);
-                resource = parsed.GetValue(noWait) ? resource : await AwaitIngestAsync(target, resource, terminal, cancel);
+                if (!parsed.GetValue(noWait))
+                {
+                    resource = await AwaitIngestAsync(target, resource, terminal, cancel);
+                }
             });
             if (parsed.GetValue(json))
             {
@@ -79,14 +82,20 @@ internal static class AddCommand
                 Source = url is null ? new() { Path = Path.GetFullPath(source) } : new() { Url = source },
             },
         };
-        return ResourceValidator.Check(resource) is [var problem, ..] ? throw new CommandException($"{problem}") : resource;
+        if (ResourceValidator.Check(resource) is [var problem, ..])
+        {
+            throw new CommandException($"{problem}");
+        }
+
+        return resource;
     }
 
     private static async Task<MediaObject> AwaitIngestAsync(
         IClusterTarget target, MediaObject added, Terminal terminal, CancellationToken cancel)
     {
         var name = added.Metadata.Name;
-        for (string? told = null; ; await Task.Delay(PollInterval, cancel))
+        string? lastMessage = null;
+        while (true)
         {
             var resource = await target.FindAsync(name, cancel) ?? throw new CommandException($"{name} was deleted meanwhile.");
             var status = resource.Status?.ObservedGeneration >= added.Metadata.Generation ? resource.Status : null;
@@ -97,10 +106,13 @@ internal static class AddCommand
                     return resource;
                 case ObjectPhase.Failed:
                     throw new CommandException($"{name} failed: {status.Message} `rondo remove {name}` deletes the object.");
-                case ObjectPhase.Pending when status.Message != told:
-                    terminal.Say($"{name}: {told = status.Message}");
+                case ObjectPhase.Pending when status.Message != lastMessage:
+                    lastMessage = status.Message;
+                    terminal.Say($"{name}: {status.Message}");
                     break;
             }
+
+            await Task.Delay(PollInterval, cancel);
         }
     }
 }

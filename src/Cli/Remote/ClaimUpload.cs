@@ -14,7 +14,15 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
 {
     private const string Mount = "/upload";
     private const int Attempts = 3;
+    private const int CopyBufferBytes = 1 << 20;
+    private const int Gibibyte = 1 << 30;
+
+    /// <summary>The pod ends by itself after a day, in case this process is killed before it can delete the pod.</summary>
     private const int MaxSeconds = 24 * 3600;
+
+    // A claim is larger than its file by a tenth and 100 MiB, for the file system's own needs.
+    private const double OverheadFactor = 1.1;
+    private const int OverheadBytes = 100 << 20;
 
     private readonly string _name = $"{cluster}-upload-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
     private bool _handedOver;
@@ -29,8 +37,14 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         terminal.Say($"Copying {Figures.Bytes(file.Length)} to the claim {_name}.");
         await kubectl.RunAsync(["wait", "--for=condition=Ready", "--timeout=5m", $"pod/{_name}"], cancel);
 
-        for (var attempt = 1; !await CopyAsync(file, terminal, cancel); attempt++)
+        for (var attempt = 1; ; attempt++)
         {
+            var complete = await CopyAsync(file, terminal, cancel);
+            if (complete)
+            {
+                break;
+            }
+
             if (attempt == Attempts)
             {
                 throw new CommandException($"The copy was cut short {Attempts} times. Try again, or add the title by URL.");
@@ -65,20 +79,20 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     {
         if (!_handedOver)
         {
-            // The failure that led here is the one to report.
+            // An error here is ignored, so that it does not hide the failure that interrupted the upload.
             Task deleting = kubectl.RunAsync(["delete", "pod,pvc", _name, "--ignore-not-found", "--wait=false"], default);
             await deleting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>A connection that breaks looks like the end of the file, so this answers whether all of it arrived.</summary>
+    /// <summary>Returns whether the whole file arrived. The size is checked because a broken connection looks like end of file.</summary>
     private async Task<bool> CopyAsync(FileStream file, Terminal terminal, CancellationToken cancel)
     {
         const string script = $"cat > {Mount}/source && sync {Mount}/source && wc -c < {Mount}/source";
         file.Position = 0;
         var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
         {
-            var buffer = new byte[1 << 20];
+            var buffer = new byte[CopyBufferBytes];
             while (await file.ReadAsync(buffer, cancel) is > 0 and var read)
             {
                 await input.WriteAsync(buffer.AsMemory(0, read), cancel);
@@ -89,7 +103,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         return stored.Trim() == $"{file.Length}";
     }
 
-    /// <summary>In whole gibibytes, as most providers want, and with room for the file system's own needs.</summary>
+    /// <summary>A claim for a file of this size, in whole gibibytes as most providers require.</summary>
     private object Claim(long bytes) => new
     {
         ApiVersion = "v1",
@@ -98,7 +112,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         Spec = new
         {
             AccessModes = (string[])["ReadWriteOnce"],
-            Resources = new { Requests = new { Storage = $"{Math.Ceiling(((bytes * 1.1) + (100 << 20)) / (1 << 30))}Gi" } },
+            Resources = new { Requests = new { Storage = $"{Math.Ceiling(((bytes * OverheadFactor) + OverheadBytes) / Gibibyte)}Gi" } },
         },
     };
 

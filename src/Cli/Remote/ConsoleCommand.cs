@@ -12,7 +12,7 @@ internal static class ConsoleCommand
         {
             HelpName = "n",
             Description = "The port to forward from Kubernetes to. Left out: any free one.",
-        }.Between(1, 65535);
+        }.Between(1, ushort.MaxValue);
         var noOpen = new Option<bool>("--no-open") { Description = "Print the address and start no browser." };
         var command =
             new Command("console", "Open a running cluster's web console, by port-forward if need be.") { localPort, noOpen };

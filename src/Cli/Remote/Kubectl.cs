@@ -10,15 +10,17 @@ internal sealed class Kubectl(string? context, string? ns)
 {
     public ProcessStartInfo Describe(params IEnumerable<string> arguments)
     {
-        string?[] scope = [context is null ? null : $"--context={context}", ns is null ? null : $"--namespace={ns}"];
+        if (!Tools.Has("kubectl"))
+        {
+            throw new CommandException("kubectl is not on the PATH. Install it to reach a cluster on Kubernetes.");
+        }
 
-        // Over WebSockets, kubectl exec may drop the end of its input and still succeed.
-        return Tools.Has("kubectl")
-            ? new("kubectl", scope.OfType<string>().Concat(arguments))
-            {
-                Environment = { ["KUBECTL_REMOTE_COMMAND_WEBSOCKETS"] = "false" },
-            }
-            : throw new CommandException("kubectl is not on the PATH. Install it to reach a cluster on Kubernetes.");
+        string?[] scope = [context is null ? null : $"--context={context}", ns is null ? null : $"--namespace={ns}"];
+        return new("kubectl", scope.OfType<string>().Concat(arguments))
+        {
+            // Over WebSockets, kubectl exec may drop the end of its input and still succeed.
+            Environment = { ["KUBECTL_REMOTE_COMMAND_WEBSOCKETS"] = "false" },
+        };
     }
 
     public async Task<string> RunAsync(string[] arguments, CancellationToken cancel, Func<Stream, Task>? feed = null)
@@ -28,10 +30,11 @@ internal sealed class Kubectl(string? context, string? ns)
     }
 
     /// <summary>Null when there is no such object.</summary>
-    public async Task<JsonNode?> GetAsync(string kind, string name, CancellationToken cancel) =>
-        await RunAsync(["get", kind, "--ignore-not-found", "--output=json", "--", name], cancel) is { Length: > 0 } json
-            ? JsonNode.Parse(json)
-            : null;
+    public async Task<JsonNode?> GetAsync(string kind, string name, CancellationToken cancel)
+    {
+        var json = await RunAsync(["get", kind, "--ignore-not-found", "--output=json", "--", name], cancel);
+        return json.Length > 0 ? JsonNode.Parse(json) : null;
+    }
 
     public async Task<JsonArray> ListAsync(string kind, CancellationToken cancel) =>
         JsonNode.Parse(await RunAsync(["get", kind, "--output=json"], cancel))!["items"]!.AsArray();
@@ -44,6 +47,6 @@ internal sealed class Kubectl(string? context, string? ns)
         Task Feed(Stream input) => input.WriteAsync(Encoding.UTF8.GetBytes(json), cancel).AsTask();
     }
 
-    /// <summary>Its last line is the one meant for people.</summary>
+    /// <summary>Reports only the last line of kubectl's error output, which is the one written for people.</summary>
     public static CommandException Failure(string verb, string error) => new($"kubectl {verb}: {error.Trim().Split('\n')[^1]}");
 }

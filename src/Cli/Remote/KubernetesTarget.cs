@@ -12,6 +12,8 @@ namespace Rondo.Cli.Remote;
 internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, string ns) : IClusterTarget
 {
     private const string Objects = $"mediaobjects.{ApiJson.Group}";
+    private const int DefaultViewerPort = 8080;
+    private const int AdminPort = 8081;
 
     private Process? _forward;
     private AdminClient? _admin;
@@ -22,23 +24,30 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
         var all = (await kubectl.ListAsync($"mediaclusters.{ApiJson.Group}", cancel))
             .Select(item => (Name: (string)item!["metadata"]!["name"]!, Namespace: (string)item["metadata"]!["namespace"]!))
             .ToList();
-        return all.FindAll(found => name is null || found.Name == name) is [var only]
-            ? new KubernetesTarget(kubectl, only.Name, only.Namespace)
-            : throw new CommandException(all.Count == 0
-                ? "There is no MediaCluster in the namespace. Choose another with -n."
-                : $"Choose a MediaCluster with --cluster: {string.Join(", ", all.Select(found => found.Name))}.");
+        if (all.Count == 0)
+        {
+            throw new CommandException("There is no MediaCluster in the namespace. Choose another with -n.");
+        }
+
+        if (all.FindAll(found => name is null || found.Name == name) is not [var only])
+        {
+            throw new CommandException($"Choose a MediaCluster with --cluster: {string.Join(", ", all.Select(found => found.Name))}.");
+        }
+
+        return new KubernetesTarget(kubectl, only.Name, only.Namespace);
     }
 
     public async Task<AdminClient> OpenAdminAsync(int localPort, CancellationToken cancel)
     {
-        var start = kubectl.Describe(
-            "port-forward",
-            "--address=127.0.0.1",
-            $"pod/{await RunningPodAsync(cancel)}",
-            $"{(localPort == 0 ? "" : localPort)}:8081");
-        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        var pod = await RunningPodAsync(cancel);
+        var ports = localPort == 0 ? $":{AdminPort}" : $"{localPort}:{AdminPort}";
+        var start = kubectl.Describe("port-forward", "--address=127.0.0.1", $"pod/{pod}", ports);
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         _forward = Process.Start(start)!;
-        if (Forwarding().Match(await _forward.StandardOutput.ReadLineAsync(cancel) ?? "") is not { Success: true } forwarding)
+        var firstLine = await _forward.StandardOutput.ReadLineAsync(cancel);
+        var forwarding = Forwarding().Match(firstLine ?? "");
+        if (!forwarding.Success)
         {
             throw Kubectl.Failure("port-forward", await _forward.StandardError.ReadToEndAsync(cancel));
         }
@@ -48,10 +57,11 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
             _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel),
             _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
         var port = int.Parse(forwarding.Groups[1].Value, CultureInfo.InvariantCulture);
-        return _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.")
+        _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.")
         {
             Closed = closed,
         };
+        return _admin;
     }
 
     public async Task<IReadOnlyList<MediaObject>> ListAsync(CancellationToken cancel) =>
@@ -79,18 +89,30 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
             Spec = resource.Spec with { Cluster = cluster, Source = source },
         };
         var stored = Read(await kubectl.SendAsync(existing is null ? "create" : "replace", ApiJson.Write(document), cancel))!;
-        await (upload?.HandOverAsync(stored, existing?.Spec.Source?.Claim?.Name, cancel) ?? Task.CompletedTask);
+        if (upload is not null)
+        {
+            await upload.HandOverAsync(stored, existing?.Spec.Source?.Claim?.Name, cancel);
+        }
+
         return stored;
     }
 
     public async Task RemoveAsync(string name, CancellationToken cancel)
     {
-        _ = await FindAsync(name, cancel) ?? throw CommandException.NoSuchObject(name);
+        if (await FindAsync(name, cancel) is null)
+        {
+            throw CommandException.NoSuchObject(name);
+        }
+
         await kubectl.RunAsync(["delete", Objects, "--wait=false", "--", name], cancel);
     }
 
-    public async Task<string> ViewerUrlAsync(CancellationToken cancel) =>
-        $"http://{cluster}.{ns}.svc:{(await kubectl.GetAsync("service", cluster, cancel))?["spec"]?["ports"]?[0]?["port"] ?? 8080}";
+    public async Task<string> ViewerUrlAsync(CancellationToken cancel)
+    {
+        var service = await kubectl.GetAsync("service", cluster, cancel);
+        var port = service?["spec"]?["ports"]?[0]?["port"] ?? DefaultViewerPort;
+        return $"http://{cluster}.{ns}.svc:{port}";
+    }
 
     public void Dispose()
     {
@@ -101,7 +123,7 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
     private static MediaObject? Read(JsonNode? json) => json.Deserialize<MediaObject>(ApiJson.Options);
 
-    /// <summary>Every node serves the site, but only an interface node can play.</summary>
+    /// <summary>Every node serves the admin site, but only an interface node can play. Those sort first by name.</summary>
     private async Task<string> RunningPodAsync(CancellationToken cancel)
     {
         var running = (await kubectl.RunAsync(["get", "pods", "--field-selector=status.phase=Running", "--output=name"], cancel))

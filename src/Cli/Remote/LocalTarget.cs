@@ -29,8 +29,14 @@ internal sealed class LocalTarget(int port) : IClusterTarget
         (await _admin.SendAsync(HttpMethod.Post, "api/objects", ApiJson.Write(resource), cancel))
             .Deserialize<MediaObject>(ApiJson.Options)!;
 
-    public async Task RemoveAsync(string name, CancellationToken cancel) =>
-        _ = await _admin.SendAsync(HttpMethod.Delete, PathOf(name), null, cancel) ?? throw CommandException.NoSuchObject(name);
+    public async Task RemoveAsync(string name, CancellationToken cancel)
+    {
+        var answer = await _admin.SendAsync(HttpMethod.Delete, PathOf(name), null, cancel);
+        if (answer is null)
+        {
+            throw CommandException.NoSuchObject(name);
+        }
+    }
 
     public Task<string> ViewerUrlAsync(CancellationToken cancel) =>
         Task.FromResult(new UpSettings([], port, Restart: true).ViewerUrl);

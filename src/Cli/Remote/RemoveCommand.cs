@@ -18,19 +18,32 @@ internal static class RemoveCommand
             var called = parsed.GetRequiredValue(name);
             using var target = await where.ConnectAsync(parsed, cancel);
             await target.RemoveAsync(called, cancel);
-            string? told = null;
-            while (!parsed.GetValue(noWait) && await target.FindAsync(called, cancel) is { } left)
+            if (parsed.GetValue(noWait))
             {
-                if (left.Status?.Message is { } message && message.StartsWith("Delet", StringComparison.Ordinal) && message != told)
-                {
-                    Console.WriteLine($"{called}: {told = message}");
-                }
-
-                await Task.Delay(PollInterval, cancel);
+                Console.WriteLine($"{called} is being deleted.");
+                return;
             }
 
-            Console.WriteLine($"{called} is {(parsed.GetValue(noWait) ? "being " : "")}deleted.");
+            await AwaitDeletionAsync(target, called, cancel);
+            Console.WriteLine($"{called} is deleted.");
         });
         return command.WithExamples(("rondo remove talk", "From the rondo up on port 8080."));
+    }
+
+    private static async Task AwaitDeletionAsync(IClusterTarget target, string name, CancellationToken cancel)
+    {
+        string? lastMessage = null;
+        while (await target.FindAsync(name, cancel) is { } resource)
+        {
+            // The messages about a deletion begin with "Deleting" or "Deletion is held".
+            var message = resource.Status?.Message;
+            if (message is not null && message.StartsWith("Delet", StringComparison.Ordinal) && message != lastMessage)
+            {
+                lastMessage = message;
+                Console.WriteLine($"{name}: {message}");
+            }
+
+            await Task.Delay(PollInterval, cancel);
+        }
     }
 }

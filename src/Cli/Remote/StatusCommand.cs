@@ -16,9 +16,14 @@ internal static class StatusCommand
         command.SetAction(async (parsed, cancel) =>
         {
             using var target = await where.ConnectAsync(parsed, cancel);
-            await (parsed.GetValue(name) is { } one
-                ? ShowObjectAsync(target, one, parsed.GetValue(json), cancel)
-                : ShowClusterAsync(target, parsed.GetValue(json), cancel));
+            if (parsed.GetValue(name) is { } one)
+            {
+                await ShowObjectAsync(target, one, parsed.GetValue(json), cancel);
+            }
+            else
+            {
+                await ShowClusterAsync(target, parsed.GetValue(json), cancel);
+            }
         });
         return command.WithExamples(
             ("rondo status", "The rondo up on port 8080."),
@@ -28,7 +33,8 @@ internal static class StatusCommand
     private static async Task ShowClusterAsync(IClusterTarget target, bool json, CancellationToken cancel)
     {
         var objects = await target.ListAsync(cancel);
-        var cluster = await (await target.OpenAdminAsync(0, cancel)).GetAsync("api/cluster", cancel);
+        var admin = await target.OpenAdminAsync(localPort: 0, cancel);
+        var cluster = await admin.GetAsync("api/cluster", cancel);
         if (json)
         {
             Output.Json(new { Cluster = cluster, Objects = objects });
@@ -83,23 +89,57 @@ internal static class StatusCommand
         var report = node["report"];
         var storage = report?["storage"];
         var front = report?["interface"];
-        var manager = report?["manager"];
-        var refused = manager?["refusedByResource"]?.AsObject().Where(cause => (long?)cause.Value > 0)
-            .Select(cause => $", {cause.Value} refused for {cause.Key}");
         return
         [
             (string?)node["name"],
-            report is null ? "Down" : (bool)node["draining"]! ? "Draining" : (bool)node["ready"]! ? "Ready" : "Starting",
+            NodeState(node),
             Show((storage ?? front)?["reserved"], Figures.Percent),
             front?["streams"]?.ToString(),
             Show(storage?["storedBytes"], Figures.Bytes),
             Show(storage?["freeBytes"], Figures.Bytes),
-            (bool)node["slow"]! ? $"its disk is {(double)storage!["slowdown"]!:0.0} times slower than rated"
-                : manager is null ? null
-                : (bool)manager["active"]! ? $"{manager["admitted"]} admitted{string.Concat(refused ?? [])}" : "standing by",
+            NodeNote(node),
         ];
 
         static string? Show(JsonNode? number, Func<double, string> format) => number is null ? null : format((double)number);
+    }
+
+    private static string NodeState(JsonNode node)
+    {
+        if (node["report"] is null)
+        {
+            return "Down";
+        }
+
+        if ((bool)node["draining"]!)
+        {
+            return "Draining";
+        }
+
+        return (bool)node["ready"]! ? "Ready" : "Starting";
+    }
+
+    private static string? NodeNote(JsonNode node)
+    {
+        var report = node["report"];
+        if ((bool)node["slow"]!)
+        {
+            return $"its disk is {(double)report!["storage"]!["slowdown"]!:0.0} times slower than rated";
+        }
+
+        if (report?["manager"] is not { } manager)
+        {
+            return null;
+        }
+
+        if (!(bool)manager["active"]!)
+        {
+            return "standing by";
+        }
+
+        var refused = manager["refusedByResource"]?.AsObject()
+            .Where(cause => (long?)cause.Value > 0)
+            .Select(cause => $", {cause.Value} refused for {cause.Key}");
+        return $"{manager["admitted"]} admitted{string.Concat(refused ?? [])}";
     }
 
     private static string?[] ObjectRow(MediaObject resource)
@@ -117,8 +157,14 @@ internal static class StatusCommand
 
     private static string?[] StrandRow(StrandStatus strand) =>
     [
-        strand.Kind, strand.Codec,
-        strand.Width is null ? strand.Channels is null ? null : $"{strand.Channels} ch" : $"{strand.Width}x{strand.Height}",
-        strand.Language, $"{strand.Chunks}", Figures.Bytes(strand.Bytes), strand.TranscodeReason,
+        strand.Kind, strand.Codec, StrandFormat(strand), strand.Language, $"{strand.Chunks}", Figures.Bytes(strand.Bytes),
+        strand.TranscodeReason,
     ];
+
+    private static string? StrandFormat(StrandStatus strand) => strand switch
+    {
+        { Width: not null } => $"{strand.Width}x{strand.Height}",
+        { Channels: not null } => $"{strand.Channels} ch",
+        _ => null,
+    };
 }

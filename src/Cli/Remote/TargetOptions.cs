@@ -3,14 +3,14 @@ using Rondo.Cli.Up;
 
 namespace Rondo.Cli.Remote;
 
-/// <summary>The options that say which cluster a command is about. Kubernetes is never chosen unasked.</summary>
+/// <summary>The options that say which cluster a command is about. Kubernetes is used only when the user asks for it.</summary>
 internal sealed class TargetOptions
 {
     private readonly Option<int?> _port = new Option<int?>("--port")
     {
         HelpName = "n",
         Description = $"The --port of a rondo up on this machine; {UpCommand.DefaultPort} if left out.",
-    }.Between(1, 65534);
+    }.Between(1, UpCommand.MaxPort);
 
     private readonly Option<bool> _kubernetes = new("--kubernetes", "-k")
     {

@@ -7,7 +7,9 @@ namespace Rondo.Cli.Sign;
 
 internal static partial class SignCommand
 {
-    private const int ShortestKey = 16;
+    private const int MinKeyBytes = 16;
+
+    private static readonly TimeSpan DefaultExpiry = TimeSpan.FromHours(1);
 
     public static Command Create()
     {
@@ -32,7 +34,7 @@ internal static partial class SignCommand
         {
             var file = parsed.GetRequiredValue(keyFile);
             var signature = new UrlSignature(parsed.GetValue(keyName) ?? file.Name,
-                DateTimeOffset.UtcNow + (parsed.GetValue(expires) ?? TimeSpan.FromHours(1)));
+                DateTimeOffset.UtcNow + (parsed.GetValue(expires) ?? DefaultExpiry));
             Console.WriteLine(Sign(parsed.GetRequiredValue(url), signature, File.ReadAllBytes(file.FullName)));
         });
         return command.WithExamples(
@@ -40,16 +42,27 @@ internal static partial class SignCommand
                 "Uses the Secret's entry 2026-a."));
     }
 
-    private static string Sign(string url, UrlSignature signature, byte[] key) =>
-        key.AsSpan().TrimEnd("\r\n"u8).Length < ShortestKey
-            ? throw new CommandException($"The key is shorter than {ShortestKey} bytes. Make one with `openssl rand -hex 32`.")
-        : !KeyName().IsMatch(signature.KeyName)
-            ? throw new CommandException(
-                $"'{signature.KeyName}' cannot be the name of a Secret's entry. Give that name with --key-name.")
-        : PlaybackUrl().Match(url) is not { Success: true } match
-            ? throw new CommandException(
-                "Give an unsigned URL that ends in /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod.")
-        : $"{url}{(url.Contains('?') ? '&' : '?')}{UrlSignature.Parameter}={signature.Write(match.Groups["name"].Value, key)}";
+    private static string Sign(string url, UrlSignature signature, byte[] key)
+    {
+        if (key.AsSpan().TrimEnd("\r\n"u8).Length < MinKeyBytes)
+        {
+            throw new CommandException($"The key is shorter than {MinKeyBytes} bytes. Make one with `openssl rand -hex 32`.");
+        }
+
+        if (!KeyName().IsMatch(signature.KeyName))
+        {
+            throw new CommandException($"'{signature.KeyName}' cannot be the name of a Secret's entry. Give that name with --key-name.");
+        }
+
+        var match = PlaybackUrl().Match(url);
+        if (!match.Success)
+        {
+            throw new CommandException("Give an unsigned URL that ends in /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod.");
+        }
+
+        var separator = url.Contains('?') ? '&' : '?';
+        return $"{url}{separator}{UrlSignature.Parameter}={signature.Write(match.Groups["name"].Value, key)}";
+    }
 
     [GeneratedRegex("^[-._A-Za-z0-9]+$")]
     private static partial Regex KeyName();

@@ -26,15 +26,20 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
             terminal.Say($"Stored without an object: {string.Join(", ", seen.Unclaimed)}. `rondo remove NAME` frees it.");
         }
 
-        if (seen.DrainHeld != _drainHeld && (_drainHeld = seen.DrainHeld) is not null)
+        if (seen.DrainHeld is not null && seen.DrainHeld != _drainHeld)
         {
-            terminal.Warn($"The drain is held. {_drainHeld}");
+            terminal.Warn($"The drain is held. {seen.DrainHeld}");
         }
 
-        foreach (var node in seen.Nodes.Where(node => node.Slow && _slow.Add(node.Member.Name)))
+        _drainHeld = seen.DrainHeld;
+        foreach (var node in seen.Nodes.Where(node => node.Slow))
         {
-            terminal.Warn(
-                $"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
+            var isNew = _slow.Add(node.Member.Name);
+            if (isNew)
+            {
+                terminal.Warn(
+                    $"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
+            }
         }
     }
 
@@ -43,7 +48,15 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
     {
         foreach (var happened in events.Where(happened => happened.Reason is not ("Ingested" or "VersionDeleted")))
         {
-            (happened.Warning ? (Action<string>)terminal.Warn : terminal.Say)($"{name}: {happened.Message}");
+            var line = $"{name}: {happened.Message}";
+            if (happened.Warning)
+            {
+                terminal.Warn(line);
+            }
+            else
+            {
+                terminal.Say(line);
+            }
         }
 
         terminal.ShowProgress(name, after?.Progress);

@@ -3,7 +3,7 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>The folder of one <c>rondo up</c>: a subfolder for each node, their logs, and what control keeps.</summary>
+/// <summary>The data folder of one <c>rondo up</c>: a subfolder for each node, their logs, and the keys and object records.</summary>
 internal sealed class DataFolder : IDisposable
 {
     private readonly FileStream _lock;
@@ -16,10 +16,15 @@ internal sealed class DataFolder : IDisposable
         {
             Directory.CreateDirectory(Logs);
 
-            // It holds keys, and URLs that may hold passwords.
-            _ = OperatingSystem.IsWindows()
-                ? Directory.CreateDirectory(Control)
-                : Directory.CreateDirectory(Control, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            // Only the user may enter the control folder. It holds keys, and URLs that may hold passwords.
+            if (OperatingSystem.IsWindows())
+            {
+                Directory.CreateDirectory(Control);
+            }
+            else
+            {
+                Directory.CreateDirectory(Control, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -72,7 +77,7 @@ internal sealed class DataFolder : IDisposable
 
     public string Node(string name) => Path.Combine(Root, name);
 
-    /// <summary>Makes the cluster's keys or takes the next step of their renewal, and answers with the stream key.</summary>
+    /// <summary>Creates the cluster's keys or takes the next step of their renewal. Returns the stream key.</summary>
     public byte[] RenewKeys(DateTimeOffset now)
     {
         var path = Path.Combine(Control, "keys.json");
@@ -80,10 +85,8 @@ internal sealed class DataFolder : IDisposable
         if (!ReferenceEquals(secrets, _secrets))
         {
             Replace(path, secrets.ToJson());
-            foreach (var (folder, files) in new[] { (NodeCredentials, secrets.Node), (ControlCredentials, secrets.Control) })
-            {
-                files.Files().ToList().ForEach(file => Replace(Path.Combine(folder, file.Name), file.Text));
-            }
+            WriteFiles(NodeCredentials, secrets.Node.Files());
+            WriteFiles(ControlCredentials, secrets.Control.Files());
         }
 
         _secrets = secrets;
@@ -92,7 +95,15 @@ internal sealed class DataFolder : IDisposable
 
     public void Dispose() => _lock.Dispose();
 
-    /// <summary>Keys that cannot be read are made afresh: no node is running that would miss them.</summary>
+    private static void WriteFiles(string folder, IEnumerable<(string Name, string Text)> files)
+    {
+        foreach (var (name, text) in files)
+        {
+            Replace(Path.Combine(folder, name), text);
+        }
+    }
+
+    /// <summary>Returns null for keys that cannot be read. Making new ones is safe, because no node is running yet.</summary>
     private static ClusterSecrets? ReadKeys(string path)
     {
         try

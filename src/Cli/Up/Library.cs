@@ -6,8 +6,8 @@ using Rondo.Cli.Workspaces;
 namespace Rondo.Cli.Up;
 
 /// <summary>
-/// Decides which objects exist under <c>rondo up</c>. Two things order a deletion: taking an object out of the manifests
-/// while they are watched, and <c>rondo remove</c>. A start without an object, or a source that goes, deletes nothing.
+/// Decides which objects exist under <c>rondo up</c>. Stored data is deleted only when an object is taken out of the manifests
+/// while they are watched, or by <c>rondo remove</c>. Starting without an object, or removing its source file, deletes nothing.
 /// </summary>
 /// <param name="changed">Told of each object that needs a reconcile.</param>
 internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Action<string> changed)
@@ -19,7 +19,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     public bool IsStored(string file) =>
         store.Find(MediaFiles.NameOf(file)) is { Declared.Origin: ObjectOrigin.MediaFile } stored && stored.Declared.File == file;
 
-    /// <param name="changedFiles">Since the last workspace. Objects that neither they nor the edit bear on are left alone.</param>
+    /// <param name="changedFiles">The files that changed since the last workspace. Unaffected objects are left alone.</param>
     public void Apply(Workspace workspace, IReadOnlySet<string> changedFiles)
     {
         bool HasNewSource(DeclaredObject declared) => declared.SourceFiles().Exists(changedFiles.Contains);
@@ -46,7 +46,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
 
         _applied = wanted;
 
-        foreach (var stored in store.Dormant.Values.Where(OutlivesRestart).ToList())
+        foreach (var stored in store.Inactive.Values.Where(OutlivesRestart).ToList())
         {
             Put(stored);
         }
@@ -82,8 +82,8 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
         }
     }
 
-    /// <summary>Why an object is not for <c>rondo add</c> or <c>rondo remove</c> to change; null when it is.</summary>
-    public string? Owner(string name) => store.Live.GetValueOrDefault(name) switch
+    /// <summary>Why <c>rondo add</c> and <c>rondo remove</c> may not change an object; null when they may.</summary>
+    public string? WhyReadOnly(string name) => store.Live.GetValueOrDefault(name) switch
     {
         { Deleting: false, Declared: { Origin: ObjectOrigin.Manifest } declared } =>
             $"{name} is declared in {declared.File}. Change it there.",
@@ -96,7 +96,8 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     public void Remove(string name, string cluster)
     {
         var placeholder = new MediaObject { Metadata = new() { Name = name }, Spec = new() { Cluster = cluster } };
-        Put((store.Find(name) ?? new(new(placeholder, ObjectOrigin.Added, ""))) with { Deleting = true });
+        var stored = store.Find(name) ?? new(new DeclaredObject(placeholder, ObjectOrigin.Added, File: ""));
+        Put(stored with { Deleting = true });
     }
 
     /// <summary>Lets a failed ingest try again, as a change of spec would.</summary>
@@ -115,6 +116,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
         changed(stored.Declared.Name());
     }
 
+    /// <summary>Whether an object from an earlier run is loaded again although nothing declares it now.</summary>
     private bool OutlivesRestart(StoredObject stored) => stored switch
     {
         { Deleting: true } or { Declared.Origin: ObjectOrigin.Added } => true,
@@ -123,7 +125,10 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
         _ => false,
     };
 
-    /// <summary>The user's own revision, then a stamp for each local file. One that has gone keeps its last stamp.</summary>
+    /// <summary>
+    /// The user's own revision, followed by a stamp for each local source file. A file that no longer exists keeps its last stamp,
+    /// so that its removal does not start an ingest.
+    /// </summary>
     private static string? SourceRevision(DeclaredObject declared, DeclaredObject? before)
     {
         const char separator = '|';
@@ -136,7 +141,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
 
         var lastStamps = before?.Resource.Annotation(ObjectAnnotations.SourceRevision)?.Split(separator).Skip(1) ?? [];
         var last = (before?.SourceFiles() ?? []).Zip(lastStamps).DistinctBy(pair => pair.First).ToDictionary();
-        return string.Join(
-            separator, [own?.Split(separator)[0], .. files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file))]);
+        var stamps = files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file));
+        return string.Join(separator, [own?.Split(separator)[0], .. stamps]);
     }
 }

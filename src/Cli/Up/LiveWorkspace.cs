@@ -7,7 +7,10 @@ using Rondo.Cli.Workspaces;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>What the user wants now: the files that <c>rondo up</c> was given, and objects added since. Callers lock it.</summary>
+/// <summary>
+/// The current desired state: the files that <c>rondo up</c> was given, and the objects added since. Callers must serialise
+/// their calls to its methods.
+/// </summary>
 internal sealed class LiveWorkspace
 {
     private readonly DataFolder _data;
@@ -40,12 +43,12 @@ internal sealed class LiveWorkspace
     public IDictionary<string, byte[]>? SigningKeys =>
         Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null;
 
-    /// <summary>Creates or replaces an object that no file declares. Answers with why not, or null.</summary>
+    /// <summary>Creates or replaces an object that no file declares. Returns null, or the reason for refusing.</summary>
     public string? Add(MediaObject resource)
     {
-        if (_library.Owner(resource.Metadata.Name) is { } owner)
+        if (_library.WhyReadOnly(resource.Metadata.Name) is { } refusal)
         {
-            return owner;
+            return refusal;
         }
 
         var declared = new DeclaredObject(
@@ -56,12 +59,12 @@ internal sealed class LiveWorkspace
         return null;
     }
 
-    /// <summary>Orders a deletion. Answers with why not, or null.</summary>
+    /// <summary>Orders a deletion. Returns null, or the reason for refusing.</summary>
     public string? Remove(string name)
     {
-        if (_library.Owner(name) is { } owner)
+        if (_library.WhyReadOnly(name) is { } refusal)
         {
-            return owner;
+            return refusal;
         }
 
         _library.Remove(name, Cluster.Metadata.Name);
@@ -72,14 +75,19 @@ internal sealed class LiveWorkspace
     {
         try
         {
-            if (_watcher.HasSettledOnChange())
+            if (!_watcher.HasSettledOnChange())
             {
-                // Falling back to the defaults would restripe everything.
-                var edited = _watcher.Read(_library.IsStored);
-                Apply(_workspace.DeclaresCluster && !edited.DeclaresCluster
-                    ? throw new ManifestException([$"The MediaCluster {Cluster.Metadata.Name} is gone from the manifests."])
-                    : edited, _workspace);
+                return;
             }
+
+            var edited = _watcher.Read(_library.IsStored);
+            if (_workspace.DeclaresCluster && !edited.DeclaresCluster)
+            {
+                // Falling back to the default cluster would restripe everything.
+                throw new ManifestException([$"The MediaCluster {Cluster.Metadata.Name} is gone from the manifests."]);
+            }
+
+            Apply(edited, _workspace);
         }
         catch (ManifestException error)
         {
@@ -89,11 +97,18 @@ internal sealed class LiveWorkspace
 
     private void Apply(Workspace workspace, Workspace? before)
     {
-        workspace.Notices.Except(before?.Notices ?? []).ToList().ForEach(_terminal.Say);
+        foreach (var notice in workspace.Notices.Except(before?.Notices ?? []))
+        {
+            _terminal.Say(notice);
+        }
+
         if (ApiJson.Write(workspace.Secrets) != ApiJson.Write(before?.Secrets))
         {
             SecretFolders.Write(_data.Secrets, workspace.Secrets);
-            _store.Live.Keys.ToList().ForEach(_library.RetryFailed);
+            foreach (var name in _store.Live.Keys)
+            {
+                _library.RetryFailed(name);
+            }
         }
 
         if (before is not null && ApiJson.Write(workspace.Cluster.Spec) != ApiJson.Write(before.Cluster.Spec))

@@ -15,13 +15,15 @@ namespace Rondo.Cli.Up;
 /// <summary>The admin port of <c>rondo up</c>: the site that every node has, and the routes that add and remove objects.</summary>
 internal static class LocalAdminSite
 {
+    private const int MaxRequestBytes = 1 << 20;
+
     public static WebApplication Build(LocalControl control, UpSettings settings)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = 1 << 20;
+            kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
             kestrel.Listen(IPAddress.Loopback, settings.Port + 1);
         });
         builder.Services
@@ -48,12 +50,20 @@ internal static class LocalAdminSite
         await context.Request.Body.CopyToAsync(body, context.RequestAborted);
         try
         {
-            var resource = ManifestReader.Read(body.ToArray(), "request") is { Objects: [var only], Clusters: [], Secrets: [] }
-                ? only.Resource
-                : throw new ManifestException(["Send exactly one MediaObject."]);
-            await (control.Add(resource) is { } refusal
-                ? context.FailAsync(StatusCodes.Status409Conflict, refusal)
-                : context.AnswerAsync(Source(context).Object(resource.Metadata.Name) ?? "{}", StatusCodes.Status202Accepted));
+            var manifest = ManifestReader.Read(body.ToArray(), "request");
+            if (manifest is not { Objects: [var only], Clusters: [], Secrets: [] })
+            {
+                throw new ManifestException(["Send exactly one MediaObject."]);
+            }
+
+            var refusal = control.Add(only.Resource);
+            if (refusal is not null)
+            {
+                await context.FailAsync(StatusCodes.Status409Conflict, refusal);
+                return;
+            }
+
+            await context.AnswerAsync(Source(context).Object(only.Resource.Metadata.Name) ?? "{}", StatusCodes.Status202Accepted);
         }
         catch (ManifestException error)
         {
@@ -69,14 +79,15 @@ internal static class LocalAdminSite
             return context.FailAsync(StatusCodes.Status404NotFound, $"There is no object named {name}.");
         }
 
-        return control.Remove(name) is { } refusal
+        var refusal = control.Remove(name);
+        return refusal is not null
             ? context.FailAsync(StatusCodes.Status409Conflict, refusal)
             : context.AnswerAsync("{}", StatusCodes.Status202Accepted);
     }
 
     private static IAdminSource Source(HttpContext context) => context.Service<IAdminSource>();
 
-    /// <summary>Leaves signals to the command, which has nodes to stop first.</summary>
+    /// <summary>Keeps the web host from handling Ctrl-C. The command handles it, because it must stop the nodes first.</summary>
     private sealed class CommandLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;

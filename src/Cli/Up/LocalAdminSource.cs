@@ -10,7 +10,9 @@ namespace Rondo.Cli.Up;
 /// <summary>The whole cluster as <c>rondo up</c> knows it, whichever nodes are down.</summary>
 internal sealed class LocalAdminSource(LocalControl control, UpSettings settings) : IAdminSource, IDisposable
 {
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(5) };
+    private static readonly TimeSpan ScrapeTimeout = TimeSpan.FromSeconds(5);
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = ScrapeTimeout };
 
     public bool Ready => control.Driver.Observe().Ready;
 

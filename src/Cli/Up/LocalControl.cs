@@ -5,10 +5,19 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>Is to <c>rondo up</c> what the operator is to Kubernetes: it hosts the driver, on files and processes.</summary>
+/// <summary>Hosts the cluster driver for <c>rondo up</c>, as the operator does on Kubernetes, but with files and processes.</summary>
 internal sealed class LocalControl : IAsyncDisposable
 {
-    private static readonly TimeSpan TendInterval = TimeSpan.FromMilliseconds(250);
+    // One ingest runs for each processor, within these limits.
+    private const int MinIngests = 2;
+    private const int MaxIngests = 4;
+
+    private static readonly TimeSpan SuperviseInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan PauseAfterDiskError = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan SaveRetryDelay = TimeSpan.FromSeconds(5);
+
+    /// <summary>Longer than the driver's default, because all nodes start at once on one machine, which may be busy.</summary>
+    private static readonly TimeSpan NodeStartTimeout = TimeSpan.FromSeconds(45);
 
     private readonly Lock _lock = new();
     private readonly DataFolder _data;
@@ -31,11 +40,10 @@ internal sealed class LocalControl : IAsyncDisposable
         _channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
         _launcher = new(data, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
 
-        // All nodes start at once on one machine, which may be a busy one.
         var options = new DriverOptions
         {
-            MaxIngests = Math.Clamp(Environment.ProcessorCount, 2, 4),
-            StartTimeout = TimeSpan.FromSeconds(45),
+            MaxIngests = Math.Clamp(Environment.ProcessorCount, MinIngests, MaxIngests),
+            StartTimeout = NodeStartTimeout,
         };
         Driver = new(_channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
@@ -54,28 +62,31 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public async Task RunAsync(CancellationToken cancel)
     {
-        var tendAt = DateTimeOffset.MinValue;
+        var superviseAt = DateTimeOffset.MinValue;
         var driving = Driver.RunAsync(cancel);
         while (!driving.IsCompleted)
         {
             try
             {
-                if (DateTimeOffset.UtcNow >= tendAt)
+                if (DateTimeOffset.UtcNow >= superviseAt)
                 {
-                    await TendAsync();
-                    tendAt = DateTimeOffset.UtcNow + TendInterval;
+                    await SuperviseAsync();
+                    superviseAt = DateTimeOffset.UtcNow + SuperviseInterval;
                 }
 
-                _queue.TakeDue(DateTimeOffset.UtcNow).ForEach(Reconcile);
+                foreach (var name in _queue.TakeDue(DateTimeOffset.UtcNow))
+                {
+                    Reconcile(name);
+                }
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
                 // A full disk must not take the playing nodes down with this process.
                 _terminal.Warn(error.Message);
-                await Task.Delay(TimeSpan.FromSeconds(2), cancel);
+                await Task.Delay(PauseAfterDiskError, cancel);
             }
 
-            await _queue.WaitAsync(TendInterval, cancel);
+            await _queue.WaitAsync(SuperviseInterval, cancel);
         }
 
         await driving;
@@ -107,7 +118,7 @@ internal sealed class LocalControl : IAsyncDisposable
     }
 
     /// <summary>Follows edits, and starts and stops nodes.</summary>
-    public async Task TendAsync()
+    public async Task SuperviseAsync()
     {
         lock (_lock)
         {
@@ -116,8 +127,9 @@ internal sealed class LocalControl : IAsyncDisposable
 
         var now = DateTimeOffset.UtcNow;
         var seen = Driver.Observe();
-        await Nodes.TendAsync(Cluster.Spec, seen, now);
-        Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
+        await Nodes.SuperviseAsync(Cluster.Spec, seen, now);
+        var streamKey = _data.RenewKeys(now);
+        Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, streamKey)
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
             SigningKeys = SigningKeys,
@@ -157,7 +169,7 @@ internal sealed class LocalControl : IAsyncDisposable
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
                 _terminal.Warn($"The status of {name} cannot be saved: {error.Message}");
-                _queue.AddAt(name, DateTimeOffset.UtcNow + TimeSpan.FromSeconds(5));
+                _queue.AddAt(name, DateTimeOffset.UtcNow + SaveRetryDelay);
             }
         }
     }

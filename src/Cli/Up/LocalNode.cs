@@ -5,12 +5,18 @@ using Rondo.Protocol;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>One node's process, through its restarts.</summary>
+/// <summary>Runs one node as a child process, and restarts it when it dies.</summary>
 internal sealed class LocalNode(string name, Role role, UpSettings settings, DataFolder data, Terminal terminal) : IAsyncDisposable
 {
+    // A process that a signal ends has the exit code 128 plus the signal's number.
+    private const int SigkillExitCode = 128 + 9;
+    private const int SigtermExitCode = 128 + 15;
+
     private static readonly TimeSpan FirstRestart = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan MaxRestart = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan SoundRun = TimeSpan.FromSeconds(10);
+
+    /// <summary>A process that ran for this long is not in a crash loop, so the delay before its restart is reset.</summary>
+    private static readonly TimeSpan MinHealthyRun = TimeSpan.FromSeconds(10);
 
     private readonly PortClaim _nodePort = new();
     private readonly PortClaim _adminPort = new();
@@ -39,14 +45,14 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
     };
 
     /// <summary>Notices the process's death, and starts it when that is due.</summary>
-    public void Tend(DateTimeOffset now, int deviceSharers)
+    public void Supervise(DateTimeOffset now, int deviceSharers)
     {
         if (_process is { Exited.IsCompletedSuccessfully: true } dead)
         {
-            // Death by a signal is not the node's own failing, so it earns no longer wait.
+            // Being killed is not the node's own fault, so it does not lengthen the delay.
             var code = dead.Exited.Result;
-            var signalled = dead.Exited.Result is 128 + 9 or 128 + 15;
-            _backOff = signalled || now - _started >= SoundRun
+            var signalled = code is SigkillExitCode or SigtermExitCode;
+            _backOff = signalled || now - _started >= MinHealthyRun
                 ? FirstRestart
                 : TimeSpan.FromTicks(Math.Min(MaxRestart.Ticks, _backOff.Ticks * 2));
             _process = null;
@@ -65,7 +71,11 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
 
     public async ValueTask DisposeAsync()
     {
-        await (_process?.KillAsync() ?? Task.CompletedTask);
+        if (_process is not null)
+        {
+            await _process.KillAsync();
+        }
+
         _nodePort.Dispose();
         _adminPort.Dispose();
     }
@@ -80,7 +90,12 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
 
     private void TakeLine(string line)
     {
-        _lastLine = line is [] or [' ' or '-', ..] ? _lastLine : line;
+        // Blank lines and the lines of a stack trace do not say why a process ended.
+        if (line is not ([] or [' ' or '-', ..]))
+        {
+            _lastLine = line;
+        }
+
         _log.Append(line);
     }
 

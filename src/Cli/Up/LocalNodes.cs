@@ -18,11 +18,11 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
 
     public int? PidOf(string name) => Array.Find(_nodes, node => node.Name == name)?.Pid;
 
-    /// <summary>How many nodes share the one device: caches are read from it too.</summary>
+    /// <summary>How many nodes share this machine's disk. Interface nodes count if they have a cache.</summary>
     public static int DeviceSharers(MediaClusterSpec spec) =>
         spec.Storage.Replicas + (spec.Cache.Policy == CachePolicy.None ? 0 : spec.Interface.Replicas);
 
-    public async Task TendAsync(MediaClusterSpec spec, ClusterObservation seen, DateTimeOffset now)
+    public async Task SuperviseAsync(MediaClusterSpec spec, ClusterObservation seen, DateTimeOffset now)
     {
         var plan = RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas);
         List<(string Name, Role Role)> wanted =
@@ -32,32 +32,29 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
             .. plan.Managers.Select(name => (name, Role.Manager)),
         ];
 
-        // An earlier run may have had more storage nodes, and their data must move before they go.
-        var leftOver = _nodes.Length > 0
-            ? []
-            : RolePlan.For(MaxStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
-        var added = wanted.Union(leftOver.Select(name => (Name: name, Role: Role.Storage)))
-            .Where(role => !Array.Exists(_nodes, node => node.Name == role.Name))
-            .Select(role => new LocalNode(role.Name, role.Role, settings, data, terminal));
-        _nodes = [.. _nodes.Concat(added).OrderBy(node => (node.Role, node.Name.Length, node.Name))];
+        AddMissing(wanted);
 
         foreach (var node in _nodes)
         {
             var stays = wanted.Contains((node.Name, node.Role));
-            if (!stays && node.DrainingSince is null)
+            if (stays)
+            {
+                node.DrainingSince = null;
+            }
+            else if (node.DrainingSince is null)
             {
                 terminal.Say($"{node.Name} is draining.");
+                node.DrainingSince = now;
             }
 
-            node.DrainingSince = stays ? null : node.DrainingSince ?? now;
-            if (!stays && seen.Nodes.FirstOrDefault(other => other.Member.Name == node.Name) is { Member.Draining: true } observed
-                && IsDrained(observed, now - node.DrainingSince))
+            var observed = seen.Nodes.FirstOrDefault(other => other.Member.Name == node.Name);
+            if (!stays && observed is { Member.Draining: true } && IsDrained(observed, now - node.DrainingSince))
             {
                 await RetireAsync(node, emptied: observed.Report is not null);
             }
             else
             {
-                node.Tend(now, DeviceSharers(spec));
+                node.Supervise(now, DeviceSharers(spec));
             }
         }
     }
@@ -66,6 +63,29 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
 
     private static bool IsDrained(NodeObservation node, TimeSpan? draining) =>
         !node.HoldsData && (node.Report?.Interface is not { Streams: > 0 } || draining >= MaxViewerDrain);
+
+    private void AddMissing(List<(string Name, Role Role)> wanted)
+    {
+        List<(string Name, Role Role)> needed = [.. wanted];
+        if (_nodes.Length == 0)
+        {
+            // An earlier run may have had more storage nodes. They are started too, so that their data can be moved.
+            var leftOver = RolePlan.For(MaxStorageNodes, 0, 0).Storage.Where(name => Directory.Exists(data.Node(name)));
+            needed.AddRange(leftOver.Select(name => (name, Role.Storage)));
+        }
+
+        List<LocalNode> nodes = [.. _nodes];
+        foreach (var (name, role) in needed)
+        {
+            if (!nodes.Exists(node => node.Name == name))
+            {
+                nodes.Add(new(name, role, settings, data, terminal));
+            }
+        }
+
+        // Sorting by length first puts storage-10 after storage-9.
+        _nodes = [.. nodes.OrderBy(node => (node.Role, node.Name.Length, node.Name))];
+    }
 
     /// <param name="emptied">Whether the node itself said that it holds nothing.</param>
     private async Task RetireAsync(LocalNode node, bool emptied)

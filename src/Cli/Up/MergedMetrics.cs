@@ -8,11 +8,11 @@ internal static class MergedMetrics
     /// <param name="pages">Each in Prometheus's text format.</param>
     public static string Merge(IEnumerable<(string Node, string Text)> pages)
     {
-        // The format wants all of a family's samples together, under one HELP and TYPE.
-        var families = new OrderedDictionary<string, (string Owner, StringBuilder Lines)>();
+        // The format requires all of a family's samples together, under one HELP and TYPE. Those come from its first node.
+        var families = new OrderedDictionary<string, Family>();
         foreach (var (node, text) in pages)
         {
-            (string Owner, StringBuilder Lines)? family = null;
+            Family? family = null;
             foreach (var line in text.Split('\n', StringSplitOptions.RemoveEmptyEntries))
             {
                 if (!line.StartsWith('#'))
@@ -21,9 +21,12 @@ internal static class MergedMetrics
                 }
                 else if (line.Split(' ', 4) is [_, "HELP" or "TYPE", var name, ..])
                 {
-                    families.TryAdd(name, (node, new()));
+                    families.TryAdd(name, new(node, new()));
                     family = families[name];
-                    family.Value.Lines.Append(family.Value.Owner == node ? line + "\n" : "");
+                    if (family.FirstNode == node)
+                    {
+                        family.Lines.Append(line).Append('\n');
+                    }
                 }
             }
         }
@@ -39,8 +42,10 @@ internal static class MergedMetrics
             return $"{sample[..end]}{{node=\"{node}\"}}{sample[end..]}";
         }
 
-        // A sample about another node keeps that name as Prometheus itself would.
+        // If the sample has a node label already, that is renamed to exported_node, as Prometheus itself would do.
         var rest = $",{sample[(end + 1)..]}".Replace(",node=\"", ",exported_node=\"", StringComparison.Ordinal);
         return $"{sample[..end]}{{node=\"{node}\"{rest}";
     }
+
+    private sealed record Family(string FirstNode, StringBuilder Lines);
 }

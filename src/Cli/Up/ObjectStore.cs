@@ -17,9 +17,11 @@ internal sealed record StoredObject(DeclaredObject Declared, bool Deleting = fal
         this with { Declared = Declared with { Resource = Declared.Resource with { Status = status } } };
 }
 
-/// <summary>The objects with their statuses, a file each: what the API server keeps on Kubernetes.</summary>
+/// <summary>Stores the objects with their statuses, one file each. It takes the place of the Kubernetes API server.</summary>
 internal sealed class ObjectStore
 {
+    private const int MaxFileNameLength = 200;
+
     private readonly string _directory;
 
     public ObjectStore(string directory)
@@ -31,7 +33,7 @@ internal sealed class ObjectStore
             var status = stored.Status() is { } last
                 ? last with { Phase = ObjectPhase.Pending, Message = "Starting.", Progress = null, Failure = null, Conditions = [] }
                 : null;
-            Dormant[stored.Declared.Name()] = stored.With(status);
+            Inactive[stored.Declared.Name()] = stored.With(status);
         }
     }
 
@@ -39,16 +41,16 @@ internal sealed class ObjectStore
     public ConcurrentDictionary<string, StoredObject> Live { get; } = [];
 
     /// <summary>Objects of earlier runs that nothing declares now. Their data is kept.</summary>
-    public Dictionary<string, StoredObject> Dormant { get; } = [];
+    public Dictionary<string, StoredObject> Inactive { get; } = [];
 
-    public StoredObject? Find(string name) => Live.GetValueOrDefault(name) ?? Dormant.GetValueOrDefault(name);
+    public StoredObject? Find(string name) => Live.GetValueOrDefault(name) ?? Inactive.GetValueOrDefault(name);
 
     public void Put(StoredObject stored)
     {
         var name = stored.Declared.Name();
         DataFolder.Replace(PathOf(name), ApiJson.Write(stored));
         Live[name] = stored;
-        Dormant.Remove(name);
+        Inactive.Remove(name);
     }
 
     public void Delete(string name)
@@ -57,7 +59,7 @@ internal sealed class ObjectStore
         Live.TryRemove(name, out _);
     }
 
-    /// <summary>A record that a crash tore is skipped: its data is then adopted by fingerprint.</summary>
+    /// <summary>Returns null for a file that a crash left incomplete. The object's data is then adopted by its fingerprint.</summary>
     private static StoredObject? Read(string path)
     {
         try
@@ -72,9 +74,10 @@ internal sealed class ObjectStore
         }
     }
 
-    /// <summary>The longest names would not fit in a file's.</summary>
-    private string PathOf(string name) =>
-        Path.Combine(
-            _directory,
-            $"{(name.Length <= 200 ? name : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name))))}.json");
+    /// <summary>A name that is too long for a file name is replaced by its hash.</summary>
+    private string PathOf(string name)
+    {
+        var stem = name.Length <= MaxFileNameLength ? name : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)));
+        return Path.Combine(_directory, $"{stem}.json");
+    }
 }

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>A loopback port kept for a node, also while the node is down.</summary>
+/// <summary>Reserves a loopback port for a node, even while the node is down.</summary>
 internal sealed class PortClaim : IDisposable
 {
     private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);

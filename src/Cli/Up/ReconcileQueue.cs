@@ -5,7 +5,7 @@ namespace Rondo.Cli.Up;
 /// <summary>The objects that need a reconcile, each at most once.</summary>
 internal sealed class ReconcileQueue
 {
-    /// <summary>Between batches the nodes are tended, which must not wait for a whole library.</summary>
+    /// <summary>The nodes are supervised between batches, and that must not wait until a whole library is reconciled.</summary>
     private const int MaxAtOnce = 200;
 
     private readonly Lock _lock = new();
@@ -22,7 +22,10 @@ internal sealed class ReconcileQueue
     {
         lock (_lock)
         {
-            _due[name] = _due.TryGetValue(name, out var earlier) && earlier < time ? earlier : time;
+            if (!_due.TryGetValue(name, out var due) || time < due)
+            {
+                _due[name] = time;
+            }
         }
     }
 
@@ -31,7 +34,11 @@ internal sealed class ReconcileQueue
         lock (_lock)
         {
             var names = _due.Where(pair => pair.Value <= now).Select(pair => pair.Key).Take(MaxAtOnce).ToList();
-            names.ForEach(name => _due.Remove(name));
+            foreach (var name in names)
+            {
+                _due.Remove(name);
+            }
+
             if (names.Count == MaxAtOnce)
             {
                 _wake.Writer.TryWrite(true);
@@ -41,12 +48,13 @@ internal sealed class ReconcileQueue
         }
     }
 
-    /// <summary>Returns when something is added, or after <paramref name="longest"/>.</summary>
-    public async Task WaitAsync(TimeSpan longest, CancellationToken cancel)
+    /// <summary>Returns when something is added, or after <paramref name="timeout"/>.</summary>
+    public async Task WaitAsync(TimeSpan timeout, CancellationToken cancel)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        limit.CancelAfter(longest);
-        await ((Task)_wake.Reader.ReadAsync(limit.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        limit.CancelAfter(timeout);
+        Task woken = _wake.Reader.ReadAsync(limit.Token).AsTask();
+        await woken.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         cancel.ThrowIfCancellationRequested();
     }
 }

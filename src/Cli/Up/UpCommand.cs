@@ -7,6 +7,9 @@ internal static class UpCommand
 {
     public const int DefaultPort = 8080;
 
+    /// <summary>One below the highest port, because the admin port is the next one up.</summary>
+    public const int MaxPort = ushort.MaxValue - 1;
+
     public static Command Create()
     {
         var paths = new Argument<string[]>("path")
@@ -24,7 +27,7 @@ internal static class UpCommand
             HelpName = "n",
             DefaultValueFactory = _ => DefaultPort,
             Description = "The viewer port. The console and the admin API are on the next one.",
-        }.Between(1, 65534);
+        }.Between(1, MaxPort);
         var noRestart = new Option<bool>("--no-restart") { Description = "Leave a node that dies down." };
         var command =
             new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart };
@@ -47,7 +50,7 @@ internal static class UpCommand
         await using var site = LocalAdminSite.Build(control, settings);
         try
         {
-            await control.TendAsync();
+            await control.SuperviseAsync();
             await site.StartAsync(cancel);
             terminal.Say($"Console: {settings.AdminUrl}/\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
             await terminal.WithProgressAsync(() => control.RunAsync(cancel));

@@ -3,15 +3,17 @@ using Rondo.Cli.Workspaces;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>Notices edits by looking, which works on every file system and through every editor's way of saving.</summary>
+/// <summary>Detects edits by polling, which works on every file system and with every editor's way of saving.</summary>
 internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
 {
-    /// <summary>A larger workspace is looked at on every second call, or every third, so that watching it costs no more.</summary>
+    /// <summary>One call is skipped for each this many files, so that polling a large workspace costs no more on average.</summary>
     private const int FilesEachCall = 1000;
 
     private readonly Dictionary<string, ManifestSet> _manifests = [];
     private readonly HashSet<string> _changed = [];
     private HashSet<string> _sources = [];
+
+    // The stamp of each file when the workspace was last read, and when it was last polled.
     private Dictionary<string, string?> _read = [];
     private Dictionary<string, string?> _lastSeen = [];
     private int _callsToSkip;
@@ -28,31 +30,38 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
 
     public void WatchToo(IEnumerable<string> sources)
     {
-        foreach (var source in sources.Where(source => _sources.Add(source) && !_read.ContainsKey(source)))
+        foreach (var source in sources)
         {
-            _read[source] = _lastSeen[source] = FileStamp.Of(source);
+            var isNew = _sources.Add(source);
+            if (isNew && !_read.ContainsKey(source))
+            {
+                var stamp = FileStamp.Of(source);
+                _read[source] = stamp;
+                _lastSeen[source] = stamp;
+            }
         }
     }
 
-    /// <summary>
-    /// True once the files have changed and then stayed as they are for one look, so that none is read half written.
-    /// </summary>
+    /// <summary>True once files have changed and then stayed the same for one poll, so that none is read half written.</summary>
     public bool HasSettledOnChange()
     {
-        if (_callsToSkip-- > 0)
+        if (_callsToSkip > 0)
         {
+            _callsToSkip--;
             return false;
         }
 
-        var seen = Look();
-        var moving = Differences(seen, _lastSeen);
+        var seen = Poll();
+        var stillChanging = Differences(seen, _lastSeen);
         var changed = Differences(seen, _read);
+        var manifestStillChanging = stillChanging.Exists(ManifestReader.IsManifest);
         _lastSeen = seen;
-        _callsToSkip = moving.Exists(ManifestReader.IsManifest) ? 0 : seen.Count / FilesEachCall;
+        _callsToSkip = manifestStillChanging ? 0 : seen.Count / FilesEachCall;
 
-        // A recording that grows all day must not hold up edits to the manifests.
-        return (moving.Count == 0 && changed.Count > 0)
-            || (!moving.Exists(ManifestReader.IsManifest) && changed.Exists(ManifestReader.IsManifest));
+        // Settled manifests are enough, because a recording that grows all day must not hold up edits to them.
+        var allSettled = stillChanging.Count == 0 && changed.Count > 0;
+        var manifestsSettled = !manifestStillChanging && changed.Exists(ManifestReader.IsManifest);
+        return allSettled || manifestsSettled;
     }
 
     /// <summary>Parses only the manifests that have changed.</summary>
@@ -60,21 +69,37 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
     public Workspace Read(Func<string, bool> mayBeGone)
     {
         var before = _read;
-        _read = _lastSeen = Look();
+        _read = Poll();
+        _lastSeen = _read;
         foreach (var file in Differences(_read, before))
         {
             _changed.Add(file);
             _manifests.Remove(file);
         }
 
-        var workspace = WorkspaceReader.Read(
-            paths, mayBeGone, file => _manifests.GetValueOrDefault(file) ?? (_manifests[file] = ManifestReader.ReadFile(file)));
+        var workspace = WorkspaceReader.Read(paths, mayBeGone, ReadManifest);
 
-        // A failed save leaves an empty file, which must not pass for an order to delete all that it held.
+        // A failed save leaves an empty file, which must not be taken as an order to delete all the objects that it declared.
         var emptied = _changed.Where(file =>
             ManifestReader.IsManifest(file) && before.ContainsKey(file) && new FileInfo(file) is { Exists: true, Length: 0 });
         List<string> problems = [.. emptied.Select(file => $"{file}: it is empty; to delete its objects, leave a comment in it")];
-        return problems.Count > 0 ? throw new ManifestException(problems) : workspace;
+        if (problems.Count > 0)
+        {
+            throw new ManifestException(problems);
+        }
+
+        return workspace;
+    }
+
+    private ManifestSet ReadManifest(string file)
+    {
+        if (!_manifests.TryGetValue(file, out var manifest))
+        {
+            manifest = ManifestReader.ReadFile(file);
+            _manifests[file] = manifest;
+        }
+
+        return manifest;
     }
 
     private static List<string> Differences(Dictionary<string, string?> a, Dictionary<string, string?> b) =>
@@ -83,6 +108,6 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
         .. b.Keys.Where(file => !a.ContainsKey(file)),
     ];
 
-    private Dictionary<string, string?> Look() =>
+    private Dictionary<string, string?> Poll() =>
         WorkspaceReader.Files(paths).Union(_sources).ToDictionary(file => file, FileStamp.Of);
 }

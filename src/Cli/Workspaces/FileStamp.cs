@@ -2,7 +2,7 @@ namespace Rondo.Cli.Workspaces;
 
 internal static class FileStamp
 {
-    /// <summary>Changes when the file does; null when there is none. A link stands for its target.</summary>
+    /// <summary>A string that changes when the file does; null when there is no file. A symbolic link is followed.</summary>
     public static string? Of(string path)
     {
         try

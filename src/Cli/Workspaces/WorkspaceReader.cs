@@ -10,43 +10,43 @@ internal static class WorkspaceReader
     private const string DefaultCluster = "local";
 
     /// <summary>The files that the paths name: each path itself, or a folder's manifests and media, without subfolders.</summary>
-    public static List<string> Files(IEnumerable<string> paths) =>
-    [
-        .. paths.Select(Path.GetFullPath).SelectMany(path => Directory.Exists(path)
-            ? Directory.EnumerateFiles(path)
-                .Where(file =>
-                    !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
-                .Order(StringComparer.Ordinal)
-            : (IEnumerable<string>)[path]).Distinct(),
-    ];
+    public static List<string> Files(IEnumerable<string> paths) => [.. paths.Select(Path.GetFullPath).SelectMany(FilesAt).Distinct()];
 
     /// <param name="mayBeGone">Whether a media file may be absent, because its object is stored.</param>
     /// <param name="parse">Reads one manifest, for a caller that remembers them.</param>
-    /// <exception cref="ManifestException">Something is wrong; it lists all that is.</exception>
+    /// <exception cref="ManifestException">Something is wrong. The exception lists every problem.</exception>
     public static Workspace Read(IReadOnlyList<string> paths, Func<string, bool> mayBeGone, Func<string, ManifestSet>? parse = null)
     {
         List<string> problems = [];
         var files = Files(paths);
-        problems.AddRange(
-            files.Where(file => !File.Exists(file) && !mayBeGone(file)).Select(file => $"{file}: no such file or folder"));
-        files.RemoveAll(file => !File.Exists(file));
+        foreach (var file in files.Where(file => !File.Exists(file) && !mayBeGone(file)))
+        {
+            problems.Add($"{file}: no such file or folder");
+        }
 
-        var manifests = files.Where(ManifestReader.IsManifest)
-            .Select(file => ReadManifest(file, parse ?? ManifestReader.ReadFile, problems)).OfType<ManifestSet>().ToList();
+        files.RemoveAll(file => !File.Exists(file));
+        var manifests = ReadManifests(files, parse ?? ManifestReader.ReadFile, problems);
         var located = manifests.SelectMany(manifest => manifest.Objects).ToList();
         var clusters = manifests.SelectMany(manifest => manifest.Clusters).ToList();
         var cluster = clusters.FirstOrDefault()?.Resource
             ?? new MediaCluster { Metadata = new() { Name = located.FirstOrDefault()?.Resource.Spec.Cluster ?? DefaultCluster } };
         var name = cluster.Metadata.Name;
-        problems.AddRange(clusters.Skip(1).Select(at =>
-            $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
-        problems.AddRange(located.Where(at => at.Resource.Spec.Cluster != name)
-            .Select(at => $"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}"));
+        foreach (var at in clusters.Skip(1))
+        {
+            problems.Add($"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}");
+        }
+
+        foreach (var at in located.Where(at => at.Resource.Spec.Cluster != name))
+        {
+            problems.Add($"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}");
+        }
 
         List<DeclaredObject> objects = [.. located.Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
         objects.AddRange(MediaObjects(files, paths, objects, name).ToList());
-        problems.AddRange(objects.GroupBy(declared => declared.Name()).Where(same => same.Count() > 1)
-            .Select(same => $"{same.Last().File}: two objects are named {same.Key}; the other is from {same.First().File}"));
+        foreach (var same in objects.GroupBy(declared => declared.Name()).Where(same => same.Count() > 1))
+        {
+            problems.Add($"{same.Last().File}: two objects are named {same.Key}; the other is from {same.First().File}");
+        }
 
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
@@ -55,12 +55,30 @@ internal static class WorkspaceReader
             problems.Add($"{clusters[0].File}: spec.playback.signing: no manifest has a Secret {signing} with a key in it");
         }
 
-        return problems.Count > 0
-            ? throw new ManifestException(problems)
-            : new(cluster, clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)]);
+        if (problems.Count > 0)
+        {
+            throw new ManifestException(problems);
+        }
+
+        return new(cluster, DeclaresCluster: clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)]);
     }
 
-    /// <summary>A file in a folder that a manifest already uses, or names an object after, is left to the manifest.</summary>
+    private static IEnumerable<string> FilesAt(string path)
+    {
+        if (!Directory.Exists(path))
+        {
+            return [path];
+        }
+
+        return Directory.EnumerateFiles(path)
+            .Where(file => !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
+            .Order(StringComparer.Ordinal);
+    }
+
+    /// <summary>
+    /// Makes an object for each media file. A file found in a folder is skipped if a manifest uses it as a source, or declares an
+    /// object of the same name.
+    /// </summary>
     private static IEnumerable<DeclaredObject> MediaObjects(
         List<string> files, IReadOnlyList<string> paths, List<DeclaredObject> declared, string cluster)
     {
@@ -80,16 +98,21 @@ internal static class WorkspaceReader
                 file));
     }
 
-    private static ManifestSet? ReadManifest(string file, Func<string, ManifestSet> parse, List<string> problems)
+    private static List<ManifestSet> ReadManifests(List<string> files, Func<string, ManifestSet> parse, List<string> problems)
     {
-        try
+        List<ManifestSet> manifests = [];
+        foreach (var file in files.Where(ManifestReader.IsManifest))
         {
-            return parse(file);
+            try
+            {
+                manifests.Add(parse(file));
+            }
+            catch (ManifestException error)
+            {
+                problems.AddRange(error.Problems);
+            }
         }
-        catch (ManifestException error)
-        {
-            problems.AddRange(error.Problems);
-            return null;
-        }
+
+        return manifests;
     }
 }

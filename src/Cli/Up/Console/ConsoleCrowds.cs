@@ -2,7 +2,7 @@ using Rondo.Cli.Load;
 
 namespace Rondo.Cli.Up.WebConsole;
 
-/// <summary>How the viewers that were added from the console fare, all together.</summary>
+/// <summary>Totals over all the viewers that were added from the console.</summary>
 internal sealed record CrowdSummary(
     bool Running, int Viewers, int Admitted, int Refused, int Stalled, int Failed, string? FirstFailure);
 
@@ -33,7 +33,9 @@ internal sealed class ConsoleCrowds : IDisposable
         }
     }
 
-    /// <summary>False when that would make more than <see cref="MaxViewers"/>. Crowds that have ended are forgotten.</summary>
+    /// <summary>
+    /// Starts a crowd, and forgets those that have ended. Returns false instead if the total would exceed <see cref="MaxViewers"/>.
+    /// </summary>
     public bool TryAdd(IReadOnlyList<Uri> urls, int viewers)
     {
         lock (_runs)
@@ -66,7 +68,14 @@ internal sealed class ConsoleCrowds : IDisposable
     {
         lock (_runs)
         {
-            return Task.WhenAll(_runs.SelectMany(run => new[] { run.Stop.CancelAsync(), run.Ended }).ToArray());
+            List<Task> stopping = [];
+            foreach (var run in _runs)
+            {
+                stopping.Add(run.Stop.CancelAsync());
+                stopping.Add(run.Ended);
+            }
+
+            return Task.WhenAll(stopping);
         }
     }
 

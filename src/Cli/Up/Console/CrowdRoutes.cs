@@ -8,7 +8,7 @@ using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Cli.Up.WebConsole;
 
-/// <summary>Lets the console add viewers, watch them and send them away.</summary>
+/// <summary>The routes with which the console starts simulated viewers, reads their totals and stops them.</summary>
 internal static class CrowdRoutes
 {
     private const string Route = "/api/console/crowd";
@@ -38,12 +38,25 @@ internal static class CrowdRoutes
 
         var host = context.Service<IConsoleHost>();
         var passes = context.Service<PlaybackPasses>();
-        var urls = host.Phases().Where(item => item.Phase is ObjectPhase.Ready or ObjectPhase.Degraded)
-            .Select(item => item.Name).Order(StringComparer.Ordinal).Take(MaxTitles)
-            .Select(name => new Uri(host.Viewer!, $"/play/{name}/master.m3u8?{passes.QueryFor(name)}")).ToArray();
-        return urls.Length == 0 ? context.FailAsync(StatusCodes.Status409Conflict, "No title is ready to be watched yet.")
-            : context.Service<ConsoleCrowds>().TryAdd(urls, viewers) ? SummariseAsync(context)
-            : context.FailAsync(
+        var urls = host.Phases()
+            .Where(item => item.Phase is ObjectPhase.Ready or ObjectPhase.Degraded)
+            .Select(item => item.Name)
+            .Order(StringComparer.Ordinal)
+            .Take(MaxTitles)
+            .Select(name => new Uri(host.Viewer!, $"/play/{name}/master.m3u8?{passes.QueryFor(name)}"))
+            .ToArray();
+        if (urls.Length == 0)
+        {
+            return context.FailAsync(StatusCodes.Status409Conflict, "No title is ready to be watched yet.");
+        }
+
+        var added = context.Service<ConsoleCrowds>().TryAdd(urls, viewers);
+        if (!added)
+        {
+            return context.FailAsync(
                 StatusCodes.Status409Conflict, $"The console runs at most {ConsoleCrowds.MaxViewers} viewers. For more, use rondo load.");
+        }
+
+        return SummariseAsync(context);
     }
 }
