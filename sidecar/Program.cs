@@ -5,9 +5,6 @@ using System.Net.Sockets;
 using System.Security.Cryptography;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
-using Rondo.Sidecar.Interface;
-using Rondo.Sidecar.Manager;
-using Rondo.Sidecar.Storage;
 
 var role = new Option<Role>("--role") { Required = true, Description = "Storage, Interface or Manager." };
 var name = new Option<string>("--name") { Required = true, Description = "The node's name in the cluster map." };
@@ -60,15 +57,9 @@ command.SetAction(async parsed =>
         SharesViewerPort = parsed.GetValue(sharePort),
         LogFormat = parsed.GetValue(logFormat),
     };
-    IRoleModule module = options.Role switch
-    {
-        Role.Storage => new StorageModule(),
-        Role.Interface => new InterfaceModule(),
-        _ => new ManagerModule(),
-    };
     try
     {
-        await using var app = NodeHost.Build(options, module);
+        await using var app = NodeHost.Build(options);
         await app.RunAsync();
         return 0;
     }

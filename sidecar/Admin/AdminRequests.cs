@@ -17,9 +17,9 @@ internal static class AdminRequests
     public static string ObjectName(this HttpContext context) => (string)context.GetRouteValue("name")!;
 
     /// <summary>A whole number from the query; null when it is malformed or above the bound.</summary>
-    public static int? Number(this HttpContext context, string name, int fallback, int most = int.MaxValue) =>
+    public static int? Number(this HttpContext context, string name, int fallback, int max = int.MaxValue) =>
         (string?)context.Request.Query[name] is not { } text ? fallback
-        : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) && value <= most ? value
+        : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) && value <= max ? value
         : null;
 
     /// <summary>Answers <c>{"error": message}</c>.</summary>

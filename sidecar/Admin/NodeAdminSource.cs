@@ -1,14 +1,13 @@
 using Grpc.Core;
 using Prometheus;
+using Rondo.Nodes;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
-using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Sidecar.Admin;
 
 /// <summary>The cluster as one node sees it: objects from its map, and reports that it asks the other nodes for.</summary>
-internal sealed class NodeAdminSource(
-    MapHolder maps, NodeService node, INodeChannels channels, CollectorRegistry metrics, TimeProvider time) : IAdminSource
+internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, CollectorRegistry metrics, TimeProvider time) : IAdminSource
 {
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
@@ -20,9 +19,9 @@ internal sealed class NodeAdminSource(
     public bool Ready => node.Ready;
 
     public IEnumerable<string> Objects() =>
-        maps.Map.Objects.Values.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => entry.ResourceJson);
+        node.Context.Map.Objects.Values.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => entry.ResourceJson);
 
-    public string? Object(string name) => maps.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
+    public string? Object(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
 
     /// <summary>Callers share a survey, so any number of them costs the other nodes the same.</summary>
     public Task<ClusterView> ClusterAsync(CancellationToken cancel)
@@ -43,8 +42,8 @@ internal sealed class NodeAdminSource(
 
     private async Task<ClusterView> SurveyAsync()
     {
-        var map = maps.Map;
-        var spec = maps.Spec;
+        var map = node.Context.Map;
+        var spec = node.Context.Spec;
         var nodes =
             await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
         return new(map.Cluster.Name, map.Number, nodes, spec);

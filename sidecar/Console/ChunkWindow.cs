@@ -16,8 +16,8 @@ internal sealed record ChunkWindow(StrandKind Kind, int Chunks, int From, IReadO
 
     public static Task ServeAsync(HttpContext context)
     {
-        if ((context.Number("from", 0), context.Number("count", MaxChunks, MaxChunks)) is not ({ } from, { } count)
-            || !Enum.TryParse<StrandKind>(context.Request.Query["kind"], out var kind) || !Enum.IsDefined(kind))
+        var hasKind = Enum.TryParse<StrandKind>(context.Request.Query["kind"], out var kind) && Enum.IsDefined(kind);
+        if (!hasKind || context.Number("from", 0) is not { } from || context.Number("count", MaxChunks, MaxChunks) is not { } count)
         {
             return context.FailAsync(
                 StatusCodes.Status400BadRequest,

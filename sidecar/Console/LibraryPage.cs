@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Api.Objects;
+using Rondo.Core.Scheduling.Orders;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.WebConsole;
@@ -14,7 +15,7 @@ internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases,
 
     public static Task ServeAsync(HttpContext context)
     {
-        if ((context.Number("offset", 0), context.Number("limit", MaxItems, MaxItems)) is not ({ } offset, { } limit))
+        if (context.Number("offset", 0) is not { } offset || context.Number("limit", MaxItems, MaxItems) is not { } limit)
         {
             return context.FailAsync(
                 StatusCodes.Status400BadRequest, $"offset and limit must be whole numbers, and limit at most {MaxItems}.");

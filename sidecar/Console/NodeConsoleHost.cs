@@ -2,6 +2,7 @@ using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Rondo.Api.Objects;
+using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
 

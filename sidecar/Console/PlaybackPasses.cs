@@ -1,8 +1,8 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
+using Rondo.Nodes.Interface.Access;
 using Rondo.Sidecar.Admin;
-using Rondo.Sidecar.Interface.Access;
 
 namespace Rondo.Sidecar.WebConsole;
 

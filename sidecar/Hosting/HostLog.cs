@@ -8,6 +8,6 @@ internal static partial class HostLog
     [LoggerMessage(LogLevel.Information, "{Node} runs as {Role}, from map {Map}")]
     public static partial void NodeStarted(this ILogger log, string node, Role role, long map);
 
-    [LoggerMessage(LogLevel.Warning, "The cluster map is in use but could not be saved: {Cause}")]
-    public static partial void MapNotSaved(this ILogger log, string cause);
+    [LoggerMessage(LogLevel.Error, "Leaving {Path} alone: {Cause}")]
+    public static partial void PackIgnored(this ILogger log, string path, string cause);
 }

@@ -1,31 +1,41 @@
+using Grpc.AspNetCore.Server.Model;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Prometheus;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Admin;
+using Rondo.Sidecar.Viewers;
 using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Hosting;
 
-/// <summary>Puts one node together: its listeners, the services that every role has, and its role.</summary>
+/// <summary>Puts one node behind Kestrel: gRPC on the node port, the admin site, and on an interface node the viewers' site.</summary>
 internal static class NodeHost
 {
-    public static WebApplication Build(NodeOptions options, IRoleModule role)
+    private const int MaxViewerConnections = 20_000;
+    private const string TimestampFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
+
+    public static WebApplication Build(NodeOptions options)
     {
         var credentials = new CredentialFolder(options.CredentialsDirectory, TimeProvider.System);
-        var maps = new MapHolder();
         Directory.CreateDirectory(options.DataDirectory);
-        MapStore.Load(options.DataDirectory, maps);
 
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore()
             .UseSockets(sockets => sockets.CreateBoundListenSocket = endpoint => Listeners.Bind(endpoint, options))
             .ConfigureKestrel(kestrel => Listeners.Open(kestrel, options, credentials));
         AddLogs(builder.Logging, options.LogFormat);
+        TuneForRole(builder.Services, options.Role);
 
         var registry = Metrics.NewCustomRegistry();
         DotNetStats.Register(registry);
@@ -33,36 +43,46 @@ internal static class NodeHost
             .AddSingleton(options)
             .AddSingleton(TimeProvider.System)
             .AddSingleton(registry)
-            .AddSingleton<IMetricFactory>(Metrics.WithCustomRegistry(registry))
             .AddSingleton<INodeChannels>(_ => new NodeChannels(credentials.Current))
-            .AddSingleton(maps)
-            .AddSingleton(services => new MapStore(options.DataDirectory, maps, services.GetRequiredService<ILogger<MapStore>>()))
-            .AddSingleton<NodeService>()
+            .AddSingleton(NodeFactory.CreateDisk)
+            .AddSingleton(NodeFactory.Create)
+            .AddHostedService<NodeLifetime>()
+            .AddSingleton<GrpcAdapter>()
+            .AddSingleton<IServiceMethodProvider<GrpcAdapter>>(services => services.GetRequiredService<GrpcAdapter>())
             .AddSingleton<IAdminSource, NodeAdminSource>()
-            .AddWebConsole(_ => new NodeConsoleHost(options, maps))
+            .AddWebConsole(services => new NodeConsoleHost(options, services.GetRequiredService<ClusterNode>().Context.Maps))
             .AddGrpc(grpc => grpc.MaxReceiveMessageSize = ChunkTransfer.LargestChunkBytes);
-        role.AddServices(builder.Services, options);
 
         var app = builder.Build();
-        Route(app, options, role);
-        app.Lifetime.ApplicationStarted.Register(() => app.Logger.NodeStarted(options.Name, options.Role, maps.Map.Number));
+        Route(app, options);
         return app;
     }
 
-    /// <summary>By port and nothing else, so that no request can reach another port's routes.</summary>
-    private static void Route(WebApplication app, NodeOptions options, IRoleModule role)
+    private static void TuneForRole(IServiceCollection services, Role role)
     {
-        if (role.Viewer(app.Services) is { } viewer)
+        if (role == Role.Storage)
         {
-            app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewer(context) : next(context));
+            services.AddSingleton<IMemoryPoolFactory<byte>, LargeBlocks>();
+            services.Configure<SocketTransportOptions>(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false);
+        }
+        else if (role == Role.Interface)
+        {
+            services.Configure<KestrelServerOptions>(kestrel => kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections);
+        }
+    }
+
+    /// <summary>By port and nothing else, so that no request can reach another port's routes.</summary>
+    private static void Route(WebApplication app, NodeOptions options)
+    {
+        if (app.Services.GetRequiredService<ClusterNode>() is InterfaceNode node)
+        {
+            var viewers = new ViewerSite(node);
+            app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewers.HandleAsync(context) : next(context));
         }
 
-        app.MapWhen(context => context.Connection.LocalPort == options.NodePort, node =>
-            node.Use(LiftBodyLimit).UseRouting().UseEndpoints(endpoints =>
-            {
-                endpoints.MapGrpcService<NodeService>();
-                role.MapGrpc(endpoints);
-            }));
+        app.MapWhen(
+            context => context.Connection.LocalPort == options.NodePort,
+            grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(endpoints => endpoints.MapGrpcService<GrpcAdapter>()));
         app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite());
     }
 
@@ -75,11 +95,22 @@ internal static class NodeHost
 
     private static void AddLogs(ILoggingBuilder logging, LogFormat format)
     {
-        const string timestamp = "yyyy-MM-ddTHH:mm:ss.fffZ";
         logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
-        _ = format == LogFormat.Json
-            ? logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (timestamp, true))
-            : logging.AddSimpleConsole(text =>
-                (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = (timestamp + " ", true, true));
+        if (format == LogFormat.Json)
+        {
+            logging.AddJsonConsole(json =>
+            {
+                json.TimestampFormat = TimestampFormat;
+                json.UseUtcTimestamp = true;
+            });
+            return;
+        }
+
+        logging.AddSimpleConsole(text =>
+        {
+            text.TimestampFormat = TimestampFormat + " ";
+            text.UseUtcTimestamp = true;
+            text.SingleLine = true;
+        });
     }
 }

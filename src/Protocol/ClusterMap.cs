@@ -1,15 +1,20 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 
 namespace Rondo.Protocol;
 
 /// <summary>What control last told the nodes: members, settings and objects. A value, swapped whole.</summary>
 internal sealed record ClusterMap(long Number, ClusterRecord Cluster, ImmutableDictionary<string, ObjectEntry> Objects)
 {
+    /// <summary>Every call looks its node up by name. Maps that share a cluster record share its index.</summary>
+    private static readonly ConditionalWeakTable<ClusterRecord, ILookup<string, Member>> MembersByName = [];
+
     public static ClusterMap None { get; } = new(0, new ClusterRecord { SpecJson = "{}" }, []);
 
     public IEnumerable<Member> Members(Role role) => Cluster.Members.Where(member => member.Role == role);
 
-    public Member? Member(string name) => Cluster.Members.FirstOrDefault(member => member.Name == name);
+    public Member? Member(string name) =>
+        MembersByName.GetValue(Cluster, static cluster => cluster.Members.ToLookup(member => member.Name))[name].FirstOrDefault();
 
     /// <summary>The map after an update, or this one when the update is stale or changes a different map.</summary>
     public ClusterMap Apply(MapUpdate update)

@@ -14,11 +14,21 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
 
     public IReadOnlyList<string> Lacking => lacking;
 
-    public static StoredTitle? Find(ClusterMap map, ObjectVersion id) =>
-        !map.Objects.TryGetValue(id.Name, out var entry) ? null
-        : entry.Current?.Id.Version == id.Version ? new(entry.Current, entry.LackingNodes)
-        : entry.Retired.FirstOrDefault(retired => retired.Id.Version == id.Version) is { } old ? new(old, [])
-        : null;
+    public static StoredTitle? Find(ClusterMap map, ObjectVersion id)
+    {
+        if (!map.Objects.TryGetValue(id.Name, out var entry))
+        {
+            return null;
+        }
+
+        if (entry.Current?.Id.Version == id.Version)
+        {
+            return new(entry.Current, entry.LackingNodes);
+        }
+
+        var retired = entry.Retired.FirstOrDefault(label => label.Id.Version == id.Version);
+        return retired is null ? null : new(retired, []);
+    }
 
     public string[] Holders(Segment segment)
     {

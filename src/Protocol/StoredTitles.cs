@@ -11,23 +11,28 @@ internal sealed class StoredTitles
 {
     private readonly Dictionary<ObjectVersion, StoredTitle> _titles;
 
-    private StoredTitles(Dictionary<ObjectVersion, StoredTitle> titles, ulong digest) => (_titles, Digest) = (titles, digest);
+    private StoredTitles(Dictionary<ObjectVersion, StoredTitle> titles, ulong digest)
+    {
+        _titles = titles;
+        Digest = digest;
+    }
 
     /// <summary>Equal under any two maps that send every read to the same nodes.</summary>
     public ulong Digest { get; }
 
     /// <summary>Null when the map lacks one of the titles.</summary>
-    public static StoredTitles? Find(ClusterMap map, IEnumerable<Title> titles)
+    public static StoredTitles? Find(ClusterMap map, IEnumerable<ObjectVersion> titles)
     {
-        var (found, hash) = (new Dictionary<ObjectVersion, StoredTitle>(), new XxHash3());
+        var found = new Dictionary<ObjectVersion, StoredTitle>();
+        var hash = new XxHash3();
         foreach (var title in titles)
         {
-            if (StoredTitle.Find(map, title.Id) is not { } stored)
+            if (StoredTitle.Find(map, title) is not { } stored)
             {
                 return null;
             }
 
-            found[title.Id] = stored;
+            found[title] = stored;
             hash.Append(stored.Label.ToByteArray());
             hash.Append(Encoding.UTF8.GetBytes($"{string.Join(',', stored.Lacking)}\n"));
         }
@@ -35,6 +40,6 @@ internal sealed class StoredTitles
         return new(found, hash.GetCurrentHashAsUInt64());
     }
 
-    public PlacedTimeline Show(object key, Timeline timeline, double onTimeFraction) =>
+    public PlacedTimeline Place(TimelineKey key, Timeline timeline, double onTimeFraction) =>
         new(key, timeline, segment => _titles[segment.Title.Id].Holders(segment), onTimeFraction) { PlacementDigest = Digest };
 }

@@ -59,11 +59,16 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
     private static Strand StrandOf(int id, StrandKind kind, IEnumerable<(double Seconds, double Bytes)> parts)
     {
         var chunks = new List<Chunk>();
+        var start = 0L;
         foreach (var (seconds, bytes) in parts)
         {
-            chunks.Add(new(chunks is [.., var last]
-                ? last.Start + last.Duration
-                : 0, (long)(seconds * Timescale), (int)Math.Max(1, bytes), 0));
+            var duration = (long)(seconds * Timescale);
+            var length = (int)Math.Max(1, bytes);
+
+            // There are no bytes to hash. This differs between a title's chunks, so that a player can tell when it gets the wrong one.
+            var checksum = ((ulong)id << 56) ^ ((ulong)chunks.Count << 32) ^ (uint)length;
+            chunks.Add(new(start, duration, length, checksum));
+            start += duration;
         }
 
         return new() { Id = id, Kind = kind, Timescale = Timescale, Chunks = chunks };

@@ -1,5 +1,6 @@
 using System.Xml.Linq;
 using Rondo.Core.Layout;
+using Rondo.Nodes;
 using Rondo.Testing.Browser;
 
 namespace Rondo.EndToEnd.Tests;
@@ -8,7 +9,10 @@ public sealed class DependencyTests
 {
     /// <summary>From the inside out. A project may refer only to those before it.</summary>
     private static readonly string[] Layers =
-        ["src/Core", "src/Api", "src/Protocol", "src/Media", "src/Control", "src/Simulation", "sidecar", "operator", "src/Cli"];
+    [
+        "src/Core", "src/Api", "src/Protocol", "src/Media", "src/Nodes", "src/Control", "src/Simulation",
+        "sidecar", "operator", "src/Cli",
+    ];
 
     [Fact]
     public void Dependencies_point_inward()
@@ -23,6 +27,23 @@ public sealed class DependencyTests
             XDocument.Load(project.Item).Descendants("ProjectReference")
                 .Select(reference => Path.GetFullPath(
                     (string)reference.Attribute("Include")!, Path.GetDirectoryName(project.Item)!)).ToHashSet()));
+    }
+
+    [Fact]
+    public void Nodes_reach_the_world_only_through_what_their_host_hands_them()
+    {
+        string[] forbidden =
+        [
+            "File.", "Directory.Create", "Socket", "HttpClient", "Task.Run", "new Thread", "Stopwatch", "DateTime.",
+            "DateTimeOffset.UtcNow", "TimeProvider.System", "Random.Shared", "BufferPool.Shared", "ConfigureAwait(false)",
+        ];
+        var sources = Directory.GetFiles(Path.Combine(Chromium.Checkout, "src", "Nodes"), "*.cs", SearchOption.AllDirectories);
+
+        Assert.NotEmpty(sources);
+        Assert.DoesNotContain(sources.SelectMany(File.ReadLines), line => forbidden.Any(line.Contains));
+        Assert.DoesNotContain(
+            typeof(ClusterNode).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name!),
+            name => name.Contains("AspNetCore", StringComparison.Ordinal) || name.Contains("Kubernetes", StringComparison.Ordinal));
     }
 
     [Fact]

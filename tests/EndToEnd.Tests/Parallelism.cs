@@ -1,2 +1,2 @@
-// Each test runs a cluster of processes. Many only wait on real time, so two may run at once; more would starve their viewers.
-[assembly: Xunit.v3.Parallelization(MaxThreads = 2)]
+// Each test runs a cluster of processes, and most of its time goes in waiting on real time. More at once would starve their viewers.
+[assembly: Xunit.v3.Parallelization(MaxThreads = 3)]

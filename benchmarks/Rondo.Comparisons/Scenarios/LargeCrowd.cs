@@ -44,11 +44,11 @@ internal static class LargeCrowd
             cache,
             $"{ready.TotalSeconds:0.0} s",
             $"{idle.Max():0} MB",
-            report.MostPlayingAtOnce,
+            report.PeakPlaying,
             report.Refused,
             report.Admitted - report.Played,
             $"{report.StartSeconds95:0.00} s",
-            $"{(busy.Sum() - idle.Sum()) * 1000 / report.MostPlayingAtOnce:0} kB",
+            $"{(busy.Sum() - idle.Sum()) * 1000 / report.PeakPlaying:0} kB",
             $"{cores:0.00} cores");
     }
 

@@ -36,12 +36,23 @@ internal static class DiskSpecs
         Paced = !model.IsModelled && (disk.Bandwidth is not null || disk.Iops is not null),
     };
 
+    /// <param name="measured">What the whole device can do. It is needed when the spec leaves a figure out.</param>
+    /// <param name="sharers">How many nodes read from the same device.</param>
+    public static DiskSettings ToSettings(this DiskSpec disk, AdmissionSpec admission, RatedDisk? measured, int sharers)
+    {
+        var model = disk.ToModel(measured is null ? null : new(measured.Bandwidth / sharers, measured.Iops / sharers))!;
+        var settings = disk.ToSettings(admission, model);
+
+        // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
+        return settings with { Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
+    }
+
     /// <returns>Null when chunks lie where the file system put them.</returns>
-    public static BlockAllocator? ToAllocator(this DiskSpec disk, int seed = 0)
+    public static BlockAllocator? ToAllocator(this DiskSpec disk, DiskModel model)
     {
         var bound = disk.MaxScattering?.Value.TotalSeconds ?? double.PositiveInfinity;
-        return disk.Allocation != DiskAllocation.FileSystem && disk.ToModel() is RotatingDisk model
-            ? new(model, Enum.Parse<Allocation>(disk.Allocation.ToString()), bound, seed)
+        return disk.Allocation != DiskAllocation.FileSystem && model is RotatingDisk rotating
+            ? new(rotating, Enum.Parse<Allocation>(disk.Allocation.ToString()), bound)
             : null;
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using Rondo.Api.Values;
-using Rondo.Sidecar.Storage.Disks;
+using Rondo.Sidecar.Disks;
 
 namespace Rondo.Cli.Calibrate;
 

@@ -57,7 +57,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             StallSeconds = Math.Round(admitted.Sum(player => player.Stalled.TotalSeconds), 3),
             Failed = _players.Count(player => player.Failure is not null),
             FirstFailure = _players.Select(player => player.Failure).FirstOrDefault(failure => failure is not null),
-            MostPlayingAtOnce = _maxPlaying,
+            PeakPlaying = _maxPlaying,
             StartSecondsMedian = starts[starts.Length / 2],
             StartSeconds95 = starts[(int)Math.Ceiling(starts.Length * 0.95) - 1],
             StartSecondsLongest = starts[^1],

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Rondo.Cli.Load;
 
 /// <summary>The results of a crowd's run. This is what <c>rondo load --json</c> prints.</summary>
@@ -22,7 +24,8 @@ internal sealed record CrowdReport
 
     public string? FirstFailure { get; init; }
 
-    public required int MostPlayingAtOnce { get; init; }
+    [JsonPropertyName("mostPlayingAtOnce")]
+    public required int PeakPlaying { get; init; }
 
     public required double StartSecondsMedian { get; init; }
 

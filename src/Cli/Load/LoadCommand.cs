@@ -96,7 +96,7 @@ internal static class LoadCommand
             var causes = string.Join(", ", report.RefusedBy.Select(pair => $"{pair.Key} {pair.Value}"));
             (string Name, string Value)[] rows =
             [
-                ("Viewers", $"{report.Viewers} in {report.Seconds} s, at most {report.MostPlayingAtOnce} at once"),
+                ("Viewers", $"{report.Viewers} in {report.Seconds} s, at most {report.PeakPlaying} at once"),
                 ("Refused", report.Refused > 0 ? $"{report.Refused} (short of: {causes})" : "0"),
                 ("Played without a stall", $"{report.Played}"),
                 ("Stalled", report.Stalled > 0 ? $"{report.Stalled}, for {report.StallSeconds:0.0} s in all" : "0"),

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using Rondo.Cli.Help;
-using Rondo.Sidecar.Interface.Access;
+using Rondo.Nodes.Interface.Access;
 
 namespace Rondo.Cli.Sign;
 

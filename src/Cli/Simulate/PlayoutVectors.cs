@@ -43,9 +43,9 @@ internal static class PlayoutVectors
         {
             try
             {
-                var rope = Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part =>
-                    stored.GetValueOrDefault(part)?.Title);
-                return new(name, rope.ToTimeline(), ropes[name].PromisedOnTime);
+                // The nodes flatten it themselves. Doing so here turns a bad rope into an error before the run.
+                Rope.Flatten(name, part => ropes.GetValueOrDefault(part)?.Rope!.ToParts(), part => stored.GetValueOrDefault(part)?.Title);
+                return new(name, ropes[name].Rope!, ropes[name].PromisedOnTime);
             }
             catch (RopeException error)
             {

@@ -22,7 +22,7 @@ internal static class SimulateCommand
         {
             HelpName = "seeds",
             Description =
-                "Instead, run this many seeds of crashes, partitions, wiped volumes and slow disks. Exits 1 if a check fails.",
+                "Instead, run this many seeds of crashes, partitions, failing disks, bad bytes and clock steps. Exits 1 if a check fails.",
         }.Between(1, 1_000_000);
         var seed = new Option<int>("--seed")
         {
@@ -32,7 +32,7 @@ internal static class SimulateCommand
         }.Between(0, 100_000_000);
         var json = new Option<bool>("--json") { Description = "Print the tables as JSON." };
         var plot = new Option<string>("--plot") { HelpName = "file.svg", Description = "Draw them too." };
-        var command = new Command("simulate", "Run Rondo's own admission and scheduling on simulated disks, links and viewers.")
+        var command = new Command("simulate", "Run Rondo's own nodes with simulated disks, links and viewers.")
         {
             manifests.Paths,
         };

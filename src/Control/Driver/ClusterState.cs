@@ -12,6 +12,7 @@ namespace Rondo.Control.Driver;
 /// <summary>All of the driver's state. It is guarded by the lock that <see cref="Change{T}"/> and <see cref="Read{T}"/> take.</summary>
 internal sealed class ClusterState
 {
+    private readonly ForwardClock _clock;
     private readonly Lock _lock = new();
     private readonly Action<IReadOnlyList<string>> _afterChange;
     private readonly HashSet<string> _signalled = [];
@@ -22,6 +23,7 @@ internal sealed class ClusterState
     public ClusterState(TimeProvider time, DriverOptions options, Action<IReadOnlyList<string>> afterChange)
     {
         Time = time;
+        _clock = new(time);
         Options = options;
         _afterChange = afterChange;
         Maps = new(time);
@@ -32,7 +34,7 @@ internal sealed class ClusterState
 
     public TimeProvider Time { get; }
 
-    public DateTimeOffset Now => Time.GetUtcNow();
+    public DateTimeOffset Now => _clock.Now();
 
     public DriverOptions Options { get; }
 

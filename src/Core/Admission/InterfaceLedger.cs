@@ -1,3 +1,4 @@
+using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission;
@@ -8,6 +9,11 @@ internal readonly record struct InterfaceLimits(long BufferBytes, long BytesPerS
 /// <summary>What streams take of an interface node.</summary>
 internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSecond, long RequestsPerHour)
 {
+    private const double SecondsPerHour = 3600;
+
+    /// <summary>A pooled buffer is larger than its chunk by up to one part in this many, or by up to a page.</summary>
+    private const int PoolWaste = 8;
+
     private static readonly TimeSpan BusiestStretch = TimeSpan.FromSeconds(20);
 
     /// <summary>The memory for one reservation's chunks, from when each is read until its last viewer must have taken it.</summary>
@@ -15,10 +21,8 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     public static InterfaceLoad OfBuffers(StreamSchedule schedule, TimeSpan readAhead, TimeSpan lag)
     {
         var held = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + schedule.Skip + lag + schedule.Placed.LongestSegment;
-
-        // Pooled buffers are up to an eighth, or a page, larger than their chunks.
-        return new(schedule.Lanes.Select(lane => lane.Peak(held))
-            .Sum(peak => peak.Bytes + (peak.Bytes / 8) + (4096L * peak.Segments)), 0, 0);
+        var peaks = schedule.Lanes.Select(lane => lane.Peak(held));
+        return new(peaks.Sum(peak => peak.Bytes + (peak.Bytes / PoolWaste) + ((long)DiskModel.PageBytes * peak.Segments)), 0, 0);
     }
 
     /// <summary>The work of serving one viewer through the busiest part of a timeline.</summary>
@@ -26,7 +30,9 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     {
         var peaks = placed.Lanes(wide: false).Select(lane => lane.Peak(BusiestStretch - TimeSpan.FromTicks(1))).ToArray();
         var seconds = Math.Clamp(placed.Duration.TotalSeconds, 1, BusiestStretch.TotalSeconds);
-        return new(0, (long)(peaks.Sum(peak => peak.Bytes) / seconds), (long)(peaks.Sum(peak => peak.Segments) * 3600 / seconds));
+        var bytes = peaks.Sum(peak => peak.Bytes);
+        var requests = peaks.Sum(peak => peak.Segments);
+        return new(0, (long)(bytes / seconds), (long)(requests * SecondsPerHour / seconds));
     }
 
     public static InterfaceLoad operator +(InterfaceLoad a, InterfaceLoad b) =>
@@ -41,7 +47,7 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
 
     /// <summary>The share of each second that goes on answering requests and sending bytes.</summary>
     public double OverheadShare(InterfaceLimits limits) =>
-        ((double)BytesPerSecond / limits.BytesPerSecond) + (RequestsPerHour / 3600.0 / limits.RequestsPerSecond);
+        ((double)BytesPerSecond / limits.BytesPerSecond) + (RequestsPerHour / SecondsPerHour / limits.RequestsPerSecond);
 }
 
 /// <summary>The two tests of an interface node: the streams' buffers must fit, and so must the time spent serving them.</summary>
@@ -56,16 +62,24 @@ internal sealed class InterfaceLedger(string node)
     {
         var after = Reserved + load;
         var limit = precedence.UsableShare(limits.Headroom);
-        if (load.BufferBytes > 0 && after.BufferShare(limits) > limit)
+
+        // A change that needs no more memory may use the headroom. But a node that has adopted more than it can hold takes no
+        // change at all, so that those viewers move elsewhere.
+        var bufferLimit = load.BufferBytes > 0 ? limit : Math.Max(limit, 1);
+        if (after.BufferShare(limits) > bufferLimit)
         {
             return new(Resource.Buffer, node, RetryAfter);
         }
 
-        return load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit
-            ? new(Resource.Overhead, node, RetryAfter) : null;
+        var overworked = load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit;
+        return overworked ? new(Resource.Overhead, node, RetryAfter) : null;
     }
 
-    public void Add(InterfaceLoad load) => Reserved += load;
+    public void Add(InterfaceLoad load)
+    {
+        Reserved += load;
+        Invariant.Check(Reserved is { BufferBytes: >= 0, BytesPerSecond: >= 0, RequestsPerHour: >= 0 }, "only what was reserved is freed");
+    }
 
-    public void Release(InterfaceLoad load) => Reserved -= load;
+    public void Release(InterfaceLoad load) => Add(default(InterfaceLoad) - load);
 }

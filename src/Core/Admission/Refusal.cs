@@ -19,8 +19,10 @@ internal enum Resource
 /// <param name="RetryAfter">How much later the same stream would fit, as far as the refusing party can tell.</param>
 internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAfter)
 {
+    private static readonly TimeSpan NoAnswerRetryAfter = TimeSpan.FromSeconds(5);
+
     /// <summary>For a disk, how long the stream's own first read keeps it busy.</summary>
     public TimeSpan FirstRead { get; init; }
 
-    public static Refusal NoAnswer(string node) => new(Resource.Node, node, TimeSpan.FromSeconds(5));
+    public static Refusal NoAnswer(string node) => new(Resource.Node, node, NoAnswerRetryAfter);
 }

@@ -27,14 +27,13 @@ internal sealed class SpareBuffers<T>
     /// <summary>Takes the chunk over, and may give it up at once if it is itself the latest.</summary>
     public Entry Keep(T chunk, int bytes, TimeSpan due)
     {
-        var entry = new Entry(chunk, bytes, due, _added++);
+        _added++;
+        var entry = new Entry(chunk, bytes, due, _added);
         _entries.Add(entry);
         Bytes += bytes;
         Reclaim();
         return entry;
     }
-
-    public bool Holds(Entry entry) => _entries.Contains(entry);
 
     /// <summary>Does nothing when the entry has been reclaimed.</summary>
     public void Release(Entry entry)
@@ -42,6 +41,7 @@ internal sealed class SpareBuffers<T>
         if (_entries.Remove(entry))
         {
             Bytes -= entry.Bytes;
+            Invariant.Check(Bytes >= 0, "spare buffers give back only what they hold");
             entry.Chunk.Dispose();
         }
     }

@@ -1,11 +1,11 @@
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Caching;
 
-/// <summary>The opening of a cached title that its owner keeps in memory, so that no viewer reads it from the disk.</summary>
+/// <summary>The opening of a cached title that an interface node keeps in memory, so that no viewer reads it from the disk.</summary>
 internal sealed class FirstChunks
 {
     /// <summary>First chunks take up to half the memory, shared by the four titles that came first.</summary>
@@ -21,11 +21,11 @@ internal sealed class FirstChunks
     /// <param name="capacityFor">The memory that a chunk of some length takes.</param>
     public FirstChunks(PlacedTimeline whole, long memory, long taken, Func<int, int> capacityFor)
     {
-        var most = Math.Min(memory / 2 / Titles, (memory / 2) - taken);
+        var budget = Math.Min(memory / 2 / Titles, (memory / 2) - taken);
         var segments = whole.Timeline.Tracks.Where(track => track.Kind != StrandKind.Text).SelectMany(track => track.Segments);
         foreach (var segment in segments.OrderBy(segment => segment.Strand.ToTime(segment.Chunk.Start)))
         {
-            if (Bytes + capacityFor(segment.Chunk.Length) > most)
+            if (Bytes + capacityFor(segment.Chunk.Length) > budget)
             {
                 _before = segment.Strand.ToTime(segment.Chunk.Start);
                 return;
@@ -44,9 +44,17 @@ internal sealed class FirstChunks
     public static DiskDemand DemandBeyond(Feed feed, TimeSpan now, Func<Title, FirstChunks> firstOf)
     {
         var lanes = feed.Schedule.Lanes;
-        var reads = feed.Schedule.Reads(now - feed.Zero).Select(scheduled => scheduled.Read).Where(read =>
-            lanes[read.Step % lanes.Count].Segment(read.Step / lanes.Count) is var segment && !firstOf(segment.Title).Holds(segment));
-        return DiskDemand.Of([.. reads], feed.Schedule.Placed.OnTimeFraction);
+        var reads = new List<PlannedRead>();
+        foreach (var (read, _, _) in feed.Schedule.Reads(now - feed.Zero))
+        {
+            var segment = lanes[read.Step % lanes.Count].Segment(read.Step / lanes.Count);
+            if (!firstOf(segment.Title).Holds(segment))
+            {
+                reads.Add(read);
+            }
+        }
+
+        return DiskDemand.Of(reads, feed.Schedule.Placed.OnTimeFraction);
     }
 
     public bool Holds(Segment segment) => segment.Strand.ToTime(segment.Chunk.Start + segment.Chunk.Duration) <= _before;

@@ -1,73 +1,84 @@
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Caching;
 
 /// <param name="Threshold">How many streams must start within <paramref name="Window"/> to make a title popular.</param>
-/// <param name="OwnerBytes">The cache space of each interface node.</param>
-internal sealed record PopularityRules(TimeSpan Window, int Threshold, long OwnerBytes);
+/// <param name="CacheBytes">The cache space of each interface node.</param>
+internal sealed record PopularityRules(TimeSpan Window, int Threshold, long CacheBytes);
 
-/// <summary>Counts the streams of each title over a window, and gives the popular ones owners on interface nodes.</summary>
+/// <summary>Counts the streams of each title over a window, and chooses the interface nodes that cache the popular ones.</summary>
 internal sealed class PopularTitles
 {
-    /// <summary>A title whose owners are all this busy gets one more.</summary>
+    /// <summary>A title whose caching nodes are all this busy gets one more.</summary>
     private const double BusyShare = 0.7;
+
+    /// <summary>A cached title's streams count this many times, so that one near the threshold is not copied again and again.</summary>
+    private const int CachedWeight = 2;
 
     private readonly Queue<(TimeSpan At, ObjectVersion Title)> _starts = new();
     private readonly Dictionary<ObjectVersion, (int Streams, long Bytes)> _demand = [];
-    private Dictionary<ObjectVersion, List<string>> _owners = [];
+    private Dictionary<ObjectVersion, List<string>> _caches = [];
 
-    public void Record(Title title, TimeSpan now)
+    public void Record(TitleSize title, TimeSpan now)
     {
         _starts.Enqueue((now, title.Id));
-        _demand[title.Id] = _demand.TryGetValue(title.Id, out var known) ? (known.Streams + 1, known.Bytes) : (1, title.Bytes);
+        _demand[title.Id] = (_demand.GetValueOrDefault(title.Id).Streams + 1, title.Bytes);
     }
 
-    /// <summary>
-    /// For a new manager: treats what an owner has cached as popular for one window, so that a restart empties no cache.
-    /// </summary>
-    public void Inherit(Title title, string owner, PopularityRules rules, TimeSpan now)
+    /// <summary>For a new manager: treats what a node has cached as popular for one window, so that a restart empties no cache.</summary>
+    public void Inherit(TitleSize title, string node, PopularityRules rules, TimeSpan now)
     {
         while (_demand.GetValueOrDefault(title.Id).Streams < rules.Threshold)
         {
             Record(title, now);
         }
 
-        _owners[title.Id] = [.. _owners.GetValueOrDefault(title.Id, []).Union([owner])];
+        _caches[title.Id] = [.. _caches.GetValueOrDefault(title.Id, []).Union([node])];
     }
 
-    /// <summary>Which titles each owner should keep, most wanted first.</summary>
-    public ILookup<string, ObjectVersion> Assign(IReadOnlyCollection<OwnerState> owners, PopularityRules rules, TimeSpan now)
+    /// <summary>Which titles each interface node should keep, most wanted first.</summary>
+    public ILookup<string, ObjectVersion> Assign(IEnumerable<OwnerState> nodes, PopularityRules rules, TimeSpan now)
     {
         Forget(now - rules.Window);
-        var open = owners.Where(owner => owner.Open).ToDictionary(owner => owner.Name);
-        var room = open.Keys.ToDictionary(name => name, _ => rules.OwnerBytes);
+        var open = nodes.Where(node => node.Open).ToDictionary(node => node.Name);
+        var room = open.Keys.ToDictionary(name => name, _ => rules.CacheBytes);
         var assigned = new Dictionary<ObjectVersion, List<string>>();
-
-        // A title keeps its owners down to half the threshold, so that one on the edge is not copied again and again.
-        var popular = _demand
-            .Where(pair => pair.Value.Streams * (_owners.ContainsKey(pair.Key) ? 2 : 1) >= rules.Threshold)
-            .OrderByDescending(pair => pair.Value.Streams * (_owners.ContainsKey(pair.Key) ? 2 : 1));
-        foreach (var (title, (_, bytes)) in popular)
+        foreach (var title in _demand.Keys.Where(title => WeightOf(title) >= rules.Threshold).OrderByDescending(WeightOf))
         {
-            var kept = _owners.GetValueOrDefault(title, []).Where(name => room.GetValueOrDefault(name, -1) >= bytes).ToList();
-            if (kept.All(name => open[name].Share > BusyShare && open[name].Cached.Contains(title)))
+            var bytes = _demand[title].Bytes;
+            var chosen = _caches.GetValueOrDefault(title, []).FindAll(name => room.GetValueOrDefault(name, -1) >= bytes);
+            var needsAnother = chosen.TrueForAll(name => open[name].Share > BusyShare && open[name].Cached.Contains(title));
+            if (needsAnother && Roomiest(room, chosen, bytes) is { } another)
             {
-                kept.AddRange(room.Keys.Except(kept).Where(name => room[name] >= bytes)
-                    .OrderByDescending(name => room[name]).ThenBy(name => name, StringComparer.Ordinal).Take(1).ToArray());
+                chosen.Add(another);
             }
 
-            kept.ForEach(name => room[name] -= bytes);
-            if (kept.Count > 0)
+            foreach (var name in chosen)
             {
-                assigned[title] = kept;
+                room[name] -= bytes;
+            }
+
+            if (chosen.Count > 0)
+            {
+                assigned[title] = chosen;
             }
         }
 
-        _owners = assigned;
-        return assigned.SelectMany(pair => pair.Value, (pair, owner) => (owner, pair.Key))
-            .ToLookup(item => item.owner, item => item.Key);
+        _caches = assigned;
+        return assigned
+            .SelectMany(pair => pair.Value, (pair, node) => (Node: node, Title: pair.Key))
+            .ToLookup(item => item.Node, item => item.Title);
     }
+
+    private static string? Roomiest(Dictionary<string, long> room, List<string> taken, long bytes) => room.Keys
+        .Where(name => room[name] >= bytes && !taken.Contains(name))
+        .OrderByDescending(name => room[name])
+        .ThenBy(name => name, StringComparer.Ordinal)
+        .FirstOrDefault();
+
+    private int WeightOf(ObjectVersion title) => _demand[title].Streams * (_caches.ContainsKey(title) ? CachedWeight : 1);
 
     private void Forget(TimeSpan before)
     {

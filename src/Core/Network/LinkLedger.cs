@@ -1,104 +1,199 @@
-using Rondo.Core.Admission;
+using System.Runtime.InteropServices;
 using Rondo.Core.Streams;
+using static Rondo.Core.Network.StreamConnectivityMatrix;
 
 namespace Rondo.Core.Network;
 
-/// <summary>The links and what each carries in a second.</summary>
-internal sealed record NetworkPlan(Topology Topology, long Bandwidth, IReadOnlyDictionary<Link, long> Exceptions)
-{
-    public long BandwidthOf(Link link) => Exceptions.GetValueOrDefault(link, Bandwidth);
-}
+/// <summary>A link that has no room for a stream, and how much later the stream would fit.</summary>
+internal sealed record FullLink(LinkUtilization Link, TimeSpan RetryAfter);
 
-/// <summary>A schedule's chunks on their way to one interface node.</summary>
-/// <param name="Zero">When the schedule began, on the ledger's clock.</param>
-/// <param name="Failed">The storage nodes that were down then, whose chunks come from other copies.</param>
-internal sealed record Traffic(StreamSchedule Schedule, TimeSpan Zero, string Owner, IReadOnlySet<string> Failed);
-
-/// <summary>Link admission, from the bytes that each link carries in each scheduling window.</summary>
+/// <summary>
+/// Link admission, in two steps. While the links have room for every stream's peak rate, a stream is booked at that rate, which
+/// takes the same time for any title. Once a link has not, streams are booked window by window, from the SCM into the LUM. That
+/// is exact, but walks every chunk.
+/// </summary>
 internal sealed class LinkLedger(NetworkPlan network)
 {
-    public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
-
+    /// <summary>The later starts that a refusal tries, in windows. The last is answered when none fits.</summary>
     private static readonly int[] LaterWindows = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
-    private readonly Dictionary<Link, long[]> _bytes = [];
-    private long _firstWindow;
+    private readonly LinkUtilizationMatrix _lum = new(network);
+    private readonly HashSet<Traffic> _booked = [];
+    private readonly PriorityQueue<Traffic, TimeSpan> _opening = new();
+    private readonly Dictionary<LinkUtilization, long> _meanRates = [];
 
-    /// <summary>Books the traffic if every link on its routes has room in every window.</summary>
-    /// <param name="share">How much of each link it may fill; infinite to book without a test.</param>
-    public Refusal? TryBook(Traffic traffic, TimeSpan now, double share)
+    /// <summary>How often a stream has been entered. It stands still while nothing changes.</summary>
+    public long Bookings { get; private set; }
+
+    /// <summary>A link that is faster than all the disks behind it can never be full, and is not tested.</summary>
+    public void SetDiskBandwidth(string sender, long bytesPerSecond) => _lum.SetDiskBandwidth(sender, bytesPerSecond);
+
+    /// <summary>Streams are entered again only if a route has changed.</summary>
+    public void Configure(NetworkPlan changed, TimeSpan now)
     {
-        var demand = BytesByLink(traffic, now);
-        if (FullLink(demand, now, share, shift: 0) is { } link)
+        if (_lum.Configure(changed))
         {
-            var shift = LaterWindows.FirstOrDefault(later => FullLink(demand, now, share, later) is null, LaterWindows[^1]);
-            return new(Resource.Link, link.ToString(), shift * Window);
+            return;
         }
 
-        Add(demand, now, sign: 1);
-        return null;
+        Traffic[] streams = [.. _booked];
+        _booked.Clear();
+        _opening.Clear();
+        foreach (var traffic in streams)
+        {
+            traffic.Schedule = null;
+            Book(traffic, now);
+        }
     }
 
-    /// <summary>The demand is worked out again rather than kept, since thousands of long streams would not fit in memory.</summary>
-    public void Release(Traffic traffic, TimeSpan now) => Add(BytesByLink(traffic, now), now, sign: -1);
+    /// <summary>The quick test. False does not mean that the stream cannot fit, only that <see cref="FindFullLink"/> must decide.</summary>
+    /// <param name="share">How much of each link may be filled.</param>
+    /// <param name="replaced">Booked traffic that would end, and so counts as free.</param>
+    public bool FitsAtFlatRate(Traffic traffic, TimeSpan now, double share, Traffic? replaced = null)
+    {
+        EndOpenings(now);
+        var rate = traffic.RateAt(now);
+        foreach (var sender in traffic.Stream.Timeline.Senders)
+        {
+            foreach (var link in _lum.Route(sender.Node, traffic.Owner))
+            {
+                var limit = link.Bandwidth * share;
+                if (link.MaxSupply > limit && link.TotalRate + rate > limit && link.TotalRate - RateOn(link, replaced) + rate > limit)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The exact test, for traffic that has its schedule. Null when every link has room in every window.</summary>
+    public FullLink? FindFullLink(Traffic traffic, TimeSpan now, double share, Traffic? replaced = null)
+    {
+        EndOpenings(now);
+        var demand = BytesByLink(traffic, now).Where(pair => pair.Key.MaxSupply > pair.Key.Bandwidth * share).ToList();
+        LinkUtilization? FullAfter(int windows) => demand.Find(pair => !pair.Key.HasRoom(pair.Value, WindowOf(now) + windows, share)).Key;
+
+        var freed = replaced?.Links is null ? null : replaced;
+        Post(freed, now, sign: -1);
+        FullLink? full = null;
+        if (FullAfter(0) is { } link)
+        {
+            full = new(link, Window * LaterWindows.FirstOrDefault(windows => FullAfter(windows) is null, LaterWindows[^1]));
+        }
+
+        Post(freed, now, sign: 1);
+        return full;
+    }
+
+    /// <summary>Books without a test: window by window if the traffic has its schedule, and otherwise at a flat rate.</summary>
+    public void Book(Traffic traffic, TimeSpan now)
+    {
+        var isNew = _booked.Add(traffic);
+        Invariant.Check(isNew, "traffic is booked once");
+        Bookings++;
+        traffic.Links = LinksOf(traffic);
+        traffic.Rate = traffic.RateAt(now);
+        Post(traffic, now, sign: 1);
+        if (now < traffic.OpeningEnds)
+        {
+            _opening.Enqueue(traffic, traffic.OpeningEnds);
+        }
+
+        EndOpenings(now);
+    }
+
+    /// <summary>Turns a flat-rate booking into an exact one, which frees what the stream does not use of its peak rate.</summary>
+    public void Refine(Traffic traffic, StreamSchedule schedule, TimeSpan now)
+    {
+        if (traffic is { Links: not null, Schedule: null })
+        {
+            Post(traffic, now, sign: -1);
+            traffic.Schedule = schedule;
+            Post(traffic, now, sign: 1);
+        }
+    }
+
+    public void Release(Traffic traffic, TimeSpan now)
+    {
+        var wasBooked = _booked.Remove(traffic);
+        Invariant.Check(wasBooked, "only booked traffic is released");
+        Post(traffic, now, sign: -1);
+        traffic.Links = null;
+    }
 
     /// <summary>For each link that has carried a stream, the reserved share of the coming windows.</summary>
-    public IEnumerable<(Link Link, double Share)> Loads(TimeSpan now, int windows = 10)
+    public IEnumerable<(Link Link, double Share)> Loads(TimeSpan now, int windows = 10) =>
+        _lum.Links.Select(entry => (entry.Link, entry.ShareOver(WindowOf(now), windows)));
+
+    private static long RateOn(LinkUtilization link, Traffic? traffic) =>
+        traffic?.Links is { } links && Array.Exists(links, crossed => crossed.Link == link) ? traffic.Rate : 0;
+
+    private static void PostRates(Traffic traffic, int sign)
     {
-        var first = (int)Math.Min(WindowOf(now) - _firstWindow, int.MaxValue);
-        return _bytes.Select(pair => (pair.Key, pair.Value.Skip(first).Take(windows).Sum() / Capacity(pair.Key) / windows));
+        foreach (var (link, meanRate) in traffic.Links!)
+        {
+            link.PostRate(traffic, meanRate, sign);
+        }
     }
 
-    private static long WindowOf(TimeSpan time) => time.Ticks / Window.Ticks;
-
-    /// <summary>What each storage node sends for the stream in each window from now on.</summary>
-    private static Dictionary<string, long[]> BytesBySender(Traffic traffic, TimeSpan now)
+    /// <summary>Lowers the rate of the streams that have got past their first chunks.</summary>
+    private void EndOpenings(TimeSpan now)
     {
-        var current = WindowOf(now);
-        var windows = (int)Math.Max(0, WindowOf(traffic.Zero + traffic.Schedule.End + StreamSchedule.Opening) - current + 1);
-        var senders = new Dictionary<string, long[]>();
-        foreach (var (read, _, holders) in traffic.Schedule.Reads(now - traffic.Zero - Window))
+        while (_opening.TryPeek(out var traffic, out var ends) && ends <= now)
         {
-            var sender = traffic.Failed.Count == 0 ? holders.FirstOrDefault()
-                : holders.FirstOrDefault(node => !traffic.Failed.Contains(node));
-            if (sender is null)
+            _opening.Dequeue();
+            if (traffic.Links is not null)
             {
-                continue;
+                PostRates(traffic, sign: -1);
+                traffic.Rate = traffic.RateAt(now);
+                PostRates(traffic, sign: 1);
             }
+        }
+    }
 
-            if (!senders.TryGetValue(sender, out var bytes))
+    private void Post(Traffic? traffic, TimeSpan now, int sign)
+    {
+        if (traffic is null)
+        {
+            return;
+        }
+
+        PostRates(traffic, sign);
+        if (traffic.Schedule is not null)
+        {
+            foreach (var (link, bytes) in BytesByLink(traffic, now))
             {
-                senders[sender] = bytes = new long[windows];
+                link.PostWindows(bytes, WindowOf(now), sign);
             }
+        }
+    }
 
-            // A chunk flows for as long as it plays, up to its deadline.
-            var end = (now - Window + read.Due).Ticks;
-            var start = Math.Min(end - 1, Math.Max(traffic.Zero.Ticks, end - read.Plays.Ticks));
-            for (var window = Math.Max(current, start / Window.Ticks); window * Window.Ticks < end
-                && window - current < windows; window++)
+    private (LinkUtilization, long)[] LinksOf(Traffic traffic)
+    {
+        _meanRates.Clear();
+        foreach (var sender in traffic.Stream.Timeline.Senders)
+        {
+            foreach (var link in _lum.Route(sender.Node, traffic.Owner))
             {
-                var overlap = Math.Min(end, (window + 1) * Window.Ticks) - Math.Max(start, window * Window.Ticks);
-                bytes[window - current] += read.Bytes * overlap / (end - start);
+                CollectionsMarshal.GetValueRefOrAddDefault(_meanRates, link, out _) += sender.MeanRate * traffic.Multiple;
             }
         }
 
-        return senders;
+        return [.. _meanRates.Select(pair => (pair.Key, pair.Value))];
     }
 
-    private double Capacity(Link link) => network.BandwidthOf(link) * Window.TotalSeconds;
-
-    private Dictionary<Link, long[]> BytesByLink(Traffic traffic, TimeSpan now)
+    /// <summary>Follows the stream's column of the SCM along the routes.</summary>
+    private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now)
     {
-        var links = new Dictionary<Link, long[]>();
-        foreach (var (sender, bytes) in BytesBySender(traffic, now))
+        var links = new Dictionary<LinkUtilization, long[]>();
+        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now))
         {
-            foreach (var link in network.Topology.Route(sender, traffic.Owner))
+            foreach (var link in _lum.Route(sender, traffic.Owner))
             {
-                if (!links.TryGetValue(link, out var sum))
-                {
-                    links[link] = sum = new long[bytes.Length];
-                }
-
+                ref var sum = ref CollectionsMarshal.GetValueRefOrAddDefault(links, link, out _);
+                sum ??= new long[bytes.Length];
                 for (var window = 0; window < bytes.Length; window++)
                 {
                     sum[window] += bytes[window];
@@ -107,59 +202,5 @@ internal sealed class LinkLedger(NetworkPlan network)
         }
 
         return links;
-    }
-
-    private Link? FullLink(Dictionary<Link, long[]> demand, TimeSpan now, double share, int shift)
-    {
-        var offset = WindowOf(now) - _firstWindow + shift;
-        foreach (var (link, bytes) in demand)
-        {
-            var booked = _bytes.GetValueOrDefault(link, []);
-            var limit = Capacity(link) * share;
-            for (var window = 0; window < bytes.Length; window++)
-            {
-                if (bytes[window] > 0 && bytes[window] + (offset + window < booked.Length ? booked[offset + window] : 0) > limit)
-                {
-                    return link;
-                }
-            }
-        }
-
-        return null;
-    }
-
-    private void Add(Dictionary<Link, long[]> demand, TimeSpan now, int sign)
-    {
-        ForgetThePast(WindowOf(now));
-        var offset = (int)(WindowOf(now) - _firstWindow);
-        foreach (var (link, bytes) in demand)
-        {
-            var booked = _bytes.GetValueOrDefault(link, []);
-            if (booked.Length < offset + bytes.Length)
-            {
-                Array.Resize(ref booked, offset + bytes.Length + 600);
-                _bytes[link] = booked;
-            }
-
-            for (var window = 0; window < bytes.Length; window++)
-            {
-                booked[offset + window] += sign * bytes[window];
-            }
-        }
-    }
-
-    private void ForgetThePast(long current)
-    {
-        if (current - _firstWindow < 600)
-        {
-            return;
-        }
-
-        foreach (var (link, booked) in _bytes.ToArray())
-        {
-            _bytes[link] = booked[(int)Math.Min(booked.Length, current - _firstWindow)..];
-        }
-
-        _firstWindow = current;
     }
 }

@@ -95,7 +95,7 @@ internal static class CapacityPlanner
             TimeSpan.Zero,
             [Steady(StrandKind.Video, planned.BitsPerSecond - audio), Steady(StrandKind.Audio, audio)]);
         return new(
-            title.Id,
+            TimelineKey.Whole(title.Id),
             Timeline.Whole(title),
             segment => planned.Placement.NodesOf(segment.Strand.Kind, segment.Index),
             planned.OnTimeFraction);

@@ -1,6 +1,6 @@
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
@@ -18,6 +18,7 @@ internal sealed class LedgerCluster : IAdmissionParties
     private readonly ClusterSizes _sizes;
     private readonly Dictionary<string, DiskController> _disks;
     private readonly Dictionary<string, InterfaceLedger> _owners;
+    private readonly Dictionary<TimelineKey, PlacedTimeline> _timelines = [];
     private readonly FeedDirectory _directory;
     private readonly AdmissionCoordinator _coordinator;
     private ulong _lastId;
@@ -32,8 +33,8 @@ internal sealed class LedgerCluster : IAdmissionParties
         _coordinator = new(this, _directory);
         foreach (var owner in _owners.Keys)
         {
-            _directory.Sync(
-                new(owner, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>()), [], FailedStorage, Now, Now);
+            var state = new OwnerState(owner, Incarnation: 1, Open: true, Share: 0, new HashSet<ObjectVersion>());
+            _directory.Sync(new(state, []), FailedStorage, Now);
         }
     }
 
@@ -50,22 +51,36 @@ internal sealed class LedgerCluster : IAdmissionParties
         [Resource.Link] = _directory.Links.Loads(Now).Select(load => load.Share).DefaultIfEmpty().Max(),
     };
 
-    public async Task<Refusal?> AdmitAsync(PlacedTimeline placed, string entry) =>
-        (await _coordinator.AdmitAsync(new(new(NewReservation(), Client: ""), new(placed), entry), _sizes.Rules)).Refusal;
+    public async Task<Refusal?> AdmitAsync(PlacedTimeline placed, string entry)
+    {
+        _timelines[placed.Key] = placed;
+        var request = new AdmissionRequest(new(NewReservation(), Client: ""), StreamOutline.Of(new(placed)), entry);
+        return (await _coordinator.AdmitAsync(request, _sizes.Rules)).Refusal;
+    }
 
     public ulong NewReservation() => ++_lastId;
 
-    public Task<Refusal?> ReserveAsync(string storage, DiskRequest request) =>
-        Task.FromResult(_disks[storage].ReserveOn(storage, request, Now));
+    public Task<StreamSchedule?> LoadScheduleAsync(StreamOutline stream) =>
+        Task.FromResult<StreamSchedule?>(stream.ToSchedule(_timelines[stream.Timeline.Key]));
+
+    public Task<Refusal?> ReserveAsync(string storage, FeedBooking booking)
+    {
+        var request = booking.ToDiskRequest(storage, _timelines[booking.Feed.Timeline.Key], Now, _sizes.Rules.FailuresToTolerate);
+        return Task.FromResult(_disks[storage].ReserveOn(storage, request, Now));
+    }
 
     public void Release(string storage, ulong reservation) => _disks[storage].Release(reservation);
 
-    public Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
+    public Task<Refusal?> AddSessionAsync(string owner, FeedOutline feed, bool opens, ViewerSession session, Precedence precedence)
     {
-        var load = InterfaceLoad.OfViewer(feed.Schedule.Placed)
-            + InterfaceLoad.OfBuffers(feed.Schedule, _sizes.Disk.ReadAhead, session.Lag);
+        var schedule = feed.Stream.ToSchedule(_timelines[feed.Timeline.Key]);
+        var load = InterfaceLoad.OfViewer(schedule.Placed) + InterfaceLoad.OfBuffers(schedule, _sizes.Disk.ReadAhead, session.Lag);
         var refusal = _owners[owner].Test(load, _sizes.Interface, precedence);
-        _owners[owner].Add(refusal is null ? load : default);
+        if (refusal is null)
+        {
+            _owners[owner].Add(load);
+        }
+
         return Task.FromResult(refusal);
     }
 

@@ -14,23 +14,32 @@ internal sealed class Lane
     public Lane(IReadOnlyList<Track> tracks, Func<Segment, string[]> holdersOf)
     {
         Tracks = tracks;
-        var segments = _segments = tracks.MaxBy(track => track.Segments.Sum(segment => (long)segment.Chunk.Length))!.Segments;
-        _starts = [.. segments.Select(segment => segment.Start)];
-        _plays = [.. segments.Select(segment => segment.Duration)];
-        _holders = [.. segments.Select(holdersOf)];
-        _bytes = new int[segments.Count];
-        foreach (var track in tracks)
+        _segments = tracks.Count == 1 ? tracks[0].Segments : tracks.MaxBy(TotalBytes)!.Segments;
+        _starts = new TimeSpan[_segments.Count];
+        _plays = new TimeSpan[_segments.Count];
+        _bytes = new int[_segments.Count];
+        _holders = new string[_segments.Count][];
+
+        // A long title has thousands of chunks but few different lists of holders, so equal lists share one array.
+        var distinct = new HashSet<string[]>(EqualityComparer<string[]>.Create(SameNodes, HashOfNodes));
+        for (var position = 0; position < _segments.Count; position++)
         {
-            var bytes = new int[segments.Count];
-            foreach (var segment in track.Segments)
+            var segment = _segments[position];
+            var holders = holdersOf(segment);
+            if (!distinct.TryGetValue(holders, out var shared))
             {
-                bytes[PositionOf(segment)] += segment.Chunk.Length;
+                distinct.Add(holders);
             }
 
-            for (var position = 0; position < bytes.Length; position++)
-            {
-                _bytes[position] = Math.Max(_bytes[position], bytes[position]);
-            }
+            _holders[position] = shared ?? holders;
+            _starts[position] = segment.Start;
+            _plays[position] = segment.Duration;
+        }
+
+        HolderLists = [.. distinct];
+        foreach (var track in tracks)
+        {
+            MakeRoomFor(track);
         }
     }
 
@@ -39,6 +48,9 @@ internal sealed class Lane
     public StrandKind Kind => Tracks[0].Kind;
 
     public int Count => _starts.Length;
+
+    /// <summary>Each different value of <see cref="Holders"/>, once.</summary>
+    public IReadOnlyList<string[]> HolderLists { get; }
 
     /// <summary>The segment of the largest track.</summary>
     public Segment Segment(int position) => _segments[position];
@@ -57,26 +69,50 @@ internal sealed class Lane
     /// <summary>The last position that starts at or before the time, or the first of all.</summary>
     public int PositionAt(TimeSpan time)
     {
-        var found = Array.BinarySearch(_starts, time);
+        var found = _starts.AsSpan().BinarySearch(time);
         return found >= 0 ? found : Math.Max(0, ~found - 1);
     }
 
     /// <summary>The most bytes, and the most segments, that start within any stretch of this length.</summary>
     public (long Bytes, int Segments) Peak(TimeSpan stretch)
     {
-        (long Bytes, int Segments) peak = default;
-        long bytes = 0;
-        for (int first = 0, last = 0; last < Count; last++)
+        var maxBytes = 0L;
+        var maxSegments = 0;
+        var bytes = 0L;
+        var first = 0;
+        for (var last = 0; last < Count; last++)
         {
             bytes += _bytes[last];
             while (_starts[last] - _starts[first] > stretch)
             {
-                bytes -= _bytes[first++];
+                bytes -= _bytes[first];
+                first++;
             }
 
-            peak = (Math.Max(peak.Bytes, bytes), Math.Max(peak.Segments, last - first + 1));
+            maxBytes = Math.Max(maxBytes, bytes);
+            maxSegments = Math.Max(maxSegments, last - first + 1);
         }
 
-        return peak;
+        return (maxBytes, maxSegments);
+    }
+
+    private static long TotalBytes(Track track) => track.Segments.Sum(segment => (long)segment.Chunk.Length);
+
+    private static bool SameNodes(string[]? one, string[]? other) => one.AsSpan().SequenceEqual(other);
+
+    private static int HashOfNodes(string[] nodes) => nodes.Length == 0 ? 0 : HashCode.Combine(nodes[0], nodes[^1]);
+
+    private void MakeRoomFor(Track track)
+    {
+        var bytes = new int[Count];
+        foreach (var segment in track.Segments)
+        {
+            bytes[PositionOf(segment)] += segment.Chunk.Length;
+        }
+
+        for (var position = 0; position < bytes.Length; position++)
+        {
+            _bytes[position] = Math.Max(_bytes[position], bytes[position]);
+        }
     }
 }

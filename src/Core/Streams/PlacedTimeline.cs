@@ -2,15 +2,14 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
 
-/// <summary>A timeline together with where its chunks lie. All streams of it share one instance.</summary>
+/// <summary>A timeline together with where its chunks lie. It never changes, so streams and threads may share it.</summary>
 internal sealed class PlacedTimeline
 {
-    private readonly Lazy<Lane[]> _narrow;
+    private readonly Lane[] _narrow;
     private readonly Lazy<Lane[]> _wide;
 
-    /// <param name="key">Equal for timelines whose viewers may form a gang.</param>
     /// <param name="holdersOf">The nodes that can serve a segment, in the order to try them.</param>
-    public PlacedTimeline(object key, Timeline timeline, Func<Segment, string[]> holdersOf, double onTimeFraction = 1)
+    public PlacedTimeline(TimelineKey key, Timeline timeline, Func<Segment, string[]> holdersOf, double onTimeFraction = 1)
     {
         Key = key;
         Timeline = timeline;
@@ -21,16 +20,17 @@ internal sealed class PlacedTimeline
 
         // Subtitles are one small read at a time of the player's choosing, so they are not scheduled.
         var timed = timeline.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
-        LongestSegment = timed.SelectMany(track => track.Segments).Max(segment => segment.Duration);
+        LongestSegment = timed.Max(track => track.Segments.Max(segment => segment.Duration));
 
         // Only alternatives from the same objects lie on the same nodes.
-        var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id)))).ToArray();
-        _narrow = new(() => [.. groups.Select(group => new Lane([.. group], holdersOf))]);
-        HasAlternatives = groups.Length < timed.Length;
-        _wide = HasAlternatives ? new(() => [.. timed.Select(track => new Lane([track], holdersOf))]) : _narrow;
+        var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id))));
+        _narrow = [.. groups.Select(group => new Lane([.. group], holdersOf))];
+        HasAlternatives = _narrow.Length < timed.Length;
+        _wide = new(() => HasAlternatives ? [.. timed.Select(track => new Lane([track], holdersOf))] : _narrow);
+        Nodes = [.. _narrow.SelectMany(lane => lane.HolderLists).SelectMany(holders => holders).Distinct()];
     }
 
-    public object Key { get; }
+    public TimelineKey Key { get; }
 
     public Timeline Timeline { get; }
 
@@ -50,19 +50,47 @@ internal sealed class PlacedTimeline
     public bool HasAlternatives { get; }
 
     /// <summary>Every node that holds a chunk of it.</summary>
-    public IReadOnlyList<string> Nodes => field ??=
-        [.. _narrow.Value.SelectMany(lane => Enumerable.Range(0, lane.Count).SelectMany(lane.Holders)).Distinct()];
+    public IReadOnlyList<string> Nodes { get; }
+
+    /// <summary>What the manager is told about it. This walks every chunk, once.</summary>
+    public TimelineOutline Outline => field ??= TimelineOutline.Of(this);
 
     /// <summary>What a player needs to hold one chunk while it fetches the next, at the worst place.</summary>
-    public long PlayerBufferBytes => _narrow.Value.Sum(lane =>
-        Enumerable.Range(0, lane.Count).Max(position => (long)lane.Bytes(position) + (position > 0 ? lane.Bytes(position - 1) : 0)));
+    public long PlayerBufferBytes => _narrow.Sum(LargestPair);
 
-    public static IEnumerable<Title> TitlesOf(Timeline timeline) =>
-        timeline.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
+    public static IEnumerable<Title> TitlesOf(Timeline timeline) => timeline.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
 
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
-    public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow.Value;
+    public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow;
 
-    private static IEnumerable<Title> TitlesOf(Track track) =>
-        track.Segments.Select(segment => segment.Title).DistinctBy(title => title.Id);
+    private static List<Title> TitlesOf(Track track)
+    {
+        var titles = new List<Title>();
+        Title? previous = null;
+        foreach (var segment in track.Segments)
+        {
+            var title = segment.Title;
+            if (!ReferenceEquals(title, previous) && !Contains(title.Id))
+            {
+                titles.Add(title);
+            }
+
+            previous = title;
+        }
+
+        return titles;
+
+        bool Contains(ObjectVersion id) => titles.Exists(known => known.Id == id);
+    }
+
+    private static long LargestPair(Lane lane)
+    {
+        long largest = lane.Bytes(0);
+        for (var position = 1; position < lane.Count; position++)
+        {
+            largest = Math.Max(largest, (long)lane.Bytes(position - 1) + lane.Bytes(position));
+        }
+
+        return largest;
+    }
 }

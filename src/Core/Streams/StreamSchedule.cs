@@ -13,16 +13,19 @@ internal readonly record struct ScheduledRead(PlannedRead Read, TimeSpan Start, 
 internal sealed record StreamSchedule(
     PlacedTimeline Placed, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
 {
+    /// <summary>The lead grows by this share of the time played. It is small, so that building the lead is no burst of its own.</summary>
+    public const double LeadGrowth = 0.1;
+
     /// <summary>How long the opening chunks may take, after the delay.</summary>
     public static readonly TimeSpan Opening = TimeSpan.FromSeconds(1);
 
-    /// <summary>
-    /// How long before its play time a chunk is due: room for one late round, a second copy and the way to the player.
-    /// </summary>
+    /// <summary>How long before its play time a chunk is due: room for one late round, a second copy and the way to the player.</summary>
     public static readonly TimeSpan Lead = TimeSpan.FromSeconds(2);
 
     /// <summary>How far a viewer may fall behind the schedule before that counts as a pause.</summary>
     public static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
+
+    private static readonly TimeSpan FirstLead = TimeSpan.FromSeconds(0.5);
 
     public IReadOnlyList<Lane> Lanes => Placed.Lanes(Wide);
 
@@ -31,22 +34,19 @@ internal sealed record StreamSchedule(
 
     public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Placed.HasAlternatives);
 
-    /// <summary>
-    /// For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.
-    /// </summary>
-    public static StreamSchedule Resuming(PlacedTimeline placed, Segment segment, int position) => position == 0
-        ? new(placed)
-        : new(placed, From: segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
+    /// <summary>For a player that asks for a segment. It may be aiming at any moment of it, so this assumes one near its end.</summary>
+    public static StreamSchedule Resuming(PlacedTimeline placed, Segment segment, int position) =>
+        new(placed, From: position == 0 ? TimeSpan.Zero : segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
 
     /// <summary>The deadline of the chunk that starts at this time of the timeline.</summary>
     public TimeSpan Due(TimeSpan start)
     {
-        // The lead grows slowly, so that building it up is no burst of its own.
         var plays = start - From - Skip;
-        var due = plays - TimeSpan.Min(Lead, TimeSpan.FromSeconds(0.5) + (plays / 10));
-        return Delay + TimeSpan.Max(due, Opening);
+        var lead = TimeSpan.Min(Lead, FirstLead + (plays * LeadGrowth));
+        return Delay + TimeSpan.Max(plays - lead, Opening);
     }
 
+    /// <summary>The number by which a read of this segment refers to its booking.</summary>
     public int StepOf(Track track, Segment segment)
     {
         var lanes = Lanes;
@@ -62,33 +62,37 @@ internal sealed record StreamSchedule(
     /// <summary>The reads that are not yet past at this age, in order of deadline, with deadlines counted from then.</summary>
     public IEnumerable<ScheduledRead> Reads(TimeSpan age = default)
     {
-        var lanes = Lanes;
-        var next = lanes.Select(FirstPosition).ToArray();
-        while (true)
+        Lane[] lanes = [.. Lanes];
+        var next = Array.ConvertAll(lanes, FirstPosition);
+        for (var index = EarliestLane(lanes, next); index >= 0; index = EarliestLane(lanes, next))
         {
-            var earliest = -1;
-            for (var i = 0; i < next.Length; i++)
-            {
-                if (next[i] < lanes[i].Count && (earliest < 0 || lanes[i].Start(next[i]) < lanes[earliest].Start(next[earliest])))
-                {
-                    earliest = i;
-                }
-            }
-
-            if (earliest < 0)
-            {
-                yield break;
-            }
-
-            var lane = lanes[earliest];
-            var position = next[earliest]++;
+            var lane = lanes[index];
+            var position = next[index];
+            next[index]++;
             var due = Due(lane.Start(position)) - age;
             if (due >= TimeSpan.Zero)
             {
-                var read = new PlannedRead((position * next.Length) + earliest, due, lane.Bytes(position), lane.Plays(position));
+                var read = new PlannedRead((position * lanes.Length) + index, due, lane.Bytes(position), lane.Plays(position));
                 yield return new(read, lane.Start(position), lane.Holders(position));
             }
         }
+    }
+
+    /// <returns>The lane whose next segment starts first, or -1 when all have ended.</returns>
+    private static int EarliestLane(Lane[] lanes, int[] next)
+    {
+        var earliest = -1;
+        var earliestStart = TimeSpan.MaxValue;
+        for (var index = 0; index < lanes.Length; index++)
+        {
+            if (next[index] < lanes[index].Count && lanes[index].Start(next[index]) < earliestStart)
+            {
+                earliest = index;
+                earliestStart = lanes[index].Start(next[index]);
+            }
+        }
+
+        return earliest;
     }
 
     private int FirstPosition(Lane lane)

@@ -95,7 +95,7 @@ internal sealed record Timeline(IReadOnlyList<Track> Tracks)
         var timed = speed == 1
             ? TimelineClips.Clip(this, request)
             : TimelineSpeeds.Skim(this, request, speed, layoutOf);
-        return request.MaxBitrate is { } most ? TimelineRates.Cap(timed, most) : timed;
+        return request.MaxBitrate is { } maxBitrate ? TimelineRates.Cap(timed, maxBitrate) : timed;
     }
 
     public IEnumerable<Track> TracksOf(StrandKind kind) => Tracks.Where(track => track.Kind == kind);

@@ -60,7 +60,12 @@ internal sealed record Strand
 
     public TimeSpan End => ToTime(Chunks[^1].Start + Chunks[^1].Duration);
 
-    public TimeSpan ToTime(long ticks) => TimeSpan.FromTicks((long)((Int128)ticks * TimeSpan.TicksPerSecond / Timescale));
+    public TimeSpan ToTime(long ticks)
+    {
+        // Whole seconds are converted apart, so that no product overflows.
+        var (seconds, rest) = Math.DivRem(ticks, Timescale);
+        return TimeSpan.FromTicks((seconds * TimeSpan.TicksPerSecond) + (rest * TimeSpan.TicksPerSecond / Timescale));
+    }
 
     public long ToTicks(TimeSpan time) => (long)Math.Round(time.TotalSeconds * Timescale);
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace Rondo.Protocol.Buffers;
 
 /// <summary>Page-aligned chunk buffers, reused so that serving a chunk allocates nothing large.</summary>
-internal sealed class BufferPool(long maxIdleBytes)
+internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
 {
     /// <summary>Reads that bypass the page cache need their memory, offset and length aligned to this.</summary>
     public const int Alignment = 4096;
@@ -43,8 +43,9 @@ internal sealed class BufferPool(long maxIdleBytes)
         return new ChunkBuffer(this, new ArraySegment<byte>(array, skip, capacity), length);
     }
 
-    internal void Return(ArraySegment<byte> block)
+    void IChunkPool.Return(ChunkBuffer buffer)
     {
+        var block = buffer.Block;
         lock (_lock)
         {
             _rentedBytes -= block.Count;
@@ -56,7 +57,9 @@ internal sealed class BufferPool(long maxIdleBytes)
             }
 
             _idleBytes += block.Count;
-            (CollectionsMarshal.GetValueRefOrAddDefault(_idle, block.Count, out _) ??= new()).Push(block);
+            ref var sameSize = ref CollectionsMarshal.GetValueRefOrAddDefault(_idle, block.Count, out _);
+            sameSize ??= new();
+            sameSize.Push(block);
         }
     }
 }

@@ -28,17 +28,11 @@ internal static class ChunkTransfer
         new(MethodType.Unary, Service, "Fetch",
             Marshallers.Create(request => request.ToByteArray(), FetchRequest.Parser.ParseFrom), Bytes);
 
-    public static async Task<ChunkBuffer> ReadChunkAsync(this CallInvoker node, ReadRequest request, CancellationToken cancel)
-    {
-        using var call = node.AsyncUnaryCall(Read, null, new CallOptions(cancellationToken: cancel), request);
-        return await call.ResponseAsync;
-    }
+    public static AsyncUnaryCall<ChunkBuffer> ReadChunkAsync(this CallInvoker node, ReadRequest request, CallOptions options) =>
+        node.AsyncUnaryCall(Read, null, options, request);
 
-    public static async Task<ChunkBuffer> FetchChunkAsync(this CallInvoker owner, FetchRequest request, CancellationToken cancel)
-    {
-        using var call = owner.AsyncUnaryCall(Fetch, null, new CallOptions(cancellationToken: cancel), request);
-        return await call.ResponseAsync;
-    }
+    public static AsyncUnaryCall<ChunkBuffer> FetchChunkAsync(this CallInvoker owner, FetchRequest request, CallOptions options) =>
+        owner.AsyncUnaryCall(Fetch, null, options, request);
 
     private static void Send(ChunkBuffer buffer, SerializationContext context)
     {
@@ -53,6 +47,6 @@ internal static class ChunkTransfer
     {
         var buffer = BufferPool.Shared.Rent(context.PayloadLength);
         context.PayloadAsReadOnlySequence().CopyTo(buffer.Memory.Span);
-        return buffer;
+        return buffer.Hashed();
     }
 }

@@ -41,7 +41,8 @@ internal sealed class CredentialFolder
     {
         try
         {
-            if (CredentialFiles.Read(_directory) is var files && files != _files)
+            var files = CredentialFiles.Read(_directory);
+            if (files != _files)
             {
                 _credentials = new(files);
                 _files = files;

@@ -8,15 +8,27 @@ namespace Rondo.Protocol.Transport;
 internal interface INodeChannels
 {
     CallInvoker To(string address);
+
+    /// <summary>A connection of its own, so that a heartbeat never queues behind chunks or bookings.</summary>
+    CallInvoker ForHeartbeats(string address) => To(address);
 }
 
-/// <summary>One gRPC channel to each address, over mutual TLS.</summary>
+/// <summary>The gRPC channels to each address, over mutual TLS.</summary>
 internal sealed class NodeChannels(Func<NodeCredentials> credentials) : INodeChannels, IDisposable
 {
-    private readonly ConcurrentDictionary<string, Lazy<(GrpcChannel Channel, CallInvoker Invoker)>> _channels = new();
+    /// <summary>Several chunks fit, so that a sender seldom waits for the window to open.</summary>
+    private const int StreamWindowBytes = 4 << 20;
 
-    public CallInvoker To(string address) =>
-        _channels.GetOrAdd(address, static (key, self) => new(() => self.Open(key)), this).Value.Invoker;
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan KeepAliveDelay = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan KeepAliveTimeout = TimeSpan.FromSeconds(10);
+
+    private readonly ConcurrentDictionary<(string Address, bool Heartbeats), Lazy<(GrpcChannel Channel, CallInvoker Invoker)>> _channels =
+        new();
+
+    public CallInvoker To(string address) => Connection(address, heartbeats: false);
+
+    public CallInvoker ForHeartbeats(string address) => Connection(address, heartbeats: true);
 
     public void Dispose()
     {
@@ -26,16 +38,19 @@ internal sealed class NodeChannels(Func<NodeCredentials> credentials) : INodeCha
         }
     }
 
+    private CallInvoker Connection(string address, bool heartbeats) =>
+        _channels.GetOrAdd((address, heartbeats), static (key, self) => new(() => self.Open(key.Address)), this).Value.Invoker;
+
     private (GrpcChannel, CallInvoker) Open(string address)
     {
         var handler = new SocketsHttpHandler
         {
             UseProxy = false,
-            ConnectTimeout = TimeSpan.FromSeconds(5),
+            ConnectTimeout = ConnectTimeout,
             EnableMultipleHttp2Connections = true,
-            InitialHttp2StreamWindowSize = 4 << 20,
-            KeepAlivePingDelay = TimeSpan.FromSeconds(5),
-            KeepAlivePingTimeout = TimeSpan.FromSeconds(10),
+            InitialHttp2StreamWindowSize = StreamWindowBytes,
+            KeepAlivePingDelay = KeepAliveDelay,
+            KeepAlivePingTimeout = KeepAliveTimeout,
             SslOptions =
             {
                 LocalCertificateSelectionCallback = (_, _, _, _, _) => credentials().Certificate,

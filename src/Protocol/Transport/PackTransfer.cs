@@ -60,6 +60,6 @@ internal static class PackTransfer
 
         var chunk = BufferPool.Shared.Rent((int)message.Remaining);
         message.UnreadSequence.CopyTo(chunk.Memory.Span);
-        return new(request, chunk.Memory) { Received = chunk };
+        return new(request, chunk.Memory) { Received = chunk.Hashed() };
     }
 }

@@ -1,14 +1,17 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
-using Rondo.Core.Admission.Managing;
+using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
-using Rondo.Simulation.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Feeds;
+using Rondo.Nodes.Storage;
+using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
 /// <summary>
-/// No overbooking: whenever a disk or an owner says yes to a tested request, all that the owners are really playing must still
+/// No overbooking: whenever a disk or an interface node says yes to a tested request, all that is really playing must still
 /// fit it. The truth is taken from the feeds, not from any ledger, and is judged by a brute-force schedule.
 /// </summary>
 internal sealed class BookingCheck(ChaosRun run)
@@ -22,22 +25,38 @@ internal sealed class BookingCheck(ChaosRun run)
     /// </summary>
     private static readonly TimeSpan SoonestDeadline = 1.5 * Slots.Length;
 
+    private readonly DiskSettings _disk = SimulatedDisk.SettingsOf(run.Cluster.Spec.Storage.Disk, run.Cluster.Spec.Admission);
+
     /// <summary>Reservations that a later one has taken the place of, though their owners may not know it yet.</summary>
     private readonly HashSet<ulong> _replaced = [];
 
-    public int Made { get; private set; }
+    /// <summary>When each feed was first seen on its present storage nodes.</summary>
+    private readonly Dictionary<(ulong Reservation, ulong Placement), TimeSpan> _placedAt = [];
 
     private TimeSpan Now => run.Cluster.Time.Now;
 
-    public void Watch(SimulatedNode node)
+    public void Watch(SimulatedMachine machine)
     {
-        if (node is StorageNode storage)
+        if (machine.Node is StorageNode storage)
         {
-            storage.Booked += request => CheckDisk(storage.Name, request);
+            storage.Bookings.Booked += request => Defer(() => CheckDisk(machine.Name, request));
         }
-        else if (node is OwnerNode owner)
+        else if (machine.Node is InterfaceNode owner)
         {
-            owner.Promised += (feed, precedence, grew) => CheckOwner(owner, feed, precedence, grew);
+            owner.Feeds.Admitted += (feed, precedence) => Defer(() => CheckOwner(owner, feed, precedence));
+        }
+    }
+
+    /// <summary>Checks at once, and throws outside the node, which would otherwise turn the violation into a failed call.</summary>
+    private void Defer(Action check)
+    {
+        try
+        {
+            check();
+        }
+        catch (ViolationException violation)
+        {
+            run.Cluster.Time.At(Now, () => throw violation);
         }
     }
 
@@ -49,56 +68,74 @@ internal sealed class BookingCheck(ChaosRun run)
             return;
         }
 
-        var feeds = run.Cluster.Running<OwnerNode>()
-            .Where(owner => !run.Faults.WereApart(owner.Name, node, Now - News)).SelectMany(Known);
-        var reads = feeds.SelectMany(feed => Unasked(feed, last.Due))
+        var others = run.Cluster.Running<InterfaceNode>()
+            .Where(owner => !WasOutOfTouch(owner.Context.Name, node))
+            .SelectMany(owner => KnownFeeds(owner).SelectMany(feed => Unasked(owner, feed, last.Due)))
             .Where(read => read.Holders.FirstOrDefault(holder => !request.FailedNodes.Contains(holder)) == node)
             .Select(read => read.Read);
         var own = request.Demand.Reads.Select(read => read with { Due = TimeSpan.Max(read.Due, SoonestDeadline) });
-        Judge([.. reads.Concat(own).Select(read => OracleRead.Of(read, TimeSpan.Zero, run.Cluster.Disk))],
-            $"the disk of {node}");
+        Judge([.. others.Concat(own).Select(read => OracleRead.Of(read, TimeSpan.Zero, _disk))], $"the disk of {node}");
     }
 
-    /// <param name="grew">A viewer who gives back as much memory as the new session takes cannot overbook it.</param>
-    private void CheckOwner(OwnerNode owner, SimulatedFeed opened, Precedence precedence, bool grew)
+    private void CheckOwner(InterfaceNode owner, RunningFeed opened, Precedence precedence)
     {
-        if (precedence == Precedence.Restored || opened.Viewers.Count > 1)
+        PlacedAt(opened);
+        if (precedence == Precedence.Restored)
         {
             return;
         }
 
-        var spec = run.Cluster.Spec;
-        var disk = run.Cluster.Disk;
-        var buffers = owner.Sessions.Feeds.Values.Sum(feed =>
-            InterfaceLoad.OfBuffers(feed.Feed.Schedule, disk.ReadAhead, feed.GreatestLag).BufferBytes);
-        if (grew && buffers > spec.Interface.Serving.Buffer.Value)
+        var name = owner.Context.Name;
+        var memory = run.Cluster.Spec.Interface.Serving.Buffer.Value;
+        var buffers = owner.Feeds.Running.Values
+            .Sum(feed => InterfaceLoad.OfBuffers(feed.Feed.Schedule, _disk.ReadAhead, feed.GreatestLag).BufferBytes);
+        if (buffers > memory)
         {
-            throw new ViolationException(Violation.Overbooked,
-                $"{owner.Name} has promised {buffers} bytes of buffers, and has {spec.Interface.Serving.Buffer.Value}.");
+            throw new ViolationException(Violation.Overbooked, $"{name} has promised {buffers} bytes of buffers, and has {memory}.");
+        }
+
+        // A viewer who joins a gang, or plays from the cache, adds nothing to any link.
+        if (opened.Viewers.Count > 1 || opened.Feed.Cached)
+        {
+            return;
         }
 
         // Every chunk from storage comes in by this link.
-        var link = run.Cluster.Links.Plan.Topology.Route("storage-0", owner.Name)[^1];
-        var bandwidth = (double)run.Cluster.Links.Plan.BandwidthOf(link);
-        var until = opened.Feed.Cached ? TimeSpan.Zero : Unasked(opened.Feed, TimeSpan.MaxValue).LastOrDefault().Read.Due;
-        var reads = Known(owner).Append(opened.Feed).SelectMany(feed => Unasked(feed, until));
-        Judge([.. reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, disk) with { Cost = read.Read.Bytes / bandwidth })],
-            $"the link {link}");
+        var network = run.Cluster.Wire.Links.Plan;
+        var link = network.Topology.Route("storage-0", name)[^1];
+        var bandwidth = (double)network.BandwidthOf(link);
+        var until = Unasked(owner, opened, TimeSpan.MaxValue).LastOrDefault().Read.Due;
+        var reads = KnownFeeds(owner).Append(opened).SelectMany(feed => Unasked(owner, feed, until)).Select(read => read.Read);
+        var transfers = reads.Select(read => OracleRead.Of(read, TimeSpan.Zero, _disk) with { Cost = read.Bytes / bandwidth });
+        Judge([.. transfers], $"the link {link}");
     }
 
-    private IEnumerable<Feed> Known(OwnerNode owner) => owner.Sessions.Feeds.Values
-        .Where(feed => !feed.Feed.Cached && feed.PlacedAt < Now - News && !_replaced.Contains(feed.Feed.Reservation))
-        .Select(feed => feed.Feed);
+    /// <summary>An owner that could not renew its leases lately has lost them, and a disk cannot know of its feeds.</summary>
+    private bool WasOutOfTouch(string owner, string storage) =>
+        run.Faults.WereApart(owner, storage, Now - News)
+        || run.Faults.Struck.Exists(fault => fault is { Harm: Harm.Frozen } && fault.Node == owner && fault.Until >= Now - News);
+
+    private TimeSpan PlacedAt(RunningFeed feed)
+    {
+        var key = (feed.Feed.Reservation, feed.Placed.PlacementDigest);
+        _placedAt.TryAdd(key, Now);
+        return _placedAt[key];
+    }
+
+    private IEnumerable<RunningFeed> KnownFeeds(InterfaceNode owner) => owner.Feeds.Running.Values
+        .Where(feed => !feed.Feed.Cached && PlacedAt(feed) < Now - News && !_replaced.Contains(feed.Feed.Reservation));
 
     /// <summary>Reads that are due sooner may have been done, and their time given back.</summary>
-    private IEnumerable<ScheduledRead> Unasked(Feed feed, TimeSpan until) =>
-        feed.Schedule.Reads(Now - feed.Zero).TakeWhile(read => read.Read.Due <= until)
-            .Where(read => read.Read.Due > run.Cluster.Disk.ReadAhead);
+    private IEnumerable<ScheduledRead> Unasked(InterfaceNode owner, RunningFeed running, TimeSpan until) =>
+        running.Feed.Schedule.Reads(owner.Context.Now - running.Feed.Zero)
+            .TakeWhile(read => read.Read.Due <= until)
+            .Where(read => read.Read.Due > _disk.ReadAhead);
 
     private void Judge(List<OracleRead> jobs, string what)
     {
-        Made++;
-        if (OracleRead.LongestOverrun(jobs) is > 0 and var overrun)
+        run.Count("Bookings checked");
+        var overrun = OracleRead.LongestOverrun(jobs);
+        if (overrun > 0)
         {
             throw new ViolationException(
                 Violation.Overbooked, $"A stream was admitted, though {what} would then be {overrun:0.00} s late at best.");

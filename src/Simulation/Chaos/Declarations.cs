@@ -1,16 +1,22 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Control.Objects;
 using Rondo.Protocol;
+using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
 /// <summary>What the API server keeps: the objects with their status, and the nodes that should run. It never fails.</summary>
-internal sealed class Declarations(List<Member> members)
+internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, VirtualTime time)
 {
     public const string Cluster = "chaos";
 
+    private readonly Dictionary<string, TimeSpan> _deletedAt = [];
+
     /// <summary>Raised with the name of an object that was written.</summary>
     public event Action<string>? Changed;
+
+    public MediaClusterSpec Spec { get; set; } = spec;
 
     public List<Member> Members => members;
 
@@ -22,6 +28,8 @@ internal sealed class Declarations(List<Member> members)
     public IEnumerable<PackLabel> Labels => Objects
         .Where(pair => !Deleting.Contains(pair.Key))
         .Select(pair => Versions.LabelIn(pair.Key, pair.Value.Status)).OfType<PackLabel>();
+
+    public TimeSpan? DeletedAt(string name) => _deletedAt.TryGetValue(name, out var at) ? at : null;
 
     public void Create(string name) => Put(new()
     {
@@ -42,6 +50,7 @@ internal sealed class Declarations(List<Member> members)
     public void Delete(string name)
     {
         Deleting.Add(name);
+        _deletedAt.Add(name, time.Now);
         Changed?.Invoke(name);
     }
 

@@ -1,31 +1,44 @@
-using Rondo.Core.Planning;
+using Rondo.Core;
 using Rondo.Protocol;
-using Rondo.Simulation.Nodes;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
-/// <summary>What goes wrong, and what users change meanwhile. Every fault ends by itself within <see cref="Longest"/>.</summary>
+/// <summary>What a fault takes away, in the terms of docs/guarantees.md.</summary>
+internal enum Harm
+{
+    /// <summary>A node cannot serve: it is dead, its disk hangs, or its bytes are wrong or gone.</summary>
+    NodeDown,
+
+    /// <summary>The process hangs and keeps its connections.</summary>
+    Frozen,
+
+    /// <summary>A partition keeps it from some other nodes.</summary>
+    CutOff,
+    SlowDisk,
+}
+
+/// <summary>A fault that has struck one node. Times are on the simulation's clock.</summary>
+internal sealed record Fault(Harm Harm, string Node, Role Role, TimeSpan From, TimeSpan Until);
+
+/// <summary>What goes wrong. Every fault ends by itself within <see cref="MaxLength"/>, though lost data stays lost.</summary>
 internal sealed class Faults(ChaosRun run)
 {
-    public const int MaxStorage = 8;
-    public const int MinStorage = 3;
+    public static readonly TimeSpan MaxLength = TimeSpan.FromSeconds(25);
 
-    public static readonly TimeSpan Longest = TimeSpan.FromSeconds(25);
+    private const int MaxSlowness = 9;
+    private static readonly TimeSpan MaxClockStep = TimeSpan.FromHours(1);
 
     private readonly List<(Func<string, string, bool> Apart, TimeSpan Ends)> _partitions = [];
-    private int _objects;
-    private int _storage = run.Cluster.Spec.Storage.Replicas;
 
-    public SortedDictionary<string, int> Counts { get; } = new(StringComparer.Ordinal);
+    /// <summary>Faults of control, of clocks and of free space are not listed, since they excuse no stall.</summary>
+    public List<Fault> Struck { get; } = [];
 
     private SimulatedCluster Cluster => run.Cluster;
 
     private Random Random => Cluster.Random;
 
-    private List<Member> Members => run.Declared.Members;
-
-    public void CreateObject() => run.Declared.Create($"title-{_objects++}");
+    private TimeSpan Now => Cluster.Time.Now;
 
     public bool WereApart(string one, string other, TimeSpan since) =>
         _partitions.Exists(partition => partition.Ends >= since && (partition.Apart(one, other) || partition.Apart(other, one)));
@@ -33,66 +46,98 @@ internal sealed class Faults(ChaosRun run)
     public void Strike()
     {
         // Short faults find races, and long ones outlast leases and time limits.
-        var lasts = Longest * Math.Pow(Random.NextDouble(), 3);
-        Action[] strikes =
-        [
-            () => Crash(Role.Storage, lasts), () => Crash(Role.Storage, lasts),
-            () => Crash(Role.Interface, lasts), () => Crash(Role.Manager, lasts),
-            () => CrashControl(lasts), () => Partition(lasts), () => Partition(lasts), () => Wipe(lasts), () => SlowDown(lasts),
-            EditObject, EditObject, Resize,
-        ];
-        Any(strikes)();
+        var lasts = MaxLength * Math.Pow(Random.NextDouble(), 3);
+        var strike = Random.Pick<Action<TimeSpan>>(
+            length => Crash(Role.Storage, length),
+            length => Crash(Role.Interface, length),
+            length => Crash(Role.Manager, length),
+            CrashControl,
+            Freeze,
+            Partition,
+            Wipe,
+            SlowDown,
+            HangDisk,
+            FillDisk,
+            SpoilBytes,
+            StepClock);
+        strike(lasts);
     }
 
-    private T Any<T>(IEnumerable<T> choices) => choices.ToList() is var list ? list[Random.Next(list.Count)] : default!;
+    private SimulatedMachine Any(params Role[] roles) =>
+        Cluster.Machines[Random.Pick(run.Declared.Members.FindAll(member => roles.Contains(member.Role))).Name];
 
-    private void Note(string kind, string detail)
+    private void Record(string kind, SimulatedMachine machine, TimeSpan lasts, Harm? harm)
     {
-        Counts[kind] = Counts.GetValueOrDefault(kind) + 1;
-        run.Note($"{kind}: {detail}");
+        run.Record(kind, $"{machine.Name}, for {lasts.TotalSeconds:0.0} s");
+        if (harm is not null)
+        {
+            Struck.Add(new(harm.Value, machine.Name, machine.Role, Now, Now + lasts));
+        }
     }
 
     private void Crash(Role role, TimeSpan lasts)
     {
-        var member = Any(Members.Where(member => member.Role == role));
-        if (Cluster.Nodes[member.Name] is { Alive: true } node)
+        var machine = Any(role);
+        if (machine.Process.Alive)
         {
-            Note($"{role} crashes", $"{member.Name}, for {lasts.TotalSeconds:0.0} s");
-            node.Crash();
-            Cluster.Time.After(lasts, () => Restart(member.Name));
+            Record($"{role} crashes", machine, lasts, Harm.NodeDown);
+            CrashAndRestart(machine, lasts);
         }
     }
 
-    private void Restart(string name)
+    private void CrashAndRestart(SimulatedMachine machine, TimeSpan after)
     {
-        if (Members.Find(member => member.Name == name) is { } member)
+        machine.Process.Crash();
+        Cluster.Time.After(after, () =>
         {
-            run.Boot(member);
-        }
+            if (run.Declared.Members.Find(member => member.Name == machine.Name) is { } member)
+            {
+                Cluster.Boot(member);
+            }
+        });
     }
 
     private void CrashControl(TimeSpan lasts)
     {
-        if (run.Control.Alive)
+        if (run.Control.Process.Alive)
         {
-            Note("Control crashes", $"for {lasts.TotalSeconds:0.0} s");
-            run.Control.Crash();
+            run.Record("Control crashes", $"for {lasts.TotalSeconds:0.0} s");
+            run.Control.Process.Crash();
             Cluster.Time.After(lasts, run.StartControl);
         }
     }
 
-    /// <summary>
-    /// Either splits the cluster in two, or parts only two nodes, which then disagree with the rest about who is up.
-    /// </summary>
+    private void Freeze(TimeSpan lasts)
+    {
+        var machine = Any(Role.Storage, Role.Interface, Role.Manager);
+        if (machine.Process is { Alive: true, Frozen: false } process)
+        {
+            Record("Frozen processes", machine, lasts, Harm.Frozen);
+            process.Freeze();
+            Cluster.Time.After(lasts, process.Thaw);
+        }
+    }
+
+    /// <summary>Either splits the cluster in two, or parts a few nodes from one other, and they then disagree about who is up.</summary>
     private void Partition(TimeSpan lasts)
     {
-        List<string> names = [.. Members.Select(member => member.Name), ControlNode.NodeName];
-        var side = Enumerable.Range(0, Random.Next(1, 4)).Select(_ => Any(names)).ToHashSet();
-        var others = Random.Next(2) == 0 ? names.Except(side).ToHashSet() : [Any(names.Except(side))];
+        List<string> names = [.. run.Declared.Members.Select(member => member.Name), SimulatedControl.NodeName];
+        var side = Enumerable.Range(0, Random.Pick(1, 2, 3)).Select(_ => Random.Pick(names)).Distinct().ToList();
+        var rest = names.Except(side).ToList();
+        var others = Random.Pick(rest, [Random.Pick(rest)]);
         Func<string, string, bool> apart = (one, other) => side.Contains(one) && others.Contains(other);
-        Note("Partitions",
-            $"{string.Join(", ", side)} from {(others.Count == 1 ? others.Single() : "the rest")}, for {lasts.TotalSeconds:0.0} s");
-        _partitions.Add((apart, Cluster.Time.Now + lasts));
+        run.Record(
+            "Partitions", $"{string.Join(", ", side)} from {(others is [var only] ? only : "the rest")}, for {lasts.TotalSeconds:0.0} s");
+
+        // The nodes that are cut off count as down, unless it is only control that they cannot reach.
+        var cutOff = others.Count == 1 ? [.. side, .. others] : side;
+        var touchesPlayback = side is not [SimulatedControl.NodeName] && others is not [SimulatedControl.NodeName];
+        foreach (var machine in cutOff.Select(Cluster.Machines.GetValueOrDefault).OfType<SimulatedMachine>().Where(_ => touchesPlayback))
+        {
+            Struck.Add(new(Harm.CutOff, machine.Name, machine.Role, Now, Now + lasts));
+        }
+
+        _partitions.Add((apart, Now + lasts));
         Cluster.Wire.Partitions.Add(apart);
         Cluster.Time.After(lasts, () => Cluster.Wire.Partitions.Remove(apart));
     }
@@ -100,59 +145,68 @@ internal sealed class Faults(ChaosRun run)
     /// <summary>Only while there are copies to spare, since nothing is promised beyond that.</summary>
     private void Wipe(TimeSpan lasts)
     {
-        var node = Cluster.Nodes[Any(Members.Where(member => member.Role == Role.Storage)).Name];
-        if (node.Alive && run.Data.CanLoseAVolume())
+        var machine = Any(Role.Storage);
+        if (machine.Process.Alive && run.Data.CanLoseAVolume())
         {
-            Note("Volumes wiped", $"{node.Name}, back in {lasts.TotalSeconds:0.0} s");
-            ((StorageNode)node).Wipe();
-            Cluster.Time.After(lasts, () => Restart(node.Name));
+            Record("Volumes wiped", machine, lasts, Harm.NodeDown);
+            CrashAndRestart(machine, lasts);
+            machine.Volume.Wipe();
         }
     }
 
     private void SlowDown(TimeSpan lasts)
     {
-        var node = (StorageNode)Cluster.Nodes[Any(Members.Where(member => member.Role == Role.Storage)).Name];
-        node.Disk.Slowness = Random.Next(2, 10);
-        Note("Slow disks", $"{node.Name}, {node.Disk.Slowness} times, for {lasts.TotalSeconds:0.0} s");
-        Cluster.Time.After(lasts, () => node.Disk.Slowness = 1);
+        var machine = Any(Role.Storage);
+        Record("Slow disks", machine, lasts, Harm.SlowDisk);
+        machine.DiskSlowness = Random.Next(2, MaxSlowness + 1);
+        Cluster.Time.After(lasts, () => machine.DiskSlowness = 1);
     }
 
-    private void EditObject()
+    private void HangDisk(TimeSpan lasts)
     {
-        var names = run.Declared.Objects.Keys.Except(run.Declared.Deleting).ToList();
-        var name = Any(names);
-        switch (Random.Next(3))
+        var machine = Any(Role.Storage);
+        Record("Hung disks", machine, lasts, Harm.NodeDown);
+        machine.DiskHungUntil = TimeSpan.Max(machine.DiskHungUntil, Now + lasts);
+    }
+
+    private void FillDisk(TimeSpan lasts)
+    {
+        var machine = Any(Role.Storage, Role.Interface);
+        Record("Full disks", machine, lasts, harm: null);
+        machine.Volume.Full = true;
+        Cluster.Time.After(lasts, () => machine.Volume.Full = false);
+    }
+
+    /// <summary>Either chunks rot on a disk, or a node's chunks are garbled on their way.</summary>
+    private void SpoilBytes(TimeSpan lasts)
+    {
+        var machine = Any(Role.Storage, Role.Interface);
+        var rots = Random.Pick(true, false);
+        if (!rots)
         {
-            case 0:
-                Note("New sources", name);
-                run.Declared.Edit(name, spec => spec with { Source = new() { Path = $"{Cluster.NewId()}.mp4" } });
-                break;
-            case 1:
-                var (stripe, stagger) = (Random.Next(1, MinStorage + 1), Random.Next(3));
-                Note("New layouts", $"{name}, stripe factor {stripe}, stagger {stagger}");
-                run.Declared.Edit(name, spec => spec with { Layout = new() { StripeFactor = stripe, Stagger = stagger } });
-                break;
-            default:
-                Note("Objects deleted and created", name);
-                run.Declared.Delete(name);
-                CreateObject();
-                break;
+            Record("Garbled transfers", machine, lasts, machine.Role == Role.Storage ? Harm.NodeDown : null);
+            Cluster.Wire.Garbling.Add(machine.Name);
+            Cluster.Time.After(lasts, () => Cluster.Wire.Garbling.Remove(machine.Name));
+        }
+        else if (machine.Volume.Packs.Count > 0 && run.Data.CanLoseAVolume())
+        {
+            Record("Rotten packs", machine, TimeSpan.Zero, Harm.NodeDown);
+            var pack = Random.Pick([.. machine.Volume.Packs.Values]);
+            pack.Rotten.UnionWith(pack.Index.Entries.Where(_ => Random.Pick(true, false)));
         }
     }
 
-    private void Resize()
+    /// <summary>Half the steps are put right again, as when NTP catches up.</summary>
+    private void StepClock(TimeSpan lasts)
     {
-        var staying = Members.FindAll(member => member is { Role: Role.Storage, Draining: false });
-        if (staying.Count > MinStorage && Random.Next(2) == 0)
+        var name = Random.Pick([.. Cluster.Machines.Keys, SimulatedControl.NodeName]);
+        var clock = Cluster.Machines.GetValueOrDefault(name)?.Clock ?? run.ControlClock;
+        var step = MaxClockStep * Math.Pow((2 * Random.NextDouble()) - 1, 3);
+        run.Record("Clock steps", $"{name}, by {step.TotalSeconds:0} s");
+        clock.WallOffset += step;
+        if (Random.Pick(true, false))
         {
-            Note("Nodes drained", staying[^1].Name);
-            staying[^1].Draining = true;
-        }
-        else if (_storage < MaxStorage)
-        {
-            Members.Add(SimulatedCluster.MembersOf(RolePlan.For(++_storage, 0, 0))[^1]);
-            Note("Nodes added", Members[^1].Name);
-            run.Boot(Members[^1]);
+            Cluster.Time.After(lasts, () => clock.WallOffset -= step);
         }
     }
 }

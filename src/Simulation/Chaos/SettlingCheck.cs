@@ -1,88 +1,161 @@
-using Rondo.Simulation.Nodes;
+using Rondo.Api.Clusters;
+using Rondo.Core.Scheduling;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Manager;
+using Rondo.Nodes.Storage;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
 /// <summary>Once the faults have ended, the cluster must come to rest with nothing left over, and then play every object.</summary>
-internal sealed class SettlingCheck(ChaosRun run, TimeSpan titleLength)
+internal sealed class SettlingCheck(ChaosRun run)
 {
+    private const int MaxTries = 10;
+    private const int SecondsLookedAhead = 60;
+
     /// <summary>Longer than the driver's longest pause between two tries of an ingest.</summary>
     private static readonly TimeSpan SettlingTimeout = TimeSpan.FromMinutes(6);
 
-    private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Step = TimeSpan.FromSeconds(2);
+
+    /// <summary>Long enough for an edit to reach every node, and for several heartbeats after that.</summary>
+    private static readonly TimeSpan QuietPeriod = TimeSpan.FromSeconds(3);
 
     private SimulatedCluster Cluster => run.Cluster;
 
     private VirtualTime Time => Cluster.Time;
 
+    private IEnumerable<LeaderState> Leaders => Cluster.Running<ManagerNode>().Select(manager => manager.Leader).OfType<LeaderState>();
+
     public void Settle()
     {
         var limit = Time.Now + SettlingTimeout;
-        while (run.Data.Unsettled().Concat(Leaks()).ToList() is [_, ..] wrong)
+        var wrong = run.Data.Unsettled().Concat(Leaks());
+        while (wrong.Any())
         {
             if (Time.Now >= limit)
             {
                 throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.");
             }
 
-            Time.Run(Time.Now + (2 * Second));
+            Time.Run(Time.Now + Step);
         }
-    }
-
-    private IEnumerable<string> Leaks()
-    {
-        var leaders = Cluster.Running<ManagerNode>().Where(manager => manager.LeaderState is not null).ToList();
-        return
-        [
-            .. from node in Cluster.Running<StorageNode>() where IsBooked(node.Disk) select $"{node.Name} holds a reservation",
-            .. from owner in Cluster.Running<OwnerNode>()
-               where owner.Sessions.Reserved != default || owner.Sessions.Feeds.Count > 0 || IsBooked(owner.Cache.Disk)
-               select $"{owner.Name} holds a reservation",
-            .. from manager in leaders
-               let directory = manager.LeaderState!.Directory
-               where directory.Feeds.Count > 0 || directory.Links.Loads(Time.Now, windows: 60).Any(link => link.Share != 0)
-               select $"{manager.Name} holds a reservation",
-            .. leaders.Count == 1 ? Array.Empty<string>() : [$"{leaders.Count} managers are in charge"],
-        ];
-
-        bool IsBooked(SimulatedDisk disk) =>
-            disk.Controller.ReservedAhead(Time.Now, 60).Any(share => share != 0) || disk.Controller.Streams > 0;
     }
 
     /// <summary>A cluster that settles by refusing everyone must not pass.</summary>
     public void PlayEverything()
     {
-        var players = new List<Player>();
-        foreach (var name in run.Declared.Objects.Keys)
+        var players = run.Declared.Objects.Keys.Select(Admit).ToList();
+        CheckNothingIsRedone();
+        Settle();
+        if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.Playhead.HasEverything) is { } unlucky)
         {
-            var player = new Player(Cluster, titleLength);
-            var tries = 0;
-            var admitted = false;
-            Time.Start(async () =>
+            var lacks = unlucky.Playhead.HasEverything ? "" : ", and lacks chunks";
+            throw new ViolationException(
+                Violation.Unplayable,
+                $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
+                + $"and stalled for {unlucky.Stalled.TotalSeconds:0.00} s{lacks}.");
+        }
+    }
+
+    private static bool IsBooked(DiskController? disk, TimeSpan now)
+    {
+        disk?.Audit();
+        return disk is not null && (disk.ReservedAhead(now, SecondsLookedAhead).Any(share => share != 0) || disk.Streams > 0);
+    }
+
+    private Player Admit(string name)
+    {
+        var player = new Player(Cluster, buffer: ChaosShape.Titles.Length / 2);
+        var admitted = false;
+        Time.Start(async () =>
+        {
+            for (var tries = 1; !admitted; tries++)
             {
-                // The last try comes when the viewers before this one have finished.
-                while ((await player.OpenAsync(name, "interface-0")).Refusal is { } refusal)
+                var refusal = (await player.OpenAsync(name, "interface-0")).Refusal;
+                if (refusal is not null && tries > MaxTries)
                 {
-                    await (++tries <= 10
-                        ? Time.DelayAsync(titleLength / 8)
-                        : throw new ViolationException(Violation.Unplayable, $"The settled cluster refused {name}: {refusal}."));
+                    throw new ViolationException(Violation.Unplayable, $"The settled cluster refused {name}: {refusal}.");
                 }
 
-                admitted = true;
-            });
-            Time.Run(Time.Now + SettlingTimeout, () => admitted);
-            players.Add(player);
-            Time.Run(Time.Now + (2 * Second));
-        }
+                // By the last try, the viewers before this one have finished.
+                await Time.DelayAsync(refusal is null ? Step : ChaosShape.Titles.Length / (MaxTries - 2));
+                admitted = refusal is null;
+            }
+        });
+        Time.Run(Time.Now + SettlingTimeout, () => admitted);
+        return player;
+    }
 
-        Settle();
-        Time.Run(Time.Now + Second);
-        if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.HasEverything) is { } unlucky)
+    /// <summary>
+    /// Viewers who only play on must cost no timeline and no booking, however small the caches, even through an edit of the spec.
+    /// </summary>
+    private void CheckNothingIsRedone()
+    {
+        long Bookings() => Leaders.Sum(leader => leader.Directory.Links.Bookings);
+
+        var bookings = Bookings();
+        var uncached = Cluster.Spec.Cache.Policy == CachePolicy.None ? Cluster.Running<InterfaceNode>() : [];
+        var built = uncached.ToDictionary(node => node, node => node.Catalog.Built);
+        run.Edits.EditSpec();
+        Time.Run(Time.Now + QuietPeriod);
+        if (Bookings() != bookings)
         {
             throw new ViolationException(
-                Violation.Unplayable, $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
-                + $"and stalled for {unlucky.Stalled.TotalSeconds:0.00} s{(unlucky.HasEverything ? "" : ", and lacks chunks")}.");
+                Violation.Churning, $"The manager booked links {Bookings() - bookings} times with nobody arriving.");
+        }
+
+        // A node that only forwards may have forgotten its viewers, and one with a cache builds the titles that it copies.
+        var remembersAll = run.Limits.RememberedViewers >= run.Declared.Objects.Count;
+        foreach (var (node, before) in built.Where(pair => remembersAll && pair.Key.Catalog.Built != pair.Value))
+        {
+            throw new ViolationException(
+                Violation.Churning, $"{node.Context.Name} built {node.Catalog.Built - before} timelines with nobody arriving.");
+        }
+    }
+
+    private IEnumerable<string> Leaks()
+    {
+        foreach (var node in Cluster.Running<StorageNode>())
+        {
+            if (IsBooked(node.Store.Engine.Controller, node.Context.Now))
+            {
+                yield return $"{node.Context.Name} holds a reservation";
+            }
+
+            if (node.Context.Buffers.RentedBytes != 0)
+            {
+                yield return $"{node.Context.Name} holds a buffer";
+            }
+        }
+
+        foreach (var node in Cluster.Running<InterfaceNode>())
+        {
+            if (node.Feeds.Reserved != default || node.Feeds.Running.Count > 0 || IsBooked(node.CacheDisk.Controller, node.Context.Now))
+            {
+                yield return $"{node.Context.Name} holds a reservation";
+            }
+
+            if (node.Context.Buffers.RentedBytes > node.Metrics.CacheMemoryBytes.Value)
+            {
+                yield return $"{node.Context.Name} holds a buffer outside its cache";
+            }
+        }
+
+        foreach (var manager in Cluster.Running<ManagerNode>())
+        {
+            var directory = manager.Leader?.Directory;
+            var loads = directory?.Links.Loads(manager.Context.Now, SecondsLookedAhead) ?? [];
+            if (directory?.Feeds.Count > 0 || loads.Any(link => link.Share != 0))
+            {
+                yield return $"{manager.Context.Name} holds a reservation";
+            }
+        }
+
+        if (Leaders.Count() != 1)
+        {
+            yield return $"{Leaders.Count()} managers are in charge";
         }
     }
 }

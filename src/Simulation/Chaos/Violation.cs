@@ -3,8 +3,10 @@ namespace Rondo.Simulation.Chaos;
 internal enum Violation
 {
     Overbooked,
-
     Lost,
+
+    /// <summary>A viewer stalled, or gave up, at a time when the guarantee held.</summary>
+    Stalled,
 
     /// <summary>Something was still wrong long after the last fault.</summary>
     Unsettled,
@@ -12,7 +14,10 @@ internal enum Violation
     /// <summary>A cluster that had settled refused a viewer, or let one stall.</summary>
     Unplayable,
 
-    /// <summary>The code under test threw.</summary>
+    /// <summary>A node built or booked something again for viewers who were only playing on.</summary>
+    Churning,
+
+    /// <summary>The code under test threw, or broke an invariant.</summary>
     Crashed,
 }
 

@@ -1,6 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Values;
-using Rondo.Simulation.Nodes;
+using Rondo.Nodes.Manager;
 using Rondo.Simulation.Reports;
 using Rondo.Simulation.Viewers;
 
@@ -77,9 +77,11 @@ internal static class Jadav
     private static Crowd Fill(Scenario scenario, int percent, Trial trial)
     {
         var cluster = scenario.Start(trial.Seed, trial.Cancel);
+        var manager = cluster.Running<ManagerNode>().Single();
+        var title = scenario.Objects[0].Title;
         for (var start = 0; percent > 0 && start < scenario.Spec.Cache.PopularStreams; start++)
         {
-            cluster.Running<ManagerNode>().Single().LeaderState!.Popular.Record(scenario.Objects[0].Title, cluster.Time.Now);
+            manager.Leader!.Popular.Record(new(title.Id, title.Bytes), manager.Context.Now);
         }
 
         cluster.Time.Run(cluster.Time.Now + TimeSpan.FromSeconds(10));

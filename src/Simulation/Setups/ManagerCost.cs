@@ -1,144 +1,101 @@
-using System.Diagnostics;
-using Google.Protobuf;
 using Rondo.Api.Clusters;
-using Rondo.Core.Admission;
-using Rondo.Core.Admission.Disks;
-using Rondo.Core.Admission.Managing;
-using Rondo.Core.Network;
-using Rondo.Core.Planning;
-using Rondo.Core.Streams;
-using Rondo.Core.Titles;
-using Rondo.Protocol;
+using Rondo.Api.Values;
+using Rondo.Core;
 using Rondo.Simulation.Reports;
 
 namespace Rondo.Simulation.Setups;
 
-/// <summary>The processor time of the manager's own code, on the real clock, with parties that agree to everything at once.</summary>
+/// <summary>
+/// The processor time of the production manager, on the real clock. Every message to and from it is serialised and parsed. The
+/// other nodes agree to everything at once, and their small share of the time is counted too.
+/// </summary>
 internal static class ManagerCost
 {
-    private const int Admissions = 100;
-    private const int Syncs = 9;
-    private const int SyncsASecond = 2;
-    private const int ViewersForEachNode = 80;
+    public static readonly TitleShape Film = new(Bitrate: 2e6, TimeSpan.FromHours(2)) { Burst = 3, Sound = 128e3 };
 
-    private static readonly TitleShape Film = new(2e6, TimeSpan.FromHours(2)) { Sound = 128e3 };
+    private const int Titles = 1000;
+    private const int Trials = 10_000;
 
-    /// <summary>Those already playing cost a sync the same whatever they play, and short titles session them sooner.</summary>
+    /// <summary>An admission on a full link is about a hundred times as dear, so fewer are timed.</summary>
+    private const int TrialsOnFullLinks = 200;
+
+    /// <summary>With these, a storage node reads about 100 MB/s and an interface node sends about 400 MB/s.</summary>
+    private const int ViewersForEachStorageNode = 400;
+    private const int ViewersForEachInterfaceNode = 1600;
+    private const int MinStorageNodes = 8;
+
+    /// <summary>Of a link's bandwidth, when the links are to be nearly full. Peaks of three times the mean then no longer fit.</summary>
+    private const double MeanShareOfFullLinks = 0.6;
+
     private static readonly TitleShape Clip = Film with { Length = TimeSpan.FromSeconds(20) };
+    private static readonly TimeSpan SteadyPeriod = TimeSpan.FromSeconds(60);
 
-    /// <summary>The last column is for a steady crowd, in which each viewer is replaced after one film.</summary>
-    public static Table Measure(Trial trial, int[] crowds)
+    public static Table Measure(Trial trial)
     {
-        // Once for the compiler.
-        _ = Row(crowds[0], trial);
+        // Once for the compiler, whose optimised code replaces the first version while this runs.
+        Row(Clip, viewers: 10_000, fullLinks: false, trial);
         return new(
-            "The manager's time on this machine, with films of two hours",
-            ["Viewers", "Storage nodes", "Interface nodes", "Admission ms", "Sync ms", "Share of one core %"],
-            [.. crowds.Select(viewers => Row(viewers, trial))],
-            new("Milliseconds", 3, 4));
+            "The manager's processor time on this machine",
+            ["Playing", "Titles", "Links", "Nodes", "Start us", "Seek us", "Starts a second", "Steady share of a core %"],
+            [
+                Row(Clip, viewers: 1000, fullLinks: false, trial),
+                Row(Film, viewers: 1000, fullLinks: false, trial),
+                Row(Film, viewers: 10_000, fullLinks: false, trial),
+                Row(Film, viewers: 100_000, fullLinks: false, trial),
+                Row(Film, viewers: 1000, fullLinks: true, trial),
+            ],
+            new("Microseconds", 4, 5) { Logarithmic = true });
     }
 
-    private static object[] Row(int viewers, Trial trial)
+    public static MediaClusterSpec SpecOf(int viewers) => new()
     {
-        var spec = Scale.SpecOf(Math.Clamp(viewers / ViewersForEachNode, 8, 256));
-        var plan = RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, 1);
-        var directory = new FeedDirectory((spec.Network with { LinkBandwidth = new(1_000_000_000_000) })
-            .ToPlan(plan.Storage.Concat(plan.Interfaces).Select(name => (name, new Site(name, ""), default(Cell)))));
-        var parties = new Agreeable(plan.Interfaces);
-        var coordinator = new AdmissionCoordinator(parties, directory);
-        var rules = spec.ToAdmissionRules();
-        var clips = Timelines(Clip, plan.Storage.Count);
-        var films = Timelines(Film, 8);
+        Storage = new() { Replicas = Math.Max(MinStorageNodes, viewers / ViewersForEachStorageNode) },
+        Interface = new() { Replicas = Math.Max(2, viewers / ViewersForEachInterfaceNode) },
 
-        Sync(0);
-        for (var viewer = 0; viewer < viewers; viewer++)
+        // With gangs, many starts would only join one, which costs less.
+        Cache = new() { GangWindow = Duration.FromSeconds(0) },
+    };
+
+    private static object[] Row(TitleShape shape, int viewers, bool fullLinks, Trial trial)
+    {
+        var spec = SpecOf(viewers);
+        if (fullLinks)
         {
-            Admit(clips, viewer);
+            var meanRate = (shape.Bitrate + shape.Sound) / 8 * viewers / spec.Interface.Replicas;
+            spec = spec with { Network = new() { LinkBandwidth = new((long)(meanRate / MeanShareOfFullLinks)) } };
         }
 
-        var sync = Median(Syncs, Sync);
-        var admission = Median(Admissions, viewer => Admit(films, viewers + viewer));
+        var rig = new ManagerRig(new(spec, shape.Catalogue(Titles, trial.Seed)), trial);
 
-        // Freeing a feed's links when it ends is part of each viewer's cost.
-        var ending = directory.Feeds.Where(entry => films.Contains(entry.Feed.Schedule.Placed)).ToArray();
-        var release = Median(ending.Length, feed => directory.Links.Release(ending[feed].Traffic!, parties.Now));
-        var load = (SyncsASecond * sync) + ((admission + release) * viewers / Film.Length.TotalSeconds);
-        return [viewers, plan.Storage.Count, plan.Interfaces.Count,
-            Math.Round(admission, 2), Math.Round(sync, 2), Math.Round(load / 10, 1)];
+        // The crowd comes over one title's length, as it would in a steady state.
+        var gap = TimeSpan.Min(shape.Length / viewers, ManagerRig.MaxGap);
+        rig.Repeat(viewers, gap, rig.Start);
 
-        PlacedTimeline[] Timelines(TitleShape shape, int count) =>
+        var trials = fullLinks ? TrialsOnFullLinks : Trials;
+        var start = Time(() => rig.Repeat(trials, gap, rig.Replace)) / trials;
+        var seek = Time(() => rig.Repeat(trials, gap, rig.Seek)) / trials;
+
+        // In the steady state each viewer is replaced after one film.
+        var turnover = Film.Length / viewers;
+        var steady = Time(() => rig.Repeat((int)(SteadyPeriod / turnover), turnover, rig.Replace)) / SteadyPeriod;
+        return
         [
-            .. shape.Catalogue(count, trial.Seed).Select((stored, ordinal) =>
-            {
-                var placement =
-                    Placer.Place([.. plan.Storage.Select(name => new StorageSite(name, name))], new(null, 1, 1, null), ordinal);
-                return new PlacedTimeline(stored, Timeline.Whole(stored.Title), segment =>
-                    placement.NodesOf(segment.Strand.Kind, segment.Index));
-            }),
+            rig.Playing,
+            new Duration(shape.Length).ToString(),
+            fullLinks ? "nearly full" : "default",
+            spec.Storage.Replicas + spec.Interface.Replicas,
+            Math.Round(start.TotalMicroseconds),
+            Math.Round(seek.TotalMicroseconds),
+            Math.Round(1 / start.TotalSeconds),
+            Math.Round(100 * steady, 1),
         ];
-
-        void Admit(PlacedTimeline[] timelines, int viewer)
-        {
-            trial.Cancel.ThrowIfCancellationRequested();
-            var request = new AdmissionRequest(new((ulong)viewer + 1, ""),
-                new(timelines[viewer % timelines.Length]), plan.Interfaces[viewer % plan.Interfaces.Count]);
-            if (coordinator.AdmitAsync(request, rules).GetAwaiter().GetResult().Refusal is { } refusal)
-            {
-                throw new InvalidOperationException($"Every party agrees, yet a viewer was refused: {refusal}");
-            }
-        }
-
-        void Sync(int round)
-        {
-            parties.Now += TimeSpan.FromMilliseconds(1);
-            directory.TendOrphans(parties.Now);
-            foreach (var (owner, feeds) in parties.Feeds)
-            {
-                directory.Sync(
-                    new(owner, 1, true, 0, new HashSet<ObjectVersion>()), feeds, parties.FailedStorage, parties.Now, parties.Now);
-            }
-        }
     }
 
-    /// <returns>Milliseconds.</returns>
-    private static double Median(int count, Action<int> work) => Enumerable.Range(0, count).Select(number =>
+    /// <summary>Of all threads, so that the garbage collector's counts.</summary>
+    private static TimeSpan Time(Action work)
     {
-        var start = Stopwatch.GetTimestamp();
-        work(number);
-        return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
-    }).ToList().Order().ElementAt(count / 2);
-
-    private sealed class Agreeable(IEnumerable<string> owners) : IAdmissionParties
-    {
-        private ulong _last;
-
-        public Dictionary<string, List<FeedReport>> Feeds { get; } = owners.ToDictionary(owner => owner, _ => new List<FeedReport>());
-
-        public TimeSpan Now { get; set; }
-
-        public IReadOnlySet<string> FailedStorage { get; } = new HashSet<string>();
-
-        public ulong NewReservation() => ++_last;
-
-        /// <summary>Encoding a booking is the manager's work too.</summary>
-        public Task<Refusal?> ReserveAsync(string storage, DiskRequest request)
-        {
-            request.ToRecord().WriteTo(Stream.Null);
-            return Task.FromResult<Refusal?>(null);
-        }
-
-        public Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence)
-        {
-            Feeds[owner].Add(new(feed, [session]));
-            return Task.FromResult<Refusal?>(null);
-        }
-
-        public void Release(string storage, ulong reservation)
-        {
-        }
-
-        public void EndSession(string owner, ulong viewer)
-        {
-        }
+        var before = Environment.CpuUsage.TotalTime;
+        work();
+        return Environment.CpuUsage.TotalTime - before;
     }
 }

@@ -3,6 +3,8 @@ using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
+using Rondo.Nodes.Storage;
+using Rondo.Nodes.Storage.Disks;
 using Rondo.Simulation.Reports;
 using Rondo.Simulation.World;
 
@@ -14,6 +16,9 @@ internal static class Neufeld
     private const int TwoHours = 14_400;
     private const int Offers = 200;
     private const int Orders = 5;
+
+    /// <summary>No multiple of a slot, so that the offers fall everywhere within one.</summary>
+    private static readonly TimeSpan OfferGap = TimeSpan.FromSeconds(0.31);
 
     public static Table Example()
     {
@@ -60,7 +65,7 @@ internal static class Neufeld
         trial.Each([1, 2, 4, 6], burst =>
         {
             var runs = Enumerable.Range(0, orders).Select(order => OffersOf(burst, (trial.Seed * Orders) + order)).ToArray();
-            var settings = SimulatedCluster.SettingsOf(Policies.Disk, Setup.Admission);
+            var settings = SimulatedDisk.SettingsOf(Policies.Disk, Setup.Admission);
             var fit = runs.Average(offers => BruteForce(offers, settings));
             var bare = runs.Average(offers => Admitted(offers, settings with { Headroom = 0 }));
             var usual = runs.Average(offers => Admitted(offers, settings));
@@ -80,28 +85,36 @@ internal static class Neufeld
     [
         .. (Policies.Shape with { Burst = burst }).Catalogue(Offers, seed).Select((stored, number) =>
         {
-            var schedule = new StreamSchedule(new(number, Timeline.Whole(stored.Title), _ => ["disk"]));
-            return (TimeSpan.FromSeconds(0.31 * number),
-                StorageDemands.Of(schedule, TimeSpan.Zero, new HashSet<string>(), 0)["disk"]);
+            var schedule = new StreamSchedule(new(TimelineKey.Whole(stored.Title.Id), Timeline.Whole(stored.Title), _ => ["disk"]));
+            return (OfferGap * number, StorageDemands.On("disk", schedule, TimeSpan.Zero, new HashSet<string>(), failuresToTolerate: 0));
         }),
     ];
 
     private static int Admitted((TimeSpan At, DiskDemand Demand)[] offers, DiskSettings settings)
     {
-        var time = new VirtualTime();
-        var disk = new SimulatedDisk(time, settings with { Lease = TimeSpan.FromDays(1) });
+        // The reads are really made, because a disk gives time back when it has done them.
+        var scenario = new Scenario(Setup.OneDisk(Policies.Disk, Setup.Admission), [])
+        {
+            TuneDisk = _ => settings with { Lease = TimeSpan.FromDays(1) },
+        };
+        var cluster = scenario.Start(seed: 1);
+        var began = cluster.Time.Now;
+        var storage = cluster.Running<StorageNode>().Single();
+        var engine = storage.Store.Engine;
         foreach (var (number, (at, demand)) in offers.Index())
         {
-            time.Run(at);
+            cluster.Time.Run(began + at);
             var id = (ulong)number + 1;
-            foreach (var read in disk.Controller.Reserve(new(id, demand), at) is null ? demand.Reads : [])
+            var refused = engine.Controller.Reserve(new(id, demand), storage.Context.Now) is not null;
+            foreach (var read in refused ? [] : demand.Reads)
             {
-                time.At(at + read.Due - settings.ReadAhead, () =>
-                    disk.ReadAsync(new(ReadPurpose.Stream, 0, read.Bytes) { Reservation = id, Step = read.Step }));
+                var job = new DiskJob(ReadPurpose.Stream, 0, read.Bytes, () => { }) { Reservation = id, Step = read.Step };
+                var askAt = began + at + read.Due - settings.ReadAhead;
+                cluster.Time.At(askAt, () => storage.Context.Loop.Start(() => engine.RunAsync(job, CancellationToken.None)));
             }
         }
 
-        return disk.Controller.Streams;
+        return engine.Controller.Streams;
     }
 
     private static int BruteForce((TimeSpan At, DiskDemand Demand)[] offers, DiskSettings settings)
@@ -113,7 +126,7 @@ internal static class Neufeld
             List<OracleRead> tried = [.. jobs, .. demand.Reads.Select(read => OracleRead.Of(read, at, settings))];
             if (OracleRead.LongestOverrun(tried) <= 0)
             {
-                admitted = admitted + 1;
+                admitted++;
                 jobs = tried;
             }
         }

@@ -1,7 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Placing;
-using Rondo.Simulation.Nodes;
+using Rondo.Nodes.Storage.Packs;
 using Rondo.Simulation.Reports;
 using Rondo.Simulation.Viewers;
 
@@ -18,7 +18,7 @@ internal static class Rangan
         {
             var disk = RotatingDisk.Of1994;
             var bytes = kibibytes << 10;
-            var chunks = Volume.Owed(TitleShape.OfBlocks("strand", bytes, Enumerable.Repeat(1 / 30.0, 1000)), (_, _) => true);
+            var chunks = TitleShape.OfBlocks("strand", bytes, Enumerable.Repeat(1 / 30.0, 1000)).Owed((_, _) => true).ToArray();
             return new object[]
             {
                 kibibytes, Rate(Allocation.Random, false), Rate(Allocation.Strict, false),

@@ -32,7 +32,7 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
         new("scale", "viewers admitted on 4 to 256 storage nodes", trial =>
             [Scale.Storage(trial, 2, [4, 16, 64, 256]), Scale.Storage(trial, 8, [4, 16, 64, 256])]),
         new("manager", "the manager's processor time, measured on this machine", trial =>
-            [ManagerCost.Measure(trial, [500, 5000, 20_000, 50_000])]),
+            [ManagerCost.Measure(trial)]),
     ];
 
     /// <summary>Stated here, so that the published figures do not move with the defaults.</summary>

@@ -1,6 +1,7 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Simulation.Nodes;
+using Rondo.Core.Scheduling.Orders;
+using Rondo.Protocol;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Viewers;
@@ -49,7 +50,7 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 
     public List<Sample> Samples { get; } = [];
 
-    public int Stalled => Players.Count(player => player.Stalled > TimeSpan.Zero || player.Abandoned);
+    public int Stalled => Players.Count(player => player.Stalled > TimeSpan.Zero || player.GaveUpAt is not null);
 
     /// <summary>The mean from the last arrival on.</summary>
     public double DiskBusy =>
@@ -75,7 +76,7 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
 
     private async Task ArriveAsync()
     {
-        var entries = cluster.Running<OwnerNode>().Select(owner => owner.Name).ToArray();
+        var entries = cluster.Running(Role.Interface).Select(owner => owner.Name).ToArray();
         for (var viewer = 0; viewer < audience.Viewers; viewer++)
         {
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
@@ -106,14 +107,14 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         _lastArrival = cluster.Time.Now;
     }
 
-    private TimeSpan TotalBusy() => TimeSpan.FromTicks(cluster.Running<StorageNode>().Sum(node => node.Disk.Busy.Ticks));
+    private TimeSpan TotalBusy() => TimeSpan.FromTicks(cluster.Running(Role.Storage).Sum(node => node.Disk.Busy.Ticks));
 
     private void TakeSample()
     {
         var now = cluster.Time.Now;
         var busy = TotalBusy();
         var playing = Players.Count(player => !player.IsOver);
-        var share = (busy - _busy) / SamplePeriod / cluster.Running<StorageNode>().Count();
+        var share = (busy - _busy) / SamplePeriod / cluster.Running(Role.Storage).Count();
         Samples.Add(new((now - _began).TotalSeconds, playing, Refusals.Values.Sum(), Stalled, share));
         _busy = busy;
         _over = _lastArrival is { } last && (playing == 0 || now - last >= audience.Watch);

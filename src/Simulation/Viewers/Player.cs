@@ -1,174 +1,184 @@
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Managing;
-using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Simulation.Nodes;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Routing;
+using Rondo.Protocol;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Viewers;
 
-/// <summary>
-/// One viewer's player. It fetches picture and sound side by side, a chunk at a time, until its buffer is full. Its clock
-/// starts when both have something and stands still when either runs dry, which is the only thing counted as a stall.
-/// </summary>
+/// <summary>One request for a chunk. Times are on the simulation's clock.</summary>
+/// <param name="Entry">The interface node that was asked.</param>
+/// <param name="Service">Null when the request failed.</param>
+internal readonly record struct Fetch(TimeSpan AskedAt, TimeSpan EndedAt, string Entry, ChunkService? Service, ViewerException? Error);
+
+/// <summary>One viewer's player. It fetches picture and sound side by side, a chunk at a time, until its buffer is full.</summary>
 /// <param name="buffer">How far ahead it fetches.</param>
 internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 {
-    private const int MaxMoves = 3;
     private const int MaxFailuresInARow = 6;
+    private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
-    private static readonly TimeSpan Never = TimeSpan.FromDays(365);
-    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(10);
-    private static readonly AdmissionResult NoManager = new(new(Resource.Node, "manager", TimeSpan.FromSeconds(2)));
+    /// <summary>How often a player with a full buffer looks again while its clock stands still.</summary>
+    private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
 
-    private readonly ulong _id = cluster.NewId();
-    private PlacedTimeline _placed = null!;
-    private string _entry = "";
-    private string _owner = "";
-    private TimeSpan _admittedAt;
-    private TimeSpan? _startedAt;
-    private TimeSpan _stalled;
+    private static readonly Refusal NoAnswer = Refusal.NoAnswer("the interface node");
 
-    /// <summary>For each track, the time of the timeline at which it runs dry; null before its first chunk.</summary>
-    private TimeSpan?[] _buffered = [];
+    /// <summary>Ends the requests for the old position at a seek.</summary>
+    private CancellationTokenSource _fetching = new();
+    private ViewerConnection _connection = null!;
+    private Playhead _playhead = null!;
+    private string _token = "";
+    private int[] _tracks = [];
+
+    /// <summary>Raised at the end of each request for a chunk.</summary>
+    public event Action<Fetch>? Fetched;
+
+    /// <summary>What it plays; null until it has been admitted.</summary>
+    public PlacedTimeline Placed { get; private set; } = null!;
+
+    /// <summary>The id by which the nodes know it; 0 before its first request for a chunk.</summary>
+    public ulong Viewer { get; private set; }
+
+    public TimeSpan AdmittedAt { get; private set; }
+
+    public Playhead Playhead => _playhead;
 
     /// <summary>The time from admission to the first picture, or to now while that has not come.</summary>
-    public TimeSpan StartDelay => (_startedAt ?? Now) - _admittedAt;
+    public TimeSpan StartDelay => (_playhead.StartedAt ?? Now) - AdmittedAt;
 
-    public TimeSpan Stalled
-    {
-        get
-        {
-            CatchUp();
-            return _stalled;
-        }
-    }
+    public TimeSpan Stalled => _playhead.Stalls.Aggregate(TimeSpan.Zero, (sum, stall) => sum + (stall.To - stall.From));
 
     /// <summary>The share of the time since it started that it has stood still.</summary>
-    public double StalledShare => Now > _startedAt ? Stalled / (Now - _startedAt.Value) : 0;
+    public double StalledShare => Now > _playhead.StartedAt ? Stalled / (Now - _playhead.StartedAt.Value) : 0;
 
-    /// <summary>Whether it has stopped before the end, because its requests kept failing or its viewer left.</summary>
-    public bool Abandoned { get; private set; }
+    /// <summary>When its requests had failed so often that it stopped; null if they have not.</summary>
+    public TimeSpan? GaveUpAt { get; private set; }
 
-    public bool HasEverything => Array.TrueForAll(_buffered, until => until == Never);
+    public bool HasLeft { get; private set; }
 
-    public bool IsOver => Abandoned || Now - _startedAt - Stalled >= _placed.Duration;
+    public bool IsOver => HasLeft || _playhead.Position >= Placed.Duration;
 
     private TimeSpan Now => cluster.Time.Now;
 
     /// <summary>Asks to be let in, and plays on by itself if it is.</summary>
-    public async Task<AdmissionResult> OpenAsync(string name, string entry)
+    public async Task<StreamStart> OpenAsync(string name, string entry, PlaybackRequest? request = null)
     {
-        _entry = entry;
-        var result = (await cluster.Wire.CallAsync(cluster.Outside, entry, RequestTimeout, (OwnerNode node) =>
-            (_placed = cluster.Library.Current(node.Map, name)!) is null
-                ? Task.FromResult(NoManager)
-                : AdmitAsync(node, new(_placed), Arrival.New))).Value ?? NoManager;
-        if (result.Refusal is null)
-        {
-            _owner = result.Owner;
-            _admittedAt = Now;
-            var tracks = _placed.Timeline.Tracks.Index()
-                .Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind)
-                .Select(kind => kind.MaxBy(track => track.Item.Segments.Sum(segment => (long)segment.Chunk.Length)).Index).ToArray();
-            _buffered = new TimeSpan?[tracks.Length];
-            foreach (var (slot, track) in tracks.Index())
+        _connection = new(cluster, entry);
+        var (start, _) = await _connection.RequestAsync(
+            async (node, cancel) =>
             {
-                cluster.Time.Start(() => FillAsync(slot, track));
-            }
+                Placed = await node.Viewers.CurrentTimelineAsync(name, request ?? PlaybackRequest.Whole);
+                return await node.Viewers.StartAsync(Placed, client: "", lag: default, signature: null, cancel);
+            },
+            CancellationToken.None);
+        if (start is not { Refusal: null })
+        {
+            return start ?? new(NoAnswer);
         }
 
-        return result;
+        // The largest track of each kind, as a player on a fast network would choose.
+        var tracks = Placed.Timeline.Tracks.Index().Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind);
+        _tracks = [.. tracks.Select(kind => kind.MaxBy(track => track.Item.Rates().Average).Index)];
+        _token = start.Token;
+        _playhead = new(cluster.Time, _tracks.Length, Placed.Duration);
+        AdmittedAt = Now;
+        FetchFrom(TimeSpan.Zero);
+        return start;
+    }
+
+    public void Seek(TimeSpan position)
+    {
+        _fetching.Cancel();
+        _fetching = new();
+        _playhead.Seek(position);
+        FetchFrom(position);
     }
 
     /// <summary>Goes without a word, as a closed tab does.</summary>
     public void Leave()
     {
-        CatchUp();
-        Abandoned = true;
+        HasLeft = true;
+        _playhead.SetPaused(true);
+        _fetching.Cancel();
     }
 
-    private void CatchUp()
+    private void FetchFrom(TimeSpan position)
     {
-        if (_startedAt is { } started && !Abandoned && Now - started - _buffered.Min() > _stalled)
+        var cancel = _fetching.Token;
+        foreach (var slot in Enumerable.Range(0, _tracks.Length))
         {
-            _stalled = Now - started - _buffered.Min()!.Value;
+            cluster.Time.Start(() => FillAsync(slot, position, cancel));
         }
     }
 
-    private async Task FillAsync(int slot, int track)
+    private async Task FillAsync(int slot, TimeSpan from, CancellationToken cancel)
     {
-        var segments = _placed.Timeline.Tracks[track].Segments;
-        for (int position = 0, failures = 0; position < segments.Count && !Abandoned;)
+        var segments = Placed.Timeline.Tracks[_tracks[slot]].Segments;
+        var position = TimelineClips.PositionAt(segments, from);
+        var failures = 0;
+        while (position < segments.Count && !cancel.IsCancellationRequested)
         {
-            var full = (_startedAt ?? Now) + Stalled + _buffered[slot] - buffer;
-            if (full > Now)
+            var surplus = _playhead.BufferedUntil(slot) - _playhead.Position - buffer;
+            if (surplus > TimeSpan.Zero)
             {
-                await cluster.Time.UntilAsync(_startedAt is null ? Now + TimeSpan.FromMilliseconds(100) : full.Value);
+                await cluster.Time.DelayAsync(_playhead.IsPlaying ? surplus.Value : IdlePoll);
+                continue;
             }
-            else if ((await cluster.Wire.CallAsync(cluster.Outside, _entry, RequestTimeout, RouteOf(track, position))).Value)
+
+            var served = await FetchAsync(_tracks[slot], position, cancel);
+            if (cancel.IsCancellationRequested)
             {
-                CatchUp();
-                _buffered[slot] = ++position < segments.Count ? segments[position].Start : Never;
-                failures = 0;
-                _startedAt ??= Array.TrueForAll(_buffered, until => until is not null) ? Now : null;
+                return;
             }
-            else if (++failures == MaxFailuresInARow)
+
+            failures = served ? 0 : failures + 1;
+            if (served)
             {
+                position++;
+                _playhead.Buffer(slot, position < segments.Count ? segments[position].Start : Placed.Duration);
+            }
+            else if (failures == MaxFailuresInARow)
+            {
+                GaveUpAt = Now;
                 Leave();
             }
             else
             {
-                await cluster.Time.DelayAsync(TimeSpan.FromSeconds(0.5));
-                _entry = cluster.Running<OwnerNode>().ToList() is [_, ..] live ? live[cluster.Random.Next(live.Count)].Name : _entry;
+                await cluster.Time.DelayAsync(RetryPause * failures);
+                _connection.Reconnect();
             }
         }
     }
 
-    private Func<OwnerNode, Task<bool>> RouteOf(int track, int position) => entry => RouteAsync(entry, track, position);
-
-    /// <summary>The entry node's part: the owner serves, or else the viewer is admitted anew, or else spare time must do.</summary>
-    private async Task<bool> RouteAsync(OwnerNode entry, int track, int position)
+    private async Task<bool> FetchAsync(int track, int position, CancellationToken cancel)
     {
-        var segment = _placed.Timeline.Tracks[track].Segments[position];
-        for (var moves = 0; moves <= MaxMoves; moves++)
+        var askedAt = Now;
+        var entry = _connection.Machine.Name;
+        var (chunk, error) = await _connection.RequestAsync((node, hungUp) => ReadAsync(node, track, position, hungUp), cancel);
+        if (!cancel.IsCancellationRequested)
         {
-            var owner = _owner;
-            var timeout = cluster.Wire.Connects(entry.Name, owner) ? RequestTimeout : Timeouts.Returning;
-            var answer =
-                await cluster.Wire.CallAsync(entry, owner, timeout, (OwnerNode node) => node.ServeAsync(_id, track, position));
-            if (answer.Value != Fetched.NoSession)
-            {
-                return answer.Value == Fetched.Served;
-            }
-
-            var result = await AdmitAsync(entry, StreamSchedule.Resuming(_placed, segment, position), answer.Came
-                ? Arrival.Moved
-                : Arrival.Stranded, owner);
-            if (result.Refusal is not null)
-            {
-                break;
-            }
-
-            _owner = result.Owner;
+            Fetched?.Invoke(new(askedAt, Now, entry, chunk?.Service, error));
         }
 
-        return cluster.Library.Refresh(entry.Map, _placed) is { } placed
-            && await entry.ReadAsync(placed, segment, new(segment.Id, segment.Chunk.Length, ReadPurpose.Spare))
-            && await entry.SendAsync(segment) == Fetched.Served;
+        return chunk is not null;
     }
 
-    private async Task<AdmissionResult> AdmitAsync(OwnerNode entry, StreamSchedule schedule, Arrival arrival, string tried = "")
+    private async Task<ServedChunk> ReadAsync(InterfaceNode node, int track, int position, CancellationToken cancel)
     {
-        if (entry.KnownLeader is not { Term: > 0 } known || known.Silence > Timeouts.SilentManager)
+        var ticket = node.Viewers.Gate.Open(_token, Placed.Key.Name);
+        Viewer = ticket.Viewer;
+        var request = new SegmentRequest(ticket, await node.Viewers.TimelineAsync(ticket.Timeline.ToKey()), track, position, () => "");
+        using var chunk = await node.Viewers.ReadAsync(request, plays: true, cancel);
+        var expected = Placed.Timeline.Tracks[track].Segments[position].Chunk;
+        if (chunk.Buffer.Length != expected.Length || chunk.Buffer.Checksum != expected.Checksum)
         {
-            return NoManager;
+            throw new InvalidDataException($"{node.Context.Name} served wrong bytes for chunk {position} of {Placed.Key.Name}.");
         }
 
-        var request = new AdmissionRequest(new(_id, ""), schedule, entry.Name, arrival, tried);
-        var timeout = arrival == Arrival.New ? Timeouts.Newcomer : Timeouts.Returning;
-        return (await cluster.Wire.CallAsync(entry, known.Manager, timeout, (ManagerNode node) =>
-            node.AdmitAsync(request))).Value ?? NoManager;
+        await _connection.SendAsync(node, expected.Length);
+        return chunk;
     }
 }

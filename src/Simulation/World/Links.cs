@@ -1,3 +1,4 @@
+using Rondo.Core;
 using Rondo.Core.Network;
 
 namespace Rondo.Simulation.World;
@@ -8,7 +9,11 @@ internal sealed class Pipe
     private TimeSpan _freeAt;
 
     /// <returns>When the job is through.</returns>
-    public TimeSpan Pass(TimeSpan now, double seconds) => _freeAt = (_freeAt > now ? _freeAt : now) + TimeSpan.FromSeconds(seconds);
+    public TimeSpan Pass(TimeSpan now, double seconds)
+    {
+        _freeAt = TimeSpan.Max(_freeAt, now) + TimeSpan.FromSeconds(seconds);
+        return _freeAt;
+    }
 }
 
 /// <summary>Carries chunks a slice at a time, so that those on one link share it evenly, as connections do.</summary>
@@ -16,7 +21,6 @@ internal sealed class Links(VirtualTime time, NetworkPlan plan)
 {
     /// <summary>A slice is at least this large, and larger on a route that carries more in <see cref="SliceSeconds"/>.</summary>
     private const int SliceBytes = 128 << 10;
-
     private const double SliceSeconds = 0.01;
 
     private readonly Dictionary<Link, Pipe> _pipes = [];
@@ -24,36 +28,38 @@ internal sealed class Links(VirtualTime time, NetworkPlan plan)
 
     public NetworkPlan Plan => plan;
 
-    /// <returns>False when the receiver gave up before all had come.</returns>
-    public async Task<bool> CarryAsync(string from, string to, int bytes, TimeSpan giveUpAt)
+    /// <summary>Ends when all has come, or the receiver has given up.</summary>
+    public async Task CarryAsync(string from, string to, int bytes, CancellationToken givenUp = default)
     {
-        if (!_routes.TryGetValue((from, to), out var route))
-        {
-            _routes[(from, to)] = route =
-                [.. plan.Topology.Route(from, to).Select(link => (PipeOf(link), (double)plan.BandwidthOf(link)))];
-        }
-
+        var route = RouteOf(from, to);
         var slice = route.Length == 0 ? bytes : Math.Max(SliceBytes, route.Min(link => link.Bandwidth) * SliceSeconds);
-        for (double left = bytes; left > 0; left -= slice)
+        for (double left = bytes; left > 0 && !givenUp.IsCancellationRequested; left -= slice)
         {
-            if (time.Now >= giveUpAt)
-            {
-                return false;
-            }
-
             // A slice queues on every link at once, and arrives when the last has passed it.
             var arrival = time.Now;
             foreach (var (pipe, bandwidth) in route)
             {
-                var passed = pipe.Pass(time.Now, Math.Min(left, slice) / bandwidth);
-                arrival = passed > arrival ? passed : arrival;
+                arrival = TimeSpan.Max(arrival, pipe.Pass(time.Now, Math.Min(left, slice) / bandwidth));
             }
 
             await time.UntilAsync(arrival);
         }
-
-        return true;
     }
 
-    private Pipe PipeOf(Link link) => _pipes.TryGetValue(link, out var pipe) ? pipe : _pipes[link] = new();
+    private (Pipe Pipe, double Bandwidth)[] RouteOf(string from, string to)
+    {
+        if (!_routes.TryGetValue((from, to), out var route))
+        {
+            route = [.. plan.Topology.Route(from, to).Select(link => (PipeOf(link), (double)plan.BandwidthOf(link)))];
+            _routes.Add((from, to), route);
+        }
+
+        return route;
+    }
+
+    private Pipe PipeOf(Link link)
+    {
+        _pipes.TryAdd(link, new());
+        return _pipes[link];
+    }
 }

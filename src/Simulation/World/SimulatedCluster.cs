@@ -1,36 +1,39 @@
 using Rondo.Api.Clusters;
-using Rondo.Core.Network;
 using Rondo.Core.Planning;
-using Rondo.Core.Scheduling;
-using Rondo.Core.Scheduling.Models;
-using Rondo.Core.Scheduling.Placing;
+using Rondo.Nodes;
+using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
-using Rondo.Simulation.Nodes;
 
 namespace Rondo.Simulation.World;
 
-/// <summary>The nodes of one run, and all that they share.</summary>
+/// <summary>The machines of one run, and all that they share.</summary>
 internal sealed class SimulatedCluster
 {
-    private readonly Dictionary<string, SimulatedNode> _nodes = [];
-    private ulong _lastId;
+    /// <summary>A cheap quartz crystal is off by up to this share.</summary>
+    private const double MaxDrift = 1e-4;
 
-    /// <param name="fallible">Whether messages take time and may be lost.</param>
-    public SimulatedCluster(MediaClusterSpec spec, IReadOnlyList<Member> members, int seed, bool fallible, CancellationToken cancel)
+    private static readonly TimeSpan MaxUptime = TimeSpan.FromDays(100);
+
+    private readonly Dictionary<string, SimulatedMachine> _machines = [];
+    private readonly bool _noisy;
+
+    /// <param name="members">Every node that the run may have, for the routes.</param>
+    /// <param name="noisy">Whether messages take time and clocks drift.</param>
+    public SimulatedCluster(MediaClusterSpec spec, IReadOnlyList<Member> members, int seed, bool noisy, CancellationToken cancel)
     {
         Spec = spec;
         Random = new(seed);
         Time = new(cancel);
-        Wire = new(Time, name => _nodes.GetValueOrDefault(name), fallible ? new(Random.Next()) : null);
-        Links = new(Time, PlanOf(members));
-        Disk = SettingsOf(spec.Storage.Disk, spec.Admission);
-        Outside = new("viewers", this, ClusterMap.None);
+        _noisy = noisy;
+        var links = new Links(Time, spec.Network.ToPlan(members.Sites()));
+        Wire = new(Time, links, name => _machines.GetValueOrDefault(name)?.Process, noisy ? new(Random.Next()) : null);
     }
 
-    public MediaClusterSpec Spec { get; }
+    /// <summary>Raised for each new process, before it runs.</summary>
+    public event Action<SimulatedMachine>? Booted;
 
-    /// <summary>That of each storage node. The papers' disks and rounds are more than a spec can name.</summary>
-    public DiskSettings Disk { get; set; }
+    /// <summary>As it was at the start.</summary>
+    public MediaClusterSpec Spec { get; }
 
     public Random Random { get; }
 
@@ -38,68 +41,56 @@ internal sealed class SimulatedCluster
 
     public Wire Wire { get; }
 
-    public Links Links { get; }
+    public Func<Role, NodeLimits> LimitsOf { get; init; } = NodeLimits.For;
 
-    public Library Library { get; } = new();
-
-    /// <summary>Where the viewers are. No partition cuts it off.</summary>
-    public SimulatedNode Outside { get; }
-
-    /// <summary>The latest process of each name, alive or not.</summary>
-    public IReadOnlyDictionary<string, SimulatedNode> Nodes => _nodes;
+    public IReadOnlyDictionary<string, SimulatedMachine> Machines => _machines;
 
     /// <summary>Each node on a host of its own, in one zone.</summary>
-    public static List<Member> MembersOf(RolePlan plan) =>
-    [
-        .. new (IReadOnlyList<string> Names, Role Role)[]
-        {
-            (plan.Storage, Role.Storage),
-            (plan.Interfaces, Role.Interface),
-            (plan.Managers, Role.Manager),
-        }
-            .SelectMany(role => role.Names.Select(name => new Member { Name = name, Role = role.Role, Address = name, Host = name })),
-    ];
+    public static List<Member> MembersOf(RolePlan plan)
+    {
+        static IEnumerable<Member> Named(IEnumerable<string> names, Role role) =>
+            names.Select(name => new Member { Name = name, Role = role, Address = name, Host = name });
 
-    /// <summary>There is no device to measure, so what a spec leaves out is taken from the 7200 rpm disk.</summary>
-    public static DiskSettings SettingsOf(DiskSpec disk, AdmissionSpec admission) =>
-        disk.ToSettings(admission, disk.ToModel(new(RotatingDisk.Of7200Rpm.Bandwidth, RotatingDisk.Of7200Rpm.Iops))!);
+        return [.. Named(plan.Storage, Role.Storage), .. Named(plan.Interfaces, Role.Interface), .. Named(plan.Managers, Role.Manager)];
+    }
 
-    public NetworkPlan PlanOf(IEnumerable<Member> members) =>
-        Spec.Network.ToPlan(
-            members.Select(member => (member.Name, new Site(member.Host, member.Zone), new Cell(member.Row, member.Column))));
+    public IEnumerable<SimulatedMachine> Running(Role role) =>
+        _machines.Values.Where(machine => machine.Role == role && machine.Process.Alive);
 
     public IEnumerable<T> Running<T>()
-        where T : SimulatedNode => _nodes.Values.OfType<T>().Where(node => node.Alive);
+        where T : ClusterNode => _machines.Values.Where(machine => machine.Process.Alive).Select(machine => machine.Node).OfType<T>();
 
-    /// <summary>For a viewer, a reservation or a process. Never 0.</summary>
-    public ulong NewId() => ++_lastId;
-
-    /// <summary>Starts a node's process, on what an earlier one of that name left on its volume.</summary>
-    public SimulatedNode Boot(Member member, ClusterMap? map = null)
+    public MachineClock NewClock()
     {
-        var before = _nodes.GetValueOrDefault(member.Name);
-        map ??= before?.Map ?? ClusterMap.None;
-        var node = _nodes[member.Name] = member.Role switch
+        var pace = _noisy ? 1 + (MaxDrift * ((2 * Random.NextDouble()) - 1)) : 1;
+        return new(Time, MaxUptime * Random.NextDouble(), pace);
+    }
+
+    /// <summary>The member's machine, which is added if it is new. Boot it before the run goes on.</summary>
+    public SimulatedMachine MachineOf(Member member)
+    {
+        if (!_machines.TryGetValue(member.Name, out var machine))
         {
-            Role.Storage => new StorageNode(member.Name, this, map, (before as StorageNode)?.Volume ?? NewVolume()),
-            Role.Interface => new OwnerNode(member.Name, this, map),
-            _ => new ManagerNode(member.Name, this, map),
-        };
-        node.Begin();
-        return node;
+            machine = new(member, Wire, NewClock());
+            _machines.Add(member.Name, machine);
+        }
+
+        return machine;
+    }
+
+    public void Boot(Member member)
+    {
+        var machine = MachineOf(member);
+        machine.Boot(LimitsOf(member.Role), new(Random.Next()));
+        Booted?.Invoke(machine);
     }
 
     /// <summary>Ends a node for good, volume and all.</summary>
     public void Remove(string name)
     {
-        if (_nodes.Remove(name, out var node))
+        if (_machines.Remove(name, out var machine))
         {
-            node.Crash();
+            machine.Process.Crash();
         }
     }
-
-    /// <summary>A spec cannot name the papers' array, so its allocator is made for the disk that is really simulated.</summary>
-    private Volume NewVolume() => new(Spec.Storage.Disk.Allocation == DiskAllocation.Random && Disk.Disk is RotatingDisk disk
-        ? new(disk, Allocation.Random, seed: Random.Next())
-        : Spec.Storage.Disk.ToAllocator(Random.Next()));
 }

@@ -1,79 +1,45 @@
+using Rondo.Api.Clusters;
+using Rondo.Core;
 using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Storage.Packs;
 
 namespace Rondo.Simulation.World;
 
-/// <summary>A read, and whoever waits for it.</summary>
-internal sealed class AwaitedRead(ReadPurpose purpose, long address, int bytes) : DiskRead(purpose, address, bytes)
+/// <summary>A device that does one job at a time, in order of arrival, and takes as long as its model says.</summary>
+internal sealed class SimulatedDisk(VirtualTime time, SimulatedMachine machine, SimulatedProcess process) : IDisk
 {
-    public TaskCompletionSource<bool> Done { get; } = new();
-}
-
-/// <summary>A disk that does one read at a time, in the controller's order, and takes as long as its model says.</summary>
-internal sealed class SimulatedDisk(VirtualTime time, DiskSettings settings)
-{
-    private bool _reading;
-    private TimeSpan _askAt = TimeSpan.MaxValue;
+    private TimeSpan _freeAt;
     private TimeSpan _busy;
-    private TimeSpan _busyUntil;
 
-    public DiskController Controller { get; } = new(settings);
+    public IPackVolume Volume => machine.Volume;
 
-    /// <summary>How many times slower than its model the disk really is.</summary>
-    public double Slowness { get; set; } = 1;
+    /// <summary>The time spent on jobs so far.</summary>
+    public TimeSpan Busy => _busy - TimeSpan.Max(_freeAt - time.Now, TimeSpan.Zero);
 
-    /// <summary>The time spent reading so far.</summary>
-    public TimeSpan Busy => _busy - (_busyUntil > time.Now ? _busyUntil - time.Now : TimeSpan.Zero);
+    /// <summary>There is no device to measure, so what a spec leaves out is taken from the 7200 rpm disk.</summary>
+    public static DiskSettings SettingsOf(DiskSpec disk, AdmissionSpec admission) =>
+        disk.ToSettings(admission, new RatedDisk(RotatingDisk.Of7200Rpm.Bandwidth, RotatingDisk.Of7200Rpm.Iops), sharers: 1);
 
-    /// <returns>False when the queue is full, or the read was still waiting when its asker gave up.</returns>
-    public Task<bool> ReadAsync(AwaitedRead read, TimeSpan? giveUpAt = null)
+    public Task<DiskSettings> RateAsync(DiskSpec disk, AdmissionSpec admission) =>
+        Task.FromResult(machine.TuneDisk(SettingsOf(disk, admission)));
+
+    public Task<TimeSpan> RunAsync(DiskJob job, TimeSpan holdFor)
     {
-        if (!Controller.Enqueue(read, time.Now))
+        var waitsFrom = TimeSpan.Max(_freeAt, time.Now);
+        var taken = job.Expected * machine.DiskSlowness;
+        _freeAt = TimeSpan.Max(waitsFrom, machine.DiskHungUntil) + taken;
+        _busy += _freeAt - waitsFrom;
+        var elapsed = _freeAt - waitsFrom;
+        return process.RunAtAsync(_freeAt, () =>
         {
-            return Task.FromResult(false);
-        }
-
-        if (giveUpAt is { } limit)
-        {
-            time.At(limit, () => _ = Controller.Cancel(read) && read.Done.TrySetResult(false));
-        }
-
-        AskAt(time.Now);
-        return read.Done.Task;
-    }
-
-    /// <summary>Asking in an event of its own lets reads that come at one moment share a round.</summary>
-    private void AskAt(TimeSpan when)
-    {
-        if (!_reading && when < _askAt)
-        {
-            time.At(_askAt = when, Ask);
-        }
-    }
-
-    private void Ask()
-    {
-        _askAt = TimeSpan.MaxValue;
-        if (_reading)
-        {
-            return;
-        }
-
-        if (Controller.Next(time.Now) is not AwaitedRead read)
-        {
-            AskAt(Controller.WakeAt ?? TimeSpan.MaxValue);
-            return;
-        }
-
-        var taken = read.Expected * Slowness;
-        _reading = true;
-        _busy = _busy + taken;
-        _busyUntil = time.Now + taken;
-        time.After(taken, () =>
-        {
-            _reading = false;
-            Controller.Complete(read, taken, time.Now);
-            read.Done.SetResult(true);
-            AskAt(time.Now);
+            job.Run();
+            job.Finish();
+            return elapsed;
         });
     }
+
+    /// <summary>Labels, indexes and titles are small beside chunks, so this takes no time unless the disk hangs.</summary>
+    public Task<T> RunUnscheduledAsync<T>(Func<T> work) => process.RunAtAsync(machine.DiskHungUntil, work);
 }

@@ -1,39 +1,50 @@
+using Rondo.Core;
+
 namespace Rondo.Simulation.World;
 
 /// <summary>
 /// A clock that jumps from one event to the next, on the caller's thread. Every timer and every continuation goes through
-/// its one queue, in order of time and then of arrival, so a run depends on nothing but its seed.
+/// its queues, in order of time and then of arrival, so a run depends on nothing but its seed.
 /// </summary>
-internal sealed class VirtualTime : TimeProvider
+internal sealed class VirtualTime
 {
-    private static readonly DateTimeOffset Epoch = new(2025, 1, 1, 0, 0, 0, TimeSpan.Zero);
+    private readonly PriorityQueue<Action, When> _later = new();
 
-    private readonly PriorityQueue<Action, (long Ticks, long Order)> _events = new();
+    /// <summary>Most events are due at once, and need no sorting.</summary>
+    private readonly Queue<Action> _ready = new();
     private readonly Context _context;
     private readonly CancellationToken _cancel;
+    private int _thread = Environment.CurrentManagedThreadId;
 
-    public VirtualTime(CancellationToken cancel = default) => (_context, _cancel) = (new(this), cancel);
+    public VirtualTime(CancellationToken cancel = default)
+    {
+        _context = new(this);
+        _cancel = cancel;
+    }
 
     public TimeSpan Now { get; private set; }
 
     /// <summary>How many events have been queued. Two runs that differ anywhere soon differ in this.</summary>
     public long Events { get; private set; }
 
-    public override long TimestampFrequency => TimeSpan.TicksPerSecond;
-
-    public override DateTimeOffset GetUtcNow() => Epoch + Now;
-
-    public override long GetTimestamp() => Now.Ticks;
-
-    public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
-    {
-        var timer = new Timer(this, () => callback(state));
-        timer.Change(dueTime, period);
-        return timer;
-    }
-
     /// <summary>A time that has passed means now.</summary>
-    public void At(TimeSpan time, Action action) => _events.Enqueue(action, (Math.Max(time.Ticks, Now.Ticks), ++Events));
+    public void At(TimeSpan time, Action action)
+    {
+        if (Environment.CurrentManagedThreadId != _thread)
+        {
+            throw new InvalidOperationException("Simulated code ran on another thread, so its seed cannot replay it.");
+        }
+
+        Events++;
+        if (time <= Now)
+        {
+            _ready.Enqueue(action);
+        }
+        else
+        {
+            _later.Enqueue(action, new(time.Ticks, Events));
+        }
+    }
 
     public void After(TimeSpan delay, Action action) => At(Now + delay, action);
 
@@ -52,26 +63,30 @@ internal sealed class VirtualTime : TimeProvider
     public Task DelayAsync(TimeSpan delay) => UntilAsync(Now + delay);
 
     /// <summary>Starts work that nobody waits for. If it throws, so does the run.</summary>
-    public void Start(Func<Task> work) => After(TimeSpan.Zero, async () => await work());
+    public void Start(Func<Task> work) => At(Now, async () => await work());
+
+    /// <summary>Runs an action now, and then once each period for ever.</summary>
+    public void Every(TimeSpan period, Action action)
+    {
+        At(Now, Repeat);
+
+        void Repeat()
+        {
+            After(period, Repeat);
+            action();
+        }
+    }
 
     /// <summary>Runs events until a time, or until <paramref name="done"/> holds.</summary>
     public void Run(TimeSpan until, Func<bool>? done = null)
     {
         var outer = SynchronizationContext.Current;
         SynchronizationContext.SetSynchronizationContext(_context);
+        _thread = Environment.CurrentManagedThreadId;
         try
         {
-            while (done?.Invoke() != true)
+            while (done?.Invoke() != true && TakeNext(until) is { } action)
             {
-                _cancel.ThrowIfCancellationRequested();
-                if (!_events.TryPeek(out var action, out var next) || next.Ticks > until.Ticks)
-                {
-                    Now = until > Now ? until : Now;
-                    return;
-                }
-
-                _events.Dequeue();
-                Now = TimeSpan.FromTicks(next.Ticks);
                 action();
             }
         }
@@ -81,41 +96,32 @@ internal sealed class VirtualTime : TimeProvider
         }
     }
 
-    private sealed class Context(VirtualTime time) : SynchronizationContext
+    private Action? TakeNext(TimeSpan until)
     {
-        public override void Post(SendOrPostCallback d, object? state) => time.After(TimeSpan.Zero, Current == this
-            ? () => d(state)
-            : throw new InvalidOperationException("Simulated code ran on another thread, so its seed cannot replay it."));
+        if (_ready.TryDequeue(out var action))
+        {
+            return action;
+        }
+
+        _cancel.ThrowIfCancellationRequested();
+        if (!_later.TryPeek(out action, out var when) || when.Ticks > until.Ticks)
+        {
+            Now = TimeSpan.Max(Now, until);
+            return null;
+        }
+
+        _later.Dequeue();
+        Now = TimeSpan.FromTicks(when.Ticks);
+        return action;
     }
 
-    private sealed class Timer(VirtualTime time, Action fire) : ITimer
+    private readonly record struct When(long Ticks, long Order) : IComparable<When>
     {
-        private long _setting;
+        public int CompareTo(When other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Order.CompareTo(other.Order);
+    }
 
-        public bool Change(TimeSpan dueTime, TimeSpan period)
-        {
-            var setting = ++_setting;
-            if (dueTime != Timeout.InfiniteTimeSpan)
-            {
-                time.After(dueTime, () =>
-                {
-                    if (setting == _setting)
-                    {
-                        Change(period > TimeSpan.Zero ? period : Timeout.InfiniteTimeSpan, period);
-                        fire();
-                    }
-                });
-            }
-
-            return true;
-        }
-
-        public void Dispose() => _setting++;
-
-        public ValueTask DisposeAsync()
-        {
-            Dispose();
-            return default;
-        }
+    private sealed class Context(VirtualTime time) : SynchronizationContext
+    {
+        public override void Post(SendOrPostCallback d, object? state) => time.At(time.Now, () => d(state));
     }
 }

@@ -1,69 +1,71 @@
-using Rondo.Simulation.Nodes;
+using Google.Protobuf;
+using Grpc.Core;
+using Rondo.Protocol.Transport;
 
 namespace Rondo.Simulation.World;
 
-/// <summary>What a call came to. The default is one that failed or timed out.</summary>
-internal readonly record struct Answer<T>(bool Came, T Value);
-
-/// <summary>Carries calls between nodes.</summary>
-/// <param name="jitter">Draws each message's delay. Without it nothing can fail, and calls take no time.</param>
-internal sealed class Wire(VirtualTime time, Func<string, SimulatedNode?> find, Random? jitter)
+/// <summary>The network between processes: its delays, its partitions and its links.</summary>
+/// <param name="find">The latest process at an address, alive or not.</param>
+/// <param name="jitter">Draws each message's delay. Without it, messages take no time.</param>
+internal sealed class Wire(VirtualTime time, Links links, Func<string, SimulatedProcess?> find, Random? jitter)
 {
+    /// <summary>One message in this many takes the long delay, which lets others overtake it.</summary>
+    private const int LongDelayOdds = 100;
+
+    private static readonly TimeSpan UsualDelay = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan LongDelay = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>TCP sends a lost message again, for as long as the call lasts.</summary>
+    private static readonly TimeSpan Retransmission = TimeSpan.FromSeconds(1);
+
+    public VirtualTime Time => time;
+
+    public Links Links => links;
+
     /// <summary>Each says whether it keeps two nodes apart. Messages between them are lost, in both directions.</summary>
     public List<Func<string, string, bool>> Partitions { get; } = [];
 
-    public bool IsFallible => jitter is not null;
+    /// <summary>The nodes whose chunks arrive with wrong bytes.</summary>
+    public HashSet<string> Garbling { get; } = [];
+
+    /// <summary>Sees each message as it is sent, by caller, callee and method. It may change the message.</summary>
+    public Action<string, string, IMethod, IMessage>? Tap { get; set; }
+
+    /// <summary>Extra time that a call takes to arrive, by caller, callee and method.</summary>
+    public Func<string, string, IMethod, TimeSpan>? Hold { get; set; }
+
+    public SimulatedProcess? Find(string address) => find(address);
+
+    public INodeChannels ChannelsOf(SimulatedProcess process) => new Channels(this, process);
 
     public bool Connects(string one, string other) =>
         Partitions.Count == 0 || !Partitions.Exists(apart => apart(one, other) || apart(other, one));
 
-    public Task<Answer<T>> AskAsync<TNode, T>(SimulatedNode from, string to, TimeSpan timeout, Func<TNode, T> answer)
-        where TNode : SimulatedNode => CallAsync<TNode, T>(from, to, timeout, node => Task.FromResult(answer(node)));
-
-    /// <summary>A message that needs no answer.</summary>
-    public void Tell<TNode>(SimulatedNode from, string to, Action<TNode> act)
-        where TNode : SimulatedNode => time.After(Delay(), () =>
-        {
-            if (Connects(from.Name, to) && find(to) is TNode { Alive: true } node)
-            {
-                act(node);
-            }
-        });
-
-    /// <summary>The answer never comes to a caller that has crashed, which is what ends a dead process's work.</summary>
-    public Task<Answer<T>> CallAsync<TNode, T>(SimulatedNode from, string to, TimeSpan timeout, Func<TNode, Task<T>> answer)
-        where TNode : SimulatedNode
+    /// <summary>Delivers one message, unless its call is given up while a partition holds it back.</summary>
+    public void Send(string from, string to, TimeSpan extra, Action arrive, CancellationToken givenUp) => time.After(Delay() + extra, () =>
     {
-        if (jitter is null)
+        if (Connects(from, to))
         {
-            return DirectlyAsync(answer((TNode)find(to)!));
+            arrive();
         }
-
-        var done = new TaskCompletionSource<Answer<T>>();
-        if (from.Alive)
+        else if (!givenUp.IsCancellationRequested)
         {
-            time.After(timeout, () => Finish(default));
-            time.After(Delay(), async () =>
-            {
-                if (Connects(from.Name, to))
-                {
-                    var node = find(to) is TNode { Alive: true } found ? found : null;
-                    var result = node is null ? default : await DirectlyAsync(answer(node));
-                    time.After(Delay(), () => Reply(node?.Alive == true ? result : default));
-                }
-            });
+            Send(from, to, Retransmission, arrive, givenUp);
         }
+    });
 
-        return done.Task;
+    private TimeSpan Delay() =>
+        jitter is null ? TimeSpan.Zero : jitter.NextDouble() * (jitter.Next(LongDelayOdds) == 0 ? LongDelay : UsualDelay);
 
-        void Reply(Answer<T> result) => _ = Connects(from.Name, to) && Finish(result);
-
-        bool Finish(Answer<T> result) => from.Alive && done.TrySetResult(result);
+    private sealed class Channels(Wire wire, SimulatedProcess process) : INodeChannels
+    {
+        public CallInvoker To(string address) => new Invoker(wire, process, address);
     }
 
-    private static async Task<Answer<T>> DirectlyAsync<T>(Task<T> work) => new(true, await work);
-
-    /// <summary>Mostly under a millisecond. The rare long delay lets messages overtake each other.</summary>
-    private TimeSpan Delay() =>
-        jitter is null ? TimeSpan.Zero : TimeSpan.FromMilliseconds(jitter.NextDouble() * (jitter.Next(100) == 0 ? 100 : 1));
+    private sealed class Invoker(Wire wire, SimulatedProcess from, string to) : UnaryInvoker
+    {
+        public override AsyncUnaryCall<TResponse> AsyncUnaryCall<TRequest, TResponse>(
+            Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) =>
+            CallOf(new WireCall<TRequest, TResponse>(wire, from, to, method).Start(request, options.CancellationToken));
+    }
 }

@@ -1,11 +1,12 @@
 using Grpc.Core;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
+using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Tests.Driver;
 
 /// <summary>A node that answers at once from memory.</summary>
-internal sealed class FakeNode(string name, Role role) : CallInvoker
+internal sealed class FakeNode(string name, Role role) : UnaryInvoker
 {
     public const int TitleBytes = 1_000_000;
 
@@ -42,24 +43,8 @@ internal sealed class FakeNode(string name, Role role) : CallInvoker
         var answer = Up
             ? Task.FromResult((TResponse)Answer(request))
             : Task.FromException<TResponse>(new RpcException(new(StatusCode.Unavailable, "down")));
-        return new(answer, Task.FromResult(Metadata.Empty), () => Status.DefaultSuccess, () => Metadata.Empty, () => { });
+        return CallOf(answer);
     }
-
-    public override TResponse BlockingUnaryCall<TRequest, TResponse>(
-        Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) =>
-            throw new NotSupportedException();
-
-    public override AsyncServerStreamingCall<TResponse> AsyncServerStreamingCall<TRequest, TResponse>(
-        Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) =>
-            throw new NotSupportedException();
-
-    public override AsyncClientStreamingCall<TRequest, TResponse> AsyncClientStreamingCall<TRequest, TResponse>(
-        Method<TRequest, TResponse> method, string? host, CallOptions options) =>
-            throw new NotSupportedException();
-
-    public override AsyncDuplexStreamingCall<TRequest, TResponse> AsyncDuplexStreamingCall<TRequest, TResponse>(
-        Method<TRequest, TResponse> method, string? host, CallOptions options) =>
-            throw new NotSupportedException();
 
     private object Answer(object request)
     {

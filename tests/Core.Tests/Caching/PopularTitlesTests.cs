@@ -1,15 +1,15 @@
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
-using Rondo.Core.Tests.Titles;
+using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Tests.Caching;
 
 public sealed class PopularTitlesTests
 {
-    private static readonly Title News = SampleTitles.Make("news", 60);
-    private static readonly Title Film = SampleTitles.Make("film", 60);
-    private static readonly PopularityRules Rules = new(TimeSpan.FromSeconds(100), Threshold: 4, OwnerBytes: News.Bytes);
+    private static readonly TitleSize News = new(new("news", "1"), 1000);
+    private static readonly TitleSize Film = new(new("film", "1"), 1000);
+    private static readonly PopularityRules Rules = new(TimeSpan.FromSeconds(100), Threshold: 4, CacheBytes: News.Bytes);
 
     private readonly PopularTitles _popular = new();
 
@@ -56,7 +56,7 @@ public sealed class PopularTitlesTests
     private static OwnerState Owner(string name, double share = 0, params ObjectVersion[] cached) =>
         new(name, 1, true, share, cached.ToHashSet());
 
-    private void Start(Title title, params int[] seconds) =>
+    private void Start(TitleSize title, params int[] seconds) =>
         Array.ForEach(seconds, at => _popular.Record(title, TimeSpan.FromSeconds(at)));
 
     private ILookup<string, ObjectVersion> Assign(int second, params OwnerState[] owners) =>

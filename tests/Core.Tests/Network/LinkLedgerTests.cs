@@ -1,4 +1,3 @@
-using Rondo.Core.Admission;
 using Rondo.Core.Network;
 using Rondo.Core.Streams;
 using Rondo.Core.Tests.Streams;
@@ -42,10 +41,10 @@ public sealed class LinkLedgerTests
     {
         var ledger = Ledger(narrow: new("r0c1", "r0c2"), bandwidth: 10_000);
 
-        var refusal = ledger.TryBook(To("far", TimeSpan.Zero), TimeSpan.Zero, 1);
+        var refusal = TryBook(ledger, To("far", TimeSpan.Zero), TimeSpan.Zero);
 
-        Assert.Equal((Resource.Link, "r0c1->r0c2"), (refusal?.Resource, refusal?.Where));
-        Assert.Null(ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+        Assert.Equal("r0c1->r0c2", refusal?.Link.Link.ToString());
+        Assert.Null(TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero));
     }
 
     [Fact]
@@ -53,12 +52,12 @@ public sealed class LinkLedgerTests
     {
         // One stream's opening fills the link, and its steady rate a third of it.
         var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 300_000);
-        Assert.Null(ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+        Assert.Null(TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero));
 
-        var later = ledger.TryBook(To("near", TimeSpan.Zero), TimeSpan.Zero, 1)!.RetryAfter;
+        var later = TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero)!.RetryAfter;
 
-        Assert.Equal(LinkLedger.Window, later);
-        Assert.Null(ledger.TryBook(To("near", later), later, 1));
+        Assert.Equal(StreamConnectivityMatrix.Window, later);
+        Assert.Null(TryBook(ledger, To("near", later), later));
     }
 
     [Fact]
@@ -73,7 +72,7 @@ public sealed class LinkLedgerTests
         {
             now += TimeSpan.FromSeconds(random.NextDouble() * 4);
             var traffic = To(random.Next(2) == 0 ? "near" : "far", now);
-            if (ledger.TryBook(traffic, now, 1) is null)
+            if (TryBook(ledger, traffic, now) is null)
             {
                 booked.Add(traffic);
             }
@@ -98,17 +97,77 @@ public sealed class LinkLedgerTests
     {
         var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000);
         var traffic = To("near", TimeSpan.Zero);
-        ledger.TryBook(traffic, TimeSpan.Zero, 1);
+        TryBook(ledger, traffic, TimeSpan.Zero);
 
         var share = ledger.Loads(TimeSpan.Zero, windows: 100).Single(load => load.Link == new Link("r0c0", "r0c1")).Share;
 
-        Assert.Equal(traffic.Schedule.Reads().Where(read => read.Holders[0] == "s0").Sum(read => read.Read.Bytes),
+        Assert.Equal(traffic.Schedule!.Reads().Where(read => read.Holders[0] == "s0").Sum(read => read.Read.Bytes),
             share * 100 * 1_000_000, tolerance: 100);
+    }
+
+    [Fact]
+    public void A_flat_booking_holds_its_peak_rate_until_it_is_refined()
+    {
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 600_000);
+        var first = To("near", TimeSpan.Zero);
+        var schedule = first.Schedule!;
+        first.Schedule = null;
+        Assert.True(ledger.FitsAtFlatRate(first, TimeSpan.Zero, 1));
+        ledger.Book(first, TimeSpan.Zero);
+
+        var now = TimeSpan.FromSeconds(2);
+        Assert.False(ledger.FitsAtFlatRate(To("near", now), now, 1));
+        Assert.True(ledger.FitsAtFlatRate(To("near", now), now, 1, replaced: first));
+        Assert.NotNull(ledger.FindFullLink(To("near", now), now, 0.9));
+
+        ledger.Refine(first, schedule, now);
+        Assert.Null(ledger.FindFullLink(To("near", now), now, 0.9));
+    }
+
+    [Fact]
+    public void A_link_that_is_faster_than_the_disks_behind_it_is_never_full()
+    {
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 10_000);
+        Assert.False(ledger.FitsAtFlatRate(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+
+        ledger.SetDiskBandwidth("s0", 9000);
+        Assert.True(ledger.FitsAtFlatRate(To("near", TimeSpan.Zero), TimeSpan.Zero, 1));
+    }
+
+    [Fact]
+    public void Streams_are_booked_again_when_a_route_changes_and_not_when_a_bandwidth_does()
+    {
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000);
+        TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero);
+
+        ledger.Configure(new(Mesh, 10_000, new Dictionary<Link, long>()), TimeSpan.Zero);
+        Assert.Equal(1, ledger.Bookings);
+        Assert.NotNull(TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero));
+
+        var moved = new MeshTopology(new Dictionary<string, Cell> { ["s0"] = new(0, 2), ["s1"] = new(0, 2), ["near"] = new(0, 1) });
+        ledger.Configure(new(moved, 1_000_000, new Dictionary<Link, long>()), TimeSpan.Zero);
+        var (link, share) = Assert.Single(ledger.Loads(TimeSpan.Zero));
+        Assert.Equal("r0c2->r0c1", link.ToString());
+        Assert.Equal(0.125, share, tolerance: 0.01);
     }
 
     private static LinkLedger Ledger(Link narrow, long bandwidth) =>
         new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
 
-    private static Traffic To(string owner, TimeSpan zero) =>
-        new(new StreamSchedule(SampleTimelines.Silent()), zero, owner, new HashSet<string>());
+    private static FullLink? TryBook(LinkLedger ledger, Traffic traffic, TimeSpan now)
+    {
+        var full = ledger.FindFullLink(traffic, now, share: 1);
+        if (full is null)
+        {
+            ledger.Book(traffic, now);
+        }
+
+        return full;
+    }
+
+    private static Traffic To(string owner, TimeSpan zero)
+    {
+        var schedule = new StreamSchedule(SampleTimelines.Silent());
+        return new(StreamOutline.Of(schedule), zero, owner, new HashSet<string>()) { Schedule = schedule };
+    }
 }

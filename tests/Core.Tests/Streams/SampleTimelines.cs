@@ -10,7 +10,7 @@ internal static class SampleTimelines
     public static PlacedTimeline Of(Title title, int nodes = 2, int copies = 1)
     {
         var placement = new Placement([.. Enumerable.Range(0, nodes).Select(node => $"s{node}")], nodes, 1, copies, [], 0);
-        return new(title.Id, Timeline.Whole(title), segment => placement.NodesOf(segment.Strand.Kind, segment.Index));
+        return new(TimelineKey.Whole(title.Id), Timeline.Whole(title), segment => placement.NodesOf(segment.Strand.Kind, segment.Index));
     }
 
     /// <summary>Video alone, at 125 kB a second.</summary>

@@ -1,3 +1,4 @@
+using Rondo.Core.Scheduling.Orders;
 using Rondo.Core.Streams;
 using Rondo.Core.Tests.Titles;
 using Rondo.Core.Titles;
@@ -56,7 +57,8 @@ public sealed class StreamScheduleTests
     public void Each_read_is_booked_once_on_its_first_holder_and_once_as_a_stand_in()
     {
         var schedule = new StreamSchedule(Ladder);
-        var demands = StorageDemands.Of(schedule, TimeSpan.Zero, new HashSet<string>(), failuresToTolerate: 1);
+        var demands = Ladder.Nodes.ToDictionary(
+            node => node, node => StorageDemands.On(node, schedule, TimeSpan.Zero, new HashSet<string>(), failuresToTolerate: 1));
 
         Assert.All(schedule.Reads(), read =>
         {
@@ -74,7 +76,31 @@ public sealed class StreamScheduleTests
         Assert.Equal("s0, s1", StorageDemands.Unreachable(new(Ladder), new HashSet<string> { "s0", "s1" }));
     }
 
-    private static TimeSpan Seconds(Random random, double most) => TimeSpan.FromSeconds(random.NextDouble() * most);
+    [Fact]
+    public void An_outlines_rates_meet_every_deadline_of_its_schedule()
+    {
+        var random = new Random(2);
+        for (var trial = 0; trial < 200; trial++)
+        {
+            var even = SampleTitles.Make("bursty", 60);
+            Strand Roughen(Strand strand) =>
+                strand with { Chunks = [.. strand.Chunks.Select(chunk => chunk with { Length = random.Next(1, 4 * chunk.Length) })] };
+            var placed = SampleTimelines.Of(even with { Strands = [.. even.Strands.Select(Roughen)] });
+            var schedule = new StreamSchedule(placed, From: Seconds(random, 55), Skip: Seconds(random, 1));
+            var outline = StreamOutline.Of(schedule);
+
+            var bytes = 0L;
+            foreach (var (read, _, _) in schedule.Reads())
+            {
+                bytes += read.Bytes;
+                var opening = Math.Min(read.Due.TotalSeconds, StreamOutline.OpeningPeriod.TotalSeconds);
+                var sent = (outline.OpeningRate * opening) + (outline.Timeline.PeakRate * (read.Due.TotalSeconds - opening));
+                Assert.True(sent + 1 >= bytes, $"Trial {trial}: {sent} of {bytes} bytes are sent by {read.Due}.");
+            }
+        }
+    }
+
+    private static TimeSpan Seconds(Random random, double max) => TimeSpan.FromSeconds(random.NextDouble() * max);
 
     private static int Bytes(Track track) => track.Segments.Sum(segment => segment.Chunk.Length);
 }

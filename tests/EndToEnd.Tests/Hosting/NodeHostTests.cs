@@ -5,7 +5,6 @@ using Rondo.Cli.Up;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
-using Rondo.Sidecar.Storage;
 
 namespace Rondo.EndToEnd.Tests.Hosting;
 
@@ -105,7 +104,7 @@ public sealed class NodeHostTests : IDisposable
             AdminPort = _adminPort.Port,
             NodePort = _nodePort.Port,
         };
-        var node = NodeHost.Build(options, new StorageModule());
+        var node = NodeHost.Build(options);
         await node.StartAsync();
         return node;
     }

@@ -59,7 +59,9 @@ public sealed class AdmissionTests(ViewerCluster shared)
 
         var report = await crowd.StopAsync();
         Assert.True(report is { KeptPromise: true, Timeouts: 0, Refused: > 0, DownloaderBytes: > 0 }, ApiJson.Write(report));
-        Assert.InRange(report.Played + options.Downloaders + 1, 0.8 * Bound, 2 * Bound);
+
+        // The browser has one reservation, and each downloader has one for part of the time.
+        Assert.InRange(report.PeakPlaying + 1, (0.8 * Bound) - options.Downloaders, 1.05 * Bound);
         await browser.RunAsync("await fetch(player.native.levels[0].uri.replace(/[^/]+\\/[^/]+$/, 'close'), { method: 'POST' })");
     }
 

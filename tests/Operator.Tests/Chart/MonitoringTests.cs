@@ -84,15 +84,9 @@ public sealed partial class MonitoringTests
             await File.WriteAllTextAsync(Path.Combine(folder.FullName, name), text);
         }
 
-        (Role, IRoleModule)[] roles =
-        [
-            (Role.Storage, new Sidecar.Storage.StorageModule()),
-            (Role.Interface, new Sidecar.Interface.InterfaceModule()),
-            (Role.Manager, new Sidecar.Manager.ManagerModule()),
-        ];
-        foreach (var (role, module) in roles)
+        foreach (var role in Enum.GetValues<Role>())
         {
-            await using var node = NodeHost.Build(OptionsOf(role, folder.FullName), module);
+            await using var node = NodeHost.Build(OptionsOf(role, folder.FullName));
             await node.StartAsync();
             await node.Services.GetRequiredService<CollectorRegistry>().CollectAndExportAsTextAsync(page);
             await node.StopAsync();

@@ -94,7 +94,7 @@ internal sealed class Clip
     {
         foreach (var (strand, index) in HeldBy(node, label))
         {
-            using var chunk = await rig.Invoker(node).ReadChunkAsync(Read(strand, index), default);
+            using var chunk = await rig.ReadAsync(Read(strand, index), node);
             Assert.Equal(this[strand, index], chunk.Memory.ToArray());
         }
     }

@@ -81,6 +81,6 @@ public sealed class ModelledDiskTests
         Assert.Distinct(Enum.GetValues<DiskScheduler>()
             .Select(scheduler => (disk with { Scheduler = scheduler }).ToSettings(new(), model).Scheduler));
         Assert.Equal(3, Enum.GetValues<DiskAllocation>()
-            .Count(allocation => (disk with { Allocation = allocation }).ToAllocator() is not null));
+            .Count(allocation => (disk with { Allocation = allocation }).ToAllocator(model) is not null));
     }
 }

@@ -1,9 +1,12 @@
+using System.Net;
 using Grpc.Core;
-using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.DependencyInjection;
 using Prometheus;
+using Rondo.Nodes.Storage;
 using Rondo.Protocol;
-using Rondo.Sidecar.Storage.Disks;
-using Rondo.Sidecar.Storage.Packs;
+using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Disks;
+using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Sidecar.Tests.Storage;
 
@@ -15,29 +18,27 @@ public sealed class PackFormatTests : IDisposable
     private static readonly byte[] Fixture = File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Storage", "format-1.pack"));
 
     private readonly DirectoryInfo _root = Directory.CreateTempSubdirectory("rondo-pack-");
-    private readonly IMetricFactory _metrics = Metrics.WithCustomRegistry(Metrics.NewCustomRegistry());
-    private readonly DiskEngine _disk;
 
-    public PackFormatTests() => _disk = new(DiskRating.Unrated, TimeProvider.System, _metrics);
-
-    private string PackPath => Path.Combine(_root.CreateSubdirectory("packs/fixture").FullName, "v1.0.pack");
+    private string PackPath => Path.Combine(_root.CreateSubdirectory("storage/packs/fixture").FullName, "v1.0.pack");
 
     [Fact]
     public async Task A_pack_of_format_1_opens()
     {
         await File.WriteAllBytesAsync(PackPath, Fixture);
-        var folder = new PackFolder(_root.FullName, 1 << 20, NullLogger.Instance);
-        var reader = new PackReader(folder, _disk, _metrics);
-
-        var pack = Assert.Single(folder.List(new()).Packs);
-        Assert.Equal((Stored.Label, PackSummary.Types.State.Whole), (pack.Label, pack.State));
-        Assert.Equal(Stored.Title.ToRecord().Strands.Select(strand => strand.Checksums), reader.ReadTitle(Stored.Title.Id)
-            .Strands.Select(strand => strand.Checksums));
-        foreach (var (strand, index) in Stored.HeldBy(0))
+        await WithStoreAsync(async store =>
         {
-            using var chunk = await reader.ReadAsync(Stored.Read(strand, index), default);
-            Assert.Equal(Stored[strand, index], chunk.Memory.ToArray());
-        }
+            var pack = Assert.Single(store.Folder.List(new()).Packs);
+            var title = await store.Reader.ReadTitleAsync(Stored.Title.Id);
+
+            Assert.Equal((Stored.Label, PackSummary.Types.State.Whole), (pack.Label, pack.State));
+            Assert.Equal(
+                Stored.Title.ToRecord().Strands.Select(strand => strand.Checksums), title.Strands.Select(strand => strand.Checksums));
+            foreach (var (strand, index) in Stored.HeldBy(0))
+            {
+                using var chunk = await store.Reader.ReadAsync(Stored.Read(strand, index), default);
+                Assert.Equal(Stored[strand, index], chunk.Memory.ToArray());
+            }
+        });
     }
 
     [Fact]
@@ -48,26 +49,29 @@ public sealed class PackFormatTests : IDisposable
         for (var seed = 0; seed < 300; seed++)
         {
             await File.WriteAllBytesAsync(PackPath, Mutate(new Random(seed)));
-            var folder = new PackFolder(_root.FullName, 1 << 20, NullLogger.Instance);
-            var reader = new PackReader(folder, _disk, _metrics);
+            await WithStoreAsync(ReadEverythingAsync);
+        }
+
+        Assert.True(served > 100 && refused > 100, $"{served} served and {refused} refused");
+
+        async Task ReadEverythingAsync(PackDisk store)
+        {
             foreach (var (strand, index) in Stored.HeldBy(0))
             {
                 try
                 {
-                    using var chunk = await reader.ReadAsync(Stored.Read(strand, index), default);
+                    using var chunk = await store.Reader.ReadAsync(Stored.Read(strand, index), default);
                     Assert.Equal(Stored[strand, index], chunk.Memory.ToArray());
-                    Assert.Equal(Stored.Label.Id, reader.ReadTitle(Stored.Title.Id).Id);
+                    Assert.Equal(Stored.Label.Id, (await store.Reader.ReadTitleAsync(Stored.Title.Id)).Id);
                     served++;
                 }
                 catch (RpcException error) when (error.StatusCode == StatusCode.DataLoss)
                 {
-                    Assert.DoesNotContain(folder.List(new()).Packs, pack => pack.State == PackSummary.Types.State.Whole);
+                    Assert.DoesNotContain(store.Folder.List(new()).Packs, pack => pack.State == PackSummary.Types.State.Whole);
                     refused++;
                 }
             }
         }
-
-        Assert.True(served > 100 && refused > 100, $"{served} served and {refused} refused");
     }
 
     [Fact]
@@ -115,10 +119,35 @@ public sealed class PackFormatTests : IDisposable
         Assert.InRange(refused, 500, 999);
     }
 
-    public void Dispose()
+    public void Dispose() => _root.Delete(recursive: true);
+
+    /// <summary>Opens the folder as a storage node does at its start, with no ports.</summary>
+    private async Task WithStoreAsync(Func<PackDisk, Task> use)
     {
-        _disk.Dispose();
-        _root.Delete(recursive: true);
+        var options = new NodeOptions
+        {
+            Name = "storage-0",
+            Role = Role.Storage,
+            DataDirectory = _root.FullName,
+            CredentialsDirectory = "",
+            Bind = IPAddress.Loopback,
+            ViewerPort = 0,
+            AdminPort = 0,
+            NodePort = 0,
+        };
+        await using var services = new ServiceCollection()
+            .AddLogging()
+            .AddSingleton(options)
+            .AddSingleton(Metrics.NewCustomRegistry())
+            .AddSingleton<INodeChannels>(_ => new NodeChannels(() => throw new InvalidOperationException("A lone node calls nobody.")))
+            .AddSingleton(NodeFactory.CreateDisk)
+            .BuildServiceProvider();
+        var node = (StorageNode)NodeFactory.Create(services);
+        await node.Context.Loop.RunAsync(async () =>
+        {
+            await use(node.Store);
+            return true;
+        });
     }
 
     private static byte[] Mutate(Random random)

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Core.Scheduling.Orders;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using static Rondo.Protocol.PackSummary.Types;
@@ -27,7 +28,7 @@ public sealed class PackStoreTests
         Assert.False(File.Exists(leftover));
         Assert.Equal(clip.Title.Bytes, await rig.MetricAsync("rondo_disk_read_bytes_total{purpose=\"spare\"}"));
         Assert.Equal(pack.Bytes, (await rig.DescribeAsync()).Storage.StoredBytes);
-        await AssertFailsAsync(StatusCode.NotFound, "no chunk 8", rig.Invoker().ReadChunkAsync(clip.Read(0, 8), default));
+        await AssertFailsAsync(StatusCode.NotFound, "no chunk 8", rig.ReadAsync(clip.Read(0, 8)));
     }
 
     [Fact]

@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Rondo.Protocol;
-using Rondo.Protocol.Transport;
 using static Rondo.Protocol.PackSummary.Types;
 using static Rondo.Sidecar.Tests.Storage.PackStoreTests;
 using static Rondo.Sidecar.Tests.Storage.StorageRig;
@@ -18,7 +17,7 @@ public sealed class RepairTests
         clip.Corrupt(rig.PackPath(clip.Label), 0, 3);
         clip.Corrupt(rig.PackPath(clip.Label, 1), 0, 4);
 
-        await AssertFailsAsync(StatusCode.DataLoss, "chunk 3 of strand 0", rig.Invoker().ReadChunkAsync(clip.Read(0, 3), default));
+        await AssertFailsAsync(StatusCode.DataLoss, "chunk 3 of strand 0", rig.ReadAsync(clip.Read(0, 3)));
         Assert.Equal(State.Damaged, Assert.Single(await rig.ListAsync()).State);
         var order = new RebuildRequest { Label = clip.Label, From = clip.Label.Placement };
         await AssertFailsAsync(StatusCode.PermissionDenied, "control", rig.Peer().RebuildAsync(order).ResponseAsync);
@@ -85,7 +84,7 @@ public sealed class RepairTests
 
         await UntilAsync(async () => await rig.ListAsync() is [{ State: State.Damaged } pack]
             && pack.Problem.StartsWith("No good copy is left of chunk 5 of strand 1", StringComparison.Ordinal));
-        using var good = await rig.Invoker().ReadChunkAsync(clip.Read(1, 4), default);
+        using var good = await rig.ReadAsync(clip.Read(1, 4));
         Assert.Equal(clip[1, 4], good.Memory.ToArray());
         Assert.Empty(Directory.GetFiles(Path.Combine(rig.Folder(), "drafts")));
     }
@@ -103,7 +102,7 @@ public sealed class RepairTests
         flipped.Corrupt(rig.PackPath(flipped.Label), 0, 7);
 
         await UntilAsync(async () => await rig.ListAsync() is [{ State: State.Damaged }, { State: State.Damaged }]);
-        await AssertFailsAsync(StatusCode.DataLoss, "damaged", rig.Invoker().ReadChunkAsync(swapped.Read(0, 0), default));
+        await AssertFailsAsync(StatusCode.DataLoss, "damaged", rig.ReadAsync(swapped.Read(0, 0)));
     }
 
     [Fact]
@@ -122,8 +121,8 @@ public sealed class RepairTests
 
         Assert.Empty(await rig.ListAsync());
         await AssertFailsAsync(
-            StatusCode.DataLoss, "does not start like a pack", rig.Invoker().ReadChunkAsync(broken.Read(0, 0), default));
-        await AssertFailsAsync(StatusCode.NotFound, "pack format 2", rig.Invoker().ReadChunkAsync(later.Read(0, 0), default));
+            StatusCode.DataLoss, "does not start like a pack", rig.ReadAsync(broken.Read(0, 0)));
+        await AssertFailsAsync(StatusCode.NotFound, "pack format 2", rig.ReadAsync(later.Read(0, 0)));
         await AssertFailsAsync(StatusCode.FailedPrecondition, "pack format 2", rig.Control()
             .RebuildAsync(new() { Label = later.Label }).ResponseAsync);
         await rig.Control().DeleteAsync(new() { Name = "later" });

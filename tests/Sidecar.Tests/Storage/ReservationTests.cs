@@ -2,7 +2,6 @@ using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Protocol;
-using Rondo.Protocol.Transport;
 using static Rondo.Sidecar.Tests.Storage.StorageRig;
 
 namespace Rondo.Sidecar.Tests.Storage;
@@ -44,14 +43,14 @@ public sealed class ReservationTests
         var clip = new Clip();
         await clip.WriteAsync(rig);
         using var giveUp = new CancellationTokenSource();
-        var spare = Enumerable.Range(0, 100).Select(_ => rig.Invoker().ReadChunkAsync(clip.Read(0, 0), giveUp.Token)).ToArray();
+        var spare = Enumerable.Range(0, 100).Select(_ => rig.ReadAsync(clip.Read(0, 0), cancel: giveUp.Token)).ToArray();
         await Task.WhenAny(spare);
 
         var booking = new DiskRequest(7, DiskDemand.Of([new(0, TimeSpan.FromSeconds(4), 900, TimeSpan.FromSeconds(2))])).ToRecord();
         Assert.Null((await rig.Peer().ReserveAsync(booking)).Refusal);
         var read = clip.Read(1, 0, ReadRequest.Types.Purpose.Stream);
         read.Reservation = 7;
-        using var chunk = await rig.Invoker().ReadChunkAsync(read, default);
+        using var chunk = await rig.ReadAsync(read);
 
         Assert.Equal(clip[1, 0], chunk.Memory.ToArray());
         Assert.InRange(spare.Count(task => task.IsCompleted), 1, 50);

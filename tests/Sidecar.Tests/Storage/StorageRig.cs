@@ -4,9 +4,9 @@ using System.Net.Sockets;
 using Grpc.Core;
 using Microsoft.AspNetCore.Builder;
 using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
-using Rondo.Sidecar.Storage;
 
 namespace Rondo.Sidecar.Tests.Storage;
 
@@ -28,7 +28,11 @@ internal sealed class StorageRig : IAsyncDisposable
     private long _mapNumber;
     private string _spec;
 
-    private StorageRig(int count, string spec) => (_nodes, _spec) = (new (WebApplication?, NodeOptions)[count], spec);
+    private StorageRig(int count, string spec)
+    {
+        _nodes = new (WebApplication?, NodeOptions)[count];
+        _spec = spec;
+    }
 
     public List<ObjectEntry> Objects { get; } = [];
 
@@ -69,6 +73,9 @@ internal sealed class StorageRig : IAsyncDisposable
 
     public CallInvoker Invoker(int node = 0) => _node.To(Address(node));
 
+    public async Task<ChunkBuffer> ReadAsync(ReadRequest request, int node = 0, CancellationToken cancel = default) =>
+        await Invoker(node).ReadChunkAsync(request, new(cancellationToken: cancel));
+
     public async Task<NodeReport> DescribeAsync(int node = 0) =>
         await new Node.NodeClient(_control.To(Address(node))).DescribeAsync(new());
 
@@ -83,11 +90,12 @@ internal sealed class StorageRig : IAsyncDisposable
 
     public async Task PushAsync(string? spec = null)
     {
+        _spec = spec ?? _spec;
         var members = _nodes.Select((_, node) => new Member { Name = Name(node), Role = Role.Storage, Address = Address(node) });
         var update = new MapUpdate
         {
             Number = ++_mapNumber,
-            Cluster = new() { Name = "test", SpecJson = _spec = spec ?? _spec, Members = { members } },
+            Cluster = new() { Name = "test", SpecJson = _spec, Members = { members } },
             Objects = { Objects },
         };
         await Task.WhenAll(Enumerable.Range(0, _nodes.Length).Where(node => _nodes[node].App is not null).Select(async node =>
@@ -147,7 +155,7 @@ internal sealed class StorageRig : IAsyncDisposable
                 NodePort = FreePort(),
                 DeviceSharers = _nodes.Length,
             };
-            var app = NodeHost.Build(options, new StorageModule());
+            var app = NodeHost.Build(options);
             try
             {
                 await app.StartAsync();

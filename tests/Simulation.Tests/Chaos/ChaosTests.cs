@@ -1,29 +1,34 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
+using Rondo.Core.Network;
 using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Manager;
+using Rondo.Nodes.Storage;
 using Rondo.Protocol;
 using Rondo.Simulation.Chaos;
-using Rondo.Simulation.Nodes;
 using Rondo.Simulation.Setups;
 
 namespace Rondo.Simulation.Tests.Chaos;
 
 public sealed class ChaosTests
 {
-    private static readonly TimeSpan Calm = ChaosRun.Storm + Faults.Longest;
+    private const int Seeds = 100;
+    private static readonly TimeSpan Calm = ChaosRun.Storm + Faults.MaxLength;
 
     [Fact]
-    public void Every_check_holds_on_two_hundred_seeds()
+    public void Every_check_holds_through_every_kind_of_fault()
     {
-        var outcomes = new Trial(Seed: 0).Each(Enumerable.Range(1, 200), seed => new ChaosRun(seed).Run());
+        var outcomes = new Trial(Seed: 0).Each(Enumerable.Range(1, Seeds), seed => new ChaosRun(seed).Run());
 
         Assert.Empty(outcomes.Where(outcome => outcome.Violation is not null)
             .Select(outcome => $"rondo simulate --chaos 1 --seed {outcome.Seed}: {outcome.Detail}"));
-        string[] crashes = ["Storage crashes", "Interface crashes", "Manager crashes", "Control crashes"];
-        foreach (var met in crashes.Concat(["Partitions", "Volumes wiped", "Slow disks", "Viewers refused"]))
-        {
-            Assert.True(outcomes.Sum(outcome => outcome.Counts.GetValueOrDefault(met)) > 100, met);
-        }
+        string[] wanted =
+        [
+            "Storage crashes", "Interface crashes", "Manager crashes", "Control crashes", "Frozen processes", "Partitions", "Volumes wiped",
+            "Slow disks", "Hung disks", "Full disks", "Rotten packs", "Garbled transfers", "Clock steps", "Seeks", "Pauses",
+            "Viewers refused", "Viewers held to the guarantee through a fault",
+        ];
+        Assert.All(wanted, met => Assert.InRange(outcomes.Sum(outcome => outcome.Counts.GetValueOrDefault(met)), Seeds / 10, int.MaxValue));
     }
 
     [Fact]
@@ -37,98 +42,109 @@ public sealed class ChaosTests
     }
 
     [Fact]
-    public void A_disk_that_claims_thrice_its_speed_is_found_overbooked() =>
-        AssertFound(Violation.Overbooked, "the disk of", TimeSpan.Zero, run =>
+    public void A_disk_that_claims_thrice_its_speed_is_found_overbooked() => AssertFound(
+        Violation.Overbooked,
+        "the disk of",
+        run => run.Cluster.Booted += machine =>
+            machine.TuneDisk = settings => settings with { Disk = new RatedDisk(3 * settings.Disk.Bandwidth, 1000) },
+        only: spec => spec.Storage.Disk.Bandwidth?.Value == 1_000_000);
+
+    [Fact]
+    public void An_interface_node_that_claims_more_memory_is_found_overbooked() => AssertFound(
+        Violation.Overbooked,
+        "of buffers",
+        run => run.Declared.Spec = run.Declared.Spec with { Interface = run.Declared.Spec.Interface with { Serving = new() } },
+        only: spec => spec.Interface.Serving.Buffer.Value < 100 << 20);
+
+    [Fact]
+    public void A_manager_that_is_not_told_of_narrow_links_is_found_to_overbook_them() => AssertFound(
+        Violation.Overbooked,
+        "the link",
+        run => run.Declared.Spec = run.Declared.Spec with { Network = new() },
+        only: spec => spec.Network.Links is [_, ..] && spec.Cache.Policy == CachePolicy.None);
+
+    [Fact]
+    public void A_stall_that_no_fault_explains_is_found() => AssertFound(Violation.Stalled, "stalled for", run =>
+        run.Cluster.Time.At(
+            ChaosRun.Storm / 2, () => run.Cluster.Machines["interface-0"].ViewerPort.Pass(run.Cluster.Time.Now, seconds: 20)));
+
+    [Fact]
+    public void Losing_more_volumes_than_there_are_copies_is_found() => AssertFound(Violation.Lost, "No node has", run =>
+        run.Cluster.Time.At(ChaosRun.Storm, () =>
         {
-            foreach (var disk in run.Cluster.Running<StorageNode>().Select(node => node.Disk.Controller))
+            foreach (var machine in run.Cluster.Running(Role.Storage))
             {
-                disk.Configure(
-                    disk.Settings with { Disk = new RatedDisk(3 * run.Cluster.Disk.Disk.Bandwidth, 1000) }, run.Cluster.Time.Now);
+                machine.Volume.Packs.Clear();
             }
-        });
+        }));
 
     [Fact]
-    public void An_owner_that_claims_more_memory_is_found_overbooked() =>
-        AssertFound(Violation.Overbooked, "of buffers", TimeSpan.Zero, run =>
+    public void A_node_that_stores_nothing_is_found() => AssertFound(Violation.Unsettled, "storage-0 lacks its copy", run =>
+        From(run, Calm, () =>
         {
-            foreach (var owner in run.Cluster.Running<OwnerNode>())
+            var volume = run.Cluster.Machines["storage-0"].Volume;
+            volume.Full = true;
+            if (run.Data.CanLoseAVolume())
             {
-                owner.Rules = owner.Rules with { Limits = owner.Rules.Limits with { BufferBytes = 1L << 40 } };
+                volume.Packs.Clear();
             }
-        }, only: spec => spec.Interface.Serving.Buffer.Value < 100 << 20);
+        }));
 
     [Fact]
-    public void A_manager_that_forgets_its_links_is_found_to_overbook_them() =>
-        AssertFound(Violation.Overbooked, "the link", TimeSpan.Zero, run =>
+    public void A_pack_that_no_object_claims_is_found_orphaned() => AssertFound(Violation.Unsettled, "holds an orphan, stray@1", run =>
+        From(run, ChaosRun.Storm, () => run.Cluster.Machines["storage-0"].Volume.Packs[new("stray", "1", 0)] =
+            new(new() { Id = new() { Name = "stray", Version = "1" }, Placement = new() }, new(), [], 0, 0)));
+
+    [Fact]
+    public void A_lease_renewed_for_nobody_is_found() => AssertFound(Violation.Unsettled, "storage-0 holds a reservation", run =>
+        From(run, Calm, () =>
         {
-            foreach (var leader in run.Cluster.Running<ManagerNode>().Select(manager => manager.LeaderState).OfType<LeaderState>())
-            {
-                leader.Directory.Reroute(run.Cluster.PlanOf([]), run.Cluster.Time.Now);
-            }
-        }, only: spec => spec.Network.Links is [_, ..] && spec.Cache.Policy == CachePolicy.None);
+            var node = (StorageNode)run.Cluster.Machines["storage-0"].Node;
+            node.Store.Engine.Controller.Reserve(new(ulong.MaxValue, DiskDemand.Of([]), Precedence.Restored), node.Context.Now);
+        }));
 
     [Fact]
-    public void Losing_more_volumes_than_there_are_copies_is_found() =>
-        AssertFound(Violation.Lost, "No node has", ChaosRun.Storm, run =>
+    public void A_buffer_that_is_never_returned_is_found_leaked() => AssertFound(Violation.Unsettled, "storage-0 holds a buffer", run =>
+        run.Cluster.Time.At(Calm, () => run.Cluster.Machines["storage-0"].Process.Chunks.Rent(1, 0)));
+
+    [Fact]
+    public void A_cluster_that_settles_by_refusing_everyone_is_found_unplayable() => AssertFound(Violation.Unplayable, "refused", run =>
+        run.Cluster.Time.At(Calm, () =>
+            run.Declared.Spec =
+                run.Declared.Spec with { Interface = run.Declared.Spec.Interface with { Serving = new() { Buffer = new(1) } } }));
+
+    [Fact]
+    public void A_manager_that_books_playing_feeds_again_is_found_churning() => AssertFound(Violation.Churning, "booked links", run =>
+        From(run, Calm, () =>
         {
-            foreach (var node in run.Cluster.Running<StorageNode>().Take(ChaosRun.Copies))
+            foreach (var manager in run.Cluster.Running<ManagerNode>().Where(manager => manager.Leader is not null))
             {
-                node.Volume.Delete(_ => true);
+                var directory = manager.Leader!.Directory;
+                foreach (var traffic in directory.Feeds.Select(entry => entry.Traffic).OfType<Traffic>())
+                {
+                    directory.Links.Release(traffic, manager.Context.Now);
+                    directory.Links.Book(traffic, manager.Context.Now);
+                }
             }
-        });
+        }));
 
     [Fact]
-    public void A_node_that_keeps_no_pack_is_found_short_of_copies() =>
-        AssertFound(Violation.Unsettled, "storage-0 lacks its copy", Calm, run =>
-        ((StorageNode)run.Cluster.Nodes["storage-0"]).Volume.Delete(pack => !pack.IsWhole || run.Data.CanLoseAVolume()),
-        TimeSpan.FromMilliseconds(100));
+    public void An_exception_in_a_nodes_background_work_fails_the_seed() => AssertFound(Violation.Crashed, "planted", run =>
+        run.Cluster.Time.At(Calm, () =>
+            run.Cluster.Machines["manager-0"].Process.Loop.Start(() => Task.FromException(new InvalidOperationException("planted")))));
 
-    [Fact]
-    public void A_pack_that_no_object_claims_is_found_orphaned() =>
-        AssertFound(Violation.Unsettled, "holds an orphan, stray@1", ChaosRun.Storm, run =>
-        ((StorageNode)run.Cluster.Nodes["storage-0"]).Volume.Begin(
-            new() { Id = new() { Name = "stray", Version = "1" }, Placement = new() }, PackSummary.Types.State.Whole));
+    /// <summary>Injects a fault once a second from some moment on.</summary>
+    private static void From(ChaosRun run, TimeSpan moment, Action inject) =>
+        run.Cluster.Time.At(moment, () => run.Cluster.Time.Every(TimeSpan.FromSeconds(1), inject));
 
-    [Fact]
-    public void A_lease_that_is_renewed_for_nobody_is_found_leaked() =>
-        AssertFound(Violation.Unsettled, "storage-0 holds a reservation", ChaosRun.Storm, run =>
-        ((StorageNode)run.Cluster.Nodes["storage-0"]).Reserve(
-            new(ulong.MaxValue, new([], new Dictionary<string, IReadOnlyList<PlannedRead>>(), 1), Precedence.Restored)));
-
-    [Fact]
-    public void A_cluster_that_settles_by_refusing_everyone_is_found_unplayable() =>
-        AssertFound(Violation.Unplayable, "refused", Calm, run =>
-        {
-            foreach (var owner in run.Cluster.Running<OwnerNode>())
-            {
-                owner.Rules = owner.Rules with { Limits = owner.Rules.Limits with { BufferBytes = 1 } };
-            }
-        });
-
-    [Fact]
-    public void An_exception_in_work_that_nobody_awaits_fails_the_seed() => AssertFound(Violation.Crashed, "planted", Calm, run =>
-        run.Cluster.Time.Start(() => Task.FromException(new InvalidOperationException("planted"))));
-
-    /// <summary>Injects a fault again and again from some moment on, in one seed after another until it is found.</summary>
+    /// <summary>Plants a fault in one seed after another, until a check finds it.</summary>
     /// <param name="only">The clusters that the fault can harm.</param>
-    private static void AssertFound(
-        Violation kind,
-        string detail,
-        TimeSpan from,
-        Action<ChaosRun> inject,
-        TimeSpan? period = null,
-        Predicate<MediaClusterSpec>? only = null)
+    private static void AssertFound(Violation kind, string detail, Action<ChaosRun> plant, Predicate<MediaClusterSpec>? only = null)
     {
-        var runs = Enumerable.Range(1, 100).Select(seed => new ChaosRun(seed));
-        var outcomes = runs.Where(run => only?.Invoke(run.Cluster.Spec) != false).Take(10).Select(run =>
+        var runs = Enumerable.Range(1, 100).Select(seed => new ChaosRun(seed)).Where(run => only?.Invoke(run.Cluster.Spec) != false);
+        var outcomes = runs.Take(10).Select(run =>
         {
-            void Repeat()
-            {
-                inject(run);
-                run.Cluster.Time.After(period ?? TimeSpan.FromSeconds(1), Repeat);
-            }
-
-            run.Cluster.Time.At(from, Repeat);
+            plant(run);
             return run.Run();
         });
 

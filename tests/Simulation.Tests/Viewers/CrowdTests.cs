@@ -1,6 +1,5 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
-using Rondo.Simulation.Nodes;
 using Rondo.Simulation.Reports;
 using Rondo.Simulation.Setups;
 using Rondo.Simulation.Viewers;
@@ -23,14 +22,14 @@ public sealed class CrowdTests
         Assert.InRange(crowd.Players.Count / Small.DiskBound(), 0.8, 1.05);
         Assert.Equal([Resource.Disk], crowd.Refusals.Keys);
         Assert.Equal(0, crowd.Stalled);
-        Assert.All(crowd.Players, player => Assert.True(player.HasEverything && player.IsOver));
+        Assert.All(crowd.Players, player => Assert.True(player.Playhead.HasEverything && player.IsOver));
     }
 
     [Fact]
     public void Viewers_stall_when_the_disk_is_slower_than_it_was_booked_for()
     {
         var cluster = Small.Start(seed: 1);
-        cluster.Time.After(Twice.Ramp, () => cluster.Running<StorageNode>().Single().Disk.Slowness = 3);
+        cluster.Time.After(Twice.Ramp, () => cluster.Machines["storage-0"].DiskSlowness = 3);
 
         var crowd = new Crowd(cluster, Twice).Run();
 
@@ -41,7 +40,7 @@ public sealed class CrowdTests
     public void A_chunk_that_never_comes_counts_as_a_stall()
     {
         var cluster = Small.Start(seed: 1);
-        cluster.Time.After(TimeSpan.FromSeconds(10), () => cluster.Running<StorageNode>().Single().Disk.Slowness = 1e6);
+        cluster.Time.After(TimeSpan.FromSeconds(10), () => cluster.Machines["storage-0"].DiskSlowness = 1e6);
 
         var crowd = new Crowd(cluster, Twice with { Viewers = 1, Ramp = TimeSpan.Zero, Watch = TimeSpan.FromSeconds(100) }).Run();
 
@@ -57,7 +56,7 @@ public sealed class CrowdTests
         var cluster = narrow.Start(seed: 1);
         for (var download = 0; download < 50; download++)
         {
-            cluster.Time.After(Twice.Ramp, () => cluster.Links.CarryAsync("storage-0", "interface-0", 5_000_000, TimeSpan.MaxValue));
+            cluster.Time.After(Twice.Ramp, () => cluster.Wire.Links.CarryAsync("storage-0", "interface-0", 5_000_000));
         }
 
         Assert.Equal((0, true), (honest.Stalled, honest.Refusals.ContainsKey(Resource.Link)));

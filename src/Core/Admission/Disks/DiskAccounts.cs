@@ -104,7 +104,9 @@ internal sealed class DiskAccounts
             schedule.Predicted = PredictedLoad.Of(schedule, booking.OnTimeFraction, Settings);
             if (booking.IsGuaranteed && schedule.Reads.Length > 0)
             {
-                (schedule.Load, schedule.Period) = Policy.Weigh(schedule);
+                var (load, period) = Policy.Weigh(schedule);
+                schedule.Load = load;
+                schedule.Period = period;
             }
             else
             {

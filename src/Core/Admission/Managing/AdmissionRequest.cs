@@ -1,3 +1,4 @@
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Managing;
@@ -14,11 +15,11 @@ internal enum Arrival
     Stranded,
 }
 
-/// <param name="Schedule">The viewer's schedule without any delay.</param>
+/// <param name="Stream">The viewer's schedule without any delay.</param>
 /// <param name="Entry">The interface node that the viewer is connected to, and so the best owner.</param>
 /// <param name="Tried">The owner that failed a viewer who is not new.</param>
 internal sealed record AdmissionRequest(
-    ViewerSession Session, StreamSchedule Schedule, string Entry, Arrival Arrival = Arrival.New, string Tried = "");
+    ViewerSession Session, StreamOutline Stream, string Entry, Arrival Arrival = Arrival.New, string Tried = "");
 
 /// <summary>Either a refusal, or the viewer's owner and how long the first chunk is held back.</summary>
 internal sealed record AdmissionResult(
@@ -47,6 +48,9 @@ internal enum Admitted
 internal sealed record AdmissionRules(
     TimeSpan MaxDelay, TimeSpan GangWindow, double Headroom, int FailuresToTolerate, int StreamsPerClient)
 {
+    /// <summary>A newcomer may be held for this many times as long as its first chunk keeps a disk busy.</summary>
+    private const int FirstReadsOfDelay = 8;
+
     /// <summary>With the opening, this stays within the 5 s in which a request must be answered.</summary>
     public static readonly TimeSpan AbsoluteMaxDelay = TimeSpan.FromSeconds(3.5);
 
@@ -54,6 +58,9 @@ internal sealed record AdmissionRules(
     /// A chunk that is large for its disk would otherwise be refused even when the disk is idle, and a viewer who was
     /// let in is better off late with a reservation than early without one.
     /// </summary>
-    public TimeSpan MaxDelayAfter(Refusal refusal, Arrival arrival) => TimeSpan.Max(
-        MaxDelay, arrival == Arrival.New ? TimeSpan.Min(AbsoluteMaxDelay, 8 * refusal.FirstRead) : AbsoluteMaxDelay);
+    public TimeSpan MaxDelayAfter(Refusal refusal, Arrival arrival)
+    {
+        var extended = arrival == Arrival.New ? TimeSpan.Min(AbsoluteMaxDelay, FirstReadsOfDelay * refusal.FirstRead) : AbsoluteMaxDelay;
+        return TimeSpan.Max(MaxDelay, extended);
+    }
 }

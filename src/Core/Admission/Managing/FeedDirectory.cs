@@ -1,59 +1,34 @@
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
 using Rondo.Core.Streams;
-using Rondo.Core.Titles;
 
 namespace Rondo.Core.Admission.Managing;
 
-/// <summary>What an interface node says of itself.</summary>
-/// <param name="Incarnation">Changes when the process restarts.</param>
-/// <param name="Open">Whether it takes new feeds.</param>
-/// <param name="Share">How much of its tightest resource is reserved.</param>
-internal sealed record OwnerState(string Name, ulong Incarnation, bool Open, double Share, IReadOnlySet<ObjectVersion> Cached);
-
-/// <summary>The manager's record of a feed.</summary>
-internal sealed class FeedEntry(Feed feed, string owner, Traffic? traffic)
-{
-    public Feed Feed => feed;
-
-    public string Owner => owner;
-
-    /// <summary>Null when the feed crosses no link.</summary>
-    public Traffic? Traffic => traffic;
-
-    public Dictionary<ulong, ViewerSession> Sessions { get; } = [];
-
-    /// <summary>A report asked for before this time knows nothing of the last change.</summary>
-    public TimeSpan ChangedAt { get; set; }
-
-    /// <summary>When its owner was found dead. The reservation is then kept for its viewers to claim.</summary>
-    public TimeSpan? OrphanedAt { get; set; }
-
-    /// <summary>The feed that took its place on another owner.</summary>
-    public FeedEntry? Successor { get; set; }
-}
-
 /// <summary>
-/// Which viewer sits in which feed on which owner, and the links that those feeds use. The owners are the authority,
-/// so a new manager builds this from their reports. Callers hold <see cref="Gate"/>.
+/// Which viewer is in which feed on which owner, and the links that those feeds use. The owners are the authority, so a new
+/// manager builds this from their reports. After that only changes are reported, and no routine call visits every feed.
 /// </summary>
 internal sealed class FeedDirectory(NetworkPlan network)
 {
     /// <summary>A player with a full buffer asks again within one chunk, and chunks last up to 12 s.</summary>
     public static readonly TimeSpan OrphanHold = TimeSpan.FromSeconds(20);
 
-    private readonly Dictionary<string, OwnerState> _owners = [];
+    private readonly Dictionary<string, OwnerState> _states = [];
+    private readonly Dictionary<string, OwnedEntries> _owned = [];
     private readonly Dictionary<ulong, FeedEntry> _feeds = [];
     private readonly Dictionary<ulong, FeedEntry> _viewers = [];
     private readonly Dictionary<string, int> _clients = [];
-    private readonly Dictionary<object, FeedEntry> _newest = [];
+    private readonly Dictionary<TimelineKey, FeedEntry> _newest = [];
+    private readonly LinkedList<FeedEntry> _newestFirst = [];
+    private readonly HashSet<FeedEntry> _orphans = [];
 
-    public Lock Gate { get; } = new();
+    public LinkLedger Links { get; } = new(network);
 
-    public LinkLedger Links { get; private set; } = new(network);
+    /// <summary>The interface nodes that answer.</summary>
+    public IReadOnlyDictionary<string, OwnerState> Owners => _states;
 
-    public IReadOnlyCollection<OwnerState> Owners => _owners.Values;
-
-    public IReadOnlyCollection<FeedEntry> Feeds => _feeds.Values;
+    /// <summary>The latest to be entered comes first.</summary>
+    public IReadOnlyCollection<FeedEntry> Feeds => _newestFirst;
 
     public FeedEntry? FeedOf(ulong viewer) => _viewers.GetValueOrDefault(viewer);
 
@@ -61,141 +36,186 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public int StreamsOf(string client) => _clients.GetValueOrDefault(client);
 
-    /// <summary>The feed that most lately started this timeline from its beginning.</summary>
-    public FeedEntry? Newest(PlacedTimeline placed) => _newest.GetValueOrDefault(placed.Key);
+    /// <summary>The feed that most recently started this timeline from its beginning.</summary>
+    public FeedEntry? Newest(TimelineKey timeline) => _newest.GetValueOrDefault(timeline);
 
-    /// <summary>Its traffic is booked already.</summary>
+    /// <summary>Enters a feed whose traffic is booked already.</summary>
     public void Add(FeedEntry entry)
     {
-        _feeds[entry.Feed.Reservation] = entry;
-        var schedule = entry.Feed.Schedule;
-        if (schedule.From == TimeSpan.Zero && !(Newest(schedule.Placed)?.Feed.Zero > entry.Feed.Zero))
+        var feed = entry.Feed;
+        var isNew = _feeds.TryAdd(feed.Reservation, entry);
+        Invariant.Check(isNew, "a reservation has one entry");
+        _newestFirst.AddFirst(entry.Arrival);
+        EntriesOf(entry.Owner).Feeds.Add(entry);
+        var newest = Newest(feed.Timeline.Key);
+        if (feed.Stream.From == TimeSpan.Zero && (newest is null || newest.Feed.Zero <= feed.Zero))
         {
-            _newest[schedule.Placed.Key] = entry;
+            _newest[feed.Timeline.Key] = entry;
         }
     }
 
-    public void AddSession(FeedEntry entry, ViewerSession session, TimeSpan now)
+    /// <summary>Records that the manager has put a viewer into a feed, and so taken it out of any other.</summary>
+    public void MoveViewer(FeedEntry entry, ViewerSession session, TimeSpan now)
     {
         var before = FeedOf(session.Viewer);
         EndSession(session.Viewer);
         if (before is not null && before != entry)
         {
-            before.ChangedAt = now;
+            MarkUnconfirmed(before);
             if (before.Sessions.Count == 0)
             {
                 Remove(before, now);
             }
         }
 
-        entry.Sessions[session.Viewer] = session;
-        entry.ChangedAt = now;
-        _viewers[session.Viewer] = entry;
-        _clients[session.Client] = StreamsOf(session.Client) + 1;
+        AddSession(entry, session);
+        MarkUnconfirmed(entry);
     }
 
-    /// <summary>Takes an owner's word for its feeds.</summary>
-    /// <param name="askedAt">When the report was asked for.</param>
-    public void Sync(OwnerState owner, IReadOnlyList<FeedReport> report, IReadOnlySet<string> failed, TimeSpan askedAt, TimeSpan now)
+    /// <summary>Call this when asking for a report.</summary>
+    /// <returns>The feeds that the manager has changed since it last asked. The report must cover them.</returns>
+    public ulong[] BeginSync(string owner)
     {
-        var restarted = _owners.TryGetValue(owner.Name, out var before) && before.Incarnation != owner.Incarnation;
-        _owners[owner.Name] = owner;
-        var byReservation = report.ToDictionary(reported => reported.Feed.Reservation);
-        foreach (var entry in _feeds.Values.Where(entry => entry.Owner == owner.Name && entry.ChangedAt < askedAt).ToArray())
+        var unconfirmed = EntriesOf(owner).Unconfirmed;
+        ulong[] reservations = [.. unconfirmed];
+        unconfirmed.Clear();
+        return reservations;
+    }
+
+    /// <summary>Takes an owner's word for its feeds, except for those that the manager has changed since it asked.</summary>
+    public void Sync(OwnerReport report, IReadOnlySet<string> failed, TimeSpan now)
+    {
+        var owner = report.State.Name;
+        var restarted = _states.TryGetValue(owner, out var before) && before.Incarnation != report.State.Incarnation;
+        _states[owner] = report.State;
+        var owned = EntriesOf(owner);
+        var ended = report.Ended ?? [.. owned.Feeds.Select(entry => entry.Feed.Reservation).Except(report.Feeds.Select(ReservationOf))];
+        foreach (var reservation in ended)
         {
-            if (byReservation.TryGetValue(entry.Feed.Reservation, out var reported))
+            if (Find(reservation) is not { } entry || owned.Unconfirmed.Contains(reservation))
             {
-                // A restripe gives the same feed a new timeline, and with it new routes.
-                if (reported.Feed.Schedule.Placed != entry.Feed.Schedule.Placed || reported.Feed.Cached != entry.Feed.Cached)
-                {
-                    Remove(entry, now);
-                }
+                continue;
             }
-            else if (restarted || entry.OrphanedAt is not null)
+
+            if (restarted)
             {
-                entry.OrphanedAt ??= now;
+                Orphan(entry, now);
             }
-            else
+            else if (entry.OrphanedAt is null)
             {
                 Remove(entry, now);
             }
         }
 
-        foreach (var reported in report)
+        var current = report.Feeds.Where(reported => !owned.Unconfirmed.Contains(ReservationOf(reported))).ToList();
+        foreach (var reported in current)
         {
-            ReplaceSessions(Find(reported.Feed.Reservation) ?? Restore(reported.Feed, owner.Name, failed, now), reported.Sessions, askedAt);
+            Update(reported, owner, failed, now);
+        }
+
+        // A viewer whom two owners report stays with the one that the manager chose.
+        foreach (var reported in current)
+        {
+            foreach (var session in reported.Sessions.Where(session => !_viewers.ContainsKey(session.Viewer)))
+            {
+                AddSession(_feeds[ReservationOf(reported)], session);
+            }
         }
     }
 
-    /// <summary>The owner does not answer, or has left the cluster.</summary>
+    /// <summary>Call this when an owner does not answer, or has left the cluster. Its next report must list all its feeds.</summary>
     public void Lose(string owner, TimeSpan now)
     {
-        _owners.Remove(owner);
-        foreach (var entry in _feeds.Values.Where(entry => entry.Owner == owner))
+        _states.Remove(owner);
+        foreach (var entry in EntriesOf(owner).Feeds)
         {
-            entry.OrphanedAt ??= now;
+            Orphan(entry, now);
         }
     }
 
-    /// <summary>Drops orphans that nobody claimed, and names the reservations of the rest, whose leases the manager renews.</summary>
-    public IReadOnlyList<ulong> TendOrphans(TimeSpan now)
+    /// <summary>Drops the orphans that nobody has claimed in time.</summary>
+    /// <returns>The reservations of the rest, whose leases the manager renews.</returns>
+    public IReadOnlyList<ulong> ExpireOrphans(TimeSpan now)
     {
-        foreach (var entry in _feeds.Values.Where(entry => now - entry.OrphanedAt > OrphanHold).ToArray())
+        foreach (var entry in _orphans.Where(entry => now - entry.OrphanedAt > OrphanHold).ToArray())
         {
             Remove(entry, now);
         }
 
-        return [.. _feeds.Values.Where(entry => entry is { OrphanedAt: not null, Successor: null })
-            .Select(entry => entry.Feed.Reservation)];
+        return [.. _orphans.Where(entry => entry.Successor is null).Select(entry => entry.Feed.Reservation)];
     }
 
-    public void Reroute(NetworkPlan changed, TimeSpan now)
-    {
-        Links = new(changed);
-        foreach (var traffic in _feeds.Values.Select(entry => entry.Traffic).OfType<Traffic>())
-        {
-            Links.TryBook(traffic, now, double.PositiveInfinity);
-        }
-    }
+    private static ulong ReservationOf(FeedReport reported) => reported.Feed.Reservation;
 
-    private FeedEntry Restore(Feed feed, string owner, IReadOnlySet<string> failed, TimeSpan now)
+    private OwnedEntries EntriesOf(string owner)
     {
-        var entry = new FeedEntry(feed, owner, feed.Cached ? null : new(feed.Schedule, feed.Zero, owner, failed))
+        if (!_owned.TryGetValue(owner, out var entries))
         {
-            ChangedAt = TimeSpan.MinValue,
-        };
-        if (entry.Traffic is { } traffic)
-        {
-            Links.TryBook(traffic, now, double.PositiveInfinity);
+            entries = new();
+            _owned.Add(owner, entries);
         }
 
-        Add(entry);
-        return entry;
+        return entries;
     }
 
-    private void ReplaceSessions(FeedEntry entry, IReadOnlyList<ViewerSession> sessions, TimeSpan askedAt)
+    private void MarkUnconfirmed(FeedEntry entry) => EntriesOf(entry.Owner).Unconfirmed.Add(entry.Feed.Reservation);
+
+    private void Orphan(FeedEntry entry, TimeSpan now)
     {
-        if (entry.ChangedAt >= askedAt)
+        entry.OrphanedAt ??= now;
+        _orphans.Add(entry);
+    }
+
+    /// <summary>Makes sure that the feed is entered with its present routes, and without the viewers who have left it.</summary>
+    private void Update(FeedReport reported, string owner, IReadOnlySet<string> failed, TimeSpan now)
+    {
+        var feed = reported.Feed;
+        var entry = Find(feed.Reservation);
+        if (entry is not null && entry.Feed.Timeline.PlacementDigest != feed.Timeline.PlacementDigest)
         {
-            return;
+            // The title was restriped, so its chunks take other routes.
+            Remove(entry, now);
+            entry = null;
+        }
+
+        if (entry is null)
+        {
+            entry = new(feed, owner, feed.Cached ? null : new(feed.Stream, feed.Zero, owner, failed));
+            if (entry.Traffic is { } traffic)
+            {
+                Links.Book(traffic, now);
+            }
+
+            Add(entry);
         }
 
         entry.OrphanedAt = null;
-        foreach (var viewer in entry.Sessions.Keys.Except(sessions.Select(session => session.Viewer)).ToArray())
+        _orphans.Remove(entry);
+        foreach (var viewer in entry.Sessions.Keys.Except(reported.Sessions.Select(session => session.Viewer)).ToArray())
         {
             EndSession(viewer);
         }
+    }
 
-        // A viewer whom two owners report stays with the one that the manager chose.
-        foreach (var session in sessions.Where(session => !_viewers.ContainsKey(session.Viewer)))
-        {
-            AddSession(entry, session, entry.ChangedAt);
-        }
+    private void AddSession(FeedEntry entry, ViewerSession session)
+    {
+        var isNew = _viewers.TryAdd(session.Viewer, entry);
+        Invariant.Check(isNew, "a viewer is in one feed");
+        entry.Sessions.Add(session.Viewer, session);
+        _clients[session.Client] = StreamsOf(session.Client) + 1;
     }
 
     private void EndSession(ulong viewer)
     {
-        if (_viewers.Remove(viewer, out var entry) && entry.Sessions.Remove(viewer, out var session) && --_clients[session.Client] == 0)
+        if (!_viewers.Remove(viewer, out var entry))
+        {
+            return;
+        }
+
+        entry.Sessions.Remove(viewer, out var session);
+        Invariant.Check(session is not null && StreamsOf(session.Client) > 0, "a viewer counts in its feed and against its client");
+        _clients[session.Client]--;
+        if (_clients[session.Client] == 0)
         {
             _clients.Remove(session.Client);
         }
@@ -203,11 +223,10 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     private void Remove(FeedEntry entry, TimeSpan now)
     {
-        if (!_feeds.Remove(entry.Feed.Reservation))
-        {
-            return;
-        }
-
+        _feeds.Remove(entry.Feed.Reservation);
+        _newestFirst.Remove(entry.Arrival);
+        _orphans.Remove(entry);
+        EntriesOf(entry.Owner).Feeds.Remove(entry);
         foreach (var viewer in entry.Sessions.Keys.ToArray())
         {
             EndSession(viewer);
@@ -218,9 +237,19 @@ internal sealed class FeedDirectory(NetworkPlan network)
             Links.Release(traffic, now);
         }
 
-        if (Newest(entry.Feed.Schedule.Placed) == entry)
+        if (Newest(entry.Feed.Timeline.Key) == entry)
         {
-            _newest.Remove(entry.Feed.Schedule.Placed.Key);
+            _newest.Remove(entry.Feed.Timeline.Key);
         }
+
+        Invariant.Check(_feeds.Count > 0 || (_viewers.Count == 0 && _clients.Count == 0), "without feeds there are no viewers");
+    }
+
+    private sealed class OwnedEntries
+    {
+        public HashSet<FeedEntry> Feeds { get; } = [];
+
+        /// <summary>Reservations that the manager has changed since it last asked for a report, which may not show that yet.</summary>
+        public HashSet<ulong> Unconfirmed { get; } = [];
     }
 }

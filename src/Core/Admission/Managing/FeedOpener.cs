@@ -1,22 +1,32 @@
+using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
-using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Managing;
 
 /// <summary>A feed to open for its first viewer.</summary>
 /// <param name="Owners">The interface nodes to try, best first.</param>
 /// <param name="Replaces">A feed that this one makes needless, so that its resources count as free.</param>
-internal sealed record Opening(Feed Feed, ViewerSession Session, Precedence Precedence, IReadOnlyList<string> Owners, FeedEntry? Replaces);
+internal sealed record Opening(
+    FeedOutline Feed, ViewerSession Session, Precedence Precedence, IReadOnlyList<OwnerState> Owners, FeedEntry? Replaces);
 
 /// <summary>Asks every party to one feed: the disks, the links and an owner. If any refuses, none keeps anything.</summary>
 internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory directory)
 {
+    /// <summary>
+    /// When a link is full, the streams on it are booked exactly in batches that double between these sizes. So one admission
+    /// loads few titles as a rule, and never more than a few hundred.
+    /// </summary>
+    private const int FirstBatch = 4;
+    private const int LastBatch = 256;
+
+    private LinkLedger Links => directory.Links;
+
     /// <summary>On success the viewer's feed is in the directory.</summary>
     public async Task<Refusal?> OpenAsync(Opening opening, AdmissionRules rules)
     {
         var failed = parties.FailedStorage;
         var booked = new List<string>();
-        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, rules, failed, booked);
+        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, failed, booked);
         refusal ??= await FindOwnerAsync(opening, rules, failed);
         if (refusal is not null)
         {
@@ -26,104 +36,127 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return refusal;
     }
 
-    private async Task<Refusal?> BookDisksAsync(
-        Opening opening, AdmissionRules rules, IReadOnlySet<string> failed, List<string> booked)
+    private async Task<Refusal?> BookDisksAsync(Opening opening, IReadOnlySet<string> failed, List<string> booked)
     {
-        var (feed, _, precedence, _, replaces) = opening;
-        if (precedence != Precedence.Restored && StorageDemands.Unreachable(feed.Schedule, failed) is { } holders)
-        {
-            return Refusal.NoAnswer(holders);
-        }
-
-        var demands = StorageDemands.Of(feed.Schedule, parties.Now - feed.Zero, failed, rules.FailuresToTolerate)
-            .Where(pair => !failed.Contains(pair.Key)).ToArray();
-        var refusals = await Task.WhenAll(demands.Select(pair =>
-            parties.ReserveAsync(pair.Key, new(feed.Reservation, pair.Value, precedence)
-            {
-                Replaces = replaces?.Feed.Reservation ?? 0,
-                FailedNodes = failed,
-            })));
+        var holders = opening.Feed.Timeline.Senders.Select(sender => sender.Node).ToArray();
+        var live = Array.FindAll(holders, node => !failed.Contains(node));
+        var booking = new FeedBooking(opening.Feed, opening.Precedence, opening.Replaces?.Feed.Reservation ?? 0, failed);
+        var refusals = await Task.WhenAll(live.Select(node => parties.ReserveAsync(node, booking)));
 
         // A node that did not answer may have booked all the same.
-        booked.AddRange(demands.Where((_, i) => refusals[i]?.Resource != Resource.Disk).Select(pair => pair.Key));
-        return precedence == Precedence.Restored ? null : refusals.OfType<Refusal>().MaxBy(refusal => refusal.RetryAfter);
+        booked.AddRange(live.Where((_, index) => refusals[index]?.Resource != Resource.Disk));
+        if (opening.Precedence == Precedence.Restored)
+        {
+            return null;
+        }
+
+        return live.Length == 0
+            ? Refusal.NoAnswer(string.Join(", ", holders))
+            : refusals.OfType<Refusal>().MaxBy(refusal => refusal.RetryAfter);
     }
 
     private async Task<Refusal?> FindOwnerAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed)
     {
-        var feed = opening.Feed;
+        // A stream whose owner died is taken in any case, but by a node that has room for it if there is one.
+        if (opening.Precedence == Precedence.Restored && opening.Owners.Count > 1)
+        {
+            var tested = await FindOwnerAsync(opening with { Precedence = Precedence.Returning }, rules, failed);
+            if (tested is null)
+            {
+                return null;
+            }
+        }
+
         Refusal? soonest = null;
         foreach (var owner in opening.Owners)
         {
-            var traffic = feed.Cached ? null : new Traffic(feed.Schedule, feed.Zero, owner, failed);
-            var (refusal, links) = BookLinks(traffic, opening, rules);
-            if (refusal is null)
-            {
-                refusal = await parties.AddSessionAsync(owner, feed, opens: true, opening.Session, opening.Precedence);
-                Settle(refusal is null ? new FeedEntry(feed, owner, traffic) : null, opening.Session, traffic, links);
-            }
-
-            if (refusal is null)
+            if (await TryOwnerAsync(opening, owner.Name, rules, failed) is not { } refusal)
             {
                 return null;
             }
 
-            soonest = soonest is null || refusal.RetryAfter < soonest.RetryAfter ? refusal : soonest;
+            if (soonest is null || refusal.RetryAfter < soonest.RetryAfter)
+            {
+                soonest = refusal;
+            }
         }
 
         return soonest ?? Refusal.NoAnswer("every interface node");
     }
 
-    private (Refusal?, LinkLedger) BookLinks(Traffic? traffic, Opening opening, AdmissionRules rules)
+    private async Task<Refusal?> TryOwnerAsync(Opening opening, string owner, AdmissionRules rules, IReadOnlySet<string> failed)
     {
-        lock (directory.Gate)
+        var feed = opening.Feed;
+        var traffic = feed.Cached ? null : new Traffic(feed.Stream, feed.Zero, owner, failed);
+        if (traffic is not null && await BookLinksAsync(traffic, opening, rules) is { } linkRefusal)
         {
-            var links = directory.Links;
-            var now = parties.Now;
-            if (traffic is null)
+            return linkRefusal;
+        }
+
+        var refusal = await parties.AddSessionAsync(owner, feed, opens: true, opening.Session, opening.Precedence);
+
+        // A report from the owner may have overtaken its answer, and brought the feed in with traffic of its own.
+        var entry = directory.Find(feed.Reservation);
+        if (traffic is not null && (refusal is not null || entry is not null))
+        {
+            Links.Release(traffic, parties.Now);
+        }
+
+        if (refusal is not null)
+        {
+            return refusal;
+        }
+
+        if (entry is null)
+        {
+            entry = new(feed, owner, traffic);
+            directory.Add(entry);
+        }
+
+        directory.MoveViewer(entry, opening.Session, parties.Now);
+        return null;
+    }
+
+    private async Task<Refusal?> BookLinksAsync(Traffic traffic, Opening opening, AdmissionRules rules)
+    {
+        var share = opening.Precedence.UsableShare(rules.Headroom);
+        var replaced = opening.Replaces?.Traffic;
+        if (Links.FitsAtFlatRate(traffic, parties.Now, share, replaced))
+        {
+            Links.Book(traffic, parties.Now);
+            return null;
+        }
+
+        traffic.Schedule = await parties.LoadScheduleAsync(traffic.Stream);
+        if (traffic.Schedule is null)
+        {
+            return Refusal.NoAnswer("the nodes that store the title");
+        }
+
+        for (var batch = FirstBatch; ; batch *= 2)
+        {
+            if (Links.FindFullLink(traffic, parties.Now, share, replaced) is not { } full)
             {
-                return (null, links);
+                Links.Book(traffic, parties.Now);
+                return null;
             }
 
-            var replaced = opening.Replaces is { } old && directory.FeedOf(opening.Session.Viewer) == old ? old.Traffic : null;
-            if (replaced is not null)
+            // The link may only seem full, because streams that are booked at their peak rate hold more than they use.
+            var flat = full.Link.Flat.Take(batch).ToArray();
+            if (flat.Length == 0 || batch > LastBatch)
             {
-                links.Release(replaced, now);
+                return new(Resource.Link, full.Link.Link.ToString(), full.RetryAfter);
             }
 
-            var refusal = links.TryBook(traffic, now, opening.Precedence.UsableShare(rules.Headroom));
-            if (replaced is not null)
-            {
-                links.TryBook(replaced, now, double.PositiveInfinity);
-            }
-
-            return (refusal, links);
+            await Task.WhenAll(flat.Select(RefineAsync));
         }
     }
 
-    private void Settle(FeedEntry? opened, ViewerSession session, Traffic? traffic, LinkLedger bookedIn)
+    private async Task RefineAsync(Traffic traffic)
     {
-        lock (directory.Gate)
+        if (await parties.LoadScheduleAsync(traffic.Stream) is { } schedule)
         {
-            // While the owner was asked, the ledger may have been rebuilt, or a report may have brought the feed in.
-            var now = parties.Now;
-            var stillBooked = bookedIn == directory.Links;
-            var reported = opened is null ? null : directory.Find(opened.Feed.Reservation);
-            var wanted = opened is not null && reported is null;
-            if (traffic is not null && stillBooked && !wanted)
-            {
-                directory.Links.Release(traffic, now);
-            }
-            else if (traffic is not null && !stillBooked && wanted)
-            {
-                directory.Links.TryBook(traffic, now, double.PositiveInfinity);
-            }
-
-            if ((reported ?? opened) is { } entry)
-            {
-                directory.Add(entry);
-                directory.AddSession(entry, session, now);
-            }
+            Links.Refine(traffic, schedule, parties.Now);
         }
     }
 }

@@ -1,8 +1,37 @@
 using Rondo.Core.Admission.Disks;
+using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Managing;
 
-/// <summary>The manager's clock and its ways to the other nodes. A node that does not answer counts as refusing.</summary>
+/// <summary>A request to the storage nodes to book a feed. Each works out its own reads.</summary>
+/// <param name="Replaces">A reservation that the test ignores and success ends; 0 for none.</param>
+/// <param name="FailedNodes">Storage nodes that are down now, whose stand-in reads are therefore real.</param>
+internal sealed record FeedBooking(FeedOutline Feed, Precedence Precedence, ulong Replaces, IReadOnlySet<string> FailedNodes)
+{
+    /// <summary>Says why the stream cannot play, if all the copies of one of its chunks are down.</summary>
+    public Refusal? CheckReachable(PlacedTimeline placed)
+    {
+        var holders = Precedence == Precedence.Restored ? null : StorageDemands.Unreachable(Feed.Stream.ToSchedule(placed), FailedNodes);
+        return holders is null ? null : Refusal.NoAnswer(holders);
+    }
+
+    /// <summary>What the booking asks of one disk. This walks every chunk.</summary>
+    public DiskRequest ToDiskRequest(string node, PlacedTimeline placed, TimeSpan now, int failuresToTolerate)
+    {
+        var demand = Feed.ToFeed(placed).DemandOn(node, now, FailedNodes, failuresToTolerate);
+
+        // Near the end of a title a node may have nothing left to read, and then has no reason to refuse.
+        var asksNothing = demand.Reads.Count == 0 && demand.StandIns.Count == 0;
+        return new(Feed.Reservation, demand, asksNothing ? Precedence.Restored : Precedence)
+        {
+            Replaces = Replaces,
+            FailedNodes = FailedNodes,
+        };
+    }
+}
+
+/// <summary>The manager's clock and its calls to the other nodes. A node that does not answer counts as refusing.</summary>
 internal interface IAdmissionParties
 {
     TimeSpan Now { get; }
@@ -12,14 +41,17 @@ internal interface IAdmissionParties
     /// <summary>Never 0.</summary>
     ulong NewReservation();
 
-    Task<Refusal?> ReserveAsync(string storage, DiskRequest request);
+    /// <summary>Fetches the chunks that an outline leaves out. Null when they cannot be had.</summary>
+    Task<StreamSchedule?> LoadScheduleAsync(StreamOutline stream);
+
+    Task<Refusal?> ReserveAsync(string storage, FeedBooking booking);
 
     /// <summary>May be lost, since the lease ends anyway.</summary>
     void Release(string storage, ulong reservation);
 
-    /// <summary>Sessions a viewer in a feed, which frees any other session that the viewer has on that owner.</summary>
+    /// <summary>Puts a viewer into a feed, which ends any other session that the viewer has on that owner.</summary>
     /// <param name="opens">Whether the feed is new to the owner.</param>
-    Task<Refusal?> AddSessionAsync(string owner, Feed feed, bool opens, ViewerSession session, Precedence precedence);
+    Task<Refusal?> AddSessionAsync(string owner, FeedOutline feed, bool opens, ViewerSession session, Precedence precedence);
 
     /// <summary>May be lost, since the session expires anyway.</summary>
     void EndSession(string owner, ulong viewer);

@@ -1,9 +1,8 @@
-using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Sessions;
 
-/// <summary>What an owner has promised one feed. A driver derives from it to carry the reads.</summary>
+/// <summary>What an interface node has promised one feed. The node derives from it to add the reads that are under way.</summary>
 internal class OwnedFeed(Feed feed)
 {
     public Feed Feed { get; set; } = feed;

@@ -1,10 +1,12 @@
-using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Admission.Sessions;
 
-/// <summary>Who sits in which feed on one owner, and the buffers and serving time that they hold. It is not thread-safe.</summary>
-/// <param name="reserveCache">Books a cached feed on the owner's own disk, in place of another reservation or of 0.</param>
+/// <summary>The settings by which an interface node admits.</summary>
+internal readonly record struct OwnerRules(InterfaceLimits Limits, TimeSpan ReadAhead, TimeSpan GangWindow);
+
+/// <summary>Which viewer is in which feed on one interface node, and the buffers and serving time that they hold.</summary>
+/// <param name="reserveCache">Books a cached feed on the node's own disk, in place of another reservation or of 0.</param>
 internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Feed, ulong, Precedence, Refusal?> reserveCache)
     where T : OwnedFeed
 {
@@ -12,8 +14,8 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
     private readonly Dictionary<ulong, T> _viewers = [];
     private readonly InterfaceLedger _ledger = new(node);
 
-    /// <summary>Raised when a feed has a new viewer.</summary>
-    public event Action<T>? SessionAdded;
+    /// <summary>Raised when a feed has gained a viewer, lost one that was not its last, or moved to other storage nodes.</summary>
+    public event Action<T>? Changed;
 
     /// <summary>Raised when a feed has lost its last viewer.</summary>
     public event Action<T>? Closed;
@@ -22,37 +24,47 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
 
     public IReadOnlyDictionary<ulong, T> Feeds => _feeds;
 
+    public int Viewers => _viewers.Count;
+
     public T? FeedOf(ulong viewer) => _viewers.GetValueOrDefault(viewer);
 
-    public Refusal? Open(NewFeed first, TimeSpan now)
+    /// <summary>Starts a feed for its first viewer.</summary>
+    /// <param name="bookedOn">The digest of the placement on which the manager booked the disks.</param>
+    public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn, OwnerRules rules, TimeSpan now)
     {
-        var feed = first.Feed;
-        var session = first.Session;
-        var precedence = first.Precedence;
+        var work = InterfaceLoad.OfViewer(feed.Schedule.Placed);
+        var buffers = InterfaceLoad.OfBuffers(feed.Schedule, rules.ReadAhead, session.Lag);
 
-        // A viewer who seeks gives back the old session, so that counts as free.
+        // A viewer who seeks gives back the old session, and the old feed if nobody else is in it. Those count as free.
         var old = FeedOf(session.Viewer);
-        var freed = old is null ? default : old.Viewers[session.Viewer].Load + (old.Viewers.Count == 1 ? old.Buffers : default);
-        var refusal = _ledger.Test(first.Work + first.Buffers - freed, first.Rules.Limits, precedence)
-            ?? (feed.Cached ? reserveCache(feed, old is { Viewers.Count: 1 } ? old.Feed.Reservation : 0, precedence) : null);
+        var replaced = old?.Viewers.Count == 1 ? old : null;
+        var freed = (old?.Viewers[session.Viewer].Load ?? default) + (replaced?.Buffers ?? default);
+        var refusal = _ledger.Test(work + buffers - freed, rules.Limits, precedence);
+        if (refusal is null && feed.Cached)
+        {
+            refusal = reserveCache(feed, replaced?.Feed.Reservation ?? 0, precedence);
+        }
+
         if (refusal is not null)
         {
             return refusal;
         }
 
         EndSession(session.Viewer);
-        var owned = _feeds[feed.Reservation] = start(feed);
-        owned.Buffers = first.Buffers;
+        var owned = start(feed);
+        _feeds.Add(feed.Reservation, owned);
+        owned.Buffers = buffers;
         owned.BufferedLag = session.Lag;
-        _ledger.Add(first.Buffers);
+        _ledger.Add(buffers);
 
-        // A manager with another map has booked other reads than this owner will make.
-        owned.Lease(resend: first.BookedOn != owned.Placed.PlacementDigest);
-        OfferToGang(owned, precedence, first.Rules);
-        Add(owned, session, first.Work, now);
+        // A manager with another map has booked other reads than this node will make.
+        owned.Lease(resend: bookedOn != owned.Placed.PlacementDigest);
+        OfferToGang(owned, precedence, rules);
+        Add(owned, session, work, now);
         return null;
     }
 
+    /// <summary>Adds a viewer to a feed that is running.</summary>
     public Refusal? Join(ulong reservation, ViewerSession session, Precedence precedence, OwnerRules rules, TimeSpan now)
     {
         if (!_feeds.TryGetValue(reservation, out var owned) || (precedence != Precedence.Restored && now >= owned.JoinableUntil))
@@ -61,8 +73,12 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
         }
 
         var work = InterfaceLoad.OfViewer(owned.Placed);
-        var refusal = _ledger.Test(work, rules.Limits, precedence)
-            ?? (session.Lag > owned.BufferedLag ? TryResize(owned, session.Lag, precedence, rules) : null);
+        var refusal = _ledger.Test(work, rules.Limits, precedence);
+        if (refusal is null && session.Lag > owned.BufferedLag)
+        {
+            refusal = TryResize(owned, session.Lag, precedence, rules);
+        }
+
         if (refusal is null && !owned.Viewers.ContainsKey(session.Viewer))
         {
             EndSession(session.Viewer);
@@ -74,45 +90,42 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
 
     public void EndSession(ulong id)
     {
-        if (!_viewers.Remove(id, out var owned) || !owned.Viewers.Remove(id, out var viewer))
+        if (!_viewers.Remove(id, out var owned))
         {
             return;
         }
 
+        owned.Viewers.Remove(id, out var viewer);
+        Invariant.Check(viewer is not null, "a viewer is in the feed that the table gives for it");
         _ledger.Release(viewer.Load);
-        if (owned.Viewers.Count == 0)
+        if (owned.Viewers.Count > 0)
         {
-            _feeds.Remove(owned.Feed.Reservation);
-            _ledger.Release(owned.Buffers);
-            Closed?.Invoke(owned);
+            Changed?.Invoke(owned);
+            return;
         }
+
+        _feeds.Remove(owned.Feed.Reservation);
+        _ledger.Release(owned.Buffers);
+        Invariant.Check(_feeds.Count > 0 || Reserved == default, "without feeds nothing is reserved");
+        Closed?.Invoke(owned);
     }
 
-    /// <summary>
-    /// Frees the sessions of viewers who are done or gone, follows a restripe, and gives back buffers kept for followers.
-    /// </summary>
-    /// <param name="placed">The feed's timeline as the map has it now; null when its title is gone.</param>
+    /// <summary>Ends the sessions of viewers who are done or gone, and gives back buffers that were kept for a gang.</summary>
     /// <returns>Whether the feed goes on.</returns>
-    public bool Tend(T owned, PlacedTimeline? placed, OwnerRules rules, TimeSpan now)
+    public bool Expire(T owned, OwnerRules rules, TimeSpan now)
     {
         var position = owned.Feed.PositionAt(now);
         foreach (var (id, viewer) in owned.Viewers)
         {
-            if (placed is null || viewer.HasLeft(placed, position, now) || viewer.HasFinished(placed))
+            if (viewer.HasLeft(owned.Placed, position, now) || viewer.HasFinished(owned.Placed))
             {
                 EndSession(id);
             }
         }
 
-        if (placed is null || owned.Viewers.Count == 0)
+        if (owned.Viewers.Count == 0)
         {
             return false;
-        }
-
-        if (placed != owned.Placed)
-        {
-            owned.Feed = owned.Feed.Of(placed);
-            owned.Lease(resend: true);
         }
 
         if (now >= owned.JoinableUntil && owned.BufferedLag > TimeSpan.Zero && owned.GreatestLag < owned.BufferedLag)
@@ -123,12 +136,36 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
         return true;
     }
 
-    /// <summary>Holds the first chunks for followers, if there are buffers for that.</summary>
+    /// <summary>Follows a restripe or a repair, after which the storage nodes must be sent the schedule again.</summary>
+    /// <param name="placed">The feed's timeline as the map has it now; null when its title is gone, which ends the feed.</param>
+    public void Relocate(T owned, PlacedTimeline? placed)
+    {
+        if (placed is null)
+        {
+            foreach (var id in owned.Viewers.Keys.ToArray())
+            {
+                EndSession(id);
+            }
+        }
+        else if (owned.Viewers.Count > 0)
+        {
+            owned.Feed = owned.Feed.PlacedAs(placed);
+            owned.Lease(resend: true);
+            Changed?.Invoke(owned);
+        }
+    }
+
+    /// <summary>Holds the first chunks for viewers who may follow, if there are buffers for that.</summary>
     private void OfferToGang(T owned, Precedence precedence, OwnerRules rules)
     {
         var window = rules.GangWindow;
-        if (precedence == Precedence.Newcomer && owned.Feed.Schedule.AllowsGang && window > TimeSpan.Zero
-            && (window <= owned.BufferedLag || TryResize(owned, window, precedence, rules) is null))
+        if (precedence != Precedence.Newcomer || !owned.Feed.Schedule.AllowsGang || window <= TimeSpan.Zero)
+        {
+            return;
+        }
+
+        var refusal = window > owned.BufferedLag ? TryResize(owned, window, precedence, rules) : null;
+        if (refusal is null)
         {
             owned.JoinableUntil = owned.Feed.Zero + window;
         }
@@ -152,11 +189,11 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
     {
         _ledger.Add(work);
 
-        // An adopted viewer is somewhere ahead of the schedule; a new one is at its start.
+        // A viewer who comes from another owner is somewhere along the schedule; a new one is at its start.
         var position = owned.Feed.PositionAt(now) - session.Lag;
         var adopted = position > owned.Feed.Schedule.From + StreamSchedule.Opening;
-        owned.Viewers[session.Viewer] = new(session, work, adopted ? position : owned.Feed.Schedule.From, now) { Adopted = adopted };
-        _viewers[session.Viewer] = owned;
-        SessionAdded?.Invoke(owned);
+        owned.Viewers.Add(session.Viewer, new(session, work, adopted ? position : owned.Feed.Schedule.From, now) { Adopted = adopted });
+        _viewers.Add(session.Viewer, owned);
+        Changed?.Invoke(owned);
     }
 }

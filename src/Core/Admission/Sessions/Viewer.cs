@@ -1,4 +1,3 @@
-using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
@@ -28,6 +27,7 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     /// <summary>Whether it came from another owner and has not yet shown how far ahead of the schedule it is.</summary>
     public bool Adopted { get; set; }
 
+    /// <summary>How many of its requests are under way.</summary>
     public int Requests { get; set; }
 
     /// <summary>The furthest time of the timeline that it has asked for.</summary>
@@ -57,9 +57,21 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
         Requests == 0 && (position - session.Lag > Reach + StreamSchedule.Grace
             || now - LastSeen > MaxSilence + session.Lag + placed.LongestSegment);
 
-    public bool HasFinished(PlacedTimeline placed) =>
-        Requests == 0 && placed.Lanes(wide: false).All(lane =>
-            this[lane.Kind] is { Track: { } track } cursor && cursor.Taken >= placed.Timeline.Tracks[track].Segments[^1].End);
+    /// <summary>Whether it has been sent the last chunk of both picture and sound.</summary>
+    public bool HasFinished(PlacedTimeline placed)
+    {
+        var lanes = placed.Lanes(wide: false);
+        for (var lane = 0; lane < lanes.Count; lane++)
+        {
+            var cursor = this[lanes[lane].Kind];
+            if (cursor.Track is not { } track || cursor.Taken < placed.Timeline.Tracks[track].Segments[^1].End)
+            {
+                return false;
+            }
+        }
+
+        return Requests == 0;
+    }
 
     /// <summary>The track of one kind that the player last read, and how far.</summary>
     internal sealed class Cursor

@@ -35,7 +35,7 @@ public sealed class AdmissionCoordinatorTests
         Assert.Equal(refusal, (await AdmitAsync(1)).Refusal);
 
         Assert.Empty(_parties.Booked);
-        Assert.Empty(_parties.SessionAdded);
+        Assert.Empty(_parties.Sessions);
         Assert.All(_directory.Links.Loads(_parties.Now), load => Assert.Equal(0, load.Share));
     }
 
@@ -93,7 +93,7 @@ public sealed class AdmissionCoordinatorTests
         _parties.Now += TimeSpan.FromSeconds(7);
 
         Assert.Equal(("i0", Admitted.Ganged, TimeSpan.Zero), (follower.Owner, follower.How, follower.Delay));
-        Assert.Equal(TimeSpan.FromSeconds(7), _parties.SessionAdded[("i0", 2)].Session.Lag);
+        Assert.Equal(TimeSpan.FromSeconds(7), _parties.Sessions[("i0", 2)].Session.Lag);
         Assert.Equal(Admitted.Reserved, (await AdmitAsync(3)).How);
     }
 
@@ -105,7 +105,7 @@ public sealed class AdmissionCoordinatorTests
         Admitted[] hows = [(await AdmitAsync(1, ladder)).How, (await AdmitAsync(2, ladder)).How, (await AdmitAsync(3, ladder)).How];
 
         Assert.Equal([Admitted.Reserved, Admitted.Reserved, Admitted.Ganged], hows);
-        Assert.Equal([false, true, true], _parties.SessionAdded.Values.Select(reported => reported.Feed.Schedule.Wide));
+        Assert.Equal([false, true, true], _parties.Sessions.Values.Select(reported => reported.Feed.Stream.Wide));
     }
 
     [Fact]
@@ -141,18 +141,19 @@ public sealed class AdmissionCoordinatorTests
         await AdmitAsync(1);
         _parties.Now += TimeSpan.FromSeconds(4);
         await AdmitAsync(2);
-        _directory.Lose("i0", _parties.Now += TimeSpan.FromSeconds(20));
-        Assert.Single(_directory.TendOrphans(_parties.Now));
+        _parties.Now += TimeSpan.FromSeconds(20);
+        _directory.Lose("i0", _parties.Now);
+        Assert.Single(_directory.ExpireOrphans(_parties.Now));
 
         await AdmitAsync(1, arrival: Arrival.Stranded, entry: "i1");
         await AdmitAsync(2, arrival: Arrival.Stranded, entry: "i1");
 
-        var first = _parties.SessionAdded[("i1", 1)];
-        var second = _parties.SessionAdded[("i1", 2)];
+        var first = _parties.Sessions[("i1", 1)];
+        var second = _parties.Sessions[("i1", 2)];
         Assert.Equal(
             (first.Feed, TimeSpan.FromSeconds(100), TimeSpan.FromSeconds(4)), (second.Feed, second.Feed.Zero, second.Session.Lag));
         Assert.Equal([first.Feed.Reservation, first.Feed.Reservation], _parties.Booked.Keys.Select(key => key.Reservation));
-        Assert.Empty(_directory.TendOrphans(_parties.Now));
+        Assert.Empty(_directory.ExpireOrphans(_parties.Now));
     }
 
     [Fact]
@@ -186,20 +187,71 @@ public sealed class AdmissionCoordinatorTests
         Assert.Equal((1, "i1"), (_directory.StreamsOf("10.0.0.1"), _directory.FeedOf(2)?.Owner));
     }
 
-    private static FeedDirectory Directory() =>
+    [Fact]
+    public async Task A_report_of_changes_leaves_the_other_feeds_alone()
+    {
+        await AdmitAsync(1);
+        _parties.Now += Rules.GangWindow;
+        await AdmitAsync(2);
+        _directory.BeginSync("i0");
+
+        ReportEnded("i0", _directory.FeedOf(1)!.Feed.Reservation);
+
+        Assert.Equal((null, "i0", 2), (_directory.FeedOf(1), _directory.FeedOf(2)?.Owner, _directory.Links.Bookings));
+    }
+
+    [Fact]
+    public async Task A_feed_that_was_opened_after_a_report_was_asked_for_is_asked_about_in_the_next()
+    {
+        _directory.BeginSync("i0");
+        await AdmitAsync(1);
+        var reservation = _directory.FeedOf(1)!.Feed.Reservation;
+
+        ReportEnded("i0", reservation);
+        Assert.NotNull(_directory.FeedOf(1));
+        Assert.Equal([reservation], _directory.BeginSync("i0"));
+
+        ReportEnded("i0", reservation);
+        Assert.Empty(_directory.Feeds);
+    }
+
+    [Fact]
+    public async Task No_title_is_loaded_while_the_links_have_room_and_a_full_link_is_filled_to_its_mean_rate()
+    {
+        // The storage nodes' own links are as narrow, but carry half as much each.
+        _directory = Directory(bandwidth: 2_600_000);
+        Report("i0");
+        var film = new StreamSchedule(SampleTimelines.Silent(seconds: 600));
+        var loadedAfter = new List<int>();
+        while ((await AdmitAsync((ulong)loadedAfter.Count + 1, film)).Refusal is null)
+        {
+            loadedAfter.Add(_parties.SchedulesLoaded);
+            _parties.Now += Rules.GangWindow + TimeSpan.FromSeconds(0.3);
+        }
+
+        // At 125 kB/s the link holds 20, less the room for a newcomer's opening.
+        Assert.Equal(0, loadedAfter[10]);
+        Assert.InRange(loadedAfter.Count, 18, 20);
+    }
+
+    private static FeedDirectory Directory(long bandwidth = 100_000_000) =>
         new(new(new TreeTopology(new[] { "s0", "s1", "i0", "i1" }.ToDictionary(name => name, _ => new Site("", ""))),
-            100_000_000, new Dictionary<Link, long>()));
+            bandwidth, new Dictionary<Link, long>()));
 
     private void Report(string owner, params ObjectVersion[] cached)
     {
-        _parties.Now += TimeSpan.FromTicks(_parties.SessionAdded.Count);
-        var feeds = _parties.SessionAdded.Where(pair => pair.Key.Owner == owner).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Session);
-        _directory.Sync(new(owner, 1, true, 0, cached.ToHashSet()),
-            [.. feeds.Select(sessions => new FeedReport(sessions.Key, [.. sessions]))], _parties.Failed, _parties.Now, _parties.Now);
+        _directory.BeginSync(owner);
+        var feeds = _parties.Sessions.Where(pair => pair.Key.Owner == owner).GroupBy(pair => pair.Value.Feed, pair => pair.Value.Session);
+        var state = new OwnerState(owner, 1, true, 0, cached.ToHashSet());
+        var reports = feeds.Select(sessions => new FeedReport(sessions.Key, [.. sessions]));
+        _directory.Sync(new(state, [.. reports]), _parties.Failed, _parties.Now);
     }
+
+    private void ReportEnded(string owner, params ulong[] reservations) =>
+        _directory.Sync(new(_directory.Owners[owner], [], reservations), _parties.Failed, _parties.Now);
 
     private Task<AdmissionResult> AdmitAsync(
         ulong viewer, StreamSchedule? schedule = null, Arrival arrival = Arrival.New, string entry = "i0", string client = "") =>
         new AdmissionCoordinator(_parties, _directory).AdmitAsync(
-            new(new(viewer, client), schedule ?? new(Film), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
+            new(new(viewer, client), _parties.OutlineOf(schedule ?? new(Film)), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
 }

@@ -1,7 +1,7 @@
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Managing;
 using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Tests.Streams;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Tests.Admission.Sessions;
@@ -18,12 +18,27 @@ public sealed class SessionTableTests
     [InlineData(8, true)]
     public void An_owner_sends_the_disks_its_own_schedule_when_the_manager_booked_another_placement(ulong bookedOn, bool resends)
     {
-        var placed = new PlacedTimeline("title", Timeline.Whole(Title), _ => ["a", "b"]) { PlacementDigest = 7 };
+        var placed = new PlacedTimeline(TimelineKey.Whole(Title.Id), Timeline.Whole(Title), _ => ["a", "b"]) { PlacementDigest = 7 };
         var sessions = new SessionTable<OwnedFeed>("owner", feed => new(feed), (_, _, _) => null);
-        var first = new NewFeed(new(1, new(placed), TimeSpan.Zero), new ViewerSession(2, ""), Precedence.Newcomer, Rules) { BookedOn = bookedOn };
+        var feed = new Feed(1, new(placed), TimeSpan.Zero);
 
-        Assert.Null(sessions.Open(first, TimeSpan.Zero));
-
+        Assert.Null(sessions.Open(feed, new(2, ""), Precedence.Newcomer, bookedOn, Rules, TimeSpan.Zero));
         Assert.Equal(new() { ["a"] = resends, ["b"] = resends }, sessions.Feeds[1].Leases);
+    }
+
+    [Fact]
+    public void A_node_that_has_adopted_more_than_its_memory_holds_takes_no_seek()
+    {
+        var schedule = new StreamSchedule(SampleTimelines.Silent());
+        var one = InterfaceLoad.OfBuffers(schedule, Rules.ReadAhead, TimeSpan.Zero).BufferBytes;
+        var rules = Rules with { Limits = Rules.Limits with { BufferBytes = one } };
+        var sessions = new SessionTable<OwnedFeed>("owner", feed => new(feed), (_, _, _) => null);
+        Refusal? Open(ulong reservation, ulong viewer, Precedence precedence) =>
+            sessions.Open(new(reservation, schedule, TimeSpan.Zero), new(viewer, ""), precedence, 0, rules, TimeSpan.Zero);
+
+        Assert.Null(Open(1, viewer: 1, Precedence.Newcomer));
+        Assert.Null(Open(2, viewer: 1, Precedence.Returning));
+        Assert.Null(Open(3, viewer: 2, Precedence.Restored));
+        Assert.Equal(Resource.Buffer, Open(4, viewer: 1, Precedence.Returning)?.Resource);
     }
 }

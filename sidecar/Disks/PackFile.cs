@@ -1,0 +1,154 @@
+using System.IO.Hashing;
+using Google.Protobuf;
+using Microsoft.Win32.SafeHandles;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Storage.Packs;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Sidecar.Disks;
+
+/// <summary>Reads a pack. Whatever is wrong with its bytes is an <see cref="InvalidDataException"/> that says what.</summary>
+internal sealed class PackFile : IDisposable
+{
+    private readonly SafeFileHandle _file;
+
+    private PackFile(SafeFileHandle file, PackHeader header)
+    {
+        _file = file;
+        Header = header;
+    }
+
+    public PackHeader Header { get; }
+
+    /// <exception cref="NotSupportedException">A later release wrote the pack.</exception>
+    public static PackFile Open(string path)
+    {
+        var file = OpenHandle(path);
+        try
+        {
+            Span<byte> header = stackalloc byte[PackHeader.Size];
+            return new(file, PackHeader.Parse(header[..Fill(file, header, 0, header.Length)]));
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>
+    /// Reads a chunk past the page cache, unverified. Opening the file for each read costs microseconds, and spares a table of
+    /// open files that could outlive a deleted pack.
+    /// </summary>
+    public static ChunkBuffer ReadChunk(string path, PackEntry entry)
+    {
+        using var file = OpenHandle(path);
+        var buffer = BufferPool.Shared.Rent(entry.Length);
+        try
+        {
+            var direct = Posix.TryBypassCache(file);
+            var pages = buffer.Block.AsSpan(0, direct ? (int)DiskModel.Aligned(entry.Length) : entry.Length);
+            var filled = Fill(file, pages, entry.Offset, entry.Length);
+            return filled >= entry.Length
+                ? buffer
+                : throw new InvalidDataException($"it ends before {entry}");
+        }
+        catch
+        {
+            buffer.Dispose();
+            throw;
+        }
+    }
+
+    public PackLabel ReadLabel()
+    {
+        var label = Parse(PackLabel.Parser, Header.Label, "label");
+        return label.Id is null ? throw new InvalidDataException("its label names no object") : label;
+    }
+
+    public TitleRecord ReadTitle() => Parse(TitleRecord.Parser, Header.Title, "title");
+
+    public PackIndex ReadIndex() => PackIndex.Parse(Read(Header.Index, "index"), Header.Index.Offset);
+
+    /// <summary>Where the file system will not say, the file is taken to be in one piece, at a place of its own.</summary>
+    public FileExtents Extents() =>
+        new(ExtentMap.Of(_file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))]);
+
+    public void CheckLength()
+    {
+        var length = RandomAccess.GetLength(_file);
+        if (length != Header.FileLength)
+        {
+            throw new InvalidDataException($"it is {length} bytes long instead of {Header.FileLength}");
+        }
+    }
+
+    public void CheckLabel(PackLabel expected)
+    {
+        if (!ReadLabel().Equals(expected))
+        {
+            throw new InvalidDataException("it has been replaced by another pack");
+        }
+    }
+
+    /// <summary>Checks all but the chunks, from the disk rather than the page cache.</summary>
+    public PackIndex Verify(PackLabel expected)
+    {
+        Posix.DropCache(_file);
+        CheckLength();
+        Read(Header.Title, "title");
+        CheckLabel(expected);
+        return ReadIndex();
+    }
+
+    public void Dispose() => _file.Dispose();
+
+    private static SafeFileHandle OpenHandle(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+
+    private static int Fill(SafeFileHandle file, Span<byte> buffer, long offset, int needed)
+    {
+        var filled = 0;
+        while (filled < needed)
+        {
+            var count = RandomAccess.Read(file, buffer[filled..], offset + filled);
+            if (count == 0)
+            {
+                break;
+            }
+
+            filled += count;
+        }
+
+        return filled;
+    }
+
+    private T Parse<T>(MessageParser<T> parser, PackSection section, string what)
+        where T : IMessage<T>
+    {
+        try
+        {
+            return parser.ParseFrom(Read(section, what));
+        }
+        catch (InvalidProtocolBufferException error)
+        {
+            throw new InvalidDataException($"its {what} does not parse", error);
+        }
+    }
+
+    private byte[] Read(PackSection section, string what)
+    {
+        if (section.Length is < 0 or > PackSection.Largest || section.Offset < 0
+            || section.Offset > RandomAccess.GetLength(_file) - section.Length)
+        {
+            throw new InvalidDataException($"it ends before its {what}");
+        }
+
+        var bytes = new byte[section.Length];
+        var filled = Fill(_file, bytes, section.Offset, bytes.Length);
+        return filled == bytes.Length && XxHash3.HashToUInt64(bytes) == section.Checksum
+            ? bytes
+            : throw new InvalidDataException($"its {what} fails its checksum");
+    }
+}

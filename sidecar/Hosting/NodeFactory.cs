@@ -1,0 +1,69 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Prometheus;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Manager;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Disks;
+
+namespace Rondo.Sidecar.Hosting;
+
+/// <summary>Builds a node on the real clock, threads, files and network.</summary>
+internal static class NodeFactory
+{
+    /// <summary>EX_SOFTWARE in sysexits.h.</summary>
+    private const int InternalErrorExitCode = 70;
+
+    public static ClusterNode Create(IServiceProvider services)
+    {
+        var options = services.GetRequiredService<NodeOptions>();
+        var context = new NodeContext
+        {
+            Name = options.Name,
+            Loop = new(RunOnThreadPool, Crash),
+            Clock = new(TimeProvider.System),
+            Random = new(),
+            Channels = services.GetRequiredService<INodeChannels>(),
+            Workers = new ThreadPoolWorkers(),
+            Buffers = BufferPool.Shared,
+            MapStore = new MapFile(options.DataDirectory),
+            Metrics = Metrics.WithCustomRegistry(services.GetRequiredService<CollectorRegistry>()),
+            Log = services.GetRequiredService<ILogger<ClusterNode>>(),
+            Limits = NodeLimits.For(options.Role),
+            ProcessId = Environment.ProcessId,
+        };
+        return options.Role switch
+        {
+            Role.Storage => new StorageNode(context, services.GetRequiredService<FileDisk>()),
+            Role.Interface => new InterfaceNode(context, services.GetRequiredService<FileDisk>()),
+            _ => new ManagerNode(context),
+        };
+    }
+
+    public static FileDisk CreateDisk(IServiceProvider services)
+    {
+        var options = services.GetRequiredService<NodeOptions>();
+        return new(options, options.Role == Role.Storage ? "storage" : "cache", services.GetRequiredService<ILogger<FileDisk>>());
+    }
+
+    private static void RunOnThreadPool(Action work) => ThreadPool.UnsafeQueueUserWorkItem(static run => run(), work, preferLocal: false);
+
+    /// <summary>
+    /// The other nodes cope with one that dies, but not with one whose state is wrong. The logger would not write in time.
+    /// </summary>
+    private static void Crash(Exception error)
+    {
+        Console.Error.WriteLine($"The node has met a fault of its own, and ends: {error}");
+        Environment.Exit(InternalErrorExitCode);
+    }
+
+    private sealed class ThreadPoolWorkers : IWorkers
+    {
+        public Task<T> RunAsync<T>(Func<T> work) => Task.Run(work);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Globalization;
+using Microsoft.AspNetCore.Http;
+using Rondo.Api;
+using Rondo.Core.Admission;
+
+namespace Rondo.Sidecar.Viewers;
+
+/// <summary>The viewer port's answers that carry no media.</summary>
+internal static class Answers
+{
+    private const string RetryAfterSeconds = "2";
+    private const string SecondsInADay = "86400";
+
+    public static Task JsonAsync<T>(HttpContext context, T body, int status = StatusCodes.Status200OK)
+    {
+        context.Response.StatusCode = status;
+        context.Response.Headers.CacheControl = "no-store";
+        context.Response.Headers.Remove("ETag");
+        context.Response.ContentType = "application/json";
+        return context.Response.WriteAsync(ApiJson.Write(body) + "\n");
+    }
+
+    public static Task ErrorAsync(HttpContext context, int status, string message)
+    {
+        if (status == StatusCodes.Status503ServiceUnavailable)
+        {
+            context.Response.Headers.RetryAfter = RetryAfterSeconds;
+        }
+
+        return JsonAsync(context, new { Error = message }, status);
+    }
+
+    public static Task RefusalAsync(HttpContext context, Refusal refusal)
+    {
+        var seconds = Math.Max(1, (int)Math.Ceiling(refusal.RetryAfter.TotalSeconds));
+        context.Response.Headers.RetryAfter = seconds.ToString(CultureInfo.InvariantCulture);
+        context.Response.Headers["Rondo-Short-Of"] = refusal.Resource.ToString();
+        var error = refusal.Resource switch
+        {
+            Resource.Disk => $"The disk of {refusal.Where} is fully reserved.",
+            Resource.Buffer => $"The buffers of {refusal.Where} are fully reserved.",
+            Resource.Overhead => $"{refusal.Where} is serving all that it can.",
+            Resource.Link => $"The link {refusal.Where} is fully reserved.",
+            Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows.",
+            _ => $"No answer from {refusal.Where}.",
+        };
+        var body = new { Error = error, refusal.Resource, refusal.Where, RetryAfterSeconds = seconds };
+        return JsonAsync(context, body, StatusCodes.Status503ServiceUnavailable);
+    }
+
+    public static Task PreflightAsync(HttpContext context)
+    {
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+        context.Response.Headers.AccessControlAllowMethods = "GET, HEAD, POST";
+        context.Response.Headers.AccessControlAllowHeaders = "*";
+        context.Response.Headers.AccessControlMaxAge = SecondsInADay;
+        return Task.CompletedTask;
+    }
+}

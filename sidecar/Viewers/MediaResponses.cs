@@ -1,0 +1,102 @@
+using System.IO.Hashing;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Net.Http.Headers;
+using Rondo.Media.Playlists;
+using Rondo.Nodes.Interface;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Sidecar.Viewers;
+
+/// <summary>Sends playlists and segments, with validators and byte ranges.</summary>
+internal sealed class MediaResponses(InterfaceMetrics metrics)
+{
+    /// <summary>Kestrel copies what it sends, so this bounds the memory of a slow connection. Small pieces would be slow.</summary>
+    private const int LargestPiece = 512 << 10;
+
+    public Task DocumentAsync(HttpContext context, ServedDocument document, string cacheControl)
+    {
+        var secret = context.Request.Path.Value!.EndsWith("/" + Presenter.KeyFile, StringComparison.Ordinal);
+        return Unchanged(context, XxHash3.HashToUInt64(document.Body.Span), secret ? "private, no-store" : cacheControl)
+            ? Task.CompletedTask
+            : SendAsync(context, document.ContentType, default, document.Body).AsTask();
+    }
+
+    /// <summary>Sets the validator, and answers 304 if the client has these bytes, before any disk is asked for them.</summary>
+    public static bool Unchanged(HttpContext context, ServedSegment served, string cacheControl) =>
+        Unchanged(context, served.Track.Segments[served.Position].Chunk.Checksum, cacheControl);
+
+    public async ValueTask SegmentAsync(HttpContext context, ServedSegment served, ChunkBuffer stored, Presentation presentation)
+    {
+        using var body = SegmentBody.Of(served, stored.Memory, presentation);
+        await SendAsync(context, served.ContentType, body.Head, body.Tail);
+    }
+
+    private static bool Unchanged(HttpContext context, ulong digest, string cacheControl)
+    {
+        var tag = $"\"{digest:x16}\"";
+        context.Response.Headers.ETag = tag;
+        context.Response.Headers.CacheControl = cacheControl;
+        var known = context.Request.Headers.IfNoneMatch;
+        if (known.Count == 0 || !(known == "*" || known.ToString().Contains(tag, StringComparison.Ordinal)))
+        {
+            return false;
+        }
+
+        context.Response.StatusCode = StatusCodes.Status304NotModified;
+        return true;
+    }
+
+    /// <summary>Null when the range starts past the end. Several ranges, or a stale If-Range, get the whole body.</summary>
+    private static (int Start, int End)? RangeOf(HttpContext context, int length)
+    {
+        var headers = context.Request.Headers;
+        if (headers.Range.Count == 0 || (headers.IfRange.Count > 0 && headers.IfRange != context.Response.Headers.ETag)
+            || !RangeHeaderValue.TryParse(headers.Range.ToString(), out var parsed)
+            || parsed.Unit != "bytes" || parsed.Ranges.Count != 1)
+        {
+            return (0, length);
+        }
+
+        var range = parsed.Ranges.First();
+        var start = range.From ?? Math.Max(0, length - range.To.GetValueOrDefault());
+        var last = range.From is null ? length - 1 : Math.Min(length - 1, range.To ?? length);
+        context.Response.StatusCode = start < length ? StatusCodes.Status206PartialContent : StatusCodes.Status416RangeNotSatisfiable;
+        context.Response.Headers.ContentRange = start < length ? $"bytes {start}-{last}/{length}" : $"bytes */{length}";
+        return start < length ? ((int)start, (int)last + 1) : null;
+    }
+
+    private async ValueTask SendAsync(HttpContext context, string contentType, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
+    {
+        var response = context.Response;
+        response.Headers.AcceptRanges = "bytes";
+        if (RangeOf(context, head.Length + tail.Length) is not var (start, end))
+        {
+            response.Headers.CacheControl = "no-store";
+            return;
+        }
+
+        response.ContentType = contentType;
+        response.ContentLength = end - start;
+        if (HttpMethods.IsHead(context.Request.Method))
+        {
+            return;
+        }
+
+        await response.StartAsync();
+        for (var sent = start; sent < end;)
+        {
+            var rest = sent < head.Length ? head[sent..] : tail[(sent - head.Length)..];
+            var length = Math.Min(Math.Min(rest.Length, end - sent), LargestPiece);
+            rest.Span[..length].CopyTo(response.BodyWriter.GetSpan(length));
+            response.BodyWriter.Advance(length);
+            sent += length;
+            var flushed = await response.BodyWriter.FlushAsync();
+            if (flushed.IsCompleted)
+            {
+                return;
+            }
+        }
+
+        metrics.SentBytes.Inc(end - start);
+    }
+}

@@ -1,0 +1,101 @@
+using System.Globalization;
+using Microsoft.AspNetCore.Http;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Streams;
+using Rondo.Media.Playlists;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Sidecar.Viewers;
+
+/// <summary>The ways to start a stream: a player's request for the top playlist, and open and prepare.</summary>
+internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses)
+{
+    private const int MaxLagSeconds = 60;
+
+    public async Task StartAsync(HttpContext context, string name, string file)
+    {
+        var (placed, signature) = await ResolveAsync(context, name);
+        var presentation = viewers.Gate.PresentationOf(name, placed.Key.ContentVersion, viewers.Gate.Encrypting);
+
+        // Neither a probe nor a request for DASH that encryption will refuse may use up a reservation.
+        if (HttpMethods.IsHead(context.Request.Method) || (presentation.Encrypted && file == Presenter.DashEntry))
+        {
+            context.Response.ContentType = Presenter.Entry(placed.Timeline, file, "", presentation).ContentType;
+            context.Response.Headers.CacheControl = "no-store";
+            return;
+        }
+
+        var start = await AdmitAsync(context, placed, signature, TimeSpan.Zero);
+        if (start.Refusal is null)
+        {
+            await responses.DocumentAsync(context, Presenter.Entry(placed.Timeline, file, $"s/{start.Token}/", presentation), "no-store");
+        }
+    }
+
+    public async Task OpenAsync(HttpContext context, string name)
+    {
+        var (placed, _) = await ResolveAsync(context, name);
+        await Answers.JsonAsync(context, new
+        {
+            DurationSeconds = placed.Duration.TotalSeconds,
+            placed.Timeline.Speed,
+            StartDelaySeconds = (AdmissionRules.AbsoluteMaxDelay + StreamSchedule.Opening).TotalSeconds,
+            BufferBytes = placed.PlayerBufferBytes,
+            Tracks = placed.Timeline.Tracks.Select(
+                track => new { track.Name, track.Kind, track.Segments[0].Strand.Codec, track.Segments[0].Strand.Language }),
+        });
+    }
+
+    public async Task PrepareAsync(HttpContext context, string name)
+    {
+        var (placed, signature) = await ResolveAsync(context, name);
+        var (refusal, token, delay, _) = await AdmitAsync(context, placed, signature, LagIn(context.Request));
+        if (refusal is null)
+        {
+            await Answers.JsonAsync(context, new
+            {
+                Hls = $"s/{token}/master.m3u8",
+                Dash = viewers.Gate.Encrypting ? null : $"s/{token}/manifest.mpd",
+                Close = $"s/{token}/close",
+                DurationSeconds = placed.Duration.TotalSeconds,
+                StartSeconds = placed.Timeline.From.TotalSeconds,
+                placed.Timeline.Speed,
+                StartDelaySeconds = (delay + StreamSchedule.Opening).TotalSeconds,
+                BufferBytes = placed.PlayerBufferBytes,
+            });
+        }
+    }
+
+    private static TimeSpan LagIn(HttpRequest request)
+    {
+        var text = (string?)request.Query["lag"] ?? "0";
+        return double.TryParse(text, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and <= MaxLagSeconds
+            ? TimeSpan.FromSeconds(seconds)
+            : throw ViewerException.BadRequest($"lag must be a number of seconds from 0 to {MaxLagSeconds}.");
+    }
+
+    private async Task<(PlacedTimeline, UrlSignature?)> ResolveAsync(HttpContext context, string name)
+    {
+        var query = context.Request.Query;
+        var signature = viewers.Gate.Check(query[UrlSignature.Parameter], name);
+        var placed = await viewers.CurrentTimelineAsync(
+            name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"]));
+        context.Response.Headers["Rondo-Speed"] = placed.Timeline.Speed.ToString(CultureInfo.InvariantCulture);
+        return (placed, signature);
+    }
+
+    /// <summary>A refusal is sent to the viewer here.</summary>
+    private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, UrlSignature? signature, TimeSpan lag)
+    {
+        var start = await viewers.StartAsync(placed, context.Client(maps.Spec.Playback), lag, signature, context.RequestAborted);
+        if (start.Refusal is { } refusal)
+        {
+            await Answers.RefusalAsync(context, refusal);
+        }
+
+        return start;
+    }
+}

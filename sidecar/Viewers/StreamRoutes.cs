@@ -1,0 +1,55 @@
+using Microsoft.AspNetCore.Http;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Media.Playlists;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
+
+namespace Rondo.Sidecar.Viewers;
+
+/// <summary>Everything below a stream's token.</summary>
+internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses)
+{
+    private const string CacheControl = "private, max-age=3600";
+
+    public async Task ServeAsync(HttpContext context, string name, string token, string path)
+    {
+        var ticket = viewers.Gate.Open(token, name);
+        var placed = await viewers.TimelineAsync(ticket.Timeline.ToKey());
+        var presentation = viewers.Gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
+        var timeline = placed.Timeline;
+        var found = ViewerSite.IsEntry(path)
+            ? Presenter.Entry(timeline, path, "", presentation)
+            : Presenter.Resolve(timeline, path, presentation);
+        switch (found)
+        {
+            case ServedDocument document:
+                await responses.DocumentAsync(context, document, CacheControl);
+                break;
+            case ServedSegment served when !MediaResponses.Unchanged(context, served, CacheControl):
+                await SegmentAsync(context, ticket, placed, served, presentation);
+                break;
+            case null:
+                throw ViewerException.NotFound($"The stream has no {path}.");
+        }
+    }
+
+    public async Task CloseAsync(HttpContext context, string name, string token)
+    {
+        await viewers.CloseAsync(viewers.Gate.Open(token, name).Viewer);
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+    }
+
+    private async Task SegmentAsync(
+        HttpContext context, StreamTicket ticket, PlacedTimeline placed, ServedSegment served, Presentation presentation)
+    {
+        var track = placed.Timeline.Tracks.Index().First(item => ReferenceEquals(item.Item, served.Track)).Index;
+        var request = new SegmentRequest(ticket, placed, track, served.Position, () => context.Client(maps.Spec.Playback));
+        var plays = served.Track.Kind != StrandKind.Text && !served.KeyframeOnly && HttpMethods.IsGet(context.Request.Method);
+        using var chunk = await viewers.ReadAsync(request, plays, context.RequestAborted);
+        await responses.SegmentAsync(context, served, chunk.Buffer, presentation);
+    }
+}

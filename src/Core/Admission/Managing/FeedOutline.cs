@@ -1,0 +1,15 @@
+using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Admission.Managing;
+
+/// <summary>A <see cref="Feed"/> as the manager knows it, without its chunks.</summary>
+internal sealed record FeedOutline(ulong Reservation, StreamOutline Stream, TimeSpan Zero, bool Cached = false)
+{
+    public TimelineOutline Timeline => Stream.Timeline;
+
+    /// <summary>Where in the timeline a viewer who keeps time is.</summary>
+    public TimeSpan PositionAt(TimeSpan now) => Stream.From + now - Zero - Stream.Delay;
+
+    public Feed ToFeed(PlacedTimeline placed) => new(Reservation, Stream.ToSchedule(placed), Zero, Cached);
+}

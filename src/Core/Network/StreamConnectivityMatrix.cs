@@ -1,0 +1,62 @@
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Network;
+
+/// <summary>
+/// The stream connectivity matrix (SCM) of Jadav and others, section 5.4: what each storage node sends to each interface node
+/// in each scheduling window. A stream has one interface node, so it adds one column. That column is worked out when needed,
+/// because those of thousands of long streams would not fit in memory.
+/// </summary>
+internal static class StreamConnectivityMatrix
+{
+    public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
+
+    public static long WindowOf(TimeSpan time) => time.Ticks / Window.Ticks;
+
+    /// <summary>The bytes that each storage node sends for the stream, in each window from the current one on.</summary>
+    public static Dictionary<string, long[]> ColumnOf(StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now)
+    {
+        var current = WindowOf(now);
+        var windows = (int)Math.Max(0, WindowOf(zero + schedule.End + StreamSchedule.Opening) - current + 1);
+        var senders = new Dictionary<string, long[]>();
+        var origin = now - Window;
+        foreach (var (read, _, holders) in schedule.Reads(origin - zero))
+        {
+            if (FirstLive(holders, failed) is not { } sender)
+            {
+                continue;
+            }
+
+            if (!senders.TryGetValue(sender, out var bytes))
+            {
+                bytes = new long[windows];
+                senders.Add(sender, bytes);
+            }
+
+            // A chunk flows evenly for as long as it plays, ending at its deadline.
+            var end = (origin + read.Due).Ticks;
+            var start = Math.Min(end - 1, Math.Max(zero.Ticks, end - read.Plays.Ticks));
+            var last = Math.Min((end - 1) / Window.Ticks, current + windows - 1);
+            for (var window = Math.Max(current, start / Window.Ticks); window <= last; window++)
+            {
+                var overlap = Math.Min(end, (window + 1) * Window.Ticks) - Math.Max(start, window * Window.Ticks);
+                bytes[window - current] += read.Bytes * overlap / (end - start);
+            }
+        }
+
+        return senders;
+    }
+
+    private static string? FirstLive(string[] holders, IReadOnlySet<string> failed)
+    {
+        foreach (var holder in holders)
+        {
+            if (!failed.Contains(holder))
+            {
+                return holder;
+            }
+        }
+
+        return null;
+    }
+}

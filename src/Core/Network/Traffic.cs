@@ -1,0 +1,34 @@
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Network;
+
+/// <summary>A stream's chunks on their way from the storage nodes to one interface node.</summary>
+/// <param name="zero">When the stream's schedule began, on the ledger's clock.</param>
+/// <param name="failed">The storage nodes that were down then, whose chunks come from other copies.</param>
+internal sealed class Traffic(StreamOutline stream, TimeSpan zero, string owner, IReadOnlySet<string> failed)
+{
+    public StreamOutline Stream => stream;
+
+    public TimeSpan Zero => zero;
+
+    public string Owner => owner;
+
+    public IReadOnlySet<string> Failed => failed;
+
+    /// <summary>Set when the traffic is booked window by window; null while it is booked at a flat rate.</summary>
+    public StreamSchedule? Schedule { get; set; }
+
+    /// <summary>The flat rate that the ledger counts for it now.</summary>
+    public long Rate { get; set; }
+
+    /// <summary>While it is booked, each link that it crosses, with its mean rate there.</summary>
+    public (LinkUtilization Link, long MeanRate)[]? Links { get; set; }
+
+    public TimeSpan OpeningEnds => zero + stream.Delay + StreamOutline.OpeningPeriod;
+
+    /// <summary>How many times the outline's rates it takes, at most.</summary>
+    public int Multiple => stream.Wide ? stream.Timeline.MaxAlternatives : 1;
+
+    /// <summary>A rate that, given to this stream alone, meets all its deadlines from now on.</summary>
+    public long RateAt(TimeSpan now) => Multiple * (now < OpeningEnds ? stream.OpeningRate : stream.Timeline.PeakRate);
+}

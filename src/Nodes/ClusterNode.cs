@@ -1,0 +1,54 @@
+using Grpc.Core;
+using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes;
+
+/// <summary>A node of any role, as its host sees it. The host builds it, binds its services to a transport, and starts it.</summary>
+internal abstract class ClusterNode
+{
+    protected ClusterNode(NodeContext context)
+    {
+        Context = context;
+        context.Maps.Replace(context.MapStore.Load());
+    }
+
+    public NodeContext Context { get; }
+
+    /// <summary>Whether it can do its work. Any thread may ask.</summary>
+    public bool Ready => Context.Map.Number > 0 && RoleIsReady;
+
+    protected abstract bool RoleIsReady { get; }
+
+    /// <summary>Heartbeats are answered before anything else that waits for the loop.</summary>
+    public static Priority PriorityOf(IMethod method) => method.Name is "Renew" or "Sync" or "Ping" ? Priority.Urgent : Priority.Normal;
+
+    /// <summary>
+    /// The host must let only control call these. An interface node faces viewers and an ingest reads strangers' files, so neither
+    /// may change the map or delete data.
+    /// </summary>
+    public static bool IsForControlOnly(IMethod method) => method.Name is "PushMap" or "Delete" or "Rebuild";
+
+    /// <summary>Hands the host each gRPC method with its handler, which must be called on the loop.</summary>
+    public void Bind(ServiceBinderBase binder)
+    {
+        Node.BindService(binder, new NodeService(this));
+        BindRole(binder);
+    }
+
+    /// <summary>Begins the node's periodic work. Call it once the node can be reached.</summary>
+    public void Start() => Context.Loop.Post(StartRole, Priority.Urgent);
+
+    public NodeReport Describe()
+    {
+        var report = new NodeReport { Name = Context.Name, Pid = Context.ProcessId, Ready = Ready, MapNumber = Context.Map.Number };
+        DescribeRole(report);
+        return report;
+    }
+
+    protected abstract void BindRole(ServiceBinderBase binder);
+
+    protected abstract void StartRole();
+
+    protected abstract void DescribeRole(NodeReport report);
+}

@@ -1,0 +1,158 @@
+using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Sessions;
+using Rondo.Nodes.Interface.Caching;
+using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
+
+namespace Rondo.Nodes.Interface.Feeds;
+
+/// <summary>The feeds that this node owns, with their viewers and the buffers and serving time that they have reserved.</summary>
+internal sealed class FeedTable
+{
+    private readonly SpareBuffers<HeldChunk> _spare = new();
+    private readonly SessionTable<RunningFeed> _sessions;
+    private readonly NodeContext _node;
+    private readonly TimelineCatalog _catalog;
+    private readonly TitleCache _cache;
+
+    public FeedTable(NodeContext node, ChunkTable chunks, TitleCache cache, TimelineCatalog catalog)
+    {
+        _node = node;
+        _catalog = catalog;
+        _cache = cache;
+        Changes = new(node.Limits.UnreportedChanges);
+        _sessions = new(node.Name, Start, cache.Reserve);
+        _sessions.Changed += OnChanged;
+        _sessions.Closed += OnClosed;
+
+        RunningFeed Start(Feed feed)
+        {
+            catalog.Pin(feed.Schedule.Placed);
+            return new(feed, chunks, _spare);
+        }
+    }
+
+    /// <summary>Raised when a viewer has been given a session. The simulator checks each one.</summary>
+    public event Action<RunningFeed, Precedence>? Admitted;
+
+    public event Action<RunningFeed>? Closed;
+
+    /// <summary>By reservation.</summary>
+    public IReadOnlyDictionary<ulong, RunningFeed> Running => _sessions.Feeds;
+
+    public int Viewers => _sessions.Viewers;
+
+    public InterfaceLoad Reserved => _sessions.Reserved;
+
+    public OwnerRules Rules => _node.Spec.ToOwnerRules();
+
+    /// <summary>What the manager has yet to be told.</summary>
+    public ChangeLog Changes { get; }
+
+    public bool HasSession(ulong viewer) => _sessions.FeedOf(viewer) is not null;
+
+    public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn) =>
+        Announce(_sessions.Open(feed, session, precedence, bookedOn, Rules, _node.Now), feed.Reservation, precedence);
+
+    public Refusal? Join(ulong reservation, ViewerSession session, Precedence precedence) =>
+        Announce(_sessions.Join(reservation, session, precedence, Rules, _node.Now), reservation, precedence);
+
+    public void EndSession(ulong viewer) => _sessions.EndSession(viewer);
+
+    /// <summary>Null when the viewer has no session here or has jumped. Pass any other result to <see cref="Finish"/>.</summary>
+    public Delivery? Take(ulong id, int track, int position)
+    {
+        if (_sessions.FeedOf(id) is not { } running)
+        {
+            return null;
+        }
+
+        var segments = running.Placed.Timeline.Tracks.ElementAtOrDefault(track)?.Segments ?? [];
+        var viewer = running.Viewers[id];
+        var now = _node.Now;
+        var expected = position >= 0 && position < segments.Count && viewer.Expects(segments[position], running.Feed.PositionAt(now));
+        return expected ? running.Take(viewer, track, position, now, Rules.ReadAhead) : null;
+    }
+
+    public void Finish(Delivery delivery)
+    {
+        delivery.Chunk.Dispose();
+        delivery.Viewer.Requests--;
+        delivery.Viewer.LastSeen = _node.Now;
+    }
+
+    /// <summary>Issues the reads whose time has come, and ends the sessions of viewers who are done or gone.</summary>
+    public void Tick()
+    {
+        var rules = Rules;
+        var now = _node.Now;
+        foreach (var running in _sessions.Feeds.Values.ToArray())
+        {
+            if (_sessions.Expire(running, rules, now))
+            {
+                FollowMap(running);
+                running.Advance(now, rules.ReadAhead);
+            }
+        }
+
+        ShareOutSpareBuffers();
+    }
+
+    private Refusal? Announce(Refusal? refusal, ulong reservation, Precedence precedence)
+    {
+        if (refusal is null)
+        {
+            Admitted?.Invoke(Running[reservation], precedence);
+        }
+
+        return refusal;
+    }
+
+    private void ShareOutSpareBuffers() => _spare.Room = Rules.Limits.BufferBytes - Reserved.BufferBytes;
+
+    private void FollowMap(RunningFeed running)
+    {
+        if (running.CheckedAtMap == _node.Map.Number || running.Relocating)
+        {
+            return;
+        }
+
+        running.CheckedAtMap = _node.Map.Number;
+        if (!_catalog.IsCurrent(running.Placed))
+        {
+            running.Relocating = true;
+            _node.Loop.Start(() => RelocateAsync(running));
+        }
+    }
+
+    private async Task RelocateAsync(RunningFeed running)
+    {
+        _sessions.Relocate(running, await _catalog.RefreshAsync(running.Placed));
+        running.Relocating = false;
+
+        // The map may have changed again meanwhile.
+        running.CheckedAtMap = 0;
+    }
+
+    private void OnChanged(RunningFeed running)
+    {
+        Changes.Record(running.Feed.Reservation);
+        ShareOutSpareBuffers();
+        running.Advance(_node.Now, Rules.ReadAhead);
+    }
+
+    private void OnClosed(RunningFeed running)
+    {
+        Changes.Record(running.Feed.Reservation);
+        running.Dispose();
+        _catalog.Unpin(running.Placed);
+        if (running.Feed.Cached)
+        {
+            _cache.Release(running.Feed);
+        }
+
+        Closed?.Invoke(running);
+    }
+}

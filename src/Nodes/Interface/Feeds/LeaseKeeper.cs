@@ -1,0 +1,94 @@
+using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Interface.Feeds;
+
+/// <summary>
+/// Keeps this node's reservations alive on the storage nodes, with no manager in between. The same calls are its heartbeats to
+/// them, and a node that has forgotten a reservation is sent it again.
+/// </summary>
+internal sealed class LeaseKeeper
+{
+    private readonly NodeContext _node;
+    private readonly FeedTable _feeds;
+    private readonly PeerCalls _peers;
+    private readonly PeerHealth _health;
+    private readonly HashSet<(string Storage, ulong Reservation)> _restoring = [];
+
+    public LeaseKeeper(NodeContext node, FeedTable feeds, PeerCalls peers, PeerHealth health)
+    {
+        _node = node;
+        _feeds = feeds;
+        _peers = peers;
+        _health = health;
+        feeds.Closed += Release;
+    }
+
+    public void RenewAll()
+    {
+        var byStorage = _feeds.Running.Values
+            .SelectMany(feed => feed.Leases.Keys, (feed, storage) => (Storage: storage, Feed: feed))
+            .ToLookup(lease => lease.Storage, lease => lease.Feed);
+        _health.Probe(_node.Map.Members(Role.Storage), storage => RenewAsync(storage, byStorage[storage]));
+    }
+
+    private async Task<StatusCode> RenewAsync(string storage, IEnumerable<RunningFeed> feeds)
+    {
+        var request = new Reservations { Ids = { feeds.Select(feed => feed.Feed.Reservation) } };
+        var reply = await _peers.HeartbeatAsync(
+            storage, Timeouts.Heartbeat, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
+        if (reply.Value is not { } unknown)
+        {
+            return reply.Code;
+        }
+
+        var outdated = feeds.Where(feed => feed.Leases.GetValueOrDefault(storage)).Select(feed => feed.Feed.Reservation);
+        foreach (var reservation in unknown.Ids.Concat(outdated))
+        {
+            var isNew = _restoring.Add((storage, reservation));
+            if (isNew)
+            {
+                _node.Loop.Start(() => RestoreAsync(storage, reservation));
+            }
+        }
+
+        return reply.Code;
+    }
+
+    /// <summary>A feed with nothing left to read on the node still gets a booking, or the node would report it unknown for ever.</summary>
+    private async Task RestoreAsync(string storage, ulong reservation)
+    {
+        if (_feeds.Running.TryGetValue(reservation, out var running) && running.Leases.ContainsKey(storage))
+        {
+            running.MarkLease(storage, resend: false);
+            var feed = running.Feed;
+            var now = _node.Now;
+            var failed = _health.Failed;
+            var failuresToTolerate = _node.Spec.Admission.FailuresToTolerate;
+            var booking = await _node.Workers.RunAsync(() =>
+                new DiskRequest(reservation, feed.DemandOn(storage, now, failed, failuresToTolerate), Precedence.Restored).ToRecord());
+            var reply = await _peers.CallAsync(
+                storage, Timeouts.Restore, (peer, options) => new PackStore.PackStoreClient(peer).ReserveAsync(booking, options));
+            if (reply.Value is null)
+            {
+                // The node may still hold an older schedule, and would go on renewing that.
+                running.MarkLease(storage, resend: true);
+            }
+        }
+
+        _restoring.Remove((storage, reservation));
+    }
+
+    private void Release(RunningFeed feed)
+    {
+        var request = new Reservations { Ids = { feed.Feed.Reservation } };
+        foreach (var storage in feed.Leases.Keys)
+        {
+            _peers.Send(storage, (peer, options) => new PackStore.PackStoreClient(peer).ReleaseAsync(request, options));
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Nodes.Interface.Routing;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Nodes.Interface.Feeds;
+
+/// <summary>The calls that the manager and other interface nodes make on the owner of a feed. The methods keep their wire names.</summary>
+internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, SessionReads sessionReads) : StreamHome.StreamHomeBase
+{
+    private readonly ulong _incarnation = owner.Context.NewId();
+
+    private FeedTable Feeds => owner.Feeds;
+
+    /// <summary>Adds a session.</summary>
+    public override async Task<Verdict> Seat(AddSessionRequest request, ServerCallContext context)
+    {
+        RequireLeader(request.Term);
+        var receivedAt = owner.Context.Now;
+        var session = request.Feed.Sessions[0].ToSession();
+        var precedence = (Precedence)request.Precedence;
+        if (!request.Opens)
+        {
+            return Feeds.Join(request.Feed.Reservation, session, precedence).ToVerdict();
+        }
+
+        var placed = await owner.Catalog.TryGetAsync(request.Feed.Schedule.Timeline.ToKey())
+            ?? throw CallFaults.Unavailable("This node cannot find the content.");
+
+        // A manager that has given up has released the disks, so the feed would run on no booking.
+        context.CancellationToken.ThrowIfCancellationRequested();
+        return Feeds.Open(request.Feed.ToFeed(placed, receivedAt), session, precedence, request.BookedOn).ToVerdict();
+    }
+
+    /// <summary>Ends a session.</summary>
+    public override Task<Empty> Unseat(EndSessionRequest request, ServerCallContext context)
+    {
+        if (request.Term is not null)
+        {
+            RequireLeader(request.Term);
+        }
+
+        Feeds.EndSession(request.Viewer);
+        return Task.FromResult(new Empty());
+    }
+
+    public override Task<SyncReply> Sync(SyncRequest request, ServerCallContext context)
+    {
+        var fromLeader = request.Term is not null && manager.TryFollow(request.Term);
+        var reply = new SyncReply { Term = manager.Term, SilentMs = (long)manager.Silence.TotalMilliseconds };
+        if (fromLeader && request.Cache is not null)
+        {
+            owner.Cache.Want([.. request.Cache.Titles.Select(title => title.ToVersion())]);
+        }
+
+        if (fromLeader && !request.HeartbeatOnly)
+        {
+            AddReport(request, reply);
+        }
+
+        return Task.FromResult(reply);
+    }
+
+    public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
+
+    /// <summary>Serves one of this node's viewers, whose request arrived at another interface node.</summary>
+    public async Task<ChunkBuffer> FetchAsync(FetchRequest request, ServerCallContext context)
+    {
+        try
+        {
+            return await sessionReads.TryReadAsync(request.Viewer, request.Track, request.Position, context.CancellationToken)
+                ?? throw CallFaults.Missing("No session here covers that segment.");
+        }
+        catch (ViewerException error)
+        {
+            throw CallFaults.Damaged(error.Message);
+        }
+    }
+
+    private void AddReport(SyncRequest request, SyncReply reply)
+    {
+        reply.Incarnation = _incarnation;
+        reply.Open = owner.TakesFeeds;
+        reply.Share = owner.Share;
+        reply.Cached.AddRange(owner.Cache.Offered.Select(title => title.ToRecord()));
+        reply.Revision = Feeds.Changes.Revision;
+
+        var changed = request.Incarnation == _incarnation ? Feeds.Changes.Since(request.SinceRevision) : null;
+        reply.Partial = changed is not null;
+        foreach (var reservation in changed?.Union(request.Unconfirmed) ?? Feeds.Running.Keys)
+        {
+            if (Feeds.Running.TryGetValue(reservation, out var running))
+            {
+                var record = running.Outline.ToRecord(owner.Context.Now);
+                record.Sessions.AddRange(running.Viewers.Values.Select(viewer => viewer.Session.ToRecord()));
+                reply.Feeds.Add(record);
+            }
+            else
+            {
+                reply.Ended.Add(reservation);
+            }
+        }
+    }
+
+    private void RequireLeader(Term term)
+    {
+        if (!manager.TryFollow(term))
+        {
+            throw CallFaults.Of(StatusCode.FailedPrecondition, $"{manager.Term.Manager} has a later term.");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Streams;
+using Rondo.Nodes.Interface.Reading;
+
+namespace Rondo.Nodes.Interface.Feeds;
+
+/// <summary>The stretch of a track that a feed's viewers may still ask for.</summary>
+/// <param name="Slowest">Nobody will ask for a segment that ends by this time of the timeline.</param>
+/// <param name="Fastest">How far the foremost viewer has asked.</param>
+/// <param name="Released">Reads that are due by this time, on the node's clock, are issued now.</param>
+internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan Fastest, TimeSpan Released);
+
+/// <summary>One track's read-ahead in one feed: reserved buffers for the coming seconds, and spare ones beyond.</summary>
+internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, ChunkTable chunks, SpareBuffers<HeldChunk> spare)
+    : IDisposable
+{
+    /// <summary>Reading further would waste the disk on viewers who are about to leave.</summary>
+    private const int SpareSegments = 2;
+
+    private readonly Queue<(int Position, HeldChunk Chunk)> _reserved = new();
+    private readonly Dictionary<int, SpareBuffers<HeldChunk>.Entry> _beyond = [];
+
+    /// <summary>The first position that the schedule has not reached.</summary>
+    private int _next;
+
+    /// <summary>The read that a player asked for last. A second one beside it would double every wait on a full disk.</summary>
+    public Task Asked { get; set; } = Task.CompletedTask;
+
+    /// <summary>The reserved reads of these positions that have not yet been answered.</summary>
+    public IEnumerable<Task> Pending(Func<int, bool> positions) =>
+        _reserved.Where(held => !held.Chunk.Loaded.IsCompleted && positions(held.Position)).Select(held => held.Chunk.Loaded);
+
+    public void Advance(Wanted wanted)
+    {
+        var segments = track.Segments;
+        while (_reserved.TryPeek(out var oldest) && segments[oldest.Position].End <= wanted.Slowest)
+        {
+            _reserved.Dequeue().Chunk.Dispose();
+        }
+
+        for (; _next < segments.Count; _next++)
+        {
+            if (segments[_next].End > wanted.Slowest)
+            {
+                var read = readOf(_next);
+                if (read.Due > wanted.Released)
+                {
+                    break;
+                }
+
+                _reserved.Enqueue((_next, chunks.Hold(read)));
+            }
+
+            if (_beyond.Remove(_next, out var entry))
+            {
+                spare.Release(entry);
+            }
+        }
+
+        ReadFurther(wanted.Fastest);
+    }
+
+    /// <summary>Keeps a chunk that one viewer fetched early for the rest of the gang, if there is room.</summary>
+    public void Share(int position, HeldChunk held, TimeSpan due)
+    {
+        if (position >= _next && !_beyond.ContainsKey(position))
+        {
+            _beyond[position] = spare.Keep(held.Share(), held.Capacity, due);
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var (_, chunk) in _reserved)
+        {
+            chunk.Dispose();
+        }
+
+        foreach (var entry in _beyond.Values)
+        {
+            spare.Release(entry);
+        }
+    }
+
+    /// <summary>One read at a time, and only with nothing else outstanding, so that a busy disk is not asked at all.</summary>
+    private void ReadFurther(TimeSpan fastest)
+    {
+        var segments = track.Segments;
+        var first = _next;
+        while (first < segments.Count && segments[first].End <= fastest)
+        {
+            first++;
+        }
+
+        for (var position = first; position < Math.Min(first + SpareSegments, segments.Count); position++)
+        {
+            if (_beyond.TryGetValue(position, out var entry))
+            {
+                if (!entry.Chunk.Loaded.IsCompleted)
+                {
+                    return;
+                }
+            }
+            else
+            {
+                if (spare.Room - spare.Bytes > 2L * segments[position].Chunk.Length && Asked.IsCompleted && !Pending(_ => true).Any())
+                {
+                    var read = readOf(position);
+                    using var held = chunks.Hold(read, early: position == first && first > _next);
+                    Share(position, held, read.Due);
+                }
+
+                return;
+            }
+        }
+    }
+}

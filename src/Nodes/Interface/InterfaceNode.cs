@@ -1,0 +1,129 @@
+using Grpc.Core;
+using Rondo.Nodes.Interface.Caching;
+using Rondo.Nodes.Interface.Feeds;
+using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Timelines;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Nodes.Interface;
+
+/// <summary>The interface role: it reads ahead for the feeds that it owns, and serves any viewer who reaches it.</summary>
+internal sealed class InterfaceNode : ClusterNode
+{
+    /// <summary>How often feeds issue the reads whose time has come.</summary>
+    private static readonly TimeSpan FeedPeriod = TimeSpan.FromMilliseconds(250);
+
+    private static readonly TimeSpan UpkeepPeriod = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>With no manager the node can still serve /vod and viewers who were let in, so it does not wait for one for ever.</summary>
+    private static readonly TimeSpan ManagerWait = TimeSpan.FromSeconds(15);
+
+    private readonly PeerCalls _peers;
+    private readonly RecentChunks _recent;
+    private readonly ManagerLink _manager;
+    private readonly LeaseKeeper _leases;
+    private readonly SessionReads _sessionReads;
+    private readonly ViewerRoutes _routes;
+    private readonly TitlesInUse _usage;
+    private volatile bool _stopping;
+
+    /// <param name="cacheDisk">Where popular titles are kept.</param>
+    public InterfaceNode(NodeContext context, IDisk cacheDisk)
+        : base(context)
+    {
+        _peers = new(context);
+        Health = new(context);
+        Metrics = new(context);
+        Catalog = new(context, new(context, _peers, Health));
+        var pacer = new LinkPacer(context);
+        CacheDisk = new(context, cacheDisk, _peers, pacer);
+        var chunks = new ChunkTable(context, new(context, _peers, Health, pacer, CacheDisk, Catalog, Metrics));
+        _recent = new(context, Metrics);
+        Cache = new(context, CacheDisk, _recent, chunks, Catalog, Metrics);
+        Feeds = new(context, chunks, Cache, Catalog);
+        _leases = new(context, Feeds, _peers, Health);
+        _manager = new(context, _peers);
+        _sessionReads = new(context, Feeds, _recent, Metrics);
+        _routes = new(context, Catalog);
+        _usage = new(context.Clock);
+        var router = new StreamRouter(context, Feeds, _sessionReads, _manager, _peers, Health);
+        Viewers = new(context, Catalog, _manager, router, _routes, new(context, chunks, _recent), _usage, Metrics);
+    }
+
+    /// <summary>What the host calls on viewers' behalf.</summary>
+    public ViewerService Viewers { get; }
+
+    public InterfaceMetrics Metrics { get; }
+
+    public TimelineCatalog Catalog { get; }
+
+    public FeedTable Feeds { get; }
+
+    public PeerHealth Health { get; }
+
+    public TitleCache Cache { get; }
+
+    public CacheDisk CacheDisk { get; }
+
+    public bool TakesFeeds => !_stopping && Context.Map.Member(Context.Name) is { Draining: false };
+
+    /// <summary>How much of its tightest resource is reserved.</summary>
+    public double Share => Math.Max(CacheDisk.ReservedShare, Feeds.Reserved.TightestShare(Feeds.Rules.Limits));
+
+    protected override bool RoleIsReady => !_stopping && (_manager.Term.Number > 0 || Context.Now > ManagerWait);
+
+    /// <summary>Call this when the process is told to end. The node serves on, but takes no new feed. Any thread may call it.</summary>
+    public void BeginStopping() => _stopping = true;
+
+    protected override void BindRole(ServiceBinderBase binder)
+    {
+        var service = new OwnerService(this, _manager, _sessionReads);
+        StreamHome.BindService(binder, service);
+        binder.AddMethod(ChunkTransfer.Fetch, (UnaryServerMethod<FetchRequest, ChunkBuffer>)service.FetchAsync);
+    }
+
+    protected override void StartRole()
+    {
+        Context.Every(Timeouts.HeartbeatPeriod, SendHeartbeats, Priority.Urgent);
+        Context.Every(FeedPeriod, Feeds.Tick);
+        Context.Every(UpkeepPeriod, () =>
+        {
+            Cache.Tick();
+            _recent.Trim();
+            _routes.ForgetIdle();
+            Metrics.Publish(Feeds);
+        });
+    }
+
+    protected override void DescribeRole(NodeReport report)
+    {
+        var playing = Feeds.Running.Values.SelectMany(feed => feed.Placed.Titles).Select(title => title.Id);
+        report.Interface = new()
+        {
+            Streams = Feeds.Viewers,
+            Reserved = Share,
+            VersionsInUse = { playing.Union(_usage.Recent()).Select(id => id.ToRecord()) },
+            Cached = { Cache.Offered.Select(id => id.ToRecord()) },
+            RecentReads = { Metrics.RecentReads() },
+        };
+    }
+
+    private void SendHeartbeats()
+    {
+        _leases.RenewAll();
+        Health.Probe(Context.Map.Members(Role.Interface).Where(member => member.Name != Context.Name), PingAsync);
+    }
+
+    private async Task<StatusCode> PingAsync(string name)
+    {
+        var reply = await _peers.HeartbeatAsync(
+            name, Timeouts.Heartbeat, (peer, options) => new StreamHome.StreamHomeClient(peer).PingAsync(new(), options));
+        return reply.Code;
+    }
+}

@@ -1,0 +1,33 @@
+using Rondo.Core.Streams;
+using Rondo.Protocol;
+using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
+
+namespace Rondo.Nodes.Interface.Reading;
+
+/// <summary>A chunk that is wanted, and what entitles it to disk time.</summary>
+/// <param name="Due">On this node's clock.</param>
+internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment, Purpose Purpose, TimeSpan Due)
+{
+    /// <summary>0 for a read from spare time.</summary>
+    public ulong Reservation { get; init; }
+
+    public int Step { get; init; }
+
+    /// <summary>Whether the storage nodes hold the reservation, so that the cache's disk must not be charged.</summary>
+    public bool ReservedOnStorage { get; init; }
+
+    /// <summary>Whether waiting for another read of the same chunk gives away nothing that this one is owed.</summary>
+    public bool CanWaitFor(ChunkRead other) =>
+        Reservation != 0 ? Reservation == other.Reservation : other.Purpose == Purpose.Stream || other.Purpose == Purpose;
+
+    public ReadRequest ToRequest(TimeSpan now) => new()
+    {
+        Id = Segment.Title.Id.ToRecord(),
+        Strand = Segment.Strand.Id,
+        Index = Segment.Index,
+        Purpose = Purpose,
+        Reservation = Reservation,
+        Step = Step,
+        DueMs = (long)(Due - now).TotalMilliseconds,
+    };
+}

@@ -1,0 +1,149 @@
+using Rondo.Core;
+using Rondo.Nodes.Interface.Caching;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
+using Rondo.Protocol.Buffers;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Nodes.Interface.Reading;
+
+/// <summary>Gets a chunk from its first copy, and from the next when that one fails, hangs or gives wrong bytes.</summary>
+internal sealed class ChunkReader(
+    NodeContext node,
+    PeerCalls peers,
+    PeerHealth health,
+    LinkPacer pacer,
+    CacheDisk cache,
+    TimelineCatalog catalog,
+    InterfaceMetrics metrics)
+{
+    /// <summary>Stands in a list of holders for this node's own cache.</summary>
+    public const string OwnCache = "cache";
+
+    /// <summary>A chunk may share its link with a few others, so it is given this many times its own time there.</summary>
+    private const int TransferAllowance = 3;
+
+    private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
+
+    /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
+    /// <exception cref="ViewerException">No copy could be read in time.</exception>
+    public async Task<ChunkBuffer> ReadAsync(ChunkRead read, bool early, CancellationToken cancel)
+    {
+        if (SourcesOf(read) is [var first, ..])
+        {
+            await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, LinkDeadlineOf(read), cancel);
+        }
+
+        var now = node.Now;
+        var giveUpAt = (early ? now : TimeSpan.Max(read.Due, now)) + Timeouts.LastRead;
+        var hedgeAt = early || read.Reservation == 0 ? now + Timeouts.EarlyRead : read.Due;
+        var name = read.Segment.Title.Id.Name;
+        while (true)
+        {
+            var attempt = await TryCopiesAsync(read, hedgeAt, cancel);
+            if (attempt.Buffer is { } buffer)
+            {
+                return buffer;
+            }
+
+            cancel.ThrowIfCancellationRequested();
+            if (node.Now > giveUpAt)
+            {
+                node.Log.ChunkUnavailable(read.Segment.Index, read.Segment.Strand.Id, name, attempt.Cause);
+                throw ViewerException.Unavailable($"No copy of this chunk can be read ({attempt.Cause}).");
+            }
+
+            // The chunk may have moved, so the next round goes by the latest map.
+            await node.Clock.DelayAsync(RetryPause, cancel);
+            read = read with { Placed = await catalog.RefreshAsync(read.Placed) ?? throw ContentVersions.Gone(name) };
+        }
+    }
+
+    private static async Task DiscardAsync(Task<Attempt> attempt) => (await attempt).Buffer?.Dispose();
+
+    /// <summary>
+    /// A player that is far ahead would wait for a full link until all others had caught up. So its read counts as due once it has
+    /// waited as long as its chunk plays, and it then takes no more than it has booked.
+    /// </summary>
+    private TimeSpan? LinkDeadlineOf(ChunkRead read) =>
+        read.Reservation == 0 ? null : TimeSpan.Min(read.Due, node.Now + node.Spec.Admission.ReadAhead.Value + read.Segment.Duration);
+
+    private IReadOnlyList<string> SourcesOf(ChunkRead read)
+    {
+        var holders = health.HealthyFirst(read.Placed.HoldersOf(read.Segment));
+        return !read.ReservedOnStorage && cache.Has(read.Segment.Title.Id) ? [OwnCache, .. holders] : holders;
+    }
+
+    /// <summary>A slow read is not given up when the next copy is asked: whichever answers first wins.</summary>
+    private async Task<Attempt> TryCopiesAsync(ChunkRead read, TimeSpan hedgeAt, CancellationToken cancel)
+    {
+        var sources = SourcesOf(read);
+        var bytes = read.Segment.Chunk.Length;
+        var running = new List<Task<Attempt>>(sources.Count);
+        var result = new Attempt(null, "every copy is lost");
+        using var settled = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        for (var next = 0; result.Buffer is null && !cancel.IsCancellationRequested && (next < sources.Count || running.Count > 0); next++)
+        {
+            var isLast = next >= sources.Count - 1;
+            if (next > 0 && next < sources.Count)
+            {
+                metrics.Failovers.Inc();
+                pacer.Charge(sources[next], bytes);
+            }
+
+            if (next < sources.Count)
+            {
+                running.Add(TryCopyAsync(read, sources[next], onlyHope: isLast && running.Count == 0, settled.Token));
+            }
+
+            await (isLast ? Task.WhenAny(running) : WaitOrHedgeAsync(running, sources[next], bytes, hedgeAt));
+            if (running.Find(attempt => attempt.IsCompleted) is { } ended)
+            {
+                running.Remove(ended);
+                result = await ended;
+            }
+        }
+
+        settled.Cancel();
+        running.ForEach(loser => _ = DiscardAsync(loser));
+        return result;
+    }
+
+    /// <summary>Waits until a read ends, the latest one's time is up, or its node misses a heartbeat.</summary>
+    private async Task WaitOrHedgeAsync(List<Task<Attempt>> running, string latest, int bytes, TimeSpan hedgeAt)
+    {
+        var minWait = Timeouts.LateRead + (TransferAllowance * pacer.TransferTime(latest, bytes));
+        var hedge = new TaskCompletionSource();
+        using var timer = node.Clock.After(TimeSpan.Max(hedgeAt - node.Now, minWait), () => hedge.TrySetResult());
+        using var suspicion = health.SuspicionOf(latest).Register(() => hedge.TrySetResult());
+        await Task.WhenAny([.. running, hedge.Task]);
+    }
+
+    /// <param name="onlyHope">With no copy left to try, a node that seems dead is still worth waiting for.</param>
+    private async Task<Attempt> TryCopyAsync(ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
+    {
+        using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, onlyHope ? default : health.FailureOf(source));
+        var timeout = TimeSpan.Max(read.Due - node.Now, TimeSpan.Zero) + Timeouts.LastRead;
+        var request = read.ToRequest(node.Now);
+        var reply = source == OwnCache
+            ? await cache.ReadAsync(request, timeout, givenUp.Token)
+            : await peers.CallAsync(source, timeout, (peer, options) => peer.ReadChunkAsync(request, options), givenUp.Token);
+        if (reply.Value is not { } buffer)
+        {
+            return new(null, $"{source}: {reply.Code}");
+        }
+
+        if (buffer.Checksum != read.Segment.Chunk.Checksum)
+        {
+            buffer.Dispose();
+            return new(null, $"{source}: wrong bytes");
+        }
+
+        metrics.CountRead(read.Segment.Id, source);
+        return new(buffer, "");
+    }
+
+    /// <summary>The chunk, or else why it could not be read.</summary>
+    private readonly record struct Attempt(ChunkBuffer? Buffer, string Cause);
+}

@@ -1,0 +1,120 @@
+using Prometheus;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Network;
+using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Manager;
+
+/// <summary>What the manager shows of its work, to Prometheus and in the node's report.</summary>
+internal sealed class ManagerMetrics
+{
+    public static readonly TimeSpan PublishPeriod = TimeSpan.FromSeconds(1);
+
+    private const int MaxFeedsListed = 100;
+    private const int MaxRefusalsListed = 20;
+    private static readonly TimeSpan RefusalsListedFor = TimeSpan.FromMinutes(10);
+
+    private readonly NodeClock _clock;
+    private readonly Counter _admissions;
+    private readonly Counter _refusals;
+    private readonly Histogram _seconds;
+    private readonly Gauge _active;
+    private readonly Gauge _links;
+    private readonly RecentEvents<(string Name, Refusal Refusal)> _recent;
+    private Dictionary<Link, Gauge.Child> _linkGauges = [];
+
+    public ManagerMetrics(NodeContext node)
+    {
+        var factory = node.Metrics;
+        _clock = node.Clock;
+        _admissions = factory.CreateCounter("rondo_admissions_total", "Viewers given a session, by how it is served.", ["how"]);
+        _refusals = factory.CreateCounter("rondo_refusals_total", "Viewers refused, by the resource that was short.", ["resource"]);
+        _seconds = factory.CreateHistogram(
+            "rondo_admission_seconds",
+            "Time to admit or refuse one viewer.",
+            new() { Buckets = Histogram.ExponentialBuckets(start: 0.0005, factor: 2, count: 14) });
+        _active = factory.CreateGauge("rondo_manager_active", "1 on the manager that is in charge.");
+        _links = factory.CreateGauge("rondo_link_reserved_ratio", "The reserved share of each link over the next ten seconds.", ["link"]);
+        _recent = new(node.Clock, MaxRefusalsListed);
+
+        // A series that starts at its first event hides that event from rate().
+        foreach (var resource in Enum.GetNames<Resource>())
+        {
+            _refusals.WithLabels(resource).Publish();
+        }
+    }
+
+    public void Count(string name, AdmissionResult result, TimeSpan took)
+    {
+        _seconds.Observe(took.TotalSeconds);
+        if (result.Refusal is { } refusal)
+        {
+            _refusals.WithLabels(refusal.Resource.ToString()).Inc();
+            _recent.Add((name, refusal));
+        }
+        else if (result.How != Admitted.Located)
+        {
+            _admissions.WithLabels(result.How.ToString()).Inc();
+        }
+    }
+
+    public void Publish(LeaderState? leader)
+    {
+        _active.Set(leader is { Informed: true } ? 1 : 0);
+        var stale = _linkGauges;
+        _linkGauges = [];
+        foreach (var (link, share) in leader is { Informed: true } ? leader.Directory.Links.Loads(_clock.Now) : [])
+        {
+            stale.Remove(link, out var gauge);
+            gauge ??= _links.WithLabels(link.ToString());
+            gauge.Set(share);
+            _linkGauges.Add(link, gauge);
+        }
+
+        foreach (var gauge in stale.Values)
+        {
+            gauge.Remove();
+        }
+    }
+
+    public ManagerReport Describe(LeaderState? leader)
+    {
+        var report = new ManagerReport
+        {
+            Admitted = (long)_admissions.GetAllLabelValues().Sum(labels => _admissions.WithLabels(labels).Value),
+            RefusedByResource = { Enum.GetNames<Resource>().ToDictionary(name => name, name => (long)_refusals.WithLabels(name).Value) },
+            RecentRefusals = { _recent.Within(RefusalsListedFor).Select(Describe) },
+        };
+        if (leader is { Informed: true })
+        {
+            report.Active = true;
+            report.Links.AddRange(leader.Directory.Links.Loads(_clock.Now).Select(Describe));
+            report.Feeds.AddRange(leader.Directory.Feeds.Take(MaxFeedsListed).Select(Describe));
+        }
+
+        return report;
+    }
+
+    private static ManagerReport.Types.RecentRefusal Describe((long AgeMs, (string Name, Refusal Refusal) Event) item) => new()
+    {
+        Object = item.Event.Name,
+        Resource = item.Event.Refusal.Resource.ToString(),
+        Where = item.Event.Refusal.Where,
+        AgeMs = item.AgeMs,
+    };
+
+    private static ManagerReport.Types.LinkLoad Describe((Link Link, double Share) load) =>
+        new() { From = load.Link.From, To = load.Link.To, Reserved = load.Share };
+
+    private ManagerReport.Types.FeedSummary Describe(FeedEntry entry) => new()
+    {
+        Object = entry.Feed.Timeline.Key.Name,
+        Home = entry.Owner,
+        Viewers = entry.Sessions.Count,
+        PositionSeconds = Math.Max(0, entry.Feed.PositionAt(_clock.Now).TotalSeconds),
+        Speed = entry.Feed.Timeline.Speed,
+        Cached = entry.Feed.Cached,
+    };
+}

@@ -1,0 +1,125 @@
+using Grpc.Core;
+using Rondo.Api.Clusters;
+using Rondo.Core.Admission.Managing;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Manager;
+
+/// <summary>
+/// The manager role. It stands by until no other manager leads, and then admits viewers and keeps its directory true to the
+/// interface nodes. Its periodic work depends on the number of nodes and of changes, never on the number of viewers.
+/// </summary>
+internal sealed class ManagerNode : ClusterNode
+{
+    private readonly PeerCalls _peers;
+    private readonly PeerHealth _health;
+    private readonly OutlineSource _outlines;
+    private readonly ManagerMetrics _metrics;
+    private volatile LeaderState? _leader;
+    private bool _electing;
+
+    public ManagerNode(NodeContext context)
+        : base(context)
+    {
+        _peers = new(context);
+        _health = new(context);
+        Catalog = new(context, new(context, _peers, _health));
+        _outlines = new(context, Catalog);
+        _metrics = new(context);
+    }
+
+    /// <summary>Null while standing by.</summary>
+    public LeaderState? Leader => _leader is { Deposed: false } leader ? leader : null;
+
+    public TimelineCatalog Catalog { get; }
+
+    /// <summary>A standby is ready too. It is the interface nodes that wait until some manager leads.</summary>
+    protected override bool RoleIsReady => Leader is not { Informed: false };
+
+    public AdmissionCoordinator CoordinatorFor(LeaderState leader) =>
+        new(new RemoteParties(leader, Context, _peers, _health, Catalog), leader.Directory);
+
+    protected override void BindRole(ServiceBinderBase binder) =>
+        Admissions.BindService(binder, new AdmissionService(this, _outlines, _metrics));
+
+    protected override void StartRole()
+    {
+        Context.Maps.Changed += () => Leader?.FollowMap(Context);
+        Context.Every(Timeouts.HeartbeatPeriod, Tick, Priority.Urgent);
+        Context.Every(ManagerMetrics.PublishPeriod, () => _metrics.Publish(Leader));
+    }
+
+    protected override void DescribeRole(NodeReport report) => report.Manager = _metrics.Describe(Leader);
+
+    private void Tick()
+    {
+        if (_leader is { Deposed: true })
+        {
+            _leader = null;
+            Context.Log.SteppedDown();
+        }
+
+        if (_leader is { } leader)
+        {
+            Lead(leader);
+        }
+        else if (!_electing)
+        {
+            _electing = true;
+            Context.Loop.Start(RunElectionAsync, Priority.Urgent);
+        }
+    }
+
+    private async Task RunElectionAsync()
+    {
+        var map = Context.Map;
+        var replies = await Task.WhenAll(map.Members(Role.Interface).Select(owner => _peers.HeartbeatAsync(
+            owner.Name, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).SyncAsync(new(), options))));
+        var known = replies
+            .Select(reply => reply.Value)
+            .OfType<SyncReply>()
+            .Select(reply => new KnownLeader(reply.Term.Number, reply.Term.Manager, TimeSpan.FromMilliseconds(reply.SilentMs)));
+        _electing = false;
+        if (Election.NextTerm(Context.Name, map.Members(Role.Manager).Select(member => member.Name), [.. known]) is { } number)
+        {
+            var leader = new LeaderState(new() { Number = number, Manager = Context.Name }, Context);
+            _leader = leader;
+            Context.Log.TookCharge(number);
+            Lead(leader);
+        }
+    }
+
+    private void Lead(LeaderState leader)
+    {
+        var orphans = new Reservations { Ids = { leader.Directory.ExpireOrphans(Context.Now) } };
+        _health.Probe(Context.Map.Members(Role.Storage), storage => RenewAsync(leader, storage, orphans));
+
+        var wanted = leader.Popular.Assign(leader.Directory.Owners.Values, Context.Spec.Cache.ToPopularityRules(), Context.Now);
+        foreach (var owner in Context.Map.Members(Role.Interface))
+        {
+            if (!leader.Syncs.TryGetValue(owner.Name, out var sync))
+            {
+                sync = new(owner.Name, leader, Context, _peers, _health, _outlines);
+                leader.Syncs.Add(owner.Name, sync);
+            }
+
+            sync.SendHeartbeat(wanted[owner.Name]);
+        }
+    }
+
+    /// <summary>The heartbeat to a storage node. It keeps alive the reservations of feeds whose owner has died.</summary>
+    private async Task<StatusCode> RenewAsync(LeaderState leader, string storage, Reservations orphans)
+    {
+        var reply = await _peers.HeartbeatAsync(
+            storage, Timeouts.ManagerCall, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(orphans, options));
+        if (reply.Value is { } answer)
+        {
+            leader.Directory.Links.SetDiskBandwidth(storage, answer.Bandwidth);
+        }
+
+        return reply.Code;
+    }
+}

@@ -1,0 +1,82 @@
+using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
+using Rondo.Core.Scheduling;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Storage;
+
+/// <summary>Takes, renews and ends the reservations on a storage node's disk.</summary>
+internal sealed class DiskBookings(StorageNode storage)
+{
+    /// <summary>Raised when the disk has taken a booking. The simulator checks each one.</summary>
+    public event Action<DiskRequest>? Booked;
+
+    private NodeContext Node => storage.Context;
+
+    private DiskEngine Engine => storage.Store.Engine;
+
+    /// <summary>Books reads that the caller has listed.</summary>
+    public async Task<Refusal?> ReserveAsync(DiskBooking booking) => Reserve(await Node.Workers.RunAsync(() =>
+        booking.Problem() is { } problem ? throw CallFaults.Invalid(problem) : booking.ToRequest()));
+
+    /// <summary>Books a feed from this node's own copy of its playout vectors, which spares the manager from knowing them.</summary>
+    public async Task<Refusal?> ReserveAsync(FeedBookingRecord record)
+    {
+        var booking = record.ToBooking(Node.Now) ?? throw CallFaults.Invalid("A booking needs a reservation and an outline.");
+        var timeline = booking.Feed.Timeline;
+        var placed = await storage.Catalog.TryGetAsync(timeline.Key);
+        if (placed is null || placed.PlacementDigest != timeline.PlacementDigest)
+        {
+            throw CallFaults.Of(StatusCode.FailedPrecondition, "This node's map places the chunks otherwise, or not at all.");
+        }
+
+        if (booking.CheckReachable(placed) is { } unreachable)
+        {
+            return unreachable;
+        }
+
+        var now = Node.Now;
+        var failuresToTolerate = Node.Spec.Admission.FailuresToTolerate;
+        return Reserve(await Node.Workers.RunAsync(() => booking.ToDiskRequest(Node.Name, placed, now, failuresToTolerate)));
+    }
+
+    /// <summary>This is also the heartbeat, so it fails while the disk hangs: callers then turn to the other copies.</summary>
+    /// <returns>The reservations that the disk does not hold.</returns>
+    public Reservations Renew(IEnumerable<ulong> reservations)
+    {
+        var unknown = new Reservations { Bandwidth = (long)(storage.Rating?.Bandwidth ?? 0) };
+        var now = Node.Now;
+        foreach (var reservation in reservations)
+        {
+            var held = Engine.Controller.Renew(reservation, now);
+            if (!held)
+            {
+                unknown.Ids.Add(reservation);
+            }
+        }
+
+        return Engine.HasHung ? throw CallFaults.Unavailable("The disk does not answer.") : unknown;
+    }
+
+    public void Release(ulong reservation) => Engine.Controller.Release(reservation);
+
+    private Refusal? Reserve(DiskRequest request)
+    {
+        // A stream that is playing already is taken back even before the node is ready for new ones.
+        if (!storage.Ready && request.Precedence != Precedence.Restored)
+        {
+            return Refusal.NoAnswer(Node.Name);
+        }
+
+        var refusal = Engine.Controller.ReserveOn(Node.Name, request, Node.Now);
+        if (refusal is null)
+        {
+            Booked?.Invoke(request);
+        }
+
+        return refusal;
+    }
+}

@@ -1,0 +1,45 @@
+using Grpc.Core;
+using Rondo.Nodes.Storage.Repair;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Storage;
+
+/// <summary>The calls that control, the manager and interface nodes make on a storage node.</summary>
+internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, RebuildQueue rebuilds) : PackStore.PackStoreBase
+{
+    public override Task<Inventory> List(ListRequest request, ServerCallContext context) => Task.FromResult(store.Folder.List(request));
+
+    public override Task<TitleRecord> GetTitle(VersionRef request, ServerCallContext context) =>
+        store.Reader.ReadTitleAsync(request.ToVersion());
+
+    public override async Task<Empty> Delete(DeleteRequest request, ServerCallContext context)
+    {
+        await store.Folder.DeleteAsync(request.Name, request.Version, request.HasGeneration ? request.Generation : null);
+        return new();
+    }
+
+    public override Task<Empty> Rebuild(RebuildRequest request, ServerCallContext context)
+    {
+        rebuilds.Order(request);
+        return Task.FromResult(new Empty());
+    }
+
+    public override async Task<Verdict> Reserve(DiskBooking request, ServerCallContext context) =>
+        (await bookings.ReserveAsync(request)).ToVerdict();
+
+    public override async Task<Verdict> ReserveFeed(FeedBookingRecord request, ServerCallContext context) =>
+        (await bookings.ReserveAsync(request)).ToVerdict();
+
+    public override Task<Reservations> Renew(Reservations request, ServerCallContext context) =>
+        Task.FromResult(bookings.Renew(request.Ids));
+
+    public override Task<Empty> Release(Reservations request, ServerCallContext context)
+    {
+        foreach (var id in request.Ids)
+        {
+            bookings.Release(id);
+        }
+
+        return Task.FromResult(new Empty());
+    }
+}

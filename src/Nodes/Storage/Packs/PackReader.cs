@@ -1,0 +1,182 @@
+using Grpc.Core;
+using Prometheus;
+using Rondo.Core.Scheduling;
+using Rondo.Core.Titles;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Nodes.Storage.Packs;
+
+/// <summary>Reads verified chunks and titles out of a folder, and tells the folder of any damage that it meets.</summary>
+internal sealed class PackReader
+{
+    /// <summary>What a pack's map costs beside its entries, counted in entries.</summary>
+    private const int MapOverhead = 8;
+
+    /// <summary>What the scheduler is told that a read of a label or an index takes.</summary>
+    private const int InspectionBytes = 16 << 10;
+
+    private readonly PackFolder _folder;
+    private readonly DiskEngine _engine;
+    private readonly IDisk _disk;
+    private readonly BudgetCache<StoredPack, PackMap> _maps;
+    private readonly SharedLoads<StoredPack, PackMap> _mapLoads = new();
+    private readonly Counter _corrupt;
+
+    public PackReader(NodeContext node, PackFolder folder, DiskEngine engine, IDisk disk)
+    {
+        _folder = folder;
+        _engine = engine;
+        _disk = disk;
+        _maps = new(node.Limits.PackIndexEntries);
+        _corrupt = node.Metrics.CreateCounter("rondo_corrupt_chunks_total", "Reads of a chunk that failed its checksum.");
+        folder.Removed += _maps.Remove;
+    }
+
+    /// <summary>Finds the chunk in any generation of its version. The caller owns the buffer.</summary>
+    /// <exception cref="RpcException">NOT_FOUND, DATA_LOSS or RESOURCE_EXHAUSTED.</exception>
+    public async Task<ChunkBuffer> ReadAsync(ReadRequest request, CancellationToken cancel)
+    {
+        var version = request.Id?.ToVersion() ?? throw CallFaults.Invalid("The read names no object.");
+        RpcException? failure = null;
+        foreach (var pack in _folder.Find(version))
+        {
+            try
+            {
+                var map = await MapAsync(pack);
+                var place = map.Index.Find(request.Strand, request.Index);
+                if (place >= 0)
+                {
+                    return await ReadAsync(pack, map, place, request, cancel);
+                }
+            }
+            catch (RpcException error) when (error.StatusCode is StatusCode.NotFound or StatusCode.DataLoss)
+            {
+                if (!_folder.Holds(pack))
+                {
+                    // It was replaced or deleted while the read waited.
+                    return await ReadAsync(request, cancel);
+                }
+
+                failure ??= error;
+            }
+        }
+
+        throw failure ?? CallFaults.Missing($"This node has no chunk {request.Index} of strand {request.Strand} of {version}.");
+    }
+
+    /// <param name="place">The chunk's position in the pack's index.</param>
+    public async Task<ChunkBuffer> ReadAsync(StoredPack pack, PackMap map, int place, ReadRequest request, CancellationToken cancel)
+    {
+        var entry = map.Index.Entries[place];
+        var address = pack.Layout?.Places is { } places && place < places.Length ? places[place].Address : map.Addresses[place];
+        ChunkBuffer buffer = null!;
+        var job = new DiskJob(PurposeOf(request), address, entry.Length, () => buffer = _disk.Volume.ReadChunk(pack.Key, entry))
+        {
+            Afterwards = () => buffer.Hashed(),
+            IsChunkRead = true,
+            Reservation = request.Reservation,
+            Step = request.Step,
+            DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
+        };
+        await GuardAsync(pack, () => _engine.RunAsync(job, cancel));
+        if (buffer.Checksum == entry.Checksum)
+        {
+            return buffer;
+        }
+
+        buffer.Dispose();
+        _corrupt.Inc();
+        throw Damaged(pack, $"{entry} fails its checksum");
+    }
+
+    public async Task<TitleRecord> ReadTitleAsync(ObjectVersion version)
+    {
+        RpcException? failure = null;
+        foreach (var pack in _folder.Find(version))
+        {
+            try
+            {
+                return await ReadUnscheduledAsync(pack, volume => volume.ReadTitle(pack.Key));
+            }
+            catch (RpcException error)
+            {
+                failure ??= error;
+            }
+        }
+
+        throw failure ?? CallFaults.Missing($"This node has no pack of {version}.");
+    }
+
+    public ValueTask<PackMap> MapAsync(StoredPack pack) =>
+        _maps.TryUse(pack, out var known) ? new(known) : new(_mapLoads.GetAsync(pack, () => LoadMapAsync(pack)));
+
+    /// <summary>Reads parts of a pack other than its chunks, in spare time.</summary>
+    public Task InspectAsync(StoredPack pack, Action<IPackVolume> read, CancellationToken cancel = default) =>
+        GuardAsync(pack, () => _engine.RunAsync(new(ReadPurpose.Background, 0, InspectionBytes, () => read(_disk.Volume)), cancel));
+
+    private static ReadPurpose PurposeOf(ReadRequest request) => request.Purpose switch
+    {
+        ReadRequest.Types.Purpose.Stream => ReadPurpose.Stream,
+        ReadRequest.Types.Purpose.Background => ReadPurpose.Background,
+        _ => ReadPurpose.Spare,
+    };
+
+    private async Task<PackMap> LoadMapAsync(StoredPack pack)
+    {
+        var map = await ReadUnscheduledAsync(pack, volume => PackMap.Read(volume, pack));
+        if (_folder.Holds(pack))
+        {
+            _maps.Set(pack, map, Math.Min(map.Addresses.Length + MapOverhead, _maps.Budget));
+        }
+
+        return map;
+    }
+
+    private async Task<T> ReadUnscheduledAsync<T>(StoredPack pack, Func<IPackVolume, T> read)
+    {
+        T result = default!;
+        await GuardAsync(pack, async () => result = await _disk.RunUnscheduledAsync(() => read(_disk.Volume)));
+        return result;
+    }
+
+    /// <summary>Turns the volume's errors into a call's, and records what they say about the pack.</summary>
+    private async Task GuardAsync(StoredPack pack, Func<Task> read)
+    {
+        // A file without its own label may be another object's, whose chunks would pass their checksums.
+        if (pack is { Label.Placement: null, Damage: { } damage })
+        {
+            throw Damaged(pack, damage);
+        }
+
+        try
+        {
+            await read();
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            _folder.MarkVanished(pack);
+            throw CallFaults.Missing($"The pack of {pack.Key} has gone from the disk.");
+        }
+        catch (NotSupportedException error)
+        {
+            throw CallFaults.Missing($"The pack of {pack.Key} cannot be read: {error.Message}.");
+        }
+        catch (IOException error) when (error.IsOutOfHandles())
+        {
+            throw CallFaults.Full("The node has too many files open.");
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)
+        {
+            throw Damaged(pack, error.Message);
+        }
+    }
+
+    private RpcException Damaged(StoredPack pack, string damage)
+    {
+        _folder.MarkDamaged(pack, damage);
+        return CallFaults.Damaged($"The pack of {pack.Key} is damaged: {damage}.");
+    }
+}

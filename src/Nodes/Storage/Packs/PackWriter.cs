@@ -1,0 +1,137 @@
+using Grpc.Core;
+using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Scheduling.Placing;
+using Rondo.Core.Titles;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+
+namespace Rondo.Nodes.Storage.Packs;
+
+/// <summary>Writes one pack into a folder: whole once committed, and gone without trace if disposed before.</summary>
+internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work, long expectedBytes) : IAsyncDisposable
+{
+    /// <summary>A pack's index may take 256 MiB.</summary>
+    private const int MaxChunks = (256 << 20) / PackEntry.Size;
+
+    private IPackDraft? _draft;
+
+    /// <param name="entry">Its offset is ignored.</param>
+    public async Task AppendAsync(PackEntry entry, ChunkBuffer chunk, CancellationToken cancel)
+    {
+        if (chunk.Length != entry.Length || chunk.Checksum != entry.Checksum)
+        {
+            throw CallFaults.Damaged($"The bytes sent for {entry} of {work.Key} fail their checksum.");
+        }
+
+        if (_draft?.Entries.Count >= MaxChunks)
+        {
+            throw CallFaults.Invalid($"A pack holds at most {MaxChunks} chunks.");
+        }
+
+        store.Folder.Claim(work, DiskModel.Aligned(chunk.Length));
+        var draft = _draft ?? await BeginDraftAsync(expectedBytes);
+        await WriteInTurnAsync(chunk.Length, () => draft.Append(entry, chunk), cancel);
+    }
+
+    /// <param name="isOwed">Says which chunks the pack must hold; left out, it may hold any.</param>
+    public async Task CommitAsync(TitleRecord record, Func<StrandKind, int, bool>? isOwed, CancellationToken cancel)
+    {
+        var draft = _draft ?? await BeginDraftAsync(expectedBytes);
+        var written = draft.Entries;
+        if (await node.Workers.RunAsync(() => BetterOrder(written, PackContents.Check(work.Key, record, written, isOwed))) is { } order)
+        {
+            draft = await RewriteAsync(draft, order, cancel);
+        }
+
+        var finalBytes = draft.Length + (written.Count * (long)PackEntry.Size) + record.CalculateSize();
+        store.Folder.Claim(work, finalBytes - work.Bytes);
+        cancel.ThrowIfCancellationRequested();
+        await GuardAsync(store.Disk.RunUnscheduledAsync(() => draft.Seal(record)));
+        await GuardAsync(store.Folder.PublishAsync(work, draft));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_draft is not null)
+        {
+            await store.Disk.RunUnscheduledAsync(_draft.Dispose);
+        }
+    }
+
+    /// <returns>The entries with their strands merged, or null when they were written so.</returns>
+    private static PackEntry[]? BetterOrder(IReadOnlyList<PackEntry> written, Title title)
+    {
+        // Subtitles are sent last, and are too small and sparse to be worth a second write.
+        var timed = written.Where(entry => title.Strands[entry.Strand].Kind != StrandKind.Text);
+        if (StrandMerge.IsMerged([.. timed.Select(entry => title.ChunkToLay(entry.Strand, entry.Index))]))
+        {
+            return null;
+        }
+
+        var entries = written.ToDictionary(entry => title.ChunkToLay(entry.Strand, entry.Index));
+        return [.. StrandMerge.Order(entries.Keys).Select(chunk => entries[chunk])];
+    }
+
+    private async Task<IPackDraft> BeginDraftAsync(long bytes)
+    {
+        // The sender's estimate is not trusted with all of the free space.
+        var preallocated = Math.Min(bytes, store.Folder.FreeBytes / 2);
+        var beginning = store.Disk.RunUnscheduledAsync(() => store.Disk.Volume.BeginDraft(work.Label, preallocated));
+        await GuardAsync(beginning);
+        _draft = await beginning;
+        return _draft;
+    }
+
+    private async Task<IPackDraft> RewriteAsync(IPackDraft unmerged, PackEntry[] order, CancellationToken cancel)
+    {
+        var merged = await BeginDraftAsync(unmerged.Length);
+        try
+        {
+            foreach (var entry in order)
+            {
+                await WriteInTurnAsync(2 * entry.Length, () => Copy(entry), cancel);
+            }
+
+            return merged;
+        }
+        finally
+        {
+            await store.Disk.RunUnscheduledAsync(unmerged.Dispose);
+        }
+
+        void Copy(PackEntry entry)
+        {
+            using var chunk = unmerged.ReadChunk(entry);
+            merged.Append(entry, chunk);
+        }
+    }
+
+    /// <summary>While streams hold the disk, writing takes only their spare time.</summary>
+    private Task WriteInTurnAsync(int bytes, Action write, CancellationToken cancel)
+    {
+        work.Cancelled.ThrowIfCancellationRequested();
+        return GuardAsync(store.Engine.Controller.Streams > 0
+            ? store.Engine.RunAsync(new(ReadPurpose.Background, 0, bytes, write), cancel)
+            : store.Disk.RunUnscheduledAsync(write));
+    }
+
+    /// <summary>Turns the volume's errors into a call's.</summary>
+    private async Task GuardAsync(Task writing)
+    {
+        try
+        {
+            await writing;
+        }
+        catch (IOException error) when (error.IsDiskFull())
+        {
+            throw CallFaults.Full($"The disk is full, with {work.Bytes} bytes of {work.Key.Object} written.");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
+        {
+            throw CallFaults.Of(StatusCode.Internal, $"Cannot write {work.Key.Object}: {error.Message}");
+        }
+    }
+}

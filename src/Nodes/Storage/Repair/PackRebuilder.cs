@@ -1,0 +1,102 @@
+using Grpc.Core;
+using Prometheus;
+using Rondo.Core.Layout;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Scheduling.Placing;
+using Rondo.Core.Titles;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Packs;
+using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Nodes.Storage.Repair;
+
+/// <summary>Builds a pack from the good chunks that are here already and from other nodes' copies, in everyone's spare time.</summary>
+internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls peers)
+{
+    private readonly Counter _repaired =
+        node.Metrics.CreateCounter("rondo_repair_bytes_total", "Bytes copied from other nodes to rebuild packs.");
+
+    /// <param name="from">Where the chunks are now.</param>
+    /// <param name="isOwed">Which chunks the pack is to hold.</param>
+    /// <param name="pace">Waits until so many bytes may be asked of a node.</param>
+    /// <exception cref="RpcException">DATA_LOSS names the first chunk that no copy could give.</exception>
+    public async Task BuildAsync(
+        PackWork work, Placement from, Func<StrandKind, int, bool> isOwed, Func<string, int, ValueTask>? pace = null)
+    {
+        var cancel = work.Cancelled;
+        var sources = new RebuildSources(node, cancel);
+        var record = await sources.FirstAsync(
+            "the title",
+            from.Nodes,
+            () => store.Reader.ReadTitleAsync(work.Key.Object),
+            (holder, timeout) => peers.CallAsync(
+                holder, timeout, (peer, options) => new PackStore.PackStoreClient(peer).GetTitleAsync(work.Label.Id, options), cancel));
+        var title = await node.Workers.RunAsync(() => record.ToCheckedTitle(work.Key.Object));
+        var owed = await node.Workers.RunAsync(() => StrandMerge.Order([.. title.Owed(isOwed)]));
+        var bytes = owed.Sum(chunk => DiskModel.Aligned(chunk.Bytes));
+        store.Folder.CheckRoom(work, bytes);
+
+        // Control asks again every few seconds, and there is no use in copying everything before a chunk that is still lost.
+        var stuckAt = work.StuckAt;
+        foreach (var chunk in owed.Where(chunk => (chunk.Strand, chunk.Index) == stuckAt))
+        {
+            using var found = await ReadAsync(chunk);
+        }
+
+        await using var writer = new PackWriter(node, store, work, bytes);
+        for (var done = 0; done < owed.Length; done++)
+        {
+            using var buffer = await ReadAsync(owed[done]);
+            await writer.AppendAsync(title.Entry(owed[done]), buffer, cancel);
+            work.Report((double)done / owed.Length);
+        }
+
+        await writer.CommitAsync(record, isOwed, cancel);
+
+        async Task<ChunkBuffer> ReadAsync(ChunkToLay chunk)
+        {
+            var entry = title.Entry(chunk);
+            var request = new ReadRequest
+            {
+                Id = work.Label.Id,
+                Strand = chunk.Strand,
+                Index = chunk.Index,
+                Purpose = ReadRequest.Types.Purpose.Background,
+            };
+            work.StuckAt = (chunk.Strand, chunk.Index);
+            var buffer = await sources.FirstAsync(
+                entry.ToString(),
+                from.NodesOf(title.Strands[chunk.Strand].Kind, chunk.Index),
+                store.Folder.Find(work.Key.Object).Count == 0 ? null : () => store.Reader.ReadAsync(request, cancel),
+                async (holder, timeout) =>
+                {
+                    await (pace?.Invoke(holder, entry.Length) ?? ValueTask.CompletedTask);
+                    return await FetchAsync(holder, timeout, request, entry, cancel);
+                });
+            work.StuckAt = null;
+            return buffer;
+        }
+    }
+
+    private async Task<Reply<ChunkBuffer>> FetchAsync(
+        string holder, TimeSpan timeout, ReadRequest request, PackEntry entry, CancellationToken cancel)
+    {
+        var reply = await peers.CallAsync(holder, timeout, (peer, options) => peer.ReadChunkAsync(request, options), cancel);
+        if (reply.Value is not { } chunk)
+        {
+            return reply;
+        }
+
+        if (chunk.Checksum != entry.Checksum)
+        {
+            chunk.Dispose();
+            return new(null, new(StatusCode.DataLoss, "Its bytes are not those that the title describes."));
+        }
+
+        _repaired.Inc(entry.Length);
+        return reply;
+    }
+}

@@ -1,0 +1,153 @@
+using Grpc.Core;
+using Prometheus;
+using Rondo.Api.Clusters;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Titles;
+using Rondo.Nodes.Peers;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Timelines;
+using Rondo.Protocol;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Nodes.Storage;
+
+/// <summary>The storage role: packs on one disk, and the reservations on that disk's time.</summary>
+internal sealed class StorageNode : ClusterNode
+{
+    /// <summary>How far ahead a report shows the reserved share of the disk.</summary>
+    private const int SecondsAhead = 60;
+
+    private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
+
+    private readonly PeerCalls _peers;
+    private readonly Gauge _stored;
+    private readonly Gauge _size;
+
+    /// <summary>The spec by which the disk is set; null until it has been rated.</summary>
+    private volatile MediaClusterSpec? _ratedBy;
+    private bool _rating;
+    private string? _lastFailure;
+
+    public StorageNode(NodeContext context, IDisk disk)
+        : base(context)
+    {
+        _peers = new(context);
+        Store = new(context, disk, new(context, disk) { Size = context.Spec.Storage.Size.Value }, _peers, () => context.Spec.Storage.Disk);
+        Catalog = new(context, new(context, _peers, new(context), ReadOwnTitleAsync));
+        Bookings = new(this);
+        _stored = context.Metrics.CreateGauge("rondo_stored_bytes", "Bytes in this node's packs.");
+        _size = context.Metrics.CreateGauge("rondo_storage_size_bytes", "The most that this node's packs may take.");
+    }
+
+    public PackDisk Store { get; }
+
+    public TimelineCatalog Catalog { get; }
+
+    public DiskBookings Bookings { get; }
+
+    /// <summary>What admission counts on; null until the disk has been rated.</summary>
+    public DiskModel? Rating => _ratedBy is null ? null : Store.Engine.Settings.Disk;
+
+    protected override bool RoleIsReady => _ratedBy is not null && Context.Now >= Store.Engine.Controller.RecoveredAt;
+
+    protected override void BindRole(ServiceBinderBase binder)
+    {
+        PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store)));
+        binder.AddMethod(ChunkTransfer.Read, (request, call) => Store.Reader.ReadAsync(request, call.CancellationToken));
+        binder.AddMethod(
+            PackTransfer.Write,
+            (IAsyncStreamReader<WritePart> parts, ServerCallContext call) =>
+                new PackUpload(Context, Store, parts).ReceiveAsync(call.CancellationToken));
+    }
+
+    protected override void StartRole()
+    {
+        // A node without packs cannot have had streams, so it need not wait for them to be restored.
+        if (Store.Folder.StoredBytes > 0)
+        {
+            Store.Engine.Controller.Recover(Context.Now);
+        }
+
+        Store.Start();
+        Context.Maps.Changed += FollowSpec;
+        Context.Every(TickPeriod, () =>
+        {
+            FollowSpec();
+            _stored.Set(Store.Folder.StoredBytes);
+            _size.Set(Store.Folder.Size);
+        });
+    }
+
+    protected override void DescribeRole(NodeReport report)
+    {
+        var status = Store.Engine.Status;
+        report.Storage = new()
+        {
+            Bandwidth = (long)(Rating?.Bandwidth ?? 0),
+            Iops = (long)Math.Ceiling(Rating?.Iops ?? 0),
+            Reserved = status.Reserved,
+            Used = status.Used,
+            Slowdown = status.Slowdown,
+            StoredBytes = Store.Folder.StoredBytes,
+            FreeBytes = Store.Folder.FreeBytes,
+            Revision = Store.Folder.Revision,
+            ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },
+        };
+    }
+
+    private async Task<TitleRecord?> ReadOwnTitleAsync(ObjectVersion title)
+    {
+        try
+        {
+            return await Store.Reader.ReadTitleAsync(title);
+        }
+        catch (RpcException)
+        {
+            // A rope's other parts, and a damaged pack's title, come from the peers.
+            return null;
+        }
+    }
+
+    private void FollowSpec()
+    {
+        Store.Folder.Size = Context.Spec.Storage.Size.Value;
+        if (Context.Map.Number > 0 && !_rating && !ReferenceEquals(_ratedBy, Context.Spec))
+        {
+            _rating = true;
+            Context.Loop.Start(RateAsync);
+        }
+    }
+
+    private async Task RateAsync()
+    {
+        try
+        {
+            while (!ReferenceEquals(_ratedBy, Context.Spec))
+            {
+                var spec = Context.Spec;
+                var settings = await Store.Disk.RateAsync(spec.Storage.Disk, spec.Admission);
+                if (settings.Disk != Rating)
+                {
+                    Context.Log.Rated((long)settings.Disk.Bandwidth, (long)settings.Disk.Iops);
+                }
+
+                Store.Engine.Configure(settings);
+                _ratedBy = spec;
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The next tick tries again, and the same cause is logged only once.
+            if (_lastFailure != error.Message)
+            {
+                _lastFailure = error.Message;
+                Context.Log.CalibrationFailed(error.Message);
+            }
+        }
+        finally
+        {
+            _rating = false;
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Rondo.Api;
+using Rondo.Api.Objects;
+using Rondo.Core.Ropes;
+using Rondo.Core.Scheduling.Orders;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Media.Ropes;
+using Rondo.Protocol;
+
+namespace Rondo.Nodes.Timelines;
+
+/// <summary>
+/// A content version names an object's bytes for good, so it can stand in a URL. It is the stored version or, for a rope, a
+/// digest of the rope's spec and of its parts' versions.
+/// </summary>
+internal static class ContentVersions
+{
+    private const int DigestBytes = 8;
+
+    /// <summary>A new map keeps the entries that it does not change, so each is parsed once.</summary>
+    private static readonly ConditionalWeakTable<ObjectEntry, RopeSource> Ropes = [];
+
+    public static ViewerException Gone(string name) => ViewerException.NotFound($"This version of {name} has been replaced or deleted.");
+
+    /// <summary>What a new viewer of the object gets.</summary>
+    public static string Current(ClusterMap map, string name)
+    {
+        if (map.Number == 0)
+        {
+            throw ViewerException.Unavailable("The cluster is starting.");
+        }
+
+        if (!map.Objects.TryGetValue(name, out var entry))
+        {
+            throw ViewerException.NotFound($"There is no object named {name}.");
+        }
+
+        if (PartsOf(map, name) is not null)
+        {
+            return RopeVersion(map, name, CurrentLabels(map, name));
+        }
+
+        return entry.Current?.Id.Version ?? throw ViewerException.NotFound($"{name} is not ready; its status says why.");
+    }
+
+    /// <summary>The stored titles that a content version plays.</summary>
+    public static PackLabel[] LabelsOf(ClusterMap map, string name, string version)
+    {
+        if (StoredTitle.Find(map, new(name, version)) is { } stored)
+        {
+            return [stored.Label];
+        }
+
+        var choices = PartsOf(map, name) is null ? [] : LabelChoices(map, name);
+        return choices.FirstOrDefault(choice => RopeVersion(map, name, choice) == version) ?? throw Gone(name);
+    }
+
+    /// <summary>All of an object. This walks every chunk.</summary>
+    /// <param name="titles">Those that <see cref="LabelsOf"/> names.</param>
+    public static Timeline WholeOf(ClusterMap map, string name, IReadOnlyList<Title> titles)
+    {
+        if (titles is [var only] && only.Id.Name == name)
+        {
+            return Timeline.Whole(only);
+        }
+
+        try
+        {
+            var byName = titles.ToDictionary(title => title.Id.Name);
+            return Rope.Flatten(name, part => PartsOf(map, part), byName.GetValueOrDefault).ToTimeline();
+        }
+        catch (RopeException error)
+        {
+            throw ViewerException.NotFound($"{name} is not ready: {error.Message}");
+        }
+    }
+
+    private static IEnumerable<string> Names(ClusterMap map, string rope) =>
+        Rope.Uses(rope, part => PartsOf(map, part)).Append(rope).Distinct().Order(StringComparer.Ordinal);
+
+    private static PackLabel[] CurrentLabels(ClusterMap map, string rope) =>
+        [.. Names(map, rope).Select(part => map.Objects.GetValueOrDefault(part)?.Current).OfType<PackLabel>()];
+
+    /// <summary>The current parts, then the same with one of them as it was, so that a rope's viewers can finish a replaced part.</summary>
+    private static IEnumerable<PackLabel[]> LabelChoices(ClusterMap map, string rope)
+    {
+        var current = CurrentLabels(map, rope);
+        yield return current;
+        foreach (var retired in current.SelectMany(label => map.Objects[label.Id.Name].Retired))
+        {
+            yield return Array.ConvertAll(current, label => label.Id.Name == retired.Id.Name ? retired : label);
+        }
+    }
+
+    private static string RopeVersion(ClusterMap map, string rope, PackLabel[] labels)
+    {
+        var specs = Names(map, rope).Select(part => RopeOf(map, part)?.Json);
+        var versions = labels.Select(label => label.Id.ToVersion().ToString());
+        var digest = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', specs.Concat(versions))));
+        return "rope-" + Convert.ToHexStringLower(digest, 0, DigestBytes);
+    }
+
+    private static IReadOnlyList<RopePart>? PartsOf(ClusterMap map, string name) => RopeOf(map, name)?.Parts;
+
+    private static RopeSource? RopeOf(ClusterMap map, string name) =>
+        map.Objects.TryGetValue(name, out var entry) ? Ropes.GetValue(entry, ReadRope) : null;
+
+    private static RopeSource ReadRope(ObjectEntry entry)
+    {
+        using var resource = JsonDocument.Parse(entry.ResourceJson.Length > 0 ? entry.ResourceJson : "{}");
+        return resource.RootElement.TryGetProperty("spec", out var spec) && spec.TryGetProperty("rope", out var rope)
+            ? new(rope.GetRawText(), ApiJson.Read<RopeSpec>(rope.GetRawText()).ToParts())
+            : new("", null);
+    }
+
+    /// <summary>An object's rope spec; empty and null when it is no rope.</summary>
+    private sealed record RopeSource(string Json, IReadOnlyList<RopePart>? Parts);
+}

@@ -1,0 +1,136 @@
+using System.Collections.Immutable;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Streams;
+
+namespace Rondo.Protocol;
+
+/// <summary>Converts feeds to and from their wire form, in which a time is an age so that clocks need not agree.</summary>
+internal static class FeedRecords
+{
+    public static SessionRecord ToRecord(this ViewerSession session) =>
+        new() { Viewer = session.Viewer, Client = session.Client, LagTicks = session.Lag.Ticks };
+
+    public static ViewerSession ToSession(this SessionRecord record) => new(record.Viewer, record.Client, new(record.LagTicks));
+
+    public static TimelineRef ToRecord(this TimelineKey key)
+    {
+        var record = new TimelineRef { Name = key.Name, ContentVersion = key.ContentVersion };
+        if (key.Request.Start is { } start)
+        {
+            record.StartTicks = start.Ticks;
+        }
+
+        if (key.Request.End is { } end)
+        {
+            record.EndTicks = end.Ticks;
+        }
+
+        if (key.Request.Speed != 1)
+        {
+            record.Speed = key.Request.Speed;
+        }
+
+        if (key.Request.MaxBitrate is { } bitrate)
+        {
+            record.MaxBitrate = bitrate;
+        }
+
+        return record;
+    }
+
+    public static TimelineKey ToKey(this TimelineRef record) => new(record.Name, record.ContentVersion, new PlaybackRequest(
+        record.HasStartTicks ? TimeSpan.FromTicks(record.StartTicks) : null,
+        record.HasEndTicks ? TimeSpan.FromTicks(record.EndTicks) : null,
+        record.HasSpeed ? record.Speed : 1,
+        record.HasMaxBitrate ? record.MaxBitrate : null));
+
+    public static ScheduleRecord ToRecord(this StreamOutline stream, bool withOutline = true) => new()
+    {
+        Timeline = stream.Timeline.Key.ToRecord(),
+        Wide = stream.Wide,
+        FromTicks = stream.From.Ticks,
+        SkipTicks = stream.Skip.Ticks,
+        DelayTicks = stream.Delay.Ticks,
+        Outline = withOutline ? OutlineOf(stream) : null,
+    };
+
+    public static StreamSchedule ToSchedule(this ScheduleRecord record, PlacedTimeline placed) =>
+        new(placed, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks));
+
+    /// <summary>Null when the sender left the outline out.</summary>
+    public static StreamOutline? ToOutline(this ScheduleRecord record)
+    {
+        if (record.Outline is not { } outline)
+        {
+            return null;
+        }
+
+        var timeline = new TimelineOutline
+        {
+            Key = record.Timeline.ToKey(),
+            Titles = [.. outline.Titles.Select(title => new TitleSize(title.Id.ToVersion(), title.Bytes))],
+            Senders = [.. outline.Senders.Zip(outline.MeanRates, (node, rate) => new Sender(node, rate))],
+            PeakRate = outline.PeakRate,
+            MaxAlternatives = outline.MaxAlternatives,
+            LongestSegment = new(outline.LongestSegmentTicks),
+            Speed = outline.Speed,
+            PlacementDigest = outline.PlacementDigest,
+        };
+        return new(timeline, outline.OpeningRate, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks));
+    }
+
+    public static FeedRecord ToRecord(this FeedOutline feed, TimeSpan now, bool withOutline = true) => new()
+    {
+        Reservation = feed.Reservation,
+        Schedule = feed.Stream.ToRecord(withOutline),
+        AgeTicks = (now - feed.Zero).Ticks,
+        Cached = feed.Cached,
+    };
+
+    /// <param name="receivedAt">When the record arrived, on this node's clock.</param>
+    public static FeedOutline ToFeed(this FeedRecord record, StreamOutline stream, TimeSpan receivedAt) =>
+        new(record.Reservation, stream, receivedAt - new TimeSpan(record.AgeTicks), record.Cached);
+
+    public static Feed ToFeed(this FeedRecord record, PlacedTimeline placed, TimeSpan receivedAt) =>
+        new(record.Reservation, record.Schedule.ToSchedule(placed), receivedAt - new TimeSpan(record.AgeTicks), record.Cached);
+
+    public static FeedBookingRecord ToRecord(this FeedBooking booking, TimeSpan now) => new()
+    {
+        Feed = booking.Feed.ToRecord(now),
+        Replaces = booking.Replaces,
+        Precedence = (PrecedenceCode)booking.Precedence,
+        FailedNodes = { booking.FailedNodes },
+    };
+
+    /// <summary>Null when the record is incomplete.</summary>
+    public static FeedBooking? ToBooking(this FeedBookingRecord record, TimeSpan receivedAt)
+    {
+        if (record.Feed is not { Reservation: not 0, Schedule: { Timeline: not null, Outline: not null } schedule }
+            || !Enum.IsDefined(record.Precedence))
+        {
+            return null;
+        }
+
+        var feed = record.Feed.ToFeed(schedule.ToOutline()!, receivedAt);
+        return new(feed, (Precedence)record.Precedence, record.Replaces, record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal));
+    }
+
+    private static OutlineRecord OutlineOf(StreamOutline stream)
+    {
+        var timeline = stream.Timeline;
+        return new()
+        {
+            Titles = { timeline.Titles.Select(title => new TitleSizeRecord { Id = title.Id.ToRecord(), Bytes = title.Bytes }) },
+            Senders = { timeline.Senders.Select(sender => sender.Node) },
+            MeanRates = { timeline.Senders.Select(sender => sender.MeanRate) },
+            PeakRate = timeline.PeakRate,
+            OpeningRate = stream.OpeningRate,
+            MaxAlternatives = timeline.MaxAlternatives,
+            LongestSegmentTicks = timeline.LongestSegment.Ticks,
+            Speed = timeline.Speed,
+            PlacementDigest = timeline.PlacementDigest,
+        };
+    }
+}

@@ -1,0 +1,68 @@
+using Rondo.Core.Streams;
+using Rondo.Simulation.Viewers;
+using Rondo.Simulation.World;
+
+namespace Rondo.Simulation.Chaos;
+
+/// <summary>One visitor during the storm. Most just watch; some resume midway, seek, pause or leave.</summary>
+internal sealed class ChaosViewer(ChaosRun run)
+{
+    private static readonly TimeSpan[] Buffers = [TimeSpan.FromSeconds(8), TimeSpan.FromSeconds(30)];
+    private static readonly TimeSpan MaxPause = TimeSpan.FromSeconds(25);
+
+    private readonly Player _player = new(run.Cluster, run.Cluster.Random.Pick(Buffers));
+
+    private Random Random => run.Cluster.Random;
+
+    private VirtualTime Time => run.Cluster.Time;
+
+    public async Task WatchAsync()
+    {
+        var name = Random.Pick([.. run.Declared.Objects.Keys]);
+        var resumes = Random.Pick(true, false, false, false);
+        var request = resumes ? new PlaybackRequest(Start: ChaosShape.Titles.Length / 2 * Random.NextDouble()) : null;
+        var start = await _player.OpenAsync(name, $"interface-{Random.Next(run.Cluster.Spec.Interface.Replicas)}", request);
+        run.Count(start.Refusal is null ? "Viewers admitted" : "Viewers refused");
+        if (start.Refusal is not null)
+        {
+            return;
+        }
+
+        var history = run.Stalls.Watch(_player);
+        await Time.DelayAsync(_player.Placed.Duration * Random.NextDouble());
+        var habit = Random.Pick(
+            Habit.Seeks, Habit.Seeks, Habit.Pauses, Habit.Leaves, Habit.Watches, Habit.Watches, Habit.Watches, Habit.Watches);
+        if (_player.IsOver || Time.Now > ChaosRun.Storm)
+        {
+            return;
+        }
+
+        switch (habit)
+        {
+            case Habit.Seeks:
+                run.Count("Seeks");
+                var target = _player.Placed.Duration * Random.NextDouble();
+                history.NoteSeek(target);
+                _player.Seek(target);
+                break;
+            case Habit.Pauses:
+                run.Count("Pauses");
+                history.NotePause();
+                _player.Playhead.SetPaused(true);
+                await Time.DelayAsync(MaxPause * Random.NextDouble());
+                _player.Playhead.SetPaused(_player.HasLeft);
+                break;
+            case Habit.Leaves:
+                _player.Leave();
+                break;
+        }
+    }
+
+    private enum Habit
+    {
+        Watches,
+        Seeks,
+        Pauses,
+        Leaves,
+    }
+}

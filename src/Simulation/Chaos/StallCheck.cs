@@ -1,0 +1,131 @@
+using Rondo.Protocol;
+using Rondo.Simulation.Viewers;
+
+namespace Rondo.Simulation.Chaos;
+
+/// <summary>Fails a run on any stall that docs/guarantees.md rules out. Each excuse here is a sentence of that page.</summary>
+internal sealed class StallCheck
+{
+    /// <summary>How long after a fault's end its backlog may still be felt.</summary>
+    private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(10);
+
+    /// <summary>How long after a start or a seek a stream's lead is still too short to cover a second read.</summary>
+    private static readonly TimeSpan LeadBuilding = TimeSpan.FromSeconds(15);
+
+    private static readonly TimeSpan SamplePeriod = TimeSpan.FromSeconds(1);
+
+    private readonly ChaosRun _run;
+    private readonly List<ViewerHistory> _viewers = [];
+
+    /// <summary>A node that lacks data counts as down until that is rebuilt.</summary>
+    private readonly List<Fault> _lackingData = [];
+
+    public StallCheck(ChaosRun run)
+    {
+        _run = run;
+        run.Cluster.Time.Every(SamplePeriod, () =>
+        {
+            var now = run.Cluster.Time.Now;
+            _lackingData.AddRange(
+                run.Data.NodesLackingData().Select(node => new Fault(Harm.NodeDown, node, Role.Storage, now, now + SamplePeriod)));
+        });
+    }
+
+    public ViewerHistory Watch(Player player)
+    {
+        _viewers.Add(new(player, _run.Cluster));
+        return _viewers[^1];
+    }
+
+    /// <summary>Call this when the viewers have finished, since a request that explains a stall may end after it.</summary>
+    public void Judge()
+    {
+        foreach (var viewer in _viewers)
+        {
+            var player = viewer.Player;
+            var whole = new Stall(player.AdmittedAt + LeadBuilding, player.AdmittedAt + player.Placed.Duration);
+            if (FaultsBetween(whole.From, whole.To).Any() && ExcuseFor(viewer, whole) is null)
+            {
+                _run.Count("Viewers held to the guarantee through a fault");
+            }
+
+            IEnumerable<Stall> gaveUp = player.GaveUpAt is { } at ? [new(at, at)] : [];
+            foreach (var stall in player.Playhead.Stalls.Concat(gaveUp))
+            {
+                var excuse = ExcuseFor(viewer, stall) ?? throw new ViolationException(Violation.Stalled, Describe(viewer, stall));
+                _run.Count($"Stalls excused: {excuse}");
+            }
+        }
+    }
+
+    private string Describe(ViewerHistory viewer, Stall stall)
+    {
+        var what = stall.From == stall.To ? "gave up" : $"stalled for {(stall.To - stall.From).TotalSeconds:0.00} s";
+        var faults = FaultsBetween(viewer.Player.AdmittedAt, stall.To)
+            .Select(fault => $"{fault.Node} {fault.Harm}")
+            .Distinct()
+            .DefaultIfEmpty("no fault");
+        return $"A viewer of {viewer.Player.Placed.Key.Name}, admitted at {viewer.Player.AdmittedAt.TotalSeconds:0.00} s, {what} "
+            + $"at {stall.From.TotalSeconds:0.00} s, with {string.Join(" and ", faults)}.\n{viewer}";
+    }
+
+    private IEnumerable<Fault> FaultsBetween(TimeSpan from, TimeSpan to) =>
+        _run.Faults.Struck.Concat(_lackingData).Where(fault => fault.From <= to && fault.Until + Aftermath >= from);
+
+    /// <summary>A chunk may be needed long after it was asked for, so every fault since the viewer's admission counts.</summary>
+    private string? ExcuseFor(ViewerHistory viewer, Stall stall)
+    {
+        var player = viewer.Player;
+        var spec = _run.Cluster.Spec;
+        var faults = FaultsBetween(player.AdmittedAt, stall.To).ToList();
+        var interfaceFailed = faults.Exists(fault => fault.Role == Role.Interface);
+        var moved = viewer.SeekAt <= stall.To || viewer.PauseAt <= stall.To;
+        if (_run.Declared.DeletedAt(player.Placed.Key.Name) <= stall.To)
+        {
+            return "the object was deleted";
+        }
+
+        if (faults.Exists(fault => fault.Harm == Harm.SlowDisk))
+        {
+            return "a disk was slow";
+        }
+
+        if (PeakDown(faults, Role.Storage) > spec.Admission.FailuresToTolerate)
+        {
+            return "more storage nodes were down than tolerated";
+        }
+
+        if (PeakDown(faults, Role.Interface) >= spec.Interface.Replicas)
+        {
+            return "every interface node was down";
+        }
+
+        if (faults.Exists(fault => fault is { Role: Role.Interface, Harm: Harm.Frozen or Harm.CutOff }))
+        {
+            return "an interface node hung or was cut off";
+        }
+
+        if (viewer.WasUnreservedBy(stall.To) && (moved || interfaceFailed))
+        {
+            return "a seek, a resume or a move found no room or no manager";
+        }
+
+        if (viewer.UnseenSeekAt <= stall.From)
+        {
+            return "a seek could not be seen";
+        }
+
+        var startedAt = viewer.SeekAt <= stall.From ? viewer.SeekAt.Value : player.AdmittedAt;
+        var nodeFailed = interfaceFailed || faults.Exists(fault => fault.Role == Role.Storage);
+        return nodeFailed && stall.From < startedAt + LeadBuilding ? "a node failed before the stream had its lead" : null;
+    }
+
+    private static int PeakDown(List<Fault> faults, Role role)
+    {
+        var struck = faults.FindAll(fault => fault.Role == role);
+        int DownAt(TimeSpan moment) =>
+            struck.Where(fault => fault.From <= moment && fault.Until + Aftermath >= moment).DistinctBy(fault => fault.Node).Count();
+
+        return struck.Select(fault => DownAt(fault.From)).DefaultIfEmpty().Max();
+    }
+}

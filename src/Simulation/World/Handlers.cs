@@ -1,0 +1,53 @@
+using Grpc.Core;
+
+namespace Rondo.Simulation.World;
+
+/// <summary>Collects the methods that a node binds, as Kestrel's gRPC does.</summary>
+internal sealed class Handlers : ServiceBinderBase
+{
+    private readonly Dictionary<string, Delegate?> _byName = [];
+
+    /// <summary>Null when the process does not serve the method.</summary>
+    public T? Find<T>(IMethod method)
+        where T : Delegate => (T?)_byName.GetValueOrDefault(method.FullName);
+
+    /// <summary>Makes the process answer UNIMPLEMENTED, as one of an earlier release does.</summary>
+    public void Remove(string fullName) => _byName.Remove(fullName);
+
+    public override void AddMethod<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, UnaryServerMethod<TRequest, TResponse>? handler) =>
+        _byName.Add(method.FullName, handler);
+
+    public override void AddMethod<TRequest, TResponse>(
+        Method<TRequest, TResponse> method, ClientStreamingServerMethod<TRequest, TResponse>? handler) =>
+        _byName.Add(method.FullName, handler);
+}
+
+/// <summary>What a handler is told about its call. Nodes ask only whether it has been cancelled.</summary>
+internal sealed class SimulatedCallContext(CancellationToken cancelled) : ServerCallContext
+{
+    protected override CancellationToken CancellationTokenCore => cancelled;
+
+    protected override string MethodCore => throw new NotSupportedException();
+
+    protected override string HostCore => throw new NotSupportedException();
+
+    protected override string PeerCore => throw new NotSupportedException();
+
+    protected override DateTime DeadlineCore => DateTime.MaxValue;
+
+    protected override Metadata RequestHeadersCore => Metadata.Empty;
+
+    protected override Metadata ResponseTrailersCore => Metadata.Empty;
+
+    protected override Status StatusCore { get; set; }
+
+    protected override WriteOptions? WriteOptionsCore { get; set; }
+
+    protected override AuthContext AuthContextCore => throw new NotSupportedException();
+
+    protected override ContextPropagationToken CreatePropagationTokenCore(ContextPropagationOptions? options) =>
+        throw new NotSupportedException();
+
+    protected override Task WriteResponseHeadersAsyncCore(Metadata responseHeaders) => Task.CompletedTask;
+}

@@ -1,0 +1,94 @@
+using Rondo.Api;
+using Rondo.Api.Clusters;
+using Rondo.Core.Streams;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Manager;
+using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
+using Rondo.Simulation;
+using Rondo.Simulation.Viewers;
+using Rondo.Simulation.World;
+
+namespace Rondo.Nodes.Tests.Cluster;
+
+/// <summary>The production nodes on virtual time, with viewers whom a test steers.</summary>
+internal sealed class TestCluster
+{
+    /// <summary>Three storage nodes with two copies, and no cache, so that each viewer has reads of its own.</summary>
+    public static readonly MediaClusterSpec Plain = new()
+    {
+        Storage = new() { Replicas = 3, Disk = new() { Bandwidth = new(10_000_000), Iops = 5000 } },
+        Interface = new() { Replicas = 2 },
+        Layout = new() { Copies = 2 },
+        Cache = new() { Policy = CachePolicy.None, GangWindow = new(TimeSpan.Zero) },
+    };
+
+    public TestCluster(MediaClusterSpec spec, TitleShape shape, int titles, NodeLimits? limits = null)
+    {
+        var scenario = new Scenario(spec, shape.Catalogue(titles, seed: 1)) { LimitsOf = role => limits ?? NodeLimits.For(role) };
+        World = scenario.Start(seed: 1);
+    }
+
+    public SimulatedCluster World { get; }
+
+    public List<Player> Players { get; } = [];
+
+    /// <summary>Every request for a chunk that has ended.</summary>
+    public List<Fetch> Fetches { get; } = [];
+
+    public TimeSpan Now => World.Time.Now;
+
+    public LeaderState Leader => World.Running<ManagerNode>().Select(manager => manager.Leader).OfType<LeaderState>().Single();
+
+    public IEnumerable<InterfaceNode> Interfaces => World.Running<InterfaceNode>();
+
+    public void Run(double seconds) => World.Time.Run(Now + TimeSpan.FromSeconds(seconds));
+
+    /// <summary>Makes a change as an event of the simulation, which is where a node or a player expects to be called.</summary>
+    public void Do(Action action)
+    {
+        World.Time.At(Now, action);
+        Run(seconds: 0);
+    }
+
+    /// <summary>Runs until the viewer has an answer.</summary>
+    /// <returns>Null when the viewer was refused.</returns>
+    public Player? TryPlay(int title, double start = 0, double buffer = 30)
+    {
+        var player = new Player(World, TimeSpan.FromSeconds(buffer));
+        var entry = $"interface-{Players.Count % World.Spec.Interface.Replicas}";
+        var request = new PlaybackRequest(Start: TimeSpan.FromSeconds(start));
+        StreamStart? answer = null;
+        player.Fetched += Fetches.Add;
+        World.Time.Start(async () => answer = await player.OpenAsync($"title-{title}", entry, request));
+        World.Time.Run(Now + TimeSpan.FromMinutes(1), () => answer is not null);
+        if (answer!.Refusal is not null)
+        {
+            return null;
+        }
+
+        Players.Add(player);
+        return player;
+    }
+
+    public Player Play(int title, double start = 0, double buffer = 30) => Assert.IsType<Player>(TryPlay(title, start, buffer));
+
+    /// <summary>Gives every node the next map, as control would.</summary>
+    public void Edit(Func<MediaClusterSpec, MediaClusterSpec> change) => Do(() =>
+    {
+        foreach (var node in World.Running<ClusterNode>().Select(node => node.Context))
+        {
+            var record = node.Map.Cluster.Clone();
+            record.SpecJson = ApiJson.Write(change(node.Spec));
+            var update = new MapUpdate { Number = node.Map.Number + 1, BaseNumber = node.Map.Number, Cluster = record };
+            node.Loop.Post(() => node.Maps.Replace(node.Map.Apply(update)));
+        }
+    });
+
+    public void AssertAllPlayedSmoothly() => Assert.All(Players, player =>
+    {
+        Assert.NotNull(player.Playhead.StartedAt);
+        Assert.Null(player.GaveUpAt);
+        Assert.Empty(player.Playhead.Stalls);
+    });
+}
