@@ -6,7 +6,7 @@ export DOTNET_NOLOGO := 1
 PORT ?= 8080
 DATA ?= .rondo/demo
 OUT ?= artifacts/packages
-SOURCES := $(shell find src sidecar -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
+SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
@@ -58,7 +58,7 @@ pack: node_modules
 
 bench: node_modules
 	scripts/need ffmpeg nginx wrk
-	$(COMPARE) chunks ingest crowd long-title library
+	$(COMPARE) chunks ingest crowd long-title starting-points films library
 	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
 
 # Needs root, for the kernel's read limit.

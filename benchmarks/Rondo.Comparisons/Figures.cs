@@ -26,7 +26,11 @@ internal static class Figures
         return (Median(results.Select(pair => pair.Ours)), Median(results.Select(pair => pair.Theirs)));
     }
 
-    public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
+    public static double Median(IEnumerable<double> values)
+    {
+        var sorted = values.Order().ToArray();
+        return sorted[sorted.Length / 2];
+    }
 
     /// <summary>The processor time of these processes so far, with that of the children that they have waited for.</summary>
     public static double ProcessorSeconds(IEnumerable<int> pids) =>

@@ -9,6 +9,8 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["ingest"] = IngestSpeed.RunAsync,
     ["crowd"] = LargeCrowd.RunAsync,
     ["long-title"] = LongTitle.RunAsync,
+    ["starting-points"] = LongFilms.StartingPointsAsync,
+    ["films"] = LongFilms.FilmsAsync,
     ["library"] = LargeLibrary.RunAsync,
 };
 

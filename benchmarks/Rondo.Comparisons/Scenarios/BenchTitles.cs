@@ -1,6 +1,6 @@
 namespace Rondo.Comparisons.Scenarios;
 
-/// <summary>Titles of about 2 Mb/s, with a keyframe every two seconds.</summary>
+/// <summary>Titles with a keyframe every two seconds. All but the tiny film have about 2 Mb/s.</summary>
 internal static class BenchTitles
 {
     public const int Seconds = 120;
@@ -21,6 +21,16 @@ internal static class BenchTitles
         var noisy = string.Join('+', scenes.Take(scenes.Length / 4).Select(scene => $"eq(floor(t/4),{scene})"));
         return Clips.GenerateAsync("mp4",
             $"-f lavfi -i testsrc2=size=320x180:rate=25,noise=alls=19:allf=t:enable='{noisy}' {Common} -t {Seconds} -qp 22");
+    }
+
+    /// <summary>Picture and sound of about 16 kb/s together: as many chunks as a real film, on little disk.</summary>
+    public static async Task<string> TinyFilmAsync(int hours)
+    {
+        var minute = await Clips.GenerateAsync(
+            "mp4",
+            "-f lavfi -i testsrc2=size=64x36:rate=2 -f lavfi -i sine=sample_rate=8000 -t 60 "
+                + "-c:a aac -b:a 8k -c:v libx264 -g 4 -pix_fmt yuv420p");
+        return await Clips.GenerateAsync("mp4", $"-stream_loop {(hours * 60) - 1} -i {minute} -c copy");
     }
 
     /// <summary>Adds one object for each source and waits for all. Each has its own packs, even where sources repeat.</summary>

@@ -1,10 +1,4 @@
 using System.Diagnostics;
-using Rondo.Api.Objects;
-using Rondo.Control.Ingest;
-using Rondo.Core.Planning;
-using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;
 
@@ -14,33 +8,20 @@ internal static class LargeLibrary
     private const int EachFile = 100;
     private const int Edits = 9;
 
-    /// <summary>Never fetched: the objects adopt the packs that are stored for them beforehand.</summary>
-    private const string Source = "http://127.0.0.1:9/clip.mp4";
-
-    private static readonly TimeSpan ChunkDuration = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(10);
 
     public static async Task RunAsync()
     {
         var clip = await Clips.VideoAsync(seconds: 4);
         await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster(storage: 2));
-        var recorded = new RecordedIngest();
-        var request = new IngestRequest
-        {
-            Id = new("clip", "1"),
-            Spec = new() { Cluster = "test", Source = new() { Path = clip } },
-            ChunkDuration = ChunkDuration,
-            ScratchDirectory = cluster.Aside,
-            PathRoot = "/",
-        };
-        var title = await Ingester.RunAsync(request, recorded, CancellationToken.None);
+        var recorded = await RecordedTitle.IngestAsync(clip, cluster.Aside);
 
         Figures.Header(
             "Objects", "Start to all Ready", "Processor at rest", "An edit arrives", "Its processor time", "An ingest", "Largest process");
         var stored = 0;
         foreach (var count in new[] { 1000, 10_000 })
         {
-            await StoreAsync(cluster, title, recorded, Enumerable.Range(stored, count - stored));
+            await recorded.StoreAsync(cluster, Enumerable.Range(stored, count - stored));
             await cluster.StopAsync();
             for (; stored < count; stored += EachFile)
             {
@@ -92,52 +73,6 @@ internal static class LargeLibrary
     /// <param name="mark">A label of the file's first object.</param>
     private static void WriteManifest(LocalCluster cluster, int file, int mark) => File.WriteAllText(
         Path.Combine(cluster.Folder, $"titles-{file}.yaml"),
-        string.Concat(Enumerable.Range(file * EachFile, EachFile).Select(number => Manifests.Object($"title-{number}", Source)))
+        string.Concat(Enumerable.Range(file * EachFile, EachFile).Select(RecordedTitle.ManifestOf))
             .Replace("name: title-0}", $"name: title-0, labels: {{mark: mark-{mark}}}}}", StringComparison.Ordinal));
-
-    /// <summary>Writes packs as an ingest does, but without the three processes that each ingest starts.</summary>
-    private static async Task StoreAsync(LocalCluster cluster, Title title, RecordedIngest recorded, IEnumerable<int> numbers)
-    {
-        var addresses = (await cluster.NodesAsync()).Where(node => (string?)node["role"] == "Storage")
-            .ToDictionary(node => (string)node["name"]!, node => (string)node["address"]!);
-        using var channels =
-            new NodeChannels(new CredentialFolder(Path.Combine(cluster.Data, "control", "node-credentials"), TimeProvider.System).Current);
-        var spec = new MediaObjectSpec { Cluster = "test", Source = new() { Url = Source } };
-        await Parallel.ForEachAsync(numbers, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (number, cancel) =>
-        {
-            var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, null), number);
-            var order = new IngestOrder(
-                new($"title-{number}", "1"),
-                IngestFingerprint.Of(spec, ChunkDuration),
-                spec,
-                ChunkDuration,
-                placement,
-                [.. placement.Nodes.Select(node => addresses[node])]);
-            using var sink = new PackSink(order, channels);
-            await sink.BeginAsync(0, cancel);
-            foreach (var chunk in recorded.Chunks)
-            {
-                await sink.WriteAsync(chunk, 0, cancel);
-            }
-
-            await sink.CommitAsync(title with { Id = order.Id }, cancel);
-        });
-    }
-
-    private sealed class RecordedIngest : IChunkSink
-    {
-        public List<CutChunk> Chunks { get; } = [];
-
-        public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
-        {
-            Chunks.Clear();
-            return default;
-        }
-
-        public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
-        {
-            Chunks.Add(chunk with { Bytes = chunk.Bytes.ToArray() });
-            return default;
-        }
-    }
 }

@@ -8,19 +8,13 @@ internal static class LongTitle
 {
     public static async Task RunAsync()
     {
-        var minute = await Clips.GenerateAsync(
-            "mp4",
-            "-f lavfi -i testsrc2=size=64x36:rate=2 -f lavfi -i sine=sample_rate=8000 -t 60 "
-                + "-c:a aac -b:a 8k -c:v libx264 -g 4 -pix_fmt yuv420p");
         var manifest = Manifests.Cluster("cache: {policy: None}");
         await using var cluster = await LocalCluster.StartAsync(manifest);
         Figures.Header("Title", "Ingest", "Admission", "Media playlist");
         foreach (var hours in new[] { 2, 20 })
         {
             var name = $"hours-{hours}";
-            var source = Path.Combine(cluster.Aside, $"{hours}.mp4");
-            (await Programs.RunAsync(
-                "ffmpeg", "-v", "error", "-stream_loop", $"{(hours * 60) - 1}", "-i", minute, "-c", "copy", source)).Checked();
+            var source = await BenchTitles.TinyFilmAsync(hours);
             var clock = Stopwatch.StartNew();
             cluster.Apply(manifest += Manifests.Object(name, source));
             await cluster.WaitForAsync(name);

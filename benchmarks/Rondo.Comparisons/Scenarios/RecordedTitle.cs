@@ -1,0 +1,81 @@
+using Rondo.Api.Objects;
+using Rondo.Control.Ingest;
+using Rondo.Core.Planning;
+using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Protocol.Transport;
+
+namespace Rondo.Comparisons.Scenarios;
+
+/// <summary>One ingest kept in memory. It fills a library without the three processes that each real ingest starts.</summary>
+internal sealed class RecordedTitle : IChunkSink
+{
+    /// <summary>Never fetched: the objects adopt the packs that are stored for them beforehand.</summary>
+    private const string Source = "http://127.0.0.1:9/clip.mp4";
+
+    private static readonly TimeSpan ChunkDuration = TimeSpan.FromSeconds(2);
+
+    private readonly List<CutChunk> _chunks = [];
+    private Title _title = null!;
+
+    public static async Task<RecordedTitle> IngestAsync(string file, string scratch)
+    {
+        var recorded = new RecordedTitle();
+        var request = new IngestRequest
+        {
+            Id = new("clip", "1"),
+            Spec = new() { Cluster = "test", Source = new() { Path = file } },
+            ChunkDuration = ChunkDuration,
+            ScratchDirectory = scratch,
+            PathRoot = "/",
+        };
+        recorded._title = await Ingester.RunAsync(request, recorded, CancellationToken.None);
+        return recorded;
+    }
+
+    public static string NameOf(int number) => $"title-{number}";
+
+    public static string ManifestOf(int number) => Manifests.Object(NameOf(number), Source);
+
+    /// <summary>Writes packs of its own for each number, in one copy. Declare the objects while the cluster is stopped.</summary>
+    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers)
+    {
+        var addresses = (await cluster.NodesAsync())
+            .Where(node => (string?)node["role"] == "Storage")
+            .ToDictionary(node => (string)node["name"]!, node => (string)node["address"]!);
+        var credentials = new CredentialFolder(Path.Combine(cluster.Data, "control", "node-credentials"), TimeProvider.System);
+        using var channels = new NodeChannels(credentials.Current);
+        var spec = new MediaObjectSpec { Cluster = "test", Source = new() { Url = Source } };
+        await Parallel.ForEachAsync(numbers, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (number, cancel) =>
+        {
+            var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, null), number);
+            var order = new IngestOrder(
+                new(NameOf(number), "1"),
+                IngestFingerprint.Of(spec, ChunkDuration),
+                spec,
+                ChunkDuration,
+                placement,
+                [.. placement.Nodes.Select(node => addresses[node])]);
+            using var sink = new PackSink(order, channels);
+            await sink.BeginAsync(0, cancel);
+            foreach (var chunk in _chunks)
+            {
+                await sink.WriteAsync(chunk, 0, cancel);
+            }
+
+            await sink.CommitAsync(_title with { Id = order.Id }, cancel);
+        });
+    }
+
+    ValueTask IChunkSink.BeginAsync(long expectedBytes, CancellationToken cancel)
+    {
+        _chunks.Clear();
+        return default;
+    }
+
+    ValueTask IChunkSink.WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
+    {
+        _chunks.Add(chunk with { Bytes = chunk.Bytes.ToArray() });
+        return default;
+    }
+}
