@@ -8,6 +8,9 @@ internal static class Wait
 {
     public static readonly TimeSpan Limit = TimeSpan.FromSeconds(120);
 
+    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan MaxPause = TimeSpan.FromMilliseconds(500);
+
     /// <summary>Answers with the first reading that is good.</summary>
     /// <param name="explain">Adds to the failure's message.</param>
     public static async Task<T> ForAsync<T>(
@@ -16,7 +19,8 @@ internal static class Wait
         Func<T, string>? explain = null,
         [CallerArgumentExpression(nameof(good))] string what = "")
     {
-        for (var clock = Stopwatch.StartNew(); ; await Task.Delay(100))
+        var clock = Stopwatch.StartNew();
+        while (true)
         {
             var reading = await read();
             if (good(reading))
@@ -28,6 +32,9 @@ internal static class Wait
             {
                 throw new TimeoutException($"Waited in vain for {what}. {explain?.Invoke(reading) ?? $"Last seen: {reading}"}");
             }
+
+            // A reading may scrape every node, so a long wait looks less often.
+            await Task.Delay(TimeSpan.FromTicks(Math.Clamp(clock.Elapsed.Ticks / 10, MinPause.Ticks, MaxPause.Ticks)));
         }
     }
 

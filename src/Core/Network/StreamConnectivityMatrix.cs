@@ -11,7 +11,8 @@ internal static class StreamConnectivityMatrix
 {
     public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
 
-    public static long WindowOf(TimeSpan time) => time.Ticks / Window.Ticks;
+    /// <summary>Rounds down. A stream may have begun before the manager's clock did, so times can be negative.</summary>
+    public static long WindowOf(TimeSpan time) => (time.Ticks / Window.Ticks) - (time.Ticks % Window.Ticks < 0 ? 1 : 0);
 
     /// <summary>The bytes that each storage node sends for the stream, in each window from the current one on.</summary>
     public static Dictionary<string, long[]> ColumnOf(StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now)
@@ -36,7 +37,7 @@ internal static class StreamConnectivityMatrix
             // A chunk flows evenly for as long as it plays, ending at its deadline.
             var end = (origin + read.Due).Ticks;
             var start = Math.Min(end - 1, Math.Max(zero.Ticks, end - read.Plays.Ticks));
-            var last = Math.Min((end - 1) / Window.Ticks, current + windows - 1);
+            var last = Math.Min(WindowOf(TimeSpan.FromTicks(end - 1)), current + windows - 1);
             for (var window = Math.Max(current, start / Window.Ticks); window <= last; window++)
             {
                 var overlap = Math.Min(end, (window + 1) * Window.Ticks) - Math.Max(start, window * Window.Ticks);

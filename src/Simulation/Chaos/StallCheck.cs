@@ -12,23 +12,14 @@ internal sealed class StallCheck
     /// <summary>How long after a start or a seek a stream's lead is still too short to cover a second read.</summary>
     private static readonly TimeSpan LeadBuilding = TimeSpan.FromSeconds(15);
 
-    private static readonly TimeSpan SamplePeriod = TimeSpan.FromSeconds(1);
-
     private readonly ChaosRun _run;
     private readonly List<ViewerHistory> _viewers = [];
-
-    /// <summary>A node that lacks data counts as down until that is rebuilt.</summary>
-    private readonly List<Fault> _lackingData = [];
+    private readonly Strain _strain;
 
     public StallCheck(ChaosRun run)
     {
         _run = run;
-        run.Cluster.Time.Every(SamplePeriod, () =>
-        {
-            var now = run.Cluster.Time.Now;
-            _lackingData.AddRange(
-                run.Data.NodesLackingData().Select(node => new Fault(Harm.NodeDown, node, Role.Storage, now, now + SamplePeriod)));
-        });
+        _strain = new(run);
     }
 
     public ViewerHistory Watch(Player player)
@@ -70,7 +61,7 @@ internal sealed class StallCheck
     }
 
     private IEnumerable<Fault> FaultsBetween(TimeSpan from, TimeSpan to) =>
-        _run.Faults.Struck.Concat(_lackingData).Where(fault => fault.From <= to && fault.Until + Aftermath >= from);
+        _run.Faults.Struck.Concat(_strain.LackingData).Where(fault => fault.From <= to && fault.Until + Aftermath >= from);
 
     /// <summary>A chunk may be needed long after it was asked for, so every fault since the viewer's admission counts.</summary>
     private string? ExcuseFor(ViewerHistory viewer, Stall stall)
@@ -90,9 +81,15 @@ internal sealed class StallCheck
             return "a disk was slow";
         }
 
-        if (PeakDown(faults, Role.Storage) > spec.Admission.FailuresToTolerate)
+        var storageDown = PeakDown(faults, Role.Storage);
+        if (storageDown >= ChaosShape.Copies)
         {
-            return "more storage nodes were down than tolerated";
+            return "as many storage nodes were down as there are copies";
+        }
+
+        if (storageDown > spec.Admission.FailuresToTolerate && _strain.HadCrowdedDisk(player.AdmittedAt, stall.To))
+        {
+            return "a storage node was down, with no time held back and little room";
         }
 
         if (PeakDown(faults, Role.Interface) >= spec.Interface.Replicas)
@@ -103,6 +100,11 @@ internal sealed class StallCheck
         if (faults.Exists(fault => fault is { Role: Role.Interface, Harm: Harm.Frozen or Harm.CutOff }))
         {
             return "an interface node hung or was cut off";
+        }
+
+        if (interfaceFailed && _strain.HadFullLink(player.AdmittedAt, stall.To))
+        {
+            return "an interface node was down, and a survivor's link was full";
         }
 
         if (viewer.WasUnreservedBy(stall.To) && (moved || interfaceFailed))

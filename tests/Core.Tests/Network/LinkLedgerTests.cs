@@ -151,6 +151,21 @@ public sealed class LinkLedgerTests
         Assert.Equal(0.125, share, tolerance: 0.01);
     }
 
+    [Fact]
+    public void A_stream_that_began_before_the_managers_clock_is_booked_and_released_whole()
+    {
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 1_000_000);
+        var now = TimeSpan.FromSeconds(0.1);
+        foreach (var tenths in Enumerable.Range(1, 50))
+        {
+            var traffic = To("near", zero: TimeSpan.FromSeconds(-tenths / 10.0));
+            ledger.Book(traffic, now);
+            ledger.Release(traffic, now);
+        }
+
+        Assert.All(ledger.Loads(now), load => Assert.Equal(0, load.Share));
+    }
+
     private static LinkLedger Ledger(Link narrow, long bandwidth) =>
         new(new(Mesh, 1_000_000_000, new Dictionary<Link, long> { [narrow] = bandwidth }));
 

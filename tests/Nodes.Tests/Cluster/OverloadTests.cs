@@ -38,8 +38,9 @@ public sealed class OverloadTests
     {
         for (var title = 0; title < 2 * Fit; title++)
         {
-            cluster.TryPlay(title);
-            cluster.Run(seconds: 0.25);
+            // A stream takes more than its mean while it starts, so the last places come free only as the rush slows.
+            var admitted = cluster.TryPlay(title) is not null;
+            cluster.Run(seconds: admitted ? 0.25 : 2.1);
         }
 
         cluster.Run(seconds: 90);

@@ -65,8 +65,13 @@ public sealed class ChaosTests
 
     [Fact]
     public void A_stall_that_no_fault_explains_is_found() => AssertFound(Violation.Stalled, "stalled for", run =>
-        run.Cluster.Time.At(
-            ChaosRun.Storm / 2, () => run.Cluster.Machines["interface-0"].ViewerPort.Pass(run.Cluster.Time.Now, seconds: 20)));
+        run.Cluster.Time.At(ChaosRun.Storm / 2, () =>
+        {
+            foreach (var machine in run.Cluster.Running(Role.Interface))
+            {
+                machine.ViewerPort.Pass(run.Cluster.Time.Now, seconds: 20);
+            }
+        }));
 
     [Fact]
     public void Losing_more_volumes_than_there_are_copies_is_found() => AssertFound(Violation.Lost, "No node has", run =>

@@ -44,8 +44,11 @@ public sealed class CrowdTests
 
         var crowd = new Crowd(cluster, Twice with { Viewers = 1, Ramp = TimeSpan.Zero, Watch = TimeSpan.FromSeconds(100) }).Run();
 
-        // It had played 10 s and held 30 s more.
-        Assert.InRange(crowd.Players.Single().Stalled.TotalSeconds, 55, 62);
+        // It had played 10 s and held 30 s more. It then stands still until it gives up.
+        var player = crowd.Players.Single();
+        var stall = Assert.Single(player.Playhead.Stalls);
+        Assert.InRange((stall.From - player.AdmittedAt).TotalSeconds, 38, 48);
+        Assert.Equal(player.GaveUpAt, stall.To);
     }
 
     [Fact]

@@ -24,7 +24,7 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
 
     public TimeSpan LastSeen { get; set; } = now;
 
-    /// <summary>Whether it came from another owner and has not yet shown how far ahead of the schedule it is.</summary>
+    /// <summary>Whether it came from another owner, so that its first requests may be far ahead of the schedule.</summary>
     public bool Adopted { get; set; }
 
     /// <summary>How many of its requests are under way.</summary>
@@ -37,18 +37,23 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
 
     /// <summary>Whether a request is ordinary play rather than a seek.</summary>
     /// <param name="position">Where the feed's schedule is now.</param>
-    public bool Expects(Segment segment, TimeSpan position) =>
-        segment.End >= position - session.Lag - StreamSchedule.Grace
-        && segment.Start <= Reach + (Adopted ? MaxLead : segment.Duration + StreamSchedule.Opening);
+    public bool Expects(Segment segment, TimeSpan position)
+    {
+        // Sound is often fetched far ahead of the picture, and would hide a jump of the picture. So each kind has its own reach.
+        var cursor = this[segment.Strand.Kind];
+        var reach = cursor.Track is null ? Reach : TimeSpan.Max(cursor.Reach, TimeSpan.Min(Reach, position));
+        var allowance = Adopted && cursor.Track is null ? MaxLead : segment.Duration + StreamSchedule.Opening;
+        return segment.End >= position - session.Lag - StreamSchedule.Grace && segment.Start <= reach + allowance;
+    }
 
     public void Ask(int track, Segment segment, TimeSpan now)
     {
         var cursor = this[segment.Strand.Kind];
         cursor.Track = track;
         cursor.Taken = segment.End;
+        cursor.Reach = TimeSpan.Max(cursor.Reach, segment.End);
         Reach = TimeSpan.Max(Reach, segment.End);
         LastSeen = now;
-        Adopted = false;
         Requests++;
     }
 
@@ -77,6 +82,9 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     internal sealed class Cursor
     {
         public int? Track { get; set; }
+
+        /// <summary>The furthest time that it has asked for.</summary>
+        public TimeSpan Reach { get; set; }
 
         public TimeSpan Taken { get; set; }
     }

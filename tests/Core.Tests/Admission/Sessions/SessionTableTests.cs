@@ -27,6 +27,23 @@ public sealed class SessionTableTests
     }
 
     [Fact]
+    public void A_jump_of_the_picture_is_a_seek_even_when_the_sound_has_been_fetched_that_far()
+    {
+        var chunks = Enumerable.Range(0, 30).Select(index => new Chunk(2 * index, 2, 1000, 0)).ToList();
+        var picture = new Strand { Id = 0, Kind = StrandKind.Video, Timescale = 1, Chunks = chunks };
+        var sound = new Strand { Id = 1, Kind = StrandKind.Audio, Timescale = 1, Chunks = chunks };
+        var tracks = Timeline.Whole(new(new("title", "1"), TimeSpan.Zero, [picture, sound])).Tracks;
+        var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
+
+        viewer.Ask(0, tracks[0].Segments[0], TimeSpan.Zero);
+        viewer.Ask(1, tracks[1].Segments[15], TimeSpan.Zero);
+
+        Assert.True(viewer.Expects(tracks[0].Segments[1], position: TimeSpan.Zero));
+        Assert.True(viewer.Expects(tracks[1].Segments[16], position: TimeSpan.Zero));
+        Assert.False(viewer.Expects(tracks[0].Segments[10], position: TimeSpan.Zero));
+    }
+
+    [Fact]
     public void A_node_that_has_adopted_more_than_its_memory_holds_takes_no_seek()
     {
         var schedule = new StreamSchedule(SampleTimelines.Silent());
