@@ -35,9 +35,8 @@ build-tests: node_modules
 	dotnet build Operator.sln -c Release -v quiet
 
 # One test project at a time, since several start clusters whose viewers must not starve. Those run the build that users get.
-# Their processes live too briefly to repay the optimising compiler, so it is put off.
 test: build-tests bin/rondo
-	RONDO_APP="$(CURDIR)/artifacts/app" DOTNET_TC_CallCountThreshold=0x1000 \
+	RONDO_APP="$(CURDIR)/artifacts/app" \
 	  dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
 
 lint: node_modules

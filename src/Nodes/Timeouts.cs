@@ -27,8 +27,8 @@ internal static class Timeouts
     /// <summary>The same for a viewer who is playing, and is better served from spare time than kept waiting.</summary>
     public static readonly TimeSpan Returning = TimeSpan.FromSeconds(1.5);
 
-    /// <summary>For one copy of a chunk that is not due soon. A player that is far ahead must be answered within 5 s.</summary>
-    public static readonly TimeSpan EarlyRead = TimeSpan.FromSeconds(3.5);
+    /// <summary>For one copy of a chunk that no reservation covers. Its player should be answered within 5 s.</summary>
+    public static readonly TimeSpan SpareRead = TimeSpan.FromSeconds(3.5);
 
     /// <summary>For one copy of a chunk that is due already.</summary>
     public static readonly TimeSpan LateRead = TimeSpan.FromMilliseconds(300);

@@ -40,6 +40,12 @@ internal sealed class StoredTitles
         return new(found, hash.GetCurrentHashAsUInt64());
     }
 
-    public PlacedTimeline Place(TimelineKey key, Timeline timeline, double onTimeFraction) =>
-        new(key, timeline, segment => _titles[segment.Title.Id].Holders(segment), onTimeFraction) { PlacementDigest = Digest };
+    public PlacedTimeline Place(TimelineKey key, Timeline timeline, double onTimeFraction)
+    {
+        // Only a rope has several titles, and the lookup would cost as much as the rest.
+        Func<Segment, string[]> holdersOf = _titles.Count == 1
+            ? _titles.Values.Single().Holders
+            : segment => _titles[segment.Title.Id].Holders(segment);
+        return new(key, timeline, holdersOf, onTimeFraction) { PlacementDigest = Digest };
+    }
 }

@@ -22,6 +22,11 @@ internal sealed class LinkLedger(NetworkPlan network)
     private readonly PriorityQueue<Traffic, TimeSpan> _opening = new();
     private readonly Dictionary<LinkUtilization, long> _meanRates = [];
 
+    /// <summary>Raised when an exact booking begins, which needs its timeline until it ends.</summary>
+    public event Action<PlacedTimeline>? TimelineTaken;
+
+    public event Action<PlacedTimeline>? TimelineReturned;
+
     /// <summary>How often a stream has been entered. It stands still while nothing changes.</summary>
     public long Bookings { get; private set; }
 
@@ -41,6 +46,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         _opening.Clear();
         foreach (var traffic in streams)
         {
+            Announce(TimelineReturned, traffic);
             traffic.Schedule = null;
             Book(traffic, now);
         }
@@ -93,6 +99,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         var isNew = _booked.Add(traffic);
         Invariant.Check(isNew, "traffic is booked once");
         Bookings++;
+        Announce(TimelineTaken, traffic);
         traffic.Links = LinksOf(traffic);
         traffic.Rate = traffic.RateAt(now);
         Post(traffic, now, sign: 1);
@@ -111,6 +118,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         {
             Post(traffic, now, sign: -1);
             traffic.Schedule = schedule;
+            Announce(TimelineTaken, traffic);
             Post(traffic, now, sign: 1);
         }
     }
@@ -121,11 +129,20 @@ internal sealed class LinkLedger(NetworkPlan network)
         Invariant.Check(wasBooked, "only booked traffic is released");
         Post(traffic, now, sign: -1);
         traffic.Links = null;
+        Announce(TimelineReturned, traffic);
     }
 
     /// <summary>For each link that has carried a stream, the reserved share of the coming windows.</summary>
     public IEnumerable<(Link Link, double Share)> Loads(TimeSpan now, int windows = 10) =>
         _lum.Links.Select(entry => (entry.Link, entry.ShareOver(WindowOf(now), windows)));
+
+    private static void Announce(Action<PlacedTimeline>? listeners, Traffic traffic)
+    {
+        if (traffic.Schedule is { } schedule)
+        {
+            listeners?.Invoke(schedule.Placed);
+        }
+    }
 
     private static long RateOn(LinkUtilization link, Traffic? traffic) =>
         traffic?.Links is { } links && Array.Exists(links, crossed => crossed.Link == link) ? traffic.Rate : 0;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
@@ -34,12 +35,15 @@ internal sealed class Lane
             _holders[position] = shared ?? holders;
             _starts[position] = segment.Start;
             _plays[position] = segment.Duration;
+            _bytes[position] = segment.Chunk.Length;
         }
 
         HolderLists = [.. distinct];
-        foreach (var track in tracks)
+        LongestSegment = _plays.Max();
+        foreach (var track in tracks.Where(track => !ReferenceEquals(track.Segments, _segments)))
         {
             MakeRoomFor(track);
+            LongestSegment = TimeSpan.Max(LongestSegment, track.Segments.Max(segment => segment.Duration));
         }
     }
 
@@ -47,9 +51,12 @@ internal sealed class Lane
 
     public StrandKind Kind => Tracks[0].Kind;
 
+    /// <summary>Of any of its tracks.</summary>
+    public TimeSpan LongestSegment { get; }
+
     public int Count => _starts.Length;
 
-    /// <summary>Each different value of <see cref="Holders"/>, once.</summary>
+    /// <summary>Each different value of <see cref="Holders"/>.</summary>
     public IReadOnlyList<string[]> HolderLists { get; }
 
     /// <summary>The segment of the largest track.</summary>
@@ -100,7 +107,9 @@ internal sealed class Lane
 
     private static bool SameNodes(string[]? one, string[]? other) => one.AsSpan().SequenceEqual(other);
 
-    private static int HashOfNodes(string[] nodes) => nodes.Length == 0 ? 0 : HashCode.Combine(nodes[0], nodes[^1]);
+    /// <summary>A placement has one string for each node, and hashing its identity is far quicker than hashing its text.</summary>
+    private static int HashOfNodes(string[] nodes) =>
+        nodes.Length == 0 ? 0 : HashCode.Combine(RuntimeHelpers.GetHashCode(nodes[0]), RuntimeHelpers.GetHashCode(nodes[^1]));
 
     private void MakeRoomFor(Track track)
     {

@@ -20,11 +20,11 @@ internal sealed class PlacedTimeline
 
         // Subtitles are one small read at a time of the player's choosing, so they are not scheduled.
         var timed = timeline.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
-        LongestSegment = timed.Max(track => track.Segments.Max(segment => segment.Duration));
 
         // Only alternatives from the same objects lie on the same nodes.
         var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id))));
         _narrow = [.. groups.Select(group => new Lane([.. group], holdersOf))];
+        LongestSegment = _narrow.Max(lane => lane.LongestSegment);
         HasAlternatives = _narrow.Length < timed.Length;
         _wide = new(() => HasAlternatives ? [.. timed.Select(track => new Lane([track], holdersOf))] : _narrow);
         Nodes = [.. _narrow.SelectMany(lane => lane.HolderLists).SelectMany(holders => holders).Distinct()];

@@ -63,22 +63,6 @@ internal static class TimelineClips
         return low;
     }
 
-    private static Track Cut(Track track, TimeSpan from, TimeSpan to)
-    {
-        var kept = new List<Segment>();
-        for (var position = PositionAt(track.Segments, from); position < track.Segments.Count; position++)
-        {
-            if (track.Segments[position].Start >= to)
-            {
-                break;
-            }
-
-            if (track.Segments[position].Within(from, to) is { } part)
-            {
-                kept.Add(part with { Start = part.Start - from });
-            }
-        }
-
-        return track with { Segments = kept };
-    }
+    private static Track Cut(Track track, TimeSpan from, TimeSpan to) =>
+        track with { Segments = new ClippedSegments(track.Segments, from, to) };
 }

@@ -8,7 +8,7 @@ using Rondo.Protocol;
 namespace Rondo.Nodes.Manager;
 
 /// <summary>Takes the interface nodes' requests for admission. Those that could affect each other are decided one at a time.</summary>
-internal sealed class AdmissionService(ManagerNode manager, OutlineSource outlines, ManagerMetrics metrics) : Admissions.AdmissionsBase
+internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metrics) : Admissions.AdmissionsBase
 {
     private const int MaxWaitingInOneQueue = 1000;
     private static readonly TimeSpan FullQueueRetryAfter = TimeSpan.FromSeconds(1);
@@ -20,7 +20,8 @@ internal sealed class AdmissionService(ManagerNode manager, OutlineSource outlin
     public override async Task<AdmitReply> Admit(AdmitRequest request, ServerCallContext context)
     {
         var began = Context.Now;
-        var stream = await outlines.GetAsync(request.Schedule) ?? throw CallFaults.Unavailable("The manager cannot find this content.");
+        var stream = await RequireLeader().Outlines.GetAsync(request.Schedule)
+            ?? throw CallFaults.Unavailable("The manager cannot find this content.");
         var admission = new AdmissionRequest(request.Session.ToSession(), stream, request.Entry, (Arrival)request.Arrival, request.Tried);
         var result = await DecideInTurnAsync(admission, context.CancellationToken);
         metrics.Count(stream.Timeline.Key.Name, result, Context.Now - began);
@@ -32,6 +33,9 @@ internal sealed class AdmissionService(ManagerNode manager, OutlineSource outlin
             How = (AdmitReply.Types.How)result.How,
         };
     }
+
+    private LeaderState RequireLeader() =>
+        manager.Leader is { Informed: true } leader ? leader : throw CallFaults.Unavailable("This manager is not in charge.");
 
     /// <summary>
     /// Newcomers to one timeline share a queue, so that they find each other's gang. A viewer who was let in waits only for its own
@@ -72,11 +76,7 @@ internal sealed class AdmissionService(ManagerNode manager, OutlineSource outlin
 
     private async Task<AdmissionResult> DecideAsync(AdmissionRequest request)
     {
-        if (manager.Leader is not { Informed: true } leader)
-        {
-            throw CallFaults.Unavailable("This manager is not in charge.");
-        }
-
+        var leader = RequireLeader();
         var result = await manager.CoordinatorFor(leader).AdmitAsync(request, Context.Spec.ToAdmissionRules());
 
         // Refusals are not counted, or one client that retries would make any title popular.

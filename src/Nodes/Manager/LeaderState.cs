@@ -2,7 +2,9 @@ using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
+using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Manager;
@@ -16,15 +18,25 @@ internal sealed class LeaderState
     private readonly HashSet<string> _unheard;
     private ClusterRecord _cluster;
 
-    public LeaderState(Term term, NodeContext node)
+    public LeaderState(Term term, NodeContext node, PeerCalls peers, PeerHealth health)
     {
         Term = term;
+        Catalog = new(node, new(node, peers, health));
+        Outlines = new(node, Catalog);
         Directory = new(NetworkOf(node));
+
+        // Otherwise each stream that is booked exactly could come to hold a copy of its own.
+        Directory.Links.TimelineTaken += Catalog.Pin;
+        Directory.Links.TimelineReturned += Catalog.Unpin;
         _cluster = node.Map.Cluster;
         _unheard = [.. node.Map.Members(Role.Interface).Select(member => member.Name)];
     }
 
     public Term Term { get; }
+
+    public TimelineCatalog Catalog { get; }
+
+    public OutlineSource Outlines { get; }
 
     public FeedDirectory Directory { get; }
 

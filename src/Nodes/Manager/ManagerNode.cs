@@ -3,7 +3,6 @@ using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
-using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Manager;
@@ -16,7 +15,6 @@ internal sealed class ManagerNode : ClusterNode
 {
     private readonly PeerCalls _peers;
     private readonly PeerHealth _health;
-    private readonly OutlineSource _outlines;
     private readonly ManagerMetrics _metrics;
     private volatile LeaderState? _leader;
     private bool _electing;
@@ -26,24 +24,20 @@ internal sealed class ManagerNode : ClusterNode
     {
         _peers = new(context);
         _health = new(context);
-        Catalog = new(context, new(context, _peers, _health));
-        _outlines = new(context, Catalog);
         _metrics = new(context);
     }
 
     /// <summary>Null while standing by.</summary>
     public LeaderState? Leader => _leader is { Deposed: false } leader ? leader : null;
 
-    public TimelineCatalog Catalog { get; }
-
     /// <summary>A standby is ready too. It is the interface nodes that wait until some manager leads.</summary>
     protected override bool RoleIsReady => Leader is not { Informed: false };
 
     public AdmissionCoordinator CoordinatorFor(LeaderState leader) =>
-        new(new RemoteParties(leader, Context, _peers, _health, Catalog), leader.Directory);
+        new(new RemoteParties(leader, Context, _peers, _health, leader.Catalog), leader.Directory);
 
     protected override void BindRole(ServiceBinderBase binder) =>
-        Admissions.BindService(binder, new AdmissionService(this, _outlines, _metrics));
+        Admissions.BindService(binder, new AdmissionService(this, _metrics));
 
     protected override void StartRole()
     {
@@ -85,7 +79,7 @@ internal sealed class ManagerNode : ClusterNode
         _electing = false;
         if (Election.NextTerm(Context.Name, map.Members(Role.Manager).Select(member => member.Name), [.. known]) is { } number)
         {
-            var leader = new LeaderState(new() { Number = number, Manager = Context.Name }, Context);
+            var leader = new LeaderState(new() { Number = number, Manager = Context.Name }, Context, _peers, _health);
             _leader = leader;
             Context.Log.TookCharge(number);
             Lead(leader);
@@ -102,7 +96,7 @@ internal sealed class ManagerNode : ClusterNode
         {
             if (!leader.Syncs.TryGetValue(owner.Name, out var sync))
             {
-                sync = new(owner.Name, leader, Context, _peers, _health, _outlines);
+                sync = new(owner.Name, leader, Context, _peers, _health);
                 leader.Syncs.Add(owner.Name, sync);
             }
 

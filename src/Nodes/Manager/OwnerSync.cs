@@ -11,8 +11,7 @@ namespace Rondo.Nodes.Manager;
 /// The leader's heartbeats to one interface node, and the reports that come back. The first report lists every feed, and later ones
 /// only what changed. Heartbeats go on while a report is being taken in, however long that takes.
 /// </summary>
-internal sealed class OwnerSync(
-    string owner, LeaderState leader, NodeContext node, PeerCalls peers, PeerHealth health, OutlineSource outlines)
+internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext node, PeerCalls peers, PeerHealth health)
 {
     private bool _calling;
     private bool _applying;
@@ -97,7 +96,7 @@ internal sealed class OwnerSync(
             // A node of release 0.1.0 sends no outlines, and lists every feed each time.
             var stream = record.Schedule.ToOutline()
                 ?? Directory.Find(record.Reservation)?.Feed.Stream
-                ?? await outlines.BuildAsync(record.Schedule);
+                ?? await leader.Outlines.BuildAsync(record.Schedule);
             if (stream is not null)
             {
                 feeds.Add(new(record.ToFeed(stream, askedAt), [.. record.Sessions.Select(session => session.ToSession())]));
@@ -127,7 +126,7 @@ internal sealed class OwnerSync(
     {
         foreach (var id in cached)
         {
-            if (await outlines.SizeOfAsync(id) is { } title)
+            if (await leader.Outlines.SizeOfAsync(id) is { } title)
             {
                 leader.Popular.Inherit(title, owner, node.Spec.Cache.ToPopularityRules(), node.Now);
             }

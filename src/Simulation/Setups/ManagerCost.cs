@@ -14,20 +14,24 @@ internal static class ManagerCost
     public static readonly TitleShape Film = new(Bitrate: 2e6, TimeSpan.FromHours(2)) { Burst = 3, Sound = 128e3 };
 
     private const int Titles = 1000;
-    private const int Trials = 10_000;
+    private const int Trials = 5000;
 
     /// <summary>An admission on a full link is about a hundred times as dear, so fewer are timed.</summary>
     private const int TrialsOnFullLinks = 200;
 
-    /// <summary>With these, a storage node reads about 100 MB/s and an interface node sends about 400 MB/s.</summary>
+    /// <summary>With these, a storage node reads about 100 MB/s and an interface node sends about 270 MB/s.</summary>
     private const int ViewersForEachStorageNode = 400;
-    private const int ViewersForEachInterfaceNode = 1600;
+    private const int ViewersForEachInterfaceNode = 1000;
     private const int MinStorageNodes = 8;
 
     /// <summary>Of a link's bandwidth, when the links are to be nearly full. Peaks of three times the mean then no longer fit.</summary>
     private const double MeanShareOfFullLinks = 0.6;
 
     private static readonly TitleShape Clip = Film with { Length = TimeSpan.FromSeconds(20) };
+
+    /// <summary>A stream takes more than its mean while it starts, so a quicker rush would be refused.</summary>
+    private static readonly TimeSpan GapOnFullLinks = TimeSpan.FromMilliseconds(200);
+
     private static readonly TimeSpan SteadyPeriod = TimeSpan.FromSeconds(60);
 
     public static Table Measure(Trial trial)
@@ -67,8 +71,8 @@ internal static class ManagerCost
 
         var rig = new ManagerRig(new(spec, shape.Catalogue(Titles, trial.Seed)), trial);
 
-        // The crowd comes over one title's length, as it would in a steady state.
-        var gap = TimeSpan.Min(shape.Length / viewers, ManagerRig.MaxGap);
+        // The crowd comes within one title's length, so that nobody has finished.
+        var gap = fullLinks ? GapOnFullLinks : TimeSpan.Min(shape.Length / viewers, ManagerRig.MaxGap);
         rig.Repeat(viewers, gap, rig.Start);
 
         var trials = fullLinks ? TrialsOnFullLinks : Trials;

@@ -1,4 +1,5 @@
 using Rondo.Nodes.Interface;
+using Rondo.Protocol;
 using Rondo.Simulation;
 
 namespace Rondo.Nodes.Tests.Cluster;
@@ -9,10 +10,13 @@ public sealed class SeekTests
         new(TestCluster.Plain, new TitleShape(Bitrate: 2e6, TimeSpan.FromMinutes(10)) { Sound = 128e3 }, titles: 1);
 
     [Fact]
-    public void A_seek_in_either_direction_is_served_no_unreserved_chunk_and_leaves_one_reservation()
+    public void A_seek_in_either_direction_is_served_no_unreserved_chunk_and_costs_one_admission()
     {
+        int[] targets = [300, 100, 501, 0];
         var player = _cluster.Play(title: 0);
-        foreach (var second in new[] { 300, 100, 501, 0 })
+        var admissions = 0;
+        _cluster.World.Wire.Tap = (_, _, _, message) => admissions += message is AdmitRequest ? 1 : 0;
+        foreach (var second in targets)
         {
             _cluster.Run(seconds: 20);
             _cluster.Do(() => player.Seek(TimeSpan.FromSeconds(second)));
@@ -21,6 +25,7 @@ public sealed class SeekTests
         _cluster.Run(seconds: 20);
 
         AssertAllReserved();
+        Assert.Equal(targets.Length, admissions);
         Assert.InRange(player.Playhead.Position.TotalSeconds, 18, 20);
     }
 

@@ -37,7 +37,10 @@ internal sealed class ChunkReader(
 
         var now = node.Now;
         var giveUpAt = (early ? now : TimeSpan.Max(read.Due, now)) + Timeouts.LastRead;
-        var hedgeAt = early || read.Reservation == 0 ? now + Timeouts.EarlyRead : read.Due;
+
+        // A disk takes a reserved read of another's chunk as a sign that the other has failed, and puts it among its own deadlines.
+        // So a healthy node is given until the read is due.
+        var hedgeAt = read.Reservation == 0 ? now + Timeouts.SpareRead : read.Due;
         var name = read.Segment.Title.Id.Name;
         while (true)
         {

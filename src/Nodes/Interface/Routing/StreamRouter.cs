@@ -49,8 +49,15 @@ internal sealed class StreamRouter(
                 return buffer;
             }
 
-            var stream = StreamOutline.Of(StreamSchedule.Resuming(request.Placed, request.Segment, request.Position));
-            var result = await manager.AdmitAsync(new(new(viewer, request.Client()), stream, node.Name, arrival, owner), cancel);
+            // Picture and sound jump together. A second admission would replace the first, or be refused beside it.
+            if (route.Admission is not { IsCompleted: false })
+            {
+                var stream = StreamOutline.Of(StreamSchedule.Resuming(request.Placed, request.Segment, request.Position));
+                var admission = new AdmissionRequest(new(viewer, request.Client()), stream, node.Name, arrival, owner);
+                route.Admission = manager.AdmitAsync(admission, CancellationToken.None);
+            }
+
+            var result = await route.Admission.WaitAsync(cancel);
             if (result.Refusal is not null)
             {
                 return null;

@@ -1,3 +1,4 @@
+using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -17,6 +18,9 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
     public string Owner { get; set; } = owner;
 
     public Limiter Requests { get; } = new(MaxRequests, MaxWaitingRequests);
+
+    /// <summary>The latest request to the manager on its behalf.</summary>
+    public Task<AdmissionResult>? Admission { get; set; }
 
     public TimeSpan LastUsed { get; set; }
 
