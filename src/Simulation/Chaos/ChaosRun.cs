@@ -127,8 +127,15 @@ internal sealed class ChaosRun
         StartControl();
         Time.Every(DataCheckPeriod, Data.CheckNothingIsLost);
 
-        // Some seeds have few faults, so that each is met alone and the guarantee holds through it.
-        Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(3, 6, 15)), Faults.Strike);
+        // Faults that overlap find races, but excuse most stalls. So in half the seeds each fault is met alone.
+        var faultsOverlap = Random.Pick(true, false);
+        Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(3, 6, 15)), () =>
+        {
+            if (faultsOverlap || !Stalls.IsAnyFaultFelt)
+            {
+                Faults.Strike();
+            }
+        });
         Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(10, 20, 40)), Edits.Make);
         Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(0.5, 0.7, 1)), () => Time.Start(new ChaosViewer(this).WatchAsync));
     }

@@ -184,7 +184,7 @@ internal sealed class Faults(ChaosRun run)
         var rots = Random.Pick(true, false);
         if (!rots)
         {
-            Record("Garbled transfers", machine, lasts, machine.Role == Role.Storage ? Harm.NodeDown : null);
+            Record("Garbled transfers", machine, lasts, Harm.NodeDown);
             Cluster.Wire.Garbling.Add(machine.Name);
             Cluster.Time.After(lasts, () => Cluster.Wire.Garbling.Remove(machine.Name));
         }

@@ -22,6 +22,8 @@ internal sealed class StallCheck
         _strain = new(run);
     }
 
+    public bool IsAnyFaultFelt => FaultsBetween(_run.Cluster.Time.Now, _run.Cluster.Time.Now).Any();
+
     public ViewerHistory Watch(Player player)
     {
         _viewers.Add(new(player, _run.Cluster));

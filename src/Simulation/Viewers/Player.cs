@@ -138,7 +138,13 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             if (served)
             {
                 position++;
-                _playhead.Buffer(slot, position < segments.Count ? segments[position].Start : Placed.Duration);
+                var until = position < segments.Count ? segments[position].Start : Placed.Duration;
+
+                // A player that would have only a moment to play waits for the next chunk too.
+                if (from == TimeSpan.Zero || until > from + Playhead.LeastToResume || until == Placed.Duration)
+                {
+                    _playhead.Buffer(slot, until);
+                }
             }
             else if (failures == MaxFailuresInARow)
             {

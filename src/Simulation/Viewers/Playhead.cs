@@ -12,6 +12,9 @@ internal readonly record struct Stall(TimeSpan From, TimeSpan To);
 /// </summary>
 internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
 {
+    /// <summary>With less than this after its target, a seek waits for the next chunk.</summary>
+    public static readonly TimeSpan LeastToResume = TimeSpan.FromMilliseconds(100);
+
     /// <summary>For each track, the position at which it runs dry; null before its first chunk.</summary>
     private readonly TimeSpan?[] _buffered = new TimeSpan?[tracks];
     private readonly List<Stall> _stalls = [];

@@ -57,6 +57,16 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
         Requests++;
     }
 
+    /// <summary>Call this when a request has ended with no chunk. The player will ask again, and must still have its session.</summary>
+    public void Unask(Segment segment)
+    {
+        var cursor = this[segment.Strand.Kind];
+        if (cursor.Taken == segment.End)
+        {
+            cursor.Taken = segment.Start;
+        }
+    }
+
     /// <summary>A viewer who plays on must have asked for each chunk by its time, so one who has not has paused.</summary>
     public bool HasLeft(PlacedTimeline placed, TimeSpan position, TimeSpan now) =>
         Requests == 0 && (position - session.Lag > Reach + StreamSchedule.Grace

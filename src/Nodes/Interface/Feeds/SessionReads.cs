@@ -35,6 +35,11 @@ internal sealed class SessionReads(NodeContext node, FeedTable feeds, RecentChun
 
             return buffer;
         }
+        catch
+        {
+            delivery.Viewer.Unask(delivery.Chunk.Read.Segment);
+            throw;
+        }
         finally
         {
             feeds.Finish(delivery);

@@ -37,13 +37,6 @@ internal sealed class StreamRouter(
             var (buffer, arrival) = owner == node.Name
                 ? (await sessionReads.TryReadAsync(viewer, request.Track, request.Position, cancel), Arrival.Moved)
                 : await ForwardAsync(owner, request, cancel);
-            if (buffer is not null && buffer.Checksum != request.Segment.Chunk.Checksum)
-            {
-                // It was damaged on its way from the owner. The session is sound, so only this chunk is read another way.
-                buffer.Dispose();
-                return null;
-            }
-
             if (buffer is not null || moves == MaxMoves)
             {
                 return buffer;
@@ -82,11 +75,13 @@ internal sealed class StreamRouter(
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, health.FailureOf(owner));
         var fetch = new FetchRequest { Viewer = request.Ticket.Viewer, Track = request.Track, Position = request.Position };
         var reply = await peers.CallAsync(owner, ForwardTimeout, (peer, options) => peer.FetchChunkAsync(fetch, options), givenUp.Token);
-        if (reply.Value is { } chunk)
+        if (reply.Value?.Checksum == request.Segment.Chunk.Checksum)
         {
-            return (chunk, default);
+            return (reply.Value, default);
         }
 
+        // An owner whose bytes arrive damaged is left like one that is dead, so that the viewer keeps a reservation.
+        reply.Value?.Dispose();
         cancel.ThrowIfCancellationRequested();
         return reply.Code switch
         {

@@ -44,6 +44,21 @@ public sealed class SessionTableTests
     }
 
     [Fact]
+    public void A_viewer_whose_request_for_the_last_chunk_failed_has_not_finished()
+    {
+        var placed = new PlacedTimeline(TimelineKey.Whole(Title.Id), Timeline.Whole(Title), _ => ["a"]);
+        var last = placed.Timeline.Tracks[0].Segments[^1];
+        var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
+        viewer.Ask(0, last, TimeSpan.Zero);
+        viewer.Requests--;
+        Assert.True(viewer.HasFinished(placed));
+
+        viewer.Unask(last);
+
+        Assert.False(viewer.HasFinished(placed));
+    }
+
+    [Fact]
     public void A_node_that_has_adopted_more_than_its_memory_holds_takes_no_seek()
     {
         var schedule = new StreamSchedule(SampleTimelines.Silent());
