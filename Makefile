@@ -10,7 +10,7 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test lint e2e generate pack bench bench-overload clean
+.PHONY: build build-tests demo test test-end-to-end test-parts lint e2e generate pack bench bench-overload clean
 
 build: bin/rondo
 
@@ -34,10 +34,16 @@ build-tests: node_modules
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
 
-# One test project at a time, since several start clusters whose viewers must not starve. Those run the build that users get.
+# The end-to-end tests spend much of their time waiting for viewers to play, so the other projects run beside them, one after
+# another and at a lower priority. They all start the build that users get.
 test: build-tests bin/rondo
-	RONDO_APP="$(CURDIR)/artifacts/app" \
-	  dotnet test Operator.sln -c Release --no-build -m:1 --filter "FullyQualifiedName!~Rondo.Kubernetes.Tests"
+	$(MAKE) --no-print-directory --jobs=2 --keep-going test-end-to-end test-parts
+
+test-end-to-end:
+	scripts/run-tests EndToEnd
+
+test-parts:
+	nice scripts/run-tests $(filter-out EndToEnd Kubernetes,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
 
 lint: node_modules
 	dotnet format Operator.sln --verify-no-changes

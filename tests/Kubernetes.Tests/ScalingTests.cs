@@ -32,13 +32,16 @@ public sealed class ScalingTests(Installation installation)
         var origin = await installation.OriginAsync();
         await using var regulars = await Audience.StartAsync(origin, viewers: 2);
 
+        // Other tests scale the same cluster.
+        var earlierEvents = (await origin.EventsAsync("Autoscaling")).Count;
+
         // A viewer asks for a chunk every two seconds, so a node has room for about a dozen.
         await origin.Space.PatchAsync(Origin.Resource, """
             {spec: {interface: {serving: {requests: 8}},
               autoscaling: {interface: {maxReplicas: 3, targetUtilization: 0.3}, scaleUpAfter: 4s, scaleDownAfter: 8s}}}
             """);
         await origin.SteadyAsync();
-        Assert.Empty(await origin.EventsAsync("Autoscaling"));
+        Assert.Equal(earlierEvents, (await origin.EventsAsync("Autoscaling")).Count);
 
         await using var rush = await Audience.StartAsync(origin, viewers: 10);
         var grown = await origin.UntilAsync(status => status.Interface!.Ready == 3, "a third interface node");

@@ -57,10 +57,11 @@ internal sealed class CrowdedCluster : IAsyncDisposable
         var rate = statuses.Average(status => (double)status.Bytes!) / Seconds;
         Uri[] urls = [.. Titles.Select(title => new Uri(Cluster.PlayUrl(title)))];
 
-        // The first to see each chunk sets what everyone after must get.
+        // The first to see each chunk sets what everyone after must get. They fetch from nodes that are still warming up, so only
+        // their bytes count.
         var tally = new Tally();
         var first = await new Crowd(new(urls, urls.Length) { Buffer = TimeSpan.MaxValue }, tally).RunAsync(default);
-        Assert.Equal(urls.Length, first.Played);
+        Assert.True(first is { Refused: 0, Failed: 0 }, ApiJson.Write(first));
 
         Cluster.Apply(slowManifest);
         await Wait.ForAsync(

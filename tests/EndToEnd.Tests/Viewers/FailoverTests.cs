@@ -3,13 +3,30 @@ namespace Rondo.EndToEnd.Tests.Viewers;
 public sealed class FailoverTests
 {
     [Fact]
-    public Task No_viewer_stalls_while_an_interface_node_dies_and_each_manager_fails() => CrowdedCluster.PlayThroughAsync(
+    public Task No_viewer_stalls_while_nodes_of_each_role_die_and_hang() => CrowdedCluster.PlayThroughAsync(
         async crowded =>
         {
+            await FailStorageAsync(crowded);
             await KillInterfaceAsync(crowded.Cluster, crowded.Admitted);
             await KillManagersAsync(crowded.Cluster, crowded.Admitted);
         },
         managers: 2);
+
+    private static async Task FailStorageAsync(CrowdedCluster crowded)
+    {
+        var cluster = crowded.Cluster;
+        await cluster.KillAsync("storage-1");
+        await cluster.WaitForNodeAsync("storage-1");
+
+        // The node has forgotten every reservation, and the interface nodes must tell it again.
+        await Wait.ForAsync(() => cluster.NodeAsync("storage-1"), node => (double?)node["report"]?["storage"]?["reserved"] > 0.4);
+
+        // For longer than the viewers' buffers and the read-ahead together last.
+        await cluster.FreezeAsync("storage-2");
+        await crowded.PlayOnAsync(seconds: 14);
+        await cluster.ThawAsync("storage-2");
+        await cluster.WaitForNodeAsync("storage-2");
+    }
 
     private static async Task KillInterfaceAsync(LocalCluster cluster, int admitted)
     {
