@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -30,9 +31,9 @@ internal static class Answers
         return JsonAsync(context, new { Error = message }, status);
     }
 
-    public static Task RefusalAsync(HttpContext context, Refusal refusal)
+    public static Task RefusalAsync(HttpContext context, Refusal refusal, (string Ticket, PlaceInLine Place)? line)
     {
-        var seconds = Math.Max(1, (int)Math.Ceiling(refusal.RetryAfter.TotalSeconds));
+        var seconds = WholeSeconds(refusal.RetryAfter);
         context.Response.Headers.RetryAfter = seconds.ToString(CultureInfo.InvariantCulture);
         context.Response.Headers["Rondo-Short-Of"] = refusal.Resource.ToString();
         var error = refusal.Resource switch
@@ -44,7 +45,17 @@ internal static class Answers
             Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows.",
             _ => $"No answer from {refusal.Where}.",
         };
-        var body = new { Error = error, refusal.Resource, refusal.Where, RetryAfterSeconds = seconds };
+        var body = new
+        {
+            Error = error,
+            refusal.Resource,
+            refusal.Where,
+            RetryAfterSeconds = seconds,
+            line?.Ticket,
+            line?.Place.Position,
+            WaitSeconds = line is null ? (int?)null : WholeSeconds(line.Value.Place.Wait),
+            AskAgainSeconds = line is null ? (int?)null : WholeSeconds(line.Value.Place.AskAgain),
+        };
         return JsonAsync(context, body, StatusCodes.Status503ServiceUnavailable);
     }
 
@@ -56,4 +67,6 @@ internal static class Answers
         context.Response.Headers.AccessControlMaxAge = SecondsInADay;
         return Task.CompletedTask;
     }
+
+    private static int WholeSeconds(TimeSpan time) => Math.Max(1, (int)Math.Ceiling(time.TotalSeconds));
 }

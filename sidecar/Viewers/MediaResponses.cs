@@ -25,15 +25,25 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
     public static bool Unchanged(HttpContext context, ServedSegment served, string cacheControl) =>
         Unchanged(context, served.Track.Segments[served.Position].Chunk.Checksum, cacheControl);
 
+    /// <summary>A lower rendition's chunk has a validator of its own, and no cache may keep it under the URL that was asked for.</summary>
+    public static void MarkSubstitute(HttpContext context, ServedSegment served)
+    {
+        context.Response.Headers["Rondo-Substitute"] = served.Track.Name;
+        context.Response.Headers.ETag = TagOf(served.Track.Segments[served.Position].Chunk.Checksum);
+        context.Response.Headers.CacheControl = "no-store";
+    }
+
     public async ValueTask SegmentAsync(HttpContext context, ServedSegment served, ChunkBuffer stored, Presentation presentation)
     {
         using var body = SegmentBody.Of(served, stored.Memory, presentation);
         await SendAsync(context, served.ContentType, body.Head, body.Tail);
     }
 
+    private static string TagOf(ulong digest) => $"\"{digest:x16}\"";
+
     private static bool Unchanged(HttpContext context, ulong digest, string cacheControl)
     {
-        var tag = $"\"{digest:x16}\"";
+        var tag = TagOf(digest);
         context.Response.Headers.ETag = tag;
         context.Response.Headers.CacheControl = cacheControl;
         var known = context.Request.Headers.IfNoneMatch;

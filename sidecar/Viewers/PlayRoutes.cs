@@ -81,8 +81,8 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
     {
         var query = context.Request.Query;
         var signature = viewers.Gate.Check(query[UrlSignature.Parameter], name);
-        var placed = await viewers.CurrentTimelineAsync(
-            name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"]));
+        var placed = await viewers.TimelineToPlayAsync(
+            name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"], query["minBitrate"]));
         context.Response.Headers["Rondo-Speed"] = placed.Timeline.Speed.ToString(CultureInfo.InvariantCulture);
         return (placed, signature);
     }
@@ -90,10 +90,18 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
     /// <summary>A refusal is sent to the viewer here.</summary>
     private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, UrlSignature? signature, TimeSpan lag)
     {
-        var start = await viewers.StartAsync(placed, context.Client(maps.Spec.Playback), lag, signature, context.RequestAborted);
+        var query = context.Request.Query;
+        var request = new StartRequest(placed, context.Client(maps.Spec.Playback))
+        {
+            Lag = lag,
+            Rate = PlaybackRequest.ParseRate(query["rate"]) ?? Cmcd.Of(context.Request).Report.Rate,
+            Ticket = query["ticket"],
+            Signature = signature,
+        };
+        var start = await viewers.StartAsync(request, context.RequestAborted);
         if (start.Refusal is { } refusal)
         {
-            await Answers.RefusalAsync(context, refusal);
+            await Answers.RefusalAsync(context, refusal, start.Line);
         }
 
         return start;

@@ -11,7 +11,7 @@ using Rondo.Protocol;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Everything below a stream's token.</summary>
-internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses)
+internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses, InterfaceMetrics metrics)
 {
     private const string CacheControl = "private, max-age=3600";
 
@@ -47,9 +47,31 @@ internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaR
         HttpContext context, StreamTicket ticket, PlacedTimeline placed, ServedSegment served, Presentation presentation)
     {
         var track = placed.Timeline.Tracks.Index().First(item => ReferenceEquals(item.Item, served.Track)).Index;
-        var request = new SegmentRequest(ticket, placed, track, served.Position, () => context.Client(maps.Spec.Playback));
+        var cmcd = Cmcd.Of(context.Request);
+        var request = new SegmentRequest(ticket, placed, track, served.Position, () => context.Client(maps.Spec.Playback))
+        {
+            Report = cmcd.Report,
+            InParts = context.Request.Headers.Range.Count > 0,
+        };
         var plays = served.Track.Kind != StrandKind.Text && !served.KeyframeOnly && HttpMethods.IsGet(context.Request.Method);
+        if (plays && cmcd.Stalled)
+        {
+            metrics.ReportedStalls.Inc();
+        }
+
         using var chunk = await viewers.ReadAsync(request, plays, context.RequestAborted);
-        await responses.SegmentAsync(context, served, chunk.Buffer, presentation);
+        if (chunk.SubstituteTrack is { } lower)
+        {
+            served = served with { Track = placed.Timeline.Tracks[lower] };
+            MediaResponses.MarkSubstitute(context, served);
+        }
+
+        if (chunk.AdvisedBitrate is { } bitrate)
+        {
+            // CMSD (CTA-5006) counts in kilobits. It is rounded up, so that the rendition that is meant lies within it.
+            context.Response.Headers["CMSD-Dynamic"] = $"\"rondo\";mb={(bitrate + 999) / 1000}";
+        }
+
+        await responses.SegmentAsync(context, served with { MayBeMixed = placed.Ladder is not null }, chunk.Buffer, presentation);
     }
 }

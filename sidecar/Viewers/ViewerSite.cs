@@ -10,6 +10,9 @@ namespace Rondo.Sidecar.Viewers;
 /// <summary>Everything on the viewer port: picks the route, and turns failures into answers that a browser may read.</summary>
 internal sealed class ViewerSite
 {
+    private const string ExposedHeaders =
+        "Retry-After, Rondo-Short-Of, Rondo-Speed, Rondo-Substitute, CMSD-Dynamic, Content-Length, Content-Range, Date, ETag";
+
     private readonly PlayRoutes _play;
     private readonly StreamRoutes _streams;
     private readonly VodRoutes _vod;
@@ -18,7 +21,7 @@ internal sealed class ViewerSite
     {
         var responses = new MediaResponses(node.Metrics);
         _play = new(node.Viewers, node.Context.Maps, responses);
-        _streams = new(node.Viewers, node.Context.Maps, responses);
+        _streams = new(node.Viewers, node.Context.Maps, responses, node.Metrics);
         _vod = new(node.Viewers, node.Context.Clock, responses);
     }
 
@@ -26,7 +29,7 @@ internal sealed class ViewerSite
     {
         var headers = context.Response.Headers;
         headers.AccessControlAllowOrigin = "*";
-        headers.AccessControlExposeHeaders = "Retry-After, Rondo-Short-Of, Rondo-Speed, Content-Length, Content-Range, Date, ETag";
+        headers.AccessControlExposeHeaders = ExposedHeaders;
         headers.XContentTypeOptions = "nosniff";
         try
         {

@@ -29,7 +29,7 @@ internal sealed class VodRoutes(ViewerService viewers, NodeClock clock, MediaRes
             throw ViewerException.BadRequest($"{option} works under /play only; /vod serves the whole object.");
         }
 
-        var placed = await viewers.CurrentTimelineAsync(name, PlaybackRequest.Whole);
+        var placed = await viewers.WholeTimelineAsync(name);
         var version = placed.Key.ContentVersion;
         var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{viewers.Gate.EncryptionMark()}/";
         var document = Presenter.Entry(placed.Timeline, file, prefix, viewers.Gate.PresentationOf(name, version, viewers.Gate.Encrypting));

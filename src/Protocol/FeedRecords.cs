@@ -10,9 +10,10 @@ namespace Rondo.Protocol;
 internal static class FeedRecords
 {
     public static SessionRecord ToRecord(this ViewerSession session) =>
-        new() { Viewer = session.Viewer, Client = session.Client, LagTicks = session.Lag.Ticks };
+        new() { Viewer = session.Viewer, Client = session.Client, LagTicks = session.Lag.Ticks, Continues = session.Continues };
 
-    public static ViewerSession ToSession(this SessionRecord record) => new(record.Viewer, record.Client, new(record.LagTicks));
+    public static ViewerSession ToSession(this SessionRecord record) =>
+        new(record.Viewer, record.Client, new(record.LagTicks)) { Continues = record.Continues };
 
     public static TimelineRef ToRecord(this TimelineKey key)
     {
@@ -37,6 +38,11 @@ internal static class FeedRecords
             record.MaxBitrate = bitrate;
         }
 
+        if (key.Request.Floor is { } floor)
+        {
+            record.FloorBitrate = floor;
+        }
+
         return record;
     }
 
@@ -44,7 +50,10 @@ internal static class FeedRecords
         record.HasStartTicks ? TimeSpan.FromTicks(record.StartTicks) : null,
         record.HasEndTicks ? TimeSpan.FromTicks(record.EndTicks) : null,
         record.HasSpeed ? record.Speed : 1,
-        record.HasMaxBitrate ? record.MaxBitrate : null));
+        record.HasMaxBitrate ? record.MaxBitrate : null)
+    {
+        Floor = record.HasFloorBitrate ? record.FloorBitrate : null,
+    });
 
     public static ScheduleRecord ToRecord(this StreamOutline stream, bool withOutline = true) => new()
     {
@@ -53,11 +62,12 @@ internal static class FeedRecords
         FromTicks = stream.From.Ticks,
         SkipTicks = stream.Skip.Ticks,
         DelayTicks = stream.Delay.Ticks,
+        Rate = stream.Rate,
         Outline = withOutline ? OutlineOf(stream) : null,
     };
 
     public static StreamSchedule ToSchedule(this ScheduleRecord record, PlacedTimeline placed) =>
-        new(placed, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks));
+        new(placed, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks), RateOf(record));
 
     /// <summary>Null when the sender left the outline out.</summary>
     public static StreamOutline? ToOutline(this ScheduleRecord record)
@@ -78,7 +88,10 @@ internal static class FeedRecords
             Speed = outline.Speed,
             PlacementDigest = outline.PlacementDigest,
         };
-        return new(timeline, outline.OpeningRate, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks));
+        return new(timeline, outline.OpeningRate, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks))
+        {
+            Rate = RateOf(record),
+        };
     }
 
     public static FeedRecord ToRecord(this FeedOutline feed, TimeSpan now, bool withOutline = true) => new()
@@ -116,6 +129,8 @@ internal static class FeedRecords
         var feed = record.Feed.ToFeed(schedule.ToOutline()!, receivedAt);
         return new(feed, (Precedence)record.Precedence, record.Replaces, record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal));
     }
+
+    private static double RateOf(ScheduleRecord record) => PlayRates.Covering(record.Rate);
 
     private static OutlineRecord OutlineOf(StreamOutline stream)
     {

@@ -18,6 +18,9 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
     /// <summary>In bits a second, at a constant rate; 0 for a silent title.</summary>
     public double Sound { get; init; }
 
+    /// <summary>The mean bits a second of further renditions. They have the same scenes.</summary>
+    public IReadOnlyList<double> LowerBitrates { get; init; } = [];
+
     /// <summary>A silent title of blocks as the papers have them, each with its own playing time in seconds.</summary>
     public static Title OfBlocks(string name, int bytes, IEnumerable<double> plays) =>
         new(new(name, "1"), TimeSpan.Zero, [StrandOf(0, StrandKind.Video, plays.Select(seconds => (seconds, (double)bytes)))]);
@@ -49,11 +52,19 @@ internal sealed record TitleShape(double Bitrate, TimeSpan Length)
     {
         var seconds = ChunkDuration.TotalSeconds;
         var count = (int)Math.Ceiling(Length / ChunkDuration);
-        var picture =
-            StrandOf(0, StrandKind.Video, Levels(count, Burst, random).Select(level => (seconds, level * Bitrate / 8 * seconds)));
-        return new(id, TimeSpan.Zero, Sound > 0
-            ? [picture, StrandOf(1, StrandKind.Audio, Enumerable.Repeat((seconds, Sound / 8 * seconds), count))]
-            : [picture]);
+        var levels = Levels(count, Burst, random);
+        var strands = new List<Strand>();
+        foreach (var bitrate in LowerBitrates.Prepend(Bitrate))
+        {
+            strands.Add(StrandOf(strands.Count, StrandKind.Video, levels.Select(level => (seconds, level * bitrate / 8 * seconds))));
+        }
+
+        if (Sound > 0)
+        {
+            strands.Add(StrandOf(strands.Count, StrandKind.Audio, Enumerable.Repeat((seconds, Sound / 8 * seconds), count)));
+        }
+
+        return new(id, TimeSpan.Zero, strands);
     }
 
     private static Strand StrandOf(int id, StrandKind kind, IEnumerable<(double Seconds, double Bytes)> parts)

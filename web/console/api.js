@@ -4,12 +4,13 @@ const timeoutMs = 20_000;
 export class ApiError extends Error {
   /**
    * @param {Response} response
-   * @param {string | undefined} message
+   * @param {{error?: string, ticket?: string, askAgainSeconds?: number}} body
    */
-  constructor(response, message) {
-    super(message ?? `The server answered ${response.status}.`);
+  constructor(response, body) {
+    super(body.error ?? `The server answered ${response.status}.`);
+    this.ticket = body.ticket;
     this.status = response.status;
-    this.retryAfterSeconds = Number(response.headers.get('Retry-After')) || undefined;
+    this.retryAfterSeconds = body.askAgainSeconds ?? (Number(response.headers.get('Retry-After')) || undefined);
   }
 }
 
@@ -23,7 +24,7 @@ async function call(method, path) {
   const response = await fetch(path, { method, signal: AbortSignal.timeout(timeoutMs) });
   if (response.ok) return response.json();
   const body = await response.json().catch(() => ({}));
-  throw new ApiError(response, body.error);
+  throw new ApiError(response, body);
 }
 
 /** @param {Record<string, string | number>} values */
@@ -56,7 +57,7 @@ export const stopCrowd = () => call('DELETE', 'api/console/crowd');
 /**
  * Asks for a stream to be admitted.
  * @param {string} name
- * @param {{speed: number, start?: number}} wanted
+ * @param {{speed: number, start?: number, ticket?: string}} wanted
  * @returns {Promise<PreparedStream>} With URLs relative to the page.
  */
 export async function prepareStream(name, wanted) {

@@ -7,6 +7,13 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Admitted viewers got chunks after their play time. Look for a slow disk, a starved pod or a node that is down.
+      - alert: RondoPlayersStall
+        expr: >-
+          sum by (namespace, media_cluster) (increase(rondo_reported_stalls_total[10m]))
+          > 3 + 0.05 * sum by (namespace, media_cluster) (avg_over_time(rondo_streams[10m]))
+        labels: {severity: warning}
+        annotations:
+          summary: Players report stalls. If no chunks are late, the cause lies between the cluster and the viewers.
       - alert: RondoClusterNotReady
         expr: rondo_cluster_condition{condition="Ready"} == 0
         for: 5m

@@ -33,7 +33,8 @@ public sealed record AdmissionSpec
     [Bounds(1, 60)]
     public Duration ReadAhead { get; init; } = Duration.FromSeconds(5);
 
-    [Description("The share of each resource kept from newcomers, for viewers who seek, resume or switch bitrate.")]
+    [Description("The least share of each resource kept from newcomers, for viewers who seek, resume or speed up. "
+        + "A disk keeps more, up to 0.25, when its viewers have lately needed more.")]
     [Bounds(0, 0.5)]
     public double Headroom { get; init; } = 0.03;
 }

@@ -22,7 +22,18 @@ internal static class ClusterRules
         return new(
             new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, spec.Admission.Headroom),
             spec.Admission.ReadAhead.Value,
-            spec.Cache.EffectiveGangWindow);
+            spec.Cache.EffectiveGangWindow,
+            spec.Playback.ClaimTimeout.Value);
+    }
+
+    /// <summary>Adds the cluster's floor to what a viewer asks for.</summary>
+    /// <param name="floorsAreKnown">False during an upgrade from release 0.1.0, which reserves every rendition.</param>
+    public static PlaybackRequest WithFloor(this PlaybackSpec playback, PlaybackRequest request, bool floorsAreKnown = true)
+    {
+        var floor = Math.Max(request.Floor ?? 1, playback.GuaranteedBitrate?.Value ?? 1);
+        return playback.SubstituteRenditions
+            ? request with { Floor = floorsAreKnown ? floor : null }
+            : request with { Floor = null, MaxBitrate = Math.Min(floor, request.MaxBitrate ?? floor) };
     }
 
     public static PopularityRules ToPopularityRules(this CacheSpec cache) =>

@@ -11,6 +11,23 @@ public sealed record PlaybackSpec
     [Bounds(1, 4.5)]
     public Duration MaxStartDelay { get; init; } = Duration.FromSeconds(2);
 
+    [Description("Each viewer reserves the best rendition that, with its sound, peaks within this many bits a second. "
+        + "Higher renditions come from the time that is left. Left out: the lowest rendition.")]
+    [Bounds(1, 1e12)]
+    public Quantity? GuaranteedBitrate { get; init; }
+
+    [Description("Answers with the same chunk of a lower rendition when the one asked for cannot come in time. "
+        + "When off, a stream lists only the renditions that are reserved for it.")]
+    public bool SubstituteRenditions { get; init; } = true;
+
+    [Description("How long a viewer who asks for nothing keeps its reservation. It may be paused, fetch in bursts, or have gone.")]
+    [Bounds(15, 3600)]
+    public Duration ClaimTimeout { get; init; } = Duration.FromSeconds(90);
+
+    [Description("How long a paused viewer can still play on after its signature has expired or its title has been replaced.")]
+    [Bounds(0, 86_400)]
+    public Duration MaxPause { get; init; } = Duration.FromSeconds(4 * 3600);
+
     [Description("How many streams one client address may hold; 0 for no limit. Loopback has none.")]
     [Bounds(0, 1_000_000)]
     public int StreamsPerClient { get; init; } = 100;

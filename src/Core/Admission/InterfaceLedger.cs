@@ -20,16 +20,17 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     /// <param name="lag">How far the last viewer is behind the schedule.</param>
     public static InterfaceLoad OfBuffers(StreamSchedule schedule, TimeSpan readAhead, TimeSpan lag)
     {
-        var held = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + schedule.Skip + lag + schedule.Placed.LongestSegment;
+        var heldFor = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + lag;
+        var held = (heldFor * schedule.Rate) + schedule.Skip + schedule.Placed.LongestSegment;
         var peaks = schedule.Lanes.Select(lane => lane.Peak(held));
         return new(peaks.Sum(peak => peak.Bytes + (peak.Bytes / PoolWaste) + ((long)DiskModel.PageBytes * peak.Segments)), 0, 0);
     }
 
     /// <summary>The work of serving one viewer through the busiest part of a timeline.</summary>
-    public static InterfaceLoad OfViewer(PlacedTimeline placed)
+    public static InterfaceLoad OfViewer(PlacedTimeline placed, double rate = 1)
     {
         var peaks = placed.Lanes(wide: false).Select(lane => lane.Peak(BusiestStretch - TimeSpan.FromTicks(1))).ToArray();
-        var seconds = Math.Clamp(placed.Duration.TotalSeconds, 1, BusiestStretch.TotalSeconds);
+        var seconds = Math.Clamp(placed.Duration.TotalSeconds, 1, BusiestStretch.TotalSeconds) / rate;
         var bytes = peaks.Sum(peak => peak.Bytes);
         var requests = peaks.Sum(peak => peak.Segments);
         return new(0, (long)(bytes / seconds), (long)(requests * SecondsPerHour / seconds));

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Rondo.Core.Admission.Quality;
 using Rondo.Core.Streams;
 using static Rondo.Core.Network.StreamConnectivityMatrix;
 
@@ -14,6 +15,9 @@ internal sealed record FullLink(LinkUtilization Link, TimeSpan RetryAfter);
 /// </summary>
 internal sealed class LinkLedger(NetworkPlan network)
 {
+    /// <summary>How many coming windows a link's load is the mean of.</summary>
+    private const int LoadWindows = 10;
+
     /// <summary>The later starts that a refusal tries, in windows. The last is answered when none fits.</summary>
     private static readonly int[] LaterWindows = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
@@ -133,8 +137,29 @@ internal sealed class LinkLedger(NetworkPlan network)
     }
 
     /// <summary>For each link that has carried a stream, the reserved share of the coming windows.</summary>
-    public IEnumerable<(Link Link, double Share)> Loads(TimeSpan now, int windows = 10) =>
+    public IEnumerable<(Link Link, double Share)> Loads(TimeSpan now, int windows = LoadWindows) =>
         _lum.Links.Select(entry => (entry.Link, entry.ShareOver(WindowOf(now), windows)));
+
+    /// <summary>For each interface node behind a link that could fill, the bytes a second that it may read beyond its bookings.</summary>
+    /// <param name="wantsMore">Whether an interface node has a use for that. Those that have share each link evenly.</param>
+    public Dictionary<string, double> SpareRates(TimeSpan now, Func<string, bool> wantsMore)
+    {
+        var rates = new Dictionary<string, double>();
+        foreach (var link in _lum.Links.Where(link => link.MaxSupply > link.Bandwidth))
+        {
+            // One node's own reads cross a link in order of deadline. Another node's do not give way, so there the peaks stay free.
+            var booked = link.Receivers.Count > 1 ? link.TotalRate : link.Bandwidth * link.ShareOver(WindowOf(now), LoadWindows);
+            var spare = Math.Max(0, (link.Bandwidth * QualityShares.UsableShare) - booked);
+            var sharers = link.Receivers.Count(wantsMore);
+            foreach (var owner in link.Receivers)
+            {
+                var share = spare / (wantsMore(owner) ? sharers : sharers + 1);
+                rates[owner] = Math.Min(share, rates.GetValueOrDefault(owner, share));
+            }
+        }
+
+        return rates;
+    }
 
     private static void Announce(Action<PlacedTimeline>? listeners, Traffic traffic)
     {
@@ -194,7 +219,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         {
             foreach (var link in _lum.Route(sender.Node, traffic.Owner))
             {
-                CollectionsMarshal.GetValueRefOrAddDefault(_meanRates, link, out _) += sender.MeanRate * traffic.Multiple;
+                CollectionsMarshal.GetValueRefOrAddDefault(_meanRates, link, out _) += (long)(sender.MeanRate * traffic.Multiple);
             }
         }
 

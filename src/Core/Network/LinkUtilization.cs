@@ -22,7 +22,10 @@ internal sealed class LinkUtilization(Link link)
     /// <summary>The storage nodes whose routes cross it.</summary>
     public HashSet<string> Senders { get; } = [];
 
-    /// <summary>The most that those nodes' disks can be booked for together, in bytes a second.</summary>
+    /// <summary>The interface nodes whose routes cross it.</summary>
+    public HashSet<string> Receivers { get; } = [];
+
+    /// <summary>The most that its senders' disks can be booked for together, in bytes a second.</summary>
     public double MaxSupply { get; set; }
 
     /// <summary>The sum of the rates of all its streams, however they are booked.</summary>

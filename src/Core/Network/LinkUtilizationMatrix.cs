@@ -23,6 +23,7 @@ internal sealed class LinkUtilizationMatrix(NetworkPlan network)
         _routes.Add((sender, owner), route);
         foreach (var link in route)
         {
+            link.Receivers.Add(owner);
             if (link.Senders.Add(sender))
             {
                 SumSupply(link);

@@ -27,8 +27,8 @@ internal sealed class Traffic(StreamOutline stream, TimeSpan zero, string owner,
     public TimeSpan OpeningEnds => zero + stream.Delay + StreamOutline.OpeningPeriod;
 
     /// <summary>How many times the outline's rates it takes, at most.</summary>
-    public int Multiple => stream.Wide ? stream.Timeline.MaxAlternatives : 1;
+    public double Multiple => stream.Rate * (stream.Wide ? stream.Timeline.MaxAlternatives : 1);
 
     /// <summary>A rate that, given to this stream alone, meets all its deadlines from now on.</summary>
-    public long RateAt(TimeSpan now) => Multiple * (now < OpeningEnds ? stream.OpeningRate : stream.Timeline.PeakRate);
+    public long RateAt(TimeSpan now) => (long)(Multiple * (now < OpeningEnds ? stream.OpeningRate : stream.Timeline.PeakRate));
 }

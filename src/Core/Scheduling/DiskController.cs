@@ -1,5 +1,6 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
+using Rondo.Core.Admission.Quality;
 using Rondo.Core.Scheduling.Models;
 
 namespace Rondo.Core.Scheduling;
@@ -41,6 +42,9 @@ internal sealed class DiskController
     public DiskSettings Settings => _ledger.Settings;
 
     public int Streams => _ledger.Count;
+
+    /// <summary>The share of the disk that newcomers must leave free now.</summary>
+    public double Headroom => _ledger.Headroom;
 
     public int Queued => _queue.Count;
 
@@ -197,6 +201,13 @@ internal sealed class DiskController
         return new(Math.Min(1, _ledger.Reserved * _monitor.Slowdown), _monitor.Used, _monitor.Slowdown);
     }
 
+    /// <summary>The bytes a second that the reservations leave for renditions above their floors.</summary>
+    public double SpareRate(TimeSpan now)
+    {
+        Advance(now);
+        return Math.Max(0, (QualityShares.UsableShare / _monitor.Slowdown) - _ledger.Reserved) * Settings.Disk.Bandwidth;
+    }
+
     /// <summary>The share of each of the coming seconds that is reserved for reads not yet done.</summary>
     public double[] ReservedAhead(TimeSpan now, int seconds)
     {
@@ -245,6 +256,10 @@ internal sealed class DiskController
         if (read.Booked is { } step)
         {
             _ledger.Done(step);
+        }
+        else if (read.Covers != 0)
+        {
+            _ledger.Cover(read.Covers, read.Step);
         }
 
         read.Expected = TimeSpan.FromSeconds(Settings.Disk.Access(_head, read.Address, read.Bytes));

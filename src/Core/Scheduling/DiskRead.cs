@@ -23,7 +23,13 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     /// <summary>With <see cref="Step"/>, the booked read that this is; 0 for none.</summary>
     public ulong Reservation { get; init; }
 
+    /// <summary>With <see cref="Step"/>, a booked read that this one makes needless; 0 for none.</summary>
+    public ulong Covers { get; init; }
+
     public int Step { get; init; }
+
+    /// <summary>How long its player could wait before its buffer ran dry. It orders only the reads that are not due.</summary>
+    public TimeSpan Slack { get; init; }
 
     /// <summary>How soon the asker needs it. It counts only when the booked deadline has gone by.</summary>
     public TimeSpan DueIn { get; init; }

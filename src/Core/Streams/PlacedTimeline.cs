@@ -18,8 +18,8 @@ internal sealed class PlacedTimeline
         Duration = timeline.Duration;
         Titles = [.. TitlesOf(timeline)];
 
-        // Subtitles are one small read at a time of the player's choosing, so they are not scheduled.
-        var timed = timeline.Tracks.Where(track => track.Kind != StrandKind.Text).ToArray();
+        Ladder = Ladder.Of(timeline, key.Request.Floor);
+        var timed = timeline.Tracks.Where((_, index) => IsReserved(index)).ToArray();
 
         // Only alternatives from the same objects lie on the same nodes.
         var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id))));
@@ -47,7 +47,11 @@ internal sealed class PlacedTimeline
 
     public IReadOnlyList<Title> Titles { get; }
 
+    /// <summary>Whether a viewer has a choice among the tracks that are reserved.</summary>
     public bool HasAlternatives { get; }
+
+    /// <summary>Null when no rendition is above the floor.</summary>
+    public Ladder? Ladder { get; }
 
     /// <summary>Every node that holds a chunk of it.</summary>
     public IReadOnlyList<string> Nodes { get; }
@@ -56,12 +60,18 @@ internal sealed class PlacedTimeline
     public TimelineOutline Outline => field ??= TimelineOutline.Of(this);
 
     /// <summary>What a player needs to hold one chunk while it fetches the next, at the worst place.</summary>
-    public long PlayerBufferBytes => _narrow.Sum(LargestPair);
+    public long PlayerBufferBytes => _narrow.Sum(lane => LargestPair(WithHigherRenditions(lane)));
 
     public static IEnumerable<Title> TitlesOf(Timeline timeline) => timeline.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
 
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
     public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow;
+
+    /// <summary>Subtitles are one small read at a time of the player's choosing, so they are not scheduled.</summary>
+    public bool IsReserved(int track) => Timeline.Tracks[track].Kind != StrandKind.Text && (Ladder?.StepOf(track) ?? 0) == 0;
+
+    /// <summary>The track itself, or the floor if it is above that.</summary>
+    public int ReservedTrackFor(int track) => Ladder?.StepOf(track) > 0 ? Ladder.TrackOf(0) : track;
 
     private static List<Title> TitlesOf(Track track)
     {
@@ -93,4 +103,7 @@ internal sealed class PlacedTimeline
 
         return largest;
     }
+
+    private Lane WithHigherRenditions(Lane lane) =>
+        Ladder is not null && lane.Kind == StrandKind.Video ? new([.. Timeline.TracksOf(StrandKind.Video)], HoldersOf) : lane;
 }

@@ -1,14 +1,15 @@
 namespace Rondo.Core.Streams;
 
 /// <summary>A <see cref="StreamSchedule"/> as the manager knows it: the same times, with an outline in place of the chunks.</summary>
-/// <param name="OpeningRate">The bytes a second that the stream needs during its <see cref="OpeningPeriod"/>.</param>
+/// <param name="OpeningRate">The bytes a second that the stream needs during its <see cref="OpeningPeriod"/>, in real time.</param>
 internal sealed record StreamOutline(
     TimelineOutline Timeline,
     long OpeningRate,
     bool Wide = false,
     TimeSpan From = default,
     TimeSpan Skip = default,
-    TimeSpan Delay = default)
+    TimeSpan Delay = default,
+    double Rate = 1)
 {
     /// <summary>How long after its start a stream needs more than its peak rate, because its first chunks are due together.</summary>
     public static readonly TimeSpan OpeningPeriod = TimeSpan.FromSeconds(4);
@@ -16,9 +17,9 @@ internal sealed record StreamOutline(
     public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Timeline.HasAlternatives);
 
     public static StreamOutline Of(StreamSchedule schedule) =>
-        new(schedule.Placed.Outline, OpeningRateOf(schedule), schedule.Wide, schedule.From, schedule.Skip, schedule.Delay);
+        new(schedule.Placed.Outline, OpeningRateOf(schedule), schedule.Wide, schedule.From, schedule.Skip, schedule.Delay, schedule.Rate);
 
-    public StreamSchedule ToSchedule(PlacedTimeline placed) => new(placed, Wide, From, Skip, Delay);
+    public StreamSchedule ToSchedule(PlacedTimeline placed) => new(placed, Wide, From, Skip, Delay, Rate);
 
     /// <summary>The lowest rate that meets every deadline, if the peak rate follows it after the opening period.</summary>
     private static long OpeningRateOf(StreamSchedule schedule)
@@ -28,7 +29,7 @@ internal sealed record StreamOutline(
         var horizon = OpeningPeriod + (2 * schedule.Placed.LongestSegment);
         double rate = peak;
         var bytes = 0L;
-        foreach (var (read, _, _) in (schedule with { Wide = false, Delay = TimeSpan.Zero }).Reads())
+        foreach (var (read, _, _) in (schedule with { Wide = false, Delay = TimeSpan.Zero, Rate = 1 }).Reads())
         {
             if (read.Due > horizon)
             {

@@ -10,8 +10,9 @@ internal readonly record struct ScheduledRead(PlannedRead Read, TimeSpan Start, 
 /// <param name="From">Where in the timeline the viewer starts.</param>
 /// <param name="Skip">How far past <paramref name="From"/> play may really start: a player that seeks names only a chunk.</param>
 /// <param name="Delay">How long the viewer is held before the first chunk.</param>
+/// <param name="Rate">How many times faster than real time it is played; one of the <see cref="PlayRates"/>.</param>
 internal sealed record StreamSchedule(
-    PlacedTimeline Placed, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default)
+    PlacedTimeline Placed, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default, double Rate = 1)
 {
     /// <summary>The lead grows by this share of the time played. It is small, so that building the lead is no burst of its own.</summary>
     public const double LeadGrowth = 0.1;
@@ -30,7 +31,7 @@ internal sealed record StreamSchedule(
     public IReadOnlyList<Lane> Lanes => Placed.Lanes(Wide);
 
     /// <summary>When the last chunk has played, for a viewer who keeps time.</summary>
-    public TimeSpan End => Delay + Placed.Duration - From;
+    public TimeSpan End => Delay + ((Placed.Duration - From) / Rate);
 
     public bool AllowsGang => From == TimeSpan.Zero && (Wide || !Placed.HasAlternatives);
 
@@ -41,7 +42,7 @@ internal sealed record StreamSchedule(
     /// <summary>The deadline of the chunk that starts at this time of the timeline.</summary>
     public TimeSpan Due(TimeSpan start)
     {
-        var plays = start - From - Skip;
+        var plays = (start - From - Skip) / Rate;
         var lead = TimeSpan.Min(Lead, FirstLead + (plays * LeadGrowth));
         return Delay + TimeSpan.Max(plays - lead, Opening);
     }
@@ -72,7 +73,7 @@ internal sealed record StreamSchedule(
             var due = Due(lane.Start(position)) - age;
             if (due >= TimeSpan.Zero)
             {
-                var read = new PlannedRead((position * lanes.Length) + index, due, lane.Bytes(position), lane.Plays(position));
+                var read = new PlannedRead((position * lanes.Length) + index, due, lane.Bytes(position), lane.Plays(position) / Rate);
                 yield return new(read, lane.Start(position), lane.Holders(position));
             }
         }

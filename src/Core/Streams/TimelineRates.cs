@@ -23,15 +23,22 @@ internal static class TimelineRates
 
     public static TrackRates Rates(this Track track) => Measured.GetValue(track, static track => Measure(track, BytesOf));
 
-    /// <summary>Drops the renditions that, with their sound, peak above a bit rate; the lowest always stays.</summary>
+    /// <summary>The picture tracks, lowest first.</summary>
+    public static Track[] Renditions(Timeline timeline) => [.. timeline.TracksOf(StrandKind.Video).OrderBy(track => track.Rates().Peak)];
+
+    public static long SoundPeak(Timeline timeline) => timeline.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
+
+    /// <summary>How many renditions, with their sound, peak within a bit rate. The lowest always counts.</summary>
+    public static int CountWithin(Timeline timeline, long bitrate)
+    {
+        var sound = SoundPeak(timeline);
+        return Math.Max(1, timeline.TracksOf(StrandKind.Video).Count(track => track.Rates().Peak + sound <= bitrate));
+    }
+
+    /// <summary>Drops the renditions that are not within a bit rate.</summary>
     public static Timeline Cap(Timeline timeline, long maxBitrate)
     {
-        var sound = timeline.TracksOf(StrandKind.Audio).Max(track => (long?)track.Rates().Peak) ?? 0;
-        var dropped = timeline.TracksOf(StrandKind.Video)
-            .OrderBy(track => track.Rates().Peak)
-            .Skip(1)
-            .Where(track => track.Rates().Peak + sound > maxBitrate)
-            .ToArray();
+        var dropped = Renditions(timeline).Skip(CountWithin(timeline, maxBitrate)).ToArray();
         return dropped.Length == 0 ? timeline : timeline with { Tracks = [.. timeline.Tracks.Except(dropped)] };
     }
 

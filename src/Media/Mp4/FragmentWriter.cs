@@ -30,15 +30,15 @@ internal static class FragmentWriter
 
     public static int HeaderLength(int samples) => BeforeSamples + (samples * PerSample) + BoxReader.HeaderLength;
 
-    /// <param name="added">How many bytes the first sample gains.</param>
+    /// <param name="added">How many bytes each keyframe gains.</param>
     public static void WriteHeader(Span<byte> header, int sequence, ReadOnlySpan<Sample> samples, int added)
     {
         var moofLength = BeforeSamples + (samples.Length * PerSample);
-        var dataLength = added;
+        var dataLength = 0;
         var signedOffsets = false;
         foreach (var sample in samples)
         {
-            dataLength += sample.Length;
+            dataLength += sample.Length + (sample.IsKeyframe ? added : 0);
             signedOffsets |= sample.Present < sample.Decode;
         }
 
@@ -52,8 +52,7 @@ internal static class FragmentWriter
         foreach (var sample in samples)
         {
             var flags = sample.IsKeyframe ? Keyframe : DependentFrame;
-            Words(ref header, sample.Duration, sample.Length + added, flags, sample.Present - sample.Decode);
-            added = 0;
+            Words(ref header, sample.Duration, sample.Length + (sample.IsKeyframe ? added : 0), flags, sample.Present - sample.Decode);
         }
 
         Box(ref header, "mdat"u8, BoxReader.HeaderLength + dataLength);

@@ -41,6 +41,7 @@ internal readonly struct SegmentBody : IDisposable
         {
             StrandKind.Text when untouched && segment.Start == TimeSpan.Zero => new(default, stored),
             StrandKind.Text => Cues(served, segment, stored.Span),
+            StrandKind.Video when untouched && served.MayBeMixed => WithParameters(served, segment, stored),
             _ when untouched => new(default, stored),
             _ => Frames(served, segment, stored),
         };
@@ -92,51 +93,74 @@ internal readonly struct SegmentBody : IDisposable
             kept = window.Video(samples, spliced: !follows);
         }
 
-        // ffmpeg reads only a stream's first init segment, so where the strand changes each chunk carries its own parameters.
-        byte[] parameters = strand.Kind == StrandKind.Video && TrackFacts.Of(served.Track).Strands.Count > 1
-            ? ParameterSets.InBand(InitSegment.Parse(strand.Init.Span))
-            : [];
-        return Assemble(served.Position + 1, CollectionsMarshal.AsSpan(kept), stored, silence, parameters);
+        // ffmpeg reads only a stream's first init segment, so also where the strand changes each chunk carries its own parameters.
+        var needsParameters = strand.Kind == StrandKind.Video && (served.MayBeMixed || TrackFacts.Of(served.Track).Strands.Count > 1);
+        return Assemble(served.Position + 1, CollectionsMarshal.AsSpan(kept), stored, silence, needsParameters ? ParametersOf(strand) : []);
     }
 
+    private static SegmentBody WithParameters(ServedSegment served, Segment segment, ReadOnlyMemory<byte> stored) => Assemble(
+        served.Position + 1, CollectionsMarshal.AsSpan(Fragment.Parse(stored.Span)), stored, silence: [], ParametersOf(segment.Strand));
+
+    private static byte[] ParametersOf(Strand strand) => ParameterSets.InBand(InitSegment.Parse(strand.Init.Span));
+
     /// <summary>The last samples that lie together in the chunk stay there; any before them are copied behind the header.</summary>
-    /// <param name="opening">Bytes to put at the start of the first sample.</param>
+    /// <param name="parameters">Bytes to put at the start of each keyframe.</param>
     private static SegmentBody Assemble(
-        int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] opening)
+        int sequence, Span<Sample> samples, ReadOnlyMemory<byte> stored, byte[] silence, byte[] parameters)
+    {
+        var copied = CountCopied(samples, keyframesGrow: parameters.Length > 0);
+        var at = FragmentWriter.HeaderLength(samples.Length);
+        var length = at;
+        for (var index = 0; index < samples.Length; index++)
+        {
+            length += (samples[index].IsKeyframe ? parameters.Length : 0) + (index < copied ? samples[index].Length : 0);
+        }
+
+        var head = ArrayPool<byte>.Shared.Rent(length);
+        FragmentWriter.WriteHeader(head, sequence, samples, parameters.Length);
+        for (var index = 0; index < samples.Length; index++)
+        {
+            var sample = samples[index];
+            if (sample.IsKeyframe)
+            {
+                parameters.CopyTo(head, at);
+                at += parameters.Length;
+            }
+
+            if (index < copied)
+            {
+                var bytes = sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length);
+                bytes.CopyTo(head.AsSpan(at));
+                at += sample.Length;
+            }
+        }
+
+        var tail = copied < samples.Length ? stored[samples[copied].Offset..(samples[^1].Offset + samples[^1].Length)] : default;
+        return new(head.AsMemory(0, length), tail, head);
+    }
+
+    /// <summary>How many samples come before the last run that can be sent straight from the stored chunk.</summary>
+    private static int CountCopied(Span<Sample> samples, bool keyframesGrow)
     {
         var copied = samples.Length;
-        var tailEnd = samples[^1].Offset + samples[^1].Length;
-        var tailStart = tailEnd;
+        var runStart = samples[^1].Offset + samples[^1].Length;
         while (copied > 0)
         {
-            var last = samples[copied - 1];
-            if (last.Offset == Retiming.Silent || last.Offset + last.Length != tailStart)
+            var sample = samples[copied - 1];
+            if (sample.Offset == Retiming.Silent || sample.Offset + sample.Length != runStart)
             {
                 break;
             }
 
             copied--;
-            tailStart = last.Offset;
+            runStart = sample.Offset;
+            if (keyframesGrow && sample.IsKeyframe)
+            {
+                break;
+            }
         }
 
-        var length = FragmentWriter.HeaderLength(samples.Length) + opening.Length;
-        var at = length;
-        foreach (var sample in samples[..copied])
-        {
-            length += sample.Length;
-        }
-
-        var head = ArrayPool<byte>.Shared.Rent(length);
-        FragmentWriter.WriteHeader(head, sequence, samples, opening.Length);
-        opening.CopyTo(head, at - opening.Length);
-        foreach (var sample in samples[..copied])
-        {
-            var bytes = sample.Offset == Retiming.Silent ? silence : stored.Span.Slice(sample.Offset, sample.Length);
-            bytes.CopyTo(head.AsSpan(at));
-            at += sample.Length;
-        }
-
-        return new(head.AsMemory(0, length), copied < samples.Length ? stored[tailStart..tailEnd] : default, head);
+        return copied;
     }
 
     /// <summary>AES-128 as HLS defines it: CBC over the whole segment, with its media sequence number as the IV.</summary>

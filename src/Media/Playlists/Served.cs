@@ -16,6 +16,9 @@ internal sealed record ServedSegment(string ContentType, Track Track, int Positi
 
     /// <summary>Only the first frame is wanted, for scrubbing, so the chunk's first <c>KeyframeLength</c> bytes suffice.</summary>
     public bool KeyframeOnly { get; init; }
+
+    /// <summary>Set in a stream where chunks of other renditions may come between a track's own, under its init segment.</summary>
+    public bool MayBeMixed { get; init; }
 }
 
 /// <summary>How a timeline is presented.</summary>

@@ -18,6 +18,7 @@ internal sealed class InterfaceMetrics
     private readonly IChunkPool _buffers;
     private readonly Gauge _streams;
     private readonly Gauge _reservations;
+    private readonly Gauge _lowered;
     private readonly Gauge _bufferBytes;
     private readonly Gauge.Child _bufferShare;
     private readonly Gauge.Child _overheadShare;
@@ -33,6 +34,7 @@ internal sealed class InterfaceMetrics
         _recentReads = new(node.Clock, MaxReadsListed);
         _streams = factory.CreateGauge("rondo_streams", "Viewers whose sessions this node owns.");
         _reservations = factory.CreateGauge("rondo_reservations", "Reservations that this node runs; a gang shares one.");
+        _lowered = factory.CreateGauge("rondo_lowered_streams", "Viewers who are granted a lower rendition than they ask for.");
         _bufferBytes = factory.CreateGauge("rondo_buffer_bytes", "Memory that holds chunks now.");
 
         var reserved = factory.CreateGauge(
@@ -45,6 +47,9 @@ internal sealed class InterfaceMetrics
         SentBytes = factory.CreateCounter("rondo_sent_bytes_total", "Bytes of chunks and playlists sent to viewers.");
         LateChunks = factory.CreateCounter(
             "rondo_late_chunks_total", "Chunks that an admitted viewer asked for in time and got after their play time.");
+        SubstitutedChunks = factory.CreateCounter(
+            "rondo_substituted_chunks_total", "Requests that were answered with the same chunk of a lower rendition.");
+        ReportedStalls = factory.CreateCounter("rondo_reported_stalls_total", "Stalls that admitted players reported through CMCD.");
         StartDelay = factory.CreateHistogram(
             "rondo_start_delay_seconds",
             "From admission to the first chunk.",
@@ -65,6 +70,11 @@ internal sealed class InterfaceMetrics
     public ICounter SentBytes { get; }
 
     public ICounter LateChunks { get; }
+
+    public ICounter SubstitutedChunks { get; }
+
+    /// <summary>The host counts these, since it reads the requests.</summary>
+    public ICounter ReportedStalls { get; }
 
     public IHistogram StartDelay { get; }
 
@@ -95,11 +105,12 @@ internal sealed class InterfaceMetrics
             AgeMs = item.AgeMs,
         });
 
-    public void Publish(FeedTable feeds)
+    public void Publish(FeedTable feeds, QualityGrants grants)
     {
         var limits = feeds.Rules.Limits;
         _reservations.Set(feeds.Running.Count);
         _streams.Set(feeds.Viewers);
+        _lowered.Set(grants.Lowered);
         _bufferShare.Set(feeds.Reserved.BufferShare(limits));
         _overheadShare.Set(feeds.Reserved.OverheadShare(limits));
         _bufferBytes.Set(_buffers.RentedBytes);

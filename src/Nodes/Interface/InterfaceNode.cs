@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
@@ -47,13 +48,19 @@ internal sealed class InterfaceNode : ClusterNode
         _recent = new(context, Metrics);
         Cache = new(context, CacheDisk, _recent, chunks, Catalog, Metrics);
         Feeds = new(context, chunks, Cache, Catalog);
-        _leases = new(context, Feeds, _peers, Health);
+        Grants = new(context, Feeds, chunks, CacheDisk, Health);
+        _leases = new(context, Feeds, Grants, _peers, Health);
         _manager = new(context, _peers);
-        _sessionReads = new(context, Feeds, _recent, Metrics);
+        Speeds = new(context, Feeds, _manager);
+        _sessionReads = new(context, Feeds, Grants, Speeds, _recent, Metrics);
         _routes = new(context, Catalog);
-        _usage = new(context.Clock);
-        var router = new StreamRouter(context, Feeds, _sessionReads, _manager, _peers, Health);
-        Viewers = new(context, Catalog, _manager, router, _routes, new(context, chunks, _recent), _usage, Metrics);
+        _usage = new(context);
+        Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
+        var gate = new Gatekeeper(context.Maps, context.Clock);
+        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes);
+        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, _manager, _peers, Health);
+        var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
+        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, new(context, chunks, _recent), _usage, Metrics);
     }
 
     /// <summary>What the host calls on viewers' behalf.</summary>
@@ -64,6 +71,10 @@ internal sealed class InterfaceNode : ClusterNode
     public TimelineCatalog Catalog { get; }
 
     public FeedTable Feeds { get; }
+
+    public QualityGrants Grants { get; }
+
+    public SpeedFollower Speeds { get; }
 
     public PeerHealth Health { get; }
 
@@ -76,7 +87,7 @@ internal sealed class InterfaceNode : ClusterNode
     /// <summary>How much of its tightest resource is reserved.</summary>
     public double Share => Math.Max(CacheDisk.ReservedShare, Feeds.Reserved.TightestShare(Feeds.Rules.Limits));
 
-    protected override bool RoleIsReady => !_stopping && (_manager.Term.Number > 0 || Context.Now > ManagerWait);
+    protected override bool RoleIsReady => !_stopping && (_manager.FloorsAreKnown is not null || Context.Now > ManagerWait);
 
     /// <summary>Call this when the process is told to end. The node serves on, but takes no new feed. Any thread may call it.</summary>
     public void BeginStopping() => _stopping = true;
@@ -97,7 +108,8 @@ internal sealed class InterfaceNode : ClusterNode
             Cache.Tick();
             _recent.Trim();
             _routes.ForgetIdle();
-            Metrics.Publish(Feeds);
+            Grants.Tick();
+            Metrics.Publish(Feeds, Grants);
         });
     }
 

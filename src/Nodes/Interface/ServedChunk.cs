@@ -22,6 +22,12 @@ internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, Node
 
     public ChunkService Service => service;
 
+    /// <summary>Set when the chunk is that of a lower rendition than was asked for.</summary>
+    public int? SubstituteTrack { get; init; }
+
+    /// <summary>The highest bits a second that the player would get now; null when that is not known, or all are reserved.</summary>
+    public long? AdvisedBitrate { get; init; }
+
     public void Dispose()
     {
         buffer.Dispose();

@@ -1,19 +1,13 @@
 using System.Net;
-using Rondo.Core.Admission;
-using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Routing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
 
 namespace Rondo.Nodes.Interface;
-
-/// <summary>The answer to a viewer who asks to play: a refusal, or the token of a stream.</summary>
-/// <param name="Delay">How long the first chunk is held back.</param>
-internal sealed record StreamStart(Refusal? Refusal, string Token = "", TimeSpan Delay = default, Admitted How = default);
 
 /// <summary>
 /// All that viewers can ask of an interface node, whatever the protocol. Any thread may call it: each method enters the loop.
@@ -21,46 +15,32 @@ internal sealed record StreamStart(Refusal? Refusal, string Token = "", TimeSpan
 /// </summary>
 internal sealed class ViewerService(
     NodeContext node,
+    Gatekeeper gate,
     TimelineCatalog catalog,
-    ManagerLink manager,
+    StreamStarter starter,
     StreamRouter router,
+    BitrateAdvice advice,
     ViewerRoutes routes,
     SpareReads spare,
     TitlesInUse usage,
     InterfaceMetrics metrics)
 {
-    private readonly RefusalPacer _pacer = new(node.Clock);
-
     /// <summary>It keeps no state, so it is called off the loop.</summary>
-    public Gatekeeper Gate { get; } = new(node.Maps, node.Clock);
+    public Gatekeeper Gate => gate;
 
     /// <summary>What a new viewer of the object gets.</summary>
-    public Task<PlacedTimeline> CurrentTimelineAsync(string name, PlaybackRequest request) =>
-        node.Loop.RunAsync(() => catalog.CurrentAsync(name, request).AsTask());
+    public Task<PlacedTimeline> TimelineToPlayAsync(string name, PlaybackRequest request) =>
+        node.Loop.RunAsync(() => starter.TimelineAsync(name, request).AsTask());
+
+    /// <summary>All of the object's current version, with nothing to reserve.</summary>
+    public Task<PlacedTimeline> WholeTimelineAsync(string name) =>
+        node.Loop.RunAsync(() => catalog.CurrentAsync(name, PlaybackRequest.Whole).AsTask());
 
     public Task<PlacedTimeline> TimelineAsync(TimelineKey key) => node.Loop.RunAsync(() => catalog.GetAsync(key).AsTask());
 
     /// <summary>Asks the manager to admit a new viewer.</summary>
-    /// <param name="client">The address that the stream counts against; empty for no limit.</param>
-    /// <param name="lag">How far the viewer may fall behind its schedule.</param>
-    public Task<StreamStart> StartAsync(
-        PlacedTimeline placed, string client, TimeSpan lag, UrlSignature? signature, CancellationToken cancel) =>
-        node.Loop.RunAsync(async () =>
-        {
-            var session = new ViewerSession(node.NewId(), client, lag);
-            catalog.Pin(placed);
-            var result = await manager.AdmitAsync(new(session, StreamOutline.Of(new(placed)), node.Name), cancel);
-            catalog.Unpin(placed);
-            if (result.Refusal is not null)
-            {
-                await _pacer.PaceAsync(client, placed.Key.Name, cancel);
-                return new StreamStart(result.Refusal);
-            }
-
-            routes.KeepTimeline(routes.Of(session.Viewer, result.Owner), placed);
-            var token = Gate.Issue(session.Viewer, result.Owner, placed.Key, placed.Duration + lag + StreamSchedule.Grace, signature);
-            return new StreamStart(null, token, result.Delay, result.How);
-        });
+    public Task<StreamStart> StartAsync(StartRequest request, CancellationToken cancel) =>
+        node.Loop.RunAsync(() => starter.StartAsync(request, cancel));
 
     /// <summary>A chunk for an admitted viewer. It is never refused for want of capacity: that happens only at the start.</summary>
     /// <param name="plays">False for subtitles, scrubbing and probes, which say nothing of where the viewer is playing.</param>
@@ -78,14 +58,13 @@ internal sealed class ViewerService(
             if (plays && await router.TryFetchAsync(request, route, cancel) is { } reserved)
             {
                 routes.KeepTimeline(route, request.Placed);
-                metrics.CountRequest(ChunkService.Reserved);
-                return new ServedChunk(reserved, ChunkService.Reserved, node.Loop, () => route.Requests.Release());
+                return Serve(request, route, reserved, ChunkService.Reserved, null);
             }
 
-            var service = plays ? ChunkService.Unreserved : ChunkService.Spare;
-            metrics.CountRequest(service);
-            var (buffer, release) = await spare.ReadAsync(request.Placed, request.Segment, ReadRequest.Types.Purpose.Stream, cancel);
-            return new ServedChunk(buffer, service, node.Loop, release + (() => route.Requests.Release()));
+            // A viewer without a reservation has no grant either.
+            var segment = plays ? request.SegmentOf(request.Placed.ReservedTrackFor(request.Track)) : request.Segment;
+            var (buffer, release) = await spare.ReadAsync(request.Placed, segment, ReadRequest.Types.Purpose.Stream, cancel);
+            return Serve(request, route, buffer, plays ? ChunkService.Unreserved : ChunkService.Spare, release);
         }
         catch
         {
@@ -111,4 +90,20 @@ internal sealed class ViewerService(
         await router.CloseAsync(viewer);
         return true;
     });
+
+    private ServedChunk Serve(SegmentRequest request, ViewerRoute route, ChunkBuffer buffer, ChunkService service, Action? release)
+    {
+        var track = request.TrackOf(buffer);
+        metrics.CountRequest(service);
+        if (track != request.Track)
+        {
+            metrics.SubstitutedChunks.Inc();
+        }
+
+        return new(buffer, service, node.Loop, release + (() => route.Requests.Release()))
+        {
+            SubstituteTrack = track == request.Track ? null : track,
+            AdvisedBitrate = request.Placed.Ladder is null ? null : advice.For(route),
+        };
+    }
 }

@@ -14,6 +14,7 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
     private static readonly TimeSpan FullQueueRetryAfter = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<object, Limiter> _queues = [];
+    private bool _servingLine;
 
     private NodeContext Context => manager.Context;
 
@@ -22,16 +23,57 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
         var began = Context.Now;
         var stream = await RequireLeader().Outlines.GetAsync(request.Schedule)
             ?? throw CallFaults.Unavailable("The manager cannot find this content.");
-        var admission = new AdmissionRequest(request.Session.ToSession(), stream, request.Entry, (Arrival)request.Arrival, request.Tried);
-        var result = await DecideInTurnAsync(admission, context.CancellationToken);
-        metrics.Count(stream.Timeline.Key.Name, result, Context.Now - began);
-        return new()
+        var admission = request.ToRequest(stream);
+        var result = admission.Arrival == Arrival.New
+            ? await DecideOnNewcomerAsync(RequireLeader(), admission, context.CancellationToken)
+            : await DecideInTurnAsync(admission, context.CancellationToken);
+        metrics.Count(admission, result, Context.Now - began);
+        return result.ToRecord();
+    }
+
+    /// <summary>Gives room that has come free to those who wait, without waiting for them to ask. Call this at each heartbeat.</summary>
+    public void ServeLine(LeaderState leader)
+    {
+        leader.Line.Tick(Context.Now);
+        if (leader.Informed && leader.Line.Count > 0 && !_servingLine)
         {
-            Refusal = result.Refusal?.ToRecord(),
-            Owner = result.Owner,
-            DelayTicks = result.Delay.Ticks,
-            How = (AdmitReply.Types.How)result.How,
-        };
+            _servingLine = true;
+            Context.Loop.Start(() => ServeLineAsync(leader));
+        }
+    }
+
+    private async Task ServeLineAsync(LeaderState leader)
+    {
+        var line = leader.Line;
+        foreach (var waiter in line.Front.Where(waiter => line.Holds(waiter) && manager.Leader == leader))
+        {
+            // The viewer learns of its session when it next asks, and starts that much behind the schedule.
+            var session = waiter.Request.Session;
+            var request = waiter.Request with
+            {
+                Session = session with { Lag = session.Lag + waiter.AskAgain },
+                Awaited = line.AwaitedAheadOf(waiter, Context.Now),
+            };
+            var result = await DecideInTurnAsync(request, CancellationToken.None);
+            line.Settle(waiter, result.Refusal);
+            metrics.CountAdmission(result);
+        }
+
+        _servingLine = false;
+    }
+
+    private async Task<AdmissionResult> DecideOnNewcomerAsync(LeaderState leader, AdmissionRequest request, CancellationToken cancel)
+    {
+        var line = leader.Line;
+        var waiter = line.Enter(request, Context.Spec.Playback.StreamsPerClient, Context.Now);
+        var result = await DecideInTurnAsync(request with { Awaited = line.AwaitedAheadOf(waiter, Context.Now) }, cancel);
+        if (waiter is not null)
+        {
+            line.Settle(waiter, result.Refusal);
+        }
+
+        var mayWait = result.Refusal is { } refusal && (waiter is not null || WaitingLine.IsForRoom(refusal));
+        return mayWait ? result with { Place = line.PlaceOf(waiter, Context.Now) } : result;
     }
 
     private LeaderState RequireLeader() =>
@@ -76,11 +118,19 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
 
     private async Task<AdmissionResult> DecideAsync(AdmissionRequest request)
     {
-        var leader = RequireLeader();
+        if (manager.Leader is not { Informed: true } leader)
+        {
+            return new(Refusal.NoAnswer(Context.Name));
+        }
+
         var result = await manager.CoordinatorFor(leader).AdmitAsync(request, Context.Spec.ToAdmissionRules());
+        if (result.Refusal is { } refusal && request.Arrival != Arrival.New)
+        {
+            leader.Line.NoteShortWhilePlaying(refusal, Context.Now);
+        }
 
         // Refusals are not counted, or one client that retries would make any title popular.
-        if (result.Refusal is null && request.Arrival == Arrival.New)
+        if (result is { Refusal: null, How: not Admitted.Located } && request.Arrival == Arrival.New)
         {
             foreach (var title in request.Stream.Timeline.Titles)
             {

@@ -24,6 +24,7 @@ internal sealed class LeaderState
         Catalog = new(node, new(node, peers, health));
         Outlines = new(node, Catalog);
         Directory = new(NetworkOf(node));
+        Line = new(Directory, node.Now);
 
         // Otherwise each stream that is booked exactly could come to hold a copy of its own.
         Directory.Links.TimelineTaken += Catalog.Pin;
@@ -39,6 +40,8 @@ internal sealed class LeaderState
     public OutlineSource Outlines { get; }
 
     public FeedDirectory Directory { get; }
+
+    public WaitingLine Line { get; }
 
     public PopularTitles Popular { get; } = new();
 

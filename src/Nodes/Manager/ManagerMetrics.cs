@@ -19,6 +19,8 @@ internal sealed class ManagerMetrics
     private readonly NodeClock _clock;
     private readonly Counter _admissions;
     private readonly Counter _refusals;
+    private readonly Counter _scheduleChanges;
+    private readonly Gauge _waiting;
     private readonly Histogram _seconds;
     private readonly Gauge _active;
     private readonly Gauge _links;
@@ -31,6 +33,9 @@ internal sealed class ManagerMetrics
         _clock = node.Clock;
         _admissions = factory.CreateCounter("rondo_admissions_total", "Viewers given a session, by how it is served.", ["how"]);
         _refusals = factory.CreateCounter("rondo_refusals_total", "Viewers refused, by the resource that was short.", ["resource"]);
+        _scheduleChanges = factory.CreateCounter(
+            "rondo_schedule_changes_total", "Requests to follow a playing viewer's speed, by their result.", ["result"]);
+        _waiting = factory.CreateGauge("rondo_waiting_viewers", "Viewers who hold a place in the line.");
         _seconds = factory.CreateHistogram(
             "rondo_admission_seconds",
             "Time to admit or refuse one viewer.",
@@ -46,15 +51,28 @@ internal sealed class ManagerMetrics
         }
     }
 
-    public void Count(string name, AdmissionResult result, TimeSpan took)
+    public void Count(AdmissionRequest request, AdmissionResult result, TimeSpan took)
     {
         _seconds.Observe(took.TotalSeconds);
-        if (result.Refusal is { } refusal)
+        if (request.Arrival == Arrival.Retimed)
         {
-            _refusals.WithLabels(refusal.Resource.ToString()).Inc();
-            _recent.Add((name, refusal));
+            _scheduleChanges.WithLabels(result.Refusal is null ? "Granted" : "Refused").Inc();
         }
-        else if (result.How != Admitted.Located)
+        else if (result.Refusal is null)
+        {
+            CountAdmission(result);
+        }
+        else if (request.InLineSince is null)
+        {
+            // A viewer who waits in the line was counted when it got its ticket.
+            _refusals.WithLabels(result.Refusal.Resource.ToString()).Inc();
+            _recent.Add((request.Stream.Timeline.Key.Name, result.Refusal));
+        }
+    }
+
+    public void CountAdmission(AdmissionResult result)
+    {
+        if (result is { Refusal: null, How: not Admitted.Located })
         {
             _admissions.WithLabels(result.How.ToString()).Inc();
         }
@@ -63,6 +81,7 @@ internal sealed class ManagerMetrics
     public void Publish(LeaderState? leader)
     {
         _active.Set(leader is { Informed: true } ? 1 : 0);
+        _waiting.Set(leader?.Line.Count ?? 0);
         var stale = _linkGauges;
         _linkGauges = [];
         foreach (var (link, share) in leader is { Informed: true } ? leader.Directory.Links.Loads(_clock.Now) : [])

@@ -16,6 +16,7 @@ internal sealed class ManagerNode : ClusterNode
     private readonly PeerCalls _peers;
     private readonly PeerHealth _health;
     private readonly ManagerMetrics _metrics;
+    private readonly AdmissionService _admissions;
     private volatile LeaderState? _leader;
     private bool _electing;
 
@@ -25,6 +26,7 @@ internal sealed class ManagerNode : ClusterNode
         _peers = new(context);
         _health = new(context);
         _metrics = new(context);
+        _admissions = new(this, _metrics);
     }
 
     /// <summary>Null while standing by.</summary>
@@ -36,8 +38,7 @@ internal sealed class ManagerNode : ClusterNode
     public AdmissionCoordinator CoordinatorFor(LeaderState leader) =>
         new(new RemoteParties(leader, Context, _peers, _health, leader.Catalog), leader.Directory);
 
-    protected override void BindRole(ServiceBinderBase binder) =>
-        Admissions.BindService(binder, new AdmissionService(this, _metrics));
+    protected override void BindRole(ServiceBinderBase binder) => Admissions.BindService(binder, _admissions);
 
     protected override void StartRole()
     {
@@ -91,6 +92,7 @@ internal sealed class ManagerNode : ClusterNode
         var orphans = new Reservations { Ids = { leader.Directory.ExpireOrphans(Context.Now) } };
         _health.Probe(Context.Map.Members(Role.Storage), storage => RenewAsync(leader, storage, orphans));
 
+        var news = ClusterNews.Of(leader, Context.Now);
         var wanted = leader.Popular.Assign(leader.Directory.Owners.Values, Context.Spec.Cache.ToPopularityRules(), Context.Now);
         foreach (var owner in Context.Map.Members(Role.Interface))
         {
@@ -100,8 +102,10 @@ internal sealed class ManagerNode : ClusterNode
                 leader.Syncs.Add(owner.Name, sync);
             }
 
-            sync.SendHeartbeat(wanted[owner.Name]);
+            sync.SendHeartbeat(wanted[owner.Name], news);
         }
+
+        _admissions.ServeLine(leader);
     }
 
     /// <summary>The heartbeat to a storage node. It keeps alive the reservations of feeds whose owner has died.</summary>

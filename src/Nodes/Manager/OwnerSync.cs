@@ -28,14 +28,25 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
     private FeedDirectory Directory => leader.Directory;
 
     /// <summary>Does nothing while the last heartbeat is unanswered.</summary>
-    public void SendHeartbeat(IEnumerable<ObjectVersion> wanted)
+    public void SendHeartbeat(IEnumerable<ObjectVersion> wanted, ClusterNews news)
     {
         if (_calling)
         {
             return;
         }
 
-        var request = new SyncRequest { Term = leader.Term, HeartbeatOnly = _applying };
+        var request = new SyncRequest
+        {
+            Term = leader.Term,
+            HeartbeatOnly = _applying,
+            Floors = news.Floors,
+            AudienceSpeedsUp = news.SpeedsUp,
+        };
+        if (news.LinkAllowances.TryGetValue(owner, out var allowance))
+        {
+            request.LinkAllowance = allowance;
+        }
+
         if (_knowsCache)
         {
             request.Cache = new() { Titles = { wanted.Select(title => title.ToRecord()) } };
@@ -110,7 +121,12 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         }
 
         var cached = reply.Cached.Select(id => id.ToVersion()).ToHashSet();
-        var state = new OwnerState(owner, reply.Incarnation, reply.Open, reply.Share, cached);
+        var state = new OwnerState(owner, reply.Incarnation, reply.Open, reply.Share, cached)
+        {
+            KnowsFloors = reply.KnowsFloors,
+            WantsQuality = reply.WantsQuality,
+            Speeds = new(reply.UndeclaredViewers, reply.FastViewers),
+        };
         var isFirst = !Directory.Owners.ContainsKey(owner);
         Directory.Sync(new(state, feeds, reply.Partial ? reply.Ended : null), health.Failed, node.Now);
         _revision = reply.Revision;

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
+using Rondo.Core.Admission.Quality;
 using Rondo.Core.Scheduling;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
@@ -11,6 +12,8 @@ namespace Rondo.Nodes.Storage;
 /// <summary>Takes, renews and ends the reservations on a storage node's disk.</summary>
 internal sealed class DiskBookings(StorageNode storage)
 {
+    private readonly OwnerAllowances _allowances = new();
+
     /// <summary>Raised when the disk has taken a booking. The simulator checks each one.</summary>
     public event Action<DiskRequest>? Booked;
 
@@ -44,18 +47,24 @@ internal sealed class DiskBookings(StorageNode storage)
     }
 
     /// <summary>This is also the heartbeat, so it fails while the disk hangs: callers then turn to the other copies.</summary>
-    /// <returns>The reservations that the disk does not hold.</returns>
-    public Reservations Renew(IEnumerable<ulong> reservations)
+    /// <returns>The reservations that the disk does not hold, and what the caller may grant above the floors.</returns>
+    public Reservations Renew(Reservations request)
     {
         var unknown = new Reservations { Bandwidth = (long)(storage.Rating?.Bandwidth ?? 0) };
         var now = Node.Now;
-        foreach (var reservation in reservations)
+        foreach (var reservation in request.Ids)
         {
             var held = Engine.Controller.Renew(reservation, now);
             if (!held)
             {
                 unknown.Ids.Add(reservation);
             }
+        }
+
+        if (request.Owner.Length > 0)
+        {
+            var demand = new QualityDemand(request.QualityDemand, request.QualityViewers);
+            unknown.QualityAllowance = _allowances.Ask(request.Owner, demand, Engine.Controller.SpareRate(now), now);
         }
 
         return Engine.HasHung ? throw CallFaults.Unavailable("The disk does not answer.") : unknown;

@@ -31,7 +31,7 @@ internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, Re
         (await bookings.ReserveAsync(request)).ToVerdict();
 
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) =>
-        Task.FromResult(bookings.Renew(request.Ids));
+        Task.FromResult(bookings.Renew(request));
 
     public override Task<Empty> Release(Reservations request, ServerCallContext context)
     {

@@ -31,7 +31,10 @@ internal sealed class ChaosRun
         Cluster = new(spec, everyMember, random.Next(), noisy: true, cancel) { LimitsOf = _ => Limits };
         var roles = RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas);
         Declared = new(spec, SimulatedCluster.MembersOf(roles), Time);
-        Ingests = new(Cluster, ChaosShape.Titles with { Sound = random.Pick(0, 0, 0, SoundBitrate) });
+        var titles = ChaosShape.Titles with { Sound = random.Pick(0, 0, 0, SoundBitrate) };
+
+        // The floor has the same rate as a title without a ladder, so that as many viewers fill the cluster.
+        Ingests = new(Cluster, random.Pick(titles, titles, titles with { Bitrate = 2 * titles.Bitrate, LowerBitrates = [titles.Bitrate] }));
         ControlClock = Cluster.NewClock();
         Faults = new(this);
         Edits = new(this);

@@ -50,8 +50,15 @@ internal static class ChaosShape
             Layout = new() { StripeFactor = random.Pick(2, MinStorage), Copies = Copies },
             Admission = new() { FailuresToTolerate = random.Pick(0, 1) },
 
-            // Chunks are large for disks this small, and need the time.
-            Playback = new() { MaxStartDelay = Duration.FromSeconds(4) },
+            Playback = new()
+            {
+                // Chunks are large for disks this small, and need the time.
+                MaxStartDelay = Duration.FromSeconds(4),
+
+                // Short enough for the cluster to settle within the run.
+                ClaimTimeout = Duration.FromSeconds(random.Pick(15, 40)),
+                MaxPause = Duration.FromSeconds(30),
+            },
             Cache = new()
             {
                 Policy = random.Pick(CachePolicy.None, CachePolicy.None, CachePolicy.Disk, CachePolicy.Memory),

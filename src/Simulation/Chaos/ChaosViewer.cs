@@ -10,7 +10,7 @@ internal sealed class ChaosViewer(ChaosRun run)
     private static readonly TimeSpan[] Buffers = [TimeSpan.FromSeconds(8), TimeSpan.FromSeconds(30)];
     private static readonly TimeSpan MaxPause = TimeSpan.FromSeconds(25);
 
-    private readonly Player _player = new(run.Cluster, run.Cluster.Random.Pick(Buffers));
+    private readonly Player _player = NewPlayer(run.Cluster);
 
     private Random Random => run.Cluster.Random;
 
@@ -56,6 +56,14 @@ internal sealed class ChaosViewer(ChaosRun run)
                 _player.Leave();
                 break;
         }
+    }
+
+    /// <summary>One in eight plays fast, and says so.</summary>
+    private static Player NewPlayer(SimulatedCluster cluster)
+    {
+        var speed = cluster.Random.Next(8) == 0 ? cluster.Random.Pick(1.5, 2) : 1;
+        var habits = new Habits { Speed = speed, Adapts = cluster.Random.Pick(true, false) };
+        return new(cluster, speed * cluster.Random.Pick(Buffers)) { Habits = habits, Reports = speed > 1 };
     }
 
     private enum Habit

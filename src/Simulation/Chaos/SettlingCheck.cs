@@ -67,7 +67,8 @@ internal sealed class SettlingCheck(ChaosRun run)
 
     private Player Admit(string name)
     {
-        var player = new Player(Cluster, buffer: ChaosShape.Titles.Length / 2);
+        // It declares its speed, or its reservation might rightly change once that has been measured.
+        var player = new Player(Cluster, buffer: ChaosShape.Titles.Length / 2) { Reports = true };
         var admitted = false;
         Time.Start(async () =>
         {

@@ -50,7 +50,8 @@ internal sealed class ViewerHistory
 
         // One chunk may be on its way, and an owner expects a request for either of the next two.
         var reach = (playhead.BufferedUntil(0) ?? playhead.Position) + (3 * Player.Placed.LongestSegment);
-        var earliest = playhead.Position - StreamSchedule.Grace - StreamSchedule.Opening - Player.Placed.LongestSegment;
+        var mayLag = (StreamSchedule.Grace + StreamSchedule.Opening) * playhead.Speed;
+        var earliest = playhead.Position - mayLag - Player.Placed.LongestSegment;
         if (target >= earliest && target <= reach)
         {
             UnseenSeekAt = _time.Now;

@@ -24,6 +24,8 @@ internal static class CrowdTables
             ["Seconds stalled in all", Math.Round(crowd.Players.Sum(player => player.Stalled.TotalSeconds), 2)],
             ["Start delay of 95%, s", Math.Round(crowd.StartDelay(0.95).TotalSeconds, 2)],
             ["Longest start delay, s", Math.Round(crowd.StartDelay(1).TotalSeconds, 2)],
+            ["Seek delay of 95%, s", Math.Round(crowd.SeekDelay(0.95).TotalSeconds, 2)],
+            ["Mean bitrate, kb/s", Math.Round(crowd.MeanBitrate / 1000)],
             ["Disks busy at most, %", Math.Round(100 * crowd.Samples.Max(sample => sample.DiskBusy))],
         ]);
 

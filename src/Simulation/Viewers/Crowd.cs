@@ -17,6 +17,8 @@ internal sealed record Audience(int Viewers, TimeSpan Ramp, Func<int, Random, st
     /// <summary>How far ahead each player fetches; hls.js fetches 30 s.</summary>
     public TimeSpan Buffer { get; init; } = TimeSpan.FromSeconds(30);
 
+    public AudienceKind Kind { get; init; }
+
     /// <summary>
     /// Whether a refused viewer tries again while the rest wait behind, and nobody comes once one has been refused ten times.
     /// Those admitted then keep the mix of titles that was offered.
@@ -57,6 +59,15 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         Samples.Where(sample => sample.Seconds >= (_lastArrival - _began)?.TotalSeconds)
             .Select(sample => sample.DiskBusy).DefaultIfEmpty().Average();
 
+    public double MeanBitrate => Players.Select(player => player.MeanBitrate).DefaultIfEmpty().Average();
+
+    /// <summary>The time within which this share of the seeks had a picture again.</summary>
+    public TimeSpan SeekDelay(double share)
+    {
+        var delays = Players.SelectMany(player => player.Playhead.SeekDelays).Order().ToArray();
+        return delays.ElementAtOrDefault((int)Math.Ceiling(share * delays.Length) - 1);
+    }
+
     /// <summary>The start delay that this share of the players keep to.</summary>
     public TimeSpan StartDelay(double share) =>
         Players.Select(player => player.StartDelay).Order().ElementAtOrDefault((int)Math.Ceiling(share * Players.Count) - 1);
@@ -80,7 +91,7 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         for (var viewer = 0; viewer < audience.Viewers; viewer++)
         {
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
-            var player = new Player(cluster, audience.Buffer);
+            var player = new Player(cluster, audience.Buffer) { Habits = Habits.Of(audience.Kind, viewer) };
             var name = audience.Choose(viewer, _random);
             var entry = entries[viewer % entries.Length];
             var result = await player.OpenAsync(name, entry);

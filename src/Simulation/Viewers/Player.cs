@@ -1,4 +1,6 @@
+using Rondo.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Admission.Players;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes;
@@ -12,7 +14,10 @@ namespace Rondo.Simulation.Viewers;
 /// <summary>One request for a chunk. Times are on the simulation's clock.</summary>
 /// <param name="Entry">The interface node that was asked.</param>
 /// <param name="Service">Null when the request failed.</param>
-internal readonly record struct Fetch(TimeSpan AskedAt, TimeSpan EndedAt, string Entry, ChunkService? Service, ViewerException? Error);
+internal readonly record struct Fetch(TimeSpan AskedAt, TimeSpan EndedAt, string Entry, ChunkService? Service, ViewerException? Error)
+{
+    public bool Substituted { get; init; }
+}
 
 /// <summary>One viewer's player. It fetches picture and sound side by side, a chunk at a time, until its buffer is full.</summary>
 /// <param name="buffer">How far ahead it fetches.</param>
@@ -21,7 +26,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     private const int MaxFailuresInARow = 6;
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>How often a player with a full buffer looks again while its clock stands still.</summary>
+    /// <summary>How often a player with a full buffer looks again, since it may be paused, jump or change its speed.</summary>
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
 
     private static readonly Refusal NoAnswer = Refusal.NoAnswer("the interface node");
@@ -31,10 +36,26 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     private ViewerConnection _connection = null!;
     private Playhead _playhead = null!;
     private string _token = "";
-    private int[] _tracks = [];
+
+    /// <summary>For picture and for sound, the tracks that it chooses among, lowest first.</summary>
+    private int[][] _tracks = [];
+    private RenditionChooser[] _choosers = [];
+    private long _bytesFetched;
+    private TimeSpan _timeFetched;
 
     /// <summary>Raised at the end of each request for a chunk.</summary>
     public event Action<Fetch>? Fetched;
+
+    public Habits Habits { get; init; } = new();
+
+    /// <summary>Set for a player that fetches in bursts: once its buffer is full, it lets it fall to this before it asks again.</summary>
+    public TimeSpan? RefillsAt { get; init; }
+
+    /// <summary>Whether it reports its speed and its buffer, as with CMCD.</summary>
+    public bool Reports { get; init; }
+
+    /// <summary>The bits a second of all that it has fetched.</summary>
+    public double MeanBitrate => _timeFetched > TimeSpan.Zero ? 8 * _bytesFetched / _timeFetched.TotalSeconds : 0;
 
     /// <summary>What it plays; null until it has been admitted.</summary>
     public PlacedTimeline Placed { get; private set; } = null!;
@@ -64,14 +85,15 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     private TimeSpan Now => cluster.Time.Now;
 
     /// <summary>Asks to be let in, and plays on by itself if it is.</summary>
-    public async Task<StreamStart> OpenAsync(string name, string entry, PlaybackRequest? request = null)
+    public async Task<StreamStart> OpenAsync(string name, string entry, PlaybackRequest? request = null, string? ticket = null)
     {
         _connection = new(cluster, entry);
         var (start, _) = await _connection.RequestAsync(
             async (node, cancel) =>
             {
-                Placed = await node.Viewers.CurrentTimelineAsync(name, request ?? PlaybackRequest.Whole);
-                return await node.Viewers.StartAsync(Placed, client: "", lag: default, signature: null, cancel);
+                Placed = await node.Viewers.TimelineToPlayAsync(name, request ?? PlaybackRequest.Whole);
+                var rate = Reports ? PlayRates.Covering(Habits.Speed) : (double?)null;
+                return await node.Viewers.StartAsync(new(Placed) { Rate = rate, Ticket = ticket }, cancel);
             },
             CancellationToken.None);
         if (start is not { Refusal: null })
@@ -79,14 +101,21 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             return start ?? new(NoAnswer);
         }
 
-        // The largest track of each kind, as a player on a fast network would choose.
-        var tracks = Placed.Timeline.Tracks.Index().Where(track => track.Item.Kind != StrandKind.Text).GroupBy(track => track.Item.Kind);
-        _tracks = [.. tracks.Select(kind => kind.MaxBy(track => track.Item.Rates().Average).Index)];
+        ChooseTracks();
         _token = start.Token;
-        _playhead = new(cluster.Time, _tracks.Length, Placed.Duration);
+        _playhead = new(cluster.Time, _tracks.Length, Placed.Duration) { Speed = Habits.Speed };
         AdmittedAt = Now;
         FetchFrom(TimeSpan.Zero);
+        cluster.Time.Start(KeepSeekingAsync);
+        cluster.Time.Start(KeepPausingAsync);
         return start;
+    }
+
+    /// <summary>From now on <see cref="MeanBitrate"/> leaves out what it has fetched so far.</summary>
+    public void ResetBitrate()
+    {
+        _bytesFetched = 0;
+        _timeFetched = TimeSpan.Zero;
     }
 
     public void Seek(TimeSpan position)
@@ -105,6 +134,47 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         _fetching.Cancel();
     }
 
+    private void ChooseTracks()
+    {
+        var tracks = Placed.Timeline.Tracks;
+        long RateOf(int track) => tracks[track].Rates().Average;
+        _tracks =
+        [
+            .. Enumerable.Range(0, tracks.Count)
+                .Where(track => tracks[track].Kind != StrandKind.Text)
+                .GroupBy(track => tracks[track].Kind)
+                .Select(kind => kind.OrderBy(RateOf).ToArray()),
+        ];
+
+        // Of several sounds it takes the largest.
+        Habits HabitsFor(int[] choices) => tracks[choices[0]].Kind == StrandKind.Video ? Habits : new();
+        _choosers = Array.ConvertAll(_tracks, choices => new RenditionChooser(HabitsFor(choices), Array.ConvertAll(choices, RateOf)));
+    }
+
+    private async Task KeepSeekingAsync()
+    {
+        while (Habits.SeeksEvery is { } mean && !IsOver)
+        {
+            await cluster.Time.DelayAsync(Habits.About(mean, cluster.Random));
+            var target = Habits.SeekTarget(Placed.Duration, cluster.Random);
+            if (!IsOver && !_playhead.TrySeekInBuffer(target, Habits.ResumesWith))
+            {
+                Seek(target);
+            }
+        }
+    }
+
+    private async Task KeepPausingAsync()
+    {
+        while (Habits.PausesEvery is { } mean && !IsOver)
+        {
+            await cluster.Time.DelayAsync(Habits.About(mean, cluster.Random));
+            _playhead.SetPaused(true);
+            await cluster.Time.DelayAsync(Habits.PauseLength(cluster.Random));
+            _playhead.SetPaused(HasLeft);
+        }
+    }
+
     private void FetchFrom(TimeSpan position)
     {
         var cancel = _fetching.Token;
@@ -116,19 +186,22 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     private async Task FillAsync(int slot, TimeSpan from, CancellationToken cancel)
     {
-        var segments = Placed.Timeline.Tracks[_tracks[slot]].Segments;
+        var segments = Placed.Timeline.Tracks[_tracks[slot][0]].Segments;
         var position = TimelineClips.PositionAt(segments, from);
         var failures = 0;
+        var resting = false;
         while (position < segments.Count && !cancel.IsCancellationRequested)
         {
-            var surplus = _playhead.BufferedUntil(slot) - _playhead.Position - buffer;
-            if (surplus > TimeSpan.Zero)
+            var surplus = _playhead.BufferedUntil(slot) - _playhead.Position - (resting ? RefillsAt ?? buffer : buffer);
+            resting = surplus > TimeSpan.Zero;
+            if (resting)
             {
-                await cluster.Time.DelayAsync(_playhead.IsPlaying ? surplus.Value : IdlePoll);
+                var untilRoom = (surplus!.Value / _playhead.Speed) + TimeSpan.FromTicks(1);
+                await cluster.Time.DelayAsync(_playhead.IsPlaying ? TimeSpan.Min(untilRoom, IdlePoll) : IdlePoll);
                 continue;
             }
 
-            var served = await FetchAsync(_tracks[slot], position, cancel);
+            var served = await FetchAsync(slot, position, cancel);
             if (cancel.IsCancellationRequested)
             {
                 return;
@@ -141,7 +214,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
                 var until = position < segments.Count ? segments[position].Start : Placed.Duration;
 
                 // A player that would have only a moment to play waits for the next chunk too.
-                if (from == TimeSpan.Zero || until > from + Playhead.LeastToResume || until == Placed.Duration)
+                if (from == TimeSpan.Zero || until > from + Habits.ResumesWith || until == Placed.Duration)
                 {
                     _playhead.Buffer(slot, until);
                 }
@@ -159,26 +232,38 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         }
     }
 
-    private async Task<bool> FetchAsync(int track, int position, CancellationToken cancel)
+    private async Task<bool> FetchAsync(int slot, int position, CancellationToken cancel)
     {
         var askedAt = Now;
         var entry = _connection.Machine.Name;
-        var (chunk, error) = await _connection.RequestAsync((node, hungUp) => ReadAsync(node, track, position, hungUp), cancel);
-        if (!cancel.IsCancellationRequested)
+        var track = _tracks[slot][_choosers[slot].Current];
+        var ahead = _playhead.BufferedUntil(slot) - _playhead.Position ?? TimeSpan.Zero;
+        var report = Reports ? new PlayerReport(PlayRates.Covering(_playhead.Speed), ahead) : default;
+        var (chunk, error) = await _connection.RequestAsync((node, hungUp) => ReadAsync(node, track, position, report, hungUp), cancel);
+        if (cancel.IsCancellationRequested)
         {
-            Fetched?.Invoke(new(askedAt, Now, entry, chunk?.Service, error));
+            return false;
+        }
+
+        Fetched?.Invoke(new(askedAt, Now, entry, chunk?.Service, error) { Substituted = chunk?.SubstituteTrack is not null });
+        if (chunk is not null)
+        {
+            _choosers[slot].NoteDownload(chunk.Buffer.Length, Now - askedAt);
+            _bytesFetched += chunk.Buffer.Length;
+            _timeFetched += slot == 0 ? Placed.Timeline.Tracks[track].Segments[position].Duration : TimeSpan.Zero;
         }
 
         return chunk is not null;
     }
 
-    private async Task<ServedChunk> ReadAsync(InterfaceNode node, int track, int position, CancellationToken cancel)
+    private async Task<ServedChunk> ReadAsync(InterfaceNode node, int track, int position, PlayerReport report, CancellationToken cancel)
     {
         var ticket = node.Viewers.Gate.Open(_token, Placed.Key.Name);
         Viewer = ticket.Viewer;
-        var request = new SegmentRequest(ticket, await node.Viewers.TimelineAsync(ticket.Timeline.ToKey()), track, position, () => "");
+        var placed = await node.Viewers.TimelineAsync(ticket.Timeline.ToKey());
+        var request = new SegmentRequest(ticket, placed, track, position, () => "") { Report = report };
         using var chunk = await node.Viewers.ReadAsync(request, plays: true, cancel);
-        var expected = Placed.Timeline.Tracks[track].Segments[position].Chunk;
+        var expected = Placed.Timeline.Tracks[chunk.SubstituteTrack ?? track].Segments[position].Chunk;
         if (chunk.Buffer.Length != expected.Length || chunk.Buffer.Checksum != expected.Checksum)
         {
             throw new InvalidDataException($"{node.Context.Name} served wrong bytes for chunk {position} of {Placed.Key.Name}.");

@@ -12,18 +12,31 @@ internal readonly record struct Stall(TimeSpan From, TimeSpan To);
 /// </summary>
 internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
 {
-    /// <summary>With less than this after its target, a seek waits for the next chunk.</summary>
-    public static readonly TimeSpan LeastToResume = TimeSpan.FromMilliseconds(100);
-
     /// <summary>For each track, the position at which it runs dry; null before its first chunk.</summary>
     private readonly TimeSpan?[] _buffered = new TimeSpan?[tracks];
     private readonly List<Stall> _stalls = [];
     private TimeSpan _position;
     private TimeSpan _updatedAt = time.Now;
+    private TimeSpan _bufferedFrom;
+    private TimeSpan? _soughtAt;
     private bool _paused;
 
     /// <summary>When it first showed a picture.</summary>
     public TimeSpan? StartedAt { get; private set; }
+
+    /// <summary>How many times faster than real time it plays.</summary>
+    public double Speed
+    {
+        get;
+        set
+        {
+            Update();
+            field = value;
+        }
+    } = 1;
+
+    /// <summary>For each seek, the time until it had a picture again.</summary>
+    public List<TimeSpan> SeekDelays { get; } = [];
 
     public bool IsPlaying => !_paused && HasPicture;
 
@@ -55,9 +68,16 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
     {
         Update();
         _buffered[track] = until;
-        if (HasPicture)
+        if (!HasPicture)
         {
-            StartedAt ??= time.Now;
+            return;
+        }
+
+        StartedAt ??= time.Now;
+        if (_soughtAt is { } soughtAt)
+        {
+            SeekDelays.Add(time.Now - soughtAt);
+            _soughtAt = null;
         }
     }
 
@@ -72,7 +92,23 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
     {
         Update();
         _position = position;
+        _soughtAt = time.Now;
+        _bufferedFrom = position;
         Array.Clear(_buffered);
+    }
+
+    /// <summary>Jumps only if that needs no request, as a player does that keeps what it has played.</summary>
+    public bool TrySeekInBuffer(TimeSpan position, TimeSpan resumesWith)
+    {
+        Update();
+        var isBuffered = position >= _bufferedFrom && Array.TrueForAll(_buffered, until => until > position + resumesWith);
+        if (isBuffered)
+        {
+            _position = position;
+            SeekDelays.Add(TimeSpan.Zero);
+        }
+
+        return isBuffered;
     }
 
     private void Update()
@@ -90,8 +126,8 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
             limit = TimeSpan.Min(limit, until!.Value);
         }
 
-        var dryAt = since + TimeSpan.Max(limit - _position, TimeSpan.Zero);
-        _position += TimeSpan.Min(time.Now, dryAt) - since;
+        var dryAt = since + (TimeSpan.Max(limit - _position, TimeSpan.Zero) / Speed);
+        _position = dryAt <= time.Now ? TimeSpan.Max(_position, limit) : _position + ((time.Now - since) * Speed);
         if (dryAt >= time.Now || limit == duration)
         {
             return;

@@ -11,16 +11,8 @@ public sealed class OverloadTests
     private static readonly TitleShape Films = new(Bitrate: 8 * BytesPerViewer, TimeSpan.FromMinutes(10));
 
     [Fact]
-    public void A_disk_is_given_nearly_as_many_viewers_as_it_can_feed_and_never_more()
-    {
-        var spec = TestCluster.Plain with
-        {
-            Storage = new() { Replicas = 1, Disk = new() { Bandwidth = new(Fit * BytesPerViewer), Iops = 100_000 } },
-            Layout = new() { Copies = 1 },
-        };
-
-        AssertFilled(new(spec, Films, 2 * Fit));
-    }
+    public void A_disk_is_given_nearly_as_many_viewers_as_it_can_feed_and_never_more() =>
+        AssertFilled(new(TestCluster.OneDiskFor(Fit), Films, 2 * Fit));
 
     [Fact]
     public void A_rush_on_a_narrow_link_fills_it_and_read_ahead_holds_up_no_first_chunk()

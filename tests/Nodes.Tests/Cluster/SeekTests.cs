@@ -36,7 +36,7 @@ public sealed class SeekTests
         _cluster.Run(seconds: 10);
 
         player.Playhead.SetPaused(true);
-        _cluster.Run(seconds: 60);
+        _cluster.Run(seconds: 100);
         Assert.Empty(_cluster.Leader.Directory.Feeds);
 
         player.Playhead.SetPaused(false);

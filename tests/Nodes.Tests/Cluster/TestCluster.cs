@@ -51,27 +51,68 @@ internal sealed class TestCluster
         Run(seconds: 0);
     }
 
+    /// <summary>One disk that feeds so many viewers of 2 Mb/s, behind two interface nodes.</summary>
+    public static MediaClusterSpec OneDiskFor(int viewers) => Plain with
+    {
+        Storage = new() { Replicas = 1, Disk = new() { Bandwidth = new(viewers * 250_000), Iops = 100_000 } },
+        Layout = new() { Copies = 1 },
+    };
+
+    public Player NewPlayer(Habits? habits = null, double buffer = 30) =>
+        new(World, TimeSpan.FromSeconds(buffer)) { Habits = habits ?? new() };
+
     /// <summary>Runs until the viewer has an answer.</summary>
+    public StreamStart Open(Player player, int title, PlaybackRequest? request = null, string? ticket = null)
+    {
+        var entry = $"interface-{Players.Count % World.Spec.Interface.Replicas}";
+        StreamStart? answer = null;
+        World.Time.Start(async () => answer = await player.OpenAsync($"title-{title}", entry, request, ticket));
+        World.Time.Run(Now + TimeSpan.FromMinutes(1), () => answer is not null);
+        if (answer!.Refusal is null)
+        {
+            player.Fetched += Fetches.Add;
+            Players.Add(player);
+        }
+
+        return answer;
+    }
+
     /// <returns>Null when the viewer was refused.</returns>
     public Player? TryPlay(int title, double start = 0, double buffer = 30)
     {
-        var player = new Player(World, TimeSpan.FromSeconds(buffer));
-        var entry = $"interface-{Players.Count % World.Spec.Interface.Replicas}";
-        var request = new PlaybackRequest(Start: TimeSpan.FromSeconds(start));
-        StreamStart? answer = null;
-        player.Fetched += Fetches.Add;
-        World.Time.Start(async () => answer = await player.OpenAsync($"title-{title}", entry, request));
-        World.Time.Run(Now + TimeSpan.FromMinutes(1), () => answer is not null);
-        if (answer!.Refusal is not null)
-        {
-            return null;
-        }
-
-        Players.Add(player);
-        return player;
+        var player = NewPlayer(buffer: buffer);
+        return Open(player, title, new(Start: TimeSpan.FromSeconds(start))).Refusal is null ? player : null;
     }
 
     public Player Play(int title, double start = 0, double buffer = 30) => Assert.IsType<Player>(TryPlay(title, start, buffer));
+
+    public Player Play(Player player, int title, PlaybackRequest? request = null)
+    {
+        Assert.Null(Open(player, title, request).Refusal);
+        return player;
+    }
+
+    /// <summary>Lets steady viewers in, one every two seconds, until three in a row are refused.</summary>
+    /// <returns>How many were let in.</returns>
+    public int Fill(int title = 0)
+    {
+        var before = Players.Count;
+        for (var refusals = 0; refusals < 3; Run(seconds: 2.3))
+        {
+            refusals = TryPlay(title) is null ? refusals + 1 : 0;
+        }
+
+        return Players.Count - before;
+    }
+
+    /// <summary>Ends a viewer's stream at once, as a page does that is closed properly.</summary>
+    public void Close(Player player) => Do(() =>
+    {
+        player.Leave();
+        World.Time.Start(() => Interfaces.First().Viewers.CloseAsync(player.Viewer));
+    });
+
+    public double RateOf(Player player) => Leader.Directory.FeedOf(player.Viewer)!.Feed.Stream.Rate;
 
     /// <summary>Gives every node the next map, as control would.</summary>
     public void Edit(Func<MediaClusterSpec, MediaClusterSpec> change) => Do(() =>

@@ -15,6 +15,20 @@ tests:
               summary: Admitted viewers got chunks after their play time. Look for a slow disk, a starved pod or a node that is down.
   - interval: 1m
     input_series:
+      - series: rondo_reported_stalls_total{namespace="tv", media_cluster="demo"}
+        values: 0+0.5x20 10+2x20
+      - series: rondo_streams{namespace="tv", media_cluster="demo"}
+        values: 100x40
+    alert_rule_test:
+      - {alertname: RondoPlayersStall, eval_time: 19m, exp_alerts: []}
+      - alertname: RondoPlayersStall
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {namespace: tv, media_cluster: demo, severity: warning}
+            exp_annotations:
+              summary: Players report stalls. If no chunks are late, the cause lies between the cluster and the viewers.
+  - interval: 1m
+    input_series:
       - series: rondo_cluster_condition{namespace="tv", media_cluster="demo", condition="Ready"}
         values: 0x3 1 0x10
     alert_rule_test:

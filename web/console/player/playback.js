@@ -104,13 +104,15 @@ export class Playback {
    * @param {{speed: number, start?: number}} wanted
    */
   async #admit(turn, wanted) {
+    let place = {};
     for (let tries = 1; turn === this.#turn; tries++) {
       try {
-        return await prepareStream(this.#name, wanted);
+        return await prepareStream(this.#name, { ...wanted, ...place });
       } catch (error) {
         if (turn !== this.#turn) break;
         if (!(error instanceof ApiError && error.status === 503)) return this.#fail(explain(error));
 
+        if (error.ticket) place = { ticket: error.ticket };
         const waitMs = 1000 * Math.min(error.retryAfterSeconds ?? 2, longestWaitSeconds);
         this.#enter({ is: 'refused', why: error.message, retryAt: performance.now() + waitMs, tries });
         await new Promise(resolve => setTimeout(resolve, waitMs));

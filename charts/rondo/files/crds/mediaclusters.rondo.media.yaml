@@ -311,7 +311,7 @@ spec:
                     - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('60.0s')
                       message: must be 1s to 1m
                   headroom:
-                    description: The share of each resource kept from newcomers, for viewers who seek, resume or switch bitrate.
+                    description: The least share of each resource kept from newcomers, for viewers who seek, resume or speed up. A disk keeps more, up to 0.25, when its viewers have lately needed more.
                     type: number
                     minimum: 0
                     maximum: 0.5
@@ -506,6 +506,35 @@ spec:
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('1.0s') && duration(self) <= duration('4.5s')
                       message: must be 1s to 4.5s
+                  guaranteedBitrate:
+                    description: 'Each viewer reserves the best rendition that, with its sound, peaks within this many bits a second. Higher renditions come from the time that is left. Left out: the lowest rendition.'
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1.0 && amount <= 1000000000000.0)"
+                      message: must be 1 to 1T
+                  substituteRenditions:
+                    description: Answers with the same chunk of a lower rendition when the one asked for cannot come in time. When off, a stream lists only the renditions that are reserved for it.
+                    type: boolean
+                    default: true
+                  claimTimeout:
+                    description: How long a viewer who asks for nothing keeps its reservation. It may be paused, fetch in bursts, or have gone.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 90s
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('15.0s') && duration(self) <= duration('3600.0s')
+                      message: must be 15s to 1h
+                  maxPause:
+                    description: How long a paused viewer can still play on after its signature has expired or its title has been replaced.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 4h
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('86400.0s')
+                      message: must be 0s to 24h
                   streamsPerClient:
                     description: How many streams one client address may hold; 0 for no limit. Loopback has none.
                     type: integer
@@ -542,7 +571,7 @@ spec:
                     description: Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.
                     type: boolean
                     default: false
-                default: {maxStartDelay: 2s, streamsPerClient: 100, encrypt: false}
+                default: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}
               autoscaling:
                 description: Adds nodes when reservations run high. Kubernetes only.
                 type: object
@@ -703,7 +732,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas

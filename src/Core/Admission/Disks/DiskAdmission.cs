@@ -34,10 +34,10 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
 
     /// <summary>Posts the booking if it fits.</summary>
     /// <returns>Null, or how much later it would fit.</returns>
-    public TimeSpan? Admit(Booking booking, DiskRequest request, TimeSpan now, DiskState state)
+    public TimeSpan? Admit(Booking booking, DiskRequest request, double headroom, TimeSpan now, DiskState state)
     {
         var settings = accounts.Settings;
-        var share = 1 - Margin - (request.Precedence == Precedence.Newcomer ? settings.Headroom : 0);
+        var share = 1 - Margin - (request.Precedence == Precedence.Newcomer ? headroom : 0);
         var capacity = (int)(Slots.Microseconds * share / state.Slowdown);
 
         var bankedSlots = (int)Math.Clamp(Slots.Of(settings.ReadAhead) - UnbankedSlots, 0, MaxBankedSlots);

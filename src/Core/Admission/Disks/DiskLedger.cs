@@ -18,6 +18,7 @@ internal sealed class DiskLedger
     private readonly Dictionary<ulong, Booking> _bookings = [];
     private readonly LinkedList<Booking> _byExpiry = [];
     private readonly List<DemandVector> _real = [];
+    private readonly Headroom _headroom = new();
     private PriorityQueue<BookedStep, long> _doneEarly = new();
     private int _purgeAt = SmallestPurge;
     private DiskAccounts _accounts;
@@ -35,6 +36,9 @@ internal sealed class DiskLedger
     public int Count => _bookings.Count;
 
     public double Reserved => _accounts.Own.Share + _accounts.Peers.Values.Where(IsFailed).Sum(peer => peer.Share);
+
+    /// <summary>The share of the disk that newcomers must leave free now.</summary>
+    public double Headroom => _headroom.At(_now, Settings.Headroom);
 
     public bool HasQuanta => _accounts.Policy.HasQuanta;
 
@@ -101,7 +105,7 @@ internal sealed class DiskLedger
         }
         else
         {
-            var later = _admission.Admit(booking, request, now, state);
+            var later = _admission.Admit(booking, request, Headroom, now, state);
             if (later is not null)
             {
                 foreach (var old in replaced)
@@ -111,6 +115,11 @@ internal sealed class DiskLedger
 
                 return later;
             }
+        }
+
+        if (request.Precedence == Precedence.Returning)
+        {
+            _headroom.NoteReturn(booking.Schedules[0].Share, replaced.Sum(old => old.Schedules[0].Share), now);
         }
 
         foreach (var old in replaced)
@@ -152,7 +161,7 @@ internal sealed class DiskLedger
         }
     }
 
-    /// <summary>Finds a booked read that has not been done. A request for a stand-in read marks its peer as failed.</summary>
+    /// <summary>Finds a read whose time is still booked. A request for a stand-in read marks its peer as failed.</summary>
     public BookedStep? Claim(ulong reservation, int number, TimeSpan now)
     {
         if (!_bookings.TryGetValue(reservation, out var booking))
@@ -166,6 +175,12 @@ internal sealed class DiskLedger
             if (step.Index < 0)
             {
                 continue;
+            }
+
+            // What was read early may have been dropped, or been a rendition that was not taken. Its time is still booked.
+            if (step.Read.State == ReadState.Done)
+            {
+                step.Read.State = ReadState.Booked;
             }
 
             if (step.Read.State != ReadState.Booked)
@@ -185,6 +200,15 @@ internal sealed class DiskLedger
         }
 
         return null;
+    }
+
+    /// <summary>Counts one of the node's own booked reads as done, because another read makes it needless.</summary>
+    public void Cover(ulong reservation, int number)
+    {
+        if (_bookings.TryGetValue(reservation, out var booking) && booking.Schedules[0].IndexOf(number) is >= 0 and var index)
+        {
+            Done(new(booking, booking.Schedules[0], index));
+        }
     }
 
     public void Done(BookedStep step)
@@ -304,7 +328,7 @@ internal sealed class DiskLedger
     /// <summary>Gives back the time of a read that is done. A released booking has already given back all of its time.</summary>
     private void Credit(BookedStep step)
     {
-        if (step.Booking.IsHeld)
+        if (step.Booking.IsHeld && step.Read.State == ReadState.Done)
         {
             _accounts.Post(step, -1);
             step.Read.State = ReadState.Credited;

@@ -12,11 +12,19 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     private const int MaxAttempts = 6;
     private static readonly TimeSpan ClientRetryAfter = TimeSpan.FromSeconds(10);
 
+    /// <summary>About how long it takes to measure a newcomer's speed on a full disk.</summary>
+    private static readonly TimeSpan MeasuringTime = TimeSpan.FromSeconds(30);
+
     private readonly FeedOpener _opener = new(parties, directory);
 
     public async Task<AdmissionResult> AdmitAsync(AdmissionRequest request, AdmissionRules rules)
     {
         var current = directory.FeedOf(request.Session.Viewer);
+        if (request.Arrival == Arrival.Retimed)
+        {
+            return await RetimeAsync(request, current, rules);
+        }
+
         if (current is null)
         {
             var client = request.Session.Client;
@@ -33,9 +41,17 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         {
             return new(null, current.Owner, How: Admitted.Located);
         }
+        else
+        {
+            // A viewer who jumps keeps its rate.
+            request = request with { Stream = request.Stream with { Rate = current.Feed.Stream.Rate }, MaySpeedUp = false };
+        }
 
+        // A gang runs at one rate, so those of its members who turn out to be fast leave it then.
         var recent = RecentFeed(request, rules);
-        var result = await JoinGangAsync(request, recent) ?? await OpenAsync(request, current, popular: recent is not null, rules);
+        var result = await JoinGangAsync(request, recent) ?? await (request.MaySpeedUp && recent is null
+            ? OpenForAnySpeedAsync(request, rules)
+            : OpenAsync(request, current, popular: recent is not null, rules));
         if (result.Refusal is null && current is not null && current.Owner != result.Owner)
         {
             parties.EndSession(current.Owner, request.Session.Viewer);
@@ -76,6 +92,11 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
             return null;
         }
 
+        if (gang.Feed.Stream.Rate != request.Stream.Rate || WaitingLine.Awaits(request, readsStorage: false) is not null)
+        {
+            return null;
+        }
+
         var behind = parties.Now - gang.Feed.Zero - gang.Feed.Stream.Delay;
         var session = request.Session with { Lag = request.Session.Lag + TimeSpan.Max(behind, TimeSpan.Zero) };
         var joined = await TryJoinAsync(gang, session, Precedence.Newcomer);
@@ -97,6 +118,53 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         return true;
     }
 
+    /// <summary>
+    /// Now and then a viewer who fits only at the normal rate is let in at that, and the headroom covers the risk. Otherwise the last
+    /// place could never be filled, and a title that takes over half a disk could never be played.
+    /// </summary>
+    private async Task<AdmissionResult> OpenForAnySpeedAsync(AdmissionRequest request, AdmissionRules rules)
+    {
+        var result = await OpenAsync(request with { Stream = request.Stream with { Rate = PlayRates.Max } }, null, popular: false, rules);
+        var othersAreMeasured = !(parties.Now - directory.UnknownSpeedAdmittedAt < MeasuringTime);
+        if (result.Refusal is not null && (othersAreMeasured || directory.Feeds.Count == 0 || request.Arrival != Arrival.New))
+        {
+            result = await OpenAsync(request, null, popular: false, rules);
+        }
+
+        if (result.Refusal is null)
+        {
+            directory.UnknownSpeedAdmittedAt = parties.Now;
+        }
+
+        return result;
+    }
+
+    /// <summary>Gives a viewer a new schedule on the same owner. If that does not fit, it keeps the old one.</summary>
+    private async Task<AdmissionResult> RetimeAsync(AdmissionRequest request, FeedEntry? current, AdmissionRules rules)
+    {
+        if (current?.Feed.Reservation != request.Retimes.Reservation || !directory.Owners.TryGetValue(current.Owner, out var owner))
+        {
+            return new(Refusal.NoAnswer(request.Entry));
+        }
+
+        var session = request.Session with { Lag = TimeSpan.Zero, Continues = true };
+        var replaces = current.Sessions.Count == 1 ? current : null;
+        var zero = parties.Now - request.Retimes.Age;
+        bool[] sources = owner.HasCached(request.Stream.Timeline) ? [true, false] : [false];
+        Refusal? refusal = null;
+        foreach (var cached in sources)
+        {
+            var feed = new FeedOutline(parties.NewReservation(), request.Stream, zero, cached);
+            refusal = await _opener.OpenAsync(new(feed, session, Precedence.Returning, [owner], replaces), rules);
+            if (refusal is null)
+            {
+                break;
+            }
+        }
+
+        return new(refusal, owner.Name);
+    }
+
     private async Task<AdmissionResult> OpenAsync(AdmissionRequest request, FeedEntry? current, bool popular, AdmissionRules rules)
     {
         var timeline = request.Stream.Timeline;
@@ -110,6 +178,11 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         AdmissionResult? result = null;
         foreach (var cached in sources)
         {
+            if (WaitingLine.Awaits(request, readsStorage: !cached) is { } awaited)
+            {
+                return new(awaited);
+            }
+
             foreach (var wide in widths)
             {
                 var way = new Way(request.Stream with { Wide = wide }, cached, cached ? caches : owners);

@@ -13,17 +13,37 @@ internal enum Arrival
 
     /// <summary>The owner does not answer.</summary>
     Stranded,
+
+    /// <summary>The viewer plays on, and its owner asks for another rate or has found it ahead of its schedule.</summary>
+    Retimed,
 }
 
 /// <param name="Stream">The viewer's schedule without any delay.</param>
 /// <param name="Entry">The interface node that the viewer is connected to, and so the best owner.</param>
 /// <param name="Tried">The owner that failed a viewer who is not new.</param>
 internal sealed record AdmissionRequest(
-    ViewerSession Session, StreamOutline Stream, string Entry, Arrival Arrival = Arrival.New, string Tried = "");
+    ViewerSession Session, StreamOutline Stream, string Entry, Arrival Arrival = Arrival.New, string Tried = "")
+{
+    /// <summary>Set when the viewer's speed is unknown and may be high, so that the highest rate should be reserved at first.</summary>
+    public bool MaySpeedUp { get; init; }
+
+    /// <summary>For <see cref="Arrival.Retimed"/>: its reservation, and how long ago the new schedule would have begun.</summary>
+    public (ulong Reservation, TimeSpan Age) Retimes { get; init; }
+
+    /// <summary>When its ticket was first issued; null without one.</summary>
+    public DateTimeOffset? InLineSince { get; init; }
+
+    /// <summary>What those ahead of it in the line are waiting for. It may take none of that.</summary>
+    public IReadOnlyList<Refusal> Awaited { get; init; } = [];
+}
 
 /// <summary>Either a refusal, or the viewer's owner and how long the first chunk is held back.</summary>
 internal sealed record AdmissionResult(
-    Refusal? Refusal, string Owner = "", TimeSpan Delay = default, Admitted How = Admitted.Reserved);
+    Refusal? Refusal, string Owner = "", TimeSpan Delay = default, Admitted How = Admitted.Reserved)
+{
+    /// <summary>For a newcomer who is refused for want of room.</summary>
+    public PlaceInLine? Place { get; init; }
+}
 
 internal enum Admitted
 {

@@ -30,6 +30,12 @@ internal sealed class FeedDirectory(NetworkPlan network)
     /// <summary>The latest to be entered comes first.</summary>
     public IReadOnlyCollection<FeedEntry> Feeds => _newestFirst;
 
+    /// <summary>How many feeds their owners have reported as ended.</summary>
+    public long Ended { get; private set; }
+
+    /// <summary>When a viewer of unknown speed was last admitted, in an audience that speeds up.</summary>
+    public TimeSpan? UnknownSpeedAdmittedAt { get; set; }
+
     public FeedEntry? FeedOf(ulong viewer) => _viewers.GetValueOrDefault(viewer);
 
     public FeedEntry? Find(ulong reservation) => _feeds.GetValueOrDefault(reservation);
@@ -104,6 +110,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
             else if (entry.OrphanedAt is null)
             {
                 Remove(entry, now);
+                Ended++;
             }
         }
 

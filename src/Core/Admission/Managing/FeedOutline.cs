@@ -9,7 +9,7 @@ internal sealed record FeedOutline(ulong Reservation, StreamOutline Stream, Time
     public TimelineOutline Timeline => Stream.Timeline;
 
     /// <summary>Where in the timeline a viewer who keeps time is.</summary>
-    public TimeSpan PositionAt(TimeSpan now) => Stream.From + now - Zero - Stream.Delay;
+    public TimeSpan PositionAt(TimeSpan now) => Stream.From + ((now - Zero - Stream.Delay) * Stream.Rate);
 
     public Feed ToFeed(PlacedTimeline placed) => new(Reservation, Stream.ToSchedule(placed), Zero, Cached);
 }

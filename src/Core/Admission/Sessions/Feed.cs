@@ -8,7 +8,7 @@ namespace Rondo.Core.Admission.Sessions;
 internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan Zero, bool Cached = false)
 {
     /// <summary>Where in the timeline a viewer who keeps time is.</summary>
-    public TimeSpan PositionAt(TimeSpan now) => Schedule.From + now - Zero - Schedule.Delay;
+    public TimeSpan PositionAt(TimeSpan now) => Schedule.From + ((now - Zero - Schedule.Delay) * Schedule.Rate);
 
     /// <summary>The same feed, with its chunks where another map has them.</summary>
     public Feed PlacedAs(PlacedTimeline placed) => this with { Schedule = Schedule with { Placed = placed } };
@@ -21,4 +21,8 @@ internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan
 /// <summary>A viewer's place in a feed.</summary>
 /// <param name="Client">The address that the stream counts against; empty when it has no limit.</param>
 /// <param name="Lag">How far the viewer is behind the feed's schedule.</param>
-internal sealed record ViewerSession(ulong Viewer, string Client, TimeSpan Lag = default);
+internal sealed record ViewerSession(ulong Viewer, string Client, TimeSpan Lag = default)
+{
+    /// <summary>Set when the viewer has not jumped, and only its schedule has changed.</summary>
+    public bool Continues { get; init; }
+}

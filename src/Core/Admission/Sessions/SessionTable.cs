@@ -3,7 +3,7 @@ using Rondo.Core.Streams;
 namespace Rondo.Core.Admission.Sessions;
 
 /// <summary>The settings by which an interface node admits.</summary>
-internal readonly record struct OwnerRules(InterfaceLimits Limits, TimeSpan ReadAhead, TimeSpan GangWindow);
+internal readonly record struct OwnerRules(InterfaceLimits Limits, TimeSpan ReadAhead, TimeSpan GangWindow, TimeSpan ClaimTimeout);
 
 /// <summary>Which viewer is in which feed on one interface node, and the buffers and serving time that they hold.</summary>
 /// <param name="reserveCache">Books a cached feed on the node's own disk, in place of another reservation or of 0.</param>
@@ -20,6 +20,9 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
     /// <summary>Raised when a feed has lost its last viewer.</summary>
     public event Action<T>? Closed;
 
+    /// <summary>Raised when a viewer has been silent for so long that its session ends. It may only have paused.</summary>
+    public event Action<T>? Abandoned;
+
     public InterfaceLoad Reserved => _ledger.Reserved;
 
     public IReadOnlyDictionary<ulong, T> Feeds => _feeds;
@@ -32,13 +35,14 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
     /// <param name="bookedOn">The digest of the placement on which the manager booked the disks.</param>
     public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn, OwnerRules rules, TimeSpan now)
     {
-        var work = InterfaceLoad.OfViewer(feed.Schedule.Placed);
+        var work = InterfaceLoad.OfViewer(feed.Schedule.Placed, feed.Schedule.Rate);
         var buffers = InterfaceLoad.OfBuffers(feed.Schedule, rules.ReadAhead, session.Lag);
 
         // A viewer who seeks gives back the old session, and the old feed if nobody else is in it. Those count as free.
         var old = FeedOf(session.Viewer);
         var replaced = old?.Viewers.Count == 1 ? old : null;
-        var freed = (old?.Viewers[session.Viewer].Load ?? default) + (replaced?.Buffers ?? default);
+        var earlier = old?.Viewers[session.Viewer];
+        var freed = (earlier?.Load ?? default) + (replaced?.Buffers ?? default);
         var refusal = _ledger.Test(work + buffers - freed, rules.Limits, precedence);
         if (refusal is null && feed.Cached)
         {
@@ -60,7 +64,7 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
         // A manager with another map has booked other reads than this node will make.
         owned.Lease(resend: bookedOn != owned.Placed.PlacementDigest);
         OfferToGang(owned, precedence, rules);
-        Add(owned, session, work, now);
+        Add(owned, session, work, earlier, now);
         return null;
     }
 
@@ -72,7 +76,7 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
             return new(Resource.Buffer, node, TimeSpan.Zero);
         }
 
-        var work = InterfaceLoad.OfViewer(owned.Placed);
+        var work = InterfaceLoad.OfViewer(owned.Placed, owned.Feed.Schedule.Rate);
         var refusal = _ledger.Test(work, rules.Limits, precedence);
         if (refusal is null && session.Lag > owned.BufferedLag)
         {
@@ -82,7 +86,7 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
         if (refusal is null && !owned.Viewers.ContainsKey(session.Viewer))
         {
             EndSession(session.Viewer);
-            Add(owned, session, work, now);
+            Add(owned, session, work, earlier: null, now);
         }
 
         return refusal;
@@ -114,11 +118,15 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
     /// <returns>Whether the feed goes on.</returns>
     public bool Expire(T owned, OwnerRules rules, TimeSpan now)
     {
-        var position = owned.Feed.PositionAt(now);
         foreach (var (id, viewer) in owned.Viewers)
         {
-            if (viewer.HasLeft(owned.Placed, position, now) || viewer.HasFinished(owned.Placed))
+            if (viewer.HasFinished(owned.Placed))
             {
+                EndSession(id);
+            }
+            else if (viewer.HasLeft(owned.Feed, rules.ClaimTimeout, now))
+            {
+                Abandoned?.Invoke(owned);
                 EndSession(id);
             }
         }
@@ -185,14 +193,27 @@ internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Fee
         return refusal;
     }
 
-    private void Add(T owned, ViewerSession session, InterfaceLoad work, TimeSpan now)
+    /// <param name="earlier">The same player's session that this one replaces.</param>
+    private void Add(T owned, ViewerSession session, InterfaceLoad work, Viewer? earlier, TimeSpan now)
     {
         _ledger.Add(work);
 
         // A viewer who comes from another owner is somewhere along the schedule; a new one is at its start.
-        var position = owned.Feed.PositionAt(now) - session.Lag;
-        var adopted = position > owned.Feed.Schedule.From + StreamSchedule.Opening;
-        owned.Viewers.Add(session.Viewer, new(session, work, adopted ? position : owned.Feed.Schedule.From, now) { Adopted = adopted });
+        var schedule = owned.Feed.Schedule;
+        var position = owned.Feed.PositionAt(now - session.Lag);
+        var adopted = position > schedule.From + StreamSchedule.Opening;
+        var from = adopted ? position : schedule.From;
+        var viewer = new Viewer(session, work, from, now) { Adopted = adopted, Profile = earlier?.Profile ?? new() };
+        if (earlier is not null && session.Continues)
+        {
+            viewer.Continue(earlier);
+        }
+        else
+        {
+            viewer.Profile.Playhead.Set(from + schedule.Skip, now);
+        }
+
+        owned.Viewers.Add(session.Viewer, viewer);
         _viewers.Add(session.Viewer, owned);
         Changed?.Invoke(owned);
     }

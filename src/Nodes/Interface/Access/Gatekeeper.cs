@@ -12,7 +12,7 @@ internal sealed class Gatekeeper(MapHolder maps, NodeClock clock)
     private const int EncryptionMarkBytes = 4;
 
     /// <summary>How long past its playing time an unsigned stream may be paused and still resume.</summary>
-    private static readonly TimeSpan MaxPause = TimeSpan.FromHours(24);
+    private static readonly TimeSpan UnsignedPause = TimeSpan.FromHours(24);
 
     public bool Signing => maps.Spec.Playback.Signing is not null;
 
@@ -38,18 +38,23 @@ internal sealed class Gatekeeper(MapHolder maps, NodeClock clock)
     }
 
     /// <summary>Makes the token of a stream that has been admitted.</summary>
-    public string Issue(ulong viewer, string owner, TimelineKey timeline, TimeSpan duration, UrlSignature? signature)
+    public string Issue(ulong viewer, string owner, StartRequest start)
     {
-        var lastStart = signature?.Expires ?? clock.UtcNow + MaxPause;
+        var lastResume = start.Signature?.Expires + maps.Spec.Playback.MaxPause.Value ?? clock.UtcNow + UnsignedPause;
         var ticket = new StreamTicket
         {
             Viewer = viewer,
             Owner = owner,
-            Timeline = timeline.ToRecord(),
-            ExpiresUnixSeconds = (lastStart + duration).ToUnixTimeSeconds() + 1,
-            SigningKey = signature?.KeyName ?? "",
+            Timeline = start.Placed.Key.ToRecord(),
+            ExpiresUnixSeconds = (lastResume + start.Placed.Duration + start.Lag + StreamSchedule.Grace).ToUnixTimeSeconds() + 1,
+            SigningKey = start.Signature?.KeyName ?? "",
             Encrypted = Encrypting,
         };
+        if (start.Rate is { } rate)
+        {
+            ticket.Rate = rate;
+        }
+
         return StreamTokens.Write(ticket, StreamKey);
     }
 

@@ -26,11 +26,12 @@ internal sealed class FeedTable
         _sessions = new(node.Name, Start, cache.Reserve);
         _sessions.Changed += OnChanged;
         _sessions.Closed += OnClosed;
+        _sessions.Abandoned += running => Abandoned?.Invoke(running);
 
         RunningFeed Start(Feed feed)
         {
             catalog.Pin(feed.Schedule.Placed);
-            return new(feed, chunks, _spare);
+            return new(feed, chunks, _spare, node.Clock);
         }
     }
 
@@ -38,6 +39,9 @@ internal sealed class FeedTable
     public event Action<RunningFeed, Precedence>? Admitted;
 
     public event Action<RunningFeed>? Closed;
+
+    /// <summary>Raised when a session ends because its viewer is silent. It may only have paused.</summary>
+    public event Action<RunningFeed>? Abandoned;
 
     /// <summary>By reservation.</summary>
     public IReadOnlyDictionary<ulong, RunningFeed> Running => _sessions.Feeds;
@@ -51,7 +55,9 @@ internal sealed class FeedTable
     /// <summary>What the manager has yet to be told.</summary>
     public ChangeLog Changes { get; }
 
-    public bool HasSession(ulong viewer) => _sessions.FeedOf(viewer) is not null;
+    public RunningFeed? FeedOf(ulong viewer) => _sessions.FeedOf(viewer);
+
+    public bool HasSession(ulong viewer) => FeedOf(viewer) is not null;
 
     public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn) =>
         Announce(_sessions.Open(feed, session, precedence, bookedOn, Rules, _node.Now), feed.Reservation, precedence);
@@ -61,26 +67,13 @@ internal sealed class FeedTable
 
     public void EndSession(ulong viewer) => _sessions.EndSession(viewer);
 
-    /// <summary>Null when the viewer has no session here or has jumped. Pass any other result to <see cref="Finish"/>.</summary>
-    public Delivery? Take(ulong id, int track, int position)
+    /// <summary>The feed that serves a request; null when the viewer has no session here, or has jumped.</summary>
+    public RunningFeed? Expecting(ChunkAsk ask)
     {
-        if (_sessions.FeedOf(id) is not { } running)
-        {
-            return null;
-        }
-
-        var segments = running.Placed.Timeline.Tracks.ElementAtOrDefault(track)?.Segments ?? [];
-        var viewer = running.Viewers[id];
-        var now = _node.Now;
-        var expected = position >= 0 && position < segments.Count && viewer.Expects(segments[position], running.Feed.PositionAt(now));
-        return expected ? running.Take(viewer, track, position, now, Rules.ReadAhead) : null;
-    }
-
-    public void Finish(Delivery delivery)
-    {
-        delivery.Chunk.Dispose();
-        delivery.Viewer.Requests--;
-        delivery.Viewer.LastSeen = _node.Now;
+        var running = _sessions.FeedOf(ask.Viewer);
+        var segments = running?.Placed.Timeline.Tracks.ElementAtOrDefault(ask.Track)?.Segments ?? [];
+        var exists = ask.Position >= 0 && ask.Position < segments.Count;
+        return exists && running!.Viewers[ask.Viewer].Expects(segments[ask.Position], running.Feed, _node.Now) ? running : null;
     }
 
     /// <summary>Issues the reads whose time has come, and ends the sessions of viewers who are done or gone.</summary>

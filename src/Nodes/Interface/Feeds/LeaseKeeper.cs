@@ -9,20 +9,22 @@ namespace Rondo.Nodes.Interface.Feeds;
 
 /// <summary>
 /// Keeps this node's reservations alive on the storage nodes, with no manager in between. The same calls are its heartbeats to
-/// them, and a node that has forgotten a reservation is sent it again.
+/// them, and bring back what each disk has left for quality. A node that has forgotten a reservation is sent it again.
 /// </summary>
 internal sealed class LeaseKeeper
 {
     private readonly NodeContext _node;
     private readonly FeedTable _feeds;
+    private readonly QualityGrants _grants;
     private readonly PeerCalls _peers;
     private readonly PeerHealth _health;
     private readonly HashSet<(string Storage, ulong Reservation)> _restoring = [];
 
-    public LeaseKeeper(NodeContext node, FeedTable feeds, PeerCalls peers, PeerHealth health)
+    public LeaseKeeper(NodeContext node, FeedTable feeds, QualityGrants grants, PeerCalls peers, PeerHealth health)
     {
         _node = node;
         _feeds = feeds;
+        _grants = grants;
         _peers = peers;
         _health = health;
         feeds.Closed += Release;
@@ -38,7 +40,14 @@ internal sealed class LeaseKeeper
 
     private async Task<StatusCode> RenewAsync(string storage, IEnumerable<RunningFeed> feeds)
     {
-        var request = new Reservations { Ids = { feeds.Select(feed => feed.Feed.Reservation) } };
+        var demand = _grants.DemandOn(storage);
+        var request = new Reservations
+        {
+            Ids = { feeds.Select(feed => feed.Feed.Reservation) },
+            Owner = _node.Name,
+            QualityDemand = demand.Rate,
+            QualityViewers = demand.Viewers,
+        };
         var reply = await _peers.HeartbeatAsync(
             storage, Timeouts.Heartbeat, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
         if (reply.Value is not { } unknown)
@@ -46,6 +55,7 @@ internal sealed class LeaseKeeper
             return reply.Code;
         }
 
+        _grants.SetDiskAllowance(storage, unknown.HasQualityAllowance ? unknown.QualityAllowance : double.PositiveInfinity);
         var outdated = feeds.Where(feed => feed.Leases.GetValueOrDefault(storage)).Select(feed => feed.Feed.Reservation);
         foreach (var reservation in unknown.Ids.Concat(outdated))
         {

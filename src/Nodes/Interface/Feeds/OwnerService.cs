@@ -49,6 +49,13 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     {
         var fromLeader = request.Term is not null && manager.TryFollow(request.Term);
         var reply = new SyncReply { Term = manager.Term, SilentMs = (long)manager.Silence.TotalMilliseconds };
+        if (fromLeader && request.Floors != SyncRequest.Types.Floors.Unknown)
+        {
+            manager.FloorsAreKnown = request.Floors == SyncRequest.Types.Floors.All;
+            owner.Grants.LinkAllowance = request.HasLinkAllowance ? request.LinkAllowance : double.PositiveInfinity;
+            owner.Speeds.SetAudienceSpeedsUp(request.AudienceSpeedsUp);
+        }
+
         if (fromLeader && request.Cache is not null)
         {
             owner.Cache.Want([.. request.Cache.Titles.Select(title => title.ToVersion())]);
@@ -64,12 +71,15 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
 
     public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
 
+    public override Task<Advice> Advise(AdviceRequest request, ServerCallContext context) =>
+        Task.FromResult(new Advice { MaxBitrate = owner.Grants.AdviceFor(request.Viewer) ?? 0 });
+
     /// <summary>Serves one of this node's viewers, whose request arrived at another interface node.</summary>
     public async Task<ChunkBuffer> FetchAsync(FetchRequest request, ServerCallContext context)
     {
         try
         {
-            return await sessionReads.TryReadAsync(request.Viewer, request.Track, request.Position, context.CancellationToken)
+            return await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
                 ?? throw CallFaults.Missing("No session here covers that segment.");
         }
         catch (ViewerException error)
@@ -83,6 +93,10 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         reply.Incarnation = _incarnation;
         reply.Open = owner.TakesFeeds;
         reply.Share = owner.Share;
+        reply.UndeclaredViewers = owner.Speeds.Counts.Viewers;
+        reply.FastViewers = owner.Speeds.Counts.Fast;
+        reply.KnowsFloors = true;
+        reply.WantsQuality = owner.Grants.WantsLinks;
         reply.Cached.AddRange(owner.Cache.Offered.Select(title => title.ToRecord()));
         reply.Revision = Feeds.Changes.Revision;
 

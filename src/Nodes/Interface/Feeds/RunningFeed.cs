@@ -5,6 +5,7 @@ using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Runtime;
 using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 
 namespace Rondo.Nodes.Interface.Feeds;
@@ -12,7 +13,8 @@ namespace Rondo.Nodes.Interface.Feeds;
 /// <summary>
 /// A feed on its owner: it reads by the schedule, whatever its viewers do, and holds each chunk until all have taken it.
 /// </summary>
-internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare) : OwnedFeed(feed), IDisposable
+internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<HeldChunk> spare, NodeClock clock)
+    : OwnedFeed(feed), IDisposable
 {
     private readonly Dictionary<int, TrackBuffer> _tracks = [];
 
@@ -25,10 +27,14 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     /// <summary>What the manager is told about it.</summary>
     public FeedOutline Outline => new(Feed.Reservation, StreamOutline.Of(Feed.Schedule), Feed.Zero, Feed.Cached);
 
+    /// <summary>When the viewers' first chunks may be sent.</summary>
+    public TimeSpan StartsAt => Feed.Zero + Feed.Schedule.Delay;
+
+    public bool IsShared(TimeSpan now) => Viewers.Count > 1 || now < JoinableUntil;
+
     public void Advance(TimeSpan now, TimeSpan readAhead)
     {
-        var tracks = Placed.Timeline.Tracks;
-        for (var index = 0; index < tracks.Count; index++)
+        for (var index = 0; index < Placed.Timeline.Tracks.Count; index++)
         {
             if (WantedOf(index, now, readAhead) is { } wanted)
             {
@@ -41,78 +47,8 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         }
     }
 
-    public Delivery Take(Viewer viewer, int track, int position, TimeSpan now, TimeSpan readAhead)
-    {
-        var read = ReadOf(track, position);
-        var held = chunks.Hold(read, early: read.Due > now + readAhead);
-        var startsAt = Feed.Zero + Feed.Schedule.Delay;
-
-        viewer.Ask(track, read.Segment, now);
-        _tracks.GetValueOrDefault(track)?.Asked = held.Loaded;
-        Advance(now, readAhead);
-        var buffer = _tracks[track];
-        if (Viewers.Count > 1 || now < JoinableUntil)
-        {
-            buffer.Share(position, held, read.Due);
-        }
-
-        // A player starts with its first chunk, so those due together with it must be here by then.
-        var openingEnds = startsAt + StreamSchedule.Opening;
-        Task[] opening = now < openingEnds ? [.. buffer.Pending(other => ReadOf(track, other).Due <= openingEnds)] : [];
-        var playsAt = openingEnds + viewer.Session.Lag + read.Segment.Start - Feed.Schedule.From;
-        return new(viewer, held, startsAt, opening, playsAt);
-    }
-
-    public void Dispose()
-    {
-        foreach (var buffer in _tracks.Values)
-        {
-            buffer.Dispose();
-        }
-    }
-
-    private TrackBuffer AddBuffer(int track)
-    {
-        var buffer = new TrackBuffer(Placed.Timeline.Tracks[track], position => ReadOf(track, position), chunks, spare);
-        _tracks.Add(track, buffer);
-        return buffer;
-    }
-
-    private bool IsOnlyTrackOf(StrandKind kind) => Placed.Timeline.Tracks.Count(track => track.Kind == kind) == 1;
-
-    /// <summary>Null when nobody reads the track. Where a player has a choice, nothing is read before it has chosen.</summary>
-    private Wanted? WantedOf(int index, TimeSpan now, TimeSpan readAhead)
-    {
-        var kind = Placed.Timeline.Tracks[index].Kind;
-        if (kind == StrandKind.Text)
-        {
-            return null;
-        }
-
-        var all = Feed.Schedule.Wide || IsOnlyTrackOf(kind);
-        var slowest = TimeSpan.MaxValue;
-        var fastest = TimeSpan.MinValue;
-        var position = Feed.PositionAt(now);
-        foreach (var viewer in Viewers.Values)
-        {
-            var cursor = viewer[kind];
-            if (all || cursor.Track == index)
-            {
-                var lapsed = position - viewer.Session.Lag - StreamSchedule.Grace;
-                slowest = TimeSpan.Min(slowest, TimeSpan.Max(cursor.Taken, lapsed));
-                fastest = TimeSpan.Max(fastest, cursor.Taken);
-            }
-        }
-
-        if (slowest == TimeSpan.MaxValue)
-        {
-            return null;
-        }
-
-        return new(now < JoinableUntil ? Feed.Schedule.From : slowest, fastest, now + readAhead);
-    }
-
-    private ChunkRead ReadOf(int track, int position)
+    /// <summary>The read that is booked for a chunk of a reserved track.</summary>
+    public ChunkRead ReadOf(int track, int position)
     {
         var schedule = Feed.Schedule;
         var chosen = Placed.Timeline.Tracks[track];
@@ -124,9 +60,103 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
             ReservedOnStorage = !Feed.Cached,
         };
     }
-}
 
-/// <summary>A chunk on its way to an admitted viewer. Times are on the node's clock.</summary>
-/// <param name="Opening">Other reads that must be answered first.</param>
-/// <param name="PlaysAt">When a viewer who started as late as was promised needs the chunk.</param>
-internal sealed record Delivery(Viewer Viewer, HeldChunk Chunk, TimeSpan NotBefore, Task[] Opening, TimeSpan PlaysAt);
+    /// <summary>Issues a read, which says how long the viewers could wait for it.</summary>
+    /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
+    public HeldChunk Hold(ChunkRead read, bool early)
+    {
+        var slack = Viewers.Values.Select(viewer => viewer.Profile.SlackFor(read.Segment, clock.Now)).DefaultIfEmpty().Min();
+        return chunks.Hold(read with { Slack = slack }, early);
+    }
+
+    /// <summary>Notes that a player waits for a reserved read. If that is an early one, it is kept for the rest of a gang.</summary>
+    public void NoteAwaited(int track, int position, HeldChunk held, TimeSpan now)
+    {
+        if (_tracks.TryGetValue(track, out var buffer))
+        {
+            buffer.Asked = held.Loaded;
+            if (IsShared(now))
+            {
+                buffer.Share(position, held, held.Read.Due);
+            }
+        }
+    }
+
+    /// <summary>A player starts with its first chunk, so those due together with it must be here by then.</summary>
+    public Task[] OpeningReads(int track, TimeSpan now)
+    {
+        var openingEnds = StartsAt + StreamSchedule.Opening;
+        return now < openingEnds ? [.. _tracks[track].Pending(position => ReadOf(track, position).Due <= openingEnds)] : [];
+    }
+
+    /// <summary>When a viewer who started as late as was promised needs a segment.</summary>
+    public TimeSpan PlaysAt(Viewer viewer, Segment segment) =>
+        StartsAt + StreamSchedule.Opening + viewer.Session.Lag + ((segment.Start - Feed.Schedule.From) / Feed.Schedule.Rate);
+
+    /// <summary>When a viewer who started at once, and as far into its first chunk as it could, needs a segment.</summary>
+    public TimeSpan NeededAt(Viewer viewer, Segment segment)
+    {
+        var schedule = Feed.Schedule;
+        if (segment.Start <= schedule.From)
+        {
+            return StartsAt + StreamSchedule.Opening;
+        }
+
+        var skipped = schedule.Skip > TimeSpan.Zero ? schedule.Skip + StreamSchedule.Opening : TimeSpan.Zero;
+        return StartsAt + viewer.Session.Lag + ((segment.Start - schedule.From - skipped) / schedule.Rate);
+    }
+
+    public void Dispose()
+    {
+        foreach (var buffer in _tracks.Values)
+        {
+            buffer.Dispose();
+        }
+
+        _tracks.Clear();
+    }
+
+    private TrackBuffer AddBuffer(int track)
+    {
+        var buffer = new TrackBuffer(Placed.Timeline.Tracks[track], position => ReadOf(track, position), Hold, spare);
+        _tracks.Add(track, buffer);
+        return buffer;
+    }
+
+    private bool HasChoiceOf(StrandKind kind) =>
+        Placed.Lanes(wide: false).Where(lane => lane.Kind == kind).Sum(lane => lane.Tracks.Count) > 1;
+
+    /// <summary>Null when nobody reads the track. Where a player has a choice, nothing is read before it has chosen.</summary>
+    private Wanted? WantedOf(int index, TimeSpan now, TimeSpan readAhead)
+    {
+        if (!Placed.IsReserved(index))
+        {
+            return null;
+        }
+
+        var kind = Placed.Timeline.Tracks[index].Kind;
+        var all = Feed.Schedule.Wide || !HasChoiceOf(kind);
+        TimeSpan? slowest = null;
+        TimeSpan? fastest = null;
+        foreach (var viewer in Viewers.Values)
+        {
+            var cursor = viewer[kind];
+            if ((all || cursor.Track == index) && !viewer.HasPaused(Feed, now))
+            {
+                var needs = TimeSpan.Max(cursor.Taken, viewer.EarliestIn(Feed, now));
+                slowest = TimeSpan.Min(slowest ?? needs, needs);
+                if (cursor.Prefetches)
+                {
+                    fastest = TimeSpan.Max(fastest ?? cursor.Taken, cursor.Taken);
+                }
+            }
+        }
+
+        if (now < JoinableUntil && (all || slowest is not null))
+        {
+            slowest = Feed.Schedule.From;
+        }
+
+        return slowest is null ? null : new(slowest.Value, fastest, now + readAhead);
+    }
+}

@@ -1,48 +1,118 @@
+using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Caching;
+using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol.Buffers;
 
 namespace Rondo.Nodes.Interface.Feeds;
 
 /// <summary>Serves a chunk to a viewer whose session this node owns.</summary>
-internal sealed class SessionReads(NodeContext node, FeedTable feeds, RecentChunks recent, InterfaceMetrics metrics)
+internal sealed class SessionReads(
+    NodeContext node,
+    FeedTable feeds,
+    QualityGrants grants,
+    SpeedFollower speeds,
+    RecentChunks recent,
+    InterfaceMetrics metrics)
 {
-    /// <summary>Null when no session here covers the request. The caller owns the buffer.</summary>
-    public async ValueTask<ChunkBuffer?> TryReadAsync(ulong viewer, int track, int position, CancellationToken cancel)
+    /// <summary>The chunk may be that of a lower rendition. The caller owns the buffer.</summary>
+    /// <returns>Null when the viewer has no session here, or has jumped.</returns>
+    public async ValueTask<ChunkBuffer?> TryReadAsync(ChunkAsk ask, CancellationToken cancel)
     {
-        var askedAt = node.Now;
-        if (feeds.Take(viewer, track, position) is not { } delivery)
+        if (feeds.Expecting(ask) is not { } feed)
         {
             return null;
         }
 
+        var viewer = feed.Viewers[ask.Viewer];
+        var askedAt = node.Now;
+        var reservedTrack = feed.Placed.ReservedTrackFor(ask.Track);
+        using var delivery = new Delivery(node, feed, reservedTrack, ask.Position);
+        var kind = delivery.Segment.Strand.Kind;
+        var showsPace = kind == StrandKind.Video || !feed.Placed.Timeline.TracksOf(StrandKind.Video).Any();
+        viewer.Ask(reservedTrack, delivery.Segment, askedAt);
+        if (showsPace)
+        {
+            speeds.NoteRequest(feed, viewer, ask, delivery.Segment);
+        }
+
         try
         {
-            await node.Clock.UntilAsync(delivery.NotBefore, cancel);
-            await Task.WhenAll(delivery.Opening).WaitAsync(cancel).Ended();
-            var wasInMemory = delivery.Chunk.Loaded.IsCompleted;
-            var buffer = await recent.ServeAsync(delivery.Chunk, cancel);
-            if (!wasInMemory && askedAt < delivery.PlaysAt && node.Now > delivery.PlaysAt)
-            {
-                metrics.LateChunks.Inc();
-            }
-
-            if (delivery.Viewer.WaitingSince is { } since)
-            {
-                delivery.Viewer.WaitingSince = null;
-                metrics.StartDelay.Observe((node.Now - since).TotalSeconds);
-            }
-
+            var held = await FetchAsync(feed, viewer, ask, delivery, cancel);
+            var buffer = await recent.ServeAsync(held, cancel);
+            Count(viewer, askedAt, feed.PlaysAt(viewer, delivery.Segment));
             return buffer;
         }
         catch
         {
-            delivery.Viewer.Unask(delivery.Chunk.Read.Segment);
+            viewer.Unask(delivery.Segment);
             throw;
         }
         finally
         {
-            feeds.Finish(delivery);
+            viewer.Requests--;
+            viewer.LastSeen = node.Now;
+            if (showsPace)
+            {
+                viewer.Profile.NoteAnswer(node.Now);
+            }
+        }
+    }
+
+    private async Task<HeldChunk> FetchAsync(RunningFeed feed, Viewer viewer, ChunkAsk ask, Delivery delivery, CancellationToken cancel)
+    {
+        var kind = delivery.Segment.Strand.Kind;
+        var profile = viewer.Profile;
+        var hasLadder = kind == StrandKind.Video && feed.Placed.Ladder is not null;
+        var track = hasLadder ? grants.TrackFor(feed, viewer, ask, floorIsRead: delivery.IsReleased) : ask.Track;
+        var allowance = profile.AllowanceFor(kind);
+        var allowedAt = delivery.IsReleased ? node.Now : allowance.AllowedAt;
+        var isOrdinary = track == delivery.ReservedTrack && allowedAt <= node.Now;
+        viewer[kind].Prefetches = isOrdinary;
+        if (isOrdinary)
+        {
+            delivery.HoldReserved();
+        }
+
+        feed.Advance(node.Now, feeds.Rules.ReadAhead);
+        var opening = feed.OpeningReads(delivery.ReservedTrack, node.Now);
+
+        // A downloader gets what a viewer at the highest speed would, and beyond that only time that nobody else wants.
+        var held = allowedAt > node.Now ? await delivery.TryIdleTimeAsync(track, allowedAt, cancel) : null;
+        if (held is null)
+        {
+            allowance.Charge(delivery.Segment.Duration, node.Now);
+            (track, held) = track == delivery.ReservedTrack
+                ? (track, delivery.HoldReserved())
+                : await delivery.TryHigherAsync(track, feed.NeededAt(viewer, delivery.Segment), cancel);
+        }
+
+        if (hasLadder && ask.InParts && profile.AnswerTo(ask.Track, ask.Position) is { } earlier && earlier != track)
+        {
+            held = delivery.HoldExactly(earlier);
+        }
+        else if (hasLadder)
+        {
+            profile.RememberAnswer(ask.Track, ask.Position, track);
+        }
+
+        await node.Clock.UntilAsync(feed.StartsAt, cancel);
+        await Task.WhenAll(opening).WaitAsync(cancel).Ended();
+        return held;
+    }
+
+    private void Count(Viewer viewer, TimeSpan askedAt, TimeSpan playsAt)
+    {
+        if (askedAt < playsAt && node.Now > playsAt)
+        {
+            metrics.LateChunks.Inc();
+        }
+
+        if (viewer.WaitingSince is { } since)
+        {
+            viewer.WaitingSince = null;
+            metrics.StartDelay.Observe((node.Now - since).TotalSeconds);
         }
     }
 }

@@ -6,13 +6,14 @@ namespace Rondo.Nodes.Interface.Feeds;
 
 /// <summary>The stretch of a track that a feed's viewers may still ask for.</summary>
 /// <param name="Slowest">Nobody will ask for a segment that ends by this time of the timeline.</param>
-/// <param name="Fastest">How far the foremost viewer has asked.</param>
+/// <param name="Fastest">How far the foremost viewer has asked; null when none is worth reading further ahead for.</param>
 /// <param name="Released">Reads that are due by this time, on the node's clock, are issued now.</param>
-internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan Fastest, TimeSpan Released);
+internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan? Fastest, TimeSpan Released);
 
 /// <summary>One track's read-ahead in one feed: reserved buffers for the coming seconds, and spare ones beyond.</summary>
-internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, ChunkTable chunks, SpareBuffers<HeldChunk> spare)
-    : IDisposable
+/// <param name="hold">As <see cref="RunningFeed.Hold"/>.</param>
+internal sealed class TrackBuffer(
+    Track track, Func<int, ChunkRead> readOf, Func<ChunkRead, bool, HeldChunk> hold, SpareBuffers<HeldChunk> spare) : IDisposable
 {
     /// <summary>Reading further would waste the disk on viewers who are about to leave.</summary>
     private const int SpareSegments = 2;
@@ -48,7 +49,7 @@ internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, Chun
                     break;
                 }
 
-                _reserved.Enqueue((_next, chunks.Hold(read)));
+                _reserved.Enqueue((_next, hold(read, false)));
             }
 
             if (_beyond.Remove(_next, out var entry))
@@ -57,7 +58,10 @@ internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, Chun
             }
         }
 
-        ReadFurther(wanted.Fastest);
+        if (wanted.Fastest is { } fastest)
+        {
+            ReadFurther(fastest);
+        }
     }
 
     /// <summary>Keeps a chunk that one viewer fetched early for the rest of the gang, if there is room.</summary>
@@ -106,7 +110,8 @@ internal sealed class TrackBuffer(Track track, Func<int, ChunkRead> readOf, Chun
                 if (spare.Room - spare.Bytes > 2L * segments[position].Chunk.Length && Asked.IsCompleted && !Pending(_ => true).Any())
                 {
                     var read = readOf(position);
-                    using var held = chunks.Hold(read, early: position == first && first > _next);
+                    var early = position == first && first > _next;
+                    using var held = hold(read, early);
                     Share(position, held, read.Due);
                 }
 

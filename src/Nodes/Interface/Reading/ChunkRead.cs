@@ -11,7 +11,13 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
     /// <summary>0 for a read from spare time.</summary>
     public ulong Reservation { get; init; }
 
+    /// <summary>For a read from spare time, a reservation whose read with the same step it makes needless; 0 for none.</summary>
+    public ulong Covers { get; init; }
+
     public int Step { get; init; }
+
+    /// <summary>How long its player could wait before its buffer ran dry.</summary>
+    public TimeSpan Slack { get; init; }
 
     /// <summary>Whether the storage nodes hold the reservation, so that the cache's disk must not be charged.</summary>
     public bool ReservedOnStorage { get; init; }
@@ -27,7 +33,9 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
         Index = Segment.Index,
         Purpose = Purpose,
         Reservation = Reservation,
+        Covers = Covers,
         Step = Step,
+        SlackMs = (long)Slack.TotalMilliseconds,
         DueMs = (long)(Due - now).TotalMilliseconds,
     };
 }

@@ -22,6 +22,8 @@ internal sealed class HeldChunk : IDisposable
 
     public Task<ChunkBuffer> Loaded { get; }
 
+    public bool IsLoaded => Loaded.IsCompletedSuccessfully;
+
     /// <summary>The memory that it takes.</summary>
     public int Capacity => BufferPool.CapacityFor(Read.Segment.Chunk.Length);
 

@@ -17,6 +17,9 @@ internal sealed class ManagerLink(NodeContext node, PeerCalls peers)
 
     public TimeSpan Silence => node.Now - _heardAt;
 
+    /// <summary>Whether every interface node knows floors and rates; null until a manager has said.</summary>
+    public bool? FloorsAreKnown { get; set; }
+
     /// <summary>Notes that a manager has called.</summary>
     /// <returns>False when its term has been superseded.</returns>
     public bool TryFollow(Term term)
@@ -40,18 +43,11 @@ internal sealed class ManagerLink(NodeContext node, PeerCalls peers)
             return Absent(manager);
         }
 
-        var record = new AdmitRequest
-        {
-            Session = request.Session.ToRecord(),
-            Schedule = request.Stream.ToRecord(),
-            Entry = request.Entry,
-            Arrival = (AdmitRequest.Types.Arrival)request.Arrival,
-            Tried = request.Tried,
-        };
+        var record = request.ToRecord();
         var timeout = request.Arrival == Arrival.New ? Timeouts.Newcomer : Timeouts.Returning;
         var (reply, _) = await peers.CallAsync(
             manager, timeout, (peer, options) => new Admissions.AdmissionsClient(peer).AdmitAsync(record, options), cancel);
-        return reply is null ? Absent(manager) : new(reply.Refusal?.ToRefusal(), reply.Owner, new(reply.DelayTicks), (Admitted)reply.How);
+        return reply is null ? Absent(manager) : reply.ToResult();
     }
 
     private static AdmissionResult Absent(string manager) =>

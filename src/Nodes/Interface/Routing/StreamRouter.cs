@@ -10,16 +10,15 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Nodes.Interface.Routing;
 
-/// <summary>An admitted viewer's request for one segment.</summary>
-/// <param name="Client">Names the viewer's address. It is called only when the viewer must be admitted again.</param>
-internal sealed record SegmentRequest(StreamTicket Ticket, PlacedTimeline Placed, int Track, int Position, Func<string> Client)
-{
-    public Segment Segment => Placed.Timeline.Tracks[Track].Segments[Position];
-}
-
 /// <summary>Finds a viewer's owner wherever the request arrives, and gets a new session when the old one no longer serves.</summary>
 internal sealed class StreamRouter(
-    NodeContext node, FeedTable feeds, SessionReads sessionReads, ManagerLink manager, PeerCalls peers, PeerHealth health)
+    NodeContext node,
+    FeedTable feeds,
+    SessionReads sessionReads,
+    SpeedFollower speeds,
+    ManagerLink manager,
+    PeerCalls peers,
+    PeerHealth health)
 {
     /// <summary>Enough for a viewer whose owner died, who has sought since, and whom another node has moved meanwhile.</summary>
     private const int MaxMoves = 3;
@@ -35,7 +34,7 @@ internal sealed class StreamRouter(
         for (var moves = 0; ; moves++)
         {
             var (buffer, arrival) = owner == node.Name
-                ? (await sessionReads.TryReadAsync(viewer, request.Track, request.Position, cancel), Arrival.Moved)
+                ? (await sessionReads.TryReadAsync(request.ToAsk(), cancel), Arrival.Moved)
                 : await ForwardAsync(owner, request, cancel);
             if (buffer is not null || moves == MaxMoves)
             {
@@ -45,9 +44,7 @@ internal sealed class StreamRouter(
             // Picture and sound jump together. A second admission would replace the first, or be refused beside it.
             if (route.Admission is not { IsCompleted: false })
             {
-                var stream = StreamOutline.Of(StreamSchedule.Resuming(request.Placed, request.Segment, request.Position));
-                var admission = new AdmissionRequest(new(viewer, request.Client()), stream, node.Name, arrival, owner);
-                route.Admission = manager.AdmitAsync(admission, CancellationToken.None);
+                route.Admission = manager.AdmitAsync(ReadmissionOf(request, arrival, owner), CancellationToken.None);
             }
 
             var result = await route.Admission.WaitAsync(cancel);
@@ -69,13 +66,24 @@ internal sealed class StreamRouter(
             owner.Name, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).UnseatAsync(request, options))));
     }
 
+    /// <summary>The rate counts only for a viewer whose session has ended. Any other keeps the one that it has.</summary>
+    private AdmissionRequest ReadmissionOf(SegmentRequest request, Arrival arrival, string tried)
+    {
+        var rate = manager.FloorsAreKnown == true ? request.DeclaredRate : 1;
+        var schedule = StreamSchedule.Resuming(request.Placed, request.Segment, request.Position) with { Rate = rate ?? 1 };
+        return new(new(request.Ticket.Viewer, request.Client()), StreamOutline.Of(schedule), node.Name, arrival, tried)
+        {
+            MaySpeedUp = rate is null && speeds.ViewersMaySpeedUp,
+        };
+    }
+
     /// <returns>The chunk, or else the reason to give the manager.</returns>
     private async Task<(ChunkBuffer?, Arrival)> ForwardAsync(string owner, SegmentRequest request, CancellationToken cancel)
     {
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, health.FailureOf(owner));
-        var fetch = new FetchRequest { Viewer = request.Ticket.Viewer, Track = request.Track, Position = request.Position };
+        var fetch = request.ToAsk().ToRecord();
         var reply = await peers.CallAsync(owner, ForwardTimeout, (peer, options) => peer.FetchChunkAsync(fetch, options), givenUp.Token);
-        if (reply.Value?.Checksum == request.Segment.Chunk.Checksum)
+        if (reply.Value is { } chunk && request.TrackOf(chunk) is not null)
         {
             return (reply.Value, default);
         }

@@ -1,29 +1,46 @@
+using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Runtime;
 
 namespace Rondo.Nodes.Interface.Routing;
 
-/// <summary>
-/// The versions read lately. Viewers of /vod and paused ones have no session, yet must be able to finish a replaced version.
-/// </summary>
-internal sealed class TitlesInUse(NodeClock clock)
+/// <summary>The versions that viewers without a session may still ask for, so that they can finish one that has been replaced.</summary>
+internal sealed class TitlesInUse(NodeContext node)
 {
     private static readonly TimeSpan RememberedFor = TimeSpan.FromSeconds(60);
 
     private readonly Dictionary<ObjectVersion, TimeSpan> _readAt = [];
+    private readonly Dictionary<ObjectVersion, TimeSpan> _pausedAt = [];
 
-    public void Note(ObjectVersion title) => _readAt[title] = clock.Now;
+    public void Note(ObjectVersion title) => _readAt[title] = node.Now;
+
+    public void NotePaused(PlacedTimeline placed)
+    {
+        foreach (var title in placed.Titles)
+        {
+            _pausedAt[title.Id] = node.Now;
+        }
+    }
 
     public IEnumerable<ObjectVersion> Recent()
     {
-        foreach (var (title, readAt) in _readAt)
+        Forget(_readAt, RememberedFor);
+        Forget(_pausedAt, node.Spec.Playback.MaxPause.Value);
+
+        // Nothing deletes a current version, and hours of pauses would make a long list.
+        return _readAt.Keys.Concat(_pausedAt.Keys.Where(title => !IsCurrent(title)));
+    }
+
+    private bool IsCurrent(ObjectVersion title) => node.Map.Objects.GetValueOrDefault(title.Name)?.Current?.Id.Version == title.Version;
+
+    private void Forget(Dictionary<ObjectVersion, TimeSpan> times, TimeSpan after)
+    {
+        foreach (var (title, at) in times)
         {
-            if (clock.Now - readAt > RememberedFor)
+            if (node.Now - at > after)
             {
-                _readAt.Remove(title);
+                times.Remove(title);
             }
         }
-
-        return _readAt.Keys;
     }
 }

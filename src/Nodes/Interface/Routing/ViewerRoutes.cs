@@ -24,6 +24,11 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
 
     public TimeSpan LastUsed { get; set; }
 
+    /// <summary>For <see cref="BitrateAdvice"/>, when another node owns its session.</summary>
+    public long? AdvisedBitrate { get; set; }
+
+    public TimeSpan NextAdviceAt { get; set; }
+
     /// <summary>The timeline that is pinned for it, if any.</summary>
     public PlacedTimeline? Pinned { get; set; }
 }

@@ -78,7 +78,9 @@ internal sealed class PackReader
             Afterwards = () => buffer.Hashed(),
             IsChunkRead = true,
             Reservation = request.Reservation,
+            Covers = request.Covers,
             Step = request.Step,
+            Slack = TimeSpan.FromMilliseconds(Math.Clamp(request.SlackMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };
         await GuardAsync(pack, () => _engine.RunAsync(job, cancel));

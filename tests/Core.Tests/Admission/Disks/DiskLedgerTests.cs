@@ -139,9 +139,13 @@ public sealed class DiskLedgerTests
             Assert.Equal([0, 0, 0, 0, 0, 0.4, 0.4], disk.ReservedAhead(Seconds(now), 7).Select(share => Math.Round(share, 2)));
         }
 
-        var again = new DiskRead(ReadPurpose.Stream, 0, Page) { Reservation = 1, Step = 29 };
-        disk.Enqueue(again, Seconds(20));
-        Assert.Equal((again, null), (disk.Next(Seconds(20)), again.Deadline));
+        // A chunk that was dropped can be read again for as long as its time is booked, and no longer.
+        foreach (var (step, deadline) in new (int, TimeSpan?)[] { (29, Seconds(30)), (22, null) })
+        {
+            var again = new DiskRead(ReadPurpose.Stream, 0, Page) { Reservation = 1, Step = step };
+            disk.Enqueue(again, Seconds(20));
+            Assert.Equal((again, deadline), (disk.Next(Seconds(20)), again.Deadline));
+        }
     }
 
     [Fact]

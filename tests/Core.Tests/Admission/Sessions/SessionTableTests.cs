@@ -8,7 +8,8 @@ namespace Rondo.Core.Tests.Admission.Sessions;
 
 public sealed class SessionTableTests
 {
-    private static readonly OwnerRules Rules = new(new(1 << 30, 1 << 30, 1000, 0), TimeSpan.FromSeconds(5), TimeSpan.Zero);
+    private static readonly OwnerRules Rules =
+        new(new(1 << 30, 1 << 30, 1000, 0), TimeSpan.FromSeconds(5), TimeSpan.Zero, TimeSpan.FromSeconds(90));
 
     private static readonly Title Title = new(
         new("title", "1"), TimeSpan.Zero, [new() { Id = 0, Kind = StrandKind.Video, Timescale = 1, Chunks = [new(0, 2, 1000, 0)] }]);
@@ -32,15 +33,17 @@ public sealed class SessionTableTests
         var chunks = Enumerable.Range(0, 30).Select(index => new Chunk(2 * index, 2, 1000, 0)).ToList();
         var picture = new Strand { Id = 0, Kind = StrandKind.Video, Timescale = 1, Chunks = chunks };
         var sound = new Strand { Id = 1, Kind = StrandKind.Audio, Timescale = 1, Chunks = chunks };
-        var tracks = Timeline.Whole(new(new("title", "1"), TimeSpan.Zero, [picture, sound])).Tracks;
+        var timeline = Timeline.Whole(new(new("title", "1"), TimeSpan.Zero, [picture, sound]));
+        var tracks = timeline.Tracks;
+        var feed = new Feed(1, new(new(TimelineKey.Whole(Title.Id), timeline, _ => ["a"])), TimeSpan.Zero);
         var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
 
         viewer.Ask(0, tracks[0].Segments[0], TimeSpan.Zero);
         viewer.Ask(1, tracks[1].Segments[15], TimeSpan.Zero);
 
-        Assert.True(viewer.Expects(tracks[0].Segments[1], position: TimeSpan.Zero));
-        Assert.True(viewer.Expects(tracks[1].Segments[16], position: TimeSpan.Zero));
-        Assert.False(viewer.Expects(tracks[0].Segments[10], position: TimeSpan.Zero));
+        Assert.True(viewer.Expects(tracks[0].Segments[1], feed, TimeSpan.Zero));
+        Assert.True(viewer.Expects(tracks[1].Segments[16], feed, TimeSpan.Zero));
+        Assert.False(viewer.Expects(tracks[0].Segments[10], feed, TimeSpan.Zero));
     }
 
     [Fact]

@@ -1,0 +1,86 @@
+using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Streams;
+using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Interface.Feeds;
+using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
+
+namespace Rondo.Nodes.Interface;
+
+/// <summary>A viewer who asks to play.</summary>
+/// <param name="Client">The address that the stream counts against; empty for no limit.</param>
+internal sealed record StartRequest(PlacedTimeline Placed, string Client = "")
+{
+    /// <summary>How far the viewer may fall behind its schedule.</summary>
+    public TimeSpan Lag { get; init; }
+
+    /// <summary>The speed that it declares, as one of the <see cref="PlayRates"/>.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>From an earlier refusal.</summary>
+    public string? Ticket { get; init; }
+
+    public UrlSignature? Signature { get; init; }
+}
+
+/// <summary>The answer to a viewer who asks to play: a refusal, or the token of a stream.</summary>
+/// <param name="Delay">How long the first chunk is held back.</param>
+internal sealed record StreamStart(Refusal? Refusal, string Token = "", TimeSpan Delay = default, Admitted How = default)
+{
+    /// <summary>For a viewer who is refused and may wait.</summary>
+    public (string Ticket, PlaceInLine Place)? Line { get; init; }
+}
+
+/// <summary>Asks the manager to admit new viewers, and gives each a token or a ticket.</summary>
+internal sealed class StreamStarter(
+    NodeContext node, Gatekeeper gate, TimelineCatalog catalog, ManagerLink manager, SpeedFollower speeds, ViewerRoutes routes)
+{
+    private readonly RefusalPacer _pacer = new(node.Clock);
+    private readonly LineTickets _tickets = new(node.Maps, node.Clock);
+
+    /// <summary>What a new viewer of the object gets, with its floor.</summary>
+    public ValueTask<PlacedTimeline> TimelineAsync(string name, PlaybackRequest request) =>
+        catalog.CurrentAsync(name, node.Spec.Playback.WithFloor(request, manager.FloorsAreKnown == true));
+
+    public async Task<StreamStart> StartAsync(StartRequest start, CancellationToken cancel)
+    {
+        var placed = start.Placed;
+        var ticket = _tickets.Read(start.Ticket, placed.Key);
+        var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag);
+        var rate = manager.FloorsAreKnown == true ? start.Rate : 1;
+        var request = new AdmissionRequest(session, StreamOutline.Of(new(placed, Rate: rate ?? 1)), node.Name)
+        {
+            MaySpeedUp = rate is null && speeds.ViewersMaySpeedUp,
+            InLineSince = ticket?.Since,
+        };
+
+        catalog.Pin(placed);
+        var result = await manager.AdmitAsync(request, cancel);
+        catalog.Unpin(placed);
+        if (result.Refusal is not null)
+        {
+            await _pacer.PaceAsync(start.Client, placed.Key.Name, cancel);
+            return Refuse(request, result);
+        }
+
+        routes.KeepTimeline(routes.Of(session.Viewer, result.Owner), placed);
+        return new(null, gate.Issue(session.Viewer, result.Owner, start), result.Delay, result.How);
+    }
+
+    private StreamStart Refuse(AdmissionRequest request, AdmissionResult result)
+    {
+        if (result.Place is not { } place)
+        {
+            return new(result.Refusal);
+        }
+
+        // A viewer who is in the line is told when to ask again, and any other when it might fit.
+        var refusal = request.InLineSince is null ? result.Refusal! : result.Refusal! with { RetryAfter = place.AskAgain };
+        var since = request.InLineSince ?? node.Clock.UtcNow;
+        return new(refusal) { Line = (_tickets.Write(new(request.Session.Viewer, since), request.Stream.Timeline.Key), place) };
+    }
+}
