@@ -10,7 +10,7 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test test-end-to-end test-parts lint e2e generate pack bench bench-overload clean
+.PHONY: build build-tests demo test lint e2e generate pack bench bench-overload bench-audience clean
 
 build: bin/rondo
 
@@ -70,6 +70,11 @@ bench: node_modules
 bench-overload: node_modules
 	scripts/need ffmpeg nginx
 	$(COMPARE) overload-constant overload-bursty popular
+
+# Needs root too, and 60 GB of disk.
+bench-audience: node_modules
+	scripts/need ffmpeg nginx
+	$(COMPARE) ladder ladder-bursty lecture
 
 clean:
 	rm -rf artifacts bin node_modules

@@ -4,6 +4,9 @@ Dictionary<string, Func<Task>> scenarios = new()
 {
     ["overload-constant"] = () => Overload.RunAsync(bursty: false),
     ["overload-bursty"] = () => Overload.RunAsync(bursty: true),
+    ["ladder"] = () => Audiences.LadderAsync(bursty: false),
+    ["ladder-bursty"] = () => Audiences.LadderAsync(bursty: true),
+    ["lecture"] = Audiences.LectureAsync,
     ["popular"] = Popular.RunAsync,
     ["chunks"] = ChunkSpeed.RunAsync,
     ["ingest"] = IngestSpeed.RunAsync,

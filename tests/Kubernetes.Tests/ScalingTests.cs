@@ -29,10 +29,10 @@ public sealed class ScalingTests(Installation installation)
     [Fact]
     public async Task Rising_load_adds_interface_nodes_before_anyone_is_refused_and_they_go_when_it_falls()
     {
+        // Other tests play on the same cluster, and scale it.
         var origin = await installation.OriginAsync();
+        await Wait.UntilAsync(async () => await origin.MetricAsync("interface", "rondo_streams ") == 0, "earlier viewers to be gone");
         await using var regulars = await Audience.StartAsync(origin, viewers: 2);
-
-        // Other tests scale the same cluster.
         var earlierEvents = (await origin.EventsAsync("Autoscaling")).Count;
 
         // A viewer asks for a chunk every two seconds, so a node has room for about a dozen.

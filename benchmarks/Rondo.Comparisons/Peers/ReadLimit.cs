@@ -27,6 +27,17 @@ internal sealed class ReadLimit : IDisposable
         return limit;
     }
 
+    /// <summary>What the device has given the group's processes so far.</summary>
+    public long BytesRead() => _root == Version1
+        ? File.ReadLines(Path.Combine(_group, "blkio.throttle.io_service_bytes"))
+            .Select(line => line.Split(' '))
+            .Where(words => words is [_, "Read", _])
+            .Sum(words => long.Parse(words[2]))
+        : File.ReadAllText(Path.Combine(_group, "io.stat"))
+            .Split(' ')
+            .Where(word => word.StartsWith("rbytes=", StringComparison.Ordinal))
+            .Sum(word => long.Parse(word["rbytes=".Length..]));
+
     public void Add(int pid) => File.WriteAllText(Path.Combine(_group, "cgroup.procs"), $"{pid}");
 
     public async Task AddAsync(LocalCluster cluster) => (await cluster.NodesAsync()).ForEach(node => Add((int)node["pid"]!));

@@ -14,8 +14,8 @@ internal static class StaticCopy
     {
         var master = new Uri(cluster.VodUrl(name));
         var segments = new List<Uri>();
-        foreach (var playlist in Playlists.Choose(await File.ReadAllTextAsync(await SaveAsync(master)))
-            .Select(uri => new Uri(master, uri)))
+        foreach (var playlist in Playlists.Tracks(await File.ReadAllTextAsync(await SaveAsync(master)))
+            .SelectMany(variants => variants, (_, variant) => new Uri(master, variant.Uri)))
         {
             foreach (var piece in Playlists.Pieces(await File.ReadAllTextAsync(await SaveAsync(playlist))))
             {
@@ -34,6 +34,10 @@ internal static class StaticCopy
             return path;
         }
     }
+
+    /// <summary>Gives a saved title another name, with files of its own so that no page of the cache serves both.</summary>
+    public static async Task CloneAsync(string root, string name, string clone) =>
+        (await Programs.RunAsync("cp", "-r", "--reflink=never", $"{root}/vod/{name}", $"{root}/vod/{clone}")).Checked();
 
     /// <summary>Takes the files out of the page cache, and leaves the rest of the machine's alone.</summary>
     public static async Task ChillAsync(string root)

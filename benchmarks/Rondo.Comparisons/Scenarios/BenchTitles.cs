@@ -23,6 +23,16 @@ internal static class BenchTitles
             $"-f lavfi -i testsrc2=size=320x180:rate=25,noise=alls=19:allf=t:enable='{noisy}' {Common} -t {Seconds} -qp 22");
     }
 
+    /// <summary>Noise, on which an encoder spends whatever it is given. When bursty, two thirds of its scenes are blank.</summary>
+    public static Task<string> LadderSourceAsync(bool bursty, int seed)
+    {
+        var scenes = Enumerable.Range(0, Seconds / 4).ToArray();
+        new Random(seed).Shuffle(scenes);
+        var noisy = bursty ? string.Join('+', scenes.Take(scenes.Length / 3).Select(scene => $"eq(floor(t/4),{scene})")) : "1";
+        return Clips.GenerateAsync(
+            "mp4", $"-f lavfi -i color=gray:size=320x180:rate=25,noise=alls=60:allf=t:enable='{noisy}' {Common} -t {Seconds} -qp 24");
+    }
+
     /// <summary>Picture and sound of about 16 kb/s together: as many chunks as a real film, on little disk.</summary>
     public static async Task<string> TinyFilmAsync(int hours)
     {

@@ -103,7 +103,7 @@ internal static class Overload
         public async Task<CrowdReport> PlayAsync(int viewers, Func<CrowdOptions, CrowdOptions>? vary = null)
         {
             await Reset();
-            var options = new CrowdOptions(Urls, viewers) { Ramp = Ramp, Duration = Length };
+            var options = new CrowdOptions(Urls, viewers) { Ramp = Ramp, Duration = Length, Closes = true };
             return await new Crowd(vary?.Invoke(options) ?? options).RunAsync(CancellationToken.None);
         }
 

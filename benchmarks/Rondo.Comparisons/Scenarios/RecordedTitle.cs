@@ -18,13 +18,13 @@ internal sealed class RecordedTitle : IChunkSink
     private readonly List<CutChunk> _chunks = [];
     private Title _title = null!;
 
-    public static async Task<RecordedTitle> IngestAsync(string file, string scratch)
+    public static async Task<RecordedTitle> IngestAsync(string file, string scratch, IReadOnlyList<RenditionSpec>? renditions = null)
     {
         var recorded = new RecordedTitle();
         var request = new IngestRequest
         {
             Id = new("clip", "1"),
-            Spec = new() { Cluster = "test", Source = new() { Path = file } },
+            Spec = new() { Cluster = "test", Source = new() { Path = file }, Renditions = renditions },
             ChunkDuration = ChunkDuration,
             ScratchDirectory = scratch,
             PathRoot = "/",
@@ -36,6 +36,14 @@ internal sealed class RecordedTitle : IChunkSink
     public static string NameOf(int number) => $"title-{number}";
 
     public static string ManifestOf(int number) => Manifests.Object(NameOf(number), Source);
+
+    /// <summary>The mean bytes a second of a rendition, counted from the top, and of the sound.</summary>
+    public double RateWithSound(int rendition)
+    {
+        var pictures = _title.Strands.Where(strand => strand.Kind == StrandKind.Video).Select(strand => strand.Bytes).OrderDescending();
+        var sound = _title.Strands.Where(strand => strand.Kind == StrandKind.Audio).Sum(strand => strand.Bytes);
+        return (pictures.ElementAt(rendition) + sound) / _title.Duration.TotalSeconds;
+    }
 
     /// <summary>Writes packs of its own for each number, in one copy. Declare the objects while the cluster is stopped.</summary>
     public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers)

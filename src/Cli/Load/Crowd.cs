@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Habits = Rondo.Simulation.Viewers.Habits;
 
 namespace Rondo.Cli.Load;
 
@@ -9,10 +10,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
     private static readonly TimeSpan PauseBetweenDownloads = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan CountInterval = TimeSpan.FromMilliseconds(250);
 
-    private readonly Player[] _players =
-        [.. Enumerable.Range(0, options.Viewers)
-            .Select(i => new Player(options.Urls[i % options.Urls.Count], options.Buffer, options.Retry, tally))];
-
+    private readonly Player[] _players = [.. Enumerable.Range(0, options.Viewers).Select(number => NewPlayer(number, options, tally))];
     private readonly Tally _downloads = new();
     private readonly Stopwatch _clock = new();
     private int _maxPlaying;
@@ -46,6 +44,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         var refused = _players.Where(player => player is { Admitted: false, Failure: null })
             .Select(player => player.RefusedFor).OfType<string>().ToArray();
         var starts = admitted.Select(player => Math.Round(player.StartDelay.TotalSeconds, 3)).Order().DefaultIfEmpty().ToArray();
+        var seeks = admitted.SelectMany(player => player.SeekDelays).Select(delay => Math.Round(delay.TotalSeconds, 3)).Order().ToArray();
         return new()
         {
             Viewers = options.Viewers,
@@ -59,8 +58,12 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             FirstFailure = _players.Select(player => player.Failure).FirstOrDefault(failure => failure is not null),
             PeakPlaying = _maxPlaying,
             StartSecondsMedian = starts[starts.Length / 2],
-            StartSeconds95 = starts[(int)Math.Ceiling(starts.Length * 0.95) - 1],
+            StartSeconds95 = Percentile95(starts),
             StartSecondsLongest = starts[^1],
+            Seeks = seeks.Length,
+            SeekSeconds95 = Percentile95(seeks),
+            MeanBitrate = (long)admitted.Select(player => player.MeanBitrate).Where(rate => rate > 0).DefaultIfEmpty().Average(),
+            Substitutes = tally.Substitutes,
             LongestWaitSeconds = Math.Round(tally.MaxWait.TotalSeconds, 3),
             Retries = tally.Retries,
             Timeouts = tally.Timeouts,
@@ -70,6 +73,15 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             Seconds = Math.Round(_clock.Elapsed.TotalSeconds, 1),
         };
     }
+
+    private static Player NewPlayer(int number, CrowdOptions options, Tally tally) =>
+        new(options.Urls[number % options.Urls.Count], options.Buffer, options.Retry, tally)
+        {
+            Habits = Habits.Of(options.Audience, number),
+            Random = new(number),
+        };
+
+    private static double Percentile95(double[] sorted) => sorted.ElementAtOrDefault((int)Math.Ceiling(sorted.Length * 0.95) - 1);
 
     /// <summary>Returns false if the run was stopped during the wait.</summary>
     private static async Task<bool> WaitAsync(TimeSpan time, CancellationToken stop)

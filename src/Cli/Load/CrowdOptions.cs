@@ -1,3 +1,5 @@
+using Rondo.Simulation.Viewers;
+
 namespace Rondo.Cli.Load;
 
 /// <summary>What a refused viewer does.</summary>
@@ -5,7 +7,7 @@ internal enum Retry
 {
     Never,
 
-    /// <summary>Waits for as long as Retry-After says.</summary>
+    /// <summary>Waits in the line with its ticket, or for as long as Retry-After says.</summary>
     Politely,
     AtOnce,
 }
@@ -21,6 +23,8 @@ internal sealed record CrowdOptions(IReadOnlyList<Uri> Urls, int Viewers)
 
     /// <summary>How far ahead a viewer fetches. This is the default of hls.js.</summary>
     public TimeSpan Buffer { get; init; } = TimeSpan.FromSeconds(30);
+
+    public AudienceKind Audience { get; init; }
 
     public Retry Retry { get; init; }
 

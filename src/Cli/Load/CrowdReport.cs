@@ -33,6 +33,17 @@ internal sealed record CrowdReport
 
     public required double StartSecondsLongest { get; init; }
 
+    public required int Seeks { get; init; }
+
+    /// <summary>The time within which 95% of the seeks had a picture again.</summary>
+    public required double SeekSeconds95 { get; init; }
+
+    /// <summary>The mean over the viewers of the bits a second that each fetched, picture and sound together.</summary>
+    public required long MeanBitrate { get; init; }
+
+    /// <summary>Segments that came from a lower rendition than was asked for.</summary>
+    public required int Substitutes { get; init; }
+
     /// <summary>The longest time to the first byte of an answer.</summary>
     public required double LongestWaitSeconds { get; init; }
 

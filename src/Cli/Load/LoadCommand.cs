@@ -30,7 +30,8 @@ internal static class LoadCommand
         var ramp = DurationOption.Create("--ramp", "The time over which they arrive. Left out: 20 viewers a second.");
         var duration = DurationOption.Create("--duration", "When the run ends. Left out: when the last viewer has finished.");
         var buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
-        var retry = new Option<Retry>("--retry") { Description = "What a refused viewer does. Politely waits for Retry-After." };
+        var retry = new Option<Retry>("--retry") { Description = "What a refused viewer does. Politely waits in the line." };
+        var audience = AudienceOption.Create();
         var downloaders = new Option<int>("--downloaders")
         {
             HelpName = "n",
@@ -40,7 +41,7 @@ internal static class LoadCommand
         var command = new Command(
             "load", "Play with a crowd of viewers, and report who was refused and who stalled. Exits 1 if any stalled.")
         {
-            urls, viewers, ramp, duration, buffer, retry, downloaders, json,
+            urls, viewers, ramp, duration, buffer, audience, retry, downloaders, json,
         };
         command.SetAction(async (parsed, cancel) =>
         {
@@ -48,6 +49,8 @@ internal static class LoadCommand
             {
                 Ramp = parsed.GetValue(ramp) ?? TimeSpan.FromSeconds(parsed.GetValue(viewers) / DefaultArrivalsPerSecond),
                 Duration = parsed.GetValue(duration),
+                Closes = true,
+                Audience = parsed.GetValue(audience),
                 Retry = parsed.GetValue(retry),
                 Downloaders = parsed.GetValue(downloaders),
             };
@@ -104,6 +107,8 @@ internal static class LoadCommand
                 ("Start delay",
                     $"median {report.StartSecondsMedian:0.00} s, 95% {report.StartSeconds95:0.00} s, "
                         + $"longest {report.StartSecondsLongest:0.00} s"),
+                ("Seeks", report.Seeks > 0 ? $"{report.Seeks}, 95% within {report.SeekSeconds95:0.00} s" : "0"),
+                ("Mean bitrate", $"{Figures.Bitrate(report.MeanBitrate)}, with {report.Substitutes} segments from a lower rendition"),
                 ("Requests",
                     $"longest wait {report.LongestWaitSeconds:0.00} s, {report.Retries} retried, {report.Mismatches} with differing bytes"),
                 ("Received", $"{(report.Bytes + report.DownloaderBytes) / 1e6:0.0} MB"),

@@ -1,30 +1,31 @@
-using System.Buffers;
 using System.Diagnostics;
-using System.IO.Hashing;
-using System.Net;
+using System.Text.Json;
+using Rondo.Core;
+using Rondo.Simulation.Viewers;
 
 namespace Rondo.Cli.Load;
 
-/// <summary>One viewer, on connections of its own. It fetches, retries and times out as hls.js does.</summary>
+/// <summary>One viewer, who asks to be let in and then watches by its habits.</summary>
+/// <param name="buffer">How far ahead it fetches. With <see cref="TimeSpan.MaxValue"/> it downloads, and does not watch.</param>
 internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally) : IDisposable
 {
-    private const int MaxTries = 7;
-    private const int MaxQuotedLength = 200;
-    private const int ReadBufferBytes = 32 << 10;
-
-    private static readonly TimeSpan FirstByteLimit = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan DefaultRetryAfter = TimeSpan.FromSeconds(5);
-
     /// <summary>Added to each wait for room in the buffer, so that a timer that fires early does not cause a second wait.</summary>
     private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(5);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+    /// <summary>How often a player that seeks looks at its buffer, which a seek may have emptied.</summary>
+    private static readonly TimeSpan SeekerPoll = TimeSpan.FromMilliseconds(100);
+
+    private readonly PlayerConnection _connection = new(tally);
     private readonly Stopwatch _clock = new();
+    private TrackFetcher[] _tracks = [];
     private Playout? _playout;
-    private Uri? _track;
     private TimeSpan _askedAt;
     private TimeSpan? _endedAt;
+
+    public Habits Habits { get; init; } = new();
+
+    /// <summary>Draws its seeks and pauses, so that two origins can be given the same ones.</summary>
+    public Random Random { get; init; } = Random.Shared;
 
     public bool Admitted { get; private set; }
 
@@ -38,6 +39,11 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     /// <summary>From the request that was admitted to the first picture, or to the end if none came.</summary>
     public TimeSpan StartDelay => (_playout?.StartedAt ?? _endedAt ?? _clock.Elapsed) - _askedAt;
 
+    public TimeSpan[] SeekDelays => _playout?.SeekDelays() ?? [];
+
+    /// <summary>The bits a second of the picture and sound that it has fetched.</summary>
+    public double MeanBitrate => _tracks.Where(track => track.Bytes > 0).Sum(track => 8 * track.Bytes / track.Fetched.TotalSeconds);
+
     /// <summary>A viewer who has waited past the first-byte limit for the first picture has stalled too.</summary>
     public TimeSpan Stalled
     {
@@ -48,29 +54,23 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
                 return _playout.Stalled;
             }
 
-            return Admitted && StartDelay > FirstByteLimit ? StartDelay : TimeSpan.Zero;
+            return Admitted && StartDelay > PlayerConnection.FirstByteLimit ? StartDelay : TimeSpan.Zero;
         }
     }
 
     public async Task PlayAsync(CancellationToken stop)
     {
         _clock.Start();
-        using var together = CancellationTokenSource.CreateLinkedTokenSource(stop);
         try
         {
-            var admission = await AskAsync(stop);
-            if (admission is not null)
+            if (await AskAsync(stop) is { } start)
             {
-                var (master, address) = admission.Value;
                 Admitted = true;
-                var chosen = Playlists.Choose(master);
-                Uri[] tracks = chosen.Count > 0 ? [.. chosen.Select(uri => new Uri(address, uri))] : [address];
-                _playout = new(tracks.Length);
-                _track = tracks[0];
-                await Task.WhenAll(tracks.Select((track, index) => PlayTrackAsync(track, index, together)));
+                await WatchAsync(start, stop);
             }
         }
-        catch (Exception error) when (error is HttpRequestException or FormatException or IOException or OperationCanceledException)
+        catch (Exception error) when (error is HttpRequestException or FormatException or IOException or JsonException
+            or OperationCanceledException)
         {
             if (!stop.IsCancellationRequested)
             {
@@ -84,120 +84,138 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
         _playout?.Ahead(0, _endedAt.Value);
     }
 
-    /// <summary>Releases the stream's reservation, if there is one. If that fails, the reservation expires with its lease.</summary>
+    /// <summary>Releases the stream's reservation, if there is one. If that fails, the reservation expires by itself.</summary>
     public async Task CloseAsync()
     {
-        if (_track?.Segments is ["/", "play/", var name, "s/", var token, ..])
+        if (_tracks is [{ Playlist: { Segments: ["/", "play/", var name, "s/", var token, ..] } playlist }, ..])
         {
-            using var timeout = new CancellationTokenSource(FirstByteLimit);
-            Task closing = _http.PostAsync(new Uri(_track, $"/play/{name}s/{token}close"), null, timeout.Token);
-            await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await _connection.PostAsync(new(playlist, $"/play/{name}s/{token}close"));
         }
     }
 
-    public void Dispose() => _http.Dispose();
+    public void Dispose() => _connection.Dispose();
 
-    /// <summary>Requests the master playlist, and returns it with its final address. Returns null if the viewer is refused.</summary>
-    private async Task<(string Text, Uri Address)?> AskAsync(CancellationToken stop)
+    /// <summary>Requests the master playlist. Returns null if the viewer is refused.</summary>
+    private async Task<StartAnswer?> AskAsync(CancellationToken stop)
     {
+        string? ticket = null;
         while (true)
         {
             _askedAt = _clock.Elapsed;
-            using var response = await _http.GetAsync(url, stop);
-            var text = await response.Content.ReadAsStringAsync(stop);
-            if (response.IsSuccessStatusCode)
+            var answer = await _connection.StartAsync(url, ticket, stop);
+            if (answer.ShortOf is null)
             {
-                return (text, response.RequestMessage!.RequestUri!);
+                return answer;
             }
 
-            if (response.StatusCode != HttpStatusCode.ServiceUnavailable)
-            {
-                var excerpt = text[..Math.Min(text.Length, MaxQuotedLength)].Trim();
-                throw new HttpRequestException($"{(int)response.StatusCode} from {url.AbsolutePath}: {excerpt}");
-            }
-
-            RefusedFor = response.Headers.TryGetValues("Rondo-Short-Of", out var named) ? named.First() : "Unstated";
+            RefusedFor = answer.ShortOf;
             if (retry == Retry.Never)
             {
                 return null;
             }
 
-            var retryAfter = response.Headers.RetryAfter?.Delta ?? DefaultRetryAfter;
-            await Task.Delay(retry == Retry.AtOnce ? TimeSpan.Zero : retryAfter, stop);
+            if (retry == Retry.Politely)
+            {
+                ticket = answer.Ticket;
+                await Task.Delay(answer.RetryAfter, stop);
+            }
         }
     }
 
-    private async Task PlayTrackAsync(Uri playlist, int track, CancellationTokenSource together)
+    private async Task WatchAsync(StartAnswer start, CancellationToken stop)
     {
-        var stop = together.Token;
-        var playout = _playout!;
+        var tracks = Playlists.Tracks(start.Text) is [_, ..] listed ? listed : [[new(start.Address.AbsoluteUri, 0)]];
+        _tracks =
+            [.. tracks.Select((variants, number) => new TrackFetcher(url, number, start.Address, variants, Habits, _connection, tally))];
+        _playout = new(_tracks.Length, Habits.Speed);
+        var ends = await Task.WhenAll(_tracks.Select(track => track.EndsAsync(stop)));
+        for (TimeSpan? from = TimeSpan.Zero; from is not null;)
+        {
+            from = await PlayFromAsync(from.Value, ends, stop);
+        }
+    }
+
+    /// <summary>Plays until the end, or until a seek out of the buffer.</summary>
+    /// <returns>Where that seek goes.</returns>
+    private async Task<TimeSpan?> PlayFromAsync(TimeSpan from, TimeSpan[][] ends, CancellationToken stop)
+    {
+        using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task[] fetching = [.. ends.Select((trackEnds, track) => FillAsync(track, trackEnds, from, over))];
+        var playing = Task.WhenAll(fetching);
+        var seeking = NextSeekAsync(ends[0][^1], over.Token);
+        var pausing = KeepPausingAsync(over.Token);
+        var seeks = await Task.WhenAny(playing, seeking) == seeking && seeking.IsCompletedSuccessfully;
+        await over.CancelAsync();
+        await Task.WhenAll(playing, seeking, pausing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!seeks)
+        {
+            await playing;
+            return null;
+        }
+
+        _playout!.Seek(await seeking, _clock.Elapsed);
+        return await seeking;
+    }
+
+    /// <param name="over">A track that fails ends the others through this.</param>
+    private async Task FillAsync(int track, TimeSpan[] ends, TimeSpan from, CancellationTokenSource over)
+    {
         try
         {
-            var pieces = Playlists.Pieces(await GetAsync(playlist, content => content.ReadAsStringAsync(stop), stop));
-            foreach (var (index, piece) in pieces.Index())
+            // A player that would have only a moment to play waits for the next segment too.
+            var resumesAt = from == TimeSpan.Zero ? from : from + Habits.ResumesWith;
+            for (var position = Math.Max(0, Array.FindIndex(ends, end => end > from)); position < ends.Length; position++)
             {
-                var ahead = playout.Ahead(track, _clock.Elapsed);
-                while (ahead > buffer)
+                await PlayDownToAsync(track, buffer, over.Token);
+                await _tracks[track].FetchAsync(position, over.Token);
+                var isLast = position == ends.Length - 1;
+                if (ends[position] > resumesAt || isLast)
                 {
-                    await Task.Delay(ahead - buffer + TimerSlack, stop);
-                    ahead = playout.Ahead(track, _clock.Elapsed);
+                    _playout!.Buffer(track, ends[position], isLast, _clock.Elapsed);
                 }
-
-                var digest = await GetAsync(new(playlist, piece.Uri), content => DigestAsync(content, stop), stop);
-                tally.Compare((url, track, index), digest);
-                playout.Add(track, piece.Duration, last: index == pieces.Count - 1, _clock.Elapsed);
             }
 
             // A viewer goes on watching what is buffered; a downloader is done.
-            var left = playout.Ahead(track, _clock.Elapsed);
-            await Task.Delay(buffer == TimeSpan.MaxValue || left < TimeSpan.Zero ? TimeSpan.Zero : left, stop);
+            await PlayDownToAsync(track, buffer == TimeSpan.MaxValue ? buffer : TimeSpan.Zero, over.Token);
         }
-        catch (Exception error) when (error is HttpRequestException or FormatException or IOException
-            && !stop.IsCancellationRequested)
+        catch (Exception error) when (error is HttpRequestException or FormatException or IOException && !over.IsCancellationRequested)
         {
             Failure ??= error.Message;
-            await together.CancelAsync();
+            await over.CancelAsync();
         }
     }
 
-    private async Task<T> GetAsync<T>(Uri address, Func<HttpContent, Task<T>> read, CancellationToken stop)
+    private async Task PlayDownToAsync(int track, TimeSpan level, CancellationToken stop)
     {
-        for (var tries = 1; ; tries++)
+        while (_playout!.Ahead(track, _clock.Elapsed) is var ahead && ahead > level)
         {
-            using var firstByte = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            firstByte.CancelAfter(FirstByteLimit);
-            var began = _clock.Elapsed;
-            try
-            {
-                using var response = await _http.GetAsync(address, HttpCompletionOption.ResponseHeadersRead, firstByte.Token);
-                tally.Waited(_clock.Elapsed - began);
-                return await read(response.EnsureSuccessStatusCode().Content);
-            }
-            catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException
-                && !stop.IsCancellationRequested)
-            {
-                tally.Retried(timedOut: error is OperationCanceledException);
-                if (tries == MaxTries)
-                {
-                    throw new HttpRequestException($"Gave up on {address.Segments[^1]}: {error.Message}");
-                }
+            var wait = ((ahead - level) / Habits.Speed) + TimerSlack;
+            var mayChange = Habits.SeeksEvery is not null;
+            await Task.Delay(mayChange ? TimeSpan.Min(wait, SeekerPoll) : wait, stop);
+        }
+    }
 
-                await Task.Delay(RetryPause, stop);
+    private async Task<TimeSpan> NextSeekAsync(TimeSpan duration, CancellationToken stop)
+    {
+        while (true)
+        {
+            await Task.Delay(Habits.SeeksEvery is { } mean ? Habits.About(mean, Random) : Timeout.InfiniteTimeSpan, stop);
+            var target = Habits.SeekTarget(duration, Random);
+            if (!_playout!.TrySeekInBuffer(target, Habits.ResumesWith, _clock.Elapsed))
+            {
+                return target;
             }
         }
     }
 
-    private async Task<ulong> DigestAsync(HttpContent content, CancellationToken stop)
+    private async Task KeepPausingAsync(CancellationToken stop)
     {
-        using var block = MemoryPool<byte>.Shared.Rent(ReadBufferBytes);
-        var hash = new XxHash3();
-        var body = await content.ReadAsStreamAsync(stop);
-        while (await body.ReadAsync(block.Memory, stop) is > 0 and var read)
+        while (Habits.PausesEvery is { } mean)
         {
-            hash.Append(block.Memory.Span[..read]);
-            tally.Received(read);
+            await Task.Delay(Habits.About(mean, Random), stop);
+            _playout!.SetPaused(true, _clock.Elapsed);
+            await Task.Delay(Habits.PauseLength(Random), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            _playout.SetPaused(false, _clock.Elapsed);
         }
-
-        return hash.GetCurrentHashAsUInt64();
     }
 }

@@ -6,21 +6,36 @@ namespace Rondo.Cli.Load;
 /// <summary>One segment of a media playlist. An init segment has a duration of zero.</summary>
 internal readonly record struct Piece(string Uri, TimeSpan Duration);
 
+/// <param name="Bitrate">Its mean where the playlist gives one, and otherwise its peak.</param>
+internal readonly record struct Variant(string Uri, long Bitrate);
+
 /// <summary>Parses as much of HLS as a simulated viewer needs, from Rondo or any other origin.</summary>
 internal static partial class Playlists
 {
     /// <summary>The highest variant and the first audio rendition; empty when the text is itself a media playlist.</summary>
-    public static IReadOnlyList<string> Choose(string master)
+    public static IReadOnlyList<string> Choose(string master) => [.. Tracks(master).Select(choices => choices[^1].Uri)];
+
+    /// <summary>What a player fetches side by side: the variants, lowest first, and the first audio rendition.</summary>
+    public static IReadOnlyList<Variant[]> Tracks(string master)
     {
         var lines = Lines(master);
-        var variant = lines.Zip(lines.Skip(1))
-            .Where(pair => pair.First.StartsWith("#EXT-X-STREAM-INF:", StringComparison.Ordinal))
-            .OrderByDescending(pair => BandwidthIn(pair.First))
-            .Select(pair => pair.Second);
+        Variant[] variants =
+        [
+            .. lines.Zip(lines.Skip(1))
+                .Where(pair => pair.First.StartsWith("#EXT-X-STREAM-INF:", StringComparison.Ordinal))
+                .Select(pair => new Variant(pair.Second, BandwidthIn(pair.First)))
+                .DistinctBy(variant => variant.Uri)
+                .OrderBy(variant => variant.Bitrate),
+        ];
         var audio = lines.Where(line => line.StartsWith("#EXT-X-MEDIA:", StringComparison.Ordinal)
             && line.Contains("TYPE=AUDIO", StringComparison.Ordinal))
-            .Select(UriIn).Where(uri => uri.Length > 0);
-        return [.. variant.Take(1).Union(audio.Take(1))];
+            .Select(UriIn).FirstOrDefault(uri => uri.Length > 0);
+        if (variants.Length == 0)
+        {
+            return [];
+        }
+
+        return audio is null || variants.Any(variant => variant.Uri == audio) ? [variants] : [variants, [new(audio, 0)]];
     }
 
     public static IReadOnlyList<Piece> Pieces(string playlist)
@@ -52,13 +67,13 @@ internal static partial class Playlists
 
     private static long BandwidthIn(string tag)
     {
-        var match = Bandwidth().Match(tag);
-        return match.Success ? long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
+        var rates = Bandwidth().Matches(tag).Select(match => long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
+        return rates.DefaultIfEmpty().Min();
     }
 
     private static string UriIn(string tag) => UriAttribute().Match(tag).Groups[1].Value;
 
-    [GeneratedRegex("[:,]BANDWIDTH=([0-9]{1,15})")]
+    [GeneratedRegex("[:,](?:AVERAGE-)?BANDWIDTH=([0-9]{1,15})")]
     private static partial Regex Bandwidth();
 
     [GeneratedRegex("[:,]URI=\"([^\"]*)\"")]

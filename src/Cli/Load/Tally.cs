@@ -5,12 +5,13 @@ namespace Rondo.Cli.Load;
 /// <summary>Counters that a group of players share.</summary>
 internal sealed class Tally
 {
-    private readonly ConcurrentDictionary<(Uri Url, int Track, int Piece), ulong> _digests = new();
+    private readonly ConcurrentDictionary<(Uri Url, string Rendition, int Position), ulong> _digests = new();
     private long _bytes;
     private long _longestWaitTicks;
     private int _retries;
     private int _timeouts;
     private int _mismatches;
+    private int _substitutes;
 
     public long Bytes => Volatile.Read(ref _bytes);
 
@@ -22,6 +23,11 @@ internal sealed class Tally
 
     /// <summary>Segments whose bytes differed from what an earlier player got for the same one.</summary>
     public int Mismatches => _mismatches;
+
+    /// <summary>Segments that came from a lower rendition than was asked for.</summary>
+    public int Substitutes => _substitutes;
+
+    public void CountSubstitute() => Interlocked.Increment(ref _substitutes);
 
     public void Received(int bytes) => Interlocked.Add(ref _bytes, bytes);
 
@@ -44,7 +50,7 @@ internal sealed class Tally
         }
     }
 
-    public void Compare((Uri Url, int Track, int Piece) segment, ulong digest)
+    public void Compare((Uri Url, string Rendition, int Position) segment, ulong digest)
     {
         var first = _digests.GetOrAdd(segment, digest);
         if (first != digest)

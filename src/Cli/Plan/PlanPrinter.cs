@@ -36,7 +36,12 @@ internal static class PlanPrinter
             Console.WriteLine();
         }
 
-        PrintCapacity(plan.Capacity);
+        PrintCapacity(plan.FloorCapacity);
+        if (plan.Capacity.Viewers < plan.FloorCapacity.Viewers)
+        {
+            Console.WriteLine($"That is with every viewer at the floor. Up to {plan.Capacity.Viewers} can all have the top rendition.");
+        }
+
         Console.WriteLine($"\nThis assumes:\n{string.Join('\n', plan.Assumptions.Select(assumption => $"- {assumption}"))}");
         if (plan.LayoutsForSpeeds is { } layouts)
         {

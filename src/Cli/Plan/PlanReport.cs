@@ -5,6 +5,8 @@ namespace Rondo.Cli.Plan;
 
 /// <summary>What <c>rondo plan --json</c> prints.</summary>
 /// <param name="SafeSpeeds">Of the cluster's own layout.</param>
+/// <param name="Capacity">With every viewer at the top rendition.</param>
+/// <param name="FloorCapacity">With every viewer at the floor, which is how many are let in.</param>
 /// <param name="Assumptions">What the capacity rests on that the manifests do not say.</param>
 /// <param name="LayoutsForSpeeds">Only when speeds were asked for.</param>
 internal sealed record PlanReport(
@@ -13,6 +15,7 @@ internal sealed record PlanReport(
     IReadOnlyList<int> SafeSpeeds,
     IReadOnlyList<PlannedObject> Objects,
     Capacity Capacity,
+    Capacity FloorCapacity,
     IReadOnlyList<string> Assumptions,
     IReadOnlyList<StripeOption>? LayoutsForSpeeds);
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
 using Rondo.Cli.Processes;
 using Rondo.Cli.Workspaces;
 using Rondo.Control.Objects;
@@ -17,11 +18,19 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
 {
     private const long DefaultBitrate = 4_000_000;
     private const int MaxProbes = 64;
+
+    /// <summary>A floor is chosen by each rendition's peak with its sound. These stand for what only ingest can measure.</summary>
+    private const double PeakOverMean = 1.25;
+    private const long SoundBitrate = 128_000;
+
     private static readonly RatedDisk DefaultDisk = new(Bandwidth: 200e6, Iops: 3000);
 
     private readonly MediaClusterSpec _spec = workspace.Cluster.Spec;
     private readonly List<string> _assumptions = [];
     private readonly List<PlannedTitle> _titles = [];
+
+    /// <summary>For the titles that have a ladder, by their place in <see cref="_titles"/>.</summary>
+    private readonly Dictionary<int, long> _floors = [];
 
     public async Task<PlanReport> PlanAsync(IReadOnlyList<int> speeds, Action<double> progress, CancellationToken cancel)
     {
@@ -56,7 +65,11 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
                 new PlannedTitle(Placer.Place(sites, layout, ordinal), rate, _spec.Layout.ChunkDuration.Value)));
         }
 
-        var capacity = await CapacityPlanner.FindAsync(Sizes(roles, nodes), _titles, progress, cancel);
+        var sizes = Sizes(roles, nodes);
+        var capacity = await CapacityPlanner.FindAsync(sizes, _titles, progress, cancel);
+        var atFloor = _titles.Select(
+            (title, index) => title with { BitsPerSecond = _floors.GetValueOrDefault(index, title.BitsPerSecond) });
+        var floorCapacity = _floors.Count > 0 ? await CapacityPlanner.FindAsync(sizes, [.. atFloor], progress, cancel) : capacity;
         _assumptions.Add(
             "Viewers spread evenly over titles of constant bitrate, and none shares reads. Gangs and caches add to this.");
         return new(
@@ -65,6 +78,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             Placer.Place(sites, layout, 0).Layout.SafeSpeeds(),
             objects,
             capacity,
+            floorCapacity,
             [.. _assumptions.Distinct()],
             speeds.Count > 0 ? LayoutSearch.ForSpeeds(speeds, sites.Count) : null);
 
@@ -84,6 +98,11 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
 
         var placement = Placer.Place(sites, desired.Layout, _titles.Count);
         var rate = bitrate ?? await BitrateOfAsync(declared, cancel);
+        if (bitrate is null && FloorOf(spec.Renditions ?? []) is { } floor && floor < rate)
+        {
+            _floors[_titles.Count] = floor;
+        }
+
         _titles.Add(new(placement, rate, desired.ChunkDuration, spec.PromisedOnTime));
         return new(
             declared.Name(),
@@ -105,6 +124,14 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
         }
 
         return known ?? DefaultBitrate;
+    }
+
+    /// <summary>The bitrate of the rendition that is reserved; null when the ladder does not give its bitrates.</summary>
+    private long? FloorOf(IReadOnlyList<RenditionSpec> renditions)
+    {
+        var rates = renditions.Select(rendition => rendition.Bitrate?.Value).Order().ToArray();
+        var within = rates.LastOrDefault(rate => (rate * PeakOverMean) + SoundBitrate <= _spec.Playback.GuaranteedBitrate?.Value);
+        return within ?? rates.FirstOrDefault();
     }
 
     private ClusterSizes Sizes(RolePlan roles, List<PlannedNode> nodes)

@@ -30,6 +30,8 @@ internal sealed class ManifestRun
     private readonly Option<TimeSpan?> _buffer =
         DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
 
+    private readonly Option<AudienceKind> _audience = AudienceOption.Create();
+
     private readonly Option<int?> _titles = new Option<int?>("--titles")
     {
         HelpName = "n",
@@ -45,6 +47,12 @@ internal sealed class ManifestRun
         Description = "How many times the mean their busiest scenes take; 1 for a constant rate. Left out: 3.",
     }.Between(1, 10);
 
+    private readonly Option<int?> _renditions = new Option<int?>("--renditions")
+    {
+        HelpName = "n",
+        Description = "How many renditions they have, each with half the rate of the one above. Left out: 1.",
+    }.Between(1, 8);
+
     private readonly Option<TimeSpan?> _length = DurationOption.Create("--length", "How long they play. Left out: 10m.");
 
     public Argument<string[]> Paths { get; } = new("path")
@@ -52,9 +60,9 @@ internal sealed class ManifestRun
         Description = "Manifests, media files or folders of them, as for `rondo up`.",
     };
 
-    public Option[] Options => [_viewers, _ramp, _watch, _buffer, .. Generator];
+    public Option[] Options => [_viewers, _ramp, _watch, _buffer, _audience, .. Generator];
 
-    private Option[] Generator => [_titles, _bitrate, _burst, _length];
+    private Option[] Generator => [_titles, _bitrate, _burst, _renditions, _length];
 
     /// <summary>Names a path or one of these options on the command line, if there is one.</summary>
     public string? FirstGiven(ParseResult parsed) => parsed.GetPaths(Paths) is [var path, ..]
@@ -81,6 +89,7 @@ internal sealed class ManifestRun
             scenario.AnyObject())
         {
             Watch = Within(parsed, _watch, 0, 86_400) ?? TimeSpan.FromMinutes(2),
+            Kind = parsed.GetValue(_audience),
         };
         var crowd =
             scenario.Play(audience with { Buffer = Within(parsed, _buffer, 1, 3600) ?? audience.Buffer }, trial.Seed, trial.Cancel);
@@ -93,7 +102,7 @@ internal sealed class ManifestRun
     }
 
     private static string? FirstGiven(ParseResult parsed, Option[] options) =>
-        Array.Find(options, option => parsed.GetResult(option) is not null)?.Name;
+        Array.Find(options, option => parsed.GetResult(option) is { Implicit: false })?.Name;
 
     private static TimeSpan? Within(ParseResult parsed, Option<TimeSpan?> option, int least, int most) =>
         parsed.GetValue(option) is { } time && (time.TotalSeconds < least || time.TotalSeconds > most)
@@ -103,13 +112,16 @@ internal sealed class ManifestRun
     private StoredObject[] Generate(ParseResult parsed, MediaClusterSpec spec, int seed)
     {
         var count = parsed.GetValue(_titles) ?? 200;
-        var shape = new TitleShape(parsed.GetValue(_bitrate) ?? 4e6, Within(parsed, _length, 1, 86_400) ?? TimeSpan.FromMinutes(10))
+        var renditions = parsed.GetValue(_renditions) ?? 1;
+        var top = parsed.GetValue(_bitrate) ?? 4e6;
+        var shape = new TitleShape(top, Within(parsed, _length, 1, 86_400) ?? TimeSpan.FromMinutes(10))
         {
             Burst = parsed.GetValue(_burst) ?? 3,
             ChunkDuration = spec.Layout.ChunkDuration.Value,
             Sound = Sound,
+            LowerBitrates = [.. Enumerable.Range(1, renditions - 1).Select(halvings => top / (1 << halvings))],
         };
-        return count * (shape.Length / shape.ChunkDuration) > MaxChunks
+        return count * renditions * (shape.Length / shape.ChunkDuration) > MaxChunks
             ? throw new CommandException($"Those titles would have more than {MaxChunks} chunks. Lower --titles or --length.")
             : shape.Catalogue(count, seed);
     }

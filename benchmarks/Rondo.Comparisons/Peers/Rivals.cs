@@ -1,0 +1,108 @@
+using Rondo.Cli.Load;
+using Rondo.Comparisons.Scenarios;
+
+namespace Rondo.Comparisons.Peers;
+
+/// <summary>Rondo and nginx with the same library, under one kernel limit on their reads.</summary>
+internal sealed class Rivals : IAsyncDisposable
+{
+    /// <summary>An origin that read less than this share of what it sent has got round the limit.</summary>
+    private const double LeastReadShare = 0.95;
+
+    private readonly LocalCluster _cluster;
+    private Nginx? _nginx;
+    private ReadLimit? _limit;
+    private int _titles;
+
+    private Rivals(LocalCluster cluster) => _cluster = cluster;
+
+    private string Root => Path.Combine(_cluster.Aside, "static");
+
+    /// <summary>Stores the recordings in turn until there are so many titles.</summary>
+    public static async Task<Rivals> StartAsync(IReadOnlyList<RecordedTitle> recordings, int titles)
+    {
+        var rivals = new Rivals(await LocalCluster.StartAsync(ClusterOn("bandwidth: 10G, iops: 100000"))) { _titles = titles };
+        try
+        {
+            await rivals.StockAsync(recordings);
+            return rivals;
+        }
+        catch
+        {
+            await rivals.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Its viewers close their streams at the end, so that the next run finds the cluster idle.</summary>
+    public async Task<CrowdReport> PlayOnRondoAsync(CrowdOptions options)
+    {
+        await Wait.ForAsync(_cluster.MetricsAsync, page => page.Sum("rondo_streams") == 0);
+        return await PlayAsync(options with { Urls = UrlsOf(name => _cluster.PlayUrl(name)), Closes = true });
+    }
+
+    public async Task<CrowdReport> PlayOnNginxAsync(CrowdOptions options)
+    {
+        await StaticCopy.ChillAsync(Root);
+        return await PlayAsync(options with { Urls = UrlsOf(name => $"http://127.0.0.1:{_nginx!.Port}/vod/{name}/master.m3u8") });
+    }
+
+    /// <summary>Makes Rondo forget what it has learnt of its audience.</summary>
+    public async Task RestartRondoAsync()
+    {
+        await _cluster.StopAsync();
+        await _cluster.UpAsync();
+        await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
+        await (_limit?.AddAsync(_cluster) ?? Task.CompletedTask);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _limit?.Dispose();
+        await (_nginx?.DisposeAsync() ?? ValueTask.CompletedTask);
+        await _cluster.DisposeAsync();
+    }
+
+    private static string ClusterOn(string disk) =>
+        Manifests.Cluster("layout: {copies: 1}, cache: {policy: None}", storage: 1, disk: disk, claimTimeout: "90s");
+
+    private Uri[] UrlsOf(Func<string, string> urlOf) =>
+        [.. Enumerable.Range(0, _titles).Select(number => new Uri(urlOf(RecordedTitle.NameOf(number))))];
+
+    private async Task StockAsync(IReadOnlyList<RecordedTitle> recordings)
+    {
+        var numbers = Enumerable.Range(0, _titles).ToArray();
+        foreach (var (index, recording) in recordings.Index())
+        {
+            await recording.StoreAsync(_cluster, numbers.Where(number => number % recordings.Count == index));
+        }
+
+        await _cluster.StopAsync();
+        _cluster.Apply(ClusterOn(Overload.Disk) + string.Concat(numbers.Select(RecordedTitle.ManifestOf)));
+        await _cluster.UpAsync();
+        await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
+        foreach (var number in numbers)
+        {
+            var name = RecordedTitle.NameOf(number);
+            await (number < recordings.Count
+                ? StaticCopy.SaveAsync(_cluster, name, Root)
+                : StaticCopy.CloneAsync(Root, RecordedTitle.NameOf(number % recordings.Count), name));
+        }
+
+        // With threads, a read that waits for the disk holds up no other connection.
+        _nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {Root}; aio threads; }}");
+        _limit = await ReadLimit.CreateAsync(Root, Overload.DiskBytesPerSecond);
+        _nginx.Workers.ToList().ForEach(_limit.Add);
+        await _limit.AddAsync(_cluster);
+    }
+
+    private async Task<CrowdReport> PlayAsync(CrowdOptions options)
+    {
+        var before = _limit!.BytesRead();
+        var report = await new Crowd(options).RunAsync(CancellationToken.None);
+        var read = _limit.BytesRead() - before;
+        return read >= LeastReadShare * report.Bytes
+            ? report
+            : throw new InvalidOperationException($"{options.Urls[0]} sent {report.Bytes} bytes, and read only {read} under the limit.");
+    }
+}

@@ -1,0 +1,104 @@
+using Rondo.Api.Objects;
+using Rondo.Cli.Load;
+using Rondo.Comparisons.Peers;
+using AudienceKind = Rondo.Simulation.Viewers.AudienceKind;
+using Habits = Rondo.Simulation.Viewers.Habits;
+
+namespace Rondo.Comparisons.Scenarios;
+
+/// <summary>Rondo and nginx in turn, with viewers who adapt, speed up, seek and pause. Every viewer has a title of its own.</summary>
+internal static class Audiences
+{
+    private const int BurstySources = 3;
+    private const int LectureSeconds = 360;
+
+    /// <summary>A third of a bursty title is at the encoder's peak, so this brings its mean to that of a constant one.</summary>
+    private const double BurstyTargetFactor = 2.4;
+
+    /// <summary>As multiples of the viewers that the disk can feed at the top rendition.</summary>
+    private static readonly int[] Loads = [1, 2, 3, 4, 6];
+    private static readonly (int Height, double Bitrate)[] Ladder = [(180, 3e6), (144, 1.5e6), (108, 0.6e6)];
+
+    public static async Task LadderAsync(bool bursty)
+    {
+        var factor = bursty ? BurstyTargetFactor : 1;
+        var renditions = Array.ConvertAll(
+            Ladder, step => new RenditionSpec { Height = step.Height, Bitrate = new((long)(step.Bitrate * factor)) });
+        var recordings = new List<RecordedTitle>();
+        for (var seed = 0; seed < (bursty ? BurstySources : 1); seed++)
+        {
+            var source = await BenchTitles.LadderSourceAsync(bursty, seed);
+            recordings.Add(await RecordedTitle.IngestAsync(source, Path.GetTempPath(), renditions));
+        }
+
+        var rates = Ladder.Select((_, step) => recordings.Average(recording => recording.RateWithSound(step))).ToArray();
+        var topBound = Overload.DiskBytesPerSecond / rates[0];
+        var floorBound = Overload.DiskBytesPerSecond / rates[^1];
+        Console.WriteLine(
+            $"With their sound the renditions average {string.Join(", ", rates.Select(rate => $"{rate * 8 / 1e6:0.00}"))} Mb/s, "
+                + $"so the disk can feed {topBound:0.0} viewers at the top and {floorBound:0.0} at the floor.\n");
+
+        await using var rivals = await Rivals.StartAsync(recordings, titles: (int)Math.Round(Loads[^1] * topBound));
+        AudienceKind[] audiences = bursty ? [AudienceKind.Ladder] : [AudienceKind.Ladder, AudienceKind.Pinned];
+        Figures.Header("Audience", "Load", "Viewers", "Origin", "Refused", "Stalled", "Played clean", "Mean Mb/s", "95% start");
+        foreach (var audience in audiences)
+        {
+            foreach (var load in Loads)
+            {
+                var options = new CrowdOptions([], (int)Math.Round(load * topBound))
+                {
+                    Audience = audience,
+                    Ramp = TimeSpan.FromSeconds(30),
+                    Duration = TimeSpan.FromSeconds(75),
+                };
+                Print("Rondo", await rivals.PlayOnRondoAsync(options));
+                Print("nginx", await rivals.PlayOnNginxAsync(options));
+
+                void Print(string origin, CrowdReport report) => Figures.Row(
+                    audience,
+                    $"{load}x",
+                    report.Viewers,
+                    origin,
+                    report.Refused,
+                    report.Admitted - report.Played,
+                    report.Played,
+                    $"{report.MeanBitrate / 1e6:0.00}",
+                    $"{report.StartSeconds95:0.0} s");
+            }
+        }
+    }
+
+    public static async Task LectureAsync()
+    {
+        var lecture = await RecordedTitle.IngestAsync(await BenchTitles.ConstantAsync(LectureSeconds), Path.GetTempPath());
+        var bound = Overload.DiskBytesPerSecond / lecture.RateWithSound(0) / Habits.MeanSpeedOf(AudienceKind.Lecture);
+        var viewers = (int)Math.Round(2 * bound);
+        Console.WriteLine($"At this mix of speeds the disk can feed {bound:0.0} viewers.\n");
+
+        await using var rivals = await Rivals.StartAsync([lecture], viewers);
+        Figures.Header("Arriving over", "Viewers", "Origin", "Refused", "Stalled", "Played clean", "Of the bound", "Seeks", "95% of seeks");
+        foreach (var ramp in new[] { 60, 30 })
+        {
+            var options = new CrowdOptions([], viewers)
+            {
+                Audience = AudienceKind.Lecture,
+                Ramp = TimeSpan.FromSeconds(ramp),
+                Duration = TimeSpan.FromSeconds(ramp + 70),
+            };
+            await rivals.RestartRondoAsync();
+            Print("Rondo", await rivals.PlayOnRondoAsync(options));
+            Print("nginx", await rivals.PlayOnNginxAsync(options));
+
+            void Print(string origin, CrowdReport report) => Figures.Row(
+                $"{ramp} s",
+                report.Viewers,
+                origin,
+                report.Refused,
+                report.Admitted - report.Played,
+                report.Played,
+                $"{report.Played / bound:0.00}",
+                report.Seeks,
+                $"{report.SeekSeconds95:0.0} s");
+        }
+    }
+}
