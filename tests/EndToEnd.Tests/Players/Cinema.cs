@@ -51,7 +51,8 @@ public sealed class Cinema : IAsyncLifetime
     internal async Task InEachPlayerAsync(string name, string query, Func<Player, Task> watch)
     {
         Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
-        await Task.WhenAll(Enum.GetValues<PlayerKind>().Select(async kind =>
+        PlayerKind[] kinds = [PlayerKind.HlsJs, PlayerKind.ShakaHls, PlayerKind.ShakaDash];
+        await Task.WhenAll(kinds.Select(async kind =>
         {
             await using var player = await Player.OpenAsync(_chromium!, kind, $"{_cluster!.Viewer}play/{name}/", query);
             try

@@ -1,0 +1,213 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Text.Json.Nodes;
+using Rondo.EndToEnd.Tests.Viewers;
+using Rondo.Testing.Browser;
+
+namespace Rondo.EndToEnd.Tests.Players;
+
+/// <summary>Real players on a ladder, while other streams take all the disk that the floors leave.</summary>
+public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<SqueezeTests.SmallDisk>
+{
+    private const int Seconds = 60;
+    private const int FramesPerSecond = 5;
+    private const int Top = 108;
+    private const int Floor = 64;
+
+    private LocalCluster Cluster => disk.Cluster;
+
+    [Fact]
+    public async Task Each_player_shows_every_frame_through_a_squeeze_and_its_end_at_both_speeds()
+    {
+        Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
+        await using var chromium = await Chromium.StartAsync();
+        double[] speeds = [1, 2];
+        var players = new List<(PlayerKind Kind, double Speed, Player Player)>();
+        foreach (var (kind, speed) in Enum.GetValues<PlayerKind>().SelectMany(_ => speeds, (kind, speed) => (kind, speed)))
+        {
+            // Pages that load all at once would starve the nodes. Each waits, paused, so that all meet the squeeze early in the clip.
+            var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/ladder/", pinned: new(speed, Buffer: 10));
+            await player.UntilAsync($"video.currentTime > 0 && video.videoHeight === {Top} && ahead() > 6");
+            await player.RunAsync("video.pause(); heights.length = 0");
+            players.Add((kind, speed, player));
+        }
+
+        await using (await disk.SqueezeAsync())
+        {
+            await InEachAsync((player, _) => player.RunAsync("video.play()"));
+            await InEachAsync((player, _) => player.UntilAsync($"video.currentTime > 10 && heights.includes({Floor})"));
+        }
+
+        await InEachAsync(async (player, kind) =>
+        {
+            await player.UntilAsync("video.currentTime >= video.duration - 0.01");
+            Assert.Empty(await player.ReadAsync<double[]>("stalls"));
+
+            // After the pause a part of one chunk may be decoded again. A chunk that failed would still take the count too low.
+            var frames = await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames");
+            Assert.InRange(frames, Seconds * FramesPerSecond, ((Seconds + 2) * FramesPerSecond) - 1);
+
+            // The browser's own player cannot be pinned, and may stay down by its own choice.
+            Assert.True(kind == PlayerKind.Native || await player.ReadAsync<bool>($"heights.includes({Top}, heights.indexOf({Floor}))"));
+        });
+
+        async Task InEachAsync(Func<Player, PlayerKind, Task> act)
+        {
+            var failures = await Task.WhenAll(players.Select(async each =>
+                await Record.ExceptionAsync(() => act(each.Player, each.Kind)) is { } error
+                    ? $"{each.Kind} at {each.Speed}x: {error.Message}\n"
+                    : ""));
+            Assert.True(failures.All(failure => failure == ""), string.Concat(failures));
+        }
+    }
+
+    [Fact]
+    public async Task A_substitute_says_what_it_is_cannot_be_cached_and_keeps_its_bytes_for_a_range()
+    {
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60");
+        using var real = await GetAsync(player.Chunks[0]);
+        Assert.False(real.Headers.Contains("Rondo-Substitute"));
+
+        HttpResponseMessage lowered;
+        await using (await disk.SqueezeAsync())
+        {
+            await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 1);
+            lowered = await GetAsync(player.Chunks[0]);
+            using var next = await GetAsync(player.Chunks[1], new(0, 99));
+            Assert.Equal(["video1"], next.Headers.GetValues("Rondo-Substitute"));
+        }
+
+        await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 0);
+        using var rest = await GetAsync(player.Chunks[0], new(100, null));
+        using var later = await GetAsync(player.Chunks[2]);
+
+        Assert.Equal(["video1"], lowered.Headers.GetValues("Rondo-Substitute"));
+        Assert.True(lowered.Headers.CacheControl!.NoStore);
+        Assert.NotEqual(real.Headers.ETag, lowered.Headers.ETag);
+        Assert.InRange(KilobitsAdvisedBy(lowered), 1, KilobitsAdvisedBy(real) / 2);
+        Assert.Equal((HttpStatusCode.PartialContent, lowered.Headers.ETag), (rest.StatusCode, rest.Headers.ETag));
+        Assert.Equal((await lowered.Content.ReadAsByteArrayAsync())[100..], await rest.Content.ReadAsByteArrayAsync());
+        Assert.False(later.Headers.Contains("Rondo-Substitute"));
+        lowered.Dispose();
+        await player.CloseAsync();
+    }
+
+    [Fact]
+    public async Task A_refusal_carries_a_ticket_that_cannot_be_forged_and_lets_its_holder_in()
+    {
+        var url = Cluster.PlayUrl("ladder", "minBitrate=1000000000");
+        string ticket;
+        await using (await disk.SqueezeAsync())
+        {
+            using var first = await Cluster.Http.GetAsync(url);
+            ticket = (string)(await ViewerCluster.RefusalAsync(first))["ticket"]!;
+            using var second = await Cluster.Http.GetAsync($"{url}&ticket={ticket}");
+            var place = await ViewerCluster.RefusalAsync(second);
+            Assert.Equal((1, 2, 2), ((int)place["position"]!, (int)place["askAgainSeconds"]!, (int)place["retryAfterSeconds"]!));
+            Assert.InRange((int)place["waitSeconds"]!, 1, 600);
+
+            var altered = (ticket[4] == 'A' ? ticket[..4] + 'B' : ticket[..4] + 'A') + ticket[5..];
+            using var forged = await Cluster.Http.GetAsync($"{url}&ticket={altered}");
+            Assert.Equal(HttpStatusCode.Forbidden, forged.StatusCode);
+        }
+
+        using var player = await HandPlayer.OpenAsync($"{url}&ticket={ticket}");
+        await player.CloseAsync();
+    }
+
+    [Fact]
+    public async Task Cmcd_in_the_query_or_in_headers_sets_the_speed_and_counts_stalls()
+    {
+        var before = await Cluster.MetricsAsync();
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60");
+        using var starting = await GetAsync(new($"{player.Chunks[0]}?CMCD=bs%2Csu"));
+        using var request = new HttpRequestMessage(HttpMethod.Get, player.Chunks[1]) { Headers = { { "CMCD-Status", "bs" } } };
+        using var stalled = await Cluster.Http.SendAsync(request);
+
+        await Wait.ForAsync(
+            async () =>
+            {
+                using var faster = await GetAsync(new($"{player.Chunks[2]}?CMCD=bl%3D4000%2Cpr%3D1.5"));
+                return await Cluster.MetricsAsync();
+            },
+            page => page.Sum("rondo_schedule_changes_total", ("result", "Granted")) > before.Sum("rondo_schedule_changes_total"));
+
+        Assert.Equal(before.Sum("rondo_reported_stalls_total") + 1, (await Cluster.MetricsAsync()).Sum("rondo_reported_stalls_total"));
+        await player.CloseAsync();
+    }
+
+    private static int KilobitsAdvisedBy(HttpResponseMessage response) =>
+        int.Parse(response.Headers.GetValues("CMSD-Dynamic").Single().Split("mb=")[1], null);
+
+    private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, chunk) { Headers = { Range = range } };
+        return (await Cluster.Http.SendAsync(request)).EnsureSuccessStatusCode();
+    }
+
+    public sealed class SmallDisk : IAsyncLifetime
+    {
+        internal LocalCluster Cluster { get; private set; } = null!;
+
+        public async ValueTask InitializeAsync()
+        {
+            var clip = await Clips.GenerateAsync(
+                "mp4",
+                $"-f lavfi -i testsrc2=size=192x{Top}:rate={FramesPerSecond},noise=alls=30:allf=t -f lavfi -i sine=sample_rate=16000 "
+                    + $"-t {Seconds} -c:a aac -b:a 16k -c:v libx264 -preset ultrafast -pix_fmt yuv420p");
+            var ladder = $"renditions: [{{height: {Top}, bitrate: 400k}}, {{height: {Floor}, bitrate: 30k}}]";
+            Cluster = await LocalCluster.StartAsync(
+                Manifests.Cluster("cache: {policy: None}", storage: 1, disk: "bandwidth: 1500k, iops: 20000", claimTimeout: "10m")
+                + Manifests.Object("ladder", clip, ladder));
+            await Cluster.WaitForAsync("ladder");
+        }
+
+        public ValueTask DisposeAsync() => Cluster.DisposeAsync();
+
+        /// <summary>Fills the disk with the reservations of streams that nobody plays. Disposing closes them.</summary>
+        internal async Task<IAsyncDisposable> SqueezeAsync()
+        {
+            var squeeze = new Squeeze(Cluster);
+            await squeeze.FillAsync();
+            return squeeze;
+        }
+    }
+
+    private sealed class Squeeze(LocalCluster cluster) : IAsyncDisposable
+    {
+        private readonly List<Uri> _streams = [];
+
+        /// <summary>A burst of starts is refused before the disk is full, so this goes on until the disk says that it is.</summary>
+        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.95);
+
+        private async Task<double?> OpenMoreAsync()
+        {
+            // Streams at the floor fill what is too little for one at the top.
+            foreach (var minBitrate in new[] { 1_000_000_000, 1 })
+            {
+                while (await TryOpenAsync(minBitrate) is { } close)
+                {
+                    _streams.Add(close);
+                }
+            }
+
+            return (double?)(await cluster.NodeAsync("storage-0"))["report"]?["storage"]?["reserved"];
+        }
+
+        public async ValueTask DisposeAsync()
+        {
+            foreach (var close in _streams)
+            {
+                using var closed = await cluster.Http.PostAsync(close, null);
+            }
+        }
+
+        private async Task<Uri?> TryOpenAsync(int minBitrate)
+        {
+            var prepare = new Uri(cluster.Viewer, $"/play/ladder/prepare?minBitrate={minBitrate}&rate=1&lag=60");
+            using var response = await cluster.Http.PostAsync(prepare, null);
+            var answer = JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
+            return response.IsSuccessStatusCode ? new(prepare, (string)answer["close"]!) : null;
+        }
+    }
+}
