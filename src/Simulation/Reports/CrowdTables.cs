@@ -19,7 +19,7 @@ internal static class CrowdTables
             ["Admitted from a cache", crowd.Admissions.GetValueOrDefault(Admitted.Cached)],
             ["Refused", crowd.Refusals.Values.Sum()],
             .. crowd.Refusals.Select(pair => new object[] { $"Refused, short of {pair.Key}", pair.Value }),
-            ["Most playing at once", crowd.Samples.Max(sample => sample.Playing)],
+            ["Most playing at once", crowd.MostPlaying],
             ["Stalled", crowd.Stalled],
             ["Seconds stalled in all", Math.Round(crowd.Players.Sum(player => player.Stalled.TotalSeconds), 2)],
             ["Start delay of 95%, s", Math.Round(crowd.StartDelay(0.95).TotalSeconds, 2)],

@@ -38,7 +38,7 @@ internal static class Jadav
                 var results = Array.ConvertAll(ways, cache =>
                 {
                     var crowd = Fill(new(SpecOf(6, 4, NominalLink, cache), titles), percent, trial);
-                    return (crowd.Players.Count, crowd.Stalled);
+                    return (Count: crowd.MostPlaying, crowd.Stalled);
                 });
                 return (object[])[percent, .. results.Select(result => result.Count), results.Sum(result => result.Stalled)];
             }),
@@ -56,7 +56,7 @@ internal static class Jadav
             {
                 var crowds = Array.ConvertAll([2, 4, 6], owners =>
                     Fill(new(SpecOf(owners, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), 100, trial));
-                return (object[])[stripe, .. crowds.Select(crowd => crowd.Players.Count),
+                return (object[])[stripe, .. crowds.Select(crowd => crowd.MostPlaying),
                     string.Join(", ", crowds[^1].Refusals.Keys), crowds.Sum(crowd => crowd.Stalled)];
             }),
             new("Streams", 1, 2, 3));

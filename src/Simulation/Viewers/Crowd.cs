@@ -59,6 +59,8 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         Samples.Where(sample => sample.Seconds >= (_lastArrival - _began)?.TotalSeconds)
             .Select(sample => sample.DiskBusy).DefaultIfEmpty().Average();
 
+    public int MostPlaying => Samples.Max(sample => sample.Playing);
+
     public double MeanBitrate => Players.Select(player => player.MeanBitrate).DefaultIfEmpty().Average();
 
     /// <summary>The time within which this share of the seeks had a picture again.</summary>
