@@ -17,7 +17,7 @@ internal static class AdmissionRecords
         MaySpeedUp = request.MaySpeedUp,
         Retimes = request.Retimes.Reservation,
         AgeTicks = request.Retimes.Age.Ticks,
-        InLineSinceUnixMs = request.InLineSince?.ToUnixTimeMilliseconds() ?? 0,
+        InLineSinceUnixMs = request.InLineSince ?? 0,
     };
 
     public static AdmissionRequest ToRequest(this AdmitRequest record, StreamOutline stream) =>
@@ -25,7 +25,7 @@ internal static class AdmissionRecords
         {
             MaySpeedUp = record.MaySpeedUp,
             Retimes = (record.Retimes, new(record.AgeTicks)),
-            InLineSince = record.InLineSinceUnixMs == 0 ? null : DateTimeOffset.FromUnixTimeMilliseconds(record.InLineSinceUnixMs),
+            InLineSince = record.InLineSinceUnixMs == 0 ? null : record.InLineSinceUnixMs,
         };
 
     public static AdmitReply ToRecord(this AdmissionResult result) => new()

@@ -80,7 +80,7 @@ internal sealed class StreamStarter(
 
         // A viewer who is in the line is told when to ask again, and any other when it might fit.
         var refusal = request.InLineSince is null ? result.Refusal! : result.Refusal! with { RetryAfter = place.AskAgain };
-        var since = request.InLineSince ?? node.Clock.UtcNow;
+        var since = request.InLineSince ?? node.Clock.UtcNow.ToUnixTimeMilliseconds();
         return new(refusal) { Line = (_tickets.Write(new(request.Session.Viewer, since), request.Stream.Timeline.Key), place) };
     }
 }

@@ -89,8 +89,10 @@ public sealed class CacheTests(ViewerCluster shared)
     private async Task<double[]> ReadsAsync()
     {
         var page = await shared.Cluster.MetricsAsync();
-        return [.. Enumerable.Range(0, 4)
-            .Select(node => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", "stream")))];
+        double ReadsOf(int node, string purpose) => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", purpose));
+
+        // What a player fetches faster than twice real time is read from spare time.
+        return [.. Enumerable.Range(0, 4).Select(node => ReadsOf(node, "stream") + ReadsOf(node, "spare"))];
     }
 
     /// <summary>Null while the title has no owner yet. The lag keeps the session while the test looks on.</summary>

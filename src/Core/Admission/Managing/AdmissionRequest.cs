@@ -30,8 +30,8 @@ internal sealed record AdmissionRequest(
     /// <summary>For <see cref="Arrival.Retimed"/>: its reservation, and how long ago the new schedule would have begun.</summary>
     public (ulong Reservation, TimeSpan Age) Retimes { get; init; }
 
-    /// <summary>When its ticket was first issued; null without one.</summary>
-    public DateTimeOffset? InLineSince { get; init; }
+    /// <summary>When its ticket was first issued, in Unix milliseconds; null without one.</summary>
+    public long? InLineSince { get; init; }
 
     /// <summary>What those ahead of it in the line are waiting for. It may take none of that.</summary>
     public IReadOnlyList<Refusal> Awaited { get; init; } = [];

@@ -5,6 +5,9 @@ namespace Rondo.Core.Admission.Players;
 /// <summary>The furthest that a player can have played, whatever its speed.</summary>
 internal sealed class PlayheadBound
 {
+    /// <summary>How much a player may play between having room and asking. Without it each late request would lower the bound.</summary>
+    private static readonly TimeSpan Lateness = TimeSpan.FromMilliseconds(500);
+
     private TimeSpan _position;
     private TimeSpan _since;
 
@@ -31,7 +34,7 @@ internal sealed class PlayheadBound
     public void NoteUnhurried(TimeSpan asked, TimeSpan now)
     {
         _leastBuffer = TimeSpan.Max(_leastBuffer, asked - At(now));
-        Set(asked - _leastBuffer, now);
+        Set(asked - _leastBuffer + Lateness, now);
         _wasFull = true;
     }
 

@@ -14,6 +14,9 @@ internal sealed class SpeedGauge
     /// <summary>Anything faster is a jump within the buffer, and no speed.</summary>
     private const double FastestPlausible = 2.3;
 
+    /// <summary>A late timer can make one short window show the step below this, but hardly this.</summary>
+    private const double PlainlyFast = 1.5;
+
     private static readonly TimeSpan ShortestWindow = TimeSpan.FromSeconds(1.8);
 
     /// <summary>A player that fetches in bursts gives a measurement too seldom to wait for a second one.</summary>
@@ -42,8 +45,8 @@ internal sealed class SpeedGauge
         // A pause or a slow answer spoils a measurement, so as a rule two must agree. A pause never makes one too high.
         var speed = (position - from) / window;
         double? measured = speed <= FastestPlausible ? PlayRates.Covering(speed - Tolerance) : null;
-        var isFaster = measured > (Rate ?? 1);
-        var trustedAlone = window >= LongWindow ? isFaster || Rate is null : isFaster && _steady && Rate is null;
+        var isFirst = Rate is null;
+        var trustedAlone = window >= LongWindow ? isFirst || measured > Rate : isFirst && _steady && measured >= PlainlyFast;
         if (measured is not null && (measured == _lastMeasured || trustedAlone))
         {
             Rate = measured;

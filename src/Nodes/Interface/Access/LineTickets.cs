@@ -7,8 +7,8 @@ using Rondo.Protocol;
 namespace Rondo.Nodes.Interface.Access;
 
 /// <param name="Viewer">The id that its stream will have.</param>
-/// <param name="Since">When the viewer was first refused.</param>
-internal sealed record Ticket(ulong Viewer, DateTimeOffset Since);
+/// <param name="Since">When the viewer was first refused, in Unix milliseconds.</param>
+internal sealed record Ticket(ulong Viewer, long Since);
 
 /// <summary>Seals and opens the tickets that hold a place in the line.</summary>
 internal sealed class LineTickets(MapHolder maps, NodeClock clock)
@@ -23,7 +23,7 @@ internal sealed class LineTickets(MapHolder maps, NodeClock clock)
         var record = new LineTicket
         {
             Viewer = ticket.Viewer,
-            SinceUnixMs = ticket.Since.ToUnixTimeMilliseconds(),
+            SinceUnixMs = ticket.Since,
             ExpiresUnixSeconds = (clock.UtcNow + Lifetime).ToUnixTimeSeconds(),
             Timeline = DigestOf(timeline),
         };
@@ -43,7 +43,7 @@ internal sealed class LineTickets(MapHolder maps, NodeClock clock)
             ?? throw ViewerException.Forbidden("The ticket is not valid for this object.");
         var record = LineTicket.Parser.ParseFrom(content);
         var holds = clock.UtcNow.ToUnixTimeSeconds() < record.ExpiresUnixSeconds && record.Timeline == DigestOf(timeline);
-        return holds ? new(record.Viewer, DateTimeOffset.FromUnixTimeMilliseconds(record.SinceUnixMs)) : null;
+        return holds ? new(record.Viewer, record.SinceUnixMs) : null;
     }
 
     private static ulong DigestOf(TimelineKey timeline) => XxHash3.HashToUInt64(timeline.ToRecord().ToByteArray());

@@ -102,6 +102,15 @@ internal sealed class Delivery : IDisposable
         return higher.IsLoaded ? (track, higher) : (ReservedTrack, HoldReserved());
     }
 
+    /// <summary>Call this when the request ends with no chunk.</summary>
+    public void KeepForRetry()
+    {
+        if (_reserved is not null)
+        {
+            _feed.KeepForRetry(ReservedTrack, _reserved);
+        }
+    }
+
     public void Dispose() => _held.ForEach(held => held.Dispose());
 
     private HeldChunk HoldUnreserved(int track, Purpose purpose)

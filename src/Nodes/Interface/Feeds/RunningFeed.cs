@@ -82,6 +82,8 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         }
     }
 
+    public void KeepForRetry(int track, HeldChunk held) => _tracks.GetValueOrDefault(track)?.KeepForRetry(held);
+
     /// <summary>A player starts with its first chunk, so those due together with it must be here by then.</summary>
     public Task[] OpeningReads(int track, TimeSpan now)
     {

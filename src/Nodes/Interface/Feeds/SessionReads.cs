@@ -47,6 +47,7 @@ internal sealed class SessionReads(
         catch
         {
             viewer.Unask(delivery.Segment);
+            delivery.KeepForRetry();
             throw;
         }
         finally

@@ -21,6 +21,9 @@ internal sealed class TrackBuffer(
     private readonly Queue<(int Position, HeldChunk Chunk)> _reserved = new();
     private readonly Dictionary<int, SpareBuffers<HeldChunk>.Entry> _beyond = [];
 
+    /// <summary>The read of a request that was broken off, which is kept for the player's next try.</summary>
+    private HeldChunk? _abandoned;
+
     /// <summary>The first position that the schedule has not reached.</summary>
     private int _next;
 
@@ -37,6 +40,11 @@ internal sealed class TrackBuffer(
         while (_reserved.TryPeek(out var oldest) && segments[oldest.Position].End <= wanted.Slowest)
         {
             _reserved.Dequeue().Chunk.Dispose();
+        }
+
+        if (_abandoned?.Read.Segment.End <= wanted.Slowest)
+        {
+            KeepForRetry(null);
         }
 
         for (; _next < segments.Count; _next++)
@@ -73,8 +81,16 @@ internal sealed class TrackBuffer(
         }
     }
 
+    /// <summary>A disk that has begun a reserved read has spent its time, so a second read of the chunk would have no guarantee.</summary>
+    public void KeepForRetry(HeldChunk? held)
+    {
+        _abandoned?.Dispose();
+        _abandoned = held?.Share();
+    }
+
     public void Dispose()
     {
+        _abandoned?.Dispose();
         foreach (var (_, chunk) in _reserved)
         {
             chunk.Dispose();
