@@ -10,7 +10,8 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test lint e2e generate pack bench bench-overload bench-audience clean
+.PHONY: build build-tests demo test test-end-to-end test-parts test-players lint e2e generate pack
+.PHONY: bench bench-overload bench-audience clean
 
 build: bin/rondo
 
@@ -44,6 +45,11 @@ test-end-to-end:
 
 test-parts:
 	nice scripts/run-tests $(filter-out EndToEnd Kubernetes,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
+
+# Every browser player at both speeds, which needs the processors to itself.
+test-players: build-tests bin/rondo
+	RONDO_ALL_PLAYERS=1 RONDO_APP="$(CURDIR)/artifacts/app" \
+	  dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll -method '*Each_player_shows_every_frame*'
 
 lint: node_modules
 	dotnet format Operator.sln --verify-no-changes

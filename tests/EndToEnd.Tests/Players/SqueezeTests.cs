@@ -9,7 +9,7 @@ namespace Rondo.EndToEnd.Tests.Players;
 /// <summary>Real players on a ladder, while other streams take all the disk that the floors leave.</summary>
 public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<SqueezeTests.SmallDisk>
 {
-    private const int Seconds = 60;
+    private const int Seconds = 80;
     private const int FramesPerSecond = 5;
     private const int Top = 108;
     private const int Floor = 64;
@@ -17,48 +17,17 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
     private LocalCluster Cluster => disk.Cluster;
 
     [Fact]
-    public async Task Each_player_shows_every_frame_through_a_squeeze_and_its_end_at_both_speeds()
+    public Task An_hls_and_a_dash_player_show_every_frame_through_a_squeeze_and_its_end() =>
+        PlayThroughSqueezeAsync([(PlayerKind.HlsJs, 2), (PlayerKind.DashJs, 2)]);
+
+    [Fact]
+    public Task Each_player_shows_every_frame_through_a_squeeze_and_its_end_at_both_speeds()
     {
-        Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
-        await using var chromium = await Chromium.StartAsync();
+        Assert.SkipWhen(
+            Environment.GetEnvironmentVariable("RONDO_ALL_PLAYERS") is null,
+            "twelve players need the machine to themselves; run make test-players");
         double[] speeds = [1, 2];
-        var players = new List<(PlayerKind Kind, double Speed, Player Player)>();
-        foreach (var (kind, speed) in Enum.GetValues<PlayerKind>().SelectMany(_ => speeds, (kind, speed) => (kind, speed)))
-        {
-            // Pages that load all at once would starve the nodes. Each waits, paused, so that all meet the squeeze early in the clip.
-            var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/ladder/", pinned: new(speed, Buffer: 10));
-            await player.UntilAsync($"video.currentTime > 0 && video.videoHeight === {Top} && ahead() > 6");
-            await player.RunAsync("video.pause(); heights.length = 0");
-            players.Add((kind, speed, player));
-        }
-
-        await using (await disk.SqueezeAsync())
-        {
-            await InEachAsync((player, _) => player.RunAsync("video.play()"));
-            await InEachAsync((player, _) => player.UntilAsync($"video.currentTime > 10 && heights.includes({Floor})"));
-        }
-
-        await InEachAsync(async (player, kind) =>
-        {
-            await player.UntilAsync("video.currentTime >= video.duration - 0.01");
-            Assert.Empty(await player.ReadAsync<double[]>("stalls"));
-
-            // After the pause a part of one chunk may be decoded again. A chunk that failed would still take the count too low.
-            var frames = await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames");
-            Assert.InRange(frames, Seconds * FramesPerSecond, ((Seconds + 2) * FramesPerSecond) - 1);
-
-            // The browser's own player cannot be pinned, and may stay down by its own choice.
-            Assert.True(kind == PlayerKind.Native || await player.ReadAsync<bool>($"heights.includes({Top}, heights.indexOf({Floor}))"));
-        });
-
-        async Task InEachAsync(Func<Player, PlayerKind, Task> act)
-        {
-            var failures = await Task.WhenAll(players.Select(async each =>
-                await Record.ExceptionAsync(() => act(each.Player, each.Kind)) is { } error
-                    ? $"{each.Kind} at {each.Speed}x: {error.Message}\n"
-                    : ""));
-            Assert.True(failures.All(failure => failure == ""), string.Concat(failures));
-        }
+        return PlayThroughSqueezeAsync(Enum.GetValues<PlayerKind>().SelectMany(_ => speeds, (kind, speed) => (kind, speed)));
     }
 
     [Fact]
@@ -138,6 +107,55 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
 
     private static int KilobitsAdvisedBy(HttpResponseMessage response) =>
         int.Parse(response.Headers.GetValues("CMSD-Dynamic").Single().Split("mb=")[1], null);
+
+    private async Task PlayThroughSqueezeAsync(IEnumerable<(PlayerKind Kind, double Speed)> cases)
+    {
+        Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
+        await using var chromium = await Chromium.StartAsync();
+        var players = new List<(PlayerKind Kind, double Speed, Player Player)>();
+        foreach (var (kind, speed) in cases)
+        {
+            // Pages that load all at once would starve the nodes. Each waits, paused, so that all meet the squeeze early in the clip.
+            var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/ladder/", pinned: new(speed, Buffer: 10));
+            await player.UntilAsync($"video.currentTime > 0 && video.videoHeight === {Top} && ahead() > 6");
+            await player.RunAsync("video.pause(); heights.length = 0");
+            players.Add((kind, speed, player));
+        }
+
+        // A pause that outlasts the rest of so short a clip has no reservation left, so all get theirs back first.
+        await InEachAsync(async (player, _) =>
+        {
+            var buffered = await player.ReadAsync<double>("video.currentTime + ahead()");
+            await player.RunAsync("video.play()");
+            await player.UntilAsync($"video.currentTime + ahead() > {buffered + 1}");
+        });
+        await using (await disk.SqueezeAsync())
+        {
+            await InEachAsync((player, _) => player.UntilAsync($"video.currentTime > 14 && heights.includes({Floor})"));
+        }
+
+        await InEachAsync(async (player, kind) =>
+        {
+            await player.UntilAsync("video.currentTime >= video.duration - 0.01");
+            Assert.Empty(await player.ReadAsync<double[]>("stalls"));
+
+            // After the pause a part of one chunk may be decoded again. A chunk that failed would still take the count too low.
+            var frames = await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames");
+            Assert.InRange(frames, Seconds * FramesPerSecond, ((Seconds + 2) * FramesPerSecond) - 1);
+
+            // The browser's own player cannot be pinned, and may stay down by its own choice.
+            Assert.True(kind == PlayerKind.Native || await player.ReadAsync<bool>($"heights.includes({Top}, heights.indexOf({Floor}))"));
+        });
+
+        async Task InEachAsync(Func<Player, PlayerKind, Task> act)
+        {
+            var failures = await Task.WhenAll(players.Select(async each =>
+                await Record.ExceptionAsync(() => act(each.Player, each.Kind)) is { } error
+                    ? $"{each.Kind} at {each.Speed}x: {error.Message}\n"
+                    : ""));
+            Assert.True(failures.All(failure => failure == ""), string.Concat(failures));
+        }
+    }
 
     private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null)
     {

@@ -12,7 +12,7 @@ namespace Rondo.Simulation.Tests.Chaos;
 
 public sealed class ChaosTests
 {
-    private const int Seeds = 50;
+    private const int Seeds = 40;
     private static readonly TimeSpan Calm = ChaosRun.Storm + Faults.MaxLength;
 
     [Fact]

@@ -21,6 +21,9 @@ internal sealed class Delivery : IDisposable
     /// <summary>The higher rendition is given up this long before the player may need the chunk, since it takes longer to send.</summary>
     private static readonly TimeSpan SendingMargin = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>A read from idle time is given at least this long, or an idle disk would often read the chunk twice.</summary>
+    private static readonly TimeSpan MinIdleWait = TimeSpan.FromSeconds(1);
+
     private readonly NodeContext _node;
     private readonly RunningFeed _feed;
     private readonly ChunkRead _reservedRead;
@@ -73,7 +76,7 @@ internal sealed class Delivery : IDisposable
     public async Task<HeldChunk?> TryIdleTimeAsync(int track, TimeSpan until, CancellationToken cancel)
     {
         var held = HoldUnreserved(track, Purpose.Spare);
-        await WaitAsync(held, TimeSpan.Min(until, ReleasedAt), cancel);
+        await WaitAsync(held, TimeSpan.Min(TimeSpan.Max(until, _node.Now + MinIdleWait), ReleasedAt), cancel);
         if (held.IsLoaded)
         {
             return held;

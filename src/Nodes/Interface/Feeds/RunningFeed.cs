@@ -61,6 +61,8 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         };
     }
 
+    public bool HasIssued(Segment segment) => chunks.Has(segment.Id, Feed.Reservation);
+
     /// <summary>Issues a read, which says how long the viewers could wait for it.</summary>
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
     public HeldChunk Hold(ChunkRead read, bool early)

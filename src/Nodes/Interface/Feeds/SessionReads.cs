@@ -68,10 +68,11 @@ internal sealed class SessionReads(
         var hasLadder = kind == StrandKind.Video && feed.Placed.Ladder is not null;
         var track = hasLadder ? grants.TrackFor(feed, viewer, ask, floorIsRead: delivery.IsReleased) : ask.Track;
         var allowance = profile.AllowanceFor(kind);
-        var allowedAt = delivery.IsReleased ? node.Now : allowance.AllowedAt;
-        var isOrdinary = track == delivery.ReservedTrack && allowedAt <= node.Now;
-        viewer[kind].Prefetches = isOrdinary;
-        if (isOrdinary)
+        var isReserved = track == delivery.ReservedTrack;
+        var isWithinAllowance = delivery.IsReleased || allowance.AllowedAt <= node.Now;
+        var needsIdleTime = !isWithinAllowance && !(isReserved && feed.HasIssued(delivery.Segment));
+        viewer[kind].Prefetches = isReserved && isWithinAllowance;
+        if (isReserved && !needsIdleTime)
         {
             delivery.HoldReserved();
         }
@@ -80,11 +81,11 @@ internal sealed class SessionReads(
         var opening = feed.OpeningReads(delivery.ReservedTrack, node.Now);
 
         // A downloader gets what a viewer at the highest speed would, and beyond that only time that nobody else wants.
-        var held = allowedAt > node.Now ? await delivery.TryIdleTimeAsync(track, allowedAt, cancel) : null;
+        var held = needsIdleTime ? await delivery.TryIdleTimeAsync(track, allowance.AllowedAt, cancel) : null;
         if (held is null)
         {
             allowance.Charge(delivery.Segment.Duration, node.Now);
-            (track, held) = track == delivery.ReservedTrack
+            (track, held) = isReserved
                 ? (track, delivery.HoldReserved())
                 : await delivery.TryHigherAsync(track, feed.NeededAt(viewer, delivery.Segment), cancel);
         }

@@ -30,8 +30,8 @@ internal sealed class ChunkTable(NodeContext node, ChunkReader reader)
         return held;
     }
 
-    /// <summary>Whether a read with no reservation would find the chunk here, or on its way.</summary>
-    public bool Has(ChunkId chunk) => _chunks.ContainsKey((chunk, Everyone));
+    /// <summary>Whether the chunk is here or on its way, for one reservation or else for anyone.</summary>
+    public bool Has(ChunkId chunk, ulong reservation = Everyone) => _chunks.ContainsKey((chunk, reservation));
 
     private HeldChunk? Find(ChunkRead read, ulong scope) =>
         _chunks.TryGetValue((read.Segment.Id, scope), out var held) && held.CanServe(read) ? held : null;
