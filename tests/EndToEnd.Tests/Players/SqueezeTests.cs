@@ -33,7 +33,7 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
     [Fact]
     public async Task A_substitute_says_what_it_is_cannot_be_cached_and_keeps_its_bytes_for_a_range()
     {
-        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60");
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
         using var real = await GetAsync(player.Chunks[0]);
         Assert.False(real.Headers.Contains("Rondo-Substitute"));
 
@@ -64,7 +64,7 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
     [Fact]
     public async Task A_refusal_carries_a_ticket_that_cannot_be_forged_and_lets_its_holder_in()
     {
-        var url = Cluster.PlayUrl("ladder", "minBitrate=1000000000");
+        var url = Cluster.PlayUrl("ladder", "minBitrate=1000000000&rate=1");
         string ticket;
         await using (await disk.SqueezeAsync())
         {
@@ -88,7 +88,7 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
     public async Task Cmcd_in_the_query_or_in_headers_sets_the_speed_and_counts_stalls()
     {
         var before = await Cluster.MetricsAsync();
-        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60");
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
         using var starting = await GetAsync(new($"{player.Chunks[0]}?CMCD=bs%2Csu"));
         using var request = new HttpRequestMessage(HttpMethod.Get, player.Chunks[1]) { Headers = { { "CMCD-Status", "bs" } } };
         using var stalled = await Cluster.Http.SendAsync(request);
