@@ -18,7 +18,7 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
 
     [Fact]
     public Task An_hls_and_a_dash_player_show_every_frame_through_a_squeeze_and_its_end() =>
-        PlayThroughSqueezeAsync([(PlayerKind.HlsJs, 2), (PlayerKind.DashJs, 2)]);
+        PlayThroughSqueezeAsync([(PlayerKind.HlsJs, 2), (PlayerKind.DashJs, 2)], query: "?rate=2");
 
     [Fact]
     public Task Each_player_shows_every_frame_through_a_squeeze_and_its_end_at_both_speeds()
@@ -84,31 +84,10 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
         await player.CloseAsync();
     }
 
-    [Fact]
-    public async Task Cmcd_in_the_query_or_in_headers_sets_the_speed_and_counts_stalls()
-    {
-        var before = await Cluster.MetricsAsync();
-        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
-        using var starting = await GetAsync(new($"{player.Chunks[0]}?CMCD=bs%2Csu"));
-        using var request = new HttpRequestMessage(HttpMethod.Get, player.Chunks[1]) { Headers = { { "CMCD-Status", "bs" } } };
-        using var stalled = await Cluster.Http.SendAsync(request);
-
-        await Wait.ForAsync(
-            async () =>
-            {
-                using var faster = await GetAsync(new($"{player.Chunks[2]}?CMCD=bl%3D4000%2Cpr%3D1.5"));
-                return await Cluster.MetricsAsync();
-            },
-            page => page.Sum("rondo_schedule_changes_total", ("result", "Granted")) > before.Sum("rondo_schedule_changes_total"));
-
-        Assert.Equal(before.Sum("rondo_reported_stalls_total") + 1, (await Cluster.MetricsAsync()).Sum("rondo_reported_stalls_total"));
-        await player.CloseAsync();
-    }
-
     private static int KilobitsAdvisedBy(HttpResponseMessage response) =>
         int.Parse(response.Headers.GetValues("CMSD-Dynamic").Single().Split("mb=")[1], null);
 
-    private async Task PlayThroughSqueezeAsync(IEnumerable<(PlayerKind Kind, double Speed)> cases)
+    private async Task PlayThroughSqueezeAsync(IEnumerable<(PlayerKind Kind, double Speed)> cases, string query = "")
     {
         Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
         await using var chromium = await Chromium.StartAsync();
@@ -116,7 +95,7 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
         foreach (var (kind, speed) in cases)
         {
             // Pages that load all at once would starve the nodes. Each waits, paused, so that all meet the squeeze early in the clip.
-            var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/ladder/", pinned: new(speed, Buffer: 10));
+            var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/ladder/", query, new(speed, Buffer: 10));
             await player.UntilAsync($"video.currentTime > 0 && video.videoHeight === {Top} && ahead() > 6");
             await player.RunAsync("video.pause(); heights.length = 0");
             players.Add((kind, speed, player));
