@@ -115,7 +115,8 @@ internal sealed class DiskController
             read.Deadline = booked > now ? booked : soonest;
         }
 
-        if (read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent)
+        var isImminent = read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent;
+        if (isImminent || PassesRound(read))
         {
             // The read cannot wait for the round to end, so the next call to Next plans a new one.
             _round.Clear();
@@ -220,6 +221,16 @@ internal sealed class DiskController
     /// read, so it is for tests and simulations.
     /// </summary>
     public void Audit() => _ledger.Audit();
+
+    /// <summary>
+    /// Whether a read that yields to none has its turn before some of the round. Otherwise a player would get one chunk in each round, and
+    /// in a rush no buffer would fill. On a rotating disk, breaking off a sweep costs more than that gains.
+    /// </summary>
+    private bool PassesRound(DiskRead read) =>
+        read is { Purpose: ReadPurpose.Stream, Yields.Ticks: 0 }
+        && Settings.Disk is not RotatingDisk
+        && !_ledger.HasQuanta
+        && _round.Exists(planned => !planned.Due && planned.Turn > read.Turn);
 
     private void Advance(TimeSpan now)
     {

@@ -28,8 +28,8 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
 
     public int Step { get; init; }
 
-    /// <summary>How long its player could wait before its buffer ran dry. It orders only the reads that are not due.</summary>
-    public TimeSpan Slack { get; init; }
+    /// <summary>For how long it lets reads that come later go first. This orders only the reads that are not due.</summary>
+    public TimeSpan Yields { get; init; }
 
     /// <summary>How soon the asker needs it. It counts only when the booked deadline has gone by.</summary>
     public TimeSpan DueIn { get; init; }
@@ -42,6 +42,9 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
 
     // The rest is the controller's own.
     internal TimeSpan Arrived { get; set; }
+
+    /// <summary>Its place in the order in which spare time is given.</summary>
+    internal TimeSpan Turn => Arrived + Yields;
 
     /// <summary>Its number in order of arrival, which breaks ties between equal deadlines.</summary>
     internal long Sequence { get; set; }

@@ -13,12 +13,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>How long a read that was asked for early may wait before it goes first.</summary>
     private static readonly TimeSpan EarlyTimeout = TimeSpan.FromSeconds(3);
 
-    /// <summary>The longest that a stream's read lets later ones pass.</summary>
-    private static readonly TimeSpan MaxYield = TimeSpan.FromSeconds(0.6);
-
-    /// <summary>The share of its slack for which it does so.</summary>
-    private const double SlackYielded = 0.2;
-
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
     private const double BackgroundFloor = 0.03;
 
@@ -98,9 +92,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
             _backgroundCredit = Math.Max(0, _backgroundCredit - read.Cost);
         }
     }
-
-    /// <summary>A player with a full buffer lets emptier ones pass for a while. A false report gains no more than that.</summary>
-    private static TimeSpan TurnOf(DiskRead read) => read.Arrived + TimeSpan.Min(read.Slack * SlackYielded, MaxYield);
 
     /// <summary>Gives out the rest of the round in order of priority, and stops at the first class that does not fit whole.</summary>
     private void FillRoomLeft(TimeSpan now, long head)
@@ -276,7 +267,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <returns>Whether every read of this purpose is now in the round.</returns>
     private bool TakeSpare(ReadPurpose purpose)
     {
-        IEnumerable<DiskRead> waiting = purpose == ReadPurpose.Stream ? queue[purpose].OrderBy(TurnOf) : queue[purpose];
+        IEnumerable<DiskRead> waiting = purpose == ReadPurpose.Stream ? queue[purpose].OrderBy(read => read.Turn) : queue[purpose];
         foreach (var read in waiting)
         {
             if (read.Planned)

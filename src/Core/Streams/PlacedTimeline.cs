@@ -7,6 +7,7 @@ internal sealed class PlacedTimeline
 {
     private readonly Lane[] _narrow;
     private readonly Lazy<Lane[]> _wide;
+    private readonly StrandKind[] _kindsWithChoice;
 
     /// <param name="holdersOf">The nodes that can serve a segment, in the order to try them.</param>
     public PlacedTimeline(TimelineKey key, Timeline timeline, Func<Segment, string[]> holdersOf, double onTimeFraction = 1)
@@ -26,6 +27,8 @@ internal sealed class PlacedTimeline
         _narrow = [.. groups.Select(group => new Lane([.. group], holdersOf))];
         LongestSegment = _narrow.Max(lane => lane.LongestSegment);
         HasAlternatives = _narrow.Length < timed.Length;
+        HasPicture = timeline.TracksOf(StrandKind.Video).Any();
+        _kindsWithChoice = [.. timed.CountBy(track => track.Kind).Where(kind => kind.Value > 1).Select(kind => kind.Key)];
         _wide = new(() => HasAlternatives ? [.. timed.Select(track => new Lane([track], holdersOf))] : _narrow);
         Nodes = [.. _narrow.SelectMany(lane => lane.HolderLists).SelectMany(holders => holders).Distinct()];
     }
@@ -50,6 +53,8 @@ internal sealed class PlacedTimeline
     /// <summary>Whether a viewer has a choice among the tracks that are reserved.</summary>
     public bool HasAlternatives { get; }
 
+    public bool HasPicture { get; }
+
     /// <summary>Null when no rendition is above the floor.</summary>
     public Ladder? Ladder { get; }
 
@@ -69,6 +74,9 @@ internal sealed class PlacedTimeline
 
     /// <summary>Subtitles are one small read at a time of the player's choosing, so they are not scheduled.</summary>
     public bool IsReserved(int track) => Timeline.Tracks[track].Kind != StrandKind.Text && (Ladder?.StepOf(track) ?? 0) == 0;
+
+    /// <summary>Whether more than one track of a kind is reserved.</summary>
+    public bool HasChoiceOf(StrandKind kind) => Array.IndexOf(_kindsWithChoice, kind) >= 0;
 
     /// <summary>The track itself, or the floor if it is above that.</summary>
     public int ReservedTrackFor(int track) => Ladder?.StepOf(track) > 0 ? Ladder.TrackOf(0) : track;

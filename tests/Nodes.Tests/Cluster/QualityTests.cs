@@ -65,6 +65,39 @@ public sealed class QualityTests
         Assert.Equal(2, rates.Select(rate => Math.Round(rate)).Distinct().Count());
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void A_viewer_who_speeds_up_in_a_squeeze_is_given_the_time_from_quality(double ceiling)
+    {
+        var cluster = new TestCluster(OneDisk, Ladder, titles: 30);
+        Arrive(cluster, viewers: 1, new() { Ceiling = ceiling });
+        Arrive(cluster, viewers: 25);
+        var player = cluster.Players[0];
+
+        player.Playhead.Speed = 2;
+        cluster.Run(seconds: 120);
+
+        Assert.Equal(2, cluster.RateOf(player));
+        cluster.AssertAllPlayedSmoothly();
+    }
+
+    [Fact]
+    public void Adaptive_players_spend_what_the_floors_leave_on_quality_before_they_fill_their_buffers()
+    {
+        var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 20), Ladder.Catalogue(54, seed: 1));
+        var audience = new Audience(54, TimeSpan.FromSeconds(30), (viewer, _) => $"title-{viewer}")
+        {
+            Kind = AudienceKind.Ladder,
+            Watch = TimeSpan.FromSeconds(45),
+        };
+
+        var crowd = scenario.Play(audience, seed: 1);
+
+        Assert.Equal((54, 0), (crowd.Players.Count, crowd.Stalled));
+        Assert.InRange(crowd.MeanBitrate / (20 * Top / 54), 0.9, 1.05);
+    }
+
     [Fact]
     public void A_phone_costs_only_what_it_takes()
     {

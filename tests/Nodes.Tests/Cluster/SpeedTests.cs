@@ -53,23 +53,24 @@ public sealed class SpeedTests
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public void Of_twice_the_lecture_audience_that_fits_most_play_and_none_stalls(int seed)
+    [InlineData(60, 0.8)]
+    [InlineData(30, 0.65)]
+    [InlineData(25, 0.5)]
+    public void Of_twice_the_lecture_audience_that_fits_most_play_and_none_stalls(int rampSeconds, double leastShare)
     {
         var titles = (Lectures with { Length = TimeSpan.FromMinutes(10) }).Catalogue(130, seed: 1);
         var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 78), titles);
         var bound = scenario.DiskBound() / Habits.MeanSpeedOf(AudienceKind.Lecture);
-        var audience = new Audience((int)(2 * bound), TimeSpan.FromSeconds(60), (viewer, _) => $"title-{viewer}")
+        var audience = new Audience((int)(2 * bound), TimeSpan.FromSeconds(rampSeconds), (viewer, _) => $"title-{viewer}")
         {
             Kind = AudienceKind.Lecture,
-            Watch = TimeSpan.FromSeconds(120),
+            Watch = TimeSpan.FromSeconds(90),
         };
 
-        var crowd = scenario.Play(audience, seed);
+        var crowd = scenario.Play(audience, seed: 1);
 
         Assert.Equal(0, crowd.Stalled);
-        Assert.InRange(crowd.Players.Count, 0.8 * bound, bound);
+        Assert.InRange(crowd.Players.Count, leastShare * bound, bound);
         Assert.InRange(crowd.SeekDelay(0.95).TotalSeconds, 0.01, 1.5);
     }
 

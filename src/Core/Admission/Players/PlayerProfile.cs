@@ -17,14 +17,12 @@ internal sealed class PlayerProfile
     /// <summary>A player that is filling its buffer asks again sooner than this after an answer.</summary>
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>A player that has been measured has a reservation to match, so it can leave spare time to those that have not.</summary>
-    private static readonly TimeSpan MeasuredSlack = TimeSpan.FromSeconds(4);
-
     private readonly SpeedGauge _speed = new();
     private readonly FetchAllowance _videoAllowance = new();
     private readonly FetchAllowance _audioAllowance = new();
     private readonly Queue<(int Asked, int Position, int Served)> _answers = new();
     private int? _lastPosition;
+    private bool _fullSinceJump;
     private int _underWay;
     private TimeSpan _answeredAt;
 
@@ -38,6 +36,9 @@ internal sealed class PlayerProfile
 
     /// <summary>Whether its buffer has ever been full.</summary>
     public bool WasFull { get; private set; }
+
+    /// <summary>Whether its buffer was full since its last jump, and it now asks without a rest. It may have sped up.</summary>
+    public bool IsFallingBehind { get; private set; }
 
     /// <summary>Until when its buffer is filled ahead of others'; null if it never was. See <see cref="AudienceSpeeds"/>.</summary>
     public TimeSpan? HurriedUntil { get; set; }
@@ -55,19 +56,6 @@ internal sealed class PlayerProfile
     /// <param name="assumed">The rate that counts until one has been measured.</param>
     public double WantedRate(double assumed) => Math.Max(DeclaredRate, MeasuredRate ?? assumed);
 
-    /// <summary>How long its read of a segment can wait for other players' reads, when none of them is due.</summary>
-    public TimeSpan SlackFor(Segment segment, TimeSpan now)
-    {
-        // Speed shows only in a full buffer, so one that is being measured is kept full.
-        if (Playhead.MayHaveJumped || (MeasuredRate is null && (WasFull || now < HurriedUntil)))
-        {
-            return TimeSpan.Zero;
-        }
-
-        var slack = (segment.Start - Playhead.At(now)) / PlayRates.Max;
-        return MeasuredRate is null ? slack : slack + MeasuredSlack;
-    }
-
     /// <summary>Call this for each request for the picture, or for the sound of a stream that has no picture.</summary>
     /// <param name="isOpening">Whether its schedule starts here. A jump to anywhere else has no reservation to match.</param>
     /// <returns>Whether the player chose to wait with it, which shows that its buffer was full.</returns>
@@ -78,6 +66,7 @@ internal sealed class PlayerProfile
         if (unhurried)
         {
             WasFull = true;
+            _fullSinceJump = true;
             _speed.NoteUnhurried(segment.Start, now);
             Playhead.NoteUnhurried(segment.Start, now);
         }
@@ -88,6 +77,7 @@ internal sealed class PlayerProfile
         }
         else if (position != _lastPosition)
         {
+            _fullSinceJump = false;
             _speed.NoteJump();
             if (!isOpening)
             {
@@ -100,6 +90,7 @@ internal sealed class PlayerProfile
             Playhead.Set(segment.Start - buffer, now);
         }
 
+        IsFallingBehind = _fullSinceJump && !unhurried;
         DeclaredRate = report.Rate ?? 1;
         _lastPosition = position;
         _underWay++;

@@ -4,7 +4,7 @@ namespace Rondo.Core.Admission.Quality;
 internal static class QualityShares
 {
     /// <summary>How much of a resource floors and grants may take together. The rest lets players fill their buffers.</summary>
-    public const double UsableShare = 0.97;
+    public const double UsableShare = 0.99;
 
     /// <summary>A viewer who holds a step counts as having this share of its rate, so that near equals do not swap places.</summary>
     private const double HolderDiscount = 0.75;

@@ -9,6 +9,9 @@ internal sealed record ScheduleChange(double Rate, TimeSpan Position)
     /// <summary>The schedule's lead covers a viewer who gains less than this on it.</summary>
     private static readonly TimeSpan MaxDrift = StreamSchedule.Lead;
 
+    /// <summary>Leaves time for the booking to reach the disks, and for them to fit its first read in.</summary>
+    private static readonly TimeSpan SoonestDeadline = StreamSchedule.Opening;
+
     /// <summary>How long ago the new schedule would have begun.</summary>
     public TimeSpan Age => Position / Rate;
 
@@ -26,8 +29,14 @@ internal sealed record ScheduleChange(double Rate, TimeSpan Position)
         var drifted = viewer.Profile.MeasuredRate is not null && viewer.Drift > MaxDrift * rate;
         return drifted ? At(viewer.PositionIn(feed, now) + viewer.Drift) : null;
 
-        // No player is beyond what it has fetched.
-        ScheduleChange At(TimeSpan position) =>
-            new(rate, TimeSpan.Max(TimeSpan.Zero, TimeSpan.Min(position, viewer.Reach - feed.Schedule.Placed.LongestSegment)));
+        ScheduleChange At(TimeSpan position)
+        {
+            // No player is beyond what it has fetched.
+            var fetched = viewer.Reach - feed.Schedule.Placed.LongestSegment;
+
+            // A read whose deadline has passed is not booked, so the next chunk must still be due in the future.
+            var bookable = viewer.NextNeeded - ((StreamSchedule.Lead + SoonestDeadline) * rate);
+            return new(rate, TimeSpan.Max(TimeSpan.Zero, TimeSpan.Min(position, TimeSpan.Min(fetched, bookable))));
+        }
     }
 }

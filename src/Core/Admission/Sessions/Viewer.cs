@@ -19,6 +19,9 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     /// <summary>How far ahead of the schedule it asked when its buffer was first full.</summary>
     private TimeSpan? _usualLead;
 
+    /// <summary>Raised when another session has taken over from this one, with a new schedule.</summary>
+    public event Action? Continued;
+
     public ViewerSession Session => session;
 
     public InterfaceLoad Load => load;
@@ -42,6 +45,14 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     /// <summary>How far it has gained on its schedule, by playing faster or by jumping ahead within its buffer.</summary>
     public TimeSpan Drift { get; private set; }
 
+    /// <summary>Where the first chunk starts that it has yet to get, of picture or of sound.</summary>
+    public TimeSpan NextNeeded => (_video.Track, _audio.Track) switch
+    {
+        (not null, null) => _video.NextNeeded,
+        (null, not null) => _audio.NextNeeded,
+        _ => TimeSpan.Min(_video.NextNeeded, _audio.NextNeeded),
+    };
+
     public bool HasAsked => _video.Track is not null || _audio.Track is not null;
 
     public Cursor this[StrandKind kind] => kind == StrandKind.Video ? _video : _audio;
@@ -53,6 +64,7 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
         _audio = earlier._audio;
         Reach = earlier.Reach;
         WaitingSince = null;
+        earlier.Continued?.Invoke();
     }
 
     /// <summary>Where it is if it keeps time.</summary>
@@ -77,10 +89,19 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
         var cursor = this[segment.Strand.Kind];
         cursor.Track = track;
         cursor.Taken = segment.End;
+        cursor.Awaited = segment.Start;
         cursor.Reach = TimeSpan.Max(cursor.Reach, segment.End);
         Reach = TimeSpan.Max(Reach, segment.End);
         LastSeen = now;
         Requests++;
+    }
+
+    /// <summary>Call this when a request has ended, in any way.</summary>
+    public void EndRequest(Segment segment, TimeSpan now)
+    {
+        this[segment.Strand.Kind].Awaited = null;
+        LastSeen = now;
+        Requests--;
     }
 
     /// <summary>Call this for each request that the player chose to wait with.</summary>
@@ -139,6 +160,11 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
         public TimeSpan Reach { get; set; }
 
         public TimeSpan Taken { get; set; }
+
+        /// <summary>The start of the chunk that it is waiting for; null when it waits for none.</summary>
+        public TimeSpan? Awaited { get; set; }
+
+        public TimeSpan NextNeeded => Awaited ?? Taken;
 
         /// <summary>Whether it is likely to take the next chunks of this track, so that they are worth reading further ahead.</summary>
         public bool Prefetches { get; set; }

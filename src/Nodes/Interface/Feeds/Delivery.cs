@@ -1,4 +1,5 @@
 using Rondo.Core;
+using Rondo.Core.Admission.Players;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
@@ -26,16 +27,18 @@ internal sealed class Delivery : IDisposable
 
     private readonly NodeContext _node;
     private readonly RunningFeed _feed;
+    private readonly PlayerProfile _player;
     private readonly ChunkRead _reservedRead;
     private readonly int _position;
     private readonly List<HeldChunk> _held = [];
     private HeldChunk? _reserved;
 
     /// <param name="reservedTrack">The track that was asked for, or the floor if that is above it.</param>
-    public Delivery(NodeContext node, RunningFeed feed, int reservedTrack, int position)
+    public Delivery(NodeContext node, RunningFeed feed, PlayerProfile player, int reservedTrack, int position)
     {
         _node = node;
         _feed = feed;
+        _player = player;
         _position = position;
         _reservedRead = feed.ReadOf(reservedTrack, position);
         ReservedTrack = reservedTrack;
@@ -128,7 +131,7 @@ internal sealed class Delivery : IDisposable
             Reservation = 0,
             Covers = covers ? _reservedRead.Reservation : 0,
         };
-        return Keep(_feed.Hold(read, early: false));
+        return Keep(_feed.HoldUnreserved(read, _player));
     }
 
     private HeldChunk Keep(HeldChunk held)

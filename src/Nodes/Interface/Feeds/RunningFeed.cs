@@ -1,9 +1,9 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Players;
 using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
-using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
 using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
@@ -63,13 +63,23 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
 
     public bool HasIssued(Segment segment) => chunks.Has(segment.Id, Feed.Reservation);
 
-    /// <summary>Issues a read, which says how long the viewers could wait for it.</summary>
+    /// <summary>Issues a reserved read, which says how long the viewers could wait for it.</summary>
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
     public HeldChunk Hold(ChunkRead read, bool early)
     {
-        var slack = Viewers.Values.Select(viewer => viewer.Profile.SlackFor(read.Segment, clock.Now)).DefaultIfEmpty().Min();
-        return chunks.Hold(read with { Slack = slack }, early);
+        TimeSpan? yields = null;
+        foreach (var viewer in Viewers.Values)
+        {
+            var own = ReadTurns.YieldOfReserved(viewer.Profile, read.Segment, Placed.Ladder is not null, clock.Now);
+            yields = TimeSpan.Min(yields ?? own, own);
+        }
+
+        return chunks.Hold(read with { Yields = yields ?? TimeSpan.Zero }, early);
     }
+
+    /// <summary>Issues a read that has no reservation, on behalf of one player.</summary>
+    public HeldChunk HoldUnreserved(ChunkRead read, PlayerProfile player) =>
+        chunks.Hold(read with { Yields = ReadTurns.YieldOfHigher(player) });
 
     /// <summary>Notes that a player waits for a reserved read. If that is an early one, it is kept for the rest of a gang.</summary>
     public void NoteAwaited(int track, int position, HeldChunk held, TimeSpan now)
@@ -127,9 +137,6 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         return buffer;
     }
 
-    private bool HasChoiceOf(StrandKind kind) =>
-        Placed.Lanes(wide: false).Where(lane => lane.Kind == kind).Sum(lane => lane.Tracks.Count) > 1;
-
     /// <summary>Null when nobody reads the track. Where a player has a choice, nothing is read before it has chosen.</summary>
     private Wanted? WantedOf(int index, TimeSpan now, TimeSpan readAhead)
     {
@@ -139,7 +146,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         }
 
         var kind = Placed.Timeline.Tracks[index].Kind;
-        var all = Feed.Schedule.Wide || !HasChoiceOf(kind);
+        var all = Feed.Schedule.Wide || !Placed.HasChoiceOf(kind);
         TimeSpan? slowest = null;
         TimeSpan? fastest = null;
         foreach (var viewer in Viewers.Values)

@@ -25,24 +25,57 @@ internal sealed class SessionReads(
             return null;
         }
 
-        var viewer = feed.Viewers[ask.Viewer];
         var askedAt = node.Now;
+        var profile = feed.Viewers[ask.Viewer].Profile;
+        var showsPace = feed.Placed.Timeline.Tracks[ask.Track].Kind == StrandKind.Video || !feed.Placed.HasPicture;
+        try
+        {
+            var buffer = await TryOnFeedAsync(feed, ask, askedAt, notesPace: showsPace, cancel);
+            while (buffer is null && feeds.Expecting(ask) is { } next)
+            {
+                buffer = await TryOnFeedAsync(next, ask, askedAt, notesPace: false, cancel);
+            }
+
+            return buffer;
+        }
+        finally
+        {
+            if (showsPace)
+            {
+                profile.NoteAnswer(node.Now);
+            }
+        }
+    }
+
+    /// <returns>Null when the viewer got a new schedule meanwhile. Only a read under that one is still booked.</returns>
+    private async ValueTask<ChunkBuffer?> TryOnFeedAsync(
+        RunningFeed feed, ChunkAsk ask, TimeSpan askedAt, bool notesPace, CancellationToken cancel)
+    {
+        var viewer = feed.Viewers[ask.Viewer];
         var reservedTrack = feed.Placed.ReservedTrackFor(ask.Track);
-        using var delivery = new Delivery(node, feed, reservedTrack, ask.Position);
-        var kind = delivery.Segment.Strand.Kind;
-        var showsPace = kind == StrandKind.Video || !feed.Placed.Timeline.TracksOf(StrandKind.Video).Any();
-        viewer.Ask(reservedTrack, delivery.Segment, askedAt);
-        if (showsPace)
+        using var delivery = new Delivery(node, feed, viewer.Profile, reservedTrack, ask.Position);
+        viewer.Ask(reservedTrack, delivery.Segment, node.Now);
+        if (notesPace)
         {
             speeds.NoteRequest(feed, viewer, ask, delivery.Segment);
         }
 
+        using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        viewer.Continued += givenUp.Cancel;
         try
         {
-            var held = await FetchAsync(feed, viewer, ask, delivery, cancel);
-            var buffer = await recent.ServeAsync(held, cancel);
+            var held = await FetchAsync(feed, viewer, ask, delivery, givenUp.Token);
+            var buffer = await recent.ServeAsync(held, givenUp.Token);
             Count(viewer, askedAt, feed.PlaysAt(viewer, delivery.Segment));
             return buffer;
+        }
+        catch (OperationCanceledException) when (givenUp.IsCancellationRequested && !cancel.IsCancellationRequested)
+        {
+            viewer.Unask(delivery.Segment);
+
+            // The new session is still being entered.
+            await Task.Yield();
+            return null;
         }
         catch
         {
@@ -52,12 +85,8 @@ internal sealed class SessionReads(
         }
         finally
         {
-            viewer.Requests--;
-            viewer.LastSeen = node.Now;
-            if (showsPace)
-            {
-                viewer.Profile.NoteAnswer(node.Now);
-            }
+            viewer.Continued -= givenUp.Cancel;
+            viewer.EndRequest(delivery.Segment, node.Now);
         }
     }
 

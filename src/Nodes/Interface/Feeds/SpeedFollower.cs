@@ -26,7 +26,13 @@ internal sealed class SpeedFollower(NodeContext node, FeedTable feeds, ManagerLi
     {
         var isNews = speedsUp && !_audienceSpeedsUp;
         _audienceSpeedsUp = speedsUp;
-        foreach (var running in isNews ? feeds.Running.Values.ToArray() : [])
+        if (!isNews)
+        {
+            return;
+        }
+
+        // There may be no room for all at the highest rate, and the newest have least in their buffers.
+        foreach (var running in feeds.Running.Values.OrderByDescending(running => running.Feed.Zero))
         {
             foreach (var viewer in running.Viewers.Values.Where(viewer => viewer.HasAsked && !viewer.HasPaused(running.Feed, node.Now)))
             {

@@ -16,8 +16,8 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
 
     public int Step { get; init; }
 
-    /// <summary>How long its player could wait before its buffer ran dry.</summary>
-    public TimeSpan Slack { get; init; }
+    /// <summary>While it is not due, for how long it lets reads that come later go first.</summary>
+    public TimeSpan Yields { get; init; }
 
     /// <summary>Whether the storage nodes hold the reservation, so that the cache's disk must not be charged.</summary>
     public bool ReservedOnStorage { get; init; }
@@ -35,7 +35,7 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
         Reservation = Reservation,
         Covers = Covers,
         Step = Step,
-        SlackMs = (long)Slack.TotalMilliseconds,
+        YieldsMs = (long)Yields.TotalMilliseconds,
         DueMs = (long)(Due - now).TotalMilliseconds,
     };
 }

@@ -93,6 +93,10 @@ internal sealed class ChunkReader(
             {
                 metrics.Failovers.Inc();
                 pacer.Charge(sources[next], bytes);
+                if (running.Count == 0 && !result.UsedLink)
+                {
+                    pacer.Refund(sources[next - 1], bytes);
+                }
             }
 
             if (next < sources.Count)
@@ -140,13 +144,13 @@ internal sealed class ChunkReader(
         if (buffer.Checksum != read.Segment.Chunk.Checksum)
         {
             buffer.Dispose();
-            return new(null, $"{source}: wrong bytes");
+            return new(null, $"{source}: wrong bytes", UsedLink: true);
         }
 
         metrics.CountRead(read.Segment.Id, source);
-        return new(buffer, "");
+        return new(buffer, "", UsedLink: true);
     }
 
     /// <summary>The chunk, or else why it could not be read.</summary>
-    private readonly record struct Attempt(ChunkBuffer? Buffer, string Cause);
+    private readonly record struct Attempt(ChunkBuffer? Buffer, string Cause, bool UsedLink = false);
 }

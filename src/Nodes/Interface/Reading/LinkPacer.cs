@@ -26,6 +26,9 @@ internal sealed class LinkPacer(NodeContext node)
     /// <summary>Counts a transfer that cannot wait.</summary>
     public void Charge(string sender, int bytes) => LinkFrom(sender)?.Charge(bytes, node.Now);
 
+    /// <summary>Gives back the time of a transfer that failed before it began.</summary>
+    public void Refund(string sender, int bytes) => LinkFrom(sender)?.Refund(bytes);
+
     /// <summary>Waits until a chunk may be asked for, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
     public async ValueTask WaitForTurnAsync(string sender, int bytes, TimeSpan? deadline, CancellationToken cancel)
@@ -118,6 +121,8 @@ internal sealed class LinkPacer(NodeContext node)
         public TimeSpan TimeFor(int bytes) => TimeSpan.FromSeconds((double)bytes / Bandwidth);
 
         public void Charge(int bytes, TimeSpan now) => FreeAt = TimeSpan.Max(FreeAt, now) + TimeFor(bytes);
+
+        public void Refund(int bytes) => FreeAt -= TimeFor(bytes);
 
         public void Enqueue(Waiter waiter, TimeSpan? deadline)
         {

@@ -80,7 +80,7 @@ internal sealed class PackReader
             Reservation = request.Reservation,
             Covers = request.Covers,
             Step = request.Step,
-            Slack = TimeSpan.FromMilliseconds(Math.Clamp(request.SlackMs, 0, int.MaxValue)),
+            Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };
         await GuardAsync(pack, () => _engine.RunAsync(job, cancel));

@@ -1,0 +1,55 @@
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Admission.Players;
+
+/// <summary>
+/// Orders a disk's spare time among players. A read that is not due lets reads that come later go first, for a time that depends
+/// on what its player needs.
+/// </summary>
+internal static class ReadTurns
+{
+    /// <summary>The share of the time that it has in hand for which a player lets emptier ones pass.</summary>
+    private const double SlackYielded = 0.2;
+
+    /// <summary>The longest that it does so. A false report of its buffer gains no more than this.</summary>
+    private static readonly TimeSpan MaxSlackYield = TimeSpan.FromSeconds(0.6);
+
+    /// <summary>Quality can take all of a disk, and must not hold up a player that has sped up.</summary>
+    private static readonly TimeSpan QualityYield = TimeSpan.FromSeconds(1.5);
+
+    /// <summary>
+    /// A buffer that is filled at the floor comes after quality. In even turns the higher renditions would come so slowly that
+    /// adaptive players stopped asking for them.
+    /// </summary>
+    private static readonly TimeSpan FloorYield = QualityYield + TimeSpan.FromSeconds(1.2);
+
+    /// <summary>For a rendition above the floor.</summary>
+    public static TimeSpan YieldOfHigher(PlayerProfile player) => CannotWait(player) ? TimeSpan.Zero : QualityYield;
+
+    /// <param name="hasLadder">Whether the stream has renditions above the one that is reserved.</param>
+    public static TimeSpan YieldOfReserved(PlayerProfile player, Segment segment, bool hasLadder, TimeSpan now)
+    {
+        if (CannotWait(player))
+        {
+            return TimeSpan.Zero;
+        }
+
+        return YieldToEmptier(player, segment, now) + (hasLadder && !player.WasFull ? FloorYield : TimeSpan.Zero);
+    }
+
+    /// <summary>Speed shows only in a full buffer, so one that is being measured, or has begun to fall, is kept full.</summary>
+    private static bool CannotWait(PlayerProfile player) =>
+        player.Playhead.MayHaveJumped || player.IsFallingBehind || player is { WasFull: true, MeasuredRate: null };
+
+    private static TimeSpan YieldToEmptier(PlayerProfile player, Segment segment, TimeSpan now)
+    {
+        // A player that has been measured has a reservation to match, so it can leave spare time to those that have not.
+        if (player.MeasuredRate is not null)
+        {
+            return MaxSlackYield;
+        }
+
+        var slack = now < player.HurriedUntil ? TimeSpan.Zero : (segment.Start - player.Playhead.At(now)) / PlayRates.Max;
+        return TimeSpan.Min(TimeSpan.Max(slack, TimeSpan.Zero) * SlackYielded, MaxSlackYield);
+    }
+}
