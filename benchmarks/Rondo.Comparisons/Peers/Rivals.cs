@@ -19,12 +19,13 @@ internal sealed class Rivals : IAsyncDisposable
     private string Root => Path.Combine(_cluster.Aside, "static");
 
     /// <summary>Stores the recordings in turn until there are so many titles.</summary>
-    public static async Task<Rivals> StartAsync(IReadOnlyList<RecordedTitle> recordings, int titles)
+    /// <param name="onNginx">How many of them nginx has; all if left out.</param>
+    public static async Task<Rivals> StartAsync(IReadOnlyList<RecordedTitle> recordings, int titles, int? onNginx = null)
     {
         var rivals = new Rivals(await LocalCluster.StartAsync(ClusterOn("bandwidth: 10G, iops: 100000"))) { _titles = titles };
         try
         {
-            await rivals.StockAsync(recordings);
+            await rivals.StockAsync(recordings, onNginx ?? titles);
             return rivals;
         }
         catch
@@ -69,7 +70,7 @@ internal sealed class Rivals : IAsyncDisposable
     private Uri[] UrlsOf(Func<string, string> urlOf) =>
         [.. Enumerable.Range(0, _titles).Select(number => new Uri(urlOf(RecordedTitle.NameOf(number))))];
 
-    private async Task StockAsync(IReadOnlyList<RecordedTitle> recordings)
+    private async Task StockAsync(IReadOnlyList<RecordedTitle> recordings, int onNginx)
     {
         var numbers = Enumerable.Range(0, _titles).ToArray();
         foreach (var (index, recording) in recordings.Index())
@@ -81,7 +82,7 @@ internal sealed class Rivals : IAsyncDisposable
         _cluster.Apply(ClusterOn(Overload.Disk) + string.Concat(numbers.Select(RecordedTitle.ManifestOf)));
         await _cluster.UpAsync();
         await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
-        foreach (var number in numbers)
+        foreach (var number in numbers[..onNginx])
         {
             var name = RecordedTitle.NameOf(number);
             await (number < recordings.Count

@@ -12,6 +12,9 @@ internal static class Audiences
     private const int BurstySources = 3;
     private const int LectureSeconds = 360;
 
+    /// <summary>Beyond this load not even the floors fit, and only Rondo is run, to see how many it lets in.</summary>
+    private const int MaxComparedLoad = 4;
+
     /// <summary>A third of a bursty title is at the encoder's peak, so this brings its mean to that of a constant one.</summary>
     private const double BurstyTargetFactor = 2.4;
 
@@ -38,21 +41,25 @@ internal static class Audiences
             $"With their sound the renditions average {string.Join(", ", rates.Select(rate => $"{rate * 8 / 1e6:0.00}"))} Mb/s, "
                 + $"so the disk can feed {topBound:0.0} viewers at the top and {floorBound:0.0} at the floor.\n");
 
-        await using var rivals = await Rivals.StartAsync(recordings, titles: (int)Math.Round(Loads[^1] * topBound));
+        int ViewersAt(int load) => (int)Math.Round(load * topBound);
+        await using var rivals = await Rivals.StartAsync(recordings, titles: ViewersAt(Loads[^1]), onNginx: ViewersAt(MaxComparedLoad));
         AudienceKind[] audiences = bursty ? [AudienceKind.Ladder] : [AudienceKind.Ladder, AudienceKind.Pinned];
-        Figures.Header("Audience", "Load", "Viewers", "Origin", "Refused", "Stalled", "Played clean", "Mean Mb/s", "95% start");
+        Figures.Header("Audience", "Load", "Viewers", "Origin", "Refused", "Stalled", "Mean Mb/s", "Shown Mb/s", "95% start");
         foreach (var audience in audiences)
         {
             foreach (var load in Loads)
             {
-                var options = new CrowdOptions([], (int)Math.Round(load * topBound))
+                var options = new CrowdOptions([], ViewersAt(load))
                 {
                     Audience = audience,
                     Ramp = TimeSpan.FromSeconds(30),
                     Duration = TimeSpan.FromSeconds(75),
                 };
                 Print("Rondo", await rivals.PlayOnRondoAsync(options));
-                Print("nginx", await rivals.PlayOnNginxAsync(options));
+                if (load <= MaxComparedLoad)
+                {
+                    Print("nginx", await rivals.PlayOnNginxAsync(options));
+                }
 
                 void Print(string origin, CrowdReport report) => Figures.Row(
                     audience,
@@ -61,8 +68,8 @@ internal static class Audiences
                     origin,
                     report.Refused,
                     report.Admitted - report.Played,
-                    report.Played,
-                    $"{report.MeanBitrate / 1e6:0.00}",
+                    $"{report.MeanBitrate / 1e6:0.000}",
+                    $"{report.ShownBitrate / 1e6:0.000}",
                     $"{report.StartSeconds95:0.0} s");
             }
         }

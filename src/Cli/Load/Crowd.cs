@@ -63,6 +63,7 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
             Seeks = seeks.Length,
             SeekSeconds95 = Percentile95(seeks),
             MeanBitrate = (long)admitted.Select(player => player.MeanBitrate).Where(rate => rate > 0).DefaultIfEmpty().Average(),
+            ShownBitrate = (long)admitted.Select(player => player.ShownBitrate).DefaultIfEmpty().Average(),
             Substitutes = tally.Substitutes,
             LongestWaitSeconds = Math.Round(tally.MaxWait.TotalSeconds, 3),
             Retries = tally.Retries,

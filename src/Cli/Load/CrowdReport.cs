@@ -41,6 +41,9 @@ internal sealed record CrowdReport
     /// <summary>The mean over the viewers of the bits a second that each fetched, picture and sound together.</summary>
     public required long MeanBitrate { get; init; }
 
+    /// <summary>The same, but time spent waiting to start or stalled counts as no bits.</summary>
+    public long ShownBitrate { get; init; }
+
     /// <summary>Segments that came from a lower rendition than was asked for.</summary>
     public required int Substitutes { get; init; }
 

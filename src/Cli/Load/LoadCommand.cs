@@ -109,6 +109,7 @@ internal static class LoadCommand
                         + $"longest {report.StartSecondsLongest:0.00} s"),
                 ("Seeks", report.Seeks > 0 ? $"{report.Seeks}, 95% within {report.SeekSeconds95:0.00} s" : "0"),
                 ("Mean bitrate", $"{Figures.Bitrate(report.MeanBitrate)}, with {report.Substitutes} segments from a lower rendition"),
+                ("Shown bitrate", $"{Figures.Bitrate(report.ShownBitrate)}, counting waits and stalls as no bits"),
                 ("Requests",
                     $"longest wait {report.LongestWaitSeconds:0.00} s, {report.Retries} retried, {report.Mismatches} with differing bytes"),
                 ("Received", $"{(report.Bytes + report.DownloaderBytes) / 1e6:0.0} MB"),

@@ -44,6 +44,16 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     /// <summary>The bits a second of the picture and sound that it has fetched.</summary>
     public double MeanBitrate => _tracks.Where(track => track.Bytes > 0).Sum(track => 8 * track.Bytes / track.Fetched.TotalSeconds);
 
+    /// <summary>The same over all its time since it asked, so that waiting to start and stalling count as no bits.</summary>
+    public double ShownBitrate
+    {
+        get
+        {
+            var watched = (_endedAt ?? _clock.Elapsed) - _askedAt;
+            return MeanBitrate * Math.Max(0, 1 - ((StartDelay + Stalled) / watched));
+        }
+    }
+
     /// <summary>A viewer who has waited past the first-byte limit for the first picture has stalled too.</summary>
     public TimeSpan Stalled
     {
