@@ -10,7 +10,7 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test test-end-to-end test-parts test-players lint e2e generate pack
+.PHONY: build build-tests demo test test-end-to-end test-simulations test-parts test-players lint e2e generate pack
 .PHONY: bench bench-overload bench-audience clean
 
 build: bin/rondo
@@ -30,21 +30,26 @@ demo: bin/rondo
 	scripts/need ffmpeg
 	PORT="$(PORT)" DATA="$(DATA)" scripts/demo $(if $(FILE),"$(FILE)")
 
+# Where there is a headless shell of Chromium, the tests take that, since it is much lighter.
 build-tests: node_modules
 	scripts/need ffmpeg chromium nginx promtool
+	! apt-cache show chromium-headless-shell >/dev/null 2>&1 || scripts/need chromium-headless-shell
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
 
-# The end-to-end tests spend much of their time waiting for viewers to play, so the other projects run beside them, one after
-# another and at a lower priority. They all start the build that users get.
+# The end-to-end tests spend much of their time waiting for viewers to play, so the other projects run beside them at a lower
+# priority. They all start the build that users get.
 test: build-tests bin/rondo
-	$(MAKE) --no-print-directory --jobs=2 --keep-going test-end-to-end test-parts
+	$(MAKE) --no-print-directory --jobs=3 --keep-going test-end-to-end test-simulations test-parts
 
 test-end-to-end:
 	scripts/run-tests EndToEnd
 
+test-simulations:
+	nice scripts/run-tests Simulation Nodes
+
 test-parts:
-	nice scripts/run-tests $(filter-out EndToEnd Kubernetes,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
+	nice scripts/run-tests $(filter-out EndToEnd Kubernetes Simulation Nodes,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
 
 # Every browser player at both speeds, which needs the processors to itself.
 test-players: build-tests bin/rondo
@@ -77,7 +82,7 @@ bench-overload: node_modules
 	scripts/need ffmpeg nginx
 	$(COMPARE) overload-constant overload-bursty popular
 
-# Needs root too, and 60 GB of disk.
+# Needs root too, and 50 GB of disk.
 bench-audience: node_modules
 	scripts/need ffmpeg nginx
 	$(COMPARE) ladder ladder-bursty lecture

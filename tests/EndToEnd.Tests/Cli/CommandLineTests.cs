@@ -30,6 +30,21 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
+    public async Task Plan_counts_a_ladders_viewers_at_the_top_and_at_the_floor()
+    {
+        const string Ladder = "renditions: [{height: 90, bitrate: 2M}, {height: 64, bitrate: 500k}]";
+        var manifest = Write(
+            "all.yaml",
+            Manifests.Cluster("layout: {copies: 1}", storage: 1, disk: "bandwidth: 5M, iops: 10000")
+                + Manifests.Object("title", await Clips.VideoAsync(seconds: 4), Ladder));
+        var plan = JsonNode.Parse((await Programs.RondoAsync("plan", manifest, "--json")).Checked())!;
+
+        // The disk gives 40 Mb/s.
+        Assert.InRange((int)plan["capacity"]!["viewers"]!, 15, 20);
+        Assert.InRange((int)plan["floorCapacity"]!["viewers"]!, 55, 80);
+    }
+
+    [Fact]
     public async Task Up_says_that_ffmpeg_is_missing_and_starts_nothing()
     {
         var start = Programs.Rondo(

@@ -30,7 +30,7 @@ public sealed class Cinema : IAsyncLifetime
         var dub = await Samples.MakeAsync("dub.flac", "-f lavfi -i sine=1600:r=32000:d=5");
         var cues = Samples.Write("film.srt", "1\n00:00:21,000 --> 00:00:25,000\nHello\n"u8);
         _cluster = await LocalCluster.StartAsync(
-            Manifests.Cluster()
+            Manifests.Cluster(storage: 2)
             + Manifests.Object("film", film, $$"""
                 renditions: [{height: 180}, {height: 90}],
                   subtitles: [{source: {path: {{ApiJson.Write(cues)}} }, language: en}]

@@ -1,19 +1,17 @@
 using System.Net;
 using System.Net.Http.Headers;
-using System.Text.Json.Nodes;
+using Rondo.Cli.Load;
 using Rondo.EndToEnd.Tests.Viewers;
 using Rondo.Testing.Browser;
+using Rondo.Testing.Media;
+using static Rondo.EndToEnd.Tests.Players.SmallDisk;
+using Player = Rondo.Testing.Browser.Player;
 
 namespace Rondo.EndToEnd.Tests.Players;
 
 /// <summary>Real players on a ladder, while other streams take all the disk that the floors leave.</summary>
-public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<SqueezeTests.SmallDisk>
+public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
 {
-    private const int Seconds = 80;
-    private const int FramesPerSecond = 5;
-    private const int Top = 108;
-    private const int Floor = 64;
-
     private LocalCluster Cluster => disk.Cluster;
 
     [Fact]
@@ -58,6 +56,51 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
         Assert.Equal((await lowered.Content.ReadAsByteArrayAsync())[100..], await rest.Content.ReadAsByteArrayAsync());
         Assert.False(later.Headers.Contains("Rondo-Substitute"));
         lowered.Dispose();
+        await player.CloseAsync();
+    }
+
+    [Fact]
+    public async Task An_encrypted_rope_gives_every_frame_of_its_floor_in_place_of_its_top()
+    {
+        var floor = await Decoded.OfAsync(new Uri(new(Cluster.VodUrl("rope")), await FloorPlaylistAsync()).ToString(), sound: false);
+        await disk.SetEncryptionAsync(true);
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "rope", "lag=60&rate=1");
+        await disk.SetEncryptionAsync(false);
+        Assert.Contains("METHOD=AES-128", await Cluster.Http.GetStringAsync(player.Playlist), StringComparison.Ordinal);
+        await player.GetAsync(0);
+
+        await using var squeeze = await disk.SqueezeAsync();
+        await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 1);
+        var lowered = await Decoded.OfAsync(player.Playlist.ToString(), sound: false);
+
+        Assert.Equal("", lowered.Errors);
+        Assert.Equal(floor.Hashes, lowered.Hashes);
+        await player.CloseAsync();
+
+        async Task<string> FloorPlaylistAsync() =>
+            Playlists.Tracks(await Cluster.Http.GetStringAsync(Cluster.VodUrl("rope")))[0][0].Uri;
+    }
+
+    [Fact]
+    public async Task Cmcd_in_the_query_or_in_headers_sets_the_speed_and_counts_stalls()
+    {
+        using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
+        var before = await Cluster.MetricsAsync();
+        static double Granted(MetricsPage page) => page.Sum("rondo_schedule_changes_total", ("result", "Granted"));
+
+        await Cluster.Http.GetByteArrayAsync($"{player.Chunks[0]}?CMCD=bs%2Csu");
+        using var request = new HttpRequestMessage(HttpMethod.Get, player.Chunks[1]) { Headers = { { "CMCD-Status", "bs" } } };
+        using var stalled = await Cluster.Http.SendAsync(request);
+        var after = await Wait.ForAsync(
+            async () =>
+            {
+                await Cluster.Http.GetByteArrayAsync($"{player.Chunks[2]}?CMCD=bl%3D4000%2Cpr%3D1.5");
+                return await Cluster.MetricsAsync();
+            },
+            page => Granted(page) > Granted(before),
+            page => string.Join('\n', page.Text.Split('\n').Where(line => line.StartsWith("rondo_", StringComparison.Ordinal))));
+
+        Assert.Equal(1, after.Sum("rondo_reported_stalls_total") - before.Sum("rondo_reported_stalls_total"));
         await player.CloseAsync();
     }
 
@@ -140,71 +183,5 @@ public sealed class SqueezeTests(SqueezeTests.SmallDisk disk) : IClassFixture<Sq
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, chunk) { Headers = { Range = range } };
         return (await Cluster.Http.SendAsync(request)).EnsureSuccessStatusCode();
-    }
-
-    public sealed class SmallDisk : IAsyncLifetime
-    {
-        internal LocalCluster Cluster { get; private set; } = null!;
-
-        public async ValueTask InitializeAsync()
-        {
-            var clip = await Clips.GenerateAsync(
-                "mp4",
-                $"-f lavfi -i testsrc2=size=192x{Top}:rate={FramesPerSecond},noise=alls=30:allf=t -f lavfi -i sine=sample_rate=16000 "
-                    + $"-t {Seconds} -c:a aac -b:a 16k -c:v libx264 -preset ultrafast -pix_fmt yuv420p");
-            var ladder = $"renditions: [{{height: {Top}, bitrate: 400k}}, {{height: {Floor}, bitrate: 30k}}]";
-            Cluster = await LocalCluster.StartAsync(
-                Manifests.Cluster("cache: {policy: None}", storage: 1, disk: "bandwidth: 1500k, iops: 20000", claimTimeout: "10m")
-                + Manifests.Object("ladder", clip, ladder));
-            await Cluster.WaitForAsync("ladder");
-        }
-
-        public ValueTask DisposeAsync() => Cluster.DisposeAsync();
-
-        /// <summary>Fills the disk with the reservations of streams that nobody plays. Disposing closes them.</summary>
-        internal async Task<IAsyncDisposable> SqueezeAsync()
-        {
-            var squeeze = new Squeeze(Cluster);
-            await squeeze.FillAsync();
-            return squeeze;
-        }
-    }
-
-    private sealed class Squeeze(LocalCluster cluster) : IAsyncDisposable
-    {
-        private readonly List<Uri> _streams = [];
-
-        /// <summary>A burst of starts is refused before the disk is full, so this goes on until the disk says that it is.</summary>
-        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.95);
-
-        private async Task<double?> OpenMoreAsync()
-        {
-            // Streams at the floor fill what is too little for one at the top.
-            foreach (var minBitrate in new[] { 1_000_000_000, 1 })
-            {
-                while (await TryOpenAsync(minBitrate) is { } close)
-                {
-                    _streams.Add(close);
-                }
-            }
-
-            return (double?)(await cluster.NodeAsync("storage-0"))["report"]?["storage"]?["reserved"];
-        }
-
-        public async ValueTask DisposeAsync()
-        {
-            foreach (var close in _streams)
-            {
-                using var closed = await cluster.Http.PostAsync(close, null);
-            }
-        }
-
-        private async Task<Uri?> TryOpenAsync(int minBitrate)
-        {
-            var prepare = new Uri(cluster.Viewer, $"/play/ladder/prepare?minBitrate={minBitrate}&rate=1&lag=60");
-            using var response = await cluster.Http.PostAsync(prepare, null);
-            var answer = JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
-            return response.IsSuccessStatusCode ? new(prepare, (string)answer["close"]!) : null;
-        }
     }
 }

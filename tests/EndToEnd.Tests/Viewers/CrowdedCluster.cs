@@ -20,13 +20,15 @@ internal sealed class CrowdedCluster : IAsyncDisposable
     public int Admitted { get; private set; }
 
     /// <summary>Runs the failures, and checks that nobody stalled, left or got other bytes than before.</summary>
-    public static async Task PlayThroughAsync(Func<CrowdedCluster, Task> failures, int managers = 1)
+    /// <param name="replicas">How many managers there are, and how many interface nodes.</param>
+    public static async Task PlayThroughAsync(Func<CrowdedCluster, Task> failures, int replicas = 1)
     {
         var clip = await Clips.VideoAsync(Seconds, kilobits: 300, audio: false);
         var objects = string.Concat(Titles.Select(title => Manifests.Object(title, clip)));
-        var spec = $"manager: {{replicas: {managers}}}, layout: {{copies: 2}}, admission: {{failuresToTolerate: 1}}, "
+        var spec = $"manager: {{replicas: {replicas}}}, layout: {{copies: 2}}, admission: {{failuresToTolerate: 1}}, "
             + "cache: {policy: None}";
-        string Manifest(int bandwidth) => Manifests.Cluster(spec, interfaces: 2, disk: $"bandwidth: {bandwidth}, iops: 5000") + objects;
+        string Manifest(int bandwidth) =>
+            Manifests.Cluster(spec, interfaces: replicas, disk: $"bandwidth: {bandwidth}, iops: 5000") + objects;
 
         await using var crowded = new CrowdedCluster(await LocalCluster.StartAsync(Manifest(200_000_000)));
         await crowded.FillAsync(Manifest(NodeBandwidth));
@@ -55,7 +57,9 @@ internal sealed class CrowdedCluster : IAsyncDisposable
     {
         var statuses = await Task.WhenAll(Titles.Select(title => Cluster.WaitForAsync(title)));
         var rate = statuses.Average(status => (double)status.Bytes!) / Seconds;
-        Uri[] urls = [.. Titles.Select(title => new Uri(Cluster.PlayUrl(title)))];
+
+        // A downloader that is held up can look like a fast viewer, and all after it would then be reserved at twice the speed.
+        Uri[] urls = [.. Titles.Select(title => new Uri(Cluster.PlayUrl(title, "rate=1")))];
 
         // The first to see each chunk sets what everyone after must get. They fetch from nodes that are still warming up, so only
         // their bytes count.

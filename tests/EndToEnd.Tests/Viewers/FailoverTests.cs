@@ -10,7 +10,7 @@ public sealed class FailoverTests
             await KillInterfaceAsync(crowded.Cluster, crowded.Admitted);
             await KillManagersAsync(crowded.Cluster, crowded.Admitted);
         },
-        managers: 2);
+        replicas: 2);
 
     private static async Task FailStorageAsync(CrowdedCluster crowded)
     {

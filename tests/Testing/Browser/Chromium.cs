@@ -5,7 +5,8 @@ namespace Rondo.Testing.Browser;
 /// <summary>The Chromium on the PATH, headless. Starting one takes seconds, so share it and give each test a page.</summary>
 internal sealed class Chromium(IPlaywright playwright, IBrowser browser) : IAsyncDisposable
 {
-    private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome"];
+    /// <summary>The shell has no windows to draw, and so takes far less processor time.</summary>
+    private static readonly string[] Names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
 
     /// <summary>Why browser tests cannot run here, for the message of a skip; null when they can.</summary>
     public static string? Missing => Executable is null ? "chromium is not on the PATH"
