@@ -20,12 +20,17 @@ internal sealed class Rivals : IAsyncDisposable
 
     /// <summary>Stores the recordings in turn until there are so many titles.</summary>
     /// <param name="onNginx">How many of them nginx has; all if left out.</param>
-    public static async Task<Rivals> StartAsync(IReadOnlyList<RecordedTitle> recordings, int titles, int? onNginx = null)
+    /// <param name="nginxThreads">
+    /// With threads nginx shares the disk evenly, which suits adaptive players. Without them it favours some connections, so that more
+    /// viewers of one rendition play clean.
+    /// </param>
+    public static async Task<Rivals> StartAsync(
+        IReadOnlyList<RecordedTitle> recordings, int titles, int? onNginx = null, bool nginxThreads = true)
     {
         var rivals = new Rivals(await LocalCluster.StartAsync(ClusterOn("bandwidth: 10G, iops: 100000"))) { _titles = titles };
         try
         {
-            await rivals.StockAsync(recordings, onNginx ?? titles);
+            await rivals.StockAsync(recordings, onNginx ?? titles, nginxThreads);
             return rivals;
         }
         catch
@@ -70,7 +75,7 @@ internal sealed class Rivals : IAsyncDisposable
     private Uri[] UrlsOf(Func<string, string> urlOf) =>
         [.. Enumerable.Range(0, _titles).Select(number => new Uri(urlOf(RecordedTitle.NameOf(number))))];
 
-    private async Task StockAsync(IReadOnlyList<RecordedTitle> recordings, int onNginx)
+    private async Task StockAsync(IReadOnlyList<RecordedTitle> recordings, int onNginx, bool nginxThreads)
     {
         var numbers = Enumerable.Range(0, _titles).ToArray();
         foreach (var (index, recording) in recordings.Index())
@@ -90,8 +95,8 @@ internal sealed class Rivals : IAsyncDisposable
                 : StaticCopy.CloneAsync(Root, RecordedTitle.NameOf(number % recordings.Count), name));
         }
 
-        // With threads, a read that waits for the disk holds up no other connection.
-        _nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {Root}; aio threads; }}");
+        var aio = nginxThreads ? "threads" : "off";
+        _nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {Root}; aio {aio}; }}");
         _limit = await ReadLimit.CreateAsync(Root, Overload.DiskBytesPerSecond);
         _nginx.Workers.ToList().ForEach(_limit.Add);
         await _limit.AddAsync(_cluster);

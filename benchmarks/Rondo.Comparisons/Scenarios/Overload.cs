@@ -33,7 +33,7 @@ internal static class Overload
         Console.WriteLine($"Titles average {rate * 8 / 1e6:0.00} Mb/s, so the disk can feed {bound:0.0} viewers.\n");
 
         var crowd = (int)Math.Round(Loads[0] * bound);
-        await using var rivals = await Rivals.StartAsync(recordings, titles: crowd);
+        await using var rivals = await Rivals.StartAsync(recordings, titles: crowd, nginxThreads: false);
         Figures.Header("Origin", "Load", "Viewers", "Refused", "Stalled", "Played clean", "Of the bound", "95% start", "Longest wait");
         foreach (var load in Loads)
         {

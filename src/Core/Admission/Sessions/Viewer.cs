@@ -73,9 +73,15 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     /// <summary>Unless it has paused, it has played all that comes before this.</summary>
     public TimeSpan EarliestIn(Feed feed, TimeSpan now) => PositionIn(feed, now - StreamSchedule.Grace);
 
-    /// <summary>Whether a request is ordinary play rather than a seek.</summary>
+    /// <summary>Whether a request is ordinary play, rather than a seek or the end of a pause.</summary>
     public bool Expects(Segment segment, Feed feed, TimeSpan now)
     {
+        // What was read for it has been dropped, and a second read would not be booked.
+        if (HasAsked && HasPaused(feed, now))
+        {
+            return false;
+        }
+
         // Sound is often fetched far ahead of the picture, and would hide a jump of the picture. So each kind has its own reach.
         var cursor = this[segment.Strand.Kind];
         var reach = cursor.Track is null ? Reach : TimeSpan.Max(cursor.Reach, TimeSpan.Min(Reach, feed.PositionAt(now)));

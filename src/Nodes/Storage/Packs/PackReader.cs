@@ -23,6 +23,7 @@ internal sealed class PackReader
     private readonly IDisk _disk;
     private readonly BudgetCache<StoredPack, PackMap> _maps;
     private readonly SharedLoads<StoredPack, PackMap> _mapLoads = new();
+    private readonly Dictionary<StoredPack, CancellationTokenSource> _removals = [];
     private readonly Counter _corrupt;
 
     public PackReader(NodeContext node, PackFolder folder, DiskEngine engine, IDisk disk)
@@ -32,7 +33,14 @@ internal sealed class PackReader
         _disk = disk;
         _maps = new(node.Limits.PackIndexEntries);
         _corrupt = node.Metrics.CreateCounter("rondo_corrupt_chunks_total", "Reads of a chunk that failed its checksum.");
-        folder.Removed += _maps.Remove;
+        folder.Removed += pack =>
+        {
+            _maps.Remove(pack);
+            if (_removals.Remove(pack, out var removal))
+            {
+                node.Loop.Post(removal.Cancel);
+            }
+        };
     }
 
     /// <summary>Finds the chunk in any generation of its version. The caller owns the buffer.</summary>
@@ -83,7 +91,7 @@ internal sealed class PackReader
             Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };
-        await GuardAsync(pack, () => _engine.RunAsync(job, cancel));
+        await GuardAsync(pack, () => RunUnlessRemovedAsync(job, pack, cancel));
         if (buffer.Checksum == entry.Checksum)
         {
             return buffer;
@@ -125,6 +133,37 @@ internal sealed class PackReader
         ReadRequest.Types.Purpose.Background => ReadPurpose.Background,
         _ => ReadPurpose.Spare,
     };
+
+    /// <summary>A read that stayed in the queue would spend its booking on a missing file, and have none left for another pack.</summary>
+    private async Task RunUnlessRemovedAsync(DiskJob job, StoredPack pack, CancellationToken cancel)
+    {
+        try
+        {
+            using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, RemovalOf(pack));
+            givenUp.Token.ThrowIfCancellationRequested();
+            await _engine.RunAsync(job, givenUp.Token);
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            throw CallFaults.Missing($"The pack of {pack.Key} has been removed.");
+        }
+    }
+
+    private CancellationToken RemovalOf(StoredPack pack)
+    {
+        if (!_folder.Holds(pack))
+        {
+            return new(canceled: true);
+        }
+
+        if (!_removals.TryGetValue(pack, out var removal))
+        {
+            removal = new();
+            _removals.Add(pack, removal);
+        }
+
+        return removal.Token;
+    }
 
     private async Task<PackMap> LoadMapAsync(StoredPack pack)
     {
