@@ -9,7 +9,9 @@ namespace Rondo.Comparisons.Scenarios;
 /// <summary>Rondo and nginx in turn, with viewers who adapt, speed up, seek and pause. Every viewer has a title of its own.</summary>
 internal static class Audiences
 {
-    private const int BurstySources = 3;
+    /// <summary>With only a few, their bursts would coincide more than a library's do.</summary>
+    private const int BurstySources = 12;
+
     private const int LectureSeconds = 360;
 
     /// <summary>Beyond this load not even the floors fit, and only Rondo is run, to see how many it lets in.</summary>

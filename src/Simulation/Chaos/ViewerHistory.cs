@@ -12,7 +12,7 @@ internal sealed class ViewerHistory
     private readonly VirtualTime _time;
     private readonly List<Fetch> _fetches = [];
 
-    /// <summary>The requests that were served from spare time, or that failed while the viewer had no session.</summary>
+    /// <summary>The requests that were served from spare time, or that failed while the viewer had no session that was playing.</summary>
     private readonly List<Fetch> _unreserved = [];
 
     public ViewerHistory(Player player, SimulatedCluster cluster)
@@ -22,7 +22,7 @@ internal sealed class ViewerHistory
         player.Fetched += fetch =>
         {
             _fetches.Add(fetch);
-            var hasSession = cluster.Running<InterfaceNode>().Any(node => node.Feeds.HasSession(player.Viewer));
+            var hasSession = cluster.Running<InterfaceNode>().Any(HasPlayingSession);
             if (fetch.Service == ChunkService.Unreserved || fetch.Error?.Message == SpareReads.Busy
                 || (fetch.Service is null && !hasSession))
             {
@@ -70,4 +70,8 @@ internal sealed class ViewerHistory
         var pause = PauseAt is { } paused ? $"It paused at {paused.TotalSeconds:0.00} s. " : "";
         return $"{seek}{pause}Its requests: {string.Join("; ", fetches)}.";
     }
+
+    /// <summary>A paused viewer keeps its session, but that serves no request. One whose resume is refused has only spare time.</summary>
+    private bool HasPlayingSession(InterfaceNode node) =>
+        node.Feeds.FeedOf(Player.Viewer) is { } running && !running.Viewers[Player.Viewer].HasPaused(running.Feed, node.Context.Now);
 }

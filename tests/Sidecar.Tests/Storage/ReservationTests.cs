@@ -58,6 +58,21 @@ public sealed class ReservationTests
     }
 
     [Fact]
+    public async Task A_waiting_read_whose_pack_is_deleted_leaves_the_queue_without_taking_a_turn()
+    {
+        await using var rig = await StartAsync(spec: """{"storage": {"disk": {"bandwidth": "100k", "iops": 1000}}}""");
+        var clip = new Clip();
+        await clip.WriteAsync(rig);
+        var reads = Enumerable.Range(0, 100).Select(_ => rig.ReadAsync(clip.Read(0, 0))).ToArray();
+        await Task.WhenAny(reads);
+
+        await rig.Control().DeleteAsync(new() { Name = "clip" });
+
+        await PackStoreTests.AssertFailsAsync(StatusCode.NotFound, "no chunk", reads[^1]);
+        Assert.InRange(await rig.MetricAsync("rondo_disk_reads_total{purpose=\"spare\"}"), 1, 50);
+    }
+
+    [Fact]
     public async Task Nodes_that_share_a_device_measure_it_once_and_take_a_share_each()
     {
         await using var rig = await StartAsync(2, "{}");

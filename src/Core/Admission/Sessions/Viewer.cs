@@ -31,13 +31,13 @@ internal sealed class Viewer(ViewerSession session, InterfaceLoad load, TimeSpan
     /// <summary>Null once the first chunk has been served.</summary>
     public TimeSpan? WaitingSince { get; set; } = now;
 
-    public TimeSpan LastSeen { get; set; } = now;
+    public TimeSpan LastSeen { get; private set; } = now;
 
     /// <summary>Whether it came from another owner, so that its first requests may be far ahead of the schedule.</summary>
     public bool Adopted { get; set; }
 
     /// <summary>How many of its requests are under way.</summary>
-    public int Requests { get; set; }
+    public int Requests { get; private set; }
 
     /// <summary>The furthest time of the timeline that it has asked for.</summary>
     public TimeSpan Reach { get; private set; } = from;

@@ -47,13 +47,41 @@ public sealed class SessionTableTests
     }
 
     [Fact]
+    public void A_viewer_who_has_paused_for_so_long_that_its_read_ahead_is_gone_needs_a_new_schedule()
+    {
+        var feed = new Feed(1, new(SampleTimelines.Silent()), TimeSpan.Zero);
+        var segments = feed.Schedule.Placed.Timeline.Tracks[0].Segments;
+        var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
+        viewer.Ask(0, segments[0], TimeSpan.Zero);
+        viewer.EndRequest(segments[0], TimeSpan.Zero);
+        var droppedAt = segments[0].End + StreamSchedule.Grace;
+
+        Assert.True(viewer.Expects(segments[1], feed, droppedAt));
+        Assert.False(viewer.Expects(segments[1], feed, droppedAt + (segments[1].Duration / 2)));
+    }
+
+    [Fact]
+    public void A_new_schedule_books_the_chunk_that_its_viewer_is_waiting_for()
+    {
+        var feed = new Feed(1, new(SampleTimelines.Silent()), TimeSpan.Zero);
+        var placed = feed.Schedule.Placed;
+        var awaited = placed.Timeline.Tracks[0].Segments[6];
+        var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
+        viewer.Ask(0, awaited, awaited.Start);
+
+        var change = ScheduleChange.For(viewer, feed, maySpeedUp: true, now: awaited.Start)!;
+
+        Assert.Contains(new StreamSchedule(placed, Rate: change.Rate).Reads(change.Age), read => read.Start == awaited.Start);
+    }
+
+    [Fact]
     public void A_viewer_whose_request_for_the_last_chunk_failed_has_not_finished()
     {
         var placed = new PlacedTimeline(TimelineKey.Whole(Title.Id), Timeline.Whole(Title), _ => ["a"]);
         var last = placed.Timeline.Tracks[0].Segments[^1];
         var viewer = new Viewer(new(1, ""), default, from: TimeSpan.Zero, now: TimeSpan.Zero);
         viewer.Ask(0, last, TimeSpan.Zero);
-        viewer.Requests--;
+        viewer.EndRequest(last, TimeSpan.Zero);
         Assert.True(viewer.HasFinished(placed));
 
         viewer.Unask(last);
