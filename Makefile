@@ -46,10 +46,10 @@ test-end-to-end:
 	scripts/run-tests EndToEnd
 
 test-simulations:
-	nice scripts/run-tests Simulation Nodes
+	nice -n 3 scripts/run-tests Simulation
 
 test-parts:
-	nice scripts/run-tests $(filter-out EndToEnd Kubernetes Simulation Nodes,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
+	nice -n 5 scripts/run-tests $(filter-out EndToEnd Kubernetes Simulation,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
 
 # Every browser player at both speeds, which needs the processors to itself.
 test-players: build-tests bin/rondo

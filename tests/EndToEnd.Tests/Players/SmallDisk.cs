@@ -47,7 +47,7 @@ public sealed class SmallDisk : IAsyncLifetime
     }
 
     private string Manifest(bool encrypt) => Manifests.Cluster(
-        $"cache: {{policy: None}}, playback: {{encrypt: {(encrypt ? "true" : "false")}}}",
+        $"admission: {{headroom: 0.01}}, cache: {{policy: None}}, playback: {{encrypt: {(encrypt ? "true" : "false")}}}",
         storage: 1,
         disk: "bandwidth: 1500k, iops: 20000",
         claimTimeout: "10m") + _objects;
@@ -57,7 +57,7 @@ public sealed class SmallDisk : IAsyncLifetime
         private readonly List<Uri> _streams = [];
 
         /// <summary>A burst of starts is refused before the disk is full, so this goes on until the disk says that it is.</summary>
-        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.95);
+        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.97);
 
         private async Task<double?> OpenMoreAsync()
         {

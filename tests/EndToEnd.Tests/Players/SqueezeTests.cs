@@ -71,11 +71,14 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
 
         await using var squeeze = await disk.SqueezeAsync();
         await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 1);
+
+        // ffmpeg asks for ranges, which come from the rendition that last answered for the chunk.
+        await player.GetAsync(0);
         var lowered = await Decoded.OfAsync(player.Playlist.ToString(), sound: false);
+        await player.CloseAsync();
 
         Assert.Equal("", lowered.Errors);
         Assert.Equal(floor.Hashes, lowered.Hashes);
-        await player.CloseAsync();
 
         async Task<string> FloorPlaylistAsync() =>
             Playlists.Tracks(await Cluster.Http.GetStringAsync(Cluster.VodUrl("rope")))[0][0].Uri;
