@@ -20,7 +20,7 @@ public sealed class SmallDisk : IAsyncLifetime
             "mp4",
             $"-f lavfi -i testsrc2=size=192x{Top}:rate={FramesPerSecond},noise=alls=30:allf=t -f lavfi -i sine=sample_rate=16000 "
                 + $"-t {Seconds} -c:a aac -b:a 16k -c:v libx264 -preset ultrafast -pix_fmt yuv420p");
-        var ladder = $"renditions: [{{height: {Top}, bitrate: 400k}}, {{height: {Floor}, bitrate: 30k}}]";
+        var ladder = $"renditions: [{{height: {Top}, bitrate: 480k}}, {{height: {Floor}, bitrate: 30k}}]";
         _objects = Manifests.Object("ladder", clip, ladder)
             + Manifests.Object("rope", null, "rope: {parts: [{object: ladder, start: 40.6s, end: 46s}, {object: ladder, end: 5s}]}");
         Cluster = await LocalCluster.StartAsync(Manifest(encrypt: false));
@@ -56,8 +56,8 @@ public sealed class SmallDisk : IAsyncLifetime
     {
         private readonly List<Uri> _streams = [];
 
-        /// <summary>A burst of starts is refused before the disk is full, so this goes on until the disk says that it is.</summary>
-        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.97);
+        /// <summary>A burst of starts is refused early, so this goes on until the disk has too little left for one top rendition.</summary>
+        public async Task FillAsync() => await Wait.ForAsync(OpenMoreAsync, reserved => reserved > 0.955);
 
         private async Task<double?> OpenMoreAsync()
         {
