@@ -110,7 +110,8 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     [Fact]
     public async Task A_refusal_carries_a_ticket_that_cannot_be_forged_and_lets_its_holder_in()
     {
-        var url = Cluster.PlayUrl("ladder", "minBitrate=1000000000&rate=1");
+        // At twice the speed, the top rendition needs more than any squeeze leaves.
+        var url = Cluster.PlayUrl("ladder", "minBitrate=1000000000&rate=2");
         string ticket;
         await using (await disk.SqueezeAsync())
         {
