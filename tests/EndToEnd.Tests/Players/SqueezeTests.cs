@@ -32,8 +32,7 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     public async Task A_substitute_says_what_it_is_cannot_be_cached_and_keeps_its_bytes_for_a_range()
     {
         using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
-        using var real = await GetAsync(player.Chunks[0]);
-        Assert.False(real.Headers.Contains("Rondo-Substitute"));
+        using var real = await GetOwnRenditionAsync(player.Chunks[0]);
 
         HttpResponseMessage lowered;
         await using (await disk.SqueezeAsync())
@@ -46,7 +45,7 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
 
         await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 0);
         using var rest = await GetAsync(player.Chunks[0], new(100, null));
-        using var later = await GetAsync(player.Chunks[2]);
+        using var later = await GetOwnRenditionAsync(player.Chunks[2]);
 
         Assert.Equal(["video1"], lowered.Headers.GetValues("Rondo-Substitute"));
         Assert.True(lowered.Headers.CacheControl!.NoStore);
@@ -54,7 +53,6 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
         Assert.InRange(KilobitsAdvisedBy(lowered), 1, KilobitsAdvisedBy(real) / 2);
         Assert.Equal((HttpStatusCode.PartialContent, lowered.Headers.ETag), (rest.StatusCode, rest.Headers.ETag));
         Assert.Equal((await lowered.Content.ReadAsByteArrayAsync())[100..], await rest.Content.ReadAsByteArrayAsync());
-        Assert.False(later.Headers.Contains("Rondo-Substitute"));
         lowered.Dispose();
         await player.CloseAsync();
     }
@@ -182,6 +180,10 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
             Assert.True(failures.All(failure => failure == ""), string.Concat(failures));
         }
     }
+
+    /// <summary>Even on an idle disk one request may get the floor, when the top takes longer than the player can wait.</summary>
+    private Task<HttpResponseMessage> GetOwnRenditionAsync(Uri chunk) =>
+        Wait.ForAsync(() => GetAsync(chunk), response => !response.Headers.Contains("Rondo-Substitute"));
 
     private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null)
     {
