@@ -88,11 +88,19 @@ internal sealed class InterfaceMetrics
 
     public void CountRequest(ChunkService service) => _requests[(int)service].Inc();
 
-    public void CountRead(ChunkId chunk, string source)
+    public void CountRead(ChunkRead read, string source)
     {
-        ICounter counter = source == ChunkReader.OwnCache ? _diskHits : _storageReads;
-        counter.Inc();
-        _recentReads.Add((chunk, source));
+        if (source != ChunkReader.OwnCache)
+        {
+            _storageReads.Inc();
+        }
+        else if (read.Purpose != ReadRequest.Types.Purpose.Background)
+        {
+            // Loading a title's first chunks into memory serves no viewer, so it is no hit.
+            _diskHits.Inc();
+        }
+
+        _recentReads.Add((read.Segment.Id, source));
     }
 
     public IEnumerable<InterfaceReport.Types.ChunkRead> RecentReads() =>

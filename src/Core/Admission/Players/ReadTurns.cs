@@ -4,14 +4,14 @@ namespace Rondo.Core.Admission.Players;
 
 /// <summary>
 /// Orders a disk's spare time among players. A read that is not due lets reads that come later go first, for a time that depends
-/// on what its player needs.
+/// on what its player needs. A player that feigns need can move up by the longest of these times, and displaces no reservation.
 /// </summary>
 internal static class ReadTurns
 {
     /// <summary>The share of the time that it has in hand for which a player lets emptier ones pass.</summary>
     private const double SlackYielded = 0.2;
 
-    /// <summary>The longest that it does so. A false report of its buffer gains no more than this.</summary>
+    /// <summary>The longest that it does so.</summary>
     private static readonly TimeSpan MaxSlackYield = TimeSpan.FromSeconds(0.6);
 
     /// <summary>Quality can take all of a disk, and must not hold up a player that has sped up.</summary>
@@ -23,8 +23,8 @@ internal static class ReadTurns
     /// </summary>
     private static readonly TimeSpan FloorYield = QualityYield + TimeSpan.FromSeconds(1.2);
 
-    /// <summary>For a rendition above the floor.</summary>
-    public static TimeSpan YieldOfHigher(PlayerProfile player) => CannotWait(player) ? TimeSpan.Zero : QualityYield;
+    /// <summary>For a rendition above the floor, or a downloader's read.</summary>
+    public static TimeSpan YieldOfUnreserved(PlayerProfile player) => CannotWait(player) ? TimeSpan.Zero : QualityYield;
 
     /// <param name="hasLadder">Whether the stream has renditions above the one that is reserved.</param>
     public static TimeSpan YieldOfReserved(PlayerProfile player, Segment segment, bool hasLadder, TimeSpan now)

@@ -13,7 +13,7 @@ namespace Rondo.Nodes.Interface.Feeds;
 /// </summary>
 internal sealed class Delivery : IDisposable
 {
-    /// <summary>How long a player is kept waiting for a higher rendition before the floor is read too.</summary>
+    /// <summary>How much of a player's buffer may go on waiting for a higher rendition, before the floor is read too.</summary>
     private static readonly TimeSpan MaxQualityWait = TimeSpan.FromSeconds(2);
 
     /// <summary>On an idle disk both reads end within this, and the floor should not win merely by being smaller.</summary>
@@ -94,14 +94,15 @@ internal sealed class Delivery : IDisposable
     public async Task<(int Track, HeldChunk Chunk)> TryHigherAsync(int track, TimeSpan neededAt, CancellationToken cancel)
     {
         var askedAt = _node.Now;
+        var waitsUntil = askedAt + (MaxQualityWait / _feed.Feed.Schedule.Rate);
         var higher = HoldUnreserved(track, Purpose.Stream);
-        await WaitAsync(higher, TimeSpan.Min(askedAt + MaxQualityWait, ReleasedAt), cancel);
+        await WaitAsync(higher, TimeSpan.Min(waitsUntil, ReleasedAt), cancel);
         if (!higher.IsLoaded)
         {
             var floor = HoldReserved();
             await Task.WhenAny(higher.Loaded, floor.Loaded).WaitAsync(cancel);
 
-            var latest = TimeSpan.Min(askedAt + MaxQualityWait, TimeSpan.Min(_reservedRead.Due, neededAt - SendingMargin));
+            var latest = TimeSpan.Min(waitsUntil, TimeSpan.Min(_reservedRead.Due, neededAt - SendingMargin));
             await WaitAsync(higher, TimeSpan.Max(askedAt + MinQualityWait, latest), cancel);
         }
 

@@ -79,7 +79,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
 
     /// <summary>Issues a read that has no reservation, on behalf of one player.</summary>
     public HeldChunk HoldUnreserved(ChunkRead read, PlayerProfile player) =>
-        chunks.Hold(read with { Yields = ReadTurns.YieldOfHigher(player) });
+        chunks.Hold(read with { Yields = ReadTurns.YieldOfUnreserved(player) });
 
     /// <summary>Notes that a player waits for a reserved read. If that is an early one, it is kept for the rest of a gang.</summary>
     public void NoteAwaited(int track, int position, HeldChunk held, TimeSpan now)

@@ -147,7 +147,7 @@ internal sealed class ChunkReader(
             return new(null, $"{source}: wrong bytes", UsedLink: true);
         }
 
-        metrics.CountRead(read.Segment.Id, source);
+        metrics.CountRead(read, source);
         return new(buffer, "", UsedLink: true);
     }
 
