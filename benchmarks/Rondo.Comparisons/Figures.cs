@@ -36,6 +36,12 @@ internal static class Figures
     public static double ProcessorSeconds(IEnumerable<int> pids) =>
         pids.Sum(pid => Stat(pid)[11..15].Sum(long.Parse)) / 100.0;
 
+    /// <summary>What these processes have had from a device so far, and not from the page cache.</summary>
+    public static long BytesRead(IEnumerable<int> pids) => pids
+        .SelectMany(pid => File.ReadLines($"/proc/{pid}/io"))
+        .Where(line => line.StartsWith("read_bytes:", StringComparison.Ordinal))
+        .Sum(line => long.Parse(line.Split(' ')[1]));
+
     public static int ParentOf(int pid) => int.Parse(Stat(pid)[1]);
 
     /// <param name="field">VmRSS for now, VmHWM for the peak.</param>

@@ -3,25 +3,14 @@ using Grpc.Core;
 using Rondo.Nodes;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol.Buffers;
-using Rondo.Protocol.Transport;
 
 namespace Rondo.Sidecar.Hosting;
 
-/// <summary>
-/// Serves a node's methods over gRPC. Messages are read and written on Kestrel's threads, and only handled on the node's loop.
-/// </summary>
-internal sealed class GrpcAdapter(ClusterNode node) : IServiceMethodProvider<GrpcAdapter>
+/// <summary>Serves a node's methods over gRPC, which is all that nodes and control of release 0.1.0 speak.</summary>
+internal sealed class GrpcAdapter(NodeMethods methods) : IServiceMethodProvider<GrpcAdapter>
 {
     public void OnServiceMethodDiscovery(ServiceMethodProviderContext<GrpcAdapter> context) =>
-        node.Bind(new Binder(node.Context.Loop, context));
-
-    private static void RequireControl(ServerCallContext call)
-    {
-        if (call.GetHttpContext().Connection.ClientCertificate?.Subject != NodeCredentials.ControlSubject)
-        {
-            throw CallFaults.Of(StatusCode.PermissionDenied, "Only control may make this call.");
-        }
-    }
+        methods.BindTo(new Binder(methods.Loop, context));
 
     private sealed class Binder(NodeLoop loop, ServiceMethodProviderContext<GrpcAdapter> context) : ServiceBinderBase
     {
@@ -29,14 +18,9 @@ internal sealed class GrpcAdapter(ClusterNode node) : IServiceMethodProvider<Grp
             Method<TRequest, TResponse> method, UnaryServerMethod<TRequest, TResponse>? handler)
         {
             var priority = ClusterNode.PriorityOf(method);
-            var controlOnly = ClusterNode.IsForControlOnly(method);
             context.AddUnaryMethod(method, [], async (_, request, call) =>
             {
-                if (controlOnly)
-                {
-                    RequireControl(call);
-                }
-
+                NodeMethods.Authorize(method, call.GetHttpContext().Connection.ClientCertificate?.Subject);
                 var response = await loop.RunAsync(() => handler!(request, call), priority);
                 if (response is ChunkBuffer chunk)
                 {
@@ -51,14 +35,5 @@ internal sealed class GrpcAdapter(ClusterNode node) : IServiceMethodProvider<Grp
             Method<TRequest, TResponse> method, ClientStreamingServerMethod<TRequest, TResponse>? handler) =>
             context.AddClientStreamingMethod(
                 method, [], (_, parts, call) => loop.RunAsync(() => handler!(new OffLoopReader<TRequest>(parts), call)));
-    }
-
-    /// <summary>Reading a message copies and hashes its chunk, which must not happen on the loop.</summary>
-    private sealed class OffLoopReader<T>(IAsyncStreamReader<T> inner) : IAsyncStreamReader<T>
-    {
-        public T Current => inner.Current;
-
-        public Task<bool> MoveNext(CancellationToken cancellationToken) =>
-            Task.Run(() => inner.MoveNext(cancellationToken), CancellationToken.None);
     }
 }

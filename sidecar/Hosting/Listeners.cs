@@ -6,12 +6,23 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Viewers;
 
 namespace Rondo.Sidecar.Hosting;
 
 /// <summary>A node's three ports.</summary>
 internal static class Listeners
 {
+    private const int MaxViewerConnections = 20_000;
+
+    public static void Tune(SocketTransportOptions sockets, NodeOptions options)
+    {
+        sockets.CreateBoundListenSocket = endpoint => Bind(endpoint, options);
+
+        // A request is then handled on the pool thread that read it, and not handed to another. No handler blocks.
+        sockets.UnsafePreferInlineScheduling = true;
+    }
+
     public static void Open(KestrelServerOptions kestrel, NodeOptions options, CredentialFolder credentials)
     {
         kestrel.AddServerHeader = false;
@@ -28,7 +39,8 @@ internal static class Listeners
 
         if (options.Role == Role.Interface)
         {
-            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort));
+            kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections;
+            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort), listen => listen.Use(SocketWriter.Install));
         }
 
         kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
@@ -44,7 +56,7 @@ internal static class Listeners
         });
     }
 
-    public static Socket Bind(EndPoint endpoint, NodeOptions options)
+    private static Socket Bind(EndPoint endpoint, NodeOptions options)
     {
         if (!options.SharesViewerPort || endpoint is not IPEndPoint { Port: var port } || port != options.ViewerPort)
         {

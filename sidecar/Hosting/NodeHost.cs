@@ -4,8 +4,6 @@ using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Prometheus;
@@ -19,10 +17,9 @@ using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Hosting;
 
-/// <summary>Puts one node behind Kestrel: gRPC on the node port, the admin site, and on an interface node the viewers' site.</summary>
+/// <summary>Puts one node behind Kestrel: the node port, the admin site, and on an interface node the viewers' site.</summary>
 internal static class NodeHost
 {
-    private const int MaxViewerConnections = 20_000;
     private const string TimestampFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
     public static WebApplication Build(NodeOptions options)
@@ -32,10 +29,9 @@ internal static class NodeHost
 
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore()
-            .UseSockets(sockets => sockets.CreateBoundListenSocket = endpoint => Listeners.Bind(endpoint, options))
+            .UseSockets(sockets => Listeners.Tune(sockets, options))
             .ConfigureKestrel(kestrel => Listeners.Open(kestrel, options, credentials));
         AddLogs(builder.Logging, options.LogFormat);
-        TuneForRole(builder.Services, options.Role);
 
         var registry = Metrics.NewCustomRegistry();
         DotNetStats.Register(registry);
@@ -47,6 +43,10 @@ internal static class NodeHost
             .AddSingleton(NodeFactory.CreateDisk)
             .AddSingleton(NodeFactory.Create)
             .AddHostedService<NodeLifetime>()
+            .AddSingleton(credentials)
+            .AddSingleton<NodeMethods>()
+            .AddSingleton<FrameServer>()
+            .AddSingleton<IConnectionListenerFactory, NodePort>()
             .AddSingleton<GrpcAdapter>()
             .AddSingleton<IServiceMethodProvider<GrpcAdapter>>(services => services.GetRequiredService<GrpcAdapter>())
             .AddSingleton<IAdminSource, NodeAdminSource>()
@@ -58,19 +58,6 @@ internal static class NodeHost
         return app;
     }
 
-    private static void TuneForRole(IServiceCollection services, Role role)
-    {
-        if (role == Role.Storage)
-        {
-            services.AddSingleton<IMemoryPoolFactory<byte>, LargeBlocks>();
-            services.Configure<SocketTransportOptions>(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false);
-        }
-        else if (role == Role.Interface)
-        {
-            services.Configure<KestrelServerOptions>(kestrel => kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections);
-        }
-    }
-
     /// <summary>By port and nothing else, so that no request can reach another port's routes.</summary>
     private static void Route(WebApplication app, NodeOptions options)
     {
@@ -80,10 +67,20 @@ internal static class NodeHost
             app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewers.HandleAsync(context) : next(context));
         }
 
-        app.MapWhen(
-            context => context.Connection.LocalPort == options.NodePort,
-            grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(endpoints => endpoints.MapGrpcService<GrpcAdapter>()));
-        app.MapWhen(context => context.Connection.LocalPort == options.AdminPort, admin => admin.UseAdminSite());
+        Serve(app, options.AdminPort, admin => admin.UseAdminSite());
+        Serve(app, options.NodePort, grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(to => to.MapGrpcService<GrpcAdapter>()));
+    }
+
+    /// <summary>A site is built at its first request. That takes much of a node's start, and many a site never gets one.</summary>
+    private static void Serve(IApplicationBuilder app, int port, Action<IApplicationBuilder> configure)
+    {
+        var site = new Lazy<RequestDelegate>(() =>
+        {
+            var branch = app.New();
+            configure(branch);
+            return branch.Build();
+        });
+        app.Use(next => context => context.Connection.LocalPort == port ? site.Value(context) : next(context));
     }
 
     /// <summary>Maps and long bookings outgrow the other ports' limit. gRPC's limit on a message bounds them instead.</summary>

@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.IO.Hashing;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
 using Rondo.Media.Playlists;
 using Rondo.Nodes.Interface;
@@ -10,9 +12,6 @@ namespace Rondo.Sidecar.Viewers;
 /// <summary>Sends playlists and segments, with validators and byte ranges.</summary>
 internal sealed class MediaResponses(InterfaceMetrics metrics)
 {
-    /// <summary>Kestrel copies what it sends, so this bounds the memory of a slow connection. Small pieces would be slow.</summary>
-    private const int LargestPiece = 512 << 10;
-
     public Task DocumentAsync(HttpContext context, ServedDocument document, string cacheControl)
     {
         var secret = context.Request.Path.Value!.EndsWith("/" + Presenter.KeyFile, StringComparison.Ordinal);
@@ -93,20 +92,13 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         }
 
         await response.StartAsync();
-        for (var sent = start; sent < end;)
+        response.BodyWriter.Write(head.Span[Math.Min(start, head.Length)..Math.Min(end, head.Length)]);
+        var ofTail = tail[Math.Max(0, start - head.Length)..Math.Max(0, end - head.Length)];
+        context.Features.GetRequiredFeature<SocketWriter>().Append(ofTail, response.BodyWriter);
+        var flushed = await response.BodyWriter.FlushAsync();
+        if (!flushed.IsCompleted)
         {
-            var rest = sent < head.Length ? head[sent..] : tail[(sent - head.Length)..];
-            var length = Math.Min(Math.Min(rest.Length, end - sent), LargestPiece);
-            rest.Span[..length].CopyTo(response.BodyWriter.GetSpan(length));
-            response.BodyWriter.Advance(length);
-            sent += length;
-            var flushed = await response.BodyWriter.FlushAsync();
-            if (flushed.IsCompleted)
-            {
-                return;
-            }
+            metrics.SentBytes.Inc(end - start);
         }
-
-        metrics.SentBytes.Inc(end - start);
     }
 }

@@ -10,7 +10,10 @@ internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
     public const int Alignment = 4096;
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<int, Stack<ArraySegment<byte>>> _idle = [];
+
+    /// <summary>By capacity, each with the latest to come back at its end.</summary>
+    private readonly Dictionary<int, List<IdleBlock>> _idle = [];
+    private long _returns;
     private long _idleBytes;
     private long _rentedBytes;
 
@@ -31,10 +34,11 @@ internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
         lock (_lock)
         {
             _rentedBytes += capacity;
-            if (_idle.TryGetValue(capacity, out var stack) && stack.TryPop(out var idle))
+            if (_idle.TryGetValue(capacity, out var sameSize) && sameSize is [.., var latest])
             {
+                sameSize.RemoveAt(sameSize.Count - 1);
                 _idleBytes -= capacity;
-                return new ChunkBuffer(this, idle, length);
+                return new ChunkBuffer(this, latest.Block, length);
             }
         }
 
@@ -49,17 +53,26 @@ internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
         lock (_lock)
         {
             _rentedBytes -= block.Count;
-            if (_idleBytes + block.Count > maxIdleBytes)
-            {
-                // Start again, or sizes that are no longer asked for would fill the pool for good.
-                _idle.Clear();
-                _idleBytes = 0;
-            }
-
             _idleBytes += block.Count;
+            _returns++;
             ref var sameSize = ref CollectionsMarshal.GetValueRefOrAddDefault(_idle, block.Count, out _);
-            sameSize ??= new();
-            sameSize.Push(block);
+            sameSize ??= [];
+            sameSize.Add(new(block, _returns));
+            while (_idleBytes > maxIdleBytes)
+            {
+                DropLongestIdle();
+            }
         }
     }
+
+    /// <summary>Sizes that are no longer asked for go first, and those in use stay.</summary>
+    private void DropLongestIdle()
+    {
+        var sameSize = _idle.Values.Where(blocks => blocks.Count > 0).MinBy(blocks => blocks[0].Return)!;
+        _idleBytes -= sameSize[0].Block.Count;
+        sameSize.RemoveAt(0);
+    }
+
+    /// <param name="Return">Counts up with each block that comes back.</param>
+    private readonly record struct IdleBlock(ArraySegment<byte> Block, long Return);
 }

@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 
 namespace Rondo.Protocol.Transport;
@@ -37,6 +38,9 @@ internal sealed class NodeCredentials
 
     public X509Certificate2 Certificate { get; }
 
+    /// <summary>Made once, since each one builds a chain and has TLS settings of its own.</summary>
+    public SslStreamCertificateContext Context => field ??= SslStreamCertificateContext.Create(Certificate, _authorities, offline: true);
+
     /// <summary>Host names are not checked: the authority signs for one cluster only, and pods move.</summary>
     public bool Trusts(X509Certificate? peer)
     {
@@ -47,4 +51,14 @@ internal sealed class NodeCredentials
         chain.ChainPolicy.DisableCertificateDownloads = true;
         return peer is X509Certificate2 certificate && chain.Build(certificate);
     }
+}
+
+internal static class CredentialOptions
+{
+    /// <param name="credentials">Asked at each handshake, so that a renewed certificate is used.</param>
+    public static SslClientAuthenticationOptions ToClientOptions(this Func<NodeCredentials> credentials) => new()
+    {
+        LocalCertificateSelectionCallback = (_, _, _, _, _) => credentials().Certificate,
+        RemoteCertificateValidationCallback = (_, certificate, _, _) => credentials().Trusts(certificate),
+    };
 }

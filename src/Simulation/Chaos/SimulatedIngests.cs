@@ -92,7 +92,7 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
             var parts = new Upload(cluster.Time, process, MessagesFor(order, node), commitAt);
             try
             {
-                await process.Loop.RunAsync(() => write(parts, new SimulatedCallContext(stop)));
+                await process.Loop.RunAsync(() => write(parts, new BareCallContext(stop)));
                 taken.TrySetResult(true);
             }
             catch (Exception error) when (error is RpcException or OperationCanceledException)

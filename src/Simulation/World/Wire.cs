@@ -66,6 +66,6 @@ internal sealed class Wire(VirtualTime time, Links links, Func<string, Simulated
     {
         public override AsyncUnaryCall<TResponse> AsyncUnaryCall<TRequest, TResponse>(
             Method<TRequest, TResponse> method, string? host, CallOptions options, TRequest request) =>
-            CallOf(new WireCall<TRequest, TResponse>(wire, from, to, method).Start(request, options.CancellationToken));
+            BareCalls.Of(new WireCall<TRequest, TResponse>(wire, from, to, method).Start(request, options.CancellationToken));
     }
 }

@@ -60,7 +60,7 @@ internal sealed class WireCall<TRequest, TResponse>(Wire wire, SimulatedProcess 
     private void Handle(SimulatedProcess callee, UnaryServerMethod<TRequest, TResponse> handler, TRequest request)
     {
         var handling = callee.Loop.RunAsync(
-            () => handler(request, new SimulatedCallContext(_abandoned.Token)), ClusterNode.PriorityOf(method));
+            () => handler(request, new BareCallContext(_abandoned.Token)), ClusterNode.PriorityOf(method));
         if (handling.IsCompleted)
         {
             Answer(handling);

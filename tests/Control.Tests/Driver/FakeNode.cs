@@ -43,7 +43,7 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
         var answer = Up
             ? Task.FromResult((TResponse)Answer(request))
             : Task.FromException<TResponse>(new RpcException(new(StatusCode.Unavailable, "down")));
-        return CallOf(answer);
+        return BareCalls.Of(answer);
     }
 
     private object Answer(object request)

@@ -1,0 +1,47 @@
+using System.Net.Sockets;
+
+namespace Rondo.Protocol.Transport.Framed;
+
+/// <summary>
+/// Goes between TLS and a socket. TLS reads and writes one record of 16 KiB at a time, and this makes a system call for several.
+/// Each direction has a buffer of its own, since one <see cref="BufferedStream"/> cannot write while a read waits.
+/// </summary>
+internal sealed class BatchingStream(Socket socket) : Stream
+{
+    private const int BufferBytes = 80 << 10;
+
+    private readonly BufferedStream _input = new(new NetworkStream(socket), BufferBytes);
+    private readonly BufferedStream _output = new(new NetworkStream(socket), BufferBytes);
+
+    public override bool CanRead => true;
+
+    public override bool CanWrite => true;
+
+    public override bool CanSeek => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
+
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        _input.ReadAsync(buffer, cancellationToken);
+
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+        _output.WriteAsync(buffer, cancellationToken);
+
+    public override Task FlushAsync(CancellationToken cancellationToken) => _output.FlushAsync(cancellationToken);
+
+    public override int Read(byte[] buffer, int offset, int count) => _input.Read(buffer, offset, count);
+
+    public override void Write(byte[] buffer, int offset, int count) => _output.Write(buffer, offset, count);
+
+    public override void Flush() => _output.Flush();
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+}
