@@ -1,66 +1,65 @@
 using System.Diagnostics;
 using Microsoft.Win32.SafeHandles;
 using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Storage.Rating;
 using Rondo.Protocol.Buffers;
 
 namespace Rondo.Sidecar.Disks;
 
-/// <summary>What a device was measured to do, less a margin, one read at a time.</summary>
+/// <summary>A device's rating, from a file that is written for the purpose.</summary>
 /// <param name="Direct">Whether reads could bypass the page cache. If not, the figures may be the cache's.</param>
-internal sealed record Calibration(long Bandwidth, long Iops, bool Direct)
+internal sealed record Calibration(long Bandwidth, long Iops, bool Direct, int Depth)
 {
     public const string ProbeFile = "calibration.probe";
 
-    /// <summary>Admission needs the least that the disk will do, and a short run shows only what it typically does.</summary>
-    public const double Trusted = 0.8;
-
     private const int IslandBytes = 1 << 20;
-    private const int Islands = 16;
+    private const int LeastIslands = 16;
+
+    /// <summary>Far more than a drive's cache holds.</summary>
+    private const int MostIslands = 4096;
     private const long WidestSpan = 16L << 30;
 
-    /// <summary>
-    /// Writes islands of data across a wide, otherwise unwritten file, so that reading them makes a real disk seek.
-    /// </summary>
-    /// <param name="length">How long each of the two measurements reads for.</param>
-    public static Calibration Measure(string folder, TimeSpan length, string probeName = ProbeFile)
+    /// <summary>Writes islands of data across a wide, otherwise unwritten file, so that reading them makes a real disk seek.</summary>
+    /// <param name="writeFor">For how long to go on writing after the first 16 MiB.</param>
+    public static async Task<Calibration> MeasureAsync(string folder, TimeSpan writeFor, TimeSpan readFor, string probeName = ProbeFile)
     {
-        using var buffer = BufferPool.Shared.Rent(IslandBytes);
         using var file = File.OpenHandle(
             Path.Combine(folder, probeName), FileMode.Create, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
-        var span = Math.Clamp(Posix.FreeBytes(folder) / 8, Islands * IslandBytes, WidestSpan);
-        var stride = Posix.TryPreallocate(file, 0, span) ? (span / Islands) & -IslandBytes : IslandBytes;
-        for (var island = 0; island < Islands; island++)
+        using var threads = new BlockingThreads("rondo-probe", RatedDisk.MaxDepth);
+        var direct = Posix.TryBypassCache(file);
+        var islands = await threads.RunAsync(_ => WriteIslands(file, Posix.FreeBytes(folder), writeFor));
+        var rating = await new DiskMeasurement(new(TimeProvider.System), bytes => threads.RunAsync(_ => Read(bytes)), readFor).RunAsync();
+        return new(rating.Bandwidth, rating.Iops, direct, rating.Depth);
+
+        int Read(int bytes)
         {
+            using var buffer = BufferPool.Shared.Rent(bytes);
+            var within = Random.Shared.Next(IslandBytes / bytes) * bytes;
+            return RandomAccess.Read(file, buffer.Memory.Span, islands[Random.Shared.Next(islands.Length)] + within);
+        }
+    }
+
+    /// <returns>Where each begins.</returns>
+    private static long[] WriteIslands(SafeFileHandle file, long freeBytes, TimeSpan time)
+    {
+        var span = Math.Clamp(freeBytes / 8, LeastIslands * IslandBytes, WidestSpan);
+        var count = (int)Math.Min(MostIslands, span / IslandBytes);
+        var stride = Posix.TryPreallocate(file, 0, span) ? (span / count) & -IslandBytes : IslandBytes;
+        long[] places = [.. Enumerable.Range(0, count).Select(island => island * stride)];
+        Random.Shared.Shuffle(places);
+
+        using var buffer = BufferPool.Shared.Rent(IslandBytes);
+        var began = Stopwatch.GetTimestamp();
+        var written = 0;
+        for (; written < count && (written < LeastIslands || Stopwatch.GetElapsedTime(began) < time); written++)
+        {
+            // Storage that compresses or merges equal blocks must find nothing to save.
             Random.Shared.NextBytes(buffer.Memory.Span);
-            RandomAccess.Write(file, buffer.Memory.Span, island * stride);
+            RandomAccess.Write(file, buffer.Memory.Span, places[written]);
         }
 
         RandomAccess.FlushToDisk(file);
         Posix.DropCache(file);
-        var direct = Posix.TryBypassCache(file);
-        var small = SecondsPerRead(file, buffer.Memory.Span[..DiskModel.PageBytes], stride, length);
-        var large = SecondsPerRead(file, buffer.Memory.Span, stride, length);
-
-        // A large read pays for getting there too. Noise must not turn that correction into a bandwidth that was never seen.
-        var transfer = Math.Max(large - small, large / 3);
-        return new((long)(IslandBytes / transfer * Trusted), Math.Max(1, (long)(Trusted / small)), direct);
-    }
-
-    private static double SecondsPerRead(SafeFileHandle file, Span<byte> buffer, long stride, TimeSpan length)
-    {
-        const int MinReads = 8;
-        using var processor = new ProcessorWait();
-        var waited = processor.Total;
-        var began = Stopwatch.GetTimestamp();
-        var reads = 0;
-        for (; reads < MinReads || Stopwatch.GetElapsedTime(began) < length; reads++)
-        {
-            // Seven islands on is never a neighbour, and comes back only after all the others.
-            var within = Random.Shared.Next(IslandBytes / buffer.Length) * buffer.Length;
-            RandomAccess.Read(file, buffer, (reads * 7L % Islands * stride) + within);
-        }
-
-        var elapsed = Stopwatch.GetElapsedTime(began);
-        return Math.Max((elapsed - (processor.Total - waited)).TotalSeconds, elapsed.TotalSeconds / 100) / reads;
+        return places[..written];
     }
 }

@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
-using Rondo.Api.Clusters;
 using Rondo.Core;
-using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Models;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Rating;
 using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Sidecar.Disks;
@@ -15,12 +15,12 @@ internal sealed class FileDisk : IDisk, IDisposable
     /// <summary>Enough that a few long flushes hold up no read of a title or an index.</summary>
     private const int UnscheduledThreads = 16;
 
-    private readonly BlockingThreads _scheduled = new("rondo-disk", DiskEngine.MaxInFlight);
+    private readonly BlockingThreads _scheduled = new("rondo-disk", RatedDisk.MaxDepth);
     private readonly BlockingThreads _unscheduled = new("rondo-files", UnscheduledThreads);
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly Lock _lock = new();
-    private readonly StoredCalibration _calibration;
-    private readonly int _sharers;
+    private readonly RatingFile _rating;
+    private readonly Lazy<DeviceFacts> _device;
     private TimeSpan _lastEnded;
 
     /// <param name="subfolder">Of the node's data folder.</param>
@@ -29,19 +29,19 @@ internal sealed class FileDisk : IDisk, IDisposable
         var data = Path.TrimEndingDirectorySeparator(Path.GetFullPath(options.DataDirectory));
         var folder = Path.Combine(data, subfolder);
         Volume = new PackFiles(folder, log);
-        _sharers = options.DeviceSharers;
-        _calibration = new(folder, _sharers, Path.GetDirectoryName(data));
+        _rating = new(folder, options.DeviceSharers > 1 ? Path.GetDirectoryName(data) : null);
+        _device = new(() => new BlockDevices().Describe(folder, options.DeviceSharers));
     }
 
     public IPackVolume Volume { get; }
 
+    public DeviceFacts Device => _device.Value;
+
     private TimeSpan Now => Stopwatch.GetElapsedTime(_started);
 
-    public async Task<DiskSettings> RateAsync(DiskSpec disk, AdmissionSpec admission)
-    {
-        var measured = disk.ToModel() is null ? await RunUnscheduledAsync(_calibration.Get) : null;
-        return disk.ToSettings(admission, measured is null ? null : new(measured.Bandwidth, measured.Iops), _sharers);
-    }
+    public Task<DiskRating> LoadRatingAsync() => RunUnscheduledAsync(_rating.Load);
+
+    public Task SaveRatingAsync(DiskRating rating) => this.RunUnscheduledAsync(() => _rating.Save(rating));
 
     public Task<TimeSpan> RunAsync(DiskJob job, TimeSpan holdFor)
     {

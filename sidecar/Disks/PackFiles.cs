@@ -31,7 +31,8 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
                 continue;
             }
 
-            var pack = Examine(key, file.FullName);
+            // One failed read may pass, and must not have a whole pack rebuilt.
+            var pack = Examine(key, file.FullName) is { Damage: null } whole ? whole : Examine(key, file.FullName);
             packs.Add(pack);
             if (pack.Foreign is not null)
             {

@@ -34,7 +34,8 @@ internal static class NodeFactory
             MapStore = new MapFile(options.DataDirectory),
             Metrics = Metrics.WithCustomRegistry(services.GetRequiredService<CollectorRegistry>()),
             Log = services.GetRequiredService<ILogger<ClusterNode>>(),
-            Limits = NodeLimits.For(options.Role),
+            Limits = NodeLimits.For(options.Role).Within(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes),
+            ReadProcessor = new ProcessorMeter().Read,
             ProcessId = Environment.ProcessId,
         };
         return options.Role switch

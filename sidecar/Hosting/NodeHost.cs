@@ -9,7 +9,6 @@ using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
-using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.Viewers;

@@ -41,6 +41,7 @@ internal static class Answers
             Resource.Disk => $"The disk of {refusal.Where} is fully reserved.",
             Resource.Buffer => $"The buffers of {refusal.Where} are fully reserved.",
             Resource.Overhead => $"{refusal.Where} is serving all that it can.",
+            Resource.Processor => $"{refusal.Where} has no processor time for more viewers.",
             Resource.Link => $"The link {refusal.Where} is fully reserved.",
             Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows.",
             _ => $"No answer from {refusal.Where}.",

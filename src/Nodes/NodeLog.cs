@@ -30,8 +30,17 @@ internal static partial class NodeLog
     [LoggerMessage(LogLevel.Information, "Admitting on {Bandwidth} bytes and {Iops} reads a second")]
     public static partial void Rated(this ILogger log, long bandwidth, long iops);
 
-    [LoggerMessage(LogLevel.Error, "Cannot calibrate the disk, and will try again: {Cause}")]
+    [LoggerMessage(LogLevel.Error, "Cannot measure the disk: {Cause}")]
     public static partial void CalibrationFailed(this ILogger log, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "The disk {State}")]
+    public static partial void DiskState(this ILogger log, string state);
+
+    [LoggerMessage(LogLevel.Warning, "A read of pack {Pack} failed, and will be tried again: {Cause}")]
+    public static partial void ReadFailed(this ILogger log, PackKey pack, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "The memory limit leaves {Bytes} bytes for buffers and the cache, so both are made smaller")]
+    public static partial void MemoryIsShort(this ILogger log, long bytes);
 
     [LoggerMessage(LogLevel.Error, "Pack {Pack} is damaged: {Cause}")]
     public static partial void PackDamaged(this ILogger log, PackKey pack, string cause);

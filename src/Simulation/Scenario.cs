@@ -37,6 +37,9 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
     /// <summary>Changes what the spec makes of the storage nodes' disks.</summary>
     public Func<DiskSettings, DiskSettings> TuneDisk { get; init; } = settings => settings;
 
+    /// <summary>Gives a machine its hardware, before it boots. Left out, each undeclared disk is one of 7200 rpm.</summary>
+    public Action<SimulatedMachine>? Equip { get; init; }
+
     public Func<Role, NodeLimits> LimitsOf { get; init; } = NodeLimits.For;
 
     public IReadOnlyList<string> Names => [.. Objects.Select(stored => stored.Title.Id.Name), .. Ropes.Select(rope => rope.Name)];
@@ -87,6 +90,10 @@ internal sealed record Scenario(MediaClusterSpec Spec, IReadOnlyList<StoredObjec
             {
                 machine.TuneDisk = TuneDisk;
             }
+
+            var disk = machine.Role == Role.Storage ? Spec.Storage.Disk : Spec.Cache.Disk;
+            machine.Device = disk.IsUndeclared() ? new HardDisks(count: 1, cacheBytes: 0, new(seed)) : null;
+            Equip?.Invoke(machine);
         }
 
         foreach (var title in Objects.Select(stored => stored.Title))

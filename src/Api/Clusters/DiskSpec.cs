@@ -39,17 +39,28 @@ public enum DiskAllocation
 [Rule(
     "!has(self.maxScattering) || self.allocation == 'Strict' || self.allocation == 'Adaptive'",
     "maxScattering goes with allocation Strict or Adaptive")]
+[Rule(
+    "!(has(self.burstBandwidth) || has(self.burstIops)) || (has(self.bandwidth) && has(self.iops) && !has(self.model))",
+    "burstBandwidth and burstIops need the baseline as bandwidth and iops, and no model")]
 public sealed record DiskSpec
 {
     private const string Rotates = "has(self.model) && self.model != 'CloudVolume'";
 
-    [Description("Bytes a second that one node can read. Measured at first start if left out.")]
+    [Description("Bytes a second that one node can keep reading. Measured if left out.")]
     [Bounds(1e4, 1e12)]
     public Quantity? Bandwidth { get; init; }
 
-    [Description("Reads a second that one node can do. Measured at first start if left out.")]
+    [Description("Reads a second that one node can keep up. Measured if left out.")]
     [Bounds(1, 1e7)]
     public int? Iops { get; init; }
+
+    [Description("Bytes a second while the volume has burst credit. Buffers fill this fast, but no viewer is admitted on it.")]
+    [Bounds(1e4, 1e12)]
+    public Quantity? BurstBandwidth { get; init; }
+
+    [Description("Reads a second while the volume has burst credit.")]
+    [Bounds(1, 1e7)]
+    public int? BurstIops { get; init; }
 
     [Description(
         "Makes the disk behave as this one, by holding each read. CloudVolume is capped at bandwidth (125M) and iops (3000).")]

@@ -20,7 +20,7 @@ internal static class DiskSpecs
             (DiskModelName.Disk1994, _, _) => RotatingDisk.Of1994,
             (DiskModelName.Disk7200, _, _) => RotatingDisk.Of7200Rpm,
             (DiskModelName.CloudVolume, _, _) => new CappedVolume(bandwidth ?? cloud.Bandwidth, iops ?? cloud.Iops),
-            (_, { } bytes, { } reads) => new RatedDisk(bytes, reads),
+            (_, { } bytes, { } reads) => new RatedDisk(bytes, reads, measured?.MeasuredDepth),
             _ => null,
         };
     }
@@ -34,18 +34,13 @@ internal static class DiskSpecs
         Headroom = admission.Headroom,
         FailuresToTolerate = admission.FailuresToTolerate,
         Paced = !model.IsModelled && (disk.Bandwidth is not null || disk.Iops is not null),
+        Burst = disk.BurstBandwidth is null && disk.BurstIops is null
+            ? null
+            : new RatedDisk(Math.Max(model.Bandwidth, disk.BurstBandwidth?.Value ?? 0), Math.Max(model.Iops, disk.BurstIops ?? 0)),
     };
 
-    /// <param name="measured">What the whole device can do. It is needed when the spec leaves a figure out.</param>
-    /// <param name="sharers">How many nodes read from the same device.</param>
-    public static DiskSettings ToSettings(this DiskSpec disk, AdmissionSpec admission, RatedDisk? measured, int sharers)
-    {
-        var model = disk.ToModel(measured is null ? null : new(measured.Bandwidth / sharers, measured.Iops / sharers))!;
-        var settings = disk.ToSettings(admission, model);
-
-        // A measured share of a device is as much a limit as a declared one: going over it takes from the other nodes.
-        return settings with { Paced = settings.Paced || (sharers > 1 && !model.IsModelled) };
-    }
+    /// <summary>Whether the spec leaves the whole rating to the node.</summary>
+    public static bool IsUndeclared(this DiskSpec disk) => disk is { Model: null, Bandwidth: null, Iops: null };
 
     /// <returns>Null when chunks lie where the file system put them.</returns>
     public static BlockAllocator? ToAllocator(this DiskSpec disk, DiskModel model)

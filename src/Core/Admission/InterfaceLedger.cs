@@ -16,12 +16,17 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
 
     private static readonly TimeSpan BusiestStretch = TimeSpan.FromSeconds(20);
 
-    /// <summary>The memory for one reservation's chunks, from when each is read until its last viewer must have taken it.</summary>
+    /// <summary>The <see cref="Admission.Work"/> a second.</summary>
+    public double Work => BytesPerSecond + (RequestsPerHour / SecondsPerHour * Admission.Work.PerChunk);
+
+    /// <summary>
+    /// The memory for one reservation's chunks, from when each is read until it plays for a viewer who started as late as promised.
+    /// </summary>
     /// <param name="lag">How far the last viewer is behind the schedule.</param>
     public static InterfaceLoad OfBuffers(StreamSchedule schedule, TimeSpan readAhead, TimeSpan lag)
     {
-        var heldFor = readAhead + StreamSchedule.Lead + StreamSchedule.Grace + lag;
-        var held = (heldFor * schedule.Rate) + schedule.Skip + schedule.Placed.LongestSegment;
+        var heldFor = readAhead + StreamSchedule.Lead + StreamSchedule.Opening + lag;
+        var held = (heldFor * schedule.Rate) + schedule.Skip - TimeSpan.FromTicks(1);
         var peaks = schedule.Lanes.Select(lane => lane.Peak(held));
         return new(peaks.Sum(peak => peak.Bytes + (peak.Bytes / PoolWaste) + ((long)DiskModel.PageBytes * peak.Segments)), 0, 0);
     }
@@ -51,8 +56,9 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
         ((double)BytesPerSecond / limits.BytesPerSecond) + (RequestsPerHour / SecondsPerHour / limits.RequestsPerSecond);
 }
 
-/// <summary>The two tests of an interface node: the streams' buffers must fit, and so must the time spent serving them.</summary>
-internal sealed class InterfaceLedger(string node)
+/// <summary>The tests of an interface node: the streams must fit its buffers, its declared serving rates and its processor time.</summary>
+/// <param name="processor">Null where processor time is not measured.</param>
+internal sealed class InterfaceLedger(string node, ProcessorLedger? processor = null)
 {
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);
 
@@ -73,7 +79,12 @@ internal sealed class InterfaceLedger(string node)
         }
 
         var overworked = load.OverheadShare(limits) > 0 && after.OverheadShare(limits) > limit;
-        return overworked ? new(Resource.Overhead, node, RetryAfter) : null;
+        if (overworked)
+        {
+            return new(Resource.Overhead, node, RetryAfter);
+        }
+
+        return load.Work > 0 ? processor?.Test(node, after.Work, precedence) : null;
     }
 
     public void Add(InterfaceLoad load)

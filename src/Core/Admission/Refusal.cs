@@ -13,6 +13,9 @@ internal enum Resource
 
     /// <summary>The client holds as many streams as one client may.</summary>
     Client,
+
+    /// <summary>A node cannot get the processor time for more.</summary>
+    Processor,
 }
 
 /// <param name="Where">The node or link that was short.</param>

@@ -13,7 +13,7 @@ internal sealed class SpareBuffers<T>
 
     public long Bytes { get; private set; }
 
-    /// <summary>How many bytes may be held. Lowering it reclaims at once.</summary>
+    /// <summary>How many bytes may be held; negative when memory is overdrawn. Lowering it reclaims at once.</summary>
     public long Room
     {
         get;

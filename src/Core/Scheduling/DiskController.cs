@@ -2,6 +2,7 @@ using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Quality;
 using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Scheduling.Rating;
 
 namespace Rondo.Core.Scheduling;
 
@@ -11,22 +12,21 @@ namespace Rondo.Core.Scheduling;
 /// </summary>
 internal sealed class DiskController
 {
-    /// <summary>How much unused rating a paced disk may catch up on, so that a late timer wastes none.</summary>
-    private static readonly TimeSpan PaceBurst = TimeSpan.FromMilliseconds(100);
-
     /// <summary>Long enough for every stream's owner to try to renew its lease, learn that it is gone, and restore it.</summary>
     private static readonly TimeSpan Recovery = TimeSpan.FromSeconds(2);
 
+    /// <summary>This much work is kept in the device, so that it has a choice of reads and a busy processor leaves no gap.</summary>
+    private static readonly TimeSpan KeptInFlight = TimeSpan.FromMilliseconds(50);
+
     private readonly ReadQueue _queue = new();
-    private readonly DiskMonitor _monitor = new();
+    private readonly EvidenceCollector _evidence = new();
     private readonly List<DiskRead> _round = [];
     private readonly DiskLedger _ledger;
     private readonly RoundPlanner _planner;
+    private readonly DiskPace _pace = new();
+    private DiskMonitor _monitor = new();
     private AccessHistory _history = new();
     private TimeSpan _plannedAt;
-
-    /// <summary>When the reads started so far would end if the disk ran at exactly its rating.</summary>
-    private TimeSpan _paidUntil;
     private TimeSpan? _idleSince;
     private long _head;
 
@@ -54,6 +54,22 @@ internal sealed class DiskController
     /// <summary>The disk time of those reads.</summary>
     public TimeSpan InFlight { get; private set; }
 
+    /// <summary>Whether the device would gain from another read now. A faster device is given more.</summary>
+    public bool HasRoom => Reading < Settings.Disk.Depth
+        || (!Settings.Disk.IsModelled && Reading < RatedDisk.MaxDepth && InFlight < KeptInFlight * Share);
+
+    /// <summary>How much of the device's time is this node's.</summary>
+    public double Share { get; private set; } = 1;
+
+    /// <summary>The share of the rating that other nodes are using.</summary>
+    public double UsedByOthers { get; set; }
+
+    /// <summary>The <see cref="Work"/> a second that the node's processor time is enough for.</summary>
+    public double ProcessorCapacity { get; set; } = double.PositiveInfinity;
+
+    /// <summary>The <see cref="Work"/> a second that the reservations bring.</summary>
+    public double ReservedWork => _ledger.ReservedWork;
+
     /// <summary>After <see cref="Next"/> gave nothing though reads wait: when to ask again.</summary>
     public TimeSpan? WakeAt { get; private set; }
 
@@ -70,12 +86,24 @@ internal sealed class DiskController
     public void Configure(DiskSettings settings, TimeSpan now)
     {
         Advance(now);
+        if (settings.Disk != Settings.Disk)
+        {
+            _monitor = new();
+            _evidence.Restart(now);
+        }
+
         if (settings.Disk != Settings.Disk || settings.Scheduler != Settings.Scheduler)
         {
             _history = new();
         }
 
         _ledger.Configure(settings);
+    }
+
+    public void SetShare(double share, TimeSpan now)
+    {
+        _pace.Rescale(Share / share, now);
+        Share = share;
     }
 
     /// <returns>Null when admitted; otherwise how much later the same stream would fit.</returns>
@@ -153,7 +181,7 @@ internal sealed class DiskController
         }
 
         // A paced disk that is ahead of its rating starts only due reads, and plans more often to find them.
-        var held = Settings.Paced && _paidUntil > now;
+        var held = _pace.PaidUntil > now;
         var planLifetime = held ? Settings.Round : Settings.Round * 2;
         if (_round.Count == 0 || now - _plannedAt > planLifetime)
         {
@@ -163,7 +191,7 @@ internal sealed class DiskController
         var place = held ? _round.FindIndex(read => read.Due) : 0;
         if (place < 0)
         {
-            WakeAt = TimeSpan.Min(_paidUntil, now + PaceBurst);
+            WakeAt = TimeSpan.Min(_pace.PaidUntil, now + DiskPace.CatchUp);
             return null;
         }
 
@@ -176,9 +204,11 @@ internal sealed class DiskController
     {
         Invariant.Check(Reading > 0, "the count of reads under way is never negative");
         Invariant.Check(InFlight >= read.Expected, "the disk time under way is never negative");
+        var wasFull = Reading >= Settings.Disk.Depth;
         InFlight -= read.Expected;
         Reading--;
-        _monitor.Record(taken, read.Expected);
+        _monitor.Record(taken, read.Expected, wasFull, UsedByOthers);
+        _evidence.Record(read, taken, wasFull);
         if (read.Purpose != ReadPurpose.Background)
         {
             // A declared rating is a limit, however fast the device under it.
@@ -199,14 +229,24 @@ internal sealed class DiskController
     public DiskStatus Status(TimeSpan now)
     {
         Advance(now);
-        return new(Math.Min(1, _ledger.Reserved * _monitor.Slowdown), _monitor.Used, _monitor.Slowdown);
+        return new(Math.Min(1, _ledger.Reserved * _monitor.Slowdown / Share), _monitor.Used, _monitor.Slowdown);
+    }
+
+    /// <summary>What real reads have shown of the device since the last answer; null when that was only just now.</summary>
+    public DiskEvidence? CollectEvidence(TimeSpan now) => _evidence.Collect(now, UsedByOthers);
+
+    /// <summary>The least <see cref="Share"/> in which the reservations would still fit, and at most the present one.</summary>
+    public double NeededShare(TimeSpan now)
+    {
+        Advance(now);
+        return Share * _ledger.NeededPart(now, State(now));
     }
 
     /// <summary>The bytes a second that the reservations leave for renditions above their floors.</summary>
     public double SpareRate(TimeSpan now)
     {
         Advance(now);
-        return Math.Max(0, (QualityShares.UsableShare / _monitor.Slowdown) - _ledger.Reserved) * Settings.Disk.Bandwidth;
+        return Math.Max(0, (QualityShares.UsableShare * Share / _monitor.Slowdown) - _ledger.Reserved) * Settings.Disk.Bandwidth;
     }
 
     /// <summary>The share of each of the coming seconds that is reserved for reads not yet done.</summary>
@@ -246,7 +286,7 @@ internal sealed class DiskController
             backlog += _queue.Guaranteed.TakeWhile(read => Slots.Of(read.Deadline!.Value) <= Slots.Of(now)).Sum(read => read.Cost);
         }
 
-        return new(_monitor.Slowdown, backlog, _history.Estimate);
+        return new(_monitor.Slowdown / Share, backlog, _history.Estimate / Share);
     }
 
     private void Plan(TimeSpan now)
@@ -278,9 +318,8 @@ internal sealed class DiskController
         InFlight += read.Expected;
         Reading++;
 
-        // Due reads are never held back, so they can run ahead of the rating. Other reads wait at most one read-ahead for that.
-        _paidUntil = TimeSpan.FromTicks(Math.Clamp(_paidUntil.Ticks, (now - PaceBurst).Ticks, (now + Settings.ReadAhead).Ticks));
-        _paidUntil += read.Expected;
+        // With no viewer to protect, other reads may have all the processor time that there is.
+        _pace.Charge(read, Settings, Share, Streams > 0 ? ProcessorCapacity : double.PositiveInfinity, now);
         return read;
     }
 }

@@ -9,8 +9,8 @@ internal sealed class DiskMonitor
     /// <summary>A disk up to this many times slower than its rating still counts as healthy.</summary>
     private const double Tolerance = 1.15;
 
-    /// <summary>A window less busy than this cannot raise the slowdown: it measures latency, and not throughput.</summary>
-    private const double BusyEnough = 0.5;
+    /// <summary>A window in which the disk was full for less than this cannot raise the slowdown: it shows latency, not throughput.</summary>
+    private const double FullEnough = 0.5;
 
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
 
@@ -19,6 +19,8 @@ internal sealed class DiskMonitor
     private TimeSpan _opened;
     private TimeSpan _taken;
     private TimeSpan _expected;
+    private TimeSpan _takenWhileFull;
+    private TimeSpan _expectedWhileFull;
 
     /// <summary>How many times slower than its rating the disk runs; 1 when healthy.</summary>
     public double Slowdown { get; private set; } = 1;
@@ -26,10 +28,17 @@ internal sealed class DiskMonitor
     /// <summary>The share of the last window spent reading, by the time taken or the time expected, whichever is more.</summary>
     public double Used { get; private set; }
 
-    public void Record(TimeSpan taken, TimeSpan expected)
+    /// <param name="wasFull">Whether the disk had all the reads that it can use.</param>
+    /// <param name="others">The share of the rating that other nodes are using.</param>
+    public void Record(TimeSpan taken, TimeSpan expected, bool wasFull, double others)
     {
         _taken += taken;
         _expected += expected;
+        if (wasFull)
+        {
+            _takenWhileFull += taken;
+            _expectedWhileFull += expected + (others * taken);
+        }
     }
 
     /// <param name="reading">Whether a read is under way, in which case a window with no completed read is kept open.</param>
@@ -41,8 +50,8 @@ internal sealed class DiskMonitor
             return;
         }
 
-        var ratio = _expected > TimeSpan.Zero ? _taken / _expected : 1;
-        Push(_taken / span >= BusyEnough ? ratio : Math.Min(ratio, Slowdown));
+        var ratio = _expectedWhileFull > TimeSpan.Zero ? _takenWhileFull / _expectedWhileFull : 1;
+        Push(_takenWhileFull / span >= FullEnough ? ratio : Math.Min(ratio, Slowdown));
 
         // Whole windows in which the disk stood idle count as healthy.
         var idleWindows = Math.Min(Windows, (int)((span - _taken) / Window) - 1);
@@ -60,6 +69,8 @@ internal sealed class DiskMonitor
         _opened = now;
         _taken = TimeSpan.Zero;
         _expected = TimeSpan.Zero;
+        _takenWhileFull = TimeSpan.Zero;
+        _expectedWhileFull = TimeSpan.Zero;
     }
 
     private void Push(double ratio)

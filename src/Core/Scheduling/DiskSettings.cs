@@ -36,4 +36,7 @@ internal sealed record DiskSettings(DiskModel Disk)
 
     /// <summary>Whether reads that are not due must keep the node within its rating, because the rating was declared.</summary>
     public bool Paced { get; init; }
+
+    /// <summary>What the disk gives while it has credit. Reads may go this fast, but nothing is promised on it.</summary>
+    public DiskModel? Burst { get; init; }
 }

@@ -21,6 +21,7 @@ internal sealed class InterfaceNode : ClusterNode
     private static readonly TimeSpan FeedPeriod = TimeSpan.FromMilliseconds(250);
 
     private static readonly TimeSpan UpkeepPeriod = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan ProcessorPeriod = TimeSpan.FromSeconds(1);
 
     /// <summary>With no manager the node can still serve /vod and viewers who were let in, so it does not wait for one for ever.</summary>
     private static readonly TimeSpan ManagerWait = TimeSpan.FromSeconds(15);
@@ -32,7 +33,9 @@ internal sealed class InterfaceNode : ClusterNode
     private readonly SessionReads _sessionReads;
     private readonly ViewerRoutes _routes;
     private readonly TitlesInUse _usage;
+    private readonly Pacer _processorPacer;
     private volatile bool _stopping;
+    private bool _memoryIsShort;
 
     /// <param name="cacheDisk">Where popular titles are kept.</param>
     public InterfaceNode(NodeContext context, IDisk cacheDisk)
@@ -44,7 +47,8 @@ internal sealed class InterfaceNode : ClusterNode
         Catalog = new(context, new(context, _peers, Health));
         var pacer = new LinkPacer(context);
         CacheDisk = new(context, cacheDisk, _peers, pacer);
-        var chunks = new ChunkTable(context, new(context, _peers, Health, pacer, CacheDisk, Catalog, Metrics));
+        _processorPacer = new(context);
+        var chunks = new ChunkTable(context, new(context, _peers, Health, pacer, _processorPacer, CacheDisk, Catalog, Metrics));
         _recent = new(context, Metrics);
         Cache = new(context, CacheDisk, _recent, chunks, Catalog, Metrics);
         Feeds = new(context, chunks, Cache, Catalog);
@@ -85,7 +89,9 @@ internal sealed class InterfaceNode : ClusterNode
     public bool TakesFeeds => !_stopping && Context.Map.Member(Context.Name) is { Draining: false };
 
     /// <summary>How much of its tightest resource is reserved.</summary>
-    public double Share => Math.Max(CacheDisk.ReservedShare, Feeds.Reserved.TightestShare(Feeds.Rules.Limits));
+    public double Share => Math.Max(
+        Math.Max(CacheDisk.ReservedShare, Context.Processor.ShareOf(Feeds.Reserved.Work)),
+        Feeds.Reserved.TightestShare(Feeds.Rules.Limits));
 
     protected override bool RoleIsReady => !_stopping && (_manager.FloorsAreKnown is not null || Context.Now > ManagerWait);
 
@@ -103,6 +109,12 @@ internal sealed class InterfaceNode : ClusterNode
     {
         Context.Every(Timeouts.HeartbeatPeriod, SendHeartbeats, Priority.Urgent);
         Context.Every(FeedPeriod, Feeds.Tick);
+        Context.Every(ProcessorPeriod, () =>
+        {
+            Context.MeasureProcessor(Feeds.Reserved.Work);
+            _processorPacer.Rate = Feeds.Viewers > 0 ? Context.Processor.UsableCapacity : double.PositiveInfinity;
+            WarnOfShortMemory();
+        });
         Context.Every(UpkeepPeriod, () =>
         {
             Cache.Tick();
@@ -124,6 +136,16 @@ internal sealed class InterfaceNode : ClusterNode
             Cached = { Cache.Offered.Select(id => id.ToRecord()) },
             RecentReads = { Metrics.RecentReads() },
         };
+    }
+
+    private void WarnOfShortMemory()
+    {
+        var wasShort = _memoryIsShort;
+        _memoryIsShort = Feeds.Rules.Limits.BufferBytes < Context.Spec.Interface.Serving.Buffer.Value;
+        if (_memoryIsShort && !wasShort)
+        {
+            Context.Log.MemoryIsShort(Context.Limits.ChunkBytes);
+        }
     }
 
     private void SendHeartbeats()

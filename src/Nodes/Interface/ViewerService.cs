@@ -52,23 +52,29 @@ internal sealed class ViewerService(
             throw new ViewerException(HttpStatusCode.TooManyRequests, "This stream has too many requests under way.");
         }
 
+        Action release = () => route.Requests.Release();
         try
         {
+            if (route.HasExtraRequests)
+            {
+                release += await spare.ChargeExtraRequestAsync(request.Segment, cancel);
+            }
+
             usage.Note(request.Segment.Title.Id);
             if (plays && await router.TryFetchAsync(request, route, cancel) is { } reserved)
             {
                 routes.KeepTimeline(route, request.Placed);
-                return Serve(request, route, reserved, ChunkService.Reserved, null);
+                return Serve(request, route, reserved, ChunkService.Reserved, release);
             }
 
             // A viewer without a reservation has no grant either.
             var segment = plays ? request.SegmentOf(request.Placed.ReservedTrackFor(request.Track)) : request.Segment;
-            var (buffer, release) = await spare.ReadAsync(request.Placed, segment, ReadRequest.Types.Purpose.Stream, cancel);
-            return Serve(request, route, buffer, plays ? ChunkService.Unreserved : ChunkService.Spare, release);
+            var (buffer, releaseSpare) = await spare.ReadAsync(request.Placed, segment, ReadRequest.Types.Purpose.Stream, cancel);
+            return Serve(request, route, buffer, plays ? ChunkService.Unreserved : ChunkService.Spare, release + releaseSpare);
         }
         catch
         {
-            route.Requests.Release();
+            release();
             throw;
         }
     });
@@ -80,6 +86,7 @@ internal sealed class ViewerService(
             usage.Note(segment.Title.Id);
             metrics.CountRequest(ChunkService.Spare);
             var (buffer, release) = await spare.ReadAsync(placed, segment, ReadRequest.Types.Purpose.Spare, cancel);
+            node.Processor.Count(buffer.Length);
             return new ServedChunk(buffer, ChunkService.Spare, node.Loop, release);
         });
 
@@ -91,16 +98,17 @@ internal sealed class ViewerService(
         return true;
     });
 
-    private ServedChunk Serve(SegmentRequest request, ViewerRoute route, ChunkBuffer buffer, ChunkService service, Action? release)
+    private ServedChunk Serve(SegmentRequest request, ViewerRoute route, ChunkBuffer buffer, ChunkService service, Action release)
     {
         var track = request.TrackOf(buffer);
         metrics.CountRequest(service);
+        node.Processor.Count(buffer.Length);
         if (track != request.Track)
         {
             metrics.SubstitutedChunks.Inc();
         }
 
-        return new(buffer, service, node.Loop, release + (() => route.Requests.Release()))
+        return new(buffer, service, node.Loop, release)
         {
             SubstituteTrack = track == request.Track ? null : track,
             AdvisedBitrate = request.Placed.Ladder is null ? null : advice.For(route),

@@ -2,6 +2,7 @@ using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
+using Rondo.Core.Scheduling.Rating;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -44,6 +45,8 @@ internal sealed class LeaderState
     public WaitingLine Line { get; }
 
     public PopularTitles Popular { get; } = new();
+
+    public DeviceShares Devices { get; } = new();
 
     /// <summary>By the name of the interface node.</summary>
     public Dictionary<string, OwnerSync> Syncs { get; } = [];

@@ -89,7 +89,7 @@ internal sealed class ManagerNode : ClusterNode
 
     private void Lead(LeaderState leader)
     {
-        var orphans = new Reservations { Ids = { leader.Directory.ExpireOrphans(Context.Now) } };
+        var orphans = leader.Directory.ExpireOrphans(Context.Now);
         _health.Probe(Context.Map.Members(Role.Storage), storage => RenewAsync(leader, storage, orphans));
 
         var news = ClusterNews.Of(leader, Context.Now);
@@ -109,13 +109,15 @@ internal sealed class ManagerNode : ClusterNode
     }
 
     /// <summary>The heartbeat to a storage node. It keeps alive the reservations of feeds whose owner has died.</summary>
-    private async Task<StatusCode> RenewAsync(LeaderState leader, string storage, Reservations orphans)
+    private async Task<StatusCode> RenewAsync(LeaderState leader, string storage, IReadOnlyList<ulong> orphans)
     {
+        var request = new Reservations { Ids = { orphans }, DeviceGrant = leader.Devices.GrantTo(storage, Context.Now)?.ToRecord() };
         var reply = await _peers.HeartbeatAsync(
-            storage, Timeouts.ManagerCall, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(orphans, options));
+            storage, Timeouts.ManagerCall, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
         if (reply.Value is { } answer)
         {
             leader.Directory.Links.SetDiskBandwidth(storage, answer.Bandwidth);
+            leader.Devices.Report(storage, answer.DeviceUse?.ToUse(), Context.Now);
         }
 
         return reply.Code;

@@ -41,6 +41,7 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
             HeartbeatOnly = _applying,
             Floors = news.Floors,
             AudienceSpeedsUp = news.SpeedsUp,
+            DeviceGrant = leader.Devices.GrantTo(owner, node.Now)?.ToRecord(),
         };
         if (news.LinkAllowances.TryGetValue(owner, out var allowance))
         {
@@ -87,8 +88,11 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         if (reply is null)
         {
             Lose();
+            return;
         }
-        else if (reply.Term.Outranks(leader.Term))
+
+        leader.Devices.Report(owner, reply.DeviceUse?.ToUse(), node.Now);
+        if (reply.Term.Outranks(leader.Term))
         {
             leader.Deposed = true;
         }

@@ -14,6 +14,8 @@ internal sealed class Limiter(long permits, long maxWaiting = long.MaxValue)
 
     public bool IsIdle => _taken == 0;
 
+    public long Taken => _taken;
+
     /// <summary>Waits in order of arrival.</summary>
     /// <returns>False when the queue is full.</returns>
     public async ValueTask<bool> TryAcquireAsync(long count = 1, CancellationToken cancel = default)

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
@@ -10,6 +11,8 @@ namespace Rondo.Nodes.Runtime;
 /// <summary>All that a node is handed by its host, which is the sidecar or the simulator. A node reaches the world no other way.</summary>
 internal sealed class NodeContext
 {
+    private ProcessorMetrics? _processorMetrics;
+
     public required string Name { get; init; }
 
     public required NodeLoop Loop { get; init; }
@@ -35,6 +38,11 @@ internal sealed class NodeContext
 
     public int ProcessId { get; init; }
 
+    /// <summary>Reads the system's counts of processor time; null where that is never short.</summary>
+    public Func<ProcessorReading?> ReadProcessor { get; init; } = () => null;
+
+    public ProcessorLedger Processor { get; } = new();
+
     public MapHolder Maps { get; } = new();
 
     public ClusterMap Map => Maps.Map;
@@ -45,6 +53,17 @@ internal sealed class NodeContext
 
     /// <summary>For a viewer, a reservation or a process. Never 0, which stands for none.</summary>
     public ulong NewId() => (ulong)Random.NextInt64(1, long.MaxValue);
+
+    /// <summary>Call this about once a second, with the <see cref="Work"/> a second that the node has promised.</summary>
+    public void MeasureProcessor(double reservedWork)
+    {
+        if (ReadProcessor() is { } reading)
+        {
+            Processor.Record(reading, Now);
+            _processorMetrics ??= new(Metrics);
+            _processorMetrics.Show(Processor, reading, reservedWork);
+        }
+    }
 
     /// <summary>Runs an action on the loop now, and then once each period for as long as the node lives.</summary>
     public void Every(TimeSpan period, Action action, Priority priority = Priority.Normal) =>

@@ -2,7 +2,6 @@ using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Quality;
-using Rondo.Core.Scheduling;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Protocol;
@@ -64,7 +63,13 @@ internal sealed class DiskBookings(StorageNode storage)
         if (request.Owner.Length > 0)
         {
             var demand = new QualityDemand(request.QualityDemand, request.QualityViewers);
-            unknown.QualityAllowance = _allowances.Ask(request.Owner, demand, Engine.Controller.SpareRate(now), now);
+            var processorLeft = Math.Max(0, Node.Processor.UsableCapacity - Engine.Controller.ReservedWork);
+            var supply = Math.Min(Engine.Controller.SpareRate(now), processorLeft);
+            unknown.QualityAllowance = _allowances.Ask(request.Owner, demand, supply, now);
+        }
+        else
+        {
+            unknown.DeviceUse = storage.Store.Sharing.Exchange(request.DeviceGrant);
         }
 
         return Engine.HasHung ? throw CallFaults.Unavailable("The disk does not answer.") : unknown;
@@ -80,7 +85,9 @@ internal sealed class DiskBookings(StorageNode storage)
             return Refusal.NoAnswer(Node.Name);
         }
 
-        var refusal = Engine.Controller.ReserveOn(Node.Name, request, Node.Now);
+        // One stream is a small part of a processor, so it is left out. A viewer who seeks then adds nothing, and is not tested.
+        var refusal = request.Replaces == 0 ? Node.Processor.Test(Node.Name, Engine.Controller.ReservedWork, request.Precedence) : null;
+        refusal ??= storage.Store.Reserve(request);
         if (refusal is null)
         {
             Booked?.Invoke(request);

@@ -1,8 +1,13 @@
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
+using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Models;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Rating;
 using Rondo.Nodes.Storage.Repair;
 
 namespace Rondo.Nodes.Storage;
@@ -12,11 +17,15 @@ internal sealed class PackDisk
 {
     private static readonly TimeSpan ReportPeriod = TimeSpan.FromSeconds(1);
 
+    /// <summary>A disk that has been idle this long is asked for a page, so that a hang is found before a viewer meets it.</summary>
+    private static readonly TimeSpan CheckAfter = TimeSpan.FromSeconds(2);
+
     private readonly NodeContext _node;
+    private readonly RandomReads _randomReads;
     private readonly Func<DiskSpec> _spec;
 
     /// <param name="spec">The disk's spec as it is now.</param>
-    public PackDisk(NodeContext node, IDisk disk, PackFolder folder, PeerCalls peers, Func<DiskSpec> spec)
+    public PackDisk(NodeContext node, IDisk disk, PackFolder folder, PeerCalls peers, Func<DiskSpec> spec, bool isCache = false)
     {
         _node = node;
         _spec = spec;
@@ -25,6 +34,9 @@ internal sealed class PackDisk
         Engine = new(node, disk);
         Reader = new(node, folder, Engine, disk);
         Rebuilder = new(node, this, peers);
+        _randomReads = new(folder, disk, node.Random);
+        Rater = new(node, this, _randomReads);
+        Sharing = new(node, this, isCache);
     }
 
     public IDisk Disk { get; }
@@ -37,18 +49,46 @@ internal sealed class PackDisk
 
     public PackRebuilder Rebuilder { get; }
 
+    public DiskRater Rater { get; }
+
+    public DeviceSharing Sharing { get; }
+
+    /// <exception cref="IOException">The device cannot be measured.</exception>
+    public async Task ConfigureAsync(DiskSpec disk, AdmissionSpec admission)
+    {
+        await Rater.ConfigureAsync(disk, admission);
+        Sharing.FollowSpec();
+    }
+
+    public Refusal? Reserve(DiskRequest request)
+    {
+        var refusal = Engine.Controller.ReserveOn(_node.Name, request, _node.Now);
+        Sharing.NoteBooking(refused: refusal is not null);
+        return refusal;
+    }
+
     public void Start()
     {
         new Scrubber(_node, this, _spec).Start();
         _node.Loop.Start(new LayoutSurvey(_node, this, _spec).RunAsync);
-        _node.Loop.Start(ReportAsync);
+        _node.Loop.Start(MeasureSpaceAsync);
+        _node.Every(ReportPeriod, Tick);
     }
 
-    private async Task ReportAsync()
+    private void Tick()
+    {
+        Engine.PublishMetrics();
+        Rater.Tick();
+        if (Engine.IdleFor > CheckAfter && !Engine.Settings.Disk.IsModelled)
+        {
+            Engine.Check(_randomReads.Next(DiskModel.PageBytes));
+        }
+    }
+
+    private async Task MeasureSpaceAsync()
     {
         while (true)
         {
-            Engine.PublishMetrics();
             await _node.Clock.DelayAsync(ReportPeriod);
             await Folder.MeasureFreeSpaceAsync();
         }

@@ -8,6 +8,7 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
+using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Nodes.Storage;
@@ -26,6 +27,7 @@ internal sealed class StorageNode : ClusterNode
 
     /// <summary>The spec by which the disk is set; null until it has been rated.</summary>
     private volatile MediaClusterSpec? _ratedBy;
+    private volatile bool _hung;
     private bool _rating;
     private string? _lastFailure;
 
@@ -46,15 +48,15 @@ internal sealed class StorageNode : ClusterNode
 
     public DiskBookings Bookings { get; }
 
-    /// <summary>What admission counts on; null until the disk has been rated.</summary>
+    /// <summary>What is counted on from the whole device; null until the disk has been rated.</summary>
     public DiskModel? Rating => _ratedBy is null ? null : Store.Engine.Settings.Disk;
 
-    protected override bool RoleIsReady => _ratedBy is not null && Context.Now >= Store.Engine.Controller.RecoveredAt;
+    protected override bool RoleIsReady => _ratedBy is not null && !_hung && Context.Now >= Store.Engine.Controller.RecoveredAt;
 
     protected override void BindRole(ServiceBinderBase binder)
     {
         PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store)));
-        binder.AddMethod(ChunkTransfer.Read, (request, call) => Store.Reader.ReadAsync(request, call.CancellationToken));
+        binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,
             (IAsyncStreamReader<WritePart> parts, ServerCallContext call) =>
@@ -74,6 +76,9 @@ internal sealed class StorageNode : ClusterNode
         Context.Every(TickPeriod, () =>
         {
             FollowSpec();
+            WatchDisk();
+            Context.MeasureProcessor(Store.Engine.Controller.ReservedWork);
+            Store.Engine.Controller.ProcessorCapacity = Context.Processor.UsableCapacity;
             _stored.Set(Store.Folder.StoredBytes);
             _size.Set(Store.Folder.Size);
         });
@@ -82,10 +87,11 @@ internal sealed class StorageNode : ClusterNode
     protected override void DescribeRole(NodeReport report)
     {
         var status = Store.Engine.Status;
+        var share = Store.Engine.Controller.Share;
         report.Storage = new()
         {
-            Bandwidth = (long)(Rating?.Bandwidth ?? 0),
-            Iops = (long)Math.Ceiling(Rating?.Iops ?? 0),
+            Bandwidth = (long)(share * Rating?.Bandwidth ?? 0),
+            Iops = (long)Math.Ceiling(share * Rating?.Iops ?? 0),
             Reserved = status.Reserved,
             Used = status.Used,
             Slowdown = status.Slowdown,
@@ -94,6 +100,13 @@ internal sealed class StorageNode : ClusterNode
             Revision = Store.Folder.Revision,
             ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },
         };
+    }
+
+    private async Task<ChunkBuffer> ReadChunkAsync(ReadRequest request, ServerCallContext call)
+    {
+        var chunk = await Store.Reader.ReadAsync(request, call.CancellationToken);
+        Context.Processor.Count(chunk.Length);
+        return chunk;
     }
 
     private async Task<TitleRecord?> ReadOwnTitleAsync(ObjectVersion title)
@@ -106,6 +119,15 @@ internal sealed class StorageNode : ClusterNode
         {
             // A rope's other parts, and a damaged pack's title, come from the peers.
             return null;
+        }
+    }
+
+    private void WatchDisk()
+    {
+        if (Store.Engine.HasHung != _hung)
+        {
+            _hung = !_hung;
+            Context.Log.DiskState(_hung ? "has hung" : "answers again");
         }
     }
 
@@ -126,13 +148,7 @@ internal sealed class StorageNode : ClusterNode
             while (!ReferenceEquals(_ratedBy, Context.Spec))
             {
                 var spec = Context.Spec;
-                var settings = await Store.Disk.RateAsync(spec.Storage.Disk, spec.Admission);
-                if (settings.Disk != Rating)
-                {
-                    Context.Log.Rated((long)settings.Disk.Bandwidth, (long)settings.Disk.Iops);
-                }
-
-                Store.Engine.Configure(settings);
+                await Store.ConfigureAsync(spec.Storage.Disk, spec.Admission);
                 _ratedBy = spec;
             }
         }

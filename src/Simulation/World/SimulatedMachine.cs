@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using Rondo.Core.Admission;
 using Rondo.Core.Scheduling;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
@@ -22,6 +23,15 @@ internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock cl
 
     /// <summary>The way out to viewers, which answers one request at a time.</summary>
     public Pipe ViewerPort { get; } = new();
+
+    /// <summary>The hardware that an undeclared disk turns out to be; null for one that is just as the node rates it.</summary>
+    public SimulatedDevice? Device { get; set; }
+
+    /// <summary>The same on machines that share a <see cref="Device"/>.</summary>
+    public string DeviceName { get; set; } = member.Name;
+
+    /// <summary>Stands in for the system's counts. Computing takes no virtual time, whatever they say.</summary>
+    public Func<ProcessorReading?> ReadProcessor { get; set; } = () => null;
 
     /// <summary>How many times slower than its model the disk really is.</summary>
     public double DiskSlowness { get; set; } = 1;
@@ -58,6 +68,7 @@ internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock cl
             Metrics = Prometheus.Metrics.WithCustomRegistry(Prometheus.Metrics.NewCustomRegistry()),
             Log = NullLogger.Instance,
             Limits = limits,
+            ReadProcessor = () => ReadProcessor(),
         };
         Node = Role switch
         {

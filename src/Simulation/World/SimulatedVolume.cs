@@ -4,6 +4,7 @@ using Rondo.Core.Titles;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Rating;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
@@ -41,6 +42,14 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
     public Dictionary<PackKey, SimulatedPack> Packs { get; } = [];
 
     public ClusterMap Map { get; set; } = ClusterMap.None;
+
+    public DiskRating? Rating { get; set; }
+
+    /// <summary>All that was ever written to it.</summary>
+    public long StoredBytes => _end;
+
+    /// <summary>While this is set, every read of a chunk fails with an I/O error.</summary>
+    public bool FailsReads { get; set; }
 
     /// <summary>While this is set, every write fails for want of space.</summary>
     public bool Full { get; set; }
@@ -92,8 +101,9 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
 
     public void Verify(StoredPack pack) => Open(pack.Key);
 
-    public ChunkBuffer ReadChunk(PackKey key, PackEntry entry) =>
-        Chunks.Rent(entry.Length, Open(key).Rotten.Contains(entry) ? ~entry.Checksum : entry.Checksum);
+    public ChunkBuffer ReadChunk(PackKey key, PackEntry entry) => FailsReads
+        ? throw new IOException("Input/output error")
+        : Chunks.Rent(entry.Length, Open(key).Rotten.Contains(entry) ? ~entry.Checksum : entry.Checksum);
 
     public IPackDraft BeginDraft(PackLabel label, long expectedBytes) => new Draft(this, label);
 

@@ -8,6 +8,7 @@ const causes = {
   Disk: 'Disk time',
   Buffer: 'Buffer memory',
   Overhead: 'Serving capacity',
+  Processor: 'Processor time',
   Link: 'Link bandwidth',
   Node: 'A node is down',
   Client: 'Limit per client',

@@ -101,14 +101,27 @@ spec:
                     type: object
                     properties:
                       bandwidth:
-                        description: Bytes a second that one node can read. Measured at first start if left out.
+                        description: Bytes a second that one node can keep reading. Measured if left out.
                         x-kubernetes-int-or-string: true
                         pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
                         x-kubernetes-validations:
                         - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
                           message: must be 10k to 1T
                       iops:
-                        description: Reads a second that one node can do. Measured at first start if left out.
+                        description: Reads a second that one node can keep up. Measured if left out.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 10000000
+                      burstBandwidth:
+                        description: Bytes a second while the volume has burst credit. Buffers fill this fast, but no viewer is admitted on it.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                          message: must be 10k to 1T
+                      burstIops:
+                        description: Reads a second while the volume has burst credit.
                         type: integer
                         format: int32
                         minimum: 1
@@ -157,6 +170,8 @@ spec:
                       message: the geometry of Disk1994 and Disk7200 decides their bandwidth and iops, so leave those out
                     - rule: "!has(self.maxScattering) || self.allocation == 'Strict' || self.allocation == 'Adaptive'"
                       message: maxScattering goes with allocation Strict or Adaptive
+                    - rule: '!(has(self.burstBandwidth) || has(self.burstIops)) || (has(self.bandwidth) && has(self.iops) && !has(self.model))'
+                      message: burstBandwidth and burstIops need the baseline as bandwidth and iops, and no model
                   storageClassName:
                     description: 'The StorageClass of new claims. Left out: the default class. Kubernetes only.'
                     type: string
@@ -351,14 +366,27 @@ spec:
                     type: object
                     properties:
                       bandwidth:
-                        description: Bytes a second that one node can read. Measured at first start if left out.
+                        description: Bytes a second that one node can keep reading. Measured if left out.
                         x-kubernetes-int-or-string: true
                         pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
                         x-kubernetes-validations:
                         - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
                           message: must be 10k to 1T
                       iops:
-                        description: Reads a second that one node can do. Measured at first start if left out.
+                        description: Reads a second that one node can keep up. Measured if left out.
+                        type: integer
+                        format: int32
+                        minimum: 1
+                        maximum: 10000000
+                      burstBandwidth:
+                        description: Bytes a second while the volume has burst credit. Buffers fill this fast, but no viewer is admitted on it.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                          message: must be 10k to 1T
+                      burstIops:
+                        description: Reads a second while the volume has burst credit.
                         type: integer
                         format: int32
                         minimum: 1
@@ -407,6 +435,8 @@ spec:
                       message: the geometry of Disk1994 and Disk7200 decides their bandwidth and iops, so leave those out
                     - rule: "!has(self.maxScattering) || self.allocation == 'Strict' || self.allocation == 'Adaptive'"
                       message: maxScattering goes with allocation Strict or Adaptive
+                    - rule: '!(has(self.burstBandwidth) || has(self.burstIops)) || (has(self.bandwidth) && has(self.iops) && !has(self.model))'
+                      message: burstBandwidth and burstIops need the baseline as bandwidth and iops, and no model
                   popularStreams:
                     description: How many streams must start within the window to make a title popular. It stays so down to half as many.
                     type: integer

@@ -120,6 +120,9 @@ internal sealed class BookedReads
     /// <summary>The mean share of the disk that they take, as last priced.</summary>
     public double Share { get; set; }
 
+    /// <summary>The mean <see cref="Admission.Work"/> a second that they bring.</summary>
+    public double Work { get; set; }
+
     /// <summary>What the predictive test counts for them.</summary>
     public double Predicted { get; set; }
 

@@ -20,6 +20,9 @@ internal sealed class DiskAccount
     /// <summary>The sum of the schedules' mean shares of the disk.</summary>
     public double Share { get; private set; }
 
+    /// <summary>The sum of the schedules' mean <see cref="Admission.Work"/> a second.</summary>
+    public double Work { get; private set; }
+
     /// <summary>What the predictive test counts for Guaranteed and Predictive streams together.</summary>
     public double Predicted { get; private set; }
 
@@ -40,6 +43,7 @@ internal sealed class DiskAccount
 
         // An empty account starts again from zero, so that rounding errors do not build up.
         Share = Schedules == 0 ? 0 : Share + (sign * schedule.Share);
+        Work = Schedules == 0 ? 0 : Work + (sign * schedule.Work);
         Predicted = Schedules == 0 ? 0 : Predicted + (sign * schedule.Predicted);
         Load = Load.Plus(schedule.Load, sign);
         Invariant.Check(Load.Streams >= 0, "the count of weighed streams is never negative");

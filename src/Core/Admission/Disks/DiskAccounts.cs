@@ -39,6 +39,7 @@ internal sealed class DiskAccounts
             FailuresToTolerate = Settings.FailuresToTolerate,
             Lease = Settings.Lease,
             Paced = Settings.Paced,
+            Burst = Settings.Burst,
             Round = Settings.Round,
             Scheduler = Settings.Scheduler,
         };
@@ -95,12 +96,15 @@ internal sealed class DiskAccounts
         foreach (var schedule in booking.Schedules)
         {
             var seconds = 0.0;
+            var work = 0.0;
             foreach (ref readonly var read in schedule.Reads.AsSpan())
             {
                 seconds += Settings.Disk.Cost(read.Bytes);
+                work += Work.Of(read.Bytes);
             }
 
             schedule.Share = seconds / schedule.Seconds;
+            schedule.Work = work / schedule.Seconds;
             schedule.Predicted = PredictedLoad.Of(schedule, booking.OnTimeFraction, Settings);
             if (booking.IsGuaranteed && schedule.Reads.Length > 0)
             {

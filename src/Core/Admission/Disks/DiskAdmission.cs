@@ -36,20 +36,11 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// <returns>Null, or how much later it would fit.</returns>
     public TimeSpan? Admit(Booking booking, DiskRequest request, double headroom, TimeSpan now, DiskState state)
     {
-        var settings = accounts.Settings;
         var share = 1 - Margin - (request.Precedence == Precedence.Newcomer ? headroom : 0);
-        var capacity = (int)(Slots.Microseconds * share / state.Slowdown);
-
-        var bankedSlots = (int)Math.Clamp(Slots.Of(settings.ReadAhead) - UnbankedSlots, 0, MaxBankedSlots);
-        _test = new(capacity, capacity * bankedSlots);
-
-        // The bank starts in debt by the part of this slot that has passed, and by the work that is already waiting.
-        var elapsed = (now - Slots.Start(accounts.Slot)) / Slots.Length * capacity;
-        _bank = -(long)(elapsed + (state.Backlog * TimeSpan.MicrosecondsPerSecond));
-
+        PrepareTest(share, now, state);
         accounts.PostTotals(booking, 1);
         _scenarios.Prepare(accounts, request.FailedNodes);
-        if (!_scenarios.All(scenario => SumsFit(scenario, booking, share, state)))
+        if (!_scenarios.All(scenario => SumsFit(scenario, booking.IsGuaranteed, share, state)))
         {
             // A sum over streams shrinks only when one of them ends, so a short delay would not help.
             booking.Shift = TimeSpan.FromSeconds(Shifts[^1]);
@@ -72,10 +63,31 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         return booking.Shift;
     }
 
+    /// <summary>Whether what is booked would pass the test with only a part of the capacity.</summary>
+    public bool HoldsIn(double part, IReadOnlyCollection<string> failed, TimeSpan now, DiskState state)
+    {
+        var share = part * (1 - Margin);
+        PrepareTest(share, now, state);
+        _scenarios.Prepare(accounts, failed);
+        return _scenarios.All(scenario => SumsFit(scenario, guaranteed: true, share, state))
+            && (!accounts.Policy.TestsEverySlot || SlotsFit(first: long.MaxValue, last: long.MaxValue, settle: true));
+    }
+
+    private void PrepareTest(double share, TimeSpan now, DiskState state)
+    {
+        var capacity = (int)(Slots.Microseconds * share / state.Slowdown);
+        var bankedSlots = (int)Math.Clamp(Slots.Of(accounts.Settings.ReadAhead) - UnbankedSlots, 0, MaxBankedSlots);
+        _test = new(capacity, capacity * bankedSlots);
+
+        // The bank starts in debt by the part of this slot that has passed, and by the work that is already waiting.
+        var elapsed = (now - Slots.Start(accounts.Slot)) / Slots.Length * capacity;
+        _bank = -(long)(elapsed + (state.Backlog * TimeSpan.MicrosecondsPerSecond));
+    }
+
     /// <summary>
     /// A Predictive stream cannot harm a Guaranteed one, which is never delayed for it; the reverse must be tested.
     /// </summary>
-    private bool SumsFit(List<DiskAccount> scenario, Booking booking, double share, DiskState state)
+    private bool SumsFit(List<DiskAccount> scenario, bool guaranteed, double share, DiskState state)
     {
         var load = default(StreamLoad);
         var period = double.PositiveInfinity;
@@ -90,7 +102,7 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         }
 
         return (predictive == 0 || predicted * state.Observed <= share)
-            && (!booking.IsGuaranteed || accounts.Policy.Admits(load, period, share / state.Slowdown));
+            && (!guaranteed || accounts.Policy.Admits(load, period, share / state.Slowdown));
     }
 
     /// <summary>Sets the booking's shift to the shortest delay at which it fits, and leaves its reads unposted.</summary>

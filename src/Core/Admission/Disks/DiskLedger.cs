@@ -12,6 +12,8 @@ internal sealed class DiskLedger
     /// <summary>The queue of reads done early is not searched for released bookings until it is this long.</summary>
     private const int SmallestPurge = 1024;
 
+    private const double NeededPrecision = 0.002;
+
     /// <summary>How far inside the read-ahead a deadline must be before a read that is done gives its time back.</summary>
     private static readonly TimeSpan CreditDelay = TimeSpan.FromSeconds(1);
 
@@ -36,6 +38,9 @@ internal sealed class DiskLedger
     public int Count => _bookings.Count;
 
     public double Reserved => _accounts.Own.Share + _accounts.Peers.Values.Where(IsFailed).Sum(peer => peer.Share);
+
+    /// <summary>With the reads of the peer whose failure would bring most, if a failure must be tolerated.</summary>
+    public double ReservedWork => _accounts.Own.Work + _accounts.Peers.Values.Select(peer => peer.Work).DefaultIfEmpty().Max();
 
     /// <summary>The share of the disk that newcomers must leave free now.</summary>
     public double Headroom => _headroom.At(_now, Settings.Headroom);
@@ -137,6 +142,33 @@ internal sealed class DiskLedger
         }
 
         return null;
+    }
+
+    /// <summary>The part of the present capacity, up to all of it, in which the bookings would still pass their test.</summary>
+    public double NeededPart(TimeSpan now, DiskState state)
+    {
+        if (Count == 0)
+        {
+            return 0;
+        }
+
+        string[] failed = [.. _accounts.Peers.Where(peer => IsFailed(peer.Value)).Select(peer => peer.Key)];
+        var tooLittle = 0.0;
+        var enough = 1.0;
+        while (enough - tooLittle > NeededPrecision)
+        {
+            var part = (tooLittle + enough) / 2;
+            if (_admission.HoldsIn(part, failed, now, state))
+            {
+                enough = part;
+            }
+            else
+            {
+                tooLittle = part;
+            }
+        }
+
+        return enough;
     }
 
     public bool Renew(ulong reservation, TimeSpan now)

@@ -11,6 +11,7 @@ internal sealed record DiskRequest(ulong Reservation, DiskDemand Demand, Precede
 }
 
 /// <summary>How the disk is doing at the moment of a decision.</summary>
+/// <param name="Slowdown">How long the node needs for reads rated at one second, on a slow disk or with a part of a device.</param>
 /// <param name="Backlog">Seconds of work that is under way or overdue, and so no longer in any slot.</param>
 /// <param name="Observed">How long reads rated at one second have lately taken, erring on the slow side.</param>
 internal readonly record struct DiskState(double Slowdown, double Backlog, double Observed);

@@ -71,6 +71,7 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
         {
             Resource.Disk => readsStorage && request.Stream.Timeline.Senders.Any(sender => sender.Node == awaited.Where),
             Resource.Link => readsStorage,
+            Resource.Processor when request.Stream.Timeline.Senders.Any(sender => sender.Node == awaited.Where) => readsStorage,
             _ => true,
         });
 

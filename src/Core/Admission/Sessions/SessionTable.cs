@@ -7,12 +7,13 @@ internal readonly record struct OwnerRules(InterfaceLimits Limits, TimeSpan Read
 
 /// <summary>Which viewer is in which feed on one interface node, and the buffers and serving time that they hold.</summary>
 /// <param name="reserveCache">Books a cached feed on the node's own disk, in place of another reservation or of 0.</param>
-internal sealed class SessionTable<T>(string node, Func<Feed, T> start, Func<Feed, ulong, Precedence, Refusal?> reserveCache)
+internal sealed class SessionTable<T>(
+    string node, Func<Feed, T> start, Func<Feed, ulong, Precedence, Refusal?> reserveCache, ProcessorLedger? processor = null)
     where T : OwnedFeed
 {
     private readonly Dictionary<ulong, T> _feeds = [];
     private readonly Dictionary<ulong, T> _viewers = [];
-    private readonly InterfaceLedger _ledger = new(node);
+    private readonly InterfaceLedger _ledger = new(node, processor);
 
     /// <summary>Raised when a feed has gained a viewer, lost one that was not its last, or moved to other storage nodes.</summary>
     public event Action<T>? Changed;

@@ -15,6 +15,9 @@ internal abstract record DiskModel
     /// <summary>Whether a driver must hold each read until <see cref="Access"/> has passed.</summary>
     public virtual bool IsModelled => true;
 
+    /// <summary>How many reads must be under way for it to reach its rating.</summary>
+    public virtual int Depth => 1;
+
     /// <summary>The longest that getting from one place to any other can take.</summary>
     public virtual double WorstPositioning => 1 / Iops;
 
@@ -57,14 +60,4 @@ internal abstract record DiskModel
 
         return total;
     }
-}
-
-/// <summary>A real disk, which hides its geometry: all that is known is what was declared or measured.</summary>
-internal sealed record RatedDisk(double Bandwidth, double Iops) : DiskModel
-{
-    public override double Bandwidth { get; } = Bandwidth;
-
-    public override double Iops { get; } = Iops;
-
-    public override bool IsModelled => false;
 }

@@ -1,4 +1,6 @@
 using Grpc.Core;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
@@ -7,6 +9,7 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Rating;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
@@ -26,6 +29,12 @@ internal sealed class CacheDisk(NodeContext node, IDisk disk, PeerCalls peers, L
     public double ReservedShare => _store?.Engine.Status.Reserved ?? 0;
 
     public bool Has(ObjectVersion title) => _store is not null && Folder.Find(title).Exists(pack => pack.Damage is null);
+
+    /// <summary>The disk must have been configured.</summary>
+    public Refusal? Reserve(DiskRequest request) => _store!.Reserve(request);
+
+    /// <inheritdoc cref="DeviceSharing.Exchange"/>
+    public DeviceUseRecord? ExchangeShare(DeviceGrantRecord? grant) => _store?.Sharing.Exchange(grant);
 
     public async Task<Reply<ChunkBuffer>> ReadAsync(ReadRequest request, TimeSpan timeout, CancellationToken cancel)
     {
@@ -50,14 +59,14 @@ internal sealed class CacheDisk(NodeContext node, IDisk disk, PeerCalls peers, L
     {
         if (_store is null)
         {
-            _store = new(node, disk, Folder, peers, () => node.Spec.Cache.Disk);
+            _store = new(node, disk, Folder, peers, () => node.Spec.Cache.Disk, isCache: true);
             _store.Start();
         }
 
         // A cache stands in for no other disk, so it holds back no time for failures.
         var spec = node.Spec;
         Folder.Size = spec.Cache.Size.Value;
-        _store.Engine.Configure(await disk.RateAsync(spec.Cache.Disk, spec.Admission with { FailuresToTolerate = 0 }));
+        await _store.ConfigureAsync(spec.Cache.Disk, spec.Admission with { FailuresToTolerate = 0 });
     }
 
     /// <summary>Copies the title from the storage nodes, in their spare time. The disk must have been configured.</summary>

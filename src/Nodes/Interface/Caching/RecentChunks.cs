@@ -1,4 +1,3 @@
-using Rondo.Api.Clusters;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
@@ -12,7 +11,7 @@ internal sealed class RecentChunks(NodeContext node, InterfaceMetrics metrics)
     private readonly BudgetCache<ChunkId, HeldChunk> _chunks = new(budget: 0, held => held.Dispose());
 
     /// <summary>All of the cache's memory.</summary>
-    public long Budget => node.Spec.Cache is { Policy: CachePolicy.Memory } cache ? cache.Memory.Value : 0;
+    public long Budget => node.Limits.MemoryFor(node.Spec).Cache;
 
     /// <summary>How much of the budget is taken by first chunks.</summary>
     public long PinnedBytes { get; set; }

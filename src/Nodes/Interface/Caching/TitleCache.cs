@@ -4,7 +4,6 @@ using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Caching;
-using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
@@ -45,7 +44,7 @@ internal sealed class TitleCache(
 
         var demand = FirstChunks.DemandBeyond(feed, node.Now, title => _titles[title.Id].First);
         var request = new DiskRequest(feed.Reservation, demand, precedence) { Replaces = replaces };
-        if (disk.Controller!.ReserveOn(node.Name, request, node.Now) is { } refusal)
+        if (disk.Reserve(request) is { } refusal)
         {
             return refusal;
         }

@@ -17,13 +17,16 @@ internal sealed class FeedTable
     private readonly TimelineCatalog _catalog;
     private readonly TitleCache _cache;
 
+    /// <summary>What feeds hold beyond their reservations, for viewers who are a little behind.</summary>
+    private long _overdrawnBytes;
+
     public FeedTable(NodeContext node, ChunkTable chunks, TitleCache cache, TimelineCatalog catalog)
     {
         _node = node;
         _catalog = catalog;
         _cache = cache;
         Changes = new(node.Limits.UnreportedChanges);
-        _sessions = new(node.Name, Start, cache.Reserve);
+        _sessions = new(node.Name, Start, cache.Reserve, node.Processor);
         _sessions.Changed += OnChanged;
         _sessions.Closed += OnClosed;
         _sessions.Abandoned += running => Abandoned?.Invoke(running);
@@ -50,7 +53,14 @@ internal sealed class FeedTable
 
     public InterfaceLoad Reserved => _sessions.Reserved;
 
-    public OwnerRules Rules => _node.Spec.ToOwnerRules();
+    public OwnerRules Rules
+    {
+        get
+        {
+            var rules = _node.Spec.ToOwnerRules();
+            return rules with { Limits = rules.Limits with { BufferBytes = _node.Limits.MemoryFor(_node.Spec).Buffers } };
+        }
+    }
 
     /// <summary>What the manager has yet to be told.</summary>
     public ChangeLog Changes { get; }
@@ -81,15 +91,18 @@ internal sealed class FeedTable
     {
         var rules = Rules;
         var now = _node.Now;
+        var overdrawn = 0L;
         foreach (var running in _sessions.Feeds.Values.ToArray())
         {
             if (_sessions.Expire(running, rules, now))
             {
                 FollowMap(running);
                 running.Advance(now, rules.ReadAhead);
+                overdrawn += Math.Max(0, running.HeldBytes - running.Buffers.BufferBytes);
             }
         }
 
+        _overdrawnBytes = overdrawn;
         ShareOutSpareBuffers();
     }
 
@@ -103,7 +116,7 @@ internal sealed class FeedTable
         return refusal;
     }
 
-    private void ShareOutSpareBuffers() => _spare.Room = Rules.Limits.BufferBytes - Reserved.BufferBytes;
+    private void ShareOutSpareBuffers() => _spare.Room = Rules.Limits.BufferBytes - Reserved.BufferBytes - _overdrawnBytes;
 
     private void FollowMap(RunningFeed running)
     {

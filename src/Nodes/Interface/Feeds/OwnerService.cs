@@ -56,6 +56,11 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
             owner.Speeds.SetAudienceSpeedsUp(request.AudienceSpeedsUp);
         }
 
+        if (fromLeader)
+        {
+            reply.DeviceUse = owner.CacheDisk.ExchangeShare(request.DeviceGrant);
+        }
+
         if (fromLeader && request.Cache is not null)
         {
             owner.Cache.Want([.. request.Cache.Titles.Select(title => title.ToVersion())]);
@@ -79,8 +84,10 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     {
         try
         {
-            return await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
+            var chunk = await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
                 ?? throw CallFaults.Missing("No session here covers that segment.");
+            owner.Context.Processor.Count(chunk.Length);
+            return chunk;
         }
         catch (ViewerException error)
         {

@@ -101,7 +101,8 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
         _disks.Clear();
         _cache = new(cacheDisk.Controller?.SpareRate(node.Now) ?? 0);
         _links = new(LinkAllowance);
-        _serving = new((QualityShares.UsableShare - feeds.Reserved.OverheadShare(limits)) * limits.BytesPerSecond);
+        var declaredLeft = (QualityShares.UsableShare - feeds.Reserved.OverheadShare(limits)) * limits.BytesPerSecond;
+        _serving = new(Math.Min(declaredLeft, node.Processor.UsableCapacity - feeds.Reserved.Work));
         _buffers = new(limits.BufferBytes - feeds.Reserved.BufferBytes);
     }
 

@@ -30,6 +30,9 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     /// <summary>When the viewers' first chunks may be sent.</summary>
     public TimeSpan StartsAt => Feed.Zero + Feed.Schedule.Delay;
 
+    /// <summary>The memory of the chunks that the schedule has reached and some viewer has yet to take.</summary>
+    public long HeldBytes => _tracks.Values.Sum(track => track.HeldBytes);
+
     public bool IsShared(TimeSpan now) => Viewers.Count > 1 || now < JoinableUntil;
 
     public void Advance(TimeSpan now, TimeSpan readAhead)
@@ -168,6 +171,14 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
             slowest = Feed.Schedule.From;
         }
 
-        return slowest is null ? null : new(slowest.Value, fastest, now + readAhead);
+        if (slowest is not { } needed)
+        {
+            return null;
+        }
+
+        // The chunks of a viewer who is a little behind lie in unreserved memory. With none left, its reads fall behind as well.
+        var behind = (Feed.PositionAt(now - BufferedLag - StreamSchedule.Opening) - needed) / Feed.Schedule.Rate;
+        var delay = spare.Room < 0 ? TimeSpan.Max(behind, TimeSpan.Zero) : TimeSpan.Zero;
+        return new(needed, fastest, now + readAhead - delay);
     }
 }

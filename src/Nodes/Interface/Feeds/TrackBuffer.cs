@@ -30,6 +30,8 @@ internal sealed class TrackBuffer(
     /// <summary>The read that a player asked for last. A second one beside it would double every wait on a full disk.</summary>
     public Task Asked { get; set; } = Task.CompletedTask;
 
+    public long HeldBytes { get; private set; }
+
     /// <summary>The reserved reads of these positions that have not yet been answered.</summary>
     public IEnumerable<Task> Pending(Func<int, bool> positions) =>
         _reserved.Where(held => !held.Chunk.Loaded.IsCompleted && positions(held.Position)).Select(held => held.Chunk.Loaded);
@@ -39,6 +41,7 @@ internal sealed class TrackBuffer(
         var segments = track.Segments;
         while (_reserved.TryPeek(out var oldest) && segments[oldest.Position].End <= wanted.Slowest)
         {
+            HeldBytes -= oldest.Chunk.Capacity;
             _reserved.Dequeue().Chunk.Dispose();
         }
 
@@ -57,7 +60,9 @@ internal sealed class TrackBuffer(
                     break;
                 }
 
-                _reserved.Enqueue((_next, hold(read, false)));
+                var held = hold(read, false);
+                _reserved.Enqueue((_next, held));
+                HeldBytes += held.Capacity;
             }
 
             if (_beyond.Remove(_next, out var entry))

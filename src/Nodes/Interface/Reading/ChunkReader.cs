@@ -1,4 +1,5 @@
 using Rondo.Core;
+using Rondo.Core.Admission;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
@@ -14,6 +15,7 @@ internal sealed class ChunkReader(
     PeerCalls peers,
     PeerHealth health,
     LinkPacer pacer,
+    Pacer processor,
     CacheDisk cache,
     TimelineCatalog catalog,
     InterfaceMetrics metrics)
@@ -30,9 +32,10 @@ internal sealed class ChunkReader(
     /// <exception cref="ViewerException">No copy could be read in time.</exception>
     public async Task<ChunkBuffer> ReadAsync(ChunkRead read, bool early, CancellationToken cancel)
     {
+        await WaitForProcessorAsync(read, cancel);
         if (SourcesOf(read) is [var first, ..])
         {
-            await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, LinkDeadlineOf(read), cancel);
+            await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, PacedDeadlineOf(read), cancel);
         }
 
         var now = node.Now;
@@ -69,8 +72,22 @@ internal sealed class ChunkReader(
     /// A player that is far ahead would wait for a full link until all others had caught up. So its read counts as due once it has
     /// waited as long as its chunk plays, and it then takes no more than it has booked.
     /// </summary>
-    private TimeSpan? LinkDeadlineOf(ChunkRead read) =>
+    private TimeSpan? PacedDeadlineOf(ChunkRead read) =>
         read.Reservation == 0 ? null : TimeSpan.Min(read.Due, node.Now + node.Spec.Admission.ReadAhead.Value + read.Segment.Duration);
+
+    /// <summary>Players that fill their buffers would take all the processor time, and hold up due reads and heartbeats.</summary>
+    private ValueTask WaitForProcessorAsync(ChunkRead read, CancellationToken cancel)
+    {
+        var work = Work.Of(read.Segment.Chunk.Length);
+        if (read.Reservation == 0 || read.Due > node.Now + node.Spec.Admission.ReadAhead.Value)
+        {
+            return processor.WaitForTurnAsync(work, PacedDeadlineOf(read), cancel);
+        }
+
+        // The processor's rate is only an estimate, so it never holds back a read that the schedule has reached.
+        processor.Charge(work);
+        return ValueTask.CompletedTask;
+    }
 
     private IReadOnlyList<string> SourcesOf(ChunkRead read)
     {

@@ -1,5 +1,4 @@
 using Rondo.Api.Clusters;
-using Rondo.Core;
 using Rondo.Core.Network;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
@@ -12,11 +11,8 @@ namespace Rondo.Nodes.Interface.Reading;
 /// </summary>
 internal sealed class LinkPacer(NodeContext node)
 {
-    /// <summary>How much link time may be asked for ahead. It covers the disk's answer and a late timer, so the link stays busy.</summary>
-    private static readonly TimeSpan Lookahead = TimeSpan.FromMilliseconds(100);
-
-    private readonly Dictionary<Link, PacedLink> _links = [];
-    private readonly Dictionary<string, PacedLink?> _bySender = [];
+    private readonly Dictionary<Link, Pacer> _links = [];
+    private readonly Dictionary<string, Pacer?> _bySender = [];
     private ClusterRecord? _cluster;
     private NetworkPlan? _network;
 
@@ -24,58 +20,20 @@ internal sealed class LinkPacer(NodeContext node)
     public TimeSpan TransferTime(string sender, int bytes) => LinkFrom(sender)?.TimeFor(bytes) ?? TimeSpan.Zero;
 
     /// <summary>Counts a transfer that cannot wait.</summary>
-    public void Charge(string sender, int bytes) => LinkFrom(sender)?.Charge(bytes, node.Now);
+    public void Charge(string sender, int bytes) => LinkFrom(sender)?.Charge(bytes);
 
     /// <summary>Gives back the time of a transfer that failed before it began.</summary>
     public void Refund(string sender, int bytes) => LinkFrom(sender)?.Refund(bytes);
 
     /// <summary>Waits until a chunk may be asked for, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
-    public async ValueTask WaitForTurnAsync(string sender, int bytes, TimeSpan? deadline, CancellationToken cancel)
-    {
-        if (LinkFrom(sender) is not { } link)
-        {
-            return;
-        }
-
-        if (link.IsIdle && link.FreeAt <= node.Now + Lookahead)
-        {
-            link.Charge(bytes, node.Now);
-            return;
-        }
-
-        var turn = new TaskCompletionSource();
-        link.Enqueue(new(bytes, turn), deadline);
-        if (!link.Releasing)
-        {
-            link.Releasing = true;
-            node.Loop.Start(() => ReleaseAsync(link));
-        }
-
-        using var givenUp = cancel.Register(() => turn.TrySetResult());
-        await turn.Task;
-    }
-
-    private async Task ReleaseAsync(PacedLink link)
-    {
-        while (!link.IsIdle)
-        {
-            await node.Clock.UntilAsync(link.FreeAt - Lookahead);
-            var (bytes, turn) = link.Dequeue(dueBy: node.Now + node.Spec.Admission.ReadAhead.Value);
-            if (!turn.Task.IsCompleted)
-            {
-                link.Charge(bytes, node.Now);
-                turn.TrySetResult();
-            }
-        }
-
-        link.Releasing = false;
-    }
+    public ValueTask WaitForTurnAsync(string sender, int bytes, TimeSpan? deadline, CancellationToken cancel) =>
+        LinkFrom(sender)?.WaitForTurnAsync(bytes, deadline, cancel) ?? ValueTask.CompletedTask;
 
     /// <summary>
     /// The narrowest link of the route; of equal ones the nearest, which the most routes share. Null if there is no route.
     /// </summary>
-    private PacedLink? LinkFrom(string sender)
+    private Pacer? LinkFrom(string sender)
     {
         if (_network is null || !ReferenceEquals(_cluster, node.Map.Cluster))
         {
@@ -93,54 +51,12 @@ internal sealed class LinkPacer(NodeContext node)
         if (route.Count > 0)
         {
             var narrowest = route.Reverse().MinBy(_network.BandwidthOf);
-            _links.TryAdd(narrowest, new());
+            _links.TryAdd(narrowest, new(node));
             paced = _links[narrowest];
-            paced.Bandwidth = _network.BandwidthOf(narrowest);
+            paced.Rate = _network.BandwidthOf(narrowest);
         }
 
         _bySender.Add(sender, paced);
         return paced;
-    }
-
-    private readonly record struct Waiter(int Bytes, TaskCompletionSource Turn);
-
-    private sealed class PacedLink
-    {
-        private readonly PriorityQueue<Waiter, TimeSpan> _reserved = new();
-        private readonly Queue<Waiter> _unreserved = new();
-
-        public long Bandwidth { get; set; }
-
-        /// <summary>When all that has been asked for will have crossed it.</summary>
-        public TimeSpan FreeAt { get; private set; }
-
-        public bool IsIdle => _reserved.Count + _unreserved.Count == 0;
-
-        public bool Releasing { get; set; }
-
-        public TimeSpan TimeFor(int bytes) => TimeSpan.FromSeconds((double)bytes / Bandwidth);
-
-        public void Charge(int bytes, TimeSpan now) => FreeAt = TimeSpan.Max(FreeAt, now) + TimeFor(bytes);
-
-        public void Refund(int bytes) => FreeAt -= TimeFor(bytes);
-
-        public void Enqueue(Waiter waiter, TimeSpan? deadline)
-        {
-            if (deadline is { } due)
-            {
-                _reserved.Enqueue(waiter, due);
-            }
-            else
-            {
-                _unreserved.Enqueue(waiter);
-            }
-        }
-
-        /// <summary>Reserved reads that are due go first, then unreserved ones, and last those of players that are far ahead.</summary>
-        public Waiter Dequeue(TimeSpan dueBy)
-        {
-            var anyDue = _reserved.TryPeek(out _, out var earliest) && earliest <= dueBy;
-            return anyDue || _unreserved.Count == 0 ? _reserved.Dequeue() : _unreserved.Dequeue();
-        }
     }
 }

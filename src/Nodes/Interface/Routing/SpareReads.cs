@@ -21,27 +21,33 @@ internal sealed class SpareReads(NodeContext node, ChunkTable chunks, RecentChun
     // Admitted viewers have their own allowance, so that a CDN's crowd cannot take theirs.
     private readonly Limiter _forStreams = new(node.Limits.SpareReadBytes, WaitingFactor * node.Limits.SpareReadBytes);
     private readonly Limiter _forOthers = new(node.Limits.SpareReadBytes, WaitingFactor * node.Limits.SpareReadBytes);
+    private readonly Limiter _forExtraRequests = new(node.Limits.SpareReadBytes, WaitingFactor * node.Limits.SpareReadBytes);
+
+    /// <summary>Each request holds its chunk until that is sent, so slow connections would otherwise hold memory without bound.</summary>
+    /// <returns>What to call when the chunk has been sent.</returns>
+    public Task<Action> ChargeExtraRequestAsync(Segment segment, CancellationToken cancel) =>
+        ChargeAsync(_forExtraRequests, segment, cancel);
 
     /// <returns>The chunk, which the caller owns, and what to call when it has been sent. Its memory is charged until then.</returns>
     public async Task<(ChunkBuffer Buffer, Action Release)> ReadAsync(
         PlacedTimeline placed, Segment segment, Purpose purpose, CancellationToken cancel)
     {
-        var memory = purpose == Purpose.Stream ? _forStreams : _forOthers;
-        var charge = Math.Min(Math.Max(segment.Chunk.Length, MinCharge), node.Limits.SpareReadBytes);
-        if (!await memory.TryAcquireAsync(charge, cancel))
-        {
-            throw ViewerException.Unavailable(Busy);
-        }
-
+        var release = await ChargeAsync(purpose == Purpose.Stream ? _forStreams : _forOthers, segment, cancel);
         try
         {
             using var held = chunks.Hold(new(placed, segment, purpose, node.Now + StreamSchedule.Grace));
-            return (await recent.ServeAsync(held, cancel), () => memory.Release(charge));
+            return (await recent.ServeAsync(held, cancel), release);
         }
         catch
         {
-            memory.Release(charge);
+            release();
             throw;
         }
+    }
+
+    private async Task<Action> ChargeAsync(Limiter memory, Segment segment, CancellationToken cancel)
+    {
+        var charge = Math.Min(Math.Max(segment.Chunk.Length, MinCharge), node.Limits.SpareReadBytes);
+        return await memory.TryAcquireAsync(charge, cancel) ? () => memory.Release(charge) : throw ViewerException.Unavailable(Busy);
     }
 }

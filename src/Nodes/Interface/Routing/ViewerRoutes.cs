@@ -12,7 +12,13 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
     private const int MaxRequests = 8;
     private const int MaxWaitingRequests = 64;
 
+    /// <summary>One for the picture and one for the sound.</summary>
+    private const int UsualRequests = 2;
+
     public ulong Viewer => viewer;
+
+    /// <summary>Whether it has more requests under way than its reservation has memory for.</summary>
+    public bool HasExtraRequests => Requests.Taken > UsualRequests;
 
     /// <summary>Where its session was last found.</summary>
     public string Owner { get; set; } = owner;

@@ -4,25 +4,24 @@ using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Placing;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Rating;
 
 namespace Rondo.Nodes.Storage.Disks;
 
 /// <summary>Feeds a disk with jobs in the order that its <see cref="DiskController"/> chooses.</summary>
 internal sealed class DiskEngine
 {
-    public const int MaxInFlight = 4;
-
     /// <summary>A disk has hung when it finishes nothing for this many times what its jobs should take.</summary>
     private const int HungFactor = 20;
 
     /// <summary>It is given at least this long, since a flush or a retried sector can hold up a healthy one.</summary>
     private static readonly TimeSpan MinHung = TimeSpan.FromSeconds(3);
 
-    /// <summary>Short reads overlap, to hide a fast device's latency; long ones go one by one, to keep the round's order.</summary>
-    private static readonly TimeSpan MaxOverlap = TimeSpan.FromMilliseconds(5);
+    /// <summary>One disk of an array can hang while the others go on. So no single job may take this many times as long either.</summary>
+    private const int StuckFactor = 3;
 
-    /// <summary>Behind a read up to this long a second may wait in the device, so that a busy processor leaves no gap.</summary>
-    private static readonly TimeSpan MaxPaired = TimeSpan.FromMilliseconds(50);
+    /// <summary>The reads that fill idle time repeat the sizes of this many real ones.</summary>
+    private const int RememberedSizes = 64;
 
     /// <summary>How much oversleeping a modelled disk makes up for.</summary>
     private static readonly TimeSpan MaxCatchUp = TimeSpan.FromMilliseconds(100);
@@ -33,6 +32,10 @@ internal sealed class DiskEngine
     private readonly NodeContext _node;
     private readonly IDisk _disk;
     private readonly DiskMetrics _metrics;
+    private readonly Dictionary<DiskJob, TimeSpan> _startedAt = [];
+    private readonly int[] _recentSizes = [.. Enumerable.Repeat(DiskMeasurement.LargeBytes, RememberedSizes)];
+    private long _chunkReads;
+    private Func<int, DiskJob?>? _filler;
     private TimeSpan _modelFreeAt;
     private TimeSpan _progressAt;
     private TimeSpan _wakeAt = TimeSpan.MaxValue;
@@ -55,7 +58,24 @@ internal sealed class DiskEngine
 
     public DiskStatus Status => Controller.Status(_node.Now);
 
-    public bool HasHung => Controller.Reading > 0 && _node.Now - _progressAt > TimeSpan.Max(MinHung, HungFactor * Controller.InFlight);
+    public long ReadsDone { get; private set; }
+
+    public long BytesDone { get; private set; }
+
+    /// <summary>Whether more than a read that fills idle time is waiting.</summary>
+    public bool HasWaitingWork => Controller.Queued > (_filler is null ? 0 : 1);
+
+    /// <summary>How long the disk has had nothing to do.</summary>
+    public TimeSpan IdleFor => Controller.Reading + Controller.Queued == 0 ? _node.Now - _progressAt : TimeSpan.Zero;
+
+    public bool HasHung
+    {
+        get
+        {
+            var limit = TimeSpan.Max(MinHung, HungFactor * Controller.InFlight);
+            return _startedAt.Count > 0 && (_node.Now - _progressAt > limit || _node.Now - _startedAt.Values.Min() > StuckFactor * limit);
+        }
+    }
 
     public void Configure(DiskSettings settings)
     {
@@ -75,7 +95,28 @@ internal sealed class DiskEngine
         Configure(Settings);
     }
 
-    public void PublishMetrics() => _metrics.Show(Status);
+    public void SetShare(double share, double usedByOthers)
+    {
+        Controller.SetShare(share, _node.Now);
+        Controller.UsedByOthers = usedByOthers;
+        StartJobs();
+    }
+
+    /// <param name="filler">Makes a read of so many bytes whenever the disk has nothing else to do; null to leave it idle.</param>
+    public void FillIdleTime(Func<int, DiskJob?>? filler)
+    {
+        _filler = filler;
+        StartJobs();
+    }
+
+    /// <summary>Starts a job only to see that the disk answers.</summary>
+    public void Check(DiskJob? job)
+    {
+        Queue(job);
+        StartJobs();
+    }
+
+    public void PublishMetrics() => _metrics.Show(Status, Controller);
 
     /// <summary>Waits for the job's turn and does it. Cancelling takes it out of the queue; once begun, it is finished.</summary>
     public async Task RunAsync(DiskJob job, CancellationToken cancel)
@@ -99,19 +140,24 @@ internal sealed class DiskEngine
         }
     }
 
-    private bool CanTakeAnother() => Controller.Reading switch
+    /// <summary>Queues a job that nobody waits for, and whose failure says nothing that a real read would not.</summary>
+    private void Queue(DiskJob? job)
     {
-        0 => true,
-        _ when Settings.Disk.IsModelled => false,
-        1 => Controller.InFlight <= MaxPaired,
-        < MaxInFlight => Controller.InFlight <= MaxOverlap,
-        _ => false,
-    };
+        if (job is not null)
+        {
+            Controller.Enqueue(job, _node.Now);
+        }
+    }
 
     private void StartJobs()
     {
-        while (CanTakeAnother())
+        while (Controller.HasRoom)
         {
+            if (_filler is not null && Controller.Queued == 0)
+            {
+                Queue(_filler(_recentSizes[_node.Random.Next(RememberedSizes)]));
+            }
+
             var now = _node.Now;
             if (Controller.Next(now) is not DiskJob job)
             {
@@ -124,6 +170,7 @@ internal sealed class DiskEngine
                 _progressAt = now;
             }
 
+            _startedAt.Add(job, now);
             var running = _disk.RunAsync(job, HoldFor(job, now));
             _node.Loop.Start(() => CompleteAsync(job, running), Priority.Urgent);
         }
@@ -147,12 +194,31 @@ internal sealed class DiskEngine
         var taken = Settings.Disk.IsModelled ? TimeSpan.Max(measured, job.Expected) : measured;
         _progressAt = _node.Now;
         var late = Controller.Complete(job, taken, _node.Now);
+        _startedAt.Remove(job);
         _metrics.Completed(job, taken, late);
+        Count(job);
+        if (job.Failure is not null)
+        {
+            // A disk that fails every read at once must not be asked as fast as it can fail.
+            _filler = null;
+        }
+
         StartJobs();
         job.Done.SetResult();
     }
 
-    /// <summary>A disk with a declared rating holds back reads that are not due, and says when to ask again.</summary>
+    private void Count(DiskJob job)
+    {
+        ReadsDone++;
+        BytesDone += job.Bytes;
+        if (job.IsChunkRead)
+        {
+            _recentSizes[_chunkReads % RememberedSizes] = job.Bytes;
+            _chunkReads++;
+        }
+    }
+
+    /// <summary>A paced disk holds back reads that are not due, and says when to ask again.</summary>
     private void WakeWhenAsked()
     {
         if (Controller.WakeAt is not { } wakeAt || wakeAt >= _wakeAt)

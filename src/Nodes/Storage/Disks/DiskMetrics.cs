@@ -14,6 +14,9 @@ internal sealed class DiskMetrics(IMetricFactory metrics)
         metrics.CreateGauge("rondo_disk_reserved_ratio", "The share of the disk's time that streams hold.");
     private readonly Gauge _slowdown =
         metrics.CreateGauge("rondo_disk_slowdown_ratio", "How many times slower than its rating the disk runs.");
+    private readonly Gauge _rating =
+        metrics.CreateGauge("rondo_disk_rated_bytes_per_second", "The bandwidth that is counted on from the whole device.");
+    private readonly Gauge _share = metrics.CreateGauge("rondo_disk_share_ratio", "How much of the device's time is this node's.");
     private readonly Histogram _rounds = metrics.CreateHistogram(
         "rondo_round_seconds",
         "The disk time planned for each round.",
@@ -32,8 +35,10 @@ internal sealed class DiskMetrics(IMetricFactory metrics)
         }
     }
 
-    public void Show(DiskStatus status)
+    public void Show(DiskStatus status, DiskController controller)
     {
+        _rating.Set(controller.Settings.Disk.Bandwidth);
+        _share.Set(controller.Share);
         _reserved.Set(status.Reserved);
         _slowdown.Set(status.Slowdown);
     }

@@ -52,6 +52,8 @@ internal sealed class PackFolder
 
     public long FreeBytes => Math.Clamp(Size - StoredBytes - _claimedBytes, 0, _volumeFreeBytes);
 
+    public bool IsWriting => _writes > 0 || _claimedBytes > 0;
+
     public ulong Revision => _catalog.Revision;
 
     /// <summary>The packs of a version: whole ones first, then by latest generation.</summary>

@@ -18,6 +18,11 @@ internal sealed class PackReader
     /// <summary>What the scheduler is told that a read of a label or an index takes.</summary>
     private const int InspectionBytes = 16 << 10;
 
+    /// <summary>A volume that reconnects fails for some seconds, so a read that fails is tried again after each of these.</summary>
+    private static readonly TimeSpan[] RetryPauses = [TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), TimeSpan.FromSeconds(10)];
+
+    private readonly HashSet<StoredPack> _suspects = [];
+    private readonly NodeContext _node;
     private readonly PackFolder _folder;
     private readonly DiskEngine _engine;
     private readonly IDisk _disk;
@@ -28,6 +33,7 @@ internal sealed class PackReader
 
     public PackReader(NodeContext node, PackFolder folder, DiskEngine engine, IDisk disk)
     {
+        _node = node;
         _folder = folder;
         _engine = engine;
         _disk = disk;
@@ -44,7 +50,7 @@ internal sealed class PackReader
     }
 
     /// <summary>Finds the chunk in any generation of its version. The caller owns the buffer.</summary>
-    /// <exception cref="RpcException">NOT_FOUND, DATA_LOSS or RESOURCE_EXHAUSTED.</exception>
+    /// <exception cref="RpcException">NOT_FOUND, DATA_LOSS, UNAVAILABLE or RESOURCE_EXHAUSTED.</exception>
     public async Task<ChunkBuffer> ReadAsync(ReadRequest request, CancellationToken cancel)
     {
         var version = request.Id?.ToVersion() ?? throw CallFaults.Invalid("The read names no object.");
@@ -60,7 +66,7 @@ internal sealed class PackReader
                     return await ReadAsync(pack, map, place, request, cancel);
                 }
             }
-            catch (RpcException error) when (error.StatusCode is StatusCode.NotFound or StatusCode.DataLoss)
+            catch (RpcException error) when (error.StatusCode is StatusCode.NotFound or StatusCode.DataLoss or StatusCode.Unavailable)
             {
                 if (!_folder.Holds(pack))
                 {
@@ -85,13 +91,15 @@ internal sealed class PackReader
         {
             Afterwards = () => buffer.Hashed(),
             IsChunkRead = true,
+            Source = pack,
             Reservation = request.Reservation,
             Covers = request.Covers,
             Step = request.Step,
             Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };
-        await GuardAsync(pack, () => RunUnlessRemovedAsync(job, pack, cancel));
+        void ReadAgain(IPackVolume volume) => volume.ReadChunk(pack.Key, entry).Dispose();
+        await GuardAsync(pack, () => RunUnlessRemovedAsync(job, pack, cancel), ReadAgain);
         if (buffer.Checksum == entry.Checksum)
         {
             return buffer;
@@ -125,7 +133,7 @@ internal sealed class PackReader
 
     /// <summary>Reads parts of a pack other than its chunks, in spare time.</summary>
     public Task InspectAsync(StoredPack pack, Action<IPackVolume> read, CancellationToken cancel = default) =>
-        GuardAsync(pack, () => _engine.RunAsync(new(ReadPurpose.Background, 0, InspectionBytes, () => read(_disk.Volume)), cancel));
+        GuardAsync(pack, () => RunInSpareTimeAsync(read, cancel), read);
 
     private static ReadPurpose PurposeOf(ReadRequest request) => request.Purpose switch
     {
@@ -148,6 +156,9 @@ internal sealed class PackReader
             throw CallFaults.Missing($"The pack of {pack.Key} has been removed.");
         }
     }
+
+    private Task RunInSpareTimeAsync(Action<IPackVolume> read, CancellationToken cancel) =>
+        _engine.RunAsync(new(ReadPurpose.Background, 0, InspectionBytes, () => read(_disk.Volume)), cancel);
 
     private CancellationToken RemovalOf(StoredPack pack)
     {
@@ -179,12 +190,13 @@ internal sealed class PackReader
     private async Task<T> ReadUnscheduledAsync<T>(StoredPack pack, Func<IPackVolume, T> read)
     {
         T result = default!;
-        await GuardAsync(pack, async () => result = await _disk.RunUnscheduledAsync(() => read(_disk.Volume)));
+        await GuardAsync(pack, async () => result = await _disk.RunUnscheduledAsync(() => read(_disk.Volume)), volume => read(volume));
         return result;
     }
 
     /// <summary>Turns the volume's errors into a call's, and records what they say about the pack.</summary>
-    private async Task GuardAsync(StoredPack pack, Func<Task> read)
+    /// <param name="again">Repeats the read, to see whether an I/O error lasts.</param>
+    private async Task GuardAsync(StoredPack pack, Func<Task> read, Action<IPackVolume> again)
     {
         // A file without its own label may be another object's, whose chunks would pass their checksums.
         if (pack is { Label.Placement: null, Damage: { } damage })
@@ -209,9 +221,38 @@ internal sealed class PackReader
         {
             throw CallFaults.Full("The node has too many files open.");
         }
+        catch (IOException error) when (pack.Damage is null)
+        {
+            var isNews = _suspects.Add(pack);
+            if (isNews)
+            {
+                _node.Log.ReadFailed(pack.Key, error.Message);
+                _node.Loop.Start(() => CondemnIfLastingAsync(pack, again, error.Message));
+            }
+
+            throw CallFaults.Unavailable($"The pack of {pack.Key} cannot be read now: {error.Message}.");
+        }
         catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)
         {
             throw Damaged(pack, error.Message);
+        }
+    }
+
+    private async Task CondemnIfLastingAsync(StoredPack pack, Action<IPackVolume> read, string cause)
+    {
+        var fails = true;
+        for (var attempt = 0; fails && attempt < RetryPauses.Length; attempt++)
+        {
+            await _node.Clock.DelayAsync(RetryPauses[attempt]);
+            var retry = RunInSpareTimeAsync(read, CancellationToken.None);
+            await retry.Ended();
+            fails = retry.Exception?.InnerException is IOException or InvalidDataException;
+        }
+
+        _suspects.Remove(pack);
+        if (fails)
+        {
+            _folder.MarkDamaged(pack, cause);
         }
     }
 

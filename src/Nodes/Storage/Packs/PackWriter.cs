@@ -32,6 +32,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
         }
 
         store.Folder.Claim(work, DiskModel.Aligned(chunk.Length));
+        node.Processor.Count(chunk.Length);
         var draft = _draft ?? await BeginDraftAsync(expectedBytes);
         await WriteInTurnAsync(chunk.Length, () => draft.Append(entry, chunk), cancel);
     }

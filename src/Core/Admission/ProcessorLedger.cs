@@ -1,0 +1,121 @@
+namespace Rondo.Core.Admission;
+
+/// <summary>The unit in which processor time is planned: bytes moved, and some more for each chunk whatever its size.</summary>
+internal static class Work
+{
+    /// <summary>Asking for a chunk and answering take about as long as moving this many bytes.</summary>
+    public const int PerChunk = 200_000;
+
+    public static double Of(int bytes) => (double)bytes + PerChunk;
+}
+
+/// <summary>Processor time that a node draws on with other programs: its host's, or its control group's quota.</summary>
+/// <param name="UsedSeconds">By all of them, counted from any fixed moment; null when the system does not say.</param>
+/// <param name="ThrottledPeriods">How many of its <paramref name="Periods"/> a control group has run out of quota in.</param>
+internal readonly record struct ProcessorPool(double Cores, double? UsedSeconds, long Periods = 0, long ThrottledPeriods = 0);
+
+/// <param name="OwnSeconds">What the node's process has used since it started.</param>
+/// <param name="Quota">Null when no control group limits it.</param>
+internal readonly record struct ProcessorReading(double OwnSeconds, ProcessorPool Host, ProcessorPool? Quota = null);
+
+/// <summary>Learns what a node's <see cref="Work"/> costs in processor time, and how much of that time the node can get.</summary>
+internal sealed class ProcessorLedger
+{
+    /// <summary>Newcomers leave the rest for starts, seeks, filling buffers and the error of the estimate.</summary>
+    private const double ForNewcomers = 0.8;
+
+    /// <summary>What all reads together are kept within, so that due ones and heartbeats find the processor free.</summary>
+    private const double Usable = 0.95;
+
+    /// <summary>Until its own work says otherwise, a node is taken to need this many seconds for each unit.</summary>
+    private const double AssumedCost = 1.5e-9;
+
+    /// <summary>The assumption weighs as much as this many seconds of the whole pool, so that a start's compiling misleads little.</summary>
+    private const double AssumedSeconds = 0.6;
+
+    /// <summary>However busy other programs keep a pool, the system gives a node about this share of it.</summary>
+    private const double LeastShare = 0.15;
+
+    /// <summary>As a node's load grows, so does that of the nodes beside it. So it counts on this much of what is idle, at least.</summary>
+    private const double ShareOfIdle = 0.5;
+
+    private static readonly TimeSpan CostMemory = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan SupplyMemory = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);
+
+    private readonly DecayingSum _seconds = new(CostMemory);
+    private readonly DecayingSum _work = new(CostMemory);
+    private (ProcessorReading Reading, TimeSpan At)? _last;
+    private double _workSinceReading;
+
+    /// <summary>The cores that the node can count on; null before it has been measured.</summary>
+    public double? Cores { get; private set; }
+
+    /// <summary>The <see cref="Work"/> a second that those are enough for.</summary>
+    public double Capacity { get; private set; } = double.PositiveInfinity;
+
+    public double UsableCapacity => Usable * Capacity;
+
+    public void Count(int bytes) => _workSinceReading += Work.Of(bytes);
+
+    /// <summary>Call this about once a second.</summary>
+    public void Record(ProcessorReading reading, TimeSpan now)
+    {
+        if (_last is var (before, at) && now > at)
+        {
+            var seconds = (now - at).TotalSeconds;
+            var own = Math.Max(0, reading.OwnSeconds - before.OwnSeconds) / seconds;
+            var cores = Obtainable(own, before.Host, reading.Host, seconds);
+            if (reading.Quota is { } quota)
+            {
+                cores = Math.Min(cores, Obtainable(own, before.Quota ?? quota, quota, seconds));
+            }
+
+            var kept = Math.Exp(-((now - at) / SupplyMemory));
+            Cores = Math.Min((kept * (Cores ?? cores)) + ((1 - kept) * cores), reading.Quota?.Cores ?? double.PositiveInfinity);
+            Capacity = Cores.Value / CostOfWork(own * seconds, reading.Quota?.Cores ?? reading.Host.Cores, now);
+        }
+
+        _last = (reading, now);
+    }
+
+    /// <summary>How near to refusing newcomers the node is, from 0 to 1 and beyond.</summary>
+    public double ShareOf(double reservedWork) => reservedWork / (ForNewcomers * Capacity);
+
+    /// <param name="reservedWork">With the stream that is asking.</param>
+    public Refusal? Test(string node, double reservedWork, Precedence precedence)
+    {
+        var fits = precedence switch
+        {
+            Precedence.Newcomer => ShareOf(reservedWork) <= 1,
+            Precedence.Returning => reservedWork <= Capacity,
+            _ => true,
+        };
+        return fits ? null : new(Resource.Processor, node, RetryAfter);
+    }
+
+    /// <summary>The cores that the node could have had of one pool between two readings.</summary>
+    private static double Obtainable(double own, ProcessorPool before, ProcessorPool after, double seconds)
+    {
+        var used = Math.Max(own, (after.UsedSeconds - before.UsedSeconds) / seconds ?? own / ShareOfIdle);
+        var periods = after.Periods - before.Periods;
+        var throttled = periods > 0 ? Math.Clamp((double)(after.ThrottledPeriods - before.ThrottledPeriods) / periods, 0, 1) : 0;
+        var idle = Math.Clamp(after.Cores - used, 0, after.Cores * (1 - throttled));
+        var shareOfIdle = used > 0 ? Math.Max(ShareOfIdle, own / used) : ShareOfIdle;
+        return Math.Max(own + (idle * shareOfIdle), LeastShare * after.Cores);
+    }
+
+    /// <summary>All that the node does while it serves is charged to its work. That is exact when it matters, at full load.</summary>
+    private double CostOfWork(double ownSeconds, double poolCores, TimeSpan now)
+    {
+        if (_workSinceReading > 0)
+        {
+            _seconds.Add(ownSeconds, now);
+            _work.Add(_workSinceReading, now);
+            _workSinceReading = 0;
+        }
+
+        var assumed = AssumedSeconds * poolCores;
+        return (_seconds.At(now) + assumed) / (_work.At(now) + (assumed / AssumedCost));
+    }
+}

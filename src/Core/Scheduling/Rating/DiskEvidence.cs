@@ -1,0 +1,64 @@
+namespace Rondo.Core.Scheduling.Rating;
+
+/// <summary>What a few seconds of real reads say of a device. Speeds are multiples of its rating.</summary>
+/// <param name="Done">The speed that it reached. It may be able to do more.</param>
+/// <param name="Limit">The speed that it could not pass; null unless it had all the reads that it could use nearly all the time.</param>
+/// <param name="Scattered">Whether the reads were of many files. A few files can be read with no seeks, or from a cache.</param>
+internal readonly record struct DiskEvidence(double Done, double? Limit, bool Scattered);
+
+/// <summary>Sums real reads into <see cref="DiskEvidence"/>.</summary>
+internal sealed class EvidenceCollector
+{
+    /// <summary>Longer than the bursts that a throttle allows.</summary>
+    public static readonly TimeSpan Period = TimeSpan.FromSeconds(3);
+
+    private const double NearlyAlways = 0.8;
+    private const int ManyFiles = 8;
+
+    private readonly HashSet<object> _sources = [];
+    private TimeSpan _began;
+    private TimeSpan _rated;
+    private TimeSpan _ratedWhileFull;
+    private TimeSpan _full;
+
+    /// <param name="wasFull">Whether the device had all the reads that it can use.</param>
+    public void Record(DiskRead read, TimeSpan taken, bool wasFull)
+    {
+        _rated += read.Expected;
+        if (wasFull)
+        {
+            _ratedWhileFull += read.Expected;
+            _full += taken;
+        }
+
+        if (read.Source is not null && _sources.Count < ManyFiles)
+        {
+            _sources.Add(read.Source);
+        }
+    }
+
+    /// <summary>Null until a period has passed.</summary>
+    /// <param name="others">The share of the rating that other nodes are using.</param>
+    public DiskEvidence? Collect(TimeSpan now, double others)
+    {
+        var span = now - _began;
+        if (span < Period)
+        {
+            return null;
+        }
+
+        double? limit = _full >= NearlyAlways * span ? (_ratedWhileFull / _full) + others : null;
+        var evidence = new DiskEvidence((_rated / span) + others, limit, _sources.Count >= ManyFiles);
+        Restart(now);
+        return evidence;
+    }
+
+    public void Restart(TimeSpan now)
+    {
+        _began = now;
+        _rated = TimeSpan.Zero;
+        _ratedWhileFull = TimeSpan.Zero;
+        _full = TimeSpan.Zero;
+        _sources.Clear();
+    }
+}

@@ -1,0 +1,85 @@
+using Rondo.Core;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Nodes.Interface.Reading;
+
+/// <summary>Lets reads through no faster than a link or the processor can take them, earliest deadline first.</summary>
+internal sealed class Pacer(NodeContext node)
+{
+    /// <summary>How much time may be asked for ahead. It covers the disk's answer and a late timer, so that none goes unused.</summary>
+    private static readonly TimeSpan Lookahead = TimeSpan.FromMilliseconds(100);
+
+    private readonly PriorityQueue<Waiter, TimeSpan> _reserved = new();
+    private readonly Queue<Waiter> _unreserved = new();
+
+    /// <summary>When all that has been let through will be done.</summary>
+    private TimeSpan _freeAt;
+    private bool _releasing;
+
+    /// <summary>How much it can take in a second, in the unit of the amounts.</summary>
+    public double Rate { get; set; } = double.PositiveInfinity;
+
+    private bool IsIdle => _reserved.Count + _unreserved.Count == 0;
+
+    public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
+
+    /// <summary>Counts a read that cannot wait.</summary>
+    public void Charge(double amount) => _freeAt = TimeSpan.Max(_freeAt, node.Now) + TimeFor(amount);
+
+    public void Refund(double amount) => _freeAt -= TimeFor(amount);
+
+    /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
+    /// <param name="deadline">Null for a read that no reservation covers.</param>
+    public async ValueTask WaitForTurnAsync(double amount, TimeSpan? deadline, CancellationToken cancel)
+    {
+        if (IsIdle && _freeAt <= node.Now + Lookahead)
+        {
+            Charge(amount);
+            return;
+        }
+
+        var waiter = new Waiter(amount, new());
+        if (deadline is { } due)
+        {
+            _reserved.Enqueue(waiter, due);
+        }
+        else
+        {
+            _unreserved.Enqueue(waiter);
+        }
+
+        if (!_releasing)
+        {
+            _releasing = true;
+            node.Loop.Start(ReleaseAsync);
+        }
+
+        using var givenUp = cancel.Register(() => waiter.Turn.TrySetResult());
+        await waiter.Turn.Task;
+    }
+
+    private async Task ReleaseAsync()
+    {
+        while (!IsIdle)
+        {
+            await node.Clock.UntilAsync(_freeAt - Lookahead);
+            var (amount, turn) = Dequeue();
+            if (!turn.Task.IsCompleted)
+            {
+                Charge(amount);
+                turn.TrySetResult();
+            }
+        }
+
+        _releasing = false;
+    }
+
+    /// <summary>Reserved reads that are due go first, then unreserved ones, and last those of players that are far ahead.</summary>
+    private Waiter Dequeue()
+    {
+        var anyDue = _reserved.TryPeek(out _, out var earliest) && earliest <= node.Now + node.Spec.Admission.ReadAhead.Value;
+        return anyDue || _unreserved.Count == 0 ? _reserved.Dequeue() : _unreserved.Dequeue();
+    }
+
+    private readonly record struct Waiter(double Amount, TaskCompletionSource Turn);
+}

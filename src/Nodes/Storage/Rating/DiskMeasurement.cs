@@ -1,0 +1,85 @@
+using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Nodes.Storage.Rating;
+
+/// <summary>Rates a device by reading it at random, with more and more reads under way for as long as that pays.</summary>
+/// <param name="read">Reads so many bytes at a random place.</param>
+/// <param name="length">About how long the whole measurement takes on a device that is not very slow.</param>
+internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, TimeSpan length)
+{
+    /// <summary>About a chunk.</summary>
+    public const int LargeBytes = 512 << 10;
+
+    /// <summary>Admission needs the least that the disk will do, and a short run shows only what it typically does.</summary>
+    public const double Trusted = 0.85;
+
+    public static readonly TimeSpan UsualLength = TimeSpan.FromSeconds(1);
+
+    private const int DepthStep = 4;
+    private const int MaxDepth = 64;
+    private const double WorthwhileGain = 1.15;
+
+    /// <summary>A deeper queue is no use if reads then take longer than this, since a due read would wait behind them.</summary>
+    private const double MaxLatencySeconds = 0.1;
+
+    /// <summary>Of the whole length, for the trial of one depth, and for the run that counts.</summary>
+    private const double TrialShare = 0.08;
+    private const double FinalShare = 0.25;
+
+    /// <summary>A throttle lets reads through in batches, so the run that counts must span several.</summary>
+    private const int FinalReads = 24;
+
+    /// <summary>The least part of a large read that is put down to its bytes, so that noise cannot make up a bandwidth.</summary>
+    private const double LeastTransferShare = 0.1;
+
+    public async Task<DiskRating> RunAsync()
+    {
+        var (depth, large) = await FindBestAsync(LargeBytes, fromDepth: 1);
+        var (_, small) = await FindBestAsync(DiskModel.PageBytes, depth);
+        var model = new RatedDisk(LargeBytes * large, small);
+
+        // Without caps a large read pays for its seek too.
+        var transfer = model.IsCapped ? 1 / large : Math.Max((1 / large) - (1 / small), LeastTransferShare / large);
+        return new DiskRating((long)(LargeBytes / transfer), (long)Math.Ceiling(small), depth).Times(Trusted);
+    }
+
+    /// <returns>Also the reads a second. They are measured last, when the trials have used up any short burst allowance.</returns>
+    private async Task<(int Depth, double Rate)> FindBestAsync(int bytes, int fromDepth)
+    {
+        var depth = fromDepth;
+        var best = await RateAsync(bytes, depth, length * TrialShare, readsEach: 4);
+        while (depth < MaxDepth)
+        {
+            var deeper = depth * DepthStep;
+            var rate = await RateAsync(bytes, deeper, length * TrialShare, readsEach: 2);
+            if (rate < WorthwhileGain * best || deeper / rate > MaxLatencySeconds)
+            {
+                break;
+            }
+
+            depth = deeper;
+            best = rate;
+        }
+
+        return (depth, await RateAsync(bytes, depth, length * FinalShare, readsEach: Math.Max(2, FinalReads / depth)));
+    }
+
+    private async Task<double> RateAsync(int bytes, int depth, TimeSpan time, int readsEach)
+    {
+        var began = clock.Now;
+        var counts = await Task.WhenAll(Enumerable.Range(0, depth).Select(_ => KeepReadingAsync()));
+        return counts.Sum() / (clock.Now - began).TotalSeconds;
+
+        async Task<int> KeepReadingAsync()
+        {
+            var reads = 0;
+            for (; reads < readsEach || clock.Now - began < time; reads++)
+            {
+                await read(bytes);
+            }
+
+            return reads;
+        }
+    }
+}

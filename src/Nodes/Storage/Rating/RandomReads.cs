@@ -1,0 +1,52 @@
+using Rondo.Core.Scheduling;
+using Rondo.Core.Scheduling.Models;
+using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Storage.Packs;
+
+namespace Rondo.Nodes.Storage.Rating;
+
+/// <summary>Makes reads of the stored packs at random places, only to see how the device does. Their bytes are thrown away.</summary>
+internal sealed class RandomReads(PackFolder folder, IDisk disk, Random random)
+{
+    private ulong? _revision;
+    private StoredPack[] _packs = [];
+
+    /// <summary>For each pack, the bytes of all up to and including it.</summary>
+    private long[] _ends = [];
+
+    /// <summary>Every stored byte is as likely to be read as the next. Null when nothing is stored.</summary>
+    /// <param name="bytes">A smaller pack is read whole.</param>
+    public DiskJob? Next(int bytes)
+    {
+        FollowFolder();
+        if (_ends is not [.., > 0 and var total])
+        {
+            return null;
+        }
+
+        var found = Array.BinarySearch(_ends, random.NextInt64(total) + 1);
+        var pack = _packs[found >= 0 ? found : ~found];
+        var length = (int)Math.Min(bytes, pack.Bytes);
+        var offset = random.NextInt64(pack.Bytes - length + 1) & -DiskModel.PageBytes;
+        var place = new PackEntry(Strand: 0, Index: 0, offset, length, PlaysMs: 0, Checksum: 0);
+        return new(ReadPurpose.Background, offset, length, () => disk.Volume.ReadChunk(pack.Key, place).Dispose()) { Source = pack };
+    }
+
+    private void FollowFolder()
+    {
+        if (_revision == folder.Revision)
+        {
+            return;
+        }
+
+        _revision = folder.Revision;
+        _packs = Array.FindAll(folder.All(), pack => pack.Damage is null);
+        _ends = new long[_packs.Length];
+        var sum = 0L;
+        for (var index = 0; index < _packs.Length; index++)
+        {
+            sum += _packs[index].Bytes;
+            _ends[index] = sum;
+        }
+    }
+}
