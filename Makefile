@@ -11,7 +11,7 @@ PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build build-tests demo test test-end-to-end test-simulations test-parts test-players lint e2e generate pack
-.PHONY: bench bench-overload bench-audience clean
+.PHONY: bench bench-overload bench-audience bench-hardware clean
 
 build: bin/rondo
 
@@ -86,6 +86,11 @@ bench-overload: node_modules
 bench-audience: node_modules
 	scripts/need ffmpeg nginx
 	$(COMPARE) ladder ladder-bursty lecture
+
+# Needs root too, and 15 GB of disk.
+bench-hardware: node_modules
+	scripts/need ffmpeg
+	$(COMPARE) capped processor hung
 
 clean:
 	rm -rf artifacts bin node_modules

@@ -30,8 +30,9 @@ internal static class DeviceRecords
         ReadsPerSecond = grant.Others.Reads,
         BytesPerSecond = grant.Others.Bytes,
         MayMeasure = grant.MayMeasure,
+        KeepQuiet = grant.KeepQuiet,
     };
 
     public static DeviceGrant ToGrant(this DeviceGrantRecord record) =>
-        new(record.Share, new(record.ReadsPerSecond, record.BytesPerSecond), record.MayMeasure);
+        new(record.Share, new(record.ReadsPerSecond, record.BytesPerSecond), record.MayMeasure, record.KeepQuiet);
 }

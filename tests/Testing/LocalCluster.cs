@@ -25,6 +25,9 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     public string Data => Path.Combine(_root.FullName, "data");
 
+    /// <summary>Called with the process id of <c>rondo up</c>, before that has started any node.</summary>
+    public Action<int>? Launched { get; set; }
+
     public int Port { get; private set; }
 
     public Uri Viewer => new($"http://127.0.0.1:{Port}");
@@ -184,6 +187,7 @@ internal sealed class LocalCluster : IAsyncDisposable
         _up?.Dispose();
         _up = Process.Start(
             Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]))!;
+        Launched?.Invoke(_up.Id);
         _up.OutputDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _up.ErrorDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _up.BeginOutputReadLine();

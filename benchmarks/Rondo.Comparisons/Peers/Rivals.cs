@@ -6,9 +6,6 @@ namespace Rondo.Comparisons.Peers;
 /// <summary>Rondo and nginx with the same library, under one kernel limit on their reads.</summary>
 internal sealed class Rivals : IAsyncDisposable
 {
-    /// <summary>An origin that read less than this share of what it sent has got round the limit.</summary>
-    private const double LeastReadShare = 0.95;
-
     private readonly LocalCluster _cluster;
     private Nginx? _nginx;
     private ReadLimit? _limit;
@@ -102,13 +99,6 @@ internal sealed class Rivals : IAsyncDisposable
         await _limit.AddAsync(_cluster);
     }
 
-    private async Task<CrowdReport> PlayAsync(CrowdOptions options)
-    {
-        var before = _limit!.BytesRead();
-        var report = await new Crowd(options).RunAsync(CancellationToken.None);
-        var read = _limit.BytesRead() - before;
-        return read >= LeastReadShare * report.Bytes
-            ? report
-            : throw new InvalidOperationException($"{options.Urls[0]} sent {report.Bytes} bytes, and read only {read} under the limit.");
-    }
+    private Task<CrowdReport> PlayAsync(CrowdOptions options) =>
+        _limit!.CheckAsync(() => new Crowd(options).RunAsync(CancellationToken.None));
 }

@@ -10,8 +10,8 @@ internal static partial class ChunkSpeed
 {
     private const int Runs = 5;
 
-    /// <summary>nginx sends through the page cache any file that is smaller than one of its buffers, so they are kept below a chunk.</summary>
-    private const string DirectReads = "directio 4k; directio_alignment 4k; output_buffers 1 448k;";
+    /// <summary>nginx takes from the page cache whatever does not fill one of its buffers, so a buffer is just below a chunk.</summary>
+    private const string DirectReads = "directio 4k; directio_alignment 4k; output_buffers 1 480k;";
 
     /// <summary>An nginx that reads less than this share of what it sends has got round the disk.</summary>
     private const double LeastReadShare = 0.95;

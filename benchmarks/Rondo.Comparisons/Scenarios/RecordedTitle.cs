@@ -45,8 +45,8 @@ internal sealed class RecordedTitle : IChunkSink
         return (pictures.ElementAt(rendition) + sound) / _title.Duration.TotalSeconds;
     }
 
-    /// <summary>Writes packs of its own for each number, in one copy. Declare the objects while the cluster is stopped.</summary>
-    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers)
+    /// <summary>Writes packs of its own for each number. Declare the objects while the cluster is stopped.</summary>
+    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers, int copies = 1)
     {
         var addresses = (await cluster.NodesAsync())
             .Where(node => (string?)node["role"] == "Storage")
@@ -56,7 +56,7 @@ internal sealed class RecordedTitle : IChunkSink
         var spec = new MediaObjectSpec { Cluster = "test", Source = new() { Url = Source } };
         await Parallel.ForEachAsync(numbers, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (number, cancel) =>
         {
-            var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, null), number);
+            var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, copies), number);
             var order = new IngestOrder(
                 new(NameOf(number), "1"),
                 IngestFingerprint.Of(spec, ChunkDuration),

@@ -25,6 +25,7 @@ internal sealed class LinkLedger(NetworkPlan network)
     private readonly HashSet<Traffic> _booked = [];
     private readonly PriorityQueue<Traffic, TimeSpan> _opening = new();
     private readonly Dictionary<LinkUtilization, long> _meanRates = [];
+    private readonly Dictionary<string, List<(LinkUtilization Link, long Rate)>> _forwarding = [];
 
     /// <summary>Raised when an exact booking begins, which needs its timeline until it ends.</summary>
     public event Action<PlacedTimeline>? TimelineTaken;
@@ -48,12 +49,22 @@ internal sealed class LinkLedger(NetworkPlan network)
         Traffic[] streams = [.. _booked];
         _booked.Clear();
         _opening.Clear();
+        _forwarding.Clear();
         foreach (var traffic in streams)
         {
             Announce(TimelineReturned, traffic);
             traffic.Schedule = null;
             Book(traffic, now);
         }
+    }
+
+    /// <summary>Books what an interface node passes on from others, in place of what it last said.</summary>
+    /// <param name="rates">Bytes a second, by the node that they come from.</param>
+    public void SetForwarding(string entry, IEnumerable<KeyValuePair<string, long>> rates)
+    {
+        _forwarding.GetValueOrDefault(entry)?.ForEach(booked => booked.Link.PostForwarding(-booked.Rate));
+        _forwarding[entry] = [.. rates.SelectMany(from => _lum.Route(from.Key, entry).Select(link => (link, from.Value)))];
+        _forwarding[entry].ForEach(booked => booked.Link.PostForwarding(booked.Rate));
     }
 
     /// <summary>The quick test. False does not mean that the stream cannot fit, only that <see cref="FindFullLink"/> must decide.</summary>

@@ -49,6 +49,14 @@ internal sealed class LinkUtilization(Link link)
         Invariant.Check(_flatRate >= 0 && TotalRate >= _flatRate, "a link's rates are sums over its streams");
     }
 
+    /// <summary>Adds the rate of chunks that one interface node passes on from another, or takes it out if it is negative.</summary>
+    public void PostForwarding(long rate)
+    {
+        TotalRate += rate;
+        _flatRate += rate;
+        _flatMeanRate += rate;
+    }
+
     /// <summary>Adds bytes to the windows from <paramref name="current"/> on (sign 1), or takes them out (sign -1).</summary>
     public void PostWindows(long[] bytes, long current, int sign)
     {

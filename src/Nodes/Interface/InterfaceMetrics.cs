@@ -49,6 +49,8 @@ internal sealed class InterfaceMetrics
             "rondo_late_chunks_total", "Chunks that an admitted viewer asked for in time and got after their play time.");
         SubstitutedChunks = factory.CreateCounter(
             "rondo_substituted_chunks_total", "Requests that were answered with the same chunk of a lower rendition.");
+        ForwardedChunks = factory.CreateCounter(
+            "rondo_forwarded_chunks_total", "Chunks passed on from the interface node that owns their viewer's session.");
         ReportedStalls = factory.CreateCounter("rondo_reported_stalls_total", "Stalls that admitted players reported through CMCD.");
         StartDelay = factory.CreateHistogram(
             "rondo_start_delay_seconds",
@@ -74,6 +76,8 @@ internal sealed class InterfaceMetrics
     public ICounter SubstitutedChunks { get; }
 
     /// <summary>The host counts these, since it reads the requests.</summary>
+    public ICounter ForwardedChunks { get; }
+
     public ICounter ReportedStalls { get; }
 
     public IHistogram StartDelay { get; }

@@ -58,11 +58,12 @@ internal sealed class InterfaceNode : ClusterNode
         Speeds = new(context, Feeds, _manager);
         _sessionReads = new(context, Feeds, Grants, Speeds, _recent, Metrics);
         _routes = new(context, Catalog);
+        Forwarding = new(context, Feeds);
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
         var gate = new Gatekeeper(context.Maps, context.Clock);
         var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes);
-        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, _manager, _peers, Health);
+        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, Forwarding, _manager, _peers, Health, Metrics);
         var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
         Viewers = new(context, gate, Catalog, starter, router, advice, _routes, new(context, chunks, _recent), _usage, Metrics);
     }
@@ -79,6 +80,8 @@ internal sealed class InterfaceNode : ClusterNode
     public QualityGrants Grants { get; }
 
     public SpeedFollower Speeds { get; }
+
+    public Forwarding Forwarding { get; }
 
     public PeerHealth Health { get; }
 
@@ -120,6 +123,7 @@ internal sealed class InterfaceNode : ClusterNode
             Cache.Tick();
             _recent.Trim();
             _routes.ForgetIdle();
+            Forwarding.Book();
             Grants.Tick();
             Metrics.Publish(Feeds, Grants);
         });

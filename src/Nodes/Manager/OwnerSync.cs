@@ -129,10 +129,12 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         {
             KnowsFloors = reply.KnowsFloors,
             WantsQuality = reply.WantsQuality,
+            ServingRefusal = reply.ServingRefusal?.ToRefusal(),
             Speeds = new(reply.UndeclaredViewers, reply.FastViewers),
         };
         var isFirst = !Directory.Owners.ContainsKey(owner);
         Directory.Sync(new(state, feeds, reply.Partial ? reply.Ended : null), health.Failed, node.Now);
+        Directory.Links.SetForwarding(owner, reply.ForwardedRates);
         _revision = reply.Revision;
         leader.MarkHeard(owner);
         if (isFirst)

@@ -45,7 +45,7 @@ internal sealed record Hardware(string Name, Func<Random, SimulatedDevice> Make,
 
     public static Table Compare(Trial trial) => Compare(
         trial,
-        Volume with { Watch = TimeSpan.FromMinutes(1) },
+        Volume with { Bitrate = 8e6, Watch = TimeSpan.FromMinutes(2) },
         Array with { Watch = TimeSpan.FromMinutes(2) },
         Cached,
         Shared,
@@ -54,13 +54,14 @@ internal sealed record Hardware(string Name, Func<Random, SimulatedDevice> Make,
 
     public static Table Compare(Trial trial, params Hardware[] devices) => new(
         "Viewers admitted with no disk figures declared",
-        ["Device", "Can sustain", "Came", "Admitted", "Share", "Stalled", "Queue depth"],
+        ["Device", "Can sustain", "Came", "Played", "Share", "Stalled", "Queue depth"],
         trial.Each(devices, device => device.Overload(trial)),
         new("Share of what it can sustain", 4));
 
     private object[] Overload(Trial trial)
     {
         var device = Make(new(trial.Seed));
+        device.Users = Nodes;
         var titles = new TitleShape(Bitrate, Ramp + Watch + Ramp) { Sound = 64e3 }.Catalogue(Titles, trial.Seed);
         var spec = Setup.OneDisk(new DiskSpec(), new AdmissionSpec());
         var scenario = new Scenario(
@@ -77,7 +78,7 @@ internal sealed record Hardware(string Name, Func<Random, SimulatedDevice> Make,
         cluster.Time.Run(cluster.Time.Now + Age);
         var crowd = new Crowd(cluster, new((int)(2 * bound), Ramp, scenario.AnyObject()) { Watch = Watch }).Run();
         var depth = cluster.Running<StorageNode>().First().Rating!.Depth;
-        return [Name, (int)bound, (int)(2 * bound), crowd.Players.Count, Math.Round(crowd.Players.Count / bound, 3), crowd.Stalled, depth];
+        return [Name, (int)bound, (int)(2 * bound), crowd.MostPlaying, Math.Round(crowd.MostPlaying / bound, 3), crowd.Stalled, depth];
 
         double ShareOfDevice(Title title) =>
             title.Strands.Sum(strand => strand.Chunks.Sum(chunk => device.SustainedCost(chunk.Length))) / title.Duration.TotalSeconds;

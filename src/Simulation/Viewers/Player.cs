@@ -111,6 +111,9 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         return start;
     }
 
+    /// <summary>Sends its next requests to another interface node, as a load balancer may.</summary>
+    public void ConnectTo(string entry) => _connection = new(cluster, entry);
+
     /// <summary>From now on <see cref="MeanBitrate"/> leaves out what it has fetched so far.</summary>
     public void ResetBitrate()
     {

@@ -8,6 +8,9 @@ internal abstract class SimulatedDevice
     /// <summary>Whether it names itself as a cloud volume.</summary>
     public virtual bool MayHaveCredits => false;
 
+    /// <summary>How many machines keep about as many bytes on it each.</summary>
+    public int Users { get; set; } = 1;
+
     /// <summary>The seconds that a read takes of it when it is kept as busy as it can be, for good.</summary>
     public abstract double SustainedCost(int bytes);
 

@@ -27,6 +27,8 @@ internal sealed class SimulatedDisk(VirtualTime time, SimulatedMachine machine, 
     /// <summary>The time spent on jobs so far.</summary>
     public TimeSpan Busy => _busy - TimeSpan.Max(_freeAt - time.Now, TimeSpan.Zero);
 
+    private long WorkingSet => machine.Volume.StoredBytes * machine.Device!.Users;
+
     /// <summary>What a spec leaves out is taken from the 7200 rpm disk.</summary>
     public static DiskSettings SettingsOf(DiskSpec disk, AdmissionSpec admission) =>
         disk.ToSettings(admission, disk.ToModel(HardDisks.One)!);
@@ -54,7 +56,7 @@ internal sealed class SimulatedDisk(VirtualTime time, SimulatedMachine machine, 
     {
         var began = time.Now;
         var waitsFrom = TimeSpan.Max(_freeAt, began);
-        var ends = machine.Device?.Read(TimeSpan.Max(began, machine.DiskHungUntil), job.Bytes, machine.Volume.StoredBytes)
+        var ends = machine.Device?.Read(TimeSpan.Max(began, machine.DiskHungUntil), job.Bytes, WorkingSet)
             ?? TimeSpan.Max(waitsFrom, machine.DiskHungUntil) + (job.Expected * machine.DiskSlowness);
         _freeAt = TimeSpan.Max(_freeAt, ends);
         _busy += _freeAt - waitsFrom;

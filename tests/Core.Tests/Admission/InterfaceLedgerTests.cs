@@ -28,7 +28,7 @@ public sealed class InterfaceLedgerTests
     }
 
     [Fact]
-    public void The_buffers_reserved_hold_every_chunk_from_its_read_until_its_viewer_must_have_taken_it()
+    public void The_buffers_reserved_hold_every_chunk_from_its_read_until_it_plays_for_the_last_viewer()
     {
         var schedule = new StreamSchedule(SampleTimelines.Silent());
         var readAhead = TimeSpan.FromSeconds(6);
@@ -36,7 +36,7 @@ public sealed class InterfaceLedgerTests
         var reads = schedule.Reads().ToArray();
 
         var most = Enumerable.Range(0, 800).Select(tenth => TimeSpan.FromSeconds(tenth / 10.0)).Max(now => reads
-            .Where(read => read.Read.Due - readAhead <= now && now < read.Start + read.Read.Plays + lag + StreamSchedule.Grace)
+            .Where(read => read.Read.Due - readAhead <= now && now < read.Start + lag + StreamSchedule.Opening)
             .Sum(read => read.Read.Bytes));
 
         Assert.InRange(InterfaceLoad.OfBuffers(schedule, readAhead, lag).BufferBytes, most, most * 1.3);

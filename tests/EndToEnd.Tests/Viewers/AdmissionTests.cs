@@ -116,7 +116,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
     }
 
     [Theory]
-    [InlineData("interface: {serving: {buffer: 2Mi}}", "Buffer")]
+    [InlineData("interface: {serving: {buffer: 1200Ki}}", "Buffer")]
     [InlineData("interface: {serving: {bandwidth: 100k}}", "Overhead")]
     public async Task Each_interface_node_takes_what_it_can_serve_and_no_more(string spec, string resource)
     {

@@ -10,15 +10,13 @@ using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Sidecar.Tests.Storage;
 
-/// <summary>Storage nodes in this process, on real folders, reached over gRPC with mutual TLS.</summary>
+/// <summary>Storage nodes in this process, on real folders, reached as other nodes reach them.</summary>
 internal sealed class StorageRig : IAsyncDisposable
 {
     public const string FastDisk = """{"storage": {"disk": {"bandwidth": "500M", "iops": 10000}}}""";
 
     private static readonly ClusterAuthority Authority = ClusterAuthority.Create(DateTimeOffset.UtcNow, TimeSpan.FromDays(1));
     private static readonly CredentialFiles NodeFiles = Authority.Issue(NodeCredentials.NodeSubject);
-    private static readonly NodeCredentials AsControl = new(Authority.Issue(NodeCredentials.ControlSubject));
-    private static readonly NodeCredentials AsNode = new(NodeFiles);
     private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false });
 
     private readonly DirectoryInfo _root = Directory.CreateTempSubdirectory("rondo-storage-");
@@ -33,6 +31,12 @@ internal sealed class StorageRig : IAsyncDisposable
         _nodes = new (WebApplication?, NodeOptions)[count];
         _spec = spec;
     }
+
+    public static NodeCredentials AsControl { get; } = new(Authority.Issue(NodeCredentials.ControlSubject));
+
+    public static NodeCredentials AsNode { get; } = new(NodeFiles);
+
+    public static string AuthoritiesPem => NodeFiles.AuthoritiesPem;
 
     public List<ObjectEntry> Objects { get; } = [];
 
@@ -61,6 +65,8 @@ internal sealed class StorageRig : IAsyncDisposable
             await Task.Delay(25, limit.Token);
         }
     }
+
+    public string Address(int node = 0) => $"127.0.0.1:{_nodes[node].Options.NodePort}";
 
     public string Folder(int node = 0) => Path.Combine(_root.FullName, Name(node), "storage");
 
@@ -136,8 +142,6 @@ internal sealed class StorageRig : IAsyncDisposable
         listener.Start();
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
-
-    private string Address(int node) => $"127.0.0.1:{_nodes[node].Options.NodePort}";
 
     private async Task LaunchAsync(int node)
     {

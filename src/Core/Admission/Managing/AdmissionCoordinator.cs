@@ -10,10 +10,17 @@ namespace Rondo.Core.Admission.Managing;
 internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirectory directory)
 {
     private const int MaxAttempts = 6;
+
+    /// <summary>A node that is fuller than this keeps the rest of its room for viewers who have no other owner.</summary>
+    private const double FullestForHandOver = 0.9;
+
     private static readonly TimeSpan ClientRetryAfter = TimeSpan.FromSeconds(10);
 
     /// <summary>About how long it takes to measure a newcomer's speed on a full disk.</summary>
     private static readonly TimeSpan MeasuringTime = TimeSpan.FromSeconds(30);
+
+    /// <summary>Time enough for a new owner to begin reading, and for a failed move to be made good.</summary>
+    private static readonly TimeSpan LeadForHandOver = TimeSpan.FromSeconds(12);
 
     private readonly FeedOpener _opener = new(parties, directory);
 
@@ -25,8 +32,19 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
             return await RetimeAsync(request, current, rules);
         }
 
+        if (request.Arrival == Arrival.Rerouted)
+        {
+            return await HandOverAsync(request, current, rules);
+        }
+
         if (current is null)
         {
+            // Every chunk goes through the node that the viewer reached, whichever node owns the session.
+            if (request.Arrival == Arrival.New && directory.Owners.GetValueOrDefault(request.Entry)?.ServingRefusal is { } full)
+            {
+                return new(full);
+            }
+
             var client = request.Session.Client;
             if (rules.StreamsPerClient > 0 && client.Length > 0 && directory.StreamsOf(client) >= rules.StreamsPerClient)
             {
@@ -163,6 +181,32 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         }
 
         return new(refusal, owner.Name);
+    }
+
+    /// <summary>
+    /// Moves a session to where its requests arrive, so that they need not be forwarded. A gang or a cache saves more than that
+    /// costs, and a viewer with little in its buffer could not spare the time.
+    /// </summary>
+    private async Task<AdmissionResult> HandOverAsync(AdmissionRequest request, FeedEntry? current, AdmissionRules rules)
+    {
+        var entry = directory.Owners.GetValueOrDefault(request.Entry);
+        if (current is not { Feed.Cached: false, OrphanedAt: null, Sessions.Count: 1 }
+            || current.Owner != request.Tried
+            || entry is not { Open: true, Share: < FullestForHandOver }
+            || request.Stream.From < current.Feed.PositionAt(parties.Now + LeadForHandOver))
+        {
+            return new(null, current?.Owner ?? request.Tried, How: Admitted.Located);
+        }
+
+        var session = current.Sessions[request.Session.Viewer];
+        var feed = current.Feed with { Reservation = parties.NewReservation() };
+        if (await _opener.OpenAsync(new(feed, session, Precedence.Returning, [entry], current), rules) is not null)
+        {
+            return new(null, current.Owner, How: Admitted.Located);
+        }
+
+        parties.EndSession(current.Owner, session.Viewer);
+        return new(null, entry.Name, How: Admitted.Located);
     }
 
     private async Task<AdmissionResult> OpenAsync(AdmissionRequest request, FeedEntry? current, bool popular, AdmissionRules rules)

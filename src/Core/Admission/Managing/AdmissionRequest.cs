@@ -16,6 +16,9 @@ internal enum Arrival
 
     /// <summary>The viewer plays on, and its owner asks for another rate or has found it ahead of its schedule.</summary>
     Retimed,
+
+    /// <summary>The viewer plays on, and its requests keep arriving at a node that is not its owner.</summary>
+    Rerouted,
 }
 
 /// <param name="Stream">The viewer's schedule without any delay.</param>

@@ -134,6 +134,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     public void Lose(string owner, TimeSpan now)
     {
         _states.Remove(owner);
+        Links.SetForwarding(owner, []);
         foreach (var entry in EntriesOf(owner).Feeds)
         {
             Orphan(entry, now);

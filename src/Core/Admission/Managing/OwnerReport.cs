@@ -17,6 +17,9 @@ internal sealed record OwnerState(string Name, ulong Incarnation, bool Open, dou
     /// <summary>Whether any of its viewers wants a rendition above the floor.</summary>
     public bool WantsQuality { get; init; }
 
+    /// <summary>Set when it has no serving time left, even for a viewer whose chunks another node would read.</summary>
+    public Refusal? ServingRefusal { get; init; }
+
     public SpeedCounts Speeds { get; init; }
 
     public bool HasCached(TimelineOutline timeline) => Cached.Count > 0 && timeline.Titles.All(title => Cached.Contains(title.Id));

@@ -14,6 +14,7 @@ internal sealed class SessionTable<T>(
     private readonly Dictionary<ulong, T> _feeds = [];
     private readonly Dictionary<ulong, T> _viewers = [];
     private readonly InterfaceLedger _ledger = new(node, processor);
+    private InterfaceLoad _forwarded;
 
     /// <summary>Raised when a feed has gained a viewer, lost one that was not its last, or moved to other storage nodes.</summary>
     public event Action<T>? Changed;
@@ -31,6 +32,18 @@ internal sealed class SessionTable<T>(
     public int Viewers => _viewers.Count;
 
     public T? FeedOf(ulong viewer) => _viewers.GetValueOrDefault(viewer);
+
+    /// <summary>Books what the node passes on for other owners, in place of what it last said.</summary>
+    public void SetForwarded(InterfaceLoad load)
+    {
+        _ledger.Add(load - _forwarded);
+        _forwarded = load;
+    }
+
+    /// <summary>Whether there is any serving time left for newcomers.</summary>
+    public Refusal? TestServing(OwnerRules rules) =>
+        _ledger.Test(new(BufferBytes: 0, BytesPerSecond: 1, RequestsPerHour: 0), rules.Limits, Precedence.Newcomer)
+            is { Resource: not Resource.Buffer } refusal ? refusal : null;
 
     /// <summary>Starts a feed for its first viewer.</summary>
     /// <param name="bookedOn">The digest of the placement on which the manager booked the disks.</param>
@@ -111,7 +124,7 @@ internal sealed class SessionTable<T>(
 
         _feeds.Remove(owned.Feed.Reservation);
         _ledger.Release(owned.Buffers);
-        Invariant.Check(_feeds.Count > 0 || Reserved == default, "without feeds nothing is reserved");
+        Invariant.Check(_feeds.Count > 0 || Reserved == _forwarded, "without feeds nothing is reserved");
         Closed?.Invoke(owned);
     }
 

@@ -7,7 +7,8 @@ namespace Rondo.Core.Scheduling.Rating;
 internal sealed record DeviceUse(string Device, double Needs, double Holds, Appetite Appetite, ReadRate Load, bool WantsToMeasure);
 
 /// <param name="Others">What the other nodes have lately read from the device.</param>
-internal readonly record struct DeviceGrant(double Share, ReadRate Others, bool MayMeasure);
+/// <param name="KeepQuiet">Set while a node measures the device, so that work which can wait does not spoil its figures.</param>
+internal readonly record struct DeviceGrant(double Share, ReadRate Others, bool MayMeasure, bool KeepQuiet);
 
 /// <summary>Reads and bytes a second.</summary>
 internal readonly record struct ReadRate(double Reads, double Bytes);
@@ -36,6 +37,9 @@ internal sealed class DeviceShares
     /// <summary>A node that has been silent for this long has lost its reservations too.</summary>
     private static readonly TimeSpan Expiry = TimeSpan.FromSeconds(6);
 
+    /// <summary>Long enough for every node on a device to be told to keep quiet.</summary>
+    private static readonly TimeSpan Hush = TimeSpan.FromSeconds(1);
+
     private readonly Dictionary<string, Sharer> _nodes = [];
     private readonly Dictionary<string, List<Sharer>> _devices = [];
 
@@ -50,7 +54,7 @@ internal sealed class DeviceShares
 
         if (use is not null)
         {
-            var sharer = new Sharer(use, now) { Promised = use.Holds, IsMeasuring = before?.IsMeasuring == true && use.WantsToMeasure };
+            var sharer = new Sharer(use, now) { Promised = use.Holds, TurnBegan = use.WantsToMeasure ? before?.TurnBegan : null };
             _nodes.Add(node, sharer);
             _devices.TryAdd(use.Device, []);
             _devices[use.Device].Add(sharer);
@@ -76,9 +80,14 @@ internal sealed class DeviceShares
         var free = 1 - others.Sum(other => other.Promised);
         var share = others.Count == 0 ? 1 : Math.Min(fair, Math.Max(free, sharer.Use.Holds));
         sharer.Promised = Math.Max(sharer.Promised, share);
-        sharer.IsMeasuring |= sharer.Use.WantsToMeasure && needed < MostNeededWhileMeasuring && !others.Exists(other => other.IsMeasuring);
+        var isOthersTurn = others.Exists(other => other.TurnBegan is not null);
+        if (sharer.Use.WantsToMeasure && needed < MostNeededWhileMeasuring && !isOthersTurn)
+        {
+            sharer.TurnBegan ??= now;
+        }
+
         var load = new ReadRate(others.Sum(other => other.Use.Load.Reads), others.Sum(other => other.Use.Load.Bytes));
-        return new(share, load, sharer.IsMeasuring);
+        return new(share, load, MayMeasure: now - sharer.TurnBegan >= Hush, KeepQuiet: isOthersTurn || sharer.TurnBegan is not null);
     }
 
     private static double WeightOf(Sharer sharer) => sharer.Use.Appetite switch
@@ -97,6 +106,7 @@ internal sealed class DeviceShares
         /// <summary>The most that it may be admitting on: what it last reported, or a larger grant since.</summary>
         public double Promised { get; set; }
 
-        public bool IsMeasuring { get; set; }
+        /// <summary>Set while it has the turn to measure.</summary>
+        public TimeSpan? TurnBegan { get; set; }
     }
 }

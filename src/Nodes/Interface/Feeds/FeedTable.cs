@@ -65,6 +65,11 @@ internal sealed class FeedTable
     /// <summary>What the manager has yet to be told.</summary>
     public ChangeLog Changes { get; }
 
+    /// <summary>Set when the node could not send a newcomer's chunks, whichever node read them.</summary>
+    public Refusal? ServingRefusal => _sessions.TestServing(Rules);
+
+    public void SetForwarded(InterfaceLoad load) => _sessions.SetForwarded(load);
+
     public RunningFeed? FeedOf(ulong viewer) => _sessions.FeedOf(viewer);
 
     public bool HasSession(ulong viewer) => FeedOf(viewer) is not null;

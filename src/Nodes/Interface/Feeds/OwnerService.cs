@@ -104,6 +104,8 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         reply.FastViewers = owner.Speeds.Counts.Fast;
         reply.KnowsFloors = true;
         reply.WantsQuality = owner.Grants.WantsLinks;
+        reply.ServingRefusal = Feeds.ServingRefusal?.ToRecord();
+        reply.ForwardedRates.Add(owner.Forwarding.Rates);
         reply.Cached.AddRange(owner.Cache.Offered.Select(title => title.ToRecord()));
         reply.Revision = Feeds.Changes.Revision;
 

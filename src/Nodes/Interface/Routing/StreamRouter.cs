@@ -16,9 +16,11 @@ internal sealed class StreamRouter(
     FeedTable feeds,
     SessionReads sessionReads,
     SpeedFollower speeds,
+    Forwarding forwarding,
     ManagerLink manager,
     PeerCalls peers,
-    PeerHealth health)
+    PeerHealth health,
+    InterfaceMetrics metrics)
 {
     /// <summary>Enough for a viewer whose owner died, who has sought since, and whom another node has moved meanwhile.</summary>
     private const int MaxMoves = 3;
@@ -35,7 +37,7 @@ internal sealed class StreamRouter(
         {
             var (buffer, arrival) = owner == node.Name
                 ? (await sessionReads.TryReadAsync(request.ToAsk(), cancel), Arrival.Moved)
-                : await ForwardAsync(owner, request, cancel);
+                : await ForwardAsync(owner, request, route, cancel);
             if (buffer is not null || moves == MaxMoves)
             {
                 return buffer;
@@ -78,13 +80,19 @@ internal sealed class StreamRouter(
     }
 
     /// <returns>The chunk, or else the reason to give the manager.</returns>
-    private async Task<(ChunkBuffer?, Arrival)> ForwardAsync(string owner, SegmentRequest request, CancellationToken cancel)
+    private async Task<(ChunkBuffer?, Arrival)> ForwardAsync(string owner, SegmentRequest request, ViewerRoute route, CancellationToken cancel)
     {
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, health.FailureOf(owner));
         var fetch = request.ToAsk().ToRecord();
         var reply = await peers.CallAsync(owner, ForwardTimeout, (peer, options) => peer.FetchChunkAsync(fetch, options), givenUp.Token);
         if (reply.Value is { } chunk && request.TrackOf(chunk) is not null)
         {
+            metrics.ForwardedChunks.Inc();
+            if (forwarding.Note(owner, request, route) && manager.FloorsAreKnown == true)
+            {
+                node.Loop.Start(() => manager.AdmitAsync(ReadmissionOf(request, Arrival.Rerouted, owner), CancellationToken.None));
+            }
+
             return (reply.Value, default);
         }
 

@@ -58,6 +58,9 @@ internal sealed class DiskEngine
 
     public DiskStatus Status => Controller.Status(_node.Now);
 
+    /// <summary>Until then no background job is taken, because the device is being measured.</summary>
+    public TimeSpan QuietUntil { get; set; }
+
     public long ReadsDone { get; private set; }
 
     public long BytesDone { get; private set; }
@@ -121,6 +124,11 @@ internal sealed class DiskEngine
     /// <summary>Waits for the job's turn and does it. Cancelling takes it out of the queue; once begun, it is finished.</summary>
     public async Task RunAsync(DiskJob job, CancellationToken cancel)
     {
+        while (job.Purpose == ReadPurpose.Background && _node.Now < QuietUntil)
+        {
+            await _node.Clock.UntilAsync(QuietUntil + TimerSlack, cancel);
+        }
+
         if (!Controller.Enqueue(job, _node.Now))
         {
             throw CallFaults.Full("The disk's queue is full.");
@@ -153,7 +161,7 @@ internal sealed class DiskEngine
     {
         while (Controller.HasRoom)
         {
-            if (_filler is not null && Controller.Queued == 0)
+            if (_filler is not null && Controller.Queued == 0 && _node.Now >= QuietUntil)
             {
                 Queue(_filler(_recentSizes[_node.Random.Next(RememberedSizes)]));
             }

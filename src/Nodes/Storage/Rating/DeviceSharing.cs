@@ -15,6 +15,9 @@ internal sealed class DeviceSharing(NodeContext node, PackDisk store, bool isCac
     private static readonly TimeSpan HungryFor = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan IdleAfter = TimeSpan.FromSeconds(60);
 
+    /// <summary>Until a few heartbeats have been missed.</summary>
+    private static readonly TimeSpan QuietFor = TimeSpan.FromSeconds(1.5);
+
     private double? _granted;
     private TimeSpan? _askedAt;
     private TimeSpan? _refusedAt;
@@ -56,16 +59,19 @@ internal sealed class DeviceSharing(NodeContext node, PackDisk store, bool isCac
             // Viewers may have been admitted since the manager last heard.
             _granted = Math.Clamp(Math.Max(grant.Share, needs), LeastShare, 1);
             store.Engine.SetShare(_granted.Value, ShareOf(grant.Others));
+            store.Engine.QuietUntil = grant.KeepQuiet ? node.Now + QuietFor : node.Now;
             if (grant.MayMeasure)
             {
                 store.Rater.Measure();
             }
         }
 
-        return new DeviceUse(store.Disk.Device.Id, needs, Controller.Share, AppetiteNow(), TakeLoad(), store.Rater.WantsToMeasure).ToRecord();
+        var use = new DeviceUse(store.Disk.Device.Id, needs, Controller.Share, AppetiteNow(), TakeLoad(), store.Rater.WantsToMeasure);
+        return use.ToRecord();
     }
 
-    private double ShareOf(ReadRate load) => load.Reads > 0 ? load.Reads * store.Engine.Settings.Disk.Cost((int)(load.Bytes / load.Reads)) : 0;
+    private double ShareOf(ReadRate load) =>
+        load.Reads > 0 ? load.Reads * store.Engine.Settings.Disk.Cost((int)(load.Bytes / load.Reads)) : 0;
 
     private Appetite AppetiteNow()
     {

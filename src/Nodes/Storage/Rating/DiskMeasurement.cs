@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Nodes.Runtime;
 
@@ -16,12 +17,10 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
 
     public static readonly TimeSpan UsualLength = TimeSpan.FromSeconds(1);
 
-    private const int DepthStep = 4;
-    private const int MaxDepth = 64;
     private const double WorthwhileGain = 1.15;
 
     /// <summary>A deeper queue is no use if reads then take longer than this, since a due read would wait behind them.</summary>
-    private const double MaxLatencySeconds = 0.1;
+    private const double MaxLatencySeconds = 0.25;
 
     /// <summary>Of the whole length, for the trial of one depth, and for the run that counts.</summary>
     private const double TrialShare = 0.08;
@@ -32,6 +31,9 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
 
     /// <summary>The least part of a large read that is put down to its bytes, so that noise cannot make up a bandwidth.</summary>
     private const double LeastTransferShare = 0.1;
+
+    /// <summary>A device that gains from 16 is an array or a network volume, and an array's last tenth takes a very deep queue.</summary>
+    private static readonly int[] Depths = [1, 4, 16, RatedDisk.MaxDepth];
 
     public async Task<DiskRating> RunAsync()
     {
@@ -49,9 +51,8 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
     {
         var depth = fromDepth;
         var best = await RateAsync(bytes, depth, length * TrialShare, readsEach: 4);
-        while (depth < MaxDepth)
+        foreach (var deeper in Depths.Where(next => next > fromDepth))
         {
-            var deeper = depth * DepthStep;
             var rate = await RateAsync(bytes, deeper, length * TrialShare, readsEach: 2);
             if (rate < WorthwhileGain * best || deeper / rate > MaxLatencySeconds)
             {
@@ -65,21 +66,27 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
         return (depth, await RateAsync(bytes, depth, length * FinalShare, readsEach: Math.Max(2, FinalReads / depth)));
     }
 
+    /// <summary>The reads that end after the first reader has stopped do not count, since the device is then no longer full.</summary>
     private async Task<double> RateAsync(int bytes, int depth, TimeSpan time, int readsEach)
     {
         var began = clock.Now;
-        var counts = await Task.WhenAll(Enumerable.Range(0, depth).Select(_ => KeepReadingAsync()));
-        return counts.Sum() / (clock.Now - began).TotalSeconds;
+        var reads = 0;
+        StrongBox<double>? rate = null;
+        await Task.WhenAll(Enumerable.Range(0, depth).Select(_ => KeepReadingAsync()));
+        return rate!.Value;
 
-        async Task<int> KeepReadingAsync()
+        async Task KeepReadingAsync()
         {
-            var reads = 0;
-            for (; reads < readsEach || clock.Now - began < time; reads++)
+            while (Volatile.Read(ref rate) is null)
             {
                 await read(bytes);
+                var done = Interlocked.Increment(ref reads);
+                var elapsed = clock.Now - began;
+                if (done >= depth * readsEach && elapsed >= time)
+                {
+                    Interlocked.CompareExchange(ref rate, new(done / elapsed.TotalSeconds), null);
+                }
             }
-
-            return reads;
         }
     }
 }

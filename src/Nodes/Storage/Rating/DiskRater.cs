@@ -163,7 +163,8 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
         var whole = _rating?.ToModel();
 
         // A figure that is measured beside a declared one is fixed, so it is divided once and for all.
-        var counted = whole?.Times(_trial is not null ? EnduranceTrial.TrustedMeanwhile : IsMeasured ? 1 : 1.0 / store.Disk.Device.Sharers);
+        var part = IsMeasured ? 1 : 1.0 / store.Disk.Device.Sharers;
+        var counted = whole?.Times(_trial is null ? part : EnduranceTrial.TrustedMeanwhile);
         var settings = store.Disk.Tune(disk.ToSettings(admission, disk.ToModel() ?? disk.ToModel(counted)!));
         if (_trial is not null)
         {

@@ -49,11 +49,11 @@ public sealed class DiskPolicyTests
     [InlineData(nameof(DiskPolicyKind.Qpms))]
     public void Audio_rides_in_the_block_of_its_video(string policy)
     {
-        // One node of a stripe of four, which also holds the audio: 628 kB and five reads every 8 s.
+        // One node of a stripe of four, which also holds the audio: 628 kB and five reads every 8 s, of which the disk can do 251.
         static PlannedRead[] Striped(int _) => [.. Reads(50, 8, _ => 500_000).Concat(Reads(200, 2, _ => 32_000))
             .OrderBy(read => read.Due).Select((read, step) => read with { Step = step })];
 
-        Assert.InRange(Fill(Plain with { Policy = Enum.Parse<DiskPolicyKind>(policy) }, Striped, tries: 500).Admitted, 220, 238);
+        Assert.InRange(Fill(Plain with { Policy = Enum.Parse<DiskPolicyKind>(policy) }, Striped, tries: 500).Admitted, 230, 251);
     }
 
     [Fact]

@@ -1,0 +1,43 @@
+using Rondo.Cli.Load;
+
+namespace Rondo.Comparisons.Scenarios;
+
+/// <summary>A cluster that is stocked once with copies of a recording, and then started afresh for each run.</summary>
+internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes, int copies) : IAsyncDisposable
+{
+    public LocalCluster Cluster => cluster;
+
+    public static async Task<StockedCluster> CreateAsync(RecordedTitle recording, int titles, int nodes = 1, int copies = 1)
+    {
+        var cluster = await LocalCluster.StartAsync(
+            Manifests.Cluster($"layout: {{copies: {copies}}}", nodes, disk: "bandwidth: 10G, iops: 100000"));
+        await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies);
+        await cluster.StopAsync();
+        return new(cluster, titles, nodes, copies);
+    }
+
+    /// <summary>Starts it with no cache, and with nothing remembered of its disk.</summary>
+    /// <param name="disk">The fields of <c>storage.disk</c>.</param>
+    public async Task StartAsync(string disk = "", string admission = "")
+    {
+        foreach (var rating in Directory.GetFiles(cluster.Data, "calibration.json", SearchOption.AllDirectories))
+        {
+            File.Delete(rating);
+        }
+
+        var spec = $"layout: {{copies: {copies}}}, cache: {{policy: None}}, admission: {{{admission}}}";
+        var objects = Enumerable.Range(0, titles).Select(RecordedTitle.ManifestOf);
+        cluster.Apply(Manifests.Cluster(spec, nodes, disk: disk, claimTimeout: "90s") + string.Concat(objects));
+        await cluster.UpAsync();
+        await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > titles);
+    }
+
+    /// <summary>The viewers arrive over 20 s, and the run ends after 100 s.</summary>
+    public Task<CrowdReport> PlayAsync(int viewers)
+    {
+        Uri[] urls = [.. Enumerable.Range(0, titles).Select(number => new Uri(cluster.PlayUrl(RecordedTitle.NameOf(number))))];
+        return new Crowd(Overload.CrowdOf(viewers) with { Urls = urls }).RunAsync(CancellationToken.None);
+    }
+
+    public ValueTask DisposeAsync() => cluster.DisposeAsync();
+}

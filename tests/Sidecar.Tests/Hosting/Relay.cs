@@ -1,0 +1,61 @@
+using System.Net;
+using System.Net.Sockets;
+using Rondo.Protocol.Transport.Framed;
+
+namespace Rondo.Sidecar.Tests.Hosting;
+
+/// <summary>Passes connections on to a node's port, and keeps the bytes that come back.</summary>
+internal sealed class Relay : IDisposable
+{
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly List<byte> _answers = [];
+
+    /// <param name="knowsFrames">If not, it hangs up on an offer of frames, as a node of release 0.1.0 does.</param>
+    public Relay(string target, bool knowsFrames)
+    {
+        _listener.Start();
+        _ = Task.Run(async () =>
+        {
+            while (true)
+            {
+                _ = PassOnAsync(await _listener.AcceptSocketAsync(), IPEndPoint.Parse(target), knowsFrames);
+            }
+        });
+    }
+
+    public string Address => $"{_listener.LocalEndpoint}";
+
+    public bool HasSeen(ReadOnlySpan<byte> bytes)
+    {
+        lock (_answers)
+        {
+            return _answers.ToArray().AsSpan().IndexOf(bytes) >= 0;
+        }
+    }
+
+    public void Dispose() => _listener.Dispose();
+
+    private async Task PassOnAsync(Socket socket, IPEndPoint target, bool knowsFrames)
+    {
+        await using var caller = new NetworkStream(socket, ownsSocket: true);
+        var buffer = new byte[1 << 16];
+        await socket.ReceiveAsync(buffer, SocketFlags.Peek);
+        if (!knowsFrames && buffer[0] == FrameHandshake.Preface.Span[0])
+        {
+            return;
+        }
+
+        using var callee = new TcpClient();
+        await callee.ConnectAsync(target);
+        _ = caller.CopyToAsync(callee.GetStream()).ContinueWith(_ => callee.Close(), TaskScheduler.Default);
+        while (await callee.GetStream().ReadAsync(buffer) is > 0 and var length)
+        {
+            lock (_answers)
+            {
+                _answers.AddRange(buffer.AsSpan(0, length));
+            }
+
+            await caller.WriteAsync(buffer.AsMemory(0, length));
+        }
+    }
+}
