@@ -4,14 +4,15 @@ namespace Rondo.Protocol.Transport.Framed;
 
 /// <summary>
 /// Goes between TLS and a socket. TLS reads and writes one record of 16 KiB at a time, and this makes a system call for several.
-/// Each direction has a buffer of its own, since one <see cref="BufferedStream"/> cannot write while a read waits.
+/// A <see cref="BufferedStream"/> will not do for reading: when it holds less than is asked for, it waits for more, which may never come.
 /// </summary>
 internal sealed class BatchingStream(Socket socket) : Stream
 {
     private const int BufferBytes = 80 << 10;
 
-    private readonly BufferedStream _input = new(new NetworkStream(socket), BufferBytes);
+    private readonly byte[] _input = new byte[BufferBytes];
     private readonly BufferedStream _output = new(new NetworkStream(socket), BufferBytes);
+    private ReadOnlyMemory<byte> _unread;
 
     public override bool CanRead => true;
 
@@ -27,15 +28,25 @@ internal sealed class BatchingStream(Socket socket) : Stream
         set => throw new NotSupportedException();
     }
 
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        _input.ReadAsync(buffer, cancellationToken);
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (_unread.IsEmpty)
+        {
+            _unread = _input.AsMemory(0, await socket.ReceiveAsync(_input, cancellationToken).ConfigureAwait(false));
+        }
+
+        var length = Math.Min(buffer.Length, _unread.Length);
+        _unread[..length].CopyTo(buffer);
+        _unread = _unread[length..];
+        return length;
+    }
 
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
         _output.WriteAsync(buffer, cancellationToken);
 
     public override Task FlushAsync(CancellationToken cancellationToken) => _output.FlushAsync(cancellationToken);
 
-    public override int Read(byte[] buffer, int offset, int count) => _input.Read(buffer, offset, count);
+    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => _output.Write(buffer, offset, count);
 
