@@ -159,6 +159,9 @@ internal sealed class Autoscaler(int? chosen)
         {
             Resource.Disk => Role.Storage,
             Resource.Buffer or Resource.Overhead => Role.Interface,
+
+            // It may be a storage node's, but interface nodes are added only if all of them are busy too.
+            Resource.Processor => Role.Interface,
             _ => null,
         };
     }

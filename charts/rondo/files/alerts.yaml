@@ -25,7 +25,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: Viewers are being refused. Disk calls for more storage nodes, Buffer and Overhead for more interface nodes.
+          summary: Viewers are being refused. Disk calls for more storage nodes, Buffer and Overhead for more interface nodes, Processor for more CPU.
       - alert: RondoNearlyFull
         expr: |
           avg by (namespace, media_cluster, role) (rondo_disk_reserved_ratio{role="storage"}) > 0.9
