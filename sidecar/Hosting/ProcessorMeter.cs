@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime;
 using Rondo.Core.Admission;
 
 namespace Rondo.Sidecar.Hosting;
@@ -25,7 +26,10 @@ internal sealed class ProcessorMeter(string root = "/")
         }
 
         _readings++;
-        return new(Environment.CpuUsage.TotalTime.TotalSeconds, ReadHost(), _quota is var (group, cores) ? group.Read(cores) : null);
+        return new(Environment.CpuUsage.TotalTime.TotalSeconds, ReadHost(), _quota is var (group, cores) ? group.Read(cores) : null)
+        {
+            CompilingSeconds = JitInfo.GetCompilationTime().TotalSeconds,
+        };
     }
 
     private static double? NumberIn(string? text) => double.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null;

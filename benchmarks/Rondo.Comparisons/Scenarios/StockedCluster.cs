@@ -32,11 +32,12 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
         await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > titles);
     }
 
-    /// <summary>The viewers arrive over 20 s, and the run ends after 100 s.</summary>
-    public Task<CrowdReport> PlayAsync(int viewers)
+    /// <summary>The run ends after 100 s.</summary>
+    public Task<CrowdReport> PlayAsync(int viewers, double rampSeconds = 20)
     {
         Uri[] urls = [.. Enumerable.Range(0, titles).Select(number => new Uri(cluster.PlayUrl(RecordedTitle.NameOf(number))))];
-        return new Crowd(Overload.CrowdOf(viewers) with { Urls = urls }).RunAsync(CancellationToken.None);
+        var options = Overload.CrowdOf(viewers) with { Urls = urls, Ramp = TimeSpan.FromSeconds(rampSeconds) };
+        return new Crowd(options).RunAsync(CancellationToken.None);
     }
 
     public ValueTask DisposeAsync() => cluster.DisposeAsync();

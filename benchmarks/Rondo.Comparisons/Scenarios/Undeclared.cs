@@ -33,15 +33,19 @@ internal static class Undeclared
     /// <summary>The limit comes after the start, which would otherwise take a minute.</summary>
     public static async Task ProcessorAsync()
     {
-        const int Viewers = 400;
+        const int Viewers = 300;
         await using var stocked = await StockedCluster.CreateAsync(await RecordAsync(), titles: Viewers);
-        await stocked.StartAsync();
-        using var group = ControlGroup.OfCores(Cores);
-        var pids = (await stocked.Cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
-        pids.Append(Figures.ParentOf(pids[0])).ToList().ForEach(group.Add);
-        await Task.Delay(Settling);
         PrintHeader();
-        Print("A third of a core", await stocked.PlayAsync(Viewers), bound: null);
+        foreach (var ramp in new[] { 60, 20 })
+        {
+            await stocked.StartAsync();
+            using var group = ControlGroup.OfCores(Cores);
+            var pids = (await stocked.Cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
+            pids.Append(Figures.ParentOf(pids[0])).ToList().ForEach(group.Add);
+            await Task.Delay(Settling);
+            Print($"A third of a core, arriving over {ramp} s", await stocked.PlayAsync(Viewers, ramp), bound: null);
+            await stocked.Cluster.StopAsync();
+        }
     }
 
     /// <summary>Four nodes under one cap. The disk hangs for one of them: it may read one byte a second.</summary>
@@ -79,7 +83,8 @@ internal static class Undeclared
         await stocked.Cluster.StopAsync();
     }
 
-    private static void PrintHeader() => Figures.Header("Limit", "Viewers", "Refused", "Stalled", "Played clean", "Of the bound");
+    private static void PrintHeader() =>
+        Figures.Header("Limit", "Viewers", "Refused", "Stalled", "Played clean", "Of the bound", "95% start");
 
     private static void Print(string limit, CrowdReport report, double? bound) => Figures.Row(
         limit,
@@ -87,5 +92,6 @@ internal static class Undeclared
         string.Join(", ", report.RefusedBy.Select(cause => $"{cause.Value} for {cause.Key}")),
         report.Admitted - report.Played,
         report.Played,
-        $"{report.Played / bound:0.00}");
+        $"{report.Played / bound:0.00}",
+        $"{report.StartSeconds95:0.0} s");
 }

@@ -16,7 +16,11 @@ internal readonly record struct ProcessorPool(double Cores, double? UsedSeconds,
 
 /// <param name="OwnSeconds">What the node's process has used since it started.</param>
 /// <param name="Quota">Null when no control group limits it.</param>
-internal readonly record struct ProcessorReading(double OwnSeconds, ProcessorPool Host, ProcessorPool? Quota = null);
+internal readonly record struct ProcessorReading(double OwnSeconds, ProcessorPool Host, ProcessorPool? Quota = null)
+{
+    /// <summary>How long the process has spent compiling its code, by the clock, and so with any waits for a processor.</summary>
+    public double CompilingSeconds { get; init; }
+}
 
 /// <summary>Learns what a node's <see cref="Work"/> costs in processor time, and how much of that time the node can get.</summary>
 internal sealed class ProcessorLedger
@@ -24,8 +28,14 @@ internal sealed class ProcessorLedger
     /// <summary>Newcomers leave the rest for starts, seeks, filling buffers and the error of the estimate.</summary>
     private const double ForNewcomers = 0.8;
 
-    /// <summary>What all reads together are kept within, so that due ones and heartbeats find the processor free.</summary>
-    private const double Usable = 0.95;
+    /// <summary>Reads that are not due get this much of what the reservations leave, so that due ones find the processor free.</summary>
+    private const double ForEarlyReads = 0.5;
+
+    /// <summary>While the quota runs out in every period, each call waits for the next. Newcomers then get this much less.</summary>
+    private const double CutWhenThrottled = 0.85;
+
+    /// <summary>A node that uses less of a quota than this is only partly why it runs out, and is cut that much less.</summary>
+    private const double ShareToBlame = 0.25;
 
     /// <summary>Until its own work says otherwise, a node is taken to need this many seconds for each unit.</summary>
     private const double AssumedCost = 1.5e-9;
@@ -39,6 +49,9 @@ internal sealed class ProcessorLedger
     /// <summary>As a node's load grows, so does that of the nodes beside it. So it counts on this much of what is idle, at least.</summary>
     private const double ShareOfIdle = 0.5;
 
+    /// <summary>No more than this share of a second's use is put down to compiling, whose figure is too high when throttled.</summary>
+    private const double MostCompiling = 0.5;
+
     private static readonly TimeSpan CostMemory = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan SupplyMemory = TimeSpan.FromSeconds(4);
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);
@@ -48,13 +61,21 @@ internal sealed class ProcessorLedger
     private (ProcessorReading Reading, TimeSpan At)? _last;
     private double _workSinceReading;
 
+    /// <summary>The share of the last periods in which the quota ran out through this node.</summary>
+    private double _throttled;
+
     /// <summary>The cores that the node can count on; null before it has been measured.</summary>
     public double? Cores { get; private set; }
 
     /// <summary>The <see cref="Work"/> a second that those are enough for.</summary>
     public double Capacity { get; private set; } = double.PositiveInfinity;
 
-    public double UsableCapacity => Usable * Capacity;
+    /// <summary>The <see cref="Work"/> a second that is left for early reads and for quality.</summary>
+    public double SpareWith(double reservedWork) =>
+        ForEarlyReads * Math.Max(0, Capacity - reservedWork) * (1 - (CutWhenThrottled * _throttled));
+
+    /// <summary>The <see cref="Work"/> a second that all reads together are kept to.</summary>
+    public double PaceWith(double reservedWork) => reservedWork + SpareWith(reservedWork);
 
     public void Count(int bytes) => _workSinceReading += Work.Of(bytes);
 
@@ -66,14 +87,19 @@ internal sealed class ProcessorLedger
             var seconds = (now - at).TotalSeconds;
             var own = Math.Max(0, reading.OwnSeconds - before.OwnSeconds) / seconds;
             var cores = Obtainable(own, before.Host, reading.Host, seconds);
+            _throttled = 0;
             if (reading.Quota is { } quota)
             {
+                _throttled = ThrottledShare(before.Quota ?? quota, quota) * Math.Min(1, own / quota.Cores / ShareToBlame);
                 cores = Math.Min(cores, Obtainable(own, before.Quota ?? quota, quota, seconds));
             }
 
             var kept = Math.Exp(-((now - at) / SupplyMemory));
             Cores = Math.Min((kept * (Cores ?? cores)) + ((1 - kept) * cores), reading.Quota?.Cores ?? double.PositiveInfinity);
-            Capacity = Cores.Value / CostOfWork(own * seconds, reading.Quota?.Cores ?? reading.Host.Cores, now);
+
+            // Compiling ends within minutes, so it is no cost of the work.
+            var compiling = Math.Min(reading.CompilingSeconds - before.CompilingSeconds, MostCompiling * own * seconds);
+            Capacity = Cores.Value / CostOfWork((own * seconds) - compiling, reading.Quota?.Cores ?? reading.Host.Cores, now);
         }
 
         _last = (reading, now);
@@ -87,20 +113,24 @@ internal sealed class ProcessorLedger
     {
         var fits = precedence switch
         {
-            Precedence.Newcomer => ShareOf(reservedWork) <= 1,
+            Precedence.Newcomer => ShareOf(reservedWork) <= 1 - (CutWhenThrottled * _throttled),
             Precedence.Returning => reservedWork <= Capacity,
             _ => true,
         };
         return fits ? null : new(Resource.Processor, node, RetryAfter);
     }
 
+    private static double ThrottledShare(ProcessorPool before, ProcessorPool after)
+    {
+        var periods = after.Periods - before.Periods;
+        return periods > 0 ? Math.Clamp((double)(after.ThrottledPeriods - before.ThrottledPeriods) / periods, 0, 1) : 0;
+    }
+
     /// <summary>The cores that the node could have had of one pool between two readings.</summary>
     private static double Obtainable(double own, ProcessorPool before, ProcessorPool after, double seconds)
     {
         var used = Math.Max(own, (after.UsedSeconds - before.UsedSeconds) / seconds ?? own / ShareOfIdle);
-        var periods = after.Periods - before.Periods;
-        var throttled = periods > 0 ? Math.Clamp((double)(after.ThrottledPeriods - before.ThrottledPeriods) / periods, 0, 1) : 0;
-        var idle = Math.Clamp(after.Cores - used, 0, after.Cores * (1 - throttled));
+        var idle = Math.Clamp(after.Cores - used, 0, after.Cores * (1 - ThrottledShare(before, after)));
         var shareOfIdle = used > 0 ? Math.Max(ShareOfIdle, own / used) : ShareOfIdle;
         return Math.Max(own + (idle * shareOfIdle), LeastShare * after.Cores);
     }

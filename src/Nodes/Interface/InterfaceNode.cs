@@ -115,7 +115,7 @@ internal sealed class InterfaceNode : ClusterNode
         Context.Every(ProcessorPeriod, () =>
         {
             Context.MeasureProcessor(Feeds.Reserved.Work);
-            _processorPacer.Rate = Feeds.Viewers > 0 ? Context.Processor.UsableCapacity : double.PositiveInfinity;
+            _processorPacer.Rate = Feeds.Viewers > 0 ? Context.Processor.PaceWith(Feeds.Reserved.Work) : double.PositiveInfinity;
             WarnOfShortMemory();
         });
         Context.Every(UpkeepPeriod, () =>

@@ -63,7 +63,7 @@ internal sealed class DiskBookings(StorageNode storage)
         if (request.Owner.Length > 0)
         {
             var demand = new QualityDemand(request.QualityDemand, request.QualityViewers);
-            var processorLeft = Math.Max(0, Node.Processor.UsableCapacity - Engine.Controller.ReservedWork);
+            var processorLeft = Node.Processor.SpareWith(Engine.Controller.ReservedWork);
             var supply = Math.Min(Engine.Controller.SpareRate(now), processorLeft);
             unknown.QualityAllowance = _allowances.Ask(request.Owner, demand, supply, now);
         }

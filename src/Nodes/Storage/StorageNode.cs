@@ -78,7 +78,7 @@ internal sealed class StorageNode : ClusterNode
             FollowSpec();
             WatchDisk();
             Context.MeasureProcessor(Store.Engine.Controller.ReservedWork);
-            Store.Engine.Controller.ProcessorCapacity = Context.Processor.UsableCapacity;
+            Store.Engine.Controller.ProcessorCapacity = Context.Processor.PaceWith(Store.Engine.Controller.ReservedWork);
             _stored.Set(Store.Folder.StoredBytes);
             _size.Set(Store.Folder.Size);
         });

@@ -102,7 +102,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
         _cache = new(cacheDisk.Controller?.SpareRate(node.Now) ?? 0);
         _links = new(LinkAllowance);
         var declaredLeft = (QualityShares.UsableShare - feeds.Reserved.OverheadShare(limits)) * limits.BytesPerSecond;
-        _serving = new(Math.Min(declaredLeft, node.Processor.UsableCapacity - feeds.Reserved.Work));
+        _serving = new(Math.Min(declaredLeft, node.Processor.SpareWith(feeds.Reserved.Work)));
         _buffers = new(limits.BufferBytes - feeds.Reserved.BufferBytes);
     }
 

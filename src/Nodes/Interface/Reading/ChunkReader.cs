@@ -26,6 +26,9 @@ internal sealed class ChunkReader(
     /// <summary>A chunk may share its link with a few others, so it is given this many times its own time there.</summary>
     private const int TransferAllowance = 3;
 
+    /// <summary>Leaves a player that is far ahead time for its answer before it gives the request up.</summary>
+    private static readonly TimeSpan MaxProcessorWait = TimeSpan.FromSeconds(3);
+
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
@@ -76,17 +79,18 @@ internal sealed class ChunkReader(
         read.Reservation == 0 ? null : TimeSpan.Min(read.Due, node.Now + node.Spec.Admission.ReadAhead.Value + read.Segment.Duration);
 
     /// <summary>Players that fill their buffers would take all the processor time, and hold up due reads and heartbeats.</summary>
-    private ValueTask WaitForProcessorAsync(ChunkRead read, CancellationToken cancel)
+    private async ValueTask WaitForProcessorAsync(ChunkRead read, CancellationToken cancel)
     {
         var work = Work.Of(read.Segment.Chunk.Length);
-        if (read.Reservation == 0 || read.Due > node.Now + node.Spec.Admission.ReadAhead.Value)
+        if (read.Reservation == 0)
         {
-            return processor.WaitForTurnAsync(work, PacedDeadlineOf(read), cancel);
+            await processor.WaitForTurnAsync(work, deadline: null, cancel);
+            return;
         }
 
         // The processor's rate is only an estimate, so it never holds back a read that the schedule has reached.
-        processor.Charge(work);
-        return ValueTask.CompletedTask;
+        var latest = TimeSpan.Min(read.Due - node.Spec.Admission.ReadAhead.Value, node.Now + MaxProcessorWait);
+        await processor.WaitForTurnUntilAsync(work, latest, cancel);
     }
 
     private IReadOnlyList<string> SourcesOf(ChunkRead read)

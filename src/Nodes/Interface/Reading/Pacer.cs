@@ -21,6 +21,8 @@ internal sealed class Pacer(NodeContext node)
 
     private bool IsIdle => _reserved.Count + _unreserved.Count == 0;
 
+    private bool IsFree => IsIdle && _freeAt <= node.Now + Lookahead;
+
     public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
 
     /// <summary>Counts a read that cannot wait.</summary>
@@ -32,7 +34,7 @@ internal sealed class Pacer(NodeContext node)
     /// <param name="deadline">Null for a read that no reservation covers.</param>
     public async ValueTask WaitForTurnAsync(double amount, TimeSpan? deadline, CancellationToken cancel)
     {
-        if (IsIdle && _freeAt <= node.Now + Lookahead)
+        if (IsFree)
         {
             Charge(amount);
             return;
@@ -56,6 +58,26 @@ internal sealed class Pacer(NodeContext node)
 
         using var givenUp = cancel.Register(() => waiter.Turn.TrySetResult());
         await waiter.Turn.Task;
+    }
+
+    /// <summary>The same for a reserved read, which goes ahead at a set time whether or not its turn has come.</summary>
+    public async ValueTask WaitForTurnUntilAsync(double amount, TimeSpan latest, CancellationToken cancel)
+    {
+        if (latest <= node.Now || IsFree)
+        {
+            Charge(amount);
+            return;
+        }
+
+        using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        var turn = WaitForTurnAsync(amount, latest, givenUp.Token).AsTask();
+        await Task.WhenAny(turn, node.Clock.UntilAsync(latest, givenUp.Token));
+        if (!turn.IsCompleted)
+        {
+            Charge(amount);
+        }
+
+        givenUp.Cancel();
     }
 
     private async Task ReleaseAsync()
