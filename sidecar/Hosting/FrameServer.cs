@@ -78,7 +78,8 @@ internal sealed class FrameServer : ServiceBinderBase
                 }
                 else
                 {
-                    await AnswerAsync(connection, frame.Call, () => throw CallFaults.Of(StatusCode.Unimplemented, "The method is unknown."));
+                    var unknown = CallFaults.Of(StatusCode.Unimplemented, "The method is unknown.");
+                    await AnswerAsync(connection, frame.Call, () => throw unknown);
                 }
             }
         }

@@ -32,8 +32,9 @@ internal static partial class ChunkSpeed
 
     private static async Task CompareAsync(string work, bool fromDisk)
     {
+        var cache = fromDisk ? "None" : "Memory";
         var manifest = Manifests.Cluster(
-            $"layout: {{copies: 1}}, cache: {{policy: {(fromDisk ? "None" : "Memory")}}}", storage: 1, disk: "bandwidth: 100G, iops: 1000000");
+            $"layout: {{copies: 1}}, cache: {{policy: {cache}}}", storage: 1, disk: "bandwidth: 100G, iops: 1000000");
         await using var cluster = await LocalCluster.StartAsync(manifest);
         var name = (await BenchTitles.IngestAsync(cluster, manifest, [await BenchTitles.ConstantAsync()]))[0];
         var root = Path.Combine(cluster.Aside, "static");
@@ -63,7 +64,9 @@ internal static partial class ChunkSpeed
             var (rate, requests) = await WrkAsync(nginx.Port, script);
             var read = Figures.BytesRead(nginx.Workers) - before;
             var sent = requests * chunks.Average(chunk => new FileInfo(root + chunk).Length);
-            return !fromDisk || read >= LeastReadShare * sent ? rate : throw new InvalidOperationException($"nginx read only {read} bytes.");
+            return !fromDisk || read >= LeastReadShare * sent
+                ? rate
+                : throw new InvalidOperationException($"nginx read only {read} bytes.");
         }
     }
 

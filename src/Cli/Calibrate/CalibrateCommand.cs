@@ -11,7 +11,11 @@ internal static class CalibrateCommand
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "A folder on the disk to measure. Nothing is left in it." };
-        var seconds = new Option<double>("--seconds") { DefaultValueFactory = _ => 4, Description = "How long to write for, and then to read for." };
+        var seconds = new Option<double>("--seconds")
+        {
+            DefaultValueFactory = _ => 4,
+            Description = "How long to write for, and then to read for.",
+        };
         var json = new Option<bool>("--json") { Description = "Print the figures as JSON." };
         var command = new Command("calibrate", "Measure a disk, and print the figures for a MediaCluster's storage.disk.")
         {

@@ -40,7 +40,7 @@ internal sealed class ProcessorLedger
     /// <summary>Until its own work says otherwise, a node is taken to need this many seconds for each unit.</summary>
     private const double AssumedCost = 1.5e-9;
 
-    /// <summary>The assumption weighs as much as this many seconds of the whole pool, so that a start's compiling misleads little.</summary>
+    /// <summary>The assumption weighs as much as this many seconds of the whole pool, so that a cold start misleads little.</summary>
     private const double AssumedSeconds = 0.6;
 
     /// <summary>However busy other programs keep a pool, the system gives a node about this share of it.</summary>

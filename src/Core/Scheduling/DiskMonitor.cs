@@ -9,7 +9,7 @@ internal sealed class DiskMonitor
     /// <summary>A disk up to this many times slower than its rating still counts as healthy.</summary>
     private const double Tolerance = 1.15;
 
-    /// <summary>A window in which the disk was full for less than this cannot raise the slowdown: it shows latency, not throughput.</summary>
+    /// <summary>A window in which the disk was full for less than this cannot raise the slowdown: it shows only latency.</summary>
     private const double FullEnough = 0.5;
 
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(1);

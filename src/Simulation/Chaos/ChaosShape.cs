@@ -15,7 +15,7 @@ internal static class ChaosShape
 
     private const long SlowDisk = 1_000_000;
     private const long FastDisk = 4_000_000;
-    private const long SmallBuffer = 40 << 20;
+    private const long SmallBuffer = 20 << 20;
     private const long LargeBuffer = 1 << 30;
     private const long NarrowLink = 1_600_000;
 

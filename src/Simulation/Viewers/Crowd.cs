@@ -20,8 +20,8 @@ internal sealed record Audience(int Viewers, TimeSpan Ramp, Func<int, Random, st
     public AudienceKind Kind { get; init; }
 
     /// <summary>
-    /// Whether a refused viewer tries again while the rest wait behind, and nobody comes once one has been refused ten times.
-    /// Those admitted then keep the mix of titles that was offered.
+    /// Whether a refused viewer tries again, at the next interface node, while the rest wait behind. Nobody comes once one has been
+    /// refused ten times. Those admitted then keep the mix of titles that was offered.
     /// </summary>
     public bool InTurn { get; init; }
 }
@@ -95,12 +95,11 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
             var player = new Player(cluster, audience.Buffer) { Habits = Habits.Of(audience.Kind, viewer) };
             var name = audience.Choose(viewer, _random);
-            var entry = entries[viewer % entries.Length];
-            var result = await player.OpenAsync(name, entry);
+            var result = await player.OpenAsync(name, entries[viewer % entries.Length]);
             for (var tries = 1; audience.InTurn && result.Refusal is not null && tries < MaxTries; tries++)
             {
                 await cluster.Time.DelayAsync(TimeSpan.FromSeconds(0.5 + _random.NextDouble()));
-                result = await player.OpenAsync(name, entry);
+                result = await player.OpenAsync(name, entries[(viewer + tries) % entries.Length]);
             }
 
             if (result.Refusal is null)

@@ -50,6 +50,7 @@ public sealed class NodeHostTests : IDisposable
         using var channels = Channels(original.Node);
         var store = new PackStore.PackStoreClient(channels.To(_nodePort.Address));
         await PushAsync(original.Control, 1, "a");
+        Assert.Empty((await store.ListAsync(new())).Packs);
         using var write = channels.To(_nodePort.Address).WritePack();
         var placement = new PlacementRecord { Nodes = { "storage-0" }, StripeFactor = 1, Copies = 1 };
         await write.RequestStream.WriteAsync(

@@ -121,6 +121,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
     public async Task Each_interface_node_takes_what_it_can_serve_and_no_more(string spec, string resource)
     {
         await shared.ConfigureAsync($"cache: {{policy: None}}, {spec}");
+        await shared.WaitForAsync("rondo_interface_reserved_ratio", 0);
         using var first = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a"));
         using var second = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("b"));
 

@@ -42,7 +42,7 @@ public sealed class ForwardingTests
         cluster.AssertAllPlayedSmoothly();
 
         cluster.Close(cluster.Players[0]);
-        cluster.Run(seconds: 180);
+        cluster.Run(seconds: 2);
         Assert.Equal(default, Node(cluster, Second).Feeds.Reserved);
         Assert.All(cluster.Leader.Directory.Links.Loads(cluster.Now), load => Assert.Equal(0, load.Share));
     }

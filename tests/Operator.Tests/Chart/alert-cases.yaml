@@ -52,7 +52,7 @@ tests:
         exp_alerts:
           - exp_labels: {namespace: tv, media_cluster: demo, resource: Disk, severity: warning}
             exp_annotations:
-              summary: Viewers are being refused. Disk calls for more storage nodes, Buffer and Overhead for more interface nodes.
+              summary: Viewers are being refused. Disk calls for more storage nodes, Buffer and Overhead for more interface nodes, Processor for more CPU.
   - interval: 1m
     input_series:
       - series: rondo_interface_reserved_ratio{namespace="tv", media_cluster="demo", role="interface", resource="Buffer"}

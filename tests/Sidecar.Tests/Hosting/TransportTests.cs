@@ -22,7 +22,8 @@ public sealed class TransportTests
         var clip = new Clip();
 
         await Clip.SendAsync(peer, clip.Parts());
-        var chunks = await Task.WhenAll(Enumerable.Range(0, 8).Select(async index => await peer.ReadChunkAsync(clip.Read(0, index), new())));
+        var reads = Enumerable.Range(0, 8).Select(async index => await peer.ReadChunkAsync(clip.Read(0, index), new()));
+        var chunks = await Task.WhenAll(reads);
 
         Assert.All(chunks.Index(), chunk => Assert.Equal(clip[0, chunk.Index], chunk.Item.Memory.ToArray()));
         Assert.Equal(readable, relay.HasSeen(clip[0, 3]));

@@ -42,6 +42,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         }
 
         Feeds.EndSession(request.Viewer);
+        owner.Forwarding.Forget(request.Viewer);
         return Task.FromResult(new Empty());
     }
 

@@ -1,4 +1,3 @@
-using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Feeds;
@@ -18,57 +17,63 @@ internal sealed class Forwarding(NodeContext node, FeedTable feeds)
     /// <summary>Counted in chunks, as the pause before a viewer who could not be moved is tried again.</summary>
     private const int RetryChunks = 15;
 
-    private static readonly TimeSpan RateMemory = TimeSpan.FromSeconds(10);
+    /// <summary>A viewer who has asked for nothing for this much longer than a chunk plays has gone, paused or moved.</summary>
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(8);
 
-    private readonly Dictionary<string, Passed> _byOwner = [];
+    private readonly Dictionary<ulong, Passed> _viewers = [];
 
-    /// <summary>The bytes a second that have lately come from each owner.</summary>
-    public Dictionary<string, long> Rates => _byOwner.ToDictionary(pair => pair.Key, pair => pair.Value.Load(node.Now).BytesPerSecond);
+    /// <summary>The bytes a second that are booked from each owner.</summary>
+    public Dictionary<string, long> Rates =>
+        _viewers.Values.AggregateBy(passed => passed.Owner, 0L, (sum, passed) => sum + passed.Load.BytesPerSecond).ToDictionary();
 
     /// <returns>Whether to ask the manager to move the viewer's session here.</returns>
-    public bool Note(string owner, SegmentRequest request, ViewerRoute route)
+    public bool Note(string owner, SegmentRequest request)
     {
-        _byOwner.TryAdd(owner, new());
-        _byOwner[owner].Add(request.Segment.Chunk.Length, node.Now);
+        if (!_viewers.TryGetValue(request.Ticket.Viewer, out var passed) || passed.Owner != owner)
+        {
+            passed = new(owner, InterfaceLoad.OfViewer(request.Placed, request.DeclaredRate ?? 1));
+            _viewers[request.Ticket.Viewer] = passed;
+        }
+
+        passed.Until = node.Now + request.Segment.Duration + Silence;
         if (request.Placed.HasPicture && request.Segment.Strand.Kind != StrandKind.Video)
         {
             return false;
         }
 
-        route.ForwardedInARow = request.Position == route.LastForwarded + 1 ? route.ForwardedInARow + 1 : 1;
-        route.LastForwarded = request.Position;
-        return route.ForwardedInARow % RetryChunks == SteadyChunks;
+        passed.InARow = request.Position == passed.Position + 1 ? passed.InARow + 1 : 1;
+        passed.Position = request.Position;
+        return passed.InARow % RetryChunks == SteadyChunks;
     }
+
+    public void Forget(ulong viewer) => _viewers.Remove(viewer);
 
     /// <summary>Call this a few times a second.</summary>
     public void Book()
     {
         var total = default(InterfaceLoad);
-        foreach (var (owner, passed) in _byOwner)
+        foreach (var (viewer, passed) in _viewers)
         {
-            var load = passed.Load(node.Now);
-            total += load;
-            if (load.BytesPerSecond == 0)
+            if (node.Now > passed.Until || feeds.HasSession(viewer))
             {
-                _byOwner.Remove(owner);
+                _viewers.Remove(viewer);
+            }
+            else
+            {
+                total += passed.Load;
             }
         }
 
         feeds.SetForwarded(total);
     }
 
-    private sealed class Passed
+    private sealed record Passed(string Owner, InterfaceLoad Load)
     {
-        private readonly DecayingSum _bytes = new(RateMemory);
-        private readonly DecayingSum _chunks = new(RateMemory);
+        public TimeSpan Until { get; set; }
 
-        public void Add(int bytes, TimeSpan now)
-        {
-            _bytes.Add(bytes, now);
-            _chunks.Add(1, now);
-        }
+        /// <summary>Of the last chunk of picture.</summary>
+        public int Position { get; set; }
 
-        public InterfaceLoad Load(TimeSpan now) =>
-            new(BufferBytes: 0, (long)(_bytes.At(now) / RateMemory.TotalSeconds), (long)(_chunks.At(now) / RateMemory.TotalHours));
+        public int InARow { get; set; }
     }
 }

@@ -37,7 +37,7 @@ internal sealed class StreamRouter(
         {
             var (buffer, arrival) = owner == node.Name
                 ? (await sessionReads.TryReadAsync(request.ToAsk(), cancel), Arrival.Moved)
-                : await ForwardAsync(owner, request, route, cancel);
+                : await ForwardAsync(owner, request, cancel);
             if (buffer is not null || moves == MaxMoves)
             {
                 return buffer;
@@ -80,7 +80,7 @@ internal sealed class StreamRouter(
     }
 
     /// <returns>The chunk, or else the reason to give the manager.</returns>
-    private async Task<(ChunkBuffer?, Arrival)> ForwardAsync(string owner, SegmentRequest request, ViewerRoute route, CancellationToken cancel)
+    private async Task<(ChunkBuffer?, Arrival)> ForwardAsync(string owner, SegmentRequest request, CancellationToken cancel)
     {
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, health.FailureOf(owner));
         var fetch = request.ToAsk().ToRecord();
@@ -88,7 +88,7 @@ internal sealed class StreamRouter(
         if (reply.Value is { } chunk && request.TrackOf(chunk) is not null)
         {
             metrics.ForwardedChunks.Inc();
-            if (forwarding.Note(owner, request, route) && manager.FloorsAreKnown == true)
+            if (forwarding.Note(owner, request) && manager.FloorsAreKnown == true)
             {
                 node.Loop.Start(() => manager.AdmitAsync(ReadmissionOf(request, Arrival.Rerouted, owner), CancellationToken.None));
             }

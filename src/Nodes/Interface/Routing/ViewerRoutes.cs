@@ -30,11 +30,6 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
 
     public TimeSpan LastUsed { get; set; }
 
-    /// <summary>For <see cref="Forwarding"/>: the position of the last chunk of picture that was passed on.</summary>
-    public int LastForwarded { get; set; }
-
-    public int ForwardedInARow { get; set; }
-
     /// <summary>For <see cref="BitrateAdvice"/>, when another node owns its session.</summary>
     public long? AdvisedBitrate { get; set; }
 

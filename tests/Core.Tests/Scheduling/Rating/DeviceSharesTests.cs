@@ -1,6 +1,5 @@
 using CsCheck;
 using Rondo.Core.Scheduling.Rating;
-using Rondo.Tests;
 
 namespace Rondo.Core.Tests.Scheduling.Rating;
 
