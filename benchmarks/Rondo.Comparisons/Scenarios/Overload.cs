@@ -19,8 +19,6 @@ internal static class Overload
     private static readonly TimeSpan Ramp = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan Length = TimeSpan.FromSeconds(100);
 
-    public static CrowdOptions CrowdOf(int viewers) => new([], viewers) { Ramp = Ramp, Duration = Length };
-
     public static async Task RunAsync(bool bursty)
     {
         var recordings = new List<RecordedTitle>();
@@ -63,6 +61,8 @@ internal static class Overload
             }
         }
     }
+
+    private static CrowdOptions CrowdOf(int viewers) => new([], viewers) { Ramp = Ramp, Duration = Length };
 
     private static void Print(string origin, string load, CrowdReport report, double bound) => Figures.Row(
         origin,

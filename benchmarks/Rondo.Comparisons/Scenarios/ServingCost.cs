@@ -8,7 +8,7 @@ internal static class ServingCost
     private const string App = "RONDO_APP";
     private const string EarlierApp = "RONDO_EARLIER_APP";
     private const int Runs = 3;
-    private const int Viewers = 300;
+    private const int Viewers = 200;
 
     public static async Task RunAsync()
     {
@@ -35,7 +35,7 @@ internal static class ServingCost
             await stocked.StartAsync("bandwidth: 500M, iops: 20000");
             var pids = (await stocked.Cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
             var atStart = Figures.ProcessorSeconds(pids);
-            var report = await stocked.PlayAsync(Viewers);
+            var report = await stocked.PlayAsync(Viewers, seconds: 50);
             var seconds = Figures.ProcessorSeconds(pids) - atStart;
 
             var metrics = await stocked.Cluster.MetricsAsync();

@@ -32,11 +32,14 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
         await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > titles);
     }
 
-    /// <summary>The run ends after 100 s.</summary>
-    public Task<CrowdReport> PlayAsync(int viewers, double rampSeconds = 20)
+    public Task<CrowdReport> PlayAsync(int viewers, double rampSeconds = 20, double seconds = 100)
     {
         Uri[] urls = [.. Enumerable.Range(0, titles).Select(number => new Uri(cluster.PlayUrl(RecordedTitle.NameOf(number))))];
-        var options = Overload.CrowdOf(viewers) with { Urls = urls, Ramp = TimeSpan.FromSeconds(rampSeconds) };
+        var options = new CrowdOptions(urls, viewers)
+        {
+            Ramp = TimeSpan.FromSeconds(rampSeconds),
+            Duration = TimeSpan.FromSeconds(seconds),
+        };
         return new Crowd(options).RunAsync(CancellationToken.None);
     }
 
