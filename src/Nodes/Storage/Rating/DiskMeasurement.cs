@@ -19,6 +19,9 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
 
     private const double WorthwhileGain = 1.15;
 
+    /// <summary>The most that one step in depth is expected to multiply the rate by.</summary>
+    private const double GreatestGain = 2;
+
     /// <summary>A deeper queue is no use if reads then take longer than this, since a due read would wait behind them.</summary>
     private const double MaxLatencySeconds = 0.25;
 
@@ -26,7 +29,8 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
     private const double TrialShare = 0.08;
     private const double FinalShare = 0.25;
 
-    /// <summary>A throttle lets reads through in batches, so the run that counts must span several.</summary>
+    /// <summary>A throttle lets reads through in batches, so a trial must span more than one, and the run that counts several.</summary>
+    private const int TrialReads = 16;
     private const int FinalReads = 24;
 
     /// <summary>The least part of a large read that is put down to its bytes, so that noise cannot make up a bandwidth.</summary>
@@ -50,10 +54,16 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
     private async Task<(int Depth, double Rate)> FindBestAsync(int bytes, int fromDepth)
     {
         var depth = fromDepth;
-        var best = await RateAsync(bytes, depth, length * TrialShare, readsEach: 4);
+        var best = await RateAsync(bytes, depth, length * TrialShare, TrialReads);
         foreach (var deeper in Depths.Where(next => next > fromDepth))
         {
-            var rate = await RateAsync(bytes, deeper, length * TrialShare, readsEach: 2);
+            // On a slow device the trial itself would hold up viewers' reads for seconds.
+            if (deeper / (GreatestGain * best) > MaxLatencySeconds)
+            {
+                break;
+            }
+
+            var rate = await RateAsync(bytes, deeper, length * TrialShare, TrialReads);
             if (rate < WorthwhileGain * best || deeper / rate > MaxLatencySeconds)
             {
                 break;
@@ -63,11 +73,11 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
             best = rate;
         }
 
-        return (depth, await RateAsync(bytes, depth, length * FinalShare, readsEach: Math.Max(2, FinalReads / depth)));
+        return (depth, await RateAsync(bytes, depth, length * FinalShare, FinalReads));
     }
 
     /// <summary>The reads that end after the first reader has stopped do not count, since the device is then no longer full.</summary>
-    private async Task<double> RateAsync(int bytes, int depth, TimeSpan time, int readsEach)
+    private async Task<double> RateAsync(int bytes, int depth, TimeSpan time, int leastReads)
     {
         var began = clock.Now;
         var reads = 0;
@@ -82,7 +92,7 @@ internal sealed class DiskMeasurement(NodeClock clock, Func<int, Task> read, Tim
                 await read(bytes);
                 var done = Interlocked.Increment(ref reads);
                 var elapsed = clock.Now - began;
-                if (done >= depth * readsEach && elapsed >= time)
+                if (done >= Math.Max(leastReads, 2 * depth) && elapsed >= time)
                 {
                     Interlocked.CompareExchange(ref rate, new(done / elapsed.TotalSeconds), null);
                 }
