@@ -6,6 +6,7 @@ using Rondo.Core.Scheduling.Placing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Rating;
 
 namespace Rondo.Nodes.Storage.Repair;
 
@@ -38,7 +39,7 @@ internal sealed class LayoutSurvey(NodeContext node, PackDisk store, Func<DiskSp
             var wanted = spec();
             var settings = store.Engine.Settings;
             var basis = new Basis(settings.Disk, wanted.Allocation, wanted.MaxScattering?.Value);
-            if (basis != _basis)
+            if (!IsNearlySame(basis, _basis))
             {
                 _basis = basis;
                 _allocator = wanted.ToAllocator(settings.Disk);
@@ -52,6 +53,14 @@ internal sealed class LayoutSurvey(NodeContext node, PackDisk store, Func<DiskSp
             }
         }
     }
+
+    /// <summary>A measured rating moves all the time, and reading every index at each step would take the disk from viewers.</summary>
+    private static bool IsNearlySame(Basis wanted, Basis? surveyed) => (wanted.Model, surveyed?.Model) switch
+    {
+        (RatedDisk { MeasuredDepth: not null } now, RatedDisk before) =>
+            now.Cost(DiskMeasurement.LargeBytes) / before.Cost(DiskMeasurement.LargeBytes) is > 0.5 and < 2,
+        _ => wanted == surveyed,
+    };
 
     private async Task SurveySomeAsync(DiskModel model)
     {

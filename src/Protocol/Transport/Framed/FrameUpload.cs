@@ -17,7 +17,9 @@ internal sealed class FrameUpload(FrameConnection connection) : IClientStreamWri
 
     public Task WriteAsync(WritePart message) => connection.SendAsync(new(FrameKind.Part, 0), message.Request.ToByteArray(), message.Bytes);
 
-    public Task CompleteAsync() => connection.SendAsync(new(FrameKind.End, 0));
+    /// <summary>The node may have answered already, which closes the connection. Only that answer says how the call went.</summary>
+    public async Task CompleteAsync() =>
+        await connection.SendAsync(new(FrameKind.End, 0)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private static async Task<Empty> ReceiveAnswerAsync(FrameConnection connection)
     {
