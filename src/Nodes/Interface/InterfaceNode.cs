@@ -110,6 +110,7 @@ internal sealed class InterfaceNode : ClusterNode
 
     protected override void StartRole()
     {
+        Context.MeasureProcessor(reservedWork: 0);
         Context.Every(Timeouts.HeartbeatPeriod, SendHeartbeats, Priority.Urgent);
         Context.Every(FeedPeriod, Feeds.Tick);
         Context.Every(ProcessorPeriod, () =>

@@ -65,6 +65,7 @@ internal sealed class StorageNode : ClusterNode
 
     protected override void StartRole()
     {
+        Context.MeasureProcessor(reservedWork: 0);
         // A node without packs cannot have had streams, so it need not wait for them to be restored.
         if (Store.Folder.StoredBytes > 0)
         {

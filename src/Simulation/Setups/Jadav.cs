@@ -18,10 +18,9 @@ internal static class Jadav
     private static readonly TitleShape Shape = new(1.5e6, TimeSpan.FromMinutes(3));
 
     /// <summary>The most streams of a mix in which a share of the requests goes to one of 500 titles.</summary>
-    /// <param name="heavier">Multiplies the titles' bitrate, so that fewer viewers fill the cluster.</param>
-    public static Table Popularity(Trial trial, int[] percents, int heavier = 1)
+    public static Table Popularity(Trial trial, int[] percents)
     {
-        var titles = (Shape with { Bitrate = heavier * Shape.Bitrate }).Catalogue(500, trial.Seed);
+        var titles = Shape.Catalogue(500, trial.Seed);
         var none = new CacheSpec
         {
             Policy = CachePolicy.None,

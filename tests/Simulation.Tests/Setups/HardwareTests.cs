@@ -10,7 +10,7 @@ public sealed class HardwareTests
     private static readonly Dictionary<string, Hardware> Devices = new()
     {
         ["volume"] = Hardware.Volume with { Bitrate = 80e6 },
-        ["array"] = Hardware.Array with { Bitrate = 40e6 },
+        ["array"] = Hardware.Array with { Bitrate = 16e6 },
         ["cached"] = Hardware.Cached,
         ["shared"] = Hardware.Shared,
         ["bursting"] = Hardware.Bursting with { Bitrate = 4e6, Age = TimeSpan.FromMinutes(8) },
