@@ -10,8 +10,9 @@ internal static class Manifests
     /// <summary>Four storage nodes and one of each other role, with disks declared so that nothing is measured.</summary>
     /// <param name="spec">The fields of the spec in YAML's flow style: <c>layout: {copies: 1}, cache: {policy: None}</c>.</param>
     /// <param name="disk">The fields of <c>storage.disk</c>.</param>
+    /// <param name="claimTimeout">Null leaves the field out, which release 0.1.0 does not know.</param>
     public static string Cluster(
-        string spec = "", int storage = 4, int interfaces = 1, string disk = "bandwidth: 200M, iops: 5000", string claimTimeout = "15s")
+        string spec = "", int storage = 4, int interfaces = 1, string disk = "bandwidth: 200M, iops: 5000", string? claimTimeout = "15s")
     {
         var fields = YamlDocuments.Parse($"{{{spec}}}").Single().Root!.AsObject();
         (fields["storage"] ??= new JsonObject())["replicas"] ??= storage;
@@ -19,7 +20,11 @@ internal static class Manifests
         (fields["interface"] ??= new JsonObject())["replicas"] ??= interfaces;
 
         // Tests that share a cluster wait for each other's viewers to be gone.
-        (fields["playback"] ??= new JsonObject())["claimTimeout"] ??= claimTimeout;
+        if (claimTimeout is not null)
+        {
+            (fields["playback"] ??= new JsonObject())["claimTimeout"] ??= claimTimeout;
+        }
+
         return Document("MediaCluster", "test", fields.ToJsonString());
     }
 

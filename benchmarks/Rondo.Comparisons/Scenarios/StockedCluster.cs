@@ -10,7 +10,7 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
     public static async Task<StockedCluster> CreateAsync(RecordedTitle recording, int titles, int nodes = 1, int copies = 1)
     {
         var cluster = await LocalCluster.StartAsync(
-            Manifests.Cluster($"layout: {{copies: {copies}}}", nodes, disk: "bandwidth: 10G, iops: 100000"));
+            Manifests.Cluster($"layout: {{copies: {copies}}}", nodes, disk: "bandwidth: 10G, iops: 100000", claimTimeout: null));
         await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies);
         await cluster.StopAsync();
         return new(cluster, titles, nodes, copies);
@@ -27,7 +27,7 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
 
         var spec = $"layout: {{copies: {copies}}}, cache: {{policy: None}}, admission: {{{admission}}}";
         var objects = Enumerable.Range(0, titles).Select(RecordedTitle.ManifestOf);
-        cluster.Apply(Manifests.Cluster(spec, nodes, disk: disk, claimTimeout: "90s") + string.Concat(objects));
+        cluster.Apply(Manifests.Cluster(spec, nodes, disk: disk, claimTimeout: null) + string.Concat(objects));
         await cluster.UpAsync();
         await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > titles);
     }
