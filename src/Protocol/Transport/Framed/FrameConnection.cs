@@ -19,8 +19,6 @@ internal sealed class FrameConnection(Socket socket, SslStream? tls) : IDisposab
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _header = new byte[Frame.Size];
 
-    public bool IsEncrypted => tls is not null;
-
     /// <summary>Whether an exception means that a connection has broken, or could not be made.</summary>
     public static bool IsBreak(Exception error) =>
         error is IOException or SocketException or ObjectDisposedException or AuthenticationException;
