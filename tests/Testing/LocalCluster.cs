@@ -125,6 +125,10 @@ internal sealed class LocalCluster : IAsyncDisposable
     /// <summary>Of all nodes, each sample with a <c>node</c> label.</summary>
     public async Task<MetricsPage> MetricsAsync() => new(await Http.GetStringAsync(new Uri(Admin, "/metrics")));
 
+    /// <summary>A scrape that no node is missing from, so that its sums can be compared with another's.</summary>
+    public Task<MetricsPage> WholeMetricsAsync() =>
+        Wait.ForAsync(MetricsAsync, page => page.Values("rondo_node_scraped").All(scraped => scraped == 1), _ => Diagnosis());
+
     /// <summary>Returns once the process is gone. It is started again unless the cluster has <c>--no-restart</c>.</summary>
     public async Task KillAsync(string node)
     {

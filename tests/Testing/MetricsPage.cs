@@ -6,10 +6,12 @@ namespace Rondo.Testing;
 internal sealed record MetricsPage(string Text)
 {
     /// <summary>The sum of a metric's samples that have all these labels; 0 when there is none.</summary>
-    public double Sum(string name, params (string Label, string Value)[] labels) => Text.Split('\n')
+    public double Sum(string name, params (string Label, string Value)[] labels) => Values(name, labels).Sum();
+
+    public IEnumerable<double> Values(string name, params (string Label, string Value)[] labels) => Text.Split('\n')
         .Where(line =>
             line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal))
         .Where(line =>
             labels.All(label => line.Replace('{', ',').Contains($",{label.Label}=\"{label.Value}\"", StringComparison.Ordinal)))
-        .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], CultureInfo.InvariantCulture));
+        .Select(line => double.Parse(line[line.LastIndexOf(' ')..], CultureInfo.InvariantCulture));
 }

@@ -10,6 +10,12 @@ namespace Rondo.Cli.Up;
 /// <summary>The whole cluster as <c>rondo up</c> knows it, whichever nodes are down.</summary>
 internal sealed class LocalAdminSource(LocalControl control, UpSettings settings) : IAdminSource, IDisposable
 {
+    private const string Scraped = """
+        # HELP rondo_node_scraped Whether the node's metrics are on this page.
+        # TYPE rondo_node_scraped gauge
+        rondo_node_scraped
+        """;
+
     private static readonly TimeSpan ScrapeTimeout = TimeSpan.FromSeconds(5);
 
     private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = ScrapeTimeout };
@@ -42,8 +48,9 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public async Task WriteMetricsAsync(Stream output, CancellationToken cancel)
     {
-        var answering = control.Driver.Observe().Nodes.Where(node => node.Report is not null).Select(node => node.Member);
-        var pages = await Task.WhenAll(answering.Select(async member => (member.Name, await ScrapeAsync(member, cancel))));
+        // A node that has just missed a poll is asked too, since sums over the nodes would otherwise dip.
+        var members = control.Driver.Observe().Nodes.Select(node => node.Member);
+        var pages = await Task.WhenAll(members.Select(async member => (member.Name, await ScrapeAsync(member, cancel))));
         await output.WriteAsync(Encoding.UTF8.GetBytes(MergedMetrics.Merge(pages)), cancel);
     }
 
@@ -56,11 +63,11 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
     {
         try
         {
-            return await _http.GetStringAsync(new Uri($"http://{member.AdminAddress}/metrics"), cancel);
+            return $"{Scraped} 1\n" + await _http.GetStringAsync(new Uri($"http://{member.AdminAddress}/metrics"), cancel);
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {
-            return "";
+            return $"{Scraped} 0\n";
         }
     }
 }

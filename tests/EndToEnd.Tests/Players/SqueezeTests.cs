@@ -86,7 +86,7 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     public async Task Cmcd_in_the_query_or_in_headers_sets_the_speed_and_counts_stalls()
     {
         using var player = await HandPlayer.PrepareAsync(Cluster.Viewer, "ladder", "lag=60&rate=1");
-        var before = await Cluster.MetricsAsync();
+        var before = await Cluster.WholeMetricsAsync();
         static double Granted(MetricsPage page) => page.Sum("rondo_schedule_changes_total", ("result", "Granted"));
 
         await Cluster.Http.GetByteArrayAsync($"{player.Chunks[0]}?CMCD=bs%2Csu");
@@ -96,7 +96,7 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
             async () =>
             {
                 await Cluster.Http.GetByteArrayAsync($"{player.Chunks[2]}?CMCD=bl%3D4000%2Cpr%3D1.5");
-                return await Cluster.MetricsAsync();
+                return await Cluster.WholeMetricsAsync();
             },
             page => Granted(page) > Granted(before),
             page => string.Join('\n', page.Text.Split('\n').Where(line => line.StartsWith("rondo_", StringComparison.Ordinal))));

@@ -114,7 +114,7 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
     public async Task Every_node_serves_the_admin_site_and_the_viewer_port_does_not()
     {
         var nodes = await _cluster.NodesAsync();
-        var metrics = await _cluster.MetricsAsync();
+        var metrics = await _cluster.WholeMetricsAsync();
         Assert.Equal(["Storage", "Interface", "Manager"], nodes.Select(node => (string?)node["role"]).Distinct());
         foreach (var node in nodes)
         {

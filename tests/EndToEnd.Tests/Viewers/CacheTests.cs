@@ -88,7 +88,7 @@ public sealed class CacheTests(ViewerCluster shared)
 
     private async Task<double[]> ReadsAsync()
     {
-        var page = await shared.Cluster.MetricsAsync();
+        var page = await shared.Cluster.WholeMetricsAsync();
         double ReadsOf(int node, string purpose) => page.Sum("rondo_disk_reads_total", ("node", $"storage-{node}"), ("purpose", purpose));
 
         // What a player fetches faster than twice real time is read from spare time.

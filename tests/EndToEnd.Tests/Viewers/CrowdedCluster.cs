@@ -34,7 +34,7 @@ internal sealed class CrowdedCluster : IAsyncDisposable
         await crowded.FillAsync(Manifest(NodeBandwidth));
         await failures(crowded);
 
-        Assert.Equal(crowded.Admitted, (await crowded.Cluster.MetricsAsync()).Sum("rondo_streams"));
+        Assert.Equal(crowded.Admitted, (await crowded.Cluster.WholeMetricsAsync()).Sum("rondo_streams"));
         var report = await crowded._crowd!.StopAsync();
         Assert.True(report.KeptPromise && report.Played == crowded.Admitted, $"{ApiJson.Write(report)}\n{crowded.Cluster.Diagnosis()}");
     }

@@ -50,7 +50,7 @@ public sealed class ViewerCluster : IAsyncLifetime
     }
 
     internal async Task<double> MetricAsync(string name, params (string, string)[] labels) =>
-        (await Cluster.MetricsAsync()).Sum(name, labels);
+        (await Cluster.WholeMetricsAsync()).Sum(name, labels);
 
     internal Task WaitForAsync(string metric, double value, params (string, string)[] labels) =>
         Wait.ForAsync(() => MetricAsync(metric, labels), now => now == value, now => $"{metric} is {now}, not {value}");
