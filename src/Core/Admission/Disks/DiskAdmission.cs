@@ -21,6 +21,8 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// <summary>The length of a stream's opening, in read-aheads. Policies that test sums still test it slot by slot.</summary>
     private const int OpeningReadAheads = 2;
 
+    private const double NeededPrecision = 0.002;
+
     /// <summary>The delays, in seconds, that are tried for a refused booking. The last is the answer when none fits.</summary>
     private static readonly double[] Shifts = [0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 8, 12, 16, 24, 32, 48, 60];
 
@@ -63,8 +65,28 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         return booking.Shift;
     }
 
-    /// <summary>Whether what is booked would pass the test with only a part of the capacity.</summary>
-    public bool HoldsIn(double part, IReadOnlyCollection<string> failed, TimeSpan now, DiskState state)
+    /// <summary>The least part of the capacity, up to all of it, in which what is booked would pass the test.</summary>
+    public double NeededPart(IReadOnlyCollection<string> failed, TimeSpan now, DiskState state)
+    {
+        var tooLittle = 0.0;
+        var enough = 1.0;
+        while (enough - tooLittle > NeededPrecision)
+        {
+            var part = (tooLittle + enough) / 2;
+            if (HoldsIn(part, failed, now, state))
+            {
+                enough = part;
+            }
+            else
+            {
+                tooLittle = part;
+            }
+        }
+
+        return enough;
+    }
+
+    private bool HoldsIn(double part, IReadOnlyCollection<string> failed, TimeSpan now, DiskState state)
     {
         var share = part * (1 - Margin);
         PrepareTest(share, now, state);

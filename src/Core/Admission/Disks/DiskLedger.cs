@@ -12,8 +12,6 @@ internal sealed class DiskLedger
     /// <summary>The queue of reads done early is not searched for released bookings until it is this long.</summary>
     private const int SmallestPurge = 1024;
 
-    private const double NeededPrecision = 0.002;
-
     /// <summary>How far inside the read-ahead a deadline must be before a read that is done gives its time back.</summary>
     private static readonly TimeSpan CreditDelay = TimeSpan.FromSeconds(1);
 
@@ -147,28 +145,8 @@ internal sealed class DiskLedger
     /// <summary>The part of the present capacity, up to all of it, in which the bookings would still pass their test.</summary>
     public double NeededPart(TimeSpan now, DiskState state)
     {
-        if (Count == 0)
-        {
-            return 0;
-        }
-
         string[] failed = [.. _accounts.Peers.Where(peer => IsFailed(peer.Value)).Select(peer => peer.Key)];
-        var tooLittle = 0.0;
-        var enough = 1.0;
-        while (enough - tooLittle > NeededPrecision)
-        {
-            var part = (tooLittle + enough) / 2;
-            if (_admission.HoldsIn(part, failed, now, state))
-            {
-                enough = part;
-            }
-            else
-            {
-                tooLittle = part;
-            }
-        }
-
-        return enough;
+        return Count == 0 ? 0 : _admission.NeededPart(failed, now, state);
     }
 
     public bool Renew(ulong reservation, TimeSpan now)
