@@ -12,8 +12,8 @@ internal static class Undeclared
 
     private const double Cores = 1.0 / 3;
 
-    /// <summary>In place of the time that the library's ingest would have taken.</summary>
-    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(15);
+    /// <summary>In place of the time that the library's ingest would have taken. Four nodes need 16 s to measure in turn.</summary>
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(30);
 
     private static readonly TimeSpan HangsAfter = TimeSpan.FromSeconds(40);
 

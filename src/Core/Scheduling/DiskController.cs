@@ -29,6 +29,7 @@ internal sealed class DiskController
     private TimeSpan _plannedAt;
     private TimeSpan? _idleSince;
     private long _head;
+    private double _usedByOthers;
 
     public DiskController(DiskSettings settings)
     {
@@ -60,9 +61,6 @@ internal sealed class DiskController
 
     /// <summary>How much of the device's time is this node's.</summary>
     public double Share { get; private set; } = 1;
-
-    /// <summary>The share of the rating that other nodes are using.</summary>
-    public double UsedByOthers { get; set; }
 
     /// <summary>The <see cref="Work"/> a second that the node's processor time is enough for.</summary>
     public double ProcessorCapacity { get; set; } = double.PositiveInfinity;
@@ -100,8 +98,11 @@ internal sealed class DiskController
         _ledger.Configure(settings);
     }
 
-    public void SetShare(double share, TimeSpan now)
+    /// <param name="usedByOthers">The share of the rating that other nodes have lately used.</param>
+    public void SetShare(double share, double usedByOthers, TimeSpan now)
     {
+        _usedByOthers = usedByOthers;
+        _evidence.RecordOthers(usedByOthers, now);
         _pace.Rescale(Share / share, now);
         Share = share;
     }
@@ -207,7 +208,7 @@ internal sealed class DiskController
         var wasFull = Reading >= Settings.Disk.Depth;
         InFlight -= read.Expected;
         Reading--;
-        _monitor.Record(taken, read.Expected, wasFull, UsedByOthers);
+        _monitor.Record(taken, read.Expected, wasFull, _usedByOthers);
         _evidence.Record(read, taken, wasFull);
         if (read.Purpose != ReadPurpose.Background)
         {
@@ -233,7 +234,7 @@ internal sealed class DiskController
     }
 
     /// <summary>What real reads have shown of the device since the last answer; null when that was only just now.</summary>
-    public DiskEvidence? CollectEvidence(TimeSpan now) => _evidence.Collect(now, UsedByOthers);
+    public DiskEvidence? CollectEvidence(TimeSpan now) => _evidence.Collect(now);
 
     /// <summary>The least <see cref="Share"/> in which the reservations would still fit, and at most the present one.</summary>
     public double NeededShare(TimeSpan now)

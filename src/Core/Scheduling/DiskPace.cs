@@ -9,7 +9,7 @@ internal sealed class DiskPace
     public static readonly TimeSpan CatchUp = TimeSpan.FromMilliseconds(100);
 
     /// <summary>A node may pass its share by this factor. Otherwise a shared device could never show that it is underrated.</summary>
-    private const double ShareLeeway = 1.15;
+    private const double ShareLeeway = 1.25;
 
     /// <summary>When the reads started so far would end at exactly the tightest limit. Until then only due reads may start.</summary>
     public TimeSpan PaidUntil { get; private set; }

@@ -20,10 +20,18 @@ internal sealed class EvidenceCollector
     private TimeSpan _rated;
     private TimeSpan _ratedWhileFull;
     private TimeSpan _full;
+    private TimeSpan _ratedOfOthers;
+    private TimeSpan _othersUntil;
 
     /// <param name="wasFull">Whether the device had all the reads that it can use.</param>
     public void Record(DiskRead read, TimeSpan taken, bool wasFull)
     {
+        // Writes and looks at an index may end in the page cache, and would show a speed that the device does not have.
+        if (read.Source is null)
+        {
+            return;
+        }
+
         _rated += read.Expected;
         if (wasFull)
         {
@@ -31,15 +39,22 @@ internal sealed class EvidenceCollector
             _full += taken;
         }
 
-        if (read.Source is not null && _sources.Count < ManyFiles)
+        if (_sources.Count < ManyFiles)
         {
             _sources.Add(read.Source);
         }
     }
 
+    /// <summary>One report is too noisy to stand for a whole period, so they are summed, as this node's own reads are.</summary>
+    /// <param name="share">Of the rating, what other nodes have used since the last call.</param>
+    public void RecordOthers(double share, TimeSpan now)
+    {
+        _ratedOfOthers += share * (now - _othersUntil);
+        _othersUntil = now;
+    }
+
     /// <summary>Null until a period has passed.</summary>
-    /// <param name="others">The share of the rating that other nodes are using.</param>
-    public DiskEvidence? Collect(TimeSpan now, double others)
+    public DiskEvidence? Collect(TimeSpan now)
     {
         var span = now - _began;
         if (span < Period)
@@ -47,6 +62,7 @@ internal sealed class EvidenceCollector
             return null;
         }
 
+        var others = _othersUntil > _began ? _ratedOfOthers / (_othersUntil - _began) : 0;
         double? limit = _full >= NearlyAlways * span ? (_ratedWhileFull / _full) + others : null;
         var evidence = new DiskEvidence((_rated / span) + others, limit, _sources.Count >= ManyFiles);
         Restart(now);
@@ -59,6 +75,8 @@ internal sealed class EvidenceCollector
         _rated = TimeSpan.Zero;
         _ratedWhileFull = TimeSpan.Zero;
         _full = TimeSpan.Zero;
+        _ratedOfOthers = TimeSpan.Zero;
+        _othersUntil = now;
         _sources.Clear();
     }
 }

@@ -61,6 +61,7 @@ internal sealed class DiskEngine
     /// <summary>Until then no background job is taken, because the device is being measured.</summary>
     public TimeSpan QuietUntil { get; set; }
 
+    /// <summary>Only those that are sure to have reached the device.</summary>
     public long ReadsDone { get; private set; }
 
     public long BytesDone { get; private set; }
@@ -100,8 +101,7 @@ internal sealed class DiskEngine
 
     public void SetShare(double share, double usedByOthers)
     {
-        Controller.SetShare(share, _node.Now);
-        Controller.UsedByOthers = usedByOthers;
+        Controller.SetShare(share, usedByOthers, _node.Now);
         StartJobs();
     }
 
@@ -217,8 +217,12 @@ internal sealed class DiskEngine
 
     private void Count(DiskJob job)
     {
-        ReadsDone++;
-        BytesDone += job.Bytes;
+        if (job.Source is not null)
+        {
+            ReadsDone++;
+            BytesDone += job.Bytes;
+        }
+
         if (job.IsChunkRead)
         {
             _recentSizes[_chunkReads % RememberedSizes] = job.Bytes;

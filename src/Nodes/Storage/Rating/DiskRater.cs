@@ -16,7 +16,7 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
     private const long LeastWorkingSet = 64 << 20;
     private const long AmpleWorkingSet = 16L << 30;
 
-    /// <summary>How long a disk that has refused a viewer is kept full, to see whether it can do more than its rating.</summary>
+    /// <summary>How long a disk is kept full after a measurement or a refusal, to see whether it can do more than its rating.</summary>
     private static readonly TimeSpan FillFor = 4 * EvidenceCollector.Period;
 
     /// <summary>That is not done when it was full, or was filled, this lately.</summary>
@@ -79,6 +79,12 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
     /// <summary>Call this about once a second.</summary>
     public void Tick()
     {
+        if (node.Now < _fillUntil && node.Now < Engine.QuietUntil)
+        {
+            // Another node is measuring the device, so the filling has to wait.
+            _fillUntil = node.Now + FillFor;
+        }
+
         if (IsMeasured && !_measuring && Engine.Controller.CollectEvidence(node.Now) is { } evidence)
         {
             Follow(evidence);
@@ -126,6 +132,9 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
         {
             var measured = await new DiskMeasurement(node.Clock, ReadAsync, DiskMeasurement.UsualLength).RunAsync();
             Adopt(measured with { WorkingSet = workingSet });
+
+            // So short a measurement is trusted only in part. Idle time shows the rest before a first audience needs it.
+            _fillUntil = node.Now + FillFor;
         }
         catch (IOException error)
         {

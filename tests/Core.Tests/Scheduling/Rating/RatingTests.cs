@@ -1,3 +1,4 @@
+using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Rating;
 
@@ -28,6 +29,29 @@ public sealed class RatingTests
         var judged = corrector.Judge(new(second, wasFull ? second : null, scattered));
 
         Assert.Equal(factor, judged is { } value ? Math.Round(value, 3) : null);
+    }
+
+    [Fact]
+    public void A_burst_of_other_nodes_at_the_end_of_a_period_is_not_taken_for_the_speed_of_the_device()
+    {
+        var collector = new EvidenceCollector();
+
+        collector.RecordOthers(0.5, EvidenceCollector.Period * 0.9);
+        collector.RecordOthers(2, EvidenceCollector.Period);
+
+        Assert.Equal(0.65, collector.Collect(EvidenceCollector.Period)!.Value.Done, tolerance: 1e-6);
+    }
+
+    [Fact]
+    public void Work_that_the_page_cache_may_have_taken_is_no_evidence()
+    {
+        var collector = new EvidenceCollector();
+        var expected = EvidenceCollector.Period / 2;
+
+        collector.Record(new(ReadPurpose.Stream, 0, 1 << 20) { Expected = expected, Source = "pack" }, expected, wasFull: true);
+        collector.Record(new(ReadPurpose.Background, 0, 1 << 30) { Expected = 100 * expected }, expected, wasFull: true);
+
+        Assert.Equal(new(Done: 0.5, Limit: null, Scattered: false), collector.Collect(EvidenceCollector.Period));
     }
 
     [Theory]
