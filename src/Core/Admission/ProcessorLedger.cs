@@ -15,6 +15,9 @@ internal sealed class ProcessorLedger
     /// <summary>A node that uses less of a quota than this is only partly why it runs out, and is cut that much less.</summary>
     private const double ShareToBlame = 0.25;
 
+    /// <summary>When the quota runs out in this share of the periods, calls wait long enough to time out.</summary>
+    private const double Starving = 0.5;
+
     /// <summary>Until its own work says otherwise, a node is taken to need this many seconds for each unit.</summary>
     private const double AssumedCost = 1.5e-9;
 
@@ -32,12 +35,14 @@ internal sealed class ProcessorLedger
 
     private static readonly TimeSpan CostMemory = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan SupplyMemory = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan StarvedFor = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);
 
     private readonly DecayingSum _seconds = new(CostMemory);
     private readonly DecayingSum _work = new(CostMemory);
     private (ProcessorReading Reading, TimeSpan At)? _last;
     private double _workSinceReading;
+    private TimeSpan? _starvedAt;
 
     /// <summary>The share of the last periods in which the quota ran out through this node.</summary>
     private double _throttled;
@@ -68,7 +73,9 @@ internal sealed class ProcessorLedger
             _throttled = 0;
             if (reading.Quota is { } quota)
             {
-                _throttled = ThrottledShare(before.Quota ?? quota, quota) * Math.Min(1, own / quota.Cores / ShareToBlame);
+                var throttled = ThrottledShare(before.Quota ?? quota, quota);
+                _starvedAt = throttled >= Starving ? now : _starvedAt;
+                _throttled = throttled * Math.Min(1, own / quota.Cores / ShareToBlame);
                 cores = Math.Min(cores, Obtainable(own, before.Quota ?? quota, quota, seconds));
             }
 
@@ -97,6 +104,10 @@ internal sealed class ProcessorLedger
         };
         return fits ? null : new(Resource.Processor, node, RetryAfter);
     }
+
+    /// <summary>To a node that is starved of processor time the others seem not to answer. This names the real cause.</summary>
+    public Refusal Explain(string node, Refusal refusal, TimeSpan now) =>
+        refusal.Resource == Resource.Node && now - _starvedAt < StarvedFor ? new(Resource.Processor, node, RetryAfter) : refusal;
 
     private static double ThrottledShare(ProcessorPool before, ProcessorPool after)
     {

@@ -75,7 +75,7 @@ internal sealed class StreamStarter(
     {
         if (result.Place is not { } place)
         {
-            return new(result.Refusal);
+            return new(node.Processor.Explain(node.Name, result.Refusal!, node.Now));
         }
 
         // A viewer who is in the line is told when to ask again, and any other when it might fit.

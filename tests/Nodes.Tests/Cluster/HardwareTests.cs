@@ -69,6 +69,25 @@ public sealed class HardwareTests
         cluster.AssertAllPlayedSmoothly();
     }
 
+    [Theory]
+    [InlineData(0, "Node")]
+    [InlineData(1, "Processor")]
+    public void A_call_that_times_out_while_the_quota_keeps_running_out_is_put_down_to_the_processor(int throttled, string cause)
+    {
+        var cluster = new TestCluster(TestCluster.OneDiskFor(viewers: 10) with { Interface = new() { Replicas = 1 } }, Films, titles: 1);
+        var periods = 0;
+        cluster.World.Machines["interface-0"].ReadProcessor = () =>
+        {
+            periods += 10;
+            return new(OwnSeconds: 0, new(Cores: 2, UsedSeconds: 0), new(Cores: 1, UsedSeconds: 0, periods, throttled * periods));
+        };
+        cluster.Run(seconds: 3);
+
+        cluster.Do(cluster.World.Machines["manager-0"].Process.Freeze);
+
+        Assert.Equal(cause, cluster.Open(cluster.NewPlayer(), title: 0).Refusal?.Resource.ToString());
+    }
+
     [Fact]
     public void What_is_admitted_fits_the_memory_that_the_process_may_have_whatever_the_spec_says()
     {
