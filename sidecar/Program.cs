@@ -4,6 +4,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using Rondo.Protocol;
+using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
 
 var role = new Option<Role>("--role") { Required = true, Description = "Storage, Interface or Manager." };
@@ -55,6 +56,7 @@ command.SetAction(async parsed =>
         NodePort = parsed.GetValue(nodePort),
         DeviceSharers = parsed.GetValue(sharers),
         SharesViewerPort = parsed.GetValue(sharePort),
+        Seeds = Environment.GetEnvironmentVariable(PeerSettings.SeedsVariable)?.Split(',', StringSplitOptions.RemoveEmptyEntries) ?? [],
         LogFormat = parsed.GetValue(logFormat),
     };
     try

@@ -37,6 +37,7 @@ internal static class NodeFactory
             Limits = NodeLimits.For(options.Role).Within(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes),
             ReadProcessor = new ProcessorMeter().Read,
             ProcessId = Environment.ProcessId,
+            Seeds = options.Seeds.Count > 0 ? new(options.Seeds, () => ReadStreamKey(options)) : null,
         };
         return options.Role switch
         {
@@ -50,6 +51,19 @@ internal static class NodeFactory
     {
         var options = services.GetRequiredService<NodeOptions>();
         return new(options, options.Role == Role.Storage ? "storage" : "cache", services.GetRequiredService<ILogger<FileDisk>>());
+    }
+
+    /// <summary>A mounted Secret may get the file only after the pod has started.</summary>
+    private static byte[] ReadStreamKey(NodeOptions options)
+    {
+        try
+        {
+            return File.ReadAllBytes(Path.Combine(options.CredentialsDirectory, PeerSettings.StreamKeyFile));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return [];
+        }
     }
 
     private static void RunOnThreadPool(Action work) => ThreadPool.UnsafeQueueUserWorkItem(static run => run(), work, preferLocal: false);

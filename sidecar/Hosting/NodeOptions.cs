@@ -31,6 +31,9 @@ internal sealed record NodeOptions
     /// <summary>Whether other processes listen on the viewer port too, and the kernel spreads connections over them.</summary>
     public bool SharesViewerPort { get; init; }
 
+    /// <summary>See <see cref="Nodes.Peers.MapSeeds"/>.</summary>
+    public IReadOnlyList<string> Seeds { get; init; } = [];
+
     public LogFormat LogFormat { get; init; }
 
     /// <summary>How many nodes read from this node's device, and so share its measured capacity.</summary>

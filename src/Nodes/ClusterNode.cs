@@ -7,8 +7,11 @@ namespace Rondo.Nodes;
 /// <summary>A node of any role, as its host sees it. The host builds it, binds its services to a transport, and starts it.</summary>
 internal abstract class ClusterNode
 {
+    private readonly NodeService _service;
+
     protected ClusterNode(NodeContext context)
     {
+        _service = new(this);
         Context = context;
         context.Maps.Replace(context.MapStore.Load());
     }
@@ -32,12 +35,19 @@ internal abstract class ClusterNode
     /// <summary>Hands the host each gRPC method with its handler, which must be called on the loop.</summary>
     public void Bind(ServiceBinderBase binder)
     {
-        Node.BindService(binder, new NodeService(this));
+        Node.BindService(binder, _service);
         BindRole(binder);
     }
 
     /// <summary>Begins the node's periodic work. Call it once the node can be reached.</summary>
-    public void Start() => Context.Loop.Post(StartRole, Priority.Urgent);
+    public void Start()
+    {
+        Context.Loop.Post(StartRole, Priority.Urgent);
+        if (Context.Seeds is { } seeds)
+        {
+            Context.Loop.Start(() => _service.SeekMapAsync(seeds));
+        }
+    }
 
     public NodeReport Describe()
     {

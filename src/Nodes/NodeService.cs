@@ -1,12 +1,20 @@
+using System.Security.Cryptography;
+using Google.Protobuf;
 using Grpc.Core;
+using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes;
 
-/// <summary>The calls that control makes on every node.</summary>
+/// <summary>The calls that every node serves, and its map's way in: pushed by control, or else fetched from a peer.</summary>
 internal sealed class NodeService(ClusterNode node) : Node.NodeBase
 {
+    private static readonly TimeSpan SeedTimeout = TimeSpan.FromSeconds(5);
+
+    /// <summary>Control's first push usually comes within this.</summary>
+    private static readonly TimeSpan SeedPause = TimeSpan.FromSeconds(2);
+
     /// <summary>Changes are appended to the stored map, so they are saved in order.</summary>
     private readonly Limiter _saving = new(permits: 1);
 
@@ -14,17 +22,47 @@ internal sealed class NodeService(ClusterNode node) : Node.NodeBase
 
     public override async Task<MapReceipt> PushMap(MapUpdate request, ServerCallContext context)
     {
-        var map = Context.Map.Apply(request);
-        if (map.Number != Context.Map.Number)
-        {
-            Context.Maps.Replace(map);
-            await _saving.RunAsync(() => Context.Workers.RunAsync(() => TrySave(request, map)));
-        }
-
+        await TakeAsync(request);
         return new() { Number = Context.Map.Number };
     }
 
+    public override Task<MapUpdate> GetMap(MapRequest request, ServerCallContext context)
+    {
+        var map = Context.Map;
+        return map.Number > 0 && CryptographicOperations.FixedTimeEquals(request.StreamKey.Span, map.Cluster.StreamKey.Span)
+            ? Context.Workers.RunAsync(map.ToUpdate)
+            : throw CallFaults.Of(StatusCode.PermissionDenied, "This node has no map with that stream key.");
+    }
+
+    /// <summary>Asks the seeds until the node has a map, from them or from control. The newest of their maps wins.</summary>
+    public async Task SeekMapAsync(MapSeeds seeds)
+    {
+        var peers = new PeerCalls(Context);
+        await Context.Clock.DelayAsync(SeedPause);
+        while (Context.Map.Number == 0)
+        {
+            var request = new MapRequest { StreamKey = ByteString.CopyFrom(await Context.Workers.RunAsync(seeds.ReadStreamKey)) };
+            await Task.WhenAll(seeds.Addresses.Select(async address =>
+            {
+                var reply = await peers.CallAddressAsync(
+                    address, SeedTimeout, (peer, options) => new Node.NodeClient(peer).GetMapAsync(request, options));
+                await (reply.Value is { } update ? TakeAsync(update) : Task.CompletedTask);
+            }));
+            await Context.Clock.DelayAsync(SeedPause);
+        }
+    }
+
     public override Task<NodeReport> Describe(Empty request, ServerCallContext context) => Task.FromResult(node.Describe());
+
+    private async Task TakeAsync(MapUpdate update)
+    {
+        var map = Context.Map.Apply(update);
+        if (map.Number != Context.Map.Number)
+        {
+            Context.Maps.Replace(map);
+            await _saving.RunAsync(() => Context.Workers.RunAsync(() => TrySave(update, map)));
+        }
+    }
 
     private bool TrySave(MapUpdate update, ClusterMap map)
     {

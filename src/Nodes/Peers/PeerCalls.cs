@@ -24,21 +24,31 @@ internal sealed class PeerCalls(NodeContext node)
     public Task<Reply<T>> HeartbeatAsync<T>(string peer, TimeSpan timeout, Call<T> call)
         where T : class => CallAsync(peer, timeout, call, heartbeat: true, CancellationToken.None);
 
+    /// <summary>For a node that is not known by name, as before there is a map.</summary>
+    public Task<Reply<T>> CallAddressAsync<T>(string address, TimeSpan timeout, Call<T> call)
+        where T : class => InvokeAsync(node.Channels.To(address), timeout, call, CancellationToken.None);
+
     /// <summary>For a call whose loss does no lasting harm, because a lease or a session expires anyway.</summary>
     public void Send<T>(string peer, Call<T> call)
         where T : class => _ = CallAsync(peer, Timeouts.ManagerCall, call);
 
-    private async Task<Reply<T>> CallAsync<T>(string peer, TimeSpan timeout, Call<T> call, bool heartbeat, CancellationToken cancel)
+    private Task<Reply<T>> CallAsync<T>(string peer, TimeSpan timeout, Call<T> call, bool heartbeat, CancellationToken cancel)
         where T : class
     {
         if (node.Map.Member(peer) is not { } member)
         {
-            return new(null, new(StatusCode.Unavailable, $"{peer} is not a member of the cluster."));
+            return Task.FromResult(new Reply<T>(null, new(StatusCode.Unavailable, $"{peer} is not a member of the cluster.")));
         }
 
+        var channel = heartbeat ? node.Channels.ForHeartbeats(member.Address) : node.Channels.To(member.Address);
+        return InvokeAsync(channel, timeout, call, cancel);
+    }
+
+    private async Task<Reply<T>> InvokeAsync<T>(CallInvoker invoker, TimeSpan timeout, Call<T> call, CancellationToken cancel)
+        where T : class
+    {
         using var limit = node.Clock.CancelAfter(timeout);
         using var linked = cancel.UnsafeRegister(static source => ((CancellationTokenSource)source!).Cancel(), limit);
-        var invoker = heartbeat ? node.Channels.ForHeartbeats(member.Address) : node.Channels.To(member.Address);
         using var underWay = call(invoker, new(cancellationToken: limit.Token));
         var response = underWay.ResponseAsync;
         await response.Ended();

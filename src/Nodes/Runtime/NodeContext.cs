@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
+using Rondo.Nodes.Peers;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
@@ -37,6 +38,9 @@ internal sealed class NodeContext
     public required NodeLimits Limits { get; init; }
 
     public int ProcessId { get; init; }
+
+    /// <summary>Null where only control can give the node its first map.</summary>
+    public MapSeeds? Seeds { get; init; }
 
     /// <summary>Reads the system's counts of processor time; null where that is never short.</summary>
     public Func<ProcessorReading?> ReadProcessor { get; init; } = () => null;

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Rondo.Core.Admission;
+using Rondo.Core.Planning;
 using Rondo.Core.Scheduling;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
@@ -13,6 +14,8 @@ namespace Rondo.Simulation.World;
 /// <summary>The hardware under one node, which outlives its processes. It hosts the production node, as the sidecar does.</summary>
 internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock clock)
 {
+    private const int SeedNodes = 3;
+
     public string Name => member.Name;
 
     public Role Role => member.Role;
@@ -69,6 +72,7 @@ internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock cl
             Log = NullLogger.Instance,
             Limits = limits,
             ReadProcessor = () => ReadProcessor(),
+            Seeds = new(RolePlan.For(SeedNodes, 0, 0).Storage, Scenario.StreamKey.ToArray),
         };
         Node = Role switch
         {
