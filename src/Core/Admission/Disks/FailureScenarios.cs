@@ -26,7 +26,9 @@ internal sealed class FailureScenarios
             }
         }
 
-        _furtherFailures = Math.Clamp(accounts.Settings.FailuresToTolerate - failed.Count, 0, _healthy.Count);
+        // A failed node that this disk stands in for in nothing uses up no tolerance. So the tolerance returns once it is replaced.
+        var felt = _scenario.Skip(1).Count(peer => peer.Schedules > 0);
+        _furtherFailures = Math.Clamp(accounts.Settings.FailuresToTolerate - felt, 0, _healthy.Count);
     }
 
     /// <summary>A failure only adds demand, so the scenarios with the most failures cover the rest.</summary>

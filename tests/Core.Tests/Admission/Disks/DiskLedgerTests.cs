@@ -88,7 +88,7 @@ public sealed class DiskLedgerTests
     [InlineData(0, new[] { "light" }, 4)]
     [InlineData(1, new[] { "light" }, 4)]
     [InlineData(2, new[] { "light" }, 1)]
-    [InlineData(1, new[] { "stranger" }, 8)]
+    [InlineData(1, new[] { "stranger" }, 2)]
     public void Time_is_kept_for_the_failed_peers_and_the_worst_that_may_yet_fail(int tolerated, string[] failed, int streams)
     {
         var disk = new DiskController(Settings with { FailuresToTolerate = tolerated });
