@@ -6,7 +6,7 @@ namespace Rondo.Sidecar.Admin;
 /// <summary>The answer to <c>GET /api/cluster</c>.</summary>
 internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<NodeView> Nodes, MediaClusterSpec Spec)
 {
-    /// <summary>Where viewers connect. Only <c>rondo up</c> knows this and the two below.</summary>
+    /// <summary>Where viewers connect. Only <c>rondo up</c> knows this and all below.</summary>
     public string? ViewerUrl { get; init; }
 
     /// <summary>Why data cannot leave a draining node.</summary>
@@ -14,6 +14,15 @@ internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<No
 
     /// <summary>Names with stored data but no object.</summary>
     public IReadOnlyList<string>? Unclaimed { get; init; }
+
+    /// <summary>When the data of some of those is deleted.</summary>
+    public IReadOnlyList<PendingDeletion>? Deletions { get; init; }
+
+    /// <summary>When the copies that objects lack will be back.</summary>
+    public string? Healing { get; init; }
+
+    /// <summary>Settings that cannot do what was meant.</summary>
+    public IReadOnlyList<string>? Warnings { get; init; }
 }
 
 /// <param name="Report">Absent while the node does not answer.</param>

@@ -10,6 +10,11 @@ internal sealed class RatingFile(string folder, string? sharedFolder)
 {
     private const string FileName = "calibration.json";
 
+    private const long LeastRoomToMeasure = 128 << 20;
+
+    /// <summary>A slow disk's figures, for one with no room for the probe file. They hold until its packs are measured.</summary>
+    private static readonly DiskRating Unmeasured = new(Bandwidth: 20_000_000, Iops: 50);
+
     private static readonly TimeSpan MaxWaitForTurn = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan LockRetry = TimeSpan.FromMilliseconds(25);
 
@@ -22,9 +27,16 @@ internal sealed class RatingFile(string folder, string? sharedFolder)
         }
 
         using var turn = WaitForTurn();
-        var rating = (sharedFolder is null ? null : Read(sharedFolder)) ?? Measure();
-        Write(folder, rating);
-        return rating;
+        try
+        {
+            var rating = (sharedFolder is null ? null : Read(sharedFolder)) ?? Measure();
+            Write(folder, rating);
+            return rating;
+        }
+        catch (IOException) when (Posix.FreeBytes(folder) < LeastRoomToMeasure)
+        {
+            return Unmeasured;
+        }
     }
 
     public void Save(DiskRating rating) => Write(folder, rating);

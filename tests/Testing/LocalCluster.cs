@@ -89,6 +89,14 @@ internal sealed class LocalCluster : IAsyncDisposable
         return _up.ExitCode;
     }
 
+    /// <summary>As <c>rondo add</c> does. Returns once the object is Ready.</summary>
+    public async Task AddAsync(string name, string source)
+    {
+        using var manifest = new StringContent(Manifests.Object(name, source));
+        (await Http.PostAsync(new Uri(Admin, "/api/objects"), manifest)).EnsureSuccessStatusCode().Dispose();
+        await WaitForAsync(name);
+    }
+
     public string PlayUrl(string name, string query = "") => $"{Viewer}play/{name}/master.m3u8{(query == "" ? "" : "?")}{query}";
 
     public string VodUrl(string name) => $"{Viewer}vod/{name}/master.m3u8";

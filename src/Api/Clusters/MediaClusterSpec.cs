@@ -36,7 +36,10 @@ public sealed record MediaClusterSpec
     [Description("Who may play, and how long they wait.")]
     public PlaybackSpec Playback { get; init; } = new();
 
-    [Description("Adds nodes when reservations run high. Kubernetes only.")]
+    [Description("How long data outlives its object.")]
+    public DeletionSpec Deletion { get; init; } = new();
+
+    [Description("Adds nodes when reservations run high or space runs low. Kubernetes only.")]
     public AutoscalingSpec? Autoscaling { get; init; }
 
     [Description("The image of the nodes and of ingest. Left out: the operator's own, so they upgrade with it. Kubernetes only.")]

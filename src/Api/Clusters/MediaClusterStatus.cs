@@ -26,8 +26,23 @@ public sealed record MediaClusterStatus
     [Description("The first 20 names that have stored data but no MediaObject. An object of that name and source adopts the data.")]
     public IReadOnlyList<string>? Unclaimed { get; init; }
 
-    [Description("Ready, DataWhole, Progressing, Reconciled, DrainHeld, VolumesSized and ScalingLimited.")]
+    [Description("How many objects cannot be stored, repaired or moved for want of space.")]
+    public int ObjectsWithoutRoom { get; init; }
+
+    [Description("Up to 2,000 objects that are gone while their data is not: it is in its grace, or on a node that is away.")]
+    public IReadOnlyList<PendingDeletion>? Deletions { get; init; }
+
+    [Description("Ready, DataWhole, NodesHealthy, Progressing, Reconciled, SpecSound, DrainHeld, VolumesSized and ScalingLimited.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
+}
+
+public sealed record PendingDeletion
+{
+    [Description("The name that the object had.")]
+    public string Name { get; init; } = "";
+
+    [Description("When its data is deleted. Until then, an object of that name and source adopts it.")]
+    public DateTime After { get; init; }
 }
 
 public sealed record RoleStatus

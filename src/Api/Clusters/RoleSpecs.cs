@@ -24,6 +24,14 @@ public sealed record StorageSpec
     [Description("What each node's disk can do.")]
     public DiskSpec Disk { get; init; } = new();
 
+    [Description("How long a node may be away before its copies are rebuilt on the others.")]
+    [Bounds(5, 30 * 86400)]
+    public Duration RebuildAfter { get; init; } = Duration.FromSeconds(600);
+
+    [Description("Nodes to empty and leave unused, such as storage-1. They still count toward replicas.")]
+    [Bounds(0, 256)]
+    public IReadOnlyList<string>? RetiredNodes { get; init; }
+
     [Description("The StorageClass of new claims. Left out: the default class. Kubernetes only.")]
     [Bounds(1, 253)]
     public string? StorageClassName { get; init; }
@@ -33,6 +41,8 @@ public sealed record StorageSpec
 
     [Description(PodTemplates.Description)]
     public JsonElement? PodTemplate { get; init; }
+
+    internal bool IsRetired(string node) => RetiredNodes?.Contains(node) == true;
 }
 
 public sealed record InterfaceSpec

@@ -131,4 +131,7 @@ public sealed record FailureStatus
 
     [Description("Whether the ingest is tried again by itself. If not, a change to the object tries again.")]
     public bool Retrying { get; init; }
+
+    [Description("For NoSpace, about how large one copy is. The next ingest starts when there is room for that.")]
+    public long? NeededBytes { get; init; }
 }

@@ -48,6 +48,7 @@ internal static class IngestCommand
                 Id = order.Id,
                 Spec = order.Spec,
                 ChunkDuration = order.ChunkDuration,
+                RoomBytes = order.RoomBytes,
                 ScratchDirectory = parsed.GetRequiredValue(scratch),
                 PathRoot = parsed.GetValue(paths),
                 ClaimsRoot = parsed.GetValue(claims),
@@ -77,7 +78,7 @@ internal static class IngestCommand
         }
         catch (IngestException error)
         {
-            return new(error.Reason, error.Message, error.Transient);
+            return new(error.Reason, error.Message, error.Transient) { NeededBytes = error.NeededBytes };
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {

@@ -51,6 +51,16 @@ internal static class StatusCommand
             Output.Table(["Object", "Phase", "Length", "Size", "Stripe", "Copies", "Message"], objects.Select(ObjectRow));
         }
 
+        ShowNotes(cluster);
+    }
+
+    private static void ShowNotes(JsonNode cluster)
+    {
+        foreach (var note in (cluster["warnings"]?.AsArray() ?? []).Prepend(cluster["healing"]).OfType<JsonNode>())
+        {
+            Console.WriteLine($"\n{note}");
+        }
+
         if (cluster["drainHeld"] is { } held)
         {
             Console.WriteLine($"\nThe drain is held. {held}");
@@ -58,7 +68,9 @@ internal static class StatusCommand
 
         if (cluster["unclaimed"] is JsonArray { Count: > 0 } unclaimed)
         {
-            Console.WriteLine($"\nStored without an object: {string.Join(", ", unclaimed)}. `rondo remove NAME` frees the space.");
+            var dates = (cluster["deletions"]?.AsArray() ?? []).ToDictionary(one => $"{one!["name"]}", one => (DateTime)one!["after"]!);
+            var names = unclaimed.Select(name => dates.TryGetValue($"{name}", out var date) ? $"{name} (until {date:u})" : $"{name}");
+            Console.WriteLine($"\nStored without an object: {string.Join(", ", names)}. `rondo remove NAME` frees the space.");
         }
     }
 

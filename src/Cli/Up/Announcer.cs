@@ -10,6 +10,9 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
     private bool _announcedReady;
     private bool _announcedUnclaimed;
     private string? _drainHeld;
+    private string? _healing;
+    private bool _cannotSave;
+    private IReadOnlyList<string> _warnings = [];
 
     public void ClusterSeen(ClusterObservation seen)
     {
@@ -32,6 +35,18 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
         }
 
         _drainHeld = seen.DrainHeld;
+        if (seen.Healing is not null && seen.Healing != _healing)
+        {
+            terminal.Say(seen.Healing);
+        }
+
+        _healing = seen.Healing;
+        foreach (var warning in seen.Warnings.Except(_warnings))
+        {
+            terminal.Warn(warning);
+        }
+
+        _warnings = seen.Warnings;
         foreach (var node in seen.Nodes.Where(node => node.Slow))
         {
             var isNew = _slow.Add(node.Member.Name);
@@ -41,6 +56,16 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
                     $"The disk of {node.Member.Name} is {node.Report!.Storage.Slowdown:0.0} times slower than admission counts on.");
             }
         }
+    }
+
+    public void SaveFailureSeen(string? failure)
+    {
+        if (failure is not null && !_cannotSave)
+        {
+            terminal.Warn($"The objects' records cannot be saved for now. Stored titles play on, and can be removed. {failure}");
+        }
+
+        _cannotSave = failure is not null;
     }
 
     /// <param name="after">Null once the object is deleted.</param>
@@ -69,7 +94,7 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
 
             terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
         }
-        else if (after is { Conditions: [{ Reason: "TooFewNodes" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }
+        else if (after is { Conditions: [{ Reason: "TooFewNodes" or "NoSpace" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }
             && before?.Message != after.Message)
         {
             terminal.Warn($"{name}: {after.Message}");

@@ -58,10 +58,18 @@ internal sealed class DataFolder : IDisposable
 
     public string Secrets => Path.Combine(Control, "secrets");
 
+    public string Deletions => Path.Combine(Control, "deletions.json");
+
     private string Control => Path.Combine(Root, "control");
 
+    /// <summary>A file that has the text already is left alone, so that a start on a full disk writes nothing.</summary>
     public static void Replace(string path, string text)
     {
+        if (File.Exists(path) && File.ReadAllText(path) == text)
+        {
+            return;
+        }
+
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         File.WriteAllText(path + ".new", text);
         File.Move(path + ".new", path, overwrite: true);

@@ -2,12 +2,13 @@ using k8s.Models;
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Cli.Workspaces;
+using Rondo.Control.Driver;
 
 namespace Rondo.Cli.Up;
 
 /// <summary>
-/// Decides which objects exist under <c>rondo up</c>. Stored data is deleted only when an object is taken out of the manifests
-/// while they are watched, or by <c>rondo remove</c>. Starting without an object, or removing its source file, deletes nothing.
+/// Decides which objects exist under <c>rondo up</c>. Only <c>rondo remove</c> deletes stored data at once. An object that is taken
+/// out of the manifests leaves its data behind, and starting without an object, or removing its source file, deletes nothing.
 /// </summary>
 /// <param name="changed">Told of each object that needs a reconcile.</param>
 internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Action<string> changed)
@@ -28,10 +29,14 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
         var undeclared = store.Live.Values.Where(stored => !stored.Deleting && !wanted.ContainsKey(stored.Declared.Name())).ToList();
         foreach (var stored in undeclared)
         {
-            if (stored.Declared.Origin == ObjectOrigin.Manifest
-                || (stored.Declared.Origin == ObjectOrigin.MediaFile && stored.Status()?.Version is null))
+            if (stored.Declared.Origin == ObjectOrigin.MediaFile && stored.Status()?.Version is null)
             {
                 Put(stored with { Deleting = true });
+            }
+            else if (stored.Declared.Origin == ObjectOrigin.Manifest)
+            {
+                var why = IsThere(Path.GetDirectoryName(stored.Declared.File)!) ? Departure.Undeclared : Departure.Unreadable;
+                Put(stored with { Deleting = true, Departure = why });
             }
             else if (HasNewSource(stored.Declared))
             {
@@ -95,9 +100,12 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     /// <summary>Orders the deletion of an object, or of data that has none.</summary>
     public void Remove(string name, string cluster)
     {
-        var placeholder = new MediaObject { Metadata = new() { Name = name }, Spec = new() { Cluster = cluster } };
-        var stored = store.Find(name) ?? new(new DeclaredObject(placeholder, ObjectOrigin.Added, File: ""));
-        Put(stored with { Deleting = true });
+        // Data that has no object has had its grace, or is being freed before that is over.
+        var annotations = new Dictionary<string, string> { [ObjectAnnotations.DeleteNow] = "true" };
+        var metadata = new V1ObjectMeta { Name = name, Annotations = annotations };
+        var placeholder = new MediaObject { Metadata = metadata, Spec = new() { Cluster = cluster } };
+        var stored = store.Live.GetValueOrDefault(name) ?? new(new DeclaredObject(placeholder, ObjectOrigin.Added, File: ""));
+        Put(stored with { Deleting = true, Departure = Departure.Deleted });
     }
 
     /// <summary>Lets a failed ingest try again, as a change of spec would.</summary>
@@ -109,6 +117,9 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
             Put(stored);
         }
     }
+
+    /// <summary>A share that is not mounted shows as a folder that is missing or empty.</summary>
+    private static bool IsThere(string folder) => Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any();
 
     private void Put(StoredObject stored)
     {

@@ -18,6 +18,7 @@ internal sealed class LiveWorkspace
     private readonly Terminal _terminal;
     private readonly Library _library;
     private readonly WorkspaceWatcher _watcher;
+    private readonly LastCluster? _last;
     private volatile Workspace _workspace;
 
     /// <param name="changed">Told of each object that needs a reconcile.</param>
@@ -28,8 +29,10 @@ internal sealed class LiveWorkspace
         _terminal = terminal;
         _library = new(store, paths, changed);
         _watcher = new(paths);
-        _workspace = _watcher.Read(_library.IsStored);
-        if (_workspace.Objects.Any(declared => store.Find(declared.Name())?.Status()?.Version is null)
+        var declared = _watcher.Read(_library.IsStored);
+        _last = declared.DeclaresCluster ? null : LastCluster.Of(data);
+        _workspace = _last?.Complete(declared) ?? declared;
+        if (_workspace.Objects.Any(one => store.Find(one.Name())?.Status()?.Version is null)
             && Tools.MissingFfmpeg() is { } missing)
         {
             throw new CommandException(missing);
@@ -87,7 +90,7 @@ internal sealed class LiveWorkspace
                 throw new ManifestException([$"The MediaCluster {Cluster.Metadata.Name} is gone from the manifests."]);
             }
 
-            Apply(edited, _workspace);
+            Apply(_last?.Complete(edited) ?? edited, _workspace);
         }
         catch (ManifestException error)
         {
@@ -104,11 +107,17 @@ internal sealed class LiveWorkspace
 
         if (ApiJson.Write(workspace.Secrets) != ApiJson.Write(before?.Secrets))
         {
-            SecretFolders.Write(_data.Secrets, workspace.Secrets);
+            WriteSecrets(workspace);
             foreach (var name in _store.Live.Keys)
             {
                 _library.RetryFailed(name);
             }
+        }
+
+        if (KubernetesOnly.WarningFor(workspace.Cluster.Spec) is { } warning
+            && warning != KubernetesOnly.WarningFor(before?.Cluster.Spec ?? new()))
+        {
+            _terminal.Warn(warning);
         }
 
         if (before is not null && ApiJson.Write(workspace.Cluster.Spec) != ApiJson.Write(before.Cluster.Spec))
@@ -119,5 +128,18 @@ internal sealed class LiveWorkspace
         _library.Apply(workspace, _watcher.Changed);
         _watcher.Applied(_store.Live.Values.SelectMany(stored => stored.Declared.SourceFiles()));
         _workspace = workspace;
+    }
+
+    /// <summary>Only ingests read these files, so stored titles play without them.</summary>
+    private void WriteSecrets(Workspace workspace)
+    {
+        try
+        {
+            SecretFolders.Write(_data.Secrets, workspace.Secrets);
+        }
+        catch (IOException error)
+        {
+            _terminal.Warn($"Ingests cannot use the Secrets until rondo up is started again: {error.Message}");
+        }
     }
 }

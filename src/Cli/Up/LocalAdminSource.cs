@@ -36,6 +36,9 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
             ViewerUrl = settings.ViewerUrl,
             DrainHeld = seen.DrainHeld,
             Unclaimed = seen.Unclaimed,
+            Deletions = seen.Deletions,
+            Healing = seen.Healing,
+            Warnings = seen.Warnings,
         });
 
         // A report may be from a process that has died since.

@@ -14,7 +14,6 @@ internal sealed class LocalControl : IAsyncDisposable
 
     private static readonly TimeSpan SuperviseInterval = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan PauseAfterDiskError = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan SaveRetryDelay = TimeSpan.FromSeconds(5);
 
     /// <summary>Longer than the driver's default, because all nodes start at once on one machine, which may be busy.</summary>
     private static readonly TimeSpan NodeStartTimeout = TimeSpan.FromSeconds(45);
@@ -27,6 +26,7 @@ internal sealed class LocalControl : IAsyncDisposable
     private readonly LiveWorkspace _workspace;
     private readonly ProcessLauncher _launcher;
     private readonly NodeChannels _channels;
+    private readonly DeletionFile _deletions;
 
     public LocalControl(UpSettings settings, DataFolder data, Terminal terminal)
     {
@@ -36,6 +36,7 @@ internal sealed class LocalControl : IAsyncDisposable
         Store = new(data.Objects);
         Nodes = new(settings, data, terminal);
         _workspace = new(settings.Paths, data, Store, terminal, _queue.Add);
+        _deletions = new(data.Deletions);
         data.RenewKeys(DateTimeOffset.UtcNow);
         _channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
         _launcher = new(data, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
@@ -123,6 +124,8 @@ internal sealed class LocalControl : IAsyncDisposable
         lock (_lock)
         {
             _workspace.FollowEdits();
+            Store.Flush();
+            _announcer.SaveFailureSeen(Store.SaveFailure);
         }
 
         var now = DateTimeOffset.UtcNow;
@@ -133,8 +136,26 @@ internal sealed class LocalControl : IAsyncDisposable
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
             SigningKeys = SigningKeys,
+            Deletions = _deletions.Stored,
         });
+        StoreDeletions();
         _announcer.ClusterSeen(seen);
+    }
+
+    private void StoreDeletions()
+    {
+        var pending = Driver.Observe().Deletions;
+        lock (_lock)
+        {
+            // A record must not outlive its data, or the object would be taken to have lost it when it returns.
+            var due = _deletions.Stored.Where(deletion => deletion.After <= DateTime.UtcNow).Select(deletion => deletion.Name);
+            foreach (var name in due.Where(Store.Inactive.ContainsKey))
+            {
+                Store.Delete(name);
+            }
+
+            _deletions.Store(pending);
+        }
     }
 
     private void Reconcile(string name)
@@ -146,31 +167,27 @@ internal sealed class LocalControl : IAsyncDisposable
                 return;
             }
 
-            try
+            var removal = stored.Deleting ? Driver.Remove(stored.Declared.Resource, stored.Departure) : null;
+            var (status, requeueAfter, events) = removal?.Outcome ?? Driver.Reconcile(stored.Declared.Resource);
+            if (removal?.Done == true && stored.Departure != Departure.Deleted)
             {
-                var removal = stored.Deleting ? Driver.Remove(stored.Declared.Resource) : null;
-                var (status, requeueAfter, events) = removal?.Outcome ?? Driver.Reconcile(stored.Declared.Resource);
-                if (removal?.Done == true)
-                {
-                    Store.Delete(name);
-                }
-                else if (!ReferenceEquals(status, stored.Status()))
-                {
-                    Store.Put(stored.With(status));
-                }
-
-                if (requeueAfter is { } delay)
-                {
-                    _queue.AddAt(name, DateTimeOffset.UtcNow + delay);
-                }
-
-                _announcer.ObjectSeen(name, stored.Status(), removal?.Done == true ? null : status, events);
+                Store.Deactivate(name);
             }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            else if (removal?.Done == true)
             {
-                _terminal.Warn($"The status of {name} cannot be saved: {error.Message}");
-                _queue.AddAt(name, DateTimeOffset.UtcNow + SaveRetryDelay);
+                Store.Delete(name);
             }
+            else if (!ReferenceEquals(status, stored.Status()))
+            {
+                Store.Put(stored.With(status));
+            }
+
+            if (requeueAfter is { } delay)
+            {
+                _queue.AddAt(name, DateTimeOffset.UtcNow + delay);
+            }
+
+            _announcer.ObjectSeen(name, stored.Status(), removal?.Done == true ? null : status, events);
         }
     }
 }

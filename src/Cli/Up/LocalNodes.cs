@@ -27,7 +27,7 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
         var plan = RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas);
         List<(string Name, Role Role)> wanted =
         [
-            .. plan.Storage.Select(name => (name, Role.Storage)),
+            .. plan.Storage.Where(name => !spec.Storage.IsRetired(name)).Select(name => (name, Role.Storage)),
             .. plan.Interfaces.Select(name => (name, Role.Interface)),
             .. plan.Managers.Select(name => (name, Role.Manager)),
         ];
@@ -50,7 +50,7 @@ internal sealed class LocalNodes(UpSettings settings, DataFolder data, Terminal 
             var observed = seen.Nodes.FirstOrDefault(other => other.Member.Name == node.Name);
             if (!stays && observed is { Member.Draining: true } && IsDrained(observed, now - node.DrainingSince))
             {
-                await RetireAsync(node, emptied: observed.Report is not null);
+                await RetireAsync(node, emptied: node.Role == Role.Storage ? observed.IsEmpty : observed.Report is not null);
             }
             else
             {

@@ -79,10 +79,10 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
 
         var workspace = WorkspaceReader.Read(paths, mayBeGone, ReadManifest);
 
-        // A failed save leaves an empty file, which must not be taken as an order to delete all the objects that it declared.
+        // A failed save leaves an empty file, which must not be taken as the end of all the objects that it declared.
         var emptied = _changed.Where(file =>
             ManifestReader.IsManifest(file) && before.ContainsKey(file) && new FileInfo(file) is { Exists: true, Length: 0 });
-        List<string> problems = [.. emptied.Select(file => $"{file}: it is empty; to delete its objects, leave a comment in it")];
+        List<string> problems = [.. emptied.Select(file => $"{file}: it is empty; to take its objects out, leave a comment in it")];
         if (problems.Count > 0)
         {
             throw new ManifestException(problems);

@@ -52,8 +52,9 @@ internal sealed class ClusterDriver
     /// </summary>
     public ObjectOutcome Reconcile(MediaObject resource) => _cluster.Change(() => ObjectReconciler.Reconcile(_cluster, resource));
 
-    /// <summary>Takes an object out of the map and deletes all its data.</summary>
-    public Removal Remove(MediaObject resource) => _cluster.Change(() => ObjectRemover.Remove(_cluster, resource));
+    /// <summary>Takes an object out of the map and deletes or keeps its data.</summary>
+    public Removal Remove(MediaObject resource, Departure why = Departure.Deleted) =>
+        _cluster.Change(() => ObjectRemover.Remove(_cluster, resource, why));
 
     /// <summary>Takes an object out of the map and keeps its data.</summary>
     public void Forget(string name) => _cluster.Change(() => ObjectRemover.Forget(_cluster, name));
@@ -106,8 +107,15 @@ internal sealed class ClusterDriver
             _cluster.ReconcileAll();
         }
 
+        foreach (var node in _cluster.Nodes)
+        {
+            _cluster.UpdatePresence(node);
+        }
+
         if (_cluster.Settled)
         {
+            _cluster.Deletions.CarryOut();
+            _cluster.Healing.Update();
             _cluster.Maps.Commit();
             Publication.SignalPublished(_cluster);
         }

@@ -13,4 +13,7 @@ internal sealed record ClusterInputs(
 
     /// <summary>The entries of the Secret that <c>playback.signing</c> names.</summary>
     public IDictionary<string, byte[]>? SigningKeys { get; init; }
+
+    /// <summary>The last <see cref="ClusterObservation.Deletions"/> that the host has stored.</summary>
+    public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
 }

@@ -30,6 +30,8 @@ internal sealed class ClusterState
         Ingests = new(options.MaxIngests, Signal);
         Repairs = new(options.MaxRebuilds, Signal);
         Moves = new(options.MaxRebuilds, Signal);
+        Deletions = new(this);
+        Healing = new(this);
     }
 
     public TimeProvider Time { get; }
@@ -52,6 +54,13 @@ internal sealed class ClusterState
     public PackRegister Packs { get; } = new();
 
     public Tombstones Tombstones { get; } = new();
+
+    public Deletions Deletions { get; }
+
+    public HealingForecast Healing { get; }
+
+    /// <summary>See <see cref="SpecWarnings"/>.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
 
     public MapLog Maps { get; }
 
@@ -161,7 +170,13 @@ internal sealed class ClusterState
     {
         var before = Inputs;
         inputs = inputs with { Members = _meshCells.Assign(inputs.Members, inputs.Spec.Network) };
+        foreach (var member in inputs.Members.Where(member => member.Role == Role.Storage))
+        {
+            member.Draining |= inputs.Spec.Storage.IsRetired(member.Name);
+        }
+
         Inputs = inputs;
+        Deletions.TakeRecord(inputs.Deletions);
         foreach (var gone in Storage.Where(node => inputs.Members.All(member => member.Name != node.Name)))
         {
             TakeInventory(gone.Name, new());
@@ -177,7 +192,18 @@ internal sealed class ClusterState
             StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
             SigningKeys = { inputs.SigningKeys?.ToDictionary(key => key.Key, key => ByteString.CopyFrom(key.Value)) ?? [] },
         });
+        var placesKnown = Nodes.All(node => node.EverAnswered || node.Member.Host != "");
+        Warnings = [.. SpecWarnings.Of(inputs.Spec, inputs.Members, placesKnown)];
         if (before is null || AffectsPlacement(before, inputs))
+        {
+            ReconcileAll();
+        }
+    }
+
+    public void UpdatePresence(NodeLink node)
+    {
+        var changed = node.UpdatePresence(Spec.Storage.RebuildAfter.Value, Now);
+        if (changed && node.Role == Role.Storage)
         {
             ReconcileAll();
         }
@@ -213,7 +239,7 @@ internal sealed class ClusterState
     /// <summary>Brings <see cref="Unclaimed"/> up to date for one name.</summary>
     public void UpdateClaim(string name)
     {
-        if (Packs.Of(name).Count > 0 && !Objects.ContainsKey(name))
+        if (Packs.Of(name).Count > 0 && !Objects.ContainsKey(name) && !Deletions.IsDue(name))
         {
             Unclaimed.Add(name);
         }
@@ -234,7 +260,7 @@ internal sealed class ClusterState
 
     private NodeLink Link(Member member)
     {
-        var node = Node(member.Name) ?? new(member, Now);
+        var node = Node(member.Name) ?? new(member, Now) { IsStarting = !InitialStateKnown };
         node.Member = member;
         return node;
     }

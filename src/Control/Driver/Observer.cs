@@ -12,12 +12,12 @@ internal static class Observer
     public static ClusterObservation Observe(ClusterState cluster)
     {
         var reconciled = cluster.Settled && cluster.Unreconciled.Count == 0;
-        var storageDown = cluster.Storage.Count(node => !node.Ready && !node.Member.Draining);
+        var storageDown = cluster.Storage.Count(node => !node.Ready && !node.Member.Draining && !IsUnused(cluster, node));
         var everyRoleReady = Enum.GetValues<Role>().All(role => cluster.Nodes.Any(node => node.Role == role && node.Ready));
         var drainHeld = cluster.Footprints.DrainHeld;
         if (drainHeld is null && reconciled)
         {
-            drainHeld = DrainHeldByUnclaimed(cluster);
+            drainHeld = cluster.Storage.Select(node => WhyItCannotLeave(cluster, node)).FirstOrDefault(cause => cause is not null);
         }
 
         return new(
@@ -29,7 +29,13 @@ internal static class Observer
             DrainHeld: drainHeld,
             Objects: cluster.Objects.Count,
             DegradedObjects: cluster.Footprints.Degraded,
-            Unclaimed: cluster.Settled ? [.. cluster.Unclaimed.Take(MaxUnclaimed)] : []);
+            Unclaimed: cluster.Settled ? [.. cluster.Unclaimed.Take(MaxUnclaimed)] : [])
+        {
+            Healing = cluster.Healing.Describe(),
+            ObjectsWithoutRoom = cluster.Footprints.WithoutRoom,
+            Deletions = cluster.Deletions.Listed,
+            Warnings = cluster.Warnings,
+        };
     }
 
     /// <summary>Whether two observations differ in anything but their map numbers and load figures.</summary>
@@ -40,29 +46,59 @@ internal static class Observer
         || a.DrainHeld != b.DrainHeld
         || a.Objects != b.Objects
         || a.DegradedObjects != b.DegradedObjects
+        || a.Healing != b.Healing
+        || a.ObjectsWithoutRoom != b.ObjectsWithoutRoom
+        || !ReferenceEquals(a.Deletions, b.Deletions)
         || !a.Unclaimed.SequenceEqual(b.Unclaimed)
         || !a.Nodes.Select(FlagsOf).SequenceEqual(b.Nodes.Select(FlagsOf));
 
     private static NodeObservation Describe(ClusterState cluster, NodeLink node, bool reconciled)
     {
-        // Until every object has been reconciled, any storage node may hold data that is needed.
-        var holdsData = node.Role == Role.Storage
-            && (!reconciled || cluster.Footprints.Needs(node.Name) || UnclaimedOn(cluster, node).Any());
-        return new(node.Member, node.Report, node.Ready, holdsData, Slow: node.Report.HasSlowDisk());
-    }
-
-    private static string? DrainHeldByUnclaimed(ClusterState cluster)
-    {
-        foreach (var node in cluster.Storage.Where(node => node.Member.Draining))
+        var observed = new NodeObservation(node.Member, node.Report, node.Ready, HoldsData: false, Slow: node.Report.HasSlowDisk())
         {
-            var names = UnclaimedOn(cluster, node).Take(MaxNamesInMessage).ToList();
-            if (names.Count > 0)
-            {
-                return $"{node.Name} holds data of {string.Join(", ", names)}. Create those objects, to move or delete it.";
-            }
+            Trouble = node.Trouble,
+        };
+        if (node.Role != Role.Storage)
+        {
+            return observed;
         }
 
-        return null;
+        // Until every object has been reconciled, any storage node may hold data that is needed.
+        var isNeeded = !reconciled || cluster.Footprints.Needs(node.Name);
+        var hasPacks = cluster.Packs.AnyOn(node.Name);
+        var mayHaveMore = node.Answers ? hasPacks : !IsRetired(cluster, node) && (!node.EverAnswered || UnclaimedOn(cluster, node).Any());
+        return observed with
+        {
+            HoldsData = isNeeded || mayHaveMore,
+            IsNeeded = isNeeded,
+            IsEmpty = !hasPacks && node.Report?.Storage?.StoredBytes == 0,
+            IsUnused = IsUnused(cluster, node),
+            IsRetired = IsRetired(cluster, node),
+        };
+    }
+
+    private static bool IsRetired(ClusterState cluster, NodeLink node) => cluster.Spec.Storage.IsRetired(node.Name);
+
+    private static bool IsUnused(ClusterState cluster, NodeLink node) =>
+        cluster.Settled && !cluster.Footprints.Needs(node.Name) && (node.Presence != Presence.Present || IsRetired(cluster, node));
+
+    /// <summary>What holds up a node's drain, other than an object.</summary>
+    private static string? WhyItCannotLeave(ClusterState cluster, NodeLink node)
+    {
+        if (!node.Member.Draining || (!node.Answers && IsRetired(cluster, node)))
+        {
+            return null;
+        }
+
+        if (!node.EverAnswered && node.Presence != Presence.Present)
+        {
+            return $"{node.Name} has not answered, so it may hold data. If it is gone for good, list it in storage.retiredNodes.";
+        }
+
+        var names = UnclaimedOn(cluster, node).Take(MaxNamesInMessage).ToList();
+        return names.Count > 0
+            ? $"{node.Name} holds data of {string.Join(", ", names)}. Create those objects, to move or delete it."
+            : null;
     }
 
     private static IEnumerable<string> UnclaimedOn(ClusterState cluster, NodeLink node) =>

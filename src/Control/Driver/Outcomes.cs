@@ -10,6 +10,19 @@ internal sealed record ObjectEvent(string Reason, string Message, bool Warning =
 /// <param name="RequeueAfter">When to reconcile again even without a signal.</param>
 internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? RequeueAfter, IReadOnlyList<ObjectEvent> Events);
 
+/// <summary>Why an object is removed, which decides what becomes of its data.</summary>
+internal enum Departure
+{
+    /// <summary>Someone ordered that. The data goes at once, unless the cluster asks for a grace.</summary>
+    Deleted,
+
+    /// <summary>It is no longer declared, perhaps by a slip. The data goes after the grace.</summary>
+    Undeclared,
+
+    /// <summary>What declared it cannot be read. The data stays.</summary>
+    Unreadable,
+}
+
 /// <summary>How far the removal of an object has come. The driver signals the object when that changes.</summary>
 /// <param name="Status">While the removal is held, the status to show; its message gives the reason.</param>
 /// <param name="RequeueAfter">

@@ -1,17 +1,18 @@
 namespace Rondo.Control.Driver;
 
-/// <summary>Limits how many objects do one kind of work at once, first come first served.</summary>
+/// <summary>Limits how many objects do one kind of work at once. The lowest rank goes first, and then whoever came first.</summary>
 /// <param name="signal">Called with an object that was waiting and now holds a permit.</param>
 internal sealed class Permits(int count, Action<string> signal)
 {
     private readonly HashSet<string> _holders = [];
-    private readonly LinkedList<string> _queue = [];
-    private readonly Dictionary<string, LinkedListNode<string>> _waiting = [];
+    private readonly SortedDictionary<(int Rank, long Arrival), string> _queue = [];
+    private readonly Dictionary<string, (int Rank, long Arrival)> _waiting = [];
+    private long _arrivals;
 
     public IReadOnlyCollection<string> Holders => _holders;
 
     /// <summary>Takes or keeps a permit, or else joins the queue.</summary>
-    public bool TryTake(string name)
+    public bool TryTake(string name, int rank = 0)
     {
         if (_holders.Count < count || _holders.Contains(name))
         {
@@ -19,9 +20,12 @@ internal sealed class Permits(int count, Action<string> signal)
             return true;
         }
 
-        if (!_waiting.ContainsKey(name))
+        if (!_waiting.TryGetValue(name, out var place) || place.Rank != rank)
         {
-            _waiting[name] = _queue.AddLast(name);
+            LeaveQueue(name);
+            _arrivals++;
+            _waiting[name] = (rank, _arrivals);
+            _queue[(rank, _arrivals)] = name;
         }
 
         return false;
@@ -39,8 +43,9 @@ internal sealed class Permits(int count, Action<string> signal)
     {
         LeaveQueue(name);
         _holders.Remove(name);
-        while (_holders.Count < count && _queue.First?.Value is { } next)
+        while (_holders.Count < count && _queue.Count > 0)
         {
+            var next = _queue.Values.First();
             Occupy(next);
             signal(next);
         }

@@ -18,6 +18,9 @@ internal sealed record IngestOrder(
     /// <summary>The environment variable that carries the order, since a source's URL does not belong on a command line.</summary>
     public const string Variable = "RONDO_INGEST_ORDER";
 
+    /// <summary>The size of the largest title that the nodes had room for when the order was made.</summary>
+    public long RoomBytes { get; init; } = long.MaxValue;
+
     public static IngestOrder FromJson(string json) => ApiJson.Read<IngestOrder>(json);
 
     public string ToJson() => ApiJson.Write(this);

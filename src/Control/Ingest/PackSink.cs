@@ -31,11 +31,16 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
 
     private readonly Dictionary<string, AsyncClientStreamingCall<WritePart, Empty>> _calls = [];
     private double _reportedProgress;
+    private long _sentBytes;
+
+    /// <summary>How large the title will be, going by what has been cut so far.</summary>
+    private long? LikelyBytes => _reportedProgress > 0 ? (long)(_sentBytes / Math.Min(1, _reportedProgress + ProgressStep)) : null;
 
     public async ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
     {
         Dispose();
         _reportedProgress = 0;
+        _sentBytes = 0;
         await Task.WhenAll(order.Addresses.Select(address => ConnectAsync(address, cancel)));
         var label =
             new PackLabel { Id = order.Id.ToRecord(), Fingerprint = order.Fingerprint, Placement = order.Placement.ToRecord() };
@@ -58,6 +63,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
             PlaysMs = (long)chunk.Plays.TotalMilliseconds,
         };
         await SendAsync(order.Placement.NodesOf(chunk.Kind, chunk.Index), _ => new(new() { Chunk = header }, chunk.Bytes), cancel);
+        _sentBytes += chunk.Bytes.Length;
         if (progress >= _reportedProgress + ProgressStep)
         {
             _reportedProgress = progress;
@@ -110,13 +116,13 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         }));
 
     /// <summary>A failed write says only that the call has ended. The node's reason is in the call's response.</summary>
-    private static async Task<IngestException> ExplainAsync(
+    private async Task<IngestException> ExplainAsync(
         string node, AsyncClientStreamingCall<WritePart, Empty> call, Exception error)
     {
         await Task.WhenAny(call.ResponseAsync, Task.Delay(ErrorResponseTimeout));
         var cause = call.ResponseAsync.Exception?.InnerException ?? error;
         return cause is RpcException { StatusCode: StatusCode.ResourceExhausted }
-            ? new("NoSpace", $"{node} has no space for the object: {cause.Cause()}", transient: true)
+            ? new(IngestException.NoSpace, $"{node} has no space for it: {cause.Cause()}", transient: true) { NeededBytes = LikelyBytes }
             : new(IngestFailure.StorageUnavailable, $"{node} did not take the data: {cause.Cause()}", transient: true);
     }
 

@@ -2,9 +2,30 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Nodes;
 
+/// <summary>How long a node has been unable to work.</summary>
+internal enum Presence
+{
+    /// <summary>It is ready, or has only just stopped being so.</summary>
+    Present,
+
+    /// <summary>Nothing new is placed on it.</summary>
+    Away,
+
+    /// <summary>Its copies are rebuilt on the others.</summary>
+    Lost,
+}
+
 /// <summary>What the driver knows about one node, and what it has yet to tell it.</summary>
 internal sealed class NodeLink(Member member, DateTimeOffset added)
 {
+    /// <summary>How long work waits for a node that was ready, or was added to a running cluster, before it goes around.</summary>
+    private static readonly TimeSpan AwayAfter = TimeSpan.FromSeconds(5);
+
+    /// <summary>The same for a cluster's first nodes. They start at different times, and may hold data that an object can adopt.</summary>
+    private static readonly TimeSpan FirstStart = TimeSpan.FromMinutes(2);
+
+    private DateTimeOffset _lastReady = added;
+
     public Member Member { get; set; } = member;
 
     public string Name => Member.Name;
@@ -19,6 +40,14 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
     public bool Ready => Report?.Ready == true;
 
     public bool EverAnswered { get; set; }
+
+    /// <summary>Whether it was a member when the driver started, and has not been ready since.</summary>
+    public bool IsStarting { get; set; }
+
+    public Presence Presence { get; private set; }
+
+    /// <summary>Why the last call to it failed; null while it answers.</summary>
+    public string? Trouble { get; set; }
 
     /// <summary>When the node last answered, or else when it became a member.</summary>
     public DateTimeOffset LastHeard { get; set; } = added;
@@ -50,6 +79,30 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
     public bool HasOrders => Deletes.Count + Rebuilds.Count + TitlesWanted.Count > 0;
 
     public bool SilentFor(TimeSpan timeout, DateTimeOffset now) => !Answers && now - LastHeard >= timeout;
+
+    public DateTimeOffset LostAt(TimeSpan rebuildAfter) => _lastReady + rebuildAfter;
+
+    /// <returns>Whether <see cref="Presence"/> has changed.</returns>
+    public bool UpdatePresence(TimeSpan rebuildAfter, DateTimeOffset now)
+    {
+        if (Ready)
+        {
+            _lastReady = now;
+            IsStarting = false;
+        }
+
+        var before = Presence;
+        if (now - _lastReady < (IsStarting ? FirstStart : AwayAfter))
+        {
+            Presence = Presence.Present;
+        }
+        else
+        {
+            Presence = now < LostAt(rebuildAfter) ? Presence.Away : Presence.Lost;
+        }
+
+        return Presence != before;
+    }
 
     public void DropOrders()
     {

@@ -131,10 +131,12 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         }
 
         node.Report = report;
+        node.Trouble = null;
         node.ReportedMap = node.HeldMap;
         node.EverAnswered = true;
         node.PolledAt = began;
         node.LastHeard = cluster.Now;
+        cluster.UpdatePresence(node);
         node.NextPoll = cluster.Now + (report.Ready ? cluster.Options.PollInterval : RetryInterval);
         if (inventory is not null)
         {
@@ -160,6 +162,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         }
 
         node.Report = null;
+        node.Trouble = error.Cause();
         node.Revision = 0;
         node.ReportedMap = 0;
         node.HeldMap = 0;

@@ -19,6 +19,8 @@ internal sealed class PackRegister
 
     public IReadOnlyList<ListedPack> Of(string name) => _byObject.GetValueOrDefault(name) ?? (IReadOnlyList<ListedPack>)[];
 
+    public bool AnyOn(string node) => _objectsByNode.GetValueOrDefault(node)?.Count > 0;
+
     /// <summary>Records a node's list of packs, and returns the names of the objects whose packs changed.</summary>
     public List<string> Apply(string node, Inventory inventory)
     {

@@ -20,7 +20,10 @@ internal static class Cleanup
         var state = pass.State;
         List<PackLabel> retired = [];
         var spare = pass.Packs.Where(pack =>
-            pack.Version != state.Attempt?.Id.Version && !pack.Label.Equals(state.Current) && !pack.Label.Equals(state.Move));
+            pack.Version != state.Attempt?.Id.Version
+            && !pack.Label.Equals(state.Current)
+            && !pack.Label.Equals(state.Move)
+            && current?.Counts(pack) != true);
         foreach (var packs in spare.GroupBy(pack => pack.Version))
         {
             var version = packs.Key;
@@ -83,6 +86,8 @@ internal static class Cleanup
     /// <summary>Deletes the current version's packs that belong to other placements: earlier ones, and abandoned restripes.</summary>
     private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<ListedPack> packs)
     {
+        // What a silent node has is looked at when it returns, so that no object keeps polling for a node that never does.
+        packs = packs.Where(pack => pass.Cluster.Node(pack.Node)?.Answers == true);
         var streamsMoved = pass.Now - pass.State.CurrentSince >= GenerationLinger || !IsInUse(pass, current.Label.Id.Version);
         foreach (var pack in packs)
         {

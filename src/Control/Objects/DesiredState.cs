@@ -13,6 +13,9 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
 {
     private const int DigestBytes = 6;
 
+    /// <summary>Stands for <see cref="LayoutKey"/> on a placement that went around a node, so that it is looked at again.</summary>
+    public string MakeshiftKey => $"{LayoutKey}-makeshift";
+
     public static DesiredState Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;

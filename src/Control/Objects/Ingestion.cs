@@ -1,5 +1,9 @@
 using Rondo.Control.Ingest;
+using Rondo.Control.Nodes;
+using Rondo.Core.Layout;
+using Rondo.Core.Planning;
 using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
@@ -9,16 +13,18 @@ internal static class Ingestion
 {
     public const string Running = "Ingesting";
 
+    public const string HowToMakeRoom = "Add nodes, raise storage.size or delete objects.";
+
     private const string Queued = "Queued";
+
+    /// <summary>No ingest starts on less room than this.</summary>
+    private const long LeastBytes = 64 << 10;
 
     /// <summary>How long a started run may be absent from the launcher's list, which is a cache.</summary>
     private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan ListingRecheck = ListingLag / 4;
 
-    /// <summary>How long a node that never answered is waited for, in case it holds the data already.</summary>
-    private static readonly TimeSpan AdoptionTimeout = TimeSpan.FromMinutes(2);
-    private static readonly TimeSpan AdoptionRecheck = AdoptionTimeout / 4;
-
+    private static readonly TimeSpan SpaceRecheck = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan CancelledRunRecheck = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan PackListRecheck = TimeSpan.FromSeconds(1);
 
@@ -150,16 +156,26 @@ internal static class Ingestion
     {
         var cluster = pass.Cluster;
         var state = pass.State;
-        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Count) is { } shortfall)
+        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Intended.Count) is { } shortfall)
         {
             return new("TooFewNodes", shortfall);
         }
 
-        var placement = pass.Place();
-        var unheard = cluster.Storage.Where(node => !node.EverAnswered && !node.SilentFor(AdoptionTimeout, pass.Now));
-        if (pass.WaitFor(placement.Nodes.Union(unheard.Select(node => node.Name))) is { } waiting)
+        var unheard = cluster.Storage.Where(node => node is { IsStarting: true, EverAnswered: false, Presence: Presence.Present });
+        if ((pass.WaitFor(unheard.Select(node => node.Name)) ?? pass.WaitForEnoughNodes()) is { } absent)
         {
-            pass.Requeue(AdoptionRecheck);
+            return absent;
+        }
+
+        if (Place(pass) is not { } placement)
+        {
+            pass.LacksRoom = true;
+            pass.Requeue(SpaceRecheck);
+            return new(IngestException.NoSpace, $"The storage nodes have no room for it. {HowToMakeRoom}");
+        }
+
+        if (pass.WaitFor(placement.Nodes) is { } waiting)
+        {
             return waiting;
         }
 
@@ -171,9 +187,10 @@ internal static class Ingestion
         var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
         var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
         var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
-        cluster.Runs.ToStart.Add(
-            new(id, pass.Desired.Fingerprint, state.Resource.Spec, pass.Desired.ChunkDuration, placement, addresses));
-        state.Attempt = new(id, pass.Desired.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = pass.Desired.LayoutKey };
+        var order = new IngestOrder(id, pass.Desired.Fingerprint, state.Resource.Spec, pass.Desired.ChunkDuration, placement, addresses);
+        cluster.Runs.ToStart.Add(order with { RoomBytes = RoomIn(pass, placement) });
+        var layoutKey = pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
+        state.Attempt = new(id, pass.Desired.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = layoutKey };
         if (state.Ordinal is null)
         {
             state.Ordinal = cluster.NextOrdinal;
@@ -185,6 +202,19 @@ internal static class Ingestion
         pass.Requeue(ListingRecheck);
         return null;
     }
+
+    /// <summary>A title's size is known only once an ingest has run out of room. Until then it is taken to be like the others.</summary>
+    private static Placement? Place(ObjectPass pass)
+    {
+        Placement? Fit(long bytes) => pass.Fit([(StrandKind.Video, Math.Max(bytes, LeastBytes))]);
+
+        return pass.State.Failure?.NeededBytes is { } needed ? Fit(needed) : Fit(pass.Cluster.Footprints.MeanBytes) ?? Fit(LeastBytes);
+    }
+
+    /// <summary>The size of the largest title that the placement's nodes have room for.</summary>
+    private static long RoomIn(ObjectPass pass, Placement placement) => (long)placement.Shares(StrandKind.Video)
+        .Where(share => share.Value > 0)
+        .Min(share => pass.Cluster.Node(share.Key)!.Report!.Storage.FreeBytes / share.Value);
 
     /// <summary>The run has succeeded, but the nodes' lists of packs may be older than its commit. Waits for newer lists.</summary>
     private static void AwaitPacks(ObjectPass pass, Attempt attempt)
@@ -223,6 +253,7 @@ internal static class Ingestion
             Fingerprint = state.Attempt!.Fingerprint,
             Attempts = attempts,
             Retrying = failure.Transient,
+            NeededBytes = failure.NeededBytes ?? state.Failure?.NeededBytes,
         };
         state.FailedGeneration = Generation(pass);
         var delaySeconds = Math.Min(MaxRetry.TotalSeconds, FirstRetry.TotalSeconds * Math.Pow(2, attempts - 1));

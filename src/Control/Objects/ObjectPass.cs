@@ -33,12 +33,13 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public TimeSpan? RequeueAfter { get; private set; }
 
-    /// <summary>The storage nodes that take new data.</summary>
-    public IReadOnlyList<StorageSite> Sites => field ??=
-    [
-        .. Cluster.Storage.Select(node => node.Member).Where(member => !member.Draining)
-            .Select(member => new StorageSite(member.Name, member.Host, member.Zone)),
-    ];
+    public StorageSites Sites => field ??= new(Cluster);
+
+    /// <summary>The desired layout with its number of copies settled.</summary>
+    public LayoutChoice Layout => Sites.WithCopiesFixed(Desired.Layout);
+
+    /// <summary>Set when the object cannot be stored, repaired or moved for want of space.</summary>
+    public bool LacksRoom { get; set; }
 
     /// <summary>Asks for another reconcile after this delay, unless an earlier one was asked for.</summary>
     public void Requeue(TimeSpan after)
@@ -51,7 +52,26 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
 
-    public Placement Place() => Placer.Place(Sites, Desired.Layout, State.Ordinal ?? Cluster.NextOrdinal);
+    /// <inheritdoc cref="Placer.Fit"/>
+    public Placement? Fit(IReadOnlyList<(StrandKind Kind, long Bytes)> strands) =>
+        Placer.Fit(Sites.Usable, Layout, State.Ordinal ?? Cluster.NextOrdinal, strands);
+
+    /// <summary>Says which nodes must return before there is one for each copy; null when there are enough.</summary>
+    public Activity? WaitForEnoughNodes() =>
+        Sites.Usable.Count < Layout.Copies ? WaitFor(Sites.Intended.Select(node => node.Name)) : null;
+
+    /// <summary>The nodes that lack a good pack, and have no room for one. A damaged pack's own space may do, so that is tried.</summary>
+    public List<string> TooFullToRepair(PackHealth health)
+    {
+        var lacking = health.Missing.Concat(health.RebuildFailed ? health.Damaged : []).Except(health.Rebuilding).ToList();
+        if (lacking.Count == 0 || !State.IsSummarised)
+        {
+            return [];
+        }
+
+        var shares = health.Placement.BytesByNode(State.Summary!.Sizes);
+        return lacking.FindAll(node => Cluster.Node(node)?.Report?.Storage?.FreeBytes < shares[node]);
+    }
 
     public bool IsDeleted(string version) => Cluster.Tombstones.Contains(new(Name, version));
 

@@ -1,6 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Control.Maps;
+using Rondo.Core.Planning;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
@@ -32,6 +33,11 @@ internal static class ObjectReconciler
         cluster.Signal(affected);
         state.Resource = resource;
         state.Deleting = deleting;
+        if (!deleting)
+        {
+            cluster.Deletions.Cancel(name);
+        }
+
         cluster.UpdateClaim(name);
         return new(cluster, state);
     }
@@ -120,7 +126,7 @@ internal static class ObjectReconciler
         var health = pass.HealthOf(current);
         Versions.FetchSummary(pass, health);
         var repair = Repair.Drive(pass, health);
-        var lost = health.Lost || Repair.HasStalled(pass);
+        var lost = health.Lost || Repair.IsHopeless(pass, health);
         var outdated = current.Fingerprint != pass.Desired.Fingerprint;
         var ingest = Ingestion.Drive(pass, needed: lost || outdated);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
@@ -158,18 +164,31 @@ internal static class ObjectReconciler
     private static Footprint FootprintOf(ObjectPass pass, Findings found)
     {
         // A node with obsolete packs is needed until they are deleted, but only while it answers, so that a dead node can be removed.
+        // Until the object has a version, no pack is known to be obsolete.
         var state = pass.State;
-        var nodes = pass.Packs.Select(pack => pack.Node).Where(node => pass.Cluster.Node(node)?.Answers == true).ToHashSet();
+        var nodes = pass.Packs
+            .Where(pack => pass.Cluster.Node(pack.Node)?.Answers == true || (state.Current is null && !pass.IsDeleted(pack.Version)))
+            .Select(pack => pack.Node)
+            .ToHashSet();
         nodes.UnionWith(NodesOf(state.Current));
         nodes.UnionWith(NodesOf(state.Move));
         nodes.UnionWith(state.Attempt?.Nodes ?? []);
 
-        var blocksDrain = found is { Health: { } health, Restripe.Reason: Restripe.Held } && Restripe.MustLeave(pass, health.Placement);
+        var isLeaving = NodesOf(state.Current).Any(node => pass.Cluster.Node(node) is not { Member.Draining: false });
+        var mending = found.Repair ?? (Restripe.IsUnderWay(found.Restripe) ? found.Restripe : null);
+        var degraded = found.Health?.Complete == false;
+        var bytes = state.Summary?.Bytes ?? 0;
         return new(
             [.. nodes],
-            Degraded: found.Health?.Complete == false,
+            degraded,
             Moving: state.Move is not null,
-            DrainHeld: blocksDrain ? found.Restripe!.Message : null);
+            DrainHeld: isLeaving && found.Restripe?.Reason == Restripe.Held ? found.Restripe.Message : null)
+        {
+            Bytes = bytes,
+            Shares = (state.Move ?? state.Current)?.Placement.ToPlacement().BytesByNode(state.Summary?.Sizes ?? []) ?? [],
+            BytesToHeal = degraded && mending is not null ? (long)(bytes * (1 - (mending.Progress ?? 0))) : 0,
+            LacksRoom = pass.LacksRoom,
+        };
 
         static IEnumerable<string> NodesOf(PackLabel? label) => label?.Placement.Nodes ?? [];
     }

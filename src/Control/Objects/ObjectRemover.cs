@@ -1,6 +1,6 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
-using Rondo.Protocol;
+using Rondo.Control.Nodes;
 
 namespace Rondo.Control.Objects;
 
@@ -9,7 +9,7 @@ internal static class ObjectRemover
 {
     private const int MaxRopesInMessage = 5;
 
-    public static Removal Remove(ClusterState cluster, MediaObject resource)
+    public static Removal Remove(ClusterState cluster, MediaObject resource, Departure why)
     {
         var pass = ObjectReconciler.Begin(cluster, resource, deleting: true);
         var state = pass.State;
@@ -29,31 +29,18 @@ internal static class ObjectRemover
             Withdraw(pass);
         }
 
-        var storedVersions = pass.Packs.Select(pack => pack.Version);
-        var ingestingVersions = cluster.Runs.Of(pass.Name).Select(run => run.Id.Version);
-        foreach (var version in storedVersions.Concat(ingestingVersions))
-        {
-            pass.MarkDeleted(version);
-        }
-
         ObjectReconciler.MarkReconciled(pass, null);
         cluster.Footprints.Set(pass.Name, new([]));
-
-        // A node that does not answer keeps its packs. The object must exist until that node is back, or nothing would delete them.
-        var unreachable = cluster.Storage
-            .Where(node => !node.Answers && (!node.EverAnswered || state.NodesUsed.Contains(node.Name) || Holds(node.Name)))
-            .Select(node => node.Name).ToList();
-        var unconfirmed = cluster.Storage.Where(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node.Name)));
-        if (unreachable.Count == 0 && !unconfirmed.Any() && !cluster.Runs.Of(pass.Name).Any())
+        var hasGrace = cluster.Spec.Deletion.KeepDeleted && resource.Annotation(ObjectAnnotations.DeleteNow) != "true";
+        var done = why == Departure.Deleted && !hasGrace ? DeleteData(pass) : KeepData(pass, why);
+        if (done is not null && !cluster.Runs.Of(pass.Name).Any())
         {
             Forget(cluster, pass.Name);
-            return new(Done: true, resource.Status ?? new(), [new("Deleted", "The object's data is deleted.")]);
+            return new(Done: true, resource.Status ?? new(), [new("Deleted", done)]);
         }
 
         cluster.Removing.Add(pass.Name);
-        return StillDeleting(pass, unreachable);
-
-        bool Holds(string node) => pass.Packs.Any(pack => pack.Node == node);
+        return StillDeleting(pass);
     }
 
     public static void Forget(ClusterState cluster, string name)
@@ -76,26 +63,72 @@ internal static class ObjectRemover
         cluster.UpdateClaim(name);
     }
 
-    private static Removal StillDeleting(ObjectPass pass, List<string> silentNodes)
+    /// <returns>Null until the host has stored the order to delete it later; then what to tell the user.</returns>
+    private static string? KeepData(ObjectPass pass, Departure why)
     {
+        var cluster = pass.Cluster;
+        if (pass.Packs.Count == 0 && cluster.Storage.All(node => node.Answers))
+        {
+            return "The object is gone, and had no data.";
+        }
+
+        if (why == Departure.Unreadable)
+        {
+            return "The object is gone with its folder. Its data is kept until it returns or is removed.";
+        }
+
+        var grace = cluster.Spec.Deletion.KeepFor;
+        cluster.Deletions.Order(pass.Name, pass.Now + grace.Value);
+        return cluster.Deletions.IsRecorded(pass.Name) ? $"The object is gone. Its data is kept for {grace}, in case it returns." : null;
+    }
+
+    /// <returns>Null until the nodes that answer have deleted their packs; then what to tell the user.</returns>
+    private static string? DeleteData(ObjectPass pass)
+    {
+        var cluster = pass.Cluster;
+        var state = pass.State;
+        var recorded = Versions.LabelIn(pass.Name, state.Resource.Status);
+        state.NodesUsed.UnionWith(recorded?.Placement.Nodes ?? []);
+        foreach (var version in pass.Packs.Select(pack => pack.Version).Append(recorded?.Id.Version).OfType<string>())
+        {
+            pass.MarkDeleted(version);
+        }
+
+        bool Holds(NodeLink node) => pass.Packs.Any(pack => pack.Node == node.Name);
+        if (cluster.Storage.Any(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node))))
+        {
+            return null;
+        }
+
+        var silent = cluster.Storage
+            .Where(node => !node.Ready && (!node.EverAnswered || state.NodesUsed.Contains(node.Name) || Holds(node)))
+            .Select(node => node.Name)
+            .ToList();
+        if (silent.Count == 0)
+        {
+            cluster.Deletions.Cancel(pass.Name);
+            return "The object's data is deleted.";
+        }
+
+        cluster.Deletions.Order(pass.Name, pass.Now);
+        return cluster.Deletions.IsRecorded(pass.Name)
+            ? $"The object's data is deleted. What {string.Join(", ", silent)} may have of it goes when that is back."
+            : null;
+    }
+
+    private static Removal StillDeleting(ObjectPass pass)
+    {
+        const string Message = "Deleting.";
         var resource = pass.State.Resource;
-        var message = silentNodes.Count > 0 ? $"Deleting: waiting for {string.Join(", ", silentNodes)} to answer." : "Deleting.";
         var status = (resource.Status ?? new()) with
         {
             Phase = ObjectPhase.Pending,
-            Message = message,
+            Message = Message,
             Progress = null,
             ObservedGeneration = resource.Metadata.Generation ?? 0,
-            Conditions = [Conditions.Make(pass, Conditions.Ready, holds: false, "Deleting", message)],
+            Conditions = [Conditions.Make(pass, Conditions.Ready, holds: false, "Deleting", Message)],
         };
-        List<ObjectEvent> events = [];
-        if (silentNodes.Count > 0 && pass.State.Status?.Message != message)
-        {
-            events.Add(new("DeletionHeld", message, Warning: true));
-        }
-
-        status = Conditions.Remember(pass.State, status);
-        return new(Done: false, status, events);
+        return new(Done: false, Conditions.Remember(pass.State, status), []);
     }
 
     /// <summary>While ropes use the object it keeps playing, and is reconciled as usual.</summary>
@@ -120,17 +153,15 @@ internal static class ObjectRemover
         return new(Done: false, outcome.Status, events, outcome.RequeueAfter);
     }
 
-    /// <summary>Begins the removal: stops all work on the object, takes it out of the map and orders its packs deleted.</summary>
+    /// <summary>Begins the removal: stops all work on the object, and takes it out of the map.</summary>
     private static void Withdraw(ObjectPass pass)
     {
         var cluster = pass.Cluster;
         var state = pass.State;
         Ingestion.Abandon(pass);
-        PackLabel?[] labels = [state.Current, Versions.LabelIn(pass.Name, state.Resource.Status)];
-        foreach (var label in labels.OfType<PackLabel>())
+        foreach (var run in cluster.Runs.Of(pass.Name).Where(run => run.Id.Version != state.Resource.Status?.Version))
         {
-            pass.MarkDeleted(label.Id.Version);
-            state.NodesUsed.UnionWith(label.Placement.Nodes);
+            pass.MarkDeleted(run.Id.Version);
         }
 
         state.RemovingSince = pass.Now;

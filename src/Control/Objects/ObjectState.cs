@@ -65,6 +65,12 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>The next generation of the current version, while it is being built.</summary>
     public PackLabel? Move { get; set; }
 
+    /// <summary>The <see cref="DesiredState.LayoutKey"/> that <see cref="Move"/> is for, and whether the object had to move.</summary>
+    public (string LayoutKey, bool Required) MovePlannedFor { get; set; }
+
+    /// <summary>What each node must write for <see cref="Move"/>.</summary>
+    public Dictionary<string, long> MoveShares { get; set; } = [];
+
     /// <summary>The highest placement generation that was built or deleted. A restripe never reuses a number.</summary>
     public int HighestGeneration { get; set; }
 
@@ -76,7 +82,7 @@ internal sealed class ObjectState(MediaObject resource)
 
     public DateTimeOffset RebuildsOrderedAt { get; set; }
 
-    /// <summary>For a repair that may have no good copy to read: its progress, and when that last grew.</summary>
+    /// <summary>For a repair that has failed: its progress, and when that last grew.</summary>
     public (double Progress, DateTimeOffset Since)? RepairStalled { get; set; }
 
     /// <summary>Every node that was ever told to store something for the object.</summary>

@@ -1,16 +1,19 @@
 namespace Rondo.Control.Objects;
 
-/// <summary>Has missing and damaged packs rebuilt from the other copies.</summary>
+/// <summary>Has missing and damaged packs rebuilt where they belong, from the other copies.</summary>
 internal static class Repair
 {
-    /// <summary>How long a repair that may have no good copy can go without progress before the source is ingested again.</summary>
+    /// <summary>How long a repair that has failed may go on without progress before it is given up on.</summary>
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>Orders the repair, and returns what it is doing. Returns null when no repair is needed or possible.</summary>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
     {
         var state = pass.State;
-        var nodes = health.Missing.Concat(health.Damaged).Where(node => pass.Cluster.Node(node) is not null).ToList();
+        var nodes = health.Missing.Concat(health.Damaged)
+            .Where(node => pass.Cluster.Node(node) is not null)
+            .Except(pass.TooFullToRepair(health))
+            .ToList();
         if (nodes.Count == 0 || health.Lost || !health.Readable)
         {
             pass.Cluster.Repairs.Release(pass.Name);
@@ -18,21 +21,24 @@ internal static class Repair
             return null;
         }
 
+        // A repair that is slow, or waits for its turn here or on its node, has not failed, and its clock does not run.
+        if (!health.RebuildFailed)
+        {
+            state.RepairStalled = null;
+        }
+
         // A stalled repair keeps trying, but gives up its permit so that it blocks no other object.
         if (HasStalled(pass))
         {
             pass.Cluster.Repairs.Release(pass.Name);
         }
-        else if (!pass.Cluster.Repairs.TryTake(pass.Name))
+        else if (!pass.Cluster.Repairs.TryTake(pass.Name, health.CopiesLeft))
         {
+            state.RepairStalled = null;
             return new("RepairQueued", "Waiting for other repairs to finish.");
         }
 
-        if (!health.AtRisk)
-        {
-            state.RepairStalled = null;
-        }
-        else if (state.RepairStalled is not { } stalled || health.Progress > stalled.Progress)
+        if (health.RebuildFailed && (state.RepairStalled is not { } stalled || health.Progress > stalled.Progress))
         {
             state.RepairStalled = (health.Progress, pass.Now);
         }
@@ -42,6 +48,9 @@ internal static class Repair
         return new("Repairing", $"Rebuilding from the other copies.{problem}", health.Progress);
     }
 
-    /// <summary>Whether the repair has stopped making progress, which suggests that the same chunk is bad in every copy.</summary>
-    public static bool HasStalled(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallTimeout;
+    /// <summary>Whether the nodes keep finding that the same chunk is bad in every copy.</summary>
+    public static bool IsHopeless(ObjectPass pass, PackHealth health) =>
+        HasStalled(pass) && health is { FoundNoGoodCopy: true, AtRisk: true };
+
+    private static bool HasStalled(ObjectPass pass) => pass.Now - pass.State.RepairStalled?.Since >= StallTimeout;
 }

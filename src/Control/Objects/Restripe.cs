@@ -1,4 +1,4 @@
-using Rondo.Api.Clusters;
+using Rondo.Control.Nodes;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;
 using Rondo.Protocol;
@@ -11,12 +11,12 @@ internal static class Restripe
     public const string Held = "RestripeHeld";
 
     private const string Running = "Restriping";
-    private const double BytesPerMegabyte = 1e6;
 
-    private static readonly TimeSpan SpaceRecheck = TimeSpan.FromSeconds(10);
+    /// <summary>Objects that lack copies rank by how many they have left, and so before these.</summary>
+    private const int RequiredRank = 10;
+    private const int RebalanceRank = 11;
 
-    /// <summary>Space that other restripes have reserved comes free sooner than space on a full disk.</summary>
-    private static readonly TimeSpan ReservedSpaceRecheck = SpaceRecheck / 4;
+    private static readonly TimeSpan ReservedSpaceRecheck = TimeSpan.FromSeconds(2);
 
     private static readonly Activity Queued = new("RestripeQueued", "Waiting for other objects to be restriped.");
     private static readonly Activity WaitingForWhole = new("RestripeWaiting", "Restriping waits for the object to be whole.");
@@ -26,8 +26,7 @@ internal static class Restripe
     public static Activity? Drive(ObjectPass pass, PackHealth health, bool paused)
     {
         var activity = Advance(pass, health, paused);
-        var needsPermit = activity?.Reason == Running || activity?.Reason == Queued.Reason;
-        if (!needsPermit)
+        if (!IsUnderWay(activity))
         {
             pass.Cluster.Moves.Release(pass.Name);
         }
@@ -35,137 +34,165 @@ internal static class Restripe
         return activity;
     }
 
-    /// <summary>Whether the placement has a node that is draining or gone.</summary>
-    public static bool MustLeave(ObjectPass pass, Placement placement) =>
-        placement.Nodes.Any(node => pass.Cluster.Node(node) is not { Member.Draining: false });
+    /// <summary>Whether the object is moving, or is in line for that.</summary>
+    public static bool IsUnderWay(Activity? activity) => activity?.Reason == Running || activity?.Reason == Queued.Reason;
 
     private static Activity? Advance(ObjectPass pass, PackHealth health, bool paused)
     {
         var state = pass.State;
         state.ChosenFor ??= pass.Desired.LayoutKey;
-        var asked = state.ChosenFor != pass.Desired.LayoutKey;
-        var forced = MustLeave(pass, health.Placement) || !pass.Desired.Layout.IsMetBy(health.Placement);
-        if (!asked && !forced && pass.Cluster.Spec.Layout.Rebalance != RebalancePolicy.Automatic)
+        var planner = new MovePlanner(pass, health);
+        if (state.Move is not null && !IsStillWanted(pass, planner, state.Move))
         {
             state.Move = null;
+        }
+
+        if (!planner.IsWanted)
+        {
             return null;
         }
 
-        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Count) is { } shortfall)
+        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Intended.Count) is { } shortfall)
         {
             state.Move = null;
             return new(Held, shortfall);
         }
 
-        // Pods change hosts in every upgrade, so new failure domains alone move data only on request.
-        var target = pass.Place().ToRecord();
-        var inPlace = asked ? target.Equals(health.Label.Placement) : HaveSameNodes(target, health.Label.Placement);
-        if (inPlace)
+        var rank = RankOf(health, planner);
+        if (state.Move is not null)
         {
-            state.Move = null;
-            state.ChosenFor = pass.Desired.LayoutKey;
-            return null;
+            return paused ? WaitingForWhole : Continue(pass, health, rank);
         }
 
-        if (state.Move is null || !HaveSameNodes(state.Move.Placement, target))
+        if (!state.IsSummarised)
         {
-            // Resume the move if an earlier driver began it. A generation that this driver has used or deleted is never resumed.
-            var used = Math.Max(state.HighestGeneration, health.Label.Generation);
-            state.Move = Versions.Stored(pass, label => label.Id.Equals(health.Label.Id) && label.Generation > used)
-                .Select(begun => begun.Label).FirstOrDefault(label => HaveSameNodes(label.Placement, target));
+            return planner.IsRequired ? WaitingForWhole : null;
         }
 
-        return paused ? WaitingForWhole : Move(pass, health, target);
+        var (target, obstacle) = planner.Plan();
+        if (target is null)
+        {
+            return obstacle;
+        }
+
+        state.MovePlannedFor = (pass.Desired.LayoutKey, planner.IsRequired);
+        return paused ? WaitingForWhole : TryBegin(pass, health, target, rank) ?? Continue(pass, health, rank);
     }
 
-    private static Activity? Move(ObjectPass pass, PackHealth health, PlacementRecord target)
+    private static int RankOf(PackHealth health, MovePlanner planner)
+    {
+        if (!health.Complete)
+        {
+            return health.CopiesLeft;
+        }
+
+        return planner.IsRequired ? RequiredRank : RebalanceRank;
+    }
+
+    /// <summary>Free space and load change all the time, so a move is kept to until its reason or one of its nodes has gone.</summary>
+    private static bool IsStillWanted(ObjectPass pass, MovePlanner planner, PackLabel move)
+    {
+        var built = HealthOfMove(pass, move);
+        return planner.IsWanted
+            && pass.State.MovePlannedFor == (pass.Desired.LayoutKey, planner.IsRequired)
+            && move.Placement.Nodes.All(name => pass.Cluster.Node(name) is { Member.Draining: false, Presence: Presence.Present })
+            && !(built.RebuildFailed && pass.TooFullToRepair(built).Count > 0);
+    }
+
+    private static PackHealth HealthOfMove(ObjectPass pass, PackLabel move) => new(pass.Cluster, move, movingFrom: pass.State.Current);
+
+    private static Activity? WaitForNodes(ObjectPass pass, PackHealth health, IEnumerable<string> target) =>
+        pass.WaitFor(target) ?? (health.Readable ? null : pass.WaitFor(health.Unreachable) ?? WaitingForWhole);
+
+    private static Activity? Continue(ObjectPass pass, PackHealth health, int rank)
     {
         var state = pass.State;
-        var waiting = pass.WaitFor(target.Nodes);
-        if (waiting is null && !health.Readable)
-        {
-            waiting = pass.WaitFor(health.Unreachable);
-        }
-
-        if (waiting is null && state.Move is null)
-        {
-            waiting = TryBegin(pass, health, target);
-        }
-
-        if (waiting is not null)
+        var moved = HealthOfMove(pass, state.Move!);
+        var nodes = string.Join(", ", moved.Placement.Nodes);
+        if (WaitForNodes(pass, health, moved.Placement.Nodes) is { } waiting)
         {
             return waiting;
         }
 
-        var moved = pass.HealthOf(state.Move!);
-        state.HighestGeneration = Math.Max(state.HighestGeneration, moved.Label.Generation);
         if (moved.Complete)
         {
             Versions.Switch(pass, moved.Label);
-            state.ChosenFor = pass.Desired.LayoutKey;
-            pass.Events.Add(new("Restriped", $"Now on {string.Join(", ", target.Nodes)}."));
+            if (!pass.Sites.AllUsable)
+            {
+                state.ChosenFor = pass.Desired.MakeshiftKey;
+            }
+            else if (state.MovePlannedFor.Required && state.ChosenFor != pass.Desired.MakeshiftKey)
+            {
+                state.ChosenFor = pass.Desired.LayoutKey;
+            }
+
+            // A rebalance may have further steps.
+            pass.Requeue(TimeSpan.Zero);
+            pass.Events.Add(new("Restriped", $"Now on {nodes}."));
             return null;
         }
 
-        if (!pass.Cluster.Moves.TryTake(pass.Name))
+        if (!pass.Cluster.Moves.TryTake(pass.Name, rank))
         {
             return Queued;
         }
 
         pass.Rebuild(moved.Missing.Concat(moved.Damaged), moved.Label, health.Label.Placement);
         var problem = moved.Problem is null ? "" : $" ({moved.Problem})";
-        return new(Running, $"Restriping onto {string.Join(", ", target.Nodes)}.{problem}", moved.Progress);
+
+        // The packs that stay as they are were there from the start.
+        var kept = 1 - ((double)state.MoveShares.Count / moved.Placement.Nodes.Count);
+        return new(Running, $"Restriping onto {nodes}.{problem}", Math.Clamp((moved.Progress - kept) / (1 - kept), 0, 1));
     }
 
     /// <summary>Sets <see cref="ObjectState.Move"/> and returns null, or returns what the move has to wait for.</summary>
-    private static Activity? TryBegin(ObjectPass pass, PackHealth health, PlacementRecord target)
+    private static Activity? TryBegin(ObjectPass pass, PackHealth health, Placement target, int rank)
     {
-        var cluster = pass.Cluster;
         var state = pass.State;
-        if (!state.IsSummarised || !health.Readable)
+        if (WaitForNodes(pass, health, target.Nodes) is { } waiting)
         {
-            return WaitingForWhole;
+            return waiting;
         }
 
-        var needs = target.ToPlacement().BytesByNode(state.Summary!.Sizes);
-        if (needs.Keys.FirstOrDefault(node => needs[node] > Free(node)) is { } full)
-        {
-            pass.Requeue(SpaceRecheck);
-            var megabytes = Math.Ceiling(needs[full] / BytesPerMegabyte);
-            return new(Held, $"Restriping needs {megabytes} MB on {full}, which has less. Raise storage.size or delete objects.");
-        }
-
-        if (!cluster.Moves.TryTake(pass.Name))
+        if (!pass.Cluster.Moves.TryTake(pass.Name, rank))
         {
             return Queued;
         }
 
-        // Moves that fit one by one could fill a disk together, and then none would finish.
-        var reserved = cluster.Moves.Holders
-            .Select(name => cluster.Objects[name])
-            .Where(other => other is { Move: not null, Summary: not null })
-            .Select(other => other.Move!.Placement.ToPlacement().BytesByNode(other.Summary!.Sizes))
-            .ToList();
-        foreach (var (node, bytes) in needs)
+        // A move that an earlier driver began is resumed. A generation that this driver has used or deleted never is.
+        var record = target.ToRecord();
+        var used = Math.Max(state.HighestGeneration, health.Label.Generation);
+        var begun = pass.Packs.Select(pack => pack.Label)
+            .FirstOrDefault(label => label.Id.Equals(health.Label.Id) && label.Generation > used && label.Placement.Equals(record));
+        if (begun is null && !FitsBesideOtherMoves(pass, target))
         {
-            var reservedBytes = reserved.Sum(move => move.GetValueOrDefault(node));
-            if (bytes + reservedBytes > Free(node))
-            {
-                pass.Requeue(ReservedSpaceRecheck);
-                return Queued;
-            }
+            pass.Requeue(ReservedSpaceRecheck);
+            return Queued;
         }
 
         state.Move = health.Label.Clone();
-        state.Move.Placement = target;
-        state.Move.Generation = 1 + pass.Packs.Select(pack => pack.Label.Generation).Append(state.HighestGeneration).Max();
+        state.Move.Placement = record;
+        state.Move.Generation = begun?.Generation ?? 1 + pass.Packs.Select(pack => pack.Label.Generation).Append(used).Max();
+        state.MoveShares = NewShares(pass, target);
+        state.HighestGeneration = state.Move.Generation;
         state.RebuildsOrderedAt = default;
         pass.Events.Add(new("Restriping", $"Restriping onto {string.Join(", ", target.Nodes)}."));
         return null;
-
-        long Free(string node) => cluster.Node(node)!.Report!.Storage.FreeBytes;
     }
 
-    private static bool HaveSameNodes(PlacementRecord a, PlacementRecord b) =>
-        a.Nodes.Equals(b.Nodes) && a.StripeFactor == b.StripeFactor && a.Stagger == b.Stagger && a.Copies == b.Copies;
+    /// <summary>What each node must write for the object to have this placement.</summary>
+    private static Dictionary<string, long> NewShares(ObjectPass pass, Placement target)
+    {
+        var current = pass.State.Current!.Placement.ToPlacement();
+        return target.BytesByNode(pass.State.Summary!.Sizes).Where(share => !target.GivesSameChunks(current, share.Key)).ToDictionary();
+    }
+
+    /// <summary>Moves that fit one by one could fill a disk together, and then none would finish.</summary>
+    private static bool FitsBesideOtherMoves(ObjectPass pass, Placement target)
+    {
+        var others = pass.Cluster.Moves.Holders.Select(name => pass.Cluster.Objects[name]).Where(other => other.Move is not null).ToList();
+        return NewShares(pass, target).All(share =>
+            share.Value + others.Sum(other => other.MoveShares.GetValueOrDefault(share.Key))
+                <= pass.Cluster.Node(share.Key)!.Report!.Storage.FreeBytes);
+    }
 }

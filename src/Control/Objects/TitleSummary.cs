@@ -9,8 +9,7 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
 {
     public long Bytes => Strands.Sum(strand => strand.Bytes);
 
-    public IEnumerable<(StrandKind Kind, long Bytes)> Sizes =>
-        Strands.Select(strand => (KindOf(strand), strand.Bytes));
+    public IReadOnlyList<(StrandKind Kind, long Bytes)> Sizes => [.. Strands.Select(strand => (KindOf(strand), strand.Bytes))];
 
     /// <summary>The title with each strand as one chunk, which is all that checking a rope needs.</summary>
     public Title Outline(string name) => new(new(name, Version), TimeSpan.Zero,

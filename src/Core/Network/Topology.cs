@@ -24,6 +24,12 @@ internal readonly record struct Site(string Host, string Zone);
 /// <summary>A tree in which each pod links to its host, each host to its zone, and each zone to one core.</summary>
 internal sealed class TreeTopology(IReadOnlyDictionary<string, Site> sites) : Topology
 {
+    private const string Core = "core";
+
+    /// <summary>One direction of each connection, the one that leads toward the core.</summary>
+    public IEnumerable<Link> Uplinks() => sites.SelectMany(IEnumerable<Link> (node) =>
+        [new(node.Key, Host(node.Value)), new(Host(node.Value), Zone(node.Value)), new(Zone(node.Value), Core)]);
+
     protected override IReadOnlyList<string> Path(string from, string to)
     {
         if (!sites.TryGetValue(from, out var a) || !sites.TryGetValue(to, out var b))
@@ -41,7 +47,7 @@ internal sealed class TreeTopology(IReadOnlyDictionary<string, Site> sites) : To
             return [from, Host(a), Zone(a), Host(b), to];
         }
 
-        return [from, Host(a), Zone(a), "core", Zone(b), Host(b), to];
+        return [from, Host(a), Zone(a), Core, Zone(b), Host(b), to];
     }
 
     private static string Host(Site site) => site.Host.Length > 0 ? $"host/{site.Host}" : "host";

@@ -26,6 +26,13 @@ internal static class PlacementFacts
         bool Kept(StrandKind kind, int chunk) => !placement.NodesOf(kind, chunk).All(lost.Contains);
     }
 
+    /// <summary>Whether a node holds the same chunks under both placements, which may differ in who has the other places.</summary>
+    public static bool GivesSameChunks(this Placement one, Placement other, string node) =>
+        one.Nodes.Count == other.Nodes.Count
+        && one.Nodes.Zip(other.Nodes).Contains((node, node))
+        && (one.StripeFactor, one.Stagger, one.Copies, one.Rotation) == (other.StripeFactor, other.Stagger, other.Copies, other.Rotation)
+        && one.Domains.SequenceEqual(other.Domains);
+
     /// <summary>How much of a strand each node holds, with its further copies; exact for a long title.</summary>
     public static Dictionary<string, double> Shares(this Placement placement, StrandKind kind)
     {

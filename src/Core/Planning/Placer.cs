@@ -1,9 +1,23 @@
 using Rondo.Core.Layout;
+using Rondo.Core.Titles;
 
 namespace Rondo.Core.Planning;
 
 /// <summary>A storage node that may take new data. Host and zone are empty when unknown.</summary>
-internal sealed record StorageSite(string Name, string Host = "", string Zone = "");
+internal sealed record StorageSite(string Name, string Host = "", string Zone = "")
+{
+    public long FreeBytes { get; init; } = long.MaxValue;
+
+    public Crowding Crowding { get; init; } = Crowding.Usual;
+}
+
+/// <summary>How full or busy a node is beside the others. A stripe takes the lower kinds first.</summary>
+internal enum Crowding
+{
+    Low,
+    Usual,
+    High,
+}
 
 /// <summary>The layout that is asked for. What is left out follows the number of nodes.</summary>
 internal readonly record struct LayoutChoice(int? StripeFactor, int Stagger, int Overlap, int? Copies)
@@ -38,12 +52,13 @@ internal static class Placer
         var copies = layout.CopiesOn(sites.Count);
         var first = (int)((long)ordinal * layout.Overlap % sites.Count);
         var ring = sites.Skip(first).Concat(sites.Take(first)).ToList();
-        var domainOf = FailureDomains(sites, copies);
+        var domainOf = FailureDomains.Of(sites, copies);
 
         // Objects that start on the same node take different extra nodes, which spreads a dead node's load.
         var lap = ordinal / (sites.Count / GreatestCommonDivisor(sites.Count, layout.Overlap));
-        var chosen = ring[..stripe];
-        var others = ring[stripe..];
+        var preferred = ring.OrderBy(site => site.Crowding).Take(stripe).ToHashSet();
+        var chosen = ring.FindAll(preferred.Contains);
+        var others = ring.FindAll(site => !preferred.Contains(site));
         while (chosen.Select(domainOf).Distinct().Count() < copies)
         {
             var taken = chosen.Select(domainOf).ToHashSet();
@@ -65,16 +80,28 @@ internal static class Placer
         return new([.. chosen.Select(site => site.Name)], stripe, layout.Stagger, copies, numbers, ordinal);
     }
 
-    /// <summary>Zones if there is one for each copy; else hosts; else, on a single host, the nodes themselves.</summary>
-    private static Func<StorageSite, string> FailureDomains(IReadOnlyList<StorageSite> sites, int copies)
+    /// <summary>The widest placement, up to the layout's, on nodes that have room for their shares. It never has fewer copies.</summary>
+    /// <returns>Null when too few nodes have room.</returns>
+    public static Placement? Fit(
+        IReadOnlyList<StorageSite> sites, LayoutChoice layout, int ordinal, IReadOnlyList<(StrandKind Kind, long Bytes)> strands)
     {
-        if (sites.All(site => site.Zone != "") && sites.DistinctBy(site => site.Zone).Count() >= Math.Max(copies, 2))
+        var copies = layout.CopiesOn(sites.Count);
+        var candidates = sites.ToList();
+        while (candidates.Count >= Math.Max(1, copies))
         {
-            return site => site.Zone;
+            var stripe = Math.Min(layout.StripeFactorOn(candidates.Count), candidates.Count);
+            var placement = Place(candidates, layout with { StripeFactor = stripe, Copies = copies }, ordinal);
+            var needs = placement.BytesByNode(strands);
+            var fullest = candidates.Where(site => needs.GetValueOrDefault(site.Name) > site.FreeBytes).MinBy(site => site.FreeBytes);
+            if (fullest is null)
+            {
+                return placement;
+            }
+
+            candidates.Remove(fullest);
         }
 
-        var severalHosts = sites.DistinctBy(site => site.Host).Count() > 1;
-        return site => severalHosts && site.Host != "" ? site.Host : site.Name;
+        return null;
     }
 
     private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);

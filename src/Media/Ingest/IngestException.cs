@@ -5,7 +5,12 @@ namespace Rondo.Media.Ingest;
 /// <param name="transient">Whether the same source may work later.</param>
 internal sealed class IngestException(string reason, string message, bool transient = false) : Exception(message)
 {
+    public const string NoSpace = nameof(NoSpace);
+
     public string Reason { get; } = reason;
 
     public bool Transient { get; } = transient;
+
+    /// <summary>With <see cref="NoSpace"/>, about how large one copy of the title is.</summary>
+    public long? NeededBytes { get; init; }
 }

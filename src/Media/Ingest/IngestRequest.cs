@@ -24,5 +24,8 @@ internal sealed record IngestRequest
     /// <summary>Holds each Secret as a folder of its name, with a file for each key.</summary>
     public string? SecretsRoot { get; init; }
 
+    /// <summary>The size of the largest title that can be stored.</summary>
+    public long RoomBytes { get; init; } = long.MaxValue;
+
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

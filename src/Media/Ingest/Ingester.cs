@@ -24,6 +24,7 @@ internal static class Ingester
                 spec, request, Path.Combine(scratch, "source"), IngestLimits.SourceBytes, cancel);
             ContainerCheck.RequireWhole(source);
             var plan = await IngestPlan.MakeAsync(source, request.Spec, cancel);
+            RoomCheck.BeforeCutting(request, plan);
             var (strands, embedded) = await CutAsync(plan, request.ChunkDuration, scratch, sink, cancel);
 
             // Titles are stored with their origin in whole microseconds.

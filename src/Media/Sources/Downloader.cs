@@ -14,6 +14,9 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
 
     public static readonly TimeSpan SilenceTimeout = TimeSpan.FromSeconds(60);
 
+    /// <summary>Given the length that the server announces, before any of the body is read. It may throw.</summary>
+    public Action<long>? CheckLength { get; init; }
+
     public async Task FetchAsync(RemoteSource source, string path, long maxBytes, CancellationToken cancel)
     {
         // Through a proxy, the guard would see only the proxy's address.
@@ -26,6 +29,7 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
             using var response = await FollowAsync(client, source, stop.Token);
             var expected = response.Content.Headers.ContentLength ?? 0;
             IngestLimits.CheckSize(source.Shown, expected, maxBytes);
+            CheckLength?.Invoke(expected);
 
             await using var file = new FileStream(path, new FileStreamOptions
             {

@@ -21,7 +21,11 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
         };
         if (remote is not null)
         {
-            await new Downloader(AddressGuard.Allows, request.Time).FetchAsync(remote, downloadPath, maxBytes, cancel);
+            var downloader = new Downloader(AddressGuard.Allows, request.Time)
+            {
+                CheckLength = length => RoomCheck.BeforeDownload(request, remote.Address, remote.Shown, length),
+            };
+            await downloader.FetchAsync(remote, downloadPath, maxBytes, cancel);
             return Checked(downloadPath, remote.Shown, maxBytes);
         }
 

@@ -80,7 +80,11 @@ internal sealed class ChaosRun
         Note($"{kind}: {detail}");
     }
 
-    public void StartControl() => Control = new(this, ControlClock);
+    public void StartControl()
+    {
+        Control = new(Cluster, Declared, Ingests, ControlClock, Note);
+        Control.Removing += Data.CheckMayBeRemoved;
+    }
 
     public ChaosOutcome Run()
     {

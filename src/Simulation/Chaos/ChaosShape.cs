@@ -32,6 +32,9 @@ internal static class ChaosShape
             Storage = new()
             {
                 Replicas = random.Pick(MinStorage, 4, 5),
+
+                // The shorter ones also give up on nodes that then return.
+                RebuildAfter = Duration.FromSeconds(random.Pick(8, 20, 60)),
                 Disk = new()
                 {
                     Bandwidth = new(scarce == Resource.Disk ? SlowDisk : FastDisk),

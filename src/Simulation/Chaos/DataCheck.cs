@@ -14,7 +14,7 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>Whether every version that plays, or could be adopted, has all its copies.</summary>
     public bool CanLoseAVolume()
     {
-        var playing = run.Declared.Labels.ToList();
+        var playing = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore).ToList();
         var stored = Storage.SelectMany(machine => machine.Volume.Packs.Values).Select(pack => pack.Label);
         var others = stored.Where(label => !playing.Exists(played => played.Id.Equals(label.Id)));
         return playing.Concat(others).All(label => !Lacking(label).Any());
@@ -26,7 +26,8 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>Every chunk of the version in an object's status must be on a node where readers look for it.</summary>
     public void CheckNothingIsLost()
     {
-        foreach (var label in run.Declared.Labels.Where(label => Lacking(label).Count() >= label.Placement.Copies))
+        var labels = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore);
+        foreach (var label in labels.Where(label => Lacking(label).Count() >= label.Placement.Copies))
         {
             var title = run.Ingests.Titles[label.Id.ToVersion()];
             var placement = label.Placement.ToPlacement();
@@ -39,6 +40,15 @@ internal sealed class DataCheck(ChaosRun run)
                         Violation.Lost, $"No node has chunk {chunk.Index} of strand {chunk.Strand} of {title.Id}.");
                 }
             }
+        }
+    }
+
+    /// <summary>A node must not go while an object that has lost its status may still need it.</summary>
+    public void CheckMayBeRemoved(string node)
+    {
+        if (run.Declared.LabelsBeforeRestore.FirstOrDefault(label => PacksOn(node).Any(pack => Serves(pack, label, node))) is { } needed)
+        {
+            throw new ViolationException(Violation.Lost, $"{node} was removed with its copy of {needed.Id.ToVersion()}.");
         }
     }
 
@@ -58,7 +68,8 @@ internal sealed class DataCheck(ChaosRun run)
         {
             foreach (var (key, pack) in machine.Volume.Packs)
             {
-                if (!labels.Contains(pack.Label) || !pack.Label.Placement.Nodes.Contains(machine.Name))
+                var isOnlyPack = machine.Volume.Packs.Keys.Count(other => other.Name == key.Name) == 1;
+                if (!isOnlyPack || !labels.Exists(label => Serves(pack, label, machine.Name)))
                 {
                     yield return $"{machine.Name} holds an orphan, {key}";
                 }
@@ -71,7 +82,7 @@ internal sealed class DataCheck(ChaosRun run)
             yield return $"{name} is {resource.Status?.Phase}: {resource.Status?.Message}";
         }
 
-        foreach (var machine in run.Cluster.Machines.Values.Where(machine => !Shows(machine.Node.Context.Map, labels)))
+        foreach (var machine in run.Cluster.Machines.Values.Where(machine => machine.Process.Alive && !Shows(machine.Node.Context.Map, labels)))
         {
             yield return $"{machine.Name} has an old map";
         }
@@ -79,6 +90,19 @@ internal sealed class DataCheck(ChaosRun run)
         foreach (var member in run.Declared.Members.Where(member => member.Draining))
         {
             yield return $"{member.Name} is still draining";
+        }
+
+        // Until control has given up on a lost node, it puts off rebalancing.
+        var mayBeAwaited = run.Cluster.Time.Now < ChaosRun.Storm + run.Declared.Spec.Storage.RebuildAfter.Value + Faults.MaxLength;
+        var seen = run.Control.Observe();
+        foreach (var node in seen.Nodes.Where(node => run.Faults.LostNodes.Contains(node.Member.Name) && (mayBeAwaited || !node.IsUnused)))
+        {
+            yield return $"control still waits for {node.Member.Name}";
+        }
+
+        if (!seen.DataWhole)
+        {
+            yield return "control is moving or mending an object";
         }
 
         if (run.Ingests.Count > 0)
@@ -101,5 +125,24 @@ internal sealed class DataCheck(ChaosRun run)
         run.Cluster.Machines.GetValueOrDefault(node)?.Volume.Packs.Values ?? Enumerable.Empty<SimulatedPack>();
 
     private IEnumerable<string> Lacking(PackLabel label) =>
-        label.Placement.Nodes.Where(node => !PacksOn(node).Any(pack => pack.Label.Equals(label) && pack.Rotten.Count == 0));
+        label.Placement.Nodes.Where(node => !PacksOn(node).Any(pack => pack.Rotten.Count == 0 && Serves(pack, label, node)));
+
+    /// <summary>Whether a pack has exactly the chunks that a label gives its node, whichever generation wrote it.</summary>
+    private bool Serves(SimulatedPack pack, PackLabel label, string node)
+    {
+        if (!pack.Label.Id.Equals(label.Id) || !label.Placement.Nodes.Contains(node))
+        {
+            return false;
+        }
+
+        if (pack.Label.Equals(label))
+        {
+            return true;
+        }
+
+        var placement = label.Placement.ToPlacement();
+        var owed = run.Ingests.Titles[label.Id.ToVersion()].Owed((kind, index) => placement.Holds(node, kind, index));
+        return owed.Select(chunk => (chunk.Strand, chunk.Index)).Order()
+            .SequenceEqual(pack.Index.Entries.Select(chunk => (chunk.Strand, chunk.Index)));
+    }
 }

@@ -12,6 +12,7 @@ internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, 
     public const string Cluster = "chaos";
 
     private readonly Dictionary<string, TimeSpan> _deletedAt = [];
+    private readonly Dictionary<string, PackLabel> _beforeRestore = [];
 
     /// <summary>Raised with the name of an object that was written.</summary>
     public event Action<string>? Changed;
@@ -23,6 +24,12 @@ internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, 
     public SortedDictionary<string, MediaObject> Objects { get; } = new(StringComparer.Ordinal);
 
     public HashSet<string> Deleting { get; } = [];
+
+    /// <summary>From the cluster's status.</summary>
+    public IReadOnlyList<PendingDeletion> Deletions { get; set; } = [];
+
+    /// <summary>What each object played before a restore took its status, until it has one again.</summary>
+    public IEnumerable<PackLabel> LabelsBeforeRestore => _beforeRestore.Values.Where(label => !Deleting.Contains(label.Id.Name));
 
     /// <summary>What each object that is to stay plays, by its status.</summary>
     public IEnumerable<PackLabel> Labels => Objects
@@ -57,12 +64,32 @@ internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, 
     public void Put(MediaObject resource)
     {
         Objects[resource.Metadata.Name] = resource;
+        if (resource.Status?.Version is not null)
+        {
+            _beforeRestore.Remove(resource.Metadata.Name);
+        }
+
         Changed?.Invoke(resource.Metadata.Name);
+    }
+
+    /// <summary>As when the objects are applied again from Git, or from a backup.</summary>
+    public void DropStatuses()
+    {
+        foreach (var label in Labels.ToList())
+        {
+            _beforeRestore[label.Id.Name] = label;
+        }
+
+        foreach (var resource in Objects.Values.ToList())
+        {
+            Put(resource with { Status = null });
+        }
     }
 
     public void Forget(string name)
     {
         Objects.Remove(name);
         Deleting.Remove(name);
+        _beforeRestore.Remove(name);
     }
 }

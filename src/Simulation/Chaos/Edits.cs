@@ -1,6 +1,5 @@
 using Rondo.Api.Objects;
 using Rondo.Core.Planning;
-using Rondo.Protocol;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
@@ -31,6 +30,17 @@ internal sealed class Edits(ChaosRun run)
         run.Record("Edits of the spec", "playback.streamsPerClient");
     }
 
+    /// <summary>Does nothing when no node can be spared.</summary>
+    public void DrainNode()
+    {
+        if (run.Faults.SoundStorage is { Count: > ChaosShape.MinStorage } staying)
+        {
+            var leaving = Random.Pick(staying);
+            run.Record("Nodes drained", leaving.Name);
+            leaving.Draining = true;
+        }
+    }
+
     private string AnyObject() => Random.Pick([.. Declared.Objects.Keys.Except(Declared.Deleting)]);
 
     private void ReplaceSource()
@@ -58,12 +68,10 @@ internal sealed class Edits(ChaosRun run)
 
     private void Resize()
     {
-        var staying = Declared.Members.FindAll(member => member is { Role: Role.Storage, Draining: false });
         var shrinks = Random.Pick(true, false);
-        if (shrinks && staying.Count > ChaosShape.MinStorage)
+        if (shrinks)
         {
-            run.Record("Nodes drained", staying[^1].Name);
-            staying[^1].Draining = true;
+            DrainNode();
         }
         else if (_storage < ChaosShape.MaxStorage)
         {

@@ -21,7 +21,7 @@ internal enum Harm
 /// <summary>A fault that has struck one node. Times are on the simulation's clock.</summary>
 internal sealed record Fault(Harm Harm, string Node, Role Role, TimeSpan From, TimeSpan Until);
 
-/// <summary>What goes wrong. Every fault ends by itself within <see cref="MaxLength"/>, though lost data stays lost.</summary>
+/// <summary>What goes wrong. A fault ends within <see cref="MaxLength"/>, unless it loses a node or fills one for good.</summary>
 internal sealed class Faults(ChaosRun run)
 {
     public static readonly TimeSpan MaxLength = TimeSpan.FromSeconds(25);
@@ -30,9 +30,16 @@ internal sealed class Faults(ChaosRun run)
     private static readonly TimeSpan MaxClockStep = TimeSpan.FromHours(1);
 
     private readonly List<(Func<string, string, bool> Apart, TimeSpan Ends)> _partitions = [];
+    private readonly HashSet<string> _fullForGood = [];
 
     /// <summary>Faults of control, of clocks and of free space are not listed, since they excuse no stall.</summary>
     public List<Fault> Struck { get; } = [];
+
+    public HashSet<string> LostNodes { get; } = [];
+
+    /// <summary>The storage nodes that will be able to take data when the faults are over.</summary>
+    public List<Member> SoundStorage => run.Declared.Members.FindAll(member =>
+        member is { Role: Role.Storage, Draining: false } && !LostNodes.Contains(member.Name) && !_fullForGood.Contains(member.Name));
 
     private SimulatedCluster Cluster => run.Cluster;
 
@@ -59,7 +66,10 @@ internal sealed class Faults(ChaosRun run)
             HangDisk,
             FillDisk,
             SpoilBytes,
-            StepClock);
+            StepClock,
+            LoseNode,
+            FillForGood,
+            Restore);
         strike(lasts);
     }
 
@@ -82,6 +92,9 @@ internal sealed class Faults(ChaosRun run)
         {
             Record($"{role} crashes", machine, lasts, Harm.NodeDown);
             CrashAndRestart(machine, lasts);
+
+            // A pod without a volume that is replaced, and not just restarted, has no map.
+            machine.Volume.Map = role == Role.Storage ? machine.Volume.Map : Random.Pick(machine.Volume.Map, ClusterMap.None);
         }
     }
 
@@ -154,6 +167,53 @@ internal sealed class Faults(ChaosRun run)
         }
     }
 
+    private void LoseNode(TimeSpan lasts)
+    {
+        if (AnySpareNode() is { Process.Alive: true } machine && run.Data.CanLoseAVolume())
+        {
+            Record("Nodes lost for good", machine, lasts, Harm.NodeDown);
+            LostNodes.Add(machine.Name);
+            machine.Process.Crash();
+            machine.Volume.Wipe();
+        }
+    }
+
+    private void FillForGood(TimeSpan lasts)
+    {
+        if (AnySpareNode() is { } machine)
+        {
+            run.Record("Nodes filled for good", machine.Name);
+            _fullForGood.Add(machine.Name);
+            machine.Volume.Full = true;
+        }
+    }
+
+    /// <summary>Null when every sound node is needed for the widest stripe.</summary>
+    private SimulatedMachine? AnySpareNode() =>
+        SoundStorage is { Count: > ChaosShape.MinStorage } sound ? Cluster.Machines[Random.Pick(sound).Name] : null;
+
+    /// <summary>Only the packs and the specs survive. There may be more volumes than wanted, and nodes start slowly.</summary>
+    private void Restore(TimeSpan lasts)
+    {
+        var machines = Cluster.Machines.Values.Where(machine => !LostNodes.Contains(machine.Name)).ToList();
+        if (!run.Control.Process.Alive || !machines.TrueForAll(machine => machine.Process.Alive) || !run.Data.CanLoseAVolume())
+        {
+            return;
+        }
+
+        run.Record("Restores without status", $"over {lasts.TotalSeconds:0.0} s");
+        CrashControl(TimeSpan.Zero);
+        run.Declared.DropStatuses();
+        run.Edits.DrainNode();
+        foreach (var machine in machines)
+        {
+            var starts = Random.Pick(TimeSpan.Zero, lasts, MaxLength * Random.NextDouble());
+            Struck.Add(new(Harm.NodeDown, machine.Name, machine.Role, Now, Now + starts));
+            CrashAndRestart(machine, starts);
+            machine.Volume.Map = ClusterMap.None;
+        }
+    }
+
     private void SlowDown(TimeSpan lasts)
     {
         var machine = Any(Role.Storage);
@@ -174,7 +234,7 @@ internal sealed class Faults(ChaosRun run)
         var machine = Any(Role.Storage, Role.Interface);
         Record("Full disks", machine, lasts, harm: null);
         machine.Volume.Full = true;
-        Cluster.Time.After(lasts, () => machine.Volume.Full = false);
+        Cluster.Time.After(lasts, () => machine.Volume.Full = _fullForGood.Contains(machine.Name));
     }
 
     /// <summary>Either chunks rot on a disk, or a node's chunks are garbled on their way.</summary>

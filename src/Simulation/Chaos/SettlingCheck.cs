@@ -46,7 +46,7 @@ internal sealed class SettlingCheck(ChaosRun run)
     /// <summary>A cluster that settles by refusing everyone must not pass.</summary>
     public void PlayEverything()
     {
-        var players = run.Declared.Objects.Keys.Select(Admit).ToList();
+        var players = run.Declared.Objects.Keys.ToList().ConvertAll(Admit);
         CheckNothingIsRedone();
         Settle();
         if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.Playhead.HasEverything) is { } unlucky)

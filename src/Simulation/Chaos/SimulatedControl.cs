@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Rondo.Control.Driver;
+using Rondo.Control.Ingest;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
@@ -11,7 +12,8 @@ internal sealed class SimulatedControl
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
-    private readonly ChaosRun _run;
+    private readonly SimulatedCluster _cluster;
+    private readonly Action<string> _note;
     private readonly ClusterDriver _driver;
 
     /// <summary>When each object is next reconciled.</summary>
@@ -21,11 +23,15 @@ internal sealed class SimulatedControl
     private readonly HashSet<string> _storing = [];
     private ClusterInputs? _configured;
 
-    public SimulatedControl(ChaosRun run, MachineClock clock)
+    /// <param name="note">Told what control does.</param>
+    public SimulatedControl(
+        SimulatedCluster cluster, Declarations declared, IIngestLauncher ingests, MachineClock clock, Action<string> note)
     {
-        _run = run;
+        _cluster = cluster;
+        _note = note;
+        Declared = declared;
         Process = new(NodeName, Time);
-        _driver = new(run.Cluster.Wire.ChannelsOf(Process), run.Ingests, clock, NullLogger.Instance, new() { Random = run.Cluster.Random });
+        _driver = new(cluster.Wire.ChannelsOf(Process), ingests, clock, NullLogger.Instance, new() { Random = cluster.Random });
         _driver.ObjectChanged += Queue;
         Declared.Changed += Queue;
         Process.Died.Register(() => Declared.Changed -= Queue);
@@ -39,17 +45,24 @@ internal sealed class SimulatedControl
         Process.Loop.Start(StepAsync);
     }
 
+    /// <summary>Raised with a drained node, just before its volume is deleted.</summary>
+    public event Action<string>? Removing;
+
     public SimulatedProcess Process { get; }
 
-    private Declarations Declared => _run.Declared;
+    public ClusterObservation Observe() => _driver.Observe();
 
-    private VirtualTime Time => _run.Cluster.Time;
+    private Declarations Declared { get; }
+
+    private VirtualTime Time => _cluster.Time;
 
     private async Task StepAsync()
     {
         while (true)
         {
-            RemoveDrainedNodes();
+            var seen = Observe();
+            RemoveDrainedNodes(seen);
+            Declared.Deletions = seen.Deletions;
             Configure();
             Process.Loop.Start(() => _driver.StepAsync(CancellationToken.None));
             await Time.DelayAsync(Tick);
@@ -57,28 +70,24 @@ internal sealed class SimulatedControl
     }
 
     /// <summary>A drained node goes, with its volume, as soon as the driver says that nothing needs it.</summary>
-    private void RemoveDrainedNodes()
+    private void RemoveDrainedNodes(ClusterObservation seen)
     {
-        if (!Declared.Members.Exists(member => member.Draining))
+        foreach (var node in seen.Nodes.Where(node => node is { Member.Draining: true, HoldsData: false }))
         {
-            return;
-        }
-
-        foreach (var node in _driver.Observe().Nodes.Where(node => node is { Member.Draining: true, HoldsData: false }))
-        {
-            _run.Note($"{node.Member.Name} is drained and removed");
+            Removing?.Invoke(node.Member.Name);
+            _note($"{node.Member.Name} is drained and removed");
             Declared.Members.RemoveAll(member => member.Name == node.Member.Name);
-            _run.Cluster.Remove(node.Member.Name);
+            _cluster.Remove(node.Member.Name);
         }
     }
 
     private void Configure()
     {
         if (_configured is null || !ReferenceEquals(_configured.Spec, Declared.Spec)
-            || !_configured.Members.SequenceEqual(Declared.Members))
+            || !_configured.Members.SequenceEqual(Declared.Members) || !ReferenceEquals(_configured.Deletions, Declared.Deletions))
         {
-            _configured = new(
-                Declarations.Cluster, Declared.Spec, Declared.Members.ConvertAll(member => member.Clone()), Scenario.StreamKey);
+            var members = Declared.Members.ConvertAll(member => member.Clone());
+            _configured = new(Declarations.Cluster, Declared.Spec, members, Scenario.StreamKey) { Deletions = Declared.Deletions };
             _driver.Configure(_configured);
         }
     }
@@ -117,7 +126,7 @@ internal sealed class SimulatedControl
         var (status, requeueAfter, events) = removal?.Outcome ?? _driver.Reconcile(resource);
         foreach (var happened in events)
         {
-            _run.Note($"{name}: {happened.Reason}: {happened.Message}");
+            _note($"{name}: {happened.Reason}: {happened.Message}");
         }
 
         if (removal?.Done == true)
@@ -127,7 +136,7 @@ internal sealed class SimulatedControl
         else if (!ReferenceEquals(status, resource.Status))
         {
             _storing.Add(name);
-            At(Time.Now + (Tick * _run.Cluster.Random.NextDouble()), () =>
+            At(Time.Now + (Tick * _cluster.Random.NextDouble()), () =>
             {
                 _storing.Remove(name);
                 Declared.Put(Declared.Objects[name] with { Status = status });

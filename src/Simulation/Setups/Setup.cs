@@ -31,6 +31,7 @@ internal sealed record Setup(string Name, string Shows, Func<Trial, Table[]> Tab
             [Jadav.Stripes(trial, [1, 2, 4, 6, 8, 12, 16, 24])]),
         new("scale", "viewers admitted on 4 to 256 storage nodes", trial =>
             [Scale.Storage(trial, 2, [4, 16, 64, 256]), Scale.Storage(trial, 8, [4, 16, 64, 256])]),
+        new("growth", "bytes moved when a storage node is added", trial => [Growth.AddNode(trial, titles: 10_000, [4, 16])]),
         new("hardware", "devices that the cluster is told nothing about", trial => [Hardware.Compare(trial)]),
         new("manager", "the manager's processor time, measured on this machine", trial =>
             [ManagerCost.Measure(trial)]),

@@ -20,6 +20,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     private readonly FakeTimeProvider _time = new();
     private readonly Dictionary<string, DateTimeOffset> _due = [];
     private readonly HashSet<string> _deleting = [];
+    private IReadOnlyList<PendingDeletion> _deletions = [];
 
     public FakeHost(int storage = 4)
     {
@@ -61,6 +62,13 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     public IEnumerable<PackSummary> Packs => Nodes.SelectMany(node => node.Packs);
 
     public MediaObjectStatus this[string name] => Objects[name].Status!;
+
+    public FakeNode AddStorage(long size = long.MaxValue / 2)
+    {
+        var count = Nodes.Count(node => node.Member.Role == Role.Storage);
+        Nodes.Insert(count, new($"storage-{count}", Role.Storage) { Size = size });
+        return Nodes[count];
+    }
 
     public void Restart()
     {
@@ -123,8 +131,10 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         var end = _time.GetUtcNow().AddSeconds(seconds);
         while (_time.GetUtcNow() < end)
         {
-            Driver.Configure(new("test", Spec, [.. Nodes.Select(node => node.Member)], new byte[32]) { Rebalance = Rebalance });
+            var inputs = new ClusterInputs("test", Spec, [.. Nodes.Select(node => node.Member)], new byte[32]);
+            Driver.Configure(inputs with { Rebalance = Rebalance, Deletions = _deletions });
             Assert.True(Driver.StepAsync(CancellationToken.None).IsCompletedSuccessfully);
+            _deletions = Driver.Observe().Deletions;
             var dueNow = _due.Keys.Where(name => _due[name] <= _time.GetUtcNow() && !Postponed.Contains(name)).ToList();
             foreach (var name in dueNow)
             {

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Core.Planning;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
@@ -24,7 +25,17 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
 
     public List<VersionRef> InUse { get; } = [];
 
-    public long FreeBytes { get; set; } = long.MaxValue / 2;
+    public long Size { get; set; } = long.MaxValue / 2;
+
+    public long StoredBytes => Packs.Sum(pack => pack.Bytes);
+
+    /// <summary>Of every pack that it was ever given or has built.</summary>
+    public long WrittenBytes { get; private set; }
+
+    public bool DiskHangs { get; set; }
+
+    /// <summary>What its rebuilds fail with; empty when they do not.</summary>
+    public string RebuildFailure { get; set; } = "";
 
     public double Slowdown { get; set; } = 1;
 
@@ -34,7 +45,10 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
     public void Store(PackLabel label, PackSummary.Types.State state = PackSummary.Types.State.Whole)
     {
         Packs.RemoveAll(pack => pack.Label.Equals(label));
-        Packs.Add(new() { Label = label, State = state, Bytes = TitleBytes });
+        var share = label.Placement.ToPlacement().BytesByNode([(StrandKind.Video, TitleBytes)])[name];
+        var isWhole = state == PackSummary.Types.State.Whole;
+        Packs.Add(new() { Label = label, State = state, Bytes = share, Problem = isWhole ? "" : RebuildFailure });
+        WrittenBytes += isWhole ? share : 0;
     }
 
     public override AsyncUnaryCall<TResponse> AsyncUnaryCall<TRequest, TResponse>(
@@ -64,14 +78,17 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
                     && (!delete.HasGeneration || pack.Label.Generation == delete.Generation));
                 return new Empty();
             case RebuildRequest rebuild:
-                Store(rebuild.Label, FinishesRebuilds ? PackSummary.Types.State.Whole : PackSummary.Types.State.Rebuilding);
+                var wasDamaged = Packs.Exists(pack => pack.Label.Equals(rebuild.Label) && pack.State == PackSummary.Types.State.Damaged);
+                var unfinished = wasDamaged ? PackSummary.Types.State.Damaged : PackSummary.Types.State.Rebuilding;
+                Store(rebuild.Label, FinishesRebuilds ? PackSummary.Types.State.Whole : unfinished);
                 return new Empty();
             default:
+                var free = Math.Max(0, Size - StoredBytes);
                 var report = role == Role.Storage
-                    ? new NodeReport { Storage = new() { FreeBytes = FreeBytes, Slowdown = Slowdown } }
+                    ? new NodeReport { Storage = new() { StoredBytes = StoredBytes, FreeBytes = free, Slowdown = Slowdown } }
                     : new NodeReport { Interface = new() { VersionsInUse = { InUse } } };
                 report.Name = name;
-                report.Ready = Map.Number > 0;
+                report.Ready = Map.Number > 0 && !DiskHangs;
                 report.MapNumber = Map.Number;
                 return report;
         }

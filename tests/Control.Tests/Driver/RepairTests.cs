@@ -37,6 +37,7 @@ public sealed class RepairTests
         {
             node.Packs[0].State = State.Damaged;
             node.FinishesRebuilds = false;
+            node.RebuildFailure = "No good copy is left of chunk 3 of strand 0.";
         }
 
         _host.Run(60);
@@ -46,6 +47,23 @@ public sealed class RepairTests
         _host.Run();
         Assert.Equal(ObjectPhase.Ready, _host["a"].Phase);
         Assert.Equal(Enumerable.Repeat(_host.Orders[1].Id.Version, 4), _host.Packs.Select(pack => pack.Label.Id.Version));
+    }
+
+    [Fact]
+    public void A_repair_that_only_waits_is_never_taken_for_a_loss()
+    {
+        _host.PutTitles(5);
+        _host.Run();
+        foreach (var node in _host.Nodes[..2])
+        {
+            node.Packs.ForEach(pack => pack.State = State.Damaged);
+            node.FinishesRebuilds = false;
+        }
+
+        _host.Run(300);
+
+        Assert.All(_host.Objects.Keys, name => Assert.StartsWith("Repair", _host[name].Conditions[2].Reason, StringComparison.Ordinal));
+        Assert.Equal(5, _host.Orders.Count);
     }
 
     [Fact]

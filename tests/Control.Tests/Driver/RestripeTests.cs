@@ -1,5 +1,4 @@
 using Rondo.Api.Objects;
-using Rondo.Protocol;
 
 namespace Rondo.Control.Tests.Driver;
 
@@ -50,7 +49,7 @@ public sealed class RestripeTests
     [Fact]
     public void A_new_node_takes_new_objects_at_once_and_old_ones_on_request()
     {
-        _host.Nodes.Insert(3, new("storage-3", Role.Storage));
+        _host.AddStorage();
         _host.Put("b");
         _host.Run(60);
         Assert.Equal((3, 4), (_host["a"].Placement!.StripeFactor, _host["b"].Placement!.StripeFactor));
@@ -63,14 +62,14 @@ public sealed class RestripeTests
     [Fact]
     public void A_drain_is_held_while_the_data_does_not_fit()
     {
-        _host.Nodes[0].FreeBytes = FakeNode.TitleBytes / 2;
+        _host.Nodes[0].Size = _host.Nodes[0].StoredBytes + (FakeNode.TitleBytes / 2);
         _host.Run(2);
         _host.Nodes[2].Member.Draining = true;
         _host.Run(60);
         Assert.Contains("a: Restriping needs 1 MB on storage-0", _host.Driver.Observe().DrainHeld, StringComparison.Ordinal);
         Assert.True(_host.Driver.Observe().Nodes[2].HoldsData);
 
-        _host.Nodes[0].FreeBytes = FakeNode.TitleBytes;
+        _host.Nodes[0].Size += FakeNode.TitleBytes;
         _host.Run(20);
         Assert.Equal(
             (null, false, 0),

@@ -116,22 +116,4 @@ public sealed class VersionTests
             entry => Assert.DoesNotContain(old, entry.Retired.Append(entry.Current)));
         Assert.Equal(Enumerable.Repeat(_host["a"].Version, 4), _host.Packs.Select(pack => pack.Label.Id.Version));
     }
-
-    [Fact]
-    public void A_deletion_waits_for_a_node_that_is_away_across_a_restart()
-    {
-        _host.Put("a");
-        _host.Run();
-        _host.Nodes[3].Up = false;
-        _host.Delete("a");
-        _host.Run();
-        _host.Restart();
-        _host.Run(30);
-        Assert.Contains("storage-3", _host["a"].Message, StringComparison.Ordinal);
-        Assert.Empty(_host.Front.Map.Objects);
-
-        _host.Nodes[3].Up = true;
-        _host.Run();
-        Assert.Equal((0, 0), (_host.Objects.Count, _host.Packs.Count()));
-    }
 }

@@ -36,6 +36,42 @@ public sealed class PlacerTests
         });
 
     [Fact]
+    public void A_fit_overfills_no_node_and_keeps_every_copy() => Gen.Select(Cases, Gen.Long[0, 1500].Array[9]).ForAll(
+        sample =>
+        {
+            var ((all, layout, ordinal), free) = sample;
+            StorageSite[] sites = [.. all.Select((site, index) => site with { FreeBytes = free[index] })];
+            (StrandKind, long)[] strands = [(StrandKind.Video, 900), (StrandKind.Audio, 100)];
+
+            var placement = Placer.Fit(sites, layout, ordinal, strands);
+
+            var takeAll = sites.Count(site => site.FreeBytes >= 1001);
+            Assert.True(placement is null ? takeAll < layout.Copies : placement.Copies == layout.Copies);
+            Assert.All(sites, site => Assert.InRange(placement?.BytesByNode(strands).GetValueOrDefault(site.Name) ?? 0, 0, site.FreeBytes));
+        });
+
+    [Fact]
+    public void A_swap_moves_only_the_chunks_of_the_node_that_leaves_and_brings_no_copies_closer() => Cases.ForAll(
+        sample =>
+        {
+            var (sites, layout, ordinal) = sample;
+            var before = Placer.Place(sites, layout, ordinal);
+            var leaving = before.Nodes[ordinal % before.Nodes.Count];
+            var zones = sites.ToDictionary(site => site.Name, site => site.Zone);
+            var after = new NodeSwaps(sites, [(StrandKind.Video, 900), (StrandKind.Audio, 100)])
+                .Even(before, node => node == leaving ? 10_000 : 0) ?? before;
+
+            Assert.True(FailureDomains.AreKeptBy(before, sites) && FailureDomains.AreKeptBy(after, sites));
+            Assert.All(before.Nodes, node => Assert.Equal(node != leaving || after == before, after.GivesSameChunks(before, node)));
+            foreach (var (old, swapped) in AllHolders(before).Zip(AllHolders(after)))
+            {
+                Assert.Empty(old.Except(swapped).Except([leaving]));
+                var tooFewZones = zones.Values.Distinct().Count() < layout.Copies;
+                Assert.True(tooFewZones || swapped.DistinctBy(node => zones[node]).Count() == layout.Copies);
+            }
+        });
+
+    [Fact]
     public void Survival_is_what_a_look_at_every_chunk_says() => Gen.Select(Cases, Gen.Int[0, 511]).ForAll(
         sample =>
         {

@@ -11,21 +11,20 @@ public sealed class HealingTests
         var clip = await Clips.VideoAsync(seconds: 8);
         var kept = Manifests.Cluster("cache: {policy: None}", storage: 2)
             + Manifests.Object("mirrored", clip) + Manifests.Object("single", clip, "layout: {copies: 1}");
-        await using var cluster = await LocalCluster.StartAsync(kept + Manifests.Object("doomed", clip));
+        await using var cluster = await LocalCluster.StartAsync(kept);
+        await cluster.AddAsync("doomed", clip);
         var mirrored = await cluster.WaitForAsync("mirrored");
         var single = await cluster.WaitForAsync("single");
-        await cluster.WaitForAsync("doomed");
 
         kept += Manifests.Object("late", clip);
-        cluster.Apply(kept + Manifests.Object("doomed", clip));
+        cluster.Apply(kept);
         await Wait.UntilAsync(() => cluster.Output.Contains("late: Ingesting", StringComparison.Ordinal));
 
         // The node comes back with nothing but the pack of an object that was deleted meanwhile.
         await cluster.FreezeAsync("storage-1");
         cluster.Packs("storage-1", "mirrored").Concat(cluster.Packs("storage-1", "single")).ToList().ForEach(pack => pack.Delete());
-        cluster.Apply(kept);
+        (await cluster.Http.DeleteAsync(new Uri(cluster.Admin, "/api/objects/doomed"))).EnsureSuccessStatusCode();
         await Wait.UntilAsync(() => cluster.Packs("storage-0", "doomed").Count == 0);
-        Assert.NotNull(await cluster.StatusAsync("doomed"));
         await cluster.KillAsync("storage-1");
 
         await cluster.WaitForAsync("single", status => status.Phase == ObjectPhase.Ready && status.Version != single.Version);

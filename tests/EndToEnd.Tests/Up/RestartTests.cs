@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Net;
 
 namespace Rondo.EndToEnd.Tests.Up;
 
@@ -35,6 +36,45 @@ public sealed class RestartTests
         cluster.Apply(spec + Manifests.Object("left-out", clip));
         Assert.Equal(before[2].Version, (await cluster.WaitForAsync("left-out")).Version);
         Assert.Equal(0, await cluster.StopAsync());
+    }
+
+    [Fact]
+    public async Task On_a_full_disk_and_without_its_cluster_manifest_it_starts_as_it_was_and_can_delete()
+    {
+        var clip = await Clips.VideoAsync(seconds: 4);
+        await using var cluster = new LocalCluster();
+        Directory.CreateDirectory(cluster.Data);
+        var mounted = await Programs.RunAsync("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", cluster.Data);
+        Assert.SkipUnless(mounted.ExitCode == 0, "A small file system can be mounted only by root.");
+        try
+        {
+            const string Key = "0123456789abcdef";
+            const string Secret = $"---\n{{apiVersion: v1, kind: Secret, metadata: {{name: keys}}, stringData: {{one: {Key}}}}}\n";
+            cluster.Apply(Manifests.Cluster("playback: {signing: {secretName: keys}}, image: other", storage: 1, disk: "") + Secret);
+            File.Copy(clip, Path.Combine(cluster.Folder, "talk.mp4"));
+            await cluster.UpAsync();
+            await cluster.AddAsync("added", clip);
+            var version = (await cluster.WaitForAsync("talk")).Version;
+            var keyFile = Path.Combine(cluster.Aside, "one");
+            await File.WriteAllTextAsync(keyFile, Key);
+            var signed = (await Programs.RondoAsync("sign", cluster.PlayUrl("talk"), "--key-file", keyFile)).Checked().Trim();
+            await cluster.StopAsync();
+            File.Delete(Path.Combine(cluster.Folder, "manifest.yaml"));
+            await Programs.RunAsync("dd", "if=/dev/zero", $"of={cluster.Data}/filler", "bs=4k");
+
+            await cluster.UpAsync();
+
+            Assert.Equal(version, (await cluster.WaitForAsync("talk")).Version);
+            Assert.Equal(HttpStatusCode.Forbidden, (await cluster.Http.GetAsync(new Uri(cluster.PlayUrl("talk")))).StatusCode);
+            Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("talk", signed.Split('?')[^1])));
+            Assert.Matches("(?s)keeps its last spec.*do nothing here: image", cluster.Output);
+            (await Programs.RondoAsync("remove", "added", $"--port={cluster.Port}")).Checked();
+            Assert.Empty(cluster.Packs("storage-0", "added"));
+        }
+        finally
+        {
+            await Programs.RunAsync("umount", "--lazy", cluster.Data);
+        }
     }
 
     /// <summary>An orphan that nobody has reaped yet has no memory left.</summary>

@@ -66,8 +66,18 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
         Assert.NotEqual(version, (await _cluster.WaitForAsync("edited")).Version);
         Assert.Equal(await Frames.VideoAsync(second), await Frames.VideoAsync(_cluster.PlayUrl("edited")));
 
+        // A slip of the pen, put right, costs nothing.
+        version = (await _cluster.WaitForAsync("edited")).Version;
+        shared.Write("edited", Manifests.Object("editde", junk));
+        await Wait.ForAsync(() => _cluster.StatusAsync("edited"), status => status is null);
+        shared.Write("edited", Manifests.Object("edited", second));
+        Assert.Equal(version, (await _cluster.WaitForAsync("edited")).Version);
+
         File.Delete(manifest);
         await Wait.ForAsync(() => _cluster.StatusAsync("edited"), status => status is null);
+        var port = $"--port={_cluster.Port}";
+        Assert.Matches(@"without an object: .*edited \(until 2", (await Programs.RondoAsync("status", port)).Checked());
+        (await Programs.RondoAsync("remove", "edited", port)).Checked();
         Assert.Equal(0, shared.PackCount("edited"));
     }
 
@@ -90,7 +100,7 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
 
         shared.Write("rope", "# Nothing is left.");
         await Wait.ForAsync(() => _cluster.StatusAsync("part"), status => status is null);
-        Assert.Equal(0, shared.PackCount("part"));
+        Assert.Equal(4, shared.PackCount("part"));
     }
 
     [Fact]

@@ -43,6 +43,20 @@ public sealed class RemoteSourceTests
     }
 
     [Theory]
+    [InlineData("/half.mp4", "NoSpace")]
+    [InlineData("/half.mov", "SourceCutShort")]
+    [InlineData("/film", "NoSpace")]
+    public async Task A_copy_that_cannot_fit_is_refused_before_its_download_where_its_name_tells(string path, string reason)
+    {
+        await using var server = await StartAsync();
+        var request = Shelf.Request(new() { Url = server.Url + path }) with { RoomBytes = 1000 };
+
+        var error = await Assert.ThrowsAsync<IngestException>(() => Shelf.IngestAsync(request));
+
+        Assert.Equal((reason, reason == "NoSpace"), (error.Reason, error.NeededBytes > 1000));
+    }
+
+    [Theory]
     [InlineData("/absent?", "SourceNotFound", "/absent answered 404")]
     [InlineData("/private?", "SourceForbidden", "answered 403")]
     [InlineData("/half?", "SourceCutShort", "the connection ended early")]
@@ -164,7 +178,7 @@ public sealed class RemoteSourceTests
             case "film":
                 await response.Body.WriteAsync(film);
                 break;
-            case "half" or "huge":
+            case "half" or "half.mp4" or "half.mov" or "huge":
                 response.ContentLength = request.Path == "/huge" ? IngestLimits.SourceBytes + 1 : film.Length;
                 await response.Body.WriteAsync(film.AsMemory(0, film.Length / 2));
                 break;

@@ -34,6 +34,6 @@ internal sealed class PackSlot(PackKey key)
         Bytes = Stored?.Bytes ?? Work?.Bytes ?? 0,
         Progress = Work?.Progress ?? (Stored is null ? 0 : 1),
         Continuity = Stored?.Layout?.Continuity.Worst ?? 0,
-        Problem = FailedRebuild?.Failure ?? (Stored?.Damage is { } damage ? $"The pack is damaged: {damage}." : ""),
+        Problem = FailedRebuild?.Failure ?? (Stored?.Damage is { } damage ? $"{PackProblems.Damaged}: {damage}." : ""),
     };
 }

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage.Repair;
 
@@ -66,7 +67,7 @@ internal sealed class RebuildSources(NodeContext node, CancellationToken cancel)
 
         var why = string.Join(" ", causes.Select(cause => $"{cause.Key}: {cause.Value}"));
         throw left.Count == 0
-            ? CallFaults.Damaged($"No good copy is left of {what}. {why}")
+            ? CallFaults.Damaged($"{PackProblems.NoGoodCopy} of {what}. {why}")
             : CallFaults.Unavailable($"No copy of {what} can be reached. {why}");
     }
 }

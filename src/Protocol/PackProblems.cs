@@ -1,0 +1,11 @@
+namespace Rondo.Protocol;
+
+/// <summary>How <see cref="PackSummary.Problem"/> begins. Control reads these words, and nodes of every release write them.</summary>
+internal static class PackProblems
+{
+    /// <summary>No rebuild has failed.</summary>
+    public const string Damaged = "The pack is damaged";
+
+    /// <summary>A rebuild asked every holder of some chunk, and each said that it has no good one.</summary>
+    public const string NoGoodCopy = "No good copy is left";
+}
