@@ -172,6 +172,22 @@ spec:
                       message: maxScattering goes with allocation Strict or Adaptive
                     - rule: '!(has(self.burstBandwidth) || has(self.burstIops)) || (has(self.bandwidth) && has(self.iops) && !has(self.model))'
                       message: burstBandwidth and burstIops need the baseline as bandwidth and iops, and no model
+                  rebuildAfter:
+                    description: How long a node may be away before its copies are rebuilt on the others.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 10m
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('5.0s') && duration(self) <= duration('2592000.0s')
+                      message: must be 5s to 720h
+                  retiredNodes:
+                    description: Nodes to empty and leave unused, such as storage-1. They still count toward replicas.
+                    type: array
+                    minItems: 0
+                    maxItems: 256
+                    items:
+                      type: string
                   storageClassName:
                     description: 'The StorageClass of new claims. Left out: the default class. Kubernetes only.'
                     type: string
@@ -187,7 +203,7 @@ spec:
                     description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
                     type: object
                     x-kubernetes-preserve-unknown-fields: true
-                default: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}
+                default: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}
               interface:
                 description: The nodes that serve viewers.
                 type: object
@@ -602,8 +618,26 @@ spec:
                     type: boolean
                     default: false
                 default: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}
+              deletion:
+                description: How long data outlives its object.
+                type: object
+                properties:
+                  keepFor:
+                    description: How long the data of an object that was taken out of the manifests of rondo up is kept, for it to adopt if it returns.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 168h
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('31536000.0s')
+                      message: must be 0s to 8760h
+                  keepDeleted:
+                    description: Whether kubectl delete and rondo remove keep an object's data for that long too, instead of deleting it at once.
+                    type: boolean
+                    default: false
+                default: {keepFor: 168h, keepDeleted: false}
               autoscaling:
-                description: Adds nodes when reservations run high. Kubernetes only.
+                description: Adds nodes when reservations run high or space runs low. Kubernetes only.
                 type: object
                 properties:
                   interface:
@@ -762,7 +796,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas
@@ -871,8 +905,25 @@ spec:
                 type: array
                 items:
                   type: string
+              objectsWithoutRoom:
+                description: How many objects cannot be stored, repaired or moved for want of space.
+                type: integer
+                format: int32
+              deletions:
+                description: 'Up to 2,000 objects that are gone while their data is not: it is in its grace, or on a node that is away.'
+                type: array
+                items:
+                  type: object
+                  properties:
+                    name:
+                      description: The name that the object had.
+                      type: string
+                    after:
+                      description: When its data is deleted. Until then, an object of that name and source adopts it.
+                      type: string
+                      format: date-time
               conditions:
-                description: Ready, DataWhole, Progressing, Reconciled, DrainHeld, VolumesSized and ScalingLimited.
+                description: Ready, DataWhole, NodesHealthy, Progressing, Reconciled, SpecSound, DrainHeld, VolumesSized and ScalingLimited.
                 type: array
                 items:
                   type: object
@@ -891,6 +942,7 @@ spec:
                       type: string
                     type:
                       type: string
+            default: {observedGeneration: 0}
         x-kubernetes-validations:
         - rule: size(self.metadata.name) <= 40 && self.metadata.name.matches('^[a-z][^.]*$')
           message: the name must start with a letter, have no dots and be at most 40 characters, because Services and pods are named after it

@@ -13,6 +13,9 @@ internal sealed record OperatorOptions
 
     public IReadOnlyList<string> ImagePullSecrets { get; init; } = [];
 
+    /// <summary>Whether pods name no user or group, because the platform gives each namespace its own.</summary>
+    public bool PlatformAssignsUser { get; init; }
+
     /// <summary>Where the operator runs and keeps its lease.</summary>
     public required string OwnNamespace { get; init; }
 

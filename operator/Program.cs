@@ -9,6 +9,7 @@ var pullSecrets = new Option<string[]>("--image-pull-secret")
 {
     Description = "A Secret in each cluster's namespace. May be repeated.",
 };
+var platformUser = new Option<bool>("--platform-assigns-user") { Description = "Leave the pods' user and group to the platform." };
 var ownNamespace = new Option<string>("--namespace")
 {
     Required = true,
@@ -41,13 +42,14 @@ ingests.Validators.Add(given =>
 
 var run = new Command("run", "Runs the controllers, against the pod's own cluster or the current kubeconfig.")
 {
-    image, pullPolicy, pullSecrets, ownNamespace, lease, watched, domain, ingests, port, logFormat,
+    image, pullPolicy, pullSecrets, platformUser, ownNamespace, lease, watched, domain, ingests, port, logFormat,
 };
 run.SetAction(parsed => OperatorHost.RunAsync(new()
 {
     Image = parsed.GetRequiredValue(image),
     ImagePullPolicy = parsed.GetRequiredValue(pullPolicy),
     ImagePullSecrets = parsed.GetValue(pullSecrets) ?? [],
+    PlatformAssignsUser = parsed.GetValue(platformUser),
     OwnNamespace = parsed.GetRequiredValue(ownNamespace),
     Lease = parsed.GetRequiredValue(lease),
     Namespaces = [.. (parsed.GetValue(watched) ?? []).Distinct()],

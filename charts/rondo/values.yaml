@@ -5,6 +5,8 @@ image:
   pullPolicy: IfNotPresent
 # Like [{name: registry}]. Nodes and ingest use Secrets of the same names, in their own namespace.
 imagePullSecrets: []
+# Nodes and ingest name no user or group, for platforms such as OpenShift that assign their own.
+platformAssignsUser: false
 
 # One replica works and the others stand by.
 replicas: 1

@@ -14,6 +14,8 @@ internal static class Names
     public const string ObjectAnnotation = $"{ApiJson.Group}/object";
     public const string FingerprintAnnotation = $"{ApiJson.Group}/fingerprint";
     public const string PausedAnnotation = $"{ApiJson.Group}/paused";
+    public const string VacancyAnnotation = $"{ApiJson.Group}/vacancy";
+    public const string InstanceLabel = "app.kubernetes.io/instance";
     public const string DataFinalizer = $"{ApiJson.Group}/data";
 
     /// <summary>The values of <see cref="RoleLabel"/> on pods that are not nodes.</summary>
@@ -64,7 +66,7 @@ internal static class Names
     public static Dictionary<string, string> Labels(MediaCluster cluster, string? role = null) => new(Selector(cluster, role))
     {
         ["app.kubernetes.io/name"] = "rondo",
-        ["app.kubernetes.io/instance"] = cluster.Name(),
+        [InstanceLabel] = cluster.Name(),
         ["app.kubernetes.io/managed-by"] = "rondo-operator",
     };
 

@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Builders;
 
@@ -26,6 +27,7 @@ internal static class Pods
             Capabilities = new() { Drop = ["ALL"] },
         };
         container.VolumeMounts = [];
+        long? user = options.PlatformAssignsUser ? null : AppUser;
         var pod = new V1PodTemplateSpec
         {
             Metadata = new() { Labels = Names.Labels(cluster, role) },
@@ -41,15 +43,23 @@ internal static class Pods
                 SecurityContext = new()
                 {
                     RunAsNonRoot = true,
-                    RunAsUser = AppUser,
-                    RunAsGroup = AppUser,
-                    FsGroup = AppUser,
+                    RunAsUser = user,
+                    RunAsGroup = user,
+                    FsGroup = user,
                     FsGroupChangePolicy = "OnRootMismatch",
                     SeccompProfile = new() { Type = "RuntimeDefault" },
                 },
             },
         };
-        pod.Mount(SecretVolume("credentials", Names.NodeSecret(cluster)), CredentialsPath);
+        var credentials = SecretVolume("credentials", Names.NodeSecret(cluster));
+        if (role == Names.IngestRole)
+        {
+            // An ingest reads strangers' files, so it gets no key beyond its certificate's.
+            string[] files = [CredentialFiles.AuthoritiesFile, CredentialFiles.CertificateFile, CredentialFiles.KeyFile];
+            credentials.Secret.Items = [.. files.Select(file => new V1KeyToPath { Key = file, Path = file })];
+        }
+
+        pod.Mount(credentials, CredentialsPath);
         pod.Mount(new() { Name = "tmp", EmptyDir = new() }, "/tmp");
         return pod;
     }

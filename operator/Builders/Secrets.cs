@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Rondo.Api.Clusters;
@@ -20,8 +21,30 @@ internal static class Secrets
     {
         Metadata = Names.Owned(cluster, Names.NodeSecret(cluster)),
         Type = "kubernetes.io/tls",
-        Data = keys.Node.Files().ToDictionary(file => file.Name, file => Encoding.UTF8.GetBytes(file.Text)),
+        Data = new Dictionary<string, byte[]>(keys.Node.Files().ToDictionary(file => file.Name, file => Encoding.UTF8.GetBytes(file.Text)))
+        {
+            [PeerSettings.StreamKeyFile] = keys.StreamKey,
+        },
     };
+
+    /// <summary>Keys that the running nodes can go on with, for when the control Secret is lost.</summary>
+    /// <returns>Null if the nodes' Secret is absent or damaged too.</returns>
+    public static ClusterSecrets? Recover(V1Secret? nodes, DateTimeOffset now)
+    {
+        var data = nodes?.Data?.AsReadOnly();
+        string Text(string file) => Encoding.UTF8.GetString(data?.GetValueOrDefault(file) ?? []);
+
+        var files = new CredentialFiles(
+            Text(CredentialFiles.AuthoritiesFile), Text(CredentialFiles.CertificateFile), Text(CredentialFiles.KeyFile));
+        try
+        {
+            return ClusterSecrets.Recover(files, data?.GetValueOrDefault(PeerSettings.StreamKeyFile), now);
+        }
+        catch (CryptographicException)
+        {
+            return null;
+        }
+    }
 
     /// <returns>Null if the Secret is absent or damaged.</returns>
     public static ClusterSecrets? Read(V1Secret? control)

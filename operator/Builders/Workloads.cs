@@ -1,15 +1,20 @@
 using Rondo.Api.Clusters;
 using Rondo.Protocol;
+using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Builders;
 
-/// <summary>The StatefulSet, claims and disruption budget of each role.</summary>
+/// <summary>The StatefulSet and disruption budget of each role.</summary>
 internal static class Workloads
 {
     private const string DataPath = "/data";
+    private const string PodNameLabel = "statefulset.kubernetes.io/pod-name";
     private const string CpuRequest = "50m";
     private const int TerminationGraceSeconds = 60;
     private const int ProbeTimeoutSeconds = 5;
+
+    /// <summary>How many storage nodes a node without a map asks for one. The list is fixed, so that scaling restarts no pod.</summary>
+    private const int MapSeeds = 3;
 
     /// <summary>The memory that a node needs apart from its stream buffer and cache.</summary>
     private const long ProcessBytes = 192 * Pods.Mebibyte;
@@ -39,46 +44,36 @@ internal static class Workloads
             },
         };
 
-    /// <summary>
-    /// The operator creates each claim before the StatefulSet can, so that a new node gets the size and class in the current spec
-    /// and not those in the immutable claim template.
-    /// </summary>
-    public static V1PersistentVolumeClaim Claim(MediaCluster cluster, int ordinal) => new()
-    {
-        Metadata = new()
-        {
-            Name = Names.Claim(cluster, ordinal),
-            NamespaceProperty = cluster.Namespace(),
-            Labels = Names.Labels(cluster, Names.Of(Role.Storage)),
-        },
-        Spec = new()
-        {
-            AccessModes = ["ReadWriteOnce"],
-            StorageClassName = cluster.Spec.Storage.StorageClassName,
-            Resources = new()
-            {
-                Requests = new Dictionary<string, ResourceQuantity> { ["storage"] = new(cluster.Spec.Storage.Size.ToString()) },
-            },
-        },
-    };
-
     /// <summary>One pod of a role may be evicted at a time, and no storage pod while some chunk lacks a copy.</summary>
-    public static V1PodDisruptionBudget Budget(MediaCluster cluster, Role role, bool dataWhole) => new()
+    /// <param name="idle">
+    /// The ordinals of pods that serve nobody, such as one in a crash loop. They are left out, so that they can always be evicted:
+    /// a budget can say that by itself only from Kubernetes 1.27.
+    /// </param>
+    /// <param name="unused">How many of those the cluster does without. Kubernetes counts each as unavailable.</param>
+    public static V1PodDisruptionBudget Budget(MediaCluster cluster, Role role, bool dataWhole, IReadOnlyList<int> idle, int unused)
     {
-        Metadata = Names.Owned(cluster, Names.Set(cluster, role), Names.Of(role)),
-        Spec = new()
+        var selector = new V1LabelSelector { MatchLabels = Names.Selector(cluster, Names.Of(role)) };
+        if (idle.Count > 0)
         {
-            Selector = new() { MatchLabels = Names.Selector(cluster, Names.Of(role)) },
-            MaxUnavailable = role == Role.Storage && !dataWhole ? 0 : 1,
-        },
-    };
+            List<string> pods = [.. idle.Select(ordinal => Names.Pod(cluster, role, ordinal))];
+            selector.MatchExpressions = [new() { Key = PodNameLabel, OperatorProperty = "NotIn", Values = pods }];
+        }
+
+        return new()
+        {
+            Metadata = Names.Owned(cluster, Names.Set(cluster, role), Names.Of(role)),
+            Spec = new() { Selector = selector, MaxUnavailable = role == Role.Storage && !dataWhole ? 0 : 1 + unused },
+        };
+    }
 
     private static IList<V1PersistentVolumeClaim> ClaimTemplates(MediaCluster cluster, V1StatefulSet? existing) =>
-        existing?.Spec.VolumeClaimTemplates ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = Claim(cluster, 0).Spec }];
+        existing?.Spec.VolumeClaimTemplates ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = Claims.SpecOf(cluster) }];
 
     private static V1PodTemplateSpec NodePod(MediaCluster cluster, Role role, OperatorOptions options)
     {
         var pod = Pods.Template(cluster, Names.Of(role), NodeContainer(cluster, role), options);
+        var seeds = Enumerable.Range(0, MapSeeds).Select(ordinal => Networking.Address(cluster, Role.Storage, ordinal, options));
+        pod.Spec.Containers[0].Env.Add(new() { Name = PeerSettings.SeedsVariable, Value = string.Join(',', seeds) });
         pod.Spec.TerminationGracePeriodSeconds = TerminationGraceSeconds;
         pod.Spec.TopologySpreadConstraints = [Spread("topology.kubernetes.io/zone"), Spread("kubernetes.io/hostname")];
         if (role == Role.Storage)

@@ -22,6 +22,10 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
     private readonly Gauge _degraded = factory.CreateGauge(
         "rondo_cluster_degraded_objects", "Objects that lack a copy of some chunk.", ["namespace", "media_cluster"]);
 
+    private readonly Gauge _withoutRoom = factory.CreateGauge(
+        "rondo_cluster_objects_without_room", "Objects that cannot be stored, repaired or moved for want of space.",
+        ["namespace", "media_cluster"]);
+
     private readonly Gauge _expiry = factory.CreateGauge(
         "rondo_cluster_certificate_expiry_timestamp_seconds", "When the nodes' certificates run out.",
         ["namespace", "media_cluster"]);
@@ -45,6 +49,7 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
 
         _objects.WithLabels(space, name).Set(status.Objects);
         _degraded.WithLabels(space, name).Set(status.DegradedObjects);
+        _withoutRoom.WithLabels(space, name).Set(status.ObjectsWithoutRoom);
         if (certificatesExpire is { } moment)
         {
             _expiry.WithLabels(space, name).Set(moment.ToUnixTimeSeconds());
@@ -53,7 +58,7 @@ internal sealed class ClusterMetrics(IMetricFactory factory)
 
     public void Hide(ResourceKey cluster)
     {
-        foreach (var gauge in new[] { _conditions, _nodes, _objects, _degraded, _expiry })
+        foreach (var gauge in new[] { _conditions, _nodes, _objects, _degraded, _withoutRoom, _expiry })
         {
             foreach (var labels in gauge.GetAllLabelValues()
                 .Where(labels => labels[0] == cluster.Namespace && labels[1] == cluster.Name))

@@ -23,6 +23,9 @@ internal sealed class ClusterPass(
         var roles = RoleStates.Read(context.Caches, cluster, seen);
         var plans = _paused ? ClusterSizer.Hold(cluster.Status, roles) : session.Sizer.Plan(cluster.Spec, roles, seen, _now);
 
+        // A claim is marked before its node leaves the map, which is the last that is heard of it.
+        await TryAsync(() => session.Claims.MarkAsync(cluster, plans.Single(plan => plan.Role == Role.Storage), cancel));
+
         // Even in a paused cluster, nodes need valid keys and a map.
         await TryAsync(() => session.Keys.EnsureAsync(cluster, cancel));
         await ConfigureDriverAsync(plans);
@@ -37,7 +40,11 @@ internal sealed class ClusterPass(
         }
 
         var volumes = session.Claims.Shortfall(cluster, plans.Single(plan => plan.Role == Role.Storage).Size.Running);
-        var status = ClusterStatuses.Describe(cluster, new(plans, seen, rollout, volumes, _problems, _paused), _now);
+        var found = new Findings(plans, session.Driver.Observe(), rollout, volumes, _problems, _paused)
+        {
+            Troubles = await session.Diagnosis.FindAsync(cluster, plans, cancel),
+        };
+        var status = ClusterStatuses.Describe(cluster, found, _now);
         return await WriteStatusAsync(status, plans);
     }
 
@@ -74,6 +81,7 @@ internal sealed class ClusterPass(
         {
             Rebalance = cluster.GetAnnotation(ObjectAnnotations.Rebalance),
             SigningKeys = signingKeys,
+            Deletions = cluster.Status?.Deletions ?? [],
         });
         sessions.Start(session);
     }
@@ -92,16 +100,25 @@ internal sealed class ClusterPass(
         foreach (var plan in plans)
         {
             var key = new ResourceKey(cluster.Namespace(), Names.Set(cluster, plan.Role));
+            var existing = context.Caches.Of<V1StatefulSet>()[key];
+            var isGoing = false;
             if (plan.Role == Role.Storage)
             {
                 await TryAsync(() => session.Claims.CreateMissingAsync(cluster, plan.Size.Running, cancel));
+                await TryAsync(async () => isGoing = await session.Claims.RenewTemplateAsync(cluster, existing, cancel));
             }
 
-            var existing = context.Caches.Of<V1StatefulSet>()[key];
-            await ApplyAsync(() => Workloads.StatefulSet(cluster, plan.Role, plan.Size.Running, existing, context.Options));
+            if (!isGoing)
+            {
+                await ApplyAsync(() => Workloads.StatefulSet(cluster, plan.Role, plan.Size.Running, existing, context.Options));
+            }
+
             if (seen.Settled || context.Caches.Of<V1PodDisruptionBudget>()[key] is null)
             {
-                await ApplyAsync(() => Workloads.Budget(cluster, plan.Role, seen.DataWhole));
+                var idle = plan.State.Pods
+                    .Where(pod => plan.State.IsUnused(pod.Ordinal) || (!pod.Ready && _now - pod.Since >= Rollout.MaxUnreadyTime))
+                    .Select(pod => pod.Ordinal).Order().ToList();
+                await ApplyAsync(() => Workloads.Budget(cluster, plan.Role, seen.DataWhole, idle, plan.State.Unused));
             }
         }
     }
@@ -110,7 +127,7 @@ internal sealed class ClusterPass(
     {
         await TryAsync(() => session.Claims.ExpandAsync(cluster, storage.Size.Running, cancel));
 
-        // A claim is deleted only after its pod has gone, and only when the driver has heard from every node.
+        // A claim is deleted only after its pod has gone.
         var podsEnd = storage.State.Pods.Select(pod => pod.Ordinal + 1).DefaultIfEmpty().Max();
         var inUse = Math.Max(podsEnd, Math.Max(storage.State.Running, storage.Size.Running));
         await TryAsync(() => session.Claims.ApplyRetentionAsync(cluster, seen.Settled ? inUse : int.MaxValue, cancel));

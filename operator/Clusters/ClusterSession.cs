@@ -24,6 +24,7 @@ internal sealed class ClusterSession : IAsyncDisposable
         Keys = new(context, Parts);
         Claims = new(context);
         Members = new(context);
+        Diagnosis = new(context);
         Sizer = new(cluster.Status);
         _channels = new(() => Keys.Credentials);
         var options = new DriverOptions { MaxIngests = context.Options.MaxIngests };
@@ -44,6 +45,8 @@ internal sealed class ClusterSession : IAsyncDisposable
     public ClaimKeeper Claims { get; }
 
     public Membership Members { get; }
+
+    public Diagnosis Diagnosis { get; }
 
     public ClusterSizer Sizer { get; }
 

@@ -14,7 +14,10 @@ internal sealed record Findings(
     RolloutStep Rollout,
     (string Reason, string Message)? Volumes,
     IReadOnlyList<string> Problems,
-    bool Paused);
+    bool Paused)
+{
+    public IReadOnlyList<(string Node, Trouble Trouble)> Troubles { get; init; } = [];
+}
 
 /// <summary>
 /// Turns findings into a status. It holds no load figures, so that it does not change while the cluster is at rest.
@@ -23,6 +26,8 @@ internal static class ClusterStatuses
 {
     public const string Ready = nameof(Ready);
     public const string DataWhole = nameof(DataWhole);
+    public const string NodesHealthy = nameof(NodesHealthy);
+    public const string SpecSound = nameof(SpecSound);
     public const string Progressing = nameof(Progressing);
     public const string Reconciled = nameof(Reconciled);
     public const string DrainHeld = nameof(DrainHeld);
@@ -32,6 +37,7 @@ internal static class ClusterStatuses
     private const string Settling = nameof(Settling);
     private const int MaxUnclaimed = 20;
     private const int MaxNamesInMessage = 8;
+    private const int MaxCausesInMessage = 3;
 
     public static MediaClusterStatus Describe(MediaCluster cluster, Findings found, DateTimeOffset now)
     {
@@ -50,6 +56,8 @@ internal static class ClusterStatuses
             Objects = inherited?.Objects ?? seen.Objects,
             DegradedObjects = inherited?.DegradedObjects ?? seen.DegradedObjects,
             Unclaimed = inherited is null ? Unclaimed(seen) : inherited.Unclaimed,
+            ObjectsWithoutRoom = inherited?.ObjectsWithoutRoom ?? seen.ObjectsWithoutRoom,
+            Deletions = inherited is null ? NullIfEmpty(seen.Deletions) : inherited.Deletions,
             Conditions = [.. Conditions(found).Select(InheritOrStamp)],
         };
 
@@ -76,10 +84,10 @@ internal static class ClusterStatuses
 
         foreach (var now in after.Conditions)
         {
-            // Of the conditions that appear for the first time, only a spec that is not applied is worth an Event.
+            // Of the conditions that appear for the first time, only what the user must put right is worth an Event.
             var warning = IsWarning(now);
             var was = Find(before?.Conditions, now.Type);
-            var worthAnEvent = was is null ? now.Type == Reconciled && warning : was.Reason != now.Reason;
+            var worthAnEvent = was is null ? warning && now.Type is Reconciled or SpecSound or NodesHealthy : was.Reason != now.Reason;
             if (worthAnEvent)
             {
                 yield return new(now.Reason, now.Message, warning);
@@ -98,6 +106,8 @@ internal static class ClusterStatuses
         return condition.Status == badStatus;
     }
 
+    private static IReadOnlyList<T>? NullIfEmpty<T>(IReadOnlyList<T> items) => items.Count == 0 ? null : items;
+
     private static List<string>? Unclaimed(ClusterObservation seen) =>
         seen.Unclaimed.Count == 0 ? null : [.. seen.Unclaimed.Order(StringComparer.Ordinal).Take(MaxUnclaimed)];
 
@@ -114,22 +124,29 @@ internal static class ClusterStatuses
     private static IEnumerable<V1Condition> Conditions(Findings found)
     {
         var seen = found.Seen;
-        var down = List(found.Plans.SelectMany(NodesDown));
+        var down = List(found.Plans.SelectMany(plan => plan.OrdinalsDown.Select(ordinal => Names.Node(plan.Role, ordinal))));
+        var causes = string.Join(
+            ' ', found.Troubles.Take(MaxCausesInMessage).Select(one => $"{one.Node} {one.Trouble.Message.TrimEnd('.', ' ')}."));
 
         // The Service sends viewers only to pods that Kubernetes also considers ready.
         var reachable = found.Plans.Any(plan => plan.Role == Role.Interface && plan.State.Pods.Any(pod => pod.Ready));
         yield return seen.Ready && reachable
             ? Verdict(Ready, true, "Admitting", "The cluster admits viewers.")
-            : Verdict(Ready, false, "NodesNotReady", $"Not ready: {down}.");
+            : Verdict(Ready, false, "NodesNotReady", $"Not ready: {down}. {causes}".TrimEnd());
 
         yield return seen switch
         {
             { DataWhole: true } => Verdict(DataWhole, true, "AllCopies", "Every object has all its copies."),
-            { DegradedObjects: > 0 } => Verdict(DataWhole, false, "CopiesMissing", "Some objects lack a copy."),
+            { DegradedObjects: > 0 } => Verdict(DataWhole, false, "CopiesMissing", $"Some objects lack a copy. {seen.Healing}".TrimEnd()),
             _ => Verdict(DataWhole, false, Settling, "Objects are being checked or moved."),
         };
 
-        yield return Progress(found, down);
+        yield return found.Troubles is [var first, ..]
+            ? Verdict(NodesHealthy, false, first.Trouble.Reason, causes)
+            : Verdict(NodesHealthy, true, "NoneFailing", "No node is known to be failing.");
+
+        var progress = Progress(found, down);
+        yield return progress with { Message = $"{progress.Message} {causes}".TrimEnd() };
 
         yield return found switch
         {
@@ -137,6 +154,10 @@ internal static class ClusterStatuses
             { Problems.Count: > 0 } => Verdict(Reconciled, false, "SpecNotApplied", string.Join("; ", found.Problems)),
             _ => Verdict(Reconciled, true, "Applied", "The spec is applied."),
         };
+
+        yield return seen.Warnings.Count > 0
+            ? Verdict(SpecSound, false, "SettingHasNoEffect", string.Join(' ', seen.Warnings))
+            : Verdict(SpecSound, true, "Sound", "Every setting can do what it says.");
 
         var held = seen.DrainHeld ?? found.Plans.Select(plan => plan.Size.Held).FirstOrDefault(cause => cause is not null);
         yield return held is not null
@@ -168,15 +189,15 @@ internal static class ClusterStatuses
         };
     }
 
-    private static IEnumerable<string> NodesDown(RoleSizing plan) => Enumerable.Range(0, plan.Size.Running)
-        .Where(ordinal => !plan.State.Serves(ordinal))
-        .Select(ordinal => Names.Node(plan.Role, ordinal));
-
     private static IEnumerable<string> NodesDraining(RoleSizing plan)
     {
         var ordinals = new SortedSet<int>(Enumerable.Range(0, plan.Size.Running));
         ordinals.UnionWith(plan.State.Pods.Select(pod => pod.Ordinal));
-        return ordinals.Where(ordinal => ordinal >= plan.Size.Staying).Select(ordinal => Names.Node(plan.Role, ordinal));
+        return ordinals
+            .Where(ordinal => ordinal >= plan.Size.Staying || IsRetiring(plan.State.Nodes.GetValueOrDefault(ordinal)))
+            .Select(ordinal => Names.Node(plan.Role, ordinal));
+
+        static bool IsRetiring(NodeObservation? node) => node is { IsRetired: true, IsUnused: false };
     }
 
     private static string List(IEnumerable<string> names)

@@ -1,6 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Runtime;
+using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Clusters;
@@ -26,13 +27,7 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
     public async Task EnsureAsync(MediaCluster cluster, CancellationToken cancel)
     {
         // Keys in memory take precedence over the Secret, so that deleting or damaging the Secret cuts off no node.
-        var stored = _keys;
-        if (stored is null)
-        {
-            var secret = await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.ControlSecret(cluster)), cancel);
-            stored = Secrets.Read(secret);
-        }
-
+        var stored = _keys ?? await ReadAsync(cluster, cancel);
         var keys = ClusterSecrets.Advance(stored, context.Time.GetUtcNow());
         await parts.ApplyAsync(cluster, Secrets.Control(cluster, keys), cancel);
         if (!ReferenceEquals(keys, _keys))
@@ -70,5 +65,26 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
         }
 
         return _signing.Value.Keys;
+    }
+
+    private async Task<ClusterSecrets?> ReadAsync(MediaCluster cluster, CancellationToken cancel)
+    {
+        var control = Names.ControlSecret(cluster);
+        if (Secrets.Read(await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), control), cancel)) is { } stored)
+        {
+            return stored;
+        }
+
+        var nodes = await context.Client.GetAsync<V1Secret>(new(cluster.Namespace(), Names.NodeSecret(cluster)), cancel);
+        var recovered = Secrets.Recover(nodes, context.Time.GetUtcNow());
+        if (recovered is not null || context.Caches.PartsOf<V1Pod>(cluster, Names.Of(Role.Interface)).Any())
+        {
+            var effect = recovered is not null && nodes!.Data.ContainsKey(PeerSettings.StreamKeyFile)
+                ? "Viewers play on, and the operator reaches the nodes again once their mounted Secret is updated"
+                : "The stream key is lost with it, so viewers who are playing must open their titles again";
+            context.Events.Publish(cluster, "KeysLost", $"Secret {control} was lost, and is made anew. {effect}", warning: true);
+        }
+
+        return recovered;
     }
 }

@@ -16,17 +16,22 @@ internal static class RoleStates
     {
         var set = caches.Of<V1StatefulSet>()[new(cluster.Namespace(), Names.Set(cluster, role))];
 
-        // The status still counts nodes that someone removed by scaling the StatefulSet directly. If there is no StatefulSet,
-        // any retained claim may hold data, so its node runs until it is known to be empty.
+        // The status still counts nodes that someone removed by scaling the StatefulSet directly. And any claim that is not marked
+        // vacant may hold data, as after a restore, so its node runs until it is known to be empty.
         var recorded = ClusterSizer.StatusOf(cluster.Status, role)?.Replicas ?? 0;
         var claims = caches.PartsOf<V1PersistentVolumeClaim>(cluster, Names.Of(role))
-            .Where(claim => claim.DeletionTimestamp() is null);
-        var actual = set?.Spec.Replicas ?? claims.Select(claim => Names.Ordinal(claim.Name()) + 1).DefaultIfEmpty().Max();
+            .Where(claim => claim.DeletionTimestamp() is null && claim.Name() == Names.Claim(cluster, Names.Ordinal(claim.Name())))
+            .ToDictionary(claim => Names.Ordinal(claim.Name()), Claims.VacancyOf);
+        var occupied = claims.Where(claim => claim.Value is null).Select(claim => claim.Key + 1).DefaultIfEmpty().Max();
+        var actual = Math.Max(set?.Spec.Replicas ?? 0, occupied);
         var pods = caches.PartsOf<V1Pod>(cluster, Names.Of(role))
             .Where(pod => pod.Name() == Names.Pod(cluster, role, Names.Ordinal(pod.Name())))
             .Select(pod => Describe(pod, set));
         var nodes = seen.Nodes.Where(node => node.Member.Role == role).ToDictionary(node => Names.Ordinal(node.Member.Name));
-        return new(role, Math.Max(recorded, actual), [.. pods], nodes);
+        return new(role, Math.Max(recorded, actual), [.. pods], nodes)
+        {
+            Vacancies = claims.Where(claim => claim.Value is not null).ToDictionary(claim => claim.Key, claim => claim.Value!.Value),
+        };
     }
 
     /// <summary>Whether Kubernetes has caught up with the StatefulSets, so that it is known which pods are outdated.</summary>

@@ -24,6 +24,9 @@ internal static class OpenApi
     {
         var schema = Of(resource);
         schema["properties"]!["metadata"] = new JsonObject { ["type"] = "object" };
+
+        // Helm and Flux take a resource without a status to be ready, and one whose status lags to be in progress.
+        schema["properties"]!["status"]!["default"] = new JsonObject { ["observedGeneration"] = 0 };
         return schema;
     }
 

@@ -75,11 +75,13 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
 
     /// <summary>Deletes the entity with this uid, and never a newer one of the same name.</summary>
     /// <returns>The entity if it still exists while it terminates; otherwise null.</returns>
-    public async Task<T?> DeleteAsync<T>(T entity, CancellationToken cancel) where T : class, IKubernetesObject<V1ObjectMeta>
+    public async Task<T?> DeleteAsync<T>(T entity, CancellationToken cancel, bool keepDependents = false)
+        where T : class, IKubernetesObject<V1ObjectMeta>
     {
         try
         {
-            var options = ApiJson.Write(new { propagationPolicy = "Background", preconditions = new { uid = entity.Uid() } });
+            var propagationPolicy = keepDependents ? "Orphan" : "Background";
+            var options = ApiJson.Write(new { propagationPolicy, preconditions = new { uid = entity.Uid() } });
             var answer = await SendAsync(HttpMethod.Delete, Entity<T>.Path(ResourceKey.Of(entity)), options, Json, cancel);
             return answer.GetProperty("metadata").TryGetProperty("deletionTimestamp", out _) ? Entity<T>.Read(answer) : null;
         }

@@ -19,7 +19,7 @@ internal sealed class Leadership(IKubernetes kubernetes, ResourceKey lease, stri
     public async Task<bool> LeadAsync(Func<CancellationToken, Task> work, CancellationToken cancel)
     {
         var held = new LeaseLock(kubernetes, lease.Namespace, lease.Name, identity);
-        using var elector = new LeaderElector(new(held)
+        using var elector = new LeaderElector(new(new RetriedLock(held, log))
         {
             LeaseDuration = LeaseDuration,
             RenewDeadline = RenewDeadline,

@@ -11,7 +11,7 @@ namespace Rondo.Operator.Scaling;
 /// <param name="Limited">More nodes are needed than are allowed.</param>
 internal sealed record ScaleDecision(int? Replicas, string? Why = null, bool Limited = false);
 
-/// <summary>Chooses the number of nodes of one role, from what they have reserved and from the viewers that they had to refuse.</summary>
+/// <summary>Chooses the number of nodes of one role, from what they have reserved and stored, and whom they had to refuse.</summary>
 /// <param name="chosen">The choice that an earlier operator left in the status.</param>
 internal sealed class Autoscaler(int? chosen)
 {
@@ -20,6 +20,9 @@ internal sealed class Autoscaler(int? chosen)
 
     /// <summary>A node counts as idle while it has reserved less than this fraction of the target utilization.</summary>
     private const double IdleFraction = 0.5;
+
+    /// <summary>Storage grows when its nodes are this full on average, which is before the alert and leaves room for moves.</summary>
+    private const double TargetFill = 0.8;
 
     // One step may double the count or add four nodes, whichever is more, as Kubernetes' HorizontalPodAutoscaler does.
     private const int MaxGrowthFactor = 2;
@@ -49,7 +52,9 @@ internal sealed class Autoscaler(int? chosen)
 
         var ceiling = Math.Max(floor, Math.Min(tier.MaxReplicas, room));
         var current = Math.Clamp(chosen ?? floor, floor, ceiling);
-        var needed = (int)Math.Ceiling((role.Load / tier.TargetUtilization) - RoundingTolerance);
+        var inWholeNodes = Math.Max(role.Load / tier.TargetUtilization, role.Fill / TargetFill);
+        var needed = role.Unused + (int)Math.Ceiling(inWholeNodes - RoundingTolerance);
+        var lacksRoom = role.Role == Role.Storage && seen.ObjectsWithoutRoom > 0;
         if (!LoadIsReliable(role, seen, current))
         {
             _samples.Clear();
@@ -63,7 +68,7 @@ internal sealed class Autoscaler(int? chosen)
 
         // Refusals while some node is idle come from a hot title or a huge stream, which another node would not help.
         var starved = refused > 0 && role.Nodes.Values.All(node => RoleState.Reserved(node) >= tier.TargetUtilization * IdleFraction);
-        if (starved)
+        if (starved || (lacksRoom && role.Fill >= current * TargetFill * IdleFraction))
         {
             needed = Math.Max(needed, current + 1);
         }
@@ -80,13 +85,17 @@ internal sealed class Autoscaler(int? chosen)
 
         _samples.Clear();
         var refusalNote = starved ? $", and {refused} viewers were refused" : "";
+        var spaceNote = role.Role == Role.Storage ? $"; {role.Fill / current * 100:0}% of the space is taken" : "";
         return new(chosen, $"from {current} to {next} nodes: {role.Load / current * 100:0}% is reserved against a target of "
-            + $"{tier.TargetUtilization * 100:0}%{refusalNote}");
+            + $"{tier.TargetUtilization * 100:0}%{refusalNote}{spaceNote}");
     }
 
     /// <summary>The load figures mislead while nodes start or stop, and while data is on its way to new storage nodes.</summary>
-    private static bool LoadIsReliable(RoleState role, ClusterObservation seen, int current) =>
-        seen.Settled && role.Running == current && role.AllServe(current) && (role.Role != Role.Storage || seen.DataWhole);
+    private static bool LoadIsReliable(RoleState role, ClusterObservation seen, int running) =>
+        seen.Settled
+        && role.Running == running
+        && role.AllServe(running)
+        && (role.Role != Role.Storage || seen.DataWhole || seen.ObjectsWithoutRoom > 0);
 
     /// <summary>The count that the load has called for throughout the scale-up window, or throughout the scale-down window.</summary>
     private int SustainedNeed(AutoscalingSpec spec, Role role, int current, DateTimeOffset now)

@@ -1,5 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
+using Rondo.Operator.Builders;
 using Rondo.Protocol;
 
 namespace Rondo.Operator.Scaling;
@@ -8,6 +9,29 @@ namespace Rondo.Operator.Scaling;
 internal sealed record RoleSizing(RoleState State, ScaleDecision Scale, int Wanted, RoleSize Size)
 {
     public Role Role => State.Role;
+
+    /// <summary>The nodes that should serve and do not.</summary>
+    public IEnumerable<int> OrdinalsDown =>
+        Enumerable.Range(0, Size.Running).Where(ordinal => !State.Serves(ordinal) && !State.IsIdle(ordinal));
+
+    /// <summary>What a storage node's claim should say once this plan is carried out.</summary>
+    public Vacancy? VacancyOf(int ordinal)
+    {
+        var node = State.Nodes.GetValueOrDefault(ordinal);
+        Vacancy? recorded = State.Vacancies.TryGetValue(ordinal, out var vacancy) ? vacancy : null;
+        if (ordinal < Size.Running)
+        {
+            return node?.Report is null && State.Pod(ordinal)?.Ready != true && recorded is not null ? Vacancy.Unused : null;
+        }
+
+        // A node that has left the map was marked as it left.
+        if (node is null)
+        {
+            return recorded;
+        }
+
+        return node.IsEmpty ? Vacancy.Empty : recorded ?? Vacancy.Unused;
+    }
 }
 
 /// <summary>Sizes the three roles of one cluster from its spec, its autoscalers and what is safe now.</summary>

@@ -1,4 +1,6 @@
+using System.Collections.Immutable;
 using Rondo.Control.Driver;
+using Rondo.Operator.Builders;
 using Rondo.Protocol;
 
 namespace Rondo.Operator.Scaling;
@@ -14,8 +16,18 @@ internal sealed record PodState(int Ordinal, bool Ready, DateTimeOffset Since, b
 internal sealed record RoleState(
     Role Role, int Running, IReadOnlyList<PodState> Pods, IReadOnlyDictionary<int, NodeObservation> Nodes)
 {
+    /// <summary>What the claims say of their nodes, by ordinal.</summary>
+    public IReadOnlyDictionary<int, Vacancy> Vacancies { get; init; } = ImmutableDictionary<int, Vacancy>.Empty;
+
     /// <summary>The reserved shares of all the nodes, added up: the load in whole nodes.</summary>
     public double Load => Nodes.Values.Sum(Reserved);
+
+    /// <summary>The same for the space that is taken on the nodes in use.</summary>
+    public double Fill => Nodes.Values.Where(node => !node.IsUnused).Select(node => node.Report?.Storage).OfType<StorageReport>()
+        .Sum(disk => (double)disk.StoredBytes / Math.Max(1, disk.StoredBytes + disk.FreeBytes));
+
+    /// <summary>How many nodes are retired or away, and not needed.</summary>
+    public int Unused => Nodes.Values.Count(node => node.IsUnused);
 
     public bool Outdated => Pods.Any(pod => pod.Outdated && pod.Ordinal < Running);
 
@@ -26,5 +38,10 @@ internal sealed record RoleState(
     public bool Serves(int ordinal) =>
         Pod(ordinal) is { Ready: true, Terminating: false } && Nodes.GetValueOrDefault(ordinal)?.Ready == true;
 
-    public bool AllServe(int count) => Enumerable.Range(0, count).All(Serves);
+    public bool IsUnused(int ordinal) => Nodes.GetValueOrDefault(ordinal)?.IsUnused == true;
+
+    /// <summary>Whether a node is retired and drained. Its pod runs on only because a StatefulSet can have no gaps.</summary>
+    public bool IsIdle(int ordinal) => Nodes.GetValueOrDefault(ordinal) is { IsRetired: true, IsUnused: true };
+
+    public bool AllServe(int count) => Enumerable.Range(0, count).All(ordinal => Serves(ordinal) || IsUnused(ordinal));
 }

@@ -30,13 +30,14 @@ internal static class Rollout
             return new(Replace: (broken.Role, broken.Ordinal));
         }
 
-        var unready = nodes.Find(node => !node.Serves || now - node.Pod!.Since < MinReadyTime);
+        // A node that is merely lost is waited for too: it may be the new template that it was lost to.
+        var unready = nodes.Find(node => !node.IsIdle && (!node.Serves || now - node.Pod!.Since < MinReadyTime));
         if (unready is not null)
         {
             return new(WaitingFor: $"{Names.Node(unready.Role, unready.Ordinal)} to be ready");
         }
 
-        if (roles.Any(role => role.Pods.Any(pod => pod.Terminating)))
+        if (outdated.Count == 0 || roles.Any(IsShrinking))
         {
             return new(WaitingFor: "a pod to end");
         }
@@ -55,6 +56,8 @@ internal static class Rollout
         return new(Replace: (next.Role, next.Ordinal));
     }
 
+    private static bool IsShrinking(RoleState role) => role.Pods.Any(pod => pod.Terminating && pod.Ordinal >= role.Running);
+
     /// <summary>Role by role, and within a role from the highest ordinal down, as a StatefulSet would.</summary>
     private static List<RolloutNode> InUpgradeOrder(IReadOnlyList<RoleState> roles)
     {
@@ -63,12 +66,12 @@ internal static class Rollout
         {
             for (var ordinal = role.Running - 1; ordinal >= 0; ordinal--)
             {
-                nodes.Add(new(role.Role, ordinal, role.Pod(ordinal), role.Serves(ordinal)));
+                nodes.Add(new(role.Role, ordinal, role.Pod(ordinal), role.Serves(ordinal), role.IsIdle(ordinal)));
             }
         }
 
         return nodes;
     }
 
-    private sealed record RolloutNode(Role Role, int Ordinal, PodState? Pod, bool Serves);
+    private sealed record RolloutNode(Role Role, int Ordinal, PodState? Pod, bool Serves, bool IsIdle);
 }

@@ -16,7 +16,7 @@ internal static class Sizing
     /// <param name="maySurge">Whether the network has room for one node more than is wanted.</param>
     public static RoleSize Plan(RoleState role, int wanted, bool settled, bool maySurge)
     {
-        if (role.Role == Role.Interface)
+        if (role.Role != Role.Storage)
         {
             wanted = WithSpare(role, wanted, maySurge);
         }
@@ -33,6 +33,7 @@ internal static class Sizing
     }
 
     // An upgrade adds a temporary node when the others could not take over the viewers of the one that restarts.
+    // It also proves the new template before the only node of a role is replaced.
     private static int WithSpare(RoleState role, int wanted, bool maySurge)
     {
         if (maySurge && role.Outdated && (wanted == 1 || role.Running > wanted || !Fits(role, wanted - 1)))
@@ -54,7 +55,7 @@ internal static class Sizing
 
         return role.Role switch
         {
-            Role.Storage => !node.HoldsData,
+            Role.Storage => !node.HoldsData || (node is { IsNeeded: false, Report: null } && role.Vacancies.ContainsKey(ordinal)),
             Role.Interface => node.Report?.Interface?.Streams is null or 0 || (role.AllServe(staying) && Fits(role, staying)),
             _ => true,
         };

@@ -5,11 +5,13 @@ namespace Rondo.Kubernetes.Tests;
 public sealed class DisruptionTests(Installation installation)
 {
     [Fact]
-    public async Task An_upgrade_of_the_chart_replaces_every_pod_one_at_a_time()
+    public async Task An_upgrade_of_the_chart_replaces_every_pod_one_at_a_time_and_keeps_data_streams_and_signatures()
     {
         var origin = await installation.OriginAsync();
         var old = (await origin.PodsAsync()).Select(pod => pod.Uid()).ToHashSet();
-        await using var audience = await Audience.StartAsync(origin);
+        var version = (await origin.ReadyAsync(Origin.Title)).Status!.Version;
+        var signed = await RequireSignaturesAsync(origin);
+        await using var audience = await Audience.StartAsync(origin, url: signed);
 
         // The pull secret changes every pod's template even when there is no second image.
         var image = Environment.GetEnvironmentVariable("RONDO_NEXT_IMAGE") is { Length: > 0 } next ? next : Installation.Image;
@@ -27,10 +29,15 @@ public sealed class DisruptionTests(Installation installation)
         await origin.SteadyAsync();
 
         Assert.All(await origin.PodsAsync(), pod => Assert.Equal(image, pod.Spec.Containers[0].Image));
+        Assert.Equal(version, (await origin.ReadyAsync(Origin.Title)).Status!.Version);
+        Assert.Equal(await origin.FramesAsync($"/sources/{Origin.Title}.mp4 -t 20"), await origin.FramesAsync($"'{signed}' -t 20"));
+        Assert.False(await PlaysAsync(origin, Origin.Url(Origin.Title)));
         installation.Report(
             $"Rolling upgrade of the operator and {old.Count} pods to "
             + $"{(image == Installation.Image ? "a new template" : "a new image")}: "
             + $"{await audience.FinishAsync()}.");
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {playback: {signing: null}}}");
+        await Wait.UntilAsync(() => PlaysAsync(origin, Origin.Url(Origin.Title)), "signing to be off");
     }
 
     [Fact]
@@ -85,22 +92,19 @@ public sealed class DisruptionTests(Installation installation)
             "MediaCluster and MediaObject deleted with their pods, and recreated: the same version played, with no new ingest.");
     }
 
-    [Fact]
-    public async Task The_examples_play_and_their_namespace_can_be_deleted_whole()
+    /// <returns>A signed URL of the title.</returns>
+    private static async Task<string> RequireSignaturesAsync(Origin origin)
     {
-        var origin = await installation.OriginAsync();
-        var space = installation.Doomed;
-        var examples = await space.KubectlAsync("create -f examples --dry-run=client -o yaml");
-        await space.ApplyAsync(examples.Replace("image: rondo:0.1.0", $"image: {Installation.Image}", StringComparison.Ordinal));
-        await space.KubectlAsync("wait --for=condition=Ready mediacluster/demo mediaobject/clip --timeout=4m");
-        Assert.Equal(60 * 25, (await origin.FramesAsync(Origin.Url("clip", $"demo.{space.Name}"))).Length);
-
-        await using var audience = await Audience.StartAsync(origin);
-        await space.KubectlAsync($"delete namespace {space.Name} --timeout=4m");
-        installation.Report(
-            $"examples/ became Ready and played, and its namespace was deleted. "
-            + $"On the other cluster: {await audience.FinishAsync()}.");
+        const string Key = "0123456789abcdef";
+        await origin.Space.KubectlAsync($"create secret generic signing --from-literal=one={Key}");
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {playback: {signing: {secretName: signing}}}}");
+        await Wait.UntilAsync(async () => !await PlaysAsync(origin, Origin.Url(Origin.Title)), "signing to be on");
+        var signing = await origin.ShellAsync($"printf {Key} > /tmp/one; rondo sign {Origin.Url(Origin.Title)} --key-file /tmp/one");
+        return signing.Checked.Trim();
     }
+
+    private static async Task<bool> PlaysAsync(Origin origin, string url) =>
+        (await origin.ShellAsync($"ffprobe -v error {url.Replace("/play/", "/vod/", StringComparison.Ordinal)}")).ExitCode == 0;
 
     private static Task<V1PodDisruptionBudget> BudgetAsync(Origin origin, string evictions) =>
         origin.Space.UntilAsync<V1PodDisruptionBudget>(

@@ -1,5 +1,3 @@
-using Rondo.Api.Objects;
-
 namespace Rondo.Kubernetes.Tests;
 
 public sealed class ScalingTests(Installation installation)
@@ -11,7 +9,7 @@ public sealed class ScalingTests(Installation installation)
         await using var audience = await Audience.StartAsync(origin);
 
         await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {replicas: 5}}}");
-        await SpreadAsync(origin, 5);
+        await origin.SpreadAsync(5);
         await origin.SteadyAsync();
 
         var leader = await installation.OperatorPodAsync();
@@ -20,7 +18,7 @@ public sealed class ScalingTests(Installation installation)
         await installation.KillOperatorAsync(leader);
         Assert.Equal(5, (await origin.Space.GetAsync<V1StatefulSet>("main-storage"))!.Spec.Replicas);
 
-        await SpreadAsync(origin, 3);
+        await origin.SpreadAsync(3);
         await origin.SteadyAsync();
         Assert.Equal(3, (await origin.PodsAsync("storage")).Count);
         installation.Report($"Storage 3 to 5 to 3, operator killed during the drain: {await audience.FinishAsync()}.");
@@ -69,12 +67,12 @@ public sealed class ScalingTests(Installation installation)
         await origin.SteadyAsync();
         await using var audience = await Audience.StartAsync(origin, viewers: 20);
 
-        await SpreadAsync(origin, 4);
+        await origin.SpreadAsync(4);
         var grown = (await origin.SteadyAsync()).Status!;
         Assert.Equal((4, 2), (grown.Storage!.Ready, grown.Interface!.Replicas));
 
         await origin.Space.PatchAsync(Origin.Resource, "{spec: {storage: {disk: {iops: 1000}}, autoscaling: null}}");
-        await SpreadAsync(origin, 3);
+        await origin.SpreadAsync(3);
         await origin.SteadyAsync();
         installation.Report($"Autoscaling 3 to 4 storage nodes, none refused: {await audience.FinishAsync()}.");
     }
@@ -99,10 +97,6 @@ public sealed class ScalingTests(Installation installation)
 
         installation.Report($"kubectl scale 2 to 1 to 2: {await audience.FinishAsync()}.");
     }
-
-    private static Task<MediaObject> SpreadAsync(Origin origin, int nodes) => origin.Space.UntilAsync<MediaObject>(
-        Origin.Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,
-        $"the title to be on {nodes} nodes");
 
     /// <summary>A viewer's owner is the node that the Service happens to pick, so it may take several tries.</summary>
     private static async Task<Audience> AudienceOnAsync(Origin origin, string pod)

@@ -57,6 +57,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: A storage node is over 85% full, which leaves little room for ingest or restriping. Raise storage.size.
+      - alert: RondoOutOfSpace
+        expr: rondo_cluster_objects_without_room > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Objects cannot be stored, repaired or moved for want of space. Add storage nodes, or raise storage.size.
+      - alert: RondoNodeFailing
+        expr: rondo_cluster_condition{condition="NodesHealthy"} == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: A node cannot start or be reached. The message of the NodesHealthy condition says why.
       - alert: RondoChangeHeld
         expr: |
           rondo_cluster_condition{condition=~"Progressing|DrainHeld|ScalingLimited"} == 1

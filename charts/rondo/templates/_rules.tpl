@@ -5,8 +5,8 @@
 - {apiGroups: [""], resources: [services, secrets], verbs: [get, list, watch, create, patch]}
 - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, create, patch, delete]}
 - {apiGroups: [""], resources: [pods], verbs: [list, watch, delete]}
-- {apiGroups: [""], resources: [events], verbs: [create]}
-- {apiGroups: [apps], resources: [statefulsets], verbs: [get, list, watch, create, patch]}
+- {apiGroups: [""], resources: [events], verbs: [create, list]}
+- {apiGroups: [apps], resources: [statefulsets], verbs: [get, list, watch, create, patch, delete]}
 - {apiGroups: [batch], resources: [jobs], verbs: [list, watch, create, delete]}
 - {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: [get, list, watch, create, patch]}
 - {apiGroups: [networking.k8s.io], resources: [ingresses, networkpolicies], verbs: [get, list, watch, create, patch, delete]}

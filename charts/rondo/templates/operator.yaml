@@ -31,6 +31,9 @@ spec:
             {{- range .Values.imagePullSecrets }}
             - --image-pull-secret={{ .name }}
             {{- end }}
+            {{- if .Values.platformAssignsUser }}
+            - --platform-assigns-user
+            {{- end }}
             - --namespace={{ .Release.Namespace }}
             - --lease={{ include "rondo.name" . }}
             {{- range .Values.watchNamespaces }}

@@ -30,10 +30,11 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     public async Task<ClaimSource> SendAsync(string path, Terminal terminal, CancellationToken cancel)
     {
         await using var file = File.OpenRead(path);
-        var model = (await kubectl.GetAsync("pod", $"{cluster}-storage-0", cancel)).Deserialize<V1Pod>(ApiJson.Options)?.Spec
+        var model = (await kubectl.GetAsync("statefulset", $"{cluster}-storage", cancel))?["spec"]?["template"]?["spec"]
+            .Deserialize<V1PodSpec>(ApiJson.Options)
             ?? throw new CommandException($"{cluster} has no pods yet. Wait until it is Ready.");
         await kubectl.SendAsync("create", ApiJson.Write(Claim(file.Length)), cancel);
-        await kubectl.SendAsync("create", ApiJson.Write(Pod(model)), cancel);
+        await CreatePodAsync(model, cancel);
         terminal.Say($"Copying {Figures.Bytes(file.Length)} to the claim {_name}.");
         await kubectl.RunAsync(["wait", "--for=condition=Ready", "--timeout=5m", $"pod/{_name}"], cancel);
 
@@ -85,6 +86,20 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
         }
     }
 
+    /// <summary>A quota needs requests and limits. If a LimitRange refuses small ones, a storage node's are known to pass.</summary>
+    private async Task CreatePodAsync(V1PodSpec model, CancellationToken cancel)
+    {
+        var little = new Dictionary<string, ResourceQuantity> { ["cpu"] = new("200m"), ["memory"] = new("64Mi") };
+        try
+        {
+            await kubectl.SendAsync("create", ApiJson.Write(Pod(model, new() { Requests = little, Limits = little })), cancel);
+        }
+        catch (CommandException refusal) when (!refusal.Message.Contains("exceeded quota", StringComparison.Ordinal))
+        {
+            await kubectl.SendAsync("create", ApiJson.Write(Pod(model, model.Containers[0].Resources)), cancel);
+        }
+    }
+
     /// <summary>Returns whether the whole file arrived. The size is checked because a broken connection looks like end of file.</summary>
     private async Task<bool> CopyAsync(FileStream file, Terminal terminal, CancellationToken cancel)
     {
@@ -117,7 +132,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     };
 
     /// <summary>Runs the cluster's own image as its own user, which the namespace is known to allow.</summary>
-    private V1Pod Pod(V1PodSpec model) => new()
+    private V1Pod Pod(V1PodSpec model, V1ResourceRequirements resources) => new()
     {
         ApiVersion = "v1",
         Kind = "Pod",
@@ -138,6 +153,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
                     Image = model.Containers[0].Image,
                     ImagePullPolicy = model.Containers[0].ImagePullPolicy,
                     SecurityContext = model.Containers[0].SecurityContext,
+                    Resources = resources,
                     Command = ["sleep", $"{MaxSeconds}"],
                     VolumeMounts = [new() { Name = "upload", MountPath = Mount }],
                 },

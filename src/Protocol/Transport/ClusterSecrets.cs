@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -43,6 +44,19 @@ internal sealed record ClusterSecrets(
         { RetiredAuthority: not null } => secrets with { RetiredAuthority = null, Changed = now },
         _ => secrets with { Next = Issue(now), Changed = now },
     };
+
+    /// <summary>
+    /// New secrets for nodes that still have their old ones. The old authority stays trusted, and the nodes keep its certificate until
+    /// all of them trust the new one, as in a renewal. Only control uses the new authority at once, since its old key is lost.
+    /// </summary>
+    /// <param name="streamKey">Null if that is lost too, which ends the streams that are playing.</param>
+    public static ClusterSecrets Recover(CredentialFiles nodes, byte[]? streamKey, DateTimeOffset now)
+    {
+        var fresh = Advance(null, now);
+        using var certificate = X509Certificate2.CreateFromPem(nodes.CertificatePem);
+        var kept = new IssuedCredentials(nodes, fresh.Current.Control, certificate.NotAfter);
+        return new(streamKey ?? fresh.StreamKey, kept, Next: fresh.Current, RetiredAuthority: null, now);
+    }
 
     public static ClusterSecrets FromJson(string json) =>
         JsonSerializer.Deserialize<ClusterSecrets>(json, JsonSerializerOptions.Web) is { StreamKey: { }, Current: { } } read

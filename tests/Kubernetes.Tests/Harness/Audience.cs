@@ -10,14 +10,14 @@ internal sealed class Audience : IAsyncDisposable
     private readonly Task<ToolResult> _run;
 
     // A third of a player's usual buffer, so that an outage shows sooner.
-    private Audience(Origin origin, int viewers) => (_origin, _run) = (origin, origin.ShellAsync(
-        $"echo $$ > {_pidFile}; exec rondo load {Origin.Url(Origin.Title)} --viewers {viewers} --ramp 2s --buffer 10s --json"));
+    private Audience(Origin origin, int viewers, string url) => (_origin, _run) = (origin, origin.ShellAsync(
+        $"echo $$ > {_pidFile}; exec rondo load '{url}' --viewers {viewers} --ramp 2s --buffer 10s --json"));
 
     /// <summary>Returns once all of them are playing.</summary>
-    public static async Task<Audience> StartAsync(Origin origin, int viewers = 6)
+    public static async Task<Audience> StartAsync(Origin origin, int viewers = 6, string? url = null)
     {
         var before = await origin.MetricAsync("interface", "rondo_start_delay_seconds_count");
-        var audience = new Audience(origin, viewers);
+        var audience = new Audience(origin, viewers, url ?? Origin.Url(Origin.Title));
         await Wait.UntilAsync(
             async () => audience._run.IsCompleted
                 || await origin.MetricAsync("interface", "rondo_start_delay_seconds_count") >= before + viewers,

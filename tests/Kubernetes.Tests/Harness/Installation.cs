@@ -47,6 +47,9 @@ public sealed class Installation : IAsyncDisposable
     {
         // The chart puts a Role in it, and an earlier test may have deleted it.
         await Doomed.CreateAsync();
+        var chart = verb == "install" && Environment.GetEnvironmentVariable("RONDO_FIRST_CHART") is { Length: > 0 } first
+            ? first
+            : "charts/rondo";
         var split = image.LastIndexOf(':');
         string[] all =
         [
@@ -55,7 +58,7 @@ public sealed class Installation : IAsyncDisposable
         ];
         return (await Tool.RunAsync("helm",
         [
-            verb, "rondo", "charts/rondo", "--namespace", Operator.Name, "--wait", "--set-string",
+            verb, "rondo", chart, "--namespace", Operator.Name, "--wait", "--set-string",
             $"image.tag={image[(split + 1)..]}",
             .. all.Select(setting => $"--set={setting}"),
         ])).Checked;

@@ -95,6 +95,10 @@ internal sealed class Origin(Space space)
     public Task<MediaObject> ReadyAsync(string name) => Space.UntilAsync<MediaObject>(
         name, item => item.Status?.Phase == ObjectPhase.Ready && item.Status.Conditions.Holds("UpToDate"), $"{name} to be Ready");
 
+    public Task<MediaObject> SpreadAsync(int nodes) => Space.UntilAsync<MediaObject>(
+        Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,
+        $"the title to be on {nodes} nodes");
+
     public Task<MediaCluster> UntilAsync(Func<MediaClusterStatus, bool> test, string what) => Space.UntilAsync<MediaCluster>(
         "main", cluster => cluster.Status is { } status && status.ObservedGeneration == cluster.Generation() && test(status), what);
 

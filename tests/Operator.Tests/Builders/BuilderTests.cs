@@ -28,7 +28,7 @@ public sealed class BuilderTests
         var pod = set.Spec.Template.Spec;
         Assert.Equal(("tv", "interface"), (labels["team"], labels[Names.RoleLabel]));
         Assert.Equal(["rondo:1", "shipper"], pod.Containers.Select(container => container.Image));
-        Assert.Equal(["POD_NAME", "A"], pod.Containers[0].Env.Select(variable => variable.Name));
+        Assert.Equal(["POD_NAME", "RONDO_MAP_SEEDS", "A"], pod.Containers[0].Env.Select(variable => variable.Name));
         Assert.Equal(
             ("2", "1472Mi"), ($"{pod.Containers[0].Resources.Limits["cpu"]}", $"{pod.Containers[0].Resources.Requests["memory"]}"));
         Assert.Equal("edge", pod.Tolerations.Single().Key);
@@ -61,7 +61,8 @@ public sealed class BuilderTests
         var grown = Cluster("{storage: {size: 1Ti}}");
         var template = Workloads.StatefulSet(grown, Role.Storage, 5, before, Options).Spec.VolumeClaimTemplates.Single();
         Assert.Equal("100Gi", $"{template.Spec.Resources.Requests["storage"]}");
-        Assert.Equal("1Ti", $"{Workloads.Claim(grown, 4).Spec.Resources.Requests["storage"]}");
+        Assert.Equal("1Ti", $"{Claims.New(grown, 4).Spec.Resources.Requests["storage"]}");
+        Assert.Equal((true, false), (Claims.IsCurrent(template, Cluster()), Claims.IsCurrent(template, grown)));
     }
 
     [Fact]
@@ -78,6 +79,33 @@ public sealed class BuilderTests
         Assert.DoesNotContain(
             keys.Control.KeyPem, Secrets.Node(cluster, keys).Data.Values.Select(System.Text.Encoding.UTF8.GetString));
         Assert.Equal(keys.Control, Secrets.Read(Secrets.Control(cluster, keys))!.Control);
+    }
+
+    [Fact]
+    public void With_the_control_secret_lost_the_nodes_keep_their_certificate_and_stream_key_and_come_to_trust_the_operator()
+    {
+        var old = ClusterSecrets.Advance(null, DateTimeOffset.UtcNow);
+
+        var recovered = Secrets.Recover(Secrets.Node(Cluster(), old), DateTimeOffset.UtcNow)!;
+
+        Assert.Equal(old.StreamKey, recovered.StreamKey);
+        Assert.Equal(old.Node.CertificatePem, recovered.Node.CertificatePem);
+        Assert.True(Trusts(recovered.Control, old.Node) && Trusts(recovered.Node, recovered.Control));
+        var renewed = ClusterSecrets.Advance(recovered, recovered.NextStep);
+        Assert.True(Trusts(recovered.Node, renewed.Node) && Trusts(renewed.Node, recovered.Node) && Trusts(renewed.Node, renewed.Control));
+        Assert.Null(Secrets.Recover(null, Start));
+
+        static bool Trusts(CredentialFiles one, CredentialFiles other) =>
+            new NodeCredentials(one).Trusts(new NodeCredentials(other).Certificate);
+    }
+
+    [Fact]
+    public void An_ingest_gets_no_stream_key_and_the_platform_can_choose_its_user()
+    {
+        var pod = IngestJobs.Job(Cluster(), Order("""{"path": "a"}"""), Options with { PlatformAssignsUser = true }).Spec.Template.Spec;
+
+        Assert.Equal(["ca.crt", "tls.crt", "tls.key"], pod.Volumes[0].Secret.Items.Select(item => item.Key));
+        Assert.True(pod.SecurityContext is { RunAsNonRoot: true, RunAsUser: null, RunAsGroup: null, FsGroup: null });
     }
 
     [Fact]

@@ -173,3 +173,24 @@ tests:
           - exp_labels: {kind: MediaObject, severity: warning}
             exp_annotations:
               summary: The operator keeps failing to reconcile. Its log has the cause.
+  - interval: 1m
+    input_series:
+      - series: rondo_cluster_objects_without_room{namespace="tv", media_cluster="demo"}
+        values: 0x10 2x30
+      - series: rondo_cluster_condition{namespace="tv", media_cluster="demo", condition="NodesHealthy"}
+        values: 1x10 0x30
+    alert_rule_test:
+      - {alertname: RondoOutOfSpace, eval_time: 20m, exp_alerts: []}
+      - alertname: RondoOutOfSpace
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {namespace: tv, media_cluster: demo, severity: warning}
+            exp_annotations:
+              summary: Objects cannot be stored, repaired or moved for want of space. Add storage nodes, or raise storage.size.
+      - {alertname: RondoNodeFailing, eval_time: 20m, exp_alerts: []}
+      - alertname: RondoNodeFailing
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {namespace: tv, media_cluster: demo, condition: NodesHealthy, severity: warning}
+            exp_annotations:
+              summary: A node cannot start or be reached. The message of the NodesHealthy condition says why.

@@ -45,6 +45,14 @@ public sealed class AutoscalerTests
         Assert.Equal(2, new Tier(Role.Storage).Refuse("Disk").Run(1, seconds: 4).Nodes);
     }
 
+    [Theory]
+    [InlineData(1.5, 0, 2)]
+    [InlineData(1.7, 0, 3)]
+    [InlineData(1.5, 1, 3)]
+    [InlineData(0.1, 1, 2)]
+    public void Storage_grows_when_it_is_nearly_full_or_has_no_room_for_a_title(double stored, int withoutRoom, int nodes) =>
+        Assert.Equal(nodes, new Tier(Role.Storage) { Stored = stored, WithoutRoom = withoutRoom }.Run(0, seconds: 20).Nodes);
+
     [Fact]
     public void A_restarted_operator_keeps_the_size_and_a_higher_floor_wins()
     {
@@ -72,6 +80,11 @@ public sealed class AutoscalerTests
 
         public int Nodes { get; private set; } = chosen ?? floor;
 
+        /// <summary>In whole nodes.</summary>
+        public double Stored { get; init; }
+
+        public int WithoutRoom { get; init; }
+
         public Tier Refuse(string resource)
         {
             _manager.RefusedByResource[resource] = 3;
@@ -85,7 +98,14 @@ public sealed class AutoscalerTests
             for (var end = _now.AddSeconds(seconds); _now < end; _now = _now.AddSeconds(2))
             {
                 var state = Healthy(role, [.. Enumerable.Repeat(Math.Min(1, load / Nodes), Nodes)]);
-                Nodes = _autoscaler.Decide(Spec, state, Seen(manager), floor, int.MaxValue, _now).Replicas ?? floor;
+                foreach (var disk in state.Nodes.Values.Select(node => node.Report!.Storage).OfType<StorageReport>())
+                {
+                    disk.StoredBytes = (long)(1000 * Stored / Nodes);
+                    disk.FreeBytes = 1000 - disk.StoredBytes;
+                }
+
+                var seen = Seen(manager) with { ObjectsWithoutRoom = WithoutRoom };
+                Nodes = _autoscaler.Decide(Spec, state, seen, floor, int.MaxValue, _now).Replicas ?? floor;
             }
 
             return this;

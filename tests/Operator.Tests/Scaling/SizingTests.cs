@@ -17,6 +17,23 @@ public sealed class SizingTests
         Assert.Equal(new(3, 5), Sizing.Plan(five.Draining(3).Draining(4), 3, settled: false, maySurge: true));
     }
 
+    [Theory]
+    [InlineData(true, "Empty")]
+    [InlineData(false, "Unused")]
+    public void A_claim_is_marked_empty_only_on_its_nodes_own_word(bool saidSo, string mark)
+    {
+        var role = Healthy(Role.Storage, 0, 0).Draining(1);
+        role = role with { Nodes = role.Nodes.ToDictionary(node => node.Key, node => node.Value with { IsEmpty = saidSo }) };
+
+        var plan = new RoleSizing(role, new(null), Wanted: 1, Plan(role, 1));
+
+        Assert.Equal([null, mark, null], Enumerable.Range(0, 3).Select(ordinal => plan.VacancyOf(ordinal)?.ToString()));
+    }
+
+    [Fact]
+    public void The_only_manager_gets_a_spare_before_it_is_replaced() =>
+        Assert.Equal(new(2, 2), Plan(Healthy(Role.Manager, 0).AllOutdated(), 1));
+
     [Fact]
     public void An_interface_node_goes_when_its_viewers_fit_elsewhere_or_have_finished()
     {

@@ -591,6 +591,10 @@ spec:
                   retrying:
                     description: Whether the ingest is tried again by itself. If not, a change to the object tries again.
                     type: boolean
+                  neededBytes:
+                    description: For NoSpace, about how large one copy is. The next ingest starts when there is room for that.
+                    type: integer
+                    format: int64
               conditions:
                 description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing."
                 type: array
@@ -611,3 +615,4 @@ spec:
                       type: string
                     type:
                       type: string
+            default: {observedGeneration: 0}
