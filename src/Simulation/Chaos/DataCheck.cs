@@ -82,7 +82,8 @@ internal sealed class DataCheck(ChaosRun run)
             yield return $"{name} is {resource.Status?.Phase}: {resource.Status?.Message}";
         }
 
-        foreach (var machine in run.Cluster.Machines.Values.Where(machine => machine.Process.Alive && !Shows(machine.Node.Context.Map, labels)))
+        var alive = run.Cluster.Machines.Values.Where(machine => machine.Process.Alive);
+        foreach (var machine in alive.Where(machine => !Shows(machine.Node.Context.Map, labels)))
         {
             yield return $"{machine.Name} has an old map";
         }

@@ -84,14 +84,18 @@ public sealed class ChaosTests
         }));
 
     [Fact]
-    public void A_node_that_stores_nothing_is_found() => AssertFound(Violation.Unsettled, "storage-0 lacks its copy", run =>
+    public void A_copy_that_no_node_can_store_is_found_missing() => AssertFound(Violation.Unsettled, "storage-0 lacks its copy", run =>
         From(run, Calm, () =>
         {
-            var volume = run.Cluster.Machines["storage-0"].Volume;
-            volume.Full = true;
+            // With room anywhere, the copy would be made again there.
+            foreach (var machine in run.Cluster.Running(Role.Storage))
+            {
+                machine.Volume.Full = true;
+            }
+
             if (run.Data.CanLoseAVolume())
             {
-                volume.Packs.Clear();
+                run.Cluster.Machines["storage-0"].Volume.Packs.Clear();
             }
         }));
 
