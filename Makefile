@@ -51,10 +51,11 @@ test-simulations:
 test-parts:
 	nice -n 5 scripts/run-tests $(filter-out EndToEnd Kubernetes Simulation,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
 
-# Every browser player at both speeds, which needs the processors to itself.
+# Every browser player, at both speeds and on every kind of file. It needs the processors to itself.
 test-players: build-tests bin/rondo
 	RONDO_ALL_PLAYERS=1 RONDO_APP="$(CURDIR)/artifacts/app" \
-	  dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll -method '*Each_player_shows_every_frame*'
+	  dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll -parallel none \
+	  -method '*Each_player_shows_every_frame*' -method '*A_file_plays_to_its_true_end*'
 
 lint: node_modules
 	dotnet format Operator.sln --verify-no-changes

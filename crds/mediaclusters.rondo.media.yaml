@@ -303,6 +303,11 @@ spec:
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
                       message: must be 0.5s to 12s
+                  ladder:
+                    description: 'Auto adds smaller renditions to each object that has no ladder of its own. Stored objects stay as they are. Left out: None.'
+                    type: string
+                    enum: [None, Auto]
+                    maxLength: 4
                   rebalance:
                     description: Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.
                     type: string

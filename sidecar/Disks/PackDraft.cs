@@ -23,16 +23,18 @@ internal sealed class PackDraft : IPackDraft
     private readonly SafeFileHandle _file;
     private readonly SafeFileHandle _direct;
     private readonly string _path;
-    private readonly string _finalPath;
+    private readonly Func<PackKey, string> _pathOf;
     private readonly PackLabel _label;
     private readonly List<PackEntry> _entries = [];
     private long _allocated;
     private long _flushed;
+    private long? _sharedBytes;
 
-    public PackDraft(string path, string finalPath, PackLabel label, long expectedBytes)
+    /// <param name="pathOf">Where published packs lie.</param>
+    public PackDraft(string path, Func<PackKey, string> pathOf, PackLabel label, long expectedBytes)
     {
         _path = path;
-        _finalPath = finalPath;
+        _pathOf = pathOf;
         _label = label;
         _file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
         _direct = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
@@ -45,6 +47,22 @@ internal sealed class PackDraft : IPackDraft
     public long Length { get; private set; }
 
     public IReadOnlyList<PackEntry> Entries => _entries;
+
+    public void Share(StoredPack other, int strands)
+    {
+        var path = _pathOf(other.Key);
+        using var pack = PackFile.Open(path);
+        pack.CheckLabel(other.Label);
+        var entries = pack.ReadIndex().Entries.Where(entry => entry.Strand < strands).ToList();
+        if (entries.Exists(entry => entry.IsShared != pack.Shares))
+        {
+            throw new InvalidDataException("the chunks to share lie in two files");
+        }
+
+        Posix.Link(pack.Shares ? PackFile.SharedPath(path) : path, PackFile.SharedPath(_path));
+        _sharedBytes = new FileInfo(PackFile.SharedPath(_path)).Length;
+        _entries.AddRange(entries.Select(entry => entry with { Offset = entry.Offset | PackEntry.SharedOffset }));
+    }
 
     public void Append(PackEntry entry, ChunkBuffer chunk)
     {
@@ -80,6 +98,7 @@ internal sealed class PackDraft : IPackDraft
             PackSection.Of(PackHeader.Size, label),
             PackSection.Of(Length, index),
             PackSection.Of(Length + index.Length, record));
+        header = _sharedBytes is null ? header : header with { Format = PackHeader.SharingFormat };
         RandomAccess.Write(_file, [index, record], Length);
         RandomAccess.Write(_file, [header.ToBytes(), label], 0);
         Length = header.FileLength;
@@ -91,18 +110,34 @@ internal sealed class PackDraft : IPackDraft
     public StoredPack Publish()
     {
         var written = File.GetLastWriteTimeUtc(_file);
-        Directory.CreateDirectory(Path.GetDirectoryName(_finalPath)!);
-        File.Move(_path, _finalPath, overwrite: true);
-        return new(PackKey.Of(_label), _label, Length) { Written = written };
+        var key = PackKey.Of(_label);
+        var finalPath = _pathOf(key);
+        var folder = Directory.CreateDirectory(Path.GetDirectoryName(finalPath)!);
+        if (_sharedBytes is not null)
+        {
+            // A crash must never leave the pack without the file that it shares.
+            File.Move(PackFile.SharedPath(_path), PackFile.SharedPath(finalPath), overwrite: true);
+            Posix.SyncFolder(folder.FullName);
+        }
+
+        File.Move(_path, finalPath, overwrite: true);
+        if (_sharedBytes is null && File.Exists(PackFile.SharedPath(finalPath)))
+        {
+            // This pack was rebuilt, and holds all its chunks itself.
+            Posix.SyncFolder(folder.FullName);
+            File.Delete(PackFile.SharedPath(finalPath));
+        }
+
+        return new(key, _label, Length + (_sharedBytes ?? 0)) { Written = written };
     }
 
     public void Dispose()
     {
         _file.Dispose();
         _direct.Dispose();
-        if (File.Exists(_path))
+        foreach (var path in new[] { _path, PackFile.SharedPath(_path) }.Where(File.Exists))
         {
-            File.Delete(_path);
+            File.Delete(path);
         }
     }
 }

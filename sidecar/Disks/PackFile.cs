@@ -12,15 +12,24 @@ namespace Rondo.Sidecar.Disks;
 /// <summary>Reads a pack. Whatever is wrong with its bytes is an <see cref="InvalidDataException"/> that says what.</summary>
 internal sealed class PackFile : IDisposable
 {
+    public const string SharedExtension = ".shared";
+
+    private readonly string _path;
     private readonly SafeFileHandle _file;
 
-    private PackFile(SafeFileHandle file, PackHeader header)
+    private PackFile(string path, SafeFileHandle file, PackHeader header)
     {
+        _path = path;
         _file = file;
         Header = header;
     }
 
     public PackHeader Header { get; }
+
+    public bool Shares => Header.Format == PackHeader.SharingFormat;
+
+    /// <summary>A second name for the pack file of an earlier version, which holds this pack's pictures and sound.</summary>
+    public static string SharedPath(string path) => Path.ChangeExtension(path, SharedExtension);
 
     /// <exception cref="NotSupportedException">A later release wrote the pack.</exception>
     public static PackFile Open(string path)
@@ -29,7 +38,7 @@ internal sealed class PackFile : IDisposable
         try
         {
             Span<byte> header = stackalloc byte[PackHeader.Size];
-            return new(file, PackHeader.Parse(header[..Fill(file, header, 0, header.Length)]));
+            return new(path, file, PackHeader.Parse(header[..Fill(file, header, 0, header.Length)]));
         }
         catch
         {
@@ -44,13 +53,13 @@ internal sealed class PackFile : IDisposable
     /// </summary>
     public static ChunkBuffer ReadChunk(string path, PackEntry entry)
     {
-        using var file = OpenHandle(path);
+        using var file = entry.IsShared ? OpenShared(path) : OpenHandle(path);
         var buffer = BufferPool.Shared.Rent(entry.Length);
         try
         {
             var direct = Posix.TryBypassCache(file);
             var pages = buffer.Block.AsSpan(0, direct ? (int)DiskModel.Aligned(entry.Length) : entry.Length);
-            var filled = Fill(file, pages, entry.Offset, entry.Length);
+            var filled = Fill(file, pages, entry.Offset & ~PackEntry.SharedOffset, entry.Length);
             return filled >= entry.Length
                 ? buffer
                 : throw new InvalidDataException($"it ends before {entry}");
@@ -72,9 +81,24 @@ internal sealed class PackFile : IDisposable
 
     public PackIndex ReadIndex() => PackIndex.Parse(Read(Header.Index, "index"), Header.Index.Offset);
 
-    /// <summary>Where the file system will not say, the file is taken to be in one piece, at a place of its own.</summary>
-    public FileExtents Extents() =>
-        new(ExtentMap.Of(_file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))]);
+    public FileExtents Extents()
+    {
+        var runs = RunsOf(_file);
+        if (Shares)
+        {
+            using var shared = OpenShared(_path);
+            runs.AddRange(RunsOf(shared).Select(run => (run.Offset + PackEntry.SharedOffset, run.Address)));
+        }
+
+        return new(runs);
+    }
+
+    /// <summary>The size of the file that it shares; 0 when it shares none.</summary>
+    public long SharedBytes()
+    {
+        using var shared = Shares ? OpenShared(_path) : null;
+        return shared is null ? 0 : RandomAccess.GetLength(shared);
+    }
 
     public void CheckLength()
     {
@@ -107,6 +131,18 @@ internal sealed class PackFile : IDisposable
 
     private static SafeFileHandle OpenHandle(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
 
+    private static SafeFileHandle OpenShared(string path)
+    {
+        try
+        {
+            return OpenHandle(SharedPath(path));
+        }
+        catch (FileNotFoundException) when (File.Exists(path))
+        {
+            throw new InvalidDataException("the file that holds its pictures and sound is missing");
+        }
+    }
+
     private static int Fill(SafeFileHandle file, Span<byte> buffer, long offset, int needed)
     {
         var filled = 0;
@@ -123,6 +159,10 @@ internal sealed class PackFile : IDisposable
 
         return filled;
     }
+
+    /// <summary>Where the file system will not say, a file is taken to be in one piece, at a place of its own.</summary>
+    private List<(long Offset, long Address)> RunsOf(SafeFileHandle file) =>
+        ExtentMap.Of(file) is { Count: > 0 } runs ? runs : [(0, (long)(Header.Label.Checksum >> 24))];
 
     private T Parse<T>(MessageParser<T> parser, PackSection section, string what)
         where T : IMessage<T>

@@ -22,8 +22,18 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
             draft.Delete();
         }
 
+        var files = Directory.CreateDirectory(_packs).GetDirectories().SelectMany(folder => folder.GetFiles()).ToList();
+        foreach (var shared in files.Where(file => file.Extension == PackFile.SharedExtension))
+        {
+            if (!File.Exists(Path.ChangeExtension(shared.FullName, ".pack")))
+            {
+                // A write or a deletion was interrupted between its two files.
+                shared.Delete();
+            }
+        }
+
         var packs = new List<StoredPack>();
-        foreach (var file in Directory.CreateDirectory(_packs).GetDirectories().SelectMany(folder => folder.GetFiles("*.pack")))
+        foreach (var file in files.Where(file => file.Extension == ".pack"))
         {
             if (KeyOf(file) is not { } key || !File.Exists(file.FullName))
             {
@@ -77,7 +87,7 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
     public IPackDraft BeginDraft(PackLabel label, long expectedBytes)
     {
         var path = Path.Combine(Directory.CreateDirectory(_drafts).FullName, $"{Guid.NewGuid():N}.draft");
-        return new PackDraft(path, PathOf(PackKey.Of(label)), label, expectedBytes);
+        return new PackDraft(path, PathOf, label, expectedBytes);
     }
 
     public void Sync(PackKey key)
@@ -95,6 +105,7 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
         }
 
         File.Delete(PathOf(key));
+        File.Delete(PackFile.SharedPath(PathOf(key)));
         if (!folder.EnumerateFileSystemInfos().Any())
         {
             folder.Delete();
@@ -106,6 +117,7 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
     {
         var file = new FileInfo(path);
         var label = new PackLabel { Id = key.Object.ToRecord(), Generation = key.Generation };
+        var sharedBytes = 0L;
         string? damage = null;
         string? foreign = null;
         try
@@ -116,6 +128,7 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
             {
                 label = stored;
                 pack.CheckLength();
+                sharedBytes = pack.SharedBytes();
             }
             else
             {
@@ -131,7 +144,7 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
             damage = error.Message;
         }
 
-        return new(key, label, file.Length) { Written = file.LastWriteTimeUtc, Damage = damage, Foreign = foreign };
+        return new(key, label, file.Length + sharedBytes) { Written = file.LastWriteTimeUtc, Damage = damage, Foreign = foreign };
     }
 
     private static PackKey? KeyOf(FileInfo file)

@@ -29,11 +29,15 @@ internal readonly record struct PackSection(long Offset, long Length, ulong Chec
 /// <summary>The first bytes of a pack, as docs/pack-format.md gives them.</summary>
 internal readonly record struct PackHeader(long FileLength, PackSection Label, PackSection Index, PackSection Title)
 {
-    public const uint Format = 1;
+    /// <summary>A pack is in format 1, which every release reads, unless it shares chunks with an earlier version.</summary>
+    public const uint SharingFormat = 2;
+
     public const int Size = ChecksumAt + 8;
 
     private const int SectionsAt = 24;
     private const int ChecksumAt = SectionsAt + (3 * PackSection.Size);
+
+    public uint Format { get; init; } = 1;
 
     private static ReadOnlySpan<byte> Magic => "RONDOPAK"u8;
 
@@ -48,10 +52,10 @@ internal readonly record struct PackHeader(long FileLength, PackSection Label, P
 
         // Every format repeats its number inverted, so that a flipped bit cannot pass for a later format.
         var format = BinaryPrimitives.ReadUInt32LittleEndian(bytes[8..]);
-        if (format > Format && format == ~BinaryPrimitives.ReadUInt32LittleEndian(bytes[12..]))
+        if (format > SharingFormat && format == ~BinaryPrimitives.ReadUInt32LittleEndian(bytes[12..]))
         {
             throw new NotSupportedException(
-                $"it is in pack format {format}, and this release of Rondo reads formats up to {Format}");
+                $"it is in pack format {format}, and this release of Rondo reads formats up to {SharingFormat}");
         }
 
         if (bytes.Length < Size
@@ -64,7 +68,10 @@ internal readonly record struct PackHeader(long FileLength, PackSection Label, P
             BinaryPrimitives.ReadInt64LittleEndian(bytes[16..]),
             PackSection.Parse(bytes[SectionsAt..]),
             PackSection.Parse(bytes[(SectionsAt + PackSection.Size)..]),
-            PackSection.Parse(bytes[(SectionsAt + (2 * PackSection.Size))..]));
+            PackSection.Parse(bytes[(SectionsAt + (2 * PackSection.Size))..]))
+        {
+            Format = format,
+        };
     }
 
     public byte[] ToBytes()

@@ -53,6 +53,15 @@ internal static class Posix
         }
     }
 
+    /// <summary>Gives a file a second name. Its bytes stay until both names are gone.</summary>
+    public static void Link(string existing, string name)
+    {
+        if (HardLink(Encoding.UTF8.GetBytes(existing + '\0'), Encoding.UTF8.GetBytes(name + '\0')) != 0)
+        {
+            throw new IOException($"Cannot link to {existing}: {Marshal.GetLastPInvokeErrorMessage()}");
+        }
+    }
+
     /// <summary>Makes the names in a folder durable.</summary>
     public static void SyncFolder(string path)
     {
@@ -85,6 +94,9 @@ internal static class Posix
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "link", SetLastError = true)]
+    private static extern int HardLink(byte[] existing, byte[] name);
 
     [DllImport("libc", EntryPoint = "fcntl")]
     private static extern int Fcntl(SafeFileHandle file, int command, int argument);

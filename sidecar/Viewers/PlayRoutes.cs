@@ -7,6 +7,7 @@ using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -23,7 +24,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
         // Neither a probe nor a request for DASH that encryption will refuse may use up a reservation.
         if (HttpMethods.IsHead(context.Request.Method) || (presentation.Encrypted && file == Presenter.DashEntry))
         {
-            context.Response.ContentType = Presenter.Entry(placed.Timeline, file, "", presentation).ContentType;
+            context.Response.ContentType = Presenter.Entry(placed.Timeline, file, "", presentation, spec: null).ContentType;
             context.Response.Headers.CacheControl = "no-store";
             return;
         }
@@ -31,7 +32,8 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
         var start = await AdmitAsync(context, placed, signature, TimeSpan.Zero);
         if (start.Refusal is null)
         {
-            await responses.DocumentAsync(context, Presenter.Entry(placed.Timeline, file, $"s/{start.Token}/", presentation), "no-store");
+            var entry = Presenter.Entry(placed.Timeline, file, $"s/{start.Token}/", presentation, ObjectSpecs.WithTracks(maps.Map, name));
+            await responses.DocumentAsync(context, entry, "no-store");
         }
     }
 

@@ -6,6 +6,7 @@ using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Routing;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Viewers;
@@ -22,7 +23,7 @@ internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaR
         var presentation = viewers.Gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
         var timeline = placed.Timeline;
         var found = ViewerSite.IsEntry(path)
-            ? Presenter.Entry(timeline, path, "", presentation)
+            ? Presenter.Entry(timeline, path, "", presentation, ObjectSpecs.WithTracks(maps.Map, name))
             : Presenter.Resolve(timeline, path, presentation);
         switch (found)
         {

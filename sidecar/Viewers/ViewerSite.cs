@@ -22,7 +22,7 @@ internal sealed class ViewerSite
         var responses = new MediaResponses(node.Metrics);
         _play = new(node.Viewers, node.Context.Maps, responses);
         _streams = new(node.Viewers, node.Context.Maps, responses, node.Metrics);
-        _vod = new(node.Viewers, node.Context.Clock, responses);
+        _vod = new(node.Viewers, node.Context.Maps, node.Context.Clock, responses);
     }
 
     public async Task HandleAsync(HttpContext context)

@@ -10,7 +10,7 @@ using Rondo.Nodes.Timelines;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Whole objects from spare time, at URLs that are the same for every viewer.</summary>
-internal sealed class VodRoutes(ViewerService viewers, NodeClock clock, MediaResponses responses)
+internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock clock, MediaResponses responses)
 {
     /// <summary>The top playlist names the current content version, so a cache must ask again soon.</summary>
     private const int EntrySeconds = 10;
@@ -32,7 +32,8 @@ internal sealed class VodRoutes(ViewerService viewers, NodeClock clock, MediaRes
         var placed = await viewers.WholeTimelineAsync(name);
         var version = placed.Key.ContentVersion;
         var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{viewers.Gate.EncryptionMark()}/";
-        var document = Presenter.Entry(placed.Timeline, file, prefix, viewers.Gate.PresentationOf(name, version, viewers.Gate.Encrypting));
+        var presentation = viewers.Gate.PresentationOf(name, version, viewers.Gate.Encrypting);
+        var document = Presenter.Entry(placed.Timeline, file, prefix, presentation, ObjectSpecs.WithTracks(maps.Map, name));
         await responses.DocumentAsync(context, document, $"public, max-age={SecondsLeft(signature?.Expires, EntrySeconds)}");
     }
 

@@ -29,12 +29,33 @@ internal static class TitleRecords
         Id = title.Id.ToRecord(),
         OriginMicros = title.Origin.Ticks / TimeSpan.TicksPerMicrosecond,
         Strands = { title.Strands.Select(ToRecord) },
+        Notes = { title.Notes },
     };
 
     public static Title ToTitle(this TitleRecord record) =>
-        new(record.Id.ToVersion(), TimeSpan.FromMicroseconds(record.OriginMicros), [.. record.Strands.Select(ToStrand)]);
+        new(record.Id.ToVersion(), TimeSpan.FromMicroseconds(record.OriginMicros), [.. record.Strands.Select(ToStrand)])
+        {
+            Notes = [.. record.Notes],
+        };
 
-    private static StrandRecord ToRecord(Strand strand) => new()
+    private static StrandRecord ToRecord(Strand strand)
+    {
+        // An optional field is absent only while it has never been set.
+        var record = RequiredFieldsOf(strand);
+        if (strand.SourceIndex is { } index)
+        {
+            record.SourceIndex = index;
+        }
+
+        if (strand.SubtitleFile is { } file)
+        {
+            record.SubtitleFile = file;
+        }
+
+        return record;
+    }
+
+    private static StrandRecord RequiredFieldsOf(Strand strand) => new()
     {
         Kind = (StrandRecord.Types.Kind)strand.Kind,
         Timescale = strand.Timescale,
@@ -55,6 +76,8 @@ internal static class TitleRecords
         SampleRate = strand.SampleRate,
         Independent = strand.Independent,
         TranscodeReason = strand.TranscodeReason,
+        Role = (int)strand.Role,
+        CaptionChannels = { strand.CaptionChannels },
     };
 
     private static Strand ToStrand(StrandRecord record, int id) => new()
@@ -78,5 +101,9 @@ internal static class TitleRecords
         SampleRate = record.SampleRate,
         Independent = record.Independent,
         TranscodeReason = record.TranscodeReason,
+        Role = (StrandRole)record.Role,
+        SourceIndex = record.HasSourceIndex ? record.SourceIndex : null,
+        SubtitleFile = record.HasSubtitleFile ? record.SubtitleFile : null,
+        CaptionChannels = record.CaptionChannels.Count > 0 ? record.CaptionChannels.ToArray() : [],
     };
 }

@@ -120,6 +120,21 @@ internal sealed class LocalCluster : IAsyncDisposable
             status => $"{ApiJson.Write(status)}\n{Diagnosis()}",
             name))!;
 
+    /// <summary>Waits until this many objects are Ready or Failed. Ingests queue, so the time limit applies to each in turn.</summary>
+    public async Task WaitForIngestsAsync(int objects)
+    {
+        async Task<int> CountDoneAsync()
+        {
+            var list = JsonNode.Parse(await Http.GetStringAsync(new Uri(Admin, "/api/objects")))!;
+            return list["items"]!.AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
+        }
+
+        for (var done = 1; done <= objects; done++)
+        {
+            await Wait.ForAsync(CountDoneAsync, count => count >= done, _ => Diagnosis());
+        }
+    }
+
     /// <summary>The answer to <c>/api/cluster</c>.</summary>
     public async Task<JsonNode> DescribeAsync() => JsonNode.Parse(await Http.GetStringAsync(new Uri(Admin, "/api/cluster")))!;
 

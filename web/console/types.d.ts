@@ -73,6 +73,7 @@ interface MediaObject {
     placement?: { nodes: string[]; stripeFactor: number; stagger: number; copies: number };
     safeSpeeds?: number[];
     strands?: Strand[];
+    notes?: string[];
     failure?: { reason: string; message: string; attempts: number; retrying: boolean };
     conditions: { type: string; status: string }[];
   };

@@ -59,7 +59,7 @@ internal sealed class RecordedTitle : IChunkSink
             var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, copies), number);
             var order = new IngestOrder(
                 new(NameOf(number), "1"),
-                IngestFingerprint.Of(spec, ChunkDuration),
+                IngestFingerprint.OfMedia(spec, ChunkDuration),
                 spec,
                 ChunkDuration,
                 placement,

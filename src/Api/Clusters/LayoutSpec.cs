@@ -10,6 +10,12 @@ public enum RebalancePolicy
     Automatic,
 }
 
+public enum LadderPolicy
+{
+    None,
+    Auto,
+}
+
 public sealed record LayoutSpec
 {
     [Description("How many nodes an object's video is striped over. Left out: every storage node, up to 8.")]
@@ -31,6 +37,10 @@ public sealed record LayoutSpec
     [Description("The shortest chunk that ingest cuts; copied video is cut at the next keyframe.")]
     [Bounds(0.5, 12)]
     public Duration ChunkDuration { get; init; } = Duration.FromSeconds(2);
+
+    [Description("Auto adds smaller renditions to each object that has no ladder of its own. Stored objects stay as they are. "
+        + "Left out: None.")]
+    public LadderPolicy? Ladder { get; init; }
 
     [Description(
         "Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.")]

@@ -16,6 +16,13 @@ public enum ServiceClass
 [Rule(
     "!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))",
     "a rope stores nothing, so give layout, renditions and subtitles on its parts' objects")]
+[Rule(
+    "!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))",
+    "a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects")]
+[Rule(
+    "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0)"
+    + " + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder == 'Auto' ? 1 : 0) <= 1",
+    "give at most one of renditions, readyRenditions and layout.ladder: Auto")]
 public sealed record MediaObjectSpec
 {
     private const double DefaultOnTimeFraction = 0.95;
@@ -25,7 +32,7 @@ public sealed record MediaObjectSpec
     [Rule("self == oldSelf", "cannot be changed; create another object instead")]
     public required string Cluster { get; init; }
 
-    [Description("Where the media comes from. A change ingests a new version.")]
+    [Description("Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.")]
     public SourceSpec? Source { get; init; }
 
     [Description("Composes the object from other objects, with no data copied.")]
@@ -37,6 +44,22 @@ public sealed record MediaObjectSpec
     [Description("A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.")]
     [Bounds(0, 8)]
     public IReadOnlyList<RenditionSpec>? Renditions { get; init; }
+
+    [Description("Files that hold the source's picture at other sizes, with keyframes at the same moments. They are not encoded.")]
+    [Bounds(0, 7)]
+    public IReadOnlyList<SourceSpec>? ReadyRenditions { get; init; }
+
+    [Description("The number of the source's picture track, as ffprobe gives it. It also picks a transport stream's programme. "
+        + "Left out: the default picture, or else the first.")]
+    [Bounds(0, 1000)]
+    public int? PictureIndex { get; init; }
+
+    [Description("Decodes all of a copied MP4, Matroska file or package to look for damage, and not just samples of it.")]
+    public bool? DecodeAll { get; init; }
+
+    [Description("Names, roles and defaults for sound and subtitle tracks, and tracks to drop. Players list them in this order.")]
+    [Bounds(0, 96)]
+    public IReadOnlyList<TrackSpec>? Tracks { get; init; }
 
     [Description("Subtitle files to add to those in the source.")]
     [Bounds(0, 32)]

@@ -48,6 +48,9 @@ public sealed record MediaObjectStatus
     [Description("The stored tracks.")]
     public IReadOnlyList<StrandStatus>? Strands { get; init; }
 
+    [Description("What ingest left out or repaired.")]
+    public IReadOnlyList<string>? Notes { get; init; }
+
     [Description("Why the last ingest failed.")]
     public FailureStatus? Failure { get; init; }
 
@@ -93,8 +96,14 @@ public sealed record StrandStatus
     [Description("A BCP 47 language tag.")]
     public string? Language { get; init; }
 
-    [Description("The name that players show.")]
+    [Description("The name that players show, unless the spec gives another.")]
     public string? Name { get; init; }
+
+    [Description("Forced, Captions, Description or Commentary, unless the spec gives another. Absent for a normal track.")]
+    public string? Role { get; init; }
+
+    [Description("The track's number in the source.")]
+    public int? SourceIndex { get; init; }
 
     [Description("The picture's width.")]
     public int? Width { get; init; }

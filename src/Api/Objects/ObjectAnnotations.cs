@@ -9,6 +9,9 @@ internal static class ObjectAnnotations
     /// <summary>Says that the bytes behind an unchanged source have changed, so that it is ingested again.</summary>
     public const string SourceRevision = $"{ApiJson.Group}/source-revision";
 
+    /// <summary>Says the same of the subtitle files. Only they are read again.</summary>
+    public const string SubtitleRevision = $"{ApiJson.Group}/subtitle-revision";
+
     /// <summary>With the value true, deleting the object deletes its data at once, whatever the cluster's grace.</summary>
     public const string DeleteNow = $"{ApiJson.Group}/delete-now";
 

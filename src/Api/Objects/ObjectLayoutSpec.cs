@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Rondo.Api.Clusters;
 using Rondo.Api.Schema;
 using Rondo.Api.Values;
 
@@ -21,4 +22,7 @@ public sealed record ObjectLayoutSpec
     [Description("The shortest chunk that ingest cuts.")]
     [Bounds(0.5, 12)]
     public Duration? ChunkDuration { get; init; }
+
+    [Description("Auto adds smaller renditions below the source's picture. A change ingests a new version.")]
+    public LadderPolicy? Ladder { get; init; }
 }

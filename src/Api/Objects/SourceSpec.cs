@@ -8,6 +8,7 @@ namespace Rondo.Api.Objects;
     "give exactly one of url, s3, claim and path")]
 [Rule("!has(self.headers) || has(self.url)", "headers go with a url")]
 [Rule("!has(self.credentialsSecret) || has(self.url) || has(self.s3)", "credentialsSecret goes with a url or s3")]
+[Rule("!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)", "caBundle and proxy go with a url or s3")]
 public sealed record SourceSpec
 {
     /// <summary>Names of Secrets, claims and objects. They become folder names, so they must hold no slash.</summary>
@@ -37,6 +38,15 @@ public sealed record SourceSpec
     [Pattern(NamePattern)]
     [Bounds(1, 253)]
     public string? CredentialsSecret { get; init; }
+
+    [Description("Certificates in PEM form of private authorities, trusted for this source beside the system's.")]
+    [Bounds(1, 16_384)]
+    public string? CaBundle { get; init; }
+
+    [Description("An HTTP proxy to fetch through, such as http://proxy:3128.")]
+    [Pattern("^https?://[^?#]+$")]
+    [Bounds(1, 1024)]
+    public string? Proxy { get; init; }
 }
 
 public sealed record ClaimSource

@@ -6,7 +6,7 @@ namespace Rondo.Api.Objects;
 
 public sealed record RenditionSpec
 {
-    [Description("The picture's height in pixels. A smaller source is not enlarged.")]
+    [Description("The picture's short side in pixels. A smaller source is not enlarged.")]
     [Bounds(64, 4320)]
     public required int Height { get; init; }
 
@@ -19,7 +19,7 @@ public sealed record SubtitleSpec
 {
     internal const string LanguagePattern = "^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$";
 
-    [Description("Where the SRT or WebVTT file comes from.")]
+    [Description("Where the SRT, WebVTT, ASS or TTML file comes from.")]
     public required SourceSpec Source { get; init; }
 
     [Description("A BCP 47 language tag, such as en or pt-BR.")]
@@ -31,7 +31,10 @@ public sealed record SubtitleSpec
     [Bounds(1, 100)]
     public string? Name { get; init; }
 
-    [Description("The code page of a file that is not Unicode, such as windows-1251. Left out: the usual one for the language.")]
+    [Description(TrackSpec.RoleDescription)]
+    public TrackRole? Role { get; init; }
+
+    [Description("The code page of a file that is not Unicode, such as windows-1251. Left out: inferred from the language.")]
     [Pattern("^[-A-Za-z0-9_]+$")]
     [Bounds(1, 40)]
     public string? Encoding { get; init; }

@@ -12,7 +12,6 @@ internal sealed record DecodedText(string Text, string Encoding, bool Guessed);
 /// <summary>Decodes a text file whose encoding is not known: any form of Unicode, or a legacy code page.</summary>
 internal static class TextDecoder
 {
-    private const int Western = 1252;
     private const int Utf16SampleBytes = 4096;
 
     /// <summary>Text is UTF-16 if its even and odd bytes differ in their counts of zeros by more than one in this many bytes.</summary>
@@ -29,13 +28,6 @@ internal static class TextDecoder
     private static readonly Encoding[] Marked =
         [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode,
             Encoding.BigEndianUnicode];
-
-    private static readonly (int CodePage, string Languages)[] WindowsCodePages =
-    [
-        (1250, "bs cs hr hu pl ro sk sl sq"), (1251, "be bg kk mk ru uk"), (1253, "el"), (1254, "az tr"), (1255, "he"),
-        (1256, "ar fa ur"), (1257, "et lt lv"), (1258, "vi"), (874, "th"), (932, "ja"), (949, "ko"),
-        (Western, "ca da de en es eu fi fr gl id is it nb nl nn no pt sv"),
-    ];
 
     static TextDecoder() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -79,19 +71,17 @@ internal static class TextDecoder
 
     private static Encoding CodePage(ReadOnlySpan<byte> bytes, string? language)
     {
-        var primary = language?.Split('-')[0].ToLowerInvariant();
-        var usual = WindowsCodePages.FirstOrDefault(entry => entry.Languages.Split(' ').Contains(primary)).CodePage;
-        var languageIsKnown = usual != 0;
+        var usual = CodePages.BestFor(bytes.ToArray(), language);
 
         // Detection tells scripts apart well, and Latin code pages badly.
         var detected = MostlyAccents(bytes) ? null : CharsetDetector.DetectFromBytes(bytes.ToArray()).Detected;
-        var minConfidence = languageIsKnown ? MinConfidenceAgainstLanguage : MinConfidence;
+        var minConfidence = usual is null ? MinConfidence : MinConfidenceAgainstLanguage;
         if (detected is { Encoding: { } encoding } && detected.Confidence >= minConfidence)
         {
             return encoding;
         }
 
-        return Encoding.GetEncoding(languageIsKnown ? usual : Western);
+        return usual ?? Encoding.GetEncoding(CodePages.Western);
     }
 
     // Accented letters occur singly among ASCII ones, while other scripts make whole words of non-ASCII bytes.

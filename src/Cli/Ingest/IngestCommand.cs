@@ -70,10 +70,7 @@ internal static class IngestCommand
         try
         {
             using var channels = new NodeChannels(new CredentialFolder(credentials, TimeProvider.System).Current);
-            using var sink = new PackSink(order, channels);
-            var title = await Ingester.RunAsync(request, sink, cancel);
-            await sink.CommitAsync(title, cancel);
-            Console.WriteLine($"Stored {order.Id}: {title.Bytes} bytes in {title.Strands.Count} strands.");
+            await new IngestJob(order, request, channels, Console.WriteLine).RunAsync(cancel);
             return null;
         }
         catch (IngestException error)

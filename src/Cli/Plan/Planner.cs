@@ -103,6 +103,11 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             _floors[_titles.Count] = floor;
         }
 
+        if (DesiredState.ToIngest(spec, _spec.Layout) is { ReadyRenditions: not null } or { Layout.Ladder: LadderPolicy.Auto })
+        {
+            _assumptions.Add("A ladder that is built or imported is planned by its top alone. More viewers fit at its floor.");
+        }
+
         _titles.Add(new(placement, rate, desired.ChunkDuration, spec.PromisedOnTime));
         return new(
             declared.Name(),

@@ -93,6 +93,10 @@ internal static class StatusCommand
             Output.Table(
                 ["Strand", "Codec", "Format", "Language", "Chunks", "Size", "Transcoded because"],
                 (status.Strands ?? []).Select(StrandRow));
+            foreach (var note in status.Notes ?? [])
+            {
+                Console.WriteLine($"Note: {note}");
+            }
         }
     }
 

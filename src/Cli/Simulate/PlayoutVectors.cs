@@ -1,5 +1,6 @@
 using Rondo.Cli.Processes;
 using Rondo.Cli.Workspaces;
+using Rondo.Control.Objects;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
@@ -61,7 +62,7 @@ internal static class PlayoutVectors
         var request = new IngestRequest
         {
             Id = new(declared.Name(), "1"),
-            Spec = spec,
+            Spec = DesiredState.ToIngest(spec, workspace.Cluster.Spec.Layout),
             ChunkDuration = (spec.Layout?.ChunkDuration ?? workspace.Cluster.Spec.Layout.ChunkDuration).Value,
             ScratchDirectory = scratch,
             PathRoot = declared.PathRoot(),

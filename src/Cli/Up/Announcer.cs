@@ -92,6 +92,11 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
                 terminal.Say($"{name}: {strand.Kind} was transcoded: {strand.TranscodeReason}");
             }
 
+            foreach (var note in after.Notes ?? [])
+            {
+                terminal.Say($"{name}: {note}");
+            }
+
             terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
         }
         else if (after is { Conditions: [{ Reason: "TooFewNodes" or "NoSpace" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }

@@ -64,15 +64,11 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
         var before = store.Find(name)?.Declared;
         var annotations =
             new SortedDictionary<string, string>(declared.Resource.Metadata.Annotations ?? new Dictionary<string, string>());
-        var revision = SourceRevision(declared, before);
-        if (revision is not null)
-        {
-            annotations[ObjectAnnotations.SourceRevision] = revision;
-        }
+        Revisions.Stamp(annotations, declared, before);
 
         // A changed file counts as a changed spec, so that observedGeneration tells the new status from the old.
         var sameSpec = before is not null && ApiJson.Write(before.Resource.Spec) == ApiJson.Write(declared.Resource.Spec)
-            && before.Resource.Annotation(ObjectAnnotations.SourceRevision) == revision;
+            && Revisions.AreSame(annotations, before.Resource);
         var metadata = new V1ObjectMeta
         {
             Name = name,
@@ -135,24 +131,4 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
             !File.Exists(file) && (_paths.Contains(file) || _paths.Contains(Path.GetDirectoryName(file)!)),
         _ => false,
     };
-
-    /// <summary>
-    /// The user's own revision, followed by a stamp for each local source file. A file that no longer exists keeps its last stamp,
-    /// so that its removal does not start an ingest.
-    /// </summary>
-    private static string? SourceRevision(DeclaredObject declared, DeclaredObject? before)
-    {
-        const char separator = '|';
-        var files = declared.SourceFiles();
-        var own = declared.Resource.Annotation(ObjectAnnotations.SourceRevision);
-        if (files.Count == 0)
-        {
-            return own;
-        }
-
-        var lastStamps = before?.Resource.Annotation(ObjectAnnotations.SourceRevision)?.Split(separator).Skip(1) ?? [];
-        var last = (before?.SourceFiles() ?? []).Zip(lastStamps).DistinctBy(pair => pair.First).ToDictionary();
-        var stamps = files.Select(file => FileStamp.Of(file) ?? last.GetValueOrDefault(file));
-        return string.Join(separator, [own?.Split(separator)[0], .. stamps]);
-    }
 }

@@ -12,7 +12,7 @@ internal static partial class MediaFiles
     private const int HashBytes = 3;
 
     private static readonly FrozenSet<string> Extensions =
-        ("3gp aac ac3 aif aiff asf avi eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 "
+        ("3gp aac ac3 aif aiff asf avi dv eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 "
             + "mpeg mpg mts mxf oga ogg ogv opus ts vob wav webm wma wmv")
             .Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 

@@ -23,9 +23,14 @@ internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin,
         Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
 
     /// <summary>The full paths of the local files that it is made from.</summary>
-    public List<string> SourceFiles() =>
+    public List<string> SourceFiles() => FilesOf(Resource.Spec);
+
+    /// <summary>Those of <see cref="SourceFiles"/> that come before the subtitle files.</summary>
+    public List<string> MediaSourceFiles() => FilesOf(Resource.Spec with { Subtitles = null });
+
+    private List<string> FilesOf(MediaObjectSpec spec) =>
     [
-        .. SpecReferences.Sources(Resource.Spec).Select(source => source.Path).OfType<string>()
+        .. SpecReferences.Sources(spec).Select(source => source.Path).OfType<string>()
             .Where(path => !path.Contains('\0', StringComparison.Ordinal)).Select(path => Path.GetFullPath(path, PathRoot())),
     ];
 }

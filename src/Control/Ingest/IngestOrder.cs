@@ -5,6 +5,9 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Control.Ingest;
 
+/// <param name="Generation">Of its placement.</param>
+internal sealed record StoredVersion(string Version, int Generation);
+
 /// <summary>Everything that one ingest is told, as one JSON document.</summary>
 /// <param name="Addresses">The gRPC address of each node of the placement, in the same order.</param>
 internal sealed record IngestOrder(
@@ -21,7 +24,12 @@ internal sealed record IngestOrder(
     /// <summary>The size of the largest title that the nodes had room for when the order was made.</summary>
     public long RoomBytes { get; init; } = long.MaxValue;
 
+    /// <summary>Set when only the subtitle files have changed: the version, on the same nodes, that has the rest.</summary>
+    public StoredVersion? Basis { get; init; }
+
     public static IngestOrder FromJson(string json) => ApiJson.Read<IngestOrder>(json);
+
+    public string AddressOf(string node) => Placement.Nodes.Zip(Addresses).First(pair => pair.First == node).Second;
 
     public string ToJson() => ApiJson.Write(this);
 }

@@ -36,6 +36,9 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     /// <summary>How large the title will be, going by what has been cut so far.</summary>
     private long? LikelyBytes => _reportedProgress > 0 ? (long)(_sentBytes / Math.Min(1, _reportedProgress + ProgressStep)) : null;
 
+    /// <summary>While this is set, a write takes the first strands from a stored version.</summary>
+    public WriteRequest.Types.SharedStrands? Shared { get; set; }
+
     public async ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
     {
         Dispose();
@@ -50,7 +53,8 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
             _calls[node] = channels.To(address).WritePack(cancel);
         }
 
-        await SendAsync(_calls.Keys, node => new(new() { Begin = new() { Label = label, ExpectedBytes = shares[node] } }), cancel);
+        WritePart Begin(string node) => new(new() { Begin = new() { Label = label, ExpectedBytes = shares[node], Shared = Shared } });
+        await SendAsync(_calls.Keys, Begin, cancel);
     }
 
     public async ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)

@@ -20,13 +20,20 @@ internal static class PublicResource
         var spec = resource.Spec with
         {
             Source = resource.Spec.Source is { } source ? WithoutCredentials(source) : null,
+            ReadyRenditions = resource.Spec.ReadyRenditions?.Select(WithoutCredentials).ToList(),
             Subtitles = resource.Spec.Subtitles?.Select(file => file with { Source = WithoutCredentials(file.Source) }).ToList(),
         };
         return ApiJson.Write(resource with { Metadata = metadata, Spec = spec, Status = status });
     }
 
-    private static SourceSpec WithoutCredentials(SourceSpec source) =>
-        source.Url is { } url ? source with { Url = WithoutCredentials(url) } : source;
+    private static SourceSpec WithoutCredentials(SourceSpec source) => source with
+    {
+        Url = source.Url is { } url ? WithoutCredentials(url) : null,
+        Proxy = source.Proxy is { } proxy ? WithoutCredentials(proxy) : null,
+
+        // No secret, but every node would hold it for every object.
+        CaBundle = null,
+    };
 
     /// <summary>Drops the user info, which may hold a password, and the query, which may hold a signature.</summary>
     private static string WithoutCredentials(string url) => Uri.TryCreate(url, UriKind.Absolute, out var uri)

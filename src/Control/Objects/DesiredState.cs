@@ -13,23 +13,46 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
 {
     private const int DigestBytes = 6;
 
+    /// <summary>In a fingerprint, comes between the part for the source and the part for the subtitle files.</summary>
+    private const char SubtitleMark = '.';
+
     /// <summary>Stands for <see cref="LayoutKey"/> on a placement that went around a node, so that it is looked at again.</summary>
     public string MakeshiftKey => $"{LayoutKey}-makeshift";
+
+    /// <summary>What release 0.1.0 made of the same spec.</summary>
+    private string EarlierFingerprint { get; init; } = "";
 
     public static DesiredState Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;
-        var fingerprint = IngestFingerprint.Of(resource.Spec, chunkDuration);
-        if (resource.Annotation(ObjectAnnotations.SourceRevision) is { } revision)
+        var sourceRevision = resource.Annotation(ObjectAnnotations.SourceRevision);
+        var subtitleRevision = resource.Annotation(ObjectAnnotations.SubtitleRevision);
+        var fingerprint = IngestFingerprint.OfMedia(resource.Spec, chunkDuration) + Suffix(sourceRevision);
+        var earlier = fingerprint;
+        if (IngestFingerprint.OfSubtitles(resource.Spec) is { } subtitles)
         {
-            fingerprint += $"-{Digest(revision)}";
+            fingerprint += SubtitleMark + Digest(subtitles + subtitleRevision);
+            var bothRevisions = subtitleRevision is null ? sourceRevision : sourceRevision + subtitleRevision;
+            earlier = IngestFingerprint.OfAll(resource.Spec, chunkDuration) + Suffix(bothRevisions);
         }
 
         var layout = LayoutOf(resource.Spec.Layout, defaults);
         var objectRebalance = resource.Annotation(ObjectAnnotations.Rebalance);
         var key = $"{layout.StripeFactor}/{layout.Stagger}/{layout.Copies}/{objectRebalance}/{clusterRebalance}";
-        return new(fingerprint, chunkDuration, layout, Digest(key));
+        return new(fingerprint, chunkDuration, layout, Digest(key)) { EarlierFingerprint = earlier };
     }
+
+    /// <summary>The cluster's ladder is no part of the fingerprint, so that setting it leaves stored titles alone.</summary>
+    public static MediaObjectSpec ToIngest(MediaObjectSpec spec, LayoutSpec defaults) =>
+        spec.Layout?.Ladder is null && defaults.Ladder is { } ladder
+            ? spec with { Layout = (spec.Layout ?? new()) with { Ladder = ladder } }
+            : spec;
+
+    /// <summary>Whether a version with this fingerprint lacks nothing but the right subtitle files.</summary>
+    public bool HasMediaOf(string fingerprint) => fingerprint.Split(SubtitleMark)[0] == Fingerprint.Split(SubtitleMark)[0];
+
+    /// <summary>Whether a version with this fingerprint was made from the spec.</summary>
+    public bool IsMetBy(string fingerprint) => fingerprint == Fingerprint || fingerprint == EarlierFingerprint;
 
     public static LayoutChoice LayoutOf(ObjectLayoutSpec? own, LayoutSpec defaults) =>
         new(
@@ -50,6 +73,8 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
         return $"The layout needs {layout.MinNodes} storage nodes and the cluster has {nodes}. "
             + $"Lower layout.{setting} or raise storage.replicas.";
     }
+
+    private static string Suffix(string? revision) => revision is null ? "" : $"-{Digest(revision)}";
 
     private static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, DigestBytes);
 }

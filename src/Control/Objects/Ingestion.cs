@@ -167,7 +167,8 @@ internal static class Ingestion
             return absent;
         }
 
-        if (Place(pass) is not { } placement)
+        var basis = BasisOf(pass);
+        if ((basis?.Placement.ToPlacement() ?? Place(pass)) is not { } placement)
         {
             pass.LacksRoom = true;
             pass.Requeue(SpaceRecheck);
@@ -187,9 +188,15 @@ internal static class Ingestion
         var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
         var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
         var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
-        var order = new IngestOrder(id, pass.Desired.Fingerprint, state.Resource.Spec, pass.Desired.ChunkDuration, placement, addresses);
-        cluster.Runs.ToStart.Add(order with { RoomBytes = RoomIn(pass, placement) });
+        var spec = DesiredState.ToIngest(state.Resource.Spec, cluster.Spec.Layout);
+        var order = new IngestOrder(id, pass.Desired.Fingerprint, spec, pass.Desired.ChunkDuration, placement, addresses);
+        cluster.Runs.ToStart.Add(order with
+        {
+            RoomBytes = RoomIn(pass, placement),
+            Basis = basis is null ? null : new(basis.Id.Version, basis.Generation),
+        });
         var layoutKey = pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
+        layoutKey = basis is null ? layoutKey : state.ChosenFor;
         state.Attempt = new(id, pass.Desired.Fingerprint, placement.Nodes, pass.Now) { LayoutKey = layoutKey };
         if (state.Ordinal is null)
         {
@@ -202,6 +209,12 @@ internal static class Ingestion
         pass.Requeue(ListingRecheck);
         return null;
     }
+
+    /// <summary>The current version, if a new one can share its pictures and sound.</summary>
+    private static PackLabel? BasisOf(ObjectPass pass) =>
+        pass.State.Current is { } current && pass.Desired.HasMediaOf(current.Fingerprint) && pass.HealthOf(current).Complete
+            ? current
+            : null;
 
     /// <summary>A title's size is known only once an ingest has run out of room. Until then it is taken to be like the others.</summary>
     private static Placement? Place(ObjectPass pass)

@@ -127,7 +127,7 @@ internal static class ObjectReconciler
         Versions.FetchSummary(pass, health);
         var repair = Repair.Drive(pass, health);
         var lost = health.Lost || Repair.IsHopeless(pass, health);
-        var outdated = current.Fingerprint != pass.Desired.Fingerprint;
+        var outdated = !pass.Desired.IsMetBy(current.Fingerprint);
         var ingest = Ingestion.Drive(pass, needed: lost || outdated);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
         if (state.Current != current)

@@ -36,7 +36,7 @@ internal static class StatusWriter
         return new()
         {
             Phase = phase,
-            Message = activity?.Message,
+            Message = activity?.Message ?? summary?.UnmatchedIn(state.Resource.Spec.Tracks),
             ObservedGeneration = state.Resource.Metadata.Generation ?? 0,
             Progress = activity?.Progress is { } progress ? (int)Math.Clamp(progress * 100, 0, 100) : null,
             Version = state.Current?.Id.Version,
@@ -44,6 +44,7 @@ internal static class StatusWriter
             Duration = summary?.Duration,
             Bytes = summary?.Bytes,
             Strands = summary?.Strands,
+            Notes = summary?.Notes,
             Failure = state.Failure,
             SafeSpeeds = placement?.Layout.SafeSpeeds(),
             Placement = placement is null ? null : new()

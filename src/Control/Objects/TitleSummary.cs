@@ -1,12 +1,15 @@
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Core.Titles;
+using Rondo.Media.Tracks;
 
 namespace Rondo.Control.Objects;
 
 /// <summary>The part of a title that an object's status shows. It leaves out the playout vectors, which only nodes need.</summary>
 internal sealed record TitleSummary(string Version, Duration Duration, IReadOnlyList<StrandStatus> Strands)
 {
+    public IReadOnlyList<string>? Notes { get; init; }
+
     public long Bytes => Strands.Sum(strand => strand.Bytes);
 
     public IReadOnlyList<(StrandKind Kind, long Bytes)> Sizes => [.. Strands.Select(strand => (KindOf(strand), strand.Bytes))];
@@ -27,12 +30,27 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
     ]);
 
     public static TitleSummary Of(Title title) =>
-        new(title.Id.Version, RoundToMilliseconds(title.Duration), [.. title.Strands.Select(Describe)]);
+        new(title.Id.Version, RoundToMilliseconds(title.Duration), [.. title.Strands.Select(Describe)])
+        {
+            Notes = title.Notes.Count > 0 ? title.Notes : null,
+        };
 
     public static Duration RoundToMilliseconds(TimeSpan time) => Duration.FromSeconds(Math.Round(time.TotalSeconds, digits: 3));
 
     public static TitleSummary? From(MediaObjectStatus status) =>
-        status is { Version: { } version, Duration: { } duration, Strands: { } strands } ? new(version, duration, strands) : null;
+        status is { Version: { } version, Duration: { } duration, Strands: { } strands }
+            ? new(version, duration, strands) { Notes = status.Notes }
+            : null;
+
+    /// <summary>Says which entry of the spec's tracks is about no stored track; null when each is. One that drops leaves none.</summary>
+    public string? UnmatchedIn(IReadOnlyList<TrackSpec>? entries)
+    {
+        var tracks = Strands.Select(
+            strand => new TrackIdentity(KindOf(strand), strand.Language ?? "", strand.Name ?? "", strand.SourceIndex));
+        var (index, unmatched) = (entries ?? []).Index()
+            .FirstOrDefault(entry => entry.Item.Drop != true && !tracks.Any(entry.Item.Match.Picks));
+        return unmatched is null ? null : $"tracks[{index}] matches none of the tracks in status.strands.";
+    }
 
     private static StrandKind KindOf(StrandStatus strand) => Enum.TryParse<StrandKind>(strand.Kind, out var kind) ? kind : StrandKind.Video;
 
@@ -42,6 +60,8 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
         Codec = Known(strand.Codec),
         Language = Known(strand.Language),
         Name = Known(strand.Name),
+        Role = strand.Role == StrandRole.Normal ? null : strand.Role.ToString(),
+        SourceIndex = strand.SourceIndex,
         Width = Known(strand.Width),
         Height = Known(strand.Height),
         Channels = Known(strand.Channels),

@@ -41,7 +41,7 @@ internal static class Versions
     {
         var state = pass.State;
         var candidates = Stored(pass, label =>
-            label.Fingerprint == pass.Desired.Fingerprint && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
+            pass.Desired.IsMetBy(label.Fingerprint) && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
         var chosen = candidates.Find(health => health.Complete)
             ?? candidates.Find(health => health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost);
         if (chosen is null)

@@ -7,6 +7,16 @@ internal enum StrandKind
     Text,
 }
 
+/// <summary>What a sound or subtitle strand is for. Packs store the numbers.</summary>
+internal enum StrandRole
+{
+    Normal = 0,
+    Forced = 1,
+    Captions = 2,
+    Description = 3,
+    Commentary = 4,
+}
+
 /// <summary>One entry of a playout vector. Times are presentation times in the strand's timescale.</summary>
 /// <param name="Checksum">XXH3-64 of the chunk's bytes.</param>
 /// <param name="KeyframeLength">For video, how many leading bytes hold the fragment header and the first frame.</param>
@@ -36,6 +46,17 @@ internal sealed record Strand
 
     /// <summary>What a player's menu shows. Audio strands with one name are the same sound in different codecs.</summary>
     public string Name { get; init; } = "";
+
+    public StrandRole Role { get; init; }
+
+    /// <summary>The number of the track in the source that it was made from, if it is known.</summary>
+    public int? SourceIndex { get; init; }
+
+    /// <summary>For a subtitle file, its position in the spec's list.</summary>
+    public int? SubtitleFile { get; init; }
+
+    /// <summary>The CEA-608 channels that the picture carries, such as 1 for CC1.</summary>
+    public IReadOnlyList<int> CaptionChannels { get; init; } = [];
 
     public int Width { get; init; }
 

@@ -14,6 +14,9 @@ internal readonly record struct ChunkId(ObjectVersion Object, int Strand, int In
 /// <param name="Strands">Each strand's <see cref="Strand.Id"/> is its position here.</param>
 internal sealed record Title(ObjectVersion Id, TimeSpan Origin, IReadOnlyList<Strand> Strands)
 {
+    /// <summary>What ingest left out or repaired, in sentences.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     /// <summary>Subtitles may outlast the picture, so they do not count.</summary>
     public TimeSpan Duration => Strands.Where(strand => strand.Kind != StrandKind.Text).Max(strand => strand.End) - Origin;
 

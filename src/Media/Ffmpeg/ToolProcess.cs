@@ -2,15 +2,12 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Rondo.Media.Ingest;
-using Rondo.Media.Sources;
 
 namespace Rondo.Media.Ffmpeg;
 
-/// <summary>One run of ffmpeg or ffprobe on a source, which is the only thing that it may open. Disposing of it ends it.</summary>
+/// <summary>One run of ffmpeg or ffprobe. Disposing of it ends it.</summary>
 internal sealed partial class ToolProcess : IDisposable
 {
-    /// <summary>The formats that may be opened. Playlists, scripts and image sequences are left out, as they name other files.</summary>
-    private const string Formats = "mov,matroska,mpegts,mpeg,avi,flv,mp3,aac,ac3,eac3,ogg,wav,flac,asf";
     private const int KeptLines = 3;
     private const int MaxLine = 300;
 
@@ -23,12 +20,11 @@ internal sealed partial class ToolProcess : IDisposable
     private readonly Task _logRead;
     private readonly Queue<string> _lastLines = new();
 
-    /// <param name="onLog">Sees each warning and error.</param>
-    public ToolProcess(string tool, SourceFile source, IEnumerable<string> arguments, Action<string>? onLog = null)
+    /// <param name="arguments">Sources are named through <see cref="InputArguments"/>, which confines them.</param>
+    /// <param name="onLog">Sees each line of the log, without the paths of sources.</param>
+    public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null)
     {
-        string[] input =
-            ["-v", "warning", "-protocol_whitelist", "file", "-format_whitelist", Formats, "-i", $"file:{source.Path}"];
-        var start = new ProcessStartInfo(tool, [.. input, .. arguments])
+        var start = new ProcessStartInfo(tool, arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -43,9 +39,10 @@ internal sealed partial class ToolProcess : IDisposable
             throw new IngestException("FfmpegMissing", $"{tool} is not on the PATH; install ffmpeg 5.1 or later", transient: true);
         }
 
-        _process.StandardInput.Close();
-        _logRead = ReadLogAsync(source, onLog);
+        _logRead = ReadLogAsync([.. arguments.Where(argument => argument.StartsWith("file:", StringComparison.Ordinal))], onLog);
     }
+
+    public Stream Input => _process.StandardInput.BaseStream;
 
     public Stream Output => _process.StandardOutput.BaseStream;
 
@@ -54,6 +51,8 @@ internal sealed partial class ToolProcess : IDisposable
 
     /// <summary>Whether a signal ended it, as when memory runs out, which is no fault of the source.</summary>
     public bool Interrupted => _process.ExitCode is ExitOnSigkill or ExitOnSigterm or ExitOnCaughtSignal;
+
+    public void CloseInput() => Input.Dispose();
 
     /// <summary>Waits for the end, and says whether it succeeded.</summary>
     public async Task<bool> WaitAsync(CancellationToken cancel)
@@ -66,16 +65,18 @@ internal sealed partial class ToolProcess : IDisposable
     public void Dispose()
     {
         _process.Kill();
+        CloseInput();
         _process.StandardOutput.Dispose();
         _process.Dispose();
     }
 
-    private async Task ReadLogAsync(SourceFile source, Action<string>? onLog)
+    private async Task ReadLogAsync(string[] paths, Action<string>? onLog)
     {
         using var log = _process.StandardError;
         while (await log.ReadLineAsync() is { } raw)
         {
-            var line = Context().Replace(raw.Replace($"file:{source.Path}: ", "", StringComparison.Ordinal), "").Trim();
+            var withoutPaths = paths.Aggregate(raw, (text, path) => text.Replace($"{path}: ", "", StringComparison.Ordinal));
+            var line = Context().Replace(withoutPaths, "").Trim();
             onLog?.Invoke(line);
             _lastLines.Enqueue(line[..Math.Min(line.Length, MaxLine)]);
             if (_lastLines.Count > KeptLines)

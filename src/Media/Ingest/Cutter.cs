@@ -1,8 +1,10 @@
-using System.Text;
 using Rondo.Core.Titles;
+using Rondo.Media.Checks;
 using Rondo.Media.Ffmpeg;
 using Rondo.Media.Mp4;
+using Rondo.Media.Planning;
 using Rondo.Media.Subtitles;
+using static System.FormattableString;
 
 namespace Rondo.Media.Ingest;
 
@@ -10,25 +12,29 @@ namespace Rondo.Media.Ingest;
 internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink sink) : IDisposable
 {
     private readonly SemaphoreSlim _sinkTurn = new(1);
+    private readonly MadeStrand?[] _made = new MadeStrand?[plan.Strands.Count];
+    private readonly SubtitleFile?[] _subtitles = new SubtitleFile?[plan.Strands.Count];
     private double _progress;
     private long _bytes;
-    private bool _cutShort;
-    private bool _edited;
 
-    /// <summary>For each planned strand of video or audio, what it became; null when it had no frames.</summary>
-    public Strand?[] Strands { get; } = new Strand?[plan.Strands.Count(strand => strand.Kind != StrandKind.Text)];
+    public FfmpegLog Log { get; } = new(plan.Strands[0].Input.Probe.Container);
 
-    public SubtitleFile[] Subtitles { get; } = new SubtitleFile[plan.Strands.Count(strand => strand.Kind == StrandKind.Text)];
+    /// <summary>The video and audio, once it has run.</summary>
+    public IReadOnlyList<MadeStrand> Strands => [.. _made.OfType<MadeStrand>()];
 
-    private bool CopiesVideo => plan.Strands[0] is { Kind: StrandKind.Video, IsCopy: true };
+    public IEnumerable<SubtitleFile> Subtitles => _subtitles.OfType<SubtitleFile>();
 
-    /// <exception cref="CannotCopyException">The plan must change.</exception>
+    /// <summary>Sound before the source's start is hidden by an edit list, and does not count.</summary>
+    private double? SoundStart => plan.Strands
+        .Where(strand => strand.Kind == StrandKind.Audio)
+        .Select(strand => strand.Input.ToMediaTime(strand.Input.Times.FirstOf(strand.Stream)))
+        .Min(start => start is { } known ? Math.Max(known, OutputArguments.Offset.TotalSeconds) : start);
+
+    /// <exception cref="StrandFaultException">The plan must change.</exception>
     public async Task RunAsync(string scratch, CancellationToken cancel)
     {
         using var sockets = new OutputSockets(scratch);
-        string[] outputs =
-            [.. plan.Strands.SelectMany(strand => OutputArguments.For(strand, chunkDuration).Append(sockets.Listen()))];
-        using var ffmpeg = new ToolProcess("ffmpeg", plan.Source, ["-nostdin", .. outputs], ReadLogLine);
+        using var ffmpeg = new ToolProcess("ffmpeg", Arguments(sockets), Log.Read);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         Task[] tasks =
             [WatchAsync(ffmpeg, stop.Token), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop.Token))];
@@ -49,97 +55,109 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
 
     public void Dispose() => _sinkTurn.Dispose();
 
-    private void ReadLogLine(string line)
+    private string[] Arguments(OutputSockets sockets)
     {
-        bool Says(string words) => line.Contains(words, StringComparison.Ordinal);
-
-        // Broadcast streams and raw audio often have a bad packet or two, and play well enough.
-        _cutShort |= Says("partial file") || Says("File ended prematurely")
-            || (Says("Packet corrupt") && plan.Probe.Container is "flv");
-        _edited |= plan.Probe.Container == "mov" && Says("Non-monoton") && Says("stream 0:0");
+        var inputs = plan.Inputs.ToList();
+        return
+        [
+            "-nostdin", "-v", "warning", "-dts_delta_threshold", Invariant($"{inputs.Max(input => input.Times.Clock.ShortestSplice)}"),
+            .. inputs.SelectMany(input => input.Arguments),
+            .. plan.Strands.SelectMany(
+                strand => OutputArguments.For(strand, inputs.IndexOf(strand.Input), chunkDuration).Append(sockets.Listen())),
+        ];
     }
 
     private async Task WatchAsync(ToolProcess ffmpeg, CancellationToken cancel)
     {
         var succeeded = await ffmpeg.WaitAsync(cancel);
-        if (_cutShort)
+        if (Log.CutShort)
         {
             throw new IngestException(
                 "SourceCutShort", $"{plan.Source.Shown} is cut short: it ends before its last frame", transient: true);
         }
 
+        // ffmpeg does not say which output it failed on. Sound is cheaper to encode, so copies of that are given up first.
+        var suspect = plan.Strands.LastOrDefault(strand => strand is { IsCopy: true, Kind: not StrandKind.Text });
         if (!succeeded)
         {
-            throw new IngestException(
-                "ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LogTail}", ffmpeg.Interrupted);
+            throw suspect is null || ffmpeg.Interrupted
+                ? new IngestException("ConversionFailed", $"ffmpeg failed on {plan.Source.Shown}: {ffmpeg.LogTail}", ffmpeg.Interrupted)
+                : new StrandFaultException(suspect, "ffmpeg could not copy it");
         }
 
-        // When an edit list hides frames in the middle of a file, their copied timestamps overlap those of earlier frames.
-        if (_edited && CopiesVideo)
+        if (Log.Edited && plan.Strands[0] is { Kind: StrandKind.Video, IsCopy: true } picture)
         {
-            throw new CannotCopyException(IngestPlan.Trimmed);
+            throw new StrandFaultException(picture, PicturePlanner.Trimmed);
         }
     }
 
     private async Task ReadAsync(OutputSockets sockets, int id, ToolProcess ffmpeg, CancellationToken cancel)
     {
         var planned = plan.Strands[id];
-        var shown = $"track {planned.Stream.Index} of {plan.Source.Shown}";
         await using var output = await sockets.AcceptAsync(id, cancel);
         try
         {
             if (planned.Kind == StrandKind.Text)
             {
-                var text = Encoding.UTF8.GetString(await BoundedRead.AllAsync(output, IngestLimits.SubtitleBytes, shown, cancel));
-                Subtitles[id - Strands.Length] = new(CueReader.Read(text, skipFaults: true), planned.Language, planned.Name);
+                var bytes = await BoundedRead.AllAsync(output, IngestLimits.SubtitleBytes, planned.Shown, cancel);
+                _subtitles[id] = SubtitleFile.OfTrack(bytes, planned);
+                return;
             }
-            else
-            {
-                Strands[id] = await CutAsync(id, new(output, IngestLimits.ChunkBytes), cancel);
-            }
+
+            _made[id] = await CutAsync(id, new(output, IngestLimits.ChunkBytes), cancel);
         }
         catch (EndOfStreamException)
         {
             await WatchAsync(ffmpeg, cancel);
-            throw new IngestException("ConversionFailed", $"ffmpeg stopped in the middle of {shown}", transient: true);
+            throw new IngestException("ConversionFailed", $"ffmpeg stopped in the middle of {planned.Shown}", transient: true);
         }
         catch (InvalidDataException error)
         {
-            throw id == 0 && CopiesVideo
-                ? new CannotCopyException(error.Message)
-                : new IngestException("ConversionFailed", $"{shown} cannot be stored: {error.Message}");
+            throw new StrandFaultException(planned, planned.IsCopy ? $"ffmpeg could not copy it ({error.Message})" : error.Message);
+        }
+
+        if (_made[id] is null)
+        {
+            await WatchAsync(ffmpeg, cancel);
+            throw new StrandFaultException(planned, "a copy of it has no frames", FaultKind.Empty);
         }
     }
 
-    private async Task<Strand?> CutAsync(int id, FragmentStream fragments, CancellationToken cancel)
+    private async Task<MadeStrand?> CutAsync(int id, FragmentStream fragments, CancellationToken cancel)
     {
+        var planned = plan.Strands[id];
         var init = (await fragments.ReadInitAsync(cancel)).ToArray();
+        using var decoding = DecodeCheck.For(planned, plan.DecodeAll, init);
         StrandBuilder? builder = null;
-        var next = fragments.ReadChunkAsync(cancel).AsTask();
-        while (true)
+        await foreach (var bytes in StrandReader.ChunksAsync(planned, fragments, init, chunkDuration, cancel))
         {
-            var bytes = await next;
-            if (bytes.IsEmpty)
-            {
-                return builder?.Build();
-            }
-
-            // ffmpeg cuts the next chunk while this one is sent.
-            next = fragments.ReadChunkAsync(cancel).AsTask();
-            builder ??= new(id, plan.Strands[id], init);
+            builder ??= new(id, planned, init, SoundStart);
             var chunk = builder.Add(bytes);
             IngestLimits.CheckLength(plan.Source.Shown, builder.Seconds);
-            await _sinkTurn.WaitAsync(cancel);
-            try
-            {
-                _bytes += bytes.Length;
-                _progress = Math.Clamp(ShareDone(id, builder), _progress, 1);
-                await sink.WriteAsync(chunk, _progress, cancel);
-            }
-            finally
-            {
-                _sinkTurn.Release();
-            }
+            await (decoding?.AddAsync(chunk.Bytes, cancel) ?? Task.CompletedTask);
+            await SendAsync(chunk, builder, cancel);
+        }
+
+        if (builder is not null && decoding is not null)
+        {
+            await decoding.FinishAsync(cancel);
+        }
+
+        return builder?.Build();
+    }
+
+    private async Task SendAsync(CutChunk chunk, StrandBuilder builder, CancellationToken cancel)
+    {
+        await _sinkTurn.WaitAsync(cancel);
+        try
+        {
+            _bytes += chunk.Bytes.Length;
+            _progress = Math.Clamp(ShareDone(chunk.Strand, builder), _progress, 1);
+            await sink.WriteAsync(chunk, _progress, cancel);
+        }
+        finally
+        {
+            _sinkTurn.Release();
         }
     }
 
@@ -148,7 +166,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
     {
         if (plan.Seconds <= 0)
         {
-            return (double)_bytes / plan.Source.Length;
+            return (double)_bytes / plan.SourceBytes;
         }
 
         // Sound runs ahead of a picture that is being encoded, so only the first strand counts.

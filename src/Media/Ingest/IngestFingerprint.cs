@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
+using Fact = (string Name, object? Value);
 
 namespace Rondo.Media.Ingest;
 
@@ -20,42 +22,68 @@ internal static class IngestFingerprint
         "token", "access_token", "sig", "se", "st",
     ];
 
-    public static string Of(MediaObjectSpec spec, TimeSpan chunkDuration)
+    /// <summary>All that shapes the pictures, the sound and the source's own subtitles.</summary>
+    public static string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
+
+    /// <summary>Null when there are no subtitle files. Their names and roles do not count, since those are set when serving.</summary>
+    public static string? OfSubtitles(MediaObjectSpec spec) => spec.Subtitles is { Count: > 0 } subtitles
+        ? Hash(subtitles.SelectMany(subtitle => FactsOf(subtitle with { Name = null })))
+        : null;
+
+    /// <summary>The form of release 0.1.0, in which any change to a subtitle file made the whole title again.</summary>
+    public static string OfAll(MediaObjectSpec spec, TimeSpan chunkDuration) => Hash(
+    [
+        ("chunkMilliseconds", (long)Math.Round(chunkDuration.TotalMilliseconds)),
+        .. FactsOf(spec.Source),
+        .. (spec.Renditions ?? []).SelectMany(FactsOf),
+        .. (spec.Subtitles ?? []).SelectMany(FactsOf),
+        .. (spec.ReadyRenditions ?? []).SelectMany(source => FactsOf(source).Prepend(("ready", ""))),
+        ("ladder", spec.Layout?.Ladder == LadderPolicy.Auto ? "auto" : null),
+        ("picture", spec.PictureIndex),
+        ("decodeAll", spec.DecodeAll == true ? "" : null),
+        ("drop", Drops(spec.Tracks ?? [])),
+    ]);
+
+    private static Fact[] FactsOf(SourceSpec? source) =>
+    [
+        ("url", source?.Url is { } url ? WithoutCredentials(url) : null),
+        ("path", source?.Path),
+        ("claim", source?.Claim is { } claim ? $"{claim.Name}/{claim.Path}" : null),
+        ("s3", source?.S3 is { } s3 ? $"{s3.Endpoint?.TrimEnd('/')}/{s3.Bucket}/{s3.Key}" : null),
+    ];
+
+    private static Fact[] FactsOf(RenditionSpec rendition) => [("rendition", rendition.Height), ("bitrate", rendition.Bitrate?.Value)];
+
+    private static Fact[] FactsOf(SubtitleSpec subtitle) =>
+        [("subtitle", subtitle.Language ?? ""), .. FactsOf(subtitle.Source), ("name", subtitle.Name), ("encoding", subtitle.Encoding)];
+
+    private static string Hash(IEnumerable<Fact> facts)
     {
         var text = new StringBuilder();
-        void Add(string name, object? value)
+        foreach (var (name, value) in facts.Where(fact => fact.Value is not null))
         {
-            if (value is not null && Convert.ToString(value, CultureInfo.InvariantCulture) is { } written)
-            {
-                text.Append(CultureInfo.InvariantCulture, $"{name}={written.Length}:{written}\n");
-            }
-        }
-
-        void AddSource(SourceSpec? source)
-        {
-            Add("url", source?.Url is { } url ? WithoutCredentials(url) : null);
-            Add("path", source?.Path);
-            Add("claim", source?.Claim is { } claim ? $"{claim.Name}/{claim.Path}" : null);
-            Add("s3", source?.S3 is { } s3 ? $"{s3.Endpoint?.TrimEnd('/')}/{s3.Bucket}/{s3.Key}" : null);
-        }
-
-        Add("chunkMilliseconds", (long)Math.Round(chunkDuration.TotalMilliseconds));
-        AddSource(spec.Source);
-        foreach (var rendition in spec.Renditions ?? [])
-        {
-            Add("rendition", rendition.Height);
-            Add("bitrate", rendition.Bitrate?.Value);
-        }
-
-        foreach (var subtitle in spec.Subtitles ?? [])
-        {
-            Add("subtitle", subtitle.Language ?? "");
-            AddSource(subtitle.Source);
-            Add("name", subtitle.Name);
-            Add("encoding", subtitle.Encoding);
+            var written = Convert.ToString(value, CultureInfo.InvariantCulture)!;
+            text.Append(CultureInfo.InvariantCulture, $"{name}={written.Length}:{written}\n");
         }
 
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.ToString())).AsSpan(0, HashBytes));
+    }
+
+    /// <summary>What each entry drops is what it matches, less what the entries before it keep, in whatever order those stand.</summary>
+    private static string? Drops(IReadOnlyList<TrackSpec> tracks)
+    {
+        static string Show(TrackMatch match) => $"{match.Kind}/{match.Language}/{match.SourceIndex}/{match.Name}";
+
+        static bool Overlap(TrackMatch one, TrackMatch other) =>
+            one.Kind == other.Kind && (one.SourceIndex ?? other.SourceIndex) == (other.SourceIndex ?? one.SourceIndex);
+
+        var drops = tracks.Index().Where(entry => entry.Item.Drop == true).Select(entry =>
+        {
+            var kept = tracks.Take(entry.Index).Where(earlier => earlier.Drop != true && Overlap(earlier.Match, entry.Item.Match));
+            var exceptions = kept.Select(earlier => Show(earlier.Match)).Order(StringComparer.Ordinal);
+            return string.Join(" but ", exceptions.Prepend(Show(entry.Item.Match)));
+        });
+        return drops.Any() ? string.Join('\n', drops.Order(StringComparer.Ordinal)) : null;
     }
 
     /// <summary>Works on the text, because what <see cref="Uri"/> makes of it may change with the runtime.</summary>

@@ -1,4 +1,5 @@
 using Rondo.Core.Titles;
+using Rondo.Media.Planning;
 
 namespace Rondo.Media.Ingest;
 
@@ -25,9 +26,9 @@ internal static class RoomCheck
 
     public static void BeforeCutting(IngestRequest request, IngestPlan plan)
     {
-        if (plan.Strands.All(strand => strand.IsCopy || strand.Kind == StrandKind.Text))
+        if (request.Spec.Tracks is null && plan.Strands.All(strand => strand.IsCopy || strand.Kind == StrandKind.Text))
         {
-            RequireRoom(request, plan.Source.Shown, plan.Source.Length);
+            RequireRoom(request, plan.Source.Shown, plan.SourceBytes);
         }
     }
 

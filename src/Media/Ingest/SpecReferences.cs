@@ -11,7 +11,8 @@ internal static class SpecReferences
         source => (source.Headers ?? []).Select(header => header.SecretKeyRef?.Name).Append(source.CredentialsSecret)));
 
     public static IEnumerable<SourceSpec> Sources(MediaObjectSpec spec) =>
-        (spec.Subtitles ?? []).Select(subtitle => subtitle.Source).Prepend(spec.Source).OfType<SourceSpec>();
+        new[] { spec.Source }.Concat(spec.ReadyRenditions ?? []).Concat((spec.Subtitles ?? []).Select(subtitle => subtitle.Source))
+            .OfType<SourceSpec>();
 
     private static string[] Names(IEnumerable<string?> names) =>
         [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal)];

@@ -30,6 +30,29 @@ internal static class FragmentWriter
 
     public static int HeaderLength(int samples) => BeforeSamples + (samples * PerSample) + BoxReader.HeaderLength;
 
+    /// <summary>A whole chunk.</summary>
+    /// <param name="bytesOf">The bytes of the sample at a position.</param>
+    public static byte[] Write(int sequence, ReadOnlySpan<Sample> samples, Func<int, ReadOnlyMemory<byte>> bytesOf)
+    {
+        var header = new byte[HeaderLength(samples.Length)];
+        WriteHeader(header, sequence, samples, added: 0);
+        using var chunk = new MemoryStream();
+        chunk.Write(header);
+        for (var index = 0; index < samples.Length; index++)
+        {
+            chunk.Write(bytesOf(index).Span);
+        }
+
+        return chunk.ToArray();
+    }
+
+    /// <summary>A chunk with some of its samples, which may have new times.</summary>
+    public static byte[] Rewrite(ReadOnlyMemory<byte> chunk, Sample[] samples)
+    {
+        var sequence = new BoxReader(chunk.Span).Find("moof"u8).Find("mfhd"u8).After(sizeof(uint)).U32();
+        return Write((int)sequence, samples, index => chunk.Slice(samples[index].Offset, samples[index].Length));
+    }
+
     /// <param name="added">How many bytes each keyframe gains.</param>
     public static void WriteHeader(Span<byte> header, int sequence, ReadOnlySpan<Sample> samples, int added)
     {

@@ -27,10 +27,13 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
     /// <summary>The five-bit audio type that says that the real one, less 32, is in the next six bits.</summary>
     private const int EscapeAudioType = 31;
 
+    public PictureFormat Picture { get; init; } = PictureFormat.Plain;
+
     /// <exception cref="InvalidDataException">It is malformed, or of a codec that Rondo does not store.</exception>
     public static InitSegment Parse(ReadOnlySpan<byte> bytes)
     {
-        var media = new BoxReader(bytes).Find("moov"u8).Find("trak"u8).Find("mdia"u8);
+        var track = new BoxReader(bytes).Find("moov"u8).Find("trak"u8);
+        var media = track.Find("mdia"u8);
         var header = media.Find("mdhd"u8);
         var version = header.U8();
         header.Take(version == 1 ? BeforeTimescaleVersion1 : BeforeTimescaleVersion0);
@@ -45,10 +48,10 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
         var entry = entries.Next(out var type);
         return Encoding.ASCII.GetString(type) switch
         {
-            "avc1" => Visual(timescale, entry, "avcC"u8, CodecStrings.Avc),
-            "hvc1" => Visual(timescale, entry, "hvcC"u8, CodecStrings.Hevc),
-            "av01" => Visual(timescale, entry, "av1C"u8, CodecStrings.Av1),
-            "vp09" => Visual(timescale, entry, "vpcC"u8, CodecStrings.Vp9),
+            "avc1" => Visual(timescale, track, entry, "avcC"u8, CodecStrings.Avc),
+            "hvc1" => Visual(timescale, track, entry, "hvcC"u8, CodecStrings.Hevc),
+            "av01" => Visual(timescale, track, entry, "av1C"u8, CodecStrings.Av1),
+            "vp09" => Visual(timescale, track, entry, "vpcC"u8, CodecStrings.Vp9),
             "mp4a" => Mpeg4Audio(timescale, entry.After(AudioFields).Find("esds"u8).After(VersionAndFlags)),
             "ac-3" => new(timescale, "ac-3", 0, 0, []),
             "ec-3" => new(timescale, "ec-3", 0, 0, []),
@@ -57,13 +60,17 @@ internal sealed record InitSegment(int Timescale, string Codec, int Width, int H
         };
     }
 
-    private static InitSegment Visual(int timescale, BoxReader entry, ReadOnlySpan<byte> box, Func<BoxReader, string> codecOf)
+    private static InitSegment Visual(
+        int timescale, BoxReader track, BoxReader entry, ReadOnlySpan<byte> box, Func<BoxReader, string> codecOf)
     {
         var size = entry.After(BeforeWidth);
         var configuration = entry.After(VisualFields).Find(box);
         var width = size.U16();
         var height = size.U16();
-        return new(timescale, codecOf(configuration), width, height, configuration.Rest.ToArray());
+        return new(timescale, codecOf(configuration), width, height, configuration.Rest.ToArray())
+        {
+            Picture = PictureFormat.Read(track.Find("tkhd"u8), entry.After(VisualFields)),
+        };
     }
 
     private static InitSegment Mpeg4Audio(int timescale, BoxReader descriptors)

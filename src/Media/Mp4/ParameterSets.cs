@@ -37,7 +37,15 @@ internal static class ParameterSets
         return [.. units];
     }
 
-    /// <summary>How many bytes give the length of each unit in a sample. Both headers end with it, less one, in two bits.</summary>
+    /// <summary>How many bytes give the length of each unit in a sample; null for a codec that has no such units.</summary>
+    public static int? PrefixLength(InitSegment init) => init.Codec[..4] switch
+    {
+        "avc1" => PrefixLength(new BoxReader(init.Configuration).Take(AvcHeaderBytes)),
+        "hvc1" => PrefixLength(new BoxReader(init.Configuration).Take(HevcHeaderBytes)),
+        _ => null,
+    };
+
+    /// <summary>Both headers end with it, less one, in two bits.</summary>
     private static int PrefixLength(ReadOnlySpan<byte> header) => (header[^1] & 3) + 1;
 
     private static void Copy(ref BoxReader record, int count, int prefixLength, List<byte> units)

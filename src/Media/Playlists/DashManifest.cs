@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Xml.Linq;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Media.Tracks;
 
 namespace Rondo.Media.Playlists;
 
@@ -14,7 +15,7 @@ internal static class DashManifest
 
     private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
 
-    public static string Write(Timeline timeline, string prefix)
+    public static string Write(Timeline timeline, TrackMenu menu, string prefix)
     {
         var runs = timeline.Tracks
             .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
@@ -35,43 +36,36 @@ internal static class DashManifest
             periods.Select((period, index) => Element(
                 "Period",
                 [("id", index), ("start", Time(starts[index])), ("duration", Time(starts[index + 1] - starts[index]))],
-                AdaptationSets(period, starts[index], timeline.Origin, prefix))));
+                AdaptationSets(period, menu, starts[index], timeline.Origin, prefix))));
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
     }
 
-    /// <summary>
-    /// Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.
-    /// </summary>
-    private static IEnumerable<XElement> AdaptationSets(IEnumerable<Run> period, TimeSpan start, TimeSpan origin, string prefix)
+    /// <summary>Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.</summary>
+    private static IEnumerable<XElement> AdaptationSets(
+        IEnumerable<Run> period, TrackMenu menu, TimeSpan start, TimeSpan origin, string prefix)
     {
-        var sets = period
-            .OrderBy(run => run.Track.Kind)
-            .ThenBy(run => !run.First.Strand.IsAac)
-            .GroupBy(run => run.Track.Kind == StrandKind.Video ? "" : run.Track.Name)
-            .ToArray();
-        var mainSound = sets.Select(set => set.First().Track).FirstOrDefault(track => track.Kind == StrandKind.Audio)?.Label;
-        foreach (var (id, set) in sets.Index())
+        var choices = menu.Sounds.Concat(menu.Subtitles)
+            .SelectMany(item =>
+                item.Tracks.Select(track => (Item: (MenuItem?)item, Runs: period.Where(run => run.Track.Name == track.Name).ToArray())))
+            .Prepend((Item: null, Runs: [.. period.Where(run => run.Track.Kind == StrandKind.Video)]))
+            .Where(set => set.Runs.Length > 0)
+            .OrderBy(set => set.Runs[0].Track.Kind)
+            .ThenBy(set => !set.Runs[0].First.Strand.IsAac);
+        foreach (var (id, (item, runs)) in choices.Index())
         {
-            var track = set.First().Track;
-            var role = track.Kind switch
-            {
-                StrandKind.Text => "subtitle",
-                StrandKind.Audio when track.Label != mainSound => "alternate",
-                _ => "main",
-            };
-            var accessPoint = set.All(run => run.First.Strand.Independent) ? ClosedGop : OpenGop;
+            var kind = runs[0].Track.Kind;
+            var accessPoint = runs.All(run => run.First.Strand.Independent) ? ClosedGop : OpenGop;
             yield return Element(
                 "AdaptationSet",
                 [
-                    ("id", id),
-                    ("contentType", track.Kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(track.Kind)),
-                    ("lang", track.Language.Length > 0 ? TrackFacts.Printable(track.Language) : null),
-                    ("segmentAlignment", track.Kind == StrandKind.Text ? null : true),
-                    ("startWithSAP", track.Kind == StrandKind.Text ? null : accessPoint),
+                    ("id", id), ("contentType", kind.ToString().ToLowerInvariant()), ("mimeType", Presenter.ContentTypeOf(kind)),
+                    ("lang", item?.Language is { Length: > 0 } language ? TrackFacts.Printable(language) : null),
+                    ("par", item is null ? DashDescriptors.Shape(runs.Select(run => run.First.Strand)) : null),
+                    ("segmentAlignment", kind == StrandKind.Text ? null : true),
+                    ("startWithSAP", kind == StrandKind.Text ? null : accessPoint),
                 ],
-                track.Kind == StrandKind.Video ? null : Element("Label", [], TrackFacts.LabelOf(track)),
-                Element("Role", [("schemeIdUri", "urn:mpeg:dash:role:2011"), ("value", role)]),
-                set.Select(run => Representation(run, start, origin, $"{prefix}{run.Track.Name}/")));
+                item is null ? DashDescriptors.OfPicture([.. runs.Select(run => run.First.Strand)], menu) : DashDescriptors.Of(item),
+                runs.Select(run => Representation(run, start, origin, $"{prefix}{run.Track.Name}/")));
         }
     }
 
@@ -85,7 +79,8 @@ internal static class DashManifest
                 "Representation",
                 [
                     .. common, ("codecs", strand.Codec),
-                    ("width", strand.Width), ("height", strand.Height), ("frameRate", FrameRate(strand)),
+                    ("width", strand.Width), ("height", strand.Height), ("sar", DashDescriptors.PixelShape(strand)),
+                    ("frameRate", FrameRate(strand)),
                 ],
                 Template(run, start, origin, folder)),
             StrandKind.Audio => Element(
@@ -146,7 +141,7 @@ internal static class DashManifest
 
     private static string Time(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"PT{time.TotalSeconds:0.######}S");
 
-    private static XElement Element(string name, (string Name, object? Value)[] attributes, params object?[] content) => new(
+    internal static XElement Element(string name, (string Name, object? Value)[] attributes, params object?[] content) => new(
         Mpd + name,
         attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)),
         content);

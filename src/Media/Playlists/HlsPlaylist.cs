@@ -20,8 +20,11 @@ internal static class HlsPlaylist
 
     public static string Write(Timeline timeline, Track track, Presentation options, bool keyframesOnly)
     {
-        var last = track.Segments[^1].Duration + Overhang(timeline, track);
-        var target = Math.Max(track.Rates().TargetDuration, (int)Math.Round(last.TotalSeconds + TimelineRates.RoundingSeconds));
+        var last = LastDuration(timeline, track);
+
+        // All playlists of picture and sound must have the same target duration.
+        var target = timeline.Tracks.Where(other => other.Kind != StrandKind.Text).Append(track).Max(other => Math.Max(
+            other.Rates().TargetDuration, (int)Math.Round(LastDuration(timeline, other).TotalSeconds + TimelineRates.RoundingSeconds)));
         var text = new StringBuilder(Header, HeaderCharacters + (track.Segments.Count * CharactersPerSegment));
         text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n");
         text.Append(keyframesOnly ? "#EXT-X-I-FRAMES-ONLY\n" : "");
@@ -39,6 +42,8 @@ internal static class HlsPlaylist
 
         return text.Append("#EXT-X-ENDLIST\n").ToString();
     }
+
+    private static TimeSpan LastDuration(Timeline timeline, Track track) => track.Segments[^1].Duration + Overhang(timeline, track);
 
     private static TimeSpan DecodeStart(Segment segment) => segment.Start - segment.Lead;
 

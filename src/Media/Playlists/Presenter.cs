@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
+using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Media.Tracks;
 
 namespace Rondo.Media.Playlists;
 
@@ -18,13 +20,15 @@ internal static class Presenter
     private const string HlsType = "application/vnd.apple.mpegurl";
 
     /// <summary>The document that a player opens first. Its URIs are relative, and start with the prefix.</summary>
+    /// <param name="spec">Gives the tracks' names, roles and order.</param>
     /// <exception cref="PlaybackException">The file is not one that this timeline can be presented as.</exception>
-    public static ServedDocument Entry(Timeline timeline, string file, string prefix, Presentation options) => file switch
+    public static ServedDocument Entry(
+        Timeline timeline, string file, string prefix, Presentation options, MediaObjectSpec? spec) => file switch
     {
-        HlsEntry => Text(HlsType, HlsMaster.Write(timeline, prefix)),
+        HlsEntry => Text(HlsType, HlsMaster.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
         DashEntry when options.Encrypted =>
             throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
-        DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, prefix)),
+        DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
         _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
     };
 

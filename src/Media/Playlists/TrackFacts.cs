@@ -15,6 +15,8 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
 {
     private static readonly ConditionalWeakTable<Track, TrackFacts> Known = [];
 
+    private static readonly ConditionalWeakTable<Strand, PictureFormat> Formats = [];
+
     public IEnumerable<string> Codecs => Strands.Select(strand => strand.Codec).Distinct();
 
     public static TrackFacts Of(Track track) => Known.GetValue(track, static track =>
@@ -31,9 +33,14 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
                 : 0);
     });
 
+    public static PictureFormat FormatOf(Strand strand) =>
+        Formats.GetValue(strand, static strand => strand.Init.IsEmpty ? PictureFormat.Plain : InitSegment.Parse(strand.Init.Span).Picture);
+
+    /// <summary>The CEA-608 channels that any of these pictures carries.</summary>
+    public static int[] CaptionChannels(IEnumerable<Track> pictures) =>
+        [.. pictures.SelectMany(track => Of(track).Strands).SelectMany(strand => strand.CaptionChannels).Distinct().Order()];
+
     /// <summary>A name from a user or a file, without what would end a line or is not allowed in XML.</summary>
     public static string Printable(string name) => string.Concat(name.EnumerateRunes().Select(rune =>
         System.Text.Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or 0xfffe or 0xffff ? " " : rune.ToString()));
-
-    public static string LabelOf(Track track) => track.Label.Length > 0 ? Printable(track.Label) : track.Name;
 }

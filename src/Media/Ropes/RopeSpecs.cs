@@ -1,7 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Media.Tracks;
 
 namespace Rondo.Media.Ropes;
 

@@ -32,28 +32,27 @@ internal static class ContainerCheck
         }
     }
 
+    /// <summary>A transport stream has no end of its own, and this is how a capture that was stopped usually ends.</summary>
+    public static bool EndsInsideTransportPacket(SourceFile source)
+    {
+        using var file = File.OpenHandle(source.Path);
+        Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
+        RandomAccess.Read(file, head, 0);
+        var startsWithPackets = head[0] == TransportSync && head[TransportPacket] == TransportSync && head[^1] == TransportSync;
+        return startsWithPackets && source.Length % TransportPacket != 0;
+    }
+
     /// <returns>The least length that the file's framing calls for, or 0 when it does not say.</returns>
     private static long NeededLength(SafeFileHandle file, long fileLength)
     {
-        Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
+        Span<byte> head = stackalloc byte[BoxHeader];
         RandomAccess.Read(file, head, 0);
         if (Encoding.ASCII.GetString(head[4..8]) is "ftyp" or "moov" or "mdat" or "wide")
         {
             return BoxesEnd(file, fileLength);
         }
 
-        if (head.StartsWith("RIFF"u8))
-        {
-            return RiffEnd(file);
-        }
-
-        if (head[0] == TransportSync && head[TransportPacket] == TransportSync && head[2 * TransportPacket] == TransportSync)
-        {
-            var packets = (fileLength + TransportPacket - 1) / TransportPacket;
-            return packets * TransportPacket;
-        }
-
-        return 0;
+        return head.StartsWith("RIFF"u8) ? RiffEnd(file) : 0;
     }
 
     /// <summary>A long AVI file is several RIFF chunks.</summary>

@@ -1,56 +1,127 @@
+using System.IO.Compression;
 using System.Net;
-using System.Net.Sockets;
+using System.Net.Http.Headers;
+using Rondo.Api.Objects;
 using Rondo.Media.Ingest;
 
 namespace Rondo.Media.Sources;
 
-/// <summary>Fetches a remote source into a file.</summary>
-/// <param name="allows">Asked about the very address of each connection, so neither a redirect nor DNS gets round it.</param>
-internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time)
+/// <summary>Some bytes of a file.</summary>
+internal readonly record struct ByteRange(long Start, long Length);
+
+/// <summary>
+/// Fetches remote sources into files. After a break it goes on from where it was, if the server shows that nothing changed.
+/// </summary>
+internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, TimeProvider time) : IDisposable
 {
-    public const int MaxRedirects = 10;
+    /// <summary>How many times in a row a download is resumed without gaining a byte.</summary>
+    private const int MaxIdleAttempts = 5;
 
     private const int BufferBytes = 256 * 1024;
 
     public static readonly TimeSpan SilenceTimeout = TimeSpan.FromSeconds(60);
 
+    /// <summary>The wait before resuming grows by this with each attempt that gained nothing.</summary>
+    private static readonly TimeSpan RetryStep = TimeSpan.FromSeconds(2);
+
+    private readonly SourceClient _client = new(spec, allows);
+    private readonly byte[] _buffer = new byte[BufferBytes];
+
     /// <summary>Given the length that the server announces, before any of the body is read. It may throw.</summary>
     public Action<long>? CheckLength { get; init; }
 
-    public async Task FetchAsync(RemoteSource source, string path, long maxBytes, CancellationToken cancel)
+    /// <param name="request">Makes the request afresh for each attempt.</param>
+    /// <returns>The address that the bytes came from, after any redirects.</returns>
+    public async Task<Uri> FetchAsync(
+        Func<RemoteSource> request, string path, long maxBytes, CancellationToken cancel, ByteRange? range = null)
     {
-        // Through a proxy, the guard would see only the proxy's address.
-        using var client = new HttpMessageInvoker(
-            new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, ConnectCallback = ConnectAsync });
+        var shown = request().Shown;
+        try
+        {
+            var transfer = new Transfer(maxBytes, range);
+            await using (var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0))
+            {
+                await FetchWholeAsync(request, file, transfer, cancel);
+            }
+
+            if (transfer.IsGzip)
+            {
+                await UnzipAsync(path, shown, maxBytes, cancel);
+            }
+
+            return transfer.Address!;
+        }
+        catch (IOException error)
+        {
+            throw new IngestException("ScratchFull", $"{shown} cannot be saved for ingest: {error.Message}", transient: true);
+        }
+    }
+
+    public void Dispose() => _client.Dispose();
+
+    private static IngestException CutShort(string shown, string how) =>
+        new("SourceCutShort", $"{shown} is cut short: {how}", transient: true);
+
+    private async Task FetchWholeAsync(Func<RemoteSource> request, FileStream file, Transfer transfer, CancellationToken cancel)
+    {
+        var furthest = 0L;
+        var idleAttempts = 0;
+        while (true)
+        {
+            try
+            {
+                await AttemptAsync(request(), file, transfer, cancel);
+                return;
+            }
+            catch (IngestException error) when (error is { Transient: true, Reason: "SourceCutShort" or "SourceUnreachable" })
+            {
+                idleAttempts = file.Length > furthest ? 0 : idleAttempts + 1;
+                furthest = Math.Max(furthest, file.Length);
+                if (transfer.Validator is null || idleAttempts > MaxIdleAttempts)
+                {
+                    throw;
+                }
+            }
+
+            await Task.Delay(RetryStep * idleAttempts, time, cancel);
+        }
+    }
+
+    private async Task AttemptAsync(RemoteSource source, FileStream file, Transfer transfer, CancellationToken cancel)
+    {
         using var silence = new CancellationTokenSource(SilenceTimeout, time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, silence.Token);
         try
         {
-            using var response = await FollowAsync(client, source, stop.Token);
-            var expected = response.Content.Headers.ContentLength ?? 0;
-            IngestLimits.CheckSize(source.Shown, expected, maxBytes);
+            using var response = await _client.GetAsync(source, request => transfer.AskForRest(request, file.Length), stop.Token);
+            if (response.StatusCode == HttpStatusCode.OK && transfer.Range is null)
+            {
+                // This is the first attempt, or the source has changed since.
+                file.SetLength(0);
+            }
+            else if (response.StatusCode != HttpStatusCode.PartialContent
+                || response.Content.Headers.ContentRange?.From != (transfer.Range?.Start ?? 0) + file.Length)
+            {
+                throw response.IsSuccessStatusCode
+                    ? new IngestException("SourceUnreachable", $"{source.Shown} does not give the range of bytes that is asked for")
+                    : await SourceRefusals.OfAsync(source, response, stop.Token);
+            }
+
+            transfer.Learn(response);
+            var expected = file.Length + (response.Content.Headers.ContentLength ?? 0);
+            IngestLimits.CheckSize(source.Shown, expected, transfer.MaxBytes);
             CheckLength?.Invoke(expected);
-
-            await using var file = new FileStream(path, new FileStreamOptions
-            {
-                Mode = FileMode.Create,
-                Access = FileAccess.Write,
-                BufferSize = 0,
-                PreallocationSize = expected,
-            });
             await using var body = await response.Content.ReadAsStreamAsync(stop.Token);
-            var buffer = new byte[BufferBytes];
-            while (true)
+            while (await ReadAsync(body, source.Shown, stop.Token) is > 0 and var read)
             {
-                var read = await ReadAsync(body, buffer, source, stop.Token);
-                if (read == 0)
-                {
-                    break;
-                }
-
-                IngestLimits.CheckSize(source.Shown, file.Position + read, maxBytes);
-                await file.WriteAsync(buffer.AsMemory(0, read), cancel);
+                IngestLimits.CheckSize(source.Shown, file.Position + read, transfer.MaxBytes);
+                await file.WriteAsync(_buffer.AsMemory(0, read), cancel);
                 silence.CancelAfter(SilenceTimeout);
+            }
+
+            if (response.Content.Headers.ContentRange is { } sent && file.Length < (transfer.Range?.Length ?? sent.Length))
+            {
+                throw CutShort(source.Shown, "the server sent only a part");
             }
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
@@ -60,130 +131,72 @@ internal sealed class Downloader(Func<IPAddress, bool> allows, TimeProvider time
         }
         catch (HttpRequestException error)
         {
-            throw error.InnerException is IngestException refusal
-                ? new IngestException(refusal.Reason, $"{source.Shown} {refusal.Message}")
-                : new IngestException("SourceUnreachable", $"{source.Shown} cannot be fetched: {Cause(error)}", transient: true);
-        }
-        catch (IOException error)
-        {
-            throw new IngestException(
-                "ScratchFull", $"{source.Shown} cannot be saved for ingest: {error.Message}", transient: true);
+            throw SourceRefusals.Of(source, error);
         }
     }
 
-    /// <summary>The message about a malformed answer quotes it, and the server may have echoed a credential there.</summary>
-    private static string Cause(HttpRequestException error) => error.HttpRequestError switch
-    {
-        HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or HttpRequestError.SecureConnectionError =>
-            error.GetBaseException().Message,
-        _ => $"the exchange failed ({error.HttpRequestError})",
-    };
-
-    private static async ValueTask<int> ReadAsync(Stream body, byte[] buffer, RemoteSource source, CancellationToken cancel)
+    private async ValueTask<int> ReadAsync(Stream body, string shown, CancellationToken cancel)
     {
         try
         {
-            return await body.ReadAsync(buffer, cancel);
+            return await body.ReadAsync(_buffer, cancel);
         }
         catch (IOException)
         {
-            throw new IngestException(
-                "SourceCutShort", $"{source.Shown} is cut short: the connection ended early", transient: true);
+            throw CutShort(shown, "the connection ended early");
         }
     }
 
-    private static async Task<HttpResponseMessage> FollowAsync(
-        HttpMessageInvoker client, RemoteSource source, CancellationToken cancel)
+    /// <summary>Object stores send what was uploaded compressed as it is, though nobody asked for that.</summary>
+    private async Task UnzipAsync(string path, string shown, long maxBytes, CancellationToken cancel)
     {
-        var address = source.Address;
-        var trusted = true;
-        for (var redirects = 0; redirects <= MaxRedirects; redirects++)
-        {
-            // After a redirect to another origin no credentials are sent, even back to the first: the other chose that address.
-            trusted &= OriginOf(address) == OriginOf(source.Address);
-            using var request = Request(address, trusted ? source.Headers : []);
-            var response = await client.SendAsync(request, cancel);
-            if (response.StatusCode == HttpStatusCode.OK)
-            {
-                return response;
-            }
-
-            using (response)
-            {
-                if (!IsRedirect(response.StatusCode) || response.Headers.Location is not { } location)
-                {
-                    throw Refusal(source, response.StatusCode);
-                }
-
-                address = Redirect(source, address, location);
-            }
-        }
-
-        throw new IngestException("SourceUnreachable", $"{source.Shown} redirects more than {MaxRedirects} times");
-    }
-
-    private static bool IsRedirect(HttpStatusCode status) =>
-        status is HttpStatusCode.MovedPermanently or HttpStatusCode.Found or HttpStatusCode.SeeOther
-            or HttpStatusCode.TemporaryRedirect or HttpStatusCode.PermanentRedirect;
-
-    private static (string, string, int) OriginOf(Uri address) => (address.Scheme, address.IdnHost, address.Port);
-
-    private static HttpRequestMessage Request(Uri address, IEnumerable<(string Name, string Value)> headers)
-    {
-        var request = new HttpRequestMessage(HttpMethod.Get, address);
-        foreach (var (name, value) in headers)
-        {
-            var isPrintable = value.All(letter => letter is >= ' ' and <= '~');
-            if (!isPrintable || !request.Headers.TryAddWithoutValidation(name, value))
-            {
-                throw new IngestException("SourceNotAllowed", $"the header {name} must be a request header with one line of ASCII");
-            }
-        }
-
-        if (!request.Headers.Contains("User-Agent"))
-        {
-            request.Headers.Add("User-Agent", "rondo");
-        }
-
-        return request;
-    }
-
-    private static Uri Redirect(RemoteSource source, Uri from, Uri location) =>
-        Uri.TryCreate(from, location, out var to) && (to.Scheme == "https" || (to.Scheme, from.Scheme) == ("http", "http"))
-            ? to
-            : throw new IngestException("SourceNotAllowed", $"{source.Shown} redirects away from {from.Scheme.ToUpperInvariant()}");
-
-    private static IngestException Refusal(RemoteSource source, HttpStatusCode status)
-    {
-        var reason = status switch
-        {
-            HttpStatusCode.NotFound or HttpStatusCode.Gone => "SourceNotFound",
-            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => "SourceForbidden",
-            _ => "SourceUnreachable",
-        };
-        return new(reason, $"{source.Shown} answered {(int)status} {status}", transient: true);
-    }
-
-    private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
-    {
-        var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
-        var allowed = addresses.Where(allows).ToArray();
-        if (allowed.Length == 0)
-        {
-            throw new IngestException(
-                "SourceNotAllowed", $"leads to {addresses.FirstOrDefault()}, a link-local or metadata address");
-        }
-
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        var packed = $"{path}.gz";
+        File.Move(path, packed, overwrite: true);
         try
         {
-            await socket.ConnectAsync(allowed, context.DnsEndPoint.Port, cancel);
-            return new NetworkStream(socket, ownsSocket: true);
+            await using var plain = new GZipStream(File.OpenRead(packed), CompressionMode.Decompress);
+            await using var file = File.Create(path);
+            while (await plain.ReadAsync(_buffer, cancel) is > 0 and var read)
+            {
+                IngestLimits.CheckSize(shown, file.Position + read, maxBytes);
+                await file.WriteAsync(_buffer.AsMemory(0, read), cancel);
+            }
         }
-        catch
+        catch (InvalidDataException)
         {
-            socket.Dispose();
-            throw;
+            throw new IngestException("SourceUnreadable", $"{shown} is said to be compressed with gzip, and is not", transient: true);
+        }
+        finally
+        {
+            File.Delete(packed);
+        }
+    }
+
+    /// <summary>What is known of one download, across its attempts.</summary>
+    private sealed record Transfer(long MaxBytes, ByteRange? Range)
+    {
+        /// <summary>Names the version of the source that is being fetched. Without one, the rest might be of another.</summary>
+        public RangeConditionHeaderValue? Validator { get; private set; }
+
+        public bool IsGzip { get; private set; }
+
+        public Uri? Address { get; private set; }
+
+        public void AskForRest(HttpRequestMessage request, long held)
+        {
+            if (held > 0 || Range is not null)
+            {
+                request.Headers.Range = new((Range?.Start ?? 0) + held, Range?.Start + Range?.Length - 1);
+                request.Headers.IfRange = Validator;
+            }
+        }
+
+        public void Learn(HttpResponseMessage response)
+        {
+            var modified = response.Content.Headers.LastModified;
+            Validator = response.Headers.ETag is { IsWeak: false } tag ? new(tag) : modified is { } date ? new(date) : null;
+            IsGzip = response.Content.Headers.ContentEncoding.Contains("gzip", StringComparer.OrdinalIgnoreCase);
+            Address = response.RequestMessage?.RequestUri;
         }
     }
 }

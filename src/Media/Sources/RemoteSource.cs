@@ -15,7 +15,31 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
     /// <summary>Sent only to the origin of <see cref="Address"/>.</summary>
     public IReadOnlyList<(string Name, string Value)> Headers { get; } = headers;
 
-    public static RemoteSource ForUrl(SourceSpec spec, SecretStore secrets)
+    /// <summary>Null for a local source.</summary>
+    public static RemoteSource? For(SourceSpec spec, IngestRequest request) => spec switch
+    {
+        { Url: not null } => ForUrl(spec, new(request.SecretsRoot)),
+        { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, new(request.SecretsRoot), request.Time.GetUtcNow()),
+        _ => null,
+    };
+
+    /// <summary>A request for an address that this source leads to. Only its own origin gets its headers.</summary>
+    public RemoteSource Following(Uri next)
+    {
+        if (next.Scheme != "https" && (next.Scheme, Address.Scheme) != ("http", "http"))
+        {
+            throw new IngestException("SourceNotAllowed", $"{Shown} leads away from {Address.Scheme.ToUpperInvariant()}");
+        }
+
+        var sameOrigin = (next.Scheme, next.IdnHost, next.Port) == (Address.Scheme, Address.IdnHost, Address.Port);
+        return new(next, Shown, sameOrigin ? Headers : []);
+    }
+
+    /// <summary>The user information and the query may each hold a credential.</summary>
+    public static string Show(Uri address) =>
+        address.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.SafeUnescaped);
+
+    private static RemoteSource ForUrl(SourceSpec spec, SecretStore secrets)
     {
         var address = ParseAddress(spec.Url, "url");
         var headers = new List<(string, string)>();
@@ -33,9 +57,7 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
             headers.Add(("Authorization", Basic(Uri.UnescapeDataString(address.UserInfo))));
         }
 
-        // The user information and the query may each hold a credential.
-        return new(
-            address, address.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.SafeUnescaped), headers);
+        return new(address, Show(address), headers);
     }
 
     public static Uri ParseAddress(string? text, string field) =>

@@ -12,23 +12,24 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
     public static async Task<SourceFile> OpenAsync(
         SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, CancellationToken cancel)
     {
-        var secrets = new SecretStore(request.SecretsRoot);
-        var remote = spec switch
+        if (RemoteSource.For(spec, request) is { } remote)
         {
-            { Url: not null } => RemoteSource.ForUrl(spec, secrets),
-            { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, secrets, request.Time.GetUtcNow()),
-            _ => null,
-        };
-        if (remote is not null)
-        {
-            var downloader = new Downloader(AddressGuard.Allows, request.Time)
+            using var downloader = new Downloader(spec, AddressGuard.Allows, request.Time)
             {
                 CheckLength = length => RoomCheck.BeforeDownload(request, remote.Address, remote.Shown, length),
             };
-            await downloader.FetchAsync(remote, downloadPath, maxBytes, cancel);
+
+            // A signature for S3 holds for only minutes, so a download that resumes is signed again.
+            await downloader.FetchAsync(() => RemoteSource.For(spec, request)!, downloadPath, maxBytes, cancel);
             return Checked(downloadPath, remote.Shown, maxBytes);
         }
 
+        return OpenLocal(spec, request, maxBytes);
+    }
+
+    /// <summary>Opens a <c>path</c> or <c>claim</c> source.</summary>
+    public static SourceFile OpenLocal(SourceSpec spec, IngestRequest request, long maxBytes)
+    {
         var shown = spec.Claim is { } named ? $"{named.Path} on claim {named.Name}" : spec.Path ?? "";
         try
         {

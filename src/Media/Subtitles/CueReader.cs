@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 using System.Text.RegularExpressions;
 
 namespace Rondo.Media.Subtitles;
@@ -18,7 +19,8 @@ internal static partial class CueReader
     /// <exception cref="FormatException">A line of times is malformed.</exception>
     public static List<Cue> Read(string text, bool skipFaults = false)
     {
-        var lines = text.Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.TrimEntries);
+        var untrimmed = text.Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.None);
+        var lines = Array.ConvertAll(untrimmed, line => line.Trim());
         var isWebVtt = lines.FirstOrDefault(line => line.Length > 0)?.StartsWith("WEBVTT", StringComparison.Ordinal) == true;
         var starts = Enumerable.Range(0, lines.Length).Where(index => LooksLikeTimes().IsMatch(lines[index])).ToArray();
         var cues = new List<Cue>();
@@ -38,7 +40,7 @@ internal static partial class CueReader
 
             var body = lines[(start + 1)..next];
             var settings = isWebVtt ? times.Groups[SettingsGroup].Value : "";
-            var cueText = isWebVtt ? WebVttText(body) : SrtText(body, followed: next < lines.Length);
+            var cueText = isWebVtt ? WebVttText(untrimmed[(start + 1)..next]) : SrtText(body, followed: next < lines.Length);
             var cue = new Cue(TimeOf(times, StartGroup), TimeOf(times, EndGroup), settings, cueText);
             if (cue.Text.Length > 0)
             {
@@ -49,8 +51,13 @@ internal static partial class CueReader
         return [.. cues.OrderBy(cue => cue.Start)];
     }
 
-    private static string WebVttText(string[] body) =>
-        string.Join('\n', body.TakeWhile(line => line.Length > 0)).Replace("-->", "--&gt;", StringComparison.Ordinal);
+    /// <summary>An empty line ends a cue. One of spaces does not, unless it is all that parts the cue from the next one's name.</summary>
+    private static string WebVttText(string[] body)
+    {
+        var lines = body.TakeWhile(line => line.Length > 0).ToArray();
+        var endsWithName = lines.Length == body.Length && lines is [_, .., var gap, _] && string.IsNullOrWhiteSpace(gap);
+        return CueText.Join(endsWithName ? lines[..^1] : lines).Replace("-->", "--&gt;", StringComparison.Ordinal);
+    }
 
     /// <summary>An SRT cue runs up to the next one's number, blank lines or not. Of its markup, WebVTT has b, i and u.</summary>
     private static string SrtText(string[] body, bool followed)
@@ -64,14 +71,13 @@ internal static partial class CueReader
             lines.RemoveAt(lines.Count - 1);
         }
 
-        var marked = lines.Select(line => Markup().Replace(line, found => found.Value switch
+        return CueText.Join(lines.Select(line => Markup().Replace(line, found => found switch
         {
-            "&" => "&amp;",
-            "<" => "&lt;",
-            ">" => "&gt;",
-            _ => found.Groups["kept"].Success ? found.Value.ToLowerInvariant() : "",
-        }).Trim());
-        return string.Join('\n', marked.Where(line => line.Length > 0));
+            _ when found.Groups["kept"].Success => found.Value.ToLowerInvariant(),
+            _ when found.Groups["break"].Success => "\n",
+            _ when found.Groups["plain"].Success => CueText.Escape(WebUtility.HtmlDecode(found.Value)),
+            _ => "",
+        })));
     }
 
     private static TimeSpan TimeOf(Match match, int group)
@@ -89,6 +95,7 @@ internal static partial class CueReader
     private static partial Regex Times();
 
     [GeneratedRegex(
-        @"(?<kept></?[biu]>)|</?font\b[^<>]{0,200}>|\{\\[^{}]{0,200}\}|[<>]|&(?!(?:amp|lt|gt|nbsp);)", RegexOptions.IgnoreCase)]
+        @"(?<kept></?[biu]>)|(?<break><br\s?/?>)|</?font\b[^<>]{0,200}>|\{\\[^{}]{0,200}\}|(?<plain>&#?[a-z0-9]{1,10};|[<>&])",
+        RegexOptions.IgnoreCase)]
     private static partial Regex Markup();
 }

@@ -1,7 +1,10 @@
 using System.Text;
 using Rondo.Api.Objects;
 using Rondo.Api.Text;
+using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
+using Rondo.Media.Planning;
+using Rondo.Media.Tracks;
 
 namespace Rondo.Media.Subtitles;
 
@@ -12,6 +15,26 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
     /// <summary>A file is taken for damaged UTF-8 when at most one in this many of its non-ASCII characters fails to decode.</summary>
     private const int CharactersPerStrayByte = 3;
 
+    public StrandRole Role { get; init; }
+
+    /// <summary>For a track of the source, its number there.</summary>
+    public int? SourceIndex { get; init; }
+
+    /// <summary>For a file, its position in the spec's list.</summary>
+    public int? Position { get; init; }
+
+    /// <summary>A track inside a container, which its owner cannot readily mend, so a faulty cue is skipped.</summary>
+    public static SubtitleFile OfTrack(ReadOnlySpan<byte> bytes, PlannedStrand track)
+    {
+        var decoded = TextDecoder.Decode(bytes, track.Language);
+        var note = decoded.Guessed ? $"it is not Unicode and was read as {decoded.Encoding}" : "";
+        return new(CuesOf(decoded.Text, skipFaults: true), track.Language, track.Name, note)
+        {
+            Role = track.Role,
+            SourceIndex = track.SourceIndex,
+        };
+    }
+
     public static SubtitleFile Read(ReadOnlySpan<byte> bytes, SubtitleSpec spec, string shown)
     {
         var decoded = TextDecoder.Decode(bytes, spec.Language);
@@ -19,7 +42,7 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
         List<Cue> cues;
         try
         {
-            cues = CueReader.Read(text);
+            cues = CuesOf(text, skipFaults: false);
         }
         catch (FormatException error)
         {
@@ -28,7 +51,7 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
 
         if (cues.Count == 0)
         {
-            throw Invalid($"{shown} holds no SRT or WebVTT cues");
+            throw Invalid($"{shown} holds no SRT, WebVTT, ASS or TTML cues");
         }
 
         var guessed = decoded.Guessed && spec.Encoding is null;
@@ -43,9 +66,22 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
             throw Invalid($"{shown} is UTF-8 except for a byte on line {line}; mend that line, or give the file's encoding");
         }
 
+        if (guessed && !CodePages.IsPlausible(text, spec.Language))
+        {
+            throw Invalid($"{shown} is not Unicode, and does not read as {spec.Language} in {decoded.Encoding}; give its encoding");
+        }
+
         var note = guessed ? $"{shown} is not Unicode and was read as {decoded.Encoding}; set its encoding if that is wrong" : "";
-        return new(cues, LanguageTags.Normalize(spec.Language), spec.Name ?? "", note);
+        return new(cues, LanguageTags.Normalize(spec.Language), spec.Name ?? "", note)
+        {
+            Role = spec.Role?.ToStrandRole() ?? StrandRole.Normal,
+        };
     }
+
+    private static List<Cue> CuesOf(string text, bool skipFaults) =>
+        AssReader.Recognises(text) ? AssReader.Read(text.ReplaceLineEndings("\n"), skipFaults)
+        : TtmlReader.Recognises(text) ? TtmlReader.Read(text)
+        : CueReader.Read(text, skipFaults);
 
     /// <summary>Text in a code page seldom passes for UTF-8, so a file that mostly does is UTF-8 that was damaged.</summary>
     private static int? LineOfStrayByte(ReadOnlySpan<byte> bytes)

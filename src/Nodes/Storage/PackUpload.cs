@@ -24,6 +24,11 @@ internal sealed class PackUpload(NodeContext node, PackDisk store, IAsyncStreamR
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel, work.Cancelled);
         try
         {
+            if (begin.Shared is { } shared)
+            {
+                await writer.ShareAsync(PackToShare(key.Name, shared), shared.Count);
+            }
+
             var title = await ReceiveChunksAsync(work, writer, ended.Token);
             await writer.CommitAsync(title, (kind, chunk) => placement.Holds(node.Name, kind, chunk), ended.Token);
             return new();
@@ -37,6 +42,10 @@ internal sealed class PackUpload(NodeContext node, PackDisk store, IAsyncStreamR
             throw CallFaults.Of(StatusCode.Cancelled, $"The write of {key.Object} broke off: {error.Message}");
         }
     }
+
+    private StoredPack PackToShare(string name, WriteRequest.Types.SharedStrands shared) =>
+        store.Folder.Find(new(name, shared.Version)).Find(pack => pack.Damage is null && pack.Key.Generation <= shared.Generation)
+            ?? throw CallFaults.Missing($"This node has no whole pack of {name}@{shared.Version} to share chunks with.");
 
     private bool IsPublished(PackKey key) => node.Map.Objects.GetValueOrDefault(key.Name) is { } entry
         && entry.Retired.Append(entry.Current).Any(label => label?.Id?.Version == key.Version);

@@ -1,4 +1,4 @@
-using System.Text.Json.Nodes;
+using Rondo.Api.Objects;
 using Rondo.Testing.Media;
 
 namespace Rondo.EndToEnd.Tests.Players;
@@ -25,7 +25,7 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
         Assert.Equal(NeedsTranscoding(file), source.Frames.Count > 0 && status.Strands![0].TranscodeReason is not null);
         Assert.All(decoded.Skip(1), served =>
         {
-            Assert.Equal(source.Frames.Count, served.Frames.Count);
+            Assert.Equal(source.Frames.Count * (IsInterlaced(status) ? 2 : 1), served.Frames.Count);
             Assert.True(NeedsTranscoding(file) || source.Hashes.SequenceEqual(served.Hashes), "A copied frame differs.");
             Assert.InRange(served.SoundSeconds, source.SoundSeconds - 0.05, double.MaxValue);
             if (hasSound && source.Frames.Count > 0)
@@ -35,6 +35,8 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
             }
         });
     }
+
+    private static bool IsInterlaced(MediaObjectStatus status) => status.Strands![0].TranscodeReason?.Contains("interlaced") == true;
 
     private static string NameOf(string file) => Path.GetFileNameWithoutExtension(file).ToLowerInvariant();
 
@@ -50,20 +52,9 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
             var objects = await Task.WhenAll(
                 Samples.LibraryNames.Select(async file => Manifests.Object(NameOf(file), await Samples.LibraryFileAsync(file))));
             Cluster = await LocalCluster.StartAsync(Manifests.Cluster(storage: 2) + string.Concat(objects));
-
-            // Ingests queue, so the time limit applies to each in turn rather than to all together.
-            for (var done = 1; done <= objects.Length; done++)
-            {
-                await Wait.ForAsync(CountDoneAsync, count => count >= done, _ => Cluster.Diagnosis());
-            }
+            await Cluster.WaitForIngestsAsync(objects.Length);
         }
 
         public ValueTask DisposeAsync() => Cluster.DisposeAsync();
-
-        private async Task<int> CountDoneAsync()
-        {
-            var list = JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, "/api/objects")))!;
-            return list["items"]!.AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
-        }
     }
 }

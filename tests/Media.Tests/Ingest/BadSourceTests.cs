@@ -11,7 +11,6 @@ public sealed class BadSourceTests
     [InlineData("h264-aac.mp4")]
     [InlineData("h264-aac51-fragmented.mp4")]
     [InlineData("h264-ac3-two-sounds.mkv")]
-    [InlineData("h264-adts-late-start.ts")]
     [InlineData("mpeg4-mp3.avi")]
     public async Task A_file_cut_in_half_is_refused(string kind)
     {

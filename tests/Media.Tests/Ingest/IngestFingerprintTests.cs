@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Media.Ingest;
 
@@ -34,13 +35,17 @@ public sealed class IngestFingerprintTests
     public void Whatever_changes_the_stored_bytes_changes_it() => Assert.Distinct(
     [
         Of(Film),
-        IngestFingerprint.Of(Film, TimeSpan.FromSeconds(4)),
+        IngestFingerprint.OfAll(Film, TimeSpan.FromSeconds(4)),
         Of(Film with { Source = new() { Url = "https://example.org/get?id=8" } }),
         Of(Film with { Source = new() { S3 = new() { Bucket = "films", Key = "a" } } }),
         Of(Film with { Source = new() { S3 = new() { Bucket = "films", Key = "b" } } }),
         Of(Film with { Renditions = [new() { Height = 720 }] }),
         Of(Film with { Subtitles = [Film.Subtitles![0] with { Encoding = "cp1250" }] }),
-        Of(Film with { Subtitles = [Film.Subtitles![0] with { Name = "English" }] }),
+        Of(Film with { ReadyRenditions = [new() { Path = "low.mp4" }] }),
+        Of(Film with { Layout = new() { Ladder = LadderPolicy.Auto } }),
+        Of(Film with { PictureIndex = 0 }),
+        Of(Film with { DecodeAll = true }),
+        Of(Film with { Tracks = [new() { Match = new() { Kind = TrackKind.Audio }, Drop = true }] }),
     ]);
 
     [Fact]
@@ -53,5 +58,5 @@ public sealed class IngestFingerprintTests
         Assert.Equal(["api", "login"], SpecReferences.Secrets(spec));
     }
 
-    private static string Of(MediaObjectSpec spec) => IngestFingerprint.Of(spec, TimeSpan.FromSeconds(2));
+    private static string Of(MediaObjectSpec spec) => IngestFingerprint.OfAll(spec, TimeSpan.FromSeconds(2));
 }

@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Media.Checks;
 using Rondo.Media.Ingest;
+using Rondo.Media.Planning;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;
@@ -60,7 +62,7 @@ public sealed class IngesterTests
 
         var title = await Shelf.IngestAsync(source);
 
-        Assert.Equal((IngestPlan.KeyframesApart, 10), (title.Strands[0].TranscodeReason, title.Strands[0].Chunks.Count));
+        Assert.Equal((PictureCheck.KeyframesApart, 10), (title.Strands[0].TranscodeReason, title.Strands[0].Chunks.Count));
         Assert.Equal(2, Shelf.SinkOf(title).Beginnings);
         Assert.Equal(500, (await Shelf.PlayAsync(Timeline.Whole(title))).Frames.Count);
     }
@@ -87,7 +89,7 @@ public sealed class IngesterTests
 
         var title = await Shelf.IngestAsync(Write("ends-early.mp4", bytes));
 
-        Assert.Equal(IngestPlan.Trimmed, title.Strands[0].TranscodeReason);
+        Assert.Equal(PicturePlanner.Trimmed, title.Strands[0].TranscodeReason);
         Assert.Equal(2.4, title.Duration.TotalSeconds, tolerance: 0.001);
     }
 
@@ -136,7 +138,7 @@ public sealed class IngesterTests
         var title = await Shelf.IngestAsync(source);
 
         Assert.Equal(
-            [(StrandKind.Audio, "ja", "Original"), (StrandKind.Audio, "fr", "fr"), (StrandKind.Text, "de", "de")],
+            [(StrandKind.Audio, "ja", "Original"), (StrandKind.Audio, "fr", "Français"), (StrandKind.Text, "de", "Deutsch")],
             title.Strands.Skip(1).Select(strand => (strand.Kind, strand.Language, strand.Name)));
         Assert.Contains("Grüße", Shelf.Text(Timeline.Whole(title), "s/text3/0.vtt"));
     }

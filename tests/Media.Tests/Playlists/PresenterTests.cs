@@ -29,8 +29,8 @@ public sealed partial class PresenterTests
 
         Assert.Equal(
             [
-                "AUDIO aac Audio  s/audio1/index.m3u8", "AUDIO aac de de s/audio3/index.m3u8",
-                "AUDIO ac-3 Audio  s/audio2/index.m3u8", "AUDIO ac-3 de de s/audio3/index.m3u8",
+                "AUDIO aac Audio  s/audio1/index.m3u8", "AUDIO aac Deutsch de s/audio3/index.m3u8",
+                "AUDIO ac-3 Audio  s/audio2/index.m3u8", "AUDIO ac-3 Deutsch de s/audio3/index.m3u8",
                 "SUBTITLES subtitles Dir's <cut> &  #EXT-X-ENDLIST pt-BR s/text4/index.m3u8",
             ],
             Tags(lines, "MEDIA").Select(

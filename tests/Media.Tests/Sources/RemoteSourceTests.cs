@@ -63,7 +63,7 @@ public sealed class RemoteSourceTests
     [InlineData("/huge?", "SourceTooLarge", "limit of 1TiB")]
     [InlineData("/page?", "NotMedia", "/page is not video or audio")]
     [InlineData("/circle?", "SourceUnreachable", "redirects more than 10 times")]
-    [InlineData("/go?to=ftp://127.0.0.1/film&", "SourceNotAllowed", "redirects away from HTTP")]
+    [InlineData("/go?to=ftp://127.0.0.1/film&", "SourceNotAllowed", "leads away from HTTP")]
     public async Task A_failed_download_names_its_cause_and_no_credential(string path, string reason, string fault)
     {
         await using var server = await StartAsync();
@@ -155,11 +155,11 @@ public sealed class RemoteSourceTests
 
         // Both are on loopback. The stand-in's connection is the second, and the guard refuses that one.
         var connections = 0;
-        var downloader = new Downloader(_ => ++connections == 1, TimeProvider.System);
+        using var downloader = new Downloader(new(), _ => ++connections == 1, TimeProvider.System);
         var source = new RemoteSource(new($"{server.Url}/go?to={standIn.Url}/film"), "the source", []);
 
         var error = await Assert.ThrowsAsync<IngestException>(
-            () => downloader.FetchAsync(source, PathOf("never"), 1 << 20, CancellationToken.None));
+            () => downloader.FetchAsync(() => source, PathOf("never"), 1 << 20, CancellationToken.None));
 
         Assert.Equal(
             ("SourceNotAllowed", "the source leads to 127.0.0.1, a link-local or metadata address"),

@@ -67,7 +67,7 @@ public sealed class SubtitleFileTests
     [InlineData(
         "1\n00:00:01,000 --> 00:00:02,000\na\n\n2\n00:00:03,000 --> soon\nb\n", "a.srt: line 6 is not a start and a later end")]
     [InlineData("1\n00:00:05,000 --> 00:00:02,000\na\n", "a.srt: line 2")]
-    [InlineData("<html>Not found</html>", "a.srt holds no SRT or WebVTT cues")]
+    [InlineData("<html>Not found</html>", "a.srt holds no SRT, WebVTT, ASS or TTML cues")]
     public void A_fault_is_named_with_its_line(string text, string fault) =>
         Assert.StartsWith(fault, Assert.Throws<IngestException>(() => Read(Encoding.UTF8.GetBytes(text))).Message);
 

@@ -37,17 +37,20 @@ internal static class Shelf
     public static Task<Title> IngestAsync(IngestRequest request) =>
         Ingester.RunAsync(request, Sinks[request.Id] = new(), CancellationToken.None);
 
+    public static Task<IngestException> RefusedAsync(string path, Func<MediaObjectSpec, MediaObjectSpec>? change = null) =>
+        Assert.ThrowsAsync<IngestException>(() => IngestAsync(path, change ?? (spec => spec)));
+
     public static MemorySink SinkOf(Title title) => Sinks[title.Id];
 
     public static byte[] Stored(Segment segment) => SinkOf(segment.Title).Chunks[(segment.Strand.Id, segment.Index)];
 
     /// <summary>What a path serves, with the entry documents at the top and everything else below s/.</summary>
-    public static byte[]? Get(Timeline timeline, string path, Presentation? options = null)
+    public static byte[]? Get(Timeline timeline, string path, Presentation? options = null, MediaObjectSpec? spec = null)
     {
         options ??= Presentation.Clear;
         var served = path.StartsWith("s/", StringComparison.Ordinal)
             ? Presenter.Resolve(timeline, path[2..], options)
-            : Presenter.Entry(timeline, path, "s/", options);
+            : Presenter.Entry(timeline, path, "s/", options, spec);
         if (served is not ServedSegment segment)
         {
             return (served as ServedDocument)?.Body.ToArray();
@@ -59,8 +62,8 @@ internal static class Shelf
         return [.. body.Head.Span, .. body.Tail.Span];
     }
 
-    public static string Text(Timeline timeline, string path, Presentation? options = null) =>
-        System.Text.Encoding.UTF8.GetString(Get(timeline, path, options)!);
+    public static string Text(Timeline timeline, string path, Presentation? options = null, MediaObjectSpec? spec = null) =>
+        System.Text.Encoding.UTF8.GetString(Get(timeline, path, options, spec)!);
 
     public static Task<LoopbackServer> ServeAsync(Timeline timeline, Presentation? options = null) =>
         LoopbackServer.StartAsync(async http =>
@@ -70,6 +73,25 @@ internal static class Shelf
             http.Response.ContentLength = body?.Length ?? 0;
             await http.Response.Body.WriteAsync(body);
         });
+
+    public static async Task<Marked> WatchAsync(Timeline timeline)
+    {
+        await using var server = await ServeAsync(timeline);
+        return await Marked.OfAsync($"{server.Url}/{Presenter.HlsEntry}");
+    }
+
+    /// <summary>The red, green and blue of a point near the top of a title's first picture, going by its colour tags.</summary>
+    public static async Task<int[]> ColourAsync(Title title, double second, int x)
+    {
+        await using var server = await ServeAsync(Timeline.Whole(title));
+        var pixel = Samples.PathOf(Path.GetRandomFileName());
+        await FfmpegTool.RunAsync(
+            $"-i {server.Url}/s/video0/index.m3u8",
+            FormattableString.Invariant($"-ss {second} -vf scale=flags=accurate_rnd+full_chroma_int,format=rgb24,crop=1:1:{x}:20"),
+            "-frames:v 1 -f rawvideo",
+            pixel);
+        return [.. (await File.ReadAllBytesAsync(pixel)).Select(level => (int)level)];
+    }
 
     public static async Task<Decoded> PlayAsync(
         Timeline timeline, string entry = Presenter.HlsEntry, Presentation? options = null, int soundTrack = 0)

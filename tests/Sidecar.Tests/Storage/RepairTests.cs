@@ -115,15 +115,15 @@ public sealed class RepairTests
         await later.WriteAsync(rig);
         await rig.StopAsync();
         await File.WriteAllTextAsync(rig.PackPath(broken.Label), "not a pack");
-        byte[] future = [.. "RONDOPAK"u8, 2, 0, 0, 0, 0xFD, 0xFF, 0xFF, 0xFF];
+        byte[] future = [.. "RONDOPAK"u8, 3, 0, 0, 0, 0xFC, 0xFF, 0xFF, 0xFF];
         await File.WriteAllBytesAsync(rig.PackPath(later.Label), future);
         await rig.RestartAsync();
 
         Assert.Empty(await rig.ListAsync());
         await AssertFailsAsync(
             StatusCode.DataLoss, "does not start like a pack", rig.ReadAsync(broken.Read(0, 0)));
-        await AssertFailsAsync(StatusCode.NotFound, "pack format 2", rig.ReadAsync(later.Read(0, 0)));
-        await AssertFailsAsync(StatusCode.FailedPrecondition, "pack format 2", rig.Control()
+        await AssertFailsAsync(StatusCode.NotFound, "pack format 3", rig.ReadAsync(later.Read(0, 0)));
+        await AssertFailsAsync(StatusCode.FailedPrecondition, "pack format 3", rig.Control()
             .RebuildAsync(new() { Label = later.Label }).ResponseAsync);
         await rig.Control().DeleteAsync(new() { Name = "later" });
         await RebuildAsync(rig, 0, broken.Label);

@@ -16,7 +16,7 @@ public enum PlayerKind
 
 /// <summary>Makes a player ask for the top rendition whatever happens, where it can be told to.</summary>
 /// <param name="Buffer">How many seconds it fetches ahead.</param>
-internal sealed record Pinned(double Speed, double Buffer);
+internal sealed record Pinned(double Speed, double? Buffer);
 
 /// <summary>A stream playing in a real player. Scripts see the names that player.html declares.</summary>
 internal sealed class Player(IPage page) : IAsyncDisposable
@@ -24,15 +24,16 @@ internal sealed class Player(IPage page) : IAsyncDisposable
     public IPage Page { get; } = page;
 
     /// <param name="folder">The URL below which master.m3u8 and manifest.mpd lie, such as http://127.0.0.1:8080/play/film/.</param>
-    public static async Task<Player> OpenAsync(Chromium chromium, PlayerKind kind, string folder, string query = "", Pinned? pinned = null)
+    public static async Task<Player> OpenAsync(
+        Chromium chromium, PlayerKind kind, string folder, string query = "", Pinned? pinned = null, bool listening = false)
     {
         var page = await chromium.NewPageAsync();
         await page.GotoAsync(new Uri(Path.Combine(Chromium.Checkout, "tests", "Testing", "Browser", "player.html")).AbsoluteUri);
         var url = folder + (kind is PlayerKind.ShakaDash or PlayerKind.DashJs ? "manifest.mpd" : "master.m3u8") + query;
         var library = kind is PlayerKind.ShakaHls or PlayerKind.ShakaDash ? "Shaka" : kind.ToString();
         await page.EvaluateAsync(
-            "([library, url, speed, buffer]) => start(library, url, speed, buffer)",
-            new object?[] { library, url, pinned?.Speed ?? 1, pinned?.Buffer });
+            "([library, url, speed, buffer, listening]) => start(library, url, speed, buffer, listening)",
+            new object?[] { library, url, pinned?.Speed ?? 1, pinned?.Buffer, listening });
         return new(page);
     }
 

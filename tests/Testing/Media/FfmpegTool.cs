@@ -5,11 +5,13 @@ namespace Rondo.Testing.Media;
 internal static class FfmpegTool
 {
     /// <summary>Runs ffmpeg, and returns what it printed and the errors that it logged.</summary>
-    /// <param name="arguments">Each is split at spaces, unless it is a path from the root.</param>
+    /// <param name="arguments">Each is split at spaces, unless it is a path from the root. A tab stands for a space that does not
+    /// split.</param>
     public static async Task<(string Output, string Errors)> RunAsync(params string[] arguments)
     {
         var split = arguments.SelectMany(
-            text => Path.IsPathRooted(text) ? [text] : text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+            text => Path.IsPathRooted(text) ? [text] : text.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Select(argument => argument.Replace('\t', ' '));
         using var process = Process.Start(new ProcessStartInfo("ffmpeg", ["-nostdin", "-y", "-v", "error", .. split])
         {
             RedirectStandardOutput = true,

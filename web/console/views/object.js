@@ -42,7 +42,7 @@ export function objectView(name, page) {
 }
 
 /** @param {MediaObject} object */
-const strandsCard = ({ status: { strands } }) =>
+const strandsCard = ({ status: { strands, notes } }) =>
   strands &&
   card(
     'Strands',
@@ -56,6 +56,7 @@ const strandsCard = ({ status: { strands } }) =>
         bytes(strand.bytes),
       ]),
     ),
+    ...(notes ?? []).map(note => h('p.note', {}, note)),
   );
 
 /** @param {Strand} strand */

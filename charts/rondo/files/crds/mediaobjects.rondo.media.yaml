@@ -72,7 +72,7 @@ spec:
                 - rule: self == oldSelf
                   message: cannot be changed; create another object instead
               source:
-                description: Where the media comes from. A change ingests a new version.
+                description: 'Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.'
                 type: object
                 properties:
                   url:
@@ -176,6 +176,17 @@ spec:
                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                     minLength: 1
                     maxLength: 253
+                  caBundle:
+                    description: Certificates in PEM form of private authorities, trusted for this source beside the system's.
+                    type: string
+                    minLength: 1
+                    maxLength: 16384
+                  proxy:
+                    description: An HTTP proxy to fetch through, such as http://proxy:3128.
+                    type: string
+                    pattern: ^https?://[^?#]+$
+                    minLength: 1
+                    maxLength: 1024
                 x-kubernetes-validations:
                 - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
                   message: give exactly one of url, s3, claim and path
@@ -183,6 +194,8 @@ spec:
                   message: headers go with a url
                 - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
                   message: credentialsSecret goes with a url or s3
+                - rule: '!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)'
+                  message: caBundle and proxy go with a url or s3
               rope:
                 description: Composes the object from other objects, with no data copied.
                 type: object
@@ -274,6 +287,11 @@ spec:
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
                       message: must be 0.5s to 12s
+                  ladder:
+                    description: Auto adds smaller renditions below the source's picture. A change ingests a new version.
+                    type: string
+                    enum: [None, Auto]
+                    maxLength: 4
               renditions:
                 description: A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.
                 type: array
@@ -284,7 +302,7 @@ spec:
                   required: [height]
                   properties:
                     height:
-                      description: The picture's height in pixels. A smaller source is not enlarged.
+                      description: The picture's short side in pixels. A smaller source is not enlarged.
                       type: integer
                       format: int32
                       minimum: 64
@@ -296,6 +314,203 @@ spec:
                       x-kubernetes-validations:
                       - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 16000.0 && amount <= 80000000.0)"
                         message: must be 16k to 80M
+              readyRenditions:
+                description: Files that hold the source's picture at other sizes, with keyframes at the same moments. They are not encoded.
+                type: array
+                minItems: 0
+                maxItems: 7
+                items:
+                  type: object
+                  properties:
+                    url:
+                      description: An HTTP or HTTPS address.
+                      type: string
+                      pattern: ^https?://.+
+                      minLength: 1
+                      maxLength: 4096
+                    s3:
+                      description: An object in S3 or compatible storage.
+                      type: object
+                      required: [bucket, key]
+                      properties:
+                        bucket:
+                          description: The bucket's name.
+                          type: string
+                          pattern: ^[A-Za-z0-9][-A-Za-z0-9._]*$
+                          minLength: 3
+                          maxLength: 255
+                        key:
+                          description: The object's key.
+                          type: string
+                          minLength: 1
+                          maxLength: 1024
+                        region:
+                          description: "The bucket's region. Left out: us-east-1."
+                          type: string
+                          pattern: ^[-a-z0-9]+$
+                          minLength: 1
+                          maxLength: 63
+                        endpoint:
+                          description: 'The address of compatible storage, such as http://minio:9000. Left out: Amazon S3.'
+                          type: string
+                          pattern: ^https?://[^?#@]+$
+                          minLength: 1
+                          maxLength: 1024
+                    claim:
+                      description: A file on a PersistentVolumeClaim in the same namespace.
+                      type: object
+                      required: [name, path]
+                      properties:
+                        name:
+                          description: The claim's name.
+                          type: string
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          minLength: 1
+                          maxLength: 253
+                        path:
+                          description: The file's path from the root of the volume.
+                          type: string
+                          minLength: 1
+                          maxLength: 4096
+                    path:
+                      description: A local file, relative to the manifest. Only under rondo up.
+                      type: string
+                      minLength: 1
+                      maxLength: 4096
+                    headers:
+                      description: Request headers for the url. A redirect to another origin does not get them.
+                      type: array
+                      minItems: 0
+                      maxItems: 16
+                      items:
+                        type: object
+                        required: [name]
+                        properties:
+                          name:
+                            description: The header's name.
+                            type: string
+                            pattern: ^[-A-Za-z0-9_.]+$
+                            minLength: 1
+                            maxLength: 128
+                          value:
+                            description: The value, when it is no secret.
+                            type: string
+                            minLength: 0
+                            maxLength: 4096
+                          secretKeyRef:
+                            description: The key of a Secret, in the same namespace, that holds the value.
+                            type: object
+                            required: [name, key]
+                            properties:
+                              name:
+                                description: The Secret's name.
+                                type: string
+                                pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                minLength: 1
+                                maxLength: 253
+                              key:
+                                description: The key within it.
+                                type: string
+                                pattern: ^[-._A-Za-z0-9]+$
+                                minLength: 1
+                                maxLength: 253
+                        x-kubernetes-validations:
+                        - rule: has(self.value) != has(self.secretKeyRef)
+                          message: give exactly one of value and secretKeyRef
+                    credentialsSecret:
+                      description: A Secret in the same namespace. For a url it holds username and password, or token; for s3, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN.
+                      type: string
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      minLength: 1
+                      maxLength: 253
+                    caBundle:
+                      description: Certificates in PEM form of private authorities, trusted for this source beside the system's.
+                      type: string
+                      minLength: 1
+                      maxLength: 16384
+                    proxy:
+                      description: An HTTP proxy to fetch through, such as http://proxy:3128.
+                      type: string
+                      pattern: ^https?://[^?#]+$
+                      minLength: 1
+                      maxLength: 1024
+                  x-kubernetes-validations:
+                  - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
+                    message: give exactly one of url, s3, claim and path
+                  - rule: '!has(self.headers) || has(self.url)'
+                    message: headers go with a url
+                  - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
+                    message: credentialsSecret goes with a url or s3
+                  - rule: '!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)'
+                    message: caBundle and proxy go with a url or s3
+              pictureIndex:
+                description: "The number of the source's picture track, as ffprobe gives it. It also picks a transport stream's programme. Left out: the default picture, or else the first."
+                type: integer
+                format: int32
+                minimum: 0
+                maximum: 1000
+              decodeAll:
+                description: Decodes all of a copied MP4, Matroska file or package to look for damage, and not just samples of it.
+                type: boolean
+              tracks:
+                description: Names, roles and defaults for sound and subtitle tracks, and tracks to drop. Players list them in this order.
+                type: array
+                minItems: 0
+                maxItems: 96
+                items:
+                  type: object
+                  required: [match]
+                  properties:
+                    match:
+                      description: Which tracks this is about. The first entry that matches a track decides.
+                      type: object
+                      required: [kind]
+                      properties:
+                        kind:
+                          description: Sound or subtitles. With nothing else given, every such track matches.
+                          type: string
+                          enum: [Audio, Text]
+                          maxLength: 5
+                        language:
+                          description: The track's language in status.strands. pt also matches pt-BR.
+                          type: string
+                          pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                          minLength: 2
+                          maxLength: 35
+                        name:
+                          description: The track's name in status.strands.
+                          type: string
+                          minLength: 1
+                          maxLength: 110
+                        sourceIndex:
+                          description: The track's number in the source, as ffprobe and status.strands give it.
+                          type: integer
+                          format: int32
+                          minimum: 0
+                          maximum: 1000
+                    name:
+                      description: What a player's menu shows.
+                      type: string
+                      minLength: 1
+                      maxLength: 100
+                    language:
+                      description: A BCP 47 language tag, in place of the source's.
+                      type: string
+                      pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                      minLength: 2
+                      maxLength: 35
+                    role:
+                      description: Forced subtitles translate what is said in another language. Captions are for the deaf and hard of hearing (SDH). A Description tells what is in the picture.
+                      type: string
+                      enum: [Normal, Forced, Captions, Description, Commentary]
+                      maxLength: 11
+                    default: {description: 'Players start with this track. Left out: the first sound that is Normal, and no subtitles.', type: boolean}
+                    drop:
+                      description: The track is not stored. Unlike the other settings here, a change ingests a new version.
+                      type: boolean
+                  x-kubernetes-validations:
+                  - rule: "!has(self.role) || self.match.kind == 'Text' || !(self.role in ['Forced', 'Captions'])"
+                    message: Forced and Captions are roles of Text
               subtitles:
                 description: Subtitle files to add to those in the source.
                 type: array
@@ -306,7 +521,7 @@ spec:
                   required: [source]
                   properties:
                     source:
-                      description: Where the SRT or WebVTT file comes from.
+                      description: Where the SRT, WebVTT, ASS or TTML file comes from.
                       type: object
                       properties:
                         url:
@@ -410,6 +625,17 @@ spec:
                           pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                           minLength: 1
                           maxLength: 253
+                        caBundle:
+                          description: Certificates in PEM form of private authorities, trusted for this source beside the system's.
+                          type: string
+                          minLength: 1
+                          maxLength: 16384
+                        proxy:
+                          description: An HTTP proxy to fetch through, such as http://proxy:3128.
+                          type: string
+                          pattern: ^https?://[^?#]+$
+                          minLength: 1
+                          maxLength: 1024
                       x-kubernetes-validations:
                       - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
                         message: give exactly one of url, s3, claim and path
@@ -417,6 +643,8 @@ spec:
                         message: headers go with a url
                       - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
                         message: credentialsSecret goes with a url or s3
+                      - rule: '!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)'
+                        message: caBundle and proxy go with a url or s3
                     language:
                       description: A BCP 47 language tag, such as en or pt-BR.
                       type: string
@@ -428,8 +656,13 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 100
+                    role:
+                      description: Forced subtitles translate what is said in another language. Captions are for the deaf and hard of hearing (SDH). A Description tells what is in the picture.
+                      type: string
+                      enum: [Normal, Forced, Captions, Description, Commentary]
+                      maxLength: 11
                     encoding:
-                      description: 'The code page of a file that is not Unicode, such as windows-1251. Left out: the usual one for the language.'
+                      description: 'The code page of a file that is not Unicode, such as windows-1251. Left out: inferred from the language.'
                       type: string
                       pattern: ^[-A-Za-z0-9_]+$
                       minLength: 1
@@ -452,6 +685,10 @@ spec:
               message: give exactly one of source and rope
             - rule: '!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))'
               message: a rope stores nothing, so give layout, renditions and subtitles on its parts' objects
+            - rule: '!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))'
+              message: a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects
+            - rule: "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0) + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder == 'Auto' ? 1 : 0) <= 1"
+              message: 'give at most one of renditions, readyRenditions and layout.ladder: Auto'
           status:
             type: object
             properties:
@@ -546,8 +783,15 @@ spec:
                       description: A BCP 47 language tag.
                       type: string
                     name:
-                      description: The name that players show.
+                      description: The name that players show, unless the spec gives another.
                       type: string
+                    role:
+                      description: Forced, Captions, Description or Commentary, unless the spec gives another. Absent for a normal track.
+                      type: string
+                    sourceIndex:
+                      description: The track's number in the source.
+                      type: integer
+                      format: int32
                     width:
                       description: The picture's width.
                       type: integer
@@ -571,6 +815,11 @@ spec:
                     transcodeReason:
                       description: Why it was transcoded. Absent when it was copied as it was.
                       type: string
+              notes:
+                description: What ingest left out or repaired.
+                type: array
+                items:
+                  type: string
               failure:
                 description: Why the last ingest failed.
                 type: object

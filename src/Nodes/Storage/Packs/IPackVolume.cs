@@ -48,6 +48,9 @@ internal interface IPackDraft : IDisposable
     /// <summary>In the order written.</summary>
     IReadOnlyList<PackEntry> Entries { get; }
 
+    /// <summary>Adds the chunks of another pack's first strands without copying them. They outlive that pack.</summary>
+    void Share(StoredPack other, int strands);
+
     /// <param name="entry">Its offset is ignored.</param>
     void Append(PackEntry entry, ChunkBuffer chunk);
 

@@ -9,6 +9,11 @@ internal readonly record struct PackEntry(int Strand, int Index, long Offset, in
 {
     public const int Size = 32;
 
+    /// <summary>Added to the offset of a chunk that lies in the file that the pack shares with an earlier version.</summary>
+    public const long SharedOffset = 1L << 60;
+
+    public bool IsShared => Offset >= SharedOffset;
+
     public double PlaysSeconds => (double)PlaysMs / TimeSpan.MillisecondsPerSecond;
 
     public override string ToString() => $"chunk {Index} of strand {Strand}";
@@ -50,7 +55,8 @@ internal sealed class PackIndex(PackEntry[] entries)
                 BinaryPrimitives.ReadInt32LittleEndian(bytes[20..]),
                 BinaryPrimitives.ReadUInt64LittleEndian(bytes[24..]));
             if (entry.Length is < 0 or > ChunkTransfer.LargestChunkBytes
-                || entry.Offset <= 0 || entry.Offset % DiskModel.PageBytes != 0 || entry.Offset > dataEnd - entry.Length
+                || entry.Offset <= 0 || entry.Offset % DiskModel.PageBytes != 0
+                || (!entry.IsShared && entry.Offset > dataEnd - entry.Length)
                 || (i > 0 && new Key(entry.Strand, entry.Index).CompareTo(entries[i - 1]) <= 0))
             {
                 throw new InvalidDataException($"its index has an impossible entry for {entry}");

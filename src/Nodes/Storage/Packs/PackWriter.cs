@@ -18,6 +18,13 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
 
     private IPackDraft? _draft;
 
+    /// <summary>Takes the chunks of another pack's first strands where they lie. It must come before any chunk is appended.</summary>
+    public async Task ShareAsync(StoredPack other, int strands)
+    {
+        var draft = await BeginDraftAsync(bytes: 0);
+        await GuardAsync(store.Disk.RunUnscheduledAsync(() => draft.Share(other, strands)));
+    }
+
     /// <param name="entry">Its offset is ignored.</param>
     public async Task AppendAsync(PackEntry entry, ChunkBuffer chunk, CancellationToken cancel)
     {
@@ -66,7 +73,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
     private static PackEntry[]? BetterOrder(IReadOnlyList<PackEntry> written, Title title)
     {
         // Subtitles are sent last, and are too small and sparse to be worth a second write.
-        var timed = written.Where(entry => title.Strands[entry.Strand].Kind != StrandKind.Text);
+        var timed = written.Where(entry => !entry.IsShared && title.Strands[entry.Strand].Kind != StrandKind.Text);
         if (StrandMerge.IsMerged([.. timed.Select(entry => title.ChunkToLay(entry.Strand, entry.Index))]))
         {
             return null;

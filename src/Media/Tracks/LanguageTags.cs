@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Rondo.Api.Objects;
 
-namespace Rondo.Media.Ingest;
+namespace Rondo.Media.Tracks;
 
 /// <summary>
 /// Containers name languages by ISO 639-2; players want BCP 47, which takes the two-letter code where there is one.
