@@ -352,7 +352,13 @@ spec:
                     minimum: 0
                     maximum: 0.5
                     default: 0.03
-                default: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}
+                  vodShare:
+                    description: The share of each disk's time that is kept for /vod, so that /play cannot starve a CDN.
+                    type: number
+                    minimum: 0
+                    maximum: 0.45
+                    default: 0
+                default: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}
                 x-kubernetes-validations:
                 - rule: "!has(self.confidence) || self.policy == 'RoundRobin' || self.policy == 'Qpms'"
                   message: confidence goes with policy RoundRobin or Qpms
@@ -622,7 +628,21 @@ spec:
                     description: Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.
                     type: boolean
                     default: false
-                default: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}
+                  downloads:
+                    description: Serves each title as one file, at /vod/NAME/download.mp4. It is off while encrypt is on.
+                    type: boolean
+                    default: true
+                  publicUrl:
+                    description: "Where viewers reach the cluster, for links and embed codes. Left out: the ingress's host, or that of rondo up."
+                    type: string
+                    pattern: ^https?://[^?#"<> ]+$
+                    minLength: 1
+                    maxLength: 512
+                  logClientAddresses:
+                    description: Puts each viewer's address in the record of its stream.
+                    type: boolean
+                    default: false
+                default: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}
               deletion:
                 description: How long data outlives its object.
                 type: object
@@ -641,6 +661,68 @@ spec:
                     type: boolean
                     default: false
                 default: {keepFor: 168h, keepDeleted: false}
+              api:
+                description: Tokens for the publishing API. With this set, remote callers need one to read, too.
+                type: object
+                required: [tokensSecret]
+                properties:
+                  tokensSecret:
+                    description: A Secret in the same namespace. Each entry is a token of at least 16 characters, which may do everything.
+                    type: string
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    minLength: 1
+                    maxLength: 253
+                  readOnlyTokensSecret:
+                    description: A Secret with tokens that may only read.
+                    type: string
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    minLength: 1
+                    maxLength: 253
+                  sourceSecrets:
+                    description: "The Secrets that a remote caller may name as a source's credentials. Left out: none."
+                    type: array
+                    minItems: 0
+                    maxItems: 64
+                    items:
+                      type: string
+                  uploads:
+                    description: The volume that holds uploaded files for as long as their objects exist. Kubernetes only.
+                    type: object
+                    properties:
+                      size:
+                        description: The size of its claim. To change it later, edit the claim.
+                        x-kubernetes-int-or-string: true
+                        pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                        default: 20Gi
+                        x-kubernetes-validations:
+                        - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1000000.0 && amount <= 1000000000000000.0)"
+                          message: must be 1M to 1P
+                      storageClassName:
+                        description: 'Its StorageClass. Left out: the default class.'
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                      podTemplate:
+                        description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+              webhook:
+                description: Where to say that an object has become Ready or Failed.
+                type: object
+                required: [url, secretName]
+                properties:
+                  url:
+                    description: Gets a POST for each notice, signed as the Standard Webhooks specification says.
+                    type: string
+                    pattern: ^https?://.+
+                    minLength: 1
+                    maxLength: 2048
+                  secretName:
+                    description: A Secret in the same namespace. Each entry is a key, and each notice is signed with all of them.
+                    type: string
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    minLength: 1
+                    maxLength: 253
               autoscaling:
                 description: Adds nodes when reservations run high or space runs low. Kubernetes only.
                 type: object
@@ -801,7 +883,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas

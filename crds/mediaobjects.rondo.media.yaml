@@ -71,6 +71,11 @@ spec:
                 x-kubernetes-validations:
                 - rule: self == oldSelf
                   message: cannot be changed; create another object instead
+              title:
+                description: "The name that people see, in any script. Changing it ingests nothing. Left out: the source file's own name."
+                type: string
+                minLength: 1
+                maxLength: 300
               source:
                 description: 'Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.'
                 type: object
@@ -130,6 +135,12 @@ spec:
                     type: string
                     minLength: 1
                     maxLength: 4096
+                  upload:
+                    description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                    type: string
+                    pattern: ^[0-9a-f]{32}$
+                    minLength: 32
+                    maxLength: 32
                   headers:
                     description: Request headers for the url. A redirect to another origin does not get them.
                     type: array
@@ -188,8 +199,8 @@ spec:
                     minLength: 1
                     maxLength: 1024
                 x-kubernetes-validations:
-                - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
-                  message: give exactly one of url, s3, claim and path
+                - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
+                  message: give exactly one of url, s3, claim, path and upload
                 - rule: '!has(self.headers) || has(self.url)'
                   message: headers go with a url
                 - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -377,6 +388,12 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 4096
+                    upload:
+                      description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                      type: string
+                      pattern: ^[0-9a-f]{32}$
+                      minLength: 32
+                      maxLength: 32
                     headers:
                       description: Request headers for the url. A redirect to another origin does not get them.
                       type: array
@@ -435,8 +452,8 @@ spec:
                       minLength: 1
                       maxLength: 1024
                   x-kubernetes-validations:
-                  - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
-                    message: give exactly one of url, s3, claim and path
+                  - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
+                    message: give exactly one of url, s3, claim, path and upload
                   - rule: '!has(self.headers) || has(self.url)'
                     message: headers go with a url
                   - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -579,6 +596,12 @@ spec:
                           type: string
                           minLength: 1
                           maxLength: 4096
+                        upload:
+                          description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                          type: string
+                          pattern: ^[0-9a-f]{32}$
+                          minLength: 32
+                          maxLength: 32
                         headers:
                           description: Request headers for the url. A redirect to another origin does not get them.
                           type: array
@@ -637,8 +660,8 @@ spec:
                           minLength: 1
                           maxLength: 1024
                       x-kubernetes-validations:
-                      - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1'
-                        message: give exactly one of url, s3, claim and path
+                      - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
+                        message: give exactly one of url, s3, claim, path and upload
                       - rule: '!has(self.headers) || has(self.url)'
                         message: headers go with a url
                       - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -714,6 +737,35 @@ spec:
               fingerprint:
                 description: Identifies the source and the ingest settings that the version was made from.
                 type: string
+              title:
+                description: "The name that people see: spec.title, or else that of the source's file."
+                type: string
+              views:
+                description: How many streams of it have begun to play.
+                type: integer
+                format: int64
+              hasPreviews:
+                description: Whether the poster and the thumbnails have been made.
+                type: boolean
+              notice:
+                description: What the cluster's webhook was last told of the object, or is yet to be.
+                type: object
+                properties:
+                  state:
+                    description: Awaited until the object is Ready or Failed. Sending until the webhook takes it, for at most three days.
+                    type: string
+                    enum: [Awaited, Sending, Delivered, GivenUp]
+                    maxLength: 9
+                  id:
+                    description: The webhook-id header, which is the same in every attempt.
+                    type: string
+                  since:
+                    description: When the object became Ready or Failed.
+                    type: string
+                    format: date-time
+                  problem:
+                    description: Why the last attempt failed.
+                    type: string
               duration:
                 description: How long the object plays.
                 type: string

@@ -7,7 +7,9 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Operator.Clusters;
 using Rondo.Operator.Objects;
+using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
+using Rondo.Publishing;
 
 namespace Rondo.Operator;
 
@@ -16,14 +18,13 @@ internal static class OperatorHost
 {
     private const int ClusterWorkers = 4;
     private const int ObjectWorkers = 8;
+    private const int MaxRequestBytes = 1 << 20;
 
     public static async Task<int> RunAsync(OperatorOptions options)
     {
         var registry = Metrics.NewCustomRegistry();
         DotNetStats.Register(registry);
         await using var app = AdminServer(options, registry);
-        await app.StartAsync();
-
         var time = TimeProvider.System;
         var logs = app.Services.GetRequiredService<ILoggerFactory>();
         var log = logs.CreateLogger("Rondo.Operator");
@@ -32,6 +33,9 @@ internal static class OperatorHost
         using var kubernetes = new Kubernetes(KubernetesClientConfiguration.BuildDefaultConfig());
         var client = new KubeClient(kubernetes.HttpClient, kubernetes.BaseUri, kubernetes.Credentials, metrics);
         var context = new OperatorContext(options, client, new(client, time, metrics, log), new(client, time, log), time, logs);
+        using var api = new ClusterApi(client, options);
+        app.MapGroup(ClusterApi.Route).MapObjectChanges(api.StoreForAsync);
+        await app.StartAsync();
 
         var leadership = new Leadership(
             kubernetes, new(options.OwnNamespace, options.Lease), Environment.MachineName, metrics, log);
@@ -67,7 +71,11 @@ internal static class OperatorHost
     private static WebApplication AdminServer(OperatorOptions options, CollectorRegistry registry)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.ListenAnyIP(options.AdminPort));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
+            kestrel.ListenAnyIP(options.AdminPort);
+        });
         builder.Services.AddRoutingCore();
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning);
         if (options.JsonLogs)

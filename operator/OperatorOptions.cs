@@ -31,5 +31,8 @@ internal sealed record OperatorOptions
 
     public int AdminPort { get; init; } = DefaultAdminPort;
 
+    /// <summary>Where nodes reach the admin port, to pass on requests of the publishing API; null when they cannot.</summary>
+    public string? ApiUrl { get; init; }
+
     public bool JsonLogs { get; init; }
 }

@@ -31,6 +31,7 @@ var port = new Option<int>("--admin-port")
     DefaultValueFactory = _ => OperatorOptions.DefaultAdminPort,
     Description = "Serves /metrics and /healthz.",
 };
+var apiUrl = new Option<string>("--api-url") { Description = "Where nodes reach that port, to pass on changes to objects." };
 var logFormat = new Option<string>("--log-format") { DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json");
 ingests.Validators.Add(given =>
 {
@@ -42,7 +43,7 @@ ingests.Validators.Add(given =>
 
 var run = new Command("run", "Runs the controllers, against the pod's own cluster or the current kubeconfig.")
 {
-    image, pullPolicy, pullSecrets, platformUser, ownNamespace, lease, watched, domain, ingests, port, logFormat,
+    image, pullPolicy, pullSecrets, platformUser, ownNamespace, lease, watched, domain, ingests, port, apiUrl, logFormat,
 };
 run.SetAction(parsed => OperatorHost.RunAsync(new()
 {
@@ -56,6 +57,7 @@ run.SetAction(parsed => OperatorHost.RunAsync(new()
     ClusterDomain = parsed.GetRequiredValue(domain),
     MaxIngests = parsed.GetValue(ingests),
     AdminPort = parsed.GetValue(port),
+    ApiUrl = parsed.GetValue(apiUrl),
     JsonLogs = parsed.GetValue(logFormat) == "json",
 }));
 

@@ -26,12 +26,16 @@ var sharers = new Option<int>("--device-sharers")
     Description = "Nodes that read from this device.",
 };
 var sharePort = new Option<bool>("--share-viewer-port") { Description = "Listen on the viewer port beside other nodes." };
+var listen = new Option<string?>("--listen") { Description = "A second address and port for viewers." };
+var certificate = new Option<string?>("--tls-cert") { Description = "A PEM file that makes that address HTTPS." };
+var key = new Option<string?>("--tls-key") { Description = "The certificate's key, if it is in another file." };
 var logFormat = new Option<LogFormat>("--log-format") { Description = "Json unless given." };
 var exitWithParent = new Option<bool>(ParentWatcher.Flag) { Description = "End when standard input closes." };
 
 var command = new RootCommand("One node of a Rondo cluster. The operator and `rondo up` start it.")
 {
     role, name, prefix, data, credentials, bind, viewerPort, adminPort, nodePort, sharers, sharePort, logFormat, exitWithParent,
+    listen, certificate, key,
 };
 command.SetAction(async parsed =>
 {
@@ -58,6 +62,8 @@ command.SetAction(async parsed =>
         SharesViewerPort = parsed.GetValue(sharePort),
         Seeds = Environment.GetEnvironmentVariable(PeerSettings.SeedsVariable)?.Split(',', StringSplitOptions.RemoveEmptyEntries) ?? [],
         LogFormat = parsed.GetValue(logFormat),
+        PublicAddress = parsed.GetValue(listen) is { } second ? IPEndPoint.Parse(second) : null,
+        Certificate = parsed.GetValue(certificate) is { } file ? new(file, parsed.GetValue(key) ?? file) : null,
     };
     try
     {

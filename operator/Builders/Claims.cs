@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Api.Values;
 using Rondo.Protocol;
 
 namespace Rondo.Operator.Builders;
@@ -37,13 +38,16 @@ internal static class Claims
         Spec = SpecOf(cluster),
     };
 
-    public static V1PersistentVolumeClaimSpec SpecOf(MediaCluster cluster) => new()
+    public static V1PersistentVolumeClaimSpec SpecOf(MediaCluster cluster) =>
+        SpecOf(cluster.Spec.Storage.StorageClassName, cluster.Spec.Storage.Size);
+
+    public static V1PersistentVolumeClaimSpec SpecOf(string? storageClass, Quantity size) => new()
     {
         AccessModes = ["ReadWriteOnce"],
-        StorageClassName = cluster.Spec.Storage.StorageClassName,
+        StorageClassName = storageClass,
         Resources = new()
         {
-            Requests = new Dictionary<string, ResourceQuantity> { ["storage"] = new(cluster.Spec.Storage.Size.ToString()) },
+            Requests = new Dictionary<string, ResourceQuantity> { ["storage"] = new(size.ToString()) },
         },
     };
 

@@ -113,7 +113,7 @@ internal static class Networking
                 Ingress =
                 [
                     new() { Ports = [new() { Port = Names.ViewerPort }] },
-                    new() { Ports = [new() { Port = Names.AdminPort }], FromProperty = [.. administrators] },
+                    new() { Ports = [new() { Port = Names.AdminPort }], FromProperty = [.. administrators, control] },
                     new() { Ports = [new() { Port = Names.NodePort }], FromProperty = [members, control] },
                 ],
             },

@@ -3,6 +3,7 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Operator.Builders;
+using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
 using Rondo.Operator.Scaling;
 using Rondo.Protocol;
@@ -35,6 +36,7 @@ internal sealed class ClusterPass(
         {
             await ApplyNetworkingAsync();
             await ApplyWorkloadsAsync(plans, seen);
+            await ApplyUploadsAsync();
             await KeepClaimsAsync(plans.Single(plan => plan.Role == Role.Storage), seen);
             rollout = await RollAsync(plans, seen);
         }
@@ -56,10 +58,12 @@ internal sealed class ClusterPass(
             return;
         }
 
-        var signingKeys = await session.Keys.SigningKeysAsync(cluster, cancel);
-        if (cluster.Spec.Playback.Signing is { } signing && signingKeys is not { Count: > 0 })
+        var secrets = await session.Secrets.ReadAsync(cluster, cancel);
+        foreach (var name in cluster.Spec.SecretNames.Where(name => !secrets.ContainsKey(name)))
         {
-            _problems.Add($"The signing Secret {signing.SecretName} is missing or empty, so no URL plays");
+            var isSigning = name == cluster.Spec.Playback.Signing?.SecretName;
+            _problems.Add(
+                isSigning ? $"The signing Secret {name} is missing or empty, so no URL plays" : $"The Secret {name} is missing or empty");
         }
 
         // Nodes get the replica counts after autoscaling. They get no pod templates, which may hold secrets.
@@ -70,6 +74,9 @@ internal sealed class ClusterPass(
             Interface = cluster.Spec.Interface with { Replicas = wanted[Role.Interface], PodTemplate = null },
             Manager = cluster.Spec.Manager with { PodTemplate = null },
             Ingest = null,
+            Api = cluster.Spec.Api is { Uploads: { } uploads } api
+                ? api with { Uploads = uploads with { PodTemplate = null } }
+                : cluster.Spec.Api,
 
             // A new storage node relieves the others only once objects are spread over it.
             Layout = cluster.Spec.Autoscaling?.Storage is null
@@ -80,7 +87,9 @@ internal sealed class ClusterPass(
         session.Driver.Configure(new(cluster.Name(), spec, members, session.Keys.StreamKey)
         {
             Rebalance = cluster.GetAnnotation(ObjectAnnotations.Rebalance),
-            SigningKeys = signingKeys,
+            Secrets = secrets,
+            ChangesUrl = ClusterApi.UrlOf(cluster, context.Options),
+            UploadsUrl = Uploads.Url(cluster, context.Options),
             Deletions = cluster.Status?.Deletions ?? [],
         });
         sessions.Start(session);
@@ -91,8 +100,9 @@ internal sealed class ClusterPass(
         await ApplyAsync(() => Networking.NodesService(cluster));
         await ApplyAsync(() => Networking.ViewerService(cluster));
         await ApplyAsync(() => Networking.AdminService(cluster));
-        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, Networking.Ingress(cluster), cancel));
-        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, Networking.Policy(cluster, context.Options), cancel));
+        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, cluster.Name(), Networking.Ingress(cluster), cancel));
+        await TryAsync(
+            () => session.Parts.ApplyOrRemoveAsync(cluster, cluster.Name(), Networking.Policy(cluster, context.Options), cancel));
     }
 
     private async Task ApplyWorkloadsAsync(IReadOnlyList<RoleSizing> plans, ClusterObservation seen)
@@ -121,6 +131,14 @@ internal sealed class ClusterPass(
                 await ApplyAsync(() => Workloads.Budget(cluster, plan.Role, seen.DataWhole, idle, plan.State.Unused));
             }
         }
+    }
+
+    private Task ApplyUploadsAsync()
+    {
+        var name = Uploads.Name(cluster);
+        var existing = context.Caches.Of<V1StatefulSet>()[new(cluster.Namespace(), name)];
+        return TryAsync(
+            () => session.Parts.ApplyOrRemoveAsync(cluster, name, Uploads.StatefulSet(cluster, existing, context.Options), cancel));
     }
 
     private async Task KeepClaimsAsync(RoleSizing storage, ClusterObservation seen)

@@ -1,3 +1,4 @@
+using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
 using Rondo.Operator.Objects;
@@ -22,6 +23,7 @@ internal sealed class ClusterSession : IAsyncDisposable
         Key = ResourceKey.Of(cluster);
         Parts = new(context);
         Keys = new(context, Parts);
+        Secrets = new(context);
         Claims = new(context);
         Members = new(context);
         Diagnosis = new(context);
@@ -29,8 +31,10 @@ internal sealed class ClusterSession : IAsyncDisposable
         _channels = new(() => Keys.Credentials);
         var options = new DriverOptions { MaxIngests = context.Options.MaxIngests };
         Driver = new(
-            _channels, new JobLauncher(context, Key), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
+            _channels, new JobLauncher(context, Key, Keys), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
         Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));
+        var views = context.Logs.CreateLogger("Rondo.Views");
+        Driver.ViewEnded += view => views.StreamEnded(Key, ApiJson.Write(view));
         Driver.ClusterChanged += () => context.ClusterQueue.AddAfter(Key, StatusDebounce);
     }
 
@@ -41,6 +45,8 @@ internal sealed class ClusterSession : IAsyncDisposable
     public PartWriter Parts { get; }
 
     public KeyKeeper Keys { get; }
+
+    public UserSecrets Secrets { get; }
 
     public ClaimKeeper Claims { get; }
 

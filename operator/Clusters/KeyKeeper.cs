@@ -6,13 +6,9 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Clusters;
 
-/// <summary>Issues and renews one cluster's credentials, and follows the user's signing keys.</summary>
+/// <summary>Issues and renews one cluster's credentials.</summary>
 internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
 {
-    // The user's Secret lacks the cluster label that the operator's watches select by, so it is polled.
-    private static readonly TimeSpan RereadSigning = TimeSpan.FromSeconds(10);
-
-    private (string Name, DateTimeOffset Read, IDictionary<string, byte[]>? Keys)? _signing;
     private ClusterSecrets? _keys;
     private NodeCredentials? _credentials;
 
@@ -47,24 +43,6 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
         }
 
         await parts.ApplyAsync(cluster, Secrets.Node(cluster, keys), cancel);
-    }
-
-    /// <returns>Null when signing is off, and when its Secret is missing, in which case nodes refuse every URL.</returns>
-    public async Task<IDictionary<string, byte[]>?> SigningKeysAsync(MediaCluster cluster, CancellationToken cancel)
-    {
-        var now = context.Time.GetUtcNow();
-        if (cluster.Spec.Playback.Signing?.SecretName is not { } name)
-        {
-            return null;
-        }
-
-        if (_signing is not { } known || known.Name != name || now - known.Read >= RereadSigning)
-        {
-            var secret = await context.Client.GetAsync<V1Secret>(new ResourceKey(cluster.Namespace(), name), cancel);
-            _signing = (name, now, secret?.Data);
-        }
-
-        return _signing.Value.Keys;
     }
 
     private async Task<ClusterSecrets?> ReadAsync(MediaCluster cluster, CancellationToken cancel)

@@ -71,15 +71,15 @@ internal sealed class PartWriter(OperatorContext context)
         }
     }
 
-    /// <summary>Applies a part that has the cluster's own name, or removes it when the spec no longer asks for it.</summary>
-    public async Task ApplyOrRemoveAsync<T>(MediaCluster cluster, T? wanted, CancellationToken cancel)
+    /// <summary>Applies a part, or removes it when the spec no longer asks for it.</summary>
+    public async Task ApplyOrRemoveAsync<T>(MediaCluster cluster, string name, T? wanted, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
         if (wanted is not null)
         {
             await ApplyAsync(cluster, wanted, cancel);
         }
-        else if (context.Caches.Of<T>()[ResourceKey.Of(cluster)] is { Metadata.DeletionTimestamp: null } unwanted
+        else if (context.Caches.Of<T>()[new(cluster.Namespace(), name)] is { Metadata.DeletionTimestamp: null } unwanted
             && unwanted.IsOwnedBy(cluster))
         {
             await context.Client.DeleteAsync(unwanted, cancel);

@@ -10,7 +10,11 @@ internal static class GeneratedFiles
     /// <summary>Each file's text, by its path from the root of the repository.</summary>
     public static IReadOnlyDictionary<string, string> All()
     {
-        var files = new Dictionary<string, string> { ["docs/crd-reference.md"] = ReferencePage.Write(Definitions.All) };
+        var files = new Dictionary<string, string>
+        {
+            ["docs/crd-reference.md"] = ReferencePage.Write(Definitions.All),
+            ["docs/openapi.json"] = ApiDescription.Write(),
+        };
         foreach (var definition in Definitions.All)
         {
             var name = $"{definition.Names.PluralName}.{ApiJson.Group}.yaml";

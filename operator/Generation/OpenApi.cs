@@ -30,7 +30,7 @@ internal static class OpenApi
         return schema;
     }
 
-    private static JsonObject Of(Shape shape)
+    public static JsonObject Of(Shape shape)
     {
         var rules = shape.Rules.Concat(RangeRule(shape))
             .Select(rule => new JsonObject { ["rule"] = rule.Expression, ["message"] = rule.Message });

@@ -1,16 +1,18 @@
 using System.Collections.Concurrent;
 using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Clusters;
 using Rondo.Operator.Runtime;
+using Rondo.Publishing;
 
 namespace Rondo.Operator.Objects;
 
 /// <summary>Runs one cluster's ingests as Jobs.</summary>
-internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKey) : IIngestLauncher
+internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKey, KeyKeeper keys) : IIngestLauncher
 {
     // Orders that failed before they had a Job, until the driver removes them.
     private readonly ConcurrentDictionary<ObjectVersion, IngestRun> _refused = new();
@@ -70,10 +72,10 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
                 Transient: false);
         }
 
-        if (SpecReferences.Secrets(order.Spec).FirstOrDefault(IsClusterKeys) is { } keys)
+        if (SpecReferences.Secrets(order.Spec).FirstOrDefault(IsClusterKeys) is { } secret)
         {
             return new(
-                "SecretForbidden", $"The Secret {keys} holds a cluster's own keys, so no source may use it.", Transient: false);
+                "SecretForbidden", $"The Secret {secret} holds a cluster's own keys, so no source may use it.", Transient: false);
         }
 
         // A pod with a missing claim would stay Pending for ever, and count toward the limit on concurrent ingests.
@@ -85,8 +87,18 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
             }
         }
 
+        var uploads = Uploads.Url(cluster, context.Options);
+        if (uploads is null && SpecReferences.Uploads(order.Spec).Count > 0)
+        {
+            return new("SourceNotFound", "The source is an upload, and the cluster has no spec.api.uploads.", Transient: true);
+        }
+
+        SourceSpec Reachable(SourceSpec source) =>
+            source.Upload is { } id ? new() { Url = UploadKeys.UrlOf(uploads!, keys.StreamKey, HttpMethod.Get, id) } : source;
+
         try
         {
+            order = order with { Spec = SpecReferences.WithSources(order.Spec, Reachable) };
             var job = await context.Client.CreateAsync(IngestJobs.Job(cluster, order, context.Options), cancel);
             context.Caches.Of<V1Job>().Remember(job);
             return null;
@@ -101,5 +113,5 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
     private bool IsClusterKeys(string secret) =>
         context.Caches.Of<MediaCluster>().In(clusterKey.Namespace).Any(cluster =>
             secret == Names.ControlSecret(cluster)
-                || secret == Names.NodeSecret(cluster) || secret == cluster.Spec.Playback.Signing?.SecretName);
+                || secret == Names.NodeSecret(cluster) || cluster.Spec.SecretNames.Contains(secret));
 }

@@ -4,6 +4,7 @@ using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Clusters;
+using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Objects;
@@ -20,6 +21,8 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
 
     // Most removals finish within this time. Writing a status for each would double the writes of deleting a library.
     private static readonly TimeSpan QuietRemoval = TimeSpan.FromSeconds(5);
+
+    private readonly UploadCleaner _uploads = new(context, sessions);
 
     public string Identifier => Names.DataFinalizer;
 
@@ -43,6 +46,7 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
 
         var outcome = driver.Reconcile(entity);
         await WriteAsync(entity, outcome.Status, outcome.Events, cancel);
+        await _uploads.FollowAsync(entity, isGone: false, cancel);
         return ReconciliationResult.Success(outcome.RequeueAfter);
     }
 
@@ -70,6 +74,7 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
         await WriteAsync(entity, quiet ? entity.Status : removal.Status, removal.Events, cancel);
         if (removal.Done)
         {
+            await _uploads.FollowAsync(entity, isGone: true, cancel);
             return ReconciliationResult.Success();
         }
 

@@ -65,6 +65,26 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
     }
 
+    /// <summary>Replaces the spec, and adds any labels and annotations, unless the spec has changed since the entity was read.</summary>
+    public async Task<T> WriteSpecAsync<T>(T entity, object spec, V1ObjectMeta added, CancellationToken cancel)
+        where T : class, IKubernetesObject<V1ObjectMeta>
+    {
+        static Dictionary<string, string> Union(IDictionary<string, string>? first, IDictionary<string, string>? second) =>
+            new[] { first, second }.SelectMany(map => map ?? Enumerable.Empty<KeyValuePair<string, string>>())
+                .DistinctBy(pair => pair.Key).ToDictionary();
+
+        object[] steps =
+        [
+            new { op = "test", path = "/metadata/uid", value = entity.Uid() },
+            new { op = "test", path = "/metadata/generation", value = entity.Generation() },
+            new { op = "add", path = "/spec", value = spec },
+            new { op = "add", path = "/metadata/labels", value = Union(added.Labels, entity.Metadata.Labels) },
+            new { op = "add", path = "/metadata/annotations", value = Union(added.Annotations, entity.Metadata.Annotations) },
+        ];
+        var path = $"{Entity<T>.Path(ResourceKey.Of(entity))}?fieldManager={FieldManager}";
+        return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
+    }
+
     public async Task<T> MergeAsync<T>(T entity, object patch, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {

@@ -28,4 +28,7 @@ internal static partial class RuntimeLog
 
     [LoggerMessage(LogLevel.Debug, "The Event {Reason} was not recorded: {Cause}")]
     public static partial void EventLost(this ILogger log, string reason, string cause);
+
+    [LoggerMessage(LogLevel.Information, "A stream of {Cluster} has ended: {View}")]
+    public static partial void StreamEnded(this ILogger log, ResourceKey cluster, string view);
 }

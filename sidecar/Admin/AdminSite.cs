@@ -2,6 +2,8 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rondo.Api;
+using Rondo.Publishing;
+using Rondo.Sidecar.Pages;
 using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Admin;
@@ -10,8 +12,8 @@ namespace Rondo.Sidecar.Admin;
 internal static class AdminSite
 {
     /// <param name="more">Adds the host's own routes.</param>
-    public static void UseAdminSite(this IApplicationBuilder app, Action<IEndpointRouteBuilder>? more = null) =>
-        app.Use(OriginGuard.Check).UseRouting().UseEndpoints(endpoints =>
+    public static void UseAdminSite(this IApplicationBuilder app, Action<IEndpointRouteBuilder> more) =>
+        app.Use(GuardAsync).UseRouting().UseEndpoints(endpoints =>
         {
             // Plain request delegates: binding parameters by reflection would slow every node's start.
             endpoints.MapGet("/healthz", context => context.Response.WriteAsync("ok\n"));
@@ -21,12 +23,25 @@ internal static class AdminSite
             endpoints.MapGet("/metrics", MetricsAsync);
             endpoints.MapGet("/api/objects", ListAsync);
             endpoints.MapGet("/api/objects/{name}", ObjectAsync);
+            endpoints.MapPost("/api/objects/{name}/sign", context => context.Service<SignedLinks>().ServeAsync(context));
             endpoints.MapGet("/api/cluster", ClusterAsync);
+            endpoints.MapGet("/openapi.json", context => PageFiles.Console.ServeAsync(context, "openapi.json"));
             endpoints.MapWebConsole();
-            more?.Invoke(endpoints);
+            more(endpoints);
         });
 
     private static IAdminSource Source(HttpContext context) => context.Service<IAdminSource>();
+
+    /// <summary>The pages themselves hold no secret, and what is relayed to the viewer port is guarded there.</summary>
+    private static async Task GuardAsync(HttpContext context, RequestDelegate next)
+    {
+        var path = context.Request.Path;
+        var isGuarded = path.StartsWithSegments("/api") || (path.StartsWithSegments("/metrics") && !Source(context).MetricsAreOpen);
+        if (!isGuarded || await ApiGate.AdmitAsync(context, Source(context).Policy))
+        {
+            await next(context);
+        }
+    }
 
     private static Task MetricsAsync(HttpContext context)
     {

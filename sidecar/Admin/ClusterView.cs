@@ -6,8 +6,14 @@ namespace Rondo.Sidecar.Admin;
 /// <summary>The answer to <c>GET /api/cluster</c>.</summary>
 internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<NodeView> Nodes, MediaClusterSpec Spec)
 {
-    /// <summary>Where viewers connect. Only <c>rondo up</c> knows this and all below.</summary>
+    /// <summary>Where viewers connect, if that is known.</summary>
     public string? ViewerUrl { get; init; }
+
+    /// <summary>Whether this admin port relays the player's requests.</summary>
+    public bool CanPlay { get; init; } = true;
+
+    /// <summary>Whether it can add viewers of its own. Only <c>rondo up</c> can, and knows all that is below.</summary>
+    public bool HasCrowd { get; init; }
 
     /// <summary>Why data cannot leave a draining node.</summary>
     public string? DrainHeld { get; init; }

@@ -1,8 +1,10 @@
 using Grpc.Core;
 using Prometheus;
 using Rondo.Nodes;
+using Rondo.Nodes.Interface;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
+using Rondo.Publishing;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -17,6 +19,10 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
     private long _surveyedAt;
 
     public bool Ready => node.Ready;
+
+    public ApiPolicy Policy => new(node.Context.Map.Cluster.ApiTokens, TrustsLoopback: true, ReadsAreOpen: node.Context.Spec.Api is null);
+
+    public bool MetricsAreOpen => true;
 
     public IEnumerable<string> Objects() =>
         node.Context.Map.Objects.Values.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => entry.ResourceJson);
@@ -46,7 +52,7 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
         var spec = node.Context.Spec;
         var nodes =
             await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
-        return new(map.Cluster.Name, map.Number, nodes, spec);
+        return new(map.Cluster.Name, map.Number, nodes, spec) { ViewerUrl = spec.ViewerUrl, CanPlay = node is InterfaceNode };
     }
 
     private async Task<NodeReport?> AskAsync(Member member)

@@ -1,7 +1,10 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
+using Rondo.Sidecar.Pages;
 
 namespace Rondo.Sidecar.WebConsole;
 
@@ -9,16 +12,30 @@ namespace Rondo.Sidecar.WebConsole;
 internal static class ConsoleSite
 {
     public static IServiceCollection AddWebConsole(this IServiceCollection services, Func<IServiceProvider, IConsoleHost> host) =>
-        services.AddSingleton(host).AddSingleton<ViewerRelay>().AddSingleton<PlaybackPasses>();
+        services.AddSingleton(host).AddSingleton<Relay>().AddSingleton<SignedLinks>();
 
     public static void MapWebConsole(this IEndpointRouteBuilder endpoints)
     {
-        endpoints.MapGet("/", context => PageFiles.ServeAsync(context, "index.html"));
-        endpoints.MapGet("/console/{**path}", context =>
-            PageFiles.ServeAsync(context, (string?)context.GetRouteValue("path") ?? ""));
+        endpoints.MapGet("/", context => PageFiles.Console.ServeAsync(context, "index.html"));
+        endpoints.MapGet("/console/{**path}", context => PageFiles.Console.ServeAsync(context, PathIn(context)));
+        endpoints.MapGet("/player/{**path}", context => PageFiles.Player.ServeAsync(context, PathIn(context)));
         endpoints.MapGet("/api/console/library", LibraryPage.ServeAsync);
         endpoints.MapGet("/api/console/objects/{name}/chunks", ChunkWindow.ServeAsync);
-        endpoints.MapPost("/api/console/objects/{name}/pass", context => context.Service<PlaybackPasses>().ServeAsync(context));
-        endpoints.MapMethods("/play/{**path}", ["GET", "POST"], context => context.Service<ViewerRelay>().ServeAsync(context));
+        foreach (var root in new[] { "play", "vod", "embed" })
+        {
+            endpoints.MapMethods($"/{root}/{{**path}}", ["GET", "POST"], RelayAsync);
+        }
+    }
+
+    private static string PathIn(HttpContext context) => (string?)context.GetRouteValue("path") ?? "";
+
+    /// <summary>The player's requests go to the viewer port, so that one forwarded port is all that the console needs.</summary>
+    private static Task RelayAsync(HttpContext context)
+    {
+        // The viewer port sees this request come from loopback, so it is told who really sent it.
+        context.Request.Headers["X-Forwarded-For"] = context.Connection.RemoteIpAddress?.ToString();
+        return context.Service<IConsoleHost>().Viewer is { } viewer
+            ? context.Service<Relay>().PassAsync(context, viewer.GetLeftPart(UriPartial.Authority), "No interface node answers.")
+            : context.FailAsync(StatusCodes.Status409Conflict, "Only an interface node can play.");
     }
 }

@@ -3,15 +3,21 @@ using Rondo.Api.Objects;
 // Not Console, which would hide System.Console from the rest of the sidecar.
 namespace Rondo.Sidecar.WebConsole;
 
+/// <summary>What the library is searched and sorted by.</summary>
+internal sealed record LibraryEntry(string Name, string Title, ObjectPhase Phase, long Views);
+
 /// <summary>What the console needs beyond the admin API, from a node or from <c>rondo up</c>.</summary>
 internal interface IConsoleHost
 {
     /// <summary>The viewer port; null on a node that has none.</summary>
     Uri? Viewer { get; }
 
+    /// <summary>Where viewers reach the cluster, without a final slash; null when that is not known.</summary>
+    string? PublicUrl { get; }
+
     /// <summary>Null when the cluster asks for no signature.</summary>
     IEnumerable<(string Name, ReadOnlyMemory<byte> Key)>? SigningKeys { get; }
 
     /// <summary>Every object, in any order. Each open console asks once a second, so this must cost little.</summary>
-    IEnumerable<(string Name, ObjectPhase Phase)> Phases();
+    IEnumerable<LibraryEntry> Library();
 }

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Core.Scheduling.Orders;
+using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.WebConsole;
@@ -12,6 +13,9 @@ namespace Rondo.Sidecar.WebConsole;
 internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases, int Matches, IReadOnlyList<JsonNode?> Items)
 {
     private const int MaxItems = 100;
+
+    /// <summary>By name, the query with which the caller may fetch a poster.</summary>
+    public Dictionary<string, string> Queries { get; init; } = [];
 
     public static Task ServeAsync(HttpContext context)
     {
@@ -23,12 +27,18 @@ internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases,
 
         var search = context.Request.Query["search"].ToString();
         var phase = context.Request.Query["phase"].ToString();
-        var all = context.Service<IConsoleHost>().Phases().ToList();
-        var matches = all.FindAll(item =>
-            item.Name.Contains(search, StringComparison.OrdinalIgnoreCase) && (phase == "" || item.Phase.ToString() == phase));
-        var items = matches.Select(item => item.Name).Order(StringComparer.Ordinal).Skip(offset).Take(limit)
-            .Select(context.Service<IAdminSource>().Object).OfType<string>().Select(json => JsonNode.Parse(json));
-        var page = new LibraryPage(all.CountBy(item => item.Phase).ToDictionary(), matches.Count, [.. items]);
+        var all = context.Service<IConsoleHost>().Library().ToList();
+        var matches = all.FindAll(item => $"{item.Name}\n{item.Title}".Contains(search, StringComparison.OrdinalIgnoreCase)
+            && (phase == "" || item.Phase.ToString() == phase));
+        var byViews = context.Request.Query["order"] == "views";
+        var names = matches.OrderBy(item => byViews ? -item.Views : 0).ThenBy(item => item.Name, StringComparer.Ordinal)
+            .Select(item => item.Name).Skip(offset).Take(limit).ToList();
+        var items = names.Select(context.Service<IAdminSource>().Object).OfType<string>().Select(json => JsonNode.Parse(json));
+        var links = context.Service<SignedLinks>();
+        var page = new LibraryPage(all.CountBy(item => item.Phase).ToDictionary(), matches.Count, [.. items])
+        {
+            Queries = links.MaySign(context) ? names.ToDictionary(name => name, links.QueryFor) : [],
+        };
         return context.AnswerAsync(ApiJson.Write(page));
     }
 }

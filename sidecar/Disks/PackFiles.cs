@@ -15,6 +15,8 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
     private readonly string _packs = Path.Combine(directory, "packs");
     private readonly string _drafts = Path.Combine(directory, "drafts");
 
+    public IPreviewVolume Previews { get; } = new PreviewFiles(Path.Combine(directory, "previews"));
+
     public IReadOnlyList<StoredPack> Scan()
     {
         foreach (var draft in Directory.CreateDirectory(_drafts).GetFiles())

@@ -41,6 +41,10 @@ internal static class Listeners
         {
             kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections;
             kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort), listen => listen.Use(SocketWriter.Install));
+            if (options.PublicAddress is { } address)
+            {
+                kestrel.ListenPublicly(address, options.Certificate, plain: listen => listen.Use(SocketWriter.Install));
+            }
         }
 
         kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
@@ -56,17 +60,8 @@ internal static class Listeners
         });
     }
 
-    private static Socket Bind(EndPoint endpoint, NodeOptions options)
-    {
-        if (!options.SharesViewerPort || endpoint is not IPEndPoint { Port: var port } || port != options.ViewerPort)
-        {
-            return SocketTransportOptions.CreateDefaultBoundListenSocket(endpoint);
-        }
-
-        // On Unix this option sets SO_REUSEPORT as well.
-        var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-        socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
-        socket.Bind(endpoint);
-        return socket;
-    }
+    private static Socket Bind(EndPoint endpoint, NodeOptions options) =>
+        options.SharesViewerPort && endpoint is IPEndPoint { Port: var port } && options.IsViewerPort(port)
+            ? PublicListener.BindShared(endpoint)
+            : SocketTransportOptions.CreateDefaultBoundListenSocket(endpoint);
 }

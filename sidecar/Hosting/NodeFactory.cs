@@ -36,6 +36,7 @@ internal static class NodeFactory
             Log = services.GetRequiredService<ILogger<ClusterNode>>(),
             Limits = NodeLimits.For(options.Role).Within(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes),
             ReadProcessor = new ProcessorMeter().Read,
+            Traces = services.GetRequiredService<TraceExport>().Source,
             ProcessId = Environment.ProcessId,
             Seeds = options.Seeds.Count > 0 ? new(options.Seeds, () => ReadStreamKey(options)) : null,
         };

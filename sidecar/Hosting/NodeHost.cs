@@ -39,6 +39,7 @@ internal static class NodeHost
             .AddSingleton(TimeProvider.System)
             .AddSingleton(registry)
             .AddSingleton<INodeChannels>(_ => new NodeChannels(credentials.Current))
+            .AddSingleton<TraceExport>()
             .AddSingleton(NodeFactory.CreateDisk)
             .AddSingleton(NodeFactory.Create)
             .AddHostedService<NodeLifetime>()
@@ -63,10 +64,11 @@ internal static class NodeHost
         if (app.Services.GetRequiredService<ClusterNode>() is InterfaceNode node)
         {
             var viewers = new ViewerSite(node);
-            app.Use(next => context => context.Connection.LocalPort == options.ViewerPort ? viewers.HandleAsync(context) : next(context));
+            app.Use(next => context => options.IsViewerPort(context.Connection.LocalPort) ? viewers.HandleAsync(context) : next(context));
         }
 
-        Serve(app, options.AdminPort, admin => admin.UseAdminSite());
+        var maps = app.Services.GetRequiredService<ClusterNode>().Context.Maps;
+        Serve(app, options.AdminPort, admin => admin.UseAdminSite(endpoints => endpoints.MapChangeRelays(maps)));
         Serve(app, options.NodePort, grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(to => to.MapGrpcService<GrpcAdapter>()));
     }
 

@@ -38,4 +38,12 @@ internal sealed record NodeOptions
 
     /// <summary>How many nodes read from this node's device, and so share its measured capacity.</summary>
     public int DeviceSharers { get; init; } = 1;
+
+    /// <summary>A second address for viewers.</summary>
+    public IPEndPoint? PublicAddress { get; init; }
+
+    /// <summary>Makes that address HTTPS.</summary>
+    public CertificateFiles? Certificate { get; init; }
+
+    public bool IsViewerPort(int port) => port == ViewerPort || port == PublicAddress?.Port;
 }

@@ -38,9 +38,52 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         await SendAsync(context, served.ContentType, body.Head, body.Tail);
     }
 
+    /// <summary>Sets the headers, and gives the range of the body that is to follow; null when none is.</summary>
+    public static (long Start, long End)? Begin(HttpContext context, string contentType, long length)
+    {
+        var response = context.Response;
+        response.Headers.AcceptRanges = "bytes";
+        if (RangeOf(context, length) is not var (start, end))
+        {
+            response.Headers.CacheControl = "no-store";
+            return null;
+        }
+
+        response.ContentType = contentType;
+        response.ContentLength = end - start;
+        return HttpMethods.IsHead(context.Request.Method) ? null : (start, end);
+    }
+
+    /// <summary>Sends what a head and a tail together hold of a range, which may reach beyond them.</summary>
+    public async ValueTask WriteAsync(HttpContext context, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, long start, long end)
+    {
+        var body = context.Response.BodyWriter;
+        var ofHead = Within(head, start, end);
+        var ofTail = Within(tail, start - head.Length, end - head.Length);
+        await context.Response.StartAsync();
+        body.Write(ofHead.Span);
+        if (context.Features.Get<SocketWriter>() is { } socket)
+        {
+            socket.Append(ofTail, body);
+        }
+        else
+        {
+            body.Write(ofTail.Span);
+        }
+
+        var flushed = await body.FlushAsync();
+        if (!flushed.IsCompleted)
+        {
+            metrics.SentBytes.Inc(ofHead.Length + ofTail.Length);
+        }
+    }
+
+    private static ReadOnlyMemory<byte> Within(ReadOnlyMemory<byte> bytes, long start, long end) =>
+        bytes[(int)Math.Clamp(start, 0, bytes.Length)..(int)Math.Clamp(end, 0, bytes.Length)];
+
     private static string TagOf(ulong digest) => $"\"{digest:x16}\"";
 
-    private static bool Unchanged(HttpContext context, ulong digest, string cacheControl)
+    public static bool Unchanged(HttpContext context, ulong digest, string cacheControl)
     {
         var tag = TagOf(digest);
         context.Response.Headers.ETag = tag;
@@ -56,7 +99,7 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
     }
 
     /// <summary>Null when the range starts past the end. Several ranges, or a stale If-Range, get the whole body.</summary>
-    private static (int Start, int End)? RangeOf(HttpContext context, int length)
+    private static (long Start, long End)? RangeOf(HttpContext context, long length)
     {
         var headers = context.Request.Headers;
         if (headers.Range.Count == 0 || (headers.IfRange.Count > 0 && headers.IfRange != context.Response.Headers.ETag)
@@ -71,34 +114,14 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         var last = range.From is null ? length - 1 : Math.Min(length - 1, range.To ?? length);
         context.Response.StatusCode = start < length ? StatusCodes.Status206PartialContent : StatusCodes.Status416RangeNotSatisfiable;
         context.Response.Headers.ContentRange = start < length ? $"bytes {start}-{last}/{length}" : $"bytes */{length}";
-        return start < length ? ((int)start, (int)last + 1) : null;
+        return start < length ? (start, last + 1) : null;
     }
 
     private async ValueTask SendAsync(HttpContext context, string contentType, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
     {
-        var response = context.Response;
-        response.Headers.AcceptRanges = "bytes";
-        if (RangeOf(context, head.Length + tail.Length) is not var (start, end))
+        if (Begin(context, contentType, head.Length + tail.Length) is var (start, end))
         {
-            response.Headers.CacheControl = "no-store";
-            return;
-        }
-
-        response.ContentType = contentType;
-        response.ContentLength = end - start;
-        if (HttpMethods.IsHead(context.Request.Method))
-        {
-            return;
-        }
-
-        await response.StartAsync();
-        response.BodyWriter.Write(head.Span[Math.Min(start, head.Length)..Math.Min(end, head.Length)]);
-        var ofTail = tail[Math.Max(0, start - head.Length)..Math.Max(0, end - head.Length)];
-        context.Features.GetRequiredFeature<SocketWriter>().Append(ofTail, response.BodyWriter);
-        var flushed = await response.BodyWriter.FlushAsync();
-        if (!flushed.IsCompleted)
-        {
-            metrics.SentBytes.Inc(end - start);
+            await WriteAsync(context, head, tail, start, end);
         }
     }
 }

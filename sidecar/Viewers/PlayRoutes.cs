@@ -12,7 +12,7 @@ using Rondo.Nodes.Timelines;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>The ways to start a stream: a player's request for the top playlist, and open and prepare.</summary>
-internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses)
+internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses, TitleExtras extras)
 {
     private const int MaxLagSeconds = 60;
 
@@ -32,6 +32,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
         var start = await AdmitAsync(context, placed, signature, TimeSpan.Zero);
         if (start.Refusal is null)
         {
+            presentation = presentation with { Thumbnails = extras.ThumbnailsOf(placed) };
             var entry = Presenter.Entry(placed.Timeline, file, $"s/{start.Token}/", presentation, ObjectSpecs.WithTracks(maps.Map, name));
             await responses.DocumentAsync(context, entry, "no-store");
         }

@@ -12,7 +12,8 @@ using Rondo.Protocol;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Everything below a stream's token.</summary>
-internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses, InterfaceMetrics metrics)
+internal sealed class StreamRoutes(
+    ViewerService viewers, MapHolder maps, MediaResponses responses, TitleExtras extras, InterfaceMetrics metrics)
 {
     private const string CacheControl = "private, max-age=3600";
 
@@ -23,8 +24,9 @@ internal sealed class StreamRoutes(ViewerService viewers, MapHolder maps, MediaR
         var presentation = viewers.Gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
         var timeline = placed.Timeline;
         var found = ViewerSite.IsEntry(path)
-            ? Presenter.Entry(timeline, path, "", presentation, ObjectSpecs.WithTracks(maps.Map, name))
-            : Presenter.Resolve(timeline, path, presentation);
+            ? Presenter.Entry(
+                timeline, path, "", presentation with { Thumbnails = extras.ThumbnailsOf(placed) }, ObjectSpecs.WithTracks(maps.Map, name))
+            : Presenter.Resolve(timeline, path, presentation) ?? await extras.SheetAsync(placed, path);
         switch (found)
         {
             case ServedDocument document:

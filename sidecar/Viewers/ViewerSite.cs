@@ -4,6 +4,7 @@ using Rondo.Core.Streams;
 using Rondo.Media.Playlists;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
+using Rondo.Sidecar.Pages;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -20,9 +21,10 @@ internal sealed class ViewerSite
     public ViewerSite(InterfaceNode node)
     {
         var responses = new MediaResponses(node.Metrics);
-        _play = new(node.Viewers, node.Context.Maps, responses);
-        _streams = new(node.Viewers, node.Context.Maps, responses, node.Metrics);
-        _vod = new(node.Viewers, node.Context.Maps, node.Context.Clock, responses);
+        var extras = new TitleExtras(node.Viewers, node.Context.Maps);
+        _play = new(node.Viewers, node.Context.Maps, responses, extras);
+        _streams = new(node.Viewers, node.Context.Maps, responses, extras, node.Metrics);
+        _vod = new(node.Viewers, node.Context.Maps, node.Context.Clock, responses, extras);
     }
 
     public async Task HandleAsync(HttpContext context)
@@ -61,11 +63,13 @@ internal sealed class ViewerSite
             ["", "play", var name, "open"] => _play.OpenAsync(context, name),
             ["", "play", var name, "prepare"] => _play.PrepareAsync(context, name),
             ["", "play", var name, var file] when IsEntry(file) => _play.StartAsync(context, name, file),
-            ["", "vod", var name, var file] when IsEntry(file) => _vod.EntryAsync(context, name, file),
+            ["", "vod", var name, var file] => _vod.EntryAsync(context, name, file),
             ["", "vod", var name, "v", var version, var rest] => _vod.ServeAsync(context, name, null, version, rest),
             ["", "vod", var name, "k", var signature, var rest] when rest.Split('/', 2) is [var version, var below] =>
                 _vod.ServeAsync(context, name, signature, version, below),
-            _ => throw ViewerException.NotFound("Ask for /play/NAME/master.m3u8 or manifest.mpd, or the same under /vod."),
+            ["", "embed", _] => PageFiles.Player.ServeAsync(context, "embed.html"),
+            ["", "player", .. var file] => PageFiles.Player.ServeAsync(context, string.Join('/', file)),
+            _ => throw ViewerException.NotFound("Ask for /embed/NAME, or for /play/NAME/master.m3u8 or manifest.mpd."),
         };
     }
 

@@ -1,6 +1,9 @@
+using System.Text;
 using Microsoft.AspNetCore.Http;
+using Rondo.Api;
 using Rondo.Core.Streams;
 using Rondo.Media.Playlists;
+using Rondo.Media.Previews;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
@@ -9,8 +12,8 @@ using Rondo.Nodes.Timelines;
 
 namespace Rondo.Sidecar.Viewers;
 
-/// <summary>Whole objects from spare time, at URLs that are the same for every viewer.</summary>
-internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock clock, MediaResponses responses)
+/// <summary>Objects and clips from spare time, at URLs that are the same for every viewer.</summary>
+internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock clock, MediaResponses responses, TitleExtras extras)
 {
     /// <summary>The top playlist names the current content version, so a cache must ask again soon.</summary>
     private const int EntrySeconds = 10;
@@ -18,38 +21,42 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
     /// <summary>Longer than any title plays.</summary>
     private static readonly TimeSpan LongestTitle = TimeSpan.FromDays(7);
 
-    private static readonly string[] PlayOnly = ["start", "end", "speed", "maxBitrate"];
+    private readonly DownloadRoute _downloads = new(viewers, maps, responses);
 
+    /// <summary>The files that stand directly under an object's name, and are always of its current version.</summary>
     public async Task EntryAsync(HttpContext context, string name, string file)
     {
         string? signed = context.Request.Query[UrlSignature.Parameter];
         var signature = viewers.Gate.Check(signed, name);
-        if (PlayOnly.FirstOrDefault(context.Request.Query.ContainsKey) is { } option)
+        var clip = VodClips.In(context.Request.Query);
+        if (clip != PlaybackRequest.Whole && !ViewerSite.IsEntry(file))
         {
-            throw ViewerException.BadRequest($"{option} works under /play only; /vod serves the whole object.");
+            throw ViewerException.BadRequest($"start and end go with {Presenter.HlsEntry} and {Presenter.DashEntry} only.");
         }
 
-        var placed = await viewers.WholeTimelineAsync(name);
+        var placed = await viewers.SpareTimelineAsync(name, clip);
         var version = placed.Key.ContentVersion;
-        var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{viewers.Gate.EncryptionMark()}/";
-        var presentation = viewers.Gate.PresentationOf(name, version, viewers.Gate.Encrypting);
-        var document = Presenter.Entry(placed.Timeline, file, prefix, presentation, ObjectSpecs.WithTracks(maps.Map, name));
-        await responses.DocumentAsync(context, document, $"public, max-age={SecondsLeft(signature?.Expires, EntrySeconds)}");
+        var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{viewers.Gate.EncryptionMark()}{VodClips.Mark(clip)}/";
+        var cacheControl = $"public, max-age={SecondsLeft(signature?.Expires, EntrySeconds)}";
+        await (file == "download.mp4"
+            ? _downloads.ServeAsync(context, placed, TitleOf(name), cacheControl)
+            : responses.DocumentAsync(context, await DocumentAsync(placed, file, prefix), cacheControl));
     }
 
-    public async Task ServeAsync(HttpContext context, string name, string? signed, string marked, string path)
+    public async Task ServeAsync(HttpContext context, string name, string? signed, string step, string path)
     {
         // A signature lasts until a viewer who began in time can finish. The title is loaded only for one that could still hold.
         viewers.Gate.Check(signed, name, grace: LongestTitle);
+        var (clip, marked) = VodClips.Split(step);
         var mark = viewers.Gate.EncryptionMark();
         var version = marked.EndsWith(mark, StringComparison.Ordinal) ? marked[..^mark.Length] : throw ContentVersions.Gone(name);
-        var placed = await viewers.TimelineAsync(new(name, version, PlaybackRequest.Whole));
+        var placed = await viewers.TimelineAsync(new(name, version, clip));
         var cacheControl = viewers.Gate.Check(signed, name, placed.Duration) is { } signature
             ? $"public, max-age={SecondsLeft(signature.Expires + placed.Duration, int.MaxValue)}"
             : "public, max-age=31536000, immutable";
 
         var presentation = viewers.Gate.PresentationOf(name, version, encrypted: mark.Length > 0);
-        switch (Presenter.Resolve(placed.Timeline, path, presentation))
+        switch (Presenter.Resolve(placed.Timeline, path, presentation) ?? await extras.SheetAsync(placed, path))
         {
             case ServedDocument document:
                 await responses.DocumentAsync(context, document, cacheControl);
@@ -65,6 +72,36 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
                 throw ViewerException.NotFound($"{name} has no {path}.");
         }
     }
+
+    private async Task<ServedDocument> DocumentAsync(PlacedTimeline placed, string file, string prefix)
+    {
+        var name = placed.Key.Name;
+        var thumbnails = extras.ThumbnailsOf(placed);
+        var withChapters = TitleExtras.WholeTitleOf(placed) is { Chapters.Count: > 0 } title ? title : null;
+        var presentation = viewers.Gate.PresentationOf(
+            name, placed.Key.ContentVersion, viewers.Gate.Encrypting) with { Thumbnails = thumbnails };
+        return file switch
+        {
+            "poster.jpg" => await extras.PosterAsync(placed),
+            "thumbnails.vtt" =>
+                new("text/vtt", PreviewTracks.Thumbnails(thumbnails ?? throw TitleExtras.Lacks(placed, "thumbnails"), prefix)),
+            "chapters.vtt" => new("text/vtt", PreviewTracks.Chapters(withChapters ?? throw TitleExtras.Lacks(placed, "chapters"))),
+            "info.json" => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(new
+            {
+                Title = TitleOf(name),
+                DurationSeconds = placed.Duration.TotalSeconds,
+                HasPoster = extras.HasPoster(placed),
+                HasThumbnails = thumbnails is not null,
+                HasChapters = withChapters is not null,
+                HasDownload = _downloads.WhyNot(placed) is null,
+            }))),
+            _ when ViewerSite.IsEntry(file) =>
+                Presenter.Entry(placed.Timeline, file, prefix, presentation, ObjectSpecs.WithTracks(maps.Map, name)),
+            _ => throw TitleExtras.Lacks(placed, file),
+        };
+    }
+
+    private string TitleOf(string name) => maps.Map.Objects.GetValueOrDefault(name)?.Title is { Length: > 0 } title ? title : name;
 
     private int SecondsLeft(DateTimeOffset? until, int max) =>
         until is { } end ? (int)Math.Clamp((end - clock.UtcNow).TotalSeconds, 0, max) : max;

@@ -8,6 +8,7 @@ using Rondo.Cli.Remote;
 using Rondo.Cli.Sign;
 using Rondo.Cli.Simulate;
 using Rondo.Cli.Up;
+using Rondo.Cli.Uploads;
 
 Command[] commands =
 [
@@ -18,6 +19,7 @@ Command[] commands =
     ConsoleCommand.Create(),
     PlanCommand.Create(),
     IngestCommand.Create(),
+    UploadsCommand.Create(),
     CalibrateCommand.Create(),
     LoadCommand.Create(),
     SimulateCommand.Create(),

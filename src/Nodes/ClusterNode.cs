@@ -30,7 +30,7 @@ internal abstract class ClusterNode
     /// The host must let only control call these. An interface node faces viewers and an ingest reads strangers' files, so neither
     /// may change the map or delete data.
     /// </summary>
-    public static bool IsForControlOnly(IMethod method) => method.Name is "PushMap" or "Delete" or "Rebuild";
+    public static bool IsForControlOnly(IMethod method) => method.Name is "PushMap" or "Delete" or "Rebuild" or "TakeViews";
 
     /// <summary>Hands the host each gRPC method with its handler, which must be called on the loop.</summary>
     public void Bind(ServiceBinderBase binder)

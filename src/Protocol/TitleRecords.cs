@@ -30,12 +30,18 @@ internal static class TitleRecords
         OriginMicros = title.Origin.Ticks / TimeSpan.TicksPerMicrosecond,
         Strands = { title.Strands.Select(ToRecord) },
         Notes = { title.Notes },
+        Chapters =
+        {
+            title.Chapters.Select(
+                chapter => new ChapterRecord { StartMillis = (long)chapter.Start.TotalMilliseconds, Name = chapter.Name }),
+        },
     };
 
     public static Title ToTitle(this TitleRecord record) =>
         new(record.Id.ToVersion(), TimeSpan.FromMicroseconds(record.OriginMicros), [.. record.Strands.Select(ToStrand)])
         {
             Notes = [.. record.Notes],
+            Chapters = [.. record.Chapters.Select(chapter => new Chapter(TimeSpan.FromMilliseconds(chapter.StartMillis), chapter.Name))],
         };
 
     private static StrandRecord ToRecord(Strand strand)

@@ -14,6 +14,8 @@ public sealed class LongestFirst : ITestCollectionOrderer
     private static readonly string[] Longest =
     [
         nameof(Viewers.SharesViewerCluster),
+        nameof(Publishing.OwnSiteTests),
+        nameof(Publishing.SharesPublicCluster),
         nameof(Viewers.DataLossTests),
         nameof(Players.SqueezeTests),
         nameof(Up.HealingTests),

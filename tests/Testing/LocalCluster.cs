@@ -28,6 +28,9 @@ internal sealed class LocalCluster : IAsyncDisposable
     /// <summary>Called with the process id of <c>rondo up</c>, before that has started any node.</summary>
     public Action<int>? Launched { get; set; }
 
+    /// <summary>Variables for <c>rondo up</c> and its nodes.</summary>
+    public Dictionary<string, string> Environment { get; } = [];
+
     public int Port { get; private set; }
 
     public Uri Viewer => new($"http://127.0.0.1:{Port}");
@@ -79,6 +82,16 @@ internal sealed class LocalCluster : IAsyncDisposable
         {
             throw new InvalidOperationException($"rondo up ended. {Diagnosis()}");
         }
+    }
+
+    /// <summary>Stops <c>rondo up</c> and starts it again at the same address.</summary>
+    /// <param name="meanwhile">What to do while it is down.</param>
+    public async Task RestartAsync(Func<Task> meanwhile)
+    {
+        await StopAsync();
+        await meanwhile();
+        Launch(Port, []);
+        await Wait.ForAsync(IsUpAsync, up => up, _ => Diagnosis());
     }
 
     /// <summary>Signals <c>rondo up</c> alone, and answers with its exit code.</summary>
@@ -212,8 +225,13 @@ internal sealed class LocalCluster : IAsyncDisposable
         Port = port;
         _output.Clear();
         _up?.Dispose();
-        _up = Process.Start(
-            Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]))!;
+        var start = Programs.Rondo(["up", Folder, "--data", Data, "--port", port.ToString(CultureInfo.InvariantCulture), .. flags]);
+        foreach (var (name, value) in Environment)
+        {
+            start.Environment[name] = value;
+        }
+
+        _up = Process.Start(start)!;
         Launched?.Invoke(_up.Id);
         _up.OutputDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");
         _up.ErrorDataReceived += (_, line) => _output.Enqueue(line.Data ?? "");

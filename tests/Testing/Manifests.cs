@@ -39,6 +39,10 @@ internal static class Manifests
             $"{{cluster: test, {(source is null ? "" : $"source: {{{kind}: {ApiJson.Write(source)}}}, ")}{spec}}}");
     }
 
+    /// <summary>A Secret with one entry, which is named a.</summary>
+    public static string Secret(string name, string value) =>
+        $"---\napiVersion: v1\nkind: Secret\nmetadata: {{name: {name}}}\nstringData: {{a: {value}}}\n";
+
     private static string Document(string kind, string name, string spec) =>
         $"---\napiVersion: rondo.media/v1alpha1\nkind: {kind}\nmetadata: {{name: {name}}}\nspec: {spec}\n";
 }

@@ -4,28 +4,43 @@ const timeoutMs = 20_000;
 export class ApiError extends Error {
   /**
    * @param {Response} response
-   * @param {{error?: string, ticket?: string, askAgainSeconds?: number}} body
+   * @param {{error?: string}} body
    */
   constructor(response, body) {
     super(body.error ?? `The server answered ${response.status}.`);
-    this.ticket = body.ticket;
     this.status = response.status;
-    this.retryAfterSeconds = body.askAgainSeconds ?? (Number(response.headers.get('Retry-After')) || undefined);
   }
 }
+
+/** The token lasts until the tab is closed. */
+export const token = {
+  /** @param {string} value */
+  set: value => sessionStorage.setItem('token', value.trim()),
+
+  /** @returns {Record<string, string>} */
+  headers: () => (sessionStorage.getItem('token') ? { Authorization: `Bearer ${sessionStorage.getItem('token')}` } : {}),
+
+  /** Set when the server has asked for one, until one is given. */
+  isWanted: false,
+};
 
 /**
  * @template T
  * @param {string} method
  * @param {string} path
+ * @param {object} [body]
  * @returns {Promise<T>}
  */
-async function call(method, path) {
-  const response = await fetch(path, { method, signal: AbortSignal.timeout(timeoutMs) });
+async function call(method, path, body) {
+  const request = { method, headers: token.headers(), body: body && JSON.stringify(body) };
+  const response = await fetch(path, { ...request, signal: AbortSignal.timeout(timeoutMs) });
   if (response.ok) return response.json();
-  const body = await response.json().catch(() => ({}));
-  throw new ApiError(response, body);
+  token.isWanted ||= response.status === 401;
+  throw new ApiError(response, await response.json().catch(() => ({})));
 }
+
+/** @param {string} name */
+const objectPath = name => `api/objects/${encodeURIComponent(name)}`;
 
 /** @param {Record<string, string | number>} values */
 const query = values => new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]));
@@ -37,9 +52,24 @@ export const explain = error => (error instanceof ApiError ? error.message : 'Th
 export const getCluster = () => call('GET', 'api/cluster');
 
 /** @type {(name: string) => Promise<MediaObject>} */
-export const getObject = name => call('GET', `api/objects/${encodeURIComponent(name)}`);
+export const getObject = name => call('GET', objectPath(name));
 
-/** @type {(wanted: {search?: string, phase?: string, offset?: number, limit: number}) => Promise<LibraryPage>} */
+/** @type {(spec: object) => Promise<MediaObject>} */
+export const createObject = spec => call('POST', 'api/objects', spec);
+
+/** @type {(name: string, change: object) => Promise<MediaObject>} */
+export const changeObject = (name, change) => call('PATCH', objectPath(name), change);
+
+/** @type {(name: string) => Promise<unknown>} */
+export const retryObject = name => call('POST', `${objectPath(name)}/retry`);
+
+/** @type {(name: string) => Promise<unknown>} */
+export const deleteObject = name => call('DELETE', objectPath(name));
+
+/** @type {(name: string, seconds: number) => Promise<Links>} */
+export const getLinks = (name, seconds) => call('POST', `${objectPath(name)}/sign?${query({ seconds })}`);
+
+/** @type {(wanted: {search?: string, phase?: string, order?: string, offset?: number, limit: number}) => Promise<LibraryPage>} */
 export const getLibrary = wanted => call('GET', `api/console/library?${query(wanted)}`);
 
 /** @type {(name: string, wanted: {kind: StrandKind, from: number, count: number}) => Promise<ChunkWindow>} */
@@ -53,25 +83,3 @@ export const addCrowd = viewers => call('POST', `api/console/crowd?${query({ vie
 
 /** @type {() => Promise<CrowdSummary>} */
 export const stopCrowd = () => call('DELETE', 'api/console/crowd');
-
-/**
- * Asks for a stream to be admitted.
- * @param {string} name
- * @param {{speed: number, start?: number, ticket?: string}} wanted
- * @returns {Promise<PreparedStream>} With URLs relative to the page.
- */
-export async function prepareStream(name, wanted) {
-  const base = `play/${encodeURIComponent(name)}/`;
-  /** @type {{query: string}} */
-  const pass = await call('POST', `api/console/objects/${encodeURIComponent(name)}/pass`);
-  /** @type {PreparedStream} */
-  const stream = await call('POST', `${base}prepare?${query(wanted)}&${pass.query}`);
-  return { ...stream, hls: base + stream.hls, close: base + stream.close };
-}
-
-/**
- * Frees a stream's reservation at once. If the call is lost, the lease runs out by itself.
- * @param {PreparedStream} stream
- */
-export const closeStream = stream =>
-  fetch(stream.close, { method: 'POST', keepalive: true, signal: AbortSignal.timeout(timeoutMs) }).catch(() => undefined);

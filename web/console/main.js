@@ -1,9 +1,12 @@
 // The frame of the page: picks the view that the address names, and keeps it live.
-import { explain, getCluster } from './api.js';
+import { explain, getCluster, token } from './api.js';
 import { troubleOf } from './cluster.js';
 import { h, render } from './dom.js';
 import { recordDisks } from './panels/disks.js';
+import { tokenForm } from './panels/token.js';
 import { badge, empty } from './parts.js';
+import { publish } from './uploads.js';
+import { detailsView } from './views/details.js';
 import { libraryView } from './views/library.js';
 import { linksView } from './views/links.js';
 import { objectView } from './views/object.js';
@@ -31,9 +34,10 @@ let { section, view } = route();
 let [reloading, reloadAgain] = [false, false];
 
 function route() {
-  const [, path, name] = location.hash.split('/');
+  const [, path, name, part] = location.hash.split('/');
   const section = sections.find(section => section.path === path) ?? sections[0];
-  return { section, view: path === 'library' && name ? objectView(name, page) : section.open(page) };
+  const open = part === 'details' ? detailsView : objectView;
+  return { section, view: path === 'library' && name ? open(name, page) : section.open(page) };
 }
 
 /** One at a time, so that answers cannot overtake each other and a slow server is not piled on. */
@@ -54,6 +58,7 @@ async function reload() {
 }
 
 function redraw() {
+  const isCut = problem !== undefined && !token.isWanted;
   document.title = [view.title, cluster?.name, 'Rondo'].filter(Boolean).join(' · ');
   render(document.body, [
     h(
@@ -69,8 +74,13 @@ function redraw() {
       ),
       h('div.health', { role: 'status' }, health()),
     ),
-    problem && h('p.banner', { role: 'alert' }, problem, cluster && ' This is the last that it showed.', ' Trying again.'),
-    h('main', { tabindex: -1, class: problem && 'stale' }, cluster ? view.draw(cluster) : [!problem && empty('Loading…')]),
+    problem && h('p.banner', { role: 'alert' }, problem, isCut && cluster && ' This is the last that it showed.', isCut && ' Trying again.'),
+    h(
+      'main',
+      { tabindex: -1, class: isCut && 'stale' },
+      tokenForm(page),
+      cluster ? view.draw(cluster) : [!problem && empty('Loading…')],
+    ),
   ]);
 }
 
@@ -83,7 +93,6 @@ function health() {
 }
 
 addEventListener('hashchange', () => {
-  view.close?.();
   ({ section, view } = route());
   document.querySelector('main')?.replaceChildren();
   redraw();
@@ -91,7 +100,13 @@ addEventListener('hashchange', () => {
   scrollTo(0, 0);
   reload();
 });
-addEventListener('pagehide', () => view.close?.());
+addEventListener('dragover', event => event.preventDefault());
+addEventListener('drop', event => {
+  if (!event.dataTransfer?.files.length) return;
+  event.preventDefault();
+  location.hash = '#/library';
+  publish([...event.dataTransfer.files], page);
+});
 setInterval(() => {
   if (document.hidden) return;
   if (cluster && !problem) recordDisks(cluster);

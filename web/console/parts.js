@@ -32,7 +32,7 @@ export const legend = entries =>
   );
 
 /** @param {string} name */
-export const objectLink = name => h('a.name', { href: `#/library/${encodeURIComponent(name)}` }, name);
+export const objectLink = (name, text = name) => h('a.name', { href: `#/library/${encodeURIComponent(name)}` }, text);
 
 /**
  * @param {[heading: string, classes?: string][]} columns Class `number` aligns right; a narrow screen drops `extra`.

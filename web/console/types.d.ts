@@ -7,8 +7,10 @@ interface Cluster {
   name: string;
   nodes: ClusterNode[];
   spec: { network: { topology: 'Tree' | 'Mesh'; rows?: number; columns?: number } };
-  /** Only rondo up knows it. */
   viewerUrl?: string;
+  canPlay: boolean;
+  hasCrowd: boolean;
+  warnings?: string[];
   drainHeld?: string;
 }
 
@@ -30,6 +32,7 @@ interface StorageReport {
   used: number;
   slowdown: number;
   storedBytes: number;
+  freeBytes: number;
   reservedAhead: number[];
 }
 
@@ -66,6 +69,10 @@ interface MediaObject {
   metadata: { name: string };
   status: {
     phase: Phase;
+    title?: string;
+    version?: string;
+    views?: number;
+    hasPreviews?: boolean;
     message?: string;
     progress?: number;
     duration?: string;
@@ -95,7 +102,18 @@ interface LibraryPage {
   phases: Partial<Record<Phase, number>>;
   matches: number;
   items: MediaObject[];
+  queries: Record<string, string>;
 }
+
+interface Links {
+  query: string;
+  expires?: string;
+  embed: string;
+  hls: string;
+}
+
+/** Set by vendor/tus.js, which a build without npm lacks. */
+declare const tus: typeof import('tus-js-client');
 
 interface ChunkWindow {
   kind: StrandKind;
@@ -114,13 +132,6 @@ interface CrowdSummary {
   firstFailure?: string;
 }
 
-interface PreparedStream {
-  hls: string;
-  close: string;
-  startSeconds: number;
-  speed: number;
-}
-
 // What views are made of.
 
 interface Markup {
@@ -137,7 +148,6 @@ interface View {
   /** Fetches what the view shows besides the cluster. Called once a second. */
   refresh?(cluster: Cluster): Promise<unknown>;
   draw(cluster: Cluster): Child[];
-  close?(): void;
 }
 
 /** How a view asks for the page to change between two refreshes. */

@@ -1,6 +1,6 @@
 {{- define "rondo.rules.clusters" -}}
-- {apiGroups: [rondo.media], resources: [mediaclusters], verbs: [list, watch]}
-- {apiGroups: [rondo.media], resources: [mediaobjects], verbs: [list, watch, patch]}
+- {apiGroups: [rondo.media], resources: [mediaclusters], verbs: [get, list, watch]}
+- {apiGroups: [rondo.media], resources: [mediaobjects], verbs: [get, list, watch, create, patch, delete]}
 - {apiGroups: [rondo.media], resources: [mediaclusters/status, mediaobjects/status], verbs: [patch]}
 - {apiGroups: [""], resources: [services, secrets], verbs: [get, list, watch, create, patch]}
 - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, create, patch, delete]}

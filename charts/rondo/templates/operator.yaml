@@ -41,6 +41,7 @@ spec:
             {{- end }}
             - --cluster-domain={{ .Values.clusterDomain }}
             - --ingest-concurrency={{ .Values.ingestConcurrency }}
+            - --api-url=http://{{ include "rondo.name" . }}.{{ .Release.Namespace }}.svc.{{ .Values.clusterDomain }}:8081
             - --log-format={{ .Values.logFormat }}
           {{- with .Values.extraEnv }}
           env: {{- toYaml . | nindent 12 }}
@@ -62,6 +63,18 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - {name: tmp, emptyDir: {}}
+---
+# Nodes pass the publishing API's changes on to this. Each needs a token of its cluster.
+apiVersion: v1
+kind: Service
+metadata:
+  name: {{ include "rondo.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "rondo.labels" . | nindent 4 }}
+spec:
+  selector: {{- include "rondo.selector" . | nindent 4 }}
+  ports:
+    - {name: admin, port: 8081, targetPort: admin, appProtocol: http}
 {{- if gt (int .Values.replicas) 1 }}
 ---
 apiVersion: policy/v1

@@ -37,4 +37,8 @@ public sealed record AdmissionSpec
         + "A disk keeps more, up to 0.25, when its viewers have lately needed more.")]
     [Bounds(0, 0.5)]
     public double Headroom { get; init; } = 0.03;
+
+    [Description("The share of each disk's time that is kept for /vod, so that /play cannot starve a CDN.")]
+    [Bounds(0, 0.45)]
+    public double VodShare { get; init; }
 }

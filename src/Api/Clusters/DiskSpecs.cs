@@ -32,6 +32,7 @@ internal static class DiskSpecs
         Confidence = admission.Confidence,
         ReadAhead = admission.ReadAhead.Value,
         Headroom = admission.Headroom,
+        SpareShare = admission.VodShare,
         FailuresToTolerate = admission.FailuresToTolerate,
         Paced = !model.IsModelled && (disk.Bandwidth is not null || disk.Iops is not null),
         Burst = disk.BurstBandwidth is null && disk.BurstIops is null

@@ -39,6 +39,12 @@ public sealed record MediaClusterSpec
     [Description("How long data outlives its object.")]
     public DeletionSpec Deletion { get; init; } = new();
 
+    [Description("Tokens for the publishing API. With this set, remote callers need one to read, too.")]
+    public ApiSpec? Api { get; init; }
+
+    [Description("Where to say that an object has become Ready or Failed.")]
+    public WebhookSpec? Webhook { get; init; }
+
     [Description("Adds nodes when reservations run high or space runs low. Kubernetes only.")]
     public AutoscalingSpec? Autoscaling { get; init; }
 
@@ -57,4 +63,12 @@ public sealed record MediaClusterSpec
 
     [Description("A NetworkPolicy that leaves only the viewer port open to all. Kubernetes only.")]
     public NetworkPolicySpec? NetworkPolicy { get; init; }
+
+    /// <summary>Without a final slash; null when the spec does not say.</summary>
+    internal string? ViewerUrl =>
+        Playback.PublicUrl?.TrimEnd('/') ?? (Ingress is null ? null : $"http{(Ingress.TlsSecretName is null ? "" : "s")}://{Ingress.Host}");
+
+    /// <summary>The Secrets whose entries the cluster itself uses. No source may name one.</summary>
+    internal IEnumerable<string> SecretNames =>
+        new[] { Playback.Signing?.SecretName, Api?.TokensSecret, Api?.ReadOnlyTokensSecret, Webhook?.SecretName }.OfType<string>();
 }

@@ -41,6 +41,17 @@ public sealed record PlaybackSpec
 
     [Description("Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.")]
     public bool Encrypt { get; init; }
+
+    [Description("Serves each title as one file, at /vod/NAME/download.mp4. It is off while encrypt is on.")]
+    public bool Downloads { get; init; } = true;
+
+    [Description("Where viewers reach the cluster, for links and embed codes. Left out: the ingress's host, or that of rondo up.")]
+    [Pattern("^https?://[^?#\"<> ]+$")]
+    [Bounds(1, 512)]
+    public string? PublicUrl { get; init; }
+
+    [Description("Puts each viewer's address in the record of its stream.")]
+    public bool LogClientAddresses { get; init; }
 }
 
 public sealed record TrustedProxy

@@ -74,7 +74,7 @@ public sealed record IngestJobSpec
     public JsonElement? PodTemplate { get; init; }
 }
 
-file static class PodTemplates
+internal static class PodTemplates
 {
     public const string Description =
         "Merged over the pod that the operator builds, whose container is named rondo. "

@@ -32,6 +32,10 @@ public sealed record MediaObjectSpec
     [Rule("self == oldSelf", "cannot be changed; create another object instead")]
     public required string Cluster { get; init; }
 
+    [Description("The name that people see, in any script. Changing it ingests nothing. Left out: the source file's own name.")]
+    [Bounds(1, 300)]
+    public string? Title { get; init; }
+
     [Description("Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.")]
     public SourceSpec? Source { get; init; }
 

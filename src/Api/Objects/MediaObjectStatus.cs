@@ -33,6 +33,18 @@ public sealed record MediaObjectStatus
     [Description("Identifies the source and the ingest settings that the version was made from.")]
     public string? Fingerprint { get; init; }
 
+    [Description("The name that people see: spec.title, or else that of the source's file.")]
+    public string? Title { get; init; }
+
+    [Description("How many streams of it have begun to play.")]
+    public long? Views { get; init; }
+
+    [Description("Whether the poster and the thumbnails have been made.")]
+    public bool? HasPreviews { get; init; }
+
+    [Description("What the cluster's webhook was last told of the object, or is yet to be.")]
+    public NoticeStatus? Notice { get; init; }
+
     [Description("How long the object plays.")]
     public Duration? Duration { get; init; }
 

@@ -12,6 +12,9 @@ internal static class ObjectAnnotations
     /// <summary>Says the same of the subtitle files. Only they are read again.</summary>
     public const string SubtitleRevision = $"{ApiJson.Group}/subtitle-revision";
 
+    /// <summary>Each new value has a failed ingest tried again.</summary>
+    public const string Retry = $"{ApiJson.Group}/retry";
+
     /// <summary>With the value true, deleting the object deletes its data at once, whatever the cluster's grace.</summary>
     public const string DeleteNow = $"{ApiJson.Group}/delete-now";
 

@@ -4,8 +4,9 @@ using Rondo.Api.Schema;
 namespace Rondo.Api.Objects;
 
 [Rule(
-    "(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) == 1",
-    "give exactly one of url, s3, claim and path")]
+    "(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0)"
+    + " + (has(self.upload) ? 1 : 0) == 1",
+    "give exactly one of url, s3, claim, path and upload")]
 [Rule("!has(self.headers) || has(self.url)", "headers go with a url")]
 [Rule("!has(self.credentialsSecret) || has(self.url) || has(self.s3)", "credentialsSecret goes with a url or s3")]
 [Rule("!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)", "caBundle and proxy go with a url or s3")]
@@ -28,6 +29,11 @@ public sealed record SourceSpec
     [Description("A local file, relative to the manifest. Only under rondo up.")]
     [Bounds(1, 4096)]
     public string? Path { get; init; }
+
+    [Description("The id of a finished upload, which ends its address. The file is deleted with the object.")]
+    [Pattern("^[0-9a-f]{32}$")]
+    [Bounds(32, 32)]
+    public string? Upload { get; init; }
 
     [Description("Request headers for the url. A redirect to another origin does not get them.")]
     [Bounds(0, 16)]

@@ -63,7 +63,7 @@ internal static class PlanCommand
 
     private static async Task PlanAsync(string[] paths, long? bitrate, List<int> speeds, bool json, CancellationToken cancel)
     {
-        var workspace = WorkspaceReader.Read(paths, mayBeGone: _ => false);
+        var workspace = WorkspaceReader.ReadStrictly(paths);
         foreach (var notice in workspace.Notices)
         {
             Console.Error.WriteLine(notice);

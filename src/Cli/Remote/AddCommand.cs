@@ -18,17 +18,18 @@ internal static class AddCommand
             HelpName = "name",
             Description = "The object's name. Left out: the file's, in lower case.",
         };
+        var title = new Option<string>("--title") { HelpName = "text", Description = "The name that people see. Left out: the file's." };
         var replace = new Option<bool>("--replace")
         {
             Description = "Replace an object of that name. Its viewers finish the old version.",
         };
         var noWait = new Option<bool>("--no-wait") { Description = "Return without waiting for the ingest." };
         var json = new Option<bool>("--json") { Description = "Print the object as JSON." };
-        var command = new Command("add", "Add a title to a running cluster.") { source, name, replace, noWait, json };
+        var command = new Command("add", "Add a title to a running cluster.") { source, name, title, replace, noWait, json };
         var where = new TargetOptions(command);
         command.SetAction(async (parsed, cancel) =>
         {
-            var resource = Describe(parsed.GetRequiredValue(source), parsed.GetValue(name));
+            var resource = Describe(parsed.GetRequiredValue(source), parsed.GetValue(name), parsed.GetValue(title));
             var called = resource.Metadata.Name;
             using var target = await where.ConnectAsync(parsed, cancel);
             if (!parsed.GetValue(replace) && await target.FindAsync(called, cancel) is { } existing
@@ -60,7 +61,7 @@ internal static class AddCommand
             ("kubectl rondo add https://example.org/v/1.mp4 --name lecture-1", "To the MediaCluster in the current namespace."));
     }
 
-    private static MediaObject Describe(string source, string? name)
+    private static MediaObject Describe(string source, string? name, string? title)
     {
         var url = source.Contains("://", StringComparison.Ordinal) && Uri.TryCreate(source, UriKind.Absolute, out var parsed)
             ? parsed
@@ -79,6 +80,7 @@ internal static class AddCommand
             Spec = new()
             {
                 Cluster = "local",
+                Title = title ?? (url is null && Path.GetFileNameWithoutExtension(source) is { Length: > 0 } stem ? stem : null),
                 Source = url is null ? new() { Path = Path.GetFullPath(source) } : new() { Url = source },
             },
         };

@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Rondo.Api;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 
 namespace Rondo.Cli.Remote;
@@ -109,6 +110,12 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
     public async Task<string> ViewerUrlAsync(CancellationToken cancel)
     {
+        if ((await kubectl.GetAsync("mediacluster", cluster, cancel))?["spec"].Deserialize<MediaClusterSpec>(
+            ApiJson.Options)?.ViewerUrl is { } url)
+        {
+            return url;
+        }
+
         var service = await kubectl.GetAsync("service", cluster, cancel);
         var port = service?["spec"]?["ports"]?[0]?["port"] ?? DefaultViewerPort;
         return $"http://{cluster}.{ns}.svc:{port}";

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Rondo.Api;
 using Rondo.Api.Objects;
-using Rondo.Cli.Up;
 
 namespace Rondo.Cli.Remote;
 
@@ -38,8 +37,7 @@ internal sealed class LocalTarget(int port) : IClusterTarget
         }
     }
 
-    public Task<string> ViewerUrlAsync(CancellationToken cancel) =>
-        Task.FromResult(new UpSettings([], port, Restart: true).ViewerUrl);
+    public async Task<string> ViewerUrlAsync(CancellationToken cancel) => $"{(await _admin.GetAsync("api/cluster", cancel))["viewerUrl"]}";
 
     public void Dispose() => _admin.Dispose();
 

@@ -71,7 +71,7 @@ internal sealed class ManifestRun
 
     public async Task<Report> RunAsync(ParseResult parsed, Trial trial)
     {
-        var workspace = WorkspaceReader.Read(parsed.GetPaths(Paths), _ => false);
+        var workspace = WorkspaceReader.ReadStrictly(parsed.GetPaths(Paths));
         if (workspace.Objects.Count > 0 && FirstGiven(parsed, Generator) is { } stray)
         {
             throw new CommandException($"{stray} shapes generated titles, and none are generated when the paths give objects.");

@@ -4,7 +4,7 @@ using Rondo.Control.Driver;
 namespace Rondo.Cli.Up;
 
 /// <summary>Chooses what the user of <c>rondo up</c> is told as the cluster changes.</summary>
-internal sealed class Announcer(Terminal terminal, UpSettings settings)
+internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<string> viewerUrl)
 {
     private readonly HashSet<string> _slow = [];
     private bool _announcedReady;
@@ -97,7 +97,8 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings)
                 terminal.Say($"{name}: {note}");
             }
 
-            terminal.Succeed($"{name} is ready: {settings.ViewerUrl}/play/{name}/master.m3u8");
+            terminal.Succeed($"{name} is ready: {viewerUrl()}/play/{name}/master.m3u8");
+            terminal.Say($"To watch it in a browser: {viewerUrl()}/embed/{name}");
         }
         else if (after is { Conditions: [{ Reason: "TooFewNodes" or "NoSpace" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }
             && before?.Message != after.Message)

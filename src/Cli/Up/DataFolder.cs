@@ -58,6 +58,8 @@ internal sealed class DataFolder : IDisposable
 
     public string Secrets => Path.Combine(Control, "secrets");
 
+    public string Uploads => Path.Combine(Root, "uploads");
+
     public string Deletions => Path.Combine(Control, "deletions.json");
 
     private string Control => Path.Combine(Root, "control");

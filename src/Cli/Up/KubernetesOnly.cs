@@ -12,6 +12,7 @@ internal static class KubernetesOnly
         (string Field, bool IsSet)[] fields =
         [
             ("autoscaling", spec.Autoscaling is not null),
+            ("api.uploads", spec.Api?.Uploads is not null),
             ("image", spec.Image is not null),
             ("ingest", spec.Ingest is not null),
             ("service", ApiJson.Write(spec.Service) != ApiJson.Write(new ServiceSpec())),

@@ -11,14 +11,10 @@ namespace Rondo.Cli.Up;
 /// out of the manifests leaves its data behind, and starting without an object, or removing its source file, deletes nothing.
 /// </summary>
 /// <param name="changed">Told of each object that needs a reconcile.</param>
-internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Action<string> changed)
+internal sealed class Library(ObjectStore store, WorkspaceFiles paths, Action<string> changed)
 {
-    private readonly HashSet<string> _paths = [.. paths.Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))];
     private Dictionary<string, DeclaredObject> _applied = [];
-
-    /// <summary>Whether a media file's object can play without the file.</summary>
-    public bool IsStored(string file) =>
-        store.Find(MediaFiles.NameOf(file)) is { Declared.Origin: ObjectOrigin.MediaFile } stored && stored.Declared.File == file;
+    private bool _hasApplied;
 
     /// <param name="changedFiles">The files that changed since the last workspace. Unaffected objects are left alone.</param>
     public void Apply(Workspace workspace, IReadOnlySet<string> changedFiles)
@@ -27,7 +23,9 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
 
         var wanted = workspace.Objects.ToDictionary(declared => declared.Name());
         var undeclared = store.Live.Values.Where(stored => !stored.Deleting && !wanted.ContainsKey(stored.Declared.Name())).ToList();
-        foreach (var stored in undeclared)
+        bool IsHeld(StoredObject stored) => workspace.FaultyFiles.Contains(stored.Declared.File);
+
+        foreach (var stored in undeclared.Where(stored => !IsHeld(stored)))
         {
             if (stored.Declared.Origin == ObjectOrigin.MediaFile && stored.Status()?.Version is null)
             {
@@ -51,10 +49,12 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
 
         _applied = wanted;
 
-        foreach (var stored in store.Inactive.Values.Where(OutlivesRestart).ToList())
+        foreach (var stored in store.Inactive.Values.Where(stored => OutlivesRestart(stored) || (IsHeld(stored) && !_hasApplied)).ToList())
         {
             Put(stored);
         }
+
+        _hasApplied = true;
     }
 
     /// <summary>Creates or updates an object.</summary>
@@ -128,7 +128,7 @@ internal sealed class Library(ObjectStore store, IReadOnlyList<string> paths, Ac
     {
         { Deleting: true } or { Declared.Origin: ObjectOrigin.Added } => true,
         { Declared: { Origin: ObjectOrigin.MediaFile, File: var file } } =>
-            !File.Exists(file) && (_paths.Contains(file) || _paths.Contains(Path.GetDirectoryName(file)!)),
+            !File.Exists(file) && (paths.IsNamed(file) || paths.FolderOf(file) is not null),
         _ => false,
     };
 }

@@ -20,16 +20,18 @@ internal sealed class LiveWorkspace
     private readonly WorkspaceWatcher _watcher;
     private readonly LastCluster? _last;
     private volatile Workspace _workspace;
+    private volatile IReadOnlyList<string>? _refusal;
 
     /// <param name="changed">Told of each object that needs a reconcile.</param>
-    public LiveWorkspace(IReadOnlyList<string> paths, DataFolder data, ObjectStore store, Terminal terminal, Action<string> changed)
+    public LiveWorkspace(UpSettings settings, DataFolder data, ObjectStore store, Terminal terminal, Action<string> changed)
     {
         _data = data;
         _store = store;
         _terminal = terminal;
+        var paths = new WorkspaceFiles(settings.Paths, settings.Recursive) { Excluded = data.Root };
         _library = new(store, paths, changed);
         _watcher = new(paths);
-        var declared = _watcher.Read(_library.IsStored);
+        var declared = _watcher.Read(Declared);
         _last = declared.DeclaresCluster ? null : LastCluster.Of(data);
         _workspace = _last?.Complete(declared) ?? declared;
         if (_workspace.Objects.Any(one => store.Find(one.Name())?.Status()?.Version is null)
@@ -43,8 +45,10 @@ internal sealed class LiveWorkspace
 
     public MediaCluster Cluster => _workspace.Cluster;
 
-    public IDictionary<string, byte[]>? SigningKeys =>
-        Cluster.Spec.Playback.Signing is { } signing ? _workspace.Secrets.GetValueOrDefault(signing.SecretName) : null;
+    public IReadOnlyDictionary<string, IDictionary<string, byte[]>> Secrets => _workspace.Secrets;
+
+    /// <summary>What is wrong with the files as they are now.</summary>
+    public IReadOnlyList<string> Problems => _refusal ?? _workspace.Problems;
 
     /// <summary>Creates or replaces an object that no file declares. Returns null, or the reason for refusing.</summary>
     public string? Add(MediaObject resource)
@@ -74,6 +78,8 @@ internal sealed class LiveWorkspace
         return null;
     }
 
+    public void Retry(string name) => _library.RetryFailed(name);
+
     public void FollowEdits()
     {
         try
@@ -83,7 +89,7 @@ internal sealed class LiveWorkspace
                 return;
             }
 
-            var edited = _watcher.Read(_library.IsStored);
+            var edited = _watcher.Read(Declared);
             if (_workspace.DeclaresCluster && !edited.DeclaresCluster)
             {
                 // Falling back to the default cluster would restripe everything.
@@ -91,15 +97,24 @@ internal sealed class LiveWorkspace
             }
 
             Apply(_last?.Complete(edited) ?? edited, _workspace);
+            _refusal = null;
         }
         catch (ManifestException error)
         {
+            _refusal = error.Problems;
             _terminal.Warn($"The edit is not applied, and nothing has changed:\n{error.Message}");
         }
     }
 
+    private DeclaredObject? Declared(string name) => _store.Find(name)?.Declared;
+
     private void Apply(Workspace workspace, Workspace? before)
     {
+        foreach (var problem in workspace.Problems.Except(before?.Problems ?? []))
+        {
+            _terminal.Warn(problem);
+        }
+
         foreach (var notice in workspace.Notices.Except(before?.Notices ?? []))
         {
             _terminal.Say(notice);

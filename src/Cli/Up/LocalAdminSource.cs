@@ -3,6 +3,7 @@ using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Control.Maps;
 using Rondo.Protocol;
+using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Cli.Up;
@@ -22,6 +23,10 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public bool Ready => control.Driver.Observe().Ready;
 
+    public ApiPolicy Policy => new(control.Tokens, TrustsLoopback: true, ReadsAreOpen: MetricsAreOpen);
+
+    public bool MetricsAreOpen => settings.AdminListen is null && control.Cluster.Spec.Api is null;
+
     public IEnumerable<string> Objects() =>
         control.Store.Live.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => Json(pair.Value));
 
@@ -33,12 +38,13 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
         var seen = control.Driver.Observe();
         return Task.FromResult(new ClusterView(cluster.Metadata.Name, seen.MapNumber, [.. seen.Nodes.Select(View)], cluster.Spec)
         {
-            ViewerUrl = settings.ViewerUrl,
+            ViewerUrl = control.ViewerUrl,
+            HasCrowd = true,
             DrainHeld = seen.DrainHeld,
             Unclaimed = seen.Unclaimed,
             Deletions = seen.Deletions,
             Healing = seen.Healing,
-            Warnings = seen.Warnings,
+            Warnings = [.. seen.Warnings, .. control.Problems],
         });
 
         // A report may be from a process that has died since.

@@ -1,7 +1,10 @@
+using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
+using Rondo.Media.Ingest;
 using Rondo.Protocol.Transport;
+using Rondo.Publishing;
 
 namespace Rondo.Cli.Up;
 
@@ -20,6 +23,7 @@ internal sealed class LocalControl : IAsyncDisposable
 
     private readonly Lock _lock = new();
     private readonly DataFolder _data;
+    private readonly UpSettings _settings;
     private readonly Terminal _terminal;
     private readonly Announcer _announcer;
     private readonly ReconcileQueue _queue = new();
@@ -32,14 +36,16 @@ internal sealed class LocalControl : IAsyncDisposable
     {
         _data = data;
         _terminal = terminal;
-        _announcer = new(terminal, settings);
+        _settings = settings;
+        _announcer = new(terminal, settings, () => ViewerUrl);
+        Uploads = new(data.Uploads, TimeProvider.System);
         Store = new(data.Objects);
         Nodes = new(settings, data, terminal);
-        _workspace = new(settings.Paths, data, Store, terminal, _queue.Add);
+        _workspace = new(settings, data, Store, terminal, _queue.Add);
         _deletions = new(data.Deletions);
         data.RenewKeys(DateTimeOffset.UtcNow);
         _channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
-        _launcher = new(data, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
+        _launcher = new(data, Uploads, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
 
         var options = new DriverOptions
         {
@@ -48,6 +54,8 @@ internal sealed class LocalControl : IAsyncDisposable
         };
         Driver = new(_channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
+        var views = new LogFile(Path.Combine(data.Logs, "views.jsonl"));
+        Driver.ViewEnded += view => views.Append(ApiJson.Write(view));
         Driver.Expect(Store.Live.Keys);
     }
 
@@ -59,7 +67,16 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public MediaCluster Cluster => _workspace.Cluster;
 
-    public IDictionary<string, byte[]>? SigningKeys => _workspace.SigningKeys;
+    public UploadFolder Uploads { get; }
+
+    public string ViewerUrl => Cluster.Spec.Playback.PublicUrl?.TrimEnd('/') ?? _settings.ViewerUrl;
+
+    public IDictionary<string, byte[]>? SigningKeys => SecretNamed(Cluster.Spec.Playback.Signing?.SecretName);
+
+    public Dictionary<string, bool> Tokens => ApiTokens.Of(Cluster.Spec.Api, SecretNamed);
+
+    /// <inheritdoc cref="Workspaces.Workspace.Problems"/>
+    public IReadOnlyList<string> Problems => _workspace.Problems;
 
     public async Task RunAsync(CancellationToken cancel)
     {
@@ -98,7 +115,18 @@ internal sealed class LocalControl : IAsyncDisposable
     {
         lock (_lock)
         {
-            return _workspace.Add(resource);
+            var before = Store.Find(resource.Metadata.Name)?.Declared.Resource;
+            var refusal = _workspace.Add(resource);
+            DeleteUnusedUploads(before);
+            return refusal;
+        }
+    }
+
+    public void Retry(string name)
+    {
+        lock (_lock)
+        {
+            _workspace.Retry(name);
         }
     }
 
@@ -135,11 +163,24 @@ internal sealed class LocalControl : IAsyncDisposable
         Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, streamKey)
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
-            SigningKeys = SigningKeys,
+            Secrets = _workspace.Secrets,
             Deletions = _deletions.Stored,
         });
         StoreDeletions();
         _announcer.ClusterSeen(seen);
+    }
+
+    private IDictionary<string, byte[]>? SecretNamed(string? name) => name is null ? null : _workspace.Secrets.GetValueOrDefault(name);
+
+    /// <param name="former">An object that has been deleted or changed on an order.</param>
+    private void DeleteUnusedUploads(MediaObject? former)
+    {
+        var inUse = Store.Live.Values.Concat(Store.Inactive.Values)
+            .SelectMany(stored => SpecReferences.Uploads(stored.Declared.Resource.Spec));
+        foreach (var upload in (former is null ? [] : SpecReferences.Uploads(former.Spec)).Where(upload => !inUse.Contains(upload)))
+        {
+            Uploads.Delete(upload);
+        }
     }
 
     private void StoreDeletions()
@@ -176,6 +217,7 @@ internal sealed class LocalControl : IAsyncDisposable
             else if (removal?.Done == true)
             {
                 Store.Delete(name);
+                DeleteUnusedUploads(stored.Declared.Resource);
             }
             else if (!ReferenceEquals(status, stored.Status()))
             {

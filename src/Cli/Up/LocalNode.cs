@@ -86,6 +86,8 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
         "--bind", IPAddress.Loopback.ToString(), "--viewer-port", Text(settings.Port), "--share-viewer-port",
         "--admin-port", Text(_adminPort.Port), "--node-port", Text(_nodePort.Port),
         "--device-sharers", Text(deviceSharers), "--log-format", "text",
+        .. settings.Listen is { } address ? ["--listen", $"{address}"] : Array.Empty<string>(),
+        .. settings.Certificate is { } files ? ["--tls-cert", files.CertificatePath, "--tls-key", files.KeyPath] : Array.Empty<string>(),
     ];
 
     private void TakeLine(string line)

@@ -2,12 +2,15 @@ using System.Collections.Concurrent;
 using Rondo.Cli.Processes;
 using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
+using Rondo.Media.Ingest;
+using Rondo.Publishing;
 
 namespace Rondo.Cli.Up;
 
 /// <summary>Runs each ingest as a child process.</summary>
 /// <param name="pathRootOf">What an object's <c>path</c> sources are relative to.</param>
-internal sealed class ProcessLauncher(DataFolder data, Func<string, string?> pathRootOf) : IIngestLauncher, IAsyncDisposable
+internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Func<string, string?> pathRootOf)
+    : IIngestLauncher, IAsyncDisposable
 {
     private readonly ConcurrentDictionary<ObjectVersion, Run> _runs = [];
     private readonly LogFile _log = new(Path.Combine(data.Logs, "ingest.log"));
@@ -27,6 +30,10 @@ internal sealed class ProcessLauncher(DataFolder data, Func<string, string?> pat
             throw new CommandException(missing);
         }
 
+        order = order with
+        {
+            Spec = SpecReferences.WithSources(order.Spec, source => source.Upload is { } id ? new() { Path = uploads.Use(id) } : source),
+        };
         var folder = Directory.CreateDirectory(FolderOf(order.Id));
         var failureFile = Path.Combine(folder.FullName, "failure");
         string[] paths = pathRootOf(order.Id.Name) is { } root ? ["--paths", root] : [];

@@ -29,10 +29,16 @@ internal static class UpCommand
             Description = "The viewer port. The console and the admin API are on the next one.",
         }.Between(1, MaxPort);
         var noRestart = new Option<bool>("--no-restart") { Description = "Leave a node that dies down." };
+        var recursive = new Option<bool>("--recursive") { Description = "Take the media and manifests in subfolders too." };
         var command =
-            new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart };
+            new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart, recursive };
+        var listening = new ListenOptions(command);
+        UpSettings SettingsIn(ParseResult parsed) =>
+            new(parsed.GetPaths(
+                paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)) { Recursive = parsed.GetValue(recursive) };
+
         command.SetAction((parsed, cancel) => RunAsync(
-            new(parsed.GetPaths(paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)),
+            listening.ApplyTo(SettingsIn(parsed), parsed),
             parsed.GetRequiredValue(data),
             cancel));
         return command.WithExamples(
@@ -52,7 +58,8 @@ internal static class UpCommand
         {
             await control.SuperviseAsync();
             await site.StartAsync(cancel);
-            terminal.Say($"Console: {settings.AdminUrl}/\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
+            var remote = settings.AdminListen is { } address ? $", and with a token {settings.UrlOf(address)}/" : "";
+            terminal.Say($"Console: {settings.AdminUrl}/{remote}\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
             await terminal.WithProgressAsync(() => control.RunAsync(cancel));
         }
         catch (OperationCanceledException) when (cancel.IsCancellationRequested)

@@ -4,7 +4,7 @@ using Rondo.Cli.Workspaces;
 namespace Rondo.Cli.Up;
 
 /// <summary>Detects edits by polling, which works on every file system and with every editor's way of saving.</summary>
-internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
+internal sealed class WorkspaceWatcher(WorkspaceFiles paths)
 {
     /// <summary>One call is skipped for each this many files, so that polling a large workspace costs no more on average.</summary>
     private const int FilesEachCall = 1000;
@@ -65,8 +65,8 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
     }
 
     /// <summary>Parses only the manifests that have changed.</summary>
-    /// <exception cref="ManifestException">The edit is broken.</exception>
-    public Workspace Read(Func<string, bool> mayBeGone)
+    /// <exception cref="ManifestException">The edit is broken in a way that concerns the whole cluster.</exception>
+    public Workspace Read(Func<string, DeclaredObject?> stored)
     {
         var before = _read;
         _read = Poll();
@@ -77,22 +77,17 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
             _manifests.Remove(file);
         }
 
-        var workspace = WorkspaceReader.Read(paths, mayBeGone, ReadManifest);
-
-        // A failed save leaves an empty file, which must not be taken as the end of all the objects that it declared.
-        var emptied = _changed.Where(file =>
-            ManifestReader.IsManifest(file) && before.ContainsKey(file) && new FileInfo(file) is { Exists: true, Length: 0 });
-        List<string> problems = [.. emptied.Select(file => $"{file}: it is empty; to take its objects out, leave a comment in it")];
-        if (problems.Count > 0)
-        {
-            throw new ManifestException(problems);
-        }
-
-        return workspace;
+        return new WorkspaceReader(paths, stored, ReadManifest).Read();
     }
 
     private ManifestSet ReadManifest(string file)
     {
+        // A failed save leaves an empty file, which must not be taken as the end of all the objects that it declared.
+        if (new FileInfo(file) is { Exists: true, Length: 0 })
+        {
+            throw new ManifestException([$"{file}: it is empty; to take its objects out, leave a comment in it"]);
+        }
+
         if (!_manifests.TryGetValue(file, out var manifest))
         {
             manifest = ManifestReader.ReadFile(file);
@@ -109,5 +104,5 @@ internal sealed class WorkspaceWatcher(IReadOnlyList<string> paths)
     ];
 
     private Dictionary<string, string?> Poll() =>
-        WorkspaceReader.Files(paths).Union(_sources).ToDictionary(file => file, FileStamp.Of);
+        paths.List().Union(_sources).ToDictionary(file => file, FileStamp.Of);
 }

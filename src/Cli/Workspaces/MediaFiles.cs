@@ -1,15 +1,13 @@
 using System.Collections.Frozen;
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.RegularExpressions;
+using Rondo.Api.Objects;
 
 namespace Rondo.Cli.Workspaces;
 
-/// <summary>Which files of a folder are media, and what their objects are called.</summary>
+/// <summary>Which files of a folder are media, which subtitles belong to them, and what their objects are called.</summary>
 internal static partial class MediaFiles
 {
-    private const int MaxName = 200;
-    private const int HashBytes = 3;
+    private const int MaxSubtitles = 32;
 
     private static readonly FrozenSet<string> Extensions =
         ("3gp aac ac3 aif aiff asf avi dv eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp3 mp4 "
@@ -18,27 +16,39 @@ internal static partial class MediaFiles
 
     public static bool IsMedia(string path) => Extensions.Contains(Path.GetExtension(path).TrimStart('.'));
 
-    /// <summary>The file's name in lower case, without its extension, and with a dash for what a name may not hold.</summary>
-    public static string NameOf(string path)
-    {
-        var stem = Path.GetFileNameWithoutExtension(path).ToLowerInvariant();
-        var name = Separators().Replace(stem, ReplaceSeparator);
-        name = name[..Math.Min(name.Length, MaxName)].Trim('-', '.');
-        var lostLetters = name == "" || stem.Length > MaxName || stem.Any(letter => !char.IsAscii(letter) && char.IsLetterOrDigit(letter));
-        if (!lostLetters)
-        {
-            return name;
-        }
+    public static bool IsSubtitles(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is ".srt" or ".vtt" or ".ass" or ".ssa" or ".ttml";
 
-        // Names that lose letters could collide, so they get a hash of the original.
-        var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(stem)), 0, HashBytes);
-        var prefix = name == "" ? "title" : name;
-        return $"{prefix}-{hash}";
+    public static string NameOf(string path) => ObjectNames.From(Path.GetFileNameWithoutExtension(path));
+
+    /// <summary>A file in a subfolder has that in its name, so that each course can have an intro.mp4.</summary>
+    public static string NameOf(string path, string folder) =>
+        ObjectNames.From(Path.ChangeExtension(Path.GetRelativePath(folder, path), null));
+
+    /// <summary>The path of the media file that a subtitle file goes with, less its extension.</summary>
+    public static string OwnerOf(string subtitles)
+    {
+        var tags = Tags().Match(Path.GetFileNameWithoutExtension(subtitles));
+        return Path.ChangeExtension(subtitles, null)[..^tags.Length];
     }
 
-    /// <summary>A single dot and a run of dashes are valid in a name. Any other run of separators becomes one dash.</summary>
-    private static string ReplaceSeparator(Match run) => run.Value == "." || !run.ValueSpan.ContainsAnyExcept('-') ? run.Value : "-";
+    /// <returns>Null when there are none.</returns>
+    public static SubtitleSpec[]? SubtitlesOf(string media, IEnumerable<string> files)
+    {
+        var specs = files.Take(MaxSubtitles).Select(file =>
+        {
+            var tags = Tags().Match(Path.GetFileNameWithoutExtension(file)[Path.GetFileNameWithoutExtension(media).Length..]);
+            return new SubtitleSpec
+            {
+                Source = new() { Path = Path.GetFileName(file) },
+                Language = tags.Groups["language"] is { Success: true } language ? language.Value : null,
+                Role = tags.Groups["role"].Value switch { "" => null, "forced" => TrackRole.Forced, _ => TrackRole.Captions },
+            };
+        });
+        return specs.ToArray() is [_, ..] some ? some : null;
+    }
 
-    [GeneratedRegex("[^a-z0-9]+")]
-    private static partial Regex Separators();
+    /// <summary>The end of talk.en, talk.pt-BR or talk.en.sdh.</summary>
+    [GeneratedRegex(@"(\.(?<language>[a-z]{2,3}(-[A-Za-z0-9]{2,8}){0,2}))??(\.(?<role>forced|sdh|cc))?\z")]
+    private static partial Regex Tags();
 }

@@ -43,4 +43,11 @@ internal sealed record Workspace(
     bool DeclaresCluster,
     IReadOnlyList<DeclaredObject> Objects,
     IReadOnlyDictionary<string, IDictionary<string, byte[]>> Secrets,
-    IReadOnlyList<string> Notices);
+    IReadOnlyList<string> Notices)
+{
+    /// <summary>What is wrong with single files and objects. Each is left out or stays as it was, and holds up no other.</summary>
+    public IReadOnlyList<string> Problems { get; init; } = [];
+
+    /// <summary>Manifests whose objects, or some of them, cannot be read now. Those objects have not been taken out.</summary>
+    public IReadOnlySet<string> FaultyFiles { get; init; } = new HashSet<string>();
+}

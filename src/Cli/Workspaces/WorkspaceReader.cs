@@ -4,115 +4,136 @@ using Rondo.Api.Objects;
 
 namespace Rondo.Cli.Workspaces;
 
-/// <summary>Reads the paths that <c>rondo up</c> and <c>rondo plan</c> are given.</summary>
-internal static class WorkspaceReader
+/// <summary>Reads what the files declare.</summary>
+/// <param name="stored">Finds the object of a name as it was last declared.</param>
+/// <param name="parse">Reads one manifest.</param>
+internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, DeclaredObject?> stored, Func<string, ManifestSet> parse)
 {
     private const string DefaultCluster = "local";
 
-    /// <summary>The files that the paths name: each path itself, or a folder's manifests and media, without subfolders.</summary>
-    public static List<string> Files(IEnumerable<string> paths) => [.. paths.Select(Path.GetFullPath).SelectMany(FilesAt).Distinct()];
+    /// <summary>These concern the whole cluster, so nothing is applied while there is one.</summary>
+    private readonly List<string> _fatal = [];
+    private readonly List<string> _problems = [];
+    private readonly HashSet<string> _faultyFiles = [];
 
-    /// <param name="mayBeGone">Whether a media file may be absent, because its object is stored.</param>
-    /// <param name="parse">Reads one manifest, for a caller that remembers them.</param>
-    /// <exception cref="ManifestException">Something is wrong. The exception lists every problem.</exception>
-    public static Workspace Read(IReadOnlyList<string> paths, Func<string, bool> mayBeGone, Func<string, ManifestSet>? parse = null)
+    /// <exception cref="ManifestException">Anything is wrong. The exception lists every problem.</exception>
+    public static Workspace ReadStrictly(IReadOnlyList<string> paths)
     {
-        List<string> problems = [];
-        var files = Files(paths);
-        foreach (var file in files.Where(file => !File.Exists(file) && !mayBeGone(file)))
-        {
-            problems.Add($"{file}: no such file or folder");
-        }
+        var workspace = new WorkspaceReader(new(paths), _ => null, ManifestReader.ReadFile).Read();
+        return workspace.Problems.Count == 0 ? workspace : throw new ManifestException(workspace.Problems);
+    }
 
-        files.RemoveAll(file => !File.Exists(file));
-        var manifests = ReadManifests(files, parse ?? ManifestReader.ReadFile, problems);
+    /// <exception cref="ManifestException">A path does not exist, or the cluster or a Secret is at fault.</exception>
+    public Workspace Read()
+    {
+        var files = paths.List();
+
+        // A media file may be absent, because its object is stored.
+        var absent = files.Where(file => !File.Exists(file)).ToHashSet();
+        _fatal.AddRange(absent.Where(file => stored(paths.NameOf(file))?.File != file).Select(file => $"{file}: no such file or folder"));
+        files.RemoveAll(absent.Contains);
+
+        var manifests = files.Where(ManifestReader.IsManifest).Select(ReadManifest).OfType<ManifestSet>().ToList();
         var located = manifests.SelectMany(manifest => manifest.Objects).ToList();
         var clusters = manifests.SelectMany(manifest => manifest.Clusters).ToList();
         var cluster = clusters.FirstOrDefault()?.Resource
             ?? new MediaCluster { Metadata = new() { Name = located.FirstOrDefault()?.Resource.Spec.Cluster ?? DefaultCluster } };
         var name = cluster.Metadata.Name;
-        foreach (var at in clusters.Skip(1))
-        {
-            problems.Add($"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}");
-        }
-
+        _fatal.AddRange(clusters.Skip(1)
+            .Select(at => $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
         foreach (var at in located.Where(at => at.Resource.Spec.Cluster != name))
         {
-            problems.Add($"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}");
+            _problems.Add($"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}");
+            _faultyFiles.Add(at.File);
         }
 
-        List<DeclaredObject> objects = [.. located.Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
-        objects.AddRange(MediaObjects(files, paths, objects, name).ToList());
-        foreach (var same in objects.GroupBy(declared => declared.Name()).Where(same => same.Count() > 1))
-        {
-            problems.Add($"{same.Last().File}: two objects are named {same.Key}; the other is from {same.First().File}");
-        }
-
+        List<DeclaredObject> objects =
+            [.. located.Where(at => at.Resource.Spec.Cluster == name)
+                .Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
+        objects = [.. objects.Concat(MediaObjects(files, objects, name)).GroupBy(declared => declared.Name()).Select(OneOf)];
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
-        if (cluster.Spec.Playback.Signing?.SecretName is { } signing && secrets.GetValueOrDefault(signing) is not { Count: > 0 })
-        {
-            problems.Add($"{clusters[0].File}: spec.playback.signing: no manifest has a Secret {signing} with a key in it");
-        }
-
-        if (problems.Count > 0)
-        {
-            throw new ManifestException(problems);
-        }
-
-        return new(cluster, DeclaresCluster: clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)]);
+        _fatal.AddRange(cluster.Spec.SecretNames.Where(secret => secrets.GetValueOrDefault(secret) is not { Count: > 0 })
+            .Select(secret => $"{clusters[0].File}: no manifest has a Secret {secret} with a key in it, which the spec names"));
+        return _fatal.Count > 0
+            ? throw new ManifestException([.. _fatal, .. _problems])
+            : new(cluster, DeclaresCluster: clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)])
+            {
+                Problems = _problems,
+                FaultyFiles = _faultyFiles,
+            };
     }
 
-    private static IEnumerable<string> FilesAt(string path)
+    /// <summary>Running without a cluster that could not be read might turn its signing off.</summary>
+    private static bool MayDeclareCluster(string file)
     {
-        if (!Directory.Exists(path))
+        try
         {
-            return [path];
+            return File.ReadLines(file).Any(line => line.Contains(nameof(MediaCluster), StringComparison.OrdinalIgnoreCase));
         }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return true;
+        }
+    }
 
-        return Directory.EnumerateFiles(path)
-            .Where(file => !Path.GetFileName(file).StartsWith('.') && (ManifestReader.IsManifest(file) || MediaFiles.IsMedia(file)))
-            .Order(StringComparer.Ordinal);
+    private ManifestSet? ReadManifest(string file)
+    {
+        try
+        {
+            return parse(file);
+        }
+        catch (ManifestException error)
+        {
+            (MayDeclareCluster(file) ? _fatal : _problems).AddRange(error.Problems);
+            _faultyFiles.Add(file);
+            return null;
+        }
+    }
+
+    /// <summary>The object that has the name keeps it, so that a new file cannot replace a title by accident.</summary>
+    private DeclaredObject OneOf(IGrouping<string, DeclaredObject> same)
+    {
+        var kept = same.FirstOrDefault(declared => declared.File == stored(same.Key)?.File) ?? same.First();
+        _problems.AddRange(same.Where(other => !ReferenceEquals(other, kept))
+            .Select(other => $"{other.File}: two objects are named {same.Key}; the other is from {kept.File}, and this one is left out"));
+        return kept;
     }
 
     /// <summary>
     /// Makes an object for each media file. A file found in a folder is skipped if a manifest uses it as a source, or declares an
     /// object of the same name.
     /// </summary>
-    private static IEnumerable<DeclaredObject> MediaObjects(
-        List<string> files, IReadOnlyList<string> paths, List<DeclaredObject> declared, string cluster)
+    private IEnumerable<DeclaredObject> MediaObjects(List<string> files, List<DeclaredObject> declared, string cluster)
     {
-        var named = paths.Select(Path.GetFullPath).ToHashSet();
         var used = declared.SelectMany(other => other.SourceFiles()).ToHashSet();
         var names = declared.Select(other => other.Name()).ToHashSet();
-        return files
-            .Where(file => !ManifestReader.IsManifest(file))
-            .Where(file => named.Contains(file) || (!used.Contains(file) && !names.Contains(MediaFiles.NameOf(file))))
+        var media = files.Where(file => !ManifestReader.IsManifest(file) && !MediaFiles.IsSubtitles(file)).ToList();
+        var stems = media.Select(file => Path.ChangeExtension(file, null)).ToHashSet();
+
+        // A name such as part.one.srt goes with part.one.mp4, if there is one, and is not in the language "one".
+        var subtitles = files.Where(MediaFiles.IsSubtitles)
+            .ToLookup(
+                file => stems.Contains(Path.ChangeExtension(file, null)) ? Path.ChangeExtension(file, null) : MediaFiles.OwnerOf(file));
+        return media
+            .Where(file => paths.IsNamed(file) || (!used.Contains(file) && !names.Contains(paths.NameOf(file)) && !MayBeDeclared(file)))
             .Select(file => new DeclaredObject(
                 new MediaObject
                 {
-                    Metadata = new() { Name = MediaFiles.NameOf(file) },
-                    Spec = new() { Cluster = cluster, Source = new() { Path = Path.GetFileName(file) } },
+                    Metadata = new() { Name = paths.NameOf(file) },
+                    Spec = new()
+                    {
+                        Cluster = cluster,
+                        Source = new() { Path = Path.GetFileName(file) },
+                        Subtitles = MediaFiles.SubtitlesOf(file, subtitles[Path.ChangeExtension(file, null)]),
+                    },
                 },
                 ObjectOrigin.MediaFile,
                 file));
     }
 
-    private static List<ManifestSet> ReadManifests(List<string> files, Func<string, ManifestSet> parse, List<string> problems)
-    {
-        List<ManifestSet> manifests = [];
-        foreach (var file in files.Where(ManifestReader.IsManifest))
-        {
-            try
-            {
-                manifests.Add(parse(file));
-            }
-            catch (ManifestException error)
-            {
-                problems.AddRange(error.Problems);
-            }
-        }
-
-        return manifests;
-    }
+    /// <summary>A file that a faulty manifest may be about must not become an object of its own meanwhile.</summary>
+    private bool MayBeDeclared(string file) => _faultyFiles.Count > 0 && stored(paths.NameOf(file))?.File != file
+        && _faultyFiles.Any(
+            manifest => File.ReadLines(manifest).Any(line => line.Contains(Path.GetFileName(file), StringComparison.Ordinal)));
 }

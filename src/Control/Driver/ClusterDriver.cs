@@ -4,6 +4,7 @@ using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Control.Nodes;
 using Rondo.Control.Objects;
+using Rondo.Control.Views;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
@@ -37,6 +38,9 @@ internal sealed class ClusterDriver
 
     /// <summary>Raised when the result of <see cref="Observe"/> changes in anything but its load figures.</summary>
     public event Action? ClusterChanged;
+
+    /// <summary>Raised once for each stream that has ended.</summary>
+    public event Action<ViewRecord>? ViewEnded;
 
     /// <summary>The last map made for the nodes.</summary>
     public ClusterMap Map => _cluster.Read(() => _cluster.Maps.Map);
@@ -76,6 +80,12 @@ internal sealed class ClusterDriver
         if (launcherDue)
         {
             visits.Add(_ingests.VisitAsync(cancel));
+        }
+
+        if (_cluster.Read(() => _cluster.Settled))
+        {
+            visits.AddRange(_cluster.Change(_cluster.Webhook.TakeDue).Select(attempt => attempt(cancel)));
+            _cluster.Change(_cluster.Views.Tick).ForEach(view => ViewEnded?.Invoke(view));
         }
 
         return Task.WhenAll(visits);
@@ -142,7 +152,7 @@ internal sealed class ClusterDriver
     {
         foreach (var run in _cluster.Runs.All)
         {
-            if (_cluster.Objects.ContainsKey(run.Id.Name))
+            if (_cluster.Objects.ContainsKey(run.Id.Name) && !PreviewJobs.Owns(run))
             {
                 _cluster.Ingests.Occupy(run.Id.Name);
             }

@@ -11,9 +11,17 @@ internal sealed record ClusterInputs(
     /// <summary>The value of the cluster's rebalance annotation. Each new value has every object placed again.</summary>
     public string? Rebalance { get; init; }
 
-    /// <summary>The entries of the Secret that <c>playback.signing</c> names.</summary>
-    public IDictionary<string, byte[]>? SigningKeys { get; init; }
+    /// <summary>The entries of each Secret that the spec names and that exists.</summary>
+    public IReadOnlyDictionary<string, IDictionary<string, byte[]>>? Secrets { get; init; }
+
+    /// <summary>On Kubernetes, where the nodes' admin ports pass on changes to objects.</summary>
+    public string? ChangesUrl { get; init; }
+
+    /// <summary>The same for uploads.</summary>
+    public string? UploadsUrl { get; init; }
 
     /// <summary>The last <see cref="ClusterObservation.Deletions"/> that the host has stored.</summary>
     public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
+
+    public IDictionary<string, byte[]>? SecretNamed(string? name) => name is null ? null : Secrets?.GetValueOrDefault(name);
 }

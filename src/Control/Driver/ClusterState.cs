@@ -1,10 +1,10 @@
-using Google.Protobuf;
-using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Control.Ingest;
 using Rondo.Control.Maps;
 using Rondo.Control.Nodes;
 using Rondo.Control.Objects;
+using Rondo.Control.Views;
+using Rondo.Control.Webhooks;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Driver;
@@ -30,6 +30,9 @@ internal sealed class ClusterState
         Ingests = new(options.MaxIngests, Signal);
         Repairs = new(options.MaxRebuilds, Signal);
         Moves = new(options.MaxRebuilds, Signal);
+        Previews = new(1, Signal);
+        Views = new(this);
+        Webhook = new(this);
         Deletions = new(this);
         Healing = new(this);
     }
@@ -71,6 +74,12 @@ internal sealed class ClusterState
     public Permits Repairs { get; }
 
     public Permits Moves { get; }
+
+    public Permits Previews { get; }
+
+    public ViewLog Views { get; }
+
+    public WebhookQueue Webhook { get; }
 
     public RopeIndex Ropes { get; } = new();
 
@@ -184,14 +193,7 @@ internal sealed class ClusterState
 
         Nodes = [.. inputs.Members.Select(Link)];
         _nodes = Nodes.ToDictionary(node => node.Name);
-        Maps.SetCluster(new()
-        {
-            Name = inputs.Name,
-            SpecJson = ApiJson.Write(inputs.Spec),
-            Members = { inputs.Members },
-            StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
-            SigningKeys = { inputs.SigningKeys?.ToDictionary(key => key.Key, key => ByteString.CopyFrom(key.Value)) ?? [] },
-        });
+        Maps.SetCluster(inputs.ToRecord());
         var placesKnown = Nodes.All(node => node.EverAnswered || node.Member.Host != "");
         Warnings = [.. SpecWarnings.Of(inputs.Spec, inputs.Members, placesKnown)];
         if (before is null || AffectsPlacement(before, inputs))

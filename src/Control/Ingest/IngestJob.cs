@@ -1,5 +1,8 @@
+using Google.Protobuf;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
+using Rondo.Media.Previews;
+using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Ingest;
@@ -11,29 +14,47 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
     /// <exception cref="IngestException">It failed, for a cause that people can act on.</exception>
     public async Task RunAsync(CancellationToken cancel)
     {
-        if (order.Basis is { } basis)
+        if (order.Basis is not { } basis)
         {
-            try
-            {
-                await ReplaceSubtitlesAsync(basis, cancel);
-                return;
-            }
-            catch (IngestException error) when (error.Reason == IngestFailure.StorageUnavailable)
-            {
-                // Nodes of release 0.1.0 cannot share chunks, and nor can a file system without hard links.
-                say($"Reading the source again, since the stored pictures could not be shared: {error.Message}");
-            }
+            await IngestAsync(cancel);
+            return;
         }
 
+        var stored = new VersionClient(order, order.Id with { Version = basis.Version }, channels);
+        if (order.Fingerprint == IngestOrder.PreviewsOnly)
+        {
+            var title = await stored.ReadTitleAsync(cancel);
+            var previews = await MakePreviewsAsync(title, (index, _) => stored.ReadChunkAsync(title.Strands[0], index, cancel), cancel);
+            await (previews is null ? Task.CompletedTask : stored.WritePreviewsAsync(previews, cancel));
+            say($"Stored the previews of {title.Id}.");
+            return;
+        }
+
+        try
+        {
+            await ReplaceSubtitlesAsync(basis, stored, cancel);
+        }
+        catch (IngestException error) when (error.Reason == IngestFailure.StorageUnavailable)
+        {
+            // Nodes of release 0.1.0 cannot share chunks, and nor can a file system without hard links.
+            say($"Reading the source again, since the stored pictures could not be shared: {error.Message}");
+            await IngestAsync(cancel);
+        }
+    }
+
+    private async Task IngestAsync(CancellationToken cancel)
+    {
         using var sink = new PackSink(order, channels);
-        var title = await Ingester.RunAsync(request, sink, cancel);
+        using var scratch = new ScratchFolder(request.ScratchDirectory);
+        var sampler = new KeyframeSampler(sink, scratch.Path);
+        var title = await Ingester.RunAsync(request, sampler, cancel);
+        await TryStorePreviewsAsync(() => MakePreviewsAsync(title, sampler.ReadAsync, cancel), cancel);
         await sink.CommitAsync(title, cancel);
         say($"Stored {order.Id}: {title.Bytes} bytes in {title.Strands.Count} strands.");
     }
 
-    private async Task ReplaceSubtitlesAsync(StoredVersion basis, CancellationToken cancel)
+    private async Task ReplaceSubtitlesAsync(StoredVersion basis, VersionClient stored, CancellationToken cancel)
     {
-        var stored = new StoredReader(order, order.Id with { Version = basis.Version }, channels);
         var earlier = await stored.ReadTitleAsync(cancel);
         using var sink = new PackSink(order, channels);
         sink.Shared = new()
@@ -42,7 +63,31 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
             Generation = basis.Generation,
             Count = earlier.Strands.Count(strand => strand.Kind != StrandKind.Text),
         };
-        await sink.CommitAsync(await Ingester.ReplaceSubtitlesAsync(request, earlier, stored, sink, cancel), cancel);
+        var title = await Ingester.ReplaceSubtitlesAsync(request, earlier, stored, sink, cancel);
+        await TryStorePreviewsAsync(async () => await stored.ReadPreviewsAsync(cancel), cancel);
+        await sink.CommitAsync(title, cancel);
         say($"Stored the subtitles of {order.Id}. It shares the rest with version {basis.Version}.");
+    }
+
+    private async Task<PreviewsRecord?> MakePreviewsAsync(
+        Title title, Func<int, CancellationToken, Task<byte[]>> readChunk, CancellationToken cancel) =>
+        await PreviewMaker.MakeAsync(title, readChunk, request.ScratchDirectory, cancel) is { } images
+            ? new() { Poster = ByteString.CopyFrom(images.Poster), Sheets = { images.Sheets.Select(ByteString.CopyFrom) } }
+            : null;
+
+    /// <summary>A title plays without them, and control has them made later.</summary>
+    private async Task TryStorePreviewsAsync(Func<Task<PreviewsRecord?>> make, CancellationToken cancel)
+    {
+        try
+        {
+            if (await make() is { } previews)
+            {
+                await new VersionClient(order, order.Id, channels).WritePreviewsAsync(previews, cancel);
+            }
+        }
+        catch (IngestException error)
+        {
+            say($"{order.Id} is stored without previews: {error.Message}");
+        }
     }
 }

@@ -21,6 +21,9 @@ internal sealed record IngestOrder(
     /// <summary>The environment variable that carries the order, since a source's URL does not belong on a command line.</summary>
     public const string Variable = "RONDO_INGEST_ORDER";
 
+    /// <summary>In place of a fingerprint, asks only for the previews of the <see cref="Basis"/>.</summary>
+    public const string PreviewsOnly = "previews";
+
     /// <summary>The size of the largest title that the nodes had room for when the order was made.</summary>
     public long RoomBytes { get; init; } = long.MaxValue;
 

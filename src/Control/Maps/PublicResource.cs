@@ -1,6 +1,7 @@
 using k8s.Models;
 using Rondo.Api;
 using Rondo.Api.Objects;
+using Rondo.Media.Ingest;
 
 namespace Rondo.Control.Maps;
 
@@ -17,12 +18,7 @@ internal static class PublicResource
             Generation = resource.Metadata.Generation,
             Labels = resource.Metadata.Labels,
         };
-        var spec = resource.Spec with
-        {
-            Source = resource.Spec.Source is { } source ? WithoutCredentials(source) : null,
-            ReadyRenditions = resource.Spec.ReadyRenditions?.Select(WithoutCredentials).ToList(),
-            Subtitles = resource.Spec.Subtitles?.Select(file => file with { Source = WithoutCredentials(file.Source) }).ToList(),
-        };
+        var spec = SpecReferences.WithSources(resource.Spec, WithoutCredentials);
         return ApiJson.Write(resource with { Metadata = metadata, Spec = spec, Status = status });
     }
 

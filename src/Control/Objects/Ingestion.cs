@@ -1,3 +1,4 @@
+using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Control.Nodes;
 using Rondo.Core.Layout;
@@ -21,7 +22,7 @@ internal static class Ingestion
     private const long LeastBytes = 64 << 10;
 
     /// <summary>How long a started run may be absent from the launcher's list, which is a cache.</summary>
-    private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan ListingRecheck = ListingLag / 4;
 
     private static readonly TimeSpan SpaceRecheck = TimeSpan.FromSeconds(5);
@@ -90,13 +91,16 @@ internal static class Ingestion
             Abandon(pass);
         }
 
-        if (!needed || state.Failure?.Fingerprint != pass.Desired.Fingerprint || state.FailedGeneration != Generation(pass))
+        var retryMark = state.Resource.Annotation(ObjectAnnotations.Retry);
+        var isNewRequest = state.FailedGeneration != Generation(pass) || state.RetryMark != retryMark;
+        if (!needed || state.Failure?.Fingerprint != pass.Desired.Fingerprint || isNewRequest)
         {
+            state.RetryMark = retryMark;
             state.Failure = null;
             state.RetryAt = default;
         }
 
-        foreach (var run in pass.Cluster.Runs.Of(pass.Name).Where(run => run.Id != state.Attempt?.Id))
+        foreach (var run in pass.Cluster.Runs.Of(pass.Name).Where(run => run.Id != state.Attempt?.Id && run.Id != state.PreviewRun?.Id))
         {
             pass.Cluster.Runs.Cancel(run.Id);
             pass.Requeue(CancelledRunRecheck);

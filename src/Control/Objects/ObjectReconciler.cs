@@ -1,6 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Control.Maps;
+using Rondo.Control.Webhooks;
 using Rondo.Core.Planning;
 using Rondo.Protocol;
 
@@ -54,7 +55,15 @@ internal static class ObjectReconciler
 
         var entry = new ObjectEntry { Name = pass.Name, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
         var status = state.Resource.Spec.Rope is null ? ReconcileStored(pass, entry) : RopeCheck.Reconcile(pass, entry);
-        status = status with { Message = note ?? status.Message };
+        status = status with
+        {
+            Message = note ?? status.Message,
+            Title = state.Resource.DisplayName(),
+            Views = state.Views > 0 ? state.Views : null,
+            HasPreviews = entry.HasPreviews ? true : null,
+        };
+        status = status with { Notice = Notices.Drive(pass, status) };
+        entry.Title = status.Title;
         entry.ResourceJson = PublicResource.ToJson(state.Resource, status);
         cluster.Maps.Set(entry);
         MarkReconciled(pass, status);
@@ -102,6 +111,7 @@ internal static class ObjectReconciler
 
         var found = Drive(pass);
         entry.Current = pass.State.Current;
+        entry.HasPreviews = PreviewJobs.Drive(pass, found.Health);
         var retired = Cleanup.Sweep(pass, found.Health);
         entry.Retired.Add(retired);
         entry.LackingNodes.Add(found.Health?.Missing ?? []);

@@ -177,6 +177,8 @@ internal static class ObjectRemover
         cluster.Ingests.Release(name);
         cluster.Repairs.Release(name);
         cluster.Moves.Release(name);
+        cluster.Previews.Release(name);
+        cluster.Webhook.Forget(name);
         cluster.AwaitingMap.Remove(name);
         cluster.Runs.ToStart.RemoveAll(order => order.Id.Name == name);
         foreach (var node in cluster.Storage)

@@ -60,6 +60,9 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>The generation of the spec when <see cref="Failure"/> happened. A new spec clears the failure.</summary>
     public long FailedGeneration { get; set; }
 
+    /// <summary>The last value that the annotation was seen to have.</summary>
+    public string? RetryMark { get; set; } = resource.Annotation(ObjectAnnotations.Retry);
+
     public DateTimeOffset RetryAt { get; set; }
 
     /// <summary>The next generation of the current version, while it is being built.</summary>
@@ -98,6 +101,13 @@ internal sealed class ObjectState(MediaObject resource)
     public long? RopeGeneration { get; set; }
 
     public DateTimeOffset? RemovingSince { get; set; }
+
+    public long Views { get; set; } = resource.Status?.Views ?? 0;
+
+    /// <summary>The run that makes the previews of a version that was stored without them, and when it was ordered.</summary>
+    public (ObjectVersion Id, DateTimeOffset Started)? PreviewRun { get; set; }
+
+    public DateTimeOffset PreviewRetryAt { get; set; }
 
     /// <summary>The last status that was given out.</summary>
     public MediaObjectStatus? Status { get; set; }

@@ -247,7 +247,8 @@ internal sealed class DiskController
     public double SpareRate(TimeSpan now)
     {
         Advance(now);
-        return Math.Max(0, (QualityShares.UsableShare * Share / _monitor.Slowdown) - _ledger.Reserved) * Settings.Disk.Bandwidth;
+        var usable = (QualityShares.UsableShare - Settings.SpareShare) * Share / _monitor.Slowdown;
+        return Math.Max(0, usable - _ledger.Reserved) * Settings.Disk.Bandwidth;
     }
 
     /// <summary>The share of each of the coming seconds that is reserved for reads not yet done.</summary>

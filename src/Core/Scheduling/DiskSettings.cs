@@ -26,6 +26,9 @@ internal sealed record DiskSettings(DiskModel Disk)
     /// <summary>The share of the disk that newcomers must leave free.</summary>
     public double Headroom { get; init; } = 0.03;
 
+    /// <summary>A further share that newcomers must leave free, and that reads of <see cref="ReadPurpose.Spare"/> get first.</summary>
+    public double SpareShare { get; init; }
+
     public int FailuresToTolerate { get; init; }
 
     /// <summary>How long a reservation that nobody renews is kept.</summary>

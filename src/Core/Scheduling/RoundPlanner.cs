@@ -32,6 +32,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private const int PredictiveDueRounds = 2;
 
     private readonly List<DiskRead> _chosen = [];
+    private readonly ShareCredit _backgroundCredit = new();
+    private readonly ShareCredit _spareCredit = new();
     private readonly QuantumRota _rota = new(queue, ledger);
 
     /// <summary>The rated seconds that are left in the round.</summary>
@@ -45,10 +47,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
 
     /// <summary>Whether the round's first read may be longer than the room that there is for it.</summary>
     private bool _mayOverrun;
-
-    /// <summary>The seconds that background work has earned under its floor and not yet used.</summary>
-    private double _backgroundCredit;
-    private TimeSpan _creditedAt;
 
     private DiskSettings Settings => ledger.Settings;
 
@@ -79,17 +77,18 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         _spareRoom = nothingDue ? Math.Max(slack, _room * MinSpareShare) : slack;
         _mayOverrun = nothingDue;
         TakeBackgroundFloor(now);
+        TakeSpareShare(now, state);
         TakePredictiveDue(now, head);
         FillRoomLeft(now, head);
         return Order(now, head);
     }
 
-    /// <summary>Every background read counts against the floor, even one that was chosen as ordinary spare work.</summary>
+    /// <summary>Every read counts against its floor, even one that was chosen as ordinary spare work.</summary>
     public void Started(DiskRead read)
     {
-        if (read.Purpose == ReadPurpose.Background)
+        if (read.Purpose != ReadPurpose.Stream)
         {
-            _backgroundCredit = Math.Max(0, _backgroundCredit - read.Cost);
+            (read.Purpose == ReadPurpose.Background ? _backgroundCredit : _spareCredit).Spend(read.Cost);
         }
     }
 
@@ -186,12 +185,25 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakeBackgroundFloor(TimeSpan now)
     {
         var first = queue[ReadPurpose.Background].First?.Value;
-        var earned = _backgroundCredit + ((now - _creditedAt).TotalSeconds * BackgroundFloor);
-        _backgroundCredit = Math.Min(earned, Math.Max(first?.Cost ?? 0, Settings.Round.TotalSeconds));
-        _creditedAt = now;
-        if (first is not null && first.Cost <= _backgroundCredit)
+        var credit = _backgroundCredit.Earn(BackgroundFloor, Math.Max(first?.Cost ?? 0, Settings.Round.TotalSeconds), now);
+        if (first is not null && first.Cost <= credit)
         {
             TryTakeSpare(first);
+        }
+    }
+
+    /// <summary>Admission has left this share free, so it comes before the reads that streams ask for early.</summary>
+    private void TakeSpareShare(TimeSpan now, DiskState state)
+    {
+        var most = FirstCost(ReadPurpose.Spare) + Imminent.TotalSeconds;
+        var credit = _spareCredit.Earn(Settings.SpareShare / state.Slowdown, most, now);
+        foreach (var read in queue[ReadPurpose.Spare])
+        {
+            credit -= read.Cost;
+            if (credit < 0 || !TryTakeSpare(read))
+            {
+                return;
+            }
         }
     }
 

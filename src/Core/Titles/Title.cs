@@ -9,6 +9,9 @@ internal readonly record struct ObjectVersion(string Name, string Version)
 /// <summary>Names one stored chunk.</summary>
 internal readonly record struct ChunkId(ObjectVersion Object, int Strand, int Index);
 
+/// <param name="Start">From the start of the title.</param>
+internal sealed record Chapter(TimeSpan Start, string Name);
+
 /// <summary>Everything known about an object version but its chunks' bytes: the strands and their playout vectors.</summary>
 /// <param name="Origin">The media time at which playback starts. All strands share one timeline.</param>
 /// <param name="Strands">Each strand's <see cref="Strand.Id"/> is its position here.</param>
@@ -16,6 +19,9 @@ internal sealed record Title(ObjectVersion Id, TimeSpan Origin, IReadOnlyList<St
 {
     /// <summary>What ingest left out or repaired, in sentences.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>In order of time.</summary>
+    public IReadOnlyList<Chapter> Chapters { get; init; } = [];
 
     /// <summary>Subtitles may outlast the picture, so they do not count.</summary>
     public TimeSpan Duration => Strands.Where(strand => strand.Kind != StrandKind.Text).Max(strand => strand.End) - Origin;

@@ -41,7 +41,7 @@ internal static class PictureFilters
         filters.Add($"scale={Fit(strand.Size)}:out_range=tv{conversion}");
         if (stream.IsHdr)
         {
-            filters.Add(ToneMap(stream));
+            filters.Add(ToneMap(stream.ColorTransfer, stream.ColorPrimaries, stream.ColorSpace));
         }
 
         filters.Add($"format=yuv420p,pad={strand.Size.Width}:{strand.Size.Height}:-1:-1,setsar=1");
@@ -65,8 +65,8 @@ internal static class PictureFilters
     }
 
     /// <summary>The Mobius curve leaves ordinary tones as they are, and compresses only highlights.</summary>
-    private static string ToneMap(ProbedStream stream) =>
-        $"zscale=tin={stream.ColorTransfer}:pin={Known(stream.ColorPrimaries, Primaries) ?? "bt2020"}"
-        + $":min={Known(stream.ColorSpace, Matrices) ?? "bt2020nc"}:rin=tv:t=linear:npl={ReferenceWhite},format=gbrpf32le,"
+    public static string ToneMap(string? transfer, string? primaries = null, string? matrix = null) =>
+        $"zscale=tin={transfer}:pin={Known(primaries, Primaries) ?? "bt2020"}"
+        + $":min={Known(matrix, Matrices) ?? "bt2020nc"}:rin=tv:t=linear:npl={ReferenceWhite},format=gbrpf32le,"
         + "zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709:m=bt709:r=tv";
 }

@@ -11,7 +11,7 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
     public const int MaxLastPackets = 10_000;
 
     private const string PacketFields = "packet=stream_index,pts_time,dts_time,duration_time,flags";
-    private const string Fields = "format=format_name,duration,start_time:program=program_id"
+    private const string Fields = "format=format_name,duration,start_time:program=program_id:chapter=start_time:chapter_tags=title"
         + ":stream=index,codec_type,codec_name,profile,width,height,sample_aspect_ratio,pix_fmt,color_space,color_primaries,"
         + "color_transfer,field_order,channels,sample_rate,start_time:stream_side_data=rotation:stream_tags=language,title"
         + ":stream_disposition=default,attached_pic,forced,hearing_impaired,visual_impaired,comment,captions,descriptions:"
@@ -34,6 +34,8 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 
     /// <summary>The programmes of a transport stream.</summary>
     public IReadOnlyList<ProbedProgram> Programs { get; init; } = [];
+
+    public IReadOnlyList<ProbedChapter> Chapters { get; init; } = [];
 
     /// <summary>Whether the tracks were found only by looking past the first seconds.</summary>
     public bool SearchedLong { get; private init; }

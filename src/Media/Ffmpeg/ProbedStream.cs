@@ -4,6 +4,8 @@ namespace Rondo.Media.Ffmpeg;
 
 internal sealed record ProbedFormat(string FormatName, double Duration, double StartTime);
 
+internal sealed record ProbedChapter(double StartTime, IReadOnlyDictionary<string, string>? Tags);
+
 internal sealed record ProbedProgram(int ProgramId, IReadOnlyList<ProbedStream> Streams);
 
 /// <summary>One track, under ffprobe's names for its fields.</summary>

@@ -48,6 +48,7 @@ internal static class IngestFingerprint
     [
         ("url", source?.Url is { } url ? WithoutCredentials(url) : null),
         ("path", source?.Path),
+        ("upload", source?.Upload),
         ("claim", source?.Claim is { } claim ? $"{claim.Name}/{claim.Path}" : null),
         ("s3", source?.S3 is { } s3 ? $"{s3.Endpoint?.TrimEnd('/')}/{s3.Bucket}/{s3.Key}" : null),
     ];

@@ -48,7 +48,8 @@ internal static class Ingester
             {
                 await cutter.RunAsync(scratch, cancel);
                 string[] notes = [.. plan.Notes, .. TitleCheck.Run(cutter.Strands), .. cutter.Log.Notes];
-                return (TitleOf(request.Id, cutter.Strands) with { Notes = [.. notes.Take(MaxNotes)] }, [.. cutter.Subtitles]);
+                var title = TitleOf(request.Id, cutter.Strands) with { Notes = [.. notes.Take(MaxNotes)] };
+                return (title with { Chapters = SourceChapters.Of(plan.Inputs[0], title) }, [.. cutter.Subtitles]);
             }
             catch (StrandFaultException fault)
             {

@@ -14,6 +14,16 @@ internal static class SpecReferences
         new[] { spec.Source }.Concat(spec.ReadyRenditions ?? []).Concat((spec.Subtitles ?? []).Select(subtitle => subtitle.Source))
             .OfType<SourceSpec>();
 
+    public static IReadOnlyList<string> Uploads(MediaObjectSpec spec) => Names(Sources(spec).Select(source => source.Upload));
+
+    /// <summary>The spec with each of its sources changed.</summary>
+    public static MediaObjectSpec WithSources(MediaObjectSpec spec, Func<SourceSpec, SourceSpec> change) => spec with
+    {
+        Source = spec.Source is { } source ? change(source) : null,
+        ReadyRenditions = spec.ReadyRenditions?.Select(change).ToList(),
+        Subtitles = spec.Subtitles?.Select(file => file with { Source = change(file.Source) }).ToList(),
+    };
+
     private static string[] Names(IEnumerable<string?> names) =>
         [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Xml.Linq;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Media.Previews;
 using Rondo.Media.Tracks;
 
 namespace Rondo.Media.Playlists;
@@ -15,7 +16,7 @@ internal static class DashManifest
 
     private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
 
-    public static string Write(Timeline timeline, TrackMenu menu, string prefix)
+    public static string Write(Timeline timeline, TrackMenu menu, string prefix, PreviewLayout? thumbnails = null)
     {
         var runs = timeline.Tracks
             .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
@@ -36,7 +37,8 @@ internal static class DashManifest
             periods.Select((period, index) => Element(
                 "Period",
                 [("id", index), ("start", Time(starts[index])), ("duration", Time(starts[index + 1] - starts[index]))],
-                AdaptationSets(period, menu, starts[index], timeline.Origin, prefix))));
+                AdaptationSets(period, menu, starts[index], timeline.Origin, prefix),
+                thumbnails is null ? null : PreviewTracks.Tiles(thumbnails, id: timeline.Tracks.Count, prefix))));
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
     }
 

@@ -1,4 +1,5 @@
 using Rondo.Core.Streams;
+using Rondo.Media.Previews;
 
 namespace Rondo.Media.Playlists;
 
@@ -26,6 +27,9 @@ internal sealed record ServedSegment(string ContentType, Track Track, int Positi
 internal sealed record Presentation(ReadOnlyMemory<byte> Key = default)
 {
     public static Presentation Clear { get; } = new();
+
+    /// <summary>Set when the timeline is all of a title whose thumbnails have been made.</summary>
+    public PreviewLayout? Thumbnails { get; init; }
 
     public bool Encrypted => !Key.IsEmpty;
 }

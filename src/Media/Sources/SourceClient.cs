@@ -100,8 +100,6 @@ internal sealed class SourceClient : IDisposable
         return request;
     }
 
-    private static string Refusal(IPAddress? address) => $"leads to {address}, a link-local or metadata address";
-
     private void Trust(string bundle)
     {
         try
@@ -146,29 +144,19 @@ internal sealed class SourceClient : IDisposable
 
         if (Array.Find(addresses, address => !_allows(address)) is { } refused)
         {
-            throw new IngestException("SourceNotAllowed", $"{source.Shown} {Refusal(refused)}");
+            throw new IngestException("SourceNotAllowed", $"{source.Shown} {new RefusedAddressException(refused).Message}");
         }
     }
 
     private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
     {
-        var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
-        var allowed = addresses.Where(_allows).ToArray();
-        if (allowed.Length == 0)
-        {
-            throw new IngestException("SourceNotAllowed", Refusal(addresses.FirstOrDefault()));
-        }
-
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         try
         {
-            await socket.ConnectAsync(allowed, context.DnsEndPoint.Port, cancel);
-            return new NetworkStream(socket, ownsSocket: true);
+            return await GuardedConnection.OpenAsync(context.DnsEndPoint, _allows, cancel);
         }
-        catch
+        catch (RefusedAddressException refusal)
         {
-            socket.Dispose();
-            throw;
+            throw new IngestException("SourceNotAllowed", refusal.Message);
         }
     }
 }

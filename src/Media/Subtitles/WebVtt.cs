@@ -14,11 +14,16 @@ internal static class WebVtt
     private const int MpegTsTicksPerSecond = 90_000;
 
     /// <param name="origin">The media time of cue time zero, which HLS needs to tie cues to the picture.</param>
-    public static byte[] Write(IEnumerable<Cue> cues, TimeSpan origin)
+    public static byte[] Write(IEnumerable<Cue> cues, TimeSpan? origin = null)
     {
-        var text = new StringBuilder();
-        var clock = (long)Math.Round(origin.TotalSeconds * MpegTsTicksPerSecond);
-        text.Append(CultureInfo.InvariantCulture, $"WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:{clock},LOCAL:00:00:00.000\n\n");
+        var text = new StringBuilder("WEBVTT\n");
+        if (origin is not null)
+        {
+            var clock = (long)Math.Round(origin.Value.TotalSeconds * MpegTsTicksPerSecond);
+            text.Append(CultureInfo.InvariantCulture, $"X-TIMESTAMP-MAP=MPEGTS:{clock},LOCAL:00:00:00.000\n");
+        }
+
+        text.Append('\n');
         foreach (var cue in cues)
         {
             var times = $"{Time(cue.Start)} --> {Time(cue.End)} {cue.Settings}".TrimEnd();

@@ -44,6 +44,7 @@ internal sealed class InterfaceNode : ClusterNode
         _peers = new(context);
         Health = new(context);
         Metrics = new(context);
+        Views = new(context);
         Catalog = new(context, new(context, _peers, Health));
         var pacer = new LinkPacer(context);
         CacheDisk = new(context, cacheDisk, _peers, pacer);
@@ -56,22 +57,26 @@ internal sealed class InterfaceNode : ClusterNode
         _leases = new(context, Feeds, Grants, _peers, Health);
         _manager = new(context, _peers);
         Speeds = new(context, Feeds, _manager);
-        _sessionReads = new(context, Feeds, Grants, Speeds, _recent, Metrics);
+        _sessionReads = new(context, Feeds, Grants, Speeds, _recent, new(context, _peers, Views, Metrics));
         _routes = new(context, Catalog);
         Forwarding = new(context, Feeds);
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
         var gate = new Gatekeeper(context.Maps, context.Clock);
-        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes);
-        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, Forwarding, _manager, _peers, Health, Metrics);
+        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes, Views);
+        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, Forwarding, _manager, _peers, Health, Views, Metrics);
         var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
-        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, new(context, chunks, _recent), _usage, Metrics);
+        var spare = new SpareReads(context, chunks, _recent);
+        var previews = new PreviewCache(context, _peers, Health);
+        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, spare, _usage, previews, Views, Metrics);
     }
 
     /// <summary>What the host calls on viewers' behalf.</summary>
     public ViewerService Viewers { get; }
 
     public InterfaceMetrics Metrics { get; }
+
+    public ViewNotes Views { get; }
 
     public TimelineCatalog Catalog { get; }
 
@@ -124,6 +129,7 @@ internal sealed class InterfaceNode : ClusterNode
             Cache.Tick();
             _recent.Trim();
             _routes.ForgetIdle();
+            Views.FinishOldParts();
             Forwarding.Book();
             Grants.Tick();
             Metrics.Publish(Feeds, Grants);
@@ -137,6 +143,7 @@ internal sealed class InterfaceNode : ClusterNode
         {
             Streams = Feeds.Viewers,
             Reserved = Share,
+            HasViews = Views.HasParts,
             VersionsInUse = { playing.Union(_usage.Recent()).Select(id => id.ToRecord()) },
             Cached = { Cache.Offered.Select(id => id.ToRecord()) },
             RecentReads = { Metrics.RecentReads() },

@@ -37,7 +37,13 @@ internal sealed record StreamStart(Refusal? Refusal, string Token = "", TimeSpan
 
 /// <summary>Asks the manager to admit new viewers, and gives each a token or a ticket.</summary>
 internal sealed class StreamStarter(
-    NodeContext node, Gatekeeper gate, TimelineCatalog catalog, ManagerLink manager, SpeedFollower speeds, ViewerRoutes routes)
+    NodeContext node,
+    Gatekeeper gate,
+    TimelineCatalog catalog,
+    ManagerLink manager,
+    SpeedFollower speeds,
+    ViewerRoutes routes,
+    ViewNotes views)
 {
     private readonly RefusalPacer _pacer = new(node.Clock);
     private readonly LineTickets _tickets = new(node.Maps, node.Clock);
@@ -52,21 +58,27 @@ internal sealed class StreamStarter(
         var ticket = _tickets.Read(start.Ticket, placed.Key);
         var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag);
         var rate = manager.FloorsAreKnown == true ? start.Rate : 1;
+        var askedAt = node.Clock.UtcNow.ToUnixTimeMilliseconds();
+        using var span = node.Tracer.Begin("start stream");
+        span?.SetTag("rondo.object", placed.Key.Name).SetTag("rondo.stream", $"{session.Viewer:x16}");
         var request = new AdmissionRequest(session, StreamOutline.Of(new(placed, Rate: rate ?? 1)), node.Name)
         {
             MaySpeedUp = rate is null && speeds.ViewersMaySpeedUp,
             InLineSince = ticket?.Since,
+            Trace = span?.Id ?? "",
         };
 
         catalog.Pin(placed);
         var result = await manager.AdmitAsync(request, cancel);
         catalog.Unpin(placed);
-        if (result.Refusal is not null)
+        if (span.Noting(result.Refusal) is not null)
         {
             await _pacer.PaceAsync(start.Client, placed.Key.Name, cancel);
             return Refuse(request, result);
         }
 
+        var waited = node.Clock.UtcNow.ToUnixTimeMilliseconds() - (ticket?.Since ?? askedAt);
+        views.NoteAdmitted(session.Viewer, start, TimeSpan.FromMilliseconds(Math.Max(0, waited)));
         routes.KeepTimeline(routes.Of(session.Viewer, result.Owner), placed);
         return new(null, gate.Issue(session.Viewer, result.Owner, start), result.Delay, result.How);
     }

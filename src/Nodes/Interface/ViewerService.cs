@@ -1,6 +1,8 @@
 using System.Net;
 using Rondo.Core.Streams;
+using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Routing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -23,6 +25,8 @@ internal sealed class ViewerService(
     ViewerRoutes routes,
     SpareReads spare,
     TitlesInUse usage,
+    PreviewCache previews,
+    ViewNotes views,
     InterfaceMetrics metrics)
 {
     /// <summary>It keeps no state, so it is called off the loop.</summary>
@@ -32,9 +36,9 @@ internal sealed class ViewerService(
     public Task<PlacedTimeline> TimelineToPlayAsync(string name, PlaybackRequest request) =>
         node.Loop.RunAsync(() => starter.TimelineAsync(name, request).AsTask());
 
-    /// <summary>All of the object's current version, with nothing to reserve.</summary>
-    public Task<PlacedTimeline> WholeTimelineAsync(string name) =>
-        node.Loop.RunAsync(() => catalog.CurrentAsync(name, PlaybackRequest.Whole).AsTask());
+    /// <summary>The object's current version or a clip of it, with nothing to reserve.</summary>
+    public Task<PlacedTimeline> SpareTimelineAsync(string name, PlaybackRequest clip) =>
+        node.Loop.RunAsync(() => catalog.CurrentAsync(name, clip).AsTask());
 
     public Task<PlacedTimeline> TimelineAsync(TimelineKey key) => node.Loop.RunAsync(() => catalog.GetAsync(key).AsTask());
 
@@ -90,6 +94,9 @@ internal sealed class ViewerService(
             return new ServedChunk(buffer, ChunkService.Spare, node.Loop, release);
         });
 
+    /// <summary>A version's poster and thumbnails, from spare time.</summary>
+    public Task<PreviewsRecord> PreviewsAsync(ObjectVersion title) => node.Loop.RunAsync(() => previews.GetAsync(title));
+
     /// <summary>Ends a viewer's session, wherever it is.</summary>
     public Task CloseAsync(ulong viewer) => node.Loop.RunAsync(async () =>
     {
@@ -103,6 +110,11 @@ internal sealed class ViewerService(
         var track = request.TrackOf(buffer);
         metrics.CountRequest(service);
         node.Processor.Count(buffer.Length);
+        if (service != ChunkService.Spare)
+        {
+            views.NoteSent(request, track ?? request.Track);
+        }
+
         if (track != request.Track)
         {
             metrics.SubstitutedChunks.Inc();

@@ -23,7 +23,7 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
         var began = Context.Now;
         var stream = await RequireLeader().Outlines.GetAsync(request.Schedule)
             ?? throw CallFaults.Unavailable("The manager cannot find this content.");
-        var admission = request.ToRequest(stream);
+        var admission = request.ToRequest(stream) with { Trace = request.Trace };
         var result = admission.Arrival == Arrival.New
             ? await DecideOnNewcomerAsync(RequireLeader(), admission, context.CancellationToken)
             : await DecideInTurnAsync(admission, context.CancellationToken);
@@ -123,8 +123,9 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
             return new(Refusal.NoAnswer(Context.Name));
         }
 
-        var result = await manager.CoordinatorFor(leader).AdmitAsync(request, Context.Spec.ToAdmissionRules());
-        if (result.Refusal is { } refusal && request.Arrival != Arrival.New)
+        using var span = Context.Tracer.Continue("decide admission", request.Trace);
+        var result = await manager.CoordinatorFor(leader, span?.Id ?? "").AdmitAsync(request, Context.Spec.ToAdmissionRules());
+        if (span.Noting(result.Refusal) is { } refusal && request.Arrival != Arrival.New)
         {
             leader.Line.NoteShortWhilePlaying(refusal, Context.Now);
         }

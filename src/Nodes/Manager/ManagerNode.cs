@@ -35,8 +35,8 @@ internal sealed class ManagerNode : ClusterNode
     /// <summary>A standby is ready too. It is the interface nodes that wait until some manager leads.</summary>
     protected override bool RoleIsReady => Leader is not { Informed: false };
 
-    public AdmissionCoordinator CoordinatorFor(LeaderState leader) =>
-        new(new RemoteParties(leader, Context, _peers, _health, leader.Catalog), leader.Directory);
+    public AdmissionCoordinator CoordinatorFor(LeaderState leader, string trace = "") =>
+        new(new RemoteParties(leader, Context, _peers, _health, leader.Catalog) { Trace = trace }, leader.Directory);
 
     protected override void BindRole(ServiceBinderBase binder) => Admissions.BindService(binder, _admissions);
 

@@ -17,6 +17,9 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
     /// <summary>All storage nodes get the same message, so it is made once.</summary>
     private (FeedBooking Booking, FeedBookingRecord Record)? _last;
 
+    /// <summary>The span of the admission, as a W3C traceparent, or empty.</summary>
+    public string Trace { get; init; } = "";
+
     public TimeSpan Now => node.Now;
 
     public IReadOnlySet<string> FailedStorage => health.Failed;
@@ -36,6 +39,7 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         if (!ReferenceEquals(_last?.Booking, booking))
         {
             _last = (booking, booking.ToRecord(Now));
+            _last.Value.Record.Trace = Trace;
         }
 
         var record = _last!.Value.Record;
@@ -57,6 +61,7 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
             Term = leader.Term,
             Feed = feed.ToRecord(Now, withOutline: false),
             Opens = opens,
+            Trace = Trace,
             BookedOn = feed.Timeline.PlacementDigest,
             Precedence = (PrecedenceCode)precedence,
         };

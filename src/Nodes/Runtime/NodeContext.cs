@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Prometheus;
 using Rondo.Api.Clusters;
@@ -44,6 +45,11 @@ internal sealed class NodeContext
 
     /// <summary>Reads the system's counts of processor time; null where that is never short.</summary>
     public Func<ProcessorReading?> ReadProcessor { get; init; } = () => null;
+
+    /// <summary>Null where nobody collects traces.</summary>
+    public ActivitySource? Traces { get; init; }
+
+    public Tracer Tracer => field ??= new(Traces, Clock);
 
     public ProcessorLedger Processor { get; } = new();
 

@@ -33,6 +33,7 @@ internal sealed class PackDisk
         Folder = folder;
         Engine = new(node, disk);
         Reader = new(node, folder, Engine, disk);
+        Previews = new(node, this);
         Rebuilder = new(node, this, peers);
         _randomReads = new(folder, disk, node.Random);
         Rater = new(node, this, _randomReads);
@@ -46,6 +47,8 @@ internal sealed class PackDisk
     public DiskEngine Engine { get; }
 
     public PackReader Reader { get; }
+
+    public PreviewShelf Previews { get; }
 
     public PackRebuilder Rebuilder { get; }
 

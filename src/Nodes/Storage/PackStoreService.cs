@@ -1,13 +1,39 @@
 using Grpc.Core;
+using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Repair;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage;
 
 /// <summary>The calls that control, the manager and interface nodes make on a storage node.</summary>
-internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, RebuildQueue rebuilds) : PackStore.PackStoreBase
+internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, RebuildQueue rebuilds, ReadTraces traces)
+    : PackStore.PackStoreBase
 {
-    public override Task<Inventory> List(ListRequest request, ServerCallContext context) => Task.FromResult(store.Folder.List(request));
+    public override Task<Inventory> List(ListRequest request, ServerCallContext context)
+    {
+        var inventory = store.Folder.List(request);
+        foreach (var pack in inventory.Packs)
+        {
+            pack.HasPreviews = store.Previews.Has(pack.Label.Id.ToVersion());
+        }
+
+        return Task.FromResult(inventory);
+    }
+
+    public override async Task<Empty> PutPreviews(PreviewsRecord request, ServerCallContext context)
+    {
+        await store.Previews.PutAsync(request);
+        return new();
+    }
+
+    public override Task<PreviewsRecord> GetPreviews(VersionRef request, ServerCallContext context) =>
+        store.Previews.GetAsync(request.ToVersion(), context.CancellationToken);
+
+    public override Task<Empty> TraceReads(TraceReadsRequest request, ServerCallContext context)
+    {
+        traces.AddTo(request);
+        return Task.FromResult(new Empty());
+    }
 
     public override Task<TitleRecord> GetTitle(VersionRef request, ServerCallContext context) =>
         store.Reader.ReadTitleAsync(request.ToVersion());
@@ -27,8 +53,11 @@ internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, Re
     public override async Task<Verdict> Reserve(DiskBooking request, ServerCallContext context) =>
         (await bookings.ReserveAsync(request)).ToVerdict();
 
-    public override async Task<Verdict> ReserveFeed(FeedBookingRecord request, ServerCallContext context) =>
-        (await bookings.ReserveAsync(request)).ToVerdict();
+    public override async Task<Verdict> ReserveFeed(FeedBookingRecord request, ServerCallContext context)
+    {
+        using var span = traces.Tracer.Continue("reserve disk", request.Trace);
+        return span.Noting(await bookings.ReserveAsync(request)).ToVerdict();
+    }
 
     public override Task<Reservations> Renew(Reservations request, ServerCallContext context) =>
         Task.FromResult(bookings.Renew(request));

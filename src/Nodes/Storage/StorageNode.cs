@@ -22,6 +22,7 @@ internal sealed class StorageNode : ClusterNode
     private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
 
     private readonly PeerCalls _peers;
+    private readonly ReadTraces _traces;
     private readonly Gauge _stored;
     private readonly Gauge _size;
 
@@ -35,6 +36,7 @@ internal sealed class StorageNode : ClusterNode
         : base(context)
     {
         _peers = new(context);
+        _traces = new(context);
         Store = new(context, disk, new(context, disk) { Size = context.Spec.Storage.Size.Value }, _peers, () => context.Spec.Storage.Disk);
         Catalog = new(context, new(context, _peers, new(context), ReadOwnTitleAsync));
         Bookings = new(this);
@@ -55,7 +57,7 @@ internal sealed class StorageNode : ClusterNode
 
     protected override void BindRole(ServiceBinderBase binder)
     {
-        PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store)));
+        PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces));
         binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,
@@ -99,13 +101,16 @@ internal sealed class StorageNode : ClusterNode
             StoredBytes = Store.Folder.StoredBytes,
             FreeBytes = Store.Folder.FreeBytes,
             Revision = Store.Folder.Revision,
+            KeepsPreviews = true,
             ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },
         };
     }
 
     private async Task<ChunkBuffer> ReadChunkAsync(ReadRequest request, ServerCallContext call)
     {
+        var began = Context.Now;
         var chunk = await Store.Reader.ReadAsync(request, call.CancellationToken);
+        _traces.Note(request, began);
         Context.Processor.Count(chunk.Length);
         return chunk;
     }

@@ -41,6 +41,8 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
 
     public Dictionary<PackKey, SimulatedPack> Packs { get; } = [];
 
+    public IPreviewVolume Previews { get; } = new SimulatedPreviews();
+
     public ClusterMap Map { get; set; } = ClusterMap.None;
 
     public DiskRating? Rating { get; set; }

@@ -78,7 +78,7 @@ public sealed class CommandLineTests : IDisposable
     {
         Array.ForEach(["used.mp4", "loose.mkv", "notes.txt", ".hidden.mp4"], file => Write(file, "x"));
         Write("objects.yaml", Manifests.Object("lecture", "used.mp4"));
-        var workspace = WorkspaceReader.Read([_folder], _ => false);
+        var workspace = WorkspaceReader.ReadStrictly([_folder]);
 
         Assert.Equal(["lecture", "loose"], workspace.Objects.Select(declared => declared.Name()));
         Assert.Equal("test", workspace.Cluster.Metadata.Name);
@@ -90,7 +90,7 @@ public sealed class CommandLineTests : IDisposable
         Array.ForEach(["a.mp4", "A.mkv"], file => Write(file, "x"));
         Write("two.yaml", Manifests.Cluster() + Manifests.Cluster());
         var problems = Assert.Throws<ManifestException>(() =>
-            WorkspaceReader.Read([_folder, Path.Combine(_folder, "absent")], _ => false)).Problems;
+            WorkspaceReader.ReadStrictly([_folder, Path.Combine(_folder, "absent")])).Problems;
 
         Assert.Collection(
             problems,
@@ -102,14 +102,14 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void An_emptied_manifest_is_a_broken_edit_for_as_long_as_it_is_empty()
     {
-        var watcher = new WorkspaceWatcher([_folder]);
+        var watcher = new WorkspaceWatcher(new([_folder]));
         Write("objects.yaml", Manifests.Object("a", "a.mp4"));
-        Assert.Single(watcher.Read(_ => false).Objects);
+        Assert.Single(watcher.Read(_ => null).Objects);
 
         Write("objects.yaml", "");
         Assert.Equal((false, true), (watcher.HasSettledOnChange(), watcher.HasSettledOnChange()));
-        Assert.Throws<ManifestException>(() => watcher.Read(_ => false));
-        Assert.Throws<ManifestException>(() => watcher.Read(_ => false));
+        Assert.EndsWith("objects.yaml", Assert.Single(watcher.Read(_ => null).FaultyFiles), StringComparison.Ordinal);
+        Assert.Contains("it is empty", Assert.Single(watcher.Read(_ => null).Problems), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -10,9 +10,6 @@ public sealed class ConsoleCluster : IAsyncLifetime
 {
     internal const string Markup = "<b id=injected>";
 
-    private const string Secret =
-        "---\napiVersion: v1\nkind: Secret\nmetadata: {name: keys}\nstringData: {a: 0123456789abcdef0123}\n";
-
     private Chromium? _browser;
     private string _film = "";
 
@@ -61,7 +58,8 @@ public sealed class ConsoleCluster : IAsyncLifetime
             + $"playback: {{signing: {{secretName: keys}}}}, network: {{linkBandwidth: 1M, {network}}}",
             storage: 2,
             disk: "bandwidth: 200k, iops: 5000")
-        + Secret + Manifests.Object("film", _film) + Manifests.Object("lost", $"/nowhere/{Markup}.mp4");
+        + Manifests.Secret("keys", "0123456789abcdef0123") + Manifests.Object("film", _film, "title: film")
+        + Manifests.Object("lost", $"/nowhere/{Markup}.mp4", "title: lost");
 
     private void Note(string text, bool fault)
     {

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 using Rondo.Core.Layout;
 using Rondo.Core.Titles;
-using Rondo.Sidecar.WebConsole;
+using Rondo.Publishing;
 
 namespace Rondo.EndToEnd.Tests.WebConsole;
 
@@ -25,6 +25,8 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
         await _page.Keyboard.TypeAsync("st");
 
         Assert.Equal("lost", await Role(AriaRole.Searchbox, "Search by name").InputValueAsync());
+        await _page.GetByText("The file was not found.").WaitForAsync();
+        await _page.GetByText("What went wrong").PressAsync("Enter");
         Assert.Contains(ConsoleCluster.Markup, await _page.Locator("tbody").InnerTextAsync(), StringComparison.Ordinal);
         Assert.Equal(0, await _page.Locator("#injected").CountAsync());
         Assert.InRange(await _page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, 360);
@@ -36,15 +38,15 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [Fact]
     public async Task An_interface_node_plays_signed_streams_both_ways_and_lights_the_chunks()
     {
-        _page = await shared.OpenAsync("library/film", await shared.SiteOfAsync("interface-0"));
-        await Role(AriaRole.Button, "Play").ClickAsync();
+        _page = await shared.OpenAsync("library/film/details", await shared.SiteOfAsync("interface-0"));
+        await PlayAsync();
         await Task.WhenAll(_page.Locator(".chunks .lit").First.WaitForAsync(), PlaysAsync(position => position >= 1));
 
         // The place in the object runs ahead of the time that the stream has played.
         var fast = (await Cluster.StatusAsync("film"))!.SafeSpeeds!.First(speed => speed >= 8);
         await Role(AriaRole.Button, $"{fast}×").ClickAsync();
         var reached = await PlaysAsync(position => position >= 20);
-        Assert.InRange(await _page.EvaluateAsync<double>("document.querySelector('video').currentTime"), 0, 15);
+        Assert.InRange(await _page.EvaluateAsync<double>("document.querySelector('rondo-player').currentTime"), 0, 15);
 
         await Role(AriaRole.Button, $"−{fast}×").ClickAsync();
         await PlaysAsync(position => position > 0 && position < reached - 4);
@@ -62,8 +64,8 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
         await _page.GetByLabel(new Regex(@"interface-0 receives: [1-9]\d%")).WaitForAsync();
         await Role(AriaRole.Link, "Streams").ClickAsync();
         await Role(AriaRole.Region, "Reservations").GetByText("film").First.ClickAsync();
-        await Role(AriaRole.Button, "Play").ClickAsync();
-        await _page.GetByText(new Regex("The disk of storage-. is fully reserved")).WaitForAsync();
+        await PlayAsync();
+        await _page.FrameLocator("iframe").GetByText(new Regex(@"You are number \d+ in line")).WaitForAsync();
 
         var other = await shared.OpenAsync("");
         await other.GetByRole(AriaRole.Button, new() { Name = "Stop" }).ClickAsync();
@@ -98,7 +100,6 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
         _page = await shared.OpenAsync("", await shared.SiteOfAsync("storage-0"));
         await Role(AriaRole.Region, "Crowd").GetByText("Only the console of").WaitForAsync();
         await Role(AriaRole.Link, "film").ClickAsync();
-        await Role(AriaRole.Button, "Play").ClickAsync();
         await _page.GetByText("Only an interface node can play").WaitForAsync();
 
         await _page.Context.SetOfflineAsync(true);
@@ -130,7 +131,7 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [InlineData("GET", "play/film/master.m3u8", null, HttpStatusCode.Forbidden)]
     [InlineData("POST", "api/console/crowd?viewers=501", null, HttpStatusCode.BadRequest)]
     [InlineData("POST", "api/console/crowd?viewers=1", "http://example.org", HttpStatusCode.Forbidden)]
-    [InlineData("POST", "api/console/objects/film/pass", "http://example.org", HttpStatusCode.Forbidden)]
+    [InlineData("POST", "api/objects/film/sign", "http://example.org", HttpStatusCode.Forbidden)]
     public async Task Requests_out_of_bounds_or_from_other_sites_are_refused(
         string method, string path, string? origin, HttpStatusCode status)
     {
@@ -147,7 +148,7 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [InlineData("127.0.0.6", false)]
     [InlineData("::ffff:10.0.0.1", false)]
     public void Only_the_own_machine_gets_signatures(string peer, bool signs) =>
-        Assert.Equal(signs, PlaybackPasses.IsLocal(IPAddress.Parse(peer)));
+        Assert.Equal(signs, OriginGuard.IsLoopback(IPAddress.Parse(peer)));
 
     public async ValueTask DisposeAsync()
     {
@@ -163,10 +164,11 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     private async Task<JsonNode> GetAsync(string path) =>
         JsonNode.Parse(await Cluster.Http.GetStringAsync(new Uri(Cluster.Admin, path)))!;
 
-    /// <summary>Waits until pictures are being decoded at a good place in the object, and answers with that place.</summary>
-    private Task<int> PlaysAsync(Func<int, bool> good) => Wait.ForAsync(
-        () => _page.EvaluateAsync<int>(
-            "document.querySelector('video').getVideoPlaybackQuality().totalVideoFrames > 0"
-            + " ? +document.querySelector('[aria-label=Position]').value : -1"),
+    private Task PlayAsync() => _page.FrameLocator("iframe").GetByRole(AriaRole.Button, new() { Name = "Play film" }).ClickAsync();
+
+    /// <summary>Waits until it plays at a good place in the object, and answers with that place.</summary>
+    private Task<double> PlaysAsync(Func<double, bool> good) => Wait.ForAsync(
+        () => _page.EvaluateAsync<double>(
+            "(player => player.currentTime > 0 ? player.position : -1)(document.querySelector('rondo-player'))"),
         good);
 }

@@ -8,6 +8,8 @@ public sealed class EveryPlayerTests(EveryPlayerTests.Theatre theatre) : IClassF
 {
     private const string Skipped = "it takes a quarter of an hour; run make test-players";
 
+    private const string PlayedTo = "(video.played.length && video.played.end(video.played.length - 1))";
+
     public static bool IsWanted => Environment.GetEnvironmentVariable("RONDO_ALL_PLAYERS") is { Length: > 0 };
 
     public static TheoryData<string> Files => [.. Sources.Keys];
@@ -47,14 +49,15 @@ public sealed class EveryPlayerTests(EveryPlayerTests.Theatre theatre) : IClassF
     {
         try
         {
-            await player.UntilAsync("video.ended");
+            // At the end dash.js may pause and step back by half a second before the browser has said that it ended.
+            await player.UntilAsync($"video.ended || (video.paused && {PlayedTo} > video.duration - 0.1)");
         }
         catch (Microsoft.Playwright.PlaywrightException error)
         {
             return error.Message.Split('\n')[0];
         }
 
-        var end = await player.ReadAsync<double>("video.currentTime");
+        var end = await player.ReadAsync<double>(PlayedTo);
         var lags = await player.ReadAsync<double[]>("lags()");
         var shownLags = string.Join(' ', lags.Select(lag => $"{lag:0.000}"));
         TestContext.Current.TestOutputHelper?.WriteLine($"Ended at {end:0.00} of {seconds:0.00} s. Lags: {shownLags}");

@@ -7,6 +7,7 @@ using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
 using Rondo.Media.Tests.Ingest;
 using Rondo.Media.Tests.Support;
+using Rondo.Testing;
 using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;
 

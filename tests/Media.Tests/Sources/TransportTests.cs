@@ -7,6 +7,7 @@ using Rondo.Api.Objects;
 using Rondo.Media.Ingest;
 using Rondo.Media.Sources;
 using Rondo.Media.Tests.Support;
+using Rondo.Testing;
 using static Rondo.Testing.Media.Samples;
 
 namespace Rondo.Media.Tests.Sources;

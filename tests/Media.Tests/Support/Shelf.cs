@@ -4,6 +4,7 @@ using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
 using Rondo.Media.Playlists;
+using Rondo.Testing;
 using Rondo.Testing.Media;
 
 namespace Rondo.Media.Tests.Support;

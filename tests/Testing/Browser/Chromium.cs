@@ -48,9 +48,9 @@ internal sealed class Chromium(IPlaywright playwright, IBrowser browser) : IAsyn
         }));
     }
 
-    public async Task<IPage> NewPageAsync()
+    public async Task<IPage> NewPageAsync(BrowserNewPageOptions? options = null)
     {
-        var page = await browser.NewPageAsync();
+        var page = await browser.NewPageAsync(options);
         page.SetDefaultTimeout(90_000);
         return page;
     }

@@ -25,12 +25,12 @@ export function crowdPanel(page) {
   return {
     /** @param {Cluster} cluster */
     async refresh(cluster) {
-      if (cluster.viewerUrl) crowd = await getCrowd();
+      if (cluster.hasCrowd) crowd = await getCrowd();
     },
 
     /** @param {Cluster} cluster */
     draw: cluster =>
-      !cluster.viewerUrl
+      !cluster.hasCrowd
         ? unavailable()
         : card(
             'Crowd',

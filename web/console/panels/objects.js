@@ -1,7 +1,7 @@
 // How an object is summed up, in lists and on its own page.
 import { h } from '../dom.js';
-import { counted } from '../format.js';
 import { badge, empty, meter } from '../parts.js';
+import { failureText } from './failures.js';
 
 export const kindNames = { Video: 'Picture', Audio: 'Sound', Text: 'Subtitles' };
 
@@ -16,29 +16,22 @@ export const phaseBadge = ({ status: { phase, progress } }) =>
  * @param {MediaObject} object
  */
 export function activity({ status: { phase, message, progress, failure } }) {
-  const failed = phase === 'Failed' && failure;
-  const text = failed ? `${failed.reason}: ${failed.message}` : message;
+  if (phase === 'Failed' && failure) return failureText(failure);
   return (
-    (text !== undefined || progress !== undefined) &&
-    h(
-      phase === 'Failed' ? 'div.activity.bad' : 'div.activity',
-      {},
-      text,
-      failed &&
-        h(
-          'div.note',
-          {},
-          `${counted(failed.attempts, 'attempt')}. `,
-          failed.retrying ? 'It will be tried again.' : 'A change to the object tries again.',
-        ),
-      progress !== undefined && meter(progress / 100, 'Progress'),
-    )
+    (message !== undefined || progress !== undefined) &&
+    h('div.activity', {}, message, progress !== undefined && meter(progress / 100, 'Progress'))
   );
 }
+
+/** @param {MediaObject} object */
+export const titleOf = object => object.status.title ?? object.metadata.name;
+
+/** @param {MediaObject} object */
+export const plays = object => object.status.conditions.some(condition => condition.type === 'Ready' && condition.status === 'True');
 
 /** @param {MediaObject} object */
 export const layoutOf = ({ status: { placement } }) =>
   placement &&
   `Stripe ${placement.stripeFactor}, stagger ${placement.stagger}, ${placement.copies} ${placement.copies === 1 ? 'copy' : 'copies'}`;
 
-export const noObjects = () => empty('No objects yet. Add one with ', h('code', {}, 'rondo add FILE'), '.');
+export const noObjects = () => empty('No videos yet. Drop a file on this page, or run ', h('code', {}, 'rondo add FILE'), '.');

@@ -1,7 +1,8 @@
 import { getLibrary } from '../api.js';
 import { h, valueOf } from '../dom.js';
 import { bytes, clock, count, secondsIn, sum } from '../format.js';
-import { activity, layoutOf, noObjects, phaseBadge } from '../panels/objects.js';
+import { activity, noObjects, phaseBadge, titleOf } from '../panels/objects.js';
+import { uploadCard } from '../panels/upload.js';
 import { empty, objectLink, table } from '../parts.js';
 
 const limit = 50;
@@ -10,7 +11,7 @@ const limit = 50;
 const phases = ['Ready', 'Ingesting', 'Pending', 'Degraded', 'Failed'];
 
 // Outlives the view, so that going back from an object finds the same page.
-const wanted = { search: '', phase: '', offset: 0, limit };
+const wanted = { search: '', phase: '', order: '', offset: 0, limit };
 
 /** @type {(page: Page) => View} */
 export function libraryView(page) {
@@ -39,9 +40,12 @@ export function libraryView(page) {
     return h('button', { 'aria-disabled': !possible, onclick: () => possible && ask({ offset }) }, label);
   }
 
-  /** @param {LibraryPage} shown */
-  function results({ items, matches }) {
-    if (matches === 0) return [wanted.search || wanted.phase ? empty('No object matches.') : noObjects()];
+  /**
+   * @param {LibraryPage} shown
+   * @param {boolean} showsPosters
+   */
+  function results({ items, matches, queries }, showsPosters) {
+    if (matches === 0) return [wanted.search || wanted.phase ? empty('No video matches.') : noObjects()];
     return [
       matches > limit &&
         h(
@@ -51,7 +55,10 @@ export function libraryView(page) {
           turn('Previous', wanted.offset - limit, matches),
           turn('Next', wanted.offset + limit, matches),
         ),
-      table([['Object'], ['Phase'], ['Length', 'number extra'], ['Size', 'number extra'], ['Layout', 'extra']], items.map(row)),
+      table(
+        [['Video'], ['State'], ['Views', 'number'], ['Length', 'number extra'], ['Size', 'number extra']],
+        items.map(item => row(item, showsPosters ? queries[item.metadata.name] : undefined)),
+      ),
     ];
   }
 
@@ -61,8 +68,9 @@ export function libraryView(page) {
       library = await getLibrary(wanted);
       if (library.items.length === 0 && wanted.offset > 0) ask({});
     },
-    draw: () => [
+    draw: cluster => [
       h('h1', {}, 'Library'),
+      uploadCard(cluster, page),
       h(
         'div.toolbar',
         {},
@@ -80,20 +88,35 @@ export function libraryView(page) {
           filter('All', '', sum(Object.values(library?.phases ?? {}))),
           phases.map(phase => filter(phase, phase, library?.phases[phase])),
         ),
+        h(
+          'button',
+          { 'aria-pressed': wanted.order === 'views', onclick: () => ask({ order: wanted.order ? '' : 'views' }) },
+          'Most viewed first',
+        ),
       ),
-      h('div.card', {}, library ? results(library) : empty('Loading…')),
+      h('div.card', {}, library ? results(library, cluster.canPlay) : empty('Loading…')),
     ],
   };
 }
 
-/** @param {MediaObject} object */
-function row(object) {
-  const { duration, bytes: size } = object.status;
+/**
+ * @param {MediaObject} object
+ * @param {string | undefined} query With which its poster may be fetched, if it may.
+ */
+function row(object, query) {
+  const { name } = object.metadata;
+  const { duration, bytes: size, views, hasPreviews, version } = object.status;
+  const poster = hasPreviews && query !== undefined && `vod/${encodeURIComponent(name)}/poster.jpg?v=${version}&${query}`;
   return [
-    [objectLink(object.metadata.name), activity(object)],
+    h(
+      'div.video',
+      {},
+      poster ? h('img.poster', { src: poster, alt: '', loading: 'lazy' }) : h('div.poster'),
+      h('div', {}, objectLink(name, titleOf(object)), activity(object)),
+    ),
     phaseBadge(object),
+    count(views ?? 0),
     duration && clock(secondsIn(duration)),
     size !== undefined && bytes(size),
-    layoutOf(object),
   ];
 }

@@ -1,64 +1,68 @@
-import { ApiError, getObject } from '../api.js';
+import { changeObject, deleteObject, explain, retryObject } from '../api.js';
 import { h } from '../dom.js';
-import { bytes, count } from '../format.js';
-import { chunksPanel } from '../panels/chunks.js';
-import { activity, kindNames, layoutOf, phaseBadge } from '../panels/objects.js';
-import { card, empty, table } from '../parts.js';
-import { playerPanel } from '../player/controls.js';
+import { bytes, clock, counted, secondsIn } from '../format.js';
+import { activity, phaseBadge, titleOf } from '../panels/objects.js';
+import { sharePanel } from '../panels/share.js';
+import { Watched } from '../panels/watched.js';
+import { card, empty } from '../parts.js';
 
 /** @type {(name: string, page: Page) => View} */
 export function objectView(name, page) {
-  const player = playerPanel(name, page);
-  const chunks = chunksPanel(name, page);
-  /** @type {MediaObject | undefined} */
-  let object;
-  let absence = 'Loading…';
+  const watched = new Watched(name);
+  const share = sharePanel(page);
+  /** @type {string | undefined} */
+  let problem;
+
+  /** @param {Promise<unknown>} order */
+  async function follow(order) {
+    problem = await order.then(() => undefined, explain);
+    page.reload();
+  }
+
+  /** @param {MediaObject} object */
+  function rename(object) {
+    const title = prompt('The name that people see', titleOf(object));
+    if (title) follow(changeObject(name, { title }));
+  }
+
+  /** @param {MediaObject} object */
+  function remove(object) {
+    if (confirm(`Delete ${titleOf(object)}? Its links stop working.`)) follow(deleteObject(name).then(() => (location.hash = '#/library')));
+  }
+
+  /** @param {MediaObject} object */
+  const manageCard = object =>
+    card(
+      'Manage',
+      h('a', { href: `#/library/${encodeURIComponent(name)}/details` }, 'Details'),
+      h(
+        'div.toolbar',
+        {},
+        object.status.failure && h('button.primary', { onclick: () => follow(retryObject(name)) }, 'Try again'),
+        h('button', { onclick: () => rename(object) }, 'Rename'),
+        h('button.last', { onclick: () => remove(object) }, 'Delete'),
+      ),
+      h('div.activity.bad', { role: 'alert' }, problem),
+      (object.status.notes ?? []).map(note => h('p.note', {}, note)),
+    );
 
   return {
-    title: name,
-    async refresh(cluster) {
-      try {
-        object = await getObject(name);
-        await chunks.refresh(object, cluster, player.position());
-      } catch (error) {
-        if (!(error instanceof ApiError && error.status === 404)) throw error;
-        [object, absence] = [undefined, error.message];
-        player.stop();
-      }
+    get title() {
+      return watched.object ? titleOf(watched.object) : name;
     },
-    draw: cluster => [
-      h('div.heading', {}, h('h1.name', {}, name), object && phaseBadge(object), h('span.note', {}, object && layoutOf(object))),
-      object ? activity(object) : h('div.card', {}, empty(absence)),
-      object &&
-        h(
-          'div.columns.even',
-          {},
-          h('div', {}, player.draw(object)),
-          h('div', {}, chunks.draw(object, cluster), strandsCard(object)),
-        ),
-    ],
-    close: player.stop,
+    refresh: () => watched.refresh(),
+    draw(cluster) {
+      const { object, links } = watched;
+      return [
+        h('div.heading', {}, h('h1.name', {}, this.title), object && phaseBadge(object), h('span.note', {}, object && facts(object))),
+        object ? activity(object) : h('div.card', {}, empty(watched.absence)),
+        object &&
+          h('div.columns', {}, h('div', {}, watched.drawPlayer(cluster)), h('div', {}, links && share(this.title, links), manageCard(object))),
+      ];
+    },
   };
 }
 
 /** @param {MediaObject} object */
-const strandsCard = ({ status: { strands, notes } }) =>
-  strands &&
-  card(
-    'Strands',
-    undefined,
-    table(
-      [['Strand'], ['Codec', 'extra'], ['Chunks', 'number'], ['Size', 'number']],
-      strands.map(strand => [
-        [describe(strand), strand.transcodeReason && h('div.note', {}, `Transcoded: ${strand.transcodeReason}`)],
-        strand.codec,
-        count(strand.chunks),
-        bytes(strand.bytes),
-      ]),
-    ),
-    ...(notes ?? []).map(note => h('p.note', {}, note)),
-  );
-
-/** @param {Strand} strand */
-const describe = ({ kind, width, height, language }) =>
-  [kindNames[kind], width && `${width}×${height}`, language].filter(Boolean).join(', ');
+const facts = ({ status: { duration, bytes: size, views } }) =>
+  [duration && clock(secondsIn(duration)), size && bytes(size), counted(views ?? 0, 'view')].filter(Boolean).join(' · ');

@@ -5,7 +5,7 @@ import { count, counted, percent, sum } from '../format.js';
 import { crowdPanel } from '../panels/crowd.js';
 import { disksCard } from '../panels/disks.js';
 import { nodesCard } from '../panels/nodes.js';
-import { noObjects, phaseBadge } from '../panels/objects.js';
+import { noObjects, phaseBadge, titleOf } from '../panels/objects.js';
 import { causesCard } from '../panels/refusals.js';
 import { card, figure, objectLink } from '../parts.js';
 
@@ -18,10 +18,11 @@ export function overviewView(page) {
   return {
     title: 'Overview',
     async refresh(cluster) {
-      [library] = await Promise.all([getLibrary({ limit: 5 }), crowd.refresh(cluster)]);
+      [library] = await Promise.all([getLibrary({ limit: 5, order: 'views' }), crowd.refresh(cluster)]);
     },
     draw: cluster => [
       h('h1.unseen', {}, 'Overview'),
+      h('div.activity.warn', {}, (cluster.warnings ?? []).map(warning => h('p', {}, warning))),
       figures(cluster),
       h(
         'div.columns',
@@ -50,16 +51,23 @@ function figures(cluster) {
 
 /** @param {LibraryPage} library */
 function libraryCard({ items, matches, phases }) {
-  const all = `${counted(matches, 'object')}${phases.Failed ? `, ${count(phases.Failed)} failed` : ''}`;
+  const all = `${counted(matches, 'video')}${phases.Failed ? `, ${count(phases.Failed)} failed` : ''}`;
   return card(
-    'Library',
+    'Most viewed',
     matches > 0 && h('a', { href: '#/library' }, all),
     matches === 0
       ? noObjects()
       : h(
           'ul.rows',
           {},
-          items.map(item => h('li', {}, objectLink(item.metadata.name), phaseBadge(item))),
+          items.map(item =>
+            h(
+              'li',
+              {},
+              objectLink(item.metadata.name, titleOf(item)),
+              item.status.phase === 'Ready' ? h('span.views', {}, counted(item.status.views ?? 0, 'view')) : phaseBadge(item),
+            ),
+          ),
         ),
   );
 }

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rondo.Api;
 using Rondo.Api.Objects;
+using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.WebConsole;
 
@@ -37,8 +38,8 @@ internal static class CrowdRoutes
         }
 
         var host = context.Service<IConsoleHost>();
-        var passes = context.Service<PlaybackPasses>();
-        var urls = host.Phases()
+        var passes = context.Service<SignedLinks>();
+        var urls = host.Library()
             .Where(item => item.Phase is ObjectPhase.Ready or ObjectPhase.Degraded)
             .Select(item => item.Name)
             .Order(StringComparer.Ordinal)

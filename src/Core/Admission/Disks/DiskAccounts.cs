@@ -36,6 +36,7 @@ internal sealed class DiskAccounts
         var comparable = settings with
         {
             Headroom = Settings.Headroom,
+            SpareShare = Settings.SpareShare,
             FailuresToTolerate = Settings.FailuresToTolerate,
             Lease = Settings.Lease,
             Paced = Settings.Paced,

@@ -41,7 +41,7 @@ internal sealed class DiskLedger
     public double ReservedWork => _accounts.Own.Work + _accounts.Peers.Values.Select(peer => peer.Work).DefaultIfEmpty().Max();
 
     /// <summary>The share of the disk that newcomers must leave free now.</summary>
-    public double Headroom => _headroom.At(_now, Settings.Headroom);
+    public double Headroom => _headroom.At(_now, Settings.Headroom) + Settings.SpareShare;
 
     public bool HasQuanta => _accounts.Policy.HasQuanta;
 

@@ -36,6 +36,9 @@ internal sealed record AdmissionRequest(
     /// <summary>When its ticket was first issued, in Unix milliseconds; null without one.</summary>
     public long? InLineSince { get; init; }
 
+    /// <summary>The trace that the decision belongs to, as a W3C traceparent, or empty.</summary>
+    public string Trace { get; init; } = "";
+
     /// <summary>What those ahead of it in the line are waiting for. It may take none of that.</summary>
     public IReadOnlyList<Refusal> Awaited { get; init; } = [];
 }

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
@@ -17,12 +18,13 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     public override async Task<Verdict> Seat(AddSessionRequest request, ServerCallContext context)
     {
         RequireLeader(request.Term);
+        using var span = owner.Context.Tracer.Continue("open session", request.Trace);
         var receivedAt = owner.Context.Now;
         var session = request.Feed.Sessions[0].ToSession();
         var precedence = (Precedence)request.Precedence;
         if (!request.Opens)
         {
-            return Feeds.Join(request.Feed.Reservation, session, precedence).ToVerdict();
+            return span.Noting(Feeds.Join(request.Feed.Reservation, session, precedence)).ToVerdict();
         }
 
         var placed = await owner.Catalog.TryGetAsync(request.Feed.Schedule.Timeline.ToKey())
@@ -30,7 +32,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
 
         // A manager that has given up has released the disks, so the feed would run on no booking.
         context.CancellationToken.ThrowIfCancellationRequested();
-        return Feeds.Open(request.Feed.ToFeed(placed, receivedAt), session, precedence, request.BookedOn).ToVerdict();
+        return span.Noting(Feeds.Open(request.Feed.ToFeed(placed, receivedAt), session, precedence, request.BookedOn)).ToVerdict();
     }
 
     /// <summary>Ends a session.</summary>
@@ -39,6 +41,10 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         if (request.Term is not null)
         {
             RequireLeader(request.Term);
+        }
+        else
+        {
+            owner.Views.NoteClosed(request.Viewer);
         }
 
         Feeds.EndSession(request.Viewer);
@@ -74,6 +80,8 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
 
         return Task.FromResult(reply);
     }
+
+    public override Task<ViewParts> TakeViews(Empty request, ServerCallContext context) => Task.FromResult(owner.Views.Take());
 
     public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
 

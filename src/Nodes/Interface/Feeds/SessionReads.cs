@@ -14,7 +14,7 @@ internal sealed class SessionReads(
     QualityGrants grants,
     SpeedFollower speeds,
     RecentChunks recent,
-    InterfaceMetrics metrics)
+    DeliveryNotes notes)
 {
     /// <summary>The chunk may be that of a lower rendition. The caller owns the buffer.</summary>
     /// <returns>Null when the viewer has no session here, or has jumped.</returns>
@@ -66,7 +66,7 @@ internal sealed class SessionReads(
         {
             var held = await FetchAsync(feed, viewer, ask, delivery, givenUp.Token);
             var buffer = await recent.ServeAsync(held, givenUp.Token);
-            Count(viewer, askedAt, feed.PlaysAt(viewer, delivery.Segment));
+            notes.Note(feed, viewer, delivery.Segment, askedAt);
             return buffer;
         }
         catch (OperationCanceledException) when (givenUp.IsCancellationRequested && !cancel.IsCancellationRequested)
@@ -131,19 +131,5 @@ internal sealed class SessionReads(
         await node.Clock.UntilAsync(feed.StartsAt, cancel);
         await Task.WhenAll(opening).WaitAsync(cancel).Ended();
         return held;
-    }
-
-    private void Count(Viewer viewer, TimeSpan askedAt, TimeSpan playsAt)
-    {
-        if (askedAt < playsAt && node.Now > playsAt)
-        {
-            metrics.LateChunks.Inc();
-        }
-
-        if (viewer.WaitingSince is { } since)
-        {
-            viewer.WaitingSince = null;
-            metrics.StartDelay.Observe((node.Now - since).TotalSeconds);
-        }
     }
 }

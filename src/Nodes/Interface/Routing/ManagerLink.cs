@@ -44,6 +44,7 @@ internal sealed class ManagerLink(NodeContext node, PeerCalls peers)
         }
 
         var record = request.ToRecord();
+        record.Trace = request.Trace;
         var timeout = request.Arrival == Arrival.New ? Timeouts.Newcomer : Timeouts.Returning;
         var (reply, _) = await peers.CallAsync(
             manager, timeout, (peer, options) => new Admissions.AdmissionsClient(peer).AdmitAsync(record, options), cancel);

@@ -20,6 +20,7 @@ internal sealed class StreamRouter(
     ManagerLink manager,
     PeerCalls peers,
     PeerHealth health,
+    ViewNotes views,
     InterfaceMetrics metrics)
 {
     /// <summary>Enough for a viewer whose owner died, who has sought since, and whom another node has moved meanwhile.</summary>
@@ -46,7 +47,7 @@ internal sealed class StreamRouter(
             // Picture and sound jump together. A second admission would replace the first, or be refused beside it.
             if (route.Admission is not { IsCompleted: false })
             {
-                route.Admission = manager.AdmitAsync(ReadmissionOf(request, arrival, owner), CancellationToken.None);
+                route.Admission = ReadmitAsync(request, arrival, owner);
             }
 
             var result = await route.Admission.WaitAsync(cancel);
@@ -66,6 +67,17 @@ internal sealed class StreamRouter(
         var request = new EndSessionRequest { Viewer = viewer };
         return Task.WhenAll(node.Map.Members(Role.Interface).Select(owner => peers.CallAsync(
             owner.Name, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).UnseatAsync(request, options))));
+    }
+
+    private async Task<AdmissionResult> ReadmitAsync(SegmentRequest request, Arrival arrival, string tried)
+    {
+        var result = await manager.AdmitAsync(ReadmissionOf(request, arrival, tried), CancellationToken.None);
+        if (arrival == Arrival.Moved && result is { Refusal: null, How: not (Admitted.Located or Admitted.Adopted) })
+        {
+            views.NoteSeek(request.Ticket.Viewer, request.Placed.Key.Name);
+        }
+
+        return result;
     }
 
     /// <summary>The rate counts only for a viewer whose session has ended. Any other keeps the one that it has.</summary>

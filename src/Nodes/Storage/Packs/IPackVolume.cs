@@ -14,6 +14,8 @@ internal interface IPackVolume
     /// <summary>Reads the label of every pack, and removes what interrupted writes left. It is called once, at the start.</summary>
     IReadOnlyList<StoredPack> Scan();
 
+    IPreviewVolume Previews { get; }
+
     long FreeBytes();
 
     /// <summary>Null when the pack is gone.</summary>

@@ -1,3 +1,4 @@
+using Rondo.Core.Titles;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage.Packs;
@@ -10,6 +11,8 @@ internal sealed class PackCatalog(ulong firstRevision)
     private readonly Dictionary<string, List<PackSlot>> _objects = [];
     private readonly Queue<string> _changes = new();
 
+    public event Action<ObjectVersion>? Forgot;
+
     /// <summary>Starts at random, so that a number from before a restart matches nothing.</summary>
     public ulong Revision { get; private set; } = firstRevision;
 
@@ -18,6 +21,8 @@ internal sealed class PackCatalog(ulong firstRevision)
     public List<PackSlot> Of(string name) => _objects.GetValueOrDefault(name) ?? [];
 
     public PackSlot? Find(PackKey key) => Of(key.Name).Find(slot => slot.Key == key);
+
+    public bool Knows(ObjectVersion version) => Of(version.Name).Exists(slot => slot.Key.Version == version.Version);
 
     public PackSlot? Holding(StoredPack pack) => Find(pack.Key) is { } slot && slot.Stored == pack ? slot : null;
 
@@ -47,6 +52,10 @@ internal sealed class PackCatalog(ulong firstRevision)
         }
 
         Changed(slot.Key.Name);
+        if (!Knows(slot.Key.Object))
+        {
+            Forgot?.Invoke(slot.Key.Object);
+        }
     }
 
     public void Changed(string name)

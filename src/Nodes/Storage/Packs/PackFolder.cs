@@ -45,6 +45,13 @@ internal sealed class PackFolder
     /// <summary>Raised when a pack's file is deleted, replaced or found gone.</summary>
     public event Action<StoredPack>? Removed;
 
+    /// <summary>Raised when the last pack of a version has gone, and none is being made.</summary>
+    public event Action<ObjectVersion>? Forgot
+    {
+        add => _catalog.Forgot += value;
+        remove => _catalog.Forgot -= value;
+    }
+
     /// <summary>The most that the packs may take. Lowering it deletes nothing.</summary>
     public long Size { get; set; }
 
@@ -75,6 +82,9 @@ internal sealed class PackFolder
     public StoredPack[] All() => [.. _catalog.All.Where(slot => !slot.IsForeign).Select(slot => slot.Stored).OfType<StoredPack>()];
 
     public Inventory List(ListRequest request) => _catalog.List(request);
+
+    /// <summary>Whether it has a pack of the version, or is making one.</summary>
+    public bool Knows(ObjectVersion version) => _catalog.Knows(version);
 
     public bool Holds(StoredPack pack) => _catalog.Holding(pack) is not null;
 

@@ -54,6 +54,7 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
             work.Report((double)done / owed.Length);
         }
 
+        await CopyPreviewsAsync(work, from);
         await writer.CommitAsync(record, isOwed, cancel);
 
         async Task<ChunkBuffer> ReadAsync(ChunkToLay chunk)
@@ -78,6 +79,17 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
                 });
             work.StuckAt = null;
             return buffer;
+        }
+    }
+
+    /// <summary>They can be made again, so no failure here fails the pack.</summary>
+    private async Task CopyPreviewsAsync(PackWork work, Placement from)
+    {
+        var id = work.Key.Object;
+        var wanted = node.Map.Member(node.Name)?.Role == Role.Storage && node.Map.Objects.GetValueOrDefault(id.Name)?.HasPreviews == true;
+        if (wanted && !store.Previews.Has(id) && await peers.FetchPreviewsAsync(id, from.Nodes) is { } previews)
+        {
+            await store.Previews.PutAsync(previews).Ended();
         }
     }
 

@@ -1,0 +1,151 @@
+openapi: 3.0.3
+info:
+  title: Rondo publishing API
+  version: v1alpha1
+  description: Served on the admin port. Under rondo up, a caller on the same machine needs no token.
+servers: [{url: /}]
+security: [{token: []}]
+paths:
+  /api/objects:
+    get:
+      operationId: listObjects
+      summary: List the objects, in order of name
+      responses:
+        "200": {description: All of them, content: {application/json: {schema: {$ref: "#/components/schemas/ObjectList"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createObject
+      summary: Create an object, with a name made from its title. A whole manifest may be sent instead
+      requestBody: {$ref: "#/components/requestBodies/Spec"}
+      responses:
+        "202": {description: The new object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    get:
+      operationId: getObject
+      summary: Read an object and its status
+      responses:
+        "200": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    put:
+      operationId: putObject
+      summary: Create an object of this name, or replace its spec
+      requestBody: {$ref: "#/components/requestBodies/Spec"}
+      responses:
+        "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: changeObject
+      summary: Change some fields of the spec. Null removes one, and a source or a list is replaced whole
+      requestBody: {$ref: "#/components/requestBodies/Spec"}
+      responses:
+        "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteObject
+      summary: Delete an object, its data and its upload
+      responses:
+        "202": {description: The deletion has begun}
+        default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}/retry:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    post:
+      operationId: retryObject
+      summary: Try a failed ingest again
+      responses:
+        "202": {description: It will be tried}
+        default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}/sign:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    post:
+      operationId: signObject
+      summary: Make the addresses of an object, signed if the cluster asks for that. A read-only token will do
+      parameters:
+        - {name: seconds, in: query, schema: {type: integer, default: 3600, minimum: 1, maximum: 31622400}}
+      responses:
+        "200": {description: The addresses, content: {application/json: {schema: {$ref: "#/components/schemas/Links"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/uploads:
+    post:
+      operationId: createUpload
+      summary: Begin an upload, by the tus protocol
+      parameters:
+        - {$ref: "#/components/parameters/Tus"}
+        - {name: Upload-Length, in: header, required: true, schema: {type: integer}}
+        - {name: Upload-Metadata, in: header, required: false, schema: {type: string}}
+      responses:
+        "201": {description: The Location header ends in the id for source.upload}
+        default: {$ref: "#/components/responses/Error"}
+  /api/uploads/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    head:
+      operationId: getUploadOffset
+      summary: Ask how much has come
+      parameters:
+        - {$ref: "#/components/parameters/Tus"}
+      responses:
+        "204": {description: The Upload-Offset header says}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: appendToUpload
+      summary: Send bytes from an offset on
+      parameters:
+        - {$ref: "#/components/parameters/Tus"}
+        - {name: Upload-Offset, in: header, required: true, schema: {type: integer}}
+      requestBody:
+        content: {application/offset+octet-stream: {schema: {type: string, format: binary}}}
+      responses:
+        "204": {description: The Upload-Offset header says how much has come}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteUpload
+      summary: Give up an upload that no object uses
+      parameters:
+        - {$ref: "#/components/parameters/Tus"}
+      responses:
+        "204": {description: It is deleted}
+        default: {$ref: "#/components/responses/Error"}
+  /api/cluster:
+    get:
+      operationId: getCluster
+      summary: Read the spec of the cluster and the report of each node
+      responses:
+        "200": {description: The cluster}
+        default: {$ref: "#/components/responses/Error"}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  parameters:
+    Name: {name: name, in: path, required: true, schema: {type: string}}
+    Tus: {name: Tus-Resumable, in: header, required: true, schema: {type: string, enum: ["1.0.0"]}}
+  requestBodies:
+    Spec:
+      required: true
+      content: {application/json: {schema: {$ref: "#/components/schemas/Spec"}}}
+  responses:
+    Error:
+      description: Why the request was refused
+      content: {application/json: {schema: {type: object, properties: {error: {type: string}}}}}
+  schemas:
+    Object:
+      type: object
+      properties:
+        metadata: {type: object, properties: {name: {type: string}, generation: {type: integer}}}
+        spec: {$ref: "#/components/schemas/Spec"}
+        status: {$ref: "#/components/schemas/Status"}
+    ObjectList:
+      type: object
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Object"}}
+    Links:
+      type: object
+      description: The addresses are bare paths when the cluster does not know its public URL.
+      properties:
+        query: {type: string, description: What to add to any address of the object. Empty when signing is off}
+        expires: {type: string, format: date-time}
+        embed: {type: string}
+        hls: {type: string}
+        dash: {type: string}
+        poster: {type: string}
+        download: {type: string}

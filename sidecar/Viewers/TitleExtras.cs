@@ -1,0 +1,52 @@
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Media.Playlists;
+using Rondo.Media.Previews;
+using Rondo.Nodes;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Sidecar.Viewers;
+
+/// <summary>Finds the poster and thumbnails of a timeline.</summary>
+internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
+{
+    private const string Jpeg = "image/jpeg";
+
+    /// <summary>The title, if the timeline is all of one at its own speed; null for a rope, a clip or trick play.</summary>
+    public static Title? WholeTitleOf(PlacedTimeline placed) =>
+        placed is { Titles: [var title], Key.Request: { Start: null, End: null }, Timeline.Speed: 1 } && title.Id.Name == placed.Key.Name
+            ? title
+            : null;
+
+    /// <summary>Null when there are none to offer.</summary>
+    public PreviewLayout? ThumbnailsOf(PlacedTimeline placed) =>
+        WholeTitleOf(placed) is { } title && HasPreviews(title) ? PreviewLayout.Of(title) : null;
+
+    public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(HasPreviews);
+
+    /// <summary>A rope has that of its first part that has one.</summary>
+    public async Task<ServedDocument> PosterAsync(PlacedTimeline placed)
+    {
+        var title = placed.Titles.FirstOrDefault(HasPreviews) ?? throw Lacks(placed, "poster");
+        return new(Jpeg, (await viewers.PreviewsAsync(title.Id)).Poster.Memory);
+    }
+
+    /// <summary>Null when the path is not that of a sheet of thumbnails.</summary>
+    public async Task<ServedDocument?> SheetAsync(PlacedTimeline placed, string path)
+    {
+        if (PreviewTracks.SheetAt(path) is not { } number || WholeTitleOf(placed) is not { } title
+            || !(number < PreviewLayout.Of(title)?.Sheets))
+        {
+            return null;
+        }
+
+        return (await viewers.PreviewsAsync(title.Id)).Sheets.ElementAtOrDefault(number) is { } sheet ? new(Jpeg, sheet.Memory) : null;
+    }
+
+    public static ViewerException Lacks(PlacedTimeline placed, string what) =>
+        ViewerException.NotFound($"{placed.Key.Name} has no {what}.");
+
+    private bool HasPreviews(Title title) =>
+        maps.Map.Objects.GetValueOrDefault(title.Id.Name) is { HasPreviews: true } entry && entry.Current?.Id.Version == title.Id.Version;
+}

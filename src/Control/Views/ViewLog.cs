@@ -1,0 +1,72 @@
+using Rondo.Control.Driver;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Views;
+
+/// <summary>Counts each object's views, and makes one record of each stream when it ends.</summary>
+internal sealed class ViewLog(ClusterState cluster)
+{
+    /// <summary>Counts go into the statuses this often, so that a crowd does not cause a write and a map for each viewer.</summary>
+    private static readonly TimeSpan Period = TimeSpan.FromSeconds(5);
+
+    /// <summary>Every interface node hears of a close, and has this long to hand over its part.</summary>
+    private static readonly TimeSpan AfterClose = TimeSpan.FromSeconds(3);
+
+    /// <summary>Longer than a node keeps a part open.</summary>
+    private static readonly TimeSpan PartDelay = TimeSpan.FromSeconds(35);
+
+    private readonly Dictionary<ulong, ViewTally> _streams = [];
+    private readonly Dictionary<string, int> _newViews = [];
+    private DateTimeOffset _nextTick;
+
+    public void Take(ViewParts parts)
+    {
+        foreach (var part in parts.Parts)
+        {
+            if (!_streams.TryGetValue(part.Viewer, out var tally))
+            {
+                tally = new(part.Viewer);
+                _streams.Add(part.Viewer, tally);
+            }
+
+            var wasView = tally.IsView;
+            tally.Add(part, cluster.Now);
+            if (tally.IsView && !wasView)
+            {
+                _newViews[tally.Object] = _newViews.GetValueOrDefault(tally.Object) + 1;
+            }
+        }
+    }
+
+    /// <returns>The streams that have been closed, or have been silent for longer than their reservations last.</returns>
+    public List<ViewRecord> Tick()
+    {
+        var now = cluster.Now;
+        if (now < _nextTick)
+        {
+            return [];
+        }
+
+        _nextTick = now + Period;
+        foreach (var (name, views) in _newViews.Where(entry => cluster.Objects.ContainsKey(entry.Key)))
+        {
+            cluster.Objects[name].Views += views;
+            cluster.Signal(name);
+        }
+
+        _newViews.Clear();
+        List<ViewRecord> ended = [];
+        var silence = cluster.Spec.Playback.ClaimTimeout.Value + PartDelay;
+        foreach (
+            var (viewer, tally) in _streams.Where(stream => now - stream.Value.LastHeard >= (stream.Value.IsClosed ? AfterClose : silence)))
+        {
+            _streams.Remove(viewer);
+            if (tally.Object.Length > 0)
+            {
+                ended.Add(tally.ToRecord(cluster.Objects.GetValueOrDefault(tally.Object)?.Status?.Title));
+            }
+        }
+
+        return ended;
+    }
+}

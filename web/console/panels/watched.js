@@ -1,0 +1,59 @@
+import { ApiError, explain, getLinks, getObject } from '../api.js';
+import { h } from '../dom.js';
+import { empty } from '../parts.js';
+import { plays } from './objects.js';
+
+/** How long the links that the console shows are signed for, in a cluster that signs. */
+const linkSeconds = 7 * 24 * 3600;
+
+/** One object as its views follow it, with its links and its player. */
+export class Watched {
+  /** @type {MediaObject | undefined} */
+  object;
+  /** @type {Links | undefined} */
+  links;
+  absence = 'Loading…';
+  player = /** @type {RondoPlayerElement} */ (document.createElement('rondo-player'));
+
+  #name;
+  /** @type {string | undefined} */
+  #whyNoLinks;
+
+  /** @param {string} name */
+  constructor(name) {
+    this.#name = name;
+    this.player.setAttribute('object', name);
+  }
+
+  async refresh() {
+    try {
+      this.object = await getObject(this.#name);
+    } catch (error) {
+      if (!(error instanceof ApiError && error.status === 404)) throw error;
+      this.object = undefined;
+      this.absence = error.message;
+      return;
+    }
+
+    try {
+      this.links ??= await getLinks(this.#name, linkSeconds);
+      const signature = new URLSearchParams(this.links.query).get('sig');
+      if (signature) this.player.setAttribute('sig', signature);
+    } catch (error) {
+      this.#whyNoLinks = explain(error);
+    }
+  }
+
+  /** @param {Cluster} cluster */
+  drawPlayer(cluster) {
+    const why = this.#whyNoPlayer(cluster);
+    return h('section.screen', { 'aria-label': 'Player' }, why ? empty(why) : this.player);
+  }
+
+  /** @param {Cluster} cluster */
+  #whyNoPlayer(cluster) {
+    if (!this.object || !plays(this.object)) return 'Not ready to play';
+    if (!cluster.canPlay) return 'Only an interface node can play. Open the console of one; rondo console picks one that runs.';
+    return this.links ? undefined : (this.#whyNoLinks ?? 'Loading…');
+  }
+}

@@ -1,0 +1,50 @@
+// Sets up Shaka Player and its controls.
+
+/** Rondo follows a player up to twice its normal speed. */
+const speeds = [0.5, 0.75, 1, 1.25, 1.5, 2];
+
+/**
+ * @param {HTMLElement} screen
+ * @param {HTMLVideoElement} video
+ * @param {(error: ShakaError) => void} broken Called when a chunk cannot be had.
+ */
+export async function createPlayer(screen, video, broken) {
+  shaka.polyfill.installAll();
+  const player = new shaka.Player();
+  const overlay = new shaka.ui.Overlay(player, screen, video);
+  overlay.configure({
+    controlPanelElements: ['play_pause', 'mute_volume', 'time_and_duration', 'spacer', 'overflow_menu', 'fullscreen'],
+    overflowMenuButtons: ['captions', 'language', 'quality', 'playback_rate', 'chapter', 'picture_in_picture'],
+    playbackRates: speeds,
+    playbackRateSliderMax: speeds.at(-1),
+    trackLabelFormat: shaka.ui.Overlay.TrackLabelFormat.LABEL_OR_LANGUAGE,
+    textTrackLabelFormat: shaka.ui.Overlay.TrackLabelFormat.LABEL_OR_LANGUAGE,
+    showAudioCodec: false,
+    showVideoCodec: false,
+    customContextMenu: false,
+    enableKeyboardPlaybackControlsInWindow: true,
+    documentPictureInPicture: { enabled: false },
+  });
+  player.configure({
+    cmcd: { enabled: true },
+    abr: { restrictToElementSize: true },
+    manifest: { retryParameters: { maxAttempts: 5 } },
+    streaming: { bufferingGoal: 30, failureCallback: broken },
+  });
+  await player.attach(video);
+  return player;
+}
+
+/**
+ * The HTTP status behind an error of the player; undefined when the server did not answer.
+ * @param {ShakaError} error
+ * @returns {number | undefined}
+ */
+export const statusOf = error => (error.code === shaka.util.Error.Code.BAD_HTTP_STATUS ? error.data[1] : undefined);
+
+/** @param {ShakaError} error */
+export function explain(error) {
+  const { Category, Code } = shaka.util.Error;
+  if (error.code === Code.CONTENT_UNSUPPORTED_BY_BROWSER) return 'This browser cannot play its format.';
+  return error.category === Category.NETWORK ? 'The server does not answer.' : `The player reports error ${error.code}.`;
+}

@@ -1,0 +1,75 @@
+// The player's calls to the cluster. Each waits out a refusal or a restart, and says what it is waiting for.
+
+const name = location.pathname.split('/').at(-1);
+const asked = new URLSearchParams(location.search);
+
+const timeoutMs = 20_000;
+const retrySeconds = 2;
+
+/** The cluster will never allow it. The message is for the viewer. */
+export class Denied extends Error {}
+
+/** @typedef {(refusal: Refusal, status: number) => void} Waiting Status 0 means that the cluster did not answer. */
+
+/**
+ * @param {string} path
+ * @param {string[]} passed The page's own parameters to pass on, besides its signature.
+ */
+function address(path, passed = []) {
+  const url = new URL(`../${path}`, location.href);
+  for (const [key, value] of asked) {
+    if (key === 'sig' || passed.includes(key)) url.searchParams.set(key, value);
+  }
+  return url;
+}
+
+/** @param {string} file */
+export const fileUrl = file => address(`vod/${name}/${file}`).href;
+
+/** @type {(waiting: Waiting) => Promise<TitleInfo>} */
+export const describe = waiting => persist('GET', new URL(fileUrl('info.json')), waiting);
+
+/**
+ * Asks to be let in, and keeps its place in the line until it is.
+ * @param {number} rate The speed at which it will play.
+ * @param {Waiting} waiting
+ * @returns {Promise<PreparedStream>} With whole URLs.
+ */
+export async function admit(rate, waiting) {
+  const url = address(`play/${name}/prepare`, ['start', 'end', 'speed', 'minBitrate', 'maxBitrate']);
+  url.searchParams.set('rate', String(rate));
+  /** @type {PreparedStream} */
+  const stream = await persist('POST', url, waiting);
+  const whole = (/** @type {string} */ path) => new URL(path, url).href;
+  return { ...stream, hls: whole(stream.hls), dash: stream.dash && whole(stream.dash), close: whole(stream.close) };
+}
+
+/**
+ * Frees the reservation at once, even while the page is closing.
+ * @param {PreparedStream} stream
+ */
+export const close = stream => fetch(stream.close, { method: 'POST', keepalive: true }).catch(() => undefined);
+
+/**
+ * @template T
+ * @param {string} method
+ * @param {URL} url
+ * @param {Waiting} waiting
+ * @returns {Promise<T>}
+ */
+async function persist(method, url, waiting) {
+  for (;;) {
+    const response = await fetch(url, { method, signal: AbortSignal.timeout(timeoutMs) }).catch(() => undefined);
+    const body = await response?.json().catch(() => undefined);
+    if (response?.ok && body) return body;
+
+    /** @type {Refusal} */
+    const refusal = body ?? {};
+    const status = response?.status ?? 0;
+    if ([400, 403, 409].includes(status)) throw new Denied(refusal.error);
+
+    if (refusal.ticket) url.searchParams.set('ticket', refusal.ticket);
+    waiting(refusal, status);
+    await new Promise(resolve => setTimeout(resolve, 1000 * (refusal.askAgainSeconds ?? retrySeconds)));
+  }
+}
