@@ -1,6 +1,5 @@
 using Rondo.Api.Clusters;
 using Rondo.Operator.Builders;
-using Rondo.Operator.Runtime;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 

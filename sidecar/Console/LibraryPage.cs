@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Api.Objects;
-using Rondo.Core.Scheduling.Orders;
 using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
 

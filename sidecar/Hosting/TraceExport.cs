@@ -9,7 +9,7 @@ namespace Rondo.Sidecar.Hosting;
 /// <summary>Sends a node's spans to a collector, if OpenTelemetry's own environment variables name one.</summary>
 internal sealed class TraceExport : IDisposable
 {
-    private readonly IDisposable? _provider;
+    private readonly TracerProvider? _provider;
 
     public TraceExport(NodeOptions options)
     {

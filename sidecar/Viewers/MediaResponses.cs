@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.IO.Hashing;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
 using Rondo.Media.Playlists;
 using Rondo.Nodes.Interface;

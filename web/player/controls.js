@@ -25,14 +25,33 @@ export async function createPlayer(screen, video, broken) {
     enableKeyboardPlaybackControlsInWindow: true,
     documentPictureInPicture: { enabled: false },
   });
+
+  // Shaka's menus hold plain buttons, which a screen reader does not expect under that role.
+  screen.querySelectorAll('[role=menu]').forEach(menu => menu.setAttribute('role', 'group'));
   player.configure({
     cmcd: { enabled: true },
     abr: { restrictToElementSize: true },
     manifest: { retryParameters: { maxAttempts: 5 } },
     streaming: { bufferingGoal: 30, failureCallback: broken },
   });
+  player.getNetworkingEngine()?.registerRequestFilter((_, request) => {
+    request.uris = request.uris.map(uri => withSpeed(uri, video.playbackRate));
+  });
   await player.attach(video);
   return player;
+}
+
+/**
+ * Shaka's CMCD leaves out the speed, which Rondo reserves by.
+ * @param {string} uri
+ * @param {number} speed 0 while the player waits for data.
+ */
+function withSpeed(uri, speed) {
+  const url = new URL(uri, location.href);
+  const keys = url.searchParams.get('CMCD');
+  if (keys === null || speed <= 0) return uri;
+  url.searchParams.set('CMCD', [...keys.split(','), `pr=${speed}`].sort().join(','));
+  return url.href;
 }
 
 /**

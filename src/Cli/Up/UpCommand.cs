@@ -35,7 +35,8 @@ internal static class UpCommand
         var listening = new ListenOptions(command);
         UpSettings SettingsIn(ParseResult parsed) =>
             new(parsed.GetPaths(
-                paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart)) { Recursive = parsed.GetValue(recursive) };
+                paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart))
+            { Recursive = parsed.GetValue(recursive) };
 
         command.SetAction((parsed, cancel) => RunAsync(
             listening.ApplyTo(SettingsIn(parsed), parsed),

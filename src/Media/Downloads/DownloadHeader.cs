@@ -1,5 +1,4 @@
 using Rondo.Core.Titles;
-using Rondo.Media.Mp4;
 using static Rondo.Media.Mp4.BoxWriter;
 
 namespace Rondo.Media.Downloads;

@@ -24,13 +24,13 @@ internal static class Presenter
     /// <exception cref="PlaybackException">The file is not one that this timeline can be presented as.</exception>
     public static ServedDocument Entry(
         Timeline timeline, string file, string prefix, Presentation options, MediaObjectSpec? spec) => file switch
-    {
-        HlsEntry => Text(HlsType, HlsMaster.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
-        DashEntry when options.Encrypted =>
-            throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
-        DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix, options.Thumbnails)),
-        _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
-    };
+        {
+            HlsEntry => Text(HlsType, HlsMaster.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
+            DashEntry when options.Encrypted =>
+                throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
+            DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix, options.Thumbnails)),
+            _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
+        };
 
     /// <summary>What a path below the prefix stands for, or null when it is nothing.</summary>
     public static Served? Resolve(Timeline timeline, string path, Presentation options)

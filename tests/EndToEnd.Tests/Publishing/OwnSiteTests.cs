@@ -124,7 +124,9 @@ public sealed class OwnSiteTests
         await UntilAsync(player, "document.querySelector('video').currentTime > 30");
 
         var reported = player.Page.WaitForRequestAsync(new Regex("CMCD=.*pr%3D1.5"));
-        await ChooseAsync("Playback speed", "1.5");
+
+        // Shaka writes its speeds with a comma in every language.
+        await ChooseAsync("Playback speed", "1,5");
         await reported;
         await player.Locator("video").HoverAsync(new() { Force = true });
         await player.Locator(".shaka-seek-bar").HoverAsync();
@@ -189,6 +191,11 @@ public sealed class OwnSiteTests
             {
                 await page.GotoAsync($"{up.Admin}#/{path}");
                 await page.GetByText(shows).First.WaitForAsync();
+                if (path.Contains(Name, StringComparison.Ordinal))
+                {
+                    await page.FrameLocator("iframe").GetByRole(AriaRole.Button, new() { Name = "Play Лекция 3" }).WaitForAsync();
+                }
+
                 Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, page.ViewportSize!.Width);
                 _violations.AddRange(await Accessibility.ViolationsAsync(page, $"{screen}-{index}"));
             }
