@@ -75,7 +75,7 @@ pack: node_modules
 
 bench: node_modules
 	scripts/need ffmpeg nginx wrk
-	$(COMPARE) chunks ingest crowd long-title starting-points films library
+	$(COMPARE) chunks ingest crowd long-title starting-points films library archive
 	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
 
 # Needs root, for the kernel's read limit.

@@ -19,6 +19,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["starting-points"] = LongFilms.StartingPointsAsync,
     ["films"] = LongFilms.FilmsAsync,
     ["library"] = LargeLibrary.RunAsync,
+    ["archive"] = ArchivedLibrary.RunAsync,
 };
 
 if (args.Length == 0 || !args.All(scenarios.ContainsKey))

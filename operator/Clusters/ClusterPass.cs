@@ -59,7 +59,7 @@ internal sealed class ClusterPass(
         }
 
         var secrets = await session.Secrets.ReadAsync(cluster, cancel);
-        foreach (var name in cluster.Spec.SecretNames.Where(name => !secrets.ContainsKey(name)))
+        foreach (var name in cluster.Spec.AllSecretNames.Where(name => !secrets.ContainsKey(name)))
         {
             var isSigning = name == cluster.Spec.Playback.Signing?.SecretName;
             _problems.Add(

@@ -17,7 +17,7 @@ internal sealed class UserSecrets(OperatorContext context)
     public async Task<IReadOnlyDictionary<string, IDictionary<string, byte[]>>> ReadAsync(MediaCluster cluster, CancellationToken cancel)
     {
         var now = context.Time.GetUtcNow();
-        string[] names = [.. cluster.Spec.SecretNames.Distinct()];
+        string[] names = [.. cluster.Spec.AllSecretNames.Distinct()];
         if (names.SequenceEqual(_names) && now - _readAt < Reread)
         {
             return _entries;

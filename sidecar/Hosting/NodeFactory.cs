@@ -9,6 +9,7 @@ using Rondo.Nodes.Storage;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Buckets;
 using Rondo.Sidecar.Disks;
 
 namespace Rondo.Sidecar.Hosting;
@@ -42,7 +43,7 @@ internal static class NodeFactory
         };
         return options.Role switch
         {
-            Role.Storage => new StorageNode(context, services.GetRequiredService<FileDisk>()),
+            Role.Storage => new StorageNode(context, services.GetRequiredService<FileDisk>(), (place, login) => new S3Bucket(place, login)),
             Role.Interface => new InterfaceNode(context, services.GetRequiredService<FileDisk>()),
             _ => new ManagerNode(context),
         };

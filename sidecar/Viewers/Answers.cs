@@ -43,6 +43,7 @@ internal static class Answers
             Resource.Overhead => $"{refusal.Where} is serving all that it can.",
             Resource.Processor => $"{refusal.Where} has no processor time for more viewers.",
             Resource.Link => $"The link {refusal.Where} is fully reserved.",
+            Resource.Archive => $"The title is being fetched from the archive. {refusal.Where}".TrimEnd(),
             Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows.",
             _ => $"No answer from {refusal.Where}.",
         };
@@ -50,7 +51,7 @@ internal static class Answers
         {
             Error = error,
             refusal.Resource,
-            refusal.Where,
+            Where = refusal.Resource == Resource.Archive ? "bucket" : refusal.Where,
             RetryAfterSeconds = seconds,
             line?.Ticket,
             line?.Place.Position,

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Rondo.Cli;
+using Rondo.Cli.Archiving;
 using Rondo.Cli.Calibrate;
 using Rondo.Cli.Ingest;
 using Rondo.Cli.Load;
@@ -24,6 +25,7 @@ Command[] commands =
     LoadCommand.Create(),
     SimulateCommand.Create(),
     SignCommand.Create(),
+    ArchiveCommand.Create(),
 ];
 
 var root = new RootCommand("Rondo is a video-on-demand origin with one promise: a viewer who is let in never stalls.");

@@ -30,7 +30,9 @@ internal abstract class ClusterNode
     /// The host must let only control call these. An interface node faces viewers and an ingest reads strangers' files, so neither
     /// may change the map or delete data.
     /// </summary>
-    public static bool IsForControlOnly(IMethod method) => method.Name is "PushMap" or "Delete" or "Rebuild" or "TakeViews";
+    public static bool IsForControlOnly(IMethod method) =>
+        method.Name is "PushMap" or "Delete" or "Rebuild" or "TakeViews" or "ListArchive" or "InspectArchived" or "StoreInArchive"
+            or "ChangeArchived";
 
     /// <summary>Hands the host each gRPC method with its handler, which must be called on the loop.</summary>
     public void Bind(ServiceBinderBase binder)
@@ -52,6 +54,7 @@ internal abstract class ClusterNode
     public NodeReport Describe()
     {
         var report = new NodeReport { Name = Context.Name, Pid = Context.ProcessId, Ready = Ready, MapNumber = Context.Map.Number };
+        report.KnowsArchive = true;
         DescribeRole(report);
         return report;
     }

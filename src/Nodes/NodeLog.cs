@@ -24,6 +24,9 @@ internal static partial class NodeLog
     [LoggerMessage(LogLevel.Warning, "No node could supply chunk {Index} of strand {Strand} of {Title}: {Cause}")]
     public static partial void ChunkUnavailable(this ILogger log, int index, int strand, string title, string cause);
 
+    [LoggerMessage(LogLevel.Information, "Recalled {Pack} from the bucket")]
+    public static partial void PackRecalled(this ILogger log, PackKey pack);
+
     [LoggerMessage(LogLevel.Warning, "Could not cache {Title}: {Cause}")]
     public static partial void CachingFailed(this ILogger log, string title, string cause);
 

@@ -81,6 +81,8 @@ internal static class ApiGate
             Caller.Reader when !changesNothing => (StatusCodes.Status403Forbidden, "This token may only read."),
             not Caller.Stranger => null,
             _ when changesNothing && policy.ReadsAreOpen => null,
+            _ when !hasToken && policy.Tokens.Count == 0 && request.Headers.Origin.Count > 0 =>
+                (StatusCodes.Status403Forbidden, "A page of another site needs a token to do that, and spec.api names none."),
             _ when policy.Tokens.Count == 0 => (
                 StatusCodes.Status401Unauthorized,
                 $"That needs a token, and the cluster has none. Put one of {ApiTokens.MinLength} characters or more in a Secret, "

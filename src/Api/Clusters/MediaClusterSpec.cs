@@ -39,6 +39,9 @@ public sealed record MediaClusterSpec
     [Description("How long data outlives its object.")]
     public DeletionSpec Deletion { get; init; } = new();
 
+    [Description("A bucket that keeps a copy of every title, so that the library can be larger than the disks and outlive them.")]
+    public ArchiveSpec? Archive { get; init; }
+
     [Description("Tokens for the publishing API. With this set, remote callers need one to read, too.")]
     public ApiSpec? Api { get; init; }
 
@@ -71,4 +74,7 @@ public sealed record MediaClusterSpec
     /// <summary>The Secrets whose entries the cluster itself uses. No source may name one.</summary>
     internal IEnumerable<string> SecretNames =>
         new[] { Playback.Signing?.SecretName, Api?.TokensSecret, Api?.ReadOnlyTokensSecret, Webhook?.SecretName }.OfType<string>();
+
+    /// <summary>Those, and the archive's, which a source in the same store may share.</summary>
+    internal IEnumerable<string> AllSecretNames => Archive?.CredentialsSecret is { } login ? SecretNames.Append(login) : SecretNames;
 }

@@ -77,6 +77,14 @@ public sealed record MediaObjectSpec
     [Bounds(0.5, 0.999)]
     public double? OnTimeFraction { get; init; }
 
+    [Description("In a cluster with an archive, keeps it on the disks, and recalls it if it has left them.")]
+    public bool? Pinned { get; init; }
+
+    [Description("The same until this time, such as 2027-01-11T09:00:00Z, for a demand that is known ahead.")]
+    public DateTime? WarmUntil { get; init; }
+
+    internal bool StaysOnDiskAt(DateTimeOffset now) => Pinned == true || now.UtcDateTime < WarmUntil?.ToUniversalTime();
+
     /// <summary>The share of playing time that its viewers are promised on time; 1 for Guaranteed.</summary>
     internal double PromisedOnTime => ServiceClass == ServiceClass.Predictive ? OnTimeFraction ?? DefaultOnTimeFraction : 1;
 }

@@ -13,6 +13,13 @@ public enum ObjectPhase
     Failed,
 }
 
+public enum StorageTier
+{
+    Disk,
+    Archive,
+    Recalling,
+}
+
 public sealed record MediaObjectStatus
 {
     [Description("Where the object stands. While a new version is ingested, or after it failed, the old one still plays.")]
@@ -51,7 +58,10 @@ public sealed record MediaObjectStatus
     [Description("The size of one copy.")]
     public long? Bytes { get; init; }
 
-    [Description("Which nodes hold the chunks.")]
+    [Description("In a cluster with an archive, where the chunks are.")]
+    public StorageTier? Tier { get; init; }
+
+    [Description("Which nodes hold the chunks, or will when they are recalled.")]
     public PlacementStatus? Placement { get; init; }
 
     [Description("The speeds, forward or back, that load every node of the stripe evenly.")]
@@ -66,7 +76,8 @@ public sealed record MediaObjectStatus
     [Description("Why the last ingest failed.")]
     public FailureStatus? Failure { get; init; }
 
-    [Description("Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing.")]
+    [Description("Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. "
+        + "Archived: the version has been verified in the bucket.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
 }
 

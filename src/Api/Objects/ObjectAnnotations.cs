@@ -15,6 +15,9 @@ internal static class ObjectAnnotations
     /// <summary>Each new value has a failed ingest tried again.</summary>
     public const string Retry = $"{ApiJson.Group}/retry";
 
+    /// <summary>Says that an archived version was made from this spec, although the source is gone or its address was cut short.</summary>
+    public const string Restored = $"{ApiJson.Group}/restored";
+
     /// <summary>With the value true, deleting the object deletes its data at once, whatever the cluster's grace.</summary>
     public const string DeleteNow = $"{ApiJson.Group}/delete-now";
 

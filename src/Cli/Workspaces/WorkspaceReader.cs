@@ -53,7 +53,7 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
         objects = [.. objects.Concat(MediaObjects(files, objects, name)).GroupBy(declared => declared.Name()).Select(OneOf)];
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
-        _fatal.AddRange(cluster.Spec.SecretNames.Where(secret => secrets.GetValueOrDefault(secret) is not { Count: > 0 })
+        _fatal.AddRange(cluster.Spec.AllSecretNames.Where(secret => secrets.GetValueOrDefault(secret) is not { Count: > 0 })
             .Select(secret => $"{clusters[0].File}: no manifest has a Secret {secret} with a key in it, which the spec names"));
         return _fatal.Count > 0
             ? throw new ManifestException([.. _fatal, .. _problems])

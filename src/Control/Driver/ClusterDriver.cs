@@ -21,6 +21,7 @@ internal sealed class ClusterDriver
     private static readonly TimeSpan MinStepInterval = TimeSpan.FromMilliseconds(25);
 
     private readonly ClusterState _cluster;
+    private readonly INodeChannels _channels;
     private readonly NodeSync _nodes;
     private readonly IngestSync _ingests;
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(1);
@@ -29,6 +30,7 @@ internal sealed class ClusterDriver
     public ClusterDriver(INodeChannels channels, IIngestLauncher launcher, TimeProvider time, ILogger log, DriverOptions options)
     {
         _cluster = new(time, options, AfterChange);
+        _channels = channels;
         _nodes = new(_cluster, channels, log);
         _ingests = new(_cluster, launcher, log);
     }
@@ -85,6 +87,7 @@ internal sealed class ClusterDriver
         if (_cluster.Read(() => _cluster.Settled))
         {
             visits.AddRange(_cluster.Change(_cluster.Webhook.TakeDue).Select(attempt => attempt(cancel)));
+            visits.AddRange(_cluster.Change(_cluster.Archive.Calls.TakeDue).Select(call => call(_channels, cancel)));
             _cluster.Change(_cluster.Views.Tick).ForEach(view => ViewEnded?.Invoke(view));
         }
 
@@ -126,6 +129,7 @@ internal sealed class ClusterDriver
         {
             _cluster.Deletions.CarryOut();
             _cluster.Healing.Update();
+            _cluster.Archive.Tick();
             _cluster.Maps.Commit();
             Publication.SignalPublished(_cluster);
         }
@@ -183,5 +187,7 @@ internal sealed class ClusterDriver
     }
 
     private bool HasWork() =>
-        (_cluster.Settled && _cluster.Maps.HasChanges) || _cluster.Runs.HasOrders || _cluster.Nodes.Any(_nodes.IsDue);
+        (_cluster.Settled && (_cluster.Maps.HasChanges || _cluster.Archive.Calls.HasWork))
+        || _cluster.Runs.HasOrders
+        || _cluster.Nodes.Any(_nodes.IsDue);
 }

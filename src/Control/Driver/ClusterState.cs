@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Control.Archiving;
 using Rondo.Control.Ingest;
 using Rondo.Control.Maps;
 using Rondo.Control.Nodes;
@@ -35,6 +36,7 @@ internal sealed class ClusterState
         Webhook = new(this);
         Deletions = new(this);
         Healing = new(this);
+        Archive = new(this);
     }
 
     public TimeProvider Time { get; }
@@ -61,6 +63,8 @@ internal sealed class ClusterState
     public Deletions Deletions { get; }
 
     public HealingForecast Healing { get; }
+
+    public ArchiveKeeper Archive { get; }
 
     /// <summary>See <see cref="SpecWarnings"/>.</summary>
     public IReadOnlyList<string> Warnings { get; private set; } = [];
@@ -194,6 +198,7 @@ internal sealed class ClusterState
         Nodes = [.. inputs.Members.Select(Link)];
         _nodes = Nodes.ToDictionary(node => node.Name);
         Maps.SetCluster(inputs.ToRecord());
+        Archive.Configure(inputs.Spec.Archive);
         var placesKnown = Nodes.All(node => node.EverAnswered || node.Member.Host != "");
         Warnings = [.. SpecWarnings.Of(inputs.Spec, inputs.Members, placesKnown)];
         if (before is null || AffectsPlacement(before, inputs))

@@ -14,6 +14,8 @@ internal sealed class Tombstones
 
     public bool Contains(ObjectVersion id) => _versions.Contains(id);
 
+    public void Remove(ObjectVersion id) => _versions.Remove(id);
+
     /// <summary>False when the version was there already.</summary>
     public bool Add(ObjectVersion id)
     {

@@ -1,3 +1,4 @@
+using System.Text;
 using Google.Protobuf;
 using Rondo.Api;
 using Rondo.Api.Clusters;
@@ -24,6 +25,11 @@ internal static class ClusterRecords
         foreach (var (name, key) in inputs.SecretNamed(spec.Playback.Signing?.SecretName) ?? new Dictionary<string, byte[]>())
         {
             record.SigningKeys[name] = ByteString.CopyFrom(key);
+        }
+
+        foreach (var (name, value) in inputs.SecretNamed(spec.Archive?.CredentialsSecret) ?? new Dictionary<string, byte[]>())
+        {
+            record.ArchiveLogin[name] = Encoding.UTF8.GetString(value).Trim();
         }
 
         record.ApiTokens.Add(ApiTokens.Of(spec.Api, inputs.SecretNamed));

@@ -71,7 +71,9 @@ internal static class Cleanup
     {
         if (!mayDelete || IsInUse(pass, version))
         {
-            return Versions.Stored(pass, label => label.Id.Version == version).FirstOrDefault(health => !health.Lost)?.Label;
+            // Viewers play from a recall while it is under way.
+            return Versions.Stored(pass, label => label.Id.Version == version)
+                .FirstOrDefault(health => !health.Lost || health.Missing.TrueForAll(health.Rebuilding.Contains))?.Label;
         }
 
         var newlyDeleted = pass.MarkDeleted(version);
@@ -114,7 +116,7 @@ internal static class Cleanup
         && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
 
     /// <summary>Whether every node that serves viewers has a map with the current label. Also schedules another reconcile.</summary>
-    private static bool ViewersHaveMap(ObjectPass pass)
+    public static bool ViewersHaveMap(ObjectPass pass)
     {
         // No object is signalled when a node reports a new map or its viewers leave, so the object has to poll.
         pass.Requeue(ViewerRecheck);
@@ -122,6 +124,6 @@ internal static class Cleanup
             .All(node => node.ReportedMap >= pass.State.CurrentSinceMap || node.SilentFor(ViewerTimeout, pass.Now));
     }
 
-    private static bool IsInUse(ObjectPass pass, string version) => pass.Cluster.Nodes.Any(node =>
+    public static bool IsInUse(ObjectPass pass, string version) => pass.Cluster.Nodes.Any(node =>
         node.Report?.Interface?.VersionsInUse.Any(id => id.Name == pass.Name && id.Version == version) == true);
 }

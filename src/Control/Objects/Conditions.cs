@@ -11,6 +11,7 @@ internal static class Conditions
     public const string Ready = "Ready";
     public const string UpToDate = "UpToDate";
     public const string Whole = "Whole";
+    public const string Archived = "Archived";
 
     public static bool IsTrue(MediaObjectStatus? status, string type) => Find(status, type)?.Status == "True";
 

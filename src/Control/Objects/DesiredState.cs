@@ -22,6 +22,9 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
     /// <summary>What release 0.1.0 made of the same spec.</summary>
     private string EarlierFingerprint { get; init; } = "";
 
+    /// <summary>That of an archived version which is said to be made from this spec.</summary>
+    private string? RestoredFingerprint { get; init; }
+
     public static DesiredState Of(MediaObject resource, LayoutSpec defaults, string? clusterRebalance)
     {
         var chunkDuration = (resource.Spec.Layout?.ChunkDuration ?? defaults.ChunkDuration).Value;
@@ -39,8 +42,18 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
         var layout = LayoutOf(resource.Spec.Layout, defaults);
         var objectRebalance = resource.Annotation(ObjectAnnotations.Rebalance);
         var key = $"{layout.StripeFactor}/{layout.Stagger}/{layout.Copies}/{objectRebalance}/{clusterRebalance}";
-        return new(fingerprint, chunkDuration, layout, Digest(key)) { EarlierFingerprint = earlier };
+        var restored = resource.Annotation(ObjectAnnotations.Restored);
+        var claimed = restored?.Split('@')[0];
+        return new(fingerprint, chunkDuration, layout, Digest(key))
+        {
+            EarlierFingerprint = earlier,
+            RestoredFingerprint = claimed is not null && restored == RestoredMark(resource.Spec, claimed) ? claimed : null,
+        };
     }
+
+    /// <summary>The value of the annotation. It holds a digest of the spec, so that a change of source still ingests.</summary>
+    public static string RestoredMark(MediaObjectSpec spec, string fingerprint) =>
+        $"{fingerprint}@{Digest(IngestFingerprint.OfAll(spec, spec.Layout?.ChunkDuration?.Value ?? TimeSpan.Zero))}";
 
     /// <summary>The cluster's ladder is no part of the fingerprint, so that setting it leaves stored titles alone.</summary>
     public static MediaObjectSpec ToIngest(MediaObjectSpec spec, LayoutSpec defaults) =>
@@ -52,7 +65,8 @@ internal sealed record DesiredState(string Fingerprint, TimeSpan ChunkDuration, 
     public bool HasMediaOf(string fingerprint) => fingerprint.Split(SubtitleMark)[0] == Fingerprint.Split(SubtitleMark)[0];
 
     /// <summary>Whether a version with this fingerprint was made from the spec.</summary>
-    public bool IsMetBy(string fingerprint) => fingerprint == Fingerprint || fingerprint == EarlierFingerprint;
+    public bool IsMetBy(string fingerprint) =>
+        fingerprint == Fingerprint || fingerprint == EarlierFingerprint || fingerprint == RestoredFingerprint;
 
     public static LayoutChoice LayoutOf(ObjectLayoutSpec? own, LayoutSpec defaults) =>
         new(

@@ -172,7 +172,20 @@ internal static class Ingestion
         }
 
         var basis = BasisOf(pass);
-        if ((basis?.Placement.ToPlacement() ?? Place(pass)) is not { } placement)
+        var placement = basis?.Placement.ToPlacement() ?? Place(pass);
+        if (placement is null)
+        {
+            var needed = state.Failure?.NeededBytes ?? cluster.Footprints.MeanBytes;
+            cluster.Archive.Evictor.WishForRoom(needed * (pass.Layout.Copies ?? 1) / pass.Sites.Usable.Count);
+        }
+
+        if (cluster.Spec.Archive is not null && cluster.Archive.Evictor.IsMakingRoom)
+        {
+            pass.Requeue(PackListRecheck);
+            return new("MakingRoom", "Waiting for archived titles to leave the disks.");
+        }
+
+        if (placement is null)
         {
             pass.LacksRoom = true;
             pass.Requeue(SpaceRecheck);

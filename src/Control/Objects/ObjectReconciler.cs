@@ -1,4 +1,5 @@
 using Rondo.Api.Objects;
+using Rondo.Control.Archiving;
 using Rondo.Control.Driver;
 using Rondo.Control.Maps;
 using Rondo.Control.Webhooks;
@@ -111,10 +112,11 @@ internal static class ObjectReconciler
 
         var found = Drive(pass);
         entry.Current = pass.State.Current;
-        entry.HasPreviews = PreviewJobs.Drive(pass, found.Health);
+        entry.IsCold = pass.State.IsCold;
+        entry.HasPreviews = PreviewJobs.Drive(pass, found.Health) || (entry.IsCold && HasArchivedPreviews(pass));
         var retired = Cleanup.Sweep(pass, found.Health);
         entry.Retired.Add(retired);
-        entry.LackingNodes.Add(found.Health?.Missing ?? []);
+        entry.LackingNodes.Add(entry.IsCold ? [] : found.Health?.Missing ?? []);
         pass.Cluster.Footprints.Set(pass.Name, FootprintOf(pass, found));
 
         var status = StatusWriter.Write(pass, found);
@@ -127,14 +129,22 @@ internal static class ObjectReconciler
         var state = pass.State;
         Versions.Advance(pass);
         Ingestion.Follow(pass);
+        var adopting = Adoption.Drive(pass);
         if (state.Current is not { } current)
         {
-            var firstIngest = Ingestion.Drive(pass, needed: true);
+            var firstIngest = adopting ?? Ingestion.Drive(pass, needed: true);
             return new(Health: null, Lost: false, Outdated: true, firstIngest, Repair: null, Restripe: null);
         }
 
         var health = pass.HealthOf(current);
         Versions.FetchSummary(pass, health);
+        var notArchived = Archival.Drive(pass, health);
+        ColdTitle.Drive(pass, health, isArchived: notArchived is null);
+        if (state.IsCold)
+        {
+            return DriveCold(pass, notArchived);
+        }
+
         var repair = Repair.Drive(pass, health);
         var lost = health.Lost || Repair.IsHopeless(pass, health);
         var outdated = !pass.Desired.IsMetBy(current.Fingerprint);
@@ -146,8 +156,26 @@ internal static class ObjectReconciler
         }
 
         Publication.Check(pass, prepared: state.IsSummarised && pass.WaitFor(health.Whole) is null);
-        return new(health, lost, outdated, ingest, repair, restripe);
+        return new(health, lost, outdated, ingest, repair, restripe) { NotArchived = notArchived };
     }
+
+    /// <summary>The bucket stands in for every copy, so there is nothing to repair or restripe.</summary>
+    private static Findings DriveCold(ObjectPass pass, Activity? notArchived)
+    {
+        var state = pass.State;
+        var health = pass.HealthOf(state.Current!);
+        pass.Cluster.Repairs.Release(pass.Name);
+        pass.Cluster.Moves.Release(pass.Name);
+        var lost = notArchived is not null && !health.Complete;
+        var outdated = !pass.Desired.IsMetBy(health.Label.Fingerprint);
+        var ingest = Ingestion.Drive(pass, needed: lost || outdated);
+        Publication.Check(pass, prepared: state.IsSummarised);
+        return new(health, lost, outdated, ingest, Repair: null, Restripe: null) { NotArchived = notArchived, IsCold = true };
+    }
+
+    private static bool HasArchivedPreviews(ObjectPass pass) =>
+        pass.Cluster.Archive.Catalog.Find(pass.State.Current!.Id)?.Inspection?.HasPreviews
+        ?? (pass.State.Status ?? pass.State.Resource.Status)?.HasPreviews == true;
 
     private static void ReportHealth(ObjectPass pass, MediaObjectStatus status)
     {
@@ -180,13 +208,13 @@ internal static class ObjectReconciler
             .Where(pack => pass.Cluster.Node(pack.Node)?.Answers == true || (state.Current is null && !pass.IsDeleted(pack.Version)))
             .Select(pack => pack.Node)
             .ToHashSet();
-        nodes.UnionWith(NodesOf(state.Current));
+        nodes.UnionWith(NodesOf(found.IsCold ? null : state.Current));
         nodes.UnionWith(NodesOf(state.Move));
         nodes.UnionWith(state.Attempt?.Nodes ?? []);
 
         var isLeaving = NodesOf(state.Current).Any(node => pass.Cluster.Node(node) is not { Member.Draining: false });
         var mending = found.Repair ?? (Restripe.IsUnderWay(found.Restripe) ? found.Restripe : null);
-        var degraded = found.Health?.Complete == false;
+        var degraded = found.IsWhole == false;
         var bytes = state.Summary?.Bytes ?? 0;
         return new(
             [.. nodes],
@@ -195,7 +223,8 @@ internal static class ObjectReconciler
             DrainHeld: isLeaving && found.Restripe?.Reason == Restripe.Held ? found.Restripe.Message : null)
         {
             Bytes = bytes,
-            Shares = (state.Move ?? state.Current)?.Placement.ToPlacement().BytesByNode(state.Summary?.Sizes ?? []) ?? [],
+            Shares = (found.IsCold ? null : state.Move ?? state.Current)?.Placement.ToPlacement().BytesByNode(state.Summary?.Sizes ?? [])
+                ?? [],
             BytesToHeal = degraded && mending is not null ? (long)(bytes * (1 - (mending.Progress ?? 0))) : 0,
             LacksRoom = pass.LacksRoom,
         };

@@ -1,4 +1,5 @@
 using Rondo.Api.Objects;
+using Rondo.Control.Archiving;
 using Rondo.Control.Driver;
 using Rondo.Control.Nodes;
 
@@ -33,7 +34,9 @@ internal static class ObjectRemover
         cluster.Footprints.Set(pass.Name, new([]));
         var hasGrace = cluster.Spec.Deletion.KeepDeleted && resource.Annotation(ObjectAnnotations.DeleteNow) != "true";
         var done = why == Departure.Deleted && !hasGrace ? DeleteData(pass) : KeepData(pass, why);
-        if (done is not null && !cluster.Runs.Of(pass.Name).Any())
+        var leastGrace = why == Departure.Deleted && !hasGrace ? TimeSpan.Zero : cluster.Spec.Deletion.KeepFor.Value;
+        var isRetired = why == Departure.Unreadable || Archival.Retire(pass, leastGrace);
+        if (done is not null && isRetired && !cluster.Runs.Of(pass.Name).Any())
         {
             Forget(cluster, pass.Name);
             return new(Done: true, resource.Status ?? new(), [new("Deleted", done)]);
@@ -178,6 +181,8 @@ internal static class ObjectRemover
         cluster.Repairs.Release(name);
         cluster.Moves.Release(name);
         cluster.Previews.Release(name);
+        cluster.Archive.Writes.Release(name);
+        cluster.Archive.Calls.Forget(name);
         cluster.Webhook.Forget(name);
         cluster.AwaitingMap.Remove(name);
         cluster.Runs.ToStart.RemoveAll(order => order.Id.Name == name);

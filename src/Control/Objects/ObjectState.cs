@@ -1,4 +1,5 @@
 using Rondo.Api.Objects;
+using Rondo.Control.Archiving;
 using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
@@ -108,6 +109,11 @@ internal sealed class ObjectState(MediaObject resource)
     public (ObjectVersion Id, DateTimeOffset Started)? PreviewRun { get; set; }
 
     public DateTimeOffset PreviewRetryAt { get; set; }
+
+    public TieringState Tiering { get; } = new();
+
+    /// <summary>Whether the current version may be only in the bucket.</summary>
+    public bool IsCold => Current is not null && Current.Id.Version == Tiering.ColdVersion;
 
     /// <summary>The last status that was given out.</summary>
     public MediaObjectStatus? Status { get; set; }

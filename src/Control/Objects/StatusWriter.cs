@@ -1,4 +1,6 @@
+using k8s.Models;
 using Rondo.Api.Objects;
+using Rondo.Control.Archiving;
 using Rondo.Control.Ingest;
 
 namespace Rondo.Control.Objects;
@@ -8,7 +10,18 @@ namespace Rondo.Control.Objects;
 /// <param name="Lost">Some chunk has no good copy left.</param>
 /// <param name="Outdated">The current version was not made from the spec, or there is none.</param>
 internal sealed record Findings(
-    PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe);
+    PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe)
+{
+    /// <summary>Why the current version is not verified in the bucket; null when it is.</summary>
+    public Activity? NotArchived { get; init; } = new("NoVersion", "It has no version yet.");
+
+    public bool IsCold { get; init; }
+
+    public bool IsReadable => IsCold ? !Lost : Health?.Readable == true;
+
+    /// <summary>Null when there is no version.</summary>
+    public bool? IsWhole => IsCold ? !Lost : Health?.Complete;
+}
 
 /// <summary>Builds an object's status from what a reconcile found.</summary>
 internal static class StatusWriter
@@ -25,14 +38,16 @@ internal static class StatusWriter
         var state = pass.State;
         var (phase, activity) = Headline(pass, found);
         var outdated = SourceActivity(pass, found)?.Activity ?? (state.Published ? found.Restripe : activity);
-        var notWhole = found.Health switch
+        var notWhole = found.IsWhole switch
         {
             null => activity,
-            { Complete: true } => null,
-            _ => Degradation(found),
+            true => null,
+            false => Degradation(found),
         };
         var summary = state.IsSummarised ? state.Summary : null;
         var placement = found.Health?.Placement;
+        var hasArchive = pass.Cluster.Spec.Archive is not null;
+        var conditions = Conditions.Make(pass, notReady: Plays(state, found) ? null : activity, outdated, notWhole);
         return new()
         {
             Phase = phase,
@@ -46,6 +61,7 @@ internal static class StatusWriter
             Strands = summary?.Strands,
             Notes = summary?.Notes,
             Failure = state.Failure,
+            Tier = found.Health is not null && (hasArchive || found.IsCold) ? ColdTitle.TierOf(pass, found.Health) : null,
             SafeSpeeds = placement?.Layout.SafeSpeeds(),
             Placement = placement is null ? null : new()
             {
@@ -58,11 +74,14 @@ internal static class StatusWriter
                 Generation = state.Current!.Generation,
                 ChosenFor = state.ChosenFor,
             },
-            Conditions = Conditions.Make(pass, notReady: Plays(state, found) ? null : activity, outdated, notWhole),
+            Conditions = hasArchive ? [.. conditions, ArchivedCondition(pass, found.NotArchived)] : conditions,
         };
     }
 
-    private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.Health is { Readable: true };
+    private static V1Condition ArchivedCondition(ObjectPass pass, Activity? against) => Conditions.Make(
+        pass, Conditions.Archived, against is null, against?.Reason ?? "Verified", against?.Message ?? "The bucket has a verified copy.");
+
+    private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.IsReadable;
 
     /// <summary>The phase, and the most important thing to say about the object.</summary>
     private static (ObjectPhase Phase, Activity? Activity) Headline(ObjectPass pass, Findings found)
@@ -83,14 +102,14 @@ internal static class StatusWriter
             return (sourcePhase, activity with { Message = activity.Message + note });
         }
 
-        if (!state.Published && found.Health!.Readable)
+        if (!state.Published && found.IsReadable)
         {
             return state.Ingested
                 ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 })
                 : (ObjectPhase.Pending, Publication.Waiting);
         }
 
-        return found.Health!.Complete ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));
+        return found.IsWhole == true ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));
     }
 
     /// <summary>The phase and activity of the ingest; null when none is needed.</summary>
@@ -124,7 +143,8 @@ internal static class StatusWriter
         var health = found.Health!;
         if (found.Lost)
         {
-            return new("DataLost", $"Data is lost, and no other copy has it: {health.Describe()}.");
+            var where = found.IsCold ? "it has left the disks, and the cluster has no bucket with a good copy" : health.Describe();
+            return new("DataLost", $"Data is lost, and no other copy has it: {where}.");
         }
 
         if (!health.Readable)

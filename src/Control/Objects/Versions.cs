@@ -28,6 +28,12 @@ internal static class Versions
         var ahead = Stored(pass).FirstOrDefault(health => health.Complete && IsAfter(health.Label, recorded))?.Label;
         Switch(pass, ahead ?? recorded);
         state.ChosenFor = status.Placement!.ChosenFor;
+        if (status.Tier is StorageTier.Archive or StorageTier.Recalling)
+        {
+            state.Tiering.ColdVersion = recorded.Id.Version;
+            state.Tiering.DroppedAt = pass.Now;
+        }
+
         state.EverPublished = Conditions.IsTrue(status, Conditions.Ready);
         if (state.Current!.Id.Equals(recorded.Id))
         {
@@ -55,6 +61,10 @@ internal static class Versions
         state.Failure = null;
         state.RepairStalled = null;
         state.Ingested = version == state.Attempt?.Id.Version;
+        state.Tiering.IsEvicting = false;
+
+        // A new title has had no time to be watched, and should outlast those that nobody wants.
+        state.Tiering.AddDemand(state.Ingested ? 1 : 0, pass.Now);
         state.ChosenFor = state.Ingested ? state.Attempt!.LayoutKey : null;
         pass.Events.Add(state.Ingested
             ? new("Ingested", $"Version {version} is stored on {string.Join(", ", chosen.Placement.Nodes)}.")

@@ -51,6 +51,7 @@ internal sealed class ViewLog(ClusterState cluster)
         foreach (var (name, views) in _newViews.Where(entry => cluster.Objects.ContainsKey(entry.Key)))
         {
             cluster.Objects[name].Views += views;
+            cluster.Objects[name].Tiering.AddDemand(views, now);
             cluster.Signal(name);
         }
 

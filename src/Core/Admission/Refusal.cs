@@ -16,9 +16,12 @@ internal enum Resource
 
     /// <summary>A node cannot get the processor time for more.</summary>
     Processor,
+
+    /// <summary>Too little of the title has come from the bucket.</summary>
+    Archive,
 }
 
-/// <param name="Where">The node or link that was short.</param>
+/// <param name="Where">The node or link that was short. For the archive, what holds up the recall, if anything does.</param>
 /// <param name="RetryAfter">How much later the same stream would fit, as far as the refusing party can tell.</param>
 internal sealed record Refusal(Resource Resource, string Where, TimeSpan RetryAfter)
 {

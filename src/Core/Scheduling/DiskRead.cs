@@ -21,7 +21,7 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     public int Bytes { get; } = bytes;
 
     /// <summary>The file that it reads, or anything else that is the same for reads that lie close together.</summary>
-    public object? Source { get; init; }
+    public object? Source { get; set; }
 
     /// <summary>With <see cref="Step"/>, the booked read that this is; 0 for none.</summary>
     public ulong Reservation { get; init; }

@@ -28,7 +28,8 @@ internal static class Presenter
             HlsEntry => Text(HlsType, HlsMaster.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
             DashEntry when options.Encrypted =>
                 throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
-            DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix, options.Thumbnails)),
+            DashEntry =>
+                Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix, options.Thumbnails)),
             _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
         };
 

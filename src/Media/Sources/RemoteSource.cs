@@ -19,7 +19,7 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
     public static RemoteSource? For(SourceSpec spec, IngestRequest request) => spec switch
     {
         { Url: not null } => ForUrl(spec, new(request.SecretsRoot)),
-        { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, new(request.SecretsRoot), request.Time.GetUtcNow()),
+        { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, new(request.SecretsRoot)),
         _ => null,
     };
 

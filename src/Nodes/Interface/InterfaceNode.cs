@@ -63,7 +63,7 @@ internal sealed class InterfaceNode : ClusterNode
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
         var gate = new Gatekeeper(context.Maps, context.Clock);
-        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes, Views);
+        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes, Views, new(context, _peers, Health, _usage));
         var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, Forwarding, _manager, _peers, Health, Views, Metrics);
         var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
         var spare = new SpareReads(context, chunks, _recent);

@@ -43,8 +43,11 @@ internal sealed class StreamStarter(
     ManagerLink manager,
     SpeedFollower speeds,
     ViewerRoutes routes,
-    ViewNotes views)
+    ViewNotes views,
+    RecallGate recalls)
 {
+    private static readonly TimeSpan ColdAskAgain = TimeSpan.FromSeconds(1);
+
     private readonly RefusalPacer _pacer = new(node.Clock);
     private readonly LineTickets _tickets = new(node.Maps, node.Clock);
 
@@ -68,6 +71,12 @@ internal sealed class StreamStarter(
             Trace = span?.Id ?? "",
         };
 
+        var isCold = recalls.IsCold(placed);
+        if (isCold && span.Noting(await recalls.WaitAsync(placed, rate ?? 1, cancel)) is { } recalling)
+        {
+            return Refuse(request, new(recalling) { Place = new(Position: 1, recalling.RetryAfter, ColdAskAgain) });
+        }
+
         catalog.Pin(placed);
         var result = await manager.AdmitAsync(request, cancel);
         catalog.Unpin(placed);
@@ -75,6 +84,11 @@ internal sealed class StreamStarter(
         {
             await _pacer.PaceAsync(start.Client, placed.Key.Name, cancel);
             return Refuse(request, result);
+        }
+
+        if (isCold)
+        {
+            recalls.CountStart();
         }
 
         var waited = node.Clock.UtcNow.ToUnixTimeMilliseconds() - (ticket?.Since ?? askedAt);

@@ -1,12 +1,13 @@
 using Grpc.Core;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Archiving;
 using Rondo.Nodes.Storage.Repair;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage;
 
 /// <summary>The calls that control, the manager and interface nodes make on a storage node.</summary>
-internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, RebuildQueue rebuilds, ReadTraces traces)
+internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, RebuildQueue rebuilds, ReadTraces traces, ColdReads reads)
     : PackStore.PackStoreBase
 {
     public override Task<Inventory> List(ListRequest request, ServerCallContext context)
@@ -27,7 +28,7 @@ internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, Re
     }
 
     public override Task<PreviewsRecord> GetPreviews(VersionRef request, ServerCallContext context) =>
-        store.Previews.GetAsync(request.ToVersion(), context.CancellationToken);
+        reads.ReadPreviewsAsync(request.ToVersion(), context.CancellationToken);
 
     public override Task<Empty> TraceReads(TraceReadsRequest request, ServerCallContext context)
     {
@@ -36,11 +37,15 @@ internal sealed class PackStoreService(PackDisk store, DiskBookings bookings, Re
     }
 
     public override Task<TitleRecord> GetTitle(VersionRef request, ServerCallContext context) =>
-        store.Reader.ReadTitleAsync(request.ToVersion());
+        reads.ReadTitleAsync(request.ToVersion());
 
     public override async Task<Empty> Delete(DeleteRequest request, ServerCallContext context)
     {
-        await store.Folder.DeleteAsync(request.Name, request.Version, request.HasGeneration ? request.Generation : null);
+        if (!request.Evicts || reads.MayEvict(new(request.Name, request.Version)))
+        {
+            await store.Folder.DeleteAsync(request.Name, request.Version, request.HasGeneration ? request.Generation : null);
+        }
+
         return new();
     }
 

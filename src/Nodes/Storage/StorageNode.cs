@@ -5,6 +5,7 @@ using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Storage.Archiving;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
@@ -23,6 +24,8 @@ internal sealed class StorageNode : ClusterNode
 
     private readonly PeerCalls _peers;
     private readonly ReadTraces _traces;
+    private readonly ArchiveAccess _archive;
+    private readonly ColdReads _reads;
     private readonly Gauge _stored;
     private readonly Gauge _size;
 
@@ -32,7 +35,7 @@ internal sealed class StorageNode : ClusterNode
     private bool _rating;
     private string? _lastFailure;
 
-    public StorageNode(NodeContext context, IDisk disk)
+    public StorageNode(NodeContext context, IDisk disk, BucketOpener openBucket)
         : base(context)
     {
         _peers = new(context);
@@ -40,6 +43,9 @@ internal sealed class StorageNode : ClusterNode
         Store = new(context, disk, new(context, disk) { Size = context.Spec.Storage.Size.Value }, _peers, () => context.Spec.Storage.Disk);
         Catalog = new(context, new(context, _peers, new(context), ReadOwnTitleAsync));
         Bookings = new(this);
+        _archive = new(context, openBucket);
+        Recalls = new(context, Store, _archive);
+        _reads = new(context, Store, _archive, Recalls);
         _stored = context.Metrics.CreateGauge("rondo_stored_bytes", "Bytes in this node's packs.");
         _size = context.Metrics.CreateGauge("rondo_storage_size_bytes", "The most that this node's packs may take.");
     }
@@ -50,6 +56,8 @@ internal sealed class StorageNode : ClusterNode
 
     public DiskBookings Bookings { get; }
 
+    public RecallQueue Recalls { get; }
+
     /// <summary>What is counted on from the whole device; null until the disk has been rated.</summary>
     public DiskModel? Rating => _ratedBy is null ? null : Store.Engine.Settings.Disk;
 
@@ -57,7 +65,8 @@ internal sealed class StorageNode : ClusterNode
 
     protected override void BindRole(ServiceBinderBase binder)
     {
-        PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces));
+        PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces, _reads));
+        Archive.BindService(binder, new ArchiveService(Context, Store, _peers, _archive, Recalls));
         binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,
@@ -80,6 +89,7 @@ internal sealed class StorageNode : ClusterNode
         {
             FollowSpec();
             WatchDisk();
+            Recalls.Tick();
             Context.MeasureProcessor(Store.Engine.Controller.ReservedWork);
             Store.Engine.Controller.ProcessorCapacity = Context.Processor.PaceWith(Store.Engine.Controller.ReservedWork);
             _stored.Set(Store.Folder.StoredBytes);
@@ -102,6 +112,8 @@ internal sealed class StorageNode : ClusterNode
             FreeBytes = Store.Folder.FreeBytes,
             Revision = Store.Folder.Revision,
             KeepsPreviews = true,
+            ClaimedBytes = Store.Folder.ClaimedBytes,
+            WantedBytes = Recalls.WantedBytes,
             ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },
         };
     }
@@ -109,7 +121,7 @@ internal sealed class StorageNode : ClusterNode
     private async Task<ChunkBuffer> ReadChunkAsync(ReadRequest request, ServerCallContext call)
     {
         var began = Context.Now;
-        var chunk = await Store.Reader.ReadAsync(request, call.CancellationToken);
+        var chunk = await _reads.ReadChunkAsync(request, call.CancellationToken);
         _traces.Note(request, began);
         Context.Processor.Count(chunk.Length);
         return chunk;
@@ -119,7 +131,7 @@ internal sealed class StorageNode : ClusterNode
     {
         try
         {
-            return await Store.Reader.ReadTitleAsync(title);
+            return await _reads.ReadTitleAsync(title);
         }
         catch (RpcException)
         {

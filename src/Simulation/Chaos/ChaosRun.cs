@@ -25,6 +25,7 @@ internal sealed class ChaosRun
     {
         var random = new Random(seed);
         var spec = ChaosShape.DrawSpec(random);
+        spec = seed % ArchiveChaos.EverySeeds == 0 ? ArchiveChaos.AddTo(spec, random) : spec;
         var everyMember = SimulatedCluster.MembersOf(RolePlan.For(ChaosShape.MaxStorage, spec.Interface.Replicas, spec.Manager.Replicas));
         _seed = seed;
         Limits = ChaosShape.DrawLimits(random);
@@ -40,6 +41,7 @@ internal sealed class ChaosRun
         Edits = new(this);
         Data = new(this);
         Stalls = new(this);
+        Archive = spec.Archive is null ? null : new(this);
         Cluster.Booted += new BookingCheck(this).Watch;
     }
 
@@ -58,6 +60,9 @@ internal sealed class ChaosRun
     public DataCheck Data { get; }
 
     public StallCheck Stalls { get; }
+
+    /// <summary>Null when the cluster has none.</summary>
+    public ArchiveChaos? Archive { get; }
 
     public MachineClock ControlClock { get; }
 
@@ -126,7 +131,7 @@ internal sealed class ChaosRun
             + (spec.Network.Links is [_, ..] ? " and narrow links" : "")
             + $", {spec.Manager.Replicas} in the manager role, cache {spec.Cache.Policy}");
         Declared.Members.ForEach(Cluster.Boot);
-        for (var objects = Random.Pick(2, 3, 4); objects > 0; objects--)
+        for (var objects = Archive is null ? Random.Pick(2, 3, 4) : ArchiveChaos.Objects; objects > 0; objects--)
         {
             Edits.CreateObject();
         }
@@ -143,6 +148,11 @@ internal sealed class ChaosRun
                 Faults.Strike();
             }
         });
+        if (Archive is not null)
+        {
+            Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(8, 20)), () => Archive.Strike(Faults.DrawLength()));
+        }
+
         Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(10, 20, 40)), Edits.Make);
         Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(0.5, 0.7, 1)), () => Time.Start(new ChaosViewer(this).WatchAsync));
     }

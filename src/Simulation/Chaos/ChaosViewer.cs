@@ -18,7 +18,9 @@ internal sealed class ChaosViewer(ChaosRun run)
 
     public async Task WatchAsync()
     {
-        var name = Random.Pick([.. run.Declared.Objects.Keys]);
+        // With an archive, interest spreads slowly, so that titles have left the disks when they are first asked for.
+        var known = run.Archive is null ? int.MaxValue : 1 + (int)(ArchiveChaos.Objects * Math.Pow(Time.Now / ChaosRun.Storm, 2) * 1.2);
+        var name = Random.Pick([.. run.Declared.Objects.Keys.Take(known)]);
         var resumes = Random.Pick(true, false, false, false);
         var request = resumes ? new PlaybackRequest(Start: ChaosShape.Titles.Length / 2 * Random.NextDouble()) : null;
         var start = await _player.OpenAsync(name, $"interface-{Random.Next(run.Cluster.Spec.Interface.Replicas)}", request);
@@ -26,6 +28,11 @@ internal sealed class ChaosViewer(ChaosRun run)
         if (start.Refusal is not null)
         {
             return;
+        }
+
+        if (run.Archive?.WasCold(name, Time.Now, Time.Now) == true)
+        {
+            run.Count("Cold starts");
         }
 
         var history = run.Stalls.Watch(_player);

@@ -11,23 +11,26 @@ internal sealed class DataCheck(ChaosRun run)
 {
     private IEnumerable<SimulatedMachine> Storage => run.Cluster.Machines.Values.Where(machine => machine.Role == Role.Storage);
 
+    /// <summary>What the objects play whose status says that they are on the disks.</summary>
+    private IEnumerable<PackLabel> OnDisk => run.Declared.Labels.Where(label => !ArchiveChaos.IsCold(run.Declared.Objects[label.Id.Name]));
+
     /// <summary>Whether every version that plays, or could be adopted, has all its copies.</summary>
     public bool CanLoseAVolume()
     {
         var playing = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore).ToList();
         var stored = Storage.SelectMany(machine => machine.Volume.Packs.Values).Select(pack => pack.Label);
         var others = stored.Where(label => !playing.Exists(played => played.Id.Equals(label.Id)));
-        return playing.Concat(others).All(label => !Lacking(label).Any());
+        return playing.Concat(others).All(label => !Lacking(label).Any() || IsInBucket(label));
     }
 
     /// <summary>The storage nodes that lack a good copy of something that they should hold.</summary>
-    public IEnumerable<string> NodesLackingData() => run.Declared.Labels.SelectMany(Lacking).Distinct();
+    public IEnumerable<string> NodesLackingData() => OnDisk.SelectMany(Lacking).Distinct();
 
     /// <summary>Every chunk of the version in an object's status must be on a node where readers look for it.</summary>
     public void CheckNothingIsLost()
     {
         var labels = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore);
-        foreach (var label in labels.Where(label => Lacking(label).Count() >= label.Placement.Copies))
+        foreach (var label in labels.Where(label => Lacking(label).Count() >= label.Placement.Copies && !IsInBucket(label)))
         {
             var title = run.Ingests.Titles[label.Id.ToVersion()];
             var placement = label.Placement.ToPlacement();
@@ -46,7 +49,8 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>A node must not go while an object that has lost its status may still need it.</summary>
     public void CheckMayBeRemoved(string node)
     {
-        if (run.Declared.LabelsBeforeRestore.FirstOrDefault(label => PacksOn(node).Any(pack => Serves(pack, label, node))) is { } needed)
+        var onlyOnDisk = run.Declared.LabelsBeforeRestore.Where(label => !IsInBucket(label));
+        if (onlyOnDisk.FirstOrDefault(label => PacksOn(node).Any(pack => Serves(pack, label, node))) is { } needed)
         {
             throw new ViolationException(Violation.Lost, $"{node} was removed with its copy of {needed.Id.ToVersion()}.");
         }
@@ -55,7 +59,7 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>What is still to be put right.</summary>
     public IEnumerable<string> Unsettled()
     {
-        var labels = run.Declared.Labels.ToList();
+        var labels = OnDisk.ToList();
         foreach (var label in labels)
         {
             foreach (var node in Lacking(label))
@@ -83,7 +87,7 @@ internal sealed class DataCheck(ChaosRun run)
         }
 
         var alive = run.Cluster.Machines.Values.Where(machine => machine.Process.Alive);
-        foreach (var machine in alive.Where(machine => !Shows(machine.Node.Context.Map, labels)))
+        foreach (var machine in alive.Where(machine => !Shows(machine.Node.Context.Map, [.. run.Declared.Labels])))
         {
             yield return $"{machine.Name} has an old map";
         }
@@ -121,6 +125,8 @@ internal sealed class DataCheck(ChaosRun run)
         && status.ObservedGeneration == resource.Metadata.Generation
         && Conditions.IsTrue(status, Conditions.UpToDate)
         && (resource.Spec.Layout?.StripeFactor ?? placement.StripeFactor) == placement.StripeFactor;
+
+    private bool IsInBucket(PackLabel label) => run.Archive?.Covers(label.Id.ToVersion()) == true;
 
     private IEnumerable<SimulatedPack> PacksOn(string node) =>
         run.Cluster.Machines.GetValueOrDefault(node)?.Volume.Packs.Values ?? Enumerable.Empty<SimulatedPack>();

@@ -50,10 +50,14 @@ internal sealed class Faults(ChaosRun run)
     public bool WereApart(string one, string other, TimeSpan since) =>
         _partitions.Exists(partition => partition.Ends >= since && (partition.Apart(one, other) || partition.Apart(other, one)));
 
+    /// <summary>Short faults find races, and long ones outlast leases and time limits.</summary>
+    public TimeSpan DrawLength() => MaxLength * Math.Pow(Random.NextDouble(), 3);
+
+    public void CrashStorageOrControl(TimeSpan lasts) => Random.Pick<Action>(() => Crash(Role.Storage, lasts), () => CrashControl(lasts))();
+
     public void Strike()
     {
-        // Short faults find races, and long ones outlast leases and time limits.
-        var lasts = MaxLength * Math.Pow(Random.NextDouble(), 3);
+        var lasts = DrawLength();
         var strike = Random.Pick<Action<TimeSpan>>(
             length => Crash(Role.Storage, length),
             length => Crash(Role.Interface, length),
@@ -184,6 +188,7 @@ internal sealed class Faults(ChaosRun run)
         {
             run.Record("Nodes filled for good", machine.Name);
             _fullForGood.Add(machine.Name);
+            run.Archive?.NoteTrouble(ChaosRun.Storm + MaxLength);
             machine.Volume.Full = true;
         }
     }
@@ -233,6 +238,7 @@ internal sealed class Faults(ChaosRun run)
     {
         var machine = Any(Role.Storage, Role.Interface);
         Record("Full disks", machine, lasts, harm: null);
+        run.Archive?.NoteTrouble(lasts);
         machine.Volume.Full = true;
         Cluster.Time.After(lasts, () => machine.Volume.Full = _fullForGood.Contains(machine.Name));
     }

@@ -83,6 +83,12 @@ internal sealed class StallCheck
             return "a disk was slow";
         }
 
+        if (_run.Archive is { } archive && archive.WasCold(player.Placed.Key.Name, player.AdmittedAt, stall.To)
+            && (moved || archive.HadTrouble(player.AdmittedAt - Aftermath, stall.To) || faults.Exists(fault => fault.Role == Role.Storage)))
+        {
+            return "a recall was slowed, broken off or jumped past";
+        }
+
         var storageDown = PeakDown(faults, Role.Storage);
         if (storageDown >= ChaosShape.Copies)
         {

@@ -56,7 +56,7 @@ internal sealed class ManagerRig
             }
         }
 
-        var machine = new SimulatedMachine(members.Single(member => member.Role == Role.Manager), wire, new(_time));
+        var machine = new SimulatedMachine(members.Single(member => member.Role == Role.Manager), wire, new(_time), new(_time));
         machine.Volume.Map = map;
         machine.Boot(NodeLimits.For(Role.Manager), new(trial.Seed));
         _processes.Add(machine.Name, machine.Process);

@@ -24,6 +24,7 @@ internal sealed class SimulatedCluster
         Spec = spec;
         Random = new(seed);
         Time = new(cancel);
+        Bucket = new(Time);
         _noisy = noisy;
         var links = new Links(Time, spec.Network.ToPlan(members.Sites()));
         Wire = new(Time, links, name => _machines.GetValueOrDefault(name)?.Process, noisy ? new(Random.Next()) : null);
@@ -40,6 +41,8 @@ internal sealed class SimulatedCluster
     public VirtualTime Time { get; }
 
     public Wire Wire { get; }
+
+    public SimulatedBucket Bucket { get; }
 
     public Func<Role, NodeLimits> LimitsOf { get; init; } = NodeLimits.For;
 
@@ -71,7 +74,7 @@ internal sealed class SimulatedCluster
     {
         if (!_machines.TryGetValue(member.Name, out var machine))
         {
-            machine = new(member, Wire, NewClock());
+            machine = new(member, Wire, NewClock(), Bucket);
             _machines.Add(member.Name, machine);
         }
 

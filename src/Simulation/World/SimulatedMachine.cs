@@ -12,7 +12,7 @@ using Rondo.Protocol;
 namespace Rondo.Simulation.World;
 
 /// <summary>The hardware under one node, which outlives its processes. It hosts the production node, as the sidecar does.</summary>
-internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock clock)
+internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock clock, SimulatedBucket bucket)
 {
     private const int SeedNodes = 3;
 
@@ -74,9 +74,10 @@ internal sealed class SimulatedMachine(Member member, Wire wire, MachineClock cl
             ReadProcessor = () => ReadProcessor(),
             Seeds = new(RolePlan.For(SeedNodes, 0, 0).Storage, Scenario.StreamKey.ToArray),
         };
+        var ownBucket = bucket.For(Process);
         Node = Role switch
         {
-            Role.Storage => new StorageNode(context, Disk),
+            Role.Storage => new StorageNode(context, Disk, (_, _) => ownBucket),
             Role.Interface => new InterfaceNode(context, Disk),
             _ => new ManagerNode(context),
         };

@@ -108,22 +108,23 @@ public sealed class RemoteSourceTests
         Assert.Equal((message, true), (error.Message, error.Transient));
     }
 
-    [Fact]
-    public void An_S3_request_is_signed_as_botocore_signs_it()
+    [Theory]
+    [InlineData("http://127.0.0.1:9000/", "s3", "http://127.0.0.1:9000/films/%C3%A9t%C3%A9%201/a%2Bb.mp4")]
+    [InlineData("https://127.0.0.1", null, "https://127.0.0.1/films/%C3%A9t%C3%A9%201/a%2Bb.mp4")]
+    [InlineData(null, "s3", "https://films.s3.eu-west-1.amazonaws.com/%C3%A9t%C3%A9%201/a%2Bb.mp4")]
+    public void An_S3_address_is_signed_when_there_are_credentials(string? endpoint, string? secret, string address)
     {
-        var source =
-            new S3Source { Bucket = "films", Key = "été 1/a+b.mp4", Region = "eu-west-1", Endpoint = "http://127.0.0.1:9000/" };
+        var source = new S3Source { Bucket = "films", Key = "été 1/a+b.mp4", Region = "eu-west-1", Endpoint = endpoint };
 
-        var request = S3Requests.For(source, "s3", new(PathOf("secrets")), new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero));
+        var request = S3Requests.For(source, secret, new(PathOf("secrets")));
 
-        Assert.Equal("http://127.0.0.1:9000/films/%C3%A9t%C3%A9%201/a%2Bb.mp4", request.Address.AbsoluteUri);
-        Assert.EndsWith(
-            "Signature=b1563b44486ae35e4e154488387eb1db13237d6a293ca7a604d0081d3424287e",
-            request.Headers.Single(header => header.Name == "Authorization").Value);
+        Assert.Equal(address, request.Address.GetLeftPart(UriPartial.Path));
+        Assert.Matches(secret is null ? "^$" : "X-Amz-Credential=key-id%2F.*%2Feu-west-1%2Fs3", request.Address.Query);
+        Assert.Equal(secret is not null, request.Address.Query.Contains("X-Amz-Security-Token=session", StringComparison.Ordinal));
     }
 
     [Fact]
-    public async Task An_object_in_compatible_storage_is_fetched_with_its_signature()
+    public async Task An_object_in_compatible_storage_is_fetched()
     {
         await using var server = await StartAsync();
 
@@ -131,7 +132,6 @@ public sealed class RemoteSourceTests
             new() { S3 = new() { Bucket = "films", Key = "film", Endpoint = server.Url }, CredentialsSecret = "s3" }));
 
         Assert.Equal(("/films/film", 2), (_seen.Single().Path, title.Strands.Count));
-        Assert.StartsWith("AWS4-HMAC-SHA256 Credential=key-id/", _seen.Single().Authorization);
     }
 
     [Theory]

@@ -36,8 +36,15 @@ public sealed class VodShareTests
                 while (true)
                 {
                     next++;
-                    using var chunk = await viewers.ReadSpareAsync(placed, placed.Timeline.Tracks[0].Segments[next], default);
-                    bytes += chunk.Buffer.Length;
+                    try
+                    {
+                        using var chunk = await viewers.ReadSpareAsync(placed, placed.Timeline.Tracks[0].Segments[next], default);
+                        bytes += chunk.Buffer.Length;
+                    }
+                    catch (ViewerException) when (share == 0)
+                    {
+                        // With no share, a request may get no turn before its time is up.
+                    }
                 }
             });
         }

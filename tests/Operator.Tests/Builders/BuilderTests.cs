@@ -128,7 +128,7 @@ public sealed class BuilderTests
                 rule => rule.FromProperty?.Select(peer => peer.NamespaceSelector?.MatchLabels.Single().Value));
 
         Assert.Null(rules["8080"]);
-        Assert.Equal(["tv", "monitoring"], rules["8081"]);
+        Assert.Equal(["tv", "monitoring", "rondo-system"], rules["8081"]);
         Assert.Equal([null, "rondo-system"], rules["8082"]);
         Assert.Equal("viewer", Networking.ViewerService(Cluster()).Spec.Ports.Single().TargetPort.Value);
     }

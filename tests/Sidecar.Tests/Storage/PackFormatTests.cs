@@ -141,6 +141,7 @@ public sealed class PackFormatTests : IDisposable
             .AddSingleton(Metrics.NewCustomRegistry())
             .AddSingleton<INodeChannels>(_ => new NodeChannels(() => throw new InvalidOperationException("A lone node calls nobody.")))
             .AddSingleton(NodeFactory.CreateDisk)
+            .AddSingleton<TraceExport>()
             .BuildServiceProvider();
         var node = (StorageNode)NodeFactory.Create(services);
         await node.Context.Loop.RunAsync(async () =>

@@ -661,6 +661,72 @@ spec:
                     type: boolean
                     default: false
                 default: {keepFor: 168h, keepDeleted: false}
+              archive:
+                description: A bucket that keeps a copy of every title, so that the library can be larger than the disks and outlive them.
+                type: object
+                required: [s3]
+                properties:
+                  s3:
+                    description: Where the titles are kept.
+                    type: object
+                    required: [bucket]
+                    properties:
+                      bucket:
+                        description: The bucket's name.
+                        type: string
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9._]*$
+                        minLength: 3
+                        maxLength: 255
+                      prefix:
+                        description: 'The folder in the bucket that this cluster has to itself. Left out: the whole bucket.'
+                        type: string
+                        pattern: ^[-A-Za-z0-9._/]*$
+                        minLength: 0
+                        maxLength: 512
+                      region:
+                        description: "The bucket's region. Left out: us-east-1."
+                        type: string
+                        pattern: ^[-a-z0-9]+$
+                        minLength: 1
+                        maxLength: 63
+                      endpoint:
+                        description: 'The address of compatible storage, such as http://store:9000. Left out: Amazon S3.'
+                        type: string
+                        pattern: ^https?://[^?#@]+$
+                        minLength: 1
+                        maxLength: 1024
+                  credentialsSecret:
+                    description: "A Secret in the same namespace with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. Left out: the storage pods' role."
+                    type: string
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    minLength: 1
+                    maxLength: 253
+                  diskShare:
+                    description: When a disk is fuller than this share, the least wanted archived titles leave it. The rest is room for recalls.
+                    type: number
+                    minimum: 0.01
+                    maximum: 1
+                    default: 0.7
+                  coldStart:
+                    description: 'When a viewer of a title that is not on the disks is let in: once its recall is safely ahead, or once it has ended.'
+                    type: string
+                    enum: [WhenAhead, WhenWhole]
+                    maxLength: 9
+                    default: WhenAhead
+                  keepDeletedFor:
+                    description: How long the bucket keeps a version after its object is deleted or a newer version is archived.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 168h
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('315360000.0s')
+                      message: must be 0s to 87600h
+                  takeOverFrom:
+                    description: The id of the cluster that wrote to this prefix before, as the Archived condition gives it. That one then only reads.
+                    type: string
+                    minLength: 1
+                    maxLength: 100
               api:
                 description: Tokens for the publishing API. With this set, remote callers need one to read, too.
                 type: object

@@ -701,6 +701,13 @@ spec:
                 type: number
                 minimum: 0.5
                 maximum: 0.999
+              pinned:
+                description: In a cluster with an archive, keeps it on the disks, and recalls it if it has left them.
+                type: boolean
+              warmUntil:
+                description: The same until this time, such as 2027-01-11T09:00:00Z, for a demand that is known ahead.
+                type: string
+                format: date-time
             x-kubernetes-validations:
             - rule: "!has(self.onTimeFraction) || (has(self.serviceClass) && self.serviceClass == 'Predictive')"
               message: 'onTimeFraction goes with serviceClass: Predictive'
@@ -775,8 +782,13 @@ spec:
                 description: The size of one copy.
                 type: integer
                 format: int64
+              tier:
+                description: In a cluster with an archive, where the chunks are.
+                type: string
+                enum: [Disk, Archive, Recalling]
+                maxLength: 9
               placement:
-                description: Which nodes hold the chunks.
+                description: Which nodes hold the chunks, or will when they are recalled.
                 type: object
                 properties:
                   nodes:
@@ -897,7 +909,7 @@ spec:
                     type: integer
                     format: int64
               conditions:
-                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing."
+                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. Archived: the version has been verified in the bucket."
                 type: array
                 items:
                   type: object

@@ -1,4 +1,5 @@
 using Rondo.Core.Scheduling;
+using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage.Disks;
 
@@ -9,11 +10,23 @@ internal sealed class DiskJob(ReadPurpose purpose, long address, int bytes, Acti
     public bool IsChunkRead { get; init; }
 
     /// <summary>Work for the processor that follows a successful job, and that must not be timed as the disk's.</summary>
-    public Action? Afterwards { get; init; }
+    public Action? Afterwards { get; set; }
 
     public Exception? Failure { get; private set; }
 
     public TaskCompletionSource Done { get; } = new();
+
+    /// <summary>Work that takes its turn as a read with this purpose, booking and deadline would.</summary>
+    public static DiskJob For(ReadRequest request, long address, int bytes, bool isChunkRead, Action work) =>
+        new(PurposeOf(request), address, bytes, work)
+        {
+            IsChunkRead = isChunkRead,
+            Reservation = request.Reservation,
+            Covers = request.Covers,
+            Step = request.Step,
+            Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
+            DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
+        };
 
     public void Run()
     {
@@ -34,4 +47,11 @@ internal sealed class DiskJob(ReadPurpose purpose, long address, int bytes, Acti
             Afterwards?.Invoke();
         }
     }
+
+    private static ReadPurpose PurposeOf(ReadRequest request) => request.Purpose switch
+    {
+        ReadRequest.Types.Purpose.Stream => ReadPurpose.Stream,
+        ReadRequest.Types.Purpose.Background => ReadPurpose.Background,
+        _ => ReadPurpose.Spare,
+    };
 }

@@ -59,6 +59,8 @@ internal sealed class PackFolder
 
     public long FreeBytes => Math.Clamp(Size - StoredBytes - _claimedBytes, 0, _volumeFreeBytes);
 
+    public long ClaimedBytes => _claimedBytes;
+
     public bool IsWriting => _writes > 0 || _claimedBytes > 0;
 
     public ulong Revision => _catalog.Revision;
@@ -178,9 +180,22 @@ internal sealed class PackFolder
 
     public void Claim(PackWork work, long bytes)
     {
-        CheckRoom(work, bytes);
-        work.Bytes += bytes;
-        _claimedBytes += bytes;
+        var prepaid = Math.Clamp(bytes, 0, work.Prepaid);
+        if (prepaid == 0 || prepaid < bytes)
+        {
+            CheckRoom(work, bytes - prepaid);
+        }
+
+        work.Prepaid -= prepaid;
+        work.Bytes += bytes - prepaid;
+        _claimedBytes += bytes - prepaid;
+    }
+
+    /// <summary>Claims space ahead, so that nothing else can take it while viewers count on the pack.</summary>
+    public void Prepay(PackWork work, long bytes)
+    {
+        Claim(work, bytes);
+        work.Prepaid = bytes;
     }
 
     /// <summary>Moves a sealed draft into place. It is listed as whole only when its work ends, after the move is durable.</summary>

@@ -87,17 +87,9 @@ internal sealed class PackReader
         var entry = map.Index.Entries[place];
         var address = pack.Layout?.Places is { } places && place < places.Length ? places[place].Address : map.Addresses[place];
         ChunkBuffer buffer = null!;
-        var job = new DiskJob(PurposeOf(request), address, entry.Length, () => buffer = _disk.Volume.ReadChunk(pack.Key, entry))
-        {
-            Afterwards = () => buffer.Hashed(),
-            IsChunkRead = true,
-            Source = pack,
-            Reservation = request.Reservation,
-            Covers = request.Covers,
-            Step = request.Step,
-            Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
-            DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
-        };
+        var job = DiskJob.For(request, address, entry.Length, isChunkRead: true, () => buffer = _disk.Volume.ReadChunk(pack.Key, entry));
+        job.Afterwards = () => buffer.Hashed();
+        job.Source = pack;
         void ReadAgain(IPackVolume volume) => volume.ReadChunk(pack.Key, entry).Dispose();
         await GuardAsync(pack, () => RunUnlessRemovedAsync(job, pack, cancel), ReadAgain);
         if (buffer.Checksum == entry.Checksum)
@@ -134,13 +126,6 @@ internal sealed class PackReader
     /// <summary>Reads parts of a pack other than its chunks, in spare time.</summary>
     public Task InspectAsync(StoredPack pack, Action<IPackVolume> read, CancellationToken cancel = default) =>
         GuardAsync(pack, () => RunInSpareTimeAsync(read, cancel), read);
-
-    private static ReadPurpose PurposeOf(ReadRequest request) => request.Purpose switch
-    {
-        ReadRequest.Types.Purpose.Stream => ReadPurpose.Stream,
-        ReadRequest.Types.Purpose.Background => ReadPurpose.Background,
-        _ => ReadPurpose.Spare,
-    };
 
     /// <summary>A read that stayed in the queue would spend its booking on a missing file, and have none left for another pack.</summary>
     private async Task RunUnlessRemovedAsync(DiskJob job, StoredPack pack, CancellationToken cancel)

@@ -19,6 +19,9 @@ internal sealed class PackWork(PackFolder folder, PackLabel label, bool rebuildi
     /// <summary>The space claimed so far.</summary>
     public long Bytes { get; set; }
 
+    /// <summary>The part of <see cref="Bytes"/> that was claimed ahead and is not written yet.</summary>
+    public long Prepaid { get; set; }
+
     public double Progress { get; private set; }
 
     /// <summary>Why a rebuild gave up. The folder goes on reporting it.</summary>

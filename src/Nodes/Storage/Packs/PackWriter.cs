@@ -16,6 +16,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
     /// <summary>A pack's index may take 256 MiB.</summary>
     private const int MaxChunks = (256 << 20) / PackEntry.Size;
 
+    private readonly Lock _appending = new();
     private IPackDraft? _draft;
 
     /// <summary>Takes the chunks of another pack's first strands where they lie. It must come before any chunk is appended.</summary>
@@ -44,12 +45,58 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
         await WriteInTurnAsync(chunk.Length, () => draft.Append(entry, chunk), cancel);
     }
 
+    /// <summary>Call this before <see cref="AppendAtOnceAsync"/>.</summary>
+    public Task BeginAsync() => BeginDraftAsync(expectedBytes);
+
+    /// <summary>Appends a checked chunk to prepaid space. Several may wait for the disk at once, each with its own booking.</summary>
+    /// <returns>The entry with its offset.</returns>
+    public async Task<PackEntry> AppendAtOnceAsync(PackEntry entry, ChunkBuffer chunk, ReadRequest turn, CancellationToken cancel)
+    {
+        var draft = _draft!;
+        var job = DiskJob.For(turn, address: 0, chunk.Length, isChunkRead: false, () =>
+        {
+            lock (_appending)
+            {
+                draft.Append(entry, chunk);
+                entry = draft.Entries[^1];
+            }
+        });
+        await GuardAsync(store.Engine.RunAsync(job, cancel));
+        store.Folder.Claim(work, DiskModel.Aligned(chunk.Length));
+        node.Processor.Count(chunk.Length);
+        return entry;
+    }
+
+    /// <summary>Reads a chunk that has been appended. Returns null when the draft has gone or is damaged.</summary>
+    public async Task<ChunkBuffer?> TryReadAsync(PackEntry entry, ReadRequest request, CancellationToken cancel)
+    {
+        var draft = _draft!;
+        ChunkBuffer? buffer = null;
+        try
+        {
+            var job = DiskJob.For(request, entry.Offset, entry.Length, isChunkRead: false, () => buffer = draft.ReadChunk(entry).Hashed());
+            await store.Engine.RunAsync(job, cancel);
+            return buffer!.Checksum == entry.Checksum ? buffer.Share() : null;
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException)
+        {
+            return null;
+        }
+        finally
+        {
+            buffer?.Dispose();
+        }
+    }
+
     /// <param name="isOwed">Says which chunks the pack must hold; left out, it may hold any.</param>
-    public async Task CommitAsync(TitleRecord record, Func<StrandKind, int, bool>? isOwed, CancellationToken cancel)
+    /// <param name="keepsOrder">For a pack that is being read already, and so must not be written again in a better order.</param>
+    public async Task CommitAsync(
+        TitleRecord record, Func<StrandKind, int, bool>? isOwed, CancellationToken cancel, bool keepsOrder = false)
     {
         var draft = _draft ?? await BeginDraftAsync(expectedBytes);
         var written = draft.Entries;
-        if (await node.Workers.RunAsync(() => BetterOrder(written, PackContents.Check(work.Key, record, written, isOwed))) is { } order)
+        var order = await node.Workers.RunAsync(() => BetterOrder(written, PackContents.Check(work.Key, record, written, isOwed)));
+        if (order is not null && !keepsOrder)
         {
             draft = await RewriteAsync(draft, order, cancel);
         }

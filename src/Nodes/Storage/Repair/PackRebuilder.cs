@@ -27,14 +27,9 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
         PackWork work, Placement from, Func<StrandKind, int, bool> isOwed, Func<string, int, ValueTask>? pace = null)
     {
         var cancel = work.Cancelled;
-        var sources = new RebuildSources(node, cancel);
-        var record = await sources.FirstAsync(
-            "the title",
-            from.Nodes,
-            () => store.Reader.ReadTitleAsync(work.Key.Object),
-            (holder, timeout) => peers.CallAsync(
-                holder, timeout, (peer, options) => new PackStore.PackStoreClient(peer).GetTitleAsync(work.Label.Id, options), cancel));
-        var title = await node.Workers.RunAsync(() => record.ToCheckedTitle(work.Key.Object));
+        var copies = new CopyReader(
+            node, store, peers, work.Label.Id, from, cancel) { Pace = pace, Copied = bytes => _repaired.Inc(bytes) };
+        var (record, title) = await copies.ReadTitleAsync();
         var owed = await node.Workers.RunAsync(() => StrandMerge.Order([.. title.Owed(isOwed)]));
         var bytes = owed.Sum(chunk => DiskModel.Aligned(chunk.Bytes));
         store.Folder.CheckRoom(work, bytes);
@@ -59,24 +54,8 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
 
         async Task<ChunkBuffer> ReadAsync(ChunkToLay chunk)
         {
-            var entry = title.Entry(chunk);
-            var request = new ReadRequest
-            {
-                Id = work.Label.Id,
-                Strand = chunk.Strand,
-                Index = chunk.Index,
-                Purpose = ReadRequest.Types.Purpose.Background,
-            };
             work.StuckAt = (chunk.Strand, chunk.Index);
-            var buffer = await sources.FirstAsync(
-                entry.ToString(),
-                from.NodesOf(title.Strands[chunk.Strand].Kind, chunk.Index),
-                store.Folder.Find(work.Key.Object).Count == 0 ? null : () => store.Reader.ReadAsync(request, cancel),
-                async (holder, timeout) =>
-                {
-                    await (pace?.Invoke(holder, entry.Length) ?? ValueTask.CompletedTask);
-                    return await FetchAsync(holder, timeout, request, entry, cancel);
-                });
+            var buffer = await copies.ReadChunkAsync(title, chunk);
             work.StuckAt = null;
             return buffer;
         }
@@ -91,24 +70,5 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
         {
             await store.Previews.PutAsync(previews).Ended();
         }
-    }
-
-    private async Task<Reply<ChunkBuffer>> FetchAsync(
-        string holder, TimeSpan timeout, ReadRequest request, PackEntry entry, CancellationToken cancel)
-    {
-        var reply = await peers.CallAsync(holder, timeout, (peer, options) => peer.ReadChunkAsync(request, options), cancel);
-        if (reply.Value is not { } chunk)
-        {
-            return reply;
-        }
-
-        if (chunk.Checksum != entry.Checksum)
-        {
-            chunk.Dispose();
-            return new(null, new(StatusCode.DataLoss, "Its bytes are not those that the title describes."));
-        }
-
-        _repaired.Inc(entry.Length);
-        return reply;
     }
 }

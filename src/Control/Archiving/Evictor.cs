@@ -1,0 +1,80 @@
+using Rondo.Api.Clusters;
+using Rondo.Control.Driver;
+using Rondo.Control.Nodes;
+using Rondo.Control.Objects;
+
+namespace Rondo.Control.Archiving;
+
+/// <summary>Chooses the least wanted archived titles to leave the disks that are too full.</summary>
+internal sealed class Evictor(ClusterState cluster)
+{
+    /// <summary>How long an ingest's wish for room counts.</summary>
+    private static readonly TimeSpan WishLasts = TimeSpan.FromSeconds(10);
+
+    private (long Bytes, DateTimeOffset At) _wish;
+
+    /// <summary>Whether a disk is too full, and titles are leaving it or will once they are archived.</summary>
+    public bool IsMakingRoom { get; private set; }
+
+    /// <summary>What a node could hold if every title left it.</summary>
+    public static long CapacityOf(NodeLink node) =>
+        node.Report?.Storage is { } disk ? disk.StoredBytes + disk.ClaimedBytes + disk.FreeBytes : long.MaxValue;
+
+    /// <summary>Asks for so much to be free on each node, for an ingest that did not fit.</summary>
+    public void WishForRoom(long bytes) => _wish = (bytes, cluster.Now);
+
+    public void Choose(ArchiveSpec spec)
+    {
+        IsMakingRoom = false;
+        var excess = cluster.Storage.Where(node => node.Ready).ToDictionary(node => node.Name, node => ExcessOf(node, spec));
+        if (cluster.Archive is not { Catalog.IsKnown: true, Trouble: null, AllNodesKnowIt: true } || excess.Values.All(bytes => bytes <= 0))
+        {
+            return;
+        }
+
+        var inUse = cluster.Nodes.SelectMany(node => node.Report?.Interface?.VersionsInUse ?? []).Select(id => id.Name).ToHashSet();
+        var candidates = cluster.Objects.Values
+            .Where(state => state is { Current: not null, Published: true, Move: null, Attempt: null, RemovingSince: null })
+            .Where(state => !inUse.Contains(state.Current!.Id.Name) && !state.Resource.Spec.StaysOnDiskAt(cluster.Now))
+            .Where(state => state.Tiering.IsEvicting || !state.IsCold)
+            .OrderBy(state => (!state.Tiering.IsEvicting, state.Tiering.DemandAt(cluster.Now), state.Views, state.CurrentSince));
+        foreach (var state in candidates)
+        {
+            var id = state.Current!.Id;
+            var packs = cluster.Packs.Of(id.Name);
+            if (!packs.Any(pack => excess.GetValueOrDefault(pack.Node) > 0) || packs.Any(pack => pack.Version != id.Version))
+            {
+                continue;
+            }
+
+            var isArchived = cluster.Archive.Catalog.Find(id)?.IsGood == true;
+            IsMakingRoom |= isArchived || cluster.Archive.Writes.Holders.Contains(id.Name);
+            if (isArchived)
+            {
+                Evict(state, packs, excess);
+            }
+        }
+    }
+
+    private void Evict(ObjectState state, IEnumerable<ListedPack> packs, Dictionary<string, long> excess)
+    {
+        foreach (var pack in packs.Where(pack => excess.ContainsKey(pack.Node)))
+        {
+            excess[pack.Node] -= pack.Summary.Bytes;
+        }
+
+        if (!state.Tiering.IsEvicting)
+        {
+            state.Tiering.IsEvicting = true;
+            cluster.Signal(state.Current!.Id.Name);
+        }
+    }
+
+    private long ExcessOf(NodeLink node, ArchiveSpec spec)
+    {
+        var disk = node.Report!.Storage;
+        var overShare = disk.StoredBytes + disk.ClaimedBytes - (long)(spec.DiskShare * CapacityOf(node));
+        var wished = cluster.Now - _wish.At < WishLasts && _wish.Bytes <= CapacityOf(node) ? _wish.Bytes : 0;
+        return Math.Max(overShare, disk.WantedBytes + wished - disk.FreeBytes);
+    }
+}
