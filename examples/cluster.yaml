@@ -1,4 +1,4 @@
-# A small cluster. Every field has a default; docs/crd-reference.md lists them.
+# A small cluster. Every field has a default; docs/reference/resources.md lists them.
 apiVersion: rondo.media/v1alpha1
 kind: MediaCluster
 metadata:

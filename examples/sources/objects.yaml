@@ -1,4 +1,4 @@
-# Titles from outside the cluster. docs/media.md has the rest.
+# Titles from outside the cluster. docs/reference/media.md has the rest.
 apiVersion: rondo.media/v1alpha1
 kind: MediaObject
 metadata:

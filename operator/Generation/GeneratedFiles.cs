@@ -12,7 +12,7 @@ internal static class GeneratedFiles
     {
         var files = new Dictionary<string, string>
         {
-            ["docs/crd-reference.md"] = ReferencePage.Write(Definitions.All),
+            ["docs/reference/resources.md"] = ReferencePage.Write(Definitions.All),
             ["docs/openapi.json"] = ApiDescription.Write(),
         };
         foreach (var definition in Definitions.All)

@@ -26,7 +26,7 @@ internal readonly record struct PackSection(long Offset, long Length, ulong Chec
     }
 }
 
-/// <summary>The first bytes of a pack, as docs/pack-format.md gives them.</summary>
+/// <summary>The first bytes of a pack, as docs/reference/formats.md gives them.</summary>
 internal readonly record struct PackHeader(long FileLength, PackSection Label, PackSection Index, PackSection Title)
 {
     /// <summary>A pack is in format 1, which every release reads, unless it shares chunks with an earlier version.</summary>

@@ -22,7 +22,7 @@ public sealed partial class ManualTests(Installation installation)
         Assert.DoesNotContain(await space.ListAsync<Corev1Event>(), happened => happened.Reason == "IngestFailed");
 
         var folder = Directory.CreateTempSubdirectory("rondo-backup-");
-        var steps = ShellBlock().Matches(await File.ReadAllTextAsync(Path.Combine(Tool.Root, "docs/backup.md")));
+        var steps = ShellBlock().Matches(await File.ReadAllTextAsync(Path.Combine(Tool.Root, "docs/how-to/backup.md")));
         await RunAsync(steps[0].Groups[1].Value, space, folder);
         await space.KubectlAsync("delete mediacluster,mediaobject,job --all");
         await space.KubectlAsync("delete pvc --all --timeout=3m");
@@ -35,7 +35,7 @@ public sealed partial class ManualTests(Installation installation)
 
         await using var audience = await Audience.StartAsync(origin);
         await space.KubectlAsync($"delete namespace {space.Name} --timeout=4m");
-        installation.Report("examples/ played, and came back by docs/backup.md with every volume deleted. "
+        installation.Report("examples/ played, and came back by docs/how-to/backup.md with every volume deleted. "
             + $"While its namespace was deleted, on the other cluster: {await audience.FinishAsync()}.");
     }
 

@@ -67,7 +67,8 @@ internal static class ArchivedLibrary
                 Closes = true,
             };
             var report = await new Crowd(options).RunAsync(CancellationToken.None);
-            Figures.Row($"{start} s", report.Admitted == 1 ? $"{report.StartSecondsLongest:0.00} s" : "refused", report.Stalled);
+            var refusal = report.RefusedBy.Keys.Select(resource => $"refused for {resource}").FirstOrDefault();
+            Figures.Row($"{start} s", refusal ?? $"{report.StartSecondsLongest:0.00} s", report.Stalled);
 
         }
     }

@@ -1,4 +1,3 @@
-using Rondo.Api.Objects;
 using Rondo.Control.Objects;
 using Rondo.Core;
 using Rondo.Protocol;
@@ -11,6 +10,10 @@ internal static class Archival
     private const string Writing = "write";
 
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PublicationRecheck = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>How long a deletion waits for a bucket that is down.</summary>
+    private static readonly TimeSpan RemovalWait = TimeSpan.FromSeconds(15);
 
     /// <returns>Why the version is not verified in the bucket; null when it is.</returns>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
@@ -39,7 +42,7 @@ internal static class Archival
         var upTo = known.Append(pass.State.Resource.Status?.Version)
             .Append(VersionIds.Next([], pass.State.RemovingSince!.Value, new(Seed: 0))).Max(StringComparer.Ordinal)!;
         var grace = TimeSpan.Max(leastGrace, spec.KeepDeletedFor.Value);
-        return archive.Retire(pass.Name, upTo, grace) || pass.Now - pass.State.RemovingSince > 3 * Recheck;
+        return archive.Retire(pass.Name, upTo, grace) || pass.Now - pass.State.RemovingSince > RemovalWait;
     }
 
     private static Activity? Advance(ObjectPass pass, PackHealth health)
@@ -90,9 +93,16 @@ internal static class Archival
         }
 
         var able = health.Whole.Where(node => pass.Cluster.Node(node) is { Ready: true, Report.KnowsArchive: true }).ToList();
-        if (!health.Readable || health.Lost || able.Count == 0 || !pass.State.Published)
+        if (!health.Readable || health.Lost || able.Count == 0)
         {
             return new("NotOnDisk", "It can be archived only when all of it is on the disks.");
+        }
+
+        // The node that writes it takes its manifest from the map.
+        if (!pass.State.Published)
+        {
+            pass.Requeue(PublicationRecheck);
+            return Publication.Waiting;
         }
 
         if (!archive.Writes.TryTake(pass.Name))

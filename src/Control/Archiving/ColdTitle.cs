@@ -142,9 +142,10 @@ internal static class ColdTitle
     private static bool TryMove(ObjectPass pass, PackHealth health, bool isIdle)
     {
         var summary = pass.State.Summary!;
-        var mustMove = health.Placement.BytesByNode(summary.Sizes).Keys.Union(health.Placement.Nodes).Any(name =>
+        var shares = health.Placement.BytesByNode(summary.Sizes);
+        var mustMove = health.Placement.Nodes.Any(name =>
             pass.Cluster.Node(name) is not { Member.Draining: false, Presence: not Presence.Lost } node
-            || Evictor.CapacityOf(node) < health.Placement.BytesByNode(summary.Sizes).GetValueOrDefault(name));
+            || Evictor.CapacityOf(node) < shares.GetValueOrDefault(name));
         var shouldMove = isIdle && !pass.Desired.Layout.IsMetBy(health.Placement);
         if (!(mustMove || shouldMove) || pass.WaitForEnoughNodes() is not null || Place(pass, summary) is not { } placement
             || !(mustMove || pass.Desired.Layout.IsMetBy(placement.ToPlacement())))

@@ -12,8 +12,12 @@ internal sealed class BucketPace
     /// <summary>After this long without a fetch, the measurement says nothing of the present.</summary>
     private static readonly TimeSpan StaleAfter = TimeSpan.FromMinutes(1);
 
-    private double _bytes;
-    private double _busySeconds;
+    /// <summary>The totals at the end of each recent fetch.</summary>
+    private readonly Queue<(TimeSpan Busy, long Bytes)> _ends = new();
+    private (TimeSpan Busy, long Bytes) _total;
+
+    /// <summary>The totals at the last end that is no longer recent. Measuring from an end counts no chunk without its time.</summary>
+    private (TimeSpan Busy, long Bytes) _base;
     private TimeSpan _countedTo;
     private TimeSpan _lastEnded;
 
@@ -30,7 +34,8 @@ internal sealed class BucketPace
     {
         Advance(now);
         Fetching--;
-        _bytes += bytes;
+        _total.Bytes += bytes;
+        _ends.Enqueue(_total);
         _lastEnded = now;
     }
 
@@ -38,7 +43,7 @@ internal sealed class BucketPace
     public double RateAt(TimeSpan now)
     {
         Advance(now);
-        return _bytes == 0 ? 0 : _bytes / _busySeconds;
+        return _total.Bytes == _base.Bytes ? 0 : (_total.Bytes - _base.Bytes) / (_total.Busy - _base.Busy).TotalSeconds;
     }
 
     /// <summary>
@@ -70,18 +75,12 @@ internal sealed class BucketPace
 
     private void Advance(TimeSpan now)
     {
-        if (Fetching > 0)
-        {
-            var kept = Math.Exp(-((now - _countedTo) / Memory));
-            _bytes *= kept;
-            _busySeconds = (_busySeconds * kept) + (Memory.TotalSeconds * (1 - kept));
-        }
-        else if (now - _lastEnded > StaleAfter)
-        {
-            _bytes = 0;
-            _busySeconds = 0;
-        }
-
+        _total.Busy += Fetching > 0 ? now - _countedTo : TimeSpan.Zero;
         _countedTo = now;
+        var isStale = Fetching == 0 && now - _lastEnded > StaleAfter;
+        while (_ends.TryPeek(out var oldest) && (isStale || _total.Busy - oldest.Busy > Memory))
+        {
+            _base = _ends.Dequeue();
+        }
     }
 }

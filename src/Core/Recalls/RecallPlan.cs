@@ -88,7 +88,8 @@ internal sealed class RecallPlan(IEnumerable<ChunkToLay> chunks)
             _promised.Dequeue();
         }
 
-        (RecalledChunk? Chunk, TimeSpan? Deadline) best = _promised.TryPeek(out var promised, out var due) ? (promised, due) : default;
+        (RecalledChunk? Chunk, TimeSpan? Deadline) best =
+            _promised.TryPeek(out var promised, out var due) ? (promised, due) : (null, null);
         foreach (var (from, wish) in _wishes)
         {
             if (now > wish.Ends)

@@ -254,8 +254,10 @@ internal sealed class Faults(ChaosRun run)
             Cluster.Wire.Garbling.Add(machine.Name);
             Cluster.Time.After(lasts, () => Cluster.Wire.Garbling.Remove(machine.Name));
         }
-        else if (machine.Volume.Packs.Count > 0 && run.Data.CanLoseAVolume())
+        else if (Cluster.Running(Role.Storage).Where(holder => holder.Volume.Packs.Count > 0).ToList() is [_, ..] holders
+            && run.Data.CanLoseAVolume())
         {
+            machine = Random.Pick(holders);
             Record("Rotten packs", machine, TimeSpan.Zero, Harm.NodeDown);
             var pack = Random.Pick([.. machine.Volume.Packs.Values]);
             pack.Rotten.UnionWith(pack.Index.Entries.Where(_ => Random.Pick(true, false)));

@@ -19,7 +19,7 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
         var path = await Samples.LibraryFileAsync(file);
 
         string[] inputs = [path, library.Cluster.PlayUrl(name), $"{library.Cluster.Viewer}play/{name}/manifest.mpd"];
-        var decoded = await Task.WhenAll(inputs.Select(input => Decoded.OfAsync(input, hasSound)));
+        var decoded = await Task.WhenAll(inputs.Select(input => Decoded.OfAsync(input, hasSound, keepsHoles: input == path)));
 
         var source = decoded[0];
         Assert.Equal(NeedsTranscoding(file), source.Frames.Count > 0 && status.Strands![0].TranscodeReason is not null);

@@ -22,7 +22,7 @@ public sealed class AwkwardSourceTests
     [InlineData("late-picture.mkv", 5, 3, "copy|copy", null)]
     [InlineData("very-late-picture.mkv", 9, 2, "after the sound|copy", "steady frame rate")]
     [InlineData("side-surround.mp4", 3, 2, "copy|layout of its own", null)]
-    [InlineData("low-rate-ac3.mkv", 3, 2, "copy|cop", null)]
+    [InlineData("low-rate-ac3.mkv", 3, 2, "copy|cop", "damaged")]
     [InlineData("opus.webm", 3, 2, "copy|added beside|copy", null)]
     [InlineData("lossless.mkv", 3, 2, "High 4:4:4|copy", null)]
     [InlineData("interlaced.ts", 3, 2, "interlaced|copy", null)]

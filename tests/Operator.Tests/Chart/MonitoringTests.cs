@@ -39,7 +39,7 @@ public sealed partial class MonitoringTests
     [Fact]
     public async Task The_metrics_page_lists_every_metric_and_no_other()
     {
-        var listed = TableRow().Matches(Read("docs/metrics.md")).Select(row => $"{row.Groups[1]} {row.Groups[2]}").ToList();
+        var listed = TableRow().Matches(Read("docs/reference/metrics.md")).Select(row => $"{row.Groups[1]} {row.Groups[2]}").ToList();
         var real = (await Exported.Value).Select(metric => $"{metric.Key} {metric.Value}").ToList();
         Assert.Empty(real.Except(listed));
         Assert.Empty(listed.Except(real));

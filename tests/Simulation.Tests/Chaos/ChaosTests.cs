@@ -26,8 +26,14 @@ public sealed class ChaosTests
         [
             "Storage crashes", "Interface crashes", "Manager crashes", "Control crashes", "Frozen processes", "Partitions", "Volumes wiped",
             "Slow disks", "Hung disks", "Full disks", "Rotten packs", "Garbled transfers", "Clock steps", "Seeks", "Pauses",
-            "Viewers refused", "Viewers held to the guarantee through a fault",
+            "Viewers refused", "Viewers held to the guarantee through a fault", "Cold starts",
         ];
+        string[] ofArchives =
+        [
+            "Slow buckets", "Failing buckets", "Silent buckets", "Buckets wiped", "Kills during archiving", "Kills during eviction",
+            "Kills during recall",
+        ];
+        Assert.All(ofArchives, met => Assert.Contains(outcomes, outcome => outcome.Counts.ContainsKey(met)));
         Assert.All(wanted, met => Assert.InRange(outcomes.Sum(outcome => outcome.Counts.GetValueOrDefault(met)), Seeds / 10, int.MaxValue));
     }
 

@@ -55,7 +55,10 @@ internal static class Awkward
     private static Task<string> Make(string name, double seconds, params string[] options) =>
         MakeAsync(name, [Marked.Picture(seconds), Marked.Sound(seconds), .. options]);
 
-    /// <summary>ffmpeg does not encode AC-3 at half rate, but the same frames mean that once their version is 9 and not 8.</summary>
+    /// <summary>
+    /// ffmpeg does not encode AC-3 at half rate, but frames claim that once their version is 9 and not 8. The rate changes how their
+    /// bits are shared out, so some of them no longer decode.
+    /// </summary>
     private static async Task<string> LowRateAc3Async(string name)
     {
         var bytes = await File.ReadAllBytesAsync(await MakeAsync("full-rate.ac3", Marked.Sound(3, 24_000), "-af asetrate=48000 -b:a 96k"));

@@ -14,7 +14,8 @@ internal sealed record Decoded(IReadOnlyList<(double Time, string Hash)> Frames,
 
     public double SoundSeconds => (double)Sound.Length / SoundRate;
 
-    public static async Task<Decoded> OfAsync(string input, bool sound = true, int soundTrack = 0)
+    /// <param name="keepsHoles">For a source: puts silence where its sound has none, which decoding alone would close up.</param>
+    public static async Task<Decoded> OfAsync(string input, bool sound = true, int soundTrack = 0, bool keepsHoles = false)
     {
         var samples = Samples.PathOf(Path.GetRandomFileName());
         string[] open = [input.Contains(".m3u8", StringComparison.Ordinal) ? "-allowed_extensions ALL -i" : "-i", input];
@@ -22,11 +23,12 @@ internal sealed record Decoded(IReadOnlyList<(double Time, string Hash)> Frames,
         // ffmpeg's DASH reader stops when its first track ends, so there the sound is read as an input of its own.
         var apart = sound && input.Contains(".mpd", StringComparison.Ordinal);
         var soundMap = sound ? $"-map {(apart ? 1 : 0)}:a:{soundTrack}" : "";
+        var holes = keepsHoles ? " -af aresample=async=1:min_hard_comp=0.03" : "";
         var (output, errors) = await FfmpegTool.RunAsync(
         [
             "-copyts", .. open, .. apart ? open : [],
             $"-map 0:V:0? {soundMap} -fps_mode passthrough -enc_time_base 1/90000 -f framehash -hash murmur3 -",
-            .. sound ? [$"{soundMap} -ac 1 -ar {SoundRate} -f f32le", samples] : Array.Empty<string>(),
+            .. sound ? [$"{soundMap}{holes} -ac 1 -ar {SoundRate} -f f32le", samples] : Array.Empty<string>(),
         ]);
 
         var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries);

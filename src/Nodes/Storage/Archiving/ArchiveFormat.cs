@@ -9,7 +9,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage.Archiving;
 
-/// <summary>The names and bytes of the files in the bucket, as formats.md describes them.</summary>
+/// <summary>The names and bytes of the files in the bucket, as docs/reference/formats.md describes them.</summary>
 internal static class ArchiveFormat
 {
     public const string OwnerKey = "owner";

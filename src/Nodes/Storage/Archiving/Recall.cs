@@ -1,7 +1,7 @@
+using System.Runtime.ExceptionServices;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Recalls;
-using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Placing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Packs;
@@ -11,7 +11,7 @@ using Rondo.Protocol.Buffers;
 namespace Rondo.Nodes.Storage.Archiving;
 
 /// <summary>One pack on its way from the bucket to the disk. Its chunks can be read as they arrive.</summary>
-internal sealed class Recall
+internal sealed class Recall : IAsyncDisposable
 {
     private readonly NodeContext _node;
     private readonly PackDisk _store;
@@ -58,23 +58,25 @@ internal sealed class Recall
     /// <param name="finish">Called once the pack is in place, before it is listed as whole.</param>
     public async Task RunAsync(Action begun, Func<Task> finish)
     {
-        try
+        using var deletion = Work.Cancelled.Register(() => _node.Loop.Post(() => Fail(new OperationCanceledException())));
+        await _writer.BeginAsync();
+        WantsChunks = _failure is null;
+        begun();
+        CheckSettled();
+        await _settled.Task;
+        if (_failure is not null)
         {
-            using var deletion = Work.Cancelled.Register(() => _node.Loop.Post(() => Fail(new OperationCanceledException())));
-            await _writer.BeginAsync();
-            WantsChunks = _failure is null;
-            begun();
-            CheckSettled();
-            await _settled.Task;
-            await (_failure is null ? Task.CompletedTask : Task.FromException(_failure));
-            await _writer.CommitAsync(Archived.Record.Title, isOwed: null, Work.Cancelled, keepsOrder: true);
-            await finish();
+            ExceptionDispatchInfo.Throw(_failure);
         }
-        finally
-        {
-            _reservations.ForEach(_store.Engine.Controller.Release);
-            await _writer.DisposeAsync();
-        }
+
+        await _writer.CommitAsync(Archived.Record.Title, isOwed: null, Work.Cancelled, keepsOrder: true);
+        await finish();
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        _reservations.ForEach(_store.Engine.Controller.Release);
+        return _writer.DisposeAsync();
     }
 
     /// <summary>Lets the reads that still wait go on, to the pack or to the bucket.</summary>
@@ -170,12 +172,8 @@ internal sealed class Recall
     /// <summary>Null when the write was booked while it waited for the disk, and must queue again under that booking.</summary>
     private async Task<PackEntry?> TryWriteAsync(RecalledChunk chunk, ChunkBuffer buffer)
     {
-        var turn = new ReadRequest
-        {
-            Purpose = chunk.Reservation == 0 ? ReadRequest.Types.Purpose.Spare : ReadRequest.Types.Purpose.Stream,
-            Reservation = chunk.Reservation,
-            Step = chunk.Step,
-        };
+        // Without a booking it queues with the viewers' early reads, so that one recall's booked writes cannot starve another's start.
+        var turn = new ReadRequest { Purpose = ReadRequest.Types.Purpose.Stream, Reservation = chunk.Reservation, Step = chunk.Step };
         using var rebooked = CancellationTokenSource.CreateLinkedTokenSource(Work.Cancelled);
         _writing.Add(chunk, rebooked);
         try

@@ -1,6 +1,4 @@
 using Grpc.Core;
-using Rondo.Core;
-using Rondo.Core.Admission;
 using Rondo.Core.Planning;
 using Rondo.Core.Recalls;
 using Rondo.Core.Scheduling.Models;
@@ -183,6 +181,7 @@ internal sealed class RecallQueue
             }
         }
 
+        await recall.DisposeAsync().AsTask().Ended();
         _running.Remove(work.Key.Object);
         work.Dispose();
         recall.End();

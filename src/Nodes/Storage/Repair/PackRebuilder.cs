@@ -9,7 +9,6 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
-using Rondo.Protocol.Transport;
 
 namespace Rondo.Nodes.Storage.Repair;
 
