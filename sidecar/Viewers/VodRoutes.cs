@@ -78,9 +78,8 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
         var name = placed.Key.Name;
         var thumbnails = extras.ThumbnailsOf(placed);
         var withChapters = TitleExtras.WholeTitleOf(placed) is { Chapters.Count: > 0 } title ? title : null;
-        var presentation = viewers.Gate.PresentationOf(
-            name, placed.Key.ContentVersion, viewers.Gate.Encrypting) with
-        { Thumbnails = thumbnails };
+        var plain = viewers.Gate.PresentationOf(name, placed.Key.ContentVersion, viewers.Gate.Encrypting);
+        var presentation = plain with { Thumbnails = thumbnails };
         return file switch
         {
             "poster.jpg" => await extras.PosterAsync(placed),

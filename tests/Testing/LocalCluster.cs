@@ -193,8 +193,7 @@ internal sealed class LocalCluster : IAsyncDisposable
     /// <summary>What <c>rondo up</c> printed and the end of each log, for a failure's message.</summary>
     public string Diagnosis()
     {
-        var logs = Directory.Exists(Path.Combine(Data, "logs")) ? Directory.GetFiles(Path.Combine(Data, "logs")) : [];
-        return string.Join('\n', logs.Order().SelectMany(log =>
+        return string.Join('\n', Logs().Order().SelectMany(log =>
             File.ReadLines(log).TakeLast(8).Prepend($"--- {Path.GetFileName(log)}")).Prepend(Output));
     }
 
@@ -205,10 +204,21 @@ internal sealed class LocalCluster : IAsyncDisposable
             await StopAsync();
         }
 
+        // A node that crashes is started again, so a test would otherwise see no more than a broken connection, if that.
+        static bool IsCrash(string line) =>
+            line.Contains("fault of its own", StringComparison.Ordinal) || line.StartsWith("Unhandled exception", StringComparison.Ordinal);
+
+        var crash = Logs().SelectMany(log => File.ReadLines(log).SkipWhile(line => !IsCrash(line)).Take(20)).ToList();
         _up?.Dispose();
         Http.Dispose();
         _root.Delete(recursive: true);
+        if (crash.Count > 0)
+        {
+            throw new InvalidOperationException(string.Join('\n', crash));
+        }
     }
+
+    private string[] Logs() => Directory.Exists(Path.Combine(Data, "logs")) ? Directory.GetFiles(Path.Combine(Data, "logs")) : [];
 
     private static async Task SignalAsync(int pid, string signal) =>
         (await Programs.RunAsync("sh", "-c", $"kill -s {signal} {pid}")).Checked();

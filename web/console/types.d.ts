@@ -69,6 +69,7 @@ interface MediaObject {
   metadata: { name: string };
   status: {
     phase: Phase;
+    tier?: 'Disk' | 'Archive' | 'Recalling';
     title?: string;
     version?: string;
     views?: number;

@@ -167,7 +167,9 @@ internal static class StatusCommand
             $"{status.Phase}{(status.Progress is { } percent ? $" {percent}%" : "")}",
             status.Duration is { } duration ? Figures.Length(duration.Value) : null,
             status.Bytes is { } bytes ? Figures.Bytes(bytes) : null,
-            $"{status.Placement?.StripeFactor}", $"{status.Placement?.Copies}", status.Message,
+            $"{status.Placement?.StripeFactor}",
+            $"{status.Placement?.Copies}",
+            status.Message ?? (status.Tier == StorageTier.Archive ? "Only in the archive." : null),
         ];
     }
 

@@ -155,8 +155,8 @@ internal static class ColdTitle
 
         var label = health.Label.Clone();
         label.Placement = placement;
-        label.Generation = 1 + pass.Packs.Select(pack => pack.Label.Generation)
-            .Append(label.Generation).Append(pass.State.HighestGeneration).Max();
+        var used = Math.Max(label.Generation, pass.State.HighestGeneration);
+        label.Generation = 1 + pass.Packs.Select(pack => pack.Label.Generation).Append(used).Max();
         Versions.Switch(pass, label);
         pass.Requeue(TimeSpan.Zero);
         return true;

@@ -58,8 +58,9 @@ internal sealed class ViewLog(ClusterState cluster)
         _newViews.Clear();
         List<ViewRecord> ended = [];
         var silence = cluster.Spec.Playback.ClaimTimeout.Value + PartDelay;
-        foreach (
-            var (viewer, tally) in _streams.Where(stream => now - stream.Value.LastHeard >= (stream.Value.IsClosed ? AfterClose : silence)))
+        bool HasEnded(ViewTally tally) => now - tally.LastHeard >= (tally.IsClosed ? AfterClose : silence);
+
+        foreach (var (viewer, tally) in _streams.Where(stream => HasEnded(stream.Value)))
         {
             _streams.Remove(viewer);
             if (tally.Object.Length > 0)

@@ -8,8 +8,10 @@ export const kindNames = { Video: 'Picture', Audio: 'Sound', Text: 'Subtitles' }
 const tones = /** @type {const} */ ({ Pending: 'plain', Ingesting: 'plain', Ready: 'good', Degraded: 'warn', Failed: 'bad' });
 
 /** @param {MediaObject} object */
-export const phaseBadge = ({ status: { phase, progress } }) =>
-  badge(phase === 'Ingesting' && progress !== undefined ? `${phase} ${progress}%` : phase, tones[phase]);
+export function phaseBadge({ status: { phase, progress, tier } }) {
+  if (phase === 'Ready' && tier === 'Archive') return badge('Ready, in the archive', tones[phase]);
+  return badge(phase === 'Ingesting' && progress !== undefined ? `${phase} ${progress}%` : phase, tones[phase]);
+}
 
 /**
  * What is being done to an object, or why it failed.
