@@ -8,8 +8,15 @@ namespace Rondo.Sidecar.Viewers;
 /// <summary>Works out whom a request counts against.</summary>
 internal static class ClientAddresses
 {
-    public static string Client(this HttpContext context, PlaybackSpec playback) =>
-        Of(context.Connection.RemoteIpAddress, context.Request.Headers["X-Forwarded-For"].ToString(), playback.TrustedProxies);
+    public static string Client(this HttpContext context, PlaybackSpec playback) => context.ClientLater(playback)();
+
+    /// <summary>It may be called after the request has ended, when the context is gone or belongs to another.</summary>
+    public static Func<string> ClientLater(this HttpContext context, PlaybackSpec playback)
+    {
+        var peer = context.Connection.RemoteIpAddress;
+        var forwardedFor = context.Request.Headers["X-Forwarded-For"];
+        return () => Of(peer, forwardedFor.ToString(), playback.TrustedProxies);
+    }
 
     /// <summary>Empty for loopback, which has no limit.</summary>
     /// <param name="forwardedFor">The X-Forwarded-For header. Only the entries that trusted proxies added are believed.</param>

@@ -51,7 +51,7 @@ internal sealed class StreamRoutes(
     {
         var track = placed.Timeline.Tracks.Index().First(item => ReferenceEquals(item.Item, served.Track)).Index;
         var cmcd = Cmcd.Of(context.Request);
-        var request = new SegmentRequest(ticket, placed, track, served.Position, () => context.Client(maps.Spec.Playback))
+        var request = new SegmentRequest(ticket, placed, track, served.Position, context.ClientLater(maps.Spec.Playback))
         {
             Report = cmcd.Report,
             InParts = context.Request.Headers.Range.Count > 0,

@@ -34,9 +34,10 @@ internal static class UpCommand
             new Command("up", "Run a whole cluster on this machine, one process a node.") { paths, data, port, noRestart, recursive };
         var listening = new ListenOptions(command);
         UpSettings SettingsIn(ParseResult parsed) =>
-            new(parsed.GetPaths(
-                paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart))
-            { Recursive = parsed.GetValue(recursive) };
+            new(parsed.GetPaths(paths), parsed.GetValue(port), Restart: !parsed.GetValue(noRestart))
+            {
+                Recursive = parsed.GetValue(recursive),
+            };
 
         command.SetAction((parsed, cancel) => RunAsync(
             listening.ApplyTo(SettingsIn(parsed), parsed),
