@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Net;
+using Microsoft.AspNetCore.Http;
 using Rondo.Api.Clusters;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Protocol;
@@ -73,6 +74,17 @@ public sealed class AccessTests
         TrustedProxy[] trusted = [new() { Cidr = "10.0.0.0/8" }, new() { Cidr = "192.0.2.1" }];
 
         Assert.Equal(client, ClientAddresses.Of(IPAddress.Parse(peer), forwardedFor, trusted));
+    }
+
+    [Fact]
+    public void The_client_can_still_be_named_when_its_request_has_ended()
+    {
+        var context = new DefaultHttpContext { Connection = { RemoteIpAddress = IPAddress.Parse("192.0.2.7") } };
+        var client = context.ClientLater(new());
+
+        context.Uninitialize();
+
+        Assert.Equal("192.0.2.7", client());
     }
 
     private static ReadOnlyMemory<byte> KeyNamed(string name) => name == Signature.KeyName ? Key : default;

@@ -26,8 +26,11 @@ internal sealed class PackRebuilder(NodeContext node, PackDisk store, PeerCalls 
         PackWork work, Placement from, Func<StrandKind, int, bool> isOwed, Func<string, int, ValueTask>? pace = null)
     {
         var cancel = work.Cancelled;
-        var copies = new CopyReader(
-            node, store, peers, work.Label.Id, from, cancel) { Pace = pace, Copied = bytes => _repaired.Inc(bytes) };
+        var copies = new CopyReader(node, store, peers, work.Label.Id, from, cancel)
+        {
+            Pace = pace,
+            Copied = bytes => _repaired.Inc(bytes),
+        };
         var (record, title) = await copies.ReadTitleAsync();
         var owed = await node.Workers.RunAsync(() => StrandMerge.Order([.. title.Owed(isOwed)]));
         var bytes = owed.Sum(chunk => DiskModel.Aligned(chunk.Bytes));
