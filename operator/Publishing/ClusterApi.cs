@@ -13,7 +13,7 @@ namespace Rondo.Operator.Publishing;
 /// </summary>
 internal sealed class ClusterApi(KubeClient client, OperatorOptions options) : IDisposable
 {
-    public const string Route = "/clusters/{space:regex(^[a-z0-9-]+$)}/{cluster:regex(^[a-z0-9-]+$)}";
+    public const string Route = "/clusters/{space}/{cluster}";
 
     private const int MaxRemembered = 1000;
 
@@ -39,7 +39,9 @@ internal sealed class ClusterApi(KubeClient client, OperatorOptions options) : I
 
     private async Task<(MediaCluster? Cluster, Dictionary<string, bool> Tokens)> ReadAsync(ResourceKey key)
     {
-        var isServed = options.Namespaces.Count == 0 || options.Namespaces.Contains(key.Namespace);
+        // Both names go into the path of a request to the API server.
+        var areNames = $"{key.Namespace}{key.Name}".All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '-');
+        var isServed = areNames && (options.Namespaces.Count == 0 || options.Namespaces.Contains(key.Namespace));
         var cluster = isServed ? await client.GetAsync<MediaCluster>(key, CancellationToken.None) : null;
         var api = cluster?.Spec.Api;
 
