@@ -10,6 +10,7 @@ const speeds = [0.5, 0.75, 1, 1.25, 1.5, 2];
  */
 export async function createPlayer(screen, video, broken) {
   shaka.polyfill.installAll();
+  allowHdrOnAnyScreen();
   const player = new shaka.Player();
   const overlay = new shaka.ui.Overlay(player, screen, video);
   overlay.configure({
@@ -39,6 +40,14 @@ export async function createPlayer(screen, video, broken) {
   });
   await player.attach(video);
   return player;
+}
+
+/** Chromium calls an HDR picture unsupported on an ordinary screen, although it plays it. Shaka would then offer nothing. */
+function allowHdrOnAnyScreen() {
+  const capabilities = navigator.mediaCapabilities;
+  const ask = capabilities.decodingInfo.bind(capabilities);
+  capabilities.decodingInfo = ({ video, ...rest }) =>
+    ask(video ? { ...rest, video: { ...video, colorGamut: undefined, transferFunction: undefined } } : rest);
 }
 
 /**
