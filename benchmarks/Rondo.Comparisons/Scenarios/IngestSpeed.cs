@@ -13,7 +13,7 @@ internal static class IngestSpeed
     public static async Task RunAsync()
     {
         var minute = await Clips.VideoAsync(seconds: 60, kilobits: 8000);
-        var manifest = Manifests.Cluster("layout: {copies: 1}", storage: 1, disk: "bandwidth: 10G, iops: 100000");
+        var manifest = Manifests.Cluster("layout: {copies: 1}, deletion: {keepFor: 0s}", storage: 1, disk: "bandwidth: 10G, iops: 100000");
         await using var cluster = await LocalCluster.StartAsync(manifest);
         var source = Path.Combine(cluster.Aside, "large.mp4");
         var copy = Path.Combine(cluster.Aside, "copy.mp4");
