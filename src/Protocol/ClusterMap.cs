@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
+using Rondo.Core.Titles;
 
 namespace Rondo.Protocol;
 
@@ -15,6 +16,10 @@ internal sealed record ClusterMap(long Number, ClusterRecord Cluster, ImmutableD
 
     public Member? Member(string name) =>
         MembersByName.GetValue(Cluster, static cluster => cluster.Members.ToLookup(member => member.Name))[name].FirstOrDefault();
+
+    /// <summary>Where a recall puts a version that is not on the disks. Null for any other version.</summary>
+    public PackLabel? ColdLabelOf(ObjectVersion id) =>
+        Objects.GetValueOrDefault(id.Name) is { IsCold: true } entry && entry.Current.Id.Version == id.Version ? entry.Current : null;
 
     /// <summary>The map after an update, or this one when the update is stale or changes a different map.</summary>
     public ClusterMap Apply(MapUpdate update)

@@ -49,7 +49,7 @@ internal static class SimulateCommand
             {
                 RequireAlone(chaos, manifests.FirstGiven(parsed) ?? (file is null ? null : plot.Name)
                     ?? (parsed.GetValue(setup) is null ? null : setup.Name));
-                var (outcome, held) = ChaosReport.Run(trial, seeds);
+                var (outcome, held) = ChaosReport.Run(trial, seeds, Console.Error.WriteLine);
                 ReportView.Show(outcome, parsed.GetValue(json));
                 return held ? 0 : 1;
             }

@@ -48,9 +48,7 @@ internal static class Adoption
 
     private static Activity? Adopt(ObjectPass pass, ArchivedVersion version, Inspection found)
     {
-        // A node that has not answered yet may have the title on its disk.
-        var unheard = pass.Cluster.Storage.Where(node => node is { IsStarting: true, EverAnswered: false, Presence: Presence.Present });
-        if ((pass.WaitFor(unheard.Select(node => node.Name)) ?? pass.WaitForEnoughNodes()) is { } absent)
+        if (pass.WaitToPlace() is { } absent)
         {
             return absent;
         }

@@ -26,7 +26,14 @@ internal static class ColdTitle
         var state = pass.State;
         var tiering = state.Tiering;
         var isWanted = Cleanup.IsInUse(pass, health.Label.Id.Version) || state.Resource.Spec.StaysOnDiskAt(pass.Now);
-        tiering.IsEvicting &= isArchived && !isWanted && pass.Cluster.Archive.InspectionFailureOf(pass.Name) is null;
+        var cannotInspect = pass.Cluster.Archive.InspectionFailureOf(pass.Name) is not null;
+        if (tiering.IsEvicting && cannotInspect)
+        {
+            // Only another try can show that the bucket is back.
+            pass.Cluster.Archive.Inspect(health.Label.Id);
+        }
+
+        tiering.IsEvicting &= isArchived && !isWanted && !cannotInspect;
         if (!state.IsCold && isArchived && pass.Cluster.Archive.AllNodesKnowIt)
         {
             tiering.IsRestoring = HasLostChunks(pass, health);
@@ -105,8 +112,10 @@ internal static class ColdTitle
         var packs = pass.Packs.Where(pack => pack.Version == id.Version).ToList();
         if (packs.Exists(pack => pack.Summary.Problem.StartsWith(PackProblems.BadArchive, StringComparison.Ordinal)))
         {
-            archive.Catalog.Change(id, pass.Now).IsBroken = true;
-            pass.Requeue(TimeSpan.Zero);
+            // While the bucket cannot be read, the next pass ends here again.
+            var version = archive.Catalog.Change(id, pass.Now);
+            pass.Requeue(version.IsBroken ? Recheck : TimeSpan.Zero);
+            version.IsBroken = true;
             return;
         }
 

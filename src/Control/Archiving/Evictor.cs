@@ -48,7 +48,8 @@ internal sealed class Evictor(ClusterState cluster)
             }
 
             var isArchived = cluster.Archive.Catalog.Find(id)?.IsGood == true;
-            IsMakingRoom |= isArchived || cluster.Archive.Writes.Holders.Contains(id.Name);
+            var canLeave = isArchived && cluster.Archive.InspectionFailureOf(id.Name) is null;
+            IsMakingRoom |= canLeave || cluster.Archive.Writes.Holders.Contains(id.Name);
             if (isArchived)
             {
                 Evict(state, packs, excess);

@@ -165,8 +165,7 @@ internal static class Ingestion
             return new("TooFewNodes", shortfall);
         }
 
-        var unheard = cluster.Storage.Where(node => node is { IsStarting: true, EverAnswered: false, Presence: Presence.Present });
-        if ((pass.WaitFor(unheard.Select(node => node.Name)) ?? pass.WaitForEnoughNodes()) is { } absent)
+        if (pass.WaitToPlace() is { } absent)
         {
             return absent;
         }

@@ -60,6 +60,13 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
     public Activity? WaitForEnoughNodes() =>
         Sites.Usable.Count < Layout.Copies ? WaitFor(Sites.Intended.Select(node => node.Name)) : null;
 
+    /// <summary>What a new placement must wait for. A node that has not answered yet may have the title on its disk.</summary>
+    public Activity? WaitToPlace()
+    {
+        var unheard = Cluster.Storage.Where(node => node is { IsStarting: true, EverAnswered: false, Presence: Presence.Present });
+        return WaitFor(unheard.Select(node => node.Name)) ?? WaitForEnoughNodes();
+    }
+
     /// <summary>The nodes that lack a good pack, and have no room for one. A damaged pack's own space may do, so that is tried.</summary>
     public List<string> TooFullToRepair(PackHealth health)
     {

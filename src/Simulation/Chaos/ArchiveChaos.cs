@@ -89,12 +89,18 @@ internal sealed class ArchiveChaos
         {
             var resource = _run.Declared.Objects.GetValueOrDefault(parts[1]);
             var isForgotten = mayForget && resource is null && Bucket.Files.ContainsKey($"titles/{parts[1]}/{parts[2]}");
-            if (resource?.Status?.Version != parts[2] && !isForgotten)
+
+            // Only its note tells of an unfinished write, so a wipe in the middle of one leaves blocks that nothing lists.
+            var lostItsNote = _wiped.Contains(new(parts[1], parts[2]))
+                && !Bucket.Files.Keys.Any(key => key.Contains(parts[2], StringComparison.Ordinal) && !IsData(key));
+            if (resource?.Status?.Version != parts[2] && !isForgotten && !lostItsNote)
             {
                 yield return $"the bucket holds an orphan, {string.Join('/', parts)}";
             }
         }
     }
+
+    private static bool IsData(string key) => key.StartsWith("data/", StringComparison.Ordinal);
 
     private void Trouble(string kind, TimeSpan lasts, Action end)
     {

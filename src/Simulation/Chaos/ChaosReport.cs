@@ -7,14 +7,32 @@ namespace Rondo.Simulation.Chaos;
 internal static class ChaosReport
 {
     private const int MaxFailuresShown = 20;
+    private const int SeedsPerProgressLine = 250;
 
     /// <summary>A single seed also tells its story.</summary>
-    public static (Report Report, bool Held) Run(Trial trial, int seeds)
+    /// <param name="progress">Hears how far it is, and of each failure at once, since a long run takes most of an hour.</param>
+    public static (Report Report, bool Held) Run(Trial trial, int seeds, Action<string> progress)
     {
+        var done = 0;
+        ChaosOutcome RunSeed(int seed)
+        {
+            var outcome = new ChaosRun(seed, trial.Cancel).Run();
+            if (outcome.Violation is not null)
+            {
+                progress($"Seed {seed} failed as {outcome.Violation}: {outcome.Detail.Split('\n')[0]}");
+            }
+
+            var count = Interlocked.Increment(ref done);
+            if (count % SeedsPerProgressLine == 0)
+            {
+                progress($"{count} of {seeds} seeds are done.");
+            }
+
+            return outcome;
+        }
+
         var alone = seeds == 1 ? new ChaosRun(trial.Seed, trial.Cancel) : null;
-        var outcomes = alone is null
-            ? trial.Each(Enumerable.Range(trial.Seed, seeds), seed => new ChaosRun(seed, trial.Cancel).Run())
-            : [alone.Run()];
+        var outcomes = alone is null ? trial.Each(Enumerable.Range(trial.Seed, seeds), RunSeed) : [alone.Run()];
         var failed = Array.FindAll(outcomes, outcome => outcome.Violation is not null);
         var counts = outcomes.SelectMany(outcome => outcome.Counts)
             .AggregateBy(count => count.Key, 0L, (sum, count) => sum + count.Value);

@@ -16,6 +16,7 @@ internal sealed class ChaosRun
     public static readonly TimeSpan Storm = TimeSpan.FromSeconds(70);
 
     private const double SoundBitrate = 128e3;
+    private const int MaxEventsAtOneMoment = 10_000;
     private static readonly TimeSpan DataCheckPeriod = TimeSpan.FromSeconds(1);
 
     private readonly int _seed;
@@ -30,6 +31,7 @@ internal sealed class ChaosRun
         _seed = seed;
         Limits = ChaosShape.DrawLimits(random);
         Cluster = new(spec, everyMember, random.Next(), noisy: true, cancel) { LimitsOf = _ => Limits };
+        Time.MaxEventsAtOneMoment = MaxEventsAtOneMoment;
         var roles = RolePlan.For(spec.Storage.Replicas, spec.Interface.Replicas, spec.Manager.Replicas);
         Declared = new(spec, SimulatedCluster.MembersOf(roles), Time);
         var titles = ChaosShape.Titles with { Sound = random.Pick(0, 0, 0, SoundBitrate) };

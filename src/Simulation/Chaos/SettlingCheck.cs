@@ -1,3 +1,4 @@
+using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Core.Scheduling;
 using Rondo.Nodes.Interface;
@@ -36,7 +37,8 @@ internal sealed class SettlingCheck(ChaosRun run)
         {
             if (Time.Now >= limit)
             {
-                throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.");
+                var statuses = run.Declared.Objects.Select(pair => $"{pair.Key}: {ApiJson.Write(pair.Value.Status)}");
+                throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.\n{string.Join('\n', statuses)}");
             }
 
             Time.Run(Time.Now + Step);
@@ -46,8 +48,9 @@ internal sealed class SettlingCheck(ChaosRun run)
     /// <summary>A cluster that settles by refusing everyone must not pass.</summary>
     public void PlayEverything()
     {
+        var layouts = Layouts();
         var players = run.Declared.Objects.Keys.ToList().ConvertAll(Admit);
-        CheckNothingIsRedone();
+        CheckNothingIsRedone(layouts);
         Settle();
         if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.Playhead.HasEverything) is { } unlucky)
         {
@@ -92,7 +95,8 @@ internal sealed class SettlingCheck(ChaosRun run)
     /// <summary>
     /// Viewers who only play on must cost no timeline and no booking, however small the caches, even through an edit of the spec.
     /// </summary>
-    private void CheckNothingIsRedone()
+    /// <param name="layouts">Those that the titles had before the viewers came.</param>
+    private void CheckNothingIsRedone(HashSet<(string Name, int? Generation)> layouts)
     {
         long Bookings() => Leaders.Sum(leader => leader.Directory.Links.Bookings);
 
@@ -101,6 +105,13 @@ internal sealed class SettlingCheck(ChaosRun run)
         var built = uncached.ToDictionary(node => node, node => node.Catalog.Built);
         run.Edits.EditSpec();
         Time.Run(Time.Now + QuietPeriod);
+        if (!layouts.SetEquals(Layouts()))
+        {
+            // A title that was recalled for these viewers may then be restriped, and their streams rightly follow it.
+            run.Count("Quiet periods with a restripe");
+            return;
+        }
+
         if (Bookings() != bookings)
         {
             throw new ViolationException(
@@ -115,6 +126,13 @@ internal sealed class SettlingCheck(ChaosRun run)
                 Violation.Churning, $"{node.Context.Name} built {node.Catalog.Built - before} timelines with nobody arriving.");
         }
     }
+
+    private HashSet<(string Name, int? Generation)> Layouts() =>
+    [
+        .. Cluster.Running<InterfaceNode>()
+            .SelectMany(node => node.Context.Map.Objects.Values)
+            .Select(entry => (entry.Name, entry.Current?.Generation)),
+    ];
 
     private IEnumerable<string> Leaks()
     {

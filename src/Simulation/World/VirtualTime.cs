@@ -15,6 +15,7 @@ internal sealed class VirtualTime
     private readonly Context _context;
     private readonly CancellationToken _cancel;
     private int _thread = Environment.CurrentManagedThreadId;
+    private long _eventsAtThisMoment;
 
     public VirtualTime(CancellationToken cancel = default)
     {
@@ -26,6 +27,9 @@ internal sealed class VirtualTime
 
     /// <summary>How many events have been queued. Two runs that differ anywhere soon differ in this.</summary>
     public long Events { get; private set; }
+
+    /// <summary>The run throws beyond this, since code that keeps calling itself at once would stop the clock for ever.</summary>
+    public long MaxEventsAtOneMoment { get; set; } = long.MaxValue;
 
     /// <summary>A time that has passed means now.</summary>
     public void At(TimeSpan time, Action action)
@@ -100,9 +104,13 @@ internal sealed class VirtualTime
     {
         if (_ready.TryDequeue(out var action))
         {
-            return action;
+            _eventsAtThisMoment++;
+            return _eventsAtThisMoment <= MaxEventsAtOneMoment
+                ? action
+                : throw new InvalidOperationException($"Something loops without waiting, at {Now.TotalSeconds:0.00} s.");
         }
 
+        _eventsAtThisMoment = 0;
         _cancel.ThrowIfCancellationRequested();
         if (!_later.TryPeek(out action, out var when) || when.Ticks > until.Ticks)
         {

@@ -148,6 +148,14 @@ public sealed class ChaosTests
         run.Cluster.Time.At(Calm, () =>
             run.Cluster.Machines["manager-0"].Process.Loop.Start(() => Task.FromException(new InvalidOperationException("planted")))));
 
+    [Fact]
+    public void Work_that_never_waits_fails_the_seed() => AssertFound(Violation.Crashed, "loops without waiting", run =>
+    {
+        void Again() => run.Cluster.Time.After(TimeSpan.Zero, Again);
+
+        run.Cluster.Time.At(ChaosRun.Storm, Again);
+    });
+
     /// <summary>Injects a fault once a second from some moment on.</summary>
     private static void From(ChaosRun run, TimeSpan moment, Action inject) =>
         run.Cluster.Time.At(moment, () => run.Cluster.Time.Every(TimeSpan.FromSeconds(1), inject));

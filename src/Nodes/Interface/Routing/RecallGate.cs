@@ -23,7 +23,7 @@ internal sealed class RecallGate(NodeContext node, PeerCalls peers, PeerHealth h
     private readonly Counter _coldStarts =
         node.Metrics.CreateCounter("rondo_cold_starts_total", "Streams of a title that was not wholly on the disks.");
 
-    public bool IsCold(PlacedTimeline placed) => placed.Titles.Any(title => ColdLabelOf(title) is not null);
+    public bool IsCold(PlacedTimeline placed) => placed.Titles.Any(title => node.Map.ColdLabelOf(title.Id) is not null);
 
     public void CountStart() => _coldStarts.Inc();
 
@@ -48,14 +48,9 @@ internal sealed class RecallGate(NodeContext node, PeerCalls peers, PeerHealth h
         }
     }
 
-    private PackLabel? ColdLabelOf(Title title) =>
-        node.Map.Objects.GetValueOrDefault(title.Id.Name) is { IsCold: true } entry && entry.Current.Id.Version == title.Id.Version
-            ? entry.Current
-            : null;
-
     private async Task<RecallProgress[]> AskAsync(PlacedTimeline placed, Title title, double rate, CancellationToken cancel)
     {
-        if (ColdLabelOf(title) is not { } label)
+        if (node.Map.ColdLabelOf(title.Id) is not { } label)
         {
             return [];
         }

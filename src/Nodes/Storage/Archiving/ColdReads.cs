@@ -42,22 +42,17 @@ internal sealed class ColdReads(NodeContext node, PackDisk store, ArchiveAccess 
         ?? await store.Previews.GetAsync(id, cancel);
 
     /// <summary>Whether control's order to evict a version is still right. A viewer may have asked for it since.</summary>
-    public bool MayEvict(ObjectVersion id) => ColdLabelOf(id) is not null && !recalls.IsAskedFor(id);
+    public bool MayEvict(ObjectVersion id) => node.Map.ColdLabelOf(id) is not null && !recalls.IsAskedFor(id);
 
     private static bool IsAbsence(RpcException error) => error.StatusCode is StatusCode.NotFound or StatusCode.DataLoss;
 
-    private bool IsInBucket(ObjectVersion id) => id != default && (recalls.Find(id) is not null || ColdLabelOf(id) is not null);
-
-    private PackLabel? ColdLabelOf(ObjectVersion id) =>
-        node.Map.Objects.GetValueOrDefault(id.Name) is { IsCold: true } entry && entry.Current.Id.Version == id.Version
-            ? entry.Current
-            : null;
+    private bool IsInBucket(ObjectVersion id) => id != default && (recalls.Find(id) is not null || node.Map.ColdLabelOf(id) is not null);
 
     /// <summary>Only an admitted viewer begins a recall or steers it, so that requests to /vod push nothing off the disks.</summary>
     private async Task<ChunkBuffer?> ReadFromRecallAsync(ObjectVersion id, ReadRequest request, CancellationToken cancel)
     {
         var isForViewer = request.Purpose == ReadRequest.Types.Purpose.Stream;
-        if (isForViewer && ColdLabelOf(id) is { } label && label.Placement.Nodes.Contains(node.Name))
+        if (isForViewer && node.Map.ColdLabelOf(id) is { } label && label.Placement.Nodes.Contains(node.Name))
         {
             await recalls.BeginAsync(label, forViewer: true).Ended();
         }
