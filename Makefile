@@ -41,6 +41,7 @@ build-tests: node_modules
 # priority. They all start the build that users get.
 test: build-tests bin/rondo
 	$(MAKE) --no-print-directory --jobs=3 --keep-going test-end-to-end test-simulations test-parts
+	$(if $(LONG),,@echo "The long tests were skipped. make test LONG=1 runs them too.")
 
 test-end-to-end:
 	scripts/run-tests EndToEnd
@@ -86,7 +87,7 @@ bench-overload: node_modules
 # Needs root too, and 50 GB of disk.
 bench-audience: node_modules
 	scripts/need ffmpeg nginx
-	$(COMPARE) ladder ladder-bursty lecture
+	$(COMPARE) ladder ladder-pinned ladder-bursty lecture
 
 # Needs root too, and 15 GB of disk.
 bench-hardware: node_modules

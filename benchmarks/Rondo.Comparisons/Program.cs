@@ -1,11 +1,13 @@
 using Rondo.Comparisons.Scenarios;
+using Rondo.Simulation.Viewers;
 
 Dictionary<string, Func<Task>> scenarios = new()
 {
     ["overload-constant"] = () => Overload.RunAsync(bursty: false),
     ["overload-bursty"] = () => Overload.RunAsync(bursty: true),
-    ["ladder"] = () => Audiences.LadderAsync(bursty: false),
-    ["ladder-bursty"] = () => Audiences.LadderAsync(bursty: true),
+    ["ladder"] = () => Audiences.LadderAsync(AudienceKind.Ladder, bursty: false),
+    ["ladder-pinned"] = () => Audiences.LadderAsync(AudienceKind.Pinned, bursty: false),
+    ["ladder-bursty"] = () => Audiences.LadderAsync(AudienceKind.Ladder, bursty: true),
     ["lecture"] = Audiences.LectureAsync,
     ["popular"] = Popular.RunAsync,
     ["capped"] = Undeclared.CappedAsync,

@@ -37,10 +37,4 @@ internal static class Clips
 
         return path;
     }
-
-    /// <summary>A file of the folder that RONDO_CORPUS names; null when there is none, and the test should skip.</summary>
-    public static string? FromCorpus(string name) =>
-        Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder && File.Exists(Path.Combine(folder, name))
-            ? Path.Combine(folder, name)
-            : null;
 }

@@ -20,11 +20,14 @@ internal static class Audiences
     /// <summary>A third of a bursty title is at the encoder's peak, so this brings its mean to that of a constant one.</summary>
     private const double BurstyTargetFactor = 2.4;
 
+    private static readonly TimeSpan LadderRamp = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LadderRun = TimeSpan.FromSeconds(75);
+
     /// <summary>As multiples of the viewers that the disk can feed at the top rendition.</summary>
     private static readonly int[] Loads = [1, 2, 3, 4, 6];
     private static readonly (int Height, double Bitrate)[] Ladder = [(180, 3e6), (144, 1.5e6), (108, 0.6e6)];
 
-    public static async Task LadderAsync(bool bursty)
+    public static async Task LadderAsync(AudienceKind audience, bool bursty)
     {
         var factor = bursty ? BurstyTargetFactor : 1;
         var renditions = Array.ConvertAll(
@@ -45,34 +48,14 @@ internal static class Audiences
 
         int ViewersAt(int load) => (int)Math.Round(load * topBound);
         await using var rivals = await Rivals.StartAsync(recordings, titles: ViewersAt(Loads[^1]), onNginx: ViewersAt(MaxComparedLoad));
-        AudienceKind[] audiences = bursty ? [AudienceKind.Ladder] : [AudienceKind.Ladder, AudienceKind.Pinned];
-        Figures.Header("Audience", "Load", "Viewers", "Origin", "Refused", "Stalled", "Mean Mb/s", "Shown Mb/s", "95% start");
-        foreach (var audience in audiences)
+        Figures.Header("Load", "Viewers", "Origin", "Refused", "Stalled", "Mean Mb/s", "Shown Mb/s", "Received Mb/s", "95% start");
+        foreach (var load in Loads)
         {
-            foreach (var load in Loads)
+            var options = new CrowdOptions([], ViewersAt(load)) { Audience = audience, Ramp = LadderRamp, Duration = LadderRun };
+            PrintLadderRow(load, "Rondo", await rivals.PlayOnRondoAsync(options));
+            if (load <= MaxComparedLoad)
             {
-                var options = new CrowdOptions([], ViewersAt(load))
-                {
-                    Audience = audience,
-                    Ramp = TimeSpan.FromSeconds(30),
-                    Duration = TimeSpan.FromSeconds(75),
-                };
-                Print("Rondo", await rivals.PlayOnRondoAsync(options));
-                if (load <= MaxComparedLoad)
-                {
-                    Print("nginx", await rivals.PlayOnNginxAsync(options));
-                }
-
-                void Print(string origin, CrowdReport report) => Figures.Row(
-                    audience,
-                    $"{load}x",
-                    report.Viewers,
-                    origin,
-                    report.Refused,
-                    report.Admitted - report.Played,
-                    $"{report.MeanBitrate / 1e6:0.000}",
-                    $"{report.ShownBitrate / 1e6:0.000}",
-                    $"{report.StartSeconds95:0.0} s");
+                PrintLadderRow(load, "nginx", await rivals.PlayOnNginxAsync(options));
             }
         }
     }
@@ -86,20 +69,26 @@ internal static class Audiences
 
         await using var rivals = await Rivals.StartAsync([lecture], viewers);
         Figures.Header("Arriving over", "Viewers", "Origin", "Refused", "Stalled", "Played clean", "Of the bound", "Seeks", "95% of seeks");
-        foreach (var ramp in new[] { 60, 30 })
+        foreach (var (ramp, retry) in new[] { (60, Retry.Never), (30, Retry.Never), (30, Retry.Politely) })
         {
             var options = new CrowdOptions([], viewers)
             {
                 Audience = AudienceKind.Lecture,
                 Ramp = TimeSpan.FromSeconds(ramp),
                 Duration = TimeSpan.FromSeconds(ramp + 70),
+                Retry = retry,
             };
             await rivals.RestartRondoAsync();
             Print("Rondo", await rivals.PlayOnRondoAsync(options));
-            Print("nginx", await rivals.PlayOnNginxAsync(options));
+
+            // nginx refuses nobody, so a line would change nothing.
+            if (retry == Retry.Never)
+            {
+                Print("nginx", await rivals.PlayOnNginxAsync(options));
+            }
 
             void Print(string origin, CrowdReport report) => Figures.Row(
-                $"{ramp} s",
+                retry == Retry.Never ? $"{ramp} s" : $"{ramp} s, waiting in line",
                 report.Viewers,
                 origin,
                 report.Refused,
@@ -109,5 +98,21 @@ internal static class Audiences
                 report.Seeks,
                 $"{report.SeekSeconds95:0.0} s");
         }
+    }
+
+    private static void PrintLadderRow(int load, string origin, CrowdReport report)
+    {
+        // When some are refused, those who play came early, so their time is not known from the ramp.
+        var viewerSeconds = report.Viewers * (LadderRun - (LadderRamp / 2)).TotalSeconds;
+        Figures.Row(
+            $"{load}x",
+            report.Viewers,
+            origin,
+            report.Refused,
+            report.Admitted - report.Played,
+            $"{report.MeanBitrate / 1e6:0.000}",
+            $"{report.ShownBitrate / 1e6:0.000}",
+            report.Refused == 0 ? $"{8 * report.Bytes / viewerSeconds / 1e6:0.000}" : "",
+            $"{report.StartSeconds95:0.0} s");
     }
 }

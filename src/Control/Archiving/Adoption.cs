@@ -1,4 +1,3 @@
-using Rondo.Control.Nodes;
 using Rondo.Control.Objects;
 using Rondo.Protocol;
 

@@ -1,6 +1,5 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
-using Rondo.Control.Nodes;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;

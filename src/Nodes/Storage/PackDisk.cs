@@ -22,6 +22,7 @@ internal sealed class PackDisk
 
     private readonly NodeContext _node;
     private readonly RandomReads _randomReads;
+    private readonly LayoutSurvey _survey;
     private readonly Func<DiskSpec> _spec;
 
     /// <param name="spec">The disk's spec as it is now.</param>
@@ -38,6 +39,7 @@ internal sealed class PackDisk
         _randomReads = new(folder, disk, node.Random);
         Rater = new(node, this, _randomReads);
         Sharing = new(node, this, isCache);
+        _survey = new(node, this, spec);
     }
 
     public IDisk Disk { get; }
@@ -73,7 +75,7 @@ internal sealed class PackDisk
     public void Start()
     {
         new Scrubber(_node, this, _spec).Start();
-        _node.Loop.Start(new LayoutSurvey(_node, this, _spec).RunAsync);
+        _node.Loop.Start(_survey.RunAsync);
         _node.Loop.Start(MeasureSpaceAsync);
         _node.Every(ReportPeriod, Tick);
     }

@@ -49,7 +49,7 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>A node must not go while an object that has lost its status may still need it.</summary>
     public void CheckMayBeRemoved(string node)
     {
-        var onlyOnDisk = run.Declared.LabelsBeforeRestore.Where(label => !IsInBucket(label));
+        var onlyOnDisk = run.Declared.LabelsBeforeRestore.Where(label => !IsInBucket(label) && !IsSuperseded(label));
         if (onlyOnDisk.FirstOrDefault(label => PacksOn(node).Any(pack => Serves(pack, label, node))) is { } needed)
         {
             throw new ViolationException(Violation.Lost, $"{node} was removed with its copy of {needed.Id.ToVersion()}.");
@@ -125,6 +125,10 @@ internal sealed class DataCheck(ChaosRun run)
         && status.ObservedGeneration == resource.Metadata.Generation
         && Conditions.IsTrue(status, Conditions.UpToDate)
         && (resource.Spec.Layout?.StripeFactor ?? placement.StripeFactor) == placement.StripeFactor;
+
+    /// <summary>Whether a newer version has all its copies. Its status may still be on its way.</summary>
+    private bool IsSuperseded(PackLabel label) => Storage.SelectMany(machine => machine.Volume.Packs.Values).Any(pack =>
+        pack.Label.Id.Name == label.Id.Name && VersionIds.IsNewer(pack.Label.Id.Version, label.Id.Version) && !Lacking(pack.Label).Any());
 
     private bool IsInBucket(PackLabel label) => run.Archive?.Covers(label.Id.ToVersion()) == true;
 

@@ -56,8 +56,11 @@ internal sealed class SimulatedDisk(VirtualTime time, SimulatedMachine machine, 
     {
         var began = time.Now;
         var waitsFrom = TimeSpan.Max(_freeAt, began);
+
+        // The reads of a measurement come with no expectation.
+        var usual = job.Expected > TimeSpan.Zero ? job.Expected : TimeSpan.FromSeconds(HardDisks.One.Cost(job.Bytes));
         var ends = machine.Device?.Read(TimeSpan.Max(began, machine.DiskHungUntil), job.Bytes, WorkingSet)
-            ?? TimeSpan.Max(waitsFrom, machine.DiskHungUntil) + (job.Expected * machine.DiskSlowness);
+            ?? TimeSpan.Max(waitsFrom, machine.DiskHungUntil) + (usual * machine.DiskSlowness);
         _freeAt = TimeSpan.Max(_freeAt, ends);
         _busy += _freeAt - waitsFrom;
         return process.RunAtAsync(ends, () =>

@@ -3,6 +3,7 @@ using Rondo.Api.Objects;
 
 namespace Rondo.EndToEnd.Tests.Archiving;
 
+[Trait("Length", "Long")]
 public sealed class ArchiveTests
 {
     private static readonly string[] Names = ["one", "two"];

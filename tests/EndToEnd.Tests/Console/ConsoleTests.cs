@@ -8,6 +8,7 @@ using Rondo.Publishing;
 
 namespace Rondo.EndToEnd.Tests.WebConsole;
 
+[Trait("Length", "Long")]
 public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleCluster>, IAsyncDisposable
 {
     private IPage _page = null!;

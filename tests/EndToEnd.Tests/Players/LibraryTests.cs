@@ -4,6 +4,7 @@ using Rondo.Testing.Media;
 namespace Rondo.EndToEnd.Tests.Players;
 
 /// <summary>Every file of the corpus, or a generated one of each kind, through a whole cluster.</summary>
+[Trait("Length", "Long")]
 public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<LibraryTests.Library>
 {
     public static TheoryData<string> Files => [.. Samples.LibraryNames];

@@ -10,6 +10,7 @@ using Player = Rondo.Testing.Browser.Player;
 namespace Rondo.EndToEnd.Tests.Players;
 
 /// <summary>Real players on a ladder, while other streams take all the disk that the floors leave.</summary>
+[Trait("Length", "Long")]
 public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
 {
     private LocalCluster Cluster => disk.Cluster;

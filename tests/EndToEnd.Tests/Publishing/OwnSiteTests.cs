@@ -11,6 +11,7 @@ using Rondo.Testing.Browser;
 namespace Rondo.EndToEnd.Tests.Publishing;
 
 /// <summary>From a recording to a video on another site, as a person would do it.</summary>
+[Trait("Length", "Long")]
 public sealed class OwnSiteTests
 {
     private const string Name = "3-8e0c93";

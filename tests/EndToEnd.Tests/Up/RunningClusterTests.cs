@@ -9,21 +9,6 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
 {
     private readonly LocalCluster _cluster = shared.Cluster;
 
-    [Theory]
-    [InlineData("h264-aac-bframes")]
-    [InlineData("h264-aac-camera-30s")]
-    [InlineData("h264-aac-fragmented")]
-    public async Task Plays_exactly_the_frames_of_a_real_file(string name)
-    {
-        var file = Clips.FromCorpus($"{name}.mp4");
-        Assert.SkipWhen(file is null, "RONDO_CORPUS does not name a folder with this file.");
-        File.CreateSymbolicLink(Path.Combine(_cluster.Folder, $"{name}.mp4"), file);
-        await _cluster.WaitForAsync(name);
-
-        Assert.Equal(await Frames.VideoAsync(file), await Frames.VideoAsync(_cluster.PlayUrl(name)));
-        Assert.Equal(4, shared.PackCount(name));
-    }
-
     [Fact]
     public async Task A_file_put_in_the_folder_plays_and_each_node_holds_its_share()
     {

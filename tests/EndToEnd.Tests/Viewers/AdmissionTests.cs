@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Microsoft.Playwright;
 using Rondo.Api;
 using Rondo.Cli.Load;
 using Rondo.Testing.Browser;
@@ -54,7 +55,16 @@ public sealed class AdmissionTests(ViewerCluster shared)
         var buffered = await browser.ReadAsync<double>("video.buffered.end(0)");
         for (var second = 5; second < Math.Max(30, buffered + 10); second += 5)
         {
-            await browser.UntilAsync($"video.currentTime > {second}");
+            try
+            {
+                await browser.UntilAsync($"video.currentTime > {second}");
+            }
+            catch (PlaywrightException error)
+            {
+                var requests = (await shared.Cluster.MetricsAsync()).Text.Split('\n')
+                    .Where(line => line.StartsWith("rondo_chunk_requests", StringComparison.Ordinal));
+                Assert.Fail($"{error.Message}\n{string.Join('\n', requests)}\n{shared.Cluster.Diagnosis()}");
+            }
         }
 
         var report = await crowd.StopAsync();

@@ -76,6 +76,6 @@ internal sealed class CrowdedCluster : IAsyncDisposable
         _crowd = crowd;
         await Wait.UntilAsync(() => crowd.Report() is var now && now.Admitted + now.Refused == now.Viewers);
         Admitted = crowd.Report().Admitted;
-        Assert.InRange(Admitted, 0.8 * bound, 1.05 * bound);
+        Assert.True(Admitted >= 0.8 * bound && Admitted <= 1.05 * bound, $"The bound is {bound}. {ApiJson.Write(crowd.Report())}");
     }
 }

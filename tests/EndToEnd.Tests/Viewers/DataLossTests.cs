@@ -2,6 +2,7 @@ using Rondo.Api.Objects;
 
 namespace Rondo.EndToEnd.Tests.Viewers;
 
+[Trait("Length", "Long")]
 public sealed class DataLossTests
 {
     [Fact]

@@ -2,6 +2,7 @@ using Rondo.Simulation.Setups;
 
 namespace Rondo.Simulation.Tests.Setups;
 
+[Trait("Length", "Long")]
 public sealed class SetupTests
 {
     private static readonly Trial First = new(Seed: 1);
@@ -56,7 +57,7 @@ public sealed class SetupTests
     [Fact]
     public void With_one_popular_title_memory_beats_disk_which_beats_no_cache_and_gangs_help()
     {
-        var table = Jadav.Popularity(First, [100]);
+        var table = Jadav.Popularity(First, [100], weight: 2);
         double Streams(string way) => table.Column(way).Single();
 
         Assert.InRange(Streams("LDSS"), 1.2 * Streams("RDSS"), Streams("LMSS") / 1.2);

@@ -45,8 +45,9 @@ internal sealed class ChunkReader(
         var giveUpAt = (early ? now : TimeSpan.Max(read.Due, now)) + Timeouts.LastRead;
 
         // A disk takes a reserved read of another's chunk as a sign that the other has failed, and puts it among its own deadlines.
-        // So a healthy node is given until the read is due.
-        var hedgeAt = read.Reservation == 0 ? now + Timeouts.SpareRead : read.Due;
+        // So a healthy node is given until the read is due. One that was due before it was issued is for a player that stepped back,
+        // and waits for spare time like a read with no reservation.
+        var hedgeAt = read.Reservation == 0 || read.Due < now ? now + Timeouts.SpareRead : read.Due;
         var name = read.Segment.Title.Id.Name;
         while (true)
         {
