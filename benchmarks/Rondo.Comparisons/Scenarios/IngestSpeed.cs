@@ -9,15 +9,20 @@ namespace Rondo.Comparisons.Scenarios;
 internal static class IngestSpeed
 {
     private const int Runs = 5;
+    private const int Minutes = 34;
 
     public static async Task RunAsync()
     {
-        var minute = await Clips.VideoAsync(seconds: 60, kilobits: 8000);
+        var minute = await Clips.VideoAsync(seconds: 60, kilobits: 8000, audio: false);
         var manifest = Manifests.Cluster("layout: {copies: 1}, deletion: {keepFor: 0s}", storage: 1, disk: "bandwidth: 10G, iops: 100000");
         await using var cluster = await LocalCluster.StartAsync(manifest);
         var source = Path.Combine(cluster.Aside, "large.mp4");
         var copy = Path.Combine(cluster.Aside, "copy.mp4");
-        (await Programs.RunAsync("ffmpeg", "-v", "error", "-stream_loop", "33", "-i", minute, "-c", "copy", source)).Checked();
+
+        // Looped sound would overlap at each join, and be encoded again.
+        var sound = await Clips.GenerateAsync("m4a", $"-f lavfi -i sine=sample_rate=48000 -t {60 * Minutes} -c:a aac -aac_coder fast -b:a 32k");
+        (await Programs.RunAsync(
+            "ffmpeg", "-v", "error", "-stream_loop", $"{Minutes - 1}", "-i", minute, "-i", sound, "-c", "copy", source)).Checked();
         (await Programs.RunAsync("sync", source)).Checked();
 
         var peaks = new Dictionary<int, double>();
@@ -34,6 +39,11 @@ internal static class IngestSpeed
             cluster.Apply(manifest + Manifests.Object("large", source));
             await Wait.UntilAsync(() => NotePeaks(up, peaks) && cluster.Output.Split(" is ready: ").Length > before);
             var seconds = clock.Elapsed.TotalSeconds;
+            if ((await cluster.WaitForAsync("large")).Strands!.FirstOrDefault(strand => strand.TranscodeReason is not null) is { } encoded)
+            {
+                throw new InvalidOperationException($"The source was not copied: {encoded.TranscodeReason}");
+            }
+
             cluster.Apply(manifest);
             await Wait.UntilAsync(() => cluster.Packs("storage-0").Count == 0);
             (await Programs.RunAsync("sync", "-f", source)).Checked();

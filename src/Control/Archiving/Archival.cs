@@ -137,6 +137,7 @@ internal static class Archival
                 version.IsStored = true;
                 version.IsBroken = false;
                 version.Inspection = null;
+                tiering.ArchivedAt = cluster.Now;
             }
         });
     }

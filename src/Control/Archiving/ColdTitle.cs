@@ -15,7 +15,7 @@ internal static class ColdTitle
     /// <summary>A pack is dropped only this soon after the bucket was seen to have all of the version.</summary>
     private static readonly TimeSpan InspectionLasts = TimeSpan.FromSeconds(20);
 
-    /// <summary>An order to drop a pack may be on its way for this long.</summary>
+    /// <summary>An order to drop or recall a pack may be on its way for this long.</summary>
     private static readonly TimeSpan OrderLasts = TimeSpan.FromSeconds(20);
 
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(2);
@@ -36,7 +36,7 @@ internal static class ColdTitle
         tiering.IsEvicting &= isArchived && !isWanted && !cannotInspect;
         if (!state.IsCold && isArchived && pass.Cluster.Archive.AllNodesKnowIt)
         {
-            tiering.IsRestoring = HasLostChunks(pass, health);
+            tiering.IsRestoring = HasLostChunks(health);
             if (tiering.IsRestoring || (tiering.IsEvicting && IsVerified(pass)))
             {
                 Cool(pass);
@@ -72,11 +72,8 @@ internal static class ColdTitle
         return Placer.Fit([.. emptied], pass.Layout, pass.State.Ordinal ?? pass.Cluster.NextOrdinal, summary.Sizes)?.ToRecord();
     }
 
-    private static bool HasLostChunks(ObjectPass pass, PackHealth health) =>
-        health.Lost
-        || health is { FoundNoGoodCopy: true, AtRisk: true }
-        || !health.Placement.Survives(
-            [.. health.Missing, .. health.Unreachable.Where(node => pass.Cluster.Node(node)!.Presence == Presence.Lost)]);
+    private static bool HasLostChunks(PackHealth health) =>
+        health is { Lost: true } or { Stranded: true } or { FoundNoGoodCopy: true, AtRisk: true };
 
     private static void Cool(ObjectPass pass)
     {
@@ -110,7 +107,15 @@ internal static class ColdTitle
         var id = health.Label.Id;
         var archive = pass.Cluster.Archive;
         var packs = pass.Packs.Where(pack => pack.Version == id.Version).ToList();
-        if (packs.Exists(pack => pack.Summary.Problem.StartsWith(PackProblems.BadArchive, StringComparison.Ordinal)))
+        var foundBadArchive = packs.Exists(pack => pack.Summary.Problem.StartsWith(PackProblems.BadArchive, StringComparison.Ordinal));
+        if (foundBadArchive && pass.Now - state.Tiering.ArchivedAt < OrderLasts)
+        {
+            // A node keeps its complaint until it tries again, and the bucket has had a new copy since.
+            OrderRecall(pass, health);
+            return;
+        }
+
+        if (foundBadArchive)
         {
             // While the bucket cannot be read, the next pass ends here again.
             var version = archive.Catalog.Change(id, pass.Now);

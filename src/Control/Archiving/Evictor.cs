@@ -26,13 +26,19 @@ internal sealed class Evictor(ClusterState cluster)
     public void Choose(ArchiveSpec spec)
     {
         IsMakingRoom = false;
+        if (cluster.Storage.Any(node => node.Report?.Storage?.WantedBytes > CapacityOf(node)))
+        {
+            // No eviction makes room for that recall, so its title must be placed elsewhere.
+            cluster.Signal(NamesInUse());
+        }
+
         var excess = cluster.Storage.Where(node => node.Ready).ToDictionary(node => node.Name, node => ExcessOf(node, spec));
         if (cluster.Archive is not { Catalog.IsKnown: true, Trouble: null, AllNodesKnowIt: true } || excess.Values.All(bytes => bytes <= 0))
         {
             return;
         }
 
-        var inUse = cluster.Nodes.SelectMany(node => node.Report?.Interface?.VersionsInUse ?? []).Select(id => id.Name).ToHashSet();
+        var inUse = NamesInUse();
         var candidates = cluster.Objects.Values
             .Where(state => state is { Current: not null, Published: true, Move: null, Attempt: null, RemovingSince: null })
             .Where(state => !inUse.Contains(state.Current!.Id.Name) && !state.Resource.Spec.StaysOnDiskAt(cluster.Now))
@@ -56,6 +62,9 @@ internal sealed class Evictor(ClusterState cluster)
             }
         }
     }
+
+    private HashSet<string> NamesInUse() =>
+        [.. cluster.Nodes.SelectMany(node => node.Report?.Interface?.VersionsInUse ?? []).Select(id => id.Name)];
 
     private void Evict(ObjectState state, IEnumerable<ListedPack> packs, Dictionary<string, long> excess)
     {

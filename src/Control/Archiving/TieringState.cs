@@ -21,6 +21,9 @@ internal sealed class TieringState
 
     public DateTimeOffset RecallOrderedAt { get; set; }
 
+    /// <summary>When a write to the bucket last ended.</summary>
+    public DateTimeOffset ArchivedAt { get; set; }
+
     /// <summary>The node that writes it to the bucket.</summary>
     public string? Writer { get; set; }
 

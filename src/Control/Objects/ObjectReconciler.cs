@@ -148,7 +148,7 @@ internal static class ObjectReconciler
         var repair = Repair.Drive(pass, health);
         var lost = health.Lost || Repair.IsHopeless(pass, health);
         var outdated = !pass.Desired.IsMetBy(current.Fingerprint);
-        var ingest = Ingestion.Drive(pass, needed: lost || outdated);
+        var ingest = Ingestion.Drive(pass, needed: lost || outdated || health.Stranded);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
         if (state.Current != current)
         {

@@ -14,6 +14,7 @@ namespace Rondo.Control.Objects;
 internal sealed class PackHealth
 {
     private readonly List<ListedPack> _counted = [];
+    private readonly List<string> _givenUp = [];
     private readonly PackLabel? _movingFrom;
 
     /// <param name="movingFrom">For a label that is being built: the current one. Only packs that it needs are sure to stay.</param>
@@ -68,6 +69,9 @@ internal sealed class PackHealth
     /// <summary>Whether some chunk is gone, whatever the unreachable nodes still hold.</summary>
     public bool Lost => !Placement.Survives(Missing) || (Placement.Copies == 1 && Damaged.Count > 0);
 
+    /// <summary>Whether some chunk is gone, or is only on nodes that have stayed away for <c>storage.rebuildAfter</c>.</summary>
+    public bool Stranded => !Placement.Survives([.. Missing, .. _givenUp]);
+
     /// <summary>Whether every copy of some chunk is missing or in a damaged pack.</summary>
     public bool AtRisk => !Placement.Survives([.. Missing, .. Damaged]);
 
@@ -113,6 +117,11 @@ internal sealed class PackHealth
         var stored = best.Select(pack => pack.Summary).FirstOrDefault();
         var list = ListFor(node, stored);
         list.Add(name);
+        if (node?.Presence == Presence.Lost)
+        {
+            _givenUp.Add(name);
+        }
+
         if (list == Whole)
         {
             Progress += 1.0 / Placement.Nodes.Count;

@@ -121,8 +121,28 @@ internal sealed class ChaosRun
             detail = error.ToString();
         }
 
+        if (violation is not null)
+        {
+            NoteWhereTitlesAre();
+        }
+
         Note(violation is null ? "Every check held" : $"{violation}: {detail}");
         return new(_seed, violation, detail, _counts, settling, Time.Events);
+    }
+
+    private void NoteWhereTitlesAre()
+    {
+        foreach (var (name, resource) in Declared.Objects)
+        {
+            var status = resource.Status;
+            var conditions = status?.Conditions.Select(condition => condition.Reason) ?? [];
+            Note($"{name} is placed on {string.Join(", ", status?.Placement?.Nodes ?? [])}: {status?.Tier}, {string.Join(", ", conditions)}");
+        }
+
+        foreach (var machine in Cluster.Machines.Values.Where(machine => machine.Volume.Packs.Count > 0))
+        {
+            Note($"{machine.Name} holds {string.Join(", ", machine.Volume.Packs.Keys)}");
+        }
     }
 
     private void Begin()

@@ -1,4 +1,3 @@
-using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Core.Scheduling;
 using Rondo.Nodes.Interface;
@@ -37,8 +36,7 @@ internal sealed class SettlingCheck(ChaosRun run)
         {
             if (Time.Now >= limit)
             {
-                var statuses = run.Declared.Objects.Select(pair => $"{pair.Key}: {ApiJson.Write(pair.Value.Status)}");
-                throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.\n{string.Join('\n', statuses)}");
+                throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.");
             }
 
             Time.Run(Time.Now + Step);
@@ -57,8 +55,8 @@ internal sealed class SettlingCheck(ChaosRun run)
             var lacks = unlucky.Playhead.HasEverything ? "" : ", and lacks chunks";
             throw new ViolationException(
                 Violation.Unplayable,
-                $"A viewer of the settled cluster started after {unlucky.StartDelay.TotalSeconds:0.00} s "
-                + $"and stalled for {unlucky.Stalled.TotalSeconds:0.00} s{lacks}.");
+                $"In the settled cluster a viewer of {unlucky.Placed.Key.Name}, admitted at {unlucky.AdmittedAt.TotalSeconds:0.00} s, "
+                + $"stalled for {unlucky.Stalled.TotalSeconds:0.00} s{lacks}.");
         }
     }
 

@@ -33,6 +33,24 @@ public sealed class LostNodeTests
     }
 
     [Fact]
+    public void An_object_whose_only_copies_are_on_lost_nodes_is_ingested_again_after_the_set_time()
+    {
+        Start(storage: 4, titles: 1);
+        var first = _host["title-0"];
+        foreach (var node in _host.Nodes.Where(node => first.Placement!.Nodes.Take(2).Contains(node.Member.Name)))
+        {
+            node.Up = false;
+        }
+
+        _host.Run(RebuildAfter / 2);
+        Assert.Single(_host.Orders);
+
+        _host.Run(RebuildAfter);
+        Assert.Equal(ObjectPhase.Ready, _host["title-0"].Phase);
+        Assert.NotEqual(first.Version, _host["title-0"].Version);
+    }
+
+    [Fact]
     public void A_lost_node_that_returns_is_cleaned_up_and_used_again()
     {
         Start(storage: 4, titles: 3);

@@ -72,13 +72,14 @@ internal sealed class Delivery : IDisposable
     }
 
     /// <summary>Reads a track with nothing to fall back on.</summary>
-    public HeldChunk HoldExactly(int track) => track == ReservedTrack ? HoldReserved() : HoldUnreserved(track, Purpose.Stream);
+    public HeldChunk HoldExactly(int track) =>
+        track == ReservedTrack ? HoldReserved() : HoldUnreserved(track, Purpose.Stream, hasFallback: false);
 
     /// <summary>Tries a track in time that no viewer wants, until some moment or until the schedule reaches the chunk.</summary>
     /// <returns>Null when it has not come by then.</returns>
     public async Task<HeldChunk?> TryIdleTimeAsync(int track, TimeSpan until, CancellationToken cancel)
     {
-        var held = HoldUnreserved(track, Purpose.Spare);
+        var held = HoldUnreserved(track, Purpose.Spare, hasFallback: true);
         await WaitAsync(held, TimeSpan.Min(TimeSpan.Max(until, _node.Now + MinIdleWait), ReleasedAt), cancel);
         if (held.IsLoaded)
         {
@@ -95,7 +96,7 @@ internal sealed class Delivery : IDisposable
     {
         var askedAt = _node.Now;
         var waitsUntil = askedAt + (MaxQualityWait / _feed.Feed.Schedule.Rate);
-        var higher = HoldUnreserved(track, Purpose.Stream);
+        var higher = HoldUnreserved(track, Purpose.Stream, hasFallback: true);
         await WaitAsync(higher, TimeSpan.Min(waitsUntil, ReleasedAt), cancel);
         if (!higher.IsLoaded)
         {
@@ -120,7 +121,7 @@ internal sealed class Delivery : IDisposable
 
     public void Dispose() => _held.ForEach(held => held.Dispose());
 
-    private HeldChunk HoldUnreserved(int track, Purpose purpose)
+    private HeldChunk HoldUnreserved(int track, Purpose purpose, bool hasFallback)
     {
         // In a gang the others may still need the reserved read.
         var covers = _reserved is null && !_feed.IsShared(_node.Now);
@@ -130,6 +131,7 @@ internal sealed class Delivery : IDisposable
             Purpose = purpose,
             Due = _node.Now + StreamSchedule.Grace,
             Reservation = 0,
+            HasFallback = hasFallback,
             Covers = covers ? _reservedRead.Reservation : 0,
         };
         return Keep(_feed.HoldUnreserved(read, _player));

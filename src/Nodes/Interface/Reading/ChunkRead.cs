@@ -16,6 +16,9 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
 
     public int Step { get; init; }
 
+    /// <summary>Whether a reserved read takes its place if it is slow, so that asking a second copy would only add load.</summary>
+    public bool HasFallback { get; init; }
+
     /// <summary>While it is not due, for how long it lets reads that come later go first.</summary>
     public TimeSpan Yields { get; init; }
 

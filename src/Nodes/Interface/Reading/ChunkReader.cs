@@ -43,11 +43,7 @@ internal sealed class ChunkReader(
 
         var now = node.Now;
         var giveUpAt = (early ? now : TimeSpan.Max(read.Due, now)) + Timeouts.LastRead;
-
-        // A disk takes a reserved read of another's chunk as a sign that the other has failed, and puts it among its own deadlines.
-        // So a healthy node is given until the read is due. One that was due before it was issued is for a player that stepped back,
-        // and waits for spare time like a read with no reservation.
-        var hedgeAt = read.Reservation == 0 || read.Due < now ? now + Timeouts.SpareRead : read.Due;
+        var hedgeAt = SecondCopyTimeOf(read, now);
         var name = read.Segment.Title.Id.Name;
         while (true)
         {
@@ -68,6 +64,20 @@ internal sealed class ChunkReader(
             await node.Clock.DelayAsync(RetryPause, cancel);
             read = read with { Placed = await catalog.RefreshAsync(read.Placed) ?? throw ContentVersions.Gone(name) };
         }
+    }
+
+    /// <summary>When the next copy is asked too, though the first one's node seems healthy.</summary>
+    private static TimeSpan SecondCopyTimeOf(ChunkRead read, TimeSpan now)
+    {
+        if (read.HasFallback)
+        {
+            return now + Timeouts.LastRead;
+        }
+
+        // A disk takes a reserved read of another's chunk as a sign that the other has failed, and puts it among its own deadlines.
+        // So the first node is given until the read is due. One that is past due already is for a player that stepped back, and
+        // waits for spare time like a read with no reservation.
+        return read.Reservation == 0 || read.Due < now ? now + Timeouts.SpareRead : read.Due;
     }
 
     private static async Task DiscardAsync(Task<Attempt> attempt) => (await attempt).Buffer?.Dispose();
