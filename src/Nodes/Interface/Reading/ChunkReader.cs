@@ -29,6 +29,7 @@ internal sealed class ChunkReader(
     /// <summary>Leaves a player that is far ahead time for its answer before it gives the request up.</summary>
     private static readonly TimeSpan MaxProcessorWait = TimeSpan.FromSeconds(3);
 
+    private static readonly TimeSpan SlowTransfer = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
@@ -39,6 +40,10 @@ internal sealed class ChunkReader(
         if (SourcesOf(read) is [var first, ..])
         {
             await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, PacedDeadlineOf(read), cancel);
+
+            // Reads that the disks put off would reach a narrow link together, long after their turns on it.
+            var isSlowOnLink = pacer.TransferTime(first, read.Segment.Chunk.Length) > SlowTransfer;
+            read = read.Reservation != 0 && isSlowOnLink ? read with { Yields = TimeSpan.Zero } : read;
         }
 
         var now = node.Now;
