@@ -18,10 +18,10 @@ public sealed class DependencyTests
     public void Dependencies_point_inward()
     {
         string[] projects =
-            [.. Layers.Select(layer => Directory.GetFiles(Path.Combine(Chromium.Checkout, layer), "*.csproj").Single())];
+            [.. Layers.Select(layer => Directory.GetFiles(Path.Combine(Checkout.Folder, layer), "*.csproj").Single())];
 
         Assert.Equal(Layers.Count(layer => layer.StartsWith("src/", StringComparison.Ordinal)),
-            Directory.GetDirectories(Path.Combine(Chromium.Checkout, "src")).Length);
+            Directory.GetDirectories(Path.Combine(Checkout.Folder, "src")).Length);
         Assert.All(projects.Index(), project => Assert.Subset(
             projects[..project.Index].ToHashSet(),
             XDocument.Load(project.Item).Descendants("ProjectReference")
@@ -37,7 +37,7 @@ public sealed class DependencyTests
             "File.", "Directory.Create", "Socket", "HttpClient", "Task.Run", "new Thread", "Stopwatch", "DateTime.",
             "DateTimeOffset.UtcNow", "TimeProvider.System", "Random.Shared", "BufferPool.Shared", "ConfigureAwait(false)",
         ];
-        var sources = Directory.GetFiles(Path.Combine(Chromium.Checkout, "src", "Nodes"), "*.cs", SearchOption.AllDirectories);
+        var sources = Directory.GetFiles(Path.Combine(Checkout.Folder, "src", "Nodes"), "*.cs", SearchOption.AllDirectories);
 
         Assert.NotEmpty(sources);
         Assert.DoesNotContain(sources.SelectMany(File.ReadLines), line => forbidden.Any(line.Contains));
@@ -51,7 +51,7 @@ public sealed class DependencyTests
     {
         string[] forbidden = ["File.", "Directory.Create", "Socket", "HttpClient",
             "Task.Run", "Task.Delay", "new Thread", "Stopwatch", "DateTime", "TimeProvider"];
-        var sources = Directory.GetFiles(Path.Combine(Chromium.Checkout, "src", "Core"), "*.cs", SearchOption.AllDirectories);
+        var sources = Directory.GetFiles(Path.Combine(Checkout.Folder, "src", "Core"), "*.cs", SearchOption.AllDirectories);
 
         Assert.NotEmpty(sources);
         Assert.DoesNotContain(sources.SelectMany(File.ReadLines), line => forbidden.Any(line.Contains));

@@ -60,17 +60,11 @@ internal sealed class S3Server : IDisposable
 
     private async Task<int> LaunchAsync()
     {
-        var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(root.FullName, "package.json")))
-        {
-            root = root.Parent ?? throw new InvalidOperationException("The tests run outside the repository.");
-        }
-
         const string Script = "new (require('s3rver'))({ address: '127.0.0.1', port: 0, silent: true, directory: process.argv[1] })"
             + ".run().then(address => console.log(address.port))";
         _process = Process.Start(new ProcessStartInfo("node", ["-e", Script, _folder.FullName])
         {
-            WorkingDirectory = root.FullName,
+            WorkingDirectory = Checkout.Folder,
             RedirectStandardOutput = true,
         })!;
         return int.TryParse(await _process.StandardOutput.ReadLineAsync(), out var port)

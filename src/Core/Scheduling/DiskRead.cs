@@ -34,6 +34,9 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     /// <summary>For how long it lets reads that come later go first. This orders only the reads that are not due.</summary>
     public TimeSpan Yields { get; init; }
 
+    /// <summary>For how long a player had been waiting for it when it arrived.</summary>
+    public TimeSpan Waited { get; init; }
+
     /// <summary>How soon the asker needs it. It counts only when the booked deadline has gone by.</summary>
     public TimeSpan DueIn { get; init; }
 

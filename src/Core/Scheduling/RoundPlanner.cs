@@ -10,7 +10,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>A reserved read this near its deadline is due, whatever the ledger says.</summary>
     public static readonly TimeSpan Imminent = TimeSpan.FromSeconds(1);
 
-    /// <summary>How long a read that was asked for early may wait before it goes first.</summary>
+    /// <summary>How long a player may wait for a read that it asked for early, here or elsewhere, before that goes first.</summary>
     private static readonly TimeSpan EarlyTimeout = TimeSpan.FromSeconds(3);
 
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
@@ -129,7 +129,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     private void TakeOverdueEarly(TimeSpan now)
     {
         var overdue = queue[ReadPurpose.Stream]
-            .TakeWhile(read => read.Arrived <= now - EarlyTimeout)
+            .Where(read => read.Arrived - read.Waited <= now - EarlyTimeout)
             .Where(read => read.Booked is { Booking.IsGuaranteed: true } && read.Deadline > read.Arrived + Settings.ReadAhead);
         if (overdue.FirstOrDefault() is not { } oldest)
         {

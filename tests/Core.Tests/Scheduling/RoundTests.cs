@@ -33,6 +33,22 @@ public sealed class RoundTests
         Assert.InRange(Share(disk, ReadPurpose.Background), 0.015, 0.04);
     }
 
+    [Theory]
+    [InlineData(0, 3, 4)]
+    [InlineData(2, 1, 2)]
+    public void An_early_read_goes_first_three_seconds_after_its_player_asked(double waited, double atLeast, double atMost)
+    {
+        var disk = new DrivenDisk(Declared);
+        disk.Flood(ReadPurpose.Stream, 500_000, depth: 400);
+        var reservation = disk.Play(Reads(1, 2, _ => 500_000, first: 30))!.Value;
+        var early = new DiskRead(ReadPurpose.Stream, 0, 500_000) { Reservation = reservation, Waited = Seconds(waited) };
+
+        disk.Enqueue(early);
+        disk.Run(20);
+
+        Assert.InRange(disk.Done.Single(done => done.Read == early).At.TotalSeconds, atLeast, atMost);
+    }
+
     [Fact]
     public void No_admitted_read_is_late_whatever_the_titles_and_the_other_work()
     {

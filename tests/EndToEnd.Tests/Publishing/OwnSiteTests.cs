@@ -83,7 +83,7 @@ public sealed class OwnSiteTests
         var console = await browser.NewPageAsync();
         var resumed = console.WaitForRequestAsync(request => request.Headers.GetValueOrDefault("upload-offset") is not (null or "0"));
         console.Close += (_, _) => proxy.Dispose();
-        await console.GotoAsync($"{proxy.Url}#/library");
+        await console.GotoAsync($"{proxy.Url}/#/library");
         await console.GetByLabel("Add videos").Locator("input")
             .SetInputFilesAsync(new FilePayload { Name = "Лекция 3.mkv", MimeType = "video/x-matroska", Buffer = recording });
         await console.Locator("img.poster").WaitForAsync();

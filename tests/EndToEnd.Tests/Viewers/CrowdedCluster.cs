@@ -72,7 +72,7 @@ internal sealed class CrowdedCluster : IAsyncDisposable
             Cluster.NodesAsync, nodes => nodes.Count(node => (long?)node["report"]?["storage"]?["bandwidth"] == NodeBandwidth) == 4);
         var bound = 3 * NodeBandwidth / rate;
         var crowd = new RunningCrowd(
-            new(urls, (int)(1.2 * bound)) { Ramp = TimeSpan.FromSeconds(12), Buffer = TimeSpan.FromSeconds(6) }, tally);
+            new(urls, (int)(1.5 * bound)) { Ramp = TimeSpan.FromSeconds(12), Buffer = TimeSpan.FromSeconds(6) }, tally);
         _crowd = crowd;
         await Wait.UntilAsync(() => crowd.Report() is var now && now.Admitted + now.Refused == now.Viewers);
         Admitted = crowd.Report().Admitted;

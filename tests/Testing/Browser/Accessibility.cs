@@ -18,7 +18,7 @@ internal static class Accessibility
             await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}.png") });
         }
 
-        await page.EvaluateAsync(await File.ReadAllTextAsync(Path.Combine(Chromium.Checkout, "node_modules", "axe-core", "axe.min.js")));
+        await page.EvaluateAsync(await File.ReadAllTextAsync(Path.Combine(Checkout.Folder, "node_modules", "axe-core", "axe.min.js")));
         return [.. (await page.EvaluateAsync<string[]>(Run)).Select(violation => $"{name}: {violation}")];
     }
 }

@@ -10,22 +10,8 @@ internal sealed class Chromium(IPlaywright playwright, IBrowser browser) : IAsyn
 
     /// <summary>Why browser tests cannot run here, for the message of a skip; null when they can.</summary>
     public static string? Missing => Executable is null ? "chromium is not on the PATH"
-        : !Directory.Exists(Path.Combine(Checkout, "node_modules", "shaka-player")) ? "the players are not installed; run npm ci"
+        : !Directory.Exists(Path.Combine(Checkout.Folder, "node_modules", "shaka-player")) ? "the players are not installed; run npm ci"
         : null;
-
-    internal static string Checkout
-    {
-        get
-        {
-            var folder = new DirectoryInfo(AppContext.BaseDirectory);
-            while (!File.Exists(Path.Combine(folder.FullName, "Operator.sln")))
-            {
-                folder = folder.Parent ?? throw new InvalidOperationException("The tests are not running inside a checkout.");
-            }
-
-            return folder.FullName;
-        }
-    }
 
     private static string? Executable => Names
         .SelectMany(name => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(

@@ -28,7 +28,7 @@ internal sealed class Player(IPage page) : IAsyncDisposable
         Chromium chromium, PlayerKind kind, string folder, string query = "", Pinned? pinned = null, bool listening = false)
     {
         var page = await chromium.NewPageAsync();
-        await page.GotoAsync(new Uri(Path.Combine(Chromium.Checkout, "tests", "Testing", "Browser", "player.html")).AbsoluteUri);
+        await page.GotoAsync(new Uri(Path.Combine(Checkout.Folder, "tests", "Testing", "Browser", "player.html")).AbsoluteUri);
         var url = folder + (kind is PlayerKind.ShakaDash or PlayerKind.DashJs ? "manifest.mpd" : "master.m3u8") + query;
         var library = kind is PlayerKind.ShakaHls or PlayerKind.ShakaDash ? "Shaka" : kind.ToString();
         await page.EvaluateAsync(

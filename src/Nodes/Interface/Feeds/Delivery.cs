@@ -40,7 +40,7 @@ internal sealed class Delivery : IDisposable
         _feed = feed;
         _player = player;
         _position = position;
-        _reservedRead = feed.ReadOf(reservedTrack, position);
+        _reservedRead = feed.ReadOf(reservedTrack, position) with { AskedAt = node.Now };
         ReservedTrack = reservedTrack;
 
         // The feed lets go of a chunk once the viewer has asked for it, so it is taken over here first.

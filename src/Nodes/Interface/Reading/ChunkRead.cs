@@ -22,6 +22,9 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
     /// <summary>While it is not due, for how long it lets reads that come later go first.</summary>
     public TimeSpan Yields { get; init; }
 
+    /// <summary>When a player asked for it, so that its waits here and on the disk do not add up. Null when none has.</summary>
+    public TimeSpan? AskedAt { get; init; }
+
     /// <summary>Whether the storage nodes hold the reservation, so that the cache's disk must not be charged.</summary>
     public bool ReservedOnStorage { get; init; }
 
@@ -39,6 +42,7 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
         Covers = Covers,
         Step = Step,
         YieldsMs = (long)Yields.TotalMilliseconds,
+        WaitedMs = (long)(now - (AskedAt ?? now)).TotalMilliseconds,
         DueMs = (long)(Due - now).TotalMilliseconds,
     };
 }

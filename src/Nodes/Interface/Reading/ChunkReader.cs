@@ -47,7 +47,7 @@ internal sealed class ChunkReader(
         }
 
         var now = node.Now;
-        var giveUpAt = (early ? now : TimeSpan.Max(read.Due, now)) + Timeouts.LastRead;
+        TimeSpan? giveUpAt = early ? null : TimeSpan.Max(read.Due, now) + Timeouts.LastRead;
         var hedgeAt = SecondCopyTimeOf(read, now);
         var name = read.Segment.Title.Id.Name;
         while (true)
@@ -59,6 +59,9 @@ internal sealed class ChunkReader(
             }
 
             cancel.ThrowIfCancellationRequested();
+
+            // An early read may have waited long for spare time, and that should not cost it its second try.
+            giveUpAt ??= node.Now + Timeouts.LastRead;
             if (node.Now > giveUpAt)
             {
                 node.Log.ChunkUnavailable(read.Segment.Index, read.Segment.Strand.Id, name, attempt.Cause);
@@ -105,7 +108,7 @@ internal sealed class ChunkReader(
         }
 
         // The processor's rate is only an estimate, so it never holds back a read that the schedule has reached.
-        var latest = TimeSpan.Min(read.Due - node.Spec.Admission.ReadAhead.Value, node.Now + MaxProcessorWait);
+        var latest = TimeSpan.Min(read.Due - node.Spec.Admission.ReadAhead.Value, (read.AskedAt ?? node.Now) + MaxProcessorWait);
         await processor.WaitForTurnUntilAsync(work, latest, cancel);
     }
 

@@ -25,6 +25,7 @@ internal sealed class DiskJob(ReadPurpose purpose, long address, int bytes, Acti
             Covers = request.Covers,
             Step = request.Step,
             Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
+            Waited = TimeSpan.FromMilliseconds(Math.Clamp(request.WaitedMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };
 
