@@ -10,7 +10,7 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test test-end-to-end test-simulations test-parts test-players lint e2e generate pack
+.PHONY: build build-tests demo test test-end-to-end test-simulations test-media test-parts test-players lint e2e generate pack
 .PHONY: bench bench-overload bench-audience bench-hardware clean
 
 build: bin/rondo
@@ -40,7 +40,7 @@ build-tests: node_modules
 # The end-to-end tests spend much of their time waiting for viewers to play, so the other projects run beside them at a lower
 # priority. They all start the build that users get.
 test: build-tests bin/rondo
-	$(MAKE) --no-print-directory --jobs=3 --keep-going test-end-to-end test-simulations test-parts
+	$(MAKE) --no-print-directory --jobs=4 --keep-going test-end-to-end test-simulations test-media test-parts
 	$(if $(LONG),,@echo "The long tests were skipped. make test LONG=1 runs them too.")
 
 test-end-to-end:
@@ -49,8 +49,11 @@ test-end-to-end:
 test-simulations:
 	nice -n 3 scripts/run-tests Simulation
 
+test-media:
+	nice -n 5 scripts/run-tests Media
+
 test-parts:
-	nice -n 5 scripts/run-tests $(filter-out EndToEnd Kubernetes Simulation,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
+	nice -n 5 scripts/run-tests $(filter-out EndToEnd Kubernetes Media Simulation,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
 
 # Every browser player, at both speeds and on every kind of file. It needs the processors to itself.
 test-players: build-tests bin/rondo

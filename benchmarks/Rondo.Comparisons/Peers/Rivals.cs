@@ -37,26 +37,21 @@ internal sealed class Rivals : IAsyncDisposable
         }
     }
 
-    /// <summary>Its viewers close their streams at the end, so that the next run finds the cluster idle.</summary>
+    /// <summary>Rondo is started afresh for each run, so it knows nothing of its audience.</summary>
     public async Task<CrowdReport> PlayOnRondoAsync(CrowdOptions options)
     {
-        await Wait.ForAsync(_cluster.MetricsAsync, page => page.Sum("rondo_streams") == 0);
-        return await PlayAsync(options with { Urls = UrlsOf(name => _cluster.PlayUrl(name)), Closes = true });
+        await StartRondoAsync();
+        await _limit!.AddAsync(_cluster);
+        var report = await PlayAsync(options with { Urls = UrlsOf(name => _cluster.PlayUrl(name)) });
+        await _cluster.StopAsync();
+        return report;
     }
 
+    /// <summary>Rondo is down meanwhile, since its checks of its data would take a part of nginx's disk.</summary>
     public async Task<CrowdReport> PlayOnNginxAsync(CrowdOptions options)
     {
         await StaticCopy.ChillAsync(Root);
         return await PlayAsync(options with { Urls = UrlsOf(name => $"http://127.0.0.1:{_nginx!.Port}/vod/{name}/master.m3u8") });
-    }
-
-    /// <summary>Makes Rondo forget what it has learnt of its audience.</summary>
-    public async Task RestartRondoAsync()
-    {
-        await _cluster.StopAsync();
-        await _cluster.UpAsync();
-        await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
-        await (_limit?.AddAsync(_cluster) ?? Task.CompletedTask);
     }
 
     public async ValueTask DisposeAsync()
@@ -82,8 +77,7 @@ internal sealed class Rivals : IAsyncDisposable
 
         await _cluster.StopAsync();
         _cluster.Apply(ClusterOn(Overload.Disk) + string.Concat(numbers.Select(RecordedTitle.ManifestOf)));
-        await _cluster.UpAsync();
-        await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
+        await StartRondoAsync();
         foreach (var number in numbers[..onNginx])
         {
             var name = RecordedTitle.NameOf(number);
@@ -96,7 +90,13 @@ internal sealed class Rivals : IAsyncDisposable
         _nginx = await Nginx.StartAsync((port, _) => $"server {{ listen 127.0.0.1:{port}; root {Root}; aio {aio}; }}");
         _limit = await ReadLimit.CreateAsync(Root, Overload.DiskBytesPerSecond);
         _nginx.Workers.ToList().ForEach(_limit.Add);
-        await _limit.AddAsync(_cluster);
+        await _cluster.StopAsync();
+    }
+
+    private async Task StartRondoAsync()
+    {
+        await _cluster.UpAsync();
+        await Wait.UntilAsync(() => _cluster.Output.Split(" is ready: ").Length > _titles);
     }
 
     private Task<CrowdReport> PlayAsync(CrowdOptions options) =>

@@ -78,7 +78,6 @@ internal static class Audiences
                 Duration = TimeSpan.FromSeconds(ramp + 70),
                 Retry = retry,
             };
-            await rivals.RestartRondoAsync();
             Print("Rondo", await rivals.PlayOnRondoAsync(options));
 
             // nginx refuses nobody, so a line would change nothing.

@@ -132,7 +132,6 @@ internal sealed class ChunkReader(
             if (next > 0 && next < sources.Count)
             {
                 metrics.Failovers.Inc();
-                pacer.Charge(sources[next], bytes);
                 if (running.Count == 0 && !result.UsedLink)
                 {
                     pacer.Refund(sources[next - 1], bytes);
@@ -141,7 +140,10 @@ internal sealed class ChunkReader(
 
             if (next < sources.Count)
             {
-                running.Add(TryCopyAsync(read, sources[next], onlyHope: isLast && running.Count == 0, settled.Token));
+                var onlyHope = isLast && running.Count == 0;
+                running.Add(next == 0
+                    ? TryCopyAsync(read, sources[next], onlyHope, settled.Token)
+                    : TryCopyInTurnAsync(read, sources[next], onlyHope, settled.Token));
             }
 
             await (isLast ? Task.WhenAny(running) : WaitOrHedgeAsync(running, sources[next], bytes, hedgeAt));
@@ -165,6 +167,13 @@ internal sealed class ChunkReader(
         using var timer = node.Clock.After(TimeSpan.Max(hedgeAt - node.Now, minWait), () => hedge.TrySetResult());
         using var suspicion = health.SuspicionOf(latest).Register(() => hedge.TrySetResult());
         await Task.WhenAny([.. running, hedge.Task]);
+    }
+
+    /// <summary>A failed node's reads all move at once. If they shared a link evenly, the most urgent would come with the last.</summary>
+    private async Task<Attempt> TryCopyInTurnAsync(ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
+    {
+        await pacer.WaitForTurnAsync(source, read.Segment.Chunk.Length, PacedDeadlineOf(read), cancel);
+        return await TryCopyAsync(read, source, onlyHope, cancel);
     }
 
     /// <param name="onlyHope">With no copy left to try, a node that seems dead is still worth waiting for.</param>

@@ -19,9 +19,6 @@ internal sealed class LinkPacer(NodeContext node)
     /// <summary>How long a chunk from a storage node takes on the narrowest link of its route.</summary>
     public TimeSpan TransferTime(string sender, int bytes) => LinkFrom(sender)?.TimeFor(bytes) ?? TimeSpan.Zero;
 
-    /// <summary>Counts a transfer that cannot wait.</summary>
-    public void Charge(string sender, int bytes) => LinkFrom(sender)?.Charge(bytes);
-
     /// <summary>Gives back the time of a transfer that failed before it began.</summary>
     public void Refund(string sender, int bytes) => LinkFrom(sender)?.Refund(bytes);
 

@@ -25,9 +25,6 @@ internal sealed class Pacer(NodeContext node)
 
     public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
 
-    /// <summary>Counts a read that cannot wait.</summary>
-    public void Charge(double amount) => _freeAt = TimeSpan.Max(_freeAt, node.Now) + TimeFor(amount);
-
     public void Refund(double amount) => _freeAt -= TimeFor(amount);
 
     /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
@@ -79,6 +76,8 @@ internal sealed class Pacer(NodeContext node)
 
         givenUp.Cancel();
     }
+
+    private void Charge(double amount) => _freeAt = TimeSpan.Max(_freeAt, node.Now) + TimeFor(amount);
 
     private async Task ReleaseAsync()
     {
