@@ -12,6 +12,8 @@ internal sealed class ClockSurvey
     /// <summary>It also closes a step back of more than this.</summary>
     private const double BackwardSeconds = 0.1;
 
+    private const double HoleMarginSeconds = 1;
+
     private const double GuessToleranceSeconds = 0.01;
 
     /// <summary>One wrong guess is a hole or a splice. This many in a row mean that the frames' length has changed.</summary>
@@ -21,6 +23,7 @@ internal sealed class ClockSurvey
     private double? _latest;
     private double _spliced;
     private double _longestHole;
+    private bool _hasSteppedBack;
 
     /// <summary>Whether the clock jumps, so that the tracks' last times say nothing of their lengths.</summary>
     public bool Jumps { get; private set; }
@@ -30,9 +33,10 @@ internal sealed class ClockSurvey
 
     /// <summary>
     /// The shortest step that ffmpeg may close. It must be longer than any hole in a single track, since closing that would move
-    /// the rest of that track out of step with the others.
+    /// the rest of that track out of step with the others. ffmpeg may close a step back once for each track, and so open a gap of the
+    /// same length. The limit is then as low as it can be, so that it closes that gap too.
     /// </summary>
-    public double ShortestSplice => Math.Max(SpliceSeconds, _longestHole + 1);
+    public double ShortestSplice => Math.Max(_hasSteppedBack ? 0 : SpliceSeconds, _longestHole + HoleMarginSeconds);
 
     /// <returns>Whether the track's clock has stepped back.</returns>
     public bool Add(ProbedStream stream, double time, bool isGuess)
@@ -48,6 +52,7 @@ internal sealed class ClockSurvey
         NoteStep(track, time, step);
         var steppedBack = !isGuess && time < track.StampedTime - BackwardSeconds;
         Jumps |= steppedBack;
+        _hasSteppedBack |= steppedBack;
         if (!isGuess && track.GuessedStep is { } guessed && stream.IsSound)
         {
             track.WrongGuesses = Math.Abs(step - guessed) > GuessToleranceSeconds ? track.WrongGuesses + 1 : 0;

@@ -11,8 +11,12 @@ public sealed class DefectTests
 {
     private const int TransportPacket = 188;
 
-    public static TheoryData<int> Seeds =>
-        [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("RONDO_DEFECT_SEEDS") ?? "5", CultureInfo.InvariantCulture))];
+    /// <summary>Its clock steps back by seven seconds, which is less than ffmpeg takes for a splice.</summary>
+    private const int ShortStepBack = 118;
+
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, SeedCount).Union([ShortStepBack])];
+
+    private static int SeedCount => int.Parse(Environment.GetEnvironmentVariable("RONDO_DEFECT_SEEDS") ?? "5", CultureInfo.InvariantCulture);
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -29,16 +33,16 @@ public sealed class DefectTests
             + $"beeps {string.Join(' ', played.Beeps.Select(time => $"{time:0.000}"))}; "
             + $"{played.Seconds:0.00} s; {played.Errors.Split('\n')[0]}";
 
-        // Lost packets can take the start of a mark with them, or its whole frame.
+        // Lost packets can take a mark with them. If they end a flash, the picture stays white, which hides the next mark too.
         var inStep = played.Lags.Count(lag => Math.Abs(lag) <= 0.05);
         Assert.True(played is { Errors: "", Sizes.Length: 1 }, story);
-        Assert.True(inStep >= source.Pairs - source.Losses && played.Lags.Length - inStep <= source.Losses, story);
+        Assert.True(inStep >= source.Pairs - (2 * source.Losses) && played.Lags.Length - inStep <= source.Losses, story);
         Assert.True(Math.Abs(played.Seconds - source.Seconds) <= 0.5, story);
         Assert.True(Math.Abs(title.Duration.TotalSeconds - source.Seconds) <= 0.5, story);
     }
 
     /// <param name="Pairs">How many seconds have both their flash and their beep.</param>
-    /// <param name="Losses">How many of those damage may have harmed.</param>
+    /// <param name="Losses">In how many places packets were lost.</param>
     private sealed record Defective(string Path, double Seconds, int Pairs, int Losses, bool Encoded, string Story)
     {
         public static async Task<Defective> MakeAsync(int seed)
