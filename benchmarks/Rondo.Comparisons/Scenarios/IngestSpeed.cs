@@ -20,7 +20,8 @@ internal static class IngestSpeed
         var copy = Path.Combine(cluster.Aside, "copy.mp4");
 
         // Looped sound would overlap at each join, and be encoded again.
-        var sound = await Clips.GenerateAsync("m4a", $"-f lavfi -i sine=sample_rate=48000 -t {60 * Minutes} -c:a aac -aac_coder fast -b:a 32k");
+        var sound = await Clips.GenerateAsync(
+            "m4a", $"-f lavfi -i sine=sample_rate=48000 -t {60 * Minutes} -c:a aac -aac_coder fast -b:a 32k");
         (await Programs.RunAsync(
             "ffmpeg", "-v", "error", "-stream_loop", $"{Minutes - 1}", "-i", minute, "-i", sound, "-c", "copy", source)).Checked();
         (await Programs.RunAsync("sync", source)).Checked();

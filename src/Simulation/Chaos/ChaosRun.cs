@@ -135,8 +135,9 @@ internal sealed class ChaosRun
         foreach (var (name, resource) in Declared.Objects)
         {
             var status = resource.Status;
-            var conditions = status?.Conditions.Select(condition => condition.Reason) ?? [];
-            Note($"{name} is placed on {string.Join(", ", status?.Placement?.Nodes ?? [])}: {status?.Tier}, {string.Join(", ", conditions)}");
+            var nodes = string.Join(", ", status?.Placement?.Nodes ?? []);
+            var conditions = string.Join(", ", status?.Conditions.Select(condition => condition.Reason) ?? []);
+            Note($"{name} is placed on {nodes}: {status?.Tier}, {conditions}");
         }
 
         foreach (var machine in Cluster.Machines.Values.Where(machine => machine.Volume.Packs.Count > 0))

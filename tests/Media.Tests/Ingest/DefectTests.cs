@@ -16,7 +16,8 @@ public sealed class DefectTests
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(1, SeedCount).Union([ShortStepBack])];
 
-    private static int SeedCount => int.Parse(Environment.GetEnvironmentVariable("RONDO_DEFECT_SEEDS") ?? "5", CultureInfo.InvariantCulture);
+    private static int SeedCount =>
+        int.Parse(Environment.GetEnvironmentVariable("RONDO_DEFECT_SEEDS") ?? "5", CultureInfo.InvariantCulture);
 
     [Theory]
     [MemberData(nameof(Seeds))]

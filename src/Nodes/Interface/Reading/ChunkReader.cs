@@ -29,7 +29,9 @@ internal sealed class ChunkReader(
     /// <summary>Leaves a player that is far ahead time for its answer before it gives the request up.</summary>
     private static readonly TimeSpan MaxProcessorWait = TimeSpan.FromSeconds(3);
 
+    /// <summary>A link counts as narrow for a chunk that takes longer than this on it.</summary>
     private static readonly TimeSpan SlowTransfer = TimeSpan.FromMilliseconds(100);
+
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
