@@ -1,7 +1,6 @@
 using System.Xml.Linq;
 using Rondo.Core.Layout;
 using Rondo.Nodes;
-using Rondo.Testing.Browser;
 
 namespace Rondo.EndToEnd.Tests;
 
