@@ -10,7 +10,6 @@ namespace Rondo.Simulation.Setups;
 internal static class Jadav
 {
     private const string Popular = "title-0";
-    private const int Viewers = 2400;
 
     /// <summary>The Paragon's links as specified, and as the paper measured them.</summary>
     private const long NominalLink = 200_000_000, MeasuredLink = 13_500_000;
@@ -19,10 +18,9 @@ internal static class Jadav
     private static readonly TitleShape Shape = new(1.5e6, TimeSpan.FromMinutes(3));
 
     /// <summary>The most streams of a mix in which a share of the requests goes to one of 500 titles.</summary>
-    /// <param name="weight">Multiplies the bitrate and divides the audience, which makes a run quicker.</param>
-    public static Table Popularity(Trial trial, int[] percents, int weight = 1)
+    public static Table Popularity(Trial trial, int[] percents)
     {
-        var titles = (Shape with { Bitrate = weight * Shape.Bitrate }).Catalogue(500, trial.Seed);
+        var titles = Shape.Catalogue(500, trial.Seed);
         var none = new CacheSpec
         {
             Policy = CachePolicy.None,
@@ -39,7 +37,7 @@ internal static class Jadav
             {
                 var results = Array.ConvertAll(ways, cache =>
                 {
-                    var crowd = Fill(new(SpecOf(6, 4, NominalLink, cache), titles), Viewers / weight, percent, trial);
+                    var crowd = Fill(new(SpecOf(6, 4, NominalLink, cache), titles), percent, trial);
                     return (Count: crowd.MostPlaying, crowd.Stalled);
                 });
                 return (object[])[percent, .. results.Select(result => result.Count), results.Sum(result => result.Stalled)];
@@ -57,7 +55,7 @@ internal static class Jadav
             trial.Each(stripes, stripe =>
             {
                 var crowds = Array.ConvertAll([2, 4, 6], owners =>
-                    Fill(new(SpecOf(owners, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), Viewers, 100, trial));
+                    Fill(new(SpecOf(owners, stripe, MeasuredLink, new() { Policy = CachePolicy.None }), title), 100, trial));
                 return (object[])[stripe, .. crowds.Select(crowd => crowd.MostPlaying),
                     string.Join(", ", crowds[^1].Refusals.Keys), crowds.Sum(crowd => crowd.Stalled)];
             }),
@@ -76,7 +74,7 @@ internal static class Jadav
     };
 
     /// <summary>As in the paper, the popular title is known to be so before the count begins.</summary>
-    private static Crowd Fill(Scenario scenario, int viewers, int percent, Trial trial)
+    private static Crowd Fill(Scenario scenario, int percent, Trial trial)
     {
         var cluster = scenario.Start(trial.Seed, trial.Cancel);
         var manager = cluster.Running<ManagerNode>().Single();
@@ -87,7 +85,7 @@ internal static class Jadav
         }
 
         cluster.Time.Run(cluster.Time.Now + TimeSpan.FromSeconds(10));
-        var audience = new Audience(viewers, TimeSpan.FromSeconds(100), (viewer, random) =>
+        var audience = new Audience(2400, TimeSpan.FromSeconds(100), (viewer, random) =>
             random.Next(100) < percent ? Popular : $"title-{1 + (viewer % (scenario.Objects.Count - 1))}")
         {
             InTurn = true,

@@ -57,7 +57,7 @@ public sealed class SetupTests
     [Fact]
     public void With_one_popular_title_memory_beats_disk_which_beats_no_cache_and_gangs_help()
     {
-        var table = Jadav.Popularity(First, [100], weight: 2);
+        var table = Jadav.Popularity(First, [100]);
         double Streams(string way) => table.Column(way).Single();
 
         Assert.InRange(Streams("LDSS"), 1.2 * Streams("RDSS"), Streams("LMSS") / 1.2);
