@@ -62,7 +62,7 @@ test-players: build-tests bin/rondo
 	  -method '*Each_player_shows_every_frame*' -method '*A_file_plays_to_its_true_end*'
 
 lint: node_modules
-	dotnet format Operator.sln --verify-no-changes
+	dotnet format Operator.sln --verify-no-changes $(FORMAT_FLAGS)
 	! git grep -nE '^.{141}' -- '*.cs'
 	npm run --silent check
 
