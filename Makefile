@@ -8,9 +8,11 @@ DATA ?= .rondo/demo
 OUT ?= artifacts/packages
 SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Directory.*.props)
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
+TEST_PROJECTS := $(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests))
+VIRTUAL_TIME := Nodes Core Control Api
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
-.PHONY: build build-tests demo test test-end-to-end test-simulations test-media test-parts test-players lint e2e generate pack
+.PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
 .PHONY: bench bench-overload bench-audience bench-hardware clean
 
 build: bin/rondo
@@ -37,23 +39,20 @@ build-tests: node_modules
 	scripts/need-helm
 	dotnet build Operator.sln -c Release -v quiet
 
-# The end-to-end tests spend much of their time waiting for viewers to play, so the other projects run beside them at a lower
-# priority. They all start the build that users get.
+# Tests on the real clock fail when other work keeps their viewers from a processor, so their projects run one at a time. They start
+# the build that users get. Tests on virtual time cannot be late, and take only the processor time that the others leave.
 test: build-tests bin/rondo
-	$(MAKE) --no-print-directory --jobs=4 --keep-going test-end-to-end test-simulations test-media test-parts
+	$(MAKE) --no-print-directory --jobs=3 --keep-going test-real-time test-simulations test-virtual-time
 	$(if $(LONG),,@echo "The long tests were skipped. make test LONG=1 runs them too.")
 
-test-end-to-end:
-	scripts/run-tests EndToEnd
+test-real-time:
+	scripts/run-tests EndToEnd $(filter-out EndToEnd Kubernetes Simulation $(VIRTUAL_TIME),$(TEST_PROJECTS))
 
 test-simulations:
-	nice -n 3 scripts/run-tests Simulation
+	nice -n 19 scripts/run-tests Simulation
 
-test-media:
-	nice -n 5 scripts/run-tests Media
-
-test-parts:
-	nice -n 5 scripts/run-tests $(filter-out EndToEnd Kubernetes Media Simulation,$(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests)))
+test-virtual-time:
+	nice -n 19 scripts/run-tests $(VIRTUAL_TIME)
 
 # Every browser player, at both speeds and on every kind of file. It needs the processors to itself.
 test-players: build-tests bin/rondo
@@ -61,8 +60,10 @@ test-players: build-tests bin/rondo
 	  dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll -parallel none \
 	  -method '*Each_player_shows_every_frame*' -method '*A_file_plays_to_its_true_end*'
 
+# Every build runs the analyzers and the style rules. This adds what a build does not check: white space and the order of usings.
 lint: node_modules
-	dotnet format Operator.sln --verify-no-changes $(FORMAT_FLAGS)
+	dotnet format whitespace . --folder --verify-no-changes --exclude artifacts node_modules
+	dotnet format style Operator.sln --verify-no-changes --diagnostics IDE0055 $(FORMAT_FLAGS)
 	! git grep -nE '^.{141}' -- '*.cs'
 	npm run --silent check
 

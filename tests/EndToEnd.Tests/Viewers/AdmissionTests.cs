@@ -25,7 +25,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
 
         var report = ApiJson.Read<CrowdReport>(result.Output);
         Assert.True(result.ExitCode == 0 && report.KeptPromise, result.Output);
-        Assert.InRange(report.Played, 0.8 * Bound, 1.05 * Bound);
+        Assert.True(report.Played >= 0.8 * Bound && report.Played <= 1.05 * Bound, $"The bound is {Bound}. {result.Output}");
         Assert.Equal(report.Viewers - report.Played, report.RefusedBy["Disk"]);
         Assert.Equal(late, await shared.MetricAsync("rondo_late_chunks_total"));
     }
