@@ -34,7 +34,8 @@ internal sealed class PackFile : IDisposable
     /// <exception cref="NotSupportedException">A later release wrote the pack.</exception>
     public static PackFile Open(string path)
     {
-        var file = OpenHandle(path);
+        // The kernel would otherwise read ahead into the chunks, on disk time that nobody has counted.
+        var file = OpenHandle(path, FileOptions.RandomAccess);
         try
         {
             Span<byte> header = stackalloc byte[PackHeader.Size];
@@ -129,7 +130,8 @@ internal sealed class PackFile : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    private static SafeFileHandle OpenHandle(string path) => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+    private static SafeFileHandle OpenHandle(string path, FileOptions options = FileOptions.None) =>
+        File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete, options: options);
 
     private static SafeFileHandle OpenShared(string path)
     {
