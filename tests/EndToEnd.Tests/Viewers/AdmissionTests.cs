@@ -84,7 +84,7 @@ public sealed class AdmissionTests(ViewerCluster shared)
         var gang = new List<HandPlayer>();
         while (gang.Count < 6)
         {
-            gang.Add(await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a", "end=100")));
+            gang.Add(await HandPlayer.OpenAsync(shared.PlayUrl("a", "end=100")));
             for (var chunk = 0; chunk < 10; chunk++)
             {
                 await gang[^1].GetAsync(chunk);
@@ -111,8 +111,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
     {
         await shared.ConfigureAsync("cache: {policy: None}");
         using var vod = await HandPlayer.OpenAsync(shared.Cluster.VodUrl("c"));
-        using var player = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("c"));
-        using var neverRead = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("d"));
+        using var player = await HandPlayer.OpenAsync(shared.PlayUrl("c"));
+        using var neverRead = await HandPlayer.OpenAsync(shared.PlayUrl("d"));
         await player.GetAsync(0);
 
         await PlayUntilAdmittedAsync(player, vod, 50);
@@ -132,8 +132,8 @@ public sealed class AdmissionTests(ViewerCluster shared)
     {
         await shared.ConfigureAsync($"cache: {{policy: None}}, {spec}");
         await shared.WaitForAsync("rondo_interface_reserved_ratio", 0);
-        using var first = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a"));
-        using var second = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("b"));
+        using var first = await HandPlayer.OpenAsync(shared.PlayUrl("a"));
+        using var second = await HandPlayer.OpenAsync(shared.PlayUrl("b"));
 
         using var third = await shared.Cluster.Http.GetAsync(shared.PlayUrls[2]);
 

@@ -14,7 +14,7 @@ public sealed class CacheTests(ViewerCluster shared)
         await shared.ConfigureAsync(Cache(tier, popularStreams: 2));
         for (var viewer = 0; viewer < 2; viewer++)
         {
-            using var early = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("d"));
+            using var early = await HandPlayer.OpenAsync(shared.PlayUrl("d"));
             await early.CloseAsync();
         }
 
@@ -72,7 +72,7 @@ public sealed class CacheTests(ViewerCluster shared)
         Assert.Contains(Math.Abs(speed), (await shared.Cluster.WaitForAsync("a")).SafeSpeeds!);
         var before = await ReadsAsync();
 
-        using var player = await HandPlayer.OpenAsync(shared.Cluster.PlayUrl("a", $"speed={speed}"));
+        using var player = await HandPlayer.OpenAsync(shared.PlayUrl("a", $"speed={speed}"));
         for (var chunk = 0; chunk < player.Chunks.Count; chunk++)
         {
             await player.GetAsync(chunk);
@@ -99,7 +99,7 @@ public sealed class CacheTests(ViewerCluster shared)
     private async Task<HandPlayer?> OpenFromCacheAsync()
     {
         var before = await shared.MetricAsync("rondo_admissions_total", ("how", "Cached"));
-        var player = await HandPlayer.PrepareAsync(shared.Cluster.Viewer, "d", "lag=60");
+        var player = await HandPlayer.PrepareAsync(shared.Cluster.Viewer, "d", "lag=60&rate=1");
         if (await shared.MetricAsync("rondo_admissions_total", ("how", "Cached")) > before)
         {
             return player;

@@ -19,7 +19,13 @@ public sealed class ViewerCluster : IAsyncLifetime
     /// <summary>What one viewer reads in a second.</summary>
     internal double Rate { get; private set; }
 
-    internal Uri[] PlayUrls => [.. Titles.Select(title => new Uri(Cluster.PlayUrl(title)))];
+    internal Uri[] PlayUrls => [.. Titles.Select(title => new Uri(PlayUrl(title)))];
+
+    /// <summary>
+    /// Declares the normal speed. A test's client can look like a fast viewer, and the cluster would then reserve twice as much for each
+    /// viewer who declares none, in later tests too.
+    /// </summary>
+    internal string PlayUrl(string title, string query = "") => Cluster.PlayUrl(title, query == "" ? "rate=1" : $"rate=1&{query}");
 
     public async ValueTask InitializeAsync()
     {
