@@ -10,9 +10,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>A reserved read this near its deadline is due, whatever the ledger says.</summary>
     public static readonly TimeSpan Imminent = TimeSpan.FromSeconds(1);
 
-    /// <summary>How long a player may wait for a read that it asked for early, here or elsewhere, before that goes first.</summary>
-    private static readonly TimeSpan EarlyTimeout = TimeSpan.FromSeconds(3);
-
     /// <summary>The share of the disk that background work gets ahead of other spare work.</summary>
     private const double BackgroundFloor = 0.03;
 
@@ -25,15 +22,13 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     /// <summary>The share of a round that spare work gets, whatever the slack, when no queued read is due.</summary>
     private const double MinSpareShare = 0.25;
 
-    /// <summary>The share of a round that may go to early reads that have waited too long.</summary>
-    private const double OverdueEarlyShare = 0.5;
-
     /// <summary>A Predictive read is due when its deadline is within this many rounds.</summary>
     private const int PredictiveDueRounds = 2;
 
     private readonly List<DiskRead> _chosen = [];
     private readonly ShareCredit _backgroundCredit = new();
     private readonly ShareCredit _spareCredit = new();
+    private readonly OverdueReads _overdue = new(queue, ledger);
     private readonly QuantumRota _rota = new(queue, ledger);
 
     /// <summary>The rated seconds that are left in the round.</summary>
@@ -67,7 +62,10 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
         var dueUntil = TimeSpan.Max(now + Imminent, TimeSpan.Min(tightUntil, now + Settings.ReadAhead));
 
-        TakeOverdueEarly(now);
+        foreach (var read in _overdue.Choose(_room, state, now))
+        {
+            Take(read, due: true);
+        }
 
         // Taking reads one by one by deadline would break up the turns on which a quantum policy counts.
         TakeDue(ledger.HasQuanta ? now + Imminent : dueUntil);
@@ -90,6 +88,8 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         {
             (read.Purpose == ReadPurpose.Background ? _backgroundCredit : _spareCredit).Spend(read.Cost);
         }
+
+        _overdue.Started(read);
     }
 
     /// <summary>Gives out the rest of the round in order of priority, and stops at the first class that does not fit whole.</summary>
@@ -121,47 +121,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
     }
 
     private double FirstCost(ReadPurpose purpose) => queue[purpose].First?.Value.Cost ?? 0;
-
-    /// <summary>
-    /// A player that is far ahead gives up after 10 s, so its read goes first once it has waited long, for as much
-    /// time as the reads in the queue can spare. That is still well below the rate that the player has booked.
-    /// </summary>
-    private void TakeOverdueEarly(TimeSpan now)
-    {
-        var overdue = queue[ReadPurpose.Stream]
-            .Where(read => read.Arrived - read.Waited <= now - EarlyTimeout)
-            .Where(read => read.Booked is { Booking.IsGuaranteed: true } && read.Deadline > read.Arrived + Settings.ReadAhead);
-        if (overdue.FirstOrDefault() is not { } oldest)
-        {
-            return;
-        }
-
-        var spare = Math.Min(Math.Max(_room * OverdueEarlyShare, oldest.Cost), QueueSlack(now));
-        foreach (var read in overdue)
-        {
-            spare -= read.Cost;
-            if (spare < 0)
-            {
-                return;
-            }
-
-            Take(read, due: true);
-        }
-    }
-
-    /// <summary>How long all the reserved reads in the queue could wait and still be done a slot before their deadlines.</summary>
-    private double QueueSlack(TimeSpan now)
-    {
-        var work = 0.0;
-        var slack = double.PositiveInfinity;
-        foreach (var read in queue.Guaranteed)
-        {
-            work += read.Cost;
-            slack = Math.Min(slack, (read.Deadline!.Value - now - Slots.Length).TotalSeconds - work);
-        }
-
-        return slack;
-    }
 
     private void TakeDue(TimeSpan until)
     {

@@ -26,6 +26,25 @@ public sealed class OverloadTests
         AssertFilled(new(spec, Films, 2 * Fit));
     }
 
+    [Fact]
+    public void A_chunk_that_a_reservation_has_passed_is_not_starved_by_players_who_fill_their_buffers()
+    {
+        var cluster = new TestCluster(TestCluster.OneDiskFor(3 * Fit), Films, titles: 1);
+        while (cluster.TryPlay(title: 0, buffer: 600) is not null)
+        {
+            cluster.Run(seconds: 0.25);
+        }
+
+        cluster.Fill();
+        var player = cluster.Players[0];
+        var target = player.Playhead.Position - TimeSpan.FromSeconds(2);
+        cluster.Do(() => player.Seek(target));
+        cluster.Run(seconds: 20);
+
+        Assert.DoesNotContain(cluster.Fetches, fetch => fetch.Error is not null);
+        Assert.InRange(Assert.Single(player.Playhead.SeekDelays).TotalSeconds, 0, 2.5);
+    }
+
     private static void AssertFilled(TestCluster cluster)
     {
         for (var title = 0; title < 2 * Fit; title++)
