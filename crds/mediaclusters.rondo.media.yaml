@@ -1072,7 +1072,7 @@ spec:
                       description: The name that the object had.
                       type: string
                     after:
-                      description: When its data is deleted. Until then, an object of that name and source adopts it.
+                      description: When its data is deleted; left out, as soon as it can be. Until then, an object of that name and source adopts it.
                       type: string
                       format: date-time
               conditions:

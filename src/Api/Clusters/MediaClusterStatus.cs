@@ -41,8 +41,8 @@ public sealed record PendingDeletion
     [Description("The name that the object had.")]
     public string Name { get; init; } = "";
 
-    [Description("When its data is deleted. Until then, an object of that name and source adopts it.")]
-    public DateTime After { get; init; }
+    [Description("When its data is deleted; left out, as soon as it can be. Until then, an object of that name and source adopts it.")]
+    public DateTime? After { get; init; }
 }
 
 public sealed record RoleStatus

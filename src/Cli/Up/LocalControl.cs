@@ -189,7 +189,7 @@ internal sealed class LocalControl : IAsyncDisposable
         lock (_lock)
         {
             // A record must not outlive its data, or the object would be taken to have lost it when it returns.
-            var due = _deletions.Stored.Where(deletion => deletion.After <= DateTime.UtcNow).Select(deletion => deletion.Name);
+            var due = _deletions.Stored.Where(deletion => !(deletion.After > DateTime.UtcNow)).Select(deletion => deletion.Name);
             foreach (var name in due.Where(Store.Inactive.ContainsKey))
             {
                 Store.Delete(name);

@@ -11,6 +11,9 @@ internal sealed class Deletions(ClusterState cluster)
     /// <summary>The list must fit in a resource's status.</summary>
     private const int MaxListed = 2000;
 
+    /// <summary>For a deletion with no grace. The present would not do, since the clock may be ahead and be put right later.</summary>
+    public static readonly DateTimeOffset AtOnce = DateTimeOffset.UnixEpoch;
+
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
     private readonly SortedDictionary<string, DateTimeOffset> _dueAt = new(StringComparer.Ordinal);
@@ -19,8 +22,11 @@ internal sealed class Deletions(ClusterState cluster)
     private PendingDeletion[]? _listed;
 
     /// <summary>The same instance for as long as nothing changes.</summary>
-    public IReadOnlyList<PendingDeletion> Listed =>
-        _listed ??= [.. _dueAt.Take(MaxListed).Select(pair => new PendingDeletion { Name = pair.Key, After = pair.Value.UtcDateTime })];
+    public IReadOnlyList<PendingDeletion> Listed => _listed ??=
+    [
+        .. _dueAt.Take(MaxListed)
+            .Select(pair => new PendingDeletion { Name = pair.Key, After = pair.Value == AtOnce ? null : pair.Value.UtcDateTime }),
+    ];
 
     public bool IsDue(string name) => _dueAt.TryGetValue(name, out var due) && due <= cluster.Now;
 
@@ -32,7 +38,7 @@ internal sealed class Deletions(ClusterState cluster)
     {
         foreach (var deletion in _recorded is null ? stored : [])
         {
-            Order(deletion.Name, deletion.After);
+            Order(deletion.Name, deletion.After ?? AtOnce);
         }
 
         var before = _recorded;

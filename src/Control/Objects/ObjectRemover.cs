@@ -113,7 +113,7 @@ internal static class ObjectRemover
             return "The object's data is deleted.";
         }
 
-        cluster.Deletions.Order(pass.Name, pass.Now);
+        cluster.Deletions.Order(pass.Name, Deletions.AtOnce);
         return cluster.Deletions.IsRecorded(pass.Name)
             ? $"The object's data is deleted. What {string.Join(", ", silent)} may have of it goes when that is back."
             : null;

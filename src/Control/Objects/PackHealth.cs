@@ -69,8 +69,11 @@ internal sealed class PackHealth
     /// <summary>Whether some chunk is gone, whatever the unreachable nodes still hold.</summary>
     public bool Lost => !Placement.Survives(Missing) || (Placement.Copies == 1 && Damaged.Count > 0);
 
-    /// <summary>Whether some chunk is gone, or is only on nodes that have stayed away for <c>storage.rebuildAfter</c>.</summary>
-    public bool Stranded => !Placement.Survives([.. Missing, .. _givenUp]);
+    /// <summary>
+    /// Whether some chunk is gone, or is only on nodes that have stayed away for <c>storage.rebuildAfter</c>. A damaged pack that
+    /// cannot be mended without those is no help.
+    /// </summary>
+    public bool Stranded => !Placement.Survives([.. Missing, .. _givenUp, .. RebuildFailed && _givenUp.Count > 0 ? Damaged : []]);
 
     /// <summary>Whether every copy of some chunk is missing or in a damaged pack.</summary>
     public bool AtRisk => !Placement.Survives([.. Missing, .. Damaged]);

@@ -21,6 +21,8 @@ public sealed class DeletionTests
         _host.Run();
         Assert.Equal((0, 1), (_host.Objects.Count, _host.Packs.Count()));
 
+        // With a time, the deletion would wait for that on a clock that had been ahead and was put right.
+        Assert.Null(Assert.Single(_host.Driver.Observe().Deletions).After);
         _host.Restart();
         _host.Run(30);
         _host.Nodes[3].Up = true;

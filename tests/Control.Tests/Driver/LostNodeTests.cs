@@ -51,6 +51,24 @@ public sealed class LostNodeTests
     }
 
     [Fact]
+    public void Damage_that_only_a_lost_node_could_mend_has_the_source_ingested_again()
+    {
+        Start(storage: 4, titles: 1);
+        var first = _host["title-0"];
+        var holders = _host.Nodes.FindAll(node => first.Placement!.Nodes.Take(2).Contains(node.Member.Name));
+        holders[0].Up = false;
+        holders[1].Packs[0].State = Protocol.PackSummary.Types.State.Damaged;
+        holders[1].FinishesRebuilds = false;
+        holders[1].RebuildFailure = "No copy of chunk 1 of strand 0 can be reached.";
+
+        _host.Run(RebuildAfter / 2);
+        Assert.Single(_host.Orders);
+
+        _host.Run(RebuildAfter);
+        Assert.NotEqual(first.Version, _host["title-0"].Version);
+    }
+
+    [Fact]
     public void A_lost_node_that_returns_is_cleaned_up_and_used_again()
     {
         Start(storage: 4, titles: 3);
