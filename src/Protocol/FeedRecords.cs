@@ -115,6 +115,7 @@ internal static class FeedRecords
         Replaces = booking.Replaces,
         Precedence = (PrecedenceCode)booking.Precedence,
         FailedNodes = { booking.FailedNodes },
+        LeastHeadroom = booking.LeastHeadroom,
     };
 
     /// <summary>Null when the record is incomplete.</summary>
@@ -127,7 +128,10 @@ internal static class FeedRecords
         }
 
         var feed = record.Feed.ToFeed(schedule.ToOutline()!, receivedAt);
-        return new(feed, (Precedence)record.Precedence, record.Replaces, record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal));
+        return new(feed, (Precedence)record.Precedence, record.Replaces, record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal))
+        {
+            LeastHeadroom = record.LeastHeadroom is > 0 and < 1 ? record.LeastHeadroom : 0,
+        };
     }
 
     private static double RateOf(ScheduleRecord record) => PlayRates.Covering(record.Rate);

@@ -124,7 +124,8 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
         }
 
         using var span = Context.Tracer.Continue("decide admission", request.Trace);
-        var result = await manager.CoordinatorFor(leader, span?.Id ?? "").AdmitAsync(request, Context.Spec.ToAdmissionRules());
+        var rules = Context.Spec.ToAdmissionRules() with { IsUnknownRush = leader.Speeds.IsUnknownRush };
+        var result = await manager.CoordinatorFor(leader, span?.Id ?? "").AdmitAsync(request, rules);
         if (span.Noting(result.Refusal) is { } refusal && request.Arrival != Arrival.New)
         {
             leader.Line.NoteShortWhilePlaying(refusal, Context.Now);

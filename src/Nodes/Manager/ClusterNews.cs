@@ -1,4 +1,3 @@
-using Rondo.Core.Admission.Players;
 using Floors = Rondo.Protocol.SyncRequest.Types.Floors;
 
 namespace Rondo.Nodes.Manager;
@@ -13,7 +12,7 @@ internal sealed record ClusterNews(Floors Floors, bool SpeedsUp, IReadOnlyDictio
         var floorsIfNoneLacks = leader.Informed ? Floors.All : Floors.Unknown;
         return new(
             owners.Values.All(owner => owner.KnowsFloors) ? floorsIfNoneLacks : Floors.NotAll,
-            owners.Values.Aggregate(default(SpeedCounts), (sum, owner) => sum + owner.Speeds).SpeedsUp,
+            leader.Speeds.SpeedsUp,
             leader.Directory.Links.SpareRates(now, name => owners.GetValueOrDefault(name)?.WantsQuality == true));
     }
 }

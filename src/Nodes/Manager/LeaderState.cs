@@ -1,5 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Admission.Players;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling.Rating;
@@ -50,6 +51,9 @@ internal sealed class LeaderState
 
     /// <summary>By the name of the interface node.</summary>
     public Dictionary<string, OwnerSync> Syncs { get; } = [];
+
+    /// <summary>What the interface nodes together have seen of their viewers' speeds.</summary>
+    public SpeedCounts Speeds => Directory.Owners.Values.Aggregate(default(SpeedCounts), (sum, owner) => sum + owner.Speeds);
 
     /// <summary>Whether the directory is complete, so that an admission cannot overbook a link.</summary>
     public bool Informed => _unheard.Count == 0;

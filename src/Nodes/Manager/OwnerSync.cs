@@ -130,7 +130,7 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
             KnowsFloors = reply.KnowsFloors,
             WantsQuality = reply.WantsQuality,
             ServingRefusal = reply.ServingRefusal?.ToRefusal(),
-            Speeds = new(reply.UndeclaredViewers, reply.FastViewers),
+            Speeds = new(reply.UndeclaredViewers, reply.FastViewers, reply.SampledViewers, reply.AwaitedViewers),
         };
         var isFirst = !Directory.Owners.ContainsKey(owner);
         Directory.Sync(new(state, feeds, reply.Partial ? reply.Ended : null), health.Failed, node.Now);

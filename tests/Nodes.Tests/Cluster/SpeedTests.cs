@@ -74,6 +74,31 @@ public sealed class SpeedTests
         Assert.InRange(crowd.SeekDelay(0.95).TotalSeconds, 0.01, 1.5);
     }
 
+    /// <summary>Nodes that have just started are slow, and the first buffers then fill late.</summary>
+    [Theory]
+    [InlineData("Lecture", 30, 0.5)]
+    [InlineData("Steady", 20, 0.9)]
+    public void A_rush_on_a_cold_cluster_is_held_back_until_its_first_speeds_are_known(string kind, int rampSeconds, double leastShare)
+    {
+        var titles = (Lectures with { Length = TimeSpan.FromMinutes(6) }).Catalogue(160, seed: 1);
+        var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 78) with { Interface = new() { Replicas = 1 } }, titles);
+        var habits = Enum.Parse<AudienceKind>(kind);
+        var bound = scenario.DiskBound() / Habits.MeanSpeedOf(habits);
+        var audience = new Audience((int)(2 * bound), TimeSpan.FromSeconds(rampSeconds), (viewer, _) => $"title-{viewer}")
+        {
+            Kind = habits,
+            Watch = TimeSpan.FromSeconds(25),
+        };
+        var cluster = scenario.Start(seed: 5);
+        cluster.Machines["storage-0"].DiskSlowness = 2;
+        cluster.Time.After(TimeSpan.FromSeconds(2.5), () => cluster.Machines["storage-0"].DiskSlowness = 1);
+
+        var crowd = new Crowd(cluster, audience).Run();
+
+        Assert.Equal(0, crowd.Stalled);
+        Assert.InRange(crowd.Players.Count, leastShare * bound, bound);
+    }
+
     [Fact]
     public void A_downloader_has_all_of_an_idle_disk_but_only_twice_real_time_of_a_busy_one()
     {

@@ -108,7 +108,7 @@ internal sealed class DiskLedger
         }
         else
         {
-            var later = _admission.Admit(booking, request, Headroom, now, state);
+            var later = _admission.Admit(booking, request, Math.Max(Headroom, request.LeastHeadroom), now, state);
             if (later is not null)
             {
                 foreach (var old in replaced)

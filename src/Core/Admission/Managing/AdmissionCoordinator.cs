@@ -19,6 +19,9 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     /// <summary>About how long it takes to measure a newcomer's speed on a full disk.</summary>
     private static readonly TimeSpan MeasuringTime = TimeSpan.FromSeconds(30);
 
+    /// <summary>An unknown rush is held back only until its first viewers have been measured.</summary>
+    private static readonly TimeSpan RushRetryAfter = TimeSpan.FromSeconds(5);
+
     /// <summary>Time enough for a new owner to begin reading, and for a failed move to be made good.</summary>
     private static readonly TimeSpan LeadForHandOver = TimeSpan.FromSeconds(12);
 
@@ -264,7 +267,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
             if (delay > rules.MaxDelayAfter(refusal, request.Arrival) || attempt == MaxAttempts)
             {
-                return new(refusal with { RetryAfter = delay });
+                return new(refusal with { RetryAfter = rules.IsUnknownRush ? TimeSpan.Min(delay, RushRetryAfter) : delay });
             }
         }
     }

@@ -80,6 +80,9 @@ internal sealed record AdmissionRules(
     /// <summary>With the opening, this stays within the 5 s in which a request must be answered.</summary>
     public static readonly TimeSpan AbsoluteMaxDelay = TimeSpan.FromSeconds(3.5);
 
+    /// <summary>As in <see cref="Players.SpeedCounts"/>.</summary>
+    public bool IsUnknownRush { get; init; }
+
     /// <summary>
     /// A chunk that is large for its disk would otherwise be refused even when the disk is idle, and a viewer who was
     /// let in is better off late with a reservation than early without one.

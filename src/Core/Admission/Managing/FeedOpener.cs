@@ -1,3 +1,4 @@
+using Rondo.Core.Admission.Players;
 using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
 
@@ -26,7 +27,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     {
         var failed = parties.FailedStorage;
         var booked = new List<string>();
-        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, failed, booked);
+        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, rules, failed, booked);
         refusal ??= await FindOwnerAsync(opening, rules, failed);
         if (refusal is not null)
         {
@@ -36,11 +37,14 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return refusal;
     }
 
-    private async Task<Refusal?> BookDisksAsync(Opening opening, IReadOnlySet<string> failed, List<string> booked)
+    private async Task<Refusal?> BookDisksAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed, List<string> booked)
     {
         var holders = opening.Feed.Timeline.Senders.Select(sender => sender.Node).ToArray();
         var live = Array.FindAll(holders, node => !failed.Contains(node));
-        var booking = new FeedBooking(opening.Feed, opening.Precedence, opening.Replaces?.Feed.Reservation ?? 0, failed);
+        var booking = new FeedBooking(opening.Feed, opening.Precedence, opening.Replaces?.Feed.Reservation ?? 0, failed)
+        {
+            LeastHeadroom = rules.IsUnknownRush ? SpeedCounts.RushHeadroom : 0,
+        };
         var refusals = await Task.WhenAll(live.Select(node => parties.ReserveAsync(node, booking)));
 
         // A node that did not answer may have booked all the same.

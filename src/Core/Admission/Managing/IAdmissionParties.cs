@@ -9,6 +9,9 @@ namespace Rondo.Core.Admission.Managing;
 /// <param name="FailedNodes">Storage nodes that are down now, whose stand-in reads are therefore real.</param>
 internal sealed record FeedBooking(FeedOutline Feed, Precedence Precedence, ulong Replaces, IReadOnlySet<string> FailedNodes)
 {
+    /// <summary>As in <see cref="DiskRequest"/>.</summary>
+    public double LeastHeadroom { get; init; }
+
     /// <summary>Says why the stream cannot play, if all the copies of one of its chunks are down.</summary>
     public Refusal? CheckReachable(PlacedTimeline placed)
     {
@@ -27,6 +30,7 @@ internal sealed record FeedBooking(FeedOutline Feed, Precedence Precedence, ulon
         {
             Replaces = Replaces,
             FailedNodes = FailedNodes,
+            LeastHeadroom = LeastHeadroom,
         };
     }
 }

@@ -43,6 +43,9 @@ internal sealed class PlayerProfile
     /// <summary>Until when its buffer is filled ahead of others'; null if it never was. See <see cref="AudienceSpeeds"/>.</summary>
     public TimeSpan? HurriedUntil { get; set; }
 
+    /// <summary>Set by <see cref="SpeedSample"/>.</summary>
+    public Sampling Sampling { get; set; }
+
     /// <summary>Set by <see cref="AudienceSpeeds"/>, for a viewer who declared no speed at the start.</summary>
     public bool CountedAsViewer { get; set; }
 

@@ -11,8 +11,14 @@ internal static class ReadTurns
     /// <summary>The share of the time that it has in hand for which a player lets emptier ones pass.</summary>
     private const double SlackYielded = 0.2;
 
-    /// <summary>The longest that it does so.</summary>
+    /// <summary>The same while an audience's first viewers are measured, which leaves the others only just enough.</summary>
+    private const double SlackYieldedToSample = 0.6;
+
+    /// <summary>The longest that a player lets emptier ones pass.</summary>
     private static readonly TimeSpan MaxSlackYield = TimeSpan.FromSeconds(0.6);
+
+    private static readonly TimeSpan MinSampleYield = TimeSpan.FromSeconds(0.4);
+    private static readonly TimeSpan MaxSampleYield = TimeSpan.FromSeconds(2.4);
 
     /// <summary>Quality can take all of a disk, and must not hold up a player that has sped up.</summary>
     private static readonly TimeSpan QualityYield = TimeSpan.FromSeconds(1.5);
@@ -29,12 +35,18 @@ internal static class ReadTurns
     /// <param name="hasLadder">Whether the stream has renditions above the one that is reserved.</param>
     public static TimeSpan YieldOfReserved(PlayerProfile player, Segment segment, bool hasLadder, TimeSpan now)
     {
-        if (CannotWait(player))
+        if (CannotWait(player) || player.Sampling == Sampling.MeasuredFirst)
         {
             return TimeSpan.Zero;
         }
 
-        return YieldToEmptier(player, segment, now) + (hasLadder && !player.WasFull ? FloorYield : TimeSpan.Zero);
+        if (hasLadder && !player.WasFull)
+        {
+            return YieldToEmptier(player, segment, now) + FloorYield;
+        }
+
+        var waitsForSample = player is { Sampling: Sampling.Waiting, MeasuredRate: null };
+        return waitsForSample ? YieldToSample(player, segment, now) : YieldToEmptier(player, segment, now);
     }
 
     /// <summary>Speed shows only in a full buffer, so one that is being measured, or has begun to fall, is kept full.</summary>
@@ -49,7 +61,13 @@ internal static class ReadTurns
             return MaxSlackYield;
         }
 
-        var slack = now < player.HurriedUntil ? TimeSpan.Zero : (segment.Start - player.Playhead.At(now)) / PlayRates.Max;
-        return TimeSpan.Min(TimeSpan.Max(slack, TimeSpan.Zero) * SlackYielded, MaxSlackYield);
+        return now < player.HurriedUntil ? TimeSpan.Zero : TimeSpan.Min(SlackOf(player, segment, now) * SlackYielded, MaxSlackYield);
     }
+
+    private static TimeSpan YieldToSample(PlayerProfile player, Segment segment, TimeSpan now) =>
+        TimeSpan.Min(TimeSpan.Max(SlackOf(player, segment, now) * SlackYieldedToSample, MinSampleYield), MaxSampleYield);
+
+    /// <summary>How long a player can do without a segment, even at the highest speed.</summary>
+    private static TimeSpan SlackOf(PlayerProfile player, Segment segment, TimeSpan now) =>
+        TimeSpan.Max(segment.Start - player.Playhead.At(now), TimeSpan.Zero) / PlayRates.Max;
 }

@@ -109,8 +109,11 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         reply.Incarnation = _incarnation;
         reply.Open = owner.TakesFeeds;
         reply.Share = owner.Share;
-        reply.UndeclaredViewers = owner.Speeds.Counts.Viewers;
-        reply.FastViewers = owner.Speeds.Counts.Fast;
+        var speeds = owner.Speeds.CountViewers();
+        reply.UndeclaredViewers = speeds.Viewers;
+        reply.FastViewers = speeds.Fast;
+        reply.SampledViewers = speeds.Sampled;
+        reply.AwaitedViewers = speeds.Awaited;
         reply.KnowsFloors = true;
         reply.WantsQuality = owner.Grants.WantsLinks;
         reply.ServingRefusal = Feeds.ServingRefusal?.ToRecord();

@@ -19,7 +19,7 @@ internal sealed class SpeedFollower(NodeContext node, FeedTable feeds, ManagerLi
     /// <summary>Whether a viewer who declares no speed should be reserved at the highest until it has been measured.</summary>
     public bool ViewersMaySpeedUp => manager.FloorsAreKnown == true && _audienceSpeedsUp;
 
-    public SpeedCounts Counts => _audience.CountsAt(node.Now);
+    public SpeedCounts CountViewers() => _audience.Count(node.Now);
 
     /// <summary>Takes the manager's word. When the audience turns out to be fast, those who are playing go before newcomers.</summary>
     public void SetAudienceSpeedsUp(bool speedsUp)
@@ -54,7 +54,7 @@ internal sealed class SpeedFollower(NodeContext node, FeedTable feeds, ManagerLi
 
         if (!ask.RateWasDeclared)
         {
-            _audience.Note(profile, now);
+            _audience.Note(profile, hasLadder: running.Placed.Ladder is not null, now);
         }
 
         Follow(running, viewer);
