@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Simulation;
 
 namespace Rondo.Nodes.Tests.Cluster;
@@ -27,15 +28,46 @@ public sealed class OverloadTests
     }
 
     [Fact]
-    public void A_chunk_that_a_reservation_has_passed_is_not_starved_by_players_who_fill_their_buffers()
+    public void Viewers_whose_chunks_are_lost_do_not_keep_others_from_a_narrow_link()
     {
-        var cluster = new TestCluster(TestCluster.OneDiskFor(3 * Fit), Films, titles: 1);
-        while (cluster.TryPlay(title: 0, buffer: 600) is not null)
+        var link = new LinkSpec { From = "host/interface-0", To = "interface-0", Bandwidth = new(10 * BytesPerViewer) };
+        var spec = TestCluster.Plain with
         {
-            cluster.Run(seconds: 0.25);
+            Storage = TestCluster.Plain.Storage with { Replicas = 4 },
+            Layout = new() { Copies = 2, StripeFactor = 2 },
+            Interface = new() { Replicas = 1 },
+            Network = new() { Links = [link] },
+        };
+        var cluster = new TestCluster(spec, Films, titles: 4);
+        var map = cluster.Interfaces.Single().Context.Map;
+        var lost = map.Objects["title-0"].Current.Placement.Nodes;
+        var safe = Enumerable.Range(1, 3).First(title => !map.Objects[$"title-{title}"].Current.Placement.Nodes.Intersect(lost).Any());
+        foreach (var title in new[] { 0, 0, 0, safe, safe, safe })
+        {
+            cluster.Play(cluster.NewPlayer(buffer: 6), title);
+            cluster.Run(seconds: 5);
         }
 
-        cluster.Fill();
+        cluster.Run(seconds: 20);
+        cluster.Do(() => lost.ToList().ForEach(node => cluster.World.Machines[node].Process.Crash()));
+        cluster.Run(seconds: 40);
+
+        Assert.All(cluster.Players[..3], player => Assert.NotEmpty(player.Playhead.Stalls));
+        Assert.All(cluster.Players[3..], player => Assert.Empty(player.Playhead.Stalls));
+    }
+
+    [Fact]
+    public void A_chunk_that_a_reservation_has_passed_is_not_starved_by_players_who_fill_their_buffers()
+    {
+        // With chunks this long, every early read waits until it is overdue.
+        var films = Films with { ChunkDuration = TimeSpan.FromSeconds(4) };
+        var cluster = new TestCluster(TestCluster.OneDiskFor(3 * Fit), films, titles: 1);
+        for (var viewer = 0; viewer < 4 * Fit; viewer++)
+        {
+            cluster.TryPlay(title: 0, buffer: 600);
+            cluster.Run(seconds: 0.6);
+        }
+
         var player = cluster.Players[0];
         var target = player.Playhead.Position - TimeSpan.FromSeconds(2);
         cluster.Do(() => player.Seek(target));

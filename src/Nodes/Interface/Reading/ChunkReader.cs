@@ -52,9 +52,9 @@ internal sealed class ChunkReader(
         TimeSpan? giveUpAt = early ? null : TimeSpan.Max(read.Due, now) + Timeouts.LastRead;
         var hedgeAt = SecondCopyTimeOf(read, now);
         var name = read.Segment.Title.Id.Name;
-        while (true)
+        for (var isFirstTry = true; ; isFirstTry = false)
         {
-            var attempt = await TryCopiesAsync(read, hedgeAt, cancel);
+            var attempt = await TryCopiesAsync(read, hedgeAt, hasTurn: isFirstTry, cancel);
             if (attempt.Buffer is { } buffer)
             {
                 return buffer;
@@ -121,7 +121,8 @@ internal sealed class ChunkReader(
     }
 
     /// <summary>A slow read is not given up when the next copy is asked: whichever answers first wins.</summary>
-    private async Task<Attempt> TryCopiesAsync(ChunkRead read, TimeSpan hedgeAt, CancellationToken cancel)
+    /// <param name="hasTurn">Whether the read has had its turn on the link from the first copy.</param>
+    private async Task<Attempt> TryCopiesAsync(ChunkRead read, TimeSpan hedgeAt, bool hasTurn, CancellationToken cancel)
     {
         var sources = SourcesOf(read);
         var bytes = read.Segment.Chunk.Length;
@@ -134,18 +135,12 @@ internal sealed class ChunkReader(
             if (next > 0 && next < sources.Count)
             {
                 metrics.Failovers.Inc();
-                if (running.Count == 0 && !result.UsedLink)
-                {
-                    pacer.Refund(sources[next - 1], bytes);
-                }
             }
 
             if (next < sources.Count)
             {
                 var onlyHope = isLast && running.Count == 0;
-                running.Add(next == 0
-                    ? TryCopyAsync(read, sources[next], onlyHope, settled.Token)
-                    : TryCopyInTurnAsync(read, sources[next], onlyHope, settled.Token));
+                running.Add(TryCopyInTurnAsync(read, sources[next], hasTurn && next == 0, onlyHope, settled.Token));
             }
 
             await (isLast ? Task.WhenAny(running) : WaitOrHedgeAsync(running, sources[next], bytes, hedgeAt));
@@ -172,10 +167,23 @@ internal sealed class ChunkReader(
     }
 
     /// <summary>A failed node's reads all move at once. If they shared a link evenly, the most urgent would come with the last.</summary>
-    private async Task<Attempt> TryCopyInTurnAsync(ChunkRead read, string source, bool onlyHope, CancellationToken cancel)
+    private async Task<Attempt> TryCopyInTurnAsync(ChunkRead read, string source, bool hasTurn, bool onlyHope, CancellationToken cancel)
     {
-        await pacer.WaitForTurnAsync(source, read.Segment.Chunk.Length, PacedDeadlineOf(read), cancel);
-        return await TryCopyAsync(read, source, onlyHope, cancel);
+        // A chunk whose copies are all down is tried again and again, ahead of all others. It must not keep them from the link.
+        var bytes = read.Segment.Chunk.Length;
+        var takesTurn = !hasTurn && !health.Failed.Contains(source);
+        if (takesTurn)
+        {
+            await pacer.WaitForTurnAsync(source, bytes, PacedDeadlineOf(read), cancel);
+        }
+
+        var attempt = await TryCopyAsync(read, source, onlyHope, cancel);
+        if ((hasTurn || takesTurn) && !attempt.UsedLink && !cancel.IsCancellationRequested)
+        {
+            pacer.Refund(source, bytes);
+        }
+
+        return attempt;
     }
 
     /// <param name="onlyHope">With no copy left to try, a node that seems dead is still worth waiting for.</param>

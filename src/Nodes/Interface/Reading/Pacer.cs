@@ -14,6 +14,7 @@ internal sealed class Pacer(NodeContext node)
 
     /// <summary>When all that has been let through will be done.</summary>
     private TimeSpan _freeAt;
+    private TaskCompletionSource _refunded = new();
     private bool _releasing;
 
     /// <summary>How much it can take in a second, in the unit of the amounts.</summary>
@@ -25,7 +26,12 @@ internal sealed class Pacer(NodeContext node)
 
     public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
 
-    public void Refund(double amount) => _freeAt -= TimeFor(amount);
+    /// <summary>Gives the time of a read that did not use it to the next in turn.</summary>
+    public void Refund(double amount)
+    {
+        _freeAt -= TimeFor(amount);
+        _refunded.TrySetResult();
+    }
 
     /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
@@ -83,7 +89,7 @@ internal sealed class Pacer(NodeContext node)
     {
         while (!IsIdle)
         {
-            await node.Clock.UntilAsync(_freeAt - Lookahead);
+            await WaitUntilFreeAsync();
             var (amount, turn) = Dequeue();
             if (!turn.Task.IsCompleted)
             {
@@ -93,6 +99,18 @@ internal sealed class Pacer(NodeContext node)
         }
 
         _releasing = false;
+    }
+
+    private async Task WaitUntilFreeAsync()
+    {
+        Task free;
+        do
+        {
+            _refunded = new();
+            free = node.Clock.UntilAsync(_freeAt - Lookahead);
+            await Task.WhenAny(free, _refunded.Task);
+        }
+        while (!free.IsCompleted);
     }
 
     /// <summary>Reserved reads that are due go first, then unreserved ones, and last those of players that are far ahead.</summary>
