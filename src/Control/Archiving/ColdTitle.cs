@@ -169,8 +169,7 @@ internal static class ColdTitle
 
         var label = health.Label.Clone();
         label.Placement = placement;
-        var used = Math.Max(label.Generation, pass.State.HighestGeneration);
-        label.Generation = 1 + pass.Packs.Select(pack => pack.Label.Generation).Append(used).Max();
+        label.Generation = pass.GenerationAfter(Math.Max(label.Generation, pass.State.HighestGeneration));
         Versions.Switch(pass, label);
         pass.Requeue(TimeSpan.Zero);
         return true;

@@ -29,6 +29,9 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public IReadOnlyList<ListedPack> Packs => Cluster.Packs.Of(Name);
 
+    /// <summary>A generation that is later than this one, and than that of any of the object's packs.</summary>
+    public int GenerationAfter(int used) => 1 + Packs.Select(pack => pack.Label.Generation).Append(used).Max();
+
     public List<ObjectEvent> Events { get; } = [];
 
     public TimeSpan? RequeueAfter { get; private set; }

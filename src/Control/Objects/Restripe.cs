@@ -172,7 +172,7 @@ internal static class Restripe
 
         state.Move = health.Label.Clone();
         state.Move.Placement = record;
-        state.Move.Generation = begun?.Generation ?? 1 + pass.Packs.Select(pack => pack.Label.Generation).Append(used).Max();
+        state.Move.Generation = begun?.Generation ?? pass.GenerationAfter(used);
         state.MoveShares = NewShares(pass, target);
         state.HighestGeneration = state.Move.Generation;
         state.RebuildsOrderedAt = default;
