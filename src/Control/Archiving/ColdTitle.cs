@@ -140,6 +140,9 @@ internal static class ColdTitle
         var isPlayed = packs.Count > 0 && Cleanup.IsInUse(pass, id.Version);
         if (isPlayed || state.Tiering.IsRestoring || state.Resource.Spec.StaysOnDiskAt(pass.Now))
         {
+            // A damaged pack is recalled beside itself, so on a full node it must go first.
+            var blocked = pass.TooFullToRepair(health).Intersect(health.Damaged).ToList();
+            Drop(pass, packs.FindAll(pack => blocked.Contains(pack.Node)));
             OrderRecall(pass, health);
         }
         else if (packs.Count == 0)
@@ -196,7 +199,7 @@ internal static class ColdTitle
     private static void Drop(ObjectPass pass, List<ListedPack> packs)
     {
         var stored = pass.State.Resource.Status;
-        var isRecorded = stored?.Tier is StorageTier.Archive or StorageTier.Recalling && stored.Version == packs[0].Version;
+        var isRecorded = stored?.Tier is StorageTier.Archive or StorageTier.Recalling && stored.Version == pass.State.Current!.Id.Version;
         var answering = packs.FindAll(pack => pass.Cluster.Node(pack.Node)?.Answers == true);
         if (answering.Count == 0 || !Cleanup.ViewersHaveMap(pass) || !IsVerified(pass) || !isRecorded)
         {
