@@ -71,9 +71,12 @@ internal static class Cleanup
     {
         if (!mayDelete || IsInUse(pass, version))
         {
-            // Viewers play from a recall while it is under way.
+            // Viewers play from a recall while it is under way, but not from a restripe that the new version has cut short.
             return Versions.Stored(pass, label => label.Id.Version == version)
-                .FirstOrDefault(health => !health.Lost || health.Missing.TrueForAll(health.Rebuilding.Contains))?.Label;
+                .Where(health => !health.Lost || health.Missing.TrueForAll(health.Rebuilding.Contains))
+                .OrderBy(health => health.Lost)
+                .ThenByDescending(health => health.Complete)
+                .FirstOrDefault()?.Label;
         }
 
         var newlyDeleted = pass.MarkDeleted(version);

@@ -34,6 +34,21 @@ public sealed class RestripeTests
     }
 
     [Fact]
+    public void Viewers_of_a_version_that_is_replaced_in_mid_restripe_keep_its_whole_placement()
+    {
+        var played = _host.Front.Map.Objects["a"].Current;
+        _host.Front.InUse.Add(played.Id);
+        _host.Nodes.ForEach(node => node.FinishesRebuilds = false);
+        _host.Put("a", layout: new() { StripeFactor = 2 });
+        _host.Run();
+
+        _host.Put("a", source: "b", layout: new() { StripeFactor = 2 });
+        _host.Run();
+
+        Assert.Equal([played], _host.Front.Map.Objects["a"].Retired);
+    }
+
+    [Fact]
     public void A_restripe_that_is_called_off_leaves_nothing()
     {
         _host.Nodes[1].FinishesRebuilds = false;
