@@ -8,7 +8,8 @@ internal sealed class ArchivedVersion(ObjectVersion id, DateTimeOffset firstSeen
 {
     public ObjectVersion Id => id;
 
-    public DateTimeOffset FirstSeen => firstSeen;
+    /// <summary>The last time at which a node may have been told to write it: when it was first seen, or last current.</summary>
+    public DateTimeOffset WantedAt { get; set; } = firstSeen;
 
     /// <summary>Whether it has its record, which is written when all else has been verified.</summary>
     public bool IsStored { get; set; }

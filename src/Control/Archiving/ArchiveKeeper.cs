@@ -146,13 +146,17 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     private void DeleteWhatIsDue()
     {
-        foreach (var version in Catalog.All.Where(version => !IsCurrent(version.Id)))
+        foreach (var version in Catalog.All)
         {
-            if (version.DeleteAt <= cluster.Now)
+            if (IsCurrent(version.Id))
+            {
+                version.WantedAt = cluster.Now;
+            }
+            else if (version.DeleteAt <= cluster.Now)
             {
                 Change(new() { Id = version.Id.ToRecord(), Delete = new() }, Catalog.Remove);
             }
-            else if (!version.IsStored && cluster.Now - version.FirstSeen > WriterGone)
+            else if (!version.IsStored && cluster.Now - version.WantedAt > WriterGone)
             {
                 Change(new() { Id = version.Id.ToRecord(), DeleteUnfinished = new() }, Catalog.Remove);
             }
