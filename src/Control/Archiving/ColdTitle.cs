@@ -158,14 +158,7 @@ internal static class ColdTitle
     /// <summary>Nothing is copied, since the next recall writes it wherever it then belongs.</summary>
     private static bool TryMove(ObjectPass pass, PackHealth health, bool isIdle)
     {
-        var summary = pass.State.Summary!;
-        var shares = health.Placement.BytesByNode(summary.Sizes);
-        var mustMove = health.Placement.Nodes.Any(name =>
-            pass.Cluster.Node(name) is not { Member.Draining: false, Presence: not Presence.Lost } node
-            || Evictor.CapacityOf(node) < shares.GetValueOrDefault(name));
-        var shouldMove = isIdle && !pass.Desired.Layout.IsMetBy(health.Placement);
-        if (!(mustMove || shouldMove) || pass.WaitForEnoughNodes() is not null || Place(pass, summary) is not { } placement
-            || !(mustMove || pass.Desired.Layout.IsMetBy(placement.ToPlacement())))
+        if (pass.WaitForEnoughNodes() is not null || BetterPlacement(pass, health, isIdle) is not { } placement)
         {
             return false;
         }
@@ -176,6 +169,32 @@ internal static class ColdTitle
         Versions.Switch(pass, label);
         pass.Requeue(TimeSpan.Zero);
         return true;
+    }
+
+    /// <summary>Null when the title should stay where it is placed, or has nowhere to go.</summary>
+    private static PlacementRecord? BetterPlacement(ObjectPass pass, PackHealth health, bool isIdle)
+    {
+        var summary = pass.State.Summary!;
+        var shares = health.Placement.BytesByNode(summary.Sizes);
+        var mustMove = health.Placement.Nodes.Any(name =>
+            pass.Cluster.Node(name) is not { Member.Draining: false, Presence: not Presence.Lost } node
+            || Evictor.CapacityOf(node) < shares.GetValueOrDefault(name));
+        if (mustMove)
+        {
+            return Place(pass, summary);
+        }
+
+        // Its viewer would otherwise wait until those of another title had left.
+        var crowded = pass.Cluster.Archive.Evictor.Crowded;
+        if (Cleanup.IsInUse(pass, health.Label.Id.Version) && pass.TooFullToRepair(health).Intersect(crowded).Any())
+        {
+            var others = pass.Sites.Usable.Where(site => !crowded.Contains(site.Name));
+            var roomier = Placer.Fit([.. others], pass.Layout, health.Placement.Rotation, summary.Sizes);
+            return roomier?.Copies >= health.Placement.Copies ? roomier.ToRecord() : null;
+        }
+
+        var placement = isIdle && !pass.Desired.Layout.IsMetBy(health.Placement) ? Place(pass, summary) : null;
+        return placement is not null && pass.Desired.Layout.IsMetBy(placement.ToPlacement()) ? placement : null;
     }
 
     private static void OrderRecall(ObjectPass pass, PackHealth health)

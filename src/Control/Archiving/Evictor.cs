@@ -16,6 +16,9 @@ internal sealed class Evictor(ClusterState cluster)
     /// <summary>Whether a disk is too full, and titles are leaving it or will once they are archived.</summary>
     public bool IsMakingRoom { get; private set; }
 
+    /// <summary>The nodes where a recall waits for room that no eviction will make, since the titles there are in use or pinned.</summary>
+    public IReadOnlyList<string> Crowded { get; private set; } = [];
+
     /// <summary>What a node could hold if every title left it.</summary>
     public static long CapacityOf(NodeLink node) =>
         node.Report?.Storage is { } disk ? disk.StoredBytes + disk.ClaimedBytes + disk.FreeBytes : long.MaxValue;
@@ -26,6 +29,7 @@ internal sealed class Evictor(ClusterState cluster)
     public void Choose(ArchiveSpec spec)
     {
         IsMakingRoom = false;
+        Crowded = [];
         if (cluster.Storage.Any(node => node.Report?.Storage?.WantedBytes > CapacityOf(node)))
         {
             // No eviction makes room for that recall, so its title must be placed elsewhere.
@@ -61,6 +65,9 @@ internal sealed class Evictor(ClusterState cluster)
                 Evict(state, packs, excess);
             }
         }
+
+        Crowded = [.. excess.Where(left => IsCrowded(cluster.Node(left.Key)!, left.Value, spec)).Select(left => left.Key)];
+        cluster.Signal(Crowded.Count > 0 ? inUse : []);
     }
 
     private HashSet<string> NamesInUse() =>
@@ -78,6 +85,13 @@ internal sealed class Evictor(ClusterState cluster)
             state.Tiering.IsEvicting = true;
             cluster.Signal(state.Current!.Id.Name);
         }
+    }
+
+    /// <param name="excessLeft">Its excess, less the titles that are to leave.</param>
+    private bool IsCrowded(NodeLink node, long excessLeft, ArchiveSpec spec)
+    {
+        var leaving = ExcessOf(node, spec) - excessLeft;
+        return node.Report!.Storage.WantedBytes > node.Report.Storage.FreeBytes + leaving;
     }
 
     private long ExcessOf(NodeLink node, ArchiveSpec spec)
