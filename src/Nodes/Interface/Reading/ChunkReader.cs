@@ -177,10 +177,11 @@ internal sealed class ChunkReader(
             await pacer.WaitForTurnAsync(source, bytes, PacedDeadlineOf(read), cancel);
         }
 
+        var turnBegan = node.Now;
         var attempt = await TryCopyAsync(read, source, onlyHope, cancel);
         if ((hasTurn || takesTurn) && !attempt.UsedLink && !cancel.IsCancellationRequested)
         {
-            pacer.Refund(source, bytes);
+            pacer.Refund(source, bytes, turnBegan);
         }
 
         return attempt;

@@ -20,7 +20,7 @@ internal sealed class LinkPacer(NodeContext node)
     public TimeSpan TransferTime(string sender, int bytes) => LinkFrom(sender)?.TimeFor(bytes) ?? TimeSpan.Zero;
 
     /// <summary>Gives back the time of a transfer that failed before it began.</summary>
-    public void Refund(string sender, int bytes) => LinkFrom(sender)?.Refund(bytes);
+    public void Refund(string sender, int bytes, TimeSpan turnBegan) => LinkFrom(sender)?.Refund(bytes, turnBegan);
 
     /// <summary>Waits until a chunk may be asked for, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>

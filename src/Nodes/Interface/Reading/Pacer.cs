@@ -26,10 +26,10 @@ internal sealed class Pacer(NodeContext node)
 
     public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
 
-    /// <summary>Gives the time of a read that did not use it to the next in turn.</summary>
-    public void Refund(double amount)
+    /// <summary>Gives what is left of the turn of a failed read to the next. The part that has passed is lost.</summary>
+    public void Refund(double amount, TimeSpan turnBegan)
     {
-        _freeAt -= TimeFor(amount);
+        _freeAt -= TimeSpan.Max(TimeSpan.Zero, turnBegan + TimeFor(amount) - node.Now);
         _refunded.TrySetResult();
     }
 
