@@ -149,11 +149,15 @@ internal static class ColdTitle
         {
             state.Tiering.IsEvicting = false;
         }
-        else if (state.Tiering.IsEvicting || !packs.Exists(pack => pack.Summary is { Progress: < 1, Bytes: > 0 }))
+        else if (state.Tiering.IsEvicting || !packs.Exists(pack => IsBeingRecalled(pass, pack)))
         {
             Drop(pass, packs);
         }
     }
+
+    /// <summary>A node that has gone silent is still listed with what it was doing.</summary>
+    private static bool IsBeingRecalled(ObjectPass pass, ListedPack pack) =>
+        pack.Summary is { Progress: < 1, Bytes: > 0 } && pass.Cluster.Node(pack.Node)?.Answers == true;
 
     /// <summary>Nothing is copied, since the next recall writes it wherever it then belongs.</summary>
     private static bool TryMove(ObjectPass pass, PackHealth health, bool isIdle)
