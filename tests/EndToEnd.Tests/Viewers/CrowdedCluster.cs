@@ -71,8 +71,10 @@ internal sealed class CrowdedCluster : IAsyncDisposable
         await Wait.ForAsync(
             Cluster.NodesAsync, nodes => nodes.Count(node => (long?)node["report"]?["storage"]?["bandwidth"] == NodeBandwidth) == 4);
         var bound = 3 * NodeBandwidth / rate;
+
+        // Streams take more while they start, so the last places come free only some seconds after the disks were first full.
         var crowd = new RunningCrowd(
-            new(urls, (int)(1.5 * bound)) { Ramp = TimeSpan.FromSeconds(12), Buffer = TimeSpan.FromSeconds(6) }, tally);
+            new(urls, (int)(2 * bound)) { Ramp = TimeSpan.FromSeconds(17), Buffer = TimeSpan.FromSeconds(6) }, tally);
         _crowd = crowd;
         await Wait.UntilAsync(() => crowd.Report() is var now && now.Admitted + now.Refused == now.Viewers);
         Admitted = crowd.Report().Admitted;
