@@ -264,6 +264,11 @@ internal static class Ingestion
             End(pass);
             Versions.Advance(pass);
         }
+        else if (pass.Cluster.Storage.Any(node => !node.Answers) && pass.Packs.All(pack => pack.Version != attempt.Id.Version))
+        {
+            // All of it may be on the nodes that are silent, and is adopted when they answer.
+            End(pass);
+        }
         else
         {
             Fail(pass, IngestFailure.Parse(null, "a storage node lost what it had written."));

@@ -54,6 +54,24 @@ public sealed class VersionTests
     }
 
     [Fact]
+    public void An_ingest_that_succeeded_is_not_deleted_because_its_nodes_are_silent()
+    {
+        _host.OnStart = order => _host.Commit(order, nodes: 0);
+        _host.Put("a");
+        _host.Run();
+        var storage = _host.Nodes.FindAll(node => node.Member.Role == Protocol.Role.Storage);
+        storage.ForEach(node => node.Up = false);
+        _host.Commit(_host.Orders[0]);
+        _host.Restart();
+        _host.Run(60);
+
+        storage.ForEach(node => node.Up = true);
+        _host.Run();
+
+        Assert.Equal((ObjectPhase.Ready, _host.Orders[0].Id.Version), (_host["a"].Phase, _host["a"].Version));
+    }
+
+    [Fact]
     public void An_old_version_stays_until_the_new_is_on_record_and_its_viewers_have_finished()
     {
         _host.Put("a");
