@@ -61,7 +61,7 @@ public sealed class Cinema : IAsyncLifetime
             }
             catch (Exception error)
             {
-                throw new InvalidOperationException($"{kind} failed.\n{_cluster.Diagnosis()}", error);
+                throw new InvalidOperationException($"{kind} failed: {error.Message}\n{_cluster.Diagnosis()}", error);
             }
         }));
     }
