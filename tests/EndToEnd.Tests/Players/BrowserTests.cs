@@ -17,10 +17,10 @@ public sealed class BrowserTests(Cinema cinema) : IClassFixture<Cinema>
         }
 
         await player.RunAsync("video.currentTime = 19.5");
-        await player.UntilAsync("shown.at(-1).colour === 'green' && cues()[0]?.text === 'Hello'");
+        await player.UntilAsync("shown.at(-1).colour === 'green' && (window.cue = cues()[0])?.text === 'Hello'");
 
         // HLS players count from the first decode time, two frames before the first picture.
-        Assert.InRange(await player.ReadAsync<double>("cues()[0].startTime"), 21, 21.11);
+        Assert.InRange(await player.ReadAsync<double>("cue.startTime"), 21, 21.11);
         Assert.InRange(await player.ReadAsync<double>("skew()"), 0, 0.002);
         await player.RunAsync("video.currentTime = 31");
         await player.UntilAsync("video.ended && cues().length === 0");
