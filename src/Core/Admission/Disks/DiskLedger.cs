@@ -9,18 +9,11 @@ internal sealed class DiskLedger
     /// <summary>How far ahead the search for the tightest moment goes, on a disk so full that the slack never recovers.</summary>
     private const int SlackSlots = 2048;
 
-    /// <summary>The queue of reads done early is not searched for released bookings until it is this long.</summary>
-    private const int SmallestPurge = 1024;
-
-    /// <summary>How far inside the read-ahead a deadline must be before a read that is done gives its time back.</summary>
-    private static readonly TimeSpan CreditDelay = TimeSpan.FromSeconds(1);
-
     private readonly Dictionary<ulong, Booking> _bookings = [];
     private readonly LinkedList<Booking> _byExpiry = [];
     private readonly List<DemandVector> _real = [];
     private readonly Headroom _headroom = new();
-    private PriorityQueue<BookedStep, long> _doneEarly = new();
-    private int _purgeAt = SmallestPurge;
+    private readonly ReadCredits _credits = new();
     private DiskAccounts _accounts;
     private DiskAdmission _admission;
     private TimeSpan _now;
@@ -44,12 +37,6 @@ internal sealed class DiskLedger
     public double Headroom => _headroom.At(_now, Settings.Headroom) + Settings.SpareShare;
 
     public bool HasQuanta => _accounts.Policy.HasQuanta;
-
-    /// <summary>
-    /// The last slot in which a read that is done gives its time back. A player that is far ahead goes on asking at its usual
-    /// rate, so the time of later reads stays booked.
-    /// </summary>
-    private long CreditedThrough => Slots.Of(_now + Settings.ReadAhead - CreditDelay);
 
     /// <summary>Pricing visits every booked read, so it is done again only when the new settings change prices.</summary>
     public void Configure(DiskSettings settings)
@@ -82,11 +69,7 @@ internal sealed class DiskLedger
             Release(oldest.Id);
         }
 
-        while (_doneEarly.TryPeek(out var step, out var slot) && slot <= CreditedThrough)
-        {
-            _doneEarly.Dequeue();
-            Credit(step);
-        }
+        _credits.Advance(_accounts, now);
     }
 
     /// <returns>Null when admitted; otherwise how much later the same stream would fit.</returns>
@@ -229,21 +212,7 @@ internal sealed class DiskLedger
         }
 
         step.Read.State = ReadState.Done;
-        if (step.Slot <= CreditedThrough)
-        {
-            Credit(step);
-        }
-        else
-        {
-            _doneEarly.Enqueue(step, step.Slot);
-        }
-
-        // A downloader reads hours ahead and leaves, and its steps would keep its booking in memory for all those hours.
-        if (_doneEarly.Count > _purgeAt)
-        {
-            _doneEarly = new(_doneEarly.UnorderedItems.Where(item => item.Element.Booking.IsHeld));
-            _purgeAt = (2 * _doneEarly.Count) + SmallestPurge;
-        }
+        _credits.Add(step, _accounts, _now);
     }
 
     /// <summary>How many seconds of other work fit before a booked read would be late, up to <paramref name="wanted"/>.</summary>
@@ -333,16 +302,6 @@ internal sealed class DiskLedger
         }
 
         return CollectionsMarshal.AsSpan(_real);
-    }
-
-    /// <summary>Gives back the time of a read that is done. A released booking has already given back all of its time.</summary>
-    private void Credit(BookedStep step)
-    {
-        if (step.Booking.IsHeld && step.Read.State == ReadState.Done)
-        {
-            _accounts.Post(step, -1);
-            step.Read.State = ReadState.Credited;
-        }
     }
 
     private void Forget(Booking booking)
