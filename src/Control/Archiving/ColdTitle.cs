@@ -155,9 +155,8 @@ internal static class ColdTitle
         }
     }
 
-    /// <summary>A node that has gone silent is still listed with what it was doing.</summary>
     private static bool IsBeingRecalled(ObjectPass pass, ListedPack pack) =>
-        pack.Summary is { Progress: < 1, Bytes: > 0 } && pass.Cluster.Node(pack.Node)?.Answers == true;
+        pack.Summary is { Progress: < 1, Bytes: > 0 } && pass.IsOnAnsweringNode(pack);
 
     /// <summary>Nothing is copied, since the next recall writes it wherever it then belongs.</summary>
     private static bool TryMove(ObjectPass pass, PackHealth health, bool isIdle)
@@ -223,7 +222,7 @@ internal static class ColdTitle
     {
         var stored = pass.State.Resource.Status;
         var isRecorded = stored?.Tier is StorageTier.Archive or StorageTier.Recalling && stored.Version == pass.State.Current!.Id.Version;
-        var answering = packs.FindAll(pack => pass.Cluster.Node(pack.Node)?.Answers == true);
+        var answering = packs.FindAll(pass.IsOnAnsweringNode);
         if (answering.Count == 0 || !Cleanup.ViewersHaveMap(pass) || !IsVerified(pass) || !isRecorded)
         {
             return;

@@ -92,7 +92,7 @@ internal static class Cleanup
     private static void SweepGenerations(ObjectPass pass, PackHealth current, IEnumerable<ListedPack> packs)
     {
         // What a silent node has is looked at when it returns, so that no object keeps polling for a node that never does.
-        packs = packs.Where(pack => pass.Cluster.Node(pack.Node)?.Answers == true);
+        packs = packs.Where(pass.IsOnAnsweringNode);
         var streamsMoved = pass.Now - pass.State.CurrentSince >= GenerationLinger || !IsInUse(pass, current.Label.Id.Version);
         foreach (var pack in packs)
         {

@@ -53,6 +53,9 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
         }
     }
 
+    /// <summary>A node that has gone silent is still listed with the packs that it had, and with what it was doing to them.</summary>
+    public bool IsOnAnsweringNode(ListedPack pack) => Cluster.Node(pack.Node)?.Answers == true;
+
     public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
 
     /// <inheritdoc cref="Placer.Fit"/>
