@@ -45,8 +45,9 @@ test: build-tests bin/rondo
 	$(MAKE) --no-print-directory --jobs=3 --keep-going test-real-time test-simulations test-virtual-time
 	$(if $(LONG),,@echo "The long tests were skipped. make test LONG=1 runs them too.")
 
+# Media is last, since it alone keeps the processors busy once the tests on virtual time have ended.
 test-real-time:
-	scripts/run-tests EndToEnd $(filter-out EndToEnd Kubernetes Simulation $(VIRTUAL_TIME),$(TEST_PROJECTS))
+	scripts/run-tests EndToEnd $(filter-out EndToEnd Media Kubernetes Simulation $(VIRTUAL_TIME),$(TEST_PROJECTS)) Media
 
 test-simulations:
 	nice -n 19 scripts/run-tests Simulation

@@ -3,6 +3,7 @@ using Rondo.Simulation.Setups;
 namespace Rondo.Simulation.Tests.Setups;
 
 /// <summary>The fast devices get titles of a high bitrate, so that few viewers fill them.</summary>
+[Trait("Length", "Long")]
 public sealed class HardwareTests
 {
     private static readonly TimeSpan Watch = TimeSpan.FromMinutes(2);
