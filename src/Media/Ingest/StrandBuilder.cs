@@ -9,8 +9,11 @@ namespace Rondo.Media.Ingest;
 /// <summary>Checks and measures one track's chunks as they are cut. Headers give nonsense for rates and lengths, so none is used.</summary>
 internal sealed class StrandBuilder
 {
-    /// <summary>A picture that starts later than its sound by between these shows its first frame meanwhile.</summary>
-    private const double MinHoldSeconds = 0.2;
+    /// <summary>
+    /// A picture that starts later than its sound by between these shows its first frame meanwhile. Chromium's own HLS player starts
+    /// all tracks together, so a gap that is left puts them out of step by as much.
+    /// </summary>
+    private const double MinHoldSeconds = 0.01;
     private const double MaxHoldSeconds = 5;
 
     private readonly int _id;
@@ -133,9 +136,19 @@ internal sealed class StrandBuilder
             return chunk;
         }
 
-        var from = (long)(_soundStart!.Value * _init.Timescale);
-        var to = samples.Max(sample => sample.Present + sample.Duration);
-        var lead = samples[0].Present - samples[0].Decode;
-        return FragmentWriter.Rewrite(chunk, [.. new Retiming(from, to, from, lead).Video(samples, spliced: true)]);
+        // Frames that show before the keyframe refer to what was never recorded.
+        var keyframe = samples[0];
+        var kept = samples.FindAll(sample => sample.Present >= keyframe.Present);
+
+        // The other frames keep their decode times, or the last of them would run into those of the next chunk.
+        var hold = (long)(late.Value * _init.Timescale);
+        kept[0] = keyframe with { Decode = keyframe.Decode - hold, Present = keyframe.Present - hold };
+        for (var index = 0; index < kept.Count; index++)
+        {
+            var end = index + 1 < kept.Count ? kept[index + 1].Decode : samples[^1].Decode + samples[^1].Duration;
+            kept[index] = kept[index] with { Duration = end - kept[index].Decode };
+        }
+
+        return FragmentWriter.Rewrite(chunk, [.. kept]);
     }
 }

@@ -35,7 +35,7 @@ public sealed class EveryPlayerTests(EveryPlayerTests.Theatre theatre) : IClassF
             var hasCodec = picture is null
                 || await player.ReadAsync<bool>($"MediaSource.isTypeSupported('video/mp4;codecs={picture.Codec}')");
             Assert.SkipUnless(hasCodec, $"this browser lacks {picture?.Codec}");
-            var fault = await WatchAsync(player, seconds, picture is not null, isMarked);
+            var fault = await WatchAsync(kind, player, seconds, picture is not null, isMarked);
             lock (faults)
             {
                 faults.AddRange(fault is null ? [] : [$"{kind}: {fault}"]);
@@ -45,7 +45,7 @@ public sealed class EveryPlayerTests(EveryPlayerTests.Theatre theatre) : IClassF
         Assert.True(faults.Count == 0, string.Join('\n', faults));
     }
 
-    private static async Task<string?> WatchAsync(Player player, double seconds, bool hasPicture, bool isMarked)
+    private static async Task<string?> WatchAsync(PlayerKind kind, Player player, double seconds, bool hasPicture, bool isMarked)
     {
         try
         {
@@ -60,7 +60,7 @@ public sealed class EveryPlayerTests(EveryPlayerTests.Theatre theatre) : IClassF
         var end = await player.ReadAsync<double>(PlayedTo);
         var lags = await player.ReadAsync<double[]>("lags()");
         var shownLags = string.Join(' ', lags.Select(lag => $"{lag:0.000}"));
-        TestContext.Current.TestOutputHelper?.WriteLine($"Ended at {end:0.00} of {seconds:0.00} s. Lags: {shownLags}");
+        TestContext.Current.TestOutputHelper?.WriteLine($"{kind} ended at {end:0.00} of {seconds:0.00} s. Lags: {shownLags}");
         return Math.Abs(end - seconds) > 0.5 ? $"it ended at {end} s, and not at {seconds} s"
             : hasPicture && await player.ReadAsync<int>("shown.length") == 0 ? "it showed no frame"
             : isMarked && (lags.Length == 0 || lags.Any(lag => Math.Abs(lag) > 0.05)) ? $"its beeps lag by [{string.Join(", ", lags)}] s"

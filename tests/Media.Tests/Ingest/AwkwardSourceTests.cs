@@ -56,6 +56,20 @@ public sealed class AwkwardSourceTests
         Assert.True(note is not null || name.Contains("change") || title.Notes.Count == 0, string.Join(' ', title.Notes));
     }
 
+    /// <summary>All that may come before the picture is one frame of an encoder's priming.</summary>
+    [Theory]
+    [InlineData("slightly-late-picture.mkv")]
+    [InlineData("late-picture.mkv")]
+    [InlineData("slow-sound-clock.mkv")]
+    public async Task A_picture_starts_with_its_sound_so_that_a_player_that_lines_them_up_stays_in_step(string name)
+    {
+        var title = await Shelf.IngestAsync(await Awkward.OfKindAsync(name));
+
+        var starts = title.Strands.Select(strand => strand.ToTime(strand.Chunks[0].Start).TotalSeconds).ToArray();
+        Assert.Equal(starts[1], starts[0], tolerance: 0.025);
+        Assert.All((await Shelf.WatchAsync(Timeline.Whole(title))).Lags, lag => Assert.InRange(lag, -0.02, 0.02));
+    }
+
     [Fact]
     public async Task Each_field_of_an_interlaced_picture_becomes_a_frame() =>
         Assert.Equal(50, (await Shelf.IngestAsync(await Awkward.OfKindAsync("interlaced.ts"))).Strands[0].FrameRate, tolerance: 0.5);

@@ -19,6 +19,7 @@ internal static class Awkward
         ["slides.mp4"] = name => Make(name, 8, "-vf select='lt(mod(t+0.001,1),0.04)+between(mod(t,1),0.79,0.81)'", Sparse, H264, Aac),
         ["screen-recording.mp4"] = name => Make(name, 12, "-vf select='lt(t,1.5)+between(t,5.5,6.5)+gt(t,10.5)'", Sparse, H264, Aac),
         ["late-sound.ts"] = name => Make(name, 12, H264, "-af aselect='gt(t,8.5)'", Aac),
+        ["slightly-late-picture.mkv"] = name => Make(name, 3, "-vf select='gt(t,0.1)'", Sparse, H264, Aac),
         ["late-picture.mkv"] = name => Make(name, 5, "-vf select='gt(t,1.5)'", Sparse, H264, Aac),
         ["very-late-picture.mkv"] = name => Make(name, 9, "-vf select='gt(t,6.5)'", Sparse, H264, Aac),
         ["side-surround.mp4"] = name => Make(name, 3, H264, "-af aformat=channel_layouts=5.1(side)", Aac),
