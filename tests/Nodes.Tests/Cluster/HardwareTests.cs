@@ -3,6 +3,7 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage;
 using Rondo.Protocol;
 using Rondo.Simulation;
+using Rondo.Simulation.World;
 
 namespace Rondo.Nodes.Tests.Cluster;
 
@@ -106,6 +107,30 @@ public sealed class HardwareTests
         cluster.Run(seconds: 30);
         Assert.InRange(most, Memory / 8, Memory * 0.65);
         cluster.AssertAllPlayedSmoothly();
+    }
+
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(0.01, false)]
+    public void A_measured_disk_is_kept_full_only_if_the_processor_could_serve_more(double cores, bool keptFull)
+    {
+        var spec = TestCluster.OneDiskFor(viewers: 1) with { Storage = new() { Replicas = 1 } };
+        var scenario = new Scenario(spec, Films.Catalogue(1, seed: 1))
+        {
+            Equip = machine =>
+            {
+                machine.Device = new NetworkVolume(100e6, TimeSpan.FromMilliseconds(1));
+                machine.ReadProcessor = () => new(OwnSeconds: 0, new(cores, UsedSeconds: 0));
+            },
+        };
+        var world = scenario.Start(seed: 1);
+        var engine = ((StorageNode)world.Machines[Storage].Node).Store.Engine;
+        var busySeconds = 0;
+        world.Time.Every(TimeSpan.FromSeconds(1), () => busySeconds += engine.IdleFor < TimeSpan.FromMilliseconds(10) ? 1 : 0);
+
+        world.Time.Run(world.Time.Now + TimeSpan.FromSeconds(20));
+
+        Assert.Equal(keptFull, busySeconds > 8);
     }
 
     [Fact]

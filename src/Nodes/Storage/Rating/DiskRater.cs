@@ -1,4 +1,5 @@
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Rating;
 using Rondo.Nodes.Runtime;
@@ -37,6 +38,10 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
     public bool WantsToMeasure => _measuring || (HasOutgrownRating && (!store.Folder.IsWriting || Engine.Controller.Streams > 0));
 
     private DiskEngine Engine => store.Engine;
+
+    /// <summary>A higher rating would then admit nobody, and keeping so fast a device full takes processor time from viewers.</summary>
+    private bool OutrunsProcessor =>
+        Math.Min(Engine.Settings.Disk.Bandwidth, Engine.Settings.Disk.Iops * Work.PerChunk) >= node.Processor.Capacity;
 
     /// <summary>A cloud volume has no drive cache, and a short measurement could only show its burst.</summary>
     private bool HasOutgrownRating => IsMeasured
@@ -90,7 +95,8 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
             Follow(evidence);
         }
 
-        Engine.FillIdleTime(IsMeasured && (_trial is not null || node.Now < _fillUntil) ? reads.Next : null);
+        var looksForMore = node.Now < _fillUntil && !OutrunsProcessor;
+        Engine.FillIdleTime(IsMeasured && (_trial is not null || looksForMore) ? reads.Next : null);
     }
 
     private void Follow(DiskEvidence evidence)
