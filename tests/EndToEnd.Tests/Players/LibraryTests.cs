@@ -24,15 +24,17 @@ public sealed class LibraryTests(LibraryTests.Library library) : IClassFixture<L
 
         var source = decoded[0];
         Assert.Equal(NeedsTranscoding(file), source.Frames.Count > 0 && status.Strands![0].TranscodeReason is not null);
+        var framesForEach = IsInterlaced(status) ? 2 : 1;
         Assert.All(decoded.Skip(1), served =>
         {
-            Assert.Equal(source.Frames.Count * (IsInterlaced(status) ? 2 : 1), served.Frames.Count);
+            Assert.Equal(source.Frames.Count * framesForEach, served.Frames.Count);
             Assert.True(NeedsTranscoding(file) || source.Hashes.SequenceEqual(served.Hashes), "A copied frame differs.");
             Assert.InRange(served.SoundSeconds, source.SoundSeconds - 0.05, double.MaxValue);
             if (hasSound && source.Frames.Count > 0)
             {
+                // A picture that starts after its sound shows its first frame meanwhile, so the second is the first with its own time.
                 var frame = (source.Frames[^1].Time - source.Frames[0].Time) / (source.Frames.Count - 1);
-                Assert.InRange(served.SoundLag(source), -frame, frame);
+                Assert.InRange(served.SoundLag(source, frame: framesForEach, sourceFrame: 1), -frame, frame);
             }
         });
     }
