@@ -53,10 +53,11 @@ internal static class LongFilms
         var report = await crowd.StopAsync();
 
         Figures.Header(
-            "Films", "Played clean", "Refused", "95% start", "Manager", "All nodes", "Longest admission during edits", "Largest node");
+            "Films", "Played clean", "Stalled", "Refused", "95% start", "Manager", "All nodes", "Admission during edits", "Largest node");
         Figures.Row(
             films,
             report.Played,
+            $"{report.Stalled}, for {report.StallSeconds:0.00} s",
             report.Refused,
             $"{report.StartSeconds95:0.00} s",
             $"{managerCores:0.000} cores",

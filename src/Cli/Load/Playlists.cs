@@ -4,7 +4,11 @@ using System.Text.RegularExpressions;
 namespace Rondo.Cli.Load;
 
 /// <summary>One segment of a media playlist. An init segment has a duration of zero.</summary>
-internal readonly record struct Piece(string Uri, TimeSpan Duration);
+/// <param name="Address">A part of the playlist's text. A string for each would keep the collector busy in a crowd of long titles.</param>
+internal readonly record struct Piece(ReadOnlyMemory<char> Address, TimeSpan Duration)
+{
+    public string Uri => Address.ToString();
+}
 
 /// <param name="Bitrate">Its mean where the playlist gives one, and otherwise its peak.</param>
 internal readonly record struct Variant(string Uri, long Bitrate);
@@ -18,7 +22,7 @@ internal static partial class Playlists
     /// <summary>What a player fetches side by side: the variants, lowest first, and the first audio rendition.</summary>
     public static IReadOnlyList<Variant[]> Tracks(string master)
     {
-        var lines = Lines(master);
+        var lines = Checked(master).Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         Variant[] variants =
         [
             .. lines.Zip(lines.Skip(1))
@@ -42,28 +46,36 @@ internal static partial class Playlists
     {
         var pieces = new List<Piece>();
         var duration = TimeSpan.Zero;
-        foreach (var line in Lines(playlist))
+        foreach (var range in Checked(playlist).AsSpan().Split('\n'))
         {
-            if (line.StartsWith("#EXT-X-MAP:", StringComparison.Ordinal))
+            var part = playlist.AsMemory(range).Trim();
+            var line = part.Span;
+            if (line.StartsWith("#EXT-X-MAP:"))
             {
-                pieces.Add(new(UriIn(line), TimeSpan.Zero));
+                pieces.Add(new(UriIn(line.ToString()).AsMemory(), TimeSpan.Zero));
             }
-            else if (line.StartsWith("#EXTINF:", StringComparison.Ordinal))
+            else if (line.StartsWith("#EXTINF:"))
             {
-                duration = TimeSpan.FromSeconds(double.Parse(line["#EXTINF:".Length..].Split(',')[0], CultureInfo.InvariantCulture));
+                duration = DurationIn(line["#EXTINF:".Length..]);
             }
-            else if (!line.StartsWith('#'))
+            else if (line is [not '#', ..])
             {
-                pieces.Add(new(line, duration));
+                pieces.Add(new(part, duration));
             }
         }
 
         return pieces.Count > 0 ? pieces : throw new FormatException("The playlist has no segments.");
     }
 
-    private static string[] Lines(string text) => text.StartsWith("#EXTM3U", StringComparison.Ordinal)
-        ? text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-        : throw new FormatException("The answer is not an HLS playlist.");
+    private static string Checked(string text) =>
+        text.StartsWith("#EXTM3U", StringComparison.Ordinal) ? text : throw new FormatException("The answer is not an HLS playlist.");
+
+    /// <param name="value">Seconds, and perhaps a comma and a title.</param>
+    private static TimeSpan DurationIn(ReadOnlySpan<char> value)
+    {
+        var comma = value.IndexOf(',');
+        return TimeSpan.FromSeconds(double.Parse(comma < 0 ? value : value[..comma], CultureInfo.InvariantCulture));
+    }
 
     private static long BandwidthIn(string tag)
     {

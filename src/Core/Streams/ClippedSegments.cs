@@ -8,7 +8,6 @@ namespace Rondo.Core.Streams;
 /// </summary>
 internal sealed class ClippedSegments : IReadOnlyList<Segment>
 {
-    private readonly IReadOnlyList<Segment> _whole;
     private readonly TimeSpan _from;
 
     /// <summary>The segments that the two moments cut into. Between them lie those that are kept as they are.</summary>
@@ -19,7 +18,7 @@ internal sealed class ClippedSegments : IReadOnlyList<Segment>
 
     public ClippedSegments(IReadOnlyList<Segment> whole, TimeSpan from, TimeSpan to)
     {
-        _whole = whole;
+        Whole = whole;
         _from = from;
         var first = TimelineClips.PositionAt(whole, from);
         var last = TimelineClips.PositionAt(whole, to - TimeSpan.FromTicks(1));
@@ -41,6 +40,9 @@ internal sealed class ClippedSegments : IReadOnlyList<Segment>
         Count = _head.Count + _uncut + _tail.Count;
     }
 
+    /// <summary>The segments that it is cut from.</summary>
+    public IReadOnlyList<Segment> Whole { get; }
+
     public int Count { get; }
 
     public Segment this[int index]
@@ -51,7 +53,7 @@ internal sealed class ClippedSegments : IReadOnlyList<Segment>
             var segment = pastHead switch
             {
                 < 0 => _head[index],
-                _ when pastHead < _uncut => _whole[_firstUncut + pastHead],
+                _ when pastHead < _uncut => Whole[_firstUncut + pastHead],
                 _ => _tail[pastHead - _uncut],
             };
             return segment with { Start = segment.Start - _from };

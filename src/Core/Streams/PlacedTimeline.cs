@@ -17,13 +17,13 @@ internal sealed class PlacedTimeline
         HoldersOf = holdersOf;
         OnTimeFraction = onTimeFraction;
         Duration = timeline.Duration;
-        Titles = [.. TitlesOf(timeline)];
+        Titles = [.. timeline.Titles()];
 
         Ladder = Ladder.Of(timeline, key.Request.Floor);
         var timed = timeline.Tracks.Where((_, index) => IsReserved(index)).ToArray();
 
         // Only alternatives from the same objects lie on the same nodes.
-        var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', TitlesOf(track).Select(title => title.Id))));
+        var groups = timed.GroupBy(track => (track.Kind, string.Join(' ', track.Titles().Select(title => title.Id))));
         _narrow = [.. groups.Select(group => new Lane([.. group], holdersOf))];
         LongestSegment = _narrow.Max(lane => lane.LongestSegment);
         HasAlternatives = _narrow.Length < timed.Length;
@@ -67,8 +67,6 @@ internal sealed class PlacedTimeline
     /// <summary>What a player needs to hold one chunk while it fetches the next, at the worst place.</summary>
     public long PlayerBufferBytes => _narrow.Sum(lane => LargestPair(WithHigherRenditions(lane)));
 
-    public static IEnumerable<Title> TitlesOf(Timeline timeline) => timeline.Tracks.SelectMany(TitlesOf).DistinctBy(title => title.Id);
-
     /// <param name="wide">Whether every track is reserved, for a gang whose members each choose their own.</param>
     public IReadOnlyList<Lane> Lanes(bool wide) => wide ? _wide.Value : _narrow;
 
@@ -80,26 +78,6 @@ internal sealed class PlacedTimeline
 
     /// <summary>The track itself, or the floor if it is above that.</summary>
     public int ReservedTrackFor(int track) => Ladder?.StepOf(track) > 0 ? Ladder.TrackOf(0) : track;
-
-    private static List<Title> TitlesOf(Track track)
-    {
-        var titles = new List<Title>();
-        Title? previous = null;
-        foreach (var segment in track.Segments)
-        {
-            var title = segment.Title;
-            if (!ReferenceEquals(title, previous) && !Contains(title.Id))
-            {
-                titles.Add(title);
-            }
-
-            previous = title;
-        }
-
-        return titles;
-
-        bool Contains(ObjectVersion id) => titles.Exists(known => known.Id == id);
-    }
 
     private static long LargestPair(Lane lane)
     {

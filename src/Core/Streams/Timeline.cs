@@ -31,6 +31,8 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
 
     public TimeSpan End => Start + Duration;
 
+    public TimeSpan DecodeStart => Start - Lead;
+
     /// <summary>Every chunk of a strand at its own time.</summary>
     public static Segment[] AllOf(Title title, Strand strand) =>
         [.. strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin))];
@@ -63,7 +65,7 @@ internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment
 
     /// <summary>From a segment's first decode time to the next one's. HLS players place segments by these.</summary>
     public TimeSpan DecodeDuration(int position) => position + 1 < Segments.Count
-        ? Segments[position + 1].Start - Segments[position + 1].Lead - (Segments[position].Start - Segments[position].Lead)
+        ? Segments[position + 1].DecodeStart - Segments[position].DecodeStart
         : Segments[position].Duration;
 }
 

@@ -45,21 +45,25 @@ internal static class TimelineRates
     /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
     public static TrackRates Measure(Track track, Func<Segment, double> bytesOf)
     {
-        var parts = track.Segments
-            .Select((segment, at) => (Seconds: track.DecodeDuration(at).TotalSeconds, Bits: bytesOf(segment) * 8))
-            .ToArray();
-        var longest = parts.Max(part => part.Seconds);
-        var target = Math.Max(1, (int)Math.Round(longest + RoundingSeconds, MidpointRounding.AwayFromZero));
-        var average = parts.Sum(part => part.Bits) / Math.Max(MinSeconds, parts.Sum(part => part.Seconds));
+        var lengths = new double[track.Segments.Count];
+        var sizes = new double[track.Segments.Count];
+        for (var position = 0; position < lengths.Length; position++)
+        {
+            lengths[position] = track.DecodeDuration(position).TotalSeconds;
+            sizes[position] = bytesOf(track.Segments[position]) * 8;
+        }
+
+        var target = Math.Max(1, (int)Math.Round(lengths.Max() + RoundingSeconds, MidpointRounding.AwayFromZero));
+        var average = sizes.Sum() / Math.Max(MinSeconds, lengths.Sum());
         var peak = average;
-        for (var first = 0; first < parts.Length; first++)
+        for (var first = 0; first < lengths.Length; first++)
         {
             var seconds = 0.0;
             var bits = 0.0;
-            for (var last = first; last < parts.Length && seconds + parts[last].Seconds <= LongestRun * target; last++)
+            for (var last = first; last < lengths.Length && seconds + lengths[last] <= LongestRun * target; last++)
             {
-                seconds += parts[last].Seconds;
-                bits += parts[last].Bits;
+                seconds += lengths[last];
+                bits += sizes[last];
                 if (seconds >= ShortestRun * target)
                 {
                     peak = Math.Max(peak, bits / seconds);

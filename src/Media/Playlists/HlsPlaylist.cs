@@ -34,8 +34,7 @@ internal static class HlsPlaylist
             BeginPeriod(text, timeline, track, period.Start.Value, options);
             for (var position = period.Start.Value; position < period.End.Value; position++)
             {
-                var duration = position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last;
-                text.Append(InvariantCulture, $"#EXTINF:{duration.TotalSeconds:0.000000},\n");
+                AppendDuration(text, position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last);
                 text.Append(keyframesOnly ? Presenter.KeyframeFile(position) : position + suffix).Append('\n');
             }
         }
@@ -45,7 +44,13 @@ internal static class HlsPlaylist
 
     private static TimeSpan LastDuration(Timeline timeline, Track track) => track.Segments[^1].Duration + Overhang(timeline, track);
 
-    private static TimeSpan DecodeStart(Segment segment) => segment.Start - segment.Lead;
+    /// <summary>Six decimals, in whole numbers: formatting fractions would be the largest cost of opening a long title.</summary>
+    private static void AppendDuration(StringBuilder text, TimeSpan duration)
+    {
+        var microseconds = (Math.Max(0, duration.Ticks) + (TimeSpan.TicksPerMicrosecond / 2)) / TimeSpan.TicksPerMicrosecond;
+        var (seconds, rest) = Math.DivRem(microseconds, TimeSpan.MicrosecondsPerSecond);
+        text.Append(InvariantCulture, $"#EXTINF:{seconds}.{rest:D6},\n");
+    }
 
     /// <summary>
     /// What to add to the last duration. Shaka Player trims all playlists to the shortest before it lines them up by
@@ -54,11 +59,11 @@ internal static class HlsPlaylist
     private static TimeSpan Overhang(Timeline timeline, Track track)
     {
         static TimeSpan Length(Track track) =>
-            DecodeStart(track.Segments[^1]) + track.Segments[^1].Duration - DecodeStart(track.Segments[0]);
+            track.Segments[^1].DecodeStart + track.Segments[^1].Duration - track.Segments[0].DecodeStart;
 
         var earlier = timeline.Tracks.Where(other =>
             other.Kind != track.Kind && other.Kind != StrandKind.Text
-            && DecodeStart(other.Segments[0]) < DecodeStart(track.Segments[0]));
+            && other.Segments[0].DecodeStart < track.Segments[0].DecodeStart);
         return earlier.Append(track).Max(Length) - Length(track);
     }
 
@@ -83,6 +88,6 @@ internal static class HlsPlaylist
         // A date is the only way to say that tracks start apart. Without it Shaka Player lines up their first decode times,
         // which puts a picture with B-frames behind its sound. Cues carry their own times, so text goes with the first track.
         var dated = track.Kind == StrandKind.Text && position == 0 ? timeline.Tracks[0].Segments[0] : track.Segments[position];
-        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + DecodeStart(dated):yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
+        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + dated.DecodeStart:yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
     }
 }

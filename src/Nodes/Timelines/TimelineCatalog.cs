@@ -105,7 +105,7 @@ internal sealed class TimelineCatalog(NodeContext node, TitleStore titles)
 
     private static PlacedTimeline Place(ClusterMap map, TimelineKey key, Timeline timeline)
     {
-        var stored = StoredTitles.Find(map, PlacedTimeline.TitlesOf(timeline).Select(title => title.Id));
+        var stored = StoredTitles.Find(map, timeline.Titles().Select(title => title.Id));
         if (stored is null || OnTimeFraction(map, key) is not { } onTimeFraction)
         {
             throw ContentVersions.Gone(key.Name);
