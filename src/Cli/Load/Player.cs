@@ -15,6 +15,9 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
     /// <summary>How often a player that seeks looks at its buffer, which a seek may have emptied.</summary>
     private static readonly TimeSpan SeekerPoll = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>Chromium does not start on less, and the first segment of a clip's sound can be a few milliseconds long.</summary>
+    private static readonly TimeSpan StartsWith = TimeSpan.FromMilliseconds(200);
+
     private readonly PlayerConnection _connection = new(tally);
     private readonly Stopwatch _clock = new();
     private TrackFetcher[] _tracks = [];
@@ -173,7 +176,7 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
         try
         {
             // A player that would have only a moment to play waits for the next segment too.
-            var resumesAt = from == TimeSpan.Zero ? from : from + Habits.ResumesWith;
+            var resumesAt = from == TimeSpan.Zero ? StartsWith : from + Habits.ResumesWith;
             for (var position = Math.Max(0, Array.FindIndex(ends, end => end > from)); position < ends.Length; position++)
             {
                 await PlayDownToAsync(track, buffer, over.Token);
