@@ -36,11 +36,12 @@ internal static class BenchTitles
     /// <summary>Picture and sound of about 16 kb/s together: as many chunks as a real film, on little disk.</summary>
     public static async Task<string> TinyFilmAsync(int hours)
     {
-        var minute = await Clips.GenerateAsync(
+        var minute = await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=64x36:rate=2 -t 60 -c:v libx264 -g 4 -pix_fmt yuv420p");
+
+        // Only the picture is looped. Looped sound drifts, so ingest would encode it again, at many times the bitrate.
+        return await Clips.GenerateAsync(
             "mp4",
-            "-f lavfi -i testsrc2=size=64x36:rate=2 -f lavfi -i sine=sample_rate=8000 -t 60 "
-                + "-c:a aac -b:a 8k -c:v libx264 -g 4 -pix_fmt yuv420p");
-        return await Clips.GenerateAsync("mp4", $"-stream_loop {(hours * 60) - 1} -i {minute} -c copy");
+            $"-stream_loop {(hours * 60) - 1} -i {minute} -f lavfi -i sine=sample_rate=8000 -t {hours * 3600} -c:v copy -c:a aac -b:a 8k");
     }
 
     /// <summary>Adds one object for each source and waits for all. Each has its own packs, even where sources repeat.</summary>

@@ -70,6 +70,7 @@ internal static class LongFilms
     {
         var film = await BenchTitles.TinyFilmAsync(hours: 2);
         var recorded = await RecordedTitle.IngestAsync(film, cluster.Aside);
+        Console.WriteLine($"Each film is stored at {recorded.RateWithSound(0) * 8 / 1000:0} kb/s.\n");
         await recorded.StoreAsync(cluster, Enumerable.Range(0, films));
         await cluster.StopAsync();
         var objects = string.Concat(Enumerable.Range(0, films).Select(RecordedTitle.ManifestOf));
