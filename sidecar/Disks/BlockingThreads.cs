@@ -1,7 +1,7 @@
 namespace Rondo.Sidecar.Disks;
 
 /// <summary>
-/// Threads for calls that block on a disk, started as they are needed. On the thread pool such calls would delay heartbeats.
+/// Threads for calls that block on a disk or compute for long, started as needed. On the thread pool they would delay heartbeats.
 /// </summary>
 internal sealed class BlockingThreads(string name, int maxThreads) : IDisposable
 {

@@ -30,7 +30,7 @@ internal static class NodeFactory
             Clock = new(TimeProvider.System),
             Random = new(),
             Channels = services.GetRequiredService<INodeChannels>(),
-            Workers = new ThreadPoolWorkers(),
+            Workers = new Workers(),
             Buffers = BufferPool.Shared,
             MapStore = new MapFile(options.DataDirectory),
             Metrics = Metrics.WithCustomRegistry(services.GetRequiredService<CollectorRegistry>()),
@@ -79,8 +79,12 @@ internal static class NodeFactory
         Environment.Exit(InternalErrorExitCode);
     }
 
-    private sealed class ThreadPoolWorkers : IWorkers
+    /// <summary>On the thread pool, a rush of starts on long titles would hold up the heartbeats and the chunks behind it.</summary>
+    private sealed class Workers : IWorkers
     {
-        public Task<T> RunAsync<T>(Func<T> work) => Task.Run(work);
+        /// <summary>At least two, since saving the map waits for the disk.</summary>
+        private static readonly BlockingThreads Threads = new("rondo-work", Math.Max(2, Environment.ProcessorCount));
+
+        public Task<T> RunAsync<T>(Func<T> work) => Threads.RunAsync(_ => work());
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Rondo.Core.Layout;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
@@ -8,6 +9,9 @@ namespace Rondo.Protocol;
 /// <param name="lacking">Nodes of the placement that have lost their pack.</param>
 internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking)
 {
+    /// <summary>The lists that have been asked for, by their nodes' positions. Thousands of chunks share a few.</summary>
+    private ConcurrentDictionary<long, string[]> HolderLists => field ??= new(concurrencyLevel: 1, capacity: 0);
+
     public PackLabel Label => label;
 
     public Placement Placement { get; } = label.Placement.ToPlacement();
@@ -32,7 +36,16 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
 
     public string[] Holders(Segment segment)
     {
-        var nodes = Placement.NodesOf(segment.Strand.Kind, segment.Index);
-        return lacking.Count == 0 ? nodes : [.. nodes.Except(lacking)];
+        Span<int> holders = stackalloc int[Placement.Copies];
+        Placement.FindHolders(segment.Strand.Kind, segment.Index, holders);
+        var key = 0L;
+        foreach (var holder in holders)
+        {
+            key = checked((key * Placement.Nodes.Count) + holder);
+        }
+
+        return HolderLists.TryGetValue(key, out var known)
+            ? known
+            : HolderLists.GetOrAdd(key, [.. Placement.NodesOf(segment.Strand.Kind, segment.Index).Except(lacking)]);
     }
 }

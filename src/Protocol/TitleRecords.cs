@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Google.Protobuf;
+using Rondo.Core;
 using Rondo.Core.Layout;
 using Rondo.Core.Titles;
 
@@ -91,11 +93,7 @@ internal static class TitleRecords
         Id = id,
         Kind = (StrandKind)record.Kind,
         Timescale = record.Timescale,
-        Chunks = record.Starts
-            .Select((start, i) => new Chunk(
-                start, record.Durations[i], record.Lengths[i], record.Checksums[i], record.KeyframeLengths[i],
-                i < record.Leads.Count ? record.Leads[i] : 0))
-            .ToArray(),
+        Chunks = ChunksOf(record),
         Codec = record.Codec,
         Init = record.Init.Memory,
         Language = record.Language,
@@ -112,4 +110,18 @@ internal static class TitleRecords
         SubtitleFile = record.HasSubtitleFile ? record.SubtitleFile : null,
         CaptionChannels = record.CaptionChannels.Count > 0 ? record.CaptionChannels.ToArray() : [],
     };
+
+    [MethodImpl(Compiled.AtOnce)]
+    private static Chunk[] ChunksOf(StrandRecord record)
+    {
+        var chunks = new Chunk[record.Starts.Count];
+        for (var i = 0; i < chunks.Length; i++)
+        {
+            var lead = i < record.Leads.Count ? record.Leads[i] : 0;
+            chunks[i] = new(
+                record.Starts[i], record.Durations[i], record.Lengths[i], record.Checksums[i], record.KeyframeLengths[i], lead);
+        }
+
+        return chunks;
+    }
 }

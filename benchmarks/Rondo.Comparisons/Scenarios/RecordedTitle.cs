@@ -3,6 +3,7 @@ using Rondo.Control.Ingest;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
+using Rondo.Media.Previews;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;
@@ -17,6 +18,7 @@ internal sealed class RecordedTitle : IChunkSink
 
     private readonly List<CutChunk> _chunks = [];
     private Title _title = null!;
+    private PreviewImages? _previews;
 
     public static async Task<RecordedTitle> IngestAsync(string file, string scratch, IReadOnlyList<RenditionSpec>? renditions = null)
     {
@@ -30,6 +32,7 @@ internal sealed class RecordedTitle : IChunkSink
             PathRoot = "/",
         };
         recorded._title = await Ingester.RunAsync(request, recorded, CancellationToken.None);
+        recorded._previews = await PreviewMaker.MakeAsync(recorded._title, recorded.ReadPictureAsync, scratch, CancellationToken.None);
         return recorded;
     }
 
@@ -46,7 +49,8 @@ internal sealed class RecordedTitle : IChunkSink
     }
 
     /// <summary>Writes packs of its own for each number. Declare the objects while the cluster is stopped.</summary>
-    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers, int copies = 1)
+    /// <param name="withPreviews">Without them control would make them during the run. The first release takes none.</param>
+    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers, int copies = 1, bool withPreviews = true)
     {
         var addresses = (await cluster.NodesAsync())
             .Where(node => (string?)node["role"] == "Storage")
@@ -71,6 +75,11 @@ internal sealed class RecordedTitle : IChunkSink
                 await sink.WriteAsync(chunk, 0, cancel);
             }
 
+            if (withPreviews && _previews is not null)
+            {
+                await new VersionClient(order, order.Id, channels).WritePreviewsAsync(_previews.ToRecord(), cancel);
+            }
+
             await sink.CommitAsync(_title with { Id = order.Id }, cancel);
         });
     }
@@ -86,4 +95,7 @@ internal sealed class RecordedTitle : IChunkSink
         _chunks.Add(chunk with { Bytes = chunk.Bytes.ToArray() });
         return default;
     }
+
+    private Task<byte[]> ReadPictureAsync(int index, CancellationToken cancel) =>
+        Task.FromResult(_chunks.First(chunk => chunk.Strand == 0 && chunk.Index == index).Bytes.ToArray());
 }

@@ -19,7 +19,7 @@ internal static class ServingCost
 
         // The earlier build writes the data folder, since only later ones are sure to open it.
         Environment.SetEnvironmentVariable(App, earlier);
-        await using var stocked = await StockedCluster.CreateAsync(recording, Viewers);
+        await using var stocked = await StockedCluster.CreateAsync(recording, Viewers, withPreviews: false);
         var heldSeconds = new Dictionary<string, double>();
         var (now, before) = await Figures.AlternateAsync(Runs, () => MeasureAsync(ours), () => MeasureAsync(earlier));
         Environment.SetEnvironmentVariable(App, ours);

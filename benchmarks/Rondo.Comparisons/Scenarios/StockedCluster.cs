@@ -7,11 +7,12 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
 {
     public LocalCluster Cluster => cluster;
 
-    public static async Task<StockedCluster> CreateAsync(RecordedTitle recording, int titles, int nodes = 1, int copies = 1)
+    public static async Task<StockedCluster> CreateAsync(
+        RecordedTitle recording, int titles, int nodes = 1, int copies = 1, bool withPreviews = true)
     {
         var cluster = await LocalCluster.StartAsync(
             Manifests.Cluster($"layout: {{copies: {copies}}}", nodes, disk: "bandwidth: 10G, iops: 100000", claimTimeout: null));
-        await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies);
+        await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies, withPreviews);
         await cluster.StopAsync();
         return new(cluster, titles, nodes, copies);
     }

@@ -1,4 +1,3 @@
-using Google.Protobuf;
 using Rondo.Core.Titles;
 using Rondo.Media.Ingest;
 using Rondo.Media.Previews;
@@ -71,9 +70,7 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
 
     private async Task<PreviewsRecord?> MakePreviewsAsync(
         Title title, Func<int, CancellationToken, Task<byte[]>> readChunk, CancellationToken cancel) =>
-        await PreviewMaker.MakeAsync(title, readChunk, request.ScratchDirectory, cancel) is { } images
-            ? new() { Poster = ByteString.CopyFrom(images.Poster), Sheets = { images.Sheets.Select(ByteString.CopyFrom) } }
-            : null;
+        (await PreviewMaker.MakeAsync(title, readChunk, request.ScratchDirectory, cancel))?.ToRecord();
 
     /// <summary>A title plays without them, and control has them made later.</summary>
     private async Task TryStorePreviewsAsync(Func<Task<PreviewsRecord?>> make, CancellationToken cancel)

@@ -16,6 +16,20 @@ internal sealed record Placement(
     /// <summary>The nodes that hold a chunk, in the order that readers try them.</summary>
     public string[] NodesOf(StrandKind kind, int chunk)
     {
+        Span<int> holders = stackalloc int[Copies];
+        FindHolders(kind, chunk, holders);
+        var names = new string[Copies];
+        for (var copy = 0; copy < Copies; copy++)
+        {
+            names[copy] = Nodes[holders[copy]];
+        }
+
+        return names;
+    }
+
+    /// <summary>As <see cref="NodesOf"/>, but gives positions in <see cref="Nodes"/>, one for each copy.</summary>
+    public void FindHolders(StrandKind kind, int chunk, Span<int> holders)
+    {
         // All audio shares a node, as renditions do, so that a switch of language moves no load.
         var (first, turn) = kind switch
         {
@@ -24,16 +38,11 @@ internal sealed record Placement(
             _ => (StripeFactor / 2, Rotation),
         };
 
-        Span<int> holders = stackalloc int[Copies];
         holders[0] = first;
-        var names = new string[Copies];
-        for (var copy = 0; copy < Copies; copy++)
+        for (var copy = 1; copy < Copies; copy++)
         {
-            holders[copy] = copy == 0 ? first : NextCopy(holders[..copy], turn);
-            names[copy] = Nodes[holders[copy]];
+            holders[copy] = NextCopy(holders[..copy], turn);
         }
-
-        return names;
     }
 
     public bool Holds(string node, StrandKind kind, int chunk) => NodesOf(kind, chunk).Contains(node);
@@ -55,9 +64,9 @@ internal sealed record Placement(
     private int Collect(ReadOnlySpan<int> holders, Span<int> candidates, bool otherDomainsOnly)
     {
         var count = 0;
-        for (var step = 1; step < Nodes.Count; step++)
+        for (var step = 1; step < candidates.Length; step++)
         {
-            var node = (holders[0] + step) % Nodes.Count;
+            var node = (holders[0] + step) % candidates.Length;
             var excluded = false;
             foreach (var holder in holders)
             {

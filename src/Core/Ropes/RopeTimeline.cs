@@ -37,16 +37,11 @@ internal static class RopeTimeline
     private static Segment[] Segments(RopeLane lane, int rendition, TimeSpan[] edges)
     {
         var segments = new List<Segment>();
-        var chunksOf = new Dictionary<Strand, Segment[]>(ReferenceEqualityComparer.Instance);
         var period = 0;
         foreach (var stretch in lane.Stretches)
         {
             var strand = stretch.Piece.Strands[Math.Min(rendition, stretch.Piece.Strands.Count - 1)];
-            if (!chunksOf.TryGetValue(strand, out var whole))
-            {
-                whole = Segment.AllOf(stretch.Piece.Title, strand);
-                chunksOf[strand] = whole;
-            }
+            var whole = new StrandSegments(stretch.Piece.Title, strand);
 
             // A blank stretch is made from the chunk at the nearer end of its piece.
             var beside = stretch.Start < stretch.Piece.Start

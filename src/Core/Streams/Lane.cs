@@ -3,6 +3,22 @@ using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
 
+/// <summary>The segments of a lane that lie on the same nodes.</summary>
+internal sealed class HeldPart(string[] holders)
+{
+    public string[] Holders => holders;
+
+    public int Segments { get; private set; }
+
+    public long Bytes { get; private set; }
+
+    public void Add(int bytes)
+    {
+        Segments++;
+        Bytes += bytes;
+    }
+}
+
 /// <summary>Tracks of which a viewer reads one at a time. The lane is reserved for the largest of them at each position.</summary>
 internal sealed class Lane
 {
@@ -10,8 +26,10 @@ internal sealed class Lane
     private readonly TimeSpan[] _starts;
     private readonly TimeSpan[] _plays;
     private readonly int[] _bytes;
-    private readonly string[][] _holders;
+    private readonly HeldPart[] _partOf;
 
+    /// <param name="holdersOf">It should give one array for equal lists. A long title has thousands of chunks but few lists.</param>
+    [MethodImpl(Compiled.AtOnce)]
     public Lane(IReadOnlyList<Track> tracks, Func<Segment, string[]> holdersOf)
     {
         Tracks = tracks;
@@ -19,31 +37,37 @@ internal sealed class Lane
         _starts = new TimeSpan[_segments.Count];
         _plays = new TimeSpan[_segments.Count];
         _bytes = new int[_segments.Count];
-        _holders = new string[_segments.Count][];
+        _partOf = new HeldPart[_segments.Count];
 
-        // A long title has thousands of chunks but few different lists of holders, so equal lists share one array.
-        var distinct = new HashSet<string[]>(EqualityComparer<string[]>.Create(SameNodes, HashOfNodes));
-        for (var position = 0; position < _segments.Count; position++)
+        var parts = new OrderedDictionary<string[], HeldPart>(ReferenceEqualityComparer.Instance);
+        HeldPart? part = null;
+        for (var position = 0; position < _starts.Length; position++)
         {
             var segment = _segments[position];
             var holders = holdersOf(segment);
-            if (!distinct.TryGetValue(holders, out var shared))
+            if (holders != part?.Holders && !parts.TryGetValue(holders, out part))
             {
-                distinct.Add(holders);
+                part = new(holders);
+                parts.Add(holders, part);
             }
 
-            _holders[position] = shared ?? holders;
+            _partOf[position] = part;
             _starts[position] = segment.Start;
             _plays[position] = segment.Duration;
             _bytes[position] = segment.Chunk.Length;
+            LongestSegment = TimeSpan.Max(LongestSegment, _plays[position]);
         }
 
-        HolderLists = [.. distinct];
-        LongestSegment = _plays.Max();
+        Parts = [.. parts.Values];
         foreach (var track in tracks.Where(track => !ReferenceEquals(track.Segments, _segments)))
         {
             MakeRoomFor(track);
             LongestSegment = TimeSpan.Max(LongestSegment, track.Segments.Max(segment => segment.Duration));
+        }
+
+        for (var position = 0; position < _bytes.Length; position++)
+        {
+            _partOf[position].Add(_bytes[position]);
         }
     }
 
@@ -56,8 +80,8 @@ internal sealed class Lane
 
     public int Count => _starts.Length;
 
-    /// <summary>Each different value of <see cref="Holders"/>.</summary>
-    public IReadOnlyList<string[]> HolderLists { get; }
+    /// <summary>One for each different value of <see cref="Holders"/>.</summary>
+    public IReadOnlyList<HeldPart> Parts { get; }
 
     /// <summary>The segment of the largest track.</summary>
     public Segment Segment(int position) => _segments[position];
@@ -68,7 +92,7 @@ internal sealed class Lane
 
     public int Bytes(int position) => _bytes[position];
 
-    public string[] Holders(int position) => _holders[position];
+    public string[] Holders(int position) => _partOf[position].Holders;
 
     /// <summary>Audio tracks are cut at slightly different times, so a segment belongs where its middle lies.</summary>
     public int PositionOf(Segment segment) => PositionAt(segment.Start + (segment.Duration / 2));
@@ -81,6 +105,7 @@ internal sealed class Lane
     }
 
     /// <summary>The most bytes, and the most segments, that start within any stretch of this length.</summary>
+    [MethodImpl(Compiled.AtOnce)]
     public (long Bytes, int Segments) Peak(TimeSpan stretch)
     {
         var maxBytes = 0L;
@@ -104,12 +129,6 @@ internal sealed class Lane
     }
 
     private static long TotalBytes(Track track) => track.Segments.Sum(segment => (long)segment.Chunk.Length);
-
-    private static bool SameNodes(string[]? one, string[]? other) => one.AsSpan().SequenceEqual(other);
-
-    /// <summary>A placement has one string for each node, and hashing its identity is far quicker than hashing its text.</summary>
-    private static int HashOfNodes(string[] nodes) =>
-        nodes.Length == 0 ? 0 : HashCode.Combine(RuntimeHelpers.GetHashCode(nodes[0]), RuntimeHelpers.GetHashCode(nodes[^1]));
 
     private void MakeRoomFor(Track track)
     {

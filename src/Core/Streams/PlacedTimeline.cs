@@ -30,7 +30,7 @@ internal sealed class PlacedTimeline
         HasPicture = timeline.TracksOf(StrandKind.Video).Any();
         _kindsWithChoice = [.. timed.CountBy(track => track.Kind).Where(kind => kind.Value > 1).Select(kind => kind.Key)];
         _wide = new(() => HasAlternatives ? [.. timed.Select(track => new Lane([track], holdersOf))] : _narrow);
-        Nodes = [.. _narrow.SelectMany(lane => lane.HolderLists).SelectMany(holders => holders).Distinct()];
+        Nodes = [.. _narrow.SelectMany(lane => lane.Parts).SelectMany(part => part.Holders).Distinct()];
     }
 
     public TimelineKey Key { get; }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Rondo.Core.Admission;
 
@@ -10,11 +11,13 @@ internal static class StorageDemands
     /// A chunk is booked on its first holder, and on the next as a stand-in for it. A node that is down gets its
     /// share too, to be booked when it returns.
     /// </summary>
+    [MethodImpl(Compiled.AtOnce)]
     public static DiskDemand On(string node, StreamSchedule schedule, TimeSpan age, IReadOnlySet<string> failed, int failuresToTolerate)
     {
-        var own = new List<PlannedRead>();
+        var ownParts = schedule.Lanes.SelectMany(lane => lane.Parts).Where(part => part.Holders.FirstOrDefault() == node);
+        var own = new List<PlannedRead>(ownParts.Sum(part => part.Segments));
         var standIns = new Dictionary<string, List<PlannedRead>>();
-        foreach (var (read, _, holders) in schedule.Reads(age))
+        foreach (var (read, _, holders) in schedule.Reads(age, heldBy: node))
         {
             var copy = Array.IndexOf(holders, node);
             if (copy == 0)
@@ -39,7 +42,7 @@ internal static class StorageDemands
         bool AllDown(string[] holders) => Array.TrueForAll(holders, failed.Contains);
 
         // Nearly always no chunk of the whole timeline is affected, and the schedule need not be walked.
-        if (!schedule.Lanes.Any(lane => lane.HolderLists.Any(AllDown)))
+        if (!schedule.Lanes.Any(lane => lane.Parts.Any(part => AllDown(part.Holders))))
         {
             return null;
         }

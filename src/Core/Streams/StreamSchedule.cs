@@ -27,6 +27,7 @@ internal sealed record StreamSchedule(
     public static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
 
     private static readonly TimeSpan FirstLead = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan FullLeadAfter = (Lead - FirstLead) / LeadGrowth;
 
     public IReadOnlyList<Lane> Lanes => Placed.Lanes(Wide);
 
@@ -42,8 +43,8 @@ internal sealed record StreamSchedule(
     /// <summary>The deadline of the chunk that starts at this time of the timeline.</summary>
     public TimeSpan Due(TimeSpan start)
     {
-        var plays = (start - From - Skip) / Rate;
-        var lead = TimeSpan.Min(Lead, FirstLead + (plays * LeadGrowth));
+        var plays = InRealTime(start - From - Skip);
+        var lead = plays > FullLeadAfter ? Lead : TimeSpan.Min(Lead, FirstLead + (plays * LeadGrowth));
         return Delay + TimeSpan.Max(plays - lead, Opening);
     }
 
@@ -61,19 +62,20 @@ internal sealed record StreamSchedule(
     }
 
     /// <summary>The reads that are not yet past at this age, in order of deadline, with deadlines counted from then.</summary>
-    public IEnumerable<ScheduledRead> Reads(TimeSpan age = default)
+    /// <param name="heldBy">Leaves out the chunks of which this node has no copy.</param>
+    public IEnumerable<ScheduledRead> Reads(TimeSpan age = default, string? heldBy = null)
     {
         Lane[] lanes = [.. Lanes];
-        var next = Array.ConvertAll(lanes, FirstPosition);
+        var next = Array.ConvertAll(lanes, lane => NextHeld(lane, FirstPosition(lane), heldBy));
         for (var index = EarliestLane(lanes, next); index >= 0; index = EarliestLane(lanes, next))
         {
             var lane = lanes[index];
             var position = next[index];
-            next[index]++;
+            next[index] = NextHeld(lane, position + 1, heldBy);
             var due = Due(lane.Start(position)) - age;
             if (due >= TimeSpan.Zero)
             {
-                var read = new PlannedRead((position * lanes.Length) + index, due, lane.Bytes(position), lane.Plays(position) / Rate);
+                var read = new PlannedRead((position * lanes.Length) + index, due, lane.Bytes(position), InRealTime(lane.Plays(position)));
                 yield return new(read, lane.Start(position), lane.Holders(position));
             }
         }
@@ -95,6 +97,22 @@ internal sealed record StreamSchedule(
 
         return earliest;
     }
+
+    private static int NextHeld(Lane lane, int position, string? node)
+    {
+        // Long runs of chunks share their holders, so those that were just passed over are not searched again.
+        string[]? passed = null;
+        while (node is not null && position < lane.Count && (lane.Holders(position) == passed || !lane.Holders(position).Contains(node)))
+        {
+            passed = lane.Holders(position);
+            position++;
+        }
+
+        return position;
+    }
+
+    /// <summary>Dividing a time goes through floating point, which would be much of the cost of booking a long title.</summary>
+    private TimeSpan InRealTime(TimeSpan played) => Rate == 1 ? played : played / Rate;
 
     private int FirstPosition(Lane lane)
     {

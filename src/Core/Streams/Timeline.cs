@@ -21,9 +21,9 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     public int Period { get; init; }
 
     /// <summary>How long before its start it begins to be decoded.</summary>
-    public TimeSpan Lead { get; init; } = Strand.ToTime(Strand.Chunks[Index].Lead);
+    public TimeSpan Lead { get; init; } = Strand.ToTime(Strand.ChunkAt(Index).Lead);
 
-    public Chunk Chunk => Strand.Chunks[Index];
+    public Chunk Chunk => Strand.ChunkAt(Index);
 
     public ChunkId Id => new(Title.Id, Strand.Id, Index);
 
@@ -32,10 +32,6 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
     public TimeSpan End => Start + Duration;
 
     public TimeSpan DecodeStart => Start - Lead;
-
-    /// <summary>Every chunk of a strand at its own time.</summary>
-    public static Segment[] AllOf(Title title, Strand strand) =>
-        [.. strand.Chunks.Select((chunk, index) => new Segment(title, strand, index, strand.ToTime(chunk.Start) - title.Origin))];
 
     /// <summary>
     /// It loses its lead: hls.js starts decoding a period where the last stopped showing, so a lead would open a gap.
@@ -104,7 +100,7 @@ internal sealed record Timeline(IReadOnlyList<Track> Tracks)
 
     private static Track WholeTrack(Title title, Strand strand)
     {
-        var segments = TimelineGaps.Fill(Segment.AllOf(title, strand), title.Duration);
+        var segments = TimelineGaps.Fill(new StrandSegments(title, strand), title.Duration);
         return new($"{strand.Kind.ToString().ToLowerInvariant()}{strand.Id}", strand.Kind, segments)
         {
             Language = strand.Language,

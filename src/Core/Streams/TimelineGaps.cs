@@ -22,7 +22,7 @@ internal static class TimelineGaps
 
     /// <summary>Makes a strand last as long as its title, where it falls noticeably short.</summary>
     /// <param name="chunks">A strand's chunks at their own times.</param>
-    public static Segment[] Fill(Segment[] chunks, TimeSpan duration)
+    public static IReadOnlyList<Segment> Fill(StrandSegments chunks, TimeSpan duration)
     {
         var last = chunks[^1];
         var missing = duration - last.End;
@@ -30,7 +30,7 @@ internal static class TimelineGaps
         {
             { IsAac: true } when chunks[0].Start > Unnoticed || missing > Unnoticed => Cover(chunks, TimeSpan.Zero, duration),
             { Kind: StrandKind.Video } when missing > MaxHold => [.. chunks, .. Blanks(last, last.End, duration)],
-            { Kind: StrandKind.Video } when missing > Unnoticed => [.. chunks[..^1], last with { Cut = -missing }],
+            { Kind: StrandKind.Video } when missing > Unnoticed => [.. chunks.SkipLast(1), last with { Cut = -missing }],
             _ => chunks,
         };
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Titles;
 
 namespace Rondo.Core.Streams;
@@ -53,14 +54,11 @@ internal sealed record TimelineOutline
     private static Sender[] SendersOf(PlacedTimeline placed)
     {
         var bytes = placed.Nodes.ToDictionary(node => node, _ => 0L);
-        foreach (var lane in placed.Lanes(wide: false))
+        foreach (var part in placed.Lanes(wide: false).SelectMany(lane => lane.Parts))
         {
-            for (var position = 0; position < lane.Count; position++)
+            if (part.Holders is [var first, ..])
             {
-                if (lane.Holders(position) is [var first, ..])
-                {
-                    bytes[first] += lane.Bytes(position);
-                }
+                bytes[first] += part.Bytes;
             }
         }
 
@@ -68,6 +66,7 @@ internal sealed record TimelineOutline
         return [.. bytes.Select(pair => new Sender(pair.Key, (long)(pair.Value / seconds)))];
     }
 
+    [MethodImpl(Compiled.AtOnce)]
     private static double PeakRateOf(Lane lane)
     {
         var peak = 0.0;

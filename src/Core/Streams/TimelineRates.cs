@@ -43,6 +43,7 @@ internal static class TimelineRates
     }
 
     /// <summary>The peak is that of any run of segments lasting from half to one and a half target durations.</summary>
+    [MethodImpl(Compiled.AtOnce)]
     public static TrackRates Measure(Track track, Func<Segment, double> bytesOf)
     {
         var lengths = new double[track.Segments.Count];

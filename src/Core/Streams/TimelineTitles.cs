@@ -21,6 +21,7 @@ internal static class TimelineTitles
         return Known.GetValue(track.Segments, Walk);
     }
 
-    private static List<Title> Walk(IReadOnlyList<Segment> segments) =>
-        [.. segments.Select(segment => segment.Title).DistinctBy(title => title.Id)];
+    private static List<Title> Walk(IReadOnlyList<Segment> segments) => segments is StrandSegments strand
+        ? [strand.Title]
+        : [.. segments.Select(segment => segment.Title).DistinctBy(title => title.Id)];
 }

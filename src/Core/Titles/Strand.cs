@@ -26,6 +26,8 @@ internal readonly record struct Chunk(long Start, long Duration, int Length, ulo
 /// <summary>One track, cut into chunks. Chunk n of every video strand of a title covers the same time.</summary>
 internal sealed record Strand
 {
+    private readonly Chunk[] _chunks = [];
+
     public required int Id { get; init; }
 
     public required StrandKind Kind { get; init; }
@@ -33,7 +35,11 @@ internal sealed record Strand
     /// <summary>Ticks a second.</summary>
     public required int Timescale { get; init; }
 
-    public required IReadOnlyList<Chunk> Chunks { get; init; }
+    public required IReadOnlyList<Chunk> Chunks
+    {
+        get => _chunks;
+        init => _chunks = value as Chunk[] ?? [.. value];
+    }
 
     /// <summary>The RFC 6381 codec string.</summary>
     public string Codec { get; init; } = "";
@@ -77,12 +83,20 @@ internal sealed record Strand
     /// <summary>AAC is the one audio codec that every player takes.</summary>
     public bool IsAac => Codec.StartsWith("mp4a.40.", StringComparison.Ordinal);
 
-    public long Bytes => Chunks.Sum(chunk => (long)chunk.Length);
+    public long Bytes => _chunks.Sum(chunk => (long)chunk.Length);
 
     public TimeSpan End => ToTime(Chunks[^1].Start + Chunks[^1].Duration);
 
+    /// <summary>Several times quicker than <see cref="Chunks"/>, for code that visits every chunk.</summary>
+    public ref readonly Chunk ChunkAt(int index) => ref _chunks[index];
+
     public TimeSpan ToTime(long ticks)
     {
+        if (ticks is >= 0 and < long.MaxValue / TimeSpan.TicksPerSecond)
+        {
+            return TimeSpan.FromTicks(ticks * TimeSpan.TicksPerSecond / Timescale);
+        }
+
         // Whole seconds are converted apart, so that no product overflows.
         var (seconds, rest) = Math.DivRem(ticks, Timescale);
         return TimeSpan.FromTicks((seconds * TimeSpan.TicksPerSecond) + (rest * TimeSpan.TicksPerSecond / Timescale));

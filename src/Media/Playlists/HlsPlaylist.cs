@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Text;
+using Rondo.Core;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using static System.Globalization.CultureInfo;
@@ -18,6 +20,7 @@ internal static class HlsPlaylist
     /// <summary>Any date would do. The half millisecond makes a date round to the nearest when it is written.</summary>
     private static readonly DateTime Epoch = new DateTime(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc).AddMilliseconds(0.5);
 
+    [MethodImpl(Compiled.AtOnce)]
     public static string Write(Timeline timeline, Track track, Presentation options, bool keyframesOnly)
     {
         var last = LastDuration(timeline, track);
@@ -35,7 +38,14 @@ internal static class HlsPlaylist
             for (var position = period.Start.Value; position < period.End.Value; position++)
             {
                 AppendDuration(text, position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last);
-                text.Append(keyframesOnly ? Presenter.KeyframeFile(position) : position + suffix).Append('\n');
+                if (keyframesOnly)
+                {
+                    text.Append(Presenter.KeyframeFile(position)).Append('\n');
+                }
+                else
+                {
+                    text.Append(position).Append(suffix).Append('\n');
+                }
             }
         }
 

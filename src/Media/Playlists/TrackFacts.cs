@@ -22,9 +22,11 @@ internal sealed record TrackFacts(IReadOnlyList<Range> Periods, IReadOnlyList<St
     public static TrackFacts Of(Track track) => Known.GetValue(track, static track =>
     {
         var segments = track.Segments;
-        var firsts = Enumerable.Range(0, segments.Count)
-            .Where(at => at == 0 || segments[at].Period != segments[at - 1].Period)
-            .ToArray();
+
+        // Periods only count up, so most tracks need not be searched.
+        int[] firsts = segments[0].Period == segments[^1].Period
+            ? [0]
+            : [.. Enumerable.Range(0, segments.Count).Where(at => at == 0 || segments[at].Period != segments[at - 1].Period)];
         return new(
             [.. firsts.Zip([.. firsts.Skip(1), segments.Count], (first, next) => first..next)],
             [.. firsts.Select(first => segments[first].Strand).Distinct()],

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Admission.Disks.Policies;
 
 namespace Rondo.Core.Admission.Disks;
@@ -75,6 +76,7 @@ internal record struct BookedRead(int Step, int DueMs, int Bytes, ReadState Stat
 /// <summary>The reads that a stream makes here always, or only when <see cref="Peer"/> fails.</summary>
 internal sealed class BookedReads
 {
+    [MethodImpl(Compiled.AtOnce)]
     public BookedReads(string? peer, IReadOnlyList<PlannedRead> planned)
     {
         Peer = peer;

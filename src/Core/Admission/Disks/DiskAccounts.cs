@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Admission.Disks.Policies;
 using Rondo.Core.Scheduling;
 
@@ -92,6 +93,7 @@ internal sealed class DiskAccounts
     }
 
     /// <summary>Works out what the booking weighs under these settings.</summary>
+    [MethodImpl(Compiled.AtOnce)]
     public void Price(Booking booking)
     {
         foreach (var schedule in booking.Schedules)
@@ -137,6 +139,7 @@ internal sealed class DiskAccounts
     }
 
     /// <summary>Posts a Guaranteed booking's coming reads to the demand vectors, up to a last slot.</summary>
+    [MethodImpl(Compiled.AtOnce)]
     public void PostReads(Booking booking, int sign, long lastSlot)
     {
         if (!booking.IsGuaranteed)

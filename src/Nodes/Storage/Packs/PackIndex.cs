@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using Rondo.Core;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Protocol.Transport;
 
@@ -42,6 +44,7 @@ internal sealed class PackIndex(PackEntry[] entries)
     }
 
     /// <param name="dataEnd">Where the chunks end.</param>
+    [MethodImpl(Compiled.AtOnce)]
     public static PackIndex Parse(ReadOnlySpan<byte> bytes, long dataEnd)
     {
         var entries = new PackEntry[bytes.Length / PackEntry.Size];

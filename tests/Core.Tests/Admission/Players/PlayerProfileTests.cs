@@ -16,7 +16,7 @@ public sealed class PlayerProfileTests
         Chunks = [.. Enumerable.Range(0, 150).Select(index => new Chunk(ChunkSeconds * index, ChunkSeconds, 1000, 0))],
     };
 
-    private static readonly Segment[] Segments = Segment.AllOf(new(new("title", "1"), TimeSpan.Zero, [Picture]), Picture);
+    private static readonly StrandSegments Segments = new(new(new("title", "1"), TimeSpan.Zero, [Picture]), Picture);
 
     [Fact]
     public void Any_players_speed_is_found_and_it_is_never_beyond_the_bound_on_its_position()

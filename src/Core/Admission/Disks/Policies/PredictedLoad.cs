@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Scheduling;
 
 namespace Rondo.Core.Admission.Disks.Policies;
@@ -18,6 +19,7 @@ internal static class PredictedLoad
     private const double ReadAheadsPerStripedRound = 4;
 
     /// <returns>A share of the disk at rated access times.</returns>
+    [MethodImpl(Compiled.AtOnce)]
     public static double Of(BookedReads schedule, double onTimeFraction, DiskSettings settings)
     {
         if (schedule.Reads.Length == 0)

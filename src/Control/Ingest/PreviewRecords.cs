@@ -1,0 +1,11 @@
+using Google.Protobuf;
+using Rondo.Media.Previews;
+using Rondo.Protocol;
+
+namespace Rondo.Control.Ingest;
+
+internal static class PreviewRecords
+{
+    public static PreviewsRecord ToRecord(this PreviewImages images) =>
+        new() { Poster = ByteString.CopyFrom(images.Poster), Sheets = { images.Sheets.Select(ByteString.CopyFrom) } };
+}
