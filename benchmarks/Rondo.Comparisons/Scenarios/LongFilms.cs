@@ -49,7 +49,7 @@ internal static class LongFilms
         var nodeCores = (Figures.ProcessorSeconds(nodes) - nodesBefore) / Steady.TotalSeconds;
 
         // The crowd starts at even seconds, so no probe finds its timeline built.
-        var longestAdmission = await EditAndProbeAsync(cluster, probe => UrlOf(probe, (2 * probe) + 1));
+        var probes = await EditAndProbeAsync(cluster, probe => UrlOf(probe, (2 * probe) + 1));
         var report = await crowd.StopAsync();
 
         Figures.Header(
@@ -62,8 +62,10 @@ internal static class LongFilms
             $"{report.StartSeconds95:0.00} s",
             $"{managerCores:0.000} cores",
             $"{nodeCores:0.00} cores",
-            $"{longestAdmission.TotalSeconds:0.00} s",
+            $"{probes.Max(probe => probe.Wait).TotalSeconds:0.00} s",
             $"{nodes.Max(pid => Figures.Megabytes(pid, "VmHWM")):0} MB");
+        var answers = probes.CountBy(probe => probe.ShortOf is null ? "admitted" : $"short of {probe.ShortOf}");
+        Console.WriteLine($"\nNewcomers during the edits: {string.Join(", ", answers.Select(answer => $"{answer.Value} {answer.Key}"))}.");
     }
 
     private static async Task StockAsync(LocalCluster cluster, int films)
@@ -79,11 +81,10 @@ internal static class LongFilms
         await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > films);
     }
 
-    /// <summary>Makes each edit in turn while newcomers keep asking. A refusal throws.</summary>
-    /// <returns>The longest that a newcomer waited.</returns>
-    private static async Task<TimeSpan> EditAndProbeAsync(LocalCluster cluster, Func<int, Uri> urlOf)
+    /// <summary>Makes each edit in turn while newcomers keep asking.</summary>
+    private static async Task<List<Probe>> EditAndProbeAsync(LocalCluster cluster, Func<int, Uri> urlOf)
     {
-        var waits = new List<TimeSpan>();
+        var probes = new List<Probe>();
         for (var count = 1; count <= Edits.Length; count++)
         {
             var before = await SpecAsync(cluster);
@@ -91,9 +92,7 @@ internal static class LongFilms
             var sinceEdit = Stopwatch.StartNew();
             while (sinceEdit.Elapsed < TimeForEachEdit)
             {
-                var wait = Stopwatch.StartNew();
-                await cluster.Http.GetByteArrayAsync(urlOf(waits.Count));
-                waits.Add(wait.Elapsed);
+                probes.Add(await ProbeAsync(cluster, urlOf(probes.Count)));
                 await Task.Delay(PauseBetweenProbes);
             }
 
@@ -103,7 +102,22 @@ internal static class LongFilms
             }
         }
 
-        return waits.Max();
+        return probes;
+    }
+
+    /// <summary>Any failure but a refusal throws.</summary>
+    private static async Task<Probe> ProbeAsync(LocalCluster cluster, Uri url)
+    {
+        var wait = Stopwatch.StartNew();
+        using var answer = await cluster.Http.GetAsync(url);
+        if (answer.Headers.TryGetValues("Rondo-Short-Of", out var shortOf))
+        {
+            return new(wait.Elapsed, shortOf.Single());
+        }
+
+        return answer.IsSuccessStatusCode
+            ? new(wait.Elapsed, ShortOf: null)
+            : throw new InvalidOperationException($"A newcomer got {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}");
     }
 
     private static async Task<string> SpecAsync(LocalCluster cluster)
@@ -112,4 +126,7 @@ internal static class LongFilms
         var description = JsonNode.Parse(await cluster.Http.GetStringAsync(new Uri($"http://{address}/api/cluster")))!;
         return description["spec"]!.ToJsonString();
     }
+
+    /// <param name="ShortOf">Null when the newcomer was admitted.</param>
+    private sealed record Probe(TimeSpan Wait, string? ShortOf);
 }
