@@ -36,7 +36,9 @@ internal static class BenchTitles
     /// <summary>Picture and sound of about 16 kb/s together: as many chunks as a real film, on little disk.</summary>
     public static async Task<string> TinyFilmAsync(int hours)
     {
-        var minute = await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=64x36:rate=2 -t 60 -c:v libx264 -g 4 -pix_fmt yuv420p");
+        // With B-frames, so slow a picture would be encoded again.
+        var minute = await Clips.GenerateAsync(
+            "mp4", "-f lavfi -i testsrc2=size=64x36:rate=2 -t 60 -c:v libx264 -bf 0 -g 4 -pix_fmt yuv420p");
 
         // Only the picture is looped. Looped sound drifts, so ingest would encode it again, at many times the bitrate.
         return await Clips.GenerateAsync(
