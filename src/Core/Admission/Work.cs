@@ -6,5 +6,11 @@ internal static class Work
     /// <summary>Asking for a chunk and answering take about as long as moving this many bytes.</summary>
     public const int PerChunk = 200_000;
 
+    /// <summary>
+    /// Reads that wait for the processor go together, this often, and so wake each thread on their way once. On a busy host waking is a
+    /// large part of their cost.
+    /// </summary>
+    public static readonly TimeSpan BatchPeriod = TimeSpan.FromMilliseconds(50);
+
     public static double Of(int bytes) => (double)bytes + PerChunk;
 }

@@ -192,7 +192,7 @@ internal sealed class DiskController
         var place = held ? _round.FindIndex(read => read.Due) : 0;
         if (place < 0)
         {
-            WakeAt = TimeSpan.Min(_pace.PaidUntil, now + DiskPace.CatchUp);
+            WakeAt = TimeSpan.Min(_pace.ResumeAt, now + DiskPace.CatchUp);
             return null;
         }
 

@@ -11,13 +11,19 @@ internal sealed class DiskPace
     /// <summary>A node may pass its share by this factor. Otherwise a shared device could never show that it is underrated.</summary>
     private const double ShareLeeway = 1.25;
 
+    private bool _processorIsSlowerThanDevice;
+
     /// <summary>When the reads started so far would end at exactly the tightest limit. Until then only due reads may start.</summary>
     public TimeSpan PaidUntil { get; private set; }
+
+    /// <summary>When to look at the reads that are held back. The time that they wait for a batch is caught up on.</summary>
+    public TimeSpan ResumeAt => _processorIsSlowerThanDevice ? PaidUntil + Work.BatchPeriod : PaidUntil;
 
     public void Charge(DiskRead read, DiskSettings settings, double share, double processorCapacity, TimeSpan now)
     {
         var onDevice = settings.Burst?.Cost(read.Bytes) ?? read.Expected.TotalSeconds;
-        var seconds = Work.Of(read.Bytes) / processorCapacity;
+        var onProcessor = Work.Of(read.Bytes) / processorCapacity;
+        var seconds = onProcessor;
         if (settings.Paced)
         {
             seconds = Math.Max(seconds, onDevice);
@@ -26,6 +32,8 @@ internal sealed class DiskPace
         {
             seconds = Math.Max(seconds, onDevice / share / ShareLeeway);
         }
+
+        _processorIsSlowerThanDevice = onProcessor > onDevice;
 
         // Due reads are never held back, so they can run ahead of the limit. Other reads wait at most one read-ahead for that.
         var from = TimeSpan.Min(TimeSpan.Max(PaidUntil, now - CatchUp), now + settings.ReadAhead);

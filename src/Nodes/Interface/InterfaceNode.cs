@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Core.Admission;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Feeds;
@@ -48,7 +49,7 @@ internal sealed class InterfaceNode : ClusterNode
         Catalog = new(context, new(context, _peers, Health));
         var pacer = new LinkPacer(context);
         CacheDisk = new(context, cacheDisk, _peers, pacer);
-        _processorPacer = new(context);
+        _processorPacer = new(context) { BatchPeriod = Work.BatchPeriod };
         var chunks = new ChunkTable(context, new(context, _peers, Health, pacer, _processorPacer, CacheDisk, Catalog, Metrics));
         _recent = new(context, Metrics);
         Cache = new(context, CacheDisk, _recent, chunks, Catalog, Metrics);

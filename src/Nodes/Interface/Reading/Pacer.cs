@@ -20,6 +20,9 @@ internal sealed class Pacer(NodeContext node)
     /// <summary>How much it can take in a second, in the unit of the amounts.</summary>
     public double Rate { get; set; } = double.PositiveInfinity;
 
+    /// <summary>Reads that wait go up to this much later, so that they go together. Keep it below <see cref="Lookahead"/>.</summary>
+    public TimeSpan BatchPeriod { get; init; }
+
     private bool IsIdle => _reserved.Count + _unreserved.Count == 0;
 
     private bool IsFree => IsIdle && _freeAt <= node.Now + Lookahead;
@@ -107,7 +110,8 @@ internal sealed class Pacer(NodeContext node)
         do
         {
             _refunded = new();
-            free = node.Clock.UntilAsync(_freeAt - Lookahead);
+            var wait = _freeAt - Lookahead - node.Now;
+            free = node.Clock.DelayAsync(wait > TimeSpan.Zero ? wait + BatchPeriod : wait);
             await Task.WhenAny(free, _refunded.Task);
         }
         while (!free.IsCompleted);
