@@ -648,7 +648,7 @@ spec:
                 type: object
                 properties:
                   keepFor:
-                    description: How long the data of an object that was taken out of the manifests of rondo up is kept, for it to adopt if it returns.
+                    description: How long the data of an object that was taken out of the manifests of rondo up is kept, for it to adopt if it returns. A version whose local file was replaced is kept as long.
                     type: string
                     pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
                     maxLength: 64
@@ -657,7 +657,7 @@ spec:
                     - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('31536000.0s')
                       message: must be 0s to 8760h
                   keepDeleted:
-                    description: Whether kubectl delete and rondo remove keep an object's data for that long too, instead of deleting it at once.
+                    description: Whether kubectl delete and rondo remove keep an object's data for that long too, instead of deleting it at once. Every replaced video is then kept as well.
                     type: boolean
                     default: false
                 default: {keepFor: 168h, keepDeleted: false}
@@ -728,12 +728,11 @@ spec:
                     minLength: 1
                     maxLength: 100
               api:
-                description: Tokens for the publishing API. With this set, remote callers need one to read, too.
+                description: Tokens for the publishing API, beside the admin token that every cluster has, and a volume for uploads.
                 type: object
-                required: [tokensSecret]
                 properties:
                   tokensSecret:
-                    description: A Secret in the same namespace. Each entry is a token of at least 16 characters, which may do everything.
+                    description: A Secret in the same namespace. Each entry is a token of at least 16 characters, which may change objects.
                     type: string
                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                     minLength: 1
@@ -745,14 +744,14 @@ spec:
                     minLength: 1
                     maxLength: 253
                   sourceSecrets:
-                    description: "The Secrets that a remote caller may name as a source's credentials. Left out: none."
+                    description: "The Secrets that those tokens may name as a source's credentials. Left out: none."
                     type: array
                     minItems: 0
                     maxItems: 64
                     items:
                       type: string
                   uploads:
-                    description: The volume that holds uploaded files for as long as their objects exist. Kubernetes only.
+                    description: The volume that holds uploaded files for as long as their objects need them. Kubernetes only.
                     type: object
                     properties:
                       size:
@@ -1063,7 +1062,7 @@ spec:
                 type: integer
                 format: int32
               deletions:
-                description: 'Up to 2,000 objects that are gone while their data is not: it is in its grace, or on a node that is away.'
+                description: 'Up to 2,000 objects that are gone while their data is not: it is in its grace, on a node that is away, or in a bucket that has not been told yet.'
                 type: array
                 items:
                   type: object
@@ -1075,6 +1074,24 @@ spec:
                       description: When its data is deleted; left out, as soon as it can be. Until then, an object of that name and source adopts it.
                       type: string
                       format: date-time
+                    inArchive:
+                      description: True when this is about the bucket, which has yet to be told. Otherwise it is about the disks.
+                      type: boolean
+                    versions:
+                      description: 'The versions to delete. Earlier ones that belong to nothing else go too. Left out: all of that name.'
+                      type: array
+                      items:
+                        type: string
+                    id:
+                      description: The identity that the object had. An object of that name and source gets it back.
+                      type: string
+                    source:
+                      description: Identifies that source.
+                      type: string
+                    views:
+                      description: The views that the object had.
+                      type: integer
+                      format: int64
               conditions:
                 description: Ready, DataWhole, NodesHealthy, Progressing, Reconciled, SpecSound, DrainHeld, VolumesSized and ScalingLimited.
                 type: array

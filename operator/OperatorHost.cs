@@ -9,7 +9,6 @@ using Rondo.Operator.Clusters;
 using Rondo.Operator.Objects;
 using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
-using Rondo.Publishing;
 
 namespace Rondo.Operator;
 
@@ -34,7 +33,7 @@ internal static class OperatorHost
         var client = new KubeClient(kubernetes.HttpClient, kubernetes.BaseUri, kubernetes.Credentials, metrics);
         var context = new OperatorContext(options, client, new(client, time, metrics, log), new(client, time, log), time, logs);
         using var api = new ClusterApi(client, options);
-        app.MapGroup(ClusterApi.Route).MapObjectChanges(api.StoreForAsync);
+        api.Map(app);
         await app.StartAsync();
 
         var leadership = new Leadership(

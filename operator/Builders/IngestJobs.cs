@@ -1,6 +1,6 @@
 using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
-using Rondo.Media.Ingest;
 
 namespace Rondo.Operator.Builders;
 

@@ -51,6 +51,8 @@ internal static class Names
     /// <summary>The Secret that only the operator reads.</summary>
     public static string ControlSecret(MediaCluster cluster) => $"{cluster.Name()}-control";
 
+    public static string AdminSecret(MediaCluster cluster) => ApiTokens.AdminSecretOf(cluster.Name());
+
     public static string IngestJob(MediaCluster cluster, string version) => $"{cluster.Name()}-ingest-{version}";
 
     /// <summary>The number that ends the name of a StatefulSet's pod or claim; -1 if there is none.</summary>

@@ -27,6 +27,12 @@ internal static class Secrets
         },
     };
 
+    public static V1Secret Admin(MediaCluster cluster, string token) => new()
+    {
+        Metadata = Names.Owned(cluster, Names.AdminSecret(cluster)),
+        Data = new Dictionary<string, byte[]> { [ApiTokens.AdminKey] = Encoding.UTF8.GetBytes(token) },
+    };
+
     /// <summary>Keys that the running nodes can go on with, for when the control Secret is lost.</summary>
     /// <returns>Null if the nodes' Secret is absent or damaged too.</returns>
     public static ClusterSecrets? Recover(V1Secret? nodes, DateTimeOffset now)

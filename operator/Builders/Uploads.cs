@@ -11,6 +11,7 @@ internal static class Uploads
     private const string Role = "uploads";
     private const string DataPath = "/data";
     private const string TokensPath = "/run/rondo/tokens";
+    private const string AdminPath = "/run/rondo/admin";
 
     public static string Name(MediaCluster cluster) => $"{cluster.Name()}-{Role}";
 
@@ -55,6 +56,7 @@ internal static class Uploads
             Args =
             [
                 "--data", DataPath, "--tokens", TokensPath, "--port", $"{Names.AdminPort}",
+                "--admin-token", $"{AdminPath}/{ApiTokens.AdminKey}",
                 "--stream-key", $"{Pods.CredentialsPath}/{PeerSettings.StreamKeyFile}",
             ],
             Ports = [new() { Name = "admin", ContainerPort = Names.AdminPort }],
@@ -65,7 +67,12 @@ internal static class Uploads
 
         // It never calls a node, so it gets no certificate.
         pod.Spec.Volumes[0].Secret.Items = [new() { Key = PeerSettings.StreamKeyFile, Path = PeerSettings.StreamKeyFile }];
-        pod.Mount(Pods.SecretVolume("tokens", api.TokensSecret, optional: true), TokensPath);
+        pod.Mount(Pods.SecretVolume("admin-token", Names.AdminSecret(cluster), optional: false), AdminPath);
+        if (api.TokensSecret is { } tokens)
+        {
+            pod.Mount(Pods.SecretVolume("tokens", tokens, optional: true), TokensPath);
+        }
+
         container.VolumeMounts.Add(new() { Name = Names.DataVolume, MountPath = DataPath });
         return pod;
     }

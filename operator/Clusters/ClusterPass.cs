@@ -29,6 +29,7 @@ internal sealed class ClusterPass(
 
         // Even in a paused cluster, nodes need valid keys and a map.
         await TryAsync(() => session.Keys.EnsureAsync(cluster, cancel));
+        await TryAsync(() => session.Keys.EnsureAdminTokenAsync(cluster, cancel));
         await ConfigureDriverAsync(plans);
 
         var rollout = new RolloutStep();
@@ -88,6 +89,7 @@ internal sealed class ClusterPass(
         {
             Rebalance = cluster.GetAnnotation(ObjectAnnotations.Rebalance),
             Secrets = secrets,
+            AdminToken = session.Keys.AdminToken,
             ChangesUrl = ClusterApi.UrlOf(cluster, context.Options),
             UploadsUrl = Uploads.Url(cluster, context.Options),
             Deletions = cluster.Status?.Deletions ?? [],

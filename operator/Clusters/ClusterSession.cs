@@ -1,7 +1,9 @@
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
+using Rondo.Operator.Builders;
 using Rondo.Operator.Objects;
+using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
 using Rondo.Operator.Scaling;
 using Rondo.Protocol.Transport;
@@ -29,7 +31,13 @@ internal sealed class ClusterSession : IAsyncDisposable
         Diagnosis = new(context);
         Sizer = new(cluster.Status);
         _channels = new(() => Keys.Credentials);
-        var options = new DriverOptions { MaxIngests = context.Options.MaxIngests };
+        var options = new DriverOptions
+        {
+            MaxIngests = context.Options.MaxIngests,
+            SweepUploads = (use, cancel) => context.Caches.Of<MediaCluster>()[Key] is { } now
+                ? new UploadsPod(Uploads.Url(now, context.Options), Keys.StreamKey).SweepAsync(use, cancel)
+                : Task.CompletedTask,
+        };
         Driver = new(
             _channels, new JobLauncher(context, Key, Keys), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);
         Driver.ObjectChanged += name => context.ObjectQueue.Add(new(Key.Namespace, name));

@@ -155,9 +155,12 @@ internal static class ClusterStatuses
             _ => Verdict(Reconciled, true, "Applied", "The spec is applied."),
         };
 
-        yield return seen.Warnings.Count > 0
-            ? Verdict(SpecSound, false, "SettingHasNoEffect", string.Join(' ', seen.Warnings))
-            : Verdict(SpecSound, true, "Sound", "Every setting can do what it says.");
+        yield return seen switch
+        {
+            { Warnings.Count: > 0 } => Verdict(SpecSound, false, "SettingHasNoEffect", string.Join(' ', seen.Warnings)),
+            { ArchiveTrouble: { } trouble } => Verdict(SpecSound, false, "NotArchiving", trouble),
+            _ => Verdict(SpecSound, true, "Sound", "Every setting can do what it says."),
+        };
 
         var held = seen.DrainHeld ?? found.Plans.Select(plan => plan.Size.Held).FirstOrDefault(cause => cause is not null);
         yield return held is not null

@@ -1,5 +1,7 @@
+using System.Text;
 using Rondo.Api.Clusters;
 using Rondo.Operator.Builders;
+using Rondo.Operator.Runtime;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
@@ -18,6 +20,20 @@ internal sealed class KeyKeeper(OperatorContext context, PartWriter parts)
 
     /// <summary>The client certificate that the operator presents to the nodes.</summary>
     public NodeCredentials Credentials => _credentials!;
+
+    /// <summary>Null until its Secret has been written.</summary>
+    public string? AdminToken { get; private set; }
+
+    /// <summary>The Secret decides, so that deleting it, or writing another token into it, ends a token that has leaked.</summary>
+    public async Task EnsureAdminTokenAsync(MediaCluster cluster, CancellationToken cancel)
+    {
+        var key = new ResourceKey(cluster.Namespace(), Names.AdminSecret(cluster));
+        var secret = context.Caches.Of<V1Secret>()[key] ?? await context.Client.GetAsync<V1Secret>(key, cancel);
+        var stored = secret?.Data?.AsReadOnly().GetValueOrDefault(ApiTokens.AdminKey) ?? [];
+        var token = ApiTokens.AdminOrNew(Encoding.UTF8.GetString(stored));
+        await parts.ApplyAsync(cluster, Secrets.Admin(cluster, token), cancel);
+        AdminToken = token;
+    }
 
     public async Task EnsureAsync(MediaCluster cluster, CancellationToken cancel)
     {

@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Rondo publishing API
   version: v1alpha1
-  description: Served on the admin port. Under rondo up, a caller on the same machine needs no token.
+  description: Served on the admin port. Every call needs a token. An answer with an object has an ETag.
 servers: [{url: /}]
 security: [{token: []}]
 paths:
@@ -31,6 +31,9 @@ paths:
     put:
       operationId: putObject
       summary: Create an object of this name, or replace its spec
+      parameters:
+        - {$ref: "#/components/parameters/IfMatch"}
+        - {name: If-None-Match, in: header, description: With * it only creates, schema: {type: string}}
       requestBody: {$ref: "#/components/requestBodies/Spec"}
       responses:
         "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
@@ -38,15 +41,17 @@ paths:
     patch:
       operationId: changeObject
       summary: Change some fields of the spec. Null removes one, and a source or a list is replaced whole
+      parameters: [{$ref: "#/components/parameters/IfMatch"}]
       requestBody: {$ref: "#/components/requestBodies/Spec"}
       responses:
         "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
         default: {$ref: "#/components/responses/Error"}
     delete:
       operationId: deleteObject
-      summary: Delete an object, its data and its upload
+      summary: Delete an object, its data and its uploads
+      parameters: [{$ref: "#/components/parameters/IfMatch"}]
       responses:
-        "202": {description: The deletion has begun}
+        "202": {description: The deletion is ordered}
         default: {$ref: "#/components/responses/Error"}
   /api/objects/{name}/retry:
     parameters: [{$ref: "#/components/parameters/Name"}]
@@ -55,6 +60,35 @@ paths:
       summary: Try a failed ingest again
       responses:
         "202": {description: It will be tried}
+        default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}/undelete:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    post:
+      operationId: undeleteObject
+      summary: Take back a deletion that a rope holds up
+      parameters: [{$ref: "#/components/parameters/IfMatch"}]
+      responses:
+        "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}/revert:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    post:
+      operationId: revertObject
+      summary: Go back to a replaced version that is kept
+      parameters:
+        - {$ref: "#/components/parameters/IfMatch"}
+        - {name: version, in: query, description: One of status.keptVersions. By default the last, schema: {type: string}}
+      responses:
+        "202": {description: The object, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/restore:
+    post:
+      operationId: restore
+      summary: Bring back the library in the cluster's bucket, and take the prefix over. It needs the admin token
+      parameters:
+        - {name: keepExisting, in: query, description: Go on although other videos have some of the names, schema: {type: boolean}}
+      responses:
+        "200": {description: "The numbers restored and present, and the lists skipped and damaged"}
         default: {$ref: "#/components/responses/Error"}
   /api/objects/{name}/sign:
     parameters: [{$ref: "#/components/parameters/Name"}]
@@ -118,6 +152,7 @@ components:
     token: {type: http, scheme: bearer}
   parameters:
     Name: {name: name, in: path, required: true, schema: {type: string}}
+    IfMatch: {name: If-Match, in: header, description: The ETag that the object must have, schema: {type: string}}
     Tus: {name: Tus-Resumable, in: header, required: true, schema: {type: string, enum: ["1.0.0"]}}
   requestBodies:
     Spec:

@@ -3,11 +3,10 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Library;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Clusters;
 using Rondo.Operator.Runtime;
-using Rondo.Publishing;
 
 namespace Rondo.Operator.Objects;
 
@@ -66,7 +65,8 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
     /// <summary>Creates the Job and returns null, or returns why it cannot be created.</summary>
     private async Task<IngestFailure?> LaunchAsync(MediaCluster cluster, IngestOrder order, CancellationToken cancel)
     {
-        if (SpecReferences.Sources(order.Spec).Any(source => source.Path is not null))
+        // A title that was restored from rondo up can still have its subtitles changed, since that reads no other source.
+        if (order.Basis is null && SpecReferences.Sources(order.Spec).Any(source => source.Path is not null))
         {
             return new("PathSource", "A path source is a file on the machine of rondo up. On Kubernetes, use url, s3 or claim.",
                 Transient: false);
@@ -88,13 +88,14 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
         }
 
         var uploads = Uploads.Url(cluster, context.Options);
-        if (uploads is null && SpecReferences.Uploads(order.Spec).Count > 0)
+        if (uploads is null && order.Basis is null && SpecReferences.Uploads(order.Spec).Count > 0)
         {
             return new("SourceNotFound", "The source is an upload, and the cluster has no spec.api.uploads.", Transient: true);
         }
 
-        SourceSpec Reachable(SourceSpec source) =>
-            source.Upload is { } id ? new() { Url = UploadKeys.UrlOf(uploads!, keys.StreamKey, HttpMethod.Get, id) } : source;
+        SourceSpec Reachable(SourceSpec source) => source.Upload is { } id && uploads is not null
+            ? new() { Url = UploadKeys.UrlOf(uploads, keys.StreamKey, HttpMethod.Get, UploadKeys.FilePath(id)) }
+            : source;
 
         try
         {
@@ -112,6 +113,6 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
 
     private bool IsClusterKeys(string secret) =>
         context.Caches.Of<MediaCluster>().In(clusterKey.Namespace).Any(cluster =>
-            secret == Names.ControlSecret(cluster)
+            secret == Names.ControlSecret(cluster) || secret == Names.AdminSecret(cluster)
                 || secret == Names.NodeSecret(cluster) || cluster.Spec.SecretNames.Contains(secret));
 }

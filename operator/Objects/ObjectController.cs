@@ -4,7 +4,6 @@ using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Clusters;
-using Rondo.Operator.Publishing;
 using Rondo.Operator.Runtime;
 
 namespace Rondo.Operator.Objects;
@@ -22,8 +21,6 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
     // Most removals finish within this time. Writing a status for each would double the writes of deleting a library.
     private static readonly TimeSpan QuietRemoval = TimeSpan.FromSeconds(5);
 
-    private readonly UploadCleaner _uploads = new(context, sessions);
-
     public string Identifier => Names.DataFinalizer;
 
     public async Task<ReconciliationResult> ReconcileAsync(MediaObject entity, CancellationToken cancel)
@@ -35,7 +32,7 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
 
         if (ClusterIsGone(entity))
         {
-            await WriteAsync(entity, WithoutCluster(entity), [], cancel);
+            await (entity.IsBeingDeleted() ? BeginDeletionAsync(entity, cancel) : WriteAsync(entity, WithoutCluster(entity), [], cancel));
             return ReconciliationResult.Success();
         }
 
@@ -45,8 +42,14 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
         }
 
         var outcome = driver.Reconcile(entity);
+        if (outcome.MayDelete)
+        {
+            await BeginDeletionAsync(entity, cancel);
+            return Soon;
+        }
+
         await WriteAsync(entity, outcome.Status, outcome.Events, cancel);
-        await _uploads.FollowAsync(entity, isGone: false, cancel);
+        await RecordIdAsync(entity, cancel);
         return ReconciliationResult.Success(outcome.RequeueAfter);
     }
 
@@ -74,7 +77,6 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
         await WriteAsync(entity, quiet ? entity.Status : removal.Status, removal.Events, cancel);
         if (removal.Done)
         {
-            await _uploads.FollowAsync(entity, isGone: true, cancel);
             return ReconciliationResult.Success();
         }
 
@@ -93,6 +95,22 @@ internal sealed class ObjectController(OperatorContext context, Sessions session
 
     private bool ClusterIsGone(MediaObject entity) =>
         context.Caches.Of<MediaCluster>()[ClusterOf(entity)] is not { Metadata.DeletionTimestamp: null };
+
+    // An order that was taken back meanwhile has changed the object.
+    private async Task BeginDeletionAsync(MediaObject entity, CancellationToken cancel) =>
+        context.Caches.Of<MediaObject>().Remember(await context.Client.DeleteAsync(entity, cancel, ifUnchanged: true));
+
+    // A backup keeps annotations, but not the status or the uid. Storing the status has the object reconciled again, with its id.
+    private async Task RecordIdAsync(MediaObject entity, CancellationToken cancel)
+    {
+        var isCurrent = ReferenceEquals(entity, context.Caches.Of<MediaObject>()[ResourceKey.Of(entity)]);
+        if (isCurrent && entity.Annotation(ObjectAnnotations.Id) is null && entity.Status?.Id is { } id)
+        {
+            var annotations = new Dictionary<string, string> { [ObjectAnnotations.Id] = id };
+            var patch = new { metadata = new { resourceVersion = entity.ResourceVersion(), annotations } };
+            context.Caches.Of<MediaObject>().Remember(await context.Client.MergeAsync(entity, patch, cancel));
+        }
+    }
 
     // The status keeps its placement, so that a new cluster of the same name can find the data.
     private MediaObjectStatus WithoutCluster(MediaObject entity)

@@ -1,19 +1,23 @@
 using System.Net;
+using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
-using Rondo.Control.Maps;
+using Rondo.Library;
 using Rondo.Operator.Runtime;
-using Rondo.Publishing;
 
 namespace Rondo.Operator.Publishing;
 
 /// <summary>
 /// One cluster's MediaObjects, as the publishing API changes them. Those of other clusters in the namespace are out of its reach.
 /// </summary>
-internal sealed class KubernetesObjects(KubeClient client, MediaCluster cluster) : IObjectStore
+internal sealed class KubernetesObjects(KubeClient client, MediaCluster cluster, IUploadHolds uploads) : IObjectStore
 {
+    private const int PageSize = 500;
+
     public MediaCluster Cluster => cluster;
+
+    public IUploadHolds Uploads => uploads;
 
     /// <summary>Turns a failure of the API server into one of this API.</summary>
     public static async Task<T> GuardAsync<T>(Task<T> call)
@@ -38,23 +42,45 @@ internal sealed class KubernetesObjects(KubeClient client, MediaCluster cluster)
         return found?.Spec.Cluster == cluster.Name() ? found : null;
     }
 
-    public async Task<string> SaveAsync(MediaObject resource, MediaObject? replaced, CancellationToken cancel)
+    public async IAsyncEnumerable<MediaObject> ListAsync([EnumeratorCancellation] CancellationToken cancel)
     {
-        resource.Metadata.NamespaceProperty = cluster.Namespace();
-        var saved = replaced is null
-            ? await GuardAsync(client.CreateAsync(resource, cancel))
-            : await GuardAsync(client.WriteSpecAsync(replaced, resource.Spec, resource.Metadata, cancel));
-        return saved is null
-            ? throw new ApiException(StatusCodes.Status409Conflict, $"The name {resource.Name()} is taken in this namespace.")
-            : PublicResource.ToJson(saved, saved.Status ?? new());
+        var next = "";
+        do
+        {
+            var path = $"{Entity<MediaObject>.Path(cluster.Namespace())}?limit={PageSize}&continue={Uri.EscapeDataString(next)}";
+            var page = await GuardAsync(client.ReadAsync(path, cancel));
+            next = page.GetProperty("metadata").TryGetProperty("continue", out var token) ? token.GetString() ?? "" : "";
+            foreach (var item in page.GetProperty("items").EnumerateArray().Select(Entity<MediaObject>.Read))
+            {
+                if (item.Spec.Cluster == cluster.Name())
+                {
+                    yield return item;
+                }
+            }
+        }
+        while (next.Length > 0);
     }
 
-    public Task RetryAsync(MediaObject resource, CancellationToken cancel)
-    {
-        var annotations = new Dictionary<string, string> { [ObjectAnnotations.Retry] = $"{DateTime.UtcNow:O}" };
-        return GuardAsync(client.MergeAsync(resource, new { metadata = new { annotations } }, cancel));
-    }
+    public Task<MediaObject?> CreateAsync(MediaObject resource, CancellationToken cancel) => GuardAsync(
+        client.CreateAsync(resource with { Metadata = resource.Metadata with { NamespaceProperty = cluster.Namespace() } }, cancel));
 
-    public async Task DeleteAsync(string name, CancellationToken cancel) =>
-        await GuardAsync(client.DeleteAsync(await FindAsync(name, cancel) ?? throw ApiException.NoSuchObject(name), cancel));
+    public Task<MediaObject?> ReplaceAsync(MediaObject before, MediaObject after, CancellationToken cancel) =>
+        GuardAsync(client.SwapAsync(before, Editable(before), Editable(after), cancel));
+
+    public string? WhyReadOnly(string name) => null;
+
+    public bool HasStrayData(string name) =>
+        cluster.Status?.Unclaimed?.Contains(name) == true && cluster.Status.Deletions?.Any(kept => kept.Name == name) != true;
+
+    /// <summary>An object takes the name, only to be deleted with all that it finds there.</summary>
+    public async Task<bool> DeleteDataAsync(string name, CancellationToken cancel) =>
+        cluster.Status?.Unclaimed?.Contains(name) == true
+        && await CreateAsync(ObjectOrders.Eraser(name, cluster.Name()), cancel) is not null;
+
+    /// <summary>Annotations are never null here, or removing the last that Rondo knows of would remove kubectl's own too.</summary>
+    private static object Editable(MediaObject resource) => new
+    {
+        Metadata = new { resource.Metadata.Labels, Annotations = resource.Metadata.Annotations ?? new Dictionary<string, string>() },
+        resource.Spec,
+    };
 }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using k8s.Authentication;
 using Rondo.Api;
 
@@ -65,24 +66,26 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
         return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
     }
 
-    /// <summary>Replaces the spec, and adds any labels and annotations, unless the spec has changed since the entity was read.</summary>
-    public async Task<T> WriteSpecAsync<T>(T entity, object spec, V1ObjectMeta added, CancellationToken cancel)
+    /// <summary>Writes the fields that differ between two forms of an entity, unless it has changed since it was read.</summary>
+    /// <returns>Null when it has changed, or is gone.</returns>
+    public async Task<T?> SwapAsync<T>(T entity, object before, object after, CancellationToken cancel)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
-        static Dictionary<string, string> Union(IDictionary<string, string>? first, IDictionary<string, string>? second) =>
-            new[] { first, second }.SelectMany(map => map ?? Enumerable.Empty<KeyValuePair<string, string>>())
-                .DistinctBy(pair => pair.Key).ToDictionary();
+        var patch = MergePatch.Between(JsonNode.Parse(ApiJson.Write(before))!.AsObject(), JsonNode.Parse(ApiJson.Write(after))!.AsObject());
+        if (patch.Count == 0)
+        {
+            return entity;
+        }
 
-        object[] steps =
-        [
-            new { op = "test", path = "/metadata/uid", value = entity.Uid() },
-            new { op = "test", path = "/metadata/generation", value = entity.Generation() },
-            new { op = "add", path = "/spec", value = spec },
-            new { op = "add", path = "/metadata/labels", value = Union(added.Labels, entity.Metadata.Labels) },
-            new { op = "add", path = "/metadata/annotations", value = Union(added.Annotations, entity.Metadata.Annotations) },
-        ];
-        var path = $"{Entity<T>.Path(ResourceKey.Of(entity))}?fieldManager={FieldManager}";
-        return Entity<T>.Read(await SendAsync(HttpMethod.Patch, path, ApiJson.Write(steps), "application/json-patch+json", cancel));
+        try
+        {
+            (patch["metadata"] ??= new JsonObject())["resourceVersion"] = entity.ResourceVersion();
+            return await MergeAsync(entity, patch, cancel);
+        }
+        catch (KubeApiException failure) when (failure.Code is HttpStatusCode.NotFound or HttpStatusCode.Conflict)
+        {
+            return null;
+        }
     }
 
     public async Task<T> MergeAsync<T>(T entity, object patch, CancellationToken cancel)
@@ -94,14 +97,16 @@ internal sealed class KubeClient(HttpClient http, Uri server, ServiceClientCrede
     }
 
     /// <summary>Deletes the entity with this uid, and never a newer one of the same name.</summary>
+    /// <param name="ifUnchanged">Whether to leave it alone if it has changed since it was read.</param>
     /// <returns>The entity if it still exists while it terminates; otherwise null.</returns>
-    public async Task<T?> DeleteAsync<T>(T entity, CancellationToken cancel, bool keepDependents = false)
+    public async Task<T?> DeleteAsync<T>(T entity, CancellationToken cancel, bool keepDependents = false, bool ifUnchanged = false)
         where T : class, IKubernetesObject<V1ObjectMeta>
     {
         try
         {
             var propagationPolicy = keepDependents ? "Orphan" : "Background";
-            var options = ApiJson.Write(new { propagationPolicy, preconditions = new { uid = entity.Uid() } });
+            var preconditions = new { uid = entity.Uid(), resourceVersion = ifUnchanged ? entity.ResourceVersion() : null };
+            var options = ApiJson.Write(new { propagationPolicy, preconditions });
             var answer = await SendAsync(HttpMethod.Delete, Entity<T>.Path(ResourceKey.Of(entity)), options, Json, cancel);
             return answer.GetProperty("metadata").TryGetProperty("deletionTimestamp", out _) ? Entity<T>.Read(answer) : null;
         }

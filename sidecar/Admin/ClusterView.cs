@@ -12,6 +12,9 @@ internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<No
     /// <summary>Whether this admin port relays the player's requests.</summary>
     public bool CanPlay { get; init; } = true;
 
+    /// <summary>Settings that cannot do what was meant, and why nothing is archived.</summary>
+    public IReadOnlyList<string>? Warnings { get; init; }
+
     /// <summary>Whether it can add viewers of its own. Only <c>rondo up</c> can, and knows all that is below.</summary>
     public bool HasCrowd { get; init; }
 
@@ -26,9 +29,6 @@ internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<No
 
     /// <summary>When the copies that objects lack will be back.</summary>
     public string? Healing { get; init; }
-
-    /// <summary>Settings that cannot do what was meant.</summary>
-    public IReadOnlyList<string>? Warnings { get; init; }
 }
 
 /// <param name="Report">Absent while the node does not answer.</param>

@@ -1,4 +1,5 @@
-using Rondo.Publishing;
+using Microsoft.AspNetCore.Http;
+using Rondo.Library;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -9,13 +10,15 @@ internal interface IAdminSource
 
     ApiPolicy Policy { get; }
 
-    /// <summary>Whether a remote caller gets the metrics without a token.</summary>
-    bool MetricsAreOpen { get; }
-
-    /// <summary>Each MediaObject as JSON, in order of name.</summary>
-    IEnumerable<string> Objects();
-
+    /// <summary>A MediaObject as JSON; null when there is none.</summary>
     string? Object(string name);
+
+    /// <summary>An object's identity; null when there is no such object.</summary>
+    string? IdOf(string name);
+
+    /// <summary>See <see cref="Restoration"/>.</summary>
+    /// <param name="manifests">Each a MediaObject as JSON.</param>
+    Task<RestoreReport> RestoreAsync(HttpContext context, IReadOnlyList<string> manifests, bool keepExisting);
 
     Task<ClusterView> ClusterAsync(CancellationToken cancel);
 

@@ -1,10 +1,11 @@
 using Grpc.Core;
+using Microsoft.AspNetCore.Http;
 using Prometheus;
+using Rondo.Library;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
-using Rondo.Publishing;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -20,14 +21,14 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
 
     public bool Ready => node.Ready;
 
-    public ApiPolicy Policy => new(node.Context.Map.Cluster.ApiTokens, TrustsLoopback: true, ReadsAreOpen: node.Context.Spec.Api is null);
-
-    public bool MetricsAreOpen => true;
-
-    public IEnumerable<string> Objects() =>
-        node.Context.Map.Objects.Values.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => entry.ResourceJson);
+    public ApiPolicy Policy => new(node.Context.Map.Cluster.AdminToken, node.Context.Map.Cluster.ApiTokens);
 
     public string? Object(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
+
+    public string? IdOf(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.Id;
+
+    public Task<RestoreReport> RestoreAsync(HttpContext context, IReadOnlyList<string> manifests, bool keepExisting) =>
+        ObjectRelays.RestoreAsync(context, node.Context.Map.Cluster.ChangesUrl, manifests, keepExisting);
 
     /// <summary>Callers share a survey, so any number of them costs the other nodes the same.</summary>
     public Task<ClusterView> ClusterAsync(CancellationToken cancel)
@@ -52,7 +53,12 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
         var spec = node.Context.Spec;
         var nodes =
             await Task.WhenAll(map.Cluster.Members.Select(async member => NodeView.Of(member, await AskAsync(member), spec)));
-        return new(map.Cluster.Name, map.Number, nodes, spec) { ViewerUrl = spec.ViewerUrl, CanPlay = node is InterfaceNode };
+        return new(map.Cluster.Name, map.Number, nodes, spec)
+        {
+            ViewerUrl = spec.ViewerUrl,
+            CanPlay = node is InterfaceNode,
+            Warnings = map.Cluster.Warnings,
+        };
     }
 
     private async Task<NodeReport?> AskAsync(Member member)

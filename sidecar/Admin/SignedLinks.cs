@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
+using Rondo.Library;
 using Rondo.Nodes.Interface.Access;
-using Rondo.Publishing;
 using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Admin;
@@ -14,9 +14,6 @@ internal sealed class SignedLinks(IConsoleHost host, IAdminSource source, TimePr
 
     /// <summary>The console's own signatures change this seldom, so that its pictures are not loaded again at each refresh.</summary>
     private const int ConsoleStepSeconds = 1800;
-
-    /// <summary>Reaching the admin port over the network must not be a way round signing.</summary>
-    public bool MaySign(HttpContext context) => host.SigningKeys is null || context.CallerOf() != Caller.Stranger;
 
     /// <summary>What the console puts in a playback URL's query. Empty when signing is off or has no key.</summary>
     public string QueryFor(string name)
@@ -36,9 +33,7 @@ internal sealed class SignedLinks(IConsoleHost host, IAdminSource source, TimePr
         return host.SigningKeys switch
         {
             _ when seconds is null or 0 => context.FailAsync(StatusCodes.Status400BadRequest, $"seconds must be from 1 to {MaxSeconds}."),
-            _ when !MaySign(context) =>
-                context.FailAsync(StatusCodes.Status401Unauthorized, "This cluster plays only signed URLs, and signing needs a token."),
-            _ when source.Object(name) is null => context.FailAsync(StatusCodes.Status404NotFound, ApiException.NoSuchObject(name).Message),
+            _ when source.IdOf(name) is null => context.FailAsync(StatusCodes.Status404NotFound, ApiException.NoSuchObject(name).Message),
             not null when query == "" => context.FailAsync(
                 StatusCodes.Status409Conflict,
                 "This cluster plays only signed URLs, and the Secret that playback.signing names has no key."),
@@ -56,7 +51,7 @@ internal sealed class SignedLinks(IConsoleHost host, IAdminSource source, TimePr
     }
 
     private string QueryFor(string name, DateTimeOffset expires) =>
-        host.SigningKeys?.OrderBy(key => key.Name, StringComparer.Ordinal).ToArray() is [.., var last]
-            ? $"{UrlSignature.Parameter}={new UrlSignature(last.Name, expires).Write(name, last.Key.Span)}"
+        host.SigningKeys?.OrderBy(key => key.Name, StringComparer.Ordinal).ToArray() is [.., var last] && source.IdOf(name) is { } id
+            ? $"{UrlSignature.Parameter}={new UrlSignature(last.Name, expires).Write(name, id, last.Key.Span)}"
             : "";
 }

@@ -128,7 +128,10 @@ internal sealed class S3Bucket(BucketSpec location, IReadOnlyDictionary<string, 
         catch (Exception error) when (error is not (IOException or OperationCanceledException))
         {
             // The SDK passes on whatever its HTTP client and its parsers throw.
-            throw new IOException(error is AmazonS3Exception ? error.Message : error.GetBaseException().Message, error);
+            var cause = error is AmazonS3Exception refusal
+                ? $"{refusal.Message.TrimEnd('.')} ({refusal.ErrorCode})"
+                : error.GetBaseException().Message;
+            throw new IOException(cause, error);
         }
     });
 }

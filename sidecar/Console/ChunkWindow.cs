@@ -3,7 +3,7 @@ using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Core.Layout;
 using Rondo.Core.Titles;
-using Rondo.Publishing;
+using Rondo.Library;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.WebConsole;

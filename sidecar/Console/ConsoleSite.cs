@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Rondo.Publishing;
+using Rondo.Library;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.Pages;
 

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Api.Objects;
-using Rondo.Publishing;
+using Rondo.Library;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Sidecar.WebConsole;
@@ -36,7 +36,7 @@ internal sealed record LibraryPage(IReadOnlyDictionary<ObjectPhase, int> Phases,
         var links = context.Service<SignedLinks>();
         var page = new LibraryPage(all.CountBy(item => item.Phase).ToDictionary(), matches.Count, [.. items])
         {
-            Queries = links.MaySign(context) ? names.ToDictionary(name => name, links.QueryFor) : [],
+            Queries = names.ToDictionary(name => name, links.QueryFor),
         };
         return context.AnswerAsync(ApiJson.Write(page));
     }

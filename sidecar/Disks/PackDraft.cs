@@ -1,6 +1,7 @@
 using Google.Protobuf;
 using Microsoft.Win32.SafeHandles;
 using Rondo.Core.Scheduling.Models;
+using Rondo.Library;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
@@ -117,14 +118,14 @@ internal sealed class PackDraft : IPackDraft
         {
             // A crash must never leave the pack without the file that it shares.
             File.Move(PackFile.SharedPath(_path), PackFile.SharedPath(finalPath), overwrite: true);
-            Posix.SyncFolder(folder.FullName);
+            DurableFiles.SyncFolder(folder.FullName);
         }
 
         File.Move(_path, finalPath, overwrite: true);
         if (_sharedBytes is null && File.Exists(PackFile.SharedPath(finalPath)))
         {
             // This pack was rebuilt, and holds all its chunks itself.
-            Posix.SyncFolder(folder.FullName);
+            DurableFiles.SyncFolder(folder.FullName);
             File.Delete(PackFile.SharedPath(finalPath));
         }
 

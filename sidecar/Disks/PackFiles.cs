@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Logging;
+using Rondo.Library;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol;
@@ -52,8 +53,8 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
             }
         }
 
-        Posix.SyncFolder(directory);
-        Posix.SyncFolder(Path.Combine(directory, ".."));
+        DurableFiles.SyncFolder(directory);
+        DurableFiles.SyncFolder(Path.Combine(directory, ".."));
         return packs;
     }
 
@@ -94,8 +95,8 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
 
     public void Sync(PackKey key)
     {
-        Posix.SyncFolder(Path.Combine(_packs, key.Name));
-        Posix.SyncFolder(_packs);
+        DurableFiles.SyncFolder(Path.Combine(_packs, key.Name));
+        DurableFiles.SyncFolder(_packs);
     }
 
     public void Delete(PackKey key)

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
+using Rondo.Library;
 
 namespace Rondo.Sidecar.Disks;
 
@@ -14,6 +15,12 @@ internal static class Posix
     private const int DontNeed = 4;
     private const int ExclusiveNoWait = 6;
     private const int CloseOnExec = 0x80000;
+    private const int NoWait = 0x800;
+    private const int SetSignal = 10;
+    private const int UrgentSignal = 23;
+    private const int SetLease = 1024;
+    private const int ReadLease = 0;
+    private const int TryAgain = 11;
 
     private static readonly int Direct = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? 0x10000 : 0x4000;
 
@@ -62,18 +69,11 @@ internal static class Posix
         }
     }
 
-    /// <summary>Makes the names in a folder durable.</summary>
-    public static void SyncFolder(string path)
-    {
-        using var folder = OpenFolder(path);
-        RandomAccess.FlushToDisk(folder);
-    }
-
     /// <summary>Takes the folder's advisory lock, which lasts until the handle is closed or the process ends.</summary>
     /// <returns>Null when another holds it.</returns>
     public static SafeFileHandle? TryLockFolder(string path)
     {
-        var folder = OpenFolder(path);
+        var folder = DurableFiles.OpenFolder(path);
         if (Flock(folder, ExclusiveNoWait) == 0)
         {
             return folder;
@@ -83,22 +83,32 @@ internal static class Posix
         return null;
     }
 
-    private static SafeFileHandle OpenFolder(string path)
+    /// <summary>
+    /// Whether some process has the file open for writing. Linux refuses a read lease then. False when that cannot be told, as for
+    /// another user's file.
+    /// </summary>
+    public static bool IsBeingWritten(string path)
     {
-        var flags = OperatingSystem.IsLinux() ? CloseOnExec : 0;
-        var descriptor = Open(Encoding.UTF8.GetBytes(path + '\0'), flags);
-        return descriptor >= 0
-            ? new(descriptor, ownsHandle: true)
-            : throw new IOException($"Cannot open {path}: {Marshal.GetLastPInvokeErrorMessage()}");
+        var descriptor = OperatingSystem.IsLinux() ? Open(Encoding.UTF8.GetBytes(path + '\0'), CloseOnExec | NoWait) : -1;
+        if (descriptor < 0)
+        {
+            return false;
+        }
+
+        // The lease ends with the handle. A writer who comes before that causes a signal, which must be one that is ignored.
+        using var file = new SafeFileHandle(descriptor, ownsHandle: true);
+        return Fcntl(file, SetSignal, UrgentSignal) == 0
+            && Fcntl(file, SetLease, ReadLease) != 0
+            && Marshal.GetLastPInvokeError() == TryAgain;
     }
 
-    [DllImport("libc", EntryPoint = "open", SetLastError = true)]
+    [DllImport("libc", EntryPoint = "open")]
     private static extern int Open(byte[] path, int flags);
 
     [DllImport("libc", EntryPoint = "link", SetLastError = true)]
     private static extern int HardLink(byte[] existing, byte[] name);
 
-    [DllImport("libc", EntryPoint = "fcntl")]
+    [DllImport("libc", EntryPoint = "fcntl", SetLastError = true)]
     private static extern int Fcntl(SafeFileHandle file, int command, int argument);
 
     [DllImport("libc", EntryPoint = "flock")]

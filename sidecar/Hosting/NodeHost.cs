@@ -68,7 +68,7 @@ internal static class NodeHost
         }
 
         var maps = app.Services.GetRequiredService<ClusterNode>().Context.Maps;
-        Serve(app, options.AdminPort, admin => admin.UseAdminSite(endpoints => endpoints.MapChangeRelays(maps)));
+        Serve(app, options.AdminPort, admin => admin.UseAdminSite(endpoints => endpoints.MapObjectRelays(maps)));
         Serve(app, options.NodePort, grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(to => to.MapGrpcService<GrpcAdapter>()));
     }
 

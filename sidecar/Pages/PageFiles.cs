@@ -2,7 +2,7 @@ using System.Collections.Frozen;
 using System.IO.Compression;
 using System.Reflection;
 using Microsoft.AspNetCore.Http;
-using Rondo.Publishing;
+using Rondo.Library;
 
 namespace Rondo.Sidecar.Pages;
 

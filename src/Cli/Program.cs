@@ -17,6 +17,8 @@ Command[] commands =
     StatusCommand.Create(),
     AddCommand.Create(),
     RemoveCommand.Create(),
+    UndoCommand.Create(),
+    RestoreCommand.Create(),
     ConsoleCommand.Create(),
     PlanCommand.Create(),
     IngestCommand.Create(),

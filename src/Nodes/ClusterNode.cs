@@ -32,7 +32,7 @@ internal abstract class ClusterNode
     /// </summary>
     public static bool IsForControlOnly(IMethod method) =>
         method.Name is "PushMap" or "Delete" or "Rebuild" or "TakeViews" or "ListArchive" or "InspectArchived" or "StoreInArchive"
-            or "ChangeArchived";
+            or "ChangeArchived" or "WriteArchivedSpec" or "ReadArchiveOwner";
 
     /// <summary>Hands the host each gRPC method with its handler, which must be called on the loop.</summary>
     public void Bind(ServiceBinderBase binder)
@@ -54,7 +54,6 @@ internal abstract class ClusterNode
     public NodeReport Describe()
     {
         var report = new NodeReport { Name = Context.Name, Pid = Context.ProcessId, Ready = Ready, MapNumber = Context.Map.Number };
-        report.KnowsArchive = true;
         DescribeRole(report);
         return report;
     }

@@ -9,7 +9,7 @@ public sealed class DependencyTests
     /// <summary>From the inside out. A project may refer only to those before it.</summary>
     private static readonly string[] Layers =
     [
-        "src/Core", "src/Api", "src/Protocol", "src/Media", "src/Nodes", "src/Control", "src/Simulation", "src/Publishing",
+        "src/Core", "src/Api", "src/Protocol", "src/Media", "src/Nodes", "src/Control", "src/Simulation", "src/Library",
         "sidecar", "operator", "src/Cli",
     ];
 

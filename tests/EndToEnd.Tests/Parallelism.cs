@@ -16,6 +16,8 @@ public sealed class LongestFirst : ITestCollectionOrderer
         nameof(Viewers.SharesViewerCluster),
         nameof(Publishing.OwnSiteTests),
         nameof(Publishing.SharesPublicCluster),
+        nameof(Archiving.RestoreTests),
+        nameof(Library.CrashTests),
         nameof(Viewers.DataLossTests),
         nameof(Players.SqueezeTests),
         nameof(Up.HealingTests),

@@ -50,7 +50,8 @@ public sealed class PublishingTests(Installation installation)
 
             Assert.Equal(HttpStatusCode.Accepted, (await api.DeleteAsync("objects/talk")).StatusCode);
             await Wait.UntilAsync(async () => await space.GetAsync<MediaObject>("talk") is null, "the object to go");
-            Assert.DoesNotContain(id, await space.KubectlAsync("exec main-uploads-0 -- find /data"));
+            await Wait.UntilAsync(
+                async () => !(await space.KubectlAsync("exec main-uploads-0 -- find /data")).Contains(id), "its upload to go");
         }
         finally
         {

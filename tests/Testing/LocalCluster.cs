@@ -37,7 +37,10 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     public Uri Admin => new($"http://127.0.0.1:{Port + 1}");
 
-    public HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false });
+    public string Token => File.ReadAllText(Path.Combine(Data, "admin-token")).Trim();
+
+    /// <summary>Sends the admin token with each request to an API.</summary>
+    public HttpClient Http => field ??= new(new WithToken(this));
 
     /// <summary>All that <c>rondo up</c> has printed since it was last started.</summary>
     public string Output => string.Join('\n', _output);
@@ -86,9 +89,9 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     /// <summary>Stops <c>rondo up</c> and starts it again at the same address.</summary>
     /// <param name="meanwhile">What to do while it is down.</param>
-    public async Task RestartAsync(Func<Task> meanwhile)
+    public async Task RestartAsync(Func<Task> meanwhile, string signal = "TERM")
     {
-        await StopAsync();
+        await StopAsync(signal);
         await meanwhile();
         Launch(Port, []);
         await Wait.ForAsync(IsUpAsync, up => up, _ => Diagnosis());
@@ -252,4 +255,17 @@ internal sealed class LocalCluster : IAsyncDisposable
     private async Task<bool> IsUpAsync() =>
         Output.Contains("The cluster is ready", StringComparison.Ordinal)
             && (await NodesAsync()).TrueForAll(node => (bool)node["ready"]!);
+
+    private sealed class WithToken(LocalCluster cluster) : DelegatingHandler(new SocketsHttpHandler { UseProxy = false })
+    {
+        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        {
+            if (request.RequestUri!.AbsolutePath.StartsWith("/api/", StringComparison.Ordinal))
+            {
+                request.Headers.Authorization ??= new("Bearer", cluster.Token);
+            }
+
+            return base.SendAsync(request, cancellationToken);
+        }
+    }
 }

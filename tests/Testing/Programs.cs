@@ -14,8 +14,14 @@ internal static class Programs
     /// <summary>The folder of a precompiled <c>rondo</c>, which starts sooner; else that of the one built with the tests.</summary>
     private static string App => Environment.GetEnvironmentVariable("RONDO_APP") ?? AppContext.BaseDirectory;
 
-    public static ProcessStartInfo Rondo(params IEnumerable<string> arguments) =>
-        Describe(Cli.Processes.ChildProcess.Dotnet, [Path.Combine(App, "rondo.dll"), .. arguments]);
+    public static ProcessStartInfo Rondo(params IEnumerable<string> arguments)
+    {
+        var start = Describe(Cli.Processes.ChildProcess.Dotnet, [Path.Combine(App, "rondo.dll"), .. arguments]);
+
+        // rondo up notes its port in the user's own folder, and one that is killed leaves that behind.
+        start.Environment["XDG_DATA_HOME"] = Path.Combine(AppContext.BaseDirectory, "user-data");
+        return start;
+    }
 
     public static Task<ProgramResult> RondoAsync(params IEnumerable<string> arguments) => RunAsync(Rondo(arguments));
 

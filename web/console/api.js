@@ -20,6 +20,15 @@ export const token = {
   /** @returns {Record<string, string>} */
   headers: () => (sessionStorage.getItem('token') ? { Authorization: `Bearer ${sessionStorage.getItem('token')}` } : {}),
 
+  /** A link from `rondo up` or `rondo console` signs in. Its token then leaves the address, so that it is not shared by mistake. */
+  takeFromAddress() {
+    const given = new URLSearchParams(location.hash.slice(1)).get('token');
+    if (given === null) return;
+    token.set(given);
+    token.isWanted = false;
+    history.replaceState(null, '', '#/');
+  },
+
   /** Set when the server has asked for one, until one is given. */
   isWanted: false,
 };
@@ -65,6 +74,12 @@ export const retryObject = name => call('POST', `${objectPath(name)}/retry`);
 
 /** @type {(name: string) => Promise<unknown>} */
 export const deleteObject = name => call('DELETE', objectPath(name));
+
+/** @type {(name: string) => Promise<unknown>} */
+export const undeleteObject = name => call('POST', `${objectPath(name)}/undelete`);
+
+/** @type {(name: string) => Promise<unknown>} */
+export const revertObject = name => call('POST', `${objectPath(name)}/revert`);
 
 /** @type {(name: string, seconds: number) => Promise<Links>} */
 export const getLinks = (name, seconds) => call('POST', `${objectPath(name)}/sign?${query({ seconds })}`);

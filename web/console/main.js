@@ -34,6 +34,7 @@ let { section, view } = route();
 let [reloading, reloadAgain] = [false, false];
 
 function route() {
+  token.takeFromAddress();
   const [, path, name, part] = location.hash.split('/');
   const section = sections.find(section => section.path === path) ?? sections[0];
   const open = part === 'details' ? detailsView : objectView;

@@ -66,7 +66,7 @@ interface LinkLoad {
 }
 
 interface MediaObject {
-  metadata: { name: string };
+  metadata: { name: string; deletionTimestamp?: string };
   status: {
     phase: Phase;
     tier?: 'Disk' | 'Archive' | 'Recalling';
@@ -83,7 +83,8 @@ interface MediaObject {
     strands?: Strand[];
     notes?: string[];
     failure?: { reason: string; message: string; attempts: number; retrying: boolean };
-    conditions: { type: string; status: string }[];
+    keptVersions?: { version: string; replacedAt: string }[];
+    conditions: { type: string; status: string; reason: string; message: string }[];
   };
 }
 

@@ -63,7 +63,7 @@ internal sealed class RecordedTitle : IChunkSink
             var placement = Placer.Place([.. addresses.Keys.Select(name => new StorageSite(name))], new(null, 1, 1, copies), number);
             var order = new IngestOrder(
                 new(NameOf(number), "1"),
-                IngestFingerprint.OfMedia(spec, ChunkDuration),
+                IngestFingerprint.Current.OfMedia(spec, ChunkDuration),
                 spec,
                 ChunkDuration,
                 placement,

@@ -42,7 +42,7 @@ public sealed record MediaClusterSpec
     [Description("A bucket that keeps a copy of every title, so that the library can be larger than the disks and outlive them.")]
     public ArchiveSpec? Archive { get; init; }
 
-    [Description("Tokens for the publishing API. With this set, remote callers need one to read, too.")]
+    [Description("Tokens for the publishing API, beside the admin token that every cluster has, and a volume for uploads.")]
     public ApiSpec? Api { get; init; }
 
     [Description("Where to say that an object has become Ready or Failed.")]

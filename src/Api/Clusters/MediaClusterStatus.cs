@@ -29,7 +29,8 @@ public sealed record MediaClusterStatus
     [Description("How many objects cannot be stored, repaired or moved for want of space.")]
     public int ObjectsWithoutRoom { get; init; }
 
-    [Description("Up to 2,000 objects that are gone while their data is not: it is in its grace, or on a node that is away.")]
+    [Description("Up to 2,000 objects that are gone while their data is not: it is in its grace, on a node that is away, "
+        + "or in a bucket that has not been told yet.")]
     public IReadOnlyList<PendingDeletion>? Deletions { get; init; }
 
     [Description("Ready, DataWhole, NodesHealthy, Progressing, Reconciled, SpecSound, DrainHeld, VolumesSized and ScalingLimited.")]
@@ -43,6 +44,21 @@ public sealed record PendingDeletion
 
     [Description("When its data is deleted; left out, as soon as it can be. Until then, an object of that name and source adopts it.")]
     public DateTime? After { get; init; }
+
+    [Description("True when this is about the bucket, which has yet to be told. Otherwise it is about the disks.")]
+    public bool? InArchive { get; init; }
+
+    [Description("The versions to delete. Earlier ones that belong to nothing else go too. Left out: all of that name.")]
+    public IReadOnlyList<string>? Versions { get; init; }
+
+    [Description("The identity that the object had. An object of that name and source gets it back.")]
+    public string? Id { get; init; }
+
+    [Description("Identifies that source.")]
+    public string? Source { get; init; }
+
+    [Description("The views that the object had.")]
+    public long? Views { get; init; }
 }
 
 public sealed record RoleStatus

@@ -8,21 +8,21 @@ namespace Rondo.Api.Clusters;
 
 public sealed record ApiSpec
 {
-    [Description("A Secret in the same namespace. Each entry is a token of at least 16 characters, which may do everything.")]
+    [Description("A Secret in the same namespace. Each entry is a token of at least 16 characters, which may change objects.")]
     [Pattern(SourceSpec.NamePattern)]
     [Bounds(1, 253)]
-    public required string TokensSecret { get; init; }
+    public string? TokensSecret { get; init; }
 
     [Description("A Secret with tokens that may only read.")]
     [Pattern(SourceSpec.NamePattern)]
     [Bounds(1, 253)]
     public string? ReadOnlyTokensSecret { get; init; }
 
-    [Description("The Secrets that a remote caller may name as a source's credentials. Left out: none.")]
+    [Description("The Secrets that those tokens may name as a source's credentials. Left out: none.")]
     [Bounds(0, 64)]
     public IReadOnlyList<string>? SourceSecrets { get; init; }
 
-    [Description("The volume that holds uploaded files for as long as their objects exist. Kubernetes only.")]
+    [Description("The volume that holds uploaded files for as long as their objects need them. Kubernetes only.")]
     public UploadsSpec? Uploads { get; init; }
 }
 

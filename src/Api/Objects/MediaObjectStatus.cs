@@ -22,6 +22,9 @@ public enum StorageTier
 
 public sealed record MediaObjectStatus
 {
+    /// <summary>How the message begins while a rope holds up the object's deletion.</summary>
+    internal const string DeletionHeld = "Deletion is held";
+
     [Description("Where the object stands. While a new version is ingested, or after it failed, the old one still plays.")]
     public ObjectPhase Phase { get; init; }
 
@@ -31,6 +34,9 @@ public sealed record MediaObjectStatus
     [Description("The generation of the spec that this status describes.")]
     public long ObservedGeneration { get; init; }
 
+    [Description("What signed links, views and kept data belong to. Another object of the same name has another.")]
+    public string? Id { get; init; }
+
     [Description("How many percent of the running ingest, repair or restripe are done.")]
     public int? Progress { get; init; }
 
@@ -39,6 +45,12 @@ public sealed record MediaObjectStatus
 
     [Description("Identifies the source and the ingest settings that the version was made from.")]
     public string? Fingerprint { get; init; }
+
+    [Description("The spec that the version stands for, and the files that it was made from.")]
+    public MadeFromStatus? MadeFrom { get; init; }
+
+    [Description("Replaced versions that are kept for deletion.keepFor, oldest first.")]
+    public IReadOnlyList<KeptVersionStatus>? KeptVersions { get; init; }
 
     [Description("The name that people see: spec.title, or else that of the source's file.")]
     public string? Title { get; init; }
@@ -77,7 +89,7 @@ public sealed record MediaObjectStatus
     public FailureStatus? Failure { get; init; }
 
     [Description("Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. "
-        + "Archived: the version has been verified in the bucket.")]
+        + "Archived: the bucket has the spec, and a verified copy of the version.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
 }
 

@@ -15,6 +15,9 @@ public sealed record SourceSpec
     /// <summary>Names of Secrets, claims and objects. They become folder names, so they must hold no slash.</summary>
     internal const string NamePattern = @"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
 
+    /// <summary>No file system allows a NUL character in a name.</summary>
+    internal const string PathPattern = @"^[^\x00]*$";
+
     [Description("An HTTP or HTTPS address.")]
     [Pattern("^https?://.+")]
     [Bounds(1, 4096)]
@@ -27,10 +30,11 @@ public sealed record SourceSpec
     public ClaimSource? Claim { get; init; }
 
     [Description("A local file, relative to the manifest. Only under rondo up.")]
+    [Pattern(PathPattern)]
     [Bounds(1, 4096)]
     public string? Path { get; init; }
 
-    [Description("The id of a finished upload, which ends its address. The file is deleted with the object.")]
+    [Description("The id of a finished upload, which ends its address. The file is deleted when no object or stored version needs it.")]
     [Pattern("^[0-9a-f]{32}$")]
     [Bounds(32, 32)]
     public string? Upload { get; init; }
@@ -63,6 +67,7 @@ public sealed record ClaimSource
     public required string Name { get; init; }
 
     [Description("The file's path from the root of the volume.")]
+    [Pattern(SourceSpec.PathPattern)]
     [Bounds(1, 4096)]
     public required string Path { get; init; }
 }

@@ -72,7 +72,8 @@ internal sealed class ShapeCheck
         (ShapeKind.Record, JsonValueKind.Object) => VisitRecord(shape, node!.AsObject(), path),
         (ShapeKind.Map, JsonValueKind.Object) => VisitMap(shape, node!.AsObject(), path),
         (ShapeKind.List, JsonValueKind.Array) => VisitList(shape, node!.AsArray(), path),
-        (ShapeKind.Opaque, JsonValueKind.Object) or (ShapeKind.Time, JsonValueKind.String) => null,
+        (ShapeKind.Opaque, JsonValueKind.Object) => null,
+        (ShapeKind.Time, JsonValueKind.String) when JsonSerializer.SerializeToElement(node).TryGetDateTime(out _) => null,
         (ShapeKind.Boolean, JsonValueKind.True or JsonValueKind.False) => null,
         (ShapeKind.Text, JsonValueKind.String) => CheckText(shape, (string)node!),
         (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),
@@ -157,6 +158,7 @@ internal sealed class ShapeCheck
     private static string? CheckText(Shape shape, string text) => shape switch
     {
         { Choices: { } choices } when !choices.Contains(text) => $"must be one of {string.Join(", ", choices)}, not '{text}'",
+        { Pattern: not null } when text.Contains('\0', StringComparison.Ordinal) => "must not hold a NUL character",
         { Pattern: { } pattern } when !Matches(text, pattern) => $"must match {pattern}",
         _ => CheckBounds(shape, text.EnumerateRunes().Count(), " characters"),
     };
@@ -185,7 +187,8 @@ internal sealed class ShapeCheck
     private static string Expected(ShapeKind kind) => kind switch
     {
         ShapeKind.List => "a list",
-        ShapeKind.Text or ShapeKind.Time => "text",
+        ShapeKind.Text => "text",
+        ShapeKind.Time => "a time such as 2027-01-11T09:00:00Z, which in UTC is in the years 1 to 9999",
         ShapeKind.Integer => "a whole number",
         ShapeKind.Number => "a number",
         ShapeKind.Boolean => "true or false",

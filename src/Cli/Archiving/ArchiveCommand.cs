@@ -4,7 +4,6 @@ using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Help;
-using Rondo.Control.Objects;
 using Rondo.Nodes.Storage.Archiving;
 using Rondo.Protocol;
 using Rondo.Sidecar.Buckets;
@@ -22,7 +21,7 @@ internal static class ArchiveCommand
         var region = new Option<string>("--region") { HelpName = "name", Description = "As in spec.archive.s3." };
         var endpoint = new Option<string>("--endpoint") { HelpName = "url", Description = "As in spec.archive.s3." };
         var cluster = new Option<string>("--cluster") { HelpName = "name", Description = "The MediaCluster to name. Left out: as before." };
-        var command = new Command("archived", "Print a MediaObject for each title in an archive, for a cluster to adopt.")
+        var command = new Command("archived", "Print a MediaObject for each object in an archive, for a cluster to adopt.")
         {
             bucket, prefix, region, endpoint, cluster,
         };
@@ -55,47 +54,25 @@ internal static class ArchiveCommand
 
     private static async Task<int> PrintAsync(S3Bucket bucket, string? cluster, CancellationToken cancel)
     {
-        var keys = (await bucket.ListAsync(ArchiveFormat.Titles, cancel)).Concat(await bucket.ListAsync(ArchiveFormat.Notes, cancel));
-        var newest = ArchiveFormat.EntriesOf(keys.Select(file => file.Key))
-            .Where(entry => entry is { IsStored: true, HasDeleteAt: false })
-            .Select(entry => entry.Id.ToVersion())
-            .OrderBy(id => id.Name, StringComparer.Ordinal)
-            .ThenByDescending(id => id.Version, StringComparer.Ordinal)
-            .DistinctBy(id => id.Name)
-            .ToList();
-        var damaged = 0;
-        foreach (var key in newest.Select(ArchiveFormat.TitleKey))
+        var library = new ArchivedLibrary(
+            folder => bucket.ListAsync(folder, cancel),
+            async key => ArchiveFormat.Open(await bucket.GetAsync(key, cancel), ArchiveRecord.Parser));
+        var all = await ArchivedLibrary.ReadAllAsync(library.ReadPageAsync);
+        foreach (var archived in all.Manifests.Select(ApiJson.Read<MediaObject>))
         {
-            if (ArchiveFormat.Open(await bucket.GetAsync(key, cancel), ArchiveRecord.Parser) is { } record)
-            {
-                // JSON is YAML too, and needs no care about which words a YAML reader would take for numbers.
-                Console.WriteLine($"---\n{JsonSerializer.Serialize(ManifestOf(record, cluster), Indented)}");
-            }
-            else
-            {
-                damaged++;
-                await Console.Error.WriteLineAsync($"{key} is damaged, so its title is left out.");
-            }
+            var manifest = archived with { Spec = archived.Spec with { Cluster = cluster ?? archived.Spec.Cluster } };
+
+            // JSON is YAML too, and needs no care about which words a YAML reader would take for numbers.
+            Console.WriteLine($"---\n{JsonSerializer.Serialize(manifest, Indented)}");
         }
 
-        return newest.Count > 0 ? Math.Min(damaged, 1) : throw new CommandException("There are no titles under that prefix.");
-    }
-
-    private static MediaObject ManifestOf(ArchiveRecord record, string? cluster)
-    {
-        var archived = ApiJson.Read<MediaObject>(record.ResourceJson);
-        var spec = archived.Spec with { Cluster = cluster ?? archived.Spec.Cluster };
-        return archived with
+        foreach (var key in all.Damaged)
         {
-            Metadata = new()
-            {
-                Name = record.Title.Id.Name,
-                Labels = archived.Metadata.Labels,
-                Annotations =
-                    new Dictionary<string, string> { [ObjectAnnotations.Restored] = DesiredState.RestoredMark(spec, record.Fingerprint) },
-            },
-            Spec = spec,
-            Status = null,
-        };
+            await Console.Error.WriteLineAsync($"{key} is damaged, so its object is left out or has an earlier spec.");
+        }
+
+        return all is { Manifests: [], Damaged: [] }
+            ? throw new CommandException("There are no titles under that prefix.")
+            : Math.Min(all.Damaged.Count, 1);
     }
 }

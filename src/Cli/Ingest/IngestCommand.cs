@@ -49,6 +49,7 @@ internal static class IngestCommand
                 Spec = order.Spec,
                 ChunkDuration = order.ChunkDuration,
                 RoomBytes = order.RoomBytes,
+                StoredSubtitles = order.StoredSubtitles,
                 ScratchDirectory = parsed.GetRequiredValue(scratch),
                 PathRoot = parsed.GetValue(paths),
                 ClaimsRoot = parsed.GetValue(claims),

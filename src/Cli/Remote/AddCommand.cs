@@ -21,7 +21,7 @@ internal static class AddCommand
         var title = new Option<string>("--title") { HelpName = "text", Description = "The name that people see. Left out: the file's." };
         var replace = new Option<bool>("--replace")
         {
-            Description = "Replace an object of that name. Its viewers finish the old version.",
+            Description = "Replace the video of that name. It keeps its title, subtitles and links.",
         };
         var noWait = new Option<bool>("--no-wait") { Description = "Return without waiting for the ingest." };
         var json = new Option<bool>("--json") { Description = "Print the object as JSON." };
@@ -32,8 +32,9 @@ internal static class AddCommand
             var resource = Describe(parsed.GetRequiredValue(source), parsed.GetValue(name), parsed.GetValue(title));
             var called = resource.Metadata.Name;
             using var target = await where.ConnectAsync(parsed, cancel);
-            if (!parsed.GetValue(replace) && await target.FindAsync(called, cancel) is { } existing
-                && existing.Status is not { Phase: ObjectPhase.Failed, Version: null })
+            var existing = await target.FindAsync(called, cancel);
+            var neverPlayed = existing?.Status is { Phase: ObjectPhase.Failed, Version: null };
+            if (existing is not null && !neverPlayed && !parsed.GetValue(replace))
             {
                 throw new CommandException($"There is already an object named {called}. Give --replace, or another --name.");
             }
@@ -41,10 +42,14 @@ internal static class AddCommand
             var terminal = new Terminal { Quiet = parsed.GetValue(json) };
             await terminal.WithProgressAsync(async () =>
             {
-                resource = await target.PutAsync(resource, terminal, cancel);
+                var newTitle = neverPlayed ? resource.Spec.Title : parsed.GetValue(title) ?? existing?.DisplayName();
+                resource = existing is null
+                    ? await target.CreateAsync(resource, terminal, cancel)
+                    : await target.ReplaceSourceAsync(existing, resource.Spec.Source!, newTitle, terminal, cancel);
                 if (!parsed.GetValue(noWait))
                 {
                     resource = await AwaitIngestAsync(target, resource, terminal, cancel);
+                    await target.TidyAsync(cancel);
                 }
             });
             if (parsed.GetValue(json))
@@ -107,7 +112,8 @@ internal static class AddCommand
                 case ObjectPhase.Ready or ObjectPhase.Degraded:
                     return resource;
                 case ObjectPhase.Failed:
-                    throw new CommandException($"{name} failed: {status.Message} `rondo remove {name}` deletes the object.");
+                    var hint = status.Version is null ? $" `rondo remove {name}` deletes the object." : "";
+                    throw new CommandException($"{name} failed: {status.Message}{hint}");
                 case ObjectPhase.Pending when status.Message != lastMessage:
                     lastMessage = status.Message;
                     terminal.Say($"{name}: {status.Message}");

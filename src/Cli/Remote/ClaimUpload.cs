@@ -27,6 +27,19 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     private readonly string _name = $"{cluster}-upload-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
     private bool _handedOver;
 
+    /// <summary>Deletes the claims that were handed to an object, and that its spec no longer names.</summary>
+    public static async Task DeleteEarlierAsync(Kubectl kubectl, MediaObject owner, CancellationToken cancel)
+    {
+        var owned = (await kubectl.ListAsync("pvc", cancel))
+            .Select(claim => claim!["metadata"]!)
+            .Where(claim => (string?)claim["ownerReferences"]?[0]?["uid"] == owner.Metadata.Uid)
+            .Select(claim => (string)claim["name"]!);
+        foreach (var name in owned.Except(SpecReferences.Claims(owner.Spec)))
+        {
+            await kubectl.RunAsync(["delete", "pvc", name, "--wait=false"], cancel);
+        }
+    }
+
     public async Task<ClaimSource> SendAsync(string path, Terminal terminal, CancellationToken cancel)
     {
         await using var file = File.OpenRead(path);
@@ -57,8 +70,7 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     }
 
     /// <summary>Has Kubernetes delete the claim with the object.</summary>
-    /// <param name="replacedClaim">The object's last source, which is deleted if it was an upload too.</param>
-    public async Task HandOverAsync(MediaObject owner, string? replacedClaim, CancellationToken cancel)
+    public async Task HandOverAsync(MediaObject owner, CancellationToken cancel)
     {
         _handedOver = true;
         var patch = new
@@ -69,11 +81,6 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
             },
         };
         await kubectl.RunAsync(["patch", "pvc", _name, "--type=merge", $"--patch={ApiJson.Write(patch)}"], cancel);
-        var replaced = replacedClaim is null ? null : await kubectl.GetAsync("pvc", replacedClaim, cancel);
-        if ((string?)replaced?["metadata"]?["ownerReferences"]?[0]?["uid"] == owner.Metadata.Uid)
-        {
-            await kubectl.RunAsync(["delete", "pvc", replacedClaim!, "--wait=false"], cancel);
-        }
     }
 
     public async ValueTask DisposeAsync()

@@ -6,6 +6,9 @@ namespace Rondo.Cli.Remote;
 
 internal static class ConsoleCommand
 {
+    /// <summary>A link that signs in. A browser sends no fragment to a server, so the token gets into no log.</summary>
+    public static Uri LinkTo(Uri admin, string? token) => new(admin, $"#token={Uri.EscapeDataString(token ?? "")}");
+
     public static Command Create()
     {
         var localPort = new Option<int>("--local-port")
@@ -21,10 +24,11 @@ internal static class ConsoleCommand
         {
             using var target = await where.ConnectAsync(parsed, cancel);
             var admin = await target.OpenAdminAsync(parsed.GetValue(localPort), cancel);
-            Console.WriteLine($"Console: {admin.Url}");
+            var link = LinkTo(admin.Url, admin.Token);
+            Console.WriteLine($"Console: {link}");
             if (!parsed.GetValue(noOpen))
             {
-                Browser.TryOpen(admin.Url);
+                Browser.TryOpen(link);
             }
 
             if (target is KubernetesTarget)

@@ -13,9 +13,16 @@ internal interface IClusterTarget : IDisposable
 
     Task<MediaObject?> FindAsync(string name, CancellationToken cancel);
 
-    /// <summary>Creates or replaces an object. A <c>path</c> source is a full path on this machine.</summary>
+    /// <summary>Fails if the name is taken. Here and below, a <c>path</c> source is a full path on this machine.</summary>
     /// <returns>The object as it was taken, with its generation.</returns>
-    Task<MediaObject> PutAsync(MediaObject resource, Terminal terminal, CancellationToken cancel);
+    Task<MediaObject> CreateAsync(MediaObject resource, Terminal terminal, CancellationToken cancel);
+
+    /// <summary>Gives an object another source, and perhaps another title. The rest of its spec stays.</summary>
+    Task<MediaObject> ReplaceSourceAsync(
+        MediaObject existing, SourceSpec source, string? title, Terminal terminal, CancellationToken cancel);
+
+    /// <summary>Call this when the new source plays. Deletes the copies that this command made of earlier ones.</summary>
+    Task TidyAsync(CancellationToken cancel);
 
     Task RemoveAsync(string name, CancellationToken cancel);
 

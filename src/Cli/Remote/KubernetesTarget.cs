@@ -1,11 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
+using Rondo.Library;
 
 namespace Rondo.Cli.Remote;
 
@@ -18,6 +20,7 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
     private Process? _forward;
     private AdminClient? _admin;
+    private MediaObject? _replaced;
 
     /// <param name="name">Null when the namespace has only one cluster.</param>
     public static async Task<IClusterTarget> ConnectAsync(Kubectl kubectl, string? name, CancellationToken cancel)
@@ -40,6 +43,7 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
 
     public async Task<AdminClient> OpenAdminAsync(int localPort, CancellationToken cancel)
     {
+        var token = AdminClient.GivenToken ?? await AdminTokenAsync(cancel);
         var pod = await RunningPodAsync(cancel);
         var ports = localPort == 0 ? $":{AdminPort}" : $"{localPort}:{AdminPort}";
         var start = kubectl.Describe("port-forward", "--address=127.0.0.1", $"pod/{pod}", ports);
@@ -58,7 +62,8 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
             _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel),
             _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
         var port = int.Parse(forwarding.Groups[1].Value, CultureInfo.InvariantCulture);
-        _admin = new(port, $"The admin port of {cluster} does not answer. See `kubectl describe mediacluster {cluster}`.")
+        var hint = $"See `kubectl describe mediacluster {cluster}`.";
+        _admin = new(port, token, $"The admin port of {cluster} does not answer. {hint}", $"{pod} does not know the token yet. {hint}")
         {
             Closed = closed,
         };
@@ -76,36 +81,53 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
             : throw new CommandException($"{name} belongs to the cluster {found.Spec.Cluster}.");
     }
 
-    public async Task<MediaObject> PutAsync(MediaObject resource, Terminal terminal, CancellationToken cancel)
+    public async Task<MediaObject> CreateAsync(MediaObject resource, Terminal terminal, CancellationToken cancel)
     {
-        var name = resource.Metadata.Name;
-        await using var upload = resource.Spec.Source?.Path is null ? null : new ClaimUpload(kubectl, cluster);
-        var source = upload is null
-            ? resource.Spec.Source
-            : new() { Claim = await upload.SendAsync(resource.Spec.Source!.Path!, terminal, cancel) };
-        var existing = await FindAsync(name, cancel);
-        var document = resource with
-        {
-            Metadata = existing?.Metadata ?? resource.Metadata,
-            Spec = resource.Spec with { Cluster = cluster, Source = source },
-        };
-        var stored = Read(await kubectl.SendAsync(existing is null ? "create" : "replace", ApiJson.Write(document), cancel))!;
-        if (upload is not null)
-        {
-            await upload.HandOverAsync(stored, existing?.Spec.Source?.Claim?.Name, cancel);
-        }
+        return await WithSourceAsync(resource.Spec.Source!, terminal, StoreAsync, cancel);
 
-        return stored;
+        async Task<MediaObject> StoreAsync(SourceSpec source)
+        {
+            var document = resource with { Spec = resource.Spec with { Cluster = cluster, Source = source } };
+            return Read(await kubectl.SendAsync("create", ApiJson.Write(document), cancel))!;
+        }
     }
 
+    public async Task<MediaObject> ReplaceSourceAsync(
+        MediaObject existing, SourceSpec source, string? title, Terminal terminal, CancellationToken cancel)
+    {
+        _replaced = await WithSourceAsync(source, terminal, StoreAsync, cancel);
+        return _replaced;
+
+        Task<MediaObject> StoreAsync(SourceSpec reachable)
+        {
+            // A merge would keep the former source's other fields, such as its credentials.
+            var change = SourceChange.Of(reachable, title);
+            foreach (var (field, _) in JsonSerializer.SerializeToNode(existing.Spec.Source, ApiJson.Options)?.AsObject() ?? [])
+            {
+                change["source"]!.AsObject().TryAdd(field, null);
+            }
+
+            return PatchAsync(existing.Metadata.Name, new { spec = change }, cancel);
+        }
+    }
+
+    public Task TidyAsync(CancellationToken cancel) =>
+        _replaced is null ? Task.CompletedTask : ClaimUpload.DeleteEarlierAsync(kubectl, _replaced, cancel);
+
+    /// <summary>Unlike <c>kubectl delete</c>, this order can be taken back while a rope holds it up.</summary>
     public async Task RemoveAsync(string name, CancellationToken cancel)
     {
-        if (await FindAsync(name, cancel) is null)
+        if (await FindAsync(name, cancel) is not null)
         {
-            throw CommandException.NoSuchObject(name);
+            var annotations = new Dictionary<string, string> { [ObjectAnnotations.DeleteOrdered] = $"{DateTime.UtcNow:O}" };
+            await PatchAsync(name, new { metadata = new { annotations } }, cancel);
+            return;
         }
 
-        await kubectl.RunAsync(["delete", Objects, "--wait=false", "--", name], cancel);
+        var unclaimed = (await kubectl.GetAsync("mediacluster", cluster, cancel))?["status"]?["unclaimed"]?.AsArray() ?? [];
+        await (unclaimed.Any(one => (string?)one == name)
+            ? kubectl.SendAsync("create", ApiJson.Write(ObjectOrders.Eraser(name, cluster)), cancel)
+            : throw CommandException.NoSuchObject(name));
     }
 
     public async Task<string> ViewerUrlAsync(CancellationToken cancel)
@@ -129,6 +151,43 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
     }
 
     private static MediaObject? Read(JsonNode? json) => json.Deserialize<MediaObject>(ApiJson.Options);
+
+    private async Task<string> AdminTokenAsync(CancellationToken cancel)
+    {
+        var name = ApiTokens.AdminSecretOf(cluster);
+        try
+        {
+            return (string?)(await kubectl.GetAsync("secret", name, cancel))?["data"]?[ApiTokens.AdminKey] is { } encoded
+                ? Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Trim()
+                : throw new CommandException("The operator has not made it yet.");
+        }
+        catch (CommandException error)
+        {
+            throw new CommandException(
+                $"The Secret {name} cannot be read. {error.Message.TrimEnd('.')}. A token in {AdminClient.TokenVariable} can stand in.");
+        }
+    }
+
+    private async Task<MediaObject> PatchAsync(string name, object patch, CancellationToken cancel) =>
+        Read(JsonNode.Parse(await kubectl.RunAsync(
+            ["patch", Objects, "--type=merge", "--patch-file=/dev/stdin", "--output=json", "--", name],
+            cancel,
+            input => input.WriteAsync(Encoding.UTF8.GetBytes(ApiJson.Write(patch)), cancel).AsTask())))!;
+
+    /// <summary>Copies a local file to a claim first, which then belongs to the object that is stored.</summary>
+    private async Task<MediaObject> WithSourceAsync(
+        SourceSpec source, Terminal terminal, Func<SourceSpec, Task<MediaObject>> store, CancellationToken cancel)
+    {
+        if (source.Path is null)
+        {
+            return await store(source);
+        }
+
+        await using var upload = new ClaimUpload(kubectl, cluster);
+        var stored = await store(new() { Claim = await upload.SendAsync(source.Path, terminal, cancel) });
+        await upload.HandOverAsync(stored, cancel);
+        return stored;
+    }
 
     /// <summary>Every node serves the admin site, but only an interface node can play. Those sort first by name.</summary>
     private async Task<string> RunningPodAsync(CancellationToken cancel)

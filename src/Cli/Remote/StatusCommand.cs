@@ -1,5 +1,8 @@
 using System.CommandLine;
+using System.Text.Json;
 using System.Text.Json.Nodes;
+using Rondo.Api;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Help;
 
@@ -68,8 +71,10 @@ internal static class StatusCommand
 
         if (cluster["unclaimed"] is JsonArray { Count: > 0 } unclaimed)
         {
-            var dates = (cluster["deletions"]?.AsArray() ?? []).ToDictionary(one => $"{one!["name"]}", one => (DateTime)one!["after"]!);
-            var names = unclaimed.Select(name => dates.TryGetValue($"{name}", out var date) ? $"{name} (until {date:u})" : $"{name}");
+            var dates = (cluster["deletions"].Deserialize<PendingDeletion[]>(ApiJson.Options) ?? [])
+                .Where(deletion => deletion.InArchive != true)
+                .ToLookup(deletion => deletion.Name, deletion => deletion.After);
+            var names = unclaimed.Select(name => dates[$"{name}"].Max() is { } date ? $"{name} (until {date:u})" : $"{name}");
             Console.WriteLine($"\nStored without an object: {string.Join(", ", names)}. `rondo remove NAME` frees the space.");
         }
     }
@@ -97,6 +102,11 @@ internal static class StatusCommand
             {
                 Console.WriteLine($"Note: {note}");
             }
+        }
+
+        foreach (var kept in status.KeptVersions ?? [])
+        {
+            Console.WriteLine($"Kept: version {kept.Version}, replaced at {kept.ReplacedAt:u}. `rondo undo {name}` goes back.");
         }
     }
 
@@ -169,9 +179,16 @@ internal static class StatusCommand
             status.Bytes is { } bytes ? Figures.Bytes(bytes) : null,
             $"{status.Placement?.StripeFactor}",
             $"{status.Placement?.Copies}",
-            status.Message ?? (status.Tier == StorageTier.Archive ? "Only in the archive." : null),
+            status.Message ?? ArchiveNote(status),
         ];
     }
+
+    private static string? ArchiveNote(MediaObjectStatus status) => StatusConditions.Find(status.Conditions, "Archived") switch
+    {
+        { Status: "False", Reason: "ArchiveUnreadable" or "ArchiveFailed" } trouble => trouble.Message,
+        { Status: "False" } => "Not in the archive yet.",
+        _ => status.Tier == StorageTier.Archive ? "Only in the archive." : null,
+    };
 
     private static string?[] StrandRow(StrandStatus strand) =>
     [

@@ -12,6 +12,12 @@ internal sealed class TargetOptions
         Description = $"The --port of a rondo up on this machine; {UpCommand.DefaultPort} if left out.",
     }.Between(1, UpCommand.MaxPort);
 
+    private readonly Option<string> _data = new("--data")
+    {
+        HelpName = "dir",
+        Description = "Its data folder, which has its port and its token. Needed only if another user started it.",
+    };
+
     private readonly Option<bool> _kubernetes = new("--kubernetes", "-k")
     {
         Description = "Use kubectl's current context. Implied by the next three options, and by running as kubectl rondo.",
@@ -27,7 +33,7 @@ internal sealed class TargetOptions
 
     public TargetOptions(Command command)
     {
-        foreach (var option in (Option[])[_port, _kubernetes, _cluster, _namespace, _context])
+        foreach (var option in (Option[])[_port, _data, _kubernetes, _cluster, _namespace, _context])
         {
             command.Add(option);
         }
@@ -36,18 +42,20 @@ internal sealed class TargetOptions
     public async Task<IClusterTarget> ConnectAsync(ParseResult parsed, CancellationToken cancel)
     {
         var port = parsed.GetValue(_port);
+        var data = parsed.GetValue(_data);
+        var isLocal = port is not null || data is not null;
         var cluster = parsed.GetValue(_cluster);
         var ns = parsed.GetValue(_namespace);
         var context = parsed.GetValue(_context);
         var asked = parsed.GetValue(_kubernetes) || (cluster ?? ns ?? context) is not null;
-        if (asked && port is not null)
+        if (asked && isLocal)
         {
-            throw new CommandException("--port names a rondo up, so it does not go with the options for Kubernetes.");
+            throw new CommandException("--port and --data name a rondo up, so they do not go with the options for Kubernetes.");
         }
 
-        return asked || (port is null && IsKubectlPlugin())
+        return asked || (!isLocal && IsKubectlPlugin())
             ? await KubernetesTarget.ConnectAsync(new(context, ns), cluster, cancel)
-            : new LocalTarget(port ?? UpCommand.DefaultPort);
+            : LocalTarget.Find(port, data);
     }
 
     /// <summary>

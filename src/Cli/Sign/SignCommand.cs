@@ -26,23 +26,28 @@ internal static partial class SignCommand
             Description = "That entry's name. Left out: the file's name.",
         };
         var expires = DurationOption.Create("--expires", "For how long the URL can start a stream. Left out: 1h.");
+        var id = new Option<string>("--id")
+        {
+            HelpName = "id",
+            Description = "The object's status.id. Left out: the URL plays whatever object has the name.",
+        };
         var command = new Command("sign", "Print a playback URL with an expiring signature.")
         {
-            url, keyFile.AcceptExistingOnly(), keyName, expires,
+            url, keyFile.AcceptExistingOnly(), keyName, expires, id,
         };
         command.SetAction(parsed =>
         {
             var file = parsed.GetRequiredValue(keyFile);
             var signature = new UrlSignature(parsed.GetValue(keyName) ?? file.Name,
                 DateTimeOffset.UtcNow + (parsed.GetValue(expires) ?? DefaultExpiry));
-            Console.WriteLine(Sign(parsed.GetRequiredValue(url), signature, File.ReadAllBytes(file.FullName)));
+            Console.WriteLine(Sign(parsed.GetRequiredValue(url), parsed.GetValue(id), signature, File.ReadAllBytes(file.FullName)));
         });
         return command.WithExamples(
             ("rondo sign https://tv.example.org/play/movie/master.m3u8 --key-file 2026-a --expires 10m",
                 "Uses the Secret's entry 2026-a."));
     }
 
-    private static string Sign(string url, UrlSignature signature, byte[] key)
+    private static string Sign(string url, string? id, UrlSignature signature, byte[] key)
     {
         if (key.AsSpan().TrimEnd("\r\n"u8).Length < MinKeyBytes)
         {
@@ -61,7 +66,7 @@ internal static partial class SignCommand
         }
 
         var separator = url.Contains('?') ? '&' : '?';
-        return $"{url}{separator}{UrlSignature.Parameter}={signature.Write(match.Groups["name"].Value, key)}";
+        return $"{url}{separator}{UrlSignature.Parameter}={signature.Write(match.Groups["name"].Value, id, key)}";
     }
 
     [GeneratedRegex("^[-._A-Za-z0-9]+$")]

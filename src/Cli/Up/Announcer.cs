@@ -41,12 +41,13 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
         }
 
         _healing = seen.Healing;
-        foreach (var warning in seen.Warnings.Except(_warnings))
+        string[] warnings = [.. seen.Warnings.Append(seen.ArchiveTrouble).OfType<string>()];
+        foreach (var warning in warnings.Except(_warnings))
         {
             terminal.Warn(warning);
         }
 
-        _warnings = seen.Warnings;
+        _warnings = warnings;
         foreach (var node in seen.Nodes.Where(node => node.Slow))
         {
             var isNew = _slow.Add(node.Member.Name);
@@ -62,7 +63,7 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
     {
         if (failure is not null && !_cannotSave)
         {
-            terminal.Warn($"The objects' records cannot be saved for now. Stored titles play on, and can be removed. {failure}");
+            terminal.Warn($"Nothing can be added or edited for now. Stored titles play on, and can be removed. {failure}");
         }
 
         _cannotSave = failure is not null;

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Rondo.Api.Clusters;
+using Rondo.Library;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
@@ -42,13 +44,17 @@ internal sealed class DataFolder : IDisposable
         }
 
         DeleteIfThere(Scratch);
+        AdminToken = ApiTokens.AdminOrNew(AdminFiles.TokenIn(Root));
     }
 
     public string Root { get; }
 
     public string Logs => Path.Combine(Root, "logs");
 
-    public string Objects => Path.Combine(Control, "objects");
+    /// <summary>The token with every right. <see cref="AdminFiles"/> stores it.</summary>
+    public string AdminToken { get; }
+
+    public string Library => Path.Combine(Control, "library.db");
 
     public string Scratch => Path.Combine(Control, "scratch");
 
@@ -60,9 +66,7 @@ internal sealed class DataFolder : IDisposable
 
     public string Uploads => Path.Combine(Root, "uploads");
 
-    public string Deletions => Path.Combine(Control, "deletions.json");
-
-    private string Control => Path.Combine(Root, "control");
+    public string Control => Path.Combine(Root, "control");
 
     /// <summary>A file that has the text already is left alone, so that a start on a full disk writes nothing.</summary>
     public static void Replace(string path, string text)
@@ -73,8 +77,7 @@ internal sealed class DataFolder : IDisposable
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        File.WriteAllText(path + ".new", text);
-        File.Move(path + ".new", path, overwrite: true);
+        DurableFiles.Replace(path, text);
     }
 
     public static void DeleteIfThere(string directory)

@@ -3,24 +3,24 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Manifests;
 using Rondo.Api.Objects;
 using Rondo.Cli.Processes;
+using Rondo.Cli.Up.Objects;
 using Rondo.Cli.Workspaces;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>
-/// The current desired state: the files that <c>rondo up</c> was given, and the objects added since. Callers must serialise
-/// their calls to its methods.
-/// </summary>
+/// <summary>Follows the files that <c>rondo up</c> was given. Callers must serialise their calls to its methods.</summary>
 internal sealed class LiveWorkspace
 {
     private readonly DataFolder _data;
     private readonly ObjectStore _store;
     private readonly Terminal _terminal;
-    private readonly Library _library;
+    private readonly FileObjects _objects;
+    private readonly Action<string> _changed;
     private readonly WorkspaceWatcher _watcher;
     private readonly LastCluster? _last;
     private volatile Workspace _workspace;
     private volatile IReadOnlyList<string>? _refusal;
+    private volatile IReadOnlyList<string> _leftOut = [];
 
     /// <param name="changed">Told of each object that needs a reconcile.</param>
     public LiveWorkspace(UpSettings settings, DataFolder data, ObjectStore store, Terminal terminal, Action<string> changed)
@@ -29,8 +29,10 @@ internal sealed class LiveWorkspace
         _store = store;
         _terminal = terminal;
         var paths = new WorkspaceFiles(settings.Paths, settings.Recursive) { Excluded = data.Root };
-        _library = new(store, paths, changed);
-        _watcher = new(paths);
+        var files = new StillFiles(file => WouldReplace(file, paths.NameOf(file)));
+        _changed = changed;
+        _objects = new(store, paths, files, changed);
+        _watcher = new(paths, files);
         var declared = _watcher.Read(Declared);
         _last = declared.DeclaresCluster ? null : LastCluster.Of(data);
         _workspace = _last?.Complete(declared) ?? declared;
@@ -48,39 +50,24 @@ internal sealed class LiveWorkspace
     public IReadOnlyDictionary<string, IDictionary<string, byte[]>> Secrets => _workspace.Secrets;
 
     /// <summary>What is wrong with the files as they are now.</summary>
-    public IReadOnlyList<string> Problems => _refusal ?? _workspace.Problems;
+    public IReadOnlyList<string> Problems => [.. _refusal ?? _workspace.Problems, .. _leftOut];
 
-    /// <summary>Creates or replaces an object that no file declares. Returns null, or the reason for refusing.</summary>
-    public string? Add(MediaObject resource)
-    {
-        if (_library.WhyReadOnly(resource.Metadata.Name) is { } refusal)
-        {
-            return refusal;
-        }
-
-        var declared = new DeclaredObject(
-            resource with { Spec = resource.Spec with { Cluster = Cluster.Metadata.Name } }, ObjectOrigin.Added, "");
-        _watcher.WatchToo(declared.SourceFiles());
-        _library.Declare(declared);
-        _library.RetryFailed(declared.Name());
-        return null;
-    }
-
-    /// <summary>Orders a deletion. Returns null, or the reason for refusing.</summary>
-    public string? Remove(string name)
-    {
-        if (_library.WhyReadOnly(name) is { } refusal)
-        {
-            return refusal;
-        }
-
-        _library.Remove(name, Cluster.Metadata.Name);
-        return null;
-    }
-
-    public void Retry(string name) => _library.RetryFailed(name);
+    /// <summary>Follows the local sources of an object that no file declares.</summary>
+    public void WatchToo(DeclaredObject added) => _watcher.WatchToo(added.SourceFiles());
 
     public void FollowEdits()
+    {
+        ApplyEdits();
+        _objects.DeclareWaiting();
+        foreach (var problem in _objects.Problems.Except(_leftOut))
+        {
+            _terminal.Warn(problem);
+        }
+
+        _leftOut = _objects.Problems;
+    }
+
+    private void ApplyEdits()
     {
         try
         {
@@ -108,6 +95,10 @@ internal sealed class LiveWorkspace
 
     private DeclaredObject? Declared(string name) => _store.Find(name)?.Declared;
 
+    private bool WouldReplace(string file, string name) => _store.Find(name)?.Status()?.Version is not null
+        || _store.Live.Values.Concat(_store.Inactive.Values)
+            .Any(stored => stored.Status()?.Version is not null && stored.Declared.SourceFiles().Contains(file));
+
     private void Apply(Workspace workspace, Workspace? before)
     {
         foreach (var problem in workspace.Problems.Except(before?.Problems ?? []))
@@ -123,10 +114,7 @@ internal sealed class LiveWorkspace
         if (ApiJson.Write(workspace.Secrets) != ApiJson.Write(before?.Secrets))
         {
             WriteSecrets(workspace);
-            foreach (var name in _store.Live.Keys)
-            {
-                _library.RetryFailed(name);
-            }
+            RetryFailed();
         }
 
         if (KubernetesOnly.WarningFor(workspace.Cluster.Spec) is { } warning
@@ -140,9 +128,19 @@ internal sealed class LiveWorkspace
             _terminal.Say("The cluster's new spec is applied.");
         }
 
-        _library.Apply(workspace, _watcher.Changed);
-        _watcher.Applied(_store.Live.Values.SelectMany(stored => stored.Declared.SourceFiles()));
+        _objects.Apply(workspace, _watcher.Changed);
+        var all = _store.Live.Values.Select(stored => stored.Declared).Concat(workspace.Objects);
+        _watcher.Applied(all.SelectMany(declared => declared.SourceFiles()));
         _workspace = workspace;
+    }
+
+    private void RetryFailed()
+    {
+        foreach (var stored in _store.Live.Values.Where(stored => stored.Status()?.Failure is not null))
+        {
+            _store.Put(stored.With(stored.Resource().WithAnnotation(ObjectAnnotations.Retry, $"{DateTime.UtcNow:O}")));
+            _changed(stored.Declared.Name());
+        }
     }
 
     /// <summary>Only ingests read these files, so stored titles play without them.</summary>

@@ -3,8 +3,10 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Rondo.Cli.Up.Objects;
 using Rondo.Cli.Up.WebConsole;
-using Rondo.Publishing;
+using Rondo.Library;
+using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.Hosting;
 using Rondo.Sidecar.WebConsole;
@@ -38,14 +40,15 @@ internal static class LocalAdminSite
             .AddRoutingCore()
             .AddSingleton<IHostLifetime, CommandLifetime>()
             .AddSingleton(TimeProvider.System)
+            .AddSingleton<INodeChannels>(control.Channels)
             .AddWebConsole(_ => new LocalConsoleHost(control, settings))
             .AddSingleton<ConsoleCrowds>()
-            .AddSingleton<IAdminSource>(_ => new LocalAdminSource(control, settings));
+            .AddSingleton<IAdminSource>(_ => new LocalAdminSource(control));
 
         var app = builder.Build();
         app.UseAdminSite(endpoints =>
         {
-            endpoints.MapObjectChanges(_ => Task.FromResult<IObjectStore?>(new LocalObjects(control)));
+            endpoints.MapObjects(_ => Task.FromResult<IObjectStore?>(new LocalObjects(control)));
             new UploadRoutes(control.Uploads).Map(endpoints);
             endpoints.MapCrowd();
         });

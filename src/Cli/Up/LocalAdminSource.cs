@@ -1,15 +1,17 @@
 using System.Text;
+using Microsoft.AspNetCore.Http;
+using Rondo.Api;
 using Rondo.Api.Objects;
+using Rondo.Cli.Up.Objects;
 using Rondo.Control.Driver;
-using Rondo.Control.Maps;
+using Rondo.Library;
 using Rondo.Protocol;
-using Rondo.Publishing;
 using Rondo.Sidecar.Admin;
 
 namespace Rondo.Cli.Up;
 
 /// <summary>The whole cluster as <c>rondo up</c> knows it, whichever nodes are down.</summary>
-internal sealed class LocalAdminSource(LocalControl control, UpSettings settings) : IAdminSource, IDisposable
+internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDisposable
 {
     private const string Scraped = """
         # HELP rondo_node_scraped Whether the node's metrics are on this page.
@@ -23,14 +25,17 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
 
     public bool Ready => control.Driver.Observe().Ready;
 
-    public ApiPolicy Policy => new(control.Tokens, TrustsLoopback: true, ReadsAreOpen: MetricsAreOpen);
+    public ApiPolicy Policy => control.Policy;
 
-    public bool MetricsAreOpen => settings.AdminListen is null && control.Cluster.Spec.Api is null;
+    public string? Object(string name) =>
+        control.Store.Live.TryGetValue(name, out var stored) ? PublicResource.ToJson(stored.Resource()) : null;
 
-    public IEnumerable<string> Objects() =>
-        control.Store.Live.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => Json(pair.Value));
+    public string? IdOf(string name) =>
+        control.Store.Live.TryGetValue(name, out var stored) ? control.Driver.IdOf(stored.Resource()) : null;
 
-    public string? Object(string name) => control.Store.Live.TryGetValue(name, out var stored) ? Json(stored) : null;
+    public Task<RestoreReport> RestoreAsync(HttpContext context, IReadOnlyList<string> manifests, bool keepExisting) =>
+        new Restoration(new LocalObjects(control), context.RequestAborted)
+            .RunAsync([.. manifests.Select(ApiJson.Read<MediaObject>)], keepExisting);
 
     public Task<ClusterView> ClusterAsync(CancellationToken cancel)
     {
@@ -44,7 +49,7 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
             Unclaimed = seen.Unclaimed,
             Deletions = seen.Deletions,
             Healing = seen.Healing,
-            Warnings = [.. seen.Warnings, .. control.Problems],
+            Warnings = [.. seen.Warnings.Append(seen.ArchiveTrouble).OfType<string>(), .. control.Problems],
         });
 
         // A report may be from a process that has died since.
@@ -64,9 +69,6 @@ internal sealed class LocalAdminSource(LocalControl control, UpSettings settings
     }
 
     public void Dispose() => _http.Dispose();
-
-    private static string Json(StoredObject stored) =>
-        PublicResource.ToJson(stored.Declared.Resource, stored.Status() ?? new MediaObjectStatus());
 
     private async Task<string> ScrapeAsync(Member member, CancellationToken cancel)
     {

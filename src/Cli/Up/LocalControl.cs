@@ -1,10 +1,11 @@
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
+using Rondo.Cli.Up.Objects;
+using Rondo.Cli.Workspaces;
 using Rondo.Control.Driver;
-using Rondo.Media.Ingest;
+using Rondo.Library;
 using Rondo.Protocol.Transport;
-using Rondo.Publishing;
 
 namespace Rondo.Cli.Up;
 
@@ -29,8 +30,6 @@ internal sealed class LocalControl : IAsyncDisposable
     private readonly ReconcileQueue _queue = new();
     private readonly LiveWorkspace _workspace;
     private readonly ProcessLauncher _launcher;
-    private readonly NodeChannels _channels;
-    private readonly DeletionFile _deletions;
 
     public LocalControl(UpSettings settings, DataFolder data, Terminal terminal)
     {
@@ -38,21 +37,21 @@ internal sealed class LocalControl : IAsyncDisposable
         _terminal = terminal;
         _settings = settings;
         _announcer = new(terminal, settings, () => ViewerUrl);
-        Uploads = new(data.Uploads, TimeProvider.System);
-        Store = new(data.Objects);
+        Uploads = new(new(data.Uploads), TimeProvider.System);
+        Store = new(data);
         Nodes = new(settings, data, terminal);
         _workspace = new(settings, data, Store, terminal, _queue.Add);
-        _deletions = new(data.Deletions);
         data.RenewKeys(DateTimeOffset.UtcNow);
-        _channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
-        _launcher = new(data, Uploads, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
+        Channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
+        _launcher = new(data, Uploads.Folder, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
 
         var options = new DriverOptions
         {
             MaxIngests = Math.Clamp(Environment.ProcessorCount, MinIngests, MaxIngests),
             StartTimeout = NodeStartTimeout,
+            SweepUploads = (use, cancel) => Task.Run(() => Uploads.Sweep(use), cancel),
         };
-        Driver = new(_channels, _launcher, TimeProvider.System, terminal, options);
+        Driver = new(Channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
         var views = new LogFile(Path.Combine(data.Logs, "views.jsonl"));
         Driver.ViewEnded += view => views.Append(ApiJson.Write(view));
@@ -67,15 +66,17 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public MediaCluster Cluster => _workspace.Cluster;
 
-    public UploadFolder Uploads { get; }
+    public UploadKeeper Uploads { get; }
+
+    public NodeChannels Channels { get; }
 
     public string ViewerUrl => Cluster.Spec.Playback.PublicUrl?.TrimEnd('/') ?? _settings.ViewerUrl;
 
     public IDictionary<string, byte[]>? SigningKeys => SecretNamed(Cluster.Spec.Playback.Signing?.SecretName);
 
-    public Dictionary<string, bool> Tokens => ApiTokens.Of(Cluster.Spec.Api, SecretNamed);
+    public ApiPolicy Policy => new(ApiTokens.DigestOf(_data.AdminToken), ApiTokens.Of(Cluster.Spec.Api, SecretNamed));
 
-    /// <inheritdoc cref="Workspaces.Workspace.Problems"/>
+    /// <inheritdoc cref="Workspace.Problems"/>
     public IReadOnlyList<string> Problems => _workspace.Problems;
 
     public async Task RunAsync(CancellationToken cancel)
@@ -96,6 +97,8 @@ internal sealed class LocalControl : IAsyncDisposable
                 {
                     Reconcile(name);
                 }
+
+                Flush();
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -110,40 +113,32 @@ internal sealed class LocalControl : IAsyncDisposable
         await driving;
     }
 
-    /// <inheritdoc cref="LiveWorkspace.Add"/>
-    public string? Add(MediaObject resource)
+    /// <summary>Runs a change to the objects while no other runs.</summary>
+    public Task<T> ChangeAsync<T>(Func<T> change)
     {
         lock (_lock)
         {
-            var before = Store.Find(resource.Metadata.Name)?.Declared.Resource;
-            var refusal = _workspace.Add(resource);
-            DeleteUnusedUploads(before);
-            return refusal;
+            return Task.FromResult(change());
         }
     }
 
-    public void Retry(string name)
+    /// <summary>Call this within a change, for an object that it has saved.</summary>
+    public void Follow(DeclaredObject saved)
     {
-        lock (_lock)
-        {
-            _workspace.Retry(name);
-        }
-    }
-
-    /// <inheritdoc cref="LiveWorkspace.Remove"/>
-    public string? Remove(string name)
-    {
-        lock (_lock)
-        {
-            return _workspace.Remove(name);
-        }
+        _workspace.WatchToo(saved);
+        _queue.Add(saved.Name());
     }
 
     public async ValueTask DisposeAsync()
     {
         await _launcher.DisposeAsync();
         await Nodes.DisposeAsync();
-        _channels.Dispose();
+        Channels.Dispose();
+        lock (_lock)
+        {
+            Store.Flush();
+            Store.Dispose();
+        }
     }
 
     /// <summary>Follows edits, and starts and stops nodes.</summary>
@@ -152,8 +147,6 @@ internal sealed class LocalControl : IAsyncDisposable
         lock (_lock)
         {
             _workspace.FollowEdits();
-            Store.Flush();
-            _announcer.SaveFailureSeen(Store.SaveFailure);
         }
 
         var now = DateTimeOffset.UtcNow;
@@ -164,39 +157,35 @@ internal sealed class LocalControl : IAsyncDisposable
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
             Secrets = _workspace.Secrets,
-            Deletions = _deletions.Stored,
+            AdminToken = _data.AdminToken,
+            Deletions = Store.Deletions,
         });
-        StoreDeletions();
+        Flush();
         _announcer.ClusterSeen(seen);
     }
 
     private IDictionary<string, byte[]>? SecretNamed(string? name) => name is null ? null : _workspace.Secrets.GetValueOrDefault(name);
 
-    /// <param name="former">An object that has been deleted or changed on an order.</param>
-    private void DeleteUnusedUploads(MediaObject? former)
+    /// <summary>Saves the statuses and the deletions, before the driver is shown them as stored.</summary>
+    private void Flush()
     {
-        var inUse = Store.Live.Values.Concat(Store.Inactive.Values)
-            .SelectMany(stored => SpecReferences.Uploads(stored.Declared.Resource.Spec));
-        foreach (var upload in (former is null ? [] : SpecReferences.Uploads(former.Spec)).Where(upload => !inUse.Contains(upload)))
-        {
-            Uploads.Delete(upload);
-        }
-    }
-
-    private void StoreDeletions()
-    {
-        var pending = Driver.Observe().Deletions;
         lock (_lock)
         {
             // A record must not outlive its data, or the object would be taken to have lost it when it returns.
-            var due = _deletions.Stored.Where(deletion => !(deletion.After > DateTime.UtcNow)).Select(deletion => deletion.Name);
-            foreach (var name in due.Where(Store.Inactive.ContainsKey))
+            foreach (var due in Store.Deletions.Where(deletion => deletion.InArchive != true && !(deletion.After > DateTime.UtcNow)))
             {
-                Store.Delete(name);
+                if (Store.Inactive.TryGetValue(due.Name, out var parked) && (due.Id ?? IdOf(parked)) == IdOf(parked))
+                {
+                    Store.Delete(due.Name);
+                }
             }
 
-            _deletions.Store(pending);
+            Store.Deletions = Driver.Observe().Deletions;
+            Store.Flush();
+            _announcer.SaveFailureSeen(Store.SaveFailure);
         }
+
+        static string? IdOf(StoredObject stored) => stored.Resource().RecordedId() ?? stored.Resource().Metadata.Uid;
     }
 
     private void Reconcile(string name)
@@ -208,16 +197,21 @@ internal sealed class LocalControl : IAsyncDisposable
                 return;
             }
 
-            var removal = stored.Deleting ? Driver.Remove(stored.Declared.Resource, stored.Departure) : null;
-            var (status, requeueAfter, events) = removal?.Outcome ?? Driver.Reconcile(stored.Declared.Resource);
-            if (removal?.Done == true && stored.Departure != Departure.Deleted)
+            var removal = stored.IsLeaving() ? Driver.Remove(stored.Resource(), stored.Departure) : null;
+            var outcome = removal?.Outcome ?? Driver.Reconcile(stored.Resource());
+            var (status, requeueAfter, events) = outcome;
+            if (outcome.MayDelete)
             {
-                Store.Deactivate(name);
+                Store.Put(stored.Leaving(Departure.Deleted));
+                _queue.Add(name);
+            }
+            else if (removal?.Done == true && stored.Departure != Departure.Deleted)
+            {
+                Store.Park(name);
             }
             else if (removal?.Done == true)
             {
                 Store.Delete(name);
-                DeleteUnusedUploads(stored.Declared.Resource);
             }
             else if (!ReferenceEquals(status, stored.Status()))
             {

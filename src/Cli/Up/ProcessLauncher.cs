@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
+using Rondo.Api.Objects;
 using Rondo.Cli.Processes;
 using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Publishing;
+using Rondo.Library;
 
 namespace Rondo.Cli.Up;
 
@@ -30,10 +30,7 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
             throw new CommandException(missing);
         }
 
-        order = order with
-        {
-            Spec = SpecReferences.WithSources(order.Spec, source => source.Upload is { } id ? new() { Path = uploads.Use(id) } : source),
-        };
+        order = order with { Spec = SpecReferences.WithSources(order.Spec, Reachable) };
         var folder = Directory.CreateDirectory(FolderOf(order.Id));
         var failureFile = Path.Combine(folder.FullName, "failure");
         string[] paths = pathRootOf(order.Id.Name) is { } root ? ["--paths", root] : [];
@@ -73,6 +70,11 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
         var written = File.Exists(failureFile) ? await File.ReadAllTextAsync(failureFile) : null;
         return code == 0 ? null : IngestFailure.Parse(written, $"exit code {code}.");
     }
+
+    /// <summary>An upload that is gone fails only an ingest that needs it. One that is not finished must not be read.</summary>
+    private SourceSpec Reachable(SourceSpec source) => source.Upload is { } id
+        ? new() { Path = uploads.Find(id) is null ? uploads.PathOf(id) : uploads.FinishedFileOf(id) }
+        : source;
 
     private string FolderOf(ObjectVersion id) => Path.Combine(data.Scratch, id.Version);
 

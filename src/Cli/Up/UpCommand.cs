@@ -1,11 +1,14 @@
 using System.CommandLine;
 using Rondo.Cli.Help;
+using Rondo.Cli.Remote;
 
 namespace Rondo.Cli.Up;
 
 internal static class UpCommand
 {
     public const int DefaultPort = 8080;
+
+    public const string DefaultData = ".rondo";
 
     /// <summary>One below the highest port, because the admin port is the next one up.</summary>
     public const int MaxPort = ushort.MaxValue - 1;
@@ -19,7 +22,7 @@ internal static class UpCommand
         var data = new Option<string>("--data")
         {
             HelpName = "dir",
-            DefaultValueFactory = _ => ".rondo",
+            DefaultValueFactory = _ => DefaultData,
             Description = "Where the nodes keep their data, each in a folder of its name.",
         };
         var port = new Option<int>("--port")
@@ -54,14 +57,21 @@ internal static class UpCommand
         using var data = new DataFolder(dataPath);
         using var viewerPort = new PortClaim(settings.Port);
         using var adminPort = new PortClaim(settings.Port + 1);
+        using var adminFiles = new AdminFiles(data, settings.Port);
+        if (adminFiles.Write() is { } failure)
+        {
+            terminal.Warn($"The admin token cannot be stored, so put the one in the console's link in RONDO_TOKEN. {failure}");
+        }
+
         await using var control = new LocalControl(settings, data, terminal);
         await using var site = LocalAdminSite.Build(control, settings);
         try
         {
             await control.SuperviseAsync();
             await site.StartAsync(cancel);
-            var remote = settings.AdminListen is { } address ? $", and with a token {settings.UrlOf(address)}/" : "";
-            terminal.Say($"Console: {settings.AdminUrl}/{remote}\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
+            var link = ConsoleCommand.LinkTo(new(settings.AdminUrl), data.AdminToken);
+            var remote = settings.AdminListen is { } address ? $"\nFrom other machines: {settings.UrlOf(address)}/" : "";
+            terminal.Say($"Console: {link}{remote}\nData and logs: {data.Root}\nCtrl-C stops the cluster.");
             await terminal.WithProgressAsync(() => control.RunAsync(cancel));
         }
         catch (OperationCanceledException) when (cancel.IsCancellationRequested)

@@ -4,7 +4,7 @@ using Rondo.Cli.Workspaces;
 namespace Rondo.Cli.Up;
 
 /// <summary>Detects edits by polling, which works on every file system and with every editor's way of saving.</summary>
-internal sealed class WorkspaceWatcher(WorkspaceFiles paths)
+internal sealed class WorkspaceWatcher(WorkspaceFiles paths, StillFiles files)
 {
     /// <summary>One call is skipped for each this many files, so that polling a large workspace costs no more on average.</summary>
     private const int FilesEachCall = 1000;
@@ -35,7 +35,7 @@ internal sealed class WorkspaceWatcher(WorkspaceFiles paths)
             var isNew = _sources.Add(source);
             if (isNew && !_read.ContainsKey(source))
             {
-                var stamp = FileStamp.Of(source);
+                var stamp = files.StateOf(source);
                 _read[source] = stamp;
                 _lastSeen[source] = stamp;
             }
@@ -58,7 +58,7 @@ internal sealed class WorkspaceWatcher(WorkspaceFiles paths)
         _lastSeen = seen;
         _callsToSkip = manifestStillChanging ? 0 : seen.Count / FilesEachCall;
 
-        // Settled manifests are enough, because a recording that grows all day must not hold up edits to them.
+        // Settled manifests are enough, because a folder that is being filled must not hold up edits to them.
         var allSettled = stillChanging.Count == 0 && changed.Count > 0;
         var manifestsSettled = !manifestStillChanging && changed.Exists(ManifestReader.IsManifest);
         return allSettled || manifestsSettled;
@@ -103,6 +103,11 @@ internal sealed class WorkspaceWatcher(WorkspaceFiles paths)
         .. b.Keys.Where(file => !a.ContainsKey(file)),
     ];
 
-    private Dictionary<string, string?> Poll() =>
-        paths.List().Union(_sources).ToDictionary(file => file, FileStamp.Of);
+    private Dictionary<string, string?> Poll()
+    {
+        var seen = paths.List().Union(_sources)
+            .ToDictionary(file => file, file => ManifestReader.IsManifest(file) ? FileStamp.Of(file) : files.StateOf(file));
+        files.ForgetAllBut(seen.ContainsKey);
+        return seen;
+    }
 }

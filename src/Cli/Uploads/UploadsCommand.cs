@@ -9,7 +9,8 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rondo.Api.Clusters;
-using Rondo.Publishing;
+using Rondo.Api.Objects;
+using Rondo.Library;
 
 namespace Rondo.Cli.Uploads;
 
@@ -20,9 +21,10 @@ internal static class UploadsCommand
     {
         var data = new Option<string>("--data") { Required = true, Description = "The folder for the files." };
         var tokens = new Option<string>("--tokens") { Required = true, Description = "A folder with a token in each file." };
+        var admin = new Option<string>("--admin-token") { Required = true, Description = "The file with the admin token." };
         var keyFile = new Option<string>("--stream-key") { Required = true, Description = "The file with the cluster's stream key." };
         var port = new Option<int>("--port") { Required = true };
-        var command = new Command("uploads", "Takes uploads for a cluster on Kubernetes.") { data, tokens, keyFile, port };
+        var command = new Command("uploads", "Takes uploads for a cluster on Kubernetes.") { data, tokens, admin, keyFile, port };
         command.Hidden = true;
         command.SetAction(async (parsed, cancel) =>
         {
@@ -30,52 +32,52 @@ internal static class UploadsCommand
             builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.ListenAnyIP(parsed.GetValue(port)));
             builder.Services.AddRoutingCore().AddLogging(logs => logs.AddJsonConsole().SetMinimumLevel(LogLevel.Warning));
             await using var app = builder.Build();
-            var folder = new UploadFolder(parsed.GetRequiredValue(data), TimeProvider.System);
+            var keeper = new UploadKeeper(new(parsed.GetRequiredValue(data)), TimeProvider.System);
             app.Use(async (context, next) =>
             {
                 if (!context.Request.Path.StartsWithSegments("/api")
-                    || await ApiGate.AdmitAsync(context, Policy(parsed.GetRequiredValue(tokens))))
+                    || await ApiGate.AdmitAsync(context, Policy(parsed.GetRequiredValue(admin), parsed.GetRequiredValue(tokens))))
                 {
                     await next(context);
                 }
             });
-            new UploadRoutes(folder).Map(app);
+            new UploadRoutes(keeper).Map(app);
             app.MapGet("/healthz", context => context.Response.WriteAsync("ok\n"));
-            app.MapMethods("/files/{id}", ["GET", "DELETE"], context => ServeFileAsync(context, folder, parsed.GetRequiredValue(keyFile)));
+            MapClusterRoutes(app, keeper, parsed.GetRequiredValue(keyFile));
             await app.RunAsync(cancel);
         });
         return command;
     }
 
-    /// <summary>Read at each request, since the mounted Secret may change.</summary>
-    private static ApiPolicy Policy(string folder) => new(
-        ApiTokens.DigestsOf(Directory.GetFiles(folder).Select(File.ReadAllBytes)).Distinct().ToDictionary(digest => digest, _ => true),
-        TrustsLoopback: false,
-        ReadsAreOpen: false);
-
-    private static async Task ServeFileAsync(HttpContext context, UploadFolder folder, string keyFile)
+    /// <summary>Read at each request, since the mounted Secrets may change.</summary>
+    private static ApiPolicy Policy(string adminFile, string folder)
     {
-        var id = (string)context.GetRouteValue("id")!;
-        var expected = UploadKeys.For(await File.ReadAllBytesAsync(keyFile), context.Request.Method, id);
-        var given = context.Request.Query[UploadKeys.Parameter].ToString();
-        try
+        var others = Directory.Exists(folder) ? Directory.GetFiles(folder).Select(File.ReadAllBytes) : [];
+        return new(
+            ApiTokens.DigestsOf([File.ReadAllBytes(adminFile)]).FirstOrDefault(),
+            ApiTokens.DigestsOf(others).Distinct().ToDictionary(digest => digest, _ => true));
+    }
+
+    /// <summary>What ingests and the operator call.</summary>
+    private static void MapClusterRoutes(WebApplication app, UploadKeeper keeper, string keyFile)
+    {
+        var hold = UploadKeys.HoldPath("{id}", "{name}");
+        app.MapPut(hold, Keyed(context => keeper.HoldAsync(IdOf(context), context.ObjectName(), context.RequestAborted)));
+        app.MapDelete(hold, Keyed(context => keeper.ReleaseAsync(IdOf(context), context.ObjectName())));
+        app.MapPost(UploadKeys.SweepPath, Keyed(async context => keeper.Sweep((await context.Request.ReadFromJsonAsync<UploadUse>())!)));
+        app.MapGet(
+            UploadKeys.FilePath("{id}"),
+            Keyed(context => Results.File(keeper.Folder.FinishedFileOf(IdOf(context)), enableRangeProcessing: true).ExecuteAsync(context)));
+
+        static string IdOf(HttpContext context) => (string)context.GetRouteValue("id")!;
+
+        RequestDelegate Keyed(RequestDelegate handle) => AdminRequests.Guard(async context =>
         {
-            if (!CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(expected)))
-            {
-                await context.FailAsync(StatusCodes.Status403Forbidden, "The key is not valid for this upload.");
-            }
-            else if (HttpMethods.IsDelete(context.Request.Method))
-            {
-                folder.Delete(id);
-            }
-            else
-            {
-                await Results.File(folder.Use(id), enableRangeProcessing: true).ExecuteAsync(context);
-            }
-        }
-        catch (ApiException error)
-        {
-            await context.FailAsync(error.Status, error.Message);
-        }
+            var expected = UploadKeys.For(await File.ReadAllBytesAsync(keyFile), context.Request.Method, context.Request.Path);
+            var given = context.Request.Query[UploadKeys.Parameter].ToString();
+            await (CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(expected))
+                ? handle(context)
+                : context.FailAsync(StatusCodes.Status403Forbidden, "The key is not valid for this request."));
+        });
     }
 }

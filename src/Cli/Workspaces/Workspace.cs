@@ -1,6 +1,5 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
 
 namespace Rondo.Cli.Workspaces;
 
@@ -9,13 +8,20 @@ internal enum ObjectOrigin
     Manifest,
     MediaFile,
 
-    /// <summary>From <c>rondo add</c>.</summary>
+    /// <summary>From the API, as with <c>rondo add</c>.</summary>
     Added,
 }
 
 /// <param name="File">The full path of its manifest or media file; empty when it was added.</param>
 internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin, string File)
 {
+    /// <summary>The paths of a spec's local files, as it gives them.</summary>
+    public static List<string> PathsIn(MediaObjectSpec spec) =>
+    [
+        .. SpecReferences.Sources(spec).Select(source => source.Path).OfType<string>()
+            .Where(path => !path.Contains('\0', StringComparison.Ordinal)),
+    ];
+
     public string Name() => Resource.Metadata.Name;
 
     /// <summary>What its <c>path</c> sources are relative to.</summary>
@@ -23,16 +29,7 @@ internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin,
         Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
 
     /// <summary>The full paths of the local files that it is made from.</summary>
-    public List<string> SourceFiles() => FilesOf(Resource.Spec);
-
-    /// <summary>Those of <see cref="SourceFiles"/> that come before the subtitle files.</summary>
-    public List<string> MediaSourceFiles() => FilesOf(Resource.Spec with { Subtitles = null });
-
-    private List<string> FilesOf(MediaObjectSpec spec) =>
-    [
-        .. SpecReferences.Sources(spec).Select(source => source.Path).OfType<string>()
-            .Where(path => !path.Contains('\0', StringComparison.Ordinal)).Select(path => Path.GetFullPath(path, PathRoot())),
-    ];
+    public List<string> SourceFiles() => PathsIn(Resource.Spec).ConvertAll(path => Path.GetFullPath(path, PathRoot()));
 }
 
 /// <summary>What a list of manifests, media files and folders declares.</summary>

@@ -127,7 +127,7 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
                         Source = new() { Path = Path.GetFileName(file) },
                         Subtitles = MediaFiles.SubtitlesOf(file, subtitles[Path.ChangeExtension(file, null)]),
                     },
-                },
+                }.WithAnnotation(ObjectAnnotations.KeepReplaced, "true"),
                 ObjectOrigin.MediaFile,
                 file));
     }

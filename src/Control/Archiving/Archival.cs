@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Control.Objects;
 using Rondo.Core;
 using Rondo.Protocol;
@@ -11,9 +12,7 @@ internal static class Archival
 
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan PublicationRecheck = TimeSpan.FromMilliseconds(500);
-
-    /// <summary>How long a deletion waits for a bucket that is down.</summary>
-    private static readonly TimeSpan RemovalWait = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan UnreadableRecheck = TimeSpan.FromSeconds(30);
 
     /// <returns>Why the version is not verified in the bucket; null when it is.</returns>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
@@ -27,8 +26,40 @@ internal static class Archival
         return activity;
     }
 
-    /// <summary>Orders a deleted object's versions deleted after the grace.</summary>
-    /// <returns>False while the removal should wait for the bucket to be told.</returns>
+    /// <summary>A rope has only its spec to archive. Versions from before it was one are retired once it plays.</summary>
+    public static Activity? DriveRope(ObjectPass pass, bool plays)
+    {
+        var newest = pass.Cluster.Archive.Catalog.Of(pass.Name).Select(version => version.Id.Version).Max(StringComparer.Ordinal);
+        if (plays && newest is not null && pass.Cluster.Spec.Archive is not null)
+        {
+            RetireReplaced(pass, newest);
+        }
+
+        return SpecArchival.Drive(pass);
+    }
+
+    /// <summary>Null unless the bucket refused the last read of the current version. That is tried again now and then.</summary>
+    public static Activity? WhyUnreadable(ObjectPass pass)
+    {
+        var archive = pass.Cluster.Archive;
+        if (archive.InspectionFailureOf(pass.Name) is not { } failure)
+        {
+            return null;
+        }
+
+        pass.Requeue(UnreadableRecheck);
+        if (pass.Now >= pass.State.Tiering.InspectAgainAt)
+        {
+            pass.State.Tiering.InspectAgainAt = pass.Now + UnreadableRecheck;
+            archive.Inspect(pass.State.Current!.Id, everyBlock: true);
+        }
+
+        var effect = pass.State.IsCold ? "it cannot be recalled" : "it stays on the disks";
+        return new("ArchiveUnreadable", $"Its copy in the bucket cannot be read, so {effect}. {failure}");
+    }
+
+    /// <summary>Orders a deleted object's spec deleted, and its versions after the grace.</summary>
+    /// <returns>False until the host has stored the order, or the bucket has been told.</returns>
     public static bool Retire(ObjectPass pass, TimeSpan leastGrace)
     {
         var archive = pass.Cluster.Archive;
@@ -37,18 +68,31 @@ internal static class Archival
             return true;
         }
 
-        // Versions are named by their time, so this covers all that the object had, and none of a later object of its name.
-        var known = archive.Catalog.Of(pass.Name).Select(version => version.Id.Version);
-        var upTo = known.Append(pass.State.Resource.Status?.Version)
-            .Append(VersionIds.Next([], pass.State.RemovingSince!.Value, new(Seed: 0))).Max(StringComparer.Ordinal)!;
-        var grace = TimeSpan.Max(leastGrace, spec.KeepDeletedFor.Value);
-        return archive.Retire(pass.Name, upTo, grace) || pass.Now - pass.State.RemovingSince > RemovalWait;
+        var deletion = new PendingDeletion
+        {
+            Name = pass.Name,
+            Id = pass.State.Id,
+            InArchive = true,
+            After = (pass.Now + TimeSpan.Max(leastGrace, spec.KeepDeletedFor.Value)).UtcDateTime,
+            Versions = [pass.State.LastVersion!],
+        };
+        return pass.Cluster.Deletions.Order(deletion) || (archive.Knows(deletion) && pass.Now - pass.State.RemovingSince > Recheck);
     }
+
+    public static string PrefixAdvice(string owner) =>
+        $"The prefix belongs to the cluster {owner}. Choose another or, if that cluster is gone, run rondo restore.";
+
+    public static Activity PrefixTaken(ObjectPass pass) => new("PrefixTaken", PrefixAdvice(pass.Cluster.Archive.Catalog.OtherOwner!));
+
+    public static Activity Unread(ObjectPass pass) =>
+        new("BucketUnread", pass.Cluster.Archive.Trouble ?? "The bucket has not been read yet.");
+
+    public static Activity Failed(string cause) => new("ArchiveFailed", $"{cause} It is tried again by itself.");
 
     private static Activity? Advance(ObjectPass pass, PackHealth health)
     {
         var archive = pass.Cluster.Archive;
-        if (pass.Cluster.Spec.Archive is not { } spec)
+        if (pass.Cluster.Spec.Archive is null)
         {
             return new("NoArchive", "The cluster has no spec.archive.");
         }
@@ -58,7 +102,7 @@ internal static class Archival
             pass.Requeue(Recheck);
             var status = pass.State.Status ?? pass.State.Resource.Status;
             var wasArchived = status?.Version == health.Label.Id.Version && Conditions.IsTrue(status, Conditions.Archived);
-            return wasArchived || pass.State.IsCold ? null : new("BucketUnread", archive.Trouble ?? "The bucket has not been read yet.");
+            return wasArchived || pass.State.IsCold ? null : Unread(pass);
         }
 
         if (archive.Catalog.Find(health.Label.Id) is not { IsGood: true } version || LacksPreviews(pass, version))
@@ -72,8 +116,19 @@ internal static class Archival
             pass.Requeue(Recheck);
         }
 
-        archive.Retire(pass.Name, version.Id.Version, spec.KeepDeletedFor.Value);
+        RetireReplaced(pass, pass.State.Kept.Select(kept => kept.Version).Append(version.Id.Version).Max(StringComparer.Ordinal)!);
         return null;
+    }
+
+    private static void RetireReplaced(ObjectPass pass, string upTo)
+    {
+        var archive = pass.Cluster.Archive;
+        if (archive.Catalog.IsWritable && archive.Unnoted(pass.Name, upTo).FirstOrDefault() is { } replaced)
+        {
+            var due = pass.Now + pass.Cluster.Spec.Archive!.KeepDeletedFor.Value;
+            archive.Retire(replaced, new[] { due, KeptVersions.EndOf(pass, replaced.Id.Version) }.Max()!.Value);
+            pass.Requeue(Recheck);
+        }
     }
 
     /// <summary>They may have been made after it was written.</summary>
@@ -85,14 +140,12 @@ internal static class Archival
     {
         var archive = pass.Cluster.Archive;
         var tiering = pass.State.Tiering;
-        if (archive.Catalog.OtherOwner is { } owner)
+        if (archive.Catalog.OtherOwner is not null)
         {
-            return new(
-                "PrefixTaken",
-                $"The prefix belongs to the cluster {owner}. Choose another or, if that cluster is gone, put its id in takeOverFrom.");
+            return PrefixTaken(pass);
         }
 
-        var able = health.Whole.Where(node => pass.Cluster.Node(node) is { Ready: true, Report.KnowsArchive: true }).ToList();
+        var able = health.Whole.Where(node => pass.Cluster.Node(node) is { Ready: true }).ToList();
         if (!health.Readable || health.Lost || able.Count == 0)
         {
             return new("NotOnDisk", "It can be archived only when all of it is on the disks.");
@@ -118,7 +171,7 @@ internal static class Archival
         Order(pass, health.Label);
         pass.Requeue(Recheck);
         return archive.Calls.FailureOf(Writing, pass.Name) is { } failure
-            ? new("ArchiveFailed", $"{failure} It is tried again by itself.")
+            ? Failed(failure)
             : new("Archiving", $"Writing it to the bucket: {tiering.WriteProgress:0%}.");
     }
 

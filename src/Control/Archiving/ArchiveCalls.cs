@@ -28,16 +28,20 @@ internal sealed class ArchiveCalls(ClusterState cluster)
     /// <summary>Why the last call of this kind about this object failed; null when it did not.</summary>
     public string? FailureOf(string kind, string name) => _failed.GetValueOrDefault((kind, name)).Cause;
 
-    /// <summary>Does nothing while a call of the same kind about the same object is under way, or has just failed.</summary>
+    /// <summary>False while a call of this kind about this object is under way, or has just failed.</summary>
+    public bool IsFree(string kind, string name) => !_busy.Contains((kind, name))
+        && !(_failed.TryGetValue((kind, name), out var failure) && cluster.Now - failure.At < PauseAfterFailure);
+
+    /// <summary>Does nothing unless <see cref="IsFree"/>.</summary>
     /// <param name="node">Null for any storage node.</param>
     /// <param name="take">Gets the answer, under the lock. The object is then reconciled, as it is after a failure.</param>
     public void Make<T>(string kind, string name, NodeLink? node, Call<T> call, Action<T> take)
     {
         var key = (kind, name);
         node ??= AnyNode();
-        var hasJustFailed = _failed.TryGetValue(key, out var failure) && cluster.Now - failure.At < PauseAfterFailure;
-        if (node is not null && !hasJustFailed && _busy.Add(key))
+        if (node is not null && IsFree(kind, name))
         {
+            _busy.Add(key);
             _waiting.Enqueue((channels, cancel) => RunAsync(key, node, new(channels.To(node.Member.Address)), call, take, cancel));
         }
     }
@@ -57,7 +61,7 @@ internal sealed class ArchiveCalls(ClusterState cluster)
 
     private NodeLink? AnyNode()
     {
-        var able = cluster.Storage.Where(node => node is { Ready: true, Report.KnowsArchive: true } && node.HeldMap > 0).ToList();
+        var able = cluster.Storage.Where(node => node is { Ready: true, HeldMap: > 0 }).ToList();
         return able.Count == 0 ? null : able[cluster.Options.Random.Next(able.Count)];
     }
 

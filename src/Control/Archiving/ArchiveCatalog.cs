@@ -28,8 +28,8 @@ internal sealed class ArchivedVersion(ObjectVersion id, DateTimeOffset firstSeen
     public DateTimeOffset ChangedAt { get; set; }
 }
 
-/// <param name="At">When it was asked for.</param>
-internal sealed record Inspection(string Fingerprint, Objects.TitleSummary Summary, bool HasPreviews, DateTimeOffset At);
+/// <param name="ReadAt">When every block was found readable; null when only the first was read.</param>
+internal sealed record Inspection(string Fingerprint, Objects.TitleSummary Summary, bool HasPreviews, DateTimeOffset? ReadAt);
 
 /// <summary>The versions in the bucket, by object.</summary>
 internal sealed class ArchiveCatalog
@@ -37,7 +37,12 @@ internal sealed class ArchiveCatalog
     private readonly Dictionary<string, List<ArchivedVersion>> _byObject = [];
 
     /// <summary>Whether the bucket has been listed. Until then, a version that is not here may well be there.</summary>
-    public bool IsKnown { get; private set; }
+    public bool IsKnown => ListedAt is not null;
+
+    /// <summary>When the last listing began.</summary>
+    public DateTimeOffset? ListedAt { get; private set; }
+
+    public SpecCatalog Specs { get; } = new();
 
     /// <summary>The cluster that the prefix belongs to; null when that is this one.</summary>
     public string? OtherOwner { get; private set; }
@@ -61,7 +66,7 @@ internal sealed class ArchiveCatalog
     /// <returns>The objects for which something has changed.</returns>
     public HashSet<string> Take(ArchiveListing listing, DateTimeOffset began)
     {
-        IsKnown = true;
+        ListedAt = began;
         OtherOwner = listing.OtherOwner.Length > 0 ? listing.OtherOwner : null;
         var listed = listing.Entries.ToDictionary(entry => entry.Id.ToVersion());
         foreach (var entry in listing.Entries.Where(entry => Find(entry.Id) is null))
@@ -69,7 +74,7 @@ internal sealed class ArchiveCatalog
             Add(entry.Id, began);
         }
 
-        HashSet<string> changed = [];
+        HashSet<string> changed = [.. Specs.Take(listing.Specs, began)];
         foreach (var version in All.Where(version => version.ChangedAt < began).ToList())
         {
             var before = (version.IsStored, version.DeleteAt);

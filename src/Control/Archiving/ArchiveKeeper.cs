@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
 using Rondo.Control.Objects;
@@ -9,8 +10,13 @@ namespace Rondo.Control.Archiving;
 /// <summary>Keeps control's picture of the bucket true, and deletes from it what has had its grace.</summary>
 internal sealed class ArchiveKeeper(ClusterState cluster)
 {
+    public const string WritingSpec = "spec";
+
     /// <summary>How many versions are written to the bucket at once.</summary>
     private const int MaxWrites = 2;
+
+    /// <summary>Few enough that a whole library of specs holds up no recall.</summary>
+    private const int MaxSpecWrites = 8;
 
     private const string Listing = "list";
     private const string Inspecting = "inspect";
@@ -18,14 +24,18 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ListPeriod = TimeSpan.FromMinutes(1);
 
+    /// <summary>While another cluster has the prefix, how often to look whether a restore has taken it over.</summary>
+    private static readonly TimeSpan OwnerPeriod = TimeSpan.FromSeconds(3);
+
     /// <summary>An unfinished version is left alone for this long, since a node may still be writing it.</summary>
     private static readonly TimeSpan WriterGone = TimeSpan.FromMinutes(1);
 
-    /// <summary>Deletions that the bucket has yet to be told of: when the versions of an object are due, and the newest of them.</summary>
-    private readonly Dictionary<string, (DateTimeOffset Due, string UpTo, DateTimeOffset Ordered)> _toNote = [];
+    /// <summary>When each deletion that the bucket must be told of was first seen.</summary>
+    private readonly ConditionalWeakTable<PendingDeletion, StrongBox<DateTimeOffset>> _seenAt = [];
     private ArchiveSpec? _spec;
     private DateTimeOffset _nextTick;
     private DateTimeOffset _nextListing;
+    private DateTimeOffset _nextOwnerCheck;
 
     public ArchiveCatalog Catalog { get; private set; } = new();
 
@@ -33,13 +43,15 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     public Permits Writes { get; } = new(MaxWrites, cluster.Signal);
 
+    public Permits SpecWrites { get; } = new(MaxSpecWrites, cluster.Signal);
+
     public Evictor Evictor { get; } = new(cluster);
 
     /// <summary>Why the bucket cannot be listed; null while it can.</summary>
     public string? Trouble => Calls.FailureOf(Listing, "");
 
-    /// <summary>A node of release 0.1.0 would take a cold title for a lost one.</summary>
-    public bool AllNodesKnowIt => cluster.Nodes.All(node => node.Report?.KnowsArchive != false);
+    /// <summary>Why nothing is written to the bucket, for people; null when there is no such cause.</summary>
+    public string? Warning { get; private set; }
 
     public string? InspectionFailureOf(string name) => Calls.FailureOf(Inspecting, name);
 
@@ -56,15 +68,30 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     public void Tick()
     {
-        if (_spec is null || cluster.Now < _nextTick)
+        if (cluster.Now < _nextTick)
         {
             return;
         }
 
         _nextTick = cluster.Now + Period;
+        UpdateWarning();
+        if (_spec is null || Catalog.OtherOwner is not null)
+        {
+            cluster.Deletions.End(cluster.Deletions.InArchive);
+        }
+
+        if (_spec is null)
+        {
+            return;
+        }
+
         if (cluster.Now >= _nextListing)
         {
             List();
+        }
+        else if (Catalog.OtherOwner is not null && cluster.Now >= _nextOwnerCheck)
+        {
+            CheckOwner();
         }
 
         Evictor.Choose(_spec);
@@ -75,35 +102,84 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
         }
     }
 
-    /// <summary>Has the bucket keep an object's versions, up to this one, for the grace and then delete them.</summary>
-    /// <returns>Whether the bucket has been told, so that the order outlasts control.</returns>
-    public bool Retire(string name, string upTo, TimeSpan grace)
-    {
-        var isNoted = Catalog.IsKnown && !Unnoted(name, upTo).Any();
-        if ((!isNoted || !IsCurrent(new(name, upTo))) && _toNote.GetValueOrDefault(name).UpTo != upTo)
-        {
-            _toNote[name] = (cluster.Now + grace, upTo, cluster.Now);
-        }
+    public void ListSoon() => _nextListing = default;
 
-        return isNoted;
+    /// <summary>Whether a version, or a spec with this stamp, is of a deleted object that the bucket may not know of as such.</summary>
+    public bool IsToBeDeleted(string name, string version) =>
+        cluster.Deletions.InArchiveOf(name).Any(deletion => !VersionIds.IsNewer(version, LastVersionOf(deletion)));
+
+    /// <summary>The stored versions of an object, up to this one, that do not play and have no date for their deletion yet.</summary>
+    public IEnumerable<ArchivedVersion> Unnoted(string name, string upTo) => Catalog.Of(name).Where(version =>
+        version is { IsStored: true, DeleteAt: null } && !VersionIds.IsNewer(version.Id.Version, upTo) && !IsCurrent(version.Id));
+
+    /// <summary>Whether the bucket has been told of a deletion, so that the order outlasts control.</summary>
+    public bool Knows(PendingDeletion deletion) =>
+        Catalog.IsKnown && !Unnoted(deletion.Name, LastVersionOf(deletion)).Any() && !HasSpecOf(deletion);
+
+    /// <summary>Notes in the bucket when a version is to be deleted.</summary>
+    public void Retire(ArchivedVersion version, DateTimeOffset due) =>
+        Change(new() { Id = version.Id.ToRecord(), DeleteAt = due.ToUnixTimeSeconds() }, noted => noted.DeleteAt = due);
+
+    /// <param name="manifest">Empty to delete the object's files up to that one.</param>
+    public void WriteSpec(SpecFile file, string manifest)
+    {
+        var specs = Catalog.Specs;
+        var change = new SpecChange { Key = file.Key, ResourceJson = manifest };
+        Calls.Make(
+            WritingSpec,
+            file.Name,
+            null,
+            (node, options) => node.WriteArchivedSpecAsync(change, options),
+            _ => specs.Change(file, isDeleted: manifest == "", cluster.Now));
     }
 
     /// <summary>Takes back the order to delete a version.</summary>
     public void Keep(ArchivedVersion version) =>
         Change(new() { Id = version.Id.ToRecord(), Keep = new() }, kept => kept.DeleteAt = null);
 
-    /// <summary>Has a node check that all of a version's files are there. The object is reconciled when it has.</summary>
-    public void Inspect(VersionRef id)
+    /// <summary>Has a node check that a version's files are there, and can be read. The object is reconciled when it has.</summary>
+    public void Inspect(VersionRef id, bool everyBlock)
     {
         var catalog = Catalog;
-        var began = cluster.Now;
-        Calls.Make(Inspecting, id.Name, null, (node, options) => node.InspectArchivedAsync(id, options), found =>
+        var request = new InspectRequest { Id = id, EveryBlock = everyBlock };
+        Calls.Make(Inspecting, id.Name, null, (node, options) => node.InspectArchivedAsync(request, options), found =>
         {
             var version = catalog.Change(id, cluster.Now);
             version.IsBroken |= !found.IsWhole;
             version.Inspection = found.Record is { } record
-                ? new(record.Fingerprint, TitleSummary.Of(record.Title.ToTitle()), found.HasPreviews, began)
+                ? new(record.Fingerprint, TitleSummary.Of(record.Title.ToTitle()), found.HasPreviews, everyBlock ? cluster.Now : null)
                 : null;
+        });
+    }
+
+    private static string LastVersionOf(PendingDeletion deletion) => deletion.Versions?.Max(StringComparer.Ordinal) ?? "";
+
+    private void UpdateWarning()
+    {
+        // The node that was asked is left out, or the text would change with each try.
+        var warning = (_spec, Catalog.OtherOwner, Trouble) switch
+        {
+            (null, _, _) => null,
+            (_, { } owner, _) => $"Nothing is archived: {Archival.PrefixAdvice(owner)}",
+            (_, _, { } trouble) => $"Nothing is archived for now. {trouble.Split(": ", 2)[^1]}",
+            _ => null,
+        };
+        if (warning != Warning)
+        {
+            Warning = warning;
+            cluster.DescribeInMap();
+        }
+    }
+
+    private void CheckOwner()
+    {
+        _nextOwnerCheck = cluster.Now + OwnerPeriod;
+        Calls.Make("owner", "", null, (node, options) => node.ReadArchiveOwnerAsync(new(), options), found =>
+        {
+            if (found.OtherOwner != Catalog.OtherOwner)
+            {
+                ListSoon();
+            }
         });
     }
 
@@ -125,21 +201,27 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     private bool IsCurrent(ObjectVersion id) => cluster.Objects.GetValueOrDefault(id.Name)?.Current?.Id.Version == id.Version;
 
-    private IEnumerable<ArchivedVersion> Unnoted(string name, string upTo) => Catalog.Of(name).Where(version =>
-        version is { IsStored: true, DeleteAt: null } && !VersionIds.IsNewer(version.Id.Version, upTo) && !IsCurrent(version.Id));
+    private bool HasSpecOf(PendingDeletion deletion) =>
+        Catalog.Specs.NewestOf(deletion.Name) is { } file && !VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion));
 
+    /// <summary>The spec goes last. A version with neither a spec nor a date would be restored, as one of an earlier release.</summary>
     private void NoteDeletions()
     {
-        foreach (var (name, (due, upTo, ordered)) in _toNote)
+        foreach (var deletion in cluster.Deletions.InArchive.ToList())
         {
-            if (Unnoted(name, upTo).FirstOrDefault() is { } version)
+            var seenAt = _seenAt.GetValue(deletion, _ => new(cluster.Now)).Value;
+            if (Unnoted(deletion.Name, LastVersionOf(deletion)).FirstOrDefault() is { } version)
             {
-                Change(new() { Id = version.Id.ToRecord(), DeleteAt = due.ToUnixTimeSeconds() }, noted => noted.DeleteAt = due);
+                Retire(version, deletion.After ?? cluster.Now);
             }
-            else if (_nextListing - ListPeriod - ordered > WriterGone)
+            else if (HasSpecOf(deletion))
+            {
+                WriteSpec(new(deletion.Name, LastVersionOf(deletion), Digest: "", Views: ""), manifest: "");
+            }
+            else if (Catalog.ListedAt - seenAt > WriterGone)
             {
                 // Until then, a write that was under way may still have ended and not been listed.
-                _toNote.Remove(name);
+                cluster.Deletions.End([deletion]);
             }
         }
     }

@@ -25,16 +25,9 @@ internal static class ColdTitle
     {
         var state = pass.State;
         var tiering = state.Tiering;
-        var isWanted = Cleanup.IsInUse(pass, health.Label.Id.Version) || state.Resource.Spec.StaysOnDiskAt(pass.Now);
-        var cannotInspect = pass.Cluster.Archive.InspectionFailureOf(pass.Name) is not null;
-        if (tiering.IsEvicting && cannotInspect)
-        {
-            // Only another try can show that the bucket is back.
-            pass.Cluster.Archive.Inspect(health.Label.Id);
-        }
-
-        tiering.IsEvicting &= isArchived && !isWanted && !cannotInspect;
-        if (!state.IsCold && isArchived && pass.Cluster.Archive.AllNodesKnowIt)
+        var isWanted = Cleanup.IsInUse(pass, health.Label.Id.Version) || MustBeOnDisk(pass);
+        tiering.IsEvicting &= isArchived && !isWanted && pass.Cluster.Archive.InspectionFailureOf(pass.Name) is null;
+        if (!state.IsCold && isArchived)
         {
             tiering.IsRestoring = HasLostChunks(health);
             if (tiering.IsRestoring || (tiering.IsEvicting && IsVerified(pass)))
@@ -71,6 +64,11 @@ internal static class ColdTitle
         var emptied = pass.Sites.Usable.Select(site => site with { FreeBytes = Evictor.CapacityOf(pass.Cluster.Node(site.Name)!) });
         return Placer.Fit([.. emptied], pass.Layout, pass.State.Ordinal ?? pass.Cluster.NextOrdinal, summary.Sizes)?.ToRecord();
     }
+
+    /// <summary>A version with other subtitles shares the packs of this one, so that it needs no source.</summary>
+    public static bool IsNeededForSubtitles(ObjectPass pass) => pass is { IsOutdated: true, HasTheMedia: true };
+
+    private static bool MustBeOnDisk(ObjectPass pass) => pass.State.Resource.Spec.StaysOnDiskAt(pass.Now) || IsNeededForSubtitles(pass);
 
     private static bool HasLostChunks(PackHealth health) =>
         health is { Lost: true } or { Stranded: true } or { FoundNoGoodCopy: true, AtRisk: true };
@@ -124,6 +122,12 @@ internal static class ColdTitle
             return;
         }
 
+        if (packs.Exists(pack => pack.Summary.Problem.Length > 0))
+        {
+            // A recall has failed. If the bucket refuses the reads, the status should say so.
+            IsVerified(pass);
+        }
+
         if (!state.IsSummarised)
         {
             state.Summary = IsVerified(pass) ? archive.Catalog.Find(id)!.Inspection!.Summary : state.Summary;
@@ -138,7 +142,7 @@ internal static class ColdTitle
 
         // Requests to /vod count as use too, and they pass through without a recall.
         var isPlayed = packs.Count > 0 && Cleanup.IsInUse(pass, id.Version);
-        if (isPlayed || state.Tiering.IsRestoring || state.Resource.Spec.StaysOnDiskAt(pass.Now))
+        if (isPlayed || state.Tiering.IsRestoring || MustBeOnDisk(pass))
         {
             // A damaged pack is recalled beside itself, so on a full node it must go first.
             var blocked = pass.TooFullToRepair(health).Intersect(health.Damaged).ToList();
@@ -240,12 +244,12 @@ internal static class ColdTitle
     {
         var archive = pass.Cluster.Archive;
         var id = pass.State.Current!.Id;
-        if (archive.Catalog.Find(id) is { IsGood: true, Inspection: { } found } && pass.Now - found.At < InspectionLasts)
+        if (archive.Catalog.Find(id) is { IsGood: true, Inspection: { } found } && pass.Now - found.ReadAt < InspectionLasts)
         {
             return true;
         }
 
-        archive.Inspect(id);
+        archive.Inspect(id, everyBlock: true);
         pass.Requeue(Recheck);
         return false;
     }

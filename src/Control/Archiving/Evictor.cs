@@ -37,7 +37,7 @@ internal sealed class Evictor(ClusterState cluster)
         }
 
         var excess = cluster.Storage.Where(node => node.Ready).ToDictionary(node => node.Name, node => ExcessOf(node, spec));
-        if (cluster.Archive is not { Catalog.IsKnown: true, Trouble: null, AllNodesKnowIt: true } || excess.Values.All(bytes => bytes <= 0))
+        if (cluster.Archive is not { Catalog.IsKnown: true, Trouble: null } || excess.Values.All(bytes => bytes <= 0))
         {
             return;
         }
@@ -51,16 +51,17 @@ internal sealed class Evictor(ClusterState cluster)
         foreach (var state in candidates)
         {
             var id = state.Current!.Id;
-            var packs = cluster.Packs.Of(id.Name);
+            var packs = cluster.Packs.Of(id.Name)
+                .Where(pack => !state.Shelved.Contains(pack.Version) && !cluster.Deletions.BelongsToAnother(state, pack.Version));
             if (!packs.Any(pack => excess.GetValueOrDefault(pack.Node) > 0) || packs.Any(pack => pack.Version != id.Version))
             {
                 continue;
             }
 
-            var isArchived = cluster.Archive.Catalog.Find(id)?.IsGood == true;
-            var canLeave = isArchived && cluster.Archive.InspectionFailureOf(id.Name) is null;
+            var canLeave = cluster.Archive.Catalog.Find(id)?.IsGood == true && cluster.Archive.InspectionFailureOf(id.Name) is null;
+            canLeave &= !ColdTitle.IsNeededForSubtitles(new(cluster, state));
             IsMakingRoom |= canLeave || cluster.Archive.Writes.Holders.Contains(id.Name);
-            if (isArchived)
+            if (canLeave)
             {
                 Evict(state, packs, excess);
             }

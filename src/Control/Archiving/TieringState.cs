@@ -29,6 +29,12 @@ internal sealed class TieringState
 
     public double WriteProgress { get; set; }
 
+    /// <summary>That of the last write of its spec. One that seemed to fail may still have arrived.</summary>
+    public string? LastSpecStamp { get; set; }
+
+    /// <summary>When a copy that the bucket refused to read is tried again.</summary>
+    public DateTimeOffset InspectAgainAt { get; set; }
+
     /// <summary>Its recent views, in which each counts less as days pass.</summary>
     public double DemandAt(DateTimeOffset now) => _demand.At(now - DateTimeOffset.UnixEpoch);
 

@@ -24,6 +24,7 @@ internal sealed class ClusterDriver
     private readonly INodeChannels _channels;
     private readonly NodeSync _nodes;
     private readonly IngestSync _ingests;
+    private readonly ILogger _log;
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(1);
     private ClusterObservation? _announced;
 
@@ -31,6 +32,7 @@ internal sealed class ClusterDriver
     {
         _cluster = new(time, options, AfterChange);
         _channels = channels;
+        _log = log;
         _nodes = new(_cluster, channels, log);
         _ingests = new(_cluster, launcher, log);
     }
@@ -67,6 +69,9 @@ internal sealed class ClusterDriver
 
     public ClusterObservation Observe() => _cluster.Read(() => Observer.Observe(_cluster));
 
+    /// <summary>The identity that an object has, or will get. Links can be signed with it before the object is reconciled.</summary>
+    public string IdOf(MediaObject resource) => resource.RecordedId() ?? _cluster.Read(() => Identity.Foresee(_cluster, resource));
+
     /// <summary>Whether nodes hold data of this name that no object claims.</summary>
     public bool IsUnclaimed(string name) => _cluster.Read(() => _cluster.Unclaimed.Contains(name));
 
@@ -89,6 +94,10 @@ internal sealed class ClusterDriver
             visits.AddRange(_cluster.Change(_cluster.Webhook.TakeDue).Select(attempt => attempt(cancel)));
             visits.AddRange(_cluster.Change(_cluster.Archive.Calls.TakeDue).Select(call => call(_channels, cancel)));
             _cluster.Change(_cluster.Views.Tick).ForEach(view => ViewEnded?.Invoke(view));
+            if (_cluster.Change(_cluster.Uploads.TryBegin) is { } use)
+            {
+                visits.Add(_cluster.Uploads.SweepAsync(use, _log, cancel));
+            }
         }
 
         return Task.WhenAll(visits);

@@ -14,6 +14,9 @@ internal sealed record ClusterInputs(
     /// <summary>The entries of each Secret that the spec names and that exists.</summary>
     public IReadOnlyDictionary<string, IDictionary<string, byte[]>>? Secrets { get; init; }
 
+    /// <summary>The token that has every right.</summary>
+    public string? AdminToken { get; init; }
+
     /// <summary>On Kubernetes, where the nodes' admin ports pass on changes to objects.</summary>
     public string? ChangesUrl { get; init; }
 

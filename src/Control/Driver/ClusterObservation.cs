@@ -51,4 +51,7 @@ internal sealed record ClusterObservation(
 
     /// <summary>Settings that cannot do what was meant.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Why nothing is written to the bucket; null when there is no such cause.</summary>
+    public string? ArchiveTrouble { get; init; }
 }

@@ -35,6 +35,7 @@ internal sealed class ClusterState
         Views = new(this);
         Webhook = new(this);
         Deletions = new(this);
+        Uploads = new(this);
         Healing = new(this);
         Archive = new(this);
     }
@@ -61,6 +62,8 @@ internal sealed class ClusterState
     public Tombstones Tombstones { get; } = new();
 
     public Deletions Deletions { get; }
+
+    public UploadSweeps Uploads { get; }
 
     public HealingForecast Healing { get; }
 
@@ -197,15 +200,17 @@ internal sealed class ClusterState
 
         Nodes = [.. inputs.Members.Select(Link)];
         _nodes = Nodes.ToDictionary(node => node.Name);
-        Maps.SetCluster(inputs.ToRecord());
         Archive.Configure(inputs.Spec.Archive);
         var placesKnown = Nodes.All(node => node.EverAnswered || node.Member.Host != "");
         Warnings = [.. SpecWarnings.Of(inputs.Spec, inputs.Members, placesKnown)];
-        if (before is null || AffectsPlacement(before, inputs))
+        DescribeInMap();
+        if (before is null || AffectsObjects(before, inputs))
         {
             ReconcileAll();
         }
     }
+
+    public void DescribeInMap() => Maps.SetCluster(Inputs!.ToRecord(), Warnings.Append(Archive.Warning).OfType<string>());
 
     public void UpdatePresence(NodeLink node)
     {
@@ -246,7 +251,7 @@ internal sealed class ClusterState
     /// <summary>Brings <see cref="Unclaimed"/> up to date for one name.</summary>
     public void UpdateClaim(string name)
     {
-        if (Packs.Of(name).Count > 0 && !Objects.ContainsKey(name) && !Deletions.IsDue(name))
+        if (!Objects.ContainsKey(name) && Packs.Of(name).Any(pack => !Deletions.IsDue(name, pack.Version)))
         {
             Unclaimed.Add(name);
         }
@@ -256,8 +261,9 @@ internal sealed class ClusterState
         }
     }
 
-    private static bool AffectsPlacement(ClusterInputs before, ClusterInputs after) =>
+    private static bool AffectsObjects(ClusterInputs before, ClusterInputs after) =>
         before.Spec.Layout != after.Spec.Layout
+        || before.Spec.Deletion != after.Spec.Deletion
         || before.Rebalance != after.Rebalance
         || !StorageMembers(before).SequenceEqual(StorageMembers(after));
 

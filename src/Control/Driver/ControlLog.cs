@@ -15,4 +15,7 @@ internal static partial class ControlLog
 
     [LoggerMessage(LogLevel.Warning, "Ingests cannot be listed or removed: {Cause}")]
     public static partial void LauncherFailed(this ILogger log, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "Uploads that are no longer needed stay for now: {Cause}")]
+    public static partial void SweepFailed(this ILogger log, string cause);
 }

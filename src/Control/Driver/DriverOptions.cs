@@ -1,3 +1,5 @@
+using Rondo.Api.Objects;
+
 namespace Rondo.Control.Driver;
 
 internal sealed record DriverOptions
@@ -13,6 +15,9 @@ internal sealed record DriverOptions
 
     /// <summary>How long the driver waits for a node's first answer before it goes on without it.</summary>
     public TimeSpan StartTimeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>Deletes the uploads that are not needed.</summary>
+    public Func<UploadUse, CancellationToken, Task> SweepUploads { get; init; } = (_, _) => Task.CompletedTask;
 
     /// <summary>The source of version ids and other random choices. The simulator seeds it.</summary>
     public Random Random { get; init; } = Random.Shared;

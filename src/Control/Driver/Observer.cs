@@ -35,6 +35,7 @@ internal static class Observer
             ObjectsWithoutRoom = cluster.Footprints.WithoutRoom,
             Deletions = cluster.Deletions.Listed,
             Warnings = cluster.Warnings,
+            ArchiveTrouble = cluster.Archive.Warning,
         };
     }
 
@@ -47,6 +48,7 @@ internal static class Observer
         || a.Objects != b.Objects
         || a.DegradedObjects != b.DegradedObjects
         || a.Healing != b.Healing
+        || a.ArchiveTrouble != b.ArchiveTrouble
         || a.ObjectsWithoutRoom != b.ObjectsWithoutRoom
         || !ReferenceEquals(a.Deletions, b.Deletions)
         || !a.Unclaimed.SequenceEqual(b.Unclaimed)

@@ -8,7 +8,11 @@ internal sealed record ObjectEvent(string Reason, string Message, bool Warning =
 
 /// <param name="Status">The resource's own instance when nothing changed, so that there is nothing to write.</param>
 /// <param name="RequeueAfter">When to reconcile again even without a signal.</param>
-internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? RequeueAfter, IReadOnlyList<ObjectEvent> Events);
+internal sealed record ObjectOutcome(MediaObjectStatus Status, TimeSpan? RequeueAfter, IReadOnlyList<ObjectEvent> Events)
+{
+    /// <summary>Its deletion is ordered, and not held. The host should begin it, unless the object has changed since.</summary>
+    public bool MayDelete { get; init; }
+}
 
 /// <summary>Why an object is removed, which decides what becomes of its data.</summary>
 internal enum Departure

@@ -35,7 +35,7 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
         }
         catch (IngestException error) when (error.Reason == IngestFailure.StorageUnavailable)
         {
-            // Nodes of release 0.1.0 cannot share chunks, and nor can a file system without hard links.
+            // A file system without hard links cannot share chunks.
             say($"Reading the source again, since the stored pictures could not be shared: {error.Message}");
             await IngestAsync(cancel);
         }

@@ -19,6 +19,7 @@ internal static class ClusterRecords
             SpecJson = ApiJson.Write(spec),
             Members = { inputs.Members },
             StreamKey = ByteString.CopyFrom(inputs.StreamKey.Span),
+            AdminToken = inputs.AdminToken is { } token ? ApiTokens.DigestOf(token) : "",
             ChangesUrl = inputs.ChangesUrl ?? "",
             UploadsUrl = inputs.UploadsUrl ?? "",
         };

@@ -27,8 +27,9 @@ internal sealed class MapLog(TimeProvider time)
 
     private bool IsBehindForeignMap => _highestForeign > 0 && _highestForeign >= Number;
 
-    public void SetCluster(ClusterRecord cluster)
+    public void SetCluster(ClusterRecord cluster, IEnumerable<string> warnings)
     {
+        cluster.Warnings.Add(warnings);
         _clusterChanged |= !cluster.Equals(_cluster);
         _cluster = cluster;
     }

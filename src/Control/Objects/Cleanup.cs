@@ -21,6 +21,7 @@ internal static class Cleanup
         List<PackLabel> retired = [];
         var spare = pass.Packs.Where(pack =>
             pack.Version != state.Attempt?.Id.Version
+            && !IsShelved(pass, pack.Version)
             && !pack.Label.Equals(state.Current)
             && !pack.Label.Equals(state.Move)
             && current?.Counts(pack) != true);
@@ -39,7 +40,7 @@ internal static class Cleanup
             {
                 var mayDelete = MayDelete(pass, current);
                 var label = Retire(pass, version, mayDelete);
-                if (label is not null && !VersionIds.IsNewer(version, current.Label.Id.Version))
+                if (label is not null && (!VersionIds.IsNewer(version, current.Label.Id.Version) || KeptVersions.IsKept(pass, version)))
                 {
                     retired.Add(label);
                 }
@@ -53,7 +54,7 @@ internal static class Cleanup
     public static List<PackLabel> SweepRope(ObjectPass pass, bool plays)
     {
         List<PackLabel> retired = [];
-        foreach (var version in pass.Packs.Select(pack => pack.Version).Distinct())
+        foreach (var version in pass.Packs.Select(pack => pack.Version).Distinct().Where(version => !IsShelved(pass, version)))
         {
             var mayDelete = plays && ViewersHaveMap(pass);
             var label = Retire(pass, version, mayDelete);
@@ -66,7 +67,10 @@ internal static class Cleanup
         return retired;
     }
 
-    /// <summary>Deletes a version if that is allowed and nobody plays it. Otherwise returns its label, if it can be played.</summary>
+    private static bool IsShelved(ObjectPass pass, string version) =>
+        pass.State.Shelved.Contains(version) && KeptVersions.IsKept(pass, version);
+
+    /// <summary>Ends a version if that is allowed and nobody plays it. Otherwise returns its label, if it can be played.</summary>
     private static PackLabel? Retire(ObjectPass pass, string version, bool mayDelete)
     {
         if (!mayDelete || IsInUse(pass, version))
@@ -77,6 +81,12 @@ internal static class Cleanup
                 .OrderBy(health => health.Lost)
                 .ThenByDescending(health => health.Complete)
                 .FirstOrDefault()?.Label;
+        }
+
+        if (KeptVersions.IsKept(pass, version))
+        {
+            pass.State.Shelved.Add(version);
+            return null;
         }
 
         var newlyDeleted = pass.MarkDeleted(version);

@@ -32,6 +32,11 @@ internal static class Conditions
             Make(pass, type, against is null, against?.Reason ?? reason, against?.Message ?? message);
     }
 
+    /// <summary>Empty in a cluster with no archive.</summary>
+    public static V1Condition[] MakeArchived(ObjectPass pass, Activity? against) => pass.Cluster.Spec.Archive is null
+        ? []
+        : [Make(pass, Archived, against is null, against?.Reason ?? "Verified", against?.Message ?? "The bucket has a verified copy.")];
+
     public static V1Condition Make(ObjectPass pass, string type, bool holds, string reason, string message) => StatusConditions.Stamp(
         StatusConditions.Verdict(type, holds, reason, message),
         (pass.State.Status ?? pass.State.Resource.Status)?.Conditions,

@@ -200,15 +200,16 @@ internal static class Ingestion
             return new(Queued, "Waiting for other ingests to finish.");
         }
 
-        var known = pass.Packs.Select(pack => pack.Version).Append(state.Current?.Id.Version).OfType<string>();
-        var id = new ObjectVersion(pass.Name, VersionIds.Next(known, pass.Now, cluster.Options.Random));
+        var id = new ObjectVersion(pass.Name, pass.NextVersion());
         var addresses = placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
         var spec = DesiredState.ToIngest(state.Resource.Spec, cluster.Spec.Layout);
         var order = new IngestOrder(id, pass.Desired.Fingerprint, spec, pass.Desired.ChunkDuration, placement, addresses);
+        var storedFiles = state.MadeFrom?.Subtitles?.ToList() ?? [];
         cluster.Runs.ToStart.Add(order with
         {
             RoomBytes = RoomIn(pass, placement),
             Basis = basis is null ? null : new(basis.Id.Version, basis.Generation),
+            StoredSubtitles = [.. pass.Desired.Content.MadeFrom.Subtitles?.Select(file => storedFiles.IndexOf(file)) ?? []],
         });
         var layoutKey = pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
         layoutKey = basis is null ? layoutKey : state.ChosenFor;
@@ -227,9 +228,7 @@ internal static class Ingestion
 
     /// <summary>The current version, if a new one can share its pictures and sound.</summary>
     private static PackLabel? BasisOf(ObjectPass pass) =>
-        pass.State.Current is { } current && pass.Desired.HasMediaOf(current.Fingerprint) && pass.HealthOf(current).Complete
-            ? current
-            : null;
+        pass.HasTheMedia && pass.HealthOf(pass.State.Current!).Complete ? pass.State.Current : null;
 
     /// <summary>A title's size is known only once an ingest has run out of room. Until then it is taken to be like the others.</summary>
     private static Placement? Place(ObjectPass pass)

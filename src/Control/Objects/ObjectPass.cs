@@ -27,7 +27,31 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public DesiredState Desired => field ??= DesiredState.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
 
-    public IReadOnlyList<ListedPack> Packs => Cluster.Packs.Of(Name);
+    /// <summary>Whether the current version was not made from the spec, or there is none.</summary>
+    public bool IsOutdated => State.MadeFrom?.Fingerprint != Desired.Fingerprint;
+
+    /// <summary>Whether a new version could share the current one's media. Release 0.1.0 did not mark subtitle files.</summary>
+    public bool HasTheMedia => State is { Current: { } current, MadeFrom: { } madeFrom }
+        && Desired.Content.HasMediaOf(madeFrom.Fingerprint)
+        && DesiredContent.NamesSubtitles(current.Fingerprint) == DesiredContent.NamesSubtitles(madeFrom.Fingerprint);
+
+    /// <summary>Those of its name, less what is kept of earlier objects.</summary>
+    public IReadOnlyList<ListedPack> Packs => Cluster.Deletions.OnDisksOf(Name).Any()
+        ? [.. Cluster.Packs.Of(Name).Where(pack => !Cluster.Deletions.BelongsToAnother(State, pack.Version))]
+        : Cluster.Packs.Of(Name);
+
+    /// <summary>An id for a version, or a spec's file, that sorts after all that its name has had.</summary>
+    public string NextVersion()
+    {
+        var deletions = Cluster.Deletions.OnDisksOf(Name).Concat(Cluster.Deletions.InArchiveOf(Name));
+        var known = Cluster.Packs.Of(Name).Select(pack => pack.Version)
+            .Concat(deletions.SelectMany(deletion => deletion.Versions ?? []))
+            .Concat(Cluster.Archive.Catalog.Of(Name).Select(version => version.Id.Version))
+            .Concat(State.Kept.Select(kept => kept.Version))
+            .Concat([State.Current?.Id.Version, State.Resource.Status?.Version, State.Tiering.LastSpecStamp])
+            .Append(Cluster.Archive.Catalog.Specs.NewestOf(Name)?.Stamp);
+        return VersionIds.Next(known.OfType<string>(), Now, Cluster.Options.Random);
+    }
 
     /// <summary>A generation that is later than this one, and than that of any of the object's packs.</summary>
     public int GenerationAfter(int used) => 1 + Packs.Select(pack => pack.Label.Generation).Append(used).Max();

@@ -1,7 +1,6 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
 using Rondo.Control.Driver;
-using Rondo.Control.Maps;
 using Rondo.Control.Webhooks;
 using Rondo.Core.Planning;
 using Rondo.Protocol;
@@ -11,8 +10,14 @@ namespace Rondo.Control.Objects;
 /// <summary>Takes one object a step toward its spec.</summary>
 internal static class ObjectReconciler
 {
-    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource) =>
-        Run(Begin(cluster, resource, deleting: false));
+    public static ObjectOutcome Reconcile(ClusterState cluster, MediaObject resource)
+    {
+        var isOrderedDeleted = resource.Annotation(ObjectAnnotations.DeleteOrdered) is not null;
+        var pass = Begin(cluster, resource, isOrderedDeleted);
+        return isOrderedDeleted && cluster.InitialStateKnown
+            ? ObjectRemover.HoldForRopes(pass) ?? new(StatusWriter.Unknown(resource), null, []) { MayDelete = true }
+            : Run(pass);
+    }
 
     /// <summary>Records the resource in the driver's state, and starts a pass over it.</summary>
     public static ObjectPass Begin(ClusterState cluster, MediaObject resource, bool deleting)
@@ -27,7 +32,7 @@ internal static class ObjectReconciler
 
         if (state is null)
         {
-            state = new(resource);
+            state = new(resource) { FirstSeen = cluster.Now };
             cluster.Objects[name] = state;
         }
 
@@ -35,13 +40,17 @@ internal static class ObjectReconciler
         cluster.Signal(affected);
         state.Resource = resource;
         state.Deleting = deleting;
+        var pass = new ObjectPass(cluster, state);
+        Identity.Settle(pass);
         if (!deleting)
         {
-            cluster.Deletions.Cancel(name);
+            // Until the identity is stored with the object, the deletion is its only record.
+            var pending = cluster.Deletions.OnDisksOf(name);
+            cluster.Deletions.End(pending.Where(former => former.Id is null || former.Id == resource.RecordedId()));
         }
 
         cluster.UpdateClaim(name);
-        return new(cluster, state);
+        return pass;
     }
 
     /// <param name="note">Replaces the status's message.</param>
@@ -54,10 +63,14 @@ internal static class ObjectReconciler
             return new(StatusWriter.Unknown(state.Resource), null, []);
         }
 
-        var entry = new ObjectEntry { Name = pass.Name, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
+        var entry = new ObjectEntry { Name = pass.Name, Id = state.Id, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
         var status = state.Resource.Spec.Rope is null ? ReconcileStored(pass, entry) : RopeCheck.Reconcile(pass, entry);
+        KeptVersions.Expire(pass);
+        cluster.Uploads.Note(pass);
         status = status with
         {
+            Id = state.Id,
+            KeptVersions = state.Kept.Count > 0 ? [.. state.Kept] : null,
             Message = note ?? status.Message,
             Title = state.Resource.DisplayName(),
             Views = state.Views > 0 ? state.Views : null,
@@ -133,6 +146,11 @@ internal static class ObjectReconciler
         if (state.Current is not { } current)
         {
             var firstIngest = adopting ?? Ingestion.Drive(pass, needed: true);
+            if (adopting is null)
+            {
+                SpecArchival.Drive(pass);
+            }
+
             return new(Health: null, Lost: false, Outdated: true, firstIngest, Repair: null, Restripe: null);
         }
 
@@ -140,15 +158,16 @@ internal static class ObjectReconciler
         Versions.FetchSummary(pass, health);
         var notArchived = Archival.Drive(pass, health);
         ColdTitle.Drive(pass, health, isArchived: notArchived is null);
+        var specTrouble = SpecArchival.Drive(pass);
+        var archiveTrouble = notArchived ?? Archival.WhyUnreadable(pass) ?? specTrouble;
         if (state.IsCold)
         {
-            return DriveCold(pass, notArchived);
+            return DriveCold(pass, isArchived: notArchived is null, adopting) with { NotArchived = archiveTrouble };
         }
 
         var repair = Repair.Drive(pass, health);
         var lost = health.Lost || Repair.IsHopeless(pass, health);
-        var outdated = !pass.Desired.IsMetBy(current.Fingerprint);
-        var ingest = Ingestion.Drive(pass, needed: lost || outdated || health.Stranded);
+        var ingest = adopting ?? Ingestion.Drive(pass, needed: lost || pass.IsOutdated || health.Stranded);
         var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
         if (state.Current != current)
         {
@@ -156,21 +175,22 @@ internal static class ObjectReconciler
         }
 
         Publication.Check(pass, prepared: state.IsSummarised && pass.WaitFor(health.Whole) is null);
-        return new(health, lost, outdated, ingest, repair, restripe) { NotArchived = notArchived };
+        return new(health, lost, pass.IsOutdated, ingest, repair, restripe) { NotArchived = archiveTrouble };
     }
 
     /// <summary>The bucket stands in for every copy, so there is nothing to repair or restripe.</summary>
-    private static Findings DriveCold(ObjectPass pass, Activity? notArchived)
+    private static Findings DriveCold(ObjectPass pass, bool isArchived, Activity? adopting)
     {
         var state = pass.State;
         var health = pass.HealthOf(state.Current!);
         pass.Cluster.Repairs.Release(pass.Name);
         pass.Cluster.Moves.Release(pass.Name);
-        var lost = notArchived is not null && !health.Complete;
-        var outdated = !pass.Desired.IsMetBy(health.Label.Fingerprint);
-        var ingest = Ingestion.Drive(pass, needed: lost || outdated);
+        var lost = !isArchived && !health.Complete;
+        var awaitsRecall = isArchived && !health.Complete && ColdTitle.IsNeededForSubtitles(pass);
+        var ingest = adopting ?? Ingestion.Drive(pass, needed: lost || (pass.IsOutdated && !awaitsRecall));
+        ingest ??= awaitsRecall ? new("Recalling", "Recalling it from the archive, to change its subtitles.") : null;
         Publication.Check(pass, prepared: state.IsSummarised);
-        return new(health, lost, outdated, ingest, Repair: null, Restripe: null) { NotArchived = notArchived, IsCold = true };
+        return new(health, lost, pass.IsOutdated, ingest, Repair: null, Restripe: null) { IsCold = true };
     }
 
     private static bool HasArchivedPreviews(ObjectPass pass) =>
@@ -220,7 +240,7 @@ internal static class ObjectReconciler
             [.. nodes],
             degraded,
             Moving: state.Move is not null,
-            DrainHeld: isLeaving && found.Restripe?.Reason == Restripe.Held ? found.Restripe.Message : null)
+            DrainHeld: isLeaving && found.Restripe?.Reason == Restripe.Held ? found.Restripe.Message : KeptVersions.WhyDrainIsHeld(pass))
         {
             Bytes = bytes,
             Shares = (found.IsCold ? null : state.Move ?? state.Current)?.Placement.ToPlacement().BytesByNode(state.Summary?.Sizes ?? [])

@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
 using Rondo.Control.Driver;
@@ -21,10 +22,9 @@ internal static class ObjectRemover
 
         if (state.RemovingSince is null)
         {
-            var ropes = cluster.Ropes.UsersOf(pass.Name).FindAll(rope => !cluster.Objects[rope].Deleting);
-            if (ropes.Count > 0)
+            if (HoldForRopes(pass) is { } held)
             {
-                return HoldForRopes(pass, ropes);
+                return new(Done: false, held.Status, held.Events, held.RequeueAfter);
             }
 
             Withdraw(pass);
@@ -32,7 +32,9 @@ internal static class ObjectRemover
 
         ObjectReconciler.MarkReconciled(pass, null);
         cluster.Footprints.Set(pass.Name, new([]));
-        var hasGrace = cluster.Spec.Deletion.KeepDeleted && resource.Annotation(ObjectAnnotations.DeleteNow) != "true";
+        var isForced = why == Departure.Deleted && resource.Annotation(ObjectAnnotations.DeleteNow) == "true";
+        cluster.Deletions.End(cluster.Deletions.OnDisksOf(pass.Name).Where(earlier => isForced && earlier.Id != state.Id));
+        var hasGrace = cluster.Spec.Deletion.KeepDeleted && !isForced;
         var done = why == Departure.Deleted && !hasGrace ? DeleteData(pass) : KeepData(pass, why);
         var leastGrace = why == Departure.Deleted && !hasGrace ? TimeSpan.Zero : cluster.Spec.Deletion.KeepFor.Value;
         var isRetired = why == Departure.Unreadable || Archival.Retire(pass, leastGrace);
@@ -63,6 +65,7 @@ internal static class ObjectRemover
         cluster.Unreconciled.Remove(name);
         cluster.Removing.Remove(name);
         cluster.Footprints.Remove(name);
+        cluster.Uploads.Forget(name);
         cluster.UpdateClaim(name);
     }
 
@@ -70,19 +73,29 @@ internal static class ObjectRemover
     private static string? KeepData(ObjectPass pass, Departure why)
     {
         var cluster = pass.Cluster;
-        if (pass.Packs.Count == 0 && cluster.Storage.All(node => node.Answers))
-        {
-            return "The object is gone, and had no data.";
-        }
-
         if (why == Departure.Unreadable)
         {
             return "The object is gone with its folder. Its data is kept until it returns or is removed.";
         }
 
         var grace = cluster.Spec.Deletion.KeepFor;
-        cluster.Deletions.Order(pass.Name, pass.Now + grace.Value);
-        return cluster.Deletions.IsRecorded(pass.Name) ? $"The object is gone. Its data is kept for {grace}, in case it returns." : null;
+        var state = pass.State;
+        var kept = DeletionOf(pass) with
+        {
+            After = (pass.Now + grace.Value).UtcDateTime,
+            Source = Identity.SourceOf(pass),
+            Views = state.Views > 0 ? state.Views : null,
+        };
+        return cluster.Deletions.Order(kept) ? $"The object is gone. Its data is kept for {grace}, in case it returns." : null;
+    }
+
+    private static PendingDeletion DeletionOf(ObjectPass pass)
+    {
+        var state = pass.State;
+        var versions = pass.Packs.Select(pack => pack.Version)
+            .Union(state.Kept.Select(kept => kept.Version))
+            .Union([state.Resource.Status?.Version, state.LastVersion]);
+        return new() { Name = pass.Name, Id = state.Id, Versions = [.. versions.OfType<string>()] };
     }
 
     /// <returns>Null until the nodes that answer have deleted their packs; then what to tell the user.</returns>
@@ -109,12 +122,11 @@ internal static class ObjectRemover
             .ToList();
         if (silent.Count == 0)
         {
-            cluster.Deletions.Cancel(pass.Name);
+            cluster.Deletions.End(cluster.Deletions.OnDisksOf(pass.Name).Where(earlier => (earlier.Id ?? state.Id) == state.Id));
             return "The object's data is deleted.";
         }
 
-        cluster.Deletions.Order(pass.Name, Deletions.AtOnce);
-        return cluster.Deletions.IsRecorded(pass.Name)
+        return cluster.Deletions.Order(DeletionOf(pass))
             ? $"The object's data is deleted. What {string.Join(", ", silent)} may have of it goes when that is back."
             : null;
     }
@@ -135,8 +147,15 @@ internal static class ObjectRemover
     }
 
     /// <summary>While ropes use the object it keeps playing, and is reconciled as usual.</summary>
-    private static Removal HoldForRopes(ObjectPass pass, List<string> ropes)
+    /// <returns>Null when none does.</returns>
+    public static ObjectOutcome? HoldForRopes(ObjectPass pass)
     {
+        var ropes = pass.Cluster.Ropes.UsersOf(pass.Name).FindAll(rope => !pass.Cluster.Objects[rope].Deleting);
+        if (ropes.Count == 0)
+        {
+            return null;
+        }
+
         var named = string.Join(", ", ropes.Order(StringComparer.Ordinal).Take(MaxRopesInMessage));
         if (ropes.Count > MaxRopesInMessage)
         {
@@ -144,7 +163,7 @@ internal static class ObjectRemover
         }
 
         var them = ropes.Count == 1 ? "that rope" : "those ropes";
-        var message = $"Deletion is held: it is a part of {named}. Delete or change {them} first.";
+        var message = $"{MediaObjectStatus.DeletionHeld}: it is a part of {named}. Delete or change {them} first.";
         var alreadyReported = (pass.State.Status ?? pass.State.Resource.Status)?.Message == message;
         var outcome = ObjectReconciler.Run(pass, message);
         List<ObjectEvent> events = [.. outcome.Events];
@@ -153,7 +172,7 @@ internal static class ObjectRemover
             events.Add(new("DeletionHeld", message, Warning: true));
         }
 
-        return new(Done: false, outcome.Status, events, outcome.RequeueAfter);
+        return outcome with { Events = events };
     }
 
     /// <summary>Begins the removal: stops all work on the object, and takes it out of the map.</summary>
@@ -168,6 +187,7 @@ internal static class ObjectRemover
         }
 
         state.RemovingSince = pass.Now;
+        state.LastVersion = pass.NextVersion();
         state.Current = null;
         state.Move = null;
         Release(cluster, pass.Name);
@@ -182,6 +202,7 @@ internal static class ObjectRemover
         cluster.Moves.Release(name);
         cluster.Previews.Release(name);
         cluster.Archive.Writes.Release(name);
+        cluster.Archive.SpecWrites.Release(name);
         cluster.Archive.Calls.Forget(name);
         cluster.Webhook.Forget(name);
         cluster.AwaitingMap.Remove(name);

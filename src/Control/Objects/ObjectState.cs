@@ -29,11 +29,25 @@ internal sealed class ObjectState(MediaObject resource)
 {
     public MediaObject Resource { get; set; } = resource;
 
+    /// <summary>See <see cref="Identity"/>; null only while the first pass begins.</summary>
+    public string? Id { get; set; }
+
+    public DateTimeOffset FirstSeen { get; init; }
+
     /// <summary>Whether the object has been reconciled since the driver learned the cluster's initial state.</summary>
     public bool Reconciled { get; set; }
 
     /// <summary>The version and placement that new viewers get.</summary>
     public PackLabel? Current { get; set; }
+
+    /// <summary>What <see cref="Current"/> was made from.</summary>
+    public MadeFromStatus? MadeFrom { get; set; }
+
+    /// <summary>See <see cref="KeptVersions"/>.</summary>
+    public List<KeptVersionStatus> Kept { get; } = [.. resource.Status?.KeptVersions ?? []];
+
+    /// <summary>The kept versions whose last viewers have finished.</summary>
+    public HashSet<string> Shelved { get; } = [];
 
     /// <summary>The previous version's summary is kept until the new one arrives, so that ropes that use it keep playing.</summary>
     public TitleSummary? Summary { get; set; }
@@ -92,7 +106,7 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>Every node that was ever told to store something for the object.</summary>
     public HashSet<string> NodesUsed { get; } = [];
 
-    /// <summary>Whether the host has asked for its removal, which a rope may still hold up.</summary>
+    /// <summary>Whether its removal has been ordered, which a rope may still hold up.</summary>
     public bool Deleting { get; set; }
 
     /// <summary>The object's state when the ropes that use it were last signalled.</summary>
@@ -102,6 +116,9 @@ internal sealed class ObjectState(MediaObject resource)
     public long? RopeGeneration { get; set; }
 
     public DateTimeOffset? RemovingSince { get; set; }
+
+    /// <summary>Once its removal has begun: an id after all of its versions, and before those of a later object of its name.</summary>
+    public string? LastVersion { get; set; }
 
     public long Views { get; set; } = resource.Status?.Views ?? 0;
 

@@ -1,4 +1,5 @@
 using Rondo.Api.Objects;
+using Rondo.Control.Archiving;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
@@ -31,15 +32,16 @@ internal static class RopeCheck
         var plays = rope is not null && state.Published;
         var retired = Cleanup.SweepRope(pass, plays);
         entry.Retired.Add(retired);
-        pass.Cluster.Footprints.Set(pass.Name, new([.. pass.Packs.Select(pack => pack.Node).Distinct()]));
+        string[] nodes = [.. pass.Packs.Select(pack => pack.Node).Distinct()];
+        pass.Cluster.Footprints.Set(pass.Name, new(nodes, DrainHeld: KeptVersions.WhyDrainIsHeld(pass)));
+        var conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity);
         return new()
         {
             Phase = phase,
             Message = activity?.Message,
             ObservedGeneration = state.RopeGeneration!.Value,
             Duration = rope is null ? null : TitleSummary.RoundToMilliseconds(rope.Duration),
-            Conditions = Conditions.Make(
-                pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity),
+            Conditions = [.. conditions, .. Conditions.MakeArchived(pass, Archival.DriveRope(pass, plays))],
         };
     }
 
@@ -51,7 +53,9 @@ internal static class RopeCheck
         Ingestion.Abandon(pass);
         Ingestion.Drive(pass, needed: false);
         ObjectRemover.Release(pass.Cluster, pass.Name);
+        KeptVersions.KeepReplaced(pass, successor: null);
         state.Current = null;
+        state.MadeFrom = null;
         state.Move = null;
         state.Summary = null;
         state.RopeGeneration = generation;

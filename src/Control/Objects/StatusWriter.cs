@@ -1,4 +1,3 @@
-using k8s.Models;
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
 using Rondo.Control.Ingest;
@@ -12,7 +11,7 @@ namespace Rondo.Control.Objects;
 internal sealed record Findings(
     PackHealth? Health, bool Lost, bool Outdated, Activity? Ingest, Activity? Repair, Activity? Restripe)
 {
-    /// <summary>Why the current version is not verified in the bucket; null when it is.</summary>
+    /// <summary>Why the object could not be restored from the bucket as it is now; null when it could.</summary>
     public Activity? NotArchived { get; init; } = new("NoVersion", "It has no version yet.");
 
     public bool IsCold { get; init; }
@@ -51,11 +50,12 @@ internal static class StatusWriter
         return new()
         {
             Phase = phase,
-            Message = activity?.Message ?? summary?.UnmatchedIn(state.Resource.Spec.Tracks),
+            Message = activity?.Message ?? UnmetRevert(pass) ?? summary?.UnmatchedIn(state.Resource.Spec.Tracks),
             ObservedGeneration = state.Resource.Metadata.Generation ?? 0,
             Progress = activity?.Progress is { } progress ? (int)Math.Clamp(progress * 100, 0, 100) : null,
             Version = state.Current?.Id.Version,
             Fingerprint = state.Current?.Fingerprint,
+            MadeFrom = state.MadeFrom,
             Duration = summary?.Duration,
             Bytes = summary?.Bytes,
             Strands = summary?.Strands,
@@ -74,12 +74,13 @@ internal static class StatusWriter
                 Generation = state.Current!.Generation,
                 ChosenFor = state.ChosenFor,
             },
-            Conditions = hasArchive ? [.. conditions, ArchivedCondition(pass, found.NotArchived)] : conditions,
+            Conditions = [.. conditions, .. Conditions.MakeArchived(pass, found.NotArchived)],
         };
     }
 
-    private static V1Condition ArchivedCondition(ObjectPass pass, Activity? against) => Conditions.Make(
-        pass, Conditions.Archived, against is null, against?.Reason ?? "Verified", against?.Message ?? "The bucket has a verified copy.");
+    private static string? UnmetRevert(ObjectPass pass) => KeptVersions.Wanted(pass) is { } kept
+        ? $"The kept version {kept.Version} cannot be read now. It plays as soon as it can."
+        : null;
 
     private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.IsReadable;
 

@@ -3,7 +3,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
 
-/// <summary>Decides which stored version is an object's current one. It only ever moves to newer ones.</summary>
+/// <summary>Decides which stored version is an object's current one. It moves only to newer ones, or back to a kept one.</summary>
 internal static class Versions
 {
     private static readonly TimeSpan SummaryRecheck = TimeSpan.FromSeconds(2);
@@ -25,8 +25,19 @@ internal static class Versions
         }
 
         // The previous driver may have switched to a newer label and stopped before the status was stored.
-        var ahead = Stored(pass).FirstOrDefault(health => health.Complete && IsAfter(health.Label, recorded))?.Label;
-        Switch(pass, ahead ?? recorded);
+        var ahead = Stored(pass, label => IsAfter(label, recorded) && !IsListedAsKept(state, label))
+            .FirstOrDefault(health => health.Complete)?.Label;
+        Switch(pass, recorded);
+        state.MadeFrom = status.MadeFrom ?? pass.Desired.Content.Recognise(recorded.Fingerprint);
+        if (ahead?.Id.Equals(recorded.Id) == true)
+        {
+            Switch(pass, ahead);
+        }
+        else if (ahead is not null)
+        {
+            Replace(pass, ahead, pass.Desired.Content.Recognise(ahead.Fingerprint));
+        }
+
         state.ChosenFor = status.Placement!.ChosenFor;
         if (status.Tier is StorageTier.Archive or StorageTier.Recalling)
         {
@@ -42,26 +53,28 @@ internal static class Versions
         }
     }
 
-    /// <summary>Moves to a newer version that was made from the spec: one just ingested, or one found on the nodes.</summary>
+    /// <summary>Moves to a version that was made from the spec: one just ingested, one found on the nodes, or a kept one.</summary>
     public static void Advance(ObjectPass pass)
     {
         var state = pass.State;
-        var candidates = Stored(pass, label =>
-            pass.Desired.IsMetBy(label.Fingerprint) && VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version)).ToList();
-        var chosen = candidates.Find(health => health.Complete)
-            ?? candidates.Find(health => health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost);
-        if (chosen is null)
+        if (state.Current?.Fingerprint == pass.Desired.Fingerprint && pass.IsOutdated)
+        {
+            // A file that was gone when its version was adopted has come back.
+            state.MadeFrom = pass.Desired.Content.MadeFrom;
+        }
+        else if (pass.IsOutdated && state.MadeFrom is { } before && pass.Desired.Content.HasLostFileOf(before.Fingerprint))
+        {
+            state.MadeFrom = pass.Desired.Content.StandIn(before);
+        }
+
+        if ((FindKept(pass) ?? FindNewer(pass)) is not var (chosen, madeFrom))
         {
             return;
         }
 
         var version = chosen.Label.Id.Version;
-        Switch(pass, chosen.Label);
-        state.Published = false;
-        state.Failure = null;
-        state.RepairStalled = null;
+        Replace(pass, chosen.Label, madeFrom);
         state.Ingested = version == state.Attempt?.Id.Version;
-        state.Tiering.IsEvicting = false;
 
         // A new title has had no time to be watched, and should outlast those that nobody wants.
         state.Tiering.AddDemand(state.Ingested ? 1 : 0, pass.Now);
@@ -69,6 +82,19 @@ internal static class Versions
         pass.Events.Add(state.Ingested
             ? new("Ingested", $"Version {version} is stored on {string.Join(", ", chosen.Placement.Nodes)}.")
             : new("Adopted", $"Version {version} was found on the storage nodes, so nothing is ingested."));
+    }
+
+    /// <summary>Has another version play.</summary>
+    public static void Replace(ObjectPass pass, PackLabel label, MadeFromStatus madeFrom)
+    {
+        var state = pass.State;
+        KeptVersions.KeepReplaced(pass, successor: label.Id.Version);
+        Switch(pass, label);
+        state.MadeFrom = madeFrom;
+        state.Published = false;
+        state.Failure = null;
+        state.RepairStalled = null;
+        state.Tiering.IsEvicting = false;
     }
 
     public static void Switch(ObjectPass pass, PackLabel label)
@@ -129,6 +155,30 @@ internal static class Versions
                 },
             }
             : null;
+
+    private static (PackHealth Health, MadeFromStatus MadeFrom)? FindKept(ObjectPass pass) =>
+        KeptVersions.Wanted(pass) is { } kept
+        && Stored(pass, label => label.Id.Version == kept.Version).FirstOrDefault(health => health.Readable && !health.Lost) is { } found
+            ? (found, pass.Desired.Content.StandIn(kept.MadeFrom))
+            : null;
+
+    /// <summary>An object with no version takes one that lacks only the right subtitles, too, since its source may be gone.</summary>
+    private static (PackHealth Health, MadeFromStatus MadeFrom)? FindNewer(ObjectPass pass)
+    {
+        var state = pass.State;
+        var content = pass.Desired.Content;
+        var candidates = Stored(pass, label => VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version))
+            .Where(health => !IsListedAsKept(state, health.Label))
+            .Where(health => state.Current is null || health.Label.Fingerprint == content.Fingerprint)
+            .Where(health => health.Complete || (health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost))
+            .Select(health => (Health: health, MadeFrom: content.Recognise(health.Label.Fingerprint)))
+            .Where(found => content.HasMediaOf(found.MadeFrom.Fingerprint))
+            .OrderBy(found => (found.MadeFrom.Fingerprint != content.Fingerprint, !found.Health.Complete))
+            .ToList();
+        return candidates.Count > 0 ? candidates[0] : null;
+    }
+
+    private static bool IsListedAsKept(ObjectState state, PackLabel label) => state.Kept.Exists(kept => kept.Version == label.Id.Version);
 
     private static bool IsAfter(PackLabel label, PackLabel other) =>
         VersionIds.IsNewer(label.Id.Version, other.Id.Version)

@@ -1,4 +1,5 @@
 using Rondo.Control.Driver;
+using Rondo.Control.Objects;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Views;
@@ -16,7 +17,7 @@ internal sealed class ViewLog(ClusterState cluster)
     private static readonly TimeSpan PartDelay = TimeSpan.FromSeconds(35);
 
     private readonly Dictionary<ulong, ViewTally> _streams = [];
-    private readonly Dictionary<string, int> _newViews = [];
+    private readonly Dictionary<(string Name, string Id), int> _newViews = [];
     private DateTimeOffset _nextTick;
 
     public void Take(ViewParts parts)
@@ -33,7 +34,8 @@ internal sealed class ViewLog(ClusterState cluster)
             tally.Add(part, cluster.Now);
             if (tally.IsView && !wasView)
             {
-                _newViews[tally.Object] = _newViews.GetValueOrDefault(tally.Object) + 1;
+                var key = (tally.Object, tally.ObjectId);
+                _newViews[key] = _newViews.GetValueOrDefault(key) + 1;
             }
         }
     }
@@ -48,7 +50,7 @@ internal sealed class ViewLog(ClusterState cluster)
         }
 
         _nextTick = now + Period;
-        foreach (var (name, views) in _newViews.Where(entry => cluster.Objects.ContainsKey(entry.Key)))
+        foreach (var ((name, _), views) in _newViews.Where(entry => Find(entry.Key.Name, entry.Key.Id) is not null))
         {
             cluster.Objects[name].Views += views;
             cluster.Objects[name].Tiering.AddDemand(views, now);
@@ -65,10 +67,13 @@ internal sealed class ViewLog(ClusterState cluster)
             _streams.Remove(viewer);
             if (tally.Object.Length > 0)
             {
-                ended.Add(tally.ToRecord(cluster.Objects.GetValueOrDefault(tally.Object)?.Status?.Title));
+                ended.Add(tally.ToRecord(Find(tally.Object, tally.ObjectId)?.Status?.Title));
             }
         }
 
         return ended;
     }
+
+    /// <summary>Null when the object is gone, even if another has its name.</summary>
+    private ObjectState? Find(string name, string id) => cluster.Objects.TryGetValue(name, out var state) && state.Id == id ? state : null;
 }

@@ -8,6 +8,9 @@ internal sealed record ViewRecord
 
     public required string Object { get; init; }
 
+    /// <summary>Tells objects that have had the same name apart.</summary>
+    public required string ObjectId { get; init; }
+
     public string? Title { get; init; }
 
     public required DateTime Started { get; init; }

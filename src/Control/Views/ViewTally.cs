@@ -14,6 +14,8 @@ internal sealed class ViewTally(ulong viewer)
 
     public string Object => _sum.Object;
 
+    public string ObjectId => _sum.ObjectId;
+
     /// <summary>Whether it was admitted and has played. What comes after a long pause is no new view.</summary>
     public bool IsView => _sum.Admitted && _began is not null;
 
@@ -37,6 +39,7 @@ internal sealed class ViewTally(ulong viewer)
         }
 
         _sum.Object = part.Object.Length > 0 ? part.Object : _sum.Object;
+        _sum.ObjectId = _sum.ObjectId.Length > 0 ? _sum.ObjectId : part.ObjectId;
         _sum.Client = part.Client.Length > 0 ? part.Client : _sum.Client;
         _sum.Admitted |= part.Admitted;
         _sum.WaitMs += part.WaitMs;
@@ -57,6 +60,7 @@ internal sealed class ViewTally(ulong viewer)
         {
             Stream = $"{viewer:x16}",
             Object = Object,
+            ObjectId = ObjectId,
             Title = title,
             Started = _first.UtcDateTime,
             WatchedSeconds = Seconds(Math.Clamp(timeToPlay, 0, _sentMs.Values.Sum())),

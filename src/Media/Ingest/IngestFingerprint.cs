@@ -11,27 +11,28 @@ namespace Rondo.Media.Ingest;
 /// Ties stored data to the spec that it was made from. A changed fingerprint ingests the object again, so the form
 /// below is fixed, and a new field may add to it only when it is set.
 /// </summary>
-internal static class IngestFingerprint
+/// <param name="identityOf">Gives the parts of an address that decide which file it leads to.</param>
+internal sealed class IngestFingerprint(Func<string, string> identityOf)
 {
     private const int HashBytes = 16;
 
-    /// <summary>What signed URLs of S3, CloudFront, Google Cloud Storage and Azure carry; renewing one changes no bytes.</summary>
-    private static readonly string[] SigningParameters =
-    [
-        "awsaccesskeyid", "googleaccessid", "signature", "expires", "policy", "key-pair-id",
-        "token", "access_token", "sig", "se", "st",
-    ];
+    public static IngestFingerprint Current { get; } = new(SourceAddresses.WithoutSignature);
+
+    /// <summary>The form that stored versions of earlier releases have. It takes some different files for the same.</summary>
+    public static IngestFingerprint Earlier { get; } = new(SourceAddresses.WithoutAnyToken);
 
     /// <summary>All that shapes the pictures, the sound and the source's own subtitles.</summary>
-    public static string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
+    public string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
 
     /// <summary>Null when there are no subtitle files. Their names and roles do not count, since those are set when serving.</summary>
-    public static string? OfSubtitles(MediaObjectSpec spec) => spec.Subtitles is { Count: > 0 } subtitles
+    public string? OfSubtitles(MediaObjectSpec spec) => spec.Subtitles is { Count: > 0 } subtitles
         ? Hash(subtitles.SelectMany(subtitle => FactsOf(subtitle with { Name = null })))
         : null;
 
+    public string OfSource(SourceSpec source) => Hash(FactsOf(source));
+
     /// <summary>The form of release 0.1.0, in which any change to a subtitle file made the whole title again.</summary>
-    public static string OfAll(MediaObjectSpec spec, TimeSpan chunkDuration) => Hash(
+    public string OfAll(MediaObjectSpec spec, TimeSpan chunkDuration) => Hash(
     [
         ("chunkMilliseconds", (long)Math.Round(chunkDuration.TotalMilliseconds)),
         .. FactsOf(spec.Source),
@@ -44,9 +45,9 @@ internal static class IngestFingerprint
         ("drop", Drops(spec.Tracks ?? [])),
     ]);
 
-    private static Fact[] FactsOf(SourceSpec? source) =>
+    private Fact[] FactsOf(SourceSpec? source) =>
     [
-        ("url", source?.Url is { } url ? WithoutCredentials(url) : null),
+        ("url", source?.Url is { } url ? identityOf(url) : null),
         ("path", source?.Path),
         ("upload", source?.Upload),
         ("claim", source?.Claim is { } claim ? $"{claim.Name}/{claim.Path}" : null),
@@ -55,7 +56,7 @@ internal static class IngestFingerprint
 
     private static Fact[] FactsOf(RenditionSpec rendition) => [("rendition", rendition.Height), ("bitrate", rendition.Bitrate?.Value)];
 
-    private static Fact[] FactsOf(SubtitleSpec subtitle) =>
+    private Fact[] FactsOf(SubtitleSpec subtitle) =>
         [("subtitle", subtitle.Language ?? ""), .. FactsOf(subtitle.Source), ("name", subtitle.Name), ("encoding", subtitle.Encoding)];
 
     private static string Hash(IEnumerable<Fact> facts)
@@ -86,24 +87,4 @@ internal static class IngestFingerprint
         });
         return drops.Any() ? string.Join('\n', drops.Order(StringComparer.Ordinal)) : null;
     }
-
-    /// <summary>Works on the text, because what <see cref="Uri"/> makes of it may change with the runtime.</summary>
-    private static string WithoutCredentials(string url)
-    {
-        var parts = url.Split('#')[0].Split('?', 2);
-        var steps = parts[0].Split('/');
-        if (steps.Length > 2)
-        {
-            // In scheme://user:password@host/path, the third step holds the user information.
-            steps[2] = steps[2][(steps[2].LastIndexOf('@') + 1)..];
-        }
-
-        var query = parts.Skip(1)
-            .SelectMany(text => text.Split('&'))
-            .Where(pair => !IsSigning(pair.Split('=')[0].ToLowerInvariant()));
-        return $"{string.Join('/', steps)}?{string.Join('&', query)}";
-    }
-
-    private static bool IsSigning(string name) => SigningParameters.Contains(name)
-        || name.StartsWith("x-amz-", StringComparison.Ordinal) || name.StartsWith("x-goog-", StringComparison.Ordinal);
 }

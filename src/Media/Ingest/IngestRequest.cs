@@ -27,5 +27,8 @@ internal sealed record IngestRequest
     /// <summary>The size of the largest title that can be stored.</summary>
     public long RoomBytes { get; init; } = long.MaxValue;
 
+    /// <summary>For each subtitle file of the spec, its place among those of the stored version; -1 when it is a new one.</summary>
+    public IReadOnlyList<int> StoredSubtitles { get; init; } = [];
+
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -18,7 +18,7 @@ internal static class Ingester
         using var scratch = new ScratchFolder(request.ScratchDirectory);
 
         // Subtitles first: a fault in one should not wait for a long download.
-        var files = await TextStrands.ReadFilesAsync(request, scratch.Path, cancel);
+        var files = await TextStrands.ReadFilesAsync(request, earlier: null, scratch.Path, cancel);
         var source = await OpenedSource.OpenAsync(request, scratch.Path, cancel);
         var plan = await IngestPlanner.PlanAsync(source, request.Spec, cancel);
         RoomCheck.BeforeCutting(request, plan);
@@ -31,7 +31,7 @@ internal static class Ingester
         IngestRequest request, Title earlier, IStoredTitle stored, IChunkSink sink, CancellationToken cancel)
     {
         using var scratch = new ScratchFolder(request.ScratchDirectory);
-        var files = await TextStrands.ReadFilesAsync(request, scratch.Path, cancel);
+        var files = await TextStrands.ReadFilesAsync(request, earlier, scratch.Path, cancel);
         await sink.BeginAsync(expectedBytes: 0, cancel);
         return await TextStrands.ReplaceAsync(earlier with { Id = request.Id }, files, stored, request.Spec, sink, cancel);
     }

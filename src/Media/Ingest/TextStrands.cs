@@ -13,15 +13,26 @@ internal static class TextStrands
 {
     private const int Timescale = 1_000_000;
 
-    public static async Task<List<SubtitleFile>> ReadFilesAsync(IngestRequest request, string scratch, CancellationToken cancel)
+    /// <param name="earlier">The version whose stored text stands in for a file that is gone, as after a restore.</param>
+    public static async Task<List<SubtitleFile>> ReadFilesAsync(
+        IngestRequest request, Title? earlier, string scratch, CancellationToken cancel)
     {
         var files = new List<SubtitleFile>();
         foreach (var subtitle in request.Spec.Subtitles ?? [])
         {
-            var file = await SourceFile.OpenAsync(
-                subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, cancel);
-            var read = SubtitleFile.Read(await File.ReadAllBytesAsync(file.Path, cancel), subtitle, file.Shown);
-            files.Add(read with { Position = files.Count });
+            var stored = earlier?.Strands.FirstOrDefault(
+                strand => files.Count < request.StoredSubtitles.Count && strand.SubtitleFile == request.StoredSubtitles[files.Count]);
+            try
+            {
+                var file = await SourceFile.OpenAsync(
+                    subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, cancel);
+                var read = SubtitleFile.Read(await File.ReadAllBytesAsync(file.Path, cancel), subtitle, file.Shown);
+                files.Add(read with { Position = files.Count });
+            }
+            catch (IngestException error) when (error.Reason is "SourceNotFound" or "SourceNotAllowed" && stored is not null)
+            {
+                files.Add(SubtitleFile.OfStored(stored, subtitle) with { Position = files.Count });
+            }
         }
 
         return files;
@@ -40,7 +51,15 @@ internal static class TextStrands
         Title title, List<SubtitleFile> files, IStoredTitle stored, MediaObjectSpec spec, IChunkSink sink, CancellationToken cancel)
     {
         var embedded = title.Strands.Where(strand => strand is { Kind: StrandKind.Text, SubtitleFile: null }).ToList();
-        var texts = ToStrands(title, Named(files, embedded.Select(strand => strand.Name), spec));
+        List<(Strand Strand, byte[] Bytes)> texts = [];
+        foreach (var file in Named(files, embedded.Select(strand => strand.Name), spec))
+        {
+            texts.Add(file.Stored is { } kept
+                ? (kept with { Language = file.Language, Name = file.Name, Role = file.Role, SubtitleFile = file.Position },
+                    await stored.ReadChunkAsync(kept, 0, cancel))
+                : ToStrand(title, file));
+        }
+
         foreach (var strand in embedded)
         {
             texts.Add((strand, await stored.ReadChunkAsync(strand, 0, cancel)));

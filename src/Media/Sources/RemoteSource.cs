@@ -18,6 +18,8 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
     /// <summary>Null for a local source.</summary>
     public static RemoteSource? For(SourceSpec spec, IngestRequest request) => spec switch
     {
+        _ when HiddenValues.AreIn(spec) => throw new IngestException(
+            "SourceNotFound", "the archive keeps no credentials, so a part of this restored source is missing; give it again in full"),
         { Url: not null } => ForUrl(spec, new(request.SecretsRoot)),
         { S3: { } s3 } => S3Requests.For(s3, spec.CredentialsSecret, new(request.SecretsRoot)),
         _ => null,

@@ -39,7 +39,11 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
         {
             throw new IngestException("SourceNotFound", $"{shown} does not exist", transient: true);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (error is ArgumentException or PathTooLongException)
+        {
+            throw new IngestException("SourceUnreadable", $"{shown.Replace('\0', '?')} cannot be the name of a file");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new IngestException("SourceUnreadable", $"{shown} cannot be read: {error.Message}", transient: true);
         }

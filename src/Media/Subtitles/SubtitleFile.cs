@@ -23,6 +23,16 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
     /// <summary>For a file, its position in the spec's list.</summary>
     public int? Position { get; init; }
 
+    /// <summary>For a file that is gone, the strand that was made from it. It stands for the cues.</summary>
+    public Strand? Stored { get; init; }
+
+    public static SubtitleFile OfStored(Strand stored, SubtitleSpec spec) =>
+        new([], LanguageTags.Normalize(spec.Language), spec.Name ?? "")
+        {
+            Role = spec.Role?.ToStrandRole() ?? StrandRole.Normal,
+            Stored = stored,
+        };
+
     /// <summary>A track inside a container, which its owner cannot readily mend, so a faulty cue is skipped.</summary>
     public static SubtitleFile OfTrack(ReadOnlySpan<byte> bytes, PlannedStrand track)
     {

@@ -88,7 +88,8 @@ internal sealed class ViewNotes(NodeContext node)
     {
         if (!_open.TryGetValue(viewer, out var open))
         {
-            open = new(new() { Viewer = viewer, Object = name }, node.Now);
+            var id = node.Map.Objects.GetValueOrDefault(name)?.Id ?? "";
+            open = new(new() { Viewer = viewer, Object = name, ObjectId = id }, node.Now);
             _open.Add(viewer, open);
             _byAge.Enqueue(open);
         }

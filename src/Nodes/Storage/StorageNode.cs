@@ -84,6 +84,7 @@ internal sealed class StorageNode : ClusterNode
         }
 
         Store.Start();
+        Context.Loop.Start(_archive.Ownership.AnswerChallengesAsync);
         Context.Maps.Changed += FollowSpec;
         Context.Every(TickPeriod, () =>
         {

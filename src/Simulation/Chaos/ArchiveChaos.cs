@@ -77,28 +77,29 @@ internal sealed class ArchiveChaos
         foreach (var (name, resource) in _run.Declared.Objects)
         {
             if (!Conditions.IsTrue(resource.Status, Conditions.Archived)
-                || !Bucket.HasWhole(_run.Ingests.Titles[new(name, resource.Status!.Version!)]))
+                || !Bucket.HasWhole(_run.Ingests.Titles[new(name, resource.Status!.Version!)])
+                || !SpecFile.Among(Bucket.Files.Keys.Where(IsSpec)).Any(file => file.Name == name))
             {
                 yield return $"{name} is not in the bucket: {Conditions.Find(resource.Status, Conditions.Archived)?.Message}";
             }
         }
 
-        // An object that was deleted while the bucket could not be told stays there if control then forgets it.
-        var mayForget = _run.Story.Exists(happened => happened.What.StartsWith("Control crashes", StringComparison.Ordinal));
         foreach (var parts in Bucket.Files.Keys.Select(key => key.Split('/')).Where(parts => parts.Length > 2))
         {
             var resource = _run.Declared.Objects.GetValueOrDefault(parts[1]);
-            var isForgotten = mayForget && resource is null && Bucket.Files.ContainsKey($"titles/{parts[1]}/{parts[2]}");
+            var isItsSpec = resource is not null && IsSpec($"{parts[0]}/");
 
             // Only its note tells of an unfinished write, so a wipe in the middle of one leaves blocks that nothing lists.
             var lostItsNote = _wiped.Contains(new(parts[1], parts[2]))
                 && !Bucket.Files.Keys.Any(key => key.Contains(parts[2], StringComparison.Ordinal) && !IsData(key));
-            if (resource?.Status?.Version != parts[2] && !isForgotten && !lostItsNote)
+            if (resource?.Status?.Version != parts[2] && !isItsSpec && !lostItsNote)
             {
                 yield return $"the bucket holds an orphan, {string.Join('/', parts)}";
             }
         }
     }
+
+    private static bool IsSpec(string key) => key.StartsWith(SpecFile.Root, StringComparison.Ordinal);
 
     private static bool IsData(string key) => key.StartsWith("data/", StringComparison.Ordinal);
 

@@ -29,6 +29,8 @@ internal static class ChaosShape
         var narrow = RolePlan.For(0, scarce == Resource.Link ? interfaces : 0, 0).Interfaces;
         return new()
         {
+            // An object that has lost its status keeps the other versions that it finds.
+            Deletion = new() { KeepFor = Duration.FromSeconds(10) },
             Storage = new()
             {
                 Replicas = random.Pick(MinStorage, 4, 5),

@@ -21,6 +21,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
     private readonly Dictionary<string, DateTimeOffset> _due = [];
     private readonly HashSet<string> _deleting = [];
     private IReadOnlyList<PendingDeletion> _deletions = [];
+    private int _created;
 
     public FakeHost(int storage = 4)
     {
@@ -55,6 +56,8 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public bool StoresStatus { get; set; } = true;
 
+    public UploadUse? LastSweep { get; private set; }
+
     public int Reconciles { get; private set; }
 
     public int StatusWrites { get; private set; }
@@ -72,7 +75,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public void Restart()
     {
-        Driver = new(this, this, _time, NullLogger.Instance, Options);
+        Driver = new(this, this, _time, NullLogger.Instance, Options with { SweepUploads = NoteSweepAsync });
         Driver.ObjectChanged += Enqueue;
         Driver.Expect(Objects.Keys);
         foreach (var name in Objects.Keys)
@@ -102,6 +105,14 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         Cluster = "test",
         Rope = new() { Parts = [.. parts.Select(part => new RopePartSpec { Object = part })] },
     });
+
+    public void PutUpload(string name, string id) => Put(name, new MediaObjectSpec { Cluster = "test", Source = new() { Upload = id } });
+
+    public void Annotate(string name, string annotation, string? value)
+    {
+        Objects[name] = Objects[name].WithAnnotation(annotation, value);
+        Enqueue(name);
+    }
 
     public void Delete(string name)
     {
@@ -169,6 +180,8 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
 
     public Task RemoveAsync(ObjectVersion id, CancellationToken cancel) => Task.FromResult(Runs.Remove(id));
 
+    private Task<UploadUse> NoteSweepAsync(UploadUse use, CancellationToken cancel) => Task.FromResult(LastSweep = use);
+
     private void Enqueue(string name) => _due[name] = DateTimeOffset.MinValue;
 
     private void Put(string name, MediaObjectSpec spec)
@@ -176,7 +189,10 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         var before = Objects.GetValueOrDefault(name);
         Objects[name] = new()
         {
-            Metadata = new() { Name = name, Generation = 1 + (before?.Metadata.Generation ?? 0) },
+            Metadata = (before?.Metadata ?? new() { Name = name, Uid = $"uid-{++_created}" }) with
+            {
+                Generation = 1 + (before?.Metadata.Generation ?? 0),
+            },
             Spec = spec,
             Status = before?.Status,
         };

@@ -54,7 +54,7 @@ public sealed class ArchiveTests
         await second.WaitForAsync("three", status => ArchivedOf(status) == "Verified");
 
         (await Programs.RondoAsync("remove", "three", "--port", $"{second.Port}")).Checked();
-        await Wait.ForAsync(store.KeysAsync, left => left.SequenceEqual(keys));
+        await Wait.ForAsync(store.KeysAsync, left => left.Count == keys.Count && !left.Exists(key => key.Contains("/three/")));
     }
 
     [Fact]

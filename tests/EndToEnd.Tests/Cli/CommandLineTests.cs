@@ -102,7 +102,7 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void An_emptied_manifest_is_a_broken_edit_for_as_long_as_it_is_empty()
     {
-        var watcher = new WorkspaceWatcher(new([_folder]));
+        var watcher = new WorkspaceWatcher(new([_folder]), new(_ => false));
         Write("objects.yaml", Manifests.Object("a", "a.mp4"));
         Assert.Single(watcher.Read(_ => null).Objects);
 

@@ -38,7 +38,10 @@ public sealed class ConsoleCluster : IAsyncLifetime
         page.PageError += (_, error) => Faults.Enqueue(error);
         page.Console += (_, message) =>
             Note(message.Text, message.Text.Contains("Content Security Policy", StringComparison.Ordinal));
-        var answer = await page.GotoAsync($"{site}#/{view}");
+        var answer = await page.GotoAsync($"{site}#token={Cluster.Token}");
+        await page.GetByText("nodes ready").WaitForAsync();
+        Assert.DoesNotContain(Cluster.Token, page.Url, StringComparison.Ordinal);
+        await page.GotoAsync($"{site}#/{view}");
         Assert.StartsWith("default-src 'none'", answer!.Headers["content-security-policy"], StringComparison.Ordinal);
         return page;
     }

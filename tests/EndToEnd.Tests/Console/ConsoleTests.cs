@@ -4,7 +4,6 @@ using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 using Rondo.Core.Layout;
 using Rondo.Core.Titles;
-using Rondo.Publishing;
 
 namespace Rondo.EndToEnd.Tests.WebConsole;
 
@@ -126,30 +125,17 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     }
 
     [Theory]
-    [InlineData("GET", "api/console/library?limit=101", null, HttpStatusCode.BadRequest)]
-    [InlineData("GET", "api/console/objects/film/chunks?kind=Video&from=-1", null, HttpStatusCode.BadRequest)]
-    [InlineData("GET", "api/console/objects/lost/chunks?kind=Video", null, HttpStatusCode.NotFound)]
-    [InlineData("GET", "play/film/master.m3u8", null, HttpStatusCode.Forbidden)]
-    [InlineData("POST", "api/console/crowd?viewers=501", null, HttpStatusCode.BadRequest)]
-    [InlineData("POST", "api/console/crowd?viewers=1", "http://example.org", HttpStatusCode.Forbidden)]
-    [InlineData("POST", "api/objects/film/sign", "http://example.org", HttpStatusCode.Forbidden)]
-    public async Task Requests_out_of_bounds_or_from_other_sites_are_refused(
-        string method, string path, string? origin, HttpStatusCode status)
+    [InlineData("GET", "api/console/library?limit=101", HttpStatusCode.BadRequest)]
+    [InlineData("GET", "api/console/objects/film/chunks?kind=Video&from=-1", HttpStatusCode.BadRequest)]
+    [InlineData("GET", "api/console/objects/lost/chunks?kind=Video", HttpStatusCode.NotFound)]
+    [InlineData("GET", "play/film/master.m3u8", HttpStatusCode.Forbidden)]
+    [InlineData("POST", "api/console/crowd?viewers=501", HttpStatusCode.BadRequest)]
+    public async Task Requests_out_of_bounds_are_refused(string method, string path, HttpStatusCode status)
     {
         using var request = new HttpRequestMessage(new(method), new Uri(Cluster.Admin, path));
-        request.Headers.Add("Origin", origin ?? Cluster.Admin.GetLeftPart(UriPartial.Authority));
         using var response = await Cluster.Http.SendAsync(request);
         Assert.Equal(status, response.StatusCode);
     }
-
-    [Theory]
-    [InlineData("127.0.0.1", true)]
-    [InlineData("::1", true)]
-    [InlineData("::ffff:127.0.0.1", true)]
-    [InlineData("127.0.0.6", false)]
-    [InlineData("::ffff:10.0.0.1", false)]
-    public void Only_the_own_machine_gets_signatures(string peer, bool signs) =>
-        Assert.Equal(signs, OriginGuard.IsLoopback(IPAddress.Parse(peer)));
 
     public async ValueTask DisposeAsync()
     {

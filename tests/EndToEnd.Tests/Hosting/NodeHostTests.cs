@@ -1,6 +1,7 @@
 using System.Net;
 using Grpc.Core;
 using Microsoft.AspNetCore.Builder;
+using Rondo.Api.Clusters;
 using Rondo.Cli.Up;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
@@ -36,6 +37,7 @@ public sealed class NodeHostTests : IDisposable
         await File.WriteAllBytesAsync(file, (await File.ReadAllBytesAsync(file))[..^3]);
         await using var again = await StartAsync();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        http.DefaultRequestHeaders.Authorization = new("Bearer", "admin");
 
         Assert.Equal(
             """{"items":["first","second"]}""", await http.GetStringAsync(new Uri($"http://{_adminPort.Address}/api/objects")));
@@ -118,7 +120,11 @@ public sealed class NodeHostTests : IDisposable
             Number = number,
             BaseNumber = number - 1,
             RemovedObjects = { new string('x', padding) },
-            Cluster = new() { SpecJson = """{"storage": {"disk": {"bandwidth": "100M", "iops": 1000}}}""" },
+            Cluster = new()
+            {
+                SpecJson = """{"storage": {"disk": {"bandwidth": "100M", "iops": 1000}}}""",
+                AdminToken = ApiTokens.DigestOf("admin"),
+            },
             Objects = { new ObjectEntry { Name = name, ResourceJson = $"\"{name}\"" } },
         });
     }

@@ -13,7 +13,7 @@ public sealed class ApiTests(PublicCluster shared)
 
     [Theory]
     [InlineData("GET", "api/objects", null, null, 401, "needs a token")]
-    [InlineData("GET", "metrics", null, null, 401, "needs a token")]
+    [InlineData("POST", "api/restore", Writer, null, 403, "admin token")]
     [InlineData("GET", "api/objects", "guessed-0123456789", null, 401, "not valid")]
     [InlineData("POST", "api/objects/lecture/sign", null, null, 401, "needs a token")]
     [InlineData("DELETE", "api/objects/lecture", Reader, null, 403, "only read")]
@@ -56,7 +56,7 @@ public sealed class ApiTests(PublicCluster shared)
         var version = (await Cluster.WaitForAsync(name)).Version;
         await shared.CallAsync("PATCH", $"api/objects/{name}", json: """{"title": "講義 1"}""");
         Assert.Equal(version, (await Cluster.WaitForAsync(name, status => status.Title == "講義 1")).Version);
-        Assert.Equal([$"{good}.data"], Uploads());
+        await Wait.UntilAsync(() => Uploads().SequenceEqual([$"{good}.data"]));
 
         Assert.Equal(HttpStatusCode.Accepted, (await shared.CallAsync("DELETE", $"api/objects/{name}")).Status);
         await Wait.UntilAsync(() => !Uploads().Any() && !Directory.Exists(Path.Combine(Cluster.Data, "storage-0/storage/previews", name)));
@@ -71,7 +71,7 @@ public sealed class ApiTests(PublicCluster shared)
         var operations = paths.SelectMany(
             path => path.Value!.AsObject().Where(entry => entry.Key != "parameters").Select(entry => (entry.Key, path.Key)));
 
-        Assert.Equal(13, operations.Count());
+        Assert.Equal(16, operations.Count());
         foreach (var (method, path) in operations)
         {
             // A route that does not exist has no body, and 404 or 405.

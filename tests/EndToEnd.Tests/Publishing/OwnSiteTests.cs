@@ -83,7 +83,8 @@ public sealed class OwnSiteTests
         var console = await browser.NewPageAsync();
         var resumed = console.WaitForRequestAsync(request => request.Headers.GetValueOrDefault("upload-offset") is not (null or "0"));
         console.Close += (_, _) => proxy.Dispose();
-        await console.GotoAsync($"{proxy.Url}/#/library");
+        await console.GotoAsync($"{proxy.Url}/#token={up.Token}");
+        await console.GetByRole(AriaRole.Link, new() { Name = "Library", Exact = true }).ClickAsync();
         await console.GetByLabel("Add videos").Locator("input")
             .SetInputFilesAsync(new FilePayload { Name = "Лекция 3.mkv", MimeType = "video/x-matroska", Buffer = recording });
         await console.Locator("img.poster").WaitForAsync();
@@ -183,6 +184,9 @@ public sealed class OwnSiteTests
         foreach (var (screen, options) in screens)
         {
             var page = await browser.NewPageAsync(options);
+            await page.GotoAsync($"{up.Admin}");
+            await page.GetByLabel("Token").FillAsync(up.Token);
+            await page.GetByRole(AriaRole.Button, new() { Name = "Sign in" }).ClickAsync();
             (string Path, string Shows)[] views =
             [
                 ("", "Most viewed"), ("library", "Лекция 3"), ($"library/{Name}", "Embed code"), ($"library/{Name}/details", "Strands"),

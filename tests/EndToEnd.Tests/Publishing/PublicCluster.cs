@@ -71,12 +71,10 @@ public sealed class PublicCluster : IAsyncLifetime
         File.WriteAllText(CertificatePath, $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n");
     }
 
-    /// <summary>As a caller from another machine, who comes through a proxy.</summary>
     internal async Task<(HttpStatusCode Status, JsonNode? Body)> CallAsync(
         string method, string path, string? token = Token, string? json = null)
     {
         using var request = new HttpRequestMessage(new(method), new Uri(Admin, path));
-        request.Headers.Add("X-Forwarded-For", "192.0.2.1");
         request.Headers.Authorization = token is null ? null : new("Bearer", token);
         request.Content = json is null ? null : new StringContent(json);
         using var response = await Http.SendAsync(request);

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net;
+using Rondo.Contract;
 
 namespace Rondo.EndToEnd.Tests.Up;
 
@@ -29,8 +30,8 @@ public sealed class RestartTests
 
         Assert.Equal(before[0].Version, (await cluster.WaitForAsync("gone")).Version);
         Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("gone")));
-        Assert.NotEqual(before[1].Version, (await cluster.WaitForAsync("changed")).Version);
-        await Wait.UntilAsync(() => cluster.Packs("storage-0", "changed").Count == 1);
+        await cluster.WaitForAsync("changed", status => status.Version != before[1].Version);
+        Assert.Equal(before[1].Version, Assert.Single((await cluster.StatusAsync("changed"))!.KeptVersions!).Version);
 
         Assert.Null(await cluster.StatusAsync("left-out"));
         cluster.Apply(spec + Manifests.Object("left-out", clip));
@@ -44,7 +45,7 @@ public sealed class RestartTests
         var clip = await Clips.VideoAsync(seconds: 4);
         await using var cluster = new LocalCluster();
         Directory.CreateDirectory(cluster.Data);
-        var mounted = await Programs.RunAsync("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", cluster.Data);
+        var mounted = await Programs.RunAsync("mount", "-t", "tmpfs", "-o", "size=6m", "tmpfs", cluster.Data);
         Assert.SkipUnless(mounted.ExitCode == 0, "A small file system can be mounted only by root.");
         try
         {
@@ -68,6 +69,10 @@ public sealed class RestartTests
             Assert.Equal(HttpStatusCode.Forbidden, (await cluster.Http.GetAsync(new Uri(cluster.PlayUrl("talk")))).StatusCode);
             Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(cluster.PlayUrl("talk", signed.Split('?')[^1])));
             Assert.Matches("(?s)keeps its last spec.*do nothing here: image", cluster.Output);
+            using var api = new AdminApi(cluster.Admin, cluster.Token);
+            (await api.CallAsync("PATCH", "objects/added", new { title = "Renamed" })).Is(507, "is full");
+            (await api.CallAsync("PUT", "objects/rope", AdminApi.Rope("added"))).Is(507, "is full");
+            Assert.Equal(["added", "talk"], (await api.ListAsync()).Select(one => one.Spec.Title ?? one.Metadata.Name));
             (await Programs.RondoAsync("remove", "added", $"--port={cluster.Port}")).Checked();
             Assert.Empty(cluster.Packs("storage-0", "added"));
         }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
 using Rondo.Api.Objects;
@@ -125,18 +124,26 @@ public sealed class RunningClusterTests(SharedCluster shared) : IClassFixture<Sh
         }
     }
 
-    [Theory]
-    [InlineData("http://other.example", null, HttpStatusCode.Forbidden)]
-    [InlineData("null", null, HttpStatusCode.Forbidden)]
-    [InlineData("http://rebound.example:{0}", "rebound.example:{0}", HttpStatusCode.Forbidden)]
-    [InlineData("http://127.0.0.1:{0}", null, HttpStatusCode.NotFound)]
-    public async Task Only_the_sites_own_pages_may_change_anything(string origin, string? host, HttpStatusCode answer)
+    [Fact]
+    public async Task A_caller_on_this_machine_has_no_rights_and_the_commands_find_the_token()
     {
-        using var request = new HttpRequestMessage(HttpMethod.Delete, new Uri(_cluster.Admin, "/api/objects/absent"));
-        request.Headers.Add("Origin", string.Format(CultureInfo.InvariantCulture, origin, _cluster.Admin.Port));
-        request.Headers.Host = host is null ? null : string.Format(CultureInfo.InvariantCulture, host, _cluster.Admin.Port);
+        Assert.SkipUnless(Nginx.Installed, "nginx is not installed.");
+        await using var proxy = await Nginx.StartAsync(
+            (port, _) => $$"""server { listen 127.0.0.1:{{port}}; location / { proxy_pass {{_cluster.Admin}}; } }""");
+        using var stranger = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        using var manifest = new StringContent(Manifests.Object("stolen", "/etc/hostname"));
 
-        Assert.Equal(answer, (await _cluster.Http.SendAsync(request)).StatusCode);
+        var throughProxy = await stranger.PostAsync($"http://127.0.0.1:{proxy.Port}/api/objects", manifest);
+        Assert.Equal(HttpStatusCode.Unauthorized, throughProxy.StatusCode);
+        Assert.Equal(HttpStatusCode.Unauthorized, (await stranger.GetAsync(new Uri(_cluster.Admin, "API/objects"))).StatusCode);
+        Assert.Equal("600\n", (await Programs.RunAsync("stat", "-c", "%a", Path.Combine(_cluster.Data, "admin-token"))).Checked());
+        Assert.Contains($"{_cluster.Admin}#token={_cluster.Token}", _cluster.Output, StringComparison.Ordinal);
+        var link = (await Programs.RondoAsync("console", "--data", _cluster.Data)).Checked();
+        Assert.Contains(_cluster.Token, link, StringComparison.Ordinal);
+
+        var otherUser = Programs.Rondo("status", $"--port={_cluster.Port}");
+        otherUser.Environment["XDG_DATA_HOME"] = _cluster.Aside;
+        Assert.Contains("Give its --data", (await Programs.RunAsync(otherUser)).Error, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -35,8 +35,11 @@ public sealed class IngestFingerprintTests
     public void Whatever_changes_the_stored_bytes_changes_it() => Assert.Distinct(
     [
         Of(Film),
-        IngestFingerprint.OfAll(Film, TimeSpan.FromSeconds(4)),
+        IngestFingerprint.Current.OfAll(Film, TimeSpan.FromSeconds(4)),
         Of(Film with { Source = new() { Url = "https://example.org/get?id=8" } }),
+        Of(Film with { Source = new() { Url = "https://example.org/get?id=7&token=A" } }),
+        Of(Film with { Source = new() { Url = "https://example.org/get?id=7&token=B" } }),
+        Of(Film with { Source = new() { Url = "https://example.org/get?id=7&sig=A" } }),
         Of(Film with { Source = new() { S3 = new() { Bucket = "films", Key = "a" } } }),
         Of(Film with { Source = new() { S3 = new() { Bucket = "films", Key = "b" } } }),
         Of(Film with { Renditions = [new() { Height = 720 }] }),
@@ -58,5 +61,5 @@ public sealed class IngestFingerprintTests
         Assert.Equal(["api", "login"], SpecReferences.Secrets(spec));
     }
 
-    private static string Of(MediaObjectSpec spec) => IngestFingerprint.OfAll(spec, TimeSpan.FromSeconds(2));
+    private static string Of(MediaObjectSpec spec) => IngestFingerprint.Current.OfAll(spec, TimeSpan.FromSeconds(2));
 }

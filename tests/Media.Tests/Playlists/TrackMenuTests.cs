@@ -55,7 +55,8 @@ public sealed partial class TrackMenuTests
             ],
             HlsMenu(timeline, spec));
         Assert.Equal("Lektor main", DashMenu(timeline, spec)[1]);
-        Assert.Equal(IngestFingerprint.OfMedia(plain, TimeSpan.FromSeconds(2)), IngestFingerprint.OfMedia(spec, TimeSpan.FromSeconds(2)));
+        var form = IngestFingerprint.Current;
+        Assert.Equal(form.OfMedia(plain, TimeSpan.FromSeconds(2)), form.OfMedia(spec, TimeSpan.FromSeconds(2)));
     }
 
     [Fact]

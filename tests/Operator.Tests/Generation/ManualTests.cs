@@ -13,7 +13,7 @@ public sealed partial class ManualTests
     private static readonly string[] All =
     [
         .. ForUsers, .. PagesIn("docs/reference"), "CONTRIBUTING.md", "web/README.md", "src/Core/README.md", "src/Nodes/README.md",
-        "src/Simulation/README.md",
+        "src/Simulation/README.md", "CHANGELOG.md",
     ];
 
     [Fact]

@@ -36,7 +36,7 @@ public sealed class AccessTests
     {
         var random = new Random(3);
         var token = StreamTokens.Write(Ticket, Key);
-        var signed = Signature.Write("film", Key);
+        var signed = Signature.Write("film", null, Key);
         for (var trial = 0; trial < 20_000; trial++)
         {
             var mutated = Mutate(token, random);
@@ -47,18 +47,28 @@ public sealed class AccessTests
             }
 
             mutated = Mutate(signed, random);
-            Assert.Equal(mutated == signed, UrlSignature.Read(mutated, "film", KeyNamed) is not null);
+            Assert.Equal(mutated == signed, UrlSignature.Read(mutated, "film", "id-1", KeyNamed) is not null);
         }
     }
 
     [Fact]
     public void A_signature_holds_for_its_object_whatever_line_break_ends_the_key()
     {
-        var text = Signature.Write("film", [.. Key, .. "\r\n"u8]);
+        var text = Signature.Write("film", null, [.. Key, .. "\r\n"u8]);
 
-        Assert.Equal(Signature, UrlSignature.Read(text, "film", KeyNamed));
-        Assert.Null(UrlSignature.Read(text, "other", KeyNamed));
-        Assert.Null(UrlSignature.Read(new UrlSignature("absent", Signature.Expires).Write("film", []), "film", KeyNamed));
+        Assert.Equal(Signature, UrlSignature.Read(text, "film", "id-1", KeyNamed));
+        Assert.Null(UrlSignature.Read(text, "other", "id-1", KeyNamed));
+        Assert.Null(UrlSignature.Read(new UrlSignature("absent", Signature.Expires).Write("film", null, []), "film", "id-1", KeyNamed));
+    }
+
+    [Fact]
+    public void A_signature_with_an_identity_is_no_good_for_the_next_object_of_that_name()
+    {
+        var text = Signature.Write("film", "id-1", Key);
+
+        Assert.Equal(Signature, UrlSignature.Read(text, "film", "id-1", KeyNamed));
+        Assert.Null(UrlSignature.Read(text, "film", "id-2", KeyNamed));
+        Assert.Null(UrlSignature.Read(text, "film", null, KeyNamed));
     }
 
     [Theory]

@@ -23,7 +23,7 @@ export const tokenForm = page =>
       h(
         'label',
         {},
-        h('span.note', {}, 'Token, from the Secret that spec.api names'),
+        h('span.note', {}, 'Token: the admin token, or one from the Secret that spec.api names'),
         h('input', { type: 'password', name: 'token', required: true, autocomplete: 'current-password' }),
       ),
       h('button.primary', {}, 'Sign in'),

@@ -1,4 +1,4 @@
-import { changeObject, deleteObject, explain, retryObject } from '../api.js';
+import { changeObject, deleteObject, explain, retryObject, revertObject, undeleteObject } from '../api.js';
 import { h } from '../dom.js';
 import { bytes, clock, counted, secondsIn } from '../format.js';
 import { activity, phaseBadge, titleOf } from '../panels/objects.js';
@@ -31,6 +31,12 @@ export function objectView(name, page) {
   }
 
   /** @param {MediaObject} object */
+  function revert(object) {
+    const replacedAt = new Date(object.status.keptVersions?.at(-1)?.replacedAt ?? 0).toLocaleString();
+    if (confirm(`Go back to the video that played until ${replacedAt}?`)) follow(revertObject(name));
+  }
+
+  /** @param {MediaObject} object */
   const manageCard = object =>
     card(
       'Manage',
@@ -40,9 +46,13 @@ export function objectView(name, page) {
         {},
         object.status.failure && h('button.primary', { onclick: () => follow(retryObject(name)) }, 'Try again'),
         h('button', { onclick: () => rename(object) }, 'Rename'),
-        h('button.last', { onclick: () => remove(object) }, 'Delete'),
+        object.status.keptVersions && h('button', { onclick: () => revert(object) }, 'Undo replacement'),
+        object.metadata.deletionTimestamp
+          ? h('button.last', { onclick: () => follow(undeleteObject(name)) }, 'Cancel deletion')
+          : h('button.last', { onclick: () => remove(object) }, 'Delete'),
       ),
       h('div.activity.bad', { role: 'alert' }, problem),
+      archiveTrouble(object),
       (object.status.notes ?? []).map(note => h('p.note', {}, note)),
     );
 
@@ -62,6 +72,12 @@ export function objectView(name, page) {
     },
   };
 }
+
+/** @param {MediaObject} object */
+const archiveTrouble = ({ status }) =>
+  status.conditions
+    .filter(({ type, status, reason }) => type === 'Archived' && status === 'False' && reason !== 'NoVersion')
+    .map(({ message }) => h('p.note', {}, `Not archived: ${message}`));
 
 /** @param {MediaObject} object */
 const facts = ({ status: { duration, bytes: size, views } }) =>

@@ -128,15 +128,17 @@ spec:
                       path:
                         description: The file's path from the root of the volume.
                         type: string
+                        pattern: ^[^\x00]*$
                         minLength: 1
                         maxLength: 4096
                   path:
                     description: A local file, relative to the manifest. Only under rondo up.
                     type: string
+                    pattern: ^[^\x00]*$
                     minLength: 1
                     maxLength: 4096
                   upload:
-                    description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                    description: The id of a finished upload, which ends its address. The file is deleted when no object or stored version needs it.
                     type: string
                     pattern: ^[0-9a-f]{32}$
                     minLength: 32
@@ -381,15 +383,17 @@ spec:
                         path:
                           description: The file's path from the root of the volume.
                           type: string
+                          pattern: ^[^\x00]*$
                           minLength: 1
                           maxLength: 4096
                     path:
                       description: A local file, relative to the manifest. Only under rondo up.
                       type: string
+                      pattern: ^[^\x00]*$
                       minLength: 1
                       maxLength: 4096
                     upload:
-                      description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                      description: The id of a finished upload, which ends its address. The file is deleted when no object or stored version needs it.
                       type: string
                       pattern: ^[0-9a-f]{32}$
                       minLength: 32
@@ -589,15 +593,17 @@ spec:
                             path:
                               description: The file's path from the root of the volume.
                               type: string
+                              pattern: ^[^\x00]*$
                               minLength: 1
                               maxLength: 4096
                         path:
                           description: A local file, relative to the manifest. Only under rondo up.
                           type: string
+                          pattern: ^[^\x00]*$
                           minLength: 1
                           maxLength: 4096
                         upload:
-                          description: The id of a finished upload, which ends its address. The file is deleted with the object.
+                          description: The id of a finished upload, which ends its address. The file is deleted when no object or stored version needs it.
                           type: string
                           pattern: ^[0-9a-f]{32}$
                           minLength: 32
@@ -734,6 +740,9 @@ spec:
                 description: The generation of the spec that this status describes.
                 type: integer
                 format: int64
+              id:
+                description: What signed links, views and kept data belong to. Another object of the same name has another.
+                type: string
               progress:
                 description: How many percent of the running ingest, repair or restripe are done.
                 type: integer
@@ -744,6 +753,53 @@ spec:
               fingerprint:
                 description: Identifies the source and the ingest settings that the version was made from.
                 type: string
+              madeFrom:
+                description: The spec that the version stands for, and the files that it was made from.
+                type: object
+                properties:
+                  fingerprint:
+                    description: The fingerprint of that spec. It differs from the version's own when the version was restored or is from an earlier release.
+                    type: string
+                  uploads:
+                    description: The uploads. They stay for as long as the version does.
+                    type: array
+                    items:
+                      type: string
+                  subtitles:
+                    description: A digest of each subtitle file's source, so that its stored text can stand in when the file is gone.
+                    type: array
+                    items:
+                      type: string
+              keptVersions:
+                description: Replaced versions that are kept for deletion.keepFor, oldest first.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    version:
+                      description: The version.
+                      type: string
+                    replacedAt:
+                      description: When another took its place.
+                      type: string
+                      format: date-time
+                    madeFrom:
+                      description: What it was made from.
+                      type: object
+                      properties:
+                        fingerprint:
+                          description: The fingerprint of that spec. It differs from the version's own when the version was restored or is from an earlier release.
+                          type: string
+                        uploads:
+                          description: The uploads. They stay for as long as the version does.
+                          type: array
+                          items:
+                            type: string
+                        subtitles:
+                          description: A digest of each subtitle file's source, so that its stored text can stand in when the file is gone.
+                          type: array
+                          items:
+                            type: string
               title:
                 description: "The name that people see: spec.title, or else that of the source's file."
                 type: string
@@ -909,7 +965,7 @@ spec:
                     type: integer
                     format: int64
               conditions:
-                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. Archived: the version has been verified in the bucket."
+                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. Archived: the bucket has the spec, and a verified copy of the version."
                 type: array
                 items:
                   type: object

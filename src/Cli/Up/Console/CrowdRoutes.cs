@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rondo.Api;
 using Rondo.Api.Objects;
-using Rondo.Publishing;
+using Rondo.Library;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.WebConsole;
 

@@ -31,7 +31,8 @@ internal sealed class Gatekeeper(MapHolder maps, NodeClock clock)
             return null;
         }
 
-        var signature = UrlSignature.Read(text ?? throw ViewerException.Forbidden("This URL needs a signature."), name, KeyNamed)
+        var id = maps.Map.Objects.GetValueOrDefault(name)?.Id;
+        var signature = UrlSignature.Read(text ?? throw ViewerException.Forbidden("This URL needs a signature."), name, id, KeyNamed)
             ?? throw ViewerException.Forbidden("The signature is not valid for this object.");
         return clock.UtcNow - grace < signature.Expires ? signature
             : throw ViewerException.Forbidden("The signature has expired.");

@@ -11,17 +11,19 @@ internal readonly record struct UrlSignature(string KeyName, DateTimeOffset Expi
 
     private const string Purpose = "play";
 
-    public string Write(string name, ReadOnlySpan<byte> key)
+    /// <param name="id">The object's identity. Without one, the signature is good for whatever object has the name.</param>
+    public string Write(string name, string? id, ReadOnlySpan<byte> key)
     {
         var expiry = Expires.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
+        var content = string.IsNullOrEmpty(id) ? expiry : $"{id}\n{expiry}";
 
         // A key file often ends in a line break that the copy in the Secret may or may not have.
-        var seal = Seal.Of(key.TrimEnd("\r\n"u8), Purpose, name, Encoding.ASCII.GetBytes(expiry));
+        var seal = Seal.Of(key.TrimEnd("\r\n"u8), Purpose, name, Encoding.UTF8.GetBytes(content));
         return $"{expiry}.{Base64Url.EncodeToString(seal)}.{KeyName}";
     }
 
-    /// <summary>Null unless one of the keys made the text for this object.</summary>
-    public static UrlSignature? Read(string text, string name, Func<string, ReadOnlyMemory<byte>> keyNamed)
+    /// <summary>Null unless one of the keys made the text for this object, or for its name.</summary>
+    public static UrlSignature? Read(string text, string name, string? id, Func<string, ReadOnlyMemory<byte>> keyNamed)
     {
         if (text.Split('.', 3) is not [var expiry, _, var keyName]
             || !long.TryParse(expiry, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
@@ -32,7 +34,9 @@ internal readonly record struct UrlSignature(string KeyName, DateTimeOffset Expi
         }
 
         var signature = new UrlSignature(keyName, DateTimeOffset.FromUnixTimeSeconds(seconds));
-        return Seal.Matches(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(signature.Write(name, keyNamed(keyName).Span)))
-            ? signature : null;
+        return IsMadeFor(id) || IsMadeFor(null) ? signature : null;
+
+        bool IsMadeFor(string? sealedId) =>
+            Seal.Matches(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(signature.Write(name, sealedId, keyNamed(keyName).Span)));
     }
 }

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using Grpc.Core;
 using Rondo.Api.Clusters;
@@ -23,7 +22,6 @@ internal sealed class ArchiveAccess(NodeContext node, BucketOpener open)
     public static readonly TimeSpan LongCall = TimeSpan.FromMinutes(3);
 
     private const int RememberedChunks = 200_000;
-    private const int IdBytes = 4;
 
     private readonly BudgetCache<ObjectVersion, ArchivedTitle> _titles = new(RememberedChunks);
     private readonly SharedLoads<ObjectVersion, ArchivedTitle> _loads = new();
@@ -31,9 +29,7 @@ internal sealed class ArchiveAccess(NodeContext node, BucketOpener open)
 
     private ArchiveSpec Spec => node.Spec.Archive ?? throw CallFaults.Unavailable("The cluster has no spec.archive.");
 
-    /// <summary>The stream key tells two clusters of one name apart, and outlasts restarts.</summary>
-    private string ClusterId =>
-        $"{node.Map.Cluster.Name}-{Convert.ToHexStringLower(SHA256.HashData(node.Map.Cluster.StreamKey.Span), 0, IdBytes)}";
+    public Ownership Ownership => field ??= new(node, this);
 
     public async Task<T> CallAsync<T>(Func<IBucket, CancellationToken, Task<T>> call, TimeSpan timeout, CancellationToken cancel)
     {
@@ -65,36 +61,22 @@ internal sealed class ArchiveAccess(NodeContext node, BucketOpener open)
     public Task<Dictionary<string, long>> ListAsync(string folder, CancellationToken cancel) =>
         CallAsync((bucket, ended) => bucket.ListAsync(folder, ended), LongCall, cancel);
 
-    /// <summary>Takes the prefix if it is free or the spec takes it over.</summary>
-    /// <returns>The cluster that has it; null when that is this one.</returns>
-    public async Task<string?> OtherOwnerAsync(CancellationToken cancel)
-    {
-        var owner = await ReadOwnerAsync();
-        if (owner != ClusterId && (owner is null || owner == Spec.TakeOverFrom))
-        {
-            await ChangeAsync((bucket, ended) => bucket.PutAsync(ArchiveFormat.OwnerKey, Encoding.UTF8.GetBytes(ClusterId), ended), cancel);
-            owner = await ReadOwnerAsync() ?? throw CallFaults.Unavailable("The bucket does not return what was written to it.");
-        }
+    public Task PutAsync(string key, byte[] bytes, CancellationToken cancel) =>
+        ChangeAsync((bucket, ended) => bucket.PutAsync(key, bytes, ended), cancel);
 
-        return owner == ClusterId ? null : owner;
+    public Task DeleteAsync(string key, CancellationToken cancel) => ChangeAsync((bucket, ended) => bucket.DeleteAsync(key, ended), cancel);
 
-        async Task<string?> ReadOwnerAsync() =>
-            await CallAsync((bucket, ended) => bucket.GetAsync(ArchiveFormat.OwnerKey, ended), ShortCall, cancel) is { } bytes
-                ? Encoding.UTF8.GetString(bytes).Trim()
-                : null;
-    }
-
-    public async Task RequireOwnershipAsync(CancellationToken cancel)
-    {
-        if (await OtherOwnerAsync(cancel) is { } other)
-        {
-            throw CallFaults.Of(StatusCode.FailedPrecondition, $"The prefix belongs to the cluster {other}.");
-        }
-    }
+    /// <summary>Null when there is no such file.</summary>
+    public async Task<string?> ReadTextAsync(string key, CancellationToken cancel) =>
+        await CallAsync((bucket, ended) => bucket.GetAsync(key, ended), ShortCall, cancel) is { } bytes
+            ? Encoding.UTF8.GetString(bytes).Trim()
+            : null;
 
     /// <summary>As the bucket has it now; null when it is missing or damaged.</summary>
     public Task<ArchiveRecord?> ReadRecordAsync(ObjectVersion id, CancellationToken cancel) =>
-        ReadAsync(ArchiveFormat.TitleKey(id), ArchiveRecord.Parser, cancel);
+        ReadRecordAsync(ArchiveFormat.TitleKey(id), cancel);
+
+    public Task<ArchiveRecord?> ReadRecordAsync(string key, CancellationToken cancel) => ReadAsync(key, ArchiveRecord.Parser, cancel);
 
     public Task<PreviewsRecord?> ReadPreviewsAsync(ObjectVersion id, CancellationToken cancel) =>
         ReadAsync(ArchiveFormat.PreviewsKey(id), PreviewsRecord.Parser, cancel);

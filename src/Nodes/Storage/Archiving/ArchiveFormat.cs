@@ -13,6 +13,8 @@ namespace Rondo.Nodes.Storage.Archiving;
 internal static class ArchiveFormat
 {
     public const string OwnerKey = "owner";
+    public const string ChallengeKey = "challenge";
+    public const string AnswerKey = "answer";
     public const string Titles = "titles/";
     public const string Notes = "notes/";
 
@@ -92,6 +94,18 @@ internal static class ArchiveFormat
         .SelectMany(strand => strand.First.Blocks.Zip(strand.Second.Lengths))
         .AggregateBy(chunk => chunk.First, 0L, (sum, chunk) => sum + chunk.Second)
         .ToDictionary(block => BlockKey(record.Title.Id.ToVersion(), block.Key), block => block.Value);
+
+    /// <summary>The cheapest chunk to read in each block, in the order of the blocks.</summary>
+    public static List<(int Strand, int Index)> SamplesOf(ArchiveRecord record) =>
+    [
+        .. from strand in record.Places.Index()
+        from chunk in strand.Item.Blocks.Index()
+        let length = record.Title.Strands[strand.Index].Lengths[chunk.Index]
+        where length > 0
+        group (Length: length, Place: (strand.Index, chunk.Index)) by chunk.Item into block
+        orderby block.Key
+        select block.MinBy(chunk => chunk.Length).Place,
+    ];
 
     public static byte[] Seal(IMessage message)
     {

@@ -23,29 +23,57 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
     public override async Task<ArchiveListing> ListArchive(Empty request, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var owner = await archive.OtherOwnerAsync(cancel);
+        var listing = await ReadArchiveOwner(request, context);
         var notes = await archive.ListAsync(ArchiveFormat.Notes, cancel);
         var titles = await archive.ListAsync(ArchiveFormat.Titles, cancel);
-        return await node.Workers.RunAsync(
-            () => new ArchiveListing { OtherOwner = owner ?? "", Entries = { ArchiveFormat.EntriesOf(notes.Keys.Concat(titles.Keys)) } });
+        listing.Specs.Add((await archive.ListAsync(SpecFile.Root, cancel)).Keys);
+        listing.Entries.Add(await node.Workers.RunAsync(() => ArchiveFormat.EntriesOf(notes.Keys.Concat(titles.Keys)).ToList()));
+        return listing;
     }
 
-    public override async Task<ArchiveInspection> InspectArchived(VersionRef request, ServerCallContext context)
+    public override async Task<ArchiveListing> ReadArchiveOwner(Empty request, ServerCallContext context) =>
+        new() { OtherOwner = await archive.Ownership.OtherOwnerAsync(context.CancellationToken) ?? "" };
+
+    public override Task<ArchiveInspection> InspectArchived(InspectRequest request, ServerCallContext context) =>
+        new ArchiveInspector(node, archive).InspectAsync(request, context.CancellationToken);
+
+    public override async Task<Empty> WriteArchivedSpec(SpecChange request, ServerCallContext context)
     {
-        var id = request.ToVersion();
-        if (await archive.ReadRecordAsync(id, context.CancellationToken) is not { } record)
+        var cancel = context.CancellationToken;
+        var file = SpecFile.Among([request.Key]).Single();
+        var writes = request.ResourceJson.Length > 0;
+        await archive.Ownership.RequireAsync(cancel);
+        if (writes)
         {
-            return new();
+            await archive.PutAsync(file.Key, ArchiveFormat.Seal(new ArchiveRecord { ResourceJson = request.ResourceJson }), cancel);
         }
 
-        var files = await archive.ListAsync(ArchiveFormat.DataFolder(id), context.CancellationToken);
-        var blocks = await node.Workers.RunAsync(() => ArchiveFormat.BlockSizesOf(record));
-        return new()
+        var others = SpecFile.Among((await archive.ListAsync(file.Folder, cancel)).Keys).Where(other => other != file);
+        foreach (var earlier in others.Where(other => string.CompareOrdinal(other.Stamp, file.Stamp) <= 0))
         {
-            Record = record,
-            IsWhole = blocks.All(block => files.GetValueOrDefault(block.Key, -1) == block.Value),
-            HasPreviews = files.ContainsKey(ArchiveFormat.PreviewsKey(id)),
-        };
+            await archive.DeleteAsync(earlier.Key, cancel);
+        }
+
+        return new();
+    }
+
+    public override async Task<Empty> ChallengeArchiveOwner(Empty request, ServerCallContext context)
+    {
+        await archive.Ownership.ChallengeAsync(context.CancellationToken);
+        return new();
+    }
+
+    public override async Task<Empty> TakeOverArchive(Empty request, ServerCallContext context)
+    {
+        await archive.Ownership.TakeOverAsync(context.CancellationToken);
+        return new();
+    }
+
+    public override Task<ArchivedObjects> ReadArchivedObjects(ArchivedObjectsRequest request, ServerCallContext context)
+    {
+        var cancel = context.CancellationToken;
+        var library = new ArchivedLibrary(folder => archive.ListAsync(folder, cancel), key => archive.ReadRecordAsync(key, cancel));
+        return library.ReadPageAsync(request.After);
     }
 
     public override async Task<StoreProgress> StoreInArchive(PackLabel request, ServerCallContext context)
@@ -77,11 +105,10 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
     {
         var cancel = context.CancellationToken;
         var id = request.Id.ToVersion();
-        await archive.RequireOwnershipAsync(cancel);
+        await archive.Ownership.RequireAsync(cancel);
         if (request.ChangeCase == ChangeOneofCase.DeleteAt)
         {
-            await archive.ChangeAsync(
-                (bucket, ended) => bucket.PutAsync(ArchiveFormat.DeleteAtKey(id, request.DeleteAt), [], ended), cancel);
+            await archive.PutAsync(ArchiveFormat.DeleteAtKey(id, request.DeleteAt), [], cancel);
             return new();
         }
 
@@ -104,7 +131,7 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
         {
             foreach (var key in keys)
             {
-                await archive.ChangeAsync((bucket, ended) => bucket.DeleteAsync(key, ended), cancel);
+                await archive.DeleteAsync(key, cancel);
             }
         }
     }

@@ -20,7 +20,7 @@ internal sealed class ArchiveWriter(NodeContext node, PackDisk store, PeerCalls 
     {
         var id = label.Id.ToVersion();
         var copies = new CopyReader(node, store, peers, label.Id, label.Placement.ToPlacement(), cancel);
-        await archive.RequireOwnershipAsync(cancel);
+        await archive.Ownership.RequireAsync(cancel);
         await PutAsync(ArchiveFormat.UnfinishedKey(id), []);
         var (titleRecord, title) = await copies.ReadTitleAsync();
         var blocks = await node.Workers.RunAsync(() => ArchiveFormat.BlocksOf(title));
@@ -50,12 +50,12 @@ internal sealed class ArchiveWriter(NodeContext node, PackDisk store, PeerCalls 
             await PutAsync(ArchiveFormat.PreviewsKey(id), await node.Workers.RunAsync(() => ArchiveFormat.Seal(previews)));
         }
 
-        await archive.RequireOwnershipAsync(cancel);
+        await archive.Ownership.RequireAsync(cancel);
         await PutAsync(ArchiveFormat.TitleKey(id), await node.Workers.RunAsync(() => ArchiveFormat.Seal(record)));
         Require(await archive.ReadRecordAsync(id, cancel) is not null, ArchiveFormat.TitleKey(id));
-        await archive.ChangeAsync((bucket, ended) => bucket.DeleteAsync(ArchiveFormat.UnfinishedKey(id), ended), cancel);
+        await archive.DeleteAsync(ArchiveFormat.UnfinishedKey(id), cancel);
 
-        Task PutAsync(string key, byte[] bytes) => archive.ChangeAsync((bucket, ended) => bucket.PutAsync(key, bytes, ended), cancel);
+        Task PutAsync(string key, byte[] bytes) => archive.PutAsync(key, bytes, cancel);
     }
 
     private static void Require(bool readsBack, string key)

@@ -1,0 +1,13 @@
+using Microsoft.AspNetCore.Http;
+
+namespace Rondo.Library;
+
+/// <summary>A request that cannot be carried out. The message is for the caller.</summary>
+internal sealed class ApiException(int status, string message) : Exception(message)
+{
+    public int Status { get; } = status;
+
+    public static ApiException NoSuchObject(string name) => new(StatusCodes.Status404NotFound, $"There is no object named {name}.");
+
+    public static ApiException Conflict(string message) => new(StatusCodes.Status409Conflict, message);
+}

@@ -1,0 +1,101 @@
+using Microsoft.AspNetCore.Http;
+using Rondo.Api.Clusters;
+
+namespace Rondo.Library;
+
+/// <summary>Who is calling, in rising order of what they may do.</summary>
+internal enum Caller
+{
+    Stranger,
+    Reader,
+    Writer,
+
+    /// <summary>Has the cluster's own token. Only such a caller may name a local file, or restore.</summary>
+    Admin,
+}
+
+/// <param name="Admin">The digest of the admin token.</param>
+/// <param name="Tokens">The others, as <see cref="ApiTokens.Of"/> gives them.</param>
+internal sealed record ApiPolicy(string? Admin, IReadOnlyDictionary<string, bool> Tokens);
+
+/// <summary>Checks each request to the API against the cluster's tokens. Where a request comes from gives it no rights.</summary>
+internal static class ApiGate
+{
+    private const string Scheme = "Bearer ";
+    private const string ExposedHeaders = "ETag, Location, Upload-Offset, Upload-Length, Upload-Metadata, Tus-Resumable, Tus-Version";
+
+    public static Caller CallerOf(this HttpContext context) => context.Items[typeof(Caller)] as Caller? ?? Caller.Stranger;
+
+    /// <returns>False when the request has been answered here.</returns>
+    public static async Task<bool> AdmitAsync(HttpContext context, ApiPolicy policy)
+    {
+        var request = context.Request;
+        var headers = context.Response.Headers;
+
+        // Any page may call, since a browser adds no token by itself.
+        headers.AccessControlAllowOrigin = "*";
+        if (HttpMethods.IsOptions(request.Method))
+        {
+            AnswerPreflight(context);
+            return false;
+        }
+
+        string? given = request.Headers.Authorization;
+        var token = given?.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) == true ? given[Scheme.Length..].Trim() : null;
+        var caller = token is null ? Caller.Stranger : Identify(ApiTokens.DigestOf(token), policy);
+        context.Items[typeof(Caller)] = caller;
+        headers.AccessControlExposeHeaders = ExposedHeaders;
+        if (Refusal(request, caller, hasToken: token is not null) is not var (status, why))
+        {
+            return true;
+        }
+
+        headers.WWWAuthenticate = status == StatusCodes.Status401Unauthorized ? Scheme.Trim() : default;
+        await context.FailAsync(status, why);
+        return false;
+    }
+
+    /// <exception cref="ApiException">The caller has another token.</exception>
+    public static void RequireAdmin(this HttpContext context)
+    {
+        if (context.CallerOf() != Caller.Admin)
+        {
+            throw new ApiException(StatusCodes.Status403Forbidden, "That needs the admin token.");
+        }
+    }
+
+    private static Caller Identify(string digest, ApiPolicy policy)
+    {
+        if (digest == policy.Admin)
+        {
+            return Caller.Admin;
+        }
+
+        var isKnown = policy.Tokens.TryGetValue(digest, out var mayChange);
+        return !isKnown ? Caller.Stranger : mayChange ? Caller.Writer : Caller.Reader;
+    }
+
+    private static (int Status, string Why)? Refusal(HttpRequest request, Caller caller, bool hasToken)
+    {
+        var isRead = HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+        var isSigning = HttpMethods.IsPost(request.Method) && request.Path.Value?.Split('/') is [.., "objects", _, "sign"];
+        return caller switch
+        {
+            Caller.Stranger when hasToken => (StatusCodes.Status401Unauthorized, "The token is not valid."),
+            Caller.Stranger => (StatusCodes.Status401Unauthorized, "That needs a token. `rondo console` prints a link that has one."),
+            Caller.Reader when !isRead && !isSigning => (StatusCodes.Status403Forbidden, "This token may only read."),
+            _ => null,
+        };
+    }
+
+    /// <summary>This is also how a tus client asks what the server can do.</summary>
+    private static void AnswerPreflight(HttpContext context)
+    {
+        var headers = context.Response.Headers;
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+        headers.AccessControlAllowMethods = "GET, HEAD, POST, PUT, PATCH, DELETE";
+        headers.AccessControlAllowHeaders = "Authorization, *";
+        headers.AccessControlMaxAge = "86400";
+        UploadRoutes.Describe(headers);
+    }
+}
