@@ -26,7 +26,8 @@ internal static class RestoreRoute
             await archive.ChallengeArchiveOwnerAsync(new(), cancellationToken: cancel);
             var all = await ArchivedLibrary.ReadAllAsync(
                 after => archive.ReadArchivedObjectsAsync(new() { After = after }, cancellationToken: cancel).ResponseAsync);
-            var report = await source.RestoreAsync(context, all.Manifests, keepExisting);
+            var manifests = all.Objects.Select(found => ArchivedManifest.Of(found.ResourceJson, found.Version, found.Fingerprint));
+            var report = await source.RestoreAsync(context, [.. manifests], keepExisting);
             await archive.TakeOverArchiveAsync(new(), cancellationToken: cancel);
             await context.AnswerAsync(ApiJson.Write(report with { Damaged = all.Damaged }));
         }

@@ -27,7 +27,8 @@ internal sealed class ObjectEdits(IObjectStore store, Caller caller, Preconditio
         for (var name = stem; ; name = $"{stem}-{RandomNumberGenerator.GetHexString(SuffixLetters, lowercase: true)}")
         {
             var named = sent with { Metadata = new() { Name = name } };
-            if (!store.HasStrayData(name) && await _writer.TryWriteAsync(before: null, Combine(null, named)) is { } created)
+            var isFree = !store.HasStrayData(name) && store.WhyReadOnly(name) is null;
+            if (isFree && await _writer.TryWriteAsync(before: null, Combine(null, named)) is { } created)
             {
                 return created;
             }

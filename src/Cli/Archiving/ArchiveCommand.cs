@@ -4,6 +4,7 @@ using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Help;
+using Rondo.Library;
 using Rondo.Nodes.Storage.Archiving;
 using Rondo.Protocol;
 using Rondo.Sidecar.Buckets;
@@ -58,7 +59,8 @@ internal static class ArchiveCommand
             folder => bucket.ListAsync(folder, cancel),
             async key => ArchiveFormat.Open(await bucket.GetAsync(key, cancel), ArchiveRecord.Parser));
         var all = await ArchivedLibrary.ReadAllAsync(library.ReadPageAsync);
-        foreach (var archived in all.Manifests.Select(ApiJson.Read<MediaObject>))
+        var manifests = all.Objects.Select(found => ArchivedManifest.Of(found.ResourceJson, found.Version, found.Fingerprint));
+        foreach (var archived in manifests.Select(ApiJson.Read<MediaObject>))
         {
             var manifest = archived with { Spec = archived.Spec with { Cluster = cluster ?? archived.Spec.Cluster } };
 

@@ -121,7 +121,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
         Change(new() { Id = version.Id.ToRecord(), DeleteAt = due.ToUnixTimeSeconds() }, noted => noted.DeleteAt = due);
 
     /// <param name="manifest">Empty to delete the object's files up to that one.</param>
-    public void WriteSpec(SpecFile file, string manifest)
+    public void WriteSpec(ArchivedSpec file, string manifest)
     {
         var specs = Catalog.Specs;
         var change = new SpecChange { Key = file.Key, ResourceJson = manifest };

@@ -59,7 +59,9 @@ internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuratio
         var hasSubtitles = subtitles == SubtitlesOf(Fingerprint) || subtitles == SubtitlePart(earlier)
             || (LacksAFile(SubtitleRevision) && subtitles != "");
         var isRestored = resource.Annotation(ObjectAnnotations.Restored) == RestoredMark.Of(resource.Spec, fingerprint);
-        if ((hasMedia && hasSubtitles) || isRestored || fingerprint == InOnePart(earlier))
+        var isInOnePart = fingerprint == InOnePart(earlier)
+            || ((LacksAFile(SourceRevision) || LacksAFile(SubtitleRevision)) && Unrevised(fingerprint) == Unrevised(InOnePart(earlier)));
+        if ((hasMedia && hasSubtitles) || isRestored || isInOnePart)
         {
             return MadeFrom;
         }

@@ -78,7 +78,7 @@ internal sealed class ArchiveChaos
         {
             if (!Conditions.IsTrue(resource.Status, Conditions.Archived)
                 || !Bucket.HasWhole(_run.Ingests.Titles[new(name, resource.Status!.Version!)])
-                || !SpecFile.Among(Bucket.Files.Keys.Where(IsSpec)).Any(file => file.Name == name))
+                || !ArchivedSpec.Among(Bucket.Files.Keys.Where(IsSpec)).Any(file => file.Name == name))
             {
                 yield return $"{name} is not in the bucket: {Conditions.Find(resource.Status, Conditions.Archived)?.Message}";
             }
@@ -99,7 +99,7 @@ internal sealed class ArchiveChaos
         }
     }
 
-    private static bool IsSpec(string key) => key.StartsWith(SpecFile.Root, StringComparison.Ordinal);
+    private static bool IsSpec(string key) => key.StartsWith(ArchivedSpec.Root, StringComparison.Ordinal);
 
     private static bool IsData(string key) => key.StartsWith("data/", StringComparison.Ordinal);
 

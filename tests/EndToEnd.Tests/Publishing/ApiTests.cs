@@ -44,7 +44,8 @@ public sealed class ApiTests(PublicCluster shared)
     {
         var id = await UploadAsync("This is not a video."u8.ToArray());
         var created = await shared.CallAsync("POST", "api/objects", json: $$$"""{"title": "Lecture", "source": {"upload": "{{{id}}}"}}""");
-        var name = (string)created.Body!["metadata"]!["name"]!;
+        Assert.Null((string?)created.Body!["error"]);
+        var name = (string)created.Body["metadata"]!["name"]!;
         Assert.StartsWith("lecture-", name, StringComparison.Ordinal);
         var failed = await Cluster.WaitForAsync(name, ObjectPhase.Failed);
         await shared.CallAsync("POST", $"api/objects/{name}/retry");

@@ -26,7 +26,7 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
         var listing = await ReadArchiveOwner(request, context);
         var notes = await archive.ListAsync(ArchiveFormat.Notes, cancel);
         var titles = await archive.ListAsync(ArchiveFormat.Titles, cancel);
-        listing.Specs.Add((await archive.ListAsync(SpecFile.Root, cancel)).Keys);
+        listing.Specs.Add((await archive.ListAsync(ArchivedSpec.Root, cancel)).Keys);
         listing.Entries.Add(await node.Workers.RunAsync(() => ArchiveFormat.EntriesOf(notes.Keys.Concat(titles.Keys)).ToList()));
         return listing;
     }
@@ -40,7 +40,7 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
     public override async Task<Empty> WriteArchivedSpec(SpecChange request, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var file = SpecFile.Among([request.Key]).Single();
+        var file = ArchivedSpec.Among([request.Key]).Single();
         var writes = request.ResourceJson.Length > 0;
         await archive.Ownership.RequireAsync(cancel);
         if (writes)
@@ -48,7 +48,7 @@ internal sealed class ArchiveService(NodeContext node, PackDisk store, PeerCalls
             await archive.PutAsync(file.Key, ArchiveFormat.Seal(new ArchiveRecord { ResourceJson = request.ResourceJson }), cancel);
         }
 
-        var others = SpecFile.Among((await archive.ListAsync(file.Folder, cancel)).Keys).Where(other => other != file);
+        var others = ArchivedSpec.Among((await archive.ListAsync(file.Folder, cancel)).Keys).Where(other => other != file);
         foreach (var earlier in others.Where(other => string.CompareOrdinal(other.Stamp, file.Stamp) <= 0))
         {
             await archive.DeleteAsync(earlier.Key, cancel);

@@ -1,11 +1,8 @@
-using Rondo.Api;
-using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Storage.Archiving;
 
-/// <summary>Reads the objects in a bucket, as manifests with which a cluster adopts their data.</summary>
+/// <summary>Reads the objects in a bucket.</summary>
 /// <param name="list">Gives the files in a folder.</param>
 /// <param name="read">Gives null for a file that is missing or damaged.</param>
 internal sealed class ArchivedLibrary(Func<string, Task<Dictionary<string, long>>> list, Func<string, Task<ArchiveRecord?>> read)
@@ -34,34 +31,17 @@ internal sealed class ArchivedLibrary(Func<string, Task<Dictionary<string, long>
         var page = new ArchivedObjects { NextAfter = files.Count > PageSize ? files[PageSize - 1].Key : "" };
         foreach (var batch in files.Take(PageSize).Chunk(ReadsAtOnce))
         {
-            var manifests = await Task.WhenAll(batch.Select(pair => ReadFirstGoodAsync(pair.Value, page)));
-            page.Manifests.Add(manifests.OfType<string>());
+            var found = await Task.WhenAll(batch.Select(pair => ReadFirstGoodAsync(pair.Value, page)));
+            page.Objects.Add(found.OfType<ArchivedObjects.Types.Found>());
         }
 
         return page;
     }
 
-    /// <summary>A version's own record has the spec as it was when that was written.</summary>
-    private static string ManifestOf(ArchiveRecord record)
-    {
-        if (record.Title is null)
-        {
-            return record.ResourceJson;
-        }
-
-        var then = ApiJson.Read<MediaObject>(record.ResourceJson);
-        var manifest = new MediaObject { Metadata = new() { Name = then.Metadata.Name, Labels = then.Metadata.Labels }, Spec = then.Spec };
-        var status = new RestoredStatus(record.Title.Id.Version, MadeFrom: null, then.Status?.Views);
-        return ApiJson.Write(manifest
-            .WithAnnotation(ObjectAnnotations.Id, then.Status?.Id)
-            .WithAnnotation(ObjectAnnotations.Restored, RestoredMark.Of(then.Spec, record.Fingerprint))
-            .WithAnnotation(ObjectAnnotations.RestoredStatus, ApiJson.Write(status)));
-    }
-
     /// <summary>For each object, its newest spec and then its newest version. Buckets of earlier releases have only the latter.</summary>
     private async Task<SortedDictionary<string, List<string>>> FilesByNameAsync()
     {
-        var specs = SpecFile.Among((await list(SpecFile.Root)).Keys).Reverse().DistinctBy(file => file.Name);
+        var specs = ArchivedSpec.Among((await list(ArchivedSpec.Root)).Keys).Reverse().DistinctBy(file => file.Name);
         var notes = await list(ArchiveFormat.Notes);
         var titles = await list(ArchiveFormat.Titles);
         var versions = ArchiveFormat.EntriesOf(notes.Keys.Concat(titles.Keys))
@@ -74,13 +54,18 @@ internal sealed class ArchivedLibrary(Func<string, Task<Dictionary<string, long>
         return new(byName, StringComparer.Ordinal);
     }
 
-    private async Task<string?> ReadFirstGoodAsync(List<string> keys, ArchivedObjects page)
+    private async Task<ArchivedObjects.Types.Found?> ReadFirstGoodAsync(List<string> keys, ArchivedObjects page)
     {
         foreach (var key in keys)
         {
             if (await read(key) is { } record)
             {
-                return ManifestOf(record);
+                return new()
+                {
+                    ResourceJson = record.ResourceJson,
+                    Version = record.Title?.Id.Version ?? "",
+                    Fingerprint = record.Fingerprint,
+                };
             }
 
             lock (page)

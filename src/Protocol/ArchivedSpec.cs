@@ -7,7 +7,7 @@ namespace Rondo.Protocol;
 /// <param name="Stamp">Sorts by age, as a version does.</param>
 /// <param name="Digest">Of all that the file holds, but for the views.</param>
 /// <param name="Views">Rounded.</param>
-internal sealed record SpecFile(string Name, string Stamp, string Digest, string Views)
+internal sealed record ArchivedSpec(string Name, string Stamp, string Digest, string Views)
 {
     public const string Root = "library/";
 
@@ -16,10 +16,10 @@ internal sealed record SpecFile(string Name, string Stamp, string Digest, string
     public string Key => $"{Folder}{Stamp}.{Digest}.{Views}";
 
     /// <summary>Oldest first. Any other file is ignored.</summary>
-    public static IEnumerable<SpecFile> Among(IEnumerable<string> keys) =>
-        keys.Select(Parse).OfType<SpecFile>().OrderBy(file => file.Stamp, StringComparer.Ordinal);
+    public static IEnumerable<ArchivedSpec> Among(IEnumerable<string> keys) =>
+        keys.Select(Parse).OfType<ArchivedSpec>().OrderBy(file => file.Stamp, StringComparer.Ordinal);
 
-    private static SpecFile? Parse(string key) =>
+    private static ArchivedSpec? Parse(string key) =>
         key.Split('/') is [_, var name, var file] && file.Split('.') is [var stamp, var digest, var views]
             ? new(name, stamp, digest, views)
             : null;
