@@ -166,14 +166,14 @@ internal sealed class ClusterPass(
 
         // If a role became outdated after it was sized, its plan may lack a spare node. The next pass sizes it again.
         var plansAreStale = roles.Zip(plans).Any(pair => pair.First.Outdated != pair.Second.State.Outdated);
-        if (step.Replace is null || plansAreStale)
-        {
-            return step;
-        }
-
-        var (role, ordinal) = step.Replace.Value;
+        var replaced =
+            from role in roles
+            from pod in role.Pods
+            where (step.AllTogether && pod is { Outdated: true, Terminating: false })
+                || (!plansAreStale && step.Replace == (role.Role, pod.Ordinal))
+            select Names.Pod(cluster, role.Role, pod.Ordinal);
         var pods = context.Caches.Of<V1Pod>();
-        if (pods[new(cluster.Namespace(), Names.Pod(cluster, role, ordinal))] is { } pod)
+        foreach (var pod in replaced.Select(name => pods[new(cluster.Namespace(), name)]).OfType<V1Pod>())
         {
             pods.Remember(await context.Client.DeleteAsync(pod, cancel));
             context.Events.Publish(cluster, "Restarting", $"Replacing pod {pod.Name()} with one from the current template");

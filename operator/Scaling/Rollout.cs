@@ -4,7 +4,11 @@ using Rondo.Protocol;
 namespace Rondo.Operator.Scaling;
 
 /// <summary>The pod to replace now, or what an upgrade waits for. With neither, every pod is current.</summary>
-internal sealed record RolloutStep((Role Role, int Ordinal)? Replace = null, string? WaitingFor = null);
+internal sealed record RolloutStep((Role Role, int Ordinal)? Replace = null, string? WaitingFor = null)
+{
+    /// <summary>Set when every outdated pod is to be replaced now.</summary>
+    public bool AllTogether { get; init; }
+}
 
 /// <summary>Replaces outdated pods one at a time, and only when the cluster can spare one.</summary>
 internal static class Rollout
@@ -20,6 +24,13 @@ internal static class Rollout
         if (!roles.Any(role => role.Outdated))
         {
             return new();
+        }
+
+        // The first new pod has shown that its image works, and that it cannot work beside the others.
+        var ready = roles.SelectMany(role => role.Nodes.Values).Select(node => node.Report).Where(report => report?.Ready == true);
+        if (ready.DistinctBy(report => report!.Protocol).Count() > 1)
+        {
+            return new(WaitingFor: "all pods to restart, since this release cannot run beside the last") { AllTogether = true };
         }
 
         var nodes = InUpgradeOrder(roles);

@@ -2,7 +2,7 @@ using System.Net;
 using Amazon.S3;
 using Amazon.S3.Model;
 using Rondo.Api.Clusters;
-using Rondo.Media.Sources;
+using Rondo.Ingest.Sources;
 using Rondo.Nodes.Storage.Archiving;
 using Rondo.Protocol.Buffers;
 

@@ -10,7 +10,4 @@ internal static partial class HostLog
 
     [LoggerMessage(LogLevel.Error, "Leaving {Path} alone: {Cause}")]
     public static partial void PackIgnored(this ILogger log, string path, string cause);
-
-    [LoggerMessage(LogLevel.Error, "A call from another node met a fault")]
-    public static partial void CallFailed(this ILogger log, Exception error);
 }

@@ -26,6 +26,9 @@ internal static class Listeners
     public static void Open(KestrelServerOptions kestrel, NodeOptions options, CredentialFolder credentials)
     {
         kestrel.AddServerHeader = false;
+
+        // Other nodes add TLS below their HTTP client, which therefore says "http".
+        kestrel.AllowAlternateSchemes = true;
         kestrel.Limits.MaxRequestBodySize = 1 << 20;
 
         // An ingest streams through one window, and the default would make it wait for each write to the disk.
@@ -48,16 +51,7 @@ internal static class Listeners
         }
 
         kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
-        kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen =>
-        {
-            listen.Protocols = HttpProtocols.Http2;
-            listen.UseHttps(new HttpsConnectionAdapterOptions
-            {
-                ServerCertificateSelector = (_, _) => credentials.Current().Certificate,
-                ClientCertificateMode = ClientCertificateMode.RequireCertificate,
-                ClientCertificateValidation = (certificate, _, _) => credentials.Current().Trusts(certificate),
-            });
-        });
+        kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen => listen.UseNodeHandshake(credentials));
     }
 
     private static Socket Bind(EndPoint endpoint, NodeOptions options) =>

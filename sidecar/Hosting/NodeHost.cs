@@ -43,12 +43,8 @@ internal static class NodeHost
             .AddSingleton(NodeFactory.CreateDisk)
             .AddSingleton(NodeFactory.Create)
             .AddHostedService<NodeLifetime>()
-            .AddSingleton(credentials)
             .AddSingleton<NodeMethods>()
-            .AddSingleton<FrameServer>()
-            .AddSingleton<IConnectionListenerFactory, NodePort>()
-            .AddSingleton<GrpcAdapter>()
-            .AddSingleton<IServiceMethodProvider<GrpcAdapter>>(services => services.GetRequiredService<GrpcAdapter>())
+            .AddSingleton<IServiceMethodProvider<NodeMethods>>(services => services.GetRequiredService<NodeMethods>())
             .AddSingleton<IAdminSource, NodeAdminSource>()
             .AddWebConsole(services => new NodeConsoleHost(options, services.GetRequiredService<ClusterNode>().Context.Maps))
             .AddGrpc(grpc => grpc.MaxReceiveMessageSize = ChunkTransfer.LargestChunkBytes);
@@ -69,7 +65,11 @@ internal static class NodeHost
 
         var maps = app.Services.GetRequiredService<ClusterNode>().Context.Maps;
         Serve(app, options.AdminPort, admin => admin.UseAdminSite(endpoints => endpoints.MapObjectRelays(maps)));
-        Serve(app, options.NodePort, grpc => grpc.Use(LiftBodyLimit).UseRouting().UseEndpoints(to => to.MapGrpcService<GrpcAdapter>()));
+        Serve(app, options.NodePort, site => site
+            .Use(app.Services.GetRequiredService<NodeMethods>().ServeChunksAsync)
+            .Use(LiftBodyLimit)
+            .UseRouting()
+            .UseEndpoints(endpoints => endpoints.MapGrpcService<NodeMethods>()));
     }
 
     /// <summary>A site is built at its first request. That takes much of a node's start, and many a site never gets one.</summary>

@@ -5,12 +5,12 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Downloads;
-using Rondo.Media.Tracks;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Packaging.Downloads;
+using Rondo.Packaging.Tracks;
 
 namespace Rondo.Sidecar.Viewers;
 

@@ -2,8 +2,8 @@ using System.Buffers;
 using System.IO.Hashing;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
-using Rondo.Media.Playlists;
 using Rondo.Nodes.Interface;
+using Rondo.Packaging.Playlists;
 using Rondo.Protocol.Buffers;
 
 namespace Rondo.Sidecar.Viewers;
@@ -56,22 +56,9 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
     /// <summary>Sends what a head and a tail together hold of a range, which may reach beyond them.</summary>
     public async ValueTask WriteAsync(HttpContext context, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, long start, long end)
     {
-        var body = context.Response.BodyWriter;
         var ofHead = Within(head, start, end);
         var ofTail = Within(tail, start - head.Length, end - head.Length);
-        await context.Response.StartAsync();
-        body.Write(ofHead.Span);
-        if (context.Features.Get<SocketWriter>() is { } socket)
-        {
-            socket.Append(ofTail, body);
-        }
-        else
-        {
-            body.Write(ofTail.Span);
-        }
-
-        var flushed = await body.FlushAsync();
-        if (!flushed.IsCompleted)
+        if (await context.WriteBodyAsync(ofHead, ofTail))
         {
             metrics.SentBytes.Inc(ofHead.Length + ofTail.Length);
         }

@@ -2,12 +2,12 @@ using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
-using Rondo.Media.Playlists;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Packaging.Playlists;
 
 namespace Rondo.Sidecar.Viewers;
 

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Rondo.Protocol.Transport;
@@ -8,7 +9,7 @@ using Rondo.Protocol.Transport;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>
-/// Takes the place of Kestrel's output on a viewer's connection. Kestrel would copy each chunk into its own buffers, keep that copy
+/// Takes the place of Kestrel's output on a clear connection. Kestrel would copy each chunk into its own buffers, keep that copy
 /// for as long as a slow viewer takes, and send it from another thread. This sends a chunk from where it lies.
 /// </summary>
 internal sealed class SocketWriter(Socket socket, ConnectionContext connection) : PipeWriter
@@ -75,9 +76,13 @@ internal sealed class SocketWriter(Socket socket, ConnectionContext connection) 
         _borrowed = default;
         try
         {
-            if (written.Count + borrowed.Length > 0)
+            if (!borrowed.IsEmpty)
             {
-                await socket.SendBothAsync(written, borrowed);
+                await socket.SendAsync([written, MemoryMarshal.TryGetArray(borrowed, out var array) ? array : borrowed.ToArray()]);
+            }
+            else if (written.Count > 0)
+            {
+                await socket.SendAsync(written.AsMemory());
             }
 
             return default;

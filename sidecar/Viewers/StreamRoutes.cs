@@ -1,12 +1,12 @@
 using Microsoft.AspNetCore.Http;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Playlists;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Routing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Packaging.Playlists;
 using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Viewers;

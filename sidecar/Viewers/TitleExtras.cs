@@ -1,10 +1,10 @@
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Playlists;
-using Rondo.Media.Previews;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Runtime;
+using Rondo.Packaging.Playlists;
+using Rondo.Packaging.Previews;
 
 namespace Rondo.Sidecar.Viewers;
 

@@ -1,9 +1,9 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 using Rondo.Core.Streams;
-using Rondo.Media.Playlists;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
+using Rondo.Packaging.Playlists;
 using Rondo.Sidecar.Pages;
 
 namespace Rondo.Sidecar.Viewers;

@@ -2,13 +2,13 @@ using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Core.Streams;
-using Rondo.Media.Playlists;
-using Rondo.Media.Previews;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Packaging.Playlists;
+using Rondo.Packaging.Previews;
 
 namespace Rondo.Sidecar.Viewers;
 

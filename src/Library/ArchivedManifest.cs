@@ -1,6 +1,6 @@
 using Rondo.Api;
 using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 
 namespace Rondo.Library;
 

@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 
 namespace Rondo.Library;
 

@@ -53,7 +53,14 @@ internal abstract class ClusterNode
 
     public NodeReport Describe()
     {
-        var report = new NodeReport { Name = Context.Name, Pid = Context.ProcessId, Ready = Ready, MapNumber = Context.Map.Number };
+        var report = new NodeReport
+        {
+            Name = Context.Name,
+            Pid = Context.ProcessId,
+            Ready = Ready,
+            MapNumber = Context.Map.Number,
+            Protocol = NodeReports.Protocol,
+        };
         DescribeRole(report);
         return report;
     }

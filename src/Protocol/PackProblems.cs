@@ -1,6 +1,6 @@
 namespace Rondo.Protocol;
 
-/// <summary>How <see cref="PackSummary.Problem"/> begins. Control reads these words, and nodes of every release write them.</summary>
+/// <summary>How <see cref="PackSummary.Problem"/> begins. Control reads these words.</summary>
 internal static class PackProblems
 {
     /// <summary>No rebuild has failed.</summary>

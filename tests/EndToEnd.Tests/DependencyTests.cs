@@ -9,8 +9,8 @@ public sealed class DependencyTests
     /// <summary>From the inside out. A project may refer only to those before it.</summary>
     private static readonly string[] Layers =
     [
-        "src/Core", "src/Api", "src/Protocol", "src/Media", "src/Nodes", "src/Control", "src/Simulation", "src/Library",
-        "sidecar", "operator", "src/Cli",
+        "src/Core", "src/Api", "src/Protocol", "src/Packaging", "src/Nodes", "src/Ingest", "src/Control", "src/Simulation",
+        "src/Library", "sidecar", "operator", "src/Cli",
     ];
 
     [Fact]

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Amazon.Runtime;
 using Amazon.S3;
-using Rondo.Media.Sources;
+using Rondo.Ingest.Sources;
 
 namespace Rondo.Testing;
 

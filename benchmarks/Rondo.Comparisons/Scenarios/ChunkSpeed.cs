@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Rondo.Comparisons.Peers;
-using Rondo.Protocol.Transport.Framed;
+using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;
 
@@ -25,9 +25,9 @@ internal static partial class ChunkSpeed
         Figures.Header("Work", "Rondo", "nginx", "Ratio", "nginx's settings");
         await CompareAsync("From memory", fromDisk: false);
         await CompareAsync("From the disk", fromDisk: true);
-        Environment.SetEnvironmentVariable(FrameHandshake.AlwaysEncryptVariable, "1");
+        Environment.SetEnvironmentVariable(NodeHandshake.AlwaysEncryptVariable, "1");
         await CompareAsync("From the disk, with TLS between the nodes", fromDisk: true);
-        Environment.SetEnvironmentVariable(FrameHandshake.AlwaysEncryptVariable, null);
+        Environment.SetEnvironmentVariable(NodeHandshake.AlwaysEncryptVariable, null);
     }
 
     private static async Task CompareAsync(string work, bool fromDisk)

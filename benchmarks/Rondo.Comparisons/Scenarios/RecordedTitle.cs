@@ -2,8 +2,8 @@ using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Media.Previews;
+using Rondo.Ingest;
+using Rondo.Ingest.Previews;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;

@@ -73,7 +73,7 @@ internal static class ArchiveCommand
             await Console.Error.WriteLineAsync($"{key} is damaged, so its object is left out or has an earlier spec.");
         }
 
-        return all is { Manifests: [], Damaged: [] }
+        return all is { Objects: [], Damaged: [] }
             ? throw new CommandException("There are no titles under that prefix.")
             : Math.Min(all.Damaged.Count, 1);
     }

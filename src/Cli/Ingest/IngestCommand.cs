@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Rondo.Control.Ingest;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
 

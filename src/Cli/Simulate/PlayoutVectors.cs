@@ -3,8 +3,8 @@ using Rondo.Cli.Workspaces;
 using Rondo.Control.Objects;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Media.Ropes;
+using Rondo.Ingest;
+using Rondo.Packaging.Ropes;
 using Rondo.Simulation;
 
 namespace Rondo.Cli.Simulate;

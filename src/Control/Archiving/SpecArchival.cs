@@ -2,7 +2,7 @@ using System.Globalization;
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Control.Objects;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 
 namespace Rondo.Control.Archiving;
 

@@ -13,7 +13,7 @@ internal sealed record IngestFailure(string Reason, string Message, bool Transie
     // A termination message holds 4096 bytes, and JSON escaping can take six bytes for one character.
     private const int MaxMessage = 640;
 
-    /// <inheritdoc cref="Media.Ingest.IngestException.NeededBytes"/>
+    /// <inheritdoc cref="Rondo.Ingest.IngestException.NeededBytes"/>
     public long? NeededBytes { get; init; }
 
     /// <summary>Reads what <c>rondo ingest</c> wrote. Anything else means that it was killed or never ran.</summary>

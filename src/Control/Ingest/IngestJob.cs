@@ -1,6 +1,6 @@
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Media.Previews;
+using Rondo.Ingest;
+using Rondo.Ingest.Previews;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 

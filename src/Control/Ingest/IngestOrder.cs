@@ -30,7 +30,7 @@ internal sealed record IngestOrder(
     /// <summary>Set when only the subtitle files have changed: the version, on the same nodes, that has the rest.</summary>
     public StoredVersion? Basis { get; init; }
 
-    /// <inheritdoc cref="Media.Ingest.IngestRequest.StoredSubtitles"/>
+    /// <inheritdoc cref="Rondo.Ingest.IngestRequest.StoredSubtitles"/>
     public IReadOnlyList<int> StoredSubtitles { get; init; } = [];
 
     public static IngestOrder FromJson(string json) => ApiJson.Read<IngestOrder>(json);

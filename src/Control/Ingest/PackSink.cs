@@ -1,7 +1,7 @@
 using Grpc.Core;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 

@@ -1,5 +1,5 @@
 using Google.Protobuf;
-using Rondo.Media.Previews;
+using Rondo.Ingest.Previews;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Ingest;

@@ -1,6 +1,6 @@
 using Grpc.Core;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 

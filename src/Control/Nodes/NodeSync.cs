@@ -106,7 +106,7 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         cluster.Change(() => TakeReport(node, report, inventory, began));
         if (report.Interface?.HasViews == true)
         {
-            var home = new StreamHome.StreamHomeClient(invoker);
+            var home = new Owner.OwnerClient(invoker);
             var views = await CallAsync(options => home.TakeViewsAsync(new(), options), OrderTimeout, cancel);
             cluster.Change(() => cluster.Views.Take(views));
         }

@@ -3,7 +3,7 @@ using Rondo.Control.Ingest;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;

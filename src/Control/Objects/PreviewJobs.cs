@@ -43,9 +43,7 @@ internal static class PreviewJobs
     }
 
     private static bool CanBeMade(ObjectPass pass, PackHealth health) =>
-        pass.State is { IsSummarised: true, Attempt: null, Summary.Strands: [{ Width: > 0 }, ..] }
-        && health.Complete
-        && health.Whole.All(node => pass.Cluster.Node(node)?.Report?.Storage?.KeepsPreviews == true);
+        pass.State is { IsSummarised: true, Attempt: null, Summary.Strands: [{ Width: > 0 }, ..] } && health.Complete;
 
     private static void Start(ObjectPass pass, PackHealth health)
     {

@@ -1,7 +1,7 @@
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Core.Ropes;
-using Rondo.Media.Ropes;
+using Rondo.Packaging.Ropes;
 
 namespace Rondo.Control.Objects;
 

@@ -1,7 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Core.Titles;
-using Rondo.Media.Tracks;
+using Rondo.Packaging.Tracks;
 
 namespace Rondo.Control.Objects;
 

@@ -2,7 +2,7 @@ using System.Buffers.Text;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using Rondo.Media.Sources;
+using Rondo.Ingest.Sources;
 
 namespace Rondo.Control.Webhooks;
 

@@ -110,7 +110,7 @@ internal sealed class InterfaceNode : ClusterNode
     protected override void BindRole(ServiceBinderBase binder)
     {
         var service = new OwnerService(this, _manager, _sessionReads);
-        StreamHome.BindService(binder, service);
+        Owner.BindService(binder, service);
         binder.AddMethod(ChunkTransfer.Fetch, (UnaryServerMethod<FetchRequest, ChunkBuffer>)service.FetchAsync);
     }
 
@@ -169,8 +169,8 @@ internal sealed class InterfaceNode : ClusterNode
 
     private async Task<StatusCode> PingAsync(string name)
     {
-        var reply = await _peers.HeartbeatAsync(
-            name, Timeouts.Heartbeat, (peer, options) => new StreamHome.StreamHomeClient(peer).PingAsync(new(), options));
+        var reply = await _peers.CallAsync(
+            name, Timeouts.Heartbeat, (peer, options) => new Owner.OwnerClient(peer).PingAsync(new(), options));
         return reply.Code;
     }
 }

@@ -130,7 +130,7 @@ internal sealed class ManagerMetrics
     private ManagerReport.Types.FeedSummary Describe(FeedEntry entry) => new()
     {
         Object = entry.Feed.Timeline.Key.Name,
-        Home = entry.Owner,
+        Owner = entry.Owner,
         Viewers = entry.Sessions.Count,
         PositionSeconds = Math.Max(0, entry.Feed.PositionAt(_clock.Now).TotalSeconds),
         Speed = entry.Feed.Timeline.Speed,

@@ -71,8 +71,8 @@ internal sealed class ManagerNode : ClusterNode
     private async Task RunElectionAsync()
     {
         var map = Context.Map;
-        var replies = await Task.WhenAll(map.Members(Role.Interface).Select(owner => _peers.HeartbeatAsync(
-            owner.Name, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).SyncAsync(new(), options))));
+        var replies = await Task.WhenAll(map.Members(Role.Interface).Select(owner => _peers.CallAsync(
+            owner.Name, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).SyncAsync(new(), options))));
         var known = replies
             .Select(reply => reply.Value)
             .OfType<SyncReply>()
@@ -112,7 +112,7 @@ internal sealed class ManagerNode : ClusterNode
     private async Task<StatusCode> RenewAsync(LeaderState leader, string storage, IReadOnlyList<ulong> orphans)
     {
         var request = new Reservations { Ids = { orphans }, DeviceGrant = leader.Devices.GrantTo(storage, Context.Now)?.ToRecord() };
-        var reply = await _peers.HeartbeatAsync(
+        var reply = await _peers.CallAsync(
             storage, Timeouts.ManagerCall, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
         if (reply.Value is { } answer)
         {

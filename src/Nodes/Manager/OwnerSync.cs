@@ -82,8 +82,8 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
     {
         var losses = _losses;
         var askedAt = node.Now;
-        var (reply, _) = await peers.HeartbeatAsync(
-            owner, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).SyncAsync(request, options));
+        var (reply, _) = await peers.CallAsync(
+            owner, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).SyncAsync(request, options));
         _calling = false;
         if (reply is null)
         {

@@ -67,7 +67,7 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         };
         request.Feed.Sessions.Add(session.ToRecord());
         var reply = await peers.CallAsync(
-            owner, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).SeatAsync(request, options));
+            owner, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).AddSessionAsync(request, options));
         if (reply.Code == StatusCode.FailedPrecondition)
         {
             leader.Deposed = true;
@@ -79,7 +79,7 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
     public void EndSession(string owner, ulong viewer)
     {
         var request = new EndSessionRequest { Term = leader.Term, Viewer = viewer };
-        peers.Send(owner, (peer, options) => new StreamHome.StreamHomeClient(peer).UnseatAsync(request, options));
+        peers.Send(owner, (peer, options) => new Owner.OwnerClient(peer).EndSessionAsync(request, options));
     }
 
     /// <summary>The slow way: the manager works out the node's reads, and sends the list.</summary>

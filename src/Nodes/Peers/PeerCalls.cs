@@ -19,10 +19,9 @@ internal sealed class PeerCalls(NodeContext node)
     public delegate AsyncUnaryCall<T> Call<T>(CallInvoker peer, CallOptions options);
 
     public Task<Reply<T>> CallAsync<T>(string peer, TimeSpan timeout, Call<T> call, CancellationToken cancel = default)
-        where T : class => CallAsync(peer, timeout, call, heartbeat: false, cancel);
-
-    public Task<Reply<T>> HeartbeatAsync<T>(string peer, TimeSpan timeout, Call<T> call)
-        where T : class => CallAsync(peer, timeout, call, heartbeat: true, CancellationToken.None);
+        where T : class => node.Map.Member(peer) is { } member
+            ? InvokeAsync(node.Channels.To(member.Address), timeout, call, cancel)
+            : Task.FromResult(new Reply<T>(null, new(StatusCode.Unavailable, $"{peer} is not a member of the cluster.")));
 
     /// <summary>For a node that is not known by name, as before there is a map.</summary>
     public Task<Reply<T>> CallAddressAsync<T>(string address, TimeSpan timeout, Call<T> call)
@@ -31,18 +30,6 @@ internal sealed class PeerCalls(NodeContext node)
     /// <summary>For a call whose loss does no lasting harm, because a lease or a session expires anyway.</summary>
     public void Send<T>(string peer, Call<T> call)
         where T : class => _ = CallAsync(peer, Timeouts.ManagerCall, call);
-
-    private Task<Reply<T>> CallAsync<T>(string peer, TimeSpan timeout, Call<T> call, bool heartbeat, CancellationToken cancel)
-        where T : class
-    {
-        if (node.Map.Member(peer) is not { } member)
-        {
-            return Task.FromResult(new Reply<T>(null, new(StatusCode.Unavailable, $"{peer} is not a member of the cluster.")));
-        }
-
-        var channel = heartbeat ? node.Channels.ForHeartbeats(member.Address) : node.Channels.To(member.Address);
-        return InvokeAsync(channel, timeout, call, cancel);
-    }
 
     private async Task<Reply<T>> InvokeAsync<T>(CallInvoker invoker, TimeSpan timeout, Call<T> call, CancellationToken cancel)
         where T : class

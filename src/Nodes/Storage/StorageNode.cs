@@ -112,7 +112,6 @@ internal sealed class StorageNode : ClusterNode
             StoredBytes = Store.Folder.StoredBytes,
             FreeBytes = Store.Folder.FreeBytes,
             Revision = Store.Folder.Revision,
-            KeepsPreviews = true,
             ClaimedBytes = Store.Folder.ClaimedBytes,
             WantedBytes = Recalls.WantedBytes,
             ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },

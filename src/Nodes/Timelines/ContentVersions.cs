@@ -8,7 +8,7 @@ using Rondo.Core.Ropes;
 using Rondo.Core.Scheduling.Orders;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Ropes;
+using Rondo.Packaging.Ropes;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Timelines;

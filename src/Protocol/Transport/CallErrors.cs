@@ -1,5 +1,4 @@
 using Grpc.Core;
-using Rondo.Protocol.Transport.Framed;
 
 namespace Rondo.Protocol.Transport;
 
@@ -13,14 +12,5 @@ internal static class CallErrors
         RpcException rpc => rpc.StatusCode.ToString(),
         TimeoutException => "no answer in time",
         _ => error.Message,
-    };
-
-    /// <summary>What gRPC would have made of a broken connection or a cancelled call; null for any other exception.</summary>
-    public static RpcException? ToCallError(this Exception error) => error switch
-    {
-        OperationCanceledException => new(new Status(StatusCode.Cancelled, "The call was cancelled.")),
-        EndOfStreamException => new(new Status(StatusCode.Unavailable, "The node closed the connection.")),
-        _ when FrameConnection.IsBreak(error) => new(new Status(StatusCode.Unavailable, error.Message, error)),
-        _ => null,
     };
 }

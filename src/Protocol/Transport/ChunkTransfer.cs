@@ -6,8 +6,8 @@ using Rondo.Protocol.Buffers;
 namespace Rondo.Protocol.Transport;
 
 /// <summary>
-/// The gRPC method that reads a chunk. Its answer is the bare bytes, since a protobuf message would allocate them.
-/// It fails with NOT_FOUND when the node lacks the chunk, DATA_LOSS when the bytes fail their checksum, and
+/// The methods that answer with a chunk's bare bytes, which <see cref="ChunkClient"/> carries.
+/// A read fails with NOT_FOUND when the node lacks the chunk, DATA_LOSS when the bytes fail their checksum, and
 /// RESOURCE_EXHAUSTED when the node's queue is full.
 /// </summary>
 internal static class ChunkTransfer
@@ -16,8 +16,12 @@ internal static class ChunkTransfer
 
     public const string Service = "rondo.v1.Chunks";
 
-    /// <summary>Sending does not dispose the buffer; the receiver owns the one it gets.</summary>
-    private static readonly Marshaller<ChunkBuffer> Bytes = Marshallers.Create<ChunkBuffer>(Send, Receive);
+    /// <summary>Holds the gRPC code of a failure, whose text is the body.</summary>
+    public const string StatusHeader = "grpc-status";
+
+    /// <summary>A method must name one, though gRPC never sees these bytes.</summary>
+    private static readonly Marshaller<ChunkBuffer> Bytes =
+        Marshallers.Create<ChunkBuffer>(_ => throw new NotSupportedException(), _ => throw new NotSupportedException());
 
     public static Method<ReadRequest, ChunkBuffer> Read { get; } =
         new(MethodType.Unary, Service, "Read",
@@ -33,20 +37,4 @@ internal static class ChunkTransfer
 
     public static AsyncUnaryCall<ChunkBuffer> FetchChunkAsync(this CallInvoker owner, FetchRequest request, CallOptions options) =>
         owner.AsyncUnaryCall(Fetch, null, options, request);
-
-    private static void Send(ChunkBuffer buffer, SerializationContext context)
-    {
-        context.SetPayloadLength(buffer.Memory.Length);
-        var writer = context.GetBufferWriter();
-        buffer.Memory.Span.CopyTo(writer.GetSpan(buffer.Memory.Length));
-        writer.Advance(buffer.Memory.Length);
-        context.Complete();
-    }
-
-    private static ChunkBuffer Receive(DeserializationContext context)
-    {
-        var buffer = BufferPool.Shared.Rent(context.PayloadLength);
-        context.PayloadAsReadOnlySequence().CopyTo(buffer.Memory.Span);
-        return buffer.Hashed();
-    }
 }

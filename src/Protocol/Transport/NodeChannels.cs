@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using System.Net.Security;
 using Grpc.Core;
-using Rondo.Protocol.Transport.Framed;
+using Grpc.Core.Interceptors;
+using Grpc.Net.Client;
 
 namespace Rondo.Protocol.Transport;
 
@@ -8,36 +10,64 @@ namespace Rondo.Protocol.Transport;
 internal interface INodeChannels
 {
     CallInvoker To(string address);
-
-    /// <summary>A connection of its own, so that a heartbeat never queues behind chunks or bookings.</summary>
-    CallInvoker ForHeartbeats(string address) => To(address);
 }
 
-/// <summary>The channels to each address, whose two ends prove themselves by mutual TLS.</summary>
+/// <summary>The channels to each address. Calls go by gRPC, but for those that answer with a chunk.</summary>
 internal sealed class NodeChannels(Func<NodeCredentials> credentials) : INodeChannels, IDisposable
 {
-    private static readonly int ConnectionsForData = Math.Clamp(Environment.ProcessorCount / 2, 1, 4);
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PingAfter = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PingTimeout = TimeSpan.FromSeconds(10);
 
-    private readonly ConcurrentDictionary<(string Address, bool Heartbeats), NodeChannel> _channels = new();
+    private readonly ConcurrentDictionary<string, Lazy<Channel>> _channels = new();
 
     /// <summary>Otherwise nothing is encrypted between two ends on loopback.</summary>
-    public bool AlwaysEncrypt { get; init; } = Environment.GetEnvironmentVariable(FrameHandshake.AlwaysEncryptVariable) is not null;
+    public bool AlwaysEncrypt { get; init; } = Environment.GetEnvironmentVariable(NodeHandshake.AlwaysEncryptVariable) is not null;
 
-    public CallInvoker To(string address) => Channel(address, heartbeats: false);
-
-    public CallInvoker ForHeartbeats(string address) => Channel(address, heartbeats: true);
+    public CallInvoker To(string address) =>
+        _channels.GetOrAdd(address, static (key, self) => new(() => self.Open(key)), this).Value.Invoker;
 
     public void Dispose()
     {
         foreach (var channel in _channels.Values)
         {
-            channel.Dispose();
+            channel.Value.Calls.Dispose();
+            channel.Value.Chunks.Dispose();
         }
     }
 
-    private NodeChannel Channel(string address, bool heartbeats) =>
-        _channels.GetOrAdd((address, heartbeats), static (key, self) => self.Open(key.Address, key.Heartbeats), this);
+    private Channel Open(string address)
+    {
+        // The handshake adds TLS below the handler.
+        var uri = new Uri($"http://{address}");
+        var chunks = NewClient(uri, SslApplicationProtocol.Http11);
 
-    private NodeChannel Open(string address, bool heartbeats) =>
-        new(new(address, credentials, AlwaysEncrypt), heartbeats ? 1 : ConnectionsForData);
+        // Given a client rather than a handler, gRPC leaves out its load balancer, whose back-off hides a node that is back.
+        var calls = GrpcChannel.ForAddress(uri, new()
+        {
+            HttpClient = NewClient(uri, SslApplicationProtocol.Http2),
+            DisposeHttpClient = true,
+            MaxReceiveMessageSize = ChunkTransfer.LargestChunkBytes,
+        });
+        return new(calls, chunks, calls.Intercept(new ChunkClient(chunks)));
+    }
+
+    private HttpClient NewClient(Uri uri, SslApplicationProtocol protocol)
+    {
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            UseCookies = false,
+            AllowAutoRedirect = false,
+            ActivityHeadersPropagator = null,
+            ConnectTimeout = ConnectTimeout,
+            EnableMultipleHttp2Connections = true,
+            KeepAlivePingDelay = PingAfter,
+            KeepAlivePingTimeout = PingTimeout,
+            ConnectCallback = (to, cancel) => NodeHandshake.ConnectAsync(to.DnsEndPoint, protocol, credentials(), AlwaysEncrypt, cancel),
+        };
+        return new(handler) { BaseAddress = uri, Timeout = Timeout.InfiniteTimeSpan };
+    }
+
+    private sealed record Channel(GrpcChannel Calls, HttpClient Chunks, CallInvoker Invoker);
 }

@@ -30,35 +30,43 @@ internal sealed class NodeCredentials
 
     private readonly X509Certificate2Collection _authorities = [];
 
+    /// <summary>Made once, since each one builds a chain and has TLS settings of its own.</summary>
+    private readonly SslStreamCertificateContext _context;
+
     public NodeCredentials(CredentialFiles files)
     {
         _authorities.ImportFromPem(files.AuthoritiesPem);
-        Certificate = X509Certificate2.CreateFromPem(files.CertificatePem, files.KeyPem);
+        var certificate = X509Certificate2.CreateFromPem(files.CertificatePem, files.KeyPem);
+        _context = SslStreamCertificateContext.Create(certificate, _authorities, offline: true);
     }
-
-    public X509Certificate2 Certificate { get; }
-
-    /// <summary>Made once, since each one builds a chain and has TLS settings of its own.</summary>
-    public SslStreamCertificateContext Context => field ??= SslStreamCertificateContext.Create(Certificate, _authorities, offline: true);
 
     /// <summary>Host names are not checked: the authority signs for one cluster only, and pods move.</summary>
-    public bool Trusts(X509Certificate? peer)
+    public SslClientAuthenticationOptions ToClientOptions(string host, SslApplicationProtocol protocol) => new()
     {
-        using var chain = new X509Chain();
-        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-        chain.ChainPolicy.CustomTrustStore.AddRange(_authorities);
-        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
-        chain.ChainPolicy.DisableCertificateDownloads = true;
-        return peer is X509Certificate2 certificate && chain.Build(certificate);
-    }
-}
-
-internal static class CredentialOptions
-{
-    /// <param name="credentials">Asked at each handshake, so that a renewed certificate is used.</param>
-    public static SslClientAuthenticationOptions ToClientOptions(this Func<NodeCredentials> credentials) => new()
-    {
-        LocalCertificateSelectionCallback = (_, _, _, _, _) => credentials().Certificate,
-        RemoteCertificateValidationCallback = (_, certificate, _, _) => credentials().Trusts(certificate),
+        TargetHost = host,
+        ApplicationProtocols = [protocol],
+        ClientCertificateContext = _context,
+        CertificateChainPolicy = NewPolicy(),
+        RemoteCertificateValidationCallback = (_, _, _, errors) => (errors & ~SslPolicyErrors.RemoteCertificateNameMismatch) == 0,
     };
+
+    public SslServerAuthenticationOptions ToServerOptions() => new()
+    {
+        ServerCertificateContext = _context,
+        ClientCertificateRequired = true,
+        CertificateChainPolicy = NewPolicy(),
+        AllowTlsResume = false,
+    };
+
+    private X509ChainPolicy NewPolicy()
+    {
+        var policy = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
+        policy.CustomTrustStore.AddRange(_authorities);
+        return policy;
+    }
 }

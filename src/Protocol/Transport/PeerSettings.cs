@@ -1,6 +1,6 @@
 namespace Rondo.Protocol.Transport;
 
-/// <summary>How the operator tells a node where it can get the map. Neither is a flag, since an older image would refuse one.</summary>
+/// <summary>How the operator tells a node where it can get the map.</summary>
 internal static class PeerSettings
 {
     /// <summary>An environment variable: addresses of storage nodes, with commas between them.</summary>

@@ -23,7 +23,7 @@ internal sealed class AgreeableStorage(Func<string, TitleRecord> titleNamed) : P
 
 /// <summary>Stands in for an interface node when only the manager is measured. It takes any feed, and reports as a real one does.</summary>
 /// <param name="outlines">By the name of the object.</param>
-internal sealed class AgreeableOwner(string name, VirtualTime time, Dictionary<string, OutlineRecord> outlines) : StreamHome.StreamHomeBase
+internal sealed class AgreeableOwner(string name, VirtualTime time, Dictionary<string, OutlineRecord> outlines) : Owner.OwnerBase
 {
     private readonly Dictionary<ulong, (FeedRecord Record, TimeSpan OpenedAt)> _feeds = [];
     private readonly Dictionary<ulong, (ulong Reservation, long Seeks)> _viewers = [];
@@ -42,7 +42,7 @@ internal sealed class AgreeableOwner(string name, VirtualTime time, Dictionary<s
         }
     }
 
-    public override Task<Verdict> Seat(AddSessionRequest request, ServerCallContext context)
+    public override Task<Verdict> AddSession(AddSessionRequest request, ServerCallContext context)
     {
         var feed = request.Feed;
         var viewer = feed.Sessions[0].Viewer;
@@ -55,7 +55,7 @@ internal sealed class AgreeableOwner(string name, VirtualTime time, Dictionary<s
         return Task.FromResult(new Verdict());
     }
 
-    public override Task<Empty> Unseat(EndSessionRequest request, ServerCallContext context)
+    public override Task<Empty> EndSession(EndSessionRequest request, ServerCallContext context)
     {
         EndSession(request.Viewer);
         return Task.FromResult(new Empty());

@@ -52,7 +52,7 @@ internal sealed class ManagerRig
             else
             {
                 _owners.Add(new(member.Name, _time, outlines));
-                StreamHome.BindService(process.Handlers, _owners[^1]);
+                Owner.BindService(process.Handlers, _owners[^1]);
             }
         }
 

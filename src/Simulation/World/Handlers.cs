@@ -11,9 +11,6 @@ internal sealed class Handlers : ServiceBinderBase
     public T? Find<T>(IMethod method)
         where T : Delegate => (T?)_byName.GetValueOrDefault(method.FullName);
 
-    /// <summary>Makes the process answer UNIMPLEMENTED, as one of an earlier release does.</summary>
-    public void Remove(string fullName) => _byName.Remove(fullName);
-
     public override void AddMethod<TRequest, TResponse>(
         Method<TRequest, TResponse> method, UnaryServerMethod<TRequest, TResponse>? handler) =>
         _byName.Add(method.FullName, handler);

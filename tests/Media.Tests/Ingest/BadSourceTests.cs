@@ -1,5 +1,5 @@
 using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Media.Tests.Support;
 using static Rondo.Testing.Media.Samples;
 

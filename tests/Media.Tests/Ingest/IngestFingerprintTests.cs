@@ -1,6 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 
 namespace Rondo.Media.Tests.Ingest;
 

@@ -1,9 +1,9 @@
 using System.IO.Hashing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Checks;
-using Rondo.Media.Ingest;
-using Rondo.Media.Planning;
+using Rondo.Ingest;
+using Rondo.Ingest.Checks;
+using Rondo.Ingest.Planning;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;

@@ -1,6 +1,6 @@
 using Rondo.Core.Streams;
-using Rondo.Media.Mp4;
 using Rondo.Media.Tests.Support;
+using Rondo.Packaging.Mp4;
 using Rondo.Testing.Media;
 
 namespace Rondo.Media.Tests.Mp4;

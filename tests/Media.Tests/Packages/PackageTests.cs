@@ -4,7 +4,7 @@ using Microsoft.Net.Http.Headers;
 using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Media.Tests.Ingest;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing;

@@ -2,8 +2,8 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Rondo.Core.Streams;
-using Rondo.Media.Playlists;
 using Rondo.Media.Tests.Support;
+using Rondo.Packaging.Playlists;
 using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;
 
@@ -131,7 +131,7 @@ public sealed partial class PresenterTests
         var film = await Film.Value;
         var clip = film.For(new(TimeSpan.FromSeconds(2.5), TimeSpan.FromSeconds(4)), _ => new(4, 1));
 
-        var cue = Assert.Single(Media.Subtitles.CueReader.Read(Shelf.Text(clip, "s/text4/0.vtt")));
+        var cue = Assert.Single(Rondo.Packaging.Subtitles.CueReader.Read(Shelf.Text(clip, "s/text4/0.vtt")));
 
         Assert.Equal((TimeSpan.Zero, "Hi"), (cue.Start, cue.Text));
         Assert.Equal(clip.Duration.TotalSeconds, cue.End.TotalSeconds, tolerance: 0.002);

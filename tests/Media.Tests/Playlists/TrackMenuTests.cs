@@ -3,7 +3,7 @@ using System.Xml.Linq;
 using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 using Rondo.Media.Tests.Support;
 using static Rondo.Testing.Media.Samples;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Rondo.Api.Objects;
-using Rondo.Media.Ingest;
-using Rondo.Media.Subtitles;
+using Rondo.Ingest;
+using Rondo.Ingest.Subtitles;
 
 namespace Rondo.Media.Tests.Subtitles;
 

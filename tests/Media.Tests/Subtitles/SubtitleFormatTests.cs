@@ -1,8 +1,9 @@
 using System.Text;
 using Rondo.Core.Streams;
-using Rondo.Media.Ingest;
-using Rondo.Media.Subtitles;
+using Rondo.Ingest;
+using Rondo.Ingest.Subtitles;
 using Rondo.Media.Tests.Support;
+using Rondo.Packaging.Subtitles;
 using static Rondo.Testing.Media.Samples;
 
 namespace Rondo.Media.Tests.Subtitles;

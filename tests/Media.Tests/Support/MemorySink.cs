@@ -1,4 +1,4 @@
-using Rondo.Media.Ingest;
+using Rondo.Ingest;
 
 namespace Rondo.Media.Tests.Support;
 

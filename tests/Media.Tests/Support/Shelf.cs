@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
-using Rondo.Media.Ingest;
-using Rondo.Media.Playlists;
+using Rondo.Ingest;
+using Rondo.Packaging.Playlists;
 using Rondo.Testing;
 using Rondo.Testing.Media;
 

@@ -1,3 +1,4 @@
+using System.Security.Cryptography.X509Certificates;
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
@@ -95,8 +96,11 @@ public sealed class BuilderTests
         Assert.True(Trusts(recovered.Node, renewed.Node) && Trusts(renewed.Node, recovered.Node) && Trusts(renewed.Node, renewed.Control));
         Assert.Null(Secrets.Recover(null, Start));
 
-        static bool Trusts(CredentialFiles one, CredentialFiles other) =>
-            new NodeCredentials(one).Trusts(new NodeCredentials(other).Certificate);
+        static bool Trusts(CredentialFiles one, CredentialFiles other)
+        {
+            using var chain = new X509Chain { ChainPolicy = new NodeCredentials(one).ToServerOptions().CertificateChainPolicy! };
+            return chain.Build(new NodeCredentials(other).ToServerOptions().ServerCertificateContext!.TargetCertificate);
+        }
     }
 
     [Fact]

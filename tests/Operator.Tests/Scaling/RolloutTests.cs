@@ -44,6 +44,20 @@ public sealed class RolloutTests
         Assert.Equal((Role.Storage, 1), Next([stuck.AllOutdated(), Interface], Start).Replace);
     }
 
+    [Fact]
+    public void All_pods_go_together_once_a_new_one_is_ready_and_speaks_another_protocol()
+    {
+        Assert.False(Next([WithNewPod(new() { Ready = true }), Interface], Start).AllTogether);
+        Assert.False(Next([WithNewPod(new() { Ready = false, Protocol = 1 }), Interface], Start).AllTogether);
+        Assert.True(Next([WithNewPod(new() { Ready = true, Protocol = 1 }), Interface], Start).AllTogether);
+
+        static RoleState WithNewPod(NodeReport report) => Storage.WithPod(1, pod => pod with { Outdated = false }) with
+        {
+            Nodes = Storage.Nodes.ToDictionary(
+                node => node.Key, node => node.Value with { Report = node.Key == 1 ? report : new() { Ready = true } }),
+        };
+    }
+
     private static RolloutStep Next(RoleState[] roles, DateTimeOffset now) =>
         Rollout.Next(roles, settled: true, dataWhole: true, now);
 }

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Rondo.Protocol.Transport.Framed;
 
 namespace Rondo.Sidecar.Tests.Hosting;
 
@@ -10,15 +9,14 @@ internal sealed class Relay : IDisposable
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly List<byte> _answers = [];
 
-    /// <param name="knowsFrames">If not, it hangs up on an offer of frames, as a node of release 0.1.0 does.</param>
-    public Relay(string target, bool knowsFrames)
+    public Relay(string target)
     {
         _listener.Start();
         _ = Task.Run(async () =>
         {
             while (true)
             {
-                _ = PassOnAsync(await _listener.AcceptSocketAsync(), IPEndPoint.Parse(target), knowsFrames);
+                _ = PassOnAsync(await _listener.AcceptSocketAsync(), IPEndPoint.Parse(target));
             }
         });
     }
@@ -35,16 +33,10 @@ internal sealed class Relay : IDisposable
 
     public void Dispose() => _listener.Dispose();
 
-    private async Task PassOnAsync(Socket socket, IPEndPoint target, bool knowsFrames)
+    private async Task PassOnAsync(Socket socket, IPEndPoint target)
     {
         await using var caller = new NetworkStream(socket, ownsSocket: true);
         var buffer = new byte[1 << 16];
-        await socket.ReceiveAsync(buffer, SocketFlags.Peek);
-        if (!knowsFrames && buffer[0] == FrameHandshake.Preface.Span[0])
-        {
-            return;
-        }
-
         using var callee = new TcpClient();
         await callee.ConnectAsync(target);
         _ = caller.CopyToAsync(callee.GetStream()).ContinueWith(_ => callee.Close(), TaskScheduler.Default);

@@ -9,14 +9,12 @@ namespace Rondo.Sidecar.Tests.Hosting;
 public sealed class TransportTests
 {
     [Theory]
-    [InlineData(true, false, true)]
-    [InlineData(true, true, false)]
-    [InlineData(false, false, false)]
-    public async Task Uploads_chunks_and_errors_cross_in_frames_or_by_grpc_and_are_readable_only_on_loopback(
-        bool knowsFrames, bool alwaysEncrypt, bool readable)
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Uploads_chunks_and_errors_cross_and_are_readable_only_on_loopback(bool alwaysEncrypt)
     {
         await using var rig = await StartAsync();
-        using var relay = new Relay(rig.Address(), knowsFrames);
+        using var relay = new Relay(rig.Address());
         using var channels = new NodeChannels(() => AsNode) { AlwaysEncrypt = alwaysEncrypt };
         var peer = channels.To(relay.Address);
         var clip = new Clip();
@@ -26,23 +24,23 @@ public sealed class TransportTests
         var chunks = await Task.WhenAll(reads);
 
         Assert.All(chunks.Index(), chunk => Assert.Equal(clip[0, chunk.Index], chunk.Item.Memory.ToArray()));
-        Assert.Equal(readable, relay.HasSeen(clip[0, 3]));
+        Assert.Equal(!alwaysEncrypt, relay.HasSeen(clip[0, 3]));
         await PackStoreTests.AssertFailsAsync(StatusCode.NotFound, "no chunk 8", ReadAsync(peer, clip.Read(0, 8)));
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task Only_control_may_delete_and_a_certificate_of_another_cluster_gets_no_answer(bool knowsFrames)
+    [Fact]
+    public async Task Only_control_may_delete_and_a_certificate_of_another_cluster_gets_no_answer()
     {
         await using var rig = await StartAsync();
-        using var relay = new Relay(rig.Address(), knowsFrames);
+        using var relay = new Relay(rig.Address());
         var foreign = ClusterAuthority.Create(DateTimeOffset.UtcNow, TimeSpan.FromDays(1)).Issue(NodeCredentials.ControlSubject);
         var stranger = new NodeCredentials(foreign with { AuthoritiesPem = foreign.AuthoritiesPem + "\n" + AuthoritiesPem });
         await new Clip().WriteAsync(rig);
 
         Assert.Equal(StatusCode.PermissionDenied, (await Assert.ThrowsAsync<RpcException>(() => DeleteAsync(AsNode))).StatusCode);
         await Assert.ThrowsAsync<RpcException>(() => DeleteAsync(stranger));
+        using var strangers = new NodeChannels(() => stranger);
+        await Assert.ThrowsAsync<RpcException>(() => ReadAsync(strangers.To(relay.Address), new Clip().Read(0, 0)));
         Assert.Single(await rig.ListAsync());
 
         await DeleteAsync(AsControl);

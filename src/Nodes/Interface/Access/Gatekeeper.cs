@@ -1,7 +1,7 @@
 using System.Text;
 using Rondo.Core.Streams;
-using Rondo.Media.Playlists;
 using Rondo.Nodes.Runtime;
+using Rondo.Packaging.Playlists;
 using Rondo.Protocol;
 
 namespace Rondo.Nodes.Interface.Access;

@@ -48,7 +48,7 @@ internal sealed class LeaseKeeper
             QualityDemand = demand.Rate,
             QualityViewers = demand.Viewers,
         };
-        var reply = await _peers.HeartbeatAsync(
+        var reply = await _peers.CallAsync(
             storage, Timeouts.Heartbeat, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
         if (reply.Value is not { } unknown)
         {

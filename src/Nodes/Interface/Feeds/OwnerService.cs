@@ -7,15 +7,14 @@ using Rondo.Protocol.Buffers;
 
 namespace Rondo.Nodes.Interface.Feeds;
 
-/// <summary>The calls that the manager and other interface nodes make on the owner of a feed. The methods keep their wire names.</summary>
-internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, SessionReads sessionReads) : StreamHome.StreamHomeBase
+/// <summary>The calls that the manager and other interface nodes make on the owner of a feed.</summary>
+internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, SessionReads sessionReads) : Owner.OwnerBase
 {
     private readonly ulong _incarnation = owner.Context.NewId();
 
     private FeedTable Feeds => owner.Feeds;
 
-    /// <summary>Adds a session.</summary>
-    public override async Task<Verdict> Seat(AddSessionRequest request, ServerCallContext context)
+    public override async Task<Verdict> AddSession(AddSessionRequest request, ServerCallContext context)
     {
         RequireLeader(request.Term);
         using var span = owner.Context.Tracer.Continue("open session", request.Trace);
@@ -35,8 +34,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         return span.Noting(Feeds.Open(request.Feed.ToFeed(placed, receivedAt), session, precedence, request.BookedOn)).ToVerdict();
     }
 
-    /// <summary>Ends a session.</summary>
-    public override Task<Empty> Unseat(EndSessionRequest request, ServerCallContext context)
+    public override Task<Empty> EndSession(EndSessionRequest request, ServerCallContext context)
     {
         if (request.Term is not null)
         {

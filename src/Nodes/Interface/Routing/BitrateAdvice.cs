@@ -31,7 +31,7 @@ internal sealed class BitrateAdvice(NodeContext node, FeedTable feeds, QualityGr
     {
         var request = new AdviceRequest { Viewer = route.Viewer };
         var (advice, _) = await peers.CallAsync(
-            route.Owner, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).AdviseAsync(request, options));
+            route.Owner, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).AdviseAsync(request, options));
         route.AdvisedBitrate = advice?.MaxBitrate > 0 ? advice.MaxBitrate : null;
     }
 }

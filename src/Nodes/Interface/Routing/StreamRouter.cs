@@ -66,7 +66,7 @@ internal sealed class StreamRouter(
     {
         var request = new EndSessionRequest { Viewer = viewer };
         return Task.WhenAll(node.Map.Members(Role.Interface).Select(owner => peers.CallAsync(
-            owner.Name, Timeouts.ManagerCall, (peer, options) => new StreamHome.StreamHomeClient(peer).UnseatAsync(request, options))));
+            owner.Name, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).EndSessionAsync(request, options))));
     }
 
     private async Task<AdmissionResult> ReadmitAsync(SegmentRequest request, Arrival arrival, string tried)

@@ -1,0 +1,90 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+namespace Rondo.Ingest.Ffmpeg;
+
+/// <summary>One run of ffmpeg or ffprobe. Disposing of it ends it.</summary>
+internal sealed partial class ToolProcess : IDisposable
+{
+    private const int KeptLines = 3;
+    private const int MaxLine = 300;
+
+    // A process that a signal kills exits with 128 plus the signal's number. ffmpeg has its own code for one that it catches.
+    private const int ExitOnSigkill = 137;
+    private const int ExitOnSigterm = 143;
+    private const int ExitOnCaughtSignal = 255;
+
+    private readonly Process _process;
+    private readonly Task _logRead;
+    private readonly Queue<string> _lastLines = new();
+
+    /// <param name="arguments">Sources are named through <see cref="InputArguments"/>, which confines them.</param>
+    /// <param name="onLog">Sees each line of the log, without the paths of sources.</param>
+    public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null)
+    {
+        var start = new ProcessStartInfo(tool, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        try
+        {
+            _process = Process.Start(start)!;
+        }
+        catch (Win32Exception)
+        {
+            throw new IngestException("FfmpegMissing", $"{tool} is not on the PATH; install ffmpeg 5.1 or later", transient: true);
+        }
+
+        _logRead = ReadLogAsync([.. arguments.Where(argument => argument.StartsWith("file:", StringComparison.Ordinal))], onLog);
+    }
+
+    public Stream Input => _process.StandardInput.BaseStream;
+
+    public Stream Output => _process.StandardOutput.BaseStream;
+
+    /// <summary>The last lines of its log, or else its exit code. Valid once it has ended.</summary>
+    public string LogTail => _lastLines.Count > 0 ? string.Join("; ", _lastLines) : $"exit code {_process.ExitCode}";
+
+    /// <summary>Whether a signal ended it, as when memory runs out, which is no fault of the source.</summary>
+    public bool Interrupted => _process.ExitCode is ExitOnSigkill or ExitOnSigterm or ExitOnCaughtSignal;
+
+    public void CloseInput() => Input.Dispose();
+
+    /// <summary>Waits for the end, and says whether it succeeded.</summary>
+    public async Task<bool> WaitAsync(CancellationToken cancel)
+    {
+        await _process.WaitForExitAsync(cancel);
+        await _logRead;
+        return _process.ExitCode == 0;
+    }
+
+    public void Dispose()
+    {
+        _process.Kill();
+        CloseInput();
+        _process.StandardOutput.Dispose();
+        _process.Dispose();
+    }
+
+    private async Task ReadLogAsync(string[] paths, Action<string>? onLog)
+    {
+        using var log = _process.StandardError;
+        while (await log.ReadLineAsync() is { } raw)
+        {
+            var withoutPaths = paths.Aggregate(raw, (text, path) => text.Replace($"{path}: ", "", StringComparison.Ordinal));
+            var line = Context().Replace(withoutPaths, "").Trim();
+            onLog?.Invoke(line);
+            _lastLines.Enqueue(line[..Math.Min(line.Length, MaxLine)]);
+            if (_lastLines.Count > KeptLines)
+            {
+                _lastLines.Dequeue();
+            }
+        }
+    }
+
+    [GeneratedRegex(@"\[[^\[\]]* @ 0x[0-9a-f]+\] ")]
+    private static partial Regex Context();
+}
