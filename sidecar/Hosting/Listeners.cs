@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Rondo.Core.Sharing;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Viewers;
@@ -43,15 +44,28 @@ internal static class Listeners
         if (options.Role == Role.Interface)
         {
             kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections;
-            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort), listen => listen.Use(SocketWriter.Install));
+
+            // A connection that this node closed for being idle would look as if its viewer had gone.
+            kestrel.Limits.KeepAliveTimeout = 2 * SilentViewers.Horizon;
+            kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort), listen => ForViewers(listen, certificate: null));
             if (options.PublicAddress is { } address)
             {
-                kestrel.ListenPublicly(address, options.Certificate, plain: listen => listen.Use(SocketWriter.Install));
+                kestrel.Listen(address, listen => ForViewers(listen, options.Certificate));
             }
         }
 
         kestrel.Listen(new IPEndPoint(options.Bind, options.AdminPort));
         kestrel.Listen(new IPEndPoint(options.Bind, options.NodePort), listen => listen.UseNodeHandshake(credentials));
+    }
+
+    private static void ForViewers(ListenOptions listen, CertificateFiles? certificate)
+    {
+        listen.Use(ClientConnections.Install);
+        listen.UseCertificate(certificate);
+        if (certificate is null)
+        {
+            listen.Use(SocketWriter.Install);
+        }
     }
 
     private static Socket Bind(EndPoint endpoint, NodeOptions options) =>

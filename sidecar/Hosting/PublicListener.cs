@@ -10,23 +10,18 @@ namespace Rondo.Sidecar.Hosting;
 /// <summary>The addresses that <c>rondo up</c> serves besides loopback.</summary>
 internal static class PublicListener
 {
-    /// <param name="plain">Sets up a listener that has no certificate.</param>
-    public static void ListenPublicly(
-        this KestrelServerOptions kestrel, IPEndPoint address, CertificateFiles? certificate, Action<ListenOptions>? plain = null) =>
-        kestrel.Listen(address, listen =>
+    /// <param name="certificate">Null to leave the listener without TLS.</param>
+    public static void UseCertificate(this ListenOptions listen, CertificateFiles? certificate)
+    {
+        // Reading it now fails the start, and not the first viewer.
+        if (certificate?.Current() is not null)
         {
-            if (certificate is null)
-            {
-                plain?.Invoke(listen);
-                return;
-            }
-
-            certificate.Current();
             listen.UseHttps(new TlsHandshakeCallbackOptions
             {
                 OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = certificate.Current() }),
             });
-        });
+        }
+    }
 
     /// <summary>Lets several processes listen on one port, and one listen on loopback while another has all addresses.</summary>
     public static Socket BindShared(EndPoint endpoint)

@@ -44,7 +44,7 @@ internal static class Answers
             Resource.Processor => $"{refusal.Where} has no processor time for more viewers.",
             Resource.Link => $"The link {refusal.Where} is fully reserved.",
             Resource.Archive => $"The title is being fetched from the archive. {refusal.Where}".TrimEnd(),
-            Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows.",
+            Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows while others wait.",
             _ => $"No answer from {refusal.Where}.",
         };
         var body = new

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
-using Rondo.Core.Admission.Players;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -36,7 +36,8 @@ internal readonly record struct Cmcd(PlayerReport Report, bool Stalled)
         var buffer = NumberIn(values.GetValueOrDefault("bl"));
         var report = new PlayerReport(
             speed > 0 ? PlayRates.Covering(speed.Value) : null,
-            buffer is >= 0 and <= MaxBufferMs ? TimeSpan.FromMilliseconds(buffer.Value) : null);
+            buffer is >= 0 and <= MaxBufferMs ? TimeSpan.FromMilliseconds(buffer.Value) : null,
+            IsPaused: speed == 0);
         return new(report, IsTrue("bs") && !IsTrue("su"));
     }
 

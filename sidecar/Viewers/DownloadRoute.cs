@@ -7,6 +7,7 @@ using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Downloads;
@@ -48,7 +49,7 @@ internal sealed class DownloadRoute(ViewerService viewers, MapHolder maps, Media
             return;
         }
 
-        await responses.WriteAsync(context, default, file.Header, start, end);
+        await responses.WriteAsync(context, new(default, file.Header), start, end);
         try
         {
             foreach (var (number, piece) in file.Within(start, end))
@@ -57,7 +58,7 @@ internal sealed class DownloadRoute(ViewerService viewers, MapHolder maps, Media
                 using var chunk = await viewers.ReadSpareAsync(placed, segment, context.RequestAborted);
                 var head = file.HeadOf(number, chunk.Buffer.Memory.Span);
                 var at = file.Header.Length + piece.Offset;
-                await responses.WriteAsync(context, head, chunk.Buffer.Memory[head.Length..], start - at, end - at);
+                await responses.WriteAsync(context, new(head, chunk.Buffer.Memory[head.Length..]), start - at, end - at);
                 context.RequestAborted.ThrowIfCancellationRequested();
             }
         }

@@ -3,6 +3,7 @@ using System.IO.Hashing;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Packaging.Playlists;
 using Rondo.Protocol.Buffers;
 
@@ -16,7 +17,7 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         var secret = context.Request.Path.Value!.EndsWith("/" + Presenter.KeyFile, StringComparison.Ordinal);
         return Unchanged(context, XxHash3.HashToUInt64(document.Body.Span), secret ? "private, no-store" : cacheControl)
             ? Task.CompletedTask
-            : SendAsync(context, document.ContentType, default, document.Body).AsTask();
+            : SendAsync(context, document);
     }
 
     /// <summary>Sets the validator, and answers 304 if the client has these bytes, before any disk is asked for them.</summary>
@@ -31,11 +32,7 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         context.Response.Headers.CacheControl = "no-store";
     }
 
-    public async ValueTask SegmentAsync(HttpContext context, ServedSegment served, ChunkBuffer stored, Presentation presentation)
-    {
-        using var body = SegmentBody.Of(served, stored.Memory, presentation);
-        await SendAsync(context, served.ContentType, body.Head, body.Tail);
-    }
+    public IAnswer To(HttpContext context) => new Answer(context, metrics);
 
     /// <summary>Sets the headers, and gives the range of the body that is to follow; null when none is.</summary>
     public static (long Start, long End)? Begin(HttpContext context, string contentType, long length)
@@ -53,19 +50,12 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         return HttpMethods.IsHead(context.Request.Method) ? null : (start, end);
     }
 
-    /// <summary>Sends what a head and a tail together hold of a range, which may reach beyond them.</summary>
-    public async ValueTask WriteAsync(HttpContext context, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, long start, long end)
+    /// <summary>Sends what a piece holds of a range.</summary>
+    public async ValueTask WriteAsync(HttpContext context, BodyPiece piece, long start, long end)
     {
-        var ofHead = Within(head, start, end);
-        var ofTail = Within(tail, start - head.Length, end - head.Length);
-        if (await context.WriteBodyAsync(ofHead, ofTail))
-        {
-            metrics.SentBytes.Inc(ofHead.Length + ofTail.Length);
-        }
+        var (head, tail) = piece.Within(start, end);
+        await To(context).WriteAsync(head, tail);
     }
-
-    private static ReadOnlyMemory<byte> Within(ReadOnlyMemory<byte> bytes, long start, long end) =>
-        bytes[(int)Math.Clamp(start, 0, bytes.Length)..(int)Math.Clamp(end, 0, bytes.Length)];
 
     private static string TagOf(ulong digest) => $"\"{digest:x16}\"";
 
@@ -103,11 +93,23 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         return start < length ? (start, last + 1) : null;
     }
 
-    private async ValueTask SendAsync(HttpContext context, string contentType, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
+    private async Task SendAsync(HttpContext context, ServedDocument document)
     {
-        if (Begin(context, contentType, head.Length + tail.Length) is var (start, end))
+        if (Begin(context, document.ContentType, document.Body.Length) is var (start, end))
         {
-            await WriteAsync(context, head, tail, start, end);
+            await WriteAsync(context, new(default, document.Body), start, end);
+        }
+    }
+
+    private sealed class Answer(HttpContext context, InterfaceMetrics metrics) : IAnswer
+    {
+        public (long Start, long End)? Begin(string contentType, long length) => MediaResponses.Begin(context, contentType, length);
+
+        public async ValueTask<bool> WriteAsync(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
+        {
+            var isSent = await context.WriteBodyAsync(head, tail);
+            metrics.SentBytes.Inc(isSent ? head.Length + tail.Length : 0);
+            return isSent;
         }
     }
 }

@@ -5,6 +5,7 @@ using Rondo.Core.Streams;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
@@ -62,6 +63,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
             {
                 Hls = $"s/{token}/master.m3u8",
                 Dash = viewers.Gate.Encrypting ? null : $"s/{token}/manifest.mpd",
+                Pause = $"s/{token}/pause",
                 Close = $"s/{token}/close",
                 DurationSeconds = placed.Duration.TotalSeconds,
                 StartSeconds = placed.Timeline.From.TotalSeconds,

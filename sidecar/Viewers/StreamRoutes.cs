@@ -3,7 +3,7 @@ using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
@@ -20,7 +20,7 @@ internal sealed class StreamRoutes(
     public async Task ServeAsync(HttpContext context, string name, string token, string path)
     {
         var ticket = viewers.Gate.Open(token, name);
-        var placed = await viewers.TimelineAsync(ticket.Timeline.ToKey());
+        var placed = await viewers.TimelineOfStreamAsync(ticket);
         var presentation = viewers.Gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
         var timeline = placed.Timeline;
         var found = ViewerSite.IsEntry(path)
@@ -46,6 +46,13 @@ internal sealed class StreamRoutes(
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
+    public Task PauseAsync(HttpContext context, string name, string token)
+    {
+        viewers.NotePaused(viewers.Gate.Open(token, name));
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+        return Task.CompletedTask;
+    }
+
     private async Task SegmentAsync(
         HttpContext context, StreamTicket ticket, PlacedTimeline placed, ServedSegment served, Presentation presentation)
     {
@@ -53,6 +60,7 @@ internal sealed class StreamRoutes(
         var cmcd = Cmcd.Of(context.Request);
         var request = new SegmentRequest(ticket, placed, track, served.Position, context.ClientLater(maps.Spec.Playback))
         {
+            Connection = ClientConnections.Of(context),
             Report = cmcd.Report,
             InParts = context.Request.Headers.Range.Count > 0,
         };
@@ -75,6 +83,6 @@ internal sealed class StreamRoutes(
             context.Response.Headers["CMSD-Dynamic"] = $"\"rondo\";mb={(bitrate + 999) / 1000}";
         }
 
-        await responses.SegmentAsync(context, served with { MayBeMixed = placed.Ladder is not null }, chunk.Buffer, presentation);
+        await chunk.SendAsync(served with { MayBeMixed = placed.Ladder is not null }, presentation, responses.To(context));
     }
 }

@@ -55,10 +55,11 @@ internal sealed class ViewerSite
         }
 
         var path = (context.Request.Path.Value ?? "").Split('/', 6);
-        RequireMethod(context, post: path is ["", "play", _, "open" or "prepare"] or ["", "play", _, "s", _, "close"]);
+        RequireMethod(context, post: path is ["", "play", _, "open" or "prepare"] or ["", "play", _, "s", _, "close" or "pause"]);
         return path switch
         {
             ["", "play", var name, "s", var token, "close"] => _streams.CloseAsync(context, name, token),
+            ["", "play", var name, "s", var token, "pause"] => _streams.PauseAsync(context, name, token),
             ["", "play", var name, "s", var token, var rest] => _streams.ServeAsync(context, name, token, rest),
             ["", "play", var name, "open"] => _play.OpenAsync(context, name),
             ["", "play", var name, "prepare"] => _play.PrepareAsync(context, name),

@@ -5,6 +5,7 @@ using Rondo.Core.Streams;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
@@ -64,7 +65,7 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
             case ServedSegment served when !MediaResponses.Unchanged(context, served, cacheControl):
                 using (var chunk = await viewers.ReadSpareAsync(placed, served.Track.Segments[served.Position], context.RequestAborted))
                 {
-                    await responses.SegmentAsync(context, served, chunk.Buffer, presentation);
+                    await chunk.SendAsync(served, presentation, responses.To(context));
                 }
 
                 break;

@@ -1,6 +1,6 @@
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Protocol;
 
@@ -14,8 +14,8 @@ internal static class AdmissionRecords
         Entry = request.Entry,
         Arrival = (AdmitRequest.Types.Arrival)request.Arrival,
         Tried = request.Tried,
-        MaySpeedUp = request.MaySpeedUp,
-        Retimes = request.Retimes.Reservation,
+        SpeedIsUnknown = request.SpeedIsUnknown,
+        Retimes = request.Retimes.ScheduleId,
         AgeTicks = request.Retimes.Age.Ticks,
         InLineSinceUnixMs = request.InLineSince ?? 0,
     };
@@ -23,7 +23,7 @@ internal static class AdmissionRecords
     public static AdmissionRequest ToRequest(this AdmitRequest record, StreamOutline stream) =>
         new(record.Session.ToSession(), stream, record.Entry, (Arrival)record.Arrival, record.Tried)
         {
-            MaySpeedUp = record.MaySpeedUp,
+            SpeedIsUnknown = record.SpeedIsUnknown,
             Retimes = (record.Retimes, new(record.AgeTicks)),
             InLineSince = record.InLineSinceUnixMs == 0 ? null : record.InLineSinceUnixMs,
         };
@@ -48,7 +48,7 @@ internal static class AdmissionRecords
             Track = ask.Track,
             Position = ask.Position,
             InParts = ask.InParts,
-            RateWasDeclared = ask.RateWasDeclared,
+            Presence = (int)ask.Presence,
         };
         if (ask.Report.Rate is { } rate)
         {
@@ -67,7 +67,7 @@ internal static class AdmissionRecords
     {
         Report = new(record.HasRate ? record.Rate : null, record.HasBufferMs ? TimeSpan.FromMilliseconds(record.BufferMs) : null),
         InParts = record.InParts,
-        RateWasDeclared = record.RateWasDeclared,
+        Presence = (Presence)record.Presence,
     };
 
     private static PlaceRecord ToRecord(this PlaceInLine place) => new()

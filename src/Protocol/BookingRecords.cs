@@ -14,6 +14,7 @@ internal static class BookingRecords
     public static DiskBooking ToRecord(this DiskRequest request) => new()
     {
         Reservation = request.Reservation,
+        ScheduleId = request.ScheduleId,
         Replaces = request.Replaces,
         Precedence = (PrecedenceCode)request.Precedence,
         OnTimeFraction = request.Demand.OnTimeFraction,
@@ -43,6 +44,7 @@ internal static class BookingRecords
     public static DiskRequest ToRequest(this DiskBooking booking) =>
         new(booking.Reservation, ToDemand(booking), (Precedence)booking.Precedence)
         {
+            ScheduleId = booking.ScheduleId,
             Replaces = booking.Replaces,
             FailedNodes = booking.FailedNodes.ToHashSet(),
         };

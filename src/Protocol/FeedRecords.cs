@@ -1,19 +1,36 @@
 using System.Collections.Immutable;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Protocol;
 
 /// <summary>Converts feeds to and from their wire form, in which a time is an age so that clocks need not agree.</summary>
 internal static class FeedRecords
 {
-    public static SessionRecord ToRecord(this ViewerSession session) =>
-        new() { Viewer = session.Viewer, Client = session.Client, LagTicks = session.Lag.Ticks, Continues = session.Continues };
+    public static SessionRecord ToRecord(this ViewerSession session)
+    {
+        var record = new SessionRecord
+        {
+            Viewer = session.Viewer,
+            Client = session.Client,
+            LagTicks = session.Lag.Ticks,
+            Continues = session.Continues,
+        };
+        if (session.Silent is { } presence)
+        {
+            record.Silent = (int)presence;
+        }
 
-    public static ViewerSession ToSession(this SessionRecord record) =>
-        new(record.Viewer, record.Client, new(record.LagTicks)) { Continues = record.Continues };
+        return record;
+    }
+
+    public static ViewerSession ToSession(this SessionRecord record) => new(record.Viewer, record.Client, new(record.LagTicks))
+    {
+        Continues = record.Continues,
+        Silent = record.HasSilent ? (Presence)record.Silent : null,
+    };
 
     public static TimelineRef ToRecord(this TimelineKey key)
     {
@@ -55,7 +72,7 @@ internal static class FeedRecords
         Floor = record.HasFloorBitrate ? record.FloorBitrate : null,
     });
 
-    public static ScheduleRecord ToRecord(this StreamOutline stream, bool withOutline = true) => new()
+    public static ScheduleRecord ToRecord(this StreamOutline stream) => new()
     {
         Timeline = stream.Timeline.Key.ToRecord(),
         Wide = stream.Wide,
@@ -63,20 +80,12 @@ internal static class FeedRecords
         SkipTicks = stream.Skip.Ticks,
         DelayTicks = stream.Delay.Ticks,
         Rate = stream.Rate,
-        Outline = withOutline ? OutlineOf(stream) : null,
+        Outline = OutlineOf(stream),
     };
 
-    public static StreamSchedule ToSchedule(this ScheduleRecord record, PlacedTimeline placed) =>
-        new(placed, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks), RateOf(record));
-
-    /// <summary>Null when the sender left the outline out.</summary>
-    public static StreamOutline? ToOutline(this ScheduleRecord record)
+    public static StreamOutline ToOutline(this ScheduleRecord record)
     {
-        if (record.Outline is not { } outline)
-        {
-            return null;
-        }
-
+        var outline = record.Outline;
         var timeline = new TimelineOutline
         {
             Key = record.Timeline.ToKey(),
@@ -90,24 +99,25 @@ internal static class FeedRecords
         };
         return new(timeline, outline.OpeningRate, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks))
         {
-            Rate = RateOf(record),
+            Rate = Math.Clamp(record.Rate, 1, PlayRates.Max),
         };
     }
 
-    public static FeedRecord ToRecord(this FeedOutline feed, TimeSpan now, bool withOutline = true) => new()
+    public static FeedRecord ToRecord(this FeedOutline feed, TimeSpan now) => new()
     {
         Reservation = feed.Reservation,
-        Schedule = feed.Stream.ToRecord(withOutline),
+        Schedule = feed.Stream.ToRecord(),
         AgeTicks = (now - feed.Zero).Ticks,
         Cached = feed.Cached,
+        ScheduleId = feed.ScheduleId,
     };
 
     /// <param name="receivedAt">When the record arrived, on this node's clock.</param>
-    public static FeedOutline ToFeed(this FeedRecord record, StreamOutline stream, TimeSpan receivedAt) =>
-        new(record.Reservation, stream, receivedAt - new TimeSpan(record.AgeTicks), record.Cached);
-
-    public static Feed ToFeed(this FeedRecord record, PlacedTimeline placed, TimeSpan receivedAt) =>
-        new(record.Reservation, record.Schedule.ToSchedule(placed), receivedAt - new TimeSpan(record.AgeTicks), record.Cached);
+    public static FeedOutline ToFeed(this FeedRecord record, TimeSpan receivedAt) =>
+        new(record.Reservation, record.Schedule.ToOutline(), receivedAt - new TimeSpan(record.AgeTicks), record.Cached)
+        {
+            ScheduleId = record.ScheduleId,
+        };
 
     public static FeedBookingRecord ToRecord(this FeedBooking booking, TimeSpan now) => new()
     {
@@ -115,26 +125,20 @@ internal static class FeedRecords
         Replaces = booking.Replaces,
         Precedence = (PrecedenceCode)booking.Precedence,
         FailedNodes = { booking.FailedNodes },
-        LeastHeadroom = booking.LeastHeadroom,
     };
 
     /// <summary>Null when the record is incomplete.</summary>
     public static FeedBooking? ToBooking(this FeedBookingRecord record, TimeSpan receivedAt)
     {
-        if (record.Feed is not { Reservation: not 0, Schedule: { Timeline: not null, Outline: not null } schedule }
+        if (record.Feed is not { Reservation: not 0, Schedule: { Timeline: not null, Outline: not null } }
             || !Enum.IsDefined(record.Precedence))
         {
             return null;
         }
 
-        var feed = record.Feed.ToFeed(schedule.ToOutline()!, receivedAt);
-        return new(feed, (Precedence)record.Precedence, record.Replaces, record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal))
-        {
-            LeastHeadroom = record.LeastHeadroom is > 0 and < 1 ? record.LeastHeadroom : 0,
-        };
+        var failed = record.FailedNodes.ToImmutableSortedSet(StringComparer.Ordinal);
+        return new(record.Feed.ToFeed(receivedAt), (Precedence)record.Precedence, record.Replaces, failed);
     }
-
-    private static double RateOf(ScheduleRecord record) => PlayRates.Covering(record.Rate);
 
     private static OutlineRecord OutlineOf(StreamOutline stream)
     {

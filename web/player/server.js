@@ -41,8 +41,15 @@ export async function admit(rate, waiting) {
   /** @type {PreparedStream} */
   const stream = await persist('POST', url, waiting);
   const whole = (/** @type {string} */ path) => new URL(path, url).href;
-  return { ...stream, hls: whole(stream.hls), dash: stream.dash && whole(stream.dash), close: whole(stream.close) };
+  const { hls, dash, pause, close } = stream;
+  return { ...stream, hls: whole(hls), dash: dash && whole(dash), pause: whole(pause), close: whole(close) };
 }
+
+/**
+ * Says that the viewer has paused and not left, so that its place is kept.
+ * @param {PreparedStream} stream
+ */
+export const pause = stream => fetch(stream.pause, { method: 'POST' }).catch(() => undefined);
 
 /**
  * Frees the reservation at once, even while the page is closing.

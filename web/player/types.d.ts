@@ -17,6 +17,7 @@ interface TitleInfo {
 interface PreparedStream {
   hls: string;
   dash?: string;
+  pause: string;
   close: string;
   startSeconds: number;
   speed: number;

@@ -4,6 +4,9 @@ import * as server from './server.js';
 
 const retrySeconds = 2;
 
+/** A paused player may fetch one more chunk, which would count as playing on. */
+const pauseNoticeMs = 2000;
+
 /** One viewer: waits to be let in, plays, rides out a restart, and gives the reservation back. */
 export class Viewing {
   /** @type {PreparedStream | undefined} */
@@ -32,6 +35,7 @@ export class Viewing {
       }),
     );
     video.addEventListener('playing', cover.uncover);
+    video.addEventListener('pause', () => setTimeout(() => video.paused && this.#stream && server.pause(this.#stream), pauseNoticeMs));
     video.addEventListener('ended', () => this.#end());
   }
 

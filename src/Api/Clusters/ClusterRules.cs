@@ -1,8 +1,9 @@
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Api.Clusters;
 
@@ -14,7 +15,10 @@ internal static class ClusterRules
         spec.Cache.EffectiveGangWindow,
         spec.Admission.Headroom,
         spec.Admission.FailuresToTolerate,
-        spec.Playback.StreamsPerClient);
+        spec.Playback.StreamsPerClient)
+    {
+        SharesSilentPlaces = spec.Playback.ClaimTimeout is null,
+    };
 
     public static OwnerRules ToOwnerRules(this MediaClusterSpec spec)
     {
@@ -23,16 +27,18 @@ internal static class ClusterRules
             new(serving.Buffer.Value, serving.Bandwidth.Value, serving.Requests, spec.Admission.Headroom),
             spec.Admission.ReadAhead.Value,
             spec.Cache.EffectiveGangWindow,
-            spec.Playback.ClaimTimeout.Value);
+            spec.Playback.LongestSilence());
     }
 
+    /// <summary>After this a viewer who asks for nothing counts as gone.</summary>
+    public static TimeSpan LongestSilence(this PlaybackSpec playback) => playback.ClaimTimeout?.Value ?? SilentViewers.Horizon;
+
     /// <summary>Adds the cluster's floor to what a viewer asks for.</summary>
-    /// <param name="floorsAreKnown">False during an upgrade from release 0.1.0, which reserves every rendition.</param>
-    public static PlaybackRequest WithFloor(this PlaybackSpec playback, PlaybackRequest request, bool floorsAreKnown = true)
+    public static PlaybackRequest WithFloor(this PlaybackSpec playback, PlaybackRequest request)
     {
         var floor = Math.Max(request.Floor ?? 1, playback.GuaranteedBitrate?.Value ?? 1);
         return playback.SubstituteRenditions
-            ? request with { Floor = floorsAreKnown ? floor : null }
+            ? request with { Floor = floor }
             : request with { Floor = null, MaxBitrate = Math.Min(floor, request.MaxBitrate ?? floor) };
     }
 

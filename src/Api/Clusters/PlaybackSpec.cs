@@ -20,15 +20,16 @@ public sealed record PlaybackSpec
         + "When off, a stream lists only the renditions that are reserved for it.")]
     public bool SubstituteRenditions { get; init; } = true;
 
-    [Description("How long a viewer who asks for nothing keeps its reservation. It may be paused, fetch in bursts, or have gone.")]
+    [Description("How long a viewer who asks for nothing keeps its place outright. "
+        + "Left out: silent viewers are booked at the share of them that comes back.")]
     [Bounds(15, 3600)]
-    public Duration ClaimTimeout { get; init; } = Duration.FromSeconds(90);
+    public Duration? ClaimTimeout { get; init; }
 
     [Description("How long a paused viewer can still play on after its signature has expired or its title has been replaced.")]
     [Bounds(0, 86_400)]
     public Duration MaxPause { get; init; } = Duration.FromSeconds(4 * 3600);
 
-    [Description("How many streams one client address may hold; 0 for no limit. Loopback has none.")]
+    [Description("How many streams one client address may hold while others wait; 0 for no limit. Loopback has none.")]
     [Bounds(0, 1_000_000)]
     public int StreamsPerClient { get; init; } = 100;
 

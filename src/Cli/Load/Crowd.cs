@@ -75,12 +75,15 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         };
     }
 
-    private static Player NewPlayer(int number, CrowdOptions options, Tally tally) =>
-        new(options.Urls[number % options.Urls.Count], options.Buffer, options.Retry, tally)
+    private static Player NewPlayer(int number, CrowdOptions options, Tally tally)
+    {
+        var habits = Habits.Of(options.Audience, number);
+        return new(options.Urls[number % options.Urls.Count], habits.Buffer ?? options.Buffer, options.Retry, tally)
         {
-            Habits = Habits.Of(options.Audience, number),
+            Habits = habits,
             Random = new(number),
         };
+    }
 
     private static double Percentile95(double[] sorted) => sorted.ElementAtOrDefault((int)Math.Ceiling(sorted.Length * 0.95) - 1);
 
@@ -97,8 +100,10 @@ internal sealed class Crowd(CrowdOptions options, Tally tally)
         {
             if (await WaitAsync(after, stop))
             {
-                await player.PlayAsync(stop);
-                if (options.Closes)
+                using var leaves = CancellationTokenSource.CreateLinkedTokenSource(stop);
+                leaves.CancelAfter(player.Habits.Stays ?? Timeout.InfiniteTimeSpan);
+                await player.PlayAsync(leaves.Token);
+                if (options.Closes && (stop.IsCancellationRequested || !leaves.IsCancellationRequested))
                 {
                     await player.CloseAsync();
                 }

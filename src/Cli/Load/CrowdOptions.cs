@@ -28,7 +28,7 @@ internal sealed record CrowdOptions(IReadOnlyList<Uri> Urls, int Viewers)
 
     public Retry Retry { get; init; }
 
-    /// <summary>Whether viewers close their streams as they leave, which ordinary players do not.</summary>
+    /// <summary>Whether viewers who are there at the end close their streams, which ordinary players do not.</summary>
     public bool Closes { get; init; }
 
     /// <summary>Further clients that come first and fetch as fast as they can, title after title.</summary>

@@ -179,12 +179,16 @@ internal sealed class Player(Uri url, TimeSpan buffer, Retry retry, Tally tally)
             var resumesAt = from == TimeSpan.Zero ? StartsWith : from + Habits.ResumesWith;
             for (var position = Math.Max(0, Array.FindIndex(ends, end => end > from)); position < ends.Length; position++)
             {
-                await PlayDownToAsync(track, buffer, over.Token);
+                if (_playout!.Ahead(track, _clock.Elapsed) > buffer)
+                {
+                    await PlayDownToAsync(track, buffer * Habits.RefillsAt, over.Token);
+                }
+
                 await _tracks[track].FetchAsync(position, over.Token);
                 var isLast = position == ends.Length - 1;
                 if (ends[position] > resumesAt || isLast)
                 {
-                    _playout!.Buffer(track, ends[position], isLast, _clock.Elapsed);
+                    _playout.Buffer(track, ends[position], isLast, _clock.Elapsed);
                 }
             }
 

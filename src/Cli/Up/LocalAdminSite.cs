@@ -28,7 +28,7 @@ internal static class LocalAdminSite
             kestrel.Listen(IPAddress.Loopback, settings.Port + 1);
             if (settings.AdminListen is { } address)
             {
-                kestrel.ListenPublicly(address, settings.Certificate);
+                kestrel.Listen(address, listen => listen.UseCertificate(settings.Certificate));
             }
         });
         if (settings.AdminListen?.Port == settings.Port + 1)

@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
 using Rondo.Control.Objects;
 using Rondo.Protocol;
@@ -59,7 +60,7 @@ internal sealed class ViewLog(ClusterState cluster)
 
         _newViews.Clear();
         List<ViewRecord> ended = [];
-        var silence = cluster.Spec.Playback.ClaimTimeout.Value + PartDelay;
+        var silence = cluster.Spec.Playback.LongestSilence() + PartDelay;
         bool HasEnded(ViewTally tally) => now - tally.LastHeard >= (tally.IsClosed ? AfterClose : silence);
 
         foreach (var (viewer, tally) in _streams.Where(stream => HasEnded(stream.Value)))

@@ -7,7 +7,7 @@ namespace Rondo.Core.Admission;
 internal readonly record struct InterfaceLimits(long BufferBytes, long BytesPerSecond, int RequestsPerSecond, double Headroom);
 
 /// <summary>What streams take of an interface node.</summary>
-internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSecond, long RequestsPerHour)
+internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSecond, long RequestsPerHour, int Feeds = 0)
 {
     private const double SecondsPerHour = 3600;
 
@@ -17,7 +17,8 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     private static readonly TimeSpan BusiestStretch = TimeSpan.FromSeconds(20);
 
     /// <summary>The <see cref="Admission.Work"/> a second.</summary>
-    public double Work => BytesPerSecond + (RequestsPerHour / SecondsPerHour * Admission.Work.PerChunk);
+    public double Work =>
+        BytesPerSecond + (RequestsPerHour / SecondsPerHour * Admission.Work.PerChunk) + ((double)Feeds * Admission.Work.PerFeedSecond);
 
     /// <summary>
     /// The memory for one reservation's chunks, from when each is read until it plays for a viewer who started as late as promised.
@@ -28,7 +29,8 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
         var heldFor = readAhead + StreamSchedule.Lead + StreamSchedule.Opening + lag;
         var held = (heldFor * schedule.Rate) + schedule.Skip - TimeSpan.FromTicks(1);
         var peaks = schedule.Lanes.Select(lane => lane.Peak(held));
-        return new(peaks.Sum(peak => peak.Bytes + (peak.Bytes / PoolWaste) + ((long)DiskModel.PageBytes * peak.Segments)), 0, 0);
+        var bytes = peaks.Sum(peak => peak.Bytes + (peak.Bytes / PoolWaste) + ((long)DiskModel.PageBytes * peak.Segments));
+        return new(bytes, BytesPerSecond: 0, RequestsPerHour: 0, Feeds: 1);
     }
 
     /// <summary>The work of serving one viewer through the busiest part of a timeline.</summary>
@@ -42,10 +44,10 @@ internal readonly record struct InterfaceLoad(long BufferBytes, long BytesPerSec
     }
 
     public static InterfaceLoad operator +(InterfaceLoad a, InterfaceLoad b) =>
-        new(a.BufferBytes + b.BufferBytes, a.BytesPerSecond + b.BytesPerSecond, a.RequestsPerHour + b.RequestsPerHour);
+        new(a.BufferBytes + b.BufferBytes, a.BytesPerSecond + b.BytesPerSecond, a.RequestsPerHour + b.RequestsPerHour, a.Feeds + b.Feeds);
 
     public static InterfaceLoad operator -(InterfaceLoad a, InterfaceLoad b) =>
-        new(a.BufferBytes - b.BufferBytes, a.BytesPerSecond - b.BytesPerSecond, a.RequestsPerHour - b.RequestsPerHour);
+        new(a.BufferBytes - b.BufferBytes, a.BytesPerSecond - b.BytesPerSecond, a.RequestsPerHour - b.RequestsPerHour, a.Feeds - b.Feeds);
 
     public double TightestShare(InterfaceLimits limits) => Math.Max(BufferShare(limits), OverheadShare(limits));
 

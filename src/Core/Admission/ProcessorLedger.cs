@@ -60,7 +60,7 @@ internal sealed class ProcessorLedger
     /// <summary>The <see cref="Work"/> a second that all reads together are kept to.</summary>
     public double PaceWith(double reservedWork) => reservedWork + SpareWith(reservedWork);
 
-    public void Count(int bytes) => _workSinceReading += Work.Of(bytes);
+    public void Count(double work) => _workSinceReading += work;
 
     /// <summary>Call this about once a second.</summary>
     public void Record(ProcessorReading reading, TimeSpan now)

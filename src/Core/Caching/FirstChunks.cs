@@ -1,7 +1,7 @@
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Caching;
 

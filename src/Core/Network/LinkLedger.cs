@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Rondo.Core.Admission.Quality;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using static Rondo.Core.Network.StreamConnectivityMatrix;
 

@@ -1,10 +1,10 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Planning;
 
@@ -84,5 +84,5 @@ internal sealed class LedgerCluster : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
-    public void EndSession(string owner, ulong viewer) => throw new InvalidOperationException("A planned viewer never moves.");
+    public void EndSession(string owner, ulong viewer, bool ifSilent) => throw new InvalidOperationException("A planned viewer never moves.");
 }

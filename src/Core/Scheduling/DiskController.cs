@@ -1,8 +1,8 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
-using Rondo.Core.Admission.Quality;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Rating;
+using Rondo.Core.Sharing;
 
 namespace Rondo.Core.Scheduling;
 
@@ -43,9 +43,6 @@ internal sealed class DiskController
     public DiskSettings Settings => _ledger.Settings;
 
     public int Streams => _ledger.Count;
-
-    /// <summary>The share of the disk that newcomers must leave free now.</summary>
-    public double Headroom => _ledger.Headroom;
 
     public int Queued => _queue.Count;
 
@@ -116,14 +113,23 @@ internal sealed class DiskController
             return RecoveredAt - now;
         }
 
-        return _ledger.Reserve(request, now, State(now));
+        var later = _ledger.Reserve(request, now, State(now));
+
+        // Reads that wait under the reservation's last schedule take their deadlines from this one.
+        foreach (var read in _queue[ReadPurpose.Stream].Where(read => later is null && read.Reservation == request.Reservation).ToList())
+        {
+            Cancel(read);
+            Queue(read, now);
+        }
+
+        return later;
     }
 
-    /// <returns>Whether the reservation is held.</returns>
-    public bool Renew(ulong reservation, TimeSpan now)
+    /// <inheritdoc cref="DiskLedger.Renew"/>
+    public bool Renew(ulong reservation, TimeSpan now, ulong scheduleId = 0)
     {
         Advance(now);
-        return _ledger.Renew(reservation, now);
+        return _ledger.Renew(reservation, scheduleId, now);
     }
 
     public void Release(ulong reservation) => _ledger.Release(reservation);
@@ -134,24 +140,7 @@ internal sealed class DiskController
         Advance(now);
         read.Arrived = now;
         read.Cost = Settings.Disk.Cost(read.Bytes);
-        var claimed = read.Purpose == ReadPurpose.Stream ? _ledger.Claim(read.Reservation, read.Step, now) : null;
-        if (claimed is { } step)
-        {
-            // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
-            var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
-            var booked = step.Deadline + step.Booking.Stalled;
-            read.Booked = step;
-            read.Deadline = booked > now ? booked : soonest;
-        }
-
-        var isImminent = read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent;
-        if (isImminent || PassesRound(read))
-        {
-            // The read cannot wait for the round to end, so the next call to Next plans a new one.
-            _round.Clear();
-        }
-
-        return _queue.TryAdd(read);
+        return Queue(read, now);
     }
 
     /// <returns>False when the read has already been handed out.</returns>
@@ -234,7 +223,7 @@ internal sealed class DiskController
     }
 
     /// <summary>What real reads have shown of the device since the last answer; null when that was only just now.</summary>
-    public DiskEvidence? CollectEvidence(TimeSpan now) => _evidence.Collect(now);
+    public DiskEvidence? CollectEvidence(TimeSpan now, int files) => _evidence.Collect(now, files);
 
     /// <summary>The least <see cref="Share"/> in which the reservations would still fit, and at most the present one.</summary>
     public double NeededShare(TimeSpan now)
@@ -264,12 +253,35 @@ internal sealed class DiskController
     /// </summary>
     public void Audit() => _ledger.Audit();
 
+    private bool Queue(DiskRead read, TimeSpan now)
+    {
+        // A read that has been in the queue keeps what it had, if the new schedule has passed it.
+        if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
+        {
+            // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
+            var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
+            var booked = step.Deadline + step.Booking.Stalled;
+            read.Booked = step;
+            read.Deadline = booked > now ? booked : soonest;
+        }
+
+        var isImminent = read.Booked is { Booking.IsGuaranteed: true } && read.Deadline <= now + RoundPlanner.Imminent;
+        if (isImminent || PassesRound(read))
+        {
+            // The read cannot wait for the round to end, so the next call to Next plans a new one.
+            _round.Clear();
+        }
+
+        return _queue.TryAdd(read);
+    }
+
     /// <summary>
-    /// Whether a read that yields to none has its turn before some of the round. Otherwise a player would get one chunk in each round, and
-    /// in a rush no buffer would fill. On a rotating disk, breaking off a sweep costs more than that gains.
+    /// Whether a read for a short buffer or for quality has its turn before some of the round. Otherwise a player would get one chunk in
+    /// each round, and take the disk for slow. On a rotating disk, breaking off a sweep costs more than that gains.
     /// </summary>
     private bool PassesRound(DiskRead read) =>
-        read is { Purpose: ReadPurpose.Stream, Yields.Ticks: 0 }
+        read.Purpose == ReadPurpose.Stream
+        && read.TurnIn <= Turns.TargetBuffer
         && Settings.Disk is not RotatingDisk
         && !_ledger.HasQuanta
         && _round.Exists(planned => !planned.Due && planned.Turn > read.Turn);
@@ -306,13 +318,9 @@ internal sealed class DiskController
         var wasQueued = _queue.Remove(read);
         Invariant.Check(wasQueued, "a round holds only queued reads");
         _planner.Started(read);
-        if (read.Booked is { } step)
+        if ((read.Booked ?? _ledger.Claim(read.Covers, read.Step, now)) is { } step)
         {
             _ledger.Done(step);
-        }
-        else if (read.Covers != 0)
-        {
-            _ledger.Cover(read.Covers, read.Step);
         }
 
         read.Expected = TimeSpan.FromSeconds(Settings.Disk.Access(_head, read.Address, read.Bytes));

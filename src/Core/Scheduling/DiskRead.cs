@@ -1,5 +1,6 @@
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling.Models;
+using Rondo.Core.Sharing;
 
 namespace Rondo.Core.Scheduling;
 
@@ -31,8 +32,8 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
 
     public int Step { get; init; }
 
-    /// <summary>For how long it lets reads that come later go first. This orders only the reads that are not due.</summary>
-    public TimeSpan Yields { get; init; }
+    /// <summary>Its turn as in <see cref="Turns"/>, counted from its arrival. This orders only the reads that are not due.</summary>
+    public TimeSpan TurnIn { get; init; }
 
     /// <summary>For how long a player had been waiting for it when it arrived.</summary>
     public TimeSpan Waited { get; init; }
@@ -50,7 +51,7 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     internal TimeSpan Arrived { get; set; }
 
     /// <summary>Its place in the order in which spare time is given.</summary>
-    internal TimeSpan Turn => Arrived + Yields;
+    internal TimeSpan Turn => Arrived + TurnIn;
 
     /// <summary>Its number in order of arrival, which breaks ties between equal deadlines.</summary>
     internal long Sequence { get; set; }

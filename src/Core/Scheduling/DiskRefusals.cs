@@ -16,6 +16,6 @@ internal static class DiskRefusals
 
         // The first video and audio reads fall due together, in either order, so the larger of the first two is reported.
         var firstBytes = request.Demand.Reads.Take(2).Select(read => read.Bytes).DefaultIfEmpty().Max();
-        return new(Resource.Disk, node, later) { FirstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(firstBytes)) };
+        return new(Resource.Disk, node, later) { FirstRead = TimeSpan.FromSeconds(disk.Settings.Disk.Cost(firstBytes) / disk.Share) };
     }
 }

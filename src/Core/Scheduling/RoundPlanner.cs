@@ -62,7 +62,7 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         var (slack, tightUntil) = ledger.Slack(now, state, _room + longest);
         var dueUntil = TimeSpan.Max(now + Imminent, TimeSpan.Min(tightUntil, now + Settings.ReadAhead));
 
-        foreach (var read in _overdue.Choose(_room, state, now))
+        foreach (var read in _overdue.Choose(_room, now))
         {
             Take(read, due: true);
         }
@@ -88,8 +88,6 @@ internal sealed class RoundPlanner(ReadQueue queue, DiskLedger ledger)
         {
             (read.Purpose == ReadPurpose.Background ? _backgroundCredit : _spareCredit).Spend(read.Cost);
         }
-
-        _overdue.Started(read);
     }
 
     /// <summary>Gives out the rest of the round in order of priority, and stops at the first class that does not fit whole.</summary>

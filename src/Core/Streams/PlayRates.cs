@@ -13,4 +13,7 @@ internal static class PlayRates
 
     /// <summary>The lowest rate that keeps up with a speed.</summary>
     public static double Covering(double speed) => Math.Clamp(Math.Ceiling(speed / Step) * Step, 1, Max);
+
+    /// <summary>The rate for a speed that was measured roughly; null for one that no player offers.</summary>
+    public static double? Nearest(double speed) => speed < Max + Step ? Covering(speed - (Step / 2)) : null;
 }

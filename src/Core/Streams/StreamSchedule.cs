@@ -10,7 +10,7 @@ internal readonly record struct ScheduledRead(PlannedRead Read, TimeSpan Start, 
 /// <param name="From">Where in the timeline the viewer starts.</param>
 /// <param name="Skip">How far past <paramref name="From"/> play may really start: a player that seeks names only a chunk.</param>
 /// <param name="Delay">How long the viewer is held before the first chunk.</param>
-/// <param name="Rate">How many times faster than real time it is played; one of the <see cref="PlayRates"/>.</param>
+/// <param name="Rate">How many times faster than real time it is played.</param>
 internal sealed record StreamSchedule(
     PlacedTimeline Placed, bool Wide = false, TimeSpan From = default, TimeSpan Skip = default, TimeSpan Delay = default, double Rate = 1)
 {

@@ -3,6 +3,7 @@ using Rondo.Core.Admission;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;

@@ -4,7 +4,7 @@ using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
@@ -57,19 +57,22 @@ internal sealed class InterfaceNode : ClusterNode
         Grants = new(context, Feeds, chunks, CacheDisk, Health);
         _leases = new(context, Feeds, Grants, _peers, Health);
         _manager = new(context, _peers);
-        Speeds = new(context, Feeds, _manager);
-        _sessionReads = new(context, Feeds, Grants, Speeds, _recent, new(context, _peers, Views, Metrics));
+        Retimer = new(context, _manager);
+        Closed = new(context.Limits);
+        _sessionReads = new(context, Feeds, Grants, Retimer, _recent, new(context, _peers, Views, Metrics));
         _routes = new(context, Catalog);
         Forwarding = new(context, Feeds);
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
         var gate = new Gatekeeper(context.Maps, context.Clock);
-        var starter = new StreamStarter(context, gate, Catalog, _manager, Speeds, _routes, Views, new(context, _peers, Health, _usage));
-        var router = new StreamRouter(context, Feeds, _sessionReads, Speeds, Forwarding, _manager, _peers, Health, Views, Metrics);
+        var starter = new StreamStarter(context, gate, Catalog, _manager, Closed, _routes, Views, new(context, _peers, Health, _usage));
+        var presences = new Presences(context, Feeds, _peers);
+        var router =
+            new StreamRouter(context, Feeds, _sessionReads, presences, Closed, Forwarding, _manager, _peers, Health, Views, Metrics);
         var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
         var spare = new SpareReads(context, chunks, _recent);
         var previews = new PreviewCache(context, _peers, Health);
-        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, spare, _usage, previews, Views, Metrics);
+        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, presences, Closed, spare, _usage, previews, Views, Metrics);
     }
 
     /// <summary>What the host calls on viewers' behalf.</summary>
@@ -85,7 +88,9 @@ internal sealed class InterfaceNode : ClusterNode
 
     public QualityGrants Grants { get; }
 
-    public SpeedFollower Speeds { get; }
+    public Retimer Retimer { get; }
+
+    public ClosedStreams Closed { get; }
 
     public Forwarding Forwarding { get; }
 
@@ -102,7 +107,7 @@ internal sealed class InterfaceNode : ClusterNode
         Math.Max(CacheDisk.ReservedShare, Context.Processor.ShareOf(Feeds.Reserved.Work)),
         Feeds.Reserved.TightestShare(Feeds.Rules.Limits));
 
-    protected override bool RoleIsReady => !_stopping && (_manager.FloorsAreKnown is not null || Context.Now > ManagerWait);
+    protected override bool RoleIsReady => !_stopping && (_manager.IsKnown || Context.Now > ManagerWait);
 
     /// <summary>Call this when the process is told to end. The node serves on, but takes no new feed. Any thread may call it.</summary>
     public void BeginStopping() => _stopping = true;
@@ -121,6 +126,7 @@ internal sealed class InterfaceNode : ClusterNode
         Context.Every(FeedPeriod, Feeds.Tick);
         Context.Every(ProcessorPeriod, () =>
         {
+            Context.Processor.Count((double)Feeds.Running.Count * Work.PerFeedSecond);
             Context.MeasureProcessor(Feeds.Reserved.Work);
             _processorPacer.Rate = Feeds.Viewers > 0 ? Context.Processor.PaceWith(Feeds.Reserved.Work) : double.PositiveInfinity;
             WarnOfShortMemory();

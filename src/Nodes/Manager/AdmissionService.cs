@@ -14,12 +14,21 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
     private static readonly TimeSpan FullQueueRetryAfter = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<object, Limiter> _queues = [];
+
+    /// <summary>An interface node forgets these when it restarts.</summary>
+    private readonly ClosedStreams _closed = new(manager.Context.Limits);
+
     private bool _servingLine;
 
     private NodeContext Context => manager.Context;
 
     public override async Task<AdmitReply> Admit(AdmitRequest request, ServerCallContext context)
     {
+        if (_closed.Contains(request.Session.Viewer))
+        {
+            return new AdmissionResult(null, How: Admitted.Closed).ToRecord();
+        }
+
         var began = Context.Now;
         var stream = await RequireLeader().Outlines.GetAsync(request.Schedule)
             ?? throw CallFaults.Unavailable("The manager cannot find this content.");
@@ -29,6 +38,13 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
             : await DecideInTurnAsync(admission, context.CancellationToken);
         metrics.Count(admission, result, Context.Now - began);
         return result.ToRecord();
+    }
+
+    public override Task<Empty> Close(ViewerRef request, ServerCallContext context)
+    {
+        _closed.Add(request.Viewer);
+        manager.Leader?.Directory.Silent.NoteClosed(request.Viewer, Context.Now);
+        return Task.FromResult(new Empty());
     }
 
     /// <summary>Gives room that has come free to those who wait, without waiting for them to ask. Call this at each heartbeat.</summary>
@@ -49,12 +65,8 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
         {
             // The viewer learns of its session when it next asks, and starts that much behind the schedule.
             var session = waiter.Request.Session;
-            var request = waiter.Request with
-            {
-                Session = session with { Lag = session.Lag + waiter.AskAgain },
-                Awaited = line.AwaitedAheadOf(waiter, Context.Now),
-            };
-            var result = await DecideInTurnAsync(request, CancellationToken.None);
+            var request = waiter.Request with { Session = session with { Lag = session.Lag + waiter.AskAgain } };
+            var result = await DecideInTurnAsync(InLine(request, line, waiter), CancellationToken.None);
             line.Settle(waiter, result.Refusal);
             metrics.CountAdmission(result);
         }
@@ -66,15 +78,21 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
     {
         var line = leader.Line;
         var waiter = line.Enter(request, Context.Spec.Playback.StreamsPerClient, Context.Now);
-        var result = await DecideInTurnAsync(request with { Awaited = line.AwaitedAheadOf(waiter, Context.Now) }, cancel);
+        var result = await DecideInTurnAsync(InLine(request, line, waiter), cancel);
         if (waiter is not null)
         {
             line.Settle(waiter, result.Refusal);
         }
 
-        var mayWait = result.Refusal is { } refusal && (waiter is not null || WaitingLine.IsForRoom(refusal));
+        var mayWait = result.Refusal is { } refusal && (waiter is not null || refusal.Resource != Resource.Node);
         return mayWait ? result with { Place = line.PlaceOf(waiter, Context.Now) } : result;
     }
+
+    private AdmissionRequest InLine(AdmissionRequest request, WaitingLine line, Waiter? waiter) => request with
+    {
+        Awaited = line.AwaitedAheadOf(waiter, Context.Now),
+        OthersWait = line.HasOthersThan(request.Session.Client, Context.Spec.Playback.StreamsPerClient),
+    };
 
     private LeaderState RequireLeader() =>
         manager.Leader is { Informed: true } leader ? leader : throw CallFaults.Unavailable("This manager is not in charge.");
@@ -124,8 +142,7 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
         }
 
         using var span = Context.Tracer.Continue("decide admission", request.Trace);
-        var rules = Context.Spec.ToAdmissionRules() with { IsUnknownRush = leader.Speeds.IsUnknownRush };
-        var result = await manager.CoordinatorFor(leader, span?.Id ?? "").AdmitAsync(request, rules);
+        var result = await manager.CoordinatorFor(leader, span?.Id ?? "").AdmitAsync(request, Context.Spec.ToAdmissionRules());
         if (span.Noting(result.Refusal) is { } refusal && request.Arrival != Arrival.New)
         {
             leader.Line.NoteShortWhilePlaying(refusal, Context.Now);

@@ -1,9 +1,9 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Players;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling.Rating;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -51,9 +51,6 @@ internal sealed class LeaderState
 
     /// <summary>By the name of the interface node.</summary>
     public Dictionary<string, OwnerSync> Syncs { get; } = [];
-
-    /// <summary>What the interface nodes together have seen of their viewers' speeds.</summary>
-    public SpeedCounts Speeds => Directory.Owners.Values.Aggregate(default(SpeedCounts), (sum, owner) => sum + owner.Speeds);
 
     /// <summary>Whether the directory is complete, so that an admission cannot overbook a link.</summary>
     public bool Informed => _unheard.Count == 0;

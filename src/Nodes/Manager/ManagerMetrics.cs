@@ -2,6 +2,7 @@ using Prometheus;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Network;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 
@@ -21,6 +22,9 @@ internal sealed class ManagerMetrics
     private readonly Counter _refusals;
     private readonly Counter _scheduleChanges;
     private readonly Gauge _waiting;
+    private readonly Gauge _silent;
+    private readonly Gauge _returning;
+    private readonly Gauge _speed;
     private readonly Histogram _seconds;
     private readonly Gauge _active;
     private readonly Gauge _links;
@@ -36,6 +40,11 @@ internal sealed class ManagerMetrics
         _scheduleChanges = factory.CreateCounter(
             "rondo_schedule_changes_total", "Requests to follow a playing viewer's speed, by their result.", ["result"]);
         _waiting = factory.CreateGauge("rondo_waiting_viewers", "Viewers who hold a place in the line.");
+        _silent = factory.CreateGauge(
+            "rondo_silent_viewers", "Viewers who have asked for nothing lately, by what can be seen of them.", ["presence"]);
+        _returning = factory.CreateGauge(
+            "rondo_silent_return_ratio", "The share of silent viewers that comes back, and so is booked.", ["presence"]);
+        _speed = factory.CreateGauge("rondo_undeclared_speed_ratio", "The speed at which a viewer who declares none is booked at first.");
         _seconds = factory.CreateHistogram(
             "rondo_admission_seconds",
             "Time to admit or refuse one viewer.",
@@ -82,6 +91,13 @@ internal sealed class ManagerMetrics
     {
         _active.Set(leader is { Informed: true } ? 1 : 0);
         _waiting.Set(leader?.Line.Count ?? 0);
+        _speed.Set(leader?.Directory.Speeds.RateAt(_clock.Now) ?? 0);
+        foreach (var presence in Enum.GetValues<Presence>())
+        {
+            _silent.WithLabels($"{presence}").Set(leader?.Directory.Silent.CountOf(presence) ?? 0);
+            _returning.WithLabels($"{presence}").Set(leader?.Directory.Silent.ShareThatReturns(presence, _clock.Now) ?? 0);
+        }
+
         var stale = _linkGauges;
         _linkGauges = [];
         foreach (var (link, share) in leader is { Informed: true } ? leader.Directory.Links.Loads(_clock.Now) : [])

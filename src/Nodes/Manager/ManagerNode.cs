@@ -9,7 +9,7 @@ namespace Rondo.Nodes.Manager;
 
 /// <summary>
 /// The manager role. It stands by until no other manager leads, and then admits viewers and keeps its directory true to the
-/// interface nodes. Its periodic work depends on the number of nodes and of changes, never on the number of viewers.
+/// interface nodes. Its periodic work depends on the number of nodes, of changes and of silent viewers, but not on those who play.
 /// </summary>
 internal sealed class ManagerNode : ClusterNode
 {
@@ -92,8 +92,9 @@ internal sealed class ManagerNode : ClusterNode
         var orphans = leader.Directory.ExpireOrphans(Context.Now);
         _health.Probe(Context.Map.Members(Role.Storage), storage => RenewAsync(leader, storage, orphans));
 
-        var news = ClusterNews.Of(leader, Context.Now);
-        var wanted = leader.Popular.Assign(leader.Directory.Owners.Values, Context.Spec.Cache.ToPopularityRules(), Context.Now);
+        var owners = leader.Directory.Owners;
+        var allowances = leader.Directory.Links.SpareRates(Context.Now, name => owners.GetValueOrDefault(name)?.WantsQuality == true);
+        var wanted = leader.Popular.Assign(owners.Values, Context.Spec.Cache.ToPopularityRules(), Context.Now);
         foreach (var owner in Context.Map.Members(Role.Interface))
         {
             if (!leader.Syncs.TryGetValue(owner.Name, out var sync))
@@ -102,9 +103,10 @@ internal sealed class ManagerNode : ClusterNode
                 leader.Syncs.Add(owner.Name, sync);
             }
 
-            sync.SendHeartbeat(wanted[owner.Name], news);
+            sync.SendHeartbeat(wanted[owner.Name], allowances);
         }
 
+        CoordinatorFor(leader).FreeSurplusPlaces(Context.Spec.ToAdmissionRules());
         _admissions.ServeLine(leader);
     }
 

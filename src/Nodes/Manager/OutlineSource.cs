@@ -7,22 +7,21 @@ using Rondo.Protocol;
 namespace Rondo.Nodes.Manager;
 
 /// <summary>
-/// Gives the manager a stream's outline. As a rule it comes with the request. Only when the sender is of release 0.1.0, or has
-/// another map, does the manager load the title and make one itself.
+/// Gives the manager a stream's outline. As a rule it comes with the request. Only when the sender has another map does
+/// the manager load the title and make one itself.
 /// </summary>
 internal sealed class OutlineSource(NodeContext node, TimelineCatalog catalog)
 {
     /// <summary>Null when the content is gone, or its playout vectors cannot be had.</summary>
-    public ValueTask<StreamOutline?> GetAsync(ScheduleRecord record)
+    public async ValueTask<StreamOutline?> GetAsync(ScheduleRecord record)
     {
         var sent = record.ToOutline();
-        return sent is not null && AgreesWithMap(sent.Timeline) ? new(sent) : BuildAsync(record);
-    }
+        if (AgreesWithMap(sent.Timeline))
+        {
+            return sent;
+        }
 
-    public async ValueTask<StreamOutline?> BuildAsync(ScheduleRecord record)
-    {
-        var placed = await catalog.TryGetAsync(record.Timeline.ToKey());
-        return placed is null ? null : StreamOutline.Of(record.ToSchedule(placed));
+        return await catalog.TryGetAsync(sent.Timeline.Key) is { } placed ? StreamOutline.Of(sent.ToSchedule(placed)) : null;
     }
 
     public async ValueTask<TitleSize?> SizeOfAsync(ObjectVersion title) =>

@@ -28,7 +28,8 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
     private FeedDirectory Directory => leader.Directory;
 
     /// <summary>Does nothing while the last heartbeat is unanswered.</summary>
-    public void SendHeartbeat(IEnumerable<ObjectVersion> wanted, ClusterNews news)
+    /// <param name="linkAllowances">By interface node. One whose links cannot fill is left out.</param>
+    public void SendHeartbeat(IEnumerable<ObjectVersion> wanted, IReadOnlyDictionary<string, double> linkAllowances)
     {
         if (_calling)
         {
@@ -39,11 +40,10 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         {
             Term = leader.Term,
             HeartbeatOnly = _applying,
-            Floors = news.Floors,
-            AudienceSpeedsUp = news.SpeedsUp,
+            FearedSpeed = Directory.Speeds.FearedAt(node.Now),
             DeviceGrant = leader.Devices.GrantTo(owner, node.Now)?.ToRecord(),
         };
-        if (news.LinkAllowances.TryGetValue(owner, out var allowance))
+        if (linkAllowances.TryGetValue(owner, out var allowance))
         {
             request.LinkAllowance = allowance;
         }
@@ -105,19 +105,9 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
 
     private async Task ApplyAsync(SyncReply reply, TimeSpan askedAt, int losses)
     {
-        var feeds = new List<FeedReport>(reply.Feeds.Count);
-        foreach (var record in reply.Feeds)
-        {
-            // A node of release 0.1.0 sends no outlines, and lists every feed each time.
-            var stream = record.Schedule.ToOutline()
-                ?? Directory.Find(record.Reservation)?.Feed.Stream
-                ?? await leader.Outlines.BuildAsync(record.Schedule);
-            if (stream is not null)
-            {
-                feeds.Add(new(record.ToFeed(stream, askedAt), [.. record.Sessions.Select(session => session.ToSession())]));
-            }
-        }
-
+        var feeds = reply.Feeds
+            .Select(record => new FeedReport(record.ToFeed(askedAt), [.. record.Sessions.Select(session => session.ToSession())]))
+            .ToList();
         _applying = false;
         if (losses != _losses)
         {
@@ -127,14 +117,17 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         var cached = reply.Cached.Select(id => id.ToVersion()).ToHashSet();
         var state = new OwnerState(owner, reply.Incarnation, reply.Open, reply.Share, cached)
         {
-            KnowsFloors = reply.KnowsFloors,
             WantsQuality = reply.WantsQuality,
             ServingRefusal = reply.ServingRefusal?.ToRefusal(),
-            Speeds = new(reply.UndeclaredViewers, reply.FastViewers, reply.SampledViewers, reply.AwaitedViewers),
         };
         var isFirst = !Directory.Owners.ContainsKey(owner);
         Directory.Sync(new(state, feeds, reply.Partial ? reply.Ended : null), health.Failed, node.Now);
         Directory.Links.SetForwarding(owner, reply.ForwardedRates);
+        foreach (var speed in reply.MeasuredSpeeds)
+        {
+            Directory.Speeds.Note(speed, node.Now);
+        }
+
         _revision = reply.Revision;
         leader.MarkHeard(owner);
         if (isFirst)

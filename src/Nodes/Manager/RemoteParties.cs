@@ -1,8 +1,8 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -46,8 +46,8 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         var reply = await CallStorageAsync(
             storage, (peer, options) => new PackStore.PackStoreClient(peer).ReserveFeedAsync(record, options));
 
-        // The node is of release 0.1.0, or its map is not this one.
-        var needsReads = reply.Code is StatusCode.Unimplemented or StatusCode.FailedPrecondition;
+        // The node's map may not be this one.
+        var needsReads = reply.Code == StatusCode.FailedPrecondition;
         return needsReads ? await ReserveReadsAsync(storage, booking) : RefusalIn(reply, storage);
     }
 
@@ -59,10 +59,9 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         var request = new AddSessionRequest
         {
             Term = leader.Term,
-            Feed = feed.ToRecord(Now, withOutline: false),
+            Feed = feed.ToRecord(Now),
             Opens = opens,
             Trace = Trace,
-            BookedOn = feed.Timeline.PlacementDigest,
             Precedence = (PrecedenceCode)precedence,
         };
         request.Feed.Sessions.Add(session.ToRecord());
@@ -76,9 +75,9 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         return reply.Value is { } verdict ? verdict.Refusal?.ToRefusal() : Refusal.NoAnswer(owner);
     }
 
-    public void EndSession(string owner, ulong viewer)
+    public void EndSession(string owner, ulong viewer, bool ifSilent = false)
     {
-        var request = new EndSessionRequest { Term = leader.Term, Viewer = viewer };
+        var request = new EndSessionRequest { Term = leader.Term, Viewer = viewer, IfSilent = ifSilent };
         peers.Send(owner, (peer, options) => new Owner.OwnerClient(peer).EndSessionAsync(request, options));
     }
 

@@ -26,7 +26,7 @@ internal sealed record NodeLimits
     /// <summary>The entries of the pack indexes that are kept: about 80 MB.</summary>
     public long PackIndexEntries { get; init; } = 2_000_000;
 
-    /// <summary>The viewers whose owner an interface node remembers.</summary>
+    /// <summary>The viewers whose owner an interface node remembers, and again those who have closed their streams.</summary>
     public int RememberedViewers { get; init; } = 100_000;
 
     /// <summary>The changes to feeds that an interface node keeps for a manager that is away.</summary>

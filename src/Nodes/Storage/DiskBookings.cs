@@ -1,7 +1,7 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
-using Rondo.Core.Admission.Quality;
+using Rondo.Core.Sharing;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Protocol;
@@ -51,9 +51,9 @@ internal sealed class DiskBookings(StorageNode storage)
     {
         var unknown = new Reservations { Bandwidth = (long)(storage.Rating?.Bandwidth ?? 0) };
         var now = Node.Now;
-        foreach (var reservation in request.Ids)
+        foreach (var (index, reservation) in request.Ids.Index())
         {
-            var held = Engine.Controller.Renew(reservation, now);
+            var held = Engine.Controller.Renew(reservation, now, request.ScheduleIds.ElementAtOrDefault(index));
             if (!held)
             {
                 unknown.Ids.Add(reservation);

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Prometheus;
 using Rondo.Api.Clusters;
+using Rondo.Core.Admission;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Peers;
@@ -123,7 +124,7 @@ internal sealed class StorageNode : ClusterNode
         var began = Context.Now;
         var chunk = await _reads.ReadChunkAsync(request, call.CancellationToken);
         _traces.Note(request, began);
-        Context.Processor.Count(chunk.Length);
+        Context.Processor.Count(Work.Of(chunk.Length));
         return chunk;
     }
 

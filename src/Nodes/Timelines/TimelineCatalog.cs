@@ -1,4 +1,5 @@
 using Prometheus;
+using Rondo.Core.Admission;
 using Rondo.Core.Layout;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
@@ -131,6 +132,7 @@ internal sealed class TimelineCatalog(NodeContext node, TitleStore titles)
         var placed = await node.Workers.RunAsync(() => Place(map, key, known ?? Cut(map, key, parts)));
         _entries.Set(key, new(placed) { CheckedAtMap = map.Number }, WeightOf(placed));
         _built.Inc();
+        node.Processor.Count(WeightOf(placed) * Work.PerSegmentBuilt);
         return placed;
     }
 

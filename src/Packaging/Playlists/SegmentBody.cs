@@ -13,22 +13,25 @@ namespace Rondo.Packaging.Playlists;
 /// <summary>The bytes of a segment: a head made for it, then a slice of the stored chunk. Dispose of it once.</summary>
 internal readonly struct SegmentBody : IDisposable
 {
+    /// <summary>A segment is encrypted as it is sent, this much at a time, so that no viewer holds a second copy of it.</summary>
+    public const int EncryptedPieceBytes = 64 << 10;
+
     private const int AesBlockBytes = 16;
 
+    private readonly BodyPiece _clear;
     private readonly byte[]? _rented;
 
     private SegmentBody(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, byte[]? rented = null)
     {
-        Head = head;
-        Tail = tail;
+        _clear = new(head, tail);
         _rented = rented;
     }
 
-    public ReadOnlyMemory<byte> Head { get; }
+    public int Length => Key.IsEmpty ? _clear.Length : ((_clear.Length / AesBlockBytes) + 1) * AesBlockBytes;
 
-    public ReadOnlyMemory<byte> Tail { get; }
+    private ReadOnlyMemory<byte> Key { get; init; }
 
-    public int Length => Head.Length + Tail.Length;
+    private int Position { get; init; }
 
     /// <summary>A chunk that plays whole, unencrypted and at its own time is served as stored, with nothing copied or allocated.</summary>
     public static SegmentBody Of(ServedSegment served, ReadOnlyMemory<byte> stored, Presentation options)
@@ -45,8 +48,11 @@ internal readonly struct SegmentBody : IDisposable
             _ when untouched => new(default, stored),
             _ => Frames(served, segment, stored),
         };
-        return options.Encrypted ? Encrypt(clear, served.Position, options.Key.Span) : clear;
+        return clear with { Key = options.Key, Position = served.Position };
     }
+
+    /// <summary>All of it, in order. Each piece lasts until the next is asked for.</summary>
+    public IEnumerable<BodyPiece> Pieces() => Key.IsEmpty ? [_clear] : Encrypt(_clear, Position, Key);
 
     public void Dispose()
     {
@@ -164,19 +170,25 @@ internal readonly struct SegmentBody : IDisposable
     }
 
     /// <summary>AES-128 as HLS defines it: CBC over the whole segment, with its media sequence number as the IV.</summary>
-    private static SegmentBody Encrypt(SegmentBody clear, int position, ReadOnlySpan<byte> key)
+    private static IEnumerable<BodyPiece> Encrypt(BodyPiece clear, int position, ReadOnlyMemory<byte> key)
     {
-        using (clear)
+        using var aes = Aes.Create();
+        aes.SetKey(key.Span);
+        var iv = new byte[AesBlockBytes];
+        BinaryPrimitives.WriteInt32BigEndian(iv.AsSpan(^sizeof(int)), position);
+        using var rented = MemoryPool<byte>.Shared.Rent(EncryptedPieceBytes);
+        var buffer = rented.Memory;
+
+        // The last piece is the first that is not full, and may hold nothing but padding.
+        for (var at = 0; at <= clear.Length; at += EncryptedPieceBytes)
         {
-            using var aes = Aes.Create();
-            aes.SetKey(key);
-            Span<byte> iv = stackalloc byte[AesBlockBytes];
-            BinaryPrimitives.WriteInt32BigEndian(iv[^sizeof(int)..], position);
-            var buffer = ArrayPool<byte>.Shared.Rent(aes.GetCiphertextLengthCbc(clear.Length));
-            clear.Head.CopyTo(buffer);
-            clear.Tail.CopyTo(buffer.AsMemory(clear.Head.Length));
-            var length = aes.EncryptCbc(buffer.AsSpan(0, clear.Length), iv, buffer);
-            return new(buffer.AsMemory(0, length), default, buffer);
+            var piece = clear.Within(at, at + EncryptedPieceBytes);
+            piece.Head.CopyTo(buffer);
+            piece.Tail.CopyTo(buffer[piece.Head.Length..]);
+            var padding = piece.Length < EncryptedPieceBytes ? PaddingMode.PKCS7 : PaddingMode.None;
+            var encrypted = buffer[..aes.EncryptCbc(buffer.Span[..piece.Length], iv, buffer.Span, padding)];
+            encrypted[^AesBlockBytes..].CopyTo(iv);
+            yield return new(default, encrypted);
         }
     }
 }

@@ -27,11 +27,11 @@ internal sealed class BookingCheck(ChaosRun run)
 
     private readonly DiskSettings _disk = SimulatedDisk.SettingsOf(run.Cluster.Spec.Storage.Disk, run.Cluster.Spec.Admission);
 
-    /// <summary>Reservations that a later one has taken the place of, though their owners may not know it yet.</summary>
+    /// <summary>Schedules that a later one has taken the place of, though their owners may not know it yet.</summary>
     private readonly HashSet<ulong> _replaced = [];
 
-    /// <summary>When each feed was first seen on its present storage nodes.</summary>
-    private readonly Dictionary<(ulong Reservation, ulong Placement), TimeSpan> _placedAt = [];
+    /// <summary>When each schedule was first seen.</summary>
+    private readonly Dictionary<ulong, TimeSpan> _placedAt = [];
 
     private TimeSpan Now => run.Cluster.Time.Now;
 
@@ -62,7 +62,8 @@ internal sealed class BookingCheck(ChaosRun run)
 
     private void CheckDisk(string node, DiskRequest request)
     {
-        _replaced.Add(request.Replaces);
+        var feeds = run.Cluster.Running<InterfaceNode>().Select(owner => owner.Feeds.Running.GetValueOrDefault(request.Replaces));
+        _replaced.UnionWith(feeds.OfType<RunningFeed>().Select(feed => feed.Feed.ScheduleId));
         if (request.Precedence == Precedence.Restored || request.Demand.Reads is not [.., var last])
         {
             return;
@@ -117,13 +118,12 @@ internal sealed class BookingCheck(ChaosRun run)
 
     private TimeSpan PlacedAt(RunningFeed feed)
     {
-        var key = (feed.Feed.Reservation, feed.Placed.PlacementDigest);
-        _placedAt.TryAdd(key, Now);
-        return _placedAt[key];
+        _placedAt.TryAdd(feed.Feed.ScheduleId, Now);
+        return _placedAt[feed.Feed.ScheduleId];
     }
 
     private IEnumerable<RunningFeed> KnownFeeds(InterfaceNode owner) => owner.Feeds.Running.Values
-        .Where(feed => !feed.Feed.Cached && PlacedAt(feed) < Now - News && !_replaced.Contains(feed.Feed.Reservation));
+        .Where(feed => !feed.Feed.Cached && PlacedAt(feed) < Now - News && !_replaced.Contains(feed.Feed.ScheduleId));
 
     /// <summary>Reads that are due sooner may have been done, and their time given back.</summary>
     private IEnumerable<ScheduledRead> Unasked(InterfaceNode owner, RunningFeed running, TimeSpan until) =>

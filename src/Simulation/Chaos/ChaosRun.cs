@@ -43,6 +43,7 @@ internal sealed class ChaosRun
         Edits = new(this);
         Data = new(this);
         Stalls = new(this);
+        Refusals = new(this);
         Archive = spec.Archive is null ? null : new(this);
         Cluster.Booted += new BookingCheck(this).Watch;
     }
@@ -62,6 +63,8 @@ internal sealed class ChaosRun
     public DataCheck Data { get; }
 
     public StallCheck Stalls { get; }
+
+    public RefusalCheck Refusals { get; }
 
     /// <summary>Null when the cluster has none.</summary>
     public ArchiveChaos? Archive { get; }

@@ -60,8 +60,7 @@ internal static class ChaosShape
                 // Chunks are large for disks this small, and need the time.
                 MaxStartDelay = Duration.FromSeconds(4),
 
-                // Short enough for the cluster to settle within the run.
-                ClaimTimeout = Duration.FromSeconds(random.Pick(15, 40)),
+                ClaimTimeout = random.Pick<Duration?>(null, null, Duration.FromSeconds(15)),
                 MaxPause = Duration.FromSeconds(30),
             },
             Cache = new()

@@ -23,10 +23,12 @@ internal sealed class ChaosViewer(ChaosRun run)
         var name = Random.Pick([.. run.Declared.Objects.Keys.Take(known)]);
         var resumes = Random.Pick(true, false, false, false);
         var request = resumes ? new PlaybackRequest(Start: ChaosShape.Titles.Length / 2 * Random.NextDouble()) : null;
+        var before = run.Refusals.Look();
         var start = await _player.OpenAsync(name, $"interface-{Random.Next(run.Cluster.Spec.Interface.Replicas)}", request);
         run.Count(start.Refusal is null ? "Viewers admitted" : "Viewers refused");
         if (start.Refusal is not null)
         {
+            run.Refusals.Judge(before, _player, start.Refusal);
             return;
         }
 
@@ -35,6 +37,7 @@ internal sealed class ChaosViewer(ChaosRun run)
             run.Count("Cold starts");
         }
 
+        run.Refusals.Watch(_player);
         var history = run.Stalls.Watch(_player);
         await Time.DelayAsync(_player.Placed.Duration * Random.NextDouble());
         var habit = Random.Pick(

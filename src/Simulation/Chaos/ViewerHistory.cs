@@ -1,6 +1,6 @@
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 

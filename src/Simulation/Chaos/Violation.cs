@@ -8,6 +8,9 @@ internal enum Violation
     /// <summary>A viewer stalled, or gave up, at a time when the guarantee held.</summary>
     Stalled,
 
+    /// <summary>A viewer was refused while there was plenty of room.</summary>
+    Refused,
+
     /// <summary>Something was still wrong long after the last fault.</summary>
     Unsettled,
 

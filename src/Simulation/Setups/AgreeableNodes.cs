@@ -1,5 +1,5 @@
 using Grpc.Core;
-using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Simulation.World;

@@ -19,6 +19,14 @@ internal sealed record Audience(int Viewers, TimeSpan Ramp, Func<int, Random, st
 
     public AudienceKind Kind { get; init; }
 
+    /// <summary>How long a viewer watches, unless its habits say.</summary>
+    public TimeSpan? Stays { get; init; }
+
+    /// <inheritdoc cref="Player.Reports"/>
+    public bool Reports { get; init; }
+
+    public bool IsBehindProxy { get; init; }
+
     /// <summary>
     /// Whether a refused viewer tries again, at the next interface node, while the rest wait behind. Nobody comes once one has been
     /// refused ten times. Those admitted then keep the mix of titles that was offered.
@@ -93,7 +101,13 @@ internal sealed class Crowd(SimulatedCluster cluster, Audience audience)
         for (var viewer = 0; viewer < audience.Viewers; viewer++)
         {
             await cluster.Time.DelayAsync(audience.Ramp / audience.Viewers * 2 * _random.NextDouble());
-            var player = new Player(cluster, audience.Buffer) { Habits = Habits.Of(audience.Kind, viewer) };
+            var habits = Habits.Of(audience.Kind, viewer);
+            var player = new Player(cluster, audience.Buffer)
+            {
+                Habits = habits with { Stays = habits.Stays ?? audience.Stays },
+                Reports = audience.Reports,
+                IsBehindProxy = audience.IsBehindProxy,
+            };
             var name = audience.Choose(viewer, _random);
             var result = await player.OpenAsync(name, entries[viewer % entries.Length]);
             for (var tries = 1; audience.InTurn && result.Refusal is not null && tries < MaxTries; tries++)

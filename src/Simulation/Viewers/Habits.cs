@@ -16,6 +16,12 @@ internal enum AudienceKind
 
     /// <summary>Of every ten, two play at 1.5 times the speed, one at twice, two keep seeking and one pauses.</summary>
     Lecture,
+
+    /// <summary>Three in four close the tab after eight seconds.</summary>
+    Browsing,
+
+    /// <summary>Adaptive players with buffers of 8 to 120 s, of which some fill in bursts. Half leave early, and a fifth pause.</summary>
+    Mixed,
 }
 
 /// <summary>How one viewer watches.</summary>
@@ -23,6 +29,10 @@ internal sealed record Habits
 {
     private const int LectureCycle = 10;
     private const int LadderCycle = 3;
+    private const int BrowsingCycle = 4;
+
+    /// <summary>The shortest in use, and then those of Shaka, dash.js, hls.js, ExoPlayer, and a player with memory to spare.</summary>
+    private static readonly int[] BufferSeconds = [8, 10, 18, 30, 50, 120];
 
     /// <summary>A seek leaves at least this much to play.</summary>
     private static readonly TimeSpan LeftAfterSeek = TimeSpan.FromSeconds(60);
@@ -46,6 +56,15 @@ internal sealed record Habits
     /// <summary>The mean time that it plays between pauses; null if it makes none.</summary>
     public TimeSpan? PausesEvery { get; init; }
 
+    /// <summary>After this it goes without a word; null if it watches to the end.</summary>
+    public TimeSpan? Stays { get; init; }
+
+    /// <summary>How far ahead it fetches; null to leave that to the crowd.</summary>
+    public TimeSpan? Buffer { get; init; }
+
+    /// <summary>Once its buffer is full, it lets it fall to this share before it asks again. Below 1 it fetches in bursts.</summary>
+    public double RefillsAt { get; init; } = 1;
+
     /// <summary>The habits are dealt out in turn, so that any run of arrivals has the whole mix.</summary>
     public static Habits Of(AudienceKind audience, int viewer) => (audience, viewer % LadderCycle, viewer % LectureCycle) switch
     {
@@ -56,6 +75,8 @@ internal sealed record Habits
         (AudienceKind.Lecture, _, 8) => new() { Speed = 2 },
         (AudienceKind.Lecture, _, 2 or 7) => new() { SeeksEvery = TimeSpan.FromSeconds(25), ResumesWith = TimeSpan.FromSeconds(2) },
         (AudienceKind.Lecture, _, 4) => new() { PausesEvery = TimeSpan.FromSeconds(30) },
+        (AudienceKind.Browsing, _, _) when viewer % BrowsingCycle != 0 => new() { Stays = TimeSpan.FromSeconds(8) },
+        (AudienceKind.Mixed, _, _) => Drawn(new(viewer)),
         _ => new(),
     };
 
@@ -69,4 +90,17 @@ internal sealed record Habits
 
     public static TimeSpan SeekTarget(TimeSpan duration, Random random) =>
         (duration - TimeSpan.Min(LeftAfterSeek, duration / 2)) * random.NextDouble();
+
+    private static Habits Drawn(Random random)
+    {
+        var buffer = TimeSpan.FromSeconds(BufferSeconds[random.Next(BufferSeconds.Length)]);
+        return new()
+        {
+            Adapts = true,
+            Buffer = buffer,
+            RefillsAt = buffer >= MeanPause && random.Next(2) == 0 ? 0.3 : 1,
+            Stays = random.Next(2) == 0 ? TimeSpan.FromSeconds(random.Next(2, 60)) : null,
+            PausesEvery = random.Next(5) == 0 ? MeanPause : null,
+        };
+    }
 }

@@ -1,11 +1,11 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Players;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
 
@@ -20,7 +20,7 @@ internal readonly record struct Fetch(TimeSpan AskedAt, TimeSpan EndedAt, string
 }
 
 /// <summary>One viewer's player. It fetches picture and sound side by side, a chunk at a time, until its buffer is full.</summary>
-/// <param name="buffer">How far ahead it fetches.</param>
+/// <param name="buffer">How far ahead it fetches, unless its habits say.</param>
 internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 {
     private const int MaxFailuresInARow = 6;
@@ -48,8 +48,11 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     public Habits Habits { get; init; } = new();
 
-    /// <summary>Set for a player that fetches in bursts: once its buffer is full, it lets it fall to this before it asks again.</summary>
-    public TimeSpan? RefillsAt { get; init; }
+    /// <summary>The address that it counts against; empty for none.</summary>
+    public string Client { get; init; } = "";
+
+    /// <summary>Whether its connection is a proxy's.</summary>
+    public bool IsBehindProxy { get; init; }
 
     /// <summary>Whether it reports its speed and its buffer, as with CMCD.</summary>
     public bool Reports { get; init; }
@@ -78,7 +81,9 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     /// <summary>When its requests had failed so often that it stopped; null if they have not.</summary>
     public TimeSpan? GaveUpAt { get; private set; }
 
-    public bool HasLeft { get; private set; }
+    public TimeSpan? LeftAt { get; private set; }
+
+    public bool HasLeft => LeftAt is not null;
 
     public bool IsOver => HasLeft || _playhead.Position >= Placed.Duration;
 
@@ -87,13 +92,13 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     /// <summary>Asks to be let in, and plays on by itself if it is.</summary>
     public async Task<StreamStart> OpenAsync(string name, string entry, PlaybackRequest? request = null, string? ticket = null)
     {
-        _connection = new(cluster, entry);
+        ConnectTo(entry);
         var (start, _) = await _connection.RequestAsync(
             async (node, cancel) =>
             {
                 Placed = await node.Viewers.TimelineToPlayAsync(name, request ?? PlaybackRequest.Whole);
                 var rate = Reports ? PlayRates.Covering(Habits.Speed) : (double?)null;
-                return await node.Viewers.StartAsync(new(Placed) { Rate = rate, Ticket = ticket }, cancel);
+                return await node.Viewers.StartAsync(new(Placed, Client) { Rate = rate, Ticket = ticket }, cancel);
             },
             CancellationToken.None);
         if (start is not { Refusal: null })
@@ -108,11 +113,20 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         FetchFrom(TimeSpan.Zero);
         cluster.Time.Start(KeepSeekingAsync);
         cluster.Time.Start(KeepPausingAsync);
+        if (Habits.Stays is { } stay)
+        {
+            cluster.Time.After(stay, Leave);
+        }
+
         return start;
     }
 
     /// <summary>Sends its next requests to another interface node, as a load balancer may.</summary>
-    public void ConnectTo(string entry) => _connection = new(cluster, entry);
+    public void ConnectTo(string entry)
+    {
+        _connection?.Close();
+        _connection = new(cluster, entry, IsBehindProxy);
+    }
 
     /// <summary>From now on <see cref="MeanBitrate"/> leaves out what it has fetched so far.</summary>
     public void ResetBitrate()
@@ -132,9 +146,10 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     /// <summary>Goes without a word, as a closed tab does.</summary>
     public void Leave()
     {
-        HasLeft = true;
+        LeftAt ??= Now;
         _playhead.SetPaused(true);
         _fetching.Cancel();
+        _connection.Close();
     }
 
     private void ChooseTracks()
@@ -195,7 +210,8 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         var resting = false;
         while (position < segments.Count && !cancel.IsCancellationRequested)
         {
-            var surplus = _playhead.BufferedUntil(slot) - _playhead.Position - (resting ? RefillsAt ?? buffer : buffer);
+            var level = (Habits.Buffer ?? buffer) * (resting ? Habits.RefillsAt : 1);
+            var surplus = _playhead.BufferedUntil(slot) - _playhead.Position - level;
             resting = surplus > TimeSpan.Zero;
             if (resting)
             {
@@ -263,8 +279,8 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     {
         var ticket = node.Viewers.Gate.Open(_token, Placed.Key.Name);
         Viewer = ticket.Viewer;
-        var placed = await node.Viewers.TimelineAsync(ticket.Timeline.ToKey());
-        var request = new SegmentRequest(ticket, placed, track, position, () => "") { Report = report };
+        var placed = await node.Viewers.TimelineOfStreamAsync(ticket);
+        var request = new SegmentRequest(ticket, placed, track, position, () => Client) { Connection = _connection.Client, Report = report };
         using var chunk = await node.Viewers.ReadAsync(request, plays: true, cancel);
         var expected = Placed.Timeline.Tracks[chunk.SubstituteTrack ?? track].Segments[position].Chunk;
         if (chunk.Buffer.Length != expected.Length || chunk.Buffer.Checksum != expected.Checksum)

@@ -1,5 +1,6 @@
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
 
@@ -10,16 +11,30 @@ internal readonly record struct Response<T>(T? Value, ViewerException? Error = n
     where T : class;
 
 /// <summary>A player's connection to one interface node. It calls what the sidecar's HTTP routes call.</summary>
-internal sealed class ViewerConnection(SimulatedCluster cluster, string entry)
+internal sealed class ViewerConnection(SimulatedCluster cluster, string entry, bool isProxy)
 {
     /// <summary>As long as hls.js waits.</summary>
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(10);
 
+    private CancellationTokenSource _open = new();
+
     public SimulatedMachine Machine { get; private set; } = cluster.Machines[entry];
+
+    /// <summary>As the node sees it.</summary>
+    public ClientConnection Client { get => field ??= new(_open.Token) { HidesViewer = isProxy }; private set; }
+
+    /// <summary>The next request opens it again.</summary>
+    public void Close()
+    {
+        _open.Cancel();
+        _open = new();
+        Client = null!;
+    }
 
     /// <summary>Connects to any node that is up, as a Service would.</summary>
     public void Reconnect()
     {
+        Close();
         var live = cluster.Running(Role.Interface).ToList();
         if (live.Count > 0)
         {

@@ -45,7 +45,7 @@ public sealed class ProcessorLedgerTests
             ledger.Record(new(second * OwnCores, new(Cores: 2, used), group), TimeSpan.FromSeconds(second));
             for (var chunk = 0; chunk < ChunksPerSecond; chunk++)
             {
-                ledger.Count(Chunk);
+                ledger.Count(Work.Of(Chunk));
             }
         }
 

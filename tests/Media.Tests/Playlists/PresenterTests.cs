@@ -79,7 +79,7 @@ public sealed partial class PresenterTests
         using var body = SegmentBody.Of(served, stored, Presentation.Clear);
 
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
-        Assert.True(body.Head.IsEmpty && body.Tail.Equals(stored));
+        Assert.Equal(new BodyPiece(default, stored), Assert.Single(body.Pieces()));
     }
 
     [Fact]

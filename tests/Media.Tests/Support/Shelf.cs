@@ -60,7 +60,9 @@ internal static class Shelf
         var wanted = segment.Track.Segments[segment.Position];
         var length = segment.KeyframeOnly ? wanted.Chunk.KeyframeLength : wanted.Chunk.Length;
         using var body = SegmentBody.Of(segment, Stored(wanted).AsMemory(0, length), options);
-        return [.. body.Head.Span, .. body.Tail.Span];
+        byte[] bytes = [.. body.Pieces().SelectMany(piece => piece.Head.ToArray().Concat(piece.Tail.ToArray()))];
+        Assert.Equal(body.Length, bytes.Length);
+        return bytes;
     }
 
     public static string Text(Timeline timeline, string path, Presentation? options = null, MediaObjectSpec? spec = null) =>

@@ -1,6 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Simulation;
 
 namespace Rondo.Nodes.Tests.Cluster;

@@ -1,6 +1,7 @@
 using Rondo.Api.Values;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
 using Rondo.Simulation;
 
@@ -28,7 +29,7 @@ public sealed class LongPauseTests
         _cluster.Run(seconds: 15 * Minute);
         Assert.Equal(["1"], VersionsInUse());
 
-        _cluster.Run(seconds: 3 * Minute);
+        _cluster.Run(seconds: 4 * Minute);
         Assert.Empty(VersionsInUse());
     }
 

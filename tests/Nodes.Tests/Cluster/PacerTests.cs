@@ -1,3 +1,4 @@
+using Rondo.Core.Sharing;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Simulation;
 
@@ -23,7 +24,7 @@ public sealed class PacerTests
         {
             node.Loop.Start(async () =>
             {
-                await pacer.WaitForTurnAsync(amount: 1, deadline: null, CancellationToken.None);
+                await pacer.WaitForTurnAsync(amount: 1, turn: began, deadline: null, CancellationToken.None);
                 turns.Add(node.Now - began);
             });
         }
@@ -33,5 +34,29 @@ public sealed class PacerTests
         Assert.Equal(ReadsPerSecond * Seconds, turns.Count);
         Assert.InRange(turns[^1].TotalSeconds, Seconds - 0.2, Seconds);
         Assert.InRange(turns.Distinct().Count(), fewestWakes, mostWakes);
+    }
+
+    [Fact]
+    public void Due_reads_go_first_and_then_short_buffers_then_quality_then_long_buffers()
+    {
+        var cluster = new TestCluster(TestCluster.Plain, new TitleShape(Bitrate: 2e6, TimeSpan.FromMinutes(1)), titles: 1);
+        var node = cluster.Interfaces.First().Context;
+        var pacer = new Pacer(node) { Rate = 1 };
+        var now = node.Now;
+        var order = new List<string>();
+        void Ask(string name, TimeSpan turn, double? dueIn = null) => node.Loop.Start(async () =>
+        {
+            await pacer.WaitForTurnAsync(1, turn, dueIn is null ? null : now + TimeSpan.FromSeconds(dueIn.Value), CancellationToken.None);
+            order.Add(name);
+        });
+
+        Ask("under way", now);
+        Ask("long", Turns.ForFloor(now + TimeSpan.FromSeconds(20), now), dueIn: 18);
+        Ask("quality", Turns.ForQuality(TimeSpan.MaxValue, now));
+        Ask("short", Turns.ForFloor(now + TimeSpan.FromSeconds(3), now), dueIn: 30);
+        Ask("due", Turns.ForFloor(now + TimeSpan.FromSeconds(6), now), dueIn: 4);
+        cluster.Run(seconds: 6);
+
+        Assert.Equal(["under way", "due", "short", "quality", "long"], order);
     }
 }

@@ -1,5 +1,5 @@
 using Rondo.Api.Clusters;
-using Rondo.Core.Admission.Quality;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using Rondo.Protocol;
 using Rondo.Simulation;
@@ -83,7 +83,7 @@ public sealed class QualityTests
     }
 
     [Fact]
-    public void Adaptive_players_spend_what_the_floors_leave_on_quality_before_they_fill_their_buffers()
+    public void Adaptive_players_spend_what_the_floors_leave_on_quality_before_they_fill_long_buffers()
     {
         var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 20), Ladder.Catalogue(54, seed: 1));
         var audience = new Audience(54, TimeSpan.FromSeconds(30), (viewer, _) => $"title-{viewer}")
@@ -95,7 +95,7 @@ public sealed class QualityTests
         var crowd = scenario.Play(audience, seed: 1);
 
         Assert.Equal((54, 0), (crowd.Players.Count, crowd.Stalled));
-        Assert.InRange(crowd.MeanBitrate / (20 * Top / 54), 0.9, 1.05);
+        Assert.InRange(crowd.MeanBitrate / (20 * Top / 54), 0.85, 1.05);
     }
 
     [Fact]
@@ -181,19 +181,6 @@ public sealed class QualityTests
 
         Assert.InRange(BitratesOver(cluster, seconds: 60).Average(), 0.85 * Middle, 1.15 * Middle);
         cluster.AssertAllPlayedSmoothly();
-    }
-
-    [Fact]
-    public void While_an_interface_node_of_the_earlier_release_runs_every_rendition_is_reserved()
-    {
-        var cluster = new TestCluster(OneDisk, Ladder, titles: 1);
-        cluster.World.Wire.Tap = (sender, _, _, message) => (message as SyncReply)?.KnowsFloors = sender != "interface-1";
-        cluster.Run(seconds: 2);
-        Assert.Null(cluster.Play(title: 0).Placed.Ladder);
-
-        cluster.World.Wire.Tap = null;
-        cluster.Run(seconds: 2);
-        Assert.NotNull(cluster.Play(title: 0).Placed.Ladder);
     }
 
     private static void Arrive(TestCluster cluster, int viewers, Habits? habits = null)

@@ -1,4 +1,6 @@
+using Rondo.Core.Sharing;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
 using Rondo.Simulation;
 
@@ -14,6 +16,7 @@ public sealed class SeekTests
     {
         int[] targets = [300, 100, 501, 0];
         var player = _cluster.Play(title: 0);
+        var reservation = Assert.Single(_cluster.Leader.Directory.Feeds).Feed.Reservation;
         var admissions = 0;
         _cluster.World.Wire.Tap = (_, _, _, message) => admissions += message is AdmitRequest ? 1 : 0;
         foreach (var second in targets)
@@ -26,6 +29,7 @@ public sealed class SeekTests
 
         AssertAllReserved();
         Assert.Equal(targets.Length, admissions);
+        Assert.Equal(reservation, Assert.Single(_cluster.Leader.Directory.Feeds).Feed.Reservation);
         Assert.InRange(player.Playhead.Position.TotalSeconds, 18, 20);
     }
 
@@ -36,7 +40,7 @@ public sealed class SeekTests
         _cluster.Run(seconds: 10);
 
         player.Playhead.SetPaused(true);
-        _cluster.Run(seconds: 100);
+        _cluster.Run(SilentViewers.Horizon.TotalSeconds + 10);
         Assert.Empty(_cluster.Leader.Directory.Feeds);
 
         player.Playhead.SetPaused(false);

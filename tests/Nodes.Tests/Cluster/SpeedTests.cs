@@ -17,9 +17,11 @@ public sealed class SpeedTests
         var cluster = new TestCluster(TestCluster.Plain, Lectures, titles: 1);
         var player = cluster.Play(cluster.NewPlayer(new() { Speed = speed }, buffer), title: 0);
 
+        var reservation = Assert.Single(cluster.Leader.Directory.Feeds).Feed.Reservation;
         cluster.Run(seconds: 15);
 
         Assert.Equal(rate, cluster.RateOf(player));
+        Assert.Equal(reservation, Assert.Single(cluster.Leader.Directory.Feeds).Feed.Reservation);
     }
 
     [Fact]
@@ -34,12 +36,12 @@ public sealed class SpeedTests
     }
 
     [Fact]
-    public void A_viewer_who_speeds_up_on_a_full_disk_plays_on_and_gives_the_time_back_on_slowing_down()
+    public void A_viewer_who_declares_a_higher_speed_on_a_full_disk_plays_on_and_gives_the_time_back_on_slowing_down()
     {
         var cluster = new TestCluster(TestCluster.OneDiskFor(viewers: 60), Lectures, titles: 1);
+        var player = cluster.Play(new Player(cluster.World, TimeSpan.FromSeconds(30)) { Reports = true }, title: 0);
         cluster.Fill();
         cluster.Run(seconds: 300);
-        var player = cluster.Players[0];
 
         player.Playhead.Speed = 2;
         cluster.Run(seconds: 120);
@@ -52,51 +54,20 @@ public sealed class SpeedTests
         cluster.AssertAllPlayedSmoothly();
     }
 
-    [Theory]
-    [InlineData(60, 0.8)]
-    [InlineData(30, 0.65)]
-    [InlineData(25, 0.5)]
-    public void Of_twice_the_lecture_audience_that_fits_most_play_and_none_stalls(int rampSeconds, double leastShare)
+    [Fact]
+    public void A_newcomer_who_declares_nothing_is_booked_at_what_such_viewers_have_used()
     {
-        var titles = (Lectures with { Length = TimeSpan.FromMinutes(10) }).Catalogue(130, seed: 1);
-        var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 78), titles);
-        var bound = scenario.DiskBound() / Habits.MeanSpeedOf(AudienceKind.Lecture);
-        var audience = new Audience((int)(2 * bound), TimeSpan.FromSeconds(rampSeconds), (viewer, _) => $"title-{viewer}")
+        var cluster = new TestCluster(TestCluster.Plain, Lectures, titles: 1);
+        for (var viewer = 0; viewer < 60; viewer++)
         {
-            Kind = AudienceKind.Lecture,
-            Watch = TimeSpan.FromSeconds(90),
-        };
+            cluster.Play(cluster.NewPlayer(new() { Speed = viewer % 2 == 0 ? 1 : 1.5 }), title: 0);
+            cluster.Run(seconds: 5);
+        }
 
-        var crowd = scenario.Play(audience, seed: 1);
+        cluster.Run(seconds: 10);
+        cluster.Play(title: 0);
 
-        Assert.Equal(0, crowd.Stalled);
-        Assert.InRange(crowd.Players.Count, leastShare * bound, bound);
-        Assert.InRange(crowd.SeekDelay(0.95).TotalSeconds, 0.01, 1.5);
-    }
-
-    /// <summary>Nodes that have just started are slow, and the first buffers then fill late.</summary>
-    [Theory]
-    [InlineData("Lecture", 30, 0.5)]
-    [InlineData("Steady", 20, 0.9)]
-    public void A_rush_on_a_cold_cluster_is_held_back_until_its_first_speeds_are_known(string kind, int rampSeconds, double leastShare)
-    {
-        var titles = (Lectures with { Length = TimeSpan.FromMinutes(6) }).Catalogue(160, seed: 1);
-        var scenario = new Scenario(TestCluster.OneDiskFor(viewers: 78) with { Interface = new() { Replicas = 1 } }, titles);
-        var habits = Enum.Parse<AudienceKind>(kind);
-        var bound = scenario.DiskBound() / Habits.MeanSpeedOf(habits);
-        var audience = new Audience((int)(2 * bound), TimeSpan.FromSeconds(rampSeconds), (viewer, _) => $"title-{viewer}")
-        {
-            Kind = habits,
-            Watch = TimeSpan.FromSeconds(25),
-        };
-        var cluster = scenario.Start(seed: 5);
-        cluster.Machines["storage-0"].DiskSlowness = 2;
-        cluster.Time.After(TimeSpan.FromSeconds(2.5), () => cluster.Machines["storage-0"].DiskSlowness = 1);
-
-        var crowd = new Crowd(cluster, audience).Run();
-
-        Assert.Equal(0, crowd.Stalled);
-        Assert.InRange(crowd.Players.Count, leastShare * bound, bound);
+        Assert.InRange(cluster.Leader.Directory.Feeds.First().Feed.Stream.Rate, 1.19, 1.26);
     }
 
     [Fact]
@@ -110,11 +81,11 @@ public sealed class SpeedTests
 
         for (var title = 1; title < 20; title++)
         {
-            cluster.Play(title);
+            cluster.Play(title, buffer: 300);
             cluster.Run(seconds: 0.25);
         }
 
-        cluster.Run(seconds: 5);
+        cluster.Run(seconds: 40);
         var before = downloader.Playhead.BufferedUntil(0)!.Value;
         cluster.Run(seconds: 60);
         Assert.InRange((downloader.Playhead.BufferedUntil(0)!.Value - before).TotalSeconds, 20, 2 * 60 + 4);

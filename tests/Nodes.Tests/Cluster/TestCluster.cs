@@ -2,6 +2,7 @@ using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Manager;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;

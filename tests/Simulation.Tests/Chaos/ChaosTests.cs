@@ -26,7 +26,7 @@ public sealed class ChaosTests
         [
             "Storage crashes", "Interface crashes", "Manager crashes", "Control crashes", "Frozen processes", "Partitions", "Volumes wiped",
             "Slow disks", "Hung disks", "Full disks", "Rotten packs", "Garbled transfers", "Clock steps", "Seeks", "Pauses",
-            "Viewers refused", "Viewers held to the guarantee through a fault", "Cold starts",
+            "Viewers refused", "Refusals checked", "Viewers held to the guarantee through a fault", "Cold starts",
         ];
         string[] ofArchives =
         [
@@ -68,6 +68,14 @@ public sealed class ChaosTests
         "the link",
         run => run.Declared.Spec = run.Declared.Spec with { Network = new() },
         only: spec => spec.Network.Links is [_, ..] && spec.Cache.Policy == CachePolicy.None);
+
+    [Fact]
+    public void A_disk_that_claims_half_its_speed_is_found_to_refuse_needlessly() => AssertFound(
+        Violation.Refused,
+        "for Disk",
+        run => run.Cluster.Booted += machine =>
+            machine.TuneDisk = settings => settings with { Disk = new RatedDisk(settings.Disk.Bandwidth / 2, 1000) },
+        only: spec => spec.Storage.Disk.Bandwidth?.Value == 1_000_000);
 
     [Fact]
     public void A_stall_that_no_fault_explains_is_found() => AssertFound(Violation.Stalled, "stalled for", run =>

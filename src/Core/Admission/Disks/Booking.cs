@@ -24,6 +24,8 @@ internal sealed class Booking
 
     public ulong Id { get; }
 
+    public ulong ScheduleId { get; init; }
+
     public TimeSpan BookedAt { get; }
 
     public double OnTimeFraction { get; }

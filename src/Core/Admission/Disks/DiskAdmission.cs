@@ -15,7 +15,7 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
     /// <summary>Keeps the bank under the 60 s that <see cref="VectorTest"/> can sum.</summary>
     private const int MaxBankedSlots = 118;
 
-    /// <summary>A shortfall in this many coming slots refuses only a newcomer that has a read in them.</summary>
+    /// <summary>A shortfall in this many coming slots is past mending.</summary>
     private const int StartingSlots = 2;
 
     /// <summary>The length of a stream's opening, in read-aheads. Policies that test sums still test it slot by slot.</summary>
@@ -92,7 +92,7 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         PrepareTest(share, now, state);
         _scenarios.Prepare(accounts, failed);
         return _scenarios.All(scenario => SumsFit(scenario, guaranteed: true, share, state))
-            && (!accounts.Policy.TestsEverySlot || SlotsFit(first: long.MaxValue, last: long.MaxValue, settle: true));
+            && (!accounts.Policy.TestsEverySlot || SlotsFit(first: accounts.Slot + 1 + StartingSlots, last: long.MaxValue, settle: true));
     }
 
     private void PrepareTest(double share, TimeSpan now, DiskState state)
@@ -186,9 +186,9 @@ internal sealed class DiskAdmission(DiskAccounts accounts)
         var vectors = CollectionsMarshal.AsSpan(_vectors);
         var slot = accounts.Slot + 1;
         var bank = _bank;
-        while (slot < Math.Min(first, accounts.Slot + 1 + StartingSlots))
+        while (slot < first)
         {
-            // The newcomer has no read in these slots, which are about to start, so a shortfall there is only carried forward.
+            // The newcomer has no read in these slots, so a shortfall there is only carried forward.
             bank = Math.Min(bank, _test.MaxBanked) + _test.Capacity - VectorTest.DemandAt(vectors, slot);
             slot++;
         }

@@ -9,10 +9,12 @@ internal sealed class DiskLedger
     /// <summary>How far ahead the search for the tightest moment goes, on a disk so full that the slack never recovers.</summary>
     private const int SlackSlots = 2048;
 
+    /// <summary>The disks are given a feed's new schedule before its owner is.</summary>
+    private static readonly TimeSpan OwnerHearsWithin = TimeSpan.FromSeconds(1);
+
     private readonly Dictionary<ulong, Booking> _bookings = [];
     private readonly LinkedList<Booking> _byExpiry = [];
     private readonly List<DemandVector> _real = [];
-    private readonly Headroom _headroom = new();
     private readonly ReadCredits _credits = new();
     private DiskAccounts _accounts;
     private DiskAdmission _admission;
@@ -32,9 +34,6 @@ internal sealed class DiskLedger
 
     /// <summary>With the reads of the peer whose failure would bring most, if a failure must be tolerated.</summary>
     public double ReservedWork => _accounts.Own.Work + _accounts.Peers.Values.Select(peer => peer.Work).DefaultIfEmpty().Max();
-
-    /// <summary>The share of the disk that newcomers must leave free now.</summary>
-    public double Headroom => _headroom.At(_now, Settings.Headroom) + Settings.SpareShare;
 
     public bool HasQuanta => _accounts.Policy.HasQuanta;
 
@@ -75,7 +74,7 @@ internal sealed class DiskLedger
     /// <returns>Null when admitted; otherwise how much later the same stream would fit.</returns>
     public TimeSpan? Reserve(DiskRequest request, TimeSpan now, DiskState state)
     {
-        var booking = new Booking(request.Reservation, request.Demand, now);
+        var booking = new Booking(request.Reservation, request.Demand, now) { ScheduleId = request.ScheduleId };
         _accounts.Price(booking);
 
         // The bookings that this one replaces are taken out for the test, and put back if it fails.
@@ -91,7 +90,7 @@ internal sealed class DiskLedger
         }
         else
         {
-            var later = _admission.Admit(booking, request, Math.Max(Headroom, request.LeastHeadroom), now, state);
+            var later = _admission.Admit(booking, request, Settings.Headroom + Settings.SpareShare, now, state);
             if (later is not null)
             {
                 foreach (var old in replaced)
@@ -101,11 +100,6 @@ internal sealed class DiskLedger
 
                 return later;
             }
-        }
-
-        if (request.Precedence == Precedence.Returning)
-        {
-            _headroom.NoteReturn(booking.Schedules[0].Share, replaced.Sum(old => old.Schedules[0].Share), now);
         }
 
         foreach (var old in replaced)
@@ -132,7 +126,9 @@ internal sealed class DiskLedger
         return Count == 0 ? 0 : _admission.NeededPart(failed, now, state);
     }
 
-    public bool Renew(ulong reservation, TimeSpan now)
+    /// <param name="scheduleId">0 for any.</param>
+    /// <returns>False when the reservation is not held, or is held for another schedule.</returns>
+    public bool Renew(ulong reservation, ulong scheduleId, TimeSpan now)
     {
         if (!_bookings.TryGetValue(reservation, out var booking))
         {
@@ -142,7 +138,7 @@ internal sealed class DiskLedger
         booking.Expires = now + Settings.Lease;
         _byExpiry.Remove(booking.Lease);
         _byExpiry.AddLast(booking.Lease);
-        return true;
+        return scheduleId == 0 || scheduleId == booking.ScheduleId || now - booking.BookedAt < OwnerHearsWithin;
     }
 
     public void Release(ulong reservation)
@@ -193,15 +189,6 @@ internal sealed class DiskLedger
         }
 
         return null;
-    }
-
-    /// <summary>Counts one of the node's own booked reads as done, because another read makes it needless.</summary>
-    public void Cover(ulong reservation, int number)
-    {
-        if (_bookings.TryGetValue(reservation, out var booking) && booking.Schedules[0].IndexOf(number) is >= 0 and var index)
-        {
-            Done(new(booking, booking.Schedules[0], index));
-        }
     }
 
     public void Done(BookedStep step)

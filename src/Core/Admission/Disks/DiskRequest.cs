@@ -9,8 +9,8 @@ internal sealed record DiskRequest(ulong Reservation, DiskDemand Demand, Precede
     /// <summary>Storage nodes that are down now, whose stand-in reads are therefore real.</summary>
     public IReadOnlyCollection<string> FailedNodes { get; init; } = [];
 
-    /// <summary>The least share of the disk that a newcomer must leave free, whatever the disk's own headroom.</summary>
-    public double LeastHeadroom { get; init; }
+    /// <summary>Tells one schedule of the reservation from another.</summary>
+    public ulong ScheduleId { get; init; }
 }
 
 /// <summary>How the disk is doing at the moment of a decision.</summary>

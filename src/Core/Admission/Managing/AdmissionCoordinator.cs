@@ -1,5 +1,5 @@
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
@@ -15,12 +15,6 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     private const double FullestForHandOver = 0.9;
 
     private static readonly TimeSpan ClientRetryAfter = TimeSpan.FromSeconds(10);
-
-    /// <summary>About how long it takes to measure a newcomer's speed on a full disk.</summary>
-    private static readonly TimeSpan MeasuringTime = TimeSpan.FromSeconds(30);
-
-    /// <summary>An unknown rush is held back only until its first viewers have been measured.</summary>
-    private static readonly TimeSpan RushRetryAfter = TimeSpan.FromSeconds(5);
 
     /// <summary>Time enough for a new owner to begin reading, and for a failed move to be made good.</summary>
     private static readonly TimeSpan LeadForHandOver = TimeSpan.FromSeconds(12);
@@ -42,38 +36,101 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
         if (current is null)
         {
-            // Every chunk goes through the node that the viewer reached, whichever node owns the session.
-            if (request.Arrival == Arrival.New && directory.Owners.GetValueOrDefault(request.Entry)?.ServingRefusal is { } full)
-            {
-                return new(full);
-            }
-
-            var client = request.Session.Client;
-            if (rules.StreamsPerClient > 0 && client.Length > 0 && directory.StreamsOf(client) >= rules.StreamsPerClient)
-            {
-                return new(new(Resource.Client, client, ClientRetryAfter));
-            }
+            return await (request.Arrival == Arrival.New ? AdmitNewcomerAsync(request, rules) : TakeBackAsync(request, rules));
         }
-        else if (current.OrphanedAt is not null || (request.Arrival == Arrival.Stranded && current.Owner == request.Tried))
+
+        if (current.OrphanedAt is not null || (request.Arrival == Arrival.Stranded && current.Owner == request.Tried))
         {
             return await AdoptAsync(request, current, rules);
         }
-        else if (current.Owner != request.Tried || WasJustOpenedFor(current.Feed, request.Stream))
+
+        return current.Owner != request.Tried || WasJustOpenedFor(current.Feed, request.Stream)
+            ? new(null, current.Owner, How: Admitted.Located)
+            : await SeekAsync(request, current, rules);
+    }
+
+    /// <summary>Ends the sessions of silent viewers beyond those that are booked. Call this at each heartbeat.</summary>
+    public void FreeSurplusPlaces(AdmissionRules rules)
+    {
+        foreach (var viewer in directory.Silent.Surplus(HoldsSharedPlace, parties.Now))
         {
-            return new(null, current.Owner, How: Admitted.Located);
-        }
-        else
-        {
-            // A viewer who jumps keeps its rate.
-            request = request with { Stream = request.Stream with { Rate = current.Feed.Stream.Rate }, MaySpeedUp = false };
+            parties.EndSession(directory.FeedOf(viewer)!.Owner, viewer, ifSilent: true);
         }
 
-        // A gang runs at one rate, so those of its members who turn out to be fast leave it then.
-        var recent = RecentFeed(request, rules);
-        var result = await JoinGangAsync(request, recent) ?? await (request.MaySpeedUp && recent is null
-            ? OpenForAnySpeedAsync(request, rules)
-            : OpenAsync(request, current, popular: recent is not null, rules));
-        if (result.Refusal is null && current is not null && current.Owner != result.Owner)
+        bool HoldsSharedPlace(ulong viewer) => rules.SharesSilentPlaces && directory.FeedOf(viewer) is not null;
+    }
+
+    /// <summary>A feed that can be given another schedule where it is.</summary>
+    private static bool CanBeRetimed(FeedEntry entry) => entry is { Sessions.Count: 1, Feed.Stream.Wide: false };
+
+    private async Task<AdmissionResult> AdmitNewcomerAsync(AdmissionRequest request, AdmissionRules rules)
+    {
+        // Every chunk goes through the node that the viewer reached, whichever node owns the session.
+        if (directory.Owners.GetValueOrDefault(request.Entry)?.ServingRefusal is { } full)
+        {
+            return new(full);
+        }
+
+        var client = request.Session.Client;
+        if (request.OthersWait && rules.StreamsPerClient > 0 && client.Length > 0 && directory.StreamsOf(client) >= rules.StreamsPerClient)
+        {
+            return new(new(Resource.Client, client, ClientRetryAfter));
+        }
+
+        directory.CountStream(client, 1);
+        try
+        {
+            // A gang runs at one rate, so those of its members who turn out to be fast leave it then.
+            var recent = RecentFeed(request, rules);
+            return await JoinGangAsync(request, recent)
+                ?? await OpenAsync(recent is null ? AtUsualSpeed(request) : request, replaces: null, popular: recent is not null, rules);
+        }
+        finally
+        {
+            directory.CountStream(client, -1);
+        }
+    }
+
+    /// <summary>For a viewer who was silent, and has lost its place. Those that other silent viewers hold are booked for it too.</summary>
+    private async Task<AdmissionResult> TakeBackAsync(AdmissionRequest request, AdmissionRules rules)
+    {
+        request = AtUsualSpeed(request);
+        var result = await OpenAsync(request, replaces: null, popular: false, rules);
+        if (result.Refusal is null || !rules.SharesSilentPlaces)
+        {
+            return result;
+        }
+
+        var held = directory.Silent.LongestSilentFirst().Select(directory.FeedOf).FirstOrDefault(entry => entry?.Sessions.Count == 1);
+        if (held is null)
+        {
+            return result;
+        }
+
+        // It leaves the directory at once, so that no other viewer counts on the same place.
+        parties.EndSession(held.Owner, held.Sessions.Keys.Single(), ifSilent: true);
+        directory.Withdraw(held, parties.Now);
+        return await OpenAsync(request, held, popular: false, rules);
+    }
+
+    /// <summary>A viewer who jumps keeps its rate, and its feed if that can be retimed.</summary>
+    private async Task<AdmissionResult> SeekAsync(AdmissionRequest request, FeedEntry current, AdmissionRules rules)
+    {
+        request = request with { Stream = request.Stream with { Rate = current.Feed.Stream.Rate } };
+        if (CanBeRetimed(current) && directory.Owners.GetValueOrDefault(current.Owner) is { Open: true } owner)
+        {
+            var inPlace = new Way(request.Stream, current.Feed.Cached, [owner]) { Reservation = current.Feed.Reservation };
+            var retimed = await OpenInFirstWindowAsync(request, inPlace, current, rules);
+
+            // No other owner has other disks.
+            if (retimed.Refusal is null || (retimed.Refusal.Resource == Resource.Disk && !current.Feed.Cached))
+            {
+                return retimed;
+            }
+        }
+
+        var result = await OpenAsync(request, current.Sessions.Count == 1 ? current : null, popular: false, rules);
+        if (result.Refusal is null && current.Owner != result.Owner)
         {
             parties.EndSession(current.Owner, request.Session.Viewer);
         }
@@ -81,15 +138,18 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         return result;
     }
 
+    private AdmissionRequest AtUsualSpeed(AdmissionRequest request) =>
+        request.SpeedIsUnknown ? request with { Stream = request.Stream with { Rate = directory.Speeds.RateAt(parties.Now) } } : request;
+
     /// <summary>After a seek the player asks for picture and sound at once, and one new feed serves both.</summary>
     private bool WasJustOpenedFor(FeedOutline feed, StreamOutline asked) =>
         parties.Now - feed.Zero < StreamSchedule.Opening + feed.Stream.Delay
         && (feed.Stream.From - asked.From).Duration() < asked.Timeline.LongestSegment;
 
-    /// <summary>For a newcomer, a feed that began the same timeline within the gang window.</summary>
+    /// <summary>A feed that began the same timeline within the gang window.</summary>
     private FeedEntry? RecentFeed(AdmissionRequest request, AdmissionRules rules)
     {
-        var newest = request.Arrival == Arrival.New ? directory.Newest(request.Stream.Timeline.Key) : null;
+        var newest = directory.Newest(request.Stream.Timeline.Key);
         return newest is not null && parties.Now - newest.Feed.Zero < rules.GangWindow ? newest : null;
     }
 
@@ -139,31 +199,10 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         return true;
     }
 
-    /// <summary>
-    /// Now and then a viewer who fits only at the normal rate is let in at that, and the headroom covers the risk. Otherwise the last
-    /// place could never be filled, and a title that takes over half a disk could never be played.
-    /// </summary>
-    private async Task<AdmissionResult> OpenForAnySpeedAsync(AdmissionRequest request, AdmissionRules rules)
-    {
-        var result = await OpenAsync(request with { Stream = request.Stream with { Rate = PlayRates.Max } }, null, popular: false, rules);
-        var othersAreMeasured = !(parties.Now - directory.UnknownSpeedAdmittedAt < MeasuringTime);
-        if (result.Refusal is not null && (othersAreMeasured || directory.Feeds.Count == 0 || request.Arrival != Arrival.New))
-        {
-            result = await OpenAsync(request, null, popular: false, rules);
-        }
-
-        if (result.Refusal is null)
-        {
-            directory.UnknownSpeedAdmittedAt = parties.Now;
-        }
-
-        return result;
-    }
-
     /// <summary>Gives a viewer a new schedule on the same owner. If that does not fit, it keeps the old one.</summary>
     private async Task<AdmissionResult> RetimeAsync(AdmissionRequest request, FeedEntry? current, AdmissionRules rules)
     {
-        if (current?.Feed.Reservation != request.Retimes.Reservation || !directory.Owners.TryGetValue(current.Owner, out var owner))
+        if (current?.Feed.ScheduleId != request.Retimes.ScheduleId || !directory.Owners.TryGetValue(current.Owner, out var owner))
         {
             return new(Refusal.NoAnswer(request.Entry));
         }
@@ -171,12 +210,18 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         var session = request.Session with { Lag = TimeSpan.Zero, Continues = true };
         var replaces = current.Sessions.Count == 1 ? current : null;
         var zero = parties.Now - request.Retimes.Age;
-        bool[] sources = owner.HasCached(request.Stream.Timeline) ? [true, false] : [false];
+        var keepsToDisks = CanBeRetimed(current) && !current.Feed.Cached;
+        bool[] sources = owner.HasCached(request.Stream.Timeline) && !keepsToDisks ? [true, false] : [false];
+
+        // The headroom is for seeks and declared speeds, so that an undeclared one can harm only its own viewer.
+        var precedence = request.SpeedIsUnknown && request.Stream.Rate > current.Feed.Stream.Rate ? Precedence.Newcomer : Precedence.Returning;
         Refusal? refusal = null;
         foreach (var cached in sources)
         {
-            var feed = new FeedOutline(parties.NewReservation(), request.Stream, zero, cached);
-            refusal = await _opener.OpenAsync(new(feed, session, Precedence.Returning, [owner], replaces), rules);
+            var id = parties.NewReservation();
+            var reservation = CanBeRetimed(current) && cached == current.Feed.Cached ? current.Feed.Reservation : id;
+            var feed = new FeedOutline(reservation, request.Stream, zero, cached) { ScheduleId = id };
+            refusal = await _opener.OpenAsync(new(feed, session, precedence, [owner], replaces), rules);
             if (refusal is null)
             {
                 break;
@@ -212,12 +257,11 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         return new(null, entry.Name, How: Admitted.Located);
     }
 
-    private async Task<AdmissionResult> OpenAsync(AdmissionRequest request, FeedEntry? current, bool popular, AdmissionRules rules)
+    private async Task<AdmissionResult> OpenAsync(AdmissionRequest request, FeedEntry? replaces, bool popular, AdmissionRules rules)
     {
         var timeline = request.Stream.Timeline;
         var owners = Candidates(request);
         var caches = owners.FindAll(owner => owner.HasCached(timeline));
-        var replaces = current?.Sessions.Count == 1 ? current : null;
 
         // Reserving every track costs more than one viewer needs, so it waits for a second viewer to show the demand.
         bool[] widths = popular && timeline.HasAlternatives ? [true, false] : [false];
@@ -252,7 +296,11 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         for (var attempt = 1; ; attempt++)
         {
             var failedBefore = parties.FailedStorage.Count;
-            var feed = new FeedOutline(parties.NewReservation(), way.Stream with { Delay = delay }, parties.Now, way.Cached);
+            var id = parties.NewReservation();
+            var feed = new FeedOutline(way.Reservation ?? id, way.Stream with { Delay = delay }, parties.Now, way.Cached)
+            {
+                ScheduleId = id,
+            };
             if (await _opener.OpenAsync(new(feed, request.Session, precedence, way.Owners, replaces), rules) is not { } refusal)
             {
                 return new(null, OwnerOf(request), delay, way.Cached ? Admitted.Cached : Admitted.Reserved);
@@ -267,7 +315,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
             if (delay > rules.MaxDelayAfter(refusal, request.Arrival) || attempt == MaxAttempts)
             {
-                return new(refusal with { RetryAfter = rules.IsUnknownRush ? TimeSpan.Min(delay, RushRetryAfter) : delay });
+                return new(refusal with { RetryAfter = delay });
             }
         }
     }
@@ -305,5 +353,9 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     private string OwnerOf(AdmissionRequest request) => directory.FeedOf(request.Session.Viewer)?.Owner ?? request.Entry;
 
     /// <summary>One way to serve a viewer, and the interface nodes that could.</summary>
-    private sealed record Way(StreamOutline Stream, bool Cached, IReadOnlyList<OwnerState> Owners);
+    private sealed record Way(StreamOutline Stream, bool Cached, IReadOnlyList<OwnerState> Owners)
+    {
+        /// <summary>Of the feed to retime; null to open one.</summary>
+        public ulong? Reservation { get; init; }
+    }
 }

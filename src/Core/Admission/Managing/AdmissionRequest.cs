@@ -1,5 +1,5 @@
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
@@ -27,11 +27,11 @@ internal enum Arrival
 internal sealed record AdmissionRequest(
     ViewerSession Session, StreamOutline Stream, string Entry, Arrival Arrival = Arrival.New, string Tried = "")
 {
-    /// <summary>Set when the viewer's speed is unknown and may be high, so that the highest rate should be reserved at first.</summary>
-    public bool MaySpeedUp { get; init; }
+    /// <summary>Set when the viewer has not said how fast it plays.</summary>
+    public bool SpeedIsUnknown { get; init; }
 
-    /// <summary>For <see cref="Arrival.Retimed"/>: its reservation, and how long ago the new schedule would have begun.</summary>
-    public (ulong Reservation, TimeSpan Age) Retimes { get; init; }
+    /// <summary>For <see cref="Arrival.Retimed"/>: the schedule that it has, and how long ago the new one would have begun.</summary>
+    public (ulong ScheduleId, TimeSpan Age) Retimes { get; init; }
 
     /// <summary>When its ticket was first issued, in Unix milliseconds; null without one.</summary>
     public long? InLineSince { get; init; }
@@ -41,6 +41,9 @@ internal sealed record AdmissionRequest(
 
     /// <summary>What those ahead of it in the line are waiting for. It may take none of that.</summary>
     public IReadOnlyList<Refusal> Awaited { get; init; } = [];
+
+    /// <summary>Whether another client waits in the line, so that this one is held to its limit.</summary>
+    public bool OthersWait { get; init; }
 }
 
 /// <summary>Either a refusal, or the viewer's owner and how long the first chunk is held back.</summary>
@@ -67,6 +70,9 @@ internal enum Admitted
 
     /// <summary>The viewer has a session already, on an owner that the asker did not know.</summary>
     Located,
+
+    /// <summary>Not at all, since the viewer has closed its stream.</summary>
+    Closed,
 }
 
 /// <param name="MaxDelay">How long a viewer may be held so that the stream fits a later window.</param>
@@ -80,8 +86,8 @@ internal sealed record AdmissionRules(
     /// <summary>With the opening, this stays within the 5 s in which a request must be answered.</summary>
     public static readonly TimeSpan AbsoluteMaxDelay = TimeSpan.FromSeconds(3.5);
 
-    /// <summary>As in <see cref="Players.SpeedCounts"/>.</summary>
-    public bool IsUnknownRush { get; init; }
+    /// <summary>False when every silent viewer holds its place outright.</summary>
+    public bool SharesSilentPlaces { get; init; }
 
     /// <summary>
     /// A chunk that is large for its disk would otherwise be refused even when the disk is idle, and a viewer who was

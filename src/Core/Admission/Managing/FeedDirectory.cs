@@ -1,6 +1,7 @@
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
@@ -33,8 +34,9 @@ internal sealed class FeedDirectory(NetworkPlan network)
     /// <summary>How many feeds their owners have reported as ended.</summary>
     public long Ended { get; private set; }
 
-    /// <summary>When a viewer of unknown speed was last admitted, in an audience that speeds up.</summary>
-    public TimeSpan? UnknownSpeedAdmittedAt { get; set; }
+    public SilentViewers Silent { get; } = new();
+
+    public UndeclaredSpeeds Speeds { get; } = new();
 
     public FeedEntry? FeedOf(ulong viewer) => _viewers.GetValueOrDefault(viewer);
 
@@ -42,15 +44,30 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public int StreamsOf(string client) => _clients.GetValueOrDefault(client);
 
+    /// <summary>A client's streams include those that are being admitted, or many that came at once would all pass its limit.</summary>
+    public void CountStream(string client, int change)
+    {
+        _clients[client] = StreamsOf(client) + change;
+        Invariant.Check(_clients[client] >= 0, "only a stream that was counted is taken off");
+        if (_clients[client] == 0)
+        {
+            _clients.Remove(client);
+        }
+    }
+
     /// <summary>The feed that most recently started this timeline from its beginning.</summary>
     public FeedEntry? Newest(TimelineKey timeline) => _newest.GetValueOrDefault(timeline);
 
-    /// <summary>Enters a feed whose traffic is booked already.</summary>
-    public void Add(FeedEntry entry)
+    /// <summary>Enters a feed whose traffic is booked already, in place of any earlier schedule of it.</summary>
+    public void Add(FeedEntry entry, TimeSpan now)
     {
         var feed = entry.Feed;
-        var isNew = _feeds.TryAdd(feed.Reservation, entry);
-        Invariant.Check(isNew, "a reservation has one entry");
+        if (Find(feed.Reservation) is { } earlier)
+        {
+            Remove(earlier, now);
+        }
+
+        _feeds.Add(feed.Reservation, entry);
         _newestFirst.AddFirst(entry.Arrival);
         EntriesOf(entry.Owner).Feeds.Add(entry);
         var newest = Newest(feed.Timeline.Key);
@@ -74,7 +91,16 @@ internal sealed class FeedDirectory(NetworkPlan network)
             }
         }
 
+        session = session with { Silent = null };
         AddSession(entry, session);
+        Silent.Note(session, now);
+        MarkUnconfirmed(entry);
+    }
+
+    /// <summary>Takes out a feed that its owner has been told to end. It comes back with the next report if the owner has not.</summary>
+    public void Withdraw(FeedEntry entry, TimeSpan now)
+    {
+        Remove(entry, now);
         MarkUnconfirmed(entry);
     }
 
@@ -123,9 +149,12 @@ internal sealed class FeedDirectory(NetworkPlan network)
         // A viewer whom two owners report stays with the one that the manager chose.
         foreach (var reported in current)
         {
-            foreach (var session in reported.Sessions.Where(session => !_viewers.ContainsKey(session.Viewer)))
+            var entry = _feeds[ReservationOf(reported)];
+            foreach (var session in reported.Sessions.Where(session => (FeedOf(session.Viewer) ?? entry) == entry))
             {
-                AddSession(_feeds[ReservationOf(reported)], session);
+                EndSession(session.Viewer);
+                AddSession(entry, session);
+                Silent.Note(session, now);
             }
         }
     }
@@ -174,19 +203,12 @@ internal sealed class FeedDirectory(NetworkPlan network)
         _orphans.Add(entry);
     }
 
-    /// <summary>Makes sure that the feed is entered with its present routes, and without the viewers who have left it.</summary>
+    /// <summary>Makes sure that the feed is entered with its present schedule, and without the viewers who have left it.</summary>
     private void Update(FeedReport reported, string owner, IReadOnlySet<string> failed, TimeSpan now)
     {
         var feed = reported.Feed;
         var entry = Find(feed.Reservation);
-        if (entry is not null && entry.Feed.Timeline.PlacementDigest != feed.Timeline.PlacementDigest)
-        {
-            // The title was restriped, so its chunks take other routes.
-            Remove(entry, now);
-            entry = null;
-        }
-
-        if (entry is null)
+        if (entry is null || entry.Feed.ScheduleId != feed.ScheduleId)
         {
             entry = new(feed, owner, feed.Cached ? null : new(feed.Stream, feed.Zero, owner, failed));
             if (entry.Traffic is { } traffic)
@@ -194,7 +216,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
                 Links.Book(traffic, now);
             }
 
-            Add(entry);
+            Add(entry, now);
         }
 
         entry.OrphanedAt = null;
@@ -210,7 +232,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
         var isNew = _viewers.TryAdd(session.Viewer, entry);
         Invariant.Check(isNew, "a viewer is in one feed");
         entry.Sessions.Add(session.Viewer, session);
-        _clients[session.Client] = StreamsOf(session.Client) + 1;
+        CountStream(session.Client, 1);
     }
 
     private void EndSession(ulong viewer)
@@ -221,12 +243,8 @@ internal sealed class FeedDirectory(NetworkPlan network)
         }
 
         entry.Sessions.Remove(viewer, out var session);
-        Invariant.Check(session is not null && StreamsOf(session.Client) > 0, "a viewer counts in its feed and against its client");
-        _clients[session.Client]--;
-        if (_clients[session.Client] == 0)
-        {
-            _clients.Remove(session.Client);
-        }
+        Invariant.Check(session is not null, "a viewer is in the feed that the directory gives for it");
+        CountStream(session.Client, -1);
     }
 
     private void Remove(FeedEntry entry, TimeSpan now)
@@ -250,7 +268,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
             _newest.Remove(entry.Feed.Timeline.Key);
         }
 
-        Invariant.Check(_feeds.Count > 0 || (_viewers.Count == 0 && _clients.Count == 0), "without feeds there are no viewers");
+        Invariant.Check(_feeds.Count > 0 || _viewers.Count == 0, "without feeds there are no viewers");
     }
 
     private sealed class OwnedEntries

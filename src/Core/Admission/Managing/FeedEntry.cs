@@ -1,5 +1,5 @@
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 

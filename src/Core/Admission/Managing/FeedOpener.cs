@@ -1,12 +1,11 @@
-using Rondo.Core.Admission.Players;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Network;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
 /// <summary>A feed to open for its first viewer.</summary>
 /// <param name="Owners">The interface nodes to try, best first.</param>
-/// <param name="Replaces">A feed that this one makes needless, so that its resources count as free.</param>
+/// <param name="Replaces">A feed whose resources count as free: one that this makes needless, or this one before it is retimed.</param>
 internal sealed record Opening(
     FeedOutline Feed, ViewerSession Session, Precedence Precedence, IReadOnlyList<OwnerState> Owners, FeedEntry? Replaces);
 
@@ -27,9 +26,11 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     {
         var failed = parties.FailedStorage;
         var booked = new List<string>();
-        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, rules, failed, booked);
+        var refusal = opening.Feed.Cached ? null : await BookDisksAsync(opening, failed, booked);
         refusal ??= await FindOwnerAsync(opening, rules, failed);
-        if (refusal is not null)
+
+        // The owner of a feed that could not be retimed gives the disks its schedule again, when it next renews their leases.
+        if (refusal is not null && opening.Feed.Reservation != opening.Replaces?.Feed.Reservation)
         {
             booked.ForEach(node => parties.Release(node, opening.Feed.Reservation));
         }
@@ -37,14 +38,11 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return refusal;
     }
 
-    private async Task<Refusal?> BookDisksAsync(Opening opening, AdmissionRules rules, IReadOnlySet<string> failed, List<string> booked)
+    private async Task<Refusal?> BookDisksAsync(Opening opening, IReadOnlySet<string> failed, List<string> booked)
     {
         var holders = opening.Feed.Timeline.Senders.Select(sender => sender.Node).ToArray();
         var live = Array.FindAll(holders, node => !failed.Contains(node));
-        var booking = new FeedBooking(opening.Feed, opening.Precedence, opening.Replaces?.Feed.Reservation ?? 0, failed)
-        {
-            LeastHeadroom = rules.IsUnknownRush ? SpeedCounts.RushHeadroom : 0,
-        };
+        var booking = new FeedBooking(opening.Feed, opening.Precedence, opening.Replaces?.Feed.Reservation ?? 0, failed);
         var refusals = await Task.WhenAll(live.Select(node => parties.ReserveAsync(node, booking)));
 
         // A node that did not answer may have booked all the same.
@@ -100,7 +98,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         var refusal = await parties.AddSessionAsync(owner, feed, opens: true, opening.Session, opening.Precedence);
 
         // A report from the owner may have overtaken its answer, and brought the feed in with traffic of its own.
-        var entry = directory.Find(feed.Reservation);
+        var entry = directory.Find(feed.Reservation) is { } found && found.Feed.ScheduleId == feed.ScheduleId ? found : null;
         if (traffic is not null && (refusal is not null || entry is not null))
         {
             Links.Release(traffic, parties.Now);
@@ -114,7 +112,7 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         if (entry is null)
         {
             entry = new(feed, owner, traffic);
-            directory.Add(entry);
+            directory.Add(entry, parties.Now);
         }
 
         directory.MoveViewer(entry, opening.Session, parties.Now);

@@ -1,6 +1,6 @@
 using Rondo.Core.Admission.Disks;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
@@ -9,9 +9,6 @@ namespace Rondo.Core.Admission.Managing;
 /// <param name="FailedNodes">Storage nodes that are down now, whose stand-in reads are therefore real.</param>
 internal sealed record FeedBooking(FeedOutline Feed, Precedence Precedence, ulong Replaces, IReadOnlySet<string> FailedNodes)
 {
-    /// <summary>As in <see cref="DiskRequest"/>.</summary>
-    public double LeastHeadroom { get; init; }
-
     /// <summary>Says why the stream cannot play, if all the copies of one of its chunks are down.</summary>
     public Refusal? CheckReachable(PlacedTimeline placed)
     {
@@ -30,7 +27,7 @@ internal sealed record FeedBooking(FeedOutline Feed, Precedence Precedence, ulon
         {
             Replaces = Replaces,
             FailedNodes = FailedNodes,
-            LeastHeadroom = LeastHeadroom,
+            ScheduleId = Feed.ScheduleId,
         };
     }
 }
@@ -54,9 +51,10 @@ internal interface IAdmissionParties
     void Release(string storage, ulong reservation);
 
     /// <summary>Puts a viewer into a feed, which ends any other session that the viewer has on that owner.</summary>
-    /// <param name="opens">Whether the feed is new to the owner.</param>
+    /// <param name="opens">Whether the feed, or its schedule, is new to the owner.</param>
     Task<Refusal?> AddSessionAsync(string owner, FeedOutline feed, bool opens, ViewerSession session, Precedence precedence);
 
     /// <summary>May be lost, since the session expires anyway.</summary>
-    void EndSession(string owner, ulong viewer);
+    /// <param name="ifSilent">Whether a viewer who has come back meanwhile keeps it.</param>
+    void EndSession(string owner, ulong viewer, bool ifSilent = false);
 }

@@ -1,7 +1,6 @@
-using Rondo.Core.Admission.Players;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Admission.Managing;
 
@@ -11,16 +10,11 @@ namespace Rondo.Core.Admission.Managing;
 /// <param name="Share">How much of its tightest resource is reserved.</param>
 internal sealed record OwnerState(string Name, ulong Incarnation, bool Open, double Share, IReadOnlySet<ObjectVersion> Cached)
 {
-    /// <summary>False for a node of release 0.1.0, which reads the rendition that is asked for, at the normal speed.</summary>
-    public bool KnowsFloors { get; init; }
-
     /// <summary>Whether any of its viewers wants a rendition above the floor.</summary>
     public bool WantsQuality { get; init; }
 
     /// <summary>Set when it has no serving time left, even for a viewer whose chunks another node would read.</summary>
     public Refusal? ServingRefusal { get; init; }
-
-    public SpeedCounts Speeds { get; init; }
 
     public bool HasCached(TimelineOutline timeline) => Cached.Count > 0 && timeline.Titles.All(title => Cached.Contains(title.Id));
 }

@@ -62,7 +62,7 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
 
     public Waiter[] Front => [.. _waiting.Take(FrontLength)];
 
-    /// <summary>Whether waiting can cure a refusal.</summary>
+    /// <summary>Whether a refusal is for something that others could take too.</summary>
     public static bool IsForRoom(Refusal refusal) => refusal.Resource is not (Resource.Client or Resource.Node);
 
     /// <summary>Something that a request needs and that a viewer ahead of it is waiting for, if there is any.</summary>
@@ -77,14 +77,19 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
 
     public bool Holds(Waiter waiter) => _byViewer.GetValueOrDefault(waiter.Request.Session.Viewer) == waiter;
 
+    /// <summary>Whether some other client waits that is within its own limit.</summary>
+    public bool HasOthersThan(string client, int streamsPerClient) =>
+        _byClient.Keys.Any(other => other != client && (other.Length == 0 || directory.StreamsOf(other) < streamsPerClient));
+
     /// <summary>Gives a ticket its place, or keeps it there.</summary>
-    /// <returns>Null without a ticket, and when the line or the client's share of it is full.</returns>
+    /// <returns>Null without a ticket, when the line is full, and when others wait and the client has its share.</returns>
     public Waiter? Enter(AdmissionRequest request, int placesPerClient, TimeSpan now)
     {
         if (!_byViewer.TryGetValue(request.Session.Viewer, out var waiter))
         {
             var client = request.Session.Client;
-            var clientIsFull = placesPerClient > 0 && client.Length > 0 && _byClient.GetValueOrDefault(client) >= placesPerClient;
+            var places = _byClient.GetValueOrDefault(client);
+            var clientIsFull = placesPerClient > 0 && client.Length > 0 && places >= placesPerClient && places < Count;
             if (request.InLineSince is null || clientIsFull || Count >= MaxWaiting)
             {
                 return null;

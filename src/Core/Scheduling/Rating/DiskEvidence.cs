@@ -3,7 +3,7 @@ namespace Rondo.Core.Scheduling.Rating;
 /// <summary>What a few seconds of real reads say of a device. Speeds are multiples of its rating.</summary>
 /// <param name="Done">The speed that it reached. It may be able to do more.</param>
 /// <param name="Limit">The speed that it could not pass; null unless it had all the reads that it could use nearly all the time.</param>
-/// <param name="Scattered">Whether the reads were of many files. A few files can be read with no seeks, or from a cache.</param>
+/// <param name="Scattered">Whether the reads were of many files, or of all. A few can be read with no seeks, or from a cache.</param>
 internal readonly record struct DiskEvidence(double Done, double? Limit, bool Scattered);
 
 /// <summary>Sums real reads into <see cref="DiskEvidence"/>.</summary>
@@ -54,7 +54,8 @@ internal sealed class EvidenceCollector
     }
 
     /// <summary>Null until a period has passed.</summary>
-    public DiskEvidence? Collect(TimeSpan now)
+    /// <param name="files">How many the node stores.</param>
+    public DiskEvidence? Collect(TimeSpan now, int files = ManyFiles)
     {
         var span = now - _began;
         if (span < Period)
@@ -64,7 +65,7 @@ internal sealed class EvidenceCollector
 
         var others = _othersUntil > _began ? _ratedOfOthers / (_othersUntil - _began) : 0;
         double? limit = _full >= NearlyAlways * span ? (_ratedWhileFull / _full) + others : null;
-        var evidence = new DiskEvidence((_rated / span) + others, limit, _sources.Count >= ManyFiles);
+        var evidence = new DiskEvidence((_rated / span) + others, limit, _sources.Count >= Math.Clamp(files, 1, ManyFiles));
         Restart(now);
         return evidence;
     }

@@ -1,5 +1,6 @@
 using System.Text;
 using Rondo.Core.Streams;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Packaging.Playlists;
 using Rondo.Protocol;

@@ -2,6 +2,7 @@ using Grpc.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling;
+using Rondo.Core.Sharing;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Peers;
@@ -82,5 +83,5 @@ internal sealed class CacheDisk(NodeContext node, IDisk disk, PeerCalls peers, L
     }
 
     private ValueTask WaitForLinkAsync(string sender, int bytes) =>
-        pacer.WaitForTurnAsync(sender, bytes, deadline: null, CancellationToken.None);
+        pacer.WaitForTurnAsync(sender, bytes, Turns.ForSpare(node.Now), deadline: null, CancellationToken.None);
 }

@@ -1,5 +1,5 @@
 using Rondo.Core.Titles;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;

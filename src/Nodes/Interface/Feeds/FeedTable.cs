@@ -1,10 +1,11 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Packaging.Playlists;
 
 namespace Rondo.Nodes.Interface.Feeds;
 
@@ -58,7 +59,11 @@ internal sealed class FeedTable
         get
         {
             var rules = _node.Spec.ToOwnerRules();
-            return rules with { Limits = rules.Limits with { BufferBytes = _node.Limits.MemoryFor(_node.Spec).Buffers } };
+            return rules with
+            {
+                Limits = rules.Limits with { BufferBytes = _node.Limits.MemoryFor(_node.Spec).Buffers },
+                PackagingBytes = _node.Spec.Playback.Encrypt ? SegmentBody.EncryptedPieceBytes : 0,
+            };
         }
     }
 
@@ -74,13 +79,17 @@ internal sealed class FeedTable
 
     public bool HasSession(ulong viewer) => FeedOf(viewer) is not null;
 
-    public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence, ulong bookedOn) =>
-        Announce(_sessions.Open(feed, session, precedence, bookedOn, Rules, _node.Now), feed.Reservation, precedence);
+    public Refusal? Open(Feed feed, ViewerSession session, Precedence precedence) =>
+        Announce(_sessions.Open(feed, session, precedence, Rules, _node.Now), feed.Reservation, precedence);
 
     public Refusal? Join(ulong reservation, ViewerSession session, Precedence precedence) =>
         Announce(_sessions.Join(reservation, session, precedence, Rules, _node.Now), reservation, precedence);
 
     public void EndSession(ulong viewer) => _sessions.EndSession(viewer);
+
+    public void EndIfSilent(ulong viewer) => _sessions.EndIfSilent(viewer, _node.Now);
+
+    public void NotePresence(ulong viewer, Presence presence) => FeedOf(viewer)?.Viewers[viewer].Presence = presence;
 
     /// <summary>The feed that serves a request; null when the viewer has no session here, or has jumped.</summary>
     public RunningFeed? Expecting(ChunkAsk ask)

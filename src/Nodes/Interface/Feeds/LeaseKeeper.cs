@@ -9,7 +9,7 @@ namespace Rondo.Nodes.Interface.Feeds;
 
 /// <summary>
 /// Keeps this node's reservations alive on the storage nodes, with no manager in between. The same calls are its heartbeats to
-/// them, and bring back what each disk has left for quality. A node that has forgotten a reservation is sent it again.
+/// them, and bring back what each disk has left for quality. A node that lacks a feed's present schedule is sent it.
 /// </summary>
 internal sealed class LeaseKeeper
 {
@@ -33,7 +33,7 @@ internal sealed class LeaseKeeper
     public void RenewAll()
     {
         var byStorage = _feeds.Running.Values
-            .SelectMany(feed => feed.Leases.Keys, (feed, storage) => (Storage: storage, Feed: feed))
+            .SelectMany(feed => feed.Leases, (feed, storage) => (Storage: storage, Feed: feed))
             .ToLookup(lease => lease.Storage, lease => lease.Feed);
         _health.Probe(_node.Map.Members(Role.Storage), storage => RenewAsync(storage, byStorage[storage]));
     }
@@ -44,6 +44,7 @@ internal sealed class LeaseKeeper
         var request = new Reservations
         {
             Ids = { feeds.Select(feed => feed.Feed.Reservation) },
+            ScheduleIds = { feeds.Select(feed => feed.Feed.ScheduleId) },
             Owner = _node.Name,
             QualityDemand = demand.Rate,
             QualityViewers = demand.Viewers,
@@ -55,9 +56,8 @@ internal sealed class LeaseKeeper
             return reply.Code;
         }
 
-        _grants.SetDiskAllowance(storage, unknown.HasQualityAllowance ? unknown.QualityAllowance : double.PositiveInfinity);
-        var outdated = feeds.Where(feed => feed.Leases.GetValueOrDefault(storage)).Select(feed => feed.Feed.Reservation);
-        foreach (var reservation in unknown.Ids.Concat(outdated))
+        _grants.SetDiskAllowance(storage, unknown.QualityAllowance);
+        foreach (var reservation in unknown.Ids)
         {
             var isNew = _restoring.Add((storage, reservation));
             if (isNew)
@@ -72,22 +72,19 @@ internal sealed class LeaseKeeper
     /// <summary>A feed with nothing left to read on the node still gets a booking, or the node would report it unknown for ever.</summary>
     private async Task RestoreAsync(string storage, ulong reservation)
     {
-        if (_feeds.Running.TryGetValue(reservation, out var running) && running.Leases.ContainsKey(storage))
+        if (_feeds.Running.TryGetValue(reservation, out var running) && running.Leases.Contains(storage))
         {
-            running.MarkLease(storage, resend: false);
             var feed = running.Feed;
             var now = _node.Now;
             var failed = _health.Failed;
             var failuresToTolerate = _node.Spec.Admission.FailuresToTolerate;
             var booking = await _node.Workers.RunAsync(() =>
-                new DiskRequest(reservation, feed.DemandOn(storage, now, failed, failuresToTolerate), Precedence.Restored).ToRecord());
-            var reply = await _peers.CallAsync(
-                storage, Timeouts.Restore, (peer, options) => new PackStore.PackStoreClient(peer).ReserveAsync(booking, options));
-            if (reply.Value is null)
             {
-                // The node may still hold an older schedule, and would go on renewing that.
-                running.MarkLease(storage, resend: true);
-            }
+                var demand = feed.DemandOn(storage, now, failed, failuresToTolerate);
+                return new DiskRequest(reservation, demand, Precedence.Restored) { ScheduleId = feed.ScheduleId }.ToRecord();
+            });
+            await _peers.CallAsync(
+                storage, Timeouts.Restore, (peer, options) => new PackStore.PackStoreClient(peer).ReserveAsync(booking, options));
         }
 
         _restoring.Remove((storage, reservation));
@@ -96,7 +93,7 @@ internal sealed class LeaseKeeper
     private void Release(RunningFeed feed)
     {
         var request = new Reservations { Ids = { feed.Feed.Reservation } };
-        foreach (var storage in feed.Leases.Keys)
+        foreach (var storage in feed.Leases)
         {
             _peers.Send(storage, (peer, options) => new PackStore.PackStoreClient(peer).ReleaseAsync(request, options));
         }

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
-using Rondo.Nodes.Interface.Routing;
+using Rondo.Core.Viewers;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
@@ -21,6 +22,11 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         var receivedAt = owner.Context.Now;
         var session = request.Feed.Sessions[0].ToSession();
         var precedence = (Precedence)request.Precedence;
+        if (owner.Closed.Contains(session.Viewer))
+        {
+            throw CallFaults.Missing("The viewer has closed its stream.");
+        }
+
         if (!request.Opens)
         {
             return span.Noting(Feeds.Join(request.Feed.Reservation, session, precedence)).ToVerdict();
@@ -31,22 +37,41 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
 
         // A manager that has given up has released the disks, so the feed would run on no booking.
         context.CancellationToken.ThrowIfCancellationRequested();
-        return span.Noting(Feeds.Open(request.Feed.ToFeed(placed, receivedAt), session, precedence, request.BookedOn)).ToVerdict();
+        var booked = request.Feed.ToFeed(receivedAt);
+        var feed = booked.ToFeed(placed);
+
+        // A manager with another map has booked other reads than this node will make.
+        feed = booked.Timeline.PlacementDigest == placed.PlacementDigest ? feed : feed.PlacedAs(placed);
+        return span.Noting(Feeds.Open(feed, session, precedence)).ToVerdict();
     }
 
     public override Task<Empty> EndSession(EndSessionRequest request, ServerCallContext context)
     {
-        if (request.Term is not null)
+        RequireLeader(request.Term);
+        if (request.IfSilent)
         {
-            RequireLeader(request.Term);
+            Feeds.EndIfSilent(request.Viewer);
         }
         else
         {
-            owner.Views.NoteClosed(request.Viewer);
+            Feeds.EndSession(request.Viewer);
         }
 
-        Feeds.EndSession(request.Viewer);
+        return Task.FromResult(new Empty());
+    }
+
+    public override Task<Empty> Close(ViewerRef request, ServerCallContext context)
+    {
+        owner.Closed.Add(request.Viewer);
+        owner.Views.NoteClosed(request.Viewer);
         owner.Forwarding.Forget(request.Viewer);
+        Feeds.EndSession(request.Viewer);
+        return Task.FromResult(new Empty());
+    }
+
+    public override Task<Empty> NotePresence(PresenceNote request, ServerCallContext context)
+    {
+        Feeds.NotePresence(request.Viewer, (Presence)request.Presence);
         return Task.FromResult(new Empty());
     }
 
@@ -54,15 +79,10 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     {
         var fromLeader = request.Term is not null && manager.TryFollow(request.Term);
         var reply = new SyncReply { Term = manager.Term, SilentMs = (long)manager.Silence.TotalMilliseconds };
-        if (fromLeader && request.Floors != SyncRequest.Types.Floors.Unknown)
-        {
-            manager.FloorsAreKnown = request.Floors == SyncRequest.Types.Floors.All;
-            owner.Grants.LinkAllowance = request.HasLinkAllowance ? request.LinkAllowance : double.PositiveInfinity;
-            owner.Speeds.SetAudienceSpeedsUp(request.AudienceSpeedsUp);
-        }
-
         if (fromLeader)
         {
+            owner.Grants.LinkAllowance = request.HasLinkAllowance ? request.LinkAllowance : double.PositiveInfinity;
+            owner.Retimer.FearedSpeed = request.FearedSpeed;
             reply.DeviceUse = owner.CacheDisk.ExchangeShare(request.DeviceGrant);
         }
 
@@ -83,7 +103,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
 
     public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
 
-    public override Task<Advice> Advise(AdviceRequest request, ServerCallContext context) =>
+    public override Task<Advice> Advise(ViewerRef request, ServerCallContext context) =>
         Task.FromResult(new Advice { MaxBitrate = owner.Grants.AdviceFor(request.Viewer) ?? 0 });
 
     /// <summary>Serves one of this node's viewers, whose request arrived at another interface node.</summary>
@@ -91,9 +111,10 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     {
         try
         {
-            var chunk = await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
+            var (chunk, sent) = await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
                 ?? throw CallFaults.Missing("No session here covers that segment.");
-            owner.Context.Processor.Count(chunk.Length);
+            sent();
+            owner.Context.Processor.Count(Work.Of(chunk.Length));
             return chunk;
         }
         catch (ViewerException error)
@@ -107,12 +128,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         reply.Incarnation = _incarnation;
         reply.Open = owner.TakesFeeds;
         reply.Share = owner.Share;
-        var speeds = owner.Speeds.CountViewers();
-        reply.UndeclaredViewers = speeds.Viewers;
-        reply.FastViewers = speeds.Fast;
-        reply.SampledViewers = speeds.Sampled;
-        reply.AwaitedViewers = speeds.Awaited;
-        reply.KnowsFloors = true;
+        reply.MeasuredSpeeds.AddRange(owner.Retimer.TakeMeasuredSpeeds());
         reply.WantsQuality = owner.Grants.WantsLinks;
         reply.ServingRefusal = Feeds.ServingRefusal?.ToRecord();
         reply.ForwardedRates.Add(owner.Forwarding.Rates);

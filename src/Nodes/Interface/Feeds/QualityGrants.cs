@@ -1,6 +1,6 @@
-using Rondo.Core.Admission.Quality;
-using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Peers;
@@ -51,7 +51,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
                 {
                     paused++;
                 }
-                else if (viewer.Profile.Quality.Wanted > 0 && feed.Placed.Ladder is not null)
+                else if (viewer.Quality.Wanted > 0 && feed.Placed.Ladder is not null)
                 {
                     claims.Add((feed.Feed.Zero, ClaimOf(feed, viewer)));
                 }
@@ -71,9 +71,13 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
     public int TrackFor(RunningFeed feed, Viewer viewer, ChunkAsk ask, bool floorIsRead)
     {
         var ladder = feed.Placed.Ladder!;
-        var grant = viewer.Profile.Quality;
-        var asked = feed.Placed.Timeline.Tracks[ask.Track].Segments[ask.Position];
-        grant.Ask(ladder.StepOf(ask.Track), chunks.Has(asked.Id), floorIsRead);
+        var grant = viewer.Quality;
+        var wanted = ladder.StepOf(ask.Track);
+
+        // One who finds any higher rendition in memory follows others, and would find the next step there too if they all had it.
+        var tracks = feed.Placed.Timeline.Tracks;
+        var follows = Enumerable.Range(1, wanted).Any(step => chunks.Has(tracks[ladder.TrackOf(step)].Segments[ask.Position].Id));
+        grant.Ask(wanted, follows, floorIsRead);
         if (grant.Step < grant.Wanted)
         {
             QualityShares.Raise(ClaimOf(feed, viewer), node.Now);
@@ -91,7 +95,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
         }
 
         var viewer = feed.Viewers[id];
-        var grant = viewer.Profile.Quality;
+        var grant = viewer.Quality;
         return ladder.BandwidthOf(grant.Step < grant.Wanted ? grant.Step : ClaimOf(feed, viewer).BestAffordable(ladder.TopStep));
     }
 
@@ -128,7 +132,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
 
     private QualityClaim ClaimOf(RunningFeed feed, Viewer viewer)
     {
-        var grant = viewer.Profile.Quality;
+        var grant = viewer.Quality;
         List<BudgetUse> uses = [new(_serving, 1), new(_buffers, ChunksInMemory * feed.Placed.LongestSegment.TotalSeconds)];
         if (feed.Feed.Cached)
         {
@@ -140,8 +144,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
             uses.AddRange(SharesOf(feed.Placed).Select(disk => new BudgetUse(DiskOf(disk.Node), disk.Share * grant.MissRatio)));
         }
 
-        // A viewer who is reserved at the highest rate until it is measured most likely plays at the normal one.
-        return new(grant, feed.Placed.Ladder!, viewer.Profile.WantedRate(assumed: 1), [.. uses]);
+        return new(grant, feed.Placed.Ladder!, viewer.Pace.FetchRate, [.. uses]) { BookedRate = feed.Feed.Schedule.Rate };
     }
 
     /// <summary>The share of a timeline's bytes that each storage node sends. A failed node's part is spread over the others.</summary>

@@ -1,9 +1,9 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Players;
-using Rondo.Core.Admission.Sessions;
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
 using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
@@ -25,7 +25,10 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     public bool Relocating { get; set; }
 
     /// <summary>What the manager is told about it.</summary>
-    public FeedOutline Outline => new(Feed.Reservation, StreamOutline.Of(Feed.Schedule), Feed.Zero, Feed.Cached);
+    public FeedOutline Outline => new(Feed.Reservation, StreamOutline.Of(Feed.Schedule), Feed.Zero, Feed.Cached)
+    {
+        ScheduleId = Feed.ScheduleId,
+    };
 
     /// <summary>When the viewers' first chunks may be sent.</summary>
     public TimeSpan StartsAt => Feed.Zero + Feed.Schedule.Delay;
@@ -66,23 +69,17 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
 
     public bool HasIssued(Segment segment) => chunks.Has(segment.Id, Feed.Reservation);
 
-    /// <summary>Issues a reserved read, which says how long the viewers could wait for it.</summary>
+    /// <summary>Issues a reserved read, in the turn of the viewer who would run dry first.</summary>
     /// <param name="early">Whether a player waits for a chunk that is not due for a long while.</param>
-    public HeldChunk Hold(ChunkRead read, bool early)
-    {
-        TimeSpan? yields = null;
-        foreach (var viewer in Viewers.Values)
-        {
-            var own = ReadTurns.YieldOfReserved(viewer.Profile, read.Segment, Placed.Ladder is not null, clock.Now);
-            yields = TimeSpan.Min(yields ?? own, own);
-        }
+    public HeldChunk Hold(ChunkRead read, bool early) =>
+        chunks.Hold(read with { Turn = Turns.ForFloor(DryAt(read.Segment), clock.Now, Placed.Ladder is not null) }, early);
 
-        return chunks.Hold(read with { Yields = yields ?? TimeSpan.Zero }, early);
-    }
+    /// <summary>When the first of its viewers would run dry without a chunk.</summary>
+    public TimeSpan DryAt(Segment segment) =>
+        Viewers.Values.Min(viewer => (TimeSpan?)viewer.Pace.DryAt(segment.Start, clock.Now)) ?? clock.Now;
 
-    /// <summary>Issues a read that has no reservation, on behalf of one player.</summary>
-    public HeldChunk HoldUnreserved(ChunkRead read, PlayerProfile player) =>
-        chunks.Hold(read with { Yields = ReadTurns.YieldOfUnreserved(player) });
+    /// <summary>Issues a read that has no reservation.</summary>
+    public HeldChunk HoldUnreserved(ChunkRead read) => chunks.Hold(read);
 
     /// <summary>Notes that a player waits for a reserved read. If that is an early one, it is kept for the rest of a gang.</summary>
     public void NoteAwaited(int track, int position, HeldChunk held, TimeSpan now)
@@ -123,7 +120,9 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
         return StartsAt + viewer.Session.Lag + ((segment.Start - schedule.From - skipped) / schedule.Rate);
     }
 
-    public void Dispose()
+    public void Dispose() => DropChunks();
+
+    public override void DropChunks()
     {
         foreach (var buffer in _tracks.Values)
         {

@@ -1,3 +1,4 @@
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using Rondo.Protocol;
 using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
@@ -19,8 +20,8 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
     /// <summary>Whether a reserved read takes its place if it is slow, so that asking a second copy would only add load.</summary>
     public bool HasFallback { get; init; }
 
-    /// <summary>While it is not due, for how long it lets reads that come later go first.</summary>
-    public TimeSpan Yields { get; init; }
+    /// <summary>As in <see cref="Turns"/>, on this node's clock. Left out, it is for somebody who waits with nothing in hand.</summary>
+    public TimeSpan Turn { get; init; }
 
     /// <summary>When a player asked for it, so that its waits here and on the disk do not add up. Null when none has.</summary>
     public TimeSpan? AskedAt { get; init; }
@@ -41,7 +42,7 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
         Reservation = Reservation,
         Covers = Covers,
         Step = Step,
-        YieldsMs = (long)Yields.TotalMilliseconds,
+        TurnMs = (long)(Turn - now).TotalMilliseconds,
         WaitedMs = (long)(now - (AskedAt ?? now)).TotalMilliseconds,
         DueMs = (long)(Due - now).TotalMilliseconds,
     };

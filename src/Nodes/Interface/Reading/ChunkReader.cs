@@ -1,9 +1,11 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Sharing;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 
@@ -38,14 +40,16 @@ internal sealed class ChunkReader(
     /// <exception cref="ViewerException">No copy could be read in time.</exception>
     public async Task<ChunkBuffer> ReadAsync(ChunkRead read, bool early, CancellationToken cancel)
     {
+        var isForViewer = read.Purpose == ReadRequest.Types.Purpose.Stream;
+        read = read with { Turn = isForViewer ? TimeSpan.Max(read.Turn, node.Now) : Turns.ForSpare(node.Now) };
         await WaitForProcessorAsync(read, cancel);
         if (SourcesOf(read) is [var first, ..])
         {
-            await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, PacedDeadlineOf(read), cancel);
+            await pacer.WaitForTurnAsync(first, read.Segment.Chunk.Length, read.Turn, PacedDeadlineOf(read), cancel);
 
             // Reads that the disks put off would reach a narrow link together, long after their turns on it.
             var isSlowOnLink = pacer.TransferTime(first, read.Segment.Chunk.Length) > SlowTransfer;
-            read = read.Reservation != 0 && isSlowOnLink ? read with { Yields = TimeSpan.Zero } : read;
+            read = read.Reservation != 0 && isSlowOnLink ? read with { Turn = node.Now } : read;
         }
 
         var now = node.Now;
@@ -105,13 +109,13 @@ internal sealed class ChunkReader(
         var work = Work.Of(read.Segment.Chunk.Length);
         if (read.Reservation == 0)
         {
-            await processor.WaitForTurnAsync(work, deadline: null, cancel);
+            await processor.WaitForTurnAsync(work, read.Turn, deadline: null, cancel);
             return;
         }
 
         // The processor's rate is only an estimate, so it never holds back a read that the schedule has reached.
         var latest = TimeSpan.Min(read.Due - node.Spec.Admission.ReadAhead.Value, (read.AskedAt ?? node.Now) + MaxProcessorWait);
-        await processor.WaitForTurnUntilAsync(work, latest, cancel);
+        await processor.WaitForTurnUntilAsync(work, read.Turn, latest, cancel);
     }
 
     private IReadOnlyList<string> SourcesOf(ChunkRead read)
@@ -174,7 +178,7 @@ internal sealed class ChunkReader(
         var takesTurn = !hasTurn && !health.Failed.Contains(source);
         if (takesTurn)
         {
-            await pacer.WaitForTurnAsync(source, bytes, PacedDeadlineOf(read), cancel);
+            await pacer.WaitForTurnAsync(source, bytes, read.Turn, PacedDeadlineOf(read), cancel);
         }
 
         var turnBegan = node.Now;

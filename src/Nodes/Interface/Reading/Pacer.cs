@@ -1,16 +1,18 @@
 using Rondo.Core;
+using Rondo.Core.Sharing;
 using Rondo.Nodes.Runtime;
 
 namespace Rondo.Nodes.Interface.Reading;
 
-/// <summary>Lets reads through no faster than a link or the processor can take them, earliest deadline first.</summary>
+/// <summary>Lets reads through no faster than a link or the processor can take them: due ones by deadline, then the rest in turn.</summary>
 internal sealed class Pacer(NodeContext node)
 {
     /// <summary>How much time may be asked for ahead. It covers the disk's answer and a late timer, so that none goes unused.</summary>
     private static readonly TimeSpan Lookahead = TimeSpan.FromMilliseconds(100);
 
-    private readonly PriorityQueue<Waiter, TimeSpan> _reserved = new();
-    private readonly Queue<Waiter> _unreserved = new();
+    // A reserved read is in both. One that has gone ahead from the one is passed over in the other.
+    private readonly PriorityQueue<Waiter, TimeSpan> _byDeadline = new();
+    private readonly PriorityQueue<Waiter, TimeSpan> _byTurn = new();
 
     /// <summary>When all that has been let through will be done.</summary>
     private TimeSpan _freeAt;
@@ -23,7 +25,7 @@ internal sealed class Pacer(NodeContext node)
     /// <summary>Reads that wait go up to this much later, so that they go together. Keep it below <see cref="Lookahead"/>.</summary>
     public TimeSpan BatchPeriod { get; init; }
 
-    private bool IsIdle => _reserved.Count + _unreserved.Count == 0;
+    private bool IsIdle => _byTurn.Count == 0;
 
     private bool IsFree => IsIdle && _freeAt <= node.Now + Lookahead;
 
@@ -37,8 +39,9 @@ internal sealed class Pacer(NodeContext node)
     }
 
     /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
+    /// <param name="turn">As in <see cref="Turns"/>.</param>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
-    public async ValueTask WaitForTurnAsync(double amount, TimeSpan? deadline, CancellationToken cancel)
+    public async ValueTask WaitForTurnAsync(double amount, TimeSpan turn, TimeSpan? deadline, CancellationToken cancel)
     {
         if (IsFree)
         {
@@ -47,13 +50,10 @@ internal sealed class Pacer(NodeContext node)
         }
 
         var waiter = new Waiter(amount, new());
+        _byTurn.Enqueue(waiter, turn);
         if (deadline is { } due)
         {
-            _reserved.Enqueue(waiter, due);
-        }
-        else
-        {
-            _unreserved.Enqueue(waiter);
+            _byDeadline.Enqueue(waiter, due);
         }
 
         if (!_releasing)
@@ -67,7 +67,7 @@ internal sealed class Pacer(NodeContext node)
     }
 
     /// <summary>The same for a reserved read, which goes ahead at a set time whether or not its turn has come.</summary>
-    public async ValueTask WaitForTurnUntilAsync(double amount, TimeSpan latest, CancellationToken cancel)
+    public async ValueTask WaitForTurnUntilAsync(double amount, TimeSpan turn, TimeSpan latest, CancellationToken cancel)
     {
         if (latest <= node.Now || IsFree)
         {
@@ -76,9 +76,9 @@ internal sealed class Pacer(NodeContext node)
         }
 
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        var turn = WaitForTurnAsync(amount, latest, givenUp.Token).AsTask();
-        await Task.WhenAny(turn, node.Clock.UntilAsync(latest, givenUp.Token));
-        if (!turn.IsCompleted)
+        var waiting = WaitForTurnAsync(amount, turn, deadline: null, givenUp.Token).AsTask();
+        await Task.WhenAny(waiting, node.Clock.UntilAsync(latest, givenUp.Token));
+        if (!waiting.IsCompleted)
         {
             Charge(amount);
         }
@@ -86,21 +86,33 @@ internal sealed class Pacer(NodeContext node)
         givenUp.Cancel();
     }
 
+    private static Waiter? First(PriorityQueue<Waiter, TimeSpan> queue)
+    {
+        while (queue.Count > 0 && queue.Peek().Turn.Task.IsCompleted)
+        {
+            queue.Dequeue();
+        }
+
+        return queue.Count > 0 ? queue.Peek() : null;
+    }
+
     private void Charge(double amount) => _freeAt = TimeSpan.Max(_freeAt, node.Now) + TimeFor(amount);
 
     private async Task ReleaseAsync()
     {
-        while (!IsIdle)
+        while (First(_byTurn) is not null)
         {
             await WaitUntilFreeAsync();
-            var (amount, turn) = Dequeue();
-            if (!turn.Task.IsCompleted)
+            var due = First(_byDeadline);
+            var isDue = _byDeadline.TryPeek(out _, out var earliest) && earliest <= node.Now + node.Spec.Admission.ReadAhead.Value;
+            if ((isDue ? due : First(_byTurn)) is { } next)
             {
-                Charge(amount);
-                turn.TrySetResult();
+                Charge(next.Amount);
+                next.Turn.TrySetResult();
             }
         }
 
+        _byDeadline.Clear();
         _releasing = false;
     }
 
@@ -115,13 +127,6 @@ internal sealed class Pacer(NodeContext node)
             await Task.WhenAny(free, _refunded.Task);
         }
         while (!free.IsCompleted);
-    }
-
-    /// <summary>Reserved reads that are due go first, then unreserved ones, and last those of players that are far ahead.</summary>
-    private Waiter Dequeue()
-    {
-        var anyDue = _reserved.TryPeek(out _, out var earliest) && earliest <= node.Now + node.Spec.Admission.ReadAhead.Value;
-        return anyDue || _unreserved.Count == 0 ? _reserved.Dequeue() : _unreserved.Dequeue();
     }
 
     private readonly record struct Waiter(double Amount, TaskCompletionSource Turn);

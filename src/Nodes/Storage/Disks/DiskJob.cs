@@ -24,7 +24,7 @@ internal sealed class DiskJob(ReadPurpose purpose, long address, int bytes, Acti
             Reservation = request.Reservation,
             Covers = request.Covers,
             Step = request.Step,
-            Yields = TimeSpan.FromMilliseconds(Math.Clamp(request.YieldsMs, 0, int.MaxValue)),
+            TurnIn = TimeSpan.FromMilliseconds(Math.Clamp(request.TurnMs, 0, int.MaxValue)),
             Waited = TimeSpan.FromMilliseconds(Math.Clamp(request.WaitedMs, 0, int.MaxValue)),
             DueIn = TimeSpan.FromMilliseconds(Math.Clamp(request.DueMs, 0, int.MaxValue)),
         };

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Core.Admission;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Placing;
@@ -40,7 +41,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
         }
 
         store.Folder.Claim(work, DiskModel.Aligned(chunk.Length));
-        node.Processor.Count(chunk.Length);
+        node.Processor.Count(Work.Of(chunk.Length));
         var draft = _draft ?? await BeginDraftAsync(expectedBytes);
         await WriteInTurnAsync(chunk.Length, () => draft.Append(entry, chunk), cancel);
     }
@@ -63,7 +64,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
         });
         await GuardAsync(store.Engine.RunAsync(job, cancel));
         store.Folder.Claim(work, DiskModel.Aligned(chunk.Length));
-        node.Processor.Count(chunk.Length);
+        node.Processor.Count(Work.Of(chunk.Length));
         return entry;
     }
 

@@ -90,7 +90,7 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
             _fillUntil = node.Now + FillFor;
         }
 
-        if (IsMeasured && !_measuring && Engine.Controller.CollectEvidence(node.Now) is { } evidence)
+        if (IsMeasured && !_measuring && Engine.Controller.CollectEvidence(node.Now, reads.CountPacks()) is { } evidence)
         {
             Follow(evidence);
         }

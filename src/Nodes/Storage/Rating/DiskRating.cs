@@ -3,7 +3,7 @@ using Rondo.Core.Scheduling.Models;
 namespace Rondo.Nodes.Storage.Rating;
 
 /// <summary>What is counted on from a whole device. A host keeps it through restarts.</summary>
-/// <param name="Depth">How many reads were under way when it did best. Release 0.1.0 stored none.</param>
+/// <param name="Depth">How many reads were under way when it did best. A stored rating may lack it.</param>
 internal sealed record DiskRating(long Bandwidth, long Iops, int Depth = 1)
 {
     /// <summary>The bytes of packs that it was measured over; 0 when it comes from a probe file, which a drive's cache can hold.</summary>

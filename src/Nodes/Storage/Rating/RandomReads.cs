@@ -14,6 +14,12 @@ internal sealed class RandomReads(PackFolder folder, IDisk disk, Random random)
     /// <summary>For each pack, the bytes of all up to and including it.</summary>
     private long[] _ends = [];
 
+    public int CountPacks()
+    {
+        FollowFolder();
+        return _packs.Length;
+    }
+
     /// <summary>Every stored byte is as likely to be read as the next. Null when nothing is stored.</summary>
     /// <param name="bytes">A smaller pack is read whole.</param>
     public DiskJob? Next(int bytes)

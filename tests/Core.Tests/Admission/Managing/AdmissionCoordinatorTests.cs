@@ -121,9 +121,10 @@ public sealed class AdmissionCoordinatorTests
     }
 
     [Fact]
-    public async Task A_seek_replaces_a_lone_viewers_reservation_but_not_a_gangs()
+    public async Task A_seek_retimes_a_lone_viewers_feed_but_leaves_a_gangs_alone()
     {
         await AdmitAsync(1);
+        var first = _directory.FeedOf(1)!.Feed;
         await AdmitAsync(2);
         _parties.Now += TimeSpan.FromSeconds(5);
 
@@ -133,6 +134,9 @@ public sealed class AdmissionCoordinatorTests
 
         Assert.Equal(4, _parties.Booked.Count);
         Assert.All(_parties.Booked.Values, request => Assert.Equal(Precedence.Returning, request.Precedence));
+        var retimed = _directory.FeedOf(2)!.Feed;
+        Assert.Equal((first.Reservation, TimeSpan.FromSeconds(20)), (retimed.Reservation, retimed.Stream.From));
+        Assert.NotEqual(first.ScheduleId, retimed.ScheduleId);
     }
 
     [Fact]
@@ -157,7 +161,7 @@ public sealed class AdmissionCoordinatorTests
     }
 
     [Fact]
-    public async Task A_client_is_held_to_its_limit_until_a_stream_ends_and_loopback_to_none()
+    public async Task While_others_wait_a_client_is_held_to_its_limit_until_a_stream_ends_and_loopback_to_none()
     {
         await AdmitAsync(1, client: "10.0.0.1");
         await AdmitAsync(2, client: "10.0.0.1");
@@ -253,5 +257,9 @@ public sealed class AdmissionCoordinatorTests
     private Task<AdmissionResult> AdmitAsync(
         ulong viewer, StreamSchedule? schedule = null, Arrival arrival = Arrival.New, string entry = "i0", string client = "") =>
         new AdmissionCoordinator(_parties, _directory).AdmitAsync(
-            new(new(viewer, client), _parties.OutlineOf(schedule ?? new(Film)), entry, arrival, arrival == Arrival.New ? "" : "i0"), Rules);
+            new(new(viewer, client), _parties.OutlineOf(schedule ?? new(Film)), entry, arrival, arrival == Arrival.New ? "" : "i0")
+            {
+                OthersWait = true,
+            },
+            Rules);
 }

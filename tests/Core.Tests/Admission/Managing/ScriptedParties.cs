@@ -1,8 +1,8 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Admission.Managing;
-using Rondo.Core.Admission.Sessions;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Tests.Admission.Managing;
 
@@ -69,5 +69,5 @@ internal sealed class ScriptedParties : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
-    public void EndSession(string owner, ulong viewer) => Sessions.Remove((owner, viewer));
+    public void EndSession(string owner, ulong viewer, bool ifSilent = false) => Sessions.Remove((owner, viewer));
 }

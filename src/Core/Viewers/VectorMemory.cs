@@ -1,0 +1,50 @@
+using Rondo.Core.Admission;
+using Rondo.Core.Streams;
+
+namespace Rondo.Core.Viewers;
+
+/// <summary>The memory of the playout vectors and timelines that an owner's feeds keep. One that they share counts once.</summary>
+internal sealed class VectorMemory
+{
+    private const int BytesPerChunk = 40;
+    private const int BytesPerReservedSegment = 32;
+
+    private readonly Dictionary<object, int> _users = [];
+
+    /// <summary>What one more feed of a timeline would add.</summary>
+    public InterfaceLoad Lacking(PlacedTimeline placed) =>
+        new(PartsOf(placed).Where(part => !_users.ContainsKey(part.Key)).Sum(part => part.Bytes), 0, 0);
+
+    /// <returns>What that has added.</returns>
+    public InterfaceLoad Add(PlacedTimeline placed)
+    {
+        var added = Lacking(placed);
+        foreach (var (key, _) in PartsOf(placed))
+        {
+            _users[key] = _users.GetValueOrDefault(key) + 1;
+        }
+
+        return added;
+    }
+
+    /// <returns>What that has freed.</returns>
+    public InterfaceLoad Remove(PlacedTimeline placed)
+    {
+        foreach (var (key, _) in PartsOf(placed))
+        {
+            _users[key]--;
+            if (_users[key] == 0)
+            {
+                _users.Remove(key);
+            }
+        }
+
+        return Lacking(placed);
+    }
+
+    private static IEnumerable<(object Key, long Bytes)> PartsOf(PlacedTimeline placed) =>
+    [
+        (placed.Key, BytesPerReservedSegment * placed.Lanes(wide: false).Sum(lane => (long)lane.Count)),
+        .. placed.Titles.Select(title => ((object)title.Id, BytesPerChunk * title.Strands.Sum(strand => (long)strand.Chunks.Count))),
+    ];
+}

@@ -1,0 +1,46 @@
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Nodes.Interface.Viewers;
+
+/// <summary>The versions that viewers without a session may still ask for, so that they can finish one that has been replaced.</summary>
+internal sealed class TitlesInUse(NodeContext node)
+{
+    private static readonly TimeSpan RememberedFor = TimeSpan.FromSeconds(60);
+
+    private readonly Dictionary<ObjectVersion, TimeSpan> _readAt = [];
+    private readonly Dictionary<ObjectVersion, TimeSpan> _pausedAt = [];
+
+    public void Note(ObjectVersion title) => _readAt[title] = node.Now;
+
+    public void NotePaused(PlacedTimeline placed)
+    {
+        foreach (var title in placed.Titles)
+        {
+            _pausedAt[title.Id] = node.Now;
+        }
+    }
+
+    public IEnumerable<ObjectVersion> Recent()
+    {
+        Forget(_readAt, RememberedFor);
+        Forget(_pausedAt, node.Spec.Playback.MaxPause.Value);
+
+        // Nothing deletes a current version, and hours of pauses would make a long list.
+        return _readAt.Keys.Concat(_pausedAt.Keys.Where(title => !IsCurrent(title)));
+    }
+
+    private bool IsCurrent(ObjectVersion title) => node.Map.Objects.GetValueOrDefault(title.Name)?.Current?.Id.Version == title.Version;
+
+    private void Forget(Dictionary<ObjectVersion, TimeSpan> times, TimeSpan after)
+    {
+        foreach (var (title, at) in times)
+        {
+            if (node.Now - at > after)
+            {
+                times.Remove(title);
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using Rondo.Core;
+using Rondo.Core.Admission;
+using Rondo.Core.Admission.Disks;
+using Rondo.Core.Network;
+using Rondo.Core.Scheduling;
+using Rondo.Core.Streams;
+using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Feeds;
+using Rondo.Nodes.Manager;
+using Rondo.Simulation.Viewers;
+using Rondo.Simulation.World;
+
+namespace Rondo.Simulation.Chaos;
+
+/// <summary>
+/// Fails a run on a needless refusal: one of a viewer who would have fitted into four fifths of the resource, beside the floors of the
+/// players that are really watching or paused. That is worked out by brute force, and not from any ledger.
+/// </summary>
+internal sealed class RefusalCheck(ChaosRun run)
+{
+    private const double Usable = 0.8;
+
+    /// <summary>A viewer whose connection has closed loses its place within this.</summary>
+    private static readonly TimeSpan Noticed = TimeSpan.FromSeconds(4);
+
+    private readonly DiskSettings _disk = SimulatedDisk.SettingsOf(run.Cluster.Spec.Storage.Disk, run.Cluster.Spec.Admission);
+    private readonly List<Player> _players = [];
+
+    private SimulatedCluster Cluster => run.Cluster;
+
+    public void Watch(Player player) => _players.Add(player);
+
+    /// <summary>Null while a refusal is excused: a fault is felt, or a viewer who is playing waits for room and goes first.</summary>
+    public List<Load>? Look()
+    {
+        var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader?.Line.AwaitedAheadOf(null, node.Context.Now) is [_, ..]);
+        return isAwaited || run.Stalls.IsAnyFaultFelt ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
+    }
+
+    /// <param name="before">How things stood when the viewer asked. The manager decided at some moment between then and now.</param>
+    public void Judge(List<Load>? before, Player refused, Refusal refusal)
+    {
+        if (before is null || Look() is not { } after || refusal.Resource is not (Resource.Disk or Resource.Link or Resource.Buffer))
+        {
+            return;
+        }
+
+        run.Count("Refusals checked");
+        var stream = new StreamSchedule(refused.Placed, Delay: StreamSchedule.Opening, Rate: refused.Habits.Speed);
+        if (Fits(stream, before) && Fits(stream, after))
+        {
+            throw new ViolationException(
+                Violation.Refused,
+                $"A viewer of {refused.Placed.Key.Name} was refused at {Cluster.Time.Now.TotalSeconds:0.00} s for {refusal.Resource} of "
+                + $"{refusal.Where}, though a fifth of it would have stayed free.");
+        }
+    }
+
+    private static bool FitsLink(StreamSchedule stream, Load owner)
+    {
+        // A chunk flows evenly for as long as it plays, so what counts is the busiest moment.
+        var reads = owner.Reads.Concat(stream.Reads()).Select(read => read.Read).ToList();
+        return reads.TrueForAll(last => owner.LinkLeft >= reads
+            .Where(read => read.Due >= last.Due && read.Due - read.Plays < last.Due)
+            .Sum(read => read.Bytes / TimeSpan.Min(read.Plays, read.Due).TotalSeconds));
+    }
+
+    private Load LoadOf(InterfaceNode owner)
+    {
+        var network = Cluster.Wire.Links.Plan;
+        var bandwidth = network.BandwidthOf(network.Topology.Route("storage-0", owner.Context.Name)[^1]);
+        var feeds = owner.Feeds.Running.Values.Where(IsWatched).ToList();
+
+        // A read that is due soon may be done or not. It counts as one that has yet to be done, with the time for that.
+        var reads = feeds.Where(feed => !feed.Feed.Cached)
+            .SelectMany(feed => feed.Feed.Schedule.Reads(owner.Context.Now - feed.Feed.Zero))
+            .Select(read => read with { Read = read.Read with { Due = TimeSpan.Max(read.Read.Due, _disk.ReadAhead / 2) } });
+        return new(
+            [.. reads],
+            (Usable * bandwidth) - owner.Forwarding.Rates.Values.Sum(),
+            (Usable * Cluster.Spec.Interface.Serving.Buffer.Value) - feeds.Sum(feed => feed.Buffers.BufferBytes));
+    }
+
+    /// <summary>A viewer whose admission is under way is no player yet.</summary>
+    private bool IsWatched(RunningFeed feed) => feed.Viewers.Keys.Any(viewer =>
+        _players.Find(player => player.Viewer == viewer)?.LeftAt is not { } left
+        || Cluster.Time.Now - left < Noticed + (Cluster.Spec.Playback.ClaimTimeout?.Value + feed.Placed.LongestSegment ?? default));
+
+    private bool Fits(StreamSchedule stream, List<Load> owners)
+    {
+        var buffers = InterfaceLoad.OfBuffers(stream, _disk.ReadAhead, lag: default).BufferBytes;
+        return owners.Exists(owner => buffers <= owner.BuffersLeft && FitsLink(stream, owner)) && FitsDisks(stream, owners);
+    }
+
+    /// <summary>With each other node down in turn, if a failure is to be tolerated.</summary>
+    private bool FitsDisks(StreamSchedule stream, List<Load> owners)
+    {
+        var reads = owners.SelectMany(owner => owner.Reads).Concat(stream.Reads()).ToList();
+        var nodes = reads.SelectMany(read => read.Holders).Distinct().ToList();
+        List<string> failures = Cluster.Spec.Admission.FailuresToTolerate > 0 ? nodes : [""];
+        return nodes.TrueForAll(node => failures.TrueForAll(failed =>
+            FitsDisk(reads.Where(read => read.Holders.FirstOrDefault(holder => holder != failed) == node))));
+    }
+
+    /// <summary>Each read must be done a slot before its deadline, since a real one cannot be broken off.</summary>
+    private bool FitsDisk(IEnumerable<ScheduledRead> reads)
+    {
+        var jobs = reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, _disk)).Select(job => job with { Cost = job.Cost / Usable });
+        return OracleRead.LongestOverrun([.. jobs]) <= -Slots.Length.TotalSeconds;
+    }
+
+    /// <summary>What the viewers of one interface node take, and what they leave of four fifths of its link and its buffers.</summary>
+    internal sealed record Load(List<ScheduledRead> Reads, double LinkLeft, double BuffersLeft);
+}
