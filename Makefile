@@ -92,7 +92,7 @@ bench-overload: node_modules
 # Needs root too, and 50 GB of disk.
 bench-audience: node_modules
 	scripts/need ffmpeg nginx
-	$(COMPARE) ladder ladder-pinned ladder-bursty lecture
+	$(COMPARE) ladder ladder-pinned ladder-bursty lecture browsing
 
 # Needs root too, and 15 GB of disk.
 bench-hardware: node_modules

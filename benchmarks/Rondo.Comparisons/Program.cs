@@ -9,6 +9,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["ladder-pinned"] = () => Audiences.LadderAsync(AudienceKind.Pinned, bursty: false),
     ["ladder-bursty"] = () => Audiences.LadderAsync(AudienceKind.Ladder, bursty: true),
     ["lecture"] = Audiences.LectureAsync,
+    ["browsing"] = Audiences.BrowsingAsync,
     ["popular"] = Popular.RunAsync,
     ["capped"] = Undeclared.CappedAsync,
     ["processor"] = Undeclared.ProcessorAsync,

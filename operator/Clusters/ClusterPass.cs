@@ -92,6 +92,7 @@ internal sealed class ClusterPass(
             AdminToken = session.Keys.AdminToken,
             ChangesUrl = ClusterApi.UrlOf(cluster, context.Options),
             UploadsUrl = Uploads.Url(cluster, context.Options),
+            MeasuredLinks = cluster.Status?.MeasuredLinks ?? [],
             Deletions = cluster.Status?.Deletions ?? [],
         });
         sessions.Start(session);

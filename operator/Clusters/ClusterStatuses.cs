@@ -58,6 +58,7 @@ internal static class ClusterStatuses
             Unclaimed = inherited is null ? Unclaimed(seen) : inherited.Unclaimed,
             ObjectsWithoutRoom = inherited?.ObjectsWithoutRoom ?? seen.ObjectsWithoutRoom,
             Deletions = inherited is null ? NullIfEmpty(seen.Deletions) : inherited.Deletions,
+            MeasuredLinks = inherited is null ? NullIfEmpty(seen.MeasuredLinks) : inherited.MeasuredLinks,
             Conditions = [.. Conditions(found).Select(InheritOrStamp)],
         };
 
@@ -159,6 +160,7 @@ internal static class ClusterStatuses
         {
             { Warnings.Count: > 0 } => Verdict(SpecSound, false, "SettingHasNoEffect", string.Join(' ', seen.Warnings)),
             { ArchiveTrouble: { } trouble } => Verdict(SpecSound, false, "NotArchiving", trouble),
+            { UplinkTrouble: { } trouble } => Verdict(SpecSound, false, "UplinkNotDeclared", trouble),
             _ => Verdict(SpecSound, true, "Sound", "Every setting can do what it says."),
         };
 

@@ -1,6 +1,9 @@
 using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Rondo.Api.Clusters;
+using Rondo.Core.Streams;
 using Rondo.Nodes.Interface.Viewers;
 
 namespace Rondo.Sidecar.Viewers;
@@ -12,9 +15,16 @@ internal static class ClientConnections
 
     public static ConnectionDelegate Install(ConnectionDelegate next) => connection =>
     {
-        connection.Features.Set(new ClientConnection(connection.ConnectionClosed));
+        var tcp = new TcpInfo(connection.Features.GetRequiredFeature<IConnectionSocketFeature>().Socket);
+        tcp.LimitUnsentBytes();
+        connection.Features.Set(tcp);
+        connection.Features.Set(new ClientConnection(connection.ConnectionClosed) { ReadCounts = tcp.ReadCounts });
         return next(connection);
     };
+
+    public static Task<ServedChunk> ReadSpareAsync(
+        this ViewerService viewers, PlacedTimeline placed, Segment segment, HttpContext context, MediaClusterSpec spec) =>
+        viewers.ReadSpareAsync(placed, segment, Of(context), context.Site(spec), context.RequestAborted);
 
     public static ClientConnection Of(HttpContext context)
     {

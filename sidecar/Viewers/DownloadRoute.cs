@@ -6,7 +6,6 @@ using Microsoft.Net.Http.Headers;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -55,7 +54,7 @@ internal sealed class DownloadRoute(ViewerService viewers, MapHolder maps, Media
             foreach (var (number, piece) in file.Within(start, end))
             {
                 var segment = new Segment(placed.Titles[0], piece.Strand, piece.Index, TimeSpan.Zero);
-                using var chunk = await viewers.ReadSpareAsync(placed, segment, context.RequestAborted);
+                using var chunk = await viewers.ReadSpareAsync(placed, segment, context, maps.Spec);
                 var head = file.HeadOf(number, chunk.Buffer.Memory.Span);
                 var at = file.Header.Length + piece.Offset;
                 await responses.WriteAsync(context, new(head, chunk.Buffer.Memory[head.Length..]), start - at, end - at);

@@ -1,11 +1,9 @@
-using System.Buffers;
 using System.IO.Hashing;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Packaging.Playlists;
-using Rondo.Protocol.Buffers;
 
 namespace Rondo.Sidecar.Viewers;
 

@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Nodes;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
@@ -98,6 +97,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
         var query = context.Request.Query;
         var request = new StartRequest(placed, context.Client(maps.Spec.Playback))
         {
+            Site = context.Site(maps.Spec),
             Lag = lag,
             Rate = PlaybackRequest.ParseRate(query["rate"]) ?? Cmcd.Of(context.Request).Report.Rate,
             Ticket = query["ticket"],

@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
-using Rondo.Protocol.Transport;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -82,7 +81,7 @@ internal sealed class SocketWriter(Socket socket, ConnectionContext connection) 
             }
             else if (written.Count > 0)
             {
-                await socket.SendAsync(written.AsMemory());
+                await socket.SendAsync(written.AsMemory(), CancellationToken.None);
             }
 
             return default;

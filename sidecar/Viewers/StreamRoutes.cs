@@ -17,6 +17,9 @@ internal sealed class StreamRoutes(
 {
     private const string CacheControl = "private, max-age=3600";
 
+    /// <summary>The players that have been seen to decode a substitute, as their User-Agent names them.</summary>
+    private static readonly string[] KnownPlayers = ["Chrome/", "Lavf/", "rondo-load"];
+
     public async Task ServeAsync(HttpContext context, string name, string token, string path)
     {
         var ticket = viewers.Gate.Open(token, name);
@@ -53,6 +56,21 @@ internal sealed class StreamRoutes(
         return Task.CompletedTask;
     }
 
+    /// <summary>Every browser on iOS plays through Apple's decoder, and none of them names Chrome in this way.</summary>
+    private static bool FollowsSubstitutes(string userAgent) =>
+        Array.Exists(KnownPlayers, name => userAgent.Contains(name, StringComparison.Ordinal));
+
+    /// <summary>
+    /// CMSD (CTA-5006) counts in kilobits. The bitrate is rounded up, so that the rendition that is meant lies within it. Players trust
+    /// the throughput, so it is given only for a viewer's own connection, and is never more than that would carry.
+    /// </summary>
+    private static string Cmsd(Advice advice, TcpInfo? own)
+    {
+        var limit = advice.Throughput > 0 ? advice.Throughput : double.PositiveInfinity;
+        var throughput = own?.ReadThroughput() is { } possible ? $";etp={(long)Math.Min(possible, limit) / 1000}" : "";
+        return $"\"rondo\";mb={(advice.MaxBitrate + 999) / 1000}{throughput}";
+    }
+
     private async Task SegmentAsync(
         HttpContext context, StreamTicket ticket, PlacedTimeline placed, ServedSegment served, Presentation presentation)
     {
@@ -61,7 +79,9 @@ internal sealed class StreamRoutes(
         var request = new SegmentRequest(ticket, placed, track, served.Position, context.ClientLater(maps.Spec.Playback))
         {
             Connection = ClientConnections.Of(context),
+            Site = context.Site(maps.Spec),
             Report = cmcd.Report,
+            TakesSubstitutes = FollowsSubstitutes(context.Request.Headers.UserAgent.ToString()),
             InParts = context.Request.Headers.Range.Count > 0,
         };
         var plays = served.Track.Kind != StrandKind.Text && !served.KeyframeOnly && HttpMethods.IsGet(context.Request.Method);
@@ -77,10 +97,9 @@ internal sealed class StreamRoutes(
             MediaResponses.MarkSubstitute(context, served);
         }
 
-        if (chunk.AdvisedBitrate is { } bitrate)
+        if (chunk.Advice is { } advice)
         {
-            // CMSD (CTA-5006) counts in kilobits. It is rounded up, so that the rendition that is meant lies within it.
-            context.Response.Headers["CMSD-Dynamic"] = $"\"rondo\";mb={(bitrate + 999) / 1000}";
+            context.Response.Headers["CMSD-Dynamic"] = Cmsd(advice, request.Connection.HidesViewer ? null : context.Features.Get<TcpInfo>());
         }
 
         await chunk.SendAsync(served with { MayBeMixed = placed.Ladder is not null }, presentation, responses.To(context));

@@ -1,7 +1,6 @@
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Packaging.Playlists;

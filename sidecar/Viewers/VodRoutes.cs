@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Core.Streams;
 using Rondo.Nodes;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
@@ -63,7 +62,7 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
                 await responses.DocumentAsync(context, document, cacheControl);
                 break;
             case ServedSegment served when !MediaResponses.Unchanged(context, served, cacheControl):
-                using (var chunk = await viewers.ReadSpareAsync(placed, served.Track.Segments[served.Position], context.RequestAborted))
+                using (var chunk = await viewers.ReadSpareAsync(placed, served.Track.Segments[served.Position], context, maps.Spec))
                 {
                     await chunk.SendAsync(served, presentation, responses.To(context));
                 }

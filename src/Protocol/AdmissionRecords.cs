@@ -48,6 +48,7 @@ internal static class AdmissionRecords
             Track = ask.Track,
             Position = ask.Position,
             InParts = ask.InParts,
+            TakesSubstitutes = ask.TakesSubstitutes,
             Presence = (int)ask.Presence,
         };
         if (ask.Report.Rate is { } rate)
@@ -67,6 +68,7 @@ internal static class AdmissionRecords
     {
         Report = new(record.HasRate ? record.Rate : null, record.HasBufferMs ? TimeSpan.FromMilliseconds(record.BufferMs) : null),
         InParts = record.InParts,
+        TakesSubstitutes = record.TakesSubstitutes,
         Presence = (Presence)record.Presence,
     };
 

@@ -17,6 +17,7 @@ internal static class FeedRecords
             Client = session.Client,
             LagTicks = session.Lag.Ticks,
             Continues = session.Continues,
+            Site = session.Site,
         };
         if (session.Silent is { } presence)
         {
@@ -29,6 +30,7 @@ internal static class FeedRecords
     public static ViewerSession ToSession(this SessionRecord record) => new(record.Viewer, record.Client, new(record.LagTicks))
     {
         Continues = record.Continues,
+        Site = record.Site,
         Silent = record.HasSilent ? (Presence)record.Silent : null,
     };
 

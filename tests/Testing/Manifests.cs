@@ -10,7 +10,7 @@ internal static class Manifests
     /// <summary>Four storage nodes and one of each other role, with disks declared so that nothing is measured.</summary>
     /// <param name="spec">The fields of the spec in YAML's flow style: <c>layout: {copies: 1}, cache: {policy: None}</c>.</param>
     /// <param name="disk">The fields of <c>storage.disk</c>.</param>
-    /// <param name="claimTimeout">Null leaves the field out, which release 0.1.0 does not know.</param>
+    /// <param name="claimTimeout">Null leaves the field out, as users do.</param>
     public static string Cluster(
         string spec = "", int storage = 4, int interfaces = 1, string disk = "bandwidth: 200M, iops: 5000", string? claimTimeout = "15s")
     {

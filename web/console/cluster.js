@@ -17,3 +17,6 @@ export function troubleOf(node) {
   if (node.slow) return `${node.report.storage?.slowdown.toFixed(1)}× slow`;
   return node.draining ? 'Draining' : undefined;
 }
+
+/** @param {Cluster} cluster */
+export const watchingIn = cluster => cluster.nodes.reduce((total, node) => total + (node.report?.interface?.watching ?? 0), 0);

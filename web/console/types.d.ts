@@ -38,6 +38,7 @@ interface StorageReport {
 
 interface InterfaceReport {
   streams: number;
+  watching: number;
   reserved: number;
   recentReads: ChunkRead[];
 }
@@ -54,7 +55,9 @@ interface ManagerReport {
   active: boolean;
   admitted: number;
   refusedByResource: Record<string, number>;
+  waiting: number;
   links: LinkLoad[];
+  viewerLinks: { name: string; rate: number; declared: boolean; booked: number; used: number }[];
   feeds: { object: string; home: string; viewers: number; positionSeconds: number; speed: number; cached: boolean }[];
   recentRefusals: { object: string; resource: string; where: string; ageMs: number }[];
 }

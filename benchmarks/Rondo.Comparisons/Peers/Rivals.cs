@@ -62,7 +62,7 @@ internal sealed class Rivals : IAsyncDisposable
     }
 
     private static string ClusterOn(string disk) =>
-        Manifests.Cluster("layout: {copies: 1}, cache: {policy: None}", storage: 1, disk: disk, claimTimeout: "90s");
+        Manifests.Cluster("layout: {copies: 1}, cache: {policy: None}", storage: 1, disk: disk, claimTimeout: null);
 
     private Uri[] UrlsOf(Func<string, string> urlOf) =>
         [.. Enumerable.Range(0, _titles).Select(number => new Uri(urlOf(RecordedTitle.NameOf(number))))];

@@ -60,6 +60,29 @@ internal static class Audiences
         }
     }
 
+    /// <summary>Far more come than the disk could feed, but most leave again.</summary>
+    public static async Task BrowsingAsync()
+    {
+        const int Viewers = 180;
+        var title = await RecordedTitle.IngestAsync(await BenchTitles.ConstantAsync(LectureSeconds), Path.GetTempPath());
+        await using var rivals = await Rivals.StartAsync([title], Viewers);
+        Figures.Header("Audience", "Origin", "Viewers", "Refused", "Stalled", "Played clean");
+        foreach (var audience in new[] { AudienceKind.Browsing, AudienceKind.Mixed })
+        {
+            var options = new CrowdOptions([], Viewers)
+            {
+                Audience = audience,
+                Ramp = TimeSpan.FromSeconds(120),
+                Duration = TimeSpan.FromSeconds(180),
+            };
+            Print("Rondo", await rivals.PlayOnRondoAsync(options));
+            Print("nginx", await rivals.PlayOnNginxAsync(options));
+
+            void Print(string origin, CrowdReport report) =>
+                Figures.Row(audience, origin, report.Viewers, report.Refused, report.Admitted - report.Played, report.Played);
+        }
+    }
+
     public static async Task LectureAsync()
     {
         var lecture = await RecordedTitle.IngestAsync(await BenchTitles.ConstantAsync(LectureSeconds), Path.GetTempPath());

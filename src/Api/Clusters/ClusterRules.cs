@@ -45,6 +45,13 @@ internal static class ClusterRules
     public static PopularityRules ToPopularityRules(this CacheSpec cache) =>
         new(cache.PopularWindow.Value, cache.PopularStreams, cache.Policy == CachePolicy.None ? 0 : cache.Size.Value);
 
+    /// <summary>Each link toward viewers, with the bytes a second that are declared for it, if any.</summary>
+    public static Dictionary<string, long?> ViewerLinks(this NetworkSpec network) => (network.Sites ?? [])
+        .Select(site => (site.Name, site.Bandwidth?.Value))
+        .Prepend((ViewerTopology.Uplink, network.Uplink?.Value))
+        .DistinctBy(link => link.Item1)
+        .ToDictionary();
+
     public static NetworkPlan ToPlan(this NetworkSpec network, IEnumerable<(string Name, Site Site, Cell Cell)> nodes) => new(
         network.Topology == NetworkTopology.Mesh
             ? new MeshTopology(nodes.ToDictionary(node => node.Name, node => node.Cell))

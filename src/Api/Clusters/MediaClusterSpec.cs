@@ -30,7 +30,7 @@ public sealed record MediaClusterSpec
     [Description("How popular titles spare the storage nodes.")]
     public CacheSpec Cache { get; init; } = new();
 
-    [Description("The links between nodes.")]
+    [Description("The links between nodes, and toward viewers.")]
     public NetworkSpec Network { get; init; } = new();
 
     [Description("Who may play, and how long they wait.")]

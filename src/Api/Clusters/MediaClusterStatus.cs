@@ -33,8 +33,20 @@ public sealed record MediaClusterStatus
         + "or in a bucket that has not been told yet.")]
     public IReadOnlyList<PendingDeletion>? Deletions { get; init; }
 
+    [Description("The bytes a second of media that each undeclared link toward viewers was found to carry.")]
+    public IReadOnlyList<MeasuredLink>? MeasuredLinks { get; init; }
+
     [Description("Ready, DataWhole, NodesHealthy, Progressing, Reconciled, SpecSound, DrainHeld, VolumesSized and ScalingLimited.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
+}
+
+public sealed record MeasuredLink
+{
+    [Description("uplink, or the name of a site.")]
+    public string Name { get; init; } = "";
+
+    [Description("What is counted on.")]
+    public long BytesPerSecond { get; init; }
 }
 
 public sealed record PendingDeletion

@@ -33,6 +33,31 @@ public sealed record NetworkSpec
     [Description("Links whose bandwidth differs from linkBandwidth.")]
     [Bounds(0, 1024)]
     public IReadOnlyList<LinkSpec>? Links { get; init; }
+
+    [Description("Bytes a second toward all viewers together, headers included: 125M for a gigabit. Left out: measured.")]
+    [Bounds(1e4, 1e12)]
+    public Quantity? Uplink { get; init; }
+
+    [Description("Viewers who share a narrower link beyond the uplink. A viewer belongs to the first site that lists its address.")]
+    [Bounds(0, 64)]
+    public IReadOnlyList<SiteSpec>? Sites { get; init; }
+}
+
+[Rule("self.name != 'uplink'", "a site cannot be named uplink")]
+public sealed record SiteSpec
+{
+    [Description("Names the link in refusals, metrics and the console.")]
+    [Pattern("^[a-z0-9]([-a-z0-9]*[a-z0-9])?$")]
+    [Bounds(1, 63)]
+    public required string Name { get; init; }
+
+    [Description("Its viewers' addresses.")]
+    [Bounds(1, 64)]
+    public required IReadOnlyList<AddressRange> Addresses { get; init; }
+
+    [Description("Bytes a second that its link carries, headers included. Left out: measured.")]
+    [Bounds(1e4, 1e12)]
+    public Quantity? Bandwidth { get; init; }
 }
 
 public sealed record LinkSpec

@@ -16,8 +16,8 @@ public sealed record PlaybackSpec
     [Bounds(1, 1e12)]
     public Quantity? GuaranteedBitrate { get; init; }
 
-    [Description("Answers with the same chunk of a lower rendition when the one asked for cannot come in time. "
-        + "When off, a stream lists only the renditions that are reserved for it.")]
+    [Description("Answers with the same chunk of a lower rendition when the one asked for cannot come in time, "
+        + "if the player is known to follow that. When off, a stream lists only the renditions that are reserved for it.")]
     public bool SubstituteRenditions { get; init; } = true;
 
     [Description("How long a viewer who asks for nothing keeps its place outright. "
@@ -35,7 +35,7 @@ public sealed record PlaybackSpec
 
     [Description("Proxies whose X-Forwarded-For header names the client.")]
     [Bounds(0, 256)]
-    public IReadOnlyList<TrustedProxy>? TrustedProxies { get; init; }
+    public IReadOnlyList<AddressRange>? TrustedProxies { get; init; }
 
     [Description("When set, every playback URL needs a signature from rondo sign.")]
     public SigningSpec? Signing { get; init; }
@@ -55,7 +55,7 @@ public sealed record PlaybackSpec
     public bool LogClientAddresses { get; init; }
 }
 
-public sealed record TrustedProxy
+public sealed record AddressRange
 {
     [Description("An address or a range, such as 10.0.0.0/8.")]
     [Pattern(@"^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?"

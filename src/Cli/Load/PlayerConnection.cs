@@ -26,7 +26,11 @@ internal sealed class PlayerConnection(Tally tally) : IDisposable
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan DefaultRetryAfter = TimeSpan.FromSeconds(5);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+    private readonly HttpClient _http = new(new SocketsHttpHandler())
+    {
+        Timeout = Timeout.InfiniteTimeSpan,
+        DefaultRequestHeaders = { { "User-Agent", "rondo-load" } },
+    };
 
     public async Task<StartAnswer> StartAsync(Uri url, string? ticket, CancellationToken stop)
     {

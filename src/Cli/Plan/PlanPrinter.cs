@@ -13,7 +13,7 @@ internal static class PlanPrinter
         [Resource.Disk] = ("disk time", "storage.replicas, storage.disk"),
         [Resource.Buffer] = ("buffer memory", "interface.replicas, interface.serving.buffer"),
         [Resource.Overhead] = ("serving time", "interface.replicas, interface.serving.bandwidth and .requests"),
-        [Resource.Link] = ("link bandwidth", "network.linkBandwidth, more nodes"),
+        [Resource.Link] = ("link bandwidth", "network.uplink, network.linkBandwidth, more nodes"),
     };
 
     public static void Print(PlanReport plan, IReadOnlyList<int> speeds)
@@ -42,6 +42,12 @@ internal static class PlanPrinter
             Console.WriteLine($"That is with every viewer at the floor. Up to {plan.Capacity.Viewers} can all have the top rendition.");
         }
 
+        Console.WriteLine();
+        Output.Table(
+            ["Link toward viewers", "Rate", "Holds"],
+            plan.ViewerLinks.Select(link => link.BytesPerSecond is { } rate
+                ? new[] { link.Name, $"{Figures.Bitrate(8 * rate)}, declared", $"{link.Viewers} viewers" }
+                : [link.Name, "measured when it runs", "not counted"]));
         Console.WriteLine($"\nThis assumes:\n{string.Join('\n', plan.Assumptions.Select(assumption => $"- {assumption}"))}");
         if (plan.LayoutsForSpeeds is { } layouts)
         {

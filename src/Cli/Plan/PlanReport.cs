@@ -16,8 +16,13 @@ internal sealed record PlanReport(
     IReadOnlyList<PlannedObject> Objects,
     Capacity Capacity,
     Capacity FloorCapacity,
+    IReadOnlyList<PlannedLink> ViewerLinks,
     IReadOnlyList<string> Assumptions,
     IReadOnlyList<StripeOption>? LayoutsForSpeeds);
+
+/// <summary>A link toward viewers. One that is not declared has no figures, since only a running cluster can measure it.</summary>
+/// <param name="Viewers">How many floors it carries.</param>
+internal sealed record PlannedLink(string Name, long? BytesPerSecond, int? Viewers);
 
 /// <param name="Cell">With topology Mesh.</param>
 internal sealed record PlannedNode(string Name, string Role, Cell? Cell);

@@ -79,8 +79,12 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             objects,
             capacity,
             floorCapacity,
+            [.. _spec.Network.ViewerLinks().Select(link => new PlannedLink(link.Key, link.Value, ViewersOn(link.Value)))],
             [.. _assumptions.Distinct()],
             speeds.Count > 0 ? LayoutSearch.ForSpeeds(speeds, sites.Count) : null);
+
+        int? ViewersOn(long? link) =>
+            (int?)(8 * link * ViewerTopology.Payload * (1 - _spec.Admission.Headroom) / atFloor.Average(title => title.BitsPerSecond));
 
         IEnumerable<PlannedNode> Nodes(IEnumerable<string> names, Role role) =>
             names.Select(name => new PlannedNode(name, role.ToString(), cells?[name]));
@@ -154,7 +158,10 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             _spec.Storage.Disk.ToSettings(_spec.Admission, disk),
             _spec.ToOwnerRules().Limits,
             _spec.Network.ToPlan(nodes.Select(node => (node.Name, new Site("", ""), node.Cell ?? default))),
-            _spec.ToAdmissionRules() with { GangWindow = TimeSpan.Zero });
+            _spec.ToAdmissionRules() with { GangWindow = TimeSpan.Zero })
+        {
+            Uplink = _spec.Network.Uplink?.Value,
+        };
     }
 
     /// <summary>A local source's average bitrate; null when it cannot be measured.</summary>

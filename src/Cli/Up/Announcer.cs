@@ -41,7 +41,7 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
         }
 
         _healing = seen.Healing;
-        string[] warnings = [.. seen.Warnings.Append(seen.ArchiveTrouble).OfType<string>()];
+        string[] warnings = [.. seen.AllWarnings];
         foreach (var warning in warnings.Except(_warnings))
         {
             terminal.Warn(warning);

@@ -49,7 +49,7 @@ internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDi
             Unclaimed = seen.Unclaimed,
             Deletions = seen.Deletions,
             Healing = seen.Healing,
-            Warnings = [.. seen.Warnings.Append(seen.ArchiveTrouble).OfType<string>(), .. control.Problems],
+            Warnings = [.. seen.AllWarnings, .. control.Problems],
         });
 
         // A report may be from a process that has died since.

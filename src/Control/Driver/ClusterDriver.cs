@@ -134,6 +134,12 @@ internal sealed class ClusterDriver
             _cluster.UpdatePresence(node);
         }
 
+        var reports = _cluster.Nodes.Select(node => node.Report).OfType<NodeReport>().ToList();
+        if (_cluster.Links.Follow(reports, _cluster.Spec.Network, _cluster.Inputs.MeasuredLinks))
+        {
+            _cluster.DescribeInMap();
+        }
+
         if (_cluster.Settled)
         {
             _cluster.Deletions.CarryOut();

@@ -26,5 +26,8 @@ internal sealed record ClusterInputs(
     /// <summary>The last <see cref="ClusterObservation.Deletions"/> that the host has stored.</summary>
     public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
 
+    /// <summary>The last <see cref="ClusterObservation.MeasuredLinks"/>, from a host whose managers lose their maps.</summary>
+    public IReadOnlyList<MeasuredLink> MeasuredLinks { get; init; } = [];
+
     public IDictionary<string, byte[]>? SecretNamed(string? name) => name is null ? null : Secrets?.GetValueOrDefault(name);
 }

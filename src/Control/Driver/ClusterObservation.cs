@@ -54,4 +54,11 @@ internal sealed record ClusterObservation(
 
     /// <summary>Why nothing is written to the bucket; null when there is no such cause.</summary>
     public string? ArchiveTrouble { get; init; }
+
+    public IReadOnlyList<MeasuredLink> MeasuredLinks { get; init; } = [];
+
+    /// <summary>Why the uplink needs a declared figure; null when it does not.</summary>
+    public string? UplinkTrouble { get; init; }
+
+    public IEnumerable<string> AllWarnings => Warnings.Append(ArchiveTrouble).Append(UplinkTrouble).OfType<string>();
 }

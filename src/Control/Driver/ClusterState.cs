@@ -69,6 +69,8 @@ internal sealed class ClusterState
 
     public ArchiveKeeper Archive { get; }
 
+    public MeasuredLinks Links { get; } = new();
+
     /// <summary>See <see cref="SpecWarnings"/>.</summary>
     public IReadOnlyList<string> Warnings { get; private set; } = [];
 
@@ -210,7 +212,12 @@ internal sealed class ClusterState
         }
     }
 
-    public void DescribeInMap() => Maps.SetCluster(Inputs!.ToRecord(), Warnings.Append(Archive.Warning).OfType<string>());
+    public void DescribeInMap()
+    {
+        var record = Inputs!.ToRecord();
+        record.MeasuredLinks.Add(Links.Known.ToDictionary(link => link.Name, link => link.BytesPerSecond));
+        Maps.SetCluster(record, Warnings.Append(Archive.Warning).Append(Links.Warning).OfType<string>());
+    }
 
     public void UpdatePresence(NodeLink node)
     {

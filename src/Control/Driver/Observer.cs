@@ -36,6 +36,8 @@ internal static class Observer
             Deletions = cluster.Deletions.Listed,
             Warnings = cluster.Warnings,
             ArchiveTrouble = cluster.Archive.Warning,
+            MeasuredLinks = cluster.Links.Known,
+            UplinkTrouble = cluster.Links.Warning,
         };
     }
 
@@ -49,6 +51,8 @@ internal static class Observer
         || a.DegradedObjects != b.DegradedObjects
         || a.Healing != b.Healing
         || a.ArchiveTrouble != b.ArchiveTrouble
+        || a.UplinkTrouble != b.UplinkTrouble
+        || !ReferenceEquals(a.MeasuredLinks, b.MeasuredLinks)
         || a.ObjectsWithoutRoom != b.ObjectsWithoutRoom
         || !ReferenceEquals(a.Deletions, b.Deletions)
         || !a.Unclaimed.SequenceEqual(b.Unclaimed)

@@ -15,7 +15,8 @@ internal static class Cleanup
     private static readonly TimeSpan ViewerRecheck = TimeSpan.FromSeconds(1);
 
     /// <summary>Deletes what can be deleted, and returns the replaced versions that viewers may still be playing.</summary>
-    public static List<PackLabel> Sweep(ObjectPass pass, PackHealth? current)
+    /// <param name="isInBucket">Whether the current version is cold and whole there, so that it needs no pack to play.</param>
+    public static List<PackLabel> Sweep(ObjectPass pass, PackHealth? current, bool isInBucket)
     {
         var state = pass.State;
         List<PackLabel> retired = [];
@@ -38,7 +39,7 @@ internal static class Cleanup
             }
             else if (current is not null)
             {
-                var mayDelete = MayDelete(pass, current);
+                var mayDelete = MayDelete(pass, current, isInBucket);
                 var label = Retire(pass, version, mayDelete);
                 if (label is not null && (!VersionIds.IsNewer(version, current.Label.Id.Version) || KeptVersions.IsKept(pass, version)))
                 {
@@ -122,9 +123,8 @@ internal static class Cleanup
     /// Whether older data may be deleted. The current label must be readable, be the one that all nodes give to new viewers,
     /// and be in the stored status, where a restarted driver will find it.
     /// </summary>
-    private static bool MayDelete(ObjectPass pass, PackHealth current) =>
-        current.Readable
-        && !current.Lost
+    private static bool MayDelete(ObjectPass pass, PackHealth current, bool isInBucket = false) =>
+        (isInBucket || (current.Readable && !current.Lost))
         && ViewersHaveMap(pass)
         && current.Label.Equals(Versions.LabelIn(pass.Name, pass.State.Resource.Status));
 

@@ -127,7 +127,7 @@ internal static class ObjectReconciler
         entry.Current = pass.State.Current;
         entry.IsCold = pass.State.IsCold;
         entry.HasPreviews = PreviewJobs.Drive(pass, found.Health) || (entry.IsCold && HasArchivedPreviews(pass));
-        var retired = Cleanup.Sweep(pass, found.Health);
+        var retired = Cleanup.Sweep(pass, found.Health, isInBucket: found is { IsCold: true, Lost: false });
         entry.Retired.Add(retired);
         entry.LackingNodes.Add(entry.IsCold ? [] : found.Health?.Missing ?? []);
         pass.Cluster.Footprints.Set(pass.Name, FootprintOf(pass, found));

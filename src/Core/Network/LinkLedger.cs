@@ -35,6 +35,8 @@ internal sealed class LinkLedger(NetworkPlan network)
     /// <summary>How often a stream has been entered. It stands still while nothing changes.</summary>
     public long Bookings { get; private set; }
 
+    public long BandwidthOf(Link link) => _lum.BandwidthOf(link);
+
     /// <summary>A link that is faster than all the disks behind it can never be full, and is not tested.</summary>
     public void SetDiskBandwidth(string sender, long bytesPerSecond) => _lum.SetDiskBandwidth(sender, bytesPerSecond);
 
@@ -241,7 +243,7 @@ internal sealed class LinkLedger(NetworkPlan network)
     private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now)
     {
         var links = new Dictionary<LinkUtilization, long[]>();
-        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now))
+        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now, traffic.IsToViewer))
         {
             foreach (var link in _lum.Route(sender, traffic.Owner))
             {

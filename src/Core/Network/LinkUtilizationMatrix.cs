@@ -12,6 +12,8 @@ internal sealed class LinkUtilizationMatrix(NetworkPlan network)
 
     public IEnumerable<LinkUtilization> Links => _links.Values;
 
+    public long BandwidthOf(Link link) => _network.BandwidthOf(link);
+
     public LinkUtilization[] Route(string sender, string owner)
     {
         if (_routes.TryGetValue((sender, owner), out var route))

@@ -11,17 +11,24 @@ internal static class StreamConnectivityMatrix
 {
     public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
 
+    /// <summary>A player's buffer evens out its chunks over this long, however short it is.</summary>
+    private static readonly TimeSpan PlayerSmoothing = TimeSpan.FromSeconds(8);
+
+    /// <summary>No chunk flows to a player for longer than this after it was due to be read.</summary>
+    private static readonly TimeSpan LongestFlow = TimeSpan.FromSeconds(20);
+
     /// <summary>Rounds down. A stream may have begun before the manager's clock did, so times can be negative.</summary>
     public static long WindowOf(TimeSpan time) => (time.Ticks / Window.Ticks) - (time.Ticks % Window.Ticks < 0 ? 1 : 0);
 
     /// <summary>The bytes that each storage node sends for the stream, in each window from the current one on.</summary>
-    public static Dictionary<string, long[]> ColumnOf(StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now)
+    public static Dictionary<string, long[]> ColumnOf(
+        StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now, bool toViewer = false)
     {
         var current = WindowOf(now);
         var windows = (int)Math.Max(0, WindowOf(zero + schedule.End + StreamSchedule.Opening) - current + 1);
         var senders = new Dictionary<string, long[]>();
-        var origin = now - Window;
-        foreach (var (read, _, holders) in schedule.Reads(origin - zero))
+        var origin = now - (toViewer ? LongestFlow : Window);
+        foreach (var (read, at, holders) in schedule.Reads(origin - zero))
         {
             if (FirstLive(holders, failed) is not { } sender)
             {
@@ -37,6 +44,14 @@ internal static class StreamConnectivityMatrix
             // A chunk flows evenly for as long as it plays, ending at its deadline.
             var end = (origin + read.Due).Ticks;
             var start = Math.Min(end - 1, Math.Max(zero.Ticks, end - read.Plays.Ticks));
+            if (toViewer)
+            {
+                // Toward a viewer it flows around the time that it plays, for a whole number of chunks.
+                var spread = read.Plays * Math.Ceiling(PlayerSmoothing / TimeSpan.Max(read.Plays, Segment.Shortest));
+                start = (zero + schedule.Delay + ((at - schedule.From) / schedule.Rate) - (spread / 2)).Ticks;
+                end = start + Math.Max(1, spread.Ticks);
+            }
+
             var last = Math.Min(WindowOf(TimeSpan.FromTicks(end - 1)), current + windows - 1);
             for (var window = Math.Max(current, start / Window.Ticks); window <= last; window++)
             {

@@ -10,7 +10,11 @@ namespace Rondo.Core.Planning;
 
 /// <summary>A cluster's sizes and settings.</summary>
 internal sealed record ClusterSizes(
-    RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules);
+    RolePlan Roles, DiskSettings Disk, InterfaceLimits Interface, NetworkPlan Network, AdmissionRules Rules)
+{
+    /// <summary>The declared bytes a second toward all viewers.</summary>
+    public long? Uplink { get; init; }
+}
 
 /// <summary>The nodes' own ledgers with nothing behind them. Viewers are admitted as by a manager, and never leave.</summary>
 internal sealed class LedgerCluster : IAdmissionParties
@@ -30,6 +34,8 @@ internal sealed class LedgerCluster : IAdmissionParties
             name => name, _ => new DiskController(sizes.Disk with { Lease = TimeSpan.FromDays(1) }));
         _owners = sizes.Roles.Interfaces.ToDictionary(name => name, name => new InterfaceLedger(name));
         _directory = new(sizes.Network);
+        _directory.Sends.Configure(
+            new Dictionary<string, long?> { [ViewerTopology.Uplink] = sizes.Uplink }, new Dictionary<string, long>(), Now);
         _coordinator = new(this, _directory);
         foreach (var owner in _owners.Keys)
         {
@@ -48,7 +54,7 @@ internal sealed class LedgerCluster : IAdmissionParties
         [Resource.Disk] = _disks.Values.Max(disk => disk.Status(Now).Reserved),
         [Resource.Buffer] = _owners.Values.Max(owner => owner.Reserved.BufferShare(_sizes.Interface)),
         [Resource.Overhead] = _owners.Values.Max(owner => owner.Reserved.OverheadShare(_sizes.Interface)),
-        [Resource.Link] = _directory.Links.Loads(Now).Select(load => load.Share).DefaultIfEmpty().Max(),
+        [Resource.Link] = _directory.Links.Loads(Now).Concat(_directory.Sends.Ledger.Loads(Now)).Max(load => (double?)load.Share) ?? 0,
     };
 
     public async Task<Refusal?> AdmitAsync(PlacedTimeline placed, string entry)
@@ -84,5 +90,6 @@ internal sealed class LedgerCluster : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
-    public void EndSession(string owner, ulong viewer, bool ifSilent) => throw new InvalidOperationException("A planned viewer never moves.");
+    public void EndSession(string owner, ulong viewer, bool ifSilent) =>
+        throw new InvalidOperationException("A planned viewer never moves.");
 }

@@ -10,6 +10,7 @@ internal sealed class QualityGrant
     private const double LatestWeight = 0.3;
 
     private TimeSpan _mayRiseAt;
+    private int _asked;
 
     /// <summary>The step that the player last asked for.</summary>
     public int Wanted { get; private set; }
@@ -22,9 +23,15 @@ internal sealed class QualityGrant
     /// <summary>Set for a player that asks so late that its floor has been read already. A higher chunk is then a second read.</summary>
     public bool ReadsFloorToo { get; private set; }
 
-    public void Ask(int step, bool inMemory, bool floorIsRead)
+    /// <summary>How many chunks in a row it has asked for above its grant, though they came slowly.</summary>
+    public int Overdrawn { get; set; }
+
+    /// <param name="isSteered">Set for a player that is led to ask for no more than it is granted, and so hides what it wants.</param>
+    public void Ask(int step, bool inMemory, bool floorIsRead, bool isSteered = false)
     {
-        Wanted = step;
+        Overdrawn = step > Step && step >= _asked ? Overdrawn : 0;
+        _asked = step;
+        Wanted = isSteered && step >= Step ? Math.Max(Wanted, step) : step;
         Step = Math.Min(Step, step);
         MissRatio += LatestWeight * ((inMemory ? 0 : 1) - MissRatio);
         ReadsFloorToo = floorIsRead;

@@ -12,6 +12,9 @@ internal static class Turns
     /// <summary>A buffer that has reached the target comes before quality again when it has fallen to this.</summary>
     public static readonly TimeSpan ShortBuffer = TimeSpan.FromSeconds(8);
 
+    /// <summary>On a link, a player with less than this in hand goes before newcomers and before those who have waited long.</summary>
+    public static readonly TimeSpan LowBuffer = TimeSpan.FromSeconds(4);
+
     /// <summary>How long a player may wait for a chunk that it asked for early. Shaka gives up after 5 s.</summary>
     public static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(3);
 

@@ -32,4 +32,7 @@ internal sealed record ChunkAsk(ulong Viewer, int Track, int Position)
     public bool InParts { get; init; }
 
     public Presence Presence { get; init; }
+
+    /// <summary>Whether the player is known to play a lower rendition's chunk in place of the one that it asked for.</summary>
+    public bool TakesSubstitutes { get; init; }
 }

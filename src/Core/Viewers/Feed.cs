@@ -27,6 +27,9 @@ internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan
 /// <param name="Lag">How far the viewer is behind the feed's schedule.</param>
 internal sealed record ViewerSession(ulong Viewer, string Client, TimeSpan Lag = default)
 {
+    /// <summary>The site whose link it is behind; empty for none.</summary>
+    public string Site { get; init; } = "";
+
     /// <summary>Set when the viewer has not jumped, and only its schedule has changed.</summary>
     public bool Continues { get; init; }
 

@@ -40,7 +40,7 @@ internal sealed class Pace
     /// <summary>The speed that it may have while that is neither declared nor measured.</summary>
     public double FearedRate { get; set; } = 1;
 
-    /// <summary>How many times faster than real time it is fed before anyone gets quality. A short buffer gains a second each second.</summary>
+    /// <summary>How many times real time it is fed before anyone gets quality. A short buffer gains a second each second.</summary>
     public double FetchRate => Fastest > Rate ? MeasuringRate : Rate + (_isFilling ? 1 : 0);
 
     private double Fastest => _declared is null && _gauge.Rate is null ? Math.Max(Rate, FearedRate) : Rate;
@@ -51,7 +51,10 @@ internal sealed class Pace
         // A change of speed shows only in a full buffer. So one that has been full is kept so, ahead of others' quality.
         var inHand = InHand(start, now);
         var isKeptFull = _declared is null && _hasRestedSinceJump && !(inHand * Rate > _level + StreamSchedule.Opening);
-        return now + (isKeptFull ? TimeSpan.Min(inHand, Turns.ShortBuffer) : inHand);
+
+        // What is only feared goes ahead of quality, but not of a buffer that is known to be short.
+        var least = TimeSpan.Min((start - PlayheadAt(now)) / Rate, Turns.ShortBuffer);
+        return now + (isKeptFull ? least : TimeSpan.Max(inHand, least));
     }
 
     /// <summary>Call this when it is given a schedule after a start or a seek.</summary>

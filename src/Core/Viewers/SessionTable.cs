@@ -32,6 +32,9 @@ internal sealed class SessionTable<T>(
     /// <summary>Raised when the session of a silent viewer ends. It may only have paused.</summary>
     public event Action<T>? Abandoned;
 
+    /// <summary>Raised when a viewer has been sent its last chunk, with the time at which it will have played that.</summary>
+    public event Action<ulong, TimeSpan>? Finished;
+
     public InterfaceLoad Reserved => _ledger.Reserved;
 
     public IReadOnlyDictionary<ulong, T> Feeds => _feeds;
@@ -167,6 +170,7 @@ internal sealed class SessionTable<T>(
             Presence? silent = viewer.IsSilent(owned.Feed, now) ? viewer.Presence : null;
             if (viewer.HasFinished(owned.Placed))
             {
+                Finished?.Invoke(id, now + ((owned.Placed.Duration - viewer.Pace.PlayheadAt(now)) / viewer.Pace.Rate));
                 EndSession(id);
             }
             else if (viewer.HasLeft(owned.Feed, rules.LongestSilence, now))

@@ -1,9 +1,11 @@
 using Grpc.Core;
 using Rondo.Core.Admission;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Sending;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
@@ -53,26 +55,29 @@ internal sealed class InterfaceNode : ClusterNode
         var chunks = new ChunkTable(context, new(context, _peers, Health, pacer, _processorPacer, CacheDisk, Catalog, Metrics));
         _recent = new(context, Metrics);
         Cache = new(context, CacheDisk, _recent, chunks, Catalog, Metrics);
-        Feeds = new(context, chunks, Cache, Catalog);
-        Grants = new(context, Feeds, chunks, CacheDisk, Health);
+        Finishers = new(context.Clock);
+        Feeds = new(context, chunks, Cache, Catalog, Finishers);
+        Outlets = new(context);
+        Grants = new(context, Feeds, chunks, CacheDisk, Outlets, Health);
         _leases = new(context, Feeds, Grants, _peers, Health);
         _manager = new(context, _peers);
         Retimer = new(context, _manager);
         Closed = new(context.Limits);
-        _sessionReads = new(context, Feeds, Grants, Retimer, _recent, new(context, _peers, Views, Metrics));
+        _sessionReads = new(context, Feeds, Grants, Retimer, _recent, Outlets, new(context, _peers, Views, Metrics));
         _routes = new(context, Catalog);
         Forwarding = new(context, Feeds);
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
         var gate = new Gatekeeper(context.Maps, context.Clock);
         var starter = new StreamStarter(context, gate, Catalog, _manager, Closed, _routes, Views, new(context, _peers, Health, _usage));
-        var presences = new Presences(context, Feeds, _peers);
+        var presences = new Presences(context, Feeds, Finishers, _peers);
         var router =
             new StreamRouter(context, Feeds, _sessionReads, presences, Closed, Forwarding, _manager, _peers, Health, Views, Metrics);
         var advice = new BitrateAdvice(context, Feeds, Grants, _peers);
-        var spare = new SpareReads(context, chunks, _recent);
+        var spare = new SpareReads(context, chunks, _recent, Outlets);
         var previews = new PreviewCache(context, _peers, Health);
-        Viewers = new(context, gate, Catalog, starter, router, advice, _routes, presences, Closed, spare, _usage, previews, Views, Metrics);
+        Viewers = new(
+            context, gate, Catalog, starter, router, advice, _routes, presences, Closed, spare, Outlets, _usage, previews, Views, Metrics);
     }
 
     /// <summary>What the host calls on viewers' behalf.</summary>
@@ -87,6 +92,10 @@ internal sealed class InterfaceNode : ClusterNode
     public FeedTable Feeds { get; }
 
     public QualityGrants Grants { get; }
+
+    public Outlets Outlets { get; }
+
+    public Finishers Finishers { get; }
 
     public Retimer Retimer { get; }
 
@@ -138,6 +147,8 @@ internal sealed class InterfaceNode : ClusterNode
             _routes.ForgetIdle();
             Views.FinishOldParts();
             Forwarding.Book();
+            Finishers.Tick(Feeds.HasSession);
+            Outlets.Tick();
             Grants.Tick();
             Metrics.Publish(Feeds, Grants);
         });
@@ -146,9 +157,12 @@ internal sealed class InterfaceNode : ClusterNode
     protected override void DescribeRole(NodeReport report)
     {
         var playing = Feeds.Running.Values.SelectMany(feed => feed.Placed.Titles).Select(title => title.Id);
+        var presences = Feeds.Running.Values.SelectMany(feed => feed.Viewers.Values).Select(viewer => viewer.Presence).ToList();
         report.Interface = new()
         {
             Streams = Feeds.Viewers,
+            Watching = presences.Count(presence => presence != Presence.Closed) + Finishers.Count,
+            Hidden = presences.Count(presence => presence == Presence.Hidden),
             Reserved = Share,
             HasViews = Views.HasParts,
             VersionsInUse = { playing.Union(_usage.Recent()).Select(id => id.ToRecord()) },

@@ -3,7 +3,6 @@ using Rondo.Core.Admission.Managing;
 using Rondo.Core.Caching;
 using Rondo.Core.Network;
 using Rondo.Core.Scheduling.Rating;
-using Rondo.Core.Viewers;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
@@ -18,19 +17,26 @@ internal sealed class LeaderState
 {
     /// <summary>The interface nodes that have neither reported nor been found silent yet.</summary>
     private readonly HashSet<string> _unheard;
+    private readonly IReadOnlyDictionary<string, long> _measured;
     private ClusterRecord _cluster;
 
-    public LeaderState(Term term, NodeContext node, PeerCalls peers, PeerHealth health)
+    public LeaderState(Term term, NodeContext node, PeerCalls peers, PeerHealth health, IReadOnlyDictionary<string, long> measured)
     {
         Term = term;
+        _measured = measured;
         Catalog = new(node, new(node, peers, health));
         Outlines = new(node, Catalog);
         Directory = new(NetworkOf(node));
         Line = new(Directory, node.Now);
 
         // Otherwise each stream that is booked exactly could come to hold a copy of its own.
-        Directory.Links.TimelineTaken += Catalog.Pin;
-        Directory.Links.TimelineReturned += Catalog.Unpin;
+        foreach (var ledger in new[] { Directory.Links, Directory.Sends.Ledger })
+        {
+            ledger.TimelineTaken += Catalog.Pin;
+            ledger.TimelineReturned += Catalog.Unpin;
+        }
+
+        Directory.Sends.Configure(node.Spec.Network.ViewerLinks(), measured, node.Now);
         _cluster = node.Map.Cluster;
         _unheard = [.. node.Map.Members(Role.Interface).Select(member => member.Name)];
     }
@@ -70,6 +76,7 @@ internal sealed class LeaderState
 
         _cluster = node.Map.Cluster;
         Directory.Links.Configure(NetworkOf(node), node.Now);
+        Directory.Sends.Configure(node.Spec.Network.ViewerLinks(), _measured, node.Now);
         foreach (var (name, sync) in Syncs.Where(pair => node.Map.Member(pair.Key) is null).ToArray())
         {
             sync.Lose();

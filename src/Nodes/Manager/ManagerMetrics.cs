@@ -28,6 +28,9 @@ internal sealed class ManagerMetrics
     private readonly Histogram _seconds;
     private readonly Gauge _active;
     private readonly Gauge _links;
+    private readonly Gauge _viewerLinkRates;
+    private readonly Gauge _viewerLinkBookings;
+    private readonly Gauge _viewerLinkUses;
     private readonly RecentEvents<(string Name, Refusal Refusal)> _recent;
     private Dictionary<Link, Gauge.Child> _linkGauges = [];
 
@@ -51,6 +54,10 @@ internal sealed class ManagerMetrics
             new() { Buckets = Histogram.ExponentialBuckets(start: 0.0005, factor: 2, count: 14) });
         _active = factory.CreateGauge("rondo_manager_active", "1 on the manager that is in charge.");
         _links = factory.CreateGauge("rondo_link_reserved_ratio", "The reserved share of each link over the next ten seconds.", ["link"]);
+        _viewerLinkRates = factory.CreateGauge(
+            "rondo_viewer_link_bytes_per_second", "What a link toward viewers carries, where that is known.", ["link", "source"]);
+        _viewerLinkBookings = factory.CreateGauge("rondo_viewer_link_booked_bytes_per_second", "What floors hold of it.", ["link"]);
+        _viewerLinkUses = factory.CreateGauge("rondo_viewer_link_used_bytes_per_second", "What is being sent on it.", ["link"]);
         _recent = new(node.Clock, MaxRefusalsListed);
 
         // A series that starts at its first event hides that event from rate().
@@ -98,6 +105,7 @@ internal sealed class ManagerMetrics
             _returning.WithLabels($"{presence}").Set(leader?.Directory.Silent.ShareThatReturns(presence, _clock.Now) ?? 0);
         }
 
+        PublishViewerLinks(leader is { Informed: true } ? ViewerLinksOf(leader) : []);
         var stale = _linkGauges;
         _linkGauges = [];
         foreach (var (link, share) in leader is { Informed: true } ? leader.Directory.Links.Loads(_clock.Now) : [])
@@ -125,6 +133,8 @@ internal sealed class ManagerMetrics
         if (leader is { Informed: true })
         {
             report.Active = true;
+            report.Waiting = leader.Line.Count;
+            report.ViewerLinks.AddRange(ViewerLinksOf(leader));
             report.Links.AddRange(leader.Directory.Links.Loads(_clock.Now).Select(Describe));
             report.Feeds.AddRange(leader.Directory.Feeds.Take(MaxFeedsListed).Select(Describe));
         }
@@ -143,10 +153,47 @@ internal sealed class ManagerMetrics
     private static ManagerReport.Types.LinkLoad Describe((Link Link, double Share) load) =>
         new() { From = load.Link.From, To = load.Link.To, Reserved = load.Share };
 
+    /// <summary>Sets these series of a gauge, and removes all others.</summary>
+    private static void Replace(Gauge gauge, IEnumerable<(string[] Labels, double Value)> series)
+    {
+        var stale = gauge.GetAllLabelValues().ToList();
+        foreach (var (labels, value) in series)
+        {
+            gauge.WithLabels(labels).Set(value);
+            stale.RemoveAll(other => other.SequenceEqual(labels));
+        }
+
+        stale.ForEach(gauge.RemoveLabelled);
+    }
+
+    private void PublishViewerLinks(List<ManagerReport.Types.ViewerLinkLoad> links)
+    {
+        var known = links.Where(link => link.Rate > 0);
+        Replace(_viewerLinkRates, known.Select(link => (new[] { link.Name, link.Declared ? "Declared" : "Measured" }, link.Rate)));
+        Replace(_viewerLinkBookings, links.Select(link => (new[] { link.Name }, link.Booked)));
+        Replace(_viewerLinkUses, links.Select(link => (new[] { link.Name }, link.Used)));
+    }
+
+    private List<ManagerReport.Types.ViewerLinkLoad> ViewerLinksOf(LeaderState leader)
+    {
+        var booked = leader.Directory.Sends.Booked(_clock.Now);
+        return
+        [
+            .. leader.Directory.Sends.Links.Select(link => new ManagerReport.Types.ViewerLinkLoad
+            {
+                Name = link.Name,
+                Rate = link.Rate ?? 0,
+                Declared = link.Declared is not null,
+                Booked = booked.GetValueOrDefault(link.Name),
+                Used = link.Sent,
+            }),
+        ];
+    }
+
     private ManagerReport.Types.FeedSummary Describe(FeedEntry entry) => new()
     {
         Object = entry.Feed.Timeline.Key.Name,
-        Owner = entry.Owner,
+        Home = entry.Owner,
         Viewers = entry.Sessions.Count,
         PositionSeconds = Math.Max(0, entry.Feed.PositionAt(_clock.Now).TotalSeconds),
         Speed = entry.Feed.Timeline.Speed,

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission.Managing;
+using Rondo.Core.Network;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
@@ -17,6 +18,9 @@ internal sealed class ManagerNode : ClusterNode
     private readonly PeerHealth _health;
     private readonly ManagerMetrics _metrics;
     private readonly AdmissionService _admissions;
+
+    /// <summary>The rates of links toward viewers, as any map has given them. The first map of a new control may have none.</summary>
+    private readonly Dictionary<string, long> _measured = [];
     private volatile LeaderState? _leader;
     private bool _electing;
 
@@ -42,12 +46,23 @@ internal sealed class ManagerNode : ClusterNode
 
     protected override void StartRole()
     {
-        Context.Maps.Changed += () => Leader?.FollowMap(Context);
+        FollowMap();
+        Context.Maps.Changed += FollowMap;
         Context.Every(Timeouts.HeartbeatPeriod, Tick, Priority.Urgent);
         Context.Every(ManagerMetrics.PublishPeriod, () => _metrics.Publish(Leader));
     }
 
     protected override void DescribeRole(NodeReport report) => report.Manager = _metrics.Describe(Leader);
+
+    private void FollowMap()
+    {
+        foreach (var (link, rate) in Context.Map.Cluster.MeasuredLinks)
+        {
+            _measured[link] = rate;
+        }
+
+        Leader?.FollowMap(Context);
+    }
 
     private void Tick()
     {
@@ -80,7 +95,7 @@ internal sealed class ManagerNode : ClusterNode
         _electing = false;
         if (Election.NextTerm(Context.Name, map.Members(Role.Manager).Select(member => member.Name), [.. known]) is { } number)
         {
-            var leader = new LeaderState(new() { Number = number, Manager = Context.Name }, Context, _peers, _health);
+            var leader = new LeaderState(new() { Number = number, Manager = Context.Name }, Context, _peers, _health, _measured);
             _leader = leader;
             Context.Log.TookCharge(number);
             Lead(leader);
@@ -95,6 +110,9 @@ internal sealed class ManagerNode : ClusterNode
         var owners = leader.Directory.Owners;
         var allowances = leader.Directory.Links.SpareRates(Context.Now, name => owners.GetValueOrDefault(name)?.WantsQuality == true);
         var wanted = leader.Popular.Assign(owners.Values, Context.Spec.Cache.ToPopularityRules(), Context.Now);
+        var sends = leader.Directory.Sends;
+        sends.Measure(Context.Now);
+        var booked = sends.Booked(Context.Now);
         foreach (var owner in Context.Map.Members(Role.Interface))
         {
             if (!leader.Syncs.TryGetValue(owner.Name, out var sync))
@@ -103,7 +121,9 @@ internal sealed class ManagerNode : ClusterNode
                 leader.Syncs.Add(owner.Name, sync);
             }
 
-            sync.SendHeartbeat(wanted[owner.Name], allowances);
+            var grants = sends.Links.ToDictionary(
+                link => link.Name, link => link.GrantTo(owner.Name, booked.GetValueOrDefault(link.Name), Context.Now).ToRecord());
+            sync.SendHeartbeat(wanted[owner.Name], allowances, grants);
         }
 
         CoordinatorFor(leader).FreeSurplusPlaces(Context.Spec.ToAdmissionRules());
@@ -114,6 +134,11 @@ internal sealed class ManagerNode : ClusterNode
     private async Task<StatusCode> RenewAsync(LeaderState leader, string storage, IReadOnlyList<ulong> orphans)
     {
         var request = new Reservations { Ids = { orphans }, DeviceGrant = leader.Devices.GrantTo(storage, Context.Now)?.ToRecord() };
+        if (leader.Directory.Sends.Links.First(link => link.Name == ViewerTopology.Uplink).Unused is { } unused)
+        {
+            request.ArchiveAllowance = unused / Context.Map.Members(Role.Storage).Count();
+        }
+
         var reply = await _peers.CallAsync(
             storage, Timeouts.ManagerCall, (peer, options) => new PackStore.PackStoreClient(peer).RenewAsync(request, options));
         if (reply.Value is { } answer)

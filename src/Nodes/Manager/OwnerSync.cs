@@ -29,7 +29,8 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
 
     /// <summary>Does nothing while the last heartbeat is unanswered.</summary>
     /// <param name="linkAllowances">By interface node. One whose links cannot fill is left out.</param>
-    public void SendHeartbeat(IEnumerable<ObjectVersion> wanted, IReadOnlyDictionary<string, double> linkAllowances)
+    public void SendHeartbeat(
+        IEnumerable<ObjectVersion> wanted, IReadOnlyDictionary<string, double> linkAllowances, Dictionary<string, LinkGrantRecord> grants)
     {
         if (_calling)
         {
@@ -40,6 +41,7 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         {
             Term = leader.Term,
             HeartbeatOnly = _applying,
+            LinkGrants = { grants },
             FearedSpeed = Directory.Speeds.FearedAt(node.Now),
             DeviceGrant = leader.Devices.GrantTo(owner, node.Now)?.ToRecord(),
         };
@@ -92,6 +94,7 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         }
 
         leader.Devices.Report(owner, reply.DeviceUse?.ToUse(), node.Now);
+        Directory.Sends.Report(owner, reply.LinkUses.ToDictionary(use => use.Key, use => use.Value.ToUse()));
         if (reply.Term.Outranks(leader.Term))
         {
             leader.Deposed = true;

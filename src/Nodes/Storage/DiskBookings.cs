@@ -69,6 +69,7 @@ internal sealed class DiskBookings(StorageNode storage)
         }
         else
         {
+            storage.Archive.FollowAllowance(request.HasArchiveAllowance ? request.ArchiveAllowance : null);
             unknown.DeviceUse = storage.Store.Sharing.Exchange(request.DeviceGrant);
         }
 

@@ -25,7 +25,6 @@ internal sealed class StorageNode : ClusterNode
 
     private readonly PeerCalls _peers;
     private readonly ReadTraces _traces;
-    private readonly ArchiveAccess _archive;
     private readonly ColdReads _reads;
     private readonly Gauge _stored;
     private readonly Gauge _size;
@@ -44,14 +43,16 @@ internal sealed class StorageNode : ClusterNode
         Store = new(context, disk, new(context, disk) { Size = context.Spec.Storage.Size.Value }, _peers, () => context.Spec.Storage.Disk);
         Catalog = new(context, new(context, _peers, new(context), ReadOwnTitleAsync));
         Bookings = new(this);
-        _archive = new(context, openBucket);
-        Recalls = new(context, Store, _archive);
-        _reads = new(context, Store, _archive, Recalls);
+        Archive = new(context, openBucket);
+        Recalls = new(context, Store, Archive);
+        _reads = new(context, Store, Archive, Recalls);
         _stored = context.Metrics.CreateGauge("rondo_stored_bytes", "Bytes in this node's packs.");
         _size = context.Metrics.CreateGauge("rondo_storage_size_bytes", "The most that this node's packs may take.");
     }
 
     public PackDisk Store { get; }
+
+    public ArchiveAccess Archive { get; }
 
     public TimelineCatalog Catalog { get; }
 
@@ -67,7 +68,7 @@ internal sealed class StorageNode : ClusterNode
     protected override void BindRole(ServiceBinderBase binder)
     {
         PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces, _reads));
-        Archive.BindService(binder, new ArchiveService(Context, Store, _peers, _archive, Recalls));
+        Protocol.Archive.BindService(binder, new ArchiveService(Context, Store, _peers, Archive, Recalls));
         binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,
@@ -85,7 +86,7 @@ internal sealed class StorageNode : ClusterNode
         }
 
         Store.Start();
-        Context.Loop.Start(_archive.Ownership.AnswerChallengesAsync);
+        Context.Loop.Start(Archive.Ownership.AnswerChallengesAsync);
         Context.Maps.Changed += FollowSpec;
         Context.Every(TickPeriod, () =>
         {

@@ -1,7 +1,6 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
-using Rondo.Core.Network;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface;
@@ -105,8 +104,8 @@ internal sealed class RefusalCheck(ChaosRun run)
     /// <summary>Each read must be done a slot before its deadline, since a real one cannot be broken off.</summary>
     private bool FitsDisk(IEnumerable<ScheduledRead> reads)
     {
-        var jobs = reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, _disk)).Select(job => job with { Cost = job.Cost / Usable });
-        return OracleRead.LongestOverrun([.. jobs]) <= -Slots.Length.TotalSeconds;
+        var jobs = reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, _disk));
+        return OracleRead.LongestOverrun([.. jobs.Select(job => job with { Cost = job.Cost / Usable })]) <= -Slots.Length.TotalSeconds;
     }
 
     /// <summary>What the viewers of one interface node take, and what they leave of four fifths of its link and its buffers.</summary>

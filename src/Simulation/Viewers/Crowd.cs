@@ -14,7 +14,7 @@ internal sealed record Audience(int Viewers, TimeSpan Ramp, Func<int, Random, st
     /// <summary>How long the run goes on after the last arrival, unless everyone finishes sooner.</summary>
     public TimeSpan Watch { get; init; } = TimeSpan.FromDays(7);
 
-    /// <summary>How far ahead each player fetches; hls.js fetches 30 s.</summary>
+    /// <summary>How far ahead each player fetches, unless its habits say.</summary>
     public TimeSpan Buffer { get; init; } = TimeSpan.FromSeconds(30);
 
     public AudienceKind Kind { get; init; }

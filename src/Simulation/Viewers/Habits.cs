@@ -20,7 +20,7 @@ internal enum AudienceKind
     /// <summary>Three in four close the tab after eight seconds.</summary>
     Browsing,
 
-    /// <summary>Adaptive players with buffers of 8 to 120 s, of which some fill in bursts. Half leave early, and a fifth pause.</summary>
+    /// <summary>Adaptive players with buffers of 8 to 240 s, of which some fill in bursts. Half leave early, and a fifth pause.</summary>
     Mixed,
 }
 
@@ -31,8 +31,8 @@ internal sealed record Habits
     private const int LadderCycle = 3;
     private const int BrowsingCycle = 4;
 
-    /// <summary>The shortest in use, and then those of Shaka, dash.js, hls.js, ExoPlayer, and a player with memory to spare.</summary>
-    private static readonly int[] BufferSeconds = [8, 10, 18, 30, 50, 120];
+    /// <summary>In Chromium, Shaka keeps 10 s, dash.js 60 s, and hls.js 60 MB, which is minutes. ExoPlayer keeps 50 s.</summary>
+    private static readonly int[] BufferSeconds = [8, 10, 30, 50, 60, 120, 240];
 
     /// <summary>A seek leaves at least this much to play.</summary>
     private static readonly TimeSpan LeftAfterSeek = TimeSpan.FromSeconds(60);
@@ -43,6 +43,9 @@ internal sealed record Habits
 
     /// <summary>Whether the player follows its throughput. Otherwise it asks for its highest rendition whatever happens.</summary>
     public bool Adapts { get; init; }
+
+    /// <summary>False for a player like Apple's.</summary>
+    public bool TakesSubstitutes { get; init; } = true;
 
     /// <summary>How far up the ladder it goes, from 0 for the lowest rendition to 1 for the top.</summary>
     public double Ceiling { get; init; } = 1;

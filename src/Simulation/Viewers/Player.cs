@@ -6,7 +6,6 @@ using Rondo.Core.Viewers;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
-using Rondo.Protocol;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Viewers;
@@ -54,6 +53,12 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     /// <summary>Whether its connection is a proxy's.</summary>
     public bool IsBehindProxy { get; init; }
 
+    /// <summary>The site that its address belongs to; empty for none.</summary>
+    public string Site { get; init; } = "";
+
+    /// <summary>A link beyond the uplink, which others may share.</summary>
+    public ThinLink? OwnLink { get; init; }
+
     /// <summary>Whether it reports its speed and its buffer, as with CMCD.</summary>
     public bool Reports { get; init; }
 
@@ -98,7 +103,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             {
                 Placed = await node.Viewers.TimelineToPlayAsync(name, request ?? PlaybackRequest.Whole);
                 var rate = Reports ? PlayRates.Covering(Habits.Speed) : (double?)null;
-                return await node.Viewers.StartAsync(new(Placed, Client) { Rate = rate, Ticket = ticket }, cancel);
+                return await node.Viewers.StartAsync(new(Placed, Client) { Site = Site, Rate = rate, Ticket = ticket }, cancel);
             },
             CancellationToken.None);
         if (start is not { Refusal: null })
@@ -125,7 +130,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     public void ConnectTo(string entry)
     {
         _connection?.Close();
-        _connection = new(cluster, entry, IsBehindProxy);
+        _connection = new(cluster, entry, IsBehindProxy, OwnLink);
     }
 
     /// <summary>From now on <see cref="MeanBitrate"/> leaves out what it has fetched so far.</summary>
@@ -280,7 +285,13 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         var ticket = node.Viewers.Gate.Open(_token, Placed.Key.Name);
         Viewer = ticket.Viewer;
         var placed = await node.Viewers.TimelineOfStreamAsync(ticket);
-        var request = new SegmentRequest(ticket, placed, track, position, () => Client) { Connection = _connection.Client, Report = report };
+        var request = new SegmentRequest(ticket, placed, track, position, () => Client)
+        {
+            Connection = _connection.Client,
+            Site = Site,
+            Report = report,
+            TakesSubstitutes = Habits.TakesSubstitutes,
+        };
         using var chunk = await node.Viewers.ReadAsync(request, plays: true, cancel);
         var expected = Placed.Timeline.Tracks[chunk.SubstituteTrack ?? track].Segments[position].Chunk;
         if (chunk.Buffer.Length != expected.Length || chunk.Buffer.Checksum != expected.Checksum)
@@ -288,7 +299,9 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             throw new InvalidDataException($"{node.Context.Name} served wrong bytes for chunk {position} of {Placed.Key.Name}.");
         }
 
-        await _connection.SendAsync(node, expected.Length);
+        var endsAt = Now + chunk.Lasts;
+        await _connection.SendAsync(node, expected.Length, cancel);
+        await cluster.Time.UntilAsync(TimeSpan.Max(endsAt, Now));
         return chunk;
     }
 }

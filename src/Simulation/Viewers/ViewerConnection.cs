@@ -11,17 +11,28 @@ internal readonly record struct Response<T>(T? Value, ViewerException? Error = n
     where T : class;
 
 /// <summary>A player's connection to one interface node. It calls what the sidecar's HTTP routes call.</summary>
-internal sealed class ViewerConnection(SimulatedCluster cluster, string entry, bool isProxy)
+internal sealed class ViewerConnection(SimulatedCluster cluster, string entry, bool isProxy, ThinLink? ownLink)
 {
+    private const int SliceBytes = 32 << 10;
+
     /// <summary>As long as hls.js waits.</summary>
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(10);
 
     private CancellationTokenSource _open = new();
+    private SocketCounts _counts;
+    private int _transfers;
+    private TimeSpan _busySince;
 
     public SimulatedMachine Machine { get; private set; } = cluster.Machines[entry];
 
     /// <summary>As the node sees it.</summary>
-    public ClientConnection Client { get => field ??= new(_open.Token) { HidesViewer = isProxy }; private set; }
+    public ClientConnection Client
+    {
+        get => field ??= new(_open.Token) { HidesViewer = isProxy, ReadCounts = () => isProxy ? null : Counts };
+        private set;
+    }
+
+    private SocketCounts Counts => _counts with { Busy = _counts.Busy + (_transfers > 0 ? cluster.Time.Now - _busySince : default) };
 
     /// <summary>The next request opens it again.</summary>
     public void Close()
@@ -76,11 +87,31 @@ internal sealed class ViewerConnection(SimulatedCluster cluster, string entry, b
         return response.Task;
     }
 
-    /// <summary>Takes the node's time for sending a chunk, at the rates in its spec.</summary>
-    public Task SendAsync(InterfaceNode node, int bytes)
+    /// <summary>Takes the node's time for sending a chunk, at the rates in its spec, and then that of the links.</summary>
+    public async Task SendAsync(InterfaceNode node, int bytes, CancellationToken hungUp)
     {
+        var time = cluster.Time;
         var limits = node.Feeds.Rules.Limits;
         var seconds = (1.0 / limits.RequestsPerSecond) + ((double)bytes / limits.BytesPerSecond);
-        return cluster.Time.UntilAsync(cluster.Machines[node.Context.Name].ViewerPort.Pass(cluster.Time.Now, seconds));
+        await time.UntilAsync(cluster.Machines[node.Context.Name].ViewerPort.Pass(time.Now, seconds));
+
+        ThinLink[] links = [.. new[] { cluster.Uplink, ownLink }.OfType<ThinLink>()];
+        var slice = links.Length > 0 ? SliceBytes : bytes;
+        CountTransfer(1);
+        for (var left = bytes; left > 0 && !hungUp.IsCancellationRequested; left -= slice)
+        {
+            var sent = Math.Min(left, slice);
+            await time.UntilAsync(links.Select(link => link.Pass(time.Now, sent)).Append(time.Now).Max());
+            _counts = _counts with { Acknowledged = _counts.Acknowledged + sent };
+        }
+
+        CountTransfer(-1);
+    }
+
+    private void CountTransfer(int change)
+    {
+        _counts = Counts;
+        _busySince = cluster.Time.Now;
+        _transfers += change;
     }
 }

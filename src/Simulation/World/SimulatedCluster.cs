@@ -25,6 +25,7 @@ internal sealed class SimulatedCluster
         Random = new(seed);
         Time = new(cancel);
         Bucket = new(Time);
+        Uplink = spec.Network.Uplink is { } declared ? new(declared.Value) : null;
         _noisy = noisy;
         var links = new Links(Time, spec.Network.ToPlan(members.Sites()));
         Wire = new(Time, links, name => _machines.GetValueOrDefault(name)?.Process, noisy ? new(Random.Next()) : null);
@@ -43,6 +44,9 @@ internal sealed class SimulatedCluster
     public Wire Wire { get; }
 
     public SimulatedBucket Bucket { get; }
+
+    /// <summary>What all viewers are behind; null for no limit.</summary>
+    public ThinLink? Uplink { get; set; }
 
     public Func<Role, NodeLimits> LimitsOf { get; init; } = NodeLimits.For;
 

@@ -86,7 +86,8 @@ public sealed class MapTests
         _host.Put("a");
         _host.Run();
 
-        Assert.Contains("\"https://REDACTED-1@example.org/a?sig=REDACTED-1\"", _host.Front.Map.Objects["a"].ResourceJson, StringComparison.Ordinal);
+        Assert.Contains(
+            "\"https://REDACTED-1@example.org/a?sig=REDACTED-1\"", _host.Front.Map.Objects["a"].ResourceJson, StringComparison.Ordinal);
         Assert.DoesNotContain("secret", _host.Front.Map.Objects["a"].ResourceJson, StringComparison.Ordinal);
     }
 

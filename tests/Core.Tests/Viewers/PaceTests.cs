@@ -32,7 +32,7 @@ public sealed class PaceTests
 
                 Ask(pace, position, now);
                 var playhead = pace.UndeclaredRate is null ? double.MaxValue : pace.PlayheadAt(TimeSpan.FromSeconds(now)).TotalSeconds;
-                Assert.True(now * speed < playhead + 1, $"Seed {seed}: at {now * speed:0.0} s, {speed}x, with {refillsAt} to {buffer} s; taken to be at {playhead:0.0}.");
+                Assert.True(now * speed < playhead + 1, $"Seed {seed}: at {now * speed:0.0} s, but taken to be at {playhead:0.0}.");
                 now += 0.1 * random.NextDouble();
                 pace.NoteAnswer(TimeSpan.FromSeconds(now));
             }

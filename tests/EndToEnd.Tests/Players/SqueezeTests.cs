@@ -42,6 +42,9 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
             lowered = await GetAsync(player.Chunks[0]);
             using var next = await GetAsync(player.Chunks[1], new(0, 99));
             Assert.Equal(["video1"], next.Headers.GetValues("Rondo-Substitute"));
+            using var forApple = await GetAsync(player.Chunks[2], player: "AppleCoreMedia/1.0.0");
+            Assert.False(forApple.Headers.Contains("Rondo-Substitute"));
+            Assert.Matches(@"mb=\d+;etp=\d+$", forApple.Headers.GetValues("CMSD-Dynamic").Single());
         }
 
         await Wait.ForAsync(Cluster.MetricsAsync, page => page.Sum("rondo_lowered_streams") == 0);
@@ -131,7 +134,7 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     }
 
     private static int KilobitsAdvisedBy(HttpResponseMessage response) =>
-        int.Parse(response.Headers.GetValues("CMSD-Dynamic").Single().Split("mb=")[1], null);
+        int.Parse(response.Headers.GetValues("CMSD-Dynamic").Single().Split("mb=")[1].Split(';')[0], null);
 
     private async Task PlayThroughSqueezeAsync(IEnumerable<(PlayerKind Kind, double Speed)> cases, string query = "")
     {
@@ -186,9 +189,10 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     private Task<HttpResponseMessage> GetOwnRenditionAsync(Uri chunk) =>
         Wait.ForAsync(() => GetAsync(chunk), response => !response.Headers.Contains("Rondo-Substitute"));
 
-    private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null)
+    private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null, string player = "Chrome/140.0")
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, chunk) { Headers = { Range = range } };
+        request.Headers.UserAgent.ParseAdd(player);
         return (await Cluster.Http.SendAsync(request)).EnsureSuccessStatusCode();
     }
 }

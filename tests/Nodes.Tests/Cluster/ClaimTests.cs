@@ -1,5 +1,4 @@
 using Rondo.Api.Values;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
 using Rondo.Simulation;

@@ -1,5 +1,4 @@
 using Rondo.Core.Admission;
-using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Simulation;
 using Rondo.Simulation.Viewers;

@@ -1,5 +1,6 @@
 using Rondo.Core.Sharing;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Runtime;
 using Rondo.Simulation;
 
 namespace Rondo.Nodes.Tests.Cluster;
@@ -24,7 +25,7 @@ public sealed class PacerTests
         {
             node.Loop.Start(async () =>
             {
-                await pacer.WaitForTurnAsync(amount: 1, turn: began, deadline: null, CancellationToken.None);
+                await pacer.WaitForTurnAsync(amount: 1, turn: began, overdueAt: null, CancellationToken.None);
                 turns.Add(node.Now - began);
             });
         }
@@ -54,7 +55,7 @@ public sealed class PacerTests
         Ask("long", Turns.ForFloor(now + TimeSpan.FromSeconds(20), now), dueIn: 18);
         Ask("quality", Turns.ForQuality(TimeSpan.MaxValue, now));
         Ask("short", Turns.ForFloor(now + TimeSpan.FromSeconds(3), now), dueIn: 30);
-        Ask("due", Turns.ForFloor(now + TimeSpan.FromSeconds(6), now), dueIn: 4);
+        Ask("due", Turns.ForFloor(now + TimeSpan.FromSeconds(6), now), dueIn: 0);
         cluster.Run(seconds: 6);
 
         Assert.Equal(["under way", "due", "short", "quality", "long"], order);

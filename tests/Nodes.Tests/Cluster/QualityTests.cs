@@ -1,7 +1,6 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
-using Rondo.Protocol;
 using Rondo.Simulation;
 using Rondo.Simulation.Viewers;
 

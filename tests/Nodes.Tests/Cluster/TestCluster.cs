@@ -127,10 +127,15 @@ internal sealed class TestCluster
         }
     });
 
-    public void AssertAllPlayedSmoothly() => Assert.All(Players, player =>
+    public void AssertAllPlayedSmoothly(Predicate<Player>? only = null)
     {
-        Assert.NotNull(player.Playhead.StartedAt);
-        Assert.Null(player.GaveUpAt);
-        Assert.Empty(player.Playhead.Stalls);
-    });
+        var troubles = Players.Index()
+            .Where(each => only?.Invoke(each.Item) != false)
+            .Where(each => each.Item is not { Playhead: { StartedAt: not null, Stalls: [] }, GaveUpAt: null })
+            .Select(each => $"{each.Index} for {each.Item.Stalled.TotalSeconds:0.0} s from {FirstStallOf(each.Item):0}")
+            .ToList();
+        Assert.True(troubles.Count == 0, $"{troubles.Count} stalled or failed: {string.Join(", ", troubles)}");
+    }
+
+    private static double FirstStallOf(Player player) => player.Playhead.Stalls.ElementAtOrDefault(0).From.TotalSeconds;
 }

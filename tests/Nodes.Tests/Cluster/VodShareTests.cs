@@ -38,7 +38,8 @@ public sealed class VodShareTests
                     next++;
                     try
                     {
-                        using var chunk = await viewers.ReadSpareAsync(placed, placed.Timeline.Tracks[0].Segments[next], default);
+                        var segment = placed.Timeline.Tracks[0].Segments[next];
+                        using var chunk = await viewers.ReadSpareAsync(placed, segment, new(default), site: "", default);
                         bytes += chunk.Buffer.Length;
                     }
                     catch (ViewerException) when (share == 0)

@@ -81,7 +81,7 @@ public sealed class AccessTests
     [InlineData("127.0.0.1", "198.51.100.1", "")]
     public void Only_trusted_proxies_may_name_the_client(string peer, string forwardedFor, string client)
     {
-        TrustedProxy[] trusted = [new() { Cidr = "10.0.0.0/8" }, new() { Cidr = "192.0.2.1" }];
+        AddressRange[] trusted = [new() { Cidr = "10.0.0.0/8" }, new() { Cidr = "192.0.2.1" }];
 
         Assert.Equal(client, ClientAddresses.Of(IPAddress.Parse(peer), forwardedFor, trusted));
     }

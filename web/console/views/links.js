@@ -1,8 +1,8 @@
 import { managerOf } from '../cluster.js';
 import { h } from '../dom.js';
-import { percent } from '../format.js';
+import { bytes, percent } from '../format.js';
 import { noManager } from '../panels/refusals.js';
-import { card } from '../parts.js';
+import { card, table } from '../parts.js';
 
 /** @returns {View} */
 export const linksView = () => ({
@@ -13,6 +13,7 @@ export const linksView = () => ({
     const scale = h('div.legend', {}, 'Reserved over the next 10 s', h('span', {}, '0%', h('i.scale'), '100%'));
     return [
       h('h1', {}, 'Links'),
+      towardViewers(managerOf(cluster)),
       card(topology, scale, !links ? noManager() : topology === 'Mesh' ? mesh(cluster, links) : tree(cluster, links)),
     ];
   },
@@ -113,4 +114,17 @@ function mesh(cluster, links) {
       Array.from({ length: (2 * rows - 1) * width }, (_, index) => square(Math.floor(index / width), index % width)),
     ),
   );
+}
+
+/** @param {ManagerReport | undefined} manager */
+function towardViewers(manager) {
+  /** @type {(rate: number, whole: number) => string} */
+  const part = (rate, whole) => `${bytes(rate)}/s${whole > 0 ? ` (${percent(rate / whole)})` : ''}`;
+  const rows = manager?.viewerLinks.map(link => [
+    link.name,
+    link.rate > 0 ? `${bytes(link.rate)}/s, ${link.declared ? 'declared' : 'measured'}` : 'Never seen full',
+    part(link.booked, link.rate),
+    part(link.used, link.rate),
+  ]);
+  return card('Toward viewers', undefined, rows ? table([['Link'], ['Carries'], ['Booked', 'number'], ['Used', 'number']], rows) : noManager());
 }

@@ -1,5 +1,5 @@
 import { getLibrary } from '../api.js';
-import { managerOf, nodesOf } from '../cluster.js';
+import { managerOf, nodesOf, watchingIn } from '../cluster.js';
 import { h } from '../dom.js';
 import { count, counted, percent, sum } from '../format.js';
 import { crowdPanel } from '../panels/crowd.js';
@@ -37,12 +37,11 @@ export function overviewView(page) {
 /** @param {Cluster} cluster */
 function figures(cluster) {
   const manager = managerOf(cluster);
-  const streams = sum(nodesOf(cluster, 'Interface').map(node => node.report?.interface?.streams ?? 0));
   const busiest = Math.max(0, ...nodesOf(cluster, 'Storage').map(node => node.report?.storage?.reserved ?? 0));
   return h(
     'dl.figures',
     {},
-    figure('Streams now', count(streams)),
+    figure('Streams now', count(watchingIn(cluster))),
     figure('Busiest disk', percent(busiest)),
     figure('Admissions', manager ? count(manager.admitted) : '–'),
     figure('Refusals', manager ? count(sum(Object.values(manager.refusedByResource))) : '–'),

@@ -82,7 +82,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         {
             // A gang runs at one rate, so those of its members who turn out to be fast leave it then.
             var recent = RecentFeed(request, rules);
-            return await JoinGangAsync(request, recent)
+            return await JoinGangAsync(request, recent, rules)
                 ?? await OpenAsync(recent is null ? AtUsualSpeed(request) : request, replaces: null, popular: recent is not null, rules);
         }
         finally
@@ -166,7 +166,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         ];
     }
 
-    private async Task<AdmissionResult?> JoinGangAsync(AdmissionRequest request, FeedEntry? gang)
+    private async Task<AdmissionResult?> JoinGangAsync(AdmissionRequest request, FeedEntry? gang, AdmissionRules rules)
     {
         if (gang is not { Feed.Stream.AllowsGang: true, OrphanedAt: null } || directory.Owners.GetValueOrDefault(gang.Owner)?.Open != true)
         {
@@ -180,23 +180,20 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
         var behind = parties.Now - gang.Feed.Zero - gang.Feed.Stream.Delay;
         var session = request.Session with { Lag = request.Session.Lag + TimeSpan.Max(behind, TimeSpan.Zero) };
-        var joined = await TryJoinAsync(gang, session, Precedence.Newcomer);
-        return joined ? new(null, gang.Owner, TimeSpan.Max(-behind, TimeSpan.Zero), Admitted.Ganged) : null;
+        var refusal = await _opener.WithSendsAsync(
+            new(gang.Feed, session, Precedence.Newcomer, [], Replaces: null), rules, () => JoinAsync(gang, session, Precedence.Newcomer));
+        return refusal is null ? new(null, gang.Owner, TimeSpan.Max(-behind, TimeSpan.Zero), Admitted.Ganged) : null;
     }
 
-    private async Task<bool> TryJoinAsync(FeedEntry entry, ViewerSession session, Precedence precedence)
+    private async Task<Refusal?> JoinAsync(FeedEntry entry, ViewerSession session, Precedence precedence)
     {
-        if (await parties.AddSessionAsync(entry.Owner, entry.Feed, opens: false, session, precedence) is not null)
-        {
-            return false;
-        }
-
-        if (directory.Find(entry.Feed.Reservation) is { } found)
+        var refusal = await parties.AddSessionAsync(entry.Owner, entry.Feed, opens: false, session, precedence);
+        if (refusal is null && directory.Find(entry.Feed.Reservation) is { } found)
         {
             directory.MoveViewer(found, session, parties.Now);
         }
 
-        return true;
+        return refusal;
     }
 
     /// <summary>Gives a viewer a new schedule on the same owner. If that does not fit, it keeps the old one.</summary>
@@ -214,7 +211,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         bool[] sources = owner.HasCached(request.Stream.Timeline) && !keepsToDisks ? [true, false] : [false];
 
         // The headroom is for seeks and declared speeds, so that an undeclared one can harm only its own viewer.
-        var precedence = request.SpeedIsUnknown && request.Stream.Rate > current.Feed.Stream.Rate ? Precedence.Newcomer : Precedence.Returning;
+        var isUndeclared = request.SpeedIsUnknown && request.Stream.Rate > current.Feed.Stream.Rate;
+        var precedence = isUndeclared ? Precedence.Newcomer : Precedence.Returning;
         Refusal? refusal = null;
         foreach (var cached in sources)
         {
@@ -324,7 +322,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     private async Task<AdmissionResult> AdoptAsync(AdmissionRequest request, FeedEntry orphan, AdmissionRules rules)
     {
         var session = orphan.Sessions[request.Session.Viewer];
-        if (orphan.Successor is { OrphanedAt: null } successor && await TryJoinAsync(successor, session, Precedence.Restored))
+        if (orphan.Successor is { OrphanedAt: null } successor && await JoinAsync(successor, session, Precedence.Restored) is null)
         {
             return new(null, successor.Owner, How: Admitted.Adopted);
         }

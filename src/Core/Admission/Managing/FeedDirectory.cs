@@ -25,6 +25,8 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public LinkLedger Links { get; } = new(network);
 
+    public SendLedger Sends { get; } = new();
+
     /// <summary>The interface nodes that answer.</summary>
     public IReadOnlyDictionary<string, OwnerState> Owners => _states;
 
@@ -81,7 +83,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     public void MoveViewer(FeedEntry entry, ViewerSession session, TimeSpan now)
     {
         var before = FeedOf(session.Viewer);
-        EndSession(session.Viewer);
+        Unlist(session.Viewer);
         if (before is not null && before != entry)
         {
             MarkUnconfirmed(before);
@@ -92,7 +94,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
         }
 
         session = session with { Silent = null };
-        AddSession(entry, session);
+        AddSession(entry, session, now);
         Silent.Note(session, now);
         MarkUnconfirmed(entry);
     }
@@ -152,8 +154,8 @@ internal sealed class FeedDirectory(NetworkPlan network)
             var entry = _feeds[ReservationOf(reported)];
             foreach (var session in reported.Sessions.Where(session => (FeedOf(session.Viewer) ?? entry) == entry))
             {
-                EndSession(session.Viewer);
-                AddSession(entry, session);
+                Unlist(session.Viewer);
+                AddSession(entry, session, now);
                 Silent.Note(session, now);
             }
         }
@@ -164,6 +166,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     {
         _states.Remove(owner);
         Links.SetForwarding(owner, []);
+        Sends.Report(owner, new Dictionary<string, LinkUse>());
         foreach (var entry in EntriesOf(owner).Feeds)
         {
             Orphan(entry, now);
@@ -223,19 +226,26 @@ internal sealed class FeedDirectory(NetworkPlan network)
         _orphans.Remove(entry);
         foreach (var viewer in entry.Sessions.Keys.Except(reported.Sessions.Select(session => session.Viewer)).ToArray())
         {
-            EndSession(viewer);
+            EndSession(viewer, now);
         }
     }
 
-    private void AddSession(FeedEntry entry, ViewerSession session)
+    private void AddSession(FeedEntry entry, ViewerSession session, TimeSpan now)
     {
         var isNew = _viewers.TryAdd(session.Viewer, entry);
         Invariant.Check(isNew, "a viewer is in one feed");
         entry.Sessions.Add(session.Viewer, session);
         CountStream(session.Client, 1);
+        Sends.Book(session.Viewer, entry.Feed.TrafficTo(session), entry.Feed.ScheduleId, now);
     }
 
-    private void EndSession(ulong viewer)
+    private void EndSession(ulong viewer, TimeSpan now)
+    {
+        Unlist(viewer);
+        Sends.Release(viewer, now);
+    }
+
+    private void Unlist(ulong viewer)
     {
         if (!_viewers.Remove(viewer, out var entry))
         {
@@ -255,7 +265,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
         EntriesOf(entry.Owner).Feeds.Remove(entry);
         foreach (var viewer in entry.Sessions.Keys.ToArray())
         {
-            EndSession(viewer);
+            EndSession(viewer, now);
         }
 
         if (entry.Traffic is { } traffic)

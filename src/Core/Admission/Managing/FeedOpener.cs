@@ -22,7 +22,37 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     private LinkLedger Links => directory.Links;
 
     /// <summary>On success the viewer's feed is in the directory.</summary>
-    public async Task<Refusal?> OpenAsync(Opening opening, AdmissionRules rules)
+    public Task<Refusal?> OpenAsync(Opening opening, AdmissionRules rules) =>
+        WithSendsAsync(opening, rules, () => OpenInClusterAsync(opening, rules));
+
+    /// <summary>Holds a viewer's floor on the links toward it while the rest of its admission is decided.</summary>
+    public async Task<Refusal?> WithSendsAsync(Opening opening, AdmissionRules rules, Func<Task<Refusal?>> admit)
+    {
+        var sends = directory.Sends;
+        var own = sends.Of(opening.Session.Viewer);
+        if (opening.Precedence == Precedence.Restored || own?.Stream.Rate >= opening.Feed.Stream.Rate)
+        {
+            return await admit();
+        }
+
+        var traffic = opening.Feed.TrafficTo(opening.Session);
+        if (await BookLinksAsync(sends.Ledger, traffic, own, opening.Precedence.UsableShare(rules.Headroom)) is { } refusal)
+        {
+            return refusal;
+        }
+
+        try
+        {
+            return await admit();
+        }
+        finally
+        {
+            // The directory has booked a viewer who was let in.
+            sends.Ledger.Release(traffic, parties.Now);
+        }
+    }
+
+    private async Task<Refusal?> OpenInClusterAsync(Opening opening, AdmissionRules rules)
     {
         var failed = parties.FailedStorage;
         var booked = new List<string>();
@@ -90,7 +120,8 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     {
         var feed = opening.Feed;
         var traffic = feed.Cached ? null : new Traffic(feed.Stream, feed.Zero, owner, failed);
-        if (traffic is not null && await BookLinksAsync(traffic, opening, rules) is { } linkRefusal)
+        var share = opening.Precedence.UsableShare(rules.Headroom);
+        if (traffic is not null && await BookLinksAsync(Links, traffic, opening.Replaces?.Traffic, share) is { } linkRefusal)
         {
             return linkRefusal;
         }
@@ -119,13 +150,11 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         return null;
     }
 
-    private async Task<Refusal?> BookLinksAsync(Traffic traffic, Opening opening, AdmissionRules rules)
+    private async Task<Refusal?> BookLinksAsync(LinkLedger links, Traffic traffic, Traffic? replaced, double share)
     {
-        var share = opening.Precedence.UsableShare(rules.Headroom);
-        var replaced = opening.Replaces?.Traffic;
-        if (Links.FitsAtFlatRate(traffic, parties.Now, share, replaced))
+        if (links.FitsAtFlatRate(traffic, parties.Now, share, replaced))
         {
-            Links.Book(traffic, parties.Now);
+            links.Book(traffic, parties.Now);
             return null;
         }
 
@@ -137,9 +166,9 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
 
         for (var batch = FirstBatch; ; batch *= 2)
         {
-            if (Links.FindFullLink(traffic, parties.Now, share, replaced) is not { } full)
+            if (links.FindFullLink(traffic, parties.Now, share, replaced) is not { } full)
             {
-                Links.Book(traffic, parties.Now);
+                links.Book(traffic, parties.Now);
                 return null;
             }
 
@@ -147,18 +176,18 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
             var flat = full.Link.Flat.Take(batch).ToArray();
             if (flat.Length == 0 || batch > LastBatch)
             {
-                return new(Resource.Link, full.Link.Link.ToString(), full.RetryAfter);
+                return new(Resource.Link, traffic.IsToViewer ? full.Link.Link.To : $"{full.Link.Link}", full.RetryAfter);
             }
 
-            await Task.WhenAll(flat.Select(RefineAsync));
+            await Task.WhenAll(flat.Select(other => RefineAsync(links, other)));
         }
     }
 
-    private async Task RefineAsync(Traffic traffic)
+    private async Task RefineAsync(LinkLedger links, Traffic traffic)
     {
         if (await parties.LoadScheduleAsync(traffic.Stream) is { } schedule)
         {
-            Links.Refine(traffic, schedule, parties.Now);
+            links.Refine(traffic, schedule, parties.Now);
         }
     }
 }

@@ -1,3 +1,4 @@
+using Rondo.Core.Network;
 using Rondo.Core.Streams;
 using Rondo.Core.Viewers;
 
@@ -13,6 +14,8 @@ internal sealed record FeedOutline(ulong Reservation, StreamOutline Stream, Time
 
     /// <summary>Where in the timeline a viewer who keeps time is.</summary>
     public TimeSpan PositionAt(TimeSpan now) => Stream.From + ((now - Zero - Stream.Delay) * Stream.Rate);
+
+    public Traffic TrafficTo(ViewerSession session) => Traffic.ToViewer(Stream, Zero + session.Lag, session.Site);
 
     public Feed ToFeed(PlacedTimeline placed) => new(Reservation, Stream.ToSchedule(placed), Zero, Cached) { ScheduleId = ScheduleId };
 }

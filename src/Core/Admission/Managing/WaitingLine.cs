@@ -1,3 +1,5 @@
+using Rondo.Core.Network;
+
 namespace Rondo.Core.Admission.Managing;
 
 /// <param name="Position">1 for the next to be let in.</param>
@@ -70,7 +72,8 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
         awaited.Resource switch
         {
             Resource.Disk => readsStorage && request.Stream.Timeline.Senders.Any(sender => sender.Node == awaited.Where),
-            Resource.Link => readsStorage,
+            Resource.Link when awaited.Where.Contains("->", StringComparison.Ordinal) => readsStorage,
+            Resource.Link => ViewerTopology.LinksTo(request.Session.Site).Contains(awaited.Where),
             Resource.Processor when request.Stream.Timeline.Senders.Any(sender => sender.Node == awaited.Where) => readsStorage,
             _ => true,
         });

@@ -3,6 +3,7 @@ using Rondo.Core.Admission;
 using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
@@ -21,7 +22,7 @@ internal sealed class FeedTable
     /// <summary>What feeds hold beyond their reservations, for viewers who are a little behind.</summary>
     private long _overdrawnBytes;
 
-    public FeedTable(NodeContext node, ChunkTable chunks, TitleCache cache, TimelineCatalog catalog)
+    public FeedTable(NodeContext node, ChunkTable chunks, TitleCache cache, TimelineCatalog catalog, Finishers finishers)
     {
         _node = node;
         _catalog = catalog;
@@ -30,6 +31,7 @@ internal sealed class FeedTable
         _sessions = new(node.Name, Start, cache.Reserve, node.Processor);
         _sessions.Changed += OnChanged;
         _sessions.Closed += OnClosed;
+        _sessions.Finished += finishers.Add;
         _sessions.Abandoned += running => Abandoned?.Invoke(running);
 
         RunningFeed Start(Feed feed)

@@ -65,6 +65,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         owner.Closed.Add(request.Viewer);
         owner.Views.NoteClosed(request.Viewer);
         owner.Forwarding.Forget(request.Viewer);
+        owner.Finishers.Forget(request.Viewer);
         Feeds.EndSession(request.Viewer);
         return Task.FromResult(new Empty());
     }
@@ -83,6 +84,12 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         {
             owner.Grants.LinkAllowance = request.HasLinkAllowance ? request.LinkAllowance : double.PositiveInfinity;
             owner.Retimer.FearedSpeed = request.FearedSpeed;
+            owner.Outlets.Follow(request.LinkGrants.ToDictionary(grant => grant.Key, grant => grant.Value.ToGrant()));
+            foreach (var (link, gate) in owner.Outlets.Gates)
+            {
+                reply.LinkUses.Add(link, gate.Report(owner.Grants.DemandOnOutlet(link)).ToRecord());
+            }
+
             reply.DeviceUse = owner.CacheDisk.ExchangeShare(request.DeviceGrant);
         }
 
@@ -104,14 +111,14 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
     public override Task<Empty> Ping(Empty request, ServerCallContext context) => Task.FromResult(new Empty());
 
     public override Task<Advice> Advise(ViewerRef request, ServerCallContext context) =>
-        Task.FromResult(new Advice { MaxBitrate = owner.Grants.AdviceFor(request.Viewer) ?? 0 });
+        Task.FromResult(owner.Grants.AdviceFor(request.Viewer) ?? new());
 
     /// <summary>Serves one of this node's viewers, whose request arrived at another interface node.</summary>
     public async Task<ChunkBuffer> FetchAsync(FetchRequest request, ServerCallContext context)
     {
         try
         {
-            var (chunk, sent) = await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken)
+            var (chunk, sent) = await sessionReads.TryReadAsync(request.ToAsk(), context.CancellationToken, isForwarded: true)
                 ?? throw CallFaults.Missing("No session here covers that segment.");
             sent();
             owner.Context.Processor.Count(Work.Of(chunk.Length));

@@ -1,10 +1,13 @@
+using Rondo.Core.Network;
 using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Sending;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
+using Rondo.Protocol;
 
 namespace Rondo.Nodes.Interface.Feeds;
 
@@ -12,13 +15,15 @@ namespace Rondo.Nodes.Interface.Feeds;
 /// Decides how far above its floor each of this node's viewers may go. The storage nodes and the manager say what the disks and the
 /// links have left for this node, and it knows its own buffers and serving time.
 /// </summary>
-internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTable chunks, CacheDisk cacheDisk, PeerHealth health)
+internal sealed class QualityGrants(
+    NodeContext node, FeedTable feeds, ChunkTable chunks, CacheDisk cacheDisk, Outlets outlets, PeerHealth health)
 {
     /// <summary>A higher chunk is in memory while it is read and while it is sent, so for this many chunks' playing time.</summary>
     private const int ChunksInMemory = 2;
 
     private readonly Dictionary<string, double> _diskAllowances = [];
     private readonly Dictionary<string, QualityBudget> _disks = [];
+    private readonly Dictionary<string, QualityBudget> _outlets = [];
     private QualityBudget _cache = new(0);
     private QualityBudget _links = new(0);
     private QualityBudget _serving = new(0);
@@ -33,6 +38,8 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
     public int Lowered { get; private set; }
 
     public QualityDemand DemandOn(string storage) => _disks.GetValueOrDefault(storage)?.Demand ?? default;
+
+    public QualityDemand DemandOnOutlet(string link) => _outlets.GetValueOrDefault(link)?.Demand ?? default;
 
     public void SetDiskAllowance(string storage, double rate) => _diskAllowances[storage] = rate;
 
@@ -77,17 +84,17 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
         // One who finds any higher rendition in memory follows others, and would find the next step there too if they all had it.
         var tracks = feed.Placed.Timeline.Tracks;
         var follows = Enumerable.Range(1, wanted).Any(step => chunks.Has(tracks[ladder.TrackOf(step)].Segments[ask.Position].Id));
-        grant.Ask(wanted, follows, floorIsRead);
+        grant.Ask(wanted, follows, floorIsRead, isSteered: !ask.TakesSubstitutes);
         if (grant.Step < grant.Wanted)
         {
             QualityShares.Raise(ClaimOf(feed, viewer), node.Now);
         }
 
-        return grant.Step == grant.Wanted ? ask.Track : ladder.TrackOf(grant.Step);
+        return grant.Step >= wanted ? ask.Track : ladder.TrackOf(grant.Step);
     }
 
-    /// <summary>The highest bitrate that a viewer would get if it asked; null when it has no session here, or no ladder.</summary>
-    public long? AdviceFor(ulong id)
+    /// <summary>What a viewer would get at most if it asked; null when it has no session here, or no ladder.</summary>
+    public Advice? AdviceFor(ulong id)
     {
         if (feeds.FeedOf(id) is not { Placed.Ladder: { } ladder } feed)
         {
@@ -96,13 +103,16 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
 
         var viewer = feed.Viewers[id];
         var grant = viewer.Quality;
-        return ladder.BandwidthOf(grant.Step < grant.Wanted ? grant.Step : ClaimOf(feed, viewer).BestAffordable(ladder.TopStep));
+        var step = grant.Step < grant.Wanted ? grant.Step : ClaimOf(feed, viewer).BestAffordable(ladder.TopStep);
+        var throughput = Steering.ThroughputFor(ladder, step, viewer.Pace.Rate);
+        return new() { MaxBitrate = ladder.BandwidthOf(step), Throughput = (long)(throughput ?? 0) };
     }
 
     private void ResetBudgets()
     {
         var limits = feeds.Rules.Limits;
         _disks.Clear();
+        _outlets.Clear();
         _cache = new(cacheDisk.Controller?.SpareRate(node.Now) ?? 0);
         _links = new(LinkAllowance);
         var declaredLeft = (QualityShares.UsableShare - feeds.Reserved.OverheadShare(limits)) * limits.BytesPerSecond;
@@ -121,6 +131,8 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
         return budget;
     }
 
+    private QualityBudget OutletOf(string link) => _outlets.GetValueOrDefault(link) ?? (_outlets[link] = new(outlets[link].Grant.Quality));
+
     /// <summary>A paused viewer keeps its reservation, but others may use the time meanwhile.</summary>
     private void LendFloorOf(RunningFeed feed)
     {
@@ -134,6 +146,7 @@ internal sealed class QualityGrants(NodeContext node, FeedTable feeds, ChunkTabl
     {
         var grant = viewer.Quality;
         List<BudgetUse> uses = [new(_serving, 1), new(_buffers, ChunksInMemory * feed.Placed.LongestSegment.TotalSeconds)];
+        uses.AddRange(ViewerTopology.LinksTo(viewer.Session.Site).Select(link => new BudgetUse(OutletOf(link), 1)));
         if (feed.Feed.Cached)
         {
             uses.Add(new(_cache, grant.MissRatio));

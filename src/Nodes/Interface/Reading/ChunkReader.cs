@@ -109,7 +109,7 @@ internal sealed class ChunkReader(
         var work = Work.Of(read.Segment.Chunk.Length);
         if (read.Reservation == 0)
         {
-            await processor.WaitForTurnAsync(work, read.Turn, deadline: null, cancel);
+            await processor.WaitForTurnAsync(work, read.Turn, overdueAt: null, cancel);
             return;
         }
 

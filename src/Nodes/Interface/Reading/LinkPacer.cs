@@ -25,7 +25,8 @@ internal sealed class LinkPacer(NodeContext node)
     /// <summary>Waits until a chunk may be asked for, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
     public ValueTask WaitForTurnAsync(string sender, int bytes, TimeSpan turn, TimeSpan? deadline, CancellationToken cancel) =>
-        LinkFrom(sender)?.WaitForTurnAsync(bytes, turn, deadline, cancel) ?? ValueTask.CompletedTask;
+        LinkFrom(sender)?.WaitForTurnAsync(bytes, turn, deadline - node.Spec.Admission.ReadAhead.Value, cancel)
+        ?? ValueTask.CompletedTask;
 
     /// <summary>
     /// The narrowest link of the route; of equal ones the nearest, which the most routes share. Null if there is no route.

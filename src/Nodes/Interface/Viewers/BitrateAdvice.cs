@@ -11,7 +11,7 @@ internal sealed class BitrateAdvice(NodeContext node, FeedTable feeds, QualityGr
     private static readonly TimeSpan RefreshPeriod = TimeSpan.FromSeconds(4);
 
     /// <summary>No chunk waits for advice, so another owner's is what it last said.</summary>
-    public long? For(ViewerRoute route)
+    public Advice? For(ViewerRoute route)
     {
         if (feeds.HasSession(route.Viewer))
         {
@@ -24,7 +24,7 @@ internal sealed class BitrateAdvice(NodeContext node, FeedTable feeds, QualityGr
             node.Loop.Start(() => RefreshAsync(route));
         }
 
-        return route.AdvisedBitrate;
+        return route.Advice;
     }
 
     private async Task RefreshAsync(ViewerRoute route)
@@ -32,6 +32,6 @@ internal sealed class BitrateAdvice(NodeContext node, FeedTable feeds, QualityGr
         var request = new ViewerRef { Viewer = route.Viewer };
         var (advice, _) = await peers.CallAsync(
             route.Owner, Timeouts.ManagerCall, (peer, options) => new Owner.OwnerClient(peer).AdviseAsync(request, options));
-        route.AdvisedBitrate = advice?.MaxBitrate > 0 ? advice.MaxBitrate : null;
+        route.Advice = advice?.MaxBitrate > 0 ? advice : null;
     }
 }

@@ -1,7 +1,6 @@
 using Rondo.Core;
 using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
-using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
@@ -69,14 +68,14 @@ internal sealed class Delivery : IDisposable
     }
 
     /// <summary>Reads a track with nothing to fall back on.</summary>
-    public HeldChunk HoldExactly(int track) =>
-        track == ReservedTrack ? HoldReserved() : HoldUnreserved(track, Purpose.Stream, hasFallback: false);
+    public HeldChunk HoldExactly(int track, TimeSpan turn) =>
+        track == ReservedTrack ? HoldReserved() : HoldUnreserved(track, Purpose.Stream, turn);
 
     /// <summary>Tries a track in time that no viewer wants, until some moment or until the schedule reaches the chunk.</summary>
     /// <returns>Null when it has not come by then.</returns>
     public async Task<HeldChunk?> TryIdleTimeAsync(int track, TimeSpan until, CancellationToken cancel)
     {
-        var held = HoldUnreserved(track, Purpose.Spare, hasFallback: true);
+        var held = HoldUnreserved(track, Purpose.Spare);
         await WaitAsync(held, TimeSpan.Min(TimeSpan.Max(until, _node.Now + MinIdleWait), ReleasedAt), cancel);
         if (held.IsLoaded)
         {
@@ -93,7 +92,7 @@ internal sealed class Delivery : IDisposable
     {
         var askedAt = _node.Now;
         var waitsUntil = askedAt + Turns.WaitForQuality(Segment.Duration / _feed.Feed.Schedule.Rate, _feed.DryAt(Segment) - askedAt);
-        var higher = HoldUnreserved(track, Purpose.Stream, hasFallback: true);
+        var higher = HoldUnreserved(track, Purpose.Stream);
         await WaitAsync(higher, TimeSpan.Min(waitsUntil, ReleasedAt), cancel);
         if (!higher.IsLoaded)
         {
@@ -118,7 +117,8 @@ internal sealed class Delivery : IDisposable
 
     public void Dispose() => _held.ForEach(held => held.Dispose());
 
-    private HeldChunk HoldUnreserved(int track, Purpose purpose, bool hasFallback)
+    /// <param name="turn">Given for a read that the reserved one cannot replace.</param>
+    private HeldChunk HoldUnreserved(int track, Purpose purpose, TimeSpan? turn = null)
     {
         // In a gang the others may still need the reserved read.
         var covers = _reserved is null && !_feed.IsShared(_node.Now);
@@ -127,9 +127,9 @@ internal sealed class Delivery : IDisposable
             Segment = _feed.Placed.Timeline.Tracks[track].Segments[_position],
             Purpose = purpose,
             Due = _node.Now + StreamSchedule.Grace,
-            Turn = hasFallback ? Turns.ForQuality(_feed.DryAt(Segment), _node.Now) : _node.Now,
+            Turn = turn ?? Turns.ForQuality(_feed.DryAt(Segment), _node.Now),
             Reservation = 0,
-            HasFallback = hasFallback,
+            HasFallback = turn is null,
             Covers = covers ? _reservedRead.Reservation : 0,
         };
         return Keep(_feed.HoldUnreserved(read));

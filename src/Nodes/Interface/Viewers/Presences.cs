@@ -7,7 +7,7 @@ using Rondo.Protocol;
 namespace Rondo.Nodes.Interface.Viewers;
 
 /// <summary>Keeps a viewer's owner told of what this node can see of the viewer between its requests.</summary>
-internal sealed class Presences(NodeContext node, FeedTable feeds, PeerCalls peers)
+internal sealed class Presences(NodeContext node, FeedTable feeds, Finishers finishers, PeerCalls peers)
 {
     /// <summary>Call this with each request for a chunk.</summary>
     public Presence Of(ViewerRoute route, SegmentRequest request)
@@ -47,6 +47,7 @@ internal sealed class Presences(NodeContext node, FeedTable feeds, PeerCalls pee
         route.Connections.Remove(connection);
         if (route is { Connections.Count: 0, IsHidden: false, IsPaused: false })
         {
+            finishers.Forget(route.Viewer);
             Tell(route, Presence.Closed);
         }
     }

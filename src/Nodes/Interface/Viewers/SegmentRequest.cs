@@ -11,7 +11,12 @@ internal sealed record SegmentRequest(StreamTicket Ticket, PlacedTimeline Placed
 {
     public required ClientConnection Connection { get; init; }
 
+    public string Site { get; init; } = "";
+
     public PlayerReport Report { get; init; }
+
+    /// <inheritdoc cref="ChunkAsk.TakesSubstitutes"/>
+    public bool TakesSubstitutes { get; init; }
 
     /// <summary>Set for a byte range.</summary>
     public bool InParts { get; init; }
@@ -27,6 +32,7 @@ internal sealed record SegmentRequest(StreamTicket Ticket, PlacedTimeline Placed
     {
         Report = Report with { Rate = DeclaredRate },
         InParts = InParts,
+        TakesSubstitutes = TakesSubstitutes,
         Presence = presence,
     };
 

@@ -1,5 +1,6 @@
 using Rondo.Nodes.Runtime;
 using Rondo.Packaging.Playlists;
+using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
 namespace Rondo.Nodes.Interface.Viewers;
@@ -29,8 +30,11 @@ internal interface IAnswer
 }
 
 /// <summary>A chunk that has been read. It counts against the node's limits until it is disposed, which any thread may do.</summary>
-internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, NodeLoop loop, Action release) : IDisposable
+internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, NodeContext node, Action release) : IDisposable
 {
+    /// <summary>A chunk that is to take its time is sent in this many parts.</summary>
+    private const int SlowParts = 8;
+
     public ChunkBuffer Buffer => buffer;
 
     public ChunkService Service => service;
@@ -38,8 +42,11 @@ internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, Node
     /// <summary>Set when the chunk is that of a lower rendition than was asked for.</summary>
     public int? SubstituteTrack { get; init; }
 
-    /// <summary>The highest bits a second that the player would get now; null when that is not known, or all are reserved.</summary>
-    public long? AdvisedBitrate { get; init; }
+    /// <summary>What the player would get at most; null when that is not known, or all are reserved.</summary>
+    public Advice? Advice { get; init; }
+
+    /// <summary>How long its sending should take at least.</summary>
+    public TimeSpan Lasts { get; set; }
 
     /// <summary>Packages the chunk and sends it, off the loop.</summary>
     public async ValueTask SendAsync(ServedSegment served, Presentation presentation, IAnswer answer)
@@ -50,12 +57,23 @@ internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, Node
             return;
         }
 
+        var began = node.Clock.Now;
+        var part = Lasts > TimeSpan.Zero ? ((end - start) / SlowParts) + 1 : end - start;
         var at = 0L;
         foreach (var piece in body.Pieces())
         {
-            var (head, tail) = piece.Within(start - at, end - at);
+            for (var from = Math.Max(at, start); from < Math.Min(at + piece.Length, end); from += part)
+            {
+                await node.Clock.UntilAsync(began + (Lasts * Math.Min(1, (double)(from - start) / Math.Max(1, end - start - part))));
+                var (head, tail) = piece.Within(from - at, Math.Min(from + part, end) - at);
+                if (!await answer.WriteAsync(head, tail))
+                {
+                    return;
+                }
+            }
+
             at += piece.Length;
-            if ((at > start && !await answer.WriteAsync(head, tail)) || at >= end)
+            if (at >= end)
             {
                 return;
             }
@@ -65,7 +83,7 @@ internal sealed class ServedChunk(ChunkBuffer buffer, ChunkService service, Node
     public void Dispose()
     {
         buffer.Dispose();
-        _ = loop.RunAsync(() =>
+        _ = node.Loop.RunAsync(() =>
         {
             release();
             return Task.FromResult(true);

@@ -1,8 +1,12 @@
+using Rondo.Core;
+using Rondo.Core.Sharing;
+using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Sending;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol.Buffers;
 
@@ -10,14 +14,18 @@ namespace Rondo.Nodes.Interface.Viewers;
 
 /// <param name="Buffer">It may be the chunk of a lower rendition. Whoever gets it owns it.</param>
 /// <param name="Sent">To be called, on the loop, once it has been sent or will not be.</param>
-internal readonly record struct FetchedChunk(ChunkBuffer Buffer, Action Sent);
+internal readonly record struct FetchedChunk(ChunkBuffer Buffer, Action Sent)
+{
+    /// <summary>For a player that is being steered, the time before which the chunk should not have ended.</summary>
+    public TimeSpan EndsAt { get; init; }
+}
 
 /// <summary>Reads a chunk for a viewer whose session this node owns.</summary>
 internal sealed class SessionReads(
-    NodeContext node, FeedTable feeds, QualityGrants grants, Retimer retimer, RecentChunks recent, DeliveryNotes notes)
+    NodeContext node, FeedTable feeds, QualityGrants grants, Retimer retimer, RecentChunks recent, Outlets outlets, DeliveryNotes notes)
 {
     /// <returns>Null when the viewer has no session here, or has jumped.</returns>
-    public async ValueTask<FetchedChunk?> TryReadAsync(ChunkAsk ask, CancellationToken cancel)
+    public async ValueTask<FetchedChunk?> TryReadAsync(ChunkAsk ask, CancellationToken cancel, bool isForwarded = false)
     {
         if (feeds.Expecting(ask) is not { } feed)
         {
@@ -45,9 +53,21 @@ internal sealed class SessionReads(
 
         try
         {
-            var buffer = await recent.ServeAsync(await FetchAsync(feed, viewer, ask, delivery, cancel), cancel);
+            var held = await FetchAsync(feed, viewer, ask, delivery, cancel);
+            await held.Loaded.WaitAsync(cancel);
+            var chunk = held.Read.Segment;
+            var plays = chunk.Duration / viewer.Pace.Rate;
+            var patience = ask.TakesSubstitutes ? Turns.LongestWait : Steering.SilenceFor(plays);
+            var endsAt = askedAt + Steer(viewer, ask, chunk, plays, askedAt);
+
+            // Another node would pass the chunk on at once, so it is held here for as long as the player allows.
+            await node.Clock.UntilAsync(isForwarded ? TimeSpan.Min(endsAt, askedAt + patience) : askedAt, cancel);
+            await WaitToSendAsync(feed, viewer, chunk, isHigher: chunk.Strand != segment.Strand, askedAt + patience, cancel);
+            var cameSlowly = TimeSpan.Max(endsAt, node.Now) - askedAt >= Steering.SilenceFor(plays);
+            viewer.Quality.Overdrawn += cameSlowly && !ask.TakesSubstitutes && chunk.Strand != segment.Strand ? 1 : 0;
+            var buffer = await recent.ServeAsync(held, cancel);
             notes.Note(feed, viewer, segment, askedAt);
-            return new(buffer, () => viewer.Pace.NoteAnswer(node.Now));
+            return new(buffer, () => viewer.Pace.NoteAnswer(node.Now)) { EndsAt = endsAt };
         }
         catch
         {
@@ -62,11 +82,51 @@ internal sealed class SessionReads(
         }
     }
 
+    /// <summary>A player that goes on asking for more than it is granted may stall, but it makes no other do so.</summary>
+    private TimeSpan TurnOf(RunningFeed feed, Viewer viewer, Segment segment, bool isHigher)
+    {
+        var now = node.Now;
+        var dryAt = viewer.Pace.DryAt(segment.Start, now);
+        if (isHigher && viewer.Quality.Overdrawn > Steering.ChunksToFollow)
+        {
+            return now + Turns.TargetBuffer;
+        }
+
+        return isHigher ? Turns.ForQuality(dryAt, now) : Turns.ForFloor(dryAt, now, feed.Placed.Ladder is not null);
+    }
+
+    /// <returns>How long the chunk should take, so that a player which takes no substitute asks for what it may have.</returns>
+    private TimeSpan Steer(Viewer viewer, ChunkAsk ask, Segment chunk, TimeSpan plays, TimeSpan askedAt)
+    {
+        if (ask.TakesSubstitutes || chunk.Strand.Kind != StrandKind.Video || grants.AdviceFor(ask.Viewer) is not { Throughput: > 0 } advice)
+        {
+            return TimeSpan.Zero;
+        }
+
+        return Steering.TimeFor(chunk.Chunk.Length, advice.Throughput, plays, viewer.Pace.DryAt(chunk.Start, askedAt) - askedAt);
+    }
+
+    /// <summary>The owner waits for the links toward the viewer, whichever node then sends the chunk.</summary>
+    private ValueTask WaitToSendAsync(
+        RunningFeed feed, Viewer viewer, Segment chunk, bool isHigher, TimeSpan overdueAt, CancellationToken cancel)
+    {
+        var site = viewer.Session.Site;
+        if (isHigher && viewer.Quality.Overdrawn > Steering.ChunksToFollow)
+        {
+            return outlets.WaitForTurnAsync(site, chunk.Chunk.Length, Turns.ForSpare(node.Now), overdueAt: null, cancel);
+        }
+
+        // A link keeps no deadlines apart from the turns. One who has yet to start loses little by a moment's wait.
+        var turn = TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), viewer.Pace.DryAt(chunk.Start, node.Now));
+        return outlets.WaitForTurnAsync(site, chunk.Chunk.Length, viewer.WaitingSince + Turns.LowBuffer ?? turn, overdueAt, cancel);
+    }
+
     private async Task<HeldChunk> FetchAsync(RunningFeed feed, Viewer viewer, ChunkAsk ask, Delivery delivery, CancellationToken cancel)
     {
         var kind = delivery.Segment.Strand.Kind;
         var hasLadder = kind == StrandKind.Video && feed.Placed.Ladder is not null;
         var track = hasLadder ? grants.TrackFor(feed, viewer, ask, floorIsRead: delivery.IsReleased) : ask.Track;
+        track = ask.TakesSubstitutes ? track : ask.Track;
         var allowance = viewer[kind].Allowance;
         var isReserved = track == delivery.ReservedTrack;
         var isWithinAllowance = delivery.IsReleased || allowance.AllowedAt <= node.Now;
@@ -85,14 +145,14 @@ internal sealed class SessionReads(
         if (held is null)
         {
             allowance.Charge(delivery.Segment.Duration, node.Now);
-            (track, held) = isReserved
-                ? (track, delivery.HoldReserved())
+            (track, held) = isReserved || !ask.TakesSubstitutes
+                ? (track, delivery.HoldExactly(track, TurnOf(feed, viewer, delivery.Segment, isHigher: true)))
                 : await delivery.TryHigherAsync(track, feed.NeededAt(viewer, delivery.Segment), cancel);
         }
 
         if (hasLadder && ask.InParts && viewer.AnswerTo(ask) is { } earlier && earlier != track)
         {
-            held = delivery.HoldExactly(earlier);
+            held = delivery.HoldExactly(earlier, node.Now);
         }
         else if (hasLadder)
         {

@@ -1,6 +1,8 @@
+using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
+using Rondo.Nodes.Interface.Sending;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol.Buffers;
 using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
@@ -8,7 +10,7 @@ using Purpose = Rondo.Protocol.ReadRequest.Types.Purpose;
 namespace Rondo.Nodes.Interface.Viewers;
 
 /// <summary>Serves chunks that no reservation covers, within a fixed amount of memory.</summary>
-internal sealed class SpareReads(NodeContext node, ChunkTable chunks, RecentChunks recent)
+internal sealed class SpareReads(NodeContext node, ChunkTable chunks, RecentChunks recent, Outlets outlets)
 {
     public const string Busy = "Too many requests are waiting for spare disk time.";
 
@@ -30,12 +32,15 @@ internal sealed class SpareReads(NodeContext node, ChunkTable chunks, RecentChun
 
     /// <returns>The chunk, which the caller owns, and what to call when it has been sent. Its memory is charged until then.</returns>
     public async Task<(ChunkBuffer Buffer, Action Release)> ReadAsync(
-        PlacedTimeline placed, Segment segment, Purpose purpose, CancellationToken cancel)
+        PlacedTimeline placed, Segment segment, string site, Purpose purpose, CancellationToken cancel)
     {
         var release = await ChargeAsync(purpose == Purpose.Stream ? _forStreams : _forOthers, segment, cancel);
         try
         {
             using var held = chunks.Hold(new(placed, segment, purpose, node.Now + StreamSchedule.Grace));
+            await held.Loaded.WaitAsync(cancel);
+            var turn = purpose == Purpose.Stream ? node.Now + Turns.ShortBuffer : Turns.ForSpare(node.Now);
+            await outlets.WaitForTurnAsync(site, segment.Chunk.Length, turn, overdueAt: null, cancel);
             return (await recent.ServeAsync(held, cancel), release);
         }
         catch

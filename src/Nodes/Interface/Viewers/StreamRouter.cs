@@ -6,7 +6,6 @@ using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
-using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Nodes.Interface.Viewers;
@@ -95,7 +94,8 @@ internal sealed class StreamRouter(
     {
         var rate = request.DeclaredRate;
         var schedule = StreamSchedule.Resuming(request.Placed, request.Segment, request.Position) with { Rate = rate ?? 1 };
-        return new(new(request.Ticket.Viewer, request.Client()), StreamOutline.Of(schedule), node.Name, arrival, tried)
+        var session = new ViewerSession(request.Ticket.Viewer, request.Client()) { Site = request.Site };
+        return new(session, StreamOutline.Of(schedule), node.Name, arrival, tried)
         {
             SpeedIsUnknown = rate is null,
         };

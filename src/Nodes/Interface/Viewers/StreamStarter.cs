@@ -14,6 +14,9 @@ namespace Rondo.Nodes.Interface.Viewers;
 /// <param name="Client">The address that the stream counts against; empty for no limit.</param>
 internal sealed record StartRequest(PlacedTimeline Placed, string Client = "")
 {
+    /// <summary>The site that its address belongs to; empty for none.</summary>
+    public string Site { get; init; } = "";
+
     /// <summary>How far the viewer may fall behind its schedule.</summary>
     public TimeSpan Lag { get; init; }
 
@@ -60,7 +63,7 @@ internal sealed class StreamStarter(
 
         // A ticket is good for one stream.
         var ticket = _tickets.Read(start.Ticket, placed.Key) is { } read && !closed.Contains(read.Viewer) ? read : null;
-        var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag);
+        var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag) { Site = start.Site };
         var rate = start.Rate;
         var askedAt = node.Clock.UtcNow.ToUnixTimeMilliseconds();
         using var span = node.Tracer.Begin("start stream");

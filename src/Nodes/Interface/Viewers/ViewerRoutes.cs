@@ -2,6 +2,7 @@ using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
+using Rondo.Protocol;
 
 namespace Rondo.Nodes.Interface.Viewers;
 
@@ -39,7 +40,7 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
     public bool IsPaused { get; set; }
 
     /// <summary>For <see cref="BitrateAdvice"/>, when another node owns its session.</summary>
-    public long? AdvisedBitrate { get; set; }
+    public Advice? Advice { get; set; }
 
     public TimeSpan NextAdviceAt { get; set; }
 

@@ -4,6 +4,7 @@ using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Caching;
+using Rondo.Nodes.Interface.Sending;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
@@ -26,6 +27,7 @@ internal sealed class ViewerService(
     Presences presences,
     ClosedStreams closed,
     SpareReads spare,
+    Outlets outlets,
     TitlesInUse usage,
     PreviewCache previews,
     ViewNotes views,
@@ -74,12 +76,15 @@ internal sealed class ViewerService(
             if (plays && await router.TryFetchAsync(request, route, cancel) is { } reserved)
             {
                 routes.KeepTimeline(route, request.Placed);
-                return Serve(request, route, reserved.Buffer, ChunkService.Reserved, release + reserved.Sent);
+                var served = Serve(request, route, reserved.Buffer, ChunkService.Reserved, release + reserved.Sent);
+                served.Lasts = reserved.EndsAt - node.Now;
+                return served;
             }
 
             // A viewer without a reservation has no grant either.
-            var segment = plays ? request.SegmentOf(request.Placed.ReservedTrackFor(request.Track)) : request.Segment;
-            var (buffer, releaseSpare) = await spare.ReadAsync(request.Placed, segment, ReadRequest.Types.Purpose.Stream, cancel);
+            var track = plays && request.TakesSubstitutes ? request.Placed.ReservedTrackFor(request.Track) : request.Track;
+            var (buffer, releaseSpare) =
+                await spare.ReadAsync(request.Placed, request.SegmentOf(track), request.Site, ReadRequest.Types.Purpose.Stream, cancel);
             return Serve(request, route, buffer, plays ? ChunkService.Unreserved : ChunkService.Spare, release + releaseSpare);
         }
         catch
@@ -90,14 +95,16 @@ internal sealed class ViewerService(
     });
 
     /// <summary>A chunk for anyone, from time that nobody has reserved.</summary>
-    public Task<ServedChunk> ReadSpareAsync(PlacedTimeline placed, Segment segment, CancellationToken cancel) =>
+    public Task<ServedChunk> ReadSpareAsync(
+        PlacedTimeline placed, Segment segment, ClientConnection connection, string site, CancellationToken cancel) =>
         node.Loop.RunAsync(async () =>
         {
             usage.Note(segment.Title.Id);
             metrics.CountRequest(ChunkService.Spare);
-            var (buffer, release) = await spare.ReadAsync(placed, segment, ReadRequest.Types.Purpose.Spare, cancel);
+            var (buffer, release) = await spare.ReadAsync(placed, segment, site, ReadRequest.Types.Purpose.Spare, cancel);
+            outlets.Watch(connection, site);
             node.Processor.Count(Work.Of(buffer.Length));
-            return new ServedChunk(buffer, ChunkService.Spare, node.Loop, release);
+            return new ServedChunk(buffer, ChunkService.Spare, node, release);
         });
 
     /// <summary>A version's poster and thumbnails, from spare time.</summary>
@@ -117,6 +124,7 @@ internal sealed class ViewerService(
     private ServedChunk Serve(SegmentRequest request, ViewerRoute route, ChunkBuffer buffer, ChunkService service, Action release)
     {
         var track = request.TrackOf(buffer);
+        outlets.Watch(request.Connection, request.Site);
         metrics.CountRequest(service);
         node.Processor.Count(Work.Of(buffer.Length));
         if (service != ChunkService.Spare)
@@ -129,10 +137,10 @@ internal sealed class ViewerService(
             metrics.SubstitutedChunks.Inc();
         }
 
-        return new(buffer, service, node.Loop, release)
+        return new(buffer, service, node, release)
         {
             SubstituteTrack = track == request.Track ? null : track,
-            AdvisedBitrate = request.Placed.Ladder is null ? null : advice.For(route),
+            Advice = request.Placed.Ladder is null ? null : advice.For(route),
         };
     }
 }

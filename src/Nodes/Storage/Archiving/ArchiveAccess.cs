@@ -29,7 +29,16 @@ internal sealed class ArchiveAccess(NodeContext node, BucketOpener open)
 
     private ArchiveSpec Spec => node.Spec.Archive ?? throw CallFaults.Unavailable("The cluster has no spec.archive.");
 
+    /// <summary>Keeps writes to the bucket within what viewers leave of the uplink.</summary>
+    public Pacer Uplink { get; } = new(node);
+
     public Ownership Ownership => field ??= new(node, this);
+
+    /// <summary>A bucket on this machine is not behind the uplink.</summary>
+    public void FollowAllowance(double? rate) =>
+        Uplink.Rate = Uri.TryCreate(node.Spec.Archive?.S3.Endpoint, UriKind.Absolute, out var endpoint) && endpoint.IsLoopback
+            ? double.PositiveInfinity
+            : rate ?? double.PositiveInfinity;
 
     public async Task<T> CallAsync<T>(Func<IBucket, CancellationToken, Task<T>> call, TimeSpan timeout, CancellationToken cancel)
     {

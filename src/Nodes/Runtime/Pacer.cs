@@ -1,10 +1,9 @@
 using Rondo.Core;
 using Rondo.Core.Sharing;
-using Rondo.Nodes.Runtime;
 
-namespace Rondo.Nodes.Interface.Reading;
+namespace Rondo.Nodes.Runtime;
 
-/// <summary>Lets reads through no faster than a link or the processor can take them: due ones by deadline, then the rest in turn.</summary>
+/// <summary>Lets chunks through no faster than a link or the processor can take them: overdue ones first, then the rest in turn.</summary>
 internal sealed class Pacer(NodeContext node)
 {
     /// <summary>How much time may be asked for ahead. It covers the disk's answer and a late timer, so that none goes unused.</summary>
@@ -20,7 +19,24 @@ internal sealed class Pacer(NodeContext node)
     private bool _releasing;
 
     /// <summary>How much it can take in a second, in the unit of the amounts.</summary>
-    public double Rate { get; set; } = double.PositiveInfinity;
+    public double Rate
+    {
+        get;
+        set
+        {
+            // What has been let through is paid off at the new rate.
+            if (value != field && _freeAt > node.Now)
+            {
+                _freeAt = node.Now + ((_freeAt - node.Now) * (field / value));
+                _refunded.TrySetResult();
+            }
+
+            field = value;
+        }
+    } = double.PositiveInfinity;
+
+    /// <summary>A turn that is this near goes ahead even of what is overdue.</summary>
+    public TimeSpan? Urgent { get; init; }
 
     /// <summary>Reads that wait go up to this much later, so that they go together. Keep it below <see cref="Lookahead"/>.</summary>
     public TimeSpan BatchPeriod { get; init; }
@@ -40,8 +56,8 @@ internal sealed class Pacer(NodeContext node)
 
     /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
     /// <param name="turn">As in <see cref="Turns"/>.</param>
-    /// <param name="deadline">Null for a read that no reservation covers.</param>
-    public async ValueTask WaitForTurnAsync(double amount, TimeSpan turn, TimeSpan? deadline, CancellationToken cancel)
+    /// <param name="overdueAt">From then on it goes ahead of its turn. Null for what no reservation covers.</param>
+    public async ValueTask WaitForTurnAsync(double amount, TimeSpan turn, TimeSpan? overdueAt, CancellationToken cancel)
     {
         if (IsFree)
         {
@@ -51,7 +67,7 @@ internal sealed class Pacer(NodeContext node)
 
         var waiter = new Waiter(amount, new());
         _byTurn.Enqueue(waiter, turn);
-        if (deadline is { } due)
+        if (overdueAt is { } due)
         {
             _byDeadline.Enqueue(waiter, due);
         }
@@ -76,7 +92,7 @@ internal sealed class Pacer(NodeContext node)
         }
 
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        var waiting = WaitForTurnAsync(amount, turn, deadline: null, givenUp.Token).AsTask();
+        var waiting = WaitForTurnAsync(amount, turn, overdueAt: null, givenUp.Token).AsTask();
         await Task.WhenAny(waiting, node.Clock.UntilAsync(latest, givenUp.Token));
         if (!waiting.IsCompleted)
         {
@@ -104,8 +120,10 @@ internal sealed class Pacer(NodeContext node)
         {
             await WaitUntilFreeAsync();
             var due = First(_byDeadline);
-            var isDue = _byDeadline.TryPeek(out _, out var earliest) && earliest <= node.Now + node.Spec.Admission.ReadAhead.Value;
-            if ((isDue ? due : First(_byTurn)) is { } next)
+            var first = First(_byTurn);
+            var isUrgent = _byTurn.TryPeek(out _, out var turn) && turn <= node.Now + Urgent;
+            var isDue = !isUrgent && _byDeadline.TryPeek(out _, out var earliest) && earliest <= node.Now;
+            if ((isDue ? due : first) is { } next)
             {
                 Charge(next.Amount);
                 next.Turn.TrySetResult();

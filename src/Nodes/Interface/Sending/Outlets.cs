@@ -1,0 +1,56 @@
+using Rondo.Core.Network;
+using Rondo.Nodes.Interface.Viewers;
+using Rondo.Nodes.Runtime;
+
+namespace Rondo.Nodes.Interface.Sending;
+
+/// <summary>The links by which this node's chunks leave for viewers.</summary>
+internal sealed class Outlets(NodeContext node)
+{
+    private readonly Dictionary<string, LinkGate> _gates = [];
+
+    /// <summary>Its links, by name. One that the spec no longer has holds nothing back.</summary>
+    public IReadOnlyDictionary<string, LinkGate> Gates => _gates;
+
+    public LinkGate this[string link] => _gates.GetValueOrDefault(link) ?? (_gates[link] = new(node));
+
+    /// <summary>Waits until a chunk may be sent to a viewer of a site, or of none.</summary>
+    /// <inheritdoc cref="Pacer.WaitForTurnAsync"/>
+    public async ValueTask WaitForTurnAsync(string site, int bytes, TimeSpan turn, TimeSpan? overdueAt, CancellationToken cancel)
+    {
+        if (site.Length > 0)
+        {
+            await this[site].WaitForTurnAsync(bytes, turn, overdueAt, cancel);
+        }
+
+        await this[ViewerTopology.Uplink].WaitForTurnAsync(bytes, turn, overdueAt, cancel);
+        cancel.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>Call this on the node that has the connection, just before a chunk is sent on it.</summary>
+    public void Watch(ClientConnection connection, string site)
+    {
+        if (site.Length > 0)
+        {
+            this[site].Sockets.Watch(connection, isEvidence: true);
+        }
+
+        this[ViewerTopology.Uplink].Sockets.Watch(connection, isEvidence: site.Length == 0);
+    }
+
+    public void Follow(IReadOnlyDictionary<string, LinkGrant> grants)
+    {
+        foreach (var link in grants.Keys.Union(_gates.Keys).ToList())
+        {
+            this[link].Follow(grants.GetValueOrDefault(link, LinkGrant.Unlimited));
+        }
+    }
+
+    public void Tick()
+    {
+        foreach (var gate in _gates.Values)
+        {
+            gate.Follow();
+        }
+    }
+}
