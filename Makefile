@@ -13,7 +13,7 @@ VIRTUAL_TIME := Nodes Core Control Api
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
-.PHONY: bench bench-overload bench-audience bench-hardware clean
+.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink clean
 
 build: bin/rondo
 
@@ -98,6 +98,11 @@ bench-audience: node_modules
 bench-hardware: node_modules
 	scripts/need ffmpeg
 	$(COMPARE) capped processor hung
+
+# Needs root too, for a network namespace.
+bench-uplink: node_modules
+	scripts/need ffmpeg nginx
+	$(COMPARE) uplink
 
 clean:
 	rm -rf artifacts bin node_modules

@@ -10,6 +10,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["ladder-bursty"] = () => Audiences.LadderAsync(AudienceKind.Ladder, bursty: true),
     ["lecture"] = Audiences.LectureAsync,
     ["browsing"] = Audiences.BrowsingAsync,
+    ["uplink"] = Uplink.RunAsync,
     ["popular"] = Popular.RunAsync,
     ["capped"] = Undeclared.CappedAsync,
     ["processor"] = Undeclared.ProcessorAsync,

@@ -14,20 +14,27 @@ internal static class LinkRecords
         Carried = use.Sample.Carried,
         Waiting = use.Sample.Waiting,
         Speed = use.Sample.Speed,
+        MedianSpeed = use.Sample.MedianSpeed,
+        IsStrained = use.IsStrained,
         HasQueue = use.Sample.HasQueue,
         Timed = use.Timed,
         Sent = use.Sent,
         Pressing = use.Pressing,
         Spare = use.Spare,
+        Floors = use.Floors,
         QualityDemand = use.Quality.Rate,
         QualityViewers = use.Quality.Viewers,
     };
 
     public static LinkUse ToUse(this LinkUseRecord record) => new(
-        new(record.Carried, record.Waiting, record.Speed, record.HasQueue),
+        new(record.Carried, record.Waiting, record.Speed, record.MedianSpeed, record.HasQueue),
         record.Timed,
         record.Sent,
         record.Pressing,
         record.Spare,
-        new(record.QualityDemand, record.QualityViewers));
+        record.Floors,
+        new(record.QualityDemand, record.QualityViewers))
+    {
+        IsStrained = record.IsStrained,
+    };
 }

@@ -21,7 +21,7 @@ internal sealed record CrowdOptions(IReadOnlyList<Uri> Urls, int Viewers)
     /// <summary>When the run ends; left out, when the last viewer has finished.</summary>
     public TimeSpan? Duration { get; init; }
 
-    /// <summary>How far ahead a viewer fetches. This is the default of hls.js.</summary>
+    /// <summary>How far ahead a viewer fetches, unless its habits say.</summary>
     public TimeSpan Buffer { get; init; } = TimeSpan.FromSeconds(30);
 
     public AudienceKind Audience { get; init; }

@@ -29,7 +29,7 @@ internal static class LoadCommand
         }.Between(1, MaxViewers);
         var ramp = DurationOption.Create("--ramp", "The time over which they arrive. Left out: 20 viewers a second.");
         var duration = DurationOption.Create("--duration", "When the run ends. Left out: when the last viewer has finished.");
-        var buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s, as hls.js does.");
+        var buffer = DurationOption.Create("--buffer", "How far ahead each viewer fetches. Left out: 30s.");
         var retry = new Option<Retry>("--retry") { Description = "What a refused viewer does. Politely waits in the line." };
         var audience = AudienceOption.Create();
         var downloaders = new Option<int>("--downloaders")

@@ -3,13 +3,14 @@ namespace Rondo.Core.Network;
 /// <summary>What the sockets behind one link showed over a moment. Rates are in bytes a second.</summary>
 /// <param name="Carried">What viewers acknowledged.</param>
 /// <param name="Waiting">How many viewers, on average, had bytes on their way.</param>
-/// <param name="Speed">How fast the quickest quarter of them were served while they had.</param>
+/// <param name="Speed">How fast the quickest quarter of the bytes went.</param>
+/// <param name="MedianSpeed">How fast the middle connection was.</param>
 /// <param name="HasQueue">Whether sends wait for their turns.</param>
-internal readonly record struct LinkSample(double Carried, double Waiting, double Speed, bool HasQueue);
+internal readonly record struct LinkSample(double Carried, double Waiting, double Speed, double MedianSpeed, bool HasQueue);
 
 /// <summary>
 /// Finds the rate of a link toward viewers, and follows it. Many slow viewers may each have a slow connection of their own. So a rate
-/// counts only after a trial, in which sending less has made even the quicker of them faster. From then on it is probed upward.
+/// counts only after a trial, in which sending less has made most of them faster, the quick ones too. From then on it is probed upward.
 /// </summary>
 /// <param name="crowd">Fewer waiting viewers than this say nothing about the rest.</param>
 internal sealed class LinkGauge(int crowd, double? remembered)
@@ -94,7 +95,7 @@ internal sealed class LinkGauge(int crowd, double? remembered)
             case Phase.Steady:
                 Watch(sample, now);
                 break;
-            case Phase.Trying when sample.Speed > Clearly * _before.Speed:
+            case Phase.Trying when sample.Speed > Clearly * _before.Speed && sample.MedianSpeed > Clearly * _before.MedianSpeed:
                 Rate = Trusted * _before.Carried;
                 _probeAt = now + ProbePause;
                 Begin(Phase.Draining, now + LongestTrial);

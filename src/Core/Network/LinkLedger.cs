@@ -242,8 +242,14 @@ internal sealed class LinkLedger(NetworkPlan network)
     /// <summary>Follows the stream's column of the SCM along the routes.</summary>
     private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now)
     {
+        if (traffic.IsToViewer)
+        {
+            var column = ColumnToViewer(traffic.Schedule!, traffic.Zero, now);
+            return _lum.Route(traffic.Stream.Timeline.Senders[0].Node, traffic.Owner).ToDictionary(link => link, _ => column);
+        }
+
         var links = new Dictionary<LinkUtilization, long[]>();
-        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now, traffic.IsToViewer))
+        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now))
         {
             foreach (var link in _lum.Route(sender, traffic.Owner))
             {

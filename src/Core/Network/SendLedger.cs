@@ -5,6 +5,8 @@ namespace Rondo.Core.Network;
 /// <summary>The links toward viewers, and each viewer's floor on them.</summary>
 internal sealed class SendLedger
 {
+    private const double ShareWhileStrained = 0.87;
+
     private readonly Dictionary<string, ViewerLink> _links = [];
     private readonly Dictionary<ulong, (Traffic Traffic, ulong ScheduleId)> _viewers = [];
 
@@ -57,6 +59,15 @@ internal sealed class SendLedger
     /// <summary>The bytes a second that floors hold of each link over the coming seconds.</summary>
     public Dictionary<string, double> Booked(TimeSpan now) =>
         Ledger.Loads(now).ToDictionary(load => load.Link.To, load => load.Share * Ledger.BandwidthOf(load.Link));
+
+    /// <summary>
+    /// How much of the links toward a site newcomers may fill. Starts and seeks draw on the buffers of those who play, which no booking
+    /// shows. So while those run low, room is left for them to grow again.
+    /// </summary>
+    public double ShareForNewcomers(string site) =>
+        ViewerTopology.LinksTo(site).Any(name => _links.GetValueOrDefault(name)?.Uses.Values.Any(use => use.IsStrained) == true)
+            ? ShareWhileStrained
+            : 1;
 
     public Traffic? Of(ulong viewer) => _viewers.GetValueOrDefault(viewer).Traffic;
 

@@ -6,7 +6,12 @@ namespace Rondo.Core.Network;
 /// <param name="Timed">How many connections the sample's speed comes from.</param>
 /// <param name="Pressing">What it has sent or has waiting for short buffers and for quality.</param>
 /// <param name="Spare">The same for everything else.</param>
-internal readonly record struct LinkUse(LinkSample Sample, int Timed, double Sent, double Pressing, double Spare, QualityDemand Quality);
+internal readonly record struct LinkUse(
+    LinkSample Sample, int Timed, double Sent, double Pressing, double Spare, double Floors, QualityDemand Quality)
+{
+    /// <summary>Whether many of its chunks go out only at the last moment.</summary>
+    public bool IsStrained { get; init; }
+}
 
 /// <summary>One interface node's part of a link toward viewers, in bytes a second. What is not limited is infinite.</summary>
 /// <param name="Pace">What it may send until the next heartbeat.</param>
@@ -54,10 +59,17 @@ internal sealed class ViewerLink(string name, double? remembered)
         var uses = Uses.Values;
         if (Declared is null)
         {
-            var speed = uses.Sum(use => use.Timed * use.Sample.Speed) / Math.Max(1, uses.Sum(use => use.Timed));
-            var hasQueue = uses.Any(use => use.Sample.HasQueue);
-            _gauge.Note(new(uses.Sum(use => use.Sample.Carried), uses.Sum(use => use.Sample.Waiting), speed, hasQueue), now);
+            var sample = new LinkSample(
+                uses.Sum(use => use.Sample.Carried),
+                uses.Sum(use => use.Sample.Waiting),
+                MeanOf(one => one.Speed),
+                MeanOf(one => one.MedianSpeed),
+                uses.Any(use => use.Sample.HasQueue));
+            _gauge.Note(sample, now);
         }
+
+        double MeanOf(Func<LinkSample, double> figure) =>
+            uses.Sum(use => use.Timed * figure(use.Sample)) / Math.Max(1, uses.Sum(use => use.Timed));
     }
 
     /// <param name="booked">The bytes a second that floors hold of it.</param>
@@ -67,7 +79,8 @@ internal sealed class ViewerLink(string name, double? remembered)
         var quality = Rate is { } rate
             ? _quality.Ask(owner, use.Quality, Math.Max(0, (QualityShares.UsableShare * rate) - booked), now)
             : double.PositiveInfinity;
-        return new(PartOf(Declared is null ? _gauge.Pace : Rate, use), PartOf(Rate, use), quality);
+        var byFloors = (use.Floors + 1) / Math.Max(use.Floors + 1, Uses.Values.Sum(other => other.Floors + 1));
+        return new(PartOf(Declared is null ? _gauge.Pace : Rate, use), Rate * byFloors ?? double.PositiveInfinity, quality);
     }
 
     /// <summary>What presses is served first on all nodes, and the rest goes where it is wanted.</summary>

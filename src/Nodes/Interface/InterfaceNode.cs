@@ -148,7 +148,7 @@ internal sealed class InterfaceNode : ClusterNode
             Views.FinishOldParts();
             Forwarding.Book();
             Finishers.Tick(Feeds.HasSession);
-            Outlets.Tick();
+            Outlets.Tick(Feeds.Running.Values);
             Grants.Tick();
             Metrics.Publish(Feeds, Grants);
         });

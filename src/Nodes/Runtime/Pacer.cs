@@ -57,9 +57,11 @@ internal sealed class Pacer(NodeContext node)
     /// <summary>Waits until a read may go ahead, or until it is cancelled. It does not throw.</summary>
     /// <param name="turn">As in <see cref="Turns"/>.</param>
     /// <param name="overdueAt">From then on it goes ahead of its turn. Null for what no reservation covers.</param>
-    public async ValueTask WaitForTurnAsync(double amount, TimeSpan turn, TimeSpan? overdueAt, CancellationToken cancel)
+    /// <param name="latest">Then it goes ahead, whether or not its turn has come.</param>
+    public async ValueTask WaitForTurnAsync(
+        double amount, TimeSpan turn, TimeSpan? overdueAt, TimeSpan? latest, CancellationToken cancel)
     {
-        if (IsFree)
+        if (IsFree || latest <= node.Now)
         {
             Charge(amount);
             return;
@@ -79,27 +81,8 @@ internal sealed class Pacer(NodeContext node)
         }
 
         using var givenUp = cancel.Register(() => waiter.Turn.TrySetResult());
+        using var timer = latest is { } end ? node.Clock.After(end - node.Now, () => node.Loop.Post(() => Release(waiter))) : null;
         await waiter.Turn.Task;
-    }
-
-    /// <summary>The same for a reserved read, which goes ahead at a set time whether or not its turn has come.</summary>
-    public async ValueTask WaitForTurnUntilAsync(double amount, TimeSpan turn, TimeSpan latest, CancellationToken cancel)
-    {
-        if (latest <= node.Now || IsFree)
-        {
-            Charge(amount);
-            return;
-        }
-
-        using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        var waiting = WaitForTurnAsync(amount, turn, overdueAt: null, givenUp.Token).AsTask();
-        await Task.WhenAny(waiting, node.Clock.UntilAsync(latest, givenUp.Token));
-        if (!waiting.IsCompleted)
-        {
-            Charge(amount);
-        }
-
-        givenUp.Cancel();
     }
 
     private static Waiter? First(PriorityQueue<Waiter, TimeSpan> queue)
@@ -114,6 +97,15 @@ internal sealed class Pacer(NodeContext node)
 
     private void Charge(double amount) => _freeAt = TimeSpan.Max(_freeAt, node.Now) + TimeFor(amount);
 
+    private void Release(Waiter waiter)
+    {
+        if (!waiter.Turn.Task.IsCompleted)
+        {
+            Charge(waiter.Amount);
+            waiter.Turn.TrySetResult();
+        }
+    }
+
     private async Task ReleaseAsync()
     {
         while (First(_byTurn) is not null)
@@ -125,8 +117,7 @@ internal sealed class Pacer(NodeContext node)
             var isDue = !isUrgent && _byDeadline.TryPeek(out _, out var earliest) && earliest <= node.Now;
             if ((isDue ? due : first) is { } next)
             {
-                Charge(next.Amount);
-                next.Turn.TrySetResult();
+                Release(next);
             }
         }
 

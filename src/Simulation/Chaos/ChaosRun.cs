@@ -155,6 +155,7 @@ internal sealed class ChaosRun
         Note($"{spec.Storage.Replicas} disks of {spec.Storage.Disk.Bandwidth} that tolerate {spec.Admission.FailuresToTolerate} failures, "
             + $"{spec.Interface.Replicas} interface nodes with {spec.Interface.Serving.Buffer} of buffers"
             + (spec.Network.Links is [_, ..] ? " and narrow links" : "")
+            + (spec.Network.Uplink is null ? "" : " and a narrow uplink")
             + $", {spec.Manager.Replicas} in the manager role, cache {spec.Cache.Policy}");
         Declared.Members.ForEach(Cluster.Boot);
         for (var objects = Archive is null ? Random.Pick(2, 3, 4) : ArchiveChaos.Objects; objects > 0; objects--)

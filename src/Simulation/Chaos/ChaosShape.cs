@@ -6,7 +6,7 @@ using Rondo.Nodes.Runtime;
 
 namespace Rondo.Simulation.Chaos;
 
-/// <summary>Draws a small cluster from a seed. Its disks, its buffers or its links run short, and its caches are often tiny.</summary>
+/// <summary>Draws a small cluster from a seed. Its disks, buffers, links or uplink run short, and its caches are often tiny.</summary>
 internal static class ChaosShape
 {
     public const int Copies = 2;
@@ -17,7 +17,16 @@ internal static class ChaosShape
     private const long FastDisk = 4_000_000;
     private const long SmallBuffer = 20 << 20;
     private const long LargeBuffer = 1 << 30;
+    private const long NarrowUplink = 2_500_000;
     private const long NarrowLink = 1_600_000;
+
+    private enum Scarce
+    {
+        Disk,
+        Buffer,
+        Link,
+        Uplink,
+    }
 
     public static TitleShape Titles { get; } =
         new(Bitrate: 1e6, TimeSpan.FromSeconds(40)) { Burst = 1.3, ChunkDuration = TimeSpan.FromSeconds(4) };
@@ -25,8 +34,8 @@ internal static class ChaosShape
     public static MediaClusterSpec DrawSpec(Random random)
     {
         var interfaces = random.Next(2, 4);
-        var scarce = random.Pick(Resource.Disk, Resource.Disk, Resource.Buffer, Resource.Link);
-        var narrow = RolePlan.For(0, scarce == Resource.Link ? interfaces : 0, 0).Interfaces;
+        var scarce = random.Pick(Scarce.Disk, Scarce.Disk, Scarce.Buffer, Scarce.Link, Scarce.Uplink);
+        var narrow = RolePlan.For(0, scarce == Scarce.Link ? interfaces : 0, 0).Interfaces;
         return new()
         {
             // An object that has lost its status keeps the other versions that it finds.
@@ -39,7 +48,7 @@ internal static class ChaosShape
                 RebuildAfter = Duration.FromSeconds(random.Pick(8, 20, 60)),
                 Disk = new()
                 {
-                    Bandwidth = new(scarce == Resource.Disk ? SlowDisk : FastDisk),
+                    Bandwidth = new(scarce == Scarce.Disk ? SlowDisk : FastDisk),
                     Iops = 1000,
 
                     // Often enough that rot which no viewer meets is found before the run ends.
@@ -49,7 +58,7 @@ internal static class ChaosShape
             Interface = new()
             {
                 Replicas = interfaces,
-                Serving = new() { Buffer = new(scarce == Resource.Buffer ? SmallBuffer : LargeBuffer) },
+                Serving = new() { Buffer = new(scarce == Scarce.Buffer ? SmallBuffer : LargeBuffer) },
             },
             Manager = new() { Replicas = random.Pick(1, 2) },
             Layout = new() { StripeFactor = random.Pick(2, MinStorage), Copies = Copies },
@@ -76,6 +85,7 @@ internal static class ChaosShape
             Network = new()
             {
                 Links = [.. narrow.Select(name => new LinkSpec { From = $"host/{name}", To = name, Bandwidth = new(NarrowLink) })],
+                Uplink = scarce == Scarce.Uplink ? new(NarrowUplink) : null,
             },
         };
     }

@@ -1,6 +1,7 @@
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
+using Rondo.Core.Network;
 using Rondo.Core.Scheduling;
 using Rondo.Core.Streams;
 using Rondo.Nodes.Interface;
@@ -55,6 +56,9 @@ internal sealed class RefusalCheck(ChaosRun run)
         }
     }
 
+    /// <summary>In its busiest stretch.</summary>
+    private static double RateOf(StreamSchedule stream) => InterfaceLoad.OfViewer(stream.Placed, stream.Rate).BytesPerSecond;
+
     private static bool FitsLink(StreamSchedule stream, Load owner)
     {
         // A chunk flows evenly for as long as it plays, so what counts is the busiest moment.
@@ -77,7 +81,8 @@ internal sealed class RefusalCheck(ChaosRun run)
         return new(
             [.. reads],
             (Usable * bandwidth) - owner.Forwarding.Rates.Values.Sum(),
-            (Usable * Cluster.Spec.Interface.Serving.Buffer.Value) - feeds.Sum(feed => feed.Buffers.BufferBytes));
+            (Usable * Cluster.Spec.Interface.Serving.Buffer.Value) - feeds.Sum(feed => feed.Buffers.BufferBytes),
+            feeds.Sum(feed => feed.Viewers.Count * RateOf(feed.Feed.Schedule)));
     }
 
     /// <summary>A viewer whose admission is under way is no player yet.</summary>
@@ -88,7 +93,9 @@ internal sealed class RefusalCheck(ChaosRun run)
     private bool Fits(StreamSchedule stream, List<Load> owners)
     {
         var buffers = InterfaceLoad.OfBuffers(stream, _disk.ReadAhead, lag: default).BufferBytes;
-        return owners.Exists(owner => buffers <= owner.BuffersLeft && FitsLink(stream, owner)) && FitsDisks(stream, owners);
+        return !(owners.Sum(owner => owner.Sent) + RateOf(stream) > Usable * ViewerTopology.Payload * Cluster.Uplink?.BytesPerSecond)
+            && owners.Exists(owner => buffers <= owner.BuffersLeft && FitsLink(stream, owner))
+            && FitsDisks(stream, owners);
     }
 
     /// <summary>With each other node down in turn, if a failure is to be tolerated.</summary>
@@ -109,5 +116,5 @@ internal sealed class RefusalCheck(ChaosRun run)
     }
 
     /// <summary>What the viewers of one interface node take, and what they leave of four fifths of its link and its buffers.</summary>
-    internal sealed record Load(List<ScheduledRead> Reads, double LinkLeft, double BuffersLeft);
+    internal sealed record Load(List<ScheduledRead> Reads, double LinkLeft, double BuffersLeft, double Sent);
 }

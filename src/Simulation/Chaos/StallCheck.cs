@@ -125,6 +125,12 @@ internal sealed class StallCheck
             return "a seek could not be seen";
         }
 
+        var sinceSeek = stall.From - viewer.SeekAt;
+        if (spec.Network.Uplink is not null && sinceSeek > TimeSpan.Zero && sinceSeek < 2 * player.Placed.LongestSegment)
+        {
+            return "a seek ended so near a chunk's end that a full uplink could not bring the next in time";
+        }
+
         var startedAt = viewer.SeekAt <= stall.From ? viewer.SeekAt.Value : player.AdmittedAt;
         var nodeFailed = interfaceFailed || faults.Exists(fault => fault.Role == Role.Storage);
         return nodeFailed && stall.From < startedAt + LeadBuilding ? "a node failed before the stream had its lead" : null;

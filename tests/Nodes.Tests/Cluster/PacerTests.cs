@@ -25,7 +25,7 @@ public sealed class PacerTests
         {
             node.Loop.Start(async () =>
             {
-                await pacer.WaitForTurnAsync(amount: 1, turn: began, overdueAt: null, CancellationToken.None);
+                await pacer.WaitForTurnAsync(amount: 1, turn: began, overdueAt: null, latest: null, default);
                 turns.Add(node.Now - began);
             });
         }
@@ -47,7 +47,7 @@ public sealed class PacerTests
         var order = new List<string>();
         void Ask(string name, TimeSpan turn, double? dueIn = null) => node.Loop.Start(async () =>
         {
-            await pacer.WaitForTurnAsync(1, turn, dueIn is null ? null : now + TimeSpan.FromSeconds(dueIn.Value), CancellationToken.None);
+            await pacer.WaitForTurnAsync(1, turn, dueIn is null ? null : now + TimeSpan.FromSeconds(dueIn.Value), latest: null, default);
             order.Add(name);
         });
 

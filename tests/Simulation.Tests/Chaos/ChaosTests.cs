@@ -78,6 +78,10 @@ public sealed class ChaosTests
         only: spec => spec.Storage.Disk.Bandwidth?.Value == 1_000_000);
 
     [Fact]
+    public void An_uplink_that_carries_half_of_what_is_declared_is_found_to_stall_viewers() => AssertFound(
+        Violation.Stalled, "stalled for", run => run.Cluster.Uplink!.BytesPerSecond /= 2, only: spec => spec.Network.Uplink is not null);
+
+    [Fact]
     public void A_stall_that_no_fault_explains_is_found() => AssertFound(Violation.Stalled, "stalled for", run =>
         run.Cluster.Time.At(ChaosRun.Storm / 2, () =>
         {

@@ -36,7 +36,8 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
         }
 
         var traffic = opening.Feed.TrafficTo(opening.Session);
-        if (await BookLinksAsync(sends.Ledger, traffic, own, opening.Precedence.UsableShare(rules.Headroom)) is { } refusal)
+        var limit = opening.Precedence == Precedence.Newcomer ? sends.ShareForNewcomers(opening.Session.Site) : 1;
+        if (await BookLinksAsync(sends.Ledger, traffic, own, Math.Min(limit, opening.Precedence.UsableShare(rules.Headroom))) is { } refusal)
         {
             return refusal;
         }

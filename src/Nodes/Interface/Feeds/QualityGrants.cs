@@ -131,7 +131,7 @@ internal sealed class QualityGrants(
         return budget;
     }
 
-    private QualityBudget OutletOf(string link) => _outlets.GetValueOrDefault(link) ?? (_outlets[link] = new(outlets[link].Grant.Quality));
+    private QualityBudget OutletOf(string link) => _outlets.GetValueOrDefault(link) ?? (_outlets[link] = new(outlets[link].Quality));
 
     /// <summary>A paused viewer keeps its reservation, but others may use the time meanwhile.</summary>
     private void LendFloorOf(RunningFeed feed)

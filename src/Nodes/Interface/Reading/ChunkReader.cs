@@ -109,13 +109,13 @@ internal sealed class ChunkReader(
         var work = Work.Of(read.Segment.Chunk.Length);
         if (read.Reservation == 0)
         {
-            await processor.WaitForTurnAsync(work, read.Turn, overdueAt: null, cancel);
+            await processor.WaitForTurnAsync(work, read.Turn, overdueAt: null, latest: null, cancel);
             return;
         }
 
         // The processor's rate is only an estimate, so it never holds back a read that the schedule has reached.
         var latest = TimeSpan.Min(read.Due - node.Spec.Admission.ReadAhead.Value, (read.AskedAt ?? node.Now) + MaxProcessorWait);
-        await processor.WaitForTurnUntilAsync(work, read.Turn, latest, cancel);
+        await processor.WaitForTurnAsync(work, read.Turn, overdueAt: null, latest, cancel);
     }
 
     private IReadOnlyList<string> SourcesOf(ChunkRead read)

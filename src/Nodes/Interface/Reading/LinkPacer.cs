@@ -25,7 +25,7 @@ internal sealed class LinkPacer(NodeContext node)
     /// <summary>Waits until a chunk may be asked for, or until it is cancelled. It does not throw.</summary>
     /// <param name="deadline">Null for a read that no reservation covers.</param>
     public ValueTask WaitForTurnAsync(string sender, int bytes, TimeSpan turn, TimeSpan? deadline, CancellationToken cancel) =>
-        LinkFrom(sender)?.WaitForTurnAsync(bytes, turn, deadline - node.Spec.Admission.ReadAhead.Value, cancel)
+        LinkFrom(sender)?.WaitForTurnAsync(bytes, turn, deadline - node.Spec.Admission.ReadAhead.Value, latest: null, cancel)
         ?? ValueTask.CompletedTask;
 
     /// <summary>

@@ -6,12 +6,25 @@ using Rondo.Nodes.Runtime;
 
 namespace Rondo.Nodes.Interface.Sending;
 
+/// <summary>A chunk that is to go over the links toward a viewer.</summary>
+/// <param name="Turn">As in <see cref="Turns"/>.</param>
+internal readonly record struct Send(int Bytes, TimeSpan Turn)
+{
+    /// <summary>When its player has waited long enough, so that it goes ahead of all but low buffers.</summary>
+    public TimeSpan? OverdueAt { get; init; }
+
+    /// <summary>When it goes on credit, since a node's part of a link follows its need a heartbeat late.</summary>
+    public TimeSpan? Latest { get; init; }
+}
+
 /// <summary>
 /// This node's part of one link toward viewers. Chunks start in turn, no faster than the link carries them, and each then goes as fast
 /// as its connection allows. So a few are under way at a time, and a slow viewer holds up nobody.
 /// </summary>
 internal sealed class LinkGate(NodeContext node)
 {
+    private const double StrainedShare = 0.15;
+
     /// <summary>What has been sent is averaged over this, and what waits is wanted within it.</summary>
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(1);
 
@@ -21,31 +34,47 @@ internal sealed class LinkGate(NodeContext node)
     private readonly Pacer _pacer = new(node) { Urgent = Turns.LowBuffer };
     private readonly Demand _pressing = new();
     private readonly Demand _spare = new();
+    private readonly DecayingSum _reserved = new(Turns.LowBuffer);
+    private readonly DecayingSum _onCredit = new(Turns.LowBuffer);
     private TimeSpan _grantedAt;
     private TimeSpan _reportedAt = node.Now;
 
-    public LinkGrant Grant { get; private set; } = LinkGrant.Unlimited;
+    private LinkGrant Grant { get; set; } = LinkGrant.Unlimited;
+
+    /// <summary>The bytes a second that this node's viewers have booked on the link.</summary>
+    public double Floors { get; set; }
+
+    /// <summary>The bytes a second that it may grant above those.</summary>
+    public double Quality => IsFresh ? Grant.Quality : Math.Min(Grant.Quality, (QualityShares.UsableShare * Grant.Rate) - Floors);
 
     public SocketSampler Sockets { get; } = new();
+
+    private bool IsFresh => node.Now - _grantedAt < PaceLasts;
 
     /// <summary>Call this a few times a second, and with each grant.</summary>
     public void Follow(LinkGrant? grant = null)
     {
         Grant = grant ?? Grant;
         _grantedAt = grant is null ? _grantedAt : node.Now;
-        _pacer.Rate = node.Now - _grantedAt < PaceLasts ? Grant.Pace : Grant.Rate;
+        _pacer.Rate = IsFresh ? Grant.Pace : Grant.Rate;
     }
 
-    /// <inheritdoc cref="Pacer.WaitForTurnAsync"/>
-    public async ValueTask WaitForTurnAsync(int bytes, TimeSpan turn, TimeSpan? overdueAt, CancellationToken cancel)
+    public async ValueTask WaitForTurnAsync(Send send, CancellationToken cancel)
     {
+        var (bytes, turn) = send;
         var demand = turn <= node.Now + Turns.TargetBuffer ? _pressing : _spare;
 
         // The nearer its turn, the more of the link it draws to this node.
         var weighed = (long)(bytes * Math.Max(1, Turns.ShortBuffer / TimeSpan.Max(turn - node.Now, Memory)));
         demand.Waiting += weighed;
-        await _pacer.WaitForTurnAsync(bytes, turn, overdueAt, cancel);
+        await _pacer.WaitForTurnAsync(bytes, turn, send.OverdueAt, send.Latest, cancel);
         demand.Waiting -= weighed;
+        if (send.Latest is { } latest)
+        {
+            _reserved.Add(1, node.Now);
+            _onCredit.Add(node.Now >= latest ? 1 : 0, node.Now);
+        }
+
         demand.Sent.Add(cancel.IsCancellationRequested ? 0 : bytes, node.Now);
     }
 
@@ -56,7 +85,10 @@ internal sealed class LinkGate(NodeContext node)
         _reportedAt = now;
         var sent = (_pressing.Sent.At(now) + _spare.Sent.At(now)) / Memory.TotalSeconds;
         var hasQueue = _pressing.Waiting + _spare.Waiting > Grant.Rate * Memory.TotalSeconds / 2;
-        return new(sample with { HasQueue = hasQueue }, timed, sent, _pressing.RateAt(now), _spare.RateAt(now), quality);
+        return new(sample with { HasQueue = hasQueue }, timed, sent, _pressing.RateAt(now), _spare.RateAt(now), Floors, quality)
+        {
+            IsStrained = _onCredit.At(now) > StrainedShare * (_reserved.At(now) + 1),
+        };
     }
 
     private sealed class Demand

@@ -1,4 +1,5 @@
 using Rondo.Core.Network;
+using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 
@@ -15,15 +16,14 @@ internal sealed class Outlets(NodeContext node)
     public LinkGate this[string link] => _gates.GetValueOrDefault(link) ?? (_gates[link] = new(node));
 
     /// <summary>Waits until a chunk may be sent to a viewer of a site, or of none.</summary>
-    /// <inheritdoc cref="Pacer.WaitForTurnAsync"/>
-    public async ValueTask WaitForTurnAsync(string site, int bytes, TimeSpan turn, TimeSpan? overdueAt, CancellationToken cancel)
+    public async ValueTask WaitForTurnAsync(string site, Send send, CancellationToken cancel)
     {
         if (site.Length > 0)
         {
-            await this[site].WaitForTurnAsync(bytes, turn, overdueAt, cancel);
+            await this[site].WaitForTurnAsync(send, cancel);
         }
 
-        await this[ViewerTopology.Uplink].WaitForTurnAsync(bytes, turn, overdueAt, cancel);
+        await this[ViewerTopology.Uplink].WaitForTurnAsync(send, cancel);
         cancel.ThrowIfCancellationRequested();
     }
 
@@ -46,11 +46,21 @@ internal sealed class Outlets(NodeContext node)
         }
     }
 
-    public void Tick()
+    /// <summary>Call this about twice a second.</summary>
+    public void Tick(IEnumerable<RunningFeed> feeds)
     {
         foreach (var gate in _gates.Values)
         {
             gate.Follow();
+            gate.Floors = 0;
+        }
+
+        foreach (var viewer in feeds.SelectMany(feed => feed.Viewers.Values))
+        {
+            foreach (var link in ViewerTopology.LinksTo(viewer.Session.Site))
+            {
+                this[link].Floors += viewer.Load.BytesPerSecond;
+            }
         }
     }
 }

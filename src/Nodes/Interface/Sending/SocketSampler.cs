@@ -34,7 +34,7 @@ internal sealed class SocketSampler
     public (LinkSample Sample, int Timed) Take(TimeSpan elapsed)
     {
         var carried = 0L;
-        var speeds = new List<double>();
+        var speeds = new List<(double Speed, long Bytes)>();
         var busyShares = new Dictionary<object, double>();
         foreach (var (connection, watched) in _watched)
         {
@@ -49,7 +49,7 @@ internal sealed class SocketSampler
                 // A player's picture and sound have a connection each.
                 var viewer = connection.HidesViewer ? connection : connection.First ?? (object)connection;
                 busyShares[viewer] = Math.Max(busyShares.GetValueOrDefault(viewer), Math.Min(1, busy / elapsed));
-                speeds.Add(bytes / TimeSpan.Max(busy, Tick).TotalSeconds);
+                speeds.Add((bytes / TimeSpan.Max(busy, Tick).TotalSeconds, bytes));
             }
 
             if (counts is null || (!watched.WasUsed && bytes == 0 && busy == TimeSpan.Zero))
@@ -61,8 +61,24 @@ internal sealed class SocketSampler
         }
 
         speeds.Sort();
-        var upperQuartile = speeds.ElementAtOrDefault(speeds.Count * 3 / 4);
-        return (new(carried / elapsed.TotalSeconds, busyShares.Values.Sum(), upperQuartile, HasQueue: false), speeds.Count);
+        var median = speeds.ElementAtOrDefault(speeds.Count / 2).Speed;
+        return (new(carried / elapsed.TotalSeconds, busyShares.Values.Sum(), QuickestOf(speeds), median, HasQueue: false), speeds.Count);
+    }
+
+    /// <summary>The speed that a quarter of the bytes reached.</summary>
+    private static double QuickestOf(List<(double Speed, long Bytes)> ascending)
+    {
+        var slower = 0.75 * ascending.Sum(connection => connection.Bytes);
+        foreach (var (speed, bytes) in ascending)
+        {
+            slower -= bytes;
+            if (slower <= 0)
+            {
+                return speed;
+            }
+        }
+
+        return 0;
     }
 
     private sealed class Watched(bool isEvidence)

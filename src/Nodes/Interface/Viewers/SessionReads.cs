@@ -24,6 +24,9 @@ internal readonly record struct FetchedChunk(ChunkBuffer Buffer, Action Sent)
 internal sealed class SessionReads(
     NodeContext node, FeedTable feeds, QualityGrants grants, Retimer retimer, RecentChunks recent, Outlets outlets, DeliveryNotes notes)
 {
+    /// <summary>A chunk is given this share of its playing time for its way to the viewer.</summary>
+    private const double SendingShare = 0.7;
+
     /// <returns>Null when the viewer has no session here, or has jumped.</returns>
     public async ValueTask<FetchedChunk?> TryReadAsync(ChunkAsk ask, CancellationToken cancel, bool isForwarded = false)
     {
@@ -55,16 +58,19 @@ internal sealed class SessionReads(
         {
             var held = await FetchAsync(feed, viewer, ask, delivery, cancel);
             await held.Loaded.WaitAsync(cancel);
-            var chunk = held.Read.Segment;
+
+            // The read may be that of another viewer, in whose timeline the chunk has another time.
+            var chunk = held.Read.Segment with { Start = segment.Start };
+            var isHigher = chunk.Id != segment.Id;
             var plays = chunk.Duration / viewer.Pace.Rate;
             var patience = ask.TakesSubstitutes ? Turns.LongestWait : Steering.SilenceFor(plays);
             var endsAt = askedAt + Steer(viewer, ask, chunk, plays, askedAt);
 
             // Another node would pass the chunk on at once, so it is held here for as long as the player allows.
             await node.Clock.UntilAsync(isForwarded ? TimeSpan.Min(endsAt, askedAt + patience) : askedAt, cancel);
-            await WaitToSendAsync(feed, viewer, chunk, isHigher: chunk.Strand != segment.Strand, askedAt + patience, cancel);
+            await WaitToSendAsync(feed, viewer, chunk, isHigher, askedAt + patience, cancel);
             var cameSlowly = TimeSpan.Max(endsAt, node.Now) - askedAt >= Steering.SilenceFor(plays);
-            viewer.Quality.Overdrawn += cameSlowly && !ask.TakesSubstitutes && chunk.Strand != segment.Strand ? 1 : 0;
+            viewer.Quality.Overdrawn += cameSlowly && !ask.TakesSubstitutes && isHigher ? 1 : 0;
             var buffer = await recent.ServeAsync(held, cancel);
             notes.Note(feed, viewer, segment, askedAt);
             return new(buffer, () => viewer.Pace.NoteAnswer(node.Now)) { EndsAt = endsAt };
@@ -113,12 +119,14 @@ internal sealed class SessionReads(
         var site = viewer.Session.Site;
         if (isHigher && viewer.Quality.Overdrawn > Steering.ChunksToFollow)
         {
-            return outlets.WaitForTurnAsync(site, chunk.Chunk.Length, Turns.ForSpare(node.Now), overdueAt: null, cancel);
+            return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, Turns.ForSpare(node.Now)), cancel);
         }
 
         // A link keeps no deadlines apart from the turns. One who has yet to start loses little by a moment's wait.
-        var turn = TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), viewer.Pace.DryAt(chunk.Start, node.Now));
-        return outlets.WaitForTurnAsync(site, chunk.Chunk.Length, viewer.WaitingSince + Turns.LowBuffer ?? turn, overdueAt, cancel);
+        var dryAt = viewer.WaitingSince + Turns.LowBuffer ?? viewer.Pace.DryAt(chunk.Start, node.Now);
+        var turn = viewer.WaitingSince is null ? TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), dryAt) : dryAt;
+        var latest = dryAt - TimeSpan.Min(SendingShare * chunk.Duration, Turns.LongestWait);
+        return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, turn) { OverdueAt = overdueAt, Latest = latest }, cancel);
     }
 
     private async Task<HeldChunk> FetchAsync(RunningFeed feed, Viewer viewer, ChunkAsk ask, Delivery delivery, CancellationToken cancel)

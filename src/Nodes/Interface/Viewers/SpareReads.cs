@@ -40,7 +40,7 @@ internal sealed class SpareReads(NodeContext node, ChunkTable chunks, RecentChun
             using var held = chunks.Hold(new(placed, segment, purpose, node.Now + StreamSchedule.Grace));
             await held.Loaded.WaitAsync(cancel);
             var turn = purpose == Purpose.Stream ? node.Now + Turns.ShortBuffer : Turns.ForSpare(node.Now);
-            await outlets.WaitForTurnAsync(site, segment.Chunk.Length, turn, overdueAt: null, cancel);
+            await outlets.WaitForTurnAsync(site, new(segment.Chunk.Length, turn), cancel);
             return (await recent.ServeAsync(held, cancel), release);
         }
         catch

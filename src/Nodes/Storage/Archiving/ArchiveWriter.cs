@@ -69,7 +69,7 @@ internal sealed class ArchiveWriter(NodeContext node, PackDisk store, PeerCalls 
     private async Task PutBlockAsync(
         string key, List<ChunkToLay> chunks, Func<ChunkToLay, Task<ChunkBuffer>> read, CancellationToken cancel)
     {
-        await archive.Uplink.WaitForTurnAsync(chunks.Sum(chunk => (double)chunk.Bytes), node.Now, overdueAt: null, cancel);
+        await archive.Uplink.WaitForTurnAsync(chunks.Sum(chunk => chunk.Bytes), node.Now, overdueAt: null, latest: null, cancel);
         List<ChunkBuffer> buffers = [];
         try
         {
