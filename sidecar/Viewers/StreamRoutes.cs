@@ -99,7 +99,8 @@ internal sealed class StreamRoutes(
 
         if (chunk.Advice is { } advice)
         {
-            context.Response.Headers["CMSD-Dynamic"] = Cmsd(advice, request.Connection.HidesViewer ? null : context.Features.Get<TcpInfo>());
+            var own = request.Connection.HidesViewer ? null : context.Features.Get<TcpInfo>();
+            context.Response.Headers["CMSD-Dynamic"] = Cmsd(advice, own);
         }
 
         await chunk.SendAsync(served with { MayBeMixed = placed.Ladder is not null }, presentation, responses.To(context));

@@ -1,6 +1,5 @@
 using Rondo.Api;
 using Rondo.Cli.Load;
-using Rondo.Testing;
 
 namespace Rondo.Comparisons.Peers;
 

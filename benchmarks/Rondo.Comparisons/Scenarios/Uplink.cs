@@ -1,5 +1,4 @@
 using Rondo.Comparisons.Peers;
-using Rondo.Testing;
 
 namespace Rondo.Comparisons.Scenarios;
 

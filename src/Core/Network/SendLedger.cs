@@ -1,5 +1,3 @@
-using Rondo.Core.Streams;
-
 namespace Rondo.Core.Network;
 
 /// <summary>The links toward viewers, and each viewer's floor on them.</summary>

@@ -5,7 +5,7 @@ namespace Rondo.Core.Sharing;
 /// <summary>Leads an adaptive player to the rendition that it may have, by the throughput that it sees.</summary>
 internal static class Steering
 {
-    /// <summary>A player that has had so many slow chunks above its grant is not following. hls.js may need six to forget a fast start.</summary>
+    /// <summary>After so many slow chunks above its grant a player is not following. hls.js may need six to forget a fast start.</summary>
     public const int ChunksToFollow = 8;
 
     /// <summary>No player climbs to a rendition on less than 1.18 times its bitrate.</summary>

@@ -1,6 +1,5 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Values;
-using Rondo.Core.Admission;
 using Rondo.Core.Planning;
 using Rondo.Nodes.Runtime;
 

@@ -30,10 +30,11 @@ internal sealed class RefusalCheck(ChaosRun run)
 
     public void Watch(Player player) => _players.Add(player);
 
-    /// <summary>Null while a refusal is excused: a fault is felt, or a viewer who is playing waits for room and goes first.</summary>
+    /// <summary>Null while a refusal is excused: a fault is felt, or viewers who are playing need the room first.</summary>
     public List<Load>? Look()
     {
-        var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader?.Line.AwaitedAheadOf(null, node.Context.Now) is [_, ..]);
+        var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
+            && (leader.Line.AwaitedAheadOf(null, node.Context.Now).Length > 0 || leader.Directory.Sends.ShareForNewcomers(site: "") < 1));
         return isAwaited || run.Stalls.IsAnyFaultFelt ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
     }
 

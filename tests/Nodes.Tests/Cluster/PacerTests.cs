@@ -1,5 +1,4 @@
 using Rondo.Core.Sharing;
-using Rondo.Nodes.Interface.Reading;
 using Rondo.Nodes.Runtime;
 using Rondo.Simulation;
 

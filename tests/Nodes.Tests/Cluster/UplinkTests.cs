@@ -2,7 +2,6 @@ using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Core.Network;
 using Rondo.Simulation;
-using Rondo.Simulation.Setups;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 

@@ -490,7 +490,7 @@ spec:
                       message: must be 0s to 5m
                 default: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}
               network:
-                description: The links between nodes.
+                description: The links between nodes, and toward viewers.
                 type: object
                 properties:
                   topology:
@@ -546,6 +546,54 @@ spec:
                           x-kubernetes-validations:
                           - rule: "[self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1000.0 && amount <= 1000000000000.0)"
                             message: must be 1k to 1T
+                  uplink:
+                    description: 'Bytes a second toward all viewers together, headers included: 125M for a gigabit. Left out: measured.'
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                      message: must be 10k to 1T
+                  sites:
+                    description: Viewers who share a narrower link beyond the uplink. A viewer belongs to the first site that lists its address.
+                    type: array
+                    minItems: 0
+                    maxItems: 64
+                    items:
+                      type: object
+                      required: [name, addresses]
+                      properties:
+                        name:
+                          description: Names the link in refusals, metrics and the console.
+                          type: string
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          minLength: 1
+                          maxLength: 63
+                        addresses:
+                          description: Its viewers' addresses.
+                          type: array
+                          minItems: 1
+                          maxItems: 64
+                          items:
+                            type: object
+                            required: [cidr]
+                            properties:
+                              cidr:
+                                description: An address or a range, such as 10.0.0.0/8.
+                                type: string
+                                pattern: ^(((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])\.){3}(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(/(3[0-2]|[12]?[0-9]))?|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$
+                                minLength: 2
+                                maxLength: 43
+                        bandwidth:
+                          description: 'Bytes a second that its link carries, headers included. Left out: measured.'
+                          type: string
+                          pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                          maxLength: 64
+                          x-kubernetes-validations:
+                          - rule: "[self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 10000.0 && amount <= 1000000000000.0)"
+                            message: must be 10k to 1T
+                      x-kubernetes-validations:
+                      - rule: self.name != 'uplink'
+                        message: a site cannot be named uplink
                 default: {topology: Tree, linkBandwidth: 1250M}
                 x-kubernetes-validations:
                 - rule: "self.topology == 'Mesh' ? has(self.rows) && has(self.columns) : !has(self.rows) && !has(self.columns)"
@@ -571,15 +619,14 @@ spec:
                     - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1.0 && amount <= 1000000000000.0)"
                       message: must be 1 to 1T
                   substituteRenditions:
-                    description: Answers with the same chunk of a lower rendition when the one asked for cannot come in time. When off, a stream lists only the renditions that are reserved for it.
+                    description: Answers with the same chunk of a lower rendition when the one asked for cannot come in time, if the player is known to follow that. When off, a stream lists only the renditions that are reserved for it.
                     type: boolean
                     default: true
                   claimTimeout:
-                    description: How long a viewer who asks for nothing keeps its reservation. It may be paused, fetch in bursts, or have gone.
+                    description: 'How long a viewer who asks for nothing keeps its place outright. Left out: silent viewers are booked at the share of them that comes back.'
                     type: string
                     pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
                     maxLength: 64
-                    default: 90s
                     x-kubernetes-validations:
                     - rule: duration(self) >= duration('15.0s') && duration(self) <= duration('3600.0s')
                       message: must be 15s to 1h
@@ -593,7 +640,7 @@ spec:
                     - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('86400.0s')
                       message: must be 0s to 24h
                   streamsPerClient:
-                    description: How many streams one client address may hold; 0 for no limit. Loopback has none.
+                    description: How many streams one client address may hold while others wait; 0 for no limit. Loopback has none.
                     type: integer
                     format: int32
                     minimum: 0
@@ -642,7 +689,7 @@ spec:
                     description: Puts each viewer's address in the record of its stream.
                     type: boolean
                     default: false
-                default: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}
+                default: {maxStartDelay: 2s, substituteRenditions: true, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}
               deletion:
                 description: How long data outlives its object.
                 type: object
@@ -948,7 +995,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, claimTimeout: 90s, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas
@@ -1090,6 +1137,19 @@ spec:
                       type: string
                     views:
                       description: The views that the object had.
+                      type: integer
+                      format: int64
+              measuredLinks:
+                description: The bytes a second of media that each undeclared link toward viewers was found to carry.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    name:
+                      description: uplink, or the name of a site.
+                      type: string
+                    bytesPerSecond:
+                      description: What is counted on.
                       type: integer
                       format: int64
               conditions:

@@ -37,7 +37,8 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
 
         var traffic = opening.Feed.TrafficTo(opening.Session);
         var limit = opening.Precedence == Precedence.Newcomer ? sends.ShareForNewcomers(opening.Session.Site) : 1;
-        if (await BookLinksAsync(sends.Ledger, traffic, own, Math.Min(limit, opening.Precedence.UsableShare(rules.Headroom))) is { } refusal)
+        var share = Math.Min(limit, opening.Precedence.UsableShare(rules.Headroom));
+        if (await BookLinksAsync(sends.Ledger, traffic, own, share) is { } refusal)
         {
             return refusal;
         }

@@ -1,7 +1,6 @@
 using Rondo.Core;
 using Rondo.Core.Network;
 using Rondo.Core.Sharing;
-using Rondo.Core.Streams;
 using Rondo.Nodes.Runtime;
 
 namespace Rondo.Nodes.Interface.Sending;
