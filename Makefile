@@ -13,7 +13,7 @@ VIRTUAL_TIME := Nodes Core Control Api
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
-.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink clean
+.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest clean
 
 build: bin/rondo
 
@@ -83,6 +83,10 @@ bench: node_modules
 	scripts/need ffmpeg nginx wrk
 	$(COMPARE) chunks ingest crowd long-title starting-points films library archive
 	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
+
+bench-ingest: node_modules
+	scripts/need ffmpeg
+	$(COMPARE) first-play complete import watched-ladder ingest-memory
 
 # Needs root, for the kernel's read limit.
 bench-overload: node_modules

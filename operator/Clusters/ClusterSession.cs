@@ -34,6 +34,7 @@ internal sealed class ClusterSession : IAsyncDisposable
         var options = new DriverOptions
         {
             MaxIngests = context.Options.MaxIngests,
+            MaxFinishes = context.Options.MaxIngests,
             SweepUploads = (use, cancel) => context.Caches.Of<MediaCluster>()[Key] is { } now
                 ? new UploadsPod(Uploads.Url(now, context.Options), Keys.StreamKey).SweepAsync(use, cancel)
                 : Task.CompletedTask,

@@ -84,6 +84,7 @@ internal static class Definitions
             [
                 new("Cluster", "string", ".spec.cluster"),
                 new("Phase", "string", ".status.phase"),
+                new("Complete", "string", ".status.conditions[?(@.type=='Complete')].status", Priority: 1),
                 new("Stripe", "integer", ".status.placement.stripeFactor"),
                 new("Copies", "integer", ".status.placement.copies"),
                 new("Message", "string", ".status.message", Priority: 1),

@@ -28,8 +28,7 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
         var pods = context.Caches.PartsOf<V1Pod>(cluster, Names.IngestRole).ToLookup(pod => pod.GetLabel(Names.VersionLabel));
         var runs = context.Caches.PartsOf<V1Job>(cluster, Names.IngestRole)
             .Where(job => job.DeletionTimestamp() is null && job.GetAnnotation(Names.ObjectAnnotation) is not null)
-            .Select(job =>
-                JobOutcomes.Read(job, pods[job.GetLabel(Names.VersionLabel)].FirstOrDefault(), context.Time.GetUtcNow()));
+            .Select(job => JobOutcomes.Read(job, [.. pods[job.GetLabel(Names.VersionLabel)]], context.Time.GetUtcNow()));
         return Task.FromResult<IReadOnlyList<IngestRun>>([.. runs, .. _refused.Values]);
     }
 
@@ -43,7 +42,7 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
         var failure = await LaunchAsync(cluster, order, cancel);
         if (failure is not null)
         {
-            _refused[order.Id] = new(order.Id, order.Fingerprint, IngestState.Failed, failure);
+            _refused[order.Id] = new(order.Id, order.Tag, IngestState.Failed, failure);
         }
     }
 

@@ -21,6 +21,10 @@ internal sealed class PackDraft : IPackDraft
     /// <summary>From this size a chunk is written past the page cache. Smaller ones would each wait for the device.</summary>
     private const int MinDirectBytes = 512 << 10;
 
+    /// <summary>A shared file stays whole, so no more of it than this may be of no use to the pack.</summary>
+    private const double MaxUnwantedShare = 0.2;
+    private const long NegligibleBytes = 256 << 10;
+
     private readonly SafeFileHandle _file;
     private readonly SafeFileHandle _direct;
     private readonly string _path;
@@ -49,20 +53,19 @@ internal sealed class PackDraft : IPackDraft
 
     public IReadOnlyList<PackEntry> Entries => _entries;
 
-    public void Share(StoredPack other, int strands)
+    public bool TryShare(StoredPack other, IReadOnlyList<PackEntry> entries)
     {
-        var path = _pathOf(other.Key);
-        using var pack = PackFile.Open(path);
-        pack.CheckLabel(other.Label);
-        var entries = pack.ReadIndex().Entries.Where(entry => entry.Strand < strands).ToList();
-        if (entries.Exists(entry => entry.IsShared != pack.Shares))
+        var file = new FileInfo(entries[0].IsShared ? PackFile.SharedPath(_pathOf(other.Key)) : _pathOf(other.Key));
+        var unwanted = file.Length - entries.Sum(entry => DiskModel.Aligned(entry.Length));
+        if (unwanted > Math.Max(NegligibleBytes, file.Length * MaxUnwantedShare)
+            || !Posix.TryLink(file.FullName, PackFile.SharedPath(_path)))
         {
-            throw new InvalidDataException("the chunks to share lie in two files");
+            return false;
         }
 
-        Posix.Link(pack.Shares ? PackFile.SharedPath(path) : path, PackFile.SharedPath(_path));
-        _sharedBytes = new FileInfo(PackFile.SharedPath(_path)).Length;
+        _sharedBytes = file.Length;
         _entries.AddRange(entries.Select(entry => entry with { Offset = entry.Offset | PackEntry.SharedOffset }));
+        return true;
     }
 
     public void Append(PackEntry entry, ChunkBuffer chunk)

@@ -61,13 +61,8 @@ internal static class Posix
     }
 
     /// <summary>Gives a file a second name. Its bytes stay until both names are gone.</summary>
-    public static void Link(string existing, string name)
-    {
-        if (HardLink(Encoding.UTF8.GetBytes(existing + '\0'), Encoding.UTF8.GetBytes(name + '\0')) != 0)
-        {
-            throw new IOException($"Cannot link to {existing}: {Marshal.GetLastPInvokeErrorMessage()}");
-        }
-    }
+    public static bool TryLink(string existing, string name) =>
+        HardLink(Encoding.UTF8.GetBytes(existing + '\0'), Encoding.UTF8.GetBytes(name + '\0')) == 0;
 
     /// <summary>Takes the folder's advisory lock, which lasts until the handle is closed or the process ends.</summary>
     /// <returns>Null when another holds it.</returns>

@@ -34,26 +34,21 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
     public async Task RunAsync(string scratch, CancellationToken cancel)
     {
         using var sockets = new OutputSockets(scratch);
-        using var ffmpeg = new ToolProcess("ffmpeg", Arguments(sockets), Log.Read);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        Task[] tasks =
-            [WatchAsync(ffmpeg, stop.Token), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop.Token))];
-        try
-        {
-            await foreach (var task in Task.WhenEach(tasks))
-            {
-                await task;
-            }
-        }
-        finally
-        {
-            // The first failure is the cause. Nothing may still be using the sink when it is reported.
-            await stop.CancelAsync();
-            await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
+        var encodes = plan.Strands[0] is { Kind: StrandKind.Video, IsCopy: false };
+        using var ffmpeg = new ToolProcess("ffmpeg", Arguments(sockets), Log.Read, encodes ? Niceness.FirstEncoding : Niceness.None);
+        await Together.RunAsync(
+            stop => [WatchAsync(ffmpeg, stop), .. plan.Strands.Select((_, id) => ReadAsync(sockets, id, ffmpeg, stop))], cancel);
     }
 
     public void Dispose() => _sinkTurn.Dispose();
+
+    private static void RequireUndamaged(PlannedStrand strand, DecodeCheck? decoding)
+    {
+        if (decoding?.Fault is { } fault)
+        {
+            throw new StrandFaultException(strand, fault, FaultKind.Damage);
+        }
+    }
 
     private string[] Arguments(OutputSockets sockets)
     {
@@ -61,7 +56,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         return
         [
             "-nostdin", "-v", "warning", "-dts_delta_threshold", Invariant($"{inputs.Max(input => input.Times.Clock.ShortestSplice)}"),
-            .. inputs.SelectMany(input => input.Arguments),
+            .. inputs.SelectMany(input => input.Arguments()),
             .. plan.Strands.SelectMany(
                 strand => OutputArguments.For(strand, inputs.IndexOf(strand.Input), chunkDuration).Append(sockets.Listen())),
         ];
@@ -127,7 +122,9 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
     {
         var planned = plan.Strands[id];
         var init = (await fragments.ReadInitAsync(cancel)).ToArray();
-        using var decoding = DecodeCheck.For(planned, plan.DecodeAll, init);
+        using var decoding = planned.IsCopy && init.Length > 0 && DecodeCheck.CanDecode(InitSegment.Parse(init).Codec)
+            ? new DecodeCheck(planned.Kind, init, samplesOnly: !plan.DecodesAllOf(planned))
+            : null;
         StrandBuilder? builder = null;
         await foreach (var bytes in StrandReader.ChunksAsync(planned, fragments, init, chunkDuration, cancel))
         {
@@ -135,12 +132,14 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
             var chunk = builder.Add(bytes);
             IngestLimits.CheckLength(plan.Source.Shown, builder.Seconds);
             await (decoding?.AddAsync(chunk.Bytes, cancel) ?? Task.CompletedTask);
+            RequireUndamaged(planned, decoding);
             await SendAsync(chunk, builder, cancel);
         }
 
         if (builder is not null && decoding is not null)
         {
             await decoding.FinishAsync(cancel);
+            RequireUndamaged(planned, decoding);
         }
 
         return builder?.Build();

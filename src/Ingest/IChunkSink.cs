@@ -11,7 +11,8 @@ internal interface IChunkSink
 {
     /// <summary>A later call starts over: everything written before it is dropped.</summary>
     /// <param name="expectedBytes">An estimate of all the chunks together; 0 when there is none.</param>
-    ValueTask BeginAsync(long expectedBytes, CancellationToken cancel);
+    /// <param name="shared">For each of the first strands, its id in the stored version, or -1 for one that will be written.</param>
+    ValueTask BeginAsync(long expectedBytes, IReadOnlyList<int> shared, CancellationToken cancel);
 
     /// <param name="progress">How much of the whole ingest is done, from 0 to 1.</param>
     ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel);

@@ -12,14 +12,15 @@ namespace Rondo.Ingest;
 /// below is fixed, and a new field may add to it only when it is set.
 /// </summary>
 /// <param name="identityOf">Gives the parts of an address that decide which file it leads to.</param>
-internal sealed class IngestFingerprint(Func<string, string> identityOf)
+/// <param name="countsLadder">Whether the ladder is a part of it, as it was while a ladder needed the source.</param>
+internal sealed class IngestFingerprint(Func<string, string> identityOf, bool countsLadder)
 {
     private const int HashBytes = 16;
 
-    public static IngestFingerprint Current { get; } = new(SourceAddresses.WithoutSignature);
+    public static IngestFingerprint Current { get; } = new(SourceAddresses.WithoutSignature, countsLadder: false);
 
     /// <summary>The form that stored versions of earlier releases have. It takes some different files for the same.</summary>
-    public static IngestFingerprint Earlier { get; } = new(SourceAddresses.WithoutAnyToken);
+    public static IngestFingerprint Earlier { get; } = new(SourceAddresses.WithoutAnyToken, countsLadder: true);
 
     /// <summary>All that shapes the pictures, the sound and the source's own subtitles.</summary>
     public string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
@@ -39,7 +40,7 @@ internal sealed class IngestFingerprint(Func<string, string> identityOf)
         .. (spec.Renditions ?? []).SelectMany(FactsOf),
         .. (spec.Subtitles ?? []).SelectMany(FactsOf),
         .. (spec.ReadyRenditions ?? []).SelectMany(source => FactsOf(source).Prepend(("ready", ""))),
-        ("ladder", spec.Layout?.Ladder == LadderPolicy.Auto ? "auto" : null),
+        ("ladder", countsLadder && spec.Layout?.Ladder == LadderPolicy.Auto ? "auto" : null),
         ("picture", spec.PictureIndex),
         ("decodeAll", spec.DecodeAll == true ? "" : null),
         ("drop", Drops(spec.Tracks ?? [])),

@@ -1,16 +1,22 @@
+using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
 using Rondo.Core.Titles;
 using Rondo.Ingest.Checks;
+using Rondo.Ingest.Finishing;
 using Rondo.Ingest.Planning;
 using Rondo.Ingest.Sources;
 using Rondo.Ingest.Subtitles;
 
 namespace Rondo.Ingest;
 
-/// <summary>Turns a source into a title, handing each chunk to a sink as it is cut.</summary>
+/// <summary>
+/// Turns a source into a title as quickly as it can, handing each chunk to a sink as it is cut. <see cref="Finisher"/> does what takes
+/// long.
+/// </summary>
 internal static class Ingester
 {
     /// <summary>Status is read by people, and stored with every change to the object.</summary>
-    private const int MaxNotes = 20;
+    public const int MaxNotes = 20;
 
     /// <exception cref="IngestException">The source is at fault.</exception>
     public static async Task<Title> RunAsync(IngestRequest request, IChunkSink sink, CancellationToken cancel)
@@ -19,10 +25,12 @@ internal static class Ingester
 
         // Subtitles first: a fault in one should not wait for a long download.
         var files = await TextStrands.ReadFilesAsync(request, earlier: null, scratch.Path, cancel);
-        var source = await OpenedSource.OpenAsync(request, scratch.Path, cancel);
-        var plan = await IngestPlanner.PlanAsync(source, request.Spec, cancel);
-        RoomCheck.BeforeCutting(request, plan);
-        var (title, embedded) = await CutAsync(request, plan, scratch.Path, sink, cancel);
+        var (title, embedded) = await OpenedSource.UseAsync(request, scratch.Path, async (source, stop) =>
+        {
+            var plan = await IngestPlanner.PlanAsync(source, request.Spec, stop);
+            RoomCheck.BeforeCutting(request, plan);
+            return await CutAsync(request, plan, scratch.Path, sink, stop);
+        }, cancel);
         return await TextStrands.AddAsync(title, files, embedded, request.Spec, sink, cancel);
     }
 
@@ -32,7 +40,8 @@ internal static class Ingester
     {
         using var scratch = new ScratchFolder(request.ScratchDirectory);
         var files = await TextStrands.ReadFilesAsync(request, earlier, scratch.Path, cancel);
-        await sink.BeginAsync(expectedBytes: 0, cancel);
+        var shared = earlier.Strands.Where(strand => strand.Kind != StrandKind.Text).Select(strand => strand.Id);
+        await sink.BeginAsync(expectedBytes: 0, [.. shared], cancel);
         return await TextStrands.ReplaceAsync(earlier with { Id = request.Id }, files, stored, request.Spec, sink, cancel);
     }
 
@@ -42,13 +51,17 @@ internal static class Ingester
     {
         while (plan.Strands.Any(strand => strand.Kind != StrandKind.Text))
         {
-            using var cutter = new Cutter(plan, request.ChunkDuration, sink);
-            await sink.BeginAsync(plan.ExpectedBytes, cancel);
+            var quick = plan.Quickened();
+            using var cutter = new Cutter(quick, request.ChunkDuration, sink);
+            await sink.BeginAsync(quick.ExpectedBytes, [], cancel);
             try
             {
                 await cutter.RunAsync(scratch, cancel);
                 string[] notes = [.. plan.Notes, .. TitleCheck.Run(cutter.Strands), .. cutter.Log.Notes];
-                var title = TitleOf(request.Id, cutter.Strands) with { Notes = [.. notes.Take(MaxNotes)] };
+                var title = WithWorkLeft(TitleOf(request.Id, cutter.Strands), quick, request.Spec) with
+                {
+                    Notes = [.. notes.Take(MaxNotes)],
+                };
                 return (title with { Chapters = SourceChapters.Of(plan.Inputs[0], title) }, [.. cutter.Subtitles]);
             }
             catch (StrandFaultException fault)
@@ -58,6 +71,23 @@ internal static class Ingester
         }
 
         throw new IngestException("NotMedia", $"{plan.Source.Shown} holds no video or audio, or tracks drops all of it");
+    }
+
+    private static Title WithWorkLeft(Title title, IngestPlan plan, MediaObjectSpec spec)
+    {
+        var takesRungs = plan.Pictures.Count == 1 && spec.Renditions is null or [];
+        var ladder = (takesRungs ? spec.Layout?.Ladder : null) ?? LadderPolicy.None;
+        var top = plan.Strands[0];
+        var draft = top.IsQuick
+            ? new Draft(
+                plan.SourceBytes,
+                top.Reason,
+                IsSteady: top.SteadyRate is not null,
+                CanSeek: top.Input.CanSeek && top.SteadyRate is null && top.Reason != PictureCheck.KeyframesApart)
+            : null;
+        var isUnchecked = plan.Strands.Any(strand => strand is { IsCopy: true, Kind: not StrandKind.Text } && !plan.DecodesAllOf(strand));
+        var lacksRungs = ladder != LadderPolicy.None && Rungs.Add(top, ladder, plan.Bitrate).Count > 1;
+        return title with { Ladder = $"{ladder}", Draft = draft, IsUnfinished = draft is not null || isUnchecked || lacksRungs };
     }
 
     private static Title TitleOf(ObjectVersion id, IReadOnlyList<MadeStrand> made)

@@ -26,7 +26,7 @@ internal static class TextStrands
             try
             {
                 var file = await SourceFile.OpenAsync(
-                    subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, cancel);
+                    subtitle.Source, request, Path.Combine(scratch, "subtitles"), IngestLimits.SubtitleBytes, relay: null, cancel);
                 var read = SubtitleFile.Read(await File.ReadAllBytesAsync(file.Path, cancel), subtitle, file.Shown);
                 files.Add(read with { Position = files.Count });
             }

@@ -32,6 +32,11 @@ internal static class TitleRecords
         OriginMicros = title.Origin.Ticks / TimeSpan.TicksPerMicrosecond,
         Strands = { title.Strands.Select(ToRecord) },
         Notes = { title.Notes },
+        Ladder = title.Ladder,
+        IsUnfinished = title.IsUnfinished,
+        Draft = title.Draft is { } draft
+            ? new() { SourceBytes = draft.SourceBytes, Reason = draft.Reason, IsSteady = draft.IsSteady, CanSeek = draft.CanSeek }
+            : null,
         Chapters =
         {
             title.Chapters.Select(
@@ -43,6 +48,9 @@ internal static class TitleRecords
         new(record.Id.ToVersion(), TimeSpan.FromMicroseconds(record.OriginMicros), [.. record.Strands.Select(ToStrand)])
         {
             Notes = [.. record.Notes],
+            Ladder = record.Ladder,
+            IsUnfinished = record.IsUnfinished,
+            Draft = record.Draft is { } draft ? new(draft.SourceBytes, draft.Reason, draft.IsSteady, draft.CanSeek) : null,
             Chapters = [.. record.Chapters.Select(chapter => new Chapter(TimeSpan.FromMilliseconds(chapter.StartMillis), chapter.Name))],
         };
 

@@ -4,6 +4,8 @@ namespace Rondo.Kubernetes.Tests;
 
 public sealed class PlaybackTests(Installation installation)
 {
+    private const string CompletionIndex = "batch.kubernetes.io/job-completion-index";
+
     private static readonly IReadOnlyList<string> Titles = Origin.CorpusTitles;
 
     [Fact]
@@ -40,6 +42,25 @@ public sealed class PlaybackTests(Installation installation)
         installation.Report(
             $"Playback: all {frames} frames of three {(Origin.Corpus is null ? "generated" : "corpus")} files matched; "
             + $"deleting them freed {shares.Sum() / 1e6:0.0} MB.");
+    }
+
+    [Fact]
+    public async Task Two_pods_share_the_spans_of_a_title_that_plays_meanwhile()
+    {
+        var origin = await installation.OriginAsync();
+        await origin.DrawAsync("talk.mp4", "-f lavfi -i testsrc2=size=640x360:rate=10 -t 120 -preset ultrafast -g 20 -b:v 1200k");
+        await origin.AddAsync("talk");
+
+        await Wait.UntilAsync(
+            async () => (await origin.PodsAsync("ingest")).Count(pod => pod.GetAnnotation(CompletionIndex) is "0" or "1") == 2,
+            "two pods of an Indexed Job");
+        var meanwhile = await origin.Space.UntilAsync<MediaObject>("talk", _ => true, "the object");
+        var done = await origin.ReadyAsync("talk");
+
+        Assert.Equal((ObjectPhase.Ready, WorkLeft.Finish), (meanwhile.Status!.Phase, meanwhile.Status.WorkLeft));
+        Assert.Equal([(360, 60), (240, 60)], done.Status!.Strands!.Select(strand => (strand.Height, strand.Chunks)));
+        Assert.Empty(await origin.EventsAsync("FinishingFailed"));
+        await origin.Space.KubectlAsync("delete mediaobject talk --timeout=2m");
     }
 
     [Fact]

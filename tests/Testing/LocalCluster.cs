@@ -62,6 +62,9 @@ internal sealed class LocalCluster : IAsyncDisposable
         }
     }
 
+    public static bool IsComplete(MediaObjectStatus? status) =>
+        status?.Phase == ObjectPhase.Ready && status.Conditions.Any(condition => condition is { Type: "Complete", Status: "True" });
+
     /// <summary>Replaces the manifest, which a running cluster notices by itself.</summary>
     public void Apply(string manifest)
     {
@@ -105,7 +108,7 @@ internal sealed class LocalCluster : IAsyncDisposable
         return _up.ExitCode;
     }
 
-    /// <summary>As <c>rondo add</c> does. Returns once the object is Ready.</summary>
+    /// <summary>As <c>rondo add</c> does. Returns once the object is Complete.</summary>
     public async Task AddAsync(string name, string source)
     {
         using var manifest = new StringContent(Manifests.Object(name, source));
@@ -126,8 +129,10 @@ internal sealed class LocalCluster : IAsyncDisposable
             : ApiJson.Read<MediaObject>(await response.Content.ReadAsStringAsync()).Status;
     }
 
-    public Task<MediaObjectStatus> WaitForAsync(string name, ObjectPhase phase = ObjectPhase.Ready) =>
-        WaitForAsync(name, status => status.Phase == phase);
+    /// <summary>Until it is Ready and Complete.</summary>
+    public Task<MediaObjectStatus> WaitForAsync(string name) => WaitForAsync(name, IsComplete);
+
+    public Task<MediaObjectStatus> WaitForAsync(string name, ObjectPhase phase) => WaitForAsync(name, status => status.Phase == phase);
 
     public async Task<MediaObjectStatus> WaitForAsync(string name, Func<MediaObjectStatus, bool> good) =>
         (await Wait.ForAsync(
@@ -136,13 +141,15 @@ internal sealed class LocalCluster : IAsyncDisposable
             status => $"{ApiJson.Write(status)}\n{Diagnosis()}",
             name))!;
 
-    /// <summary>Waits until this many objects are Ready or Failed. Ingests queue, so the time limit applies to each in turn.</summary>
+    /// <summary>Waits until this many objects are Complete or Failed. Ingests queue, so the time limit applies to each in turn.</summary>
     public async Task WaitForIngestsAsync(int objects)
     {
         async Task<int> CountDoneAsync()
         {
             var list = JsonNode.Parse(await Http.GetStringAsync(new Uri(Admin, "/api/objects")))!;
-            return list["items"]!.AsArray().Count(item => (string?)item!["status"]?["phase"] is "Ready" or "Failed");
+            return list["items"]!.AsArray()
+                .Select(item => ApiJson.Read<MediaObject>(item!.ToJsonString()).Status)
+                .Count(status => IsComplete(status) || status?.Phase == ObjectPhase.Failed);
         }
 
         for (var done = 1; done <= objects; done++)

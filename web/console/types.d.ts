@@ -79,6 +79,8 @@ interface MediaObject {
     hasPreviews?: boolean;
     message?: string;
     progress?: number;
+    timeLeft?: string;
+    queuePlace?: number;
     duration?: string;
     bytes?: number;
     placement?: { nodes: string[]; stripeFactor: number; stagger: number; copies: number };

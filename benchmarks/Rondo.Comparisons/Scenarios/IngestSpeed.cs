@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Rondo.Api.Objects;
 
 namespace Rondo.Comparisons.Scenarios;
 
@@ -40,7 +41,7 @@ internal static class IngestSpeed
             cluster.Apply(manifest + Manifests.Object("large", source));
             await Wait.UntilAsync(() => NotePeaks(up, peaks) && cluster.Output.Split(" is ready: ").Length > before);
             var seconds = clock.Elapsed.TotalSeconds;
-            if ((await cluster.WaitForAsync("large")).Strands!.FirstOrDefault(strand => strand.TranscodeReason is not null) is { } encoded)
+            if ((await cluster.WaitForAsync("large", ObjectPhase.Ready)).Strands!.FirstOrDefault(strand => strand.TranscodeReason is not null) is { } encoded)
             {
                 throw new InvalidOperationException($"The source was not copied: {encoded.TranscodeReason}");
             }
@@ -60,6 +61,29 @@ internal static class IngestSpeed
             File.Delete(copy);
             (await Programs.RunAsync("sync", "-f", source)).Checked();
             return seconds;
+        }
+    }
+
+    /// <summary>The largest process below <c>rondo up</c> that is no node, from the start of an ingest until Complete.</summary>
+    public static async Task MemoryAsync()
+    {
+        var minute = await Clips.VideoAsync(seconds: 60, audio: false);
+        Figures.Header("Hours", "Largest process");
+        foreach (var hours in new[] { 1, 10 })
+        {
+            await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster(storage: 1));
+            var source = Path.Combine(cluster.Aside, "long.mp4");
+            (await Programs.RunAsync("ffmpeg", "-stream_loop", $"{(60 * hours) - 1}", "-i", minute, "-c", "copy", source)).Checked();
+            var nodes = (await cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
+            var up = Figures.ParentOf(nodes[0]);
+            var peaks = new Dictionary<int, double>();
+            cluster.Apply(Manifests.Cluster(storage: 1) + Manifests.Object("long", source));
+            while (!NotePeaks(up, peaks) || !LocalCluster.IsComplete(await cluster.StatusAsync("long")))
+            {
+                await Task.Delay(100);
+            }
+
+            Figures.Row(hours, $"{peaks.Where(peak => peak.Key != up && !nodes.Contains(peak.Key)).Max(peak => peak.Value):0} MB");
         }
     }
 

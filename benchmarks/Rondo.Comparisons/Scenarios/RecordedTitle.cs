@@ -1,15 +1,17 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Planning;
+using Rondo.Core.Scheduling.Placing;
 using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Previews;
+using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;
 
 /// <summary>One ingest kept in memory. It fills a library without the three processes that each real ingest starts.</summary>
-internal sealed class RecordedTitle : IChunkSink
+internal sealed class RecordedTitle
 {
     /// <summary>Never fetched: the objects adopt the packs that are stored for them beforehand.</summary>
     private const string Source = "http://127.0.0.1:9/clip.mp4";
@@ -31,7 +33,16 @@ internal sealed class RecordedTitle : IChunkSink
             ScratchDirectory = scratch,
             PathRoot = "/",
         };
-        recorded._title = await Ingester.RunAsync(request, recorded, CancellationToken.None);
+        using var folder = new ScratchFolder(scratch);
+        var stored = await FolderTitle.IngestAsync(request, folder.Path, CancellationToken.None);
+        recorded._title = stored.Title;
+        var chunks =
+            from strand in stored.Title.Strands
+            from chunk in strand.Chunks.Index()
+            orderby strand.ToTime(chunk.Item.Start)
+            let bytes = File.ReadAllBytes(stored.PathOf(strand.Id, chunk.Index))
+            select new CutChunk(strand.Id, strand.Kind, chunk.Index, strand.ToTime(chunk.Item.Duration), chunk.Item.Checksum, bytes);
+        recorded._chunks.AddRange(chunks);
         recorded._previews = await PreviewMaker.MakeAsync(recorded._title, recorded.ReadPictureAsync, scratch, CancellationToken.None);
         return recorded;
     }
@@ -69,7 +80,7 @@ internal sealed class RecordedTitle : IChunkSink
                 placement,
                 [.. placement.Nodes.Select(node => addresses[node])]);
             using var sink = new PackSink(order, channels);
-            await sink.BeginAsync(0, cancel);
+            await sink.BeginAsync(0, [], cancel);
             foreach (var chunk in _chunks)
             {
                 await sink.WriteAsync(chunk, 0, cancel);
@@ -82,18 +93,6 @@ internal sealed class RecordedTitle : IChunkSink
 
             await sink.CommitAsync(_title with { Id = order.Id }, cancel);
         });
-    }
-
-    ValueTask IChunkSink.BeginAsync(long expectedBytes, CancellationToken cancel)
-    {
-        _chunks.Clear();
-        return default;
-    }
-
-    ValueTask IChunkSink.WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
-    {
-        _chunks.Add(chunk with { Bytes = chunk.Bytes.ToArray() });
-        return default;
     }
 
     private Task<byte[]> ReadPictureAsync(int index, CancellationToken cancel) =>

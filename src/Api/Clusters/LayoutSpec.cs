@@ -13,6 +13,7 @@ public enum RebalancePolicy
 public enum LadderPolicy
 {
     None,
+    Floor,
     Auto,
 }
 
@@ -38,8 +39,8 @@ public sealed record LayoutSpec
     [Bounds(0.5, 12)]
     public Duration ChunkDuration { get; init; } = Duration.FromSeconds(2);
 
-    [Description("Auto adds smaller renditions to each object that has no ladder of its own. Stored objects stay as they are. "
-        + "Left out: None.")]
+    [Description("For new objects that have no ladder of their own. Floor adds one small rendition below a picture that is big enough "
+        + "to gain, and Auto up to four. Stored objects stay as they are. Left out: Floor.")]
     public LadderPolicy? Ladder { get; init; }
 
     [Description(

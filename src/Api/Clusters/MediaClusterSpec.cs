@@ -55,7 +55,7 @@ public sealed record MediaClusterSpec
     [Bounds(1, 512)]
     public string? Image { get; init; }
 
-    [Description("The Jobs that ingest objects. Kubernetes only.")]
+    [Description("The processes or Jobs that ingest objects.")]
     public IngestJobSpec? Ingest { get; init; }
 
     [Description("The Service that viewers reach, which has the cluster's name. Kubernetes only.")]

@@ -70,6 +70,10 @@ public sealed record ManagerSpec
 
 public sealed record IngestJobSpec
 {
+    [Description("How many spans of one title are encoded at once. Left out: 2 pods on Kubernetes, and otherwise a span a core, up to 8.")]
+    [Bounds(1, 256)]
+    public int? Parallelism { get; init; }
+
     [Description(PodTemplates.Description)]
     public JsonElement? PodTemplate { get; init; }
 }

@@ -3,6 +3,13 @@ using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
 
+public enum IngestPriority
+{
+    Bulk,
+    Normal,
+    Urgent,
+}
+
 public enum ServiceClass
 {
     Guaranteed,
@@ -21,8 +28,8 @@ public enum ServiceClass
     "a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects")]
 [Rule(
     "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0)"
-    + " + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder == 'Auto' ? 1 : 0) <= 1",
-    "give at most one of renditions, readyRenditions and layout.ladder: Auto")]
+    + " + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder != 'None' ? 1 : 0) <= 1",
+    "give at most one of renditions, readyRenditions and layout.ladder")]
 public sealed record MediaObjectSpec
 {
     private const double DefaultOnTimeFraction = 0.95;
@@ -58,8 +65,11 @@ public sealed record MediaObjectSpec
     [Bounds(0, 1000)]
     public int? PictureIndex { get; init; }
 
-    [Description("Decodes all of a copied MP4, Matroska file or package to look for damage, and not just samples of it.")]
+    [Description("Decodes all of a copied source to look for damage before it is Ready, and not only before it is Complete.")]
     public bool? DecodeAll { get; init; }
+
+    [Description("Its turn among the objects that wait to be ingested or finished. Left out: Normal.")]
+    public IngestPriority? IngestPriority { get; init; }
 
     [Description("Names, roles and defaults for sound and subtitle tracks, and tracks to drop. Players list them in this order.")]
     [Bounds(0, 96)]

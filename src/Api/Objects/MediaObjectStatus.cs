@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using k8s.Models;
+using Rondo.Api.Clusters;
 using Rondo.Api.Values;
 
 namespace Rondo.Api.Objects;
@@ -20,8 +21,17 @@ public enum StorageTier
     Recalling,
 }
 
+public enum WorkLeft
+{
+    Finish,
+    Picture,
+}
+
 public sealed record MediaObjectStatus
 {
+    /// <summary>A place in a queue beyond this is rounded up.</summary>
+    internal const int ExactPlaces = 5;
+
     /// <summary>How the message begins while a rope holds up the object's deletion.</summary>
     internal const string DeletionHeld = "Deletion is held";
 
@@ -39,6 +49,18 @@ public sealed record MediaObjectStatus
 
     [Description("How many percent of the running ingest, repair or restripe are done.")]
     public int? Progress { get; init; }
+
+    [Description("About how long the running ingest or finishing will still take.")]
+    public Duration? TimeLeft { get; init; }
+
+    [Description("Its place among those that wait to be ingested, or to be finished. Beyond 5 it is rounded up.")]
+    public int? QueuePlace { get; init; }
+
+    [Description("What the version lacks. Finish: its check and its ladder. Picture: its full picture too, which needs the source.")]
+    public WorkLeft? WorkLeft { get; init; }
+
+    [Description("The ladder that the version has, or is to get.")]
+    public LadderPolicy? Ladder { get; init; }
 
     [Description("The version that new viewers get. Each ingest makes a new one.")]
     public string? Version { get; init; }
@@ -85,10 +107,11 @@ public sealed record MediaObjectStatus
     [Description("What ingest left out or repaired.")]
     public IReadOnlyList<string>? Notes { get; init; }
 
-    [Description("Why the last ingest failed.")]
+    [Description("Why the last ingest, or the last attempt to finish the version, failed.")]
     public FailureStatus? Failure { get; init; }
 
     [Description("Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. "
+        + "Complete: every rendition, preview and check is done. "
         + "Archived: the bucket has the spec, and a verified copy of the version.")]
     public IReadOnlyList<V1Condition> Conditions { get; init; } = [];
 }

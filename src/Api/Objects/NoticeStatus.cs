@@ -18,7 +18,13 @@ public sealed record NoticeStatus
     [Description("The webhook-id header, which is the same in every attempt.")]
     public string? Id { get; init; }
 
-    [Description("When the object became Ready or Failed.")]
+    [Description("object.ready, object.failed or object.complete.")]
+    public string? Type { get; init; }
+
+    [Description("For object.complete, the id of the object.ready that came before it.")]
+    public string? After { get; init; }
+
+    [Description("When that happened.")]
     public DateTime? Since { get; init; }
 
     [Description("Why the last attempt failed.")]

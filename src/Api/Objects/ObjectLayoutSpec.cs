@@ -23,6 +23,6 @@ public sealed record ObjectLayoutSpec
     [Bounds(0.5, 12)]
     public Duration? ChunkDuration { get; init; }
 
-    [Description("Auto adds smaller renditions below the source's picture. A change ingests a new version.")]
+    [Description("The smaller renditions: None, one with Floor, or up to four with Auto. A change needs no source.")]
     public LadderPolicy? Ladder { get; init; }
 }

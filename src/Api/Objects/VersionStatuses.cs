@@ -13,6 +13,9 @@ public sealed record MadeFromStatus
 
     [Description("A digest of each subtitle file's source, so that its stored text can stand in when the file is gone.")]
     public IReadOnlyList<string>? Subtitles { get; init; }
+
+    [Description("For a version that finishes an earlier one, the version with which the video first played.")]
+    public string? FirstVersion { get; init; }
 }
 
 public sealed record KeptVersionStatus

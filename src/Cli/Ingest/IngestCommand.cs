@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using Rondo.Control.Ingest;
 using Rondo.Ingest;
 using Rondo.Protocol.Transport;
@@ -9,6 +10,9 @@ namespace Rondo.Cli.Ingest;
 /// <summary>What an ingest Job, or a child of <c>rondo up</c>, runs.</summary>
 internal static class IngestCommand
 {
+    /// <summary>Kubernetes sets it in the pods of an Indexed Job.</summary>
+    private const string WorkerVariable = "JOB_COMPLETION_INDEX";
+
     private static readonly TimeSpan OrphanExitDelay = TimeSpan.FromSeconds(2);
 
     public static Command Create()
@@ -27,10 +31,15 @@ internal static class IngestCommand
         var paths = new Option<string>("--paths") { Description = "What path sources are relative to." };
         var claims = new Option<string>("--claims") { Description = "Holds each claim as a folder." };
         var secrets = new Option<string>("--secrets") { Description = "Holds each Secret as a folder." };
+        var workers = new Option<int>("--workers")
+        {
+            DefaultValueFactory = _ => 1,
+            Description = $"How many processes share the order. {WorkerVariable} says which of them this is.",
+        };
         var exitWithParent = new Option<bool>(ParentWatcher.Flag) { Description = "End when standard input closes." };
         var command = new Command("ingest", $"Carries out the order in {IngestOrder.Variable}.")
         {
-            credentials, scratch, failureFile, paths, claims, secrets, exitWithParent,
+            credentials, scratch, failureFile, paths, claims, secrets, workers, exitWithParent,
         };
         command.Hidden = true;
         command.SetAction(async (parsed, cancel) =>
@@ -55,7 +64,7 @@ internal static class IngestCommand
                 ClaimsRoot = parsed.GetValue(claims),
                 SecretsRoot = parsed.GetValue(secrets),
             };
-            var failure = await RunAsync(order, request, parsed.GetRequiredValue(credentials), stop.Token);
+            var failure = await RunAsync(order, request, parsed.GetRequiredValue(credentials), parsed.GetValue(workers), stop.Token);
             if (failure is not null)
             {
                 await File.WriteAllTextAsync(parsed.GetRequiredValue(failureFile), failure.ToJson(), CancellationToken.None);
@@ -66,12 +75,13 @@ internal static class IngestCommand
     }
 
     private static async Task<IngestFailure?> RunAsync(
-        IngestOrder order, IngestRequest request, string credentials, CancellationToken cancel)
+        IngestOrder order, IngestRequest request, string credentials, int workers, CancellationToken cancel)
     {
         try
         {
             using var channels = new NodeChannels(new CredentialFolder(credentials, TimeProvider.System).Current);
-            await new IngestJob(order, request, channels, Console.WriteLine).RunAsync(cancel);
+            var worker = workers > 1 ? int.Parse(Environment.GetEnvironmentVariable(WorkerVariable)!, CultureInfo.InvariantCulture) : 0;
+            await new IngestJob(order, request, channels, Console.WriteLine) { Worker = worker, Workers = workers }.RunAsync(cancel);
             return null;
         }
         catch (IngestException error)

@@ -107,9 +107,9 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             _floors[_titles.Count] = floor;
         }
 
-        if (DesiredState.ToIngest(spec, _spec.Layout) is { ReadyRenditions: not null } or { Layout.Ladder: LadderPolicy.Auto })
+        if (DesiredState.ToIngest(spec, _spec.Layout) is { ReadyRenditions: not null } or { Layout.Ladder: not LadderPolicy.None })
         {
-            _assumptions.Add("A ladder that is built or imported is planned by its top alone. More viewers fit at its floor.");
+            _assumptions.Add("A title is planned by its top alone. Where a floor is built or imported, more viewers fit at that.");
         }
 
         _titles.Add(new(placement, rate, desired.ChunkDuration, spec.PromisedOnTime));

@@ -3,6 +3,7 @@ using Rondo.Api.Objects;
 using Rondo.Api.Schema;
 using Rondo.Cli.Help;
 using Rondo.Cli.Workspaces;
+using Rondo.Control.Ingest;
 
 namespace Rondo.Cli.Remote;
 
@@ -97,6 +98,7 @@ internal static class AddCommand
         return resource;
     }
 
+    /// <summary>Waits until the object plays and no longer needs its source, which the caller may then delete.</summary>
     private static async Task<MediaObject> AwaitIngestAsync(
         IClusterTarget target, MediaObject added, Terminal terminal, CancellationToken cancel)
     {
@@ -106,15 +108,18 @@ internal static class AddCommand
         {
             var resource = await target.FindAsync(name, cancel) ?? throw new CommandException($"{name} was deleted meanwhile.");
             var status = resource.Status?.ObservedGeneration >= added.Metadata.Generation ? resource.Status : null;
-            terminal.ShowProgress(name, status?.Phase == ObjectPhase.Ingesting ? status.Progress : null);
+            var needsSource = status?.Phase == ObjectPhase.Ingesting || status?.WorkLeft == WorkLeft.Picture;
+            terminal.ShowProgress(name, needsSource ? status!.Progress : null);
             switch (status?.Phase)
             {
-                case ObjectPhase.Ready or ObjectPhase.Degraded:
+                case ObjectPhase.Ready or ObjectPhase.Degraded when !needsSource:
                     return resource;
+                case ObjectPhase.Ready when status.Failure is { Reason: not IngestFailure.Interrupted }:
+                    throw new CommandException($"{name}: {status.Message}");
                 case ObjectPhase.Failed:
                     var hint = status.Version is null ? $" `rondo remove {name}` deletes the object." : "";
                     throw new CommandException($"{name} failed: {status.Message}{hint}");
-                case ObjectPhase.Pending when status.Message != lastMessage:
+                case ObjectPhase.Pending or ObjectPhase.Ready when status.Message != lastMessage:
                     lastMessage = status.Message;
                     terminal.Say($"{name}: {status.Message}");
                     break;

@@ -179,9 +179,16 @@ internal static class StatusCommand
             status.Bytes is { } bytes ? Figures.Bytes(bytes) : null,
             $"{status.Placement?.StripeFactor}",
             $"{status.Placement?.Copies}",
-            status.Message ?? ArchiveNote(status),
+            (status.Message ?? ArchiveNote(status)) + Outlook(status),
         ];
     }
+
+    private static string Outlook(MediaObjectStatus status) => status switch
+    {
+        { QueuePlace: { } place } => place <= MediaObjectStatus.ExactPlaces ? $" Number {place} in line." : $" Among the next {place}.",
+        { TimeLeft: { } left } => $" About {Figures.Length(left.Value)} left.",
+        _ => "",
+    };
 
     private static string? ArchiveNote(MediaObjectStatus status) => StatusConditions.Find(status.Conditions, "Archived") switch
     {

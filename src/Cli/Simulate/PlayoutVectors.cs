@@ -70,18 +70,12 @@ internal static class PlayoutVectors
         };
         try
         {
-            return await Ingester.RunAsync(request, new Discard(), cancel);
+            using var chunks = new ScratchFolder(scratch);
+            return (await FolderTitle.IngestAsync(request, chunks.Path, cancel)).Title;
         }
         catch (IngestException error)
         {
             throw new CommandException($"{declared.Name()}: {Terminal.Printable(error.Message)}");
         }
-    }
-
-    private sealed class Discard : IChunkSink
-    {
-        public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel) => default;
-
-        public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel) => default;
     }
 }

@@ -85,17 +85,17 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
             }
         }
 
+        foreach (var note in after?.Notes?.Except(before?.Notes ?? []) ?? [])
+        {
+            terminal.Say($"{name}: {note}");
+        }
+
         terminal.ShowProgress(name, after?.Progress);
         if (after?.Phase == ObjectPhase.Ready && before?.Phase is not (ObjectPhase.Ready or ObjectPhase.Degraded))
         {
             foreach (var strand in after.Strands?.Where(strand => strand.TranscodeReason is not null) ?? [])
             {
                 terminal.Say($"{name}: {strand.Kind} was transcoded: {strand.TranscodeReason}");
-            }
-
-            foreach (var note in after.Notes ?? [])
-            {
-                terminal.Say($"{name}: {note}");
             }
 
             terminal.Succeed($"{name} is ready: {viewerUrl()}/play/{name}/master.m3u8");

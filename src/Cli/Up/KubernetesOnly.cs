@@ -14,7 +14,7 @@ internal static class KubernetesOnly
             ("autoscaling", spec.Autoscaling is not null),
             ("api.uploads", spec.Api?.Uploads is not null),
             ("image", spec.Image is not null),
-            ("ingest", spec.Ingest is not null),
+            ("ingest.podTemplate", spec.Ingest?.PodTemplate is not null),
             ("service", ApiJson.Write(spec.Service) != ApiJson.Write(new ServiceSpec())),
             ("ingress", spec.Ingress is not null),
             ("networkPolicy", spec.NetworkPolicy is not null),

@@ -41,7 +41,7 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
         ];
         var process = ChildProcess.Start(
             "rondo", arguments, line => _log.Append($"{order.Id}: {line}"), (IngestOrder.Variable, order.ToJson()));
-        _runs[order.Id] = new(order.Fingerprint, process, OutcomeAsync(process, failureFile));
+        _runs[order.Id] = new(order.Tag, process, OutcomeAsync(process, failureFile));
         return Task.CompletedTask;
     }
 
@@ -59,9 +59,9 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
 
     private static IngestRun Describe(ObjectVersion id, Run run) => run.Outcome switch
     {
-        { IsCompleted: false } => new(id, run.Fingerprint, IngestState.Running),
-        { Result: null } => new(id, run.Fingerprint, IngestState.Succeeded),
-        { Result: var failure } => new(id, run.Fingerprint, IngestState.Failed, failure),
+        { IsCompleted: false } => new(id, run.Tag, IngestState.Running),
+        { Result: null } => new(id, run.Tag, IngestState.Succeeded),
+        { Result: var failure } => new(id, run.Tag, IngestState.Failed, failure),
     };
 
     private static async Task<IngestFailure?> OutcomeAsync(ChildProcess process, string failureFile)
@@ -78,5 +78,5 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
 
     private string FolderOf(ObjectVersion id) => Path.Combine(data.Scratch, id.Version);
 
-    private sealed record Run(string Fingerprint, ChildProcess Process, Task<IngestFailure?> Outcome);
+    private sealed record Run(string Tag, ChildProcess Process, Task<IngestFailure?> Outcome);
 }

@@ -125,6 +125,7 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
                     {
                         Cluster = cluster,
                         Source = new() { Path = Path.GetFileName(file) },
+                        IngestPriority = IngestPriority.Bulk,
                         Subtitles = MediaFiles.SubtitlesOf(file, subtitles[Path.ChangeExtension(file, null)]),
                     },
                 }.WithAnnotation(ObjectAnnotations.KeepReplaced, "true"),

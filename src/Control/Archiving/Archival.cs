@@ -14,6 +14,9 @@ internal static class Archival
     private static readonly TimeSpan PublicationRecheck = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan UnreadableRecheck = TimeSpan.FromSeconds(30);
 
+    /// <summary>A version that is finished within this time is archived only then, so that the bucket does not get it twice.</summary>
+    private static readonly TimeSpan FinishingWait = TimeSpan.FromMinutes(10);
+
     /// <returns>Why the version is not verified in the bucket; null when it is.</returns>
     public static Activity? Drive(ObjectPass pass, PackHealth health)
     {
@@ -156,6 +159,12 @@ internal static class Archival
         {
             pass.Requeue(PublicationRecheck);
             return Publication.Waiting;
+        }
+
+        if (pass.Cluster.Finishes.IsHeldBy(pass.Name) && pass.Now - pass.State.CurrentSince < FinishingWait)
+        {
+            pass.Requeue(Recheck);
+            return new("Finishing", "It is archived when it is finished.");
         }
 
         if (!archive.Writes.TryTake(pass.Name))

@@ -68,7 +68,8 @@ internal static class ColdTitle
     /// <summary>A version with other subtitles shares the packs of this one, so that it needs no source.</summary>
     public static bool IsNeededForSubtitles(ObjectPass pass) => pass is { IsOutdated: true, HasTheMedia: true };
 
-    private static bool MustBeOnDisk(ObjectPass pass) => pass.State.Resource.Spec.StaysOnDiskAt(pass.Now) || IsNeededForSubtitles(pass);
+    private static bool MustBeOnDisk(ObjectPass pass) =>
+        pass.State.Resource.Spec.StaysOnDiskAt(pass.Now) || IsNeededForSubtitles(pass) || pass.Cluster.Finishes.IsHeldBy(pass.Name);
 
     private static bool HasLostChunks(PackHealth health) =>
         health is { Lost: true } or { Stranded: true } or { FoundNoGoodCopy: true, AtRisk: true };

@@ -59,7 +59,7 @@ internal sealed class Evictor(ClusterState cluster)
             }
 
             var canLeave = cluster.Archive.Catalog.Find(id)?.IsGood == true && cluster.Archive.InspectionFailureOf(id.Name) is null;
-            canLeave &= !ColdTitle.IsNeededForSubtitles(new(cluster, state));
+            canLeave &= !ColdTitle.IsNeededForSubtitles(new(cluster, state)) && !cluster.Finishes.IsHeldBy(id.Name);
             IsMakingRoom |= canLeave || cluster.Archive.Writes.Holders.Contains(id.Name);
             if (canLeave)
             {

@@ -143,6 +143,8 @@ internal sealed class ClusterDriver
         if (_cluster.Settled)
         {
             _cluster.Deletions.CarryOut();
+            _cluster.Spans.Sweep();
+            _cluster.Finishes.IsPaused = _cluster.Ingests.HasQueue;
             _cluster.Healing.Update();
             _cluster.Archive.Tick();
             _cluster.Maps.Commit();
@@ -173,7 +175,7 @@ internal sealed class ClusterDriver
         {
             if (_cluster.Objects.ContainsKey(run.Id.Name) && !PreviewJobs.Owns(run))
             {
-                _cluster.Ingests.Occupy(run.Id.Name);
+                (run.IsFinishing ? _cluster.Finishes : _cluster.Ingests).Occupy(run.Id.Name);
             }
         }
     }

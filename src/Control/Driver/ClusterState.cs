@@ -28,7 +28,9 @@ internal sealed class ClusterState
         Options = options;
         _afterChange = afterChange;
         Maps = new(time);
-        Ingests = new(options.MaxIngests, Signal);
+        Ingests = new(options.MaxIngests, Signal) { IsSteered = true };
+        Finishes = new(options.MaxFinishes, Signal) { IsSteered = true };
+        Spans = new(this);
         Repairs = new(options.MaxRebuilds, Signal);
         Moves = new(options.MaxRebuilds, Signal);
         Previews = new(1, Signal);
@@ -79,6 +81,10 @@ internal sealed class ClusterState
     public IngestRuns Runs { get; } = new();
 
     public Permits Ingests { get; }
+
+    public Permits Finishes { get; }
+
+    public SpanPacks Spans { get; }
 
     public Permits Repairs { get; }
 
@@ -230,7 +236,7 @@ internal sealed class ClusterState
 
     public void TakeInventory(string node, Inventory inventory)
     {
-        foreach (var name in Packs.Apply(node, inventory))
+        foreach (var name in Packs.Apply(node, inventory).Where(name => !Spans.TryNote(name)))
         {
             Signal(name);
             UpdateClaim(name);
@@ -248,11 +254,17 @@ internal sealed class ClusterState
 
     public void TakeSummary(string name, TitleSummary summary)
     {
-        if (Objects.TryGetValue(name, out var state) && state.Current?.Id.Version == summary.Version)
+        var state = Objects.GetValueOrDefault(name);
+        if (state?.Current?.Id.Version == summary.Version)
         {
             state.Summary = summary;
-            Signal(name);
         }
+        else if (state?.Attempt?.Id.Version == summary.Version)
+        {
+            state.Attempt.Summary = summary;
+        }
+
+        Signal(name);
     }
 
     /// <summary>Brings <see cref="Unclaimed"/> up to date for one name.</summary>

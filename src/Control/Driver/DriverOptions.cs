@@ -7,6 +7,9 @@ internal sealed record DriverOptions
     /// <summary>How many ingests run at once.</summary>
     public int MaxIngests { get; init; } = 4;
 
+    /// <summary>How many titles are finished at once.</summary>
+    public int MaxFinishes { get; init; } = 1;
+
     /// <summary>How many objects are repaired at once, and how many are restriped.</summary>
     public int MaxRebuilds { get; init; } = 4;
 

@@ -9,8 +9,12 @@ internal enum IngestState
     Failed,
 }
 
+/// <param name="Tag">That of its order.</param>
 /// <param name="Failure">Set when the state is Failed.</param>
-internal sealed record IngestRun(ObjectVersion Id, string Fingerprint, IngestState State, IngestFailure? Failure = null);
+internal sealed record IngestRun(ObjectVersion Id, string Tag, IngestState State, IngestFailure? Failure = null)
+{
+    public bool IsFinishing => Tag.StartsWith(FinishOrder.TagPrefix, StringComparison.Ordinal);
+}
 
 /// <summary>Runs <c>rondo ingest</c> for one cluster: as a Job on Kubernetes, as a child process under <c>rondo up</c>.</summary>
 internal interface IIngestLauncher

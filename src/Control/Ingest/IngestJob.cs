@@ -1,5 +1,6 @@
 using Rondo.Core.Titles;
 using Rondo.Ingest;
+using Rondo.Ingest.Finishing;
 using Rondo.Ingest.Previews;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
@@ -10,77 +11,97 @@ namespace Rondo.Control.Ingest;
 /// <param name="say">Takes lines for the job's log.</param>
 internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeChannels channels, Action<string> say)
 {
+    /// <summary>Which of the workers that share the order this is, counted from 0.</summary>
+    public int Worker { get; init; }
+
+    public int Workers { get; init; } = 1;
+
     /// <exception cref="IngestException">It failed, for a cause that people can act on.</exception>
     public async Task RunAsync(CancellationToken cancel)
     {
         if (order.Basis is not { } basis)
         {
-            await IngestAsync(cancel);
+            await StoreAsync(sink => Ingester.RunAsync(request, sink, cancel), stored: null, cancel);
             return;
         }
 
         var stored = new VersionClient(order, order.Id with { Version = basis.Version }, channels);
-        if (order.Fingerprint == IngestOrder.PreviewsOnly)
+        var title = await stored.ReadTitleAsync(cancel);
+        if (order.Finish is { } finish)
         {
-            var title = await stored.ReadTitleAsync(cancel);
-            var previews = await MakePreviewsAsync(title, (index, _) => stored.ReadChunkAsync(title.Strands[0], index, cancel), cancel);
-            await (previews is null ? Task.CompletedTask : stored.WritePreviewsAsync(previews, cancel));
-            say($"Stored the previews of {title.Id}.");
-            return;
+            await FinishAsync(finish, title, stored, cancel);
         }
-
-        try
+        else if (order.Fingerprint == IngestOrder.PreviewsOnly)
         {
-            await ReplaceSubtitlesAsync(basis, stored, cancel);
+            await AddPreviewsAsync(title, stored, cancel);
         }
-        catch (IngestException error) when (error.Reason == IngestFailure.StorageUnavailable)
+        else
         {
-            // A file system without hard links cannot share chunks.
-            say($"Reading the source again, since the stored pictures could not be shared: {error.Message}");
-            await IngestAsync(cancel);
+            await StoreAsync(sink => Ingester.ReplaceSubtitlesAsync(request, title, stored, sink, cancel), stored, cancel);
         }
     }
 
-    private async Task IngestAsync(CancellationToken cancel)
+    private async Task FinishAsync(FinishOrder finish, Title title, VersionClient stored, CancellationToken cancel)
+    {
+        var finisher = new Finisher(request, finish.Ladder, title, stored, new SpanStore(order, channels))
+        {
+            Parallelism = Workers > 1 ? 1 : finish.Parallelism,
+        };
+
+        // People see a poster long before they miss a rendition.
+        var previews = Worker == 0 && finish.LacksPreviews ? TryAsync(() => AddPreviewsAsync(title, stored, cancel)) : Task.CompletedTask;
+        await Task.WhenAll(previews, finisher.MakePartsAsync(new(Worker, Workers, finish.Done), cancel));
+        if (Workers == 1)
+        {
+            await StoreAsync(sink => finisher.JoinAsync(sink, cancel), stored, cancel);
+        }
+    }
+
+    /// <param name="stored">The version whose previews the new one gets, unless it has a picture of its own.</param>
+    private async Task StoreAsync(Func<IChunkSink, Task<Title>> make, VersionClient? stored, CancellationToken cancel)
     {
         using var sink = new PackSink(order, channels);
         using var scratch = new ScratchFolder(request.ScratchDirectory);
         var sampler = new KeyframeSampler(sink, scratch.Path);
-        var title = await Ingester.RunAsync(request, sampler, cancel);
-        await TryStorePreviewsAsync(() => MakePreviewsAsync(title, sampler.ReadAsync, cancel), cancel);
+        var title = await make(sampler);
+        await TryAsync(StorePreviewsAsync);
         await sink.CommitAsync(title, cancel);
         say($"Stored {order.Id}: {title.Bytes} bytes in {title.Strands.Count} strands.");
+
+        async Task StorePreviewsAsync()
+        {
+            var previews = sampler.HasSamples switch
+            {
+                true when !title.IsUnfinished => await MakePreviewsAsync(title, sampler.ReadAsync, cancel),
+                false when stored is not null && title.Strands[0].Kind == StrandKind.Video => await stored.ReadPreviewsAsync(cancel),
+                _ => null,
+            };
+            if (previews is not null)
+            {
+                await new VersionClient(order, order.Id, channels).WritePreviewsAsync(previews, cancel);
+            }
+        }
     }
 
-    private async Task ReplaceSubtitlesAsync(StoredVersion basis, VersionClient stored, CancellationToken cancel)
+    private async Task AddPreviewsAsync(Title title, VersionClient stored, CancellationToken cancel)
     {
-        var earlier = await stored.ReadTitleAsync(cancel);
-        using var sink = new PackSink(order, channels);
-        sink.Shared = new()
+        if (await MakePreviewsAsync(title, (index, _) => stored.ReadChunkAsync(title.Strands[0], index, cancel), cancel) is { } previews)
         {
-            Version = basis.Version,
-            Generation = basis.Generation,
-            Count = earlier.Strands.Count(strand => strand.Kind != StrandKind.Text),
-        };
-        var title = await Ingester.ReplaceSubtitlesAsync(request, earlier, stored, sink, cancel);
-        await TryStorePreviewsAsync(async () => await stored.ReadPreviewsAsync(cancel), cancel);
-        await sink.CommitAsync(title, cancel);
-        say($"Stored the subtitles of {order.Id}. It shares the rest with version {basis.Version}.");
+            await stored.WritePreviewsAsync(previews, cancel);
+            say($"Stored the previews of {title.Id}.");
+        }
     }
 
     private async Task<PreviewsRecord?> MakePreviewsAsync(
         Title title, Func<int, CancellationToken, Task<byte[]>> readChunk, CancellationToken cancel) =>
         (await PreviewMaker.MakeAsync(title, readChunk, request.ScratchDirectory, cancel))?.ToRecord();
 
-    /// <summary>A title plays without them, and control has them made later.</summary>
-    private async Task TryStorePreviewsAsync(Func<Task<PreviewsRecord?>> make, CancellationToken cancel)
+    /// <summary>A title plays without previews, and control has them made later.</summary>
+    private async Task TryAsync(Func<Task> storePreviews)
     {
         try
         {
-            if (await make() is { } previews)
-            {
-                await new VersionClient(order, order.Id, channels).WritePreviewsAsync(previews, cancel);
-            }
+            await storePreviews();
         }
         catch (IngestException error)
         {

@@ -36,10 +36,7 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
     /// <summary>How large the title will be, going by what has been cut so far.</summary>
     private long? LikelyBytes => _reportedProgress > 0 ? (long)(_sentBytes / Math.Min(1, _reportedProgress + ProgressStep)) : null;
 
-    /// <summary>While this is set, a write takes the first strands from a stored version.</summary>
-    public WriteRequest.Types.SharedStrands? Shared { get; set; }
-
-    public async ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
+    public async ValueTask BeginAsync(long expectedBytes, IReadOnlyList<int> shared, CancellationToken cancel)
     {
         Dispose();
         _reportedProgress = 0;
@@ -50,10 +47,14 @@ internal sealed class PackSink(IngestOrder order, INodeChannels channels) : IChu
         var shares = order.Placement.BytesByNode([(StrandKind.Video, expectedBytes)]);
         foreach (var (node, address) in order.Placement.Nodes.Zip(order.Addresses))
         {
-            _calls[node] = channels.To(address).WritePack(cancel);
+            // The call outlasts the step that begins it, and ends when this is disposed.
+            _calls[node] = channels.To(address).WritePack(CancellationToken.None);
         }
 
-        WritePart Begin(string node) => new(new() { Begin = new() { Label = label, ExpectedBytes = shares[node], Shared = Shared } });
+        WriteRequest.Types.SharedStrands? kept = shared.Any(id => id >= 0)
+            ? new() { Version = order.Basis!.Version, Generation = order.Basis.Generation, Strands = { shared } }
+            : null;
+        WritePart Begin(string node) => new(new() { Begin = new() { Label = label, ExpectedBytes = shares[node], Shared = kept } });
         await SendAsync(_calls.Keys, Begin, cancel);
     }
 

@@ -34,6 +34,10 @@ internal sealed class VersionClient(IngestOrder order, ObjectVersion id, INodeCh
             : throw Unavailable($"chunk {index} of strand {strand.Id} arrived damaged");
     }
 
+    /// <summary>One node's packs of every version of the name.</summary>
+    public Task<Inventory> ListPacksAsync(string holder, CancellationToken cancel) => FromAnyAsync(
+        [holder], (node, options) => new PackStore.PackStoreClient(node).ListAsync(new() { Name = id.Name }, options), cancel);
+
     public Task<PreviewsRecord> ReadPreviewsAsync(CancellationToken cancel) => FromAnyAsync(
         order.Placement.Nodes, (node, options) => new PackStore.PackStoreClient(node).GetPreviewsAsync(id.ToRecord(), options), cancel);
 

@@ -11,6 +11,7 @@ internal static class Conditions
     public const string Ready = "Ready";
     public const string UpToDate = "UpToDate";
     public const string Whole = "Whole";
+    public const string Complete = "Complete";
     public const string Archived = "Archived";
 
     public static bool IsTrue(MediaObjectStatus? status, string type) => Find(status, type)?.Status == "True";
@@ -18,14 +19,15 @@ internal static class Conditions
     public static V1Condition? Find(MediaObjectStatus? status, string type) =>
         StatusConditions.Find(status?.Conditions, type);
 
-    /// <summary>Makes all three conditions. Each is true unless its argument gives a reason for it to be false.</summary>
-    public static V1Condition[] Make(ObjectPass pass, Activity? notReady, Activity? outdated, Activity? notWhole)
+    /// <summary>Makes the conditions that every object has. Each is true unless its argument gives a reason for it to be false.</summary>
+    public static V1Condition[] Make(ObjectPass pass, Activity? notReady, Activity? outdated, Activity? notWhole, Activity? incomplete)
     {
         return
         [
             One(Ready, notReady, "Playing", "The object plays."),
             One(UpToDate, outdated, "MatchesSpec", "What plays has the spec's source and layout."),
             One(Whole, notWhole, "AllCopies", "Every copy is in place."),
+            One(Complete, incomplete, "Finished", "Every rendition, preview and check is done."),
         ];
 
         V1Condition One(string type, Activity? against, string reason, string message) =>

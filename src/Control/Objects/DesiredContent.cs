@@ -30,6 +30,8 @@ internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuratio
 
     private string? SubtitleRevision => resource.Annotation(ObjectAnnotations.SubtitleRevision);
 
+    public static string MediaOf(string fingerprint) => fingerprint.Split(SubtitleMark)[0];
+
     /// <summary>Whether the fingerprint tells the subtitle files from the rest.</summary>
     public static bool NamesSubtitles(string fingerprint) => fingerprint.Contains(SubtitleMark, StringComparison.Ordinal);
 
@@ -69,8 +71,6 @@ internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuratio
         var unknown = new MadeFromStatus { Fingerprint = fingerprint };
         return hasMedia ? StandIn(unknown) : unknown;
     }
-
-    private static string MediaOf(string fingerprint) => fingerprint.Split(SubtitleMark)[0];
 
     private static string SubtitlesOf(string fingerprint) => fingerprint[MediaOf(fingerprint).Length..];
 

@@ -23,11 +23,9 @@ internal sealed record DesiredState(DesiredContent Content, TimeSpan ChunkDurati
         return new(new(resource, chunkDuration), chunkDuration, layout, Digests.Of(key));
     }
 
-    /// <summary>The cluster's ladder is no part of the fingerprint, so that setting it leaves stored titles alone.</summary>
+    /// <summary>Only an ingest takes the cluster's ladder, so that setting it leaves stored titles alone.</summary>
     public static MediaObjectSpec ToIngest(MediaObjectSpec spec, LayoutSpec defaults) =>
-        spec.Layout?.Ladder is null && defaults.Ladder is { } ladder
-            ? spec with { Layout = (spec.Layout ?? new()) with { Ladder = ladder } }
-            : spec;
+        spec with { Layout = (spec.Layout ?? new()) with { Ladder = spec.Layout?.Ladder ?? defaults.Ladder ?? LadderPolicy.Floor } };
 
     public static LayoutChoice LayoutOf(ObjectLayoutSpec? own, LayoutSpec defaults) =>
         new(

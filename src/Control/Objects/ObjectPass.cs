@@ -1,3 +1,5 @@
+using Rondo.Api.Objects;
+using Rondo.Api.Values;
 using Rondo.Control.Driver;
 using Rondo.Control.Nodes;
 using Rondo.Core.Layout;
@@ -9,7 +11,12 @@ namespace Rondo.Control.Objects;
 
 /// <summary>What is being done to an object, or what that waits for.</summary>
 /// <param name="Reason">One CamelCase word for a condition.</param>
-internal sealed record Activity(string Reason, string Message, double? Progress = null);
+internal sealed record Activity(string Reason, string Message, double? Progress = null)
+{
+    public Duration? TimeLeft { get; init; }
+
+    public int? QueuePlace { get; init; }
+}
 
 /// <summary>The context that the steps of one reconcile of one object share.</summary>
 internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
@@ -79,6 +86,13 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     /// <summary>A node that has gone silent is still listed with the packs that it had, and with what it was doing to them.</summary>
     public bool IsOnAnsweringNode(ListedPack pack) => Cluster.Node(pack.Node)?.Answers == true;
+
+    /// <summary>Its rank in a queue that people steer.</summary>
+    /// <param name="goesFirst">Whether it goes before others of its priority.</param>
+    public int Rank(bool goesFirst) =>
+        (2 * (IngestPriority.Urgent - (State.Resource.Spec.IngestPriority ?? IngestPriority.Normal))) + (goesFirst ? 0 : 1);
+
+    public List<string> AddressesOf(Placement placement) => [.. placement.Nodes.Select(node => Cluster.Node(node)!.Member.Address)];
 
     public PackHealth HealthOf(PackLabel label) => new(Cluster, label);
 

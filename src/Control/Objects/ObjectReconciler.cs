@@ -95,7 +95,8 @@ internal static class ObjectReconciler
         var asPart = new PartState(
             state.Summary?.Version,
             Plays: Conditions.IsTrue(status, Conditions.Ready),
-            Whole: Conditions.IsTrue(status, Conditions.Whole));
+            Whole: Conditions.IsTrue(status, Conditions.Whole),
+            Complete: Conditions.IsTrue(status, Conditions.Complete));
         if (state.AsPart != asPart)
         {
             state.AsPart = asPart;
@@ -112,7 +113,7 @@ internal static class ObjectReconciler
         if (!pass.State.Reconciled)
         {
             Versions.Recover(pass);
-            Ingestion.Recover(pass);
+            Attempts.Recover(pass);
         }
 
         if (pass.State.RopeGeneration is not null)
@@ -132,7 +133,7 @@ internal static class ObjectReconciler
         entry.LackingNodes.Add(entry.IsCold ? [] : found.Health?.Missing ?? []);
         pass.Cluster.Footprints.Set(pass.Name, FootprintOf(pass, found));
 
-        var status = StatusWriter.Write(pass, found);
+        var status = StatusWriter.Write(pass, found with { HasPreviews = entry.HasPreviews });
         ReportHealth(pass, status);
         return status;
     }
@@ -141,11 +142,11 @@ internal static class ObjectReconciler
     {
         var state = pass.State;
         Versions.Advance(pass);
-        Ingestion.Follow(pass);
+        Attempts.Follow(pass);
         var adopting = Adoption.Drive(pass);
         if (state.Current is not { } current)
         {
-            var firstIngest = adopting ?? Ingestion.Drive(pass, needed: true);
+            var firstIngest = adopting ?? Ingestion.Drive(pass);
             if (adopting is null)
             {
                 SpecArchival.Drive(pass);
@@ -167,15 +168,20 @@ internal static class ObjectReconciler
 
         var repair = Repair.Drive(pass, health);
         var lost = health.Lost || Repair.IsHopeless(pass, health);
-        var ingest = adopting ?? Ingestion.Drive(pass, needed: lost || pass.IsOutdated || health.Stranded);
-        var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is not null);
+        var needsIngest = lost || pass.IsOutdated || health.Stranded;
+        var ingest = adopting ?? (needsIngest ? Ingestion.Drive(pass) : null);
+        var restripe = Restripe.Drive(pass, health, paused: lost || repair is not null || state.Attempt is { IsFinishing: false });
         if (state.Current != current)
         {
             health = pass.HealthOf(state.Current);
         }
 
         Publication.Check(pass, prepared: state.IsSummarised && pass.WaitFor(health.Whole) is null);
-        return new(health, lost, pass.IsOutdated, ingest, repair, restripe) { NotArchived = archiveTrouble };
+        return new(health, lost, pass.IsOutdated, ingest, repair, restripe)
+        {
+            NotArchived = archiveTrouble,
+            Finishing = Finish(pass, health, needsIngest),
+        };
     }
 
     /// <summary>The bucket stands in for every copy, so there is nothing to repair or restripe.</summary>
@@ -187,10 +193,22 @@ internal static class ObjectReconciler
         pass.Cluster.Moves.Release(pass.Name);
         var lost = !isArchived && !health.Complete;
         var awaitsRecall = isArchived && !health.Complete && ColdTitle.IsNeededForSubtitles(pass);
-        var ingest = adopting ?? Ingestion.Drive(pass, needed: lost || (pass.IsOutdated && !awaitsRecall));
+        var needsIngest = lost || (pass.IsOutdated && !awaitsRecall);
+        var ingest = adopting ?? (needsIngest ? Ingestion.Drive(pass) : null);
         ingest ??= awaitsRecall ? new("Recalling", "Recalling it from the archive, to change its subtitles.") : null;
         Publication.Check(pass, prepared: state.IsSummarised);
-        return new(health, lost, pass.IsOutdated, ingest, Repair: null, Restripe: null) { IsCold = true };
+        return new(health, lost, pass.IsOutdated, ingest, Repair: null, Restripe: null)
+        {
+            IsCold = true,
+            Finishing = Finish(pass, health, needsIngest),
+        };
+    }
+
+    /// <summary>An object is either ingested or finished, so it gives up its turn at the other.</summary>
+    private static Activity? Finish(ObjectPass pass, PackHealth health, bool needsIngest)
+    {
+        (needsIngest ? pass.Cluster.Finishes : pass.Cluster.Ingests).Release(pass.Name);
+        return needsIngest ? null : Finishing.Drive(pass, health);
     }
 
     private static bool HasArchivedPreviews(ObjectPass pass) =>

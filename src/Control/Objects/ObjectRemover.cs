@@ -180,7 +180,7 @@ internal static class ObjectRemover
     {
         var cluster = pass.Cluster;
         var state = pass.State;
-        Ingestion.Abandon(pass);
+        Attempts.Abandon(pass);
         foreach (var run in cluster.Runs.Of(pass.Name).Where(run => run.Id.Version != state.Resource.Status?.Version))
         {
             pass.MarkDeleted(run.Id.Version);
@@ -198,6 +198,7 @@ internal static class ObjectRemover
     public static void Release(ClusterState cluster, string name)
     {
         cluster.Ingests.Release(name);
+        cluster.Finishes.Release(name);
         cluster.Repairs.Release(name);
         cluster.Moves.Release(name);
         cluster.Previews.Release(name);

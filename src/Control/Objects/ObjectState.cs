@@ -6,23 +6,8 @@ using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
 
-/// <summary>An ingest that the driver started, or found running.</summary>
-/// <param name="Nodes">Its placement's nodes; empty when another driver chose them.</param>
-internal sealed record Attempt(ObjectVersion Id, string Fingerprint, IReadOnlyList<string> Nodes, DateTimeOffset Started)
-{
-    /// <summary>See <see cref="DesiredState.LayoutKey"/>; null when another driver placed it.</summary>
-    public string? LayoutKey { get; init; }
-
-    public bool WasListed { get; set; }
-
-    /// <summary>When it was first seen to have succeeded.</summary>
-    public DateTimeOffset? Ended { get; set; }
-
-    public IngestFailure? StartFailure { get; set; }
-}
-
 /// <summary>The facts about an object that the ropes using it depend on.</summary>
-internal readonly record struct PartState(string? Version, bool Plays, bool Whole);
+internal readonly record struct PartState(string? Version, bool Plays, bool Whole, bool Complete);
 
 /// <summary>What the driver remembers of an object. All that matters after a restart is also in its status or its packs.</summary>
 internal sealed class ObjectState(MediaObject resource)

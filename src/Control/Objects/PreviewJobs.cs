@@ -14,7 +14,7 @@ internal static class PreviewJobs
     /// <summary>How long after a start, or after the version changed, the nodes' lists may be missing previews that they have.</summary>
     private static readonly TimeSpan ListingLag = TimeSpan.FromSeconds(3);
 
-    public static bool Owns(IngestRun run) => run.Fingerprint == IngestOrder.PreviewsOnly;
+    public static bool Owns(IngestRun run) => run.Tag == IngestOrder.PreviewsOnly;
 
     /// <returns>Whether the current version has its previews.</returns>
     public static bool Drive(ObjectPass pass, PackHealth? health)
@@ -43,7 +43,7 @@ internal static class PreviewJobs
     }
 
     private static bool CanBeMade(ObjectPass pass, PackHealth health) =>
-        pass.State is { IsSummarised: true, Attempt: null, Summary.Strands: [{ Width: > 0 }, ..] } && health.Complete;
+        pass.State is { IsSummarised: true, Attempt: null, Summary.HasPicture: true } && health.Complete;
 
     private static void Start(ObjectPass pass, PackHealth health)
     {
@@ -52,7 +52,7 @@ internal static class PreviewJobs
 
         // The id names only the run. Nothing is stored under it.
         var id = new ObjectVersion(pass.Name, VersionIds.Next([], pass.Now, cluster.Options.Random));
-        var addresses = health.Placement.Nodes.Select(node => cluster.Node(node)!.Member.Address).ToList();
+        var addresses = pass.AddressesOf(health.Placement);
         var spec = new MediaObjectSpec { Cluster = pass.State.Resource.Spec.Cluster };
         cluster.Runs.ToStart.Add(new(id, IngestOrder.PreviewsOnly, spec, pass.Desired.ChunkDuration, health.Placement, addresses)
         {
@@ -65,7 +65,7 @@ internal static class PreviewJobs
     private static void Follow(ObjectPass pass, ObjectVersion id, DateTimeOffset started, bool areMade)
     {
         var run = pass.Cluster.Runs.Of(pass.Name).FirstOrDefault(run => run.Id == id);
-        var isRunning = run is null ? pass.Now - started < Ingestion.ListingLag : run.State == IngestState.Running;
+        var isRunning = run is null ? pass.Now - started < Attempts.ListingLag : run.State == IngestState.Running;
         pass.Requeue(Recheck);
         if (isRunning && pass.Now - started < LongestRun)
         {

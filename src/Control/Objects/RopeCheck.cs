@@ -34,7 +34,8 @@ internal static class RopeCheck
         entry.Retired.Add(retired);
         string[] nodes = [.. pass.Packs.Select(pack => pack.Node).Distinct()];
         pass.Cluster.Footprints.Set(pass.Name, new(nodes, DrainHeld: KeptVersions.WhyDrainIsHeld(pass)));
-        var conditions = Conditions.Make(pass, notReady: plays ? null : activity, outdated: plays ? null : activity, notWhole: activity);
+        var notReady = plays ? null : activity;
+        var conditions = Conditions.Make(pass, notReady, outdated: notReady, notWhole: activity, notReady ?? UnfinishedPart(pass, rope!));
         return new()
         {
             Phase = phase,
@@ -45,13 +46,17 @@ internal static class RopeCheck
         };
     }
 
+    private static Activity? UnfinishedPart(ObjectPass pass, Rope rope) => rope.Titles
+        .Where(title => pass.Cluster.Objects[title.Id.Name].AsPart?.Complete != true)
+        .Select(title => new Activity("PartNotComplete", $"Its part {title.Id.Name} is not complete yet."))
+        .FirstOrDefault();
+
     /// <summary>Resets the object's state for a new spec. The previous spec may have had a source, whose ingest must stop.</summary>
     private static void Begin(ObjectPass pass)
     {
         var state = pass.State;
         var generation = pass.State.Resource.Metadata.Generation ?? 0;
-        Ingestion.Abandon(pass);
-        Ingestion.Drive(pass, needed: false);
+        Attempts.KeepOnly(pass, tag: null);
         ObjectRemover.Release(pass.Cluster, pass.Name);
         KeptVersions.KeepReplaced(pass, successor: null);
         state.Current = null;

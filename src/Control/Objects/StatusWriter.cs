@@ -14,6 +14,10 @@ internal sealed record Findings(
     /// <summary>Why the object could not be restored from the bucket as it is now; null when it could.</summary>
     public Activity? NotArchived { get; init; } = new("NoVersion", "It has no version yet.");
 
+    public Activity? Finishing { get; init; }
+
+    public bool HasPreviews { get; init; }
+
     public bool IsCold { get; init; }
 
     public bool IsReadable => IsCold ? !Lost : Health?.Readable == true;
@@ -36,7 +40,9 @@ internal static class StatusWriter
     {
         var state = pass.State;
         var (phase, activity) = Headline(pass, found);
-        var outdated = SourceActivity(pass, found)?.Activity ?? (state.Published ? found.Restripe : activity);
+        var outdated = SourceActivity(pass, found)?.Activity
+            ?? (IsPublishing(state) ? activity : found.Restripe)
+            ?? (Finishing.LacksItsLadder(state) ? found.Finishing : null);
         var notWhole = found.IsWhole switch
         {
             null => activity,
@@ -46,13 +52,17 @@ internal static class StatusWriter
         var summary = state.IsSummarised ? state.Summary : null;
         var placement = found.Health?.Placement;
         var hasArchive = pass.Cluster.Spec.Archive is not null;
-        var conditions = Conditions.Make(pass, notReady: Plays(state, found) ? null : activity, outdated, notWhole);
+        var conditions = Conditions.Make(pass, Plays(state, found) ? null : activity, outdated, notWhole, WhyIncomplete(pass, found));
         return new()
         {
             Phase = phase,
             Message = activity?.Message ?? UnmetRevert(pass) ?? summary?.UnmatchedIn(state.Resource.Spec.Tracks),
             ObservedGeneration = state.Resource.Metadata.Generation ?? 0,
             Progress = activity?.Progress is { } progress ? (int)Math.Clamp(progress * 100, 0, 100) : null,
+            TimeLeft = activity?.TimeLeft,
+            QueuePlace = activity?.QueuePlace,
+            WorkLeft = summary?.WorkLeft,
+            Ladder = summary?.Ladder,
             Version = state.Current?.Id.Version,
             Fingerprint = state.Current?.Fingerprint,
             MadeFrom = state.MadeFrom,
@@ -84,6 +94,20 @@ internal static class StatusWriter
 
     private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.IsReadable;
 
+    /// <summary>A version that only finishes another is the same video, so the object stays Ready while the nodes learn of it.</summary>
+    private static bool IsPublishing(ObjectState state) =>
+        !state.Published && !(state.EverPublished && state.MadeFrom?.FirstVersion is not null);
+
+    private static Activity? WhyIncomplete(ObjectPass pass, Findings found)
+    {
+        var state = pass.State;
+        var lacksPreviews = state.Summary?.HasPicture == true && !found.HasPreviews && !found.IsCold;
+        return SourceActivity(pass, found)?.Activity
+            ?? found.Finishing
+            ?? (state.Published ? null : Publication.Waiting)
+            ?? (lacksPreviews ? new("NoPreviews", "Its poster and thumbnails are not made yet.") : null);
+    }
+
     /// <summary>The phase, and the most important thing to say about the object.</summary>
     private static (ObjectPhase Phase, Activity? Activity) Headline(ObjectPass pass, Findings found)
     {
@@ -103,14 +127,16 @@ internal static class StatusWriter
             return (sourcePhase, activity with { Message = activity.Message + note });
         }
 
-        if (!state.Published && found.IsReadable)
+        if (IsPublishing(state) && found.IsReadable)
         {
             return state.Ingested
                 ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 })
                 : (ObjectPhase.Pending, Publication.Waiting);
         }
 
-        return found.IsWhole == true ? (ObjectPhase.Ready, found.Restripe) : (ObjectPhase.Degraded, Degradation(found));
+        return found.IsWhole == true
+            ? (ObjectPhase.Ready, found.Restripe ?? found.Finishing)
+            : (ObjectPhase.Degraded, Degradation(found));
     }
 
     /// <summary>The phase and activity of the ingest; null when none is needed.</summary>
@@ -127,8 +153,7 @@ internal static class StatusWriter
             return (phase, found.Ingest!);
         }
 
-        var retryNote = failure.Retrying ? " It is tried again by itself." : "";
-        var failed = new Activity(failure.Reason, $"{failure.Message.TrimEnd().TrimEnd('.')}.{retryNote}");
+        var failed = Attempts.Describe(failure);
         var clusterAtFault = failure.Reason is IngestFailure.Interrupted or IngestFailure.StorageUnavailable;
         if (clusterAtFault && failure.Attempts <= QuietRetries)
         {

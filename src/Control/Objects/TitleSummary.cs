@@ -1,6 +1,9 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Core.Titles;
+using Rondo.Ingest.Checks;
+using Rondo.Ingest.Planning;
 using Rondo.Packaging.Tracks;
 
 namespace Rondo.Control.Objects;
@@ -9,6 +12,24 @@ namespace Rondo.Control.Objects;
 internal sealed record TitleSummary(string Version, Duration Duration, IReadOnlyList<StrandStatus> Strands)
 {
     public IReadOnlyList<string>? Notes { get; init; }
+
+    public WorkLeft? WorkLeft { get; init; }
+
+    /// <summary>Null for a title of a release that did not record it.</summary>
+    public LadderPolicy? RecordedLadder { get; init; }
+
+    public LadderPolicy Ladder => RecordedLadder ?? (HasRungs ? LadderPolicy.Auto : LadderPolicy.None);
+
+    public bool HasPicture => Strands is [{ Width: > 0 }, ..];
+
+    public bool HasRungs => Strands.Any(strand => strand.TranscodeReason == Rungs.Reason);
+
+    /// <summary>Whether it has just one picture, and that is large enough for a rung below it.</summary>
+    public bool TakesRungs => Strands.Where(strand => strand.Width > 0).ToList() is [{ Width: { } width, Height: { } height }]
+        && Rungs.AnyFitBelow(Math.Min(width, height));
+
+    public int CopiedSounds => Strands.Count(
+        strand => KindOf(strand) == StrandKind.Audio && strand.TranscodeReason is null && DecodeCheck.CanDecode(strand.Codec ?? ""));
 
     public long Bytes => Strands.Sum(strand => strand.Bytes);
 
@@ -33,13 +54,15 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
         new(title.Id.Version, RoundToMilliseconds(title.Duration), [.. title.Strands.Select(Describe)])
         {
             Notes = title.Notes.Count > 0 ? title.Notes : null,
+            WorkLeft = title.Draft is not null ? Api.Objects.WorkLeft.Picture : title.IsUnfinished ? Api.Objects.WorkLeft.Finish : null,
+            RecordedLadder = Enum.TryParse<LadderPolicy>(title.Ladder, out var ladder) ? ladder : null,
         };
 
     public static Duration RoundToMilliseconds(TimeSpan time) => Duration.FromSeconds(Math.Round(time.TotalSeconds, digits: 3));
 
     public static TitleSummary? From(MediaObjectStatus status) =>
         status is { Version: { } version, Duration: { } duration, Strands: { } strands }
-            ? new(version, duration, strands) { Notes = status.Notes }
+            ? new(version, duration, strands) { Notes = status.Notes, WorkLeft = status.WorkLeft, RecordedLadder = status.Ladder }
             : null;
 
     /// <summary>Says which entry of the spec's tracks is about no stored track; null when each is. One that drops leaves none.</summary>

@@ -33,6 +33,10 @@ internal static class Versions
         {
             Switch(pass, ahead);
         }
+        else if (ahead?.Fingerprint == recorded.Fingerprint)
+        {
+            Replace(pass, ahead, SuccessorOf(state));
+        }
         else if (ahead is not null)
         {
             Replace(pass, ahead, pass.Desired.Content.Recognise(ahead.Fingerprint));
@@ -65,6 +69,12 @@ internal static class Versions
         else if (pass.IsOutdated && state.MadeFrom is { } before && pass.Desired.Content.HasLostFileOf(before.Fingerprint))
         {
             state.MadeFrom = pass.Desired.Content.StandIn(before);
+        }
+
+        if (FindFinished(pass) is { } finished)
+        {
+            TakeFinished(pass, finished);
+            return;
         }
 
         if ((FindKept(pass) ?? FindNewer(pass)) is not var (chosen, madeFrom))
@@ -113,13 +123,9 @@ internal static class Versions
     /// <summary>Asks a node for the title, once for each version.</summary>
     public static void FetchSummary(ObjectPass pass, PackHealth health)
     {
-        if (pass.State.IsSummarised)
-        {
-            return;
-        }
-
+        var isKnown = pass.State.Summary?.Version == health.Label.Id.Version;
         List<string> holders = [.. health.Whole, .. health.Damaged];
-        if (holders.Count > 0)
+        if (!isKnown && holders.Count > 0)
         {
             var holder = holders[pass.Cluster.Options.Random.Next(holders.Count)];
             pass.Cluster.Node(holder)!.TitlesWanted.Add(health.Label.Id);
@@ -155,6 +161,31 @@ internal static class Versions
                 },
             }
             : null;
+
+    private static MadeFromStatus SuccessorOf(ObjectState state) =>
+        state.MadeFrom! with { FirstVersion = state.MadeFrom.FirstVersion ?? state.Current!.Id.Version };
+
+    /// <summary>The version that the object's finishing has stored.</summary>
+    private static PackHealth? FindFinished(ObjectPass pass) =>
+        pass.State is { Attempt: { IsFinishing: true } attempt, Current: { } current } && !pass.IsOutdated
+            ? Stored(pass, label => label.Id.Version == attempt.Id.Version && label.Fingerprint == current.Fingerprint)
+                .FirstOrDefault(health => health.Complete && !health.Label.Id.Equals(current.Id))
+            : null;
+
+    /// <summary>Its summary is fetched first, so that the status of an object that plays never lacks its length and strands.</summary>
+    private static void TakeFinished(ObjectPass pass, PackHealth finished)
+    {
+        var state = pass.State;
+        if (state.Attempt!.Summary is not { } summary)
+        {
+            FetchSummary(pass, finished);
+            return;
+        }
+
+        Replace(pass, finished.Label, SuccessorOf(state));
+        state.Summary = summary;
+        pass.Events.Add(new("Finished", $"Version {summary.Version} has every rendition and check."));
+    }
 
     private static (PackHealth Health, MadeFromStatus MadeFrom)? FindKept(ObjectPass pass) =>
         KeptVersions.Wanted(pass) is { } kept

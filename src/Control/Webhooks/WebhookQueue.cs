@@ -34,14 +34,14 @@ internal sealed class WebhookQueue(ClusterState cluster)
     }
 
     /// <summary>Takes the place of any earlier notice of the object that is still waiting.</summary>
-    public void Send(string name, NoticeStatus notice, MediaObjectStatus status)
+    public void Send(string name, NoticeStatus notice, string type, MediaObjectStatus status)
     {
         if (_deliveries.GetValueOrDefault(name)?.Notice.Id == notice.Id)
         {
             return;
         }
 
-        var failed = status.Phase == ObjectPhase.Failed;
+        var failed = type == Notices.Failed;
         var data = new
         {
             Cluster = cluster.Inputs!.Name,
@@ -53,7 +53,7 @@ internal sealed class WebhookQueue(ClusterState cluster)
             Message = failed ? status.Message : null,
             Retrying = failed ? status.Failure?.Retrying : null,
         };
-        var body = new { Type = failed ? "object.failed" : "object.ready", Timestamp = notice.Since, Data = data };
+        var body = new { Type = type, Timestamp = notice.Since, Data = data };
         _deliveries[name] = new(ApiJson.Write(body)) { Notice = notice };
     }
 

@@ -37,7 +37,8 @@ internal sealed class BitstreamCheck(PlannedStrand strand, InitSegment init)
                 var length = rest.Length < prefixLength ? long.MaxValue : BigEndian(rest[..prefixLength]);
                 if (length > rest.Length - prefixLength)
                 {
-                    throw new StrandFaultException(strand, $"its frame at {Moments.Show(sample.Present, init.Timescale)} is damaged");
+                    throw new StrandFaultException(
+                        strand, $"its frame at {Moments.Show(sample.Present, init.Timescale)} is damaged", FaultKind.Damage);
                 }
 
                 Read(rest.Slice(prefixLength, (int)length), sample);

@@ -20,39 +20,39 @@ internal sealed class DecodeCheck : IDisposable
         "Could not find ref with POC", "backstep", "sbr_dequant", "SEI",
     ];
 
-    private readonly PlannedStrand _strand;
-    private readonly bool _all;
-    private readonly byte[] _init;
+    private readonly StrandKind _kind;
+    private readonly bool _samplesOnly;
+    private readonly ReadOnlyMemory<byte> _init;
     private readonly ToolProcess _tool;
     private readonly Task _framesRead;
     private volatile string? _fault;
     private int _chunks;
     private long _nextSample;
 
-    private DecodeCheck(PlannedStrand strand, bool all, byte[] init)
+    public DecodeCheck(StrandKind kind, ReadOnlyMemory<byte> init, bool samplesOnly, Niceness niceness = Niceness.None)
     {
-        _strand = strand;
-        _all = all;
+        _kind = kind;
+        _samplesOnly = samplesOnly;
         _init = init;
-        _tool = new("ffprobe", Arguments.Split(' '), ReadLogLine);
+        _tool = new("ffprobe", Arguments.Split(' '), line => _fault ??= FaultIn(line), niceness);
         _framesRead = ReadFramesAsync();
     }
 
-    /// <summary>
-    /// Decoding takes many times as long as copying, so only captures and live recordings, which are often damaged, are decoded
-    /// whole unless that is asked for. Null for what was just encoded, and for xHE-AAC, which ffmpeg cannot decode.
-    /// </summary>
-    public static DecodeCheck? For(PlannedStrand strand, bool all, byte[] init)
+    /// <summary>A clause that says what has not decoded so far; null while all has.</summary>
+    public string? Fault => _fault;
+
+    /// <summary>ffmpeg cannot decode xHE-AAC.</summary>
+    public static bool CanDecode(string codec) => codec != "mp4a.40.42";
+
+    /// <param name="line">From a log at the level <c>level+info</c>.</param>
+    public static string? FaultIn(string line)
     {
-        var probe = strand.Input.Probe;
-        var isCapture = strand.Input.Part.IsWholeSource && (probe.IsBroadcast || probe.Container == "flv" || probe.Format?.Duration is 0);
-        return strand.IsCopy && strand.Stream.Profile != "xHE-AAC" ? new(strand, all || isCapture, init) : null;
+        bool Says(string words) => line.Contains(words, StringComparison.Ordinal);
+        return (Says("[error]") && !Harmless.Any(Says)) || Says("concealing") ? "parts of it are damaged, or change format" : null;
     }
 
-    /// <exception cref="StrandFaultException">An earlier chunk did not decode.</exception>
     public async Task AddAsync(ReadOnlyMemory<byte> chunk, CancellationToken cancel)
     {
-        ThrowIfFaulty();
         if (_chunks == 0)
         {
             await SendAsync(_init, cancel);
@@ -64,7 +64,7 @@ internal sealed class DecodeCheck : IDisposable
             _nextSample = Math.Max(1, _nextSample * SampleSpacing);
         }
 
-        if (_all || isSample)
+        if (_fault is null && (isSample || !_samplesOnly))
         {
             await SendAsync(chunk, cancel);
         }
@@ -72,7 +72,6 @@ internal sealed class DecodeCheck : IDisposable
         _chunks++;
     }
 
-    /// <exception cref="StrandFaultException">A chunk did not decode.</exception>
     public async Task FinishAsync(CancellationToken cancel)
     {
         _tool.CloseInput();
@@ -80,26 +79,16 @@ internal sealed class DecodeCheck : IDisposable
         await _framesRead;
         if (_tool.Interrupted)
         {
-            throw new IngestException("ConversionFailed", $"the check of {_strand.Shown} was ended by a signal", transient: true);
+            throw new IngestException("ConversionFailed", "a check for damage was ended by a signal", transient: true);
         }
 
         if (!succeeded)
         {
             _fault ??= "a copy of it cannot be read";
         }
-
-        ThrowIfFaulty();
     }
 
     public void Dispose() => _tool.Dispose();
-
-    private void ThrowIfFaulty()
-    {
-        if (_fault is { } fault)
-        {
-            throw new StrandFaultException(_strand, fault);
-        }
-    }
 
     private async Task SendAsync(ReadOnlyMemory<byte> bytes, CancellationToken cancel)
     {
@@ -111,16 +100,7 @@ internal sealed class DecodeCheck : IDisposable
         {
             // ffprobe has ended, and its log says why.
             await FinishAsync(cancel);
-        }
-    }
-
-    private void ReadLogLine(string line)
-    {
-        bool Says(string words) => line.Contains(words, StringComparison.Ordinal);
-
-        if ((Says("[error]") && !Harmless.Any(Says)) || Says("concealing"))
-        {
-            _fault ??= "parts of it are damaged, or change format";
+            _fault ??= "a copy of it cannot be read";
         }
     }
 
@@ -131,7 +111,7 @@ internal sealed class DecodeCheck : IDisposable
         while (await lines.ReadLineAsync() is { } line)
         {
             // Side data adds fields and lines that have no numbers.
-            var format = string.Join(',', line.Split(',').Take(_strand.Kind == StrandKind.Video ? 3 : 1));
+            var format = string.Join(',', line.Split(',').Take(_kind == StrandKind.Video ? 3 : 1));
             if (format is not [>= '0' and <= '9', ..])
             {
                 continue;
@@ -140,7 +120,7 @@ internal sealed class DecodeCheck : IDisposable
             first ??= format;
             if (format != first)
             {
-                _fault ??= _strand.Kind == StrandKind.Video ? "its size or format changes midway" : "its channels change midway";
+                _fault ??= _kind == StrandKind.Video ? "its size or format changes midway" : "its channels change midway";
             }
         }
     }

@@ -7,6 +7,9 @@ internal enum FaultKind
     /// <summary>Encoding it again mends it.</summary>
     Content,
 
+    /// <summary>Likewise, but a part of it is lost, which people should be told.</summary>
+    Damage,
+
     /// <summary>Encoding mends it only if the frames get new times.</summary>
     Timing,
 

@@ -65,8 +65,7 @@ internal static class TitleCheck
 
         if (!other.Plan.IsCopy)
         {
-            throw new StrandFaultException(
-                top.Plan, "the renditions could not be cut at its keyframes", top.Plan.IsCopy ? FaultKind.Content : FaultKind.Timing);
+            throw new StrandFaultException(top.Plan, "the renditions could not be cut at its keyframes", FaultKind.Timing);
         }
 
         string Next(MadeStrand made) => agreeing < made.Strand.Chunks.Count

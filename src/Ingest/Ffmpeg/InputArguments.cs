@@ -13,5 +13,10 @@ internal static class InputArguments
 
     /// <param name="searchesLong">Looks past the first seconds for a track that starts late.</param>
     public static string[] For(SourceFile source, bool searchesLong) =>
-        [.. searchesLong ? LongSearch : [], "-protocol_whitelist", "file", "-format_whitelist", Formats, "-i", $"file:{source.Path}"];
+    [
+        .. searchesLong ? LongSearch : [],
+        "-protocol_whitelist", source.Remote is null ? "file" : "http,tcp",
+        "-format_whitelist", Formats,
+        "-i", source.Remote is null ? $"file:{source.Path}" : source.Path,
+    ];
 }

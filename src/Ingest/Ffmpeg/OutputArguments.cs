@@ -4,6 +4,22 @@ using static System.FormattableString;
 
 namespace Rondo.Ingest.Ffmpeg;
 
+/// <summary>What makes an output a part of a stored title. Times are in seconds by ffmpeg's clock.</summary>
+/// <param name="OffsetSeconds">How far the strands' clock is ahead of that.</param>
+internal sealed record SpanOptions(double OffsetSeconds)
+{
+    /// <summary>Where the picture's chunks start; null to cut as a first ingest does.</summary>
+    public IReadOnlyList<double>? Keyframes { get; init; }
+
+    /// <summary>They choose the frames, before any is scaled.</summary>
+    public IReadOnlyList<string> Filters { get; init; } = [];
+
+    public double FrameRate { get; init; }
+
+    /// <summary>0 leaves it to the encoder.</summary>
+    public int Threads { get; init; }
+}
+
 /// <summary>ffmpeg's options for one output. All outputs come from one process, which keeps them on one timeline.</summary>
 internal static class OutputArguments
 {
@@ -27,14 +43,15 @@ internal static class OutputArguments
     private static readonly TimeSpan KeyframeGapAllowance = TimeSpan.FromMilliseconds(500);
 
     /// <param name="input">The position of the strand's source among ffmpeg's inputs.</param>
-    public static string[] For(PlannedStrand strand, int input, TimeSpan chunkDuration)
+    /// <param name="span">Set when a stored title is finished.</param>
+    public static string[] For(PlannedStrand strand, int input, TimeSpan chunkDuration, SpanOptions? span = null)
     {
         var map = $"-map {input}:{strand.Stream.Index}";
-        var mp4 = Invariant($"-output_ts_offset {Offset.TotalSeconds} {Unbuffered} {Mp4}");
+        var mp4 = Invariant($"-output_ts_offset {span?.OffsetSeconds ?? Offset.TotalSeconds} {Unbuffered} {Mp4}");
         var options = strand.Kind switch
         {
             StrandKind.Video => $"{map} {mp4}+frag_keyframe -video_track_timescale 90000 "
-                + (strand.IsCopy ? CopyVideo(strand, chunkDuration) : EncodeVideo(strand, chunkDuration)),
+                + (strand.IsCopy ? CopyVideo(strand, chunkDuration) : EncodeVideo(strand, chunkDuration, span)),
             StrandKind.Audio => Invariant($"{mp4} -frag_duration {(long)chunkDuration.TotalMicroseconds} {Audio(strand, input, map)}"),
             _ => $"{map} {Text(strand)}",
         };
@@ -53,20 +70,24 @@ internal static class OutputArguments
         Invariant($"-min_frag_duration {(long)(chunkDuration - RoundingAllowance).TotalMicroseconds}");
 
     /// <summary>Keyframes come only where forced, so every rendition is cut at the same frames.</summary>
-    private static string EncodeVideo(PlannedStrand strand, TimeSpan chunkDuration)
+    private static string EncodeVideo(PlannedStrand strand, TimeSpan chunkDuration, SpanOptions? span)
     {
         var rate = strand.Bitrate is { } bits
             ? $"-b:v {bits} -maxrate {bits * 5 / 4} -bufsize {bits}"
-            : $"-crf 21 -maxrate {strand.MaxBitrate} -bufsize {strand.MaxBitrate}";
+            : $"-crf {(strand.IsQuick ? 27 : 21)} -maxrate {strand.MaxBitrate} -bufsize {strand.MaxBitrate}";
 
         // The fps filter picks the nearest frame, but it starts afresh when the picture changes size. The output's rate covers that.
         var timing = strand.SteadyRate is { } steady ? $"-fps_mode cfr -r {steady}" : "-fps_mode passthrough -enc_time_base 1/90000";
         var spacing = (chunkDuration - RoundingAllowance).TotalSeconds;
-        var keyframes = strand.FollowsSourceKeyframes
-            ? $"source {NoShorterThan(chunkDuration)}"
+        var keyframes = span?.Keyframes is { } times
+            ? string.Join(',', times.Select(time => Invariant($"{time:0.000000}")))
             : Invariant($"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{spacing:0.000}))");
-        return $"{PictureFilters.For(strand)} -c:v libx264 -preset veryfast -pix_fmt yuv420p {rate} {timing}"
-            + $" -x264-params keyint=infinite:scenecut=0 -forced-idr 1 -force_key_frames {keyframes}";
+
+        // All spans of a strand share one init segment, so nothing in it may follow from what one of them holds.
+        var stitching = span is null ? "" : Invariant($":stitchable=1:fps={span.FrameRate:0.000} -threads {span.Threads}");
+        return $"{PictureFilters.For(strand, span?.Filters ?? [])} -c:v libx264 -preset {(strand.IsQuick ? "ultrafast" : "veryfast")}"
+            + $" -pix_fmt yuv420p {rate} {timing} -x264-params keyint=infinite:scenecut=0{stitching}"
+            + $" -forced-idr 1 -force_key_frames {keyframes}";
     }
 
     private static string Audio(PlannedStrand strand, int input, string map)

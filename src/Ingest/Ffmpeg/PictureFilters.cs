@@ -22,7 +22,7 @@ internal static class PictureFilters
     private static readonly string[] Matrices = [Bt709, Bt601, "bt470bg", "smpte240m", "bt2020nc"];
     private static readonly string[] Primaries = [Bt709, Bt601, "bt470bg", "bt470m", "smpte240m", "bt2020", "smpte432"];
 
-    public static string For(PlannedStrand strand)
+    public static string For(PlannedStrand strand, IEnumerable<string> choosing)
     {
         var stream = strand.Stream;
         var isRgb = RgbFormats.Any(name => stream.PixFmt?.Contains(name, StringComparison.Ordinal) == true);
@@ -37,6 +37,7 @@ internal static class PictureFilters
             filters.Add($"fps={rate}");
         }
 
+        filters.AddRange(choosing);
         var conversion = isRgb ? ":out_color_matrix=bt709:flags=bicubic+accurate_rnd+full_chroma_int" : "";
         filters.Add($"scale={Fit(strand.Size)}:out_range=tv{conversion}");
         if (stream.IsHdr)

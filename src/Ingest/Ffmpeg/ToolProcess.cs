@@ -4,6 +4,14 @@ using System.Text.RegularExpressions;
 
 namespace Rondo.Ingest.Ffmpeg;
 
+/// <summary>How readily a tool leaves the processors to others, so that encoding takes none from a viewer.</summary>
+internal enum Niceness
+{
+    None = 0,
+    FirstEncoding = 10,
+    Finishing = 19,
+}
+
 /// <summary>One run of ffmpeg or ffprobe. Disposing of it ends it.</summary>
 internal sealed partial class ToolProcess : IDisposable
 {
@@ -21,10 +29,13 @@ internal sealed partial class ToolProcess : IDisposable
 
     /// <param name="arguments">Sources are named through <see cref="InputArguments"/>, which confines them.</param>
     /// <param name="onLog">Sees each line of the log, without the paths of sources.</param>
-    public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null)
+    public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null, Niceness niceness = Niceness.None)
     {
-        var start = new ProcessStartInfo(tool, arguments)
+        string[] command = niceness == Niceness.None ? [tool, .. arguments] : ["nice", "-n", $"{(int)niceness}", tool, .. arguments];
+        var start = new ProcessStartInfo(command[0], command[1..])
         {
+            // The only address that a tool is given is on this machine.
+            Environment = { ["no_proxy"] = "*" },
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -38,7 +49,7 @@ internal sealed partial class ToolProcess : IDisposable
             throw new IngestException("FfmpegMissing", $"{tool} is not on the PATH; install ffmpeg 5.1 or later", transient: true);
         }
 
-        _logRead = ReadLogAsync([.. arguments.Where(argument => argument.StartsWith("file:", StringComparison.Ordinal))], onLog);
+        _logRead = ReadLogAsync([.. arguments.Where(argument => argument.Split(':')[0] is "file" or "http")], onLog);
     }
 
     public Stream Input => _process.StandardInput.BaseStream;

@@ -10,6 +10,16 @@ namespace Rondo.Ingest.Planning;
 /// <param name="Notes">What is left out or repaired.</param>
 internal sealed record IngestPlan(SourceFile Source, IReadOnlyList<PlannedStrand> Strands, IReadOnlyList<string> Notes)
 {
+    /// <summary>A source of up to this many pixels times seconds is decoded in about half a second.</summary>
+    private const double SmallPixelSeconds = 1280 * 720 * 10;
+
+    /// <summary>Sound alone counts as a picture of this size.</summary>
+    private const long LeastArea = 160 * 90;
+
+    /// <summary>For a source whose header gives no length in time.</summary>
+    private const long SmallBytes = 2 << 20;
+    private const int QuickShortSide = 360;
+
     /// <summary>Whether the spec asks for every copied frame to be decoded.</summary>
     public bool DecodeAll { get; init; }
 
@@ -25,11 +35,42 @@ internal sealed record IngestPlan(SourceFile Source, IReadOnlyList<PlannedStrand
         ? (long)Strands.Sum(ExpectedBytesOf)
         : SourceBytes;
 
-    private IReadOnlyList<PlannedStrand> Pictures => [.. Strands.Where(strand => strand.Kind == StrandKind.Video)];
+    public IReadOnlyList<PlannedStrand> Pictures => [.. Strands.Where(strand => strand.Kind == StrandKind.Video)];
+
+    /// <summary>The whole source's bits a second; 0 when its length is not known.</summary>
+    public double Bitrate => Seconds > 0 ? SourceBytes * 8 / Seconds : 0;
+
+    /// <summary>Whether checking or encoding all of it takes less time than publishing it twice would.</summary>
+    private bool IsSmall => Seconds > 0
+        ? Seconds * Pictures.Select(picture => PictureSize.Of(picture.Stream).Area).Append(LeastArea).Max() <= SmallPixelSeconds
+        : SourceBytes <= SmallBytes;
+
+    /// <summary>Otherwise only samples are, until the title is finished. A capture's sound often changes format, and is cheap.</summary>
+    public bool DecodesAllOf(PlannedStrand strand) => DecodeAll || IsSmall || (strand.Kind == StrandKind.Audio && strand.Input.IsCapture);
+
+    /// <summary>The plan with one quick picture in place of those that would take long to encode.</summary>
+    public IngestPlan Quickened()
+    {
+        if (IsSmall || Pictures is not [{ IsCopy: false } top, ..] || Inputs is not [{ Part.IsWholeSource: true }])
+        {
+            return this;
+        }
+
+        var shortSide = Math.Min(QuickShortSide, Pictures.Min(picture => picture.Size.ShortSide));
+        var quick = top with { Size = top.Size.Within(shortSide), Bitrate = null, IsQuick = true };
+        return this with { Strands = [quick, .. Strands.Skip(Pictures.Count)] };
+    }
 
     /// <summary>The plan to try after a fault. Each one copies less, changes more or has fewer strands, so trying ends.</summary>
     /// <exception cref="IngestException">Nothing is left to try.</exception>
-    public IngestPlan After(StrandFaultException fault) => fault.Strand.Kind == StrandKind.Video ? AfterPicture(fault) : AfterSound(fault);
+    public IngestPlan After(StrandFaultException fault)
+    {
+        var plan = fault.Strand.Kind == StrandKind.Video ? AfterPicture(fault) : AfterSound(fault);
+        return fault.Kind == FaultKind.Damage ? plan.Noting(RepairNote(fault.Strand.Kind, fault.Strand.Name, fault.Message)) : plan;
+    }
+
+    public static string RepairNote(StrandKind kind, string name, string fault) =>
+        $"{(kind == StrandKind.Video ? "The picture" : $"The sound {name}")} was encoded again, since {fault}. A glitch may remain.";
 
     private static IngestException Hopeless(StrandFaultException fault) =>
         new("ConversionFailed", $"{fault.Strand.Shown} cannot be made to play: {fault.Message}");

@@ -41,7 +41,7 @@ internal static class IngestPlanner
 
     private static async Task<MediaInput> InspectAsync(SourcePart part, int? pictureIndex, CancellationToken cancel)
     {
-        ContainerCheck.RequireWhole(part.File);
+        await ContainerCheck.RequireWholeAsync(part.File, cancel);
         var probe = await Probe.StartOfAsync(part.File, cancel);
         var tracks = ChosenTracks.Of(part, probe, pictureIndex);
         if (!part.HasSound && tracks.Picture is null)
@@ -51,7 +51,10 @@ internal static class IngestPlanner
 
         // The header of a spliced broadcast stream counts the jumps too.
         IngestLimits.CheckLength(part.File.Shown, probe.IsBroadcast ? 0 : probe.Format?.Duration ?? 0);
-        return new(part, probe, tracks, await SourceTimes.ReadAsync(part.File, probe, tracks.Timed, cancel));
+        return new(part, probe, tracks, await SourceTimes.ReadAsync(part.File, probe, tracks.Timed, cancel))
+        {
+            EndsMidPacket = probe.Container == "mpegts" && await ContainerCheck.EndsInsideTransportPacketAsync(part.File, cancel),
+        };
     }
 
     /// <summary>The tracks of a package share a clock. A further rendition may have its own, so its first frame is lined up.</summary>

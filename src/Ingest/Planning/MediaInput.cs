@@ -16,24 +16,30 @@ internal sealed record MediaInput(SourcePart Part, Probe Probe, ChosenTracks Tra
     public double Zero { get; init; }
 
     /// <summary>Whether it is a capture that was stopped inside a packet, so that its last frames are not whole.</summary>
-    public bool EndsMidPacket => Probe.Container == "mpegts" && ContainerCheck.EndsInsideTransportPacket(File);
+    public bool EndsMidPacket { get; init; }
+
+    public bool IsCapture => Part.IsWholeSource && (Probe.IsBroadcast || Probe.Container == "flv" || Probe.Format?.Duration is 0);
+
+    /// <summary>Whether its picture can be decoded from a point on, at little more than the cost of what follows that.</summary>
+    public bool CanSeek => Probe.Container is "mov" or "matroska" or "mxf" && !IsCapture && !File.IsDownloaded
+        && Probe.PacketsOf(Tracks.Picture!).Count(packet => packet.IsKeyframe) > 1;
 
     /// <summary>When its own tracks start. The other programmes of a transport stream have clocks of their own.</summary>
     public double Start => (Probe.IsBroadcast ? Tracks.Timed.Min(stream => stream.StartTime) : null) ?? FileStart;
 
-    public string[] Arguments
-    {
-        get
-        {
-            // Told not to guess times, ffmpeg also finds no start of the file to count from.
-            var guesses = !Times.Clock.MisleadsGuesses;
-            var offset = (guesses ? FileStart : 0) - Zero + (Probe.IsBroadcast ? OneMicrosecond : 0);
-            string[] flags = guesses ? [] : ["-fflags", "+nofillin"];
-            return [.. flags, "-itsoffset", Invariant($"{offset:0.000000}"), .. InputArguments.For(File, Probe.SearchedLong)];
-        }
-    }
-
     private double FileStart => Probe.Format?.StartTime ?? 0;
+
+    /// <param name="skip">Seconds from the title's start that need not be decoded. What is decoded keeps its time.</param>
+    public string[] Arguments(double skip = 0)
+    {
+        // Told not to guess times, ffmpeg also finds no start of the file to count from.
+        var guesses = !Times.Clock.MisleadsGuesses;
+        var seek = skip > 0 ? Math.Round(skip + Zero - FileStart, 3) : 0;
+        var offset = (guesses ? FileStart : 0) - Zero + seek + (Probe.IsBroadcast ? OneMicrosecond : 0);
+        string[] flags = guesses ? [] : ["-fflags", "+nofillin"];
+        string[] seeking = skip > 0 ? ["-noaccurate_seek", "-ss", Invariant($"{seek}")] : [];
+        return [.. flags, .. seeking, "-itsoffset", Invariant($"{offset:0.000000}"), .. InputArguments.For(File, Probe.SearchedLong)];
+    }
 
     /// <summary>Where a moment of this file lands in the strands' time.</summary>
     public double? ToMediaTime(double? time) => time - Zero + OutputArguments.Offset.TotalSeconds;

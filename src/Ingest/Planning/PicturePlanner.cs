@@ -5,21 +5,10 @@ using Rondo.Ingest.Ffmpeg;
 
 namespace Rondo.Ingest.Planning;
 
-/// <summary>Decides which renditions a title gets, and which of them can be copies.</summary>
+/// <summary>Decides which of the source's pictures can be copies. <see cref="Rungs"/> adds the smaller ones.</summary>
 internal static class PicturePlanner
 {
     public const string Trimmed = "a copy would show frames that its edit list hides";
-
-    /// <summary>A rung is added only if its short side is at most this share of the source's.</summary>
-    private const double LargestRung = 0.8;
-
-    /// <summary>At equal quality, the bit rate grows about as this power of the number of pixels.</summary>
-    private const double RateExponent = 0.75;
-
-    private const long LowestBitrate = 16_000;
-
-    private static readonly (int ShortSide, long MaxBitrate)[] Rungs =
-        [(1080, 5_000_000), (720, 2_800_000), (480, 1_200_000), (240, 350_000)];
 
     private static readonly string[] H264Profiles = ["Constrained Baseline", "Baseline", "Main", "High"];
 
@@ -49,7 +38,7 @@ internal static class PicturePlanner
             return obstacle is null ? own : Encoding(own, obstacle, steady: false);
         }
 
-        return spec.Layout?.Ladder == LadderPolicy.Auto ? WithRungs(own[0]) : own;
+        return own;
     }
 
     /// <summary>The same renditions, all encoded from the largest picture.</summary>
@@ -63,7 +52,6 @@ internal static class PicturePlanner
                 Input = best.Input,
                 Stream = best.Stream,
                 Reason = strand.IsCopy ? reason : strand.Reason,
-                FollowsSourceKeyframes = false,
                 SteadyRate = steady ? SteadyRateOf(best) : null,
             })
             .DistinctBy(strand => (strand.Size, strand.Bitrate))];
@@ -98,36 +86,6 @@ internal static class PicturePlanner
             _ when sinceKeyframe.Any(packet => packet.PtsTime is null) => "its container does not say when each frame shows",
             _ => "",
         };
-    }
-
-    private static IReadOnlyList<PlannedStrand> WithRungs(PlannedStrand top)
-    {
-        // A rung must cost less than the source, however well that was compressed.
-        var seconds = top.Input.Probe.Format?.Duration ?? 0;
-        var sourceRate = seconds > 0 ? top.Input.File.Length * 8 / seconds : top.MaxBitrate;
-        var rungs = Rungs.Where(rung => rung.ShortSide <= top.Size.ShortSide * LargestRung).Select(rung =>
-        {
-            var size = top.Size.Within(rung.ShortSide);
-            var scaled = (long)(sourceRate * Math.Pow((double)size.Area / top.Size.Area, RateExponent));
-            return top with
-            {
-                Reason = "it is a rung of the ladder",
-                Size = size,
-                MaxBitrate = Math.Clamp(scaled, LowestBitrate, rung.MaxBitrate),
-                FollowsSourceKeyframes = true,
-            };
-        });
-        PlannedStrand[] ladder = [top, .. rungs];
-
-        // Chunks of one rendition stand in for those of another, so all must have the same codec, colour and shape.
-        var obstacle = top.Stream switch
-        {
-            _ when !top.IsCopy => top.Reason,
-            { CodecName: not "h264" } or { IsHdr: true } => "a ladder needs one codec and one range of colour",
-            { Rotation: not 0 } or { PixelAspect: not 1 } => "a ladder needs upright, square pixels throughout",
-            _ => null,
-        };
-        return obstacle is null || ladder.Length == 1 ? ladder : Encoding(ladder, obstacle, steady: false);
     }
 
     /// <summary>The rate at which the picture moves while it does move, going by its first frames.</summary>

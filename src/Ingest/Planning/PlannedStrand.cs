@@ -29,8 +29,8 @@ internal sealed record PlannedStrand(StrandKind Kind, MediaInput Input, ProbedSt
     /// <summary>The frames a second, as a fraction, to which a picture is brought by repeating frames; null to keep its timing.</summary>
     public string? SteadyRate { get; init; }
 
-    /// <summary>Set for a rendition that is encoded beside a copy, and must be cut where that is.</summary>
-    public bool FollowsSourceKeyframes { get; init; }
+    /// <summary>Set for a picture that only stands in until the real one is made.</summary>
+    public bool IsQuick { get; init; }
 
     public int Channels { get; init; }
 

@@ -7,7 +7,8 @@ namespace Rondo.Ingest.Previews;
 /// <summary>Passes chunks on to a sink, and keeps in a folder the first frames that the previews will be made of.</summary>
 internal sealed class KeyframeSampler(IChunkSink sink, string folder) : IChunkSink
 {
-    public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel) => sink.BeginAsync(expectedBytes, cancel);
+    public ValueTask BeginAsync(long expectedBytes, IReadOnlyList<int> shared, CancellationToken cancel) =>
+        sink.BeginAsync(expectedBytes, shared, cancel);
 
     public async ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel)
     {
@@ -19,6 +20,9 @@ internal sealed class KeyframeSampler(IChunkSink sink, string folder) : IChunkSi
 
         await sink.WriteAsync(chunk, progress, cancel);
     }
+
+    /// <summary>False when no picture was written, as when it is shared with a stored version.</summary>
+    public bool HasSamples => File.Exists(PathOf(0));
 
     /// <summary>A chunk up to the end of its first frame.</summary>
     public Task<byte[]> ReadAsync(int index, CancellationToken cancel) => File.ReadAllBytesAsync(PathOf(index), cancel);

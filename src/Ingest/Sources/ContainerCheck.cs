@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Text;
-using Microsoft.Win32.SafeHandles;
 
 namespace Rondo.Ingest.Sources;
 
@@ -19,10 +18,9 @@ internal static class ContainerCheck
     /// <summary>A box whose length is given as 1 has its real length in the 64 bits after its type.</summary>
     private const int LargeBoxHeader = 16;
 
-    public static void RequireWhole(SourceFile source)
+    public static async Task RequireWholeAsync(SourceFile source, CancellationToken cancel)
     {
-        using var file = File.OpenHandle(source.Path);
-        var needed = NeededLength(file, source.Length);
+        var needed = await NeededLengthAsync(source, cancel);
         if (needed > source.Length)
         {
             throw new IngestException(
@@ -32,37 +30,36 @@ internal static class ContainerCheck
     }
 
     /// <summary>A transport stream has no end of its own, and this is how a capture that was stopped usually ends.</summary>
-    public static bool EndsInsideTransportPacket(SourceFile source)
+    public static async Task<bool> EndsInsideTransportPacketAsync(SourceFile source, CancellationToken cancel)
     {
-        using var file = File.OpenHandle(source.Path);
-        Span<byte> head = stackalloc byte[(2 * TransportPacket) + 1];
-        RandomAccess.Read(file, head, 0);
+        var head = new byte[(2 * TransportPacket) + 1];
+        await source.ReadAsync(head, 0, cancel);
         var startsWithPackets = head[0] == TransportSync && head[TransportPacket] == TransportSync && head[^1] == TransportSync;
         return startsWithPackets && source.Length % TransportPacket != 0;
     }
 
     /// <returns>The least length that the file's framing calls for, or 0 when it does not say.</returns>
-    private static long NeededLength(SafeFileHandle file, long fileLength)
+    private static async Task<long> NeededLengthAsync(SourceFile source, CancellationToken cancel)
     {
-        Span<byte> head = stackalloc byte[BoxHeader];
-        RandomAccess.Read(file, head, 0);
-        if (Encoding.ASCII.GetString(head[4..8]) is "ftyp" or "moov" or "mdat" or "wide")
+        var head = new byte[BoxHeader];
+        await source.ReadAsync(head, 0, cancel);
+        if (Encoding.ASCII.GetString(head, 4, 4) is "ftyp" or "moov" or "mdat" or "wide")
         {
-            return BoxesEnd(file, fileLength);
+            return await BoxesEndAsync(source, cancel);
         }
 
-        return head.StartsWith("RIFF"u8) ? RiffEnd(file) : 0;
+        return head.StartsWith("RIFF"u8) ? await RiffEndAsync(source, cancel) : 0;
     }
 
     /// <summary>A long AVI file is several RIFF chunks.</summary>
-    private static long RiffEnd(SafeFileHandle file)
+    private static async Task<long> RiffEndAsync(SourceFile source, CancellationToken cancel)
     {
-        Span<byte> header = stackalloc byte[RiffHeader];
+        var header = new byte[RiffHeader];
         var end = 0L;
         while (true)
         {
-            var read = RandomAccess.Read(file, header, end);
-            var length = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
+            var read = await source.ReadAsync(header, end, cancel);
+            var length = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4));
             if (read != header.Length || !header.StartsWith("RIFF"u8) || length >= RiffPlaceholder)
             {
                 break;
@@ -76,22 +73,22 @@ internal static class ContainerCheck
     }
 
     /// <summary>Some cameras append data that is no box, so only the boxes that hold media count.</summary>
-    private static long BoxesEnd(SafeFileHandle file, long fileLength)
+    private static async Task<long> BoxesEndAsync(SourceFile source, CancellationToken cancel)
     {
-        Span<byte> header = stackalloc byte[LargeBoxHeader];
+        var header = new byte[LargeBoxHeader];
         var offset = 0L;
         var type = "";
-        while (offset + BoxHeader <= fileLength)
+        while (offset + BoxHeader <= source.Length)
         {
-            RandomAccess.Read(file, header, offset);
+            await source.ReadAsync(header, offset, cancel);
             long length = BinaryPrimitives.ReadUInt32BigEndian(header);
             if (length == 1)
             {
-                length = BinaryPrimitives.ReadInt64BigEndian(header[BoxHeader..]);
+                length = BinaryPrimitives.ReadInt64BigEndian(header.AsSpan(BoxHeader));
             }
 
-            type = Encoding.ASCII.GetString(header[4..8]);
-            if (length < BoxHeader || length > fileLength - offset)
+            type = Encoding.ASCII.GetString(header, 4, 4);
+            if (length < BoxHeader || length > source.Length - offset)
             {
                 var holdsMedia = length >= BoxHeader && type is "moov" or "moof" or "mdat";
                 return holdsMedia ? offset + Math.Min(length, long.MaxValue - offset) : 0;

@@ -8,11 +8,18 @@ namespace Rondo.Ingest.Sources;
 /// <summary>Some bytes of a file.</summary>
 internal readonly record struct ByteRange(long Start, long Length);
 
+/// <summary>A file whose server will give any part of it.</summary>
+/// <param name="Validator">Names the version of the file.</param>
+internal sealed record RangeOffer(long Length, RangeConditionHeaderValue Validator);
+
 /// <summary>
 /// Fetches remote sources into files. After a break it goes on from where it was, if the server shows that nothing changed.
 /// </summary>
 internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, TimeProvider time) : IDisposable
 {
+    /// <summary>The reason when a part of <see cref="Offer"/> is answered with anything but that part of that version.</summary>
+    public const string RangeRefused = nameof(RangeRefused);
+
     /// <summary>How many times in a row a download is resumed without gaining a byte.</summary>
     private const int MaxIdleAttempts = 5;
 
@@ -29,6 +36,12 @@ internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, 
     /// <summary>Given the length that the server announces, before any of the body is read. It may throw.</summary>
     public Action<long>? CheckLength { get; init; }
 
+    /// <summary>A file of at least this length whose server gives ranges is not fetched, and sets <see cref="Offer"/>.</summary>
+    public long? LeavesRangesFrom { get; init; }
+
+    /// <summary>Once this is set, each range must be of that version.</summary>
+    public RangeOffer? Offer { get; set; }
+
     /// <param name="request">Makes the request afresh for each attempt.</param>
     /// <returns>The address that the bytes came from, after any redirects.</returns>
     public async Task<Uri> FetchAsync(
@@ -37,7 +50,7 @@ internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, 
         var shown = request().Shown;
         try
         {
-            var transfer = new Transfer(maxBytes, range);
+            var transfer = new Transfer(maxBytes, range) { Validator = Offer?.Validator };
             await using (var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0))
             {
                 await FetchWholeAsync(request, file, transfer, cancel);
@@ -60,6 +73,9 @@ internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, 
 
     private static IngestException CutShort(string shown, string how) =>
         new("SourceCutShort", $"{shown} is cut short: {how}", transient: true);
+
+    private IngestException WrongRange(RemoteSource source) =>
+        new(Offer is null ? "SourceUnreachable" : RangeRefused, $"{source.Shown} does not give the range of bytes that is asked for");
 
     private async Task FetchWholeAsync(Func<RemoteSource> request, FileStream file, Transfer transfer, CancellationToken cancel)
     {
@@ -101,15 +117,25 @@ internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, 
             else if (response.StatusCode != HttpStatusCode.PartialContent
                 || response.Content.Headers.ContentRange?.From != (transfer.Range?.Start ?? 0) + file.Length)
             {
-                throw response.IsSuccessStatusCode
-                    ? new IngestException("SourceUnreachable", $"{source.Shown} does not give the range of bytes that is asked for")
-                    : await SourceRefusals.OfAsync(source, response, stop.Token);
+                throw response.IsSuccessStatusCode ? WrongRange(source) : await SourceRefusals.OfAsync(source, response, stop.Token);
             }
 
             transfer.Learn(response);
             var expected = file.Length + (response.Content.Headers.ContentLength ?? 0);
             IngestLimits.CheckSize(source.Shown, expected, transfer.MaxBytes);
             CheckLength?.Invoke(expected);
+            if (Offer is not null && !Offer.Validator.Equals(transfer.Validator))
+            {
+                throw WrongRange(source);
+            }
+
+            if (expected >= LeavesRangesFrom && file.Length == 0 && response.Headers.AcceptRanges.Contains("bytes")
+                && transfer is { IsGzip: false, Validator: { } validator })
+            {
+                Offer = new(expected, validator);
+                return;
+            }
+
             await using var body = await response.Content.ReadAsStreamAsync(stop.Token);
             while (await ReadAsync(body, source.Shown, stop.Token) is > 0 and var read)
             {
@@ -175,7 +201,7 @@ internal sealed class Downloader(SourceSpec spec, Func<IPAddress, bool> allows, 
     private sealed record Transfer(long MaxBytes, ByteRange? Range)
     {
         /// <summary>Names the version of the source that is being fetched. Without one, the rest might be of another.</summary>
-        public RangeConditionHeaderValue? Validator { get; private set; }
+        public RangeConditionHeaderValue? Validator { get; set; }
 
         public bool IsGzip { get; private set; }
 

@@ -2,28 +2,43 @@ using Rondo.Api.Objects;
 
 namespace Rondo.Ingest.Sources;
 
-/// <summary>
-/// A source as a local file, downloaded if need be: an MP4's index may come last, so ffmpeg must be able to seek.
-/// </summary>
+/// <summary>A source in which ffmpeg can seek, as it must, since an MP4's index may come last.</summary>
+/// <param name="Path">A local file or, with <see cref="Remote"/>, an address on this machine.</param>
 /// <param name="Shown">What messages call it, with no credential.</param>
 internal sealed record SourceFile(string Path, string Shown, long Length)
 {
-    public static async Task<SourceFile> OpenAsync(
-        SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, CancellationToken cancel)
-    {
-        if (RemoteSource.For(spec, request) is { } remote)
-        {
-            using var downloader = new Downloader(spec, AddressGuard.Allows, request.Time)
-            {
-                CheckLength = length => RoomCheck.BeforeDownload(request, remote.Address, remote.Shown, length),
-            };
+    /// <summary>Set when it is fetched in ranges, as they are read.</summary>
+    public RemoteBlocks? Remote { get; init; }
 
-            // A signature for S3 holds for only minutes, so a download that resumes is signed again.
-            await downloader.FetchAsync(() => RemoteSource.For(spec, request)!, downloadPath, maxBytes, cancel);
-            return Checked(downloadPath, remote.Shown, maxBytes);
+    public bool IsDownloaded { get; init; }
+
+    /// <param name="relay">Takes a source whose server gives ranges. Without it, a remote source is downloaded whole.</param>
+    public static async Task<SourceFile> OpenAsync(
+        SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, SourceRelay? relay, CancellationToken cancel)
+    {
+        if (RemoteSource.For(spec, request) is not { } remote)
+        {
+            return OpenLocal(spec, request, maxBytes);
         }
 
-        return OpenLocal(spec, request, maxBytes);
+        using var downloader = new Downloader(spec, AddressGuard.Allows, request.Time)
+        {
+            CheckLength = length => RoomCheck.BeforeDownload(request, remote.Address, remote.Shown, length),
+            LeavesRangesFrom = relay is null ? null : RemoteBlocks.LeastBytes,
+        };
+
+        // A signature for S3 holds for only minutes, so each request is signed again.
+        await downloader.FetchAsync(() => RemoteSource.For(spec, request)!, downloadPath, maxBytes, cancel);
+        return downloader.Offer is { } offer
+            ? relay!.Add(new(spec, request, offer, downloadPath), remote.Shown)
+            : Checked(downloadPath, remote.Shown, maxBytes) with { IsDownloaded = true };
+    }
+
+    /// <returns>How many bytes were read, which is fewer than asked for only at the end.</returns>
+    public async Task<int> ReadAsync(Memory<byte> bytes, long offset, CancellationToken cancel)
+    {
+        using var file = Remote is null ? File.OpenHandle(Path) : null;
+        return await (file is null ? Remote!.ReadAsync(bytes, offset, cancel) : RandomAccess.ReadAsync(file, bytes, offset, cancel));
     }
 
     /// <summary>Opens a <c>path</c> or <c>claim</c> source.</summary>

@@ -24,12 +24,14 @@ internal sealed class PackUpload(NodeContext node, PackDisk store, IAsyncStreamR
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel, work.Cancelled);
         try
         {
-            if (begin.Shared is { } shared)
+            var basis = begin.Shared is null ? null : PackToShare(key.Name, begin.Shared);
+            var toCopy = basis is null ? [] : await writer.ShareAsync(basis, begin.Shared!.Strands);
+            var title = await ReceiveChunksAsync(work, writer, ended.Token);
+            foreach (var entry in toCopy)
             {
-                await writer.ShareAsync(PackToShare(key.Name, shared), shared.Count);
+                await writer.CopyAsync(basis!, entry, ended.Token);
             }
 
-            var title = await ReceiveChunksAsync(work, writer, ended.Token);
             await writer.CommitAsync(title, (kind, chunk) => placement.Holds(node.Name, kind, chunk), ended.Token);
             return new();
         }

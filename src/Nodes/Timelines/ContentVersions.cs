@@ -20,6 +20,7 @@ namespace Rondo.Nodes.Timelines;
 internal static class ContentVersions
 {
     private const int DigestBytes = 8;
+    private const int MaxChoices = 4096;
 
     /// <summary>A new map keeps the entries that it does not change, so each is parsed once.</summary>
     private static readonly ConditionalWeakTable<ObjectEntry, RopeSource> Ropes = [];
@@ -85,15 +86,20 @@ internal static class ContentVersions
     private static PackLabel[] CurrentLabels(ClusterMap map, string rope) =>
         [.. Names(map, rope).Select(part => map.Objects.GetValueOrDefault(part)?.Current).OfType<PackLabel>()];
 
-    /// <summary>The current parts, then the same with one of them as it was, so that a rope's viewers can finish a replaced part.</summary>
-    private static IEnumerable<PackLabel[]> LabelChoices(ClusterMap map, string rope)
+    /// <summary>The current parts, then the same with some as they were, so that a rope's viewers can finish replaced parts.</summary>
+    private static List<PackLabel[]> LabelChoices(ClusterMap map, string rope)
     {
-        var current = CurrentLabels(map, rope);
-        yield return current;
-        foreach (var retired in current.SelectMany(label => map.Objects[label.Id.Name].Retired))
+        List<PackLabel[]> choices = [CurrentLabels(map, rope)];
+        foreach (var (place, current) in choices[0].Index())
         {
-            yield return Array.ConvertAll(current, label => label.Id.Name == retired.Id.Name ? retired : label);
+            var varied =
+                from retired in map.Objects[current.Id.Name].Retired
+                from choice in choices
+                select (PackLabel[])[.. choice[..place], retired, .. choice[(place + 1)..]];
+            choices.AddRange([.. varied.Take(MaxChoices - choices.Count)]);
         }
+
+        return choices;
     }
 
     private static string RopeVersion(ClusterMap map, string rope, PackLabel[] labels)

@@ -38,7 +38,7 @@ internal sealed class SimulatedIngests(SimulatedCluster cluster, TitleShape shap
         if (!_runs.ContainsKey(order.Id))
         {
             var stop = new CancellationTokenSource();
-            _runs.Add(order.Id, (new(order.Id, order.Fingerprint, IngestState.Running), stop));
+            _runs.Add(order.Id, (new(order.Id, order.Tag, IngestState.Running), stop));
             Titles[order.Id] = shape.Generate(order.Id, cluster.Random);
             cluster.Time.Start(() => RunAsync(order, stop));
         }

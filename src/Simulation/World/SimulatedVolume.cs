@@ -142,9 +142,7 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
             Length += DiskModel.Aligned(entry.Length);
         }
 
-        public void Share(StoredPack other, int strands) => _entries.AddRange(volume.Open(other.Key).Index.Entries
-            .Where(entry => entry.Strand < strands)
-            .Select(entry => entry with { Offset = entry.Offset | PackEntry.SharedOffset }));
+        public bool TryShare(StoredPack other, IReadOnlyList<PackEntry> entries) => false;
 
         public void Append(PackEntry entry, ChunkBuffer chunk) => Add(entry);
 

@@ -84,6 +84,9 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
         }
     }
 
+    public void Put(string name, IngestPriority priority) =>
+        Put(name, new MediaObjectSpec { Cluster = "test", Source = new() { Url = "https://example.org/a" }, IngestPriority = priority });
+
     public void Put(string name, string source = "a", ObjectLayoutSpec? layout = null) => Put(name, new MediaObjectSpec
     {
         Cluster = "test",
@@ -134,7 +137,7 @@ internal sealed class FakeHost : INodeChannels, IIngestLauncher
             state = IngestState.Failed;
         }
 
-        Runs[order.Id] = new(order.Id, order.Fingerprint, state, failure);
+        Runs[order.Id] = new(order.Id, order.Tag, state, failure);
     }
 
     public void Run(double seconds = 10)

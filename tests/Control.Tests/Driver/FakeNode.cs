@@ -25,6 +25,9 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
 
     public List<VersionRef> InUse { get; } = [];
 
+    /// <summary>The versions whose titles say that work is left.</summary>
+    public HashSet<string> Unfinished { get; } = [];
+
     public long Size { get; set; } = long.MaxValue / 2;
 
     public long StoredBytes => Packs.Sum(pack => pack.Bytes);
@@ -72,7 +75,7 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
                 return new Inventory { Packs = { Packs.Select(pack => pack.Clone()) } };
             case VersionRef id:
                 var video = new Strand { Id = 0, Kind = StrandKind.Video, Timescale = 1, Chunks = [new(0, 10, TitleBytes, 0)] };
-                return new Title(id.ToVersion(), TimeSpan.Zero, [video]).ToRecord();
+                return new Title(id.ToVersion(), TimeSpan.Zero, [video]) { IsUnfinished = Unfinished.Contains(id.Version) }.ToRecord();
             case DeleteRequest delete:
                 Packs.RemoveAll(pack => pack.Label.Id.Name == delete.Name && pack.Label.Id.Version == delete.Version
                     && (!delete.HasGeneration || pack.Label.Generation == delete.Generation));

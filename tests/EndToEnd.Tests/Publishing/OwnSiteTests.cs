@@ -162,12 +162,12 @@ public sealed class OwnSiteTests
     /// <summary>The first attempt is refused, and the second is the same notice.</summary>
     private async Task CheckNoticeAsync(LocalCluster up)
     {
-        await up.WaitForAsync(Name, status => status.Notice?.State == NoticeState.Delivered);
-        var (headers, body) = _notices.Last();
+        await up.WaitForAsync(Name, status => status.Notice is { State: NoticeState.Delivered, Type: "object.complete" });
+        var (headers, body) = _notices.ElementAt(1);
         var signed = Encoding.UTF8.GetBytes($"{headers["webhook-id"]}.{headers["webhook-timestamp"]}.{body}");
         var notice = JsonNode.Parse(body)!;
 
-        Assert.Equal(2, _notices.Count);
+        Assert.Equal((3, "object.complete"), (_notices.Count, (string?)JsonNode.Parse(_notices.Last().Body)!["type"]));
         Assert.Equal(_notices.First().Headers["webhook-id"], headers["webhook-id"]);
         Assert.Equal(
             $"v1,{Convert.ToBase64String(HMACSHA256.HashData(Encoding.UTF8.GetBytes(Key), signed))}", headers["webhook-signature"]);

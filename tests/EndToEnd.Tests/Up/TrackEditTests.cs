@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 
 namespace Rondo.EndToEnd.Tests.Up;
@@ -55,10 +56,13 @@ public sealed class TrackEditTests
     }
 
     [Fact]
-    public async Task A_clusters_ladder_is_built_for_new_titles_and_for_stored_ones_on_request()
+    public async Task A_clusters_ladder_is_built_for_new_titles_and_a_stored_ones_own_with_no_source()
     {
-        var clip = await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=854x480:rate=10 -t 4 -preset ultrafast -g 20 -b:v 2M");
-        await using var up = await LocalCluster.StartAsync(Manifests.Cluster(storage: 1) + Manifests.Object("old", clip));
+        var bare = Manifests.Cluster("layout: {ladder: None}", storage: 1);
+        await using var up = await LocalCluster.StartAsync(bare);
+        var clip = Path.Combine(up.Aside, "clip.mp4");
+        File.Copy(await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=854x480:rate=10 -t 4 -preset ultrafast -g 20 -b:v 2M"), clip);
+        up.Apply(bare + Manifests.Object("old", clip));
         var old = await up.WaitForAsync("old");
 
         var withLadder = Manifests.Cluster("layout: {ladder: Auto}", storage: 1) + Manifests.Object("new", clip);
@@ -68,9 +72,10 @@ public sealed class TrackEditTests
         Assert.True(heights.Count > 1);
         Assert.Equal(old.Version, (await up.WaitForAsync("old")).Version);
 
-        var again = Manifests.Object("old", clip).Replace("name: old", "name: old, annotations: {rondo.media/source-revision: again}");
-        up.Apply(withLadder + again);
-        await up.WaitForAsync("old", status => status.Strands?.Count == heights.Count);
+        File.Delete(clip);
+        up.Apply(withLadder + Manifests.Object("old", clip, "layout: {ladder: Auto}"));
+        var rebuilt = await up.WaitForAsync("old", status => status.Ladder == LadderPolicy.Auto);
+        Assert.Equal((1, heights.Count, old.Version), (old.Strands!.Count, rebuilt.Strands!.Count, rebuilt.MadeFrom!.FirstVersion));
     }
 
     private static async Task<string> InodeAsync(FileInfo file) => (await Programs.RunAsync("stat", "-c", "%i", file.FullName)).Output;

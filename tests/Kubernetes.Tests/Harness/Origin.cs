@@ -93,7 +93,8 @@ internal sealed class Origin(Space space)
         """);
 
     public Task<MediaObject> ReadyAsync(string name) => Space.UntilAsync<MediaObject>(
-        name, item => item.Status?.Phase == ObjectPhase.Ready && item.Status.Conditions.Holds("UpToDate"), $"{name} to be Ready");
+        name, item => item.Status?.Phase == ObjectPhase.Ready && item.Status.Conditions.Holds("UpToDate")
+            && item.Status.Conditions.Holds("Complete"), $"{name} to be Ready and Complete");
 
     public Task<MediaObject> SpreadAsync(int nodes) => Space.UntilAsync<MediaObject>(
         Title, item => item.Status is { Phase: ObjectPhase.Ready } status && status.Placement!.Nodes.Count == nodes,

@@ -45,7 +45,6 @@ public sealed class IngestFingerprintTests
         Of(Film with { Renditions = [new() { Height = 720 }] }),
         Of(Film with { Subtitles = [Film.Subtitles![0] with { Encoding = "cp1250" }] }),
         Of(Film with { ReadyRenditions = [new() { Path = "low.mp4" }] }),
-        Of(Film with { Layout = new() { Ladder = LadderPolicy.Auto } }),
         Of(Film with { PictureIndex = 0 }),
         Of(Film with { DecodeAll = true }),
         Of(Film with { Tracks = [new() { Match = new() { Kind = TrackKind.Audio }, Drop = true }] }),

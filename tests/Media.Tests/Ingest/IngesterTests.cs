@@ -156,7 +156,7 @@ public sealed class IngesterTests
 
     private sealed class FullDisk : IChunkSink
     {
-        public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel) => ValueTask.CompletedTask;
+        public ValueTask BeginAsync(long expectedBytes, IReadOnlyList<int> shared, CancellationToken cancel) => ValueTask.CompletedTask;
 
         public ValueTask WriteAsync(CutChunk chunk, double progress, CancellationToken cancel) =>
             throw new IOException("disk full");

@@ -114,7 +114,7 @@ public sealed class TransportTests
     private static async Task<byte[]> FetchAsync(SourceSpec source, long maxBytes = 1 << 20)
     {
         var file = await SourceFile.OpenAsync(
-            source, Shelf.Request(source), PathOf(Path.GetRandomFileName()), maxBytes, CancellationToken.None);
+            source, Shelf.Request(source), PathOf(Path.GetRandomFileName()), maxBytes, relay: null, CancellationToken.None);
         return await File.ReadAllBytesAsync(file.Path);
     }
 

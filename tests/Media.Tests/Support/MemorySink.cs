@@ -1,8 +1,10 @@
+using Rondo.Core.Titles;
 using Rondo.Ingest;
 
 namespace Rondo.Media.Tests.Support;
 
-internal sealed class MemorySink : IChunkSink
+/// <param name="basis">The version whose strands this one may share.</param>
+internal sealed class MemorySink(MemorySink? basis = null) : IChunkSink, IStoredTitle
 {
     public Dictionary<(int Strand, int Index), byte[]> Chunks { get; } = [];
 
@@ -10,11 +12,22 @@ internal sealed class MemorySink : IChunkSink
 
     public int Beginnings { get; private set; }
 
-    public ValueTask BeginAsync(long expectedBytes, CancellationToken cancel)
+    public IReadOnlyList<int> Shared { get; private set; } = [];
+
+    public ValueTask BeginAsync(long expectedBytes, IReadOnlyList<int> shared, CancellationToken cancel)
     {
         Beginnings++;
+        Shared = shared;
         Chunks.Clear();
         Progress.Clear();
+        foreach (var (id, earlier) in shared.Index().Where(strand => strand.Item >= 0))
+        {
+            foreach (var (key, bytes) in basis!.Chunks.Where(chunk => chunk.Key.Strand == earlier))
+            {
+                Chunks.Add((id, key.Index), bytes);
+            }
+        }
+
         return ValueTask.CompletedTask;
     }
 
@@ -24,4 +37,8 @@ internal sealed class MemorySink : IChunkSink
         Progress.Add(progress);
         return ValueTask.CompletedTask;
     }
+
+    public Task<Title> ReadTitleAsync(CancellationToken cancel) => throw new NotSupportedException("Tests hold the title themselves.");
+
+    public Task<byte[]> ReadChunkAsync(Strand strand, int index, CancellationToken cancel) => Task.FromResult(Chunks[(strand.Id, index)]);
 }

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Ingest;
+using Rondo.Ingest.Finishing;
 using Rondo.Packaging.Playlists;
 using Rondo.Testing;
 using Rondo.Testing.Media;
@@ -35,8 +37,24 @@ internal static class Shelf
         return IngestAsync(request with { Spec = change(request.Spec) });
     }
 
-    public static Task<Title> IngestAsync(IngestRequest request) =>
+    public static async Task<Title> IngestAsync(IngestRequest request)
+    {
+        var first = await PublishAsync(request);
+        return first.IsUnfinished ? await FinishAsync(request, first) : first;
+    }
+
+    /// <summary>Makes only the version that plays first.</summary>
+    public static Task<Title> PublishAsync(IngestRequest request) =>
         Ingester.RunAsync(request, Sinks[request.Id] = new(), CancellationToken.None);
+
+    public static async Task<Title> FinishAsync(IngestRequest request, Title first, ISpanStore? spans = null)
+    {
+        request = request with { Id = new("test", Guid.NewGuid().ToString("N")) };
+        var ladder = request.Spec.Layout?.Ladder ?? LadderPolicy.None;
+        var finisher = new Finisher(request, ladder, first, SinkOf(first), spans ?? new FolderSpans(Samples.PathOf("spans")));
+        await finisher.MakePartsAsync(WorkShare.All, CancellationToken.None);
+        return await finisher.JoinAsync(Sinks[request.Id] = new(SinkOf(first)), CancellationToken.None);
+    }
 
     public static Task<IngestException> RefusedAsync(string path, Func<MediaObjectSpec, MediaObjectSpec>? change = null) =>
         Assert.ThrowsAsync<IngestException>(() => IngestAsync(path, change ?? (spec => spec)));
@@ -52,6 +70,11 @@ internal static class Shelf
         var served = path.StartsWith("s/", StringComparison.Ordinal)
             ? Presenter.Resolve(timeline, path[2..], options)
             : Presenter.Entry(timeline, path, "s/", options, spec);
+        return BytesOf(served, options);
+    }
+
+    public static byte[]? BytesOf(Served? served, Presentation options)
+    {
         if (served is not ServedSegment segment)
         {
             return (served as ServedDocument)?.Body.ToArray();

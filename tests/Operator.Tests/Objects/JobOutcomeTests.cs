@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Control.Ingest;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Objects;
@@ -30,14 +31,34 @@ public sealed class JobOutcomeTests
     public void An_ingest_has_succeeded_though_its_pod_runs_on() =>
         Assert.Equal(new(new("film", "abcdefghijkl"), "print", IngestState.Succeeded), Read(new() { Terminated = new() }));
 
+    [Fact]
+    public void Spans_are_shared_by_an_Indexed_Job_which_ends_with_its_last_pod_or_its_first_failure()
+    {
+        var order = BuilderTests.Order("""{"url": "http://a/b"}""") with
+        {
+            Spec = new() { Cluster = "demo" },
+            Basis = new("abc", 0),
+            Finish = new(LadderPolicy.Floor, "key", Done: [], Missing: 12, Parallelism: null),
+        };
+        var job = IngestJobs.Job(Cluster(), order, Options);
+        job.Metadata.CreationTimestamp = Start.UtcDateTime;
+        V1ContainerState ended = new() { Terminated = new() { FinishedAt = Start.AddMinutes(59).UtcDateTime } };
+        IngestState StateOf(params V1ContainerState[] states) =>
+            JobOutcomes.Read(job, [.. states.Select(state => PodIn(state, "Succeeded"))], Start.AddHours(1)).State;
+
+        Assert.Equal(("Indexed", 3, 2), (job.Spec.CompletionMode, job.Spec.Completions, job.Spec.Parallelism));
+        Assert.Equal(IngestState.Running, StateOf(ended, ended));
+        Assert.Equal(IngestState.Succeeded, StateOf(ended, ended, ended));
+        Assert.Equal(IngestState.Failed, StateOf(new() { Running = new() }, new() { Terminated = new() { ExitCode = 137 } }));
+    }
+
+    private static V1Pod PodIn(V1ContainerState state, string phase) =>
+        new() { Status = new() { Phase = phase, ContainerStatuses = [new() { Name = Names.Container, State = state }] } };
+
     private static IngestRun Read(V1ContainerState state, int minutes = 0)
     {
         var job = IngestJobs.Job(Cluster(), BuilderTests.Order("""{"url": "http://a/b"}"""), Options);
         job.Metadata.CreationTimestamp = Start.UtcDateTime;
-        var pod = new V1Pod
-        {
-            Status = new() { Phase = "Running", ContainerStatuses = [new() { Name = Names.Container, State = state }] },
-        };
-        return JobOutcomes.Read(job, pod, Start.AddMinutes(minutes));
+        return JobOutcomes.Read(job, [PodIn(state, "Running")], Start.AddMinutes(minutes));
     }
 }

@@ -68,7 +68,10 @@ public sealed class ReservationTests
 
         await rig.Control().DeleteAsync(new() { Name = "clip" });
 
-        await PackStoreTests.AssertFailsAsync(StatusCode.NotFound, "no chunk", reads[^1]);
+        // The reads race to the node, so any of them may have had a turn.
+        await Task.WhenAny(Task.WhenAll(reads));
+        Assert.InRange(reads.Count(read => read.IsFaulted), 50, 99);
+        await PackStoreTests.AssertFailsAsync(StatusCode.NotFound, "no chunk", reads.Last(read => read.IsFaulted));
         Assert.InRange(await rig.MetricAsync("rondo_disk_reads_total{purpose=\"spare\"}"), 1, 50);
     }
 

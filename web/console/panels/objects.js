@@ -1,9 +1,13 @@
 // How an object is summed up, in lists and on its own page.
 import { h } from '../dom.js';
+import { clock, secondsIn } from '../format.js';
 import { badge, empty, meter } from '../parts.js';
 import { failureText } from './failures.js';
 
 export const kindNames = { Video: 'Picture', Audio: 'Sound', Text: 'Subtitles' };
+
+// The status rounds up a place beyond this.
+const exactPlaces = 5;
 
 const tones = /** @type {const} */ ({ Pending: 'plain', Ingesting: 'plain', Ready: 'good', Degraded: 'warn', Failed: 'bad' });
 
@@ -17,12 +21,19 @@ export function phaseBadge({ status: { phase, progress, tier } }) {
  * What is being done to an object, or why it failed.
  * @param {MediaObject} object
  */
-export function activity({ status: { phase, message, progress, failure } }) {
+export function activity({ status }) {
+  const { phase, message, progress, failure } = status;
   if (phase === 'Failed' && failure) return failureText(failure);
   return (
     (message !== undefined || progress !== undefined) &&
-    h('div.activity', {}, message, progress !== undefined && meter(progress / 100, 'Progress'))
+    h('div.activity', {}, message, outlook(status), progress !== undefined && meter(progress / 100, 'Progress'))
   );
+}
+
+/** @param {MediaObject['status']} status */
+function outlook({ queuePlace, timeLeft }) {
+  if (queuePlace !== undefined) return queuePlace <= exactPlaces ? ` Number ${queuePlace} in line.` : ` Among the next ${queuePlace}.`;
+  return timeLeft !== undefined && ` About ${clock(secondsIn(timeLeft))} left.`;
 }
 
 /** @param {MediaObject} object */

@@ -55,7 +55,7 @@ internal sealed class RecallGate(NodeContext node, PeerCalls peers, PeerHealth h
             return [];
         }
 
-        usage.Note(title.Id);
+        usage.Note(title);
         var request = new RecallRequest
         {
             Label = label,

@@ -12,7 +12,15 @@ internal sealed class TitlesInUse(NodeContext node)
     private readonly Dictionary<ObjectVersion, TimeSpan> _readAt = [];
     private readonly Dictionary<ObjectVersion, TimeSpan> _pausedAt = [];
 
-    public void Note(ObjectVersion title) => _readAt[title] = node.Now;
+    public void Note(Title title)
+    {
+        _readAt[title.Id] = node.Now;
+        if (title.IsUnfinished)
+        {
+            // It is replaced without anyone's order, so even a reader with no stream must be able to pause over that.
+            _pausedAt[title.Id] = node.Now;
+        }
+    }
 
     public void NotePaused(PlacedTimeline placed)
     {

@@ -72,7 +72,7 @@ internal sealed class ViewerService(
                 release += await spare.ChargeExtraRequestAsync(request.Segment, cancel);
             }
 
-            usage.Note(request.Segment.Title.Id);
+            usage.Note(request.Segment.Title);
             if (plays && await router.TryFetchAsync(request, route, cancel) is { } reserved)
             {
                 routes.KeepTimeline(route, request.Placed);
@@ -99,7 +99,7 @@ internal sealed class ViewerService(
         PlacedTimeline placed, Segment segment, ClientConnection connection, string site, CancellationToken cancel) =>
         node.Loop.RunAsync(async () =>
         {
-            usage.Note(segment.Title.Id);
+            usage.Note(segment.Title);
             metrics.CountRequest(ChunkService.Spare);
             var (buffer, release) = await spare.ReadAsync(placed, segment, site, ReadRequest.Types.Purpose.Spare, cancel);
             outlets.Watch(connection, site);

@@ -50,8 +50,9 @@ internal interface IPackDraft : IDisposable
     /// <summary>In the order written.</summary>
     IReadOnlyList<PackEntry> Entries { get; }
 
-    /// <summary>Adds the chunks of another pack's first strands without copying them. They outlive that pack.</summary>
-    void Share(StoredPack other, int strands);
+    /// <summary>Adds chunks that lie in one file of another pack, without copying them. They outlive that pack.</summary>
+    /// <returns>False when that cannot be done, or would keep much that is not wanted.</returns>
+    bool TryShare(StoredPack other, IReadOnlyList<PackEntry> entries);
 
     /// <param name="entry">Its offset is ignored.</param>
     void Append(PackEntry entry, ChunkBuffer chunk);

@@ -24,7 +24,8 @@ internal readonly partial record struct PackKey(string Name, string Version, int
 
     public override string ToString() => $"{Object} generation {Generation}";
 
-    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,252}\z")]
+    /// <summary>The spans of a title that is being finished lie under its name with an underscore before it.</summary>
+    [GeneratedRegex(@"\A_?[A-Za-z0-9][A-Za-z0-9._-]{0,252}\z")]
     private static partial Regex NameSyntax();
 
     [GeneratedRegex(@"\A[A-Za-z0-9_-][A-Za-z0-9._-]{0,127}\z")]

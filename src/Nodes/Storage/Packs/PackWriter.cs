@@ -19,12 +19,42 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
 
     private readonly Lock _appending = new();
     private IPackDraft? _draft;
+    private (StoredPack Pack, PackEntry[] Entries)? _shared;
 
-    /// <summary>Takes the chunks of another pack's first strands where they lie. It must come before any chunk is appended.</summary>
-    public async Task ShareAsync(StoredPack other, int strands)
+    /// <summary>Takes chunks of another pack where they lie. It must come before any chunk is appended.</summary>
+    /// <param name="strands">For each of this pack's first strands, its id in the other; negative for one that is not there.</param>
+    /// <returns>The chunks that are left to <see cref="CopyAsync"/>, since a pack can share only one file.</returns>
+    public async Task<List<PackEntry>> ShareAsync(StoredPack other, IList<int> strands)
     {
         var draft = await BeginDraftAsync(bytes: 0);
-        await GuardAsync(store.Disk.RunUnscheduledAsync(() => draft.Share(other, strands)));
+        List<PackEntry> wanted = [];
+        await GuardAsync(store.Disk.RunUnscheduledAsync(() =>
+        {
+            var entries = store.Disk.Volume.ReadIndex(other).Index.Entries
+                .Select(entry => entry with { Strand = strands.IndexOf(entry.Strand) });
+            wanted = [.. entries.Where(entry => entry.Strand >= 0).OrderBy(entry => entry.Offset)];
+            var most = wanted.GroupBy(entry => entry.IsShared).MaxBy(file => file.Sum(entry => (long)entry.Length));
+            if (most is not null && draft.TryShare(other, [.. most]))
+            {
+                _shared = (other, [.. most]);
+                wanted.RemoveAll(entry => entry.IsShared == most.Key);
+            }
+        }));
+        return wanted;
+    }
+
+    public async Task CopyAsync(StoredPack other, PackEntry entry, CancellationToken cancel)
+    {
+        ChunkBuffer? chunk = null;
+        try
+        {
+            await WriteInTurnAsync(entry.Length, () => chunk = store.Disk.Volume.ReadChunk(other.Key, entry).Hashed(), cancel);
+            await AppendAsync(entry, chunk!, cancel);
+        }
+        finally
+        {
+            chunk?.Dispose();
+        }
     }
 
     /// <param name="entry">Its offset is ignored.</param>
@@ -127,7 +157,7 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
             return null;
         }
 
-        var entries = written.ToDictionary(entry => title.ChunkToLay(entry.Strand, entry.Index));
+        var entries = written.Where(entry => !entry.IsShared).ToDictionary(entry => title.ChunkToLay(entry.Strand, entry.Index));
         return [.. StrandMerge.Order(entries.Keys).Select(chunk => entries[chunk])];
     }
 
@@ -146,6 +176,13 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
         var merged = await BeginDraftAsync(unmerged.Length);
         try
         {
+            if (_shared is var (other, entries))
+            {
+                // The check of the title has passed, so a pack that lacks these now must not be published.
+                await GuardAsync(store.Disk.RunUnscheduledAsync(
+                    () => merged.TryShare(other, entries) ? true : throw new IOException("the file that it shares has gone")));
+            }
+
             foreach (var entry in order)
             {
                 await WriteInTurnAsync(2 * entry.Length, () => Copy(entry), cancel);

@@ -1,0 +1,66 @@
+using System.Collections.Concurrent;
+using System.Text.Json.Nodes;
+using Rondo.Api.Objects;
+using Rondo.EndToEnd.Tests.Viewers;
+
+namespace Rondo.EndToEnd.Tests.Up;
+
+public sealed class FinishingTests
+{
+    /// <summary>Encoders are started through nice. This one counts them, and holds all but the first until the gate is open.</summary>
+    private const string GatedNice = """
+        #!/bin/sh
+        cd "$(dirname "$0")"
+        if [ "$3" = ffmpeg ] && ! mkdir first 2>/dev/null; then
+            until [ -e open ]; do [ -d "$PWD" ] || exit 1; sleep 0.1; done
+        fi
+        echo "$3" >> started
+        PATH=${PATH#*:} exec nice "$@"
+        """;
+
+    [Fact]
+    public async Task A_title_plays_before_its_floor_which_outlives_a_crash_and_disturbs_no_stream()
+    {
+        var notices = new ConcurrentDictionary<string, string>();
+        await using var site = await LoopbackServer.StartAsync(async http =>
+            notices[http.Request.Headers["webhook-id"]!] = (string)(await JsonNode.ParseAsync(http.Request.Body))!["type"]!);
+        var clip = await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=640x360:rate=10 -t 90 -preset ultrafast -g 20 -b:v 1200k");
+        await using var up = new LocalCluster();
+        var tools = await PutGateAsync(up);
+        var spec = $"ingest: {{parallelism: 1}}, webhook: {{url: '{site.Url}', secretName: hook}}";
+        up.Apply(Manifests.Secret("hook", "key") + Manifests.Cluster(spec, storage: 2) + Manifests.Object("talk", clip));
+        await up.UpAsync();
+
+        var first = await up.WaitForAsync("talk", status => status is { Phase: ObjectPhase.Ready, Progress: 33, HasPreviews: true });
+        Assert.Equal((WorkLeft.Finish, 1), (first.WorkLeft, first.Strands!.Count));
+        await up.RestartAsync(() => Task.CompletedTask, "KILL");
+        await up.WaitForAsync("talk", ObjectPhase.Ready);
+        using var player = await HandPlayer.OpenAsync(up.PlayUrl("talk"));
+        using var reader = await HandPlayer.OpenAsync(up.VodUrl("talk"));
+        var before = await player.GetAsync(0);
+        await reader.GetAsync(0);
+        File.Create(Path.Combine(tools, "open")).Dispose();
+
+        var done = await up.WaitForAsync("talk", status => status.Notice is { Type: "object.complete", State: NoticeState.Delivered });
+        Assert.Equal([360, 240], done.Strands!.Select(strand => strand.Height));
+        Assert.Equal((true, true), (LocalCluster.IsComplete(done), done.HasPreviews));
+        Assert.Equal(["object.complete", "object.ready"], notices.Values.Order());
+
+        // Three spans, and perhaps the one that was under way at the crash.
+        Assert.InRange(File.ReadLines(Path.Combine(tools, "started")).Count(), 3, 4);
+        await Wait.UntilAsync(() => up.Packs("storage-0", "_talk").Count + up.Packs("storage-1", "_talk").Count == 0);
+        Assert.Equal(before, await player.GetAsync(0));
+        Assert.Equal(await reader.GetAsync(1), await player.GetAsync(1));
+        using var later = await HandPlayer.OpenAsync(up.VodUrl("talk"));
+        Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(later.Playlist.ToString()));
+    }
+
+    private static async Task<string> PutGateAsync(LocalCluster up)
+    {
+        var nice = Path.Combine(up.Aside, "nice");
+        await File.WriteAllTextAsync(nice, GatedNice);
+        (await Programs.RunAsync("chmod", "+x", nice)).Checked();
+        up.Environment["PATH"] = $"{up.Aside}:{Environment.GetEnvironmentVariable("PATH")}";
+        return up.Aside;
+    }
+}
