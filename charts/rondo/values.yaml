@@ -13,7 +13,7 @@ replicas: 1
 # The namespaces to serve; all when empty.
 watchNamespaces: []
 clusterDomain: cluster.local
-# Ingest Jobs at once, for each MediaCluster.
+# Ingest Jobs at once, for each MediaCluster, and as many that finish a title.
 ingestConcurrency: 4
 logFormat: json # or text
 

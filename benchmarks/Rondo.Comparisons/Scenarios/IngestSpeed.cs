@@ -41,7 +41,8 @@ internal static class IngestSpeed
             cluster.Apply(manifest + Manifests.Object("large", source));
             await Wait.UntilAsync(() => NotePeaks(up, peaks) && cluster.Output.Split(" is ready: ").Length > before);
             var seconds = clock.Elapsed.TotalSeconds;
-            if ((await cluster.WaitForAsync("large", ObjectPhase.Ready)).Strands!.FirstOrDefault(strand => strand.TranscodeReason is not null) is { } encoded)
+            var status = await cluster.WaitForAsync("large", ObjectPhase.Ready);
+            if (status.Strands!.FirstOrDefault(strand => strand.TranscodeReason is not null) is { } encoded)
             {
                 throw new InvalidOperationException($"The source was not copied: {encoded.TranscodeReason}");
             }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Rondo.Api;
-using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Load;
 using Rondo.Ingest;
@@ -10,7 +9,6 @@ namespace Rondo.Comparisons.Scenarios;
 /// <summary>How soon a 720p recording plays and is complete, on a cluster with default settings, beside ffmpeg alone.</summary>
 internal static class Publishing
 {
-    private const string Auto = "layout: {ladder: Auto}";
     private const int Runs = 3;
     private const int Imported = 300;
 
@@ -18,16 +16,16 @@ internal static class Publishing
 
     public static async Task FirstPlayAsync()
     {
-        await using var cluster = await LocalCluster.StartAsync("");
-        Figures.Header("Minutes", "First chunk", "ffmpeg -c copy");
-        foreach (var minutes in new[] { 3, 60 })
+        Figures.Header("Minutes", "Copies", "First chunk", "ffmpeg -c copy");
+        foreach (var (minutes, copies) in new[] { (3, 2), (60, 2), (60, 1) })
         {
+            await using var cluster = await LocalCluster.StartAsync(copies == 2 ? "" : Manifests.Cluster(storage: 1));
             var source = await RecordingAsync(cluster, minutes);
             var (ours, theirs) = await Figures.AlternateAsync(
                 Runs,
                 () => ThenRemoveAsync(cluster, () => FirstChunkAsync(cluster, source)),
                 () => FfmpegAsync(cluster, source, "-c copy OUT"));
-            Figures.Row(minutes, $"{ours:0.0} s", $"{theirs:0.0} s");
+            Figures.Row(minutes, copies, $"{ours:0.0} s", $"{theirs:0.0} s");
         }
     }
 
@@ -40,11 +38,11 @@ internal static class Publishing
         foreach (var (minutes, cores) in new[] { (3, 2), (10, 2), (3, 1) })
         {
             await using var cluster = new LocalCluster();
-            cluster.Launched = pid => Process.Start("taskset", ["-a", "-c", "-p", $"0-{cores - 1}", $"{pid}"]).WaitForExit();
+            cluster.Launched = pid => Programs.RunAsync("taskset", "-a", "-c", "-p", $"0-{cores - 1}", $"{pid}").Wait();
             await cluster.UpAsync();
             var source = await RecordingAsync(cluster, minutes);
             var clock = Stopwatch.StartNew();
-            await PostAsync(cluster, source);
+            await PutWithLadderAsync(cluster, source);
             await UntilCompleteAsync(cluster);
             var ours = clock.Elapsed.TotalSeconds;
             Figures.Row(minutes, cores, $"{ours:0.0} s", cores == 1 ? "" : $"{await FfmpegAsync(cluster, source, Ladder):0.0} s");
@@ -72,18 +70,23 @@ internal static class Publishing
     {
         const string Spec = "layout: {ladder: None}, cache: {policy: None, gangWindow: 0s}";
         await using var cluster = await LocalCluster.StartAsync(Manifests.Cluster(Spec, storage: 1, disk: "bandwidth: 20M, iops: 1000"));
-        var source = await RecordingAsync(cluster, minutes: 3);
+        var source = await RecordingAsync(cluster, minutes: 4);
         await cluster.AddAsync("title", source);
-        var options = new CrowdOptions([new(cluster.PlayUrl("title"))], 100) { Ramp = TimeSpan.FromSeconds(10), Closes = true };
+        var options = new CrowdOptions([new(cluster.PlayUrl("title"))], 100)
+        {
+            Ramp = TimeSpan.FromSeconds(10),
+            Buffer = TimeSpan.FromSeconds(12),
+            Closes = true,
+        };
         var bound = (await new Crowd(options with { Duration = options.Ramp * 1.2 }, new()).RunAsync(CancellationToken.None)).Admitted;
         await Wait.ForAsync(cluster.MetricsAsync, page => page.Sum("rondo_streams") == 0);
 
         await using var crowd = new RunningCrowd(options with { Viewers = bound * 9 / 10 });
         await Task.Delay(options.Ramp);
         var clock = Stopwatch.StartNew();
-        using var manifest = new StringContent(Manifests.Object("title", source, Auto));
-        (await cluster.Http.PutAsync(new Uri(cluster.Admin, "/api/objects/title"), manifest)).EnsureSuccessStatusCode();
-        await cluster.WaitForAsync("title", status => status.Ladder == LadderPolicy.Auto);
+        await PutWithLadderAsync(cluster, source);
+        await cluster.WaitForAsync("title", status => !LocalCluster.IsComplete(status));
+        await UntilCompleteAsync(cluster);
         var seconds = clock.Elapsed.TotalSeconds;
         await Task.Delay(options.Ramp);
         var report = await crowd.StopAsync();
@@ -102,7 +105,7 @@ internal static class Publishing
         return source;
     }
 
-    private static async Task PostAsync(LocalCluster cluster, string source)
+    private static async Task PutWithLadderAsync(LocalCluster cluster, string source)
     {
         using var spec = new StringContent(ApiJson.Write(new { Source = new { Path = source }, Layout = new { Ladder = "Auto" } }));
         (await cluster.Http.PutAsync(new Uri(cluster.Admin, "/api/objects/title"), spec)).EnsureSuccessStatusCode();
@@ -119,7 +122,7 @@ internal static class Publishing
     private static async Task<double> FirstChunkAsync(LocalCluster cluster, string source)
     {
         var clock = Stopwatch.StartNew();
-        await PostAsync(cluster, source);
+        await PutWithLadderAsync(cluster, source);
         while ((await cluster.StatusAsync("title"))?.Phase != ObjectPhase.Ready)
         {
             await Task.Delay(Poll);

@@ -1,11 +1,9 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Planning;
-using Rondo.Core.Scheduling.Placing;
 using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Previews;
-using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Comparisons.Scenarios;

@@ -1,4 +1,3 @@
-using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;

@@ -1,6 +1,5 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
-using Rondo.Control.Ingest;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
 

@@ -1,6 +1,5 @@
 using Rondo.Core.Titles;
 using Rondo.Ingest.Ffmpeg;
-using Rondo.Ingest.Planning;
 
 namespace Rondo.Ingest.Checks;
 

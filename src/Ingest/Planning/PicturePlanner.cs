@@ -1,4 +1,3 @@
-using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Core.Titles;
 using Rondo.Ingest.Ffmpeg;

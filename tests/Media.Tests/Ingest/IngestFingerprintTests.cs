@@ -1,4 +1,3 @@
-using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Ingest;
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Http;
-using Rondo.Ingest;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing;
 using static Rondo.Testing.Media.Samples;

@@ -304,10 +304,10 @@ spec:
                     - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
                       message: must be 0.5s to 12s
                   ladder:
-                    description: 'Auto adds smaller renditions to each object that has no ladder of its own. Stored objects stay as they are. Left out: None.'
+                    description: 'For new objects that have no ladder of their own. Floor adds one small rendition below a picture that is big enough to gain, and Auto up to four. Stored objects stay as they are. Left out: Floor.'
                     type: string
-                    enum: [None, Auto]
-                    maxLength: 4
+                    enum: [None, Floor, Auto]
+                    maxLength: 5
                   rebalance:
                     description: Whether stored objects spread onto new storage nodes by themselves, or only on the rondo.media/rebalance annotation.
                     type: string
@@ -897,9 +897,15 @@ spec:
                 minLength: 1
                 maxLength: 512
               ingest:
-                description: The Jobs that ingest objects. Kubernetes only.
+                description: The processes or Jobs that ingest objects.
                 type: object
                 properties:
+                  parallelism:
+                    description: 'How many spans of one title are encoded at once. Left out: 2 pods on Kubernetes, and otherwise a span a core, up to 8.'
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 256
                   podTemplate:
                     description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
                     type: object

@@ -31,6 +31,10 @@ spec:
       type: string
       jsonPath: .status.phase
       priority: 0
+    - name: Complete
+      type: string
+      jsonPath: .status.conditions[?(@.type=='Complete')].status
+      priority: 1
     - name: Stripe
       type: integer
       jsonPath: .status.placement.stripeFactor
@@ -301,10 +305,10 @@ spec:
                     - rule: duration(self) >= duration('0.5s') && duration(self) <= duration('12.0s')
                       message: must be 0.5s to 12s
                   ladder:
-                    description: Auto adds smaller renditions below the source's picture. A change ingests a new version.
+                    description: 'The smaller renditions: None, one with Floor, or up to four with Auto. A change needs no source.'
                     type: string
-                    enum: [None, Auto]
-                    maxLength: 4
+                    enum: [None, Floor, Auto]
+                    maxLength: 5
               renditions:
                 description: A bitrate ladder to encode, as H.264 with aligned chunks, in place of the source's picture.
                 type: array
@@ -471,8 +475,13 @@ spec:
                 minimum: 0
                 maximum: 1000
               decodeAll:
-                description: Decodes all of a copied MP4, Matroska file or package to look for damage, and not just samples of it.
+                description: Decodes all of a copied source to look for damage before it is Ready, and not only before it is Complete.
                 type: boolean
+              ingestPriority:
+                description: 'Its turn among the objects that wait to be ingested or finished. Left out: Normal.'
+                type: string
+                enum: [Bulk, Normal, Urgent]
+                maxLength: 6
               tracks:
                 description: Names, roles and defaults for sound and subtitle tracks, and tracks to drop. Players list them in this order.
                 type: array
@@ -723,8 +732,8 @@ spec:
               message: a rope stores nothing, so give layout, renditions and subtitles on its parts' objects
             - rule: '!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))'
               message: a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects
-            - rule: "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0) + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder == 'Auto' ? 1 : 0) <= 1"
-              message: 'give at most one of renditions, readyRenditions and layout.ladder: Auto'
+            - rule: "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0) + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder != 'None' ? 1 : 0) <= 1"
+              message: give at most one of renditions, readyRenditions and layout.ladder
           status:
             type: object
             properties:
@@ -747,6 +756,25 @@ spec:
                 description: How many percent of the running ingest, repair or restripe are done.
                 type: integer
                 format: int32
+              timeLeft:
+                description: About how long the running ingest or finishing will still take.
+                type: string
+                pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                maxLength: 64
+              queuePlace:
+                description: Its place among those that wait to be ingested, or to be finished. Beyond 5 it is rounded up.
+                type: integer
+                format: int32
+              workLeft:
+                description: 'What the version lacks. Finish: its check and its ladder. Picture: its full picture too, which needs the source.'
+                type: string
+                enum: [Finish, Picture]
+                maxLength: 7
+              ladder:
+                description: The ladder that the version has, or is to get.
+                type: string
+                enum: [None, Floor, Auto]
+                maxLength: 5
               version:
                 description: The version that new viewers get. Each ingest makes a new one.
                 type: string
@@ -770,6 +798,9 @@ spec:
                     type: array
                     items:
                       type: string
+                  firstVersion:
+                    description: For a version that finishes an earlier one, the version with which the video first played.
+                    type: string
               keptVersions:
                 description: Replaced versions that are kept for deletion.keepFor, oldest first.
                 type: array
@@ -800,6 +831,9 @@ spec:
                           type: array
                           items:
                             type: string
+                        firstVersion:
+                          description: For a version that finishes an earlier one, the version with which the video first played.
+                          type: string
               title:
                 description: "The name that people see: spec.title, or else that of the source's file."
                 type: string
@@ -822,8 +856,14 @@ spec:
                   id:
                     description: The webhook-id header, which is the same in every attempt.
                     type: string
+                  type:
+                    description: object.ready, object.failed or object.complete.
+                    type: string
+                  after:
+                    description: For object.complete, the id of the object.ready that came before it.
+                    type: string
                   since:
-                    description: When the object became Ready or Failed.
+                    description: When that happened.
                     type: string
                     format: date-time
                   problem:
@@ -941,7 +981,7 @@ spec:
                 items:
                   type: string
               failure:
-                description: Why the last ingest failed.
+                description: Why the last ingest, or the last attempt to finish the version, failed.
                 type: object
                 properties:
                   reason:
@@ -965,7 +1005,7 @@ spec:
                     type: integer
                     format: int64
               conditions:
-                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. Archived: the bucket has the spec, and a verified copy of the version."
+                description: "Ready: the object plays. UpToDate: what plays has the spec's source and layout. Whole: no copy is missing. Complete: every rendition, preview and check is done. Archived: the bucket has the spec, and a verified copy of the version."
                 type: array
                 items:
                   type: object
