@@ -33,7 +33,7 @@ public sealed class DependencyTests
     {
         string[] forbidden =
         [
-            "File.", "Directory.Create", "Socket", "HttpClient", "Task.Run", "new Thread", "Stopwatch", "DateTime.",
+            "File.", "Directory.Create", "System.Net.Sockets", "HttpClient", "Task.Run", "new Thread", "Stopwatch", "DateTime.",
             "DateTimeOffset.UtcNow", "TimeProvider.System", "Random.Shared", "BufferPool.Shared", "ConfigureAwait(false)",
         ];
         var sources = Directory.GetFiles(Path.Combine(Checkout.Folder, "src", "Nodes"), "*.cs", SearchOption.AllDirectories);

@@ -59,7 +59,9 @@ internal static class PreviewMaker
         await using var file = File.Create(path);
         await file.WriteAsync(picture.Init, cancel);
         var samples = Enumerable.Range(0, layout.Count).Select(sample => sample * layout.Stride).ToArray();
-        for (var thumbnail = 0; thumbnail < layout.Count; thumbnail++)
+
+        // One more than is needed, since ffmpeg may take the last frame to have no length, and drop it.
+        for (var thumbnail = 0; thumbnail <= layout.Count; thumbnail++)
         {
             // Chunks differ in length, so the nearest one is not always that of the same number.
             var wanted = picture.ToTicks(title.Origin + (layout.Interval * thumbnail));

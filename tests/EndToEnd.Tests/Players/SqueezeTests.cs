@@ -42,7 +42,11 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
             lowered = await GetAsync(player.Chunks[0]);
             using var next = await GetAsync(player.Chunks[1], new(0, 99));
             Assert.Equal(["video1"], next.Headers.GetValues("Rondo-Substitute"));
-            using var forApple = await GetAsync(player.Chunks[2], player: "AppleCoreMedia/1.0.0");
+
+            // A connection that has carried other streams is taken for a proxy's, and is told no throughput.
+            using var apple = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+            apple.DefaultRequestHeaders.UserAgent.ParseAdd("AppleCoreMedia/1.0.0");
+            using var forApple = await apple.GetAsync(player.Chunks[2]);
             Assert.False(forApple.Headers.Contains("Rondo-Substitute"));
             Assert.Matches(@"mb=\d+;etp=\d+$", forApple.Headers.GetValues("CMSD-Dynamic").Single());
         }
@@ -189,10 +193,10 @@ public sealed class SqueezeTests(SmallDisk disk) : IClassFixture<SmallDisk>
     private Task<HttpResponseMessage> GetOwnRenditionAsync(Uri chunk) =>
         Wait.ForAsync(() => GetAsync(chunk), response => !response.Headers.Contains("Rondo-Substitute"));
 
-    private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null, string player = "Chrome/140.0")
+    private async Task<HttpResponseMessage> GetAsync(Uri chunk, RangeHeaderValue? range = null)
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, chunk) { Headers = { Range = range } };
-        request.Headers.UserAgent.ParseAdd(player);
+        request.Headers.UserAgent.ParseAdd("Chrome/140.0");
         return (await Cluster.Http.SendAsync(request)).EnsureSuccessStatusCode();
     }
 }

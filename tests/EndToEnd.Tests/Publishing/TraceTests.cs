@@ -22,7 +22,8 @@ public sealed class TraceTests(PublicCluster shared)
         {
             for (var chunk = 0; chunk < 8; chunk++)
             {
-                await second.GetAsync(chunk);
+                // A request ends with an error after eight seconds, and a player asks again.
+                await Wait.ForAsync(async () => await Record.ExceptionAsync(() => second.GetAsync(chunk)), error => error is null);
             }
         });
         await Task.Delay(TimeSpan.FromSeconds(12));

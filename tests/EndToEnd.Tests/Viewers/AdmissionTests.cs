@@ -142,19 +142,26 @@ public sealed class AdmissionTests(ViewerCluster shared)
     }
 
     [Fact]
-    public async Task A_client_behind_a_trusted_proxy_cannot_hoard_reservations()
+    public async Task A_client_behind_a_trusted_proxy_is_held_to_its_limit_only_while_another_waits()
     {
-        await shared.ConfigureAsync("playback: {streamsPerClient: 1, trustedProxies: [{cidr: 127.0.0.0/8}]}");
-        using var first = await AskAsync("198.51.100.1");
-        using var second = await AskAsync("198.51.100.1");
-        using var neighbour = await AskAsync("198.51.100.2");
+        // Each of the two interface nodes has room for one stream.
+        await shared.ConfigureAsync(
+            "cache: {policy: None}, interface: {serving: {bandwidth: 100k}}, "
+            + "playback: {streamsPerClient: 1, trustedProxies: [{cidr: 127.0.0.0/8}]}");
+        await shared.WaitForAsync("rondo_interface_reserved_ratio", 0);
+        using var first = await AskAsync("198.51.100.1", title: 0);
+        using var second = await AskAsync("198.51.100.1", title: 1);
+        using var neighbour = await AskAsync("198.51.100.2", title: 2);
+        var ticket = (string?)(await ViewerCluster.RefusalAsync(neighbour))["ticket"];
+        using var waiting = await AskAsync("198.51.100.2", title: 2, $"&ticket={ticket}");
+        using var third = await AskAsync("198.51.100.1", title: 3);
 
-        Assert.True(first.IsSuccessStatusCode && neighbour.IsSuccessStatusCode);
-        Assert.Equal(("Client", "198.51.100.1"), Cause(await ViewerCluster.RefusalAsync(second)));
+        Assert.True(first.IsSuccessStatusCode && second.IsSuccessStatusCode);
+        Assert.Equal(("Client", "198.51.100.1"), Cause(await ViewerCluster.RefusalAsync(third)));
 
-        async Task<HttpResponseMessage> AskAsync(string client)
+        async Task<HttpResponseMessage> AskAsync(string client, int title, string more = "")
         {
-            using var request = new HttpRequestMessage(HttpMethod.Get, shared.PlayUrls[0]);
+            using var request = new HttpRequestMessage(HttpMethod.Get, $"{shared.PlayUrls[title]}{more}");
             request.Headers.Add("X-Forwarded-For", client);
             return await shared.Cluster.Http.SendAsync(request);
         }

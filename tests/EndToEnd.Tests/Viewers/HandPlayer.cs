@@ -6,7 +6,10 @@ namespace Rondo.EndToEnd.Tests.Viewers;
 /// <summary>A player that a test moves chunk by chunk, on a connection of its own.</summary>
 internal sealed class HandPlayer : IDisposable
 {
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false });
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        DefaultRequestHeaders = { { "User-Agent", "Chrome/140.0" } },
+    };
 
     public Uri Playlist { get; private set; } = null!;
 

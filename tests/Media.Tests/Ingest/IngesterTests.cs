@@ -4,6 +4,7 @@ using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Checks;
 using Rondo.Ingest.Planning;
+using Rondo.Ingest.Previews;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;
@@ -65,6 +66,19 @@ public sealed class IngesterTests
         Assert.Equal((PictureCheck.KeyframesApart, 10), (title.Strands[0].TranscodeReason, title.Strands[0].Chunks.Count));
         Assert.Equal(2, Shelf.SinkOf(title).Beginnings);
         Assert.Equal(500, (await Shelf.PlayAsync(Timeline.Whole(title))).Frames.Count);
+    }
+
+    [Theory]
+    [InlineData(0.04)]
+    [InlineData(2)]
+    public async Task The_briefest_title_gets_a_poster(double seconds)
+    {
+        var title = await Shelf.IngestAsync(await MakeAsync($"brief-{seconds}.mp4", Picture(seconds), H264, "-r 60"));
+
+        var previews = await PreviewMaker.MakeAsync(
+            title, (index, cancel) => Shelf.SinkOf(title).ReadChunkAsync(title.Strands[0], index, cancel), PathOf("scratch"), default);
+
+        Assert.NotEmpty(previews!.Poster);
     }
 
     [Fact]

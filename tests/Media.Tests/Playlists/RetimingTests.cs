@@ -3,8 +3,8 @@ using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Media.Tests.Support;
 using Rondo.Testing.Media;
-using static Rondo.Testing.Media.Samples;
 using static System.TimeSpan;
+using static Rondo.Testing.Media.Samples;
 
 namespace Rondo.Media.Tests.Playlists;
 
