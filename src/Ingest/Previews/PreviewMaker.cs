@@ -59,9 +59,7 @@ internal static class PreviewMaker
         await using var file = File.Create(path);
         await file.WriteAsync(picture.Init, cancel);
         var samples = Enumerable.Range(0, layout.Count).Select(sample => sample * layout.Stride).ToArray();
-
-        // One more than is needed, since ffmpeg may take the last frame to have no length, and drop it.
-        for (var thumbnail = 0; thumbnail <= layout.Count; thumbnail++)
+        for (var thumbnail = 0; thumbnail < layout.Count; thumbnail++)
         {
             // Chunks differ in length, so the nearest one is not always that of the same number.
             var wanted = picture.ToTicks(title.Origin + (layout.Interval * thumbnail));
@@ -80,7 +78,9 @@ internal static class PreviewMaker
         var first = (int)(layout.Count * PosterPlace);
 
         // A decoder may drop a keyframe that is taken out of its context. The one before it then stands in.
-        return $"fps=1:start_time=0,tpad=stop_mode=clone:stop={layout.Count},trim=end_frame={layout.Count},split[a][b];"
+        // The last frame is held first, or ffmpeg may take it to have no length, and drop it.
+        return "tpad=stop_mode=clone:stop_duration=2,"
+            + $"fps=1:start_time=0,tpad=stop_mode=clone:stop={layout.Count},trim=end_frame={layout.Count},split[a][b];"
             + $"[a]trim=start_frame={first}:end_frame={first + PosterCandidates},{Jpeg(width, height)},"
             + $"thumbnail={PosterCandidates},format=yuvj420p[poster];"
             + $"[b]{Jpeg(layout.Width, layout.Height)},tile={PreviewLayout.Side}x{PreviewLayout.Side}[sheets]";
