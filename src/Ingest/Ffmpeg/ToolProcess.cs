@@ -7,9 +7,9 @@ namespace Rondo.Ingest.Ffmpeg;
 /// <summary>How readily a tool leaves the processors to others, so that encoding takes none from a viewer.</summary>
 internal enum Niceness
 {
-    None = 0,
-    FirstEncoding = 10,
-    Finishing = 19,
+    None,
+    FirstEncoding,
+    Finishing,
 }
 
 /// <summary>One run of ffmpeg or ffprobe. Disposing of it ends it.</summary>
@@ -31,8 +31,7 @@ internal sealed partial class ToolProcess : IDisposable
     /// <param name="onLog">Sees each line of the log, without the paths of sources.</param>
     public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null, Niceness niceness = Niceness.None)
     {
-        string[] command = niceness == Niceness.None ? [tool, .. arguments] : ["nice", "-n", $"{(int)niceness}", tool, .. arguments];
-        var start = new ProcessStartInfo(command[0], command[1..])
+        var start = new ProcessStartInfo(tool, arguments)
         {
             // The only address that a tool is given is on this machine.
             Environment = { ["no_proxy"] = "*" },
@@ -49,6 +48,7 @@ internal sealed partial class ToolProcess : IDisposable
             throw new IngestException("FfmpegMissing", $"{tool} is not on the PATH; install ffmpeg 5.1 or later", transient: true);
         }
 
+        LowerPriority(niceness);
         _logRead = ReadLogAsync([.. arguments.Where(argument => argument.Split(':')[0] is "file" or "http")], onLog);
     }
 
@@ -78,6 +78,22 @@ internal sealed partial class ToolProcess : IDisposable
         CloseInput();
         _process.StandardOutput.Dispose();
         _process.Dispose();
+    }
+
+    /// <summary>The tool starts its threads only once it has opened its input, and they inherit this.</summary>
+    private void LowerPriority(Niceness niceness)
+    {
+        try
+        {
+            if (niceness != Niceness.None)
+            {
+                _process.PriorityClass = niceness == Niceness.Finishing ? ProcessPriorityClass.Idle : ProcessPriorityClass.BelowNormal;
+            }
+        }
+        catch (Exception error) when (error is InvalidOperationException or Win32Exception)
+        {
+            // It has ended, or Rondo itself runs at a lower priority still.
+        }
     }
 
     private async Task ReadLogAsync(string[] paths, Action<string>? onLog)

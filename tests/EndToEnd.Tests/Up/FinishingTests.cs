@@ -7,15 +7,17 @@ namespace Rondo.EndToEnd.Tests.Up;
 
 public sealed class FinishingTests
 {
-    /// <summary>Encoders are started through nice. This one counts them, and holds all but the first until the gate is open.</summary>
-    private const string GatedNice = """
+    /// <summary>Notes each encoder's priority, and holds all but the first until the gate is open.</summary>
+    private const string GatedFfmpeg = """
         #!/bin/sh
-        cd "$(dirname "$0")"
-        if [ "$3" = ffmpeg ] && ! mkdir first 2>/dev/null; then
-            until [ -e open ]; do [ -d "$PWD" ] || exit 1; sleep 0.1; done
-        fi
-        echo "$3" >> started
-        PATH=${PATH#*:} exec nice "$@"
+        PATH=${PATH#*:}
+        case "$*" in *libx264*)
+            cd "$(dirname "$0")"
+            sleep 0.5
+            mkdir first 2>/dev/null || until [ -e open ]; do [ -d "$PWD" ] || exit 1; sleep 0.1; done
+            nice >> started
+        esac
+        exec ffmpeg "$@"
         """;
 
     [Fact]
@@ -47,7 +49,9 @@ public sealed class FinishingTests
         Assert.Equal(["object.complete", "object.ready"], notices.Values.Order());
 
         // Three spans, and perhaps the one that was under way at the crash.
-        Assert.InRange(File.ReadLines(Path.Combine(tools, "started")).Count(), 3, 4);
+        var priorities = await File.ReadAllLinesAsync(Path.Combine(tools, "started"));
+        Assert.InRange(priorities.Length, 3, 4);
+        Assert.Equal("19", priorities[0]);
         await Wait.UntilAsync(() => up.Packs("storage-0", "_talk").Count + up.Packs("storage-1", "_talk").Count == 0);
         Assert.Equal(before, await player.GetAsync(0));
         Assert.Equal(await reader.GetAsync(1), await player.GetAsync(1));
@@ -57,9 +61,9 @@ public sealed class FinishingTests
 
     private static async Task<string> PutGateAsync(LocalCluster up)
     {
-        var nice = Path.Combine(up.Aside, "nice");
-        await File.WriteAllTextAsync(nice, GatedNice);
-        (await Programs.RunAsync("chmod", "+x", nice)).Checked();
+        var gate = Path.Combine(up.Aside, "ffmpeg");
+        await File.WriteAllTextAsync(gate, GatedFfmpeg);
+        (await Programs.RunAsync("chmod", "+x", gate)).Checked();
         up.Environment["PATH"] = $"{up.Aside}:{Environment.GetEnvironmentVariable("PATH")}";
         return up.Aside;
     }
