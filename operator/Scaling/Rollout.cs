@@ -26,15 +26,13 @@ internal static class Rollout
             return new();
         }
 
-        // The first new pod has shown that its image works, and that it cannot work beside the others.
-        var ready = roles.SelectMany(role => role.Nodes.Values).Select(node => node.Report).Where(report => report?.Ready == true);
-        if (ready.DistinctBy(report => report!.Protocol).Count() > 1)
-        {
-            return new(WaitingFor: "all pods to restart, since this release cannot run beside the last") { AllTogether = true };
-        }
-
         var nodes = InUpgradeOrder(roles);
         var outdated = nodes.FindAll(node => node.Pod is { Outdated: true, Terminating: false });
+        if (settled && StepPastStrangers(nodes, outdated) is { } step)
+        {
+            return step;
+        }
+
         var broken = outdated.Find(node => !node.Pod!.Ready && now - node.Pod.Since >= MaxUnreadyTime);
         if (broken is not null)
         {
@@ -67,6 +65,32 @@ internal static class Rollout
         return new(Replace: (next.Role, next.Ordinal));
     }
 
+    /// <summary>
+    /// Null unless the outdated pods run, but all speak another protocol, or one that cannot even be asked. They are replaced together,
+    /// once one new pod has shown that its image works and that it can be reached.
+    /// </summary>
+    private static RolloutStep? StepPastStrangers(List<RolloutNode> nodes, List<RolloutNode> outdated)
+    {
+        var current = nodes.FindAll(node => node.Pod is not { Outdated: true, Terminating: false });
+        var protocol = current.Find(node => node.Pod?.Outdated == false && node.Serves)?.Report!.Protocol;
+        var areStrangers = outdated.Exists(node => node.Pod!.Ready)
+            && outdated.TrueForAll(node => node.Report is null || (protocol is not null && node.Report.Protocol != protocol));
+        if (!areStrangers)
+        {
+            return null;
+        }
+
+        if (protocol is not null)
+        {
+            return new(WaitingFor: "all pods to restart, since this release cannot run beside the last") { AllTogether = true };
+        }
+
+        // Viewers who are playing need no manager.
+        return current.Count == 0 && outdated.Find(node => node.Role == Role.Manager) is { } manager
+            ? new(Replace: (manager.Role, manager.Ordinal))
+            : null;
+    }
+
     private static bool IsShrinking(RoleState role) => role.Pods.Any(pod => pod.Terminating && pod.Ordinal >= role.Running);
 
     /// <summary>Role by role, and within a role from the highest ordinal down, as a StatefulSet would.</summary>
@@ -77,12 +101,18 @@ internal static class Rollout
         {
             for (var ordinal = role.Running - 1; ordinal >= 0; ordinal--)
             {
-                nodes.Add(new(role.Role, ordinal, role.Pod(ordinal), role.Serves(ordinal), role.IsIdle(ordinal)));
+                nodes.Add(new(role.Role, ordinal, role.Pod(ordinal), role.Serves(ordinal), role.IsIdle(ordinal))
+                {
+                    Report = role.Nodes.GetValueOrDefault(ordinal)?.Report,
+                });
             }
         }
 
         return nodes;
     }
 
-    private sealed record RolloutNode(Role Role, int Ordinal, PodState? Pod, bool Serves, bool IsIdle);
+    private sealed record RolloutNode(Role Role, int Ordinal, PodState? Pod, bool Serves, bool IsIdle)
+    {
+        public NodeReport? Report { get; init; }
+    }
 }

@@ -45,18 +45,34 @@ public sealed class RolloutTests
     }
 
     [Fact]
-    public void All_pods_go_together_once_a_new_one_is_ready_and_speaks_another_protocol()
+    public void All_pods_go_together_once_a_new_one_is_ready_and_no_old_one_speaks_its_protocol()
     {
-        Assert.False(Next([WithNewPod(new() { Ready = true }), Interface], Start).AllTogether);
-        Assert.False(Next([WithNewPod(new() { Ready = false, Protocol = 1 }), Interface], Start).AllTogether);
-        Assert.True(Next([WithNewPod(new() { Ready = true, Protocol = 1 }), Interface], Start).AllTogether);
+        NodeReport ready = new() { Ready = true };
+        Assert.False(Next([WithNewPod(ready, ready)], Start).AllTogether);
+        Assert.False(Next([WithNewPod(null, null)], Start).AllTogether);
+        Assert.True(Next([WithNewPod(new() { Ready = true, Protocol = 1 }, ready)], Start).AllTogether);
+        Assert.True(Next([WithNewPod(ready, null)], Start).AllTogether);
+        Assert.False(Rollout.Next([WithNewPod(ready, null)], settled: false, dataWhole: false, Start).AllTogether);
 
-        static RoleState WithNewPod(NodeReport report) => Storage.WithPod(1, pod => pod with { Outdated = false }) with
-        {
-            Nodes = Storage.Nodes.ToDictionary(
-                node => node.Key, node => node.Value with { Report = node.Key == 1 ? report : new() { Ready = true } }),
-        };
+        static RoleState WithNewPod(NodeReport? ofNew, NodeReport? ofOld) =>
+            Reporting(Storage.WithPod(1, pod => pod with { Outdated = false }), ordinal => ordinal == 1 ? ofNew : ofOld);
     }
+
+    [Fact]
+    public void When_no_old_pod_can_be_asked_one_manager_tries_the_new_image()
+    {
+        var storage = Reporting(Storage, _ => null);
+        var managers = storage with { Role = Role.Manager };
+
+        Assert.Equal(Role.Manager, Next([storage, managers], Start).Replace?.Role);
+        Assert.Null(Next([storage, managers.WithPod(1, pod => pod with { Outdated = false })], Start).Replace);
+    }
+
+    private static RoleState Reporting(RoleState role, Func<int, NodeReport?> reportOf) => role with
+    {
+        Nodes = role.Nodes.ToDictionary(
+            node => node.Key, node => node.Value with { Report = reportOf(node.Key), Ready = reportOf(node.Key)?.Ready == true }),
+    };
 
     private static RolloutStep Next(RoleState[] roles, DateTimeOffset now) =>
         Rollout.Next(roles, settled: true, dataWhole: true, now);
