@@ -28,9 +28,12 @@ internal sealed class ChunkClient(HttpClient http) : Interceptor
     private async Task<ChunkBuffer> GetAsync(string path, CancellationToken cancel)
     {
         ChunkBuffer? chunk = null;
+        var hasEnded = false;
+        using var request = new HttpRequestMessage(HttpMethod.Get, path);
+        request.Options.Set(HandshakeQueue.HasEnded, () => Volatile.Read(ref hasEnded));
         try
         {
-            using var response = await http.GetAsync(path, HttpCompletionOption.ResponseHeadersRead, cancel).ConfigureAwait(false);
+            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel).ConfigureAwait(false);
             if (!response.IsSuccessStatusCode || response.Content.Headers.ContentLength is not { } length)
             {
                 var code = response.Headers.TryGetValues(ChunkTransfer.StatusHeader, out var codes)
@@ -49,6 +52,10 @@ internal sealed class ChunkClient(HttpClient http) : Interceptor
             chunk?.Dispose();
             var code = cancel.IsCancellationRequested ? StatusCode.Cancelled : StatusCode.Unavailable;
             throw new RpcException(new(code, error.Message, error));
+        }
+        finally
+        {
+            Volatile.Write(ref hasEnded, true);
         }
     }
 }

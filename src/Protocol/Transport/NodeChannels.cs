@@ -54,6 +54,7 @@ internal sealed class NodeChannels(Func<NodeCredentials> credentials) : INodeCha
 
     private HttpClient NewClient(Uri uri, SslApplicationProtocol protocol)
     {
+        var handshakes = new HandshakeQueue();
         var handler = new SocketsHttpHandler
         {
             UseProxy = false,
@@ -64,7 +65,8 @@ internal sealed class NodeChannels(Func<NodeCredentials> credentials) : INodeCha
             EnableMultipleHttp2Connections = true,
             KeepAlivePingDelay = PingAfter,
             KeepAlivePingTimeout = PingTimeout,
-            ConnectCallback = (to, cancel) => NodeHandshake.ConnectAsync(to.DnsEndPoint, protocol, credentials(), AlwaysEncrypt, cancel),
+            ConnectCallback = (to, cancel) => handshakes.OpenAsync(
+                to.InitialRequestMessage, () => NodeHandshake.ConnectAsync(to.DnsEndPoint, protocol, credentials(), AlwaysEncrypt, cancel)),
         };
         return new(handler) { BaseAddress = uri, Timeout = Timeout.InfiniteTimeSpan };
     }
