@@ -55,6 +55,8 @@ internal sealed class SpanPacks(ClusterState cluster)
         return parts;
     }
 
+    public IReadOnlyList<ListedPack> PacksOf(string owner) => cluster.Packs.Of(NameOf(owner));
+
     public void DeleteAll(string owner) => Delete(PacksOf(owner));
 
     /// <summary>Deletes those that no object needs. Call it only once every object has been reconciled.</summary>
@@ -79,8 +81,6 @@ internal sealed class SpanPacks(ClusterState cluster)
         PartIn(pack.Version, spansKey) is not null
         && pack.State != PackSummary.Types.State.Damaged
         && state!.Current!.Placement.Nodes.Contains(pack.Node);
-
-    private IReadOnlyList<ListedPack> PacksOf(string owner) => cluster.Packs.Of(NameOf(owner));
 
     private void Delete(IEnumerable<ListedPack> packs)
     {

@@ -110,7 +110,7 @@ internal static class ObjectRemover
             pass.MarkDeleted(version);
         }
 
-        bool Holds(NodeLink node) => pass.Packs.Any(pack => pack.Node == node.Name);
+        bool Holds(NodeLink node) => pass.Packs.Concat(cluster.Spans.PacksOf(pass.Name)).Any(pack => pack.Node == node.Name);
         if (cluster.Storage.Any(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node))))
         {
             return null;

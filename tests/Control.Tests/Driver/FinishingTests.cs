@@ -59,8 +59,12 @@ public sealed class FinishingTests
         Assert.Empty(_host.Driver.Observe().Unclaimed);
 
         _host.Delete("a");
-        _host.Run();
-        Assert.Empty(_host.Packs);
+        for (var step = 0; step < 40 && _host.Objects.ContainsKey("a"); step++)
+        {
+            _host.Run(0.25);
+        }
+
+        Assert.Equal((0, 0), (_host.Objects.Count, _host.Packs.Count()));
     }
 
     [Fact]
