@@ -74,7 +74,7 @@ internal sealed class ClusterPass(
             Storage = cluster.Spec.Storage with { Replicas = wanted[Role.Storage], PodTemplate = null },
             Interface = cluster.Spec.Interface with { Replicas = wanted[Role.Interface], PodTemplate = null },
             Manager = cluster.Spec.Manager with { PodTemplate = null },
-            Ingest = null,
+            Ingest = cluster.Spec.Ingest is { } ingest ? ingest with { PodTemplate = null } : null,
             Api = cluster.Spec.Api is { Uploads: { } uploads } api
                 ? api with { Uploads = uploads with { PodTemplate = null } }
                 : cluster.Spec.Api,

@@ -45,15 +45,17 @@ public sealed class PlaybackTests(Installation installation)
     }
 
     [Fact]
-    public async Task Two_pods_share_the_spans_of_a_title_that_plays_meanwhile()
+    public async Task As_many_pods_as_are_set_share_the_spans_of_a_title_that_plays_meanwhile()
     {
         var origin = await installation.OriginAsync();
         await origin.DrawAsync("talk.mp4", "-f lavfi -i testsrc2=size=640x360:rate=10 -t 120 -preset ultrafast -g 20 -b:v 1200k");
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {ingest: {parallelism: 3}}}");
+        await origin.SteadyAsync();
         await origin.AddAsync("talk");
 
         await Wait.UntilAsync(
-            async () => (await origin.PodsAsync("ingest")).Count(pod => pod.GetAnnotation(CompletionIndex) is "0" or "1") == 2,
-            "two pods of an Indexed Job");
+            async () => (await origin.PodsAsync("ingest")).Count(pod => pod.GetAnnotation(CompletionIndex) is "0" or "1" or "2") == 3,
+            "three pods of an Indexed Job");
         var meanwhile = await origin.Space.UntilAsync<MediaObject>("talk", _ => true, "the object");
         var done = await origin.ReadyAsync("talk");
 
@@ -61,6 +63,7 @@ public sealed class PlaybackTests(Installation installation)
         Assert.Equal([(360, 60), (240, 60)], done.Status!.Strands!.Select(strand => (strand.Height, strand.Chunks)));
         Assert.Empty(await origin.EventsAsync("FinishingFailed"));
         await origin.Space.KubectlAsync("delete mediaobject talk --timeout=2m");
+        await origin.Space.PatchAsync(Origin.Resource, "{spec: {ingest: null}}");
     }
 
     [Fact]
