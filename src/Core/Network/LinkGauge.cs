@@ -80,6 +80,14 @@ internal sealed class LinkGauge(int crowd, double? remembered)
         _ => Rate,
     };
 
+    /// <summary>What it carries while it looks full, until a trial has shown whether it is; null at other times.</summary>
+    public double? Suspected => _phase switch
+    {
+        Phase.Trying => _before.Carried,
+        Phase.Steady when _latest.Count > 0 && IsCrowded(_latest.Last()) => _latest.Max(sample => sample.Carried),
+        _ => null,
+    };
+
     private double Carried => _latest.Average(sample => sample.Carried);
 
     public void Note(LinkSample sample, TimeSpan now)
@@ -95,12 +103,12 @@ internal sealed class LinkGauge(int crowd, double? remembered)
             case Phase.Steady:
                 Watch(sample, now);
                 break;
-            case Phase.Trying when sample.Speed > Clearly * _before.Speed && sample.MedianSpeed > Clearly * _before.MedianSpeed:
+            case Phase.Trying when ShowsSharing(sample):
                 Rate = Trusted * _before.Carried;
                 _probeAt = now + ProbePause;
                 Begin(Phase.Draining, now + LongestTrial);
                 break;
-            case Phase.Trying when now >= _phaseEnds:
+            case Phase.Trying when now >= _phaseEnds + (IsStillFull(sample) ? LongestTrial : TimeSpan.Zero):
                 _usualSpeed = _before.Speed;
                 Begin(Phase.Steady, now);
                 break;
@@ -147,6 +155,13 @@ internal sealed class LinkGauge(int crowd, double? remembered)
     /// <summary>Viewers who share a full link each get about an even part of it, and none gets much more.</summary>
     private bool IsCrowded(LinkSample sample) =>
         sample.Waiting >= crowd && sample.Speed > 0 && sample.Speed < Math.Min(2 * sample.Carried / crowd, _usualSpeed / Clearly);
+
+    /// <summary>Chunks that were under way keep a link full for a while, and until they have arrived nothing has been tried.</summary>
+    private bool IsStillFull(LinkSample sample) => sample.Carried * LeastRise >= Trusted * _before.Carried;
+
+    /// <summary>Most viewers have become faster. So have the quick ones, or else far fewer viewers now take the same sum.</summary>
+    private bool ShowsSharing(LinkSample sample) => sample.MedianSpeed > Clearly * _before.MedianSpeed
+        && (sample.Speed > Clearly * _before.Speed || (IsStillFull(sample) && Clearly * sample.Waiting < _before.Waiting));
 
     private void EndProbe(TimeSpan now)
     {

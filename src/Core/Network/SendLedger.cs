@@ -67,6 +67,10 @@ internal sealed class SendLedger
             ? ShareWhileStrained
             : 1;
 
+    /// <summary>Whether a newcomer would not fit on a link toward a site, should that turn out to be as full as it looks.</summary>
+    public bool IsInDoubt(string site, TimeSpan now) => ViewerTopology.LinksTo(site).Any(
+        name => _links.GetValueOrDefault(name)?.Suspected is { } rate && Booked(now).GetValueOrDefault(name) > ShareWhileStrained * rate);
+
     public Traffic? Of(ulong viewer) => _viewers.GetValueOrDefault(viewer).Traffic;
 
     /// <summary>Books without a test. A viewer whose schedule is the same keeps its booking, which may have been made exact.</summary>

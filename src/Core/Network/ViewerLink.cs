@@ -45,6 +45,9 @@ internal sealed class ViewerLink(string name, double? remembered)
     /// <summary>The bytes a second of media that it carries; null while that is not known.</summary>
     public double? Rate => ViewerTopology.Payload * Declared ?? _gauge.Rate;
 
+    /// <inheritdoc cref="LinkGauge.Suspected"/>
+    public double? Suspected => Declared is null ? _gauge.Suspected : null;
+
     /// <summary>By interface node.</summary>
     public Dictionary<string, LinkUse> Uses { get; } = [];
 

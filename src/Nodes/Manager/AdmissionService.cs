@@ -13,6 +13,9 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
     private const int MaxWaitingInOneQueue = 1000;
     private static readonly TimeSpan FullQueueRetryAfter = TimeSpan.FromSeconds(1);
 
+    /// <summary>Long enough for a link's trial. Shaka gives up after 5 s.</summary>
+    private static readonly TimeSpan LongestDoubt = TimeSpan.FromSeconds(4);
+
     private readonly Dictionary<object, Limiter> _queues = [];
 
     /// <summary>An interface node forgets these when it restarts.</summary>
@@ -76,6 +79,13 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
 
     private async Task<AdmissionResult> DecideOnNewcomerAsync(LeaderState leader, AdmissionRequest request, CancellationToken cancel)
     {
+        // A rush would otherwise overfill a link in the seconds that it takes to measure it.
+        var giveUpAt = Context.Now + LongestDoubt;
+        while (Context.Now < giveUpAt && leader.Directory.Sends.IsInDoubt(request.Session.Site, Context.Now))
+        {
+            await Context.Clock.DelayAsync(Timeouts.HeartbeatPeriod, cancel);
+        }
+
         var line = leader.Line;
         var waiter = line.Enter(request, Context.Spec.Playback.StreamsPerClient, Context.Now);
         var result = await DecideInTurnAsync(InLine(request, line, waiter), cancel);

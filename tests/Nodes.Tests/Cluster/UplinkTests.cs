@@ -33,6 +33,20 @@ public sealed class UplinkTests
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void A_rush_that_is_quicker_than_the_first_measurement_does_not_overfill_the_uplink(int nodes)
+    {
+        var cluster = Start(Title, new(), nodes);
+
+        Arrive(cluster, viewers: 78, seconds: 12, _ => cluster.NewPlayer());
+        cluster.Run(seconds: 90);
+
+        cluster.AssertAllPlayedSmoothly();
+        Assert.InRange(cluster.Players.Count, 30, 37);
+    }
+
+    [Theory]
     [InlineData(true, 1)]
     [InlineData(true, 2)]
     [InlineData(false, 1)]
