@@ -132,7 +132,7 @@ internal sealed class PackDraft : IPackDraft
             File.Delete(PackFile.SharedPath(finalPath));
         }
 
-        return new(key, _label, Length + (_sharedBytes ?? 0)) { Written = written };
+        return new(key, _label, Length + (_sharedBytes ?? 0)) { SharedBytes = _sharedBytes ?? 0, Written = written };
     }
 
     public void Dispose()

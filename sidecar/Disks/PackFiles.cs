@@ -147,7 +147,13 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
             damage = error.Message;
         }
 
-        return new(key, label, file.Length + sharedBytes) { Written = file.LastWriteTimeUtc, Damage = damage, Foreign = foreign };
+        return new(key, label, file.Length + sharedBytes)
+        {
+            SharedBytes = sharedBytes,
+            Written = file.LastWriteTimeUtc,
+            Damage = damage,
+            Foreign = foreign,
+        };
     }
 
     private static PackKey? KeyOf(FileInfo file)

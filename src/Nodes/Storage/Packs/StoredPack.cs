@@ -19,6 +19,9 @@ internal sealed class StoredPack(PackKey key, PackLabel label, long bytes)
 
     public long Bytes { get; } = bytes;
 
+    /// <summary>How many of its bytes lie in the file that it shares with an earlier version.</summary>
+    public long SharedBytes { get; init; }
+
     /// <summary>When the file was last seen to be written. Packs never change, so a later write calls for a scrub.</summary>
     public DateTime Written { get; set; }
 

@@ -62,7 +62,7 @@ internal sealed class DeviceSharing(NodeContext node, PackDisk store, bool isCac
             store.Engine.QuietUntil = grant.KeepQuiet ? node.Now + QuietFor : node.Now;
             if (grant.MayMeasure)
             {
-                store.Rater.Measure();
+                store.Rater.Measure(othersRead: grant.Others.Reads > 0);
             }
         }
 

@@ -30,6 +30,7 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
     private TimeSpan _fillUntil;
     private TimeSpan _mayFillAt;
     private bool _measuring;
+    private bool _othersHaveViewers;
 
     /// <summary>Whether the rating is the node's own finding for the whole device, which it may then have to share.</summary>
     public bool IsMeasured => _rating is not null && _spec.Disk.IsUndeclared();
@@ -72,8 +73,10 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
     }
 
     /// <summary>Call this when it is this node's turn to have the device for itself.</summary>
-    public void Measure()
+    /// <param name="othersRead">Whether other nodes are reading it all the same, as they do for their viewers.</param>
+    public void Measure(bool othersRead)
     {
+        _othersHaveViewers = othersRead;
         if (!_measuring && HasOutgrownRating)
         {
             _measuring = true;
@@ -137,7 +140,10 @@ internal sealed class DiskRater(NodeContext node, PackDisk store, RandomReads re
         try
         {
             var measured = await new DiskMeasurement(node.Clock, ReadAsync, DiskMeasurement.UsualLength).RunAsync();
-            Adopt(measured with { WorkingSet = workingSet });
+
+            // Viewers' reads take a part of the device, so the figure is then only the least that it does. The filling shows the rest.
+            var isTooLow = (Engine.Controller.Streams > 0 || _othersHaveViewers) && measured.Bandwidth < _rating!.Bandwidth;
+            Adopt((isTooLow ? _rating! : measured) with { WorkingSet = workingSet });
 
             // So short a measurement is trusted only in part. Idle time shows the rest before a first audience needs it.
             _fillUntil = node.Now + FillFor;

@@ -21,7 +21,7 @@ internal sealed class RandomReads(PackFolder folder, IDisk disk, Random random)
     }
 
     /// <summary>Every stored byte is as likely to be read as the next. Null when nothing is stored.</summary>
-    /// <param name="bytes">A smaller pack is read whole.</param>
+    /// <param name="bytes">A smaller file is read whole.</param>
     public DiskJob? Next(int bytes)
     {
         FollowFolder();
@@ -30,11 +30,15 @@ internal sealed class RandomReads(PackFolder folder, IDisk disk, Random random)
             return null;
         }
 
-        var found = Array.BinarySearch(_ends, random.NextInt64(total) + 1);
-        var pack = _packs[found >= 0 ? found : ~found];
-        var length = (int)Math.Min(bytes, pack.Bytes);
-        var offset = random.NextInt64(pack.Bytes - length + 1) & -DiskModel.PageBytes;
-        var place = new PackEntry(Strand: 0, Index: 0, offset, length, PlaysMs: 0, Checksum: 0);
+        var chosen = random.NextInt64(total) + 1;
+        var found = Array.BinarySearch(_ends, chosen);
+        var at = found >= 0 ? found : ~found;
+        var pack = _packs[at];
+        var isShared = _ends[at] - chosen < pack.SharedBytes;
+        var fileBytes = isShared ? pack.SharedBytes : pack.Bytes - pack.SharedBytes;
+        var length = (int)Math.Min(bytes, fileBytes);
+        var offset = random.NextInt64(fileBytes - length + 1) & -DiskModel.PageBytes;
+        var place = new PackEntry(Strand: 0, Index: 0, offset + (isShared ? PackEntry.SharedOffset : 0), length, PlaysMs: 0, Checksum: 0);
         return new(ReadPurpose.Background, offset, length, () => disk.Volume.ReadChunk(pack.Key, place).Dispose()) { Source = pack };
     }
 
