@@ -1,4 +1,5 @@
 using Rondo.Api;
+using Rondo.Api.Manifests;
 
 namespace Rondo.Operator.Generation;
 

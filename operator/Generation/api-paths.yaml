@@ -9,9 +9,17 @@ paths:
   /api/objects:
     get:
       operationId: listObjects
-      summary: List the objects, in order of name
+      summary: List all objects in order of name or, with any parameter, one page of those that match
+      parameters:
+        - {name: q, in: query, description: Words that must all occur, schema: {type: string}}
+        - {name: collection, in: query, description: It includes those below it, schema: {type: string}}
+        - {name: tag, in: query, schema: {type: array, items: {type: string}}}
+        - {name: phase, in: query, schema: {type: string, enum: [Pending, Ingesting, Ready, Degraded, Failed]}}
+        - {name: sort, in: query, schema: {type: string, enum: [name, title, newest, views]}}
+        - {name: limit, in: query, schema: {type: integer, default: 100, minimum: 1, maximum: 1000}}
+        - {name: continue, in: query, description: From the last page, schema: {type: string}}
       responses:
-        "200": {description: All of them, content: {application/json: {schema: {$ref: "#/components/schemas/ObjectList"}}}}
+        "200": {description: The objects, content: {application/json: {schema: {$ref: "#/components/schemas/ObjectList"}}}}
         default: {$ref: "#/components/responses/Error"}
     post:
       operationId: createObject
@@ -40,7 +48,7 @@ paths:
         default: {$ref: "#/components/responses/Error"}
     patch:
       operationId: changeObject
-      summary: Change some fields of the spec. Null removes one, and a source or a list is replaced whole
+      summary: Change some fields of the spec. Null removes one, and a source, a poster or a list is replaced whole
       parameters: [{$ref: "#/components/parameters/IfMatch"}]
       requestBody: {$ref: "#/components/requestBodies/Spec"}
       responses:
@@ -101,6 +109,12 @@ paths:
         "200": {description: The addresses, content: {application/json: {schema: {$ref: "#/components/schemas/Links"}}}}
         default: {$ref: "#/components/responses/Error"}
   /api/uploads:
+    get:
+      operationId: listUploads
+      summary: Give the bytes of all uploads, and list those that no object uses
+      responses:
+        "200": {description: "bytes, and items with id, fileName, length and received"}
+        default: {$ref: "#/components/responses/Error"}
     post:
       operationId: createUpload
       summary: Begin an upload, by the tus protocol
@@ -113,6 +127,12 @@ paths:
         default: {$ref: "#/components/responses/Error"}
   /api/uploads/{id}:
     parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      operationId: downloadUpload
+      summary: Download the file as it was sent
+      responses:
+        "200": {description: The file, content: {application/octet-stream: {schema: {type: string, format: binary}}}}
+        default: {$ref: "#/components/responses/Error"}
     head:
       operationId: getUploadOffset
       summary: Ask how much has come
@@ -166,13 +186,15 @@ components:
     Object:
       type: object
       properties:
-        metadata: {type: object, properties: {name: {type: string}, generation: {type: integer}}}
+        metadata: {type: object, properties: {name: {type: string}, generation: {type: integer}, creationTimestamp: {type: string}}}
         spec: {$ref: "#/components/schemas/Spec"}
         status: {$ref: "#/components/schemas/Status"}
     ObjectList:
       type: object
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Object"}}
+        matches: {type: integer, description: With a query. How many there are on all pages}
+        continue: {type: string, description: With a query. Absent on the last page}
     Links:
       type: object
       description: The addresses are bare paths when the cluster does not know its public URL.

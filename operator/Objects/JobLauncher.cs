@@ -93,7 +93,7 @@ internal sealed class JobLauncher(OperatorContext context, ResourceKey clusterKe
         }
 
         SourceSpec Reachable(SourceSpec source) => source.Upload is { } id && uploads is not null
-            ? new() { Url = UploadKeys.UrlOf(uploads, keys.StreamKey, HttpMethod.Get, UploadKeys.FilePath(id)) }
+            ? source.AsNamedFile() with { Url = UploadKeys.UrlOf(uploads, keys.StreamKey, HttpMethod.Get, UploadKeys.FilePath(id)) }
             : source;
 
         try

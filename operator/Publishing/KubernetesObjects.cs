@@ -67,7 +67,7 @@ internal sealed class KubernetesObjects(KubeClient client, MediaCluster cluster,
     public Task<MediaObject?> ReplaceAsync(MediaObject before, MediaObject after, CancellationToken cancel) =>
         GuardAsync(client.SwapAsync(before, Editable(before), Editable(after), cancel));
 
-    public string? WhyReadOnly(string name) => null;
+    public Fixed FixedOf(string name) => Fixed.Nothing;
 
     public bool HasStrayData(string name) =>
         cluster.Status?.Unclaimed?.Contains(name) == true && cluster.Status.Deletions?.Any(kept => kept.Name == name) != true;

@@ -16,15 +16,18 @@ internal sealed class UploadsPod(string? server, byte[]? streamKey) : IUploadHol
         ? throw new ApiException(StatusCodes.Status404NotFound, $"There is no upload {id}, since the cluster has no spec.api.uploads.")
         : CallAsync(HttpMethod.Put, UploadKeys.HoldPath(id, name), null, cancel);
 
+    public async Task<string?> FileNameAsync(string id, CancellationToken cancel) =>
+        server is not null && await CallAsync(HttpMethod.Get, UploadKeys.NamePath(id), null, cancel) is { Length: > 0 } name ? name : null;
+
     /// <summary>A hold that cannot be ended runs out.</summary>
     public async Task ReleaseAsync(string id, string name) =>
-        await CallAsync(HttpMethod.Delete, UploadKeys.HoldPath(id, name), null, CancellationToken.None)
+        await ((Task)CallAsync(HttpMethod.Delete, UploadKeys.HoldPath(id, name), null, CancellationToken.None))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     public Task SweepAsync(UploadUse use, CancellationToken cancel) =>
         server is null ? Task.CompletedTask : CallAsync(HttpMethod.Post, UploadKeys.SweepPath, JsonContent.Create(use), cancel);
 
-    private async Task CallAsync(HttpMethod method, string path, HttpContent? body, CancellationToken cancel)
+    private async Task<string> CallAsync(HttpMethod method, string path, HttpContent? body, CancellationToken cancel)
     {
         try
         {
@@ -37,7 +40,7 @@ internal sealed class UploadsPod(string? server, byte[]? streamKey) : IUploadHol
                 throw new ApiException((int)answer.StatusCode, $"{refusal?["error"]}");
             }
 
-            answer.EnsureSuccessStatusCode();
+            return await answer.EnsureSuccessStatusCode().Content.ReadAsStringAsync(cancel);
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
         {

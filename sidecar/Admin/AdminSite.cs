@@ -36,7 +36,7 @@ internal static class AdminSite
     {
         if (!context.Request.Path.StartsWithSegments("/api") || await ApiGate.AdmitAsync(context, Source(context).Policy))
         {
-            await next(context);
+            await (CatalogRoute.Takes(context.Request) ? AdminRequests.Guard(CatalogRoute.ServeAsync) : next)(context);
         }
     }
 
@@ -47,5 +47,6 @@ internal static class AdminSite
     }
 
     private static async Task ClusterAsync(HttpContext context) =>
-        await context.AnswerAsync(ApiJson.Write(await Source(context).ClusterAsync(context.RequestAborted)));
+        await context.AnswerAsync(ApiJson.Write(
+            await Source(context).ClusterAsync(context.RequestAborted) with { MayChange = context.CallerOf() >= Caller.Writer }));
 }

@@ -12,11 +12,21 @@ internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<No
     /// <summary>Whether this admin port relays the player's requests.</summary>
     public bool CanPlay { get; init; } = true;
 
+    /// <summary>Whether the caller's token lets it change objects.</summary>
+    public bool MayChange { get; init; }
+
+    public bool TakesUploads { get; init; } = true;
+
     /// <summary>Settings that cannot do what was meant, and why nothing is archived.</summary>
     public IReadOnlyList<string>? Warnings { get; init; }
 
     /// <summary>Whether it can add viewers of its own. Only <c>rondo up</c> can, and knows all that is below.</summary>
     public bool HasCrowd { get; init; }
+
+    /// <summary>The first of the files that an import has left out or lost, each with the cause.</summary>
+    public IReadOnlyList<string>? LeftOut { get; init; }
+
+    public int? LeftOutCount { get; init; }
 
     /// <summary>Why data cannot leave a draining node.</summary>
     public string? DrainHeld { get; init; }

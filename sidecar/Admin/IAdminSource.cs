@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Rondo.Library;
+using Rondo.Library.Catalog;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -12,6 +13,9 @@ internal interface IAdminSource
 
     /// <summary>A MediaObject as JSON; null when there is none.</summary>
     string? Object(string name);
+
+    /// <summary>Every object, in any order. Each open console asks once a second, so this must cost little.</summary>
+    IEnumerable<CatalogEntry> Catalog();
 
     /// <summary>An object's identity; null when there is no such object.</summary>
     string? IdOf(string name);

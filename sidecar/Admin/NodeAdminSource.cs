@@ -1,7 +1,11 @@
+using System.Runtime.CompilerServices;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Prometheus;
+using Rondo.Api;
+using Rondo.Api.Objects;
 using Rondo.Library;
+using Rondo.Library.Catalog;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Protocol;
@@ -15,6 +19,8 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
 
+    // A new map keeps the entries that it does not change, so each is parsed once.
+    private readonly ConditionalWeakTable<ObjectEntry, CatalogEntry> _entries = [];
     private readonly Lock _lock = new();
     private Task<ClusterView>? _survey;
     private long _surveyedAt;
@@ -24,6 +30,9 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
     public ApiPolicy Policy => new(node.Context.Map.Cluster.AdminToken, node.Context.Map.Cluster.ApiTokens);
 
     public string? Object(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
+
+    public IEnumerable<CatalogEntry> Catalog() => node.Context.Map.Objects.Values
+        .Select(entry => _entries.GetValue(entry, static entry => CatalogEntry.Of(ApiJson.Read<MediaObject>(entry.ResourceJson))));
 
     public string? IdOf(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.Id;
 
@@ -57,6 +66,7 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
         {
             ViewerUrl = spec.ViewerUrl,
             CanPlay = node is InterfaceNode,
+            TakesUploads = map.Cluster.UploadsUrl != "",
             Warnings = map.Cluster.Warnings,
         };
     }

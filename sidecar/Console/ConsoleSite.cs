@@ -19,7 +19,9 @@ internal static class ConsoleSite
         endpoints.MapGet("/", context => PageFiles.Console.ServeAsync(context, "index.html"));
         endpoints.MapGet("/console/{**path}", context => PageFiles.Console.ServeAsync(context, PathIn(context)));
         endpoints.MapGet("/player/{**path}", context => PageFiles.Player.ServeAsync(context, PathIn(context)));
-        endpoints.MapGet("/api/console/library", LibraryPage.ServeAsync);
+        endpoints.MapGet("/api/console/library", AdminRequests.Guard(LibraryPage.ServeAsync));
+        endpoints.MapGet("/api/console/titles", LibraryPage.ServeTitlesAsync);
+        endpoints.MapGet("/api/console/objects/{name}", AdminRequests.Guard(LibraryPage.ServeOneAsync));
         endpoints.MapGet("/api/console/objects/{name}/chunks", ChunkWindow.ServeAsync);
         foreach (var root in new[] { "play", "vod", "embed" })
         {

@@ -1,10 +1,7 @@
-using Rondo.Api.Objects;
+using Rondo.Library;
 
 // Not Console, which would hide System.Console from the rest of the sidecar.
 namespace Rondo.Sidecar.WebConsole;
-
-/// <summary>What the library is searched and sorted by.</summary>
-internal sealed record LibraryEntry(string Name, string Title, ObjectPhase Phase, long Views);
 
 /// <summary>What the console needs beyond the admin API, from a node or from <c>rondo up</c>.</summary>
 internal interface IConsoleHost
@@ -18,6 +15,5 @@ internal interface IConsoleHost
     /// <summary>Null when the cluster asks for no signature.</summary>
     IEnumerable<(string Name, ReadOnlyMemory<byte> Key)>? SigningKeys { get; }
 
-    /// <summary>Every object, in any order. Each open console asks once a second, so this must cost little.</summary>
-    IEnumerable<LibraryEntry> Library();
+    Fixed FixedOf(string name);
 }

@@ -1,7 +1,5 @@
 using System.Net;
-using System.Runtime.CompilerServices;
-using System.Text.Json;
-using Rondo.Api.Objects;
+using Rondo.Library;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 using Rondo.Sidecar.Hosting;
@@ -10,9 +8,6 @@ namespace Rondo.Sidecar.WebConsole;
 
 internal sealed class NodeConsoleHost(NodeOptions options, MapHolder maps) : IConsoleHost
 {
-    // A new map keeps the entries that it does not change, so each is parsed once.
-    private readonly ConditionalWeakTable<ObjectEntry, LibraryEntry> _entries = [];
-
     public Uri? Viewer => options.Role == Role.Interface ? new($"http://{new IPEndPoint(OwnAddress, options.ViewerPort)}") : null;
 
     public string? PublicUrl => maps.Spec.ViewerUrl;
@@ -23,13 +18,5 @@ internal sealed class NodeConsoleHost(NodeOptions options, MapHolder maps) : ICo
     private IPAddress OwnAddress =>
         options.Bind.Equals(IPAddress.Any) || options.Bind.Equals(IPAddress.IPv6Any) ? IPAddress.Loopback : options.Bind;
 
-    public IEnumerable<LibraryEntry> Library() => maps.Map.Objects.Values.Select(entry => _entries.GetValue(entry, Read));
-
-    private static LibraryEntry Read(ObjectEntry entry)
-    {
-        using var resource = JsonDocument.Parse(entry.ResourceJson);
-        var status = resource.RootElement.GetProperty("status");
-        var phase = Enum.Parse<ObjectPhase>(status.GetProperty("phase").GetString()!);
-        return new(entry.Name, entry.Title, phase, status.TryGetProperty("views", out var views) ? views.GetInt64() : 0);
-    }
+    public Fixed FixedOf(string name) => Fixed.Nothing;
 }

@@ -3,6 +3,7 @@ using Rondo.Core.Titles;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
+using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
 using Rondo.Packaging.Previews;
 
@@ -23,13 +24,13 @@ internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
     public PreviewLayout? ThumbnailsOf(PlacedTimeline placed) =>
         WholeTitleOf(placed) is { } title && HasPreviews(title) ? PreviewLayout.Of(title) : null;
 
-    public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(HasPreviews);
+    public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(HasPoster);
 
     /// <summary>A rope has that of its first part that has one.</summary>
     public async Task<ServedDocument> PosterAsync(PlacedTimeline placed)
     {
-        var title = placed.Titles.FirstOrDefault(HasPreviews) ?? throw Lacks(placed, "poster");
-        return new(Jpeg, (await viewers.PreviewsAsync(title.Id)).Poster.Memory);
+        var title = placed.Titles.FirstOrDefault(HasPoster) ?? throw Lacks(placed, "poster");
+        return new(Jpeg, title.Poster?.Jpeg ?? (await viewers.PreviewsAsync(title.Id)).Poster.Memory);
     }
 
     /// <summary>Null when the path is not that of a sheet of thumbnails.</summary>
@@ -41,11 +42,14 @@ internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
             return null;
         }
 
+        CutOff.Check(maps.Map, title);
         return (await viewers.PreviewsAsync(title.Id)).Sheets.ElementAtOrDefault(number) is { } sheet ? new(Jpeg, sheet.Memory) : null;
     }
 
     public static ViewerException Lacks(PlacedTimeline placed, string what) =>
         ViewerException.NotFound($"{placed.Key.Name} has no {what}.");
+
+    private bool HasPoster(Title title) => title.Poster is not null || HasPreviews(title);
 
     private bool HasPreviews(Title title) =>
         maps.Map.Objects.GetValueOrDefault(title.Id.Name) is { HasPreviews: true } entry && entry.Current?.Id.Version == title.Id.Version;

@@ -86,14 +86,15 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
             "thumbnails.vtt" =>
                 new("text/vtt", PreviewTracks.Thumbnails(thumbnails ?? throw TitleExtras.Lacks(placed, "thumbnails"), prefix)),
             "chapters.vtt" => new("text/vtt", PreviewTracks.Chapters(withChapters ?? throw TitleExtras.Lacks(placed, "chapters"))),
-            "info.json" => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(new
+            "info.json" => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(new TitleInfo(
+                TitleOf(name),
+                placed.Duration.TotalSeconds,
+                HasPoster: extras.HasPoster(placed),
+                HasThumbnails: thumbnails is not null,
+                HasChapters: withChapters is not null,
+                HasDownload: _downloads.WhyNot(placed) is null)
             {
-                Title = TitleOf(name),
-                DurationSeconds = placed.Duration.TotalSeconds,
-                HasPoster = extras.HasPoster(placed),
-                HasThumbnails = thumbnails is not null,
-                HasChapters = withChapters is not null,
-                HasDownload = _downloads.WhyNot(placed) is null,
+                Tracks = TrackInfo.AllOf(placed.Timeline, ObjectSpecs.WithTracks(maps.Map, name), prefix),
             }))),
             _ when ViewerSite.IsEntry(file) =>
                 Presenter.Entry(placed.Timeline, file, prefix, presentation, ObjectSpecs.WithTracks(maps.Map, name)),

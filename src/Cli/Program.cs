@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rondo.Cli;
 using Rondo.Cli.Archiving;
 using Rondo.Cli.Calibrate;
+using Rondo.Cli.Export;
 using Rondo.Cli.Ingest;
 using Rondo.Cli.Load;
 using Rondo.Cli.Plan;
@@ -19,6 +20,7 @@ Command[] commands =
     RemoveCommand.Create(),
     UndoCommand.Create(),
     RestoreCommand.Create(),
+    ExportCommand.Create(),
     ConsoleCommand.Create(),
     PlanCommand.Create(),
     IngestCommand.Create(),

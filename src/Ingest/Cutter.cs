@@ -68,7 +68,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         if (Log.CutShort)
         {
             throw new IngestException(
-                "SourceCutShort", $"{plan.Source.Shown} is cut short: it ends before its last frame", transient: true);
+                "SourceCutShort", $"{plan.Source.Shown} is cut short: it ends before its last frame", transient: plan.Source.MayGrow);
         }
 
         // ffmpeg does not say which output it failed on. Sound is cheaper to encode, so copies of that are given up first.

@@ -11,6 +11,8 @@ internal sealed class IngestException(string reason, string message, bool transi
 
     public bool Transient { get; } = transient;
 
+    public bool IsSourceGone => Reason is "SourceNotFound" or "SourceNotAllowed";
+
     /// <summary>With <see cref="NoSpace"/>, about how large one copy of the title is.</summary>
     public long? NeededBytes { get; init; }
 }

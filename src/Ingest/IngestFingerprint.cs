@@ -25,10 +25,23 @@ internal sealed class IngestFingerprint(Func<string, string> identityOf, bool co
     /// <summary>All that shapes the pictures, the sound and the source's own subtitles.</summary>
     public string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
 
-    /// <summary>Null when there are no subtitle files. Their names and roles do not count, since those are set when serving.</summary>
-    public string? OfSubtitles(MediaObjectSpec spec) => spec.Subtitles is { Count: > 0 } subtitles
-        ? Hash(subtitles.SelectMany(subtitle => FactsOf(subtitle with { Name = null })))
-        : null;
+    /// <summary>
+    /// What can change without the source: the subtitle files, the trim and the poster. Null when there is none of them. The subtitles'
+    /// names and roles do not count, since those are set when serving.
+    /// </summary>
+    public string? OfEdits(MediaObjectSpec spec)
+    {
+        Fact[] facts =
+        [
+            .. (spec.Subtitles ?? []).SelectMany(subtitle => FactsOf(subtitle with { Name = null })),
+            ("trimStart", spec.Trim?.Start),
+            ("trimEnd", spec.Trim?.End),
+            ("poster", OfPoster(spec.Poster)),
+        ];
+        return Array.Exists(facts, fact => fact.Value is not null) ? Hash(facts) : null;
+    }
+
+    public string? OfPoster(PosterSpec? poster) => poster is null ? null : Hash([("at", poster.At), .. FactsOf(poster.Source)]);
 
     public string OfSource(SourceSpec source) => Hash(FactsOf(source));
 

@@ -30,5 +30,8 @@ internal sealed record IngestRequest
     /// <summary>For each subtitle file of the spec, its place among those of the stored version; -1 when it is a new one.</summary>
     public IReadOnlyList<int> StoredSubtitles { get; init; } = [];
 
+    /// <summary>Names the spec's poster, whatever address the host has given its file.</summary>
+    public string PosterChoice { get; init; } = "";
+
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

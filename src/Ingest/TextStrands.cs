@@ -30,7 +30,7 @@ internal static class TextStrands
                 var read = SubtitleFile.Read(await File.ReadAllBytesAsync(file.Path, cancel), subtitle, file.Shown);
                 files.Add(read with { Position = files.Count });
             }
-            catch (IngestException error) when (error.Reason is "SourceNotFound" or "SourceNotAllowed" && stored is not null)
+            catch (IngestException error) when (error.IsSourceGone && stored is not null)
             {
                 files.Add(SubtitleFile.OfStored(stored, subtitle) with { Position = files.Count });
             }

@@ -9,5 +9,7 @@ internal sealed class ApiException(int status, string message) : Exception(messa
 
     public static ApiException NoSuchObject(string name) => new(StatusCodes.Status404NotFound, $"There is no object named {name}.");
 
+    public static ApiException BadRequest(string message) => new(StatusCodes.Status400BadRequest, message);
+
     public static ApiException Conflict(string message) => new(StatusCodes.Status409Conflict, message);
 }

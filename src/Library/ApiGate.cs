@@ -64,6 +64,15 @@ internal static class ApiGate
         }
     }
 
+    /// <exception cref="ApiException">The caller may only read.</exception>
+    public static void RequireWriter(this HttpContext context)
+    {
+        if (context.CallerOf() < Caller.Writer)
+        {
+            throw new ApiException(StatusCodes.Status403Forbidden, "That needs a token that may change things.");
+        }
+    }
+
     private static Caller Identify(string digest, ApiPolicy policy)
     {
         if (digest == policy.Admin)

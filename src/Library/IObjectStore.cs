@@ -4,6 +4,18 @@ using Rondo.Api.Objects;
 namespace Rondo.Library;
 
 /// <summary>
+/// What the API may not change of an object, since a file of <c>rondo up</c> decides it. Each field says why, or is null.
+/// </summary>
+/// <param name="Spec">Any of its spec.</param>
+/// <param name="Files">Its local files, and whether it exists.</param>
+internal sealed record Fixed(string? Spec, string? Files)
+{
+    public static Fixed Nothing { get; } = new(null, null);
+
+    public static Fixed Wholly(string why) => new(why, why);
+}
+
+/// <summary>
 /// One cluster's objects: in the API server on Kubernetes, in SQLite under <c>rondo up</c>. A write is durable when it returns. A
 /// failure is an <see cref="ApiException"/>.
 /// </summary>
@@ -25,8 +37,7 @@ internal interface IObjectStore
     /// <returns>Null when the object is no longer as <paramref name="before"/> was read.</returns>
     Task<MediaObject?> ReplaceAsync(MediaObject before, MediaObject after, CancellationToken cancel);
 
-    /// <summary>Why the API may neither edit nor delete an object; null when it may.</summary>
-    string? WhyReadOnly(string name);
+    Fixed FixedOf(string name);
 
     /// <summary>Whether the nodes hold data of this name that belongs to no object, not even a deleted one.</summary>
     bool HasStrayData(string name);
@@ -41,6 +52,9 @@ internal interface IUploadHolds
 {
     /// <exception cref="ApiException">The upload does not exist, or is not finished.</exception>
     Task HoldAsync(string id, string name, CancellationToken cancel);
+
+    /// <summary>What its sender called the file; null when that is not known.</summary>
+    Task<string?> FileNameAsync(string id, CancellationToken cancel);
 
     /// <summary>Ends a hold whose spec was not stored.</summary>
     Task ReleaseAsync(string id, string name);

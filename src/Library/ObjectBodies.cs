@@ -59,9 +59,12 @@ internal static class ObjectBodies
         var merged = Merge(JsonSerializer.SerializeToNode(spec, ApiJson.Options)!.AsObject(), patch);
 
         // The fields of two sources cannot be combined, and the old one's credentials are not for the new one's server.
-        if (patch["source"] is JsonObject source)
+        foreach (var field in (string[])["source", "poster"])
         {
-            merged["source"] = Merge([], source);
+            if (patch[field] is JsonObject whole)
+            {
+                merged[field] = Merge([], whole);
+            }
         }
 
         return merged;

@@ -27,7 +27,7 @@ internal sealed class ObjectOrders(IObjectStore store, Precondition condition, C
             return;
         }
 
-        await _writer.ChangeAsync(name, condition, before => (before.IsBeingDeleted(), store.WhyReadOnly(name)) switch
+        await _writer.ChangeAsync(name, condition, before => (before.IsBeingDeleted(), store.FixedOf(name).Files) switch
         {
             (true, _) => before,
             (_, { } why) => throw ApiException.Conflict(why),
@@ -39,7 +39,8 @@ internal sealed class ObjectOrders(IObjectStore store, Precondition condition, C
     public Task<MediaObject> UndeleteAsync(string name) => _writer.ChangeAsync(name, condition, before => before switch
     {
         { Metadata.DeletionTimestamp: not null } => throw ApiException.Conflict(
-            store.WhyReadOnly(name) ?? $"The deletion of {name} has begun, or was ordered in Kubernetes itself. It cannot be taken back."),
+            store.FixedOf(name).Files
+                ?? $"The deletion of {name} has begun, or was ordered in Kubernetes itself. It cannot be taken back."),
         _ when !before.IsBeingDeleted() => throw ApiException.Conflict($"{name} is not being deleted."),
         _ => before.WithAnnotation(ObjectAnnotations.DeleteOrdered, null),
     });

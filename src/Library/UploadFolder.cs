@@ -1,7 +1,10 @@
+using System.Buffers.Text;
 using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
+using Rondo.Api.Objects;
 using Rondo.Ingest;
 
 namespace Rondo.Library;
@@ -14,6 +17,21 @@ internal sealed record Upload(long Length, string? Metadata)
 
     /// <summary>Earlier releases stored only that some object had asked for it.</summary>
     public bool? IsUsed { get; init; }
+
+    /// <summary>A value of the metadata, which tus sends in base64. Null when it is missing or malformed.</summary>
+    public string? Said(string key) => (Metadata ?? "").Split(',', StringSplitOptions.TrimEntries)
+        .Select(pair => pair.Split(' '))
+        .Where(pair => pair is [var name, var value] && name == key && Base64.IsValid(value))
+        .Select(pair => Encoding.UTF8.GetString(Convert.FromBase64String(pair[1])))
+        .FirstOrDefault();
+
+    /// <summary>tus clients send it under either key.</summary>
+    public string? FileName()
+    {
+        var name = Said("filename") ?? Said("name") ?? "";
+        var bare = string.Concat(name.Split('/', '\\')[^1].Where(letter => !char.IsControl(letter))).Trim();
+        return bare.Length is > 0 and <= SourceSpec.MaxFileName ? bare : null;
+    }
 }
 
 /// <summary>Uploaded files: <c>ID.data</c> holds the bytes that have come so far, and <c>ID.json</c> what was announced.</summary>

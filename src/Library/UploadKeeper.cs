@@ -2,6 +2,8 @@ using Rondo.Api.Objects;
 
 namespace Rondo.Library;
 
+internal sealed record UnusedUpload(string Id, string? FileName, string? Modified, long Length, long Received);
+
 /// <summary>
 /// Applies the one rule of an upload's life: it stays while a spec, a stored version or a kept deletion refers to it. One that
 /// nothing has referred to yet gets a week.
@@ -30,6 +32,29 @@ internal sealed class UploadKeeper(UploadFolder folder, TimeProvider time) : IUp
             _holds.Add((id, name, time.GetUtcNow() + HoldLasts));
             return Task.CompletedTask;
         }
+    }
+
+    public Task<string?> FileNameAsync(string id, CancellationToken cancel) => Task.FromResult(folder.Find(id)?.Upload.FileName());
+
+    /// <summary>The bytes of all uploads, and those that no object has asked for yet.</summary>
+    public (long Bytes, List<UnusedUpload> Unused) Survey()
+    {
+        var bytes = 0L;
+        List<UnusedUpload> unused = [];
+        foreach (var id in folder.Ids)
+        {
+            lock (_lock)
+            {
+                if ((_used.TryGetValue(id, out var used) ? (used, used.Length) : folder.Find(id)) is var (upload, received))
+                {
+                    bytes += received;
+                    var isUnused = upload is { UsedBy: null, IsUsed: not true } && !IsHeld(id);
+                    unused.AddRange(isUnused ? [new(id, upload.FileName(), upload.Said("modified"), upload.Length, received)] : []);
+                }
+            }
+        }
+
+        return (bytes, unused);
     }
 
     public Task ReleaseAsync(string id, string name)

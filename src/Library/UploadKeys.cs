@@ -14,6 +14,8 @@ internal static class UploadKeys
 
     public static string FilePath(string id) => $"/files/{id}";
 
+    public static string NamePath(string id) => $"/names/{id}";
+
     public static string HoldPath(string id, string name) => $"/holds/{id}/{name}";
 
     public static string For(ReadOnlySpan<byte> streamKey, string method, string path) =>

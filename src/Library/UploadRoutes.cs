@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
+using Rondo.Api;
 
 namespace Rondo.Library;
 
@@ -15,6 +16,7 @@ internal sealed class UploadRoutes(UploadKeeper keeper)
     private const string OffsetHeader = "Upload-Offset";
     private const string LengthHeader = "Upload-Length";
     private const string MetadataHeader = "Upload-Metadata";
+    private const string OverrideHeader = "X-HTTP-Method-Override";
     private const int CopyBufferBytes = 256 << 10;
 
     /// <summary>The latest request that writes to each upload.</summary>
@@ -33,6 +35,17 @@ internal sealed class UploadRoutes(UploadKeeper keeper)
         endpoints.MapMethods("/api/uploads/{id}", [HttpMethods.Head], Serve(Report));
         endpoints.MapPatch("/api/uploads/{id}", Serve(AppendAsync));
         endpoints.MapDelete("/api/uploads/{id}", Serve(Terminate));
+        endpoints.MapGet("/api/uploads", AdminRequests.Guard(ListAsync));
+        endpoints.MapGet("/api/uploads/{id}", AdminRequests.Guard(DownloadAsync));
+
+        // tus has this for clients that cannot send PATCH, such as Java's.
+        endpoints.MapPost("/api/uploads/{id}", Serve(context => context.Request.Headers[OverrideHeader].ToString().ToUpperInvariant() switch
+        {
+            "PATCH" => AppendAsync(context),
+            "DELETE" => Terminate(context),
+            "HEAD" => Report(context),
+            _ => throw new ApiException(StatusCodes.Status405MethodNotAllowed, $"Send PATCH, or name it in the header {OverrideHeader}."),
+        }));
     }
 
     private static RequestDelegate Serve(Func<HttpContext, Task> handle) => async context =>
@@ -73,6 +86,23 @@ internal sealed class UploadRoutes(UploadKeeper keeper)
 
     private (Upload Upload, long Received) Require(HttpContext context) =>
         keeper.Folder.Find(IdOf(context)) ?? throw new ApiException(StatusCodes.Status404NotFound, "There is no such upload.");
+
+    private Task ListAsync(HttpContext context)
+    {
+        context.RequireWriter();
+        var (bytes, unused) = keeper.Survey();
+        return context.AnswerAsync(ApiJson.Write(new { Bytes = bytes, Items = unused }));
+    }
+
+    /// <summary>An original holds what a trim has cut off, so a token that only reads does not get it.</summary>
+    private Task DownloadAsync(HttpContext context)
+    {
+        context.RequireWriter();
+        var name = Require(context).Upload.FileName() ?? IdOf(context);
+        var file = new FileStream(keeper.Folder.FinishedFileOf(IdOf(context)), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        return Results.File(file, fileDownloadName: name, enableRangeProcessing: true).ExecuteAsync(context);
+    }
 
     private Task Create(HttpContext context)
     {

@@ -37,7 +37,7 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
     public string[] Holders(Segment segment)
     {
         Span<int> holders = stackalloc int[Placement.Copies];
-        Placement.FindHolders(segment.Strand.Kind, segment.Index, holders);
+        Placement.FindHolders(segment.Strand.Kind, segment.Id.Index, holders);
         var key = 0L;
         foreach (var holder in holders)
         {
@@ -46,6 +46,6 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
 
         return HolderLists.TryGetValue(key, out var known)
             ? known
-            : HolderLists.GetOrAdd(key, [.. Placement.NodesOf(segment.Strand.Kind, segment.Index).Except(lacking)]);
+            : HolderLists.GetOrAdd(key, [.. Placement.NodesOf(segment.Strand.Kind, segment.Id.Index).Except(lacking)]);
     }
 }

@@ -26,10 +26,15 @@ internal static class TitleRecords
     public static Placement ToPlacement(this PlacementRecord record) =>
         new([.. record.Nodes], record.StripeFactor, record.Stagger, record.Copies, [.. record.Domains], record.Rotation);
 
+    public static TrimRecord ToRecord(this Trim trim) => new() { StartMicros = MicrosIn(trim.Start), EndMicros = MicrosIn(trim.End) };
+
+    public static Trim ToTrim(this TrimRecord record) =>
+        new(TimeSpan.FromMicroseconds(record.StartMicros), TimeSpan.FromMicroseconds(record.EndMicros));
+
     public static TitleRecord ToRecord(this Title title) => new()
     {
         Id = title.Id.ToRecord(),
-        OriginMicros = title.Origin.Ticks / TimeSpan.TicksPerMicrosecond,
+        OriginMicros = MicrosIn(title.Origin),
         Strands = { title.Strands.Select(ToRecord) },
         Notes = { title.Notes },
         Ladder = title.Ladder,
@@ -37,6 +42,8 @@ internal static class TitleRecords
         Draft = title.Draft is { } draft
             ? new() { SourceBytes = draft.SourceBytes, Reason = draft.Reason, IsSteady = draft.IsSteady, CanSeek = draft.CanSeek }
             : null,
+        Trim = title.Trim?.ToRecord(),
+        Poster = title.Poster is { } poster ? ToRecord(poster) : null,
         Chapters =
         {
             title.Chapters.Select(
@@ -51,8 +58,25 @@ internal static class TitleRecords
             Ladder = record.Ladder,
             IsUnfinished = record.IsUnfinished,
             Draft = record.Draft is { } draft ? new(draft.SourceBytes, draft.Reason, draft.IsSteady, draft.CanSeek) : null,
+            Trim = record.Trim?.ToTrim(),
+            Poster = record.Poster is { } poster
+                ? new(poster.Jpeg.Memory, poster.Choice, poster.HasAtMicros ? TimeSpan.FromMicroseconds(poster.AtMicros) : null)
+                : null,
             Chapters = [.. record.Chapters.Select(chapter => new Chapter(TimeSpan.FromMilliseconds(chapter.StartMillis), chapter.Name))],
         };
+
+    private static long MicrosIn(TimeSpan time) => time.Ticks / TimeSpan.TicksPerMicrosecond;
+
+    private static PosterRecord ToRecord(Poster poster)
+    {
+        var record = new PosterRecord { Jpeg = ByteString.CopyFrom(poster.Jpeg.Span), Choice = poster.Choice };
+        if (poster.At is { } at)
+        {
+            record.AtMicros = MicrosIn(at);
+        }
+
+        return record;
+    }
 
     private static StrandRecord ToRecord(Strand strand)
     {
@@ -94,6 +118,7 @@ internal static class TitleRecords
         TranscodeReason = strand.TranscodeReason,
         Role = (int)strand.Role,
         CaptionChannels = { strand.CaptionChannels },
+        Ends = strand.Ends is { } ends ? new() { Strand = ends.Strand, First = ends.First, Count = ends.Count } : null,
     };
 
     private static Strand ToStrand(StrandRecord record, int id) => new()
@@ -117,6 +142,7 @@ internal static class TitleRecords
         SourceIndex = record.HasSourceIndex ? record.SourceIndex : null,
         SubtitleFile = record.HasSubtitleFile ? record.SubtitleFile : null,
         CaptionChannels = record.CaptionChannels.Count > 0 ? record.CaptionChannels.ToArray() : [],
+        Ends = record.Ends is { } ends ? new(ends.Strand, ends.First, ends.Count) : null,
     };
 
     [MethodImpl(Compiled.AtOnce)]

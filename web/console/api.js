@@ -12,25 +12,40 @@ export class ApiError extends Error {
   }
 }
 
+/** A header can hold nothing else, and a browser refuses to send one that does. */
+const isToken = (/** @type {string} */ text) => /^[\x20-\x7e]+$/.test(text);
+
 /** The token lasts until the tab is closed. */
 export const token = {
   /** @param {string} value */
-  set: value => sessionStorage.setItem('token', value.trim()),
+  set(value) {
+    const given = value.trim();
+    token.problem = isToken(given) ? undefined : 'A token has only plain Latin letters, digits and signs. Copy it again, without quotes.';
+    token.isWanted = token.problem !== undefined;
+    if (token.problem) sessionStorage.removeItem('token');
+    else sessionStorage.setItem('token', given);
+  },
+
+  isSet: () => isToken(sessionStorage.getItem('token') ?? ''),
+
+  forget: () => sessionStorage.removeItem('token'),
 
   /** @returns {Record<string, string>} */
-  headers: () => (sessionStorage.getItem('token') ? { Authorization: `Bearer ${sessionStorage.getItem('token')}` } : {}),
+  headers: () => (token.isSet() ? { Authorization: `Bearer ${sessionStorage.getItem('token')}` } : {}),
 
   /** A link from `rondo up` or `rondo console` signs in. Its token then leaves the address, so that it is not shared by mistake. */
   takeFromAddress() {
     const given = new URLSearchParams(location.hash.slice(1)).get('token');
     if (given === null) return;
     token.set(given);
-    token.isWanted = false;
     history.replaceState(null, '', '#/');
   },
 
   /** Set when the server has asked for one, until one is given. */
   isWanted: false,
+
+  /** @type {string | undefined} Why the last one that was typed was not taken. */
+  problem: undefined,
 };
 
 /**
@@ -41,9 +56,13 @@ export const token = {
  * @returns {Promise<T>}
  */
 async function call(method, path, body) {
-  const request = { method, headers: token.headers(), body: body && JSON.stringify(body) };
-  const response = await fetch(path, { ...request, signal: AbortSignal.timeout(timeoutMs) });
-  if (response.ok) return response.json();
+  return (await send(path, { method, body: body && JSON.stringify(body), signal: AbortSignal.timeout(timeoutMs) })).json();
+}
+
+/** @type {(path: string, request: RequestInit) => Promise<Response>} */
+async function send(path, request) {
+  const response = await fetch(path, { ...request, headers: { ...token.headers(), ...request.headers } });
+  if (response.ok) return response;
   token.isWanted ||= response.status === 401;
   throw new ApiError(response, await response.json().catch(() => ({})));
 }
@@ -55,13 +74,29 @@ const objectPath = name => `api/objects/${encodeURIComponent(name)}`;
 const query = values => new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]));
 
 /** @param {unknown} error */
-export const explain = error => (error instanceof ApiError ? error.message : 'The admin port does not answer.');
+export const explain = error =>
+  typeof error === 'string' ? error : error instanceof ApiError ? error.message : 'The admin port does not answer.';
 
 /** @type {() => Promise<Cluster>} */
 export const getCluster = () => call('GET', 'api/cluster');
 
 /** @type {(name: string) => Promise<MediaObject>} */
 export const getObject = name => call('GET', objectPath(name));
+
+/** @type {(name: string) => Promise<LibraryItem>} */
+export const getItem = name => call('GET', `api/console/objects/${encodeURIComponent(name)}`);
+
+/** @type {(names: string[]) => Promise<[name: string, title: string][]>} */
+export const getTitles = names => call('GET', `api/console/titles?${new URLSearchParams(names.map(name => ['name', name]))}`);
+
+/** @type {() => Promise<{bytes: number, items: UnusedUpload[]}>} */
+export const getUploads = () => call('GET', 'api/uploads');
+
+/** @type {(id: string) => Promise<unknown>} */
+export const deleteUpload = id => send(`api/uploads/${id}`, { method: 'DELETE', headers: { 'Tus-Resumable': '1.0.0' } });
+
+/** @type {(id: string) => Promise<Blob>} */
+export const getUploadedFile = async id => (await send(`api/uploads/${id}`, {})).blob();
 
 /** @type {(spec: object) => Promise<MediaObject>} */
 export const createObject = spec => call('POST', 'api/objects', spec);
@@ -84,7 +119,7 @@ export const revertObject = name => call('POST', `${objectPath(name)}/revert`);
 /** @type {(name: string, seconds: number) => Promise<Links>} */
 export const getLinks = (name, seconds) => call('POST', `${objectPath(name)}/sign?${query({ seconds })}`);
 
-/** @type {(wanted: {search?: string, phase?: string, order?: string, offset?: number, limit: number}) => Promise<LibraryPage>} */
+/** @type {(wanted: Record<string, string | number>) => Promise<LibraryPage>} */
 export const getLibrary = wanted => call('GET', `api/console/library?${query(wanted)}`);
 
 /** @type {(name: string, wanted: {kind: StrandKind, from: number, count: number}) => Promise<ChunkWindow>} */

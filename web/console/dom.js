@@ -7,7 +7,7 @@ const svgTags = new Set(['svg', 'g', 'path', 'line', 'rect', 'text', 'title']);
 const drawn = new WeakMap();
 
 /**
- * Props are attributes, but for `on…` handlers, `--…` style variables and `value`.
+ * Props are attributes, but for `on…` handlers, `--…` style variables, `value` and `checked`.
  * @param {string} selector A tag, with any classes after dots.
  * @param {Props} props
  * @param {(Child | Child[])[]} children
@@ -69,7 +69,7 @@ const create = tag =>
  * @param {Props[string]} value
  */
 function set(element, name, value) {
-  if (name.startsWith('on') || name === 'value') Reflect.set(element, name, value ?? null);
+  if (name.startsWith('on') || name === 'value' || name === 'checked') Reflect.set(element, name, value ?? null);
   else if (name.startsWith('--')) element.style.setProperty(name, String(value ?? ''));
   else if (value === undefined || (value === false && !name.startsWith('aria-'))) element.removeAttribute(name);
   else element.setAttribute(name, String(value));

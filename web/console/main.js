@@ -2,12 +2,14 @@
 import { explain, getCluster, token } from './api.js';
 import { troubleOf } from './cluster.js';
 import { h, render } from './dom.js';
+import { droppedFiles } from './dropped.js';
 import { recordDisks } from './panels/disks.js';
-import { tokenForm } from './panels/token.js';
+import { signOutButton, tokenForm } from './panels/token.js';
 import { badge, empty } from './parts.js';
-import { publish } from './uploads.js';
+import { publish, refuse } from './publishing.js';
+import { fetchTitles } from './titles.js';
 import { detailsView } from './views/details.js';
-import { libraryView } from './views/library.js';
+import { libraryView, shownCollection } from './views/library.js';
 import { linksView } from './views/links.js';
 import { objectView } from './views/object.js';
 import { overviewView } from './views/overview.js';
@@ -49,6 +51,7 @@ async function reload() {
   try {
     cluster = await getCluster();
     await view.refresh?.(cluster);
+    await fetchTitles();
     problem = undefined;
   } catch (error) {
     problem = explain(error);
@@ -74,6 +77,7 @@ function redraw() {
         ),
       ),
       h('div.health', { role: 'status' }, health()),
+      signOutButton(),
     ),
     problem && h('p.banner', { role: 'alert' }, problem, isCut && cluster && ' This is the last that it showed.', isCut && ' Trying again.'),
     h(
@@ -102,11 +106,13 @@ addEventListener('hashchange', () => {
   reload();
 });
 addEventListener('dragover', event => event.preventDefault());
-addEventListener('drop', event => {
+addEventListener('drop', async event => {
   if (!event.dataTransfer?.files.length) return;
   event.preventDefault();
+  const files = await droppedFiles(event.dataTransfer);
   location.hash = '#/library';
-  publish([...event.dataTransfer.files], page);
+  if (cluster?.mayChange && cluster.takesUploads) publish(files, shownCollection(), page);
+  else refuse('The dropped files', cluster?.mayChange ? 'This cluster takes no uploads.' : 'Your token may only read.', page);
 });
 setInterval(() => {
   if (document.hidden) return;

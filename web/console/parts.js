@@ -1,5 +1,6 @@
 // Markup that several views share.
 import { h } from './dom.js';
+import { titleFor } from './titles.js';
 
 /** @type {(title: string, note: Child, ...body: (Child | Child[])[]) => Markup} */
 export const card = (title, note, ...body) =>
@@ -32,10 +33,34 @@ export const legend = entries =>
   );
 
 /** @param {string} name */
-export const objectLink = (name, text = name) => h('a.name', { href: `#/library/${encodeURIComponent(name)}` }, text);
+export const objectLink = (name, text = titleFor(name)) =>
+  h('a.name', { href: `#/library/${encodeURIComponent(name)}` }, text);
 
 /**
- * @param {[heading: string, classes?: string][]} columns Class `number` aligns right; a narrow screen drops `extra`.
+ * A button that opens the browser's dialogue for files.
+ * @param {string} label
+ * @param {Props} options Of the input, such as what it accepts.
+ * @param {(files: File[]) => unknown} chosen
+ */
+export const fileButton = (label, options, chosen, classes = '') =>
+  h(
+    `label.button${classes}`,
+    {},
+    label,
+    h('input.unseen', {
+      ...options,
+      type: 'file',
+      onchange(event) {
+        const input = /** @type {HTMLInputElement} */ (event.target);
+        const files = [...(input.files ?? [])];
+        input.value = '';
+        if (files.length > 0) chosen(files);
+      },
+    }),
+  );
+
+/**
+ * @param {[heading: Child, classes?: string][]} columns Class `number` aligns right; a narrow screen drops `extra`.
  * @param {(Child | Child[])[][]} rows
  */
 export const table = (columns, rows) =>

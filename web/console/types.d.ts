@@ -10,6 +10,10 @@ interface Cluster {
   viewerUrl?: string;
   canPlay: boolean;
   hasCrowd: boolean;
+  mayChange: boolean;
+  takesUploads: boolean;
+  leftOut?: string[];
+  leftOutCount?: number;
   warnings?: string[];
   drainHeld?: string;
 }
@@ -68,9 +72,44 @@ interface LinkLoad {
   reserved: number;
 }
 
+interface Source {
+  upload?: string;
+  fileName?: string;
+  path?: string;
+}
+
+interface Subtitle {
+  source: Source;
+  language?: string;
+  name?: string;
+  role?: string;
+}
+
+interface Track {
+  match: { kind: StrandKind; name?: string; language?: string; sourceIndex?: number };
+  name?: string;
+}
+
+interface Spec {
+  collection?: string;
+  description?: string;
+  tags?: string[];
+  source?: Source;
+  rope?: object;
+  subtitles?: Subtitle[];
+  tracks?: Track[];
+  trim?: { start?: string; end?: string };
+  poster?: { at?: string; source?: Source };
+}
+
 interface MediaObject {
-  metadata: { name: string; deletionTimestamp?: string };
+  metadata: { name: string; generation: number; creationTimestamp?: string; deletionTimestamp?: string };
+  spec: Spec;
   status: {
+    observedGeneration: number;
+    fingerprint?: string;
+    rope?: object;
+    trim?: { start: string; end: string; of: string };
     phase: Phase;
     tier?: 'Disk' | 'Archive' | 'Recalling';
     title?: string;
@@ -95,6 +134,9 @@ interface MediaObject {
 
 interface Strand {
   kind: StrandKind;
+  name?: string;
+  sourceIndex?: number;
+  isFile?: boolean;
   codec?: string;
   language?: string;
   width?: number;
@@ -108,8 +150,25 @@ interface Strand {
 interface LibraryPage {
   phases: Partial<Record<Phase, number>>;
   matches: number;
-  items: MediaObject[];
-  queries: Record<string, string>;
+  continue?: string;
+  collections: { name: string; videos: number }[];
+  items: LibraryItem[];
+}
+
+interface LibraryItem {
+  object: MediaObject;
+  /** With which its poster may be fetched. */
+  query: string;
+  /** Why its spec, or its files, cannot be changed here. */
+  fixed: { spec?: string; files?: string };
+}
+
+interface UnusedUpload {
+  id: string;
+  fileName?: string;
+  modified?: string;
+  length: number;
+  received: number;
 }
 
 interface Links {
@@ -155,6 +214,13 @@ interface View {
   /** Fetches what the view shows besides the cluster. Called once a second. */
   refresh?(cluster: Cluster): Promise<unknown>;
   draw(cluster: Cluster): Child[];
+}
+
+/** How a card changes the object that it shows. */
+interface Editing {
+  change(change: object): void;
+  /** Absent in a cluster that takes no uploads. */
+  upload?: (file: File, changeOf: (source: Source, spec: Spec) => object) => void;
 }
 
 /** How a view asks for the page to change between two refreshes. */

@@ -1,97 +1,78 @@
-// Sends files by tus, and makes an object of each. The uploads go on while other views are open.
-import { createObject, explain, token } from './api.js';
+// The queue of uploads. It goes on while other views are open.
+import { ApiError, explain, getUploads } from './api.js';
+import { transfer } from './transfer.js';
 
-/** Small enough for the limit that most proxies put on a request. */
-const requestBytes = 32 << 20;
+/** How long an order that needs uploads is repeated while the server does not answer, and how often. */
+const orderTries = 120;
+const orderPauseMs = 5000;
 
-/** Ten minutes without a connection fail nothing. */
-const retryDelays = [0, 1000, 3000, ...Array(120).fill(5000)];
+/** @typedef {{name: string, share: number, problem?: string, stop: AbortController}} Job */
 
-/** @typedef {{name: string, share: number, problem?: string, cancel?: () => void}} Upload */
-
-/** @type {Upload[]} Those that are waiting, under way or failed. */
-export const uploads = [];
+/** @type {Job[]} Those that are waiting, under way or failed. */
+export const jobs = [];
 
 /** One at a time, so that the first is ingested while the second is sent. */
 let last = Promise.resolve();
 
-addEventListener('beforeunload', event => uploads.some(upload => !upload.problem) && event.preventDefault());
+export const isBusy = () => jobs.some(job => !job.problem);
 
-/** @param {Upload} upload */
-export function dismiss(upload) {
-  upload.cancel?.();
-  if (uploads.includes(upload)) uploads.splice(uploads.indexOf(upload), 1);
+addEventListener('beforeunload', event => isBusy() && event.preventDefault());
+
+/** @param {Job} job */
+export function dismiss(job) {
+  job.stop.abort();
+  if (jobs.includes(job)) jobs.splice(jobs.indexOf(job), 1);
 }
 
 /**
- * @param {Iterable<File>} files
+ * Sends files, and then does with them what they are for.
+ * @param {string} name
+ * @param {File[]} files
+ * @param {(ids: string[], isRepeated: boolean) => Promise<unknown>} order
  * @param {Page} page
  */
-export function publish(files, page) {
-  for (const file of files) {
-    /** @type {Upload} */
-    const upload = { name: file.name, share: 0 };
-    uploads.push(upload);
-    last = last.then(async () => {
-      try {
-        const id = uploads.includes(upload) && (await send(file, upload, page));
-        if (id) await createObject({ title: file.name.replace(/(?<=.)\.[^.]*$/, ''), source: { upload: id } });
-        dismiss(upload);
-      } catch (error) {
-        upload.problem = typeof error === 'string' ? error : explain(error);
-      }
-      page.reload();
-    });
-  }
+export function enqueue(name, files, order, page) {
+  /** @type {Job} */
+  const job = { name, share: 0, stop: new AbortController() };
+  jobs.push(job);
+  last = last.then(async () => {
+    try {
+      const ids = [];
+      for (const file of files) ids.push(await send(file, job, page));
+      await persist(order, ids, job);
+      dismiss(job);
+    } catch (error) {
+      job.problem = explain(error);
+    }
+    page.reload();
+  });
   page.redraw();
 }
 
 /**
- * @param {File} file
- * @param {Upload} upload
- * @param {Page} page
- * @returns {Promise<string | undefined>} The upload's id, or nothing if it was cancelled.
+ * A file that is chosen again, after the tab was closed or the connection cut, goes on from where it was.
+ * @type {(file: File, job: Job, page: Page) => Promise<string>}
  */
-function send(file, upload, page) {
-  if (typeof tus === 'undefined') return Promise.reject('This build of Rondo cannot upload. Build it where npm is installed.');
-  return new Promise((resolve, reject) => {
-    const transfer = new tus.Upload(file, {
-      endpoint: new URL('api/uploads', document.baseURI).href,
-      headers: token.headers(),
-      chunkSize: requestBytes,
-      retryDelays,
-      removeFingerprintOnSuccess: true,
-      onShouldRetry: error => isPassing(error.originalResponse?.getStatus() ?? 0, error.originalRequest?.getMethod()),
-      onProgress(sent, all) {
-        upload.share = sent / all;
-        page.redraw();
-      },
-      onSuccess() {
-        upload.cancel = undefined;
-        resolve(transfer.url?.split('/').at(-1));
-      },
-      onError: error => reject(causeOf(error)),
-    });
-    upload.cancel = () => transfer.abort(true).then(() => resolve(undefined), () => resolve(undefined));
-
-    // A file that is chosen again, after the tab was closed, goes on from where it was.
-    transfer.findPreviousUploads().then(([earlier]) => {
-      if (earlier) transfer.resumeFromPreviousUpload(earlier);
-      transfer.start();
-    });
-  });
+async function send(file, job, page) {
+  job.stop.signal.throwIfAborted();
+  const { items } = await getUploads().catch(() => ({ items: [] }));
+  const earlier = items.find(one => one.fileName === file.name && one.length === file.size && one.modified === String(file.lastModified));
+  const progress = (/** @type {number} */ share) => {
+    job.share = share;
+    page.redraw();
+  };
+  return transfer(file, progress, job.stop.signal, earlier?.id);
 }
 
-/** @type {(status: number, method?: string) => boolean} */
-const isPassing = (status, method) => [0, 502, 503, 504].includes(status) || (status === 409 && method === 'PATCH');
-
-/** @param {Error | import('tus-js-client').DetailedError} error */
-function causeOf(error) {
-  const response = 'originalResponse' in error ? error.originalResponse : null;
-  token.isWanted ||= response?.getStatus() === 401;
-  try {
-    return JSON.parse(response?.getBody() ?? '').error;
-  } catch {
-    return response ? `The server answered ${response.getStatus()}.` : 'The connection was lost. Add the file again to go on.';
+/** @type {(order: Parameters<typeof enqueue>[2], ids: string[], job: Job) => Promise<unknown>} */
+async function persist(order, ids, job) {
+  for (let tries = 1; ; tries++) {
+    job.stop.signal.throwIfAborted();
+    try {
+      return await order(ids, tries > 1);
+    } catch (error) {
+      if ((error instanceof ApiError && error.status < 502) || tries === orderTries) throw error;
+      await new Promise(resolve => setTimeout(resolve, orderPauseMs));
+    }
   }
 }

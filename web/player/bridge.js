@@ -4,7 +4,7 @@ const events = ['play', 'pause', 'playing', 'waiting', 'ended', 'seeked', 'timeu
 
 /**
  * @param {HTMLVideoElement} video
- * @param {{play(): void, position(): number}} viewing
+ * @param {import('./viewing.js').Viewing} viewing
  */
 export function connect(video, viewing) {
   /** @param {string} event */
@@ -19,6 +19,7 @@ export function connect(video, viewing) {
   addEventListener('message', ({ source, data }) => {
     if (source !== parent || source === window) return;
     if (data?.rondo === 'play') viewing.play();
+    else if (data?.rondo === 'show') viewing.show(Number(data.value));
     else if (data?.rondo === 'pause') video.pause();
     else if (['currentTime', 'muted', 'playbackRate'].includes(data?.rondo)) Reflect.set(video, data.rondo, data.value);
   });

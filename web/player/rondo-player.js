@@ -69,6 +69,20 @@
       this.#send({ rondo: 'pause' });
     }
 
+    /** Begins again, with the video as it is now. */
+    load() {
+      this.#frame.removeAttribute('src');
+      this.#load();
+    }
+
+    /**
+     * Shows the frame of a moment, and stays paused.
+     * @param {number} value
+     */
+    show(value) {
+      this.#send({ rondo: 'show', value });
+    }
+
     connectedCallback() {
       addEventListener('message', this.#hear);
       this.#load();

@@ -46,4 +46,6 @@ interface PlayerState {
 interface RondoPlayerElement extends HTMLElement, Readonly<PlayerState> {
   play(): void;
   pause(): void;
+  load(): void;
+  show(seconds: number): void;
 }

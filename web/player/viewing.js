@@ -4,6 +4,9 @@ import * as server from './server.js';
 
 const retrySeconds = 2;
 
+/** At its very end a video counts as ended, and shows the cover. */
+const lastFrameSeconds = 0.05;
+
 /** A paused player may fetch one more chunk, which would count as playing on. */
 const pauseNoticeMs = 2000;
 
@@ -55,6 +58,14 @@ export class Viewing {
 
     // A browser that will not start by itself leaves the video paused, which the controls show.
     if (this.#stream) await this.#video.play().catch(() => undefined);
+  }
+
+  /** @param {number} time */
+  async show(time) {
+    this.#video.pause();
+    this.#startAt = Math.min(time, this.#info.durationSeconds - lastFrameSeconds);
+    if (!this.#stream && !this.#opening) await this.#open();
+    if (this.isOpen) this.#video.currentTime = this.#startAt;
   }
 
   /** Gives the reservation back. The next play asks for a new one, and goes on from the same place. */

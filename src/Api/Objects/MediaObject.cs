@@ -1,10 +1,14 @@
 using System.ComponentModel;
 using k8s;
 using k8s.Models;
+using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
 
 [Description("A title that a MediaCluster stores and serves.")]
+[Rule(
+    "!has(self.spec.rope) || self.spec.rope.parts.all(part, part.object != self.metadata.name)",
+    "a rope cannot be a part of itself; to cut a video in place, give it a trim")]
 [KubernetesEntity(Group = ApiJson.Group, ApiVersion = ApiJson.Version, Kind = nameof(MediaObject), PluralName = "mediaobjects")]
 public sealed record MediaObject : IKubernetesObject<V1ObjectMeta>
 {

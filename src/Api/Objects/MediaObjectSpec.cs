@@ -27,12 +27,18 @@ public enum ServiceClass
     "!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))",
     "a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects")]
 [Rule(
+    "!has(self.rope) || !(has(self.trim) || has(self.poster))",
+    "a rope stores nothing, so give its parts a start and an end, and its first part's object the poster")]
+[Rule(
     "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0)"
     + " + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder != 'None' ? 1 : 0) <= 1",
     "give at most one of renditions, readyRenditions and layout.ladder")]
 public sealed record MediaObjectSpec
 {
     private const double DefaultOnTimeFraction = 0.95;
+
+    /// <summary>The class holds the characters themselves, since regular expressions differ in how they write them.</summary>
+    private const string HasALetter = "self.matches('[^\\t\\n\\r \u00a0\u2000-\u200b\u202f\u3000]')";
 
     [Description("The MediaCluster, in the same namespace, that stores and serves the object.")]
     [Bounds(1, 63)]
@@ -41,7 +47,20 @@ public sealed record MediaObjectSpec
 
     [Description("The name that people see, in any script. Changing it ingests nothing. Left out: the source file's own name.")]
     [Bounds(1, 300)]
+    [Rule(HasALetter, "must have more than spaces")]
     public string? Title { get; init; }
+
+    [Description("Where it belongs in the library, as a path such as Physics/2024.")]
+    [Bounds(1, CollectionPaths.MaxLength)]
+    public string? Collection { get; init; }
+
+    [Description("What it is about, as plain text.")]
+    [Bounds(0, 5000)]
+    public string? Description { get; init; }
+
+    [Description("Words to find it by.")]
+    [Bounds(0, 64)]
+    public IReadOnlyList<string>? Tags { get; init; }
 
     [Description("Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.")]
     public SourceSpec? Source { get; init; }
@@ -78,6 +97,12 @@ public sealed record MediaObjectSpec
     [Description("Subtitle files to add to those in the source.")]
     [Bounds(0, 32)]
     public IReadOnlyList<SubtitleSpec>? Subtitles { get; init; }
+
+    [Description("Plays only this part. It needs no source, and the rest stays stored, so taking the field out undoes it.")]
+    public TrimSpec? Trim { get; init; }
+
+    [Description("The picture that shows before it plays. Left out: a typical frame.")]
+    public PosterSpec? Poster { get; init; }
 
     [Description("Guaranteed viewers are admitted for the disks' worst case, and never stall. Predictive ones are admitted from "
         + "observed access times, so more fit, and are delayed first when a disk overflows.")]

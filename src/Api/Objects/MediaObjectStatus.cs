@@ -89,6 +89,12 @@ public sealed record MediaObjectStatus
     [Description("How long the object plays.")]
     public Duration? Duration { get; init; }
 
+    [Description("The trim that plays, and how long the video is without it.")]
+    public TrimStatus? Trim { get; init; }
+
+    [Description("The rope that plays. It differs from the spec's while that cannot.")]
+    public RopeSpec? Rope { get; init; }
+
     [Description("The size of one copy.")]
     public long? Bytes { get; init; }
 
@@ -162,6 +168,9 @@ public sealed record StrandStatus
 
     [Description("The track's number in the source.")]
     public int? SourceIndex { get; init; }
+
+    [Description("Whether it is one of the spec's subtitle files.")]
+    public bool? IsFile { get; init; }
 
     [Description("The picture's width.")]
     public int? Width { get; init; }

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Rondo.Api.Objects;
 
 /// <summary>Annotations that ask for an action, or say where an object comes from.</summary>
@@ -9,11 +11,17 @@ internal static class ObjectAnnotations
     /// <summary>Says that the bytes behind an unchanged source have changed, so that it is ingested again.</summary>
     public const string SourceRevision = $"{ApiJson.Group}/source-revision";
 
-    /// <summary>Says the same of the subtitle files. Only they are read again.</summary>
+    /// <summary>Says the same of the subtitle files and the poster's. Only they are read again.</summary>
     public const string SubtitleRevision = $"{ApiJson.Group}/subtitle-revision";
 
     /// <summary>In those two, comes before each stamp that <c>rondo up</c> adds for a local file. A file never seen has none.</summary>
     public const char StampMark = '|';
+
+    /// <summary>The path that the source had before its file was renamed. It stands in for the path, so that nothing is ingested.</summary>
+    public const string FirstPath = $"{ApiJson.Group}/first-path";
+
+    /// <summary>When it was first created, for an object that was restored or imported.</summary>
+    public const string Created = $"{ApiJson.Group}/created";
 
     /// <summary>Each new value has a failed ingest tried again.</summary>
     public const string Retry = $"{ApiJson.Group}/retry";
@@ -54,6 +62,14 @@ internal static class ObjectAnnotations
 
         return resource with { Metadata = resource.Metadata with { Annotations = annotations.Count > 0 ? annotations : null } };
     }
+
+    /// <summary>Null when it lacks the annotation, or that holds no time.</summary>
+    public static DateTime? TimeIn(this MediaObject resource, string name) =>
+        DateTime.TryParse(resource.Annotation(name), CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
+            ? DateTime.SpecifyKind(time, DateTimeKind.Utc)
+            : null;
+
+    public static DateTime? CreatedAt(this MediaObject resource) => resource.TimeIn(Created) ?? resource.Metadata.CreationTimestamp;
 
     /// <summary>Null until control has given it one.</summary>
     public static string? RecordedId(this MediaObject resource) => resource.Annotation(Id) ?? resource.Status?.Id;

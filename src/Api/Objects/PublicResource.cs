@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using k8s.Models;
@@ -22,6 +21,7 @@ internal static class PublicResource
             Uid = resource.Metadata.Uid,
             Generation = resource.Metadata.Generation,
             Labels = resource.Metadata.Labels,
+            CreationTimestamp = resource.CreatedAt(),
             DeletionTimestamp = resource.Metadata.DeletionTimestamp ?? DeletionOrderedAt(resource),
         };
         return ApiJson.Write(resource with { Metadata = metadata, Spec = HiddenValues.Hide(resource.Spec), Status = status });
@@ -39,14 +39,6 @@ internal static class PublicResource
         return $"\"{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(facts)), 0, TagBytes)}\"";
     }
 
-    private static DateTime? DeletionOrderedAt(MediaObject resource)
-    {
-        if (resource.Annotation(ObjectAnnotations.DeleteOrdered) is not { } text)
-        {
-            return null;
-        }
-
-        var isTime = DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time);
-        return isTime ? time : DateTime.UnixEpoch;
-    }
+    private static DateTime? DeletionOrderedAt(MediaObject resource) =>
+        resource.IsBeingDeleted() ? resource.TimeIn(ObjectAnnotations.DeleteOrdered) ?? DateTime.UnixEpoch : null;
 }

@@ -7,6 +7,7 @@ namespace Rondo.Api.Objects;
     "(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0)"
     + " + (has(self.upload) ? 1 : 0) == 1",
     "give exactly one of url, s3, claim, path and upload")]
+[Rule("!has(self.fileName) || has(self.upload)", "fileName goes with an upload")]
 [Rule("!has(self.headers) || has(self.url)", "headers go with a url")]
 [Rule("!has(self.credentialsSecret) || has(self.url) || has(self.s3)", "credentialsSecret goes with a url or s3")]
 [Rule("!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)", "caBundle and proxy go with a url or s3")]
@@ -14,6 +15,8 @@ public sealed record SourceSpec
 {
     /// <summary>Names of Secrets, claims and objects. They become folder names, so they must hold no slash.</summary>
     internal const string NamePattern = @"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
+
+    internal const int MaxFileName = 255;
 
     /// <summary>No file system allows a NUL character in a name.</summary>
     internal const string PathPattern = @"^[^\x00]*$";
@@ -39,6 +42,10 @@ public sealed record SourceSpec
     [Bounds(32, 32)]
     public string? Upload { get; init; }
 
+    [Description("What the uploaded file was called. The API fills it in from the upload.")]
+    [Bounds(1, MaxFileName)]
+    public string? FileName { get; init; }
+
     [Description("Request headers for the url. A redirect to another origin does not get them.")]
     [Bounds(0, 16)]
     public IReadOnlyList<HeaderSpec>? Headers { get; init; }
@@ -57,6 +64,9 @@ public sealed record SourceSpec
     [Pattern("^https?://[^?#]+$")]
     [Bounds(1, 1024)]
     public string? Proxy { get; init; }
+
+    /// <summary>What a host makes an upload into for an ingest, once it has added where the file is.</summary>
+    internal SourceSpec AsNamedFile() => new() { FileName = FileName ?? "the uploaded file" };
 }
 
 public sealed record ClaimSource

@@ -10,6 +10,7 @@ internal static class SpecReferences
 
     public static IEnumerable<SourceSpec> Sources(MediaObjectSpec spec) =>
         new[] { spec.Source }.Concat(spec.ReadyRenditions ?? []).Concat((spec.Subtitles ?? []).Select(subtitle => subtitle.Source))
+            .Append(spec.Poster?.Source)
             .OfType<SourceSpec>();
 
     public static IReadOnlyList<string> Uploads(MediaObjectSpec spec) => Names(Sources(spec).Select(source => source.Upload));
@@ -20,6 +21,7 @@ internal static class SpecReferences
         Source = spec.Source is { } source ? change(source) : null,
         ReadyRenditions = spec.ReadyRenditions?.Select(change).ToList(),
         Subtitles = spec.Subtitles?.Select(file => file with { Source = change(file.Source) }).ToList(),
+        Poster = spec.Poster is { Source: { } picture } ? spec.Poster with { Source = change(picture) } : spec.Poster,
     };
 
     private static string[] Names(IEnumerable<string?> names) =>

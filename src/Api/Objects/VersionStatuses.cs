@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Rondo.Api.Values;
 
 namespace Rondo.Api.Objects;
 
@@ -16,6 +17,18 @@ public sealed record MadeFromStatus
 
     [Description("For a version that finishes an earlier one, the version with which the video first played.")]
     public string? FirstVersion { get; init; }
+}
+
+public sealed record TrimStatus
+{
+    [Description("Where in the untrimmed video its first frame begins.")]
+    public Duration Start { get; init; }
+
+    [Description("Where its last frame ends.")]
+    public Duration End { get; init; }
+
+    [Description("The length of the untrimmed video.")]
+    public Duration Of { get; init; }
 }
 
 public sealed record KeptVersionStatus

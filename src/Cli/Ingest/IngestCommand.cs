@@ -59,6 +59,7 @@ internal static class IngestCommand
                 ChunkDuration = order.ChunkDuration,
                 RoomBytes = order.RoomBytes,
                 StoredSubtitles = order.StoredSubtitles,
+                PosterChoice = order.PosterChoice,
                 ScratchDirectory = parsed.GetRequiredValue(scratch),
                 PathRoot = parsed.GetValue(paths),
                 ClaimsRoot = parsed.GetValue(claims),

@@ -18,6 +18,9 @@ internal sealed class LiveWorkspace
     private readonly Action<string> _changed;
     private readonly WorkspaceWatcher _watcher;
     private readonly LastCluster? _last;
+
+    /// <summary>The files of stored videos, less their extensions. It is made when needed, and lasts for one look at the files.</summary>
+    private HashSet<string>? _playing;
     private volatile Workspace _workspace;
     private volatile IReadOnlyList<string>? _refusal;
     private volatile IReadOnlyList<string> _leftOut = [];
@@ -29,11 +32,11 @@ internal sealed class LiveWorkspace
         _store = store;
         _terminal = terminal;
         var paths = new WorkspaceFiles(settings.Paths, settings.Recursive) { Excluded = data.Root };
-        var files = new StillFiles(file => WouldReplace(file, paths.NameOf(file)));
+        var files = new StillFiles(WouldReplace);
         _changed = changed;
         _objects = new(store, paths, files, changed);
         _watcher = new(paths, files);
-        var declared = _watcher.Read(Declared);
+        var declared = _watcher.Read(Declared());
         _last = declared.DeclaresCluster ? null : LastCluster.Of(data);
         _workspace = _last?.Complete(declared) ?? declared;
         if (_workspace.Objects.Any(one => store.Find(one.Name())?.Status()?.Version is null)
@@ -52,11 +55,15 @@ internal sealed class LiveWorkspace
     /// <summary>What is wrong with the files as they are now.</summary>
     public IReadOnlyList<string> Problems => [.. _refusal ?? _workspace.Problems, .. _leftOut];
 
+    /// <summary>A lost file is no longer worth a word once its object has been deleted or given another source.</summary>
+    public IReadOnlyList<string> LeftOut => [.. _workspace.LeftOut, .. _workspace.Lost.Where(IsStillLost).Select(DescribeLoss)];
+
     /// <summary>Follows the local sources of an object that no file declares.</summary>
     public void WatchToo(DeclaredObject added) => _watcher.WatchToo(added.SourceFiles());
 
     public void FollowEdits()
     {
+        _playing = null;
         ApplyEdits();
         _objects.DeclareWaiting();
         foreach (var problem in _objects.Problems.Except(_leftOut))
@@ -67,6 +74,11 @@ internal sealed class LiveWorkspace
         _leftOut = _objects.Problems;
     }
 
+    private static string DescribeLoss(DeclaredObject lost) =>
+        $"{lost.File}: the file is gone. \"{lost.Resource.DisplayName()}\" plays on until you delete it";
+
+    private bool IsStillLost(DeclaredObject lost) => _store.Live.GetValueOrDefault(lost.Name())?.Declared.File == lost.File;
+
     private void ApplyEdits()
     {
         try
@@ -76,7 +88,7 @@ internal sealed class LiveWorkspace
                 return;
             }
 
-            var edited = _watcher.Read(Declared);
+            var edited = _watcher.Read(Declared());
             if (_workspace.DeclaresCluster && !edited.DeclaresCluster)
             {
                 // Falling back to the default cluster would restripe everything.
@@ -93,11 +105,15 @@ internal sealed class LiveWorkspace
         }
     }
 
-    private DeclaredObject? Declared(string name) => _store.Find(name)?.Declared;
+    private Dictionary<string, DeclaredObject> Declared() => _store.All.ToDictionary(one => one.Declared.Name(), one => one.Declared);
 
-    private bool WouldReplace(string file, string name) => _store.Find(name)?.Status()?.Version is not null
-        || _store.Live.Values.Concat(_store.Inactive.Values)
-            .Any(stored => stored.Status()?.Version is not null && stored.Declared.SourceFiles().Contains(file));
+    /// <summary>A file of another extension may replace a video too.</summary>
+    private bool WouldReplace(string file)
+    {
+        _playing ??= [.. _store.All.Where(stored => stored.Status()?.Version is not null)
+            .SelectMany(stored => stored.Declared.SourceFiles()).Select(source => Path.ChangeExtension(source, null))];
+        return _playing.Contains(Path.ChangeExtension(file, null));
+    }
 
     private void Apply(Workspace workspace, Workspace? before)
     {
@@ -106,7 +122,7 @@ internal sealed class LiveWorkspace
             _terminal.Warn(problem);
         }
 
-        foreach (var notice in workspace.Notices.Except(before?.Notices ?? []))
+        foreach (var notice in workspace.Notices.Concat(workspace.LeftOut).Except([.. before?.Notices ?? [], .. before?.LeftOut ?? []]))
         {
             _terminal.Say(notice);
         }

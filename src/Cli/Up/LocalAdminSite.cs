@@ -38,6 +38,7 @@ internal static class LocalAdminSite
 
         builder.Services
             .AddRoutingCore()
+            .AddLogging()
             .AddSingleton<IHostLifetime, CommandLifetime>()
             .AddSingleton(TimeProvider.System)
             .AddSingleton<INodeChannels>(control.Channels)

@@ -5,6 +5,7 @@ using Rondo.Api.Objects;
 using Rondo.Cli.Up.Objects;
 using Rondo.Control.Driver;
 using Rondo.Library;
+using Rondo.Library.Catalog;
 using Rondo.Protocol;
 using Rondo.Sidecar.Admin;
 
@@ -13,6 +14,8 @@ namespace Rondo.Cli.Up;
 /// <summary>The whole cluster as <c>rondo up</c> knows it, whichever nodes are down.</summary>
 internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDisposable
 {
+    private const int MaxLeftOut = 200;
+
     private const string Scraped = """
         # HELP rondo_node_scraped Whether the node's metrics are on this page.
         # TYPE rondo_node_scraped gauge
@@ -30,6 +33,8 @@ internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDi
     public string? Object(string name) =>
         control.Store.Live.TryGetValue(name, out var stored) ? PublicResource.ToJson(stored.Resource()) : null;
 
+    public IEnumerable<CatalogEntry> Catalog() => control.Store.Catalog.Select(pair => pair.Value);
+
     public string? IdOf(string name) =>
         control.Store.Live.TryGetValue(name, out var stored) ? control.Driver.IdOf(stored.Resource()) : null;
 
@@ -45,6 +50,8 @@ internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDi
         {
             ViewerUrl = control.ViewerUrl,
             HasCrowd = true,
+            LeftOut = [.. control.Problems.Concat(control.LeftOut).Take(MaxLeftOut)],
+            LeftOutCount = control.Problems.Count + control.LeftOut.Count,
             DrainHeld = seen.DrainHeld,
             Unclaimed = seen.Unclaimed,
             Deletions = seen.Deletions,

@@ -79,6 +79,9 @@ internal sealed class LocalControl : IAsyncDisposable
     /// <inheritdoc cref="Workspace.Problems"/>
     public IReadOnlyList<string> Problems => _workspace.Problems;
 
+    /// <inheritdoc cref="Workspace.LeftOut"/>
+    public IReadOnlyList<string> LeftOut => _workspace.LeftOut;
+
     public async Task RunAsync(CancellationToken cancel)
     {
         var superviseAt = DateTimeOffset.MinValue;

@@ -73,7 +73,7 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
 
     /// <summary>An upload that is gone fails only an ingest that needs it. One that is not finished must not be read.</summary>
     private SourceSpec Reachable(SourceSpec source) => source.Upload is { } id
-        ? new() { Path = uploads.Find(id) is null ? uploads.PathOf(id) : uploads.FinishedFileOf(id) }
+        ? source.AsNamedFile() with { Path = uploads.Find(id) is null ? uploads.PathOf(id) : uploads.FinishedFileOf(id) }
         : source;
 
     private string FolderOf(ObjectVersion id) => Path.Combine(data.Scratch, id.Version);

@@ -66,7 +66,7 @@ internal sealed class WorkspaceWatcher(WorkspaceFiles paths, StillFiles files)
 
     /// <summary>Parses only the manifests that have changed.</summary>
     /// <exception cref="ManifestException">The edit is broken in a way that concerns the whole cluster.</exception>
-    public Workspace Read(Func<string, DeclaredObject?> stored)
+    public Workspace Read(IReadOnlyDictionary<string, DeclaredObject> stored)
     {
         var before = _read;
         _read = Poll();

@@ -64,6 +64,8 @@ internal static class UploadsCommand
         var hold = UploadKeys.HoldPath("{id}", "{name}");
         app.MapPut(hold, Keyed(context => keeper.HoldAsync(IdOf(context), context.ObjectName(), context.RequestAborted)));
         app.MapDelete(hold, Keyed(context => keeper.ReleaseAsync(IdOf(context), context.ObjectName())));
+        app.MapGet(UploadKeys.NamePath("{id}"), Keyed(
+            async context => await context.Response.WriteAsync(await keeper.FileNameAsync(IdOf(context), context.RequestAborted) ?? "")));
         app.MapPost(UploadKeys.SweepPath, Keyed(async context => keeper.Sweep((await context.Request.ReadFromJsonAsync<UploadUse>())!)));
         app.MapGet(
             UploadKeys.FilePath("{id}"),

@@ -28,6 +28,12 @@ internal sealed record DeclaredObject(MediaObject Resource, ObjectOrigin Origin,
     public string PathRoot() =>
         Path.GetDirectoryName(File) is { Length: > 0 } folder ? folder : Path.GetPathRoot(Environment.CurrentDirectory)!;
 
+    /// <summary>The <see cref="FileStamp"/> that its source last had.</summary>
+    public string? SourceStamp() =>
+        Resource.Annotation(ObjectAnnotations.SourceRevision)?.Split(ObjectAnnotations.StampMark) is [_, { Length: > 0 } stamp, ..]
+            ? stamp
+            : null;
+
     /// <summary>The full paths of the local files that it is made from.</summary>
     public List<string> SourceFiles() => PathsIn(Resource.Spec).ConvertAll(path => Path.GetFullPath(path, PathRoot()));
 }
@@ -44,6 +50,12 @@ internal sealed record Workspace(
 {
     /// <summary>What is wrong with single files and objects. Each is left out or stays as it was, and holds up no other.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];
+
+    /// <summary>Files and folders that give no object or subtitles, each with the cause.</summary>
+    public IReadOnlyList<string> LeftOut { get; init; } = [];
+
+    /// <summary>Stored objects whose media file is gone.</summary>
+    public IReadOnlyList<DeclaredObject> Lost { get; init; } = [];
 
     /// <summary>Manifests whose objects, or some of them, cannot be read now. Those objects have not been taken out.</summary>
     public IReadOnlySet<string> FaultyFiles { get; init; } = new HashSet<string>();

@@ -1,13 +1,13 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Manifests;
-using Rondo.Api.Objects;
 
 namespace Rondo.Cli.Workspaces;
 
 /// <summary>Reads what the files declare.</summary>
-/// <param name="stored">Finds the object of a name as it was last declared.</param>
+/// <param name="stored">The objects as they were last declared, by name.</param>
 /// <param name="parse">Reads one manifest.</param>
-internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, DeclaredObject?> stored, Func<string, ManifestSet> parse)
+internal sealed class WorkspaceReader(
+    WorkspaceFiles paths, IReadOnlyDictionary<string, DeclaredObject> stored, Func<string, ManifestSet> parse)
 {
     private const string DefaultCluster = "local";
 
@@ -19,18 +19,19 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
     /// <exception cref="ManifestException">Anything is wrong. The exception lists every problem.</exception>
     public static Workspace ReadStrictly(IReadOnlyList<string> paths)
     {
-        var workspace = new WorkspaceReader(new(paths), _ => null, ManifestReader.ReadFile).Read();
+        var workspace = new WorkspaceReader(new(paths), new Dictionary<string, DeclaredObject>(), ManifestReader.ReadFile).Read();
         return workspace.Problems.Count == 0 ? workspace : throw new ManifestException(workspace.Problems);
     }
 
     /// <exception cref="ManifestException">A path does not exist, or the cluster or a Secret is at fault.</exception>
     public Workspace Read()
     {
-        var files = paths.List();
+        List<string> leftOut = [];
+        var files = paths.List(leftOut.Add);
 
         // A media file may be absent, because its object is stored.
         var absent = files.Where(file => !File.Exists(file)).ToHashSet();
-        _fatal.AddRange(absent.Where(file => stored(paths.NameOf(file))?.File != file).Select(file => $"{file}: no such file or folder"));
+        _fatal.AddRange(absent.Except(stored.Values.Select(one => one.File)).Select(file => $"{file}: no such file or folder"));
         files.RemoveAll(absent.Contains);
 
         var manifests = files.Where(ManifestReader.IsManifest).Select(ReadManifest).OfType<ManifestSet>().ToList();
@@ -50,7 +51,8 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
         List<DeclaredObject> objects =
             [.. located.Where(at => at.Resource.Spec.Cluster == name)
                 .Select(at => new DeclaredObject(at.Resource, ObjectOrigin.Manifest, at.File))];
-        objects = [.. objects.Concat(MediaObjects(files, objects, name)).GroupBy(declared => declared.Name()).Select(OneOf)];
+        var folders = new FolderObjects(paths, stored, name);
+        objects = [.. objects.Concat(folders.Of(files, objects, _faultyFiles)).GroupBy(declared => declared.Name()).Select(OneOf)];
         var secrets = manifests.SelectMany(manifest => manifest.Secrets).GroupBy(at => at.Resource.Metadata.Name)
             .ToDictionary(same => same.Key, same => same.Last().Resource.Data ?? new Dictionary<string, byte[]>());
         _fatal.AddRange(cluster.Spec.AllSecretNames.Where(secret => secrets.GetValueOrDefault(secret) is not { Count: > 0 })
@@ -60,6 +62,8 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
             : new(cluster, DeclaresCluster: clusters.Count > 0, objects, secrets, [.. manifests.SelectMany(manifest => manifest.Notices)])
             {
                 Problems = _problems,
+                LeftOut = [.. leftOut, .. folders.LeftOut],
+                Lost = folders.Lost,
                 FaultyFiles = _faultyFiles,
             };
     }
@@ -94,47 +98,9 @@ internal sealed class WorkspaceReader(WorkspaceFiles paths, Func<string, Declare
     /// <summary>The object that has the name keeps it, so that a new file cannot replace a title by accident.</summary>
     private DeclaredObject OneOf(IGrouping<string, DeclaredObject> same)
     {
-        var kept = same.FirstOrDefault(declared => declared.File == stored(same.Key)?.File) ?? same.First();
+        var kept = same.FirstOrDefault(declared => declared.File == stored.GetValueOrDefault(same.Key)?.File) ?? same.First();
         _problems.AddRange(same.Where(other => !ReferenceEquals(other, kept))
             .Select(other => $"{other.File}: two objects are named {same.Key}; the other is from {kept.File}, and this one is left out"));
         return kept;
     }
-
-    /// <summary>
-    /// Makes an object for each media file. A file found in a folder is skipped if a manifest uses it as a source, or declares an
-    /// object of the same name.
-    /// </summary>
-    private IEnumerable<DeclaredObject> MediaObjects(List<string> files, List<DeclaredObject> declared, string cluster)
-    {
-        var used = declared.SelectMany(other => other.SourceFiles()).ToHashSet();
-        var names = declared.Select(other => other.Name()).ToHashSet();
-        var media = files.Where(file => !ManifestReader.IsManifest(file) && !MediaFiles.IsSubtitles(file)).ToList();
-        var stems = media.Select(file => Path.ChangeExtension(file, null)).ToHashSet();
-
-        // A name such as part.one.srt goes with part.one.mp4, if there is one, and is not in the language "one".
-        var subtitles = files.Where(MediaFiles.IsSubtitles)
-            .ToLookup(
-                file => stems.Contains(Path.ChangeExtension(file, null)) ? Path.ChangeExtension(file, null) : MediaFiles.OwnerOf(file));
-        return media
-            .Where(file => paths.IsNamed(file) || (!used.Contains(file) && !names.Contains(paths.NameOf(file)) && !MayBeDeclared(file)))
-            .Select(file => new DeclaredObject(
-                new MediaObject
-                {
-                    Metadata = new() { Name = paths.NameOf(file) },
-                    Spec = new()
-                    {
-                        Cluster = cluster,
-                        Source = new() { Path = Path.GetFileName(file) },
-                        IngestPriority = IngestPriority.Bulk,
-                        Subtitles = MediaFiles.SubtitlesOf(file, subtitles[Path.ChangeExtension(file, null)]),
-                    },
-                }.WithAnnotation(ObjectAnnotations.KeepReplaced, "true"),
-                ObjectOrigin.MediaFile,
-                file));
-    }
-
-    /// <summary>A file that a faulty manifest may be about must not become an object of its own meanwhile.</summary>
-    private bool MayBeDeclared(string file) => _faultyFiles.Count > 0 && stored(paths.NameOf(file))?.File != file
-        && _faultyFiles.Any(
-            manifest => File.ReadLines(manifest).Any(line => line.Contains(Path.GetFileName(file), StringComparison.Ordinal)));
 }

@@ -14,7 +14,7 @@ internal static class SpecArchival
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(5);
 
     private static readonly string[] KeptAnnotations =
-        [ObjectAnnotations.SourceRevision, ObjectAnnotations.SubtitleRevision, ObjectAnnotations.KeepReplaced];
+        [ObjectAnnotations.SourceRevision, ObjectAnnotations.SubtitleRevision, ObjectAnnotations.KeepReplaced, ObjectAnnotations.FirstPath];
 
     /// <returns>Why the bucket lacks the spec; null when it has it.</returns>
     public static Activity? Drive(ObjectPass pass)
@@ -72,6 +72,7 @@ internal static class SpecArchival
         var status = new RestoredStatus(state.Current?.Id.Version, state.MadeFrom, views);
         return ApiJson.Write(manifest
             .WithAnnotation(ObjectAnnotations.Id, state.Id)
+            .WithAnnotation(ObjectAnnotations.Created, resource.CreatedAt()?.ToString("O"))
             .WithAnnotation(ObjectAnnotations.Restored, pass.IsOutdated ? null : RestoredMark.Of(spec, state.Current!.Fingerprint))
             .WithAnnotation(ObjectAnnotations.RestoredStatus, ApiJson.Write(status)));
     }

@@ -1,8 +1,8 @@
 using Rondo.Core.Titles;
 using Rondo.Ingest;
+using Rondo.Ingest.Editing;
 using Rondo.Ingest.Finishing;
 using Rondo.Ingest.Previews;
-using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Ingest;
@@ -21,7 +21,7 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
     {
         if (order.Basis is not { } basis)
         {
-            await StoreAsync(sink => Ingester.RunAsync(request, sink, cancel), stored: null, cancel);
+            await StoreAsync(sink => Ingester.RunAsync(request, sink, cancel), earlier: null, stored: null, cancel);
             return;
         }
 
@@ -37,13 +37,14 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
         }
         else
         {
-            await StoreAsync(sink => Ingester.ReplaceSubtitlesAsync(request, title, stored, sink, cancel), stored, cancel);
+            await StoreAsync(
+                sink => Ingester.ReplaceSubtitlesAsync(request, Editor.Undo(title), stored, sink, cancel), title, stored, cancel);
         }
     }
 
     private async Task FinishAsync(FinishOrder finish, Title title, VersionClient stored, CancellationToken cancel)
     {
-        var finisher = new Finisher(request, finish.Ladder, title, stored, new SpanStore(order, channels))
+        var finisher = new Finisher(request, finish.Ladder, Editor.Undo(title), stored, new SpanStore(order, channels))
         {
             Parallelism = Workers > 1 ? 1 : finish.Parallelism,
         };
@@ -53,17 +54,18 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
         await Task.WhenAll(previews, finisher.MakePartsAsync(new(Worker, Workers, finish.Done), cancel));
         if (Workers == 1)
         {
-            await StoreAsync(sink => finisher.JoinAsync(sink, cancel), stored, cancel);
+            await StoreAsync(sink => finisher.JoinAsync(sink, cancel), title, stored, cancel);
         }
     }
 
-    /// <param name="stored">The version whose previews the new one gets, unless it has a picture of its own.</param>
-    private async Task StoreAsync(Func<IChunkSink, Task<Title>> make, VersionClient? stored, CancellationToken cancel)
+    /// <param name="stored">The version whose previews the new one gets, unless it has a picture or a trim of its own.</param>
+    private async Task StoreAsync(Func<IChunkSink, Task<Title>> make, Title? earlier, VersionClient? stored, CancellationToken cancel)
     {
         using var sink = new PackSink(order, channels);
         using var scratch = new ScratchFolder(request.ScratchDirectory);
         var sampler = new KeyframeSampler(sink, scratch.Path);
-        var title = await make(sampler);
+        var editor = new Editor(request, earlier, keepsEdits: order.Finish is not null);
+        var (title, makeTrimmedPreviews) = await editor.RunAsync(make, sampler, stored, scratch.Path, cancel);
         await TryAsync(StorePreviewsAsync);
         await sink.CommitAsync(title, cancel);
         say($"Stored {order.Id}: {title.Bytes} bytes in {title.Strands.Count} strands.");
@@ -72,7 +74,8 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
         {
             var previews = sampler.HasSamples switch
             {
-                true when !title.IsUnfinished => await MakePreviewsAsync(title, sampler.ReadAsync, cancel),
+                _ when makeTrimmedPreviews is not null => (await makeTrimmedPreviews())?.ToRecord(),
+                true when !title.IsUnfinished => (await PreviewMaker.MakeAsync(title, sampler.ReadAsync, scratch.Path, cancel))?.ToRecord(),
                 false when stored is not null && title.Strands[0].Kind == StrandKind.Video => await stored.ReadPreviewsAsync(cancel),
                 _ => null,
             };
@@ -85,16 +88,12 @@ internal sealed class IngestJob(IngestOrder order, IngestRequest request, INodeC
 
     private async Task AddPreviewsAsync(Title title, VersionClient stored, CancellationToken cancel)
     {
-        if (await MakePreviewsAsync(title, (index, _) => stored.ReadChunkAsync(title.Strands[0], index, cancel), cancel) is { } previews)
+        if (await PreviewMaker.MakeAsync(title, stored.ReadChunkAsync, request.ScratchDirectory, cancel) is { } previews)
         {
-            await stored.WritePreviewsAsync(previews, cancel);
+            await stored.WritePreviewsAsync(previews.ToRecord(), cancel);
             say($"Stored the previews of {title.Id}.");
         }
     }
-
-    private async Task<PreviewsRecord?> MakePreviewsAsync(
-        Title title, Func<int, CancellationToken, Task<byte[]>> readChunk, CancellationToken cancel) =>
-        (await PreviewMaker.MakeAsync(title, readChunk, request.ScratchDirectory, cancel))?.ToRecord();
 
     /// <summary>A title plays without previews, and control has them made later.</summary>
     private async Task TryAsync(Func<Task> storePreviews)

@@ -45,11 +45,14 @@ internal sealed record IngestOrder(
     /// <summary>The size of the largest title that the nodes had room for when the order was made.</summary>
     public long RoomBytes { get; init; } = long.MaxValue;
 
-    /// <summary>The version, on the same nodes, that is to be finished, or to get previews or other subtitle files.</summary>
+    /// <summary>The version, on the same nodes, that is to be finished, or to get previews or other edits.</summary>
     public StoredVersion? Basis { get; init; }
 
     /// <inheritdoc cref="Rondo.Ingest.IngestRequest.StoredSubtitles"/>
     public IReadOnlyList<int> StoredSubtitles { get; init; } = [];
+
+    /// <inheritdoc cref="Rondo.Ingest.IngestRequest.PosterChoice"/>
+    public string PosterChoice { get; init; } = "";
 
     public FinishOrder? Finish { get; init; }
 

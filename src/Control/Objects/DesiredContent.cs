@@ -6,6 +6,7 @@ namespace Rondo.Control.Objects;
 
 /// <summary>
 /// What a version must be made from to meet an object's spec. A fingerprint is <c>MEDIA[-REVISION][.SUBTITLES]</c>.
+/// The last part stands for the trim and the poster too, which likewise change without the source.
 /// </summary>
 internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuration)
 {
@@ -25,6 +26,11 @@ internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuratio
     /// <summary>The kept version that is to play in place of what the source now holds.</summary>
     public string? RevertTo =>
         resource.Annotation(ObjectAnnotations.Revert)?.Split('@') is [var kept, var replacement] && HasMediaOf(replacement) ? kept : null;
+
+    private MediaObjectSpec Unmoved =>
+        resource.Annotation(ObjectAnnotations.FirstPath) is { } path && resource.Spec.Source?.Path is not null
+        ? resource.Spec with { Source = new() { Path = path } }
+        : resource.Spec;
 
     private string? SourceRevision => resource.Annotation(ObjectAnnotations.SourceRevision);
 
@@ -80,12 +86,12 @@ internal sealed class DesiredContent(MediaObject resource, TimeSpan chunkDuratio
 
     private static bool LacksAFile(string? revision) => revision?.Split(ObjectAnnotations.StampMark).Skip(1).Contains("") == true;
 
-    private string MediaPart(IngestFingerprint form) => form.OfMedia(resource.Spec, chunkDuration) + Suffix(SourceRevision);
+    private string MediaPart(IngestFingerprint form) => form.OfMedia(Unmoved, chunkDuration) + Suffix(SourceRevision);
 
     private string SubtitlePart(IngestFingerprint form) =>
-        form.OfSubtitles(resource.Spec) is { } subtitles ? SubtitleMark + Digests.Of(subtitles + SubtitleRevision) : "";
+        form.OfEdits(resource.Spec) is { } subtitles ? SubtitleMark + Digests.Of(subtitles + SubtitleRevision) : "";
 
     /// <summary>The form of release 0.1.0.</summary>
     private string InOnePart(IngestFingerprint form) =>
-        form.OfAll(resource.Spec, chunkDuration) + Suffix(SubtitleRevision is null ? SourceRevision : SourceRevision + SubtitleRevision);
+        form.OfAll(Unmoved, chunkDuration) + Suffix(SubtitleRevision is null ? SourceRevision : SourceRevision + SubtitleRevision);
 }

@@ -97,6 +97,11 @@ internal static class Finishing
             return new("FinishingWaits", "It is finished once all of it is in its place on the disks.");
         }
 
+        if (pass.State is { Summary.WorkLeft: WorkLeft.Picture, Resource.Spec.Source: null })
+        {
+            return new("NoSource", "Its full picture needs its source, which the spec no longer has.");
+        }
+
         return pass.State.Published ? null : Publication.Waiting;
     }
 
@@ -139,7 +144,7 @@ internal static class Finishing
     {
         var summary = pass.State.Summary!;
         var own = pass.State.Resource.Spec;
-        var spec = summary.WorkLeft == WorkLeft.Picture ? own with { Subtitles = null } : new() { Cluster = own.Cluster };
+        var spec = summary.WorkLeft == WorkLeft.Picture ? own with { Subtitles = null, Poster = null } : new() { Cluster = own.Cluster };
         List<int> done = [.. parts.Where(part => part is { Key.IsRepair: false, Value: 1 }).Select(part => part.Key.Index)];
         var spans = SpanCount(summary, parts);
         var missing = spans - done.Count(index => index < spans);

@@ -27,6 +27,11 @@ internal static class Ingestion
     /// <summary>Orders the ingest when it can, and returns what it is doing; null when the last failed and no retry is under way.</summary>
     public static Activity? Drive(ObjectPass pass)
     {
+        if (pass.State.Resource.Spec.Source is null)
+        {
+            return new("NoSource", "Its spec has no source to ingest again.");
+        }
+
         var activity = Attempts.KeepOnly(pass, pass.Desired.Fingerprint) ? TryStart(pass) : null;
         if (pass.State.Attempt is { } attempt)
         {
@@ -102,6 +107,7 @@ internal static class Ingestion
         var order = new IngestOrder(id, pass.Desired.Fingerprint, spec, pass.Desired.ChunkDuration, placement, pass.AddressesOf(placement))
         {
             RoomBytes = RoomIn(pass, placement),
+            PosterChoice = IngestFingerprint.Current.OfPoster(spec.Poster) ?? "",
             Basis = basis is null ? null : new(basis.Id.Version, basis.Generation),
             StoredSubtitles = [.. pass.Desired.Content.MadeFrom.Subtitles?.Select(file => storedFiles.IndexOf(file)) ?? []],
         };

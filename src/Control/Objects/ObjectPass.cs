@@ -34,8 +34,8 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
 
     public DesiredState Desired => field ??= DesiredState.Of(State.Resource, Cluster.Spec.Layout, Cluster.Inputs!.Rebalance);
 
-    /// <summary>Whether the current version was not made from the spec, or there is none.</summary>
-    public bool IsOutdated => State.MadeFrom?.Fingerprint != Desired.Fingerprint;
+    /// <summary>Whether the current version was not made from the spec, or there is none. A rope's spec asks for no version.</summary>
+    public bool IsOutdated => State.Resource.Spec.Rope is null && State.MadeFrom?.Fingerprint != Desired.Fingerprint;
 
     /// <summary>Whether a new version could share the current one's media. Release 0.1.0 did not mark subtitle files.</summary>
     public bool HasTheMedia => State is { Current: { } current, MadeFrom: { } madeFrom }

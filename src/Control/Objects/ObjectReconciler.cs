@@ -3,6 +3,7 @@ using Rondo.Control.Archiving;
 using Rondo.Control.Driver;
 using Rondo.Control.Webhooks;
 using Rondo.Core.Planning;
+using Rondo.Core.Titles;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
@@ -36,7 +37,7 @@ internal static class ObjectReconciler
             cluster.Objects[name] = state;
         }
 
-        var affected = cluster.Ropes.Set(name, resource.Spec.Rope, changed: state.Deleting != deleting);
+        var affected = cluster.Ropes.Set(name, state.Rope, changed: state.Deleting != deleting);
         cluster.Signal(affected);
         state.Resource = resource;
         state.Deleting = deleting;
@@ -64,12 +65,16 @@ internal static class ObjectReconciler
         }
 
         var entry = new ObjectEntry { Name = pass.Name, Id = state.Id, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
-        var status = state.Resource.Spec.Rope is null ? ReconcileStored(pass, entry) : RopeCheck.Reconcile(pass, entry);
+        var heldEdit = RopeCheck.FollowSpec(pass);
+        var isRope = state is { Resource.Spec.Rope: not null, Rope: not null };
+        var status = isRope ? RopeCheck.Reconcile(pass, entry) : ReconcileStored(pass, entry);
+        status = heldEdit is var (phase, why) ? StatusWriter.WithHeldEdit(pass, status, phase, why) : status;
         KeptVersions.Expire(pass);
         cluster.Uploads.Note(pass);
         status = status with
         {
             Id = state.Id,
+            Rope = state.RopeHasPlayed ? state.Rope : null,
             KeptVersions = state.Kept.Count > 0 ? [.. state.Kept] : null,
             Message = note ?? status.Message,
             Title = state.Resource.DisplayName(),
@@ -116,17 +121,23 @@ internal static class ObjectReconciler
             Attempts.Recover(pass);
         }
 
-        if (pass.State.RopeGeneration is not null)
+        if (pass.State.BegunRope is not null)
         {
             // The object was a rope until now.
-            pass.State.RopeGeneration = null;
+            pass.State.BegunRope = null;
             pass.State.Published = false;
             pass.State.EverPublished = false;
         }
 
         var found = Drive(pass);
+        if (pass.State.Rope is not null && (pass.State.Current is not null || !pass.State.RopeHasPlayed))
+        {
+            RopeCheck.Become(pass, null);
+        }
+
         entry.Current = pass.State.Current;
         entry.IsCold = pass.State.IsCold;
+        entry.Trim = pass.State.Summary?.Trim is { } trim ? new Trim(trim.Start.Value, trim.End.Value).ToRecord() : null;
         entry.HasPreviews = PreviewJobs.Drive(pass, found.Health) || (entry.IsCold && HasArchivedPreviews(pass));
         var retired = Cleanup.Sweep(pass, found.Health, isInBucket: found is { IsCold: true, Lost: false });
         entry.Retired.Add(retired);
@@ -195,7 +206,7 @@ internal static class ObjectReconciler
         var awaitsRecall = isArchived && !health.Complete && ColdTitle.IsNeededForSubtitles(pass);
         var needsIngest = lost || (pass.IsOutdated && !awaitsRecall);
         var ingest = adopting ?? (needsIngest ? Ingestion.Drive(pass) : null);
-        ingest ??= awaitsRecall ? new("Recalling", "Recalling it from the archive, to change its subtitles.") : null;
+        ingest ??= awaitsRecall ? new("Recalling", "Recalling it from the archive, to edit it.") : null;
         Publication.Check(pass, prepared: state.IsSummarised);
         return new(health, lost, pass.IsOutdated, ingest, Repair: null, Restripe: null)
         {

@@ -96,8 +96,13 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>The object's state when the ropes that use it were last signalled.</summary>
     public PartState? AsPart { get; set; }
 
-    /// <summary>For a rope, the generation of the spec that <see cref="CurrentSinceMap"/> is about.</summary>
-    public long? RopeGeneration { get; set; }
+    /// <summary>The rope that it is. An edit changes this only once the result plays.</summary>
+    public RopeSpec? Rope { get; set; } = resource.Status?.Rope ?? (resource.Status?.Version is null ? resource.Spec.Rope : null);
+
+    public bool RopeHasPlayed { get; set; } = resource.Status?.Rope is not null;
+
+    /// <summary>The rope that <see cref="CurrentSinceMap"/> is about.</summary>
+    public RopeSpec? BegunRope { get; set; }
 
     public DateTimeOffset? RemovingSince { get; set; }
 

@@ -1,7 +1,9 @@
+using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
 using Rondo.Core.Ropes;
 using Rondo.Core.Titles;
+using Rondo.Packaging.Ropes;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
@@ -9,19 +11,53 @@ namespace Rondo.Control.Objects;
 /// <summary>Reconciles a rope. It stores nothing, so it plays as soon as its parts do and the nodes know of it.</summary>
 internal static class RopeCheck
 {
+    /// <summary>Nothing signals an object about the parts of a rope that it has yet to become.</summary>
+    private static readonly TimeSpan HeldEditRecheck = TimeSpan.FromSeconds(2);
+
     /// <summary>After a restart a rope waits for its stored parts, or it would find them missing.</summary>
     public static bool CanRun(ObjectPass pass) => Rope.Uses(pass.Name, pass.Cluster.Ropes.PartsOf)
-        .All(part => pass.Cluster.Objects.GetValueOrDefault(part) is not { Reconciled: false, Resource.Spec.Rope: null });
+        .All(part => pass.Cluster.Objects.GetValueOrDefault(part) is not { Reconciled: false, Rope: null });
+
+    /// <summary>Takes the spec's rope, unless that cannot play and would take the place of something that can.</summary>
+    /// <returns>Why it was not taken.</returns>
+    public static (ObjectPhase Phase, Activity Why)? FollowSpec(ObjectPass pass)
+    {
+        var state = pass.State;
+        if (state.Resource.Spec.Rope is not { } wanted || ReferenceEquals(wanted, state.Rope)
+            || ApiJson.Write(wanted) == ApiJson.Write(state.Rope))
+        {
+            return null;
+        }
+
+        var hasVersion = state.Reconciled ? state.Current is not null : state.Resource.Status?.Version is not null;
+        if ((state.RopeHasPlayed || hasVersion) && Check(pass, wanted.ToParts()) is (null, var phase, { } why))
+        {
+            pass.Requeue(HeldEditRecheck);
+            return (phase, why);
+        }
+
+        Become(pass, wanted);
+        return null;
+    }
+
+    /// <param name="rope">Null when the object's own version plays instead.</param>
+    public static void Become(ObjectPass pass, RopeSpec? rope)
+    {
+        pass.State.Rope = rope;
+        pass.State.RopeHasPlayed = false;
+        pass.Cluster.Signal(pass.Cluster.Ropes.Set(pass.Name, rope, changed: false));
+    }
 
     public static MediaObjectStatus Reconcile(ObjectPass pass, ObjectEntry entry)
     {
         var state = pass.State;
-        if (state.RopeGeneration != (state.Resource.Metadata.Generation ?? 0))
+        if (!ReferenceEquals(state.BegunRope, state.Rope))
         {
             Begin(pass);
         }
 
-        var (rope, phase, activity) = Check(pass);
+        var (rope, phase, activity) = Check(pass, pass.Cluster.Ropes.PartsOf(pass.Name)!);
+        state.RopeHasPlayed |= rope is not null;
         Publication.Check(pass, prepared: rope is not null);
         if (rope is not null && !state.Published)
         {
@@ -40,7 +76,7 @@ internal static class RopeCheck
         {
             Phase = phase,
             Message = activity?.Message,
-            ObservedGeneration = state.RopeGeneration!.Value,
+            ObservedGeneration = state.Resource.Metadata.Generation ?? 0,
             Duration = rope is null ? null : TitleSummary.RoundToMilliseconds(rope.Duration),
             Conditions = [.. conditions, .. Conditions.MakeArchived(pass, Archival.DriveRope(pass, plays))],
         };
@@ -51,7 +87,7 @@ internal static class RopeCheck
         .Select(title => new Activity("PartNotComplete", $"Its part {title.Id.Name} is not complete yet."))
         .FirstOrDefault();
 
-    /// <summary>Resets the object's state for a new spec. The previous spec may have had a source, whose ingest must stop.</summary>
+    /// <summary>Resets the object's state for a new rope. The previous spec may have had a source, whose ingest must stop.</summary>
     private static void Begin(ObjectPass pass)
     {
         var state = pass.State;
@@ -63,18 +99,18 @@ internal static class RopeCheck
         state.MadeFrom = null;
         state.Move = null;
         state.Summary = null;
-        state.RopeGeneration = generation;
+        state.BegunRope = state.Rope;
         state.CurrentSinceMap = pass.Cluster.Maps.NextNumber;
         state.Published = !state.Reconciled && state.Resource.Status?.ObservedGeneration == generation
             && Conditions.IsTrue(state.Resource.Status, Conditions.Ready);
     }
 
-    private static (Rope? Rope, ObjectPhase Phase, Activity? Activity) Check(ObjectPass pass)
+    private static (Rope? Rope, ObjectPhase Phase, Activity? Activity) Check(ObjectPass pass, IReadOnlyList<RopePart> parts)
     {
         var objects = pass.Cluster.Objects;
         try
         {
-            var rope = Rope.Flatten(pass.Name, part => IsThere(part) ? pass.Cluster.Ropes.PartsOf(part) : null, TitleOf);
+            var rope = Rope.Flatten(pass.Name, PartsOf, TitleOf);
             var degraded = rope.Titles.Select(title => title.Id.Name).FirstOrDefault(part => objects[part].AsPart?.Whole != true);
             if (degraded is not null)
             {
@@ -96,6 +132,9 @@ internal static class RopeCheck
         }
 
         bool IsThere(string part) => objects.GetValueOrDefault(part) is { RemovingSince: null };
+
+        IReadOnlyList<RopePart>? PartsOf(string part) =>
+            part == pass.Name ? parts : IsThere(part) ? pass.Cluster.Ropes.PartsOf(part) : null;
 
         Title? TitleOf(string part) =>
             objects.GetValueOrDefault(part) is { AsPart.Plays: true, Summary: { } summary } ? summary.Outline(part) : null;

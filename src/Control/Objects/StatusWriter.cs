@@ -32,6 +32,8 @@ internal static class StatusWriter
     /// <summary>An ingest that failed through the cluster's own fault is retried this many times before the object shows Failed.</summary>
     private const int QuietRetries = 3;
 
+    private const string StillPlays = " The previous version still plays.";
+
     /// <summary>The status to show before the driver knows the object's state: the stored one, if there is one.</summary>
     public static MediaObjectStatus Unknown(MediaObject resource) =>
         resource.Status ?? new() { Message = "Waiting for the cluster's nodes." };
@@ -67,6 +69,7 @@ internal static class StatusWriter
             Fingerprint = state.Current?.Fingerprint,
             MadeFrom = state.MadeFrom,
             Duration = summary?.Duration,
+            Trim = state.Summary?.Trim,
             Bytes = summary?.Bytes,
             Strands = summary?.Strands,
             Notes = summary?.Notes,
@@ -88,11 +91,23 @@ internal static class StatusWriter
         };
     }
 
+    /// <summary>The status of what plays, saying why that is not what the spec asks for.</summary>
+    public static MediaObjectStatus WithHeldEdit(ObjectPass pass, MediaObjectStatus status, ObjectPhase phase, Activity why)
+    {
+        var outdated = Conditions.Make(pass, Conditions.UpToDate, holds: false, why.Reason, why.Message);
+        return status with
+        {
+            Phase = phase,
+            Message = why.Message + (Conditions.IsTrue(status, Conditions.Ready) ? StillPlays : ""),
+            Conditions = [.. status.Conditions.Select(condition => condition.Type == outdated.Type ? outdated : condition)],
+        };
+    }
+
     private static string? UnmetRevert(ObjectPass pass) => KeptVersions.Wanted(pass) is { } kept
         ? $"The kept version {kept.Version} cannot be read now. It plays as soon as it can."
         : null;
 
-    private static bool Plays(ObjectState state, Findings found) => state.EverPublished && found.IsReadable;
+    private static bool Plays(ObjectState state, Findings found) => state.Rope is not null || (state.EverPublished && found.IsReadable);
 
     /// <summary>A version that only finishes another is the same video, so the object stays Ready while the nodes learn of it.</summary>
     private static bool IsPublishing(ObjectState state) =>
@@ -123,7 +138,7 @@ internal static class StatusWriter
         if (source is not null)
         {
             var (sourcePhase, activity) = source.Value;
-            var note = Plays(state, found) ? " The previous version still plays." : "";
+            var note = Plays(state, found) ? StillPlays : "";
             return (sourcePhase, activity with { Message = activity.Message + note });
         }
 

@@ -15,6 +15,8 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
 
     public WorkLeft? WorkLeft { get; init; }
 
+    public TrimStatus? Trim { get; init; }
+
     /// <summary>Null for a title of a release that did not record it.</summary>
     public LadderPolicy? RecordedLadder { get; init; }
 
@@ -51,8 +53,12 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
     ]);
 
     public static TitleSummary Of(Title title) =>
-        new(title.Id.Version, RoundToMilliseconds(title.Duration), [.. title.Strands.Select(Describe)])
+        new(title.Id.Version, RoundToMilliseconds(
+            title.AsPlayed().Duration), [.. title.Unedited().Strands.Select(one => Describe(one, title))])
         {
+            Trim = title.Trim is { } trim
+                ? new() { Start = new(trim.Start), End = new(trim.End), Of = RoundToMilliseconds(title.Duration) }
+                : null,
             Notes = title.Notes.Count > 0 ? title.Notes : null,
             WorkLeft = title.Draft is not null ? Api.Objects.WorkLeft.Picture : title.IsUnfinished ? Api.Objects.WorkLeft.Finish : null,
             RecordedLadder = Enum.TryParse<LadderPolicy>(title.Ladder, out var ladder) ? ladder : null,
@@ -62,7 +68,13 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
 
     public static TitleSummary? From(MediaObjectStatus status) =>
         status is { Version: { } version, Duration: { } duration, Strands: { } strands }
-            ? new(version, duration, strands) { Notes = status.Notes, WorkLeft = status.WorkLeft, RecordedLadder = status.Ladder }
+            ? new(version, duration, strands)
+            {
+                Notes = status.Notes,
+                WorkLeft = status.WorkLeft,
+                RecordedLadder = status.Ladder,
+                Trim = status.Trim,
+            }
             : null;
 
     /// <summary>Says which entry of the spec's tracks is about no stored track; null when each is. One that drops leaves none.</summary>
@@ -77,7 +89,7 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
 
     private static StrandKind KindOf(StrandStatus strand) => Enum.TryParse<StrandKind>(strand.Kind, out var kind) ? kind : StrandKind.Video;
 
-    private static StrandStatus Describe(Strand strand) => new()
+    private static StrandStatus Describe(Strand strand, Title title) => new()
     {
         Kind = strand.Kind.ToString(),
         Codec = Known(strand.Codec),
@@ -85,11 +97,12 @@ internal sealed record TitleSummary(string Version, Duration Duration, IReadOnly
         Name = Known(strand.Name),
         Role = strand.Role == StrandRole.Normal ? null : strand.Role.ToString(),
         SourceIndex = strand.SourceIndex,
+        IsFile = strand.SubtitleFile is null ? null : true,
         Width = Known(strand.Width),
         Height = Known(strand.Height),
         Channels = Known(strand.Channels),
         Chunks = strand.Chunks.Count,
-        Bytes = strand.Bytes,
+        Bytes = strand.Bytes + title.Strands.Where(ends => ends.Ends?.Strand == strand.Id).Sum(ends => ends.Bytes),
         TranscodeReason = Known(strand.TranscodeReason),
     };
 

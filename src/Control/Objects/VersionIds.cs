@@ -31,6 +31,8 @@ internal static class VersionIds
 
     public static bool IsNewer(string id, string? than) => string.CompareOrdinal(id, than) > 0;
 
+    public static DateTime TimeOf(string id) => DateTime.UnixEpoch.AddSeconds(Seconds(id));
+
     private static long Seconds(string id)
     {
         var seconds = 0L;

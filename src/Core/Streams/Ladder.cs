@@ -57,7 +57,7 @@ internal sealed class Ladder
     /// <summary>Chunks of one title with the same index also lie on the same nodes, so a replacement moves no load.</summary>
     private static bool CanReplace(Segment one, Segment other) =>
         ReferenceEquals(one.Title, other.Title)
-        && one.Index == other.Index
+        && one.Id.Index == other.Id.Index
         && one.Start == other.Start
         && one.Strand.Timescale == other.Strand.Timescale
         && string.CompareOrdinal(one.Strand.Codec, 0, other.Strand.Codec, 0, CodecFamilyLength) == 0;

@@ -25,7 +25,15 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
 
     public Chunk Chunk => Strand.ChunkAt(Index);
 
-    public ChunkId Id => new(Title.Id, Strand.Id, Index);
+    /// <summary>The stored chunk. In a trimmed title it has another number than <see cref="Index"/>.</summary>
+    public ChunkId Id
+    {
+        get
+        {
+            var (strand, index) = Strand.Stored(Index);
+            return new(Title.Id, strand, index);
+        }
+    }
 
     public TimeSpan Duration => Strand.ToTime(Chunk.Start + Chunk.Duration) - Strand.ToTime(Chunk.Start) - Skip - Cut;
 

@@ -80,6 +80,12 @@ internal sealed record Strand
     /// <summary>Why the strand was transcoded, or empty when it was copied.</summary>
     public string TranscodeReason { get; init; } = "";
 
+    /// <summary>Set for a strand that holds the ends of a trim, and for the one that is spliced from it.</summary>
+    public TrimEnds? Ends { get; init; }
+
+    /// <summary>For a spliced strand, the stored one that holds its ends.</summary>
+    public int? StoredId { get; init; }
+
     /// <summary>AAC is the one audio codec that every player takes.</summary>
     public bool IsAac => Codec.StartsWith("mp4a.40.", StringComparison.Ordinal);
 
@@ -89,6 +95,14 @@ internal sealed record Strand
 
     /// <summary>Several times quicker than <see cref="Chunks"/>, for code that visits every chunk.</summary>
     public ref readonly Chunk ChunkAt(int index) => ref _chunks[index];
+
+    /// <summary>Where in the stored title a chunk is.</summary>
+    public (int Strand, int Index) Stored(int index) => (StoredId, Ends) switch
+    {
+        ({ }, { } ends) when index > 0 && index <= ends.Count => (ends.Strand, ends.First + index - 1),
+        ({ } id, { } ends) => (id, index == 0 ? 0 : index - ends.Count),
+        _ => (Id, index),
+    };
 
     public TimeSpan ToTime(long ticks)
     {

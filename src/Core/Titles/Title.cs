@@ -35,6 +35,11 @@ internal sealed record Title(ObjectVersion Id, TimeSpan Origin, IReadOnlyList<St
 
     public Draft? Draft { get; init; }
 
+    /// <summary>See <see cref="Edits"/>.</summary>
+    public Trim? Trim { get; init; }
+
+    public Poster? Poster { get; init; }
+
     /// <summary>In order of time.</summary>
     public IReadOnlyList<Chapter> Chapters { get; init; } = [];
 

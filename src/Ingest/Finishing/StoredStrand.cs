@@ -15,22 +15,25 @@ internal sealed record StoredStrand(IStoredTitle Title, Strand Strand)
     public ChunkSpan All => new(0, Strand.Chunks.Count);
 
     /// <summary>The strand as a plan to copy it, from which others can be made.</summary>
-    public async Task<PlannedStrand> ProbeAsync(string scratch, CancellationToken cancel)
+    public async Task<PlannedStrand> ProbeAsync(string scratch, CancellationToken cancel) =>
+        await ProbeAsync(Strand, await Title.ReadChunkAsync(Strand, 0, cancel), scratch, cancel);
+
+    /// <summary>The same, from any one of its chunks.</summary>
+    public static async Task<PlannedStrand> ProbeAsync(Strand strand, byte[] chunk, string scratch, CancellationToken cancel)
     {
-        var chunk = await Title.ReadChunkAsync(Strand, 0, cancel);
-        byte[] start = [.. Strand.Init.Span, .. chunk];
+        byte[] start = [.. strand.Init.Span, .. chunk];
         var file = new SourceFile(Path.Combine(scratch, Path.GetRandomFileName()), "the stored title", start.Length);
         await File.WriteAllBytesAsync(file.Path, start, cancel);
         var probe = await Probe.StartOfAsync(file, cancel);
         var stream = probe.Streams![0];
-        return new(Strand.Kind, new(new(file), probe, ChosenTracks.Of(new(file), probe, null), new()), stream)
+        return new(strand.Kind, new(new(file), probe, ChosenTracks.Of(new(file), probe, null), new()), stream)
         {
-            Size = Strand.Kind == StrandKind.Video ? PictureSize.Of(stream) : default,
-            Channels = Strand.Channels,
-            SampleRate = Strand.SampleRate,
-            Name = Strand.Name,
-            Language = Strand.Language,
-            Role = Strand.Role,
+            Size = strand.Kind == StrandKind.Video ? PictureSize.Of(stream) : default,
+            Channels = strand.Channels,
+            SampleRate = strand.SampleRate,
+            Name = strand.Name,
+            Language = strand.Language,
+            Role = strand.Role,
         };
     }
 

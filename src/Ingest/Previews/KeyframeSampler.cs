@@ -25,7 +25,7 @@ internal sealed class KeyframeSampler(IChunkSink sink, string folder) : IChunkSi
     public bool HasSamples => File.Exists(PathOf(0));
 
     /// <summary>A chunk up to the end of its first frame.</summary>
-    public Task<byte[]> ReadAsync(int index, CancellationToken cancel) => File.ReadAllBytesAsync(PathOf(index), cancel);
+    public Task<byte[]> ReadAsync(Strand _, int index, CancellationToken cancel) => File.ReadAllBytesAsync(PathOf(index), cancel);
 
     private string PathOf(int index) => Path.Combine(folder, $"keyframe-{index}");
 }

@@ -12,7 +12,7 @@ internal sealed record PreviewImages(byte[] Poster, IReadOnlyList<byte[]> Sheets
 /// <summary>Makes a poster and sheets of thumbnails from keyframes of the stored picture, so that it needs no source.</summary>
 internal static class PreviewMaker
 {
-    private const int PosterLongSide = 1280;
+    public const int PosterLongSide = 1280;
 
     /// <summary>The poster is the most typical of this many frames, so that it is not a black one between two scenes.</summary>
     private const int PosterCandidates = 8;
@@ -20,12 +20,13 @@ internal static class PreviewMaker
     /// <summary>The candidates start this far into the title, past its opening.</summary>
     private const double PosterPlace = 0.15;
 
-    /// <param name="readChunk">Gives a chunk of the first strand by its number, at least up to the end of its first frame.</param>
+    /// <param name="stored">The previews are of what plays of it.</param>
+    /// <param name="read">Gives a chunk at least up to the end of its first frame.</param>
     /// <returns>Null for a title with no picture.</returns>
     /// <exception cref="IngestException">A chunk cannot be read or decoded.</exception>
-    public static async Task<PreviewImages?> MakeAsync(
-        Title title, Func<int, CancellationToken, Task<byte[]>> readChunk, string scratchDirectory, CancellationToken cancel)
+    public static async Task<PreviewImages?> MakeAsync(Title stored, ChunkSource read, string scratchDirectory, CancellationToken cancel)
     {
+        var title = stored.AsPlayed();
         if (PreviewLayout.Of(title) is not { } layout)
         {
             return null;
@@ -34,7 +35,7 @@ internal static class PreviewMaker
         using var scratch = new ScratchFolder(scratchDirectory);
         string PathOf(string name) => Path.Combine(scratch.Path, name);
 
-        await WriteSlideShowAsync(title, layout, readChunk, PathOf("frames.mp4"), cancel);
+        await WriteSlideShowAsync(title, layout, ReadAsync, PathOf("frames.mp4"), cancel);
         string[] arguments =
         [
             "-nostdin", "-v", "error", "-skip_loop_filter", "all", "-protocol_whitelist", "file", "-f", "mov",
@@ -49,7 +50,15 @@ internal static class PreviewMaker
         return poster.Length > 0 && sheets.Count == layout.Sheets
             ? new(poster, sheets)
             : throw new IngestException("ConversionFailed", $"the previews could not be made: {tool.LogTail}");
+
+        Task<byte[]> ReadAsync(int index, CancellationToken stop)
+        {
+            var place = title.Strands[0].Stored(index);
+            return read(stored.Strands[place.Strand], place.Index, stop);
+        }
     }
+
+    public static string PosterFilters(Strand picture) => Jpeg(picture, PreviewLayout.SizeWithin(picture, PosterLongSide));
 
     /// <summary>Writes an MP4 file with one frame a second, each of which is to be one thumbnail.</summary>
     private static async Task WriteSlideShowAsync(
@@ -72,22 +81,23 @@ internal static class PreviewMaker
 
     private static string Filters(Strand picture, PreviewLayout layout)
     {
-        var colour = TrackFacts.FormatOf(picture).Colour;
-        var toneMap = colour.IsHdr ? "," + PictureFilters.ToneMap(colour.Range == "PQ" ? "smpte2084" : "arib-std-b67") : "";
-        var (width, height) = PreviewLayout.SizeWithin(picture, PosterLongSide);
         var first = (int)(layout.Count * PosterPlace);
 
         // A decoder may drop a keyframe that is taken out of its context. The one before it then stands in.
         // The last frame is held first, or ffmpeg may take it to have no length, and drop it.
         return "tpad=stop_mode=clone:stop_duration=2,"
             + $"fps=1:start_time=0,tpad=stop_mode=clone:stop={layout.Count},trim=end_frame={layout.Count},split[a][b];"
-            + $"[a]trim=start_frame={first}:end_frame={first + PosterCandidates},{Jpeg(width, height)},"
+            + $"[a]trim=start_frame={first}:end_frame={first + PosterCandidates},{PosterFilters(picture)},"
             + $"thumbnail={PosterCandidates},format=yuvj420p[poster];"
-            + $"[b]{Jpeg(layout.Width, layout.Height)},tile={PreviewLayout.Side}x{PreviewLayout.Side}[sheets]";
+            + $"[b]{Jpeg(picture, (layout.Width, layout.Height))},tile={PreviewLayout.Side}x{PreviewLayout.Side}[sheets]";
+    }
 
-        // JPEG has no tags for colour: it is always BT.601 in the full range.
-        string Jpeg(int across, int down) =>
-            $"scale={across}:{down},setsar=1{toneMap},scale=out_color_matrix=bt601:out_range=pc,format=yuvj420p";
+    /// <summary>JPEG has no tags for colour: it is always BT.601 in the full range.</summary>
+    private static string Jpeg(Strand picture, (int Width, int Height) size)
+    {
+        var colour = TrackFacts.FormatOf(picture).Colour;
+        var toneMap = colour.IsHdr ? "," + PictureFilters.ToneMap(colour.Range == "PQ" ? "smpte2084" : "arib-std-b67") : "";
+        return $"scale={size.Width}:{size.Height},setsar=1{toneMap},scale=out_color_matrix=bt601:out_range=pc,format=yuvj420p";
     }
 
     /// <summary>The marker that ends a JPEG file cannot occur inside one that ffmpeg writes.</summary>

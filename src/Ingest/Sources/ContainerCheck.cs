@@ -25,7 +25,7 @@ internal static class ContainerCheck
         {
             throw new IngestException(
                 "SourceCutShort",
-                $"{source.Shown} is cut short: it has {source.Length} bytes and needs at least {needed}", transient: true);
+                $"{source.Shown} is cut short: it has {source.Length} bytes and needs at least {needed}", transient: source.MayGrow);
         }
     }
 

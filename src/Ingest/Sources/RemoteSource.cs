@@ -58,7 +58,7 @@ internal sealed class RemoteSource(Uri address, string shown, IReadOnlyList<(str
             headers.Add(("Authorization", Basic(Uri.UnescapeDataString(address.UserInfo))));
         }
 
-        return new(address, Show(address), headers);
+        return new(address, spec.FileName ?? Show(address), headers);
     }
 
     public static Uri ParseAddress(string? text, string field) =>

@@ -12,8 +12,44 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
 
     public bool IsDownloaded { get; init; }
 
+    /// <summary>Whether it may be longer the next time. An upload is read only once it is finished.</summary>
+    public bool MayGrow { get; init; } = true;
+
     /// <param name="relay">Takes a source whose server gives ranges. Without it, a remote source is downloaded whole.</param>
     public static async Task<SourceFile> OpenAsync(
+        SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, SourceRelay? relay, CancellationToken cancel) =>
+        await FindAsync(spec, request, downloadPath, maxBytes, relay, cancel) with { MayGrow = spec.FileName is null };
+
+    /// <returns>How many bytes were read, which is fewer than asked for only at the end.</returns>
+    public async Task<int> ReadAsync(Memory<byte> bytes, long offset, CancellationToken cancel)
+    {
+        using var file = Remote is null ? File.OpenHandle(Path) : null;
+        return await (file is null ? Remote!.ReadAsync(bytes, offset, cancel) : RandomAccess.ReadAsync(file, bytes, offset, cancel));
+    }
+
+    /// <summary>Opens a <c>path</c> or <c>claim</c> source.</summary>
+    public static SourceFile OpenLocal(SourceSpec spec, IngestRequest request, long maxBytes)
+    {
+        var shown = spec.Claim is { } named ? $"{named.Path} on claim {named.Name}" : spec.FileName ?? spec.Path ?? "";
+        try
+        {
+            return Checked(LocalPath(spec, request, shown), shown, maxBytes);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new IngestException("SourceNotFound", $"{shown} does not exist", transient: true);
+        }
+        catch (Exception error) when (error is ArgumentException or PathTooLongException)
+        {
+            throw new IngestException("SourceUnreadable", $"{shown.Replace('\0', '?')} cannot be the name of a file");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IngestException("SourceUnreadable", $"{shown} cannot be read: {error.Message}", transient: true);
+        }
+    }
+
+    private static async Task<SourceFile> FindAsync(
         SourceSpec spec, IngestRequest request, string downloadPath, long maxBytes, SourceRelay? relay, CancellationToken cancel)
     {
         if (RemoteSource.For(spec, request) is not { } remote)
@@ -32,35 +68,6 @@ internal sealed record SourceFile(string Path, string Shown, long Length)
         return downloader.Offer is { } offer
             ? relay!.Add(new(spec, request, offer, downloadPath), remote.Shown)
             : Checked(downloadPath, remote.Shown, maxBytes) with { IsDownloaded = true };
-    }
-
-    /// <returns>How many bytes were read, which is fewer than asked for only at the end.</returns>
-    public async Task<int> ReadAsync(Memory<byte> bytes, long offset, CancellationToken cancel)
-    {
-        using var file = Remote is null ? File.OpenHandle(Path) : null;
-        return await (file is null ? Remote!.ReadAsync(bytes, offset, cancel) : RandomAccess.ReadAsync(file, bytes, offset, cancel));
-    }
-
-    /// <summary>Opens a <c>path</c> or <c>claim</c> source.</summary>
-    public static SourceFile OpenLocal(SourceSpec spec, IngestRequest request, long maxBytes)
-    {
-        var shown = spec.Claim is { } named ? $"{named.Path} on claim {named.Name}" : spec.Path ?? "";
-        try
-        {
-            return Checked(LocalPath(spec, request, shown), shown, maxBytes);
-        }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            throw new IngestException("SourceNotFound", $"{shown} does not exist", transient: true);
-        }
-        catch (Exception error) when (error is ArgumentException or PathTooLongException)
-        {
-            throw new IngestException("SourceUnreadable", $"{shown.Replace('\0', '?')} cannot be the name of a file");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new IngestException("SourceUnreadable", $"{shown} cannot be read: {error.Message}", transient: true);
-        }
     }
 
     private static string LocalPath(SourceSpec spec, IngestRequest request, string shown)

@@ -118,9 +118,14 @@ internal static class ContentVersions
     private static RopeSource ReadRope(ObjectEntry entry)
     {
         using var resource = JsonDocument.Parse(entry.ResourceJson.Length > 0 ? entry.ResourceJson : "{}");
-        return resource.RootElement.TryGetProperty("spec", out var spec) && spec.TryGetProperty("rope", out var rope)
-            ? new(rope.GetRawText(), ApiJson.Read<RopeSpec>(rope.GetRawText()).ToParts())
-            : new("", null);
+        string? RopeIn(string section) =>
+            resource.RootElement.TryGetProperty(section, out var fields) && fields.TryGetProperty("rope", out var rope)
+                ? rope.GetRawText()
+                : null;
+
+        // The spec's rope may be an edit that cannot play, so it counts only where nothing else does.
+        var json = RopeIn("status") ?? (entry.Current is null ? RopeIn("spec") : null);
+        return json is null ? new("", null) : new(json, ApiJson.Read<RopeSpec>(json).ToParts());
     }
 
     /// <summary>An object's rope spec; empty and null when it is no rope.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
@@ -5,7 +6,7 @@ using Rondo.Protocol;
 
 namespace Rondo.Nodes.Timelines;
 
-/// <summary>Playout vectors, fetched from the storage nodes when first needed.</summary>
+/// <summary>Playout vectors as viewers get them, fetched from the storage nodes when first needed.</summary>
 /// <param name="readOwn">On a storage node, reads a title from its own packs; gives null when it has none.</param>
 internal sealed class TitleStore(
     NodeContext node, PeerCalls peers, PeerHealth health, Func<ObjectVersion, Task<TitleRecord?>>? readOwn = null)
@@ -27,13 +28,14 @@ internal sealed class TitleStore(
 
     public void Unpin(Title title) => _titles.Unpin(title.Id);
 
-    private static long WeightOf(Title title) => title.Strands.Sum(strand => strand.Chunks.Count + StrandOverhead);
+    private static long WeightOf(Title title) => title.Strands.Sum(strand => strand.Chunks.Count + StrandOverhead)
+        + ((title.Poster?.Jpeg.Length ?? 0) / Unsafe.SizeOf<Chunk>());
 
     private async Task<Title> LoadAsync(PackLabel label)
     {
         var record = readOwn is null ? null : await readOwn(label.Id.ToVersion());
         record ??= await FetchAsync(label);
-        var title = await node.Workers.RunAsync(record.ToTitle);
+        var title = await node.Workers.RunAsync(() => record.ToTitle().AsPlayed());
         _titles.Set(title.Id, title, WeightOf(title));
         return title;
     }

@@ -8,12 +8,12 @@ namespace Rondo.Packaging.Mp4;
 internal sealed record InitSegment(int Timescale, string Codec, int Width, int Height, byte[] Configuration)
 {
     // The bytes of fixed fields that are skipped in each box or descriptor (ISO/IEC 14496-12 and 14496-1).
+    public const int BeforeSampleEntries = 8;
+    public const int VisualFields = 78;
     private const int VersionAndFlags = 4;
     private const int BeforeTimescaleVersion0 = 11;
     private const int BeforeTimescaleVersion1 = 19;
-    private const int BeforeSampleEntries = 8;
     private const int BeforeWidth = 24;
-    private const int VisualFields = 78;
     private const int AudioFields = 28;
     private const int StreamFields = 3;
     private const int DecoderFields = 12;

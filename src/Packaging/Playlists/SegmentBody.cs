@@ -83,8 +83,8 @@ internal readonly struct SegmentBody : IDisposable
         byte[] silence = strand.IsAac && (window.From < chunk.Start || window.To > chunkEnd)
             ? AacSilence.Frame(InitSegment.Parse(strand.Init.Span).Configuration, strand.Channels)
             : [];
-        var follows = served.Position > 0
-            && served.Track.Segments[served.Position - 1].Id == segment.Id with { Index = segment.Index - 1 };
+        var follows = served.Position > 0 && served.Track.Segments[served.Position - 1] is var before
+            && (before.Title.Id, before.Strand.Id, before.Index) == (segment.Title.Id, strand.Id, segment.Index - 1);
         List<Sample> kept;
         if (strand.Kind == StrandKind.Audio)
         {

@@ -42,8 +42,10 @@ internal static class WebVtt
         })
         .Where(cue => cue.End > cue.Start);
 
-    private static string Time(TimeSpan time) =>
-        string.Create(
-            CultureInfo.InvariantCulture,
-            $"{(int)time.TotalHours:00}:{time.Minutes:00}:{time.Seconds:00}.{time.Milliseconds:000}");
+    private static string Time(TimeSpan exact)
+    {
+        var time = TimeSpan.FromMilliseconds(Math.Round(exact.TotalMilliseconds));
+        return string.Create(
+            CultureInfo.InvariantCulture, $"{(int)time.TotalHours:00}:{time.Minutes:00}:{time.Seconds:00}.{time.Milliseconds:000}");
+    }
 }

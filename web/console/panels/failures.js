@@ -17,6 +17,8 @@ const sentences = {
   SourceTooLong: 'The recording is longer than Rondo allows.',
   TooManyTracks: 'The file has more tracks than Rondo allows.',
   SubtitlesInvalid: 'A subtitle file cannot be read.',
+  TrimInvalid: 'The trim would leave nothing to play.',
+  PosterInvalid: 'The poster cannot be made.',
   KeyframesDiffer: 'The renditions cannot be cut at the same moments.',
   PackageUnsupported: 'This kind of HLS or DASH package cannot be imported.',
   SecretNotFound: 'The credentials for the file are missing.',
@@ -26,12 +28,13 @@ const sentences = {
   FfmpegMissing: 'The server lacks ffmpeg.',
 };
 
-/** @param {NonNullable<MediaObject['status']['failure']>} failure */
-export const failureText = ({ reason, message, attempts, retrying }) =>
+/** @type {(failure: NonNullable<MediaObject['status']['failure']>, stillPlays: boolean) => Markup} */
+export const failureText = ({ reason, message, attempts, retrying }, stillPlays) =>
   h(
     'div.activity.bad',
     {},
     sentences[reason] ?? 'The file could not be prepared.',
+    stillPlays && ' The video plays as it was.',
     retrying && ' It will be tried again.',
     h('details', {}, h('summary', {}, 'What went wrong'), h('p.note', {}, `${message} (${reason}, ${counted(attempts, 'attempt')})`)),
   );

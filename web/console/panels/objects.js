@@ -23,7 +23,7 @@ export function phaseBadge({ status: { phase, progress, tier } }) {
  */
 export function activity({ status }) {
   const { phase, message, progress, failure } = status;
-  if (phase === 'Failed' && failure) return failureText(failure);
+  if (phase === 'Failed' && failure) return failureText(failure, status.version !== undefined);
   return (
     (message !== undefined || progress !== undefined) &&
     h('div.activity', {}, message, outlook(status), progress !== undefined && meter(progress / 100, 'Progress'))
@@ -37,7 +37,16 @@ function outlook({ queuePlace, timeLeft }) {
 }
 
 /** @param {MediaObject} object */
-export const titleOf = object => object.status.title ?? object.metadata.name;
+export const titleOf = object => object.status.title?.trim() || object.metadata.name;
+
+/** @param {LibraryItem} item */
+export function posterOf({ object: { metadata, spec, status }, query }) {
+  const hasPoster = status.hasPreviews || (spec.poster && isUpToDate(status));
+  return hasPoster ? `vod/${encodeURIComponent(metadata.name)}/poster.jpg?v=${status.version}&${query}` : undefined;
+}
+
+/** @param {MediaObject['status']} status */
+const isUpToDate = ({ conditions }) => conditions.some(({ type, status }) => type === 'UpToDate' && status === 'True');
 
 /** @param {MediaObject} object */
 export const plays = object => object.status.conditions.some(condition => condition.type === 'Ready' && condition.status === 'True');

@@ -13,7 +13,6 @@ export const tokenForm = page =>
       onsubmit(event) {
         event.preventDefault();
         token.set(String(new FormData(/** @type {HTMLFormElement} */ (event.target)).get('token')));
-        token.isWanted = false;
         page.reload();
       },
     },
@@ -28,4 +27,19 @@ export const tokenForm = page =>
       ),
       h('button.primary', {}, 'Sign in'),
     ),
+    h('div.activity.bad', { role: 'alert' }, token.problem),
+  );
+
+/** Loading the page again leaves nothing on it that the token had shown. */
+export const signOutButton = () =>
+  token.isSet() &&
+  h(
+    'button',
+    {
+      onclick() {
+        token.forget();
+        location.reload();
+      },
+    },
+    'Sign out',
   );

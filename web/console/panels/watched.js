@@ -1,4 +1,4 @@
-import { ApiError, explain, getLinks, getObject } from '../api.js';
+import { ApiError, explain, getItem, getLinks } from '../api.js';
 import { h } from '../dom.js';
 import { empty } from '../parts.js';
 import { plays } from './objects.js';
@@ -8,14 +8,16 @@ const linkSeconds = 7 * 24 * 3600;
 
 /** One object as its views follow it, with its links and its player. */
 export class Watched {
-  /** @type {MediaObject | undefined} */
-  object;
+  /** @type {LibraryItem | undefined} */
+  item;
   /** @type {Links | undefined} */
   links;
   absence = 'Loading…';
   player = /** @type {RondoPlayerElement} */ (document.createElement('rondo-player'));
 
   #name;
+  /** @type {string | undefined} */
+  #shown;
   /** @type {string | undefined} */
   #whyNoLinks;
 
@@ -25,12 +27,17 @@ export class Watched {
     this.player.setAttribute('object', name);
   }
 
+  get object() {
+    return this.item?.object;
+  }
+
   async refresh() {
     try {
-      this.object = await getObject(this.#name);
+      this.item = await getItem(this.#name);
+      this.#followEdits(this.item.object);
     } catch (error) {
       if (!(error instanceof ApiError && error.status === 404)) throw error;
-      this.object = undefined;
+      this.item = undefined;
       this.absence = error.message;
       return;
     }
@@ -48,6 +55,17 @@ export class Watched {
   drawPlayer(cluster) {
     const why = this.#whyNoPlayer(cluster);
     return h('section.screen', { 'aria-label': 'Player' }, why ? empty(why) : this.player);
+  }
+
+  /**
+   * The player is loaded again when an edit has taken effect, but not when a version only finishes the last.
+   * @param {MediaObject} object
+   */
+  #followEdits({ metadata, spec, status }) {
+    if (status.phase !== 'Ready' || status.observedGeneration !== metadata.generation) return;
+    const shown = JSON.stringify([status.fingerprint, status.rope, status.title, spec.tracks, spec.subtitles]);
+    if (shown !== (this.#shown ?? shown)) this.player.load();
+    this.#shown = shown;
   }
 
   /** @param {Cluster} cluster */

@@ -51,7 +51,9 @@ export function detailsView(name, page) {
     );
 
   return {
-    title: `Details of ${name}`,
+    get title() {
+      return `Details of ${watched.object ? titleOf(watched.object) : name}`;
+    },
     async refresh(cluster) {
       await watched.refresh();
       if (watched.object) await chunks.refresh(watched.object, cluster, player.paused ? undefined : player.position);

@@ -1,15 +1,21 @@
-import { changeObject, deleteObject, explain, retryObject, revertObject, undeleteObject } from '../api.js';
+import { changeObject, deleteObject, explain, getObject, getUploadedFile, retryObject, revertObject, undeleteObject } from '../api.js';
 import { h } from '../dom.js';
 import { bytes, clock, counted, secondsIn } from '../format.js';
-import { activity, phaseBadge, titleOf } from '../panels/objects.js';
+import { aboutCard } from '../panels/about.js';
+import { activity, phaseBadge, plays, posterOf, titleOf } from '../panels/objects.js';
 import { sharePanel } from '../panels/share.js';
+import { tracksCard } from '../panels/tracks.js';
+import { trimPanel, trimStartOf } from '../panels/trim.js';
+import { jobList } from '../panels/upload.js';
 import { Watched } from '../panels/watched.js';
-import { card, empty } from '../parts.js';
+import { card, empty, fileButton } from '../parts.js';
+import { enqueue } from '../uploads.js';
 
 /** @type {(name: string, page: Page) => View} */
 export function objectView(name, page) {
   const watched = new Watched(name);
   const share = sharePanel(page);
+  const trim = trimPanel(watched.player, page);
   /** @type {string | undefined} */
   let problem;
 
@@ -19,10 +25,15 @@ export function objectView(name, page) {
     page.reload();
   }
 
-  /** @param {MediaObject} object */
-  function rename(object) {
-    const title = prompt('The name that people see', titleOf(object));
-    if (title) follow(changeObject(name, { title }));
+  /** @type {(cluster: Cluster, item: LibraryItem) => Editing | undefined} */
+  function editingOf({ mayChange, takesUploads }, { object, fixed }) {
+    if (!mayChange || fixed.spec || object.metadata.deletionTimestamp) return undefined;
+
+    // An upload takes a while, so the change is worked out from the spec as it is by then.
+    /** @type {Editing['upload']} */
+    const upload = (file, changeOf) =>
+      enqueue(file.name, [file], async ([id]) => changeObject(name, changeOf({ upload: id }, (await getObject(name)).spec)), page);
+    return { change: change => follow(changeObject(name, change)), upload: takesUploads ? upload : undefined };
   }
 
   /** @param {MediaObject} object */
@@ -36,25 +47,76 @@ export function objectView(name, page) {
     if (confirm(`Go back to the video that played until ${replacedAt}?`)) follow(revertObject(name));
   }
 
-  /** @param {MediaObject} object */
-  const manageCard = object =>
-    card(
-      'Manage',
-      h('a', { href: `#/library/${encodeURIComponent(name)}/details` }, 'Details'),
+  /**
+   * The trim and the poster's moment were about the video that goes.
+   * @type {(object: MediaObject, editing: Editing, file: File) => void}
+   */
+  function replace(object, editing, file) {
+    if (!confirm(`Replace the video of ${titleOf(object)} with ${file.name}? Its links stay.`)) return;
+    editing.upload?.(file, (source, { poster }) => ({ source, title: titleOf(object), trim: null, poster: poster?.at ? null : undefined }));
+  }
+
+  /** @param {Source} source */
+  async function download({ upload = '', fileName = name }) {
+    const href = URL.createObjectURL(await getUploadedFile(upload));
+    Object.assign(document.createElement('a'), { href, download: fileName }).click();
+    URL.revokeObjectURL(href);
+  }
+
+  /** @type {(item: LibraryItem, editing: Editing) => Markup} */
+  function posterCard(item, editing) {
+    const { object } = item;
+    const poster = posterOf(item);
+    const useFrame = () => editing.change({ poster: { at: `${(trimStartOf(object) + watched.player.position).toFixed(3)}s` } });
+    const useFile = (/** @type {File[]} */ [file]) => editing.upload?.(file, source => ({ poster: { source } }));
+    return card(
+      'Poster',
+      undefined,
       h(
         'div.toolbar',
         {},
-        object.status.failure && h('button.primary', { onclick: () => follow(retryObject(name)) }, 'Try again'),
-        h('button', { onclick: () => rename(object) }, 'Rename'),
-        object.status.keptVersions && h('button', { onclick: () => revert(object) }, 'Undo replacement'),
-        object.metadata.deletionTimestamp
-          ? h('button.last', { onclick: () => follow(undeleteObject(name)) }, 'Cancel deletion')
-          : h('button.last', { onclick: () => remove(object) }, 'Delete'),
+        poster && h('img.poster', { src: poster, alt: 'The poster' }),
+        object.status.strands?.[0].kind === 'Video' && h('button', { onclick: useFrame }, 'Use this frame'),
+        editing.upload && fileButton('Upload a picture', { accept: 'image/jpeg,image/png,image/webp' }, useFile),
+        object.spec.poster && h('button', { onclick: () => editing.change({ poster: null }) }, 'Reset'),
       ),
-      h('div.activity.bad', { role: 'alert' }, problem),
-      archiveTrouble(object),
-      (object.status.notes ?? []).map(note => h('p.note', {}, note)),
     );
+  }
+
+  /** @type {(item: LibraryItem, editing: Editing | undefined) => Child[]} */
+  function orders({ object, fixed }, editing) {
+    const { metadata, spec, status } = object;
+    const isLeaving = metadata.deletionTimestamp !== undefined;
+    const original = spec.source?.upload ? spec.source : undefined;
+    return [
+      status.failure && !isLeaving && h('button.primary', { onclick: () => follow(retryObject(name)) }, 'Try again'),
+      editing?.upload && spec.source && !fixed.files && fileButton('Replace the video', {}, ([file]) => replace(object, editing, file)),
+      status.keptVersions && status.phase === 'Ready' && h('button', { onclick: () => revert(object) }, 'Undo replacement'),
+      original && h('button', { onclick: () => follow(download(original)) }, 'Download the original'),
+      isLeaving && status.message?.startsWith('Deletion is held') && !fixed.files &&
+        h('button.last', { onclick: () => follow(undeleteObject(name)) }, 'Cancel deletion'),
+      !isLeaving && !fixed.files && h('button.last', { onclick: () => remove(object) }, 'Delete'),
+    ];
+  }
+
+  /** @type {(cluster: Cluster, item: LibraryItem) => Markup} */
+  function columns(cluster, item) {
+    const { object, fixed } = item;
+    const editing = editingOf(cluster, item);
+    const inPlace = plays(object) && !object.spec.rope && editing;
+    const manage = card(
+      'Manage',
+      h('a', { href: `#/library/${encodeURIComponent(name)}/details` }, 'Details'),
+      cluster.mayChange && h('div.toolbar', {}, orders(item, editing)),
+      [fixed.files, ...archiveTrouble(object), ...(object.status.notes ?? [])].map(note => note && h('p.note.name', {}, note)),
+    );
+    return h(
+      'div.columns',
+      {},
+      h('div', {}, watched.drawPlayer(cluster), inPlace && trim(object, inPlace), aboutCard(object, editing)),
+      h('div', {}, watched.links && share(titleOf(object), watched.links), inPlace && tracksCard(item, inPlace), inPlace && posterCard(item, inPlace), manage),
+    );
+  }
 
   return {
     get title() {
@@ -62,12 +124,13 @@ export function objectView(name, page) {
     },
     refresh: () => watched.refresh(),
     draw(cluster) {
-      const { object, links } = watched;
+      const { item, object } = watched;
       return [
         h('div.heading', {}, h('h1.name', {}, this.title), object && phaseBadge(object), h('span.note', {}, object && facts(object))),
         object ? activity(object) : h('div.card', {}, empty(watched.absence)),
-        object &&
-          h('div.columns', {}, h('div', {}, watched.drawPlayer(cluster)), h('div', {}, links && share(this.title, links), manageCard(object))),
+        h('div.activity.bad', { role: 'alert' }, problem),
+        jobList(page),
+        item && columns(cluster, item),
       ];
     },
   };
@@ -77,7 +140,7 @@ export function objectView(name, page) {
 const archiveTrouble = ({ status }) =>
   status.conditions
     .filter(({ type, status, reason }) => type === 'Archived' && status === 'False' && reason !== 'NoVersion')
-    .map(({ message }) => h('p.note', {}, `Not archived: ${message}`));
+    .map(({ message }) => `Not archived: ${message}`);
 
 /** @param {MediaObject} object */
 const facts = ({ status: { duration, bytes: size, views } }) =>

@@ -18,7 +18,7 @@ export function overviewView(page) {
   return {
     title: 'Overview',
     async refresh(cluster) {
-      [library] = await Promise.all([getLibrary({ limit: 5, order: 'views' }), crowd.refresh(cluster)]);
+      [library] = await Promise.all([getLibrary({ limit: 5, sort: 'views' }), crowd.refresh(cluster)]);
     },
     draw: cluster => [
       h('h1.unseen', {}, 'Overview'),
@@ -59,7 +59,7 @@ function libraryCard({ items, matches, phases }) {
       : h(
           'ul.rows',
           {},
-          items.map(item =>
+          items.map(({ object: item }) =>
             h(
               'li',
               {},

@@ -80,6 +80,26 @@ spec:
                 type: string
                 minLength: 1
                 maxLength: 300
+                x-kubernetes-validations:
+                - rule: self.matches('[^\t\n\r   -​ 　]')
+                  message: must have more than spaces
+              collection:
+                description: Where it belongs in the library, as a path such as Physics/2024.
+                type: string
+                minLength: 1
+                maxLength: 1000
+              description:
+                description: What it is about, as plain text.
+                type: string
+                minLength: 0
+                maxLength: 5000
+              tags:
+                description: Words to find it by.
+                type: array
+                minItems: 0
+                maxItems: 64
+                items:
+                  type: string
               source:
                 description: 'Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.'
                 type: object
@@ -147,6 +167,11 @@ spec:
                     pattern: ^[0-9a-f]{32}$
                     minLength: 32
                     maxLength: 32
+                  fileName:
+                    description: What the uploaded file was called. The API fills it in from the upload.
+                    type: string
+                    minLength: 1
+                    maxLength: 255
                   headers:
                     description: Request headers for the url. A redirect to another origin does not get them.
                     type: array
@@ -207,6 +232,8 @@ spec:
                 x-kubernetes-validations:
                 - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
                   message: give exactly one of url, s3, claim, path and upload
+                - rule: '!has(self.fileName) || has(self.upload)'
+                  message: fileName goes with an upload
                 - rule: '!has(self.headers) || has(self.url)'
                   message: headers go with a url
                 - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -402,6 +429,11 @@ spec:
                       pattern: ^[0-9a-f]{32}$
                       minLength: 32
                       maxLength: 32
+                    fileName:
+                      description: What the uploaded file was called. The API fills it in from the upload.
+                      type: string
+                      minLength: 1
+                      maxLength: 255
                     headers:
                       description: Request headers for the url. A redirect to another origin does not get them.
                       type: array
@@ -462,6 +494,8 @@ spec:
                   x-kubernetes-validations:
                   - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
                     message: give exactly one of url, s3, claim, path and upload
+                  - rule: '!has(self.fileName) || has(self.upload)'
+                    message: fileName goes with an upload
                   - rule: '!has(self.headers) || has(self.url)'
                     message: headers go with a url
                   - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -617,6 +651,11 @@ spec:
                           pattern: ^[0-9a-f]{32}$
                           minLength: 32
                           maxLength: 32
+                        fileName:
+                          description: What the uploaded file was called. The API fills it in from the upload.
+                          type: string
+                          minLength: 1
+                          maxLength: 255
                         headers:
                           description: Request headers for the url. A redirect to another origin does not get them.
                           type: array
@@ -677,6 +716,8 @@ spec:
                       x-kubernetes-validations:
                       - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
                         message: give exactly one of url, s3, claim, path and upload
+                      - rule: '!has(self.fileName) || has(self.upload)'
+                        message: fileName goes with an upload
                       - rule: '!has(self.headers) || has(self.url)'
                         message: headers go with a url
                       - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
@@ -705,6 +746,172 @@ spec:
                       pattern: ^[-A-Za-z0-9_]+$
                       minLength: 1
                       maxLength: 40
+              trim:
+                description: Plays only this part. It needs no source, and the rest stays stored, so taking the field out undoes it.
+                type: object
+                properties:
+                  start:
+                    description: 'Where in the untrimmed video it starts. Left out: at its beginning.'
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                  end:
+                    description: 'Where in the untrimmed video it ends. Left out: at its end.'
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+              poster:
+                description: 'The picture that shows before it plays. Left out: a typical frame.'
+                type: object
+                properties:
+                  at:
+                    description: The moment of the untrimmed video whose frame is the poster.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                  source:
+                    description: A JPEG, PNG or WebP file.
+                    type: object
+                    properties:
+                      url:
+                        description: An HTTP or HTTPS address.
+                        type: string
+                        pattern: ^https?://.+
+                        minLength: 1
+                        maxLength: 4096
+                      s3:
+                        description: An object in S3 or compatible storage.
+                        type: object
+                        required: [bucket, key]
+                        properties:
+                          bucket:
+                            description: The bucket's name.
+                            type: string
+                            pattern: ^[A-Za-z0-9][-A-Za-z0-9._]*$
+                            minLength: 3
+                            maxLength: 255
+                          key:
+                            description: The object's key.
+                            type: string
+                            minLength: 1
+                            maxLength: 1024
+                          region:
+                            description: "The bucket's region. Left out: us-east-1."
+                            type: string
+                            pattern: ^[-a-z0-9]+$
+                            minLength: 1
+                            maxLength: 63
+                          endpoint:
+                            description: 'The address of compatible storage, such as http://minio:9000. Left out: Amazon S3.'
+                            type: string
+                            pattern: ^https?://[^?#@]+$
+                            minLength: 1
+                            maxLength: 1024
+                      claim:
+                        description: A file on a PersistentVolumeClaim in the same namespace.
+                        type: object
+                        required: [name, path]
+                        properties:
+                          name:
+                            description: The claim's name.
+                            type: string
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            minLength: 1
+                            maxLength: 253
+                          path:
+                            description: The file's path from the root of the volume.
+                            type: string
+                            pattern: ^[^\x00]*$
+                            minLength: 1
+                            maxLength: 4096
+                      path:
+                        description: A local file, relative to the manifest. Only under rondo up.
+                        type: string
+                        pattern: ^[^\x00]*$
+                        minLength: 1
+                        maxLength: 4096
+                      upload:
+                        description: The id of a finished upload, which ends its address. The file is deleted when no object or stored version needs it.
+                        type: string
+                        pattern: ^[0-9a-f]{32}$
+                        minLength: 32
+                        maxLength: 32
+                      fileName:
+                        description: What the uploaded file was called. The API fills it in from the upload.
+                        type: string
+                        minLength: 1
+                        maxLength: 255
+                      headers:
+                        description: Request headers for the url. A redirect to another origin does not get them.
+                        type: array
+                        minItems: 0
+                        maxItems: 16
+                        items:
+                          type: object
+                          required: [name]
+                          properties:
+                            name:
+                              description: The header's name.
+                              type: string
+                              pattern: ^[-A-Za-z0-9_.]+$
+                              minLength: 1
+                              maxLength: 128
+                            value:
+                              description: The value, when it is no secret.
+                              type: string
+                              minLength: 0
+                              maxLength: 4096
+                            secretKeyRef:
+                              description: The key of a Secret, in the same namespace, that holds the value.
+                              type: object
+                              required: [name, key]
+                              properties:
+                                name:
+                                  description: The Secret's name.
+                                  type: string
+                                  pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                  minLength: 1
+                                  maxLength: 253
+                                key:
+                                  description: The key within it.
+                                  type: string
+                                  pattern: ^[-._A-Za-z0-9]+$
+                                  minLength: 1
+                                  maxLength: 253
+                          x-kubernetes-validations:
+                          - rule: has(self.value) != has(self.secretKeyRef)
+                            message: give exactly one of value and secretKeyRef
+                      credentialsSecret:
+                        description: A Secret in the same namespace. For a url it holds username and password, or token; for s3, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN.
+                        type: string
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        minLength: 1
+                        maxLength: 253
+                      caBundle:
+                        description: Certificates in PEM form of private authorities, trusted for this source beside the system's.
+                        type: string
+                        minLength: 1
+                        maxLength: 16384
+                      proxy:
+                        description: An HTTP proxy to fetch through, such as http://proxy:3128.
+                        type: string
+                        pattern: ^https?://[^?#]+$
+                        minLength: 1
+                        maxLength: 1024
+                    x-kubernetes-validations:
+                    - rule: '(has(self.url) ? 1 : 0) + (has(self.s3) ? 1 : 0) + (has(self.claim) ? 1 : 0) + (has(self.path) ? 1 : 0) + (has(self.upload) ? 1 : 0) == 1'
+                      message: give exactly one of url, s3, claim, path and upload
+                    - rule: '!has(self.fileName) || has(self.upload)'
+                      message: fileName goes with an upload
+                    - rule: '!has(self.headers) || has(self.url)'
+                      message: headers go with a url
+                    - rule: '!has(self.credentialsSecret) || has(self.url) || has(self.s3)'
+                      message: credentialsSecret goes with a url or s3
+                    - rule: '!(has(self.caBundle) || has(self.proxy)) || has(self.url) || has(self.s3)'
+                      message: caBundle and proxy go with a url or s3
+                x-kubernetes-validations:
+                - rule: has(self.at) != has(self.source)
+                  message: give exactly one of at and source
               serviceClass:
                 description: Guaranteed viewers are admitted for the disks' worst case, and never stall. Predictive ones are admitted from observed access times, so more fit, and are delayed first when a disk overflows.
                 type: string
@@ -732,6 +939,8 @@ spec:
               message: a rope stores nothing, so give layout, renditions and subtitles on its parts' objects
             - rule: '!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))'
               message: a rope stores nothing, so give readyRenditions, pictureIndex and decodeAll on its parts' objects
+            - rule: '!has(self.rope) || !(has(self.trim) || has(self.poster))'
+              message: a rope stores nothing, so give its parts a start and an end, and its first part's object the poster
             - rule: "(has(self.renditions) ? 1 : 0) + (has(self.readyRenditions) ? 1 : 0) + (has(self.layout) && has(self.layout.ladder) && self.layout.ladder != 'None' ? 1 : 0) <= 1"
               message: give at most one of renditions, readyRenditions and layout.ladder
           status:
@@ -874,6 +1083,84 @@ spec:
                 type: string
                 pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
                 maxLength: 64
+              trim:
+                description: The trim that plays, and how long the video is without it.
+                type: object
+                properties:
+                  start:
+                    description: Where in the untrimmed video its first frame begins.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                  end:
+                    description: Where its last frame ends.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                  of:
+                    description: The length of the untrimmed video.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+              rope:
+                description: The rope that plays. It differs from the spec's while that cannot.
+                type: object
+                properties:
+                  parts:
+                    description: What plays, in order. Where pictures overlap the later part shows; sounds that overlap become alternatives.
+                    type: array
+                    minItems: 1
+                    maxItems: 256
+                    items:
+                      type: object
+                      properties:
+                        object:
+                          description: A MediaObject of the same cluster, which may itself be a rope.
+                          type: string
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          minLength: 1
+                          maxLength: 253
+                        strands:
+                          description: 'Which kinds of strand to take. Left out: all.'
+                          type: array
+                          minItems: 1
+                          maxItems: 3
+                          items:
+                            type: string
+                            enum: [Video, Audio, Text]
+                            maxLength: 5
+                        onlyLanguage:
+                          description: Takes only the audio and subtitles that have this BCP 47 tag.
+                          type: string
+                          pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                          minLength: 2
+                          maxLength: 35
+                        start:
+                          description: 'Where in the object the part starts. Left out: at its beginning.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        end:
+                          description: 'Where in the object the part ends. Left out: at its end.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        offset:
+                          description: 'When in the rope the part starts. Left out: when the previous part ends.'
+                          type: string
+                          pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                          maxLength: 64
+                        language:
+                          description: The BCP 47 tag that the part's audio and subtitles get in the rope, such as that of a dub.
+                          type: string
+                          pattern: ^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$
+                          minLength: 2
+                          maxLength: 35
+                        name:
+                          description: What a player's menu calls the part's audio and subtitles.
+                          type: string
+                          minLength: 1
+                          maxLength: 100
               bytes:
                 description: The size of one copy.
                 type: integer
@@ -952,6 +1239,9 @@ spec:
                       description: The track's number in the source.
                       type: integer
                       format: int32
+                    isFile:
+                      description: Whether it is one of the spec's subtitle files.
+                      type: boolean
                     width:
                       description: The picture's width.
                       type: integer
@@ -1025,3 +1315,6 @@ spec:
                     type:
                       type: string
             default: {observedGeneration: 0}
+        x-kubernetes-validations:
+        - rule: '!has(self.spec.rope) || self.spec.rope.parts.all(part, part.object != self.metadata.name)'
+          message: a rope cannot be a part of itself; to cut a video in place, give it a trim

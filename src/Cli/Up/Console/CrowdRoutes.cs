@@ -39,7 +39,7 @@ internal static class CrowdRoutes
 
         var host = context.Service<IConsoleHost>();
         var passes = context.Service<SignedLinks>();
-        var urls = host.Library()
+        var urls = context.Service<IAdminSource>().Catalog()
             .Where(item => item.Phase is ObjectPhase.Ready or ObjectPhase.Degraded)
             .Select(item => item.Name)
             .Order(StringComparer.Ordinal)

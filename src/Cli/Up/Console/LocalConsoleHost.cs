@@ -1,4 +1,5 @@
-using Rondo.Api.Objects;
+using Rondo.Cli.Up.Objects;
+using Rondo.Library;
 using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Cli.Up.WebConsole;
@@ -13,7 +14,5 @@ internal sealed class LocalConsoleHost(LocalControl control, UpSettings settings
         ? null
         : control.SigningKeys?.Select(pair => (pair.Key, (ReadOnlyMemory<byte>)pair.Value)) ?? [];
 
-    public IEnumerable<LibraryEntry> Library() => control.Store.Live.Select(pair => (Name: pair.Key, Status: pair.Value.Status()))
-        .Select(item =>
-            new LibraryEntry(item.Name, item.Status?.Title ?? "", item.Status?.Phase ?? ObjectPhase.Pending, item.Status?.Views ?? 0));
+    public Fixed FixedOf(string name) => new LocalObjects(control).FixedOf(name);
 }

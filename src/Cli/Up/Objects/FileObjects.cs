@@ -85,10 +85,10 @@ internal sealed class FileObjects(ObjectStore store, WorkspaceFiles paths, Still
         var isGone = stored.IsParked || (stored.IsLeaving() && !isHeld);
         return SameSource.Is(declared.Resource.Spec, stored.Resource().Spec) || (declared.Origin, stored.Declared.Origin) switch
         {
+            (ObjectOrigin.MediaFile, ObjectOrigin.MediaFile) when !isGone || stored.Declared.SourceStamp() == FileStamp.Of(declared.File) =>
+                true,
             _ when isGone => false,
             (ObjectOrigin.Manifest, not ObjectOrigin.Added) => true,
-            (ObjectOrigin.MediaFile, ObjectOrigin.MediaFile) =>
-                Path.GetFileNameWithoutExtension(declared.File) == Path.GetFileNameWithoutExtension(stored.Declared.File),
             _ => false,
         };
     }
@@ -132,7 +132,8 @@ internal sealed class FileObjects(ObjectStore store, WorkspaceFiles paths, Still
             return false;
         }
 
-        Declare(declared, before);
+        var isOfFile = declared.Origin == ObjectOrigin.MediaFile && before?.Declared.Origin == ObjectOrigin.MediaFile;
+        Declare(isOfFile ? FolderObjects.WithEdits(declared, before!.Declared, paths) : declared, before);
         return true;
     }
 
@@ -162,7 +163,7 @@ internal sealed class FileObjects(ObjectStore store, WorkspaceFiles paths, Still
         { Declared.Origin: ObjectOrigin.Added } => true,
         _ when stored.IsLeaving() => true,
         { Declared: { Origin: ObjectOrigin.MediaFile, File: var file } } =>
-            !File.Exists(file) && (paths.IsNamed(file) || paths.FolderOf(file) is not null),
+            !File.Exists(file) && paths.Covers(file),
         _ => false,
     };
 }

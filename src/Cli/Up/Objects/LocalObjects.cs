@@ -52,23 +52,35 @@ internal sealed class LocalObjects(LocalControl control) : IObjectStore
 
         // An order is not about the files, so it leaves them to the watcher, which waits until they are still.
         var isOrder = ReferenceEquals(before.Spec, after.Spec);
-        var next = Revisions.Next(stored.Declared with { Resource = after }, stored.Declared, isOrder ? (_, last) => last : NewestStamp);
+        var declared = stored.Declared with { Resource = after };
+        if (declared.Origin == ObjectOrigin.MediaFile && after.Spec.Source?.Path != before.Spec.Source?.Path)
+        {
+            // Its file is gone and it has another source now, so it no longer follows the folder.
+            var rooted = SpecReferences.WithSources(after.Spec, source => Rooted(source, declared.PathRoot()));
+            declared = new((after with { Spec = rooted }).WithAnnotation(ObjectAnnotations.FirstPath, null), ObjectOrigin.Added, File: "");
+        }
+
+        var next = Revisions.Next(declared, stored.Declared, isOrder ? (_, last) => last : NewestStamp);
         return ApiJson.Write(next) == ApiJson.Write(stored.Declared) ? stored.Resource() : Save(next);
     });
 
-    public string? WhyReadOnly(string name) => Store.Live.GetValueOrDefault(name) switch
+    public Fixed FixedOf(string name) => Store.Live.GetValueOrDefault(name) switch
     {
-        { } stored when stored.IsLeaving() => null,
-        { Declared: { Origin: ObjectOrigin.Manifest } declared } => $"{name} is declared in {declared.File}. Change it there.",
+        { } stored when stored.IsLeaving() => Fixed.Nothing,
+        { Declared: { Origin: ObjectOrigin.Manifest } declared } =>
+            Fixed.Wholly($"{name} is declared in {declared.File}. Change it there."),
         { Declared: { Origin: ObjectOrigin.MediaFile } declared } when File.Exists(declared.File) =>
-            $"{name} is made from {declared.File}, which rondo up was given. Move that file away first.",
-        _ => null,
+            new(Spec: null, $"{name} is made from {declared.File}, which rondo up was given. Replace that file, or move it away first."),
+        _ => Fixed.Nothing,
     };
 
     public bool HasStrayData(string name) => control.Driver.IsUnclaimed(name) && !Store.Deletions.Any(kept => kept.Name == name);
 
     public async Task<bool> DeleteDataAsync(string name, CancellationToken cancel) =>
         control.Driver.IsUnclaimed(name) && await CreateAsync(ObjectOrders.Eraser(name, Cluster.Metadata.Name), cancel) is not null;
+
+    private static SourceSpec Rooted(SourceSpec source, string root) =>
+        source.Path is { } path ? source with { Path = Path.Combine(root, path) } : source;
 
     private static string? NewestStamp(string file, string? last) => (Posix.IsBeingWritten(file) ? null : FileStamp.Of(file)) ?? last;
 

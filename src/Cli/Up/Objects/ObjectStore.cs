@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
+using Rondo.Library.Catalog;
 
 namespace Rondo.Cli.Up.Objects;
 
@@ -34,7 +35,7 @@ internal sealed class ObjectStore : IDisposable
             var status = stored.Status() is { } last
                 ? last with { Phase = ObjectPhase.Pending, Message = "Starting.", Progress = null, Failure = null, Conditions = [] }
                 : null;
-            Inactive[stored.Declared.Name()] = stored.With(status);
+            Inactive[stored.Declared.Name()] = stored.With(status).Dated();
         }
 
         _unsaved.UnionWith(_earlier.Objects.Select(stored => stored.Declared.Name()));
@@ -46,6 +47,9 @@ internal sealed class ObjectStore : IDisposable
     /// <summary>The objects of this run. Any thread may read them.</summary>
     public ConcurrentDictionary<string, StoredObject> Live { get; } = [];
 
+    /// <summary>An entry for each live object. Any thread may read them.</summary>
+    public ConcurrentDictionary<string, CatalogEntry> Catalog { get; } = [];
+
     /// <summary>Objects of earlier runs that nothing declares now. Their data is kept.</summary>
     public Dictionary<string, StoredObject> Inactive { get; } = [];
 
@@ -54,6 +58,8 @@ internal sealed class ObjectStore : IDisposable
 
     /// <summary>Why some records are only in memory; null when all are on disk.</summary>
     public string? SaveFailure { get; private set; }
+
+    public IEnumerable<StoredObject> All => Live.Select(pair => pair.Value).Concat(Inactive.Values);
 
     public StoredObject? Find(string name) => Live.GetValueOrDefault(name) ?? Inactive.GetValueOrDefault(name);
 
@@ -76,6 +82,7 @@ internal sealed class ObjectStore : IDisposable
     {
         var name = stored.Declared.Name();
         Live[name] = stored;
+        Catalog[name] = CatalogEntry.Of(stored.Resource(), Catalog.GetValueOrDefault(name));
         Inactive.Remove(name);
         _unsaved.Add(name);
     }
@@ -85,12 +92,14 @@ internal sealed class ObjectStore : IDisposable
     {
         Inactive[name] = Find(name)!.Parked();
         Live.TryRemove(name, out _);
+        Catalog.TryRemove(name, out _);
         _unsaved.Add(name);
     }
 
     public void Delete(string name)
     {
         Live.TryRemove(name, out _);
+        Catalog.TryRemove(name, out _);
         Inactive.Remove(name);
         _unsaved.Add(name);
     }

@@ -33,6 +33,7 @@ internal static class Revisions
                     Name = declared.Name(),
                     Uid = before is null ? $"{Guid.NewGuid()}" : former.Metadata.Uid,
                     Generation = (before?.Resource.Metadata.Generation ?? 0) + (isSame ? 0 : 1),
+                    CreationTimestamp = before is null ? DateTime.UtcNow : former.Metadata.CreationTimestamp,
                     Labels = resource.Metadata.Labels,
                     Annotations = resource.Metadata.Annotations is { } all ? new SortedDictionary<string, string>(all) : null,
                 },
@@ -43,7 +44,7 @@ internal static class Revisions
         string? StampOf(string path, string? last) => stampOf(Path.GetFullPath(path, declared.PathRoot()), last);
     }
 
-    private static List<string> MediaPaths(MediaObjectSpec spec) => DeclaredObject.PathsIn(spec with { Subtitles = null });
+    private static List<string> MediaPaths(MediaObjectSpec spec) => DeclaredObject.PathsIn(spec with { Subtitles = null, Poster = null });
 
     private static List<string> SubtitlePaths(MediaObjectSpec spec) =>
         DeclaredObject.PathsIn(spec with { Source = null, ReadyRenditions = null });

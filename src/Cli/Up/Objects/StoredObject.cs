@@ -1,6 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Cli.Workspaces;
 using Rondo.Control.Driver;
+using Rondo.Control.Objects;
 
 namespace Rondo.Cli.Up.Objects;
 
@@ -23,6 +24,11 @@ internal sealed record StoredObject(DeclaredObject Declared)
     public StoredObject With(MediaObject resource) => this with { Declared = Declared with { Resource = resource } };
 
     public StoredObject With(MediaObjectStatus? status) => With(Resource() with { Status = status });
+
+    /// <summary>A record may have been stored without its time of creation. That of its version is the nearest that is known.</summary>
+    public StoredObject Dated() => Resource() is { Metadata.CreationTimestamp: null, Status.Version: { } version } resource
+        ? With(resource with { Metadata = resource.Metadata with { CreationTimestamp = VersionIds.TimeOf(version) } })
+        : this;
 
     public StoredObject Leaving(Departure why) => WithDeletionAt(DateTime.UtcNow) with { Departure = why };
 

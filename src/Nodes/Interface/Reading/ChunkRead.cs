@@ -36,8 +36,8 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
     public ReadRequest ToRequest(TimeSpan now) => new()
     {
         Id = Segment.Title.Id.ToRecord(),
-        Strand = Segment.Strand.Id,
-        Index = Segment.Index,
+        Strand = Segment.Id.Strand,
+        Index = Segment.Id.Index,
         Purpose = Purpose,
         Reservation = Reservation,
         Covers = Covers,

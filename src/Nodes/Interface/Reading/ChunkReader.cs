@@ -70,7 +70,7 @@ internal sealed class ChunkReader(
             giveUpAt ??= node.Now + Timeouts.LastRead;
             if (node.Now > giveUpAt)
             {
-                node.Log.ChunkUnavailable(read.Segment.Index, read.Segment.Strand.Id, name, attempt.Cause);
+                node.Log.ChunkUnavailable(read.Segment.Id.Index, read.Segment.Id.Strand, name, attempt.Cause);
                 throw ViewerException.Unavailable($"No copy of this chunk can be read ({attempt.Cause}).");
             }
 

@@ -41,7 +41,7 @@ internal sealed class DeliveryNotes(NodeContext node, PeerCalls peers, ViewNotes
             .SetTag("rondo.stream", $"{viewer.Session.Viewer:x16}")
             .SetTag("rondo.chunk", segment.Index)
             .SetTag("rondo.late_ms", (long)(node.Now - playsAt).TotalMilliseconds);
-        var request = new TraceReadsRequest { Id = segment.Title.Id.ToRecord(), Index = segment.Index, Trace = trace };
+        var request = new TraceReadsRequest { Id = segment.Title.Id.ToRecord(), Index = segment.Id.Index, Trace = trace };
         foreach (var holder in placed.HoldersOf(segment))
         {
             peers.Send(holder, (peer, options) => new PackStore.PackStoreClient(peer).TraceReadsAsync(request, options));

@@ -58,6 +58,7 @@ internal sealed class ViewerService(
     /// <param name="plays">False for subtitles, scrubbing and probes, which say nothing of where the viewer is playing.</param>
     public Task<ServedChunk> ReadAsync(SegmentRequest request, bool plays, CancellationToken cancel) => node.Loop.RunAsync(async () =>
     {
+        CutOff.Check(node.Map, request.Segment);
         var route = routes.Of(request.Ticket.Viewer, request.Ticket.Owner);
         if (!await route.Requests.TryAcquireAsync(1, cancel))
         {
@@ -99,6 +100,7 @@ internal sealed class ViewerService(
         PlacedTimeline placed, Segment segment, ClientConnection connection, string site, CancellationToken cancel) =>
         node.Loop.RunAsync(async () =>
         {
+            CutOff.Check(node.Map, segment);
             usage.Note(segment.Title);
             metrics.CountRequest(ChunkService.Spare);
             var (buffer, release) = await spare.ReadAsync(placed, segment, site, ReadRequest.Types.Purpose.Spare, cancel);

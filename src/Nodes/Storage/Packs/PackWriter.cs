@@ -150,8 +150,8 @@ internal sealed class PackWriter(NodeContext node, PackDisk store, PackWork work
     /// <returns>The entries with their strands merged, or null when they were written so.</returns>
     private static PackEntry[]? BetterOrder(IReadOnlyList<PackEntry> written, Title title)
     {
-        // Subtitles are sent last, and are too small and sparse to be worth a second write.
-        var timed = written.Where(entry => !entry.IsShared && title.Strands[entry.Strand].Kind != StrandKind.Text);
+        // Subtitles and the ends of a trim are sent last, and are too small and sparse to be worth a second write.
+        var timed = written.Where(entry => !entry.IsShared && title.Strands[entry.Strand] is { Kind: not StrandKind.Text, Ends: null });
         if (StrandMerge.IsMerged([.. timed.Select(entry => title.ChunkToLay(entry.Strand, entry.Index))]))
         {
             return null;

@@ -1,11 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rondo.Api.Manifests;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 using YamlDotNet.Serialization;
 
-namespace Rondo.Operator.Generation;
+namespace Rondo.Api.Manifests;
 
 internal static class YamlWriter
 {
