@@ -1,4 +1,5 @@
 using System.Net.Http.Json;
+using System.Text;
 using System.Text.Json.Nodes;
 using Rondo.Api;
 using Rondo.Api.Objects;
@@ -68,6 +69,20 @@ internal sealed class AdminApi(Uri site, string? token) : IDisposable
     public async Task<List<MediaObject>> ListAsync() =>
         ApiJson.Read<List<MediaObject>>((await CallAsync("GET", "objects")).Is(200).Json["items"]!.ToJsonString());
 
+    /// <summary>The titles that a query finds, over all its pages.</summary>
+    public async Task<List<string>> SearchAsync(string query)
+    {
+        List<string> titles = [];
+        for (var next = ""; next is not null;)
+        {
+            var page = (await CallAsync("GET", $"objects?{query}&continue={next}")).Is(200).Json;
+            titles.AddRange(page["items"]!.AsArray().Select(item => ApiJson.Read<MediaObject>(item!.ToJsonString()).DisplayName()));
+            next = (string?)page["continue"];
+        }
+
+        return titles;
+    }
+
     public async Task<MediaObject> GetAsync(string name) => (await CallAsync("GET", $"objects/{name}")).Is(200).Object;
 
     public async Task<MediaObject> PutAsync(string name, object spec) => (await CallAsync("PUT", $"objects/{name}", spec)).Is(202).Object;
@@ -105,9 +120,11 @@ internal sealed class AdminApi(Uri site, string? token) : IDisposable
     public Task<MediaObjectStatus> FailedAsync(string name) => UntilAsync(name, status => status.Phase == ObjectPhase.Failed);
 
     /// <returns>Its id.</returns>
-    public async Task<string> UploadAsync(byte[] bytes)
+    public async Task<string> UploadAsync(byte[] bytes, string fileName = "")
     {
-        var created = (await CallAsync("POST", "uploads", null, ("Upload-Length", $"{bytes.Length}"))).Is(201);
+        var metadata = $"filename {Convert.ToBase64String(Encoding.UTF8.GetBytes(fileName))}".Trim();
+        var created =
+            (await CallAsync("POST", "uploads", null, ("Upload-Length", $"{bytes.Length}"), ("Upload-Metadata", metadata))).Is(201);
         var id = created.Message.Headers.Location!.OriginalString.Split('/')[^1];
         (await CallAsync("PATCH", $"uploads/{id}", bytes, ("Upload-Offset", "0"))).Is(204);
         return id;

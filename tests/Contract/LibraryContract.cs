@@ -72,6 +72,78 @@ public abstract class LibraryContract : IAsyncLifetime
     }
 
     [Fact]
+    public async Task The_catalogue_is_searched_filtered_sorted_and_paged()
+    {
+        (string Title, string Collection, string[] Tags)[] entries =
+        [
+            ("Week 10", "Cat/Économie/2024", ["Exam"]), ("week 2", "Cat/Économie", []), ("Новый год", "Cat/Физика", ["exam", "optics"]),
+            ("がっこう Straße", "Cat/Économie 2", []),
+        ];
+        foreach (var (index, (title, collection, tags)) in entries.Index())
+        {
+            var rope = new { parts = new[] { new { Object = "absent" } } };
+            await Api.PutAsync($"catalogue-{index}", new { title, collection, tags, description = $"About no. {index}", rope });
+        }
+
+        await AdminApi.UntilAsync(async () => (await Api.SearchAsync("collection=Cat")).Count == entries.Length, () => "the catalogue");
+        Assert.Equal(["week 2", "Week 10"], await Api.SearchAsync("collection=Cat/E\u0301conomie/&sort=title&limit=1"));
+        Assert.Equal(["Week 10"], await Api.SearchAsync("q=  ECONOMIE   2024 week"));
+        Assert.Equal(["Новый год"], await Api.SearchAsync("q=новыи\u0306 физика"));
+        Assert.Equal(["がっこう Straße"], await Api.SearchAsync("q=か\u3099っ strasse"));
+        Assert.Equal(["Новый год"], await Api.SearchAsync("tag=EXAM&tag=optics"));
+        Assert.Equal(["week 2"], await Api.SearchAsync("collection=Cat&q=about catalogue-1"));
+        var newest = (await Api.CallAsync("GET", "objects?collection=Cat&sort=newest")).Json["items"]!.AsArray();
+        var times = newest.Select(item => (DateTime)item!["metadata"]!["creationTimestamp"]!).ToList();
+        Assert.Equal(times.OrderDescending(), times);
+        (await Api.CallAsync("GET", "objects?sort=size")).Is(400, "sort must be one of");
+        (await Api.CallAsync("GET", "objects?continue=abc")).Is(400, "as the last page gave it");
+        (await Api.CallAsync("PATCH", "objects/catalogue-0", new { title = " \u00a0" })).Is(400, "more than spaces");
+    }
+
+    [Fact]
+    public async Task An_upload_is_known_by_its_file_name_and_can_be_had_back()
+    {
+        var clip = await _host.ClipAsync(seconds: 2);
+        var whole = await Api.UploadAsync(clip, "Dr. Smith talk");
+        var cut = await Api.UploadAsync(clip[..(clip.Length / 2)], "Half.mp4");
+        (await Api.CallAsync("GET", "uploads")).Is(200, "Half.mp4");
+
+        (await Api.CallAsync("POST", "objects", AdminApi.Uploaded(whole))).Is(202, "\"dr-smith-talk\"");
+        (await Api.CallAsync("POST", "objects", AdminApi.Uploaded(cut))).Is(202);
+
+        Assert.Equal("Dr. Smith talk", (await Api.ReadyAsync("dr-smith-talk")).Title);
+        var failure = (await Api.FailedAsync("half")).Failure!;
+        Assert.StartsWith("Half.mp4 is cut short", failure.Message, StringComparison.Ordinal);
+        Assert.False(failure.Retrying);
+        var original = (await Api.CallAsync("GET", $"uploads/{whole}")).Is(200).Message.Content;
+        Assert.Equal(clip, await original.ReadAsByteArrayAsync());
+        Assert.Equal("Dr. Smith talk", original.Headers.ContentDisposition!.FileNameStar);
+    }
+
+    [Fact]
+    public async Task An_edit_that_cannot_work_is_refused_or_leaves_the_video_playing()
+    {
+        await Api.PutAsync("edited", AdminApi.Uploaded(await UploadAsync(seconds: 4)));
+        await Api.ReadyAsync("edited");
+        var info = $"/vod/edited/info.json?{await Api.SignAsync("edited")}";
+        await Api.PatchAsync("edited", new { trim = new { start = "1s" }, poster = new { at = "2s" } });
+        await Api.ReadyAsync("edited");
+
+        (await Api.CallAsync("PUT", "objects/edited", AdminApi.Rope("edited"))).Is(400, "cannot be a part of itself");
+        await Api.PatchAsync("edited", new { trim = new { start = "1h" } });
+        Assert.Contains("the video lasts 4", (await Api.FailedAsync("edited")).Message, StringComparison.Ordinal);
+        await Api.PutAsync("around", AdminApi.Rope("edited"));
+        await Api.PutAsync("edited", AdminApi.Rope("around"));
+        await Api.UntilAsync("edited", status => status.Message is { } said && said.Contains("cycle") && said.Contains("still plays"));
+
+        Assert.Equal(3, (double)(await Api.CallAsync("GET", info)).Is(200).Json["durationSeconds"]!, tolerance: 0.05);
+        await Api.ReadyAsync("around");
+        await Api.PutAsync("around", AdminApi.Rope("mistyped"));
+        await Api.UntilAsync("around", status => status.Message?.Contains("mistyped does not exist. The previous version") == true);
+        (await Api.CallAsync("GET", $"/vod/around/master.m3u8?{await Api.SignAsync("around")}")).Is(200);
+    }
+
+    [Fact]
     public async Task A_wrong_source_costs_no_upload_and_can_be_undone()
     {
         var video = await UploadAsync(seconds: 2);

@@ -15,6 +15,9 @@ public sealed class LongestFirst : ITestCollectionOrderer
     [
         nameof(Viewers.SharesViewerCluster),
         nameof(Publishing.OwnSiteTests),
+        nameof(WebConsole.UploadTests),
+        nameof(WebConsole.EditingTests),
+        nameof(Editing.TrimTests),
         nameof(Publishing.SharesPublicCluster),
         nameof(Archiving.RestoreTests),
         nameof(Library.CrashTests),

@@ -22,6 +22,24 @@ public sealed class RopeTests
     }
 
     [Fact]
+    public void A_rope_that_cannot_play_replaces_nothing_until_it_can_even_across_a_restart()
+    {
+        _host.Put("a");
+        _host.Run();
+        var version = _host["a"].Version;
+
+        _host.PutRope("a", "b");
+        _host.Run();
+        _host.Restart();
+        _host.Run();
+        Assert.Equal(("Its part b does not exist. The previous version still plays.", version), (_host["a"].Message, _host["a"].Version));
+
+        _host.Put("b");
+        _host.Run(seconds: 30);
+        Assert.Equal((ObjectPhase.Ready, null, "b"), (_host["a"].Phase, _host["a"].Version, _host["a"].Rope!.Parts[0].Object));
+    }
+
+    [Fact]
     public void Parts_are_held_through_nested_ropes_and_across_a_restart()
     {
         _host.Put("a");

@@ -102,14 +102,15 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void An_emptied_manifest_is_a_broken_edit_for_as_long_as_it_is_empty()
     {
+        Dictionary<string, DeclaredObject> stored = [];
         var watcher = new WorkspaceWatcher(new([_folder]), new(_ => false));
         Write("objects.yaml", Manifests.Object("a", "a.mp4"));
-        Assert.Single(watcher.Read(_ => null).Objects);
+        Assert.Single(watcher.Read(stored).Objects);
 
         Write("objects.yaml", "");
         Assert.Equal((false, true), (watcher.HasSettledOnChange(), watcher.HasSettledOnChange()));
-        Assert.EndsWith("objects.yaml", Assert.Single(watcher.Read(_ => null).FaultyFiles), StringComparison.Ordinal);
-        Assert.Contains("it is empty", Assert.Single(watcher.Read(_ => null).Problems), StringComparison.Ordinal);
+        Assert.EndsWith("objects.yaml", Assert.Single(watcher.Read(stored).FaultyFiles), StringComparison.Ordinal);
+        Assert.Contains("it is empty", Assert.Single(watcher.Read(stored).Problems), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -20,11 +20,11 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
         _page = await shared.OpenAsync("library");
         await _page.SetViewportSizeAsync(360, 700);
         await Role(AriaRole.Link, "film").WaitForAsync();
-        await Role(AriaRole.Searchbox, "Search by name").PressSequentiallyAsync("lo");
+        await Role(AriaRole.Searchbox, "Search").PressSequentiallyAsync("lo");
         await Role(AriaRole.Link, "film").WaitForAsync(new() { State = WaitForSelectorState.Detached });
         await _page.Keyboard.TypeAsync("st");
 
-        Assert.Equal("lost", await Role(AriaRole.Searchbox, "Search by name").InputValueAsync());
+        Assert.Equal("lost", await Role(AriaRole.Searchbox, "Search").InputValueAsync());
         await _page.GetByText("The file was not found.").WaitForAsync();
         await _page.GetByText("What went wrong").PressAsync("Enter");
         Assert.Contains(ConsoleCluster.Markup, await _page.Locator("tbody").InnerTextAsync(), StringComparison.Ordinal);
@@ -111,9 +111,10 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     [Fact]
     public async Task Pages_of_the_library_and_windows_of_chunks_hold_what_was_asked_for()
     {
-        var page = await GetAsync("api/console/library?offset=1&limit=1");
+        var next = (await GetAsync("api/console/library?limit=1"))["continue"];
+        var page = await GetAsync($"api/console/library?limit=1&continue={next}");
         Assert.Equal(2, (int)page["matches"]!);
-        Assert.Equal("lost", (string?)Assert.Single(page["items"]!.AsArray())!["metadata"]!["name"]);
+        Assert.Equal("lost", (string?)Assert.Single(page["items"]!.AsArray())!["object"]!["metadata"]!["name"]);
         Assert.Equal(1, (int)(await GetAsync("api/console/library?phase=Failed"))["matches"]!);
 
         var stored = (await Cluster.StatusAsync("film"))!.Placement!;
@@ -125,7 +126,7 @@ public sealed class ConsoleTests(ConsoleCluster shared) : IClassFixture<ConsoleC
     }
 
     [Theory]
-    [InlineData("GET", "api/console/library?limit=101", HttpStatusCode.BadRequest)]
+    [InlineData("GET", "api/console/library?limit=1001", HttpStatusCode.BadRequest)]
     [InlineData("GET", "api/console/objects/film/chunks?kind=Video&from=-1", HttpStatusCode.BadRequest)]
     [InlineData("GET", "api/console/objects/lost/chunks?kind=Video", HttpStatusCode.NotFound)]
     [InlineData("GET", "play/film/master.m3u8", HttpStatusCode.Forbidden)]

@@ -12,19 +12,17 @@ public sealed class WatchedFolderTests(LocalLibrary shared) : IClassFixture<Loca
     private string Port => $"--port={Cluster.Port}";
 
     [Fact]
-    public async Task A_file_does_not_take_the_name_of_an_upload_until_that_is_gone()
+    public async Task A_file_whose_name_an_upload_has_gets_one_of_its_own()
     {
         var upload = await Api.UploadAsync(await shared.ClipAsync(seconds: 2));
         (await Api.CallAsync("POST", "objects", AdminApi.Uploaded(upload, "C++ intro"))).Is(202, "c-intro");
-        var uploaded = await Api.ReadyAsync("c-intro");
+        await Api.ReadyAsync("c-intro");
 
         File.Copy(await Clips.VideoAsync(seconds: 4), Path.Combine(Cluster.Folder, "C intro.mp4"));
-        await Wait.ForAsync(Cluster.DescribeAsync, seen => $"{seen["warnings"]}".Contains("another video is named c-intro"));
-        Assert.Equal(upload, (await Api.GetAsync("c-intro")).Spec.Source!.Upload);
+        var all = await Wait.ForAsync(Api.ListAsync, objects => objects.Exists(one => one.Status?.Title == "C intro"));
 
-        (await Programs.RondoAsync("remove", "c-intro", "--no-wait", Port)).Checked();
-        var fromFile = await Cluster.WaitForAsync("c-intro", status => status is { Phase: ObjectPhase.Ready, Title: "C intro" });
-        Assert.NotEqual(uploaded.Id, fromFile.Id);
+        Assert.Matches("^c-intro-[0-9a-f]{6}$", all.Single(one => one.Status?.Title == "C intro").Metadata.Name);
+        Assert.Equal(upload, (await Api.GetAsync("c-intro")).Spec.Source!.Upload);
     }
 
     [Fact]

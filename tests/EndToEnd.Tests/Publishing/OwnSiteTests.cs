@@ -14,7 +14,7 @@ namespace Rondo.EndToEnd.Tests.Publishing;
 [Trait("Length", "Long")]
 public sealed class OwnSiteTests
 {
-    private const string Name = "3-8e0c93";
+    private const string Name = "lektsiya-3";
     private const string Key = "the-key-of-the-webhook";
 
     private readonly ConcurrentQueue<(IHeaderDictionary Headers, string Body)> _notices = [];
@@ -85,7 +85,7 @@ public sealed class OwnSiteTests
         console.Close += (_, _) => proxy.Dispose();
         await console.GotoAsync($"{proxy.Url}/#token={up.Token}");
         await console.GetByRole(AriaRole.Link, new() { Name = "Library", Exact = true }).ClickAsync();
-        await console.GetByLabel("Add videos").Locator("input")
+        await console.GetByLabel("Add videos")
             .SetInputFilesAsync(new FilePayload { Name = "Лекция 3.mkv", MimeType = "video/x-matroska", Buffer = recording });
         await console.Locator("img.poster").WaitForAsync();
         await UntilAsync(console.MainFrame, "document.querySelector('img.poster').naturalWidth == 320");

@@ -76,7 +76,7 @@ public sealed class IngesterTests
         var title = await Shelf.IngestAsync(await MakeAsync($"brief-{seconds}.mp4", Picture(seconds), H264, "-r 60"));
 
         var previews = await PreviewMaker.MakeAsync(
-            title, (index, cancel) => Shelf.SinkOf(title).ReadChunkAsync(title.Strands[0], index, cancel), PathOf("scratch"), default);
+            title, Shelf.SinkOf(title).ReadChunkAsync, PathOf("scratch"), default);
 
         Assert.NotEmpty(previews!.Poster);
     }
