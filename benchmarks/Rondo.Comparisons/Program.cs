@@ -28,6 +28,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["starting-points"] = LongFilms.StartingPointsAsync,
     ["films"] = LongFilms.FilmsAsync,
     ["library"] = LargeLibrary.RunAsync,
+    ["catalog"] = LargeCatalog.RunAsync,
     ["archive"] = ArchivedLibrary.RunAsync,
 };
 

@@ -93,6 +93,6 @@ internal sealed class RecordedTitle
         });
     }
 
-    private Task<byte[]> ReadPictureAsync(int index, CancellationToken cancel) =>
+    private Task<byte[]> ReadPictureAsync(Strand _, int index, CancellationToken cancel) =>
         Task.FromResult(_chunks.First(chunk => chunk.Strand == 0 && chunk.Index == index).Bytes.ToArray());
 }
