@@ -94,7 +94,10 @@ public sealed class TrimTests(LocalLibrary shared) : IClassFixture<LocalLibrary>
         {
             await using var player = await Player.OpenAsync(browser, kind, $"{Cluster.Viewer}play/lecture/", query);
             await player.UntilAsync("video.ended");
-            Assert.InRange(await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames"), 68, 72);
+
+            // A player that seeks to its start decodes some frames twice, so the upper bound is on those shown.
+            Assert.InRange(await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames"), 68, int.MaxValue);
+            Assert.InRange(await player.ReadAsync<double>("shown.at(-1).time - shown[0].time"), 5, 7);
         }));
     }
 
