@@ -662,7 +662,7 @@ spec:
                           minLength: 2
                           maxLength: 43
                   signing:
-                    description: When set, every playback URL needs a signature from rondo sign.
+                    description: When set, an object plays only with a signed link, unless it is Public.
                     type: object
                     required: [secretName]
                     properties:
@@ -671,6 +671,44 @@ spec:
                         type: string
                         minLength: 1
                         maxLength: 253
+                      jwt:
+                        description: Also takes links that another platform has made, as JSON Web Tokens.
+                        type: object
+                        required: [audience]
+                        properties:
+                          audience:
+                            description: What a token's aud claim must be.
+                            type: string
+                            minLength: 1
+                            maxLength: 512
+                          issuer:
+                            description: 'What its iss claim must be. Left out: anything.'
+                            type: string
+                            minLength: 1
+                            maxLength: 512
+                          algorithm:
+                            description: The one algorithm that is taken.
+                            type: string
+                            enum: [RS256, ES256, HS256]
+                            maxLength: 5
+                            default: RS256
+                          secretName:
+                            description: A Secret whose entries are public keys in PEM or, for HS256, shared keys of at least 32 bytes.
+                            type: string
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            minLength: 1
+                            maxLength: 253
+                          jwksUrl:
+                            description: Where the platform publishes its keys. It must be HTTPS, or on loopback.
+                            type: string
+                            pattern: ^(https://[^ ]+|http://(localhost|127\.0\.0\.1)(:[0-9]+)?(/[^ ]*)?)$
+                            minLength: 1
+                            maxLength: 2048
+                        x-kubernetes-validations:
+                        - rule: has(self.secretName) != has(self.jwksUrl)
+                          message: give exactly one of secretName and jwksUrl
+                        - rule: "!has(self.jwksUrl) || self.algorithm != 'HS256'"
+                          message: a key for HS256 is secret, so give it by secretName
                   encrypt:
                     description: Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.
                     type: boolean
@@ -690,6 +728,37 @@ spec:
                     type: boolean
                     default: false
                 default: {maxStartDelay: 2s, substituteRenditions: true, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}
+              records:
+                description: Who watched what, and who changed what.
+                type: object
+                properties:
+                  keepFor:
+                    description: How long the records of views and of changes are kept. With 0s there are none.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 4320h
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('0.0s') && duration(self) <= duration('315360000.0s')
+                      message: must be 0s to 87600h
+                  size:
+                    description: The size of their claim. A million views take about 1 GB. To change it later, edit the claim. Kubernetes only.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 2Gi
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 1000000.0 && amount <= 1000000000000000.0)"
+                      message: must be 1M to 1P
+                  storageClassName:
+                    description: 'Its StorageClass. Left out: the default class. Kubernetes only.'
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                default: {keepFor: 4320h, size: 2Gi}
               deletion:
                 description: How long data outlives its object.
                 type: object
@@ -790,6 +859,64 @@ spec:
                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                     minLength: 1
                     maxLength: 253
+                  signIn:
+                    description: Lets people sign in to the console with OpenID Connect.
+                    type: object
+                    required: [issuer, clientId]
+                    properties:
+                      issuer:
+                        description: The OpenID Connect provider. It must be HTTPS, or on loopback.
+                        type: string
+                        pattern: ^(https://[^ ]+|http://(localhost|127\.0\.0\.1)(:[0-9]+)?(/[^ ]*)?)$
+                        minLength: 1
+                        maxLength: 2048
+                      clientId:
+                        description: The name under which the provider knows the console.
+                        type: string
+                        minLength: 1
+                        maxLength: 512
+                      secretName:
+                        description: 'A Secret with the entry clientSecret. Left out: a public client.'
+                        type: string
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        minLength: 1
+                        maxLength: 253
+                      scopes:
+                        description: Scopes to ask for, beside openid, profile and email.
+                        type: array
+                        minItems: 0
+                        maxItems: 16
+                        items:
+                          type: string
+                      claim:
+                        description: The claim that decides what a person may do.
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        default: groups
+                      readers:
+                        description: Values of that claim which may read.
+                        type: array
+                        minItems: 1
+                        maxItems: 256
+                        items:
+                          type: string
+                      writers:
+                        description: Values of that claim which may change things too.
+                        type: array
+                        minItems: 1
+                        maxItems: 256
+                        items:
+                          type: string
+                      consoleUrl:
+                        description: 'Where people reach the console. The provider sends them back to /signed-in there. Left out: the address that they used.'
+                        type: string
+                        pattern: ^https?://[^?#"<> ]+$
+                        minLength: 1
+                        maxLength: 512
+                    x-kubernetes-validations:
+                    - rule: has(self.readers) || has(self.writers)
+                      message: give readers or writers, or nobody can sign in
                   sourceSecrets:
                     description: "The Secrets that those tokens may name as a source's credentials. Left out: none."
                     type: array
@@ -1001,7 +1128,7 @@ spec:
                     maxItems: 32
                     items:
                       type: string
-            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
+            default: {storage: {replicas: 4, size: 100Gi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, rebuildAfter: 10m, claimRetention: Keep}, interface: {replicas: 2, serving: {buffer: 1Gi, bandwidth: 400M, requests: 5000}}, manager: {replicas: 1}, layout: {stagger: 1, overlap: 1, chunkDuration: 2s, rebalance: Manual}, admission: {policy: Vector, failuresToTolerate: 0, readAhead: 5s, headroom: 0.03, vodShare: 0}, cache: {policy: Memory, size: 10Gi, memory: 256Mi, disk: {scheduler: Scan, allocation: FileSystem, scrubInterval: 168h}, popularStreams: 10, popularWindow: 10m}, network: {topology: Tree, linkBandwidth: 1250M}, playback: {maxStartDelay: 2s, substituteRenditions: true, maxPause: 4h, streamsPerClient: 100, encrypt: false, downloads: true, logClientAddresses: false}, records: {keepFor: 4320h, size: 2Gi}, deletion: {keepFor: 168h, keepDeleted: false}, service: {type: ClusterIP, port: 8080}}
             x-kubernetes-validations:
             - rule: '!has(self.layout.stripeFactor) || self.layout.stripeFactor <= self.storage.replicas'
               message: layout.stripeFactor must not exceed storage.replicas

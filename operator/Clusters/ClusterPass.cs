@@ -37,7 +37,8 @@ internal sealed class ClusterPass(
         {
             await ApplyNetworkingAsync();
             await ApplyWorkloadsAsync(plans, seen);
-            await ApplyUploadsAsync();
+            await ApplyHelperAsync(Uploads.Role, Uploads.StatefulSet);
+            await ApplyHelperAsync(Records.Role, Records.StatefulSet);
             await KeepClaimsAsync(plans.Single(plan => plan.Role == Role.Storage), seen);
             rollout = await RollAsync(plans, seen);
         }
@@ -64,7 +65,7 @@ internal sealed class ClusterPass(
         {
             var isSigning = name == cluster.Spec.Playback.Signing?.SecretName;
             _problems.Add(
-                isSigning ? $"The signing Secret {name} is missing or empty, so no URL plays" : $"The Secret {name} is missing or empty");
+                isSigning ? $"The signing Secret {name} is missing or empty, so no link plays" : $"The Secret {name} is missing or empty");
         }
 
         // Nodes get the replica counts after autoscaling. They get no pod templates, which may hold secrets.
@@ -75,6 +76,7 @@ internal sealed class ClusterPass(
             Interface = cluster.Spec.Interface with { Replicas = wanted[Role.Interface], PodTemplate = null },
             Manager = cluster.Spec.Manager with { PodTemplate = null },
             Ingest = cluster.Spec.Ingest is { } ingest ? ingest with { PodTemplate = null } : null,
+            Records = cluster.Spec.Records with { PodTemplate = null },
             Api = cluster.Spec.Api is { Uploads: { } uploads } api
                 ? api with { Uploads = uploads with { PodTemplate = null } }
                 : cluster.Spec.Api,
@@ -92,6 +94,7 @@ internal sealed class ClusterPass(
             AdminToken = session.Keys.AdminToken,
             ChangesUrl = ClusterApi.UrlOf(cluster, context.Options),
             UploadsUrl = Uploads.Url(cluster, context.Options),
+            RecordsUrl = Records.Url(cluster, context.Options),
             MeasuredLinks = cluster.Status?.MeasuredLinks ?? [],
             Deletions = cluster.Status?.Deletions ?? [],
         });
@@ -136,12 +139,11 @@ internal sealed class ClusterPass(
         }
     }
 
-    private Task ApplyUploadsAsync()
+    private Task ApplyHelperAsync(string role, Func<MediaCluster, V1StatefulSet?, OperatorOptions, V1StatefulSet?> build)
     {
-        var name = Uploads.Name(cluster);
+        var name = HelperPods.Name(cluster, role);
         var existing = context.Caches.Of<V1StatefulSet>()[new(cluster.Namespace(), name)];
-        return TryAsync(
-            () => session.Parts.ApplyOrRemoveAsync(cluster, name, Uploads.StatefulSet(cluster, existing, context.Options), cancel));
+        return TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, name, build(cluster, existing, context.Options), cancel));
     }
 
     private async Task KeepClaimsAsync(RoleSizing storage, ClusterObservation seen)

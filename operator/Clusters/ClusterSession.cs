@@ -1,6 +1,7 @@
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Control.Driver;
+using Rondo.Library;
 using Rondo.Operator.Builders;
 using Rondo.Operator.Objects;
 using Rondo.Operator.Publishing;
@@ -38,6 +39,8 @@ internal sealed class ClusterSession : IAsyncDisposable
             SweepUploads = (use, cancel) => context.Caches.Of<MediaCluster>()[Key] is { } now
                 ? new UploadsPod(Uploads.Url(now, context.Options), Keys.StreamKey).SweepAsync(use, cancel)
                 : Task.CompletedTask,
+            StoreViews = (views, cancel) =>
+                new RecordsClient(HelperPods.Url(cluster, Records.Role, context.Options), Keys.StreamKey).AddAsync(views, cancel),
         };
         Driver = new(
             _channels, new JobLauncher(context, Key, Keys), context.Time, context.Logs.CreateLogger($"Rondo.Control.{Key}"), options);

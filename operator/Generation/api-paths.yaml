@@ -102,11 +102,77 @@ paths:
     parameters: [{$ref: "#/components/parameters/Name"}]
     post:
       operationId: signObject
-      summary: Make the addresses of an object, signed if the cluster asks for that. A read-only token will do
+      summary: Make the addresses of an object, signed if it needs that. A read-only token will do
       parameters:
         - {name: seconds, in: query, schema: {type: integer, default: 3600, minimum: 1, maximum: 31622400}}
+        - {name: viewer, in: query, description: Whom the links are for, schema: {type: string, maxLength: 200}}
+        - {name: maxStreams, in: query, description: How many streams that viewer may have at once, schema: {type: integer}}
+        - {name: class, in: query, schema: {type: string, enum: [Normal, High]}}
       responses:
         "200": {description: The addresses, content: {application/json: {schema: {$ref: "#/components/schemas/Links"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/revocations:
+    get:
+      operationId: listRevocations
+      summary: List the viewers who are revoked, and count the links
+      responses:
+        "200": {description: "links, and items with viewer and at"}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: revoke
+      summary: Revoke one viewer or one link
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, properties: {viewer: {type: string}, link: {type: string}}}}}
+      responses:
+        "200": {description: It holds on every node that answers}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: reinstateViewer
+      summary: Let a revoked viewer's links play again
+      parameters: [{name: viewer, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: They play}
+        default: {$ref: "#/components/responses/Error"}
+  /api/views:
+    get:
+      operationId: listViews
+      summary: List who watched what, newest first
+      parameters:
+        - {name: object, in: query, schema: {type: string}}
+        - {name: objectId, in: query, description: For an earlier object of the same name, schema: {type: string}}
+        - {name: collection, in: query, description: It includes those below it, schema: {type: string}}
+        - {name: viewer, in: query, schema: {type: string}}
+        - {name: format, in: query, description: CSV has all pages, schema: {type: string, enum: [json, csv]}}
+        - {name: limit, in: query, schema: {type: integer, default: 100, minimum: 1, maximum: 1000}}
+        - {name: continue, in: query, description: From the last page, schema: {type: string}}
+      responses:
+        "200": {description: "items, and continue unless this is the last page"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: eraseViews
+      summary: Erase all records of one viewer
+      parameters: [{name: viewer, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: How many were erased}
+        default: {$ref: "#/components/responses/Error"}
+  /api/views/audience:
+    get:
+      operationId: getAudience
+      summary: Count the newest 10,000 views by the stretches that they watched and stopped in
+      parameters: [{name: object, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: "views, estimated, stepSeconds, watched and stopped"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/changes:
+    get:
+      operationId: listChanges
+      summary: List who changed what, newest first
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, default: 100, minimum: 1, maximum: 1000}}
+        - {name: continue, in: query, description: From the last page, schema: {type: string}}
+      responses:
+        "200": {description: "items with at, who, method, path, target and status"}
         default: {$ref: "#/components/responses/Error"}
   /api/uploads:
     get:
@@ -199,7 +265,7 @@ components:
       type: object
       description: The addresses are bare paths when the cluster does not know its public URL.
       properties:
-        query: {type: string, description: What to add to any address of the object. Empty when signing is off}
+        query: {type: string, description: What to add to any address of the object. Empty when it needs no signature}
         expires: {type: string, format: date-time}
         embed: {type: string}
         hls: {type: string}

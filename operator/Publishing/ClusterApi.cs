@@ -72,7 +72,7 @@ internal sealed class ClusterApi(KubeClient client, OperatorOptions options) : I
         var isServed = areNames && (options.Namespaces.Count == 0 || options.Namespaces.Contains(key.Namespace));
         if (!isServed || await client.GetAsync<MediaCluster>(key, CancellationToken.None) is not { } cluster)
         {
-            return (null, new(Admin: null, new Dictionary<string, bool>()));
+            return (null, new(Admin: null, new Dictionary<string, ApiToken>(), Sessions: null));
         }
 
         var api = cluster.Spec.Api;
@@ -83,8 +83,9 @@ internal sealed class ClusterApi(KubeClient client, OperatorOptions options) : I
 
         var admin = Named(Names.AdminSecret(cluster))?.Where(entry => entry.Key == ApiTokens.AdminKey).Select(entry => entry.Value);
         var streamKey = Named(Names.NodeSecret(cluster))?.AsReadOnly().GetValueOrDefault(PeerSettings.StreamKeyFile);
+        var sessions = SessionTokens.For(SessionTokens.TermsOf(api?.SignIn), streamKey);
         return (
             new KubernetesObjects(client, cluster, new UploadsPod(Uploads.Url(cluster, options), streamKey)),
-            new(ApiTokens.DigestsOf(admin).FirstOrDefault(), ApiTokens.Of(api, Named)));
+            new(ApiTokens.DigestsOf(admin).FirstOrDefault(), ApiTokens.Of(api, Named), sessions));
     }
 }

@@ -21,10 +21,13 @@ internal static class AdminSite
                 ? context.Response.WriteAsync("ok\n")
                 : context.FailAsync(StatusCodes.Status503ServiceUnavailable, "Not ready."));
             endpoints.MapGet("/metrics", MetricsAsync);
-            endpoints.MapPost("/api/objects/{name}/sign", context => context.Service<SignedLinks>().ServeAsync(context));
+            endpoints.MapPost("/api/objects/{name}/sign", AdminRequests.Guard(SignAsync));
             endpoints.MapPost("/api/restore", AdminRequests.Guard(RestoreRoute.ServeAsync));
             endpoints.MapGet("/api/cluster", ClusterAsync);
             endpoints.MapGet("/openapi.json", context => PageFiles.Console.ServeAsync(context, "openapi.json"));
+            endpoints.MapRevocations();
+            endpoints.MapRecordRelays();
+            endpoints.MapSignIn();
             endpoints.MapWebConsole();
             more(endpoints);
         });
@@ -34,11 +37,19 @@ internal static class AdminSite
     /// <summary>The pages themselves hold no secret, and what is relayed to the viewer port is guarded there.</summary>
     private static async Task GuardAsync(HttpContext context, RequestDelegate next)
     {
-        if (!context.Request.Path.StartsWithSegments("/api") || await ApiGate.AdmitAsync(context, Source(context).Policy))
+        var source = Source(context);
+        if (!context.Request.Path.StartsWithSegments("/api"))
+        {
+            await next(context);
+        }
+        else if (await ApiGate.AdmitAsync(context, ApiPolicy.Of(source.Map.Cluster, source.Spec.Api?.SignIn)))
         {
             await (CatalogRoute.Takes(context.Request) ? AdminRequests.Guard(CatalogRoute.ServeAsync) : next)(context);
+            RecordRelays.NoteChange(context, source);
         }
     }
+
+    private static Task SignAsync(HttpContext context) => context.Service<SignedLinks>().ServeAsync(context);
 
     private static Task MetricsAsync(HttpContext context)
     {
@@ -46,7 +57,10 @@ internal static class AdminSite
         return Source(context).WriteMetricsAsync(context.Response.Body, context.RequestAborted);
     }
 
-    private static async Task ClusterAsync(HttpContext context) =>
-        await context.AnswerAsync(ApiJson.Write(
-            await Source(context).ClusterAsync(context.RequestAborted) with { MayChange = context.CallerOf() >= Caller.Writer }));
+    private static async Task ClusterAsync(HttpContext context)
+    {
+        var cluster = await Source(context).ClusterAsync(context.RequestAborted);
+        var (caller, name) = context.IdentityOf();
+        await context.AnswerAsync(ApiJson.Write(cluster with { MayChange = caller >= Caller.Writer, Caller = name }));
+    }
 }

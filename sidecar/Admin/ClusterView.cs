@@ -15,6 +15,9 @@ internal sealed record ClusterView(string Name, long MapNumber, IReadOnlyList<No
     /// <summary>Whether the caller's token lets it change objects.</summary>
     public bool MayChange { get; init; }
 
+    /// <summary>Who is asking, as the record of changes names them.</summary>
+    public string? Caller { get; init; }
+
     public bool TakesUploads { get; init; } = true;
 
     /// <summary>Settings that cannot do what was meant, and why nothing is archived.</summary>

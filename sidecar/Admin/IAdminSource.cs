@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Http;
+using Rondo.Api.Clusters;
 using Rondo.Library;
 using Rondo.Library.Catalog;
+using Rondo.Protocol;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -9,7 +11,9 @@ internal interface IAdminSource
 {
     bool Ready { get; }
 
-    ApiPolicy Policy { get; }
+    ClusterMap Map { get; }
+
+    MediaClusterSpec Spec { get; }
 
     /// <summary>A MediaObject as JSON; null when there is none.</summary>
     string? Object(string name);
@@ -25,6 +29,9 @@ internal interface IAdminSource
     Task<RestoreReport> RestoreAsync(HttpContext context, IReadOnlyList<string> manifests, bool keepExisting);
 
     Task<ClusterView> ClusterAsync(CancellationToken cancel);
+
+    /// <summary>Writes it to the host's log, which does not depend on the server that keeps the records.</summary>
+    void Log(ChangeRecord change);
 
     /// <summary>Writes Prometheus's text format.</summary>
     Task WriteMetricsAsync(Stream output, CancellationToken cancel);

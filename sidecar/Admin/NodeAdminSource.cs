@@ -3,6 +3,7 @@ using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Prometheus;
 using Rondo.Api;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Library;
 using Rondo.Library.Catalog;
@@ -10,6 +11,7 @@ using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Sidecar.Admin;
 
@@ -27,7 +29,9 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
 
     public bool Ready => node.Ready;
 
-    public ApiPolicy Policy => new(node.Context.Map.Cluster.AdminToken, node.Context.Map.Cluster.ApiTokens);
+    public ClusterMap Map => node.Context.Map;
+
+    public MediaClusterSpec Spec => node.Context.Spec;
 
     public string? Object(string name) => node.Context.Map.Objects.GetValueOrDefault(name)?.ResourceJson;
 
@@ -53,6 +57,9 @@ internal sealed class NodeAdminSource(ClusterNode node, INodeChannels channels, 
             return _survey.WaitAsync(cancel);
         }
     }
+
+    public void Log(ChangeRecord change) =>
+        node.Context.Log.Changed(change.Who, change.Method, change.Target ?? change.Path, change.Status);
 
     public Task WriteMetricsAsync(Stream output, CancellationToken cancel) => metrics.CollectAndExportAsTextAsync(output, cancel);
 

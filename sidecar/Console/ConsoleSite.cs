@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Rondo.Library;
+using Rondo.Sidecar.Access;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.Pages;
 
@@ -12,7 +13,7 @@ namespace Rondo.Sidecar.WebConsole;
 internal static class ConsoleSite
 {
     public static IServiceCollection AddWebConsole(this IServiceCollection services, Func<IServiceProvider, IConsoleHost> host) =>
-        services.AddSingleton(host).AddSingleton<Relay>().AddSingleton<SignedLinks>();
+        services.AddSingleton(host).AddSingleton<Relay>().AddSingleton<SignedLinks>().AddSingleton<LinkReader>().AddSingleton<SignIn>();
 
     public static void MapWebConsole(this IEndpointRouteBuilder endpoints)
     {

@@ -12,8 +12,5 @@ internal interface IConsoleHost
     /// <summary>Where viewers reach the cluster, without a final slash; null when that is not known.</summary>
     string? PublicUrl { get; }
 
-    /// <summary>Null when the cluster asks for no signature.</summary>
-    IEnumerable<(string Name, ReadOnlyMemory<byte> Key)>? SigningKeys { get; }
-
     Fixed FixedOf(string name);
 }

@@ -12,9 +12,6 @@ internal sealed class NodeConsoleHost(NodeOptions options, MapHolder maps) : ICo
 
     public string? PublicUrl => maps.Spec.ViewerUrl;
 
-    public IEnumerable<(string Name, ReadOnlyMemory<byte> Key)>? SigningKeys =>
-        maps.Spec.Playback.Signing is null ? null : maps.Map.Cluster.SigningKeys.Select(pair => (pair.Key, pair.Value.Memory));
-
     private IPAddress OwnAddress =>
         options.Bind.Equals(IPAddress.Any) || options.Bind.Equals(IPAddress.IPv6Any) ? IPAddress.Loopback : options.Bind;
 

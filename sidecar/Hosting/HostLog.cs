@@ -10,4 +10,7 @@ internal static partial class HostLog
 
     [LoggerMessage(LogLevel.Error, "Leaving {Path} alone: {Cause}")]
     public static partial void PackIgnored(this ILogger log, string path, string cause);
+
+    [LoggerMessage(LogLevel.Information, "Change by {Who}: {Method} {Path}, answered with {Status}")]
+    public static partial void Changed(this ILogger log, string who, string method, string path, int status);
 }

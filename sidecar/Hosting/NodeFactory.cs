@@ -33,6 +33,7 @@ internal static class NodeFactory
             Workers = new Workers(),
             Buffers = BufferPool.Shared,
             MapStore = new MapFile(options.DataDirectory),
+            RevocationStore = new RevocationFile(options.DataDirectory, TimeProvider.System),
             Metrics = Metrics.WithCustomRegistry(services.GetRequiredService<CollectorRegistry>()),
             Log = services.GetRequiredService<ILogger<ClusterNode>>(),
             Limits = NodeLimits.For(options.Role).Within(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes),

@@ -10,6 +10,7 @@ using Prometheus;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Protocol.Transport;
+using Rondo.Sidecar.Access;
 using Rondo.Sidecar.Admin;
 using Rondo.Sidecar.Viewers;
 using Rondo.Sidecar.WebConsole;
@@ -59,7 +60,7 @@ internal static class NodeHost
     {
         if (app.Services.GetRequiredService<ClusterNode>() is InterfaceNode node)
         {
-            var viewers = new ViewerSite(node);
+            var viewers = new ViewerSite(node, app.Services.GetRequiredService<LinkReader>());
             app.Use(next => context => options.IsViewerPort(context.Connection.LocalPort) ? viewers.HandleAsync(context) : next(context));
         }
 

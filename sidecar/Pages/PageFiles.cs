@@ -58,6 +58,16 @@ internal sealed class PageFiles(string folder, string policy)
         await content.CopyToAsync(response.Body, context.RequestAborted);
     }
 
+    /// <summary>Serves a page with more markup at the end of its head. It changes with the video, so it is not kept.</summary>
+    public async Task ServePageAsync(HttpContext context, string path, string head)
+    {
+        using var page = new StreamReader(Assembly.GetManifestResourceStream(_files[path].Resource)!);
+        context.Response.Headers.ContentSecurityPolicy = policy;
+        context.Response.Headers.CacheControl = "no-cache";
+        context.Response.ContentType = "text/html; charset=utf-8";
+        await context.Response.WriteAsync((await page.ReadToEndAsync()).Replace("</head>", $"{head}</head>", StringComparison.Ordinal));
+    }
+
     private static byte[] Compress(string resource)
     {
         using var compressed = new MemoryStream();

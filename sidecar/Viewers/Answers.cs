@@ -45,6 +45,7 @@ internal static class Answers
             Resource.Link => $"The link {refusal.Where} is fully reserved.",
             Resource.Archive => $"The title is being fetched from the archive. {refusal.Where}".TrimEnd(),
             Resource.Client => $"{refusal.Where} holds as many streams as playback.streamsPerClient allows while others wait.",
+            Resource.Viewer => "This viewer has as many streams as its link allows.",
             _ => $"No answer from {refusal.Where}.",
         };
         var body = new

@@ -29,7 +29,8 @@ internal sealed class DownloadRoute(ViewerService viewers, MapHolder maps, Media
         _ => null,
     };
 
-    public async Task ServeAsync(HttpContext context, PlacedTimeline placed, string title, string cacheControl)
+    /// <param name="mayGoOn">Is asked before each chunk, since a download can outlast the right to it.</param>
+    public async Task ServeAsync(HttpContext context, PlacedTimeline placed, string title, string cacheControl, Func<bool> mayGoOn)
     {
         if (WhyNot(placed) is { } refusal)
         {
@@ -53,6 +54,12 @@ internal sealed class DownloadRoute(ViewerService viewers, MapHolder maps, Media
         {
             foreach (var (number, piece) in file.Within(start, end))
             {
+                if (!mayGoOn())
+                {
+                    context.Abort();
+                    return;
+                }
+
                 var segment = new Segment(placed.Titles[0], piece.Strand, piece.Index, TimeSpan.Zero);
                 using var chunk = await viewers.ReadSpareAsync(placed, segment, context, maps.Spec);
                 var head = file.HeadOf(number, chunk.Buffer.Memory.Span);

@@ -2,23 +2,28 @@ using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
+using Rondo.Library;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
+using Rondo.Sidecar.Access;
 
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>The ways to start a stream: a player's request for the top playlist, and open and prepare.</summary>
-internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaResponses responses, TitleExtras extras)
+internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder maps, MediaResponses responses, TitleExtras extras)
 {
     private const int MaxLagSeconds = 60;
 
+    /// <summary>A player waits for this before it starts.</summary>
+    private static readonly TimeSpan PositionTimeout = TimeSpan.FromSeconds(2);
+
     public async Task StartAsync(HttpContext context, string name, string file)
     {
-        var (placed, signature) = await ResolveAsync(context, name);
+        var (placed, pass) = await ResolveAsync(context, name);
         var presentation = viewers.Gate.PresentationOf(name, placed.Key.ContentVersion, viewers.Gate.Encrypting);
 
         // Neither a probe nor a request for DASH that encryption will refuse may use up a reservation.
@@ -29,7 +34,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
             return;
         }
 
-        var start = await AdmitAsync(context, placed, signature, TimeSpan.Zero);
+        var start = await AdmitAsync(context, placed, pass, TimeSpan.Zero);
         if (start.Refusal is null)
         {
             presentation = presentation with { Thumbnails = extras.ThumbnailsOf(placed) };
@@ -54,8 +59,8 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
 
     public async Task PrepareAsync(HttpContext context, string name)
     {
-        var (placed, signature) = await ResolveAsync(context, name);
-        var (refusal, token, delay, _) = await AdmitAsync(context, placed, signature, LagIn(context.Request));
+        var (placed, pass) = await ResolveAsync(context, name);
+        var (refusal, token, delay, _) = await AdmitAsync(context, placed, pass, LagIn(context.Request));
         if (refusal is null)
         {
             await Answers.JsonAsync(context, new
@@ -63,6 +68,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
                 Hls = $"s/{token}/master.m3u8",
                 Dash = viewers.Gate.Encrypting ? null : $"s/{token}/manifest.mpd",
                 Pause = $"s/{token}/pause",
+                Progress = $"s/{token}/progress",
                 Close = $"s/{token}/close",
                 DurationSeconds = placed.Duration.TotalSeconds,
                 StartSeconds = placed.Timeline.From.TotalSeconds,
@@ -70,6 +76,24 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
                 StartDelaySeconds = (delay + StreamSchedule.Opening).TotalSeconds,
                 BufferBytes = placed.PlayerBufferBytes,
             });
+        }
+    }
+
+    /// <summary>Where the viewer whom the link names last stopped, on any device.</summary>
+    public async Task PositionAsync(HttpContext context, string name)
+    {
+        var person = (await door.CheckAsync(name, Doorway.LinkIn(context)))?.Permit.Person ?? "";
+        var id = maps.Map.Objects.GetValueOrDefault(name)?.Id ?? "";
+        var records = person.Length > 0 ? RecordsClient.Of(maps.Map.Cluster) : null;
+        using var timeout = new CancellationTokenSource(PositionTimeout);
+        try
+        {
+            var position = records is null ? (double?)null : await records.PositionAsync(id, person, timeout.Token) ?? 0;
+            await Answers.JsonAsync(context, new { PositionSeconds = position });
+        }
+        catch (ApiException)
+        {
+            throw ViewerException.Unavailable(RecordsClient.Silence);
         }
     }
 
@@ -81,18 +105,18 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
             : throw ViewerException.BadRequest($"lag must be a number of seconds from 0 to {MaxLagSeconds}.");
     }
 
-    private async Task<(PlacedTimeline, UrlSignature?)> ResolveAsync(HttpContext context, string name)
+    private async Task<(PlacedTimeline, Pass?)> ResolveAsync(HttpContext context, string name)
     {
         var query = context.Request.Query;
-        var signature = viewers.Gate.Check(query[UrlSignature.Parameter], name);
+        var pass = await door.CheckNewcomerAsync(context, name);
         var placed = await viewers.TimelineToPlayAsync(
             name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"], query["minBitrate"]));
         context.Response.Headers["Rondo-Speed"] = placed.Timeline.Speed.ToString(CultureInfo.InvariantCulture);
-        return (placed, signature);
+        return (placed, pass);
     }
 
     /// <summary>A refusal is sent to the viewer here.</summary>
-    private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, UrlSignature? signature, TimeSpan lag)
+    private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, Pass? pass, TimeSpan lag)
     {
         var query = context.Request.Query;
         var request = new StartRequest(placed, context.Client(maps.Spec.Playback))
@@ -101,7 +125,7 @@ internal sealed class PlayRoutes(ViewerService viewers, MapHolder maps, MediaRes
             Lag = lag,
             Rate = PlaybackRequest.ParseRate(query["rate"]) ?? Cmcd.Of(context.Request).Report.Rate,
             Ticket = query["ticket"],
-            Signature = signature,
+            Pass = pass,
         };
         var start = await viewers.StartAsync(request, context.RequestAborted);
         if (start.Refusal is { } refusal)

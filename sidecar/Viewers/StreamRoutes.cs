@@ -56,6 +56,15 @@ internal sealed class StreamRoutes(
         return Task.CompletedTask;
     }
 
+    /// <summary>It is taken after a close too, since a page that is closing sends both at once.</summary>
+    public async Task ProgressAsync(HttpContext context, string name, string token)
+    {
+        var ticket = viewers.Gate.Open(token, name);
+        var placed = await viewers.TimelineAsync(ticket.Timeline.ToKey());
+        viewers.NoteProgress(ticket, (await PlayerProgress.ReadAsync(context)).ToRecord(placed));
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+    }
+
     /// <summary>Every browser on iOS plays through Apple's decoder, and none of them names Chrome in this way.</summary>
     private static bool FollowsSubstitutes(string userAgent) =>
         Array.Exists(KnownPlayers, name => userAgent.Contains(name, StringComparison.Ordinal));

@@ -24,6 +24,8 @@ internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
     public PreviewLayout? ThumbnailsOf(PlacedTimeline placed) =>
         WholeTitleOf(placed) is { } title && HasPreviews(title) ? PreviewLayout.Of(title) : null;
 
+    public string TitleOf(string name) => maps.Map.Objects.GetValueOrDefault(name)?.Title is { Length: > 0 } title ? title : name;
+
     public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(HasPoster);
 
     /// <summary>A rope has that of its first part that has one.</summary>

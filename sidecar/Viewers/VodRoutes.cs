@@ -2,6 +2,7 @@ using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
@@ -9,25 +10,31 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Packaging.Playlists;
 using Rondo.Packaging.Previews;
+using Rondo.Sidecar.Access;
 
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Objects and clips from spare time, at URLs that are the same for every viewer.</summary>
-internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock clock, MediaResponses responses, TitleExtras extras)
+internal sealed class VodRoutes(
+    ViewerService viewers, Doorway door, MapHolder maps, NodeClock clock, MediaResponses responses, TitleExtras extras)
 {
     /// <summary>The top playlist names the current content version, so a cache must ask again soon.</summary>
     private const int EntrySeconds = 10;
 
-    /// <summary>Longer than any title plays.</summary>
-    private static readonly TimeSpan LongestTitle = TimeSpan.FromDays(7);
+    private const string Download = "download.mp4";
 
     private readonly DownloadRoute _downloads = new(viewers, maps, responses);
 
     /// <summary>The files that stand directly under an object's name, and are always of its current version.</summary>
     public async Task EntryAsync(HttpContext context, string name, string file)
     {
-        string? signed = context.Request.Query[UrlSignature.Parameter];
-        var signature = viewers.Gate.Check(signed, name);
+        var link = Doorway.LinkIn(context);
+        var pass = await CheckAsync(name, link);
+        if (file == Download || ViewerSite.IsEntry(file))
+        {
+            RequireNoLimit(pass);
+        }
+
         var clip = VodClips.In(context.Request.Query);
         if (clip != PlaybackRequest.Whole && !ViewerSite.IsEntry(file))
         {
@@ -36,24 +43,25 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
 
         var placed = await viewers.SpareTimelineAsync(name, clip);
         var version = placed.Key.ContentVersion;
-        var prefix = $"{(signature is null ? "v" : $"k/{signed}")}/{version}{viewers.Gate.EncryptionMark()}{VodClips.Mark(clip)}/";
-        var cacheControl = $"public, max-age={SecondsLeft(signature?.Expires, EntrySeconds)}";
-        await (file == "download.mp4"
-            ? _downloads.ServeAsync(context, placed, TitleOf(name), cacheControl)
+        var prefix = $"{(pass is null ? "v" : $"k/{link}")}/{version}{viewers.Gate.EncryptionMark()}{VodClips.Mark(clip)}/";
+        var cacheControl = $"{SharingOf(pass)}, max-age={SecondsLeft(pass?.Expires, EntrySeconds)}";
+        await (file == Download
+            ? _downloads.ServeAsync(context, placed, extras.TitleOf(name), cacheControl, () => StillHolds(name, pass))
             : responses.DocumentAsync(context, await DocumentAsync(placed, file, prefix), cacheControl));
     }
 
-    public async Task ServeAsync(HttpContext context, string name, string? signed, string step, string path)
+    public async Task ServeAsync(HttpContext context, string name, string? link, string step, string path)
     {
         // A signature lasts until a viewer who began in time can finish. The title is loaded only for one that could still hold.
-        viewers.Gate.Check(signed, name, grace: LongestTitle);
+        var pass = await CheckAsync(name, link, grace: Pass.LongestTitle);
         var (clip, marked) = VodClips.Split(step);
         var mark = viewers.Gate.EncryptionMark();
         var version = marked.EndsWith(mark, StringComparison.Ordinal) ? marked[..^mark.Length] : throw ContentVersions.Gone(name);
         var placed = await viewers.TimelineAsync(new(name, version, clip));
-        var cacheControl = viewers.Gate.Check(signed, name, placed.Duration) is { } signature
-            ? $"public, max-age={SecondsLeft(signature.Expires + placed.Duration, int.MaxValue)}"
-            : "public, max-age=31536000, immutable";
+        viewers.Gate.Check(name, link is not null, pass, grace: placed.Duration);
+        var cacheControl = pass is null
+            ? "public, max-age=31536000, immutable"
+            : $"{SharingOf(pass)}, max-age={SecondsLeft(pass.Expires + placed.Duration, int.MaxValue)}";
 
         var presentation = viewers.Gate.PresentationOf(name, version, encrypted: mark.Length > 0);
         switch (Presenter.Resolve(placed.Timeline, path, presentation) ?? await extras.SheetAsync(placed, path))
@@ -62,6 +70,7 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
                 await responses.DocumentAsync(context, document, cacheControl);
                 break;
             case ServedSegment served when !MediaResponses.Unchanged(context, served, cacheControl):
+                RequireNoLimit(pass);
                 using (var chunk = await viewers.ReadSpareAsync(placed, served.Track.Segments[served.Position], context, maps.Spec))
                 {
                     await chunk.SendAsync(served, presentation, responses.To(context));
@@ -72,6 +81,24 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
                 throw ViewerException.NotFound($"{name} has no {path}.");
         }
     }
+
+    /// <summary>A cache would go on serving a viewer who has been revoked.</summary>
+    private static string SharingOf(Pass? pass) => pass?.Permit.Person.Length > 0 ? "private" : "public";
+
+    /// <summary>Nothing here is counted as a stream, so it would be a way round the limit.</summary>
+    private static void RequireNoLimit(Pass? pass)
+    {
+        if (pass?.Permit.MaxStreams > 0)
+        {
+            throw ViewerException.Forbidden("A link with a limit on streams plays only under /play and /embed.");
+        }
+    }
+
+    /// <summary>A Public object has the same addresses for everyone, whatever link they come with.</summary>
+    private async ValueTask<Pass?> CheckAsync(string name, string? link, TimeSpan grace = default) =>
+        viewers.Gate.IsSigned(name) ? await door.CheckAsync(name, link, grace) : null;
+
+    private bool StillHolds(string name, Pass? pass) => !viewers.Gate.HasLostItsRight(name, pass?.Permit ?? Permit.None);
 
     private async Task<ServedDocument> DocumentAsync(PlacedTimeline placed, string file, string prefix)
     {
@@ -87,7 +114,7 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
                 new("text/vtt", PreviewTracks.Thumbnails(thumbnails ?? throw TitleExtras.Lacks(placed, "thumbnails"), prefix)),
             "chapters.vtt" => new("text/vtt", PreviewTracks.Chapters(withChapters ?? throw TitleExtras.Lacks(placed, "chapters"))),
             "info.json" => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(new TitleInfo(
-                TitleOf(name),
+                extras.TitleOf(name),
                 placed.Duration.TotalSeconds,
                 HasPoster: extras.HasPoster(placed),
                 HasThumbnails: thumbnails is not null,
@@ -101,8 +128,6 @@ internal sealed class VodRoutes(ViewerService viewers, MapHolder maps, NodeClock
             _ => throw TitleExtras.Lacks(placed, file),
         };
     }
-
-    private string TitleOf(string name) => maps.Map.Objects.GetValueOrDefault(name)?.Title is { Length: > 0 } title ? title : name;
 
     private int SecondsLeft(DateTimeOffset? until, int max) =>
         until is { } end ? (int)Math.Clamp((end - clock.UtcNow).TotalSeconds, 0, max) : max;

@@ -6,6 +6,7 @@ using Rondo.Cli.Export;
 using Rondo.Cli.Ingest;
 using Rondo.Cli.Load;
 using Rondo.Cli.Plan;
+using Rondo.Cli.Records;
 using Rondo.Cli.Remote;
 using Rondo.Cli.Sign;
 using Rondo.Cli.Simulate;
@@ -25,6 +26,7 @@ Command[] commands =
     PlanCommand.Create(),
     IngestCommand.Create(),
     UploadsCommand.Create(),
+    RecordsCommand.Create(),
     CalibrateCommand.Create(),
     LoadCommand.Create(),
     SimulateCommand.Create(),

@@ -18,6 +18,10 @@ internal static class AdminRequests
 
     public static string ObjectName(this HttpContext context) => (string)context.GetRouteValue("name")!;
 
+    /// <summary>What the browser used, where a proxy ends its TLS. Anyone can send that header, so no right may depend on this.</summary>
+    public static string PublicScheme(this HttpContext context) =>
+        context.Request.Headers["X-Forwarded-Proto"] == "https" ? "https" : context.Request.Scheme;
+
     /// <summary>A whole number from the query; null when it is malformed or above the bound.</summary>
     public static int? Number(this HttpContext context, string name, int fallback, int max = int.MaxValue) =>
         (string?)context.Request.Query[name] is not { } text ? fallback

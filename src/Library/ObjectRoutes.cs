@@ -22,8 +22,12 @@ internal static class ObjectRoutes
         endpoints.MapPost($"{One}/undelete", Accept((context, store) => Orders(context, store).UndeleteAsync(context.ObjectName())));
         endpoints.MapPost($"{One}/revert", Accept(RevertAsync));
 
-        RequestDelegate Accept(Func<HttpContext, IObjectStore, Task<MediaObject>> change) =>
-            Serve(async (context, store) => await context.AnswerAsync(await change(context, store), StatusCodes.Status202Accepted));
+        RequestDelegate Accept(Func<HttpContext, IObjectStore, Task<MediaObject>> change) => Serve(async (context, store) =>
+        {
+            var changed = await change(context, store);
+            context.Response.Headers.ContentLocation = $"/api/objects/{changed.Metadata.Name}";
+            await context.AnswerAsync(changed, StatusCodes.Status202Accepted);
+        });
 
         RequestDelegate Serve(Func<HttpContext, IObjectStore, Task> handle) => AdminRequests.Guard(async context =>
         {

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Nodes.Revoking;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 
@@ -14,9 +15,12 @@ internal abstract class ClusterNode
         _service = new(this);
         Context = context;
         context.Maps.Replace(context.MapStore.Load());
+        Revocations = new(context);
     }
 
     public NodeContext Context { get; }
+
+    public RevocationKeeper Revocations { get; }
 
     /// <summary>Whether it can do its work. Any thread may ask.</summary>
     public bool Ready => Context.Map.Number > 0 && RoleIsReady;
@@ -45,6 +49,7 @@ internal abstract class ClusterNode
     public void Start()
     {
         Context.Loop.Post(StartRole, Priority.Urgent);
+        Context.Loop.Post(Revocations.Start);
         if (Context.Seeds is { } seeds)
         {
             Context.Loop.Start(() => _service.SeekMapAsync(seeds));

@@ -28,10 +28,20 @@ internal sealed class NodeService(ClusterNode node) : Node.NodeBase
 
     public override Task<MapUpdate> GetMap(MapRequest request, ServerCallContext context)
     {
-        var map = Context.Map;
-        return map.Number > 0 && CryptographicOperations.FixedTimeEquals(request.StreamKey.Span, map.Cluster.StreamKey.Span)
-            ? Context.Workers.RunAsync(map.ToUpdate)
-            : throw CallFaults.Of(StatusCode.PermissionDenied, "This node has no map with that stream key.");
+        RequireStreamKey(request.StreamKey);
+        return Context.Workers.RunAsync(Context.Map.ToUpdate);
+    }
+
+    public override async Task<Empty> AddRevocations(RevocationList request, ServerCallContext context)
+    {
+        RequireStreamKey(request.StreamKey);
+        return await node.Revocations.TakeAsync(request.Revocations) ? new() : throw CallFaults.Unavailable("Its disk cannot be written.");
+    }
+
+    public override Task<RevocationList> CompareRevocations(RevocationDigests request, ServerCallContext context)
+    {
+        RequireStreamKey(request.StreamKey);
+        return Task.FromResult(new RevocationList { Revocations = { node.Revocations.Set.UnlikeThoseOf(request.Digests) } });
     }
 
     /// <summary>Asks the seeds until the node has a map, from them or from control. The newest of their maps wins.</summary>
@@ -53,6 +63,14 @@ internal sealed class NodeService(ClusterNode node) : Node.NodeBase
     }
 
     public override Task<NodeReport> Describe(Empty request, ServerCallContext context) => Task.FromResult(node.Describe());
+
+    private void RequireStreamKey(ByteString key)
+    {
+        if (Context.Map.Number == 0 || !CryptographicOperations.FixedTimeEquals(key.Span, Context.Map.Cluster.StreamKey.Span))
+        {
+            throw CallFaults.Of(StatusCode.PermissionDenied, "This node has no map with that stream key.");
+        }
+    }
 
     private async Task TakeAsync(MapUpdate update)
     {

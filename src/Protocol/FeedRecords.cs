@@ -18,6 +18,7 @@ internal static class FeedRecords
             LagTicks = session.Lag.Ticks,
             Continues = session.Continues,
             Site = session.Site,
+            Permit = session.Permit.ToRecord(),
         };
         if (session.Silent is { } presence)
         {
@@ -31,8 +32,16 @@ internal static class FeedRecords
     {
         Continues = record.Continues,
         Site = record.Site,
+        Permit = record.Permit.ToPermit(),
         Silent = record.HasSilent ? (Presence)record.Silent : null,
     };
+
+    public static PermitRecord? ToRecord(this Permit permit) => permit == Permit.None
+        ? null
+        : new() { Link = permit.Link, Person = permit.Person, MaxStreams = permit.MaxStreams, Class = (int)permit.Class };
+
+    public static Permit ToPermit(this PermitRecord? record) =>
+        record is null ? Permit.None : new(record.Link, record.Person, record.MaxStreams, (ViewerClass)record.Class);
 
     public static TimelineRef ToRecord(this TimelineKey key)
     {

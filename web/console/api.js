@@ -4,7 +4,7 @@ const timeoutMs = 20_000;
 export class ApiError extends Error {
   /**
    * @param {Response} response
-   * @param {{error?: string}} body
+   * @param {{error?: string, offersSignIn?: boolean}} body
    */
   constructor(response, body) {
     super(body.error ?? `The server answered ${response.status}.`);
@@ -35,16 +35,20 @@ export const token = {
 
   /** A link from `rondo up` or `rondo console` signs in. Its token then leaves the address, so that it is not shared by mistake. */
   takeFromAddress() {
-    const given = new URLSearchParams(location.hash.slice(1)).get('token');
-    if (given === null) return;
-    token.set(given);
+    const given = new URLSearchParams(location.hash.slice(1));
+    if (!given.has('token') && !given.has('problem')) return;
+    if (given.has('token')) token.set(given.get('token') ?? '');
+    else token.problem = given.get('problem') ?? undefined;
     history.replaceState(null, '', '#/');
   },
 
   /** Set when the server has asked for one, until one is given. */
   isWanted: false,
 
-  /** @type {string | undefined} Why the last one that was typed was not taken. */
+  /** Set when the server has said that people can get one by signing in. */
+  offersSignIn: false,
+
+  /** @type {string | undefined} Why the last one that was typed was not taken, or why signing in failed. */
   problem: undefined,
 };
 
@@ -64,7 +68,9 @@ async function send(path, request) {
   const response = await fetch(path, { ...request, headers: { ...token.headers(), ...request.headers } });
   if (response.ok) return response;
   token.isWanted ||= response.status === 401;
-  throw new ApiError(response, await response.json().catch(() => ({})));
+  const body = await response.json().catch(() => ({}));
+  token.offersSignIn ||= body.offersSignIn === true;
+  throw new ApiError(response, body);
 }
 
 /** @param {string} name */
@@ -116,8 +122,32 @@ export const undeleteObject = name => call('POST', `${objectPath(name)}/undelete
 /** @type {(name: string) => Promise<unknown>} */
 export const revertObject = name => call('POST', `${objectPath(name)}/revert`);
 
-/** @type {(name: string, seconds: number) => Promise<Links>} */
-export const getLinks = (name, seconds) => call('POST', `${objectPath(name)}/sign?${query({ seconds })}`);
+/** @type {(name: string, wanted: {seconds: number, viewer?: string}) => Promise<Links>} */
+export const getLinks = (name, wanted) => call('POST', `${objectPath(name)}/sign?${query(wanted)}`);
+
+/** @type {(wanted: Record<string, string | number>) => Promise<{items: ViewRecord[], continue?: string}>} */
+export const getViews = wanted => call('GET', `api/views?${query(wanted)}`);
+
+/** @type {(wanted: Record<string, string>) => Promise<Blob>} */
+export const getViewsCsv = async wanted => (await send(`api/views?${query({ ...wanted, format: 'csv' })}`, {})).blob();
+
+/** @type {(object: string) => Promise<Audience>} */
+export const getAudience = object => call('GET', `api/views/audience?${query({ object })}`);
+
+/** @type {(viewer: string) => Promise<{erased: number}>} */
+export const eraseViews = viewer => call('DELETE', `api/views?${query({ viewer })}`);
+
+/** @type {() => Promise<{items: Change[]}>} */
+export const getChanges = () => call('GET', 'api/changes');
+
+/** @type {() => Promise<Revocations>} */
+export const getRevocations = () => call('GET', 'api/revocations');
+
+/** @type {(subject: {viewer: string} | {link: string}) => Promise<unknown>} */
+export const revoke = subject => call('POST', 'api/revocations', subject);
+
+/** @type {(viewer: string) => Promise<unknown>} */
+export const reinstate = viewer => call('DELETE', `api/revocations?${query({ viewer })}`);
 
 /** @type {(wanted: Record<string, string | number>) => Promise<LibraryPage>} */
 export const getLibrary = wanted => call('GET', `api/console/library?${query(wanted)}`);

@@ -8,12 +8,14 @@ import { signOutButton, tokenForm } from './panels/token.js';
 import { badge, empty } from './parts.js';
 import { publish, refuse } from './publishing.js';
 import { fetchTitles } from './titles.js';
+import { changesView } from './views/changes.js';
 import { detailsView } from './views/details.js';
 import { libraryView, shownCollection } from './views/library.js';
 import { linksView } from './views/links.js';
 import { objectView } from './views/object.js';
 import { overviewView } from './views/overview.js';
 import { streamsView } from './views/streams.js';
+import { viewersView } from './views/viewers.js';
 
 const refreshMs = 1000;
 
@@ -22,7 +24,9 @@ const sections = [
   { path: '', label: 'Overview', open: overviewView },
   { path: 'library', label: 'Library', open: libraryView },
   { path: 'streams', label: 'Streams', open: streamsView },
+  { path: 'viewers', label: 'Viewers', open: viewersView },
   { path: 'links', label: 'Links', open: linksView },
+  { path: 'changes', label: 'Changes', open: changesView },
 ];
 
 /** @type {Page} */
@@ -77,7 +81,7 @@ function redraw() {
         ),
       ),
       h('div.health', { role: 'status' }, health()),
-      signOutButton(),
+      signOutButton(cluster?.caller),
     ),
     problem && h('p.banner', { role: 'alert' }, problem, isCut && cluster && ' This is the last that it showed.', isCut && ' Trying again.'),
     h(

@@ -88,3 +88,28 @@ export const table = (columns, rows) =>
       ),
     ),
   );
+
+/**
+ * Has the browser save a file that was fetched with the token.
+ * @param {Blob} content
+ * @param {string} name
+ */
+export function save(content, name) {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
+
+/** @type {(label: string, control: Markup) => Markup} */
+export const field = (label, control) => h('div.field', {}, h('label', {}, h('span.note', {}, label), control));
+
+/**
+ * Makes a handler for a form's submit event.
+ * @param {(text: (name: string) => string) => unknown} handle Is given the text of each field, without spaces around it.
+ * @returns {(event: Event) => unknown}
+ */
+export const submitting = handle => event => {
+  event.preventDefault();
+  const form = new FormData(/** @type {HTMLFormElement} */ (event.target));
+  return handle(name => String(form.get(name) ?? '').trim());
+};

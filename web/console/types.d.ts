@@ -6,7 +6,8 @@ type StrandKind = 'Video' | 'Audio' | 'Text';
 interface Cluster {
   name: string;
   nodes: ClusterNode[];
-  spec: { network: { topology: 'Tree' | 'Mesh'; rows?: number; columns?: number } };
+  spec: { network: { topology: 'Tree' | 'Mesh'; rows?: number; columns?: number }; playback: { signing?: object } };
+  caller?: string;
   viewerUrl?: string;
   canPlay: boolean;
   hasCrowd: boolean;
@@ -94,6 +95,7 @@ interface Spec {
   collection?: string;
   description?: string;
   tags?: string[];
+  visibility?: 'Public' | 'Signed';
   source?: Source;
   rope?: object;
   subtitles?: Subtitle[];
@@ -176,6 +178,39 @@ interface Links {
   expires?: string;
   embed: string;
   hls: string;
+}
+
+interface ViewRecord {
+  object: string;
+  title?: string;
+  viewer?: string;
+  started: string;
+  estimated: boolean;
+  watchedSeconds: number;
+  positionSeconds: number;
+  stalls?: number;
+}
+
+interface Audience {
+  views: number;
+  estimated: number;
+  stepSeconds: number;
+  watched: number[];
+  stopped: number[];
+}
+
+interface Revocations {
+  items: { viewer: string; at: string }[];
+  links: number;
+}
+
+interface Change {
+  at: string;
+  who: string;
+  method: string;
+  path: string;
+  target?: string;
+  status: number;
 }
 
 /** Set by vendor/tus.js, which a build without npm lacks. */

@@ -37,6 +37,7 @@ export function uncover() {
 export function sayWaiting({ resource, position, waitSeconds = 0 }, status) {
   const estimate = waitSeconds < 90 ? `About ${waitSeconds} s.` : `About ${Math.round(waitSeconds / 60)} minutes.`;
   if (resource === 'Archive') say('Fetching this video from the archive', 'It will start by itself.', estimate);
+  else if (resource === 'Viewer') say('You are already watching somewhere else', 'This video will start when that one stops.');
   else if (position) say(`You are number ${position} in line`, 'Every place is taken. The video will start by itself.', estimate);
   else if (resource === 'Client') say('Too many videos are playing on your network', 'This one will start when another ends.');
   else if (status === 404) say('This video is not available yet', 'It will appear here when it is ready.');

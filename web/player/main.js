@@ -19,7 +19,7 @@ async function main() {
   if (info.hasPoster) video.poster = fileUrl('poster.jpg');
   video.muted = isOn('muted');
 
-  const startAt = asked.has('t') ? Number(asked.get('t')) || 0 : isWhole ? recall(info.durationSeconds) : 0;
+  const startAt = asked.has('t') ? Number(asked.get('t')) || 0 : isWhole ? await recall(info.durationSeconds) : 0;
   const viewing = new Viewing(video, isWhole ? info : { ...info, hasThumbnails: false, hasChapters: false }, startAt);
   cover.startButton.addEventListener('click', () => viewing.play());
   video.addEventListener('timeupdate', () => isWhole && viewing.isOpen && remember(video.currentTime));

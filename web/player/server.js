@@ -4,6 +4,7 @@ const name = location.pathname.split('/').at(-1);
 const asked = new URLSearchParams(location.search);
 
 const timeoutMs = 20_000;
+const positionTimeoutMs = 3000;
 const retrySeconds = 2;
 
 /** The cluster will never allow it. The message is for the viewer. */
@@ -41,8 +42,8 @@ export async function admit(rate, waiting) {
   /** @type {PreparedStream} */
   const stream = await persist('POST', url, waiting);
   const whole = (/** @type {string} */ path) => new URL(path, url).href;
-  const { hls, dash, pause, close } = stream;
-  return { ...stream, hls: whole(hls), dash: dash && whole(dash), pause: whole(pause), close: whole(close) };
+  const { hls, dash, pause, progress, close } = stream;
+  return { ...stream, hls: whole(hls), dash: dash && whole(dash), pause: whole(pause), progress: whole(progress), close: whole(close) };
 }
 
 /**
@@ -50,6 +51,24 @@ export async function admit(rate, waiting) {
  * @param {PreparedStream} stream
  */
 export const pause = stream => fetch(stream.pause, { method: 'POST' }).catch(() => undefined);
+
+/**
+ * @param {PreparedStream} stream
+ * @param {object} progress
+ * @returns {Promise<boolean>} Whether it was taken.
+ */
+export const report = (stream, progress) =>
+  fetch(stream.progress, { method: 'POST', body: JSON.stringify(progress), keepalive: true }).then(answer => answer.ok, () => false);
+
+/**
+ * Where the viewer whom the link names last stopped, on any device.
+ * @returns {Promise<number | undefined>} Undefined for someone anonymous, and when the cluster cannot say.
+ */
+export async function lastPosition() {
+  if (!asked.has('sig')) return undefined;
+  const answer = await fetch(address(`play/${name}/position`), { signal: AbortSignal.timeout(positionTimeoutMs) }).catch(() => undefined);
+  return (await answer?.json().catch(() => undefined))?.positionSeconds;
+}
 
 /**
  * Frees the reservation at once, even while the page is closing.

@@ -18,6 +18,7 @@ interface PreparedStream {
   hls: string;
   dash?: string;
   pause: string;
+  progress: string;
   close: string;
   startSeconds: number;
   speed: number;

@@ -1,5 +1,6 @@
 import { createPlayer, explain, statusOf } from './controls.js';
 import * as cover from './cover.js';
+import { Progress } from './progress.js';
 import * as server from './server.js';
 
 const retrySeconds = 2;
@@ -20,6 +21,7 @@ export class Viewing {
   #video;
   #info;
   #startAt;
+  #progress;
 
   /**
    * @param {HTMLVideoElement} video
@@ -30,6 +32,7 @@ export class Viewing {
     this.#video = video;
     this.#info = info;
     this.#startAt = startAt;
+    this.#progress = new Progress(video, () => (this.isOpen ? this.#stream : undefined));
     this.#player = createPlayer(cover.screen, video, error => this.#recover(error));
     this.#player.then(player =>
       player.addEventListener('error', (/** @type {any} */ { detail }) => {
@@ -37,6 +40,7 @@ export class Viewing {
         if (isFatal) this.#fail(explain(detail));
       }),
     );
+    this.#player.then(player => player.addEventListener('buffering', () => this.#progress.noteBuffering(player.isBuffering())));
     video.addEventListener('playing', cover.uncover);
     video.addEventListener('pause', () => setTimeout(() => video.paused && this.#stream && server.pause(this.#stream), pauseNoticeMs));
     video.addEventListener('ended', () => this.#end());
@@ -73,6 +77,7 @@ export class Viewing {
     if (!this.#stream) return;
     if (this.isOpen) this.#startAt = this.#video.ended ? 0 : this.#video.currentTime;
     this.#video.pause();
+    this.#progress.report();
     server.close(this.#stream);
     this.#stream = undefined;
   }

@@ -3,6 +3,9 @@ using System.Text;
 
 namespace Rondo.Api.Clusters;
 
+/// <param name="Name">That of its entry in the Secret.</param>
+internal sealed record ApiToken(string Name, bool MayChange);
+
 /// <summary>The publishing API's tokens are kept and compared only as digests.</summary>
 internal static class ApiTokens
 {
@@ -24,11 +27,18 @@ internal static class ApiTokens
 
     public static string DigestOf(string token) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
-    /// <returns>By each token's digest, whether it may change things.</returns>
-    public static Dictionary<string, bool> Of(ApiSpec? api, Func<string?, IDictionary<string, byte[]>?> secretNamed)
+    /// <returns>Those that the spec's Secrets hold, by their digests.</returns>
+    public static Dictionary<string, ApiToken> Of(ApiSpec? api, Func<string?, IDictionary<string, byte[]>?> secretNamed) =>
+        Of(secretNamed(api?.TokensSecret), secretNamed(api?.ReadOnlyTokensSecret));
+
+    public static Dictionary<string, ApiToken> Of(IDictionary<string, byte[]>? writers, IDictionary<string, byte[]>? readers)
     {
-        var writers = DigestsOf(secretNamed(api?.TokensSecret)?.Values).ToHashSet();
-        return writers.Union(DigestsOf(secretNamed(api?.ReadOnlyTokensSecret)?.Values)).ToDictionary(digest => digest, writers.Contains);
+        static IEnumerable<(string Digest, ApiToken Token)> In(IDictionary<string, byte[]>? secret, bool mayChange) =>
+            from entry in secret ?? new Dictionary<string, byte[]>()
+            from digest in DigestsOf([entry.Value])
+            select (digest, new ApiToken(entry.Key, mayChange));
+
+        return In(writers, mayChange: true).Concat(In(readers, mayChange: false)).DistinctBy(token => token.Digest).ToDictionary();
     }
 
     /// <summary>A token that is short enough to be guessed is left out.</summary>

@@ -36,6 +36,9 @@ public sealed record MediaClusterSpec
     [Description("Who may play, and how long they wait.")]
     public PlaybackSpec Playback { get; init; } = new();
 
+    [Description("Who watched what, and who changed what.")]
+    public RecordsSpec Records { get; init; } = new();
+
     [Description("How long data outlives its object.")]
     public DeletionSpec Deletion { get; init; } = new();
 
@@ -72,8 +75,11 @@ public sealed record MediaClusterSpec
         Playback.PublicUrl?.TrimEnd('/') ?? (Ingress is null ? null : $"http{(Ingress.TlsSecretName is null ? "" : "s")}://{Ingress.Host}");
 
     /// <summary>The Secrets whose entries the cluster itself uses. No source may name one.</summary>
-    internal IEnumerable<string> SecretNames =>
-        new[] { Playback.Signing?.SecretName, Api?.TokensSecret, Api?.ReadOnlyTokensSecret, Webhook?.SecretName }.OfType<string>();
+    internal IEnumerable<string> SecretNames => new[]
+    {
+        Playback.Signing?.SecretName, Playback.Signing?.Jwt?.SecretName, Webhook?.SecretName,
+        Api?.TokensSecret, Api?.ReadOnlyTokensSecret, Api?.SignIn?.SecretName,
+    }.OfType<string>();
 
     /// <summary>Those, and the archive's, which a source in the same store may share.</summary>
     internal IEnumerable<string> AllSecretNames => Archive?.CredentialsSecret is { } login ? SecretNames.Append(login) : SecretNames;

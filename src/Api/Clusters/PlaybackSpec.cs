@@ -37,7 +37,7 @@ public sealed record PlaybackSpec
     [Bounds(0, 256)]
     public IReadOnlyList<AddressRange>? TrustedProxies { get; init; }
 
-    [Description("When set, every playback URL needs a signature from rondo sign.")]
+    [Description("When set, an object plays only with a signed link, unless it is Public.")]
     public SigningSpec? Signing { get; init; }
 
     [Description("Encrypts HLS with AES-128 and turns DASH off. The key is served behind the same signature as the playlists.")]
@@ -62,11 +62,4 @@ public sealed record AddressRange
         + "|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}(/(12[0-8]|1[01][0-9]|[1-9]?[0-9]))?)$")]
     [Bounds(2, 43)]
     public required string Cidr { get; init; }
-}
-
-public sealed record SigningSpec
-{
-    [Description("A Secret in the same namespace. Each entry is a key, and a URL signed with any of them plays.")]
-    [Bounds(1, 253)]
-    public required string SecretName { get; init; }
 }

@@ -18,6 +18,9 @@ public sealed record ApiSpec
     [Bounds(1, 253)]
     public string? ReadOnlyTokensSecret { get; init; }
 
+    [Description("Lets people sign in to the console with OpenID Connect.")]
+    public SignInSpec? SignIn { get; init; }
+
     [Description("The Secrets that those tokens may name as a source's credentials. Left out: none.")]
     [Bounds(0, 64)]
     public IReadOnlyList<string>? SourceSecrets { get; init; }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
 using Rondo.Api.Schema;
 
 namespace Rondo.Api.Objects;
@@ -8,6 +9,13 @@ public enum IngestPriority
     Bulk,
     Normal,
     Urgent,
+}
+
+[SuppressMessage("Naming", "CA1720", Justification = "Signed is a value in manifests, and has nothing to do with numbers.")]
+public enum Visibility
+{
+    Public,
+    Signed,
 }
 
 public enum ServiceClass
@@ -61,6 +69,9 @@ public sealed record MediaObjectSpec
     [Description("Words to find it by.")]
     [Bounds(0, 64)]
     public IReadOnlyList<string>? Tags { get; init; }
+
+    [Description("Public plays with no signature. Left out: Signed if the cluster signs, or if it is a rope with a Signed part.")]
+    public Visibility? Visibility { get; init; }
 
     [Description("Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.")]
     public SourceSpec? Source { get; init; }

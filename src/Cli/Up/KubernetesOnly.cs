@@ -13,6 +13,9 @@ internal static class KubernetesOnly
         [
             ("autoscaling", spec.Autoscaling is not null),
             ("api.uploads", spec.Api?.Uploads is not null),
+            ("records.size", spec.Records.Size != new RecordsSpec().Size),
+            ("records.storageClassName", spec.Records.StorageClassName is not null),
+            ("records.podTemplate", spec.Records.PodTemplate is not null),
             ("image", spec.Image is not null),
             ("ingest.podTemplate", spec.Ingest?.PodTemplate is not null),
             ("service", ApiJson.Write(spec.Service) != ApiJson.Write(new ServiceSpec())),

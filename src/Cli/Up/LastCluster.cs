@@ -36,6 +36,11 @@ internal sealed class LastCluster(ClusterRecord record)
             secrets.TryAdd(signing.SecretName, record.SigningKeys.ToDictionary(key => key.Key, key => key.Value.ToByteArray()));
         }
 
+        if (_spec.Playback.Signing?.Jwt?.SecretName is { } jwtKeys)
+        {
+            secrets.TryAdd(jwtKeys, record.JwtKeys.ToDictionary(key => key.Key, key => key.Value.ToByteArray()));
+        }
+
         return workspace with
         {
             Cluster = workspace.Cluster with { Spec = _spec },

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Rondo.Cli.Records;
 using Rondo.Cli.Up.Objects;
 using Rondo.Cli.Up.WebConsole;
 using Rondo.Library;
@@ -51,6 +52,7 @@ internal static class LocalAdminSite
         {
             endpoints.MapObjects(_ => Task.FromResult<IObjectStore?>(new LocalObjects(control)));
             new UploadRoutes(control.Uploads).Map(endpoints);
+            new RecordRoutes(control.Records, () => control.StreamKey).Map(endpoints);
             endpoints.MapCrowd();
         });
         return app;

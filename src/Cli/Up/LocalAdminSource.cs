@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rondo.Api;
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Up.Objects;
 using Rondo.Control.Driver;
@@ -28,7 +29,9 @@ internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDi
 
     public bool Ready => control.Driver.Observe().Ready;
 
-    public ApiPolicy Policy => control.Policy;
+    public ClusterMap Map => control.Driver.Map with { Cluster = control.Record };
+
+    public MediaClusterSpec Spec => control.Cluster.Spec;
 
     public string? Object(string name) =>
         control.Store.Live.TryGetValue(name, out var stored) ? PublicResource.ToJson(stored.Resource()) : null;
@@ -66,6 +69,8 @@ internal sealed class LocalAdminSource(LocalControl control) : IAdminSource, IDi
             return NodeView.Of(node.Member, node.Report?.Pid == pid ? node.Report : null, cluster.Spec) with { Pid = pid };
         }
     }
+
+    public void Log(ChangeRecord change) => control.ChangeLog.Append(ApiJson.Write(change));
 
     public async Task WriteMetricsAsync(Stream output, CancellationToken cancel)
     {

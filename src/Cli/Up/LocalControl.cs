@@ -1,10 +1,13 @@
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
+using Rondo.Cli.Records;
 using Rondo.Cli.Up.Objects;
 using Rondo.Cli.Workspaces;
 using Rondo.Control.Driver;
+using Rondo.Control.Maps;
 using Rondo.Library;
+using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
@@ -41,7 +44,9 @@ internal sealed class LocalControl : IAsyncDisposable
         Store = new(data);
         Nodes = new(settings, data, terminal);
         _workspace = new(settings, data, Store, terminal, _queue.Add);
-        data.RenewKeys(DateTimeOffset.UtcNow);
+        var recordFile = new RecordFile(Path.Combine(data.Control, RecordsCommand.FileName));
+        Records = new(recordFile, () => Cluster.Spec.Records.KeepFor.Value, TimeProvider.System);
+        StreamKey = data.RenewKeys(DateTimeOffset.UtcNow);
         Channels = new(new CredentialFolder(data.ControlCredentials, TimeProvider.System).Current);
         _launcher = new(data, Uploads.Folder, name => Store.Live.GetValueOrDefault(name)?.Declared.PathRoot());
 
@@ -50,6 +55,7 @@ internal sealed class LocalControl : IAsyncDisposable
             MaxIngests = Math.Clamp(Environment.ProcessorCount, MinIngests, MaxIngests),
             StartTimeout = NodeStartTimeout,
             SweepUploads = (use, cancel) => Task.Run(() => Uploads.Sweep(use), cancel),
+            StoreViews = (views, cancel) => Task.Run(() => Records.Add(views), cancel),
         };
         Driver = new(Channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
@@ -72,9 +78,14 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public string ViewerUrl => Cluster.Spec.Playback.PublicUrl?.TrimEnd('/') ?? _settings.ViewerUrl;
 
-    public IDictionary<string, byte[]>? SigningKeys => SecretNamed(Cluster.Spec.Playback.Signing?.SecretName);
+    public RecordStore Records { get; }
 
-    public ApiPolicy Policy => new(ApiTokens.DigestOf(_data.AdminToken), ApiTokens.Of(Cluster.Spec.Api, SecretNamed));
+    public LogFile ChangeLog => field ??= new(Path.Combine(_data.Logs, "changes.jsonl"));
+
+    public byte[] StreamKey { get; }
+
+    /// <summary>The cluster's part of the map as it is about to be. The driver makes no map until every node has started.</summary>
+    public ClusterRecord Record { get; private set; } = new();
 
     /// <inheritdoc cref="Workspace.Problems"/>
     public IReadOnlyList<string> Problems => _workspace.Problems;
@@ -86,6 +97,7 @@ internal sealed class LocalControl : IAsyncDisposable
     {
         var superviseAt = DateTimeOffset.MinValue;
         var driving = Driver.RunAsync(cancel);
+        _ = Records.KeepAsync(_terminal.Warn, cancel);
         while (!driving.IsCompleted)
         {
             try
@@ -155,19 +167,19 @@ internal sealed class LocalControl : IAsyncDisposable
         var now = DateTimeOffset.UtcNow;
         var seen = Driver.Observe();
         await Nodes.SuperviseAsync(Cluster.Spec, seen, now);
-        var streamKey = _data.RenewKeys(now);
-        Driver.Configure(new(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, streamKey)
+        var inputs = new ClusterInputs(Cluster.Metadata.Name, Cluster.Spec, Nodes.Members, _data.RenewKeys(now))
         {
             Rebalance = Cluster.Metadata.Annotations?.AsReadOnly().GetValueOrDefault(ObjectAnnotations.Rebalance),
             Secrets = _workspace.Secrets,
             AdminToken = _data.AdminToken,
             Deletions = Store.Deletions,
-        });
+            RecordsUrl = Cluster.Spec.Records.KeepFor.Value > TimeSpan.Zero ? _settings.AdminUrl : null,
+        };
+        Driver.Configure(inputs);
+        Record = inputs.ToRecord();
         Flush();
         _announcer.ClusterSeen(seen);
     }
-
-    private IDictionary<string, byte[]>? SecretNamed(string? name) => name is null ? null : _workspace.Secrets.GetValueOrDefault(name);
 
     /// <summary>Saves the statuses and the deletions, before the driver is shown them as stored.</summary>
     private void Flush()

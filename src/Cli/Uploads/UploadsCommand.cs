@@ -2,12 +2,9 @@ using System.CommandLine;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Library;
@@ -24,39 +21,35 @@ internal static class UploadsCommand
         var admin = new Option<string>("--admin-token") { Required = true, Description = "The file with the admin token." };
         var keyFile = new Option<string>("--stream-key") { Required = true, Description = "The file with the cluster's stream key." };
         var port = new Option<int>("--port") { Required = true };
-        var command = new Command("uploads", "Takes uploads for a cluster on Kubernetes.") { data, tokens, admin, keyFile, port };
+        var signIn = new Option<string>("--sign-in") { Description = "What the tokens of people who have signed in are sealed to." };
+        var command = new Command("uploads", "Takes uploads for a cluster on Kubernetes.") { data, tokens, admin, keyFile, port, signIn };
         command.Hidden = true;
         command.SetAction(async (parsed, cancel) =>
         {
-            var builder = WebApplication.CreateEmptyBuilder(new());
-            builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.ListenAnyIP(parsed.GetValue(port)));
-            builder.Services.AddRoutingCore().AddLogging(logs => logs.AddJsonConsole().SetMinimumLevel(LogLevel.Warning));
-            await using var app = builder.Build();
+            // Read at each request, since the mounted Secrets may change.
+            ApiPolicy Policy() => new(
+                ApiTokens.DigestsOf([File.ReadAllBytes(parsed.GetRequiredValue(admin))]).FirstOrDefault(),
+                ApiTokens.Of(writers: EntriesIn(parsed.GetRequiredValue(tokens)), readers: null),
+                SessionTokens.For(parsed.GetValue(signIn), File.ReadAllBytes(parsed.GetRequiredValue(keyFile))));
+
+            await using var app = PodServer.Build(parsed.GetValue(port));
             var keeper = new UploadKeeper(new(parsed.GetRequiredValue(data)), TimeProvider.System);
             app.Use(async (context, next) =>
             {
-                if (!context.Request.Path.StartsWithSegments("/api")
-                    || await ApiGate.AdmitAsync(context, Policy(parsed.GetRequiredValue(admin), parsed.GetRequiredValue(tokens))))
+                if (!context.Request.Path.StartsWithSegments("/api") || await ApiGate.AdmitAsync(context, Policy()))
                 {
                     await next(context);
                 }
             });
             new UploadRoutes(keeper).Map(app);
-            app.MapGet("/healthz", context => context.Response.WriteAsync("ok\n"));
             MapClusterRoutes(app, keeper, parsed.GetRequiredValue(keyFile));
             await app.RunAsync(cancel);
         });
         return command;
     }
 
-    /// <summary>Read at each request, since the mounted Secrets may change.</summary>
-    private static ApiPolicy Policy(string adminFile, string folder)
-    {
-        var others = Directory.Exists(folder) ? Directory.GetFiles(folder).Select(File.ReadAllBytes) : [];
-        return new(
-            ApiTokens.DigestsOf([File.ReadAllBytes(adminFile)]).FirstOrDefault(),
-            ApiTokens.DigestsOf(others).Distinct().ToDictionary(digest => digest, _ => true));
-    }
+    private static Dictionary<string, byte[]>? EntriesIn(string folder) =>
+        Directory.Exists(folder) ? Directory.GetFiles(folder).ToDictionary(path => Path.GetFileName(path), File.ReadAllBytes) : null;
 
     /// <summary>What ingests and the operator call.</summary>
     private static void MapClusterRoutes(WebApplication app, UploadKeeper keeper, string keyFile)

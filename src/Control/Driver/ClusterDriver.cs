@@ -4,7 +4,6 @@ using Rondo.Api.Objects;
 using Rondo.Control.Ingest;
 using Rondo.Control.Nodes;
 using Rondo.Control.Objects;
-using Rondo.Control.Views;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
 
@@ -94,6 +93,7 @@ internal sealed class ClusterDriver
             visits.AddRange(_cluster.Change(_cluster.Webhook.TakeDue).Select(attempt => attempt(cancel)));
             visits.AddRange(_cluster.Change(_cluster.Archive.Calls.TakeDue).Select(call => call(_channels, cancel)));
             _cluster.Change(_cluster.Views.Tick).ForEach(view => ViewEnded?.Invoke(view));
+            visits.Add(_cluster.Views.Outbox.SendAsync(cancel));
             if (_cluster.Change(_cluster.Uploads.TryBegin) is { } use)
             {
                 visits.Add(_cluster.Uploads.SweepAsync(use, _log, cancel));

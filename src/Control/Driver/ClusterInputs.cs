@@ -23,6 +23,9 @@ internal sealed record ClusterInputs(
     /// <summary>The same for uploads.</summary>
     public string? UploadsUrl { get; init; }
 
+    /// <summary>The server that keeps records; null when none are kept.</summary>
+    public string? RecordsUrl { get; init; }
+
     /// <summary>The last <see cref="ClusterObservation.Deletions"/> that the host has stored.</summary>
     public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
 

@@ -222,7 +222,7 @@ internal sealed class ClusterState
     {
         var record = Inputs!.ToRecord();
         record.MeasuredLinks.Add(Links.Known.ToDictionary(link => link.Name, link => link.BytesPerSecond));
-        Maps.SetCluster(record, Warnings.Append(Archive.Warning).Append(Links.Warning).OfType<string>());
+        Maps.SetCluster(record, Warnings.Append(Archive.Warning).Append(Links.Warning).Append(Views.Outbox.Warning).OfType<string>());
     }
 
     public void UpdatePresence(NodeLink node)

@@ -22,6 +22,9 @@ internal sealed record DriverOptions
     /// <summary>Deletes the uploads that are not needed.</summary>
     public Func<UploadUse, CancellationToken, Task> SweepUploads { get; init; } = (_, _) => Task.CompletedTask;
 
+    /// <summary>Adds records of views to the store, in place of any with the same ids.</summary>
+    public Func<IReadOnlyList<ViewRecord>, CancellationToken, Task> StoreViews { get; init; } = (_, _) => Task.CompletedTask;
+
     /// <summary>The source of version ids and other random choices. The simulator seeds it.</summary>
     public Random Random { get; init; } = Random.Shared;
 }

@@ -34,7 +34,7 @@ internal static class Observer
             Healing = cluster.Healing.Describe(),
             ObjectsWithoutRoom = cluster.Footprints.WithoutRoom,
             Deletions = cluster.Deletions.Listed,
-            Warnings = cluster.Warnings,
+            Warnings = cluster.Views.Outbox.Warning is { } unrecorded ? [.. cluster.Warnings, unrecorded] : cluster.Warnings,
             ArchiveTrouble = cluster.Archive.Warning,
             MeasuredLinks = cluster.Links.Known,
             UplinkTrouble = cluster.Links.Warning,

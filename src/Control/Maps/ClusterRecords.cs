@@ -22,18 +22,23 @@ internal static class ClusterRecords
             AdminToken = inputs.AdminToken is { } token ? ApiTokens.DigestOf(token) : "",
             ChangesUrl = inputs.ChangesUrl ?? "",
             UploadsUrl = inputs.UploadsUrl ?? "",
+            RecordsUrl = inputs.RecordsUrl ?? "",
+            SigningKeys = { EntriesOf(spec.Playback.Signing?.SecretName, ByteString.CopyFrom) },
+            JwtKeys = { EntriesOf(spec.Playback.Signing?.Jwt?.SecretName, ByteString.CopyFrom) },
+            ArchiveLogin = { EntriesOf(spec.Archive?.CredentialsSecret, TextOf) },
+            ClientSecret = EntriesOf(spec.Api?.SignIn?.SecretName, TextOf).GetValueOrDefault(SignInSpec.SecretKey, ""),
         };
-        foreach (var (name, key) in inputs.SecretNamed(spec.Playback.Signing?.SecretName) ?? new Dictionary<string, byte[]>())
+        foreach (var (digest, apiToken) in ApiTokens.Of(spec.Api, inputs.SecretNamed))
         {
-            record.SigningKeys[name] = ByteString.CopyFrom(key);
+            record.ApiTokens[digest] = apiToken.MayChange;
+            record.ApiTokenNames[digest] = apiToken.Name;
         }
 
-        foreach (var (name, value) in inputs.SecretNamed(spec.Archive?.CredentialsSecret) ?? new Dictionary<string, byte[]>())
-        {
-            record.ArchiveLogin[name] = Encoding.UTF8.GetString(value).Trim();
-        }
-
-        record.ApiTokens.Add(ApiTokens.Of(spec.Api, inputs.SecretNamed));
         return record;
+
+        Dictionary<string, T> EntriesOf<T>(string? secret, Func<byte[], T> read) =>
+            inputs.SecretNamed(secret)?.ToDictionary(entry => entry.Key, entry => read(entry.Value)) ?? [];
     }
+
+    private static string TextOf(byte[] entry) => Encoding.UTF8.GetString(entry).Trim();
 }

@@ -64,7 +64,7 @@ internal static class ObjectReconciler
             return new(StatusWriter.Unknown(state.Resource), null, []);
         }
 
-        var entry = new ObjectEntry { Name = pass.Name, Id = state.Id, OnTimeFraction = pass.State.Resource.Spec.PromisedOnTime };
+        var entry = EntryOf(pass);
         var heldEdit = RopeCheck.FollowSpec(pass);
         var isRope = state is { Resource.Spec.Rope: not null, Rope: not null };
         var status = isRope ? RopeCheck.Reconcile(pass, entry) : ReconcileStored(pass, entry);
@@ -107,6 +107,25 @@ internal static class ObjectReconciler
             state.AsPart = asPart;
             cluster.Signal(cluster.Ropes.UsersOf(pass.Name));
         }
+    }
+
+    /// <summary>What the map says of an object, as far as its spec decides that.</summary>
+    private static ObjectEntry EntryOf(ObjectPass pass)
+    {
+        var spec = pass.State.Resource.Spec;
+        var entry = new ObjectEntry
+        {
+            Name = pass.Name,
+            Id = pass.State.Id,
+            OnTimeFraction = spec.PromisedOnTime,
+            Collection = CollectionPaths.Plain(spec.Collection),
+        };
+        if (spec.Visibility is { } visibility)
+        {
+            entry.IsPublic = visibility == Visibility.Public;
+        }
+
+        return entry;
     }
 
     /// <summary>Whether the resource is a new object with the name of one that was deleted.</summary>

@@ -1,11 +1,12 @@
 using Rondo.Api.Clusters;
+using Rondo.Api.Objects;
 using Rondo.Control.Driver;
 using Rondo.Control.Objects;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Views;
 
-/// <summary>Counts each object's views, and makes one record of each stream when it ends.</summary>
+/// <summary>Counts each object's views, and keeps a record of each stream up to date until it ends.</summary>
 internal sealed class ViewLog(ClusterState cluster)
 {
     /// <summary>Counts go into the statuses this often, so that a crowd does not cause a write and a map for each viewer.</summary>
@@ -21,13 +22,15 @@ internal sealed class ViewLog(ClusterState cluster)
     private readonly Dictionary<(string Name, string Id), int> _newViews = [];
     private DateTimeOffset _nextTick;
 
+    public ViewOutbox Outbox { get; } = new(cluster);
+
     public void Take(ViewParts parts)
     {
         foreach (var part in parts.Parts)
         {
             if (!_streams.TryGetValue(part.Viewer, out var tally))
             {
-                tally = new(part.Viewer);
+                tally = new(part.Viewer, cluster.Now);
                 _streams.Add(part.Viewer, tally);
             }
 
@@ -38,6 +41,8 @@ internal sealed class ViewLog(ClusterState cluster)
                 var key = (tally.Object, tally.ObjectId);
                 _newViews[key] = _newViews.GetValueOrDefault(key) + 1;
             }
+
+            Post(tally);
         }
     }
 
@@ -68,12 +73,24 @@ internal sealed class ViewLog(ClusterState cluster)
             _streams.Remove(viewer);
             if (tally.Object.Length > 0)
             {
-                ended.Add(tally.ToRecord(Find(tally.Object, tally.ObjectId)?.Status?.Title));
+                // A log cannot be erased from, so it names nobody.
+                ended.Add(RecordOf(tally) with { Viewer = null });
+                Post(tally);
             }
         }
 
         return ended;
     }
+
+    private void Post(ViewTally tally)
+    {
+        if (tally.HasPlayed && tally.Object.Length > 0)
+        {
+            Outbox.Add(RecordOf(tally) with { Client = null });
+        }
+    }
+
+    private ViewRecord RecordOf(ViewTally tally) => tally.ToRecord(Find(tally.Object, tally.ObjectId)?.Resource, cluster.Now);
 
     /// <summary>Null when the object is gone, even if another has its name.</summary>
     private ObjectState? Find(string name, string id) => cluster.Objects.TryGetValue(name, out var state) && state.Id == id ? state : null;

@@ -19,6 +19,9 @@ internal enum Resource
 
     /// <summary>Too little of the title has come from the bucket.</summary>
     Archive,
+
+    /// <summary>The viewer has as many streams as its link allows.</summary>
+    Viewer,
 }
 
 /// <param name="Where">The node or link that was short. For the archive, what holds up the recall, if anything does.</param>

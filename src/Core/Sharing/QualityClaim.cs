@@ -1,4 +1,5 @@
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Sharing;
 
@@ -23,6 +24,8 @@ internal sealed record QualityClaim(QualityGrant Grant, Ladder Ladder, double Pl
 {
     /// <summary>The rate at which its floor is reserved.</summary>
     public double BookedRate { get; init; } = PlayRate;
+
+    public ViewerClass Class { get; init; }
 
     /// <summary>The bytes a second of picture that a step gives it.</summary>
     public double RateAt(int step) => Ladder.RateOf(step) * PlayRate;

@@ -30,6 +30,8 @@ internal sealed record ViewerSession(ulong Viewer, string Client, TimeSpan Lag =
     /// <summary>The site whose link it is behind; empty for none.</summary>
     public string Site { get; init; } = "";
 
+    public Permit Permit { get; init; } = Permit.None;
+
     /// <summary>Set when the viewer has not jumped, and only its schedule has changed.</summary>
     public bool Continues { get; init; }
 

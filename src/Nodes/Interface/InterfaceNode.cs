@@ -39,6 +39,7 @@ internal sealed class InterfaceNode : ClusterNode
     private readonly Pacer _processorPacer;
     private volatile bool _stopping;
     private bool _memoryIsShort;
+    private bool _rightsHaveChanged;
 
     /// <param name="cacheDisk">Where popular titles are kept.</param>
     public InterfaceNode(NodeContext context, IDisk cacheDisk)
@@ -68,7 +69,9 @@ internal sealed class InterfaceNode : ClusterNode
         Forwarding = new(context, Feeds);
         _usage = new(context);
         Feeds.Abandoned += feed => _usage.NotePaused(feed.Placed);
-        var gate = new Gatekeeper(context.Maps, context.Clock);
+        var gate = new Gatekeeper(context.Maps, context.Clock, Revocations);
+        context.Maps.Changed += () => _rightsHaveChanged = true;
+        Revocations.Changed += () => _rightsHaveChanged = true;
         var starter = new StreamStarter(context, gate, Catalog, _manager, Closed, _routes, Views, new(context, _peers, Health, _usage));
         var presences = new Presences(context, Feeds, Finishers, _peers);
         var router =
@@ -142,6 +145,7 @@ internal sealed class InterfaceNode : ClusterNode
         });
         Context.Every(UpkeepPeriod, () =>
         {
+            EndSessionsWithoutRights();
             Cache.Tick();
             _recent.Trim();
             _routes.ForgetIdle();
@@ -169,6 +173,18 @@ internal sealed class InterfaceNode : ClusterNode
             Cached = { Cache.Offered.Select(id => id.ToRecord()) },
             RecentReads = { Metrics.RecentReads() },
         };
+    }
+
+    /// <summary>Their requests are refused in any case. This frees their places, although a paused player makes none.</summary>
+    private void EndSessionsWithoutRights()
+    {
+        var ended =
+            from feed in _rightsHaveChanged ? Feeds.Running.Values : []
+            from viewer in feed.Viewers.Values
+            where Viewers.Gate.HasLostItsRight(feed.Placed.Key.Name, viewer.Session.Permit)
+            select viewer.Session.Viewer;
+        ended.ToList().ForEach(Feeds.EndSession);
+        _rightsHaveChanged = false;
     }
 
     private void WarnOfShortMemory()

@@ -88,17 +88,20 @@ internal sealed class AdmissionService(ManagerNode manager, ManagerMetrics metri
 
         var line = leader.Line;
         var waiter = line.Enter(request, Context.Spec.Playback.StreamsPerClient, Context.Now);
-        var result = await DecideInTurnAsync(InLine(request, line, waiter), cancel);
+
+        // One who has no place is behind all who have one, whatever its ticket says.
+        var standing = waiter ?? new(request with { InLineSince = null });
+        var result = await DecideInTurnAsync(InLine(request, line, standing), cancel);
         if (waiter is not null)
         {
             line.Settle(waiter, result.Refusal);
         }
 
         var mayWait = result.Refusal is { } refusal && (waiter is not null || refusal.Resource != Resource.Node);
-        return mayWait ? result with { Place = line.PlaceOf(waiter, Context.Now) } : result;
+        return mayWait ? result with { Place = line.PlaceOf(standing, Context.Now) } : result;
     }
 
-    private AdmissionRequest InLine(AdmissionRequest request, WaitingLine line, Waiter? waiter) => request with
+    private AdmissionRequest InLine(AdmissionRequest request, WaitingLine line, Waiter waiter) => request with
     {
         Awaited = line.AwaitedAheadOf(waiter, Context.Now),
         OthersWait = line.HasOthersThan(request.Session.Client, Context.Spec.Playback.StreamsPerClient),

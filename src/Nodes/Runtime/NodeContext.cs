@@ -4,6 +4,7 @@ using Prometheus;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Nodes.Peers;
+using Rondo.Nodes.Revoking;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
@@ -31,6 +32,9 @@ internal sealed class NodeContext
     public required IChunkPool Buffers { get; init; }
 
     public required IMapStore MapStore { get; init; }
+
+    /// <summary>Null where they are kept only in memory.</summary>
+    public IRevocationStore? RevocationStore { get; init; }
 
     public required IMetricFactory Metrics { get; init; }
 

@@ -80,6 +80,9 @@ internal static class ContentVersions
         }
     }
 
+    /// <summary>Null unless the object is a rope.</summary>
+    public static IReadOnlyList<RopePart>? PartsOf(ClusterMap map, string name) => RopeOf(map, name)?.Parts;
+
     private static IEnumerable<string> Names(ClusterMap map, string rope) =>
         Rope.Uses(rope, part => PartsOf(map, part)).Append(rope).Distinct().Order(StringComparer.Ordinal);
 
@@ -109,8 +112,6 @@ internal static class ContentVersions
         var digest = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', specs.Concat(versions))));
         return "rope-" + Convert.ToHexStringLower(digest, 0, DigestBytes);
     }
-
-    private static IReadOnlyList<RopePart>? PartsOf(ClusterMap map, string name) => RopeOf(map, name)?.Parts;
 
     private static RopeSource? RopeOf(ClusterMap map, string name) =>
         map.Objects.TryGetValue(name, out var entry) ? Ropes.GetValue(entry, ReadRope) : null;

@@ -34,7 +34,7 @@ internal sealed class RefusalCheck(ChaosRun run)
     public List<Load>? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
-            && (leader.Line.AwaitedAheadOf(null, node.Context.Now).Length > 0 || leader.Directory.Sends.ShareForNewcomers(site: "") < 1));
+            && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < 1));
         return isAwaited || run.Stalls.IsAnyFaultFelt ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
     }
 

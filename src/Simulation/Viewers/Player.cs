@@ -5,6 +5,7 @@ using Rondo.Core.Titles;
 using Rondo.Core.Viewers;
 using Rondo.Nodes;
 using Rondo.Nodes.Interface;
+using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Simulation.World;
 
@@ -92,6 +93,9 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     public bool IsOver => HasLeft || _playhead.Position >= Placed.Duration;
 
+    /// <summary>The link that it comes with.</summary>
+    public Pass? Pass { get; set; }
+
     private TimeSpan Now => cluster.Time.Now;
 
     /// <summary>Asks to be let in, and plays on by itself if it is.</summary>
@@ -103,7 +107,8 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
             {
                 Placed = await node.Viewers.TimelineToPlayAsync(name, request ?? PlaybackRequest.Whole);
                 var rate = Reports ? PlayRates.Covering(Habits.Speed) : (double?)null;
-                return await node.Viewers.StartAsync(new(Placed, Client) { Site = Site, Rate = rate, Ticket = ticket }, cancel);
+                var asked = new StartRequest(Placed, Client) { Site = Site, Rate = rate, Ticket = ticket, Pass = Pass };
+                return await node.Viewers.StartAsync(asked, cancel);
             },
             CancellationToken.None);
         if (start is not { Refusal: null })

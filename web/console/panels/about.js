@@ -1,6 +1,6 @@
 // What a video is: its title, its collection, its description and its tags.
 import { h } from '../dom.js';
-import { card } from '../parts.js';
+import { card, field, submitting } from '../parts.js';
 import { titleOf } from './objects.js';
 
 /** @type {(object: MediaObject, editing: Editing | undefined) => Child} */
@@ -12,17 +12,12 @@ export function aboutCard(object, editing) {
     return card('About', created, lines.map(line => h('p.name.lines', {}, line)));
   }
 
-  /** @param {Event} event */
-  function save(event) {
-    event.preventDefault();
-    const form = new FormData(/** @type {HTMLFormElement} */ (event.target));
-    const text = (/** @type {string} */ name) => String(form.get(name)).trim() || null;
+  const save = submitting(given => {
+    const text = (/** @type {string} */ name) => given(name) || null;
     const words = text('tags')?.split(',').map(tag => tag.trim()).filter(Boolean);
-    editing?.change({ title: text('title'), collection: text('collection'), description: text('description'), tags: words ?? null });
-  }
+    editing.change({ title: text('title'), collection: text('collection'), description: text('description'), tags: words ?? null });
+  });
 
-  /** @type {(label: string, control: Markup) => Markup} */
-  const field = (label, control) => h('div.field', {}, h('label', {}, h('span.note', {}, label), control));
   return card(
     'About',
     created,

@@ -12,6 +12,7 @@ const causes = {
   Link: 'Link bandwidth',
   Node: 'A node is down',
   Client: 'Limit per client',
+  Viewer: 'Limit per viewer',
 };
 
 export const noManager = () => empty('No manager is in charge, so no new viewer can be admitted.');

@@ -59,6 +59,11 @@ export function selectionPanel(page) {
     if (added) forEach(items, async name => changeObject(name, { tags: [...new Set((await getObject(name)).spec.tags).add(added)] }));
   }
 
+  /** @type {(items: LibraryItem[], visibility: Spec['visibility']) => unknown} */
+  const show = (items, visibility) =>
+    confirm(`Let ${visibility === 'Public' ? 'anyone' : 'only those with a signed link'} watch ${counted(items.length, 'video')}?`) &&
+    forEach(items, name => changeObject(name, { visibility }));
+
   /** @param {LibraryItem[]} items */
   const remove = items => confirm(`Delete ${counted(items.length, 'video')}? Their links stop working.`) && forEach(items, deleteObject);
 
@@ -92,6 +97,8 @@ export function selectionPanel(page) {
           chosen.size < matches && h('button', { onclick: () => chooseAll(search) }, `Select all ${count(matches)}`),
           action('Move', item => !item.fixed.spec, move),
           action('Tag', item => !item.fixed.spec, tag),
+          action('Make public', item => !item.fixed.spec && item.object.spec.visibility !== 'Public', items => show(items, 'Public')),
+          action('Make private', item => !item.fixed.spec && item.object.spec.visibility !== 'Signed', items => show(items, 'Signed')),
           action('Try again', item => item.object.status.failure, items => forEach(items, retryObject)),
           action('Delete', item => !item.fixed.files, remove),
           h('button.last', { onclick: () => choose([...chosen.values()], false) }, 'Select none'),

@@ -16,6 +16,7 @@ export const tokenForm = page =>
         page.reload();
       },
     },
+    token.offersSignIn && h('a.button.primary', { href: 'sign-in' }, 'Sign in with your account'),
     h(
       'div.field',
       {},
@@ -25,17 +26,21 @@ export const tokenForm = page =>
         h('span.note', {}, 'Token: the admin token, or one from the Secret that spec.api names'),
         h('input', { type: 'password', name: 'token', required: true, autocomplete: 'current-password' }),
       ),
-      h('button.primary', {}, 'Sign in'),
+      h(token.offersSignIn ? 'button' : 'button.primary', {}, 'Sign in'),
     ),
     h('div.activity.bad', { role: 'alert' }, token.problem),
   );
 
-/** Loading the page again leaves nothing on it that the token had shown. */
-export const signOutButton = () =>
+/**
+ * Loading the page again leaves nothing on it that the token had shown.
+ * @param {string | undefined} caller
+ */
+export const signOutButton = caller =>
   token.isSet() &&
   h(
     'button',
     {
+      title: caller && `Signed in as ${caller}`,
       onclick() {
         token.forget();
         location.reload();

@@ -4,7 +4,7 @@ import { empty } from '../parts.js';
 import { plays } from './objects.js';
 
 /** How long the links that the console shows are signed for, in a cluster that signs. */
-const linkSeconds = 7 * 24 * 3600;
+export const linkSeconds = 7 * 24 * 3600;
 
 /** One object as its views follow it, with its links and its player. */
 export class Watched {
@@ -33,7 +33,9 @@ export class Watched {
 
   async refresh() {
     try {
+      const visibility = this.object?.spec.visibility;
       this.item = await getItem(this.#name);
+      if (visibility !== this.item.object.spec.visibility) this.links = undefined;
       this.#followEdits(this.item.object);
     } catch (error) {
       if (!(error instanceof ApiError && error.status === 404)) throw error;
@@ -43,7 +45,7 @@ export class Watched {
     }
 
     try {
-      this.links ??= await getLinks(this.#name, linkSeconds);
+      this.links ??= await getLinks(this.#name, { seconds: linkSeconds });
       const signature = new URLSearchParams(this.links.query).get('sig');
       if (signature) this.player.setAttribute('sig', signature);
     } catch (error) {

@@ -2,19 +2,21 @@ import { changeObject, deleteObject, explain, getObject, getUploadedFile, retryO
 import { h } from '../dom.js';
 import { bytes, clock, counted, secondsIn } from '../format.js';
 import { aboutCard } from '../panels/about.js';
+import { audiencePanel } from '../panels/audience.js';
 import { activity, phaseBadge, plays, posterOf, titleOf } from '../panels/objects.js';
 import { sharePanel } from '../panels/share.js';
 import { tracksCard } from '../panels/tracks.js';
 import { trimPanel, trimStartOf } from '../panels/trim.js';
 import { jobList } from '../panels/upload.js';
 import { Watched } from '../panels/watched.js';
-import { card, empty, fileButton } from '../parts.js';
+import { card, empty, fileButton, save } from '../parts.js';
 import { enqueue } from '../uploads.js';
 
 /** @type {(name: string, page: Page) => View} */
 export function objectView(name, page) {
   const watched = new Watched(name);
-  const share = sharePanel(page);
+  const share = sharePanel(name, page);
+  const audience = audiencePanel(name);
   const trim = trimPanel(watched.player, page);
   /** @type {string | undefined} */
   let problem;
@@ -57,11 +59,7 @@ export function objectView(name, page) {
   }
 
   /** @param {Source} source */
-  async function download({ upload = '', fileName = name }) {
-    const href = URL.createObjectURL(await getUploadedFile(upload));
-    Object.assign(document.createElement('a'), { href, download: fileName }).click();
-    URL.revokeObjectURL(href);
-  }
+  const download = async ({ upload = '', fileName = name }) => save(await getUploadedFile(upload), fileName);
 
   /** @type {(item: LibraryItem, editing: Editing) => Markup} */
   function posterCard(item, editing) {
@@ -113,8 +111,8 @@ export function objectView(name, page) {
     return h(
       'div.columns',
       {},
-      h('div', {}, watched.drawPlayer(cluster), inPlace && trim(object, inPlace), aboutCard(object, editing)),
-      h('div', {}, watched.links && share(titleOf(object), watched.links), inPlace && tracksCard(item, inPlace), inPlace && posterCard(item, inPlace), manage),
+      h('div', {}, watched.drawPlayer(cluster), inPlace && trim(object, inPlace), aboutCard(object, editing), audience.draw(object)),
+      h('div', {}, share(cluster, object, watched.links, editing), inPlace && tracksCard(item, inPlace), inPlace && posterCard(item, inPlace), manage),
     );
   }
 
@@ -122,7 +120,7 @@ export function objectView(name, page) {
     get title() {
       return watched.object ? titleOf(watched.object) : name;
     },
-    refresh: () => watched.refresh(),
+    refresh: () => Promise.all([watched.refresh(), audience.refresh()]),
     draw(cluster) {
       const { item, object } = watched;
       return [

@@ -100,6 +100,11 @@ spec:
                 maxItems: 64
                 items:
                   type: string
+              visibility:
+                description: 'Public plays with no signature. Left out: Signed if the cluster signs, or if it is a rope with a Signed part.'
+                type: string
+                enum: [Public, Signed]
+                maxLength: 6
               source:
                 description: 'Where the media comes from: a file, or the .m3u8 or .mpd of a package. A change ingests a new version.'
                 type: object

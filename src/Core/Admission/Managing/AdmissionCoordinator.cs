@@ -14,12 +14,11 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     /// <summary>A node that is fuller than this keeps the rest of its room for viewers who have no other owner.</summary>
     private const double FullestForHandOver = 0.9;
 
-    private static readonly TimeSpan ClientRetryAfter = TimeSpan.FromSeconds(10);
-
     /// <summary>Time enough for a new owner to begin reading, and for a failed move to be made good.</summary>
     private static readonly TimeSpan LeadForHandOver = TimeSpan.FromSeconds(12);
 
     private readonly FeedOpener _opener = new(parties, directory);
+    private readonly StreamLimits _limits = new(parties, directory);
 
     public async Task<AdmissionResult> AdmitAsync(AdmissionRequest request, AdmissionRules rules)
     {
@@ -36,7 +35,9 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
         if (current is null)
         {
-            return await (request.Arrival == Arrival.New ? AdmitNewcomerAsync(request, rules) : TakeBackAsync(request, rules));
+            return _limits.TestPerson(request.Session.Permit) is { } overLimit
+                ? new(overLimit)
+                : await (request.Arrival == Arrival.New ? AdmitNewcomerAsync(request, rules) : TakeBackAsync(request, rules));
         }
 
         if (current.OrphanedAt is not null || (request.Arrival == Arrival.Stranded && current.Owner == request.Tried))
@@ -71,13 +72,12 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
             return new(full);
         }
 
-        var client = request.Session.Client;
-        if (request.OthersWait && rules.StreamsPerClient > 0 && client.Length > 0 && directory.StreamsOf(client) >= rules.StreamsPerClient)
+        if (_limits.TestClient(request, rules) is { } overLimit)
         {
-            return new(new(Resource.Client, client, ClientRetryAfter));
+            return new(overLimit);
         }
 
-        directory.CountStream(client, 1);
+        directory.CountStream(request.Session, 1);
         try
         {
             // A gang runs at one rate, so those of its members who turn out to be fast leave it then.
@@ -87,7 +87,7 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         }
         finally
         {
-            directory.CountStream(client, -1);
+            directory.CountStream(request.Session, -1);
         }
     }
 

@@ -19,6 +19,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     private readonly Dictionary<ulong, FeedEntry> _feeds = [];
     private readonly Dictionary<ulong, FeedEntry> _viewers = [];
     private readonly Dictionary<string, int> _clients = [];
+    private readonly Dictionary<string, int> _people = [];
     private readonly Dictionary<TimelineKey, FeedEntry> _newest = [];
     private readonly LinkedList<FeedEntry> _newestFirst = [];
     private readonly HashSet<FeedEntry> _orphans = [];
@@ -46,15 +47,13 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     public int StreamsOf(string client) => _clients.GetValueOrDefault(client);
 
-    /// <summary>A client's streams include those that are being admitted, or many that came at once would all pass its limit.</summary>
-    public void CountStream(string client, int change)
+    public int StreamsOfPerson(string person) => _people.GetValueOrDefault(person);
+
+    /// <summary>Streams that are being admitted count too, or many that came at once would all pass a limit.</summary>
+    public void CountStream(ViewerSession session, int change)
     {
-        _clients[client] = StreamsOf(client) + change;
-        Invariant.Check(_clients[client] >= 0, "only a stream that was counted is taken off");
-        if (_clients[client] == 0)
-        {
-            _clients.Remove(client);
-        }
+        Count(_clients, session.Client, change);
+        Count(_people, session.Permit.Person, change);
     }
 
     /// <summary>The feed that most recently started this timeline from its beginning.</summary>
@@ -103,6 +102,14 @@ internal sealed class FeedDirectory(NetworkPlan network)
     public void Withdraw(FeedEntry entry, TimeSpan now)
     {
         Remove(entry, now);
+        MarkUnconfirmed(entry);
+    }
+
+    /// <summary>The same for one viewer, who may be in a gang.</summary>
+    public void Withdraw(ulong viewer, TimeSpan now)
+    {
+        var entry = _viewers[viewer];
+        EndSession(viewer, now);
         MarkUnconfirmed(entry);
     }
 
@@ -187,6 +194,16 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
     private static ulong ReservationOf(FeedReport reported) => reported.Feed.Reservation;
 
+    private static void Count(Dictionary<string, int> streams, string holder, int change)
+    {
+        streams[holder] = streams.GetValueOrDefault(holder) + change;
+        Invariant.Check(streams[holder] >= 0, "only a stream that was counted is taken off");
+        if (streams[holder] == 0)
+        {
+            streams.Remove(holder);
+        }
+    }
+
     private OwnedEntries EntriesOf(string owner)
     {
         if (!_owned.TryGetValue(owner, out var entries))
@@ -235,7 +252,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
         var isNew = _viewers.TryAdd(session.Viewer, entry);
         Invariant.Check(isNew, "a viewer is in one feed");
         entry.Sessions.Add(session.Viewer, session);
-        CountStream(session.Client, 1);
+        CountStream(session, 1);
         Sends.Book(session.Viewer, entry.Feed.TrafficTo(session), entry.Feed.ScheduleId, now);
     }
 
@@ -254,7 +271,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
 
         entry.Sessions.Remove(viewer, out var session);
         Invariant.Check(session is not null, "a viewer is in the feed that the directory gives for it");
-        CountStream(session.Client, -1);
+        CountStream(session, -1);
     }
 
     private void Remove(FeedEntry entry, TimeSpan now)

@@ -25,8 +25,8 @@ internal sealed class Waiter(AdmissionRequest request)
 }
 
 /// <summary>
-/// The viewers who wait for room, oldest ticket first. A refusal alone gives no place, since most players never ask again and would
-/// hold back those who do. A ticket carries its own age, so a new manager gets the same line back as the viewers ask.
+/// The viewers who wait for room: the highest class first, then the oldest ticket. A refusal alone gives no place, since most players
+/// never ask again and would hold back those who do. A ticket carries its own age, so a new manager gets the same line back.
 /// </summary>
 internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
 {
@@ -50,8 +50,7 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
 
     private static readonly TimeSpan EstimateMemory = TimeSpan.FromMinutes(10);
 
-    private static readonly Comparer<Waiter> OldestFirst = Comparer<Waiter>.Create((one, other) =>
-        (one.Request.InLineSince, one.Request.Session.Viewer).CompareTo((other.Request.InLineSince, other.Request.Session.Viewer)));
+    private static readonly Comparer<Waiter> InTurn = Comparer<Waiter>.Create((one, other) => TurnOf(one).CompareTo(TurnOf(other)));
 
     private readonly List<Waiter> _waiting = [];
     private readonly Dictionary<ulong, Waiter> _byViewer = [];
@@ -65,7 +64,7 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
     public Waiter[] Front => [.. _waiting.Take(FrontLength)];
 
     /// <summary>Whether a refusal is for something that others could take too.</summary>
-    public static bool IsForRoom(Refusal refusal) => refusal.Resource is not (Resource.Client or Resource.Node);
+    public static bool IsForRoom(Refusal refusal) => refusal.Resource is not (Resource.Client or Resource.Viewer or Resource.Node);
 
     /// <summary>Something that a request needs and that a viewer ahead of it is waiting for, if there is any.</summary>
     public static Refusal? Awaits(AdmissionRequest request, bool readsStorage) => request.Awaited.FirstOrDefault(awaited =>
@@ -99,7 +98,7 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
             }
 
             waiter = new(request);
-            _waiting.Insert(~_waiting.BinarySearch(waiter, OldestFirst), waiter);
+            _waiting.Insert(~_waiting.BinarySearch(waiter, InTurn), waiter);
             _byViewer.Add(request.Session.Viewer, waiter);
             _byClient[client] = _byClient.GetValueOrDefault(client) + 1;
         }
@@ -130,18 +129,12 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
     }
 
     /// <summary>What the viewers ahead of one are waiting for.</summary>
-    /// <param name="waiter">Null for a viewer who has no place, and so is behind them all.</param>
-    public Refusal[] AwaitedAheadOf(Waiter? waiter, TimeSpan now) =>
-    [
-        .. _shortWhilePlaying.Values.Where(shortage => now < shortage.Until).Select(shortage => shortage.Refusal),
-        .. _waiting.Take(Math.Min(FrontLength, CountAhead(waiter)))
-            .Where(ahead => !IsHopeless(ahead, now))
-            .Select(ahead => ahead.ShortOf)
-            .OfType<Refusal>()
-            .DistinctBy(refusal => (refusal.Resource, refusal.Where)),
-    ];
+    /// <param name="waiter">One who has no place is behind all of its class.</param>
+    public Refusal[] AwaitedAheadOf(Waiter waiter, TimeSpan now) => AwaitedBy(CountAhead(waiter), now);
 
-    public PlaceInLine PlaceOf(Waiter? waiter, TimeSpan now)
+    public bool IsAnythingAwaited(TimeSpan now) => AwaitedBy(Count, now).Length > 0;
+
+    public PlaceInLine PlaceOf(Waiter waiter, TimeSpan now)
     {
         var ahead = CountAhead(waiter);
 
@@ -168,6 +161,9 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
         }
     }
 
+    private static (int Class, long Since, ulong Viewer) TurnOf(Waiter waiter) =>
+        (-(int)waiter.Request.Session.Permit.Class, waiter.Request.InLineSince ?? long.MaxValue, waiter.Request.Session.Viewer);
+
     private static TimeSpan AskAgainAt(int ahead) =>
         TimeSpan.Min(LatestAsk, SoonestAsk + TimeSpan.FromSeconds(Math.Floor(ahead / PlacesPerSecond)));
 
@@ -176,7 +172,21 @@ internal sealed class WaitingLine(FeedDirectory directory, TimeSpan began)
         directory.Feeds.Count == 0
         || (waiter.FirstSince is var (since, ended) && now - since > MaxTimeFirst && directory.Ended - ended >= MaxEndedWhileFirst);
 
-    private int CountAhead(Waiter? waiter) => waiter is not null && Holds(waiter) ? _waiting.BinarySearch(waiter, OldestFirst) : Count;
+    private Refusal[] AwaitedBy(int first, TimeSpan now) =>
+    [
+        .. _shortWhilePlaying.Values.Where(shortage => now < shortage.Until).Select(shortage => shortage.Refusal),
+        .. _waiting.Take(Math.Min(FrontLength, first))
+            .Where(ahead => !IsHopeless(ahead, now))
+            .Select(ahead => ahead.ShortOf)
+            .OfType<Refusal>()
+            .DistinctBy(refusal => (refusal.Resource, refusal.Where)),
+    ];
+
+    private int CountAhead(Waiter waiter) => _waiting.BinarySearch(waiter, InTurn) switch
+    {
+        >= 0 and var place => place,
+        var absent => ~absent,
+    };
 
     private void Forget(Waiter waiter)
     {

@@ -18,7 +18,7 @@ internal sealed class LineTickets(MapHolder maps, NodeClock clock)
     /// <summary>Longer than any Retry-After. Each refusal renews it.</summary>
     private static readonly TimeSpan Lifetime = TimeSpan.FromSeconds(90);
 
-    public string Write(Ticket ticket, TimelineKey timeline)
+    public string Write(Ticket ticket, TimelineKey timeline, ulong link)
     {
         var record = new LineTicket
         {
@@ -26,6 +26,7 @@ internal sealed class LineTickets(MapHolder maps, NodeClock clock)
             SinceUnixMs = ticket.Since,
             ExpiresUnixSeconds = (clock.UtcNow + Lifetime).ToUnixTimeSeconds(),
             Timeline = DigestOf(timeline),
+            Link = link,
         };
         return Seal.Wrap(maps.Map.Cluster.StreamKey.Span, Purpose, timeline.Name, record.ToByteArray());
     }
@@ -39,12 +40,20 @@ internal sealed class LineTickets(MapHolder maps, NodeClock clock)
             return null;
         }
 
-        var content = Seal.Unwrap(maps.Map.Cluster.StreamKey.Span, Purpose, timeline.Name, text)
-            ?? throw ViewerException.Forbidden("The ticket is not valid for this object.");
-        var record = LineTicket.Parser.ParseFrom(content);
-        var holds = clock.UtcNow.ToUnixTimeSeconds() < record.ExpiresUnixSeconds && record.Timeline == DigestOf(timeline);
-        return holds ? new(record.Viewer, record.SinceUnixMs) : null;
+        var record = Open(text, timeline.Name) ?? throw ViewerException.Forbidden("The ticket is not valid for this object.");
+        return Holds(record) && record.Timeline == DigestOf(timeline) ? new(record.Viewer, record.SinceUnixMs) : null;
     }
 
+    /// <summary>How long the bearer of a link has been in the line with it. The link need only have been good when it came.</summary>
+    public TimeSpan TimeWaited(string? text, string name, ulong link) =>
+        Open(text, name) is { } record && Holds(record) && record.Link == link
+            ? clock.UtcNow - DateTimeOffset.FromUnixTimeMilliseconds(record.SinceUnixMs)
+            : TimeSpan.Zero;
+
     private static ulong DigestOf(TimelineKey timeline) => XxHash3.HashToUInt64(timeline.ToRecord().ToByteArray());
+
+    private LineTicket? Open(string? text, string name) =>
+        Seal.Unwrap(maps.Map.Cluster.StreamKey.Span, Purpose, name, text) is { } content ? LineTicket.Parser.ParseFrom(content) : null;
+
+    private bool Holds(LineTicket record) => clock.UtcNow.ToUnixTimeSeconds() < record.ExpiresUnixSeconds;
 }

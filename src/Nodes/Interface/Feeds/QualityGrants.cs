@@ -157,7 +157,11 @@ internal sealed class QualityGrants(
             uses.AddRange(SharesOf(feed.Placed).Select(disk => new BudgetUse(DiskOf(disk.Node), disk.Share * grant.MissRatio)));
         }
 
-        return new(grant, feed.Placed.Ladder!, viewer.Pace.FetchRate, [.. uses]) { BookedRate = feed.Feed.Schedule.Rate };
+        return new(grant, feed.Placed.Ladder!, viewer.Pace.FetchRate, [.. uses])
+        {
+            BookedRate = feed.Feed.Schedule.Rate,
+            Class = viewer.Session.Permit.Class,
+        };
     }
 
     /// <summary>The share of a timeline's bytes that each storage node sends. A failed node's part is spread over the others.</summary>

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
 using Rondo.Core.Viewers;
@@ -59,6 +60,11 @@ internal sealed class StreamRouter(
                 throw ClosedStreams.Error;
             }
 
+            if (result.Refusal?.Resource == Resource.Viewer)
+            {
+                throw ViewerException.Forbidden("Another stream of this viewer has taken this one's place.");
+            }
+
             if (result.Refusal is not null)
             {
                 return null;
@@ -83,7 +89,7 @@ internal sealed class StreamRouter(
         var result = await manager.AdmitAsync(ReadmissionOf(request, arrival, tried), CancellationToken.None);
         if (arrival == Arrival.Moved && result is { Refusal: null, How: Admitted.Reserved or Admitted.Cached })
         {
-            views.NoteSeek(request.Ticket.Viewer, request.Placed.Key.Name);
+            views.NoteSeek(request.Ticket);
         }
 
         return result;
@@ -94,7 +100,11 @@ internal sealed class StreamRouter(
     {
         var rate = request.DeclaredRate;
         var schedule = StreamSchedule.Resuming(request.Placed, request.Segment, request.Position) with { Rate = rate ?? 1 };
-        var session = new ViewerSession(request.Ticket.Viewer, request.Client()) { Site = request.Site };
+        var session = new ViewerSession(request.Ticket.Viewer, request.Client())
+        {
+            Site = request.Site,
+            Permit = request.Ticket.Permit.ToPermit(),
+        };
         return new(session, StreamOutline.Of(schedule), node.Name, arrival, tried)
         {
             SpeedIsUnknown = rate is null,

@@ -26,7 +26,8 @@ internal sealed record StartRequest(PlacedTimeline Placed, string Client = "")
     /// <summary>From an earlier refusal.</summary>
     public string? Ticket { get; init; }
 
-    public UrlSignature? Signature { get; init; }
+    /// <summary>Null for an anonymous viewer of a Public object.</summary>
+    public Pass? Pass { get; init; }
 }
 
 /// <summary>The answer to a viewer who asks to play: a refusal, or the token of a stream.</summary>
@@ -63,7 +64,11 @@ internal sealed class StreamStarter(
 
         // A ticket is good for one stream.
         var ticket = _tickets.Read(start.Ticket, placed.Key) is { } read && !closed.Contains(read.Viewer) ? read : null;
-        var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag) { Site = start.Site };
+        var session = new ViewerSession(ticket?.Viewer ?? node.NewId(), start.Client, start.Lag)
+        {
+            Site = start.Site,
+            Permit = start.Pass?.Permit ?? Permit.None,
+        };
         var rate = start.Rate;
         var askedAt = node.Clock.UtcNow.ToUnixTimeMilliseconds();
         using var span = node.Tracer.Begin("start stream");
@@ -78,7 +83,7 @@ internal sealed class StreamStarter(
         var isCold = recalls.IsCold(placed);
         if (isCold && span.Noting(await recalls.WaitAsync(placed, rate ?? 1, cancel)) is { } recalling)
         {
-            return Refuse(request, new(recalling) { Place = new(Position: 1, recalling.RetryAfter, ColdAskAgain) });
+            return Refuse(request, new(recalling) { Place = new(Position: 1, recalling.RetryAfter, ColdAskAgain) }, askedAt);
         }
 
         catalog.Pin(placed);
@@ -92,7 +97,7 @@ internal sealed class StreamStarter(
         if (span.Noting(result.Refusal) is not null)
         {
             await _pacer.PaceAsync(start.Client, placed.Key.Name, cancel);
-            return Refuse(request, result);
+            return Refuse(request, result, askedAt);
         }
 
         if (isCold)
@@ -106,7 +111,7 @@ internal sealed class StreamStarter(
         return new(null, gate.Issue(session.Viewer, result.Owner, start), result.Delay, result.How);
     }
 
-    private StreamStart Refuse(AdmissionRequest request, AdmissionResult result)
+    private StreamStart Refuse(AdmissionRequest request, AdmissionResult result, long askedAt)
     {
         if (result.Place is not { } place)
         {
@@ -115,7 +120,8 @@ internal sealed class StreamStarter(
 
         // A viewer who is in the line is told when to ask again, and any other when it might fit.
         var refusal = request.InLineSince is null ? result.Refusal! : result.Refusal! with { RetryAfter = place.AskAgain };
-        var since = request.InLineSince ?? node.Clock.UtcNow.ToUnixTimeMilliseconds();
-        return new(refusal) { Line = (_tickets.Write(new(request.Session.Viewer, since), request.Stream.Timeline.Key), place) };
+        var since = request.InLineSince ?? askedAt;
+        var ticket = _tickets.Write(new(request.Session.Viewer, since), request.Stream.Timeline.Key, request.Session.Permit.Link);
+        return new(refusal) { Line = (ticket, place) };
     }
 }

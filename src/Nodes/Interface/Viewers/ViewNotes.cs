@@ -1,4 +1,5 @@
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Protocol;
 
@@ -24,6 +25,7 @@ internal sealed class ViewNotes(NodeContext node)
     {
         var part = PartOf(viewer, start.Placed.Key.Name);
         part.Admitted = true;
+        part.Person = start.Pass?.Permit.Person ?? "";
         part.WaitMs = (long)waited.TotalMilliseconds;
         part.Client = node.Spec.Playback.LogClientAddresses ? start.Client : "";
         Finish(_open[viewer]);
@@ -42,17 +44,25 @@ internal sealed class ViewNotes(NodeContext node)
     public void NoteSent(SegmentRequest request, int track)
     {
         var segment = request.SegmentOf(track);
-        var part = PartOf(request.Ticket.Viewer, request.Placed.Key.Name);
+        var part = PartOf(request.Ticket);
         part.Bytes += segment.Chunk.Length;
         part.TopRate = Math.Max(part.TopRate, request.DeclaredRate ?? 0);
         if (segment.Strand.Kind == StrandKind.Video || !request.Placed.HasPicture)
         {
             part.SentMsByHeight.TryGetValue(segment.Strand.Height, out var before);
             part.SentMsByHeight[segment.Strand.Height] = before + (long)segment.Duration.TotalMilliseconds;
+            NoteSentPart(_open[request.Ticket.Viewer], request);
         }
     }
 
-    public void NoteSeek(ulong viewer, string name) => PartOf(viewer, name).Seeks++;
+    /// <summary>The part is handed over at once, so that the viewer can go on from there on another device.</summary>
+    public void NoteProgress(StreamTicket ticket, ProgressRecord report)
+    {
+        PartOf(ticket).Reports.Add(report);
+        Finish(_open[ticket.Viewer]);
+    }
+
+    public void NoteSeek(StreamTicket ticket) => PartOf(ticket).Seeks++;
 
     public void NoteLate(ulong viewer, string name) => PartOf(viewer, name).LateChunks++;
 
@@ -77,10 +87,37 @@ internal sealed class ViewNotes(NodeContext node)
         {
             open.Part.FirstAgeMs = (long)(node.Now - open.First).TotalMilliseconds;
             open.Part.LastAgeMs = (long)(node.Now - open.Last).TotalMilliseconds;
+            open.Part.Sent.AddRange(open.Sent.Select(sent => new SentPartRecord
+            {
+                From = sent.Part.From,
+                To = sent.Part.To,
+                FirstAge = node.Now.TotalSeconds - sent.FirstAt,
+                LastAge = node.Now.TotalSeconds - sent.LastAt,
+                HasEnd = sent.HasEnd,
+            }));
             answer.Parts.Add(open.Part);
         }
 
         return answer;
+    }
+
+    /// <summary>Skimming at another speed is not watching.</summary>
+    private void NoteSentPart(OpenPart open, SegmentRequest request)
+    {
+        var timeline = request.Placed.Timeline;
+        if (timeline.Speed == 1)
+        {
+            var part = new Part((timeline.From + request.Segment.Start).TotalSeconds, (timeline.From + request.Segment.End).TotalSeconds);
+            var isLast = request.Position == timeline.Tracks[request.Track].Segments.Count - 1;
+            open.Sent = Parts.Runs([.. open.Sent, new(part, node.Now.TotalSeconds, node.Now.TotalSeconds, isLast)]);
+        }
+    }
+
+    private ViewPart PartOf(StreamTicket ticket)
+    {
+        var part = PartOf(ticket.Viewer, ticket.Timeline.Name);
+        part.Person = ticket.Permit?.Person ?? "";
+        return part;
     }
 
     private ViewPart PartOf(ulong viewer, string name)
@@ -119,5 +156,7 @@ internal sealed class ViewNotes(NodeContext node)
         public TimeSpan First => first;
 
         public TimeSpan Last { get; set; }
+
+        public List<SentPart> Sent { get; set; } = [];
     }
 }

@@ -115,6 +115,8 @@ internal sealed class ViewerService(
     /// <summary>Notes that a player has said that it is paused.</summary>
     public void NotePaused(StreamTicket ticket) => node.Loop.Post(() => presences.NotePaused(routes.Of(ticket.Viewer, ticket.Owner)));
 
+    public void NoteProgress(StreamTicket ticket, ProgressRecord report) => node.Loop.Post(() => views.NoteProgress(ticket, report));
+
     /// <summary>Ends a viewer's stream for good, wherever its session is.</summary>
     public Task CloseAsync(ulong viewer) => node.Loop.RunAsync(async () =>
     {

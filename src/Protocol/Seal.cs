@@ -2,14 +2,14 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Rondo.Nodes.Interface.Access;
+namespace Rondo.Protocol;
 
 /// <summary>A keyed digest that binds some bytes to one purpose and one object.</summary>
 internal static class Seal
 {
     public const int Length = 16;
 
-    private const int MaxWrappedLength = 1024;
+    private const int MaxWrappedLength = 2048;
 
     /// <summary>Object names hold no line break, so the parts cannot be shifted into each other.</summary>
     public static byte[] Of(ReadOnlySpan<byte> key, string purpose, string name, ReadOnlySpan<byte> content) =>
