@@ -29,6 +29,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["films"] = LongFilms.FilmsAsync,
     ["library"] = LargeLibrary.RunAsync,
     ["catalog"] = LargeCatalog.RunAsync,
+    ["records"] = ManyRecords.RunAsync,
     ["archive"] = ArchivedLibrary.RunAsync,
 };
 

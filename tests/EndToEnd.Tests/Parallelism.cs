@@ -14,6 +14,7 @@ public sealed class LongestFirst : ITestCollectionOrderer
     private static readonly string[] Longest =
     [
         nameof(Viewers.SharesViewerCluster),
+        nameof(Access.SharesCampus),
         nameof(Publishing.OwnSiteTests),
         nameof(WebConsole.UploadTests),
         nameof(WebConsole.EditingTests),

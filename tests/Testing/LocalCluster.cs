@@ -186,6 +186,20 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     public Task ThawAsync(string node) => SignalAsync(node, "CONT");
 
+    /// <summary>Stands for an operator that is down.</summary>
+    public async Task WhileControlIsFrozenAsync(Func<Task> meanwhile)
+    {
+        await SignalAsync(_up!.Id, "STOP");
+        try
+        {
+            await meanwhile();
+        }
+        finally
+        {
+            await SignalAsync(_up.Id, "CONT");
+        }
+    }
+
     /// <summary>The pack files on a node's disk, of one object or of all.</summary>
     public List<FileInfo> Packs(string node, string name = "")
     {

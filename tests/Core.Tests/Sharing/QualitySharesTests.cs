@@ -1,6 +1,7 @@
 using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
+using Rondo.Core.Viewers;
 
 namespace Rondo.Core.Tests.Sharing;
 
@@ -34,6 +35,22 @@ public sealed class QualitySharesTests
                 Assert.InRange(grants.Max(grant => grant.Step), 0, denied.Step + 1);
             });
         }
+    }
+
+    [Fact]
+    public void A_high_class_has_all_that_it_wants_before_anyone_else_has_a_step_also_on_another_owner()
+    {
+        var budget = new QualityBudget(Rates[2] - Rates[0]);
+        var elsewhere = new QualityBudget(0);
+        QualityClaim[] claims = [ClaimFor(2, budget), ClaimFor(2, budget) with { Class = ViewerClass.High }];
+
+        QualityShares.Allocate(claims, TimeSpan.Zero);
+        QualityShares.Allocate([ClaimFor(2, elsewhere) with { Class = ViewerClass.High }], TimeSpan.Zero);
+        var owners = new OwnerAllowances();
+        owners.Ask("crowded", new(Rate: 50_000, Viewers: 100), supply: 600, TimeSpan.Zero);
+
+        Assert.Equal([0, 2], claims.Select(claim => claim.Grant.Step));
+        Assert.Equal(Rates[2] - Rates[0], owners.Ask("elsewhere", elsewhere.Demand, supply: 600, TimeSpan.Zero));
     }
 
     [Fact]

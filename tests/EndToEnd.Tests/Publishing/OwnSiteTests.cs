@@ -190,7 +190,7 @@ public sealed class OwnSiteTests
             (string Path, string Shows)[] views =
             [
                 ("", "Most viewed"), ("library", "Лекция 3"), ($"library/{Name}", "Embed code"), ($"library/{Name}/details", "Strands"),
-                ("streams", "Reservations"), ("links", "interface-0"),
+                ("streams", "Reservations"), ("links", "interface-0"), ("viewers", "Anonymous"), ("changes", "the admin token"),
             ];
             foreach (var (index, (path, shows)) in views.Index())
             {

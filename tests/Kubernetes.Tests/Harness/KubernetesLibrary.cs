@@ -64,7 +64,8 @@ internal sealed class KubernetesLibrary(Origin origin, string name) : ILibraryHo
         await Space.KubectlAsync($"delete mediacluster/{name} --cascade=foreground");
         var objects = (await Space.ListAsync<MediaObject>()).Where(one => one.Spec.Cluster == name)
             .Select(one => $"mediaobject/{one.Name()}");
-        await Space.KubectlAsync($"delete persistentvolumeclaim/data-{name}-uploads-0 {string.Join(' ', objects)}".TrimEnd());
+        string[] claims = [$"persistentvolumeclaim/data-{name}-uploads-0", $"persistentvolumeclaim/data-{name}-records-0"];
+        await Space.KubectlAsync($"delete {string.Join(' ', claims.Concat(objects))}");
     }
 
     private async Task ConnectAsync()

@@ -1,4 +1,6 @@
 using Rondo.Core.Admission;
+using Rondo.Core.Viewers;
+using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Simulation;
 using Rondo.Simulation.Viewers;
@@ -31,6 +33,35 @@ public sealed class LineTests
 
         _cluster.Run(seconds: 30);
         _cluster.AssertAllPlayedSmoothly();
+    }
+
+    [Fact]
+    public void A_high_class_goes_to_the_front_but_takes_nobodys_place()
+    {
+        var line = Queue(viewers: 3);
+        var exam = new Waiter(_cluster, new(Link: 7, Class: ViewerClass.High));
+
+        Assert.Equal(1, exam.Ask().Line!.Value.Place.Position);
+        AskFor(seconds: 20, [.. line, exam]);
+        Assert.False(exam.IsIn);
+
+        _cluster.Close(_cluster.Players[0]);
+        AskFor(seconds: 4, [.. line, exam]);
+        Assert.Equal([exam], line.Append(exam).Where(waiter => waiter.IsIn));
+        _cluster.AssertAllPlayedSmoothly();
+    }
+
+    [Fact]
+    public void A_link_counts_as_of_when_its_own_bearer_joined_the_line()
+    {
+        var waiter = new Waiter(_cluster, new(Link: 7));
+        AskFor(seconds: 200, [waiter]);
+        var node = _cluster.Interfaces.First().Context;
+        var tickets = new LineTickets(node.Maps, node.Clock);
+        var ticket = waiter.Ask().Line!.Value.Ticket;
+
+        Assert.InRange(tickets.TimeWaited(ticket, "title-0", link: 7).TotalSeconds, 200, 210);
+        Assert.Equal(TimeSpan.Zero, tickets.TimeWaited(ticket, "title-0", link: 8));
     }
 
     [Fact]
@@ -113,7 +144,7 @@ public sealed class LineTests
         }
     }
 
-    private sealed class Waiter(TestCluster cluster)
+    private sealed class Waiter(TestCluster cluster, Permit? permit = null)
     {
         private readonly Player _player = cluster.NewPlayer();
         private string? _ticket;
@@ -124,6 +155,7 @@ public sealed class LineTests
 
         public StreamStart Ask()
         {
+            _player.Pass = permit is null ? null : new("key", DateTimeOffset.UnixEpoch, permit);
             var answer = cluster.Open(_player, title: 0, new() { Floor = Floor }, _ticket);
             _ticket = answer.Line?.Ticket ?? _ticket;
             IsIn = answer.Refusal is null;

@@ -37,8 +37,8 @@ public sealed class LongPauseTests
     {
         var node = _cluster.Interfaces.First();
         var gate = node.Viewers.Gate;
-        var signature = new UrlSignature("key", Expires: node.Context.Clock.UtcNow);
-        var token = gate.Issue(viewer: 1, "owner", new StartRequest(_cluster.Play(title: 0).Placed) { Signature = signature });
+        var signature = new Pass("key", Expires: node.Context.Clock.UtcNow, new(Link: 1));
+        var token = gate.Issue(viewer: 1, "owner", new StartRequest(_cluster.Play(title: 0).Placed) { Pass = signature });
 
         _cluster.Run(seconds: 29 * Minute);
         Assert.Equal(1UL, gate.Open(token, "title-0").Viewer);

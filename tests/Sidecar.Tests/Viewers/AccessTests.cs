@@ -71,6 +71,25 @@ public sealed class AccessTests
         Assert.Null(UrlSignature.Read(text, "film", null, KeyNamed));
     }
 
+    [Fact]
+    public void Where_nothing_is_signed_by_default_a_rope_is_as_private_as_its_parts_unless_it_says_otherwise()
+    {
+        static ObjectEntry Rope(string name, string part) =>
+            new() { Name = name, ResourceJson = $$"""{"spec": {"rope": {"parts": [{"object": "{{part}}"}] } } }""" };
+        var trailer = Rope("trailer", "exam");
+        trailer.IsPublic = true;
+        ObjectEntry[] objects =
+        [
+            new() { Name = "exam", IsPublic = false }, new() { Name = "talk" },
+            Rope("a", "exam"), Rope("b", "a"), Rope("c", "talk"), trailer,
+        ];
+        var map = ClusterMap.None.Apply(new() { Number = 1, Objects = { objects } });
+
+        var signed = objects.Select(entry => entry.Name).Where(name => Visibilities.IsSigned(map, clusterSigns: false, name));
+
+        Assert.Equal(["exam", "a", "b"], signed);
+    }
+
     [Theory]
     [InlineData("203.0.113.9", "198.51.100.1", "203.0.113.9")]
     [InlineData("10.1.2.3", "198.51.100.1", "198.51.100.1")]
