@@ -17,8 +17,9 @@ FROM mcr.microsoft.com/dotnet/aspnet:10.0
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends ffmpeg \
  && rm -rf /var/lib/apt/lists/*
+COPY --from=bluenviron/mediamtx:1.17.1 /mediamtx /usr/local/bin/mediamtx
 COPY --from=build /app /app
 ENV PATH=/app:$PATH
 USER 1654:1654
-EXPOSE 8080 8081 8082
+EXPOSE 8080 8081 8082 8083 1935 1935/udp
 CMD ["rondo", "--help"]

@@ -1037,6 +1037,31 @@ spec:
                     description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
                     type: object
                     x-kubernetes-preserve-unknown-fields: true
+              live:
+                description: 'A pod that takes live feeds, with a Service of its own. Kubernetes only: rondo up always takes them.'
+                type: object
+                properties:
+                  serviceType:
+                    description: The type of the Service CLUSTER-live, which senders reach.
+                    type: string
+                    enum: [ClusterIP, NodePort, LoadBalancer]
+                    maxLength: 12
+                    default: ClusterIP
+                  annotations:
+                    description: Annotations for that Service.
+                    type: object
+                    minProperties: 0
+                    maxProperties: 64
+                    additionalProperties:
+                      type: string
+                  publicHost:
+                    description: "The host in the addresses that senders are given. Left out: the Service's name inside Kubernetes."
+                    type: string
+                    pattern: ^[A-Za-z0-9.-]{1,253}$
+                  podTemplate:
+                    description: Merged over the pod that the operator builds, whose container is named rondo. Lists of named items merge by name. Kubernetes only.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
               service:
                 description: The Service that viewers reach, which has the cluster's name. Kubernetes only.
                 type: object

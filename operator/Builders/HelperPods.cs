@@ -3,7 +3,7 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Operator.Builders;
 
-/// <summary>What the pods have in common that are not nodes, and of which a cluster has one each, with a volume of its own.</summary>
+/// <summary>What the pods have in common that are not nodes, and of which a cluster has one each.</summary>
 internal static class HelperPods
 {
     public const string DataPath = "/data";
@@ -38,7 +38,7 @@ internal static class HelperPods
 
     /// <param name="existing">Its claim template is kept, because Kubernetes does not let that change.</param>
     public static V1StatefulSet StatefulSet(
-        MediaCluster cluster, string role, V1PodTemplateSpec pod, V1PersistentVolumeClaimSpec claim, V1StatefulSet? existing) => new()
+        MediaCluster cluster, string role, V1PodTemplateSpec pod, V1PersistentVolumeClaimSpec? claim, V1StatefulSet? existing) => new()
         {
             Metadata = Names.Owned(cluster, Name(cluster, role), role),
             Spec = new()
@@ -49,7 +49,7 @@ internal static class HelperPods
                 PodManagementPolicy = "Parallel",
                 Template = pod,
                 VolumeClaimTemplates = existing?.Spec.VolumeClaimTemplates
-                    ?? [new() { Metadata = new() { Name = Names.DataVolume }, Spec = claim }],
+                    ?? (claim is null ? null : [new() { Metadata = new() { Name = Names.DataVolume }, Spec = claim }]),
             },
         };
 }

@@ -103,6 +103,7 @@ internal static class Networking
         var control = InNamespace(options.OwnNamespace);
         control.PodSelector = new() { MatchLabels = new Dictionary<string, string> { [Names.RoleLabel] = Names.OperatorRole } };
         var administrators = (wanted.AdminNamespaces ?? []).Prepend(cluster.Namespace()).Select(InNamespace);
+        var feedPorts = Receivers.Ports().Select(port => new V1NetworkPolicyPort { Port = port.ContainerPort, Protocol = port.Protocol });
         return new()
         {
             Metadata = Names.Owned(cluster, cluster.Name()),
@@ -115,6 +116,7 @@ internal static class Networking
                     new() { Ports = [new() { Port = Names.ViewerPort }] },
                     new() { Ports = [new() { Port = Names.AdminPort }], FromProperty = [.. administrators, control] },
                     new() { Ports = [new() { Port = Names.NodePort }], FromProperty = [members, control] },
+                    .. cluster.Spec.Live is null ? [] : new V1NetworkPolicyIngressRule[] { new() { Ports = [.. feedPorts] } },
                 ],
             },
         };

@@ -25,6 +25,9 @@ internal static class Workloads
     // Services go on sending viewers to a pod for a moment after it is deleted, so an interface pod waits before it stops.
     private const string PreStopSleepSeconds = "5";
 
+    public static IEnumerable<string> Seeds(MediaCluster cluster, OperatorOptions options) =>
+        Enumerable.Range(0, MapSeeds).Select(ordinal => Networking.Address(cluster, Role.Storage, ordinal, options));
+
     /// <param name="existing">Its claim template is kept, because Kubernetes does not let that change.</param>
     public static V1StatefulSet StatefulSet(
         MediaCluster cluster, Role role, int replicas, V1StatefulSet? existing, OperatorOptions options) => new()
@@ -72,8 +75,7 @@ internal static class Workloads
     private static V1PodTemplateSpec NodePod(MediaCluster cluster, Role role, OperatorOptions options)
     {
         var pod = Pods.Template(cluster, Names.Of(role), NodeContainer(cluster, role), options);
-        var seeds = Enumerable.Range(0, MapSeeds).Select(ordinal => Networking.Address(cluster, Role.Storage, ordinal, options));
-        pod.Spec.Containers[0].Env.Add(new() { Name = PeerSettings.SeedsVariable, Value = string.Join(',', seeds) });
+        pod.Spec.Containers[0].Env.Add(new() { Name = PeerSettings.SeedsVariable, Value = string.Join(',', Seeds(cluster, options)) });
         pod.Spec.TerminationGracePeriodSeconds = TerminationGraceSeconds;
         pod.Spec.TopologySpreadConstraints = [Spread("topology.kubernetes.io/zone"), Spread("kubernetes.io/hostname")];
         if (role == Role.Storage)

@@ -39,6 +39,7 @@ internal sealed class ClusterPass(
             await ApplyWorkloadsAsync(plans, seen);
             await ApplyHelperAsync(Uploads.Role, Uploads.StatefulSet);
             await ApplyHelperAsync(Records.Role, Records.StatefulSet);
+            await ApplyHelperAsync(Receivers.Role, Receivers.StatefulSet);
             await KeepClaimsAsync(plans.Single(plan => plan.Role == Role.Storage), seen);
             rollout = await RollAsync(plans, seen);
         }
@@ -77,6 +78,7 @@ internal sealed class ClusterPass(
             Manager = cluster.Spec.Manager with { PodTemplate = null },
             Ingest = cluster.Spec.Ingest is { } ingest ? ingest with { PodTemplate = null } : null,
             Records = cluster.Spec.Records with { PodTemplate = null },
+            Live = cluster.Spec.Live is { } live ? live with { PodTemplate = null } : null,
             Api = cluster.Spec.Api is { Uploads: { } uploads } api
                 ? api with { Uploads = uploads with { PodTemplate = null } }
                 : cluster.Spec.Api,
@@ -95,6 +97,7 @@ internal sealed class ClusterPass(
             ChangesUrl = ClusterApi.UrlOf(cluster, context.Options),
             UploadsUrl = Uploads.Url(cluster, context.Options),
             RecordsUrl = Records.Url(cluster, context.Options),
+            Receiver = Receivers.Record(cluster, context.Options),
             MeasuredLinks = cluster.Status?.MeasuredLinks ?? [],
             Deletions = cluster.Status?.Deletions ?? [],
         });
@@ -106,6 +109,8 @@ internal sealed class ClusterPass(
         await ApplyAsync(() => Networking.NodesService(cluster));
         await ApplyAsync(() => Networking.ViewerService(cluster));
         await ApplyAsync(() => Networking.AdminService(cluster));
+        var receiver = HelperPods.Name(cluster, Receivers.Role);
+        await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, receiver, Receivers.Service(cluster), cancel));
         await TryAsync(() => session.Parts.ApplyOrRemoveAsync(cluster, cluster.Name(), Networking.Ingress(cluster), cancel));
         await TryAsync(
             () => session.Parts.ApplyOrRemoveAsync(cluster, cluster.Name(), Networking.Policy(cluster, context.Options), cancel));

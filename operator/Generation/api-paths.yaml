@@ -69,6 +69,15 @@ paths:
       responses:
         "202": {description: It will be tried}
         default: {$ref: "#/components/responses/Error"}
+  /api/objects/{name}/end:
+    parameters: [{$ref: "#/components/parameters/Name"}]
+    post:
+      operationId: endObject
+      summary: End the broadcast of a live object
+      parameters: [{$ref: "#/components/parameters/IfMatch"}]
+      responses:
+        "202": {description: It will end, content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}}
+        default: {$ref: "#/components/responses/Error"}
   /api/objects/{name}/undelete:
     parameters: [{$ref: "#/components/parameters/Name"}]
     post:
@@ -272,3 +281,7 @@ components:
         dash: {type: string}
         poster: {type: string}
         download: {type: string}
+        publish:
+          type: object
+          description: Where to send the feed of a live object. Only a token that may change things gets it
+          properties: {rtmp: {type: string}, srt: {type: string}, http: {type: string}}

@@ -5,6 +5,7 @@ using Rondo.Api.Objects;
 using Rondo.Core.Viewers;
 using Rondo.Library;
 using Rondo.Nodes.Interface.Access;
+using Rondo.Protocol;
 using Rondo.Sidecar.WebConsole;
 
 namespace Rondo.Sidecar.Admin;
@@ -53,6 +54,9 @@ internal sealed class SignedLinks(IConsoleHost host, IAdminSource source, TimePr
             Dash = At($"play/{name}/manifest.mpd"),
             Poster = At($"vod/{name}/poster.jpg"),
             Download = isSigned && permit?.MaxStreams > 0 ? null : At($"vod/{name}/download.mp4"),
+
+            // Whoever has these can broadcast, which is a change.
+            Publish = context.CallerOf() >= Caller.Writer ? FeedAddresses.Of(source.Map, name) : null,
         }));
     }
 

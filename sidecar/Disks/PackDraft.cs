@@ -36,17 +36,19 @@ internal sealed class PackDraft : IPackDraft
     private long? _sharedBytes;
 
     /// <param name="pathOf">Where published packs lie.</param>
-    public PackDraft(string path, Func<PackKey, string> pathOf, PackLabel label, long expectedBytes)
+    /// <param name="resumeAt">For a file that exists, where its last chunk ends.</param>
+    public PackDraft(string path, Func<PackKey, string> pathOf, PackLabel label, long expectedBytes, long? resumeAt = null)
     {
         _path = path;
         _pathOf = pathOf;
         _label = label;
-        _file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        var mode = resumeAt is null ? FileMode.CreateNew : FileMode.Open;
+        _file = File.OpenHandle(path, mode, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
         _direct = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
         Posix.TryBypassCache(_direct);
-        Length = DiskModel.Aligned(PackHeader.Size + label.CalculateSize());
+        Length = Math.Max(DiskModel.Aligned(PackHeader.Size + label.CalculateSize()), resumeAt ?? 0);
         var preallocated = expectedBytes > 0 && Posix.TryPreallocate(_file, 0, Length + expectedBytes);
-        _allocated = preallocated ? Length + expectedBytes : 0;
+        _allocated = preallocated ? Length + expectedBytes : resumeAt ?? 0;
     }
 
     public long Length { get; private set; }
@@ -91,6 +93,17 @@ internal sealed class PackDraft : IPackDraft
     }
 
     public ChunkBuffer ReadChunk(PackEntry entry) => PackFile.ReadChunk(_path, entry);
+
+    /// <summary>Has it list just these of the chunks that were written.</summary>
+    public void Keep(IReadOnlyList<PackEntry> entries)
+    {
+        _entries.Clear();
+        _entries.AddRange(entries);
+    }
+
+    public void Flush() => RandomAccess.FlushToDisk(_file);
+
+    public void Drop(PackEntry entry) => Posix.PunchHole(_file, entry.Offset, DiskModel.Aligned(entry.Length));
 
     public void Seal(TitleRecord title)
     {

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Rondo.Library;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
+using Rondo.Nodes.Storage.Recording;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Sidecar.Hosting;
@@ -17,6 +18,8 @@ internal sealed partial class PackFiles(string directory, ILogger log) : IPackVo
     private readonly string _drafts = Path.Combine(directory, "drafts");
 
     public IPreviewVolume Previews { get; } = new PreviewFiles(Path.Combine(directory, "previews"));
+
+    public IRecordingVolume Recordings => field ??= new RecordingFiles(Path.Combine(directory, "recordings"), PathOf);
 
     public IReadOnlyList<StoredPack> Scan()
     {

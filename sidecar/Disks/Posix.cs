@@ -13,6 +13,7 @@ internal static class Posix
     private const int SetStatusFlags = 4;
     private const int StartWriteback = 2;
     private const int DontNeed = 4;
+    private const int PunchAndKeepSize = 3;
     private const int ExclusiveNoWait = 6;
     private const int CloseOnExec = 0x80000;
     private const int NoWait = 0x800;
@@ -29,6 +30,15 @@ internal static class Posix
 
     public static bool TryPreallocate(SafeFileHandle file, long offset, long length) =>
         OperatingSystem.IsLinux() && Fallocate(file, 0, offset, length) == 0;
+
+    /// <summary>Gives back the space of a part of a file, which then reads as zeros.</summary>
+    public static void PunchHole(SafeFileHandle file, long offset, long length)
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Fallocate(file, PunchAndKeepSize, offset, length);
+        }
+    }
 
     /// <summary>Keeps dirty pages from piling up into one long flush that would hold up reads.</summary>
     public static void BeginFlush(SafeFileHandle file, long offset, long length)

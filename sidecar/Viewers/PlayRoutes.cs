@@ -14,7 +14,8 @@ using Rondo.Sidecar.Access;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>The ways to start a stream: a player's request for the top playlist, and open and prepare.</summary>
-internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder maps, MediaResponses responses, TitleExtras extras)
+internal sealed class PlayRoutes(
+    ViewerService viewers, Doorway door, MapHolder maps, NodeClock clock, MediaResponses responses, TitleExtras extras)
 {
     private const int MaxLagSeconds = 60;
 
@@ -23,7 +24,7 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
 
     public async Task StartAsync(HttpContext context, string name, string file)
     {
-        var (placed, pass) = await ResolveAsync(context, name);
+        var (placed, pass, airing) = await ResolveAsync(context, name);
         var presentation = viewers.Gate.PresentationOf(name, placed.Key.ContentVersion, viewers.Gate.Encrypting);
 
         // Neither a probe nor a request for DASH that encryption will refuse may use up a reservation.
@@ -34,21 +35,27 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
             return;
         }
 
-        var start = await AdmitAsync(context, placed, pass, TimeSpan.Zero);
-        if (start.Refusal is null)
+        var start = await AdmitAsync(context, placed, pass, airing, TimeSpan.Zero);
+        if (start.Refusal is null && airing is not null && file == Presenter.DashEntry)
         {
-            presentation = presentation with { Thumbnails = extras.ThumbnailsOf(placed) };
-            var entry = Presenter.Entry(placed.Timeline, file, $"s/{start.Token}/", presentation, ObjectSpecs.WithTracks(maps.Map, name));
+            // A player asks for a live manifest again and again, and must not start a stream each time.
+            context.Response.Headers.CacheControl = "no-store";
+            context.Response.Redirect($"s/{start.Token}/{file}");
+        }
+        else if (start.Refusal is null)
+        {
+            var entry = extras.EntryOf(placed, file, $"s/{start.Token}/", presentation with { Airing = airing });
             await responses.DocumentAsync(context, entry, "no-store");
         }
     }
 
     public async Task OpenAsync(HttpContext context, string name)
     {
-        var (placed, _) = await ResolveAsync(context, name);
+        var (placed, _, airing) = await ResolveAsync(context, name);
         await Answers.JsonAsync(context, new
         {
-            DurationSeconds = placed.Duration.TotalSeconds,
+            IsLive = airing is null ? (bool?)null : true,
+            DurationSeconds = (airing?.Edge ?? placed.Duration).TotalSeconds,
             placed.Timeline.Speed,
             StartDelaySeconds = (AdmissionRules.AbsoluteMaxDelay + StreamSchedule.Opening).TotalSeconds,
             BufferBytes = placed.PlayerBufferBytes,
@@ -59,8 +66,8 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
 
     public async Task PrepareAsync(HttpContext context, string name)
     {
-        var (placed, pass) = await ResolveAsync(context, name);
-        var (refusal, token, delay, _) = await AdmitAsync(context, placed, pass, LagIn(context.Request));
+        var (placed, pass, airing) = await ResolveAsync(context, name);
+        var (refusal, token, delay, _) = await AdmitAsync(context, placed, pass, airing, LagIn(context.Request));
         if (refusal is null)
         {
             await Answers.JsonAsync(context, new
@@ -70,7 +77,8 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
                 Pause = $"s/{token}/pause",
                 Progress = $"s/{token}/progress",
                 Close = $"s/{token}/close",
-                DurationSeconds = placed.Duration.TotalSeconds,
+                IsLive = airing is null ? (bool?)null : true,
+                DurationSeconds = (airing?.Edge ?? placed.Duration).TotalSeconds,
                 StartSeconds = placed.Timeline.From.TotalSeconds,
                 placed.Timeline.Speed,
                 StartDelaySeconds = (delay + StreamSchedule.Opening).TotalSeconds,
@@ -105,18 +113,19 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
             : throw ViewerException.BadRequest($"lag must be a number of seconds from 0 to {MaxLagSeconds}.");
     }
 
-    private async Task<(PlacedTimeline, Pass?)> ResolveAsync(HttpContext context, string name)
+    private async Task<(PlacedTimeline, Pass?, Airing?)> ResolveAsync(HttpContext context, string name)
     {
         var query = context.Request.Query;
         var pass = await door.CheckNewcomerAsync(context, name);
         var placed = await viewers.TimelineToPlayAsync(
             name, PlaybackRequest.Parse(query["start"], query["end"], query["speed"], query["maxBitrate"], query["minBitrate"]));
         context.Response.Headers["Rondo-Speed"] = placed.Timeline.Speed.ToString(CultureInfo.InvariantCulture);
-        return (placed, pass);
+        var isWhole = placed is { Key.Request: { Start: null, End: null }, Timeline.Speed: 1 };
+        return (placed, pass, Airings.Require(maps.Map, placed, clock.UtcNow, mayAir: isWhole));
     }
 
     /// <summary>A refusal is sent to the viewer here.</summary>
-    private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, Pass? pass, TimeSpan lag)
+    private async Task<StreamStart> AdmitAsync(HttpContext context, PlacedTimeline placed, Pass? pass, Airing? airing, TimeSpan lag)
     {
         var query = context.Request.Query;
         var request = new StartRequest(placed, context.Client(maps.Spec.Playback))
@@ -126,6 +135,7 @@ internal sealed class PlayRoutes(ViewerService viewers, Doorway door, MapHolder 
             Rate = PlaybackRequest.ParseRate(query["rate"]) ?? Cmcd.Of(context.Request).Report.Rate,
             Ticket = query["ticket"],
             Pass = pass,
+            Airing = airing,
         };
         var start = await viewers.StartAsync(request, context.RequestAborted);
         if (start.Refusal is { } refusal)

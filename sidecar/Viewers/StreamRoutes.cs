@@ -13,23 +13,34 @@ namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Everything below a stream's token.</summary>
 internal sealed class StreamRoutes(
-    ViewerService viewers, MapHolder maps, MediaResponses responses, TitleExtras extras, InterfaceMetrics metrics)
+    ViewerService viewers, MapHolder maps, NodeClock clock, MediaResponses responses, TitleExtras extras, InterfaceMetrics metrics)
 {
     private const string CacheControl = "private, max-age=3600";
 
     /// <summary>The players that have been seen to decode a substitute, as their User-Agent names them.</summary>
     private static readonly string[] KnownPlayers = ["Chrome/", "Lavf/", "rondo-load"];
 
+    private readonly AiredDocuments _aired = new(responses);
+
     public async Task ServeAsync(HttpContext context, string name, string token, string path)
     {
         var ticket = viewers.Gate.Open(token, name);
         var placed = await viewers.TimelineOfStreamAsync(ticket);
-        var presentation = viewers.Gate.PresentationOf(name, ticket.Timeline.ContentVersion, ticket.Encrypted);
-        var timeline = placed.Timeline;
-        var found = ViewerSite.IsEntry(path)
-            ? Presenter.Entry(
-                timeline, path, "", presentation with { Thumbnails = extras.ThumbnailsOf(placed) }, ObjectSpecs.WithTracks(maps.Map, name))
-            : Presenter.Resolve(timeline, path, presentation) ?? await extras.SheetAsync(placed, path);
+        var presentation = PresentationOf(ticket, placed);
+        if (presentation.Airing is not null && AiredDocuments.Covers(path))
+        {
+            await _aired.SendAsync(context, placed.Timeline, path, presentation, () => (ServedDocument)(Find() ?? throw Lacks(path)));
+            return;
+        }
+
+        var found = Find() ?? (presentation.Airing is null ? await extras.SheetAsync(placed, path) : null);
+        if (found is ServedSegment early && !MayServe(early, placed, presentation))
+        {
+            placed = await AwaitAsync(early, placed, presentation.Airing!);
+            presentation = PresentationOf(ticket, placed);
+            found = Find() is ServedSegment later && MayServe(later, placed, presentation) ? later : null;
+        }
+
         switch (found)
         {
             case ServedDocument document:
@@ -39,8 +50,12 @@ internal sealed class StreamRoutes(
                 await SegmentAsync(context, ticket, placed, served, presentation);
                 break;
             case null:
-                throw ViewerException.NotFound($"The stream has no {path}.");
+                throw Lacks(path);
         }
+
+        Served? Find() => ViewerSite.IsEntry(path)
+            ? extras.EntryOf(placed, path, "", presentation)
+            : Presenter.Resolve(placed.Timeline, path, presentation);
     }
 
     public async Task CloseAsync(HttpContext context, string name, string token)
@@ -65,6 +80,17 @@ internal sealed class StreamRoutes(
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
+    private static ViewerException Lacks(string path) => ViewerException.NotFound($"The stream has no {path}.");
+
+    private static Segment AsAired(ServedSegment served, PlacedTimeline placed)
+    {
+        var segment = served.Track.Segments[served.Position];
+        return segment with { Start = segment.Start + served.Origin - placed.Timeline.Origin };
+    }
+
+    private static bool MayServe(ServedSegment served, PlacedTimeline placed, Presentation presentation) =>
+        presentation.Airing?.MayServe(AsAired(served, placed)) != false;
+
     /// <summary>Every browser on iOS plays through Apple's decoder, and none of them names Chrome in this way.</summary>
     private static bool FollowsSubstitutes(string userAgent) =>
         Array.Exists(KnownPlayers, name => userAgent.Contains(name, StringComparison.Ordinal));
@@ -78,6 +104,29 @@ internal sealed class StreamRoutes(
         var limit = advice.Throughput > 0 ? advice.Throughput : double.PositiveInfinity;
         var throughput = own?.ReadThroughput() is { } possible ? $";etp={(long)Math.Min(possible, limit) / 1000}" : "";
         return $"\"rondo\";mb={(advice.MaxBitrate + 999) / 1000}{throughput}";
+    }
+
+    private Presentation PresentationOf(StreamTicket ticket, PlacedTimeline placed)
+    {
+        var now = clock.UtcNow;
+        var began = DateTimeOffset.FromUnixTimeMilliseconds(ticket.AiredUnixMs);
+        var plain = viewers.Gate.PresentationOf(placed.Key.Name, ticket.Timeline.ContentVersion, ticket.Encrypted);
+        return Airings.Require(maps.Map, placed, now, mayAir: ticket.AiredUnixMs != 0, began) is { } airing
+            ? plain with { Airing = airing, Now = now }
+            : plain;
+    }
+
+    /// <summary>Waits a moment for a segment that is about to be aired. Another node may have listed it first.</summary>
+    private async Task<PlacedTimeline> AwaitAsync(ServedSegment served, PlacedTimeline placed, Airing airing)
+    {
+        if (placed.Growth is not null)
+        {
+            return await viewers.AwaitSegmentAsync(placed.Key, served.Position);
+        }
+
+        var wait = AsAired(served, placed).End - airing.Edge + Airing.Step;
+        await Task.Delay(wait < Timeouts.NextStep ? wait : TimeSpan.Zero);
+        return placed;
     }
 
     private async Task SegmentAsync(

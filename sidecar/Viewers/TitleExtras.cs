@@ -10,7 +10,7 @@ using Rondo.Packaging.Previews;
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Finds the poster and thumbnails of a timeline.</summary>
-internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
+internal sealed class TitleExtras(ViewerService viewers, MapHolder maps, NodeClock clock)
 {
     private const string Jpeg = "image/jpeg";
 
@@ -24,14 +24,21 @@ internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
     public PreviewLayout? ThumbnailsOf(PlacedTimeline placed) =>
         WholeTitleOf(placed) is { } title && HasPreviews(title) ? PreviewLayout.Of(title) : null;
 
+    /// <summary>The top playlist, with the spec's tracks, and with thumbnails unless it is on the air.</summary>
+    public ServedDocument EntryOf(PlacedTimeline placed, string file, string prefix, Presentation presentation)
+    {
+        var shown = presentation.Airing is null ? presentation with { Thumbnails = ThumbnailsOf(placed) } : presentation;
+        return Presenter.Entry(placed.Timeline, file, prefix, shown, ObjectSpecs.WithTracks(maps.Map, placed.Key.Name));
+    }
+
     public string TitleOf(string name) => maps.Map.Objects.GetValueOrDefault(name)?.Title is { Length: > 0 } title ? title : name;
 
-    public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(HasPoster);
+    public bool HasPoster(PlacedTimeline placed) => placed.Titles.Any(title => HasPoster(title, placed));
 
     /// <summary>A rope has that of its first part that has one.</summary>
     public async Task<ServedDocument> PosterAsync(PlacedTimeline placed)
     {
-        var title = placed.Titles.FirstOrDefault(HasPoster) ?? throw Lacks(placed, "poster");
+        var title = placed.Titles.FirstOrDefault(title => HasPoster(title, placed)) ?? throw Lacks(placed, "poster");
         return new(Jpeg, title.Poster?.Jpeg ?? (await viewers.PreviewsAsync(title.Id)).Poster.Memory);
     }
 
@@ -51,7 +58,9 @@ internal sealed class TitleExtras(ViewerService viewers, MapHolder maps)
     public static ViewerException Lacks(PlacedTimeline placed, string what) =>
         ViewerException.NotFound($"{placed.Key.Name} has no {what}.");
 
-    private bool HasPoster(Title title) => title.Poster is not null || HasPreviews(title);
+    /// <summary>The poster that Rondo picks is a frame, which must not be seen before it is aired. A chosen one may.</summary>
+    private bool HasPoster(Title title, PlacedTimeline placed) =>
+        title.Poster is not null || (HasPreviews(title) && !Airings.IsUnaired(maps.Map, placed, clock.UtcNow));
 
     private bool HasPreviews(Title title) =>
         maps.Map.Objects.GetValueOrDefault(title.Id.Name) is { HasPreviews: true } entry && entry.Current?.Id.Version == title.Id.Version;

@@ -26,11 +26,11 @@ internal sealed class ViewerSite
     {
         var maps = node.Context.Maps;
         var responses = new MediaResponses(node.Metrics);
-        var extras = new TitleExtras(node.Viewers, maps);
+        var extras = new TitleExtras(node.Viewers, maps, node.Context.Clock);
         var door = new Doorway(node.Viewers.Gate, node.Context, links);
         _gate = node.Viewers.Gate;
-        _play = new(node.Viewers, door, maps, responses, extras);
-        _streams = new(node.Viewers, maps, responses, extras, node.Metrics);
+        _play = new(node.Viewers, door, maps, node.Context.Clock, responses, extras);
+        _streams = new(node.Viewers, maps, node.Context.Clock, responses, extras, node.Metrics);
         _vod = new(node.Viewers, door, maps, node.Context.Clock, responses, extras);
         _embeds = new(node.Viewers, maps, extras);
     }

@@ -22,6 +22,8 @@ internal sealed class VodRoutes(
     private const int EntrySeconds = 10;
 
     private const string Download = "download.mp4";
+    private const string Info = "info.json";
+    private const string Poster = "poster.jpg";
 
     private readonly DownloadRoute _downloads = new(viewers, maps, responses);
 
@@ -42,6 +44,11 @@ internal sealed class VodRoutes(
         }
 
         var placed = await viewers.SpareTimelineAsync(name, clip);
+        if (file is not (Info or Poster))
+        {
+            Airings.RequireAired(maps.Map, placed, clock.UtcNow);
+        }
+
         var version = placed.Key.ContentVersion;
         var prefix = $"{(pass is null ? "v" : $"k/{link}")}/{version}{viewers.Gate.EncryptionMark()}{VodClips.Mark(clip)}/";
         var cacheControl = $"{SharingOf(pass)}, max-age={SecondsLeft(pass?.Expires, EntrySeconds)}";
@@ -59,6 +66,7 @@ internal sealed class VodRoutes(
         var version = marked.EndsWith(mark, StringComparison.Ordinal) ? marked[..^mark.Length] : throw ContentVersions.Gone(name);
         var placed = await viewers.TimelineAsync(new(name, version, clip));
         viewers.Gate.Check(name, link is not null, pass, grace: placed.Duration);
+        Airings.RequireAired(maps.Map, placed, clock.UtcNow);
         var cacheControl = pass is null
             ? "public, max-age=31536000, immutable"
             : $"{SharingOf(pass)}, max-age={SecondsLeft(pass.Expires + placed.Duration, int.MaxValue)}";
@@ -106,26 +114,32 @@ internal sealed class VodRoutes(
         var thumbnails = extras.ThumbnailsOf(placed);
         var withChapters = TitleExtras.WholeTitleOf(placed) is { Chapters.Count: > 0 } title ? title : null;
         var plain = viewers.Gate.PresentationOf(name, placed.Key.ContentVersion, viewers.Gate.Encrypting);
-        var presentation = plain with { Thumbnails = thumbnails };
         return file switch
         {
-            "poster.jpg" => await extras.PosterAsync(placed),
+            Poster => await extras.PosterAsync(placed),
             "thumbnails.vtt" =>
                 new("text/vtt", PreviewTracks.Thumbnails(thumbnails ?? throw TitleExtras.Lacks(placed, "thumbnails"), prefix)),
             "chapters.vtt" => new("text/vtt", PreviewTracks.Chapters(withChapters ?? throw TitleExtras.Lacks(placed, "chapters"))),
-            "info.json" => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(new TitleInfo(
-                extras.TitleOf(name),
-                placed.Duration.TotalSeconds,
-                HasPoster: extras.HasPoster(placed),
-                HasThumbnails: thumbnails is not null,
-                HasChapters: withChapters is not null,
-                HasDownload: _downloads.WhyNot(placed) is null)
-            {
-                Tracks = TrackInfo.AllOf(placed.Timeline, ObjectSpecs.WithTracks(maps.Map, name), prefix),
-            }))),
-            _ when ViewerSite.IsEntry(file) =>
-                Presenter.Entry(placed.Timeline, file, prefix, presentation, ObjectSpecs.WithTracks(maps.Map, name)),
+            Info => new("application/json", Encoding.UTF8.GetBytes(ApiJson.Write(InfoOf(placed, prefix)))),
+            _ when ViewerSite.IsEntry(file) => extras.EntryOf(placed, file, prefix, plain),
             _ => throw TitleExtras.Lacks(placed, file),
+        };
+    }
+
+    private TitleInfo InfoOf(PlacedTimeline placed, string prefix)
+    {
+        var name = placed.Key.Name;
+        var isStored = !Airings.IsUnaired(maps.Map, placed, clock.UtcNow);
+        return new(
+            extras.TitleOf(name),
+            placed.Edge.TotalSeconds,
+            HasPoster: extras.HasPoster(placed),
+            HasThumbnails: isStored && extras.ThumbnailsOf(placed) is not null,
+            HasChapters: isStored && TitleExtras.WholeTitleOf(placed) is { Chapters.Count: > 0 },
+            HasDownload: isStored && _downloads.WhyNot(placed) is null)
+        {
+            Tracks = TrackInfo.AllOf(placed.Timeline, ObjectSpecs.WithTracks(maps.Map, name), prefix),
+            IsLive = Airings.Of(maps.Map, placed, clock.UtcNow) is null ? null : true,
         };
     }
 

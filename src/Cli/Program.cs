@@ -4,6 +4,7 @@ using Rondo.Cli.Archiving;
 using Rondo.Cli.Calibrate;
 using Rondo.Cli.Export;
 using Rondo.Cli.Ingest;
+using Rondo.Cli.Live;
 using Rondo.Cli.Load;
 using Rondo.Cli.Plan;
 using Rondo.Cli.Records;
@@ -27,6 +28,7 @@ Command[] commands =
     IngestCommand.Create(),
     UploadsCommand.Create(),
     RecordsCommand.Create(),
+    LiveCommand.Create(),
     CalibrateCommand.Create(),
     LoadCommand.Create(),
     SimulateCommand.Create(),

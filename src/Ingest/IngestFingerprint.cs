@@ -23,7 +23,8 @@ internal sealed class IngestFingerprint(Func<string, string> identityOf, bool co
     public static IngestFingerprint Earlier { get; } = new(SourceAddresses.WithoutAnyToken, countsLadder: true);
 
     /// <summary>All that shapes the pictures, the sound and the source's own subtitles.</summary>
-    public string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) => OfAll(spec with { Subtitles = null }, chunkDuration);
+    public string OfMedia(MediaObjectSpec spec, TimeSpan chunkDuration) =>
+        spec.Live is { } live ? Hash([("take", live.Take)]) : OfAll(spec with { Subtitles = null }, chunkDuration);
 
     /// <summary>
     /// What can change without the source: the subtitle files, the trim and the poster. Null when there is none of them. The subtitles'

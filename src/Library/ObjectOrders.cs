@@ -20,6 +20,12 @@ internal sealed class ObjectOrders(IObjectStore store, Precondition condition, C
             ? throw ApiException.Conflict($"{name} has no failed ingest to try again.")
             : before.WithAnnotation(ObjectAnnotations.Retry, Now));
 
+    /// <summary>Ends a broadcast. The order names its version, so that it cannot end a later one.</summary>
+    public Task<MediaObject> EndAsync(string name) => _writer.ChangeAsync(name, condition, before =>
+        Staying(before).Status?.Live is { Duration: not null } live
+            ? before.WithAnnotation(ObjectAnnotations.End, live.Version)
+            : throw ApiException.Conflict($"{name} is not live."));
+
     public async Task DeleteAsync(string name)
     {
         if (condition.Match is null && await store.FindAsync(name, cancel) is null && await store.DeleteDataAsync(name, cancel))

@@ -19,6 +19,7 @@ internal static class ObjectRoutes
         endpoints.MapPatch(One, Accept(PatchAsync));
         endpoints.MapDelete(One, Serve(DeleteAsync));
         endpoints.MapPost($"{One}/retry", Accept((context, store) => Orders(context, store).RetryAsync(context.ObjectName())));
+        endpoints.MapPost($"{One}/end", Accept((context, store) => Orders(context, store).EndAsync(context.ObjectName())));
         endpoints.MapPost($"{One}/undelete", Accept((context, store) => Orders(context, store).UndeleteAsync(context.ObjectName())));
         endpoints.MapPost($"{One}/revert", Accept(RevertAsync));
 

@@ -56,4 +56,7 @@ internal static partial class NodeLog
 
     [LoggerMessage(LogLevel.Warning, "Cannot rebuild pack {Pack}: {Cause}")]
     public static partial void RebuildFailed(this ILogger log, PackKey pack, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "The recording of {Name} is held up: {Cause}")]
+    public static partial void RecordingHeld(this ILogger log, string name, string cause);
 }

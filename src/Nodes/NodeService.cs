@@ -29,7 +29,7 @@ internal sealed class NodeService(ClusterNode node) : Node.NodeBase
     public override Task<MapUpdate> GetMap(MapRequest request, ServerCallContext context)
     {
         RequireStreamKey(request.StreamKey);
-        return Context.Workers.RunAsync(Context.Map.ToUpdate);
+        return Context.Workers.RunAsync<MapUpdate>(request.OnlyLive ? Context.Map.ToLiveUpdate : Context.Map.ToUpdate);
     }
 
     public override async Task<Empty> AddRevocations(RevocationList request, ServerCallContext context)

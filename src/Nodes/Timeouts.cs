@@ -18,6 +18,9 @@ internal static class Timeouts
     /// <summary>For one storage node to send a playout vector.</summary>
     public static readonly TimeSpan Title = TimeSpan.FromSeconds(3);
 
+    /// <summary>For a step of a live title that a player asks for.</summary>
+    public static readonly TimeSpan NextStep = TimeSpan.FromSeconds(3);
+
     /// <summary>A manager that has sent no heartbeat for this long is not worth a viewer's wait.</summary>
     public static readonly TimeSpan SilentManager = TimeSpan.FromSeconds(3.5);
 

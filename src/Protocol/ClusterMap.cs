@@ -21,6 +21,10 @@ internal sealed record ClusterMap(long Number, ClusterRecord Cluster, ImmutableD
     public PackLabel? ColdLabelOf(ObjectVersion id) =>
         Objects.GetValueOrDefault(id.Name) is { IsCold: true } entry && entry.Current.Id.Version == id.Version ? entry.Current : null;
 
+    /// <summary>Null unless the version is being broadcast.</summary>
+    public LiveRecord? BroadcastOf(ObjectVersion id) =>
+        Objects.GetValueOrDefault(id.Name)?.Live is { } live && live.Label.Id.Version == id.Version ? live : null;
+
     /// <summary>The map after an update, or this one when the update is stale or changes a different map.</summary>
     public ClusterMap Apply(MapUpdate update)
     {
@@ -36,4 +40,17 @@ internal sealed record ClusterMap(long Number, ClusterRecord Cluster, ImmutableD
     }
 
     public MapUpdate ToUpdate() => new() { Number = Number, Cluster = Cluster, Objects = { Objects.Values } };
+
+    /// <summary>All that the receiver of live feeds needs.</summary>
+    public MapUpdate ToLiveUpdate() => new()
+    {
+        Number = Number,
+        Cluster = new() { SpecJson = "{}", Members = { Cluster.Members }, StreamKey = Cluster.StreamKey },
+        Objects =
+        {
+            from entry in Objects.Values
+            where entry.Live is not null
+            select new ObjectEntry { Name = entry.Name, Id = entry.Id, Live = entry.Live },
+        },
+    };
 }

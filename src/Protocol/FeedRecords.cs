@@ -107,6 +107,7 @@ internal static class FeedRecords
             LongestSegment = new(outline.LongestSegmentTicks),
             Speed = outline.Speed,
             PlacementDigest = outline.PlacementDigest,
+            IsLive = outline.IsLive,
         };
         return new(timeline, outline.OpeningRate, record.Wide, new(record.FromTicks), new(record.SkipTicks), new(record.DelayTicks))
         {
@@ -165,6 +166,7 @@ internal static class FeedRecords
             LongestSegmentTicks = timeline.LongestSegment.Ticks,
             Speed = timeline.Speed,
             PlacementDigest = timeline.PlacementDigest,
+            IsLive = timeline.IsLive,
         };
     }
 }

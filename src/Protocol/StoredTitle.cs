@@ -30,8 +30,8 @@ internal sealed class StoredTitle(PackLabel label, IReadOnlyList<string> lacking
             return new(entry.Current, entry.LackingNodes);
         }
 
-        var retired = entry.Retired.FirstOrDefault(label => label.Id.Version == id.Version);
-        return retired is null ? null : new(retired, []);
+        var other = map.BroadcastOf(id)?.Label ?? entry.Retired.FirstOrDefault(label => label.Id.Version == id.Version);
+        return other is null ? null : new(other, []);
     }
 
     public string[] Holders(Segment segment)

@@ -61,6 +61,9 @@ public sealed record MediaClusterSpec
     [Description("The processes or Jobs that ingest objects.")]
     public IngestJobSpec? Ingest { get; init; }
 
+    [Description("A pod that takes live feeds, with a Service of its own. Kubernetes only: rondo up always takes them.")]
+    public ReceiverSpec? Live { get; init; }
+
     [Description("The Service that viewers reach, which has the cluster's name. Kubernetes only.")]
     public ServiceSpec Service { get; init; } = new();
 

@@ -27,7 +27,12 @@ public enum ServiceClass
 [Rule(
     "!has(self.onTimeFraction) || (has(self.serviceClass) && self.serviceClass == 'Predictive')",
     "onTimeFraction goes with serviceClass: Predictive")]
-[Rule("has(self.source) != has(self.rope)", "give exactly one of source and rope")]
+[Rule(
+    "(has(self.source) ? 1 : 0) + (has(self.rope) ? 1 : 0) + (has(self.live) ? 1 : 0) == 1",
+    "give exactly one of source, rope and live")]
+[Rule(
+    "!has(self.live) || !(has(self.renditions) || has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))",
+    "renditions, readyRenditions, pictureIndex and decodeAll are about a source, so they do not go with live")]
 [Rule(
     "!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))",
     "a rope stores nothing, so give layout, renditions and subtitles on its parts' objects")]
@@ -78,6 +83,12 @@ public sealed record MediaObjectSpec
 
     [Description("Composes the object from other objects, with no data copied.")]
     public RopeSpec? Rope { get; init; }
+
+    [Description("Takes a feed, plays it live and keeps the recording.")]
+    public LiveSpec? Live { get; init; }
+
+    [Description("Plays the stored title or the rope as if it were live, from a set time.")]
+    public PremiereSpec? Premiere { get; init; }
 
     [Description("Overrides the cluster's layout.")]
     public ObjectLayoutSpec? Layout { get; init; }

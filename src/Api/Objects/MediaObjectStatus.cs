@@ -12,6 +12,8 @@ public enum ObjectPhase
     Ready,
     Degraded,
     Failed,
+    Waiting,
+    Live,
 }
 
 public enum StorageTier
@@ -94,6 +96,9 @@ public sealed record MediaObjectStatus
 
     [Description("The rope that plays. It differs from the spec's while that cannot.")]
     public RopeSpec? Rope { get; init; }
+
+    [Description("The broadcast that a live object waits for, or is taking.")]
+    public BroadcastStatus? Live { get; init; }
 
     [Description("The size of one copy.")]
     public long? Bytes { get; init; }

@@ -26,6 +26,9 @@ internal static class ObjectAnnotations
     /// <summary>Each new value has a failed ingest tried again.</summary>
     public const string Retry = $"{ApiJson.Group}/retry";
 
+    /// <summary>Ends the broadcast that has this version.</summary>
+    public const string End = $"{ApiJson.Group}/end";
+
     /// <summary>The object's identity. A backup has it, whereas a restored object gets a new uid and no status.</summary>
     public const string Id = $"{ApiJson.Group}/id";
 

@@ -1,10 +1,11 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
+using Rondo.Protocol;
 
 namespace Rondo.Cli.Up;
 
 /// <summary>Chooses what the user of <c>rondo up</c> is told as the cluster changes.</summary>
-internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<string> viewerUrl)
+internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<string> viewerUrl, Func<string, FeedAddresses?> feedOf)
 {
     private readonly HashSet<string> _slow = [];
     private bool _announcedReady;
@@ -90,6 +91,11 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
             terminal.Say($"{name}: {note}");
         }
 
+        foreach (var problem in after?.Live?.Problems?.Except(before?.Live?.Problems ?? []) ?? [])
+        {
+            terminal.Warn($"{name}: {problem}");
+        }
+
         terminal.ShowProgress(name, after?.Progress);
         if (after?.Phase == ObjectPhase.Ready && before?.Phase is not (ObjectPhase.Ready or ObjectPhase.Degraded))
         {
@@ -99,6 +105,11 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
             }
 
             terminal.Succeed($"{name} is ready: {viewerUrl()}/play/{name}/master.m3u8");
+            terminal.Say($"To watch it in a browser: {viewerUrl()}/embed/{name}");
+        }
+        else if (after?.Phase == ObjectPhase.Waiting && before?.Phase != ObjectPhase.Waiting && feedOf(name) is { } feed)
+        {
+            terminal.Succeed($"{name} waits for its feed at {string.Join(" or ", new[] { feed.Rtmp, feed.Http }.OfType<string>())}");
             terminal.Say($"To watch it in a browser: {viewerUrl()}/embed/{name}");
         }
         else if (after is { Conditions: [{ Reason: "TooFewNodes" or "NoSpace" or "PartMissing" or "RopeCycle" or "RopeInvalid" }, ..] }

@@ -17,6 +17,7 @@ internal static class KubernetesOnly
             ("records.storageClassName", spec.Records.StorageClassName is not null),
             ("records.podTemplate", spec.Records.PodTemplate is not null),
             ("image", spec.Image is not null),
+            ("live", spec.Live is { } live && ApiJson.Write(live) != ApiJson.Write(new ReceiverSpec())),
             ("ingest.podTemplate", spec.Ingest?.PodTemplate is not null),
             ("service", ApiJson.Write(spec.Service) != ApiJson.Write(new ServiceSpec())),
             ("ingress", spec.Ingress is not null),

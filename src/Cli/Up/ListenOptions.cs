@@ -21,17 +21,23 @@ internal sealed class ListenOptions
         Description = "Also serve the console and the API at this address, to callers with a token.",
     };
 
+    private readonly Option<string> _live = new("--live-listen")
+    {
+        HelpName = "ip:port",
+        Description = "Take live feeds over HTTP here, and RTMP and SRT on the next port. Left out: loopback, two above --port.",
+    };
+
     private readonly Option<string> _certificate = new("--tls-cert")
     {
         HelpName = "file",
-        Description = "A PEM certificate with its chain, which makes both HTTPS. It is read again when it changes.",
+        Description = "A PEM certificate with its chain, which makes those HTTPS. It is read again when it changes.",
     };
 
     private readonly Option<string> _key = new("--tls-key") { HelpName = "file", Description = "Its key, if that is in another file." };
 
     public ListenOptions(Command command)
     {
-        foreach (var option in new[] { _viewers, _admin, _certificate, _key })
+        foreach (var option in new[] { _viewers, _admin, _live, _certificate, _key })
         {
             command.Add(option);
         }
@@ -40,7 +46,17 @@ internal sealed class ListenOptions
     /// <exception cref="CommandException">An address or the certificate cannot be used.</exception>
     public UpSettings ApplyTo(UpSettings settings, ParseResult parsed)
     {
-        settings = settings with { Listen = AddressIn(parsed, _viewers), AdminListen = AddressIn(parsed, _admin) };
+        settings = settings with
+        {
+            Listen = AddressIn(parsed, _viewers),
+            AdminListen = AddressIn(parsed, _admin),
+            LiveListen = AddressIn(parsed, _live),
+        };
+        if (settings.LiveListen?.Port > UpCommand.MaxPort)
+        {
+            throw new CommandException($"{_live.Name} needs the next port too, so its own can be at most {UpCommand.MaxPort}.");
+        }
+
         if (settings.Listen?.Port == settings.Port + 1 || settings.AdminListen?.Port == (settings.Listen?.Port ?? settings.Port))
         {
             throw new CommandException($"Viewers and the console cannot share a port. On loopback the console has {settings.Port + 1}.");
@@ -48,9 +64,9 @@ internal sealed class ListenOptions
 
         var certificate = parsed.GetValue(_certificate);
         if ((certificate ?? parsed.GetValue(_key)) is not null
-            && (certificate is null || (settings.Listen ?? settings.AdminListen) is null))
+            && (certificate is null || (settings.Listen ?? settings.AdminListen ?? settings.LiveListen) is null))
         {
-            throw new CommandException("--tls-key goes with --tls-cert, and that with --listen or --admin-listen.");
+            throw new CommandException("--tls-key goes with --tls-cert, and that with --listen, --admin-listen or --live-listen.");
         }
 
         try

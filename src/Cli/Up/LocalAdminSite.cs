@@ -57,12 +57,4 @@ internal static class LocalAdminSite
         });
         return app;
     }
-
-    /// <summary>Keeps the web host from handling Ctrl-C. The command handles it, because it must stop the nodes first.</summary>
-    private sealed class CommandLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-    }
 }

@@ -33,13 +33,14 @@ internal sealed class LocalControl : IAsyncDisposable
     private readonly ReconcileQueue _queue = new();
     private readonly LiveWorkspace _workspace;
     private readonly ProcessLauncher _launcher;
+    private readonly LocalReceiver _receiver;
 
     public LocalControl(UpSettings settings, DataFolder data, Terminal terminal)
     {
         _data = data;
         _terminal = terminal;
         _settings = settings;
-        _announcer = new(terminal, settings, () => ViewerUrl);
+        _announcer = new(terminal, settings, () => ViewerUrl, name => FeedAddresses.Of(Driver!.Map, name));
         Uploads = new(new(data.Uploads), TimeProvider.System);
         Store = new(data);
         Nodes = new(settings, data, terminal);
@@ -59,6 +60,7 @@ internal sealed class LocalControl : IAsyncDisposable
         };
         Driver = new(Channels, _launcher, TimeProvider.System, terminal, options);
         Driver.ObjectChanged += _queue.Add;
+        _receiver = new(settings, () => Driver.Map, Channels, terminal);
         var views = new LogFile(Path.Combine(data.Logs, "views.jsonl"));
         Driver.ViewEnded += view => views.Append(ApiJson.Write(view));
         Driver.Expect(Store.Live.Keys);
@@ -146,6 +148,7 @@ internal sealed class LocalControl : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        await _receiver.DisposeAsync();
         await _launcher.DisposeAsync();
         await Nodes.DisposeAsync();
         Channels.Dispose();
@@ -173,6 +176,7 @@ internal sealed class LocalControl : IAsyncDisposable
             Secrets = _workspace.Secrets,
             AdminToken = _data.AdminToken,
             Deletions = Store.Deletions,
+            Receiver = _receiver.Record,
             RecordsUrl = Cluster.Spec.Records.KeepFor.Value > TimeSpan.Zero ? _settings.AdminUrl : null,
         };
         Driver.Configure(inputs);
@@ -210,6 +214,11 @@ internal sealed class LocalControl : IAsyncDisposable
             if (!Store.Live.TryGetValue(name, out var stored))
             {
                 return;
+            }
+
+            if (stored.Resource().Spec.Live is not null && stored.Status()?.Phase != ObjectPhase.Ready)
+            {
+                _receiver.Start();
             }
 
             var removal = stored.IsLeaving() ? Driver.Remove(stored.Resource(), stored.Departure) : null;

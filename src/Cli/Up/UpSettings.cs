@@ -16,7 +16,10 @@ internal sealed record UpSettings(IReadOnlyList<string> Paths, int Port, bool Re
     /// <summary>The same for the console and the API.</summary>
     public IPEndPoint? AdminListen { get; init; }
 
-    /// <summary>Makes both of those HTTPS.</summary>
+    /// <summary>The same for live feeds over HTTP. RTMP and SRT have the next port.</summary>
+    public IPEndPoint? LiveListen { get; init; }
+
+    /// <summary>Makes those HTTPS.</summary>
     public CertificateFiles? Certificate { get; init; }
 
     public string LoopbackUrl => $"http://{IPAddress.Loopback}:{Port}";

@@ -26,6 +26,9 @@ internal sealed record ClusterInputs(
     /// <summary>The server that keeps records; null when none are kept.</summary>
     public string? RecordsUrl { get; init; }
 
+    /// <summary>Null when the cluster takes no live feeds.</summary>
+    public ReceiverRecord? Receiver { get; init; }
+
     /// <summary>The last <see cref="ClusterObservation.Deletions"/> that the host has stored.</summary>
     public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
 

@@ -23,6 +23,7 @@ internal static class ClusterRecords
             ChangesUrl = inputs.ChangesUrl ?? "",
             UploadsUrl = inputs.UploadsUrl ?? "",
             RecordsUrl = inputs.RecordsUrl ?? "",
+            Receiver = inputs.Receiver,
             SigningKeys = { EntriesOf(spec.Playback.Signing?.SecretName, ByteString.CopyFrom) },
             JwtKeys = { EntriesOf(spec.Playback.Signing?.Jwt?.SecretName, ByteString.CopyFrom) },
             ArchiveLogin = { EntriesOf(spec.Archive?.CredentialsSecret, TextOf) },

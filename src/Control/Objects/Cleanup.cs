@@ -22,6 +22,7 @@ internal static class Cleanup
         List<PackLabel> retired = [];
         var spare = pass.Packs.Where(pack =>
             pack.Version != state.Attempt?.Id.Version
+            && pack.Version != state.Broadcast?.Version
             && !IsShelved(pass, pack.Version)
             && !pack.Label.Equals(state.Current)
             && !pack.Label.Equals(state.Move)

@@ -27,7 +27,7 @@ internal static class Ingestion
     /// <summary>Orders the ingest when it can, and returns what it is doing; null when the last failed and no retry is under way.</summary>
     public static Activity? Drive(ObjectPass pass)
     {
-        if (pass.State.Resource.Spec.Source is null)
+        if (pass.State.Resource.Spec.Source is null && BasisOf(pass) is null)
         {
             return new("NoSource", "Its spec has no source to ingest again.");
         }

@@ -56,6 +56,7 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
             .Concat(Cluster.Archive.Catalog.Of(Name).Select(version => version.Id.Version))
             .Concat(State.Kept.Select(kept => kept.Version))
             .Concat([State.Current?.Id.Version, State.Resource.Status?.Version, State.Tiering.LastSpecStamp])
+            .Append(State.Resource.Status?.Live?.Version)
             .Append(Cluster.Archive.Catalog.Specs.NewestOf(Name)?.Stamp);
         return VersionIds.Next(known.OfType<string>(), Now, Cluster.Options.Random);
     }

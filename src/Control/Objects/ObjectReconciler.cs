@@ -155,6 +155,7 @@ internal static class ObjectReconciler
         }
 
         entry.Current = pass.State.Current;
+        entry.Live = Broadcasts.RecordOf(pass);
         entry.IsCold = pass.State.IsCold;
         entry.Trim = pass.State.Summary?.Trim is { } trim ? new Trim(trim.Start.Value, trim.End.Value).ToRecord() : null;
         entry.HasPreviews = PreviewJobs.Drive(pass, found.Health) || (entry.IsCold && HasArchivedPreviews(pass));
@@ -173,11 +174,11 @@ internal static class ObjectReconciler
         var state = pass.State;
         Versions.Advance(pass);
         Attempts.Follow(pass);
-        var adopting = Adoption.Drive(pass);
+        var adopting = (state.Broadcast is null ? Adoption.Drive(pass) : null) ?? Broadcasts.Drive(pass);
         if (state.Current is not { } current)
         {
             var firstIngest = adopting ?? Ingestion.Drive(pass);
-            if (adopting is null)
+            if (adopting is null || state.Broadcast is not null)
             {
                 SpecArchival.Drive(pass);
             }
@@ -279,6 +280,7 @@ internal static class ObjectReconciler
         nodes.UnionWith(NodesOf(found.IsCold ? null : state.Current));
         nodes.UnionWith(NodesOf(state.Move));
         nodes.UnionWith(state.Attempt?.Nodes ?? []);
+        nodes.UnionWith(state.Broadcast?.Placement.Nodes ?? []);
 
         var isLeaving = NodesOf(state.Current).Any(node => pass.Cluster.Node(node) is not { Member.Draining: false });
         var mending = found.Repair ?? (Restripe.IsUnderWay(found.Restripe) ? found.Restripe : null);

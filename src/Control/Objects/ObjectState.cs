@@ -54,6 +54,17 @@ internal sealed class ObjectState(MediaObject resource)
 
     public Attempt? Attempt { get; set; }
 
+    /// <summary>See <see cref="Broadcasts"/>.</summary>
+    public BroadcastStatus? Broadcast { get; set; } = resource.Status?.Live;
+
+    /// <summary>The first map that has <see cref="Broadcast"/>.</summary>
+    public long BroadcastSinceMap { get; set; }
+
+    public DateTimeOffset? EndAskedAt { get; set; }
+
+    /// <summary>The first map in which it is ending, and when that was made.</summary>
+    public (long Map, DateTimeOffset At)? EndingSince { get; set; }
+
     public FailureStatus? Failure { get; set; }
 
     /// <summary>The generation of the spec when <see cref="Failure"/> happened. A new spec clears the failure.</summary>
@@ -97,7 +108,8 @@ internal sealed class ObjectState(MediaObject resource)
     public PartState? AsPart { get; set; }
 
     /// <summary>The rope that it is. An edit changes this only once the result plays.</summary>
-    public RopeSpec? Rope { get; set; } = resource.Status?.Rope ?? (resource.Status?.Version is null ? resource.Spec.Rope : null);
+    public RopeSpec? Rope { get; set; } =
+        resource.Status?.Rope ?? (resource.Status is null or { Version: null, Live: null } ? resource.Spec.Rope : null);
 
     public bool RopeHasPlayed { get; set; } = resource.Status?.Rope is not null;
 

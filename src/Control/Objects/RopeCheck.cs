@@ -29,6 +29,11 @@ internal static class RopeCheck
             return null;
         }
 
+        if (state.Broadcast is not null)
+        {
+            return (ObjectPhase.Live, new(Broadcasts.Live, "Its broadcast ends first."));
+        }
+
         var hasVersion = state.Reconciled ? state.Current is not null : state.Resource.Status?.Version is not null;
         if ((state.RopeHasPlayed || hasVersion) && Check(pass, wanted.ToParts()) is (null, var phase, { } why))
         {

@@ -1,6 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Archiving;
 using Rondo.Control.Ingest;
+using Rondo.Core.Layout;
 
 namespace Rondo.Control.Objects;
 
@@ -54,7 +55,8 @@ internal static class StatusWriter
         var summary = state.IsSummarised ? state.Summary : null;
         var placement = found.Health?.Placement;
         var hasArchive = pass.Cluster.Spec.Archive is not null;
-        var conditions = Conditions.Make(pass, Plays(state, found) ? null : activity, outdated, notWhole, WhyIncomplete(pass, found));
+        var notReady = phase == ObjectPhase.Live || Plays(state, found) ? null : activity;
+        var conditions = Conditions.Make(pass, notReady, outdated, notWhole, WhyIncomplete(pass, found));
         return new()
         {
             Phase = phase,
@@ -76,20 +78,23 @@ internal static class StatusWriter
             Failure = state.Failure,
             Tier = found.Health is not null && (hasArchive || found.IsCold) ? ColdTitle.TierOf(pass, found.Health) : null,
             SafeSpeeds = placement?.Layout.SafeSpeeds(),
-            Placement = placement is null ? null : new()
-            {
-                Nodes = placement.Nodes,
-                StripeFactor = placement.StripeFactor,
-                Stagger = placement.Stagger,
-                Copies = placement.Copies,
-                Domains = placement.Domains.Count > 0 ? placement.Domains : null,
-                Rotation = placement.Rotation,
-                Generation = state.Current!.Generation,
-                ChosenFor = state.ChosenFor,
-            },
+            Placement = placement is null ? null : Describe(placement, state.Current!.Generation, state.ChosenFor),
+            Live = state.Broadcast,
             Conditions = [.. conditions, .. Conditions.MakeArchived(pass, found.NotArchived)],
         };
     }
+
+    public static PlacementStatus Describe(Placement placement, int generation, string? chosenFor) => new()
+    {
+        Nodes = placement.Nodes,
+        StripeFactor = placement.StripeFactor,
+        Stagger = placement.Stagger,
+        Copies = placement.Copies,
+        Domains = placement.Domains.Count > 0 ? placement.Domains : null,
+        Rotation = placement.Rotation,
+        Generation = generation,
+        ChosenFor = chosenFor,
+    };
 
     /// <summary>The status of what plays, saying why that is not what the spec asks for.</summary>
     public static MediaObjectStatus WithHeldEdit(ObjectPass pass, MediaObjectStatus status, ObjectPhase phase, Activity why)
@@ -138,7 +143,7 @@ internal static class StatusWriter
         if (source is not null)
         {
             var (sourcePhase, activity) = source.Value;
-            var note = Plays(state, found) ? StillPlays : "";
+            var note = Plays(state, found) && state.Broadcast is null ? StillPlays : "";
             return (sourcePhase, activity with { Message = activity.Message + note });
         }
 
@@ -162,7 +167,13 @@ internal static class StatusWriter
             return null;
         }
 
-        var phase = found.Ingest?.Reason == Ingestion.Running ? ObjectPhase.Ingesting : ObjectPhase.Pending;
+        var phase = found.Ingest?.Reason switch
+        {
+            Ingestion.Running => ObjectPhase.Ingesting,
+            Broadcasts.Waiting => ObjectPhase.Waiting,
+            Broadcasts.Live => ObjectPhase.Live,
+            _ => ObjectPhase.Pending,
+        };
         if (pass.State.Failure is not { } failure || found.Ingest?.Progress > 0)
         {
             return (phase, found.Ingest!);

@@ -1,4 +1,5 @@
 using Rondo.Api.Objects;
+using Rondo.Core.Titles;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;
@@ -145,22 +146,24 @@ internal static class Versions
     /// <summary>The label that a status records; null when it records none.</summary>
     public static PackLabel? LabelIn(string name, MediaObjectStatus? status) =>
         status is { Version: { } version, Fingerprint: { } fingerprint, Placement: { Nodes.Count: > 0 } placement }
-            ? new()
-            {
-                Id = new() { Name = name, Version = version },
-                Fingerprint = fingerprint,
-                Generation = placement.Generation,
-                Placement = new()
-                {
-                    Nodes = { placement.Nodes },
-                    StripeFactor = placement.StripeFactor,
-                    Stagger = placement.Stagger,
-                    Copies = placement.Copies,
-                    Domains = { placement.Domains ?? [] },
-                    Rotation = placement.Rotation,
-                },
-            }
+            ? LabelOf(new(name, version), fingerprint, placement)
             : null;
+
+    public static PackLabel LabelOf(ObjectVersion id, string fingerprint, PlacementStatus placement) => new()
+    {
+        Id = id.ToRecord(),
+        Fingerprint = fingerprint,
+        Generation = placement.Generation,
+        Placement = new()
+        {
+            Nodes = { placement.Nodes },
+            StripeFactor = placement.StripeFactor,
+            Stagger = placement.Stagger,
+            Copies = placement.Copies,
+            Domains = { placement.Domains ?? [] },
+            Rotation = placement.Rotation,
+        },
+    };
 
     private static MadeFromStatus SuccessorOf(ObjectState state) =>
         state.MadeFrom! with { FirstVersion = state.MadeFrom.FirstVersion ?? state.Current!.Id.Version };
@@ -199,7 +202,7 @@ internal static class Versions
         var state = pass.State;
         var content = pass.Desired.Content;
         var candidates = Stored(pass, label => VersionIds.IsNewer(label.Id.Version, state.Current?.Id.Version))
-            .Where(health => !IsListedAsKept(state, health.Label))
+            .Where(health => !IsListedAsKept(state, health.Label) && health.Label.Id.Version != state.Broadcast?.Version)
             .Where(health => state.Current is null || health.Label.Fingerprint == content.Fingerprint)
             .Where(health => health.Complete || (health.Label.Id.Version != state.Attempt?.Id.Version && health.Readable && !health.Lost))
             .Select(health => (Health: health, MadeFrom: content.Recognise(health.Label.Fingerprint)))

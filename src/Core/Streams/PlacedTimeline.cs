@@ -50,6 +50,12 @@ internal sealed class PlacedTimeline
 
     public IReadOnlyList<Title> Titles { get; }
 
+    /// <summary>Set for a live title. Each of its steps makes a new timeline with the same key.</summary>
+    public Growth? Growth => Titles[0].Growth;
+
+    /// <summary>Where what exists of it ends.</summary>
+    public TimeSpan Edge => Growth is { } growth ? Timeline.Tracks[0].Segments[growth.Recorded - 1].End : Duration;
+
     /// <summary>Whether a viewer has a choice among the tracks that are reserved.</summary>
     public bool HasAlternatives { get; }
 

@@ -25,6 +25,9 @@ internal readonly record struct Segment(Title Title, Strand Strand, int Index, T
 
     public Chunk Chunk => Strand.ChunkAt(Index);
 
+    /// <summary>Whether it is a chunk that a live title has yet to get.</summary>
+    public bool IsForecast => Index >= Title.Growth?.Recorded;
+
     /// <summary>The stored chunk. In a trimmed title it has another number than <see cref="Index"/>.</summary>
     public ChunkId Id
     {

@@ -33,6 +33,8 @@ internal sealed record TimelineOutline
 
     public required ulong PlacementDigest { get; init; }
 
+    public bool IsLive { get; init; }
+
     public bool HasAlternatives => MaxAlternatives > 1;
 
     public static TimelineOutline Of(PlacedTimeline placed)
@@ -48,6 +50,7 @@ internal sealed record TimelineOutline
             LongestSegment = placed.LongestSegment,
             Speed = placed.Timeline.Speed,
             PlacementDigest = placed.PlacementDigest,
+            IsLive = placed.Growth is not null,
         };
     }
 

@@ -40,6 +40,9 @@ internal sealed record Title(ObjectVersion Id, TimeSpan Origin, IReadOnlyList<St
 
     public Poster? Poster { get; init; }
 
+    /// <summary>Set while it is live.</summary>
+    public Growth? Growth { get; init; }
+
     /// <summary>In order of time.</summary>
     public IReadOnlyList<Chapter> Chapters { get; init; } = [];
 

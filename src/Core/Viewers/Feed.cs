@@ -11,6 +11,9 @@ internal sealed record Feed(ulong Reservation, StreamSchedule Schedule, TimeSpan
     /// <summary>Changes when the feed is retimed or its chunks move. It tells a disk or the manager that its schedule is old.</summary>
     public ulong ScheduleId { get; init; } = Reservation;
 
+    /// <summary>Whether it follows a live title's edge. All such feeds share the same few chunks, so none has buffers.</summary>
+    public bool IsAtEdge => Cached && Schedule.Placed.Growth is not null;
+
     /// <summary>Where in the timeline a viewer who keeps time is.</summary>
     public TimeSpan PositionAt(TimeSpan now) => Schedule.From + ((now - Zero - Schedule.Delay) * Schedule.Rate);
 

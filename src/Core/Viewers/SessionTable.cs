@@ -71,7 +71,7 @@ internal sealed class SessionTable<T>(
         var placed = feed.Schedule.Placed;
         var viewer = old?.Viewers[session.Viewer] ?? new(session);
         var work = WorkOf(feed, rules);
-        var buffers = InterfaceLoad.OfBuffers(feed.Schedule, rules.ReadAhead, session.Lag);
+        var buffers = BuffersOf(feed, rules, session.Lag);
         var added = work + buffers + _vectors.Lacking(placed) - viewer.Load - (own?.Buffers ?? default);
         var refusal = _ledger.Test(added, rules.Limits, precedence);
         if ((refusal ?? (feed.Cached ? reserveCache(feed, own?.Feed.Reservation ?? 0, precedence) : null)) is { } refused)
@@ -216,6 +216,9 @@ internal sealed class SessionTable<T>(
         }
     }
 
+    private static InterfaceLoad BuffersOf(Feed feed, OwnerRules rules, TimeSpan lag) =>
+        feed.IsAtEdge ? new(0, 0, 0, Feeds: 1) : InterfaceLoad.OfBuffers(feed.Schedule, rules.ReadAhead, lag);
+
     private static InterfaceLoad WorkOf(Feed feed, OwnerRules rules) =>
         InterfaceLoad.OfViewer(feed.Schedule.Placed, feed.Schedule.Rate) with { BufferBytes = rules.PackagingBytes };
 
@@ -245,7 +248,7 @@ internal sealed class SessionTable<T>(
 
     private Refusal? TryResize(T owned, TimeSpan lag, Precedence precedence, OwnerRules rules)
     {
-        var buffers = InterfaceLoad.OfBuffers(owned.Feed.Schedule, rules.ReadAhead, lag);
+        var buffers = BuffersOf(owned.Feed, rules, lag);
         var refusal = _ledger.Test(buffers - owned.Buffers, rules.Limits, precedence);
         if (refusal is null)
         {

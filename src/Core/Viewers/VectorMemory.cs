@@ -9,7 +9,8 @@ internal sealed class VectorMemory
     private const int BytesPerChunk = 40;
     private const int BytesPerReservedSegment = 32;
 
-    private readonly Dictionary<object, int> _users = [];
+    /// <summary>A live title grows, so each part is freed as it was booked.</summary>
+    private readonly Dictionary<object, (int Count, long Bytes)> _users = [];
 
     /// <summary>What one more feed of a timeline would add.</summary>
     public InterfaceLoad Lacking(PlacedTimeline placed) =>
@@ -19,9 +20,9 @@ internal sealed class VectorMemory
     public InterfaceLoad Add(PlacedTimeline placed)
     {
         var added = Lacking(placed);
-        foreach (var (key, _) in PartsOf(placed))
+        foreach (var (key, bytes) in PartsOf(placed))
         {
-            _users[key] = _users.GetValueOrDefault(key) + 1;
+            _users[key] = _users.TryGetValue(key, out var known) ? (known.Count + 1, known.Bytes) : (1, bytes);
         }
 
         return added;
@@ -30,16 +31,21 @@ internal sealed class VectorMemory
     /// <returns>What that has freed.</returns>
     public InterfaceLoad Remove(PlacedTimeline placed)
     {
+        var freed = 0L;
         foreach (var (key, _) in PartsOf(placed))
         {
-            _users[key]--;
-            if (_users[key] == 0)
+            _users.Remove(key, out var known);
+            if (known.Count > 1)
             {
-                _users.Remove(key);
+                _users[key] = (known.Count - 1, known.Bytes);
+            }
+            else
+            {
+                freed += known.Bytes;
             }
         }
 
-        return Lacking(placed);
+        return new(freed, 0, 0);
     }
 
     private static IEnumerable<(object Key, long Bytes)> PartsOf(PlacedTimeline placed) =>

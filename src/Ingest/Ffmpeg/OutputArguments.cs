@@ -27,14 +27,14 @@ internal static class OutputArguments
     public static readonly TimeSpan Offset = TimeSpan.FromSeconds(10);
 
     // Without the timeline options each track is moved to zero on its own. The cmaf flag makes ffmpeg misread B-frames.
-    private const string Mp4 = "-map_metadata -1 -map_chapters -1 -avoid_negative_ts disabled -use_editlist 0 -f mp4"
+    public const string Mp4 = "-map_metadata -1 -map_chapters -1 -avoid_negative_ts disabled -use_editlist 0 -f mp4"
         + " -movflags +empty_moov+delay_moov+default_base_moof+skip_trailer+frag_discont";
 
     /// <summary>Sends a whole fragment with one call, and not 32 KiB at a time.</summary>
     private const string Unbuffered = "-avioflags direct";
 
     /// <summary>Adds silence or drops sound as soon as it is 20 ms from where its timestamps say. The default waits for 100 ms.</summary>
-    private const string FollowTimestamps = "aresample=async=1:min_hard_comp=0.02";
+    public const string FollowTimestamps = "aresample=async=1:min_hard_comp=0.02";
 
     /// <summary>Matroska rounds to milliseconds, so a two-second group of pictures can measure just under two seconds.</summary>
     private static readonly TimeSpan RoundingAllowance = TimeSpan.FromMilliseconds(2);

@@ -9,10 +9,13 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 {
     public const int MaxLastPackets = 10_000;
 
+    public const string StreamFields =
+        "stream=index,codec_type,codec_name,profile,width,height,sample_aspect_ratio,pix_fmt,color_space,color_primaries,"
+        + "color_transfer,field_order,channels,sample_rate,start_time";
+
     private const string PacketFields = "packet=stream_index,pts_time,dts_time,duration_time,flags";
     private const string Fields = "format=format_name,duration,start_time:program=program_id:chapter=start_time:chapter_tags=title"
-        + ":stream=index,codec_type,codec_name,profile,width,height,sample_aspect_ratio,pix_fmt,color_space,color_primaries,"
-        + "color_transfer,field_order,channels,sample_rate,start_time:stream_side_data=rotation:stream_tags=language,title"
+        + $":{StreamFields}:stream_side_data=rotation:stream_tags=language,title"
         + ":stream_disposition=default,attached_pic,forced,hearing_impaired,visual_impaired,comment,captions,descriptions:"
         + PacketFields;
 
@@ -24,7 +27,7 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 
     private const int MaxOutputBytes = 16 << 20;
 
-    private static readonly JsonSerializerOptions Json = new()
+    public static readonly JsonSerializerOptions Json = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         PropertyNameCaseInsensitive = true,

@@ -8,6 +8,7 @@ using Rondo.Nodes.Peers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Archiving;
 using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Storage.Recording;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
@@ -26,6 +27,7 @@ internal sealed class StorageNode : ClusterNode
     private readonly PeerCalls _peers;
     private readonly ReadTraces _traces;
     private readonly ColdReads _reads;
+    private readonly Recordings _recordings;
     private readonly Gauge _stored;
     private readonly Gauge _size;
 
@@ -46,6 +48,7 @@ internal sealed class StorageNode : ClusterNode
         Archive = new(context, openBucket);
         Recalls = new(context, Store, Archive);
         _reads = new(context, Store, Archive, Recalls);
+        _recordings = new(context, Store, _peers);
         _stored = context.Metrics.CreateGauge("rondo_stored_bytes", "Bytes in this node's packs.");
         _size = context.Metrics.CreateGauge("rondo_storage_size_bytes", "The most that this node's packs may take.");
     }
@@ -69,6 +72,7 @@ internal sealed class StorageNode : ClusterNode
     {
         PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces, _reads));
         Protocol.Archive.BindService(binder, new ArchiveService(Context, Store, _peers, Archive, Recalls));
+        Recorder.BindService(binder, new RecorderService(Context, _recordings));
         binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,
@@ -80,7 +84,7 @@ internal sealed class StorageNode : ClusterNode
     {
         Context.MeasureProcessor(reservedWork: 0);
         // A node without packs cannot have had streams, so it need not wait for them to be restored.
-        if (Store.Folder.StoredBytes > 0)
+        if (Store.Folder.StoredBytes + Store.Folder.ClaimedBytes > 0)
         {
             Store.Engine.Controller.Recover(Context.Now);
         }
@@ -93,6 +97,7 @@ internal sealed class StorageNode : ClusterNode
             FollowSpec();
             WatchDisk();
             Recalls.Tick();
+            TendRecordings();
             Context.MeasureProcessor(Store.Engine.Controller.ReservedWork);
             Store.Engine.Controller.ProcessorCapacity = Context.Processor.PaceWith(Store.Engine.Controller.ReservedWork);
             _stored.Set(Store.Folder.StoredBytes);
@@ -116,6 +121,7 @@ internal sealed class StorageNode : ClusterNode
             Revision = Store.Folder.Revision,
             ClaimedBytes = Store.Folder.ClaimedBytes,
             WantedBytes = Recalls.WantedBytes,
+            Recordings = { _recordings.Reports() },
             ReservedAhead = { Array.ConvertAll(Store.Engine.Controller.ReservedAhead(Context.Now, SecondsAhead), share => (float)share) },
         };
     }
@@ -123,7 +129,8 @@ internal sealed class StorageNode : ClusterNode
     private async Task<ChunkBuffer> ReadChunkAsync(ReadRequest request, ServerCallContext call)
     {
         var began = Context.Now;
-        var chunk = await _reads.ReadChunkAsync(request, call.CancellationToken);
+        var recorded = _recordings.Find(request.Id) is { } live ? await live.Chunks.TryReadAsync(request, call.CancellationToken) : null;
+        var chunk = recorded ?? await _reads.ReadChunkAsync(request, call.CancellationToken);
         _traces.Note(request, began);
         Context.Processor.Count(Work.Of(chunk.Length));
         return chunk;
@@ -139,6 +146,14 @@ internal sealed class StorageNode : ClusterNode
         {
             // A rope's other parts, and a damaged pack's title, come from the peers.
             return null;
+        }
+    }
+
+    private void TendRecordings()
+    {
+        if (_ratedBy is not null)
+        {
+            _recordings.Tick();
         }
     }
 

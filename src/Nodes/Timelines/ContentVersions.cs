@@ -40,6 +40,11 @@ internal static class ContentVersions
             throw ViewerException.NotFound($"There is no object named {name}.");
         }
 
+        if (entry.Live is { } live)
+        {
+            return live is { IsEnding: true, Records: false } ? throw Airings.NotBegun(name) : live.Label.Id.Version;
+        }
+
         if (PartsOf(map, name) is not null)
         {
             return RopeVersion(map, name, CurrentLabels(map, name));

@@ -17,6 +17,8 @@ internal sealed class TimelineCatalog(NodeContext node, TitleStore titles)
     /// <summary>What a track costs beside its segments, counted in segments.</summary>
     private const int TrackOverhead = 50;
 
+    private static readonly TimeSpan StepRecheck = TimeSpan.FromMilliseconds(50);
+
     private readonly BudgetCache<TimelineKey, Entry> _entries = new(node.Limits.IdleTimelineSegments);
     private readonly SharedLoads<TimelineKey, PlacedTimeline> _builds = new();
     private readonly Counter _built =
@@ -32,13 +34,28 @@ internal sealed class TimelineCatalog(NodeContext node, TitleStore titles)
     /// <exception cref="PlaybackException">The key asks for something that the object cannot play.</exception>
     public ValueTask<PlacedTimeline> GetAsync(TimelineKey key)
     {
-        if (_entries.TryUse(key, out var entry) && (entry.CheckedAtMap == node.Map.Number || IsCurrent(entry.Placed)))
+        var entry = _entries.TryUse(key, out var found) && !titles.HasGrown(found.Placed.Titles[0]) ? found : null;
+        if (entry is not null && (entry.CheckedAtMap == node.Map.Number || IsCurrent(entry.Placed)))
         {
             entry.CheckedAtMap = node.Map.Number;
             return new(entry.Placed);
         }
 
         return new(_builds.GetAsync(key, () => BuildAsync(key, entry?.Placed.Timeline)));
+    }
+
+    /// <summary>Waits a moment for a live title to have a segment. Another node may have listed it first.</summary>
+    public async ValueTask<PlacedTimeline> AwaitSegmentAsync(TimelineKey key, int position)
+    {
+        var until = node.Now + Timeouts.NextStep;
+        var placed = await GetAsync(key);
+        while (position >= placed.Growth?.Recorded && node.Now < until)
+        {
+            await node.Clock.DelayAsync(StepRecheck);
+            placed = await GetAsync(key);
+        }
+
+        return placed;
     }
 
     /// <summary>Null when the content is gone, or its playout vectors cannot be had.</summary>

@@ -16,17 +16,35 @@ internal sealed class TitleStore(
 
     private readonly BudgetCache<ObjectVersion, Title> _titles = new(node.Limits.IdleTitleChunks);
     private readonly SharedLoads<ObjectVersion, Title> _loads = new();
+    private readonly LiveTitles _live = new(node, peers, health);
 
     /// <exception cref="ViewerException">No storage node can send it.</exception>
     public ValueTask<Title> GetAsync(PackLabel label)
     {
         var id = label.Id.ToVersion();
-        return _titles.TryUse(id, out var known) ? new(known) : new(_loads.GetAsync(id, () => LoadAsync(label)));
+        return node.Map.BroadcastOf(id) is not null ? new(_live.GetAsync(label))
+            : _titles.TryUse(id, out var known) ? new(known)
+            : new(_loads.GetAsync(id, () => LoadAsync(label)));
     }
 
-    public void Pin(Title title) => _titles.Pin(title.Id, title, WeightOf(title));
+    /// <summary>Whether it is live, and has got another step or ended since.</summary>
+    public bool HasGrown(Title title) => title.Growth is not null && !ReferenceEquals(_live.Latest(title.Id), title);
 
-    public void Unpin(Title title) => _titles.Unpin(title.Id);
+    public void Pin(Title title)
+    {
+        if (title.Growth is null)
+        {
+            _titles.Pin(title.Id, title, WeightOf(title));
+        }
+    }
+
+    public void Unpin(Title title)
+    {
+        if (title.Growth is null)
+        {
+            _titles.Unpin(title.Id);
+        }
+    }
 
     private static long WeightOf(Title title) => title.Strands.Sum(strand => strand.Chunks.Count + StrandOverhead)
         + ((title.Poster?.Jpeg.Length ?? 0) / Unsafe.SizeOf<Chunk>());

@@ -7,7 +7,7 @@ using Rondo.Packaging.Tracks;
 
 namespace Rondo.Packaging.Playlists;
 
-/// <summary>Writes a static DASH manifest over the same segments that HLS serves.</summary>
+/// <summary>Writes a DASH manifest over the same segments that HLS serves.</summary>
 internal static class DashManifest
 {
     // Stream access point types: a closed group of pictures, and an open one whose leading frames need the segment before.
@@ -16,14 +16,22 @@ internal static class DashManifest
 
     private static readonly XNamespace Mpd = "urn:mpeg:dash:schema:mpd:2011";
 
-    public static string Write(Timeline timeline, TrackMenu menu, string prefix, PreviewLayout? thumbnails = null)
+    public static string Write(Timeline timeline, TrackMenu menu, string prefix, Presentation options)
     {
-        var runs = timeline.Tracks
-            .SelectMany(track => TrackFacts.Of(track).Periods.Select(range => new Run(track, range.Start.Value, range.End.Value)))
+        // What has ended is a static manifest, and that lists everything.
+        var airing = options.Airing is { HasEnded: false } ? options.Airing : null;
+        var runs = timeline.Tracks.Where(options.Offers).SelectMany(track => new Listing(timeline, track, airing).Runs()).ToArray();
+
+        // On the air, a period is listed only while each of its tracks has a segment there.
+        var periods = runs.GroupBy(run => run.Period)
+            .Where(period => airing is null || period.Count() == timeline.Tracks.Count(options.Offers))
+            .OrderBy(period => period.Key)
             .ToArray();
-        var periods = runs.GroupBy(run => run.First.Period).OrderBy(period => period.Key).ToArray();
         TimeSpan[] starts =
-            [TimeSpan.Zero, .. periods.Skip(1).Select(period => period.Min(run => run.First.Start)), timeline.Duration];
+        [
+            .. periods.Select(period => period.First().Opening == 0 && period == periods[0] ? TimeSpan.Zero : period.Min(StartOf)),
+            timeline.Duration,
+        ];
 
         // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
         var target = runs.Where(run => run.Track.Kind != StrandKind.Text).Max(run => run.Track.Rates().TargetDuration);
@@ -31,20 +39,34 @@ internal static class DashManifest
         var manifest = Element(
             "MPD",
             [
-                ("type", "static"), ("profiles", "urn:mpeg:dash:profile:isoff-live:2011"),
-                ("mediaPresentationDuration", Time(timeline.Duration)), ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
+                ("type", airing is null ? "static" : "dynamic"), ("profiles", "urn:mpeg:dash:profile:isoff-live:2011"),
+                .. airing is null ? [("mediaPresentationDuration", Time(timeline.Duration))] : OnAir(airing, options.Now, target),
+                ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
             ],
             periods.Select((period, index) => Element(
                 "Period",
-                [("id", index), ("start", Time(starts[index])), ("duration", Time(starts[index + 1] - starts[index]))],
+                [
+                    ("id", period.Key), ("start", Time(starts[index])),
+                    ("duration", airing is not null && period == periods[^1] ? null : Time(starts[index + 1] - starts[index])),
+                ],
                 AdaptationSets(period, menu, starts[index], timeline.Origin, prefix),
-                thumbnails is null ? null : PreviewTracks.Tiles(thumbnails, id: timeline.Tracks.Count, prefix))));
+                options.Thumbnails is { } thumbnails ? PreviewTracks.Tiles(thumbnails, id: timeline.Tracks.Count, prefix) : null)),
+            airing is null ? null : Element("UTCTiming", [("schemeIdUri", "urn:mpeg:dash:utc:direct:2014"), ("value", Date(options.Now))]));
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
+
+        static TimeSpan StartOf(ListedRun run) => run.First.Start;
     }
+
+    private static (string, object?)[] OnAir(Airing airing, DateTimeOffset now, int target) =>
+    [
+        ("availabilityStartTime", Date(airing.Epoch)), ("publishTime", Date(now)),
+        ("minimumUpdatePeriod", Time(TimeSpan.FromSeconds(target / 2.0))), ("timeShiftBufferDepth", Time(airing.Window)),
+        ("suggestedPresentationDelay", Time(TimeSpan.FromSeconds(Airing.SegmentsBehind * target))),
+    ];
 
     /// <summary>Renditions share a set; every other track is a choice of its own. Simple players take the first, so AAC leads.</summary>
     private static IEnumerable<XElement> AdaptationSets(
-        IEnumerable<Run> period, TrackMenu menu, TimeSpan start, TimeSpan origin, string prefix)
+        IEnumerable<ListedRun> period, TrackMenu menu, TimeSpan start, TimeSpan origin, string prefix)
     {
         var choices = menu.Sounds.Concat(menu.Subtitles)
             .SelectMany(item =>
@@ -71,7 +93,7 @@ internal static class DashManifest
         }
     }
 
-    private static XElement Representation(Run run, TimeSpan start, TimeSpan origin, string folder)
+    private static XElement Representation(ListedRun run, TimeSpan start, TimeSpan origin, string folder)
     {
         var strand = run.First.Strand;
         (string, object?)[] common = [("id", run.Track.Name), ("bandwidth", Math.Max(1, run.Track.Rates().Peak))];
@@ -101,21 +123,21 @@ internal static class DashManifest
         };
     }
 
-    private static XElement Template(Run run, TimeSpan start, TimeSpan origin, string folder) => Element(
+    private static XElement Template(ListedRun run, TimeSpan start, TimeSpan origin, string folder) => Element(
         "SegmentTemplate",
         [
             ("timescale", run.First.Strand.Timescale), ("presentationTimeOffset", run.First.Strand.ToTicks(origin + start)),
             ("startNumber", run.Start), ("media", $"{folder}$Number${Presenter.SegmentSuffix(run.Track)}"),
-            ("initialization", run.Track.Kind == StrandKind.Text ? null : folder + Presenter.InitFile(run.Start)),
+            ("initialization", run.Track.Kind == StrandKind.Text ? null : folder + run.InitFile),
         ],
         Element("SegmentTimeline", [], TimelineEntries(run, origin)));
 
     /// <summary>One S element for each series of segments of equal duration.</summary>
-    private static IEnumerable<XElement> TimelineEntries(Run run, TimeSpan origin)
+    private static IEnumerable<XElement> TimelineEntries(ListedRun run, TimeSpan origin)
     {
         var strand = run.First.Strand;
-        var segments = run.Track.Segments;
-        long Ticks(int position) =>
+        var segments = run.Listing;
+        long Ticks(long position) =>
             strand.ToTicks(origin + (position < run.End ? segments[position].Start : segments[position - 1].End));
 
         var position = run.Start;
@@ -141,16 +163,13 @@ internal static class DashManifest
         return thousandths % 1000 == 0 ? $"{thousandths / 1000}" : $"{thousandths}/1000";
     }
 
+    private static string Date(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
+
     private static string Time(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"PT{time.TotalSeconds:0.######}S");
 
     internal static XElement Element(string name, (string Name, object? Value)[] attributes, params object?[] content) => new(
         Mpd + name,
         attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)),
         content);
-
-    /// <summary>The segments of one track in one period.</summary>
-    private sealed record Run(Track Track, int Start, int End)
-    {
-        public Segment First => Track.Segments[Start];
-    }
 }

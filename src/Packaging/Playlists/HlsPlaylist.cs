@@ -17,8 +17,11 @@ internal static class HlsPlaylist
     private const int HeaderCharacters = 256;
     private const int CharactersPerSegment = 32;
 
-    /// <summary>Any date would do. The half millisecond makes a date round to the nearest when it is written.</summary>
-    private static readonly DateTime Epoch = new DateTime(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc).AddMilliseconds(0.5);
+    /// <summary>For a stored title any date would do.</summary>
+    private static readonly DateTime Epoch = new(2000, 1, 1, 12, 0, 0, DateTimeKind.Utc);
+
+    /// <summary>Makes a date round to the nearest millisecond when it is written.</summary>
+    private static readonly TimeSpan Rounding = TimeSpan.FromMilliseconds(0.5);
 
     [MethodImpl(Compiled.AtOnce)]
     public static string Write(Timeline timeline, Track track, Presentation options, bool keyframesOnly)
@@ -28,28 +31,25 @@ internal static class HlsPlaylist
         // All playlists of picture and sound must have the same target duration.
         var target = timeline.Tracks.Where(other => other.Kind != StrandKind.Text).Append(track).Max(other => Math.Max(
             other.Rates().TargetDuration, (int)Math.Round(LastDuration(timeline, other).TotalSeconds + TimelineRates.RoundingSeconds)));
-        var text = new StringBuilder(Header, HeaderCharacters + (track.Segments.Count * CharactersPerSegment));
-        text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:0\n#EXT-X-PLAYLIST-TYPE:VOD\n");
+        var listing = new Listing(timeline, track, options.Airing);
+        var text = new StringBuilder(Header, HeaderCharacters + ((int)(listing.End - listing.First) * CharactersPerSegment));
+        text.Append(InvariantCulture, $"#EXT-X-TARGETDURATION:{target}\n#EXT-X-MEDIA-SEQUENCE:{listing.First}\n");
+        text.Append(options.Airing is null
+            ? "#EXT-X-PLAYLIST-TYPE:VOD\n"
+            : $"#EXT-X-DISCONTINUITY-SEQUENCE:{listing.Runs().First().Period}\n");
         text.Append(keyframesOnly ? "#EXT-X-I-FRAMES-ONLY\n" : "");
-        var suffix = Presenter.SegmentSuffix(track);
-        foreach (var period in TrackFacts.Of(track).Periods)
+        var (prefix, suffix) = (keyframesOnly ? Presenter.KeyframePrefix : "", Presenter.SegmentSuffix(track));
+        foreach (var run in listing.Runs())
         {
-            BeginPeriod(text, timeline, track, period.Start.Value, options);
-            for (var position = period.Start.Value; position < period.End.Value; position++)
+            BeginPeriod(text, timeline, run, options);
+            for (var number = run.Start; number < run.End; number++)
             {
-                AppendDuration(text, position + 1 < track.Segments.Count ? track.DecodeDuration(position) : last);
-                if (keyframesOnly)
-                {
-                    text.Append(Presenter.KeyframeFile(position)).Append('\n');
-                }
-                else
-                {
-                    text.Append(position).Append(suffix).Append('\n');
-                }
+                AppendDuration(text, listing.IsWhole && number + 1 == listing.End ? last : listing.DecodeDuration(number));
+                text.Append(prefix).Append(number).Append(suffix).Append('\n');
             }
         }
 
-        return text.Append("#EXT-X-ENDLIST\n").ToString();
+        return text.Append(listing.IsWhole ? "#EXT-X-ENDLIST\n" : "").ToString();
     }
 
     private static TimeSpan LastDuration(Timeline timeline, Track track) => track.Segments[^1].Duration + Overhang(timeline, track);
@@ -77,17 +77,19 @@ internal static class HlsPlaylist
         return earlier.Append(track).Max(Length) - Length(track);
     }
 
-    private static void BeginPeriod(StringBuilder text, Timeline timeline, Track track, int position, Presentation options)
+    private static void BeginPeriod(StringBuilder text, Timeline timeline, ListedRun run, Presentation options)
     {
+        var track = run.Track;
+
         // A key covers every map after it, and init segments are served clear, so the key follows the map.
-        if (position > 0)
+        if (run.Start > run.Listing.First)
         {
             text.Append("#EXT-X-DISCONTINUITY\n").Append(options.Encrypted ? "#EXT-X-KEY:METHOD=NONE\n" : "");
         }
 
         if (track.Kind != StrandKind.Text)
         {
-            text.Append(InvariantCulture, $"#EXT-X-MAP:URI=\"{Presenter.InitFile(position)}\"\n");
+            text.Append(InvariantCulture, $"#EXT-X-MAP:URI=\"{run.InitFile}\"\n");
         }
 
         if (options.Encrypted)
@@ -97,7 +99,8 @@ internal static class HlsPlaylist
 
         // A date is the only way to say that tracks start apart. Without it Shaka Player lines up their first decode times,
         // which puts a picture with B-frames behind its sound. Cues carry their own times, so text goes with the first track.
-        var dated = track.Kind == StrandKind.Text && position == 0 ? timeline.Tracks[0].Segments[0] : track.Segments[position];
-        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{Epoch + dated.DecodeStart:yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
+        var dated = track.Kind == StrandKind.Text && run.Start == 0 ? timeline.Tracks[0].Segments[0] : run.Listing[run.Start];
+        var date = (options.Airing?.Began.UtcDateTime ?? Epoch) + dated.DecodeStart + Rounding;
+        text.Append(InvariantCulture, $"#EXT-X-PROGRAM-DATE-TIME:{date:yyyy-MM-dd'T'HH:mm:ss.fff'Z'}\n");
     }
 }

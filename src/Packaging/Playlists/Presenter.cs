@@ -16,6 +16,7 @@ internal static class Presenter
     internal const string KeyFile = "key";
     internal const string PlaylistFile = "index.m3u8";
     internal const string KeyframePlaylistFile = "iframes.m3u8";
+    internal const string KeyframePrefix = "iframe-";
 
     private const string HlsType = "application/vnd.apple.mpegurl";
 
@@ -25,11 +26,10 @@ internal static class Presenter
     public static ServedDocument Entry(
         Timeline timeline, string file, string prefix, Presentation options, MediaObjectSpec? spec) => file switch
         {
-            HlsEntry => Text(HlsType, HlsMaster.Write(timeline, TrackMenu.Of(timeline, spec), prefix)),
+            HlsEntry => Text(HlsType, HlsMaster.Write(timeline, MenuOf(timeline, options, spec), prefix)),
             DashEntry when options.Encrypted =>
                 throw new PlaybackException($"this cluster encrypts segments, which only HLS can carry; play {HlsEntry} instead"),
-            DashEntry =>
-                Text("application/dash+xml", DashManifest.Write(timeline, TrackMenu.Of(timeline, spec), prefix, options.Thumbnails)),
+            DashEntry => Text("application/dash+xml", DashManifest.Write(timeline, MenuOf(timeline, options, spec), prefix, options)),
             _ => throw new PlaybackException($"ask for {HlsEntry} or {DashEntry}"),
         };
 
@@ -44,7 +44,7 @@ internal static class Presenter
 
         for (var index = 0; index < timeline.Tracks.Count; index++)
         {
-            if (path.AsSpan(0, slash).SequenceEqual(timeline.Tracks[index].Name))
+            if (path.AsSpan(0, slash).SequenceEqual(timeline.Tracks[index].Name) && options.Offers(timeline.Tracks[index]))
             {
                 return Resolve(timeline, timeline.Tracks[index], path.AsSpan(slash + 1), options);
             }
@@ -58,27 +58,31 @@ internal static class Presenter
 
     internal static string SegmentSuffix(Track track) => track.Kind == StrandKind.Text ? ".vtt" : ".m4s";
 
-    internal static string KeyframeFile(int position) => $"iframe-{position}.m4s";
-
     internal static string ContentTypeOf(StrandKind kind) =>
         kind switch { StrandKind.Video => "video/mp4", StrandKind.Audio => "audio/mp4", _ => "text/vtt" };
+
+    private static TrackMenu MenuOf(Timeline timeline, Presentation options, MediaObjectSpec? spec) =>
+        TrackMenu.Of(options.Airing is null ? timeline : timeline with { Tracks = [.. timeline.Tracks.Where(options.Offers)] }, spec);
 
     private static Served? Resolve(Timeline timeline, Track track, ReadOnlySpan<char> file, Presentation options)
     {
         var type = ContentTypeOf(track.Kind);
-        if (Position(track, file, "", SegmentSuffix(track)) is { } position)
+        var isKeyframe = track.Kind == StrandKind.Video && file.StartsWith(KeyframePrefix);
+        if (NumberIn(file, isKeyframe ? KeyframePrefix : "", SegmentSuffix(track)) is { } number)
         {
-            return new ServedSegment(type, track, position) { Origin = timeline.Origin };
+            var (laps, position) = Math.DivRem(number, track.Segments.Count);
+            var lastLap = options.Airing is { Repeats: true } airing ? (airing.Edge.Ticks / timeline.Duration.Ticks) + 1 : 0;
+            return laps > lastLap ? null : new ServedSegment(type, track, (int)position)
+            {
+                Origin = laps == 0 ? timeline.Origin : timeline.Origin + TimeSpan.FromTicks(laps * timeline.Duration.Ticks),
+                Laps = laps,
+                KeyframeOnly = isKeyframe,
+            };
         }
 
-        if (track.Kind == StrandKind.Video && Position(track, file, "iframe-", ".m4s") is { } keyframe)
+        if (track.Kind != StrandKind.Text && NumberIn(file, "init-", ".mp4") is { } first && first < track.Segments.Count)
         {
-            return new ServedSegment(type, track, keyframe) { Origin = timeline.Origin, KeyframeOnly = true };
-        }
-
-        if (track.Kind != StrandKind.Text && Position(track, file, "init-", ".mp4") is { } first)
-        {
-            return new ServedDocument(type, track.Segments[first].Strand.Init);
+            return new ServedDocument(type, track.Segments[(int)first].Strand.Init);
         }
 
         return file switch
@@ -91,7 +95,7 @@ internal static class Presenter
     }
 
     /// <summary>The segment number in a file name. Leading zeros are refused, so that a cache holds each segment under one URL.</summary>
-    private static int? Position(Track track, ReadOnlySpan<char> file, string before, string after)
+    private static long? NumberIn(ReadOnlySpan<char> file, string before, string after)
     {
         if (!file.StartsWith(before) || !file[before.Length..].EndsWith(after))
         {
@@ -100,12 +104,7 @@ internal static class Presenter
 
         var digits = file[before.Length..^after.Length];
         var hasLeadingZero = digits.Length > 1 && digits[0] == '0';
-        if (hasLeadingZero || !int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var position))
-        {
-            return null;
-        }
-
-        return position < track.Segments.Count ? position : null;
+        return !hasLeadingZero && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
     }
 
     private static ServedDocument Text(string contentType, string text) => new(contentType, Encoding.UTF8.GetBytes(text));

@@ -31,7 +31,7 @@ internal readonly struct SegmentBody : IDisposable
 
     private ReadOnlyMemory<byte> Key { get; init; }
 
-    private int Position { get; init; }
+    private long Number { get; init; }
 
     /// <summary>A chunk that plays whole, unencrypted and at its own time is served as stored, with nothing copied or allocated.</summary>
     public static SegmentBody Of(ServedSegment served, ReadOnlyMemory<byte> stored, Presentation options)
@@ -48,11 +48,11 @@ internal readonly struct SegmentBody : IDisposable
             _ when untouched => new(default, stored),
             _ => Frames(served, segment, stored),
         };
-        return clear with { Key = options.Key, Position = served.Position };
+        return clear with { Key = options.Key, Number = served.Number };
     }
 
     /// <summary>All of it, in order. Each piece lasts until the next is asked for.</summary>
-    public IEnumerable<BodyPiece> Pieces() => Key.IsEmpty ? [_clear] : Encrypt(_clear, Position, Key);
+    public IEnumerable<BodyPiece> Pieces() => Key.IsEmpty ? [_clear] : Encrypt(_clear, Number, Key);
 
     public void Dispose()
     {
@@ -170,12 +170,12 @@ internal readonly struct SegmentBody : IDisposable
     }
 
     /// <summary>AES-128 as HLS defines it: CBC over the whole segment, with its media sequence number as the IV.</summary>
-    private static IEnumerable<BodyPiece> Encrypt(BodyPiece clear, int position, ReadOnlyMemory<byte> key)
+    private static IEnumerable<BodyPiece> Encrypt(BodyPiece clear, long number, ReadOnlyMemory<byte> key)
     {
         using var aes = Aes.Create();
         aes.SetKey(key.Span);
         var iv = new byte[AesBlockBytes];
-        BinaryPrimitives.WriteInt32BigEndian(iv.AsSpan(^sizeof(int)), position);
+        BinaryPrimitives.WriteInt64BigEndian(iv.AsSpan(^sizeof(long)), number);
         using var rented = MemoryPool<byte>.Shared.Rent(EncryptedPieceBytes);
         var buffer = rented.Memory;
 

@@ -1,4 +1,5 @@
 using Rondo.Core.Streams;
+using Rondo.Core.Titles;
 using Rondo.Packaging.Previews;
 
 namespace Rondo.Packaging.Playlists;
@@ -12,8 +13,14 @@ internal sealed record ServedDocument(string ContentType, ReadOnlyMemory<byte> B
 /// <summary>A segment, by its position in its track.</summary>
 internal sealed record ServedSegment(string ContentType, Track Track, int Position) : Served(ContentType)
 {
-    /// <summary>The timeline's <see cref="Timeline.Origin"/>.</summary>
+    /// <summary>The timeline's <see cref="Timeline.Origin"/>, moved on by the laps.</summary>
     public TimeSpan Origin { get; init; }
+
+    /// <summary>How often a channel has played all of its timeline before.</summary>
+    public long Laps { get; init; }
+
+    /// <summary>The one in its name.</summary>
+    public long Number => (Laps * Track.Segments.Count) + Position;
 
     /// <summary>Only the first frame is wanted, for scrubbing, so the chunk's first <c>KeyframeLength</c> bytes suffice.</summary>
     public bool KeyframeOnly { get; init; }
@@ -31,5 +38,14 @@ internal sealed record Presentation(ReadOnlyMemory<byte> Key = default)
     /// <summary>Set when the timeline is all of a title whose thumbnails have been made.</summary>
     public PreviewLayout? Thumbnails { get; init; }
 
+    /// <summary>Set for a stream that is, or began, on the air.</summary>
+    public Airing? Airing { get; init; }
+
+    /// <summary>The time that a manifest on the air gives to players.</summary>
+    public DateTimeOffset Now { get; init; }
+
     public bool Encrypted => !Key.IsEmpty;
+
+    /// <summary>A subtitle track is one file, which would give away what has yet to be aired.</summary>
+    public bool Offers(Track track) => Airing is null || track.Kind != StrandKind.Text;
 }

@@ -10,6 +10,9 @@ internal sealed record TitleInfo(
     string Title, double DurationSeconds, bool HasPoster, bool HasThumbnails, bool HasChapters, bool HasDownload)
 {
     public required IReadOnlyList<TrackInfo> Tracks { get; init; }
+
+    /// <summary>Set while it plays only as it is aired.</summary>
+    public bool? IsLive { get; init; }
 }
 
 /// <summary>The best form of the picture, of one sound, or of one set of subtitles.</summary>

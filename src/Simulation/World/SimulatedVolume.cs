@@ -5,6 +5,7 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Disks;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Nodes.Storage.Rating;
+using Rondo.Nodes.Storage.Recording;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
@@ -42,6 +43,8 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
     public Dictionary<PackKey, SimulatedPack> Packs { get; } = [];
 
     public IPreviewVolume Previews { get; } = new SimulatedPreviews();
+
+    public IRecordingVolume Recordings { get; } = new NoRecordings();
 
     public ClusterMap Map { get; set; } = ClusterMap.None;
 

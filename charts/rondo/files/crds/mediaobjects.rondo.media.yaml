@@ -306,6 +306,67 @@ spec:
                           type: string
                           minLength: 1
                           maxLength: 100
+              live:
+                description: Takes a feed, plays it live and keeps the recording.
+                type: object
+                properties:
+                  maxBitrate:
+                    description: The most bits a second that the sender sends, picture and sound together. Viewers are booked at this rate.
+                    x-kubernetes-int-or-string: true
+                    pattern: ^([0-9]{1,15}(\.[0-9]{1,6})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                    default: 6M
+                    x-kubernetes-validations:
+                    - rule: "[type(self) == int ? double(self) : self.endsWith('i') ? double(self.substring(0, size(self) - 2)) * (self.endsWith('Ki') ? 1024.0 : self.endsWith('Mi') ? 1048576.0 : self.endsWith('Gi') ? 1073741824.0 : self.endsWith('Ti') ? 1099511627776.0 : 1125899906842624.0) : self.endsWith('k') || self.endsWith('M') || self.endsWith('G') || self.endsWith('T') || self.endsWith('P') ? double(self.substring(0, size(self) - 1)) * (self.endsWith('k') ? 1e3 : self.endsWith('M') ? 1e6 : self.endsWith('G') ? 1e9 : self.endsWith('T') ? 1e12 : 1e15) : double(self)].all(amount, amount >= 300000.0 && amount <= 100000000.0)"
+                      message: must be 300k to 100M
+                  window:
+                    description: How far viewers can rewind while it is live.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 4h
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('30.0s') && duration(self) <= duration('86400.0s')
+                      message: must be 30s to 24h
+                  record:
+                    description: Whether it is kept as a title. If not, what leaves the window is deleted. It is read when a broadcast begins.
+                    type: boolean
+                    default: true
+                  reconnectFor:
+                    description: How long a sender that has stopped may take to return. After that the broadcast ends.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                    default: 10m
+                    x-kubernetes-validations:
+                    - rule: duration(self) >= duration('5.0s') && duration(self) <= duration('86400.0s')
+                      message: must be 5s to 24h
+                  keyRevision:
+                    description: Each new value gives the object another key, and cuts off a sender that has the old one.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 1000000
+                    default: 1
+                  take:
+                    description: Each new value has the object wait for another broadcast, whose recording replaces the one that it has.
+                    type: integer
+                    format: int32
+                    minimum: 1
+                    maximum: 1000000
+                    default: 1
+              premiere:
+                description: Plays the stored title or the rope as if it were live, from a set time.
+                type: object
+                required: [at]
+                properties:
+                  at:
+                    description: When it starts, such as 2027-06-01T10:00:00Z. No part can be fetched before its time.
+                    type: string
+                    format: date-time
+                  repeat:
+                    description: Starts it again each time that it ends, as a channel.
+                    type: boolean
+                    default: false
               layout:
                 description: Overrides the cluster's layout.
                 type: object
@@ -938,8 +999,10 @@ spec:
             x-kubernetes-validations:
             - rule: "!has(self.onTimeFraction) || (has(self.serviceClass) && self.serviceClass == 'Predictive')"
               message: 'onTimeFraction goes with serviceClass: Predictive'
-            - rule: has(self.source) != has(self.rope)
-              message: give exactly one of source and rope
+            - rule: '(has(self.source) ? 1 : 0) + (has(self.rope) ? 1 : 0) + (has(self.live) ? 1 : 0) == 1'
+              message: give exactly one of source, rope and live
+            - rule: '!has(self.live) || !(has(self.renditions) || has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))'
+              message: renditions, readyRenditions, pictureIndex and decodeAll are about a source, so they do not go with live
             - rule: '!has(self.rope) || !(has(self.layout) || has(self.renditions) || has(self.subtitles))'
               message: a rope stores nothing, so give layout, renditions and subtitles on its parts' objects
             - rule: '!has(self.rope) || !(has(self.readyRenditions) || has(self.pictureIndex) || has(self.decodeAll))'
@@ -954,7 +1017,7 @@ spec:
               phase:
                 description: Where the object stands. While a new version is ingested, or after it failed, the old one still plays.
                 type: string
-                enum: [Pending, Ingesting, Ready, Degraded, Failed]
+                enum: [Pending, Ingesting, Ready, Degraded, Failed, Waiting, Live]
                 maxLength: 9
               message:
                 description: Why the object is not Ready, or what is being done to it.
@@ -1166,6 +1229,84 @@ spec:
                           type: string
                           minLength: 1
                           maxLength: 100
+              live:
+                description: The broadcast that a live object waits for, or is taking.
+                type: object
+                properties:
+                  version:
+                    description: The version that the feed is recorded as.
+                    type: string
+                  fingerprint:
+                    description: Identifies the take.
+                    type: string
+                  placement:
+                    description: The nodes that record it.
+                    type: object
+                    properties:
+                      nodes:
+                        description: The stripe's nodes in order, then any that hold only further copies.
+                        type: array
+                        items:
+                          type: string
+                      stripeFactor:
+                        description: How many of the nodes the video is striped over.
+                        type: integer
+                        format: int32
+                      stagger:
+                        description: How many nodes further on each cycle of chunks starts.
+                        type: integer
+                        format: int32
+                      copies:
+                        description: How many nodes hold each chunk.
+                        type: integer
+                        format: int32
+                      domains:
+                        description: For each node, a number shared by nodes on one host or in one zone. Absent when that decides nothing.
+                        type: array
+                        items:
+                          type: integer
+                          format: int32
+                      rotation:
+                        description: The object's place in the order of placement, which picks its first node and its further copies.
+                        type: integer
+                        format: int32
+                      generation:
+                        description: Rises each time the version is restriped.
+                        type: integer
+                        format: int32
+                      chosenFor:
+                        description: The layout and rebalance request that the placement answers. When they change, the object is restriped.
+                        type: string
+                  records:
+                    description: Whether it will be kept.
+                    type: boolean
+                  duration:
+                    description: How much has arrived. Absent until the first chunk has.
+                    type: string
+                    pattern: ^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                    maxLength: 64
+                  isSending:
+                    description: Whether chunks are arriving.
+                    type: boolean
+                  bitrate:
+                    description: The feed's bits a second, lately.
+                    type: integer
+                    format: int64
+                  size:
+                    description: The picture's size when the sender last connected, such as 1280x720.
+                    type: string
+                  problems:
+                    description: What is wrong with the feed, or why it was refused.
+                    type: array
+                    items:
+                      type: string
+                  isEnding:
+                    description: Whether it takes no more chunks.
+                    type: boolean
+                  chunks:
+                    description: How many chunks it has ended with.
+                    type: integer
+                    format: int32
               bytes:
                 description: The size of one copy.
                 type: integer

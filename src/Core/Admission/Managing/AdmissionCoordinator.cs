@@ -117,7 +117,8 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
     private async Task<AdmissionResult> SeekAsync(AdmissionRequest request, FeedEntry current, AdmissionRules rules)
     {
         request = request with { Stream = request.Stream with { Rate = current.Feed.Stream.Rate } };
-        if (CanBeRetimed(current) && directory.Owners.GetValueOrDefault(current.Owner) is { Open: true } owner)
+        var mayReturnToEdge = request.Stream.Timeline.IsLive && !current.Feed.Cached;
+        if (CanBeRetimed(current) && !mayReturnToEdge && directory.Owners.GetValueOrDefault(current.Owner) is { Open: true } owner)
         {
             var inPlace = new Way(request.Stream, current.Feed.Cached, [owner]) { Reservation = current.Feed.Reservation };
             var retimed = await OpenInFirstWindowAsync(request, inPlace, current, rules);

@@ -16,7 +16,9 @@ internal sealed record OwnerState(string Name, ulong Incarnation, bool Open, dou
     /// <summary>Set when it has no serving time left, even for a viewer whose chunks another node would read.</summary>
     public Refusal? ServingRefusal { get; init; }
 
-    public bool HasCached(TimelineOutline timeline) => Cached.Count > 0 && timeline.Titles.All(title => Cached.Contains(title.Id));
+    /// <summary>Every owner can serve the edge of a live title from memory. It refuses a viewer who is further back.</summary>
+    public bool HasCached(TimelineOutline timeline) =>
+        timeline.IsLive || (Cached.Count > 0 && timeline.Titles.All(title => Cached.Contains(title.Id)));
 }
 
 /// <summary>A feed and its viewers, as its owner reports them.</summary>

@@ -67,15 +67,17 @@ internal sealed class Gatekeeper(MapHolder maps, NodeClock clock, RevocationKeep
         var lastResume = start.Pass is { Expires: var expires }
             ? (expires > clock.UtcNow ? expires : clock.UtcNow) + maps.Spec.Playback.MaxPause.Value
             : clock.UtcNow + UnsignedPause;
+        var lasts = start.Airing is { Repeats: true } || start.Placed.Growth is not null ? Pass.LongestTitle : start.Placed.Duration;
         var ticket = new StreamTicket
         {
             Viewer = viewer,
             Owner = owner,
             Timeline = start.Placed.Key.ToRecord(),
-            ExpiresUnixSeconds = (lastResume + start.Placed.Duration + start.Lag + StreamSchedule.Grace).ToUnixTimeSeconds() + 1,
+            ExpiresUnixSeconds = (lastResume + lasts + start.Lag + StreamSchedule.Grace).ToUnixTimeSeconds() + 1,
             SigningKey = start.Pass?.KeyName ?? "",
             Permit = start.Pass?.Permit.ToRecord(),
             Encrypted = Encrypting,
+            AiredUnixMs = start.Airing?.Began.ToUnixTimeMilliseconds() ?? 0,
         };
         if (start.Rate is { } rate)
         {

@@ -36,6 +36,12 @@ internal sealed class TitleCache(
     /// <summary>Books the reads that memory will not serve on this node's own disk.</summary>
     public Refusal? Reserve(Feed feed, ulong replaces, Precedence precedence)
     {
+        if (feed.IsAtEdge)
+        {
+            var isNear = feed.PositionAt(node.Now) >= feed.Schedule.Placed.Edge - Forecast.EdgeSpan;
+            return isNear ? null : new(Resource.Disk, node.Name, RetryAfter);
+        }
+
         var titles = feed.Schedule.Placed.Titles;
         if (!titles.All(title => _titles.ContainsKey(title.Id) && IsOffered(title.Id)))
         {
@@ -61,10 +67,10 @@ internal sealed class TitleCache(
     {
         foreach (var title in feed.Schedule.Placed.Titles)
         {
-            _titles[title.Id].Users.Remove(feed.Reservation);
+            _titles.GetValueOrDefault(title.Id)?.Users.Remove(feed.Reservation);
         }
 
-        disk.Controller!.Release(feed.Reservation);
+        disk.Controller?.Release(feed.Reservation);
     }
 
     /// <summary>Renews the feeds' leases on the disk, drops what is not wanted, and copies in one title that is.</summary>

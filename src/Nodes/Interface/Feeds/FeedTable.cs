@@ -1,5 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
+using Rondo.Core.Streams;
+using Rondo.Core.Titles;
 using Rondo.Core.Viewers;
 using Rondo.Nodes.Interface.Caching;
 using Rondo.Nodes.Interface.Reading;
@@ -93,12 +95,38 @@ internal sealed class FeedTable
 
     public void NotePresence(ulong viewer, Presence presence) => FeedOf(viewer)?.Viewers[viewer].Presence = presence;
 
+    /// <summary>Gives the feed of a live title the steps that have come since its viewer last asked.</summary>
+    public async ValueTask CatchUpAsync(ChunkAsk ask)
+    {
+        if (FeedOf(ask.Viewer) is not { Placed.Growth: not null } running)
+        {
+            return;
+        }
+
+        var placed = await _catalog.AwaitSegmentAsync(running.Placed.Key, ask.Position);
+        if (running.Viewers.Count == 0 || running.Placed.Growth is not { } known || placed.Growth?.Recorded <= known.Recorded)
+        {
+            return;
+        }
+
+        Repin(running, placed);
+        if (_node.Now - running.BookedAt < Forecast.RebookAfter)
+        {
+            running.Feed = running.Feed with { Schedule = running.Feed.Schedule with { Placed = placed } };
+        }
+        else
+        {
+            running.BookedAt = _node.Now;
+            _sessions.Relocate(running, placed);
+        }
+    }
+
     /// <summary>The feed that serves a request; null when the viewer has no session here, or has jumped.</summary>
     public RunningFeed? Expecting(ChunkAsk ask)
     {
         var running = _sessions.FeedOf(ask.Viewer);
         var segments = running?.Placed.Timeline.Tracks.ElementAtOrDefault(ask.Track)?.Segments ?? [];
-        var exists = ask.Position >= 0 && ask.Position < segments.Count;
+        var exists = ask.Position >= 0 && ask.Position < segments.Count && !segments[ask.Position].IsForecast;
         return exists && running!.Viewers[ask.Viewer].Expects(segments[ask.Position], running.Feed, _node.Now) ? running : null;
     }
 
@@ -114,7 +142,7 @@ internal sealed class FeedTable
             {
                 FollowMap(running);
                 running.Advance(now, rules.ReadAhead);
-                overdrawn += Math.Max(0, running.HeldBytes - running.Buffers.BufferBytes);
+                overdrawn += running.Feed.IsAtEdge ? 0 : Math.Max(0, running.HeldBytes - running.Buffers.BufferBytes);
             }
         }
 
@@ -151,11 +179,23 @@ internal sealed class FeedTable
 
     private async Task RelocateAsync(RunningFeed running)
     {
-        _sessions.Relocate(running, await _catalog.RefreshAsync(running.Placed));
+        var placed = await _catalog.RefreshAsync(running.Placed);
+        if (placed is not null && running.Viewers.Count > 0)
+        {
+            Repin(running, placed);
+        }
+
+        _sessions.Relocate(running, placed);
         running.Relocating = false;
 
         // The map may have changed again meanwhile.
         running.CheckedAtMap = 0;
+    }
+
+    private void Repin(RunningFeed running, PlacedTimeline placed)
+    {
+        _catalog.Pin(placed);
+        _catalog.Unpin(running.Placed);
     }
 
     private void OnChanged(RunningFeed running)

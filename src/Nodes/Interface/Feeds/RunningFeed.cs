@@ -24,6 +24,9 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     /// <summary>Set while its timeline is being placed under a new map.</summary>
     public bool Relocating { get; set; }
 
+    /// <summary>For a live title, when its forecast was last booked.</summary>
+    public TimeSpan BookedAt { get; set; } = clock.Now;
+
     /// <summary>What the manager is told about it.</summary>
     public FeedOutline Outline => new(Feed.Reservation, StreamOutline.Of(Feed.Schedule), Feed.Zero, Feed.Cached)
     {
@@ -134,7 +137,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
 
     private TrackBuffer AddBuffer(int track)
     {
-        var buffer = new TrackBuffer(Placed.Timeline.Tracks[track], position => ReadOf(track, position), Hold, spare);
+        var buffer = new TrackBuffer(() => Placed.Timeline.Tracks[track], position => ReadOf(track, position), Hold, spare);
         _tracks.Add(track, buffer);
         return buffer;
     }

@@ -11,9 +11,10 @@ namespace Rondo.Nodes.Interface.Feeds;
 internal readonly record struct Wanted(TimeSpan Slowest, TimeSpan? Fastest, TimeSpan Released);
 
 /// <summary>One track's read-ahead in one feed: reserved buffers for the coming seconds, and spare ones beyond.</summary>
+/// <param name="track">As it is now. That of a live title grows.</param>
 /// <param name="hold">As <see cref="RunningFeed.Hold"/>.</param>
 internal sealed class TrackBuffer(
-    Track track, Func<int, ChunkRead> readOf, Func<ChunkRead, bool, HeldChunk> hold, SpareBuffers<HeldChunk> spare) : IDisposable
+    Func<Track> track, Func<int, ChunkRead> readOf, Func<ChunkRead, bool, HeldChunk> hold, SpareBuffers<HeldChunk> spare) : IDisposable
 {
     /// <summary>Reading further would waste the disk on viewers who are about to leave.</summary>
     private const int SpareSegments = 2;
@@ -38,7 +39,7 @@ internal sealed class TrackBuffer(
 
     public void Advance(Wanted wanted)
     {
-        var segments = track.Segments;
+        var segments = track().Segments;
         while (_reserved.TryPeek(out var oldest) && segments[oldest.Position].End <= wanted.Slowest)
         {
             HeldBytes -= oldest.Chunk.Capacity;
@@ -50,7 +51,7 @@ internal sealed class TrackBuffer(
             KeepForRetry(null);
         }
 
-        for (; _next < segments.Count; _next++)
+        for (; _next < segments.Count && !segments[_next].IsForecast; _next++)
         {
             if (segments[_next].End > wanted.Slowest)
             {
@@ -110,14 +111,15 @@ internal sealed class TrackBuffer(
     /// <summary>One read at a time, and only with nothing else outstanding, so that a busy disk is not asked at all.</summary>
     private void ReadFurther(TimeSpan fastest)
     {
-        var segments = track.Segments;
+        var segments = track().Segments;
         var first = _next;
         while (first < segments.Count && segments[first].End <= fastest)
         {
             first++;
         }
 
-        for (var position = first; position < Math.Min(first + SpareSegments, segments.Count); position++)
+        var end = Math.Min(first + SpareSegments, segments.Count);
+        for (var position = first; position < end && !segments[position].IsForecast; position++)
         {
             if (_beyond.TryGetValue(position, out var entry))
             {

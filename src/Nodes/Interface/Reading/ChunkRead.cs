@@ -29,9 +29,13 @@ internal readonly record struct ChunkRead(PlacedTimeline Placed, Segment Segment
     /// <summary>Whether the storage nodes hold the reservation, so that the cache's disk must not be charged.</summary>
     public bool ReservedOnStorage { get; init; }
 
+    /// <summary>Whether it is for a viewer at the edge of a live title, where a storage node answers from its memory.</summary>
+    public bool IsAtEdge => Reservation != 0 && !ReservedOnStorage && Segment.Title.Growth is not null;
+
     /// <summary>Whether waiting for another read of the same chunk gives away nothing that this one is owed.</summary>
-    public bool CanWaitFor(ChunkRead other) =>
-        Reservation != 0 ? Reservation == other.Reservation : other.Purpose == Purpose.Stream || other.Purpose == Purpose;
+    public bool CanWaitFor(ChunkRead other) => Reservation != 0 && !IsAtEdge
+        ? Reservation == other.Reservation
+        : other.Purpose == Purpose.Stream || other.Purpose == Purpose;
 
     public ReadRequest ToRequest(TimeSpan now) => new()
     {

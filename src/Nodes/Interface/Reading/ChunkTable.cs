@@ -18,7 +18,7 @@ internal sealed class ChunkTable(NodeContext node, ChunkReader reader)
     {
         // A reservation must always find its own read again, since a second read of the chunk would not be a reserved one.
         // Without a cache it finds no other, so that the disks' load is what was booked.
-        var sharedScope = node.Spec.Cache.Policy == CachePolicy.None ? read.Reservation : Everyone;
+        var sharedScope = node.Spec.Cache.Policy == CachePolicy.None && !read.IsAtEdge ? read.Reservation : Everyone;
         if ((Find(read, read.Reservation) ?? Find(read, sharedScope)) is { } found)
         {
             return found.Share();

@@ -30,6 +30,7 @@ internal sealed class SessionReads(
     /// <returns>Null when the viewer has no session here, or has jumped.</returns>
     public async ValueTask<FetchedChunk?> TryReadAsync(ChunkAsk ask, CancellationToken cancel, bool isForwarded = false)
     {
+        await feeds.CatchUpAsync(ask);
         if (feeds.Expecting(ask) is not { } feed)
         {
             return null;

@@ -23,6 +23,9 @@ internal sealed record StartRequest(PlacedTimeline Placed, string Client = "")
     /// <summary>The speed that it declares, as one of the <see cref="PlayRates"/>.</summary>
     public double? Rate { get; init; }
 
+    /// <summary>Set for a live title or a premiere, which the viewer joins near its edge.</summary>
+    public Airing? Airing { get; init; }
+
     /// <summary>From an earlier refusal.</summary>
     public string? Ticket { get; init; }
 
@@ -73,9 +76,10 @@ internal sealed class StreamStarter(
         var askedAt = node.Clock.UtcNow.ToUnixTimeMilliseconds();
         using var span = node.Tracer.Begin("start stream");
         span?.SetTag("rondo.object", placed.Key.Name).SetTag("rondo.stream", $"{session.Viewer:x16}");
-        var request = new AdmissionRequest(session, StreamOutline.Of(new(placed, Rate: rate ?? 1)), node.Name)
+        var from = start.Airing?.JoinAt(placed.Timeline) ?? TimeSpan.Zero;
+        var request = new AdmissionRequest(session, StreamOutline.Of(new(placed, From: from, Rate: rate ?? 1)), node.Name)
         {
-            SpeedIsUnknown = rate is null,
+            SpeedIsUnknown = rate is null && start.Airing is null,
             InLineSince = ticket?.Since,
             Trace = span?.Id ?? "",
         };

@@ -83,7 +83,8 @@ internal sealed class ViewerRoutes
     /// </summary>
     public void KeepTimeline(ViewerRoute route, PlacedTimeline placed)
     {
-        if (route.Pinned is null && _routes.TryUse(route.Viewer, out var remembered) && remembered == route)
+        // That of a live title is replaced at each step, and must not be kept.
+        if (route.Pinned is null && placed.Growth is null && _routes.TryUse(route.Viewer, out var remembered) && remembered == route)
         {
             route.Pinned = placed;
             _catalog.Pin(placed);

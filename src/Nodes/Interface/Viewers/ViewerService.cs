@@ -50,6 +50,10 @@ internal sealed class ViewerService(
     public Task<PlacedTimeline> TimelineOfStreamAsync(StreamTicket ticket) => node.Loop.RunAsync(
         () => closed.Contains(ticket.Viewer) ? throw ClosedStreams.Error : catalog.GetAsync(ticket.Timeline.ToKey()).AsTask());
 
+    /// <inheritdoc cref="TimelineCatalog.AwaitSegmentAsync"/>
+    public Task<PlacedTimeline> AwaitSegmentAsync(TimelineKey key, int position) =>
+        node.Loop.RunAsync(() => catalog.AwaitSegmentAsync(key, position).AsTask());
+
     /// <summary>Asks the manager to admit a new viewer.</summary>
     public Task<StreamStart> StartAsync(StartRequest request, CancellationToken cancel) =>
         node.Loop.RunAsync(() => starter.StartAsync(request, cancel));

@@ -1,4 +1,5 @@
 using Rondo.Nodes.Storage.Disks;
+using Rondo.Nodes.Storage.Recording;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 
@@ -15,6 +16,8 @@ internal interface IPackVolume
     IReadOnlyList<StoredPack> Scan();
 
     IPreviewVolume Previews { get; }
+
+    IRecordingVolume Recordings { get; }
 
     long FreeBytes();
 

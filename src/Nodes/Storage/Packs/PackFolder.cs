@@ -191,6 +191,14 @@ internal sealed class PackFolder
         _claimedBytes += bytes - prepaid;
     }
 
+    /// <summary>Counts space that is taken already, whether or not it fits, or gives some back.</summary>
+    public void Count(PackWork work, long bytes)
+    {
+        var counted = work.HasEnded ? 0 : Math.Max(bytes, -work.Bytes);
+        work.Bytes += counted;
+        _claimedBytes += counted;
+    }
+
     /// <summary>Claims space ahead, so that nothing else can take it while viewers count on the pack.</summary>
     public void Prepay(PackWork work, long bytes)
     {

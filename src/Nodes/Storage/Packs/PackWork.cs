@@ -40,8 +40,18 @@ internal sealed class PackWork(PackFolder folder, PackLabel label, bool rebuildi
         }
     }
 
+    /// <summary>Whether its name and its space have been given back.</summary>
+    public bool HasEnded { get; private set; }
+
     public void Cancel() => _deleted.Cancel();
 
     /// <summary>The token source has no timer to free, and may still be read, so it is left to the collector.</summary>
-    public void Dispose() => folder.End(this);
+    public void Dispose()
+    {
+        if (!HasEnded)
+        {
+            HasEnded = true;
+            folder.End(this);
+        }
+    }
 }

@@ -1,0 +1,33 @@
+using static System.FormattableString;
+
+namespace Rondo.Ingest.Live;
+
+/// <summary>Says what the person at the sender should change, going by a feed's last steps.</summary>
+internal sealed class FeedHealth(FeedStart start, long maxBitrate, TimeSpan chunkDuration)
+{
+    private const int RecentSteps = 5;
+
+    private readonly Queue<(long Bytes, TimeSpan Duration)> _recent = [];
+
+    public List<string> ProblemsAfter(CutStep step)
+    {
+        _recent.Enqueue((step.Chunks.Sum(part => (long)part.Bytes.Length), step.Duration));
+        if (_recent.Count > RecentSteps)
+        {
+            _recent.Dequeue();
+        }
+
+        var bitrate = _recent.Sum(one => one.Bytes) * 8 / _recent.Sum(one => one.Duration.TotalSeconds);
+        var longest = _recent.Max(one => one.Duration);
+        string?[] problems =
+        [
+            bitrate > maxBitrate ? "The feed is above live.maxBitrate, so viewers who were let in at that rate may stall." : null,
+            longest > 2 * chunkDuration
+                ? Invariant($"Its keyframes are far apart, which delays viewers. Set the sender to {chunkDuration.TotalSeconds} seconds.")
+                : null,
+            start.Sound is null ? "The feed has no sound." : null,
+            start.WhyEncoded is { } why ? $"It is being encoded again, since {why}." : null,
+        ];
+        return [.. problems.OfType<string>()];
+    }
+}
