@@ -56,7 +56,7 @@ internal sealed class Cutter(IngestPlan plan, TimeSpan chunkDuration, IChunkSink
         return
         [
             "-nostdin", "-v", "warning", "-dts_delta_threshold", Invariant($"{inputs.Max(input => input.Times.Clock.ShortestSplice)}"),
-            .. inputs.SelectMany(input => input.Arguments()),
+            .. inputs.SelectMany(input => input.Arguments(plan.Strands)),
             .. plan.Strands.SelectMany(
                 strand => OutputArguments.For(strand, inputs.IndexOf(strand.Input), chunkDuration).Append(sockets.Listen())),
         ];

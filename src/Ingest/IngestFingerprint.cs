@@ -71,7 +71,13 @@ internal sealed class IngestFingerprint(Func<string, string> identityOf, bool co
     private static Fact[] FactsOf(RenditionSpec rendition) => [("rendition", rendition.Height), ("bitrate", rendition.Bitrate?.Value)];
 
     private Fact[] FactsOf(SubtitleSpec subtitle) =>
-        [("subtitle", subtitle.Language ?? ""), .. FactsOf(subtitle.Source), ("name", subtitle.Name), ("encoding", subtitle.Encoding)];
+    [
+        ("subtitle", subtitle.Language ?? ""),
+        .. FactsOf(subtitle.Source),
+        ("name", subtitle.Name),
+        ("encoding", subtitle.Encoding),
+        ("offset", subtitle.Shift()?.Ticks),
+    ];
 
     private static string Hash(IEnumerable<Fact> facts)
     {

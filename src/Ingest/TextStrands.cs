@@ -83,8 +83,9 @@ internal static class TextStrands
 
     private static (Strand Strand, byte[] Bytes) ToStrand(Title title, SubtitleFile file)
     {
-        var zero = title.Origin - OutputArguments.Offset;
-        var bytes = WebVtt.Write(WebVtt.Window(file.Cues, zero, zero + title.Duration, TimeSpan.Zero), title.Origin);
+        var zero = title.Origin - OutputArguments.Offset - file.Offset;
+        var cues = WebVtt.Window(file.Cues, zero, zero + title.Duration, TimeSpan.Zero).ToList();
+        var bytes = WebVtt.Write(cues, title.Origin);
         var chunk = new Chunk(
             (long)title.Origin.TotalMicroseconds, (long)title.Duration.TotalMicroseconds, bytes.Length, XxHash3.HashToUInt64(bytes));
         var strand = new Strand
@@ -100,7 +101,7 @@ internal static class TextStrands
             SourceIndex = file.SourceIndex,
             SubtitleFile = file.Position,
             Independent = true,
-            TranscodeReason = file.Note,
+            TranscodeReason = StrayCues.NoteOn(file, cues.Count, title.Duration) ?? file.Note,
         };
         return (strand, bytes);
     }
@@ -115,6 +116,9 @@ internal static class TextStrands
             strands.Add(strand with { Id = strands.Count });
         }
 
-        return title with { Strands = strands };
+        // A note on stray cues goes with its file, so it is taken from the strands each time.
+        var strays = texts.Select(text => text.Strand.TranscodeReason).Where(StrayCues.IsNote);
+        string[] notes = [.. title.Notes.Where(note => !StrayCues.IsNote(note)), .. strays.Distinct().Take(Ingester.MaxNotes)];
+        return title with { Strands = strands, Notes = notes };
     }
 }

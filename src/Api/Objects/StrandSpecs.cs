@@ -38,4 +38,11 @@ public sealed record SubtitleSpec
     [Pattern("^[-A-Za-z0-9_]+$")]
     [Bounds(1, 40)]
     public string? Encoding { get; init; }
+
+    [Description("Added to every time in the file, such as 1.5s, or -1h for a file that is timed from 01:00:00.")]
+    [Pattern(Duration.SignedPattern)]
+    [Bounds(2, 32)]
+    public string? Offset { get; init; }
+
+    internal TimeSpan? Shift() => Offset is null ? null : Duration.ParseSigned(Offset);
 }

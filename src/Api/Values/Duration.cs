@@ -9,7 +9,10 @@ namespace Rondo.Api.Values;
 [JsonConverter(typeof(Converter))]
 public readonly partial record struct Duration(TimeSpan Value)
 {
-    internal const string Pattern = @"^(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$";
+    internal const string Pattern = $"^{Amounts}$";
+    internal const string SignedPattern = $"^-?{Amounts}$";
+
+    private const string Amounts = @"(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}";
 
     public static Duration FromSeconds(double seconds) => new(TimeSpan.FromSeconds(seconds));
 
@@ -25,6 +28,8 @@ public readonly partial record struct Duration(TimeSpan Value)
         var units = match.Groups[4].Captures;
         return FromSeconds(amounts.Zip(units, (amount, unit) => Seconds(amount.Value, unit.Value)).Sum());
     }
+
+    internal static TimeSpan ParseSigned(string text) => text.StartsWith('-') ? -Parse(text[1..]).Value : Parse(text).Value;
 
     public override string ToString() => Value.Ticks switch
     {

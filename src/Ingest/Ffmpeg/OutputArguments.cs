@@ -36,6 +36,12 @@ internal static class OutputArguments
     /// <summary>Adds silence or drops sound as soon as it is 20 ms from where its timestamps say. The default waits for 100 ms.</summary>
     private const string FollowTimestamps = "aresample=async=1:min_hard_comp=0.02";
 
+    /// <summary>
+    /// Channels that are mixed into fewer add up to more than full scale. Turning the whole mix down would cost speech 8 dB, so only the
+    /// peaks are lowered. The limit of -2.5 dBFS leaves room for what the encoder adds to them.
+    /// </summary>
+    private const string LimitPeaks = "alimiter=limit=0.75:level=0:latency=1";
+
     /// <summary>Matroska rounds to milliseconds, so a two-second group of pictures can measure just under two seconds.</summary>
     private static readonly TimeSpan RoundingAllowance = TimeSpan.FromMilliseconds(2);
 
@@ -99,7 +105,7 @@ internal static class OutputArguments
 
         // Browsers play only the standard channel layouts.
         var layout = strand.Channels switch { 1 => "mono", 2 => "stereo", _ => "5.1" };
-        var filters = $"{FollowTimestamps},aformat=channel_layouts={layout}";
+        var filters = $"{FollowTimestamps},aformat=channel_layouts={layout}{(strand.MayBeMixedDown ? $",{LimitPeaks}" : "")}";
         var label = $"[pair{input}-{strand.Stream.Index}]";
         var source = strand.RightChannel is { } right
             ? $"-filter_complex [{input}:{strand.Stream.Index}][{input}:{right.Index}]join,{filters}{label} -map {label}"

@@ -38,6 +38,14 @@ internal static class PictureFilters
         }
 
         filters.AddRange(choosing);
+
+        // From 7.1 on, ffmpeg converts to the output's matrix, and takes a picture that has no tag for BT.601 whatever its size.
+        var ownMatrix = Known(stream.ColorSpace, Matrices) ?? UsualMatrix(stream.Height);
+        if (!isRgb && !stream.IsHdr)
+        {
+            filters.Add($"setparams=colorspace={ownMatrix}");
+        }
+
         var conversion = isRgb ? ":out_color_matrix=bt709:flags=bicubic+accurate_rnd+full_chroma_int" : "";
         filters.Add($"scale={Fit(strand.Size)}:out_range=tv{conversion}");
         if (stream.IsHdr)
@@ -48,11 +56,16 @@ internal static class PictureFilters
         filters.Add($"format=yuv420p,pad={strand.Size.Width}:{strand.Size.Height}:-1:-1,setsar=1");
 
         // Untagged renditions would be taken for different colours by their size.
-        var usual = stream.Height >= HighDefinition ? Bt709 : Bt601;
-        var matrix = isRgb || stream.IsHdr ? Bt709 : Known(stream.ColorSpace, Matrices) ?? usual;
+        var matrix = isRgb || stream.IsHdr ? Bt709 : ownMatrix;
         var primaries = stream.IsHdr ? Bt709 : Known(stream.ColorPrimaries, Primaries) ?? Bt709;
+
+        // An encoder of ffmpeg 5.1 takes its tags from the options, and a later one from the frames.
+        filters.Add($"setparams=range=tv:colorspace={matrix}:color_primaries={primaries}:color_trc={Bt709}");
         return $"-vf {string.Join(',', filters)} -color_range tv -colorspace {matrix} -color_primaries {primaries} -color_trc {Bt709}";
     }
+
+    /// <summary>What players take a picture with no tags for.</summary>
+    public static string UsualMatrix(int height) => height >= HighDefinition ? Bt709 : Bt601;
 
     private static string? Known(string? name, string[] names) => names.Contains(name) ? name : null;
 
@@ -65,9 +78,15 @@ internal static class PictureFilters
         return $"w='{width}':h='{height}'";
     }
 
-    /// <summary>The Mobius curve leaves ordinary tones as they are, and compresses only highlights.</summary>
-    public static string ToneMap(string? transfer, string? primaries = null, string? matrix = null) =>
-        $"zscale=tin={transfer}:pin={Known(primaries, Primaries) ?? "bt2020"}"
-        + $":min={Known(matrix, Matrices) ?? "bt2020nc"}:rin=tv:t=linear:npl={ReferenceWhite},format=gbrpf32le,"
-        + "zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709:m=bt709:r=tv";
+    /// <summary>Both ways leave ordinary tones as they are. The Mobius curve compresses highlights, and the scaler clips them.</summary>
+    public static string ToneMap(string? transfer, string? primaries = null, string? matrix = null)
+    {
+        primaries = Known(primaries, Primaries) ?? "bt2020";
+        matrix = Known(matrix, Matrices) ?? "bt2020nc";
+        return FfmpegBuild.HasZscale
+            ? $"zscale=tin={transfer}:pin={primaries}:min={matrix}:rin=tv:t=linear:npl={ReferenceWhite},format=gbrpf32le,"
+                + "zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709:m=bt709:r=tv"
+            : $"scale=in_transfer={transfer}:in_primaries={primaries}:in_color_matrix={matrix}:in_range=tv"
+                + ":out_transfer=bt709:out_primaries=bt709:out_color_matrix=bt709:out_range=tv:intent=relative_colorimetric";
+    }
 }

@@ -24,6 +24,9 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 
     private const int MaxOutputBytes = 16 << 20;
 
+    /// <summary>Newer versions do not take a playlist with another extension for one, and say the second.</summary>
+    private static readonly string[] BarredFormat = ["not on whitelist", "Not detecting m3u8"];
+
     private static readonly JsonSerializerOptions Json = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
@@ -63,8 +66,11 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
 
     private static async Task<Probe> RunAsync(SourceFile source, bool searchesLong, string[] arguments, CancellationToken cancel)
     {
+        var isBarred = false;
         using var tool = new ToolProcess(
-            "ffprobe", ["-v", "warning", .. InputArguments.For(source, searchesLong), .. arguments, "-of", "json=compact=1"]);
+            "ffprobe",
+            ["-v", "warning", .. InputArguments.For(source, searchesLong), .. arguments, "-of", "json=compact=1"],
+            line => isBarred |= BarredFormat.Any(words => line.Contains(words, StringComparison.Ordinal)));
         var output = await BoundedRead.AllAsync(tool.Output, MaxOutputBytes, $"the track list of {source.Shown}", cancel);
         var succeeded = await tool.WaitAsync(cancel);
         if (succeeded)
@@ -73,9 +79,7 @@ internal sealed record Probe(ProbedFormat? Format, IReadOnlyList<ProbedStream>? 
         }
 
         // For a format that is not allowed, ffprobe prints the whole list of allowed ones, which would not help the user.
-        var cause = tool.LogTail.Contains("not on whitelist", StringComparison.Ordinal)
-            ? "it is a playlist, an image, text or another format that is not accepted"
-            : tool.LogTail;
+        var cause = isBarred ? "it is a playlist, an image, text or another format that is not accepted" : tool.LogTail;
         throw new IngestException(
             "NotMedia", $"{source.Shown} is not video or audio that Rondo can read: {cause}", tool.Interrupted);
     }

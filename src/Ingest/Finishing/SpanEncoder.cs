@@ -99,7 +99,7 @@ internal sealed class SpanEncoder(StoredStrand model, IReadOnlyList<PlannedStran
         return
         [
             .. SpanLog.Arguments, "-threads", $"{Threads}", "-dts_delta_threshold", Invariant($"{source.Times.Clock.ShortestSplice}"),
-            .. fromSource ? source.Arguments(skip) : StoredStrand.Arguments,
+            .. fromSource ? source.Arguments(outputs, skip) : StoredStrand.Arguments,
             .. outputs.SelectMany(output => OutputArguments.For(output, 0, request.ChunkDuration, options).Append(sockets.Listen())),
         ];
     }

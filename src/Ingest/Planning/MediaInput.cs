@@ -29,13 +29,14 @@ internal sealed record MediaInput(SourcePart Part, Probe Probe, ChosenTracks Tra
 
     private double FileStart => Probe.Format?.StartTime ?? 0;
 
+    /// <param name="outputs">Those of the run, from this file or from others.</param>
     /// <param name="skip">Seconds from the title's start that need not be decoded. What is decoded keeps its time.</param>
-    public string[] Arguments(double skip = 0)
+    public string[] Arguments(IEnumerable<PlannedStrand> outputs, double skip = 0)
     {
         // Told not to guess times, ffmpeg also finds no start of the file to count from.
         var guesses = !Times.Clock.MisleadsGuesses;
         var seek = skip > 0 ? Math.Round(skip + Zero - FileStart, 3) : 0;
-        var offset = (guesses ? FileStart : 0) - Zero + seek + (Probe.IsBroadcast ? OneMicrosecond : 0);
+        var offset = (guesses ? StartFor(outputs) : 0) - Zero + seek + (Probe.IsBroadcast ? OneMicrosecond : 0);
         string[] flags = guesses ? [] : ["-fflags", "+nofillin"];
         string[] seeking = skip > 0 ? ["-noaccurate_seek", "-ss", Invariant($"{seek}")] : [];
         return [.. flags, .. seeking, "-itsoffset", Invariant($"{offset:0.000000}"), .. InputArguments.For(File, Probe.SearchedLong)];
@@ -43,4 +44,11 @@ internal sealed record MediaInput(SourcePart Part, Probe Probe, ChosenTracks Tra
 
     /// <summary>Where a moment of this file lands in the strands' time.</summary>
     public double? ToMediaTime(double? time) => time - Zero + OutputArguments.Offset.TotalSeconds;
+
+    /// <summary>The time that ffmpeg takes for the file's start.</summary>
+    private double StartFor(IEnumerable<PlannedStrand> outputs)
+    {
+        var first = outputs.Where(output => output.Input == this).Min(output => output.Stream.StartTime);
+        return Probe.IsBroadcast && first > FileStart && FfmpegBuild.CountsFromTracksInUse ? first.Value : FileStart;
+    }
 }

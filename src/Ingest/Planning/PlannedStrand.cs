@@ -39,6 +39,9 @@ internal sealed record PlannedStrand(StrandKind Kind, MediaInput Input, ProbedSt
     /// <summary>A second mono track that makes a stereo pair with this one.</summary>
     public ProbedStream? RightChannel { get; init; }
 
+    /// <summary>A sound in one of the broadcast codecs may gain channels midway, whatever it begins with.</summary>
+    public bool MayBeMixedDown => Channels < Stream.Channels || Stream.CodecName is "aac" or "aac_latm" or "ac3" or "eac3";
+
     public int AudioBitrate => Channels switch { 1 => 96_000, 2 => 160_000, _ => 384_000 };
 
     /// <summary>Null for a track of a package or of a further file, whose number would mean nothing to the user.</summary>

@@ -97,7 +97,8 @@ internal static class PreviewMaker
     {
         var colour = TrackFacts.FormatOf(picture).Colour;
         var toneMap = colour.IsHdr ? "," + PictureFilters.ToneMap(colour.Range == "PQ" ? "smpte2084" : "arib-std-b67") : "";
-        return $"scale={size.Width}:{size.Height},setsar=1{toneMap},scale=out_color_matrix=bt601:out_range=pc,format=yuvj420p";
+        var tag = colour.NamesMatrix ? "" : $"setparams=colorspace={PictureFilters.UsualMatrix(picture.Height)},";
+        return $"{tag}scale={size.Width}:{size.Height},setsar=1{toneMap},scale=out_color_matrix=bt601:out_range=pc,format=yuvj420p";
     }
 
     /// <summary>The marker that ends a JPEG file cannot occur inside one that ffmpeg writes.</summary>

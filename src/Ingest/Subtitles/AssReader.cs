@@ -5,7 +5,7 @@ using Rondo.Packaging.Subtitles;
 
 namespace Rondo.Ingest.Subtitles;
 
-/// <summary>Reads the words of ASS and SSA. Styles, positions and drawings are dropped.</summary>
+/// <summary>Reads the words of ASS and SSA, and how high they stand. Styles and drawings are dropped.</summary>
 internal static partial class AssReader
 {
     private static readonly string[] UsualFields =
@@ -18,9 +18,11 @@ internal static partial class AssReader
     {
         var fields = UsualFields;
         var cues = new List<Cue>();
+        var places = new AssPlaces();
         foreach (var (index, line) in text.Split('\n').Index())
         {
             var parts = line.Split(':', 2, StringSplitOptions.TrimEntries);
+            places.Read(parts);
             if (parts is ["Format", var format] && format.EndsWith("text", StringComparison.OrdinalIgnoreCase))
             {
                 fields = format.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries);
@@ -29,11 +31,11 @@ internal static partial class AssReader
             {
                 // The text comes last, and may hold commas.
                 var values = dialogue.Split(',', fields.Length);
-                TimeSpan? TimeIn(string field) => TimeOf(values.ElementAtOrDefault(Array.IndexOf(fields, field)));
+                string? ValueOf(string field) => values.ElementAtOrDefault(Array.IndexOf(fields, field));
 
-                if (values.Length == fields.Length && TimeIn("start") is { } start && TimeIn("end") is { } end)
+                if (values.Length == fields.Length && TimeOf(ValueOf("start")) is { } start && TimeOf(ValueOf("end")) is { } end)
                 {
-                    cues.Add(new(start, end, "", WordsOf(values[^1])));
+                    cues.Add(new(start, end, places.Of(ValueOf("style"), values[^1]), WordsOf(values[^1])));
                 }
                 else if (!skipFaults)
                 {
@@ -43,7 +45,8 @@ internal static partial class AssReader
         }
 
         // Effects are made by laying the same words over each other.
-        return [.. cues.Where(cue => cue.Text.Length > 0 && cue.End > cue.Start).Distinct().OrderBy(cue => cue.Start)];
+        var distinct = cues.DistinctBy(cue => (cue.Start, cue.End, cue.Text));
+        return [.. distinct.Where(cue => cue.Text.Length > 0 && cue.End > cue.Start).OrderBy(cue => cue.Start)];
     }
 
     private static TimeSpan? TimeOf(string? text)

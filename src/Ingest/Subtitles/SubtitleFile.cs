@@ -23,6 +23,12 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
     /// <summary>For a file, its position in the spec's list.</summary>
     public int? Position { get; init; }
 
+    /// <summary>For a file, what messages call it.</summary>
+    public string? Shown { get; init; }
+
+    /// <summary>What is to be added to the times of the cues.</summary>
+    public TimeSpan Offset { get; init; }
+
     /// <summary>For a file that is gone, the strand that was made from it. It stands for the cues.</summary>
     public Strand? Stored { get; init; }
 
@@ -84,6 +90,8 @@ internal sealed record SubtitleFile(IReadOnlyList<Cue> Cues, string Language, st
         var note = guessed ? $"{shown} is not Unicode and was read as {decoded.Encoding}; set its encoding if that is wrong" : "";
         return new(cues, LanguageTags.Normalize(spec.Language), spec.Name ?? "", note)
         {
+            Shown = shown,
+            Offset = spec.Shift() ?? TimeSpan.Zero,
             Role = spec.Role?.ToStrandRole() ?? StrandRole.Normal,
         };
     }

@@ -7,7 +7,7 @@ using Rondo.Packaging.Subtitles;
 
 namespace Rondo.Ingest.Subtitles;
 
-/// <summary>Reads the words of TTML, which DFXP, EBU-TT and IMSC are kinds of. Styles and regions are dropped.</summary>
+/// <summary>Reads the words of TTML, which DFXP, EBU-TT and IMSC are kinds of, and how high they stand. Styles are dropped.</summary>
 internal sealed partial class TtmlReader
 {
     private const double DefaultFrameRate = 30;
@@ -16,11 +16,13 @@ internal sealed partial class TtmlReader
     private const double Unending = 999 * 3600;
 
     private readonly List<Cue> _cues = [];
+    private readonly TtmlPlaces _places;
     private readonly double _frameRate;
     private readonly double _tickRate;
 
     private TtmlReader(XElement root)
     {
+        _places = new(root);
         var multiplier = ((string?)root.Attribute("frameRateMultiplier"))?.Split(' ') is [var top, var bottom]
             ? Number(top) / Number(bottom)
             : 1;
@@ -72,7 +74,7 @@ internal sealed partial class TtmlReader
         if (element.Name.LocalName is "p" or "span" && !leavesTimingToSpans)
         {
             var words = CueText.Join([WordsOf(element)]);
-            _cues.Add(new(TimeSpan.FromSeconds(Math.Min(start, end)), TimeSpan.FromSeconds(end), "", words));
+            _cues.Add(new(TimeSpan.FromSeconds(Math.Min(start, end)), TimeSpan.FromSeconds(end), _places.Of(element), words));
             return;
         }
 

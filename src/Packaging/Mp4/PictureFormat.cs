@@ -3,6 +3,7 @@ namespace Rondo.Packaging.Mp4;
 /// <summary>The code points of ITU-T H.273.</summary>
 internal readonly record struct ColourCodes(int Primaries, int Transfer, int Matrix)
 {
+    private const int Unspecified = 2;
     private const int Pq = 16;
     private const int Hlg = 18;
 
@@ -10,6 +11,8 @@ internal readonly record struct ColourCodes(int Primaries, int Transfer, int Mat
     public string Range => Transfer switch { Pq => "PQ", Hlg => "HLG", _ => "SDR" };
 
     public bool IsHdr => Transfer is Pq or Hlg;
+
+    public bool NamesMatrix => this != default && Matrix != Unspecified;
 }
 
 /// <summary>How a picture is meant to be shown, as its init segment says.</summary>

@@ -39,7 +39,7 @@ internal static partial class CueReader
             }
 
             var body = lines[(start + 1)..next];
-            var settings = isWebVtt ? times.Groups[SettingsGroup].Value : "";
+            var settings = isWebVtt ? times.Groups[SettingsGroup].Value : CuePlaces.OfTagIn(string.Concat(body)) ?? "";
             var cueText = isWebVtt ? WebVttText(untrimmed[(start + 1)..next]) : SrtText(body, followed: next < lines.Length);
             var cue = new Cue(TimeOf(times, StartGroup), TimeOf(times, EndGroup), settings, cueText);
             if (cue.Text.Length > 0)

@@ -1,17 +1,19 @@
 using Rondo.Core.Streams;
+using Rondo.Ingest.Previews;
 using Rondo.Media.Tests.Support;
 using Rondo.Packaging.Mp4;
+using Rondo.Testing.Media;
 using static Rondo.Testing.Media.Samples;
 
 namespace Rondo.Media.Tests.Ingest;
 
 public sealed class ColourAndShapeTests
 {
-    /// <summary>An orange of ordinary brightness, carried in HDR.</summary>
+    /// <summary>An orange of ordinary brightness, carried in HDR. It is given by its samples, which any ffmpeg can write.</summary>
     private static Task<string> HdrAsync() => MakeAsync(
         "hdr.mp4",
-        "-f lavfi -i color=0x805020:s=160x96:d=0.4,format=gbrp",
-        "-vf zscale=tin=bt709:pin=bt709:t=smpte2084:p=bt2020:m=bt2020nc:r=tv:npl=203,format=yuv420p10le",
+        "-f lavfi -i color=s=160x96:d=0.4,format=yuv420p10le,lutyuv=y=359:u=453:v=543",
+        "-vf setparams=range=tv:color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc",
         "-c:v libx265 -preset ultrafast -x265-params log-level=none -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc");
 
     [Fact]
@@ -44,6 +46,25 @@ public sealed class ColourAndShapeTests
         AssertNear([32, 192, 64], await Shelf.ColourAsync(title, second: 0, x: 20), 3);
     }
 
+    [Theory]
+    [InlineData(720, "y=144:u=88:v=63", 1)]
+    [InlineData(480, "y=127:u=95:v=67", 6)]
+    public async Task A_picture_with_no_tags_keeps_the_colours_that_players_give_it(int height, string samples, int matrix)
+    {
+        int[] green = [32, 192, 64];
+        var source = await MakeAsync($"untagged-{height}.mp4", $"-f lavfi -i color=s=320x{height}:d=0.2,lutyuv={samples}", H264);
+
+        var encoded = await Shelf.IngestAsync(source, spec => spec with { Renditions = [new() { Height = 160 }] });
+        var copied = await Shelf.IngestAsync(source);
+        var previews = await PreviewMaker.MakeAsync(copied, Shelf.SinkOf(copied).ReadChunkAsync, PathOf($"previews-{height}"), default);
+
+        Assert.Equal(new(1, 1, matrix), InitSegment.Parse(encoded.Strands[0].Init.Span).Picture.Colour);
+        AssertNear(green, await Shelf.ColourAsync(encoded, second: 0, x: 20), 3);
+        var pixel = PathOf($"pixel-{height}");
+        await FfmpegTool.RunAsync("-i", Write($"poster-{height}.jpg", previews!.Poster), "-vf format=rgb24,crop=1:1 -f rawvideo", pixel);
+        AssertNear(green, [.. (await File.ReadAllBytesAsync(pixel)).Select(level => (int)level)], 5);
+    }
+
     [Fact]
     public async Task Wide_pixels_are_stated_in_a_copy_and_made_square_in_an_encode()
     {
@@ -61,8 +82,10 @@ public sealed class ColourAndShapeTests
     [Fact]
     public async Task A_turned_picture_is_stated_upright_and_its_short_side_counts_for_renditions()
     {
-        var source = await MakeAsync(
-            "turned.mp4", "-i", await MakeAsync("lying.mp4", Picture(0.4, "320x180"), H264), "-c copy -metadata:s:v rotate=90");
+        // No option turns a picture in every version of ffmpeg, so the first two rows of the track's matrix are written here.
+        var bytes = await File.ReadAllBytesAsync(await MakeAsync("lying.mp4", Picture(0.4, "320x180"), H264));
+        Convert.FromHexString("00000000FFFF000000000000" + "000100000000000000000000").CopyTo(bytes, bytes.AsSpan().IndexOf("tkhd"u8) + 44);
+        var source = Write("turned.mp4", bytes);
 
         var copied = Timeline.Whole(await Shelf.IngestAsync(source));
         var encoded = await Shelf.IngestAsync(source, spec => spec with

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Rondo.Api.Clusters;
 using Rondo.Core.Streams;
+using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Finishing;
 using Rondo.Media.Tests.Support;
@@ -92,9 +93,16 @@ public sealed partial class FinishingTests
 
         Assert.Equal("", first.Strands[0].TranscodeReason);
         Assert.Contains("The picture was encoded again", Assert.Single(title.Notes));
-        var played = await Shelf.PlayAsync(Timeline.Whole(title));
-        Assert.Equal("", played.Errors);
-        Assert.InRange(played.Frames.Count, (Seconds * 25) - 1, Seconds * 25);
+
+        // Each rendition is read alone, since ffmpeg 9 breaks off in a variant that it does not use, and reports that as damage.
+        await using var server = await Shelf.ServeAsync(Timeline.Whole(title));
+        foreach (var track in Timeline.Whole(title).TracksOf(StrandKind.Video))
+        {
+            var played = await Decoded.OfAsync($"{server.Url}/s/{track.Name}/index.m3u8", sound: false);
+            Assert.Equal("", played.Errors);
+            Assert.InRange(played.Frames.Count, (Seconds * 25) - 1, Seconds * 25);
+        }
+
         Assert.Equal(ladder == LadderPolicy.Floor ? 1 : null, LadderTests.StepsAboveFloor(title));
     }
 

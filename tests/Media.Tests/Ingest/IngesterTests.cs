@@ -69,11 +69,13 @@ public sealed class IngesterTests
     }
 
     [Theory]
-    [InlineData(0.04)]
-    [InlineData(2)]
-    public async Task The_briefest_title_gets_a_poster(double seconds)
+    [InlineData(0.04, 25)]
+    [InlineData(0.04, 60)]
+    [InlineData(2, 25)]
+    [InlineData(2, 60)]
+    public async Task The_briefest_title_gets_a_poster(double seconds, int rate)
     {
-        var title = await Shelf.IngestAsync(await MakeAsync($"brief-{seconds}.mp4", Picture(seconds), H264, "-r 60"));
+        var title = await Shelf.IngestAsync(await MakeAsync($"brief-{seconds}-{rate}.mp4", Picture(seconds), H264, $"-r {rate}"));
 
         var previews = await PreviewMaker.MakeAsync(
             title, Shelf.SinkOf(title).ReadChunkAsync, PathOf("scratch"), default);

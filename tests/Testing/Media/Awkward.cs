@@ -58,18 +58,23 @@ internal static class Awkward
 
     /// <summary>
     /// ffmpeg does not encode AC-3 at half rate, but frames claim that once their version is 9 and not 8. The rate changes how their
-    /// bits are shared out, so some of them no longer decode.
+    /// bits are shared out, so they no longer decode. Newer versions will not mux such frames, so they are changed in the finished file.
     /// </summary>
     private static async Task<string> LowRateAc3Async(string name)
     {
-        var bytes = await File.ReadAllBytesAsync(await MakeAsync("full-rate.ac3", Marked.Sound(3, 24_000), "-af asetrate=48000 -b:a 96k"));
         const int frameBytes = 384;
-        for (var version = 5; version < bytes.Length; version += frameBytes)
+        const int versionAt = 5;
+        var sound = await MakeAsync("full-rate.ac3", Marked.Sound(3, 24_000), "-af asetrate=48000 -b:a 96k");
+        var bytes = await File.ReadAllBytesAsync(
+            await MakeAsync($"full-{name}", Marked.Picture(3), "-itsscale 2 -i", sound, H264, "-c:a copy -write_crc32 0"));
+        foreach (var frame in (await File.ReadAllBytesAsync(sound)).Chunk(frameBytes))
         {
-            bytes[version] += 1 << 3;
+            bytes[bytes.AsSpan().IndexOf(frame) + versionAt] += 1 << 3;
         }
 
-        return await MakeAsync(name, Marked.Picture(3), "-i", WriteOnce("half-rate.ac3", bytes), H264, "-c:a copy");
+        static byte[] Rate(double hertz) => [.. Enumerable.Reverse(BitConverter.GetBytes(hertz))];
+        Rate(24_000).CopyTo(bytes, bytes.AsSpan().IndexOf(Rate(48_000)));
+        return WriteOnce(name, bytes);
     }
 
     private static int Packets(byte[] bytes, double share) => (int)(bytes.Length * share) / TransportPacket * TransportPacket;

@@ -35,7 +35,7 @@ internal sealed record Marked(double[] Flashes, double[] Beeps, double Seconds, 
             "-fps_mode passthrough -enc_time_base 1/90000 -f null -",
             "-map 0:a:0 -frames:a 1 -enc_time_base 1/90000 -f framecrc", soundFile + ".start",
             $"-map 0:a:0 -ac 1 -ar {SoundRate} -f f32le", soundFile,
-            "-map 0:v:0 -autoscale 0 -fps_mode passthrough -enc_time_base 1/90000 -f framecrc", soundFile + ".frames");
+            "-map 0:v:0 -noautoscale -fps_mode passthrough -enc_time_base 1/90000 -f framecrc", soundFile + ".frames");
         var frames = output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Chunk(2)
             .Select(pair => (Time: Number(pair[0].Split(':')[^1]), IsLit: Number(pair[1].Split('=')[^1]) > 130))
             .ToArray();
