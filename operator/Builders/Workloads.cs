@@ -9,6 +9,7 @@ internal static class Workloads
 {
     private const string DataPath = "/data";
     private const string PodNameLabel = "statefulset.kubernetes.io/pod-name";
+    private const string HostLabel = "kubernetes.io/hostname";
     private const string CpuRequest = "50m";
     private const int TerminationGraceSeconds = 60;
     private const int ProbeTimeoutSeconds = 5;
@@ -75,7 +76,14 @@ internal static class Workloads
         var seeds = Enumerable.Range(0, MapSeeds).Select(ordinal => Networking.Address(cluster, Role.Storage, ordinal, options));
         pod.Spec.Containers[0].Env.Add(new() { Name = PeerSettings.SeedsVariable, Value = string.Join(',', seeds) });
         pod.Spec.TerminationGracePeriodSeconds = TerminationGraceSeconds;
-        pod.Spec.TopologySpreadConstraints = [Spread("topology.kubernetes.io/zone"), Spread("kubernetes.io/hostname")];
+        pod.Spec.TopologySpreadConstraints = [Spread("topology.kubernetes.io/zone"), Spread(HostLabel)];
+
+        // The scheduler drops both constraints for a host with no zone label, as on bare metal. This holds there too.
+        var apart = new V1PodAffinityTerm { TopologyKey = HostLabel, LabelSelector = SameRole() };
+        pod.Spec.Affinity = new()
+        {
+            PodAntiAffinity = new() { PreferredDuringSchedulingIgnoredDuringExecution = [new() { Weight = 100, PodAffinityTerm = apart }] },
+        };
         if (role == Role.Storage)
         {
             pod.Spec.Containers[0].VolumeMounts.Add(new() { Name = Names.DataVolume, MountPath = DataPath });
@@ -101,8 +109,10 @@ internal static class Workloads
             TopologyKey = over,
             MaxSkew = 1,
             WhenUnsatisfiable = "ScheduleAnyway",
-            LabelSelector = new() { MatchLabels = Names.Selector(cluster, Names.Of(role)) },
+            LabelSelector = SameRole(),
         };
+
+        V1LabelSelector SameRole() => new() { MatchLabels = Names.Selector(cluster, Names.Of(role)) };
     }
 
     private static V1Container NodeContainer(MediaCluster cluster, Role role)

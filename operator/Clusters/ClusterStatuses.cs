@@ -26,6 +26,7 @@ internal static class ClusterStatuses
 {
     public const string Ready = nameof(Ready);
     public const string DataWhole = nameof(DataWhole);
+    public const string CopiesApart = nameof(CopiesApart);
     public const string NodesHealthy = nameof(NodesHealthy);
     public const string SpecSound = nameof(SpecSound);
     public const string Progressing = nameof(Progressing);
@@ -64,7 +65,7 @@ internal static class ClusterStatuses
 
         V1Condition InheritOrStamp(V1Condition verdict)
         {
-            var dependsOnNodes = verdict.Type is Ready or DataWhole or DrainHeld;
+            var dependsOnNodes = verdict.Type is Ready or DataWhole or CopiesApart or DrainHeld;
             var kept = dependsOnNodes ? Find(inherited?.Conditions, verdict.Type) : null;
             return kept ?? Stamp(verdict, before?.Conditions, cluster.Generation(), now);
         }
@@ -141,6 +142,11 @@ internal static class ClusterStatuses
             { DegradedObjects: > 0 } => Verdict(DataWhole, false, "CopiesMissing", $"Some objects lack a copy. {seen.Healing}".TrimEnd()),
             _ => Verdict(DataWhole, false, Settling, "Objects are being checked or moved."),
         };
+
+        yield return seen.SharedHosts.Count > 0
+            ? Verdict(CopiesApart, false, "HostShared", $"Copies of the same chunks are on one host: {List(seen.SharedHosts)}. "
+                + "Put storage pods on more hosts, then change the annotation rondo.media/rebalance.")
+            : Verdict(CopiesApart, true, "NoHostShared", "No host has two copies of a chunk.");
 
         yield return found.Troubles is [var first, ..]
             ? Verdict(NodesHealthy, false, first.Trouble.Reason, causes)

@@ -46,13 +46,16 @@ internal sealed record ClusterObservation(
 
     public int ObjectsWithoutRoom { get; init; }
 
+    /// <summary>The hosts that have two copies of some chunk.</summary>
+    public IReadOnlyList<string> SharedHosts { get; init; } = [];
+
     /// <summary>The host must store this, and pass it back in <see cref="ClusterInputs.Deletions"/>.</summary>
     public IReadOnlyList<PendingDeletion> Deletions { get; init; } = [];
 
     /// <summary>Settings that cannot do what was meant.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>Why nothing is written to the bucket; null when there is no such cause.</summary>
+    /// <summary>Why nothing is written to the bucket, or deleted from it; null when there is no such cause.</summary>
     public string? ArchiveTrouble { get; init; }
 
     public IReadOnlyList<MeasuredLink> MeasuredLinks { get; init; } = [];

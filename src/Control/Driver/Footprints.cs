@@ -18,6 +18,9 @@ internal sealed record Footprint(
     public long BytesToHeal { get; init; }
 
     public bool LacksRoom { get; init; }
+
+    /// <summary>A host that has two copies of one of its chunks.</summary>
+    public string? SharedHost { get; init; }
 }
 
 /// <summary>Keeps running totals of the objects' footprints, so that observing the cluster does not loop over its objects.</summary>
@@ -27,6 +30,7 @@ internal sealed class Footprints
     private readonly Dictionary<string, int> _objectsByNode = [];
     private readonly Dictionary<string, long> _bytesByNode = [];
     private readonly SortedDictionary<string, string> _held = new(StringComparer.Ordinal);
+    private readonly SortedDictionary<string, int> _objectsBySharedHost = new(StringComparer.Ordinal);
 
     public int Degraded { get; private set; }
 
@@ -56,6 +60,9 @@ internal sealed class Footprints
             return $"{name}: {reason}{others}";
         }
     }
+
+    /// <summary>The hosts that have two copies of some chunk.</summary>
+    public IEnumerable<string> SharedHosts => _objectsBySharedHost.Where(host => host.Value > 0).Select(host => host.Key);
 
     public bool Needs(string node) => _objectsByNode.GetValueOrDefault(node) > 0;
 
@@ -89,6 +96,11 @@ internal sealed class Footprints
         WithoutRoom += footprint.LacksRoom ? sign : 0;
         Bytes += sign * footprint.Bytes;
         BytesToHeal += sign * footprint.BytesToHeal;
+        if (footprint.SharedHost is { } host)
+        {
+            _objectsBySharedHost[host] = _objectsBySharedHost.GetValueOrDefault(host) + sign;
+        }
+
         foreach (var (node, bytes) in footprint.Shares)
         {
             _bytesByNode[node] = BytesOn(node) + (sign * bytes);

@@ -33,6 +33,7 @@ internal static class Observer
         {
             Healing = cluster.Healing.Describe(),
             ObjectsWithoutRoom = cluster.Footprints.WithoutRoom,
+            SharedHosts = [.. cluster.Footprints.SharedHosts],
             Deletions = cluster.Deletions.Listed,
             Warnings = cluster.Views.Outbox.Warning is { } unrecorded ? [.. cluster.Warnings, unrecorded] : cluster.Warnings,
             ArchiveTrouble = cluster.Archive.Warning,
@@ -55,6 +56,7 @@ internal static class Observer
         || !ReferenceEquals(a.MeasuredLinks, b.MeasuredLinks)
         || a.ObjectsWithoutRoom != b.ObjectsWithoutRoom
         || !ReferenceEquals(a.Deletions, b.Deletions)
+        || !a.SharedHosts.SequenceEqual(b.SharedHosts)
         || !a.Unclaimed.SequenceEqual(b.Unclaimed)
         || !a.Nodes.Select(FlagsOf).SequenceEqual(b.Nodes.Select(FlagsOf));
 

@@ -1,4 +1,5 @@
 using Rondo.Control.Driver;
+using Rondo.Core.Layout;
 using Rondo.Core.Planning;
 
 namespace Rondo.Control.Nodes;
@@ -34,6 +35,10 @@ internal sealed class StorageSites
     public IReadOnlyList<StorageSite> Usable { get; }
 
     public bool AllUsable => Usable.Count == Intended.Count;
+
+    /// <summary>A host with two copies of some chunk; null when there is none.</summary>
+    public string? HostSharedIn(Placement placement) =>
+        FailureDomains.HostSharedIn(placement, [.. Intended.Select(node => new StorageSite(node.Name, node.Member.Host))]);
 
     /// <summary>A node that is away narrows a stripe, but must not cost an object a copy.</summary>
     public LayoutChoice WithCopiesFixed(LayoutChoice layout) => layout with { Copies = layout.CopiesOn(Intended.Count) };

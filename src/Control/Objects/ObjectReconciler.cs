@@ -295,6 +295,7 @@ internal static class ObjectReconciler
                 ?? [],
             BytesToHeal = degraded && mending is not null ? (long)(bytes * (1 - (mending.Progress ?? 0))) : 0,
             LacksRoom = pass.LacksRoom,
+            SharedHost = state.Current is { } current && !found.IsCold ? pass.Sites.HostSharedIn(current.Placement.ToPlacement()) : null,
         };
 
         static IEnumerable<string> NodesOf(PackLabel? label) => label?.Placement.Nodes ?? [];

@@ -23,9 +23,20 @@ internal static class FailureDomains
         var domainOf = Of(sites, placement.Copies);
         var members = sites.Where(site => placement.Nodes.Contains(site.Name)).ToList();
         var possible = Math.Min(placement.Copies, sites.DistinctBy(domainOf).Count());
-        var planned = placement.Domains.Count > 0 ? placement.Domains.Distinct().Count() : placement.Nodes.Count;
-        return planned >= possible
+        return CountIn(placement) >= possible
             && members.TrueForAll(site => !Partners(placement, site.Name, sites).Select(domainOf).Contains(domainOf(site)));
+    }
+
+    /// <summary>A host that the placement lets hold two copies of a chunk; null when none is known to.</summary>
+    public static string? HostSharedIn(Placement placement, IReadOnlyList<StorageSite> sites)
+    {
+        var members = sites.Where(site => site.Host != "" && placement.Nodes.Contains(site.Name)).ToList();
+
+        // With fewer domains than copies, the further ones go to any node.
+        IEnumerable<StorageSite> SharersOf(StorageSite site) =>
+            CountIn(placement) < placement.Copies ? members.Where(other => other != site) : Partners(placement, site.Name, members);
+
+        return members.Find(site => SharersOf(site).Any(other => other.Host == site.Host))?.Host;
     }
 
     /// <summary>The sites outside a placement that could take one node's place without bringing any copies closer together.</summary>
@@ -36,6 +47,9 @@ internal static class FailureDomains
         barred.ExceptWith(sites.Where(site => site.Name == leaving).Select(domainOf));
         return sites.Where(site => !placement.Nodes.Contains(site.Name) && !barred.Contains(domainOf(site)));
     }
+
+    private static int CountIn(Placement placement) =>
+        placement.Domains.Count > 0 ? placement.Domains.Distinct().Count() : placement.Nodes.Count;
 
     /// <summary>The sites that the placement takes to be in other domains than this node, and gives its further copies.</summary>
     private static IEnumerable<StorageSite> Partners(Placement placement, string node, IReadOnlyList<StorageSite> sites)

@@ -11,7 +11,7 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
 {
     public const int TitleBytes = 1_000_000;
 
-    public Member Member { get; } = new() { Name = name, Role = role, Address = name };
+    public Member Member { get; set; } = new() { Name = name, Role = role, Address = name };
 
     public bool Up { get; set; } = true;
 

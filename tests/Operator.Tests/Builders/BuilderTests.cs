@@ -46,6 +46,20 @@ public sealed class BuilderTests
             Workloads.StatefulSet(Cluster($"{{storage: {{podTemplate: {template}}}}}"), Role.Storage, 4, null, Options)).Message);
 
     [Fact]
+    public void Pods_prefer_different_hosts_by_a_rule_that_needs_no_zone_label_and_outlasts_a_node_affinity()
+    {
+        var cluster = Cluster("{storage: {podTemplate: {spec: {affinity: {nodeAffinity: {}}}}}}");
+
+        Assert.All(Names.Roles, role =>
+        {
+            var set = Workloads.StatefulSet(cluster, role, 4, null, Options).Spec;
+            var term = set.Template.Spec.Affinity.PodAntiAffinity.PreferredDuringSchedulingIgnoredDuringExecution.Single().PodAffinityTerm;
+            Assert.Equal("kubernetes.io/hostname", term.TopologyKey);
+            Assert.Equal(set.Selector.MatchLabels, term.LabelSelector.MatchLabels);
+        });
+    }
+
+    [Fact]
     public void Settings_that_travel_in_the_map_restart_no_pod()
     {
         var changed = Cluster(

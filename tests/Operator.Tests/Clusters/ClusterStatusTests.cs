@@ -33,6 +33,17 @@ public sealed class ClusterStatusTests
         Assert.Equal([new("DoesNotFit", "No room.", Warning: true)], ClusterStatuses.Changes(AtRest, held));
     }
 
+    [Fact]
+    public void Copies_on_one_host_are_a_condition_and_a_warning()
+    {
+        var shared = Describe(AtRest, Seen() with { SharedHosts = ["rack-1"] }, load: 0, Start.AddDays(1));
+
+        var condition = shared.Conditions.Single(found => found.Type == "CopiesApart");
+        Assert.Equal("False", condition.Status);
+        Assert.Contains("rack-1", condition.Message, StringComparison.Ordinal);
+        Assert.Equal([new("HostShared", condition.Message, Warning: true)], ClusterStatuses.Changes(AtRest, shared));
+    }
+
     private static MediaClusterStatus Describe(
         MediaClusterStatus? before, ClusterObservation seen, double load, DateTimeOffset now)
     {
