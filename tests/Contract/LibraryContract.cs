@@ -121,6 +121,21 @@ public abstract class LibraryContract : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_client_that_can_only_POST_names_the_method_in_a_header()
+    {
+        static (string, string) As(string method) => ("X-HTTP-Method-Override", method);
+
+        var created = (await Api.CallAsync("POST", "uploads", null, ("Upload-Length", "3"))).Is(201);
+        var upload = $"uploads/{created.Message.Headers.Location!.OriginalString.Split('/')[^1]}";
+
+        (await Api.CallAsync("POST", upload, new byte[] { 1, 2 }, As("PATCH"), ("Upload-Offset", "0"))).Is(204);
+        Assert.Equal(["2"], (await Api.CallAsync("POST", upload, null, As("HEAD"))).Is(204).Message.Headers.GetValues("Upload-Offset"));
+        (await Api.CallAsync("POST", upload)).Is(405);
+        (await Api.CallAsync("POST", upload, null, As("DELETE"))).Is(204);
+        (await Api.CallAsync("HEAD", upload)).Is(404);
+    }
+
+    [Fact]
     public async Task An_edit_that_cannot_work_is_refused_or_leaves_the_video_playing()
     {
         await Api.PutAsync("edited", AdminApi.Uploaded(await UploadAsync(seconds: 4)));

@@ -1,4 +1,3 @@
-using System.Buffers.Text;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
@@ -27,7 +26,7 @@ internal static class WebhookCall
             request.Content = new StringContent(body, Encoding.UTF8, "application/json");
             request.Headers.Add("webhook-id", id);
             request.Headers.Add("webhook-timestamp", timestamp);
-            request.Headers.Add("webhook-signature", string.Join(' ', keys.Select(key => Sign(key, signed))));
+            request.Headers.Add("webhook-signature", string.Join(' ', keys.SelectMany(KeysIn).Select(key => Sign(key, signed))));
             using var response = await Http.Value.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
             return response.IsSuccessStatusCode ? null : $"The webhook answered {(int)response.StatusCode}.";
         }
@@ -38,16 +37,25 @@ internal static class WebhookCall
         }
     }
 
-    /// <summary>Libraries for the specification take a key as whsec_ and then base64. Any other entry is the key as it stands.</summary>
-    private static string Sign(byte[] entry, byte[] content)
+    private static string Sign(byte[] key, byte[] content) => $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, content))}";
+
+    /// <summary>
+    /// Libraries for the specification read a secret as base64, with or without whsec_ and padding. Receivers have also been promised
+    /// any entry but a whole whsec_ one as it stands. So an entry that can be read both ways signs twice.
+    /// </summary>
+    private static byte[][] KeysIn(byte[] entry)
     {
         var prefix = "whsec_"u8;
-        var key = entry.AsSpan().TrimEnd("\r\n"u8);
-        if (key.StartsWith(prefix) && Base64.IsValid(key[prefix.Length..]))
+        var secret = entry.AsSpan().TrimEnd("\r\n"u8);
+        var encoded = secret.StartsWith(prefix) ? secret[prefix.Length..] : secret;
+        var text = Encoding.ASCII.GetString(encoded);
+        var padded = text.PadRight((text.Length + 3) / 4 * 4, '=');
+        var decoded = new byte[padded.Length];
+        if (!Convert.TryFromBase64String(padded, decoded, out var length) || length == 0)
         {
-            key = Convert.FromBase64String(Encoding.ASCII.GetString(key[prefix.Length..]));
+            return [secret.ToArray()];
         }
 
-        return $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, content))}";
+        return secret.StartsWith(prefix) && padded == text ? [decoded[..length]] : [secret.ToArray(), decoded[..length]];
     }
 }
