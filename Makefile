@@ -10,9 +10,11 @@ SOURCES := $(shell find src sidecar web -type f | sed 's/ /\\ /g') $(wildcard Di
 PUBLISH := dotnet publish -c Release --use-current-runtime -p:PublishReadyToRun=true -v quiet
 TEST_PROJECTS := $(patsubst tests/%.Tests,%,$(wildcard tests/*.Tests))
 VIRTUAL_TIME := Nodes Core Control Api
+END_TO_END := env RONDO_APP="$(CURDIR)/artifacts/app" dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
+.PHONY: test-newest-ffmpeg test-seaweedfs
 .PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest clean
 
 build: bin/rondo
@@ -57,9 +59,19 @@ test-virtual-time:
 
 # Every browser player, at both speeds and on every kind of file. It needs the processors to itself.
 test-players: build-tests bin/rondo
-	RONDO_ALL_PLAYERS=1 RONDO_APP="$(CURDIR)/artifacts/app" \
-	  dotnet artifacts/bin/Rondo.EndToEnd.Tests/release/Rondo.EndToEnd.Tests.dll -parallel none \
+	RONDO_ALL_PLAYERS=1 $(END_TO_END) -parallel none \
 	  -method '*Each_player_shows_every_frame*' -method '*A_file_plays_to_its_true_end*'
+
+# A program from conda-forge, whose builds are newer than a distribution's.
+artifacts/conda/%:
+	@command -v micromamba >/dev/null || { echo "This needs micromamba, to install $* from conda-forge."; exit 1; }
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$@" --channel conda-forge $*
+
+test-newest-ffmpeg: build-tests artifacts/conda/ffmpeg
+	PATH="$(CURDIR)/artifacts/conda/ffmpeg/bin:$$PATH" LONG=1 scripts/run-tests Media
+
+test-seaweedfs: build-tests bin/rondo artifacts/conda/seaweedfs
+	PATH="$(CURDIR)/artifacts/conda/seaweedfs/bin:$$PATH" scripts/with-seaweedfs $(END_TO_END) -namespace '*.Archiving'
 
 # Every build runs the analyzers and the style rules. This adds what a build does not check: white space and the order of usings.
 lint: node_modules

@@ -1,4 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
+using System.Security.Cryptography;
 using Amazon.S3;
 using Amazon.S3.Model;
 using Rondo.Api.Clusters;
@@ -65,8 +67,24 @@ internal sealed class S3Bucket(BucketSpec location, IReadOnlyDictionary<string, 
     public Task PutChunksAsync(string key, IReadOnlyList<ChunkBuffer> chunks, CancellationToken cancel) =>
         PutAsync(key, () => Join(chunks), cancel);
 
-    public Task DeleteAsync(string key, CancellationToken cancel) =>
-        CallAsync(client => client.DeleteObjectAsync(location.Bucket, _prefix + key, cancel));
+    public Task DeleteAsync(string key, CancellationToken cancel) => CallAsync(async client =>
+    {
+        try
+        {
+            var answer = await client.DeleteObjectAsync(location.Bucket, _prefix + key, cancel);
+            if (answer.DeleteMarker == "true")
+            {
+                await HiddenVersions.DeleteAsync(client, location.Bucket, _prefix + key, cancel);
+            }
+
+            return true;
+        }
+        catch (AmazonS3Exception error) when (error.ErrorCode == "NoSuchKey")
+        {
+            // Google Cloud Storage says so, where Amazon answers with success.
+            return false;
+        }
+    });
 
     private static AmazonS3Client Connect(BucketSpec location, IReadOnlyDictionary<string, string>? login)
     {
@@ -90,18 +108,26 @@ internal sealed class S3Bucket(BucketSpec location, IReadOnlyDictionary<string, 
         return joined;
     }
 
-    private Task<PutObjectResponse> PutAsync(string key, Func<MemoryStream> body, CancellationToken cancel) => CallAsync(client =>
-        client.PutObjectAsync(
-            new()
-            {
-                BucketName = location.Bucket,
-                Key = _prefix + key,
-                InputStream = body(),
+    [SuppressMessage("Security", "CA5351", Justification = "S3 asks for this digest, as a check on transport.")]
+    private Task<PutObjectResponse> PutAsync(string key, Func<MemoryStream> open, CancellationToken cancel) => CallAsync(client =>
+    {
+        var body = open();
+        var digest = MD5.HashData(body);
+        body.Position = 0;
+        var request = new PutObjectRequest
+        {
+            BucketName = location.Bucket,
+            Key = _prefix + key,
+            InputStream = body,
 
-                // Not every compatible store decodes a body that is signed piece by piece.
-                UseChunkEncoding = false,
-            },
-            cancel));
+            // A bucket with Object Lock refuses a write that has none.
+            MD5Digest = Convert.ToBase64String(digest),
+
+            // Not every compatible store decodes a body that is signed piece by piece.
+            UseChunkEncoding = false,
+        };
+        return client.PutObjectAsync(request, cancel);
+    });
 
     /// <summary>Null when there is no such file or range. A missing bucket is an error, since it may only be misspelled.</summary>
     private async Task<GetObjectResponse?> OpenAsync(

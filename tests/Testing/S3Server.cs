@@ -23,6 +23,9 @@ internal sealed class S3Server : IDisposable
 
         """;
 
+    /// <summary>Whether it is another server than s3rver.</summary>
+    public static bool IsGiven => Environment.GetEnvironmentVariable("RONDO_S3_PORT") is { Length: > 0 };
+
     public int Port { get; private set; }
 
     public string Url => $"http://127.0.0.1:{Port}";

@@ -28,6 +28,13 @@ internal sealed class ArchiveCalls(ClusterState cluster)
     /// <summary>Why the last call of this kind about this object failed; null when it did not.</summary>
     public string? FailureOf(string kind, string name) => _failed.GetValueOrDefault((kind, name)).Cause;
 
+    /// <summary>A call of this kind that has failed and is still being tried; null when there is none.</summary>
+    public (string Name, string Cause)? LastingFailureOf(string kind) => _failed
+        .Where(call => call.Key.Kind == kind && (_busy.Contains(call.Key) || cluster.Now - call.Value.At < 2 * PauseAfterFailure))
+        .OrderBy(call => call.Key.Name, StringComparer.Ordinal)
+        .Select(call => ((string, string)?)(call.Key.Name, call.Value.Cause))
+        .FirstOrDefault();
+
     /// <summary>False while a call of this kind about this object is under way, or has just failed.</summary>
     public bool IsFree(string kind, string name) => !_busy.Contains((kind, name))
         && !(_failed.TryGetValue((kind, name), out var failure) && cluster.Now - failure.At < PauseAfterFailure);

@@ -20,6 +20,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     private const string Listing = "list";
     private const string Inspecting = "inspect";
+    private const string Changing = "change";
 
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ListPeriod = TimeSpan.FromMinutes(1);
@@ -50,7 +51,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
     /// <summary>Why the bucket cannot be listed; null while it can.</summary>
     public string? Trouble => Calls.FailureOf(Listing, "");
 
-    /// <summary>Why nothing is written to the bucket, for people; null when there is no such cause.</summary>
+    /// <summary>Why nothing is written to the bucket or deleted from it, for people; null when there is no such cause.</summary>
     public string? Warning { get; private set; }
 
     public string? InspectionFailureOf(string name) => Calls.FailureOf(Inspecting, name);
@@ -162,6 +163,8 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
             (null, _, _) => null,
             (_, { } owner, _) => $"Nothing is archived: {Archival.PrefixAdvice(owner)}",
             (_, _, { } trouble) => $"Nothing is archived for now. {trouble.Split(": ", 2)[^1]}",
+            _ when (Calls.LastingFailureOf(Changing) ?? Calls.LastingFailureOf(WritingSpec)) is var (name, cause) =>
+                $"The files of {name} in the archive cannot be changed or deleted for now. {cause.Split(": ", 2)[^1]}",
             _ => null,
         };
         if (warning != Warning)
@@ -249,7 +252,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
     {
         var catalog = Catalog;
         Calls.Make(
-            "change",
+            Changing,
             change.Id.Name,
             null,
             (node, options) => node.ChangeArchivedAsync(change, options),

@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http.Extensions;
 
 namespace Rondo.EndToEnd.Tests.Archiving;
 
-/// <summary>Stands in front of an S3 server, and refuses some requests as Amazon would.</summary>
+/// <summary>Stands in front of an S3 server, and refuses some requests as Amazon or Google would.</summary>
 internal sealed class FaultyStore : IAsyncDisposable
 {
     private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false });
@@ -31,7 +31,7 @@ internal sealed class FaultyStore : IAsyncDisposable
     {
         if (Refusal(context.Request) is { } code)
         {
-            context.Response.StatusCode = StatusCodes.Status403Forbidden;
+            context.Response.StatusCode = code.StartsWith("NoSuch", StringComparison.Ordinal) ? 404 : 403;
             await context.Response.WriteAsync($"<Error><Code>{code}</Code><Message>The operation is not valid</Message></Error>");
             return;
         }

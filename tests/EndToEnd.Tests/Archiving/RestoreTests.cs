@@ -69,6 +69,10 @@ public sealed class RestoreTests
         front.Refusal = _ => "AccessDenied";
         await api.DeleteAsync("doomed");
         await up.RestartAsync(() => Task.CompletedTask, signal: "KILL");
+        front.Refusal = request => request.Method == "DELETE" ? "AccessDenied" : null;
+        await Wait.ForAsync(
+            async () => (await api.CallAsync("GET", "cluster")).Json.ToJsonString(),
+            cluster => cluster.Contains("doomed in the archive cannot be changed or deleted", StringComparison.Ordinal));
         front.Refusal = request => request.Method == "GET" && request.Path.Value!.Contains("/data/") ? "InvalidObjectState" : null;
         await Wait.ForAsync(store.KeysAsync, keys => !keys.Exists(key => key.Contains("doomed", StringComparison.Ordinal)));
 
