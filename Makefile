@@ -1,6 +1,6 @@
 # Each target installs or builds what it lacks, given the .NET SDK.
 
-export PATH := $(CURDIR)/artifacts/tools:$(PATH)
+export PATH := $(CURDIR)/artifacts/tools:$(CURDIR)/artifacts/conda/mediamtx/bin:$(PATH)
 export DOTNET_NOLOGO := 1
 
 PORT ?= 8080
@@ -39,6 +39,7 @@ build-tests: node_modules
 	scripts/need ffmpeg chromium nginx promtool
 	! apt-cache show chromium-headless-shell >/dev/null 2>&1 || scripts/need chromium-headless-shell
 	scripts/need-helm
+	command -v mediamtx >/dev/null || ! command -v micromamba >/dev/null || $(MAKE) --no-print-directory artifacts/conda/mediamtx
 	dotnet build Operator.sln -c Release -v quiet
 
 # Tests on the real clock fail when other work keeps their viewers from a processor, so their projects run one at a time. They start

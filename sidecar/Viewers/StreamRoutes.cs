@@ -91,6 +91,11 @@ internal sealed class StreamRoutes(
     private static bool MayServe(ServedSegment served, PlacedTimeline placed, Presentation presentation) =>
         presentation.Airing?.MayServe(AsAired(served, placed)) != false;
 
+    /// <summary>Where a live floor was late, it holds the feed's own chunk. That is a substitute, which some cannot follow.</summary>
+    private static bool StandsInForFloor(ServedSegment served) => served.Track.Segments[served.Position] is var segment
+        && segment is { Strand: { Kind: StrandKind.Video, Id: > 0 }, Title: { IsUnfinished: true, Strands: [var own, ..] } }
+        && segment.Index < own.Chunks.Count && own.ChunkAt(segment.Index).Checksum == segment.Chunk.Checksum;
+
     /// <summary>Every browser on iOS plays through Apple's decoder, and none of them names Chrome in this way.</summary>
     private static bool FollowsSubstitutes(string userAgent) =>
         Array.Exists(KnownPlayers, name => userAgent.Contains(name, StringComparison.Ordinal));
@@ -142,6 +147,11 @@ internal sealed class StreamRoutes(
             TakesSubstitutes = FollowsSubstitutes(context.Request.Headers.UserAgent.ToString()),
             InParts = context.Request.Headers.Range.Count > 0,
         };
+        if (!request.TakesSubstitutes && StandsInForFloor(served))
+        {
+            throw ViewerException.NotFound("The floor has no chunk for this time. The other rendition has.");
+        }
+
         var plays = served.Track.Kind != StrandKind.Text && !served.KeyframeOnly && HttpMethods.IsGet(context.Request.Method);
         if (plays && cmcd.Stalled)
         {

@@ -4,17 +4,18 @@ namespace Rondo.Protocol;
 /// <param name="Rtmp">Null, as SRT's is, where MediaMTX is not installed.</param>
 internal sealed record FeedAddresses(string? Rtmp, string? Srt, string Http)
 {
-    /// <summary>Null unless the object takes a feed now.</summary>
+    /// <summary>Null unless the object waits for a sender, or has one.</summary>
     public static FeedAddresses? Of(ClusterMap map, string name)
     {
-        if (map.Cluster.Receiver is not { } receiver || FeedKeys.Of(map, name) is not { } key)
+        if (map.Cluster.Receiver is not { } receiver || FeedKeys.Of(map, name) is not { } key || map.Objects[name].Live.Pull != "")
         {
             return null;
         }
 
+        // Without linger, ffmpeg drops what is unsent when it stops.
         var http = $"{receiver.HttpUrl}/live/{name}/{key}";
         return receiver.MediaMtx is { Length: > 0 } server
-            ? new($"rtmp://{server}/{name}/{key}", $"srt://{server}?streamid=publish:{name}/{key}&pkt_size=1316", http)
+            ? new($"rtmp://{server}/{name}/{key}", $"srt://{server}?streamid=publish:{name}/{key}&pkt_size=1316&linger=2", http)
             : new(null, null, http);
     }
 }

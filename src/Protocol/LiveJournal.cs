@@ -8,6 +8,9 @@ internal sealed class LiveJournal
     /// <summary>An answer holds at most this many steps, which is about 200 kB.</summary>
     public const int StepsAtOnce = 2000;
 
+    /// <summary>By strand: the picture, the sound and, if the title has one, the floor.</summary>
+    public static readonly StrandKind[] Kinds = [StrandKind.Video, StrandKind.Audio, StrandKind.Video];
+
     private readonly List<(long EpochUnixMs, bool IsOpen)> _steps = [];
     private List<Chunk>[] _chunks = [];
     private TitleRecord? _head;
@@ -35,11 +38,11 @@ internal sealed class LiveJournal
     public TimeSpan EndOf(int index) =>
         index < 0 ? TimeSpan.Zero : Head!.Strands[0].ToTime(_chunks[0][index].Start + _chunks[0][index].Duration) - Head.Origin;
 
-    /// <summary>The bits a second of the last steps.</summary>
+    /// <summary>The feed's bits a second in the last steps.</summary>
     public long BitrateOver(int steps)
     {
         var first = Math.Max(0, Count - steps);
-        var bytes = _chunks.Sum(strand => strand[first..].Sum(chunk => (long)chunk.Length));
+        var bytes = _chunks.Take(2).Sum(strand => strand[first..].Sum(chunk => (long)chunk.Length));
         return Count == 0 ? 0 : (long)(bytes * 8 / (Duration - EndOf(first - 1)).TotalSeconds);
     }
 

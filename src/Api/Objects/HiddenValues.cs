@@ -14,7 +14,7 @@ internal static class HiddenValues
 
         // A restored spec holds markers already. They keep their numbers.
         var next = 1 + sources.Count(AreIn);
-        return SpecReferences.WithSources(spec, source =>
+        return SpecReferences.WithSources(spec with { Live = Hide(spec.Live) }, source =>
         {
             var hidden = AreIn(source) ? source : Hide(source, $"{Marker}{next}");
             next += hidden == source ? 0 : 1;
@@ -30,6 +30,11 @@ internal static class HiddenValues
     {
         var shown = SpecReferences.Sources(Hide(stored)).Select(ApiJson.Write).ToList();
         var originals = SpecReferences.Sources(stored).ToList();
+        if (sent.Live is { Pull: { } pull } live && pull == Hide(stored.Live)?.Pull)
+        {
+            sent = sent with { Live = live with { Pull = stored.Live!.Pull } };
+        }
+
         return SpecReferences.WithSources(sent, source => originals.ElementAtOrDefault(shown.IndexOf(ApiJson.Write(source))) ?? source);
     }
 
@@ -39,6 +44,9 @@ internal static class HiddenValues
 
     private static bool IsMarked(string? url) =>
         url is not null && UrlParts.Of(url).Values.Any(value => value.StartsWith(Marker, StringComparison.Ordinal));
+
+    private static LiveSpec? Hide(LiveSpec? live) =>
+        live?.Pull is { } pull ? live with { Pull = UrlParts.Of(pull).WithValues($"{Marker}0") } : live;
 
     private static SourceSpec Hide(SourceSpec source, string marker) => source with
     {

@@ -6,6 +6,11 @@ namespace Rondo.Api.Objects;
 
 public sealed record LiveSpec
 {
+    [Description("An RTSP, SRT or HLS address to fetch the feed from. Left out: a sender pushes it.")]
+    [Pattern("^(rtsp|srt|https?)://[^ ]+$")]
+    [Bounds(1, 4096)]
+    public string? Pull { get; init; }
+
     [Description("The most bits a second that the sender sends, picture and sound together. Viewers are booked at this rate.")]
     [Bounds(300_000, 100_000_000)]
     public Quantity MaxBitrate { get; init; } = new(6_000_000);

@@ -19,7 +19,7 @@ internal static class FeedRoutes
 
             // ffmpeg hangs up as soon as it has sent its last byte, so the request's end must not stop the recording.
             await using var feed = new FeedStream(context.Request.Body.ReadAsync);
-            var refusal = await receiver.TakeAsync(context.ObjectName(), (string)context.GetRouteValue("key")!, feed, stopping);
+            var refusal = await receiver.TakeAsync(context.ObjectName(), (string)context.GetRouteValue("key")!, () => feed, stopping);
             if (refusal is null)
             {
                 context.Response.StatusCode = StatusCodes.Status204NoContent;

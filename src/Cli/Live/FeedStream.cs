@@ -9,6 +9,9 @@ internal sealed class FeedStream(Func<Memory<byte>, CancellationToken, ValueTask
 
     private bool _hasEnded;
 
+    /// <summary>A byte that was read already, to see that the feed has begun.</summary>
+    public ReadOnlyMemory<byte> Ahead { get; set; }
+
     public override bool CanRead => true;
 
     public override bool CanSeek => false;
@@ -21,6 +24,13 @@ internal sealed class FeedStream(Func<Memory<byte>, CancellationToken, ValueTask
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
+        if (Ahead is { Length: > 0 } ahead)
+        {
+            ahead.CopyTo(buffer);
+            Ahead = default;
+            return ahead.Length;
+        }
+
         using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         silence.CancelAfter(LongestSilence);
         try

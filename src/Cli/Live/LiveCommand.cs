@@ -29,15 +29,16 @@ internal static class LiveCommand
             var folder = parsed.GetRequiredValue(credentials);
             using var channels = new NodeChannels(new CredentialFolder(folder, TimeProvider.System).Current);
             var newest = new NewestMap();
-            var receiver = new Receiver(() => newest.Map, channels, TimeProvider.System);
+            using var receiver = new Receiver(() => newest.Map, channels, TimeProvider.System);
             await using var app = PodServer.Build(parsed.GetValue(port));
             var stopping = app.Lifetime.ApplicationStopping;
             app.MapFeeds(receiver, stopping);
             var address = new IPEndPoint(IPAddress.Any, parsed.GetValue(mediaPort));
             List<Task> work = [.. parsed.GetRequiredValue(seeds).Select(seed => FollowAsync(channels.To(seed), folder, newest, stopping))];
+            work.Add(new Pulls(receiver, () => newest.Map).RunAsync(stopping));
             if (MediaMtx.IsInstalled)
             {
-                work.Add(new MediaMtx(receiver, () => newest.Map, address, Console.Error.WriteLine).RunAsync(stopping));
+                work.Add(new MediaMtx(receiver, address, Console.Error.WriteLine).RunAsync(stopping));
             }
             else
             {

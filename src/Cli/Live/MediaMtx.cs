@@ -1,19 +1,23 @@
 using System.Collections.Concurrent;
 using System.Net;
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Rondo.Cli.Processes;
+using Rondo.Cli.Up;
 using Rondo.Control.Live;
 using Rondo.Ingest.Ffmpeg;
-using Rondo.Protocol;
 
 namespace Rondo.Cli.Live;
 
 /// <summary>
-/// Runs MediaMTX, which takes RTMP and SRT. It knows one path for each object, NAME/KEY, and drops a sender whose path leaves its
-/// settings. Feeds are read from its recordings, since a reader that joined a stream would miss the first frames.
+/// Runs MediaMTX, which takes RTMP and SRT at the path NAME/KEY, and asks here whether each sender may send. Feeds are read from its
+/// recordings, since a reader that joined a stream would miss the first frames.
 /// </summary>
 /// <param name="address">RTMP listens on its TCP port, and SRT on its UDP port.</param>
-internal sealed class MediaMtx(Receiver receiver, Func<ClusterMap> maps, IPEndPoint address, Action<string> warn)
+internal sealed class MediaMtx(Receiver receiver, IPEndPoint address, Action<string> warn)
 {
     public const string Missing =
         "RTMP and SRT need MediaMTX on the PATH: get it from github.com/bluenviron/mediamtx or conda-forge. HTTP feeds work without it.";
@@ -23,120 +27,117 @@ internal sealed class MediaMtx(Receiver receiver, Func<ClusterMap> maps, IPEndPo
     /// <summary>The watcher ends it when this process closes its input, which the kernel does however this process ends.</summary>
     private const string Script = $"cd \"$0\"; exec 3<&0; (read -r _ <&3; kill $$) >/dev/null 2>&1 & exec mediamtx {SettingsFile} >&2";
 
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan RestartPause = TimeSpan.FromSeconds(3);
+    private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(5) };
 
-    /// <summary>How long a path stays out of the settings for a sender to be dropped. They are read again at most once a second.</summary>
-    private static readonly TimeSpan DropFor = TimeSpan.FromSeconds(3);
+    /// <summary>Others on this machine can reach its API and the hook. Through the API they could run commands.</summary>
+    private readonly string _secret = RandomNumberGenerator.GetHexString(32);
 
-    private readonly Dictionary<string, Task> _taking = [];
-    private readonly ConcurrentDictionary<string, bool> _dropped = new();
-    private (ClusterMap? Map, string[] Paths) _known = (null, []);
+    /// <summary>By connection, since it may ask twice about one.</summary>
+    private readonly ConcurrentDictionary<Guid, Task<bool>> _verdicts = new();
 
     public static bool IsInstalled => Tools.Has("mediamtx") && Tools.Has("sh");
 
     public async Task RunAsync(CancellationToken cancel)
     {
+        using var hookPort = new PortClaim();
+        using var apiPort = new PortClaim();
         var folder = Directory.CreateTempSubdirectory("rondo-live-").FullName;
+        await using var hook = CommandSites.Build(new(IPAddress.Loopback, hookPort.Port));
+        hook.MapPost($"/{_secret}", async context =>
+        {
+            var isAllowed = await JudgeAsync((await context.Request.ReadFromJsonAsync<Question>(cancel))!, folder, apiPort.Address, cancel);
+            context.Response.StatusCode = isAllowed ? StatusCodes.Status200OK : StatusCodes.Status403Forbidden;
+        });
         try
         {
+            await hook.StartAsync(cancel);
+            await File.WriteAllTextAsync(Path.Combine(folder, SettingsFile), Settings(hookPort.Address, apiPort.Address), cancel);
             for (var said = ""; ; await Task.Delay(RestartPause, cancel))
             {
-                try
+                using var process = new ToolProcess("sh", ["-c", Script, folder]);
+                await process.WaitAsync(cancel);
+                if (said != (said = process.LogTail.Split(" ERR ")[^1]))
                 {
-                    await RunOnceAsync(folder, cancel);
-                }
-                catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-                {
-                    if (said != (said = error.Message))
-                    {
-                        warn($"RTMP and SRT are not taken for now. {said}");
-                    }
+                    warn($"MediaMTX has ended, and is started again: {said}");
                 }
             }
         }
         finally
         {
-            await Task.WhenAll(_taking.Values);
             Directory.Delete(folder, recursive: true);
         }
     }
 
-    private async Task RunOnceAsync(string folder, CancellationToken cancel)
+    private Task<bool> JudgeAsync(Question question, string folder, string api, CancellationToken cancel)
     {
-        var written = PathsNow();
-        WriteSettings(folder, written);
-        using var process = new ToolProcess("sh", ["-c", Script, folder]);
-        var running = process.WaitAsync(cancel);
-        while (await Task.WhenAny(running, Task.Delay(Poll, cancel)) != running)
+        if (question is not { Action: "publish", Id: { } id } || question.Path?.Split('/') is not [var name, var key])
         {
-            cancel.ThrowIfCancellationRequested();
-            var paths = PathsNow();
-            if (!paths.SequenceEqual(written))
-            {
-                WriteSettings(folder, paths);
-                written = paths;
-            }
-
-            foreach (var path in paths.Where(path => _taking.GetValueOrDefault(path)?.IsCompleted != false))
-            {
-                _taking.Remove(path);
-                if (SegmentTail.FirstIn(Path.Combine(folder, path)) is not null)
-                {
-                    _taking[path] = Task.Run(() => TakeAsync(Path.Combine(folder, path), path, cancel), CancellationToken.None);
-                }
-            }
+            return Task.FromResult(question.Action == "api" && question.Password == _secret);
         }
 
-        await running;
-        throw new IOException($"MediaMTX has ended: {process.LogTail.Split(" ERR ")[^1]}");
-    }
-
-    private string[] PathsNow()
-    {
-        if (maps() is var map && !ReferenceEquals(map, _known.Map))
+        var verdict = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
+        if (_verdicts.GetOrAdd(id, verdict.Task) is var earlier && earlier != verdict.Task)
         {
-            var taking = map.Objects.Values.Where(entry => entry.Live is { IsEnding: false });
-            _known = (map, [.. taking.Select(entry => $"{entry.Name}/{FeedKeys.Of(map, entry.Name)}").Order(StringComparer.Ordinal)]);
+            return earlier;
         }
 
-        return Array.FindAll(_known.Paths, path => !_dropped.ContainsKey(path));
-    }
+        _ = TakeAsync();
+        return verdict.Task;
 
-    private async Task TakeAsync(string folder, string path, CancellationToken cancel)
-    {
-        FeedRefusal? refusal;
-        using (var tail = new SegmentTail(folder))
+        async Task TakeAsync()
         {
+            using var tail = new SegmentTail(Path.Combine(folder, name, key));
             await using var feed = new FeedStream(tail.ReadAsync);
-            refusal = await receiver.TakeAsync(path.Split('/')[0], path.Split('/')[1], feed, cancel);
-        }
+            await receiver.TakeAsync(name, key, Accept, cancel);
+            if (!verdict.TrySetResult(false))
+            {
+                await DropAsync(api, question.Protocol, id);
+            }
 
-        if (refusal is not null && !cancel.IsCancellationRequested)
-        {
-            _dropped[path] = true;
-            await Task.Delay(DropFor, CancellationToken.None);
-            Array.ForEach(Directory.GetFiles(folder), File.Delete);
-            _dropped.TryRemove(path, out _);
+            _verdicts.TryRemove(id, out _);
+
+            Stream Accept()
+            {
+                tail.DeleteEarlier();
+                verdict.SetResult(true);
+                return feed;
+            }
         }
     }
 
-    private void WriteSettings(string folder, string[] paths)
+    private async Task DropAsync(string api, string protocol, Guid id)
     {
-        var settings = new JsonObject
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"http://{api}/v3/{protocol}conns/kick/{id}");
+        request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"rondo:{_secret}")));
+        try
         {
-            ["logLevel"] = "error",
-            ["rtsp"] = false,
-            ["hls"] = false,
-            ["webrtc"] = false,
-            ["rtmpAddress"] = $"{address}",
-            ["srtAddress"] = $"{address}",
-            ["readTimeout"] = "5s",
-            ["writeQueueSize"] = 4096,
-            ["authInternalUsers"] = JsonNode.Parse("""[{"user": "any", "permissions": [{"action": "publish"}]}]"""),
-            ["pathDefaults"] = new JsonObject
+            (await Http.SendAsync(request)).Dispose();
+        }
+        catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
+        {
+            // MediaMTX has ended, and the connection with it.
+        }
+    }
+
+    private string Settings(string hook, string api) => new JsonObject
+    {
+        ["logLevel"] = "error",
+        ["rtsp"] = false,
+        ["hls"] = false,
+        ["webrtc"] = false,
+        ["rtmpAddress"] = $"{address}",
+        ["srtAddress"] = $"{address}",
+        ["api"] = true,
+        ["apiAddress"] = api,
+        ["authMethod"] = "http",
+        ["authHTTPAddress"] = $"http://{hook}/{_secret}",
+        ["authHTTPExclude"] = new JsonArray(),
+        ["writeQueueSize"] = 4096,
+        ["paths"] = new JsonObject
+        {
+            ["all_others"] = new JsonObject
             {
-                ["overridePublisher"] = false,
                 ["record"] = true,
                 ["recordFormat"] = "mpegts",
                 ["recordPath"] = "%path/%s-%f",
@@ -146,10 +147,9 @@ internal sealed class MediaMtx(Receiver receiver, Func<ClusterMap> maps, IPEndPo
                 ["recordSegmentDuration"] = "10s",
                 ["runOnRecordSegmentComplete"] = $"mv $MTX_SEGMENT_PATH ${{MTX_SEGMENT_PATH}}{SegmentTail.Whole}",
             },
-            ["paths"] = new JsonObject(paths.Select(path => KeyValuePair.Create(path, (JsonNode?)new JsonObject()))),
-        };
-        var draft = Path.Combine(folder, $"{SettingsFile}.new");
-        File.WriteAllText(draft, settings.ToJsonString());
-        File.Move(draft, Path.Combine(folder, SettingsFile), overwrite: true);
-    }
+        },
+    }.ToJsonString();
+
+    /// <summary>What MediaMTX posts to the hook.</summary>
+    private sealed record Question(string Action, string? Path, string Protocol, Guid? Id, string? Password);
 }

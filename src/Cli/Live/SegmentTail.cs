@@ -14,15 +14,15 @@ internal sealed class SegmentTail(string folder) : IDisposable
     private FileStream? _file;
     private string _path = "";
 
-    /// <summary>The oldest, by the name that it is written under; null when there is none.</summary>
-    public static string? FirstIn(string folder) => Directory.Exists(folder)
-        ? Directory.GetFiles(folder).Min(StringComparer.Ordinal)?.Replace(Whole, "", StringComparison.Ordinal)
-        : null;
+    private string[] Files => Directory.Exists(folder) ? Directory.GetFiles(folder) : [];
+
+    /// <summary>What a connection that was cut off has left is no part of the next.</summary>
+    public void DeleteEarlier() => Array.ForEach(Files, File.Delete);
 
     public async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancel)
     {
         var waited = TimeSpan.Zero;
-        while (_file is not null || TryOpenNext() || waited < NextFile)
+        while (_file is not null || TryOpenNext() || _path == "" || waited < NextFile)
         {
             var isWhole = File.Exists(_path + Whole);
             if (_file is not null && await _file.ReadAsync(buffer, cancel) is > 0 and var length)
@@ -36,7 +36,7 @@ internal sealed class SegmentTail(string folder) : IDisposable
                 continue;
             }
 
-            waited += _file is null ? Poll : TimeSpan.Zero;
+            waited += _file is null && _path != "" ? Poll : TimeSpan.Zero;
             await Task.Delay(Poll, cancel);
         }
 
@@ -56,7 +56,7 @@ internal sealed class SegmentTail(string folder) : IDisposable
 
     private bool TryOpenNext()
     {
-        if (FirstIn(folder) is not { } path)
+        if (Files.Min(StringComparer.Ordinal)?.Replace(Whole, "", StringComparison.Ordinal) is not { } path)
         {
             return false;
         }

@@ -1,13 +1,9 @@
 using System.Net;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Rondo.Cli.Live;
 using Rondo.Control.Live;
 using Rondo.Protocol;
 using Rondo.Protocol.Transport;
-using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Cli.Up;
 
@@ -34,7 +30,7 @@ internal sealed class LocalReceiver(UpSettings settings, Func<ClusterMap> maps, 
     private async Task RunAsync(CancellationToken cancel)
     {
         var address = settings.LiveListen ?? new(IPAddress.Loopback, Math.Min(settings.Port + 2, UpCommand.MaxPort));
-        var receiver = new Receiver(maps, channels, TimeProvider.System);
+        using var receiver = new Receiver(maps, channels, TimeProvider.System);
         await using var site = await OpenAsync(receiver, address, cancel);
         var media = new IPEndPoint(address.Address, address.Port + 1);
         var url = settings.LiveListen is null ? $"http://{address}" : settings.UrlOf(address);
@@ -44,18 +40,16 @@ internal sealed class LocalReceiver(UpSettings settings, Func<ClusterMap> maps, 
             terminal.Say(MediaMtx.Missing);
         }
 
-        await (MediaMtx.IsInstalled ? new MediaMtx(receiver, maps, media, terminal.Warn).RunAsync(cancel) : Task.Delay(-1, cancel));
+        await Task.WhenAll(
+            MediaMtx.IsInstalled ? new MediaMtx(receiver, media, terminal.Warn).RunAsync(cancel) : Task.CompletedTask,
+            new Pulls(receiver, maps).RunAsync(cancel));
     }
 
     private async Task<WebApplication> OpenAsync(Receiver receiver, IPEndPoint address, CancellationToken cancel)
     {
         for (var isFirst = true; ; isFirst = false)
         {
-            var builder = WebApplication.CreateEmptyBuilder(new());
-            var certificate = settings.LiveListen is null ? null : settings.Certificate;
-            builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(address, port => port.UseCertificate(certificate)));
-            builder.Services.AddRoutingCore().AddLogging().AddSingleton<IHostLifetime, CommandLifetime>();
-            var site = builder.Build();
+            var site = CommandSites.Build(address, settings.LiveListen is null ? null : settings.Certificate);
             site.MapFeeds(receiver, cancel);
             try
             {

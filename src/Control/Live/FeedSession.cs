@@ -2,13 +2,13 @@ using System.Threading.Channels;
 using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Live;
-using Rondo.Packaging.Mp4;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Live;
 
 /// <summary>One connection of a sender, from its first byte to its last step.</summary>
-internal sealed class FeedSession(LiveRecord live, StepWriter writer, TimeProvider time)
+/// <param name="encoders">Has a count for each floor that the processors can take.</param>
+internal sealed class FeedSession(LiveRecord live, StepWriter writer, SemaphoreSlim encoders, TimeProvider time)
 {
     /// <summary>So many steps wait in memory while the storage nodes are slow. After that the sender is held back.</summary>
     private const int QueuedSteps = 30;
@@ -17,33 +17,32 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, TimeProvid
     private static readonly TimeSpan MostDrift = TimeSpan.FromSeconds(1.5);
 
     private readonly Channel<(CutStep Step, DateTimeOffset CutAt)> _steps = Channel.CreateBounded<(CutStep, DateTimeOffset)>(QueuedSteps);
-    private readonly TimeSpan _chunkDuration = TimeSpan.FromMilliseconds(live.ChunkMs);
+    private readonly FeedTerms _terms = new(TimeSpan.FromMilliseconds(live.ChunkMs), live.MaxBitrate);
 
     /// <exception cref="IngestException">The feed is refused, or cannot go on. The object's status is told why.</exception>
-    public async Task RunAsync(Stream feed, CancellationToken cancel)
+    public async Task RunAsync(Func<Stream> accept, CancellationToken cancel)
     {
-        var size = "";
         try
         {
             await writer.OpenAsync(live, cancel);
+            var feed = accept();
             var start = await FeedStart.ReadAsync(feed, cancel);
-            size = $"{start.Picture.Width}x{start.Picture.Height}";
-            using var reader = new FeedReader(start, feed, _chunkDuration, live.MaxBitrate);
-            using var failed = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-            var cutting = CutAsync(reader, start, failed.Token);
+            var shape = FloorShapeFor(start);
+            var hasEncoder = shape is not null && await encoders.WaitAsync(TimeSpan.Zero, cancel);
             try
             {
-                await WriteAsync(new(start, live.MaxBitrate, _chunkDuration), size, cancel);
+                using var floor = hasEncoder ? new LiveFloor(start, shape!, NewCutter(), _terms, time) : null;
+                using var reader = new FeedReader(start, feed, _terms, copy: floor is null ? null : floor.Take);
+                await RecordAsync(start, reader, floor, cancel);
             }
             finally
             {
-                await failed.CancelAsync();
-                await cutting;
+                _ = hasEncoder ? encoders.Release() : 0;
             }
         }
         catch (IngestException error)
         {
-            await writer.NoteAsync(size, [error.Message]);
+            await writer.NoteAsync(size: "", [error.Message]);
             throw;
         }
     }
@@ -51,28 +50,63 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, TimeProvid
     private static Chunk ChunkOf(LiveStep.Types.Chunk chunk) =>
         new(chunk.Start, chunk.Duration, chunk.Length, chunk.Checksum, chunk.KeyframeLength, chunk.Lead);
 
-    private async Task WriteAsync(FeedHealth health, string size, CancellationToken cancel)
+    /// <summary>A title has a floor from its first step or never, and keeps that floor's size.</summary>
+    private FloorShape? FloorShapeFor(FeedStart start) => writer.Head?.ToTitle().Strands switch
     {
-        await foreach (var (step, cutAt) in _steps.Reader.ReadAllAsync(cancel))
+        null => FloorShape.For(start, live.Ladder, live.MaxBitrate),
+        [_, _, var floor] => new(floor.Width, floor.Height, FloorShape.BitrateFor(live.MaxBitrate)),
+        _ => null,
+    };
+
+    private StepCutter NewCutter() => writer.Last is { } last
+        ? new(_terms.ChunkDuration, (ChunkOf(last.Chunks[0]), ChunkOf(last.Chunks[1])), last.Index + 1)
+        : new(_terms.ChunkDuration, last: null, index: 0);
+
+    private async Task RecordAsync(FeedStart start, FeedReader reader, LiveFloor? floor, CancellationToken cancel)
+    {
+        using var failed = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        var health = new FeedHealth(start, _terms);
+        var cutter = NewCutter();
+        var cutting = CutAsync(FeedSteps.OfAsync(reader, cutter, hasSound: start.Sound is not null, time, failed.Token), failed.Token);
+        try
         {
-            var end = TimeSpan.FromSeconds((double)(step.Picture.Start + step.Picture.Duration) / Frame.PictureTicks) - StepCutter.Origin;
-            var before = writer.Last is { } last ? DateTimeOffset.FromUnixTimeMilliseconds(last.EpochUnixMs) : (DateTimeOffset?)null;
-            var epoch = before is { } kept && (cutAt - end - kept).Duration() < MostDrift ? kept : cutAt - end;
-            await writer.WriteAsync(step, epoch, cancel);
-            _ = writer.NoteAsync(size, health.ProblemsAfter(step));
+            await foreach (var (cut, cutAt) in _steps.Reader.ReadAllAsync(cancel))
+            {
+                var small = floor is null ? null : await floor.ChunkForAsync(cut.Picture, cancel);
+                if (writer.Head is null)
+                {
+                    var head = await LiveHead.OfAsync(live.Label.Id.ToVersion(), start, reader, floor, cutter.FrameRate);
+                    writer.Head = (head with { Ladder = live.Ladder }).ToRecord();
+                }
+
+                // Where the floor has no chunk, the feed's own stands in.
+                var hasFloor = writer.Head.Strands.Count > cut.Chunks.Count;
+                var step = hasFloor ? cut with { Chunks = [.. cut.Chunks, small ?? cut.Chunks[0]] } : cut;
+                await writer.WriteAsync(step, EpochOf(step, cutAt), cancel);
+                _ = writer.NoteAsync($"{start.Picture.Width}x{start.Picture.Height}", health.ProblemsAfter(step));
+            }
+        }
+        finally
+        {
+            await failed.CancelAsync();
+            await cutting;
         }
     }
 
-    /// <summary>What ends the feed follows its last steps through the queue, so that those are kept.</summary>
-    private async Task CutAsync(FeedReader reader, FeedStart start, CancellationToken cancel)
+    private DateTimeOffset EpochOf(CutStep step, DateTimeOffset cutAt)
     {
-        var last = writer.Last is { } known ? (ChunkOf(known.Chunks[0]), ChunkOf(known.Chunks[1])) : ((Chunk, Chunk)?)null;
-        var cutter = new StepCutter(_chunkDuration, last, (writer.Last?.Index ?? -1) + 1);
+        var end = TimeSpan.FromSeconds((double)(step.Picture.Start + step.Picture.Duration) / Frame.PictureTicks) - StepCutter.Origin;
+        var before = writer.Last is { } last ? DateTimeOffset.FromUnixTimeMilliseconds(last.EpochUnixMs) : default;
+        return (cutAt - end - before).Duration() < MostDrift ? before : cutAt - end;
+    }
+
+    /// <summary>What ends the feed follows its last steps through the queue, so that those are kept.</summary>
+    private async Task CutAsync(IAsyncEnumerable<CutStep> steps, CancellationToken cancel)
+    {
         try
         {
-            await foreach (var step in FeedSteps.OfAsync(reader, cutter, hasSound: start.Sound is not null, time, cancel))
+            await foreach (var step in steps)
             {
-                writer.Head ??= await HeadOfAsync(reader, start, cutter.FrameRate);
                 await _steps.Writer.WriteAsync((step, time.GetUtcNow()), cancel);
             }
         }
@@ -83,37 +117,6 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, TimeProvid
         finally
         {
             _steps.Writer.TryComplete();
-        }
-    }
-
-    private async Task<TitleRecord> HeadOfAsync(FeedReader reader, FeedStart start, double frameRate)
-    {
-        var picture = await StrandOfAsync(StrandKind.Video) with { FrameRate = frameRate, TranscodeReason = start.WhyEncoded ?? "" };
-        var sound = await StrandOfAsync(StrandKind.Audio) with
-        {
-            Channels = Frame.SoundChannels,
-            SampleRate = Frame.SoundTicks,
-            TranscodeReason = "a live feed's sound is always encoded",
-        };
-        return new Title(live.Label.Id.ToVersion(), StepCutter.Origin, [picture, sound]) { IsUnfinished = true, Ladder = live.Ladder }
-            .ToRecord();
-
-        async Task<Strand> StrandOfAsync(StrandKind kind)
-        {
-            var bytes = await reader.InitOfAsync(kind);
-            var init = InitSegment.Parse(bytes);
-            return new()
-            {
-                Id = (int)kind,
-                Kind = kind,
-                Timescale = init.Timescale,
-                Chunks = [],
-                Codec = init.Codec,
-                Init = bytes,
-                Width = init.Width,
-                Height = init.Height,
-                Independent = true,
-            };
         }
     }
 }

@@ -13,20 +13,29 @@ internal sealed record FeedRefusal(HttpStatusCode Status, string Message);
 
 /// <summary>Takes feeds, by whatever way they come. It keeps nothing, so another can take its place at any time.</summary>
 /// <param name="maps">Gives the newest map.</param>
-internal sealed class Receiver(Func<ClusterMap> maps, INodeChannels channels, TimeProvider time)
+internal sealed class Receiver(Func<ClusterMap> maps, INodeChannels channels, TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan KeyRecheck = TimeSpan.FromMilliseconds(250);
+
+    private static readonly TimeSpan MapLag = TimeSpan.FromSeconds(1);
 
     /// <summary>A sender that returns at once finds its last connection still being written.</summary>
     private static readonly TimeSpan Handover = TimeSpan.FromSeconds(2);
 
     private readonly ConcurrentDictionary<string, Task> _sending = new();
 
+    /// <summary>A floor is encoded on one thread, and at most half of the processors are given to floors.</summary>
+    private readonly SemaphoreSlim _encoders = new(Environment.ProcessorCount / 2);
+
     /// <summary>Records a feed until it ends.</summary>
-    /// <param name="feed">MPEG-TS. It must end when its sender goes silent, and never fail.</param>
+    /// <param name="accept">
+    /// Called once the feed is let in. It gives MPEG-TS, which must end when its sender goes silent, and never fail.
+    /// </param>
     /// <returns>Null when all of it was taken.</returns>
-    public async Task<FeedRefusal?> TakeAsync(string name, string key, Stream feed, CancellationToken stopping)
+    public async Task<FeedRefusal?> TakeAsync(string name, string key, Func<Stream> accept, CancellationToken stopping)
     {
+        // The sender may have been given its address before this map has the object.
+        await Task.Delay(LiveOf(name, key) is null ? MapLag : TimeSpan.Zero, time, CancellationToken.None);
         if (LiveOf(name, key) is not { } live)
         {
             return new(HttpStatusCode.Forbidden, "No object of that name is waiting for a feed with that key.");
@@ -42,7 +51,7 @@ internal sealed class Receiver(Func<ClusterMap> maps, INodeChannels channels, Ti
         using var cutOff = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         try
         {
-            var session = new FeedSession(live, new(live.Label, maps, channels, time), time).RunAsync(feed, cutOff.Token);
+            var session = new FeedSession(live, WriterOf(live), _encoders, time).RunAsync(accept, cutOff.Token);
             while (await Task.WhenAny(session, Task.Delay(KeyRecheck, time, CancellationToken.None)) != session)
             {
                 await (live.Label.Equals(LiveOf(name, key)?.Label) ? Task.CompletedTask : cutOff.CancelAsync());
@@ -65,6 +74,13 @@ internal sealed class Receiver(Func<ClusterMap> maps, INodeChannels channels, Ti
             done.SetResult();
         }
     }
+
+    /// <summary>Has the object's status say why its feed cannot be fetched.</summary>
+    public Task NoteAsync(LiveRecord live, string problem) => WriterOf(live).NoteAsync(size: "", [problem]);
+
+    public void Dispose() => _encoders.Dispose();
+
+    private StepWriter WriterOf(LiveRecord live) => new(live.Label, maps, channels, time);
 
     private LiveRecord? LiveOf(string name, string key)
     {

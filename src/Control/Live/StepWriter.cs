@@ -2,7 +2,6 @@ using Google.Protobuf;
 using Grpc.Core;
 using Rondo.Core.Layout;
 using Rondo.Core.Planning;
-using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Live;
 using Rondo.Protocol;
@@ -80,7 +79,7 @@ internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeCh
                 PlaysMs = (long)cut.Duration.TotalMilliseconds,
             };
             var chunk = new LiveChunk { Id = label.Id, Header = header, Bytes = UnsafeByteOperations.UnsafeWrap(part.Bytes) };
-            var holders = _placement.NodesOf((StrandKind)strand, step.Index);
+            var holders = _placement.NodesOf(LiveJournal.Kinds[strand], step.Index);
             return SendAsync([.. holders], (client, options) => client.PutChunkAsync(chunk, options), cancel);
         }));
 

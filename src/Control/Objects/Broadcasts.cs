@@ -68,6 +68,7 @@ internal static class Broadcasts
             Records = broadcast.Records,
             ReconnectMs = (long)live.ReconnectFor.Value.TotalMilliseconds,
             KeyRevision = live.KeyRevision,
+            Pull = live.Pull ?? "",
             Ladder = $"{spec.Layout!.Ladder}",
             IsEnding = broadcast.IsEnding == true,
             RecordedMs = (long)(broadcast.Duration?.Value.TotalMilliseconds ?? 0),

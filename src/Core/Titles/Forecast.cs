@@ -23,6 +23,7 @@ internal static class Forecast
     /// <summary>The chunks to come are taken to be as long as this many of the last.</summary>
     private const int RecentChunks = 10;
 
+    /// <param name="title">Its first strands are the picture and the sound.</param>
     /// <param name="maxBitrate">Of picture and sound together. A feed that has lately been above it is expected to stay so.</param>
     public static Title Extend(Title title, long maxBitrate, Growth growth)
     {
@@ -31,7 +32,7 @@ internal static class Forecast
         var lasts = (picture.End - picture.ToTime(picture.Chunks[^recent].Start)) / recent;
         var count = (int)Math.Ceiling(Horizon / lasts);
         var lengths = title.Strands.Select(strand => strand.Chunks.TakeLast(recent).Average(chunk => chunk.Length)).ToArray();
-        lengths[0] = Math.Max(lengths[0], (maxBitrate / 8.0 * lasts.TotalSeconds) - lengths.Skip(1).Sum());
+        lengths[0] = Math.Max(lengths[0], (maxBitrate / 8.0 * lasts.TotalSeconds) - lengths[1]);
         return title with { Strands = [.. title.Strands.Select(Extended)], Growth = growth };
 
         Strand Extended(Strand strand)

@@ -29,12 +29,13 @@ internal sealed partial class ToolProcess : IDisposable
 
     /// <param name="arguments">Sources are named through <see cref="InputArguments"/>, which confines them.</param>
     /// <param name="onLog">Sees each line of the log, without the paths of sources.</param>
-    public ToolProcess(string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null, Niceness niceness = Niceness.None)
+    /// <param name="proxy">What all of its HTTP is to go through. Without one, its only addresses are on this machine.</param>
+    public ToolProcess(
+        string tool, IReadOnlyList<string> arguments, Action<string>? onLog = null, Niceness niceness = Niceness.None, string? proxy = null)
     {
         var start = new ProcessStartInfo(tool, arguments)
         {
-            // The only address that a tool is given is on this machine.
-            Environment = { ["no_proxy"] = "*" },
+            Environment = { ["no_proxy"] = proxy is null ? "*" : "", ["http_proxy"] = proxy },
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,

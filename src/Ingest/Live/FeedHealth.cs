@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace Rondo.Ingest.Live;
 
 /// <summary>Says what the person at the sender should change, going by a feed's last steps.</summary>
-internal sealed class FeedHealth(FeedStart start, long maxBitrate, TimeSpan chunkDuration)
+internal sealed class FeedHealth(FeedStart start, FeedTerms terms)
 {
     private const int RecentSteps = 5;
 
@@ -11,7 +11,7 @@ internal sealed class FeedHealth(FeedStart start, long maxBitrate, TimeSpan chun
 
     public List<string> ProblemsAfter(CutStep step)
     {
-        _recent.Enqueue((step.Chunks.Sum(part => (long)part.Bytes.Length), step.Duration));
+        _recent.Enqueue((step.Chunks.Take(2).Sum(part => (long)part.Bytes.Length), step.Duration));
         if (_recent.Count > RecentSteps)
         {
             _recent.Dequeue();
@@ -21,10 +21,11 @@ internal sealed class FeedHealth(FeedStart start, long maxBitrate, TimeSpan chun
         var longest = _recent.Max(one => one.Duration);
         string?[] problems =
         [
-            bitrate > maxBitrate ? "The feed is above live.maxBitrate, so viewers who were let in at that rate may stall." : null,
-            longest > 2 * chunkDuration
-                ? Invariant($"Its keyframes are far apart, which delays viewers. Set the sender to {chunkDuration.TotalSeconds} seconds.")
+            bitrate > terms.MaxBitrate ? "The feed is above live.maxBitrate, so viewers who were let in at that rate may stall." : null,
+            longest > 2 * terms.ChunkDuration
+                ? Invariant($"Its keyframes are far apart, which delays viewers. Send one every {terms.ChunkDuration.TotalSeconds} s.")
                 : null,
+            step.Chunks is [var own, _, var floor] && own == floor ? "The receiver has no processor time for the floor rendition." : null,
             start.Sound is null ? "The feed has no sound." : null,
             start.WhyEncoded is { } why ? $"It is being encoded again, since {why}." : null,
         ];

@@ -25,30 +25,40 @@ internal sealed class FeedReader : IDisposable
     private readonly CancellationTokenSource _disposed = new();
     private readonly OutputSockets _sockets;
     private readonly ToolProcess _ffmpeg;
+    private readonly Action<ReadOnlyMemory<byte>>? _copy;
 
     /// <param name="start">What was read of the feed to probe it.</param>
-    public FeedReader(FeedStart start, Stream feed, TimeSpan chunkDuration, long maxBitrate)
+    /// <param name="floor">Set to have the picture encoded as that.</param>
+    /// <param name="copy">Sees the rest of the feed as it is read, and no bytes at its end.</param>
+    public FeedReader(FeedStart start, Stream feed, FeedTerms terms, FloorShape? floor = null, Action<ReadOnlyMemory<byte>>? copy = null)
     {
+        _copy = copy;
         _sockets = new(_scratch.Path);
         var offset = Invariant($"-output_ts_offset {OutputArguments.Offset.TotalSeconds}");
-        var picture = start.WhyEncoded is null ? "-c copy -tag:v avc1" : Encoding(chunkDuration, maxBitrate);
+        var picture = start.WhyEncoded is null && floor is null ? "-c copy -tag:v avc1" : Encoding(start, terms, floor);
+        var threads = floor is null ? "" : "-threads 1 -filter_threads 1";
 
         // With no sound, a moment of silence gives the init segment.
         var (silence, sound) = start.Sound is { } track ? ("", $"0:{track.Index}") : ("-f lavfi -t 0.1 -i anullsrc", "1:0");
-        _ffmpeg = new("ffmpeg",
+        string[] arguments =
         [
-            .. Words($"{Input} -analyzeduration {start.AnalyzedMicroseconds} -probesize {FeedStart.MostBytes} -i pipe:0 {silence}"),
+            .. Words($"{Input} {threads} -analyzeduration {start.AnalyzedMicroseconds} -probesize {FeedStart.MostBytes} -i pipe:0"),
+            .. Words(silence),
             .. Words($"-map 0:{start.Picture.Index} {picture} -video_track_timescale {Frame.PictureTicks} {offset} {EachFrame}"),
             _sockets.Listen(),
             .. Words($"-map {sound} -af {OutputArguments.FollowTimestamps} -c:a aac -aac_coder fast -b:a 128k"),
             .. Words($"-ar {Frame.SoundTicks} -ac {Frame.SoundChannels} {offset} {EachFrame}"),
             _sockets.Listen(),
-        ]);
+        ];
+        _ffmpeg = new("ffmpeg", arguments, niceness: floor is null ? Niceness.None : Niceness.FirstEncoding);
         _ = RunAsync(start.Bytes, feed, _disposed.Token);
     }
 
     /// <summary>It completes at the feed's end, and fails with an <see cref="IngestException"/> if ffmpeg does.</summary>
     public ChannelReader<Frame> Frames => _frames.Reader;
+
+    /// <summary>Null until the track's first frame has come.</summary>
+    public byte[]? InitOf(StrandKind kind) => _inits[(int)kind].Task is { IsCompleted: true, Result: [_, ..] bytes } ? bytes : null;
 
     /// <exception cref="IngestException">The track that the feed announces does not come.</exception>
     public async Task<byte[]> InitOfAsync(StrandKind kind) =>
@@ -68,11 +78,19 @@ internal sealed class FeedReader : IDisposable
     private static string[] Words(string options) => options.Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>Each keyframe has its parameters, since the title's init segment may be that of an earlier connection.</summary>
-    private static string Encoding(TimeSpan chunkDuration, long maxBitrate) =>
-        Invariant($"-vf yadif=deint=interlaced -c:v libx264 -preset veryfast -tune zerolatency -pix_fmt yuv420p -crf 21")
-        + Invariant($" -maxrate {maxBitrate * 3 / 4} -bufsize {maxBitrate / 2} -fps_mode passthrough -enc_time_base 1/{Frame.PictureTicks}")
-        + " -x264-params keyint=infinite:scenecut=0:repeat-headers=1 -forced-idr 1"
-        + Invariant($" -force_key_frames expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{chunkDuration.TotalSeconds - 0.002:0.000}))");
+    private static string Encoding(FeedStart start, FeedTerms terms, FloorShape? floor)
+    {
+        var rate = floor?.MaxBitrate ?? terms.MaxBitrate * 3 / 4;
+        var scaling = floor is null ? "" : $",scale={floor.Width}:{floor.Height}:force_original_aspect_ratio=decrease:force_divisible_by=2"
+            + $",pad={floor.Width}:{floor.Height}:-1:-1,setsar=1 -threads 1";
+        var spacing = terms.ChunkDuration.TotalSeconds - 0.002;
+        var keyframes = start.WhyEncoded is null
+            ? "source"
+            : Invariant($"expr:if(isnan(prev_forced_t),1,gte(t,prev_forced_t+{spacing:0.000}))");
+        return $"-vf {(start.Picture.IsInterlaced ? "yadif" : "null")}{scaling} -c:v libx264 -preset veryfast -tune zerolatency"
+            + $" -pix_fmt yuv420p -crf 23 -maxrate {rate} -bufsize {rate / 2} -fps_mode passthrough -enc_time_base 1/{Frame.PictureTicks}"
+            + $" -x264-params keyint=infinite:scenecut=0:repeat-headers=1 -forced-idr 1 -force_key_frames {keyframes}";
+    }
 
     private async Task RunAsync(ReadOnlyMemory<byte> first, Stream feed, CancellationToken cancel)
     {
@@ -100,7 +118,14 @@ internal sealed class FeedReader : IDisposable
         try
         {
             await _ffmpeg.Input.WriteAsync(first, cancel);
-            await feed.CopyToAsync(_ffmpeg.Input, CopyBytes, cancel);
+            var buffer = new byte[CopyBytes];
+            while (await feed.ReadAsync(buffer, cancel) is > 0 and var length)
+            {
+                _copy?.Invoke(buffer.AsMemory(0, length));
+                await _ffmpeg.Input.WriteAsync(buffer.AsMemory(0, length), cancel);
+            }
+
+            _copy?.Invoke(default);
             _ffmpeg.CloseInput();
         }
         catch (Exception error) when (error is IOException or OperationCanceledException or InvalidOperationException)

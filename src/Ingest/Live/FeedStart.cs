@@ -42,7 +42,9 @@ internal sealed record FeedStart(ReadOnlyMemory<byte> Bytes, ProbedStream Pictur
             }
         }
 
-        throw new IngestException("FeedRefused", "The feed is not MPEG-TS with a picture. With ffmpeg, send it with -f mpegts.");
+        throw new IngestException(
+            "FeedRefused",
+            read.Length == 0 ? "The sender sent nothing." : "The feed is not MPEG-TS with a picture. With ffmpeg, send it with -f mpegts.");
     }
 
     /// <summary>Gives ffprobe what has been read, and then more for as long as it takes any.</summary>

@@ -14,7 +14,10 @@ internal readonly record struct Frame(StrandKind Kind, Sample Sample, ReadOnlyMe
     public const int SoundChannels = 2;
 }
 
-/// <summary>One chunk of the picture and one of the sound, with their bytes.</summary>
+/// <summary>What the object's spec says of its feed.</summary>
+internal sealed record FeedTerms(TimeSpan ChunkDuration, long MaxBitrate);
+
+/// <summary>One chunk of each strand, with its bytes: the picture, the sound and, if the title has one, the floor.</summary>
 /// <param name="IsOpen">Whether some frame refers to the step before.</param>
 internal sealed record CutStep(IReadOnlyList<(Chunk Chunk, byte[] Bytes)> Chunks, bool IsOpen)
 {

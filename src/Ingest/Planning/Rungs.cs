@@ -45,6 +45,16 @@ internal static class Rungs
         return [obstacle is null || rungs.Length == 0 ? top : top with { Reason = obstacle }, .. rungs];
     }
 
+    public static long FloorBudget(double bitrate) => (long)Math.Min(bitrate * FloorShare, 2 * Floors[0].MinBitrate);
+
+    /// <summary>Null when the picture is too small or too cheap for one.</summary>
+    public static (PictureSize Size, long MaxBitrate)? FloorOf(PictureSize top, double bitrate)
+    {
+        var budget = FloorBudget(bitrate);
+        var side = Array.Find(Floors, floor => floor.MinBitrate <= budget && Fits(floor.ShortSide, top.ShortSide)).ShortSide;
+        return side > 0 ? (top.Within(side), budget) : null;
+    }
+
     private static bool Fits(int rung, int shortSide) => rung <= shortSide * LargestRung;
 
     /// <summary>Chunks of one rendition stand in for those of another, so all must have the same codec, colour and shape.</summary>
@@ -67,10 +77,7 @@ internal static class Rungs
     {
         var usual = top.Size.Area * UsualBitsPerPixel;
         var stored = bitrate > 0 && (top.IsCopy || bitrate < usual) ? bitrate : usual;
-        var budget = (long)Math.Min(stored * FloorShare, 2 * Floors[0].MinBitrate);
-        return Floors.Where(floor => floor.MinBitrate <= budget && Fits(floor.ShortSide, top.Size.ShortSide))
-            .Take(1)
-            .Select(floor => Rung(top, floor.ShortSide, budget));
+        return FloorOf(top.Size, stored) is var (size, budget) ? [top with { Reason = Reason, Size = size, MaxBitrate = budget }] : [];
     }
 
     private static PlannedStrand Rung(PlannedStrand top, int shortSide, long maxBitrate) =>

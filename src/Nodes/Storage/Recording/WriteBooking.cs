@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Disks;
 using Rondo.Core.Titles;
@@ -11,9 +12,6 @@ namespace Rondo.Nodes.Storage.Recording;
 /// <summary>The disk time and the space that a broadcast's coming chunks are promised on one node.</summary>
 internal sealed class WriteBooking(NodeContext node, PackDisk store, PackWork work)
 {
-    /// <summary>The picture, then the sound.</summary>
-    public static readonly StrandKind[] Kinds = [StrandKind.Video, StrandKind.Audio];
-
     /// <summary>A little more than the receiver encodes sound at.</summary>
     private const long SoundBitrate = 192_000;
 
@@ -66,7 +64,7 @@ internal sealed class WriteBooking(NodeContext node, PackDisk store, PackWork wo
     {
         Purpose = ReadRequest.Types.Purpose.Stream,
         Reservation = _reservation,
-        Step = (index * Kinds.Length) + strand,
+        Step = (index * LiveJournal.Kinds.Length) + strand,
         DueMs = (long)WriteWithin.TotalMilliseconds,
     };
 
@@ -74,10 +72,13 @@ internal sealed class WriteBooking(NodeContext node, PackDisk store, PackWork wo
     {
         var placement = work.Label.Placement.ToPlacement();
         var lasts = TimeSpan.FromMilliseconds(live.ChunkMs);
+
+        // The feed's own chunk stands in for one of the floor that is late, so a floor is booked at the feed's rate.
+        var kinds = live.Ladder == nameof(LadderPolicy.None) ? LiveJournal.Kinds[..^1] : LiveJournal.Kinds;
         List<PlannedRead> writes =
         [
             .. from ahead in Enumerable.Range(0, (int)(Forecast.Horizon / lasts))
-               from kind in Kinds.Index()
+               from kind in kinds.Index()
                where placement.Holds(node.Name, kind.Item, next + ahead)
                let bitrate = kind.Item == StrandKind.Video ? live.MaxBitrate : SoundBitrate
                let step = TurnOf(kind.Index, next + ahead).Step
