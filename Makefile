@@ -14,7 +14,7 @@ END_TO_END := env RONDO_APP="$(CURDIR)/artifacts/app" dotnet artifacts/bin/Rondo
 COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artifacts/compare/Rondo.Comparisons
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
-.PHONY: test-newest-ffmpeg test-seaweedfs
+.PHONY: test-firefox test-newest-ffmpeg test-seaweedfs
 .PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest clean
 
 build: bin/rondo
@@ -61,6 +61,10 @@ test-virtual-time:
 test-players: build-tests bin/rondo
 	RONDO_ALL_PLAYERS=1 $(END_TO_END) -parallel none \
 	  -method '*Each_player_shows_every_frame*' -method '*A_file_plays_to_its_true_end*'
+
+test-firefox: build-tests bin/rondo
+	command -v firefox >/dev/null || scripts/need firefox-esr
+	RONDO_FIREFOX=1 $(END_TO_END) -namespace '*.Embedding'
 
 # A program from conda-forge, whose builds are newer than a distribution's.
 artifacts/conda/%:

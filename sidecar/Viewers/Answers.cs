@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Rondo.Api;
 using Rondo.Core.Admission;
 using Rondo.Core.Admission.Managing;
+using Rondo.Nodes;
 
 namespace Rondo.Sidecar.Viewers;
 
@@ -21,14 +22,14 @@ internal static class Answers
         return context.Response.WriteAsync(ApiJson.Write(body) + "\n");
     }
 
-    public static Task ErrorAsync(HttpContext context, int status, string message)
+    public static Task ErrorAsync(HttpContext context, int status, string message, Absence? reason = null)
     {
         if (status == StatusCodes.Status503ServiceUnavailable)
         {
             context.Response.Headers.RetryAfter = RetryAfterSeconds;
         }
 
-        return JsonAsync(context, new { Error = message }, status);
+        return JsonAsync(context, new { Error = message, Reason = reason }, status);
     }
 
     public static Task RefusalAsync(HttpContext context, Refusal refusal, (string Ticket, PlaceInLine Place)? line)

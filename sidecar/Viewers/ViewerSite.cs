@@ -72,7 +72,8 @@ internal sealed class ViewerSite
         }
         catch (Exception error) when (error is ViewerException or PlaybackException && !context.Response.HasStarted)
         {
-            await Answers.ErrorAsync(context, (int)((error as ViewerException)?.Status ?? HttpStatusCode.BadRequest), error.Message);
+            var refusal = error as ViewerException;
+            await Answers.ErrorAsync(context, (int)(refusal?.Status ?? HttpStatusCode.BadRequest), error.Message, refusal?.Reason);
         }
         catch (OperationCanceledException) when (context.RequestAborted.IsCancellationRequested)
         {

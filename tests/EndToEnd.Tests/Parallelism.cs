@@ -15,6 +15,7 @@ public sealed class LongestFirst : ITestCollectionOrderer
     [
         nameof(Viewers.SharesViewerCluster),
         nameof(Access.SharesCampus),
+        nameof(Embedding.SharesStage),
         nameof(Publishing.OwnSiteTests),
         nameof(WebConsole.UploadTests),
         nameof(WebConsole.EditingTests),

@@ -1,4 +1,6 @@
 // Sets up Shaka Player and its controls.
+import { improveChapters } from './chapters.js';
+import { improveMenus } from './menus.js';
 
 /** Rondo follows a player up to twice its normal speed. */
 const speeds = [0.5, 0.75, 1, 1.25, 1.5, 2];
@@ -6,9 +8,10 @@ const speeds = [0.5, 0.75, 1, 1.25, 1.5, 2];
 /**
  * @param {HTMLElement} screen
  * @param {HTMLVideoElement} video
+ * @param {() => number} speed The one that the viewer has chosen. The video's own is 0 while it waits for data.
  * @param {(error: ShakaError) => void} broken Called when a chunk cannot be had.
  */
-export async function createPlayer(screen, video, broken) {
+export async function createPlayer(screen, video, speed, broken) {
   shaka.polyfill.installAll();
   allowHdrOnAnyScreen();
   const player = new shaka.Player();
@@ -25,18 +28,24 @@ export async function createPlayer(screen, video, broken) {
     customContextMenu: false,
     enableKeyboardPlaybackControlsInWindow: true,
     documentPictureInPicture: { enabled: false },
-  });
 
-  // Shaka's menus hold plain buttons, which a screen reader does not expect under that role.
-  screen.querySelectorAll('[role=menu]').forEach(menu => menu.setAttribute('role', 'group'));
+    // That holds the cover too, so its notices show on a full screen. Shaka takes only a div here.
+    fullScreenElement: screen.parentElement,
+  });
+  improveMenus(screen, () => overlay.getControls()?.hideSettingsMenus());
+  improveChapters(screen, player);
   player.configure({
     cmcd: { enabled: true },
     abr: { restrictToElementSize: true },
-    manifest: { retryParameters: { maxAttempts: 5 } },
-    streaming: { bufferingGoal: 30, failureCallback: broken },
+
+    // The chapters' menu cuts a picture out of its sheet only when a WebVTT file has named it, so DASH's own are left out.
+    manifest: { retryParameters: { maxAttempts: 5 }, disableThumbnails: true },
+
+    // When a seek aborts the prefetch of a new track's header, Shaka never asks for it again, and the video stands still.
+    streaming: { bufferingGoal: 30, segmentPrefetchLimit: 0, failureCallback: broken },
   });
   player.getNetworkingEngine()?.registerRequestFilter((_, request) => {
-    request.uris = request.uris.map(uri => withSpeed(uri, video.playbackRate));
+    request.uris = request.uris.map(uri => withSpeed(uri, speed()));
   });
   await player.attach(video);
   return player;
@@ -53,7 +62,7 @@ function allowHdrOnAnyScreen() {
 /**
  * Shaka's CMCD leaves out the speed, which Rondo reserves by.
  * @param {string} uri
- * @param {number} speed 0 while the player waits for data.
+ * @param {number} speed
  */
 function withSpeed(uri, speed) {
   const url = new URL(uri, location.href);
@@ -73,6 +82,7 @@ export const statusOf = error => (error.code === shaka.util.Error.Code.BAD_HTTP_
 /** @param {ShakaError} error */
 export function explain(error) {
   const { Category, Code } = shaka.util.Error;
+  if (error.code === undefined) return `The player has failed: ${error.message}`;
   if (error.code === Code.CONTENT_UNSUPPORTED_BY_BROWSER) return 'This browser cannot play its format.';
   return error.category === Category.NETWORK ? 'The server does not answer.' : `The player reports error ${error.code}.`;
 }

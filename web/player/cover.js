@@ -1,4 +1,5 @@
 // What lies over the picture until it plays: the title, the play button, and why the viewer is waiting.
+import { Denied } from './server.js';
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
@@ -21,16 +22,53 @@ export function say(headline = '', why = '', detail = '') {
   }
 }
 
-export function offerPlay(headline = '', why = '') {
-  say(headline, why);
+/** The controls go, so the full screen goes too, and the button takes their focus. */
+export function offerPlay(headline = '', why = '', detail = '') {
+  const hadFocus = document.hasFocus() && screen.contains(document.activeElement);
+  say(headline, why, detail);
   screen.inert = true;
   startButton.hidden = false;
+  if (hadFocus) startButton.focus({ preventScroll: true });
+  if (document.fullscreenElement) document.exitFullscreen().catch(() => undefined);
+}
+
+/**
+ * While the controls are gone, their keys must not reach the closed stream.
+ * @param {() => void} play
+ */
+export function onPlay(play) {
+  startButton.addEventListener('click', play);
+  addEventListener(
+    'keydown',
+    event => {
+      if (!screen.inert) return;
+      event.stopPropagation();
+      if (![' ', 'k'].includes(event.key) || event.ctrlKey || event.metaKey || startButton.hidden) return;
+      event.preventDefault();
+      play();
+    },
+    { capture: true },
+  );
 }
 
 export function uncover() {
   say();
   byId('cover').hidden = true;
   screen.inert = false;
+}
+
+/**
+ * A headline, what the viewer can do, and the server's own words where they add something.
+ * @param {Error} error
+ * @returns {[string, string, string?]}
+ */
+export function wordsFor(error) {
+  const { reason, status } = error instanceof Denied ? error : {};
+  if (reason === 'Missing') return ['There is no video at this address', 'It has been removed, or its name is mistyped.'];
+  if (reason === 'Failed') return ['This video could not be prepared', 'Tell whoever published it. They can see why.'];
+  if (status === 403) return ['This link does not work', 'Reload the page that it is on, or ask for a new link.', error.message];
+  if (status === 400) return ['This link has a mistake', 'Check that it was copied whole, or tell whoever sent it.', error.message];
+  return ['This video cannot be played', error.message];
 }
 
 /** @type {import('./server.js').Waiting} */

@@ -1,35 +1,35 @@
 // The page at /embed/NAME. It reserves nothing until the viewer presses play.
 import { recall, remember } from './bookmark.js';
-import { connect } from './bridge.js';
+import { connect, tellFailure } from './bridge.js';
 import * as cover from './cover.js';
+import * as link from './link.js';
 import { describe, fileUrl } from './server.js';
 import { Viewing } from './viewing.js';
-
-const asked = new URLSearchParams(location.search);
-const isOn = (/** @type {string} */ name) => ['1', 'true', ''].includes(asked.get(name) ?? 'no');
-
-/** Thumbnails, chapters and bookmarks go by the time of the whole title. */
-const isWhole = !['start', 'end', 'speed'].some(name => asked.has(name));
 
 async function main() {
   if (typeof shaka === 'undefined') throw new Error('This build of Rondo has no player. Build it where npm is installed.');
   const video = /** @type {HTMLVideoElement} */ (document.querySelector('video'));
-  const info = await describe(cover.sayWaiting);
+  const info = await describe(cover.sayWaiting, denied => {
+    cover.say(...cover.wordsFor(denied));
+    tellFailure(denied);
+  });
   cover.setTitle(info.title);
   if (info.hasPoster) video.poster = fileUrl('poster.jpg');
-  video.muted = isOn('muted');
+  video.muted = link.isOn('muted');
 
-  const startAt = asked.has('t') ? Number(asked.get('t')) || 0 : isWhole ? await recall(info.durationSeconds) : 0;
-  const viewing = new Viewing(video, isWhole ? info : { ...info, hasThumbnails: false, hasChapters: false }, startAt);
-  cover.startButton.addEventListener('click', () => viewing.play());
-  video.addEventListener('timeupdate', () => isWhole && viewing.isOpen && remember(video.currentTime));
-  addEventListener('pagehide', () => {
-    viewing.leave();
-    cover.offerPlay();
-  });
+  const startAt = link.momentIn(info.durationSeconds) ?? (link.isWhole ? await recall(info.durationSeconds) : 0);
+  const viewing = new Viewing(video, info, startAt);
+
+  // The cover shows whatever goes wrong.
+  cover.onPlay(() => viewing.play().catch(() => undefined));
+  video.addEventListener('timeupdate', () => link.isWhole && viewing.isOpen && remember(video.currentTime));
+  addEventListener('pagehide', () => viewing.stop());
   cover.offerPlay();
-  connect(video, viewing);
-  if (isOn('autoplay')) viewing.play();
+  connect(video, viewing, info);
+  if (link.isOn('autoplay')) viewing.playIfAllowed().catch(() => undefined);
 }
 
-main().catch(error => cover.say('This video cannot be played', error.message));
+main().catch(error => {
+  cover.say(...cover.wordsFor(error));
+  tellFailure(error);
+});

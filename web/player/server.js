@@ -1,14 +1,30 @@
 // The player's calls to the cluster. Each waits out a refusal or a restart, and says what it is waiting for.
+import { valueOf } from './link.js';
 
 const name = location.pathname.split('/').at(-1);
-const asked = new URLSearchParams(location.search);
 
 const timeoutMs = 20_000;
 const positionTimeoutMs = 3000;
 const retrySeconds = 2;
 
-/** The cluster will never allow it. The message is for the viewer. */
-export class Denied extends Error {}
+/** A video that is missing or has failed may yet be put right, but seldom soon. */
+const lookAgainSeconds = 10;
+
+/** The cluster will not allow it until someone puts something right. */
+export class Denied extends Error {
+  /**
+   * @param {Refusal} refusal
+   * @param {number} status
+   */
+  constructor({ error, reason }, status) {
+    super(error);
+    this.reason = reason;
+    this.status = status;
+  }
+}
+
+/** @param {number} seconds */
+const sleep = seconds => new Promise(resolve => setTimeout(resolve, 1000 * seconds));
 
 /** @typedef {(refusal: Refusal, status: number) => void} Waiting Status 0 means that the cluster did not answer. */
 
@@ -18,8 +34,9 @@ export class Denied extends Error {}
  */
 function address(path, passed = []) {
   const url = new URL(`../${path}`, location.href);
-  for (const [key, value] of asked) {
-    if (key === 'sig' || passed.includes(key)) url.searchParams.set(key, value);
+  for (const key of ['sig', ...passed]) {
+    const value = valueOf(key);
+    if (value !== null) url.searchParams.set(key, value);
   }
   return url;
 }
@@ -27,20 +44,36 @@ function address(path, passed = []) {
 /** @param {string} file */
 export const fileUrl = file => address(`vod/${name}/${file}`).href;
 
-/** @type {(waiting: Waiting) => Promise<TitleInfo>} */
-export const describe = waiting => persist('GET', new URL(fileUrl('info.json')), waiting);
+/**
+ * @param {Waiting} waiting
+ * @param {(denied: Denied) => void} lacking Called while the video is missing or has failed.
+ * @returns {Promise<TitleInfo>}
+ */
+export async function describe(waiting, lacking) {
+  for (;;) {
+    try {
+      return await persist('GET', new URL(fileUrl('info.json')), waiting);
+    } catch (error) {
+      if (!(error instanceof Denied && error.reason)) throw error;
+      lacking(error);
+      await sleep(lookAgainSeconds);
+    }
+  }
+}
 
 /**
  * Asks to be let in, and keeps its place in the line until it is.
  * @param {number} rate The speed at which it will play.
  * @param {Waiting} waiting
- * @returns {Promise<PreparedStream>} With whole URLs.
+ * @param {() => boolean} isWanted Asked before each further try.
+ * @returns {Promise<PreparedStream | undefined>} With whole URLs. Undefined when it has left the line.
  */
-export async function admit(rate, waiting) {
+export async function admit(rate, waiting, isWanted) {
   const url = address(`play/${name}/prepare`, ['start', 'end', 'speed', 'minBitrate', 'maxBitrate']);
   url.searchParams.set('rate', String(rate));
-  /** @type {PreparedStream} */
-  const stream = await persist('POST', url, waiting);
+  /** @type {PreparedStream | undefined} */
+  const stream = await persist('POST', url, waiting, isWanted);
+  if (!stream) return undefined;
   const whole = (/** @type {string} */ path) => new URL(path, url).href;
   const { hls, dash, pause, progress, close } = stream;
   return { ...stream, hls: whole(hls), dash: dash && whole(dash), pause: whole(pause), progress: whole(progress), close: whole(close) };
@@ -65,7 +98,7 @@ export const report = (stream, progress) =>
  * @returns {Promise<number | undefined>} Undefined for someone anonymous, and when the cluster cannot say.
  */
 export async function lastPosition() {
-  if (!asked.has('sig')) return undefined;
+  if (valueOf('sig') === null) return undefined;
   const answer = await fetch(address(`play/${name}/position`), { signal: AbortSignal.timeout(positionTimeoutMs) }).catch(() => undefined);
   return (await answer?.json().catch(() => undefined))?.positionSeconds;
 }
@@ -77,14 +110,13 @@ export async function lastPosition() {
 export const close = stream => fetch(stream.close, { method: 'POST', keepalive: true }).catch(() => undefined);
 
 /**
- * @template T
  * @param {string} method
  * @param {URL} url
  * @param {Waiting} waiting
- * @returns {Promise<T>}
+ * @returns {Promise<any>} The answer, or undefined once it is no longer wanted.
  */
-async function persist(method, url, waiting) {
-  for (;;) {
+async function persist(method, url, waiting, isWanted = () => true) {
+  while (isWanted()) {
     const response = await fetch(url, { method, signal: AbortSignal.timeout(timeoutMs) }).catch(() => undefined);
     const body = await response?.json().catch(() => undefined);
     if (response?.ok && body) return body;
@@ -92,10 +124,10 @@ async function persist(method, url, waiting) {
     /** @type {Refusal} */
     const refusal = body ?? {};
     const status = response?.status ?? 0;
-    if ([400, 403, 409].includes(status)) throw new Denied(refusal.error);
+    if ([400, 403, 409].includes(status) || refusal.reason) throw new Denied(refusal, status);
 
     if (refusal.ticket) url.searchParams.set('ticket', refusal.ticket);
-    waiting(refusal, status);
-    await new Promise(resolve => setTimeout(resolve, 1000 * (refusal.askAgainSeconds ?? retrySeconds)));
+    if (isWanted()) waiting(refusal, status);
+    await sleep(refusal.askAgainSeconds ?? retrySeconds);
   }
 }

@@ -12,6 +12,7 @@ interface TitleInfo {
   hasPoster: boolean;
   hasThumbnails: boolean;
   hasChapters: boolean;
+  tracks: { kind: string; language?: string; role?: string; width?: number; height?: number }[];
 }
 
 interface PreparedStream {
@@ -26,6 +27,7 @@ interface PreparedStream {
 
 interface Refusal {
   error?: string;
+  reason?: 'Missing' | 'Failed';
   resource?: string;
   ticket?: string;
   position?: number;
@@ -38,14 +40,39 @@ interface PlayerState {
   currentTime: number;
   duration: number;
   paused: boolean;
+  ended: boolean;
+  videoWidth: number;
+  videoHeight: number;
   muted: boolean;
   playbackRate: number;
   /** Where the picture is in the whole title. It differs from currentTime in a clip and in trick play. */
   position: number;
 }
 
+interface PlayerFailure {
+  name: string;
+  message: string;
+}
+
+interface PlayerOrder {
+  rondo: string;
+  value?: unknown;
+  number?: number;
+}
+
+interface PlayerMessage {
+  /** The name of an event, or "answer". */
+  rondo: string;
+  state?: PlayerState;
+  /** The number of the last order that the state follows from. */
+  lastOrder?: number;
+  /** The number of the order to play that has now succeeded or failed. */
+  answers?: number;
+  failure?: PlayerFailure;
+}
+
 interface RondoPlayerElement extends HTMLElement, Readonly<PlayerState> {
-  play(): void;
+  play(): Promise<void>;
   pause(): void;
   load(): void;
   show(seconds: number): void;

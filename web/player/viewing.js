@@ -1,7 +1,10 @@
+import { mayStart } from './autoplay.js';
 import { createPlayer, explain, statusOf } from './controls.js';
 import * as cover from './cover.js';
+import * as link from './link.js';
 import { Progress } from './progress.js';
 import * as server from './server.js';
+import { TrackChoice } from './tracks.js';
 
 const retrySeconds = 2;
 
@@ -11,38 +14,54 @@ const lastFrameSeconds = 0.05;
 /** A paused player may fetch one more chunk, which would count as playing on. */
 const pauseNoticeMs = 2000;
 
-/** One viewer: waits to be let in, plays, rides out a restart, and gives the reservation back. */
-export class Viewing {
+/** An ordinary start or seek waits for less, and needs no words. */
+const stallNoticeMs = 3000;
+
+/** Browsers take no faster speed. */
+const maxRate = 16;
+
+/**
+ * One viewer: waits to be let in, plays, rides out a restart, and gives the reservation back. It has a video's properties and the
+ * events play, pause, ended and error, also while there is no stream. Its times count from the start of the part that the link names.
+ */
+export class Viewing extends EventTarget {
   /** @type {PreparedStream | undefined} */
   #stream;
-  /** @type {Promise<ShakaPlayer>} */
+  /** @type {Promise<void> | undefined} */
+  #opening;
+  /** @type {'play' | 'show' | undefined} What the viewer wants a stream for. */
+  #wish;
+  /** @type {ShakaPlayer | undefined} */
   #player;
-  #opening = false;
+  /** @type {TrackChoice | undefined} */
+  #tracks;
+  #stallTimer = 0;
+  #hasEnded = false;
+
+  /** These two stand in for the video's own while there is no stream. */
+  #time;
+  #rate = 1;
+
   #video;
   #info;
-  #startAt;
   #progress;
+  #ready;
 
   /**
    * @param {HTMLVideoElement} video
-   * @param {TitleInfo} info Thumbnails and chapters are used if it has them.
+   * @param {TitleInfo} info
    * @param {number} startAt
    */
   constructor(video, info, startAt) {
+    super();
     this.#video = video;
     this.#info = info;
-    this.#startAt = startAt;
+    this.#time = startAt;
     this.#progress = new Progress(video, () => (this.isOpen ? this.#stream : undefined));
-    this.#player = createPlayer(cover.screen, video, error => this.#recover(error));
-    this.#player.then(player =>
-      player.addEventListener('error', (/** @type {any} */ { detail }) => {
-        const isFatal = detail.severity === shaka.util.Error.Severity.CRITICAL && detail.category !== shaka.util.Error.Category.NETWORK;
-        if (isFatal) this.#fail(explain(detail));
-      }),
-    );
-    this.#player.then(player => player.addEventListener('buffering', () => this.#progress.noteBuffering(player.isBuffering())));
-    video.addEventListener('playing', cover.uncover);
-    video.addEventListener('pause', () => setTimeout(() => video.paused && this.#stream && server.pause(this.#stream), pauseNoticeMs));
+    this.#ready = this.#setUp();
+    video.addEventListener('playing', () => this.isOpen && cover.uncover());
+    video.addEventListener('play', () => this.#followPlay());
+    video.addEventListener('pause', () => this.isOpen && video.paused && this.pause());
     video.addEventListener('ended', () => this.#end());
   }
 
@@ -50,32 +69,149 @@ export class Viewing {
     return this.#stream !== undefined && !this.#opening;
   }
 
-  /** In seconds of the whole title. Trick play shows every nth chunk, so there it is right to within a jump. */
-  position() {
-    const stream = this.#stream;
-    return stream ? Math.max(0, stream.startSeconds + this.#video.currentTime * stream.speed) : this.#startAt;
+  get paused() {
+    return this.#wish !== 'play';
   }
 
-  async play() {
-    if (this.#opening) return;
-    if (!this.#stream) await this.#open();
+  get ended() {
+    return this.#hasEnded;
+  }
 
-    // A browser that will not start by itself leaves the video paused, which the controls show.
-    if (this.#stream) await this.#video.play().catch(() => undefined);
+  get duration() {
+    return this.isOpen ? this.#video.duration - this.#lead : link.lengthIn(this.#info.durationSeconds);
+  }
+
+  get currentTime() {
+    if (this.isOpen) return Math.max(0, this.#video.currentTime - this.#lead);
+    return this.#hasEnded ? this.duration : this.#time;
+  }
+
+  set currentTime(time) {
+    if (!Number.isFinite(time)) return;
+    this.#hasEnded = false;
+    this.#time = Math.max(0, Math.min(time, this.duration - lastFrameSeconds));
+    if (this.isOpen) this.#video.currentTime = this.#lead + this.#time;
+  }
+
+  get playbackRate() {
+    return (this.isOpen && this.#player?.getPlaybackRate()) || this.#rate;
+  }
+
+  set playbackRate(rate) {
+    if (!(rate > 0 && rate <= maxRate)) return;
+    this.#rate = rate;
+    if (this.isOpen) this.#player?.trickPlay(rate, false);
+  }
+
+  /** In seconds of the whole title. Trick play shows every nth chunk, so there it is right to within a jump. */
+  get position() {
+    const stream = this.#stream;
+    const time = this.isOpen && stream ? stream.startSeconds + this.#video.currentTime * stream.speed : undefined;
+    return Math.max(0, time ?? (link.start ?? 0) + this.#time * link.speed);
+  }
+
+  /** A stream begins at a keyframe, this long before the part that was asked for. */
+  get #lead() {
+    const stream = this.#stream;
+    return stream?.speed === 1 ? Math.max(0, (link.start ?? 0) - stream.startSeconds) : 0;
+  }
+
+  /** Settles as a video's does. */
+  async play() {
+    this.#setWish('play');
+    await this.#open();
+    if (this.paused || !this.isOpen) throw new DOMException('The video was paused.', 'AbortError');
+    await this.#video.play().catch(error => {
+      // The controls show that the video is paused, and a click starts it.
+      if (error.name === 'NotAllowedError') this.pause();
+      throw error;
+    });
+  }
+
+  /** For a start that no click in this page has asked for. */
+  async playIfAllowed() {
+    this.#setWish('play');
+    if (!this.#stream && !this.#opening && !(await mayStart(this.#video))) {
+      this.#setWish(undefined);
+      throw new DOMException('The browser plays sound only after a click.', 'NotAllowedError');
+    }
+
+    if (this.paused) throw new DOMException('The video was paused.', 'AbortError');
+    await this.play();
+  }
+
+  /** A viewer who has not been let in yet leaves the line. */
+  pause() {
+    this.#setWish(undefined);
+    this.#video.pause();
+    if (this.#opening && !this.#stream) cover.offerPlay();
+    this.#sayPausedSoon();
   }
 
   /** @param {number} time */
-  async show(time) {
+  show(time) {
+    this.#setWish('show');
     this.#video.pause();
-    this.#startAt = Math.min(time, this.#info.durationSeconds - lastFrameSeconds);
-    if (!this.#stream && !this.#opening) await this.#open();
-    if (this.isOpen) this.#video.currentTime = this.#startAt;
+    this.currentTime = time;
+    this.#open().catch(() => undefined);
   }
 
   /** Gives the reservation back. The next play asks for a new one, and goes on from the same place. */
-  leave() {
+  stop() {
+    this.#leave();
+    this.#setWish(undefined);
+    cover.offerPlay();
+  }
+
+  async #setUp() {
+    const { Category, Severity } = shaka.util.Error;
+    const player = await createPlayer(cover.screen, this.#video, () => this.playbackRate, error => this.#recover(error));
+    player.addEventListener('error', (/** @type {any} */ { detail }) => {
+      if (detail.severity === Severity.CRITICAL && detail.category !== Category.NETWORK) this.#fail(new Error(explain(detail)));
+    });
+    player.addEventListener('buffering', () => {
+      this.#progress.noteBuffering(player.isBuffering());
+      this.#followBuffering();
+    });
+    this.#tracks = new TrackChoice(player);
+    return (this.#player = player);
+  }
+
+  /** @param {'play' | 'show' | undefined} wish */
+  #setWish(wish) {
+    const wasPaused = this.paused;
+    this.#wish = wish;
+    this.#hasEnded &&= !wish;
+    if (this.paused !== wasPaused) this.dispatchEvent(new Event(this.paused ? 'pause' : 'play'));
+  }
+
+  /** Media keys and a floating window start the video itself, even when its stream is closed. */
+  #followPlay() {
+    if (this.#video.paused) return;
+    if (this.isOpen) return this.#setWish('play');
+    this.#video.pause();
+    this.play().catch(() => undefined);
+  }
+
+  #followBuffering() {
+    clearTimeout(this.#stallTimer);
+    if (!this.isOpen) return;
+    if (!this.#player?.isBuffering()) return cover.uncover();
+    this.#stallTimer = setTimeout(() => cover.say('Waiting for the video…', 'It will go on by itself.'), stallNoticeMs);
+  }
+
+  #sayPausedSoon() {
+    setTimeout(() => this.paused && this.#stream && server.pause(this.#stream), pauseNoticeMs);
+  }
+
+  #leave() {
     if (!this.#stream) return;
-    if (this.isOpen) this.#startAt = this.#video.ended ? 0 : this.#video.currentTime;
+    if (this.isOpen) {
+      [this.#time, this.#rate] = [this.currentTime, this.playbackRate];
+      this.#tracks?.note();
+    }
+
+    clearTimeout(this.#stallTimer);
     this.#video.pause();
     this.#progress.report();
     server.close(this.#stream);
@@ -83,66 +219,100 @@ export class Viewing {
   }
 
   async #open() {
+    if (this.isOpen) return;
     const hadFocus = document.activeElement === cover.startButton;
-    this.#opening = true;
-    cover.say('Loading…');
+    if (!this.#opening || !cover.startButton.hidden) cover.say('Loading…');
+    await (this.#opening ??= this.#admitAndLoad());
+    if (hadFocus && this.isOpen) /** @type {HTMLElement | null} */ (cover.screen.querySelector('.shaka-play-button'))?.focus();
+  }
+
+  async #admitAndLoad() {
     try {
-      this.#stream = await server.admit(Math.min(2, this.#video.defaultPlaybackRate), cover.sayWaiting);
+      const stream = await server.admit(Math.min(2, this.#rate), cover.sayWaiting, () => this.#wish !== undefined);
+      if (stream && !this.#wish) server.close(stream);
+      if (!stream || !this.#wish) return;
+      this.#stream = stream;
       cover.say('Loading…');
-      await this.#load(this.#stream);
-      cover.uncover();
-      if (hadFocus) /** @type {HTMLElement | null} */ (cover.screen.querySelector('.shaka-play-button'))?.focus();
+      await this.#load(stream);
     } catch (error) {
-      this.#fail(error instanceof server.Denied ? error.message : explain(/** @type {ShakaError} */ (error)));
+      const failure = error instanceof server.Denied ? error : new Error(explain(/** @type {ShakaError} */ (error)));
+      this.#fail(failure);
+      throw failure;
     } finally {
-      this.#opening = false;
+      this.#opening = undefined;
     }
+
+    if (!this.isOpen) return;
+    this.playbackRate = this.#rate;
+    cover.uncover();
+    this.#followBuffering();
+    this.#sayPausedSoon();
   }
 
   /** @param {PreparedStream} stream */
   async #load(stream) {
-    const player = await this.#player;
+    const player = await this.#ready;
 
     // Apple's browsers are made for HLS, and an encrypting cluster has nothing else.
     const dash = navigator.vendor.startsWith('Apple') ? undefined : stream.dash;
-    await player.load(dash ?? stream.hls, this.#startAt);
+    const time = this.#time;
+    this.#tracks?.prepare(this.#info, !dash);
 
-    // The video plays without these, so their failure is no failure of its own.
-    const extras = [
-      this.#info.hasThumbnails && !dash && player.addThumbnailsTrack(server.fileUrl('thumbnails.vtt'), 'text/vtt'),
-      this.#info.hasChapters && player.addChaptersTrack(server.fileUrl('chapters.vtt'), 'und', 'text/vtt'),
-    ];
-    Promise.allSettled(extras);
+    // Shaka drops the frames before its range, and with their keyframe go all up to the next one. It keeps them if the range is set
+    // after the load, and if they are too few to be worth evicting.
+    player.configure({ playRangeStart: 0, streaming: { evictionGoal: Math.max(1, this.#lead) } });
+    await player.load(dash ?? stream.hls, this.#lead + time);
+    player.configure('playRangeStart', this.#lead);
+    if (this.#time !== time) this.#video.currentTime = this.#lead + this.#time;
+    this.#tracks?.apply();
+    if (link.isWhole) this.#addExtras(player);
+  }
+
+  /**
+   * The video plays without these, so their failure is no failure of its own. The chapters' menu takes its pictures from the first.
+   * @param {ShakaPlayer} player
+   */
+  async #addExtras(player) {
+    const { hasThumbnails, hasChapters } = this.#info;
+    if (hasThumbnails) await player.addThumbnailsTrack(server.fileUrl('thumbnails.vtt'), 'text/vtt').catch(() => undefined);
+    if (hasChapters) await player.addChaptersTrack(server.fileUrl('chapters.vtt'), 'und', 'text/vtt').catch(() => undefined);
   }
 
   /**
    * A stream's address outlives a restart of the cluster, so the same request is made until it is answered.
    * @param {ShakaError} error
    */
-  async #recover(error) {
-    if (!this.#stream) return;
-    if ([403, 404].includes(statusOf(error) ?? 0)) {
+  #recover(error) {
+    const player = this.#player;
+    if (!this.#stream || !player) return;
+    if (this.isOpen && [403, 404].includes(statusOf(error) ?? 0)) {
       // The stream has expired, or the title has been replaced.
-      const wasPlaying = !this.#video.paused;
-      this.leave();
-      return wasPlaying ? this.play() : cover.offerPlay();
+      if (this.paused) return this.stop();
+      this.#leave();
+      this.play().catch(() => undefined);
+      return;
     }
 
-    const player = await this.#player;
-    if (player.isBuffering()) cover.say('Reconnecting…', 'The video will go on by itself.');
-    player.addEventListener('buffering', () => this.isOpen && !player.isBuffering() && cover.uncover(), { once: true });
+    if (player.isBuffering()) {
+      clearTimeout(this.#stallTimer);
+      cover.say('Reconnecting…', 'The video will go on by itself.');
+    }
+
     player.retryStreaming(retrySeconds);
   }
 
   #end() {
-    this.leave();
-    if (!document.fullscreenElement) return cover.offerPlay();
-    document.exitFullscreen().finally(cover.offerPlay);
+    if (!this.isOpen) return;
+    this.stop();
+    this.#time = 0;
+    this.#hasEnded = true;
+    this.dispatchEvent(new Event('ended'));
   }
 
-  /** @param {string} why */
-  #fail(why) {
-    this.leave();
-    cover.offerPlay('This video cannot be played', why);
+  /** @param {Error} error */
+  #fail(error) {
+    this.stop();
+    cover.offerPlay(...cover.wordsFor(error));
+    this.dispatchEvent(new ErrorEvent('error', { error }));
   }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Rondo.Api;
 using Rondo.Api.Objects;
 using Rondo.Core.Ropes;
@@ -37,7 +38,7 @@ internal static class ContentVersions
 
         if (!map.Objects.TryGetValue(name, out var entry))
         {
-            throw ViewerException.NotFound($"There is no object named {name}.");
+            throw ViewerException.Absent(Absence.Missing, $"There is no object named {name}.");
         }
 
         if (PartsOf(map, name) is not null)
@@ -45,7 +46,7 @@ internal static class ContentVersions
             return RopeVersion(map, name, CurrentLabels(map, name));
         }
 
-        return entry.Current?.Id.Version ?? throw ViewerException.NotFound($"{name} is not ready; its status says why.");
+        return entry.Current?.Id.Version ?? throw NotPlaying(entry);
     }
 
     /// <summary>The stored titles that a content version plays.</summary>
@@ -82,6 +83,14 @@ internal static class ContentVersions
 
     /// <summary>Null unless the object is a rope.</summary>
     public static IReadOnlyList<RopePart>? PartsOf(ClusterMap map, string name) => RopeOf(map, name)?.Parts;
+
+    private static ViewerException NotPlaying(ObjectEntry entry)
+    {
+        var resource = JsonNode.Parse(entry.ResourceJson.Length > 0 ? entry.ResourceJson : "{}")!;
+        return (string?)resource["status"]?["phase"] == nameof(ObjectPhase.Failed)
+            ? ViewerException.Absent(Absence.Failed, $"{entry.Name} has failed; its status says why.")
+            : ViewerException.NotFound($"{entry.Name} is not ready; its status says why.");
+    }
 
     private static IEnumerable<string> Names(ClusterMap map, string rope) =>
         Rope.Uses(rope, part => PartsOf(map, part)).Append(rope).Distinct().Order(StringComparer.Ordinal);

@@ -126,9 +126,7 @@ public sealed class OwnSiteTests
         await UntilAsync(player, "document.querySelector('video').currentTime > 30");
 
         var reported = player.Page.WaitForRequestAsync(new Regex("CMCD=.*pr%3D1.5"));
-
-        // Shaka writes its speeds with a comma in every language.
-        await ChooseAsync("Playback speed", "1,5");
+        await ChooseAsync("Playback speed", "1.5");
         await reported;
         await player.Locator("video").HoverAsync(new() { Force = true });
         await player.Locator(".shaka-seek-bar").HoverAsync();

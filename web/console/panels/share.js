@@ -10,8 +10,9 @@ const escaped = text => text.replace(/[&"<>]/g, letter => `&#${letter.charCodeAt
 /**
  * @param {string} name
  * @param {Page} page
+ * @param {RondoPlayerElement} player It knows the shape at which the video is shown.
  */
-export function sharePanel(name, page) {
+export function sharePanel(name, page, player) {
   /** @type {string | undefined} */
   let copied;
   /** @type {{viewer: string, link: string} | string | undefined} The last link that was made for one viewer, or why none was. */
@@ -58,7 +59,8 @@ export function sharePanel(name, page) {
 
   /** @type {(title: string, links: Links) => Child[]} */
   function addresses(title, { embed, hls }) {
-    const style = 'width: 100%; aspect-ratio: 16 / 9; border: 0';
+    const shape = player.videoHeight > 0 ? `${player.videoWidth} / ${player.videoHeight}` : '16 / 9';
+    const style = `width: 100%; aspect-ratio: ${shape}; max-height: 100vh; border: 0`;
     const code = `<iframe src="${embed}" title="${escaped(title)}" allow="autoplay; fullscreen; picture-in-picture" style="${style}"></iframe>`;
     return [
       copyable('Link', embed),

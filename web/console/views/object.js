@@ -15,7 +15,7 @@ import { enqueue } from '../uploads.js';
 /** @type {(name: string, page: Page) => View} */
 export function objectView(name, page) {
   const watched = new Watched(name);
-  const share = sharePanel(name, page);
+  const share = sharePanel(name, page, watched.player);
   const audience = audiencePanel(name);
   const trim = trimPanel(watched.player, page);
   /** @type {string | undefined} */
