@@ -48,6 +48,13 @@ internal sealed class RecordingFiles(string folder, Func<PackKey, string> pathOf
         return new RecordingFile(draft, path, BytesOf(first));
     }
 
+    public ChunkBuffer Receive(LiveChunk chunk)
+    {
+        var buffer = BufferPool.Shared.Rent(chunk.Bytes.Length);
+        chunk.Bytes.Span.CopyTo(buffer.Memory.Span);
+        return buffer.Hashed();
+    }
+
     private static long BytesOf(JournalEntry entry) => FrameFile.HeaderBytes + entry.CalculateSize();
 
     /// <param name="wholeBytes">Where the journal's last whole entry ends.</param>

@@ -22,14 +22,14 @@ internal static class Answers
         return context.Response.WriteAsync(ApiJson.Write(body) + "\n");
     }
 
-    public static Task ErrorAsync(HttpContext context, int status, string message, Absence? reason = null)
+    public static Task ErrorAsync(HttpContext context, int status, string message, ViewerException? cause = null)
     {
         if (status == StatusCodes.Status503ServiceUnavailable)
         {
             context.Response.Headers.RetryAfter = RetryAfterSeconds;
         }
 
-        return JsonAsync(context, new { Error = message, Reason = reason }, status);
+        return JsonAsync(context, new { Error = message, cause?.Reason, cause?.Title, cause?.StartsAt }, status);
     }
 
     public static Task RefusalAsync(HttpContext context, Refusal refusal, (string Ticket, PlaceInLine Place)? line)

@@ -73,7 +73,7 @@ internal sealed class ViewerSite
         catch (Exception error) when (error is ViewerException or PlaybackException && !context.Response.HasStarted)
         {
             var refusal = error as ViewerException;
-            await Answers.ErrorAsync(context, (int)(refusal?.Status ?? HttpStatusCode.BadRequest), error.Message, refusal?.Reason);
+            await Answers.ErrorAsync(context, (int)(refusal?.Status ?? HttpStatusCode.BadRequest), error.Message, refusal);
         }
         catch (OperationCanceledException) when (context.RequestAborted.IsCancellationRequested)
         {

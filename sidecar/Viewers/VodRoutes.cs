@@ -139,7 +139,7 @@ internal sealed class VodRoutes(
             HasDownload: isStored && _downloads.WhyNot(placed) is null)
         {
             Tracks = TrackInfo.AllOf(placed.Timeline, ObjectSpecs.WithTracks(maps.Map, name), prefix),
-            IsLive = Airings.Of(maps.Map, placed, clock.UtcNow) is null ? null : true,
+            IsLive = Airings.Require(maps.Map, placed, clock.UtcNow, mayAir: true) is null ? null : true,
         };
     }
 

@@ -6,6 +6,7 @@ internal enum Absence
 {
     Missing,
     Failed,
+    NotBegun,
 }
 
 /// <summary>A request that cannot be served, with the status and the words that the viewer gets.</summary>
@@ -13,8 +14,14 @@ internal sealed class ViewerException(HttpStatusCode status, string message) : E
 {
     public HttpStatusCode Status { get; } = status;
 
-    /// <summary>Set when waiting will not bring the video, so that a player can say why.</summary>
+    /// <summary>Set when the video is not simply on its way, so that a player can say why.</summary>
     public Absence? Reason { get; init; }
+
+    /// <summary>For what has not begun, the title that a waiting page shows.</summary>
+    public string? Title { get; init; }
+
+    /// <summary>The same for a premiere's time.</summary>
+    public DateTime? StartsAt { get; init; }
 
     public static ViewerException Absent(Absence reason, string message) => new(HttpStatusCode.NotFound, message) { Reason = reason };
 

@@ -15,6 +15,9 @@ public sealed class LongestFirst : ITestCollectionOrderer
     [
         nameof(Viewers.SharesViewerCluster),
         nameof(Access.SharesCampus),
+        nameof(Live.AiringTests),
+        nameof(Live.FeedTests),
+        nameof(Live.LiveFaultTests),
         nameof(Embedding.SharesStage),
         nameof(Publishing.OwnSiteTests),
         nameof(WebConsole.UploadTests),

@@ -114,6 +114,9 @@ export const changeObject = (name, change) => call('PATCH', objectPath(name), ch
 export const retryObject = name => call('POST', `${objectPath(name)}/retry`);
 
 /** @type {(name: string) => Promise<unknown>} */
+export const endBroadcast = name => call('POST', `${objectPath(name)}/end`);
+
+/** @type {(name: string) => Promise<unknown>} */
 export const deleteObject = name => call('DELETE', objectPath(name));
 
 /** @type {(name: string) => Promise<unknown>} */

@@ -1,6 +1,6 @@
 // What the admin port answers, as far as the console reads it.
 
-type Phase = 'Pending' | 'Ingesting' | 'Ready' | 'Degraded' | 'Failed';
+type Phase = 'Pending' | 'Ingesting' | 'Ready' | 'Degraded' | 'Failed' | 'Waiting' | 'Live';
 type StrandKind = 'Video' | 'Audio' | 'Text';
 
 interface Cluster {
@@ -98,6 +98,8 @@ interface Spec {
   visibility?: 'Public' | 'Signed';
   source?: Source;
   rope?: object;
+  live?: { maxBitrate: string | number; keyRevision: number; take: number; pull?: string };
+  premiere?: { at: string; repeat: boolean };
   subtitles?: Subtitle[];
   tracks?: Track[];
   trim?: { start?: string; end?: string };
@@ -111,6 +113,7 @@ interface MediaObject {
     observedGeneration: number;
     fingerprint?: string;
     rope?: object;
+    live?: Broadcast;
     trim?: { start: string; end: string; of: string };
     phase: Phase;
     tier?: 'Disk' | 'Archive' | 'Recalling';
@@ -132,6 +135,16 @@ interface MediaObject {
     keptVersions?: { version: string; replacedAt: string }[];
     conditions: { type: string; status: string; reason: string; message: string }[];
   };
+}
+
+interface Broadcast {
+  version: string;
+  duration?: string;
+  isSending: boolean;
+  isEnding?: boolean;
+  bitrate?: number;
+  size?: string;
+  problems?: string[];
 }
 
 interface Strand {
@@ -178,6 +191,7 @@ interface Links {
   expires?: string;
   embed: string;
   hls: string;
+  publish?: { rtmp?: string; srt?: string; http: string };
 }
 
 interface ViewRecord {

@@ -72,9 +72,12 @@ export function wordsFor(error) {
 }
 
 /** @type {import('./server.js').Waiting} */
-export function sayWaiting({ resource, position, waitSeconds = 0 }, status) {
+export function sayWaiting({ resource, position, waitSeconds = 0, reason, title, startsAt }, status) {
+  if (title) setTitle(title);
   const estimate = waitSeconds < 90 ? `About ${waitSeconds} s.` : `About ${Math.round(waitSeconds / 60)} minutes.`;
-  if (resource === 'Archive') say('Fetching this video from the archive', 'It will start by itself.', estimate);
+  const start = startsAt && `It begins on ${new Date(startsAt).toLocaleString([], { dateStyle: 'full', timeStyle: 'short' })}.`;
+  if (reason === 'NotBegun') say('This broadcast has not begun', 'It will start by itself.', start);
+  else if (resource === 'Archive') say('Fetching this video from the archive', 'It will start by itself.', estimate);
   else if (resource === 'Viewer') say('You are already watching somewhere else', 'This video will start when that one stops.');
   else if (position) say(`You are number ${position} in line`, 'Every place is taken. The video will start by itself.', estimate);
   else if (resource === 'Client') say('Too many videos are playing on your network', 'This one will start when another ends.');

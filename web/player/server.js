@@ -124,7 +124,7 @@ async function persist(method, url, waiting, isWanted = () => true) {
     /** @type {Refusal} */
     const refusal = body ?? {};
     const status = response?.status ?? 0;
-    if ([400, 403, 409].includes(status) || refusal.reason) throw new Denied(refusal, status);
+    if ([400, 403, 409].includes(status) || (refusal.reason && refusal.reason !== 'NotBegun')) throw new Denied(refusal, status);
 
     if (refusal.ticket) url.searchParams.set('ticket', refusal.ticket);
     if (isWanted()) waiting(refusal, status);

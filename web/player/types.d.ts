@@ -12,6 +12,7 @@ interface TitleInfo {
   hasPoster: boolean;
   hasThumbnails: boolean;
   hasChapters: boolean;
+  isLive?: boolean;
   tracks: { kind: string; language?: string; role?: string; width?: number; height?: number }[];
 }
 
@@ -21,13 +22,17 @@ interface PreparedStream {
   pause: string;
   progress: string;
   close: string;
+  isLive?: boolean;
   startSeconds: number;
   speed: number;
 }
 
 interface Refusal {
   error?: string;
-  reason?: 'Missing' | 'Failed';
+  reason?: 'Missing' | 'Failed' | 'NotBegun';
+  /** These two are for what has not begun. */
+  title?: string;
+  startsAt?: string;
   resource?: string;
   ticket?: string;
   position?: number;

@@ -69,6 +69,10 @@ export class Viewing extends EventTarget {
     return this.#stream !== undefined && !this.#opening;
   }
 
+  get isLive() {
+    return (this.isOpen ? this.#player?.isLive() : this.#info.isLive) ?? false;
+  }
+
   get paused() {
     return this.#wish !== 'play';
   }
@@ -78,6 +82,7 @@ export class Viewing extends EventTarget {
   }
 
   get duration() {
+    if (this.isLive) return Infinity;
     return this.isOpen ? this.#video.duration - this.#lead : link.lengthIn(this.#info.durationSeconds);
   }
 
@@ -261,11 +266,23 @@ export class Viewing extends EventTarget {
     // Shaka drops the frames before its range, and with their keyframe go all up to the next one. It keeps them if the range is set
     // after the load, and if they are too few to be worth evicting.
     player.configure({ playRangeStart: 0, streaming: { evictionGoal: Math.max(1, this.#lead) } });
+    this.#info.isLive = stream.isLive;
+    if (stream.isLive) return this.#join(player, dash ?? stream.hls);
     await player.load(dash ?? stream.hls, this.#lead + time);
     player.configure('playRangeStart', this.#lead);
     if (this.#time !== time) this.#video.currentTime = this.#lead + this.#time;
     this.#tracks?.apply();
     if (link.isWhole) this.#addExtras(player);
+  }
+
+  /**
+   * Whoever opens a live stream starts at its edge.
+   * @param {ShakaPlayer} player
+   * @param {string} url
+   */
+  async #join(player, url) {
+    await player.load(url);
+    this.#tracks?.apply();
   }
 
   /**
@@ -305,6 +322,7 @@ export class Viewing extends EventTarget {
     if (!this.isOpen) return;
     this.stop();
     this.#time = 0;
+    if (this.#info.isLive) Object.assign(this.#info, { isLive: false, durationSeconds: this.#video.duration });
     this.#hasEnded = true;
     this.dispatchEvent(new Event('ended'));
   }

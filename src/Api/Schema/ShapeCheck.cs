@@ -73,7 +73,8 @@ internal sealed class ShapeCheck
         (ShapeKind.Map, JsonValueKind.Object) => VisitMap(shape, node!.AsObject(), path),
         (ShapeKind.List, JsonValueKind.Array) => VisitList(shape, node!.AsArray(), path),
         (ShapeKind.Opaque, JsonValueKind.Object) => null,
-        (ShapeKind.Time, JsonValueKind.String) when JsonSerializer.SerializeToElement(node).TryGetDateTime(out _) => null,
+        (ShapeKind.Time, JsonValueKind.String) when JsonSerializer.SerializeToElement(node).TryGetDateTime(out var time) =>
+            time.Kind == DateTimeKind.Unspecified ? "needs its time zone, as in 2027-06-01T10:00:00Z or 2027-06-01T12:00:00+02:00" : null,
         (ShapeKind.Boolean, JsonValueKind.True or JsonValueKind.False) => null,
         (ShapeKind.Text, JsonValueKind.String) => CheckText(shape, (string)node!),
         (ShapeKind.Number, JsonValueKind.Number) => CheckBounds(shape, Number(node!)),

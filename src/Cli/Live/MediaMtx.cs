@@ -87,12 +87,13 @@ internal sealed class MediaMtx(Receiver receiver, IPEndPoint address, Action<str
 
         async Task TakeAsync()
         {
-            using var tail = new SegmentTail(Path.Combine(folder, name, key));
+            var connections = $"http://{api}/v3/{question.Protocol}conns";
+            using var tail = new SegmentTail(Path.Combine(folder, name, key), () => CallAsync(HttpMethod.Get, $"{connections}/get/{id}"));
             await using var feed = new FeedStream(tail.ReadAsync);
             await receiver.TakeAsync(name, key, Accept, cancel);
             if (!verdict.TrySetResult(false))
             {
-                await DropAsync(api, question.Protocol, id);
+                await CallAsync(HttpMethod.Post, $"{connections}/kick/{id}");
             }
 
             _verdicts.TryRemove(id, out _);
@@ -106,17 +107,20 @@ internal sealed class MediaMtx(Receiver receiver, IPEndPoint address, Action<str
         }
     }
 
-    private async Task DropAsync(string api, string protocol, Guid id)
+    /// <returns>Whether MediaMTX has the connection that the call is about.</returns>
+    private async Task<bool> CallAsync(HttpMethod method, string url)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, $"http://{api}/v3/{protocol}conns/kick/{id}");
+        using var request = new HttpRequestMessage(method, url);
         request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"rondo:{_secret}")));
         try
         {
-            (await Http.SendAsync(request)).Dispose();
+            using var answer = await Http.SendAsync(request);
+            return answer.IsSuccessStatusCode;
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {
             // MediaMTX has ended, and the connection with it.
+            return false;
         }
     }
 

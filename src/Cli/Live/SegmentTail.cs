@@ -1,15 +1,15 @@
 namespace Rondo.Cli.Live;
 
 /// <summary>Reads the files that MediaMTX records one connection in, while they are written, and deletes each when it is read.</summary>
-internal sealed class SegmentTail(string folder) : IDisposable
+internal sealed class SegmentTail(string folder, Func<Task<bool>> isConnected) : IDisposable
 {
     /// <summary>MediaMTX adds this to a file's name once it is whole.</summary>
     public const string Whole = ".whole";
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>Within one connection, a file is begun as the one before is closed.</summary>
-    private static readonly TimeSpan NextFile = TimeSpan.FromMilliseconds(400);
+    /// <summary>MediaMTX forgets a connection a moment before it has written the last of it.</summary>
+    private static readonly TimeSpan LastWrites = TimeSpan.FromMilliseconds(200);
 
     private FileStream? _file;
     private string _path = "";
@@ -21,26 +21,31 @@ internal sealed class SegmentTail(string folder) : IDisposable
 
     public async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancel)
     {
-        var waited = TimeSpan.Zero;
-        while (_file is not null || TryOpenNext() || _path == "" || waited < NextFile)
+        for (var isGone = false; ; await Task.Delay(isGone ? LastWrites : Poll, cancel))
         {
-            var isWhole = File.Exists(_path + Whole);
-            if (_file is not null && await _file.ReadAsync(buffer, cancel) is > 0 and var length)
+            while (_file is not null || TryOpenNext())
             {
-                return length;
+                var isWhole = File.Exists(_path + Whole);
+                if (await _file!.ReadAsync(buffer, cancel) is > 0 and var length)
+                {
+                    return length;
+                }
+
+                if (isWhole)
+                {
+                    Dispose();
+                }
+
+                await Task.Delay(isWhole ? TimeSpan.Zero : Poll, cancel);
             }
 
-            if (_file is not null && isWhole)
+            if (isGone)
             {
-                Dispose();
-                continue;
+                return 0;
             }
 
-            waited += _file is null && _path != "" ? Poll : TimeSpan.Zero;
-            await Task.Delay(Poll, cancel);
+            isGone = !await isConnected();
         }
-
-        return 0;
     }
 
     public void Dispose()

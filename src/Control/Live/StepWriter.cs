@@ -99,7 +99,8 @@ internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeCh
 
     private static IngestException Refusal(string why) => new("FeedRefused", why);
 
-    private static string Describe(string node, RpcException error) => $"{node} does not take the feed: {error.Cause()}";
+    private static string Describe(string node, RpcException error) =>
+        $"{node} does not take the feed: {(error.StatusCode == StatusCode.Cancelled ? "no answer in time" : error.Cause())}";
 
     private async Task SendAsync(IReadOnlyList<string> nodes, Call<Empty> call, CancellationToken cancel)
     {
@@ -107,8 +108,10 @@ internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeCh
         while (true)
         {
             var calls = nodes.ToDictionary(node => node, node => CallAsync(node, call, cancel));
-            await foreach (var ended in Task.WhenEach(calls.Values).WithCancellation(cancel))
+            for (var open = calls.Values.ToList(); open.Count > 0;)
             {
+                var ended = await Task.WhenAny(open);
+                open.Remove(ended);
                 if ((await ended).Error is null)
                 {
                     await AwaitOthersAsync(calls, cancel);
@@ -149,8 +152,9 @@ internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeCh
         {
             var address = maps().Cluster.Members.FirstOrDefault(member => member.Name == node)?.Address
                 ?? throw new RpcException(new(StatusCode.Unavailable, "it has left the cluster"));
-            var deadline = (time.GetUtcNow() + CallTimeout).UtcDateTime;
-            using var made = call(new(channels.To(address)), new(deadline: deadline, cancellationToken: cancel));
+            using var timeout = new CancellationTokenSource(CallTimeout, time);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancel);
+            using var made = call(new(channels.To(address)), new(cancellationToken: stop.Token));
             var value = await made;
             lock (_stragglers)
             {

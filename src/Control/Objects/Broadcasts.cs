@@ -1,3 +1,4 @@
+using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Control.Nodes;
@@ -177,7 +178,9 @@ internal static class Broadcasts
             return absent;
         }
 
-        var bytes = (long)(pass.State.Resource.Spec.Live!.MaxBitrate.Value / 8 * Forecast.Horizon.TotalSeconds);
+        var spec = DesiredState.ToIngest(pass.State.Resource.Spec, pass.Cluster.Spec.Layout);
+        var pictures = spec.Layout!.Ladder == LadderPolicy.None ? 1 : 2;
+        var bytes = (long)(pictures * spec.Live!.MaxBitrate.Value / 8 * Forecast.Horizon.TotalSeconds);
         if (pass.Fit([(StrandKind.Video, bytes)]) is not { } placement)
         {
             pass.LacksRoom = true;

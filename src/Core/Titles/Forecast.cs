@@ -45,7 +45,7 @@ internal static class Forecast
 
             return strand with { Chunks = chunks };
 
-            // Sound may be a little behind the picture, and catches up in the first of them.
+            // Sound comes in whole frames, so it ends a little before or after the picture.
             Chunk Next(Chunk last, int index)
             {
                 var start = last.Start + last.Duration;

@@ -6,7 +6,7 @@ namespace Rondo.Ingest.Live;
 /// <summary>Gives a feed's frames to a cutter, and hands out each step as soon as it has its sound, or has waited long enough.</summary>
 internal static class FeedSteps
 {
-    private static readonly TimeSpan SoundPatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan SoundPatience = TimeSpan.FromSeconds(2);
 
     /// <exception cref="IngestException">The feed cannot go on.</exception>
     public static async IAsyncEnumerable<CutStep> OfAsync(

@@ -7,7 +7,7 @@ namespace Rondo.Ingest.Live;
 
 /// <summary>
 /// Cuts the frames of one connection into steps that go on exactly where the title ends. The picture sets the pace: sound that is
-/// missing becomes silence, and is never waited for long.
+/// missing becomes silence.
 /// </summary>
 internal sealed class StepCutter
 {
@@ -18,9 +18,6 @@ internal sealed class StepCutter
 
     /// <summary>Cutting at a keyframe that comes a little early is better than a chunk of twice the length.</summary>
     private const double LeastShareOfChunk = 0.75;
-
-    /// <summary>Senders gather their sound, so that it arrives up to this far behind its picture.</summary>
-    private const long SoundLag = Frame.SoundTicks * 6 / 10;
 
     /// <summary>A connection's last frame is held until its chunk is this long, or the chunk's bitrate would be out of all measure.</summary>
     private const long ShortestChunk = Frame.PictureTicks / 2;
@@ -59,7 +56,7 @@ internal sealed class StepCutter
     public bool HasStep => _cut.Count > 0;
 
     /// <summary>Whether the next step would have silence for sound that may yet come.</summary>
-    public bool AwaitsSound => HasStep && !_hasEnded && _soundHeard < SoundTime(_cut.Peek().End - _shift!.Value) - SoundLag;
+    public bool AwaitsSound => HasStep && !_hasEnded && _soundHeard < SoundTime(_cut.Peek().End - _shift!.Value);
 
     /// <summary>Of the first step's frames.</summary>
     public double FrameRate { get; private set; }
@@ -108,7 +105,7 @@ internal sealed class StepCutter
             Lead = (int)(start - frames[0].Sample.Decode),
         };
         var soundStart = _soundEnd;
-        var sounds = TakeSound(SoundTime(end), isLast: _hasEnded && _cut.Count == 0);
+        var sounds = TakeSound(SoundTime(end));
         var step = new CutStep([(picture, bytes), Pack(sounds, soundStart, _soundEnd)], frames.Exists(one => one.Sample.Present < start));
         _index++;
         return step;
@@ -165,7 +162,7 @@ internal sealed class StepCutter
     }
 
     /// <summary>Lays frames end to end. Each goes within half a frame of its own time, or is left out.</summary>
-    private List<Frame> TakeSound(long until, bool isLast)
+    private List<Frame> TakeSound(long until)
     {
         List<Frame> laid = [];
         var shift = SoundTime(_shift!.Value);
@@ -177,12 +174,6 @@ internal sealed class StepCutter
             }
 
             var isHere = _sound.TryPeek(out var next);
-            if (!isHere && !isLast && laid.Count > 0 && _soundEnd >= until - SoundLag && _soundHeard + shift >= _soundEnd - SoundFrame)
-            {
-                // The rest is on its way, and goes into the next chunk.
-                break;
-            }
-
             var bytes = isHere && next.Sample.Decode + shift <= _soundEnd + (SoundFrame / 2) ? _sound.Dequeue().Bytes : Silence;
             laid.Add(new(StrandKind.Audio, new(_soundEnd, _soundEnd, SoundFrame, 0, bytes.Length, IsKeyframe: true), bytes));
             _soundEnd += SoundFrame;

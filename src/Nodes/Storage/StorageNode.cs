@@ -72,7 +72,7 @@ internal sealed class StorageNode : ClusterNode
     {
         PackStore.BindService(binder, new PackStoreService(Store, Bookings, new(Context, Store), _traces, _reads));
         Protocol.Archive.BindService(binder, new ArchiveService(Context, Store, _peers, Archive, Recalls));
-        Recorder.BindService(binder, new RecorderService(Context, _recordings));
+        Recorder.BindService(binder, new RecorderService(Context, _recordings, Store.Disk.Volume.Recordings));
         binder.AddMethod(ChunkTransfer.Read, (UnaryServerMethod<ReadRequest, ChunkBuffer>)ReadChunkAsync);
         binder.AddMethod(
             PackTransfer.Write,

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Runtime.CompilerServices;
 using Rondo.Api;
 using Rondo.Api.Objects;
@@ -13,8 +14,13 @@ internal static class Airings
     /// <summary>A new map keeps the entries that it does not change, so each is parsed once.</summary>
     private static readonly ConditionalWeakTable<ObjectEntry, MediaObject?> Parsed = [];
 
-    public static ViewerException NotBegun(string name, DateTimeOffset? at = null) =>
-        ViewerException.NotFound($"{name} has not begun.{(at is null ? "" : $" It starts at {at:u}.")}");
+    public static ViewerException NotBegun(ClusterMap map, string name, DateTimeOffset? at = null) =>
+        new(HttpStatusCode.NotFound, $"{name} has not begun.")
+        {
+            Reason = Absence.NotBegun,
+            Title = map.Objects.GetValueOrDefault(name)?.Title,
+            StartsAt = at?.UtcDateTime,
+        };
 
     /// <summary>Null unless the object has a premiere that has yet to end. One that repeats never does.</summary>
     public static PremiereSpec? PremiereOf(ClusterMap map, string name, DateTimeOffset now) =>
@@ -69,7 +75,7 @@ internal static class Airings
         }
 
         RequirePartsAired(map, placed.Key.Name, now);
-        return airing.HasBegun(placed.Timeline) ? airing : throw NotBegun(placed.Key.Name, airing.Began);
+        return airing.HasBegun(placed.Timeline) ? airing : throw NotBegun(map, placed.Key.Name, airing.Began);
     }
 
     private static void RequirePartsAired(ClusterMap map, string name, DateTimeOffset now)

@@ -43,7 +43,7 @@ internal static class ContentVersions
 
         if (entry.Live is { } live)
         {
-            return live is { IsEnding: true, Records: false } ? throw Airings.NotBegun(name) : live.Label.Id.Version;
+            return live is { IsEnding: true, Records: false } ? throw Airings.NotBegun(map, name) : live.Label.Id.Version;
         }
 
         if (PartsOf(map, name) is not null)

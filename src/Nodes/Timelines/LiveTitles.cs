@@ -44,7 +44,7 @@ internal sealed class LiveTitles(NodeContext node, PeerCalls peers, PeerHealth h
         }
 
         await followed.CaughtUp.Task;
-        return Latest(id) ?? throw Airings.NotBegun(id.Name);
+        return Latest(id) ?? throw Airings.NotBegun(node.Map, id.Name);
     }
 
     private async Task FollowAsync(PackLabel label, Followed followed)

@@ -45,6 +45,7 @@ internal sealed class ChaosRun
         Stalls = new(this);
         Refusals = new(this);
         Archive = spec.Archive is null ? null : new(this);
+        Live = LiveChaos.IsIn(seed) ? new(this) : null;
         Cluster.Booted += new BookingCheck(this).Watch;
     }
 
@@ -68,6 +69,9 @@ internal sealed class ChaosRun
 
     /// <summary>Null when the cluster has none.</summary>
     public ArchiveChaos? Archive { get; }
+
+    /// <summary>Null when nothing is broadcast.</summary>
+    public LiveChaos? Live { get; }
 
     public MachineClock ControlClock { get; }
 
@@ -163,6 +167,7 @@ internal sealed class ChaosRun
             Edits.CreateObject();
         }
 
+        Live?.Begin();
         StartControl();
         Time.Every(DataCheckPeriod, Data.CheckNothingIsLost);
 
@@ -178,6 +183,11 @@ internal sealed class ChaosRun
         if (Archive is not null)
         {
             Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(8, 20)), () => Archive.Strike(Faults.DrawLength()));
+        }
+
+        if (Live is not null)
+        {
+            Repeat(meanGap: Storm, () => Live.CrashReceiver(Faults.DrawLength() / 4));
         }
 
         Repeat(meanGap: TimeSpan.FromSeconds(Random.Pick(10, 20, 40)), Edits.Make);

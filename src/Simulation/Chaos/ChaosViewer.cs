@@ -1,3 +1,4 @@
+using Rondo.Core;
 using Rondo.Core.Streams;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
@@ -39,7 +40,7 @@ internal sealed class ChaosViewer(ChaosRun run)
 
         run.Refusals.Watch(_player);
         var history = run.Stalls.Watch(_player);
-        await Time.DelayAsync(_player.Placed.Duration * Random.NextDouble());
+        await Time.DelayAsync(TimeSpan.Min(_player.Placed.Duration, ChaosShape.Titles.Length) * Random.NextDouble());
         var habit = Random.Pick(
             Habit.Seeks, Habit.Seeks, Habit.Pauses, Habit.Leaves, Habit.Watches, Habit.Watches, Habit.Watches, Habit.Watches);
         if (_player.IsOver || Time.Now > ChaosRun.Storm)
@@ -51,7 +52,7 @@ internal sealed class ChaosViewer(ChaosRun run)
         {
             case Habit.Seeks:
                 run.Count("Seeks");
-                var target = _player.Placed.Duration * Random.NextDouble();
+                var target = _player.Placed.Edge * Random.NextDouble();
                 history.NoteSeek(target);
                 _player.Seek(target);
                 break;

@@ -1,5 +1,6 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Objects;
+using Rondo.Core.Titles;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
@@ -20,7 +21,7 @@ internal sealed class DataCheck(ChaosRun run)
         var playing = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore).ToList();
         var stored = Storage.SelectMany(machine => machine.Volume.Packs.Values).Select(pack => pack.Label);
         var others = stored.Where(label => !playing.Exists(played => played.Id.Equals(label.Id)));
-        return playing.Concat(others).All(label => !Lacking(label).Any() || IsInBucket(label));
+        return run.Live?.HasAllCopies() != false && playing.Concat(others).All(label => !Lacking(label).Any() || IsInBucket(label));
     }
 
     /// <summary>The storage nodes that lack a good copy of something that they should hold.</summary>
@@ -29,10 +30,11 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>Every chunk of the version in an object's status must be on a node where readers look for it.</summary>
     public void CheckNothingIsLost()
     {
+        run.Live?.CheckRecording();
         var labels = run.Declared.Labels.Concat(run.Declared.LabelsBeforeRestore);
         foreach (var label in labels.Where(label => Lacking(label).Count() >= label.Placement.Copies && !IsInBucket(label)))
         {
-            var title = run.Ingests.Titles[label.Id.ToVersion()];
+            var title = TitleOf(label);
             var placement = label.Placement.ToPlacement();
             foreach (var chunk in title.Owed((_, _) => true))
             {
@@ -130,6 +132,12 @@ internal sealed class DataCheck(ChaosRun run)
     private bool IsSuperseded(PackLabel label) => Storage.SelectMany(machine => machine.Volume.Packs.Values).Any(pack =>
         pack.Label.Id.Name == label.Id.Name && VersionIds.IsNewer(pack.Label.Id.Version, label.Id.Version) && !Lacking(pack.Label).Any());
 
+    private Title TitleOf(PackLabel label)
+    {
+        run.Live?.CheckRecording();
+        return run.Ingests.Titles[label.Id.ToVersion()];
+    }
+
     private bool IsInBucket(PackLabel label) => run.Archive?.Covers(label.Id.ToVersion()) == true;
 
     private IEnumerable<SimulatedPack> PacksOn(string node) =>
@@ -152,7 +160,7 @@ internal sealed class DataCheck(ChaosRun run)
         }
 
         var placement = label.Placement.ToPlacement();
-        var owed = run.Ingests.Titles[label.Id.ToVersion()].Owed((kind, index) => placement.Holds(node, kind, index));
+        var owed = TitleOf(label).Owed((kind, index) => placement.Holds(node, kind, index));
         return owed.Select(chunk => (chunk.Strand, chunk.Index)).Order()
             .SequenceEqual(pack.Index.Entries.Select(chunk => (chunk.Strand, chunk.Index)));
     }

@@ -38,10 +38,10 @@ internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, 
 
     public TimeSpan? DeletedAt(string name) => _deletedAt.TryGetValue(name, out var at) ? at : null;
 
-    public void Create(string name) => Put(new()
+    public void Create(string name, MediaObjectSpec? spec = null) => Put(new()
     {
         Metadata = new() { Name = name, Uid = name, Generation = 1 },
-        Spec = new() { Cluster = Cluster, Source = new() { Path = $"{name}.mp4" } },
+        Spec = spec ?? new() { Cluster = Cluster, Source = new() { Path = $"{name}.mp4" } },
     });
 
     public void Edit(string name, Func<MediaObjectSpec, MediaObjectSpec> edit)

@@ -47,7 +47,7 @@ internal sealed class Edits(ChaosRun run)
     {
         var name = AnyObject();
         run.Record("New sources", name);
-        Declared.Edit(name, spec => spec with { Source = new() { Path = $"{Random.Next()}.mp4" } });
+        Declared.Edit(name, spec => spec with { Live = null, Source = new() { Path = $"{Random.Next()}.mp4" } });
     }
 
     private void ChangeLayout()

@@ -30,12 +30,13 @@ internal sealed class RefusalCheck(ChaosRun run)
 
     public void Watch(Player player) => _players.Add(player);
 
-    /// <summary>Null while a refusal is excused: a fault is felt, or viewers who are playing need the room first.</summary>
+    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers or a broadcast need the room first.</summary>
     public List<Load>? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
             && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < 1));
-        return isAwaited || run.Stalls.IsAnyFaultFelt ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
+        var isExcused = isAwaited || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
+        return isExcused ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
     }
 
     /// <param name="before">How things stood when the viewer asked. The manager decided at some moment between then and now.</param>

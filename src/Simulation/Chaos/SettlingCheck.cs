@@ -31,7 +31,7 @@ internal sealed class SettlingCheck(ChaosRun run)
     public void Settle()
     {
         var limit = Time.Now + SettlingTimeout;
-        var wrong = run.Data.Unsettled().Concat(Leaks()).Concat(run.Archive?.Unsettled() ?? []);
+        var wrong = run.Data.Unsettled().Concat(Leaks()).Concat(run.Archive?.Unsettled() ?? []).Concat(run.Live?.Unsettled() ?? []);
         while (wrong.Any())
         {
             if (Time.Now >= limit)

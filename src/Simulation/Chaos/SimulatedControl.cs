@@ -87,7 +87,11 @@ internal sealed class SimulatedControl
             || !_configured.Members.SequenceEqual(Declared.Members) || !ReferenceEquals(_configured.Deletions, Declared.Deletions))
         {
             var members = Declared.Members.ConvertAll(member => member.Clone());
-            _configured = new(Declarations.Cluster, Declared.Spec, members, Scenario.StreamKey) { Deletions = Declared.Deletions };
+            _configured = new(Declarations.Cluster, Declared.Spec, members, Scenario.StreamKey)
+            {
+                Deletions = Declared.Deletions,
+                Receiver = new() { HttpUrl = $"http://{SimulatedSender.NodeName}" },
+            };
             _driver.Configure(_configured);
         }
     }

@@ -78,6 +78,11 @@ internal sealed class StallCheck
             return "the object was deleted";
         }
 
+        if (player.JoinedLive && (faults.Count > 0 || _run.Live!.WasOffAir(player.AdmittedAt, stall.To)))
+        {
+            return "a fault or the feed held up a live title";
+        }
+
         if (faults.Exists(fault => fault.Harm == Harm.SlowDisk))
         {
             return "a disk was slow";

@@ -1,3 +1,4 @@
+using System.Net;
 using Rondo.Core;
 using Rondo.Core.Admission;
 using Rondo.Core.Streams;
@@ -7,6 +8,7 @@ using Rondo.Nodes;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
+using Rondo.Nodes.Timelines;
 using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Viewers;
@@ -74,6 +76,8 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
     public TimeSpan AdmittedAt { get; private set; }
 
+    public bool JoinedLive { get; private set; }
+
     public Playhead Playhead => _playhead;
 
     /// <summary>The time from admission to the first picture, or to now while that has not come.</summary>
@@ -102,12 +106,14 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
     public async Task<StreamStart> OpenAsync(string name, string entry, PlaybackRequest? request = null, string? ticket = null)
     {
         ConnectTo(entry);
+        Airing? airing = null;
         var (start, _) = await _connection.RequestAsync(
             async (node, cancel) =>
             {
                 Placed = await node.Viewers.TimelineToPlayAsync(name, request ?? PlaybackRequest.Whole);
                 var rate = Reports ? PlayRates.Covering(Habits.Speed) : (double?)null;
-                var asked = new StartRequest(Placed, Client) { Site = Site, Rate = rate, Ticket = ticket, Pass = Pass };
+                airing = Airings.Require(node.Context.Map, Placed, node.Context.Clock.UtcNow, mayAir: request?.Start is null);
+                var asked = new StartRequest(Placed, Client) { Site = Site, Rate = rate, Ticket = ticket, Pass = Pass, Airing = airing };
                 return await node.Viewers.StartAsync(asked, cancel);
             },
             CancellationToken.None);
@@ -118,9 +124,12 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
 
         ChooseTracks();
         _token = start.Token;
-        _playhead = new(cluster.Time, _tracks.Length, Placed.Duration) { Speed = Habits.Speed };
+        _playhead = new(cluster.Time, _tracks.Length, Placed.Duration) { Speed = airing is null ? Habits.Speed : 1 };
         AdmittedAt = Now;
-        FetchFrom(TimeSpan.Zero);
+        JoinedLive = airing is not null;
+        var from = airing?.JoinAt(Placed.Timeline) ?? TimeSpan.Zero;
+        _playhead.StartAt(from);
+        FetchFrom(from);
         cluster.Time.Start(KeepSeekingAsync);
         cluster.Time.Start(KeepPausingAsync);
         if (Habits.Stays is { } stay)
@@ -184,7 +193,7 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         while (Habits.SeeksEvery is { } mean && !IsOver)
         {
             await cluster.Time.DelayAsync(Habits.About(mean, cluster.Random));
-            var target = Habits.SeekTarget(Placed.Duration, cluster.Random);
+            var target = Habits.SeekTarget(Placed.Edge, cluster.Random);
             if (!IsOver && !_playhead.TrySeekInBuffer(target, Habits.ResumesWith))
             {
                 Seek(target);
@@ -230,6 +239,13 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
                 continue;
             }
 
+            if (segments[position].IsForecast)
+            {
+                await ReloadAsync(position, cancel);
+                segments = Placed.Timeline.Tracks[_tracks[slot][0]].Segments;
+                continue;
+            }
+
             var served = await FetchAsync(slot, position, cancel);
             if (cancel.IsCancellationRequested)
             {
@@ -261,6 +277,28 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         }
     }
 
+    /// <summary>Asks for a live title's playlist again, as a player does that has fetched all that is listed.</summary>
+    private async Task ReloadAsync(int position, CancellationToken cancel)
+    {
+        var (placed, error) = await _connection.RequestAsync(
+            (node, _) => node.Viewers.TimelineOfStreamAsync(node.Viewers.Gate.Open(_token, Placed.Key.Name)), cancel);
+        if (placed is not null && Placed.Growth is { } known && !(placed.Growth?.Recorded < known.Recorded))
+        {
+            Placed = placed;
+            _playhead.Duration = placed.Duration;
+        }
+        else if (error is { Status: HttpStatusCode.NotFound, Reason: null })
+        {
+            Leave();
+        }
+        else if (placed is null && !cancel.IsCancellationRequested)
+        {
+            _connection.Reconnect();
+        }
+
+        await cluster.Time.DelayAsync(position >= Placed.Growth?.Recorded ? Placed.LongestSegment / 2 : TimeSpan.Zero);
+    }
+
     private async Task<bool> FetchAsync(int slot, int position, CancellationToken cancel)
     {
         var askedAt = Now;
@@ -290,6 +328,12 @@ internal sealed class Player(SimulatedCluster cluster, TimeSpan buffer)
         var ticket = node.Viewers.Gate.Open(_token, Placed.Key.Name);
         Viewer = ticket.Viewer;
         var placed = await node.Viewers.TimelineOfStreamAsync(ticket);
+        placed = placed.Growth is null ? placed : await node.Viewers.AwaitSegmentAsync(placed.Key, position);
+        if (position >= (placed.Growth?.Recorded ?? placed.Timeline.Tracks[track].Segments.Count))
+        {
+            throw ViewerException.NotFound($"The stream has no chunk {position}.");
+        }
+
         var request = new SegmentRequest(ticket, placed, track, position, () => Client)
         {
             Connection = _connection.Client,

@@ -21,6 +21,9 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
     private TimeSpan? _soughtAt;
     private bool _paused;
 
+    /// <summary>That of a live title changes.</summary>
+    public TimeSpan Duration { get; set; } = duration;
+
     /// <summary>When it first showed a picture.</summary>
     public TimeSpan? StartedAt { get; private set; }
 
@@ -40,7 +43,7 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
 
     public bool IsPlaying => !_paused && HasPicture;
 
-    public bool HasEverything => Array.TrueForAll(_buffered, until => until >= duration);
+    public bool HasEverything => Array.TrueForAll(_buffered, until => until >= Duration);
 
     public TimeSpan Position
     {
@@ -81,6 +84,8 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
         }
     }
 
+    public void StartAt(TimeSpan position) => _position = _bufferedFrom = position;
+
     public void SetPaused(bool paused)
     {
         Update();
@@ -120,7 +125,7 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
             return;
         }
 
-        var limit = duration;
+        var limit = Duration;
         foreach (var until in _buffered)
         {
             limit = TimeSpan.Min(limit, until!.Value);
@@ -128,7 +133,7 @@ internal sealed class Playhead(VirtualTime time, int tracks, TimeSpan duration)
 
         var dryAt = since + (TimeSpan.Max(limit - _position, TimeSpan.Zero) / Speed);
         _position = dryAt <= time.Now ? TimeSpan.Max(_position, limit) : _position + ((time.Now - since) * Speed);
-        if (dryAt >= time.Now || limit == duration)
+        if (dryAt >= time.Now || limit == Duration)
         {
             return;
         }

@@ -44,7 +44,9 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
 
     public IPreviewVolume Previews { get; } = new SimulatedPreviews();
 
-    public IRecordingVolume Recordings { get; } = new NoRecordings();
+    public SimulatedRecordings Recordings => field ??= new(this);
+
+    IRecordingVolume IPackVolume.Recordings => Recordings;
 
     public ClusterMap Map { get; set; } = ClusterMap.None;
 
@@ -66,19 +68,27 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
     public void Store(string node, PackLabel label, Title title, TitleRecord record)
     {
         var placement = label.Placement.ToPlacement();
-        var draft = new Draft(this, label);
-        foreach (var chunk in StrandMerge.Order([.. title.Owed((kind, index) => placement.Holds(node, kind, index))]))
-        {
-            draft.Add(title.Entry(chunk));
-        }
-
+        var owed = StrandMerge.Order([.. title.Owed((kind, index) => placement.Holds(node, kind, index))]);
+        var draft = DraftOf(label, owed.Select(title.Entry));
         draft.Seal(record);
         draft.Publish();
+    }
+
+    public IPackDraft DraftOf(PackLabel label, IEnumerable<PackEntry> entries)
+    {
+        var draft = new Draft(this, label);
+        foreach (var entry in entries)
+        {
+            draft.Add(entry);
+        }
+
+        return draft;
     }
 
     public void Wipe()
     {
         Packs.Clear();
+        Recordings.Wipe();
         Map = ClusterMap.None;
     }
 
@@ -121,7 +131,7 @@ internal sealed class SimulatedVolume : IPackVolume, IMapStore
 
     private SimulatedPack Open(PackKey key) => Packs.GetValueOrDefault(key) ?? throw new FileNotFoundException();
 
-    private void RequireSpace()
+    public void RequireSpace()
     {
         if (Full)
         {

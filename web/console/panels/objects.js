@@ -9,7 +9,15 @@ export const kindNames = { Video: 'Picture', Audio: 'Sound', Text: 'Subtitles' }
 // The status rounds up a place beyond this.
 const exactPlaces = 5;
 
-const tones = /** @type {const} */ ({ Pending: 'plain', Ingesting: 'plain', Ready: 'good', Degraded: 'warn', Failed: 'bad' });
+const tones = /** @type {const} */ ({
+  Pending: 'plain',
+  Ingesting: 'plain',
+  Waiting: 'plain',
+  Live: 'good',
+  Ready: 'good',
+  Degraded: 'warn',
+  Failed: 'bad',
+});
 
 /** @param {MediaObject} object */
 export function phaseBadge({ status: { phase, progress, tier } }) {

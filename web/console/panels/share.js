@@ -1,6 +1,7 @@
 import { explain, getLinks } from '../api.js';
 import { h, valueOf } from '../dom.js';
 import { card, field, submitting } from '../parts.js';
+import { copyableFields } from './copying.js';
 import { titleOf } from './objects.js';
 import { linkSeconds } from './watched.js';
 
@@ -13,30 +14,9 @@ const escaped = text => text.replace(/[&"<>]/g, letter => `&#${letter.charCodeAt
  * @param {RondoPlayerElement} player It knows the shape at which the video is shown.
  */
 export function sharePanel(name, page, player) {
-  /** @type {string | undefined} */
-  let copied;
+  const copyable = copyableFields(page);
   /** @type {{viewer: string, link: string} | string | undefined} The last link that was made for one viewer, or why none was. */
   let personal;
-
-  /** @type {(label: string, text: string) => Markup} */
-  const copyable = (label, text) =>
-    h(
-      'div.field',
-      {},
-      h('label', {}, h('span.note', {}, label), h('input', { type: 'text', readonly: true, value: text })),
-      h('button', { 'aria-label': `Copy ${label}`, onclick: event => copy(label, event) }, copied === label ? 'Copied' : 'Copy'),
-    );
-
-  /** @type {(label: string, event: Event) => Promise<void>} */
-  async function copy(label, event) {
-    const input = /** @type {HTMLInputElement} */ (/** @type {HTMLElement} */ (event.target).parentElement?.querySelector('input'));
-    input.select();
-
-    // A page that is not secure has no clipboard object.
-    await (navigator.clipboard?.writeText(input.value) ?? document.execCommand('copy'));
-    copied = label;
-    page.redraw();
-  }
 
   const makePersonal = submitting(async text => {
     const viewer = text('viewer');

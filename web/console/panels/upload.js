@@ -54,6 +54,14 @@ export function uploadPanel(page) {
     page.reload();
   }
 
+  /** @param {string} collection */
+  function goLive(collection) {
+    const title = prompt('The title of the broadcast')?.trim();
+    if (!title) return;
+    const created = createObject({ title, collection: collection || undefined, live: {} });
+    follow(title, created.then(object => (location.hash = `#/library/${object.metadata.name}`)));
+  }
+
   /** @type {(upload: UnusedUpload, collection: string) => Markup} */
   function unfinished({ id, fileName = 'A file', length, received }, collection) {
     const spec = { collection: collection || undefined, source: { upload: id } };
@@ -91,7 +99,13 @@ export function uploadPanel(page) {
       return h(
         'section.card.drop',
         { 'aria-label': 'Uploads' },
-        h('div.toolbar', {}, cluster.mayChange && cluster.takesUploads && buttons, space(cluster, stored.bytes)),
+        h(
+          'div.toolbar',
+          {},
+          cluster.mayChange && cluster.takesUploads && buttons,
+          cluster.mayChange && h('button', { onclick: () => goLive(collection) }, 'Go live'),
+          space(cluster, stored.bytes),
+        ),
         jobList(page),
         stored.items.length > 0 && h('ul.rows', {}, stored.items.map(upload => unfinished(upload, collection))),
       );

@@ -46,6 +46,9 @@ export class Watched {
 
     try {
       this.links ??= await getLinks(this.#name, { seconds: linkSeconds });
+
+      // A feed's addresses come and change with its status. The other links stay, so that the player is not loaded again.
+      if (this.item.object.status.live) this.links.publish = (await getLinks(this.#name, { seconds: linkSeconds })).publish;
       const signature = new URLSearchParams(this.links.query).get('sig');
       if (signature) this.player.setAttribute('sig', signature);
     } catch (error) {
@@ -65,7 +68,7 @@ export class Watched {
    */
   #followEdits({ metadata, spec, status }) {
     if (status.phase !== 'Ready' || status.observedGeneration !== metadata.generation) return;
-    const shown = JSON.stringify([status.fingerprint, status.rope, status.title, spec.tracks, spec.subtitles]);
+    const shown = JSON.stringify([status.fingerprint, status.rope, status.title, spec.tracks, spec.subtitles, spec.premiere]);
     if (shown !== (this.#shown ?? shown)) this.player.load();
     this.#shown = shown;
   }

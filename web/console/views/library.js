@@ -9,7 +9,10 @@ import { empty, objectLink, table } from '../parts.js';
 const limit = 50;
 
 /** @type {Phase[]} */
-const phases = ['Ready', 'Ingesting', 'Pending', 'Degraded', 'Failed'];
+const phases = ['Ready', 'Live', 'Waiting', 'Ingesting', 'Pending', 'Degraded', 'Failed'];
+
+/** Most libraries have nothing live, so these are offered only while something is. */
+const onAir = ['Live', 'Waiting'];
 const orders = { newest: 'Newest first', title: 'By title', views: 'Most viewed first' };
 
 // These outlive the view, so that going back from an object finds the same page.
@@ -108,7 +111,9 @@ export function libraryView(page) {
           'div.choices',
           { role: 'group', 'aria-label': 'Phase' },
           filter('All', '', sum(Object.values(library?.phases ?? {}))),
-          phases.map(phase => filter(phase, phase, library?.phases[phase])),
+          phases
+            .filter(phase => !onAir.includes(phase) || library?.phases[phase] || wanted.phase === phase)
+            .map(phase => filter(phase, phase, library?.phases[phase])),
         ),
         h(
           'select',

@@ -3,6 +3,7 @@ import { h } from '../dom.js';
 import { bytes, clock, counted, secondsIn } from '../format.js';
 import { aboutCard } from '../panels/about.js';
 import { audiencePanel } from '../panels/audience.js';
+import { livePanel, premiereCard } from '../panels/live.js';
 import { activity, phaseBadge, plays, posterOf, titleOf } from '../panels/objects.js';
 import { sharePanel } from '../panels/share.js';
 import { tracksCard } from '../panels/tracks.js';
@@ -18,6 +19,7 @@ export function objectView(name, page) {
   const share = sharePanel(name, page, watched.player);
   const audience = audiencePanel(name);
   const trim = trimPanel(watched.player, page);
+  const live = livePanel(page, follow);
   /** @type {string | undefined} */
   let problem;
 
@@ -101,7 +103,7 @@ export function objectView(name, page) {
   function columns(cluster, item) {
     const { object, fixed } = item;
     const editing = editingOf(cluster, item);
-    const inPlace = plays(object) && !object.spec.rope && editing;
+    const inPlace = plays(object) && !object.spec.rope && !object.status.live && editing;
     const manage = card(
       'Manage',
       h('a', { href: `#/library/${encodeURIComponent(name)}/details` }, 'Details'),
@@ -112,7 +114,16 @@ export function objectView(name, page) {
       'div.columns',
       {},
       h('div', {}, watched.drawPlayer(cluster), inPlace && trim(object, inPlace), aboutCard(object, editing), audience.draw(object)),
-      h('div', {}, share(cluster, object, watched.links, editing), inPlace && tracksCard(item, inPlace), inPlace && posterCard(item, inPlace), manage),
+      h(
+        'div',
+        {},
+        live(cluster, object, watched.links, editing),
+        share(cluster, object, watched.links, editing),
+        inPlace && tracksCard(item, inPlace),
+        inPlace && posterCard(item, inPlace),
+        editing && plays(object) && !object.status.live && premiereCard(object, editing),
+        manage,
+      ),
     );
   }
 

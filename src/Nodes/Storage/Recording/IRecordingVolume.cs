@@ -11,6 +11,9 @@ internal interface IRecordingVolume
     IReadOnlyList<(IRecordingFile File, IReadOnlyList<JournalEntry> Journal)> Scan();
 
     IRecordingFile Begin(PackLabel label);
+
+    /// <summary>Takes a chunk out of its message, and hashes it.</summary>
+    ChunkBuffer Receive(LiveChunk chunk);
 }
 
 /// <summary>Any thread may call it. Disposing it removes it, but not the pack that it has been published as.</summary>

@@ -4,12 +4,11 @@ using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
-using Rondo.Protocol.Buffers;
 
 namespace Rondo.Nodes.Storage.Recording;
 
 /// <summary>The calls that the receiver makes on a storage node, and that by which other nodes follow a broadcast.</summary>
-internal sealed class RecorderService(NodeContext node, Recordings recordings) : Recorder.RecorderBase
+internal sealed class RecorderService(NodeContext node, Recordings recordings, IRecordingVolume volume) : Recorder.RecorderBase
 {
     public override Task<LiveSteps> Open(VersionRef request, ServerCallContext context) => WriteAsync(request, (recording, live) =>
     {
@@ -30,9 +29,8 @@ internal sealed class RecorderService(NodeContext node, Recordings recordings) :
     public override Task<Empty> PutChunk(LiveChunk request, ServerCallContext context) => WriteAsync(request.Id, async (recording, _) =>
     {
         var header = request.Header;
-        using var chunk = BufferPool.Shared.Rent(request.Bytes.Length);
-        request.Bytes.Span.CopyTo(chunk.Memory.Span);
-        if (chunk.Hashed().Checksum != header.Checksum)
+        using var chunk = await node.Workers.RunAsync(() => volume.Receive(request));
+        if (chunk.Checksum != header.Checksum)
         {
             throw CallFaults.Damaged("The bytes that were sent fail their checksum.");
         }
