@@ -15,7 +15,7 @@ COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artif
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
 .PHONY: test-firefox test-newest-ffmpeg test-seaweedfs
-.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest clean
+.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest bench-live clean
 
 build: bin/rondo
 
@@ -104,6 +104,9 @@ bench: node_modules
 bench-ingest: node_modules
 	scripts/need ffmpeg
 	$(COMPARE) first-play complete import watched-ladder ingest-memory
+
+bench-live: build-tests
+	$(COMPARE) live-delay long-broadcast
 
 # Needs root, for the kernel's read limit.
 bench-overload: node_modules

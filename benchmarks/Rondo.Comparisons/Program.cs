@@ -31,6 +31,8 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["catalog"] = LargeCatalog.RunAsync,
     ["records"] = ManyRecords.RunAsync,
     ["archive"] = ArchivedLibrary.RunAsync,
+    ["live-delay"] = LiveDelay.RunAsync,
+    ["long-broadcast"] = LongBroadcast.RunAsync,
 };
 
 if (args.Length == 0 || !args.All(scenarios.ContainsKey))

@@ -25,7 +25,7 @@ internal static class Broadcasts
     /// <summary>Someone who stops the sender and ends the broadcast at once must not lose what is still on its way.</summary>
     private static readonly TimeSpan LastChunk = TimeSpan.FromSeconds(2);
 
-    /// <summary>How long viewers get to finish a broadcast that is not kept.</summary>
+    /// <summary>How long nodes get to seal a broadcast, and viewers to finish one that is not kept.</summary>
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(30);
 
     /// <returns>What the broadcast is doing; null when the object has none and wants none.</returns>
@@ -261,9 +261,17 @@ internal static class Broadcasts
         var health = pass.HealthOf(LabelOf(pass, broadcast));
 
         // A node that answers seals its own part, unless it has lost that. Then the part is rebuilt like any other.
-        var isSealing = pass.Packs.Any(pack =>
-            pack.Version == broadcast.Version && pack.State == PackSummary.Types.State.Writing && pass.IsOnAnsweringNode(pack));
-        if (broadcast.Records && !isSealing && health.Whole.Count > 0)
+        var sealing = pass.Packs.Where(pack =>
+            pack.Version == broadcast.Version && pack.State == PackSummary.Types.State.Writing && pass.IsOnAnsweringNode(pack)).ToList();
+        var isOverdue = pass.Now - state.EndingSince!.Value.At > Farewell;
+
+        // One that cannot, as with a full disk, gives its part up once the sealed packs have every chunk.
+        foreach (var stuck in isOverdue && health.Readable ? sealing : [])
+        {
+            pass.Delete(stuck.Node, new() { Name = pass.Name, Version = broadcast.Version });
+        }
+
+        if (broadcast.Records && sealing.Count == 0 && health.Whole.Count > 0)
         {
             Versions.Replace(pass, health.Label, new() { Fingerprint = broadcast.Fingerprint });
             state.Broadcast = null;
@@ -275,12 +283,15 @@ internal static class Broadcasts
             return Publication.Waiting;
         }
 
-        if (!broadcast.Records && (!Cleanup.IsInUse(pass, broadcast.Version) || pass.Now - state.EndingSince!.Value.At > Farewell))
+        if (!broadcast.Records && (!Cleanup.IsInUse(pass, broadcast.Version) || isOverdue))
         {
             pass.MarkDeleted(broadcast.Version);
             state.Broadcast = null;
         }
 
-        return new(Live, $"It has ended. {pass.WaitFor(broadcast.Placement.Nodes)?.Message}".TrimEnd());
+        var held = isOverdue && sealing.Count > 0
+            ? $"{string.Join(", ", sealing.Select(pack => pack.Node))} cannot finish the recording, perhaps for want of space."
+            : null;
+        return new(Live, $"It has ended. {pass.WaitFor(broadcast.Placement.Nodes)?.Message ?? held}".TrimEnd());
     }
 }

@@ -37,9 +37,9 @@ internal sealed record Airing(DateTimeOffset Began, TimeSpan Edge, TimeSpan Wind
             : new(at, TimeSpan.Min(edge, duration), duration) { HasEnded = edge >= duration };
     }
 
-    /// <summary>Whether every track has a segment to list.</summary>
+    /// <summary>Whether a player could start its full distance behind the edge. From any nearer it would stall.</summary>
     public bool HasBegun(Timeline timeline) => Edge > TimeSpan.Zero
-        && timeline.Tracks.All(track => track.Kind == StrandKind.Text || Listed(timeline, track).End > 0);
+        && timeline.Tracks.All(track => track.Kind == StrandKind.Text || HasEnded || Listed(timeline, track).End >= SegmentsBehind);
 
     /// <summary>The number of a track's first segment in the window, and that after its last.</summary>
     public (long First, long End) Listed(Timeline timeline, Track track)

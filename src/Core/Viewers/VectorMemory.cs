@@ -1,5 +1,6 @@
 using Rondo.Core.Admission;
 using Rondo.Core.Streams;
+using Rondo.Core.Titles;
 
 namespace Rondo.Core.Viewers;
 
@@ -48,9 +49,14 @@ internal sealed class VectorMemory
         return new(freed, 0, 0);
     }
 
+    /// <summary>The chunks near a live title's edge are held once, for all who are there.</summary>
+    private static long EdgeBytesOf(PlacedTimeline placed) =>
+        placed.Growth is null ? 0 : (long)(placed.Timeline.Tracks.Sum(track => track.Rates().Average) / 8 * Forecast.EdgeSpan.TotalSeconds);
+
     private static IEnumerable<(object Key, long Bytes)> PartsOf(PlacedTimeline placed) =>
     [
         (placed.Key, BytesPerReservedSegment * placed.Lanes(wide: false).Sum(lane => (long)lane.Count)),
-        .. placed.Titles.Select(title => ((object)title.Id, BytesPerChunk * title.Strands.Sum(strand => (long)strand.Chunks.Count))),
+        .. placed.Titles.Select(
+            title => ((object)title.Id, EdgeBytesOf(placed) + (BytesPerChunk * title.Strands.Sum(strand => (long)strand.Chunks.Count)))),
     ];
 }

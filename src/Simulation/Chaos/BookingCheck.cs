@@ -88,7 +88,10 @@ internal sealed class BookingCheck(ChaosRun run)
 
         var name = owner.Context.Name;
         var memory = run.Cluster.Spec.Interface.Serving.Buffer.Value;
+
+        // Viewers at a live edge all hold the same few chunks.
         var buffers = owner.Feeds.Running.Values
+            .Where(feed => !feed.Feed.IsAtEdge)
             .Sum(feed => InterfaceLoad.OfBuffers(feed.Feed.Schedule, _disk.ReadAhead, feed.GreatestLag).BufferBytes);
         if (buffers > memory)
         {

@@ -22,7 +22,7 @@ internal sealed class ChaosViewer(ChaosRun run)
         // With an archive, interest spreads slowly, so that titles have left the disks when they are first asked for.
         var known = run.Archive is null ? int.MaxValue : 1 + (int)(ArchiveChaos.Objects * Math.Pow(Time.Now / ChaosRun.Storm, 2) * 1.2);
         var name = Random.Pick([.. run.Declared.Objects.Keys.Take(known)]);
-        var resumes = Random.Pick(true, false, false, false);
+        var resumes = Random.Pick(true, false, false, false) && name != LiveChaos.Name;
         var request = resumes ? new PlaybackRequest(Start: ChaosShape.Titles.Length / 2 * Random.NextDouble()) : null;
         var before = run.Refusals.Look();
         var start = await _player.OpenAsync(name, $"interface-{Random.Next(run.Cluster.Spec.Interface.Replicas)}", request);

@@ -184,7 +184,8 @@ internal sealed class Faults(ChaosRun run)
 
     private void FillForGood(TimeSpan lasts)
     {
-        if (AnySpareNode() is { } machine)
+        // A broadcast cannot move to other nodes, so it needs one holder of each chunk that can write.
+        if (run.Live?.HasAllCopies() != false && AnySpareNode() is { } machine)
         {
             run.Record("Nodes filled for good", machine.Name);
             _fullForGood.Add(machine.Name);
