@@ -1,3 +1,5 @@
+using Rondo.Testing.Browser;
+
 namespace Rondo.EndToEnd.Tests.Embedding;
 
 /// <summary>The element does what a page expects of a video.</summary>
@@ -75,7 +77,8 @@ public sealed class ElementTests(Stage stage) : StageTests(stage)
         var site = await Stage.OpenSiteAsync("<rondo-player id=player object=mistyped></rondo-player>");
 
         Assert.Equal("NotSupportedError", await site.Page.EvaluateAsync<string>($"player.play(){Outcome}"));
-        Assert.Contains("no object named mistyped", await site.Page.EvaluateAsync<string>("player.error.message"), StringComparison.Ordinal);
+        var message = await site.Page.EvaluateAsync<string>("player.error.message");
+        Assert.Contains("no object named mistyped", message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -91,6 +94,8 @@ public sealed class ElementTests(Stage stage) : StageTests(stage)
     [Fact]
     public async Task A_start_with_sound_that_the_browser_would_refuse_reserves_nothing()
     {
+        Assert.SkipWhen(Firefox.IsAskedFor, "Firefox takes every page that Playwright opens for one that was clicked.");
+
         // Whatever Playwright runs in a page counts as a click, so the page reports by a request.
         var site = await Stage.OpenSiteAsync($"""
             <rondo-player id=player object=sparse autoplay=1></rondo-player>

@@ -82,10 +82,10 @@ public sealed class MenuTests(Stage stage) : StageTests(stage)
     {
         var text = await File.ReadAllTextAsync(Path.Combine(Checkout.Folder, manual));
         var code = text[text.IndexOf("<iframe", StringComparison.Ordinal)..(text.IndexOf("</iframe>", StringComparison.Ordinal) + 9)];
-        var address = code.Split('"')[1];
+        var pasted = code.Replace(code.Split('"')[1], $"{Stage.Cluster.Viewer}embed/lecture", StringComparison.Ordinal);
         var phone = new BrowserNewPageOptions { ViewportSize = new() { Width = 368, Height = 740 }, HasTouch = true };
 
-        var site = await Stage.OpenSiteAsync(code.Replace(address, $"{Stage.Cluster.Viewer}embed/lecture", StringComparison.Ordinal), phone);
+        var site = await Stage.OpenSiteAsync(pasted, phone);
 
         var frame = (await site.Page.Locator("iframe").BoundingBoxAsync())!;
         Assert.Equal((368, 207), (frame.Width, frame.Height));

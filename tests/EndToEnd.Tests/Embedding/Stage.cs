@@ -7,7 +7,7 @@ using Rondo.Testing.Browser;
 
 namespace Rondo.EndToEnd.Tests.Embedding;
 
-/// <summary>A cluster, a site that embeds its videos, and a browser that plays sound only after a click, as people's do.</summary>
+/// <summary>A cluster, a site that embeds its videos, and a browser. Chromium plays sound only after a click, as for people.</summary>
 public sealed class Stage : IAsyncLifetime
 {
     private readonly List<IPage> _pages = [];

@@ -2,7 +2,7 @@ using Microsoft.Playwright;
 
 namespace Rondo.Testing.Browser;
 
-/// <summary>The Firefox on the PATH, headless, driven over WebDriver BiDi. It plays sound only after a click.</summary>
+/// <summary>The Firefox on the PATH, headless, driven over WebDriver BiDi.</summary>
 internal sealed class Firefox(IPlaywright playwright, IBrowser browser) : TestBrowser(playwright, browser)
 {
     public static bool IsAskedFor => Environment.GetEnvironmentVariable("RONDO_FIREFOX") == "1";
@@ -16,8 +16,6 @@ internal sealed class Firefox(IPlaywright playwright, IBrowser browser) : TestBr
             ExecutablePath = Find("firefox-esr", "firefox") ?? throw new InvalidOperationException("firefox is not on the PATH."),
             FirefoxUserPrefs = new Dictionary<string, object>
             {
-                ["media.autoplay.default"] = 1,
-
                 // Firefox calls its maker's hosts at every start; tests reach only loopback.
                 ["network.dns.forceResolve"] = "127.0.0.1",
                 ["network.proxy.type"] = 0,
