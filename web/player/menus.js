@@ -116,5 +116,5 @@ function improveSpeeds(panel, button) {
   for (const step of all(panel, '.shaka-playback-rate-step-btn')) step.tabIndex = -1;
 
   // Shaka writes a decimal comma in every language.
-  for (const preset of all(panel, '[data-rate]')) preset.textContent = Number(preset.dataset.rate).toLocaleString(navigator.languages);
+  for (const preset of all(panel, '[data-rate]')) preset.textContent = Number(preset.dataset.rate).toLocaleString();
 }

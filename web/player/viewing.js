@@ -254,7 +254,9 @@ export class Viewing extends EventTarget {
     const player = await this.#ready;
 
     // Apple's browsers are made for HLS, and an encrypting cluster has nothing else.
-    const dash = navigator.vendor.startsWith('Apple') ? undefined : stream.dash;
+    // WebKitGTK names the same vendor, but buffers none of Shaka's HLS.
+    const isApple = navigator.vendor.startsWith('Apple') && !navigator.platform.startsWith('Linux');
+    const dash = isApple ? undefined : stream.dash;
     const time = this.#time;
     this.#tracks?.prepare(this.#info, !dash);
 

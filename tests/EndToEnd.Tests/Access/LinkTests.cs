@@ -132,6 +132,11 @@ public sealed class LinkTests(Campus campus)
         await campus.UntilAsync($"{stream}master.m3u8", HttpStatusCode.Forbidden);
     }
 
+    [Theory]
+    [InlineData("/")]
+    [InlineData("/healthz")]
+    public async Task A_load_balancers_probe_needs_no_link(string path) => (await campus.AskAsync(path)).Is(200);
+
     [Fact]
     public async Task A_pasted_link_to_a_public_title_describes_a_player()
     {
