@@ -124,9 +124,13 @@ internal sealed class LocalCluster : IAsyncDisposable
     public async Task<MediaObjectStatus?> StatusAsync(string name)
     {
         using var response = await Http.GetAsync(new Uri(Admin, $"/api/objects/{name}"));
-        return response.StatusCode == HttpStatusCode.NotFound
-            ? null
-            : ApiJson.Read<MediaObject>(await response.Content.ReadAsStringAsync()).Status;
+        var body = await response.Content.ReadAsStringAsync();
+        return response.StatusCode switch
+        {
+            HttpStatusCode.OK => ApiJson.Read<MediaObject>(body).Status,
+            HttpStatusCode.NotFound => null,
+            var other => throw new InvalidOperationException($"{name} got {other}: {body}\n{Diagnosis()}"),
+        };
     }
 
     /// <summary>Until it is Ready and Complete.</summary>

@@ -70,10 +70,11 @@ internal static class SpecArchival
             new MediaObject { Metadata = new() { Name = pass.Name, Labels = labels?.Count > 0 ? labels : null }, Spec = spec },
             (annotated, name) => annotated.WithAnnotation(name, resource.Annotation(name)));
         var status = new RestoredStatus(state.Current?.Id.Version, state.MadeFrom, views);
+        var hasVersion = spec.Rope is null && !pass.IsOutdated;
         return ApiJson.Write(manifest
             .WithAnnotation(ObjectAnnotations.Id, state.Id)
             .WithAnnotation(ObjectAnnotations.Created, resource.CreatedAt()?.ToString("O"))
-            .WithAnnotation(ObjectAnnotations.Restored, pass.IsOutdated ? null : RestoredMark.Of(spec, state.Current!.Fingerprint))
+            .WithAnnotation(ObjectAnnotations.Restored, hasVersion ? RestoredMark.Of(spec, state.Current!.Fingerprint) : null)
             .WithAnnotation(ObjectAnnotations.RestoredStatus, ApiJson.Write(status)));
     }
 
