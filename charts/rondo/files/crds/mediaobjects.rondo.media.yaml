@@ -751,6 +751,12 @@ spec:
                       pattern: ^[-A-Za-z0-9_]+$
                       minLength: 1
                       maxLength: 40
+                    offset:
+                      description: Added to every time in the file, such as 1.5s, or -1h for a file that is timed from 01:00:00.
+                      type: string
+                      pattern: ^-?(([0-9]{1,6}(\.[0-9]{1,6})?)(ms|s|m|h)){1,4}$
+                      minLength: 2
+                      maxLength: 32
               trim:
                 description: Plays only this part. It needs no source, and the rest stays stored, so taking the field out undoes it.
                 type: object
