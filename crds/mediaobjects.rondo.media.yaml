@@ -310,6 +310,12 @@ spec:
                 description: Takes a feed, plays it live and keeps the recording.
                 type: object
                 properties:
+                  pull:
+                    description: 'An RTSP, SRT or HLS address to fetch the feed from. Left out: a sender pushes it.'
+                    type: string
+                    pattern: ^(rtsp|srt|https?)://[^ ]+$
+                    minLength: 1
+                    maxLength: 4096
                   maxBitrate:
                     description: The most bits a second that the sender sends, picture and sound together. Viewers are booked at this rate.
                     x-kubernetes-int-or-string: true

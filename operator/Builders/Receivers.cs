@@ -1,4 +1,3 @@
-using k8s.Models;
 using Rondo.Api.Clusters;
 using Rondo.Protocol;
 

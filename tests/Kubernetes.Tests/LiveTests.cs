@@ -1,5 +1,4 @@
 using Rondo.Api.Objects;
-using Rondo.Kubernetes.Tests.Harness;
 
 namespace Rondo.Kubernetes.Tests;
 

@@ -6,7 +6,7 @@ using Player = Rondo.Testing.Browser.Player;
 
 namespace Rondo.Comparisons.Scenarios;
 
-/// <summary>How far behind the sender a chunk is listed and a viewer is, read from a clock in the picture, beside MediaMTX's own HLS.</summary>
+/// <summary>How far behind the sender chunks and viewers are, by a clock in the picture, beside MediaMTX's own HLS.</summary>
 internal static class LiveDelay
 {
     /// <summary>The picture is so many bars, which are the bits of the wall clock's milliseconds.</summary>
@@ -69,7 +69,8 @@ internal static class LiveDelay
         Task<Player> OpenAsync(string folder) => Player.OpenAsync(chromium, PlayerKind.HlsJs, folder);
     }
 
-    private static void Row(string what, List<double> delays) => Figures.Row(what, $"{Figures.Median(delays):0.00} s", $"{delays.Max():0.00} s");
+    private static void Row(string what, List<double> delays) =>
+        Figures.Row(what, $"{Figures.Median(delays):0.00} s", $"{delays.Max():0.00} s");
 
     private static async Task<List<double>> PlayingDelaysAsync(Microsoft.Playwright.IPage page)
     {
@@ -95,7 +96,8 @@ internal static class LiveDelay
         {
             if (known != (known = await LastAsync()))
             {
-                listed.Add((DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), await cluster.Http.GetByteArrayAsync(new Uri(playlist, known))));
+                var at = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+                listed.Add((at, await cluster.Http.GetByteArrayAsync(new Uri(playlist, known))));
             }
         }
 

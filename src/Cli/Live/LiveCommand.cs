@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using Google.Protobuf;
 using Grpc.Core;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Hosting;
 using Rondo.Control.Live;
 using Rondo.Protocol;

@@ -7,8 +7,9 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Cli.Up;
 
-/// <summary>Takes live feeds for <c>rondo up</c>. Its ports are opened for the first live object, so that others need not have them.</summary>
-internal sealed class LocalReceiver(UpSettings settings, Func<ClusterMap> maps, INodeChannels channels, Terminal terminal) : IAsyncDisposable
+/// <summary>Takes live feeds for <c>rondo up</c>. Its ports are opened only once there is a live object.</summary>
+internal sealed class LocalReceiver(UpSettings settings, Func<ClusterMap> maps, INodeChannels channels, Terminal terminal)
+    : IAsyncDisposable
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(5);
 

@@ -9,7 +9,7 @@ using Rondo.Protocol.Transport;
 
 namespace Rondo.Control.Live;
 
-/// <summary>Writes a broadcast's steps to its storage nodes. It goes on while any copy takes them; a node that returns catches up.</summary>
+/// <summary>Writes a broadcast's steps to its storage nodes. It goes on while any copy takes them.</summary>
 /// <param name="maps">Gives the newest map, for the nodes' addresses.</param>
 internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeChannels channels, TimeProvider time)
 {

@@ -51,8 +51,8 @@ internal sealed record FeedStart(ReadOnlyMemory<byte> Bytes, ProbedStream Pictur
     private static async Task<IReadOnlyList<ProbedStream>> ProbeAsync(
         Stream feed, MemoryStream read, long microseconds, CancellationToken cancel)
     {
-        string[] input = ["-protocol_whitelist", "pipe", "-f", "mpegts", "-analyzeduration", $"{microseconds}", "-probesize", $"{MostBytes}"];
-        using var tool = new ToolProcess("ffprobe", ["-v", "error", .. input, "-show_entries", Probe.StreamFields, "-of", "json", "pipe:0"]);
+        var input = $"-v error -protocol_whitelist pipe -f mpegts -analyzeduration {microseconds} -probesize {MostBytes}".Split(' ');
+        using var tool = new ToolProcess("ffprobe", [.. input, "-show_entries", Probe.StreamFields, "-of", "json", "pipe:0"]);
         var output = BoundedRead.AllAsync(tool.Output, MaxOutputBytes, "the track list of the feed", cancel);
         try
         {

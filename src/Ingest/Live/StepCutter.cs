@@ -19,7 +19,7 @@ internal sealed class StepCutter
     /// <summary>Cutting at a keyframe that comes a little early is better than a chunk of twice the length.</summary>
     private const double LeastShareOfChunk = 0.75;
 
-    /// <summary>A connection's last frame is held until its chunk is this long, or the chunk's bitrate would be out of all measure.</summary>
+    /// <summary>A connection's last frame is held until its chunk is this long, or that would have a huge bitrate.</summary>
     private const long ShortestChunk = Frame.PictureTicks / 2;
 
     /// <summary>A configuration that names no layout leaves that to the number of channels.</summary>

@@ -6,7 +6,7 @@ using Rondo.Simulation.World;
 
 namespace Rondo.Simulation.Chaos;
 
-/// <summary>A broadcast that lasts through the storm. Its receiver crashes too, and its recording must have every step that was listed.</summary>
+/// <summary>A broadcast that lasts through the storm. Its recording must have every step that was listed.</summary>
 internal sealed class LiveChaos(ChaosRun run)
 {
     public const string Name = "event";
@@ -82,7 +82,9 @@ internal sealed class LiveChaos(ChaosRun run)
         return placement.Nodes.All(node =>
         {
             var entries = Journals.Where(found => found.Node == node).SelectMany(found => found.Journal).ToList();
-            var held = entries.Select(entry => entry.Chunk).OfType<HeldChunkRecord>().Select(chunk => (chunk.Strand, chunk.Index)).ToHashSet();
+            var held = entries.Select(entry => entry.Chunk).OfType<HeldChunkRecord>()
+                .Select(chunk => (chunk.Strand, chunk.Index))
+                .ToHashSet();
             var owed = Enumerable.Range(0, steps)
                 .SelectMany(index => Enumerable.Range(0, 2).Select(strand => (strand, index)))
                 .Where(chunk => placement.Holds(node, LiveJournal.Kinds[chunk.strand], chunk.index));

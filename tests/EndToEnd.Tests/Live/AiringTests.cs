@@ -44,7 +44,7 @@ public sealed class AiringTests(Studio studio) : IClassFixture<Studio>
         await own.UntilAsync("video.currentTime > 12");
 
         var length = (await studio.EndAsync("event")).Duration!.Value.Value.TotalSeconds;
-        await Task.WhenAll(players.Zip(Players, (player, kind) => player.UntilAsync($"'{kind}' && video.ended && shown.at(-1).time > {length} - 0.5")));
+        await Task.WhenAll(players.Select(player => player.UntilAsync($"video.ended && shown.at(-1).time > {length} - 0.5")));
         await own.StartButton.WaitForAsync();
         Assert.True(await own.ReadAsync<bool>($"video.currentTime > {length} - 0.5"));
         Assert.Single(own.Requests("/prepare"));
@@ -57,7 +57,8 @@ public sealed class AiringTests(Studio studio) : IClassFixture<Studio>
         await studio.Api.PutAsync("reel", Contract.AdminApi.Rope("film"));
         await studio.Api.ReadyAsync("reel");
         var early = await studio.ListsAsync("film", chunks: 120);
-        var stored = new Uri(new Uri(Cluster.VodUrl("film")), Rondo.Cli.Load.Playlists.Choose(await Cluster.Http.GetStringAsync(Cluster.VodUrl("film")))[0]);
+        var top = new Uri(Cluster.VodUrl("film"));
+        var stored = new Uri(top, Rondo.Cli.Load.Playlists.Choose(await Cluster.Http.GetStringAsync(top))[0]);
         string[] ways =
         [
             "play/film/master.m3u8?start=200", "play/film/master.m3u8?speed=8", "play/reel/master.m3u8", "vod/reel/master.m3u8",
@@ -88,13 +89,15 @@ public sealed class AiringTests(Studio studio) : IClassFixture<Studio>
     {
         Assert.SkipWhen(Chromium.Missing is not null, Chromium.Missing ?? "");
         await using var chromium = await Chromium.StartAsync();
-        await Task.WhenAll(Cluster.AddAsync("one", await Studio.ClipAsync(5)), Cluster.AddAsync("two", await Studio.ClipAsync(4, "192x108")));
+        await Cluster.AddAsync("one", await Studio.ClipAsync(seconds: 5));
+        await Cluster.AddAsync("two", await Studio.ClipAsync(seconds: 4, "192x108"));
         await studio.Api.PutAsync("both", Contract.AdminApi.Rope("one", "two"));
         await studio.Api.ReadyAsync("both");
         foreach (var name in new[] { "one", "both" })
         {
             await studio.Api.PatchAsync(name, new { premiere = new { at = DateTime.UtcNow.AddDays(-30), repeat = true } });
-            await Wait.ForAsync(() => Cluster.Http.GetStringAsync(new Uri(Cluster.Viewer, $"vod/{name}/info.json")), info => info.Contains("isLive"));
+            var facts = new Uri(Cluster.Viewer, $"vod/{name}/info.json");
+            await Wait.ForAsync(() => Cluster.Http.GetStringAsync(facts), info => info.Contains("isLive"));
             await Task.WhenAll(Players.Select(async kind =>
             {
                 await using var player = await Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/{name}/");

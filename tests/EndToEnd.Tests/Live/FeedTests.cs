@@ -79,7 +79,8 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
         Assert.Equal(HttpStatusCode.UnprocessableContent, text.StatusCode);
         await studio.SaysAsync("keyed", "not MPEG-TS");
 
-        using var sender = Studio.Send(await Studio.ClipAsync(seconds: 60, options: "-b:v 500k -nal-hrd cbr -bufsize 500k -maxrate 500k"), address, 1);
+        var heavy = await Studio.ClipAsync(seconds: 60, options: "-b:v 500k -nal-hrd cbr -bufsize 500k -maxrate 500k");
+        using var sender = Studio.Send(heavy, address, speed: 1);
         await studio.SaysAsync("keyed", "above live.maxBitrate");
         await studio.Api.PatchAsync("keyed", new { live = new { keyRevision = 2 } });
         Assert.False(await sender.FinishAsync());
@@ -125,11 +126,12 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
     {
         var clip = await Studio.ClipAsync(seconds: 6);
         var folder = Directory.CreateDirectory(Path.Combine(Cluster.Aside, "hls")).FullName;
-        (await Programs.RunAsync("ffmpeg", "-v", "error", "-i", clip, "-c", "copy", "-hls_time", "2", Path.Combine(folder, "a.m3u8"))).Checked();
+        (await Programs.RunAsync("ffmpeg", "-v", "error", "-i", clip, "-c", "copy", Path.Combine(folder, "a.m3u8"))).Checked();
         await using var origin = await LoopbackServer.StartAsync(
             context => context.Response.SendFileAsync(Path.Combine(folder, Path.GetFileName(context.Request.Path.Value!))));
 
-        var made = await studio.Api.PutAsync("pulled", new { live = new { pull = $"{origin.Url}/a.m3u8?token=hush", reconnectFor = "5s" } });
+        var live = new { pull = $"{origin.Url}/a.m3u8?token=hush", reconnectFor = "5s" };
+        var made = await studio.Api.PutAsync("pulled", new { live });
 
         Assert.DoesNotContain("hush", made.Spec.Live!.Pull);
         await Cluster.WaitForAsync("pulled", ObjectPhase.Ready);

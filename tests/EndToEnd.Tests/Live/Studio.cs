@@ -38,12 +38,13 @@ public sealed class Studio : IAsyncLifetime
     internal async Task<JsonNode> AddressesAsync(string name) => (await Api.CallAsync("POST", $"objects/{name}/sign")).Json["publish"]!;
 
     /// <param name="speed">In times the real one.</param>
-    internal static Sender Send(string clip, JsonNode? address, double speed = 4, string options = "") => new(clip, $"{address}", speed, options);
+    internal static Sender Send(string clip, JsonNode? address, double speed = 4) => new(clip, $"{address}", speed);
 
     /// <summary>Waits until this many chunks are listed, and gives the playlist's address.</summary>
     internal async Task<Uri> ListsAsync(string name, int chunks)
     {
-        await Wait.ForAsync(() => Cluster.Http.GetAsync(new Uri(Cluster.Viewer, $"vod/{name}/info.json")), info => info.IsSuccessStatusCode);
+        var facts = new Uri(Cluster.Viewer, $"vod/{name}/info.json");
+        await Wait.ForAsync(() => Cluster.Http.GetAsync(facts), info => info.IsSuccessStatusCode);
         var master = new Uri(Cluster.PlayUrl(name));
         var playlist = new Uri(master, Playlists.Choose(await Cluster.Http.GetStringAsync(master))[0]);
         await Wait.ForAsync(() => Cluster.Http.GetStringAsync(playlist), text => text.Contains($"\n{chunks - 1}.m4s"));
@@ -75,11 +76,11 @@ internal sealed class Sender : IDisposable
 {
     private readonly Process _process;
 
-    public Sender(string clip, string address, double speed, string options)
+    public Sender(string clip, string address, double speed)
     {
         // MediaMTX passes on a packet of SRT's only once it knows its end, which the last one must therefore state.
         var format = address.StartsWith("rtmp", StringComparison.Ordinal) ? "-f flv" : "-omit_video_pes_length 0 -f mpegts";
-        string[] output = $"-c copy {options} {format}".Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        string[] output = $"-c copy {format}".Split(' ');
         string[] arguments = ["-nostdin", "-v", "fatal", "-readrate", $"{speed}", "-i", clip, .. output, address];
         _process = Process.Start(new ProcessStartInfo("ffmpeg", arguments) { Environment = { ["no_proxy"] = "*" } })!;
     }

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.AspNetCore.Http;
 using Rondo.Ingest;
 using Rondo.Ingest.Live;
+using Rondo.Testing;
 
 namespace Rondo.Media.Tests.Live;
 

@@ -142,7 +142,11 @@ public sealed class BroadcastTests
         {
             var player = new Player(_cluster, TimeSpan.FromSeconds(30));
             var entry = $"interface-{number % _cluster.Spec.Interface.Replicas}";
-            _cluster.Time.Start(async () => admitted.AddRange((await player.OpenAsync(LiveChaos.Name, entry)).Refusal is null ? [player] : []));
+            _cluster.Time.Start(async () =>
+            {
+                var start = await player.OpenAsync(LiveChaos.Name, entry);
+                admitted.AddRange(start.Refusal is null ? [player] : []);
+            });
             Run(seconds / count);
         }
 

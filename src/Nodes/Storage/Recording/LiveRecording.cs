@@ -1,5 +1,4 @@
 using Grpc.Core;
-using Rondo.Core.Scheduling.Placing;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Peers;

@@ -1,7 +1,6 @@
 using Grpc.Core;
 using Rondo.Api.Clusters;
 using Rondo.Core.Admission;
-using Rondo.Core.Admission.Disks;
 using Rondo.Core.Titles;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Storage.Packs;
