@@ -1,31 +1,31 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
 using Rondo.Library;
+using Yarp.ReverseProxy.Forwarder;
 
 namespace Rondo.Sidecar.Admin;
 
 /// <summary>Passes a request on to the part of the cluster that can answer it, so that callers need only the admin port.</summary>
-internal sealed class Relay : IDisposable
+internal sealed class Relay(IHttpForwarder forwarder) : IDisposable
 {
-    /// <summary>These are about one connection, or are set anew for the next.</summary>
-    private static readonly HashSet<string> NotPassed = new(
-        ["Host", "Connection", "Keep-Alive", "Transfer-Encoding", "Upgrade", "Expect", "Cookie"], StringComparer.OrdinalIgnoreCase);
-
     private static readonly TimeSpan OptionalWait = TimeSpan.FromSeconds(3);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler
+    /// <summary>An upload takes as long as it takes.</summary>
+    private static readonly ForwarderRequestConfig Unhurried = new()
+    {
+        ActivityTimeout = Timeout.InfiniteTimeSpan,
+        Version = HttpVersion.Version11,
+    };
+
+    private readonly HttpMessageInvoker _http = new(new SocketsHttpHandler
     {
         UseProxy = false,
+        UseCookies = false,
         AllowAutoRedirect = false,
         MaxConnectionsPerServer = 64,
         ConnectTimeout = TimeSpan.FromSeconds(10),
-    })
-    {
-        // An upload takes as long as it takes.
-        Timeout = Timeout.InfiniteTimeSpan,
-    };
+    });
 
     /// <param name="server">What comes before the request's own path.</param>
     /// <param name="silence">What to say if it does not answer.</param>
@@ -52,7 +52,7 @@ internal sealed class Relay : IDisposable
             using var response = await _http.SendAsync(request, context.RequestAborted);
             return ((int)response.StatusCode, await response.Content.ReadAsStringAsync(context.RequestAborted));
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
+        catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
         {
             return null;
         }
@@ -60,61 +60,26 @@ internal sealed class Relay : IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private static HttpRequestMessage CopyOf(HttpContext context, string server)
-    {
-        var request = new HttpRequestMessage(new(context.Request.Method), server + context.Request.GetEncodedPathAndQuery());
-        if (context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody == true || HttpMethods.IsPatch(context.Request.Method))
-        {
-            // The server that takes the body has its own limit.
-            context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
-            request.Content = new StreamContent(context.Request.Body);
-        }
-
-        foreach (var (name, values) in context.Request.Headers.Where(header => !NotPassed.Contains(header.Key)))
-        {
-            if (!request.Headers.TryAddWithoutValidation(name, values.AsEnumerable()))
-            {
-                request.Content?.Headers.TryAddWithoutValidation(name, values.AsEnumerable());
-            }
-        }
-
-        return request;
-    }
-
     private async Task<bool> TryPassAsync(HttpContext context, string server, bool isOptional)
     {
-        using var request = CopyOf(context, server);
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted);
-        patience.CancelAfter(isOptional ? OptionalWait : Timeout.InfiniteTimeSpan);
-        try
+        // The server that takes the body has its own limit.
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
+        using var patience = new CancellationTokenSource(isOptional ? OptionalWait : Timeout.InfiniteTimeSpan);
+        var headers = new RelayedHeaders(takes: status =>
         {
-            using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, patience.Token);
             patience.CancelAfter(Timeout.InfiniteTimeSpan);
-            if (isOptional && response.StatusCode is not (HttpStatusCode.OK or HttpStatusCode.NotFound or HttpStatusCode.BadRequest))
-            {
-                return false;
-            }
+            return !isOptional || status is HttpStatusCode.OK or HttpStatusCode.NotFound or HttpStatusCode.BadRequest;
+        });
 
-            context.Response.StatusCode = (int)response.StatusCode;
-            foreach (var (name, values) in response.Headers.NonValidated.Concat(response.Content.Headers.NonValidated))
-            {
-                context.Response.Headers[name] = NotPassed.Contains(name) ? null : values.ToArray();
-            }
-
-            await response.Content.CopyToAsync(context.Response.Body, context.RequestAborted);
+        var error = await forwarder.SendAsync(context, server, _http, Unhurried, headers, patience.Token);
+        var isPassed = headers.IsTaken && error == ForwarderError.None;
+        if (isPassed || context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
+        {
             return true;
         }
-        catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
-        {
-            if (context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
-            {
-                // One end has hung up; a cut connection tells the other that the body is not whole.
-                context.Abort();
-                return true;
-            }
 
-            context.Response.ContentLength = null;
-            return false;
-        }
+        // The forwarder has set a status for its failure, but the caller has an answer of its own.
+        context.Response.StatusCode = StatusCodes.Status200OK;
+        return false;
     }
 }

@@ -13,7 +13,13 @@ namespace Rondo.Sidecar.WebConsole;
 internal static class ConsoleSite
 {
     public static IServiceCollection AddWebConsole(this IServiceCollection services, Func<IServiceProvider, IConsoleHost> host) =>
-        services.AddSingleton(host).AddSingleton<Relay>().AddSingleton<SignedLinks>().AddSingleton<LinkReader>().AddSingleton<SignIn>();
+        services
+            .AddSingleton(host)
+            .AddHttpForwarder()
+            .AddSingleton<Relay>()
+            .AddSingleton<SignedLinks>()
+            .AddSingleton<LinkReader>()
+            .AddSingleton<SignIn>();
 
     public static void MapWebConsole(this IEndpointRouteBuilder endpoints)
     {

@@ -95,6 +95,9 @@ internal static class NodeHost
     private static void AddLogs(ILoggingBuilder logging, LogFormat format)
     {
         logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
+
+        // It would log each relayed address with its signature, and warn of each caller who hangs up.
+        logging.AddFilter("Yarp", LogLevel.Error);
         if (format == LogFormat.Json)
         {
             logging.AddJsonConsole(json =>
