@@ -746,7 +746,7 @@ spec:
                       enum: [Normal, Forced, Captions, Description, Commentary]
                       maxLength: 11
                     encoding:
-                      description: 'The code page of a file that is not Unicode, such as windows-1251. Left out: inferred from the language.'
+                      description: 'The code page of a file that is not Unicode, such as windows-1251. Left out: detected, where that is sure.'
                       type: string
                       pattern: ^[-A-Za-z0-9_]+$
                       minLength: 1

@@ -1,10 +1,10 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using k8s.Models;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Schema;
-using Rondo.Api.Text;
 using YamlDotNet.Core;
 
 namespace Rondo.Api.Manifests;
@@ -22,6 +22,7 @@ internal sealed class ManifestReader
 
     private const string ApiVersion = $"{ApiJson.Group}/{ApiJson.Version}";
     private static readonly string[] Kinds = [nameof(MediaCluster), nameof(MediaObject)];
+    private static readonly UTF8Encoding StrictUtf8 = new(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
 
     private readonly string _file;
     private readonly List<Located<MediaCluster>> _clusters = [];
@@ -54,27 +55,36 @@ internal sealed class ManifestReader
     }
 
     /// <exception cref="ManifestException">Something in the manifest is wrong.</exception>
-    public static ManifestSet Read(ReadOnlySpan<byte> bytes, string file)
+    public static ManifestSet Read(byte[] bytes, string file)
     {
         var reader = new ManifestReader(file);
-        var decoded = TextDecoder.Decode(bytes);
-        if (decoded.Guessed)
-        {
-            reader._notices.Add($"{file}: not UTF-8, so read as {decoded.Encoding}; if names come out wrong, save it as UTF-8");
-        }
-
-        if (string.IsNullOrWhiteSpace(decoded.Text))
+        var text = Decode(bytes, file);
+        if (string.IsNullOrWhiteSpace(text))
         {
             reader._notices.Add($"{file}: it is empty, so it declares nothing");
         }
 
-        reader.ReadDocuments(decoded.Text);
+        reader.ReadDocuments(text);
         if (reader._problems.Count > 0)
         {
             throw new ManifestException([.. reader._problems.OrderBy(at => at.Line).Select(at => $"{file}:{at.Line}: {at.Message}")]);
         }
 
         return new(reader._clusters, reader._objects, reader._secrets, reader._notices);
+    }
+
+    /// <summary>A byte-order mark makes it UTF-16 or UTF-32.</summary>
+    private static string Decode(byte[] bytes, string file)
+    {
+        try
+        {
+            using var reader = new StreamReader(new MemoryStream(bytes), StrictUtf8);
+            return reader.ReadToEnd();
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new ManifestException([$"{file}: it is not Unicode; save it as UTF-8"]);
+        }
     }
 
     private void ReadDocuments(string text)

@@ -34,7 +34,7 @@ public sealed record SubtitleSpec
     [Description(TrackSpec.RoleDescription)]
     public TrackRole? Role { get; init; }
 
-    [Description("The code page of a file that is not Unicode, such as windows-1251. Left out: inferred from the language.")]
+    [Description("The code page of a file that is not Unicode, such as windows-1251. Left out: detected, where that is sure.")]
     [Pattern("^[-A-Za-z0-9_]+$")]
     [Bounds(1, 40)]
     public string? Encoding { get; init; }

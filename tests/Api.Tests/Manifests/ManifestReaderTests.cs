@@ -101,6 +101,33 @@ public sealed class ManifestReaderTests
             "nested", Assert.Throws<ManifestException>(() => Read(new string('[', 500) + new string(']', 500))).Message);
     }
 
+    [Theory]
+    [InlineData("utf-8", "", "\n")]
+    [InlineData("utf-8", "\uFEFF", "\r\n")]
+    [InlineData("utf-16", "\uFEFF", "\r\n")]
+    [InlineData("utf-16BE", "\uFEFF", "\r")]
+    [InlineData("utf-32", "\uFEFF", "\n")]
+    public void Any_form_of_Unicode_is_read_with_any_line_ends(string encoding, string mark, string lineEnd)
+    {
+        var text = $"{mark}{Film}  source: {{path: 講義 é.mp4}}\n  description: |-\n    one\n    two\n".Replace("\n", lineEnd);
+
+        var spec = ManifestReader.Read(Encoding.GetEncoding(encoding).GetBytes(text), "a.yaml").Objects.Single().Resource.Spec;
+
+        Assert.Equal(("講義 é.mp4", "one\ntwo"), (spec.Source!.Path, spec.Description));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_code_page_is_refused_and_not_guessed(bool hasMark)
+    {
+        byte[] bytes = [.. hasMark ? Encoding.UTF8.Preamble : [], .. Encoding.Latin1.GetBytes($"{Film}  source: {{path: Café.mp4}}")];
+
+        var refusal = Assert.Throws<ManifestException>(() => ManifestReader.Read(bytes, "a.yaml"));
+
+        Assert.Equal("a.yaml: it is not Unicode; save it as UTF-8", refusal.Message);
+    }
+
     [Fact]
     public void A_damaged_manifest_is_read_or_refused_and_never_crashes_the_reader()
     {

@@ -17,15 +17,17 @@ public sealed class SubtitleFileTests
     [InlineData("utf-8", "\r\n")]
     [InlineData("utf-16", "\r\n")]
     [InlineData("utf-16BE", "\r")]
-    [InlineData("windows-1252", "\n")]
-    public void Every_encoding_and_line_end_gives_the_same_cues(string name, string lineEnd)
+    [InlineData("utf-32", "\n")]
+    public void Every_form_of_Unicode_and_line_end_gives_the_same_cues_whatever_the_spec_says(string name, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(name);
+        byte[] bytes = [.. encoding.Preamble, .. encoding.GetBytes(Srt.Replace("\n", lineEnd))];
 
-        var file = Read([.. encoding.Preamble, .. encoding.GetBytes(Srt.Replace("\n", lineEnd))], language: "fr");
-
-        Assert.Equal(Expected, Cues(file));
-        Assert.Equal(name == "windows-1252", file.Note.Contains("read as windows-1252", StringComparison.Ordinal));
+        Assert.All([Read(bytes), Read(bytes, encoding: "windows-1251")], file =>
+        {
+            Assert.Equal(Expected, Cues(file));
+            Assert.Empty(file.Note);
+        });
     }
 
     [Theory]
@@ -44,23 +46,50 @@ public sealed class SubtitleFileTests
         Assert.Equal("<i>R&amp;D</i>\na &lt; b --&gt; &lt;script&gt;", file.Cues.Single().Text);
     }
 
-    [Fact]
-    public void An_ambiguous_code_page_needs_an_encoding_or_a_language()
+    [Theory]
+    [InlineData("windows-1252", "fr", "Ça va, déjà ?")]
+    [InlineData("iso-8859-2", "pl", "Świeży śnieg leży wszędzie, są ślady")]
+    [InlineData("windows-1257", "lt", "Rytoj bus nauja paskaita apie žmonių kalbą")]
+    [InlineData("koi8-r", "ru", "Завтра будет новая лекция")]
+    [InlineData("utf-16", "en", "No byte-order mark")]
+    public void A_file_that_the_detector_is_unsure_of_needs_its_encoding_whatever_its_language(string name, string language, string words)
     {
-        var bytes = Encoding.GetEncoding("iso-8859-2").GetBytes("1\n00:00:01,000 --> 00:00:02,000\nśnieg\n");
+        var bytes = Encoding.GetEncoding(name).GetBytes(CueOf(words));
 
-        Assert.Contains("give its encoding or its language", Assert.Throws<IngestException>(() => Read(bytes)).Message);
-        Assert.Equal("śnieg", Read(bytes, encoding: "iso-8859-2").Cues.Single().Text);
-        Assert.Contains("klingon, is unknown", Assert.Throws<IngestException>(() => Read(bytes, encoding: "klingon")).Message);
-        Assert.Contains("is not utf-8", Assert.Throws<IngestException>(() => Read(bytes, encoding: "utf-8")).Message);
+        Assert.Contains("give its encoding", Assert.Throws<IngestException>(() => Read(bytes, language)).Message);
+        Assert.Equal(words, Read(bytes, encoding: name).Cues.Single().Text);
     }
 
     [Fact]
-    public void A_stray_byte_in_UTF8_is_named_rather_than_taken_for_a_code_page()
+    public void A_file_that_the_detector_is_sure_of_is_read_with_a_note()
     {
-        byte[] bytes = [.. Encoding.UTF8.GetBytes(Srt), 0xe9];
+        const string Words = "これは日本の歴史についての最初の講義です。よろしくお願いします。";
 
-        Assert.Contains("except for a byte on line 8", Assert.Throws<IngestException>(() => Read(bytes, language: "fr")).Message);
+        var file = Read(Encoding.GetEncoding("shift_jis").GetBytes(CueOf(Words)));
+
+        Assert.Equal(Words, file.Cues.Single().Text);
+        Assert.Contains("read as shift_jis", file.Note);
+    }
+
+    [Fact]
+    public void A_track_of_the_source_takes_the_best_guess_since_nobody_can_give_its_encoding()
+    {
+        const string Words = "Завтра будет новая лекция по истории русской литературы";
+
+        var track = SubtitleText.OfTrack(Encoding.GetEncoding("windows-1251").GetBytes(CueOf(Words)));
+
+        Assert.Equal(new(CueOf(Words), "windows-1251"), track);
+    }
+
+    [Theory]
+    [InlineData(null, "give its encoding")]
+    [InlineData("utf-8", "is not utf-8")]
+    [InlineData("klingon", "klingon, is unknown")]
+    public void UTF8_with_a_stray_byte_is_refused(string? encoding, string fault)
+    {
+        byte[] bytes = [.. Encoding.UTF8.GetBytes(Srt), 0xe9, .. "\n"u8];
+
+        Assert.Contains(fault, Assert.Throws<IngestException>(() => Read(bytes, encoding: encoding)).Message);
     }
 
     [Theory]
@@ -72,7 +101,9 @@ public sealed class SubtitleFileTests
         Assert.StartsWith(fault, Assert.Throws<IngestException>(() => Read(Encoding.UTF8.GetBytes(text))).Message);
 
     private static SubtitleFile Read(ReadOnlySpan<byte> bytes, string? language = null, string? encoding = null) =>
-        SubtitleFile.Read(bytes, new SubtitleSpec { Source = new(), Language = language, Encoding = encoding }, "a.srt");
+        SubtitleFile.Read(bytes.ToArray(), new SubtitleSpec { Source = new(), Language = language, Encoding = encoding }, "a.srt");
+
+    private static string CueOf(string words) => $"1\n00:00:01,000 --> 00:00:02,000\n{words}\n";
 
     private static IEnumerable<(double, double, string)> Cues(SubtitleFile file) =>
         file.Cues.Select(cue => (cue.Start.TotalSeconds, cue.End.TotalSeconds, cue.Text));

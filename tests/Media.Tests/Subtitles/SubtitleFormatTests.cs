@@ -24,8 +24,6 @@ public sealed class SubtitleFormatTests
 
     private static readonly string[] AssWords = ["Well,\nwell then", "x &lt; y &amp; z &gt; 1\nand on"];
 
-    static SubtitleFormatTests() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-
     [Fact]
     public async Task ASS_gives_all_its_words_and_nothing_else_from_a_file_or_from_Matroska()
     {
@@ -67,32 +65,5 @@ public sealed class SubtitleFormatTests
     public void Blank_lines_and_entities_lose_no_words(string text, string words) =>
         Assert.Equal(words, string.Join('|', Read(Encoding.UTF8.GetBytes(text)).Select(cue => cue.Text)));
 
-    [Theory]
-    [InlineData("sr", "windows-1250", "Đače, šta želiš od kuće?")]
-    [InlineData("sr", "windows-1251", "Ђаче, шта желиш од куће?")]
-    [InlineData("ru", "koi8-r", "Завтра будет новая лекция")]
-    [InlineData("ru", "cp866", "Завтра будет новая лекция")]
-    [InlineData("ru", "windows-1251", "ВНИМАНИЕ! Завтра будет лекция")]
-    [InlineData("pl", "iso-8859-2", "Świeży śnieg leży wszędzie, są ślady")]
-    [InlineData("cs", "iso-8859-2", "Příště už žádné šťastné konce")]
-    public void The_code_page_is_the_one_in_which_the_text_reads_as_its_language(string language, string page, string words)
-    {
-        foreach (var copies in new[] { 1, 200 })
-        {
-            var text = string.Concat(Enumerable.Repeat($"1\n00:00:01,000 --> 00:00:02,000\n{words}\n\n", copies));
-
-            Assert.Equal(words, Read(Encoding.GetEncoding(page).GetBytes(text), language)[0].Text);
-        }
-    }
-
-    [Fact]
-    public void Text_that_reads_as_its_language_in_no_code_page_asks_for_its_encoding()
-    {
-        var bytes = Encoding.GetEncoding("macintosh").GetBytes("1\n00:00:01,000 --> 00:00:02,000\nà côté, où ça ?\n");
-
-        Assert.Contains("give its encoding", Assert.Throws<IngestException>(() => Read(bytes, "pl")).Message);
-    }
-
-    private static IReadOnlyList<Cue> Read(byte[] bytes, string? language = null) =>
-        SubtitleFile.Read(bytes, new() { Source = new(), Language = language }, "a.srt").Cues;
+    private static IReadOnlyList<Cue> Read(byte[] bytes) => SubtitleFile.Read(bytes, new() { Source = new() }, "a.srt").Cues;
 }
