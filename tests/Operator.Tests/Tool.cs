@@ -9,7 +9,7 @@ internal sealed record ToolResult(int ExitCode, string Output, string Errors)
         ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}: {Errors}{Output}");
 }
 
-/// <summary>Runs helm, kubectl or promtool from the root of the repository.</summary>
+/// <summary>Runs a program such as helm from the root of the repository.</summary>
 internal static class Tool
 {
     public static string Root { get; } = FindRoot(new(AppContext.BaseDirectory));

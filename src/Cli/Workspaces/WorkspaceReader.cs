@@ -41,7 +41,7 @@ internal sealed class WorkspaceReader(
             ?? new MediaCluster { Metadata = new() { Name = located.FirstOrDefault()?.Resource.Spec.Cluster ?? DefaultCluster } };
         var name = cluster.Metadata.Name;
         _fatal.AddRange(clusters.Skip(1)
-            .Select(at => $"{at.File}:{at.Line}: a second MediaCluster; the first is at {clusters[0].File}:{clusters[0].Line}"));
+            .Select(at => $"{at.File}:{at.Line}: a second MediaCluster; merge it with that at {clusters[0].File}:{clusters[0].Line}"));
         foreach (var at in located.Where(at => at.Resource.Spec.Cluster != name))
         {
             _problems.Add($"{at.File}:{at.Line}: spec.cluster: is {at.Resource.Spec.Cluster}, but the cluster here is {name}");

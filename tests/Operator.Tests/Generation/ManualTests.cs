@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Rondo.Api.Manifests;
 
@@ -39,6 +40,36 @@ public sealed partial class ManualTests
             Assert.True(read.Clusters.Count + read.Objects.Count > 0);
         });
         File.Delete(file);
+    }
+
+    [Fact]
+    public void The_first_hour_and_then_one_machine_leave_one_cluster_in_the_folder_of_videos()
+    {
+        string[] pages = ["docs/first-hour.md", "docs/how-to/one-machine.md"];
+
+        var saved = pages.Select(page => SavedManifest().Match(Read(page))).Select(match =>
+        {
+            var manifest = ManifestReader.Read(Encoding.UTF8.GetBytes(match.Groups["text"].Value), "page");
+            return (File: Path.GetFileName(match.Groups["path"].Value), Cluster: manifest.Clusters.Single().Resource.Metadata.Name);
+        });
+
+        Assert.Single(saved.Distinct());
+    }
+
+    [Fact]
+    public async Task Systemd_finds_no_fault_in_the_unit()
+    {
+        Tool.SkipWithout("systemd-analyze");
+        var folder = Directory.CreateTempSubdirectory();
+        var unit = Path.Combine(folder.FullName, "rondo.service");
+
+        // It checks that the program exists, and Rondo is not installed here.
+        await File.WriteAllTextAsync(unit, Read("examples/machine/rondo.service").Replace("=/opt/rondo/rondo ", "=/bin/true "));
+        var result = await Tool.RunAsync("systemd-analyze", ["verify", unit]);
+        folder.Delete(recursive: true);
+
+        // A mistyped setting gets only a warning.
+        Assert.DoesNotContain("rondo.service", result.Checked + result.Errors, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -89,6 +120,9 @@ public sealed partial class ManualTests
 
     [GeneratedRegex("```yaml\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex YamlBlock();
+
+    [GeneratedRegex(@"Save this \w+\s`(?<path>[^`]+)`[^`]*```yaml\n(?<text>.*?)```", RegexOptions.Singleline)]
+    private static partial Regex SavedManifest();
 
     [GeneratedRegex("^#+ (.+)$", RegexOptions.Multiline)]
     private static partial Regex Heading();
