@@ -28,7 +28,7 @@ public sealed class RestoreTests
 
         second.Apply(cluster + declared);
         await second.WaitForAsync("declared");
-        Assert.Contains("Nothing is archived", (await RunAsync("status")).Checked(), StringComparison.Ordinal);
+        await Wait.ForAsync(() => RunAsync("status"), status => status.Checked().Contains("Nothing is archived", StringComparison.Ordinal));
         Assert.Contains("still running", (await RunAsync("restore")).Error, StringComparison.Ordinal);
 
         await first.StopAsync("KILL");

@@ -87,7 +87,7 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void All_that_is_wrong_with_the_paths_is_reported_at_once()
     {
-        Array.ForEach(["a.mp4", "A.mkv"], file => Write(file, "x"));
+        Write("twins.yaml", Manifests.Object("a", "a.mp4") + Manifests.Object("a", "b.mp4"));
         Write("two.yaml", Manifests.Cluster() + Manifests.Cluster());
         var problems = Assert.Throws<ManifestException>(() =>
             WorkspaceReader.ReadStrictly([_folder, Path.Combine(_folder, "absent")])).Problems;

@@ -27,7 +27,7 @@ public sealed class ApiTests(PublicCluster shared)
     [InlineData("PUT", "api/objects/a", Writer, "{'titel': 'A'}", 400, "titel")]
     [InlineData("PUT", "api/objects/A_", Writer, "{'source': {'url': 'http://127.0.0.1/a'}}", 400, "metadata.name")]
     [InlineData("PATCH", "api/objects/lecture", Writer, "[1]", 400, "JSON object")]
-    [InlineData("PATCH", "api/objects/lecture", Writer, "{'title': 'A'}", 409, "Move that file away")]
+    [InlineData("PATCH", "api/objects/lecture", Writer, "{'source': {'url': 'http://127.0.0.1/a'}}", 409, "move it away")]
     [InlineData("PATCH", "api/objects/absent", Writer, "{}", 404, "no object")]
     [InlineData("POST", "api/objects/lecture/retry", Writer, null, 409, "no failed ingest")]
     public async Task A_remote_request_is_refused_with_its_cause(
@@ -72,7 +72,7 @@ public sealed class ApiTests(PublicCluster shared)
         var operations = paths.SelectMany(
             path => path.Value!.AsObject().Where(entry => entry.Key != "parameters").Select(entry => (entry.Key, path.Key)));
 
-        Assert.Equal(16, operations.Count());
+        Assert.Equal(25, operations.Count());
         foreach (var (method, path) in operations)
         {
             // A route that does not exist has no body, and 404 or 405.
@@ -116,7 +116,9 @@ public sealed class ApiTests(PublicCluster shared)
         Assert.Equal(("Talk", "en", "Captions"), (talk.Title, talk.Strands![2].Language, talk.Strands[2].Role));
         var shown = (await Programs.RondoAsync("status", "--port", $"{Cluster.Port}")).Checked();
         Assert.Contains("kept.yaml:5: spec.titel", shown, StringComparison.Ordinal);
-        Assert.Contains("LECTURE.avi: two objects are named lecture", shown, StringComparison.Ordinal);
+        await Wait.ForAsync(
+            () => shared.CallAsync("GET", "api/objects"),
+            objects => objects.Body!.ToJsonString().Contains("LECTURE.avi", StringComparison.Ordinal));
         Assert.Equal(kept.Version, (await Cluster.WaitForAsync("kept")).Version);
         Assert.Equal(Lecture.Seconds, (await Cluster.WaitForAsync("lecture")).Duration!.Value.Value.TotalSeconds, tolerance: 0.5);
     }
