@@ -49,7 +49,7 @@ public sealed class DependencyTests
     public void Core_has_no_files_sockets_threads_or_clock()
     {
         string[] forbidden = ["File.", "Directory.Create", "Socket", "HttpClient",
-            "Task.Run", "Task.Delay", "new Thread", "Stopwatch", "DateTime", "TimeProvider"];
+            "Task.Run", "Task.Delay", "new Thread", "Stopwatch", "UtcNow", "DateTime.", "DateTimeOffset.Now", "TimeProvider"];
         var sources = Directory.GetFiles(Path.Combine(Checkout.Folder, "src", "Core"), "*.cs", SearchOption.AllDirectories);
 
         Assert.NotEmpty(sources);

@@ -117,7 +117,8 @@ export const close = stream => fetch(stream.close, { method: 'POST', keepalive: 
  */
 async function persist(method, url, waiting, isWanted = () => true) {
   while (isWanted()) {
-    const response = await fetch(url, { method, signal: AbortSignal.timeout(timeoutMs) }).catch(() => undefined);
+    // What the browser has kept may be of the video before an edit.
+    const response = await fetch(url, { method, cache: 'no-cache', signal: AbortSignal.timeout(timeoutMs) }).catch(() => undefined);
     const body = await response?.json().catch(() => undefined);
     if (response?.ok && body) return body;
 

@@ -26,25 +26,30 @@ public sealed class AiringTests(Studio studio) : IClassFixture<Studio>
 
         using var sender = Studio.Send(await Studio.ClipAsync(seconds: 240), address, speed: 1);
         await own.PlaysAsync();
-        await studio.ListsAsync("event", chunks: 8);
+        await studio.ListsAsync("event", chunks: 11);
         var players = await Task.WhenAll(Players.Select(kind => Player.OpenAsync(chromium, kind, $"{Cluster.Viewer}play/event/")));
         await Task.WhenAll(players.Select(async player =>
         {
             await player.UntilAsync("shown.length > 10");
             var joined = await player.ReadAsync<double>("shown.at(-1).time");
-            Assert.True(joined > 6, $"It joined at {joined}.");
-            await player.RunAsync("shown.length = 0; video.currentTime = 1");
-            await player.UntilAsync("shown.filter(frame => frame.time < 4).length > 10");
+            Assert.True(joined > 13, $"It joined at {joined}.");
+
+            // Shaka keeps 5 s clear of the window's start.
+            await player.RunAsync("shown.length = 0; video.currentTime = 8");
+            await player.UntilAsync("shown.filter(frame => frame.time < 12).length > 10");
             await player.RunAsync($"video.currentTime = {joined}");
             await player.UntilAsync($"shown.at(-1).time > {joined} + 3");
         }));
         await own.DoAsync("video.currentTime = 1");
         await own.UntilAsync("video.currentTime > 2 && video.currentTime < 8");
         await own.Player.Locator(".shaka-current-time").PressAsync("Enter");
-        await own.UntilAsync("video.currentTime > 12");
+        await own.UntilAsync("video.currentTime > 16");
 
         var length = (await studio.EndAsync("event")).Duration!.Value.Value.TotalSeconds;
-        await Task.WhenAll(players.Select(player => player.UntilAsync($"video.ended && shown.at(-1).time > {length} - 0.5")));
+
+        // dash.js pauses at the end by its own clock, so its video need not say that it has ended.
+        var isOver = $"video.paused && video.duration - video.currentTime < 0.1 && shown.at(-1).time > {length} - 0.5";
+        await Task.WhenAll(players.Select(player => player.UntilAsync(isOver)));
         await own.StartButton.WaitForAsync();
         Assert.True(await own.ReadAsync<bool>($"video.currentTime > {length} - 0.5"));
         Assert.Single(own.Requests("/prepare"));

@@ -72,7 +72,7 @@ public sealed class ApiTests(PublicCluster shared)
         var operations = paths.SelectMany(
             path => path.Value!.AsObject().Where(entry => entry.Key != "parameters").Select(entry => (entry.Key, path.Key)));
 
-        Assert.Equal(25, operations.Count());
+        Assert.Equal(26, operations.Count());
         foreach (var (method, path) in operations)
         {
             // A route that does not exist has no body, and 404 or 405.

@@ -7,7 +7,9 @@ namespace Rondo.Sidecar.Tests.Hosting;
 internal sealed class Relay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
-    private readonly List<byte> _answers = [];
+
+    /// <summary>By connection, since the bytes of several would be mixed up.</summary>
+    private readonly Dictionary<Socket, List<byte>> _answers = [];
 
     public Relay(string target)
     {
@@ -23,11 +25,11 @@ internal sealed class Relay : IDisposable
 
     public string Address => $"{_listener.LocalEndpoint}";
 
-    public bool HasSeen(ReadOnlySpan<byte> bytes)
+    public bool HasSeen(ReadOnlyMemory<byte> bytes)
     {
         lock (_answers)
         {
-            return _answers.ToArray().AsSpan().IndexOf(bytes) >= 0;
+            return _answers.Values.Any(answers => answers.ToArray().AsSpan().IndexOf(bytes.Span) >= 0);
         }
     }
 
@@ -44,7 +46,8 @@ internal sealed class Relay : IDisposable
         {
             lock (_answers)
             {
-                _answers.AddRange(buffer.AsSpan(0, length));
+                _answers.TryAdd(socket, []);
+                _answers[socket].AddRange(buffer.AsSpan(0, length));
             }
 
             await caller.WriteAsync(buffer.AsMemory(0, length));
