@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
+using Rondo.Core;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Packaging.Previews;
@@ -22,6 +23,11 @@ internal static class DashManifest
         var airing = options.Airing is { HasEnded: false } ? options.Airing : null;
         var runs = timeline.Tracks.Where(options.Offers).SelectMany(track => new Listing(timeline, track, airing).Runs()).ToArray();
 
+        // Shaka ends a stream that was live only if each track's last segment, as it first saw that, reaches the end.
+        var duration = options.Airing is null
+            ? timeline.Duration
+            : timeline.Tracks.Where(options.Offers).Min(track => StoredEnd(track.Segments[^1])) - Segment.Shortest;
+
         // On the air, a period is listed only while each of its tracks has a segment there.
         var periods = runs.GroupBy(run => run.Period)
             .Where(period => airing is null || period.Count() == timeline.Tracks.Count(options.Offers))
@@ -30,7 +36,7 @@ internal static class DashManifest
         TimeSpan[] starts =
         [
             .. periods.Select(period => period.First().Opening == 0 && period == periods[0] ? TimeSpan.Zero : period.Min(StartOf)),
-            timeline.Duration,
+            duration,
         ];
 
         // The measured peak is over runs of up to one and a half target durations, so this much buffer sustains it.
@@ -40,7 +46,7 @@ internal static class DashManifest
             "MPD",
             [
                 ("type", airing is null ? "static" : "dynamic"), ("profiles", "urn:mpeg:dash:profile:isoff-live:2011"),
-                .. airing is null ? [("mediaPresentationDuration", Time(timeline.Duration))] : OnAir(airing, options.Now, target),
+                .. airing is null ? [("mediaPresentationDuration", Time(duration))] : OnAir(airing, options.Now, target),
                 ("minBufferTime", Time(TimeSpan.FromSeconds(buffer))),
             ],
             periods.Select((period, index) => Element(
@@ -55,6 +61,7 @@ internal static class DashManifest
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{manifest}\n";
 
         static TimeSpan StartOf(ListedRun run) => run.First.Start;
+        static TimeSpan StoredEnd(Segment segment) => segment.End + TimeSpan.Min(segment.Cut, TimeSpan.Zero);
     }
 
     private static (string, object?)[] OnAir(Airing airing, DateTimeOffset now, int target) =>

@@ -26,7 +26,13 @@ public sealed class EditingTests
             var edited = await Wait.ForAsync(() => api.GetAsync("talk"), one => one.Metadata.Generation > generation);
             generation = edited.Metadata.Generation!.Value;
             var status = await api.UntilAsync("talk", status => status.Phase is ObjectPhase.Ready or ObjectPhase.Failed);
-            await page.WaitForResponseAsync(response => response.Url.EndsWith("console/objects/talk", StringComparison.Ordinal));
+
+            // The first answer may have been on its way already. The console loads the player again at the one that has the edit.
+            for (var answers = 0; answers < 2; answers++)
+            {
+                await page.WaitForResponseAsync(response => response.Url.EndsWith("console/objects/talk", StringComparison.Ordinal));
+            }
+
             return status;
         }
 
@@ -63,6 +69,7 @@ public sealed class EditingTests
         await Wait.ForAsync(() => page.EvaluateAsync<double>("document.querySelector('rondo-player').position"), at => at == 2.4);
         await EditAsync(() => console.Button("Use this frame").ClickAsync());
         await EditAsync(() => console.Button("Trim").ClickAsync());
+        Assert.Equal(2.4, (await api.GetAsync("talk")).Spec.Poster!.At!.Value.Value.TotalSeconds);
         Assert.Equal(60, Assert.Single(await Counting.ReadAsync(await SaveAsync(console, "poster.jpg"))));
 
         await ChooseAsync("Upload a picture", "notes.png", Cue("No picture"));
