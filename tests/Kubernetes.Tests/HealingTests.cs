@@ -80,12 +80,12 @@ public sealed class HealingTests(Installation installation)
             Origin.Manifest.Replace("replicas: 3,", $"replicas: 3, claimRetention: Delete, {Slow},", StringComparison.Ordinal));
         await origin.SpreadAsync(3);
         await Wait.UntilAsync(
-            async () => (await space.ListAsync<V1PersistentVolumeClaim>("rondo.media/cluster")).Count == 3, "two claims to go");
+            async () => (await space.ListAsync<V1PersistentVolumeClaim>("rondo.media/role=storage")).Count == 3, "two claims to go");
 
         Assert.Equal(version, (await origin.ReadyAsync(Origin.Title)).Status!.Version);
         Assert.Equal(await origin.FramesAsync($"/sources/{Origin.Title}.mp4"), await origin.FramesAsync(Origin.Url(Origin.Title)));
         Assert.All(
-            await space.ListAsync<V1PersistentVolumeClaim>("rondo.media/cluster"),
+            await space.ListAsync<V1PersistentVolumeClaim>("rondo.media/role=storage"),
             claim => Assert.Null(claim.GetLabel("app.kubernetes.io/instance")));
         await space.ApplyAsync(Origin.Manifest);
         installation.Report("Restored onto five claims with replicas 3, no status and slow pods: every frame of the same version.");

@@ -16,6 +16,9 @@ public sealed partial class ManualTests(Installation installation)
         await space.KubectlAsync("wait --for=condition=Complete job/draw-clip --timeout=5m");
         await space.KubectlAsync("apply -f examples/cluster.yaml -f examples/clip.yaml");
         await space.KubectlAsync("wait --for=condition=Ready mediacluster/demo mediaobject/clip --timeout=5m");
+
+        // Finishing makes a further version, and that is the one to come back.
+        await space.KubectlAsync("wait --for=condition=Complete mediaobject/clip --timeout=5m");
         var frames = await origin.FramesAsync(Origin.Url("clip", $"demo.{space.Name}"));
         var version = (await space.GetAsync<MediaObject>("clip"))!.Status!.Version;
         Assert.Equal(60 * 25, frames.Length);

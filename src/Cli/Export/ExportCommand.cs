@@ -49,11 +49,15 @@ internal static class ExportCommand
         {
             var page = await admin.GetAsync(
                 $"api/objects?limit=1000&collection={Uri.EscapeDataString(collection)}&continue={next}", cancel);
-            objects.AddRange(page["items"].Deserialize<List<MediaObject>>(ApiJson.Options)!.Where(one => !one.IsBeingDeleted()));
+            objects.AddRange(page["items"].Deserialize<List<MediaObject>>(ApiJson.Options)!.Where(HasSomething));
             next = (string?)page["continue"];
         }
 
         return objects.Count > 0 || collection == "" ? objects : throw new CommandException($"The collection {collection} has no titles.");
+
+        // An object that waits for a feed has nothing to lose.
+        static bool HasSomething(MediaObject one) =>
+            !one.IsBeingDeleted() && one.Status is not { Phase: ObjectPhase.Waiting, Version: null };
     }
 
     /// <returns>How many could not be written.</returns>

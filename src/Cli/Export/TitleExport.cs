@@ -97,6 +97,7 @@ internal sealed class TitleExport(MediaObject resource, SpareSource source, Expo
             Poster = rope is null && own.Poster is not null && info.HasPoster ? new() { Source = Beside($"{stem}.jpg") } : null,
 
             // These were about the former source or the former cluster. The file is what plays, and is taken as it is.
+            Live = null,
             Trim = null,
             Renditions = null,
             ReadyRenditions = null,

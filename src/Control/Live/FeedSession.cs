@@ -40,7 +40,7 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, SemaphoreS
                 _ = hasEncoder ? encoders.Release() : 0;
             }
         }
-        catch (IngestException error)
+        catch (Exception error) when (error is IngestException or IOException or InvalidDataException)
         {
             await writer.NoteAsync(size: "", [error.Message]);
             throw;

@@ -64,7 +64,7 @@ internal sealed class Receiver(Func<ClusterMap> maps, INodeChannels channels, Ti
         {
             return new(HttpStatusCode.Gone, "The broadcast has ended, or has another key.");
         }
-        catch (IngestException error)
+        catch (Exception error) when (error is IngestException or IOException or InvalidDataException)
         {
             return new(HttpStatusCode.UnprocessableContent, error.Message);
         }

@@ -122,7 +122,7 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
     }
 
     [Fact]
-    public async Task A_playlist_is_pulled_once_and_its_credentials_are_hidden()
+    public async Task A_playlist_is_pulled_once_with_its_credentials_hidden_and_is_exported_as_a_file()
     {
         var clip = await Studio.ClipAsync(seconds: 6);
         var folder = Directory.CreateDirectory(Path.Combine(Cluster.Aside, "hls")).FullName;
@@ -131,11 +131,17 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
             context => context.Response.SendFileAsync(Path.Combine(folder, Path.GetFileName(context.Request.Path.Value!))));
 
         var live = new { pull = $"{origin.Url}/a.m3u8?token=hush", reconnectFor = "5s" };
-        var made = await studio.Api.PutAsync("pulled", new { live });
+        var made = await studio.Api.PutAsync("pulled", new { live, collection = "Pulled" });
 
         Assert.DoesNotContain("hush", made.Spec.Live!.Pull);
         await Cluster.WaitForAsync("pulled", ObjectPhase.Ready);
         Assert.Equal(await Frames.VideoAsync(clip), await studio.FramesAsync("pulled"));
+
+        var way = Path.Combine(Cluster.Aside, "out");
+        (await Programs.RondoAsync("export", way, "--collection", "Pulled", "--data", Cluster.Data)).Checked();
+        var manifest = await File.ReadAllTextAsync(Directory.GetFiles(way, "*.yaml", SearchOption.AllDirectories).Single());
+        Assert.Contains("source:", manifest);
+        Assert.DoesNotContain("live:", manifest);
     }
 
     [Fact]
