@@ -15,9 +15,7 @@ public sealed class LongestFirst : ITestCollectionOrderer
     [
         nameof(Viewers.SharesViewerCluster),
         nameof(Access.SharesCampus),
-        nameof(Live.AiringTests),
-        nameof(Live.FeedTests),
-        nameof(Live.LiveFaultTests),
+        nameof(Live.Studio),
         nameof(Embedding.SharesStage),
         nameof(Publishing.OwnSiteTests),
         nameof(WebConsole.UploadTests),

@@ -37,6 +37,8 @@ export class Viewing extends EventTarget {
   #tracks;
   #stallTimer = 0;
   #hasEnded = false;
+  /** A stream that has just opened is at 0 for a moment, until Shaka has moved it to its place. */
+  #isPlaced = false;
 
   /** These two stand in for the video's own while there is no stream. */
   #time;
@@ -63,6 +65,7 @@ export class Viewing extends EventTarget {
     video.addEventListener('play', () => this.#followPlay());
     video.addEventListener('pause', () => this.isOpen && video.paused && this.pause());
     video.addEventListener('ended', () => this.#end());
+    for (const event of ['seeking', 'loadeddata']) video.addEventListener(event, () => (this.#isPlaced = true));
   }
 
   get isOpen() {
@@ -87,7 +90,7 @@ export class Viewing extends EventTarget {
   }
 
   get currentTime() {
-    if (this.isOpen) return Math.max(0, this.#video.currentTime - this.#lead);
+    if (this.isOpen && this.#isPlaced) return Math.max(0, this.#video.currentTime - this.#lead);
     return this.#hasEnded ? this.duration : this.#time;
   }
 
@@ -111,7 +114,7 @@ export class Viewing extends EventTarget {
   /** In seconds of the whole title. Trick play shows every nth chunk, so there it is right to within a jump. */
   get position() {
     const stream = this.#stream;
-    const time = this.isOpen && stream ? stream.startSeconds + this.#video.currentTime * stream.speed : undefined;
+    const time = this.isOpen && this.#isPlaced && stream ? stream.startSeconds + this.#video.currentTime * stream.speed : undefined;
     return Math.max(0, time ?? (link.start ?? 0) + this.#time * link.speed);
   }
 
@@ -263,6 +266,7 @@ export class Viewing extends EventTarget {
     const isApple = navigator.vendor.startsWith('Apple') && !navigator.platform.startsWith('Linux');
     const dash = isApple ? undefined : stream.dash;
     const time = this.#time;
+    this.#isPlaced = false;
     this.#tracks?.prepare(this.#info, !dash);
 
     // Shaka drops the frames before its range, and with their keyframe go all up to the next one. It keeps them if the range is set

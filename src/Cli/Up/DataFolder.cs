@@ -43,7 +43,15 @@ internal sealed class DataFolder : IDisposable
                 $"The data folder {Root} is in use by another rondo up. Stop that, or choose another with --data.");
         }
 
-        DeleteIfThere(Scratch);
+        try
+        {
+            DeleteIfThere(Scratch);
+        }
+        catch (IOException)
+        {
+            // An ingest of a run that was killed is still writing its last. The next start deletes that.
+        }
+
         AdminToken = ApiTokens.AdminOrNew(AdminFiles.TokenIn(Root));
     }
 

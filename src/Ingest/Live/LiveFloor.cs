@@ -29,6 +29,9 @@ internal sealed class LiveFloor : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan MostBehind = TimeSpan.FromSeconds(20);
 
+    /// <summary>A title whose first step has no floor never gets one, so a slow start must not decide that.</summary>
+    private static readonly TimeSpan StartPatience = TimeSpan.FromSeconds(15);
+
     private readonly Channel<CutStep> _steps = Channel.CreateUnbounded<CutStep>();
     private readonly CancellationTokenSource _disposed = new();
     private readonly TimeProvider _time;
@@ -63,8 +66,8 @@ internal sealed class LiveFloor : IDisposable
     /// <summary>The floor's chunk for the time of a chunk of the feed; null when it is not ready soon.</summary>
     public async Task<(Chunk Chunk, byte[] Bytes)?> ChunkForAsync(Chunk picture, CancellationToken cancel)
     {
-        // Once it is late, it is not waited for until it has caught up.
-        var waited = Task.Delay(_isLate ? Patience / 4 : Patience, _time, cancel);
+        // Once it is late, it is hardly waited for until it has caught up.
+        var waited = Task.Delay(_isLate ? Patience / 4 : Init is null ? StartPatience : Patience, _time, cancel);
         _isLate = true;
         while (_steps.Reader.WaitToReadAsync(cancel).AsTask() is var next && await Task.WhenAny(next, waited) == next && await next)
         {

@@ -7,6 +7,7 @@ using Rondo.Testing.Browser;
 
 namespace Rondo.EndToEnd.Tests.Live;
 
+[Collection(nameof(Studio))]
 public sealed class AiringTests(Studio studio) : IClassFixture<Studio>
 {
     private static readonly PlayerKind[] Players = [PlayerKind.HlsJs, PlayerKind.ShakaHls, PlayerKind.ShakaDash, PlayerKind.DashJs];

@@ -6,6 +6,7 @@ using Rondo.Cli.Live;
 
 namespace Rondo.EndToEnd.Tests.Live;
 
+[Collection(nameof(Studio))]
 public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
 {
     private LocalCluster Cluster => studio.Cluster;
@@ -87,9 +88,13 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
         Assert.NotEqual($"{address}", $"{(await studio.AddressesAsync("keyed"))["http"]}");
 
         var version = (await Cluster.WaitForAsync("keyed", ObjectPhase.Live)).Live!.Version;
+        var journals = Directory.GetFiles(Cluster.Data, "*.journal", SearchOption.AllDirectories)
+            .Where(journal => File.Exists(journal) && File.ReadAllText(journal).Contains(version))
+            .ToList();
         (await studio.Api.CallAsync("POST", "objects/keyed/end")).Is(202);
         await Cluster.WaitForAsync("keyed", status => status.Phase == ObjectPhase.Waiting && status.Live!.Version != version);
-        await Wait.UntilAsync(() => Directory.GetFiles(Cluster.Data, "*.chunks", SearchOption.AllDirectories).Length == 0);
+        Assert.NotEmpty(journals);
+        await Wait.UntilAsync(() => !journals.Exists(journal => File.Exists(Path.ChangeExtension(journal, ".chunks"))));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using Rondo.Api.Objects;
 namespace Rondo.EndToEnd.Tests.Live;
 
 [Trait("Length", "Long")]
+[Collection(nameof(Studio))]
 public sealed class LiveFaultTests(Studio studio) : IClassFixture<Studio>
 {
     private LocalCluster Cluster => studio.Cluster;

@@ -6,7 +6,7 @@ using Rondo.Contract;
 
 namespace Rondo.EndToEnd.Tests.Live;
 
-/// <summary>A cluster with two copies, and senders for its live objects.</summary>
+/// <summary>A cluster with two copies, and senders. Its tests keep the processors busy, so they run one at a time.</summary>
 public sealed class Studio : IAsyncLifetime
 {
     internal LocalCluster Cluster { get; } = new();
