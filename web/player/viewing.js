@@ -37,8 +37,9 @@ export class Viewing extends EventTarget {
   #tracks;
   #stallTimer = 0;
   #hasEnded = false;
-  /** A stream that has just opened is at 0 for a moment, until Shaka has moved it to its place. */
+  /** A stream that has just opened is at 0 for a moment, until Shaka has moved it to the time that it was loaded at. */
   #isPlaced = false;
+  #loadedAt = 0;
 
   /** These two stand in for the video's own while there is no stream. */
   #time;
@@ -65,7 +66,7 @@ export class Viewing extends EventTarget {
     video.addEventListener('play', () => this.#followPlay());
     video.addEventListener('pause', () => this.isOpen && video.paused && this.pause());
     video.addEventListener('ended', () => this.#end());
-    for (const event of ['seeking', 'loadeddata']) video.addEventListener(event, () => (this.#isPlaced = true));
+    for (const event of ['seeking', 'loadeddata']) video.addEventListener(event, () => this.#notePlaced());
   }
 
   get isOpen() {
@@ -98,7 +99,7 @@ export class Viewing extends EventTarget {
     if (!Number.isFinite(time)) return;
     this.#hasEnded = false;
     this.#time = Math.max(0, Math.min(time, this.duration - lastFrameSeconds));
-    if (this.isOpen) this.#video.currentTime = this.#lead + this.#time;
+    if (this.#stream && this.#isPlaced) this.#video.currentTime = this.#lead + this.#time;
   }
 
   get playbackRate() {
@@ -201,6 +202,13 @@ export class Viewing extends EventTarget {
     this.play().catch(() => undefined);
   }
 
+  /** Shaka would undo a seek that came before its own, so that waits until now. */
+  #notePlaced() {
+    if (this.#isPlaced) return;
+    this.#isPlaced = true;
+    if (this.#time !== this.#loadedAt) this.#video.currentTime = this.#lead + this.#time;
+  }
+
   #followBuffering() {
     clearTimeout(this.#stallTimer);
     if (!this.isOpen) return;
@@ -240,6 +248,7 @@ export class Viewing extends EventTarget {
       if (stream && !this.#wish) server.close(stream);
       if (!stream || !this.#wish) return;
       this.#stream = stream;
+      this.#isPlaced = false;
       cover.say('Loading…');
       await this.#load(stream);
     } catch (error) {
@@ -265,8 +274,7 @@ export class Viewing extends EventTarget {
     // WebKitGTK names the same vendor, but buffers none of Shaka's HLS.
     const isApple = navigator.vendor.startsWith('Apple') && !navigator.platform.startsWith('Linux');
     const dash = isApple ? undefined : stream.dash;
-    const time = this.#time;
-    this.#isPlaced = false;
+    this.#loadedAt = this.#time;
     this.#tracks?.prepare(this.#info, !dash);
 
     // Shaka drops the frames before its range, and with their keyframe go all up to the next one. It keeps them if the range is set
@@ -274,9 +282,8 @@ export class Viewing extends EventTarget {
     player.configure({ playRangeStart: 0, streaming: { evictionGoal: Math.max(1, this.#lead) } });
     this.#info.isLive = stream.isLive;
     if (stream.isLive) return this.#join(player, dash ?? stream.hls);
-    await player.load(dash ?? stream.hls, this.#lead + time);
+    await player.load(dash ?? stream.hls, this.#lead + this.#loadedAt);
     player.configure('playRangeStart', this.#lead);
-    if (this.#time !== time) this.#video.currentTime = this.#lead + this.#time;
     this.#tracks?.apply();
     if (link.isWhole) this.#addExtras(player);
   }
