@@ -37,14 +37,18 @@ internal static class ManyRecords
             Figures.Row(query, await TimeAsync(runs: 5, () => cluster.Http.GetStringAsync(new Uri(cluster.Admin, $"api/{query}"))));
         }
 
-        foreach (var count in new[] { 0, Revocations })
+        // The run with none is made twice, which shows how much two runs differ anyway.
+        foreach (var count in new[] { 0, 0, Revocations })
         {
             await cluster.RestartAsync(() => RevokeAsync(cluster, count));
             await cluster.WaitForAsync("film");
             var signed = await PostAsync(new(cluster.Admin, "api/objects/film/sign?viewer=a"));
             var link = new Uri(cluster.Viewer, $"play/film/prepare?{signed["query"]}");
-            var start = await TimeAsync(runs: 2001, async () => await PostAsync(new(link, $"{(await PostAsync(link))["close"]}")));
-            Figures.Row($"A start and its close, with {count} revocations", start);
+            async Task StartAndCloseAsync() => await PostAsync(new(link, $"{(await PostAsync(link))["close"]}"));
+
+            // The nodes have only just started, and are still compiling their code and copying the revocations.
+            await TimeAsync(runs: 4000, StartAndCloseAsync);
+            Figures.Row($"A start and its close, with {count} revocations", await TimeAsync(runs: 2001, StartAndCloseAsync));
         }
 
         async Task<JsonNode> PostAsync(Uri address)

@@ -126,7 +126,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
     {
         var known = declared.Resource.Spec.Renditions is [_, ..] renditions
             ? renditions.Max(rendition => rendition.Bitrate?.Value)
-            : await ProbeAsync(declared, cancel);
+            : declared.Resource.Spec.Live?.MaxBitrate.Value ?? await ProbeAsync(declared, cancel);
         if (known is null)
         {
             _assumptions.Add($"Titles whose bitrate is not known have {Figures.Bitrate(DefaultBitrate)}; say otherwise with --bitrate.");
