@@ -26,11 +26,13 @@ public sealed class SeamTests
 
         await Parallel.ForEachAsync(Enum.GetValues<PlayerKind>(), new ParallelOptions { MaxDegreeOfParallelism = 3 }, async (kind, _) =>
         {
-            await using var player = await Player.OpenAsync(chromium, kind, $"{server.Url}/", pinned: new(Speed: 8, Buffer: Seconds));
-            await player.UntilAsync("video.currentTime >= video.duration - 0.05");
+            await using var player = await Player.OpenAsync(chromium, kind, $"{server.Url}/", pinned: new(Speed: 1, Buffer: Seconds));
 
-            var frames = await player.ReadAsync<int>("video.getVideoPlaybackQuality().totalVideoFrames");
-            Assert.True(frames >= Seconds * 25, $"{kind} decoded {frames} frames");
+            // A library that runs dry skips what it lacks, so it is sped up only when it holds everything.
+            await player.UntilAsync(kind == PlayerKind.Native ? "video.currentTime > 0" : $"video.currentTime + ahead() > {Seconds - 0.5}");
+            await player.RunAsync("video.playbackRate = video.defaultPlaybackRate = 8");
+
+            await player.UntilAsync($"video.getVideoPlaybackQuality().totalVideoFrames >= {Seconds * 25}");
             Assert.Equal("144,72", await player.ReadAsync<string>("heights.slice(-2).join()"));
         });
     }
