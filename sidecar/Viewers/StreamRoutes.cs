@@ -94,7 +94,7 @@ internal sealed class StreamRoutes(
     /// <summary>Where a live floor was late, it holds the feed's own chunk. That is a substitute, which some cannot follow.</summary>
     private static bool StandsInForFloor(ServedSegment served) => served.Track.Segments[served.Position] is var segment
         && segment is { Strand: { Kind: StrandKind.Video, Id: > 0 }, Title: { IsUnfinished: true, Strands: [var own, ..] } }
-        && segment.Index < own.Chunks.Count && own.ChunkAt(segment.Index).Checksum == segment.Chunk.Checksum;
+        && segment.Index < own.Count && own.ChunkAt(segment.Index).Checksum == segment.Chunk.Checksum;
 
     /// <summary>Every browser on iOS plays through Apple's decoder, and none of them names Chrome in this way.</summary>
     private static bool FollowsSubstitutes(string userAgent) =>

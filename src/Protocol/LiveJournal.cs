@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 
 namespace Rondo.Protocol;
@@ -11,7 +13,7 @@ internal sealed class LiveJournal
     /// <summary>By strand: the picture, the sound and, if the title has one, the floor.</summary>
     public static readonly StrandKind[] Kinds = [StrandKind.Video, StrandKind.Audio, StrandKind.Video];
 
-    private readonly List<(long EpochUnixMs, bool IsOpen)> _steps = [];
+    private readonly List<(long EpochUnixMs, bool IsOpen, bool WasEverOpen)> _steps = [];
     private List<Chunk>[] _chunks = [];
     private TitleRecord? _head;
 
@@ -31,6 +33,9 @@ internal sealed class LiveJournal
         KeyframeLength = chunk.KeyframeLength,
         Lead = chunk.Lead,
     };
+
+    public static Chunk ToChunk(LiveStep.Types.Chunk record) =>
+        new(record.Start, record.Duration, record.Length, record.Checksum, record.KeyframeLength, record.Lead);
 
     public Chunk ChunkAt(int strand, int index) => _chunks[strand][index];
 
@@ -69,10 +74,10 @@ internal sealed class LiveJournal
         Array.ForEach(_chunks, strand => strand.RemoveRange(first.Index, strand.Count - first.Index));
         foreach (var step in steps.Steps.Where(step => step.Index >= first.Index))
         {
-            _steps.Add((step.EpochUnixMs, step.IsOpen));
+            _steps.Add((step.EpochUnixMs, step.IsOpen, step.IsOpen || _steps is [.., { WasEverOpen: true }]));
             foreach (var (strand, chunk) in _chunks.Zip(step.Chunks))
             {
-                strand.Add(new(chunk.Start, chunk.Duration, chunk.Length, chunk.Checksum, chunk.KeyframeLength, chunk.Lead));
+                strand.Add(ToChunk(chunk));
             }
         }
 
@@ -93,25 +98,38 @@ internal sealed class LiveJournal
     }
 
     /// <summary>The title as it is when it ends after so many steps.</summary>
-    public Title ToFinalTitle(int steps) => Head! with
+    public Title ToFinalTitle(int steps) => TitleOf(0..steps);
+
+    /// <summary>It has only the chunks that can still be played, so a step costs no more however long the broadcast has run.</summary>
+    public Title ToGrowingTitle(long maxBitrate, TimeSpan window)
+    {
+        // Viewers' feeds are booked on the title as it was up to a minute ago.
+        var keptFrom = Duration - window - Airing.Afterlife - Forecast.RebookAfter;
+        var first = Count - 1;
+        while (first > 0 && EndOf(first - 1) >= keptFrom)
+        {
+            first--;
+        }
+
+        var growth = new Growth(Count, DateTimeOffset.FromUnixTimeMilliseconds(_steps[0].EpochUnixMs))
+        {
+            Epoch = DateTimeOffset.FromUnixTimeMilliseconds(_steps[^1].EpochUnixMs),
+        };
+        return Forecast.Extend(TitleOf(first..Count), maxBitrate, growth);
+    }
+
+    private Title TitleOf(Range steps) => Head! with
     {
         Strands =
         [
             .. Head.Strands.Select(strand => strand with
             {
-                Chunks = _chunks[strand.Id][..steps].ToArray(),
-                Independent = strand.Kind != StrandKind.Video || !_steps[..steps].Exists(step => step.IsOpen),
+                Chunks = CollectionsMarshal.AsSpan(_chunks[strand.Id])[steps].ToArray(),
+                Forgotten = steps.Start.Value > 0 ? (steps.Start.Value, _chunks[strand.Id][0]) : default,
+                Independent = strand.Kind != StrandKind.Video || !_steps[steps.End.Value - 1].WasEverOpen,
             }),
         ],
     };
-
-    public Title ToGrowingTitle(long maxBitrate) => Forecast.Extend(
-        ToFinalTitle(Count),
-        maxBitrate,
-        new(Count, DateTimeOffset.FromUnixTimeMilliseconds(_steps[0].EpochUnixMs))
-        {
-            Epoch = DateTimeOffset.FromUnixTimeMilliseconds(_steps[^1].EpochUnixMs),
-        });
 
     private bool IsNews(LiveStep step) => step.Index >= Count || _chunks[0][step.Index].Checksum != step.Chunks[0].Checksum;
 }

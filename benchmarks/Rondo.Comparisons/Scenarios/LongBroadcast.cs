@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Rondo.Api.Objects;
 using Rondo.Core.Streams;
 using Rondo.Core.Titles;
 using Rondo.Packaging.Playlists;
@@ -18,6 +19,8 @@ internal static class LongBroadcast
             [.. LiveJournal.Kinds.Select((kind, id) => new Strand { Id = id, Kind = kind, Timescale = Timescale, Chunks = [] })];
         var head = new Title(new("event", "1"), TimeSpan.Zero, strands).ToRecord();
         var journal = new LiveJournal();
+        var window = new LiveSpec().Window.Value;
+        string[] holders = ["storage-0"];
         var before = GC.GetTotalMemory(forceFullCollection: true);
         Figures.Header("On air", "Memory", "Each step", "Writing a playlist");
         foreach (var hours in new[] { 1, 4, 12, 24 })
@@ -26,8 +29,8 @@ internal static class LongBroadcast
             journal.Take(new() { Head = head, Steps = { added } });
             PlacedTimeline placed = null!;
             var key = new TimelineKey("event", "1", PlaybackRequest.Whole);
-            var step = Time(() => placed = new(key, Timeline.Whole(journal.ToGrowingTitle(maxBitrate: 6_000_000)), _ => ["storage-0"]));
-            var options = new Presentation { Airing = new(DateTimeOffset.UnixEpoch, placed.Edge, TimeSpan.FromHours(4)) };
+            var step = Time(() => placed = new(key, Timeline.Whole(journal.ToGrowingTitle(maxBitrate: 6_000_000, window)), _ => holders));
+            var options = new Presentation { Airing = new(DateTimeOffset.UnixEpoch, placed.Edge, window) };
             var playlist = Time(() => Presenter.Resolve(placed.Timeline, "video0/index.m3u8", options));
             Figures.Row($"{hours} h", $"{(GC.GetTotalMemory(forceFullCollection: true) - before) / 1e6:0.0} MB", step, playlist);
             GC.KeepAlive(placed);

@@ -47,9 +47,6 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, SemaphoreS
         }
     }
 
-    private static Chunk ChunkOf(LiveStep.Types.Chunk chunk) =>
-        new(chunk.Start, chunk.Duration, chunk.Length, chunk.Checksum, chunk.KeyframeLength, chunk.Lead);
-
     /// <summary>A title has a floor from its first step or never, and keeps that floor's size.</summary>
     private FloorShape? FloorShapeFor(FeedStart start) => writer.Head?.ToTitle().Strands switch
     {
@@ -59,7 +56,7 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, SemaphoreS
     };
 
     private StepCutter NewCutter() => writer.Last is { } last
-        ? new(_terms.ChunkDuration, (ChunkOf(last.Chunks[0]), ChunkOf(last.Chunks[1])), last.Index + 1)
+        ? new(_terms.ChunkDuration, (LiveJournal.ToChunk(last.Chunks[0]), LiveJournal.ToChunk(last.Chunks[1])), last.Index + 1)
         : new(_terms.ChunkDuration, last: null, index: 0);
 
     private async Task RecordAsync(FeedStart start, FeedReader reader, LiveFloor? floor, CancellationToken cancel)
@@ -95,7 +92,7 @@ internal sealed class FeedSession(LiveRecord live, StepWriter writer, SemaphoreS
 
     private DateTimeOffset EpochOf(CutStep step, DateTimeOffset cutAt)
     {
-        var end = TimeSpan.FromSeconds((double)(step.Picture.Start + step.Picture.Duration) / Frame.PictureTicks) - StepCutter.Origin;
+        var end = StepCutter.EndOf(step.Picture);
         var before = writer.Last is { } last ? DateTimeOffset.FromUnixTimeMilliseconds(last.EpochUnixMs) : default;
         return (cutAt - end - before).Duration() < MostDrift ? before : cutAt - end;
     }

@@ -45,8 +45,8 @@ internal sealed class StepWriter(PackLabel label, Func<ClusterMap> maps, INodeCh
         var failed = answers.Where(answer => answer.Error is not null).ToList();
         var ahead = answers.Select(answer => answer.Value).MaxBy(steps => steps?.Steps.LastOrDefault()?.Index ?? -1);
         (Head, Last) = (ahead?.Head, ahead?.Steps.LastOrDefault());
-        var end = Last?.Chunks[0] is { } chunk ? ((double)(chunk.Start + chunk.Duration) / Frame.PictureTicks) : 0;
-        var isBehind = Math.Ceiling(Math.Max(0, end - StepCutter.Origin.TotalSeconds) * 1000) < live.RecordedMs;
+        var end = Last?.Chunks[0] is { } chunk ? StepCutter.EndOf(LiveJournal.ToChunk(chunk)) : TimeSpan.Zero;
+        var isBehind = Math.Ceiling(end.TotalMilliseconds) < live.RecordedMs;
         if (failed.Find(answer => answer.Error!.StatusCode == StatusCode.ResourceExhausted) is { Error: { } full })
         {
             throw Refusal(full.Cause());

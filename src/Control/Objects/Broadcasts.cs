@@ -16,17 +16,8 @@ internal static class Broadcasts
     public const string Waiting = "WaitingForFeed";
     public const string Live = "Live";
 
-    /// <summary>Every node keeps the list of a broadcast's chunks in memory, so it cannot go on for ever.</summary>
-    public static readonly TimeSpan Longest = TimeSpan.FromHours(48);
-
     /// <summary>Nothing signals an object when its feed changes.</summary>
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(1);
-
-    /// <summary>Someone who stops the sender and ends the broadcast at once must not lose what is still on its way.</summary>
-    private static readonly TimeSpan LastChunk = TimeSpan.FromSeconds(2);
-
-    /// <summary>How long nodes get to seal a broadcast, and viewers to finish one that is not kept.</summary>
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(30);
 
     /// <returns>What the broadcast is doing; null when the object has none and wants none.</returns>
     public static Activity? Drive(ObjectPass pass)
@@ -47,7 +38,7 @@ internal static class Broadcasts
         pass.Requeue(Recheck);
         Attempts.KeepOnly(pass, tag: null);
         state.Broadcast = state.Broadcast is { } known ? WithFigures(known, ReportsOf(pass, known)) : null;
-        return state.Broadcast is { Duration: not null } begun ? Follow(pass, begun) : Prepare(pass, isWanted);
+        return state.Broadcast is { Duration: not null } begun ? BroadcastEnding.Follow(pass, begun) : Prepare(pass, isWanted);
     }
 
     /// <summary>Null when the object has no broadcast.</summary>
@@ -82,15 +73,15 @@ internal static class Broadcasts
     private static BroadcastStatus? Stored(ObjectPass pass) =>
         pass.State.Resource.Status?.Live is { } stored && stored.Version == pass.State.Broadcast?.Version ? stored : null;
 
-    private static string FingerprintOf(ObjectPass pass) => DesiredContent.MediaOf(pass.Desired.Fingerprint);
+    public static string FingerprintOf(ObjectPass pass) => DesiredContent.MediaOf(pass.Desired.Fingerprint);
 
-    private static PackLabel LabelOf(ObjectPass pass, BroadcastStatus broadcast) =>
+    public static PackLabel LabelOf(ObjectPass pass, BroadcastStatus broadcast) =>
         Versions.LabelOf(new(pass.Name, broadcast.Version), broadcast.Fingerprint, broadcast.Placement);
 
     private static IEnumerable<RecordingReport> ReportsOf(ObjectPass pass) =>
         pass.Cluster.Storage.SelectMany(node => node.Report?.Storage?.Recordings ?? []).Where(report => report.Label.Id.Name == pass.Name);
 
-    private static List<RecordingReport> ReportsOf(ObjectPass pass, BroadcastStatus broadcast) =>
+    public static List<RecordingReport> ReportsOf(ObjectPass pass, BroadcastStatus broadcast) =>
         [.. ReportsOf(pass).Where(report => report.Label.Id.Version == broadcast.Version)];
 
     /// <summary>For an object that has lost its status, as one that was deleted and declared again has.</summary>
@@ -158,24 +149,17 @@ internal static class Broadcasts
         return isKnown && Stored(pass) is not null ? new(Waiting, $"Waiting for its feed.{refusal}") : Publication.Waiting;
     }
 
-    private static string LayoutKeyOf(ObjectPass pass) => pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
-
     private static bool IsMisplaced(ObjectPass pass, BroadcastStatus planned) =>
         planned.Fingerprint != FingerprintOf(pass)
-        || planned.Placement.ChosenFor != LayoutKeyOf(pass)
+        || planned.Placement.ChosenFor != pass.LayoutKeyNow()
         || planned.Placement.Nodes.Any(node => pass.Sites.Usable.All(site => site.Name != node));
 
     /// <summary>Plans a broadcast and returns null, or returns what that has to wait for.</summary>
     private static Activity? Place(ObjectPass pass)
     {
-        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Intended.Count) is { } shortfall)
+        if ((pass.TooFewNodes() ?? pass.WaitToPlace()) is { } obstacle)
         {
-            return new("TooFewNodes", shortfall);
-        }
-
-        if (pass.WaitToPlace() is { } absent)
-        {
-            return absent;
+            return obstacle;
         }
 
         var spec = DesiredState.ToIngest(pass.State.Resource.Spec, pass.Cluster.Spec.Layout);
@@ -196,102 +180,8 @@ internal static class Broadcasts
         {
             Version = pass.NextVersion(),
             Fingerprint = FingerprintOf(pass),
-            Placement = StatusWriter.Describe(placement, generation: 0, LayoutKeyOf(pass)),
+            Placement = StatusWriter.Describe(placement, generation: 0, pass.LayoutKeyNow()),
         };
         return null;
-    }
-
-    private static Activity? Follow(ObjectPass pass, BroadcastStatus broadcast)
-    {
-        var state = pass.State;
-        var isAsked = state.Resource.Annotation(ObjectAnnotations.End) == broadcast.Version;
-        state.EndAskedAt = isAsked ? state.EndAskedAt ?? pass.Now : null;
-        if (broadcast.IsEnding != true && WhyEnd(pass, broadcast) is { } why)
-        {
-            broadcast = broadcast with { IsEnding = true };
-            state.EndingSince = null;
-            pass.Events.Add(new("BroadcastEnded", why));
-        }
-
-        state.Broadcast = broadcast;
-        if (broadcast.IsEnding != true)
-        {
-            return new(Live, broadcast.IsSending ? "It is live." : "Its sender is away. It goes on if that returns.");
-        }
-
-        state.EndingSince ??= (pass.Cluster.Maps.NextNumber, pass.Now);
-        return broadcast.Chunks is null ? Count(pass, broadcast) : Conclude(pass, broadcast);
-    }
-
-    /// <summary>Null while it is to go on.</summary>
-    private static string? WhyEnd(ObjectPass pass, BroadcastStatus broadcast)
-    {
-        var resource = pass.State.Resource;
-        var reports = ReportsOf(pass, broadcast).FindAll(report => report.Steps > 0);
-        return pass.Now - pass.State.EndAskedAt >= LastChunk ? "It was ended."
-            : resource.Spec.Live is null || broadcast.Fingerprint != FingerprintOf(pass) ? "Its spec asks for something else."
-            : reports.Count > 0 && reports.TrueForAll(report => report.IsStale) ? "Its sender has not returned within live.reconnectFor."
-            : broadcast.Duration!.Value.Value >= Longest ? $"It has lasted for {Longest.TotalHours} hours, which is the most."
-            : null;
-    }
-
-    /// <summary>Settles where it ends, once no node takes further steps and one that has them all has been heard.</summary>
-    private static Activity Count(ObjectPass pass, BroadcastStatus broadcast)
-    {
-        var nodes = broadcast.Placement.Nodes.Select(pass.Cluster.Node).OfType<NodeLink>().ToList();
-        var ahead = ReportsOf(pass, broadcast).MaxBy(report => report.Steps);
-        var haveStopped = nodes.TrueForAll(node => !node.Answers || node.ReportedMap >= pass.State.EndingSince!.Value.Map);
-        var isAllHeard = nodes.TrueForAll(node => node.Answers || node.Presence == Presence.Lost);
-        if (haveStopped && ahead?.Steps > 0 && (isAllHeard || ahead.DurationMs >= broadcast.Duration!.Value.Value.TotalMilliseconds))
-        {
-            pass.State.Broadcast = broadcast with { Chunks = ahead.Steps };
-        }
-        else if (haveStopped && isAllHeard)
-        {
-            pass.Events.Add(new("DataLost", "No storage node has the recording.", Warning: true));
-            pass.State.Broadcast = null;
-        }
-
-        return new(Live, $"It is ending. {pass.WaitFor(nodes.Select(node => node.Name))?.Message}".TrimEnd());
-    }
-
-    private static Activity? Conclude(ObjectPass pass, BroadcastStatus broadcast)
-    {
-        var state = pass.State;
-        var health = pass.HealthOf(LabelOf(pass, broadcast));
-
-        // A node that answers seals its own part, unless it has lost that. Then the part is rebuilt like any other.
-        var sealing = pass.Packs.Where(pack =>
-            pack.Version == broadcast.Version && pack.State == PackSummary.Types.State.Writing && pass.IsOnAnsweringNode(pack)).ToList();
-        var isOverdue = pass.Now - state.EndingSince!.Value.At > Farewell;
-
-        // One that cannot, as with a full disk, gives its part up once the sealed packs have every chunk.
-        foreach (var stuck in isOverdue && health.Readable ? sealing : [])
-        {
-            pass.Delete(stuck.Node, new() { Name = pass.Name, Version = broadcast.Version });
-        }
-
-        if (broadcast.Records && sealing.Count == 0 && health.Whole.Count > 0)
-        {
-            Versions.Replace(pass, health.Label, new() { Fingerprint = broadcast.Fingerprint });
-            state.Broadcast = null;
-            state.ChosenFor = broadcast.Placement.ChosenFor;
-            state.Ingested = true;
-            state.EverPublished = true;
-            state.Tiering.AddDemand(1, pass.Now);
-            pass.Events.Add(new("Recorded", $"Version {broadcast.Version} is stored on {string.Join(", ", health.Whole)}."));
-            return Publication.Waiting;
-        }
-
-        if (!broadcast.Records && (!Cleanup.IsInUse(pass, broadcast.Version) || isOverdue))
-        {
-            pass.MarkDeleted(broadcast.Version);
-            state.Broadcast = null;
-        }
-
-        var held = isOverdue && sealing.Count > 0
-            ? $"{string.Join(", ", sealing.Select(pack => pack.Node))} cannot finish the recording, perhaps for want of space."
-            : null;
-        return new(Live, $"It has ended. {pass.WaitFor(broadcast.Placement.Nodes)?.Message ?? held}".TrimEnd());
     }
 }

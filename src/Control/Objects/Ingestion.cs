@@ -60,14 +60,9 @@ internal static class Ingestion
     {
         var cluster = pass.Cluster;
         var state = pass.State;
-        if (DesiredState.Shortfall(pass.Desired.Layout, pass.Sites.Intended.Count) is { } shortfall)
+        if ((pass.TooFewNodes() ?? pass.WaitToPlace()) is { } obstacle)
         {
-            return new("TooFewNodes", shortfall);
-        }
-
-        if (pass.WaitToPlace() is { } absent)
-        {
-            return absent;
+            return obstacle;
         }
 
         var basis = BasisOf(pass);
@@ -111,7 +106,7 @@ internal static class Ingestion
             Basis = basis is null ? null : new(basis.Id.Version, basis.Generation),
             StoredSubtitles = [.. pass.Desired.Content.MadeFrom.Subtitles?.Select(file => storedFiles.IndexOf(file)) ?? []],
         };
-        var layoutKey = pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
+        var layoutKey = pass.LayoutKeyNow();
         Attempts.Start(pass, order, basis is null ? layoutKey : state.ChosenFor);
         if (state.Ordinal is null)
         {

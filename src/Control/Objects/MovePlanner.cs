@@ -112,7 +112,7 @@ internal sealed class MovePlanner(ObjectPass pass, PackHealth health)
 
         if (IsAsked)
         {
-            pass.State.ChosenFor = pass.Sites.AllUsable ? pass.Desired.LayoutKey : pass.Desired.MakeshiftKey;
+            pass.State.ChosenFor = pass.LayoutKeyNow();
         }
 
         return default;

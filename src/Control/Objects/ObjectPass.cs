@@ -112,6 +112,13 @@ internal sealed class ObjectPass(ClusterState cluster, ObjectState state)
         return WaitFor(unheard.Select(node => node.Name)) ?? WaitForEnoughNodes();
     }
 
+    /// <summary>Set when the cluster is not meant to have as many nodes as the layout needs.</summary>
+    public Activity? TooFewNodes() =>
+        DesiredState.Shortfall(Desired.Layout, Sites.Intended.Count) is { } shortfall ? new("TooFewNodes", shortfall) : null;
+
+    /// <summary>What a placement that is chosen now is chosen for.</summary>
+    public string LayoutKeyNow() => Sites.AllUsable ? Desired.LayoutKey : Desired.MakeshiftKey;
+
     /// <summary>The nodes that lack a good pack, and have no room for one. A damaged pack's own space may do, so that is tried.</summary>
     public List<string> TooFullToRepair(PackHealth health)
     {

@@ -52,7 +52,7 @@ internal sealed class Ladder
     public long BandwidthOf(int step) => _rates[step].Peak + _soundPeak;
 
     private static bool CanReplace(Track one, Track other) =>
-        one.Segments.Count == other.Segments.Count && one.Segments.Zip(other.Segments).All(pair => CanReplace(pair.First, pair.Second));
+        one.Segments.Count == other.Segments.Count && one.Playable.Zip(other.Playable).All(pair => CanReplace(pair.First, pair.Second));
 
     /// <summary>Chunks of one title with the same index also lie on the same nodes, so a replacement moves no load.</summary>
     private static bool CanReplace(Segment one, Segment other) =>

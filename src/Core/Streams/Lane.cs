@@ -34,16 +34,17 @@ internal sealed class Lane
     {
         Tracks = tracks;
         _segments = tracks.Count == 1 ? tracks[0].Segments : tracks.MaxBy(TotalBytes)!.Segments;
-        _starts = new TimeSpan[_segments.Count];
-        _plays = new TimeSpan[_segments.Count];
-        _bytes = new int[_segments.Count];
-        _partOf = new HeldPart[_segments.Count];
+        First = tracks[0].First;
+        _starts = new TimeSpan[_segments.Count - First];
+        _plays = new TimeSpan[_starts.Length];
+        _bytes = new int[_starts.Length];
+        _partOf = new HeldPart[_starts.Length];
 
         var parts = new OrderedDictionary<string[], HeldPart>(ReferenceEqualityComparer.Instance);
         HeldPart? part = null;
-        for (var position = 0; position < _starts.Length; position++)
+        for (var at = 0; at < _starts.Length; at++)
         {
-            var segment = _segments[position];
+            var segment = _segments[First + at];
             var holders = holdersOf(segment);
             if (holders != part?.Holders && !parts.TryGetValue(holders, out part))
             {
@@ -51,23 +52,23 @@ internal sealed class Lane
                 parts.Add(holders, part);
             }
 
-            _partOf[position] = part;
-            _starts[position] = segment.Start;
-            _plays[position] = segment.Duration;
-            _bytes[position] = segment.Chunk.Length;
-            LongestSegment = TimeSpan.Max(LongestSegment, _plays[position]);
+            _partOf[at] = part;
+            _starts[at] = segment.Start;
+            _plays[at] = segment.Duration;
+            _bytes[at] = segment.Chunk.Length;
+            LongestSegment = TimeSpan.Max(LongestSegment, _plays[at]);
         }
 
         Parts = [.. parts.Values];
         foreach (var track in tracks.Where(track => !ReferenceEquals(track.Segments, _segments)))
         {
             MakeRoomFor(track);
-            LongestSegment = TimeSpan.Max(LongestSegment, track.Segments.Max(segment => segment.Duration));
+            LongestSegment = TimeSpan.Max(LongestSegment, track.Playable.Max(segment => segment.Duration));
         }
 
-        for (var position = 0; position < _bytes.Length; position++)
+        for (var at = 0; at < _bytes.Length; at++)
         {
-            _partOf[position].Add(_bytes[position]);
+            _partOf[at].Add(_bytes[at]);
         }
     }
 
@@ -78,7 +79,10 @@ internal sealed class Lane
     /// <summary>Of any of its tracks.</summary>
     public TimeSpan LongestSegment { get; }
 
-    public int Count => _starts.Length;
+    /// <inheritdoc cref="Track.First"/>
+    public int First { get; }
+
+    public int Count => First + _starts.Length;
 
     /// <summary>One for each different value of <see cref="Holders"/>.</summary>
     public IReadOnlyList<HeldPart> Parts { get; }
@@ -86,13 +90,13 @@ internal sealed class Lane
     /// <summary>The segment of the largest track.</summary>
     public Segment Segment(int position) => _segments[position];
 
-    public TimeSpan Start(int position) => _starts[position];
+    public TimeSpan Start(int position) => _starts[position - First];
 
-    public TimeSpan Plays(int position) => _plays[position];
+    public TimeSpan Plays(int position) => _plays[position - First];
 
-    public int Bytes(int position) => _bytes[position];
+    public int Bytes(int position) => _bytes[position - First];
 
-    public string[] Holders(int position) => _partOf[position].Holders;
+    public string[] Holders(int position) => _partOf[position - First].Holders;
 
     /// <summary>Audio tracks are cut at slightly different times, so a segment belongs where its middle lies.</summary>
     public int PositionOf(Segment segment) => PositionAt(segment.Start + (segment.Duration / 2));
@@ -101,7 +105,7 @@ internal sealed class Lane
     public int PositionAt(TimeSpan time)
     {
         var found = _starts.AsSpan().BinarySearch(time);
-        return found >= 0 ? found : Math.Max(0, ~found - 1);
+        return First + (found >= 0 ? found : Math.Max(0, ~found - 1));
     }
 
     /// <summary>The most bytes, and the most segments, that start within any stretch of this length.</summary>
@@ -112,7 +116,7 @@ internal sealed class Lane
         var maxSegments = 0;
         var bytes = 0L;
         var first = 0;
-        for (var last = 0; last < Count; last++)
+        for (var last = 0; last < _starts.Length; last++)
         {
             bytes += _bytes[last];
             while (_starts[last] - _starts[first] > stretch)
@@ -128,14 +132,14 @@ internal sealed class Lane
         return (maxBytes, maxSegments);
     }
 
-    private static long TotalBytes(Track track) => track.Segments.Sum(segment => (long)segment.Chunk.Length);
+    private static long TotalBytes(Track track) => track.Playable.Sum(segment => (long)segment.Chunk.Length);
 
     private void MakeRoomFor(Track track)
     {
-        var bytes = new int[Count];
-        foreach (var segment in track.Segments)
+        var bytes = new int[_bytes.Length];
+        foreach (var segment in track.Playable)
         {
-            bytes[PositionOf(segment)] += segment.Chunk.Length;
+            bytes[PositionOf(segment) - First] += segment.Chunk.Length;
         }
 
         for (var position = 0; position < bytes.Length; position++)

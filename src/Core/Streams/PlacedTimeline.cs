@@ -87,8 +87,8 @@ internal sealed class PlacedTimeline
 
     private static long LargestPair(Lane lane)
     {
-        long largest = lane.Bytes(0);
-        for (var position = 1; position < lane.Count; position++)
+        long largest = lane.Bytes(lane.First);
+        for (var position = lane.First + 1; position < lane.Count; position++)
         {
             largest = Math.Max(largest, (long)lane.Bytes(position - 1) + lane.Bytes(position));
         }

@@ -11,7 +11,7 @@ internal sealed class StrandSegments(Title title, Strand strand) : IReadOnlyList
 {
     public Title Title => title;
 
-    public int Count { get; } = strand.Chunks.Count;
+    public int Count { get; } = strand.Count;
 
     public Segment this[int index] => new(title, strand, index, strand.ToTime(strand.ChunkAt(index).Start) - title.Origin);
 

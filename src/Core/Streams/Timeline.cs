@@ -70,6 +70,12 @@ internal sealed record Track(string Name, StrandKind Kind, IReadOnlyList<Segment
     /// <summary>What a player's menu shows. Audio tracks with one label are the same sound in different codecs.</summary>
     public string Label { get; init; } = "";
 
+    /// <summary>The first position that can be played. It moves on only in a live title.</summary>
+    public int First => Segments is StrandSegments ? Segments[0].Strand.Forgotten.Count : 0;
+
+    /// <summary>The segments from <see cref="First"/> on.</summary>
+    public IEnumerable<Segment> Playable => Enumerable.Range(First, Segments.Count - First).Select(position => Segments[position]);
+
     /// <summary>From a segment's first decode time to the next one's. HLS players place segments by these.</summary>
     public TimeSpan DecodeDuration(int position) => position + 1 < Segments.Count
         ? Segments[position + 1].DecodeStart - Segments[position].DecodeStart

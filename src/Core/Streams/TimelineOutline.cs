@@ -65,7 +65,8 @@ internal sealed record TimelineOutline
             }
         }
 
-        var seconds = Math.Max(1, placed.Duration.TotalSeconds);
+        var track = placed.Timeline.Tracks[0];
+        var seconds = Math.Max(1, (placed.Duration - track.Segments[track.First].Start).TotalSeconds);
         return [.. bytes.Select(pair => new Sender(pair.Key, (long)(pair.Value / seconds)))];
     }
 
@@ -73,7 +74,7 @@ internal sealed record TimelineOutline
     private static double PeakRateOf(Lane lane)
     {
         var peak = 0.0;
-        for (var position = 1; position < lane.Count; position++)
+        for (var position = lane.First + 1; position < lane.Count; position++)
         {
             // Deadlines are closest together while a stream builds up its lead.
             var gap = TimeSpan.Max(lane.Start(position) - lane.Start(position - 1), Segment.Shortest);

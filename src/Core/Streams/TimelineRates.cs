@@ -46,12 +46,13 @@ internal static class TimelineRates
     [MethodImpl(Compiled.AtOnce)]
     public static TrackRates Measure(Track track, Func<Segment, double> bytesOf)
     {
-        var lengths = new double[track.Segments.Count];
-        var sizes = new double[track.Segments.Count];
-        for (var position = 0; position < lengths.Length; position++)
+        var skipped = track.First;
+        var lengths = new double[track.Segments.Count - skipped];
+        var sizes = new double[lengths.Length];
+        for (var at = 0; at < lengths.Length; at++)
         {
-            lengths[position] = track.DecodeDuration(position).TotalSeconds;
-            sizes[position] = bytesOf(track.Segments[position]) * 8;
+            lengths[at] = track.DecodeDuration(skipped + at).TotalSeconds;
+            sizes[at] = bytesOf(track.Segments[skipped + at]) * 8;
         }
 
         var target = Math.Max(1, (int)Math.Round(lengths.Max() + RoundingSeconds, MidpointRounding.AwayFromZero));

@@ -28,7 +28,7 @@ internal static class Forecast
     public static Title Extend(Title title, long maxBitrate, Growth growth)
     {
         var picture = title.Strands[0];
-        var recent = Math.Min(RecentChunks, growth.Recorded);
+        var recent = Math.Min(RecentChunks, picture.Chunks.Count);
         var lasts = (picture.End - picture.ToTime(picture.Chunks[^recent].Start)) / recent;
         var count = (int)Math.Ceiling(Horizon / lasts);
         var lengths = title.Strands.Select(strand => strand.Chunks.TakeLast(recent).Average(chunk => chunk.Length)).ToArray();
@@ -37,19 +37,20 @@ internal static class Forecast
 
         Strand Extended(Strand strand)
         {
-            var chunks = new Chunk[growth.Recorded + count];
-            for (var index = 0; index < chunks.Length; index++)
+            var known = strand.Chunks.Count;
+            Chunk[] chunks = [.. strand.Chunks, .. new Chunk[count]];
+            for (var index = known; index < chunks.Length; index++)
             {
-                chunks[index] = index < growth.Recorded ? strand.ChunkAt(index) : Next(chunks[index - 1], index);
+                chunks[index] = Next(chunks[index - 1], number: index + 1 - known);
             }
 
             return strand with { Chunks = chunks };
 
             // Sound comes in whole frames, so it ends a little before or after the picture.
-            Chunk Next(Chunk last, int index)
+            Chunk Next(Chunk last, int number)
             {
                 var start = last.Start + last.Duration;
-                var end = strand.ToTicks(picture.End + (lasts * (index + 1 - growth.Recorded)));
+                var end = strand.ToTicks(picture.End + (lasts * number));
                 return last with { Start = start, Duration = Math.Max(1, end - start), Length = (int)lengths[strand.Id], Checksum = 0 };
             }
         }

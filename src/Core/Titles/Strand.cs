@@ -27,6 +27,7 @@ internal readonly record struct Chunk(long Start, long Duration, int Length, ulo
 internal sealed record Strand
 {
     private readonly Chunk[] _chunks = [];
+    private readonly (int Count, Chunk First) _forgotten;
 
     public required int Id { get; init; }
 
@@ -40,6 +41,19 @@ internal sealed record Strand
         get => _chunks;
         init => _chunks = value as Chunk[] ?? [.. value];
     }
+
+    /// <summary>
+    /// How many chunks come before <see cref="Chunks"/>. A live title forgets those that have left its window, and its very first
+    /// chunk stands for them all.
+    /// </summary>
+    public (int Count, Chunk First) Forgotten
+    {
+        get => _forgotten;
+        init => _forgotten = value;
+    }
+
+    /// <summary>The number after that of its last chunk.</summary>
+    public int Count => _forgotten.Count + _chunks.Length;
 
     /// <summary>The RFC 6381 codec string.</summary>
     public string Codec { get; init; } = "";
@@ -94,7 +108,8 @@ internal sealed record Strand
     public TimeSpan End => ToTime(Chunks[^1].Start + Chunks[^1].Duration);
 
     /// <summary>Several times quicker than <see cref="Chunks"/>, for code that visits every chunk.</summary>
-    public ref readonly Chunk ChunkAt(int index) => ref _chunks[index];
+    public ref readonly Chunk ChunkAt(int index) =>
+        ref (uint)index < _forgotten.Count ? ref _forgotten.First : ref _chunks[index - _forgotten.Count];
 
     /// <summary>Where in the stored title a chunk is.</summary>
     public (int Strand, int Index) Stored(int index) => (StoredId, Ends) switch

@@ -55,7 +55,7 @@ internal sealed class VectorMemory
 
     private static IEnumerable<(object Key, long Bytes)> PartsOf(PlacedTimeline placed) =>
     [
-        (placed.Key, BytesPerReservedSegment * placed.Lanes(wide: false).Sum(lane => (long)lane.Count)),
+        (placed.Key, BytesPerReservedSegment * placed.Lanes(wide: false).Sum(lane => (long)lane.Count - lane.First)),
         .. placed.Titles.Select(
             title => ((object)title.Id, EdgeBytesOf(placed) + (BytesPerChunk * title.Strands.Sum(strand => (long)strand.Chunks.Count)))),
     ];

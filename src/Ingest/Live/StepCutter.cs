@@ -53,6 +53,10 @@ internal sealed class StepCutter
     /// <summary>The media time at which a broadcast starts.</summary>
     public static TimeSpan Origin => OutputArguments.Offset;
 
+    /// <summary>Where in the title a chunk of the picture ends.</summary>
+    public static TimeSpan EndOf(Chunk picture) =>
+        TimeSpan.FromSeconds((double)(picture.Start + picture.Duration) / Frame.PictureTicks) - Origin;
+
     public bool HasStep => _cut.Count > 0;
 
     /// <summary>Whether the next step would have silence for sound that may yet come.</summary>

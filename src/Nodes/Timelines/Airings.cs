@@ -23,7 +23,7 @@ internal static class Airings
         };
 
     /// <summary>Null unless the object has a premiere that has yet to end. One that repeats never does.</summary>
-    public static PremiereSpec? PremiereOf(ClusterMap map, string name, DateTimeOffset now) =>
+    private static PremiereSpec? PremiereOf(ClusterMap map, string name, DateTimeOffset now) =>
         ResourceOf(map, name) is { Spec.Premiere: { } premiere } resource && (premiere.Repeat || !HasAired(resource, now))
             ? premiere
             : null;

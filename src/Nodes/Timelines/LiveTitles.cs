@@ -29,7 +29,8 @@ internal sealed class LiveTitles(NodeContext node, PeerCalls peers, PeerHealth h
             followed.Title = journal.ToFinalTitle(live.FinalSteps);
         }
 
-        return followed.Title ??= journal.Count > 0 ? journal.ToGrowingTitle(live.MaxBitrate) : null;
+        var window = TimeSpan.FromMilliseconds(live.WindowMs);
+        return followed.Title ??= journal.Count > 0 ? journal.ToGrowingTitle(live.MaxBitrate, window) : null;
     }
 
     /// <exception cref="ViewerException">It has not begun.</exception>

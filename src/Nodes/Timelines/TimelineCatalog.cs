@@ -104,7 +104,8 @@ internal sealed class TimelineCatalog(NodeContext node, TitleStore titles)
         }
     }
 
-    private static long WeightOf(PlacedTimeline placed) => placed.Timeline.Tracks.Sum(track => track.Segments.Count + TrackOverhead);
+    private static long WeightOf(PlacedTimeline placed) =>
+        placed.Timeline.Tracks.Sum(track => track.Segments.Count - track.First + TrackOverhead);
 
     /// <summary>Null when the object is gone.</summary>
     private static double? OnTimeFraction(ClusterMap map, TimelineKey key) => map.Objects.GetValueOrDefault(key.Name) switch

@@ -52,7 +52,8 @@ internal sealed class LiveChaos(ChaosRun run)
 
     /// <summary>Whether the feed had a break in that time, or was ended by an edit.</summary>
     public bool WasOffAir(TimeSpan from, TimeSpan to) =>
-        _breaks.Exists(gap => gap.From <= to && gap.To + Recovery >= from) || run.Declared.Objects[Name].Spec.Live is null;
+        _breaks.Exists(gap => gap.From <= to && gap.To + Recovery >= from)
+        || run.Declared.Objects.GetValueOrDefault(Name)?.Spec.Live is null;
 
     /// <summary>Makes the recording known to the other checks, once a node has sealed it.</summary>
     public void CheckRecording()

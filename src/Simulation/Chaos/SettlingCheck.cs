@@ -50,6 +50,9 @@ internal sealed class SettlingCheck(ChaosRun run)
         var players = run.Declared.Objects.Keys.ToList().ConvertAll(Admit);
         CheckNothingIsRedone(layouts);
         Settle();
+
+        // The session of a forwarded viewer ends while its last chunk is still on the uplink.
+        Time.Run(Time.Now + QuietPeriod, () => players.TrueForAll(player => player.Playhead.HasEverything));
         if (players.Find(player => player.Stalled > TimeSpan.Zero || !player.Playhead.HasEverything) is { } unlucky)
         {
             var lacks = unlucky.Playhead.HasEverything ? "" : ", and lacks chunks";

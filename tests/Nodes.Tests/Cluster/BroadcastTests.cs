@@ -111,6 +111,35 @@ public sealed class BroadcastTests
         long Claimed() => _cluster.Running<StorageNode>().Sum(node => node.Store.Folder.ClaimedBytes);
     }
 
+    [Fact]
+    public void A_node_works_on_no_more_chunks_once_the_window_is_full() => StayOnAir(TimeSpan.FromMinutes(20));
+
+    [Fact]
+    [Trait("Length", "Long")]
+    public void The_same_holds_for_a_day() => StayOnAir(TimeSpan.FromHours(24));
+
+    private void StayOnAir(TimeSpan length)
+    {
+        GoLive(new(), live => live with { Window = Duration.FromSeconds(120) });
+        Run(20);
+        var faithful = Assert.Single(Arrive(1, seconds: 1));
+        Run(300);
+        var early = faithful.Placed.Timeline.Tracks[0].Playable.Count();
+        Run(length.TotalSeconds);
+        Assert.InRange(faithful.Placed.Timeline.Tracks[0].Playable.Count(), early - 1, early + 1);
+
+        var late = Assert.Single(Arrive(1, seconds: 1));
+        var rewound = late.Placed.Edge - TimeSpan.FromSeconds(115);
+        late.Seek(rewound);
+        Run(60);
+        Assert.Equal(TimeSpan.Zero, late.Stalled + faithful.Stalled);
+
+        _sender.Until = _cluster.Time.Now;
+        Run(150);
+        Assert.True(late.Playhead.HasEverything && faithful.Playhead.HasEverything);
+        Assert.True(Status.Strands![0].Chunks > length.TotalSeconds / 2);
+    }
+
     private void GoLive(MediaClusterSpec spec, Func<LiveSpec, LiveSpec>? change = null)
     {
         spec = spec with
