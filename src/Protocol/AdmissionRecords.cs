@@ -61,6 +61,11 @@ internal static class AdmissionRecords
             record.BufferMs = (long)buffer.TotalMilliseconds;
         }
 
+        if (ask.Idle is { } idle)
+        {
+            record.IdleMs = (long)idle.TotalMilliseconds;
+        }
+
         return record;
     }
 
@@ -69,6 +74,7 @@ internal static class AdmissionRecords
         Report = new(record.HasRate ? record.Rate : null, record.HasBufferMs ? TimeSpan.FromMilliseconds(record.BufferMs) : null),
         InParts = record.InParts,
         TakesSubstitutes = record.TakesSubstitutes,
+        Idle = record.HasIdleMs ? TimeSpan.FromMilliseconds(record.IdleMs) : null,
         Presence = (Presence)record.Presence,
     };
 

@@ -76,9 +76,16 @@ internal sealed class ViewerLink(string name, double? remembered)
     }
 
     /// <param name="booked">The bytes a second that floors hold of it.</param>
-    public LinkGrant GrantTo(string owner, double booked, TimeSpan now)
+    /// <param name="owners">How many interface nodes there are.</param>
+    public LinkGrant GrantTo(string owner, double booked, int owners, TimeSpan now)
     {
-        var use = Uses.GetValueOrDefault(owner);
+        // A new manager has heard from nobody. If each node had the whole link for a moment, the queue would last while it is full.
+        if (!Uses.TryGetValue(owner, out var use))
+        {
+            var evenPart = Rate / owners ?? double.PositiveInfinity;
+            return new(evenPart, evenPart, Quality: Rate is null ? double.PositiveInfinity : 0);
+        }
+
         var quality = Rate is { } rate
             ? _quality.Ask(owner, use.Quality, Math.Max(0, (QualityShares.UsableShare * rate) - booked), now)
             : double.PositiveInfinity;
@@ -94,7 +101,7 @@ internal sealed class ViewerLink(string name, double? remembered)
             return double.PositiveInfinity;
         }
 
-        IReadOnlyCollection<LinkUse> all = Uses.Count > 0 ? Uses.Values : [use];
+        var all = Uses.Values;
         var pressing = all.Sum(NeedOf);
         return pressing >= rate
             ? rate * NeedOf(use) / pressing

@@ -35,4 +35,7 @@ internal sealed record ChunkAsk(ulong Viewer, int Track, int Position)
 
     /// <summary>Whether the player is known to play a lower rendition's chunk in place of the one that it asked for.</summary>
     public bool TakesSubstitutes { get; init; }
+
+    /// <summary>For how long the node that it reached has had nothing to send it. The owner of a forwarded chunk cannot see that.</summary>
+    public TimeSpan? Idle { get; init; }
 }

@@ -69,8 +69,10 @@ internal sealed class Pace
     }
 
     /// <summary>Call this for each request. A player that waits for its sound is not resting.</summary>
-    public void NoteRequest(PlayerReport report, TimeSpan now)
+    /// <param name="idle">As in <see cref="ChunkAsk.Idle"/>.</param>
+    public void NoteRequest(PlayerReport report, TimeSpan now, TimeSpan? idle = null)
     {
+        _idleSince = TimeSpan.Max(_idleSince, now - idle ?? _idleSince);
         if (_underWay == 0 && now - ShortestRest >= _idleSince)
         {
             _rest = (_idleSince, now);

@@ -36,6 +36,9 @@ internal sealed class Viewer(ViewerSession session)
     /// <summary>Null once the first chunk after a start or a seek has been served.</summary>
     public TimeSpan? WaitingSince { get; set; }
 
+    /// <summary>The same, but null for one who came from another owner and so is playing already.</summary>
+    public TimeSpan? StartingSince => _adopted ? null : WaitingSince;
+
     /// <summary>The manager is not asked to change its schedule again before this time.</summary>
     public TimeSpan MayRetimeAt { get; set; }
 

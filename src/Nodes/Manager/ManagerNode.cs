@@ -113,7 +113,8 @@ internal sealed class ManagerNode : ClusterNode
         var sends = leader.Directory.Sends;
         sends.Measure(Context.Now);
         var booked = sends.Booked(Context.Now);
-        foreach (var owner in Context.Map.Members(Role.Interface))
+        var members = Context.Map.Members(Role.Interface).ToList();
+        foreach (var owner in members)
         {
             if (!leader.Syncs.TryGetValue(owner.Name, out var sync))
             {
@@ -122,7 +123,8 @@ internal sealed class ManagerNode : ClusterNode
             }
 
             var grants = sends.Links.ToDictionary(
-                link => link.Name, link => link.GrantTo(owner.Name, booked.GetValueOrDefault(link.Name), Context.Now).ToRecord());
+                link => link.Name,
+                link => link.GrantTo(owner.Name, booked.GetValueOrDefault(link.Name), members.Count, Context.Now).ToRecord());
             sync.SendHeartbeat(wanted[owner.Name], allowances, grants);
         }
 

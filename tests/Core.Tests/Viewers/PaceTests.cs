@@ -56,6 +56,21 @@ public sealed class PaceTests
         Assert.Null(pace.UndeclaredRate);
     }
 
+    [Fact]
+    public void The_time_that_another_node_takes_to_send_a_chunk_is_no_rest()
+    {
+        var pace = new Pace();
+        for (var position = 0; position < Chunks; position++)
+        {
+            var now = TimeSpan.FromSeconds(position * ChunkSeconds / 1.5);
+            pace.NoteRequest(default, now, idle: TimeSpan.Zero);
+            pace.NotePosition(position, TimeSpan.FromSeconds(position * ChunkSeconds), buffer: null, now);
+            pace.NoteAnswer(now);
+        }
+
+        Assert.Null(pace.UndeclaredRate);
+    }
+
     private static void Ask(Pace pace, int position, double now)
     {
         pace.NoteRequest(default, TimeSpan.FromSeconds(now));

@@ -42,7 +42,7 @@ internal sealed class SessionReads(
         var segment = feed.Placed.Timeline.Tracks[reservedTrack].Segments[ask.Position];
         var showsPace = segment.Strand.Kind == StrandKind.Video || !feed.Placed.HasPicture;
         viewer.Presence = ask.Presence;
-        viewer.Pace.NoteRequest(ask.Report, askedAt);
+        viewer.Pace.NoteRequest(ask.Report, askedAt, ask.Idle);
         if (showsPace)
         {
             viewer.Pace.NotePosition(ask.Position, segment.Start, ask.Report.Buffer, askedAt);
@@ -123,10 +123,19 @@ internal sealed class SessionReads(
             return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, Turns.ForSpare(node.Now)), cancel);
         }
 
-        // A link keeps no deadlines apart from the turns. One who has yet to start loses little by a moment's wait.
-        var dryAt = viewer.WaitingSince + Turns.LowBuffer ?? viewer.Pace.DryAt(chunk.Start, node.Now);
-        var turn = viewer.WaitingSince is null ? TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), dryAt) : dryAt;
-        var latest = dryAt - TimeSpan.Min(SendingShare * chunk.Duration, Turns.LongestWait);
+        // One who has yet to start loses little by a wait, and a rush of them on credit would slow every chunk that is under way.
+        if (viewer.StartingSince is { } since)
+        {
+            Send first = new(chunk.Chunk.Length, since + Turns.LowBuffer) { OverdueAt = overdueAt, Latest = overdueAt };
+            return outlets.WaitForTurnAsync(site, first, cancel);
+        }
+
+        // A link keeps no deadlines apart from the turns.
+        var dryAt = viewer.Pace.DryAt(chunk.Start, node.Now);
+        var turn = TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), dryAt);
+
+        // A crowded link gives a fast player no more than any other, so it needs that much more in hand.
+        var latest = dryAt - (viewer.Pace.Rate * TimeSpan.Min(SendingShare * chunk.Duration, Turns.LongestWait));
         return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, turn) { OverdueAt = overdueAt, Latest = latest }, cancel);
     }
 

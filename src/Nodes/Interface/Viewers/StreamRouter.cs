@@ -41,7 +41,7 @@ internal sealed class StreamRouter(
         {
             var (chunk, arrival) = owner == node.Name
                 ? (await sessionReads.TryReadAsync(ask, cancel), Arrival.Moved)
-                : await ForwardAsync(owner, request, ask, cancel);
+                : await ForwardAsync(owner, request, route, ask, cancel);
             if (chunk is not null || moves == MaxMoves)
             {
                 return chunk;
@@ -112,10 +112,11 @@ internal sealed class StreamRouter(
     }
 
     /// <returns>The chunk, or else the reason to give the manager.</returns>
-    private async Task<(FetchedChunk?, Arrival)> ForwardAsync(string owner, SegmentRequest request, ChunkAsk ask, CancellationToken cancel)
+    private async Task<(FetchedChunk?, Arrival)> ForwardAsync(
+        string owner, SegmentRequest request, ViewerRoute route, ChunkAsk ask, CancellationToken cancel)
     {
         using var givenUp = CancellationTokenSource.CreateLinkedTokenSource(cancel, health.FailureOf(owner));
-        var fetch = ask.ToRecord();
+        var fetch = (ask with { Idle = route.IdleAt(node.Now) }).ToRecord();
         var reply = await peers.CallAsync(owner, ForwardTimeout, (peer, options) => peer.FetchChunkAsync(fetch, options), givenUp.Token);
         if (reply.Value is { } chunk && request.TrackOf(chunk) is not null)
         {
@@ -125,7 +126,7 @@ internal sealed class StreamRouter(
                 node.Loop.Start(() => manager.AdmitAsync(ReadmissionOf(request, Arrival.Rerouted, owner), CancellationToken.None));
             }
 
-            return (new(chunk, Sent: () => { }), default);
+            return (new(chunk, Sent: () => route.AnsweredAt = node.Now), default);
         }
 
         // An owner whose bytes arrive damaged is left like one that is dead, so that the viewer keeps a reservation.

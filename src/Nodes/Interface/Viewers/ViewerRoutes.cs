@@ -1,5 +1,6 @@
 using Rondo.Core.Admission.Managing;
 using Rondo.Core.Streams;
+using Rondo.Core.Viewers;
 using Rondo.Nodes.Runtime;
 using Rondo.Nodes.Timelines;
 using Rondo.Protocol;
@@ -31,6 +32,9 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
 
     public TimeSpan LastUsed { get; set; }
 
+    /// <summary>When the last chunk that this node forwarded to it had been sent.</summary>
+    public TimeSpan? AnsweredAt { get; set; }
+
     /// <summary>Those of its own that are open.</summary>
     public HashSet<ClientConnection> Connections { get; } = [];
 
@@ -46,6 +50,9 @@ internal sealed class ViewerRoute(ulong viewer, string owner)
 
     /// <summary>The timeline that is pinned for it, if any.</summary>
     public PlacedTimeline? Pinned { get; set; }
+
+    /// <summary>Call this for a request that is under way. It gives <see cref="ChunkAsk.Idle"/>.</summary>
+    public TimeSpan IdleAt(TimeSpan now) => Requests.Taken == 1 && AnsweredAt is { } since ? now - since : TimeSpan.Zero;
 }
 
 /// <summary>The viewers who have asked this node for something lately.</summary>
