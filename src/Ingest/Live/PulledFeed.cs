@@ -11,16 +11,16 @@ internal sealed class PulledFeed : IDisposable
 {
     private static readonly TimeSpan ExitTimeout = TimeSpan.FromSeconds(1);
 
-    private readonly GuardedProxy _proxy;
+    private readonly LoopbackRelay _relay;
     private readonly ToolProcess _ffmpeg;
     private readonly Uri _address;
     private readonly string _input;
 
-    private PulledFeed(Uri address, string input, Func<IPAddress, bool> allows)
+    private PulledFeed(Uri address, string input, LoopbackRelay relay)
     {
         _address = address;
         _input = input;
-        _proxy = new(allows);
+        _relay = relay;
         var (reading, sound) = address.Scheme switch
         {
             // A camera's sound is often of a kind that MPEG-TS cannot carry.
@@ -29,7 +29,8 @@ internal sealed class PulledFeed : IDisposable
             _ => ("-protocol_whitelist http,https,tcp,tls,crypto,httpproxy -f hls -http_persistent 0 -re", "-c:a copy"),
         };
         var writing = $"-sn -dn -c:v copy {sound} -flush_packets 1 -f mpegts pipe:1";
-        _ffmpeg = new("ffmpeg", ["-nostdin", "-v", "error", .. reading.Split(' '), "-i", input, .. writing.Split(' ')], proxy: _proxy.Url);
+        string[] arguments = ["-nostdin", "-v", "error", .. reading.Split(' '), "-i", input, .. writing.Split(' ')];
+        _ffmpeg = new("ffmpeg", arguments, proxy: $"http://{relay.Address}");
     }
 
     public Stream Bytes => _ffmpeg.Output;
@@ -45,9 +46,14 @@ internal sealed class PulledFeed : IDisposable
             throw Failure("it is not an address");
         }
 
+        if (address is { Scheme: "srt", Port: < 0 })
+        {
+            throw Failure("an SRT address needs a port");
+        }
+
         if (address.Scheme is not ("rtsp" or "srt"))
         {
-            return new(address, url, allows);
+            return new(address, url, new GuardedProxy(allows));
         }
 
         try
@@ -56,11 +62,13 @@ internal sealed class PulledFeed : IDisposable
             var found = await Dns.GetHostAddressesAsync(address.IdnHost, cancel);
             var allowed = Array.Find(found, one => allows(one)) ?? throw Failure($"it {new RefusedAddressException(found[0]).Message}");
             var login = address.UserInfo == "" ? "" : $"{address.UserInfo}@";
-            var host = address.Port < 0 ? new UriBuilder("x", $"{allowed}").Host : $"{new IPEndPoint(allowed, address.Port)}";
+            var server = new IPEndPoint(allowed, address.Port < 0 ? RtspRelay.UsualPort : address.Port);
+            LoopbackRelay relay = address.Scheme == "rtsp" ? new RtspRelay(server) : new GuardedProxy(allows);
+            var host = relay is RtspRelay ? relay.Address : server;
             var parts = UrlParts.Of(url);
             var path = parts.Location.IndexOf('/', StringComparison.Ordinal) is >= 0 and var slash ? parts.Location[slash..] : "";
             var query = url.IndexOf('?', StringComparison.Ordinal) is >= 0 and var mark ? url[mark..] : "";
-            return new(address, $"{address.Scheme}://{login}{host}{path}{query}", allows);
+            return new(address, $"{address.Scheme}://{login}{host}{path}{query}", relay);
         }
         catch (SocketException error)
         {
@@ -78,7 +86,7 @@ internal sealed class PulledFeed : IDisposable
             throw Failure($"{_address.Host} has gone silent");
         }
 
-        if (_proxy.Refusal is { } refusal)
+        if (_relay.Refusal is { } refusal)
         {
             throw Failure($"it {refusal}");
         }
@@ -93,7 +101,7 @@ internal sealed class PulledFeed : IDisposable
     public void Dispose()
     {
         _ffmpeg.Dispose();
-        _proxy.Dispose();
+        _relay.Dispose();
     }
 
     private static IngestException Failure(string why) => new("FeedRefused", $"live.pull cannot be fetched: {why.TrimEnd('.')}.");

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Runtime.CompilerServices;
 using Rondo.Api;
@@ -13,6 +14,9 @@ internal static class Airings
 {
     /// <summary>A new map keeps the entries that it does not change, so each is parsed once.</summary>
     private static readonly ConditionalWeakTable<ObjectEntry, MediaObject?> Parsed = [];
+
+    /// <summary>Every chunk is checked, so a rope's parts are walked once for each map.</summary>
+    private static readonly ConditionalWeakTable<ClusterMap, ConcurrentDictionary<string, MediaObject[]>> PremieresInRopes = [];
 
     public static ViewerException NotBegun(ClusterMap map, string name, DateTimeOffset? at = null) =>
         new(HttpStatusCode.NotFound, $"{name} has not begun.")
@@ -87,7 +91,15 @@ internal static class Airings
     }
 
     private static bool HasUnairedPart(ClusterMap map, string name, DateTimeOffset now) => ContentVersions.PartsOf(map, name) is not null
-        && Rope.Uses(name, part => ContentVersions.PartsOf(map, part)).Any(part => part != name && IsHeldBack(map, part, now));
+        && PremieresInRopes.GetOrCreateValue(map).GetOrAdd(name, PremieresIn, map).Any(part => !HasAired(part, now));
+
+    private static MediaObject[] PremieresIn(string rope, ClusterMap map) =>
+    [
+        .. Rope.Uses(rope, part => ContentVersions.PartsOf(map, part))
+            .Select(part => part == rope ? null : ResourceOf(map, part))
+            .OfType<MediaObject>()
+            .Where(part => part.Spec.Premiere is not null),
+    ];
 
     private static bool IsHeldBack(ClusterMap map, string name, DateTimeOffset now) =>
         ResourceOf(map, name) is { Spec.Premiere: not null } resource && !HasAired(resource, now);

@@ -241,6 +241,11 @@ internal sealed class Faults(ChaosRun run)
         Record("Full disks", machine, lasts, harm: null);
         run.Archive?.NoteTrouble(lasts);
         machine.Volume.Full = true;
+        if (Cluster.Machines.Values.Count(other => other is { Role: Role.Storage, Volume.Full: true }) >= ChaosShape.Copies)
+        {
+            run.Live?.NoteBreak(lasts);
+        }
+
         Cluster.Time.After(lasts, () => machine.Volume.Full = _fullForGood.Contains(machine.Name));
     }
 

@@ -1,6 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
+using Rondo.Nodes.Interface;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
 
@@ -19,7 +20,10 @@ internal sealed class LiveChaos(ChaosRun run)
     /// <summary>The sender stops for good at the end of the storm.</summary>
     private readonly List<(TimeSpan From, TimeSpan To)> _breaks = [(ChaosRun.Storm, TimeSpan.MaxValue - Recovery)];
 
-    public bool IsOnAir => run.Declared.Objects.GetValueOrDefault(Name) is { Spec.Live: not null, Status.Version: null } || Journals.Any();
+    /// <summary>A viewer stays booked on the forecast until its first request after the end.</summary>
+    public bool IsOnAir => run.Declared.Objects.GetValueOrDefault(Name) is { Spec.Live: not null, Status.Version: null }
+        || Journals.Any()
+        || run.Cluster.Running<InterfaceNode>().Any(node => node.Feeds.Running.Values.Any(feed => feed.Placed.Growth is not null));
 
     private IEnumerable<SimulatedMachine> Storage => run.Cluster.Machines.Values.Where(machine => machine.Role == Role.Storage);
 
@@ -42,10 +46,13 @@ internal sealed class LiveChaos(ChaosRun run)
         _sender.Start();
     }
 
+    /// <summary>Call this when something may keep the feed from being recorded.</summary>
+    public void NoteBreak(TimeSpan length) => _breaks.Add((run.Cluster.Time.Now, run.Cluster.Time.Now + length));
+
     public void CrashReceiver(TimeSpan length)
     {
         run.Record("Receivers crashed", $"for {length.TotalSeconds:0.0} s");
-        _breaks.Add((run.Cluster.Time.Now, run.Cluster.Time.Now + length));
+        NoteBreak(length);
         _sender.Crash();
         run.Cluster.Time.After(length, _sender.Start);
     }

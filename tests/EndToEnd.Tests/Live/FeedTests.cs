@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
@@ -162,5 +163,39 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
         await studio.ListsAsync("camera", chunks: 3);
         await studio.EndAsync("camera");
         Assert.Equal((await Frames.VideoAsync(clip))[..100], (await studio.FramesAsync("camera"))[..100]);
+    }
+
+    [Fact]
+    public async Task An_RTSP_camera_is_pulled_with_its_password()
+    {
+        Assert.SkipUnless(MediaMtx.IsInstalled, "mediamtx is not on the PATH");
+        var address = $"127.0.0.1:{Random.Shared.Next(10_000, 12_000)}";
+        var settings = Path.Combine(Cluster.Aside, "camera.yml");
+        await File.WriteAllTextAsync(settings, $$$"""
+            {logLevel: error, rtspAddress: "{{{address}}}", rtspTransports: [tcp], rtspAuthMethods: [digest], paths: {main: {}},
+             rtmp: false, hls: false, webrtc: false, srt: false,
+             authInternalUsers: [{user: guard, pass: hush, permissions: [{action: publish}, {action: read}]}]}
+            """);
+        var pull = $"rtsp://guard:hush@{address}/main";
+        await studio.Api.PutAsync("gate", new { live = new { pull } });
+        await studio.SaysAsync("gate", "cannot be reached");
+        var clip = await Studio.ClipAsync(seconds: 60);
+
+        using var server = Process.Start("mediamtx", settings);
+        try
+        {
+            await studio.SaysAsync("gate", "404");
+            using var camera = Studio.Send(clip, JsonValue.Create(pull), speed: 1);
+            await studio.ListsAsync("gate", chunks: 3);
+            await studio.EndAsync("gate");
+        }
+        finally
+        {
+            server.Kill();
+        }
+
+        // A camera does not wait, so the recording begins at some later keyframe.
+        var (sent, recorded) = (await Frames.VideoAsync(clip), await studio.FramesAsync("gate"));
+        Assert.Equal(sent.Slice(sent.IndexOf(recorded[0]), 100), recorded[..100]);
     }
 }

@@ -79,7 +79,12 @@ internal sealed class Sender : IDisposable
     public Sender(string clip, string address, double speed)
     {
         // MediaMTX passes on a packet of SRT's only once it knows its end, which the last one must therefore state.
-        var format = address.StartsWith("rtmp", StringComparison.Ordinal) ? "-f flv" : "-omit_video_pes_length 0 -f mpegts";
+        var format = address.Split(':')[0] switch
+        {
+            "rtmp" => "-f flv",
+            "rtsp" => "-rtsp_transport tcp -f rtsp",
+            _ => "-omit_video_pes_length 0 -f mpegts",
+        };
         string[] output = $"-c copy {format}".Split(' ');
         string[] arguments = ["-nostdin", "-v", "fatal", "-readrate", $"{speed}", "-i", clip, .. output, address];
         _process = Process.Start(new ProcessStartInfo("ffmpeg", arguments) { Environment = { ["no_proxy"] = "*" } })!;

@@ -1,4 +1,6 @@
 using System.Net;
+using System.Net.Sockets;
+using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rondo.Ingest;
 using Rondo.Ingest.Live;
@@ -44,5 +46,25 @@ public sealed class PulledFeedTests
 
         Assert.Contains("leads to 127.0.0.2", refusal.Message);
         Assert.DoesNotContain("hush", refusal.Message);
+    }
+
+    [Theory]
+    [InlineData("302 Moved\r\nLocation")]
+    [InlineData("+0302 Moved\r\nloca\rtion")]
+    public async Task An_RTSP_redirect_is_not_followed(string answer)
+    {
+        using var camera = new TcpListener(IPAddress.Loopback, 0);
+        using var elsewhere = new TcpListener(IPAddress.Loopback, 0);
+        camera.Start();
+        elsewhere.Start();
+        using var feed = await PulledFeed.OpenAsync($"rtsp://{camera.LocalEndpoint}/main", Allows, Cancel);
+        using var asked = await camera.AcceptSocketAsync(Cancel);
+        await asked.ReceiveAsync(new byte[1000], Cancel);
+
+        await asked.SendAsync(Encoding.ASCII.GetBytes($"RTSP/1.0 {answer}: rtsp://{elsewhere.LocalEndpoint}/\r\nCSeq: 1\r\n\r\n"), Cancel);
+
+        await feed.Bytes.CopyToAsync(Stream.Null, Cancel).WaitAsync(Wait.Limit, Cancel);
+        Assert.Contains("redirects", (await Assert.ThrowsAsync<IngestException>(() => feed.ConfirmEndAsync(Cancel))).Message);
+        Assert.False(elsewhere.Pending());
     }
 }

@@ -110,7 +110,7 @@ internal sealed class FeedTable
         }
 
         Repin(running, placed);
-        if (_node.Now - running.BookedAt < Forecast.RebookAfter)
+        if (placed.Growth is not null && _node.Now - running.BookedAt < Forecast.RebookAfter)
         {
             running.Feed = running.Feed with { Schedule = running.Feed.Schedule with { Placed = placed } };
         }
