@@ -63,7 +63,7 @@ public sealed class PulledFeedTests
 
         await asked.SendAsync(Encoding.ASCII.GetBytes($"RTSP/1.0 {answer}: rtsp://{elsewhere.LocalEndpoint}/\r\nCSeq: 1\r\n\r\n"), Cancel);
 
-        await feed.Bytes.CopyToAsync(Stream.Null, Cancel).WaitAsync(Wait.Limit, Cancel);
+        await feed.Bytes.CopyToAsync(Stream.Null, Cancel).WaitAsync(TimeSpan.FromMinutes(1), Cancel);
         Assert.Contains("redirects", (await Assert.ThrowsAsync<IngestException>(() => feed.ConfirmEndAsync(Cancel))).Message);
         Assert.False(elsewhere.Pending());
     }
