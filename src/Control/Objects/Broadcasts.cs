@@ -2,6 +2,7 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Control.Nodes;
+using Rondo.Core.Planning;
 using Rondo.Core.Titles;
 using Rondo.Protocol;
 
@@ -152,7 +153,25 @@ internal static class Broadcasts
     private static bool IsMisplaced(ObjectPass pass, BroadcastStatus planned) =>
         planned.Fingerprint != FingerprintOf(pass)
         || planned.Placement.ChosenFor != pass.LayoutKeyNow()
-        || planned.Placement.Nodes.Any(node => pass.Sites.Usable.All(site => site.Name != node));
+        || planned.Placement.Nodes.Any(node => pass.Sites.Usable.All(site => site.Name != node))
+        || HasLostItsRoom(pass, planned);
+
+    /// <summary>Its nodes may fill up in the days before it begins, while others have room.</summary>
+    private static bool HasLostItsRoom(ObjectPass pass, BroadcastStatus planned)
+    {
+        var shares = LabelOf(pass, planned).Placement.ToPlacement().BytesByNode(RoomFor(pass));
+        return shares.Any(share => pass.Cluster.Node(share.Key)?.Report?.Storage is { } disk
+                && disk.FreeBytes < share.Value
+                && !disk.Recordings.Any(report => report.IsBooked && report.Label.Id.Version == planned.Version))
+            && pass.Fit(RoomFor(pass)) is not null;
+    }
+
+    private static (StrandKind Kind, long Bytes)[] RoomFor(ObjectPass pass)
+    {
+        var spec = DesiredState.ToIngest(pass.State.Resource.Spec, pass.Cluster.Spec.Layout);
+        var pictures = spec.Layout!.Ladder == LadderPolicy.None ? 1 : 2;
+        return [(StrandKind.Video, (long)(pictures * spec.Live!.MaxBitrate.Value / 8 * Forecast.Horizon.TotalSeconds))];
+    }
 
     /// <summary>Plans a broadcast and returns null, or returns what that has to wait for.</summary>
     private static Activity? Place(ObjectPass pass)
@@ -162,13 +181,11 @@ internal static class Broadcasts
             return obstacle;
         }
 
-        var spec = DesiredState.ToIngest(pass.State.Resource.Spec, pass.Cluster.Spec.Layout);
-        var pictures = spec.Layout!.Ladder == LadderPolicy.None ? 1 : 2;
-        var bytes = (long)(pictures * spec.Live!.MaxBitrate.Value / 8 * Forecast.Horizon.TotalSeconds);
-        if (pass.Fit([(StrandKind.Video, bytes)]) is not { } placement)
+        var needed = RoomFor(pass);
+        if (pass.Fit(needed) is not { } placement)
         {
             pass.LacksRoom = true;
-            pass.Cluster.Archive.Evictor.WishForRoom(bytes);
+            pass.Cluster.Archive.Evictor.WishForRoom(needed[0].Bytes);
             var room = $"no room for {Forecast.Horizon.TotalMinutes} minutes at live.maxBitrate";
             return new("NoSpace", $"The storage nodes have {room}. {Ingestion.HowToMakeRoom}");
         }

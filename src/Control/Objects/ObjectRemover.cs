@@ -110,8 +110,11 @@ internal static class ObjectRemover
             pass.MarkDeleted(version);
         }
 
-        bool Holds(NodeLink node) => pass.Packs.Concat(cluster.Spans.PacksOf(pass.Name)).Any(pack => pack.Node == node.Name);
-        if (cluster.Storage.Any(node => node.Answers && (node.PolledAt <= state.RemovingSince || Holds(node))))
+        // A recording leaves the list of packs before its file has gone.
+        bool Holds(NodeLink node) => pass.Packs.Concat(cluster.Spans.PacksOf(pass.Name)).Any(pack => pack.Node == node.Name)
+            || node.Report?.Storage?.Recordings.Any(recording => recording.Label.Id.Name == pass.Name) == true;
+        bool IsBehind(NodeLink node) => node.PolledAt <= state.RemovingSince || node.ReportedMap < state.WithdrawnSinceMap;
+        if (cluster.Storage.Any(node => node.Answers && (IsBehind(node) || Holds(node))))
         {
             return null;
         }
@@ -192,6 +195,9 @@ internal static class ObjectRemover
         state.Move = null;
         Release(cluster, pass.Name);
         cluster.Maps.Remove(pass.Name);
+
+        // A node whose map still has a broadcast would begin its recording again with the sender's next chunk.
+        state.WithdrawnSinceMap = state.Broadcast is not null && cluster.Maps.HasChanges ? cluster.Maps.NextNumber : 0;
     }
 
     /// <summary>Gives up the object's permits and drops its orders to build anything.</summary>

@@ -60,6 +60,9 @@ internal sealed class ObjectState(MediaObject resource)
     /// <summary>The first map that has <see cref="Broadcast"/>.</summary>
     public long BroadcastSinceMap { get; set; }
 
+    /// <summary>The map that a storage node must have before its data counts as deleted; 0 for any.</summary>
+    public long WithdrawnSinceMap { get; set; }
+
     public DateTimeOffset? EndAskedAt { get; set; }
 
     /// <summary>The first map in which it is ending, and when that was made.</summary>

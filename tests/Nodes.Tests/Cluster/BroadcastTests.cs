@@ -112,6 +112,22 @@ public sealed class BroadcastTests
     }
 
     [Fact]
+    public void A_broadcast_whose_node_fills_up_before_it_begins_moves_to_others()
+    {
+        GoLive(new());
+        _sender.Crash();
+        Run(10);
+        var filled = Status.Live!.Placement.Nodes[0];
+        _cluster.Machines[filled].Volume.Full = true;
+
+        _sender.Start();
+        Run(30);
+
+        Assert.Equal(ObjectPhase.Live, Status.Phase);
+        Assert.DoesNotContain(filled, Status.Live!.Placement.Nodes);
+    }
+
+    [Fact]
     public void A_node_works_on_no_more_chunks_once_the_window_is_full() => StayOnAir(TimeSpan.FromMinutes(20));
 
     [Fact]

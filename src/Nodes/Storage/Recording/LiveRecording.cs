@@ -87,6 +87,7 @@ internal sealed class LiveRecording(NodeContext node, PackDisk store, PeerCalls 
         IsSending = Journal.Count > 0 && Lateness < Patience,
         IsStale = Lateness.TotalMilliseconds > Live?.ReconnectMs,
         HasDropped = Chunks.FirstKept > 0,
+        IsBooked = Booking.IsHeld,
     };
 
     /// <summary>Fetches the chunks that the node missed, and deletes those that have left the window of a feed that is not kept.</summary>
