@@ -145,9 +145,10 @@ internal static class ColdTitle
         var isPlayed = packs.Count > 0 && Cleanup.IsInUse(pass, id.Version);
         if (isPlayed || state.Tiering.IsRestoring || MustBeOnDisk(pass))
         {
-            // A damaged pack is recalled beside itself, so on a full node it must go first.
-            var blocked = pass.TooFullToRepair(health).Intersect(health.Damaged).ToList();
-            Drop(pass, packs.FindAll(pack => blocked.Contains(pack.Node)));
+            // A pack is recalled beside a damaged one, or one of an earlier placement, so on a full node that must go first.
+            var blocked = pass.TooFullToRepair(health);
+            bool IsUseless(ListedPack pack) => health.Damaged.Contains(pack.Node) || pack.Label.Generation != health.Label.Generation;
+            Drop(pass, packs.FindAll(pack => blocked.Contains(pack.Node) && IsUseless(pack)));
             OrderRecall(pass, health);
         }
         else if (packs.Count == 0)

@@ -23,7 +23,7 @@ internal sealed class LinkGauge(int crowd, double? remembered)
 
     /// <summary>The share of what is carried that is sent while holding back.</summary>
     private const double HeldBack = 0.5;
-    private const double FirstGain = 1.25;
+    private const double FirstGain = 1.2;
     private const double GreatestGain = 2;
 
     /// <summary>A smaller rise may be only the burst that a shaper allows.</summary>
@@ -119,7 +119,7 @@ internal sealed class LinkGauge(int crowd, double? remembered)
             case Phase.Gathering when now >= _phaseEnds:
                 Begin(Phase.Probing, now + ProbeLength);
                 break;
-            case Phase.Probing when now >= _phaseEnds:
+            case Phase.Probing when now >= _phaseEnds || OnlyQueues(sample):
                 EndProbe(now);
                 break;
             case Phase.Repaying when now >= _phaseEnds:
@@ -163,6 +163,10 @@ internal sealed class LinkGauge(int crowd, double? remembered)
     private bool ShowsSharing(LinkSample sample) => sample.MedianSpeed > Clearly * _before.MedianSpeed
         && (sample.Speed > Clearly * _before.Speed || (IsStillFull(sample) && Clearly * sample.Waiting < _before.Waiting));
 
+    /// <summary>A probe of a full link costs packets, so it ends once that shows. Its first sample is from before it began.</summary>
+    private bool OnlyQueues(LinkSample sample) =>
+        _latest.Count > 1 && Trusted * sample.Carried <= LeastRise * Rate && sample.Waiting > Clearly * _before.Waiting;
+
     private void EndProbe(TimeSpan now)
     {
         var carriedAll = Carried * LeastRise >= Pace;
@@ -170,7 +174,8 @@ internal sealed class LinkGauge(int crowd, double? remembered)
         Rate = hasRisen ? Trusted * Carried : Rate;
         _probeAt = hasRisen ? now : now + ProbePause;
         _gain = carriedAll ? Math.Min(GreatestGain, _gain * FirstGain) : FirstGain;
-        Begin(carriedAll ? Phase.Steady : Phase.Repaying, now + ProbeLength);
+        var lasted = now - (_phaseEnds - ProbeLength);
+        Begin(carriedAll ? Phase.Steady : Phase.Repaying, now + lasted);
     }
 
     private void Begin(Phase phase, TimeSpan ends)
