@@ -43,6 +43,9 @@ internal static class Listeners
         {
             kestrel.Limits.MaxConcurrentConnections = MaxViewerConnections;
 
+            // Kestrel does not count what goes through a body's writer, so by default it would cut off any chunk that takes 5 s to send.
+            kestrel.Limits.MinResponseDataRate = new(bytesPerSecond: 240, gracePeriod: TimeSpan.FromMinutes(2));
+
             // A connection that this node closed for being idle would look as if its viewer had gone.
             kestrel.Limits.KeepAliveTimeout = 2 * SilentViewers.Horizon;
             kestrel.Listen(new IPEndPoint(options.Bind, options.ViewerPort), listen => ForViewers(listen, certificate: null));

@@ -84,7 +84,7 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
             speeds.Count > 0 ? LayoutSearch.ForSpeeds(speeds, sites.Count) : null);
 
         int? ViewersOn(long? link) =>
-            (int?)(8 * link * ViewerTopology.Payload * (1 - _spec.Admission.Headroom) / atFloor.Average(title => title.BitsPerSecond));
+            (int?)(8 * ViewerTopology.MediaRateOf(link) * (1 - _spec.Admission.Headroom) / atFloor.Average(title => title.BitsPerSecond));
 
         IEnumerable<PlannedNode> Nodes(IEnumerable<string> names, Role role) =>
             names.Select(name => new PlannedNode(name, role.ToString(), cells?[name]));

@@ -15,8 +15,7 @@ internal readonly record struct LinkSample(double Carried, double Waiting, doubl
 /// <param name="crowd">Fewer waiting viewers than this say nothing about the rest.</param>
 internal sealed class LinkGauge(int crowd, double? remembered)
 {
-    /// <summary>Sends are held this far under what was carried, so that they wait in Rondo's queue and not in a router's.</summary>
-    private const double Trusted = 0.97;
+    private const double Trusted = ViewerTopology.Trusted;
 
     /// <summary>A change of speed by this factor is taken to have a cause.</summary>
     private const double Clearly = 1.5;

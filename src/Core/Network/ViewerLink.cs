@@ -43,7 +43,7 @@ internal sealed class ViewerLink(string name, double? remembered)
     public long? Declared { get; set; }
 
     /// <summary>The bytes a second of media that it carries; null while that is not known.</summary>
-    public double? Rate => ViewerTopology.Payload * Declared ?? _gauge.Rate;
+    public double? Rate => ViewerTopology.MediaRateOf(Declared) ?? _gauge.Rate;
 
     /// <inheritdoc cref="LinkGauge.Suspected"/>
     public double? Suspected => Declared is null ? _gauge.Suspected : null;
