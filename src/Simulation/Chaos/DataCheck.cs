@@ -39,7 +39,8 @@ internal sealed class DataCheck(ChaosRun run)
             foreach (var chunk in title.Owed((_, _) => true))
             {
                 var holders = placement.NodesOf(title.Strands[chunk.Strand].Kind, chunk.Index);
-                if (!holders.SelectMany(PacksOn).Any(pack => pack.Label.Id.Equals(label.Id) && pack.HasGood(chunk.Strand, chunk.Index)))
+                if (!holders.SelectMany(PacksOn).Any(pack => pack.Label.Id.Equals(label.Id) && pack.HasGood(chunk.Strand, chunk.Index))
+                    && run.Live?.HasUnsealed(label.Id, chunk.Strand, chunk.Index) != true)
                 {
                     throw new ViolationException(
                         Violation.Lost, $"No node has chunk {chunk.Index} of strand {chunk.Strand} of {title.Id}.");

@@ -78,6 +78,10 @@ internal sealed class LiveChaos(ChaosRun run)
         }
     }
 
+    /// <summary>A node that was down at the end keeps its chunks in its recording, and seals that when it returns.</summary>
+    public bool HasUnsealed(VersionRef id, int strand, int index) => Journals.Any(found => found.Journal[0].Label.Id.Equals(id)
+        && found.Journal.Any(entry => entry.Chunk is { } chunk && (chunk.Strand, chunk.Index) == (strand, index)));
+
     /// <summary>Whether every node of the broadcast has all the steps, and the chunks that fall to it.</summary>
     public bool HasAllCopies()
     {
