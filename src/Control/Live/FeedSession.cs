@@ -1,5 +1,4 @@
 using System.Threading.Channels;
-using Rondo.Core.Titles;
 using Rondo.Ingest;
 using Rondo.Ingest.Live;
 using Rondo.Protocol;

@@ -1,8 +1,5 @@
-using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
-using Rondo.Api.Values;
 using Rondo.Control.Nodes;
-using Rondo.Core.Titles;
 using Rondo.Protocol;
 
 namespace Rondo.Control.Objects;

@@ -1,5 +1,3 @@
-using Rondo.Cli.Load;
-
 namespace Rondo.EndToEnd.Tests.Viewers;
 
 public sealed class SlowReaderTests
