@@ -130,8 +130,8 @@ public sealed class BroadcastTests
     [Fact]
     public void A_node_works_on_no_more_chunks_once_the_window_is_full() => StayOnAir(TimeSpan.FromMinutes(20));
 
-    [Fact]
-    [Trait("Length", "Long")]
+    /// <summary>It takes two minutes of a core, so it runs only with <c>-explicit on</c>.</summary>
+    [Fact(Explicit = true)]
     public void The_same_holds_for_a_day() => StayOnAir(TimeSpan.FromHours(24));
 
     private void StayOnAir(TimeSpan length)
