@@ -66,15 +66,16 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
 
     private async Task<AdmissionResult> AdmitNewcomerAsync(AdmissionRequest request, AdmissionRules rules)
     {
+        // This comes first, since one who is refused for room holds back those behind it in the line.
+        if (_limits.TestClient(request, rules) is { } overLimit)
+        {
+            return new(overLimit);
+        }
+
         // Every chunk goes through the node that the viewer reached, whichever node owns the session.
         if (directory.Owners.GetValueOrDefault(request.Entry)?.ServingRefusal is { } full)
         {
             return new(full);
-        }
-
-        if (_limits.TestClient(request, rules) is { } overLimit)
-        {
-            return new(overLimit);
         }
 
         directory.CountStream(request.Session, 1);

@@ -176,6 +176,18 @@ public sealed class AdmissionCoordinatorTests
     }
 
     [Fact]
+    public async Task A_client_over_its_limit_is_told_so_even_by_a_node_that_has_no_serving_time_left()
+    {
+        await AdmitAsync(1, client: "10.0.0.1");
+        await AdmitAsync(2, client: "10.0.0.1");
+        var full = _directory.Owners["i0"] with { ServingRefusal = new(Resource.Overhead, "i0", TimeSpan.FromSeconds(10)) };
+        _directory.Sync(new(full, [], []), _parties.Failed, _parties.Now);
+
+        Assert.Equal(Resource.Client, (await AdmitAsync(3, client: "10.0.0.1")).Refusal?.Resource);
+        Assert.Equal(Resource.Overhead, (await AdmitAsync(4, client: "10.0.0.2")).Refusal?.Resource);
+    }
+
+    [Fact]
     public async Task A_new_manager_gets_the_same_ledger_from_the_owners_reports()
     {
         await AdmitAsync(1, client: "10.0.0.1");
