@@ -34,6 +34,11 @@ internal sealed class RecallGate(NodeContext node, PeerCalls peers, PeerHealth h
         while (true)
         {
             var answers = await Task.WhenAll(placed.Titles.Select(title => AskAsync(placed, title, rate, cancel)));
+            if (placed.Titles.FirstOrDefault(IsReplaced) is { } replaced)
+            {
+                return new(Resource.Archive, $"{replaced.Id.Name} has just been replaced.", AskEvery);
+            }
+
             if (answers.SelectMany(each => each).MaxBy(answer => answer.WaitMs) is not { WaitMs: > 0 } longest)
             {
                 return null;
@@ -47,6 +52,9 @@ internal sealed class RecallGate(NodeContext node, PeerCalls peers, PeerHealth h
             await node.Clock.DelayAsync(AskEvery, cancel);
         }
     }
+
+    /// <summary>The map then no longer calls it cold, though nothing of it has come back.</summary>
+    private bool IsReplaced(Title title) => node.Map.Objects.GetValueOrDefault(title.Id.Name)?.Current?.Id.Version != title.Id.Version;
 
     private async Task<RecallProgress[]> AskAsync(PlacedTimeline placed, Title title, double rate, CancellationToken cancel)
     {
