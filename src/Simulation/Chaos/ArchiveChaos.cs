@@ -92,7 +92,11 @@ internal sealed class ArchiveChaos
             // Only its note tells of an unfinished write, so a wipe in the middle of one leaves blocks that nothing lists.
             var lostItsNote = _wiped.Contains(new(parts[1], parts[2]))
                 && !Bucket.Files.Keys.Any(key => key.Contains(parts[2], StringComparison.Ordinal) && !IsData(key));
-            if (resource?.Status?.Version != parts[2] && !isItsSpec && !lostItsNote)
+
+            // A date that was set while control's clock ran ahead holds, though the clock is put right.
+            var waitsForItsDate = _run.Faults.HasSteppedControlAhead
+                && Bucket.Files.Keys.Any(key => key.StartsWith($"notes/{parts[1]}/{parts[2]}/delete-at-", StringComparison.Ordinal));
+            if (resource?.Status?.Version != parts[2] && !isItsSpec && !lostItsNote && !waitsForItsDate)
             {
                 yield return $"the bucket holds an orphan, {string.Join('/', parts)}";
             }

@@ -1,4 +1,5 @@
 using Rondo.Core.Planning;
+using Rondo.Nodes;
 using Rondo.Nodes.Runtime;
 using Rondo.Simulation.World;
 
@@ -170,6 +171,10 @@ internal sealed class ChaosRun
         Live?.Begin();
         StartControl();
         Time.Every(DataCheckPeriod, Data.CheckNothingIsLost);
+        for (var at = TimeSpan.Zero; at < Storm; at += Timeouts.HeartbeatPeriod)
+        {
+            Time.At(at, Refusals.Sample);
+        }
 
         // Faults that overlap find races, but excuse most stalls. So in half the seeds each fault is met alone.
         var faultsOverlap = Random.Pick(true, false);

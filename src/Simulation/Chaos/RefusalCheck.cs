@@ -20,21 +20,34 @@ internal sealed class RefusalCheck(ChaosRun run)
 {
     private const double Usable = 0.8;
 
+    /// <summary>Buffers that have run low may take half of the fifth before a refusal is let off.</summary>
+    private const double LeftByLowBuffers = 0.9;
+
     /// <summary>A viewer whose connection has closed loses its place within this.</summary>
     private static readonly TimeSpan Noticed = TimeSpan.FromSeconds(4);
 
     private readonly DiskSettings _disk = SimulatedDisk.SettingsOf(run.Cluster.Spec.Storage.Disk, run.Cluster.Spec.Admission);
     private readonly List<Player> _players = [];
 
+    /// <summary>How things stood at the last heartbeats. The manager hears only with those that a stream has ended.</summary>
+    private readonly Queue<List<Load>?> _lately = new([null, null]);
+
     private SimulatedCluster Cluster => run.Cluster;
 
     public void Watch(Player player) => _players.Add(player);
+
+    /// <summary>Call this at each heartbeat while viewers come.</summary>
+    public void Sample()
+    {
+        _lately.Dequeue();
+        _lately.Enqueue(Look());
+    }
 
     /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers or a broadcast need the room first.</summary>
     public List<Load>? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
-            && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < 1));
+            && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
         var isExcused = isAwaited || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
         return isExcused ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
     }
@@ -42,14 +55,15 @@ internal sealed class RefusalCheck(ChaosRun run)
     /// <param name="before">How things stood when the viewer asked. The manager decided at some moment between then and now.</param>
     public void Judge(List<Load>? before, Player refused, Refusal refusal)
     {
-        if (before is null || Look() is not { } after || refusal.Resource is not (Resource.Disk or Resource.Link or Resource.Buffer))
+        List<Load>?[] moments = [.. _lately, before, Look()];
+        if (moments.Contains(null) || refusal.Resource is not (Resource.Disk or Resource.Link or Resource.Buffer))
         {
             return;
         }
 
         run.Count("Refusals checked");
         var stream = new StreamSchedule(refused.Placed, Delay: StreamSchedule.Opening, Rate: refused.Habits.Speed);
-        if (Fits(stream, before) && Fits(stream, after))
+        if (moments.All(owners => Fits(stream, owners!)))
         {
             throw new ViolationException(
                 Violation.Refused,
@@ -82,7 +96,7 @@ internal sealed class RefusalCheck(ChaosRun run)
             .Select(read => read with { Read = read.Read with { Due = TimeSpan.Max(read.Read.Due, _disk.ReadAhead / 2) } });
         return new(
             [.. reads],
-            (Usable * bandwidth) - owner.Forwarding.Rates.Values.Sum(),
+            (Usable * bandwidth) - owner.FlatRates.Values.Sum(),
             (Usable * Cluster.Spec.Interface.Serving.Buffer.Value) - feeds.Sum(feed => feed.Buffers.BufferBytes),
             feeds.Sum(feed => feed.Viewers.Count * RateOf(feed.Feed.Schedule)));
     }
