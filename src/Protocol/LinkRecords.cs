@@ -15,7 +15,7 @@ internal static class LinkRecords
         Waiting = use.Sample.Waiting,
         Speed = use.Sample.Speed,
         MedianSpeed = use.Sample.MedianSpeed,
-        IsStrained = use.IsStrained,
+        Refill = use.Refill,
         HasQueue = use.Sample.HasQueue,
         Timed = use.Timed,
         Sent = use.Sent,
@@ -35,6 +35,6 @@ internal static class LinkRecords
         record.Floors,
         new(record.QualityDemand, record.QualityViewers))
     {
-        IsStrained = record.IsStrained,
+        Refill = record.Refill,
     };
 }

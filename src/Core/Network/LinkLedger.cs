@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Rondo.Core.Sharing;
 using Rondo.Core.Streams;
@@ -18,6 +19,9 @@ internal sealed class LinkLedger(NetworkPlan network)
     /// <summary>How many coming windows a link's load is the mean of.</summary>
     private const int LoadWindows = 10;
 
+    /// <summary>A later start changes the shape of no more than this many of a stream's first windows.</summary>
+    private const int HeadWindows = 40;
+
     /// <summary>The later starts that a refusal tries, in windows. The last is answered when none fits.</summary>
     private static readonly int[] LaterWindows = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 
@@ -25,7 +29,9 @@ internal sealed class LinkLedger(NetworkPlan network)
     private readonly HashSet<Traffic> _booked = [];
     private readonly PriorityQueue<Traffic, TimeSpan> _opening = new();
     private readonly Dictionary<LinkUtilization, long> _meanRates = [];
-    private readonly Dictionary<string, List<(LinkUtilization Link, long Rate)>> _forwarding = [];
+    private readonly Dictionary<string, List<(LinkUtilization Link, long Rate)>> _flatRates = [];
+
+    private (Traffic Traffic, long Window, Dictionary<LinkUtilization, long[]> Bytes)? _lastColumn;
 
     /// <summary>Raised when an exact booking begins, which needs its timeline until it ends.</summary>
     public event Action<PlacedTimeline>? TimelineTaken;
@@ -51,7 +57,8 @@ internal sealed class LinkLedger(NetworkPlan network)
         Traffic[] streams = [.. _booked];
         _booked.Clear();
         _opening.Clear();
-        _forwarding.Clear();
+        _flatRates.Clear();
+        _lastColumn = null;
         foreach (var traffic in streams)
         {
             Announce(TimelineReturned, traffic);
@@ -60,13 +67,13 @@ internal sealed class LinkLedger(NetworkPlan network)
         }
     }
 
-    /// <summary>Books what an interface node passes on from others, in place of what it last said.</summary>
+    /// <summary>Books what an interface node takes in beside its own streams, in place of what it last said.</summary>
     /// <param name="rates">Bytes a second, by the node that they come from.</param>
-    public void SetForwarding(string entry, IEnumerable<KeyValuePair<string, long>> rates)
+    public void SetFlatRates(string entry, IEnumerable<KeyValuePair<string, long>> rates)
     {
-        _forwarding.GetValueOrDefault(entry)?.ForEach(booked => booked.Link.PostForwarding(-booked.Rate));
-        _forwarding[entry] = [.. rates.SelectMany(from => _lum.Route(from.Key, entry).Select(link => (link, from.Value)))];
-        _forwarding[entry].ForEach(booked => booked.Link.PostForwarding(booked.Rate));
+        _flatRates.GetValueOrDefault(entry)?.ForEach(booked => booked.Link.PostFlat(-booked.Rate));
+        _flatRates[entry] = [.. rates.SelectMany(from => _lum.Route(from.Key, entry).Select(link => (link, from.Value)))];
+        _flatRates[entry].ForEach(booked => booked.Link.PostFlat(booked.Rate));
     }
 
     /// <summary>The quick test. False does not mean that the stream cannot fit, only that <see cref="FindFullLink"/> must decide.</summary>
@@ -95,19 +102,33 @@ internal sealed class LinkLedger(NetworkPlan network)
     public FullLink? FindFullLink(Traffic traffic, TimeSpan now, double share, Traffic? replaced = null)
     {
         EndOpenings(now);
-        var demand = BytesByLink(traffic, now).Where(pair => pair.Key.MaxSupply > pair.Key.Bandwidth * share).ToList();
-        LinkUtilization? FullAfter(int windows) => demand.Find(pair => !pair.Key.HasRoom(pair.Value, WindowOf(now) + windows, share)).Key;
-
         var freed = replaced?.Links is null ? null : replaced;
         Post(freed, now, sign: -1);
+        var schedule = traffic.Schedule!;
+        var demand = BytesByLink(traffic, now);
         FullLink? full = null;
-        if (FullAfter(0) is { } link)
+        if (FirstFull(demand, skipped: 0, later: 0) is { } link)
         {
-            full = new(link, Window * LaterWindows.FirstOrDefault(windows => FullAfter(windows) is null, LaterWindows[^1]));
+            full = new(link, Window * LaterWindows.FirstOrDefault(FitsAfter, LaterWindows[^1]));
         }
 
         Post(freed, now, sign: 1);
+
+        // It is booked next, or tested again.
+        _lastColumn = (traffic, WindowOf(now), demand);
         return full;
+
+        // A start that is held has longer for its first chunks. The rest only moves.
+        bool FitsAfter(int windows)
+        {
+            var held = schedule with { Delay = schedule.Delay + (Window * windows) };
+            return FirstFull(FollowRoutes(traffic, held, now, HeadWindows + windows), skipped: 0, later: 0) is null
+                && FirstFull(demand, HeadWindows, windows) is null;
+        }
+
+        LinkUtilization? FirstFull(Dictionary<LinkUtilization, long[]> bytes, int skipped, int later) => bytes.Keys.FirstOrDefault(link =>
+            link.MaxSupply > link.Bandwidth * share
+            && !link.HasRoom(bytes[link].AsSpan(Math.Min(skipped, bytes[link].Length)), WindowOf(now) + skipped + later, share));
     }
 
     /// <summary>Books without a test: window by window if the traffic has its schedule, and otherwise at a flat rate.</summary>
@@ -239,29 +260,37 @@ internal sealed class LinkLedger(NetworkPlan network)
         return [.. _meanRates.Select(pair => (pair.Key, pair.Value))];
     }
 
-    /// <summary>Follows the stream's column of the SCM along the routes.</summary>
-    private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now)
+    private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now) =>
+        _lastColumn is var (last, window, bytes) && last == traffic && window == WindowOf(now)
+            ? bytes
+            : FollowRoutes(traffic, traffic.Schedule!, now, int.MaxValue);
+
+    /// <summary>Follows the stream's column of the SCM along the routes. Links that carry the same bytes share an array.</summary>
+    private Dictionary<LinkUtilization, long[]> FollowRoutes(Traffic traffic, StreamSchedule schedule, TimeSpan now, int windows)
     {
         if (traffic.IsToViewer)
         {
-            var column = ColumnToViewer(traffic.Schedule!, traffic.Zero, now);
-            return _lum.Route(traffic.Stream.Timeline.Senders[0].Node, traffic.Owner).ToDictionary(link => link, _ => column);
+            var sent = ColumnToViewer(schedule, traffic.Zero, now, windows);
+            return _lum.Route(traffic.Stream.Timeline.Senders[0].Node, traffic.Owner).ToDictionary(link => link, _ => sent);
         }
 
-        var links = new Dictionary<LinkUtilization, long[]>();
-        foreach (var (sender, bytes) in ColumnOf(traffic.Schedule!, traffic.Zero, traffic.Failed, now))
+        var column = ColumnOf(schedule, traffic.Zero, traffic.Failed, now, windows);
+        var sums = new Dictionary<string, long[]>();
+        return column.Keys
+            .SelectMany(sender => _lum.Route(sender, traffic.Owner), (sender, link) => (Sender: sender, Link: link))
+            .GroupBy(crossing => crossing.Link, crossing => crossing.Sender)
+            .ToDictionary(senders => senders.Key, senders => SumOf([.. senders]));
+
+        long[] SumOf(string[] senders)
         {
-            foreach (var link in _lum.Route(sender, traffic.Owner))
+            var key = string.Join(' ', senders);
+            if (senders.Length > 1 && !sums.ContainsKey(key))
             {
-                ref var sum = ref CollectionsMarshal.GetValueRefOrAddDefault(links, link, out _);
-                sum ??= new long[bytes.Length];
-                for (var window = 0; window < bytes.Length; window++)
-                {
-                    sum[window] += bytes[window];
-                }
+                var sum = sums[key] = new long[column[senders[0]].Length];
+                Array.ForEach(senders, sender => TensorPrimitives.Add<long>(sum, column[sender], sum));
             }
-        }
 
-        return links;
+            return senders.Length > 1 ? sums[key] : column[key];
+        }
     }
 }

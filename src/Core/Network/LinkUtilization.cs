@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
 namespace Rondo.Core.Network;
 
 /// <summary>
@@ -49,8 +52,8 @@ internal sealed class LinkUtilization(Link link)
         Invariant.Check(_flatRate >= 0 && TotalRate >= _flatRate, "a link's rates are sums over its streams");
     }
 
-    /// <summary>Adds the rate of chunks that one interface node passes on from another, or takes it out if it is negative.</summary>
-    public void PostForwarding(long rate)
+    /// <summary>Adds a rate that is no stream's own, or takes it out if it is negative.</summary>
+    public void PostFlat(long rate)
     {
         TotalRate += rate;
         _flatRate += rate;
@@ -73,23 +76,26 @@ internal sealed class LinkUtilization(Link link)
         }
 
         var booked = _windows.AsSpan(offset, bytes.Length);
-        var lowest = 0L;
-        for (var window = 0; window < booked.Length; window++)
+        if (sign > 0)
         {
-            booked[window] += sign * bytes[window];
-            lowest = Math.Min(lowest, booked[window]);
+            TensorPrimitives.Add(booked, bytes, booked);
         }
-
-        Invariant.Check(lowest == 0, "no window of a link gives back more than was booked");
+        else
+        {
+            TensorPrimitives.Subtract(booked, bytes, booked);
+            Invariant.Check(!TensorPrimitives.IsNegativeAny<long>(booked), "no window of a link gives back more than was booked");
+        }
     }
 
     /// <summary>The paper's equation 15: whether every window from <paramref name="first"/> on has room for these bytes.</summary>
-    public bool HasRoom(long[] bytes, long first, double share)
+    [MethodImpl(Compiled.AtOnce)]
+    public bool HasRoom(ReadOnlySpan<long> bytes, long first, double share)
     {
-        var room = (Bandwidth * share) - _flatRate;
+        var room = (long)((Bandwidth * share) - _flatRate);
+        var booked = _windows.AsSpan((int)Math.Min(first - _firstWindow, _windows.Length));
         for (var window = 0; window < bytes.Length; window++)
         {
-            if (bytes[window] > 0 && bytes[window] + BookedIn(first + window) > room)
+            if (bytes[window] + (window < booked.Length ? booked[window] : 0) > room && bytes[window] > 0)
             {
                 return false;
             }

@@ -3,7 +3,8 @@ namespace Rondo.Core.Network;
 /// <summary>The links toward viewers, and each viewer's floor on them.</summary>
 internal sealed class SendLedger
 {
-    private const double ShareWhileStrained = 0.87;
+    /// <summary>What a link carries while it looks full may be this far above what it can keep up.</summary>
+    private const double SurelyCarried = 0.87;
 
     private readonly Dictionary<string, ViewerLink> _links = [];
     private readonly Dictionary<ulong, (Traffic Traffic, ulong ScheduleId)> _viewers = [];
@@ -60,16 +61,14 @@ internal sealed class SendLedger
 
     /// <summary>
     /// How much of the links toward a site newcomers may fill. Starts and seeks draw on the buffers of those who play, which no booking
-    /// shows. So while those run low, room is left for them to grow again.
+    /// shows. So room is left for those that have run low to grow again.
     /// </summary>
     public double ShareForNewcomers(string site) =>
-        ViewerTopology.LinksTo(site).Any(name => _links.GetValueOrDefault(name)?.Uses.Values.Any(use => use.IsStrained) == true)
-            ? ShareWhileStrained
-            : 1;
+        1 - ViewerTopology.LinksTo(site).Max(name => _links.GetValueOrDefault(name)?.RefillShare ?? 0);
 
     /// <summary>Whether a newcomer would not fit on a link toward a site, should that turn out to be as full as it looks.</summary>
     public bool IsInDoubt(string site, TimeSpan now) => ViewerTopology.LinksTo(site).Any(
-        name => _links.GetValueOrDefault(name)?.Suspected is { } rate && Booked(now).GetValueOrDefault(name) > ShareWhileStrained * rate);
+        name => _links.GetValueOrDefault(name)?.Suspected is { } rate && Booked(now).GetValueOrDefault(name) > SurelyCarried * rate);
 
     public Traffic? Of(ulong viewer) => _viewers.GetValueOrDefault(viewer).Traffic;
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Streams;
 
 namespace Rondo.Core.Network;
@@ -9,76 +10,99 @@ namespace Rondo.Core.Network;
 /// </summary>
 internal static class StreamConnectivityMatrix
 {
-    public static readonly TimeSpan Window = TimeSpan.FromSeconds(1);
+    private const long WindowTicks = TimeSpan.TicksPerSecond;
+
+    public static readonly TimeSpan Window = TimeSpan.FromTicks(WindowTicks);
 
     /// <summary>A player's buffer evens out its chunks over this long: it may hold half of it in advance, and lose as much.</summary>
     private static readonly TimeSpan PlayerSmoothing = TimeSpan.FromSeconds(16);
 
-    /// <summary>No chunk flows to a player for longer than this after it was due to be read.</summary>
-    private static readonly TimeSpan LongestFlow = TimeSpan.FromSeconds(30);
-
     /// <summary>Rounds down. A stream may have begun before the manager's clock did, so times can be negative.</summary>
-    public static long WindowOf(TimeSpan time) => (time.Ticks / Window.Ticks) - (time.Ticks % Window.Ticks < 0 ? 1 : 0);
+    public static long WindowOf(TimeSpan time) => (time.Ticks / WindowTicks) - (time.Ticks % WindowTicks < 0 ? 1 : 0);
 
     /// <summary>The bytes that each storage node sends for the stream, in each window from the current one on.</summary>
-    public static Dictionary<string, long[]> ColumnOf(StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now)
+    /// <param name="most">How many windows are wanted.</param>
+    [MethodImpl(Compiled.AtOnce)]
+    public static Dictionary<string, long[]> ColumnOf(
+        StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now, int most)
     {
         var current = WindowOf(now);
-        var windows = (int)Math.Max(0, WindowOf(zero + schedule.End + StreamSchedule.Opening) - current + 1);
+        var windows = (int)Math.Clamp(WindowOf(zero + schedule.End + StreamSchedule.Opening) - current + 1, 0, most);
+        var begins = zero.Ticks - (current * WindowTicks);
         var senders = new Dictionary<string, long[]>();
-        var origin = now - Window;
-        foreach (var (read, _, holders) in schedule.Reads(origin - zero))
+        foreach (var lane in schedule.Lanes)
         {
-            if (FirstLive(holders, failed) is not { } sender)
+            var byPart = lane.Parts.Select(part => BytesFrom(FirstLive(part.Holders, failed))).ToArray();
+            for (var position = schedule.FirstPosition(lane); position < lane.Count; position++)
             {
-                continue;
-            }
+                // A chunk flows evenly for as long as it plays, ending at its deadline.
+                var end = begins + schedule.Due(lane.Start(position)).Ticks;
+                var start = Math.Min(end - 1, Math.Max(begins, end - schedule.InRealTime(lane.Plays(position)).Ticks));
+                if (start >= (windows * WindowTicks) + lane.LongestSegment.Ticks)
+                {
+                    break;
+                }
 
-            if (!senders.TryGetValue(sender, out var bytes))
-            {
-                bytes = new long[windows];
-                senders.Add(sender, bytes);
-            }
-
-            // A chunk flows evenly for as long as it plays, ending at its deadline.
-            var end = (origin + read.Due).Ticks;
-            var start = Math.Min(end - 1, Math.Max(zero.Ticks, end - read.Plays.Ticks));
-            var last = Math.Min(WindowOf(TimeSpan.FromTicks(end - 1)), current + windows - 1);
-            for (var window = Math.Max(current, start / Window.Ticks); window <= last; window++)
-            {
-                var overlap = Math.Min(end, (window + 1) * Window.Ticks) - Math.Max(start, window * Window.Ticks);
-                bytes[window - current] += read.Bytes * overlap / (end - start);
+                Spread(lane.Bytes(position), start, end, byPart[lane.PartAt(position)]);
             }
         }
 
         return senders;
+
+        long[] BytesFrom(string? sender) => sender is null ? [] : senders[sender] = senders.GetValueOrDefault(sender) ?? new long[windows];
     }
 
     /// <summary>The bytes that are sent to the stream's viewer, in each window from the current one on.</summary>
-    public static long[] ColumnToViewer(StreamSchedule schedule, TimeSpan zero, TimeSpan now)
+    /// <param name="most">How many windows are wanted.</param>
+    [MethodImpl(Compiled.AtOnce)]
+    public static long[] ColumnToViewer(StreamSchedule schedule, TimeSpan zero, TimeSpan now, int most)
     {
-        var current = WindowOf(now);
+        // There is room at both ends for what would flow before the stream's start or after its end.
+        var margin = (int)WindowOf(PlayerSmoothing + schedule.Placed.LongestSegment) + 1;
         var first = WindowOf(zero);
-        var last = WindowOf(zero + schedule.End);
-        var bytes = new long[Math.Max(0, last - current + 1)];
-        foreach (var (read, start, _) in schedule.Reads(now - LongestFlow - zero))
+        var skipped = WindowOf(now) - first;
+        var length = (int)Math.Clamp(WindowOf(zero + schedule.End) - first + 1, 1, Math.Max(0, skipped) + most + (2L * margin));
+        var begins = zero + schedule.Delay - (Window * (first - margin));
+        var bytes = new long[margin + length + margin];
+        foreach (var lane in schedule.Lanes)
         {
-            // A chunk flows around the time that it plays, for a whole number of chunks.
-            var spread = read.Plays * Math.Ceiling(PlayerSmoothing / TimeSpan.Max(read.Plays, Segment.Shortest));
-            var from = zero + schedule.Delay + ((start - schedule.From) / schedule.Rate) + ((read.Plays - spread) / 2);
-            for (var window = WindowOf(from); window <= WindowOf(from + spread) && spread > TimeSpan.Zero; window++)
+            for (var position = schedule.FirstPosition(lane); position < lane.Count; position++)
             {
-                // What would flow before the stream's start or after its end is folded back, so that no byte is lost.
-                var folded = Math.Clamp(Math.Min(Math.Max(window, (2 * first) - 1 - window), (2 * last) + 1 - window), first, last);
-                var overlap = TimeSpan.Min(from + spread, Window * (window + 1)) - TimeSpan.Max(from, Window * window);
-                if (folded >= current)
+                // A chunk flows around the time that it plays, for a whole number of chunks.
+                var plays = Math.Max(Segment.Shortest.Ticks, schedule.InRealTime(lane.Plays(position)).Ticks);
+                var spread = plays * (((PlayerSmoothing.Ticks - 1) / plays) + 1);
+                var start = (begins + schedule.InRealTime(lane.Start(position) - schedule.From)).Ticks + ((plays - spread) / 2);
+                if (start >= bytes.Length * WindowTicks)
                 {
-                    bytes[folded - current] += (long)(read.Bytes * (overlap / spread));
+                    break;
                 }
+
+                Spread(lane.Bytes(position), start, start + spread, bytes);
             }
         }
 
-        return bytes;
+        // The margins are folded back, so that no byte is lost.
+        var column = bytes.AsSpan(margin, length);
+        for (var beyond = 0; beyond < margin; beyond++)
+        {
+            column[Math.Min(beyond, length - 1)] += bytes[margin - 1 - beyond];
+            column[Math.Max(length - 1 - beyond, 0)] += bytes[margin + length + beyond];
+        }
+
+        long[] coming = [.. new long[Math.Max(0, -skipped)], .. column[(int)Math.Clamp(skipped, 0, length)..]];
+        return coming.Length > most ? coming[..most] : coming;
+    }
+
+    /// <summary>Adds bytes that flow evenly between two moments, in ticks from the first window's start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Spread(int bytes, long start, long end, long[] windows)
+    {
+        var perTick = (double)bytes / (end - start);
+        var until = Math.Min(end, windows.Length * WindowTicks);
+        for (var window = Math.Max(0, start) / WindowTicks; window * WindowTicks < until; window++)
+        {
+            windows[window] += (long)(perTick * (Math.Min(end, (window + 1) * WindowTicks) - Math.Max(start, window * WindowTicks)));
+        }
     }
 
     private static string? FirstLive(string[] holders, IReadOnlySet<string> failed)

@@ -9,8 +9,8 @@ namespace Rondo.Core.Network;
 internal readonly record struct LinkUse(
     LinkSample Sample, int Timed, double Sent, double Pressing, double Spare, double Floors, QualityDemand Quality)
 {
-    /// <summary>Whether many of its chunks go out only at the last moment.</summary>
-    public bool IsStrained { get; init; }
+    /// <summary>What its players need beyond their floors, for their buffers to be safe again soon.</summary>
+    public double Refill { get; init; }
 }
 
 /// <summary>One interface node's part of a link toward viewers, in bytes a second. What is not limited is infinite.</summary>
@@ -52,6 +52,9 @@ internal sealed class ViewerLink(string name, double? remembered)
     public Dictionary<string, LinkUse> Uses { get; } = [];
 
     public double Sent => Uses.Values.Sum(use => use.Sent);
+
+    /// <summary>How much of it the buffers that have run low need; 0 while there is no limit.</summary>
+    public double RefillShare => Math.Min(1, Uses.Values.Sum(use => use.Refill) / Rate ?? 0);
 
     /// <summary>What viewers leave of it; null while there is no limit.</summary>
     public double? Unused => Rate is { } rate ? Math.Max(LeastShare * rate, rate - Sent) : null;

@@ -26,7 +26,8 @@ internal sealed class Lane
     private readonly TimeSpan[] _starts;
     private readonly TimeSpan[] _plays;
     private readonly int[] _bytes;
-    private readonly HeldPart[] _partOf;
+    private readonly int[] _partOf;
+    private readonly HeldPart[] _parts;
 
     /// <param name="holdersOf">It should give one array for equal lists. A long title has thousands of chunks but few lists.</param>
     [MethodImpl(Compiled.AtOnce)]
@@ -38,18 +39,17 @@ internal sealed class Lane
         _starts = new TimeSpan[_segments.Count - First];
         _plays = new TimeSpan[_starts.Length];
         _bytes = new int[_starts.Length];
-        _partOf = new HeldPart[_starts.Length];
+        _partOf = new int[_starts.Length];
 
         var parts = new OrderedDictionary<string[], HeldPart>(ReferenceEqualityComparer.Instance);
-        HeldPart? part = null;
+        var part = -1;
         for (var at = 0; at < _starts.Length; at++)
         {
             var segment = _segments[First + at];
             var holders = holdersOf(segment);
-            if (holders != part?.Holders && !parts.TryGetValue(holders, out part))
+            if ((part < 0 || holders != parts.GetAt(part).Key) && !parts.TryGetValue(holders, out _, out part))
             {
-                part = new(holders);
-                parts.Add(holders, part);
+                parts.TryAdd(holders, new(holders), out part);
             }
 
             _partOf[at] = part;
@@ -59,7 +59,7 @@ internal sealed class Lane
             LongestSegment = TimeSpan.Max(LongestSegment, _plays[at]);
         }
 
-        Parts = [.. parts.Values];
+        _parts = [.. parts.Values];
         foreach (var track in tracks.Where(track => !ReferenceEquals(track.Segments, _segments)))
         {
             MakeRoomFor(track);
@@ -68,7 +68,7 @@ internal sealed class Lane
 
         for (var at = 0; at < _bytes.Length; at++)
         {
-            _partOf[at].Add(_bytes[at]);
+            _parts[_partOf[at]].Add(_bytes[at]);
         }
     }
 
@@ -85,7 +85,7 @@ internal sealed class Lane
     public int Count => First + _starts.Length;
 
     /// <summary>One for each different value of <see cref="Holders"/>.</summary>
-    public IReadOnlyList<HeldPart> Parts { get; }
+    public IReadOnlyList<HeldPart> Parts => _parts;
 
     /// <summary>The segment of the largest track.</summary>
     public Segment Segment(int position) => _segments[position];
@@ -96,7 +96,10 @@ internal sealed class Lane
 
     public int Bytes(int position) => _bytes[position - First];
 
-    public string[] Holders(int position) => _partOf[position - First].Holders;
+    public string[] Holders(int position) => _parts[PartAt(position)].Holders;
+
+    /// <summary>Which of the <see cref="Parts"/> a segment is in.</summary>
+    public int PartAt(int position) => _partOf[position - First];
 
     /// <summary>Audio tracks are cut at slightly different times, so a segment belongs where its middle lies.</summary>
     public int PositionOf(Segment segment) => PositionAt(segment.Start + (segment.Duration / 2));

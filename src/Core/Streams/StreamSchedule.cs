@@ -81,6 +81,16 @@ internal sealed record StreamSchedule(
         }
     }
 
+    /// <summary>Dividing a time goes through floating point, which would be much of the cost of booking a long title.</summary>
+    public TimeSpan InRealTime(TimeSpan played) => Rate == 1 ? played : played / Rate;
+
+    /// <summary>Of the first segment that is played.</summary>
+    public int FirstPosition(Lane lane)
+    {
+        var position = lane.PositionAt(From);
+        return lane.Start(position) + lane.Plays(position) > From ? position : position + 1;
+    }
+
     /// <returns>The lane whose next segment starts first, or -1 when all have ended.</returns>
     private static int EarliestLane(Lane[] lanes, int[] next)
     {
@@ -109,14 +119,5 @@ internal sealed record StreamSchedule(
         }
 
         return position;
-    }
-
-    /// <summary>Dividing a time goes through floating point, which would be much of the cost of booking a long title.</summary>
-    private TimeSpan InRealTime(TimeSpan played) => Rate == 1 ? played : played / Rate;
-
-    private int FirstPosition(Lane lane)
-    {
-        var position = lane.PositionAt(From);
-        return lane.Start(position) + lane.Plays(position) > From ? position : position + 1;
     }
 }

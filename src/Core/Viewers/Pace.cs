@@ -25,6 +25,7 @@ internal sealed class Pace
     private bool _hasRestedSinceJump;
     private bool _isFilling;
     private int? _lastPosition;
+    private TimeSpan _lastStart;
     private int _underWay;
     private TimeSpan _idleSince;
     private (TimeSpan Began, TimeSpan Ended)? _rest;
@@ -57,6 +58,13 @@ internal sealed class Pace
         return now + (isKeptFull ? least : TimeSpan.Max(inHand, least));
     }
 
+    /// <summary>How far a player that waits for a chunk is from having two in hand: one for the wait, and one for the way.</summary>
+    public TimeSpan ShortfallAt(TimeSpan now, TimeSpan chunk)
+    {
+        var safe = TimeSpan.Min(2 * chunk, Turns.ShortBuffer);
+        return _underWay == 0 ? TimeSpan.Zero : safe - TimeSpan.Min(safe, TimeSpan.Max(DryAt(_lastStart, now) - now, TimeSpan.Zero));
+    }
+
     /// <summary>Call this when it is given a schedule after a start or a seek.</summary>
     /// <param name="playingAt">When it is known to be there; null if it starts when its first chunk comes.</param>
     public void Begin(TimeSpan position, double booked, TimeSpan? playingAt)
@@ -85,6 +93,7 @@ internal sealed class Pace
     /// <summary>Call this next if the request is for the picture, or for the sound of a stream that has no picture.</summary>
     public void NotePosition(int position, TimeSpan start, TimeSpan? buffer, TimeSpan now)
     {
+        _lastStart = start;
         var follows = position == _lastPosition + 1;
         var isTooSoon = _hasRestedSinceJump && start - _level > PlayheadAt(now, PlayRates.Max) + StreamSchedule.Opening;
         if (follows && _rest is var (began, ended))

@@ -125,7 +125,7 @@ internal sealed class OwnerSync(string owner, LeaderState leader, NodeContext no
         };
         var isFirst = !Directory.Owners.ContainsKey(owner);
         Directory.Sync(new(state, feeds, reply.Partial ? reply.Ended : null), health.Failed, node.Now);
-        Directory.Links.SetForwarding(owner, reply.ForwardedRates);
+        Directory.Links.SetFlatRates(owner, reply.FlatRates);
         foreach (var speed in reply.MeasuredSpeeds)
         {
             Directory.Speeds.Note(speed, node.Now);

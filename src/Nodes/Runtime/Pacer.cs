@@ -41,9 +41,7 @@ internal sealed class Pacer(NodeContext node)
     /// <summary>Reads that wait go up to this much later, so that they go together. Keep it below <see cref="Lookahead"/>.</summary>
     public TimeSpan BatchPeriod { get; init; }
 
-    private bool IsIdle => _byTurn.Count == 0;
-
-    private bool IsFree => IsIdle && _freeAt <= node.Now + Lookahead;
+    public bool IsFree => _byTurn.Count == 0 && _freeAt <= node.Now + Lookahead;
 
     public TimeSpan TimeFor(double amount) => TimeSpan.FromSeconds(amount / Rate);
 

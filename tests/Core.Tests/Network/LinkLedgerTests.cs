@@ -56,8 +56,39 @@ public sealed class LinkLedgerTests
 
         var later = TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero)!.RetryAfter;
 
+        Assert.NotNull(TryBook(ledger, To("near", TimeSpan.Zero, delay: later - StreamConnectivityMatrix.Window), TimeSpan.Zero));
+        Assert.Null(TryBook(ledger, To("near", TimeSpan.Zero, delay: later), TimeSpan.Zero));
+    }
+
+    [Fact]
+    public void A_start_that_is_too_steep_for_an_idle_link_fits_when_it_is_held()
+    {
+        var ledger = Ledger(narrow: new("r0c0", "r0c1"), bandwidth: 200_000);
+
+        var later = TryBook(ledger, To("near", TimeSpan.Zero), TimeSpan.Zero)!.RetryAfter;
+
         Assert.Equal(StreamConnectivityMatrix.Window, later);
-        Assert.Null(TryBook(ledger, To("near", later), later));
+        Assert.Null(TryBook(ledger, To("near", TimeSpan.Zero, delay: later), TimeSpan.Zero));
+    }
+
+    [Fact]
+    public void A_viewer_is_booked_for_every_byte_and_released_whole_at_any_later_time()
+    {
+        var ledger = new LinkLedger(ViewerTopology.Plan([(ViewerTopology.Uplink, 1_000_000)]));
+        var schedule = new StreamSchedule(SampleTimelines.Silent());
+        var random = new Random(3);
+        for (var now = TimeSpan.Zero; now < TimeSpan.FromMinutes(30); now += TimeSpan.FromSeconds(random.NextDouble()))
+        {
+            var traffic = Traffic.ToViewer(StreamOutline.Of(schedule), now, site: "");
+            traffic.Schedule = schedule;
+            ledger.Book(traffic, now);
+            var booked = ledger.Loads(now, windows: 100).Single().Share * 100 * 1_000_000;
+            now += schedule.End * random.NextDouble();
+            ledger.Release(traffic, now);
+
+            Assert.Equal(schedule.Reads().Sum(read => read.Read.Bytes), booked, tolerance: 1000);
+            Assert.Equal(0, ledger.Loads(now, windows: 100).Single().Share);
+        }
     }
 
     [Fact]
@@ -180,9 +211,9 @@ public sealed class LinkLedgerTests
         return full;
     }
 
-    private static Traffic To(string owner, TimeSpan zero)
+    private static Traffic To(string owner, TimeSpan zero, TimeSpan delay = default)
     {
-        var schedule = new StreamSchedule(SampleTimelines.Silent());
+        var schedule = new StreamSchedule(SampleTimelines.Silent(), Delay: delay);
         return new(StreamOutline.Of(schedule), zero, owner, new HashSet<string>()) { Schedule = schedule };
     }
 }

@@ -59,6 +59,10 @@ internal sealed class FeedDirectory(NetworkPlan network)
     /// <summary>The feed that most recently started this timeline from its beginning.</summary>
     public FeedEntry? Newest(TimelineKey timeline) => _newest.GetValueOrDefault(timeline);
 
+    /// <summary>Whether an owner has a viewer at the edge of a live title.</summary>
+    public bool FollowsEdge(string owner, TimelineKey timeline) =>
+        EntriesOf(owner).Feeds.Any(entry => entry is { Feed.Cached: true, OrphanedAt: null } && entry.Feed.Timeline.Key == timeline);
+
     /// <summary>Enters a feed whose traffic is booked already, in place of any earlier schedule of it.</summary>
     public void Add(FeedEntry entry, TimeSpan now)
     {
@@ -172,7 +176,7 @@ internal sealed class FeedDirectory(NetworkPlan network)
     public void Lose(string owner, TimeSpan now)
     {
         _states.Remove(owner);
-        Links.SetForwarding(owner, []);
+        Links.SetFlatRates(owner, []);
         Sends.Report(owner, new Dictionary<string, LinkUse>());
         foreach (var entry in EntriesOf(owner).Feeds)
         {

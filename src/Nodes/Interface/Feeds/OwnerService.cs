@@ -138,7 +138,7 @@ internal sealed class OwnerService(InterfaceNode owner, ManagerLink manager, Ses
         reply.MeasuredSpeeds.AddRange(owner.Retimer.TakeMeasuredSpeeds());
         reply.WantsQuality = owner.Grants.WantsLinks;
         reply.ServingRefusal = Feeds.ServingRefusal?.ToRecord();
-        reply.ForwardedRates.Add(owner.Forwarding.Rates);
+        reply.FlatRates.Add(owner.FlatRates);
         reply.Cached.AddRange(owner.Cache.Offered.Select(title => title.ToRecord()));
         reply.Revision = Feeds.Changes.Revision;
 

@@ -22,8 +22,6 @@ internal readonly record struct Send(int Bytes, TimeSpan Turn)
 /// </summary>
 internal sealed class LinkGate(NodeContext node)
 {
-    private const double StrainedShare = 0.15;
-
     /// <summary>What has been sent is averaged over this, and what waits is wanted within it.</summary>
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(1);
 
@@ -33,8 +31,6 @@ internal sealed class LinkGate(NodeContext node)
     private readonly Pacer _pacer = new(node) { Urgent = Turns.LowBuffer };
     private readonly Demand _pressing = new();
     private readonly Demand _spare = new();
-    private readonly DecayingSum _reserved = new(Turns.LowBuffer);
-    private readonly DecayingSum _onCredit = new(Turns.LowBuffer);
     private TimeSpan _grantedAt;
     private TimeSpan _reportedAt = node.Now;
 
@@ -43,10 +39,15 @@ internal sealed class LinkGate(NodeContext node)
     /// <summary>The bytes a second that this node's viewers have booked on the link.</summary>
     public double Floors { get; set; }
 
+    /// <inheritdoc cref="LinkUse.Refill"/>
+    public double Refill { get; set; }
+
     /// <summary>The bytes a second that it may grant above those.</summary>
     public double Quality => IsFresh ? Grant.Quality : Math.Min(Grant.Quality, (QualityShares.UsableShare * Grant.Rate) - Floors);
 
     public SocketSampler Sockets { get; } = new();
+
+    public bool IsBusy => !_pacer.IsFree;
 
     private bool IsFresh => node.Now - _grantedAt < PaceLasts;
 
@@ -68,12 +69,6 @@ internal sealed class LinkGate(NodeContext node)
         demand.Waiting += weighed;
         await _pacer.WaitForTurnAsync(bytes, turn, send.OverdueAt, send.Latest, cancel);
         demand.Waiting -= weighed;
-        if (send.Latest is { } latest)
-        {
-            _reserved.Add(1, node.Now);
-            _onCredit.Add(node.Now >= latest ? 1 : 0, node.Now);
-        }
-
         demand.Sent.Add(cancel.IsCancellationRequested ? 0 : bytes, node.Now);
     }
 
@@ -86,7 +81,7 @@ internal sealed class LinkGate(NodeContext node)
         var hasQueue = _pressing.Waiting + _spare.Waiting > Grant.Rate * Memory.TotalSeconds / 2;
         return new(sample with { HasQueue = hasQueue }, timed, sent, _pressing.RateAt(now), _spare.RateAt(now), Floors, quality)
         {
-            IsStrained = _onCredit.At(now) > StrainedShare * (_reserved.At(now) + 1),
+            Refill = Refill,
         };
     }
 

@@ -144,6 +144,10 @@ internal sealed class SessionReads(
         var kind = delivery.Segment.Strand.Kind;
         var hasLadder = kind == StrandKind.Video && feed.Placed.Ladder is not null;
         var track = hasLadder ? grants.TrackFor(feed, viewer, ask, floorIsRead: delivery.IsReleased) : ask.Track;
+
+        // With little in hand, a larger chunk may not get over a busy link in time.
+        var isTight = viewer.Pace.DryAt(delivery.Segment.Start, node.Now) < node.Now + Turns.LowBuffer;
+        track = hasLadder && isTight && outlets.IsBusy(viewer.Session.Site) ? delivery.ReservedTrack : track;
         track = ask.TakesSubstitutes ? track : ask.Track;
         var allowance = viewer[kind].Allowance;
         var isReserved = track == delivery.ReservedTrack;
