@@ -62,11 +62,8 @@ internal static class Listeners
     private static void ForViewers(ListenOptions listen, CertificateFiles? certificate)
     {
         listen.Use(ClientConnections.Install);
+        listen.Use(certificate is null ? SocketWriter.Install : RecordWriter.InstallBelowTls);
         listen.UseCertificate(certificate);
-        if (certificate is null)
-        {
-            listen.Use(SocketWriter.Install);
-        }
     }
 
     private static Socket Bind(EndPoint endpoint, NodeOptions options) =>

@@ -14,6 +14,7 @@ internal static class NodePort
 {
     public static void UseNodeHandshake(this ListenOptions listen, CredentialFolder credentials)
     {
+        listen.Use(RecordWriter.InstallBelowTls);
         listen.Use(next => connection =>
         {
             connection.Items[typeof(NodePort)] = connection.Transport;

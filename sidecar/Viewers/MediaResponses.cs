@@ -4,12 +4,15 @@ using Microsoft.Net.Http.Headers;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Packaging.Playlists;
+using Rondo.Protocol.Buffers;
 
 namespace Rondo.Sidecar.Viewers;
 
 /// <summary>Sends playlists and segments, with validators and byte ranges.</summary>
 internal sealed class MediaResponses(InterfaceMetrics metrics)
 {
+    private readonly HotChunks _hot = new();
+
     public Task DocumentAsync(HttpContext context, ServedDocument document, string cacheControl)
     {
         var secret = context.Request.Path.Value!.EndsWith("/" + Presenter.KeyFile, StringComparison.Ordinal);
@@ -30,7 +33,8 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         context.Response.Headers.CacheControl = "no-store";
     }
 
-    public IAnswer To(HttpContext context) => new Answer(context, metrics);
+    public IAnswer To(HttpContext context, ChunkBuffer? chunk = null) =>
+        new Answer(context, metrics, _hot, context.Request.IsHttps ? null : chunk);
 
     /// <summary>Sets the headers, and gives the range of the body that is to follow; null when none is.</summary>
     public static (long Start, long End)? Begin(HttpContext context, string contentType, long length)
@@ -99,13 +103,13 @@ internal sealed class MediaResponses(InterfaceMetrics metrics)
         }
     }
 
-    private sealed class Answer(HttpContext context, InterfaceMetrics metrics) : IAnswer
+    private sealed class Answer(HttpContext context, InterfaceMetrics metrics, HotChunks hot, ChunkBuffer? chunk) : IAnswer
     {
         public (long Start, long End)? Begin(string contentType, long length) => MediaResponses.Begin(context, contentType, length);
 
         public async ValueTask<bool> WriteAsync(ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
         {
-            var isSent = await context.WriteBodyAsync(head, tail);
+            var isSent = await context.WriteBodyAsync(head, tail, chunk is null ? null : hot.CopyOf(chunk, tail.Span));
             metrics.SentBytes.Inc(isSent ? head.Length + tail.Length : 0);
             return isSent;
         }

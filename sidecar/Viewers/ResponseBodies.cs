@@ -10,14 +10,15 @@ internal static class ResponseBodies
 
     /// <summary>Sends two runs of bytes. The second is not copied where the connection allows that.</summary>
     /// <returns>False when the connection has ended.</returns>
-    public static async ValueTask<bool> WriteBodyAsync(this HttpContext context, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail)
+    public static async ValueTask<bool> WriteBodyAsync(
+        this HttpContext context, ReadOnlyMemory<byte> head, ReadOnlyMemory<byte> tail, FileCopy? copyOfTail = null)
     {
         var body = context.Response.BodyWriter;
         await context.Response.StartAsync();
         body.Write(head.Span);
         if (context.Features.Get<SocketWriter>() is { } socket)
         {
-            socket.Append(tail, body);
+            socket.Append(tail, copyOfTail, body);
             tail = default;
         }
 

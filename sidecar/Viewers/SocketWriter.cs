@@ -11,37 +11,32 @@ namespace Rondo.Sidecar.Viewers;
 /// Takes the place of Kestrel's output on a clear connection. Kestrel would copy each chunk into its own buffers, keep that copy
 /// for as long as a slow viewer takes, and send it from another thread. This sends a chunk from where it lies.
 /// </summary>
-internal sealed class SocketWriter(Socket socket, ConnectionContext connection) : PipeWriter
+internal class SocketWriter(Socket socket, ConnectionContext connection) : PipeWriter
 {
     private const int MinBufferBytes = 4096;
 
     private byte[] _buffer = [];
     private int _length;
     private ReadOnlyMemory<byte> _borrowed;
+    private FileCopy? _copy;
     private bool _borrowing;
 
-    public static ConnectionDelegate Install(ConnectionDelegate next) => async connection =>
+    protected int Unsent => _length;
+
+    public static ConnectionDelegate Install(ConnectionDelegate next) => connection =>
     {
-        var original = connection.Transport;
-        var writer = new SocketWriter(connection.Features.Get<IConnectionSocketFeature>()!.Socket, connection);
+        var writer = new SocketWriter(SocketOf(connection), connection);
         connection.Features.Set(writer);
-        connection.Transport = new Pipes(original.Input, writer);
-        try
-        {
-            await next(connection);
-        }
-        finally
-        {
-            connection.Transport = original;
-        }
+        return RunAsync(next, connection, writer);
     };
 
     /// <summary>Adds bytes to a response that has started, without copying them. They must stay as they are until its flush ends.</summary>
     /// <param name="body">The response's writer. It counts the bytes against Content-Length, and passes the count on to this one.</param>
-    public void Append(ReadOnlyMemory<byte> bytes, PipeWriter body)
+    public void Append(ReadOnlyMemory<byte> bytes, FileCopy? copy, PipeWriter body)
     {
         body.GetMemory();
         _borrowed = bytes;
+        _copy = copy;
         _borrowing = true;
         body.Advance(bytes.Length);
         _borrowing = false;
@@ -70,11 +65,16 @@ internal sealed class SocketWriter(Socket socket, ConnectionContext connection) 
     {
         var written = new ArraySegment<byte>(_buffer, 0, _length);
         var borrowed = _borrowed;
+        var copy = _copy;
         _buffer = [];
         _length = 0;
         _borrowed = default;
+        _copy = null;
         try
         {
+            var sent = copy?.File.SendNow(socket, written, copy.Value.Offset, borrowed.Length) ?? 0;
+            borrowed = borrowed[Math.Max(0, sent - written.Count)..];
+            written = written[Math.Min(sent, written.Count)..];
             if (!borrowed.IsEmpty)
             {
                 await socket.SendAsync([written, MemoryMarshal.TryGetArray(borrowed, out var array) ? array : borrowed.ToArray()]);
@@ -104,6 +104,22 @@ internal sealed class SocketWriter(Socket socket, ConnectionContext connection) 
         Return(_buffer);
         _buffer = [];
         _length = 0;
+    }
+
+    protected static Socket SocketOf(ConnectionContext connection) => connection.Features.Get<IConnectionSocketFeature>()!.Socket;
+
+    protected static async Task RunAsync(ConnectionDelegate next, ConnectionContext connection, SocketWriter writer)
+    {
+        var original = connection.Transport;
+        connection.Transport = new Pipes(original.Input, writer);
+        try
+        {
+            await next(connection);
+        }
+        finally
+        {
+            connection.Transport = original;
+        }
     }
 
     private static void Return(byte[] buffer)

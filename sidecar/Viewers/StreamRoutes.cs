@@ -171,6 +171,7 @@ internal sealed class StreamRoutes(
             context.Response.Headers["CMSD-Dynamic"] = Cmsd(advice, own);
         }
 
-        await chunk.SendAsync(served with { MayBeMixed = placed.Ladder is not null }, presentation, responses.To(context));
+        var answer = responses.To(context, chunk.Buffer);
+        await chunk.SendAsync(served with { MayBeMixed = placed.Ladder is not null }, presentation, answer);
     }
 }

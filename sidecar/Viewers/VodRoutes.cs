@@ -81,7 +81,7 @@ internal sealed class VodRoutes(
                 RequireNoLimit(pass);
                 using (var chunk = await viewers.ReadSpareAsync(placed, served.Track.Segments[served.Position], context, maps.Spec))
                 {
-                    await chunk.SendAsync(served, presentation, responses.To(context));
+                    await chunk.SendAsync(served, presentation, responses.To(context, chunk.Buffer));
                 }
 
                 break;
