@@ -16,6 +16,9 @@ internal static class BroadcastEnding
     /// <summary>How long nodes get to seal a broadcast, and viewers to finish one that is not kept.</summary>
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(30);
 
+    /// <summary>A node that counts as lost is still given this long, if the recording would be cut short without it.</summary>
+    private static readonly TimeSpan WaitForOnlyCopy = TimeSpan.FromDays(1);
+
     public static Activity? Follow(ObjectPass pass, BroadcastStatus broadcast)
     {
         var state = pass.State;
@@ -38,18 +41,22 @@ internal static class BroadcastEnding
         return broadcast.Chunks is null ? Count(pass, broadcast) : Conclude(pass, broadcast);
     }
 
-    private static List<NodeLink> NodesOf(ObjectPass pass, BroadcastStatus broadcast) =>
-        [.. broadcast.Placement.Nodes.Select(pass.Cluster.Node).OfType<NodeLink>()];
-
     /// <summary>A node that control cannot hear may be taking further steps, so it is waited for until it counts as lost.</summary>
     private static bool IsAllHeard(List<NodeLink> nodes) => nodes.TrueForAll(node => node.Answers || node.Presence == Presence.Lost);
+
+    /// <summary>Whether a node that is away had much more of it than the others have. One step may only have been on its way.</summary>
+    private static bool IsLongerElsewhere(ObjectPass pass, BroadcastStatus broadcast, long heardMs) =>
+        broadcast.Duration!.Value.Value - TimeSpan.FromMilliseconds(heardMs) > 2 * pass.Desired.ChunkDuration
+        && !Broadcasts.NodesOf(pass, broadcast).TrueForAll(node => node.Answers)
+        && pass.Now - pass.State.EndingSince!.Value.At < WaitForOnlyCopy;
 
     /// <summary>Null while it is to go on.</summary>
     private static string? WhyEnd(ObjectPass pass, BroadcastStatus broadcast)
     {
         var resource = pass.State.Resource;
         var reports = Broadcasts.ReportsOf(pass, broadcast).FindAll(report => report.Steps > 0);
-        var isAbandoned = reports.Count > 0 && reports.TrueForAll(report => report.IsStale) && IsAllHeard(NodesOf(pass, broadcast));
+        var isAbandoned = reports.Count > 0 && reports.TrueForAll(report => report.IsStale)
+            && IsAllHeard(Broadcasts.NodesOf(pass, broadcast));
         return pass.Now - pass.State.EndAskedAt >= LastChunk ? "It was ended."
             : resource.Spec.Live is null || broadcast.Fingerprint != Broadcasts.FingerprintOf(pass) ? "Its spec asks for something else."
             : isAbandoned ? "Its sender has not returned within live.reconnectFor."
@@ -60,10 +67,10 @@ internal static class BroadcastEnding
     /// <summary>Settles where it ends, once no node takes further steps and one that has them all has been heard.</summary>
     private static Activity Count(ObjectPass pass, BroadcastStatus broadcast)
     {
-        var nodes = NodesOf(pass, broadcast);
+        var nodes = Broadcasts.NodesOf(pass, broadcast);
         var ahead = Broadcasts.ReportsOf(pass, broadcast).MaxBy(report => report.Steps);
         var haveStopped = nodes.TrueForAll(node => !node.Answers || node.ReportedMap >= pass.State.EndingSince!.Value.Map);
-        var isAllHeard = IsAllHeard(nodes);
+        var isAllHeard = IsAllHeard(nodes) && !IsLongerElsewhere(pass, broadcast, ahead?.DurationMs ?? 0);
 
         // One that has long had no step may only be cut off from the receiver.
         var hasTheLast = ahead is { IsStale: false } && ahead.DurationMs >= broadcast.Duration!.Value.Value.TotalMilliseconds;

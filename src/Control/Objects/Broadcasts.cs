@@ -79,6 +79,9 @@ internal static class Broadcasts
     public static PackLabel LabelOf(ObjectPass pass, BroadcastStatus broadcast) =>
         Versions.LabelOf(new(pass.Name, broadcast.Version), broadcast.Fingerprint, broadcast.Placement);
 
+    public static List<NodeLink> NodesOf(ObjectPass pass, BroadcastStatus broadcast) =>
+        [.. broadcast.Placement.Nodes.Select(pass.Cluster.Node).OfType<NodeLink>()];
+
     private static IEnumerable<RecordingReport> ReportsOf(ObjectPass pass) =>
         pass.Cluster.Storage.SelectMany(node => node.Report?.Storage?.Recordings ?? []).Where(report => report.Label.Id.Name == pass.Name);
 
@@ -119,7 +122,7 @@ internal static class Broadcasts
         if (state.Broadcast is { } planned && (!isWanted || IsMisplaced(pass, planned)))
         {
             // It may have begun while control was away, and only its nodes can say.
-            var nodes = planned.Placement.Nodes.Select(pass.Cluster.Node).OfType<NodeLink>().ToList();
+            var nodes = NodesOf(pass, planned);
             if (!nodes.Exists(node => node.Ready) && nodes.Exists(node => node.Presence != Presence.Lost))
             {
                 return pass.WaitFor(planned.Placement.Nodes);
@@ -159,11 +162,12 @@ internal static class Broadcasts
     /// <summary>Its nodes may fill up in the days before it begins, while others have room.</summary>
     private static bool HasLostItsRoom(ObjectPass pass, BroadcastStatus planned)
     {
-        var shares = LabelOf(pass, planned).Placement.ToPlacement().BytesByNode(RoomFor(pass));
+        var needed = RoomFor(pass);
+        var shares = LabelOf(pass, planned).Placement.ToPlacement().BytesByNode(needed);
         return shares.Any(share => pass.Cluster.Node(share.Key)?.Report?.Storage is { } disk
                 && disk.FreeBytes < share.Value
                 && !disk.Recordings.Any(report => report.IsBooked && report.Label.Id.Version == planned.Version))
-            && pass.Fit(RoomFor(pass)) is not null;
+            && pass.Fit(needed) is not null;
     }
 
     private static (StrandKind Kind, long Bytes)[] RoomFor(ObjectPass pass)
