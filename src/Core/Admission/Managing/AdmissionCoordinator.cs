@@ -9,7 +9,8 @@ namespace Rondo.Core.Admission.Managing;
 /// </summary>
 internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirectory directory)
 {
-    private const int MaxAttempts = 6;
+    /// <summary>Each party names the delay that suits it alone, so a start may have to try every half second of its hold.</summary>
+    private const int MaxAttempts = 10;
 
     /// <summary>A node that is fuller than this keeps the rest of its room for viewers who have no other owner.</summary>
     private const double FullestForHandOver = 0.9;

@@ -136,6 +136,9 @@ internal sealed class SessionReads(
 
         // A crowded link gives a fast player no more than any other, so it needs that much more in hand.
         var latest = dryAt - (viewer.Pace.Rate * TimeSpan.Min(SendingShare * chunk.Duration, Turns.LongestWait));
+
+        // A player that gives its request up starts again at the back.
+        latest = TimeSpan.Min(latest, overdueAt + Turns.LongestWait);
         return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, turn) { OverdueAt = overdueAt, Latest = latest }, cancel);
     }
 
