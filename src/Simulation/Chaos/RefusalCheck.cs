@@ -7,6 +7,7 @@ using Rondo.Core.Streams;
 using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Manager;
+using Rondo.Nodes.Storage;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 
@@ -43,12 +44,13 @@ internal sealed class RefusalCheck(ChaosRun run)
         _lately.Enqueue(Look());
     }
 
-    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers or a broadcast need the room first.</summary>
+    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers, a recall or a broadcast need the room first.</summary>
     public List<Load>? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
             && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
-        var isExcused = isAwaited || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
+        var isRecalling = Cluster.Running<StorageNode>().Any(node => node.Recalls.Count > 0);
+        var isExcused = isAwaited || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
         return isExcused ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
     }
 

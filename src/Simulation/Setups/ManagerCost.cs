@@ -16,8 +16,8 @@ internal static class ManagerCost
     private const int Titles = 1000;
     private const int Trials = 5000;
 
-    /// <summary>An admission on a full link is about a hundred times as dear, so fewer are timed.</summary>
-    private const int TrialsOnFullLinks = 200;
+    /// <summary>An admission on a full link is many times as dear, so fewer are timed.</summary>
+    private const int TrialsOnFullLinks = 2000;
 
     /// <summary>With these, a storage node reads about 100 MB/s and an interface node sends about 270 MB/s.</summary>
     private const int ViewersForEachStorageNode = 400;
