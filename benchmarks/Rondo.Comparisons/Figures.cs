@@ -1,4 +1,5 @@
 using System.Globalization;
+using Rondo.Testing;
 
 namespace Rondo.Comparisons;
 
@@ -41,6 +42,13 @@ internal static class Figures
         .SelectMany(pid => File.ReadLines($"/proc/{pid}/io"))
         .Where(line => line.StartsWith("read_bytes:", StringComparison.Ordinal))
         .Sum(line => long.Parse(line.Split(' ')[1]));
+
+    /// <summary>The nodes, and <c>rondo up</c> itself.</summary>
+    public static async Task<int[]> ProcessesOfAsync(LocalCluster cluster)
+    {
+        var nodes = (await cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
+        return [.. nodes, ParentOf(nodes[0])];
+    }
 
     public static int ParentOf(int pid) => int.Parse(Stat(pid)[1]);
 

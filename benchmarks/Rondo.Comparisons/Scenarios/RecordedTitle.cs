@@ -58,8 +58,7 @@ internal sealed class RecordedTitle
     }
 
     /// <summary>Writes packs of its own for each number. Declare the objects while the cluster is stopped.</summary>
-    /// <param name="withPreviews">Without them control would make them during the run. The first release takes none.</param>
-    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers, int copies = 1, bool withPreviews = true)
+    public async Task StoreAsync(LocalCluster cluster, IEnumerable<int> numbers, int copies = 1)
     {
         var addresses = (await cluster.NodesAsync())
             .Where(node => (string?)node["role"] == "Storage")
@@ -84,7 +83,7 @@ internal sealed class RecordedTitle
                 await sink.WriteAsync(chunk, 0, cancel);
             }
 
-            if (withPreviews && _previews is not null)
+            if (_previews is not null)
             {
                 await new VersionClient(order, order.Id, channels).WritePreviewsAsync(_previews.ToRecord(), cancel);
             }

@@ -1,50 +1,52 @@
-using Rondo.Api.Clusters;
+using Rondo.Api;
+using Rondo.Cli.Load;
+using Rondo.Comparisons.Peers;
+using Rondo.Testing;
 
 namespace Rondo.Comparisons.Scenarios;
 
-/// <summary>What admitted viewers cost with no cache, beside another build of Rondo.</summary>
+/// <summary>The processor time for paced viewers over TLS, each of a title of its own, beside nginx with the same files.</summary>
 internal static class ServingCost
 {
-    private const string App = "RONDO_APP";
-    private const string EarlierApp = "RONDO_EARLIER_APP";
     private const int Runs = 3;
-    private const int Viewers = 200;
+    private const int Viewers = 500;
+    private const int TitleSeconds = 60;
+    private const int StorageNodes = 4;
 
     public static async Task RunAsync()
     {
-        var ours = Environment.GetEnvironmentVariable(App);
-        var earlier = Environment.GetEnvironmentVariable(EarlierApp)
-            ?? throw new InvalidOperationException($"Set {EarlierApp} to the folder of the build to compare with.");
-        var recording = await RecordedTitle.IngestAsync(await BenchTitles.ConstantAsync(), Path.GetTempPath());
-
-        // The earlier build writes the data folder, since only later ones are sure to open it.
-        Environment.SetEnvironmentVariable(App, earlier);
-        await using var stocked = await StockedCluster.CreateAsync(recording, Viewers, withPreviews: false);
-        var heldSeconds = new Dictionary<string, double>();
-        var (now, before) = await Figures.AlternateAsync(Runs, () => MeasureAsync(ours), () => MeasureAsync(earlier));
-        Environment.SetEnvironmentVariable(App, ours);
-
-        var (heldNow, heldBefore) = (heldSeconds[ours ?? ""], heldSeconds[earlier]);
-        Figures.Header("Cost", "This build", "The earlier", "Ratio");
-        Figures.Row("Processor time for each GB", $"{now:0.00} s", $"{before:0.00} s", $"{now / before:0.00}");
-        Figures.Row("Memory reserved for each viewer", $"{heldNow:0.0} s", $"{heldBefore:0.0} s", $"{heldNow / heldBefore:0.00}");
-
-        async Task<double> MeasureAsync(string? app)
+        var recording = await RecordedTitle.IngestAsync(await BenchTitles.ConstantAsync(TitleSeconds), Path.GetTempPath());
+        await using var stocked = await StockedCluster.CreateAsync(recording, Viewers, StorageNodes);
+        var cluster = stocked.Cluster;
+        var tls = new TlsFront(cluster.Aside);
+        await stocked.StartAsync("bandwidth: 500M, iops: 20000", flags: tls.RondoFlags);
+        var root = Path.Combine(cluster.Aside, "static");
+        string[] names = [.. Enumerable.Range(0, Viewers).Select(RecordedTitle.NameOf)];
+        await StaticCopy.SaveAsync(cluster, names[0], root);
+        foreach (var name in names[1..])
         {
-            Environment.SetEnvironmentVariable(App, app);
-            await stocked.StartAsync("bandwidth: 500M, iops: 20000");
-            var pids = (await stocked.Cluster.NodesAsync()).ConvertAll(node => (int)node["pid"]!);
-            var atStart = Figures.ProcessorSeconds(pids);
-            var report = await stocked.PlayAsync(Viewers, seconds: 50);
-            var seconds = Figures.ProcessorSeconds(pids) - atStart;
+            await StaticCopy.CloneAsync(root, names[0], name);
+        }
 
-            var metrics = await stocked.Cluster.MetricsAsync();
-            var reserved = metrics.Sum("rondo_interface_reserved_ratio", ("resource", "Buffer")) * new ServingSpec().Buffer.Value;
-            heldSeconds[app ?? ""] = reserved / metrics.Sum("rondo_streams") / recording.RateWithSound(0);
-            await stocked.Cluster.StopAsync();
-            return report.Played == Viewers
-                ? seconds / (report.Bytes / 1e9)
-                : throw new InvalidOperationException($"Only {report.Played} of {Viewers} viewers played clean on {app}.");
+        await using var nginx = await Nginx.StartAsync((port, _) =>
+            $"server {{ listen 127.0.0.1:{port} ssl; root {root}; {tls.NginxSettings} ssl_buffer_size 64k; output_buffers 1 256k; }}");
+        var processes = await Figures.ProcessesOfAsync(cluster);
+        var (ours, theirs) = await Figures.AlternateAsync(
+            Runs, () => MeasureAsync($"{tls.Port}/play", processes), () => MeasureAsync($"{nginx.Port}/vod", [.. nginx.Workers]));
+
+        Figures.Header("Cost", "Rondo", "nginx", "Ratio");
+        Figures.Row("Processor time for each GB", $"{ours:0.00} s", $"{theirs:0.00} s", $"{ours / theirs:0.00}");
+
+        async Task<double> MeasureAsync(string portAndRoute, int[] pids)
+        {
+            await StaticCopy.ChillAsync(root);
+            var urls = names.Select(name => $"https://127.0.0.1:{portAndRoute}/{name}/master.m3u8");
+            string[] crowd = ["--viewers", $"{Viewers}", "--ramp", "30s", "--duration", "70s", "--buffer", "12s", "--json"];
+            var before = Figures.ProcessorSeconds(pids);
+            var report = ApiJson.Read<CrowdReport>((await Programs.RondoAsync(["load", .. urls, .. crowd])).Output);
+            var seconds = (Figures.ProcessorSeconds(pids) - before) / (report.Bytes / 1e9);
+            Console.WriteLine($"{portAndRoute}: {report.Played} clean, {report.Refused} refused, {seconds:0.00} s for each GB");
+            return seconds;
         }
     }
 }

@@ -7,19 +7,18 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
 {
     public LocalCluster Cluster => cluster;
 
-    public static async Task<StockedCluster> CreateAsync(
-        RecordedTitle recording, int titles, int nodes = 1, int copies = 1, bool withPreviews = true)
+    public static async Task<StockedCluster> CreateAsync(RecordedTitle recording, int titles, int nodes = 1, int copies = 1)
     {
         var cluster = await LocalCluster.StartAsync(
             Manifests.Cluster($"layout: {{copies: {copies}}}", nodes, disk: "bandwidth: 10G, iops: 100000", claimTimeout: null));
-        await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies, withPreviews);
+        await recording.StoreAsync(cluster, Enumerable.Range(0, titles), copies);
         await cluster.StopAsync();
         return new(cluster, titles, nodes, copies);
     }
 
     /// <summary>Starts it with no cache, and with nothing remembered of its disk.</summary>
     /// <param name="disk">The fields of <c>storage.disk</c>.</param>
-    public async Task StartAsync(string disk = "", string admission = "")
+    public async Task StartAsync(string disk = "", string admission = "", string[]? flags = null)
     {
         foreach (var rating in Directory.GetFiles(cluster.Data, "calibration.json", SearchOption.AllDirectories))
         {
@@ -29,7 +28,7 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
         var spec = $"layout: {{copies: {copies}}}, cache: {{policy: None}}, admission: {{{admission}}}";
         var objects = Enumerable.Range(0, titles).Select(RecordedTitle.ManifestOf);
         cluster.Apply(Manifests.Cluster(spec, nodes, disk: disk, claimTimeout: null) + string.Concat(objects));
-        await cluster.UpAsync();
+        await cluster.UpAsync(flags ?? []);
         await Wait.UntilAsync(() => cluster.Output.Split(" is ready: ").Length > titles);
     }
 
