@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Globalization;
+using CliWrap.Buffered;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Cli.Processes;
@@ -175,8 +175,8 @@ internal sealed class Planner(Workspace workspace, long? bitrate)
 
         string[] arguments =
             ["-v", "error", "-protocol_whitelist", "file", "-show_entries", "format=bit_rate", "-of", "csv=p=0", $"file:{file}"];
-        var probed = await Tools.RunAsync(new ProcessStartInfo("ffprobe", arguments), null, cancel);
-        return long.TryParse(probed.Output, NumberStyles.Integer, CultureInfo.InvariantCulture, out var rate) && rate > 0
+        var probed = await Tools.Describe("ffprobe", arguments).ExecuteBufferedAsync(cancel);
+        return long.TryParse(probed.StandardOutput, NumberStyles.Integer, CultureInfo.InvariantCulture, out var rate) && rate > 0
             ? rate
             : null;
     }

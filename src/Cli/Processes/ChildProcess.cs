@@ -1,19 +1,34 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
+using CliWrap;
 using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Cli.Processes;
 
-/// <summary>One of Rondo's own programs, run so that it cannot outlive this process.</summary>
-internal sealed class ChildProcess
+/// <summary>One of Rondo's own programs, run so that it cannot outlive this process. Disposing of it kills it.</summary>
+internal sealed class ChildProcess : IAsyncDisposable
 {
-    private readonly Process _process;
+    // A process that a signal ends has the exit code 128 plus the signal's number.
+    public const int SigkillExitCode = 128 + 9;
+    public const int SigtermExitCode = 128 + 15;
 
-    private ChildProcess(Process process)
+    /// <summary>The child exits when its input closes, so that stays open for as long as both processes live.</summary>
+    private static readonly PipeSource OpenInput = PipeSource.Create((_, exited) => Task.Delay(Timeout.Infinite, exited));
+
+    private readonly CancellationTokenSource _kill = new();
+
+    /// <param name="program">The name of an assembly beside this one.</param>
+    /// <param name="output">Takes each line of standard output and error.</param>
+    public ChildProcess(
+        string program, IEnumerable<string> arguments, Action<string> output, Dictionary<string, string?>? environment = null)
     {
-        _process = process;
-        Id = process.Id;
-        Exited = WaitAsync(process);
+        var run = Tools.Describe(Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, ParentWatcher.Flag])
+            .WithEnvironmentVariables(environment ?? [])
+            .WithStandardInputPipe(OpenInput)
+            .WithStandardOutputPipe(PipeTarget.ToDelegate(output))
+            .WithStandardErrorPipe(PipeTarget.ToDelegate(output))
+            .ExecuteAsync(_kill.Token);
+        Id = run.ProcessId;
+        Exited = ExitCodeAsync(run);
     }
 
     public int Id { get; }
@@ -26,60 +41,21 @@ internal sealed class ChildProcess
         Path.Combine(
             RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
 
-    /// <param name="program">The name of an assembly beside this one.</param>
-    /// <param name="output">Takes each line of standard output and error.</param>
-    public static ChildProcess Start(
-        string program, IEnumerable<string> arguments, Action<string> output, params (string Name, string Value)[] environment)
+    public async ValueTask DisposeAsync()
     {
-        var start = new ProcessStartInfo(
-            Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments, ParentWatcher.Flag])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach (var (name, value) in environment)
-        {
-            start.Environment[name] = value;
-        }
-
-        var process = Process.Start(start)!;
-        process.OutputDataReceived += Forward;
-        process.ErrorDataReceived += Forward;
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
-        return new(process);
-
-        void Forward(object sender, DataReceivedEventArgs line)
-        {
-            if (line.Data is { } text)
-            {
-                output(text);
-            }
-        }
-    }
-
-    /// <summary>Ends it, and what it started, at once.</summary>
-    public async Task KillAsync()
-    {
-        try
-        {
-            _process.Kill(entireProcessTree: true);
-        }
-        catch (InvalidOperationException)
-        {
-            // It has ended already.
-        }
-
+        await _kill.CancelAsync();
         await Exited;
     }
 
-    private static async Task<int> WaitAsync(Process process)
+    private static async Task<int> ExitCodeAsync(CommandTask<CommandResult> run)
     {
-        using (process)
+        try
         {
-            await process.WaitForExitAsync();
-            return process.ExitCode;
+            return (await run).ExitCode;
+        }
+        catch (OperationCanceledException)
+        {
+            return SigkillExitCode;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using CliWrap;
 using k8s.Models;
 using Rondo.Api;
 using Rondo.Api.Objects;
@@ -112,17 +113,32 @@ internal sealed class ClaimUpload(Kubectl kubectl, string cluster) : IAsyncDispo
     {
         const string script = $"cat > {Mount}/source && sync {Mount}/source && wc -c < {Mount}/source";
         file.Position = 0;
-        var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, async input =>
-        {
-            var buffer = new byte[CopyBufferBytes];
-            while (await file.ReadAsync(buffer, cancel) is > 0 and var read)
-            {
-                await input.WriteAsync(buffer.AsMemory(0, read), cancel);
-                terminal.ShowProgress(_name, 100.0 * file.Position / file.Length);
-            }
-        });
+        var stored = await kubectl.RunAsync(["exec", "--stdin", _name, "--", "sh", "-c", script], cancel, PipeSource.Create(FeedAsync));
         terminal.ShowProgress(_name, null);
         return stored.Trim() == $"{file.Length}";
+
+        async Task FeedAsync(Stream input, CancellationToken stop)
+        {
+            var buffer = new byte[CopyBufferBytes];
+            while (await ReadAsync(file, buffer, stop) is > 0 and var read)
+            {
+                await input.WriteAsync(buffer.AsMemory(0, read), stop);
+                terminal.ShowProgress(_name, 100.0 * file.Position / file.Length);
+            }
+        }
+    }
+
+    /// <summary>CliWrap takes an IOException of its input for a closed pipe, which would hide that the file cannot be read.</summary>
+    private static async Task<int> ReadAsync(FileStream file, byte[] buffer, CancellationToken cancel)
+    {
+        try
+        {
+            return await file.ReadAsync(buffer, cancel);
+        }
+        catch (IOException error)
+        {
+            throw new CommandException(error.Message);
+        }
     }
 
     /// <summary>A claim for a file of this size, in whole gibibytes as most providers require.</summary>

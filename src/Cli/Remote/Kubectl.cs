@@ -1,32 +1,20 @@
-using System.Diagnostics;
+using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using CliWrap;
+using CliWrap.Buffered;
 using Rondo.Cli.Processes;
 
 namespace Rondo.Cli.Remote;
 
 /// <summary>Reaches Kubernetes through kubectl, so that every way of logging in that works for the user works here.</summary>
-internal sealed class Kubectl(string? context, string? ns)
+internal sealed partial class Kubectl(string? context, string? ns)
 {
-    public ProcessStartInfo Describe(params IEnumerable<string> arguments)
+    public async Task<string> RunAsync(string[] arguments, CancellationToken cancel, PipeSource? input = null)
     {
-        if (!Tools.Has("kubectl"))
-        {
-            throw new CommandException("kubectl is not on the PATH. Install it to reach a cluster on Kubernetes.");
-        }
-
-        string?[] scope = [context is null ? null : $"--context={context}", ns is null ? null : $"--namespace={ns}"];
-        return new("kubectl", scope.OfType<string>().Concat(arguments))
-        {
-            // Over WebSockets, kubectl exec may drop the end of its input and still succeed.
-            Environment = { ["KUBECTL_REMOTE_COMMAND_WEBSOCKETS"] = "false" },
-        };
-    }
-
-    public async Task<string> RunAsync(string[] arguments, CancellationToken cancel, Func<Stream, Task>? feed = null)
-    {
-        var result = await Tools.RunAsync(Describe(arguments), feed, cancel);
-        return result.ExitCode == 0 ? result.Output : throw Failure(arguments[0], result.Error);
+        var result = await Describe(arguments).WithStandardInputPipe(input ?? PipeSource.Null).ExecuteBufferedAsync(Encoding.UTF8, cancel);
+        return result.IsSuccess ? result.StandardOutput : throw Failure(arguments[0], result.StandardError);
     }
 
     /// <summary>Null when there is no such object.</summary>
@@ -40,13 +28,48 @@ internal sealed class Kubectl(string? context, string? ns)
         JsonNode.Parse(await RunAsync(["get", kind, "--output=json"], cancel))!["items"]!.AsArray();
 
     /// <param name="verb">create or replace.</param>
-    public async Task<JsonNode> SendAsync(string verb, string json, CancellationToken cancel)
-    {
-        return JsonNode.Parse(await RunAsync([verb, "--filename=-", "--output=json"], cancel, Feed))!;
+    public async Task<JsonNode> SendAsync(string verb, string json, CancellationToken cancel) =>
+        JsonNode.Parse(await RunAsync([verb, "--filename=-", "--output=json"], cancel, PipeSource.FromString(json)))!;
 
-        Task Feed(Stream input) => input.WriteAsync(Encoding.UTF8.GetBytes(json), cancel).AsTask();
+    /// <summary>Forwards a port of this machine to a pod until <paramref name="stop"/>, and returns once it listens.</summary>
+    /// <param name="ports">As kubectl takes them: LOCAL:REMOTE, or :REMOTE for any free port.</param>
+    public async Task<(int Port, Task Closed)> ForwardAsync(string pod, string ports, CancellationToken stop)
+    {
+        var port = new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var lastError = "";
+        Task closed = Describe(["port-forward", "--address=127.0.0.1", $"pod/{pod}", ports])
+            .WithStandardOutputPipe(PipeTarget.ToDelegate(FindPort))
+            .WithStandardErrorPipe(PipeTarget.ToDelegate(line => lastError = line.Length > 0 ? line : lastError))
+            .ExecuteAsync(stop).Task;
+        await Task.WhenAny(port.Task, closed);
+        return port.Task.IsCompleted ? (await port.Task, closed) : throw Failure("port-forward", lastError);
+
+        void FindPort(string line)
+        {
+            if (Forwarding().Match(line) is { Success: true } match)
+            {
+                port.TrySetResult(int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
+            }
+        }
     }
 
     /// <summary>Reports only the last line of kubectl's error output, which is the one written for people.</summary>
-    public static CommandException Failure(string verb, string error) => new($"kubectl {verb}: {error.Trim().Split('\n')[^1]}");
+    private static CommandException Failure(string verb, string error) => new($"kubectl {verb}: {error.Trim().Split('\n')[^1]}");
+
+    [GeneratedRegex(@"^Forwarding from 127\.0\.0\.1:([0-9]+)")]
+    private static partial Regex Forwarding();
+
+    private Command Describe(string[] arguments)
+    {
+        if (!Tools.Has("kubectl"))
+        {
+            throw new CommandException("kubectl is not on the PATH. Install it to reach a cluster on Kubernetes.");
+        }
+
+        string?[] scope = [context is null ? null : $"--context={context}", ns is null ? null : $"--namespace={ns}"];
+
+        // Over WebSockets, kubectl exec may drop the end of its input and still succeed.
+        return Tools.Describe("kubectl", scope.OfType<string>().Concat(arguments))
+            .WithEnvironmentVariables(variables => variables.Set("KUBECTL_REMOTE_COMMAND_WEBSOCKETS", "false"));
+    }
 }

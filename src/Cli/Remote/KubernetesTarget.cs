@@ -1,9 +1,8 @@
-using System.Diagnostics;
-using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using CliWrap;
 using Rondo.Api;
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
@@ -12,13 +11,13 @@ using Rondo.Library;
 namespace Rondo.Cli.Remote;
 
 /// <summary>A MediaCluster on Kubernetes.</summary>
-internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, string ns) : IClusterTarget
+internal sealed class KubernetesTarget(Kubectl kubectl, string cluster, string ns) : IClusterTarget
 {
     private const string Objects = $"mediaobjects.{ApiJson.Group}";
     private const int DefaultViewerPort = 8080;
     private const int AdminPort = 8081;
 
-    private Process? _forward;
+    private readonly CancellationTokenSource _stopForward = new();
     private AdminClient? _admin;
     private MediaObject? _replaced;
 
@@ -46,22 +45,7 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
         var token = AdminClient.GivenToken ?? await AdminTokenAsync(cancel);
         var pod = await RunningPodAsync(cancel);
         var ports = localPort == 0 ? $":{AdminPort}" : $"{localPort}:{AdminPort}";
-        var start = kubectl.Describe("port-forward", "--address=127.0.0.1", $"pod/{pod}", ports);
-        start.RedirectStandardOutput = true;
-        start.RedirectStandardError = true;
-        _forward = Process.Start(start)!;
-        var firstLine = await _forward.StandardOutput.ReadLineAsync(cancel);
-        var forwarding = Forwarding().Match(firstLine ?? "");
-        if (!forwarding.Success)
-        {
-            throw Kubectl.Failure("port-forward", await _forward.StandardError.ReadToEndAsync(cancel));
-        }
-
-        // kubectl prints a line for each connection, and would stop once the pipe is full.
-        var closed = Task.WhenAll(
-            _forward.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel),
-            _forward.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel));
-        var port = int.Parse(forwarding.Groups[1].Value, CultureInfo.InvariantCulture);
+        var (port, closed) = await kubectl.ForwardAsync(pod, ports, _stopForward.Token).WaitAsync(cancel);
         var hint = $"See `kubectl describe mediacluster {cluster}`.";
         _admin = new(port, token, $"The admin port of {cluster} does not answer. {hint}", $"{pod} does not know the token yet. {hint}")
         {
@@ -146,8 +130,8 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
     public void Dispose()
     {
         _admin?.Dispose();
-        _forward?.Kill(entireProcessTree: true);
-        _forward?.Dispose();
+        _stopForward.Cancel();
+        _stopForward.Dispose();
     }
 
     private static MediaObject? Read(JsonNode? json) => json.Deserialize<MediaObject>(ApiJson.Options);
@@ -172,7 +156,7 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
         Read(JsonNode.Parse(await kubectl.RunAsync(
             ["patch", Objects, "--type=merge", "--patch-file=/dev/stdin", "--output=json", "--", name],
             cancel,
-            input => input.WriteAsync(Encoding.UTF8.GetBytes(ApiJson.Write(patch)), cancel).AsTask())))!;
+            PipeSource.FromString(ApiJson.Write(patch)))))!;
 
     /// <summary>Copies a local file to a claim first, which then belongs to the object that is stored.</summary>
     private async Task<MediaObject> WithSourceAsync(
@@ -198,7 +182,4 @@ internal sealed partial class KubernetesTarget(Kubectl kubectl, string cluster, 
             .Order(StringComparer.Ordinal).FirstOrDefault()
             ?? throw new CommandException($"No pod of {cluster} is running. See `kubectl describe mediacluster {cluster}`.");
     }
-
-    [GeneratedRegex(@"^Forwarding from 127\.0\.0\.1:([0-9]+)")]
-    private static partial Regex Forwarding();
 }

@@ -8,10 +8,6 @@ namespace Rondo.Cli.Up;
 /// <summary>Runs one node as a child process, and restarts it when it dies.</summary>
 internal sealed class LocalNode(string name, Role role, UpSettings settings, DataFolder data, Terminal terminal) : IAsyncDisposable
 {
-    // A process that a signal ends has the exit code 128 plus the signal's number.
-    private const int SigkillExitCode = 128 + 9;
-    private const int SigtermExitCode = 128 + 15;
-
     private static readonly TimeSpan FirstRestart = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan MaxRestart = TimeSpan.FromSeconds(15);
 
@@ -51,7 +47,7 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
         {
             // Being killed is not the node's own fault, so it does not lengthen the delay.
             var code = dead.Exited.Result;
-            var signalled = code is SigkillExitCode or SigtermExitCode;
+            var signalled = code is ChildProcess.SigkillExitCode or ChildProcess.SigtermExitCode;
             _backOff = signalled || now - _started >= MinHealthyRun
                 ? FirstRestart
                 : TimeSpan.FromTicks(Math.Min(MaxRestart.Ticks, _backOff.Ticks * 2));
@@ -63,7 +59,7 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
 
         if (now >= _startAt)
         {
-            _process = ChildProcess.Start("rondo-sidecar", Arguments(deviceSharers), TakeLine);
+            _process = new("rondo-sidecar", Arguments(deviceSharers), TakeLine);
             _started = now;
             _startAt = null;
         }
@@ -73,7 +69,7 @@ internal sealed class LocalNode(string name, Role role, UpSettings settings, Dat
     {
         if (_process is not null)
         {
-            await _process.KillAsync();
+            await _process.DisposeAsync();
         }
 
         _nodePort.Dispose();

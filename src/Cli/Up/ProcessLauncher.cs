@@ -39,8 +39,8 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
             "ingest", "--credentials", data.NodeCredentials, "--scratch", folder.CreateSubdirectory("work").FullName,
             "--secrets", data.Secrets, "--failure-file", failureFile, .. paths,
         ];
-        var process = ChildProcess.Start(
-            "rondo", arguments, line => _log.Append($"{order.Id}: {line}"), (IngestOrder.Variable, order.ToJson()));
+        var process = new ChildProcess(
+            "rondo", arguments, line => _log.Append($"{order.Id}: {line}"), new() { [IngestOrder.Variable] = order.ToJson() });
         _runs[order.Id] = new(order.Tag, process, OutcomeAsync(process, failureFile));
         return Task.CompletedTask;
     }
@@ -49,7 +49,7 @@ internal sealed class ProcessLauncher(DataFolder data, UploadFolder uploads, Fun
     {
         if (_runs.TryRemove(id, out var run))
         {
-            await run.Process.KillAsync();
+            await run.Process.DisposeAsync();
             await run.Outcome;
             DataFolder.DeleteIfThere(FolderOf(id));
         }
