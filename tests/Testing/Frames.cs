@@ -1,4 +1,4 @@
-using System.Diagnostics;
+using Rondo.Testing.Media;
 
 namespace Rondo.Testing;
 
@@ -13,13 +13,8 @@ internal static class Frames
 
     private static async Task<List<string>> HashesAsync(string input, params string[] selection)
     {
-        var start = new ProcessStartInfo("ffmpeg", ["-nostdin", "-v", "error", "-i", input, .. selection, "-f", "framemd5", "-"])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment = { ["no_proxy"] = "*" },
-        };
-        var lines = (await Programs.RunAsync(start)).Checked().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        var (output, _) = await FfmpegTool.RunAsync(["-i", input, .. selection, "-f", "framemd5", "-"]);
+        var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
         return [.. lines.Where(line => !line.StartsWith('#')).Select(line => line.Split(',')[5].Trim())];
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -24,6 +25,14 @@ internal sealed class LoopbackServer(WebApplication app) : IAsyncDisposable
         app.Run(answer);
         await app.StartAsync();
         return new(app);
+    }
+
+    /// <summary>For a server that cannot be told to choose a port itself.</summary>
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
     public ValueTask DisposeAsync() => app.DisposeAsync();

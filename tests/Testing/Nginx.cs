@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Rondo.Testing;
 
@@ -16,7 +14,7 @@ internal sealed class Nginx : IAsyncDisposable
     private static string? Program => $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin".Split(':')
         .Select(folder => Path.Combine(folder, "nginx")).FirstOrDefault(File.Exists);
 
-    public int Port { get; } = FreePort();
+    public int Port { get; } = LoopbackServer.FreePort();
 
     public IEnumerable<int> Workers =>
         File.ReadAllText($"/proc/{_master.Id}/task/{_master.Id}/children")

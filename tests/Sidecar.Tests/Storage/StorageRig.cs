@@ -1,12 +1,12 @@
 using System.Globalization;
 using System.Net;
-using System.Net.Sockets;
 using Grpc.Core;
 using Microsoft.AspNetCore.Builder;
 using Rondo.Protocol;
 using Rondo.Protocol.Buffers;
 using Rondo.Protocol.Transport;
 using Rondo.Sidecar.Hosting;
+using Rondo.Testing;
 
 namespace Rondo.Sidecar.Tests.Storage;
 
@@ -136,13 +136,6 @@ internal sealed class StorageRig : IAsyncDisposable
         _root.Delete(recursive: true);
     }
 
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
     private async Task LaunchAsync(int node)
     {
         for (var attempt = 1; _nodes[node].App is null; attempt++)
@@ -155,8 +148,8 @@ internal sealed class StorageRig : IAsyncDisposable
                 CredentialsDirectory = _root.FullName,
                 Bind = IPAddress.Loopback,
                 ViewerPort = 0,
-                AdminPort = FreePort(),
-                NodePort = FreePort(),
+                AdminPort = LoopbackServer.FreePort(),
+                NodePort = LoopbackServer.FreePort(),
                 DeviceSharers = _nodes.Length,
             };
             var app = NodeHost.Build(options);
