@@ -1,4 +1,4 @@
-# One image for the operator, the nodes, ingest and the rondo command: docker build -t rondo:0.1.0 .
+# One image for the operator, the nodes, ingest and the rondo command: docker build -t rondo:0.2.0 .
 FROM --platform=$BUILDPLATFORM node:24-slim AS players
 WORKDIR /src
 COPY package.json package-lock.json ./

@@ -19,7 +19,7 @@ spec:
       securityContext: {runAsNonRoot: true, fsGroup: 1654, seccompProfile: {type: RuntimeDefault}}
       containers:
         - name: ffmpeg
-          image: rondo:0.1.0 # The image that you gave the chart.
+          image: rondo:0.2.0 # The image that you gave the chart.
           securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
           command:
             - sh
