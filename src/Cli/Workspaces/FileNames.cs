@@ -57,6 +57,10 @@ internal sealed class FileNames(WorkspaceFiles paths, IReadOnlyDictionary<string
         return _names;
     }
 
+    /// <summary>Two courses may each have a Lecture 1.mp4, and neither must get the other's links and edits.</summary>
+    private static bool AreDifferentVideos(string file, string storedFile) =>
+        file != storedFile && FileStamp.SizeOf(storedFile) is { } size && size != FileStamp.SizeOf(file);
+
     private bool IsNameOf(string file, string name) =>
         name == ObjectNames.Readable(paths.PlaceOf(file)) || name == ObjectNames.From(paths.PlaceOf(file));
 
@@ -81,7 +85,7 @@ internal sealed class FileNames(WorkspaceFiles paths, IReadOnlyDictionary<string
         HashSet<string> matched = [];
         foreach (var same in files.Where(file => !_names.ContainsKey(file)).GroupBy(ofFile).ToList())
         {
-            if (same.ToList() is [var file] && objects[same.Key].ToList() is [var one])
+            if (same.ToList() is [var file] && objects[same.Key].ToList() is [var one] && !AreDifferentVideos(file, one.File))
             {
                 _names[file] = one.Name();
                 matched.Add(one.Name());

@@ -32,6 +32,26 @@ public sealed class FolderImportTests
         Assert.Empty(first.Objects.Select(one => (one.Name(), one.File)).Except(second.Objects.Select(one => (one.Name(), one.File))));
     }
 
+    [Theory]
+    [InlineData("physics", true)]
+    [InlineData("another recording", false)]
+    public void A_file_of_the_same_name_in_another_folder_takes_an_object_over_only_if_it_may_be_a_copy(string content, bool takesOver)
+    {
+        var root = Directory.CreateTempSubdirectory("rondo-test-");
+        DeclaredObject Read(string folder, string text, params DeclaredObject[] stored)
+        {
+            var path = root.CreateSubdirectory(folder).FullName;
+            File.WriteAllText(Path.Combine(path, "Lecture 1.mp4"), text);
+            return new WorkspaceReader(new([path]), stored.ToDictionary(one => one.Name()), _ => null!).Read().Objects.Single();
+        }
+
+        var first = Read("first", "physics");
+        var second = Read("second", content, first);
+        root.Delete(recursive: true);
+
+        Assert.Equal(takesOver, second.Name() == first.Name());
+    }
+
     [Fact]
     public async Task A_file_that_is_edited_moved_and_renamed_keeps_its_object_and_what_is_left_out_is_reported()
     {
