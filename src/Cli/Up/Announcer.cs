@@ -1,5 +1,6 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Driver;
+using Rondo.Ingest.Planning;
 using Rondo.Protocol;
 
 namespace Rondo.Cli.Up;
@@ -99,7 +100,8 @@ internal sealed class Announcer(Terminal terminal, UpSettings settings, Func<str
         terminal.ShowProgress(name, after?.Progress);
         if (after?.Phase == ObjectPhase.Ready && before?.Phase is not (ObjectPhase.Ready or ObjectPhase.Degraded))
         {
-            foreach (var strand in after.Strands?.Where(strand => strand.TranscodeReason is not null) ?? [])
+            // A ladder's renditions are always encoded. Saying so would read as if the source's own picture had been.
+            foreach (var strand in after.Strands?.Where(strand => strand.TranscodeReason is not (null or Rungs.Reason)) ?? [])
             {
                 terminal.Say($"{name}: {strand.Kind} was transcoded: {strand.TranscodeReason}");
             }

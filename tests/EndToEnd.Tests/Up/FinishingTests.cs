@@ -59,6 +59,20 @@ public sealed class FinishingTests
         Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync(later.Playlist.ToString()));
     }
 
+    [Fact]
+    public async Task A_copy_that_has_a_floor_is_not_announced_as_transcoded()
+    {
+        var clip = await Clips.GenerateAsync("mp4", "-f lavfi -i testsrc2=size=640x360:rate=10 -t 4 -preset ultrafast -g 20 -b:v 1200k");
+        await using var up = await LocalCluster.StartAsync(Manifests.Cluster(storage: 1) + Manifests.Object("talk", clip));
+        Assert.Equal(2, (await up.WaitForAsync("talk")).Strands!.Count);
+
+        // A start announces each title as it is stored.
+        await up.RestartAsync(() => Task.CompletedTask);
+        await Wait.UntilAsync(() => up.Output.Contains("talk is ready", StringComparison.Ordinal));
+
+        Assert.DoesNotContain("transcoded", up.Output, StringComparison.Ordinal);
+    }
+
     private static async Task<string> PutGateAsync(LocalCluster up)
     {
         var gate = Path.Combine(up.Aside, "ffmpeg");
