@@ -36,7 +36,7 @@ Command[] commands =
     ArchiveCommand.Create(),
 ];
 
-var root = new RootCommand("Rondo is a video-on-demand origin with one promise: a viewer who is let in never stalls.");
+var root = new RootCommand("Rondo serves videos and live events with one promise: a viewer who is let in never stalls.");
 foreach (var command in commands)
 {
     root.Add(command);

@@ -56,6 +56,23 @@ public sealed partial class ManualTests
         Assert.Single(saved.Distinct());
     }
 
+    [Theory]
+    [InlineData("archive")]
+    [InlineData("live")]
+    [InlineData("publish")]
+    public void A_page_that_follows_the_first_hour_names_its_cluster(string page)
+    {
+        var manifests = YamlBlock().Matches(Read($"docs/how-to/{page}.md"))
+            .Select(block => block.Groups[1].Value)
+            .Where(block => block.Contains("apiVersion:", StringComparison.Ordinal))
+            .Select(block => ManifestReader.Read(Encoding.UTF8.GetBytes(block), page));
+
+        var names = manifests.SelectMany(manifest =>
+            manifest.Clusters.Select(at => at.Resource.Metadata.Name).Concat(manifest.Objects.Select(at => at.Resource.Spec.Cluster)));
+
+        Assert.Equal(["lectures"], names.Distinct());
+    }
+
     [Fact]
     public async Task Systemd_finds_no_fault_in_the_unit()
     {
