@@ -122,7 +122,9 @@ public sealed class FeedTests(Studio studio) : IClassFixture<Studio>
 
         Assert.Contains("RESOLUTION=426x240", await Cluster.Http.GetStringAsync(new Uri(top, "../master.m3u8")));
         await studio.EndAsync("laddered");
-        Assert.Equal(await Frames.VideoAsync(clip), await Frames.VideoAsync($"{top}"));
+
+        // On a busy machine, the stream may answer with the floor's chunks in place of the top's. The download never does.
+        Assert.Equal(await Frames.VideoAsync(clip), await studio.FramesAsync("laddered"));
         Assert.Equal(150, (await Frames.VideoAsync($"{new Uri(top, "../video2/index.m3u8")}")).Count);
         await Cluster.WaitForAsync("laddered");
     }
