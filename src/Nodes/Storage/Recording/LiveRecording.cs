@@ -32,7 +32,7 @@ internal sealed class LiveRecording(NodeContext node, PackDisk store, PeerCalls 
 
     public LiveJournal Journal { get; } = new();
 
-    public RecordedChunks Chunks { get; } = new(node, store, work, file);
+    public RecordedChunks Chunks => field ??= new(node, store, work, file, Journal);
 
     public WriteBooking Booking { get; } = new(node, store, work);
 

@@ -9,7 +9,8 @@ using Rondo.Protocol.Buffers;
 namespace Rondo.Nodes.Storage.Recording;
 
 /// <summary>The chunks that one node holds of a broadcast. The latest stay in memory, so that viewers at the edge read no disk.</summary>
-internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork work, IRecordingFile file) : IDisposable
+internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork work, IRecordingFile file, LiveJournal steps)
+    : IDisposable
 {
     private const long MaxRecentBytes = 128 << 20;
 
@@ -17,6 +18,9 @@ internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork 
     private static readonly TimeSpan RecentFor = Forecast.EdgeSpan + TimeSpan.FromSeconds(15);
 
     private readonly Dictionary<(int Strand, int Index), PackEntry> _entries = [];
+
+    /// <summary>A sender that returns while a node is away may write a step again. What is listed must last until its step is.</summary>
+    private readonly List<PackEntry> _overwritten = [];
     private readonly List<(ChunkBuffer Chunk, TimeSpan At)> _recent = [];
 
     public bool IsEmpty => _entries.Count == 0;
@@ -24,7 +28,19 @@ internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork 
     /// <summary>The chunks of earlier steps have left the window, and are deleted.</summary>
     public int FirstKept { get; private set; }
 
-    public PackEntry? Find(int strand, int index) => _entries.TryGetValue((strand, index), out var entry) ? entry : null;
+    /// <summary>The chunk that its step lists if that is here, and otherwise the last to be written.</summary>
+    public PackEntry? Find(int strand, int index)
+    {
+        if (!_entries.TryGetValue((strand, index), out var last))
+        {
+            return null;
+        }
+
+        var listed = index < steps.Count ? steps.ChunkAt(strand, index).Checksum : last.Checksum;
+        return last.Checksum == listed
+            ? last
+            : _overwritten.LastOrDefault(entry => (entry.Strand, entry.Index, entry.Checksum) == (strand, index, listed), last);
+    }
 
     /// <summary>Takes what the journal says is in the file.</summary>
     public void Restore(IReadOnlyList<JournalEntry> journal)
@@ -32,7 +48,7 @@ internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork 
         FirstKept = journal.Max(entry => entry.FirstKept);
         foreach (var held in journal.Select(entry => entry.Chunk).Where(held => held?.Index >= FirstKept))
         {
-            _entries[(held.Strand, held.Index)] = new(held.Strand, held.Index, held.Offset, held.Length, held.PlaysMs, held.Checksum);
+            Add(new(held.Strand, held.Index, held.Offset, held.Length, held.PlaysMs, held.Checksum));
         }
 
         store.Folder.Count(work, _entries.Values.Sum(entry => DiskModel.Aligned(entry.Length)));
@@ -57,7 +73,7 @@ internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork 
             throw;
         }
 
-        _entries[(entry.Strand, entry.Index)] = entry;
+        Add(entry);
         if (turn.Purpose == ReadRequest.Types.Purpose.Stream && !work.Cancelled.IsCancellationRequested)
         {
             _recent.Add((chunk.Share(), node.Now));
@@ -138,4 +154,14 @@ internal sealed class RecordedChunks(NodeContext node, PackDisk store, PackWork 
         PlaysMs = entry.PlaysMs,
         Checksum = entry.Checksum,
     };
+
+    private void Add(PackEntry entry)
+    {
+        if (_entries.Remove((entry.Strand, entry.Index), out var earlier))
+        {
+            _overwritten.Add(earlier);
+        }
+
+        _entries.Add((entry.Strand, entry.Index), entry);
+    }
 }
