@@ -8,6 +8,7 @@ using Rondo.Nodes.Interface;
 using Rondo.Nodes.Interface.Feeds;
 using Rondo.Nodes.Manager;
 using Rondo.Nodes.Storage;
+using Rondo.Protocol;
 using Rondo.Simulation.Viewers;
 using Rondo.Simulation.World;
 
@@ -31,7 +32,7 @@ internal sealed class RefusalCheck(ChaosRun run)
     private readonly List<Player> _players = [];
 
     /// <summary>How things stood at the last heartbeats. The manager hears only with those that a stream has ended.</summary>
-    private readonly Queue<List<Load>?> _lately = new([null, null]);
+    private readonly Queue<Moment?> _lately = new([null, null]);
 
     private SimulatedCluster Cluster => run.Cluster;
 
@@ -45,19 +46,21 @@ internal sealed class RefusalCheck(ChaosRun run)
     }
 
     /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers, a recall or a broadcast need the room first.</summary>
-    public List<Load>? Look()
+    public Moment? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
             && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
         var isRecalling = Cluster.Running<StorageNode>().Any(node => node.Recalls.Count > 0);
         var isExcused = isAwaited || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
-        return isExcused ? null : [.. Cluster.Running<InterfaceNode>().Select(LoadOf)];
+        return isExcused ? null : new(
+            [.. Cluster.Running<InterfaceNode>().Select(LoadOf)],
+            Cluster.Running(Role.Storage).ToDictionary(machine => machine.Name, machine => machine.Disk.Underway));
     }
 
     /// <param name="before">How things stood when the viewer asked. The manager decided at some moment between then and now.</param>
-    public void Judge(List<Load>? before, Player refused, Refusal refusal)
+    public void Judge(Moment? before, Player refused, Refusal refusal)
     {
-        List<Load>?[] moments = [.. _lately, before, Look()];
+        Moment?[] moments = [.. _lately, before, Look()];
         if (moments.Contains(null) || refusal.Resource is not (Resource.Disk or Resource.Link or Resource.Buffer))
         {
             return;
@@ -65,7 +68,7 @@ internal sealed class RefusalCheck(ChaosRun run)
 
         run.Count("Refusals checked");
         var stream = new StreamSchedule(refused.Placed, Delay: StreamSchedule.Opening, Rate: refused.Habits.Speed);
-        if (moments.All(owners => Fits(stream, owners!)))
+        if (moments.All(moment => Fits(stream, moment!)))
         {
             throw new ViolationException(
                 Violation.Refused,
@@ -108,30 +111,36 @@ internal sealed class RefusalCheck(ChaosRun run)
         _players.Find(player => player.Viewer == viewer)?.LeftAt is not { } left
         || Cluster.Time.Now - left < Noticed + (Cluster.Spec.Playback.ClaimTimeout?.Value + feed.Placed.LongestSegment ?? default));
 
-    private bool Fits(StreamSchedule stream, List<Load> owners)
+    private bool Fits(StreamSchedule stream, Moment moment)
     {
+        var owners = moment.Owners;
         var buffers = InterfaceLoad.OfBuffers(stream, _disk.ReadAhead, lag: default).BufferBytes;
         return !(owners.Sum(owner => owner.Sent) + RateOf(stream) > Usable * ViewerTopology.Payload * Cluster.Uplink?.BytesPerSecond)
             && owners.Exists(owner => buffers <= owner.BuffersLeft && FitsLink(stream, owner))
-            && FitsDisks(stream, owners);
+            && FitsDisks(stream, moment);
     }
 
     /// <summary>With each other node down in turn, if a failure is to be tolerated.</summary>
-    private bool FitsDisks(StreamSchedule stream, List<Load> owners)
+    private bool FitsDisks(StreamSchedule stream, Moment moment)
     {
-        var reads = owners.SelectMany(owner => owner.Reads).Concat(stream.Reads()).ToList();
+        var reads = moment.Owners.SelectMany(owner => owner.Reads).Concat(stream.Reads()).ToList();
         var nodes = reads.SelectMany(read => read.Holders).Distinct().ToList();
         List<string> failures = Cluster.Spec.Admission.FailuresToTolerate > 0 ? nodes : [""];
-        return nodes.TrueForAll(node => failures.TrueForAll(failed =>
-            FitsDisk(reads.Where(read => read.Holders.FirstOrDefault(holder => holder != failed) == node))));
+        return nodes.TrueForAll(node => failures.TrueForAll(failed => FitsDisk(
+            reads.Where(read => read.Holders.FirstOrDefault(holder => holder != failed) == node),
+            moment.Underway.GetValueOrDefault(node))));
     }
 
     /// <summary>Each read must be done a slot before its deadline, since a real one cannot be broken off.</summary>
-    private bool FitsDisk(IEnumerable<ScheduledRead> reads)
+    private bool FitsDisk(IEnumerable<ScheduledRead> reads, TimeSpan underway)
     {
-        var jobs = reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, _disk));
-        return OracleRead.LongestOverrun([.. jobs.Select(job => job with { Cost = job.Cost / Usable })]) <= -Slots.Length.TotalSeconds;
+        var jobs = reads.Select(read => OracleRead.Of(read.Read, TimeSpan.Zero, _disk))
+            .Select(job => job with { Release = Math.Max(job.Release, underway.TotalSeconds), Cost = job.Cost / Usable });
+        return OracleRead.LongestOverrun([.. jobs]) <= -Slots.Length.TotalSeconds;
     }
+
+    /// <param name="Underway">By storage node, how long its disk needs for the jobs that it has begun.</param>
+    internal sealed record Moment(List<Load> Owners, Dictionary<string, TimeSpan> Underway);
 
     /// <summary>What the viewers of one interface node take, and what they leave of four fifths of its link and its buffers.</summary>
     internal sealed record Load(List<ScheduledRead> Reads, double LinkLeft, double BuffersLeft, double Sent);

@@ -25,7 +25,10 @@ internal sealed class SimulatedDisk(VirtualTime time, SimulatedMachine machine, 
     public DeviceFacts Device => new(machine.DeviceName, MayHaveCredits: machine.Device?.MayHaveCredits == true);
 
     /// <summary>The time spent on jobs so far.</summary>
-    public TimeSpan Busy => _busy - TimeSpan.Max(_freeAt - time.Now, TimeSpan.Zero);
+    public TimeSpan Busy => _busy - Underway;
+
+    /// <summary>What is left of the jobs that it has been handed.</summary>
+    public TimeSpan Underway => TimeSpan.Max(_freeAt - time.Now, TimeSpan.Zero);
 
     private long WorkingSet => machine.Volume.StoredBytes * machine.Device!.Users;
 
