@@ -134,6 +134,7 @@ internal sealed class ClusterDriver
             _cluster.UpdatePresence(node);
         }
 
+        StorageReach.Update(_cluster);
         var reports = _cluster.Nodes.Select(node => node.Report).OfType<NodeReport>().ToList();
         if (_cluster.Links.Follow(reports, _cluster.Spec.Network, _cluster.Inputs.MeasuredLinks))
         {

@@ -13,6 +13,9 @@ namespace Rondo.Control.Driver;
 /// <summary>All of the driver's state. It is guarded by the lock that <see cref="Change{T}"/> and <see cref="Read{T}"/> take.</summary>
 internal sealed class ClusterState
 {
+    /// <summary>How long a node that stopped answering is waited for. It may still be taking viewers.</summary>
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(5);
+
     private readonly ForwardClock _clock;
     private readonly Lock _lock = new();
     private readonly Action<IReadOnlyList<string>> _afterChange;
@@ -128,6 +131,11 @@ internal sealed class ClusterState
     public int NextOrdinal { get; set; }
 
     public NodeLink? Node(string name) => _nodes.GetValueOrDefault(name);
+
+    /// <summary>The interface nodes and managers that a new viewer may depend on.</summary>
+    public IEnumerable<NodeLink> Front() => Nodes
+        .Where(node => node.Role != Role.Storage && !node.Member.Draining)
+        .Where(node => !node.SilentFor(node.EverAnswered ? CallTimeout : Options.StartTimeout, Now));
 
     /// <summary>Runs a change under the lock, then reports the objects that it signalled.</summary>
     public T Change<T>(Func<T> change)

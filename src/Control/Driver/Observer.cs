@@ -12,7 +12,7 @@ internal static class Observer
     public static ClusterObservation Observe(ClusterState cluster)
     {
         var reconciled = cluster.Settled && cluster.Unreconciled.Count == 0;
-        var storageDown = cluster.Storage.Count(node => !node.Ready && !node.Member.Draining && !IsUnused(cluster, node));
+        var storageDown = cluster.Storage.Count(node => !node.Serves && !node.Member.Draining && !IsUnused(cluster, node));
         var everyRoleReady = Enum.GetValues<Role>().All(role => cluster.Nodes.Any(node => node.Role == role && node.Ready));
         var drainHeld = cluster.Footprints.DrainHeld;
         if (drainHeld is null && reconciled)

@@ -39,6 +39,12 @@ internal sealed class NodeLink(Member member, DateTimeOffset added)
 
     public bool Ready => Report?.Ready == true;
 
+    /// <summary>When the first report came that said so, while it is ready.</summary>
+    public DateTimeOffset ReadySince { get; set; }
+
+    /// <summary>Whether this storage node is ready, and <see cref="StorageReach">viewers can use it</see>.</summary>
+    public bool Serves { get => field && Ready; set; }
+
     public bool EverAnswered { get; set; }
 
     /// <summary>Whether it was a member when the driver started, and has not been ready since.</summary>

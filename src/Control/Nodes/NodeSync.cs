@@ -24,7 +24,8 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         }
 
         var hasSomethingToSend = node.HasOrders || node.HeldMap < cluster.Maps.Number;
-        return cluster.Now >= node.NextPoll || (node.Answers && hasSomethingToSend);
+        var isAwaited = node.Role != Role.Storage && cluster.Now >= node.PolledAt + RetryInterval && StorageReach.IsAwaited(cluster);
+        return cluster.Now >= node.NextPoll || (node.Answers && (hasSomethingToSend || isAwaited));
     }
 
     public async Task VisitAsync(NodeLink node, CancellationToken cancel)
@@ -128,6 +129,13 @@ internal sealed class NodeSync(ClusterState cluster, INodeChannels channels, ILo
         if (node.Role == Role.Storage && (!node.Answers || node.Ready != report.Ready))
         {
             cluster.ReconcileAll();
+        }
+
+        if (report.Ready && !node.Ready)
+        {
+            // A new driver must not take back what the last one said of a node that has been running all along.
+            node.Serves = !node.EverAnswered && !cluster.InitialStateKnown;
+            node.ReadySince = cluster.Now;
         }
 
         if (report.MapNumber != node.HeldMap)

@@ -207,7 +207,7 @@ internal static class ObjectReconciler
             health = pass.HealthOf(state.Current);
         }
 
-        Publication.Check(pass, prepared: state.IsSummarised && pass.WaitFor(health.Whole) is null);
+        Publication.Check(pass, prepared: state.IsSummarised && !health.Whole.Intersect(health.NotServing).Any());
         return new(health, lost, pass.IsOutdated, ingest, repair, restripe)
         {
             NotArchived = archiveTrouble,

@@ -44,6 +44,9 @@ internal sealed class PackHealth
     /// <summary>Nodes that do not answer, or have long been unable to work. Their packs may be fine.</summary>
     public List<string> Unreachable { get; } = [];
 
+    /// <summary>Nodes that answer and have the pack, but that viewers cannot use yet.</summary>
+    public List<string> NotServing { get; } = [];
+
     /// <summary>How much of all the packs is there, from 0 to 1.</summary>
     public double Progress { get; private set; }
 
@@ -65,6 +68,9 @@ internal sealed class PackHealth
 
     /// <summary>Whether every chunk is on a node that answers.</summary>
     public bool Readable => Placement.Survives([.. Missing, .. Unreachable]);
+
+    /// <summary>Whether every chunk is on a node that viewers can use.</summary>
+    public bool Served => Placement.Survives([.. Missing, .. Unreachable, .. NotServing]);
 
     /// <summary>Whether some chunk is gone, whatever the unreachable nodes still hold.</summary>
     public bool Lost => !Placement.Survives(Missing) || (Placement.Copies == 1 && Damaged.Count > 0);
@@ -120,6 +126,11 @@ internal sealed class PackHealth
         var stored = best.Select(pack => pack.Summary).FirstOrDefault();
         var list = ListFor(node, stored);
         list.Add(name);
+        if ((list == Whole || list == Damaged) && !node!.Serves)
+        {
+            NotServing.Add(name);
+        }
+
         if (node?.Presence == Presence.Lost)
         {
             _givenUp.Add(name);

@@ -13,9 +13,6 @@ internal static class Publication
 
     public static readonly Activity Waiting = new(Reason, "Waiting for the nodes to learn of the object.");
 
-    /// <summary>How long a node that stopped answering is waited for. It may still be taking viewers.</summary>
-    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(5);
-
     /// <summary>Marks the object published if the nodes have its map. Otherwise has it signalled when they do.</summary>
     /// <param name="prepared">Whether the object could play if the nodes had the map.</param>
     public static void Check(ObjectPass pass, bool prepared)
@@ -55,10 +52,7 @@ internal static class Publication
     /// <summary>The last map that all interface nodes and managers hold; 0 while a role has no ready node.</summary>
     private static long MapEverywhere(ClusterState cluster)
     {
-        var front = cluster.Nodes
-            .Where(node => node.Role != Role.Storage && !node.Member.Draining)
-            .Where(node => !node.SilentFor(node.EverAnswered ? CallTimeout : cluster.Options.StartTimeout, cluster.Now))
-            .ToList();
+        var front = cluster.Front().ToList();
         var serving = front.Exists(node => node is { Role: Role.Interface, Ready: true })
             && front.Exists(node => node is { Role: Role.Manager, Ready: true });
         return serving ? front.Min(node => node.HeldMap) : 0;

@@ -23,6 +23,8 @@ internal sealed record Findings(
 
     public bool IsReadable => IsCold ? !Lost : Health?.Readable == true;
 
+    public bool IsServed => IsCold ? !Lost : Health?.Served == true;
+
     /// <summary>Null when there is no version.</summary>
     public bool? IsWhole => IsCold ? !Lost : Health?.Complete;
 }
@@ -112,7 +114,7 @@ internal static class StatusWriter
         ? $"The kept version {kept.Version} cannot be read now. It plays as soon as it can."
         : null;
 
-    private static bool Plays(ObjectState state, Findings found) => state.Rope is not null || (state.EverPublished && found.IsReadable);
+    private static bool Plays(ObjectState state, Findings found) => state.Rope is not null || (state.EverPublished && found.IsServed);
 
     /// <summary>A version that only finishes another is the same video, so the object stays Ready while the nodes learn of it.</summary>
     private static bool IsPublishing(ObjectState state) =>
@@ -152,6 +154,12 @@ internal static class StatusWriter
             return state.Ingested
                 ? (ObjectPhase.Ingesting, Publication.Waiting with { Progress = 1 })
                 : (ObjectPhase.Pending, Publication.Waiting);
+        }
+
+        if (found.IsReadable && !found.IsServed)
+        {
+            var nodes = string.Join(", ", found.Health!.NotServing);
+            return (ObjectPhase.Degraded, new("WaitingForNodes", $"Waiting for {nodes} to be ready, and for the other nodes to notice."));
         }
 
         return found.IsWhole == true

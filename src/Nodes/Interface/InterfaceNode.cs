@@ -171,6 +171,7 @@ internal sealed class InterfaceNode : ClusterNode
     {
         var playing = Feeds.Running.Values.SelectMany(feed => feed.Placed.Titles).Select(title => title.Id);
         var presences = Feeds.Running.Values.SelectMany(feed => feed.Viewers.Values).Select(viewer => viewer.Presence).ToList();
+        report.ReachedStorage.Add(Health.ReachedStorage);
         report.Interface = new()
         {
             Streams = Feeds.Viewers,

@@ -52,7 +52,11 @@ internal sealed class ManagerNode : ClusterNode
         Context.Every(ManagerMetrics.PublishPeriod, () => _metrics.Publish(Leader));
     }
 
-    protected override void DescribeRole(NodeReport report) => report.Manager = _metrics.Describe(Leader);
+    protected override void DescribeRole(NodeReport report)
+    {
+        report.ReachedStorage.Add(_health.ReachedStorage);
+        report.Manager = _metrics.Describe(Leader);
+    }
 
     private void FollowMap()
     {

@@ -17,6 +17,11 @@ internal sealed class PeerHealth(NodeContext node)
     /// <summary>The set is replaced and never changed, so a caller may keep it.</summary>
     public IReadOnlySet<string> Failed => _failed;
 
+    /// <summary>The storage nodes that answered their last heartbeat, and have not failed a call since.</summary>
+    public IEnumerable<string> ReachedStorage => node.Map.Members(Role.Storage)
+        .Select(member => member.Name)
+        .Where(name => _peers.GetValueOrDefault(name) is { EverAnswered: true, Suspicion.IsCancellationRequested: false });
+
     /// <summary>Cancelled when the node misses a heartbeat, or at once if it missed its last. Other copies should be tried too.</summary>
     public CancellationToken SuspicionOf(string name) => PeerNamed(name).Suspicion.Token;
 
@@ -76,6 +81,7 @@ internal sealed class PeerHealth(NodeContext node)
 
     private void MarkHealthy(string name, Peer peer)
     {
+        peer.EverAnswered = true;
         if (peer.Suspicion.IsCancellationRequested)
         {
             peer.Suspicion = new();
@@ -124,5 +130,7 @@ internal sealed class PeerHealth(NodeContext node)
         public CancellationTokenSource Failure { get; set; } = new();
 
         public bool Probing { get; set; }
+
+        public bool EverAnswered { get; set; }
     }
 }

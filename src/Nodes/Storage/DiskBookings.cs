@@ -83,7 +83,8 @@ internal sealed class DiskBookings(StorageNode storage)
         // A stream that is playing already is taken back even before the node is ready for new ones.
         if (!storage.Ready && request.Precedence != Precedence.Restored)
         {
-            return Refusal.NoAnswer(Node.Name);
+            // A refusal would turn the viewer away. This has the manager book the other copies, as for a node that is down.
+            throw CallFaults.Unavailable("The node is not ready.");
         }
 
         // One stream is a small part of a processor, so it is left out. A viewer who seeks then adds nothing, and is not tested.

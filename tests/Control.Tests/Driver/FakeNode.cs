@@ -17,6 +17,9 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
 
     public bool TakesMaps { get; set; } = true;
 
+    /// <summary>The storage nodes that do not answer its heartbeats.</summary>
+    public HashSet<string> CutOffFrom { get; } = [];
+
     public ClusterMap Map { get; set; } = ClusterMap.None;
 
     public List<MapUpdate> Pushes { get; } = [];
@@ -87,9 +90,13 @@ internal sealed class FakeNode(string name, Role role) : UnaryInvoker
                 return new Empty();
             default:
                 var free = Math.Max(0, Size - StoredBytes);
-                var report = role == Role.Storage
-                    ? new NodeReport { Storage = new() { StoredBytes = StoredBytes, FreeBytes = free, Slowdown = Slowdown } }
-                    : new NodeReport { Interface = new() { VersionsInUse = { InUse } } };
+                NodeReport report = role switch
+                {
+                    Role.Storage => new() { Storage = new() { StoredBytes = StoredBytes, FreeBytes = free, Slowdown = Slowdown } },
+                    Role.Interface => new() { Interface = new() { VersionsInUse = { InUse } } },
+                    _ => new() { Manager = new() { Active = true } },
+                };
+                report.ReachedStorage.Add(Map.Members(Role.Storage).Select(member => member.Name).Except(CutOffFrom));
                 report.Name = name;
                 report.Ready = Map.Number > 0 && !DiskHangs;
                 report.MapNumber = Map.Number;

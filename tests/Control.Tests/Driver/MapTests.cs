@@ -81,6 +81,18 @@ public sealed class MapTests
     }
 
     [Fact]
+    public void An_interface_node_that_never_reaches_a_storage_node_holds_up_objects_for_a_minute_and_no_longer()
+    {
+        _host.Front.CutOffFrom.Add("storage-1");
+        _host.Put("a");
+        _host.Run(55);
+        Assert.Equal((ObjectPhase.Ingesting, false), (_host["a"].Phase, _host.Driver.Observe().Ready));
+
+        _host.Run(10);
+        Assert.Equal((ObjectPhase.Ready, true), (_host["a"].Phase, _host.Driver.Observe().Ready));
+    }
+
+    [Fact]
     public void Nodes_are_told_no_credential()
     {
         _host.Put("a");
