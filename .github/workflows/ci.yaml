@@ -27,8 +27,11 @@ jobs:
     timeout-minutes: 45
     env:
       RONDO_IMAGE: rondo:ci
+      RONDO_RELEASED_IMAGE: rondo:released
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json
@@ -36,5 +39,6 @@ jobs:
         with:
           cluster_name: rondo
       - run: docker build -t "$RONDO_IMAGE" .
-      - run: kind load docker-image "$RONDO_IMAGE" --name rondo
+      - run: git archive 525a3f2 | docker build -t "$RONDO_RELEASED_IMAGE" -
+      - run: kind load docker-image "$RONDO_IMAGE" "$RONDO_RELEASED_IMAGE" --name rondo
       - run: scripts/need ffmpeg && make e2e

@@ -10,12 +10,13 @@ public sealed class DisruptionTests(Installation installation)
         var origin = await installation.OriginAsync();
         var old = (await origin.PodsAsync()).Select(pod => pod.Uid()).ToHashSet();
         var version = (await origin.ReadyAsync(Origin.Title)).Status!.Version;
-        var signed = await RequireSignaturesAsync(origin);
+        await origin.RequireSignaturesAsync();
+        var signed = await origin.SignAsync(Origin.Url(Origin.Title));
         await using var audience = await Audience.StartAsync(origin, url: signed);
 
         // The pull secret changes every pod's template even when there is no second image.
         var image = Environment.GetEnvironmentVariable("RONDO_NEXT_IMAGE") is { Length: > 0 } next ? next : Installation.Image;
-        var upgrading = installation.HelmAsync("upgrade", image, "imagePullSecrets[0].name=upgraded");
+        var upgrading = installation.UpgradeAsync(image, "imagePullSecrets[0].name=upgraded");
         IReadOnlyList<V1Pod> pods = [];
         await Wait.UntilAsync(
             async () =>
@@ -31,13 +32,13 @@ public sealed class DisruptionTests(Installation installation)
         Assert.All(await origin.PodsAsync(), pod => Assert.Equal(image, pod.Spec.Containers[0].Image));
         Assert.Equal(version, (await origin.ReadyAsync(Origin.Title)).Status!.Version);
         Assert.Equal(await origin.FramesAsync($"/sources/{Origin.Title}.mp4 -t 20"), await origin.FramesAsync($"'{signed}' -t 20"));
-        Assert.False(await PlaysAsync(origin, Origin.Url(Origin.Title)));
+        Assert.False(await origin.PlaysAsync(Origin.Url(Origin.Title)));
         installation.Report(
             $"Rolling upgrade of the operator and {old.Count} pods to "
             + $"{(image == Installation.Image ? "a new template" : "a new image")}: "
             + $"{await audience.FinishAsync()}.");
         await origin.Space.PatchAsync(Origin.Resource, "{spec: {playback: {signing: null}}}");
-        await Wait.UntilAsync(() => PlaysAsync(origin, Origin.Url(Origin.Title)), "signing to be off");
+        await Wait.UntilAsync(() => origin.PlaysAsync(Origin.Url(Origin.Title)), "signing to be off");
     }
 
     [Fact]
@@ -91,20 +92,6 @@ public sealed class DisruptionTests(Installation installation)
         installation.Report(
             "MediaCluster and MediaObject deleted with their pods, and recreated: the same version played, with no new ingest.");
     }
-
-    /// <returns>A signed URL of the title.</returns>
-    private static async Task<string> RequireSignaturesAsync(Origin origin)
-    {
-        const string Key = "0123456789abcdef";
-        await origin.Space.KubectlAsync($"create secret generic signing --from-literal=one={Key}");
-        await origin.Space.PatchAsync(Origin.Resource, "{spec: {playback: {signing: {secretName: signing}}}}");
-        await Wait.UntilAsync(async () => !await PlaysAsync(origin, Origin.Url(Origin.Title)), "signing to be on");
-        var signing = await origin.ShellAsync($"printf {Key} > /tmp/one; rondo sign {Origin.Url(Origin.Title)} --key-file /tmp/one");
-        return signing.Checked.Trim();
-    }
-
-    private static async Task<bool> PlaysAsync(Origin origin, string url) =>
-        (await origin.ShellAsync($"ffprobe -v error {url.Replace("/play/", "/vod/", StringComparison.Ordinal)}")).ExitCode == 0;
 
     private static Task<V1PodDisruptionBudget> BudgetAsync(Origin origin, string evictions) =>
         origin.Space.UntilAsync<V1PodDisruptionBudget>(

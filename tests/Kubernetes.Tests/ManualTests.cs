@@ -1,10 +1,9 @@
-using System.Text.RegularExpressions;
 using Rondo.Api.Objects;
 
 namespace Rondo.Kubernetes.Tests;
 
 /// <summary>Does what the manual says, in a namespace of its own.</summary>
-public sealed partial class ManualTests(Installation installation)
+public sealed class ManualTests(Installation installation)
 {
     [Fact]
     public async Task The_examples_play_come_back_from_a_backup_with_no_source_and_go_with_their_namespace()
@@ -12,7 +11,9 @@ public sealed partial class ManualTests(Installation installation)
         var origin = await installation.OriginAsync();
         var space = installation.Doomed;
         var job = await space.KubectlAsync("create -f examples/draw-clip.yaml --dry-run=client -o yaml");
-        await space.ApplyAsync(job.Replace("image: rondo:0.1.0", $"image: {Installation.Image}", StringComparison.Ordinal));
+        var named = $"image: rondo:{await Manual.AppVersionAsync(Installation.Chart)}";
+        Assert.Contains(named, job, StringComparison.Ordinal);
+        await space.ApplyAsync(job.Replace(named, $"image: {Installation.Image}", StringComparison.Ordinal));
         await space.KubectlAsync("wait --for=condition=Complete job/draw-clip --timeout=5m");
         await space.KubectlAsync("apply -f examples/cluster.yaml -f examples/clip.yaml");
         await space.KubectlAsync("wait --for=condition=Ready mediacluster/demo mediaobject/clip --timeout=5m");
@@ -25,12 +26,12 @@ public sealed partial class ManualTests(Installation installation)
         Assert.DoesNotContain(await space.ListAsync<Corev1Event>(), happened => happened.Reason == "IngestFailed");
 
         var folder = Directory.CreateTempSubdirectory("rondo-backup-");
-        var steps = ShellBlock().Matches(await File.ReadAllTextAsync(Path.Combine(Tool.Root, "docs/how-to/backup.md")));
-        await RunAsync(steps[0].Groups[1].Value, space, folder);
+        var steps = await Manual.ScriptsAsync("docs/how-to/backup.md");
+        await Manual.RunAsync(steps[0], space, folder.FullName);
         await space.KubectlAsync("delete mediacluster,mediaobject,job --all");
         await space.KubectlAsync("delete pvc --all --timeout=3m");
         await Wait.UntilAsync(async () => (await space.ListAsync<V1Pod>()).Count == 0, "the pods to go");
-        await RunAsync(steps[1].Groups[1].Value, space, folder);
+        await Manual.RunAsync(steps[1], space, folder.FullName);
         folder.Delete(recursive: true);
         await space.KubectlAsync("wait --for=condition=Ready mediacluster/demo mediaobject/clip --timeout=5m");
         Assert.Equal(version, (await space.GetAsync<MediaObject>("clip"))!.Status!.Version);
@@ -41,13 +42,4 @@ public sealed partial class ManualTests(Installation installation)
         installation.Report("examples/ played, and came back by docs/how-to/backup.md with every volume deleted. "
             + $"While its namespace was deleted, on the other cluster: {await audience.FinishAsync()}.");
     }
-
-    private static async Task RunAsync(string script, Space space, DirectoryInfo folder)
-    {
-        var setting = $"cd {folder.FullName}; kubectl() {{ command kubectl --namespace {space.Name} \"$@\"; }}";
-        _ = (await Tool.RunAsync("sh", ["-ec", $"{setting}\n{script}"])).Checked;
-    }
-
-    [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
-    private static partial Regex ShellBlock();
 }

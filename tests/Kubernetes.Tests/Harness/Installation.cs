@@ -10,11 +10,13 @@ namespace Rondo.Kubernetes.Tests.Harness;
 /// <summary>The chart, installed on the cluster of the current kubeconfig and serving only the tests' namespaces.</summary>
 public sealed class Installation : IAsyncDisposable
 {
-    private readonly string _prefix = $"rondo-e2e-{RandomNumberGenerator.GetHexString(5, lowercase: true)}";
+    internal const string Chart = "charts/rondo";
+
     private readonly List<string> _summary = [];
     private k8s.Kubernetes? _kubernetes;
     private Task? _installing;
     private Task<Origin>? _origin;
+    private bool _isInstalled;
     private bool _ownsCrds;
 
     internal static string Image => Environment.GetEnvironmentVariable("RONDO_IMAGE") ?? "";
@@ -26,10 +28,34 @@ public sealed class Installation : IAsyncDisposable
     /// <summary>For the test that deletes a namespace.</summary>
     internal Space Doomed { get; private set; } = null!;
 
+    private static bool Keeps => Environment.GetEnvironmentVariable("RONDO_KEEP") is { Length: > 0 };
+
+    internal static string TagOf(string image) => image[(image.LastIndexOf(':') + 1)..];
+
     internal Task InstalledAsync()
     {
-        Assert.SkipWhen(Image.Length == 0, "Set RONDO_IMAGE to an image that the cluster of the current kubeconfig can run.");
-        return _installing ??= InstallAsync();
+        SkipWithoutImage();
+        return _installing ??= InstallAsync(Chart, Image);
+    }
+
+    /// <summary>
+    /// Runs a test on another chart and image. A Kubernetes cluster has only one set of CRDs, so the shared installation makes way,
+    /// and the next test that needs it installs it anew.
+    /// </summary>
+    internal async Task WithAnotherAsync(string chart, string image, Func<Task> test)
+    {
+        SkipWithoutImage();
+        await UninstallAsync();
+        Assert.SkipWhen(await HasCrdsAsync(), "The cluster has Rondo's CRDs from elsewhere, so those of an earlier release cannot go in.");
+        try
+        {
+            await InstallAsync(chart, image);
+            await test();
+        }
+        finally
+        {
+            await (Keeps ? Task.CompletedTask : UninstallAsync());
+        }
     }
 
     /// <summary>The cluster that the tests share, at rest. Each test leaves it as it found it.</summary>
@@ -43,26 +69,19 @@ public sealed class Installation : IAsyncDisposable
 
     internal void Report(string line) => _summary.Add(line);
 
-    internal async Task<string> HelmAsync(string verb, string image, params string[] settings)
+    internal async Task UpgradeAsync(string image, string setting)
     {
         // The chart puts a Role in it, and an earlier test may have deleted it.
         await Doomed.CreateAsync();
-        var chart = verb == "install" && Environment.GetEnvironmentVariable("RONDO_FIRST_CHART") is { Length: > 0 } first
-            ? first
-            : "charts/rondo";
-        var split = image.LastIndexOf(':');
-        string[] all =
-        [
-            $"image.repository={image[..split]}", $"crds.install={_ownsCrds}", $"watchNamespaces={{{Main.Name},{Doomed.Name}}}",
-            .. settings,
-        ];
-        return (await Tool.RunAsync("helm",
-        [
-            verb, "rondo", chart, "--namespace", Operator.Name, "--wait", "--set-string",
-            $"image.tag={image[(split + 1)..]}",
-            .. all.Select(setting => $"--set={setting}"),
-        ])).Checked;
+        await HelmAsync("upgrade", Chart, image, $"--set={setting}");
     }
+
+    /// <summary>Helm's flags for the values that the tests need, apart from the image's tag.</summary>
+    internal string[] ValuesFor(string image) =>
+    [
+        $"--set=image.repository={image[..image.LastIndexOf(':')]}", $"--set=crds.install={_ownsCrds}",
+        $"--set=watchNamespaces={{{Main.Name},{Doomed.Name}}}",
+    ];
 
     internal async Task<string> OperatorPodAsync()
     {
@@ -86,30 +105,48 @@ public sealed class Installation : IAsyncDisposable
 
         Console.WriteLine("\nSummary of the run:");
         _summary.ForEach(line => Console.WriteLine($"- {line}"));
-        if (Environment.GetEnvironmentVariable("RONDO_KEEP") is null or "")
-        {
-            await UninstallAsync();
-        }
-
+        await (Keeps ? Task.CompletedTask : UninstallAsync());
         _kubernetes.Dispose();
     }
 
-    private async Task InstallAsync()
+    private static void SkipWithoutImage() =>
+        Assert.SkipWhen(Image.Length == 0, "Set RONDO_IMAGE to an image that the cluster of the current kubeconfig can run.");
+
+    private static async Task<bool> HasCrdsAsync() =>
+        (await Tool.RunAsync("kubectl", ["get", "crd", "mediaclusters.rondo.media", "--ignore-not-found"])).Checked != "";
+
+    private async Task HelmAsync(string verb, string chart, string image, params string[] more) => _ = (await Tool.RunAsync("helm",
+    [
+        verb, "rondo", chart, "--namespace", Operator.Name, "--wait", $"--set-string=image.tag={TagOf(image)}",
+        .. ValuesFor(image), .. more,
+    ])).Checked;
+
+    private async Task InstallAsync(string chart, string image)
     {
-        _kubernetes = new(k8s.KubernetesClientConfiguration.BuildDefaultConfig());
+        _kubernetes ??= new(k8s.KubernetesClientConfiguration.BuildDefaultConfig());
         var metrics = new RuntimeMetrics(Metrics.WithCustomRegistry(Metrics.NewCustomRegistry()));
         var client = new KubeClient(_kubernetes.HttpClient, _kubernetes.BaseUri, _kubernetes.Credentials, metrics);
-        Operator = new(client, _prefix);
-        Main = new(client, $"{_prefix}-main");
-        Doomed = new(client, $"{_prefix}-doomed");
-        await Task.WhenAll(Operator.CreateAsync(), Main.CreateAsync());
-        _ownsCrds = await Operator.KubectlAsync("get crd mediaclusters.rondo.media --ignore-not-found") == "";
-        await HelmAsync("install", Image);
+        var prefix = $"rondo-e2e-{RandomNumberGenerator.GetHexString(5, lowercase: true)}";
+        Operator = new(client, prefix);
+        Main = new(client, $"{prefix}-main");
+        Doomed = new(client, $"{prefix}-doomed");
+        _isInstalled = true;
+        await Task.WhenAll(Operator.CreateAsync(), Main.CreateAsync(), Doomed.CreateAsync());
+        _ownsCrds = !await HasCrdsAsync();
+        await HelmAsync("install", chart, image);
         await Operator.KubectlAsync("wait --for=condition=Established -f crds");
     }
 
     private async Task UninstallAsync()
     {
+        if (!_isInstalled)
+        {
+            return;
+        }
+
+        _isInstalled = false;
+        _installing = null;
+        _origin = null;
         await Operator.KubectlAsync($"delete namespace {Main.Name} {Doomed.Name} --ignore-not-found --timeout=4m");
         _ = (await Tool.RunAsync("helm", ["uninstall", "rondo", "--namespace", Operator.Name])).Checked;
         await Operator.KubectlAsync($"delete namespace {Operator.Name} --wait=false");

@@ -25,6 +25,8 @@ internal sealed class Origin(Space space)
           networkPolicy: {}
         """;
 
+    private const string SigningKey = "0123456789abcdef";
+
     public static string? Corpus { get; } = Environment.GetEnvironmentVariable("RONDO_CORPUS") is { Length: > 0 } folder
         ? folder
         : null;
@@ -36,7 +38,16 @@ internal sealed class Origin(Space space)
 
     public static async Task<Origin> StartAsync(Space space)
     {
-        var origin = new Origin(space);
+        var origin = await StartEmptyAsync(space, Installation.Image);
+        await origin.DrawAsync($"{Title}.mp4", "-f lavfi -i testsrc=size=160x90:rate=5 -t 600 -preset ultrafast -g 10");
+        await origin.AddAsync(Title);
+        await origin.ReadyAsync(Title);
+        return origin;
+    }
+
+    /// <param name="image">For the pod with the tools.</param>
+    public static async Task<Origin> StartEmptyAsync(Space space, string image)
+    {
         var parts = string.Join(", ", (await UploadCorpusAsync(space)).Select(name => $"{{configMap: {{name: {name}}} }}"));
         await space.ApplyAsync($$"""
             {{Manifest}}
@@ -54,7 +65,7 @@ internal sealed class Origin(Space space)
               securityContext: {runAsNonRoot: true, fsGroup: 1654, seccompProfile: {type: RuntimeDefault} }
               containers:
                 - name: tools
-                  image: {{Installation.Image}}
+                  image: {{image}}
                   imagePullPolicy: IfNotPresent
                   command: [sleep, "86400"]
                   securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]} }
@@ -64,10 +75,7 @@ internal sealed class Origin(Space space)
                 - {name: corpus, projected: {sources: [{{parts}}]} }
             """);
         await space.UntilAsync<V1Pod>("tools", pod => pod.IsReady(), "the tools pod");
-        await origin.DrawAsync($"{Title}.mp4", "-f lavfi -i testsrc=size=160x90:rate=5 -t 600 -preset ultrafast -g 10");
-        await origin.AddAsync(Title);
-        await origin.ReadyAsync(Title);
-        return origin;
+        return new(space);
     }
 
     public static string Url(string title, string host = "main") => $"http://{host}:8080/play/{title}/master.m3u8";
@@ -84,6 +92,21 @@ internal sealed class Origin(Space space)
             .Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Where(line => line[0] != '#').Select(line => line.Split(',')[^1].Trim()),
     ];
+
+    /// <summary>Has the cluster ask for signatures, which <see cref="SignAsync"/> makes.</summary>
+    public async Task RequireSignaturesAsync()
+    {
+        await Space.KubectlAsync($"create secret generic signing --from-literal=one={SigningKey}");
+        await Space.PatchAsync(Resource, "{spec: {playback: {signing: {secretName: signing}}}}");
+        await Wait.UntilAsync(async () => !await PlaysAsync(Url(Title)), "signing to be on");
+    }
+
+    public async Task<string> SignAsync(string url) =>
+        (await ShellAsync($"printf {SigningKey} > /tmp/one; rondo sign {url} --key-file /tmp/one")).Checked.Trim();
+
+    /// <summary>It asks under /vod, so that nothing is reserved.</summary>
+    public async Task<bool> PlaysAsync(string url) =>
+        (await ShellAsync($"ffprobe -v error {url.Replace("/play/", "/vod/", StringComparison.Ordinal)}")).ExitCode == 0;
 
     public Task AddAsync(string name, string? source = null) => Space.ApplyAsync($$"""
         apiVersion: rondo.media/v1alpha1
