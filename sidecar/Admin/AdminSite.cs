@@ -61,6 +61,8 @@ internal static class AdminSite
     {
         var cluster = await Source(context).ClusterAsync(context.RequestAborted);
         var (caller, name) = context.IdentityOf();
-        await context.AnswerAsync(ApiJson.Write(cluster with { MayChange = caller >= Caller.Writer, Caller = name }));
+        var mayChange = caller >= Caller.Writer;
+        var spec = mayChange ? cluster.Spec : cluster.Spec with { Webhook = cluster.Spec.Webhook?.WithHostOnly() };
+        await context.AnswerAsync(ApiJson.Write(cluster with { Spec = spec, MayChange = mayChange, Caller = name }));
     }
 }

@@ -54,4 +54,10 @@ public sealed record WebhookSpec
     [Pattern(SourceSpec.NamePattern)]
     [Bounds(1, 253)]
     public required string SecretName { get; init; }
+
+    /// <summary>Chat services put their secret in the path.</summary>
+    internal WebhookSpec WithHostOnly() => this with
+    {
+        Url = Uri.TryCreate(Url, UriKind.Absolute, out var url) ? $"{url.Scheme}://{url.Authority}/REDACTED" : "REDACTED",
+    };
 }

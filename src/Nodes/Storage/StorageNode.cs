@@ -91,12 +91,14 @@ internal sealed class StorageNode : ClusterNode
 
         Store.Start();
         Context.Loop.Start(Archive.Ownership.AnswerChallengesAsync);
+        var revocations = new ArchivedRevocations(Context, Archive, Revocations);
         Context.Maps.Changed += FollowSpec;
         Context.Every(TickPeriod, () =>
         {
             FollowSpec();
             WatchDisk();
             Recalls.Tick();
+            revocations.Tick();
             TendRecordings();
             Context.MeasureProcessor(Store.Engine.Controller.ReservedWork);
             Store.Engine.Controller.ProcessorCapacity = Context.Processor.PaceWith(Store.Engine.Controller.ReservedWork);

@@ -140,4 +140,21 @@ public sealed class ApiTests(PublicCluster shared)
                 Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/offset+octet-stream") } },
             });
     }
+
+    [Fact]
+    public async Task Only_a_caller_who_may_write_sees_all_of_the_webhooks_address()
+    {
+        const string Address = "http://user:word@127.0.0.1:9/hooks/secret?key=secret";
+        shared.Apply(more: $"webhook: {{url: '{Address}', secretName: keys}}");
+
+        await Wait.ForAsync(() => AddressForAsync(Writer), shown => shown == Address);
+        var forReader = await AddressForAsync(Reader);
+        shared.Apply();
+
+        Assert.Equal("http://127.0.0.1:9/REDACTED", forReader);
+        await Wait.ForAsync(() => AddressForAsync(Writer), shown => shown is null);
+
+        async Task<string?> AddressForAsync(string token) =>
+            (string?)(await shared.CallAsync("GET", "api/cluster", token)).Body!["spec"]!["webhook"]?["url"];
+    }
 }

@@ -56,10 +56,10 @@ public sealed class PublicCluster : IAsyncLifetime
         await Cluster.WaitForAsync("lecture");
     }
 
-    internal void Apply(string playback = "") => Cluster.Apply(
+    internal void Apply(string playback = "", string more = "") => Cluster.Apply(
         Manifests.Cluster(
             $"api: {{tokensSecret: tokens, readOnlyTokensSecret: readers}}, playback: {{signing: {{secretName: keys}}, {playback}}}, "
-            + "layout: {copies: 1}, cache: {policy: None}",
+            + $"layout: {{copies: 1}}, cache: {{policy: None}}, {more}",
             storage: 2)
         + Manifests.Secret("tokens", Token) + Manifests.Secret("readers", ReadToken) + Manifests.Secret("keys", "signs-0123456789abcdef"));
 

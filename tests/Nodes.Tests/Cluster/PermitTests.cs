@@ -53,6 +53,32 @@ public sealed class PermitTests
     }
 
     [Fact]
+    public void A_new_cluster_on_the_same_bucket_takes_up_the_revocations()
+    {
+        var spec = TestCluster.Plain with
+        {
+            Playback = new() { Signing = new() { SecretName = "keys" } },
+            Archive = new() { S3 = new() { Bucket = "films" } },
+        };
+        _cluster.Edit(_ => spec);
+        var storage = _cluster.World.Running<Storage.StorageNode>().First();
+        _cluster.Do(() => storage.Context.Loop.Start(() => storage.Revocations.TakeAsync([new() { Person = "ann", AtUnixMs = 1 }])));
+        _cluster.Run(seconds: 15);
+
+        var restored = new TestCluster(TestCluster.Plain, new TitleShape(Bitrate: 2e6, TimeSpan.FromMinutes(1)), titles: 1);
+        foreach (var (key, file) in _cluster.World.Bucket.Files)
+        {
+            restored.World.Bucket.Files[key] = file;
+        }
+
+        restored.Edit(_ => spec);
+        restored.Run(seconds: 5);
+
+        Assert.All(restored.Interfaces, node => Assert.True(node.Revocations.Set.Covers(new(Link: 1, "ann"))));
+        Assert.All(restored.Interfaces, node => Assert.False(node.Revocations.Set.Covers(new(Link: 2, "bob"))));
+    }
+
+    [Fact]
     public void Sets_of_revocations_agree_after_one_exchange_whatever_each_had_and_in_whatever_order()
     {
         for (var seed = 0; seed < 100; seed++)

@@ -90,6 +90,9 @@ internal sealed class ArchiveAccess(NodeContext node, BucketOpener open)
     public Task<PreviewsRecord?> ReadPreviewsAsync(ObjectVersion id, CancellationToken cancel) =>
         ReadAsync(ArchiveFormat.PreviewsKey(id), PreviewsRecord.Parser, cancel);
 
+    public Task<RevocationList?> ReadRevocationsAsync(CancellationToken cancel) =>
+        ReadAsync(ArchiveFormat.RevocationsKey, RevocationList.Parser, cancel);
+
     public async Task<ArchivedTitle> TitleAsync(ObjectVersion id) =>
         _titles.TryUse(id, out var known) ? known : await _loads.GetAsync(id, () => LoadAsync(id));
 

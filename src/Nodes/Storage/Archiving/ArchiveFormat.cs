@@ -15,6 +15,7 @@ internal static class ArchiveFormat
     public const string OwnerKey = "owner";
     public const string ChallengeKey = "challenge";
     public const string AnswerKey = "answer";
+    public const string RevocationsKey = "revocations";
     public const string Titles = "titles/";
     public const string Notes = "notes/";
 
