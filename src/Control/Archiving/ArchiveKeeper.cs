@@ -115,7 +115,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     /// <summary>Whether the bucket has been told of a deletion, so that the order outlasts control.</summary>
     public bool Knows(PendingDeletion deletion) =>
-        Catalog.IsKnown && !Unnoted(deletion.Name, LastVersionOf(deletion)).Any() && !HasSpecOf(deletion);
+        Catalog.IsKnown && !Unnoted(deletion.Name, LastVersionOf(deletion)).Any() && SpecOf(deletion) is null;
 
     /// <summary>Notes in the bucket when a version is to be deleted.</summary>
     public void Retire(ArchivedVersion version, DateTimeOffset due) =>
@@ -204,8 +204,12 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     private bool IsCurrent(ObjectVersion id) => cluster.Objects.GetValueOrDefault(id.Name)?.Current?.Id.Version == id.Version;
 
-    private bool HasSpecOf(PendingDeletion deletion) =>
-        Catalog.Specs.NewestOf(deletion.Name) is { } file && !VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion));
+    /// <summary>A spec that seems later than the deletion, though the name has no object, was stamped by a clock that ran ahead.</summary>
+    private ArchivedSpec? SpecOf(PendingDeletion deletion) =>
+        Catalog.Specs.NewestOf(deletion.Name) is { } file
+        && (!VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion)) || (cluster.Settled && !cluster.Objects.ContainsKey(deletion.Name)))
+            ? file
+            : null;
 
     /// <summary>The spec goes last. A version with neither a spec nor a date would be restored, as one of an earlier release.</summary>
     private void NoteDeletions()
@@ -217,9 +221,10 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
             {
                 Retire(version, deletion.After ?? cluster.Now);
             }
-            else if (HasSpecOf(deletion))
+            else if (SpecOf(deletion) is { } file)
             {
-                WriteSpec(new(deletion.Name, LastVersionOf(deletion), Digest: "", Views: ""), manifest: "");
+                var upTo = VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion)) ? file.Stamp : LastVersionOf(deletion);
+                WriteSpec(new(deletion.Name, upTo, Digest: "", Views: ""), manifest: "");
             }
             else if (Catalog.ListedAt - seenAt > WriterGone)
             {

@@ -82,7 +82,9 @@ internal sealed class LiveRecording(NodeContext node, PackDisk store, PeerCalls 
     {
         Label = work.Label,
         Steps = Journal.Count,
-        DurationMs = _figures.DurationMs,
+
+        // Control compares the nodes' lengths at the end.
+        DurationMs = Live is { IsEnding: true } ? (long)Journal.Duration.TotalMilliseconds : _figures.DurationMs,
         Bitrate = _figures.Bitrate,
         IsSending = Journal.Count > 0 && Lateness < Patience,
         IsStale = Lateness.TotalMilliseconds > Live?.ReconnectMs,
