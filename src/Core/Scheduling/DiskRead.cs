@@ -50,8 +50,8 @@ internal class DiskRead(ReadPurpose purpose, long address, int bytes) : IExtent
     // The rest is the controller's own.
     internal TimeSpan Arrived { get; set; }
 
-    /// <summary>Its place in the order in which spare time is given.</summary>
-    internal TimeSpan Turn => Arrived + TurnIn;
+    /// <summary>Its place in the order in which spare time is given. One whose booked time is spent has nothing else to go by.</summary>
+    internal TimeSpan Turn => Arrived + (Reservation != 0 && Booked is null ? TimeSpan.Min(TurnIn, DueIn) : TurnIn);
 
     /// <summary>Its number in order of arrival, which breaks ties between equal deadlines.</summary>
     internal long Sequence { get; set; }

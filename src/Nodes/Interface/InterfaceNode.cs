@@ -108,7 +108,7 @@ internal sealed class InterfaceNode : ClusterNode
 
     /// <summary>The bytes a second that it takes from each node for no one feed: what it forwards, and each live edge once.</summary>
     public Dictionary<string, long> FlatRates => Feeds.Running.Values
-        .Where(running => running.IsAtEdge)
+        .Where(running => running.Feed.IsAtEdge)
         .DistinctBy(running => running.Placed.Key)
         .SelectMany(running => running.Placed.Outline.Senders)
         .AggregateBy(sender => sender.Node, 0L, (sum, sender) => sum + sender.MeanRate)

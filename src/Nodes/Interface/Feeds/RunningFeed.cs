@@ -39,9 +39,6 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
     /// <summary>The memory of the chunks that the schedule has reached and some viewer has yet to take.</summary>
     public long HeldBytes => _tracks.Values.Sum(track => track.HeldBytes);
 
-    /// <summary>Whether it is fed from the chunks of a live title that all its owner's viewers share.</summary>
-    public bool IsAtEdge => Feed.Cached && Placed.Growth is not null;
-
     public bool IsShared(TimeSpan now) => Viewers.Count > 1 || now < JoinableUntil;
 
     public void Advance(TimeSpan now, TimeSpan readAhead)
@@ -165,7 +162,7 @@ internal sealed class RunningFeed(Feed feed, ChunkTable chunks, SpareBuffers<Hel
                 var needs = TimeSpan.Max(cursor.Taken, viewer.EarliestIn(Feed, now));
 
                 // The edge is booked once, so its chunks stay until they play, for those who join later.
-                needs = IsAtEdge ? TimeSpan.Min(needs, viewer.PositionIn(Feed, now)) : needs;
+                needs = Feed.IsAtEdge ? TimeSpan.Min(needs, viewer.PositionIn(Feed, now)) : needs;
                 slowest = TimeSpan.Min(slowest ?? needs, needs);
                 if (cursor.Prefetches)
                 {
