@@ -94,7 +94,7 @@ internal sealed class ArchiveChaos
                 && !Bucket.Files.Keys.Any(key => key.Contains(parts[2], StringComparison.Ordinal) && !IsData(key));
 
             // A date that was set while control's clock ran ahead holds, though the clock is put right.
-            var waitsForItsDate = _run.Faults.HasSteppedControlAhead
+            var waitsForItsDate = _run.Faults.HasSteppedControl
                 && Bucket.Files.Keys.Any(key => key.StartsWith($"notes/{parts[1]}/{parts[2]}/delete-at-", StringComparison.Ordinal));
             if (resource?.Status?.Version != parts[2] && !isItsSpec && !lostItsNote && !waitsForItsDate)
             {

@@ -30,6 +30,8 @@ internal sealed class BookingCheck(ChaosRun run)
     /// <summary>Schedules that a later one has taken the place of, though their owners may not know it yet.</summary>
     private readonly HashSet<ulong> _replaced = [];
 
+    private readonly HashSet<ulong> _begunAtEdge = [];
+
     /// <summary>When each schedule was first seen.</summary>
     private readonly Dictionary<ulong, TimeSpan> _placedAt = [];
 
@@ -81,6 +83,11 @@ internal sealed class BookingCheck(ChaosRun run)
     private void CheckOwner(InterfaceNode owner, RunningFeed opened, Precedence precedence)
     {
         PlacedAt(opened);
+        if (opened.Feed.IsAtEdge)
+        {
+            _begunAtEdge.Add(opened.Feed.Reservation);
+        }
+
         if (precedence == Precedence.Restored)
         {
             return;
@@ -89,9 +96,9 @@ internal sealed class BookingCheck(ChaosRun run)
         var name = owner.Context.Name;
         var memory = run.Cluster.Spec.Interface.Serving.Buffer.Value;
 
-        // Viewers at a live edge all hold the same few chunks.
+        // Viewers at a live edge all hold the same few chunks, and have only those left when it ends.
         var buffers = owner.Feeds.Running.Values
-            .Where(feed => !feed.Feed.IsAtEdge)
+            .Where(feed => !_begunAtEdge.Contains(feed.Feed.Reservation))
             .Sum(feed => InterfaceLoad.OfBuffers(feed.Feed.Schedule, _disk.ReadAhead, feed.GreatestLag).BufferBytes);
         if (buffers > memory)
         {

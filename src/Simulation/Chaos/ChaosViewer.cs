@@ -24,7 +24,7 @@ internal sealed class ChaosViewer(ChaosRun run)
         var name = Random.Pick([.. run.Declared.Objects.Keys.Take(known)]);
         var resumes = Random.Pick(true, false, false, false) && name != LiveChaos.Name;
         var request = resumes ? new PlaybackRequest(Start: ChaosShape.Titles.Length / 2 * Random.NextDouble()) : null;
-        var before = run.Refusals.Look();
+        var before = run.Refusals.LookBack();
         var start = await _player.OpenAsync(name, $"interface-{Random.Next(run.Cluster.Spec.Interface.Replicas)}", request);
         run.Count(start.Refusal is null ? "Viewers admitted" : "Viewers refused");
         if (start.Refusal is not null)

@@ -57,7 +57,7 @@ internal sealed class Declarations(MediaClusterSpec spec, List<Member> members, 
     public void Delete(string name)
     {
         Deleting.Add(name);
-        _deletedAt.Add(name, time.Now);
+        _deletedAt.TryAdd(name, time.Now);
         Changed?.Invoke(name);
     }
 

@@ -35,7 +35,7 @@ internal sealed class Faults(ChaosRun run)
     /// <summary>Faults of control, of clocks and of free space are not listed, since they excuse no stall.</summary>
     public List<Fault> Struck { get; } = [];
 
-    public bool HasSteppedControlAhead { get; private set; }
+    public bool HasSteppedControl { get; private set; }
 
     public HashSet<string> LostNodes { get; } = [];
 
@@ -280,7 +280,7 @@ internal sealed class Faults(ChaosRun run)
         var step = MaxClockStep * Math.Pow((2 * Random.NextDouble()) - 1, 3);
         run.Record("Clock steps", $"{name}, by {step.TotalSeconds:0} s");
         clock.WallOffset += step;
-        HasSteppedControlAhead |= clock == run.ControlClock && step > TimeSpan.Zero;
+        HasSteppedControl |= clock == run.ControlClock;
         if (Random.Pick(true, false))
         {
             Cluster.Time.After(lasts, () => clock.WallOffset -= step);

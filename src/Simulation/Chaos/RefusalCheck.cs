@@ -45,22 +45,13 @@ internal sealed class RefusalCheck(ChaosRun run)
         _lately.Enqueue(Look());
     }
 
-    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers, a recall or a broadcast need the room first.</summary>
-    public Moment? Look()
-    {
-        var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
-            && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
-        var isRecalling = Cluster.Running<StorageNode>().Any(node => node.Recalls.Count > 0);
-        var isExcused = isAwaited || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
-        return isExcused ? null : new(
-            [.. Cluster.Running<InterfaceNode>().Select(LoadOf)],
-            Cluster.Running(Role.Storage).ToDictionary(machine => machine.Name, machine => machine.Disk.Underway));
-    }
+    /// <summary>Call this when a viewer asks.</summary>
+    public Moment?[] LookBack() => [.. _lately, Look()];
 
     /// <param name="before">How things stood when the viewer asked. The manager decided at some moment between then and now.</param>
-    public void Judge(Moment? before, Player refused, Refusal refusal)
+    public void Judge(Moment?[] before, Player refused, Refusal refusal)
     {
-        Moment?[] moments = [.. _lately, before, Look()];
+        Moment?[] moments = [.. before, .. LookBack()];
         if (moments.Contains(null) || refusal.Resource is not (Resource.Disk or Resource.Link or Resource.Buffer))
         {
             return;
@@ -87,6 +78,18 @@ internal sealed class RefusalCheck(ChaosRun run)
         return reads.TrueForAll(last => owner.LinkLeft >= reads
             .Where(read => read.Due >= last.Due && read.Due - read.Plays < last.Due)
             .Sum(read => read.Bytes / TimeSpan.Min(read.Plays, read.Due).TotalSeconds));
+    }
+
+    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers, a recall or a broadcast need the room first.</summary>
+    private Moment? Look()
+    {
+        var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
+            && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
+        var isRecalling = Cluster.Running<StorageNode>().Any(node => node.Recalls.Count > 0);
+        var isExcused = isAwaited || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
+        return isExcused ? null : new(
+            [.. Cluster.Running<InterfaceNode>().Select(LoadOf)],
+            Cluster.Running(Role.Storage).ToDictionary(machine => machine.Name, machine => machine.Disk.Underway));
     }
 
     private Load LoadOf(InterfaceNode owner)

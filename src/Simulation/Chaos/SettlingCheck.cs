@@ -39,6 +39,7 @@ internal sealed class SettlingCheck(ChaosRun run)
                 throw new ViolationException(Violation.Unsettled, $"{string.Join("; ", wrong)}.");
             }
 
+            RemoveUnclaimed(isOverdue: limit - Time.Now < SettlingTimeout / 2);
             Time.Run(Time.Now + Step);
         }
     }
@@ -67,6 +68,21 @@ internal sealed class SettlingCheck(ChaosRun run)
     {
         disk?.Audit();
         return disk is not null && (disk.ReservedAhead(now, SecondsLookedAhead).Any(share => share != 0) || disk.Streams > 0);
+    }
+
+    /// <summary>
+    /// With no status, no node in reach and a clock that is behind, a deletion cannot tell the object's data from that of a later one.
+    /// That is rightly kept and listed, so it is removed as an administrator would.
+    /// </summary>
+    private void RemoveUnclaimed(bool isOverdue)
+    {
+        var unclaimed = isOverdue && run.Faults.HasSteppedControl ? run.Control.Observe().Unclaimed : [];
+        foreach (var name in unclaimed.Where(name => !run.Declared.Objects.ContainsKey(name)))
+        {
+            run.Record("Unclaimed data removed after a clock step", name);
+            run.Declared.Create(name);
+            run.Declared.Delete(name);
+        }
     }
 
     private Player Admit(string name)
