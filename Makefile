@@ -15,7 +15,7 @@ COMPARE := $(PUBLISH) benchmarks/Rondo.Comparisons -o artifacts/compare && artif
 
 .PHONY: build build-tests demo test test-real-time test-simulations test-virtual-time test-players lint e2e generate pack
 .PHONY: test-firefox test-newest-ffmpeg test-seaweedfs
-.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest bench-live clean
+.PHONY: bench bench-overload bench-audience bench-hardware bench-uplink bench-ingest bench-live bench-idle clean
 
 build: bin/rondo
 
@@ -107,6 +107,10 @@ bench-ingest: node_modules
 
 bench-live: build-tests
 	$(COMPARE) live-delay long-broadcast
+
+bench-idle: bin/rondo
+	scripts/need ffmpeg
+	$(COMPARE) idle-demo
 
 # Needs root, for the kernel's read limit.
 bench-overload: node_modules

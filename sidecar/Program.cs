@@ -68,6 +68,7 @@ command.SetAction(async parsed =>
     try
     {
         await using var app = NodeHost.Build(options);
+        using var idleMemory = IdleMemory.Start();
         await app.RunAsync();
         return 0;
     }

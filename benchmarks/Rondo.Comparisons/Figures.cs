@@ -53,8 +53,8 @@ internal static class Figures
     public static int ParentOf(int pid) => int.Parse(Stat(pid)[1]);
 
     /// <param name="field">VmRSS for now, VmHWM for the peak.</param>
-    public static double Megabytes(int pid, string field) =>
-        File.ReadLines($"/proc/{pid}/status").Where(line => line.StartsWith(field, StringComparison.Ordinal))
+    public static double Megabytes(int pid, string field, string file = "status") =>
+        File.ReadLines($"/proc/{pid}/{file}").Where(line => line.StartsWith($"{field}:", StringComparison.Ordinal))
             .Sum(line => double.Parse(line[(field.Length + 1)..^2], CultureInfo.InvariantCulture)) * 1024 / 1e6;
 
     /// <summary>The fields of /proc/PID/stat that follow the name. Times are in hundredths of a second.</summary>

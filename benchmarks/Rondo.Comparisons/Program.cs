@@ -23,6 +23,7 @@ Dictionary<string, Func<Task>> scenarios = new()
     ["import"] = Publishing.ImportAsync,
     ["watched-ladder"] = Publishing.WatchedAsync,
     ["ingest-memory"] = IngestSpeed.MemoryAsync,
+    ["idle-demo"] = IdleDemo.RunAsync,
     ["crowd"] = LargeCrowd.RunAsync,
     ["long-title"] = LongTitle.RunAsync,
     ["starting-points"] = LongFilms.StartingPointsAsync,

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Rondo.Cli.Help;
 using Rondo.Cli.Remote;
+using Rondo.Sidecar.Hosting;
 
 namespace Rondo.Cli.Up;
 
@@ -65,6 +66,7 @@ internal static class UpCommand
 
         await using var control = new LocalControl(settings, data, terminal);
         await using var site = LocalAdminSite.Build(control, settings);
+        using var idleMemory = IdleMemory.Start();
         try
         {
             await control.SuperviseAsync();

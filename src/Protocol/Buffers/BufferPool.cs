@@ -21,6 +21,9 @@ internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
 
     public long RentedBytes => Volatile.Read(ref _rentedBytes);
 
+    /// <summary>How many buffers have come back, which shows whether the pool is in use.</summary>
+    public long Returns => Volatile.Read(ref _returns);
+
     /// <summary>Eight sizes to each doubling waste at most an eighth.</summary>
     public static int CapacityFor(int length)
     {
@@ -45,6 +48,15 @@ internal sealed class BufferPool(long maxIdleBytes) : IChunkPool
         var array = GC.AllocateUninitializedArray<byte>(capacity + Alignment, pinned: true);
         var skip = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (Alignment - 1));
         return new ChunkBuffer(this, new ArraySegment<byte>(array, skip, capacity), length);
+    }
+
+    public void DropIdle()
+    {
+        lock (_lock)
+        {
+            _idle.Clear();
+            _idleBytes = 0;
+        }
     }
 
     void IChunkPool.Return(ChunkBuffer buffer)
