@@ -88,7 +88,7 @@ public sealed class ReadinessTests
         Assert.True(done(), _declared.Objects[Title].Status?.Message);
     }
 
-    /// <param name="late">The start of the names of the nodes that find them later than control does, as when a DNS cache is behind.</param>
+    /// <param name="late">Starts the names of the nodes that find them later than control does, as with a stale address.</param>
     private void RestartStorage(string late)
     {
         var storage = _declared.Members.FindAll(member => member.Role == Role.Storage);
