@@ -1,5 +1,4 @@
 using System.Globalization;
-using Rondo.Testing;
 
 namespace Rondo.Comparisons;
 

@@ -40,13 +40,6 @@ internal sealed class Nginx : IAsyncDisposable
         return nginx;
     }
 
-    public static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
     public async ValueTask DisposeAsync()
     {
         await Programs.RunAsync("sh", "-c", $"kill {_master.Id}");

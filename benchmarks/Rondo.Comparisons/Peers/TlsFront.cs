@@ -1,7 +1,6 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Rondo.Testing;
 
 namespace Rondo.Comparisons.Peers;
 
@@ -23,7 +22,7 @@ internal sealed class TlsFront
     }
 
     /// <summary>Where Rondo listens.</summary>
-    public int Port { get; } = Nginx.FreePort();
+    public int Port { get; } = LoopbackServer.FreePort();
 
     public string[] RondoFlags => ["--listen", $"127.0.0.1:{Port}", "--tls-cert", _path];
 

@@ -1,7 +1,6 @@
 using Rondo.Api;
 using Rondo.Cli.Load;
 using Rondo.Comparisons.Peers;
-using Rondo.Testing;
 
 namespace Rondo.Comparisons.Scenarios;
 

@@ -88,7 +88,10 @@ internal sealed class SimulatedSender(SimulatedCluster cluster, string name, dou
             var rate = bitrate * (0.8 + (0.4 * cluster.Random.NextDouble()));
             var step = new CutStep([ChunkOf(Frame.PictureTicks, rate), ChunkOf(Frame.SoundTicks, SoundBitrate)], IsOpen: false);
             await writer.WriteAsync(step, _clock.GetUtcNow() - (start + lasts - StepCutter.Origin), CancellationToken.None);
-            Written = (live.Label, writer.Last!.Index + 1);
+
+            // A node that has been away may still take a step after the others have ended it. That is past the end, and no loss.
+            var hasEnded = Map.BroadcastOf(live.Label.Id.ToVersion()) is not { IsEnding: false };
+            Written = hasEnded ? Written : (live.Label, writer.Last!.Index + 1);
             LongestWrite = TimeSpan.Max(LongestWrite, cluster.Time.Now - due);
 
             (Chunk, byte[]) ChunkOf(int ticks, double bits)
