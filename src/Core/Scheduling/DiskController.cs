@@ -3,6 +3,7 @@ using Rondo.Core.Admission.Disks;
 using Rondo.Core.Scheduling.Models;
 using Rondo.Core.Scheduling.Rating;
 using Rondo.Core.Sharing;
+using Rondo.Core.Streams;
 
 namespace Rondo.Core.Scheduling;
 
@@ -255,8 +256,11 @@ internal sealed class DiskController
 
     private bool Queue(DiskRead read, TimeSpan now)
     {
-        // A read that has been in the queue keeps what it had, if the new schedule has passed it.
-        if (read.Purpose == ReadPurpose.Stream && _ledger.Claim(read.Reservation, read.Step, now) is { } step)
+        // A read that has been in the queue keeps what it had, if the new schedule has passed it. One whose time is long gone gets
+        // spare time, or a viewer who has stalled would make others late, and they still others.
+        if (read.Purpose == ReadPurpose.Stream
+            && _ledger.Claim(read.Reservation, read.Step, now) is { } step
+            && now - (step.Deadline + step.Booking.Stalled) < StreamSchedule.Grace)
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
             var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
