@@ -98,7 +98,7 @@ pack: node_modules
 
 bench: node_modules
 	scripts/need ffmpeg nginx wrk
-	$(COMPARE) chunks cost ingest crowd long-title starting-points films library catalog records archive
+	$(COMPARE) chunks-memory chunks-disk cost ingest crowd long-title starting-points films library catalog records archive
 	dotnet run -c Release --project benchmarks/Rondo.Benchmarks -- --filter '*'
 
 bench-ingest: node_modules

@@ -29,11 +29,18 @@ internal static partial class ChunkSpeed
         "open_file_cache max=1000; ssl_buffer_size 256k; output_buffers 1 256k;",
     ];
 
-    public static async Task RunAsync()
+    private static readonly string[] Columns = ["Work", "Rondo", "nginx", "Ratio", "Rondo's time a GB", "nginx's", "nginx's settings"];
+
+    public static async Task FromMemoryAsync()
     {
-        Figures.Header("Work", "Rondo", "nginx", "Ratio", "Rondo's time a GB", "nginx's", "nginx's settings");
+        Figures.Header(Columns);
         await CompareAsync("From memory", FromMemory);
         await CompareAsync("From memory, over TLS", OverTls);
+    }
+
+    public static async Task FromDiskAsync()
+    {
+        Figures.Header(Columns);
         await CompareAsync("From the disk", FromDisk);
         Environment.SetEnvironmentVariable(NodeHandshake.AlwaysEncryptVariable, "1");
         await CompareAsync("From the disk, with TLS between the nodes", FromDisk);
@@ -107,13 +114,14 @@ internal static partial class ChunkSpeed
     private static Run MedianOf(List<Run> runs) =>
         new(Figures.Median(runs.Select(run => run.Rate)), Figures.Median(runs.Select(run => run.SecondsForEachGigabyte)));
 
-    /// <summary>wrk takes the paths in turn, so that no two requests under way can share a read.</summary>
+    /// <summary>Each of wrk's two threads takes its own half of the paths in turn, so that no two requests under way can share a read.</summary>
     private static async Task<string> WriteScriptAsync(LocalCluster cluster, string[] paths)
     {
         var script = Path.Combine(cluster.Aside, "paths.lua");
         await File.WriteAllTextAsync(script, $$"""
-            local paths, turn = { "{{string.Join("\", \"", paths)}}" }, 0
-            request = function() turn = turn % #paths + 1; return wrk.format(nil, paths[turn]) end
+            local paths, threads = { "{{string.Join("\", \"", paths[..Math.Max(1, paths.Length / 2 * 2)])}}" }, 0
+            setup = function(thread) thread:set("turn", threads); threads = threads + 1 end
+            request = function() turn = (turn + 2) % #paths; return wrk.format(nil, paths[turn + 1]) end
             """);
         return script;
     }
