@@ -53,6 +53,15 @@ internal sealed class ArchiveWriter(NodeContext node, PackDisk store, PeerCalls 
         await archive.Ownership.RequireAsync(cancel);
         await PutAsync(ArchiveFormat.TitleKey(id), await node.Workers.RunAsync(() => ArchiveFormat.Seal(record)));
         Require(await archive.ReadRecordAsync(id, cancel) is not null, ArchiveFormat.TitleKey(id));
+
+        // Somebody may have emptied the bucket since the first blocks were read back.
+        var stored = await archive.ListAsync(ArchiveFormat.DataFolder(id), cancel);
+        if (ArchiveFormat.BlockSizesOf(record).Keys.FirstOrDefault(key => !stored.ContainsKey(key)) is { } missing)
+        {
+            await archive.DeleteAsync(ArchiveFormat.TitleKey(id), cancel);
+            Require(readsBack: false, missing);
+        }
+
         await archive.DeleteAsync(ArchiveFormat.UnfinishedKey(id), cancel);
 
         Task PutAsync(string key, byte[] bytes) => archive.PutAsync(key, bytes, cancel);
