@@ -1,6 +1,7 @@
 using Rondo.Api.Objects;
 using Rondo.Control.Objects;
 using Rondo.Core.Titles;
+using Rondo.Nodes.Interface;
 using Rondo.Nodes.Storage.Packs;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
@@ -15,6 +16,14 @@ internal sealed class DataCheck(ChaosRun run)
     /// <summary>What the objects play whose status says that they are on the disks.</summary>
     private IEnumerable<PackLabel> OnDisk => run.Declared.Labels.Where(label => !ArchiveChaos.IsCold(run.Declared.Objects[label.Id.Name]));
 
+    /// <summary>The replaced versions that viewers are finishing.</summary>
+    private IEnumerable<PackLabel> Replaced =>
+        from node in run.Cluster.Running<InterfaceNode>()
+        from title in node.Feeds.Running.Values.SelectMany(feed => feed.Placed.Titles).Select(title => title.Id).Distinct()
+        from label in node.Context.Map.Objects.GetValueOrDefault(title.Name)?.Retired ?? []
+        where label.Id.Version == title.Version
+        select label;
+
     /// <summary>Whether every version that plays, or could be adopted, has all its copies.</summary>
     public bool CanLoseAVolume()
     {
@@ -24,8 +33,8 @@ internal sealed class DataCheck(ChaosRun run)
         return run.Live?.HasAllCopies() != false && playing.Concat(others).All(label => !Lacking(label).Any() || IsInBucket(label));
     }
 
-    /// <summary>The storage nodes that lack a good copy of something that they should hold.</summary>
-    public IEnumerable<string> NodesLackingData() => OnDisk.SelectMany(Lacking).Distinct();
+    /// <summary>The storage nodes that lack a good copy of something that plays. A version that is replaced is not repaired.</summary>
+    public IEnumerable<string> NodesLackingData() => OnDisk.Concat(Replaced).SelectMany(Lacking).Distinct();
 
     /// <summary>Every chunk of the version in an object's status must be on a node where readers look for it.</summary>
     public void CheckNothingIsLost()
