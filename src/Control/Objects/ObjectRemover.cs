@@ -189,6 +189,7 @@ internal static class ObjectRemover
             pass.MarkDeleted(run.Id.Version);
         }
 
+        var mayBeWritten = state.Broadcast is not null || state.IsCold;
         state.RemovingSince = pass.Now;
         state.LastVersion = pass.NextVersion();
         state.Current = null;
@@ -196,8 +197,8 @@ internal static class ObjectRemover
         Release(cluster, pass.Name);
         cluster.Maps.Remove(pass.Name);
 
-        // A node whose map still has a broadcast would begin its recording again with the sender's next chunk.
-        state.WithdrawnSinceMap = state.Broadcast is not null && cluster.Maps.HasChanges ? cluster.Maps.NextNumber : 0;
+        // A node whose map still has it would begin a recording again with the sender's next chunk, or a recall with a viewer's.
+        state.WithdrawnSinceMap = mayBeWritten && cluster.Maps.HasChanges ? cluster.Maps.NextNumber : 0;
     }
 
     /// <summary>Gives up the object's permits and drops its orders to build anything.</summary>

@@ -113,11 +113,7 @@ internal sealed class RecallQueue
             return Find(id)?.Work.Label.Equals(label) == true ? Find(id) : null;
         }
 
-        if (_node.Map.Objects.GetValueOrDefault(id.Name) is not { IsCold: true } entry || !label.Equals(entry.Current))
-        {
-            throw CallFaults.Unavailable($"{_node.Name} has not heard yet that the title is in the archive.");
-        }
-
+        RequireInMap(label);
         if (Find(id) is { } outdated)
         {
             outdated.Work.Cancel();
@@ -127,11 +123,22 @@ internal sealed class RecallQueue
         var archived = await _archive.TitleAsync(id);
         var owed = await _node.Workers.RunAsync(() =>
             archived.Title.Owed((kind, chunk) => placement.Holds(_node.Name, kind, chunk)).OrderBy(chunk => chunk.Start).ToArray());
+
+        // A slow bucket leaves time for the object to be deleted, and nothing would then delete this pack.
+        RequireInMap(label);
         return Find(id) ?? (IsStored() ? null : Begin(label, archived, owed, forViewer ? MaxRecalls : MaxForControl));
     }
 
     private static RecallProgress Waiting(TimeSpan wait, string? obstacle = null) =>
         new() { WaitMs = Math.Max(1, (long)wait.TotalMilliseconds), Obstacle = obstacle ?? "" };
+
+    private void RequireInMap(PackLabel label)
+    {
+        if (!label.Equals(_node.Map.ColdLabelOf(label.Id.ToVersion())))
+        {
+            throw CallFaults.Unavailable($"{_node.Name} has not heard yet that the title is in the archive.");
+        }
+    }
 
     private Recall Begin(PackLabel label, ArchivedTitle archived, ChunkToLay[] owed, int maxRecalls)
     {
