@@ -133,6 +133,12 @@ internal sealed class SessionReads(
         // A link keeps no deadlines apart from the turns.
         var dryAt = viewer.Pace.DryAt(chunk.Start, node.Now);
         var turn = TimeSpan.Min(TurnOf(feed, viewer, chunk, isHigher), dryAt);
+        if (viewer.Pace.UndeclaredRate > feed.Feed.Schedule.Rate)
+        {
+            // A speed that found no room, or that a crowded link has feigned, must not take the turns of others.
+            dryAt = TimeSpan.Max(dryAt, feed.NeededAt(viewer, chunk));
+            turn = TimeSpan.Max(turn, dryAt);
+        }
 
         // A crowded link gives a fast player no more than any other, so it needs that much more in hand.
         var latest = dryAt - (viewer.Pace.Rate * TimeSpan.Min(SendingShare * chunk.Duration, Turns.LongestWait));
