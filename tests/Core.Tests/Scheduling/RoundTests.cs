@@ -136,6 +136,38 @@ public sealed class RoundTests
         Assert.Equal([5, 9, 2, 1, null], new[] { Next(), Next(), Next(), Next(), Next() });
     }
 
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(8, false)]
+    public void A_late_read_keeps_a_deadline_only_for_a_few_seconds(double secondsLate, bool hasDeadline)
+    {
+        var controller = new DiskController(Declared);
+        controller.Reserve(new(1, DiskDemand.Of(Reads(20, 2, _ => 500_000, first: 2))), default);
+        var now = Seconds(2 + secondsLate);
+        for (var renewed = TimeSpan.Zero; renewed <= now; renewed += Seconds(1))
+        {
+            Assert.True(controller.Renew(1, renewed));
+        }
+
+        var read = new DiskRead(ReadPurpose.Stream, 0, 500_000) { Reservation = 1 };
+        controller.Enqueue(read, now);
+
+        Assert.Equal(hasDeadline, read.Deadline is not null);
+    }
+
+    [Fact]
+    public void A_reserved_read_with_no_booked_time_left_goes_ahead_of_longer_buffers_once_it_is_due()
+    {
+        var controller = new DiskController(Declared);
+        var forLongBuffer = new DiskRead(ReadPurpose.Stream, 0, 20_000_000) { TurnIn = Seconds(10) };
+        var spent = new DiskRead(ReadPurpose.Stream, 0, 20_000_000) { Reservation = 1, TurnIn = Seconds(20), DueIn = Seconds(1) };
+
+        controller.Enqueue(forLongBuffer, default);
+        controller.Enqueue(spent, default);
+
+        Assert.Same(spent, controller.Next(default));
+    }
+
     [Fact]
     public void A_full_queue_refuses_more_of_its_kind_but_not_reserved_reads()
     {

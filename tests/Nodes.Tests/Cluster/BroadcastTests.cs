@@ -2,6 +2,7 @@ using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
 using Rondo.Core.Planning;
+using Rondo.Nodes.Manager;
 using Rondo.Nodes.Storage;
 using Rondo.Simulation.Chaos;
 using Rondo.Simulation.Viewers;
@@ -38,6 +39,22 @@ public sealed class BroadcastTests
 
         double DiskReads() => _cluster.Running<StorageNode>().Sum(node => node.Context.Metrics
             .CreateCounter("rondo_disk_reads_total", "", ["purpose"]).WithLabels("stream").Value);
+    }
+
+    [Fact]
+    public void The_edge_is_booked_once_on_the_link_into_its_interface_node()
+    {
+        const long Bandwidth = 2_000_000;
+        var link = new LinkSpec { From = "host/interface-0", To = "interface-0", Bandwidth = new(Bandwidth) };
+        GoLive(new() { Interface = new() { Replicas = 1 }, Network = new() { Links = [link] } });
+        Run(20);
+        var players = Arrive(30, seconds: 30);
+        Run(10);
+
+        var manager = _cluster.Running<ManagerNode>().Single();
+        var share = manager.Leader!.Directory.Links.Loads(manager.Context.Now).Single(load => load.Link.To == link.To).Share;
+        Assert.Equal(30, players.Count);
+        Assert.InRange(share * Bandwidth * 8, Bitrate, 1.5 * Bitrate);
     }
 
     [Fact]
