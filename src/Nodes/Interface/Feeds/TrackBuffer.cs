@@ -40,7 +40,9 @@ internal sealed class TrackBuffer(
     public void Advance(Wanted wanted)
     {
         var segments = track().Segments;
-        while (_reserved.TryPeek(out var oldest) && segments[oldest.Position].End <= wanted.Slowest)
+
+        // A broadcast may be sealed short of a step that this node has heard of.
+        while (_reserved.TryPeek(out var oldest) && (oldest.Position >= segments.Count || segments[oldest.Position].End <= wanted.Slowest))
         {
             HeldBytes -= oldest.Chunk.Capacity;
             _reserved.Dequeue().Chunk.Dispose();
