@@ -114,7 +114,7 @@ internal static partial class ChunkSpeed
     private static Run MedianOf(List<Run> runs) =>
         new(Figures.Median(runs.Select(run => run.Rate)), Figures.Median(runs.Select(run => run.SecondsForEachGigabyte)));
 
-    /// <summary>Each of wrk's two threads takes its own half of the paths in turn, so that no two requests under way can share a read.</summary>
+    /// <summary>Each thread of wrk takes its own half of the paths in turn, so that no two requests can share a read.</summary>
     private static async Task<string> WriteScriptAsync(LocalCluster cluster, string[] paths)
     {
         var script = Path.Combine(cluster.Aside, "paths.lua");

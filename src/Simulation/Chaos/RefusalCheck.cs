@@ -80,7 +80,7 @@ internal sealed class RefusalCheck(ChaosRun run)
             .Sum(read => read.Bytes / TimeSpan.Min(read.Plays, read.Due).TotalSeconds));
     }
 
-    /// <summary>Null while a refusal is excused: a fault is felt, or playing viewers, a recall or a broadcast need the room first.</summary>
+    /// <summary>Null while a refusal is excused: a fault is felt, or viewers, a recall or a broadcast need the room first.</summary>
     private Moment? Look()
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
@@ -126,7 +126,12 @@ internal sealed class RefusalCheck(ChaosRun run)
     /// <summary>With each other node down in turn, if a failure is to be tolerated.</summary>
     private bool FitsDisks(StreamSchedule stream, Moment moment)
     {
-        var reads = moment.Owners.SelectMany(owner => owner.Reads).Concat(stream.Reads()).ToList();
+        // Those that are due soon may be the very jobs that are under way, so the time for them begins after those.
+        var soonest = (_disk.ReadAhead / 2) + moment.Underway.Values.Max();
+        var reads = moment.Owners.SelectMany(owner => owner.Reads)
+            .Select(read => read with { Read = read.Read with { Due = TimeSpan.Max(read.Read.Due, soonest) } })
+            .Concat(stream.Reads())
+            .ToList();
         var nodes = reads.SelectMany(read => read.Holders).Distinct().ToList();
         List<string> failures = Cluster.Spec.Admission.FailuresToTolerate > 0 ? nodes : [""];
         return nodes.TrueForAll(node => failures.TrueForAll(failed => FitsDisk(
