@@ -20,7 +20,7 @@ public sealed class RecordTests(Campus campus)
         var laptop = await browser.NewPageAsync();
 
         await laptop.GotoAsync(link + await campus.SignAsync("moot", "viewer=dora"));
-        await UntilAsync(laptop, $"{Time} > 4");
+        await UntilAsync(laptop, $"{Time} > 4 && document.querySelector('video').buffered.end(0) > {Time} + 24");
         var left = await laptop.EvaluateAsync<double>($"[{Time}, {Time} = 50][0]");
         await UntilAsync(laptop, $"{Time} > 54");
         var stopped = await laptop.EvaluateAsync<double>($"(document.querySelector('video').pause(), {Time})");
@@ -28,7 +28,7 @@ public sealed class RecordTests(Campus campus)
         var record = Assert.Single(await UntilAsync("viewer=dora", found => found is [{ PositionSeconds: > 53 }]));
         Assert.Equal([0, left, 50, stopped], record.Parts.SelectMany(part => part), (one, other) => Math.Abs(one - other) <= 2);
         Assert.Equal((false, Campus.SecretTitle, "Law/2027"), (record.Estimated, record.Title, record.Collection));
-        Assert.True(record.Quality["180p"] > record.WatchedSeconds + 20, "More was buffered than played.");
+        Assert.True(record.Quality["180p"] > record.WatchedSeconds + 20, $"More was buffered than played: {ApiJson.Write(record)}");
 
         var phone = await browser.NewPageAsync();
         await phone.GotoAsync(link + await campus.MintAsync("{'collection': 'Law', 'sub': 'dora'}"));
