@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using Google.Protobuf;
 using Rondo.EndToEnd.Tests.Viewers;
@@ -18,15 +19,19 @@ public sealed class TraceTests(PublicCluster shared)
         // A viewer asks in time, while the nodes that have its chunks stand still until after they should have played.
         using var second = await HandPlayer.OpenAsync(await shared.SignedAsync("play/lecture/master.m3u8?rate=1&start=40"));
         await Task.WhenAll(cluster.FreezeAsync("storage-0"), cluster.FreezeAsync("storage-1"));
+        var frozen = Stopwatch.StartNew();
+        var chunk = 0;
         var fetching = Task.Run(async () =>
         {
-            for (var chunk = 0; chunk < 8; chunk++)
+            for (; chunk < 8; chunk++)
             {
                 // A request ends with an error after eight seconds, and a player asks again.
                 await Wait.ForAsync(async () => await Record.ExceptionAsync(() => second.GetAsync(chunk)), error => error is null);
             }
         });
-        await Task.Delay(TimeSpan.FromSeconds(12));
+
+        // Some chunks were read ahead. The first of the others must come after its time, but before its request is given up.
+        await Wait.UntilAsync(() => frozen.Elapsed.TotalSeconds > (2 * Volatile.Read(ref chunk)) + 4);
         await Task.WhenAll(cluster.ThawAsync("storage-0"), cluster.ThawAsync("storage-1"));
         await fetching;
 
