@@ -81,6 +81,17 @@ internal sealed class RemoteParties(LeaderState leader, NodeContext node, PeerCa
         peers.Send(owner, (peer, options) => new Owner.OwnerClient(peer).EndSessionAsync(request, options));
     }
 
+    public async Task<bool> TryEndSessionAsync(string owner, ulong viewer)
+    {
+        var request = new EndSessionRequest { Term = leader.Term, Viewer = viewer };
+        var reply = await peers.CallAsync(
+            owner,
+            Timeouts.ManagerCall,
+            (peer, options) => new Owner.OwnerClient(peer).EndSessionAsync(request, options),
+            health.FailureOf(owner));
+        return reply.Code == StatusCode.OK;
+    }
+
     /// <summary>The slow way: the manager works out the node's reads, and sends the list.</summary>
     private async Task<Refusal?> ReserveReadsAsync(string storage, FeedBooking booking)
     {

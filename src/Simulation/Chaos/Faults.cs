@@ -186,7 +186,6 @@ internal sealed class Faults(ChaosRun run)
 
     private void FillForGood(TimeSpan lasts)
     {
-        // A broadcast cannot move to other nodes, so it needs one holder of each chunk that can write.
         if (run.Live?.HasAllCopies() != false && AnySpareNode() is { } machine)
         {
             run.Record("Nodes filled for good", machine.Name);
@@ -196,9 +195,12 @@ internal sealed class Faults(ChaosRun run)
         }
     }
 
-    /// <summary>Null when every sound node is needed for the widest stripe.</summary>
-    private SimulatedMachine? AnySpareNode() =>
-        SoundStorage is { Count: > ChaosShape.MinStorage } sound ? Cluster.Machines[Random.Pick(sound).Name] : null;
+    /// <summary>Null when every sound node is needed for the widest stripe, or the one that was picked is needed for the broadcast.</summary>
+    private SimulatedMachine? AnySpareNode()
+    {
+        var name = SoundStorage is { Count: > ChaosShape.MinStorage } sound ? Random.Pick(sound).Name : null;
+        return name is null || run.Live?.CanDoWithout([name, .. LostNodes, .. _fullForGood]) == false ? null : Cluster.Machines[name];
+    }
 
     /// <summary>Only the packs and the specs survive. There may be more volumes than wanted, and nodes start slowly.</summary>
     private void Restore(TimeSpan lasts)

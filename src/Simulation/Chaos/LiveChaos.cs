@@ -1,6 +1,7 @@
 using Rondo.Api.Clusters;
 using Rondo.Api.Objects;
 using Rondo.Api.Values;
+using Rondo.Core.Planning;
 using Rondo.Nodes.Interface;
 using Rondo.Protocol;
 using Rondo.Simulation.World;
@@ -81,6 +82,10 @@ internal sealed class LiveChaos(ChaosRun run)
     /// <summary>A node that was down at the end keeps its chunks in its recording, and seals that when it returns.</summary>
     public bool HasUnsealed(VersionRef id, int strand, int index) => Journals.Any(found => found.Journal[0].Label.Id.Equals(id)
         && found.Journal.Any(entry => entry.Chunk is { } chunk && (chunk.Strand, chunk.Index) == (strand, index)));
+
+    /// <summary>A broadcast cannot move to other nodes, so it needs one holder of each chunk that can write.</summary>
+    public bool CanDoWithout(HashSet<string> nodes) =>
+        Journals.All(found => found.Journal[0].Label.Placement.ToPlacement().Survives([.. nodes]));
 
     /// <summary>Whether every node of the broadcast has all the steps, and the chunks that fall to it.</summary>
     public bool HasAllCopies()

@@ -334,9 +334,13 @@ internal sealed class AdmissionCoordinator(IAdmissionParties parties, FeedDirect
         var caches = owners.FindAll(owner => orphan.Feed.Cached && owner.HasCached(orphan.Feed.Timeline));
         var feed = orphan.Feed with { Reservation = parties.NewReservation(), Cached = caches.Count > 0 };
 
-        // Load that a cache or another successor carried is new to the disks, and must pass their test.
-        var precedence = orphan.Feed.Cached || orphan.Successor is not null ? Precedence.Returning : Precedence.Restored;
-        if (await _opener.OpenAsync(new(feed, session, precedence, feed.Cached ? caches : owners, orphan), rules) is { } refusal)
+        // An owner that only this viewer cannot use goes on reading for the rest of its gang.
+        var goesOn = orphan is { OrphanedAt: null, Sessions.Count: > 1 } && await parties.TryEndSessionAsync(orphan.Owner, session.Viewer);
+
+        // Load that is added to that, or that a cache or another successor carried, is new to the disks and must pass their test.
+        var precedence = goesOn || orphan.Feed.Cached || orphan.Successor is not null ? Precedence.Returning : Precedence.Restored;
+        var opening = new Opening(feed, session, precedence, feed.Cached ? caches : owners, Replaces: goesOn ? null : orphan);
+        if (await _opener.OpenAsync(opening, rules) is { } refusal)
         {
             return new(refusal);
         }

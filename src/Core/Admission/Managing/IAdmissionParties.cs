@@ -54,6 +54,9 @@ internal interface IAdmissionParties
     /// <param name="opens">Whether the feed, or its schedule, is new to the owner.</param>
     Task<Refusal?> AddSessionAsync(string owner, FeedOutline feed, bool opens, ViewerSession session, Precedence precedence);
 
+    /// <summary>Ends a session, and says whether the owner answered.</summary>
+    Task<bool> TryEndSessionAsync(string owner, ulong viewer);
+
     /// <summary>May be lost, since the session expires anyway.</summary>
     /// <param name="ifSilent">Whether a viewer who has come back meanwhile keeps it.</param>
     void EndSession(string owner, ulong viewer, bool ifSilent = false);

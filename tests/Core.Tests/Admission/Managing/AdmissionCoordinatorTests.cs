@@ -161,6 +161,22 @@ public sealed class AdmissionCoordinatorTests
     }
 
     [Fact]
+    public async Task A_viewer_who_leaves_a_gang_whose_owner_lives_is_new_load_and_is_tested()
+    {
+        await AdmitAsync(1);
+        await AdmitAsync(2);
+        var gang = _parties.Sessions[("i0", 1)].Feed.Reservation;
+
+        await AdmitAsync(2, arrival: Arrival.Stranded, entry: "i1");
+
+        var moved = _parties.Sessions[("i1", 2)].Feed.Reservation;
+        Assert.Equal([gang, moved], _parties.Booked.Keys.Select(key => key.Reservation).Distinct());
+        Assert.All(
+            _parties.Booked.Values.Where(request => request.Reservation == moved),
+            request => Assert.Equal(Precedence.Returning, request.Precedence));
+    }
+
+    [Fact]
     public async Task While_others_wait_a_client_is_held_to_its_limit_until_a_stream_ends_and_loopback_to_none()
     {
         await AdmitAsync(1, client: "10.0.0.1");

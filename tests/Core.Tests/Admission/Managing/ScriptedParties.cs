@@ -69,5 +69,7 @@ internal sealed class ScriptedParties : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
+    public Task<bool> TryEndSessionAsync(string owner, ulong viewer) => Task.FromResult(Sessions.Remove((owner, viewer)));
+
     public void EndSession(string owner, ulong viewer, bool ifSilent = false) => Sessions.Remove((owner, viewer));
 }
