@@ -31,7 +31,10 @@ internal sealed class LinkLedger(NetworkPlan network)
     private readonly Dictionary<LinkUtilization, long> _meanRates = [];
     private readonly Dictionary<string, List<(LinkUtilization Link, long Rate)>> _flatRates = [];
 
-    private (Traffic Traffic, long Window, Dictionary<LinkUtilization, long[]> Bytes)? _lastColumn;
+    private readonly ColumnSpace _space = new();
+
+    /// <summary>What the last test worked out. Its stream is booked next as a rule, and the one that it replaces is released.</summary>
+    private readonly Dictionary<(Traffic Traffic, long Window), Dictionary<LinkUtilization, Memory<long>>> _columns = [];
 
     /// <summary>Raised when an exact booking begins, which needs its timeline until it ends.</summary>
     public event Action<PlacedTimeline>? TimelineTaken;
@@ -58,7 +61,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         _booked.Clear();
         _opening.Clear();
         _flatRates.Clear();
-        _lastColumn = null;
+        ForgetColumns();
         foreach (var traffic in streams)
         {
             Announce(TimelineReturned, traffic);
@@ -102,6 +105,7 @@ internal sealed class LinkLedger(NetworkPlan network)
     public FullLink? FindFullLink(Traffic traffic, TimeSpan now, double share, Traffic? replaced = null)
     {
         EndOpenings(now);
+        ForgetColumns();
         var freed = replaced?.Links is null ? null : replaced;
         Post(freed, now, sign: -1);
         var schedule = traffic.Schedule!;
@@ -113,9 +117,6 @@ internal sealed class LinkLedger(NetworkPlan network)
         }
 
         Post(freed, now, sign: 1);
-
-        // It is booked next, or tested again.
-        _lastColumn = (traffic, WindowOf(now), demand);
         return full;
 
         // A start that is held has longer for its first chunks. The rest only moves.
@@ -126,9 +127,9 @@ internal sealed class LinkLedger(NetworkPlan network)
                 && FirstFull(demand, HeadWindows, windows) is null;
         }
 
-        LinkUtilization? FirstFull(Dictionary<LinkUtilization, long[]> bytes, int skipped, int later) => bytes.Keys.FirstOrDefault(link =>
-            link.MaxSupply > link.Bandwidth * share
-            && !link.HasRoom(bytes[link].AsSpan(Math.Min(skipped, bytes[link].Length)), WindowOf(now) + skipped + later, share));
+        LinkUtilization? FirstFull(Dictionary<LinkUtilization, Memory<long>> bytes, int skipped, int later) => bytes.Keys.FirstOrDefault(
+            link => link.MaxSupply > link.Bandwidth * share
+                && !link.HasRoom(bytes[link].Span[Math.Min(skipped, bytes[link].Length)..], WindowOf(now) + skipped + later, share));
     }
 
     /// <summary>Books without a test: window by window if the traffic has its schedule, and otherwise at a flat rate.</summary>
@@ -241,7 +242,7 @@ internal sealed class LinkLedger(NetworkPlan network)
         {
             foreach (var (link, bytes) in BytesByLink(traffic, now))
             {
-                link.PostWindows(bytes, WindowOf(now), sign);
+                link.PostWindows(bytes.Span, WindowOf(now), sign);
             }
         }
     }
@@ -260,34 +261,52 @@ internal sealed class LinkLedger(NetworkPlan network)
         return [.. _meanRates.Select(pair => (pair.Key, pair.Value))];
     }
 
-    private Dictionary<LinkUtilization, long[]> BytesByLink(Traffic traffic, TimeSpan now) =>
-        _lastColumn is var (last, window, bytes) && last == traffic && window == WindowOf(now)
-            ? bytes
-            : FollowRoutes(traffic, traffic.Schedule!, now, int.MaxValue);
+    private Dictionary<LinkUtilization, Memory<long>> BytesByLink(Traffic traffic, TimeSpan now)
+    {
+        var key = (traffic, WindowOf(now));
+        if (!_columns.TryGetValue(key, out var bytes))
+        {
+            // A test needs two at once: its own stream's and the replaced one's.
+            if (_columns.Count == 2)
+            {
+                ForgetColumns();
+            }
+
+            bytes = _columns[key] = FollowRoutes(traffic, traffic.Schedule!, now, int.MaxValue);
+        }
+
+        return bytes;
+    }
+
+    private void ForgetColumns()
+    {
+        _columns.Clear();
+        _space.Reset();
+    }
 
     /// <summary>Follows the stream's column of the SCM along the routes. Links that carry the same bytes share an array.</summary>
-    private Dictionary<LinkUtilization, long[]> FollowRoutes(Traffic traffic, StreamSchedule schedule, TimeSpan now, int windows)
+    private Dictionary<LinkUtilization, Memory<long>> FollowRoutes(Traffic traffic, StreamSchedule schedule, TimeSpan now, int windows)
     {
         if (traffic.IsToViewer)
         {
-            var sent = ColumnToViewer(schedule, traffic.Zero, now, windows);
+            var sent = ColumnToViewer(schedule, traffic.Zero, now, windows, _space);
             return _lum.Route(traffic.Stream.Timeline.Senders[0].Node, traffic.Owner).ToDictionary(link => link, _ => sent);
         }
 
-        var column = ColumnOf(schedule, traffic.Zero, traffic.Failed, now, windows);
-        var sums = new Dictionary<string, long[]>();
+        var column = ColumnOf(schedule, traffic.Zero, traffic.Failed, now, windows, _space);
+        var sums = new Dictionary<string, Memory<long>>();
         return column.Keys
             .SelectMany(sender => _lum.Route(sender, traffic.Owner), (sender, link) => (Sender: sender, Link: link))
             .GroupBy(crossing => crossing.Link, crossing => crossing.Sender)
             .ToDictionary(senders => senders.Key, senders => SumOf([.. senders]));
 
-        long[] SumOf(string[] senders)
+        Memory<long> SumOf(string[] senders)
         {
             var key = string.Join(' ', senders);
             if (senders.Length > 1 && !sums.ContainsKey(key))
             {
-                var sum = sums[key] = new long[column[senders[0]].Length];
-                Array.ForEach(senders, sender => TensorPrimitives.Add<long>(sum, column[sender], sum));
+                var sum = sums[key] = _space.Take(column[senders[0]].Length);
+                Array.ForEach(senders, sender => TensorPrimitives.Add<long>(sum.Span, column[sender].Span, sum.Span));
             }
 
             return senders.Length > 1 ? sums[key] : column[key];

@@ -61,7 +61,7 @@ internal sealed class LinkUtilization(Link link)
     }
 
     /// <summary>Adds bytes to the windows from <paramref name="current"/> on (sign 1), or takes them out (sign -1).</summary>
-    public void PostWindows(long[] bytes, long current, int sign)
+    public void PostWindows(ReadOnlySpan<long> bytes, long current, int sign)
     {
         if (current - _firstWindow >= WindowsPerStep)
         {
@@ -93,6 +93,14 @@ internal sealed class LinkUtilization(Link link)
     {
         var room = (long)((Bandwidth * share) - _flatRate);
         var booked = _windows.AsSpan((int)Math.Min(first - _firstWindow, _windows.Length));
+
+        // The greatest values are found many windows at a time, and as a rule they settle it.
+        var mostBooked = booked.IsEmpty ? 0 : TensorPrimitives.Max<long>(booked);
+        if (bytes.IsEmpty || TensorPrimitives.Max(bytes) + mostBooked <= room)
+        {
+            return true;
+        }
+
         for (var window = 0; window < bytes.Length; window++)
         {
             if (bytes[window] + (window < booked.Length ? booked[window] : 0) > room && bytes[window] > 0)

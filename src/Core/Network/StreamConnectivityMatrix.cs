@@ -23,13 +23,13 @@ internal static class StreamConnectivityMatrix
     /// <summary>The bytes that each storage node sends for the stream, in each window from the current one on.</summary>
     /// <param name="most">How many windows are wanted.</param>
     [MethodImpl(Compiled.AtOnce)]
-    public static Dictionary<string, long[]> ColumnOf(
-        StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now, int most)
+    public static Dictionary<string, Memory<long>> ColumnOf(
+        StreamSchedule schedule, TimeSpan zero, IReadOnlySet<string> failed, TimeSpan now, int most, ColumnSpace space)
     {
         var current = WindowOf(now);
         var windows = (int)Math.Clamp(WindowOf(zero + schedule.End + StreamSchedule.Opening) - current + 1, 0, most);
         var begins = zero.Ticks - (current * WindowTicks);
-        var senders = new Dictionary<string, long[]>();
+        var senders = new Dictionary<string, Memory<long>>();
         foreach (var lane in schedule.Lanes)
         {
             var byPart = lane.Parts.Select(part => BytesFrom(FirstLive(part.Holders, failed))).ToArray();
@@ -43,19 +43,20 @@ internal static class StreamConnectivityMatrix
                     break;
                 }
 
-                Spread(lane.Bytes(position), start, end, byPart[lane.PartAt(position)]);
+                Spread(lane.Bytes(position), start, end, byPart[lane.PartAt(position)].Span);
             }
         }
 
         return senders;
 
-        long[] BytesFrom(string? sender) => sender is null ? [] : senders[sender] = senders.GetValueOrDefault(sender) ?? new long[windows];
+        Memory<long> BytesFrom(string? sender) =>
+            sender is null ? default : senders.TryGetValue(sender, out var bytes) ? bytes : senders[sender] = space.Take(windows);
     }
 
     /// <summary>The bytes that are sent to the stream's viewer, in each window from the current one on.</summary>
     /// <param name="most">How many windows are wanted.</param>
     [MethodImpl(Compiled.AtOnce)]
-    public static long[] ColumnToViewer(StreamSchedule schedule, TimeSpan zero, TimeSpan now, int most)
+    public static Memory<long> ColumnToViewer(StreamSchedule schedule, TimeSpan zero, TimeSpan now, int most, ColumnSpace space)
     {
         // There is room at both ends for what would flow before the stream's start or after its end.
         var margin = (int)WindowOf(PlayerSmoothing + schedule.Placed.LongestSegment) + 1;
@@ -63,7 +64,7 @@ internal static class StreamConnectivityMatrix
         var skipped = WindowOf(now) - first;
         var length = (int)Math.Clamp(WindowOf(zero + schedule.End) - first + 1, 1, Math.Max(0, skipped) + most + (2L * margin));
         var begins = zero + schedule.Delay - (Window * (first - margin));
-        var bytes = new long[margin + length + margin];
+        var bytes = space.Take(margin + length + margin).Span;
         foreach (var lane in schedule.Lanes)
         {
             for (var position = schedule.FirstPosition(lane); position < lane.Count; position++)
@@ -82,26 +83,31 @@ internal static class StreamConnectivityMatrix
         }
 
         // The margins are folded back, so that no byte is lost.
-        var column = bytes.AsSpan(margin, length);
+        var column = bytes.Slice(margin, length);
         for (var beyond = 0; beyond < margin; beyond++)
         {
             column[Math.Min(beyond, length - 1)] += bytes[margin - 1 - beyond];
             column[Math.Max(length - 1 - beyond, 0)] += bytes[margin + length + beyond];
         }
 
-        long[] coming = [.. new long[Math.Max(0, -skipped)], .. column[(int)Math.Clamp(skipped, 0, length)..]];
-        return coming.Length > most ? coming[..most] : coming;
+        var idle = (int)Math.Max(0, -skipped);
+        var left = column[(int)Math.Clamp(skipped, 0, length)..];
+        var coming = space.Take(idle + left.Length);
+        left.CopyTo(coming.Span[idle..]);
+        return coming[..Math.Min(most, coming.Length)];
     }
 
     /// <summary>Adds bytes that flow evenly between two moments, in ticks from the first window's start.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Spread(int bytes, long start, long end, long[] windows)
+    private static void Spread(int bytes, long start, long end, Span<long> windows)
     {
         var perTick = (double)bytes / (end - start);
-        var until = Math.Min(end, windows.Length * WindowTicks);
-        for (var window = Math.Max(0, start) / WindowTicks; window * WindowTicks < until; window++)
+        var from = Math.Max(0, start);
+        for (var window = (int)(from / WindowTicks); from < end && window < windows.Length; window++)
         {
-            windows[window] += (long)(perTick * (Math.Min(end, (window + 1) * WindowTicks) - Math.Max(start, window * WindowTicks)));
+            var to = Math.Min(end, (window + 1) * WindowTicks);
+            windows[window] += double.ConvertToIntegerNative<long>(perTick * (to - from));
+            from = to;
         }
     }
 

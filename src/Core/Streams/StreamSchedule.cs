@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Rondo.Core.Admission;
 
 namespace Rondo.Core.Streams;
@@ -41,6 +42,7 @@ internal sealed record StreamSchedule(
         new(placed, From: position == 0 ? TimeSpan.Zero : segment.Start, Skip: TimeSpan.Max(TimeSpan.Zero, segment.Duration - Opening));
 
     /// <summary>The deadline of the chunk that starts at this time of the timeline.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TimeSpan Due(TimeSpan start)
     {
         var plays = InRealTime(start - From - Skip);

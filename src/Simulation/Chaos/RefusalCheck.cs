@@ -85,8 +85,11 @@ internal sealed class RefusalCheck(ChaosRun run)
     {
         var isAwaited = Cluster.Running<ManagerNode>().Any(node => node.Leader is { } leader
             && (leader.Line.IsAnythingAwaited(node.Context.Now) || leader.Directory.Sends.ShareForNewcomers(site: "") < LeftByLowBuffers));
+
+        // Nobody can tell which viewers of a dead interface node have left, so their places are held for longer than a fault is felt.
+        var isHeld = Cluster.Running<ManagerNode>().Any(node => node.Leader?.Directory.HasOrphans == true);
         var isRecalling = Cluster.Running<StorageNode>().Any(node => node.Recalls.Count > 0);
-        var isExcused = isAwaited || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
+        var isExcused = isAwaited || isHeld || isRecalling || run.Stalls.IsAnyFaultFelt || run.Live?.IsOnAir == true;
         return isExcused ? null : new(
             [.. Cluster.Running<InterfaceNode>().Select(LoadOf)],
             Cluster.Running(Role.Storage).ToDictionary(machine => machine.Name, machine => machine.Disk.Underway));

@@ -59,6 +59,9 @@ internal sealed class FeedDirectory(NetworkPlan network)
     /// <summary>The feed that most recently started this timeline from its beginning.</summary>
     public FeedEntry? Newest(TimelineKey timeline) => _newest.GetValueOrDefault(timeline);
 
+    /// <summary>Whether reservations wait for the viewers of a dead owner.</summary>
+    public bool HasOrphans => _orphans.Count > 0;
+
     /// <summary>Whether an owner has a viewer at the edge of a live title.</summary>
     public bool FollowsEdge(string owner, TimelineKey timeline) =>
         EntriesOf(owner).Feeds.Any(entry => entry is { Feed.Cached: true, OrphanedAt: null } && entry.Feed.Timeline.Key == timeline);
