@@ -52,8 +52,12 @@ internal static partial class ChunkSpeed
         var fromDisk = nginxSettings == FromDisk;
         var overTls = nginxSettings == OverTls;
         var cache = fromDisk ? "None" : "Memory";
+
+        // Neither declared figure may be the limit. By default reads between nodes are paced for a link of 10 Gb/s.
         var manifest = Manifests.Cluster(
-            $"layout: {{copies: 1}}, cache: {{policy: {cache}}}", storage: 1, disk: "bandwidth: 100G, iops: 1000000");
+            $"layout: {{copies: 1}}, cache: {{policy: {cache}}}, network: {{linkBandwidth: 100G}}",
+            storage: 1,
+            disk: "bandwidth: 100G, iops: 1000000");
         await using var cluster = new LocalCluster();
         var tls = new TlsFront(cluster.Aside);
         cluster.Apply(manifest);

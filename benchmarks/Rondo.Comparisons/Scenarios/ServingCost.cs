@@ -18,7 +18,9 @@ internal static class ServingCost
         await using var stocked = await StockedCluster.CreateAsync(recording, Viewers, StorageNodes);
         var cluster = stocked.Cluster;
         var tls = new TlsFront(cluster.Aside);
-        await stocked.StartAsync("bandwidth: 500M, iops: 20000", flags: tls.RondoFlags);
+
+        // The default buffer holds the read-ahead of about 440 such viewers.
+        await stocked.StartAsync("bandwidth: 500M, iops: 20000", serving: "buffer: 2Gi", flags: tls.RondoFlags);
         var root = Path.Combine(cluster.Aside, "static");
         string[] names = [.. Enumerable.Range(0, Viewers).Select(RecordedTitle.NameOf)];
         await StaticCopy.SaveAsync(cluster, names[0], root);

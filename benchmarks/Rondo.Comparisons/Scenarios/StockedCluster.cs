@@ -18,14 +18,15 @@ internal sealed class StockedCluster(LocalCluster cluster, int titles, int nodes
 
     /// <summary>Starts it with no cache, and with nothing remembered of its disk.</summary>
     /// <param name="disk">The fields of <c>storage.disk</c>.</param>
-    public async Task StartAsync(string disk = "", string admission = "", string[]? flags = null)
+    public async Task StartAsync(string disk = "", string admission = "", string serving = "", string[]? flags = null)
     {
         foreach (var rating in Directory.GetFiles(cluster.Data, "calibration.json", SearchOption.AllDirectories))
         {
             File.Delete(rating);
         }
 
-        var spec = $"layout: {{copies: {copies}}}, cache: {{policy: None}}, admission: {{{admission}}}";
+        var spec = $"layout: {{copies: {copies}}}, cache: {{policy: None}}, admission: {{{admission}}}, "
+            + $"interface: {{serving: {{{serving}}}}}";
         var objects = Enumerable.Range(0, titles).Select(RecordedTitle.ManifestOf);
         cluster.Apply(Manifests.Cluster(spec, nodes, disk: disk, claimTimeout: null) + string.Concat(objects));
         await cluster.UpAsync(flags ?? []);
