@@ -32,6 +32,9 @@ internal static class ServingCost
         await using var nginx = await Nginx.StartAsync((port, _) =>
             $"server {{ listen 127.0.0.1:{port} ssl; root {root}; {tls.NginxSettings} ssl_buffer_size 64k; output_buffers 1 256k; }}");
         var processes = await Figures.ProcessesOfAsync(cluster);
+
+        // The first minute is printed but not counted, since .NET compiles its hot code again during it.
+        await MeasureAsync($"{tls.Port}/play", processes);
         var (ours, theirs) = await Figures.AlternateAsync(
             Runs, () => MeasureAsync($"{tls.Port}/play", processes), () => MeasureAsync($"{nginx.Port}/vod", [.. nginx.Workers]));
 

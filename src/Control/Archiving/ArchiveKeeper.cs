@@ -115,7 +115,7 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
 
     /// <summary>Whether the bucket has been told of a deletion, so that the order outlasts control.</summary>
     public bool Knows(PendingDeletion deletion) =>
-        Catalog.IsKnown && !Unnoted(deletion.Name, LastVersionOf(deletion)).Any() && SpecOf(deletion) is null;
+        Catalog.IsKnown && !Unnoted(deletion.Name, LastVersionOf(deletion)).Any() && LastSpecOf(deletion) is null;
 
     /// <summary>Notes in the bucket when a version is to be deleted.</summary>
     public void Retire(ArchivedVersion version, DateTimeOffset due) =>
@@ -205,11 +205,13 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
     private bool IsCurrent(ObjectVersion id) => cluster.Objects.GetValueOrDefault(id.Name)?.Current?.Id.Version == id.Version;
 
     /// <summary>A spec that seems later than the deletion, though the name has no object, was stamped by a clock that ran ahead.</summary>
-    private ArchivedSpec? SpecOf(PendingDeletion deletion) =>
-        Catalog.Specs.NewestOf(deletion.Name) is { } file
-        && (!VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion)) || (cluster.Settled && !cluster.Objects.ContainsKey(deletion.Name)))
-            ? file
-            : null;
+    /// <returns>The stamp up to which the object's specs are to be deleted; null when there is none left.</returns>
+    private string? LastSpecOf(PendingDeletion deletion) => Catalog.Specs.NewestOf(deletion.Name) switch
+    {
+        null => null,
+        var file when !VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion)) => LastVersionOf(deletion),
+        var file => cluster.Settled && !cluster.Objects.ContainsKey(deletion.Name) ? file.Stamp : null,
+    };
 
     /// <summary>The spec goes last. A version with neither a spec nor a date would be restored, as one of an earlier release.</summary>
     private void NoteDeletions()
@@ -221,9 +223,8 @@ internal sealed class ArchiveKeeper(ClusterState cluster)
             {
                 Retire(version, deletion.After ?? cluster.Now);
             }
-            else if (SpecOf(deletion) is { } file)
+            else if (LastSpecOf(deletion) is { } upTo)
             {
-                var upTo = VersionIds.IsNewer(file.Stamp, LastVersionOf(deletion)) ? file.Stamp : LastVersionOf(deletion);
                 WriteSpec(new(deletion.Name, upTo, Digest: "", Views: ""), manifest: "");
             }
             else if (Catalog.ListedAt - seenAt > WriterGone)

@@ -258,13 +258,12 @@ internal sealed class DiskController
     {
         // A read that has been in the queue keeps what it had, if the new schedule has passed it. One whose time is long gone gets
         // spare time, or a viewer who has stalled would make others late, and they still others.
-        if (read.Purpose == ReadPurpose.Stream
-            && _ledger.Claim(read.Reservation, read.Step, now) is { } step
-            && now - (step.Deadline + step.Booking.Stalled) < StreamSchedule.Grace)
+        var step = read.Purpose == ReadPurpose.Stream ? _ledger.Claim(read.Reservation, read.Step, now) : null;
+        var booked = step?.Deadline + step?.Booking.Stalled;
+        if (now - booked < StreamSchedule.Grace)
         {
             // A viewer who has fallen behind the schedule must not push in front of those who keep to it.
             var soonest = now + TimeSpan.Max(read.DueIn, Slots.Length);
-            var booked = step.Deadline + step.Booking.Stalled;
             read.Booked = step;
             read.Deadline = booked > now ? booked : soonest;
         }

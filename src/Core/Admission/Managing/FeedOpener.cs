@@ -121,13 +121,21 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
     private async Task<Refusal?> TryOwnerAsync(Opening opening, string owner, AdmissionRules rules, IReadOnlySet<string> failed)
     {
         var feed = opening.Feed;
-        var traffic = feed.Cached ? null : new Traffic(feed.Stream, feed.Zero, owner, failed);
-        var replaced = opening.Replaces?.Traffic;
+
+        // An owner reads the edge of a live title once for all its viewers.
+        var readsStorage = !feed.Cached || (feed.Timeline.IsLive && !directory.FollowsEdge(owner, feed.Timeline.Key));
+        var traffic = readsStorage ? new Traffic(feed.Stream, feed.Zero, owner, failed) : null;
         var share = opening.Precedence.UsableShare(rules.Headroom);
-        if (await (traffic is null ? TestEdgeAsync(opening, owner, failed, share) : BookLinksAsync(Links, traffic, replaced, share))
-            is { } linkRefusal)
+        if (traffic is not null && await BookLinksAsync(Links, traffic, opening.Replaces?.Traffic, share) is { } linkRefusal)
         {
             return linkRefusal;
+        }
+
+        if (traffic is not null && feed.Cached)
+        {
+            // The edge is only tested here, since its owner reports it from now on.
+            Links.Release(traffic, parties.Now);
+            traffic = null;
         }
 
         var refusal = await parties.AddSessionAsync(owner, feed, opens: true, opening.Session, opening.Precedence);
@@ -152,25 +160,6 @@ internal sealed class FeedOpener(IAdmissionParties parties, FeedDirectory direct
 
         directory.MoveViewer(entry, opening.Session, parties.Now);
         return null;
-    }
-
-    /// <summary>An owner reads the edge of a live title once for all its viewers, and reports that from then on.</summary>
-    private async Task<Refusal?> TestEdgeAsync(Opening opening, string owner, IReadOnlySet<string> failed, double share)
-    {
-        var feed = opening.Feed;
-        if (!feed.Timeline.IsLive || directory.FollowsEdge(owner, feed.Timeline.Key))
-        {
-            return null;
-        }
-
-        var traffic = new Traffic(feed.Stream, feed.Zero, owner, failed);
-        var refusal = await BookLinksAsync(Links, traffic, opening.Replaces?.Traffic, share);
-        if (refusal is null)
-        {
-            Links.Release(traffic, parties.Now);
-        }
-
-        return refusal;
     }
 
     private async Task<Refusal?> BookLinksAsync(LinkLedger links, Traffic traffic, Traffic? replaced, double share)

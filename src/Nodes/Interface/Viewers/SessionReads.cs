@@ -148,15 +148,17 @@ internal sealed class SessionReads(
         return outlets.WaitForTurnAsync(site, new(chunk.Chunk.Length, turn) { OverdueAt = overdueAt, Latest = latest }, cancel);
     }
 
+    /// <summary>With little in hand, a larger chunk may not get over a busy link in time.</summary>
+    private bool IsTight(Viewer viewer, Segment segment) =>
+        viewer.Pace.DryAt(segment.Start, node.Now) < node.Now + Turns.LowBuffer && outlets.IsBusy(viewer.Session.Site);
+
     private async Task<HeldChunk> FetchAsync(RunningFeed feed, Viewer viewer, ChunkAsk ask, Delivery delivery, CancellationToken cancel)
     {
         var kind = delivery.Segment.Strand.Kind;
         var hasLadder = kind == StrandKind.Video && feed.Placed.Ladder is not null;
         var track = hasLadder ? grants.TrackFor(feed, viewer, ask, floorIsRead: delivery.IsReleased) : ask.Track;
 
-        // With little in hand, a larger chunk may not get over a busy link in time.
-        var isTight = viewer.Pace.DryAt(delivery.Segment.Start, node.Now) < node.Now + Turns.LowBuffer;
-        track = hasLadder && isTight && outlets.IsBusy(viewer.Session.Site) ? delivery.ReservedTrack : track;
+        track = hasLadder && IsTight(viewer, delivery.Segment) ? delivery.ReservedTrack : track;
         track = ask.TakesSubstitutes ? track : ask.Track;
         var allowance = viewer[kind].Allowance;
         var isReserved = track == delivery.ReservedTrack;
