@@ -90,7 +90,8 @@ internal sealed class LedgerCluster : IAdmissionParties
         return Task.FromResult(refusal);
     }
 
-    public Task<bool> TryEndSessionAsync(string owner, ulong viewer) => throw new InvalidOperationException("A planned viewer never moves.");
+    public Task<bool> TryEndSessionAsync(string owner, ulong viewer) =>
+        throw new InvalidOperationException("A planned viewer never moves.");
 
     public void EndSession(string owner, ulong viewer, bool ifSilent) =>
         throw new InvalidOperationException("A planned viewer never moves.");

@@ -195,7 +195,7 @@ internal sealed class Faults(ChaosRun run)
         }
     }
 
-    /// <summary>Null when every sound node is needed for the widest stripe, or the one that was picked is needed for the broadcast.</summary>
+    /// <summary>Null when every sound node is needed for the widest stripe, or the chosen one for the broadcast.</summary>
     private SimulatedMachine? AnySpareNode()
     {
         var name = SoundStorage is { Count: > ChaosShape.MinStorage } sound ? Random.Pick(sound).Name : null;
