@@ -44,7 +44,7 @@ public sealed class ScalingTests(Installation installation)
         await using var rush = await Audience.StartAsync(origin, viewers: 10);
         var grown = await origin.UntilAsync(status => status.Interface!.Ready == 3, "a third interface node");
         Assert.Equal((2, 3), (grown.Spec.Interface.Replicas, grown.Status!.Storage!.Replicas));
-        await using var late = await AudienceOnAsync(origin, "main-interface-2");
+        await using var late = await AudienceOnAsync(origin, "main-interface-2", "rondo_start_delay_seconds_count", viewers: 2);
 
         var rushed = await rush.FinishAsync();
         await origin.UntilAsync(status => status.Interface!.Replicas == 2, "the third node to go");
@@ -81,8 +81,7 @@ public sealed class ScalingTests(Installation installation)
     public async Task Kubectl_scale_moves_viewers_to_the_nodes_that_stay()
     {
         var origin = await installation.OriginAsync();
-        await using var audience = await Audience.StartAsync(origin);
-        Assert.True(await origin.Space.MetricAsync("main-interface-1", "rondo_streams ") > 0);
+        await using var audience = await AudienceOnAsync(origin, "main-interface-1", "rondo_streams ", viewers: 6);
 
         foreach (var replicas in new[] { 1, 2 })
         {
@@ -99,12 +98,13 @@ public sealed class ScalingTests(Installation installation)
     }
 
     /// <summary>A viewer's owner is the node that the Service happens to pick, so it may take several tries.</summary>
-    private static async Task<Audience> AudienceOnAsync(Origin origin, string pod)
+    /// <param name="metric">It is above 0 on the pod once a viewer has come there.</param>
+    private static async Task<Audience> AudienceOnAsync(Origin origin, string pod, string metric, int viewers)
     {
         for (var tries = 1; ; tries++)
         {
-            var audience = await Audience.StartAsync(origin, viewers: 2);
-            if (await origin.Space.MetricAsync(pod, "rondo_start_delay_seconds_count") > 0)
+            var audience = await Audience.StartAsync(origin, viewers);
+            if (await origin.Space.MetricAsync(pod, metric) > 0)
             {
                 return audience;
             }
