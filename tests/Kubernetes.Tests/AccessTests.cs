@@ -28,7 +28,7 @@ public sealed class AccessTests(Installation installation)
         {
             await installation.Operator.KubectlAsync("wait --for=delete pod -l rondo.media/role=operator --timeout=2m");
             (await api.CallAsync("POST", "revocations", new { viewer = "ann" })).Is(200);
-            await origin.Space.KubectlAsync("delete pod campus-interface-0 campus-storage-0 --grace-period=1");
+            await RestartTogetherAsync(origin.Space, "campus-interface-0", "campus-storage-0");
 
             await Wait.UntilAsync(async () => (await FetchAsync(bob)).Contains("#EXTM3U"), "the other viewer to play again");
             Assert.Contains("403", await FetchAsync(ann));
@@ -49,5 +49,16 @@ public sealed class AccessTests(Installation installation)
 
         Task UntilAsync(string path, string words) =>
             Wait.UntilAsync(async () => (await api.CallAsync("GET", path)).Text.Contains(words), $"{path} to show {words}");
+    }
+
+    /// <summary>kubectl's own wait for several pods can take one that has come back for the old one, and then never ends.</summary>
+    private static async Task RestartTogetherAsync(Space space, params string[] pods)
+    {
+        var old = await Task.WhenAll(pods.Select(space.GetAsync<V1Pod>));
+        await space.KubectlAsync($"delete pod {string.Join(' ', pods)} --grace-period=1 --wait=false");
+        foreach (var pod in old)
+        {
+            await space.UntilAsync<V1Pod>(pod!.Name(), found => found.Uid() != pod!.Uid(), "a new pod");
+        }
     }
 }
