@@ -83,12 +83,12 @@ internal sealed class RecordedTitle
                 await sink.WriteAsync(chunk, 0, cancel);
             }
 
+            // Only after the commit is a node sure to know the version, without which it refuses previews.
+            await sink.CommitAsync(_title with { Id = order.Id }, cancel);
             if (_previews is not null)
             {
                 await new VersionClient(order, order.Id, channels).WritePreviewsAsync(_previews.ToRecord(), cancel);
             }
-
-            await sink.CommitAsync(_title with { Id = order.Id }, cancel);
         });
     }
 
