@@ -66,6 +66,10 @@ internal static class ContentVersions
         return choices.FirstOrDefault(choice => RopeVersion(map, name, choice) == version) ?? throw Gone(name);
     }
 
+    /// <summary>The stored titles that a new viewer of the object, which may be a rope, would play.</summary>
+    public static PackLabel[] CurrentLabels(ClusterMap map, string name) =>
+        [.. Names(map, name).Select(part => map.Objects.GetValueOrDefault(part)?.Current).OfType<PackLabel>()];
+
     /// <summary>All of an object. This walks every chunk.</summary>
     /// <param name="titles">Those that <see cref="LabelsOf"/> names.</param>
     public static Timeline WholeOf(ClusterMap map, string name, IReadOnlyList<Title> titles)
@@ -99,9 +103,6 @@ internal static class ContentVersions
 
     private static IEnumerable<string> Names(ClusterMap map, string rope) =>
         Rope.Uses(rope, part => PartsOf(map, part)).Append(rope).Distinct().Order(StringComparer.Ordinal);
-
-    private static PackLabel[] CurrentLabels(ClusterMap map, string rope) =>
-        [.. Names(map, rope).Select(part => map.Objects.GetValueOrDefault(part)?.Current).OfType<PackLabel>()];
 
     /// <summary>The current parts, then the same with some as they were, so that a rope's viewers can finish replaced parts.</summary>
     private static List<PackLabel[]> LabelChoices(ClusterMap map, string rope)

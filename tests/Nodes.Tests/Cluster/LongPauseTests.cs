@@ -1,4 +1,5 @@
 using Rondo.Api.Values;
+using Rondo.Core.Streams;
 using Rondo.Nodes.Interface.Access;
 using Rondo.Nodes.Interface.Viewers;
 using Rondo.Protocol;
@@ -6,7 +7,7 @@ using Rondo.Simulation;
 
 namespace Rondo.Nodes.Tests.Cluster;
 
-/// <summary>A viewer of a ten-minute title who pauses for longer than its session lasts.</summary>
+/// <summary>Viewers of a ten-minute title who have no session: they pause for longer than one lasts, or have yet to start.</summary>
 public sealed class LongPauseTests
 {
     private const int Minute = 60;
@@ -29,6 +30,26 @@ public sealed class LongPauseTests
         Assert.Equal(["1"], VersionsInUse());
 
         _cluster.Run(seconds: 4 * Minute);
+        Assert.Empty(VersionsInUse());
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_version_that_is_replaced_before_its_first_chunk_is_asked_for_is_kept_a_minute(bool isReserved)
+    {
+        var viewers = _cluster.Interfaces.First().Viewers;
+        _cluster.World.Time.Start(() => isReserved
+            ? viewers.TimelineToPlayAsync("title-0", PlaybackRequest.Whole)
+            : viewers.SpareTimelineAsync("title-0", PlaybackRequest.Whole));
+        _cluster.Run(seconds: 1);
+        Assert.Empty(VersionsInUse());
+
+        _cluster.Do(ReplaceTitle);
+        _cluster.Run(seconds: 1);
+        Assert.Equal(["1"], VersionsInUse());
+
+        _cluster.Run(seconds: Minute);
         Assert.Empty(VersionsInUse());
     }
 

@@ -37,12 +37,18 @@ internal sealed class ViewerService(
     public Gatekeeper Gate => gate;
 
     /// <summary>What a new viewer of the object gets.</summary>
-    public Task<PlacedTimeline> TimelineToPlayAsync(string name, PlaybackRequest request) =>
-        node.Loop.RunAsync(() => starter.TimelineAsync(name, request).AsTask());
+    public Task<PlacedTimeline> TimelineToPlayAsync(string name, PlaybackRequest request) => node.Loop.RunAsync(() =>
+    {
+        usage.NoteOffered(name);
+        return starter.TimelineAsync(name, request).AsTask();
+    });
 
     /// <summary>The object's current version or a clip of it, with nothing to reserve.</summary>
-    public Task<PlacedTimeline> SpareTimelineAsync(string name, PlaybackRequest clip) =>
-        node.Loop.RunAsync(() => catalog.CurrentAsync(name, clip).AsTask());
+    public Task<PlacedTimeline> SpareTimelineAsync(string name, PlaybackRequest clip) => node.Loop.RunAsync(() =>
+    {
+        usage.NoteOffered(name);
+        return catalog.CurrentAsync(name, clip).AsTask();
+    });
 
     public Task<PlacedTimeline> TimelineAsync(TimelineKey key) => node.Loop.RunAsync(() => catalog.GetAsync(key).AsTask());
 
